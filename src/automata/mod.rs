@@ -1,0 +1,1 @@
+//! Automata over the symbols of an alphabet.

@@ -1,0 +1,15 @@
+//! A streaming pattern matcher.
+
+mod automata;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[allow(unsafe_code)]
+mod input;
+#[allow(unsafe_code)]
+mod kernel;
+mod plan;
+#[cfg(feature = "cli")]
+mod report;
+mod scan;
+mod syntax;

@@ -1,0 +1,5 @@
+//! The `fyke` command.
+
+fn main() -> std::process::ExitCode {
+    fyke::cli::main()
+}

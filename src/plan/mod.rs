@@ -1,0 +1,1 @@
+//! Picks engines and filters for a pattern set.

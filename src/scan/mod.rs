@@ -1,0 +1,1 @@
+//! Runs a matcher over input, on all cores and in order.
