@@ -1,0 +1,46 @@
+//! Recognises text in an encoding that nobody named, so that an empty result can be explained.
+
+use super::Encoding;
+
+/// Whether `piece` could be cut from UTF-8 text: a character may be split at either edge.
+pub fn could_be_utf8(piece: &[u8]) -> bool {
+    let is_continuation = |byte: &&u8| *byte & 0xc0 == 0x80;
+    let piece = &piece[piece.iter().take(3).take_while(is_continuation).count()..];
+    let rest = &piece[encoding_rs::Encoding::utf8_valid_up_to(piece)..];
+    match str::from_utf8(&rest[..rest.len().min(4)]) {
+        Ok(_) => true,
+        Err(error) => error.error_len().is_none(),
+    }
+}
+
+/// The UTF-16 encoding that an input starting with `head` seems to be in, though it has no byte
+/// order mark.
+///
+/// In any script, spaces, digits and line ends put zeros at every other offset, while binary
+/// formats have pairs of zeros and control characters too.
+pub fn unmarked_utf16(head: &[u8]) -> Option<Encoding> {
+    const SAMPLE: usize = 1024;
+    let sample = &head[..head.len().min(SAMPLE)];
+    memchr::memchr(0, sample)?;
+    let (pairs, _) = sample.as_chunks::<2>();
+    let reads_as_text = |unit: fn([u8; 2]) -> u16| {
+        let (mut ascii, mut swapped_ascii) = (0, 0);
+        for character in char::decode_utf16(pairs.iter().map(|&pair| unit(pair))) {
+            match character {
+                Ok('\t' | '\n' | '\r' | '\x0c' | '\x1b' | ' '..='~') => ascii += 1,
+                Ok(control) if control.is_control() => return false,
+                Ok(other) => swapped_ascii += usize::from(other as u32 & 0xff == 0),
+                // The sample may end inside a pair of surrogates.
+                Err(_) if sample.len() == SAMPLE => {}
+                Err(_) => return false,
+            }
+        }
+        // Names that end in NUL, as from `find -print0`, have zeros at even and odd offsets alike.
+        ascii >= 2 && ascii > 8 * swapped_ascii && ascii * 16 >= pairs.len()
+    };
+    if reads_as_text(u16::from_le_bytes) {
+        Some(Encoding::UTF_16LE)
+    } else {
+        reads_as_text(u16::from_be_bytes).then_some(Encoding::UTF_16BE)
+    }
+}

@@ -1,0 +1,90 @@
+//! Files of patterns, read like any other input and cut into lines without copying them.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::{Content, Decoding, Input, Options};
+
+/// The text of a pattern or rule file.
+pub struct List {
+    text: Vec<u8>,
+    crlf: bool,
+}
+
+impl List {
+    /// Reads `path`, or standard input for `-`, undoing compression and encoding.
+    ///
+    /// An assumed encoding describes the files to be searched. It applies here only if the text
+    /// is not UTF-8, so that a list written today can search an old file.
+    pub fn read(path: &Path, options: &Options) -> io::Result<Self> {
+        let mut plain = Options {
+            map: false,
+            ..options.clone()
+        };
+        if let Decoding::Assume(_) = options.decoding {
+            plain.decoding = Decoding::Detect;
+        }
+        let input = if path == Path::new("-") {
+            Input::stdin(&plain)?
+        } else {
+            Input::open(path, &plain)?
+        };
+        let is_marked = input.origin.bom_len > 0 || input.origin.transcoded_from.is_some();
+        let mut text = read_all(input)?;
+        let crlf = options.decoding != Decoding::Off;
+        if crlf && !is_marked {
+            let utf16 = super::hint::unmarked_utf16(&text);
+            if let Decoding::Assume(_) = options.decoding {
+                if utf16.is_some() || str::from_utf8(&text).is_err() {
+                    text = read_all(Input::from_reader(&text[..], options))?;
+                }
+            } else if let Some(encoding) = utf16 {
+                return Err(invalid(format!(
+                    "looks like UTF-16 without a byte order mark; save it as UTF-8, or pass \
+                     --encoding {encoding} (or -U to take its bytes as they are)"
+                )));
+            }
+        }
+        Ok(Self { text, crlf })
+    }
+
+    /// The lines, without their LF or CRLF. An empty file has none; the last needs no line end.
+    pub fn lines(&self) -> impl Iterator<Item = &[u8]> + Clone {
+        let text = &self.text[..];
+        let unterminated = text.last().is_some_and(|&last| last != b'\n');
+        let ends = memchr::memchr_iter(b'\n', text).chain(unterminated.then_some(text.len()));
+        let mut start = 0;
+        ends.map(move |end| {
+            let line = &text[std::mem::replace(&mut start, end + 1)..end];
+            line.strip_suffix(b"\r")
+                .filter(|_| self.crlf)
+                .unwrap_or(line)
+        })
+    }
+
+    /// The whole decoded text, line ends included.
+    pub fn text(&self) -> &[u8] {
+        &self.text
+    }
+}
+
+fn invalid(message: String) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, message)
+}
+
+fn read_all(input: Input<'_>) -> io::Result<Vec<u8>> {
+    let mut stream = match input.content {
+        Content::Slice(slice) => return Ok(slice.to_vec()),
+        Content::Stream(stream) => stream,
+    };
+    let mut text = Vec::new();
+    text.try_reserve_exact(input.origin.stored_len.unwrap_or(0) as usize + 1)?;
+    stream.read_to_end(&mut text)?;
+    match input.origin.transcoded_from {
+        // A pattern with a replaced character would silently match something else.
+        Some(encoding) if stream.replaced_malformed() => Err(invalid(format!(
+            "holds bytes that are not valid {encoding}"
+        ))),
+        _ => Ok(text),
+    }
+}

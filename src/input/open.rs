@@ -1,0 +1,210 @@
+//! Decides how an input is read: as a slice or a stream, and through which decoders.
+
+use std::fs::{File, Metadata};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::os::fd::AsFd;
+use std::os::unix::fs::{FileExt, MetadataExt};
+use std::path::Path;
+
+use rustix::buffer::spare_capacity;
+use rustix::io::{Errno, retry_on_intr};
+
+use super::compression::{LONGEST_SIGNATURE, SIGNATURES, Signature, Sniff, sniff};
+use super::decompress::Decompressor;
+use super::descriptor::LiveSource;
+use super::encoding::{BYTE_ORDER_MARKS, Transcoder};
+use super::stream::{ReaderSource, Wait};
+use super::{Content, Decoding, Encoding, Input, Options, Origin, Slice, Stream};
+
+/// Below this, copying a file costs less than mapping and unmapping it.
+const SMALLEST_MAPPED: u64 = 256 << 10;
+
+/// Tells files apart, whatever they are called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FileId {
+    device: u64,
+    inode: u64,
+}
+
+impl FileId {
+    pub(super) fn of(metadata: &Metadata) -> Self {
+        Self {
+            device: metadata.dev(),
+            inode: metadata.ino(),
+        }
+    }
+
+    /// The regular file that standard output goes to, if it does.
+    pub fn of_stdout() -> Option<Self> {
+        let metadata = duplicate(io::stdout()).ok()?.metadata().ok()?;
+        metadata.is_file().then(|| Self::of(&metadata))
+    }
+}
+
+fn duplicate(descriptor: impl AsFd) -> io::Result<File> {
+    Ok(descriptor.as_fd().try_clone_to_owned()?.into())
+}
+
+/// Leaves a standard input that is a file at `position`, for the next process that reads it.
+/// Offset `n` of undecoded text is at `origin.file_offset + origin.bom_len + n`.
+pub fn seek_stdin(position: u64) -> io::Result<()> {
+    rustix::fs::seek(io::stdin(), rustix::fs::SeekFrom::Start(position))?;
+    Ok(())
+}
+
+impl Input<'static> {
+    /// Opens a file of any kind. A directory fails with [`io::ErrorKind::IsADirectory`].
+    pub fn open(path: &Path, options: &Options) -> io::Result<Self> {
+        Self::from_file(File::open(path)?, false, options)
+    }
+
+    /// Opens standard input. A file is searched from its current offset, and left at its end.
+    pub fn stdin(options: &Options) -> io::Result<Self> {
+        Self::from_file(duplicate(io::stdin())?, true, options)
+    }
+
+    /// `shared` says that others use the file's offset too.
+    pub(super) fn from_file(mut file: File, shared: bool, options: &Options) -> io::Result<Self> {
+        let metadata = file.metadata()?;
+        if metadata.is_dir() {
+            return Err(Errno::ISDIR.into());
+        }
+        let mut origin = Origin::default();
+        if !metadata.is_file() {
+            origin.live = true;
+            let stream = Stream::new(LiveSource::new(file, options.stop.clone()));
+            return Ok(Self::from_stream(stream, origin, options));
+        }
+        origin.file = Some(FileId::of(&metadata));
+        if shared {
+            origin.file_offset = file.stream_position()?;
+        }
+        // Files in /proc claim size 0 and have content.
+        let len = metadata.len().saturating_sub(origin.file_offset);
+        origin.stored_len = (len > 0).then_some(len);
+        if options.map && (1..SMALLEST_MAPPED).contains(&len) {
+            let bytes = read_small(&mut file, len as usize)?;
+            let Some(bom_len) = plain_text_start(&bytes, options) else {
+                let stream = Stream::new(ReaderSource::always_ready(Cursor::new(bytes)));
+                return Ok(Self::from_stream(stream, origin, options));
+            };
+            return Ok(Self::from_slice(bytes.into(), bom_len, origin));
+        }
+        if options.map && len > 0 {
+            let mut head = [0; LONGEST_SIGNATURE];
+            let head_len = file.read_at(&mut head, origin.file_offset)?;
+            if let Some(bom_len) = plain_text_start(&head[..head_len], options) {
+                let offset_keeper = shared.then(|| file.try_clone()).transpose()?;
+                match Slice::map(file, origin.file_offset..metadata.len()) {
+                    Ok(slice) => {
+                        if let Some(mut file) = offset_keeper {
+                            file.seek(SeekFrom::Start(metadata.len()))?;
+                        }
+                        return Ok(Self::from_slice(slice, bom_len, origin));
+                    }
+                    Err(unmapped) => file = unmapped,
+                }
+            }
+        }
+        let stream = Stream::new(ReaderSource::always_ready(file));
+        Ok(Self::from_stream(stream, origin, options))
+    }
+
+    fn from_slice(mut slice: Slice, bom_len: usize, origin: Origin) -> Self {
+        slice.skip(bom_len);
+        Self {
+            content: Content::Slice(slice),
+            origin: Origin { bom_len, ..origin },
+        }
+    }
+}
+
+impl<'r> Input<'r> {
+    /// Wraps any reader, as a [`Stream`]. Reads the first bytes; a fault in that is reported by
+    /// the stream.
+    pub fn from_reader(reader: impl Read + Send + 'r, options: &Options) -> Self {
+        let stream = Stream::new(ReaderSource::unknown(reader));
+        Self::from_stream(stream, Origin::default(), options)
+    }
+
+    pub(super) fn from_stream(
+        mut stream: Stream<'r>,
+        mut origin: Origin,
+        options: &Options,
+    ) -> Self {
+        if options.decompress {
+            origin.compression =
+                sniff_stream(&mut stream, SIGNATURES, options.eager && origin.live);
+            if let Some(format) = origin.compression {
+                stream = Stream::new(Decompressor::new(stream, format, options.threads));
+            }
+        }
+        let mark = (options.decoding != Decoding::Off)
+            .then(|| sniff_stream(&mut stream, BYTE_ORDER_MARKS, false))
+            .flatten();
+        let mark_len = mark.map_or(0, |(_, len)| len);
+        stream.consume(mark_len);
+        origin.transcoded_from = foreign_encoding(mark, options.decoding);
+        match origin.transcoded_from {
+            Some(encoding) => stream = Stream::new(Transcoder::new(stream, encoding)),
+            None => origin.bom_len = mark_len,
+        }
+        let content = Content::Stream(stream);
+        Self { content, origin }
+    }
+}
+
+/// Reads a file that claims to hold `len` bytes: in one system call, if that is true.
+fn read_small(file: &mut File, len: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(len + 1);
+    retry_on_intr(|| rustix::io::read(&*file, spare_capacity(&mut bytes)))?;
+    if bytes.len() != len {
+        file.read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}
+
+/// The encoding to decode from, given the byte order mark that was found.
+fn foreign_encoding(mark: Option<(Encoding, usize)>, decoding: Decoding) -> Option<Encoding> {
+    let encoding = match (mark, decoding) {
+        (Some((encoding, _)), _) | (None, Decoding::Assume(encoding)) => encoding,
+        (None, Decoding::Detect | Decoding::Off) => Encoding::UTF_8,
+    };
+    (encoding != Encoding::UTF_8).then_some(encoding)
+}
+
+/// Where the text starts in a file that begins with `head`, or `None` if it needs decoding.
+fn plain_text_start(head: &[u8], options: &Options) -> Option<usize> {
+    if options.decompress && sniff(SIGNATURES, head).found().is_some() {
+        return None;
+    }
+    let mark = sniff(BYTE_ORDER_MARKS, head).found();
+    let mark = mark.filter(|_| options.decoding != Decoding::Off);
+    let is_utf8 = foreign_encoding(mark, options.decoding).is_none();
+    is_utf8.then_some(mark.map_or(0, |(_, len)| len))
+}
+
+/// Reads no further than it takes to tell whether the stream starts with one of `signatures`.
+fn sniff_stream<T: Copy>(
+    stream: &mut Stream<'_>,
+    signatures: &[Signature<T>],
+    eager: bool,
+) -> Option<T> {
+    loop {
+        let head = stream.ahead();
+        let verdict = sniff(signatures, head);
+        let is_text = !head.is_empty() && head.iter().all(u8::is_ascii_graphic);
+        let wait = if eager && is_text {
+            Wait::No
+        } else {
+            Wait::Yes
+        };
+        if !matches!(verdict, Sniff::Undecided) || !stream.read_ahead(FIRST_READ, wait) {
+            return verdict.found();
+        }
+    }
+}
+
+/// Large enough that a small input is had in one read, and that a caller who looks at its first
+/// read to tell binary from text sees the same as in a slice.
+const FIRST_READ: usize = 32 << 10;

@@ -1,0 +1,58 @@
+//! A few threads that work ahead of a reader who wants the results in an order of its own.
+
+use std::thread;
+
+use crossbeam::channel::{Receiver, Sender, bounded, unbounded};
+
+type Job = Box<dyn FnOnce() + Send>;
+
+/// The threads end when this is dropped and their queue is empty.
+pub(super) struct Pool {
+    jobs: Sender<Job>,
+    queue: Receiver<Job>,
+    unstarted: usize,
+}
+
+/// The result of a job, to be had from [`Pool::wait`].
+pub(super) struct Pending<T>(Receiver<T>);
+
+impl Pool {
+    /// No thread runs before [`Pool::start`]; until then jobs run when they are waited for.
+    pub fn new(threads: usize) -> Self {
+        let (jobs, queue) = unbounded();
+        Self {
+            jobs,
+            queue,
+            unstarted: threads,
+        }
+    }
+
+    pub fn start(&mut self) {
+        for _ in 0..std::mem::take(&mut self.unstarted) {
+            let queue = self.queue.clone();
+            // Where the system grants no thread, `wait` does the work.
+            let _ = thread::Builder::new().spawn(move || queue.into_iter().for_each(|job| job()));
+        }
+    }
+
+    pub fn submit<T: Send + 'static>(
+        &self,
+        job: impl FnOnce() -> T + Send + 'static,
+    ) -> Pending<T> {
+        let (done, result) = bounded(1);
+        // Nobody takes the result if the reader has stopped early.
+        let job = Box::new(move || drop(done.send(job())));
+        self.jobs.send(job).expect("the pool holds a receiver");
+        Pending(result)
+    }
+
+    /// Runs queued jobs until the result is there, rather than sleep.
+    pub fn wait<T>(&self, pending: Pending<T>) -> T {
+        while pending.0.is_empty()
+            && let Ok(job) = self.queue.try_recv()
+        {
+            job();
+        }
+        pending.0.recv().expect("a job of the pool panicked")
+    }
+}

@@ -1,0 +1,187 @@
+//! Input that is read piece by piece.
+//!
+//! A stream is a stack of [`Source`]s: a descriptor, perhaps a decompressor, perhaps a transcoder.
+//! Each layer can be asked not to wait, so "would this block?" has an exact answer even when the
+//! pipe holds half a compressed block.
+
+use std::io::{self, ErrorKind, Read};
+
+/// Whether a read may wait for its input's writer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Wait {
+    Yes,
+    No,
+}
+
+/// One layer of a stream.
+pub(super) trait Source: Send {
+    /// Like [`Read::read`] on a buffer that is not empty, but never `Interrupted`, and
+    /// `WouldBlock` where it would have to wait and may not.
+    fn read(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize>;
+
+    /// Whether bytes that are invalid in the input's encoding were replaced so far.
+    fn replaced_malformed(&self) -> bool {
+        false
+    }
+}
+
+/// A reader that cannot be asked whether it is ready.
+pub(super) struct ReaderSource<R> {
+    reader: R,
+    may_block: bool,
+}
+
+impl<R> ReaderSource<R> {
+    /// For regular files and memory.
+    pub fn always_ready(reader: R) -> Self {
+        let may_block = false;
+        Self { reader, may_block }
+    }
+
+    /// For a caller's reader, where any read may block.
+    pub fn unknown(reader: R) -> Self {
+        let may_block = true;
+        Self { reader, may_block }
+    }
+}
+
+impl<R: Read + Send> Source for ReaderSource<R> {
+    fn read(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize> {
+        if self.may_block && wait == Wait::No {
+            return Err(ErrorKind::WouldBlock.into());
+        }
+        loop {
+            match self.reader.read(buffer) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                result => return result,
+            }
+        }
+    }
+}
+
+/// Text that is read piece by piece. After its end or an error, reads return 0.
+pub struct Stream<'r> {
+    source: Box<dyn Source + 'r>,
+    /// `ahead[start..end]` was read from the source and not yet handed out.
+    ahead: Vec<u8>,
+    start: usize,
+    end: usize,
+    /// Comes after the bytes read ahead.
+    failure: Option<io::Error>,
+    ended: bool,
+}
+
+/// The least that is read ahead at a time.
+const LOOK_AHEAD: usize = 4096;
+
+impl<'r> Stream<'r> {
+    pub(super) fn new(source: impl Source + 'r) -> Self {
+        Self {
+            source: Box::new(source),
+            ahead: Vec::new(),
+            start: 0,
+            end: 0,
+            failure: None,
+            ended: false,
+        }
+    }
+
+    /// Reads what is there without waiting for a writer: `None` if nothing is, `Some(0)` at the
+    /// end. A caller's own reader cannot be asked, and counts as never ready.
+    pub fn try_read(&mut self, buffer: &mut [u8]) -> io::Result<Option<usize>> {
+        match self.read_with(buffer, Wait::No) {
+            Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
+    /// Whether the next read might wait for a writer. [`Stream::try_read`] is cheaper where a
+    /// read follows anyway.
+    pub fn would_block(&mut self) -> bool {
+        self.ahead().is_empty() && !self.read_ahead(LOOK_AHEAD, Wait::No) && !self.ended
+    }
+
+    /// The next bytes, without consuming them: at least `len`, unless the stream ends or fails
+    /// first. Waits for them.
+    pub fn peek(&mut self, len: usize) -> &[u8] {
+        while self.ahead().len() < len && self.read_ahead(len.max(LOOK_AHEAD), Wait::Yes) {}
+        self.ahead()
+    }
+
+    /// Whether bytes that are invalid in the input's encoding have been replaced by U+FFFD.
+    pub fn replaced_malformed(&self) -> bool {
+        self.source.replaced_malformed()
+    }
+
+    pub(super) fn ahead(&self) -> &[u8] {
+        &self.ahead[self.start..self.end]
+    }
+
+    pub(super) fn consume(&mut self, len: usize) {
+        debug_assert!(len <= self.ahead().len());
+        self.start += len;
+    }
+
+    /// Reads up to `len` more bytes ahead, and says whether any came. An error is kept for later.
+    pub(super) fn read_ahead(&mut self, len: usize, wait: Wait) -> bool {
+        if self.ended {
+            return false;
+        }
+        if self.start > 0 {
+            self.ahead.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+        }
+        if self.ahead.len() < self.end + len {
+            self.ahead.resize(self.end + len, 0);
+        }
+        match self.source.read(&mut self.ahead[self.end..][..len], wait) {
+            Ok(0) => self.ended = true,
+            Ok(read) => {
+                self.end += read;
+                return true;
+            }
+            Err(error) if error.kind() == ErrorKind::WouldBlock && wait == Wait::No => {}
+            Err(error) => (self.failure, self.ended) = (Some(error), true),
+        }
+        false
+    }
+
+    /// For a decoder that has used all it can of the bytes ahead: reads more. `Ok(false)` is the
+    /// end of input.
+    pub(super) fn refill(&mut self, wait: Wait) -> io::Result<bool> {
+        // Large enough to make the system call's cost vanish, small enough to stay in cache.
+        const REFILL: usize = 128 << 10;
+        // Small files need not pay for clearing a large buffer.
+        let len = (self.ahead.len() * 4).clamp(LOOK_AHEAD, REFILL);
+        if self.read_ahead(len, wait) {
+            Ok(true)
+        } else if self.ended {
+            self.failure.take().map_or(Ok(false), Err)
+        } else {
+            Err(ErrorKind::WouldBlock.into())
+        }
+    }
+
+    fn read_with(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize> {
+        if buffer.is_empty() || !self.ahead().is_empty() {
+            let len = self.ahead().read(buffer)?;
+            self.consume(len);
+            return Ok(len);
+        }
+        if self.ended {
+            return self.failure.take().map_or(Ok(0), Err);
+        }
+        let result = self.source.read(buffer, wait);
+        self.ended = match &result {
+            Ok(len) => *len == 0,
+            Err(error) => error.kind() != ErrorKind::WouldBlock,
+        };
+        result
+    }
+}
+
+impl Read for Stream<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.read_with(buffer, Wait::Yes)
+    }
+}
