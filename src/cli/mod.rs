@@ -1,9 +1,58 @@
 //! The `fyke` command. Not part of the library API.
+//!
+//! A mode adds its group to `flags::Flags` and a line to `dispatch`. It refuses the flags that it
+//! does not honour with `Given::allow_only`, prints through `report::stdout`, and returns a
+//! `Status`, or a `Failure` that is printed here.
+
+mod flags;
+mod help;
+mod messages;
+mod operands;
+mod patterns;
 
 use std::process::ExitCode;
 
+use crate::kernel::cpu::ceiling_from_environment;
+use crate::report::stdout::Stdout;
+use flags::{Flags, Given};
+use messages::{Failure, Status, say, say_plain};
+
 /// Runs the command with the arguments of this process.
 pub fn main() -> ExitCode {
-    eprintln!("fyke {}", env!("CARGO_PKG_VERSION"));
-    ExitCode::from(2)
+    let outcome = match Flags::from_arguments(std::env::args_os().collect()) {
+        Ok((flags, given)) => dispatch(&flags, &given),
+        Err(error) => explain_usage(&error),
+    };
+    let status = outcome.unwrap_or_else(|failure| {
+        say(failure);
+        Status::Error
+    });
+    status.into()
+}
+
+fn dispatch(flags: &Flags, given: &Given) -> Result<Status, Failure> {
+    ceiling_from_environment().map_err(Failure::new)?;
+    if let Some(kind) = flags.general.generate {
+        return help::generate(kind, flags, given);
+    }
+    if flags.lacks_patterns() {
+        say_plain(help::SUMMARY);
+        return Ok(Status::Error);
+    }
+    // Other modes, each chosen by a flag of its own.
+
+    Err(Failure::new("searching lines is not built yet"))
+}
+
+/// clap reports `--help` and `--version` as errors too.
+fn explain_usage(error: &clap::Error) -> Result<Status, Failure> {
+    if error.use_stderr() {
+        let _ = error.print();
+        return Ok(Status::Error);
+    }
+    let mut text =
+        anstream::AutoStream::new(Vec::new(), anstream::AutoStream::choice(&std::io::stdout()));
+    std::io::Write::write_fmt(&mut text, format_args!("{}", error.render().ansi()))?;
+    Stdout::print(&text.into_inner())?;
+    Ok(Status::Success)
 }

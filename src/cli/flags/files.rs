@@ -1,0 +1,119 @@
+//! Flags that choose files and say how they are read.
+
+use std::ffi::OsString;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::values;
+use crate::input::{self, Decoding, Encoding};
+
+#[derive(Debug, Args)]
+pub struct FileFlags {
+    /// Search directories, or the current one; follow links only where they are named
+    #[arg(short = 'r', long, overrides_with = "directories")]
+    pub recursive: bool,
+
+    /// Like -r, but follow all links
+    #[arg(short = 'R', long)]
+    pub dereference_recursive: bool,
+
+    /// What to do with a directory [default: read, which fails]
+    #[arg(short = 'd', long, value_name = "ACTION")]
+    pub directories: Option<Action>,
+
+    /// What to do with devices, pipes and sockets [default: read those that are named]
+    #[arg(short = 'D', long, value_name = "ACTION", value_parser = ["read", "skip"])]
+    pub devices: Option<String>,
+
+    /// Search only files whose name matches GLOB; repeatable
+    #[arg(long, value_name = "GLOB")]
+    pub include: Vec<OsString>,
+
+    /// Skip files whose name matches GLOB; repeatable
+    #[arg(long, value_name = "GLOB")]
+    pub exclude: Vec<OsString>,
+
+    /// Skip files whose name matches a glob in FILE; repeatable
+    #[arg(long, value_name = "FILE")]
+    pub exclude_from: Vec<PathBuf>,
+
+    /// Skip directories whose name matches GLOB; repeatable
+    #[arg(long, value_name = "GLOB")]
+    pub exclude_dir: Vec<OsString>,
+
+    /// With -r, skip what ignore files such as .gitignore name
+    #[arg(long)]
+    pub gitignore: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Action {
+    Read,
+    Recurse,
+    Skip,
+}
+
+const BINARY: [&str; 3] = ["text", "skip_binary", "binary_files"];
+
+#[derive(Debug, Args)]
+pub struct ReadingFlags {
+    /// Print the lines of binary files as if they were text
+    #[arg(short = 'a', long, overrides_with_all = BINARY)]
+    pub text: bool,
+
+    /// Take binary files to have no match
+    #[arg(short = 'I', overrides_with_all = BINARY)]
+    pub skip_binary: bool,
+
+    /// How to treat a file with a NUL in its first 32 KiB [default: binary]
+    #[arg(long, value_name = "TYPE", overrides_with_all = BINARY)]
+    pub binary_files: Option<BinaryFiles>,
+
+    /// Lines end in NUL, on input and output
+    #[arg(short = 'z', long)]
+    pub null_data: bool,
+
+    /// Take bytes as they are: no CRLF, byte order mark or UTF-16 handling
+    #[arg(short = 'U', long, conflicts_with = "encoding")]
+    pub binary: bool,
+
+    /// Decode input that has no byte order mark from NAME, such as latin1 or utf-16le
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
+
+    /// Search gzip, zstd, xz and bzip2 files without decoding them
+    #[arg(long)]
+    pub no_decompress: bool,
+
+    /// Search only the lines whose first byte is at START or later, and before END
+    #[arg(long, value_name = "START:[END]", value_parser = values::byte_range)]
+    pub byte_range: Option<Range<u64>>,
+
+    /// The longest line that is held for printing; K, M and G are allowed [default: 256M]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    pub max_line_bytes: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum BinaryFiles {
+    Binary,
+    Text,
+    WithoutMatch,
+}
+
+impl ReadingFlags {
+    /// How inputs and pattern files are opened, on one thread.
+    pub fn input_options(&self) -> input::Options {
+        input::Options {
+            decompress: !self.no_decompress,
+            decoding: match self.encoding {
+                _ if self.binary => Decoding::Off,
+                Some(encoding) => Decoding::Assume(encoding),
+                None => Decoding::Detect,
+            },
+            ..input::Options::default()
+        }
+    }
+}

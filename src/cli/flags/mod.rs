@@ -1,0 +1,143 @@
+//! The flags as they were typed, in small groups by task.
+//!
+//! These structs also produce the help, the manual page and the completions. Nothing but the
+//! command reads them: each mode resolves them once into options of its own.
+
+mod arguments;
+mod files;
+mod given;
+mod output;
+mod patterns;
+mod values;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{ArgAction, Args, CommandFactory, FromArgMatches, Parser};
+
+pub use files::{Action, BinaryFiles, FileFlags, ReadingFlags};
+pub use given::Given;
+pub use output::{ContextFlags, LineFlags, PrefixFlags, SummaryFlags};
+pub use patterns::{MatchingFlags, PatternFlags};
+
+use super::help;
+
+/// Search files and streams for regexes and keyword sets, on all cores.
+#[derive(Debug, Parser)]
+#[command(
+    name = "fyke",
+    version,
+    override_usage = help::USAGE,
+    after_help = help::EXAMPLES,
+    args_override_self = true,
+    infer_long_args = true,
+    disable_help_flag = true,
+    disable_version_flag = true,
+    max_term_width = 100
+)]
+pub struct Flags {
+    /// A pattern, unless a flag gives one; then the files to search (none, or -: standard input)
+    #[arg(value_name = "PATTERN|FILE", value_hint = clap::ValueHint::AnyPath)]
+    pub operands: Vec<OsString>,
+
+    #[command(flatten, next_help_heading = "Patterns")]
+    pub patterns: PatternFlags,
+    #[command(flatten, next_help_heading = "Matching")]
+    pub matching: MatchingFlags,
+    #[command(flatten, next_help_heading = "Instead of lines")]
+    pub summary: SummaryFlags,
+    #[command(flatten, next_help_heading = "Printing lines")]
+    pub lines: LineFlags,
+    #[command(flatten, next_help_heading = "Line prefixes")]
+    pub prefix: PrefixFlags,
+    #[command(flatten, next_help_heading = "Context")]
+    pub context: ContextFlags,
+    #[command(flatten, next_help_heading = "Choosing files")]
+    pub files: FileFlags,
+    #[command(flatten, next_help_heading = "Reading input")]
+    pub reading: ReadingFlags,
+
+    // The flag groups of other modes.
+    #[command(flatten, next_help_heading = "General")]
+    pub general: GeneralFlags,
+}
+
+#[derive(Debug, Args)]
+pub struct GeneralFlags {
+    /// Use at most N threads [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N")]
+    pub threads: Option<u16>,
+
+    /// Print bytes, time, throughput, engine and state counts on standard error
+    #[arg(long)]
+    pub stats: bool,
+
+    /// Say nothing about files that are missing or unreadable
+    #[arg(short = 's', long)]
+    pub no_messages: bool,
+
+    /// Print the manual page or a shell's completions
+    #[arg(long, value_name = "KIND")]
+    pub generate: Option<help::Generated>,
+
+    /// Print this help
+    #[arg(long, action = ArgAction::Help)]
+    help: (),
+
+    /// Print the version
+    #[arg(short = 'V', long, action = ArgAction::Version)]
+    version: (),
+}
+
+impl GeneralFlags {
+    /// The thread count as the pipeline takes it: 0 means one for each core.
+    pub fn threads(&self) -> usize {
+        self.threads.map_or(0, usize::from)
+    }
+}
+
+impl Flags {
+    /// Parses a command line, the program's name included.
+    pub fn from_arguments(arguments: Vec<OsString>) -> Result<(Self, Given), clap::Error> {
+        let mut command = Self::command();
+        let arguments = arguments::normalize(&command, arguments);
+        let matches = command.try_get_matches_from_mut(arguments)?;
+        Ok((
+            Self::from_arg_matches(&matches)?,
+            Given::new(command, matches),
+        ))
+    }
+
+    /// The patterns that were typed: the values of `-e`, or else the first operand.
+    pub fn typed_patterns(&self) -> &[OsString] {
+        match self.pattern_operands() {
+            0 => &self.patterns.regexp,
+            count => &self.operands[..count],
+        }
+    }
+
+    /// The operands that name files.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let paths = &self.operands[self.pattern_operands()..];
+        paths.iter().map(PathBuf::from).collect()
+    }
+
+    /// Whether there is neither a pattern nor a file of them.
+    pub fn lacks_patterns(&self) -> bool {
+        self.operands.is_empty() && !self.patterns.are_supplied()
+    }
+
+    fn pattern_operands(&self) -> usize {
+        usize::from(!self.operands.is_empty() && !self.patterns.are_supplied())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_flag_definitions_are_consistent() {
+        Flags::command().debug_assert();
+    }
+}

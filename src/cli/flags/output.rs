@@ -1,0 +1,160 @@
+//! Flags that say what is printed.
+
+use std::ffi::OsString;
+
+use clap::{Args, ValueEnum};
+
+use super::values;
+
+#[derive(Debug, Args)]
+pub struct SummaryFlags {
+    /// Print the number of selected lines in each file
+    #[arg(short = 'c', long)]
+    pub count: bool,
+
+    /// Print COUNT<TAB>NAME for each pattern: the lines that it matches
+    #[arg(long)]
+    pub tally: bool,
+
+    /// Print the names of files with a selected line
+    #[arg(short = 'l', long, overrides_with = "files_without_match")]
+    pub files_with_matches: bool,
+
+    /// Print the names of files without a selected line
+    #[arg(short = 'L', long)]
+    pub files_without_match: bool,
+
+    /// Print nothing, and stop at the first selected line
+    #[arg(short = 'q', long, alias = "silent")]
+    pub quiet: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct LineFlags {
+    /// Print each match on a line of its own
+    #[arg(short = 'o', long)]
+    pub only_matching: bool,
+
+    /// With -o, print a match for every pattern and end, with its leftmost start
+    #[arg(long)]
+    pub overlapping: bool,
+
+    /// Print each match on a line of its own, with N characters either side
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    pub around: Option<usize>,
+
+    /// Print TEXT in place of each match; files are never changed
+    #[arg(long, value_name = "TEXT")]
+    pub replace: Option<OsString>,
+
+    /// Print the lines that are not selected too
+    #[arg(long)]
+    pub passthru: bool,
+
+    /// Print JSON Lines, in ripgrep's schema
+    #[arg(long)]
+    pub json: bool,
+
+    /// Colour matches and prefixes [default: auto]
+    #[arg(
+        long,
+        alias = "colour",
+        value_name = "WHEN",
+        num_args = 0..=1,
+        require_equals = true,
+        default_missing_value = "auto",
+        ignore_case = true
+    )]
+    pub color: Option<When>,
+
+    /// Write results at once; input from a pipe needs no such flag
+    #[arg(long)]
+    pub line_buffered: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum When {
+    #[value(aliases = ["tty", "if-tty"])]
+    Auto,
+    #[value(aliases = ["yes", "force"])]
+    Always,
+    #[value(aliases = ["no", "none"])]
+    Never,
+}
+
+impl LineFlags {
+    /// Whether output is coloured: by default on a terminal, unless `NO_COLOR` is set.
+    pub fn uses_color(&self) -> bool {
+        match self.color.unwrap_or(When::Auto) {
+            When::Always => true,
+            When::Never => false,
+            When::Auto => {
+                let stdout = std::io::stdout();
+                std::io::IsTerminal::is_terminal(&stdout)
+                    && anstream::AutoStream::choice(&stdout) != anstream::ColorChoice::Never
+            }
+        }
+    }
+}
+
+#[derive(Debug, Args)]
+pub struct PrefixFlags {
+    /// Print the file name [default when there are several files]
+    #[arg(short = 'H', long, overrides_with = "no_filename")]
+    pub with_filename: bool,
+
+    /// Never print the file name
+    #[arg(short = 'h', long)]
+    pub no_filename: bool,
+
+    /// Call standard input NAME
+    #[arg(long, value_name = "NAME")]
+    pub label: Option<OsString>,
+
+    /// End file names with NUL
+    #[arg(short = 'Z', long)]
+    pub null: bool,
+
+    /// Print the line number
+    #[arg(short = 'n', long)]
+    pub line_number: bool,
+
+    /// Print the line number and the column of the first match, in bytes from 1
+    #[arg(long)]
+    pub column: bool,
+
+    /// Print the byte offset of the line, or with -o of the match
+    #[arg(short = 'b', long)]
+    pub byte_offset: bool,
+
+    /// Print the names of the patterns that match
+    #[arg(long)]
+    pub which: bool,
+
+    /// Align the prefixes, and put a tab after them
+    #[arg(short = 'T', long)]
+    pub initial_tab: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct ContextFlags {
+    /// Print N lines after each selected line
+    #[arg(short = 'A', long, value_name = "N", value_parser = values::count)]
+    pub after_context: Option<usize>,
+
+    /// Print N lines before each selected line
+    #[arg(short = 'B', long, value_name = "N", value_parser = values::count)]
+    pub before_context: Option<usize>,
+
+    /// Print N lines before and after; -N is short for this
+    #[arg(short = 'C', long, value_name = "N", value_parser = values::count)]
+    pub context: Option<usize>,
+
+    /// Print TEXT between groups of lines [default: --]
+    #[arg(long, value_name = "TEXT", overrides_with = "no_group_separator")]
+    pub group_separator: Option<OsString>,
+
+    /// Print nothing between groups of lines
+    #[arg(long)]
+    pub no_group_separator: bool,
+}

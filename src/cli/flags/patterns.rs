@@ -1,0 +1,109 @@
+//! Flags that supply patterns and say how they match.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::Args;
+
+#[derive(Debug, Args)]
+pub struct PatternFlags {
+    /// Search for PATTERN; repeatable
+    #[arg(short = 'e', long, value_name = "PATTERN")]
+    pub regexp: Vec<OsString>,
+
+    /// Take patterns from FILE, one a line; repeatable
+    #[arg(short = 'f', long, value_name = "FILE")]
+    pub file: Vec<PathBuf>,
+
+    /// Take named patterns from FILE: NAME<TAB>PATTERN or ID:/regex/flags lines; repeatable
+    #[arg(long, value_name = "FILE")]
+    pub rules: Vec<PathBuf>,
+
+    /// Patterns are plain keywords
+    #[arg(short = 'F', long, alias = "fixed-regexp", group = "syntax")]
+    pub fixed_strings: bool,
+
+    /// Patterns are POSIX extended regexes
+    #[arg(short = 'E', long, group = "syntax")]
+    pub extended_regexp: bool,
+
+    /// Patterns are POSIX basic regexes
+    #[arg(short = 'G', long, group = "syntax")]
+    pub basic_regexp: bool,
+
+    /// Patterns have the default syntax, that of Rust's regex crate
+    #[arg(short = 'P', long, group = "syntax")]
+    pub perl_regexp: bool,
+
+    /// Write the compiled matcher to FILE; search only if files are named
+    #[arg(long, value_name = "FILE")]
+    pub save: Option<PathBuf>,
+
+    /// Search with the matcher that --save wrote to FILE
+    #[arg(long, value_name = "FILE")]
+    pub load: Option<PathBuf>,
+}
+
+impl PatternFlags {
+    /// Whether a flag supplies the patterns, so that every operand is a file.
+    pub fn are_supplied(&self) -> bool {
+        let is_listed = !(self.regexp.is_empty() && self.file.is_empty() && self.rules.is_empty());
+        is_listed || self.load.is_some()
+    }
+}
+
+const CASE: [&str; 3] = ["ignore_case", "no_ignore_case", "smart_case"];
+
+#[derive(Debug, Args)]
+pub struct MatchingFlags {
+    /// Ignore case
+    #[arg(short = 'i', long, short_alias = 'y', overrides_with_all = CASE)]
+    pub ignore_case: bool,
+
+    /// Ignore case unless a pattern has a capital letter
+    #[arg(short = 'S', long, overrides_with_all = CASE)]
+    pub smart_case: bool,
+
+    /// Undo an earlier -i or -S
+    #[arg(long, overrides_with_all = CASE)]
+    pub no_ignore_case: bool,
+
+    /// Match only whole words
+    #[arg(short = 'w', long)]
+    pub word_regexp: bool,
+
+    /// Match only whole lines
+    #[arg(short = 'x', long)]
+    pub line_regexp: bool,
+
+    /// Prefer the longest match at a position to the first alternative
+    #[arg(long)]
+    pub longest: bool,
+
+    /// Match bytes; classes, case and word boundaries know only ASCII
+    #[arg(long)]
+    pub no_unicode: bool,
+
+    /// Select the lines that do not match
+    #[arg(short = 'v', long)]
+    pub invert_match: bool,
+
+    /// Select only lines that also match PATTERN; repeatable
+    #[arg(long, value_name = "PATTERN")]
+    pub and: Vec<OsString>,
+
+    /// Select only lines that do not match PATTERN; repeatable
+    #[arg(long, value_name = "PATTERN")]
+    pub not: Vec<OsString>,
+
+    /// Stop reading a file after N selected lines
+    #[arg(short = 'm', long, value_name = "N", value_parser = super::values::limit)]
+    pub max_count: Option<u64>,
+}
+
+impl MatchingFlags {
+    /// The value of `-m`, or `u64::MAX`.
+    pub fn limit(&self) -> u64 {
+        self.max_count.unwrap_or(u64::MAX)
+    }
+}

@@ -1,0 +1,80 @@
+//! Gathers the patterns of `-e`, `-f` and `--rules` in the order given, without copying each.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use super::flags::{Flags, Given};
+use super::messages::Failure;
+use crate::input::list::List;
+
+/// The patterns of a run, and where each came from.
+pub struct Patterns<'f> {
+    sources: Vec<Source<'f>>,
+}
+
+enum Source<'f> {
+    Typed(&'f OsStr),
+    List(&'f Path, List),
+}
+
+/// A pattern's name, if it has one, and its text.
+pub type Named<'p> = (Option<&'p str>, &'p [u8]);
+
+impl<'f> Patterns<'f> {
+    /// Reads the files that `flags` name.
+    pub fn gather(flags: &'f Flags, given: &Given) -> Result<Self, Failure> {
+        let options = flags.reading.input_options();
+        let read = |path: &Path| {
+            List::read(path, &options).map_err(|error| Failure::in_file(path.display(), &error))
+        };
+        // A pattern that is an operand has no position, and no rival either.
+        let typed = (given.positions("--regexp").chain([0])).zip(flags.typed_patterns());
+        let mut sources = Vec::from_iter(typed.map(|(at, text)| (at, Source::Typed(text))));
+        for (at, path) in given.positions("--file").zip(&flags.patterns.file) {
+            sources.push((at, Source::List(path, read(path)?)));
+        }
+        sources.sort_by_key(|&(at, _)| at);
+        let sources = sources.into_iter().map(|(_, source)| source).collect();
+        Ok(Self { sources })
+    }
+
+    /// The value of a flag such as `--and`.
+    pub fn typed(text: &'f OsStr) -> Self {
+        let sources = vec![Source::Typed(text)];
+        Self { sources }
+    }
+
+    /// All patterns, in the order given.
+    pub fn iter(&self) -> impl Iterator<Item = Named<'_>> {
+        self.sources.iter().flat_map(Source::iter)
+    }
+
+    /// `FILE:LINE` of the pattern at `index`, and the rule's name; nothing for one that was typed.
+    pub fn place(&self, mut index: usize) -> Option<String> {
+        for source in &self.sources {
+            let len = source.iter().count();
+            if index < len {
+                return match source {
+                    Source::Typed(_) => None,
+                    Source::List(path, _) => Some(format!("{}:{}", path.display(), index + 1)),
+                };
+            }
+            index -= len;
+        }
+        None
+    }
+}
+
+impl Source<'_> {
+    fn iter(&self) -> Box<dyn Iterator<Item = Named<'_>> + '_> {
+        let unnamed = |text| (None, text);
+        match self {
+            // As in grep, a line break separates patterns.
+            Self::Typed(text) => {
+                Box::new(text.as_bytes().split(|&byte| byte == b'\n').map(unnamed))
+            }
+            Self::List(_, list) => Box::new(list.lines().map(unnamed)),
+        }
+    }
+}
