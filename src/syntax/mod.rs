@@ -1,1 +1,5 @@
 //! Pattern text to one tree form.
+
+pub mod posix;
+#[cfg(feature = "cli")]
+pub mod rules;

@@ -1,0 +1,272 @@
+//! POSIX basic and extended regular expressions, rewritten in the Rust regex syntax.
+//!
+//! Translating text to text leaves one parser, one set of limits and one case folding for every
+//! syntax. Where POSIX leaves a form undefined, it means what it means to GNU grep 3.8.
+
+mod bracket;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+/// Which of the two POSIX syntaxes a pattern is written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    /// `grep -G`: `( ) { } | + ?` are operators only after a backslash.
+    Basic,
+    /// `grep -E`: they are operators only without one.
+    Extended,
+}
+
+/// What is wrong with a pattern, and at which of its bytes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PosixError {
+    pub span: Range<usize>,
+    pub message: String,
+}
+
+/// The largest count in an interval, as `RE_DUP_MAX` in the GNU C library.
+const MAX_COUNT: u32 = 32_767;
+
+/// Rewrites `pattern` in the Rust regex syntax.
+///
+/// With `unicode` it is read as in a UTF-8 locale. Without, it is read as in the C locale, and the
+/// result must be parsed with Unicode off.
+pub fn translate(pattern: &[u8], dialect: Dialect, unicode: bool) -> Result<String, PosixError> {
+    let mut translator = Translator {
+        cursor: Cursor {
+            pattern,
+            at: 0,
+            unicode,
+        },
+        dialect,
+        regex: String::with_capacity(pattern.len()),
+        open_groups: Vec::new(),
+        last: Last::Nothing,
+    };
+    while translator.step()? {}
+    match translator.open_groups.pop() {
+        Some(span) => Err(PosixError {
+            span,
+            message: "this group is never closed".into(),
+        }),
+        None => Ok(translator.regex),
+    }
+}
+
+/// A character, or a byte that is not part of one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Unit {
+    Char(char),
+    Byte(u8),
+}
+
+impl Unit {
+    /// Writes it as a literal that is valid inside a class too. A byte needs Unicode off.
+    fn escape_into(self, regex: &mut String) {
+        match self {
+            Self::Char(char) => regex_syntax::escape_into(char.encode_utf8(&mut [0; 4]), regex),
+            Self::Byte(byte) => regex.push_str(&format!(r"\x{byte:02X}")),
+        }
+    }
+}
+
+struct Cursor<'p> {
+    pattern: &'p [u8],
+    at: usize,
+    unicode: bool,
+}
+
+impl<'p> Cursor<'p> {
+    fn rest(&self) -> &'p [u8] {
+        &self.pattern[self.at..]
+    }
+
+    fn next(&mut self) -> Option<Unit> {
+        let rest = self.rest();
+        let first = *rest.first()?;
+        let longest = if self.unicode { rest.len().min(4) } else { 1 };
+        let char = rest[..longest].utf8_chunks().next()?.valid().chars().next();
+        self.at += char.map_or(1, char::len_utf8);
+        Some(char.map_or(Unit::Byte(first), Unit::Char))
+    }
+
+    fn eat(&mut self, text: &str) -> bool {
+        let found = self.rest().starts_with(text.as_bytes());
+        self.at += if found { text.len() } else { 0 };
+        found
+    }
+
+    fn number(&mut self) -> Option<u32> {
+        let rest = self.rest();
+        let digits = &rest[..rest.iter().take_while(|byte| byte.is_ascii_digit()).count()];
+        self.at += digits.len();
+        let values = digits.iter().map(|digit| u32::from(digit - b'0'));
+        values.reduce(|number, digit| (number * 10 + digit).min(MAX_COUNT + 1))
+    }
+
+    /// An error about the text from `start` to here.
+    fn fail<T>(&self, start: usize, message: impl Into<String>) -> Result<T, PosixError> {
+        Err(PosixError {
+            span: start..self.at,
+            message: message.into(),
+        })
+    }
+}
+
+/// What the current branch ends in so far, which decides what `^` and the repeats mean.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Last {
+    Nothing,
+    /// It has only assertions.
+    Assertions,
+    Atom,
+    Repeat,
+}
+
+struct Translator<'p> {
+    cursor: Cursor<'p>,
+    dialect: Dialect,
+    regex: String,
+    open_groups: Vec<Range<usize>>,
+    last: Last,
+}
+
+impl Translator<'_> {
+    /// Translates one token, and says whether there was one.
+    fn step(&mut self) -> Result<bool, PosixError> {
+        let start = self.cursor.at;
+        let escaped = self.cursor.eat("\\");
+        let char = match self.cursor.next() {
+            Some(Unit::Char(char)) => char,
+            Some(byte) => {
+                self.literal(byte);
+                return Ok(true);
+            }
+            None if escaped => return self.cursor.fail(start, "the pattern ends in a backslash"),
+            None => return Ok(false),
+        };
+        let extended = self.dialect == Dialect::Extended;
+        let is_operator = escaped != extended;
+        let can_repeat = extended || matches!(self.last, Last::Atom | Last::Repeat);
+        match char {
+            '(' if is_operator => {
+                self.open_groups.push(start..self.cursor.at);
+                self.push("(?:", Last::Nothing);
+            }
+            ')' if is_operator => match self.open_groups.pop() {
+                Some(_) => self.push(")", Last::Atom),
+                None if extended => self.literal(Unit::Char(char)),
+                None => return self.cursor.fail(start, "this closes no group"),
+            },
+            '|' if is_operator => self.push("|", Last::Nothing),
+            '+' if is_operator && can_repeat => self.repeat("+"),
+            // After another repeat, `?` would make that one lazy.
+            '?' if is_operator && self.last == Last::Repeat => self.repeat("{0,1}"),
+            '?' if is_operator && can_repeat => self.repeat("?"),
+            '{' if is_operator && can_repeat => self.interval(start)?,
+            _ if escaped => self.escape(char, start)?,
+            '*' if can_repeat => self.repeat("*"),
+            '^' if extended || self.last == Last::Nothing => self.assertion("^"),
+            '$' if extended || self.at_end_of_basic_branch() => self.assertion("$"),
+            '.' => self.push(".", Last::Atom),
+            '[' => {
+                let class = bracket::translate(&mut self.cursor, start)?;
+                self.push(&class, Last::Atom);
+            }
+            _ => self.literal(Unit::Char(char)),
+        }
+        Ok(true)
+    }
+
+    fn at_end_of_basic_branch(&self) -> bool {
+        matches!(self.cursor.rest(), [] | [b'\\', b')' | b'|', ..])
+    }
+
+    fn escape(&mut self, char: char, start: usize) -> Result<(), PosixError> {
+        match char {
+            '1'..='9' => return self.cursor.fail(start, NO_BACK_REFERENCES),
+            'w' | 'W' => self.push(&format!(r"\{char}"), Last::Atom),
+            's' | 'S' => {
+                let negation = if char == 'S' { "^" } else { "" };
+                let space = bracket::named_class(b"space", self.cursor.unicode).unwrap_or_default();
+                self.push(&format!("[{negation}{space}]"), Last::Atom);
+            }
+            'b' | 'B' | '<' | '>' => self.assertion(&format!(r"\{char}")),
+            '`' => self.assertion(r"\A"),
+            '\'' => self.assertion(r"\z"),
+            _ => self.literal(Unit::Char(char)),
+        }
+        Ok(())
+    }
+
+    /// Reads what follows an opening brace.
+    fn interval(&mut self, start: usize) -> Result<(), PosixError> {
+        let extended = self.dialect == Dialect::Extended;
+        let after_brace = self.cursor.at;
+        let min = self.cursor.number();
+        let has_comma = self.cursor.eat(",");
+        let max = if has_comma { self.cursor.number() } else { min };
+        let is_closed = self.cursor.eat(if extended { "}" } else { r"\}" });
+        let is_valid = is_closed
+            && (has_comma || min.is_some())
+            && max.is_none_or(|max| min.unwrap_or(0) <= max);
+        if !is_valid {
+            // In an extended pattern, a brace is literal unless it is clearly meant as an interval.
+            let follows_atom = matches!(self.last, Last::Atom | Last::Repeat);
+            if !extended || follows_atom && (is_closed || self.cursor.eat(",")) {
+                let message = "an interval is {N}, {N,}, {,M} or {N,M}, with N at most M";
+                let basic = message.replace('{', r"\{").replace('}', r"\}");
+                return self
+                    .cursor
+                    .fail(start, if extended { message } else { &basic });
+            }
+            self.cursor.at = after_brace;
+            self.literal(Unit::Char('{'));
+        } else if min.max(max) > Some(MAX_COUNT) {
+            return self
+                .cursor
+                .fail(start, format!("a count may be at most {MAX_COUNT}"));
+        } else {
+            let max = max.map(|max| max.to_string()).unwrap_or_default();
+            self.repeat(&format!("{{{},{max}}}", min.unwrap_or(0)));
+        }
+        Ok(())
+    }
+
+    fn repeat(&mut self, operator: &str) {
+        // Repeating nothing gives nothing.
+        if self.last != Last::Nothing {
+            self.push(operator, Last::Repeat);
+        }
+    }
+
+    fn assertion(&mut self, regex: &str) {
+        let at_start = matches!(self.last, Last::Nothing | Last::Assertions);
+        self.push(
+            regex,
+            if at_start {
+                Last::Assertions
+            } else {
+                Last::Atom
+            },
+        );
+    }
+
+    fn literal(&mut self, unit: Unit) {
+        match unit {
+            Unit::Char(_) => unit.escape_into(&mut self.regex),
+            Unit::Byte(byte) => self.regex.push_str(&format!(r"(?-u:\x{byte:02X})")),
+        }
+        self.last = Last::Atom;
+    }
+
+    fn push(&mut self, regex: &str, last: Last) {
+        self.regex.push_str(regex);
+        self.last = last;
+    }
+}
+
+/// Why `\1` is refused, in any syntax.
+pub const NO_BACK_REFERENCES: &str = "back-references are not supported: a finite automaton cannot \
+    remember the text of a group, and only such automata match in linear time";
