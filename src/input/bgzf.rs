@@ -88,7 +88,6 @@ impl Batch {
 
 /// Decodes a run of blocks, in order.
 pub(super) struct Blocks {
-    threads: usize,
     pool: Pool,
     underway: VecDeque<Pending<Batch>>,
     current: Batch,
@@ -98,9 +97,7 @@ pub(super) struct Blocks {
 impl Blocks {
     pub fn new(threads: usize) -> Self {
         Self {
-            threads,
-            // The reading thread decodes too.
-            pool: Pool::new(threads - 1),
+            pool: Pool::new(threads),
             underway: VecDeque::new(),
             current: Batch::default(),
             spare: Vec::new(),
@@ -125,7 +122,7 @@ impl Blocks {
             if let Some(fault) = current.fault.take() {
                 return Ok(Err(fault));
             }
-            while self.underway.len() < 2 * self.threads && self.submit(input) {}
+            while self.underway.len() < 2 * self.pool.size() && self.submit(input) {}
             if let Some(result) = self.underway.pop_front() {
                 let batch = self.pool.wait(result);
                 self.spare.push(std::mem::replace(&mut self.current, batch));

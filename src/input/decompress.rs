@@ -24,7 +24,7 @@ impl<'r> Decompressor<'r> {
             input,
             format,
             member: None,
-            blocks: (format == Compression::Gzip && threads > 1).then(|| Blocks::new(threads)),
+            blocks: (format == Compression::Gzip && threads != 1).then(|| Blocks::new(threads)),
             produced: 0,
             fault: None,
         }

@@ -29,6 +29,8 @@ pub fn unmarked_utf16(head: &[u8]) -> Option<Encoding> {
             match character {
                 Ok('\t' | '\n' | '\r' | '\x0c' | '\x1b' | ' '..='~') => ascii += 1,
                 Ok(control) if control.is_control() => return false,
+                // The two common characters whose low byte is zero.
+                Ok('\u{3000}' | '\u{4e00}') => {}
                 Ok(other) => swapped_ascii += usize::from(other as u32 & 0xff == 0),
                 // The sample may end inside a pair of surrogates.
                 Err(_) if sample.len() == SAMPLE => {}

@@ -24,14 +24,20 @@ mod compression;
 mod decompress;
 mod descriptor;
 mod encoding;
+#[cfg(feature = "cli")]
+pub mod follow;
 mod guard;
 pub mod hint;
 pub mod list;
 mod open;
 mod pool;
+#[cfg(feature = "cli")]
+pub mod signals;
 mod slice;
 mod stop;
 mod stream;
+#[cfg(test)]
+mod tests;
 #[cfg(feature = "cli")]
 pub mod tree;
 
@@ -51,7 +57,7 @@ pub struct Options {
     pub decoding: Decoding,
     /// Whether a regular file may become a [`Slice`]; otherwise all input is a [`Stream`].
     pub map: bool,
-    /// Threads that may decode bgzip blocks. With 1, none is started.
+    /// Threads that may decode bgzip blocks, the reader's included; 0 means one for each core.
     pub threads: usize,
     /// For callers that report before a line ends. A first write of printable text that could
     /// grow into a magic number (`B`, `(`) then counts as text at once. No such prefix holds a

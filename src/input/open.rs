@@ -3,7 +3,7 @@
 use std::fs::{File, Metadata};
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::os::fd::AsFd;
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
 
 use rustix::buffer::spare_capacity;
@@ -55,7 +55,14 @@ pub fn seek_stdin(position: u64) -> io::Result<()> {
 impl Input<'static> {
     /// Opens a file of any kind. A directory fails with [`io::ErrorKind::IsADirectory`].
     pub fn open(path: &Path, options: &Options) -> io::Result<Self> {
-        Self::from_file(File::open(path)?, false, options)
+        // Opening a named pipe waits for a writer, and no `Stop` could end that. On Linux, `poll`
+        // can do the waiting.
+        let polls = cfg!(target_os = "linux") && options.stop.is_some();
+        let file = File::options()
+            .read(true)
+            .custom_flags(if polls { libc::O_NONBLOCK } else { 0 })
+            .open(path)?;
+        Self::from_file(file, false, options)
     }
 
     /// Opens standard input. A file is searched from its current offset, and left at its end.
@@ -64,7 +71,7 @@ impl Input<'static> {
     }
 
     /// `shared` says that others use the file's offset too.
-    pub(super) fn from_file(mut file: File, shared: bool, options: &Options) -> io::Result<Self> {
+    fn from_file(mut file: File, shared: bool, options: &Options) -> io::Result<Self> {
         let metadata = file.metadata()?;
         if metadata.is_dir() {
             return Err(Errno::ISDIR.into());
@@ -127,11 +134,7 @@ impl<'r> Input<'r> {
         Self::from_stream(stream, Origin::default(), options)
     }
 
-    pub(super) fn from_stream(
-        mut stream: Stream<'r>,
-        mut origin: Origin,
-        options: &Options,
-    ) -> Self {
+    fn from_stream(mut stream: Stream<'r>, mut origin: Origin, options: &Options) -> Self {
         if options.decompress {
             origin.compression =
                 sniff_stream(&mut stream, SIGNATURES, options.eager && origin.live);
@@ -165,7 +168,10 @@ fn read_small(file: &mut File, len: usize) -> io::Result<Vec<u8>> {
 }
 
 /// The encoding to decode from, given the byte order mark that was found.
-fn foreign_encoding(mark: Option<(Encoding, usize)>, decoding: Decoding) -> Option<Encoding> {
+pub(super) fn foreign_encoding(
+    mark: Option<(Encoding, usize)>,
+    decoding: Decoding,
+) -> Option<Encoding> {
     let encoding = match (mark, decoding) {
         (Some((encoding, _)), _) | (None, Decoding::Assume(encoding)) => encoding,
         (None, Decoding::Detect | Decoding::Off) => Encoding::UTF_8,

@@ -1,5 +1,6 @@
 //! A few threads that work ahead of a reader who wants the results in an order of its own.
 
+use std::num::NonZero;
 use std::thread;
 
 use crossbeam::channel::{Receiver, Sender, bounded, unbounded};
@@ -10,29 +11,45 @@ type Job = Box<dyn FnOnce() + Send>;
 pub(super) struct Pool {
     jobs: Sender<Job>,
     queue: Receiver<Job>,
-    unstarted: usize,
+    /// `None` once started.
+    threads: Option<usize>,
+    size: usize,
 }
 
 /// The result of a job, to be had from [`Pool::wait`].
 pub(super) struct Pending<T>(Receiver<T>);
 
 impl Pool {
+    /// `threads` counts the caller's own, and 0 means one for each core.
+    ///
     /// No thread runs before [`Pool::start`]; until then jobs run when they are waited for.
     pub fn new(threads: usize) -> Self {
         let (jobs, queue) = unbounded();
         Self {
             jobs,
             queue,
-            unstarted: threads,
+            threads: Some(threads),
+            size: 1,
         }
     }
 
     pub fn start(&mut self) {
-        for _ in 0..std::mem::take(&mut self.unstarted) {
+        let threads = match self.threads.take() {
+            None => return,
+            Some(0) => thread::available_parallelism().map_or(1, NonZero::get),
+            Some(threads) => threads,
+        };
+        self.size = threads;
+        for _ in 1..threads {
             let queue = self.queue.clone();
             // Where the system grants no thread, `wait` does the work.
             let _ = thread::Builder::new().spawn(move || queue.into_iter().for_each(|job| job()));
         }
+    }
+
+    /// How many threads work, the caller's included.
+    pub fn size(&self) -> usize {
+        self.size
     }
 
     pub fn submit<T: Send + 'static>(

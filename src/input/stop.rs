@@ -7,9 +7,7 @@ use std::io::{self, Write};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
-use std::time::Duration;
-
-use super::descriptor::poll_readable;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 /// A switch that, once raised, makes every live stream that holds a clone of it fail.
 #[derive(Clone, Debug)]
@@ -19,6 +17,7 @@ pub struct Stop(Arc<Ends>);
 struct Ends {
     watched: UnixStream,
     trigger: UnixStream,
+    raised: AtomicBool,
 }
 
 impl Stop {
@@ -26,18 +25,24 @@ impl Stop {
     pub fn new() -> io::Result<Self> {
         let (watched, trigger) = UnixStream::pair()?;
         trigger.set_nonblocking(true)?;
-        Ok(Self(Arc::new(Ends { watched, trigger })))
+        let raised = AtomicBool::new(false);
+        Ok(Self(Arc::new(Ends {
+            watched,
+            trigger,
+            raised,
+        })))
     }
 
     /// Raises the switch for good. Safe to call from a signal handler.
     pub fn raise(&self) {
+        self.0.raised.store(true, SeqCst);
         // Only a full socket refuses the byte, and then the switch is raised already.
         let _ = (&self.0.trigger).write(&[0]);
     }
 
-    /// Whether the switch was raised. Costs a system call.
+    /// Whether the switch was raised.
     pub fn is_raised(&self) -> bool {
-        poll_readable(None, Some(self), Some(Duration::ZERO)).is_err_and(|error| is_stop(&error))
+        self.0.raised.load(SeqCst)
     }
 
     pub(super) fn descriptor(&self) -> BorrowedFd<'_> {

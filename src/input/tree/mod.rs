@@ -9,6 +9,8 @@
 
 mod filter;
 mod listing;
+#[cfg(test)]
+mod tests;
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
@@ -59,7 +61,7 @@ pub struct WalkOptions {
     pub names: NameFilter,
     /// Whether `.gitignore`, `.ignore` and git's excludes apply inside trees, and `.git` is skipped.
     pub gitignore: bool,
-    /// Threads that may list directories, the caller's included.
+    /// Threads that may list directories, the caller's included; 0 means one for each core.
     pub threads: usize,
 }
 
@@ -115,7 +117,7 @@ impl Walk {
     pub fn new(operands: Vec<PathBuf>, options: WalkOptions) -> Self {
         let mut walk = Self {
             operands: operands.into_iter(),
-            pool: Pool::new(options.threads.saturating_sub(1)),
+            pool: Pool::new(options.threads),
             options: Arc::new(options),
             levels: Vec::new(),
             ignores: None,
@@ -199,7 +201,7 @@ impl Walk {
     /// The next child of the innermost directory, with its listing if that was begun.
     fn next_child(&mut self) -> Option<(PathBuf, Kind, Option<Pending<Listing>>)> {
         let level = self.levels.last_mut()?;
-        if self.options.threads > 1 && self.directories_seen >= DIRECTORIES_BEFORE_THREADS {
+        if self.pool.size() > 1 {
             while level.listed.len() < LISTED_AHEAD
                 && let Some((path, kind)) = level.children.as_slice().get(level.examined)
             {

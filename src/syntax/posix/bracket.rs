@@ -57,7 +57,7 @@ pub(super) fn translate(cursor: &mut Cursor<'_>, start: usize) -> Result<String,
         let low = element(cursor, start)?;
         let is_range = !matches!(cursor.rest(), [b'-', b']', ..] | [b'-']) && cursor.eat("-");
         let high = is_range.then(|| element(cursor, start)).transpose()?;
-        only_singles &= !is_range && matches!(low, Element::Single(_));
+        only_singles &= !is_range && !matches!(cursor.pattern[item..cursor.at], [b'[', _, ..]);
         let (low, high) = match (low, high) {
             (Element::Class(class), None) => {
                 members.push_str(class);

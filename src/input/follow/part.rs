@@ -1,0 +1,223 @@
+//! One of the files that bear a followed name in turn: its place, its encoding, and whether it was
+//! truncated. It is read and never mapped, since it may shrink at any time.
+
+use std::fs::File;
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::FileExt;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::input::compression::{LONGEST_SIGNATURE, SIGNATURES, Sniff, sniff};
+use crate::input::encoding::{BYTE_ORDER_MARKS, Transcoder};
+use crate::input::open::foreign_encoding;
+use crate::input::stream::{Source, Wait};
+use crate::input::{Decoding, Encoding, FileId, Options, Stream};
+
+/// How far back the start of a half-written line is looked for.
+const LONGEST_HALF_LINE: u64 = 1 << 20;
+/// How many of the bytes read last are compared again, to notice a file that was cut and has
+/// already grown past our place.
+const FINGERPRINT: usize = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum State {
+    Ready,
+    Dry,
+    /// Said once; the part then starts again.
+    Truncated,
+}
+
+pub(super) struct Part {
+    file: Arc<File>,
+    id: FileId,
+    /// `None` until there are enough bytes to tell the encoding.
+    text: Option<Stream<'static>>,
+    was_truncated: bool,
+    last_growth: Instant,
+    pub bears_name: bool,
+    pub watch_id: Option<i32>,
+}
+
+/// Where the text of a file starts, and the encoding to decode it from.
+type Start = (u64, Option<Encoding>);
+
+impl Part {
+    pub fn new(file: File) -> io::Result<Self> {
+        let metadata = file.metadata()?;
+        if !metadata.is_file() {
+            return Err(io::Error::other("only a regular file can be followed"));
+        }
+        Ok(Self {
+            file: Arc::new(file),
+            id: FileId::of(&metadata),
+            text: None,
+            was_truncated: false,
+            last_growth: Instant::now(),
+            bears_name: false,
+            watch_id: None,
+        })
+    }
+
+    pub fn id(&self) -> FileId {
+        self.id
+    }
+
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+
+    /// How long it has neither grown nor been the file of the name.
+    pub fn silent_for(&self) -> Duration {
+        self.last_growth.elapsed()
+    }
+
+    /// Passes over what the file holds now, but for a line that has no `terminator` yet.
+    pub fn skip_to_end(&mut self, terminator: Option<u8>, options: &Options) -> io::Result<()> {
+        let Some((start, encoding)) = self.find_start(options)? else {
+            return Ok(());
+        };
+        let is_wide = [Some(Encoding::UTF_16LE), Some(Encoding::UTF_16BE)].contains(&encoding);
+        let terminator = terminator.map(|byte| match is_wide {
+            true if encoding == Some(Encoding::UTF_16BE) => vec![0, byte],
+            true => vec![byte, 0],
+            false => vec![byte],
+        });
+        let len = self.file.metadata()?.len().max(start);
+        let mut place = if is_wide { len & !1 } else { len };
+        if let Some(terminator) = terminator {
+            let from = place.saturating_sub(LONGEST_HALF_LINE).max(start);
+            let last = read_up_to(&self.file, from, (place - from) as usize)?;
+            match last
+                .chunks(terminator.len())
+                .rposition(|unit| unit == terminator)
+            {
+                Some(index) => place = from + ((index + 1) * terminator.len()) as u64,
+                None if from == start => place = start,
+                None => {}
+            }
+        }
+        self.begin((place, encoding))
+    }
+
+    /// Looks for new text, without waiting.
+    pub fn state(&mut self, options: &Options) -> io::Result<State> {
+        if self.text.is_none()
+            && let Some(start) = self.find_start(options)?
+        {
+            self.begin(start)?;
+        }
+        let state = match &mut self.text {
+            None => State::Dry,
+            Some(text) if !text.ahead().is_empty() => State::Ready,
+            Some(text) => match text.refill(Wait::No) {
+                Ok(true) => State::Ready,
+                Ok(false) => State::Truncated,
+                Err(error) if error.kind() == ErrorKind::WouldBlock => State::Dry,
+                Err(error) => return Err(error),
+            },
+        };
+        if state == State::Truncated {
+            (self.text, self.was_truncated) = (None, true);
+        }
+        if state != State::Dry || self.bears_name {
+            self.last_growth = Instant::now();
+        }
+        Ok(state)
+    }
+
+    /// The text that made the state [`State::Ready`].
+    pub fn text(&self) -> &[u8] {
+        self.text.as_ref().map_or(&[], Stream::ahead)
+    }
+
+    pub fn consume(&mut self, len: usize) {
+        if let Some(text) = &mut self.text {
+            text.consume(len);
+        }
+    }
+
+    /// `None` while the file is too short to tell.
+    fn find_start(&self, options: &Options) -> io::Result<Option<Start>> {
+        let head = read_up_to(&self.file, 0, LONGEST_SIGNATURE)?;
+        if options.decompress
+            && let Some(format) = sniff(SIGNATURES, &head).found()
+        {
+            return Err(io::Error::other(format!(
+                "a {format} file cannot be followed"
+            )));
+        }
+        let mark = match sniff(BYTE_ORDER_MARKS, &head) {
+            _ if head.is_empty() => return Ok(None),
+            _ if options.decoding == Decoding::Off => None,
+            Sniff::Undecided => return Ok(None),
+            verdict => verdict.found(),
+        };
+        let encoding = foreign_encoding(mark, options.decoding);
+        if self.was_truncated && head.iter().all(|&byte| byte == 0) && encoding.is_none() {
+            return Ok(Some((self.end_of_hole()?, None)));
+        }
+        Ok(Some((mark.map_or(0, |(_, len)| len as u64), encoding)))
+    }
+
+    /// A writer that does not append keeps its offset when its file is cut, which leaves zeros.
+    fn end_of_hole(&self) -> io::Result<u64> {
+        let mut offset = 0;
+        loop {
+            let piece = read_up_to(&self.file, offset, 1 << 16)?;
+            let zeros = piece.iter().take_while(|&&byte| byte == 0).count();
+            offset += zeros as u64;
+            if piece.is_empty() || zeros < piece.len() {
+                return Ok(offset);
+            }
+        }
+    }
+
+    fn begin(&mut self, (offset, encoding): Start) -> io::Result<()> {
+        let len = offset.min(FINGERPRINT as u64);
+        let bytes = Stream::new(Growing {
+            file: Arc::clone(&self.file),
+            offset,
+            last_bytes: read_up_to(&self.file, offset - len, len as usize)?,
+        });
+        self.text = Some(match encoding {
+            Some(encoding) => Stream::new(Transcoder::new(bytes, encoding)),
+            None => bytes,
+        });
+        Ok(())
+    }
+}
+
+fn read_up_to(file: &File, offset: u64, len: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = vec![0; len];
+    let len = file.read_at(&mut bytes, offset)?;
+    bytes.truncate(len);
+    Ok(bytes)
+}
+
+/// The bytes of a file that has no end. It never waits, and it ends when the file is truncated.
+struct Growing {
+    file: Arc<File>,
+    offset: u64,
+    /// What was read just before `offset`.
+    last_bytes: Vec<u8>,
+}
+
+impl Source for Growing {
+    fn read(&mut self, buffer: &mut [u8], _: Wait) -> io::Result<usize> {
+        let len = self.file.read_at(buffer, self.offset)?;
+        // Checked after the read, so that nothing from the middle of new content gets through.
+        let known = self.last_bytes.len();
+        if read_up_to(&self.file, self.offset - known as u64, known)? != self.last_bytes {
+            return Ok(0);
+        }
+        if len == 0 {
+            return Err(ErrorKind::WouldBlock.into());
+        }
+        self.offset += len as u64;
+        self.last_bytes
+            .extend(&buffer[len.saturating_sub(FINGERPRINT)..len]);
+        self.last_bytes
+            .drain(..self.last_bytes.len().saturating_sub(FINGERPRINT));
+        Ok(len)
+    }
+}

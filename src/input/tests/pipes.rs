@@ -1,0 +1,87 @@
+//! The writer stays open in these tests, so a read that waits needlessly hangs them.
+
+use std::io::PipeWriter;
+use std::os::fd::AsRawFd;
+use std::path::Path;
+
+use super::*;
+
+fn open_pipe(first_write: &[u8], options: &Options) -> (Stream<'static>, PipeWriter) {
+    let (reader, mut writer) = io::pipe().unwrap();
+    writer.write_all(first_write).unwrap();
+    let path = format!("/dev/fd/{}", reader.as_raw_fd());
+    let input = Input::open(Path::new(&path), options).unwrap();
+    assert!(input.origin.live);
+    (stream_of(input), writer)
+}
+
+fn available(stream: &mut Stream<'_>) -> Vec<u8> {
+    let (mut text, mut buffer) = (Vec::new(), [0; 1000]);
+    while !stream.would_block() {
+        let len = stream.read(&mut buffer).unwrap();
+        assert_ne!(len, 0);
+        text.extend(&buffer[..len]);
+    }
+    assert_eq!(stream.try_read(&mut buffer).unwrap(), None);
+    text
+}
+
+#[test]
+fn a_short_first_write_is_not_held_back() {
+    for (text, eager) in [
+        ("\n", false),
+        ("B\n", false),
+        ("a", false),
+        ("(", true),
+        ("BZh", true),
+    ] {
+        let options = Options {
+            eager,
+            ..Options::default()
+        };
+        let (mut stream, _writer) = open_pipe(text.as_bytes(), &options);
+        assert_eq!(available(&mut stream), text.as_bytes());
+    }
+}
+
+#[test]
+fn half_a_compressed_block_counts_as_blocking() {
+    let (first, second) = (sample(3000), sample(2000));
+    let formats = [
+        Compression::Gzip,
+        Compression::Zstd,
+        Compression::Xz,
+        Compression::Bzip2,
+    ];
+    let mut archives =
+        Vec::from(formats.map(|format| (compress(format, &first), compress(format, &second))));
+    archives.push((bgzip(&first, 100), bgzip(&second, 100)));
+    for (complete, next) in archives {
+        let (mut stream, mut writer) =
+            open_pipe(&[&complete, &next[..12]].concat(), &with_threads(2));
+        assert_eq!(available(&mut stream), first);
+        writer.write_all(&next[12..]).unwrap();
+        assert_eq!(available(&mut stream), second);
+    }
+}
+
+#[test]
+fn half_a_utf16_character_counts_as_blocking() {
+    let (mut stream, mut writer) = open_pipe(b"\xff\xfea\0\xe9", &Options::default());
+    assert_eq!(available(&mut stream), b"a");
+    writer.write_all(b"\0").unwrap();
+    assert_eq!(available(&mut stream), "é".as_bytes());
+}
+
+#[test]
+fn a_stop_ends_a_waiting_read() {
+    let stop = Stop::new().unwrap();
+    let options = Options {
+        stop: Some(stop.clone()),
+        ..Options::default()
+    };
+    let (mut stream, _writer) = open_pipe(b"a", &options);
+    assert_eq!(available(&mut stream), b"a");
+    std::thread::spawn(move || stop.raise());
+    assert!(is_stop(&stream.read(&mut [0; 9]).unwrap_err()));
+}
