@@ -1,5 +1,22 @@
 //! Pattern text to one tree form.
 
+mod byte_set;
+mod class;
+pub mod fold;
+mod keyword;
+mod look;
+mod options;
+mod parse;
 pub mod posix;
 #[cfg(feature = "cli")]
 pub mod rules;
+mod tree;
+pub mod utf8;
+
+pub use byte_set::ByteSet;
+pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte};
+pub use keyword::as_keyword;
+pub use look::{Kind, Look};
+pub use options::{Options, Syntax};
+pub use parse::{Parsed, Reading, SyntaxError, literal_cases, parse};
+pub use tree::{Repeat, Tree};

@@ -1,0 +1,186 @@
+//! Sets of characters and raw bytes.
+
+use std::sync::Arc;
+
+use regex_syntax::hir;
+use regex_syntax::utf8::Utf8Sequences;
+
+use super::ByteSet;
+
+/// What a pattern matches at one position: a code point, or a byte beyond ASCII ([`raw_byte`]).
+pub type Unit = u32;
+
+/// The units from here on are raw bytes.
+pub const FIRST_RAW: Unit = 0x11_0080;
+/// One past the last unit.
+pub const UNIT_LIMIT: Unit = 0x11_0100;
+
+/// The unit that matches this byte wherever it stands. An ASCII byte is its character.
+pub fn raw_byte(byte: u8) -> Unit {
+    if byte.is_ascii() {
+        byte.into()
+    } else {
+        FIRST_RAW + Unit::from(byte - 0x80)
+    }
+}
+
+/// A set of units.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Class {
+    One([(Unit, Unit); 1]),
+    /// Sorted, inclusive ranges that do not overlap.
+    Many(Arc<[(Unit, Unit)]>),
+}
+
+impl Class {
+    pub fn unit(unit: Unit) -> Class {
+        Class::One([(unit, unit)])
+    }
+
+    /// `ranges` must be sorted and must not overlap.
+    pub fn from_ranges(ranges: Vec<(Unit, Unit)>) -> Class {
+        match ranges[..] {
+            [range] => Class::One([range]),
+            _ => Class::Many(ranges.into()),
+        }
+    }
+
+    pub fn from_hir(class: &hir::Class) -> Class {
+        Class::from_ranges(match class {
+            hir::Class::Unicode(class) => class
+                .iter()
+                .map(|range| (range.start().into(), range.end().into()))
+                .collect(),
+            hir::Class::Bytes(class) => class
+                .iter()
+                .flat_map(|range| byte_ranges(range.start(), range.end()))
+                .collect(),
+        })
+    }
+
+    /// One of the regex syntax's own classes, such as `\w`.
+    pub fn named(name: &'static str) -> Class {
+        match regex_syntax::parse(name).map(hir::Hir::into_kind) {
+            Ok(hir::HirKind::Class(class)) => Class::from_hir(&class),
+            other => unreachable!("{name} is a class, not {other:?}"),
+        }
+    }
+
+    pub fn ranges(&self) -> &[(Unit, Unit)] {
+        match self {
+            Class::One(range) => range,
+            Class::Many(ranges) => ranges,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ranges().is_empty()
+    }
+
+    pub fn is_ascii(&self) -> bool {
+        self.ranges().last().is_none_or(|&(_, last)| last < 0x80)
+    }
+
+    pub fn has_raw_bytes(&self) -> bool {
+        self.ranges()
+            .last()
+            .is_some_and(|&(_, last)| last >= FIRST_RAW)
+    }
+
+    pub fn len(&self) -> usize {
+        self.ranges()
+            .iter()
+            .map(|&(first, last)| (last - first + 1) as usize)
+            .sum()
+    }
+
+    pub fn units(&self) -> impl Iterator<Item = Unit> {
+        self.ranges().iter().flat_map(|&(first, last)| first..=last)
+    }
+
+    pub fn contains(&self, unit: Unit) -> bool {
+        let ranges = self.ranges();
+        let index = ranges.partition_point(|&(_, last)| last < unit);
+        ranges.get(index).is_some_and(|&(first, _)| first <= unit)
+    }
+
+    pub fn without(self, unit: Unit) -> Class {
+        if !self.contains(unit) {
+            return self;
+        }
+        let mut ranges = Vec::with_capacity(self.ranges().len() + 1);
+        for &(first, last) in self.ranges() {
+            if first < unit {
+                ranges.push((first, last.min(unit - 1)));
+            }
+            if last > unit {
+                ranges.push((first.max(unit + 1), last));
+            }
+        }
+        Class::from_ranges(ranges)
+    }
+
+    /// Calls `visit` with byte ranges, one for each position, that together spell every member.
+    pub fn for_each_spelling(&self, mut visit: impl FnMut(&[(u8, u8)])) {
+        for &(first, last) in self.ranges() {
+            let byte = |unit: Unit| unit as u8;
+            match (char::from_u32(first), char::from_u32(last)) {
+                (Some(first), Some(last)) if !last.is_ascii() => {
+                    for sequence in Utf8Sequences::new(first, last) {
+                        let mut spelling = [(0, 0); 4];
+                        for (slot, range) in spelling.iter_mut().zip(&sequence) {
+                            *slot = (range.start, range.end);
+                        }
+                        visit(&spelling[..sequence.len()]);
+                    }
+                }
+                _ => visit(&[(byte(first), byte(last))]),
+            }
+        }
+    }
+
+    /// For each length of spelling from one byte to four, the bytes that can stand at each position.
+    /// Those after the first are only approximate for large classes, which keeps this quick.
+    pub fn bytes_by_length(&self) -> [[ByteSet; 4]; 4] {
+        const LIMITS: [Unit; 5] = [0, 0x80, 0x800, 0x1_0000, 0x11_0000];
+        let mut sets = [[ByteSet::EMPTY; 4]; 4];
+        let mut add = |spelling: &[(u8, u8)]| {
+            for (set, &(first, last)) in sets[spelling.len() - 1].iter_mut().zip(spelling) {
+                set.extend(first..=last);
+            }
+        };
+        if self.ranges().len() <= 16 || self.has_raw_bytes() {
+            self.for_each_spelling(add);
+            return sets;
+        }
+        for (extra, (shift, mark)) in [(0, 0), (6, 0xC0), (12, 0xE0), (18, 0xF0)]
+            .iter()
+            .enumerate()
+        {
+            let mut leads = ByteSet::EMPTY;
+            for &(first, last) in self.ranges() {
+                let (first, last) = (first.max(LIMITS[extra]), last.min(LIMITS[extra + 1] - 1));
+                if first <= last {
+                    leads.extend(mark | (first >> shift) as u8..=mark | (last >> shift) as u8);
+                }
+            }
+            for (index, lead) in leads.iter().enumerate() {
+                let rest = if index == 0 {
+                    (0x80, 0xBF)
+                } else {
+                    (0x80, 0x80)
+                };
+                add(&[(lead, lead), rest, rest, rest][..=extra]);
+            }
+        }
+        sets
+    }
+}
+
+/// The ranges of units for a range of bytes.
+pub fn byte_ranges(first: u8, last: u8) -> impl Iterator<Item = (Unit, Unit)> {
+    [(first, last.min(0x7F)), (first.max(0x80), last)]
+        .into_iter()
+        .filter(|(first, last)| first <= last)
+        .map(|(first, last)| (raw_byte(first), raw_byte(last)))
+}

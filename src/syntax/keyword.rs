@@ -1,0 +1,61 @@
+//! Recognises patterns that are plain strings, without parsing them: a list may hold millions.
+
+use std::borrow::Cow;
+
+use super::Syntax;
+
+/// The string that `pattern` matches, if it is plainly just one.
+pub fn as_keyword(pattern: &[u8], syntax: Syntax) -> Option<Cow<'_, [u8]>> {
+    if syntax == Syntax::Keywords {
+        return Some(Cow::Borrowed(pattern));
+    }
+    if syntax == Syntax::Regex && !pattern.is_ascii() && str::from_utf8(pattern).is_err() {
+        return None;
+    }
+    let is_special = |byte: u8| match byte {
+        b'\\' | b'.' | b'*' | b'[' | b']' | b'^' | b'$' => true,
+        b'+' | b'?' | b'(' | b')' | b'{' | b'}' | b'|' => syntax != Syntax::PosixBasic,
+        _ => false,
+    };
+    if !pattern
+        .iter()
+        .fold(false, |seen, &byte| seen | is_special(byte))
+    {
+        return Some(Cow::Borrowed(pattern));
+    }
+    let mut keyword = Vec::with_capacity(pattern.len());
+    let mut bytes = pattern.iter().copied();
+    while let Some(byte) = bytes.next() {
+        keyword.push(match byte {
+            b'\\' => bytes
+                .next()
+                .filter(|&next| is_special(next) || b"-/".contains(&next))?,
+            _ if is_special(byte) => return None,
+            _ => byte,
+        });
+    }
+    Some(Cow::Owned(keyword))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escapes_are_undone_and_operators_refused() {
+        let keyword = |pattern: &str, syntax| {
+            as_keyword(pattern.as_bytes(), syntax)
+                .map(|bytes| String::from_utf8(bytes.into()).unwrap())
+        };
+        assert_eq!(
+            keyword(r"example\.org", Syntax::Regex).as_deref(),
+            Some("example.org")
+        );
+        assert_eq!(keyword("a+b", Syntax::PosixBasic).as_deref(), Some("a+b"));
+        assert_eq!(keyword(r"a\d", Syntax::Keywords).as_deref(), Some(r"a\d"));
+        assert_eq!(keyword(r"a\+b", Syntax::PosixBasic), None);
+        for pattern in ["a.b", "a+", r"\d", r"a\", r"\<a"] {
+            assert_eq!(keyword(pattern, Syntax::Regex), None, "{pattern}");
+        }
+    }
+}

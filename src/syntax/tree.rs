@@ -1,0 +1,196 @@
+//! The one form that every pattern syntax is parsed into.
+
+use super::class::{Class, byte_ranges};
+use super::look::Look;
+
+/// A regular expression, without groups or flags.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Tree {
+    Class(Class),
+    Look(Look),
+    Repeat(Box<Repeat>),
+    /// No items: the empty string.
+    Concat(Vec<Tree>),
+    /// In order of preference. No branches: nothing matches.
+    Alternate(Vec<Tree>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Repeat {
+    pub body: Tree,
+    pub min: u32,
+    pub max: Option<u32>,
+    pub greedy: bool,
+}
+
+impl Tree {
+    pub const EMPTY: Tree = Tree::Concat(Vec::new());
+
+    /// Joins items, so that no concatenation stands directly inside another.
+    pub fn concat(items: impl IntoIterator<Item = Tree>) -> Tree {
+        let mut flat = Vec::new();
+        for item in items {
+            match item {
+                Tree::Concat(inner) => flat.extend(inner),
+                other => flat.push(other),
+            }
+        }
+        if flat.len() == 1 {
+            flat.remove(0)
+        } else {
+            Tree::Concat(flat)
+        }
+    }
+
+    pub fn repeat(body: Tree, min: u32, max: Option<u32>, greedy: bool) -> Tree {
+        match (min, max) {
+            (_, Some(0)) => Tree::EMPTY,
+            (1, Some(1)) => body,
+            _ => Tree::Repeat(Box::new(Repeat {
+                body,
+                min,
+                max,
+                greedy,
+            })),
+        }
+    }
+
+    /// The items that follow one another at the top of the tree.
+    pub fn items(&self) -> &[Tree] {
+        match self {
+            Tree::Concat(items) => items,
+            other => std::slice::from_ref(other),
+        }
+    }
+
+    pub fn children(&self) -> &[Tree] {
+        match self {
+            Tree::Class(_) | Tree::Look(_) => &[],
+            Tree::Repeat(repeat) => std::slice::from_ref(&repeat.body),
+            Tree::Concat(children) | Tree::Alternate(children) => children,
+        }
+    }
+
+    /// Whether `test` holds for this node or one below it.
+    pub fn any(&self, test: &mut impl FnMut(&Tree) -> bool) -> bool {
+        test(self) || self.children().iter().any(|child| child.any(test))
+    }
+
+    /// Whether a match can be empty, if its assertions hold.
+    pub fn is_nullable(&self) -> bool {
+        self.can_match_with(&|_| false)
+    }
+
+    /// Whether anything can match, if its assertions hold.
+    pub fn is_satisfiable(&self) -> bool {
+        self.can_match_with(&|class| !class.is_empty())
+    }
+
+    fn can_match_with(&self, usable: &impl Fn(&Class) -> bool) -> bool {
+        match self {
+            Tree::Class(class) => usable(class),
+            Tree::Look(_) => true,
+            Tree::Repeat(repeat) => repeat.min == 0 || repeat.body.can_match_with(usable),
+            Tree::Concat(items) => items.iter().all(|item| item.can_match_with(usable)),
+            Tree::Alternate(branches) => branches.iter().any(|tree| tree.can_match_with(usable)),
+        }
+    }
+
+    /// The number of classes and assertions once every counted repeat is written out.
+    pub fn expanded_size(&self) -> u64 {
+        let children = self.children().iter().map(Tree::expanded_size);
+        let size = children.fold(0, u64::saturating_add).max(1);
+        match self {
+            Tree::Repeat(repeat) => {
+                size.saturating_mul(repeat.max.unwrap_or(repeat.min).max(1).into())
+            }
+            _ => size,
+        }
+    }
+
+    /// The tree with each class replaced.
+    pub fn map_classes(self, replace: &impl Fn(Class) -> Tree) -> Tree {
+        let each = |trees: Vec<Tree>| trees.into_iter().map(|tree| tree.map_classes(replace));
+        match self {
+            Tree::Class(class) => replace(class),
+            Tree::Look(_) => self,
+            Tree::Repeat(repeat) => {
+                let Repeat {
+                    body,
+                    min,
+                    max,
+                    greedy,
+                } = *repeat;
+                Tree::repeat(body.map_classes(replace), min, max, greedy)
+            }
+            Tree::Concat(items) => Tree::concat(each(items)),
+            Tree::Alternate(branches) => Tree::Alternate(each(branches).collect()),
+        }
+    }
+
+    /// The same language over bytes: each character becomes its UTF-8 spelling.
+    pub fn spelled_in_bytes(self) -> Tree {
+        self.map_classes(&|class| {
+            if class.is_ascii() || class.has_raw_bytes() {
+                return Tree::Class(class);
+            }
+            let mut branches = Vec::new();
+            class.for_each_spelling(|spelling| {
+                branches.push(Tree::concat(spelling.iter().map(|&(first, last)| {
+                    Tree::Class(Class::from_ranges(byte_ranges(first, last).collect()))
+                })));
+            });
+            if branches.len() == 1 {
+                branches.remove(0)
+            } else {
+                Tree::Alternate(branches)
+            }
+        })
+    }
+
+    /// A smaller tree that matches somewhere in exactly the same texts: `.{0,70}a+b*` becomes `a`.
+    pub fn trimmed(&self) -> Tree {
+        self.clone().trim(End::Front).trim(End::Back)
+    }
+
+    fn trim(self, end: End) -> Tree {
+        match self {
+            Tree::Class(_) | Tree::Look(_) => self,
+            Tree::Repeat(repeat) => match repeat.min {
+                1 => repeat.body.trim(end),
+                min => Tree::repeat(repeat.body, min, Some(min), true),
+            },
+            Tree::Alternate(branches) => {
+                let branches: Vec<Tree> = branches.into_iter().map(|tree| tree.trim(end)).collect();
+                if branches.contains(&Tree::EMPTY) {
+                    Tree::EMPTY
+                } else {
+                    Tree::Alternate(branches)
+                }
+            }
+            Tree::Concat(mut items) => {
+                let outermost_last = |items: &mut Vec<Tree>| {
+                    if end == End::Front {
+                        items.reverse();
+                    }
+                };
+                outermost_last(&mut items);
+                while let Some(outermost) = items.pop() {
+                    let trimmed = outermost.trim(end);
+                    if trimmed != Tree::EMPTY {
+                        items.push(trimmed);
+                        break;
+                    }
+                }
+                outermost_last(&mut items);
+                Tree::concat(items)
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum End {
+    Front,
+    Back,
+}
