@@ -1,1 +1,14 @@
-//! Automata over the symbols of an alphabet.
+//! From trees to automata: ε-NFA, subset construction, minimization and the byte table.
+
+pub mod alphabet;
+pub mod cells;
+pub mod decoder;
+pub mod dfa;
+pub mod lazy;
+pub mod minimize;
+pub mod nfa;
+pub mod subset;
+pub mod table;
+pub mod trie;
+
+pub use crate::syntax::{ByteSet, Kind};

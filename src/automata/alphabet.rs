@@ -1,0 +1,377 @@
+//! Text as a sequence of symbols.
+//!
+//! A symbol stands for all characters that no class or assertion of the patterns tells apart, so
+//! `\b\w{14}` has a handful of symbols and fifteen states. Compiling Unicode classes to UTF-8
+//! automata was rejected: it costs hundreds of states for each `\w`, and a Unicode `\b` or a CRLF
+//! would need several bytes of look-ahead, where here they need one symbol.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use crate::syntax::utf8::{self, Decoded};
+use crate::syntax::{Class, FIRST_RAW, Kind, Look, Reading, UNIT_LIMIT, Unit, raw_byte};
+
+pub type Symbol = u32;
+
+/// How bytes become symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    /// A symbol for each byte.
+    Bytes,
+    /// A symbol for each character, and for each byte that is part of none.
+    Utf8,
+    /// A symbol for each byte, which also tells of the character around it. Only patterns that mix
+    /// raw bytes with Unicode word boundaries need this.
+    BytesInContext,
+}
+
+/// A symbol's kind as the position before it sees it, and as the position after it does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Sides {
+    pub front: Kind,
+    pub back: Kind,
+}
+
+/// The places that a byte can have in a character, in [`Encoding::BytesInContext`].
+const CONTEXTS: [(Kind, Kind); 5] = [
+    (Kind::Invalid, Kind::Invalid),
+    (Kind::Other, Kind::Invalid),
+    (Kind::UnicodeWord, Kind::Invalid),
+    (Kind::Invalid, Kind::Other),
+    (Kind::Invalid, Kind::UnicodeWord),
+];
+
+/// Code points below this are looked up in a table: all that UTF-8 spells in two bytes.
+const DIRECT_LIMIT: Unit = 0x800;
+
+#[derive(Debug)]
+pub struct Alphabet {
+    encoding: Encoding,
+    crlf: bool,
+    terminator: u8,
+    /// Runs of units with one symbol: where each starts, and its symbol.
+    run_starts: Vec<Unit>,
+    run_symbols: Vec<Symbol>,
+    /// For each byte, its symbol if that is known from the byte alone, otherwise `UNDECIDED`.
+    by_byte: [Symbol; 256],
+    direct: OnceLock<Vec<Symbol>>,
+    /// One member of each symbol but the last, which is the end of the text.
+    examples: Vec<Unit>,
+    sides: Vec<Sides>,
+    /// With [`Encoding::BytesInContext`], the symbols for each context and byte beyond ASCII.
+    in_context: Vec<Symbol>,
+    /// Each kind's stand-in: kinds that no assertion tells apart share one.
+    merged_kinds: [Kind; Kind::COUNT],
+}
+
+const UNDECIDED: Symbol = Symbol::MAX;
+
+/// What an alphabet must tell apart.
+pub struct Distinctions<'a> {
+    pub classes: &'a [Class],
+    pub looks: &'a [Look],
+    /// Some pattern matches the empty string, so it matters where characters start.
+    pub nullable: bool,
+    pub reading: Reading,
+    pub terminator: u8,
+}
+
+impl Alphabet {
+    pub fn new(needs: &Distinctions) -> Alphabet {
+        let apart = |one, other| needs.looks.iter().any(|look| look.tells_apart(one, other));
+        let merged_kinds = Kind::ALL.map(|kind| {
+            let mut stand_ins = [Kind::Other].into_iter().chain(Kind::ALL);
+            stand_ins.find(|&other| !apart(kind, other)).unwrap_or(kind)
+        });
+        let unicode_looks =
+            apart(Kind::UnicodeWord, Kind::Other) || apart(Kind::Invalid, Kind::Other);
+        let needs_chars = needs.nullable || !needs.classes.iter().all(Class::is_ascii);
+        let encoding = match needs.reading.bytes {
+            true if unicode_looks => Encoding::BytesInContext,
+            false if unicode_looks || needs_chars => Encoding::Utf8,
+            _ => Encoding::Bytes,
+        };
+
+        let mut extra = vec![Class::unit(needs.terminator.into())];
+        if apart(Kind::CarriageReturn, Kind::Other) {
+            extra.push(Class::unit('\r'.into()));
+        }
+        if apart(Kind::AsciiWord, Kind::Other) {
+            extra.push(Class::from_ranges(vec![
+                (0x30, 0x39),
+                (0x41, 0x5A),
+                (0x5F, 0x5F),
+                (0x61, 0x7A),
+            ]));
+        }
+        if unicode_looks {
+            extra.push(Class::from_ranges(vec![(FIRST_RAW, UNIT_LIMIT - 1)]));
+            extra.extend((encoding == Encoding::Utf8).then(word_class));
+        }
+        let (run_starts, run_symbols, examples) = partition(needs.classes.iter().chain(&extra));
+
+        let sides = examples.iter().map(|&unit| {
+            let kind =
+                char::from_u32(unit).map_or(Kind::Invalid, |c| Kind::of_char(c, needs.terminator));
+            Sides {
+                front: merged_kinds[kind as usize],
+                back: merged_kinds[kind as usize],
+            }
+        });
+        let mut alphabet = Alphabet {
+            encoding,
+            crlf: needs.reading.crlf,
+            terminator: needs.terminator,
+            run_starts,
+            run_symbols,
+            by_byte: [UNDECIDED; 256],
+            direct: OnceLock::new(),
+            sides: sides.collect(),
+            examples,
+            in_context: Vec::new(),
+            merged_kinds,
+        };
+        if encoding == Encoding::BytesInContext {
+            alphabet.add_contexts();
+        }
+        for byte in 0..=u8::MAX {
+            if (byte.is_ascii() || encoding == Encoding::Bytes) && !alphabet.is_crlf_part(byte) {
+                alphabet.by_byte[usize::from(byte)] = alphabet.symbol_of(raw_byte(byte));
+            }
+        }
+        let edge = alphabet.merged(Kind::Edge);
+        alphabet.sides.push(Sides {
+            front: edge,
+            back: edge,
+        });
+        alphabet
+    }
+
+    fn add_contexts(&mut self) {
+        let mut known = FxHashMap::default();
+        for (front, back) in CONTEXTS {
+            let sides = Sides {
+                front: self.merged(front),
+                back: self.merged(back),
+            };
+            for unit in FIRST_RAW..UNIT_LIMIT {
+                let symbol = *known
+                    .entry((self.symbol_of(unit), sides))
+                    .or_insert_with(|| {
+                        self.examples.push(unit);
+                        self.sides.push(sides);
+                        self.examples.len() as Symbol - 1
+                    });
+                self.in_context.push(symbol);
+            }
+        }
+    }
+
+    fn is_crlf_part(&self, byte: u8) -> bool {
+        self.crlf && (byte == b'\r' || byte == b'\n')
+    }
+
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    pub fn reads_crlf(&self) -> bool {
+        self.crlf
+    }
+
+    pub fn terminator(&self) -> u8 {
+        self.terminator
+    }
+
+    /// The number of symbols, with the end of the text.
+    pub fn len(&self) -> usize {
+        self.sides.len()
+    }
+
+    /// The symbol that stands for the end of the text.
+    pub fn end(&self) -> Symbol {
+        self.examples.len() as Symbol
+    }
+
+    pub fn line_break(&self) -> Symbol {
+        self.symbol_of(self.terminator.into())
+    }
+
+    /// One member of every symbol but the end.
+    pub fn examples(&self) -> &[Unit] {
+        &self.examples
+    }
+
+    #[inline]
+    pub fn sides(&self, symbol: Symbol) -> Sides {
+        self.sides[symbol as usize]
+    }
+
+    pub fn merged(&self, kind: Kind) -> Kind {
+        self.merged_kinds[kind as usize]
+    }
+
+    pub fn symbol_of(&self, unit: Unit) -> Symbol {
+        self.run_symbols[self.run_holding(unit)]
+    }
+
+    fn run_holding(&self, unit: Unit) -> usize {
+        self.run_starts.partition_point(|&start| start <= unit) - 1
+    }
+
+    /// The symbol of all units from `first` to `last`, if they lie in one run.
+    pub fn symbol_of_all(&self, first: Unit, last: Unit) -> Option<Symbol> {
+        let run = self.run_holding(first);
+        (run == self.run_holding(last)).then(|| self.run_symbols[run])
+    }
+
+    /// Every unit, as inclusive ranges with their symbols.
+    pub fn runs(&self) -> impl Iterator<Item = (Unit, Unit, Symbol)> {
+        let ends = self.run_starts[1..].iter().chain(&[UNIT_LIMIT]);
+        let runs = self.run_starts.iter().zip(ends).zip(&self.run_symbols);
+        runs.map(|((&first, &end), &symbol)| (first, end - 1, symbol))
+    }
+
+    /// The symbol of a byte that is one by itself, whatever stands around it.
+    #[inline]
+    pub fn symbol_of_byte(&self, byte: u8) -> Option<Symbol> {
+        Some(self.by_byte[usize::from(byte)]).filter(|&symbol| symbol != UNDECIDED)
+    }
+
+    /// The symbol that starts at `at`, and its length in bytes. At the end, that is none.
+    #[inline]
+    pub fn symbol_after(&self, text: &[u8], at: usize) -> (Symbol, usize) {
+        let Some(&byte) = text.get(at) else {
+            return (self.end(), 0);
+        };
+        self.symbol_of_byte(byte)
+            .map_or_else(|| self.decode_after(text, at), |symbol| (symbol, 1))
+    }
+
+    /// The symbol that ends at `at`, and its length in bytes. At the start, that is none.
+    #[inline]
+    pub fn symbol_before(&self, text: &[u8], at: usize) -> (Symbol, usize) {
+        let Some(last) = at.checked_sub(1) else {
+            return (self.end(), 0);
+        };
+        self.symbol_of_byte(text[last])
+            .map_or_else(|| self.decode_before(text, at), |symbol| (symbol, 1))
+    }
+
+    fn decode_after(&self, text: &[u8], at: usize) -> (Symbol, usize) {
+        if self.crlf && text[at..].starts_with(b"\r\n") {
+            return (self.line_break(), 2);
+        }
+        match utf8::decode(&text[at..]) {
+            Decoded::Char(character) if self.encoding == Encoding::Utf8 => {
+                self.symbol_of_char(character)
+            }
+            _ => (self.symbol_of_lone_byte(text, at), 1),
+        }
+    }
+
+    fn decode_before(&self, text: &[u8], at: usize) -> (Symbol, usize) {
+        if self.crlf && text[..at].ends_with(b"\r\n") {
+            return (self.line_break(), 2);
+        }
+        match utf8::last_char(&text[..at]) {
+            Some(character) if self.encoding == Encoding::Utf8 => self.symbol_of_char(character),
+            _ => (self.symbol_of_lone_byte(text, at - 1), 1),
+        }
+    }
+
+    fn symbol_of_char(&self, character: char) -> (Symbol, usize) {
+        let direct = self.direct.get_or_init(|| {
+            let symbols = self
+                .runs()
+                .flat_map(|(first, last, symbol)| (first..=last).map(move |_| symbol));
+            symbols.take(DIRECT_LIMIT as usize).collect()
+        });
+        let symbol = direct.get(character as usize).copied();
+        (
+            symbol.unwrap_or_else(|| self.symbol_of(character.into())),
+            character.len_utf8(),
+        )
+    }
+
+    fn symbol_of_lone_byte(&self, text: &[u8], at: usize) -> Symbol {
+        let byte = text[at];
+        if byte.is_ascii() || self.encoding != Encoding::BytesInContext {
+            return self.symbol_of(raw_byte(byte));
+        }
+        let context = utf8::char_around(text, at).map_or(0, |(start, character)| {
+            let word = usize::from(Kind::of_char(character, self.terminator).is_word(true));
+            match at - start {
+                0 => 1 + word,
+                offset if offset + 1 == character.len_utf8() => 3 + word,
+                _ => 0,
+            }
+        });
+        self.in_context[context * 128 + usize::from(byte - 0x80)]
+    }
+
+    /// The first position from `at` on that is not inside a symbol.
+    pub fn boundary_from(&self, text: &[u8], at: usize) -> usize {
+        match text.get(at) {
+            Some(b'\n') if self.crlf && text[..at].ends_with(b"\r") => at + 1,
+            Some(&byte) if self.encoding == Encoding::Utf8 && utf8::is_continuation(byte) => {
+                utf8::char_around(text, at)
+                    .map_or(at, |(start, character)| start + character.len_utf8())
+            }
+            _ => at,
+        }
+    }
+}
+
+fn word_class() -> Class {
+    static WORD: OnceLock<Class> = OnceLock::new();
+    WORD.get_or_init(|| Class::named(r"\w")).clone()
+}
+
+/// Splits the units into the fewest symbols such that each class is a union of symbols. Returns
+/// the runs' starts, the runs' symbols and a member of each symbol.
+fn partition<'a>(
+    classes: impl Iterator<Item = &'a Class> + Clone,
+) -> (Vec<Unit>, Vec<Symbol>, Vec<Unit>) {
+    let bounds = classes
+        .clone()
+        .flat_map(Class::ranges)
+        .flat_map(|&(first, last)| [first, last + 1]);
+    let mut starts: Vec<Unit> = bounds
+        .filter(|&start| start < UNIT_LIMIT)
+        .chain([0])
+        .collect();
+    starts.sort();
+    starts.dedup();
+
+    // Each class moves its runs out of their groups into new ones.
+    let mut groups = vec![0; starts.len()];
+    let mut moves = vec![(usize::MAX, 0)];
+    for (round, class) in classes.enumerate() {
+        for &(first, last) in class.ranges() {
+            let from = starts.partition_point(|&start| start < first);
+            for run in (from..starts.len()).take_while(|&run| starts[run] <= last) {
+                if moves[groups[run]].0 != round {
+                    moves[groups[run]] = (round, moves.len());
+                    moves.push((usize::MAX, 0));
+                }
+                groups[run] = moves[groups[run]].1;
+            }
+        }
+    }
+
+    let mut symbol_of_group = vec![UNDECIDED; moves.len()];
+    let (mut run_starts, mut run_symbols, mut examples) = (Vec::new(), Vec::new(), Vec::new());
+    for (start, group) in starts.into_iter().zip(groups) {
+        if symbol_of_group[group] == UNDECIDED {
+            symbol_of_group[group] = examples.len() as Symbol;
+            examples.push(start);
+        }
+        if run_symbols.last() != Some(&symbol_of_group[group]) {
+            run_starts.push(start);
+            run_symbols.push(symbol_of_group[group]);
+        }
+    }
+    (run_starts, run_symbols, examples)
+}

@@ -1,0 +1,97 @@
+//! A deterministic automaton over symbols, however it was built.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::alphabet::Symbol;
+use super::nfa::PatternId;
+use crate::syntax::Kind;
+
+pub type StateId = u32;
+
+/// A transition that a lazy automaton has not worked out yet.
+pub const UNKNOWN: StateId = StateId::MAX;
+
+/// What arriving in a state reports. The fields are those of `Subset` and `Verdict`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Label {
+    pub late: Vec<PatternId>,
+    pub certain: Vec<PatternId>,
+    pub undecided: Option<PatternId>,
+    pub line_matched: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Dfa {
+    symbols: usize,
+    transitions: Vec<StateId>,
+    label_ids: Vec<u32>,
+    labels: Vec<Arc<Label>>,
+    known_labels: FxHashMap<Arc<Label>, u32>,
+    /// The first state, by the kind of symbol before it.
+    pub starts: [StateId; Kind::COUNT],
+}
+
+impl Dfa {
+    pub fn new(symbols: usize) -> Dfa {
+        Dfa {
+            symbols,
+            transitions: Vec::new(),
+            label_ids: Vec::new(),
+            labels: Vec::new(),
+            known_labels: FxHashMap::default(),
+            starts: [UNKNOWN; Kind::COUNT],
+        }
+    }
+
+    /// Adds a state whose transitions are all unknown.
+    pub fn add_state(&mut self, label: &Label) -> StateId {
+        let label_id = self.known_labels.get(label).copied().unwrap_or_else(|| {
+            let (label, id) = (Arc::new(label.clone()), self.labels.len() as u32);
+            self.known_labels.insert(label.clone(), id);
+            self.labels.push(label);
+            id
+        });
+        self.label_ids.push(label_id);
+        self.transitions
+            .resize(self.transitions.len() + self.symbols, UNKNOWN);
+        self.label_ids.len() as StateId - 1
+    }
+
+    pub fn len(&self) -> usize {
+        self.label_ids.len()
+    }
+
+    pub fn states(&self) -> std::ops::Range<StateId> {
+        0..self.len() as StateId
+    }
+
+    pub fn symbols(&self) -> usize {
+        self.symbols
+    }
+
+    #[inline]
+    pub fn next(&self, state: StateId, symbol: Symbol) -> StateId {
+        self.transitions[state as usize * self.symbols + symbol as usize]
+    }
+
+    pub fn row(&self, state: StateId) -> &[StateId] {
+        &self.transitions[state as usize * self.symbols..][..self.symbols]
+    }
+
+    pub fn set(&mut self, state: StateId, symbol: Symbol, target: StateId) {
+        self.transitions[state as usize * self.symbols + symbol as usize] = target;
+    }
+
+    #[inline]
+    pub fn label(&self, state: StateId) -> &Label {
+        &self.labels[self.label_id(state) as usize]
+    }
+
+    /// Equal for states with equal labels, and below the number of states.
+    #[inline]
+    pub fn label_id(&self, state: StateId) -> u32 {
+        self.label_ids[state as usize]
+    }
+}

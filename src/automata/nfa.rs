@@ -1,0 +1,255 @@
+//! Thompson's ε-NFA over the symbols of an [`Alphabet`].
+//!
+//! Each tree is compiled from its end to its start, given the state that follows it, so that no
+//! edge but a loop's needs patching.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::alphabet::{Alphabet, Distinctions, Symbol};
+use crate::syntax::{Class, Kind, Look, Reading, Repeat, Tree};
+
+pub type NfaId = u32;
+pub type PatternId = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum State {
+    /// Reads one symbol of a class.
+    Take {
+        class: u32,
+        next: NfaId,
+    },
+    /// Goes on both ways; the first is preferred.
+    Split(NfaId, NfaId),
+    Assert {
+        look: Look,
+        next: NfaId,
+    },
+    Accept(PatternId),
+    Fail,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Forward,
+    /// The automaton reads text from its end to its start.
+    Backward,
+}
+
+#[derive(Debug)]
+pub struct Nfa {
+    states: Vec<State>,
+    /// Each pattern with its first state, by ascending pattern.
+    entries: Vec<(PatternId, NfaId)>,
+    /// For each class, one bit for each symbol.
+    class_bits: Vec<u64>,
+    words_per_class: usize,
+    alphabet: Arc<Alphabet>,
+    direction: Direction,
+    has_looks: bool,
+}
+
+impl Nfa {
+    /// `patterns` must come in ascending order.
+    pub fn new(
+        patterns: &[(PatternId, Tree)],
+        reading: Reading,
+        terminator: u8,
+        direction: Direction,
+    ) -> Nfa {
+        let mut builder = Builder {
+            states: Vec::new(),
+            classes: Vec::new(),
+            class_ids: FxHashMap::default(),
+            looks: Vec::new(),
+            direction,
+        };
+        let entries = patterns
+            .iter()
+            .map(|(pattern, tree)| {
+                let accept = builder.add(State::Accept(*pattern));
+                (*pattern, builder.compile(tree, accept))
+            })
+            .collect();
+        let alphabet = Alphabet::new(&Distinctions {
+            classes: &builder.classes,
+            looks: &builder.looks,
+            nullable: patterns.iter().any(|(_, tree)| tree.is_nullable()),
+            reading,
+            terminator,
+        });
+
+        let words_per_class = alphabet.len().div_ceil(64);
+        let mut class_bits = vec![0; builder.classes.len() * words_per_class];
+        for (class, bits) in builder
+            .classes
+            .iter()
+            .zip(class_bits.chunks_mut(words_per_class))
+        {
+            for (symbol, &example) in alphabet.examples().iter().enumerate() {
+                bits[symbol / 64] |= u64::from(class.contains(example)) << (symbol % 64);
+            }
+        }
+        Nfa {
+            states: builder.states,
+            entries,
+            class_bits,
+            words_per_class,
+            alphabet: Arc::new(alphabet),
+            direction,
+            has_looks: !builder.looks.is_empty(),
+        }
+    }
+
+    pub fn states(&self) -> &[State] {
+        &self.states
+    }
+
+    pub fn entries(&self) -> &[(PatternId, NfaId)] {
+        &self.entries
+    }
+
+    pub fn alphabet(&self) -> &Arc<Alphabet> {
+        &self.alphabet
+    }
+
+    pub fn has_looks(&self) -> bool {
+        self.has_looks
+    }
+
+    #[inline]
+    pub fn class_has(&self, class: u32, symbol: Symbol) -> bool {
+        let word = class as usize * self.words_per_class + symbol as usize / 64;
+        self.class_bits[word] >> (symbol % 64) & 1 != 0
+    }
+
+    /// The one symbol of a class, if it has just one.
+    pub fn only_symbol(&self, class: u32) -> Option<Symbol> {
+        let words =
+            &self.class_bits[class as usize * self.words_per_class..][..self.words_per_class];
+        let index = words.iter().position(|&word| word != 0)?;
+        let alone = words.iter().map(|word| word.count_ones()).sum::<u32>() == 1;
+        alone.then(|| index as Symbol * 64 + words[index].trailing_zeros())
+    }
+
+    /// A symbol's kind just before the automaton reads it, and just after.
+    #[inline]
+    pub fn kinds(&self, symbol: Symbol) -> (Kind, Kind) {
+        let sides = self.alphabet.sides(symbol);
+        match self.direction {
+            Direction::Forward => (sides.front, sides.back),
+            Direction::Backward => (sides.back, sides.front),
+        }
+    }
+
+    /// Every kind that the next symbol can have.
+    pub fn upcoming_kinds(&self) -> Vec<Kind> {
+        let mut kinds: Vec<Kind> = (0..=self.alphabet.end())
+            .map(|symbol| self.kinds(symbol).0)
+            .collect();
+        kinds.sort();
+        kinds.dedup();
+        kinds
+    }
+}
+
+struct Builder {
+    states: Vec<State>,
+    classes: Vec<Class>,
+    class_ids: FxHashMap<Class, u32>,
+    looks: Vec<Look>,
+    direction: Direction,
+}
+
+impl Builder {
+    fn add(&mut self, state: State) -> NfaId {
+        self.states.push(state);
+        self.states.len() as NfaId - 1
+    }
+
+    fn class_id(&mut self, class: &Class) -> u32 {
+        *self.class_ids.entry(class.clone()).or_insert_with(|| {
+            self.classes.push(class.clone());
+            self.classes.len() as u32 - 1
+        })
+    }
+
+    /// Adds states that match `tree` and then go to `next`. Returns the first.
+    fn compile(&mut self, tree: &Tree, next: NfaId) -> NfaId {
+        match tree {
+            Tree::Class(class) => {
+                let class = self.class_id(class);
+                self.add(State::Take { class, next })
+            }
+            Tree::Look(look) => {
+                let look = if self.direction == Direction::Forward {
+                    *look
+                } else {
+                    look.mirrored()
+                };
+                if !self.looks.contains(&look) {
+                    self.looks.push(look);
+                }
+                self.add(State::Assert { look, next })
+            }
+            Tree::Repeat(repeat) => self.compile_repeat(repeat, next),
+            Tree::Concat(items) => match self.direction {
+                Direction::Forward => items
+                    .iter()
+                    .rfold(next, |next, item| self.compile(item, next)),
+                Direction::Backward => items
+                    .iter()
+                    .fold(next, |next, item| self.compile(item, next)),
+            },
+            Tree::Alternate(branches) => {
+                let Some((last, others)) = branches.split_last() else {
+                    return self.add(State::Fail);
+                };
+                let last = self.compile(last, next);
+                others.iter().rfold(last, |rest, branch| {
+                    let first = self.compile(branch, next);
+                    self.add(State::Split(first, rest))
+                })
+            }
+        }
+    }
+
+    fn compile_repeat(&mut self, repeat: &Repeat, exit: NfaId) -> NfaId {
+        let choice = |more| {
+            if repeat.greedy {
+                State::Split(more, exit)
+            } else {
+                State::Split(exit, more)
+            }
+        };
+        // Hashing a large class for each of a million copies would take seconds.
+        let class = if let Tree::Class(class) = &repeat.body {
+            Some(self.class_id(class))
+        } else {
+            None
+        };
+        let copy = |builder: &mut Builder, next| match class {
+            Some(class) => builder.add(State::Take { class, next }),
+            None => builder.compile(&repeat.body, next),
+        };
+        let (tail, required) = if let Some(max) = repeat.max {
+            let optional = (repeat.min..max).fold(exit, |next, _| {
+                let body = copy(self, next);
+                self.add(choice(body))
+            });
+            (optional, repeat.min)
+        } else {
+            let again = self.add(State::Fail);
+            let body = copy(self, again);
+            self.states[again as usize] = choice(body);
+            match repeat.min {
+                // As `(x+)?`, so that an empty pass through `x` can still leave the loop first.
+                0 if repeat.body.is_nullable() => (self.add(choice(body)), 0),
+                0 => (again, 0),
+                min => (body, min - 1),
+            }
+        };
+        (0..required).fold(tail, |next, _| copy(self, next))
+    }
+}

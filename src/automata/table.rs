@@ -1,0 +1,321 @@
+//! The table that the scanner walks: one transition for each byte.
+//!
+//! A row is a state of the symbol automaton together with the bytes of a character that is not yet
+//! complete. Rows are laid out as the input reaches them, whether the automaton behind is minimal
+//! or lazy: the busy rows lie together, and the rows for the inside of a Unicode class cost nothing
+//! until such a character arrives.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::alphabet::{Alphabet, Symbol};
+use super::cells::{Cells, Row, unfilled_row};
+use super::decoder::{Outlook, Pending, byte_classes};
+use super::dfa::{Dfa, Label, StateId};
+use super::lazy::LazyDfa;
+use super::nfa::PatternId;
+use super::subset::{Goal, Subset};
+use crate::syntax::Kind;
+
+/// The end of a match, or with [`Goal::Lines`] the terminator of a matching line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Hit {
+    pub end: u64,
+    pub pattern: PatternId,
+}
+
+/// A lazy automaton has outgrown its share of memory.
+#[derive(Clone, Copy, Debug)]
+pub struct Full;
+
+/// A state that means the same in every thread's table, and after a table is cleared.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Bookmark {
+    pub state: PortableState,
+    pub pending: Pending,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum PortableState {
+    Minimal(StateId),
+    Subset(Arc<Subset>),
+}
+
+/// Where a walk stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// A match may be in progress.
+    Busy,
+    /// As good as having just started.
+    Idle,
+    LineMatched,
+}
+
+/// The automaton behind a table.
+pub enum Backing {
+    Minimal(Arc<Dfa>),
+    Lazy(Box<LazyDfa>),
+}
+
+impl Backing {
+    fn dfa(&self) -> &Dfa {
+        match self {
+            Backing::Minimal(dfa) => dfa,
+            Backing::Lazy(lazy) => lazy.dfa(),
+        }
+    }
+
+    fn next(&mut self, state: StateId, symbol: Symbol) -> StateId {
+        match self {
+            Backing::Minimal(dfa) => dfa.next(state, symbol),
+            Backing::Lazy(lazy) => lazy.next(state, symbol),
+        }
+    }
+
+    fn is_idle(&self, state: StateId) -> bool {
+        match self {
+            Backing::Minimal(dfa) => dfa.starts.contains(&state),
+            Backing::Lazy(lazy) => lazy.glance(state).idle,
+        }
+    }
+}
+
+/// The matches that arriving in a row reports: how many bytes back each ended, and its pattern.
+type Reports = Vec<(u8, PatternId)>;
+
+/// What a row costs beside its cells: its meaning, and a hash table entry.
+const ROW_OVERHEAD: usize = 64;
+const NO_ROW: Row = Row::MAX;
+
+pub struct Table {
+    cells: Cells,
+    backing: Backing,
+    alphabet: Arc<Alphabet>,
+    goal: Goal,
+    meanings: Vec<(StateId, Pending)>,
+    rows: FxHashMap<(StateId, Outlook, u32), Row>,
+    reports: Vec<Reports>,
+    report_ids: FxHashMap<Reports, u32>,
+    starts: [Row; Kind::COUNT],
+    limit: usize,
+}
+
+impl Table {
+    /// A lazy table stops growing at about `limit` bytes.
+    pub fn new(backing: Backing, alphabet: Arc<Alphabet>, goal: Goal, limit: usize) -> Table {
+        let (classes, columns) = byte_classes(&alphabet);
+        Table {
+            cells: Cells::new(classes, columns),
+            backing,
+            alphabet,
+            goal,
+            meanings: Vec::new(),
+            rows: FxHashMap::default(),
+            reports: vec![Vec::new()],
+            report_ids: FxHashMap::default(),
+            starts: [NO_ROW; Kind::COUNT],
+            limit,
+        }
+    }
+
+    #[inline]
+    pub fn cells(&self) -> &Cells {
+        &self.cells
+    }
+
+    pub fn len(&self) -> usize {
+        self.meanings.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        let lazy = if let Backing::Lazy(lazy) = &self.backing {
+            lazy.bytes()
+        } else {
+            0
+        };
+        self.cells.bytes() + self.len() * ROW_OVERHEAD + lazy
+    }
+
+    pub fn is_over_limit(&self) -> bool {
+        self.bytes() > self.limit
+    }
+
+    /// Forgets all rows; their ids mean nothing from here on.
+    pub fn clear(&mut self) {
+        self.cells.clear();
+        self.meanings.clear();
+        self.rows.clear();
+        self.reports.truncate(1);
+        self.report_ids.clear();
+        self.starts = [NO_ROW; Kind::COUNT];
+        if let Backing::Lazy(lazy) = &mut self.backing {
+            lazy.clear();
+        }
+    }
+
+    /// The row before any byte, after a symbol of kind `behind`. It reports the empty matches there.
+    #[inline]
+    pub fn start(&mut self, behind: Kind) -> Row {
+        match self.starts[behind as usize] {
+            NO_ROW => self.add_start(behind),
+            row => row,
+        }
+    }
+
+    #[cold]
+    fn add_start(&mut self, behind: Kind) -> Row {
+        let state = match &mut self.backing {
+            Backing::Minimal(dfa) => dfa.starts[behind as usize],
+            Backing::Lazy(lazy) => lazy.start(behind),
+        };
+        let reports = self
+            .backing
+            .dfa()
+            .label(state)
+            .certain
+            .iter()
+            .map(|&pattern| (0, pattern));
+        self.starts[behind as usize] = self.row_for(state, Pending::default(), reports.collect());
+        self.starts[behind as usize]
+    }
+
+    #[inline]
+    pub fn step(&mut self, row: Row, byte: u8) -> Result<Row, Full> {
+        let cell = self.cells.get(row, byte);
+        if unfilled_row(cell).is_some() {
+            self.fill(row, byte)
+        } else {
+            Ok(cell)
+        }
+    }
+
+    #[cold]
+    fn fill(&mut self, row: Row, byte: u8) -> Result<Row, Full> {
+        if matches!(self.backing, Backing::Lazy(_)) && self.is_over_limit() {
+            return Err(Full);
+        }
+        let (state, mut pending) = self.meanings[self.cells.number(row)];
+        let symbols = pending.push(byte, &self.alphabet);
+        let (state, reports) = self.read(state, &symbols, pending.len());
+        let target = self.row_for(state, pending, reports);
+        self.cells.set(row, byte, target);
+        Ok(target)
+    }
+
+    /// Reads symbols that are followed by `unread` more bytes.
+    fn read(
+        &mut self,
+        mut state: StateId,
+        symbols: &[(Symbol, usize)],
+        unread: usize,
+    ) -> (StateId, Reports) {
+        let mut back = unread + symbols.iter().map(|&(_, len)| len).sum::<usize>();
+        let mut reports = Vec::new();
+        for &(symbol, len) in symbols {
+            state = self.backing.next(state, symbol);
+            back -= len;
+            let label = self.backing.dfa().label(state);
+            let late = (back + self.goal.lateness(len)) as u8;
+            reports.extend(label.late.iter().map(|&pattern| (late, pattern)));
+            reports.extend(label.certain.iter().map(|&pattern| (back as u8, pattern)));
+        }
+        (state, reports)
+    }
+
+    fn row_for(&mut self, state: StateId, pending: Pending, reports: Reports) -> Row {
+        let report_id = if reports.is_empty() {
+            0
+        } else {
+            *self
+                .report_ids
+                .entry(reports)
+                .or_insert_with_key(|reports| {
+                    self.reports.push(reports.clone());
+                    self.reports.len() as u32 - 1
+                })
+        };
+        *self
+            .rows
+            .entry((state, pending.outlook(&self.alphabet), report_id))
+            .or_insert_with(|| {
+                let status = match self.backing.dfa().label(state).line_matched {
+                    true => Status::LineMatched,
+                    false if pending.is_empty() && self.backing.is_idle(state) => Status::Idle,
+                    false => Status::Busy,
+                };
+                self.meanings.push((state, pending));
+                self.cells
+                    .add_row(report_id != 0, report_id << 2 | status as u32)
+            })
+    }
+
+    #[inline]
+    pub fn status(&self, row: Row) -> Status {
+        [
+            Status::Busy,
+            Status::Idle,
+            Status::LineMatched,
+            Status::Busy,
+        ][self.cells.note(row) as usize & 3]
+    }
+
+    /// Appends what arriving in `row` at `offset` reports.
+    #[inline]
+    pub fn report(&self, row: Row, offset: u64, hits: &mut Vec<Hit>) {
+        for &(back, pattern) in &self.reports[self.cells.note(row) as usize >> 2] {
+            hits.push(Hit {
+                end: offset - u64::from(back),
+                pattern,
+            });
+        }
+    }
+
+    /// Appends what is still to report if the text ends at `offset`.
+    pub fn finish(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) {
+        let (state, mut pending) = self.meanings[self.cells.number(row)];
+        let left = pending.flush(&self.alphabet);
+        let (state, reports) = self.read(state, &left, 0);
+        hits.extend(reports.iter().map(|&(back, pattern)| Hit {
+            end: offset - u64::from(back),
+            pattern,
+        }));
+        let last = self.backing.next(state, self.alphabet.end());
+        hits.extend(
+            self.backing
+                .dfa()
+                .label(last)
+                .late
+                .iter()
+                .map(|&pattern| Hit {
+                    end: offset,
+                    pattern,
+                }),
+        );
+    }
+
+    pub fn label(&self, row: Row) -> &Label {
+        self.backing
+            .dfa()
+            .label(self.meanings[self.cells.number(row)].0)
+    }
+
+    pub fn bookmark(&self, row: Row) -> Bookmark {
+        let (state, pending) = self.meanings[self.cells.number(row)];
+        let state = match &self.backing {
+            Backing::Minimal(_) => PortableState::Minimal(state),
+            Backing::Lazy(lazy) => PortableState::Subset(lazy.subset(state).clone()),
+        };
+        Bookmark { state, pending }
+    }
+
+    /// The row for a bookmark from a table of the same automaton.
+    pub fn row_at(&mut self, bookmark: &Bookmark) -> Row {
+        let state = match (&mut self.backing, &bookmark.state) {
+            (Backing::Minimal(_), PortableState::Minimal(state)) => *state,
+            (Backing::Lazy(lazy), PortableState::Subset(subset)) => lazy.state_for(subset),
+            _ => unreachable!("all tables of one automaton have the same backing"),
+        };
+        self.row_for(state, bookmark.pending, Vec::new())
+    }
+}
