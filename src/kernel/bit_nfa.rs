@@ -1,0 +1,212 @@
+//! Bit-parallel NFA simulation, for automata whose DFA is too large to cache.
+//!
+//! Each state that reads a symbol is one bit, set if it has just read one. Most such states are
+//! followed by the next in line or by themselves, so a shift and a mask move them all at once. The
+//! other edges are grouped by their targets and tested one group at a time.
+//!
+//! The kernel only covers the stretches where nothing matches. It stops wherever a match could end,
+//! and leaves the reporting to the general simulation.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::automata::Kind;
+use crate::automata::alphabet::{Alphabet, Encoding};
+use crate::automata::nfa::{Nfa, NfaId, State};
+use crate::automata::subset::{Closure, Explorer, Subset};
+
+/// The simulation at the narrowest width that holds the automaton.
+pub trait BitNfa: Send + Sync {
+    /// Moves `subset` on from the start of `range`, to its end or to where a match could end, and
+    /// returns that place. It may pass the end by the rest of a symbol.
+    fn skip(&self, subset: &mut Subset, text: &[u8], range: Range<usize>) -> usize;
+}
+
+/// Returns nothing if the automaton has over 512 states that read a symbol.
+pub fn bit_nfa(nfa: &Arc<Nfa>) -> Option<Box<dyn BitNfa>> {
+    // States are made from a pattern's end to its start.
+    let ids = (0..nfa.states().len() as NfaId).rev();
+    let takes: Vec<NfaId> = ids
+        .filter(|&id| matches!(nfa.states()[id as usize], State::Take { .. }))
+        .collect();
+    match takes.len() {
+        // It could stop inside a character, whose context the caller would then lose.
+        _ if nfa.alphabet().encoding() == Encoding::BytesInContext => None,
+        0..=64 => Some(Box::new(Words::<1>::new(nfa, &takes))),
+        65..=128 => Some(Box::new(Words::<2>::new(nfa, &takes))),
+        129..=256 => Some(Box::new(Words::<4>::new(nfa, &takes))),
+        257..=512 => Some(Box::new(Words::<8>::new(nfa, &takes))),
+        _ => None,
+    }
+}
+
+type Bits<const W: usize> = [u64; W];
+
+fn set<const W: usize>(bits: &mut Bits<W>, bit: usize) {
+    bits[bit / 64] |= 1 << (bit % 64);
+}
+
+#[inline(always)]
+fn overlap<const W: usize>(one: &Bits<W>, other: &Bits<W>) -> bool {
+    one.iter()
+        .zip(other)
+        .fold(0, |any, (one, other)| any | one & other)
+        != 0
+}
+
+/// The ε-edges between two kinds of symbol.
+#[derive(Clone)]
+struct Follow<const W: usize> {
+    to_next: Bits<W>,
+    to_self: Bits<W>,
+    fresh: Bits<W>,
+    /// Sources and their other targets.
+    jumps: Vec<(Bits<W>, Bits<W>)>,
+}
+
+struct Words<const W: usize> {
+    alphabet: Arc<Alphabet>,
+    /// The NFA state that each bit leads to.
+    targets: Vec<NfaId>,
+    /// For each NFA state, a bit that leads to it.
+    bit_into: Vec<u16>,
+    by_symbol: Vec<Bits<W>>,
+    follows: [[Follow<W>; Kind::COUNT]; Kind::COUNT],
+    may_accept: Bits<W>,
+    /// After which kinds an empty match is possible.
+    may_accept_after: [bool; Kind::COUNT],
+}
+
+impl<const W: usize> Words<W> {
+    fn new(nfa: &Arc<Nfa>, takes: &[NfaId]) -> Self {
+        let nothing = Follow {
+            to_next: [0; W],
+            to_self: [0; W],
+            fresh: [0; W],
+            jumps: Vec::new(),
+        };
+        let mut words = Words {
+            alphabet: nfa.alphabet().clone(),
+            targets: Vec::new(),
+            bit_into: vec![0; nfa.states().len()],
+            by_symbol: vec![[0; W]; nfa.alphabet().len()],
+            follows: std::array::from_fn(|_| std::array::from_fn(|_| nothing.clone())),
+            may_accept: [0; W],
+            may_accept_after: [false; Kind::COUNT],
+        };
+        for (bit, &id) in takes.iter().enumerate() {
+            let State::Take { class, next } = nfa.states()[id as usize] else {
+                continue;
+            };
+            words.targets.push(next);
+            words.bit_into[next as usize] = bit as u16;
+            for (symbol, bits) in words.by_symbol.iter_mut().enumerate() {
+                if nfa.class_has(class, symbol as u32) {
+                    set(bits, bit);
+                }
+            }
+        }
+        let (kinds, mut explorer) = (nfa.upcoming_kinds(), Explorer::new(nfa.clone()));
+        let behind_kinds = Kind::ALL
+            .into_iter()
+            .filter(|&kind| nfa.alphabet().merged(kind) == kind);
+        for behind in behind_kinds {
+            for &ahead in &kinds {
+                words.add_follow(nfa, takes, &mut explorer, (behind, ahead));
+            }
+        }
+        words
+    }
+
+    fn add_follow(
+        &mut self,
+        nfa: &Nfa,
+        takes: &[NfaId],
+        explorer: &mut Explorer,
+        context: (Kind, Kind),
+    ) {
+        let follow = &mut self.follows[context.0 as usize][context.1 as usize];
+        let bit_of = |id: &NfaId| takes.partition_point(|take| take > id);
+        let mut closure = Closure::default();
+        for (bit, &target) in self.targets.iter().enumerate() {
+            explorer.close(&[target], context, false, &mut closure);
+            if !closure.accepts.is_empty() {
+                set(&mut self.may_accept, bit);
+            }
+            let mut others = [0; W];
+            for next in closure.takes.iter().map(bit_of) {
+                match next.wrapping_sub(bit) {
+                    0 => set(&mut follow.to_self, bit),
+                    1 => set(&mut follow.to_next, bit),
+                    _ => set(&mut others, next),
+                }
+            }
+            if others != [0; W] {
+                let known = follow
+                    .jumps
+                    .iter()
+                    .position(|(_, targets)| *targets == others);
+                let group = known.unwrap_or_else(|| {
+                    follow.jumps.push(([0; W], others));
+                    follow.jumps.len() - 1
+                });
+                set(&mut follow.jumps[group].0, bit);
+            }
+        }
+        let entries: Vec<NfaId> = nfa.entries().iter().map(|&(_, entry)| entry).collect();
+        explorer.close(&entries, context, false, &mut closure);
+        closure
+            .takes
+            .iter()
+            .for_each(|id| set(&mut follow.fresh, bit_of(id)));
+        self.may_accept_after[context.0 as usize] |= !closure.accepts.is_empty();
+    }
+}
+
+impl<const W: usize> BitNfa for Words<W> {
+    fn skip(&self, subset: &mut Subset, text: &[u8], range: Range<usize>) -> usize {
+        let mut active = [0; W];
+        subset
+            .threads
+            .iter()
+            .for_each(|&thread| set(&mut active, self.bit_into[thread as usize].into()));
+        let (mut behind, mut at) = (subset.behind, range.start);
+        while at < range.end
+            && !overlap(&active, &self.may_accept)
+            && !self.may_accept_after[behind as usize]
+        {
+            let (symbol, len) = self.alphabet.symbol_after(text, at);
+            let sides = self.alphabet.sides(symbol);
+            let follow = &self.follows[behind as usize][sides.front as usize];
+            let (mut next, mut carry) = (follow.fresh, 0);
+            for word in 0..W {
+                let moving = active[word] & follow.to_next[word];
+                next[word] |= moving << 1 | carry | active[word] & follow.to_self[word];
+                carry = moving >> 63;
+            }
+            for (sources, targets) in &follow.jumps {
+                let taken = u64::from(overlap(&active, sources)).wrapping_neg();
+                next = std::array::from_fn(|word| next[word] | targets[word] & taken);
+            }
+            let allowed = &self.by_symbol[symbol as usize];
+            active = std::array::from_fn(|word| next[word] & allowed[word]);
+            (behind, at) = (sides.back, at + len);
+        }
+        if at > range.start {
+            subset.behind = behind;
+            subset.late.clear();
+            subset.threads.clear();
+            for (word, mut bits) in active.into_iter().enumerate() {
+                while bits != 0 {
+                    subset
+                        .threads
+                        .push(self.targets[word * 64 + bits.trailing_zeros() as usize]);
+                    bits &= bits - 1;
+                }
+            }
+            subset.threads.sort_unstable();
+            subset.threads.dedup();
+        }
+        at
+    }
+}

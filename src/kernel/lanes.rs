@@ -1,0 +1,202 @@
+//! The interleaved table walk.
+//!
+//! One walk is bound by the latency of a load: each step needs the last. Eight walks over eight
+//! stretches of a block overlap their loads. The stretches lie a fixed distance apart, so one
+//! pointer serves them all and every state stays in a register.
+//!
+//! Only the first lane knows its true state; the others start from a guess. Afterwards the true
+//! state runs beside each guess until the two meet, which takes a few bytes for most automata and
+//! at most the rest of the line when matching lines. The result is that of a single walk.
+
+use std::ops::Range;
+
+use super::prefetch;
+use crate::automata::Kind;
+use crate::automata::cells::{Cells, Row, is_special, unfilled_row};
+use crate::automata::table::{Full, Hit, Status, Table};
+
+const LANES: usize = 8;
+/// Not a multiple of 4 KiB, or all lanes would compete for one set of the cache.
+const LONG_LANE: usize = 4096 + 64;
+const SHORT_LANE: usize = LONG_LANE / 16;
+/// Text is walked fastest in multiples of this.
+pub const BLOCK: usize = LANES * LONG_LANE;
+
+/// Scratch space for [`Walk::advance`].
+#[derive(Default)]
+pub struct Lanes {
+    /// For each lane, the offsets at which it arrived in a reporting row, and that row.
+    arrivals: Vec<(u32, Row)>,
+    /// Guesses failed lately, so the text keeps the automaton away from its start.
+    guess_current: bool,
+}
+
+/// A walk over one text, which starts `base` bytes into the input.
+pub struct Walk<'a> {
+    pub table: &'a mut Table,
+    pub lanes: &'a mut Lanes,
+    pub text: &'a [u8],
+    pub base: u64,
+    pub row: Row,
+    pub hits: &'a mut Vec<Hit>,
+}
+
+impl Walk<'_> {
+    /// Walks all of `range`.
+    #[inline]
+    pub fn advance(&mut self, mut range: Range<usize>) -> Result<(), Full> {
+        while range.len() >= LANES * SHORT_LANE {
+            range.start = match range.len() {
+                BLOCK.. => self.interleaved::<LONG_LANE>(range.start)?,
+                _ => self.interleaved::<SHORT_LANE>(range.start)?,
+            };
+        }
+        self.single::<false>(range).map(drop)
+    }
+
+    /// Walks until the status is not busy, and returns how far that was.
+    #[inline]
+    pub fn settle(&mut self, range: Range<usize>) -> Result<usize, Full> {
+        self.single::<true>(range)
+    }
+
+    #[inline]
+    fn single<const SETTLE: bool>(&mut self, range: Range<usize>) -> Result<usize, Full> {
+        let (mut row, mut at) = (self.row, range.start);
+        let text = &self.text[..range.end];
+        loop {
+            let table = &*self.table;
+            let mut special = None;
+            while at < text.len() && !(SETTLE && table.status(row) != Status::Busy) {
+                let cell = table.cells().get(row, text[at]);
+                if is_special(cell) {
+                    special = Some(text[at]);
+                    break;
+                }
+                (row, at) = (cell, at + 1);
+            }
+            let Some(byte) = special else {
+                self.row = row;
+                return Ok(at);
+            };
+            (row, at) = (self.table.step(row, byte)?, at + 1);
+            self.table.report(row, self.base + at as u64, self.hits);
+        }
+    }
+
+    #[inline(never)]
+    fn interleaved<const LANE: usize>(&mut self, start: usize) -> Result<usize, Full> {
+        let block = &self.text[start..start + LANES * LANE];
+        let guess = if self.lanes.guess_current {
+            self.row
+        } else {
+            self.table.start(Kind::Other)
+        };
+        let mut rows = [guess; LANES];
+        rows[0] = self.row;
+        if self.lanes.arrivals.len() < LANES * (LANE + 1) {
+            self.lanes.arrivals = vec![(0, 0); LANES * (LANE + 1)];
+        }
+        let mut log = Log::<LANE> {
+            arrivals: &mut self.lanes.arrivals,
+            counts: [0; LANES],
+        };
+
+        let mut step = 0;
+        while let Some(stuck) = run(self.table.cells(), block, step, &mut rows, &mut log) {
+            for (lane, row) in rows.iter_mut().enumerate() {
+                if let Some(from) = unfilled_row(*row) {
+                    *row = self.table.step(from, block[lane * LANE + stuck])?;
+                }
+            }
+            log.note(stuck, rows);
+            step = stuck + 1;
+        }
+
+        let mut failed_guesses = 0;
+        for (lane, text) in block.chunks_exact(LANE).enumerate() {
+            let offset = self.base + (start + lane * LANE) as u64;
+            let mut guessed = if lane == 0 { self.row } else { guess };
+            let mut met = 0;
+            while guessed != self.row && met < LANE {
+                self.row = self.table.step(self.row, text[met])?;
+                guessed = self.table.step(guessed, text[met])?;
+                met += 1;
+                if is_special(self.row) {
+                    self.table.report(self.row, offset + met as u64, self.hits);
+                }
+            }
+            if guessed != self.row {
+                failed_guesses += 1;
+                continue;
+            }
+            for &(step, row) in log
+                .of(lane)
+                .iter()
+                .skip_while(|&&(step, _)| (step as usize) < met)
+            {
+                self.table
+                    .report(row, offset + u64::from(step) + 1, self.hits);
+            }
+            self.row = rows[lane];
+        }
+        self.lanes.guess_current ^= failed_guesses >= LANES / 2;
+        Ok(start + LANES * LANE)
+    }
+}
+
+struct Log<'a, const LANE: usize> {
+    arrivals: &'a mut [(u32, Row)],
+    counts: [usize; LANES],
+}
+
+impl<const LANE: usize> Log<'_, LANE> {
+    /// Without a branch for each lane: which of them report is unpredictable.
+    #[inline(always)]
+    fn note(&mut self, step: usize, rows: [Row; LANES]) {
+        for (lane, row) in rows.into_iter().enumerate() {
+            self.arrivals[lane * (LANE + 1) + self.counts[lane]] = (step as u32, row);
+            self.counts[lane] += usize::from(is_special(row));
+        }
+    }
+
+    fn of(&self, lane: usize) -> &[(u32, Row)] {
+        &self.arrivals[lane * (LANE + 1)..][..self.counts[lane]]
+    }
+}
+
+/// Steps all lanes from `from` to their ends, or returns the step at which one met an unfilled
+/// cell. `rows` then holds that step's cells.
+#[inline(never)]
+fn run<const LANE: usize>(
+    cells: &Cells,
+    block: &[u8],
+    from: usize,
+    rows: &mut [Row; LANES],
+    log: &mut Log<LANE>,
+) -> Option<usize> {
+    assert!(block.len() == LANES * LANE && rows.iter().all(|&row| cells.holds(row)));
+    let (table, classes) = (cells.as_slice(), cells.classes());
+    let mut current = rows.map(|row| row as usize);
+    for step in from..LANE {
+        let mut any = 0;
+        for (lane, row) in current.iter_mut().enumerate() {
+            let class = classes[usize::from(block[lane * LANE + step])];
+            // SAFETY: `row` is a row of `cells`: the first ones were checked above, and a later one
+            // came from a byte's column and was not unfilled. Every class is a column of a row.
+            *row = unsafe { *table.get_unchecked(*row + usize::from(class)) } as usize;
+            any |= *row;
+        }
+        // Eight streams that each cross a page are more than the hardware prefetches well.
+        prefetch(block.as_ptr().wrapping_add(LANES * (LANE + step)));
+        if is_special(any as u32) {
+            *rows = current.map(|row| row as Row);
+            if unfilled_row(any as u32).is_some() {
+                return Some(step);
+            }
+            log.note(step, *rows);
+        }
+    }
+    *rows = current.map(|row| row as Row);
+    None
+}

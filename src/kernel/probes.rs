@@ -1,0 +1,221 @@
+//! The vector filter: finds where one of a few strings of byte sets may start.
+//!
+//! The strings are dealt into eight buckets. A probe is an offset into the strings, with a table
+//! that says for each byte which buckets allow it there. Sixty-four positions at a time, each probe
+//! looks up the text at its offset, and a position survives if some bucket passes every probe. As
+//! the tables hold sets, this one kernel serves literals, case-insensitive ones, alternations and
+//! runs of classes.
+
+use std::ops::Range;
+
+use super::cpu::Simd;
+use super::vector::{FlagTable, Vector, with_vector};
+use super::{Mark, prefetch};
+use crate::automata::ByteSet;
+
+/// The numbers of probes that the kernel is compiled for.
+pub const PROBE_COUNTS: [usize; 7] = [1, 2, 3, 4, 6, 8, 12];
+/// Every offset is below this.
+pub const MAX_OFFSET: usize = 32;
+/// What one step may read.
+const WINDOW: usize = 64 + MAX_OFFSET;
+/// Far enough ahead to reach the next page before the hardware would.
+const PREFETCH_DISTANCE: usize = 2048;
+
+#[derive(Clone, Debug)]
+pub struct Probes {
+    simd: Simd,
+    probes: Vec<(usize, FlagTable)>,
+    /// Pairs of bytes beyond ASCII that are marked as well.
+    escapes: Option<[FlagTable; 2]>,
+}
+
+impl Probes {
+    /// `probes` holds each probe's offset and, for each byte, the buckets that allow it.
+    pub fn new(simd: Simd, probes: &[(usize, [u8; 256])], escapes: [ByteSet; 2]) -> Probes {
+        let count = PROBE_COUNTS
+            .into_iter()
+            .find(|&count| count >= probes.len())
+            .expect("few probes");
+        assert!(!probes.is_empty() && probes.iter().all(|&(offset, _)| offset < MAX_OFFSET));
+        let probes = probes.iter().cycle().take(count);
+        // With a flag for each high nibble, both forms of table are exact beyond ASCII.
+        let exact = |set: ByteSet| {
+            FlagTable::new(&std::array::from_fn(|byte| {
+                u8::from(set.contains(byte as u8)) << (byte >> 4 & 7)
+            }))
+        };
+        Probes {
+            simd,
+            probes: probes
+                .map(|(offset, flags)| (*offset, FlagTable::new(flags)))
+                .collect(),
+            escapes: (!escapes[0].is_empty()).then(|| escapes.map(exact)),
+        }
+    }
+
+    /// Writes marks for the positions in `range` that survive, and returns their number. Positions
+    /// up to 63 past the range may be marked too. Bytes past the end of the text count as zero.
+    pub fn mark(&self, text: &[u8], range: Range<usize>, marks: &mut [Mark]) -> usize {
+        macro_rules! for_count {
+            ($($count:literal),+) => {
+                match (self.probes.len(), self.escapes.is_some()) {
+                    $(($count, false) => self.mark_with::<$count, false>(text, range, marks),
+                      ($count, true) => self.mark_with::<$count, true>(text, range, marks),)+
+                    _ => unreachable!("the count is one of PROBE_COUNTS"),
+                }
+            };
+        }
+        for_count!(1, 2, 3, 4, 6, 8, 12)
+    }
+
+    fn mark_with<const N: usize, const ESCAPES: bool>(
+        &self,
+        text: &[u8],
+        range: Range<usize>,
+        marks: &mut [Mark],
+    ) -> usize {
+        with_vector!(
+            self.simd,
+            |V| self.mark_vectors::<V, N, ESCAPES>(text, range, marks),
+            unreachable!("probes are built only where there are vectors")
+        )
+    }
+
+    /// # Safety
+    ///
+    /// The CPU must have `V`'s instructions.
+    #[inline(always)]
+    unsafe fn mark_vectors<V: Vector, const N: usize, const ESCAPES: bool>(
+        &self,
+        text: &[u8],
+        range: Range<usize>,
+        marks: &mut [Mark],
+    ) -> usize {
+        // SAFETY: every window below is WINDOW bytes of `text` or of `padded`, and `new` has checked
+        // that all offsets leave 64 bytes of a window.
+        unsafe {
+            let mut probes = [(0, V::table(&self.probes[0].1)); N];
+            for (loaded, (offset, table)) in probes.iter_mut().zip(&self.probes) {
+                *loaded = (*offset, V::table(table));
+            }
+            let escapes = match &self.escapes {
+                Some([first, second]) => [V::table(first), V::table(second)],
+                None => [probes[0].1; 2],
+            };
+            let (mut at, mut count) = (range.start, 0);
+            let unpadded_end = range.end.min((text.len() + 1).saturating_sub(WINDOW));
+            while at < unpadded_end {
+                prefetch(text.as_ptr().wrapping_add(at + PREFETCH_DISTANCE));
+                let bits = survivors::<V, N, ESCAPES>(text.as_ptr().add(at), &probes, escapes);
+                marks[count] = Mark { at, bits };
+                count += usize::from(bits != 0);
+                at += 64;
+            }
+            while at < range.end {
+                let mut padded = [0; WINDOW];
+                let rest = &text[at..];
+                padded[..rest.len()].copy_from_slice(rest);
+                let inside = u64::MAX >> 64usize.saturating_sub(rest.len());
+                let bits = survivors::<V, N, ESCAPES>(padded.as_ptr(), &probes, escapes) & inside;
+                marks[count] = Mark { at, bits };
+                count += usize::from(bits != 0);
+                at += 64;
+            }
+            count
+        }
+    }
+}
+
+/// # Safety
+///
+/// The CPU must have `V`'s instructions, and 64 bytes must be readable at each probe's offset from
+/// `window`, and at offsets zero and one.
+#[inline(always)]
+unsafe fn survivors<V: Vector, const N: usize, const ESCAPES: bool>(
+    window: *const u8,
+    probes: &[(usize, V::Table); N],
+    escapes: [V::Table; 2],
+) -> u64 {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let mut buckets = V::load(window.add(probes[0].0)).look_up(probes[0].1);
+        for &(offset, table) in &probes[1..] {
+            buckets = buckets.and(V::load(window.add(offset)).look_up(table));
+        }
+        let mut bits = buckets.nonzero();
+        if ESCAPES {
+            let first = V::load(window);
+            let non_ascii = first.non_ascii();
+            if non_ascii != 0 {
+                let second = V::load(window.add(1)).look_up(escapes[1]);
+                bits |= non_ascii & first.look_up(escapes[0]).nonzero() & second.nonzero();
+            }
+        }
+        bits
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::cpu::Level;
+    use crate::kernel::guarded::Guarded;
+
+    #[test]
+    fn marks_what_a_scalar_loop_does_up_to_an_unmapped_page() {
+        let mut random = fastrand::Rng::with_seed(2);
+        // These share no low seven bits and no high nibble but the first two, so no table blurs them.
+        let bytes = [b'a', b'b', 0xC5, 0xBF];
+        for len in (0..260).chain([1000]) {
+            let text: Vec<u8> = (0..len).map(|_| bytes[random.usize(..4)]).collect();
+            let probes: Vec<(usize, [u8; 256])> = (0..random.usize(1..=12))
+                .map(|_| {
+                    let mut flags = [0; 256];
+                    (flags[0x61], flags[0x62]) = (random.u8(..) | 1, random.u8(..) | 1);
+                    (random.usize(..MAX_OFFSET), flags)
+                })
+                .collect();
+            let escaping = random.bool();
+            let escapes = [0xC5, 0xBF].map(|byte| {
+                if escaping {
+                    ByteSet::single(byte)
+                } else {
+                    ByteSet::EMPTY
+                }
+            });
+            let from = random.usize(..=len);
+            let expected: Vec<usize> = (from..len)
+                .filter(|&at| {
+                    let flags = |(offset, flags): &(usize, [u8; 256])| {
+                        text.get(at + offset)
+                            .map_or(0, |&byte| flags[byte as usize])
+                    };
+                    probes
+                        .iter()
+                        .map(flags)
+                        .fold(0xFF, |all, flags| all & flags)
+                        != 0
+                        || (escaping && text[at..].starts_with(&[0xC5, 0xBF]))
+                })
+                .collect();
+            for simd in Simd::available().filter(|simd| simd.level() > Level::Portable) {
+                let mut marks = [Mark::default(); 20];
+                let count = Probes::new(simd, &probes, escapes).mark(
+                    &Guarded::new(&text),
+                    from..len,
+                    &mut marks,
+                );
+                let marked: Vec<usize> = marks[..count]
+                    .iter()
+                    .flat_map(|mark| {
+                        (0..64)
+                            .filter(|bit| mark.bits >> bit & 1 != 0)
+                            .map(|bit| mark.at + bit)
+                    })
+                    .collect();
+                assert_eq!(marked, expected, "{simd:?} {len}");
+            }
+        }
+    }
+}

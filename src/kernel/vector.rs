@@ -1,0 +1,204 @@
+//! Sixty-four bytes at a time, so that a kernel is written once for AVX2 and AVX-512.
+
+use std::arch::x86_64::*;
+
+/// A map from bytes to eight flags, in the forms that the instruction sets look up fastest. Both
+/// may set a flag for more bytes than were asked for, never for fewer.
+#[derive(Clone, Debug)]
+pub struct FlagTable {
+    /// By the low seven bits.
+    by_ascii: [u8; 128],
+    /// By the low and by the high four bits; a flag must be set in both.
+    by_nibble: [[u8; 16]; 2],
+}
+
+impl FlagTable {
+    pub fn new(flags: &[u8; 256]) -> FlagTable {
+        let mut table = FlagTable {
+            by_ascii: [0; 128],
+            by_nibble: [[0; 16]; 2],
+        };
+        for (byte, &flags) in flags.iter().enumerate() {
+            table.by_ascii[byte & 127] |= flags;
+            table.by_nibble[0][byte & 15] |= flags;
+            table.by_nibble[1][byte >> 4] |= flags;
+        }
+        table
+    }
+}
+
+/// # Safety
+///
+/// Every method needs the CPU to have the implementing type's instructions.
+pub trait Vector: Copy {
+    type Table: Copy;
+
+    /// `from` must also point at 64 readable bytes.
+    unsafe fn load(from: *const u8) -> Self;
+    unsafe fn table(table: &FlagTable) -> Self::Table;
+    unsafe fn look_up(self, table: Self::Table) -> Self;
+    unsafe fn and(self, other: Self) -> Self;
+    /// These three return one bit for each byte.
+    unsafe fn nonzero(self) -> u64;
+    unsafe fn non_ascii(self) -> u64;
+    unsafe fn equal(self, byte: u8) -> u64;
+}
+
+#[derive(Clone, Copy)]
+pub struct Avx512(__m512i);
+
+#[allow(
+    unsafe_op_in_unsafe_fn,
+    reason = "each body is a few intrinsics under the trait's contract"
+)]
+impl Vector for Avx512 {
+    type Table = [__m512i; 2];
+
+    #[inline(always)]
+    unsafe fn load(from: *const u8) -> Self {
+        Avx512(_mm512_loadu_si512(from.cast()))
+    }
+
+    #[inline(always)]
+    unsafe fn table(table: &FlagTable) -> Self::Table {
+        [
+            Self::load(table.by_ascii.as_ptr()).0,
+            Self::load(table.by_ascii[64..].as_ptr()).0,
+        ]
+    }
+
+    #[inline(always)]
+    unsafe fn look_up(self, [low, high]: Self::Table) -> Self {
+        Avx512(_mm512_permutex2var_epi8(low, self.0, high))
+    }
+
+    #[inline(always)]
+    unsafe fn and(self, other: Self) -> Self {
+        Avx512(_mm512_and_si512(self.0, other.0))
+    }
+
+    #[inline(always)]
+    unsafe fn nonzero(self) -> u64 {
+        _mm512_test_epi8_mask(self.0, self.0)
+    }
+
+    #[inline(always)]
+    unsafe fn non_ascii(self) -> u64 {
+        _mm512_movepi8_mask(self.0)
+    }
+
+    #[inline(always)]
+    unsafe fn equal(self, byte: u8) -> u64 {
+        _mm512_cmpeq_epi8_mask(self.0, _mm512_set1_epi8(byte as i8))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Avx2(__m256i, __m256i);
+
+#[allow(
+    unsafe_op_in_unsafe_fn,
+    reason = "each body is a few intrinsics under the trait's contract"
+)]
+impl Vector for Avx2 {
+    type Table = [__m256i; 2];
+
+    #[inline(always)]
+    unsafe fn load(from: *const u8) -> Self {
+        Avx2(
+            _mm256_loadu_si256(from.cast()),
+            _mm256_loadu_si256(from.add(32).cast()),
+        )
+    }
+
+    #[inline(always)]
+    unsafe fn table(table: &FlagTable) -> Self::Table {
+        let [low, high] = &table.by_nibble;
+        [
+            _mm256_broadcastsi128_si256(_mm_loadu_si128(low.as_ptr().cast())),
+            _mm256_broadcastsi128_si256(_mm_loadu_si128(high.as_ptr().cast())),
+        ]
+    }
+
+    #[inline(always)]
+    unsafe fn look_up(self, table: Self::Table) -> Self {
+        #[inline(always)]
+        unsafe fn half(bytes: __m256i, [low, high]: [__m256i; 2]) -> __m256i {
+            let nibble = _mm256_set1_epi8(15);
+            _mm256_and_si256(
+                _mm256_shuffle_epi8(low, _mm256_and_si256(bytes, nibble)),
+                _mm256_shuffle_epi8(high, _mm256_and_si256(_mm256_srli_epi16(bytes, 4), nibble)),
+            )
+        }
+        Avx2(half(self.0, table), half(self.1, table))
+    }
+
+    #[inline(always)]
+    unsafe fn and(self, other: Self) -> Self {
+        Avx2(
+            _mm256_and_si256(self.0, other.0),
+            _mm256_and_si256(self.1, other.1),
+        )
+    }
+
+    #[inline(always)]
+    unsafe fn nonzero(self) -> u64 {
+        !self.equal(0)
+    }
+
+    #[inline(always)]
+    unsafe fn non_ascii(self) -> u64 {
+        let (low, high) = (_mm256_movemask_epi8(self.0), _mm256_movemask_epi8(self.1));
+        u64::from(low as u32) | u64::from(high as u32) << 32
+    }
+
+    #[inline(always)]
+    unsafe fn equal(self, byte: u8) -> u64 {
+        let byte = _mm256_set1_epi8(byte as i8);
+        Avx2(
+            _mm256_cmpeq_epi8(self.0, byte),
+            _mm256_cmpeq_epi8(self.1, byte),
+        )
+        .non_ascii()
+    }
+}
+
+/// Evaluates `$kernel` with `$vector` as the level's [`Vector`], in a function compiled for that
+/// level, or `$portable` if there is none. The kernel must be `#[inline(always)]`, and must need
+/// nothing to be safe but the vector's instructions.
+macro_rules! with_vector {
+    ($simd:expr, |$vector:ident| $kernel:expr, $portable:expr) => {
+        match $simd.level() {
+            // SAFETY: a `Simd` proves that the CPU has its level's instructions.
+            $crate::kernel::cpu::Level::Avx512 => unsafe {
+                type $vector = $crate::kernel::vector::Avx512;
+                $crate::kernel::vector::with_avx512(
+                    #[inline(always)]
+                    || $kernel,
+                )
+            },
+            // SAFETY: as above.
+            $crate::kernel::cpu::Level::Avx2 => unsafe {
+                type $vector = $crate::kernel::vector::Avx2;
+                $crate::kernel::vector::with_avx2(
+                    #[inline(always)]
+                    || $kernel,
+                )
+            },
+            $crate::kernel::cpu::Level::Portable => $portable,
+        }
+    };
+}
+pub(crate) use with_vector;
+
+#[target_feature(
+    enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2"
+)]
+pub fn with_avx512<T>(kernel: impl FnOnce() -> T) -> T {
+    kernel()
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+pub fn with_avx2<T>(kernel: impl FnOnce() -> T) -> T {
+    kernel()
+}
