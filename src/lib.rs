@@ -13,3 +13,7 @@ mod plan;
 mod report;
 mod scan;
 mod syntax;
+
+pub use plan::{
+    Error, Match, Matcher, MatcherBuilder, Matches, OverlappingMatches, Stream, Syntax,
+};

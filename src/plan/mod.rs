@@ -1,1 +1,40 @@
-//! Picks engines and filters for a pattern set.
+//! Picks engines and filters for a pattern set, and searches with them.
+//!
+//! A [`Matcher`] holds what all threads share: the patterns, how they are divided among engines
+//! (`division`), and each group's automata, compiled on first use. A [`Searcher`] holds what each
+//! thread keeps to itself: tables, caches and tuned filters.
+
+mod anchored;
+mod builder;
+mod division;
+mod error;
+mod filter;
+mod group;
+mod iter;
+mod keywords;
+mod line_matches;
+mod matcher;
+mod reach;
+mod saved;
+mod searcher;
+mod simulation;
+mod source;
+mod spans;
+mod stream;
+mod strings;
+mod summary;
+#[cfg(test)]
+mod tests;
+mod triggers;
+mod tuning;
+mod walker;
+
+pub use builder::MatcherBuilder;
+pub use error::Error;
+pub use iter::{Matches, OverlappingMatches};
+pub use matcher::{Match, Matcher};
+pub use searcher::Searcher;
+pub use stream::Stream;
+pub use summary::Summary;
+
+pub use crate::syntax::{Options, Syntax};

@@ -1,0 +1,56 @@
+//! How common each byte is in the text at hand.
+//!
+//! A built-in table of English was rejected: it picks the wrong bytes in logs, DNA and every other
+//! script, and a sample costs microseconds.
+
+use crate::syntax::ByteSet;
+
+#[derive(Clone)]
+pub struct Frequencies {
+    counts: [u32; 256],
+    total: u32,
+}
+
+impl Default for Frequencies {
+    fn default() -> Frequencies {
+        Frequencies {
+            counts: [0; 256],
+            total: 0,
+        }
+    }
+}
+
+impl Frequencies {
+    /// Counts up to 16 KiB, from stripes spread over `text`.
+    pub fn sample(&mut self, text: &[u8]) {
+        const STRIPES: usize = 16;
+        const STRIPE: usize = 1024;
+        for part in text.chunks(text.len().div_ceil(STRIPES).max(STRIPE)) {
+            let stripe = &part[..part.len().min(STRIPE)];
+            stripe
+                .iter()
+                .for_each(|&byte| self.counts[usize::from(byte)] += 1);
+            self.total += stripe.len() as u32;
+        }
+    }
+
+    pub fn sampled(&self) -> usize {
+        self.total as usize
+    }
+
+    /// The chance that a byte of the text is in `set`.
+    pub fn of(&self, set: ByteSet) -> f64 {
+        // A byte that the sample missed may still occur, in ASCII more likely than beyond it.
+        let unseen = |byte: u8| if byte.is_ascii() { 0.5 } else { 0.002 };
+        let count: f64 = set
+            .iter()
+            .map(|byte| f64::from(self.counts[usize::from(byte)]) + unseen(byte))
+            .sum();
+        (count / (f64::from(self.total) + 1.0)).min(1.0)
+    }
+
+    /// As `of`, for a byte next to others that already fit: text is far from random.
+    pub fn of_neighbour(&self, set: ByteSet) -> f64 {
+        self.of(set).max(0.004).powf(0.75)
+    }
+}

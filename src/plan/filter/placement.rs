@@ -1,0 +1,126 @@
+//! Deals a factor's strings into the probe kernel's buckets, and ranks the offsets worth probing.
+
+use super::factor::MAX_LEN;
+use super::frequencies::Frequencies;
+use crate::syntax::ByteSet;
+
+const BUCKETS: usize = 8;
+const MAX_PROBES: usize = 12;
+
+pub struct Placement {
+    /// The indices of each bucket's strings.
+    pub buckets: Vec<Vec<usize>>,
+    /// Best first: an offset, and for each byte the buckets that allow it there.
+    pub probes: Vec<(usize, [u8; 256])>,
+    /// For each probe, the share of positions expected to survive it and those before it.
+    pub survival: Vec<f64>,
+}
+
+/// The union of some strings, offset by offset. Past a string's end, every byte is allowed.
+#[derive(Clone)]
+struct Bucket {
+    sets: [ByteSet; MAX_LEN],
+    chances: [f64; MAX_LEN],
+    strings: Vec<usize>,
+}
+
+impl Bucket {
+    /// The chances of the first `width` offsets if `string` joined.
+    fn chances_with(
+        &self,
+        string: &[ByteSet],
+        width: usize,
+        frequencies: &Frequencies,
+    ) -> impl Iterator<Item = f64> {
+        (0..width).map(move |offset| match string.get(offset) {
+            Some(set) => {
+                (self.chances[offset] + frequencies.of(set.without(self.sets[offset]))).min(1.0)
+            }
+            None => 1.0,
+        })
+    }
+}
+
+impl Placement {
+    pub fn new(strings: &[Vec<ByteSet>], frequencies: &Frequencies) -> Placement {
+        let buckets = deal(strings, frequencies);
+        let width = strings.iter().map(Vec::len).max().unwrap_or(0);
+        let mut placement = Placement {
+            buckets: Vec::new(),
+            probes: Vec::new(),
+            survival: Vec::new(),
+        };
+        let mut alive = vec![1.0; buckets.len()];
+        let mut unused: Vec<usize> = (0..width).collect();
+        while placement.probes.len() < MAX_PROBES && !unused.is_empty() {
+            let survivors = |offset: usize| {
+                // A probe beside another tells less than its byte's frequency promises.
+                let beside = placement
+                    .probes
+                    .iter()
+                    .any(|(probed, _)| probed.abs_diff(offset) == 1);
+                let weight = if beside { 0.75 } else { 0.9 };
+                buckets
+                    .iter()
+                    .zip(&alive)
+                    .map(move |(bucket, alive)| alive * bucket.chances[offset].powf(weight))
+            };
+            let totals = unused
+                .iter()
+                .map(|&offset| survivors(offset).sum::<f64>())
+                .enumerate();
+            let Some((index, total)) = totals.min_by(|one, other| one.1.total_cmp(&other.1)) else {
+                break;
+            };
+            let offset = unused.remove(index);
+            alive = survivors(offset).collect();
+            let mut flags = [0; 256];
+            for (number, bucket) in buckets.iter().enumerate() {
+                bucket.sets[offset]
+                    .iter()
+                    .for_each(|byte| flags[usize::from(byte)] |= 1 << number);
+            }
+            placement.probes.push((offset, flags));
+            placement.survival.push(total);
+        }
+        placement.buckets = buckets.into_iter().map(|bucket| bucket.strings).collect();
+        placement
+    }
+}
+
+/// Shortest first, each string joins the bucket that it makes the least more likely to pass.
+fn deal(strings: &[Vec<ByteSet>], frequencies: &Frequencies) -> Vec<Bucket> {
+    const JUDGED_OFFSETS: usize = 8;
+    let empty = Bucket {
+        sets: [ByteSet::EMPTY; MAX_LEN],
+        chances: [0.0; MAX_LEN],
+        strings: Vec::new(),
+    };
+    let mut buckets = vec![empty; BUCKETS.min(strings.len())];
+    let mut order: Vec<usize> = (0..strings.len()).collect();
+    order.sort_by_key(|&index| strings[index].len());
+    for index in order {
+        let string = &strings[index];
+        let harm = |bucket: &Bucket| match strings.len() {
+            ..=BUCKETS => bucket.strings.len() as f64,
+            _ => {
+                let before: f64 = bucket.chances[..JUDGED_OFFSETS].iter().product();
+                bucket
+                    .chances_with(string, JUDGED_OFFSETS, frequencies)
+                    .product::<f64>()
+                    - before
+            }
+        };
+        let harms = buckets.iter_mut().map(|bucket| (harm(bucket), bucket));
+        let Some((_, bucket)) = harms.min_by(|one, other| one.0.total_cmp(&other.0)) else {
+            break;
+        };
+        let chances: Vec<f64> = bucket.chances_with(string, MAX_LEN, frequencies).collect();
+        bucket.chances.copy_from_slice(&chances);
+        for (offset, set) in bucket.sets.iter_mut().enumerate() {
+            *set = set.union(string.get(offset).copied().unwrap_or(ByteSet::ALL));
+        }
+        bucket.strings.push(index);
+    }
+    buckets
+}

@@ -1,0 +1,204 @@
+//! Finds all keywords that a text starts with.
+//!
+//! Keywords are bucketed by a hash of their first bytes and sorted within a bucket, since a million
+//! URLs may all start alike. The greatest keyword that is not above the text shares the longest
+//! prefix with it, so every keyword that the text starts with is a prefix of that one. Each entry
+//! links to its longest such prefix.
+
+use std::ops::Range;
+
+const NO_PREFIX: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Entry {
+    pub start: u32,
+    pub len: u32,
+    pub id: u32,
+    /// The nearest earlier entry that this one starts with.
+    pub prefix: u32,
+}
+
+impl Entry {
+    pub fn new(range: Range<usize>, id: u32) -> Entry {
+        Entry {
+            start: range.start as u32,
+            len: range.len() as u32,
+            id,
+            prefix: NO_PREFIX,
+        }
+    }
+
+    #[inline]
+    pub fn keyword<'b>(&self, bytes: &'b [u8]) -> &'b [u8] {
+        &bytes[self.start as usize..][..self.len as usize]
+    }
+}
+
+pub struct Index {
+    /// Where each bucket starts among the entries, and where the last ends.
+    bucket_starts: Vec<u32>,
+    entries: Vec<Entry>,
+}
+
+impl Index {
+    pub fn new(bytes: &[u8], unordered: &[Entry], hashes: &[u32]) -> Index {
+        let mut index = Index {
+            bucket_starts: vec![0; unordered.len() + 1],
+            entries: vec![Entry::default(); unordered.len()],
+        };
+        for &hash in hashes {
+            let bucket = index.bucket(hash);
+            index.bucket_starts[bucket] += 1;
+        }
+        let mut total = 0;
+        for start in &mut index.bucket_starts {
+            total += *start;
+            *start = total;
+        }
+        for (&entry, &hash) in unordered.iter().zip(hashes) {
+            let bucket = index.bucket(hash);
+            index.bucket_starts[bucket] -= 1;
+            index.entries[index.bucket_starts[bucket] as usize] = entry;
+        }
+        for bounds in index
+            .bucket_starts
+            .windows(2)
+            .filter(|bounds| bounds[1] - bounds[0] > 1)
+        {
+            let bucket = &mut index.entries[bounds[0] as usize..bounds[1] as usize];
+            sort(bytes, bucket);
+            link_prefixes(bytes, bucket, bounds[0]);
+        }
+        index
+    }
+
+    /// Returns nothing unless every look-up would stay within bounds and come to an end.
+    pub fn from_parts(
+        bucket_starts: Vec<u32>,
+        entries: Vec<Entry>,
+        is_sound: impl Fn(&Entry) -> bool,
+    ) -> Option<Index> {
+        let links_back = |(number, entry): (usize, &Entry)| {
+            entry.prefix == NO_PREFIX || (entry.prefix as usize) < number
+        };
+        let valid = bucket_starts.len() > 1
+            && bucket_starts.is_sorted()
+            && bucket_starts.last() == Some(&(entries.len() as u32))
+            && entries
+                .iter()
+                .enumerate()
+                .all(|(number, entry)| links_back((number, entry)) && is_sound(entry));
+        valid.then_some(Index {
+            bucket_starts,
+            entries,
+        })
+    }
+
+    pub fn bucket_starts(&self) -> &[u32] {
+        &self.bucket_starts
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    #[inline]
+    fn bucket(&self, hash: u32) -> usize {
+        ((u64::from(hash) * (self.bucket_starts.len() as u64 - 1)) >> 32) as usize
+    }
+
+    /// Visits the keywords with this hash that `text` starts with, longest first.
+    #[inline]
+    pub fn for_each_prefix(
+        &self,
+        bytes: &[u8],
+        hash: u64,
+        text: &[u8],
+        mut visit: impl FnMut(&Entry),
+    ) {
+        let bucket = self.bucket((hash >> 32) as u32);
+        let (mut low, mut high) = (
+            self.bucket_starts[bucket] as usize,
+            self.bucket_starts[bucket + 1] as usize,
+        );
+        let (mut nearest, mut shared) = (None, 0);
+        while low < high {
+            let middle = low + (high - low) / 2;
+            let keyword = self.entries[middle].keyword(bytes);
+            let common = common_prefix(keyword, text);
+            if keyword.get(common) <= text.get(common) {
+                (nearest, shared, low) = (Some(&self.entries[middle]), common, middle + 1);
+            } else {
+                high = middle;
+            }
+        }
+        while let Some(entry) = nearest {
+            if entry.len as usize <= shared {
+                visit(entry);
+            }
+            nearest = self.entries.get(entry.prefix as usize);
+        }
+    }
+}
+
+#[inline]
+fn common_prefix(one: &[u8], other: &[u8]) -> usize {
+    let mut shared = 0;
+    for (one, other) in one.as_chunks().0.iter().zip(other.as_chunks().0) {
+        match u64::from_le_bytes(*one) ^ u64::from_le_bytes(*other) {
+            0 => shared += 8,
+            difference => return shared + difference.trailing_zeros() as usize / 8,
+        }
+    }
+    shared
+        + one[shared..]
+            .iter()
+            .zip(&other[shared..])
+            .take_while(|(one, other)| one == other)
+            .count()
+}
+
+/// A large bucket is sorted eight bytes at a time, so that comparisons do not chase pointers.
+fn sort(bytes: &[u8], bucket: &mut [Entry]) {
+    const SMALL: usize = 32;
+    if bucket.len() <= SMALL {
+        return bucket.sort_unstable_by_key(|entry| entry.keyword(bytes));
+    }
+    let mut keyed: Vec<(u64, Entry)> = Vec::new();
+    let mut unsorted = vec![(0..bucket.len(), 0)];
+    while let Some((range, depth)) = unsorted.pop() {
+        let run = &mut bucket[range.clone()];
+        if run.len() <= SMALL || run.iter().all(|entry| entry.len as usize <= depth) {
+            run.sort_unstable_by_key(|entry| entry.keyword(bytes));
+            continue;
+        }
+        let key = |entry: &Entry| {
+            crate::kernel::sieve::word(entry.keyword(bytes).get(depth..).unwrap_or_default())
+        };
+        keyed.clear();
+        keyed.extend(run.iter().map(|entry| (key(entry).swap_bytes(), *entry)));
+        keyed.sort_unstable_by_key(|&(key, _)| key);
+        run.iter_mut()
+            .zip(&keyed)
+            .for_each(|(slot, &(_, entry))| *slot = entry);
+        let mut start = range.start;
+        for alike in keyed.chunk_by(|one, other| one.0 == other.0) {
+            unsorted.extend((alike.len() > 1).then_some((start..start + alike.len(), depth + 8)));
+            start += alike.len();
+        }
+    }
+}
+
+fn link_prefixes(bytes: &[u8], bucket: &mut [Entry], first: u32) {
+    for number in 1..bucket.len() {
+        let shared = common_prefix(
+            bucket[number - 1].keyword(bytes),
+            bucket[number].keyword(bytes),
+        );
+        let mut prefix = first + number as u32 - 1;
+        while prefix != NO_PREFIX && bucket[(prefix - first) as usize].len as usize > shared {
+            prefix = bucket[(prefix - first) as usize].prefix;
+        }
+        bucket[number].prefix = prefix;
+    }
+}

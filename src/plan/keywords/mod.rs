@@ -1,0 +1,164 @@
+//! Large keyword sets, by hashing.
+//!
+//! A million keywords would make a trie of tens of millions of states: gigabytes as a table, and a
+//! cache miss for every byte. Instead a sieve of hashed grams proposes starts, and a hash table of
+//! sorted buckets confirms them. Keywords are kept in tiers by length, so that a few short ones do
+//! not weaken the sieve for the rest.
+
+mod folding;
+mod index;
+mod scan;
+
+use std::sync::Arc;
+
+pub use folding::Folding;
+pub use index::{Entry, Index};
+pub use scan::KeywordScan;
+
+use crate::kernel::sieve::{Sieve, line_hash};
+use crate::syntax::Options;
+
+/// The least length in each tier after the first.
+const TIER_STARTS: [u32; 2] = [4, 8];
+
+/// What must stand around a keyword.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bounds {
+    Any,
+    Word { unicode: bool },
+    Line { terminator: u8, crlf: bool },
+}
+
+impl Bounds {
+    pub fn of(options: &Options) -> Bounds {
+        if options.whole_line {
+            Bounds::Line {
+                terminator: options.terminator(),
+                crlf: options.reads_crlf(),
+            }
+        } else if options.whole_word {
+            Bounds::Word {
+                unicode: options.unicode,
+            }
+        } else {
+            Bounds::Any
+        }
+    }
+
+    pub fn is_line(self) -> bool {
+        matches!(self, Bounds::Line { .. })
+    }
+}
+
+pub struct Tier {
+    pub shortest: usize,
+    pub sieve: Sieve,
+    pub index: Index,
+}
+
+pub struct KeywordSet {
+    /// What the entries point into, already folded.
+    pub bytes: Arc<Vec<u8>>,
+    pub tiers: Vec<Tier>,
+    pub folding: Folding,
+    pub bounds: Bounds,
+    longest: usize,
+}
+
+impl KeywordSet {
+    /// Keywords must not be empty or hold a line end.
+    pub fn new(
+        bytes: Arc<Vec<u8>>,
+        entries: Vec<Entry>,
+        folding: Folding,
+        bounds: Bounds,
+    ) -> KeywordSet {
+        let tier_of = |entry: &Entry| match bounds {
+            // A line is looked up whole, whatever its length.
+            Bounds::Line { .. } => 0,
+            _ => TIER_STARTS
+                .iter()
+                .filter(|&&start| entry.len >= start)
+                .count(),
+        };
+        let mut by_tier: [Vec<Entry>; 3] = Default::default();
+        match entries.first().map(tier_of) {
+            Some(tier) if entries.iter().all(|entry| tier_of(entry) == tier) => {
+                by_tier[tier] = entries
+            }
+            _ => entries
+                .into_iter()
+                .for_each(|entry| by_tier[tier_of(&entry)].push(entry)),
+        }
+        let tiers = by_tier.into_iter().filter_map(|entries| {
+            let shortest = entries.iter().map(|entry| entry.len as usize).min()?;
+            let mut sieve = Sieve::new(entries.len(), shortest);
+            let mut hashes = Vec::with_capacity(entries.len());
+            for keyword in entries.iter().map(|entry| entry.keyword(&bytes)) {
+                let hash = if bounds.is_line() {
+                    line_hash(keyword)
+                } else {
+                    sieve.prefix_hash(keyword)
+                };
+                if !bounds.is_line() {
+                    sieve.insert_grams(keyword);
+                }
+                sieve.prefixes.insert(hash);
+                hashes.push((hash >> 32) as u32);
+            }
+            Some(Tier {
+                shortest,
+                sieve,
+                index: Index::new(&bytes, &entries, &hashes),
+            })
+        });
+        KeywordSet::from_tiers(tiers.collect(), bytes, folding, bounds)
+    }
+
+    /// Copies the keywords, each with its id, and folds them.
+    pub fn from_keywords(
+        keywords: impl Iterator<Item = (u32, impl AsRef<[u8]>)>,
+        folding: Folding,
+        bounds: Bounds,
+    ) -> KeywordSet {
+        let mut bytes = Vec::new();
+        let entries = keywords.map(|(id, keyword)| {
+            let start = bytes.len();
+            folding.append(keyword.as_ref(), &mut bytes, |_, _| {});
+            Entry::new(start..bytes.len(), id)
+        });
+        let entries = entries.collect();
+        KeywordSet::new(Arc::new(bytes), entries, folding, bounds)
+    }
+
+    pub fn from_tiers(
+        tiers: Vec<Tier>,
+        bytes: Arc<Vec<u8>>,
+        folding: Folding,
+        bounds: Bounds,
+    ) -> KeywordSet {
+        let lens = tiers
+            .iter()
+            .flat_map(|tier| tier.index.entries())
+            .map(|entry| entry.len);
+        KeywordSet {
+            longest: lens.max().unwrap_or(0) as usize,
+            bytes,
+            tiers,
+            folding,
+            bounds,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.tiers
+            .iter()
+            .map(|tier| tier.index.entries().len())
+            .sum()
+    }
+
+    /// The most bytes of text that one keyword can match, with the character after it.
+    pub fn reach(&self) -> usize {
+        self.longest * self.folding.most_shrinking() + 4
+    }
+}

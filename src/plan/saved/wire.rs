@@ -1,0 +1,129 @@
+//! Little-endian numbers and arrays, with a running checksum.
+
+use std::io::{self, Read, Write};
+
+pub struct Writer<W> {
+    inner: W,
+    checksum: crc32fast::Hasher,
+}
+
+impl<W: Write> Writer<W> {
+    pub fn new(inner: W) -> Writer<W> {
+        Writer {
+            inner,
+            checksum: crc32fast::Hasher::new(),
+        }
+    }
+
+    pub fn raw(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.checksum.update(bytes);
+        self.inner.write_all(bytes)
+    }
+
+    pub fn number(&mut self, number: u32) -> io::Result<()> {
+        self.raw(&number.to_le_bytes())
+    }
+
+    pub fn count(&mut self, count: usize) -> io::Result<()> {
+        self.number(u32::try_from(count).map_err(io::Error::other)?)
+    }
+
+    pub fn bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.count(bytes.len())?;
+        self.raw(bytes)
+    }
+
+    pub fn array<T, const N: usize>(
+        &mut self,
+        items: &[T],
+        encode: impl Fn(&T) -> [u8; N],
+    ) -> io::Result<()> {
+        self.count(items.len())?;
+        items.chunks(4096).try_for_each(|items| {
+            self.raw(items.iter().map(&encode).collect::<Vec<_>>().as_flattened())
+        })
+    }
+
+    pub fn numbers(&mut self, numbers: &[u32]) -> io::Result<()> {
+        self.array(numbers, |number| number.to_le_bytes())
+    }
+
+    /// Ends with the checksum of all that came before.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.inner
+            .write_all(&self.checksum.finalize().to_le_bytes())?;
+        Ok(self.inner)
+    }
+}
+
+/// An error of kind `InvalidData` or `UnexpectedEof` means that the file is damaged.
+pub struct Reader<R> {
+    inner: R,
+    checksum: crc32fast::Hasher,
+    /// No array is given more room than this in advance: its length may be damaged.
+    file_len: usize,
+}
+
+pub fn damaged(what: &'static str) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, what)
+}
+
+impl<R: Read> Reader<R> {
+    pub fn new(inner: R, file_len: usize) -> Reader<R> {
+        Reader {
+            inner,
+            checksum: crc32fast::Hasher::new(),
+            file_len,
+        }
+    }
+
+    pub fn raw(&mut self, bytes: &mut [u8]) -> io::Result<()> {
+        self.inner.read_exact(bytes)?;
+        self.checksum.update(bytes);
+        Ok(())
+    }
+
+    pub fn number(&mut self) -> io::Result<u32> {
+        let mut bytes = [0; 4];
+        self.raw(&mut bytes)?;
+        Ok(u32::from_le_bytes(bytes))
+    }
+
+    pub fn array<T, const N: usize>(
+        &mut self,
+        decode: impl Fn([u8; N]) -> T,
+    ) -> io::Result<Vec<T>> {
+        const PIECE: usize = 128 << 10;
+        let count = self.number()? as usize;
+        let mut items = Vec::with_capacity(count.min(self.file_len / N));
+        let mut buffer = vec![[0; N]; count.min(PIECE / N)];
+        while items.len() < count {
+            let piece = &mut buffer[..(count - items.len()).min(PIECE / N)];
+            self.raw(piece.as_flattened_mut())?;
+            items.extend(piece.iter().map(|&bytes| decode(bytes)));
+        }
+        Ok(items)
+    }
+
+    pub fn bytes(&mut self) -> io::Result<Vec<u8>> {
+        self.array(|[byte]| byte)
+    }
+
+    pub fn numbers(&mut self) -> io::Result<Vec<u32>> {
+        self.array(u32::from_le_bytes)
+    }
+
+    /// Reads to the end, which must be the checksum of all that came before.
+    pub fn finish(mut self) -> io::Result<()> {
+        let mut rest = Vec::new();
+        self.inner.read_to_end(&mut rest)?;
+        let (skipped, stored) = rest
+            .split_last_chunk()
+            .ok_or(io::ErrorKind::UnexpectedEof)?;
+        self.checksum.update(skipped);
+        if self.checksum.finalize() != u32::from_le_bytes(*stored) {
+            return Err(damaged("its checksum is wrong"));
+        }
+        Ok(())
+    }
+}
