@@ -1,3 +1,5 @@
 //! Runs a matcher over input, on all cores and in order.
 
+#[cfg(feature = "cli")]
+pub mod online;
 pub mod pipeline;

@@ -1,0 +1,152 @@
+//! Any way of cutting and sharing out the input gives the matches of one walk, byte by byte.
+
+use std::io::Read;
+
+use super::*;
+use crate::input::{Options, Origin};
+use crate::plan::MatcherBuilder;
+
+fn matcher(patterns: &[&str]) -> Matcher {
+    MatcherBuilder::new()
+        .span_lines(true)
+        .build(patterns)
+        .unwrap()
+}
+
+fn encode(output: &mut Vec<u8>, pattern: usize, end: u64) {
+    output.push(pattern as u8);
+    output.extend(end.to_le_bytes());
+}
+
+const ENCODED_LEN: usize = 9;
+
+fn byte_by_byte(matcher: &Matcher, text: &[u8]) -> Vec<u8> {
+    let (mut stream, mut output) = (matcher.stream(), Vec::new());
+    for byte in text.chunks(1) {
+        stream.feed(byte, |pattern, end| encode(&mut output, pattern, end));
+    }
+    stream.finish(|pattern, end| encode(&mut output, pattern, end));
+    output
+}
+
+fn slice_input(text: &[u8]) -> Input<'static> {
+    let content = Content::Slice(text.to_vec().into());
+    Input {
+        content,
+        origin: Origin::default(),
+    }
+}
+
+/// A stream that is always ready, unlike a caller's reader.
+fn stream_input(text: &[u8]) -> Input<'static> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, text).unwrap();
+    Input::open(
+        file.path(),
+        &Options {
+            map: false,
+            ..Options::default()
+        },
+    )
+    .unwrap()
+}
+
+fn detector(matcher: &Matcher, threads: usize, chunk_len: usize) -> Detector<'_> {
+    Detector {
+        matcher,
+        threads,
+        limit: u64::MAX,
+        stop: None,
+        chunk_len,
+    }
+}
+
+/// The output, and the length of its largest piece.
+fn search(detector: &Detector<'_>, mut input: Input<'_>) -> (Vec<u8>, usize, End<()>) {
+    let (mut output, mut largest) = (Vec::new(), 0);
+    let outcome = detector.search(&mut input, encode, |piece| {
+        output.extend(piece);
+        largest = largest.max(piece.len());
+        Ok(())
+    });
+    assert_eq!(outcome.matches as usize * ENCODED_LEN, output.len());
+    (output, largest, outcome.end)
+}
+
+#[test]
+fn chunks_threads_and_limits_never_change_the_matches() {
+    let sets: [&[&str]; 6] = [
+        &["ab", "bab", "é"],
+        &[r"a\s+b", r"\bab+\b", "^b", "a$"],
+        // These remember for a long time or for ever, so guesses fail.
+        &["x[^y]*é", r"(?s)\A(..)*a"],
+        &["(?s)x.*ab"],
+        &["a*", r"b\z"],
+        &["a[ab ]{12}b", r"\w\r?\n"],
+    ];
+    let mut random = fastrand::Rng::with_seed(5);
+    for patterns in sets {
+        let matcher = matcher(patterns);
+        for _ in 0..12 {
+            let pieces = ["a", "a", "b", "b", " ", "\n", "\r\n", "é"];
+            let len = random.usize(..3000 + 4 * matcher.warm_up_len());
+            let piece = |_| match random.u32(..2000) {
+                0 => "x",
+                1 => "y",
+                _ => random.choice(pieces).unwrap(),
+            };
+            let text: String = (0..len).map(piece).collect();
+            let mut expected = byte_by_byte(&matcher, text.as_bytes());
+            let mut detector = detector(&matcher, random.usize(1..5), random.usize(16..900));
+            if random.bool() {
+                detector.limit = random.u64(..=(expected.len() / ENCODED_LEN) as u64);
+                expected.truncate(detector.limit as usize * ENCODED_LEN);
+            }
+            for input in [slice_input, stream_input] {
+                let (output, _, end) = search(&detector, input(text.as_bytes()));
+                assert!(matches!(end, End::Complete));
+                assert!(
+                    output == expected,
+                    "{patterns:?} in chunks of {}",
+                    detector.chunk_len
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn output_is_handed_on_in_bounded_pieces_when_every_byte_matches() {
+    let matcher = matcher(&["a", "[ab]", r"\w", "aa"]);
+    let text = vec![b'a'; 3 * CHUNK_LEN];
+    let (output, largest, _) = search(&detector(&matcher, 2, CHUNK_LEN), slice_input(&text));
+    assert!(output == byte_by_byte(&matcher, &text));
+    assert!(largest < HELD_OUTPUT);
+}
+
+#[test]
+fn a_failed_read_is_not_taken_for_the_end_of_the_input() {
+    struct Failing;
+    impl Read for Failing {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            Err(io::Error::other("broken"))
+        }
+    }
+    let matcher = matcher(&["a", "b$"]);
+    let input = Input::from_reader(b"ab".chain(Failing), &Options::default());
+    let (output, _, end) = search(&detector(&matcher, 2, CHUNK_LEN), input);
+    assert_eq!(output, byte_by_byte(&matcher, b"a"));
+    assert!(matches!(end, End::Unreadable(_)));
+}
+
+#[test]
+fn a_file_that_shrinks_gives_no_invented_match() {
+    let matcher = matcher(&["a", r"\x00"]);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "a".to_owned() + &"b".repeat(4 << 20)).unwrap();
+    let mut input = Input::open(file.path(), &Options::default()).unwrap();
+    let shrink = |_: &[u8]| file.as_file().set_len((3 << 20) + 100);
+    let outcome = detector(&matcher, 2, CHUNK_LEN).search(&mut input, encode, shrink);
+    assert_eq!(outcome.matches, 1);
+    assert!(matches!(outcome.end, End::Unreadable(_)));
+}
