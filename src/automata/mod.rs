@@ -9,6 +9,8 @@ pub mod minimize;
 pub mod nfa;
 pub mod subset;
 pub mod table;
+#[cfg(test)]
+mod tests;
 pub mod trie;
 
 pub use crate::syntax::{ByteSet, Kind};

@@ -25,6 +25,7 @@ pub struct Division {
     pub groups: Vec<Group>,
     /// Its ids are groups.
     pub triggers: Option<KeywordSet>,
+    pub patterns_in_groups: usize,
     regrouped: OnceLock<Vec<Group>>,
 }
 
@@ -56,10 +57,12 @@ impl Division {
         groups: Vec<Group>,
         triggers: Option<KeywordSet>,
     ) -> Division {
+        let patterns_in_groups = groups.iter().map(|group| group.patterns.len()).sum();
         Division {
             keywords,
             groups,
             triggers,
+            patterns_in_groups,
             regrouped: OnceLock::new(),
         }
     }

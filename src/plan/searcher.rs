@@ -11,7 +11,7 @@ use super::line_matches::LineMatches;
 use super::matcher::{Compiled, Match, Matcher};
 use super::reach::Reach;
 use super::spans::Spans;
-use super::walker::{BLOCK, Walker};
+use super::walker::Walker;
 use crate::automata::nfa::Direction;
 use crate::automata::subset::Goal;
 use crate::automata::table::Hit;
@@ -454,13 +454,10 @@ fn walk(
     };
     hits.clear();
     walker.start(0, hits);
-    for (index, block) in text.chunks(BLOCK).enumerate() {
-        walker.feed(
-            block,
-            (index * BLOCK) as u64,
-            index * BLOCK + block.len() == text.len(),
-            hits,
-        );
+    let step = walker.block_len();
+    for start in (0..text.len()).step_by(step) {
+        let end = text.len().min(start + step);
+        walker.feed(&text[start..end], start as u64, end == text.len(), hits);
         hand_over(hits);
     }
     if with_end {

@@ -8,7 +8,7 @@ use std::fmt;
 use super::keywords::{Bounds, KeywordScan, KeywordSet};
 use super::matcher::Matcher;
 use super::searcher::{Engines, Searcher};
-use super::walker::BLOCK;
+use super::walker::block_len;
 use crate::automata::subset::Goal;
 use crate::automata::table::{Bookmark, Hit};
 use crate::syntax::utf8::{self, Decoded};
@@ -68,7 +68,7 @@ impl Stream {
     /// its end from the start of the stream.
     pub fn feed(&mut self, bytes: &[u8], mut report: impl FnMut(usize, u64)) {
         let mut searcher = self.matcher.searcher();
-        for block in bytes.chunks(BLOCK) {
+        for block in bytes.chunks(block_len(self.matcher.0.division.patterns_in_groups)) {
             let ready = self.advance(&mut searcher, block, false);
             ready
                 .iter()
@@ -85,6 +85,20 @@ impl Stream {
             .for_each(|hit| report(hit.pattern as usize, hit.end));
     }
 
+    /// Stops where the text was cut off. Reports the matches that were only waiting for their turn.
+    pub(crate) fn abandon(self, mut report: impl FnMut(usize, u64)) {
+        let in_a_line = |hit: &&Hit| hit.end < self.offset || !self.is_between_lines();
+        self.held
+            .iter()
+            .filter(in_a_line)
+            .for_each(|hit| report(hit.pattern as usize, hit.end));
+    }
+
+    /// Where each line is searched by itself, none starts after a terminator until more text comes.
+    fn is_between_lines(&self) -> bool {
+        !self.matcher.spans_lines() && self.last_byte == Some(self.matcher.terminator())
+    }
+
     /// Whether the two will report the same from here on.
     pub(crate) fn agrees_with(&self, other: &Stream) -> bool {
         let state = |stream: &Stream| (stream.offset, stream.last_byte);
@@ -96,7 +110,7 @@ impl Stream {
     /// Returns the matches that can be reported now.
     fn advance<'s>(&mut self, searcher: &'s mut Searcher, block: &[u8], is_end: bool) -> &'s [Hit] {
         let (compiled, caches) = searcher.parts();
-        let (division, options) = (&compiled.division, &compiled.source.options);
+        let division = &compiled.division;
         let (hits, end) = (&mut caches.hits, self.offset + block.len() as u64);
         hits.clear();
         hits.append(&mut self.held);
@@ -160,8 +174,7 @@ impl Stream {
 
         self.offset = end;
         self.last_byte = block.last().copied().or(self.last_byte);
-        if !options.span_lines && self.last_byte == Some(options.terminator()) {
-            // No line starts here unless more text comes.
+        if self.is_between_lines() {
             frontier = frontier.min(Hit { end, pattern: 0 });
         }
         let ready = hits.partition_point(|hit| *hit < frontier);

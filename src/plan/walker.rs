@@ -23,7 +23,15 @@ use crate::kernel::lanes::{self, Lanes, Walk};
 use crate::syntax::Kind;
 
 /// How much text is worth giving to `feed` at once.
-pub const BLOCK: usize = 4 * lanes::BLOCK;
+const BLOCK: usize = 4 * lanes::BLOCK;
+
+/// As `BLOCK`, but less where so many patterns could end at every byte that the hits fill memory.
+pub fn block_len(patterns: usize) -> usize {
+    const MOST_HITS: usize = 8 << 20;
+    (MOST_HITS / patterns.max(1))
+        .next_multiple_of(lanes::BLOCK / 16)
+        .clamp(1, BLOCK)
+}
 
 /// Costs in cycles a byte: of a walk in one lane, in all lanes, and of the two simulations.
 const SINGLE_COST: usize = 5;
@@ -80,6 +88,14 @@ impl Walker {
         }
     }
 
+    pub fn block_len(&self) -> usize {
+        if self.program.goal == Goal::Lines {
+            BLOCK
+        } else {
+            block_len(self.program.trees.len())
+        }
+    }
+
     pub fn table(&self) -> &Table {
         &self.table
     }
@@ -116,29 +132,19 @@ impl Walker {
         self.table.finish(self.row, offset, hits);
     }
 
-    /// Walks on over `text`, which starts `base` bytes into the input. If `is_last`, only `finish`
+    /// Walks on over one block, which starts `base` bytes into the input. If `is_last`, only `finish`
     /// or `start` may follow.
     pub fn feed(&mut self, text: &[u8], base: u64, is_last: bool, hits: &mut Vec<Hit>) {
-        for (index, block) in text.chunks(BLOCK).enumerate() {
-            let is_last = is_last && index * BLOCK + block.len() == text.len();
-            self.feed_block(
-                Block {
-                    text: block,
-                    base: base + (index * BLOCK) as u64,
-                    is_last,
-                },
-                hits,
-            );
-        }
-    }
-
-    fn feed_block(&mut self, block: Block, hits: &mut Vec<Hit>) {
+        let block = Block {
+            text,
+            base,
+            is_last,
+        };
         if self.table.is_over_limit() {
             self.clear_table();
         }
         while self.simulate_for == 0 {
             let reported = hits.len();
-            let (text, base) = (block.text, block.base);
             let mut walk = Walk {
                 table: &mut self.table,
                 lanes: &mut self.lanes,
@@ -362,7 +368,16 @@ impl<R: Runner> Confirmation<'_, R> {
         let text = self.block.text;
         let mut proposals = 0;
         self.settle()?;
-        while let Some(proposal) = finder.next(text, self.at) {
+        // From here on, a match may have begun whose factor is not wholly in this block.
+        let tail = if self.block.is_last {
+            text.len()
+        } else {
+            text.len().saturating_sub(MAX_LEN + 8)
+        };
+        while let Some(proposal) = finder
+            .next(text, self.at)
+            .filter(|proposal| proposal.at < tail)
+        {
             proposals += 1;
             if exact && !proposal.escape && self.accept_line(proposal.at) {
                 continue;
@@ -374,8 +389,7 @@ impl<R: Runner> Confirmation<'_, R> {
             self.settle()?;
         }
         if !self.block.is_last {
-            // A match may have begun whose factor is not wholly in this block.
-            let tail = self.at.max(text.len().saturating_sub(MAX_LEN + 8));
+            let tail = tail.max(self.at);
             self.walk(
                 finder.factor().lead.back_from(text, tail, self.at),
                 text.len(),
