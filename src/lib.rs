@@ -17,3 +17,4 @@ mod syntax;
 pub use plan::{
     Error, Match, Matcher, MatcherBuilder, Matches, OverlappingMatches, Stream, Syntax,
 };
+pub use scan::{Line, Scanner};

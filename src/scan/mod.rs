@@ -2,4 +2,8 @@
 
 #[cfg(feature = "cli")]
 pub mod online;
+pub mod lines;
 pub mod pipeline;
+mod scanner;
+
+pub use scanner::{Line, Scanner};

@@ -11,7 +11,7 @@
 use std::collections::VecDeque;
 use std::num::NonZero;
 use std::ops::ControlFlow;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use crossbeam::queue::SegQueue;
@@ -50,7 +50,9 @@ pub fn each<J>(mut jobs: impl Iterator<Item = J> + Send) -> impl FnMut(Wait) -> 
 
 /// The number of threads to use when none is asked for.
 pub fn default_threads() -> usize {
-    std::thread::available_parallelism().map_or(1, NonZero::get)
+    // Asking reads several files on Linux.
+    static CORES: OnceLock<usize> = OnceLock::new();
+    *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, NonZero::get))
 }
 
 /// Passes every job of `source` through `work` on up to `threads` threads (0: one for each core),

@@ -1,0 +1,116 @@
+//! A chunk of lines, and a cursor that finds their starts and numbers from their ends.
+
+use std::io;
+
+use memchr::{memchr, memrchr};
+
+use crate::input::Slice;
+use crate::kernel::count::count_byte;
+
+/// A chunk of whole lines; only the input's last line may lack its terminator.
+#[derive(Clone, Copy)]
+pub struct Lines<'a> {
+    pub text: &'a [u8],
+    pub terminator: u8,
+    /// Of the first byte.
+    pub offset: u64,
+    /// Of the first line, from 1; `None` if lines are not counted.
+    pub number: Option<u64>,
+    /// The offset of a NUL that makes the input binary.
+    pub early_nul: Option<u64>,
+    /// The file that `text` borrows from, and where in it `text` ends.
+    pub(super) file: Option<(&'a Slice, usize)>,
+}
+
+/// One line.
+#[derive(Clone, Copy)]
+pub struct Line<'a> {
+    /// With the terminator, if it has one.
+    pub bytes: &'a [u8],
+    pub offset: u64,
+    pub number: Option<u64>,
+}
+
+impl<'a> Lines<'a> {
+    /// Fails if a mapped file shrank, and so `text` may have read as zeros. To be called between
+    /// copying from `text` and publishing the copy.
+    pub fn verify(&self) -> io::Result<()> {
+        self.file.map_or(Ok(()), |(file, end)| file.verify(end))
+    }
+
+    /// A cursor at the first line.
+    pub fn cursor(&self) -> Cursor<'a> {
+        Cursor {
+            lines: *self,
+            at: 0,
+            number: self.number,
+        }
+    }
+}
+
+/// Moves forward through [`Lines`], keeping the line number.
+pub struct Cursor<'a> {
+    lines: Lines<'a>,
+    at: usize,
+    number: Option<u64>,
+}
+
+impl<'a> Cursor<'a> {
+    /// The start of the next line.
+    #[inline]
+    pub fn at(&self) -> usize {
+        self.at
+    }
+
+    /// The start of the line that holds `position`, which must not lie behind the cursor.
+    #[inline]
+    pub fn start_of(&self, position: usize) -> usize {
+        let before = &self.lines.text[self.at..position];
+        memrchr(self.lines.terminator, before).map_or(self.at, |end| self.at + end + 1)
+    }
+
+    /// Passes over the lines up to `start`.
+    #[inline]
+    pub fn skip_to(&mut self, start: usize) {
+        if let Some(number) = &mut self.number
+            && start > self.at
+        {
+            *number += count_byte(&self.lines.text[self.at..start], self.lines.terminator) as u64;
+        }
+        self.at = start;
+    }
+
+    /// The next line, which is known to end at `end`.
+    #[inline]
+    pub fn take_to(&mut self, end: usize) -> Line<'a> {
+        let text = self.lines.text;
+        let line = Line {
+            bytes: &text[self.at..text.len().min(end + 1)],
+            offset: self.lines.offset + self.at as u64,
+            number: self.number,
+        };
+        self.at += line.bytes.len();
+        self.number = self.number.map(|number| number + 1);
+        line
+    }
+
+    /// The line that ends at `end`.
+    #[inline]
+    pub fn line_ending_at(&mut self, end: usize) -> Line<'a> {
+        self.skip_to(self.start_of(end));
+        self.take_to(end)
+    }
+
+    /// The end of the line that holds `position`.
+    #[inline]
+    pub fn end_of(&self, position: usize) -> usize {
+        let text = self.lines.text;
+        memchr(self.lines.terminator, &text[position..]).map_or(text.len(), |end| position + end)
+    }
+
+    /// The next line, if it starts before `limit`.
+    #[inline]
+    pub fn next_before(&mut self, limit: usize) -> Option<Line<'a>> {
+        (self.at < limit).then(|| self.take_to(self.end_of(self.at)))
+    }
+}

@@ -1,0 +1,149 @@
+//! Decides which lines of a chunk are selected: those that match or those that do not, narrowed
+//! by further conditions.
+//!
+//! A line is named by its end: the offset of its terminator, or the text's length if it has none.
+//! A condition has a matcher of its own, since a product automaton would lose the filters of both.
+
+use std::sync::Arc;
+
+use memchr::{memchr_iter, memrchr};
+
+use super::{Engine, LineSearcher};
+use crate::kernel::count::count_byte;
+
+/// What makes a line selected.
+pub struct Query {
+    pub engine: Arc<dyn Engine>,
+    pub terminator: u8,
+    /// Whether the lines that `engine` does not match are the candidates.
+    pub invert: bool,
+    pub conditions: Vec<Condition>,
+}
+
+/// Patterns that a selected line must match, or must not.
+pub struct Condition {
+    pub engine: Arc<dyn Engine>,
+    pub must_match: bool,
+}
+
+impl Query {
+    pub fn selector(&self) -> Selector {
+        let conditions = self.conditions.iter();
+        Selector {
+            searcher: self.engine.searcher(),
+            terminator: self.terminator,
+            invert: self.invert,
+            conditions: conditions
+                .map(|it| (it.engine.searcher(), it.must_match))
+                .collect(),
+            matched: Vec::new(),
+            gathered: Vec::new(),
+            gathered_ends: Vec::new(),
+        }
+    }
+}
+
+/// One thread's means of running a [`Query`].
+pub struct Selector {
+    /// Of the query's own patterns.
+    pub searcher: Box<dyn LineSearcher>,
+    terminator: u8,
+    invert: bool,
+    conditions: Vec<(Box<dyn LineSearcher>, bool)>,
+    matched: Vec<usize>,
+    /// Copies of the candidate lines, and their ends there.
+    gathered: Vec<u8>,
+    gathered_ends: Vec<usize>,
+}
+
+impl Selector {
+    /// Replaces `selected` with the selected lines of `text`, and says whether the query's own
+    /// patterns matched any line.
+    pub fn select(&mut self, text: &[u8], selected: &mut Vec<usize>) -> bool {
+        selected.clear();
+        self.searcher.select_lines(text, selected);
+        let any_match = !selected.is_empty();
+        if self.invert {
+            std::mem::swap(selected, &mut self.matched);
+            selected.clear();
+            selected.extend(memchr_iter(self.terminator, text));
+            selected.extend(self.is_unterminated(text).then_some(text.len()));
+            narrow(selected, None, &self.matched, false);
+        }
+        for index in 0..self.conditions.len() {
+            self.apply_condition(index, text, selected);
+        }
+        any_match
+    }
+
+    /// Like [`Selector::select`], but gives the number of lines, and `scratch` holds nothing of use.
+    pub fn count(&mut self, text: &[u8], scratch: &mut Vec<usize>) -> (usize, bool) {
+        if !self.invert || !self.conditions.is_empty() {
+            let any_match = self.select(text, scratch);
+            return (scratch.len(), any_match);
+        }
+        scratch.clear();
+        self.searcher.select_lines(text, scratch);
+        let lines = count_byte(text, self.terminator) + usize::from(self.is_unterminated(text));
+        (lines - scratch.len(), !scratch.is_empty())
+    }
+
+    /// Whether `line` would be selected if the query's own patterns allowed it.
+    pub fn meets_conditions(&mut self, line: &[u8]) -> bool {
+        self.conditions.iter_mut().all(|(searcher, must_match)| {
+            self.matched.clear();
+            searcher.select_lines(line, &mut self.matched);
+            self.matched.is_empty() != *must_match
+        })
+    }
+
+    fn is_unterminated(&self, text: &[u8]) -> bool {
+        text.last().is_some_and(|&last| last != self.terminator)
+    }
+
+    /// Few candidates are copied side by side, so that one call decides them all at the engine's
+    /// full speed. For many, searching the whole text again costs less than the copy.
+    fn apply_condition(&mut self, index: usize, text: &[u8], selected: &mut Vec<usize>) {
+        /// Copying a line costs about as much as searching this many bytes for a literal.
+        const BYTES_PER_COPY: usize = 400;
+        let (searcher, must_match) = &mut self.conditions[index];
+        self.matched.clear();
+        if selected.len() * BYTES_PER_COPY > text.len() {
+            searcher.select_lines(text, &mut self.matched);
+            narrow(selected, None, &self.matched, *must_match);
+        } else if !selected.is_empty() {
+            self.gathered.clear();
+            self.gathered_ends.clear();
+            for &end in selected.iter() {
+                let start = memrchr(self.terminator, &text[..end]).map_or(0, |at| at + 1);
+                self.gathered_ends.push(self.gathered.len() + end - start);
+                self.gathered
+                    .extend_from_slice(&text[start..text.len().min(end + 1)]);
+            }
+            searcher.select_lines(&self.gathered, &mut self.matched);
+            narrow(
+                selected,
+                Some(&self.gathered_ends),
+                &self.matched,
+                *must_match,
+            );
+        }
+    }
+}
+
+/// Keeps the `lines` that are in `matched`, or those that are not. If `matched` refers to copies
+/// of the lines, `copies` has their ends.
+fn narrow(lines: &mut Vec<usize>, copies: Option<&[usize]>, matched: &[usize], keep_matched: bool) {
+    let (mut read, mut kept, mut next) = (0, 0, 0);
+    // A merge without branches, which would be mispredicted for every other line.
+    while read < lines.len() && next < matched.len() {
+        let (line, other) = (copies.map_or(lines[read], |ends| ends[read]), matched[next]);
+        let is_settled = line <= other;
+        lines[kept] = lines[read];
+        kept += usize::from(is_settled & ((line == other) == keep_matched));
+        read += usize::from(is_settled);
+        next += usize::from(line >= other);
+    }
+    let end = if keep_matched { lines.len() } else { read };
+    lines.drain(kept..end);
+}
