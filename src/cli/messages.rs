@@ -82,6 +82,11 @@ impl Errors {
         Self { silent, any }
     }
 
+    /// Whether `-s` was given.
+    pub fn is_silent(&self) -> bool {
+        self.silent
+    }
+
     /// Reports that the file `name` could not be opened or read, unless `-s` was given.
     pub fn unreadable(&self, name: impl Display, error: &io::Error) {
         self.any.store(true, Relaxed);

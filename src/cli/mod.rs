@@ -4,11 +4,16 @@
 //! does not honour with `Given::allow_only`, prints through `report::stdout`, and returns a
 //! `Status`, or a `Failure` that is printed here.
 
+mod compile;
 mod flags;
 mod help;
+mod lines;
 mod messages;
 mod operands;
 mod patterns;
+mod progress;
+mod stats;
+mod terminal;
 
 use std::process::ExitCode;
 
@@ -41,7 +46,7 @@ fn dispatch(flags: &Flags, given: &Given) -> Result<Status, Failure> {
     }
     // Other modes, each chosen by a flag of its own.
 
-    Err(Failure::new("searching lines is not built yet"))
+    lines::run(flags, given)
 }
 
 /// clap reports `--help` and `--version` as errors too.

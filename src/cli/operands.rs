@@ -7,7 +7,6 @@ use super::flags::{Action, Flags, Given};
 use super::messages::Failure;
 use crate::input::list::List;
 use crate::input::tree::{Devices, Directories, NameFilter, WalkOptions};
-use crate::scan::pipeline::default_threads;
 
 /// The options for a [`crate::input::tree::Walk`] over [`Flags::paths`].
 pub fn walk_options(flags: &Flags, given: &Given) -> Result<WalkOptions, Failure> {
@@ -32,10 +31,7 @@ pub fn walk_options(flags: &Flags, given: &Given) -> Result<WalkOptions, Failure
         follow_links: files.dereference_recursive,
         names: name_filter(flags, given)?,
         gitignore: files.gitignore,
-        threads: match flags.general.threads() {
-            0 if directories == Directories::Recurse => default_threads(),
-            threads => threads,
-        },
+        threads: flags.general.threads(),
     })
 }
 

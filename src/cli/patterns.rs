@@ -7,6 +7,8 @@ use std::path::Path;
 use super::flags::{Flags, Given};
 use super::messages::Failure;
 use crate::input::list::List;
+use crate::plan::Syntax;
+use crate::syntax::rules;
 
 /// The patterns of a run, and where each came from.
 pub struct Patterns<'f> {
@@ -16,6 +18,13 @@ pub struct Patterns<'f> {
 enum Source<'f> {
     Typed(&'f OsStr),
     List(&'f Path, List),
+    Rules(&'f Path, Vec<OwnedRule>),
+}
+
+struct OwnedRule {
+    line: usize,
+    name: Option<Box<str>>,
+    pattern: Box<[u8]>,
 }
 
 /// A pattern's name, if it has one, and its text.
@@ -33,6 +42,17 @@ impl<'f> Patterns<'f> {
         let mut sources = Vec::from_iter(typed.map(|(at, text)| (at, Source::Typed(text))));
         for (at, path) in given.positions("--file").zip(&flags.patterns.file) {
             sources.push((at, Source::List(path, read(path)?)));
+        }
+        for (at, path) in given.positions("--rules").zip(&flags.patterns.rules) {
+            let list = read(path)?;
+            let rules = rules::parse(list.lines(), flags.patterns.syntax() == Syntax::Regex)
+                .map_err(|error| Failure::new(format_args!("{}:{error}", path.display())))?;
+            let owned = rules.into_iter().map(|rule| OwnedRule {
+                line: rule.line,
+                name: rule.name.map(Box::from),
+                pattern: rule.pattern.into(),
+            });
+            sources.push((at, Source::Rules(path, owned.collect())));
         }
         sources.sort_by_key(|&(at, _)| at);
         let sources = sources.into_iter().map(|(_, source)| source).collect();
@@ -58,6 +78,15 @@ impl<'f> Patterns<'f> {
                 return match source {
                     Source::Typed(_) => None,
                     Source::List(path, _) => Some(format!("{}:{}", path.display(), index + 1)),
+                    Source::Rules(path, rules) => {
+                        let OwnedRule { line, name, .. } = &rules[index];
+                        let rule = name.as_ref().map(|name| format!(": rule {name}"));
+                        Some(format!(
+                            "{}:{line}{}",
+                            path.display(),
+                            rule.unwrap_or_default()
+                        ))
+                    }
                 };
             }
             index -= len;
@@ -75,6 +104,11 @@ impl Source<'_> {
                 Box::new(text.as_bytes().split(|&byte| byte == b'\n').map(unnamed))
             }
             Self::List(_, list) => Box::new(list.lines().map(unnamed)),
+            Self::Rules(_, rules) => Box::new(
+                rules
+                    .iter()
+                    .map(|rule| (rule.name.as_deref(), &*rule.pattern)),
+            ),
         }
     }
 }

@@ -1,3 +1,8 @@
 //! Output formats.
 
+pub mod color;
+pub mod json;
+pub mod lines;
+pub mod output;
 pub mod stdout;
+pub mod tally;

@@ -17,7 +17,7 @@ use clap::{ArgAction, Args, CommandFactory, FromArgMatches, Parser};
 
 pub use files::{Action, BinaryFiles, FileFlags, ReadingFlags};
 pub use given::Given;
-pub use output::{ContextFlags, LineFlags, PrefixFlags, SummaryFlags};
+pub use output::{ContextFlags, LineFlags, PrefixFlags, SummaryFlags, When};
 pub use patterns::{MatchingFlags, PatternFlags};
 
 use super::help;

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use crate::plan::Syntax;
+
 #[derive(Debug, Args)]
 pub struct PatternFlags {
     /// Search for PATTERN; repeatable
@@ -45,6 +47,23 @@ pub struct PatternFlags {
 }
 
 impl PatternFlags {
+    pub fn syntax(&self) -> Syntax {
+        match self {
+            Self {
+                fixed_strings: true,
+                ..
+            } => Syntax::Keywords,
+            Self {
+                extended_regexp: true,
+                ..
+            } => Syntax::PosixExtended,
+            Self {
+                basic_regexp: true, ..
+            } => Syntax::PosixBasic,
+            _ => Syntax::Regex,
+        }
+    }
+
     /// Whether a flag supplies the patterns, so that every operand is a file.
     pub fn are_supplied(&self) -> bool {
         let is_listed = !(self.regexp.is_empty() && self.file.is_empty() && self.rules.is_empty());

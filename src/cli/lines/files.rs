@@ -1,0 +1,189 @@
+//! Searches many inputs at once, and writes their results in the order of the walk.
+//!
+//! A job is a run of files, each searched on the job's thread. A large file or a pipe waits for
+//! its turn instead, and then has all threads.
+
+use std::ffi::OsStr;
+use std::io;
+use std::ops::ControlFlow;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use crate::input::tree::{Entry, Walk};
+use crate::input::{self, Content, FileId, Input, Origin, Slice, Stop, seek_stdin};
+use crate::report::lines::{Mode, Name, Outcome, Search};
+use crate::report::output::{Note, Output, Turn, Turns};
+use crate::report::stdout::WriteError;
+use crate::scan::pipeline;
+
+/// Jobs grow to this many files, so that small files need few hand-overs.
+const MOST_FILES_IN_A_JOB: usize = 32;
+
+/// A file this large is worth waiting for all threads.
+const LARGE_FILE: u64 = 4 << 20;
+
+/// How the inputs of a run are opened, named and searched.
+pub struct Files<'a> {
+    pub search: &'a Search,
+    pub options: input::Options,
+    pub threads: usize,
+    pub stdin_name: &'a OsStr,
+    /// Whether names are shown; by default only those of files in trees are.
+    pub shows_names: Option<bool>,
+    /// Whether the walk has one entry.
+    pub is_single: bool,
+    /// Whether trees may yield pipes and devices.
+    pub has_devices_in_trees: bool,
+    /// The file that results go to, which is not searched.
+    pub output_file: Option<FileId>,
+}
+
+impl Files<'_> {
+    /// Searches all that `walk` yields, and gives `output` back.
+    pub fn search_all<O: Output>(
+        &self,
+        mut walk: Walk,
+        output: O,
+    ) -> Result<(Outcome, O), WriteError> {
+        let turns = Turns::new(output);
+        let jobs = (0_usize..).map_while(|number| {
+            let len = (number / 8).clamp(1, MOST_FILES_IN_A_JOB);
+            let entries = Vec::from_iter(walk.by_ref().take(len));
+            (!entries.is_empty()).then_some((number, entries))
+        });
+        let work = |_: &mut (), (number, entries): (usize, Vec<Entry>)| {
+            let (mut turn, mut outcome) = (turns.turn(number), Outcome::default());
+            for entry in entries {
+                if !self.is_over(&outcome) && !turn.is_abandoned() {
+                    outcome += self.search_entry(entry, &mut turn)?;
+                }
+            }
+            Ok((turn, outcome))
+        };
+        let mut total = Outcome::default();
+        let flow = pipeline::run(
+            self.threads,
+            pipeline::each(jobs),
+            || (),
+            work,
+            |done| {
+                let result = done.and_then(|(turn, outcome)| {
+                    total += outcome;
+                    turn.finish(self.is_over(&total))
+                });
+                if result.is_ok() && !self.is_over(&total) {
+                    return ControlFlow::Continue(());
+                }
+                turns.abandon();
+                ControlFlow::Break(result)
+            },
+        );
+        flow.break_value().unwrap_or(Ok(()))?;
+        Ok((total, turns.into_output()))
+    }
+
+    fn is_over(&self, outcome: &Outcome) -> bool {
+        outcome.stopped || outcome.found() && self.search.format.mode == Mode::Quiet
+    }
+
+    fn search_entry<O: Output>(
+        &self,
+        entry: Entry,
+        turn: &mut Turn<'_, O>,
+    ) -> Result<Outcome, WriteError> {
+        let (path, is_in_tree) = match entry {
+            Entry::Stdin => (None, false),
+            Entry::Operand(path) => (Some(path), false),
+            Entry::InTree(path) => (Some(path), true),
+            Entry::Failed(path, error) => {
+                return skip(Note::Unreadable(path.display().to_string(), error), turn);
+            }
+            Entry::Warning(path, text) => {
+                return skip(
+                    Note::Warning(format!("{}: warning: {text}", path.display())),
+                    turn,
+                );
+            }
+        };
+        let path = path.as_deref();
+        let name = Name {
+            path: path.map_or(self.stdin_name, Path::as_os_str).as_bytes(),
+            is_shown: self.shows_names.unwrap_or(is_in_tree),
+        };
+        // Opening a pipe can block, and reading it cannot be undone.
+        let may_be_special = !self.is_single && (!is_in_tree || self.has_devices_in_trees);
+        if may_be_special && !path.is_some_and(Path::is_file) {
+            turn.wait();
+            turn.flush()?;
+        }
+        if turn.is_abandoned() || self.options.stop.as_ref().is_some_and(Stop::is_raised) {
+            return Ok(Outcome::never_begun(path.is_some()));
+        }
+        let input = match self.open(path) {
+            Ok(input) => input,
+            // grep goes on to count a directory's lines: none.
+            Err(error) if error.kind() == io::ErrorKind::IsADirectory => {
+                turn.note(Note::Unreadable(name.display(), error))?;
+                let content = Content::Slice(Slice::from(Vec::new()));
+                Input {
+                    content,
+                    origin: Origin::default(),
+                }
+            }
+            Err(error) => return skip(Note::Unreadable(name.display(), error), turn),
+        };
+        let origin = input.origin;
+        if origin.is_decoded() && self.search.scan.cutting.is_ranged() {
+            return skip(Note::Error(unranged(&name, &origin)), turn);
+        }
+        let threads = self.threads_for(&origin, turn);
+        let outcome = self.search.input(input, name, threads, turn)?;
+        // As in grep, the next reader of a shared file goes on after the last line selected.
+        if let (None, Some(offset), Some(_)) = (path, outcome.limit_offset, origin.file)
+            && !origin.is_decoded()
+            && let Err(error) = seek_stdin(origin.file_offset + offset)
+        {
+            turn.note(Note::Unreadable(name.display(), error))?;
+        }
+        Ok(outcome)
+    }
+
+    fn open(&self, path: Option<&Path>) -> io::Result<Input<'static>> {
+        let input = match path {
+            Some(path) => Input::open(path, &self.options)?,
+            None => Input::stdin(&self.options)?,
+        };
+        if self.output_file.is_some() && input.origin.file == self.output_file {
+            return Err(io::Error::other("input file is also the output"));
+        }
+        Ok(input)
+    }
+
+    fn threads_for<O: Output>(&self, origin: &Origin, turn: &Turn<'_, O>) -> usize {
+        let is_large = origin.stored_len.is_some_and(|len| len >= LARGE_FILE);
+        // Decoding is serial, so several archives are best decoded side by side.
+        if is_large && !origin.is_decoded() {
+            turn.wait();
+        }
+        match self.is_single || origin.live || is_large && turn.is_due() {
+            true => self.threads,
+            false => 1,
+        }
+    }
+}
+
+fn skip(note: Note, output: &mut impl Output) -> Result<Outcome, WriteError> {
+    output.note(note).map(|()| Outcome::default())
+}
+
+fn unranged(name: &Name<'_>, origin: &Origin) -> String {
+    let (kind, flag) = match origin.compression {
+        Some(_) => ("compressed input", "--no-decompress"),
+        None => ("input that is not UTF-8 and is decoded", "-U"),
+    };
+    format!(
+        "{}: --byte-range cannot be used on {kind}, whose offsets are not those of the file; \
+         search it whole, or as it is with {flag}",
+        name.display()
+    )
+}

@@ -1,0 +1,84 @@
+//! A progress bar for a long search whose results do not go to the terminal.
+//!
+//! It has no thread and costs nothing until the search has run for a while: whoever reports
+//! progress draws it.
+
+use std::io::{IsTerminal, stderr, stdin, stdout};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+const DELAY: Duration = Duration::from_secs(1);
+const BAR: &str = "{wide_bar} {bytes}/{total_bytes}, {bytes_per_sec}, {eta} left";
+const SPINNER: &str = "{spinner} {bytes} searched, {bytes_per_sec}";
+
+/// The bar, which is cleared on drop.
+pub struct Progress {
+    started: Instant,
+    total: Option<u64>,
+    done: AtomicU64,
+    /// Whether `done` still counts bytes on disk, as `total` does.
+    is_comparable: AtomicBool,
+    bar: OnceLock<ProgressBar>,
+}
+
+impl Progress {
+    /// A bar for `total` bytes, if one would be seen and would disturb nothing.
+    pub fn new(total: Option<u64>, reads_stdin: bool) -> Option<Self> {
+        let is_typed_at = reads_stdin && stdin().is_terminal();
+        // In `tail -f log | fyke x | cut`, the last command's output shares the terminal for good.
+        let is_filter = || reads_stdin && crate::input::FileId::of_stdout().is_none();
+        let is_wanted = stderr().is_terminal() && !stdout().is_terminal();
+        (is_wanted && !is_typed_at && !is_filter()).then(|| Self {
+            started: Instant::now(),
+            total,
+            done: AtomicU64::new(0),
+            is_comparable: AtomicBool::new(true),
+            bar: OnceLock::new(),
+        })
+    }
+
+    /// Counts `len` more bytes. `is_stored_len` is false if they were decoded.
+    pub fn advance(&self, len: u64, is_stored_len: bool) {
+        let done = self.done.fetch_add(len, Relaxed) + len;
+        let was_comparable = self.is_comparable.fetch_and(is_stored_len, Relaxed);
+        if self.started.elapsed() < DELAY {
+            return;
+        }
+        let total = self.total.filter(|_| was_comparable && is_stored_len);
+        let bar = self.bar.get_or_init(|| {
+            let bar = ProgressBar::new(total.unwrap_or(0)).with_style(style(total));
+            let bar = bar
+                .with_position(done)
+                .with_finish(ProgressFinish::AndClear);
+            bar.reset_eta();
+            bar
+        });
+        if was_comparable && !is_stored_len {
+            bar.set_style(style(None));
+        }
+        bar.set_position(done);
+    }
+
+    /// Takes the bar off the screen while `print` runs.
+    pub fn suspend(&self, print: impl FnOnce()) {
+        match self.bar.get() {
+            Some(bar) => bar.suspend(print),
+            None => print(),
+        }
+    }
+
+    /// Takes the bar off the screen for good.
+    pub fn clear(&self) {
+        if let Some(bar) = self.bar.get() {
+            bar.finish_and_clear();
+        }
+    }
+}
+
+fn style(total: Option<u64>) -> ProgressStyle {
+    ProgressStyle::with_template(if total.is_some() { BAR } else { SPINNER })
+        .unwrap_or_else(|_| ProgressStyle::default_spinner())
+}

@@ -1,0 +1,102 @@
+//! The values that all JSON output shares, in ripgrep's schema.
+
+use std::io::Write;
+use std::ops::AddAssign;
+use std::time::Duration;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD as BASE64;
+
+/// Appends `text` as a JSON string, with U+FFFD for what is not UTF-8.
+pub fn write_string(text: &[u8], out: &mut Vec<u8>) {
+    // Writing to a vector cannot fail.
+    let _ = serde_json::to_writer(out, &String::from_utf8_lossy(text));
+}
+
+/// Appends `{"text":...}`, or `{"bytes":...}` in Base64 if `bytes` are not UTF-8.
+pub fn write_data(bytes: &[u8], out: &mut Vec<u8>) {
+    if let Ok(text) = str::from_utf8(bytes) {
+        out.extend_from_slice(br#"{"text":"#);
+        let _ = serde_json::to_writer(&mut *out, text);
+    } else {
+        out.extend_from_slice(br#"{"bytes":""#);
+        out.extend_from_slice(BASE64.encode(bytes).as_bytes());
+        out.push(b'"');
+    }
+    out.push(b'}');
+}
+
+/// Appends `key`, which holds all the punctuation before the value, and a number or `null`.
+pub fn write_number(key: &str, number: Option<u64>, out: &mut Vec<u8>) {
+    out.extend_from_slice(key.as_bytes());
+    let mut digits = itoa::Buffer::new();
+    out.extend_from_slice(
+        number
+            .map_or("null", |number| digits.format(number))
+            .as_bytes(),
+    );
+}
+
+/// What one search or several came to.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stats {
+    pub elapsed: Duration,
+    pub searches: u64,
+    pub searches_with_match: u64,
+    pub bytes_searched: u64,
+    pub bytes_printed: u64,
+    pub matched_lines: u64,
+    /// Counted only for JSON output.
+    pub matches: u64,
+}
+
+impl AddAssign for Stats {
+    fn add_assign(&mut self, other: Self) {
+        self.elapsed += other.elapsed;
+        self.searches += other.searches;
+        self.searches_with_match += other.searches_with_match;
+        self.bytes_searched += other.bytes_searched;
+        self.bytes_printed += other.bytes_printed;
+        self.matched_lines += other.matched_lines;
+        self.matches += other.matches;
+    }
+}
+
+impl Stats {
+    pub fn write(&self, out: &mut Vec<u8>) {
+        write_duration(r#"{"elapsed":"#, self.elapsed, out);
+        for (key, number) in [
+            (r#","searches":"#, self.searches),
+            (r#","searches_with_match":"#, self.searches_with_match),
+            (r#","bytes_searched":"#, self.bytes_searched),
+            (r#","bytes_printed":"#, self.bytes_printed),
+            (r#","matched_lines":"#, self.matched_lines),
+            (r#","matches":"#, self.matches),
+        ] {
+            write_number(key, Some(number), out);
+        }
+        out.push(b'}');
+    }
+
+    /// The message that ends a run which took `elapsed`.
+    pub fn summary(&self, elapsed: Duration) -> Vec<u8> {
+        let mut out = Vec::new();
+        write_duration(
+            r#"{"type":"summary","data":{"elapsed_total":"#,
+            elapsed,
+            &mut out,
+        );
+        out.extend_from_slice(br#","stats":"#);
+        self.write(&mut out);
+        out.extend_from_slice(b"}}\n");
+        out
+    }
+}
+
+fn write_duration(key: &str, time: Duration, out: &mut Vec<u8>) {
+    let (secs, nanos, human) = (time.as_secs(), time.subsec_nanos(), time.as_secs_f64());
+    let _ = write!(
+        out,
+        r#"{key}{{"secs":{secs},"nanos":{nanos},"human":"{human:.6}s"}}"#
+    );
+}

@@ -1,0 +1,174 @@
+//! Prints selected lines with their context, exactly across chunks.
+//!
+//! Two things outlive a chunk: how many lines are still owed after the last selected one, and
+//! copies of the last lines that were not printed, in case the next chunk needs them.
+
+use std::collections::VecDeque;
+
+use super::Context;
+use super::render::{Page, Printer, Role};
+use crate::scan::lines::{Line, Lines, LongLine, Selector};
+
+/// The state of one input's context.
+pub(super) struct Groups<'s> {
+    context: &'s Context,
+    printer: &'s Printer<'s>,
+    /// Lines still to print after the last selected one.
+    owed: usize,
+    /// The offset just past the last printed line.
+    printed_to: Option<u64>,
+    /// The unprinted lines just before the next chunk.
+    held: VecDeque<Held>,
+    /// The offsets of lines that belong in the output but were too long to hold.
+    pub missed: Vec<u64>,
+}
+
+struct Held {
+    /// `None` if it was too long.
+    bytes: Option<Vec<u8>>,
+    offset: u64,
+    end: u64,
+    number: Option<u64>,
+}
+
+impl<'s> Groups<'s> {
+    pub fn new(context: &'s Context, printer: &'s Printer<'s>) -> Self {
+        Self {
+            context,
+            printer,
+            owed: 0,
+            printed_to: None,
+            held: VecDeque::new(),
+            missed: Vec::new(),
+        }
+    }
+
+    pub fn owes_lines(&self) -> bool {
+        self.owed > 0
+    }
+
+    /// Whether any line was due, though with `-o` it may have left no trace.
+    pub fn has_begun(&self) -> bool {
+        self.printed_to.is_some()
+    }
+
+    pub fn chunk(
+        &mut self,
+        selector: &mut Selector,
+        lines: &Lines<'_>,
+        selected: &[usize],
+        page: &mut Page,
+    ) {
+        let mut cursor = lines.cursor();
+        // Each round deals with a gap of unselected lines, and the selected line after it.
+        for end in selected.iter().copied().map(Some).chain([None]) {
+            let gap_end = end.map_or(lines.text.len(), |end| cursor.start_of(end));
+            while self.owed > 0
+                && let Some(line) = cursor.next_before(gap_end)
+            {
+                self.print(selector, line, Role::Context, page);
+                self.owed -= 1;
+            }
+            let (mut start, mut wanted) = (gap_end, self.context.before);
+            while wanted > 0 && start > cursor.at() {
+                start = cursor.start_of(start - 1);
+                wanted -= 1;
+            }
+            self.held.drain(..self.held.len().saturating_sub(wanted));
+            let Some(end) = end else {
+                if start < gap_end {
+                    cursor.skip_to(start);
+                    self.held
+                        .extend(std::iter::from_fn(|| cursor.next_before(gap_end)).map(Held::copy));
+                }
+                return;
+            };
+            self.print_held(selector, page);
+            cursor.skip_to(start);
+            while let Some(line) = cursor.next_before(gap_end) {
+                self.print(selector, line, Role::Context, page);
+            }
+            self.print(selector, cursor.take_to(end), Role::Selected, page);
+            self.owed = self.context.after;
+        }
+    }
+
+    /// Leaves a place for a line that cannot be printed.
+    pub fn long_line(
+        &mut self,
+        selector: &mut Selector,
+        line: &LongLine,
+        is_selected: bool,
+        page: &mut Page,
+    ) {
+        self.held.push_back(Held {
+            bytes: None,
+            offset: line.offset,
+            end: line.offset + line.len,
+            number: line.number,
+        });
+        if is_selected || self.owed > 0 {
+            self.owed = if is_selected {
+                self.context.after
+            } else {
+                self.owed - 1
+            };
+            self.print_held(selector, page);
+        } else if self.held.len() > self.context.before {
+            self.held.pop_front();
+        }
+    }
+
+    fn print_held(&mut self, selector: &mut Selector, page: &mut Page) {
+        while let Some(Held {
+            bytes,
+            offset,
+            end,
+            number,
+        }) = self.held.pop_front()
+        {
+            match &bytes {
+                Some(bytes) => self.print(
+                    selector,
+                    Line {
+                        bytes,
+                        offset,
+                        number,
+                    },
+                    Role::Context,
+                    page,
+                ),
+                None => {
+                    self.advance(offset, end, page);
+                    self.missed.push(offset);
+                }
+            }
+        }
+    }
+
+    fn print(&mut self, selector: &mut Selector, line: Line<'_>, role: Role, page: &mut Page) {
+        self.advance(line.offset, line.offset + line.bytes.len() as u64, page);
+        self.printer.line(selector, line, role, page);
+    }
+
+    fn advance(&mut self, start: u64, end: u64, page: &mut Page) {
+        if self
+            .printed_to
+            .replace(end)
+            .is_some_and(|before| before != start)
+        {
+            page.bytes.extend_from_slice(&self.context.separator);
+        }
+    }
+}
+
+impl Held {
+    fn copy(line: Line<'_>) -> Self {
+        Self {
+            bytes: Some(line.bytes.to_vec()),
+            offset: line.offset,
+            end: line.offset + line.bytes.len() as u64,
+            number: line.number,
+        }
+    }
+}

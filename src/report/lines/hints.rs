@@ -1,0 +1,29 @@
+//! Explains a search that may have missed matches for the input's encoding.
+
+use crate::input::Encoding;
+use crate::input::hint::could_be_utf8;
+
+/// Whether the first stretch of `text` that is not ASCII is not UTF-8 either. Checking it all
+/// would take longer than the search.
+pub(super) fn seems_foreign(text: &[u8]) -> bool {
+    const SAMPLE: usize = 4 << 10;
+    let ascii_len = encoding_rs::Encoding::ascii_valid_up_to(text);
+    // From the byte before, or a stray continuation byte would pass for a split character.
+    let rest = &text[ascii_len.saturating_sub(1)..];
+    !could_be_utf8(&rest[..rest.len().min(SAMPLE)])
+}
+
+pub(super) fn not_utf8(name: &str) -> String {
+    format!(
+        "{name}: a non-ASCII pattern found nothing in text that is not UTF-8; \
+         name its encoding, as in --encoding latin1"
+    )
+}
+
+pub(super) fn unmarked_utf16(name: &str, encoding: Encoding) -> String {
+    format!("{name}: looks like UTF-16 without a byte order mark; try --encoding {encoding}")
+}
+
+pub(super) fn malformed(name: &str, encoding: Encoding) -> String {
+    format!("{name}: bytes that are not valid {encoding} were read as U+FFFD")
+}
