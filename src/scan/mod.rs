@@ -1,8 +1,8 @@
 //! Runs a matcher over input, on all cores and in order.
 
+pub mod lines;
 #[cfg(feature = "cli")]
 pub mod online;
-pub mod lines;
 pub mod pipeline;
 mod scanner;
 

@@ -2,5 +2,10 @@
 
 #![cfg(feature = "cli")]
 
+mod files;
+mod gnu_grep;
 mod help;
+mod json;
+mod lines;
+mod pattern_sets;
 mod support;

@@ -52,11 +52,7 @@ pub fn has_tool(tool: &str, mark: &str) -> bool {
         let is_ci = std::env::var("CI").is_ok_and(|value| value == "true");
         assert!(!is_ci, "{tool} ({mark}) is not installed");
         // Past the test harness, which swallows what `eprintln!` prints.
-        writeln!(
-            std::io::stderr(),
-            "skipped: {tool} ({mark}) is not installed"
-        )
-        .unwrap();
+        let _ = writeln!(std::io::stderr(), "skipped: no {tool} ({mark})");
     }
     found
 }
