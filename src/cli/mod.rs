@@ -8,10 +8,12 @@ mod compile;
 mod flags;
 mod help;
 mod lines;
+mod live;
 mod messages;
 mod operands;
 mod patterns;
 mod progress;
+mod search;
 mod stats;
 mod terminal;
 
@@ -32,6 +34,7 @@ pub fn main() -> ExitCode {
         say(failure);
         Status::Error
     });
+    crate::input::signals::die_if_caught();
     status.into()
 }
 
@@ -45,6 +48,10 @@ fn dispatch(flags: &Flags, given: &Given) -> Result<Status, Failure> {
         return Ok(Status::Error);
     }
     // Other modes, each chosen by a flag of its own.
+    live::check(flags, given)?;
+    if flags.live.online {
+        return live::run_online(flags, given);
+    }
 
     lines::run(flags, given)
 }

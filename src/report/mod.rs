@@ -3,6 +3,7 @@
 pub mod color;
 pub mod json;
 pub mod lines;
+pub mod online;
 pub mod output;
 pub mod stdout;
 pub mod tally;

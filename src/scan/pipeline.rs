@@ -252,7 +252,7 @@ impl<R, B> Drop for StopOnPanic<'_, R, B> {
 }
 
 /// Poison can be ignored, since the scope passes the panic on.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -5,7 +5,9 @@
 mod files;
 mod gnu_grep;
 mod help;
+mod input;
 mod json;
 mod lines;
+mod live;
 mod pattern_sets;
 mod support;

@@ -58,6 +58,8 @@ pub struct Flags {
     pub reading: ReadingFlags,
 
     // The flag groups of other modes.
+    #[command(flatten, next_help_heading = "Live streams")]
+    pub live: super::live::LiveFlags,
     #[command(flatten, next_help_heading = "General")]
     pub general: GeneralFlags,
 }

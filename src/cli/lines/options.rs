@@ -186,7 +186,7 @@ fn format(flags: &Flags, query: &Query) -> Format {
 }
 
 /// As in grep, the flag that prints least wins.
-fn mode(flags: &Flags) -> Mode {
+pub fn mode(flags: &Flags) -> Mode {
     let summary = &flags.summary;
     [
         (summary.quiet, Mode::Quiet),

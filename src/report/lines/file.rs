@@ -63,12 +63,8 @@ impl Search {
                     .note(Note::Unreadable(name.display(), error))?;
             }
         }
-        if let (Content::Stream(stream), Some(encoding)) = (&input.content, origin.transcoded_from)
-            && stream.replaced_malformed()
-        {
-            report
-                .output
-                .note(Note::Hint(hints::malformed(&name.display(), encoding)))?;
+        if let Some(hint) = hints::malformed(name, &input) {
+            report.output.note(Note::Hint(hint))?;
         }
         report.finish()
     }

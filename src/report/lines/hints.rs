@@ -1,11 +1,12 @@
 //! Explains a search that may have missed matches for the input's encoding.
 
-use crate::input::Encoding;
+use super::Name;
 use crate::input::hint::could_be_utf8;
+use crate::input::{Content, Encoding, Input};
 
 /// Whether the first stretch of `text` that is not ASCII is not UTF-8 either. Checking it all
 /// would take longer than the search.
-pub(super) fn seems_foreign(text: &[u8]) -> bool {
+pub fn seems_foreign(text: &[u8]) -> bool {
     const SAMPLE: usize = 4 << 10;
     let ascii_len = encoding_rs::Encoding::ascii_valid_up_to(text);
     // From the byte before, or a stray continuation byte would pass for a split character.
@@ -13,17 +14,25 @@ pub(super) fn seems_foreign(text: &[u8]) -> bool {
     !could_be_utf8(&rest[..rest.len().min(SAMPLE)])
 }
 
-pub(super) fn not_utf8(name: &str) -> String {
+pub fn not_utf8(name: &str) -> String {
     format!(
         "{name}: a non-ASCII pattern found nothing in text that is not UTF-8; \
          name its encoding, as in --encoding latin1"
     )
 }
 
-pub(super) fn unmarked_utf16(name: &str, encoding: Encoding) -> String {
+pub fn unmarked_utf16(name: &str, encoding: Encoding) -> String {
     format!("{name}: looks like UTF-16 without a byte order mark; try --encoding {encoding}")
 }
 
-pub(super) fn malformed(name: &str, encoding: Encoding) -> String {
-    format!("{name}: bytes that are not valid {encoding} were read as U+FFFD")
+/// The hint that `input` has earned, if decoding it replaced any bytes.
+pub fn malformed(name: Name<'_>, input: &Input<'_>) -> Option<String> {
+    let encoding = input.origin.transcoded_from?;
+    let replaced = matches!(&input.content, Content::Stream(stream) if stream.replaced_malformed());
+    replaced.then(|| {
+        format!(
+            "{}: bytes that are not valid {encoding} were read as U+FFFD",
+            name.display()
+        )
+    })
 }

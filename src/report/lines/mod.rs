@@ -5,7 +5,7 @@
 
 mod context;
 mod file;
-mod hints;
+pub(super) mod hints;
 mod json;
 mod render;
 mod text;

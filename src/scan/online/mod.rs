@@ -33,6 +33,8 @@ pub struct Detector<'m> {
     pub limit: u64,
     /// Ends a search when raised.
     pub stop: Option<&'m Stop>,
+    /// Told the length of each chunk once it is searched.
+    pub progress: &'m (dyn Fn(u64) + Sync),
     /// The most bytes in a chunk; [`CHUNK_LEN`] outside tests.
     pub chunk_len: usize,
 }
@@ -128,6 +130,7 @@ impl Detector<'_> {
                 guess
                     .into_iter()
                     .for_each(|guess| outputs.give_back(guess.output));
+                (self.progress)(chunk.text().len() as u64);
                 chunk.recycle(&buffers);
                 Continue(())
             },

@@ -57,6 +57,7 @@ fn detector(matcher: &Matcher, threads: usize, chunk_len: usize) -> Detector<'_>
         threads,
         limit: u64::MAX,
         stop: None,
+        progress: &|_| {},
         chunk_len,
     }
 }

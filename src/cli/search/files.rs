@@ -9,9 +9,10 @@ use std::ops::ControlFlow;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use super::InputSearch;
 use crate::input::tree::{Entry, Walk};
 use crate::input::{self, Content, FileId, Input, Origin, Slice, Stop, seek_stdin};
-use crate::report::lines::{Mode, Name, Outcome, Search};
+use crate::report::lines::{Mode, Name, Outcome};
 use crate::report::output::{Note, Output, Turn, Turns};
 use crate::report::stdout::WriteError;
 use crate::scan::pipeline;
@@ -23,8 +24,8 @@ const MOST_FILES_IN_A_JOB: usize = 32;
 const LARGE_FILE: u64 = 4 << 20;
 
 /// How the inputs of a run are opened, named and searched.
-pub struct Files<'a> {
-    pub search: &'a Search,
+pub struct Files<'a, S> {
+    pub search: &'a S,
     pub options: input::Options,
     pub threads: usize,
     pub stdin_name: &'a OsStr,
@@ -32,13 +33,15 @@ pub struct Files<'a> {
     pub shows_names: Option<bool>,
     /// Whether the walk has one entry.
     pub is_single: bool,
+    /// Whether only a range of each input is searched.
+    pub is_ranged: bool,
     /// Whether trees may yield pipes and devices.
     pub has_devices_in_trees: bool,
     /// The file that results go to, which is not searched.
     pub output_file: Option<FileId>,
 }
 
-impl Files<'_> {
+impl<S: InputSearch> Files<'_, S> {
     /// Searches all that `walk` yields, and gives `output` back.
     pub fn search_all<O: Output>(
         &self,
@@ -83,7 +86,7 @@ impl Files<'_> {
     }
 
     fn is_over(&self, outcome: &Outcome) -> bool {
-        outcome.stopped || outcome.found() && self.search.format.mode == Mode::Quiet
+        outcome.stopped || outcome.found() && self.search.mode() == Mode::Quiet
     }
 
     fn search_entry<O: Output>(
@@ -133,7 +136,7 @@ impl Files<'_> {
             Err(error) => return skip(Note::Unreadable(name.display(), error), turn),
         };
         let origin = input.origin;
-        if origin.is_decoded() && self.search.scan.cutting.is_ranged() {
+        if origin.is_decoded() && self.is_ranged {
             return skip(Note::Error(unranged(&name, &origin)), turn);
         }
         let threads = self.threads_for(&origin, turn);
@@ -153,6 +156,10 @@ impl Files<'_> {
             Some(path) => Input::open(path, &self.options)?,
             None => Input::stdin(&self.options)?,
         };
+        self.unless_output(input)
+    }
+
+    pub(super) fn unless_output(&self, input: Input<'static>) -> io::Result<Input<'static>> {
         if self.output_file.is_some() && input.origin.file == self.output_file {
             return Err(io::Error::other("input file is also the output"));
         }
