@@ -105,11 +105,7 @@ pub fn run<S: InputSearch>(
             (is_asked, _) => (is_asked || paths.len() > 1).then_some(true),
         },
         is_single,
-        is_ranged: flags
-            .reading
-            .byte_range
-            .as_ref()
-            .is_some_and(|range| *range != (0..u64::MAX)),
+        is_ranged: flags.reading.byte_range.is_some(),
         has_devices_in_trees: walk.follow_links || walk.devices == Devices::Read,
         output_file: (mode != Mode::Quiet).then(FileId::of_stdout).flatten(),
     };

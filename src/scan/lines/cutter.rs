@@ -30,11 +30,6 @@ impl Cutting {
             range: None,
         }
     }
-
-    /// Whether offsets must be those of the file.
-    pub fn is_ranged(&self) -> bool {
-        self.range.is_some()
-    }
 }
 
 /// What a chunk holds.

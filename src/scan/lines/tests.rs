@@ -107,7 +107,7 @@ fn selection_is_the_same_for_any_chunk_size_thread_count_and_pace() {
             range: (range.end < u64::MAX).then(|| range.clone()),
             ..Cutting::new(b'\n')
         };
-        let is_numbered = !cutting.is_ranged();
+        let is_numbered = cutting.range.is_none();
         let expected = Vec::from_iter(numbered(&text).filter_map(|(number, offset, line)| {
             let content = line.strip_suffix(b"\n").unwrap_or(line);
             let passes = tests
