@@ -40,6 +40,8 @@ mod stream;
 mod tests;
 #[cfg(feature = "cli")]
 pub mod tree;
+#[cfg(feature = "cli")]
+pub mod sequence;
 
 pub use compression::Compression;
 pub use encoding::{Decoding, Encoding};

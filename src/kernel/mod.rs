@@ -12,6 +12,8 @@ pub mod probes;
 pub mod sieve;
 #[cfg(target_arch = "x86_64")]
 pub mod vector;
+#[cfg(feature = "cli")]
+pub mod sequence;
 
 /// Positions that a filter proposes: `at + i` for each set bit `i`.
 #[derive(Clone, Copy, Debug, Default)]

@@ -28,6 +28,8 @@ mod tests;
 mod triggers;
 mod tuning;
 mod walker;
+#[cfg(feature = "cli")]
+pub mod sequence;
 
 pub use builder::MatcherBuilder;
 pub use error::Error;

@@ -12,6 +12,8 @@ pub mod posix;
 pub mod rules;
 mod tree;
 pub mod utf8;
+#[cfg(feature = "cli")]
+pub mod sequence;
 
 pub use byte_set::ByteSet;
 pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte};

@@ -1,0 +1,22 @@
+//! The hot loops of sequence search and approximate search.
+//!
+//! [`squeeze`] drops line ends. Two filters then propose places: [`sliced`] runs an error-tolerant
+//! automaton at hundreds of positions at once, for a few patterns, and [`seeds`] looks up short
+//! words in a table, for many. [`myers`] confirms edit distances.
+
+pub mod myers;
+pub mod seeds;
+pub mod sliced;
+pub mod squeeze;
+#[cfg(test)]
+pub mod tests;
+mod vector;
+
+/// A set of bytes that tells them apart by their low five bits alone, which is enough for letters
+/// and makes case vanish. Other bytes alias letters, so it only serves filters.
+pub type Slots = u32;
+
+/// The set of one byte.
+pub fn slot(byte: u8) -> Slots {
+    1 << (byte & 31)
+}

@@ -1,0 +1,114 @@
+//! Regexes whose letters are sequence codes.
+//!
+//! The translation starts from regex-syntax's AST, which still knows where each letter stood and
+//! whether a class was negated.
+
+use regex_syntax::ast::{
+    AssertionKind, Ast, ClassSet, ClassSetItem, Flag, Flags, FlagsItemKind, RepetitionKind,
+    RepetitionRange, Span, parse::Parser,
+};
+
+use super::{Error, Motif, Source};
+
+pub(super) fn parse(source: Source) -> Result<Motif, Error> {
+    let ast = (Parser::new().parse(source.pattern))
+        .map_err(|error| source.error(error.kind().to_string(), error.span().start.offset))?;
+    translate(source, &ast)
+}
+
+fn translate(source: Source, ast: &Ast) -> Result<Motif, Error> {
+    let each = |asts: &[Ast]| {
+        asts.iter()
+            .map(|ast| translate(source, ast))
+            .collect::<Result<_, _>>()
+    };
+    Ok(match ast {
+        Ast::Empty(_) => Motif::Concat(Vec::new()),
+        Ast::Flags(set) if only_ignores_case(&set.flags) => Motif::Concat(Vec::new()),
+        Ast::Literal(literal) => Motif::Class(source.class(literal.c, literal.span.start.offset)?),
+        Ast::Dot(_) => Motif::Class(source.letters.anything()),
+        Ast::Assertion(assertion) => match assertion.kind {
+            AssertionKind::StartLine | AssertionKind::StartText => Motif::Start,
+            AssertionKind::EndLine | AssertionKind::EndText => Motif::End,
+            _ => return Err(meaningless(source, ast.span())),
+        },
+        Ast::ClassBracketed(class) => {
+            let ClassSet::Item(item) = &class.kind else {
+                return Err(meaningless(source, ast.span()));
+            };
+            let mut members = Vec::new();
+            collect_members(source, item, &mut members)?;
+            Motif::Class(source.set(&members, class.negated)?)
+        }
+        Ast::Repetition(repeat) if !repeat.greedy => {
+            let cause = "a repeat cannot be lazy, since sequence hits are leftmost-longest";
+            return Err(source.error(cause, repeat.op.span.start.offset));
+        }
+        Ast::Repetition(repeat) => {
+            let (min, max) = match repeat.op.kind {
+                RepetitionKind::ZeroOrOne => (0, Some(1)),
+                RepetitionKind::ZeroOrMore => (0, None),
+                RepetitionKind::OneOrMore => (1, None),
+                RepetitionKind::Range(RepetitionRange::Exactly(times)) => (times, Some(times)),
+                RepetitionKind::Range(RepetitionRange::AtLeast(min)) => (min, None),
+                RepetitionKind::Range(RepetitionRange::Bounded(min, max)) => (min, Some(max)),
+            };
+            let motif = Box::new(translate(source, &repeat.ast)?);
+            Motif::Repeat {
+                motif,
+                min: min as usize,
+                max: max.map(|max| max as usize),
+            }
+        }
+        Ast::Group(group) if group.flags().is_none_or(only_ignores_case) => {
+            translate(source, &group.ast)?
+        }
+        Ast::Alternation(alternation) => Motif::Alternation(each(&alternation.asts)?),
+        Ast::Concat(concat) => Motif::Concat(each(&concat.asts)?),
+        _ => return Err(meaningless(source, ast.span())),
+    })
+}
+
+fn collect_members(
+    source: Source,
+    item: &ClassSetItem,
+    members: &mut Vec<(usize, char)>,
+) -> Result<(), Error> {
+    let place = item.span().start.offset;
+    match item {
+        ClassSetItem::Literal(literal) => members.push((place, literal.c)),
+        ClassSetItem::Range(range)
+            if range.start.c.is_ascii_alphabetic() && range.end.c.is_ascii_alphabetic() =>
+        {
+            let known = |&letter: &char| source.letters.class(letter).is_some();
+            let letters = Vec::from_iter((range.start.c..=range.end.c).filter(known));
+            if letters.is_empty() {
+                source.class(range.start.c, place)?;
+            }
+            members.extend(letters.into_iter().map(|letter| (place, letter)));
+        }
+        ClassSetItem::Union(union) => {
+            for item in &union.items {
+                collect_members(source, item, members)?;
+            }
+        }
+        _ => return Err(meaningless(source, item.span())),
+    }
+    Ok(())
+}
+
+/// Case never matters in a sequence, so `(?i)` asks for what is done anyway.
+fn only_ignores_case(flags: &Flags) -> bool {
+    flags
+        .items
+        .iter()
+        .all(|item| item.kind == FlagsItemKind::Flag(Flag::CaseInsensitive))
+}
+
+fn meaningless(source: Source, span: &Span) -> Error {
+    let text = &source.pattern[span.start.offset..span.end.offset];
+    source.error(
+        format!("{text} has no meaning in a sequence"),
+        span.start.offset,
+    )
+}
