@@ -14,6 +14,7 @@ mod operands;
 mod patterns;
 mod progress;
 mod search;
+mod sequence;
 mod stats;
 mod terminal;
 
@@ -52,7 +53,11 @@ fn dispatch(flags: &Flags, given: &Given) -> Result<Status, Failure> {
     if flags.live.online {
         return live::run_online(flags, given);
     }
+    if let Some(outcome) = sequence::dispatch(flags, given) {
+        return outcome;
+    }
 
+    sequence::hint::offer(flags);
     lines::run(flags, given)
 }
 

@@ -5,5 +5,6 @@ pub mod json;
 pub mod lines;
 pub mod online;
 pub mod output;
+pub mod sequence;
 pub mod stdout;
 pub mod tally;

@@ -5,5 +5,7 @@ pub mod lines;
 pub mod online;
 pub mod pipeline;
 mod scanner;
+#[cfg(feature = "cli")]
+pub mod sequence;
 
 pub use scanner::{Line, Scanner};

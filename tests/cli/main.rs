@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod approximate;
 mod files;
 mod gnu_grep;
 mod help;
@@ -10,4 +11,5 @@ mod json;
 mod lines;
 mod live;
 mod pattern_sets;
+mod sequences;
 mod support;

@@ -60,6 +60,8 @@ pub struct Flags {
     // The flag groups of other modes.
     #[command(flatten, next_help_heading = "Live streams")]
     pub live: super::live::LiveFlags,
+    #[command(flatten, next_help_heading = "Sequences and approximate matches")]
+    pub sequence: super::sequence::flags::SequenceFlags,
     #[command(flatten, next_help_heading = "General")]
     pub general: GeneralFlags,
 }

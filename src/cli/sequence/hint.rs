@@ -1,0 +1,67 @@
+//! Points to `--dna` when a plain search looks for bases in FASTA.
+
+use std::io::{IsTerminal, stderr};
+use std::path::Path;
+
+use crate::cli::flags::Flags;
+use crate::cli::messages::say;
+use crate::input::{Content, Input, Options};
+
+/// Fewer letters may well be meant as a word of a header.
+const SHORTEST_MOTIF: usize = 3;
+/// The start of a file that has to hold a header and a line of bases.
+const SAMPLE: usize = 4 << 10;
+
+/// Gives the hint to someone at a terminal. Only the first file is looked at.
+pub fn offer(flags: &Flags) {
+    let patterns = flags.typed_patterns();
+    let are_motifs = !patterns.is_empty()
+        && patterns.iter().all(|pattern| {
+            pattern.len() >= SHORTEST_MOTIF && are_bases(pattern.as_encoded_bytes())
+        });
+    if are_motifs
+        && !flags.general.no_messages
+        && stderr().is_terminal()
+        && let Some(path) = flags.paths().first()
+        && holds_fasta(path, flags.reading.input_options())
+    {
+        say(format_args!(
+            "hint: {} is FASTA; add --dna to find hits across line breaks and on the reverse strand too",
+            path.display()
+        ));
+    }
+}
+
+fn are_bases(text: &[u8]) -> bool {
+    text.iter()
+        .all(|byte| b"ACGTUN".contains(&byte.to_ascii_uppercase()))
+}
+
+fn holds_fasta(path: &Path, options: Options) -> bool {
+    // A pipe would lose what is read here.
+    let input = path.is_file().then(|| {
+        Input::open(
+            path,
+            &Options {
+                map: false,
+                ..options
+            },
+        )
+    });
+    let Some(Ok(Input {
+        content: Content::Stream(mut stream),
+        ..
+    })) = input
+    else {
+        return false;
+    };
+    let mut lines = stream
+        .peek(SAMPLE)
+        .split(|&byte| byte == b'\n')
+        .map(<[u8]>::trim_ascii)
+        .filter(|line| !line.is_empty());
+    lines.next().is_some_and(|line| line[0] == b'>')
+        && lines
+            .next()
+            .is_some_and(|line| are_bases(&line[..line.len().min(20)]))
+}

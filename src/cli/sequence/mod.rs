@@ -1,0 +1,221 @@
+//! `--dna` and `--protein`, and `--edits` and `--mismatches` in lines of text.
+
+mod approximate;
+pub mod flags;
+pub mod hint;
+mod mates;
+mod patterns;
+mod run;
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
+
+use flags::SequenceFlags;
+use patterns::Patterns;
+use run::{Mode, Run};
+
+use super::flags::{Flags, Given};
+use super::messages::{Errors, Failure, Status};
+use super::progress::Progress;
+use super::stats::Figures;
+use super::terminal::Terminal;
+use crate::kernel::cpu::Simd;
+use crate::plan::sequence::{Motifs, Options, Tolerance};
+use crate::report::output::Output;
+use crate::report::tally;
+use crate::scan::sequence::Search;
+use crate::syntax::sequence::Notation;
+use crate::syntax::sequence::alphabet::{Alphabet, Codes};
+
+/// What a pipe or a tree is taken to hold, when compile time is weighed against search time.
+const UNKNOWN_INPUT: u64 = 1 << 30;
+
+/// Case is always ignored, and output is always written at once.
+const HONOURED: &[&str] = &[
+    "--regexp",
+    "--file",
+    "--rules",
+    "--fixed-strings",
+    "--ignore-case",
+    "--prosite",
+    "--mismatches",
+    "--edits",
+    "--invert-match",
+    "--max-count",
+    "--count",
+    "--tally",
+    "--json",
+    "--quiet",
+    "--files-with-matches",
+    "--files-without-match",
+    "--with-filename",
+    "--no-filename",
+    "--label",
+    "--line-buffered",
+    "--byte-range",
+    "--threads",
+    "--stats",
+    "--no-messages",
+    "--color",
+];
+
+const PER_FILE: &[&str] = &["--count", "--files-with-matches", "--files-without-match"];
+
+/// A flag, the flags that it cannot be used with, and why.
+const REFUSALS: &[(&str, &[&str], &str)] = &[
+    ("--json", PER_FILE, "no hits are printed"),
+    ("--json", &["--tally", "--records"], "no hits are printed"),
+    ("--tally", PER_FILE, "it prints one table for all files"),
+    (
+        "--tally",
+        &["--invert-match"],
+        "the selected records have no hit",
+    ),
+    ("--out1", PER_FILE, "no records are written"),
+    ("--out1", &["--tally", "--quiet"], "no records are written"),
+    ("--paired", Given::FILES, "it takes exactly two files"),
+    (
+        "--byte-range",
+        &["--interleaved", "--paired"],
+        "a mate may lie outside the range",
+    ),
+    (
+        "--byte-range",
+        &[
+            "--max-count",
+            "--files-with-matches",
+            "--files-without-match",
+        ],
+        "the result depends on the records outside the range",
+    ),
+];
+
+/// Runs the search that the flags ask for, if it is one of this module's.
+pub fn dispatch(flags: &Flags, given: &Given) -> Option<Result<Status, Failure>> {
+    if let Some(mode) = flags.sequence.mode() {
+        return Some(check(mode, flags, given).and_then(|()| search(flags, given)));
+    }
+    if let Some(flag) = given.any(SequenceFlags::DEPENDENT) {
+        return Some(Err(Failure::new(format!(
+            "{flag} needs --dna or --protein"
+        ))));
+    }
+    let (tolerance, flag) = flags.sequence.tolerance()?;
+    Some(approximate::search(flags, given, tolerance, flag))
+}
+
+fn check(mode: &str, flags: &Flags, given: &Given) -> Result<(), Failure> {
+    given.allow_only(
+        mode,
+        &[
+            HONOURED,
+            SequenceFlags::DEPENDENT,
+            Given::DECODING,
+            Given::FILES,
+        ],
+    )?;
+    for (flag, others, reason) in REFUSALS {
+        given.refuse(flag, others, reason)?;
+    }
+    let (sequence, summary) = (&flags.sequence, &flags.summary);
+    let prints_records = sequence.records && Mode::of(flags) == Mode::Print;
+    let refusal = if sequence.strand.is_some() && !sequence.dna {
+        "--strand needs --dna: a protein has one strand"
+    } else if flags.matching.invert_match && !sequence.records {
+        "-v (--invert-match) needs --records: only whole records can be without a hit"
+    } else if flags.prefix.with_filename && !summary.count && !flags.lines.json {
+        "-H (--with-filename) needs -c here: BED and records have no place for a file's name, but --json has"
+    } else if flags.lines.color == Some(super::flags::When::Always) {
+        "--color=always cannot be used with sequences"
+    } else if sequence.paired && flags.paths().len() != 2 {
+        "--paired needs exactly two files"
+    } else if sequence.paired && flags.paths().iter().all(|path| path.as_os_str() == "-") {
+        "--paired cannot read both mates from standard input; use --interleaved"
+    } else if sequence.paired && prints_records && sequence.out1.is_none() {
+        "--paired needs --out1 and --out2, an output for each mate"
+    } else {
+        return Ok(());
+    };
+    Err(Failure::new(refusal))
+}
+
+fn options(flags: &Flags, input_len: Option<u64>) -> Options {
+    let sequence = &flags.sequence;
+    Options {
+        alphabet: if sequence.dna {
+            Alphabet::Dna
+        } else {
+            Alphabet::Protein
+        },
+        codes: match (sequence.no_iupac, sequence.ambiguous) {
+            (true, _) => Codes::Literal,
+            (_, true) => Codes::Shared,
+            _ => Codes::Included,
+        },
+        notation: match (sequence.prosite, flags.patterns.fixed_strings) {
+            (true, _) => Notation::Prosite,
+            (_, true) => Notation::Plain,
+            _ => Notation::Regex,
+        },
+        strands: sequence.strands(),
+        tolerance: sequence
+            .tolerance()
+            .map_or(Tolerance::Mismatches(0), |(tolerance, _)| tolerance),
+        circular: sequence.circular,
+        simd: Simd::detect(),
+        expected_input: input_len.unwrap_or(UNKNOWN_INPUT),
+    }
+}
+
+fn search(flags: &Flags, given: &Given) -> Result<Status, Failure> {
+    let (started, paths) = (Instant::now(), flags.paths());
+    let input_len = super::search::total_len(&paths);
+    let patterns = Patterns::gather(flags, given)?;
+    let motifs = Motifs::new(patterns.texts(), options(flags, input_len))
+        .map_err(|error| patterns.blame(&error))?;
+    let compiled = Instant::now();
+
+    let reads_stdin = paths.is_empty() || paths.iter().any(|path| path.as_os_str() == "-");
+    let progress = Progress::new(
+        input_len.filter(|_| flags.reading.byte_range.is_none()),
+        reads_stdin,
+    );
+    let bytes = AtomicU64::new(0);
+    let advance = |length: u64, is_stored: bool| {
+        bytes.fetch_add(length, Relaxed);
+        progress
+            .iter()
+            .for_each(|progress| progress.advance(length, is_stored));
+    };
+    let errors = Errors::new(flags.general.no_messages);
+    let run = Run::new(flags, &patterns, Search::new(&motifs, &advance));
+    let searched = run.search_all(given, Terminal::new(&errors, progress.as_ref()));
+    progress.iter().for_each(Progress::clear);
+    let (totals, mut terminal) = searched?;
+    if Mode::of(flags) == Mode::Tally {
+        terminal.write(&tally::format(
+            patterns.names().map(str::as_bytes),
+            &totals.selected.by_pattern,
+        ))?;
+    }
+    terminal.finish()?;
+    if flags.general.stats {
+        let figures = Figures {
+            files: totals.files,
+            bytes: bytes.load(Relaxed),
+            found: (
+                if flags.sequence.records {
+                    "selected records"
+                } else {
+                    "hits"
+                },
+                totals.selected.count,
+            ),
+            compile_time: compiled - started,
+            search_time: compiled.elapsed(),
+            engine: &motifs.to_string(),
+        };
+        figures.print();
+    }
+    Ok(errors.status(totals.selected.count > 0, flags.summary.quiet))
+}

@@ -1,0 +1,85 @@
+//! Approximate keywords as an engine of the line search.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use crate::plan::sequence::agrep::{Agrep, Occurrence, Scratch};
+use crate::plan::{Match, Stream};
+use crate::scan::lines::{Engine, LineSearcher};
+
+/// Compiled keywords, and what output calls them.
+pub struct Approximate {
+    pub agrep: Arc<Agrep>,
+    pub names: Vec<Vec<u8>>,
+    pub has_non_ascii_pattern: bool,
+}
+
+struct Searcher(Arc<Agrep>, Scratch);
+
+impl Engine for Approximate {
+    fn searcher(&self) -> Box<dyn LineSearcher> {
+        Box::new(Searcher(self.agrep.clone(), Scratch::default()))
+    }
+
+    fn stream(&self) -> Option<Stream> {
+        None
+    }
+
+    fn pattern_count(&self) -> usize {
+        self.names.len()
+    }
+
+    fn pattern_name(&self, pattern: usize) -> &[u8] {
+        &self.names[pattern]
+    }
+
+    fn has_non_ascii_pattern(&self) -> bool {
+        self.has_non_ascii_pattern
+    }
+
+    fn describe(&self) -> String {
+        self.agrep.to_string()
+    }
+}
+
+fn as_match(found: &Occurrence) -> Match {
+    Match {
+        start: found.bytes.start,
+        end: found.bytes.end,
+        pattern: found.pattern,
+    }
+}
+
+impl LineSearcher for Searcher {
+    fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>) {
+        self.0.select_lines(&mut self.1, text, line_ends);
+    }
+
+    fn for_each_match(&mut self, text: &[u8], visit: &mut dyn FnMut(Match) -> ControlFlow<()>) {
+        self.0
+            .for_each_match(&mut self.1, text, |found| visit(as_match(found)));
+    }
+
+    fn for_each_overlapping(
+        &mut self,
+        line: &[u8],
+        visit: &mut dyn FnMut(Match) -> ControlFlow<()>,
+    ) {
+        let mut all = self.0.occurrences(&mut self.1, line);
+        all.sort_by_key(|found| (found.bytes.end, found.pattern));
+        all.dedup_by_key(|found| (found.bytes.end, found.pattern));
+        let _ = all.iter().map(as_match).try_for_each(visit);
+    }
+
+    fn matching_patterns(&mut self, line: &[u8], ids: &mut Vec<usize>) {
+        ids.clear();
+        ids.extend(
+            self.0
+                .occurrences(&mut self.1, line)
+                .iter()
+                .map(|found| found.pattern),
+        );
+        ids.sort_unstable();
+        ids.dedup();
+    }
+}
