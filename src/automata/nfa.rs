@@ -37,7 +37,7 @@ pub enum Direction {
     Backward,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Nfa {
     states: Vec<State>,
     /// Each pattern with its first state, by ascending pattern.
@@ -100,6 +100,13 @@ impl Nfa {
             direction,
             has_looks: !builder.looks.is_empty(),
         }
+    }
+
+    /// The automaton of one of the patterns, over the alphabet of them all.
+    pub fn only(&self, pattern: PatternId) -> Nfa {
+        let mut nfa = self.clone();
+        nfa.entries.retain(|entry| entry.0 == pattern);
+        nfa
     }
 
     pub fn states(&self) -> &[State] {

@@ -4,6 +4,7 @@
 //! does not honour with `Given::allow_only`, prints through `report::stdout`, and returns a
 //! `Status`, or a `Failure` that is printed here.
 
+mod analysis;
 mod compile;
 mod flags;
 mod help;
@@ -49,6 +50,9 @@ fn dispatch(flags: &Flags, given: &Given) -> Result<Status, Failure> {
         return Ok(Status::Error);
     }
     // Other modes, each chosen by a flag of its own.
+    if let Some(outcome) = analysis::run(flags, given) {
+        return outcome;
+    }
     live::check(flags, given)?;
     if flags.live.online {
         return live::run_online(flags, given);

@@ -70,6 +70,21 @@ impl<'f> Patterns<'f> {
         self.sources.iter().flat_map(Source::iter)
     }
 
+    /// `FILE:LINE` of every pattern; nothing for those that were typed.
+    pub fn lines(&self) -> Vec<Option<String>> {
+        let of_source = |source: &Source| -> Vec<Option<String>> {
+            let line = |index: usize| match source {
+                Source::Typed(_) => None,
+                Source::List(path, _) => Some(format!("{}:{}", path.display(), index + 1)),
+                Source::Rules(path, rules) => {
+                    Some(format!("{}:{}", path.display(), rules[index].line))
+                }
+            };
+            (0..source.iter().count()).map(line).collect()
+        };
+        self.sources.iter().flat_map(of_source).collect()
+    }
+
     /// `FILE:LINE` of the pattern at `index`, and the rule's name; nothing for one that was typed.
     pub fn place(&self, mut index: usize) -> Option<String> {
         for source in &self.sources {

@@ -32,6 +32,8 @@ pub mod list;
 mod open;
 mod pool;
 #[cfg(feature = "cli")]
+pub mod sequence;
+#[cfg(feature = "cli")]
 pub mod signals;
 mod slice;
 mod stop;
@@ -40,8 +42,6 @@ mod stream;
 mod tests;
 #[cfg(feature = "cli")]
 pub mod tree;
-#[cfg(feature = "cli")]
-pub mod sequence;
 
 pub use compression::Compression;
 pub use encoding::{Decoding, Encoding};

@@ -9,11 +9,11 @@ pub mod lanes;
 pub mod literals;
 #[cfg(target_arch = "x86_64")]
 pub mod probes;
+#[cfg(feature = "cli")]
+pub mod sequence;
 pub mod sieve;
 #[cfg(target_arch = "x86_64")]
 pub mod vector;
-#[cfg(feature = "cli")]
-pub mod sequence;
 
 /// Positions that a filter proposes: `at + i` for each set bit `i`.
 #[derive(Clone, Copy, Debug, Default)]

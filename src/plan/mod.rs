@@ -4,6 +4,8 @@
 //! (`division`), and each group's automata, compiled on first use. A [`Searcher`] holds what each
 //! thread keeps to itself: tables, caches and tuned filters.
 
+#[cfg(feature = "cli")]
+pub mod analysis;
 mod anchored;
 mod builder;
 mod division;
@@ -17,6 +19,8 @@ mod matcher;
 mod reach;
 mod saved;
 mod searcher;
+#[cfg(feature = "cli")]
+pub mod sequence;
 mod simulation;
 mod source;
 mod spans;
@@ -28,8 +32,6 @@ mod tests;
 mod triggers;
 mod tuning;
 mod walker;
-#[cfg(feature = "cli")]
-pub mod sequence;
 
 pub use builder::MatcherBuilder;
 pub use error::Error;

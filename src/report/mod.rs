@@ -1,6 +1,7 @@
 //! Output formats.
 
 pub mod color;
+pub mod diagram;
 pub mod json;
 pub mod lines;
 pub mod online;

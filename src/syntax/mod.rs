@@ -9,11 +9,13 @@ mod options;
 mod parse;
 pub mod posix;
 #[cfg(feature = "cli")]
+pub mod print;
+#[cfg(feature = "cli")]
 pub mod rules;
-mod tree;
-pub mod utf8;
 #[cfg(feature = "cli")]
 pub mod sequence;
+mod tree;
+pub mod utf8;
 
 pub use byte_set::ByteSet;
 pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte};

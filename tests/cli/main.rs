@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod analysis;
 mod approximate;
 mod files;
 mod gnu_grep;

@@ -62,6 +62,8 @@ pub struct Flags {
     pub live: super::live::LiveFlags,
     #[command(flatten, next_help_heading = "Sequences and approximate matches")]
     pub sequence: super::sequence::flags::SequenceFlags,
+    #[command(flatten, next_help_heading = "Looking at patterns")]
+    pub analysis: super::analysis::AnalysisFlags,
     #[command(flatten, next_help_heading = "General")]
     pub general: GeneralFlags,
 }

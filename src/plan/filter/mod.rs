@@ -49,10 +49,7 @@ impl Filter {
         spans_lines: bool,
         tuning: &Tuning,
     ) -> Filter {
-        // A factor cannot spell a CRLF that counts as one symbol, and a walk cannot be taken up
-        // inside a character whose bytes depend on it.
-        let possible = !(spans_lines && alphabet.reads_crlf())
-            && alphabet.encoding() != Encoding::BytesInContext;
+        let possible = Filter::is_possible(alphabet, spans_lines);
         Filter {
             trees,
             finder: None,
@@ -68,6 +65,12 @@ impl Filter {
             simd: tuning.simd,
             keep: tuning.keep_filters,
         }
+    }
+
+    /// A factor cannot spell a CRLF that counts as one symbol, and a walk cannot be taken up inside a
+    /// character whose bytes depend on it.
+    pub fn is_possible(alphabet: &Alphabet, spans_lines: bool) -> bool {
+        !(spans_lines && alphabet.reads_crlf()) && alphabet.encoding() != Encoding::BytesInContext
     }
 
     pub fn finder(&self) -> Option<&Finder> {

@@ -157,6 +157,16 @@ impl KeywordSet {
             .sum()
     }
 
+    pub fn table_bytes(&self) -> usize {
+        let of_tier = |Tier { sieve, index, .. }: &Tier| {
+            size_of_val(sieve.grams.words())
+                + size_of_val(sieve.prefixes.words())
+                + size_of_val(index.bucket_starts())
+                + size_of_val(index.entries())
+        };
+        self.tiers.iter().map(of_tier).sum()
+    }
+
     /// The most bytes of text that one keyword can match, with the character after it.
     pub fn reach(&self) -> usize {
         self.longest * self.folding.most_shrinking() + 4

@@ -5,7 +5,7 @@ use super::{about, answers, compile, engines};
 use crate::syntax::Options;
 
 /// Every regex with up to `size` atoms and operators.
-pub fn regexes(atoms: &[&str], size: usize) -> Vec<String> {
+fn regexes(atoms: &[&str], size: usize) -> Vec<String> {
     let mut by_size: Vec<Vec<String>> =
         vec![Vec::new(), atoms.iter().map(|&atom| atom.into()).collect()];
     for size in 2..=size {
@@ -35,7 +35,7 @@ pub fn regexes(atoms: &[&str], size: usize) -> Vec<String> {
 }
 
 /// Every string of up to `len` pieces.
-fn strings(pieces: &[&[u8]], len: usize) -> Vec<Vec<u8>> {
+pub fn strings(pieces: &[&[u8]], len: usize) -> Vec<Vec<u8>> {
     let longer = |strings: &Vec<Vec<u8>>| {
         Some(
             strings

@@ -8,6 +8,9 @@ mod properties;
 
 use std::ops::ControlFlow;
 
+pub use self::exhaustive::strings;
+pub use self::generate::{config, regex as wide_regex};
+
 use super::source::Source;
 use super::strings::StringsBuilder;
 use super::tuning::Tuning;

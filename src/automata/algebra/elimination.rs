@@ -1,0 +1,138 @@
+//! From a DFA back to a regex, by state elimination.
+//!
+//! Edges carry expressions. Removing a state joins each edge into it with each edge out of it, until
+//! one edge leads from a new start to a new end. The order decides the size of the result, so the
+//! state whose removal copies the least goes first.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+
+use super::expression::{EMPTY, Expressions, Id};
+use super::language::Language;
+use crate::syntax::Class;
+
+/// Low enough that the result, groups and all, stays within the nesting limit of the parser.
+const MAX_DEPTH: u32 = 300;
+/// Bounds the time and memory of the intermediate expressions.
+const MAX_STORED: usize = 100_000_000;
+
+struct Graph {
+    expressions: Expressions,
+    edges_out: Vec<BTreeMap<usize, Id>>,
+    edges_in: Vec<BTreeSet<usize>>,
+}
+
+/// A regex for the language, unless it would have more than `max_size` characters and classes.
+pub fn to_regex(language: &Language, max_size: u64) -> Option<String> {
+    let (start, end) = (language.state_limit(), language.state_limit() + 1);
+    let mut graph = Graph {
+        expressions: Expressions::new(),
+        edges_out: vec![BTreeMap::new(); end + 1],
+        edges_in: vec![BTreeSet::new(); end + 1],
+    };
+    graph.add(start, language.start() as usize, EMPTY);
+    for state in language.live_states() {
+        let mut ranges: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (symbol, next) in language.edges(state) {
+            ranges
+                .entry(next)
+                .or_default()
+                .extend(language.members[symbol as usize].ranges());
+        }
+        for (next, ranges) in ranges {
+            let class = graph.expressions.class(Class::union(ranges));
+            graph.add(state as usize, next as usize, class);
+        }
+        if language.accepts(state) {
+            graph.add(state as usize, end, EMPTY);
+        }
+    }
+
+    // Among equals the later state goes first, which factors prefixes as a trie would.
+    let entry = |graph: &Graph, state: usize| (Reverse(graph.cost(state)), state);
+    let mut queue: BinaryHeap<_> = language
+        .live_states()
+        .map(|state| entry(&graph, state as usize))
+        .collect();
+    while let Some(queued @ (_, state)) = queue.pop() {
+        let current = entry(&graph, state);
+        if current < queued {
+            queue.push(current);
+        } else if !graph.remove(state, max_size) {
+            return None;
+        }
+    }
+    Some(match graph.edges_out[start].get(&end) {
+        Some(&EMPTY) => "()".into(),
+        Some(&whole) => graph.expressions.text(whole, language.reads_bytes),
+        None => r"[^\s\S]".into(),
+    })
+}
+
+impl Graph {
+    fn add(&mut self, from: usize, to: usize, expression: Id) -> Id {
+        let known = self.edges_out[from].get(&to);
+        let joined = known.map_or(expression, |&known| {
+            self.expressions.choice(&[known, expression])
+        });
+        self.edges_out[from].insert(to, joined);
+        self.edges_in[to].insert(from);
+        joined
+    }
+
+    /// By how much removing a state would grow the sum of all edges.
+    fn cost(&self, state: usize) -> u64 {
+        let size = |from: usize, to| {
+            self.edges_out[from]
+                .get(&to)
+                .map_or(0, |&id| self.expressions.size(id))
+        };
+        let total = |sizes: &mut dyn Iterator<Item = u64>| {
+            sizes.fold((0, 0), |(count, sum): (u64, u64), size| {
+                (count + 1, sum + size)
+            })
+        };
+        let (ins, size_in) = total(
+            &mut self.edges_in[state]
+                .iter()
+                .filter(|&&from| from != state)
+                .map(|&from| size(from, state)),
+        );
+        let (outs, size_out) = total(
+            &mut self.edges_out[state]
+                .keys()
+                .filter(|&&to| to != state)
+                .map(|&to| size(state, to)),
+        );
+        size_in * outs.saturating_sub(1)
+            + size_out * ins.saturating_sub(1)
+            + size(state, state) * (ins * outs).saturating_sub(1)
+    }
+
+    /// Returns whether all stayed within the limits.
+    fn remove(&mut self, state: usize, max_size: u64) -> bool {
+        let mut outs = std::mem::take(&mut self.edges_out[state]);
+        let around = outs
+            .remove(&state)
+            .map_or(EMPTY, |body| self.expressions.star(body));
+        outs.keys()
+            .for_each(|&to| drop(self.edges_in[to].remove(&state)));
+        for from in std::mem::take(&mut self.edges_in[state]) {
+            let Some(into) = self.edges_out[from].remove(&state) else {
+                continue;
+            };
+            for (&to, &out) in &outs {
+                let path = self.expressions.sequence(&[into, around, out]);
+                let edge = self.add(from, to, path);
+                let expressions = &self.expressions;
+                if expressions.size(edge) > max_size
+                    || expressions.depth(edge) > MAX_DEPTH
+                    || expressions.stored > MAX_STORED
+                {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,201 @@
+//! Shortest strings that one pattern matches and another does, or does not.
+//!
+//! The search is breadth first through the product of the first pattern's NFA with the second's
+//! DFA, built as it goes. Only the second needs to be deterministic, to be complemented; and a
+//! difference is usually found long before its DFA is whole.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::{Undecided, members};
+use crate::automata::alphabet::Symbol;
+use crate::automata::dfa::StateId;
+use crate::automata::lazy::{Budget, LazyDfa};
+use crate::automata::nfa::{Direction, Nfa, NfaId};
+use crate::automata::subset::{Goal, Stepper, Subset};
+use crate::syntax::{Class, Kind, Parsed, Reading, Tree, Unit};
+
+/// What the strings are to the patterns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// A pattern must match all of the string.
+    Whole,
+    /// A pattern must match somewhere in a line, which ends in this byte.
+    Line(u8),
+}
+
+/// Two patterns over one alphabet.
+pub struct Pair {
+    first: Stepper,
+    second: LazyDfa,
+    /// The symbols that a string may hold, plainest first, each with a member.
+    symbols: Vec<(Symbol, Unit)>,
+    /// For each way that a string can end: whether the first pattern sees a last CR, and the second.
+    endings: Vec<[bool; 2]>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Place {
+    thread: NfaId,
+    behind: Kind,
+    second: StateId,
+}
+
+/// A place, the node that it was reached from, and the unit that led there.
+struct Node(Place, u32, Unit);
+
+const NODE_BYTES: usize = 48;
+
+impl Pair {
+    pub fn new(first: &Parsed, second: &Parsed, subject: Subject) -> Result<Pair, Undecided> {
+        let bytes = first.reading.bytes || second.reading.bytes;
+        let spelled = |tree: Tree| if bytes { tree.spelled_in_bytes() } else { tree };
+        let (trees, goal, terminator) = match subject {
+            Subject::Whole => (
+                [&first.tree, &second.tree].map(|tree| spelled(tree.clone())),
+                Goal::Anchored,
+                b'\n',
+            ),
+            Subject::Line(terminator) => {
+                let anything = Tree::repeat(
+                    Tree::Class(Class::universe(bytes).without(terminator.into())),
+                    0,
+                    None,
+                    true,
+                );
+                let line =
+                    Tree::concat([anything.clone(), spelled(first.tree.trimmed()), anything]);
+                (
+                    [line, spelled(second.tree.trimmed())],
+                    Goal::Lines,
+                    terminator,
+                )
+            }
+        };
+        let trees: Vec<_> = (0..).zip(trees).collect();
+        let nfa = Nfa::new(
+            &trees,
+            Reading { bytes, crlf: false },
+            terminator,
+            Direction::Forward,
+        );
+
+        let members = members(nfa.alphabet(), bytes)?;
+        let mut ranked: Vec<_> = members
+            .iter()
+            .zip(0..)
+            .filter_map(|(class, symbol)| Some((class.plainest()?, symbol)))
+            .collect();
+        ranked.sort_unstable();
+        let mut endings = vec![[false; 2]];
+        if subject != Subject::Whole && first.reading.crlf != second.reading.crlf {
+            endings.push([!first.reading.crlf, !second.reading.crlf]);
+        }
+        Ok(Pair {
+            first: Stepper::new(Arc::new(nfa.only(0)), Goal::Anchored),
+            second: LazyDfa::new(Arc::new(nfa.only(1)), goal),
+            symbols: ranked
+                .into_iter()
+                .map(|((_, unit), symbol)| (symbol, unit))
+                .collect(),
+            endings,
+        })
+    }
+
+    /// A shortest string that the first pattern matches, and that the second matches just if `in_second`.
+    pub fn witness(
+        &mut self,
+        in_second: bool,
+        budget: Budget,
+    ) -> Result<Option<Vec<u8>>, Undecided> {
+        let start = self.first.start(Kind::Edge);
+        let place = Place {
+            thread: start.threads[0],
+            behind: start.behind,
+            second: self.second.start(Kind::Edge),
+        };
+        let (mut nodes, mut seen) = (vec![Node(place, 0, 0)], FxHashSet::from_iter([place]));
+        let (mut from, mut to) = (start.clone(), start);
+        let mut visited = 0;
+        while let Some(&Node(place, ..)) = nodes.get(visited) {
+            (from.threads[0], from.behind) = (place.thread, place.behind);
+            for ending in self.endings.clone() {
+                if self.first_accepts(&from, ending[0])
+                    && self.second_accepts(place.second, ending[1]) == in_second
+                {
+                    return Ok(Some(spell(&nodes, visited, ending != [false; 2])));
+                }
+            }
+            for &(symbol, unit) in &self.symbols {
+                self.first.step(&from, 0, symbol, &mut to);
+                if to.threads.is_empty() {
+                    continue;
+                }
+                let second = self.second.next(place.second, symbol);
+                if !in_second && self.second.dfa().label(second).line_matched {
+                    continue;
+                }
+                let places = to.threads.iter().map(|&thread| Place {
+                    thread,
+                    behind: to.behind,
+                    second,
+                });
+                nodes.extend(
+                    places
+                        .filter(|&place| seen.insert(place))
+                        .map(|place| Node(place, visited as u32, unit)),
+                );
+            }
+            if nodes.len() * NODE_BYTES + self.second.bytes() > budget.bytes
+                || self.first.work() > budget.work
+            {
+                return Err(Undecided::OverBudget);
+            }
+            visited += 1;
+        }
+        Ok(None)
+    }
+
+    /// The symbols with which a string ends.
+    fn closing(&self, with_cr: bool) -> impl Iterator<Item = Symbol> + use<> {
+        let alphabet = self.first.nfa().alphabet();
+        with_cr
+            .then(|| alphabet.symbol_of('\r'.into()))
+            .into_iter()
+            .chain([alphabet.end()])
+    }
+
+    fn first_accepts(&mut self, at: &Subset, with_cr: bool) -> bool {
+        let last = self.closing(with_cr).fold(at.clone(), |from, symbol| {
+            let mut to = Subset::idle(Kind::Other);
+            self.first.step(&from, 0, symbol, &mut to);
+            to
+        });
+        !last.late.is_empty()
+    }
+
+    fn second_accepts(&mut self, state: StateId, with_cr: bool) -> bool {
+        let last = self
+            .closing(with_cr)
+            .fold(state, |state, symbol| self.second.next(state, symbol));
+        self.second.glance(last).matched.is_some()
+    }
+}
+
+fn spell(nodes: &[Node], last: usize, with_cr: bool) -> Vec<u8> {
+    let path = std::iter::successors(Some(last), |&node| Some(nodes[node].1 as usize));
+    let units: Vec<Unit> = path
+        .take_while(|&node| node != 0)
+        .map(|node| nodes[node].2)
+        .collect();
+    let mut text = Vec::new();
+    for &unit in units.iter().rev() {
+        match char::from_u32(unit) {
+            Some(character) => text.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+            None => text.push(unit as u8),
+        }
+    }
+    text.extend(with_cr.then_some(b'\r'));
+    text
+}
