@@ -18,17 +18,30 @@ use super::stream::{Source, Wait};
 pub(super) struct LiveSource {
     file: File,
     stop: Option<Stop>,
+    /// Whether the last read took all that a slow writer had.
+    just_drained: bool,
 }
+
+/// A read shorter than this, with room to spare, shows a writer that is slower than we are.
+const TRICKLE: usize = 512;
 
 impl LiveSource {
     pub fn new(file: File, stop: Option<Stop>) -> Self {
         enlarge_pipe(&file);
-        Self { file, stop }
+        Self {
+            file,
+            stop,
+            just_drained: false,
+        }
     }
 }
 
 impl Source for LiveSource {
     fn read(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize> {
+        // Asking again would only delay the report.
+        if std::mem::take(&mut self.just_drained) && wait == Wait::No {
+            return Err(ErrorKind::WouldBlock.into());
+        }
         let mut poll_first = wait == Wait::No || self.stop.is_some();
         let timeout = (wait == Wait::No).then_some(Duration::ZERO);
         loop {
@@ -39,7 +52,10 @@ impl Source for LiveSource {
                 // We were handed a non-blocking descriptor.
                 Err(error) if error.kind() == ErrorKind::WouldBlock => poll_first = true,
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                result => return result,
+                result => {
+                    return result
+                        .inspect(|&len| self.just_drained = len < TRICKLE.min(buffer.len()));
+                }
             }
         }
     }
@@ -53,11 +69,15 @@ pub(super) fn poll_readable(
     timeout: Option<Duration>,
 ) -> io::Result<bool> {
     let timeout = timeout.and_then(|duration| Timespec::try_from(duration).ok());
-    let mut watched: Vec<_> = (stop.map(Stop::descriptor).into_iter().chain(descriptor))
-        .map(|descriptor| PollFd::from_borrowed_fd(descriptor, PollFlags::IN))
-        .collect();
+    let stop = stop.map(Stop::descriptor);
+    let watch = |descriptor| PollFd::from_borrowed_fd(descriptor, PollFlags::IN);
+    let watched: &mut [PollFd<'_>] = match (stop, descriptor) {
+        (Some(stop), Some(descriptor)) => &mut [watch(stop), watch(descriptor)],
+        (Some(only), None) | (None, Some(only)) => &mut [watch(only)],
+        (None, None) => &mut [],
+    };
     loop {
-        match poll(&mut watched, timeout.as_ref()) {
+        match poll(watched, timeout.as_ref()) {
             Ok(_) if stop.is_some() && !watched[0].revents().is_empty() => return Err(stopped()),
             Ok(ready) => return Ok(ready > 0),
             Err(Errno::INTR) => {}

@@ -45,6 +45,12 @@ impl List {
                 )));
             }
         }
+        // Spreadsheets on the Mac can still end lines in CR alone.
+        if crlf && memchr::memchr(b'\n', &text).is_none() {
+            text.iter_mut()
+                .filter(|byte| **byte == b'\r')
+                .for_each(|byte| *byte = b'\n');
+        }
         Ok(Self { text, crlf })
     }
 

@@ -134,6 +134,7 @@ fn lists_are_read_however_they_were_saved() {
     let windows = "\u{feff}é\r\n\r\nb\r\n";
     let forms = [
         "é\n\nb".into(),
+        "é\r\rb\r".into(),
         windows.into(),
         utf16(windows, u16::to_le_bytes),
         compress(Compression::Zstd, windows.as_bytes()),

@@ -135,8 +135,15 @@ impl Detector<'_> {
                 Continue(())
             },
         );
-        let end = flow.break_value().or_else(|| truth.finish().break_value());
-        truth.outcome(end.unwrap_or(End::Complete))
+        let end = match flow {
+            Continue(()) => truth.finish().break_value().unwrap_or(End::Complete),
+            Break(cut @ (End::Stopped | End::Unreadable(_))) => match truth.abandon() {
+                Break(End::Refused(error)) => End::Refused(error),
+                _ => cut,
+            },
+            Break(end) => end,
+        };
+        truth.outcome(end)
     }
 
     fn guess(
@@ -196,6 +203,13 @@ impl<E, N: Encode, M: FnMut(&[u8]) -> Result<(), E>> Truth<'_, N, M> {
     fn finish(&mut self) -> ControlFlow<End<E>> {
         self.walk(self.stream.offset(), |stream, found| {
             stream.clone().finish(found)
+        })
+    }
+
+    /// Where the input is cut off, no assertion is settled: `$` would match half a line.
+    fn abandon(&mut self) -> ControlFlow<End<E>> {
+        self.walk(self.stream.offset(), |stream, found| {
+            stream.clone().abandon(found)
         })
     }
 

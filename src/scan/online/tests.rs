@@ -133,10 +133,12 @@ fn a_failed_read_is_not_taken_for_the_end_of_the_input() {
             Err(io::Error::other("broken"))
         }
     }
-    let matcher = matcher(&["a", "b$"]);
+    let matcher = matcher(&["b$", "b"]);
     let input = Input::from_reader(b"ab".chain(Failing), &Options::default());
     let (output, _, end) = search(&detector(&matcher, 2, CHUNK_LEN), input);
-    assert_eq!(output, byte_by_byte(&matcher, b"a"));
+    let mut expected = Vec::new();
+    encode(&mut expected, 1, 2);
+    assert_eq!(output, expected);
     assert!(matches!(end, End::Unreadable(_)));
 }
 
