@@ -217,6 +217,8 @@ impl<'s> Printer<'s> {
         let text = lines.text;
         let last_end = self.content(text).len();
         let (mut cursor, mut count) = (lines.cursor(), 0);
+        let needs_start =
+            lines.number.is_some() || self.format.extent != Extent::Matches { around: 0 };
         let mut current: Option<(Line<'_>, usize)> = None;
         selector.searcher.for_each_match(text, &mut |found| {
             if found.start() > last_end {
@@ -227,7 +229,12 @@ impl<'s> Printer<'s> {
                     (line, start)
                 }
                 _ => {
-                    let start = cursor.start_of(found.start());
+                    // The lines passed over may count as this one's if nothing shows its start.
+                    let start = if needs_start {
+                        cursor.start_of(found.start())
+                    } else {
+                        cursor.at()
+                    };
                     cursor.skip_to(start);
                     count += 1;
                     *current.insert((cursor.take_to(cursor.end_of(found.end())), start))
