@@ -15,6 +15,9 @@ use crate::scan::pipeline::{Next, Pool, Wait};
 /// A NUL within this many bytes of the start makes input binary.
 pub(super) const HEAD_LEN: usize = 32 << 10;
 
+/// A stream's chunks are smaller, since each under way takes a buffer.
+const LARGEST_READ: usize = 256 << 10;
+
 /// After a chunk this large, which is one line, the next waits until it is consumed.
 const LARGE_CHUNK: usize = 8 << 20;
 
@@ -104,8 +107,15 @@ impl<'a> Chunks<'a> {
             offset += line_start_from(bytes, wanted, cutting.terminator) as u64;
         }
         Self {
+            cutter: Cutter::new(
+                cutting,
+                if let Supply::Fed(_) = supply {
+                    LARGEST_READ
+                } else {
+                    usize::MAX
+                },
+            ),
             supply,
-            cutter: Cutter::new(cutting),
             range,
             base,
             offset,

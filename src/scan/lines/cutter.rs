@@ -25,7 +25,7 @@ impl Cutting {
     pub fn new(terminator: u8) -> Self {
         Self {
             terminator,
-            chunk_len: 256 << 10,
+            chunk_len: 512 << 10,
             longest_line: Self::LONGEST_LINE,
             range: None,
         }
@@ -54,11 +54,12 @@ pub(super) struct Cutter {
 }
 
 impl Cutter {
-    pub fn new(cutting: &Cutting) -> Self {
+    pub fn new(cutting: &Cutting, largest_chunk: usize) -> Self {
         Self {
             terminator: cutting.terminator,
             // Then only a chunk's first line can be too long.
-            chunk_len: (cutting.chunk_len).clamp(1, cutting.longest_line.saturating_add(1)),
+            chunk_len: (cutting.chunk_len.min(largest_chunk))
+                .clamp(1, cutting.longest_line.saturating_add(1)),
             longest_line: cutting.longest_line,
             in_long_line: false,
             searched: 0,

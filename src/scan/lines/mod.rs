@@ -31,8 +31,10 @@ pub use long_line::LongLine;
 pub use reading::Feed;
 pub use select::{Condition, Query, Selector};
 
-/// Mapped pages are given back in steps of this size, so that resident memory stays small.
-const RELEASE_STEP: usize = 16 << 20;
+/// Mapped pages are given back in steps of this size. That keeps resident memory small, and hides
+/// the cost of unmapping behind the other threads' work: a tenth of a literal search. Mapping pages
+/// ahead (`MADV_POPULATE_READ`) gained nothing, and `read` took twice as long as the mapping.
+const RELEASE_STEP: usize = 8 << 20;
 
 /// What the consumer of a scan is handed, in input order.
 pub enum Event<'a, R> {
