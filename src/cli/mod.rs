@@ -19,6 +19,7 @@ mod sequence;
 mod stats;
 mod terminal;
 
+use std::mem::ManuallyDrop;
 use std::process::ExitCode;
 
 use crate::kernel::cpu::ceiling_from_environment;
@@ -29,7 +30,8 @@ use messages::{Failure, Status, say, say_plain};
 /// Runs the command with the arguments of this process.
 pub fn main() -> ExitCode {
     let outcome = match Flags::from_arguments(std::env::args_os().collect()) {
-        Ok((flags, given)) => dispatch(&flags, &given),
+        // Freeing clap's tables takes a few percent of a small search, and the process ends anyway.
+        Ok((flags, given)) => dispatch(&flags, &ManuallyDrop::new(given)),
         Err(error) => explain_usage(&error),
     };
     let status = outcome.unwrap_or_else(|failure| {

@@ -11,9 +11,12 @@ use crate::input::tree::{Devices, Directories, NameFilter, WalkOptions};
 /// The options for a [`crate::input::tree::Walk`] over [`Flags::paths`].
 pub fn walk_options(flags: &Flags, given: &Given) -> Result<WalkOptions, Failure> {
     let files = &flags.files;
-    let recurses = files.recursive || files.dereference_recursive;
+    let last = |flag| given.has(flag).then(|| given.positions(flag).last());
     let directories = match files.directories {
-        None if recurses => Directories::Recurse,
+        // `-R` cannot simply override `-d`, or be overridden: links are followed either way.
+        _ if files.recursive || last("--dereference-recursive") > last("--directories") => {
+            Directories::Recurse
+        }
         Some(Action::Recurse) => Directories::Recurse,
         Some(Action::Skip) => Directories::Skip,
         Some(Action::Read) | None => Directories::Read,

@@ -88,7 +88,10 @@ pub fn run<J, S, R: Send, B: Send>(
         }),
         progress: Condvar::new(),
     };
-    if let Err(panic) = crossbeam::scope(|scope| pipeline.serve(scope)) {
+    // A scope costs a system call, which counts for a tree of small files.
+    if threads == 1 {
+        pipeline.serve(None);
+    } else if let Err(panic) = crossbeam::scope(|scope| pipeline.serve(Some(scope))) {
         std::panic::resume_unwind(panic);
     }
     let verdict = lock(&pipeline.order).verdict.take();
@@ -146,13 +149,13 @@ struct Taken<J> {
 }
 
 impl<J, S, R: Send, B: Send> Pipeline<'_, J, S, R, B> {
-    fn serve<'env>(&'env self, scope: &Scope<'env>) {
+    fn serve<'env>(&'env self, scope: Option<&Scope<'env>>) {
         let _guard = StopOnPanic(&self.order, &self.progress);
         let mut state = None;
         while let Some(taken) = self.take() {
-            if taken.start_thread {
+            if let Some(scope) = scope.filter(|_| taken.start_thread) {
                 // Where the system refuses a thread, the others do its share.
-                let _ = scope.builder().spawn(|scope| self.serve(scope));
+                let _ = scope.builder().spawn(|scope| self.serve(Some(scope)));
             }
             let result = (self.work)(state.get_or_insert_with(self.new_state), taken.job);
             self.hand_in(taken.number, result);

@@ -9,6 +9,13 @@ use std::process::Stdio;
 
 use crate::support::{Live, Outcome, Sandbox, command, fyke};
 
+pub fn gzip(text: &str) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut encoder = flate2::read::GzEncoder::new(text.as_bytes(), flate2::Compression::fast());
+    encoder.read_to_end(&mut bytes).unwrap();
+    bytes
+}
+
 #[test]
 fn a_tree_is_printed_in_a_stable_order_with_no_files_mixed() {
     let (sandbox, mut expected) = (Sandbox::new(), String::new());
@@ -50,6 +57,10 @@ fn names_are_shown_for_trees_and_several_operands() {
         .fyke(&["-rl", "--include=*.*", "--exclude=a*", "^x"])
         .prints("d/b.txt\n");
     sandbox.fyke(&["-rl", "--exclude-dir=d", "^x"]).is(1, "");
+    sandbox
+        .fyke(&["-d", "skip", "-Rh", "^x", "d"])
+        .prints("x\nx\n");
+    sandbox.fyke(&["-R", "-d", "skip", "^x", "d"]).is(1, "");
     sandbox.write("globs", "*.rs\n");
     sandbox
         .fyke(&["-rl", "--exclude-from=globs", "^x"])
@@ -160,14 +171,7 @@ fn a_file_that_shrinks_is_named_and_nothing_is_invented() {
 
 #[test]
 fn all_members_of_an_archive_are_read_and_a_cut_is_reported() {
-    let member = |text: &str| {
-        let mut bytes = Vec::new();
-        let mut encoder =
-            flate2::read::GzEncoder::new(text.as_bytes(), flate2::Compression::fast());
-        encoder.read_to_end(&mut bytes).unwrap();
-        bytes
-    };
-    let archive = [member("x1\n"), member("x2\n")].concat();
+    let archive = [gzip("x1\n"), gzip("x2\n")].concat();
     fyke(&["-n", "x"], &archive).prints("1:x1\n2:x2\n");
     fyke(&["x"], &archive[..archive.len() - 4])
         .is(2, "x1\nx2\n")

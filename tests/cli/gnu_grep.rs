@@ -109,6 +109,9 @@ const OPERANDS: &[&str] = &[
     "missing one.txt",
     "binary two.txt",
     "tree one.txt",
+    "-r tree/",
+    "-R one.txt",
+    "-r tree two.txt",
 ];
 
 const COLORS: &[&str] = &[
@@ -211,9 +214,15 @@ fn output_and_status_are_those_of_gnu_grep() {
 /// docs/grep.md has the reasons.
 fn differs_by_design(arguments: &[&str]) -> bool {
     let has = |flags: &[&str]| flags.iter().any(|flag| arguments.contains(flag));
+    let shows_matches = has(&["-o", "--color=always"]);
     // The NUL makes two lines for grep, which shows where they are selected and counted.
     let counts_binary_lines = has(&["binary"]) && has(&["-c"]);
     // grep prints an empty line after each match.
-    let has_stray_lines = has(&["-wx"]) && has(&["-o", "--color=always"]);
-    counts_binary_lines || has_stray_lines
+    let has_stray_lines = has(&["-wx"]) && shows_matches;
+    // grep forgets -x when it looks for matches in the context that follows its limit.
+    let is_limited = arguments
+        .iter()
+        .any(|flag| flag.starts_with("-m") || flag.starts_with("--max"));
+    let forgets_x = has(&["-x"]) && has(&["-v"]) && is_limited && shows_matches;
+    counts_binary_lines || has_stray_lines || forgets_x
 }

@@ -1,6 +1,8 @@
 //! What the command says about itself.
 
-use crate::support::fyke;
+use std::process::Command;
+
+use crate::support::{Sandbox, fyke, run};
 
 #[test]
 fn without_a_pattern_there_is_a_short_summary() {
@@ -17,6 +19,36 @@ fn help_is_grouped_by_task_and_has_examples() {
     assert_eq!(outcome.status, Some(0));
     for part in ["Patterns:", "Context:", "Examples:", "--no-filename"] {
         assert!(outcome.text().contains(part), "{part}");
+    }
+}
+
+#[test]
+fn every_example_in_the_summary_and_the_help_finds_something() {
+    let sandbox = Sandbox::new();
+    sandbox.write("app.log", "POST 404 token=1 timed out\n");
+    sandbox.write("src/main.rs", "// TODO\n");
+    sandbox
+        .write("words.txt", "net\n")
+        .write("rules.tsv", "post\tPOST\n");
+    sandbox.write("book.txt.gz", crate::files::gzip("a net\n"));
+    sandbox.write("bundle.min.js", "var apiKey=1");
+    let text = fyke(&[], "").stderr + fyke(&["--help"], "").text();
+    let examples = Vec::from_iter(text.lines().filter_map(|line| line.strip_prefix("  fyke ")));
+    assert!(examples.len() >= 10);
+    for example in examples {
+        let arguments = example.split("  ").next().unwrap();
+        let mut shell = Command::new("sh");
+        shell.args([
+            "-c",
+            &format!("\"$0\" {arguments}"),
+            env!("CARGO_BIN_EXE_fyke"),
+        ]);
+        let outcome = run(shell.current_dir(sandbox.path("")), "");
+        assert_eq!(
+            (outcome.status, &*outcome.stderr),
+            (Some(0), ""),
+            "{example}"
+        );
     }
 }
 

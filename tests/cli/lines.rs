@@ -217,3 +217,23 @@ fn text_in_another_encoding_earns_a_hint() {
         .says("--encoding utf-16le");
     assert_eq!(fyke(&["thé"], "café\n").stderr, "");
 }
+
+#[test]
+fn line_flags_apply_to_a_large_keyword_list() {
+    let keywords = String::from_iter((0..50_000).map(|number| format!("kéy{number}\n")));
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("list", keywords)
+        .write("text", "kéy7\nKÉY49999 b\nkéy50000\n");
+    sandbox
+        .fyke(&["-Fxv", "-f", "list", "text"])
+        .prints("KÉY49999 b\nkéy50000\n");
+    sandbox
+        .fyke(&["-Fiw", "-f", "list", "text"])
+        .prints("kéy7\nKÉY49999 b\n");
+    for flags in ["-Fxv", "-Fiw"] {
+        sandbox
+            .fyke(&[flags, "--stats", "-f", "list", "text"])
+            .says("keywords");
+    }
+}

@@ -10,6 +10,7 @@ use super::values;
 use crate::input::{self, Decoding, Encoding};
 
 #[derive(Debug, Args)]
+#[group(skip)]
 pub struct FileFlags {
     /// Search directories, or the current one; follow links only where they are named
     #[arg(short = 'r', long, overrides_with = "directories")]
@@ -58,6 +59,7 @@ pub enum Action {
 const BINARY: [&str; 3] = ["text", "skip_binary", "binary_files"];
 
 #[derive(Debug, Args)]
+#[group(skip)]
 pub struct ReadingFlags {
     /// Print the lines of binary files as if they were text
     #[arg(short = 'a', long, overrides_with_all = BINARY)]

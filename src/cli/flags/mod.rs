@@ -69,6 +69,7 @@ pub struct Flags {
 }
 
 #[derive(Debug, Args)]
+#[group(skip)]
 pub struct GeneralFlags {
     /// Use at most N threads [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]

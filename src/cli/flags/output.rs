@@ -7,6 +7,7 @@ use clap::{Args, ValueEnum};
 use super::values;
 
 #[derive(Debug, Args)]
+#[group(skip)]
 pub struct SummaryFlags {
     /// Print the number of selected lines in each file
     #[arg(short = 'c', long)]
@@ -30,6 +31,7 @@ pub struct SummaryFlags {
 }
 
 #[derive(Debug, Args)]
+#[group(skip)]
 pub struct LineFlags {
     /// Print each match on a line of its own
     #[arg(short = 'o', long)]
@@ -98,6 +100,7 @@ impl LineFlags {
 }
 
 #[derive(Debug, Args)]
+#[group(skip)]
 pub struct PrefixFlags {
     /// Print the file name [default when there are several files]
     #[arg(short = 'H', long, overrides_with = "no_filename")]
@@ -137,6 +140,7 @@ pub struct PrefixFlags {
 }
 
 #[derive(Debug, Args)]
+#[group(skip)]
 pub struct ContextFlags {
     /// Print N lines after each selected line
     #[arg(short = 'A', long, value_name = "N", value_parser = values::count)]

@@ -8,6 +8,7 @@ use clap::Args;
 use crate::plan::Syntax;
 
 #[derive(Debug, Args)]
+#[group(skip)]
 pub struct PatternFlags {
     /// Search for PATTERN; repeatable
     #[arg(short = 'e', long, value_name = "PATTERN")]
@@ -74,6 +75,7 @@ impl PatternFlags {
 const CASE: [&str; 3] = ["ignore_case", "no_ignore_case", "smart_case"];
 
 #[derive(Debug, Args)]
+#[group(skip)]
 pub struct MatchingFlags {
     /// Ignore case
     #[arg(short = 'i', long, short_alias = 'y', overrides_with_all = CASE)]

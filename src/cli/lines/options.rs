@@ -155,8 +155,7 @@ fn format(flags: &Flags, query: &Query) -> Format {
     Format {
         mode,
         binary: match reading.binary_files {
-            // Under -z a NUL is a line end.
-            _ if reading.text || query.terminator == 0 => Binary::AsText,
+            _ if reading.text => Binary::AsText,
             _ if reading.skip_binary => Binary::NoMatch,
             Some(BinaryFiles::Text) => Binary::AsText,
             Some(BinaryFiles::WithoutMatch) => Binary::NoMatch,
@@ -180,7 +179,7 @@ fn format(flags: &Flags, query: &Query) -> Format {
             aligned: prefix.initial_tab,
         },
         palette,
-        hints: !reading.binary && reading.encoding.is_none() && query.terminator != 0,
+        hints: !reading.binary && reading.encoding.is_none(),
         flushes: lines.line_buffered || std::io::stdout().is_terminal(),
     }
 }

@@ -131,20 +131,39 @@ impl<'s> Printer<'s> {
                 }
             }
             (_, Surroundings::Context(_)) => {}
+            (_, Surroundings::None) if self.is_verbatim(lines, Role::Selected) => {
+                // Neighbouring lines are copied as one.
+                let mut run = 0..0;
+                for &end in selected {
+                    let start = cursor.start_of(end);
+                    if start != run.end {
+                        page.bytes.extend_from_slice(&lines.text[run]);
+                        run = start..start;
+                        cursor.skip_to(start);
+                    }
+                    run.end += cursor.take_to(end).bytes.len();
+                }
+                self.verbatim(&lines.text[run], &mut page.bytes);
+            }
             (_, Surroundings::None) => {
                 for &end in selected {
                     self.line(selector, cursor.line_ending_at(end), Role::Selected, page);
                 }
             }
             (_, Surroundings::All) => {
-                let mut selected = selected.iter().peekable();
-                while let Some(line) = cursor.next_before(lines.text.len()) {
-                    let is_terminated = line.bytes.last() == Some(&self.terminator);
-                    let end = cursor.at() - usize::from(is_terminated);
-                    let role = selected
-                        .next_if_eq(&&end)
-                        .map_or(Role::Context, |_| Role::Selected);
-                    self.line(selector, line, role, page);
+                let copies_gaps = self.is_verbatim(lines, Role::Context);
+                for end in selected.iter().copied().map(Some).chain([None]) {
+                    let gap_end = end.map_or(lines.text.len(), |end| cursor.start_of(end));
+                    if copies_gaps {
+                        self.verbatim(&lines.text[cursor.at()..gap_end], &mut page.bytes);
+                        cursor.skip_to(gap_end);
+                    }
+                    while let Some(line) = cursor.next_before(gap_end) {
+                        self.line(selector, line, Role::Context, page);
+                    }
+                    if let Some(end) = end {
+                        self.line(selector, cursor.take_to(end), Role::Selected, page);
+                    }
                 }
             }
         }

@@ -2,10 +2,10 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::Extent;
 use super::render::{Page, Printer, Role};
+use super::{Extent, Mode};
 use crate::report::color::Paint;
-use crate::scan::lines::{Line, Selector};
+use crate::scan::lines::{Line, Lines, Selector};
 
 /// The fields that may come before a line or a match.
 struct Head<'a> {
@@ -83,6 +83,28 @@ impl Printer<'_> {
         }
         out.extend_from_slice(rest);
         out.push(self.terminator);
+    }
+
+    /// Whether lines in this role are printed as they are, so that many can be copied at once.
+    pub(super) fn is_verbatim(&self, lines: &Lines<'_>, role: Role) -> bool {
+        let (format, (line_paint, match_paint)) = (self.format, self.paints(role));
+        let has_head = self.name.is_shown
+            || lines.number.is_some()
+            || format.prefix.offset
+            || format.prefix.names;
+        let has_matches = (role == Role::Selected) != self.invert;
+        let changes_matches = format.replacement.is_some() || !match_paint.is_plain();
+        (format.mode, format.extent) == (Mode::Text, Extent::Line)
+            && line_paint.is_plain()
+            && !(has_head || has_matches && changes_matches)
+    }
+
+    /// Appends whole lines as they are.
+    pub(super) fn verbatim(&self, text: &[u8], out: &mut Vec<u8>) {
+        if !text.is_empty() {
+            out.extend_from_slice(self.content(text));
+            out.push(self.terminator);
+        }
     }
 
     /// Appends the match at `span` of `line` as a line of its own, unless it is empty.

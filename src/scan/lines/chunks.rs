@@ -12,7 +12,7 @@ use super::reading::{Feed, Reading};
 use crate::input::Slice;
 use crate::scan::pipeline::{Next, Pool, Wait};
 
-/// A NUL within this many bytes of the start makes input binary.
+/// A NUL within this many bytes of the start makes input binary, unless NUL ends lines.
 pub(super) const HEAD_LEN: usize = 32 << 10;
 
 /// A stream's chunks are smaller, since each under way takes a buffer.
@@ -154,7 +154,7 @@ impl<'a> Chunks<'a> {
                 within: 0..len,
                 kind,
                 offset: self.offset,
-                early_nul: self.early_nul,
+                early_nul: self.early_nul.filter(|_| self.cutter.terminator != 0),
             };
             let is_wanted = self.trim_to_range(&mut chunk);
             self.offset += len as u64;
