@@ -6,6 +6,7 @@
 
 pub mod myers;
 pub mod seeds;
+mod sieve;
 pub mod sliced;
 pub mod squeeze;
 #[cfg(test)]

@@ -4,9 +4,12 @@
 //! that fits the cache turns most words away; only the rest reach the table.
 
 use std::fmt;
+use std::ops::Range;
 
+use super::sieve::{Sieve, hash};
 use super::vector::{Kernel, Vector, dispatch};
 use crate::kernel::cpu::{Level, Simd};
+use crate::kernel::prefetch;
 
 /// How letters become the bits of a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,25 +75,13 @@ impl Seed {
     }
 }
 
-#[inline(always)]
-fn hash(word: u64) -> u32 {
-    (word as u32 ^ ((word >> 32) as u32).wrapping_mul(0x85EB_CA6B)).wrapping_mul(0x9E37_79B1)
-}
-
-/// The two bits that a hash sets in its word of the Bloom filter, which its top bits choose.
-#[inline(always)]
-fn bloom_bits(hash: u32) -> u32 {
-    let mixed = hash ^ hash >> 10;
-    1 << (mixed & 31) | 1 << (mixed >> 5 & 31)
-}
-
 /// A table of seeds.
 pub struct Seeds {
     simd: Simd,
     sampling: Sampling,
-    /// Leaves of a hash the number of its bucket and of its word in `bloom`.
+    sieve: Sieve,
+    /// Leaves of a hash the number of its bucket.
     shift: u32,
-    bloom: Vec<u32>,
     /// Where each bucket starts in `seeds`.
     buckets: Vec<u32>,
     seeds: Vec<Seed>,
@@ -100,9 +91,14 @@ impl Seeds {
     pub fn new(simd: Simd, sampling: Sampling, unordered: &[Seed]) -> Seeds {
         let size = unordered.len().next_power_of_two().max(1024);
         let shift = 32 - size.ilog2();
-        let (mut bloom, mut buckets) = (vec![0; size], vec![0u32; size + 1]);
+        let width = sampling.packing.width();
+        let sieve = Sieve::new(
+            sampling.length * width,
+            sampling.stride * width,
+            unordered.iter().map(|seed| seed.hash),
+        );
+        let mut buckets = vec![0u32; size + 1];
         for seed in unordered {
-            bloom[(seed.hash >> shift) as usize] |= bloom_bits(seed.hash);
             buckets[(seed.hash >> shift) as usize] += 1;
         }
         let mut total = 0;
@@ -119,8 +115,8 @@ impl Seeds {
         Seeds {
             simd,
             sampling,
+            sieve,
             shift,
-            bloom,
             buckets,
             seeds,
         }
@@ -130,7 +126,7 @@ impl Seeds {
     pub fn cost(simd: Simd, sampling: Sampling, seeds: f64) -> f64 {
         let (packing, look_up) = match simd.level() {
             Level::Portable => (0.4, 4.5),
-            _ => (0.05, 3.0),
+            _ => (0.03, 2.0),
         };
         // The Bloom filter outgrows L1, L2 and L3.
         let misses = match seeds as usize {
@@ -179,8 +175,8 @@ impl fmt::Display for Seeds {
     }
 }
 
-/// Words looked up between two visits to the table, so that the filter's loop has no branch.
-const BATCH: usize = 1024;
+/// Words that are sieved between two visits to the table, so that the sieve's loop has no branch.
+const BATCH: usize = 2048;
 
 struct Scan<'a> {
     table: &'a Seeds,
@@ -200,38 +196,57 @@ impl Kernel for Scan<'_> {
             packed,
             found,
         } = self;
-        let Sampling {
-            packing,
-            length,
-            stride,
-        } = table.sampling;
-        let step = stride * packing.width();
-        let mask = u64::MAX >> (64 - length * packing.width());
-        packed.resize(BATCH * step / 8 + 128, 0);
-        let mut hashes = [0; BATCH];
-        let mut passed = [0u8; BATCH];
+        let (
+            sieve,
+            Sampling {
+                packing,
+                length,
+                stride,
+            },
+        ) = (&table.sieve, table.sampling);
+        packed.resize(packed.len().max(BATCH * sieve.step / 8 + 128), 0);
+        // The words that passed, and their buckets' ranges. Gathering these first lets cache misses overlap.
+        let mut passed: Vec<(usize, u32, Range<u32>)> = Vec::new();
         for start in (0..text.len()).step_by(BATCH * stride) {
             let letters = &text[start..text.len().min(start + BATCH * stride + length)];
-            pack(packing, letters, packed);
             let words = letters.len().div_ceil(stride).min(BATCH);
-            for (index, out) in hashes[..words].iter_mut().enumerate() {
-                let bit = index * step;
-                // SAFETY: `packed` has room for a batch and more than a word beyond.
-                let bytes = unsafe { packed.as_ptr().add(bit / 8).cast::<[u8; 8]>().read() };
-                *out = hash(u64::from_le_bytes(bytes) >> (bit % 8) & mask);
+            let mut masks = [[0u8; 2]; BATCH / Sieve::WORDS];
+            // SAFETY: the caller vouches for the CPU. `packed` has room for a batch and 128 bytes more.
+            unsafe {
+                pack::<V>(packing, letters, packed);
+                for (group, mask) in masks[..words.div_ceil(Sieve::WORDS)].iter_mut().enumerate() {
+                    let bytes = &packed[group * Sieve::WORDS / 8 * sieve.step..];
+                    let bits = match sieve.step <= Sieve::MAX_VECTOR_STEP {
+                        true => V::sieve(sieve, bytes.as_ptr()),
+                        false => sieve.one_by_one(bytes),
+                    };
+                    *mask = (bits as u16).to_le_bytes();
+                }
             }
-            for (&hash, passed) in hashes[..words].iter().zip(&mut passed) {
-                // SAFETY: the shift leaves a number below the filter's size.
-                let word = unsafe { *table.bloom.get_unchecked((hash >> table.shift) as usize) };
-                *passed = u8::from(bloom_bits(hash) & !word == 0);
+            for (group, &mask) in masks.as_flattened().as_chunks().0.iter().enumerate() {
+                let mut mask = u64::from_le_bytes(mask);
+                while mask != 0 {
+                    let index = 64 * group + mask.trailing_zeros() as usize;
+                    mask &= mask - 1;
+                    let hash = sieve.hash_at(packed, index);
+                    let bucket = (hash >> table.shift) as usize;
+                    prefetch(
+                        table
+                            .seeds
+                            .as_ptr()
+                            .wrapping_add(table.buckets[bucket] as usize)
+                            .cast(),
+                    );
+                    passed.push((
+                        index,
+                        hash,
+                        table.buckets[bucket]..table.buckets[bucket + 1],
+                    ));
+                }
             }
-            for index in memchr::memchr_iter(1, &passed[..words]) {
-                let bucket = (hashes[index] >> table.shift) as usize;
-                let range = table.buckets[bucket] as usize..table.buckets[bucket + 1] as usize;
-                for seed in table.seeds[range]
-                    .iter()
-                    .filter(|seed| seed.hash == hashes[index])
-                {
+            for (index, hash, bucket) in passed.drain(..).take_while(|word| word.0 < words) {
+                let seeds = &table.seeds[bucket.start as usize..bucket.end as usize];
+                for seed in seeds.iter().filter(|seed| seed.hash == hash) {
                     found(start + index * stride, *seed);
                 }
             }
@@ -239,24 +254,23 @@ impl Kernel for Scan<'_> {
     }
 }
 
-/// Written so that the compiler vectorises it.
+/// `packed` has room for the codes of `letters`, and 16 bytes more.
 #[inline(always)]
-fn pack(packing: Packing, letters: &[u8], packed: &mut [u8]) {
-    let four_bases = |four: [u8; 4]| {
-        ((u32::from_le_bytes(four) & 0x0606_0606).wrapping_mul(0x0082_0820) >> 24) as u8
-    };
-    match packing {
-        Packing::Bases => {
-            let (fours, rest) = letters.as_chunks();
-            for (out, &four) in packed.iter_mut().zip(fours) {
-                *out = four_bases(four);
-            }
-            packed[fours.len()] = four_bases(std::array::from_fn(|i| *rest.get(i).unwrap_or(&0)));
+unsafe fn pack<V: Vector>(packing: Packing, letters: &[u8], packed: &mut [u8]) {
+    if packing == Packing::Letters {
+        for (out, &letter) in packed.iter_mut().zip(letters) {
+            *out = Packing::Letters.code(letter);
         }
-        Packing::Letters => {
-            for (out, &letter) in packed.iter_mut().zip(letters) {
-                *out = Packing::Letters.code(letter);
-            }
+        return;
+    }
+    let ((blocks, rest), packed, mut last) =
+        (letters.as_chunks(), packed.as_chunks_mut().0, [0; 64]);
+    last[..rest.len()].copy_from_slice(rest);
+    // SAFETY: the caller vouches for the CPU.
+    unsafe {
+        for (out, block) in packed.iter_mut().zip(blocks) {
+            *out = V::pack_bases(V::block(block));
         }
+        packed[blocks.len()] = V::pack_bases(V::block(&last));
     }
 }

@@ -23,9 +23,13 @@ pub const MAX_SPAN: usize = 40;
 /// Lanes in a block: 2 KiB a plane, so that the planes of most patterns stay in L1.
 const BLOCK_LANES: usize = 256;
 
+/// Planes are made so many at a time.
+const GROUP: usize = 4;
+
+/// A spare cache line keeps the planes of a group out of each other's cache sets.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Plane([u64; BLOCK_LANES]);
+struct Plane([u64; BLOCK_LANES + 8]);
 
 /// Working memory for [`Sliced::scan`].
 #[derive(Default)]
@@ -42,7 +46,7 @@ pub struct Sliced {
     simd: Simd,
     indels: bool,
     classes: Vec<Slots>,
-    /// Each maps a letter to its bits in eight planes.
+    /// Each maps a letter to its bits in a group of planes.
     tables: Vec<[u8; 32]>,
     pieces: Vec<Piece>,
     span: usize,
@@ -87,9 +91,9 @@ impl Sliced {
         let plane = known.unwrap_or(self.classes.len());
         if known.is_none() {
             self.classes.push(class);
-            self.tables.resize(plane / 8 + 1, [0; 32]);
-            for (slot, entry) in self.tables[plane / 8].iter_mut().enumerate() {
-                *entry |= (class >> slot & 1) as u8 * (1 << (plane % 8));
+            self.tables.resize(plane / GROUP + 1, [0; 32]);
+            for (slot, entry) in self.tables[plane / GROUP].iter_mut().enumerate() {
+                *entry |= (class >> slot & 1) as u8 * (0x80 >> (plane % GROUP));
             }
         }
         plane as u32
@@ -101,7 +105,10 @@ impl Sliced {
         if self.pieces.is_empty() {
             return;
         }
-        planes.0.resize(self.classes.len(), Plane([0; BLOCK_LANES]));
+        planes.0.resize(
+            planes.0.len().max(self.tables.len() * GROUP),
+            Plane([0; BLOCK_LANES + 8]),
+        );
         dispatch(
             self.simd,
             Scan {
@@ -192,23 +199,30 @@ impl Scan<'_> {
     #[inline(always)]
     unsafe fn fill_planes<V: Vector>(&mut self, block: Block) {
         let text = &self.text[block.base..];
-        for (planes, table) in self.planes.chunks_mut(8).zip(&self.sliced.tables) {
-            // SAFETY: the caller vouches for the CPU.
+        let whole = (text.len() + block.step).saturating_sub(64) / block.step;
+        let whole = whole.min(block.lanes).min(BLOCK_LANES);
+        for (planes, table) in self
+            .planes
+            .as_chunks_mut::<GROUP>()
+            .0
+            .iter_mut()
+            .zip(&self.sliced.tables)
+        {
+            // SAFETY: the caller vouches for the CPU, and each of the `whole` lanes has 64 letters.
             unsafe {
                 let table = V::table(table);
-                for lane in 0..block.lanes.min(BLOCK_LANES) {
-                    let rest = &text[lane * block.step..];
-                    let letters = match rest.first_chunk() {
-                        Some(letters) => V::block(letters),
-                        None => V::block(&padded(rest)),
-                    };
-                    let bits = V::look_up(table, letters);
-                    for bit in 0..8 {
-                        let Some(plane) = planes.get_mut(bit) else {
-                            break;
-                        };
-                        plane.0[lane] = V::plane(bits, bit);
-                    }
+                for lane in 0..whole {
+                    fill_lane::<V>(
+                        planes,
+                        lane,
+                        table,
+                        &*text.as_ptr().add(lane * block.step).cast(),
+                    );
+                }
+                for lane in whole..block.lanes {
+                    let (rest, mut padded) = (&text[lane * block.step..], [0; 64]);
+                    padded[..rest.len()].copy_from_slice(rest);
+                    fill_lane::<V>(planes, lane, table, &padded);
                 }
             }
         }
@@ -301,9 +315,18 @@ unsafe fn read_rows<V: Vector, const STATES: usize, const WIDTH: usize, const IN
     }
 }
 
-#[cold]
-fn padded(rest: &[u8]) -> [u8; 64] {
-    let mut block = [0; 64];
-    block[..rest.len()].copy_from_slice(rest);
-    block
+#[inline(always)]
+unsafe fn fill_lane<V: Vector>(
+    planes: &mut [Plane; GROUP],
+    lane: usize,
+    table: V::Table,
+    letters: &[u8; 64],
+) {
+    // SAFETY: the caller vouches for the CPU.
+    unsafe {
+        let bits = V::look_up(table, V::block(letters));
+        for (index, plane) in planes.iter_mut().enumerate() {
+            plane.0[lane] = V::plane(bits, 7 - index);
+        }
+    }
 }

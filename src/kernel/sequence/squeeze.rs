@@ -2,6 +2,10 @@
 
 use super::vector::{Kernel, Vector, dispatch};
 use crate::kernel::cpu::Simd;
+use crate::kernel::prefetch;
+
+/// The CPU's own prefetcher stops at each page.
+const PREFETCH_DISTANCE: usize = 3072;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
@@ -82,6 +86,9 @@ impl Kernel for Squeeze<'_> {
             let table = V::table(&squeezer.letters);
             'text: while read < text.len() {
                 while let Some(window) = text[read..].first_chunk::<128>() {
+                    // The second reaches the lines that FASTQ's qualities would leave out.
+                    prefetch(window.as_ptr().wrapping_add(PREFETCH_DISTANCE));
+                    prefetch(window.as_ptr().wrapping_add(PREFETCH_DISTANCE + 192));
                     let block = V::block(&window.as_chunks().0[0]);
                     let letters = V::plane(V::look_up(table, block), 7)
                         & V::plane(block, 6)

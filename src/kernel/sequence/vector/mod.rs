@@ -1,5 +1,6 @@
 //! The few vector operations that the sequence kernels are written over.
 
+use super::sieve::Sieve;
 use crate::kernel::cpu::Simd;
 
 /// One instruction set's registers.
@@ -35,6 +36,13 @@ pub trait Vector {
     unsafe fn plane(block: Self::Block, bit: usize) -> u64;
     /// A bit for each byte that is `byte`.
     unsafe fn equal(block: Self::Block, byte: u8) -> u64;
+
+    /// Bits 1 and 2 of each byte, four bytes to a byte, the first lowest.
+    unsafe fn pack_bases(block: Self::Block) -> [u8; 16];
+
+    /// A bit for each of the first [`Sieve::WORDS`] words at `packed` that passes the sieve. 128 bytes
+    /// must be readable there, and the sieve's step is at most [`Sieve::MAX_VECTOR_STEP`].
+    unsafe fn sieve(sieve: &Sieve, packed: *const u8) -> u32;
 
     /// Writes those of the first 64 bytes of `from` whose bit in `dropped` is clear. `to` must have
     /// room for 128 bytes.
@@ -137,6 +145,16 @@ impl Vector for Portable {
             found
         }
         fn plane(block: [u8; 64], bit: usize) -> u64 { Self::gather(&block, |word| word >> bit) }
+        fn pack_bases(block: [u8; 64]) -> [u8; 16] {
+            let mut packed = [0; 16];
+            for (pair, eight) in packed.as_chunks_mut().0.iter_mut().zip(block.as_chunks().0) {
+                let codes = u64::from_le_bytes(*eight) >> 1 & (3 * Self::LOW_BITS);
+                let fours = codes.wrapping_mul(0x0104_1040);
+                *pair = [(fours >> 24) as u8, (fours >> 56) as u8];
+            }
+            packed
+        }
+        fn sieve(sieve: &Sieve, packed: *const u8) -> u32 { sieve.one_by_one(&*packed.cast::<[u8; 128]>()) }
         fn equal(block: [u8; 64], byte: u8) -> u64 {
             let (wanted, low) = (Self::LOW_BITS * u64::from(byte), Self::LOW_BITS * 0x7F);
             Self::gather(&block, |word| !((((word ^ wanted) & low) + low) | (word ^ wanted)) >> 7)
@@ -145,119 +163,4 @@ impl Vector for Portable {
 }
 
 #[cfg(target_arch = "x86_64")]
-mod x86 {
-    use std::arch::x86_64::*;
-
-    use super::{Kernel, Vector};
-
-    #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-    pub unsafe fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
-        // SAFETY: the caller has checked the CPU.
-        unsafe { kernel.run::<Avx2>() }
-    }
-
-    #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-    #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2")]
-    pub unsafe fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
-        // SAFETY: the caller has checked the CPU.
-        unsafe { kernel.run::<Avx512>() }
-    }
-
-    struct Avx2;
-
-    impl Avx2 {
-        operations! {
-            fn top_bits(low: __m256i, high: __m256i) -> u64 {
-                u64::from(_mm256_movemask_epi8(low) as u32)
-                    | u64::from(_mm256_movemask_epi8(high) as u32) << 32
-            }
-            fn look_up_half(table: [__m256i; 2], bytes: __m256i) -> __m256i {
-                let index = _mm256_and_si256(bytes, _mm256_set1_epi8(15));
-                let low = _mm256_shuffle_epi8(table[0], index);
-                let high = _mm256_shuffle_epi8(table[1], index);
-                _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<3>(bytes))
-            }
-        }
-    }
-
-    impl Vector for Avx2 {
-        type Words = __m256i;
-        type Block = [__m256i; 2];
-        type Table = [__m256i; 2];
-        const LANES: usize = 4;
-
-        operations! {
-            fn ones() -> __m256i { _mm256_set1_epi8(-1) }
-            fn words(from: *const u64) -> __m256i { _mm256_loadu_si256(from.cast()) }
-            fn store(words: __m256i, to: *mut u64) { _mm256_storeu_si256(to.cast(), words) }
-            fn and(a: __m256i, b: __m256i) -> __m256i { _mm256_and_si256(a, b) }
-            fn or(a: __m256i, b: __m256i) -> __m256i { _mm256_or_si256(a, b) }
-            fn advance(words: __m256i) -> __m256i { _mm256_add_epi64(words, words) }
-            fn having(words: __m256i, mask: u64) -> u32 {
-                let kept = _mm256_and_si256(words, _mm256_set1_epi64x(mask as i64));
-                let empty = _mm256_cmpeq_epi64(kept, _mm256_setzero_si256());
-                _mm256_movemask_pd(_mm256_castsi256_pd(empty)) as u32 ^ 15
-            }
-            fn block(bytes: &[u8; 64]) -> [__m256i; 2] {
-                let halves = bytes.as_ptr().cast::<__m256i>();
-                [_mm256_loadu_si256(halves), _mm256_loadu_si256(halves.add(1))]
-            }
-            fn table(entries: &[u8; 32]) -> [__m256i; 2] {
-                let halves = entries.as_ptr().cast::<__m128i>();
-                [
-                    _mm256_broadcastsi128_si256(_mm_loadu_si128(halves)),
-                    _mm256_broadcastsi128_si256(_mm_loadu_si128(halves.add(1))),
-                ]
-            }
-            fn look_up(table: [__m256i; 2], block: [__m256i; 2]) -> [__m256i; 2] {
-                [Self::look_up_half(table, block[0]), Self::look_up_half(table, block[1])]
-            }
-            fn plane(block: [__m256i; 2], bit: usize) -> u64 {
-                let shift = _mm_cvtsi32_si128(7 - bit as i32);
-                Self::top_bits(_mm256_sll_epi16(block[0], shift), _mm256_sll_epi16(block[1], shift))
-            }
-            fn equal(block: [__m256i; 2], byte: u8) -> u64 {
-                let byte = _mm256_set1_epi8(byte as i8);
-                Self::top_bits(_mm256_cmpeq_epi8(block[0], byte), _mm256_cmpeq_epi8(block[1], byte))
-            }
-        }
-    }
-
-    struct Avx512;
-
-    impl Vector for Avx512 {
-        type Words = __m512i;
-        type Block = __m512i;
-        type Table = __m512i;
-        const LANES: usize = 8;
-
-        operations! {
-            fn ones() -> __m512i { _mm512_set1_epi8(-1) }
-            fn words(from: *const u64) -> __m512i { _mm512_loadu_si512(from.cast()) }
-            fn store(words: __m512i, to: *mut u64) { _mm512_storeu_si512(to.cast(), words) }
-            fn and(a: __m512i, b: __m512i) -> __m512i { _mm512_and_si512(a, b) }
-            fn or(a: __m512i, b: __m512i) -> __m512i { _mm512_or_si512(a, b) }
-            fn advance(words: __m512i) -> __m512i { _mm512_add_epi64(words, words) }
-            fn having(words: __m512i, mask: u64) -> u32 {
-                _mm512_test_epi64_mask(words, _mm512_set1_epi64(mask as i64)).into()
-            }
-            fn block(bytes: &[u8; 64]) -> __m512i { _mm512_loadu_si512(bytes.as_ptr().cast()) }
-            fn table(entries: &[u8; 32]) -> __m512i {
-                _mm512_broadcast_i64x4(_mm256_loadu_si256(entries.as_ptr().cast()))
-            }
-            fn look_up(table: __m512i, block: __m512i) -> __m512i {
-                _mm512_permutexvar_epi8(block, table)
-            }
-            fn plane(block: __m512i, bit: usize) -> u64 {
-                _mm512_test_epi8_mask(block, _mm512_set1_epi8((1u8 << bit) as i8))
-            }
-            fn equal(block: __m512i, byte: u8) -> u64 {
-                _mm512_cmpeq_epi8_mask(block, _mm512_set1_epi8(byte as i8))
-            }
-            fn copy_without(from: &[u8; 128], dropped: u64, to: *mut u8) {
-                let block = _mm512_loadu_si512(from.as_ptr().cast());
-                _mm512_storeu_si512(to.cast(), _mm512_maskz_compress_epi8(!dropped, block))
-            }
-        }
-    }
-}
+mod x86;
