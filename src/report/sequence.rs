@@ -18,7 +18,10 @@ pub fn write_bed(out: &mut Vec<u8>, found: &Found, pattern: &str) {
     write_number(out, b"\t", found.hit.end);
     out.push(b'\t');
     out.extend_from_slice(pattern.as_bytes());
-    write_number(out, b"\t", found.hit.distance as usize);
+    match found.hit.distance {
+        digit @ 0..10 => out.extend_from_slice(&[b'\t', b'0' + digit as u8]),
+        distance => write_number(out, b"\t", distance as usize),
+    }
     out.extend_from_slice(&[b'\t', sign(found.hit.strand), b'\t']);
     write_letters(out, found);
     out.push(b'\n');
@@ -56,13 +59,15 @@ fn write_string(out: &mut Vec<u8>, before: &[u8], text: &[u8]) {
 /// The letters as read on the hit's strand, in the case that the input has.
 #[inline]
 fn write_letters(out: &mut Vec<u8>, found: &Found) {
-    for part in 0..2 {
-        match found.hit.strand {
-            Strand::Plus => out.extend_from_slice(found.letters[part]),
-            Strand::Minus => {
-                let backwards = found.letters[1 - part].iter().rev();
-                out.extend(backwards.map(|&letter| OPPOSITE_LETTERS[usize::from(letter)]));
-            }
-        }
+    let parts = found.letters.into_iter().filter(|part| !part.is_empty());
+    match found.hit.strand {
+        Strand::Plus => parts.for_each(|part| out.extend_from_slice(part)),
+        Strand::Minus => parts.rev().for_each(|part| {
+            out.extend(
+                part.iter()
+                    .rev()
+                    .map(|&letter| OPPOSITE_LETTERS[usize::from(letter)]),
+            );
+        }),
     }
 }

@@ -32,17 +32,36 @@ impl Profile {
         Profile { length, matches }
     }
 
-    /// For each symbol of `text`, the least distance of an alignment that ends with it.
-    #[inline]
-    pub fn distances<I: Iterator<Item = usize>>(&self, start: Start, text: I) -> Distances<'_, I> {
-        let earlier_words = vec![Deltas::RISING; (self.length - 1) / 64];
-        Distances {
-            profile: self,
-            text,
-            start,
-            earlier_words,
-            last_word: Deltas::RISING,
-            distance: self.length,
+    /// For each symbol of `text`, calls `visit` with the least distance of an alignment that ends with
+    /// it. A distance above `limit` may be given as any other above `limit`.
+    #[inline(always)]
+    pub fn distances(
+        &self,
+        start: Start,
+        limit: usize,
+        text: impl Iterator<Item = usize>,
+        mut visit: impl FnMut(usize),
+    ) {
+        let top = Deltas {
+            up: u64::from(start == Start::FirstSymbol),
+            down: 0,
+        };
+        if self.length <= 64 {
+            let (mut word, mut distance) = (Deltas::RISING, self.length);
+            for symbol in text {
+                distance = word
+                    .step(self.matches[symbol], top)
+                    .row(self.length - 1)
+                    .added_to(distance);
+                visit(distance);
+            }
+        } else {
+            let mut column = Column {
+                profile: self,
+                words: vec![Deltas::RISING],
+                bottom: 64,
+            };
+            text.for_each(|symbol| visit(column.step(symbol, top, limit)));
         }
     }
 
@@ -55,27 +74,41 @@ impl Profile {
         text: impl Iterator<Item = usize>,
         mut found: impl FnMut(usize, usize),
     ) {
-        let (mut read, mut previous, mut fell) = (0, self.length, true);
-        for distance in self.distances(Start::Anywhere, text) {
-            if previous <= limit && fell && distance > previous {
-                found(read, previous);
-            }
-            fell = (distance < previous) | (fell & (distance == previous));
-            (read, previous) = (read + 1, distance);
-        }
+        let (mut read, mut previous, mut fell) = (0, usize::MAX, true);
+        self.distances(
+            Start::Anywhere,
+            limit,
+            text,
+            #[inline(always)]
+            |distance| {
+                if previous <= limit {
+                    if fell && distance > previous {
+                        found(read, previous);
+                    }
+                    fell =
+                        distance < previous || distance > limit || (fell && distance == previous);
+                }
+                (read, previous) = (read + 1, distance);
+            },
+        );
         if previous <= limit && fell {
             found(read, previous);
         }
     }
 
     /// The most symbols from the start of `text` that are within `limit` of the pattern.
-    #[inline]
     pub fn longest_prefix(&self, limit: usize, text: impl Iterator<Item = usize>) -> usize {
-        let distances = self.distances(Start::FirstSymbol, text.take(self.length + limit));
-        distances.zip(1..).fold(
-            0,
-            |best, (distance, read)| if distance <= limit { read } else { best },
-        )
+        let (mut read, mut longest) = (0, 0);
+        self.distances(
+            Start::FirstSymbol,
+            limit,
+            text.take(self.length + limit),
+            |distance| {
+                read += 1;
+                longest = if distance <= limit { read } else { longest };
+            },
+        );
+        longest
     }
 }
 
@@ -115,44 +148,57 @@ impl Deltas {
             down: self.down >> row & 1,
         }
     }
-}
 
-/// See [`Profile::distances`].
-pub struct Distances<'a, I> {
-    profile: &'a Profile,
-    text: I,
-    start: Start,
-    /// Empty, and so not allocated, for patterns of up to 64 letters.
-    earlier_words: Vec<Deltas>,
-    last_word: Deltas,
-    distance: usize,
-}
-
-impl<I: Iterator<Item = usize>> Iterator for Distances<'_, I> {
-    type Item = usize;
-
+    /// Applies the difference of a single row.
     #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let symbol = self.text.next()?;
-        let mut above = Deltas {
-            up: u64::from(self.start == Start::FirstSymbol),
-            down: 0,
-        };
-        let equal = if self.earlier_words.is_empty() {
-            self.profile.matches[symbol]
+    fn added_to(self, distance: usize) -> usize {
+        distance + self.up as usize - self.down as usize
+    }
+}
+
+/// A column of several words, of which only those down to the last distance within the limit are
+/// kept (Ukkonen's cut-off). So unrelated text costs by the limit, and not by the pattern's length.
+struct Column<'a> {
+    profile: &'a Profile,
+    words: Vec<Deltas>,
+    /// The distance in the last row that is kept.
+    bottom: usize,
+}
+
+impl Column<'_> {
+    /// The rows in the last word that is kept.
+    fn last_rows(&self) -> usize {
+        (self.profile.length - 64 * (self.words.len() - 1)).min(64)
+    }
+
+    fn step(&mut self, symbol: usize, top: Deltas, limit: usize) -> usize {
+        let all = self.profile.length.div_ceil(64);
+        while let [_, .., last] = self.words[..]
+            && self.bottom > limit + 64
+        {
+            let rows = u64::MAX >> (64 - self.last_rows());
+            self.bottom = self.bottom + (last.down & rows).count_ones() as usize
+                - (last.up & rows).count_ones() as usize;
+            self.words.pop();
+        }
+        while self.bottom <= limit && self.words.len() < all {
+            self.words.push(Deltas::RISING);
+            self.bottom += self.last_rows();
+        }
+        let (mut above, mut along) = (top, top);
+        for (word, &equal) in self
+            .words
+            .iter_mut()
+            .zip(&self.profile.matches[symbol * all..])
+        {
+            along = word.step(equal, above);
+            above = along.row(63);
+        }
+        self.bottom = along.row(self.last_rows() - 1).added_to(self.bottom);
+        if self.words.len() == all {
+            self.bottom
         } else {
-            let earlier = self.earlier_words.len();
-            let matches = &self.profile.matches[symbol * (earlier + 1)..][..=earlier];
-            for (word, &equal) in self.earlier_words.iter_mut().zip(matches) {
-                above = word.step(equal, above).row(63);
-            }
-            matches[earlier]
-        };
-        let change = self
-            .last_word
-            .step(equal, above)
-            .row((self.profile.length - 1) % 64);
-        self.distance = self.distance + change.up as usize - change.down as usize;
-        Some(self.distance)
+            limit + 1
+        }
     }
 }

@@ -6,6 +6,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::Slots;
 use super::sieve::{Sieve, hash};
 use super::vector::{Kernel, Vector, dispatch};
 use crate::kernel::cpu::{Level, Simd};
@@ -34,6 +35,17 @@ impl Packing {
         match self {
             Packing::Bases => 16,
             Packing::Letters => 8,
+        }
+    }
+
+    /// The set of the codes of the letters in `class`.
+    #[inline]
+    pub fn codes(self, class: Slots) -> u32 {
+        match self {
+            Packing::Bases => (0..4)
+                .map(|code| u32::from(class & 0x0303_0303 << (2 * code) != 0) << code)
+                .sum(),
+            Packing::Letters => class,
         }
     }
 

@@ -11,8 +11,9 @@
 
 use std::fmt;
 
-use super::Slots;
+use super::seeds::Packing;
 use super::vector::{Kernel, Vector, dispatch};
+use super::{Slots, slot};
 use crate::kernel::cpu::{Level, Simd};
 
 /// The most errors that one piece may have.
@@ -45,6 +46,8 @@ struct Piece {
 pub struct Sliced {
     simd: Simd,
     indels: bool,
+    /// Whether the text is DNA, and two bits of a letter tell as much about these classes as five.
+    by_bases: bool,
     classes: Vec<Slots>,
     /// Each maps a letter to its bits in a group of planes.
     tables: Vec<[u8; 32]>,
@@ -53,11 +56,13 @@ pub struct Sliced {
 }
 
 impl Sliced {
-    /// An empty set, whose errors are substitutions or, with `indels`, any edits.
-    pub fn new(simd: Simd, indels: bool) -> Sliced {
+    /// An empty set, whose errors are substitutions or, with `indels`, any edits. In text of
+    /// `bases`, letters other than A, C, G and T may be taken for one of those.
+    pub fn new(simd: Simd, indels: bool, bases: bool) -> Sliced {
         Sliced {
             simd,
             indels,
+            by_bases: bases,
             classes: Vec::new(),
             tables: Vec::new(),
             pieces: Vec::new(),
@@ -91,6 +96,8 @@ impl Sliced {
         let plane = known.unwrap_or(self.classes.len());
         if known.is_none() {
             self.classes.push(class);
+            let plain = b"ACGT".iter().fold(0, |plain, &base| plain | slot(base));
+            self.by_bases &= Packing::Bases.codes(class) == Packing::Bases.codes(class & plain);
             self.tables.resize(plane / GROUP + 1, [0; 32]);
             for (slot, entry) in self.tables[plane / GROUP].iter_mut().enumerate() {
                 *entry |= (class >> slot & 1) as u8 * (0x80 >> (plane % GROUP));
@@ -105,8 +112,9 @@ impl Sliced {
         if self.pieces.is_empty() {
             return;
         }
+        // The last two are for the bits of bases.
         planes.0.resize(
-            planes.0.len().max(self.tables.len() * GROUP),
+            planes.0.len().max(self.tables.len() * GROUP + 2),
             Plane([0; BLOCK_LANES + 8]),
         );
         dispatch(
@@ -198,31 +206,32 @@ impl Kernel for Scan<'_> {
 impl Scan<'_> {
     #[inline(always)]
     unsafe fn fill_planes<V: Vector>(&mut self, block: Block) {
-        let text = &self.text[block.base..];
-        let whole = (text.len() + block.step).saturating_sub(64) / block.step;
-        let whole = whole.min(block.lanes).min(BLOCK_LANES);
-        for (planes, table) in self
-            .planes
-            .as_chunks_mut::<GROUP>()
-            .0
-            .iter_mut()
-            .zip(&self.sliced.tables)
-        {
-            // SAFETY: the caller vouches for the CPU, and each of the `whole` lanes has 64 letters.
-            unsafe {
-                let table = V::table(table);
-                for lane in 0..whole {
-                    fill_lane::<V>(
-                        planes,
-                        lane,
-                        table,
-                        &*text.as_ptr().add(lane * block.step).cast(),
-                    );
+        let (text, sliced) = (&self.text[block.base..], self.sliced);
+        // SAFETY: the caller vouches for the CPU.
+        unsafe {
+            if !sliced.by_bases {
+                for (planes, table) in self
+                    .planes
+                    .as_chunks_mut::<GROUP>()
+                    .0
+                    .iter_mut()
+                    .zip(&sliced.tables)
+                {
+                    fill::<V, GROUP>(planes, text, block, Some(V::table(table)), [7, 6, 5, 4]);
                 }
-                for lane in whole..block.lanes {
-                    let (rest, mut padded) = (&text[lane * block.step..], [0; 64]);
-                    padded[..rest.len()].copy_from_slice(rest);
-                    fill_lane::<V>(planes, lane, table, &padded);
+                return;
+            }
+            let Some((planes, bits)) = self.planes.split_last_chunk_mut() else {
+                return;
+            };
+            fill::<V, 2>(bits, text, block, None, [1, 2]);
+            for (plane, &class) in planes.iter_mut().zip(&sliced.classes) {
+                let codes = Packing::Bases.codes(class);
+                let [a, c, t, g] =
+                    [0, 1, 2, 3].map(|code| u64::from(codes >> code & 1).wrapping_neg());
+                let lanes = plane.0[..block.lanes.next_multiple_of(8)].iter_mut();
+                for (lane, (low, high)) in lanes.zip(bits[0].0.iter().zip(&bits[1].0)) {
+                    *lane = high & (low & g | !low & t) | !high & (low & c | !low & a);
                 }
             }
         }
@@ -315,18 +324,37 @@ unsafe fn read_rows<V: Vector, const STATES: usize, const WIDTH: usize, const IN
     }
 }
 
+/// Makes each plane of one of `bits` of the letters, or of their entries in `table`.
 #[inline(always)]
-unsafe fn fill_lane<V: Vector>(
-    planes: &mut [Plane; GROUP],
-    lane: usize,
-    table: V::Table,
-    letters: &[u8; 64],
+unsafe fn fill<V: Vector, const COUNT: usize>(
+    planes: &mut [Plane; COUNT],
+    text: &[u8],
+    block: Block,
+    table: Option<V::Table>,
+    bits: [usize; COUNT],
 ) {
-    // SAFETY: the caller vouches for the CPU.
-    unsafe {
-        let bits = V::look_up(table, V::block(letters));
-        for (index, plane) in planes.iter_mut().enumerate() {
-            plane.0[lane] = V::plane(bits, 7 - index);
+    let mut padded = [0; 64];
+    for lane in 0..block.lanes.min(BLOCK_LANES) {
+        let start = lane * block.step;
+        // SAFETY: the caller vouches for the CPU, and 64 letters are read only where there are so many.
+        unsafe {
+            let mut letters = if start + 64 <= text.len() {
+                V::block(&*text.as_ptr().add(start).cast())
+            } else {
+                pad(&text[start..], &mut padded);
+                V::block(&padded)
+            };
+            if let Some(table) = table {
+                letters = V::look_up(table, letters);
+            }
+            for (plane, bit) in planes.iter_mut().zip(bits) {
+                plane.0[lane] = V::plane(letters, bit);
+            }
         }
     }
+}
+
+#[cold]
+fn pad(rest: &[u8], padded: &mut [u8; 64]) {
+    padded[..rest.len()].copy_from_slice(rest);
 }

@@ -9,7 +9,7 @@ const PREFETCH_DISTANCE: usize = 3072;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
-    Letter,
+    Letter = 0,
     Blank,
     Foreign,
 }
@@ -77,58 +77,110 @@ impl Kernel for Squeeze<'_> {
             text,
             out,
         } = self;
+        let mut done = Squeezed::default();
         out.reserve(text.len());
+        loop {
+            if V::LOOKS_UP_FAST {
+                // SAFETY: the caller vouches for the CPU, and no more has been written than read.
+                unsafe { squeezer.by_blocks::<V>(text, out, &mut done) };
+            }
+            let rest = &text[done.bytes..];
+            if rest
+                .first()
+                .is_none_or(|&byte| squeezer.kind(byte) == Kind::Foreign)
+            {
+                return done;
+            }
+            squeezer.one_line(rest, out, &mut done);
+        }
+    }
+}
+
+impl Squeezer {
+    #[inline(always)]
+    fn kind(&self, byte: u8) -> Kind {
+        self.kinds[usize::from(byte)]
+    }
+
+    /// Goes on while there are only ASCII letters and line ends, and the end is not near. `out` must
+    /// have room for the rest of `text`.
+    #[inline(always)]
+    unsafe fn by_blocks<V: Vector>(&self, text: &[u8], out: &mut Vec<u8>, done: &mut Squeezed) {
+        /// Blocks that are sorted before any is written. Where loads may not pass a store to an
+        /// unknown address, as under the Spectre mitigations, each would else wait for the last.
+        const BLOCKS: usize = 4;
         let (to, mut written) = (out.as_mut_ptr(), out.len());
-        let (mut read, mut line_feeds) = (0, 0);
-        // SAFETY: the caller vouches for the CPU. No more is written than read, so `out` has as much
-        // room left as `text` has bytes left, and all that `set_len` takes in has been written.
+        let Squeezed {
+            bytes: mut read,
+            mut line_feeds,
+        } = *done;
+        // SAFETY: the caller vouches for the CPU. Each block has 128 bytes of `window` ahead, and so as
+        // much room in `out`. All that `set_len` takes in has been written.
         unsafe {
-            let table = V::table(&squeezer.letters);
-            'text: while read < text.len() {
-                while let Some(window) = text[read..].first_chunk::<128>() {
-                    // The second reaches the lines that FASTQ's qualities would leave out.
-                    prefetch(window.as_ptr().wrapping_add(PREFETCH_DISTANCE));
-                    prefetch(window.as_ptr().wrapping_add(PREFETCH_DISTANCE + 192));
-                    let block = V::block(&window.as_chunks().0[0]);
+            let table = V::table(&self.letters);
+            'text: while let Some(window) = text[read..].first_chunk::<{ 64 * BLOCKS + 64 }>() {
+                let mut masks = [[0; 3]; BLOCKS];
+                for (masks, bytes) in masks.iter_mut().zip(window.as_chunks().0) {
+                    prefetch(bytes.as_ptr().wrapping_add(PREFETCH_DISTANCE));
+                    let block = V::block(bytes);
                     let letters = V::plane(V::look_up(table, block), 7)
                         & V::plane(block, 6)
                         & !V::plane(block, 7);
                     let feeds = V::equal(block, b'\n');
-                    let mut known = letters | feeds;
-                    if known != !0 {
-                        known |= V::equal(block, b'\r');
-                    }
-                    if known == !0 {
-                        V::copy_without(window, !letters, to.add(written));
-                        written += letters.count_ones() as usize;
-                        line_feeds += feeds.count_ones() as usize;
-                        read += 64;
-                        continue;
-                    }
-                    let before = known & !(known + 1);
-                    V::copy_without(window, !letters & before, to.add(written));
+                    let returns = if letters | feeds == !0 {
+                        0
+                    } else {
+                        V::equal(block, b'\r')
+                    };
+                    *masks = [letters, feeds, letters | feeds | returns];
+                }
+                for (block, [letters, feeds, known]) in masks.into_iter().enumerate() {
+                    let bytes = &*window.as_ptr().add(64 * block).cast();
+                    let before = known & !known.wrapping_add(1);
+                    V::copy_without(bytes, !letters & before, to.add(written));
                     written += (letters & before).count_ones() as usize;
                     line_feeds += (feeds & before).count_ones() as usize;
-                    read += known.trailing_ones() as usize;
-                    break;
-                }
-                // Gaps and spaces come in crowds, so stay with single bytes for a while.
-                for &byte in text[read..].iter().take(64) {
-                    let kind = squeezer.kinds[usize::from(byte)];
-                    if kind == Kind::Foreign {
+                    if known != !0 {
+                        // In FASTQ, qualities come next, and are not read here.
+                        prefetch(
+                            window
+                                .as_ptr()
+                                .wrapping_add(PREFETCH_DISTANCE + 64 * BLOCKS),
+                        );
+                        read += known.trailing_ones() as usize;
                         break 'text;
                     }
-                    to.add(written).write(byte);
-                    written += usize::from(kind == Kind::Letter);
-                    line_feeds += usize::from(byte == b'\n');
-                    read += 1;
+                    read += 64;
                 }
             }
             out.set_len(written);
         }
-        Squeezed {
+        *done = Squeezed {
             bytes: read,
             line_feeds,
+        };
+    }
+
+    /// Takes the first line of `rest`, or its start, or all up to a foreign byte in that.
+    fn one_line(&self, rest: &[u8], out: &mut Vec<u8>, done: &mut Squeezed) {
+        const MOST: usize = 512;
+        let rest = &rest[..rest.len().min(MOST)];
+        let mut line = memchr::memchr(b'\n', rest).map_or(rest, |end| &rest[..=end]);
+        let letters = line.trim_ascii_end();
+        if letters
+            .iter()
+            .fold(0, |kinds, &byte| kinds | self.kind(byte) as u8)
+            == Kind::Letter as u8
+        {
+            out.extend_from_slice(letters);
+        } else {
+            line = line
+                .split(|&byte| self.kind(byte) == Kind::Foreign)
+                .next()
+                .unwrap_or(line);
+            out.extend(line.iter().filter(|&&byte| self.kind(byte) == Kind::Letter));
         }
+        done.bytes += line.len();
+        done.line_feeds += usize::from(line.last() == Some(&b'\n'));
     }
 }

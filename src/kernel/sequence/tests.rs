@@ -47,7 +47,7 @@ fn squeezing_keeps_letters_up_to_the_first_foreign_byte() {
             b"\n",
             b"ACGTACGTACGT- \t\n",
         ][round % 5];
-        let mut text = random(&mut rng, letters, round % 401);
+        let mut text = random(&mut rng, letters, round % 801);
         if !text.is_empty() && rng.bool() {
             let place = rng.usize(..text.len());
             text[place] = rng.u8(..);
@@ -127,7 +127,7 @@ fn sliced_pieces_end_where_dynamic_programming_says() {
             )
         }));
         for simd in Simd::available() {
-            let mut sliced = Sliced::new(simd, indels);
+            let mut sliced = Sliced::new(simd, indels, letters.len() <= 8 && round % 2 == 0);
             pieces
                 .iter()
                 .for_each(|(classes, errors)| sliced.add(classes, *errors));
@@ -210,22 +210,28 @@ fn every_sampled_word_that_is_a_seed_is_found() {
 #[test]
 fn bit_vectors_give_the_distances_of_dynamic_programming() {
     let mut rng = Rng::with_seed(4);
-    for length in (1..=70).chain([127, 128, 129, 200]) {
+    for length in (1..=70).chain([127, 128, 129, 200, 700]) {
         let pattern = random(&mut rng, &[0, 1, 2], length);
         let text = [
             random(&mut rng, &[0, 1, 2, 3], 40),
             pattern.clone(),
-            random(&mut rng, &[0, 1], 90),
+            random(&mut rng, &[0, 3], length),
+            pattern[1..].to_vec(),
         ]
         .concat();
         let profile = Profile::new(4, pattern.iter().map(|&symbol| [usize::from(symbol)]));
         for start in [Start::Anywhere, Start::FirstSymbol] {
-            let found =
-                Vec::from_iter(profile.distances(start, text.iter().map(|&symbol| symbol.into())));
-            assert_eq!(
-                found,
-                edit_distances(length, text.len(), start, |a, b| pattern[a] == text[b])[1..]
-            );
+            let row = edit_distances(length, text.len(), start, |a, b| pattern[a] == text[b]);
+            for limit in [0, 3, 41, 70, 999] {
+                let (symbols, mut found) = (text.iter().map(|&symbol| symbol.into()), Vec::new());
+                profile.distances(start, limit, symbols, |distance| {
+                    found.push(distance.min(limit + 1))
+                });
+                assert_eq!(
+                    found,
+                    Vec::from_iter(row[1..].iter().map(|&distance| distance.min(limit + 1)))
+                );
+            }
         }
     }
 }

@@ -68,7 +68,7 @@ impl Crossing {
     pub fn mark(&self, symbols: &[u8], crossed: &mut [bool]) {
         // Threads are (state, the first place crossed), and kept in the order of that place.
         let mut threads = Vec::from_iter((1..self.states.len()).map(|state| (state, 0)));
-        let (mut moved, mut stack) = (Vec::new(), Vec::new());
+        let (mut moved, mut stack, mut marked) = (Vec::new(), Vec::new(), 0..0);
         let mut visited = vec![usize::MAX; self.states.len()];
         for place in 0..=symbols.len() {
             threads.push((self.start, place + 1));
@@ -83,7 +83,15 @@ impl Crossing {
                         (State::Letter(class, next), Some(symbol)) => {
                             moved.extend((class >> symbol & 1 == 1).then_some((*next, first)));
                         }
-                        _ => crossed[first.min(place)..place].fill(true),
+                        _ if first >= place => {}
+                        _ => {
+                            // A long run ends a match at every letter, and is marked only once.
+                            if !(marked.start..=marked.end).contains(&first) {
+                                marked = first..first;
+                            }
+                            crossed[marked.end..place].fill(true);
+                            marked.end = place;
+                        }
                     }
                 }
             }

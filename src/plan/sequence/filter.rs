@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::pieces::Model;
 use super::seeding::Scheme;
-use crate::kernel::sequence::seeds::Seeds;
+use crate::kernel::sequence::seeds::{Packing, Seeds};
 use crate::kernel::sequence::sliced::{Planes, Sliced};
 use crate::kernel::sequence::{Slots, slot};
 
@@ -76,7 +76,7 @@ impl Filter {
             lengths: Vec::new(),
             tables: Vec::new(),
             seeded: Vec::new(),
-            sliced: Sliced::new(model.simd, model.indels),
+            sliced: Sliced::new(model.simd, model.indels, model.packing == Packing::Bases),
             pieces: Vec::new(),
             density: 0.0,
         };
@@ -189,6 +189,13 @@ impl Filter {
             0
         };
         let Range { mut start, end } = candidate.window(slack, length + slack, text);
+        if end - start <= 16 && text[start..end].iter().all(|&byte| byte != terminator) {
+            // For dense hits of short words, calling memchr would cost more than the rest.
+            return (start + length <= end + slack)
+                .then_some(start..end)
+                .into_iter()
+                .for_each(visit);
+        }
         while start + length <= end + slack {
             let line = memchr::memchr(terminator, &text[start..end]).unwrap_or(end - start);
             if line + slack >= length {

@@ -130,11 +130,11 @@ impl Fixed {
         self.for_each_window(text, proposals, |word, strand, window| {
             let symbols = self.read(&text[window], strand, false);
             let (mut level, mut run) = (0, 0);
-            for distance in self.profiles[word][0].distances(Start::Anywhere, symbols) {
+            self.profiles[word][0].distances(Start::Anywhere, self.errors, symbols, |distance| {
                 run = if distance == level { run + 1 } else { 1 };
                 level = distance;
                 seen |= run >= length && (1..=self.errors).contains(&level);
-            }
+            });
         });
         seen
     }

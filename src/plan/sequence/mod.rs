@@ -27,7 +27,7 @@ use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::Slots;
 use crate::kernel::sequence::seeds::Packing;
 use crate::syntax::sequence::alphabet::{Alphabet, Class, Codes, Letters, OPPOSITE_SYMBOLS};
-use crate::syntax::sequence::{self as syntax, Notation};
+use crate::syntax::sequence::{self as syntax, Notation, Spelling};
 
 /// The most words that a motif with alternatives is spelled out as, and the most letters in them.
 const MAX_SPELLINGS: usize = 1024;
@@ -239,6 +239,18 @@ struct Parts {
 impl Parts {
     fn add(&mut self, pattern: u32, text: &str) -> Result<(), String> {
         let options = self.options;
+        if let Some(classes) = syntax::parse_word(text, options.notation, &self.letters)
+            && options.tolerance.check(classes.len()).is_ok()
+        {
+            self.words.add(
+                pattern,
+                &Spelling {
+                    classes,
+                    ..Spelling::default()
+                },
+            );
+            return Ok(());
+        }
         let motif = syntax::parse(text, options.notation, &self.letters)
             .map_err(|error| error.to_string())?;
         let refuse = |cause: &str| format!("{cause}\n    {text}");

@@ -96,7 +96,7 @@ impl Weighed<'_> {
     pub fn confirmation_cost(&self) -> f64 {
         let (length, errors) = (self.classes.len(), self.model.errors);
         let steps = match self.model.indels {
-            true => (length + 2 * errors) * (2 + 5 * length.div_ceil(64)),
+            true => (length + 2 * errors) * (4 + 8 * length.min(64 + 2 * errors).div_ceil(64)),
             false => 2 * length.min(8 + 2 * errors),
         };
         120.0 + steps as f64

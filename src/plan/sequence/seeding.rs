@@ -3,6 +3,8 @@
 //! A piece with errors becomes every word within that many errors of it. Longer pieces let the scan
 //! look at every few positions only, with a seed for each offset.
 
+use rustc_hash::FxHashMap;
+
 use super::pieces::{Model, Piece, Weighed};
 use crate::kernel::sequence::Slots;
 use crate::kernel::sequence::seeds::{Packing, Sampling, Seed, Seeds};
@@ -152,29 +154,34 @@ impl Scheme {
             found: Vec::new(),
         };
         let (mut seeds, mut covered) = (Vec::new(), Vec::new());
+        let (mut shape, mut codes_of) = (Vec::new(), Vec::new());
+        // Large sets have few shapes, and planning takes longer than the seeds do.
+        let mut plans = FxHashMap::<Vec<u8>, Option<Vec<Piece>>>::default();
+        let plan = |classes: &[Slots]| {
+            let pattern = model.weigh(classes);
+            let estimate = self.estimate(&pattern, &pattern.split(self.most_errors))?;
+            (self.takes_all || estimate.cost < NEGLIGIBLE || estimate.cost < pattern.sliced().0)
+                .then_some(estimate.stretches)
+        };
         probes.retain(|&probe| {
             let classes = classes_of(probe as usize);
-            let pattern = model.weigh(&classes);
-            let worthwhile = |estimate: &Estimate| {
-                self.takes_all || estimate.cost < NEGLIGIBLE || estimate.cost < pattern.sliced().0
-            };
-            let Some(estimate) = self
-                .estimate(&pattern, &pattern.split(self.most_errors))
-                .filter(worthwhile)
-            else {
+            codes_of.clear();
+            codes_of.extend(classes.iter().map(|&class| codes(model, class)));
+            shape.clear();
+            shape.extend(codes_of.iter().map(|codes| codes.count_ones() as u8));
+            if !plans.contains_key(&shape) {
+                plans.insert(shape.clone(), plan(&classes));
+            }
+            let Some(stretches) = &plans[&shape] else {
                 return true;
             };
-            for Piece { range, errors } in estimate.stretches {
-                let codes = Vec::from_iter(
-                    classes[range.clone()]
-                        .iter()
-                        .map(|&class| codes(model, class)),
-                );
+            for &Piece { ref range, errors } in stretches {
+                let codes = &codes_of[range.clone()];
                 for offset in 0..self.sampling.stride {
                     let place = (range.start + offset) as u32;
                     seeds.extend(
                         words
-                            .at(&codes, offset, errors)
+                            .at(codes, offset, errors)
                             .iter()
                             .map(|&word| Seed::new(word, probe, place)),
                     );
@@ -230,12 +237,7 @@ fn every_code(packing: Packing) -> u32 {
 
 /// The set of the codes that the letters of `class` are packed to.
 fn codes(model: &Model, class: Slots) -> u32 {
-    let (mut left, mut codes) = (class & !model.wild, 0);
-    while left != 0 {
-        codes |= 1 << model.packing.code(left.trailing_zeros() as u8);
-        left &= left - 1;
-    }
-    codes
+    model.packing.codes(class & !model.wild)
 }
 
 /// Spells out the words that a piece may turn into.
@@ -253,8 +255,10 @@ impl Words<'_> {
         for start in offset.saturating_sub(drift)..=offset + drift {
             self.extend(0, 0, &codes[start..], errors - start.abs_diff(offset));
         }
-        self.found.sort_unstable();
-        self.found.dedup();
+        if errors > 0 {
+            self.found.sort_unstable();
+            self.found.dedup();
+        }
         &self.found
     }
 

@@ -32,6 +32,8 @@ use crate::syntax::sequence::alphabet::FOREIGN;
 const CHUNK_SIZE: usize = 256 << 10;
 /// Chunks shrink so that their hits, formatted and waiting for their turn, take a few megabytes.
 const HITS_PER_CHUNK: f64 = 32_768.0;
+/// Mapped pages are given back in steps of this size, which the workers then share the cost of.
+const RELEASE_STEP: usize = 8 << 20;
 
 /// An input to be searched.
 pub struct Source<'r> {
@@ -89,6 +91,15 @@ impl Origin<'_> {
             line: lines.map(|lines| skipped + lines + 1),
             record,
             cause,
+        }
+    }
+
+    /// Gives back the mapped pages that lie well behind `chunk`, if it starts a new step.
+    fn release(&self, chunk: Range<usize>) {
+        let [from, to] = [chunk.start, chunk.end]
+            .map(|place| (place / RELEASE_STEP).saturating_sub(1) * RELEASE_STEP);
+        if let Some(slice) = self.slice.filter(|_| from < to) {
+            slice.release(from..to);
         }
     }
 
@@ -211,11 +222,13 @@ impl<'m> Search<'m> {
             behind.map_or(Next::End, |feed| feed.next(wait))
         };
         let work = |worker: &mut Worker, job: Job<'a>| {
-            let (origin, end) = (job.origin, job.chunk.offset + job.chunk.bytes.len());
+            let (origin, start) = (job.origin, job.chunk.offset);
+            let end = start + job.chunk.bytes.len();
             (self.progress)(job.chunk.bytes.len() as u64, origin.slice.is_some());
             let (searched, failure) = worker.search(job)?;
             records[origin.side].fetch_add(searched.whole_records, Relaxed);
             let result = collect(searched);
+            origin.release(start..end);
             Some(match origin.verify(end) {
                 Ok(()) => (Some(result), failure),
                 Err(failure) => (None, Some(failure)),

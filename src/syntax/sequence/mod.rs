@@ -51,15 +51,26 @@ impl fmt::Display for Error {
     }
 }
 
+/// The classes of a motif that is letters alone, as those of large sets are. It needs no tree.
+pub fn parse_word(pattern: &str, notation: Notation, letters: &Letters) -> Option<Vec<Class>> {
+    let class = |byte: u8| {
+        letters
+            .class(byte.into())
+            .filter(|_| byte.is_ascii_alphabetic())
+            .unwrap_or(0)
+    };
+    let classes = Vec::from_iter(pattern.bytes().map(class));
+    (notation != Notation::Prosite && !classes.is_empty() && !classes.contains(&0))
+        .then_some(classes)
+}
+
 /// Parses one motif.
 pub fn parse(pattern: &str, notation: Notation, letters: &Letters) -> Result<Motif, Error> {
     let source = Source { pattern, letters };
     let motif = match notation {
         Notation::Prosite => prosite::parse(source)?,
-        Notation::Regex if !pattern.bytes().all(|byte| byte.is_ascii_alphabetic()) => {
-            regex::parse(source)?
-        }
-        _ => {
+        Notation::Regex => regex::parse(source)?,
+        Notation::Plain => {
             let class = |(place, letter)| source.class(letter, place).map(Motif::Class);
             Motif::Concat(
                 pattern

@@ -15,6 +15,8 @@ pub trait Vector {
     /// 32 bytes to look up.
     type Table: Copy;
     const LANES: usize;
+    /// Whether [`Vector::look_up`] beats a plain loop.
+    const LOOKS_UP_FAST: bool = true;
 
     unsafe fn ones() -> Self::Words;
     /// `from` must hold [`Vector::LANES`] words.
@@ -124,6 +126,7 @@ impl Vector for Portable {
     type Block = [u8; 64];
     type Table = [u8; 32];
     const LANES: usize = 2;
+    const LOOKS_UP_FAST: bool = false;
 
     operations! {
         fn ones() -> [u64; 2] { [!0; 2] }

@@ -121,10 +121,14 @@ impl Keyword {
             let nearest = match options.tolerance {
                 Tolerance::Edits(limit @ 1..) => {
                     let text = read(start..window.end.min(start + self.length() + limit));
-                    let ends = forwards
-                        .distances(Start::FirstSymbol, text)
-                        .zip(start + 1..);
-                    ends.filter(|&(_, end)| is_bound(end, end)).min()
+                    let (mut end, mut nearest) = (start, None);
+                    forwards.distances(Start::FirstSymbol, limit, text, |distance| {
+                        end += 1;
+                        if nearest.is_none_or(|(least, _)| distance < least) && is_bound(end, end) {
+                            nearest = Some((distance, end));
+                        }
+                    });
+                    nearest
                 }
                 _ => Some(start + self.length())
                     .filter(|&end| end <= window.end && is_bound(end, end))
