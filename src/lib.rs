@@ -6,6 +6,9 @@ mod automata;
 pub mod cli;
 #[allow(unsafe_code)]
 mod input;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 #[allow(unsafe_code)]
 mod kernel;
 mod plan;

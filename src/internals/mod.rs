@@ -1,0 +1,3 @@
+//! Entry points for the benchmarks and fuzz targets. Not a stable API.
+
+pub mod sequence;
