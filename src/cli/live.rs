@@ -132,10 +132,17 @@ pub fn run_online(flags: &Flags, given: &Given) -> Result<Status, Failure> {
 }
 
 impl InputSearch for OnlineSearch {
-    const FOUND: &str = "matches";
+    fn found(&self) -> &'static str {
+        "matches"
+    }
 
-    fn engine(&self) -> &dyn Engine {
-        &self.matcher
+    fn pattern_names(&self) -> impl Iterator<Item = &[u8]> {
+        let engine = &self.matcher;
+        (0..engine.pattern_count()).map(|pattern| engine.pattern_name(pattern))
+    }
+
+    fn describe(&self) -> String {
+        self.matcher.describe()
     }
 
     fn mode(&self) -> Mode {

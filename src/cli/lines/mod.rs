@@ -93,10 +93,17 @@ pub fn save(flags: &Flags, given: &Given, purpose: Purpose) -> Result<Status, Fa
 }
 
 impl InputSearch for Search {
-    const FOUND: &str = "selected lines";
+    fn found(&self) -> &'static str {
+        "selected lines"
+    }
 
-    fn engine(&self) -> &dyn Engine {
-        &*self.scan.query.engine
+    fn pattern_names(&self) -> impl Iterator<Item = &[u8]> {
+        let engine = &self.scan.query.engine;
+        (0..engine.pattern_count()).map(|pattern| engine.pattern_name(pattern))
+    }
+
+    fn describe(&self) -> String {
+        self.scan.query.engine.describe()
     }
 
     fn mode(&self) -> Mode {

@@ -1,6 +1,6 @@
 //! Runs a search over the command's inputs, from opening the first to the totals and the status.
 //!
-//! Line search and the online detector differ only in what they do with one opened input.
+//! Line search, sequence search and the online detector differ only in what they do with one opened input.
 
 mod files;
 mod tail;
@@ -22,7 +22,6 @@ use crate::report::lines::{Mode, Name, Outcome};
 use crate::report::output::Output;
 use crate::report::stdout::WriteError;
 use crate::report::tally;
-use crate::scan::lines::Engine;
 use files::Files;
 
 /// Files of less than this in all are searched on the calling thread.
@@ -34,9 +33,13 @@ pub type Tick = Box<dyn Fn(u64, bool) + Send + Sync>;
 /// What is done with each input.
 pub trait InputSearch: Sync {
     /// What `--stats` calls the things that are found.
-    const FOUND: &str;
+    fn found(&self) -> &'static str;
 
-    fn engine(&self) -> &dyn Engine;
+    /// Each pattern's name, or else its text.
+    fn pattern_names(&self) -> impl Iterator<Item = &[u8]>;
+
+    /// The engine and its size, in words.
+    fn describe(&self) -> String;
 
     fn mode(&self) -> Mode;
 
@@ -128,32 +131,35 @@ pub fn run<S: InputSearch>(
 }
 
 /// Writes what follows the results of all inputs, for a run that began at `started`.
-fn write_totals(
+pub fn write_totals(
     search: &impl InputSearch,
     outcome: &Outcome,
     started: Instant,
     output: &mut impl Output,
 ) -> Result<(), WriteError> {
-    let engine = search.engine();
     match search.mode() {
         Mode::Json => output.write(&outcome.stats.summary(started.elapsed())),
         Mode::Tally if !outcome.is_partial => {
-            let names = (0..engine.pattern_count()).map(|pattern| engine.pattern_name(pattern));
-            output.write(&tally::format(names, &outcome.tally))
+            output.write(&tally::format(search.pattern_names(), &outcome.tally))
         }
         _ => Ok(()),
     }
 }
 
 /// Prints `--stats` for a run that began at `started` and has searched since `compiled`.
-fn print_stats<S: InputSearch>(search: &S, outcome: &Outcome, started: Instant, compiled: Instant) {
+pub fn print_stats<S: InputSearch>(
+    search: &S,
+    outcome: &Outcome,
+    started: Instant,
+    compiled: Instant,
+) {
     let figures = Figures {
         files: outcome.stats.searches,
         bytes: outcome.stats.bytes_searched,
-        found: (S::FOUND, outcome.stats.matched_lines),
+        found: (search.found(), outcome.stats.matched_lines),
         compile_time: compiled - started,
         search_time: compiled.elapsed(),
-        engine: &search.engine().describe(),
+        engine: &search.describe(),
     };
     figures.print();
 }

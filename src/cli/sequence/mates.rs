@@ -1,15 +1,76 @@
-//! The outputs of `--paired`, one for each mate.
+//! `--paired`: two inputs that are read in step, and an output for each.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use crate::cli::messages::Failure;
+use super::run::SequenceSearch;
+use crate::cli::flags::Flags;
+use crate::cli::messages::{Errors, Failure, Status};
+use crate::cli::operands::stdin_name;
+use crate::cli::search::{print_stats, total_len, write_totals};
+use crate::cli::terminal::Terminal;
+use crate::input::{self, Input};
+use crate::report::lines::Name;
 use crate::report::stdout::Stdout;
+use crate::scan::sequence::Source;
+
+/// Runs the search that `prepare` makes, given the inputs' size if that is known.
+pub fn search<'a>(
+    flags: &Flags,
+    prepare: impl FnOnce(Option<u64>) -> Result<SequenceSearch<'a>, Failure>,
+) -> Result<Status, Failure> {
+    let (started, paths, threads) = (Instant::now(), flags.paths(), flags.general.threads());
+    let (search, compiled) = (prepare(total_len(&paths))?, Instant::now());
+    let options = input::Options {
+        threads,
+        ..flags.reading.input_options()
+    };
+    let (errors, mut sources) = (Errors::new(flags.general.no_messages), Vec::new());
+    for path in &paths {
+        let (name, opened) = match path == Path::new("-") {
+            true => (stdin_name(flags), Input::stdin(&options)),
+            false => (path.as_os_str(), Input::open(path, &options)),
+        };
+        match opened {
+            Ok(Input { content, .. }) => sources.push(Source {
+                name: name.as_encoded_bytes().into(),
+                content,
+                range: 0..usize::MAX,
+            }),
+            Err(error) => {
+                errors.unreadable(name.display(), &error);
+                return Ok(Status::Error);
+            }
+        }
+    }
+    let mut files = match (&flags.sequence.out1, &flags.sequence.out2) {
+        (Some(first), Some(second)) => MateFile::create_both([first, second], &paths)?,
+        _ => Vec::new(),
+    };
+    let (outcome, fault) = search.search(&mut sources, threads, false, |side, bytes| {
+        files[side].write(bytes)
+    })?;
+    files.iter_mut().try_for_each(MateFile::finish)?;
+
+    let mut terminal = Terminal::new(&errors, None);
+    let name = Name {
+        path: &sources[0].name,
+        is_shown: flags.prefix.with_filename,
+    };
+    search.conclude(name, &outcome, fault, &mut terminal)?;
+    write_totals(&search, &outcome, started, &mut terminal)?;
+    terminal.finish()?;
+    if flags.general.stats {
+        print_stats(&search, &outcome, started, compiled);
+    }
+    Ok(errors.status(outcome.found(), flags.summary.quiet))
+}
 
 enum Target {
     Stdout,
@@ -18,14 +79,14 @@ enum Target {
 }
 
 /// Where one mate of each selected pair is written.
-pub struct MateFile {
+struct MateFile {
     path: PathBuf,
     target: Target,
 }
 
 impl MateFile {
     /// Creates a file for each mate, unless that would destroy one of `inputs`.
-    pub fn create_both(paths: [&Path; 2], inputs: &[PathBuf]) -> Result<Vec<MateFile>, Failure> {
+    fn create_both(paths: [&Path; 2], inputs: &[PathBuf]) -> Result<Vec<MateFile>, Failure> {
         let identity = |path: &Path| {
             let metadata = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
             Some((metadata.dev(), metadata.ino()))
@@ -81,7 +142,7 @@ impl MateFile {
         })
     }
 
-    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Failure> {
         let written = match &mut self.target {
             Target::Stdout => return Ok(Stdout::print(bytes)?),
             Target::File(file) => file.write_all(bytes),
@@ -90,7 +151,7 @@ impl MateFile {
         self.blame(written)
     }
 
-    pub fn finish(&mut self) -> Result<(), Failure> {
+    fn finish(&mut self) -> Result<(), Failure> {
         let Target::Gzip(encoder) = &mut self.target else {
             return Ok(());
         };

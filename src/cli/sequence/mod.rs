@@ -7,30 +7,22 @@ mod mates;
 mod patterns;
 mod run;
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
-
 use flags::SequenceFlags;
 use patterns::Patterns;
-use run::{Mode, Run};
+use run::SequenceSearch;
 
 use super::flags::{Flags, Given};
-use super::messages::{Errors, Failure, Status};
-use super::progress::Progress;
-use super::stats::Figures;
-use super::terminal::Terminal;
+use super::messages::{Failure, Status};
 use crate::kernel::cpu::Simd;
 use crate::plan::sequence::{Motifs, Options, Tolerance};
-use crate::report::output::Output;
-use crate::report::tally;
-use crate::scan::sequence::Search;
+use crate::report::lines::Mode;
 use crate::syntax::sequence::Notation;
 use crate::syntax::sequence::alphabet::{Alphabet, Codes};
 
 /// What a pipe or a tree is taken to hold, when compile time is weighed against search time.
 const UNKNOWN_INPUT: u64 = 1 << 30;
 
-/// Case is always ignored, and output is always written at once.
+/// Case is always ignored, so `-i` is granted.
 const HONOURED: &[&str] = &[
     "--regexp",
     "--file",
@@ -118,7 +110,7 @@ fn check(mode: &str, flags: &Flags, given: &Given) -> Result<(), Failure> {
         given.refuse(flag, others, reason)?;
     }
     let (sequence, summary) = (&flags.sequence, &flags.summary);
-    let prints_records = sequence.records && Mode::of(flags) == Mode::Print;
+    let prints_records = sequence.records && super::lines::mode(flags) == Mode::Text;
     let refusal = if sequence.strand.is_some() && !sequence.dna {
         "--strand needs --dna: a protein has one strand"
     } else if flags.matching.invert_match && !sequence.records {
@@ -168,54 +160,14 @@ fn options(flags: &Flags, input_len: Option<u64>) -> Options {
 }
 
 fn search(flags: &Flags, given: &Given) -> Result<Status, Failure> {
-    let (started, paths) = (Instant::now(), flags.paths());
-    let input_len = super::search::total_len(&paths);
-    let patterns = Patterns::gather(flags, given)?;
-    let motifs = Motifs::new(patterns.texts(), options(flags, input_len))
-        .map_err(|error| patterns.blame(&error))?;
-    let compiled = Instant::now();
-
-    let reads_stdin = paths.is_empty() || paths.iter().any(|path| path.as_os_str() == "-");
-    let progress = Progress::new(
-        input_len.filter(|_| flags.reading.byte_range.is_none()),
-        reads_stdin,
-    );
-    let bytes = AtomicU64::new(0);
-    let advance = |length: u64, is_stored: bool| {
-        bytes.fetch_add(length, Relaxed);
-        progress
-            .iter()
-            .for_each(|progress| progress.advance(length, is_stored));
+    let prepare = |input_len| {
+        let patterns = Patterns::gather(flags, given)?;
+        let motifs = Motifs::new(patterns.texts(), options(flags, input_len))
+            .map_err(|error| patterns.blame(&error))?;
+        Ok(SequenceSearch::new(flags, patterns, motifs))
     };
-    let errors = Errors::new(flags.general.no_messages);
-    let run = Run::new(flags, &patterns, Search::new(&motifs, &advance));
-    let searched = run.search_all(given, Terminal::new(&errors, progress.as_ref()));
-    progress.iter().for_each(Progress::clear);
-    let (totals, mut terminal) = searched?;
-    if Mode::of(flags) == Mode::Tally {
-        terminal.write(&tally::format(
-            patterns.names().map(str::as_bytes),
-            &totals.selected.by_pattern,
-        ))?;
+    match flags.sequence.paired {
+        true => mates::search(flags, prepare),
+        false => super::search::run(flags, given, prepare),
     }
-    terminal.finish()?;
-    if flags.general.stats {
-        let figures = Figures {
-            files: totals.files,
-            bytes: bytes.load(Relaxed),
-            found: (
-                if flags.sequence.records {
-                    "selected records"
-                } else {
-                    "hits"
-                },
-                totals.selected.count,
-            ),
-            compile_time: compiled - started,
-            search_time: compiled.elapsed(),
-            engine: &motifs.to_string(),
-        };
-        figures.print();
-    }
-    Ok(errors.status(totals.selected.count > 0, flags.summary.quiet))
 }

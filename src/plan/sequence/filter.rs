@@ -95,6 +95,10 @@ impl Filter {
             filter.tables.push(table);
             filter.seeded.extend(covered);
         }
+        if model.wild != 0 {
+            // Every probe hits everywhere in a run of N. Such runs are rare, but fill whole chunks.
+            filter.density += count as f64 / 16.0;
+        }
         for probe in left {
             let classes = classes_of(probe as usize);
             let pattern = model.weigh(&classes);

@@ -172,8 +172,9 @@ impl<'a, 'r> Feed<'a, 'r> {
     }
 }
 
-/// Is told the length of each chunk, and whether it counts bytes of a mapped file.
-pub type Progress<'p> = &'p (dyn Fn(u64, bool) + Sync);
+/// Is told the length of each chunk, and whether it counts bytes of a mapped file. It says
+/// whether the search is to go on.
+pub type Progress<'p> = &'p (dyn Fn(u64, bool) -> bool + Sync);
 
 /// Motifs, and how to spread their search over threads.
 pub struct Search<'m> {
@@ -224,7 +225,12 @@ impl<'m> Search<'m> {
         let work = |worker: &mut Worker, job: Job<'a>| {
             let (origin, start) = (job.origin, job.chunk.offset);
             let end = start + job.chunk.bytes.len();
-            (self.progress)(job.chunk.bytes.len() as u64, origin.slice.is_some());
+            if !(self.progress)((end - start) as u64, origin.slice.is_some()) {
+                return Some((
+                    None,
+                    Some(origin.failure(None, None, io::ErrorKind::Interrupted.into())),
+                ));
+            }
             let (searched, failure) = worker.search(job)?;
             records[origin.side].fetch_add(searched.whole_records, Relaxed);
             let result = collect(searched);

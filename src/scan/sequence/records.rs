@@ -38,17 +38,10 @@ pub struct Selected {
 }
 
 impl Selected {
-    pub fn count_pattern(&mut self, pattern: usize, times: u64) {
+    pub fn count_pattern(&mut self, pattern: usize) {
         self.by_pattern
             .resize(self.by_pattern.len().max(pattern + 1), 0);
-        self.by_pattern[pattern] += times;
-    }
-
-    pub fn add(&mut self, other: &Selected) {
-        self.count += other.count;
-        for (pattern, &times) in other.by_pattern.iter().enumerate() {
-            self.count_pattern(pattern, times);
-        }
+        self.by_pattern[pattern] += 1;
     }
 }
 
@@ -330,7 +323,7 @@ impl<'a, B, W: FnMut(usize, &[u8]) -> ControlFlow<B>> Selector<'a, '_, W> {
         self.patterns.dedup();
         self.patterns
             .drain(..)
-            .for_each(|pattern| self.selected.count_pattern(pattern as usize, 1));
+            .for_each(|pattern| self.selected.count_pattern(pattern as usize));
     }
 }
 

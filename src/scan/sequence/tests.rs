@@ -35,7 +35,7 @@ impl Way {
     fn search(self, motifs: &Motifs) -> Search<'_> {
         Search {
             chunk_size: self.chunk_size,
-            ..Search::new(motifs, &|_, _| ())
+            ..Search::new(motifs, &|_, _| true)
         }
     }
 

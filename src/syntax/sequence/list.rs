@@ -11,8 +11,12 @@ pub struct Entry {
 
 /// The motifs of a file, whose kind is told by its content.
 pub fn parse(text: &str) -> Vec<Entry> {
-    let lines = (text.lines().map(str::trim).zip(1..))
-        .filter(|(line, _)| !line.is_empty() && !line.starts_with(['#', ';']));
+    let lines = (text
+        .lines()
+        .flat_map(|line| line.split('\r'))
+        .map(str::trim)
+        .zip(1..))
+    .filter(|(line, _)| !line.is_empty() && !line.starts_with(['#', ';']));
     match lines.clone().next() {
         Some((first, _)) if first.starts_with('>') => fasta(lines),
         Some((first, _)) if first.starts_with("ID   ") || first.starts_with("CC   ") => {

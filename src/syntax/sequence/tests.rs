@@ -180,7 +180,7 @@ fn pattern_files_are_told_apart_by_content() {
         line,
     };
     assert_eq!(
-        list::parse("ACG \r\n\n# note\nTT"),
+        list::parse("ACG \r\n\n# note\rTT"),
         [entry(None, "ACG", 1), entry(None, "TT", 4)]
     );
     assert_eq!(
