@@ -153,7 +153,7 @@ impl Blocks {
             return false;
         }
         if batch.blocks == BATCH_BLOCKS {
-            self.pool.start();
+            self.pool.start(1);
         }
         self.underway
             .push_back(self.pool.submit(move || batch.decode()));

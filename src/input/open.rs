@@ -2,11 +2,12 @@
 
 use std::fs::{File, Metadata};
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
-use std::os::fd::AsFd;
-use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::Path;
 
 use rustix::buffer::spare_capacity;
+use rustix::fs::{Mode, OFlags};
 use rustix::io::{Errno, retry_on_intr};
 
 use super::compression::{LONGEST_SIGNATURE, SIGNATURES, Signature, Sniff, sniff};
@@ -55,14 +56,29 @@ pub fn seek_stdin(position: u64) -> io::Result<()> {
 impl Input<'static> {
     /// Opens a file of any kind. A directory fails with [`io::ErrorKind::IsADirectory`].
     pub fn open(path: &Path, options: &Options) -> io::Result<Self> {
+        Self::open_at(rustix::fs::CWD, path, options)
+    }
+
+    pub(super) fn open_at(
+        directory: BorrowedFd<'_>,
+        path: &Path,
+        options: &Options,
+    ) -> io::Result<Self> {
+        let mut flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NOCTTY;
         // Opening a named pipe waits for a writer, and no `Stop` could end that. On Linux, `poll`
         // can do the waiting.
-        let polls = cfg!(target_os = "linux") && options.stop.is_some();
-        let file = File::options()
-            .read(true)
-            .custom_flags(if polls { libc::O_NONBLOCK } else { 0 })
-            .open(path)?;
-        Self::from_file(file, false, options)
+        flags.set(
+            OFlags::NONBLOCK,
+            cfg!(target_os = "linux") && options.stop.is_some(),
+        );
+        let open =
+            |flags| retry_on_intr(|| rustix::fs::openat(directory, path, flags, Mode::empty()));
+        let file = match open(flags) {
+            // A file server holds a lease on it, and must be waited for.
+            Err(Errno::WOULDBLOCK) => open(flags - OFlags::NONBLOCK),
+            result => result,
+        };
+        Self::from_file(file?.into(), false, options)
     }
 
     /// Opens standard input. A file is searched from its current offset, and left at its end.

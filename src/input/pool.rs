@@ -33,14 +33,15 @@ impl Pool {
         }
     }
 
-    pub fn start(&mut self) {
+    /// Starts a helper for every `share` of the threads.
+    pub fn start(&mut self, share: usize) {
         let threads = match self.threads.take() {
             None => return,
             Some(0) => thread::available_parallelism().map_or(1, NonZero::get),
             Some(threads) => threads,
         };
-        self.size = threads;
-        for _ in 1..threads {
+        self.size = threads.min(1 + threads / share);
+        for _ in 1..self.size {
             let queue = self.queue.clone();
             // Where the system grants no thread, `wait` does the work.
             let _ = thread::Builder::new().spawn(move || queue.into_iter().for_each(|job| job()));

@@ -3,10 +3,14 @@
 use std::fs::File;
 use std::io;
 use std::ops::{Deref, Range};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use memmap2::{Mmap, MmapOptions};
 
 use super::guard::Guard;
+
+/// Mapped pages are given back in steps of this size, since each step interrupts all threads.
+const RELEASE_STEP: usize = 8 << 20;
 
 /// The whole text of a file; it dereferences to bytes.
 pub struct Slice {
@@ -25,6 +29,8 @@ struct Mapping {
     guard: Guard,
     map: Mmap,
     file: File,
+    /// The text before this offset was given back.
+    released: AtomicUsize,
 }
 
 impl Slice {
@@ -43,7 +49,12 @@ impl Slice {
         let Some(guard) = (unsafe { Guard::new(&map) }) else {
             return Err(file);
         };
-        let storage = Storage::Mapped(Mapping { guard, map, file });
+        let storage = Storage::Mapped(Mapping {
+            guard,
+            map,
+            file,
+            released: AtomicUsize::new(0),
+        });
         Ok(Self { storage, skipped })
     }
 
@@ -72,20 +83,16 @@ impl Slice {
         ))
     }
 
-    /// Maps the pages of `range` in one system call, ahead of the faults that reading would take.
-    pub fn populate(&self, range: Range<usize>) {
-        #[cfg(target_os = "linux")]
-        if let Storage::Mapped(Mapping { map, .. }) = &self.storage {
-            let advice = memmap2::Advice::PopulateRead;
-            // Only advice: older kernels refuse it.
-            let _ = map.advise_range(advice, self.skipped + range.start, self[range].len());
+    /// Says that the bytes before `end` are done with, and releases them now and then.
+    pub fn release_before(&self, end: usize) {
+        if let Storage::Mapped(Mapping { released, .. }) = &self.storage
+            && end >= released.load(Relaxed) + RELEASE_STEP
+        {
+            self.release(released.swap(end, Relaxed).min(end)..end);
         }
-        #[cfg(not(target_os = "linux"))]
-        let _ = range;
     }
 
-    /// Unmaps the pages of `range`, so that resident memory stays small and the cost of unmapping
-    /// is spread over the workers. The bytes remain readable.
+    /// Unmaps the pages of `range`, so that resident memory stays small. The bytes remain readable.
     pub fn release(&self, range: Range<usize>) {
         if let Storage::Mapped(Mapping { map, .. }) = &self.storage {
             let (start, len) = (self.skipped + range.start, self[range].len());

@@ -10,7 +10,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::InputSearch;
-use crate::input::tree::{Entry, Walk};
+use crate::input::tree::{Entry, Opener, Walk};
 use crate::input::{self, Content, FileId, Input, Origin, Slice, Stop, seek_stdin};
 use crate::report::lines::{Mode, Name, Outcome};
 use crate::report::output::{Note, Output, Turn, Turns};
@@ -54,11 +54,11 @@ impl<S: InputSearch> Files<'_, S> {
             let entries = Vec::from_iter(walk.by_ref().take(len));
             (!entries.is_empty()).then_some((number, entries))
         });
-        let work = |_: &mut (), (number, entries): (usize, Vec<Entry>)| {
+        let work = |opener: &mut Opener, (number, entries): (usize, Vec<Entry>)| {
             let (mut turn, mut outcome) = (turns.turn(number), Outcome::default());
             for entry in entries {
                 if !self.is_over(&outcome) && !turn.is_abandoned() {
-                    outcome += self.search_entry(entry, &mut turn)?;
+                    outcome += self.search_entry(entry, opener, &mut turn)?;
                 }
             }
             Ok((turn, outcome))
@@ -67,7 +67,7 @@ impl<S: InputSearch> Files<'_, S> {
         let flow = pipeline::run(
             self.threads,
             pipeline::each(jobs),
-            || (),
+            Opener::default,
             work,
             |done| {
                 let result = done.and_then(|(turn, outcome)| {
@@ -92,6 +92,7 @@ impl<S: InputSearch> Files<'_, S> {
     fn search_entry<O: Output>(
         &self,
         entry: Entry,
+        opener: &mut Opener,
         turn: &mut Turn<'_, O>,
     ) -> Result<Outcome, WriteError> {
         let (path, is_in_tree) = match entry {
@@ -122,7 +123,7 @@ impl<S: InputSearch> Files<'_, S> {
         if turn.is_abandoned() || self.options.stop.as_ref().is_some_and(Stop::is_raised) {
             return Ok(Outcome::never_begun(path.is_some()));
         }
-        let input = match self.open(path) {
+        let input = match self.open(path, opener) {
             Ok(input) => input,
             // grep goes on to count a directory's lines: none.
             Err(error) if error.kind() == io::ErrorKind::IsADirectory => {
@@ -151,9 +152,9 @@ impl<S: InputSearch> Files<'_, S> {
         Ok(outcome)
     }
 
-    fn open(&self, path: Option<&Path>) -> io::Result<Input<'static>> {
+    fn open(&self, path: Option<&Path>, opener: &mut Opener) -> io::Result<Input<'static>> {
         let input = match path {
-            Some(path) => Input::open(path, &self.options)?,
+            Some(path) => opener.open(path, &self.options)?,
             None => Input::stdin(&self.options)?,
         };
         self.unless_output(input)

@@ -18,11 +18,10 @@ fn slice_of(file: &NamedTempFile) -> Slice {
 
 #[test]
 fn small_and_large_files_are_slices_without_their_byte_order_mark() {
-    for len in [0, 100, LARGE] {
-        let text = sample(len);
+    for len in [0, 100, 9 * LARGE] {
+        let text = sample(len.min(1000)).repeat(len.div_ceil(1000));
         let slice = slice_of(&file_with(&[b"\xef\xbb\xbf", &text[..]].concat()));
-        slice.populate(0..len);
-        slice.release(len / 2..len);
+        slice.release_before(len);
         assert!(*slice == *text && slice.verify(len).is_ok());
     }
 }

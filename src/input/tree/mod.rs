@@ -9,6 +9,7 @@
 
 mod filter;
 mod listing;
+mod opener;
 #[cfg(test)]
 mod tests;
 
@@ -23,6 +24,7 @@ use super::FileId;
 use super::pool::{Pending, Pool};
 pub use filter::NameFilter;
 use listing::{Kind, Listing, list, on_disk};
+pub use opener::Opener;
 
 /// What is done with an operand that is a directory (`-d`).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -88,6 +90,9 @@ pub enum Entry {
 
 /// Threads start after this many directories; listing them takes as long as starting a few.
 const DIRECTORIES_BEFORE_THREADS: usize = 32;
+/// Listing was about an eighth of the work on a cached tree of C headers, so a few workers can do
+/// it between files; beyond that they would queue for the walk.
+const WORKERS_FOR_A_LISTER: usize = 4;
 /// Subdirectories of each open directory that are listed ahead.
 const LISTED_AHEAD: usize = 16;
 
@@ -188,7 +193,7 @@ impl Walk {
         }
         self.directories_seen += 1;
         if self.directories_seen == DIRECTORIES_BEFORE_THREADS {
-            self.pool.start();
+            self.pool.start(WORKERS_FOR_A_LISTER);
         }
         self.levels.push(Level {
             id: listing.id,

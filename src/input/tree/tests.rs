@@ -46,7 +46,7 @@ fn the_order_is_the_same_on_any_number_of_threads() {
     files.extend((0..7).map(|n| format!("{n}/2-file")));
     let root = tree(&files);
     files.sort_by(|left, right| Path::new(left).cmp(Path::new(right)));
-    for threads in [1, 2, 5] {
+    for threads in [1, 4, 16] {
         assert_eq!(
             walk(
                 &root,
@@ -158,4 +158,22 @@ fn ignore_files_apply_only_on_request_and_never_to_operands() {
         walk(&root, &["sub", "sub/a.log"], options),
         "sub/.ignore sub/keep.log sub/a.log"
     );
+}
+
+#[test]
+fn an_opener_finds_each_file_in_its_own_directory() {
+    let names = ["a/1", "a/2", "a/3", "b/1", "b/2", "a/1"];
+    let (root, mut opener) = (tree(&names), Opener::default());
+    for name in names {
+        let path = root.path().join(name);
+        let input = opener.open(&path, &Default::default()).unwrap();
+        assert_eq!(
+            input.origin.file,
+            Some(FileId::of(&path.metadata().unwrap()))
+        );
+    }
+    let error = opener
+        .open(&root.path().join("a/"), &Default::default())
+        .err();
+    assert_eq!(error.unwrap().kind(), io::ErrorKind::IsADirectory);
 }

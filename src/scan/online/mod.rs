@@ -130,6 +130,7 @@ impl Detector<'_> {
                 guess
                     .into_iter()
                     .for_each(|guess| outputs.give_back(guess.output));
+                slice.inspect(|slice| slice.release_before(truth.stream.offset() as usize));
                 (self.progress)(chunk.text().len() as u64);
                 chunk.recycle(&buffers);
                 Continue(())

@@ -1,0 +1,43 @@
+//! Opens the files of a tree without having the kernel resolve their directory each time.
+//!
+//! That took an eighth off the system calls for a tree of C headers, which is a shallow one.
+
+use std::ffi::OsStr;
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use rustix::fs::{Mode, OFlags};
+
+use crate::input::{Input, Options};
+
+/// Remembers the directory of the last file. Each worker keeps its own.
+#[derive(Default)]
+pub struct Opener {
+    /// With its last slash.
+    parent: Vec<u8>,
+    directory: Option<OwnedFd>,
+}
+
+impl Opener {
+    /// Like [`Input::open`].
+    pub fn open(&mut self, path: &Path, options: &Options) -> io::Result<Input<'static>> {
+        let bytes = path.as_os_str().as_bytes();
+        let (parent, name) = bytes.split_at(memchr::memrchr(b'/', bytes).map_or(0, |at| at + 1));
+        if parent != self.parent {
+            // A directory is opened only for its second file, since it may have no other.
+            parent.clone_into(&mut self.parent);
+            self.directory = None;
+        } else if self.directory.is_none() && !parent.is_empty() {
+            let flags = OFlags::DIRECTORY | OFlags::CLOEXEC;
+            self.directory = rustix::fs::open(parent, flags, Mode::empty()).ok();
+        }
+        match &self.directory {
+            Some(directory) if !name.is_empty() => {
+                Input::open_at(directory.as_fd(), OsStr::from_bytes(name).as_ref(), options)
+            }
+            _ => Input::open(path, options),
+        }
+    }
+}
