@@ -53,6 +53,8 @@ impl Progress {
             let bar = bar
                 .with_position(done)
                 .with_finish(ProgressFinish::AndClear);
+            // What was done before the bar appeared must not count towards its rate.
+            bar.tick();
             bar.reset_eta();
             bar
         });

@@ -4,6 +4,7 @@ pub mod lines;
 #[cfg(feature = "cli")]
 pub mod online;
 pub mod pipeline;
+mod pool;
 mod scanner;
 #[cfg(feature = "cli")]
 pub mod sequence;

@@ -14,8 +14,9 @@ use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
-use crossbeam::queue::SegQueue;
 use crossbeam::thread::Scope;
+
+pub use super::pool::Pool;
 
 /// How many jobs a thread may be taken but not yet consumed. This bounds memory.
 const JOBS_PER_THREAD: usize = 4;
@@ -96,22 +97,6 @@ pub fn run<J, S, R: Send, B: Send>(
     }
     let verdict = lock(&pipeline.order).verdict.take();
     verdict.map_or(ControlFlow::Continue(()), ControlFlow::Break)
-}
-
-/// Spare buffers on their way from the consumer back to the source or the workers.
-#[derive(Default)]
-pub struct Pool<T>(SegQueue<T>);
-
-impl<T: Default> Pool<T> {
-    /// A value as it was given back, or else a new one.
-    pub fn take(&self) -> T {
-        self.0.pop().unwrap_or_default()
-    }
-
-    /// Keeps `value` for a later [`Pool::take`].
-    pub fn give_back(&self, value: T) {
-        self.0.push(value);
-    }
 }
 
 struct Pipeline<'a, J, S, R, B> {

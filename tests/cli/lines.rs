@@ -211,6 +211,9 @@ fn stats_go_to_standard_error() {
 fn text_in_another_encoding_earns_a_hint() {
     fyke(&["café"], b"caf\xe9\n").is(1, "").says("--encoding");
     fyke(&["--encoding", "latin1", "café"], b"caf\xe9\n").prints("café\n");
+    fyke(&["--tally", "-e", "é", "-e", "c"], b"caf\xe9\n")
+        .is(0, "0\té\n1\tc\n")
+        .says("--encoding");
     fyke(&["caf"], b"caf\xe9\n").prints(b"caf\xe9\n");
     fyke(&["ab"], "a\0b\0 \0c\0\n\0")
         .is(1, "")

@@ -73,11 +73,17 @@ impl Search {
         let mut batch = self.batches.take();
         if !self.skips(lines.early_nul) {
             printer.work(selector, lines, self.shows(lines.early_nul), &mut batch);
-            let is_suspect =
-                self.has_non_ascii_pattern && !batch.any_match && lines.early_nul.is_none();
+            let is_suspect = self.has_non_ascii_pattern
+                && !self.trusts_encoding(batch.any_match)
+                && lines.early_nul.is_none();
             batch.is_foreign = is_suspect && hints::seems_foreign(lines.text);
         }
         batch
+    }
+
+    /// A match shows that patterns and text agree, but a tally stands or falls with each pattern.
+    fn trusts_encoding(&self, any_match: bool) -> bool {
+        any_match && self.format.mode != Mode::Tally
     }
 
     fn skips(&self, early_nul: Option<u64>) -> bool {
@@ -108,8 +114,6 @@ struct Report<'a> {
     outcome: Outcome,
     started: Instant,
     groups: Option<Groups<'a>>,
-    /// Made when the consumer first formats lines itself.
-    selector: Option<Selector>,
     /// Whether what precedes the input's first line is written.
     has_begun: bool,
     early_nul: Option<u64>,
@@ -138,7 +142,6 @@ impl<'a> Report<'a> {
                 Surroundings::Context(context) => Some(Groups::new(context, printer)),
                 Surroundings::None | Surroundings::All => None,
             },
-            selector: None,
             has_begun: false,
             early_nul: None,
             any_match: false,
@@ -199,9 +202,7 @@ impl<'a> Report<'a> {
         let count = self.room().min(batch.count as u64);
         let is_cut = count < batch.count as u64;
         if self.search.shows(lines.early_nul) && (is_cut || self.groups.is_some()) {
-            let selector = self
-                .selector
-                .get_or_insert_with(|| self.search.scan.query.selector());
+            let selector = &mut *self.search.scan.selector();
             let (selected, page) = (&batch.selected[..count as usize], &mut batch.page);
             page.clear();
             match &mut self.groups {
@@ -242,9 +243,7 @@ impl<'a> Report<'a> {
             }
         } else if self.search.shows(line.early_nul) {
             if let Some(groups) = &mut self.groups {
-                let selector = self
-                    .selector
-                    .get_or_insert_with(|| self.search.scan.query.selector());
+                let selector = &mut *self.search.scan.selector();
                 groups.long_line(selector, line, is_selected, &mut page);
             } else if is_selected || matches!(format.surroundings, Surroundings::All) {
                 self.miss(line.offset)?;
@@ -332,7 +331,7 @@ impl<'a> Report<'a> {
                 &printer.name.display(),
                 encoding,
             )))?;
-        } else if self.is_foreign && !self.any_match {
+        } else if self.is_foreign && !self.search.trusts_encoding(self.any_match) {
             self.output
                 .note(Note::Hint(hints::not_utf8(&printer.name.display())))?;
         }

@@ -16,7 +16,7 @@ pub fn seems_foreign(text: &[u8]) -> bool {
 
 pub fn not_utf8(name: &str) -> String {
     format!(
-        "{name}: a non-ASCII pattern found nothing in text that is not UTF-8; \
+        "{name}: a non-ASCII pattern cannot match text that is not UTF-8; \
          name its encoding, as in --encoding latin1"
     )
 }

@@ -169,6 +169,12 @@ impl<'a> Chunks<'a> {
         Next::End
     }
 
+    /// Whether it is known that no chunk follows.
+    pub fn is_used_up(&self) -> bool {
+        let end = |bytes: &[u8]| self.base + bytes.len() as u64;
+        matches!(self.supply, Supply::Whole(bytes) if self.offset == end(bytes))
+    }
+
     /// Says whether anything is left.
     fn trim_to_range(&self, chunk: &mut Chunk<'_>) -> bool {
         if chunk.kind != Kind::Lines {

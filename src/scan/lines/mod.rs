@@ -19,6 +19,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, OnceLock};
 
 use super::pipeline::{self, Next, Pool};
+use super::pool::Loan;
 use crate::input::Slice;
 use crate::kernel::count::count_byte;
 pub use chunks::Text;
@@ -51,6 +52,7 @@ pub struct LineScan {
     /// Whether lines are counted.
     pub numbered: bool,
     buffers: Pool<Vec<u8>>,
+    selectors: Pool<Selector>,
 }
 
 /// The number of the line that a chunk starts with, once the chunks before it are counted.
@@ -63,7 +65,20 @@ impl LineScan {
             cutting,
             numbered,
             buffers: Pool::default(),
+            selectors: Pool::default(),
         }
+    }
+
+    /// For selecting and matching outside a worker.
+    pub fn selector(&self) -> Loan<'_, Selector> {
+        self.selectors.lend(|| self.query.selector())
+    }
+
+    /// The engine and the states that it has built so far.
+    pub fn describe(&self) -> String {
+        // The engine sees only the caches that it has got back.
+        self.selectors.clear();
+        self.query.engine.describe()
     }
 
     /// Scans `text`, whose first byte is at offset `base`, until `consume` breaks.
@@ -88,8 +103,11 @@ impl LineScan {
         let mut next_number = self.numbered.then(|| Number::new(1.into()));
         let source = |wait| match chunks.next(wait) {
             Next::Job(chunk) => Next::Job(chunk.map(|chunk| {
-                let numbers =
-                    (next_number.as_mut()).map(|next| (std::mem::take(next), Arc::clone(next)));
+                let own = next_number.take();
+                if own.is_some() && !chunks.is_used_up() {
+                    next_number = Some(Number::default());
+                }
+                let numbers = own.map(|own| (own, next_number.clone()));
                 (chunk, numbers)
             })),
             Next::WouldBlock => Next::WouldBlock,
@@ -99,12 +117,14 @@ impl LineScan {
         let flow = pipeline::run(
             threads,
             source,
-            || self.query.selector(),
+            || self.selector(),
             |selector, job| {
-                let (chunk, numbers): (Chunk<'_>, Option<(Number, Number)>) = job?;
+                let (chunk, numbers): (Chunk<'_>, Option<(Number, Option<Number>)>) = job?;
                 let number = numbers.map(|(own, next)| {
-                    let count = count_byte(chunk.text(), frame.terminator) as u64;
-                    next.get_or_init(|| own.wait() + count);
+                    if let Some(next) = next {
+                        let count = count_byte(chunk.text(), frame.terminator) as u64;
+                        next.get_or_init(|| own.wait() + count);
+                    }
                     *own.wait()
                 });
                 let lines = frame.lines(&chunk, number);

@@ -9,6 +9,9 @@ use super::cutter::{Cutter, Kind};
 use crate::input::{Stream, is_stop};
 use crate::scan::pipeline::{Next, Pool, Wait};
 
+/// A read of less than this, after a wait, has most likely emptied the pipe.
+const TRICKLE: usize = 1 << 10;
+
 /// Input that is read piece by piece.
 pub trait Feed: Send {
     /// Like [`io::Read::read`], but `None` where it would have to wait and may not.
@@ -64,8 +67,9 @@ impl<'a> Reading<'a> {
         } else {
             cutter.chunk_len
         };
+        let mut is_trickle = false;
         loop {
-            while self.filled < wanted && self.read(wanted, Wait::No) {}
+            while !is_trickle && self.filled < wanted && self.read(wanted, Wait::No) {}
             let is_all = self.ended && !self.stopped;
             if let Some((len, kind)) = cutter.cut(&self.buffer[..self.filled], is_all) {
                 return Next::Job(Ok((self.split_off(len), len, kind)));
@@ -79,6 +83,8 @@ impl<'a> Reading<'a> {
                 return Next::WouldBlock;
             } else {
                 self.read(wanted, Wait::Yes);
+                // Asking for more would only delay a line from a live writer.
+                is_trickle = self.filled < TRICKLE;
             }
         }
     }

@@ -1,0 +1,117 @@
+//! Keeps buffers and caches for use again, by the same thread where it can.
+//!
+//! One shared queue alone was rejected: it hands each value to the other core, and in a tree of
+//! small files those cache misses took a twentieth of the time.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crossbeam::queue::SegQueue;
+use crossbeam::utils::CachePadded;
+
+/// Threads beyond this many share slots.
+const SLOTS: usize = 16;
+
+/// Spare values.
+pub struct Pool<T> {
+    /// What each thread gave back last.
+    slots: Box<[CachePadded<Mutex<Option<T>>>]>,
+    overflow: SegQueue<T>,
+}
+
+impl<T> Default for Pool<T> {
+    fn default() -> Self {
+        Self {
+            slots: (0..SLOTS).map(|_| CachePadded::default()).collect(),
+            overflow: SegQueue::new(),
+        }
+    }
+}
+
+impl<T> Pool<T> {
+    /// A value as it was given back, or else a new one.
+    pub fn take(&self) -> T
+    where
+        T: Default,
+    {
+        self.spare().unwrap_or_default()
+    }
+
+    /// Keeps `value` for later.
+    pub fn give_back(&self, value: T) {
+        let displaced = match self.own_slot().try_lock() {
+            Ok(mut slot) => slot.replace(value),
+            Err(_) => Some(value),
+        };
+        if let Some(value) = displaced {
+            self.overflow.push(value);
+        }
+    }
+
+    /// A value that gives itself back.
+    pub fn lend(&self, make: impl FnOnce() -> T) -> Loan<'_, T> {
+        Loan(Some(self.spare().unwrap_or_else(make)), self)
+    }
+
+    /// Drops all spare values.
+    pub fn clear(&self) {
+        for mut slot in self.slots.iter().filter_map(|slot| slot.lock().ok()) {
+            *slot = None;
+        }
+        while self.overflow.pop().is_some() {}
+    }
+
+    fn spare(&self) -> Option<T> {
+        let take = |slot: &Mutex<Option<T>>| slot.try_lock().ok()?.take();
+        take(self.own_slot()).or_else(|| self.overflow.pop())
+    }
+
+    fn own_slot(&self) -> &Mutex<Option<T>> {
+        static THREADS: AtomicUsize = AtomicUsize::new(0);
+        thread_local!(static INDEX: usize = THREADS.fetch_add(1, Relaxed) % SLOTS);
+        &self.slots[INDEX.with(|&index| index)]
+    }
+}
+
+/// A value of a [`Pool`], which gets it back on drop.
+pub struct Loan<'p, T>(Option<T>, &'p Pool<T>);
+
+impl<T> Deref for Loan<'_, T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.0.as_ref().expect("only drop takes the value")
+    }
+}
+
+impl<T> DerefMut for Loan<'_, T> {
+    fn deref_mut(&mut self) -> &mut T {
+        self.0.as_mut().expect("only drop takes the value")
+    }
+}
+
+impl<T> Drop for Loan<'_, T> {
+    fn drop(&mut self) {
+        if let Some(value) = self.0.take() {
+            self.1.give_back(value);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Pool;
+
+    #[test]
+    fn all_but_one_value_of_a_thread_reach_the_others() {
+        let pool = Pool::default();
+        std::thread::scope(|scope| {
+            scope.spawn(|| (1..=3).for_each(|value| pool.give_back(value)));
+        });
+        assert!(pool.take() > 0 && pool.take() > 0);
+        pool.clear();
+        assert_eq!(*pool.lend(|| 7), 7);
+        assert_eq!(*pool.lend(|| 8), 7);
+    }
+}
