@@ -1,7 +1,7 @@
 //! Makes matchers as the flags ask: compiled or loaded, and perhaps saved.
 
 use super::flags::{Flags, Given};
-use super::messages::{Failure, say};
+use super::messages::{Failure, cause, say};
 use super::patterns::Patterns;
 use crate::plan::{self, Matcher, MatcherBuilder};
 
@@ -21,12 +21,12 @@ pub fn matcher(flags: &Flags, given: &Given, purpose: Purpose) -> Result<Matcher
             let reason = "a saved matcher holds its own patterns and options";
             given.refuse("--load", &["--regexp", "--file", "--rules"], reason)?;
             given.refuse("--load", Given::COMPILING, reason)?;
-            adapt(Matcher::load(path).map_err(Failure::new)?, flags, purpose)?
+            adapt(Matcher::load(path).map_err(of_file)?, flags, purpose)?
         }
         None => build(&builder(flags, purpose), &Patterns::gather(flags, given)?)?,
     };
     if let Some(path) = &flags.patterns.save {
-        matcher.save(path).map_err(Failure::new)?;
+        matcher.save(path).map_err(of_file)?;
     }
     Ok(matcher)
 }
@@ -94,6 +94,11 @@ pub fn build(builder: &MatcherBuilder, patterns: &Patterns<'_>) -> Result<Matche
         ));
     }
     Ok(matcher)
+}
+
+/// The error names the file itself.
+fn of_file(error: plan::Error) -> Failure {
+    Failure::new(cause(&error))
 }
 
 fn placed(error: &plan::Error, patterns: &Patterns<'_>) -> Failure {

@@ -52,8 +52,8 @@ impl From<WriteError> for Failure {
     }
 }
 
-/// An I/O error in words, without the number that Rust appends.
-pub fn cause(error: &io::Error) -> String {
+/// An error in words, without the number that Rust appends.
+pub fn cause(error: &impl Display) -> String {
     let mut text = error.to_string();
     text.truncate(text.rfind(" (os error ").unwrap_or(text.len()));
     text

@@ -58,7 +58,7 @@ fn split_cluster(command: &Command, mut cluster: &[u8], normal: &mut Vec<OsStrin
             (flag.get_short().into_iter().chain(aliases)).any(|short| short == char::from(*letter))
         };
         let Some(flag) = command.get_arguments().find(is_named) else {
-            // clap reports it; the empty short name keeps `-n-x` from turning into `--x`.
+            // clap reports it; the `n` keeps the rest of `-n-x` from turning into a long flag.
             normal.push(joined(if *letter == b'-' { "-n" } else { "-" }, cluster));
             break;
         };

@@ -71,7 +71,7 @@ pub struct Flags {
 #[derive(Debug, Args)]
 #[group(skip)]
 pub struct GeneralFlags {
-    /// Use at most N threads [default: one for each core]
+    /// Search on N threads [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     pub threads: Option<u16>,
 

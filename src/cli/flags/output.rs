@@ -37,7 +37,7 @@ pub struct LineFlags {
     #[arg(short = 'o', long)]
     pub only_matching: bool,
 
-    /// With -o, print a match for every pattern and end, with its leftmost start
+    /// With -o or --json, print a match for every pattern and end, with its leftmost start
     #[arg(long)]
     pub overlapping: bool,
 
