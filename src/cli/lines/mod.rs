@@ -103,7 +103,7 @@ impl InputSearch for Search {
     }
 
     fn describe(&self) -> String {
-        self.scan.query.engine.describe()
+        self.scan.describe()
     }
 
     fn mode(&self) -> Mode {
