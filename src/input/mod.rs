@@ -9,8 +9,8 @@
 //! - a [`Stream`] is everything else, behind [`std::io::Read`]: pipes, devices, files that claim
 //!   size 0, and all decoded input. Decoding happens inside `read`, so the thread that reads decodes
 //!   while the others scan; bgzip blocks go to threads of their own. A cut or corrupt archive yields
-//!   all that could be decoded and then an error. [`Stream::try_read`] and [`Stream::would_block`]
-//!   tell when to flush.
+//!   all that could be decoded and then an error. [`Stream::try_read`] tells when input would
+//!   block, and so when to flush.
 //!
 //! Errors are plain [`std::io::Error`]s that give the cause; the caller adds the name. Opening a
 //! pipe waits for its first byte.

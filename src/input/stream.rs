@@ -95,12 +95,6 @@ impl<'r> Stream<'r> {
         }
     }
 
-    /// Whether the next read might wait for a writer. [`Stream::try_read`] is cheaper where a
-    /// read follows anyway.
-    pub fn would_block(&mut self) -> bool {
-        self.ahead().is_empty() && !self.read_ahead(LOOK_AHEAD, Wait::No) && !self.ended
-    }
-
     /// The next bytes, without consuming them: at least `len`, unless the stream ends or fails
     /// first. Waits for them.
     pub fn peek(&mut self, len: usize) -> &[u8] {

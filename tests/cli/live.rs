@@ -274,6 +274,17 @@ fn tail_prints_counts_in_the_order_of_its_files() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn tail_ends_when_its_reader_has_gone() {
+    let sandbox = Sandbox::new();
+    let script = r#""$0" --tail --from-start hit log | head -n1"#;
+    let mut shell = Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_fyke")]);
+    shell.current_dir(sandbox.write("log", "hit\n").path(""));
+    Live::start(&mut shell).wait().prints("hit\n");
+}
+
+#[test]
 fn tail_never_follows_its_own_output() {
     let sandbox = Sandbox::new();
     let output = File::create(sandbox.path("log")).unwrap();

@@ -5,6 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::{io, thread};
 
+use rustix::event::{PollFd, PollFlags, poll};
+use rustix::io::retry_on_intr;
+
 use super::InputSearch;
 use super::files::Files;
 use crate::cli::messages::{Failure, say};
@@ -40,6 +43,11 @@ impl<S: InputSearch> Files<'_, S> {
                 Err(error) => unreadable(path, error)?,
             }
         }
+        self.options
+            .stop
+            .clone()
+            .into_iter()
+            .for_each(stop_when_unheard);
         thread::scope(|scope| {
             let mut searches = Vec::new();
             for (path, input) in inputs {
@@ -117,6 +125,22 @@ impl<S: InputSearch> Files<'_, S> {
     fn stop_all(&self) {
         self.options.stop.iter().for_each(Stop::raise);
     }
+}
+
+/// Ends `fyke --tail ... | head -1` when `head` ends, not at a next match that may never come.
+fn stop_when_unheard(stop: Stop) {
+    // Without the thread, the next write notices.
+    let _ = thread::Builder::new().spawn(move || {
+        let stdout = rustix::stdio::stdout();
+        let mut watched = [PollFd::new(&stdout, PollFlags::empty())];
+        let _ = retry_on_intr(|| poll(&mut watched, None));
+        if watched[0]
+            .revents()
+            .intersects(PollFlags::ERR | PollFlags::HUP)
+        {
+            stop.raise();
+        }
+    });
 }
 
 /// One thread's way to the output. Searches write whole lines, so none are mixed.

@@ -17,12 +17,10 @@ fn open_pipe(first_write: &[u8], options: &Options) -> (Stream<'static>, PipeWri
 
 fn available(stream: &mut Stream<'_>) -> Vec<u8> {
     let (mut text, mut buffer) = (Vec::new(), [0; 1000]);
-    while !stream.would_block() {
-        let len = stream.read(&mut buffer).unwrap();
+    while let Some(len) = stream.try_read(&mut buffer).unwrap() {
         assert_ne!(len, 0);
         text.extend(&buffer[..len]);
     }
-    assert_eq!(stream.try_read(&mut buffer).unwrap(), None);
     text
 }
 

@@ -116,7 +116,7 @@ impl Detector<'_> {
             || (),
             |(), chunk: Result<Chunk<'_>, End<E>>| {
                 let chunk = chunk?;
-                let guess = self.guess(&chunk, outputs.take(), &encode, &pace);
+                let guess = self.guess(&chunk, outputs.take(), encode, &pace);
                 Ok((chunk, guess))
             },
             |result| {
