@@ -13,10 +13,15 @@ enum State {
     Fork(Vec<usize>),
 }
 
-/// A motif's NFA, in which anchors always hold.
+/// An endless repeat is taken to need at most this many rounds, which keeps the NFA small.
+const MOST_ROUNDS_NEEDED: usize = 4;
+
+/// An NFA that matches wherever a motif does, and perhaps more: anchors always hold in it.
 pub struct Crossing {
     states: Vec<State>,
     start: usize,
+    /// Of a match, if there is a longest.
+    pub longest: Option<usize>,
 }
 
 impl Crossing {
@@ -24,6 +29,7 @@ impl Crossing {
         let mut nfa = Crossing {
             states: vec![State::Accept],
             start: 0,
+            longest: motif.length().1,
         };
         nfa.start = nfa.compile(motif, 0);
         nfa
@@ -58,19 +64,31 @@ impl Crossing {
                         fork
                     }
                 };
-                (0..*min).fold(optional, |rest, _| self.compile(motif, rest))
+                let needed = if max.is_some() {
+                    *min
+                } else {
+                    MOST_ROUNDS_NEEDED.min(*min)
+                };
+                (0..needed).fold(optional, |rest, _| self.compile(motif, rest))
             }
         }
     }
 
-    /// Sets `crossed[i]` where a match may hold both `symbols[i - 1]` and `symbols[i]`, whatever
-    /// comes before and after `symbols`.
-    pub fn mark(&self, symbols: &[u8], crossed: &mut [bool]) {
+    /// Sets `crossed[i]`, for each `i` from `from` on, where a match may hold both `symbols[i - 1]` and
+    /// `symbols[i]`, whatever comes after. Before `from` there are [`Crossing::longest`] symbols, or
+    /// all in which a match that reaches so far can start.
+    pub fn mark(&self, symbols: &[u8], from: usize, crossed: &mut [bool]) {
         // Threads are (state, the first place crossed), and kept in the order of that place.
-        let mut threads = Vec::from_iter((1..self.states.len()).map(|state| (state, 0)));
+        let (begin, mut threads) = match self.longest {
+            Some(longest) => (from.saturating_sub(longest), Vec::new()),
+            None => (
+                from,
+                Vec::from_iter((1..self.states.len()).map(|state| (state, from))),
+            ),
+        };
         let (mut moved, mut stack, mut marked) = (Vec::new(), Vec::new(), 0..0);
         let mut visited = vec![usize::MAX; self.states.len()];
-        for place in 0..=symbols.len() {
+        for place in begin..=symbols.len() {
             threads.push((self.start, place + 1));
             for (state, first) in threads.drain(..) {
                 stack.push(state);

@@ -4,7 +4,7 @@ use super::filter::Proposals;
 use super::{Hit, Motifs, PLATEAU};
 
 /// How far from the end of a text a place to cut is sought, first cheaply and then in earnest.
-const CUT_WINDOWS: [usize; 2] = [256, 8192];
+const CUT_WINDOWS: [usize; 4] = [128, 512, 2048, 8192];
 
 /// Holds the working memory of a search.
 pub struct MotifSearcher<'a> {
@@ -102,8 +102,17 @@ impl<'a> MotifSearcher<'a> {
             return latest;
         }
         let table = self.motifs.options.alphabet.symbols();
+        let longest = self
+            .motifs
+            .variable
+            .crossings()
+            .filter_map(|nfa| nfa.longest)
+            .max()
+            .unwrap_or(0);
         let free_place = |window: &usize| {
-            let start = latest.saturating_sub(*window);
+            // A match that is under way at the end rules out as much as its own length.
+            let earliest = latest.saturating_sub(window + longest);
+            let start = earliest.saturating_sub(longest);
             let symbols = Vec::from_iter(
                 letters[start..]
                     .iter()
@@ -113,11 +122,8 @@ impl<'a> MotifSearcher<'a> {
             self.motifs
                 .variable
                 .crossings()
-                .for_each(|nfa| nfa.mark(&symbols, &mut crossed));
-            crossed[..=latest - start]
-                .iter()
-                .rposition(|crossed| !crossed)
-                .map(|place| start + place)
+                .for_each(|nfa| nfa.mark(&symbols, earliest - start, &mut crossed));
+            (earliest..=latest).rfind(|place| !crossed[place - start])
         };
         CUT_WINDOWS.iter().find_map(free_place).unwrap_or(0)
     }

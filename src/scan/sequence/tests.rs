@@ -174,6 +174,35 @@ fn regexes_hit_the_same_however_the_input_is_cut() {
 }
 
 #[test]
+fn long_gaps_and_repeats_hit_the_same_in_chunks_as_in_one_piece() {
+    let mut rng = Rng::with_seed(8);
+    let letters = crate::kernel::sequence::tests::random(&mut rng, b"ACGT", 30_000);
+    let text = [&b">r\n"[..], &letters].concat();
+    for pattern in [
+        "GATC.{20,400}CCGG",
+        "ATGN{30,90}TAA",
+        "ATG([^T]NN|TYN){9,}TRR",
+        "W{7,}",
+        "(GAT|CC.{0,300}AAAAA)",
+    ] {
+        let motifs = Motifs::new([pattern], plain_options()).unwrap();
+        let hits = |chunk_size| {
+            Way {
+                chunk_size,
+                threads: 1,
+                streams: false,
+            }
+            .hits(&motifs, &text, ALL)
+        };
+        let whole = hits(1 << 20);
+        assert!(
+            whole.0.len() > 20 && hits(700) == whole && hits(3001) == whole,
+            "{pattern}"
+        );
+    }
+}
+
+#[test]
 fn a_plateau_longer_than_a_chunk_is_judged_by_how_it_began() {
     let mut rng = Rng::with_seed(3);
     let (run, other) = ("A".repeat(700), "T".repeat(700));
