@@ -1,4 +1,32 @@
-//! A streaming pattern matcher.
+//! A streaming pattern matcher. Regexes and keyword sets compile through an NFA to a minimized DFA
+//! table, which is scanned on all cores or fed as text arrives. Every search takes linear time.
+//!
+//! | To | Use |
+//! |---|---|
+//! | compile patterns | [`Matcher::new`], [`MatcherBuilder`] |
+//! | search bytes in memory | [`Matcher::is_match`], [`Matcher::find_iter`], [`Matcher::find_overlapping_iter`] |
+//! | find the matching lines of a file or reader, on all cores | [`Scanner`] |
+//! | detect matches in an endless stream, as they complete | [`Stream`] |
+//! | compile once and search elsewhere | [`Matcher::save`], [`Matcher::load`] |
+//!
+//! ```
+//! let rules = [(Some("timeout"), r"timed out after \d+ s"), (Some("refused"), "refused")];
+//! let matcher = fyke::MatcherBuilder::new().ignore_case(true).build_named(rules)?;
+//!
+//! let log = b"connection REFUSED\nretrying\ntimed out after 30 s\n";
+//! let names: Vec<&[u8]> =
+//!     matcher.find_iter(log).map(|found| matcher.pattern_name(found.pattern())).collect();
+//! assert_eq!(names, [b"refused", b"timeout"]);
+//! # Ok::<(), fyke::Error>(())
+//! ```
+//!
+//! The syntax is that of the [`regex`](https://docs.rs/regex/latest/regex/#syntax) crate, with `^`
+//! and `$` at each line. Groups do not capture.
+//!
+//! The default feature `cli` builds the `fyke` command; a library user can turn it off.
+
+// Without the command, the parts of the scanner and input layers that only it uses lie idle.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod automata;
 #[cfg(feature = "cli")]

@@ -136,7 +136,8 @@ impl Alphabet {
             alphabet.add_contexts();
         }
         for byte in 0..=u8::MAX {
-            if (byte.is_ascii() || encoding == Encoding::Bytes) && !alphabet.is_crlf_part(byte) {
+            if (byte.is_ascii() || encoding == Encoding::Bytes) && !(alphabet.crlf && byte == b'\r')
+            {
                 alphabet.by_byte[usize::from(byte)] = alphabet.symbol_of(raw_byte(byte));
             }
         }
@@ -168,10 +169,6 @@ impl Alphabet {
         }
     }
 
-    fn is_crlf_part(&self, byte: u8) -> bool {
-        self.crlf && (byte == b'\r' || byte == b'\n')
-    }
-
     pub fn encoding(&self) -> Encoding {
         self.encoding
     }
@@ -194,8 +191,9 @@ impl Alphabet {
         self.examples.len() as Symbol
     }
 
+    #[inline]
     pub fn line_break(&self) -> Symbol {
-        self.symbol_of(self.terminator.into())
+        self.by_byte[usize::from(self.terminator)]
     }
 
     /// One member of every symbol but the end.
@@ -233,7 +231,7 @@ impl Alphabet {
         runs.map(|((&first, &end), &symbol)| (first, end - 1, symbol))
     }
 
-    /// The symbol of a byte that is one by itself, whatever stands around it.
+    /// The symbol that starts with this byte, if that does not depend on what follows.
     #[inline]
     pub fn symbol_of_byte(&self, byte: u8) -> Option<Symbol> {
         Some(self.by_byte[usize::from(byte)]).filter(|&symbol| symbol != UNDECIDED)
@@ -255,8 +253,10 @@ impl Alphabet {
         let Some(last) = at.checked_sub(1) else {
             return (self.end(), 0);
         };
-        self.symbol_of_byte(text[last])
-            .map_or_else(|| self.decode_before(text, at), |symbol| (symbol, 1))
+        let alone = self
+            .symbol_of_byte(text[last])
+            .filter(|_| !(self.crlf && text[last] == b'\n'));
+        alone.map_or_else(|| self.decode_before(text, at), |symbol| (symbol, 1))
     }
 
     fn decode_after(&self, text: &[u8], at: usize) -> (Symbol, usize) {
@@ -272,8 +272,11 @@ impl Alphabet {
     }
 
     fn decode_before(&self, text: &[u8], at: usize) -> (Symbol, usize) {
-        if self.crlf && text[..at].ends_with(b"\r\n") {
-            return (self.line_break(), 2);
+        if self.crlf && text[at - 1] == b'\n' {
+            return (
+                self.line_break(),
+                1 + usize::from(text[..at].ends_with(b"\r\n")),
+            );
         }
         match utf8::last_char(&text[..at]) {
             Some(character) if self.encoding == Encoding::Utf8 => self.symbol_of_char(character),

@@ -60,10 +60,6 @@ impl Cells {
         &self.classes
     }
 
-    pub fn columns(&self) -> usize {
-        self.columns
-    }
-
     pub fn bytes(&self) -> usize {
         size_of_val(self.as_slice())
     }

@@ -125,7 +125,7 @@ pub fn byte_classes(alphabet: &Alphabet) -> ([u8; 256], usize) {
         0x80, 0x90, 0xA0, 0xC0, 0xC2, 0xE0, 0xE1, 0xED, 0xEE, 0xF0, 0xF1, 0xF4, 0xF5,
     ];
     let mut cut = [alphabet.encoding() == Encoding::BytesInContext; 257];
-    for byte in UTF8_CUTS.into_iter().chain([0x0A, 0x0D]) {
+    for byte in UTF8_CUTS.into_iter().chain([b'\r'.into()]) {
         cut[byte] = true;
     }
     for start in alphabet

@@ -79,6 +79,11 @@ impl LazyDfa {
         self.stepper.nfa()
     }
 
+    /// The work spent so far, in the units of a [`Budget`].
+    pub fn work(&self) -> u64 {
+        self.stepper.work()
+    }
+
     pub fn bytes(&self) -> usize {
         self.bytes
     }

@@ -134,7 +134,7 @@ fn as_text(explanation: &Explanation) -> String {
                 .map(|classes| format!("  byte classes: {classes}")),
         );
         lines.push(match (scan.table_states, scan.table_bytes) {
-            (Some(states), Some(bytes)) => format!("  table: {states} rows, {bytes} bytes"),
+            (Some(states), Some(bytes)) => format!("  table: up to {states} rows, {bytes} bytes"),
             (None, Some(bytes)) => format!("  table: {bytes} bytes"),
             _ => "  table: grows with the input, within a bounded cache".into(),
         });

@@ -1,3 +1,5 @@
 //! Entry points for the benchmarks and fuzz targets. Not a stable API.
 
+pub mod fuzz;
 pub mod sequence;
+pub mod stages;

@@ -10,18 +10,16 @@ pub fn count_byte(text: &[u8], byte: u8) -> usize {
 
 pub fn count_with(simd: Simd, text: &[u8], byte: u8) -> usize {
     let portable = || memchr::memchr_iter(byte, text).count();
-    #[cfg(target_arch = "x86_64")]
     if text.len() >= 64 {
         return super::vector::with_vector!(simd, |V| count_vectors::<V>(text, byte), portable());
     }
-    let _ = simd;
+
     portable()
 }
 
 /// # Safety
 ///
 /// The CPU must have `V`'s instructions.
-#[cfg(target_arch = "x86_64")]
 #[inline(always)]
 unsafe fn count_vectors<V: super::vector::Vector>(text: &[u8], byte: u8) -> usize {
     let (whole, rest) = text.as_chunks::<64>();

@@ -167,36 +167,63 @@ impl<const LANE: usize> Log<'_, LANE> {
 
 /// Steps all lanes from `from` to their ends, or returns the step at which one met an unfilled
 /// cell. `rows` then holds that step's cells.
-#[inline(never)]
 fn run<const LANE: usize>(
     cells: &Cells,
     block: &[u8],
-    from: usize,
+    mut from: usize,
     rows: &mut [Row; LANES],
     log: &mut Log<LANE>,
 ) -> Option<usize> {
     assert!(block.len() == LANES * LANE && rows.iter().all(|&row| cells.holds(row)));
-    let (table, classes) = (cells.as_slice(), cells.classes());
-    let mut current = rows.map(|row| row as usize);
-    for step in from..LANE {
-        let mut any = 0;
-        for (lane, row) in current.iter_mut().enumerate() {
-            let class = classes[usize::from(block[lane * LANE + step])];
-            // SAFETY: `row` is a row of `cells`: the first ones were checked above, and a later one
-            // came from a byte's column and was not unfilled. Every class is a column of a row.
-            *row = unsafe { *table.get_unchecked(*row + usize::from(class)) } as usize;
-            any |= *row;
+    // A pointer to each byte's column spares the hot loop an addition and a register.
+    let columns = cells
+        .classes()
+        .map(|class| cells.as_slice().as_ptr().wrapping_add(class.into()));
+    while from < LANE {
+        // SAFETY: the first rows were checked above, and a later one came from a byte's column and
+        // was not unfilled, so it is a row too. Every class is a column of every row.
+        let step = unsafe { run_to_special::<LANE>(&columns, block.as_ptr(), from, rows) };
+        if unfilled_row(rows.iter().fold(0, |any, row| any | row)).is_some() {
+            return Some(step);
         }
-        // Eight streams that each cross a page are more than the hardware prefetches well.
-        prefetch(block.as_ptr().wrapping_add(LANES * (LANE + step)));
-        if is_special(any as u32) {
-            *rows = current.map(|row| row as Row);
-            if unfilled_row(any as u32).is_some() {
-                return Some(step);
+        log.note(step, *rows);
+        from = step + 1;
+    }
+    None
+}
+
+/// Returns the step that led some lane to a special cell, or else the last. It is a function of its
+/// own so that nothing but the loop competes for registers.
+///
+/// # Safety
+///
+/// `from` must be below `LANE`, `block` must hold all lanes, and each row must be readable in every
+/// column, as must each cell there that is not special.
+#[inline(never)]
+unsafe fn run_to_special<const LANE: usize>(
+    columns: &[*const u32; 256],
+    block: *const u8,
+    from: usize,
+    rows: &mut [Row; LANES],
+) -> usize {
+    let mut current = rows.map(|row| row as usize);
+    // SAFETY: the caller's promise.
+    unsafe {
+        let (mut at, last) = (block.add(from), block.add(LANE - 1));
+        // So many streams that each cross a page are more than the hardware prefetches well.
+        let mut ahead = block.wrapping_add(LANES * (LANE + from));
+        loop {
+            let mut any = 0;
+            for (lane, row) in current.iter_mut().enumerate() {
+                *row = *columns[usize::from(*at.add(lane * LANE))].add(*row) as usize;
+                any |= *row;
             }
-            log.note(step, *rows);
+            prefetch(ahead);
+            if is_special(any as u32) || at == last {
+                *rows = current.map(|row| row as Row);
+                return at.offset_from_unsigned(block);
+            }
+            (at, ahead) = (at.add(1), ahead.wrapping_add(LANES));
         }
     }
-    *rows = current.map(|row| row as Row);
-    None
 }

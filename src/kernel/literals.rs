@@ -1,12 +1,10 @@
 //! The portable filter: finds a few literal strings with `memchr` or with `aho-corasick`'s Teddy,
 //! which bring their own vector code for CPUs that ours does not cover.
 
-use std::ops::Range;
-
 use aho_corasick::packed;
 use memchr::memmem;
 
-use super::Mark;
+use super::Marks;
 
 /// More than this and Teddy is slower than a table walk.
 pub const MAX_LITERALS: usize = 64;
@@ -34,21 +32,16 @@ impl Literals {
         })
     }
 
-    /// Writes marks for the positions in `range` where a literal starts, and returns their number.
-    pub fn mark(&self, text: &[u8], range: Range<usize>, marks: &mut [Mark]) -> usize {
-        let text = &text[..text.len().min(range.end + self.longest - 1)];
-        let (mut from, mut count) = (range.start, 0_usize);
-        while let Some(at) = self.find(text, from).filter(|&at| at < range.end) {
-            match count.checked_sub(1).map(|last| &mut marks[last]) {
-                Some(last) if at < last.at + 64 => last.bits |= 1 << (at - last.at),
-                _ => {
-                    marks[count] = Mark { at, bits: 1 };
-                    count += 1;
-                }
-            }
+    /// Marks the positions where a literal starts in the first batch of `text`.
+    pub fn mark(&self, text: &[u8], marks: &mut Marks) {
+        let text = &text[..text.len().min(Marks::LEN + self.longest - 1)];
+        *marks = Marks::EMPTY;
+        let mut from = 0;
+        while let Some(at) = self.find(text, from).filter(|&at| at < Marks::LEN) {
+            marks.words[at / 64] |= 1 << (at % 64);
+            marks.occupied |= 1 << (at / 64);
             from = at + 1;
         }
-        count
     }
 
     fn find(&self, text: &[u8], from: usize) -> Option<usize> {

@@ -5,21 +5,45 @@ pub mod count;
 pub mod cpu;
 #[cfg(test)]
 pub mod guarded;
+pub mod hashing;
 pub mod lanes;
 pub mod literals;
-#[cfg(target_arch = "x86_64")]
 pub mod probes;
 #[cfg(feature = "cli")]
 pub mod sequence;
+
+pub mod runs;
 pub mod sieve;
-#[cfg(target_arch = "x86_64")]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 pub mod vector;
 
-/// Positions that a filter proposes: `at + i` for each set bit `i`.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Mark {
-    pub at: usize,
-    pub bits: u64,
+/// The positions that a filter proposes in one batch of text, a bit each.
+#[derive(Clone, Debug)]
+pub struct Marks {
+    /// A bit for each word that has any set. The other words may hold anything.
+    pub occupied: u64,
+    pub words: [u64; 64],
+}
+
+impl Marks {
+    /// How many positions a batch has at most.
+    pub const LEN: usize = 64 * 64;
+    pub const EMPTY: Marks = Marks {
+        occupied: 0,
+        words: [0; 64],
+    };
+
+    /// The first marked position from `from` on.
+    #[inline]
+    pub fn next(&self, from: usize) -> Option<usize> {
+        let (index, occupied) = (from / 64, self.occupied.checked_shr((from / 64) as u32)?);
+        let here = (self.words[index] >> (from % 64)) & (occupied & 1).wrapping_neg();
+        if here != 0 {
+            return Some(from + here.trailing_zeros() as usize);
+        }
+        let later = index + 1 + (occupied >> 1).trailing_zeros() as usize;
+        Some(later * 64 + self.words.get(later)?.trailing_zeros() as usize)
+    }
 }
 
 /// Asks for the cache line at `address`, which need not be valid.

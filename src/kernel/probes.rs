@@ -6,11 +6,9 @@
 //! the tables hold sets, this one kernel serves literals, case-insensitive ones, alternations and
 //! runs of classes.
 
-use std::ops::Range;
-
 use super::cpu::Simd;
 use super::vector::{FlagTable, Vector, with_vector};
-use super::{Mark, prefetch};
+use super::{Marks, prefetch};
 use crate::automata::ByteSet;
 
 /// The numbers of probes that the kernel is compiled for.
@@ -39,29 +37,23 @@ impl Probes {
             .expect("few probes");
         assert!(!probes.is_empty() && probes.iter().all(|&(offset, _)| offset < MAX_OFFSET));
         let probes = probes.iter().cycle().take(count);
-        // With a flag for each high nibble, both forms of table are exact beyond ASCII.
-        let exact = |set: ByteSet| {
-            FlagTable::new(&std::array::from_fn(|byte| {
-                u8::from(set.contains(byte as u8)) << (byte >> 4 & 7)
-            }))
-        };
         Probes {
             simd,
             probes: probes
                 .map(|(offset, flags)| (*offset, FlagTable::new(flags)))
                 .collect(),
-            escapes: (!escapes[0].is_empty()).then(|| escapes.map(exact)),
+            escapes: (!escapes[0].is_empty()).then(|| escapes.map(FlagTable::of_set)),
         }
     }
 
-    /// Writes marks for the positions in `range` that survive, and returns their number. Positions
-    /// up to 63 past the range may be marked too. Bytes past the end of the text count as zero.
-    pub fn mark(&self, text: &[u8], range: Range<usize>, marks: &mut [Mark]) -> usize {
+    /// Marks the positions that survive in the first batch of `text`. Bytes past the end of the
+    /// text count as zero.
+    pub fn mark(&self, text: &[u8], marks: &mut Marks) {
         macro_rules! for_count {
             ($($count:literal),+) => {
                 match (self.probes.len(), self.escapes.is_some()) {
-                    $(($count, false) => self.mark_with::<$count, false>(text, range, marks),
-                      ($count, true) => self.mark_with::<$count, true>(text, range, marks),)+
+                    $(($count, false) => self.mark_with::<$count, false>(text, marks),
+                      ($count, true) => self.mark_with::<$count, true>(text, marks),)+
                     _ => unreachable!("the count is one of PROBE_COUNTS"),
                 }
             };
@@ -69,15 +61,10 @@ impl Probes {
         for_count!(1, 2, 3, 4, 6, 8, 12)
     }
 
-    fn mark_with<const N: usize, const ESCAPES: bool>(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-        marks: &mut [Mark],
-    ) -> usize {
+    fn mark_with<const N: usize, const ESCAPES: bool>(&self, text: &[u8], marks: &mut Marks) {
         with_vector!(
             self.simd,
-            |V| self.mark_vectors::<V, N, ESCAPES>(text, range, marks),
+            |V| self.mark_vectors::<V, N, ESCAPES>(text, marks),
             unreachable!("probes are built only where there are vectors")
         )
     }
@@ -89,9 +76,8 @@ impl Probes {
     unsafe fn mark_vectors<V: Vector, const N: usize, const ESCAPES: bool>(
         &self,
         text: &[u8],
-        range: Range<usize>,
-        marks: &mut [Mark],
-    ) -> usize {
+        marks: &mut Marks,
+    ) {
         // SAFETY: every window below is WINDOW bytes of `text` or of `padded`, and `new` has checked
         // that all offsets leave 64 bytes of a window.
         unsafe {
@@ -103,26 +89,25 @@ impl Probes {
                 Some([first, second]) => [V::table(first), V::table(second)],
                 None => [probes[0].1; 2],
             };
-            let (mut at, mut count) = (range.start, 0);
-            let unpadded_end = range.end.min((text.len() + 1).saturating_sub(WINDOW));
-            while at < unpadded_end {
-                prefetch(text.as_ptr().wrapping_add(at + PREFETCH_DISTANCE));
-                let bits = survivors::<V, N, ESCAPES>(text.as_ptr().add(at), &probes, escapes);
-                marks[count] = Mark { at, bits };
-                count += usize::from(bits != 0);
-                at += 64;
+            let steps = text.len().min(Marks::LEN).div_ceil(64);
+            let unpadded = steps.min((text.len() + 64).saturating_sub(WINDOW) / 64);
+            let mut occupied = 0;
+            for (step, word) in marks.words[..unpadded].iter_mut().enumerate() {
+                let window = text.as_ptr().add(64 * step);
+                prefetch(window.wrapping_add(PREFETCH_DISTANCE));
+                *word = survivors::<V, N, ESCAPES>(window, &probes, escapes);
+                occupied |= u64::from(*word != 0) << step;
             }
-            while at < range.end {
+            for step in unpadded..steps {
                 let mut padded = [0; WINDOW];
-                let rest = &text[at..];
+                let rest = &text[64 * step..];
                 padded[..rest.len()].copy_from_slice(rest);
                 let inside = u64::MAX >> 64usize.saturating_sub(rest.len());
-                let bits = survivors::<V, N, ESCAPES>(padded.as_ptr(), &probes, escapes) & inside;
-                marks[count] = Mark { at, bits };
-                count += usize::from(bits != 0);
-                at += 64;
+                marks.words[step] =
+                    survivors::<V, N, ESCAPES>(padded.as_ptr(), &probes, escapes) & inside;
+                occupied |= u64::from(marks.words[step] != 0) << step;
             }
-            count
+            marks.occupied = occupied;
         }
     }
 }
@@ -167,7 +152,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         // These share no low seven bits and no high nibble but the first two, so no table blurs them.
         let bytes = [b'a', b'b', 0xC5, 0xBF];
-        for len in (0..260).chain([1000]) {
+        for len in (0..260).chain(4080..4200) {
             let text: Vec<u8> = (0..len).map(|_| bytes[random.usize(..4)]).collect();
             let probes: Vec<(usize, [u8; 256])> = (0..random.usize(1..=12))
                 .map(|_| {
@@ -184,8 +169,8 @@ mod tests {
                     ByteSet::EMPTY
                 }
             });
-            let from = random.usize(..=len);
-            let expected: Vec<usize> = (from..len)
+            let from = random.usize(..=len.min(70));
+            let expected: Vec<usize> = (from..len.min(from + Marks::LEN))
                 .filter(|&at| {
                     let flags = |(offset, flags): &(usize, [u8; 256])| {
                         text.get(at + offset)
@@ -200,20 +185,15 @@ mod tests {
                 })
                 .collect();
             for simd in Simd::available().filter(|simd| simd.level() > Level::Portable) {
-                let mut marks = [Mark::default(); 20];
-                let count = Probes::new(simd, &probes, escapes).mark(
-                    &Guarded::new(&text),
-                    from..len,
-                    &mut marks,
-                );
-                let marked: Vec<usize> = marks[..count]
-                    .iter()
-                    .flat_map(|mark| {
-                        (0..64)
-                            .filter(|bit| mark.bits >> bit & 1 != 0)
-                            .map(|bit| mark.at + bit)
-                    })
-                    .collect();
+                let mut marks = Marks {
+                    occupied: u64::MAX,
+                    words: [u64::MAX; 64],
+                };
+                Probes::new(simd, &probes, escapes).mark(&Guarded::new(&text[from..]), &mut marks);
+                let marked: Vec<usize> =
+                    std::iter::successors(marks.next(0), |at| marks.next(at + 1))
+                        .map(|at| from + at)
+                        .collect();
                 assert_eq!(marked, expected, "{simd:?} {len}");
             }
         }

@@ -1,165 +1,61 @@
 //! The hash filter for large keyword sets: finds where one of them may start.
 //!
-//! If every keyword has at least `gram + stride - 1` bytes, an occurrence covers a whole gram at
-//! one of every `stride` positions. So the first pass hashes only those positions, and tests a bit
-//! table that holds each keyword's first `stride` grams. The second pass hashes the whole prefix at
-//! the starts that a surviving gram implies. Neither pass branches on the text.
+//! Three tests narrow the places down. First, a keyword starts a run of the bytes that keywords
+//! hold, which alone rules out most of a log for a list of digests. Second, where that leaves many:
+//! if every keyword has `gram + stride - 1` bytes, an occurrence covers a whole gram at one of every
+//! `stride` places, so only those are hashed, against each keyword's first `stride` grams. Last, the
+//! whole prefix is hashed at the places that are left.
+//!
+//! No pass branches on the text. Nor does one append to a list by a count that depends on a table:
+//! where the CPU may not run a load ahead of a store to an unknown address, that took five times as long.
 
 use super::cpu::Simd;
+use super::hashing::{Bloom, MAX_PREFIX, MULTIPLIERS, PrefixHash, word};
+use super::runs::Runs;
+use super::vector::with_vector;
+use crate::automata::ByteSet;
 
 /// How many bytes past the last start [`Sieve::mark`] may read.
-pub const OVERREAD: usize = 64;
-/// A prefix hash covers at most this many bytes.
-const MAX_PREFIX: usize = 32;
-const MULTIPLIERS: [u64; 4] = [
-    0x9E37_79B9_7F4A_7C15,
-    0xD6E8_FEB8_6659_FD93,
-    0xC2B2_AE3D_27D4_EB4F,
-    0xA076_1D64_78BD_642F,
-];
+pub const OVERREAD: usize = 144;
+/// Up to this many grams, a sparse table takes no more than 512 KiB.
+const MOST_SPARSE_GRAMS: usize = 10_000;
 
-/// A set of hashes that may claim more than it was given. Only their high bits need be well mixed.
 #[derive(Clone, Debug)]
-pub struct Bloom {
-    words: Vec<u64>,
-    shift: u32,
+enum Grams {
+    Sparse(Bloom<true>),
+    Dense(Bloom<false>),
 }
 
-impl Bloom {
-    /// Sparse while it fits the first-level cache, then with sixteen bits or more for each hash.
-    pub fn for_count(count: usize) -> Bloom {
-        let words = (count * 4)
-            .min(4096)
-            .max(count / 4)
-            .next_power_of_two()
-            .max(2);
-        Bloom {
-            words: vec![0; words],
-            shift: 64 - words.ilog2(),
-        }
-    }
-
-    /// Returns nothing unless there are two words or a higher power of two.
-    pub fn from_words(words: Vec<u64>) -> Option<Bloom> {
-        let shift = 64 - words.len().checked_ilog2()?;
-        (words.len().is_power_of_two() && shift < 64).then_some(Bloom { words, shift })
-    }
-
-    pub fn words(&self) -> &[u64] {
-        &self.words
-    }
-
-    #[inline]
-    pub fn insert(&mut self, hash: u64) {
-        self.words[(hash >> self.shift) as usize] |=
-            1 << (hash >> 32 & 63) | 1 << (hash >> 38 & 63);
-    }
-
-    #[inline(always)]
-    pub fn contains(&self, hash: u64) -> bool {
-        // SAFETY: there are 2^(64 - shift) words.
-        let word = unsafe { *self.words.get_unchecked((hash >> self.shift) as usize) };
-        (word >> (hash >> 32 & 63)) & (word >> (hash >> 38 & 63)) & 1 != 0
-    }
-}
-
-/// Hashes the first bytes of a keyword or of a place in the text.
-#[derive(Clone, Copy, Debug)]
-pub struct PrefixHash {
-    /// Where the second to fourth words start; they overlap in a short prefix.
-    offsets: [usize; 3],
-    mask: u64,
-    len: usize,
-}
-
-impl PrefixHash {
-    pub fn new(shortest_keyword: usize) -> PrefixHash {
-        let len = shortest_keyword.clamp(1, MAX_PREFIX);
-        let last = len.saturating_sub(8);
-        PrefixHash {
-            offsets: [last.min(8), last.min(16), last],
-            mask: u64::MAX >> (64 - 8 * len.min(8)),
-            len,
-        }
-    }
-
-    /// `bytes` must hold the whole prefix.
-    #[inline(always)]
-    pub fn of(&self, bytes: &[u8]) -> u64 {
-        let mut hash = (word(bytes) & self.mask).wrapping_mul(MULTIPLIERS[0]);
-        if self.len > 8 {
-            for (&offset, multiplier) in self.offsets.iter().zip(&MULTIPLIERS[1..]) {
-                hash = hash.rotate_left(29) ^ word(&bytes[offset..]).wrapping_mul(*multiplier);
-            }
-        }
-        (hash ^ hash >> 32).wrapping_mul(MULTIPLIERS[1])
-    }
-}
-
-/// Hashes all of `bytes`.
-#[inline]
-pub fn line_hash(bytes: &[u8]) -> u64 {
-    let mix = |hash: u64, word: u64| (hash.rotate_left(29) ^ word).wrapping_mul(MULTIPLIERS[0]);
-    let whole = bytes
-        .as_chunks()
-        .0
-        .iter()
-        .map(|&eight| u64::from_le_bytes(eight));
-    let hash = mix(
-        whole.fold(bytes.len() as u64, mix),
-        word(&bytes[bytes.len().saturating_sub(8)..]),
-    );
-    (hash ^ hash >> 32).wrapping_mul(MULTIPLIERS[1])
-}
-
-/// The first eight bytes, with zeros for those that are missing.
-#[inline(always)]
-pub fn word(bytes: &[u8]) -> u64 {
-    match bytes.first_chunk() {
-        Some(&eight) => u64::from_le_bytes(eight),
-        None => bytes
-            .iter()
-            .rfold(0, |word, &byte| word << 8 | u64::from(byte)),
-    }
+/// What a sieve has learnt of its keywords.
+pub struct Parts<W> {
+    pub grams: W,
+    pub prefixes: W,
+    /// The bytes in the keywords' prefixes.
+    pub bytes: ByteSet,
 }
 
 #[derive(Clone, Debug)]
 pub struct Sieve {
-    pub grams: Bloom,
-    pub prefixes: Bloom,
+    grams: Grams,
+    prefixes: Bloom<false>,
+    bytes: ByteSet,
+    runs: Runs,
     prefix_hash: PrefixHash,
-    stride: usize,
-    /// Shifted left so that multiplying drops the bytes past the gram.
-    gram_multiplier: u64,
+    shape: Shape,
 }
 
-impl Sieve {
-    /// An empty sieve for `count` keywords, none shorter than `shortest`.
-    pub fn new(count: usize, shortest: usize) -> Sieve {
-        let (_, stride) = Sieve::shape(count, shortest);
-        Sieve::from_parts(
-            count,
-            shortest,
-            Bloom::for_count(count * stride),
-            Bloom::for_count(count),
-        )
-    }
+#[derive(Clone, Copy, Debug)]
+struct Shape {
+    stride: usize,
+    sparse: bool,
+    /// Shifted left so that multiplying drops the bytes past the gram.
+    multiplier: u64,
+}
 
-    pub fn from_parts(count: usize, shortest: usize, grams: Bloom, prefixes: Bloom) -> Sieve {
-        let (gram, stride) = Sieve::shape(count, shortest);
-        let gram_multiplier = MULTIPLIERS[0] << (64 - 8 * gram);
-        Sieve {
-            grams,
-            prefixes,
-            prefix_hash: PrefixHash::new(shortest),
-            stride,
-            gram_multiplier,
-        }
-    }
-
-    /// The gram's length and the stride. More keywords need a longer gram to keep survivors rare,
-    /// and a shorter stride to keep the table in cache.
-    fn shape(count: usize, shortest: usize) -> (usize, usize) {
+impl Shape {
+    /// More keywords need a longer gram to keep survivors rare, and a shorter stride to keep the
+    /// table in cache.
+    fn new(count: usize, shortest: usize) -> Shape {
         let (least_gram, most_stride) = match count {
             0..300 => (5, 8),
             300..3_000 => (6, 8),
@@ -169,7 +65,134 @@ impl Sieve {
         let stride = (shortest + 1)
             .saturating_sub(least_gram)
             .clamp(1, most_stride);
-        ((shortest.max(1) + 1 - stride).min(8), stride)
+        let gram = (shortest.max(1) + 1 - stride).min(8);
+        Shape {
+            stride,
+            sparse: count * stride <= MOST_SPARSE_GRAMS,
+            multiplier: MULTIPLIERS[0] << (64 - 8 * gram),
+        }
+    }
+
+    fn grams(self, keyword: &[u8]) -> impl Iterator<Item = u64> {
+        (0..self.stride).map(move |offset| word(&keyword[offset..]).wrapping_mul(self.multiplier))
+    }
+}
+
+/// Space that [`Sieve::mark`] reuses.
+#[derive(Default)]
+pub struct Scratch {
+    starts: Vec<u64>,
+    survivors: Vec<u64>,
+    places: Vec<u32>,
+    /// For how many more blocks runs are not looked for, since they ruled out too little.
+    runs_pause: u8,
+}
+
+impl Sieve {
+    /// A sieve for keywords of at least `shortest` bytes, which follow no byte of `not_after`.
+    /// `hashes` has their prefix hashes; or, if only `mark_runs` will be used, whatever else the caller
+    /// wants to ask `may_hold` about.
+    pub fn new<'k>(
+        keywords: impl Iterator<Item = &'k [u8]>,
+        hashes: &[u64],
+        shortest: usize,
+        not_after: ByteSet,
+        runs_only: bool,
+    ) -> Sieve {
+        let shape = Shape::new(hashes.len(), shortest);
+        let count = if runs_only {
+            0
+        } else {
+            hashes.len() * shape.stride
+        };
+        let mut grams = if shape.sparse {
+            Grams::Sparse(Bloom::for_count(count))
+        } else {
+            Grams::Dense(Bloom::for_count(count))
+        };
+        let mut seen = [false; 256];
+        for keyword in keywords {
+            match &mut grams {
+                _ if runs_only => {}
+                Grams::Sparse(grams) => shape.grams(keyword).for_each(|gram| grams.insert(gram)),
+                Grams::Dense(grams) => shape.grams(keyword).for_each(|gram| grams.insert(gram)),
+            }
+            let prefix = &keyword[..shortest.min(MAX_PREFIX)];
+            if !prefix
+                .iter()
+                .fold(true, |all, &byte| all & seen[usize::from(byte)])
+            {
+                prefix
+                    .iter()
+                    .for_each(|&byte| seen[usize::from(byte)] = true);
+            }
+        }
+        let mut prefixes = Bloom::for_count(hashes.len());
+        hashes.iter().for_each(|&hash| prefixes.insert(hash));
+        let bytes = (0..=u8::MAX)
+            .filter(|&byte| seen[usize::from(byte)])
+            .collect();
+        Sieve::assemble(grams, prefixes, bytes, shape, shortest, not_after)
+    }
+
+    /// Returns nothing if a table has no possible size.
+    pub fn from_parts(
+        parts: Parts<Vec<u64>>,
+        count: usize,
+        shortest: usize,
+        not_after: ByteSet,
+    ) -> Option<Sieve> {
+        let shape = Shape::new(count, shortest);
+        let grams = match shape.sparse {
+            true if parts
+                .grams
+                .iter()
+                .any(|word| word & !0x0101_0101_0101_0101 != 0) =>
+            {
+                return None;
+            }
+            true => Grams::Sparse(Bloom::from_words(parts.grams)?),
+            false => Grams::Dense(Bloom::from_words(parts.grams)?),
+        };
+        Some(Sieve::assemble(
+            grams,
+            Bloom::from_words(parts.prefixes)?,
+            parts.bytes,
+            shape,
+            shortest,
+            not_after,
+        ))
+    }
+
+    fn assemble(
+        grams: Grams,
+        prefixes: Bloom<false>,
+        bytes: ByteSet,
+        shape: Shape,
+        shortest: usize,
+        not_after: ByteSet,
+    ) -> Sieve {
+        let runs = Runs::new(bytes, shortest.clamp(1, MAX_PREFIX), not_after);
+        Sieve {
+            grams,
+            prefixes,
+            bytes,
+            runs,
+            prefix_hash: PrefixHash::new(shortest),
+            shape,
+        }
+    }
+
+    pub fn parts(&self) -> Parts<&[u64]> {
+        let grams = match &self.grams {
+            Grams::Sparse(grams) => grams.words(),
+            Grams::Dense(grams) => grams.words(),
+        };
+        Parts {
+            grams,
+            prefixes: self.prefixes.words(),
+            bytes: self.bytes,
+        }
     }
 
     #[inline]
@@ -178,70 +201,140 @@ impl Sieve {
     }
 
     #[inline]
-    pub fn insert_grams(&mut self, keyword: &[u8]) {
-        for offset in 0..self.stride {
-            self.grams
-                .insert(word(&keyword[offset..]).wrapping_mul(self.gram_multiplier));
-        }
+    pub fn may_hold(&self, hash: u64) -> bool {
+        self.prefixes.test(hash) != 0
+    }
+
+    /// As `mark`, but by the first test alone.
+    pub fn mark_runs(&self, simd: Simd, text: &[u8], starts: usize, marks: &mut [u64]) {
+        self.runs.mark(simd, text, marks);
+        marks[(starts - 1) / 64] &= u64::MAX >> (starts.wrapping_neg() % 64);
     }
 
     /// Sets the bit in `marks` for each place below `starts` where a keyword may start. `text` must
-    /// go on for [`OVERREAD`] more bytes. `survivors` is scratch space.
+    /// go on for [`OVERREAD`] more bytes.
     pub fn mark(
         &self,
         simd: Simd,
         text: &[u8],
         starts: usize,
-        survivors: &mut Vec<u32>,
+        scratch: &mut Scratch,
         marks: &mut [u64],
     ) {
-        // The scalar loops gain from the shifts of BMI2.
-        #[cfg(target_arch = "x86_64")]
-        if simd.level() > super::cpu::Level::Portable {
-            // SAFETY: a `Simd` proves that the CPU has its level's instructions.
-            return unsafe {
-                super::vector::with_avx2(
-                    #[inline(always)]
-                    || self.mark_inline(text, starts, survivors, marks),
-                )
-            };
+        assert!(starts > 0 && starts + OVERREAD <= text.len() && text.len() <= u32::MAX as usize);
+        scratch.starts.resize(starts.div_ceil(64), 0);
+        match scratch.runs_pause {
+            0 => self.runs.mark(simd, text, &mut scratch.starts),
+            _ => scratch.starts.fill(u64::MAX),
         }
-        let _ = simd;
-        self.mark_inline(text, starts, survivors, marks);
+        scratch.starts[(starts - 1) / 64] &= u64::MAX >> (starts.wrapping_neg() % 64);
+        // The scalar loops gain from the shifts and bit counts that come with AVX2.
+        with_vector!(
+            simd,
+            |_V| self.narrow(text, starts, scratch, marks),
+            self.narrow(text, starts, scratch, marks)
+        );
     }
 
     #[inline(always)]
-    fn mark_inline(&self, text: &[u8], starts: usize, survivors: &mut Vec<u32>, marks: &mut [u64]) {
-        const UNROLL: usize = 4;
-        assert!(starts + OVERREAD <= text.len() && text.len() <= u32::MAX as usize);
-        let (stride, multiplier) = (self.stride, self.gram_multiplier);
-        let grams = starts.div_ceil(stride).next_multiple_of(UNROLL);
-        if survivors.len() < grams {
-            survivors.resize(grams, 0);
-        }
-        let (mut at, mut count) = (stride - 1, 0);
-        for _ in 0..grams / UNROLL {
-            super::prefetch(text.as_ptr().wrapping_add(at + 1024));
-            for _ in 0..UNROLL {
-                // SAFETY: `at` is below `starts + UNROLL * stride` and the stride is at most eight,
-                // so eight bytes there lie within OVERREAD. `count` is below `grams`.
-                let gram = unsafe {
-                    *survivors.get_unchecked_mut(count) = at as u32;
-                    u64::from_le_bytes(text.as_ptr().add(at).cast::<[u8; 8]>().read())
-                };
-                count += usize::from(self.grams.contains(gram.wrapping_mul(multiplier)));
-                at += stride;
+    fn narrow(&self, text: &[u8], starts: usize, scratch: &mut Scratch, marks: &mut [u64]) {
+        let stride = self.shape.stride;
+        let runs: usize = scratch
+            .starts
+            .iter()
+            .map(|word| word.count_ones() as usize)
+            .sum();
+        // A prefix costs about as much to test as six sparse grams, or two dense ones.
+        let prefix_cost = if self.shape.sparse { 6 } else { 2 };
+        if runs * prefix_cost <= starts / stride {
+            for &start in set_bits(&scratch.starts, &mut scratch.places) {
+                self.test_prefix(text, start as usize, 1, marks);
             }
+            scratch.runs_pause = 0;
+            return;
         }
-        for &gram_at in &survivors[..count] {
-            for start in gram_at as usize + 1 - stride..starts.min(gram_at as usize + 1) {
-                let passes = self
-                    .prefixes
-                    .contains(self.prefix_hash(&text[start..start + MAX_PREFIX]));
-                marks[start / 64] |= u64::from(passes) << (start % 64);
+        scratch.runs_pause = scratch
+            .runs_pause
+            .checked_sub(1)
+            .unwrap_or(if self.shape.sparse { 15 } else { 1 });
+        match &self.grams {
+            Grams::Sparse(grams) => self.test_grams(grams, text, starts, &mut scratch.survivors),
+            Grams::Dense(grams) => self.test_grams(grams, text, starts, &mut scratch.survivors),
+        }
+        for &gram in set_bits(&scratch.survivors, &mut scratch.places) {
+            let first = gram as usize * stride;
+            for start in first..starts.min(first + stride) {
+                self.test_prefix(
+                    text,
+                    start,
+                    scratch.starts[start / 64] >> (start % 64),
+                    marks,
+                );
             }
         }
     }
+
+    #[inline(always)]
+    fn test_prefix(&self, text: &[u8], start: usize, allowed: u64, marks: &mut [u64]) {
+        let passes = self
+            .prefixes
+            .test(self.prefix_hash.of(&text[start..start + MAX_PREFIX]));
+        marks[start / 64] |= (passes & allowed) << (start % 64);
+    }
+
+    /// Sets bit `n` of `survivors` if a keyword may start among the `n`th `stride` places.
+    #[inline(always)]
+    fn test_grams<const SPARSE: bool>(
+        &self,
+        grams: &Bloom<SPARSE>,
+        text: &[u8],
+        starts: usize,
+        survivors: &mut Vec<u64>,
+    ) {
+        let Shape {
+            stride, multiplier, ..
+        } = self.shape;
+        let mut eights = 0..starts.div_ceil(stride).div_ceil(8);
+        survivors.clear();
+        survivors.resize(eights.len().div_ceil(8), 0);
+        for word in survivors {
+            for eight in eights.by_ref().take(8) {
+                let first = text.as_ptr().wrapping_add(eight * 8 * stride + stride - 1);
+                super::prefetch(first.wrapping_add(2048));
+                let bits = (0..8).rev().fold(0, |bits, index| {
+                    // SAFETY: these eight grams start within the `8 * stride` bytes from a place below
+                    // `starts`, and the stride is at most eight, so they end within OVERREAD.
+                    let gram = unsafe { first.add(index * stride).cast::<[u8; 8]>().read() };
+                    2 * bits + grams.test(u64::from_le_bytes(gram).wrapping_mul(multiplier))
+                });
+                *word |= bits << (eight % 8 * 8);
+            }
+        }
+    }
+}
+
+/// The numbers of the set bits. Writing four at a time spares most words a mispredicted branch.
+#[inline(always)]
+fn set_bits<'p>(words: &[u64], places: &'p mut Vec<u32>) -> &'p [u32] {
+    if places.len() < 64 * words.len() + 4 {
+        places.resize(64 * words.len() + 4, 0);
+    }
+    let (places, mut count) = (&mut places[..], 0);
+    for (first, mut word) in (0..).step_by(64).zip(words.iter().copied()) {
+        let end = count + word.count_ones() as usize;
+        loop {
+            for place in &mut places[count..count + 4] {
+                *place = first + word.trailing_zeros();
+                word &= word.wrapping_sub(1);
+            }
+            count += 4;
+            if count >= end {
+                break;
+            }
+        }
+        count = end;
+    }
+    &places[..count]
 }
 
 #[cfg(test)]
@@ -252,27 +345,35 @@ mod tests {
     #[test]
     fn marks_every_occurrence_and_little_else_up_to_an_unmapped_page() {
         let mut random = fastrand::Rng::with_seed(3);
-        for shortest in 1..40 {
+        // Few keywords leave few runs; many fill every byte, and a sparse table or a dense one.
+        for (shortest, absent) in
+            (3..40).flat_map(|shortest| [(shortest, 0), (shortest, 900), (shortest, 12_000)])
+        {
             let starts = 500 + shortest;
             let text: Vec<u8> = (0..starts + OVERREAD).map(|_| random.u8(..)).collect();
+            let others: Vec<u8> = (0..absent + shortest).map(|_| random.u8(..)).collect();
             let places = [
                 0,
                 random.usize(..starts),
                 random.usize(..starts),
                 starts - 1,
             ];
-            let mut sieve = Sieve::new(places.len(), shortest);
-            for keyword in places.map(|at| &text[at..at + shortest]) {
-                sieve.insert_grams(keyword);
-                sieve.prefixes.insert(sieve.prefix_hash(keyword));
-            }
+            let keywords = places
+                .iter()
+                .map(|&at| &text[at..at + shortest])
+                .chain(others.windows(shortest));
+            let hashes: Vec<u64> = keywords
+                .clone()
+                .map(|keyword| PrefixHash::new(shortest).of(keyword))
+                .collect();
+            let sieve = Sieve::new(keywords, &hashes, shortest, ByteSet::EMPTY, false);
             for simd in Simd::available() {
                 let mut marks = vec![0; starts.div_ceil(64)];
                 sieve.mark(
                     simd,
                     &Guarded::new(&text),
                     starts,
-                    &mut Vec::new(),
+                    &mut Scratch::default(),
                     &mut marks,
                 );
                 assert!(

@@ -87,6 +87,7 @@ impl Division {
     }
 }
 
+#[inline]
 fn keyword(source: &Source, pattern: usize) -> Option<Cow<'_, [u8]>> {
     as_keyword(source.patterns.get(pattern), source.options.syntax)
         .filter(|keyword| !keyword.is_empty())

@@ -100,6 +100,16 @@ impl Group {
         })
     }
 
+    /// The size of the largest forward NFA that has been compiled so far.
+    pub fn nfa_states(&self) -> usize {
+        let nfas = self
+            .forward
+            .get()
+            .into_iter()
+            .chain(self.programs().map(|program| &program.nfa));
+        nfas.map(|nfa| nfa.states().len()).max().unwrap_or(0)
+    }
+
     /// The programs that have been compiled so far.
     pub fn programs(&self) -> impl Iterator<Item = &Arc<Program>> {
         self.lines.get().into_iter().chain(self.ends.get())

@@ -8,6 +8,8 @@
 pub mod analysis;
 mod anchored;
 mod builder;
+#[cfg(any(test, feature = "internals"))]
+pub mod checks;
 mod division;
 mod error;
 mod filter;
@@ -17,7 +19,7 @@ mod keywords;
 mod line_matches;
 mod matcher;
 mod reach;
-mod saved;
+pub mod saved;
 mod searcher;
 #[cfg(feature = "cli")]
 pub mod sequence;
@@ -30,7 +32,7 @@ mod summary;
 #[cfg(test)]
 mod tests;
 mod triggers;
-mod tuning;
+pub mod tuning;
 mod walker;
 
 pub use builder::MatcherBuilder;
@@ -39,6 +41,5 @@ pub use iter::{Matches, OverlappingMatches};
 pub use matcher::{Match, Matcher};
 pub use searcher::Searcher;
 pub use stream::Stream;
-pub use summary::Summary;
 
-pub use crate::syntax::{Options, Syntax};
+pub use crate::syntax::Syntax;

@@ -21,7 +21,7 @@ use crate::automata::table::Hit;
 pub(super) struct Engines {
     pub lines: Option<Box<Walker>>,
     pub ends: Option<Box<Walker>>,
-    spans: Option<Box<Spans>>,
+    pub spans: Option<Box<Spans>>,
     starts: Option<Box<Anchored>>,
     /// The last line that triggered this group.
     triggered_by: u64,
@@ -244,7 +244,9 @@ impl Searcher {
     /// Visits the matches that do not overlap, in one line or many.
     #[inline]
     pub fn for_each_match(&mut self, text: &[u8], mut visit: impl FnMut(Match) -> ControlFlow<()>) {
-        self.for_each_line(text, |searcher, range| {
+        let (compiled, caches) = self.parts();
+        let in_one_piece = text.len() >= 4096 && caches.can_skip_selection(compiled, text);
+        self.for_each_line(text, in_one_piece, |searcher, range| {
             let (compiled, caches) = searcher.parts();
             let line = &text[range.clone()];
             caches.begin_matches(compiled, line);
@@ -261,7 +263,7 @@ impl Searcher {
         text: &[u8],
         mut visit: impl FnMut(Match) -> ControlFlow<()>,
     ) {
-        self.for_each_line(text, |searcher, range| {
+        self.for_each_line(text, false, |searcher, range| {
             let found = searcher.overlapping(&text[range.clone()]);
             found
                 .iter()
@@ -274,10 +276,14 @@ impl Searcher {
     fn for_each_line(
         &mut self,
         text: &[u8],
+        in_one_piece: bool,
         mut visit: impl FnMut(&mut Searcher, Range<usize>) -> ControlFlow<()>,
     ) {
         let terminator = self.matcher.terminator();
-        if self.matcher.spans_lines() || line_end(text, 0, terminator) + 1 >= text.len() {
+        if in_one_piece
+            || self.matcher.spans_lines()
+            || line_end(text, 0, terminator) + 1 >= text.len()
+        {
             let _ = visit(self, 0..text.len());
             return;
         }
@@ -417,6 +423,14 @@ impl Caches {
                 }
             }
         }
+    }
+
+    /// Whether the matches in many lines are best found without first selecting the lines. No match
+    /// crosses a line's end either way.
+    fn can_skip_selection(&mut self, compiled: &Compiled, text: &[u8]) -> bool {
+        let mut groups = compiled.division.groups.iter().zip(&mut self.engines);
+        compiled.division.triggers.is_none()
+            && groups.all(|(group, engines)| engines.spans(group, compiled).has_filter_for(text))
     }
 
     /// Fills `active` for a line.

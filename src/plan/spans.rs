@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::anchored::Anchored;
-use super::filter::Filter;
+use super::filter::{Filter, Finder};
 use super::group::Group;
 use super::matcher::Match;
 use super::reach::{Reach, first_bytes};
@@ -23,6 +23,8 @@ use crate::syntax::ByteSet;
 /// What looking at one byte without a filter costs, in cycles, and what one try does.
 const BYTE_COST: usize = 2;
 const TRY_COST: usize = 40;
+/// The work that a reverse pass may always spend on new states.
+const FIRST_WORK: u64 = 2_000;
 
 pub struct Spans {
     alphabet: Arc<Alphabet>,
@@ -39,6 +41,8 @@ pub struct Spans {
     marked: Range<usize>,
     starts: Vec<u64>,
     wasted: usize,
+    /// How many times over the usual waste is put up with, since the reverse automaton did worse.
+    patience: usize,
     failed_tries: usize,
 }
 
@@ -84,8 +88,18 @@ impl Spans {
             marked: 0..0,
             starts: Vec::new(),
             wasted: 0,
+            patience: 1,
             failed_tries: 0,
         }
+    }
+
+    pub fn finder(&self) -> Option<&Finder> {
+        self.filter.finder()
+    }
+
+    /// Whether a filter would propose the starts in `text`. Patterns that match the empty string have none.
+    pub fn has_filter_for(&mut self, text: &[u8]) -> bool {
+        self.filter.begin(text).is_some()
     }
 
     /// Must be called before each new text.
@@ -124,7 +138,7 @@ impl Spans {
             self.wasted = (self.wasted + reached - start).saturating_sub(3 * (start + 1 - at));
             self.failed_tries += 1;
             at = start + 1;
-            if self.wasted >= source.tuning.wasted_steps && at <= text.len() {
+            if self.wasted / self.patience >= source.tuning.wasted_steps && at <= text.len() {
                 self.mark_starts(group, source, text, at);
             }
         }
@@ -165,7 +179,8 @@ impl Spans {
         }
     }
 
-    /// Marks the starts in a stretch that begins at `from`.
+    /// Marks the starts in a stretch that begins at `from`, unless the reverse automaton needs so many
+    /// new states that failing forwards is cheaper. Then it gets twice the allowance next time.
     #[cold]
     fn mark_starts(&mut self, group: &Group, source: &Source, text: &[u8], from: usize) {
         // No match crosses a byte that none can hold. If matches are bounded, a stretch as long as
@@ -181,7 +196,7 @@ impl Spans {
         self.marked = from..stretch_end.min(end) + 1;
         self.starts.clear();
         self.starts.resize(self.marked.len().div_ceil(64), 0);
-        self.wasted = 0;
+        let wasted = std::mem::take(&mut self.wasted);
 
         let nfa = group.nfa(source, Direction::Backward);
         let dfa = self
@@ -190,7 +205,12 @@ impl Spans {
         let alphabet = nfa.alphabet();
         let mut at = alphabet.boundary_from(text, end);
         let mut state = dfa.start(alphabet.sides(alphabet.symbol_after(text, at).0).front);
+        let work_limit = dfa.work() + FIRST_WORK + (wasted + (end - from) / 4) as u64;
         while at >= from {
+            if dfa.work() > work_limit {
+                (self.marked, self.patience) = (0..0, self.patience.saturating_mul(2));
+                return;
+            }
             let (symbol, len) = alphabet.symbol_before(text, at);
             state = dfa.next_within(state, symbol, self.cache_bytes);
             if dfa.glance(state).matched.is_some() && at < self.marked.end {
@@ -198,6 +218,7 @@ impl Spans {
             }
             at -= len;
         }
+        self.patience = self.patience.div_ceil(2);
     }
 }
 

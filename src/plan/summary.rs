@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::PoisonError;
 
+use super::filter::Finder;
+use super::group::Group;
 use super::matcher::Matcher;
 use super::walker::Walker;
 
@@ -47,8 +49,8 @@ impl Matcher {
                 format!("{} required literals", triggers.len()),
             );
         }
-        for program in division.groups.iter().flat_map(|group| group.programs()) {
-            summary.nfa_states += program.nfa.states().len();
+        summary.nfa_states = division.groups.iter().map(Group::nfa_states).sum();
+        for program in division.groups.iter().flat_map(Group::programs) {
             let Some(complete) = &program.complete else {
                 note(&mut summary.engines, "lazy DFA");
                 continue;
@@ -73,6 +75,14 @@ impl Matcher {
             .iter()
         {
             let engines = caches.engines.iter().chain(&caches.stream_engines);
+            for spans in caches
+                .engines
+                .iter()
+                .filter_map(|engines| engines.spans.as_deref())
+            {
+                note(&mut summary.engines, "lazy DFA for starts and ends");
+                summary.add_filter(spans.finder());
+            }
             let walkers = engines.flat_map(|engines| engines.lines.iter().chain(&engines.ends));
             let (mut rows, mut bytes) = (0, 0);
             for walker in walkers {
@@ -102,7 +112,11 @@ impl Summary {
                 },
             );
         }
-        if let Some(finder) = walker.finder() {
+        self.add_filter(walker.finder());
+    }
+
+    fn add_filter(&mut self, finder: Option<&Finder>) {
+        if let Some(finder) = finder {
             note(
                 &mut self.filters,
                 match finder.probe_count() {

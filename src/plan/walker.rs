@@ -34,8 +34,8 @@ pub fn block_len(patterns: usize) -> usize {
 }
 
 /// Costs in cycles a byte: of a walk in one lane, in all lanes, and of the two simulations.
-const SINGLE_COST: usize = 5;
-const LANES_COST: usize = 1;
+const SINGLE_COST: usize = 7;
+const LANES_COST: usize = 2;
 const BITS_COST: usize = 10;
 const SUBSETS_COST: usize = 200;
 /// What a row of a lazy table costs to work out, in cycles.

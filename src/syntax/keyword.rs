@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::Syntax;
 
 /// The string that `pattern` matches, if it is plainly just one.
+#[inline]
 pub fn as_keyword(pattern: &[u8], syntax: Syntax) -> Option<Cow<'_, [u8]>> {
     if syntax == Syntax::Keywords {
         return Some(Cow::Borrowed(pattern));

@@ -31,6 +31,7 @@ impl Kind {
         Kind::Invalid,
     ];
 
+    #[inline]
     pub fn of_char(character: char, terminator: u8) -> Kind {
         match character {
             _ if character == char::from(terminator) => Kind::LineBreak,

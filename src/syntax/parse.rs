@@ -161,11 +161,7 @@ fn locate(pattern: &[u8], regex: &str, span: &ast::Span, message: String) -> Syn
 
 fn explain(error: &ast::ErrorKind) -> String {
     match error {
-        ast::ErrorKind::UnsupportedBackreference => {
-            "back-references are not supported: a finite automaton cannot remember the text of a \
-             group, and only such automata match in linear time"
-                .into()
-        }
+        ast::ErrorKind::UnsupportedBackreference => posix::NO_BACK_REFERENCES.into(),
         ast::ErrorKind::UnsupportedLookAround => {
             "look-around is not supported: the automaton reads each byte once and sees one \
              character to either side, which keeps matching linear in time"

@@ -69,5 +69,8 @@ pub fn char_around(text: &[u8], at: usize) -> Option<(usize, char)> {
 /// The character that `text` ends with.
 #[inline]
 pub fn last_char(text: &[u8]) -> Option<char> {
-    char_around(text, text.len().checked_sub(1)?).map(|(_, character)| character)
+    match *text.last()? {
+        byte @ ..0x80 => Some(byte.into()),
+        _ => char_around(text, text.len() - 1).map(|(_, character)| character),
+    }
 }

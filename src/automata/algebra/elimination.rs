@@ -115,8 +115,9 @@ impl Graph {
         let around = outs
             .remove(&state)
             .map_or(EMPTY, |body| self.expressions.star(body));
-        outs.keys()
-            .for_each(|&to| drop(self.edges_in[to].remove(&state)));
+        for &to in outs.keys() {
+            self.edges_in[to].remove(&state);
+        }
         for from in std::mem::take(&mut self.edges_in[state]) {
             let Some(into) = self.edges_out[from].remove(&state) else {
                 continue;

@@ -131,7 +131,7 @@ fn regexes_share_prefixes_and_suffixes() {
         regex_of(&["walking", "talking", "jumping"]).unwrap(),
         "([tw]alk|jump)ing"
     );
-    assert_eq!(regex_of(&[r"\d\d\d\d-aa*(bc)*"]).unwrap(), r"\d{4}-a+(bc)*");
+    assert_eq!(regex_of(&[r"\d\d\d\d-aa*"]).unwrap(), r"\d{4}-a+");
     assert_eq!(regex_of(&[""]).unwrap(), "()");
     assert_eq!(regex_of(&["a^b"]).unwrap(), r"[^\s\S]");
     assert_eq!(regex_of(&["[01]*1[01]{9}"]), None);

@@ -128,7 +128,38 @@ fn is_plain(item: &Tree) -> bool {
 #[derive(Clone)]
 struct Partial {
     sets: Vec<ByteSet>,
-    chance: f64,
+    /// The chance of each position, lowest first, and of all those that allow more than one byte.
+    chances: Vec<f64>,
+    of_classes: f64,
+    /// The chance of the rarest four literal bytes in a row.
+    by_grams: Option<f64>,
+}
+
+impl Partial {
+    fn push(&mut self, set: ByteSet, chance: f64, frequencies: &Frequencies) {
+        self.sets.push(set);
+        self.chances.insert(
+            self.chances.partition_point(|&lower| lower < chance),
+            chance,
+        );
+        if set.len() > 1 {
+            self.of_classes *= chance;
+        } else if let Some(last) = self
+            .sets
+            .last_chunk()
+            .filter(|last| last.iter().all(|set| set.len() == 1))
+        {
+            let chance = frequencies.of_gram(last.map(|set| set.iter().next().unwrap_or_default()));
+            self.by_grams = Some(self.by_grams.map_or(chance, |rarest| rarest.min(chance)));
+        }
+    }
+
+    fn chance(&self) -> f64 {
+        let by_bytes: f64 = self.chances.iter().product();
+        // The kernel probes only some positions, and what passes those must be looked at too.
+        let probed: f64 = self.chances.iter().take(12).product();
+        f64::midpoint(by_bytes, probed).max(self.by_grams.unwrap_or(0.0) * self.of_classes)
+    }
 }
 
 /// The strings that matches of some consecutive items start with.
@@ -148,7 +179,9 @@ impl Stretch<'_> {
         let mut stretch = Stretch {
             open: vec![Partial {
                 sets: Vec::new(),
-                chance: 1.0,
+                chances: Vec::new(),
+                of_classes: 1.0,
+                by_grams: None,
             }],
             closed: Vec::new(),
             escapes: [ByteSet::EMPTY; 2],
@@ -206,7 +239,7 @@ impl Stretch<'_> {
         self.open
             .iter()
             .chain(&self.closed)
-            .map(|partial| partial.chance)
+            .map(Partial::chance)
             .sum()
     }
 
@@ -258,8 +291,7 @@ impl Stretch<'_> {
                 .cycle()
                 .take(room.min(copies * sets.len()))
             {
-                partial.sets.push(set);
-                partial.chance *= chance;
+                partial.push(set, *chance, self.frequencies);
             }
             if copies * sets.len() > room {
                 &mut self.closed

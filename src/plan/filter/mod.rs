@@ -4,6 +4,7 @@
 //! against walking everything, and where they cost more it is dropped, then tried again later on a
 //! new sample.
 
+mod bank;
 mod factor;
 mod finder;
 mod frequencies;
@@ -12,13 +13,14 @@ mod placement;
 use std::sync::Arc;
 
 pub use factor::{Factor, MAX_LEN};
-pub use finder::{Finder, Proposal};
+pub use finder::Finder;
 pub use frequencies::Frequencies;
 
 use super::group::Trees;
 use super::tuning::Tuning;
 use crate::automata::alphabet::{Alphabet, Encoding};
 use crate::kernel::cpu::Simd;
+use crate::syntax::ByteSet;
 
 /// Costs in cycles, for a mark that the factor does not fit and for a proposal that is no match.
 const FALSE_MARK_COST: usize = 30;
@@ -130,11 +132,24 @@ impl Filter {
             return;
         }
         // Two more probes cost about a sixteenth of a cycle a byte.
-        let sharpened = marks_cost > self.trial_bytes / 8 && finder.sharpen();
+        let sharpened = finder.sharpen(self.trial_bytes / 12 / FALSE_MARK_COST);
         finder.false_marks = 0;
-        if self.trial_cost + if sharpened { 0 } else { marks_cost } > allowed && !self.keep {
+        let kernel_cost = self.trial_bytes / 64 * finder.cost();
+        if kernel_cost + self.trial_cost + if sharpened { 0 } else { marks_cost } > allowed
+            && !self.keep
+        {
             self.finder = None;
         }
         (self.trial_bytes, self.trial_cost) = (0, 0);
     }
+}
+
+/// Whether `text` starts with a byte of each set in turn.
+#[inline]
+fn fits(string: &[ByteSet], text: &[u8]) -> bool {
+    text.len() >= string.len()
+        && string
+            .iter()
+            .zip(text)
+            .all(|(set, &byte)| set.contains(byte))
 }

@@ -25,14 +25,13 @@ struct Bucket {
 }
 
 impl Bucket {
-    /// The chances of the first `width` offsets if `string` joined.
+    /// The chances of the offsets if `string` joined.
     fn chances_with(
         &self,
         string: &[ByteSet],
-        width: usize,
         frequencies: &Frequencies,
     ) -> impl Iterator<Item = f64> {
-        (0..width).map(move |offset| match string.get(offset) {
+        (0..MAX_LEN).map(move |offset| match string.get(offset) {
             Some(set) => {
                 (self.chances[offset] + frequencies.of(set.without(self.sets[offset]))).min(1.0)
             }
@@ -88,7 +87,7 @@ impl Placement {
     }
 }
 
-/// Shortest first, each string joins the bucket that it makes the least more likely to pass.
+/// Commonest first, each string joins the bucket that it makes the least more likely to pass.
 fn deal(strings: &[Vec<ByteSet>], frequencies: &Frequencies) -> Vec<Bucket> {
     const JUDGED_OFFSETS: usize = 8;
     let empty = Bucket {
@@ -98,24 +97,37 @@ fn deal(strings: &[Vec<ByteSet>], frequencies: &Frequencies) -> Vec<Bucket> {
     };
     let mut buckets = vec![empty; BUCKETS.min(strings.len())];
     let mut order: Vec<usize> = (0..strings.len()).collect();
-    order.sort_by_key(|&index| strings[index].len());
+    let chance = |string: &Vec<ByteSet>| {
+        string
+            .iter()
+            .take(JUDGED_OFFSETS)
+            .map(|&set| frequencies.of(set))
+            .product()
+    };
+    let chances: Vec<f64> = strings.iter().map(chance).collect();
+    order.sort_by(|&one, &other| chances[other].total_cmp(&chances[one]));
     for index in order {
         let string = &strings[index];
         let harm = |bucket: &Bucket| match strings.len() {
             ..=BUCKETS => bucket.strings.len() as f64,
             _ => {
-                let before: f64 = bucket.chances[..JUDGED_OFFSETS].iter().product();
-                bucket
-                    .chances_with(string, JUDGED_OFFSETS, frequencies)
-                    .product::<f64>()
-                    - before
+                // A dozen probes see all of a short string, but only a part of a long one.
+                let passing = |chances: &mut dyn Iterator<Item = f64>| {
+                    let telling = chances.filter(|&chance| chance < 1.0);
+                    let (count, product) = telling.fold((0.0, 1.0), |(count, product), chance| {
+                        (count + 1.0, product * chance)
+                    });
+                    f64::powf(product, f64::min(1.0, JUDGED_OFFSETS as f64 / count))
+                };
+                passing(&mut bucket.chances_with(string, frequencies))
+                    - passing(&mut bucket.chances.into_iter())
             }
         };
         let harms = buckets.iter_mut().map(|bucket| (harm(bucket), bucket));
         let Some((_, bucket)) = harms.min_by(|one, other| one.0.total_cmp(&other.0)) else {
             break;
         };
-        let chances: Vec<f64> = bucket.chances_with(string, MAX_LEN, frequencies).collect();
+        let chances: Vec<f64> = bucket.chances_with(string, frequencies).collect();
         bucket.chances.copy_from_slice(&chances);
         for (offset, set) in bucket.sets.iter_mut().enumerate() {
             *set = set.union(string.get(offset).copied().unwrap_or(ByteSet::ALL));

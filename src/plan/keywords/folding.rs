@@ -1,5 +1,8 @@
 //! Ignoring case by folding both the keywords and a copy of the text.
 
+use std::sync::OnceLock;
+
+use crate::kernel::hashing::word;
 use crate::syntax::Options;
 use crate::syntax::fold::fold_char;
 use crate::syntax::utf8::{self, Decoded};
@@ -29,38 +32,76 @@ impl Folding {
     /// reached in `text` and the length of `folded`.
     #[inline]
     pub fn append(self, text: &[u8], folded: &mut Vec<u8>, mut shifted: impl FnMut(usize, usize)) {
-        const RUN: usize = 32;
-        match self {
-            Folding::None => return folded.extend_from_slice(text),
-            Folding::Unicode if !text.is_ascii() => {}
-            _ => return folded.extend(text.iter().map(u8::to_ascii_lowercase)),
+        let base = folded.len();
+        if self == Folding::None {
+            return folded.extend_from_slice(text);
         }
-        let mut at = 0;
-        while at < text.len() {
-            let run_end = text.len().min(at + RUN);
-            if text[at..run_end].is_ascii() {
-                folded.extend(text[at..run_end].iter().map(u8::to_ascii_lowercase));
-                at = run_end;
-            }
-            while at < run_end {
-                match utf8::decode(&text[at..]) {
-                    Decoded::Char(character) if !character.is_ascii() => {
-                        let replacement = fold_char(character);
-                        replacement
-                            .encode_utf8(&mut [0; 4])
-                            .bytes()
-                            .for_each(|byte| folded.push(byte));
-                        at += character.len_utf8();
-                        if replacement.len_utf8() != character.len_utf8() {
-                            shifted(at, folded.len());
-                        }
-                    }
-                    _ => {
-                        folded.push(text[at].to_ascii_lowercase());
-                        at += 1;
-                    }
+        folded.extend(text.iter().map(u8::to_ascii_lowercase));
+        if self == Folding::Ascii || text.is_ascii() {
+            return;
+        }
+        let resized = fold_in_place(text, &mut folded[base..]);
+        let Some(&(first, ..)) = resized.first() else {
+            return;
+        };
+        let (rest, mut done) = (folded.split_off(base + first), first);
+        for (at, len, replacement) in resized {
+            folded.extend_from_slice(&rest[done - first..at - first]);
+            folded.extend_from_slice(replacement.encode_utf8(&mut [0; 4]).as_bytes());
+            done = at + len;
+            shifted(done, folded.len());
+        }
+        folded.extend_from_slice(&rest[done - first..]);
+    }
+}
+
+/// Folds the characters beyond ASCII that keep their length. Returns the others: where each is, its
+/// length, and what it folds to.
+fn fold_in_place(text: &[u8], copy: &mut [u8]) -> Vec<(usize, usize, char)> {
+    let pairs = two_byte_folds();
+    let mut resized = Vec::new();
+    for (index, chunk) in text.chunks(64).enumerate() {
+        // One mask for 64 bytes, since a branch for each would be mispredicted at every space.
+        let mut leads = chunk.chunks(8).rfold(0, |leads, eight| {
+            let bytes = word(eight);
+            leads << 8
+                | (bytes & bytes << 1 & 0x8080_8080_8080_8080).wrapping_mul(0x0002_0408_1020_4081)
+                    >> 56
+        });
+        while leads != 0 {
+            let at = 64 * index + leads.trailing_zeros() as usize;
+            leads &= leads - 1;
+            if let [lead @ 0..0xE0, next @ 0x80..0xC0, ..] = text[at..]
+                && let pair @ [1..=0xFF, _] =
+                    pairs[usize::from(lead & 31) << 6 | usize::from(next & 63)]
+            {
+                copy[at..at + 2].copy_from_slice(&pair);
+            } else if let Decoded::Char(character) = utf8::decode(&text[at..]) {
+                let (replacement, len) = (fold_char(character), character.len_utf8());
+                if replacement.len_utf8() != len {
+                    resized.push((at, len, replacement));
+                } else if replacement != character {
+                    replacement.encode_utf8(&mut copy[at..]);
                 }
             }
         }
     }
+    resized
+}
+
+/// For each character that UTF-8 spells in two bytes, the two that it folds to, or zeros.
+fn two_byte_folds() -> &'static [[u8; 2]; 0x800] {
+    static PAIRS: OnceLock<[[u8; 2]; 0x800]> = OnceLock::new();
+    PAIRS.get_or_init(|| {
+        std::array::from_fn(|code| {
+            let folded = char::from_u32(code as u32)
+                .map(fold_char)
+                .unwrap_or_default();
+            folded
+                .encode_utf8(&mut [0; 4])
+                .as_bytes()
+                .try_into()
+                .unwrap_or_default()
+        })
+    })
 }

@@ -7,6 +7,9 @@
 
 use std::ops::Range;
 
+use crate::kernel::hashing::word;
+use crate::kernel::prefetch;
+
 const NO_PREFIX: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,7 +44,7 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn new(bytes: &[u8], unordered: &[Entry], hashes: &[u32]) -> Index {
+    pub fn new(bytes: &[u8], unordered: &[Entry], hashes: &[u64]) -> Index {
         let mut index = Index {
             bucket_starts: vec![0; unordered.len() + 1],
             entries: vec![Entry::default(); unordered.len()],
@@ -55,16 +58,27 @@ impl Index {
             total += *start;
             *start = total;
         }
-        for (&entry, &hash) in unordered.iter().zip(hashes) {
+        // Two passes, so that no cache miss has to wait for another.
+        let slots = Vec::from_iter(hashes.iter().map(|&hash| {
             let bucket = index.bucket(hash);
             index.bucket_starts[bucket] -= 1;
-            index.entries[index.bucket_starts[bucket] as usize] = entry;
+            index.bucket_starts[bucket]
+        }));
+        for (&entry, slot) in unordered.iter().zip(slots) {
+            index.entries[slot as usize] = entry;
         }
+        let mut fetched = 0;
         for bounds in index
             .bucket_starts
             .windows(2)
             .filter(|bounds| bounds[1] - bounds[0] > 1)
         {
+            // Neighbouring entries point anywhere in `bytes`.
+            let ahead = index.entries.len().min(bounds[0] as usize + 32);
+            for entry in &index.entries[fetched.max(bounds[0] as usize)..ahead] {
+                prefetch(entry.keyword(bytes).as_ptr());
+            }
+            fetched = ahead;
             let bucket = &mut index.entries[bounds[0] as usize..bounds[1] as usize];
             sort(bytes, bucket);
             link_prefixes(bytes, bucket, bounds[0]);
@@ -103,8 +117,29 @@ impl Index {
     }
 
     #[inline]
-    fn bucket(&self, hash: u32) -> usize {
-        ((u64::from(hash) * (self.bucket_starts.len() as u64 - 1)) >> 32) as usize
+    fn bucket(&self, hash: u64) -> usize {
+        (((hash >> 32) * (self.bucket_starts.len() as u64 - 1)) >> 32) as usize
+    }
+
+    /// Whether look-ups are likely to miss the second-level cache.
+    pub fn is_large(&self) -> bool {
+        self.entries.len() > 10_000
+    }
+
+    /// Fetches what looking these up will read. One look-up is three misses in a row; here the misses
+    /// of many overlap.
+    pub fn prefetch(&self, bytes: &[u8], hashes: &[u64]) {
+        let bounds = |&hash: &u64| &self.bucket_starts[self.bucket(hash)..][..2];
+        let entries = |hash| &self.entries[bounds(hash)[0] as usize..bounds(hash)[1] as usize];
+        hashes
+            .iter()
+            .for_each(|hash| prefetch(bounds(hash).as_ptr().cast()));
+        hashes
+            .iter()
+            .for_each(|hash| prefetch(entries(hash).as_ptr().cast()));
+        for entry in hashes.iter().flat_map(|hash| entries(hash).iter().take(4)) {
+            prefetch(bytes.as_ptr().wrapping_add(entry.start as usize));
+        }
     }
 
     /// Visits the keywords with this hash that `text` starts with, longest first.
@@ -116,7 +151,7 @@ impl Index {
         text: &[u8],
         mut visit: impl FnMut(&Entry),
     ) {
-        let bucket = self.bucket((hash >> 32) as u32);
+        let bucket = self.bucket(hash);
         let (mut low, mut high) = (
             self.bucket_starts[bucket] as usize,
             self.bucket_starts[bucket + 1] as usize,
@@ -172,9 +207,7 @@ fn sort(bytes: &[u8], bucket: &mut [Entry]) {
             run.sort_unstable_by_key(|entry| entry.keyword(bytes));
             continue;
         }
-        let key = |entry: &Entry| {
-            crate::kernel::sieve::word(entry.keyword(bytes).get(depth..).unwrap_or_default())
-        };
+        let key = |entry: &Entry| word(entry.keyword(bytes).get(depth..).unwrap_or_default());
         keyed.clear();
         keyed.extend(run.iter().map(|entry| (key(entry).swap_bytes(), *entry)));
         keyed.sort_unstable_by_key(|&(key, _)| key);

@@ -15,8 +15,9 @@ pub use folding::Folding;
 pub use index::{Entry, Index};
 pub use scan::KeywordScan;
 
-use crate::kernel::sieve::{Sieve, line_hash};
-use crate::syntax::Options;
+use crate::kernel::hashing::{PrefixHash, line_hash};
+use crate::kernel::sieve::Sieve;
+use crate::syntax::{ByteSet, Options};
 
 /// The least length in each tier after the first.
 const TIER_STARTS: [u32; 2] = [4, 8];
@@ -43,6 +44,16 @@ impl Bounds {
         } else {
             Bounds::Any
         }
+    }
+
+    /// ASCII bytes that never stand just before a match.
+    pub fn not_after(self) -> ByteSet {
+        let is_barred = |&byte: &u8| match self {
+            Bounds::Any => false,
+            Bounds::Word { .. } => byte.is_ascii_alphanumeric() || byte == b'_',
+            Bounds::Line { terminator, .. } => byte != terminator,
+        };
+        (0..0x80).filter(is_barred).collect()
     }
 
     pub fn is_line(self) -> bool {
@@ -92,20 +103,23 @@ impl KeywordSet {
         }
         let tiers = by_tier.into_iter().filter_map(|entries| {
             let shortest = entries.iter().map(|entry| entry.len as usize).min()?;
-            let mut sieve = Sieve::new(entries.len(), shortest);
-            let mut hashes = Vec::with_capacity(entries.len());
-            for keyword in entries.iter().map(|entry| entry.keyword(&bytes)) {
-                let hash = if bounds.is_line() {
+            let keywords = || entries.iter().map(|entry| entry.keyword(&bytes));
+            let prefix_hash = PrefixHash::new(shortest);
+            let hash = |keyword| {
+                if bounds.is_line() {
                     line_hash(keyword)
                 } else {
-                    sieve.prefix_hash(keyword)
-                };
-                if !bounds.is_line() {
-                    sieve.insert_grams(keyword);
+                    prefix_hash.of(keyword)
                 }
-                sieve.prefixes.insert(hash);
-                hashes.push((hash >> 32) as u32);
-            }
+            };
+            let hashes: Vec<u64> = keywords().map(hash).collect();
+            let sieve = Sieve::new(
+                keywords(),
+                &hashes,
+                shortest,
+                bounds.not_after(),
+                bounds.is_line(),
+            );
             Some(Tier {
                 shortest,
                 sieve,
@@ -159,8 +173,8 @@ impl KeywordSet {
 
     pub fn table_bytes(&self) -> usize {
         let of_tier = |Tier { sieve, index, .. }: &Tier| {
-            size_of_val(sieve.grams.words())
-                + size_of_val(sieve.prefixes.words())
+            size_of_val(sieve.parts().grams)
+                + size_of_val(sieve.parts().prefixes)
                 + size_of_val(index.bucket_starts())
                 + size_of_val(index.entries())
         };

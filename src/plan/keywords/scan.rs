@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::{Bounds, Folding, KeywordSet};
-use crate::kernel::cpu::Simd;
-use crate::kernel::sieve::{OVERREAD, line_hash};
+use crate::kernel::cpu::{Level, Simd};
+use crate::kernel::hashing::line_hash;
+use crate::kernel::sieve::{OVERREAD, Scratch};
 use crate::plan::spans::next_set_bit;
 use crate::syntax::Kind;
 use crate::syntax::utf8::{self, Decoded};
@@ -24,7 +25,9 @@ pub struct KeywordScan {
     /// The places in the text that `marks` covers.
     block: Range<usize>,
     marks: Vec<u64>,
-    survivors: Vec<u32>,
+    hashes: Vec<u64>,
+    /// One for each tier.
+    scratch: Vec<Scratch>,
     /// The block and what follows, if it had to be folded or padded: that many bytes, then padding.
     copy: Vec<u8>,
     copied: Option<usize>,
@@ -39,7 +42,8 @@ impl KeywordScan {
             simd,
             block: 0..0,
             marks: Vec::new(),
-            survivors: Vec::new(),
+            hashes: Vec::new(),
+            scratch: Vec::new(),
             copy: Vec::new(),
             copied: None,
             shifts: Vec::new(),
@@ -128,20 +132,47 @@ impl KeywordScan {
             &text[self.block.start..text.len().min(self.block.end + OVERREAD)]
         };
         if let Bounds::Line { terminator, .. } = set.bounds {
+            // Runs find the starts of long enough lines without a branch, but cannot tell a line's
+            // start from the place after a byte beyond ASCII.
+            if let [tier] = &set.tiers[..]
+                && self.simd.level() > Level::Portable
+                && view[..starts].is_ascii()
+            {
+                return tier
+                    .sieve
+                    .mark_runs(self.simd, view, starts, &mut self.marks);
+            }
             self.marks[0] = 1;
             for start in memchr::memchr_iter(terminator, &view[..starts - 1]).map(|end| end + 1) {
                 self.marks[start / 64] |= 1 << (start % 64);
             }
             return;
         }
-        for tier in &set.tiers {
-            tier.sieve.mark(
-                self.simd,
-                view,
-                starts,
-                &mut self.survivors,
-                &mut self.marks,
-            );
+        self.scratch.resize_with(set.tiers.len(), Scratch::default);
+        for (tier, scratch) in set.tiers.iter().zip(&mut self.scratch) {
+            tier.sieve
+                .mark(self.simd, view, starts, scratch, &mut self.marks);
+        }
+        // Where most places are marked, most are skipped with the rest of a matching line.
+        let is_sparse = || {
+            self.marks
+                .iter()
+                .map(|word| word.count_ones() as usize)
+                .sum::<usize>()
+                < starts / 16
+        };
+        for tier in set
+            .tiers
+            .iter()
+            .filter(|tier| tier.index.is_large() && is_sparse())
+        {
+            let places = std::iter::successors(next_set_bit(&self.marks, 0), |place| {
+                next_set_bit(&self.marks, place + 1)
+            });
+            self.hashes.clear();
+            self.hashes
+                .extend(places.map(|place| tier.sieve.prefix_hash(&view[place..])));
+            tier.index.prefetch(&set.bytes, &self.hashes);
         }
     }
 
@@ -177,11 +208,7 @@ impl KeywordScan {
                         line => line,
                     });
                 let hash = line_hash(line);
-                for tier in set
-                    .tiers
-                    .iter()
-                    .filter(|tier| tier.sieve.prefixes.contains(hash))
-                {
+                for tier in set.tiers.iter().filter(|tier| tier.sieve.may_hold(hash)) {
                     tier.index.for_each_prefix(&set.bytes, hash, line, |entry| {
                         if entry.len as usize == line.len() {
                             found.push(Occurrence {
@@ -196,7 +223,7 @@ impl KeywordScan {
             bounds => {
                 for tier in set.tiers.iter().filter(|tier| tier.shortest <= rest.len()) {
                     let hash = tier.sieve.prefix_hash(rest);
-                    if !tier.sieve.prefixes.contains(hash) {
+                    if !tier.sieve.may_hold(hash) {
                         continue;
                     }
                     tier.index.for_each_prefix(&set.bytes, hash, rest, |entry| {

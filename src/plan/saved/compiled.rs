@@ -7,7 +7,7 @@ use std::io::{self, Read, Write};
 use std::sync::Arc;
 
 use super::wire::{Reader, Writer, damaged};
-use crate::kernel::sieve::{Bloom, Sieve};
+use crate::kernel::sieve::{Parts, Sieve};
 use crate::plan::division::Division;
 use crate::plan::group::Group;
 use crate::plan::keywords::{Bounds, Entry, Folding, Index, KeywordSet, Tier};
@@ -51,9 +51,10 @@ pub fn write(out: &mut Writer<impl Write>, source: &Source, division: &Division)
         })?;
         for tier in &set.tiers {
             out.count(tier.shortest)?;
-            for bloom in [&tier.sieve.grams, &tier.sieve.prefixes] {
-                out.array(bloom.words(), |word| word.to_le_bytes())?;
-            }
+            let parts = tier.sieve.parts();
+            out.array(parts.grams, |word| word.to_le_bytes())?;
+            out.array(parts.prefixes, |word| word.to_le_bytes())?;
+            out.bytes(&Vec::from_iter(parts.bytes.iter()))?;
             out.numbers(tier.index.bucket_starts())?;
             out.array(tier.index.entries(), |entry| {
                 let fields = [entry.start, entry.len, entry.id, entry.prefix];
@@ -111,8 +112,11 @@ fn read_set(
     let mut tiers = Vec::new();
     for _ in 0..tier_count {
         let shortest = input.number()?.max(1);
-        let grams = Bloom::from_words(input.array(u64::from_le_bytes)?).ok_or_else(invalid)?;
-        let prefixes = Bloom::from_words(input.array(u64::from_le_bytes)?).ok_or_else(invalid)?;
+        let parts = Parts {
+            grams: input.array(u64::from_le_bytes)?,
+            prefixes: input.array(u64::from_le_bytes)?,
+            bytes: input.bytes()?.into_iter().collect(),
+        };
         let bucket_starts = input.numbers()?;
         let entries = input.array(|bytes| {
             let [start, len, id, prefix] =
@@ -124,7 +128,8 @@ fn read_set(
                 prefix,
             }
         })?;
-        let sieve = Sieve::from_parts(entries.len(), shortest as usize, grams, prefixes);
+        let sieve = Sieve::from_parts(parts, entries.len(), shortest as usize, bounds.not_after())
+            .ok_or_else(invalid)?;
         let is_sound = |entry: &Entry| {
             entry.len >= shortest
                 && u64::from(entry.start) + u64::from(entry.len) <= bytes.len() as u64

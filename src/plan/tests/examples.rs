@@ -1,6 +1,7 @@
 //! Cases with known answers, on every engine.
 
 use super::{compile, engines};
+use crate::plan::tuning::Tuning;
 use crate::syntax::Options;
 use crate::{Matcher, MatcherBuilder, Syntax};
 
@@ -264,10 +265,10 @@ fn a_state_explosion_falls_back_to_simulation_in_bounded_memory() {
     let mut random = fastrand::Rng::with_seed(4);
     let mut text: Vec<u8> = (0..400_000).map(|_| random.u8(b'0'..=b'1')).collect();
     text.extend(b"1".repeat(31).into_iter().chain(*b"x"));
-    let tuning = super::Tuning {
+    let tuning = Tuning {
         filter_after: usize::MAX,
         cache_bytes: 1 << 20,
-        ..super::Tuning::for_input(None)
+        ..Tuning::for_input(None)
     };
     let matcher = compile(&["[01]*1[01]{30}x"], &Options::default(), &tuning).unwrap();
     assert!(matcher.is_match(&text));

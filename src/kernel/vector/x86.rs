@@ -1,48 +1,8 @@
-//! Sixty-four bytes at a time, so that a kernel is written once for AVX2 and AVX-512.
+//! [`Vector`] for AVX2 and AVX-512.
 
 use std::arch::x86_64::*;
 
-/// A map from bytes to eight flags, in the forms that the instruction sets look up fastest. Both
-/// may set a flag for more bytes than were asked for, never for fewer.
-#[derive(Clone, Debug)]
-pub struct FlagTable {
-    /// By the low seven bits.
-    by_ascii: [u8; 128],
-    /// By the low and by the high four bits; a flag must be set in both.
-    by_nibble: [[u8; 16]; 2],
-}
-
-impl FlagTable {
-    pub fn new(flags: &[u8; 256]) -> FlagTable {
-        let mut table = FlagTable {
-            by_ascii: [0; 128],
-            by_nibble: [[0; 16]; 2],
-        };
-        for (byte, &flags) in flags.iter().enumerate() {
-            table.by_ascii[byte & 127] |= flags;
-            table.by_nibble[0][byte & 15] |= flags;
-            table.by_nibble[1][byte >> 4] |= flags;
-        }
-        table
-    }
-}
-
-/// # Safety
-///
-/// Every method needs the CPU to have the implementing type's instructions.
-pub trait Vector: Copy {
-    type Table: Copy;
-
-    /// `from` must also point at 64 readable bytes.
-    unsafe fn load(from: *const u8) -> Self;
-    unsafe fn table(table: &FlagTable) -> Self::Table;
-    unsafe fn look_up(self, table: Self::Table) -> Self;
-    unsafe fn and(self, other: Self) -> Self;
-    /// These three return one bit for each byte.
-    unsafe fn nonzero(self) -> u64;
-    unsafe fn non_ascii(self) -> u64;
-    unsafe fn equal(self, byte: u8) -> u64;
-}
+use super::{FlagTable, Vector};
 
 #[derive(Clone, Copy)]
 pub struct Avx512(__m512i);
@@ -162,34 +122,6 @@ impl Vector for Avx2 {
         .non_ascii()
     }
 }
-
-/// Evaluates `$kernel` with `$vector` as the level's [`Vector`], in a function compiled for that
-/// level, or `$portable` if there is none. The kernel must be `#[inline(always)]`, and must need
-/// nothing to be safe but the vector's instructions.
-macro_rules! with_vector {
-    ($simd:expr, |$vector:ident| $kernel:expr, $portable:expr) => {
-        match $simd.level() {
-            // SAFETY: a `Simd` proves that the CPU has its level's instructions.
-            $crate::kernel::cpu::Level::Avx512 => unsafe {
-                type $vector = $crate::kernel::vector::Avx512;
-                $crate::kernel::vector::with_avx512(
-                    #[inline(always)]
-                    || $kernel,
-                )
-            },
-            // SAFETY: as above.
-            $crate::kernel::cpu::Level::Avx2 => unsafe {
-                type $vector = $crate::kernel::vector::Avx2;
-                $crate::kernel::vector::with_avx2(
-                    #[inline(always)]
-                    || $kernel,
-                )
-            },
-            $crate::kernel::cpu::Level::Portable => $portable,
-        }
-    };
-}
-pub(crate) use with_vector;
 
 #[target_feature(
     enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2"

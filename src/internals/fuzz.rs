@@ -1,0 +1,182 @@
+//! The bodies of the fuzz targets. Each takes any bytes, and panics only at a fault.
+
+use std::path::Path;
+
+use crate::input::sequence::{Cut, Cutter, Frame};
+use crate::kernel::cpu::Simd;
+use crate::kernel::sequence::squeeze::Squeezer;
+use crate::plan::{checks, saved};
+use crate::syntax::posix::{self, Dialect};
+use crate::syntax::sequence::alphabet::{Alphabet, Codes, Letters};
+use crate::syntax::sequence::{self, Notation};
+use crate::syntax::{self, Options, Syntax};
+
+/// Larger patterns only slow the fuzzer down.
+const LARGEST_PATTERN: u64 = 300;
+
+/// A translation is valid regex syntax, and an error marks a place within the pattern.
+pub fn posix(pattern: &[u8]) {
+    for (dialect, unicode) in [Dialect::Basic, Dialect::Extended]
+        .into_iter()
+        .flat_map(|dialect| [(dialect, true), (dialect, false)])
+    {
+        match posix::translate(pattern, dialect, unicode) {
+            Ok(regex) => {
+                let parsed = regex_syntax::ast::parse::ParserBuilder::new()
+                    .nest_limit(u32::MAX)
+                    .build()
+                    .parse(&regex);
+                assert!(parsed.is_ok(), "{regex:?}: {parsed:?}");
+            }
+            Err(error) => assert!(pattern.get(error.span).is_some()),
+        }
+    }
+}
+
+/// Rules come in order of their lines, and an error names a line of the file.
+pub fn rules(file: &[u8]) {
+    let lines: Vec<&[u8]> = file.split(|&byte| byte == b'\n').collect();
+    match syntax::rules::parse(lines.iter().copied(), true) {
+        Ok(rules) => assert!(rules.is_sorted_by(|one, other| one.line < other.line)),
+        Err(error) => assert!((1..=lines.len()).contains(&error.line), "{error}"),
+    }
+}
+
+/// A PROSITE or IUPAC motif becomes a regex that the engine reads, or an error that can be shown.
+pub fn motif(pattern: &[u8]) {
+    let pattern = String::from_utf8_lossy(pattern);
+    for (notation, alphabet) in [
+        (Notation::Prosite, Alphabet::Protein),
+        (Notation::Regex, Alphabet::Dna),
+    ] {
+        match sequence::parse(&pattern, notation, &Letters::new(alphabet, Codes::Included)) {
+            Ok(motif) => {
+                let options = Options {
+                    unicode: false,
+                    span_lines: true,
+                    ..Options::default()
+                };
+                let parsed = syntax::parse(motif.to_regex(alphabet).as_bytes(), &options);
+                assert!(
+                    parsed.is_ok() || motif.expanded_size() > LARGEST_PATTERN as usize,
+                    "{parsed:?}"
+                );
+            }
+            Err(error) => assert!(error.to_string().ends_with('^')),
+        }
+    }
+}
+
+/// FASTA and FASTQ give the same letters with every instruction set, and the chunks tile the file.
+pub fn sequences(file: &[u8]) {
+    let Some((&size, text)) = file.split_first() else {
+        return;
+    };
+    let (mut cutter, mut covered) = (
+        Cutter::of_slice(text, 0..usize::MAX, usize::from(size) + 1),
+        0,
+    );
+    while let Cut::Chunk(chunk) = cutter.next(true) {
+        assert_eq!(chunk.offset, covered);
+        covered += chunk.bytes.len();
+        let frames = Vec::from_iter(Simd::available().map(|simd| {
+            let (squeezer, mut frame) = (
+                Squeezer::new(simd, |byte| byte.is_ascii_alphabetic()),
+                Frame::default(),
+            );
+            frame.read(&chunk, 0, |text: &[u8], letters: &mut Vec<u8>| {
+                let passed = squeezer.squeeze(text, letters);
+                (passed.bytes, passed.line_feeds)
+            });
+            for record in &frame.records {
+                assert!(
+                    chunk.bytes.get(record.name.clone()).is_some()
+                        && frame.letters.get(record.letters.clone()).is_some()
+                );
+            }
+            (
+                frame.letters,
+                frame.bytes,
+                frame.lines,
+                frame.fault.map(|fault| fault.cause),
+            )
+        }));
+        assert!(frames.iter().all(|frame| *frame == frames[0]));
+    }
+    assert_eq!(covered, text.len());
+}
+
+/// A saved matcher with a forged checksum is refused, or searches within bounds.
+pub fn saved_matcher(body: &[u8]) {
+    let file = [body, &crc32fast::hash(body).to_le_bytes()].concat();
+    let Ok(matcher) = saved::read(&file[..], file.len(), Path::new("fuzzed")) else {
+        return;
+    };
+    let patterns = (0..matcher.pattern_count()).map(|pattern| matcher.pattern(pattern));
+    if patterns
+        .clone()
+        .all(|pattern| is_small(pattern, matcher.options()))
+    {
+        let text = patterns.take(200).collect::<Vec<_>>().join(&b"\r\n"[..]);
+        assert!(
+            matcher
+                .find_iter(&text)
+                .chain(matcher.find_overlapping_iter(&text))
+                .all(|found| text.get(found.range()).is_some())
+        );
+        matcher.stream().feed(&text, |pattern, _| {
+            assert!(pattern < matcher.pattern_count())
+        });
+    }
+}
+
+fn is_small(pattern: &[u8], options: &Options) -> bool {
+    syntax::parse(pattern, options).map_or(true, |parsed| {
+        parsed.tree.expanded_size() <= LARGEST_PATTERN
+    })
+}
+
+/// Every engine gives the same answers. The input is a byte of options, patterns separated by tabs,
+/// a line feed and the text.
+pub fn engines(input: &[u8]) {
+    let Some((&switches, rest)) = input.split_first() else {
+        return;
+    };
+    let Some(split) = memchr::memchr(b'\n', rest) else {
+        return;
+    };
+    let (patterns, text) = (
+        Vec::from_iter(rest[..split].split(|&byte| byte == b'\t')),
+        &rest[split + 1..],
+    );
+    let on = |bit: u8| switches >> bit & 1 != 0;
+    let options = Options {
+        syntax: if on(0) {
+            Syntax::Keywords
+        } else {
+            Syntax::Regex
+        },
+        ignore_case: on(1),
+        whole_word: on(2),
+        whole_line: on(3),
+        unicode: !on(4),
+        longest: on(5),
+        crlf: !on(6),
+        span_lines: on(7),
+        ..Options::default()
+    };
+    if !patterns.iter().all(|pattern| is_small(pattern, &options)) {
+        return;
+    }
+    let mut first = None;
+    for (engine, tuning) in checks::engines() {
+        let Ok(matcher) = checks::compile(&patterns, &options, &tuning) else {
+            return;
+        };
+        let answers = checks::answers(&matcher, text, &[text.len() / 3, text.len() / 2]);
+        match &first {
+            Some(first) => assert_eq!(answers, *first, "{engine}"),
+            None => first = Some(answers),
+        }
+    }
+}
