@@ -1,0 +1,61 @@
+"""Finds the tools to compare, and builds the two that are ours to build."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+REPOSITORY = HERE.parent.parent
+
+# Each peer's command, how it tells its version, and how to get it.
+PEERS = {
+    "rg": ("rg", "rg --version", "cargo install ripgrep"),
+    "grep": ("grep", "grep --version", "apt-get install grep"),
+    "ugrep": ("ugrep", "ugrep --version", "apt-get install ugrep"),
+    "hyperscan": ("hscount", "hscount -V", "apt-get install gcc libhyperscan-dev"),
+    "seqkit": ("seqkit", "seqkit version", "apt-get install seqkit"),
+    "sassy": ("sassy", "sassy --version", 'RUSTFLAGS="-C target-cpu=native" cargo install sassy'),
+}
+
+
+def prepare(home: Path, fyke: Path | None) -> dict[str, str]:
+    """Puts fyke and the helpers first on PATH. Returns the version of each tool that is there."""
+    folder = home / "bin"
+    folder.mkdir(parents=True, exist_ok=True)
+    os.environ["PATH"] = f"{folder}{os.pathsep}{os.environ['PATH']}"
+    if fyke is None:
+        target = REPOSITORY / "target"
+        build = ["cargo", "build", "--release", "--locked", "--quiet", "--target-dir", str(target)]
+        subprocess.run(build, cwd=REPOSITORY, check=True)
+        fyke = target / "release/fyke"
+    if not fyke.is_file():
+        sys.exit(f"{fyke}: no such file")
+    (folder / "fyke").unlink(missing_ok=True)
+    (folder / "fyke").symlink_to(fyke.resolve())
+    compile_c(folder, "hscount", ["-O2", "-lhs"])
+    compile_c(folder, "floor", ["-O3", "-march=native"])
+
+    versions = {"fyke": version_of("fyke --version")}
+    for name, (command, ask_version, how_to_get) in PEERS.items():
+        if shutil.which(command):
+            versions[name] = version_of(ask_version)
+        else:
+            print(f"{name} is not installed; to get it: {how_to_get}", file=sys.stderr)
+    return versions
+
+
+def compile_c(folder: Path, name: str, flags: list[str]) -> None:
+    """Leaves no program if the compiler or a library is missing."""
+    (folder / name).unlink(missing_ok=True)
+    if shutil.which("cc"):
+        command = ["cc", "-pthread", str(HERE / f"{name}.c"), *flags, "-o", str(folder / name)]
+        subprocess.run(command, stderr=subprocess.DEVNULL, check=False)
+
+
+def version_of(command: str) -> str:
+    output = subprocess.run(command.split(), capture_output=True, text=True, check=False).stdout
+    found = re.search(r"\d+\.\d+(\.\d+)?", output)
+    return found[0] if found else "unknown"

@@ -1,0 +1,46 @@
+"""Runs the benchmark on a small file of its own. FYKE names the binary."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+from xml.etree import ElementTree
+
+FYKE = Path(os.environ.get("FYKE", "target/release/fyke")).resolve()
+
+
+class OwnPatterns(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        (self.folder / "a <b>.txt").write_text("one net\nNETS; 'x' | y\nnone\n")
+
+    def bench(self, fyke):
+        command = [sys.executable, "-B", Path(__file__).resolve().parent, "--fyke", fyke]
+        command += ["--runs=1", "--cache=cache", "--output=out", "-i", "-e", "nets?", "-e", "' | y"]
+        ended = subprocess.run(
+            [*command, "a <b>.txt"], check=False, cwd=self.folder, capture_output=True
+        )
+        return ended.returncode, json.loads((self.folder / "out/results.json").read_text())
+
+    def test_the_tools_agree_and_all_three_reports_are_written(self):
+        status, results = self.bench(FYKE)
+        (workload,) = results["workloads"]
+        self.assertEqual((status, workload["agrees"]), (0, True))
+        self.assertEqual({result["answer"] for result in workload["results"]}, {2})
+        self.assertIn("| a <b>.txt |", (self.folder / "out/results.md").read_text())
+        chart = ElementTree.parse(self.folder / "out/results.svg")
+        self.assertIn("a <b>.txt", [element.text for element in chart.iter()])
+
+    def test_a_wrong_answer_fails_and_earns_no_speedup(self):
+        liar = self.folder / "liar"
+        liar.write_text("#!/bin/sh\necho 7\n")
+        liar.chmod(0o755)
+        status, results = self.bench(liar)
+        self.assertEqual((status, results["geometric_mean"]), (1, None))
+
+
+if __name__ == "__main__":
+    unittest.main()
