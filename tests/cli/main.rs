@@ -4,6 +4,7 @@
 
 mod analysis;
 mod approximate;
+mod docs;
 mod files;
 mod gnu_grep;
 mod help;
