@@ -1,8 +1,11 @@
 //! Makes matchers as the flags ask: compiled or loaded, and perhaps saved.
 
+use std::path::Path;
+
 use super::flags::{Flags, Given};
 use super::messages::{Failure, cause, say};
 use super::patterns::Patterns;
+use crate::input::FileId;
 use crate::plan::{self, Matcher, MatcherBuilder};
 
 /// What a matcher is for, beyond what the flags say.
@@ -16,6 +19,7 @@ pub struct Purpose {
 
 /// The matcher of the patterns or of `--load`, written to `--save` if that is given.
 pub fn matcher(flags: &Flags, given: &Given, purpose: Purpose) -> Result<Matcher, Failure> {
+    check_files(flags)?;
     let matcher = match &flags.patterns.load {
         Some(path) => {
             let reason = "a saved matcher holds its own patterns and options";
@@ -29,6 +33,35 @@ pub fn matcher(flags: &Flags, given: &Given, purpose: Purpose) -> Result<Matcher
         matcher.save(path).map_err(of_file)?;
     }
     Ok(matcher)
+}
+
+/// Refuses a `--save` that would replace one of the run's own inputs, and `-` for a matcher's file.
+fn check_files(flags: &Flags) -> Result<(), Failure> {
+    let patterns = &flags.patterns;
+    for (flag, path) in [("--save", &patterns.save), ("--load", &patterns.load)] {
+        if path.as_deref() == Some(Path::new("-")) {
+            return Err(Failure::new(format_args!(
+                "{flag} needs the name of a file; write ./- for one that is called -"
+            )));
+        }
+    }
+    let Some(path) = &patterns.save else {
+        return Ok(());
+    };
+    let (target, operands) = (FileId::of_operand(path), flags.paths());
+    let read = [
+        &operands,
+        &patterns.file,
+        &patterns.rules,
+        &flags.files.exclude_from,
+    ];
+    if target.is_some() && (read.into_iter().flatten()).any(|it| FileId::of_operand(it) == target) {
+        return Err(Failure::new(format_args!(
+            "{}: --save would replace a file that is to be read",
+            path.display()
+        )));
+    }
+    Ok(())
 }
 
 /// A builder with the options that the flags give.

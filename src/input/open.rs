@@ -37,8 +37,20 @@ impl FileId {
 
     /// The regular file that standard output goes to, if it does.
     pub fn of_stdout() -> Option<Self> {
-        let metadata = duplicate(io::stdout()).ok()?.metadata().ok()?;
-        metadata.is_file().then(|| Self::of(&metadata))
+        Self::if_regular(&duplicate(io::stdout()).ok()?.metadata().ok()?)
+    }
+
+    /// The regular file that `path` names, or that standard input comes from for `-`.
+    pub fn of_operand(path: &Path) -> Option<Self> {
+        let metadata = match path == Path::new("-") {
+            true => duplicate(io::stdin()).ok()?.metadata(),
+            false => path.metadata(),
+        };
+        Self::if_regular(&metadata.ok()?)
+    }
+
+    fn if_regular(metadata: &Metadata) -> Option<Self> {
+        metadata.is_file().then(|| Self::of(metadata))
     }
 }
 

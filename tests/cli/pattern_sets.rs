@@ -193,3 +193,18 @@ fn flags_that_contradict_each_other_say_so() {
     }
     fyke(&["--gitignore", "a"], "").fails("needs -r");
 }
+
+#[test]
+fn saving_never_replaces_an_input() {
+    let sandbox = Sandbox::new();
+    sandbox.write("log", "web\n").write("list", "web\n");
+    for arguments in [
+        &["--save", "log", "web", "./log"][..],
+        &["--save", "list", "-f", "list"],
+        &["--save", "list", "--online", "--rules", "list"],
+    ] {
+        sandbox.fyke(arguments).fails("--save would replace");
+    }
+    sandbox.fyke(&["--save", "-", "web"]).fails("write ./-");
+    sandbox.fyke(&["-f", "list", "log"]).prints("web\n");
+}
