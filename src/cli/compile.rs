@@ -91,7 +91,6 @@ pub fn builder_like(matcher: &Matcher, purpose: Purpose) -> MatcherBuilder {
     builder
         .syntax(options.syntax)
         .ignore_case(options.ignore_case)
-        .smart_case(options.smart_case)
         .whole_word(options.whole_word)
         .whole_line(options.whole_line)
         .unicode(options.unicode)

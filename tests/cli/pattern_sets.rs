@@ -208,3 +208,10 @@ fn saving_never_replaces_an_input() {
     sandbox.fyke(&["--save", "-", "web"]).fails("write ./-");
     sandbox.fyke(&["-f", "list", "log"]).prints("web\n");
 }
+
+#[test]
+fn smart_case_judges_each_condition_by_its_own_letters() {
+    let text = "Error DEBUG\nError debug\n";
+    fyke(&["-S", "error", "--not", "DEBUG"], text).prints("Error debug\n");
+    fyke(&["-S", "Error", "--and", "debug"], text).prints(text);
+}

@@ -45,7 +45,11 @@ pub fn exact_query(flags: &Flags, given: &Given, input_len: Option<u64>) -> Resu
         ..Purpose::default()
     };
     let matcher = compile::matcher(flags, given, purpose)?;
-    let builder = compile::builder_like(&matcher, purpose);
+    let mut builder = compile::builder_like(&matcher, purpose);
+    // The matcher has settled its own case, which says nothing about a condition's.
+    if flags.matching.smart_case {
+        builder.ignore_case(false).smart_case(true);
+    }
     Ok(Query {
         terminator: matcher.terminator(),
         invert: flags.matching.invert_match,
