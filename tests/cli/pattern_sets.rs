@@ -215,3 +215,16 @@ fn smart_case_judges_each_condition_by_its_own_letters() {
     fyke(&["-S", "error", "--not", "DEBUG"], text).prints("Error debug\n");
     fyke(&["-S", "Error", "--and", "debug"], text).prints(text);
 }
+
+#[test]
+fn a_limit_of_zero_still_gives_the_totals() {
+    fyke(&["-m0", "--tally", "a"], "a\n").is(1, "0\ta\n");
+    fyke(&["-m0", "--stats", "a"], "a\n")
+        .is(1, "")
+        .says("selected lines: 0");
+    assert!(
+        fyke(&["-m0", "--json", "a"], "a\n")
+            .text()
+            .starts_with(r#"{"type":"summary""#)
+    );
+}

@@ -72,8 +72,18 @@ pub fn run<S: InputSearch>(
     let input_len = total_len(&paths).filter(|_| !flags.live.tail);
     let mut search = prepare(input_len)?;
     let (mode, compiled) = (search.mode(), Instant::now());
+    let errors = Errors::new(flags.general.no_messages);
+    let conclude = |search: &S, outcome: Outcome, mut terminal: Terminal<'_>| {
+        write_totals(search, &outcome, started, &mut terminal)?;
+        terminal.finish()?;
+        if flags.general.stats {
+            print_stats(search, &outcome, started, compiled);
+        }
+        Ok(errors.status(outcome.found(), mode == Mode::Quiet))
+    };
+    // As in grep, no input is even opened.
     if flags.matching.limit() == 0 && mode != Mode::NameIfNotFound {
-        return Ok(Status::Negative);
+        return conclude(&search, Outcome::default(), Terminal::new(&errors, None));
     }
     let stop = signals::catch(flags.live.if_ignored())?;
     let whole_len = input_len.filter(|_| flags.reading.byte_range.is_none());
@@ -113,7 +123,6 @@ pub fn run<S: InputSearch>(
         output_file: (mode != Mode::Quiet).then(FileId::of_stdout).flatten(),
     };
 
-    let errors = Errors::new(flags.general.no_messages);
     let terminal = Terminal::new(&errors, progress.as_deref());
     let searched = if flags.live.tail {
         files.follow_all(&paths, flags.live.from_start, errors.is_silent(), terminal)
@@ -121,13 +130,8 @@ pub fn run<S: InputSearch>(
         files.search_all(Walk::new(paths, walk), terminal)
     };
     progress.as_deref().inspect(|progress| progress.clear());
-    let (outcome, mut terminal) = searched?;
-    write_totals(&search, &outcome, started, &mut terminal)?;
-    terminal.finish()?;
-    if flags.general.stats {
-        print_stats(&search, &outcome, started, compiled);
-    }
-    Ok(errors.status(outcome.found(), mode == Mode::Quiet))
+    let (outcome, terminal) = searched?;
+    conclude(&search, outcome, terminal)
 }
 
 /// Writes what follows the results of all inputs, for a run that began at `started`.
