@@ -102,7 +102,8 @@ impl OnlineSearch {
         if !(is_partial || stopped && self.mode == Mode::NameIfNotFound) {
             output.write(&self.summary(name, matches))?;
         }
-        let hint = hints::malformed(name, &input).or(suspicion.filter(|_| matches == 0));
+        let is_in_doubt = matches == 0 || tally.contains(&0);
+        let hint = hints::malformed(name, &input).or(suspicion.filter(|_| is_in_doubt));
         if let Some(hint) = hint {
             output.note(Note::Hint(hint))?;
         }

@@ -228,3 +228,14 @@ fn a_limit_of_zero_still_gives_the_totals() {
             .starts_with(r#"{"type":"summary""#)
     );
 }
+
+#[test]
+fn a_match_of_another_pattern_does_not_silence_the_encoding_hint() {
+    let (text, hint) = (b"caf\xe9 ERROR\n", "--encoding latin1");
+    fyke(&["ERROR", "--and", "café"], text).is(1, "").says(hint);
+    fyke(&["ERROR", "--not", "café"], text)
+        .is(0, text)
+        .says(hint);
+    let tally = fyke(&["--online", "--tally", "-e", "café", "-e", "ERROR"], text);
+    tally.is(0, "0\tcafé\n1\tERROR\n").says(hint);
+}

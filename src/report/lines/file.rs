@@ -73,17 +73,17 @@ impl Search {
         let mut batch = self.batches.take();
         if !self.skips(lines.early_nul) {
             printer.work(selector, lines, self.shows(lines.early_nul), &mut batch);
-            let is_suspect = self.has_non_ascii_pattern
-                && !self.trusts_encoding(batch.any_match)
-                && lines.early_nul.is_none();
+            let is_suspect = self.doubts_encoding(batch.any_match) && lines.early_nul.is_none();
             batch.is_foreign = is_suspect && hints::seems_foreign(lines.text);
         }
         batch
     }
 
-    /// A match shows that patterns and text agree, but a tally stands or falls with each pattern.
-    fn trusts_encoding(&self, any_match: bool) -> bool {
-        any_match && self.format.mode != Mode::Tally
+    /// A match shows that patterns and text agree. It says nothing about a condition, or about the
+    /// other patterns of a tally.
+    fn doubts_encoding(&self, any_match: bool) -> bool {
+        self.has_non_ascii_condition
+            || self.has_non_ascii_pattern && (!any_match || self.format.mode == Mode::Tally)
     }
 
     fn skips(&self, early_nul: Option<u64>) -> bool {
@@ -331,7 +331,7 @@ impl<'a> Report<'a> {
                 &printer.name.display(),
                 encoding,
             )))?;
-        } else if self.is_foreign && !self.search.trusts_encoding(self.any_match) {
+        } else if self.is_foreign && self.search.doubts_encoding(self.any_match) {
             self.output
                 .note(Note::Hint(hints::not_utf8(&printer.name.display())))?;
         }

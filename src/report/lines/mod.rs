@@ -15,7 +15,7 @@ use std::ops::AddAssign;
 use super::color::Palette;
 use super::json::Stats;
 use crate::input::Stop;
-use crate::scan::lines::LineScan;
+use crate::scan::lines::{Engine, LineScan};
 use crate::scan::pipeline::Pool;
 use render::Batch;
 
@@ -110,13 +110,20 @@ pub struct Search {
     /// Told the length of each chunk, and whether that is its length on disk too.
     pub progress: Option<Box<dyn Fn(u64, bool) + Send + Sync>>,
     has_non_ascii_pattern: bool,
+    has_non_ascii_condition: bool,
     batches: Pool<Batch>,
 }
 
 impl Search {
     pub fn new(scan: LineScan, format: Format) -> Self {
+        let is_at_risk = |engine: &dyn Engine| format.hints && engine.has_non_ascii_pattern();
         Self {
-            has_non_ascii_pattern: format.hints && scan.query.engine.has_non_ascii_pattern(),
+            has_non_ascii_pattern: is_at_risk(&*scan.query.engine),
+            has_non_ascii_condition: scan
+                .query
+                .conditions
+                .iter()
+                .any(|it| is_at_risk(&*it.engine)),
             scan,
             format,
             stop: None,
