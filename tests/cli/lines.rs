@@ -240,3 +240,20 @@ fn line_flags_apply_to_a_large_keyword_list() {
             .says("keywords");
     }
 }
+
+#[test]
+fn output_far_larger_than_its_input_comes_whole_and_in_order() {
+    let (label, text) = ("n".repeat(9000), "ab ab\n".repeat(4000));
+    let matches = (0..8000).map(|at| format!("{label}:{}:ab\n", at * 3));
+    let lines = (0..4000).map(|at| format!("{label}:{}:ab ab\n", at * 6));
+    let (matches, lines) = (String::from_iter(matches), String::from_iter(lines));
+    for (flag, expected) in [
+        ("-o", &matches),
+        ("-oC1", &matches),
+        ("-a", &lines),
+        ("-C1", &lines),
+    ] {
+        let outcome = fyke(&["-Hb", "--label", &label, flag, "ab"], &text);
+        assert!(outcome.stdout == expected.as_bytes(), "with {flag}");
+    }
+}

@@ -239,3 +239,9 @@ fn a_match_of_another_pattern_does_not_silence_the_encoding_hint() {
     let tally = fyke(&["--online", "--tally", "-e", "café", "-e", "ERROR"], text);
     tally.is(0, "0\tcafé\n1\tERROR\n").says(hint);
 }
+
+#[test]
+fn a_tally_is_exact_where_every_pattern_matches_every_line() {
+    let (arguments, text) = (["--tally", "-e", &["a"; 50].join("\n")], "a\n".repeat(5000));
+    fyke(&arguments, text).prints("5000\ta\n".repeat(50));
+}

@@ -6,7 +6,8 @@
 use std::collections::VecDeque;
 
 use super::Context;
-use super::render::{Page, Printer, Role};
+use super::page::Page;
+use super::render::{Printer, Role};
 use crate::scan::lines::{Line, Lines, LongLine, Selector};
 
 /// The state of one input's context.

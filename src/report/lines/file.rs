@@ -5,11 +5,14 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use super::context::Groups;
-use super::render::{Batch, Page, Printer};
+use super::page::Page;
+use super::render::{Batch, Printer};
+use super::writer::Writer;
 use super::{Binary, Mode, Name, Outcome, Search, Surroundings, hints, json};
 use crate::input::{Content, Encoding, Input, Origin, Stop, hint, is_stop};
 use crate::report::output::{Note, Output};
 use crate::report::stdout::WriteError;
+use crate::report::tally;
 use crate::scan::lines::{Event, Lines, LongLine, Selector, Text};
 
 /// Why a search does not go on.
@@ -59,12 +62,13 @@ impl Search {
             }
             ControlFlow::Break(Halt::Read(error)) => {
                 report
+                    .writer
                     .output
                     .note(Note::Unreadable(name.display(), error))?;
             }
         }
         if let Some(hint) = hints::malformed(name, &input) {
-            report.output.note(Note::Hint(hint))?;
+            report.writer.output.note(Note::Hint(hint))?;
         }
         report.finish()
     }
@@ -105,17 +109,24 @@ impl Search {
     }
 }
 
+/// Ends the search of a file once `stop` is raised.
+fn heed(stop: Option<&Stop>, outcome: &mut Outcome) -> Result<(), Halt> {
+    if stop.is_some_and(Stop::is_raised) {
+        (outcome.stopped, outcome.is_partial) = (true, true);
+        return Err(Halt::Done);
+    }
+    Ok(())
+}
+
 /// The results of one input so far.
 struct Report<'a> {
     search: &'a Search,
     printer: &'a Printer<'a>,
     origin: Origin,
-    output: &'a mut dyn Output,
+    writer: Writer<'a>,
     outcome: Outcome,
     started: Instant,
     groups: Option<Groups<'a>>,
-    /// Whether what precedes the input's first line is written.
-    has_begun: bool,
     early_nul: Option<u64>,
     any_match: bool,
     is_foreign: bool,
@@ -135,14 +146,13 @@ impl<'a> Report<'a> {
             search,
             printer,
             origin,
-            output,
+            writer: Writer::new(output, printer),
             outcome: Outcome::default(),
             started: Instant::now(),
             groups: match &search.format.surroundings {
                 Surroundings::Context(context) => Some(Groups::new(context, printer)),
                 Surroundings::None | Surroundings::All => None,
             },
-            has_begun: false,
             early_nul: None,
             any_match: false,
             is_foreign: false,
@@ -161,19 +171,19 @@ impl<'a> Report<'a> {
             Event::LongLine(line) => self.long_line(line)?,
         }
         if self.origin.live || self.search.format.flushes {
-            self.output.flush()?;
+            self.writer.output.flush()?;
         }
         let is_settled = self.outcome.found() && self.search.needs_one_line(self.early_nul);
         let owes_lines = self.groups.as_ref().is_some_and(Groups::owes_lines);
-        if is_settled || self.room() == 0 && !owes_lines || self.output.is_abandoned() {
+        if is_settled || self.room() == 0 && !owes_lines || self.writer.output.is_abandoned() {
             return Err(Halt::Done);
         }
-        // A live stream ends itself, after what it has read.
-        if !self.origin.live && self.search.stop.as_ref().is_some_and(Stop::is_raised) {
-            (self.outcome.stopped, self.outcome.is_partial) = (true, true);
-            return Err(Halt::Done);
-        }
-        Ok(())
+        heed(self.stop(), &mut self.outcome)
+    }
+
+    /// A live stream has none: it ends itself, after what it has read.
+    fn stop(&self) -> Option<&'a Stop> {
+        self.search.stop.as_ref().filter(|_| !self.origin.live)
     }
 
     /// How many more lines may be selected.
@@ -201,14 +211,9 @@ impl<'a> Report<'a> {
         self.admit(lines.text.len() as u64, lines.early_nul)?;
         let count = self.room().min(batch.count as u64);
         let is_cut = count < batch.count as u64;
-        if self.search.shows(lines.early_nul) && (is_cut || self.groups.is_some()) {
-            let selector = &mut *self.search.scan.selector();
-            let (selected, page) = (&batch.selected[..count as usize], &mut batch.page);
-            page.clear();
-            match &mut self.groups {
-                Some(groups) => groups.chunk(selector, lines, selected, page),
-                None => self.printer.selection(selector, lines, selected, page),
-            }
+        let is_left_to_us = is_cut || self.groups.is_some() || batch.page.is_given_up;
+        if self.search.shows(lines.early_nul) && is_left_to_us {
+            self.format(lines, &batch.selected[..count as usize], &mut batch.page)?;
         }
         lines.verify().map_err(Halt::Read)?;
         if count > 0 && count == self.room() {
@@ -218,10 +223,39 @@ impl<'a> Report<'a> {
         self.outcome.stats.matched_lines += count;
         self.any_match |= batch.any_match;
         self.is_foreign |= batch.is_foreign;
-        for &pattern in &batch.page.tallied {
-            self.outcome.add_to_tally(pattern, 1);
-        }
+        batch.page.tallied.add_to(&mut self.outcome.tally);
         self.publish(&batch.page, count > 0)
+    }
+
+    /// Formats the `selected` lines anew, and writes what `page` has no room for.
+    fn format(
+        &mut self,
+        lines: &Lines<'_>,
+        selected: &[usize],
+        page: &mut Page,
+    ) -> Result<(), Halt> {
+        let (selector, mut result) = (&mut *self.search.scan.selector(), Ok(()));
+        let (stop, writer, outcome) = (self.stop(), &mut self.writer, &mut self.outcome);
+        let mut write = |bytes: &[u8]| {
+            lines.verify().map_err(Halt::Read)?;
+            writer.write(bytes)?;
+            if writer.output.is_abandoned() {
+                return Err(Halt::Done);
+            }
+            heed(stop, outcome)
+        };
+        let mut drain = |bytes: &[u8]| {
+            result = write(bytes);
+            match result {
+                Ok(()) => ControlFlow::Continue(()),
+                Err(_) => ControlFlow::Break(()),
+            }
+        };
+        page.refill(&mut drain, |page| match &mut self.groups {
+            Some(groups) => groups.chunk(selector, lines, selected, page),
+            None => self.printer.selection(selector, lines, selected, page),
+        });
+        result
     }
 
     fn long_line(&mut self, line: &LongLine) -> Result<(), Halt> {
@@ -239,12 +273,21 @@ impl<'a> Report<'a> {
         let (format, mut page) = (&self.search.format, Page::default());
         if format.mode == Mode::Tally {
             for pattern in line.patterns().filter(|_| is_selected) {
-                self.outcome.add_to_tally(pattern, 1);
+                tally::add(&mut self.outcome.tally, pattern, 1);
             }
         } else if self.search.shows(line.early_nul) {
             if let Some(groups) = &mut self.groups {
                 let selector = &mut *self.search.scan.selector();
-                groups.long_line(selector, line, is_selected, &mut page);
+                // It prints only lines that are held already.
+                let mut printed = Vec::new();
+                let mut keep = |bytes: &[u8]| {
+                    printed.extend_from_slice(bytes);
+                    ControlFlow::Continue(())
+                };
+                page.refill(&mut keep, |page| {
+                    groups.long_line(selector, line, is_selected, page)
+                });
+                self.writer.write(&printed)?;
             } else if is_selected || matches!(format.surroundings, Surroundings::All) {
                 self.miss(line.offset)?;
             }
@@ -252,24 +295,15 @@ impl<'a> Report<'a> {
         self.publish(&page, is_selected)
     }
 
-    /// Writes a page, after what must come before the input's first.
+    /// Writes a page, and the notes that go with it.
     fn publish(&mut self, page: &Page, has_selected: bool) -> Result<(), Halt> {
         let format = &self.search.format;
-        if !self.has_begun && (has_selected || !page.bytes.is_empty()) {
-            self.has_begun = true;
-            match (format.mode, &format.surroundings) {
-                (Mode::Json, _) => self.write(&json::begin(self.printer))?,
-                (Mode::Text, Surroundings::Context(context)) => {
-                    // A binary file's notice counts as a group, but has no separator before it.
-                    let has_lines = self.groups.as_ref().is_some_and(Groups::has_begun);
-                    self.output
-                        .separate(if has_lines { &context.separator } else { b"" })?;
-                }
-                _ => {}
-            }
-        }
         self.outcome.stats.matches += page.matches;
-        self.write(&page.bytes)?;
+        self.writer.write(&page.bytes)?;
+        if has_selected {
+            self.writer
+                .begin(self.groups.as_ref().is_some_and(Groups::has_begun))?;
+        }
         let missed = self
             .groups
             .as_mut()
@@ -279,23 +313,14 @@ impl<'a> Report<'a> {
         }
         if has_selected && format.mode == Mode::Text && !self.search.shows(self.early_nul) {
             let notice = format!("{}: binary file matches", self.printer.name.display());
-            self.output.note(Note::Notice(notice))?;
+            self.writer.output.note(Note::Notice(notice))?;
             return Err(Halt::Done);
         }
         Ok(())
     }
 
-    fn write(&mut self, bytes: &[u8]) -> Result<(), WriteError> {
-        self.outcome.stats.bytes_printed += bytes.len() as u64;
-        if bytes.is_empty() {
-            Ok(())
-        } else {
-            self.output.write(bytes)
-        }
-    }
-
     fn miss(&mut self, offset: u64) -> Result<(), WriteError> {
-        self.output.note(Note::Error(format!(
+        self.writer.output.note(Note::Error(format!(
             "{}: the line at byte {offset} was not printed, as it is longer than {} bytes; \
              raise --max-line-bytes",
             self.printer.name.display(),
@@ -307,10 +332,10 @@ impl<'a> Report<'a> {
         let (printer, found) = (self.printer, self.outcome.found());
         let stats = &mut self.outcome.stats;
         (stats.searches, stats.searches_with_match) = (1, found.into());
-        stats.elapsed = self.started.elapsed();
+        (stats.elapsed, stats.bytes_printed) = (self.started.elapsed(), self.writer.bytes_printed);
         let mut last = Vec::new();
         match printer.format.mode {
-            Mode::Json if self.has_begun => last = json::end(printer, self.early_nul, stats),
+            Mode::Json if self.writer.has_begun => last = json::end(printer, self.early_nul, stats),
             Mode::Count if !self.outcome.is_partial => {
                 if printer.name.is_shown {
                     printer.path(b':', &mut last);
@@ -324,19 +349,20 @@ impl<'a> Report<'a> {
             _ => {}
         }
         if !last.is_empty() {
-            self.output.write(&last)?;
+            self.writer.output.write(&last)?;
         }
         if let Some(encoding) = self.utf16 {
-            self.output.note(Note::Hint(hints::unmarked_utf16(
+            self.writer.output.note(Note::Hint(hints::unmarked_utf16(
                 &printer.name.display(),
                 encoding,
             )))?;
         } else if self.is_foreign && self.search.doubts_encoding(self.any_match) {
-            self.output
+            self.writer
+                .output
                 .note(Note::Hint(hints::not_utf8(&printer.name.display())))?;
         }
         if self.origin.live || printer.format.flushes {
-            self.output.flush()?;
+            self.writer.output.flush()?;
         }
         Ok(self.outcome)
     }

@@ -1,6 +1,9 @@
 //! The messages about one input in ripgrep's JSON Lines schema. A submatch also has a `name`.
 
-use super::render::{Page, Printer, Role};
+use std::ops::ControlFlow;
+
+use super::page::Page;
+use super::render::{Printer, Role};
 use crate::report::json::{Stats, write_data, write_number, write_string};
 use crate::scan::lines::{Line, Selector};
 
@@ -44,6 +47,7 @@ pub(super) fn line(
             out.extend_from_slice(br#","name":"#);
             write_string(printer.engine.pattern_name(found.pattern()), out);
             out.extend_from_slice(b"},");
+            ControlFlow::Continue(())
         });
         out.pop_if(|last| *last == b',');
     }

@@ -7,8 +7,10 @@ mod context;
 mod file;
 pub(super) mod hints;
 mod json;
+mod page;
 mod render;
 mod text;
+mod writer;
 
 use std::ops::AddAssign;
 
@@ -176,13 +178,6 @@ impl Outcome {
     pub fn found(&self) -> bool {
         self.stats.matched_lines > 0
     }
-
-    fn add_to_tally(&mut self, pattern: usize, lines: u64) {
-        if self.tally.len() <= pattern {
-            self.tally.resize(pattern + 1, 0);
-        }
-        self.tally[pattern] += lines;
-    }
 }
 
 impl AddAssign for Outcome {
@@ -190,8 +185,6 @@ impl AddAssign for Outcome {
         self.stats += other.stats;
         self.stopped |= other.stopped;
         self.is_partial |= other.is_partial;
-        for (pattern, &lines) in other.tally.iter().enumerate().rev() {
-            self.add_to_tally(pattern, lines);
-        }
+        super::tally::merge(&mut self.tally, &other.tally);
     }
 }

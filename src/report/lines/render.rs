@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::page::Page;
 use super::{Extent, Format, Mode, Name, Search, Surroundings, json};
 use crate::input::Origin;
 use crate::plan::Match;
@@ -18,30 +19,7 @@ pub(super) struct Batch {
     pub any_match: bool,
     /// Whether the chunk was seen not to be UTF-8.
     pub is_foreign: bool,
-    pub page: Page,
-}
-
-/// Formatted output.
-#[derive(Default)]
-pub(super) struct Page {
-    pub bytes: Vec<u8>,
-    /// The matches in it, if it is JSON.
-    pub matches: u64,
-    /// For a tally: the patterns of each line.
-    pub tallied: Vec<usize>,
-    /// Scratch for the patterns of one line.
-    pub patterns: Vec<usize>,
-}
-
-impl Page {
-    pub fn clear(&mut self) {
-        /// A buffer that one long line made larger than this is not kept.
-        const MOST_KEPT: usize = 4 << 20;
-        self.bytes.clear();
-        self.bytes.shrink_to(MOST_KEPT);
-        self.tallied.clear();
-        self.matches = 0;
-    }
+    pub page: Page<'static>,
 }
 
 /// Why a line is printed.
@@ -98,16 +76,23 @@ impl<'s> Printer<'s> {
         batch.page.clear();
         if self.needs_only_count(shows) {
             (batch.count, batch.any_match) = selector.count(lines.text, &mut batch.selected);
-        } else if self.takes_all_matches_at_once() {
-            batch.count = self.all_matches(selector, lines, &mut batch.page.bytes);
+            return;
+        }
+        if self.takes_all_matches_at_once() {
+            batch.count = self.all_matches(selector, lines, &mut batch.page);
             batch.any_match = batch.count > 0;
-        } else {
+        }
+        if !self.takes_all_matches_at_once() || batch.page.is_given_up {
             batch.any_match = selector.select(lines.text, &mut batch.selected);
             batch.count = batch.selected.len();
             // The consumer formats the chunk in which the limit is passed.
-            if shows && batch.count as u64 <= self.format.limit {
+            if shows && batch.count as u64 <= self.format.limit && !batch.page.is_given_up {
                 self.selection(selector, lines, &batch.selected, &mut batch.page);
             }
+        }
+        // It may wait long for its turn.
+        if batch.page.is_given_up {
+            batch.page.bytes = Vec::new();
         }
     }
 
@@ -127,7 +112,7 @@ impl<'s> Printer<'s> {
                     selector
                         .searcher
                         .matching_patterns(line.bytes, &mut page.patterns);
-                    page.tallied.extend_from_slice(&page.patterns);
+                    page.tallied.count(&page.patterns);
                 }
             }
             (_, Surroundings::Context(_)) => {}
@@ -172,6 +157,7 @@ impl<'s> Printer<'s> {
     #[inline]
     pub fn line(&self, selector: &mut Selector, line: Line<'_>, role: Role, page: &mut Page) {
         match self.format.mode {
+            _ if page.make_room().is_break() => {}
             Mode::Json => json::line(self, selector, line, role, page),
             _ => self.text_line(selector, line, role, page),
         }
@@ -195,12 +181,12 @@ impl<'s> Printer<'s> {
         &self,
         selector: &mut Selector,
         line: &[u8],
-        mut visit: impl FnMut(Match),
+        mut visit: impl FnMut(Match) -> ControlFlow<()>,
     ) {
         let end = self.content(line).len();
         let visit = &mut |found: Match| {
             if found.start() <= end {
-                visit(found);
+                visit(found)?;
             }
             ControlFlow::Continue(())
         };
@@ -232,7 +218,7 @@ impl<'s> Printer<'s> {
     }
 
     /// Formats all matches in `lines`, and gives the number of lines that have any.
-    fn all_matches(&self, selector: &mut Selector, lines: &Lines<'_>, out: &mut Vec<u8>) -> usize {
+    fn all_matches(&self, selector: &mut Selector, lines: &Lines<'_>, page: &mut Page) -> usize {
         let text = lines.text;
         let last_end = self.content(text).len();
         let (mut cursor, mut count) = (lines.cursor(), 0);
@@ -259,8 +245,15 @@ impl<'s> Printer<'s> {
                     *current.insert((cursor.take_to(cursor.end_of(found.end())), start))
                 }
             };
+            page.make_room()?;
             let span = found.start() - start..found.end() - start;
-            self.lone_match(&line, span, found.pattern(), Role::Selected, out);
+            self.lone_match(
+                &line,
+                span,
+                found.pattern(),
+                Role::Selected,
+                &mut page.bytes,
+            );
             ControlFlow::Continue(())
         });
         count

@@ -2,7 +2,8 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::render::{Page, Printer, Role};
+use super::page::Page;
+use super::render::{Printer, Role};
 use super::{Extent, Mode};
 use crate::report::color::Paint;
 use crate::scan::lines::{Line, Lines, Selector};
@@ -27,17 +28,19 @@ impl Printer<'_> {
         role: Role,
         page: &mut Page,
     ) {
-        let (format, out) = (self.format, &mut page.bytes);
+        let format = self.format;
         let shows_matches = self.shows_matches(selector, &line, role);
         if format.extent != Extent::Line {
             if shows_matches {
                 self.for_each_match(selector, line.bytes, |found| {
-                    self.lone_match(&line, found.range(), found.pattern(), role, out);
+                    page.make_room()?;
+                    self.lone_match(&line, found.range(), found.pattern(), role, &mut page.bytes);
+                    ControlFlow::Continue(())
                 });
             }
             return;
         }
-        let mut column = None;
+        let (out, mut column) = (&mut page.bytes, None);
         if format.prefix.column && role == Role::Selected {
             let first = column.insert(0);
             selector.searcher.for_each_match(line.bytes, &mut |found| {
@@ -73,6 +76,7 @@ impl Printer<'_> {
                     match_paint.apply(format.replacement.as_deref().unwrap_or(matched), out);
                     written = found.end();
                 }
+                ControlFlow::Continue(())
             });
         }
         let mut rest = &content[written..];

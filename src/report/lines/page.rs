@@ -1,0 +1,108 @@
+//! Holds formatted output, and keeps it small however much a chunk has to say.
+//!
+//! `--around 500`, or a long file name before every match, makes output a thousand times the size
+//! of its input. A worker gives up on such a chunk, and the consumer formats it again onto a page
+//! that drains as it fills.
+
+use std::ops::ControlFlow;
+
+use crate::report::tally::Counter;
+
+/// A page takes no further line once it holds this much. JSON for every word of a chunk fits.
+const FULL: usize = 16 << 20;
+
+/// Takes whole lines off a full page, or breaks.
+pub(super) type Drain<'d> = &'d mut (dyn FnMut(&[u8]) -> ControlFlow<()> + Send);
+
+/// Formatted output.
+#[derive(Default)]
+pub(super) struct Page<'d> {
+    pub bytes: Vec<u8>,
+    /// The matches in it, if it is JSON.
+    pub matches: u64,
+    /// For a tally: the patterns of each line.
+    pub tallied: Counter,
+    /// Scratch for the patterns of one line.
+    pub patterns: Vec<usize>,
+    /// Whether lines were left out for want of room.
+    pub is_given_up: bool,
+    drain: Option<Drain<'d>>,
+}
+
+impl Page<'_> {
+    pub fn clear(&mut self) {
+        /// A buffer that one long line made larger than this is not kept.
+        const MOST_KEPT: usize = 4 << 20;
+        self.bytes.clear();
+        self.bytes.shrink_to(MOST_KEPT);
+        self.tallied.clear();
+        (self.matches, self.is_given_up) = (0, false);
+    }
+
+    /// Starts again, and has `fill` write. All but the last of that may go to `drain`.
+    pub fn refill(&mut self, drain: Drain<'_>, fill: impl FnOnce(&mut Page<'_>)) {
+        self.clear();
+        let mut page = std::mem::take(self).draining_to(Some(drain));
+        fill(&mut page);
+        *self = page.draining_to(None);
+    }
+
+    fn draining_to<'d>(self, drain: Option<Drain<'d>>) -> Page<'d> {
+        Page {
+            bytes: self.bytes,
+            matches: self.matches,
+            tallied: self.tallied,
+            patterns: self.patterns,
+            is_given_up: self.is_given_up,
+            drain,
+        }
+    }
+
+    /// Comes before each line of output, and breaks if that is not to be written.
+    #[inline]
+    pub fn make_room(&mut self) -> ControlFlow<()> {
+        if self.bytes.len() < FULL {
+            return ControlFlow::Continue(());
+        }
+        self.empty_or_give_up()
+    }
+
+    #[cold]
+    fn empty_or_give_up(&mut self) -> ControlFlow<()> {
+        let drain = self.drain.as_mut().filter(|_| !self.is_given_up);
+        self.is_given_up = drain.is_none_or(|drain| drain(&self.bytes).is_break());
+        if self.is_given_up {
+            return ControlFlow::Break(());
+        }
+        self.bytes.clear();
+        ControlFlow::Continue(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn write_lines(page: &mut Page<'_>) {
+        for _ in 0..5 {
+            if page.make_room().is_continue() {
+                page.bytes.extend_from_slice(&vec![b'a'; FULL / 2]);
+            }
+        }
+    }
+
+    #[test]
+    fn a_full_page_drains_or_gives_up() {
+        let (mut page, mut drained) = (Page::default(), Vec::new());
+        write_lines(&mut page);
+        assert_eq!((page.is_given_up, page.bytes.len()), (true, FULL));
+
+        let mut drain = |bytes: &[u8]| {
+            drained.push(bytes.len());
+            ControlFlow::Continue(())
+        };
+        page.refill(&mut drain, write_lines);
+        assert_eq!((page.is_given_up, page.bytes.len()), (false, FULL / 2));
+        assert_eq!(drained, [FULL, FULL]);
+    }
+}
