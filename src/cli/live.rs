@@ -1,21 +1,14 @@
 //! The flags for live streams, and the online detector as a mode of the command.
 
-use std::io::IsTerminal;
-
 use clap::Args;
 
 use super::compile::{self, Purpose};
 use super::flags::{Flags, Given};
 use super::lines;
 use super::messages::{Failure, Status};
-use super::search::{self, InputSearch, Tick};
+use super::search;
 use crate::input::signals::IfIgnored;
-use crate::input::{Input, Stop};
-use crate::report::lines::{Mode, Name, Outcome};
 use crate::report::online::OnlineSearch;
-use crate::report::output::Output;
-use crate::report::stdout::WriteError;
-use crate::scan::lines::Engine;
 
 #[derive(Debug, Args)]
 pub struct LiveFlags {
@@ -123,47 +116,10 @@ pub fn run_online(flags: &Flags, given: &Given) -> Result<Status, Failure> {
             mode: lines::mode(flags),
             limit: flags.matching.limit(),
             after_path: if flags.prefix.null { 0 } else { b'\t' },
-            flushes: flags.lines.line_buffered || std::io::stdout().is_terminal(),
-            hints: !flags.reading.binary && flags.reading.encoding.is_none(),
+            flushes: flags.lines.flushes(),
+            hints: flags.reading.gives_hints(),
             stop: None,
             progress: None,
         })
     })
-}
-
-impl InputSearch for OnlineSearch {
-    fn found(&self) -> &'static str {
-        "matches"
-    }
-
-    fn pattern_names(&self) -> impl Iterator<Item = &[u8]> {
-        let engine = &self.matcher;
-        (0..engine.pattern_count()).map(|pattern| engine.pattern_name(pattern))
-    }
-
-    fn describe(&self) -> String {
-        self.matcher.describe()
-    }
-
-    fn mode(&self) -> Mode {
-        self.mode
-    }
-
-    fn terminator(&self) -> Option<u8> {
-        None
-    }
-
-    fn attach(&mut self, stop: Stop, progress: Option<Tick>) {
-        (self.stop, self.progress) = (Some(stop), progress);
-    }
-
-    fn input(
-        &self,
-        input: Input<'_>,
-        name: Name<'_>,
-        threads: usize,
-        output: &mut dyn Output,
-    ) -> Result<Outcome, WriteError> {
-        OnlineSearch::input(self, input, name, threads, output)
-    }
 }

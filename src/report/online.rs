@@ -2,12 +2,14 @@
 
 use std::time::Instant;
 
+use super::hints;
 use super::json::{Stats, write_data, write_string};
-use super::lines::{Mode, Name, Outcome, hints};
 use super::output::{Note, Output};
+use super::search::{InputSearch, Mode, Name, Outcome, Tick};
 use super::stdout::WriteError;
 use crate::input::{Content, Input, Stop, hint};
 use crate::plan::Matcher;
+use crate::scan::lines::Engine;
 use crate::scan::online::{self, CHUNK_LEN, Detector, End};
 
 /// An online search with its output format.
@@ -23,13 +25,36 @@ pub struct OnlineSearch {
     /// Whether input that seems to be in another encoding earns a hint.
     pub hints: bool,
     pub stop: Option<Stop>,
-    /// Told the length of each chunk, and whether that is its length on disk too.
-    pub progress: Option<Box<dyn Fn(u64, bool) + Send + Sync>>,
+    pub progress: Option<Tick>,
 }
 
-impl OnlineSearch {
-    /// Searches one input. May be called from several threads.
-    pub fn input(
+impl InputSearch for OnlineSearch {
+    fn found(&self) -> &'static str {
+        "matches"
+    }
+
+    fn pattern_names(&self) -> impl Iterator<Item = &[u8]> {
+        let engine = &self.matcher;
+        (0..engine.pattern_count()).map(|pattern| engine.pattern_name(pattern))
+    }
+
+    fn describe(&self) -> String {
+        self.matcher.describe()
+    }
+
+    fn mode(&self) -> Mode {
+        self.mode
+    }
+
+    fn terminator(&self) -> Option<u8> {
+        None
+    }
+
+    fn attach(&mut self, stop: Stop, progress: Option<Tick>) {
+        (self.stop, self.progress) = (Some(stop), progress);
+    }
+
+    fn input(
         &self,
         mut input: Input<'_>,
         name: Name<'_>,
@@ -127,7 +152,9 @@ impl OnlineSearch {
             ..Outcome::default()
         })
     }
+}
 
+impl OnlineSearch {
     /// The hint that the input's first bytes earn, should nothing be found.
     fn suspicion(&self, content: &mut Content<'_>, name: Name<'_>) -> Option<String> {
         const HEAD: usize = 32 << 10;

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::stdout::WriteError;
+use crate::scan::pipeline::lock;
 
 /// The most that a worker gathers ahead of its turn.
 const MOST_GATHERED: usize = 1 << 20;
@@ -196,9 +197,4 @@ impl<O: Output> Drop for Turn<'_, O> {
             self.turns.abandon();
         }
     }
-}
-
-/// Poison can be ignored, since the panic ends the run.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

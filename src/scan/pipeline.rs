@@ -239,7 +239,7 @@ impl<R, B> Drop for StopOnPanic<'_, R, B> {
     }
 }
 
-/// Poison can be ignored, since the scope passes the panic on.
+/// Poison can be ignored, since the panic ends the run.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -106,6 +106,11 @@ pub enum BinaryFiles {
 }
 
 impl ReadingFlags {
+    /// Whether input that seems to be in another encoding earns a hint.
+    pub fn gives_hints(&self) -> bool {
+        !self.binary && self.encoding.is_none()
+    }
+
     /// How inputs and pattern files are opened, on one thread.
     pub fn input_options(&self) -> input::Options {
         input::Options {

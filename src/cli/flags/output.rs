@@ -1,6 +1,7 @@
 //! Flags that say what is printed.
 
 use std::ffi::OsString;
+use std::io::IsTerminal;
 
 use clap::{Args, ValueEnum};
 
@@ -85,6 +86,11 @@ pub enum When {
 }
 
 impl LineFlags {
+    /// Whether the results from a file are written at once, as those from a pipe are.
+    pub fn flushes(&self) -> bool {
+        self.line_buffered || std::io::stdout().is_terminal()
+    }
+
     /// Whether output is coloured: by default on a terminal, unless `NO_COLOR` is set.
     pub fn uses_color(&self) -> bool {
         match self.color.unwrap_or(When::Auto) {

@@ -8,11 +8,7 @@ use super::compile::{self, Purpose};
 use super::flags::{Flags, Given};
 use super::messages::{Failure, Status};
 use super::patterns::Patterns;
-use super::search::{self, InputSearch, Tick};
-use crate::input::{Input, Stop};
-use crate::report::lines::{Mode, Name, Outcome, Search};
-use crate::report::output::Output;
-use crate::report::stdout::WriteError;
+use super::search;
 use crate::scan::lines::{Condition, Engine, Query};
 pub use options::{check, mode};
 
@@ -94,41 +90,4 @@ pub fn save(flags: &Flags, given: &Given, purpose: Purpose) -> Result<Status, Fa
     )?;
     compile::matcher(flags, given, purpose)?;
     Ok(Status::Success)
-}
-
-impl InputSearch for Search {
-    fn found(&self) -> &'static str {
-        "selected lines"
-    }
-
-    fn pattern_names(&self) -> impl Iterator<Item = &[u8]> {
-        let engine = &self.scan.query.engine;
-        (0..engine.pattern_count()).map(|pattern| engine.pattern_name(pattern))
-    }
-
-    fn describe(&self) -> String {
-        self.scan.describe()
-    }
-
-    fn mode(&self) -> Mode {
-        self.format.mode
-    }
-
-    fn terminator(&self) -> Option<u8> {
-        Some(self.scan.query.terminator)
-    }
-
-    fn attach(&mut self, stop: Stop, progress: Option<Tick>) {
-        (self.stop, self.progress) = (Some(stop), progress);
-    }
-
-    fn input(
-        &self,
-        input: Input<'_>,
-        name: Name<'_>,
-        threads: usize,
-        output: &mut dyn Output,
-    ) -> Result<Outcome, WriteError> {
-        Search::input(self, input, name, threads, output)
-    }
 }

@@ -1,12 +1,12 @@
 //! Resolves the flags of a line search into its options, and refuses what cannot be combined.
 
-use std::io::IsTerminal;
 use std::os::unix::ffi::OsStrExt;
 
 use crate::cli::flags::{BinaryFiles, Flags, Given, When};
 use crate::cli::messages::Failure;
 use crate::report::color::Palette;
-use crate::report::lines::{Binary, Context, Extent, Format, Mode, Prefix, Search, Surroundings};
+use crate::report::lines::{Binary, Context, Extent, Format, Prefix, Search, Surroundings};
+use crate::report::search::Mode;
 use crate::scan::lines::{Cutting, LineScan, Query};
 
 const CONTEXT: &[&str] = &["--after-context", "--before-context", "--context"];
@@ -179,8 +179,8 @@ fn format(flags: &Flags, query: &Query) -> Format {
             aligned: prefix.initial_tab,
         },
         palette,
-        hints: !reading.binary && reading.encoding.is_none(),
-        flushes: lines.line_buffered || std::io::stdout().is_terminal(),
+        hints: reading.gives_hints(),
+        flushes: lines.flushes(),
     }
 }
 

@@ -9,11 +9,10 @@ use std::ops::ControlFlow;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use super::InputSearch;
 use crate::input::tree::{Entry, Opener, Walk};
 use crate::input::{self, Content, FileId, Input, Origin, Slice, Stop, seek_stdin};
-use crate::report::lines::{Mode, Name, Outcome};
 use crate::report::output::{Note, Output, Turn, Turns};
+use crate::report::search::{InputSearch, Mode, Name, Outcome};
 use crate::report::stdout::WriteError;
 use crate::scan::pipeline;
 

@@ -1,6 +1,4 @@
 //! Runs a search over the command's inputs, from opening the first to the totals and the status.
-//!
-//! Line search, sequence search and the online detector differ only in what they do with one opened input.
 
 mod files;
 mod tail;
@@ -17,47 +15,15 @@ use super::progress::Progress;
 use super::stats::Figures;
 use super::terminal::Terminal;
 use crate::input::tree::{Devices, Directories, Walk};
-use crate::input::{self, FileId, Input, Stop, signals};
-use crate::report::lines::{Mode, Name, Outcome};
+use crate::input::{self, FileId, signals};
 use crate::report::output::Output;
+use crate::report::search::{InputSearch, Mode, Outcome, Tick};
 use crate::report::stdout::WriteError;
 use crate::report::tally;
 use files::Files;
 
 /// Files of less than this in all are searched on the calling thread.
 const SMALL_INPUT: u64 = 256 << 10;
-
-/// Told the length of each chunk searched, and whether that is its length on disk too.
-pub type Tick = Box<dyn Fn(u64, bool) + Send + Sync>;
-
-/// What is done with each input.
-pub trait InputSearch: Sync {
-    /// What `--stats` calls the things that are found.
-    fn found(&self) -> &'static str;
-
-    /// Each pattern's name, or else its text.
-    fn pattern_names(&self) -> impl Iterator<Item = &[u8]>;
-
-    /// The engine and its size, in words.
-    fn describe(&self) -> String;
-
-    fn mode(&self) -> Mode;
-
-    /// The byte that ends a line, unless the search knows no lines.
-    fn terminator(&self) -> Option<u8>;
-
-    /// Called once, before the first input.
-    fn attach(&mut self, stop: Stop, progress: Option<Tick>);
-
-    /// Searches `input` on up to `threads` threads. Its faults become notes to `output`.
-    fn input(
-        &self,
-        input: Input<'_>,
-        name: Name<'_>,
-        threads: usize,
-        output: &mut dyn Output,
-    ) -> Result<Outcome, WriteError>;
-}
 
 /// Runs the search that `prepare` makes, given the input's size if that is known.
 pub fn run<S: InputSearch>(

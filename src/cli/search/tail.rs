@@ -8,13 +8,12 @@ use std::{io, thread};
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::retry_on_intr;
 
-use super::InputSearch;
 use super::files::Files;
 use crate::cli::messages::{Failure, say};
 use crate::input::follow::{Following, Notice, follow};
 use crate::input::{Input, Stop};
-use crate::report::lines::{Mode, Name, Outcome};
 use crate::report::output::{Note, Output};
+use crate::report::search::{InputSearch, Mode, Name, Outcome};
 use crate::report::stdout::WriteError;
 use crate::scan::pipeline::lock;
 

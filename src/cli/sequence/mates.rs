@@ -16,7 +16,7 @@ use crate::cli::operands::stdin_name;
 use crate::cli::search::{print_stats, total_len, write_totals};
 use crate::cli::terminal::Terminal;
 use crate::input::{self, Input};
-use crate::report::lines::Name;
+use crate::report::search::Name;
 use crate::report::stdout::Stdout;
 use crate::scan::sequence::Source;
 

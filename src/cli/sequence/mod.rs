@@ -15,7 +15,7 @@ use super::flags::{Flags, Given};
 use super::messages::{Failure, Status};
 use crate::kernel::cpu::Simd;
 use crate::plan::sequence::{Motifs, Options, Tolerance};
-use crate::report::lines::Mode;
+use crate::report::search::Mode;
 use crate::syntax::sequence::Notation;
 use crate::syntax::sequence::alphabet::{Alphabet, Codes};
 

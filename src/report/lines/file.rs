@@ -8,9 +8,11 @@ use super::context::Groups;
 use super::page::Page;
 use super::render::{Batch, Printer};
 use super::writer::Writer;
-use super::{Binary, Mode, Name, Outcome, Search, Surroundings, hints, json};
+use super::{Binary, Mode, Name, Outcome, Search, Surroundings, json};
 use crate::input::{Content, Encoding, Input, Origin, Stop, hint, is_stop};
+use crate::report::hints;
 use crate::report::output::{Note, Output};
+use crate::report::search::{InputSearch, Tick};
 use crate::report::stdout::WriteError;
 use crate::report::tally;
 use crate::scan::lines::{Event, Lines, LongLine, Selector, Text};
@@ -29,9 +31,33 @@ impl From<WriteError> for Halt {
     }
 }
 
-impl Search {
-    /// Searches `input` on up to `threads` threads. Its faults become notes to `output`.
-    pub fn input(
+impl InputSearch for Search {
+    fn found(&self) -> &'static str {
+        "selected lines"
+    }
+
+    fn pattern_names(&self) -> impl Iterator<Item = &[u8]> {
+        let engine = &self.scan.query.engine;
+        (0..engine.pattern_count()).map(|pattern| engine.pattern_name(pattern))
+    }
+
+    fn describe(&self) -> String {
+        self.scan.describe()
+    }
+
+    fn mode(&self) -> Mode {
+        self.format.mode
+    }
+
+    fn terminator(&self) -> Option<u8> {
+        Some(self.scan.query.terminator)
+    }
+
+    fn attach(&mut self, stop: Stop, progress: Option<Tick>) {
+        (self.stop, self.progress) = (Some(stop), progress);
+    }
+
+    fn input(
         &self,
         mut input: Input<'_>,
         name: Name<'_>,
@@ -72,7 +98,9 @@ impl Search {
         }
         report.finish()
     }
+}
 
+impl Search {
     fn work(&self, printer: &Printer<'_>, selector: &mut Selector, lines: &Lines<'_>) -> Batch {
         let mut batch = self.batches.take();
         if !self.skips(lines.early_nul) {

@@ -1,6 +1,6 @@
 //! Explains a search that may have missed matches for the input's encoding.
 
-use super::Name;
+use super::search::Name;
 use crate::input::hint::could_be_utf8;
 use crate::input::{Content, Encoding, Input};
 
