@@ -46,6 +46,7 @@ pub mod tree;
 pub use compression::Compression;
 pub use encoding::{Decoding, Encoding};
 pub use open::{FileId, seek_stdin};
+pub use pool::default_threads;
 pub use slice::Slice;
 pub use stop::{Stop, is_stop};
 pub use stream::Stream;

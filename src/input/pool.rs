@@ -1,9 +1,17 @@
 //! A few threads that work ahead of a reader who wants the results in an order of its own.
 
 use std::num::NonZero;
+use std::sync::OnceLock;
 use std::thread;
 
 use crossbeam::channel::{Receiver, Sender, bounded, unbounded};
+
+/// The number of threads to use when none is asked for.
+pub fn default_threads() -> usize {
+    // Asking reads several files on Linux.
+    static CORES: OnceLock<usize> = OnceLock::new();
+    *CORES.get_or_init(|| thread::available_parallelism().map_or(1, NonZero::get))
+}
 
 type Job = Box<dyn FnOnce() + Send>;
 
@@ -37,7 +45,7 @@ impl Pool {
     pub fn start(&mut self, share: usize) {
         let threads = match self.threads.take() {
             None => return,
-            Some(0) => thread::available_parallelism().map_or(1, NonZero::get),
+            Some(0) => default_threads(),
             Some(threads) => threads,
         };
         self.size = threads.min(1 + threads / share);

@@ -9,7 +9,10 @@ use memmap2::{Mmap, MmapOptions};
 
 use super::guard::Guard;
 
-/// Mapped pages are given back in steps of this size, since each step interrupts all threads.
+/// Mapped pages are given back in steps of this size, since each step interrupts all threads. That
+/// keeps resident memory small, and hides the cost of unmapping behind the other threads' work: a
+/// tenth of a literal search. Mapping pages ahead (`MADV_POPULATE_READ`) gained nothing, and `read`
+/// took twice as long as the mapping.
 const RELEASE_STEP: usize = 8 << 20;
 
 /// The whole text of a file; it dereferences to bytes.

@@ -9,14 +9,14 @@
 //! silent pipe, and a run that stops early leaves no thread stuck in a read.
 
 use std::collections::VecDeque;
-use std::num::NonZero;
 use std::ops::ControlFlow;
-use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crossbeam::thread::Scope;
 
 pub use super::pool::Pool;
+use crate::input::default_threads;
 
 /// How many jobs a thread may be taken but not yet consumed. This bounds memory.
 const JOBS_PER_THREAD: usize = 4;
@@ -47,13 +47,6 @@ pub enum Next<J> {
 /// The source of an iterator's items, for input that never blocks.
 pub fn each<J>(mut jobs: impl Iterator<Item = J> + Send) -> impl FnMut(Wait) -> Next<J> + Send {
     move |_| jobs.next().map_or(Next::End, Next::Job)
-}
-
-/// The number of threads to use when none is asked for.
-pub fn default_threads() -> usize {
-    // Asking reads several files on Linux.
-    static CORES: OnceLock<usize> = OnceLock::new();
-    *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, NonZero::get))
 }
 
 /// Passes every job of `source` through `work` on up to `threads` threads (0: one for each core),

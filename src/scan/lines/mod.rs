@@ -15,7 +15,7 @@ mod select;
 mod tests;
 
 use std::io;
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
 use super::pipeline::{self, Next, Pool};
@@ -31,11 +31,6 @@ pub use engine::{Engine, LineSearcher};
 pub use long_line::LongLine;
 pub use reading::Feed;
 pub use select::{Condition, Query, Selector};
-
-/// Mapped pages are given back in steps of this size. That keeps resident memory small, and hides
-/// the cost of unmapping behind the other threads' work: a tenth of a literal search. Mapping pages
-/// ahead (`MADV_POPULATE_READ`) gained nothing, and `read` took twice as long as the mapping.
-const RELEASE_STEP: usize = 8 << 20;
 
 /// What the consumer of a scan is handed, in input order.
 pub enum Event<'a, R> {
@@ -113,7 +108,7 @@ impl LineScan {
             Next::WouldBlock => Next::WouldBlock,
             Next::End => Next::End,
         };
-        let (mut long_line, mut released) = (None, None);
+        let mut long_line = None;
         let flow = pipeline::run(
             threads,
             source,
@@ -145,7 +140,7 @@ impl LineScan {
                             flow
                         }
                     };
-                    frame.release(&chunk, &mut released);
+                    file.inspect(|file| file.release_before(frame.end(&chunk)));
                     Ok(flow)
                 });
                 match flow {
@@ -173,23 +168,12 @@ impl<'a> Frame<'a> {
             offset: chunk.offset,
             number,
             early_nul: chunk.early_nul,
-            file: self.file.map(|file| (file, self.span(chunk).end)),
+            file: self.file.map(|file| (file, self.end(chunk))),
         }
     }
 
-    /// Where in the file a chunk lies.
-    fn span(&self, chunk: &Chunk<'_>) -> Range<usize> {
-        let start = (chunk.offset - self.base) as usize;
-        start..start + chunk.text().len()
-    }
-
-    fn release(&self, chunk: &Chunk<'_>, released: &mut Option<usize>) {
-        let Some(file) = self.file else { return };
-        let consumed = self.span(chunk);
-        let from = released.get_or_insert(consumed.start);
-        if consumed.end - *from >= RELEASE_STEP {
-            file.release(*from..consumed.end);
-            *from = consumed.end;
-        }
+    /// Where in the file a chunk ends.
+    fn end(&self, chunk: &Chunk<'_>) -> usize {
+        (chunk.offset - self.base) as usize + chunk.text().len()
     }
 }
