@@ -104,7 +104,9 @@ impl<'a> Chunks<'a> {
         if let Supply::Whole(bytes) = supply {
             early_nul = memchr(0, &bytes[..bytes.len().min(HEAD_LEN)]).map(|at| at as u64 + base);
             let wanted = range.start.saturating_sub(base);
-            offset += line_start_from(bytes, wanted, cutting.terminator) as u64;
+            // Every range inside a giant line would otherwise read on to its end.
+            let reach = range.end.saturating_sub(base).min(bytes.len() as u64) as usize;
+            offset += line_start_from(&bytes[..reach], wanted, cutting.terminator) as u64;
         }
         Self {
             cutter: Cutter::new(
