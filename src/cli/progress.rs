@@ -31,13 +31,17 @@ impl Progress {
         // In `tail -f log | fyke x | cut`, the last command's output shares the terminal for good.
         let is_filter = || reads_stdin && crate::input::FileId::of_stdout().is_none();
         let is_wanted = stderr().is_terminal() && !stdout().is_terminal();
-        (is_wanted && !is_typed_at && !is_filter()).then(|| Self {
-            started: Instant::now(),
+        (is_wanted && !is_typed_at && !is_filter()).then(|| Self::since(Instant::now(), total))
+    }
+
+    fn since(started: Instant, total: Option<u64>) -> Self {
+        Self {
+            started,
             total,
             done: AtomicU64::new(0),
             is_comparable: AtomicBool::new(true),
             bar: OnceLock::new(),
-        })
+        }
     }
 
     /// Counts `len` more bytes. `is_stored_len` is false if they were decoded.
@@ -83,4 +87,38 @@ impl Progress {
 fn style(total: Option<u64>) -> ProgressStyle {
     ProgressStyle::with_template(if total.is_some() { BAR } else { SPINNER })
         .unwrap_or_else(|_| ProgressStyle::default_spinner())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bar_appears_after_the_delay_with_all_that_was_done() {
+        let mut progress = Progress::since(Instant::now() + 3600 * DELAY, Some(100));
+        progress.advance(10, true);
+        assert!(progress.bar.get().is_none());
+
+        progress.started = Instant::now() - DELAY;
+        progress.advance(20, true);
+        let bar = progress.bar.get().unwrap();
+        assert_eq!((bar.position(), bar.length()), (30, Some(100)));
+        progress.clear();
+        assert!(bar.is_finished());
+    }
+
+    #[test]
+    fn decoded_bytes_are_not_held_against_the_size_on_disk() {
+        let progress = Progress::since(Instant::now() - DELAY, Some(100));
+        progress.advance(500, false);
+        let bar = progress.bar.get().unwrap();
+        assert_eq!((bar.position(), bar.length()), (500, Some(0)));
+    }
+
+    #[test]
+    fn the_templates_are_valid() {
+        for template in [BAR, SPINNER] {
+            assert!(ProgressStyle::with_template(template).is_ok(), "{template}");
+        }
+    }
 }

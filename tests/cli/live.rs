@@ -329,3 +329,16 @@ fn tail_loses_and_doubles_no_line_while_a_busy_log_rotates() {
     let outcome = signal(live, "TERM");
     assert_eq!((outcome.text(), &*outcome.stderr), ("", ""));
 }
+
+#[test]
+fn the_detector_walks_a_tree_in_order() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("d/b", "webay")
+        .write("d/a/x", "a web")
+        .write("d/c", "no");
+    let run = |flag| sandbox.fyke(&["--online", flag, "-e", "web", "-e", "ebay", "d"]);
+    run("-r").prints("d/a/x\t5\tweb\nd/b\t3\tweb\nd/b\t5\tebay\n");
+    run("-rc").prints("d/a/x\t1\nd/b\t2\nd/c\t0\n");
+    run("-rL").prints("d/c\n");
+}
