@@ -1,6 +1,6 @@
 //! Recognises text in an encoding that nobody named, so that an empty result can be explained.
 
-use super::Encoding;
+use super::{Encoding, Origin};
 
 /// Whether `piece` could be cut from UTF-8 text: a character may be split at either edge.
 pub fn could_be_utf8(piece: &[u8]) -> bool {
@@ -12,6 +12,19 @@ pub fn could_be_utf8(piece: &[u8]) -> bool {
         Err(error) => error.error_len().is_none(),
     }
 }
+
+/// Whether the input whose text starts with `head` has the byte order mark of UTF-32. The
+/// little-endian one reads as that of UTF-16, and a NUL.
+pub fn is_utf32(head: &[u8], origin: &Origin) -> bool {
+    match origin.transcoded_from {
+        Some(encoding) => encoding == Encoding::UTF_16LE && head.starts_with(b"\0"),
+        None => head.starts_with(b"\0\0\xfe\xff"),
+    }
+}
+
+/// What is said of such an input.
+pub const UTF32: &str =
+    "is UTF-32, which is not decoded; convert it, as with iconv -f utf-32 -t utf-8";
 
 /// The UTF-16 encoding that an input starting with `head` seems to be in, though it has no byte
 /// order mark.

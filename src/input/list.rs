@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::{Content, Decoding, Input, Options};
+use super::{Content, Decoding, Input, Options, hint};
 
 /// The text of a pattern or rule file.
 pub struct List {
@@ -29,11 +29,15 @@ impl List {
         } else {
             Input::open(path, &plain)?
         };
-        let is_marked = input.origin.bom_len > 0 || input.origin.transcoded_from.is_some();
+        let origin = input.origin;
+        let is_marked = origin.bom_len > 0 || origin.transcoded_from.is_some();
         let mut text = read_all(input)?;
         let crlf = options.decoding != Decoding::Off;
+        if crlf && hint::is_utf32(&text, &origin) {
+            return Err(invalid(hint::UTF32.into()));
+        }
         if crlf && !is_marked {
-            let utf16 = super::hint::unmarked_utf16(&text);
+            let utf16 = hint::unmarked_utf16(&text);
             if let Decoding::Assume(_) = options.decoding {
                 if utf16.is_some() || str::from_utf8(&text).is_err() {
                     text = read_all(Input::from_reader(&text[..], options))?;

@@ -1,8 +1,8 @@
 //! Explains a search that may have missed matches for the input's encoding.
 
 use super::search::Name;
-use crate::input::hint::could_be_utf8;
-use crate::input::{Content, Encoding, Input};
+use crate::input::hint::{self, could_be_utf8};
+use crate::input::{Content, Input, Origin};
 
 /// Whether the first stretch of `text` that is not ASCII is not UTF-8 either. Checking it all
 /// would take longer than the search.
@@ -21,8 +21,16 @@ pub fn not_utf8(name: &str) -> String {
     )
 }
 
-pub fn unmarked_utf16(name: &str, encoding: Encoding) -> String {
-    format!("{name}: looks like UTF-16 without a byte order mark; try --encoding {encoding}")
+/// The hint that an input starting with `head` has earned, if its characters are wider than bytes.
+pub fn wide_characters(name: Name<'_>, head: &[u8], origin: &Origin) -> Option<String> {
+    if hint::is_utf32(head, origin) {
+        return Some(format!("{}: {}", name.display(), hint::UTF32));
+    }
+    let encoding = hint::unmarked_utf16(head)?;
+    Some(format!(
+        "{}: looks like UTF-16 without a byte order mark; try --encoding {encoding}",
+        name.display()
+    ))
 }
 
 /// The hint that `input` has earned, if decoding it replaced any bytes.

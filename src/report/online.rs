@@ -7,7 +7,7 @@ use super::json::{Stats, write_data, write_string};
 use super::output::{Note, Output};
 use super::search::{InputSearch, Mode, Name, Outcome, Tick};
 use super::stdout::WriteError;
-use crate::input::{Content, Input, Stop, hint};
+use crate::input::{Content, Input, Stop};
 use crate::plan::Matcher;
 use crate::scan::lines::Engine;
 use crate::scan::online::{self, CHUNK_LEN, Detector, End};
@@ -68,7 +68,7 @@ impl InputSearch for OnlineSearch {
         );
         let suspicion = self
             .hints
-            .then(|| self.suspicion(&mut input.content, name))
+            .then(|| self.suspicion(&mut input, name))
             .flatten();
         let is_stored = !input.origin.is_decoded();
         let tick = |len| {
@@ -156,14 +156,15 @@ impl InputSearch for OnlineSearch {
 
 impl OnlineSearch {
     /// The hint that the input's first bytes earn, should nothing be found.
-    fn suspicion(&self, content: &mut Content<'_>, name: Name<'_>) -> Option<String> {
+    fn suspicion(&self, input: &mut Input<'_>, name: Name<'_>) -> Option<String> {
         const HEAD: usize = 32 << 10;
-        let head = match content {
+        let head = match &mut input.content {
             Content::Slice(slice) => &slice[..slice.len().min(HEAD)],
-            Content::Stream(stream) => stream.peek(0),
+            // Opening has looked at the head already, unless that has yet to be transcoded.
+            Content::Stream(stream) => stream.peek(input.origin.transcoded_from.is_some().into()),
         };
-        if let Some(encoding) = hint::unmarked_utf16(head) {
-            return Some(hints::unmarked_utf16(&name.display(), encoding));
+        if let Some(hint) = hints::wide_characters(name, head, &input.origin) {
+            return Some(hint);
         }
         let is_text = memchr::memchr(0, head).is_none();
         (is_text && hints::seems_foreign(head) && self.matcher.has_non_ascii_pattern())

@@ -151,3 +151,15 @@ fn a_file_that_shrinks_in_mid_search_is_named_and_nothing_is_invented() {
         assert!(!outcome.text().contains('\0') && !outcome.text().contains("x00"));
     }
 }
+
+#[test]
+fn utf32_is_named_rather_than_misread() {
+    for unit in [u32::to_le_bytes, u32::to_be_bytes] {
+        let text = Vec::from_iter("\u{feff}web\n".chars().map(u32::from).flat_map(unit));
+        fyke(&["web"], &text).is(1, "").says("is UTF-32");
+        fyke(&["--online", "web"], &text)
+            .is(1, "")
+            .says("is UTF-32");
+        fyke(&["-f", "-", "/dev/null"], &text).fails("is UTF-32");
+    }
+}

@@ -9,7 +9,7 @@ use super::page::Page;
 use super::render::{Batch, Printer};
 use super::writer::Writer;
 use super::{Binary, Mode, Name, Outcome, Search, Surroundings, json};
-use crate::input::{Content, Encoding, Input, Origin, Stop, hint, is_stop};
+use crate::input::{Content, Input, Origin, Stop, is_stop};
 use crate::report::hints;
 use crate::report::output::{Note, Output};
 use crate::report::search::{InputSearch, Tick};
@@ -158,7 +158,8 @@ struct Report<'a> {
     early_nul: Option<u64>,
     any_match: bool,
     is_foreign: bool,
-    utf16: Option<Encoding>,
+    /// What the input's head has earned.
+    hint: Option<String>,
     /// How much of the current long line is counted as searched.
     long_line_len: u64,
 }
@@ -184,7 +185,7 @@ impl<'a> Report<'a> {
             early_nul: None,
             any_match: false,
             is_foreign: false,
-            utf16: None,
+            hint: None,
             long_line_len: 0,
         }
     }
@@ -234,7 +235,7 @@ impl<'a> Report<'a> {
 
     fn chunk(&mut self, lines: &Lines<'_>, batch: &mut Batch) -> Result<(), Halt> {
         if self.search.format.hints && lines.offset == 0 && lines.early_nul.is_some() {
-            self.utf16 = hint::unmarked_utf16(lines.text);
+            self.hint = hints::wide_characters(self.printer.name, lines.text, &self.origin);
         }
         self.admit(lines.text.len() as u64, lines.early_nul)?;
         let count = self.room().min(batch.count as u64);
@@ -379,15 +380,10 @@ impl<'a> Report<'a> {
         if !last.is_empty() {
             self.writer.output.write(&last)?;
         }
-        if let Some(encoding) = self.utf16 {
-            self.writer.output.note(Note::Hint(hints::unmarked_utf16(
-                &printer.name.display(),
-                encoding,
-            )))?;
-        } else if self.is_foreign && self.search.doubts_encoding(self.any_match) {
-            self.writer
-                .output
-                .note(Note::Hint(hints::not_utf8(&printer.name.display())))?;
+        let is_foreign = self.is_foreign && self.search.doubts_encoding(self.any_match);
+        let not_utf8 = || is_foreign.then(|| hints::not_utf8(&printer.name.display()));
+        if let Some(hint) = self.hint.or_else(not_utf8) {
+            self.writer.output.note(Note::Hint(hint))?;
         }
         if self.origin.live || printer.format.flushes {
             self.writer.output.flush()?;
