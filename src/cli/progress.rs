@@ -3,16 +3,19 @@
 //! It has no thread and costs nothing until the search has run for a while: whoever reports
 //! progress draws it.
 
+use std::fmt::Write;
 use std::io::{IsTerminal, stderr, stdin, stdout};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{
+    HumanBytes, HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle,
+};
 
 const DELAY: Duration = Duration::from_secs(1);
-const BAR: &str = "{wide_bar} {bytes}/{total_bytes}, {bytes_per_sec}, {eta} left";
-const SPINNER: &str = "{spinner} {bytes} searched, {bytes_per_sec}";
+const BAR: &str = "{wide_bar} {bytes}/{total_bytes}, {rate}, {time_left} left";
+const SPINNER: &str = "{spinner} {bytes} searched, {rate}";
 
 /// The bar, which is cleared on drop.
 pub struct Progress {
@@ -54,13 +57,9 @@ impl Progress {
         let total = self.total.filter(|_| was_comparable && is_stored_len);
         let bar = self.bar.get_or_init(|| {
             let bar = ProgressBar::new(total.unwrap_or(0)).with_style(style(total));
-            let bar = bar
-                .with_position(done)
-                .with_finish(ProgressFinish::AndClear);
-            // What was done before the bar appeared must not count towards its rate.
-            bar.tick();
-            bar.reset_eta();
-            bar
+            bar.with_position(done)
+                .with_elapsed(self.started.elapsed())
+                .with_finish(ProgressFinish::AndClear)
         });
         if was_comparable && !is_stored_len {
             bar.set_style(style(None));
@@ -84,9 +83,23 @@ impl Progress {
     }
 }
 
+/// The rate is that of the whole search: indicatif's own would count all that was done before the
+/// bar appeared as the work of its first instant.
 fn style(total: Option<u64>) -> ProgressStyle {
+    let rate = |state: &ProgressState| state.pos().max(1) as f64 / state.elapsed().as_secs_f64();
     ProgressStyle::with_template(if total.is_some() { BAR } else { SPINNER })
         .unwrap_or_else(|_| ProgressStyle::default_spinner())
+        .with_key("rate", move |state: &ProgressState, out: &mut dyn Write| {
+            let _ = write!(out, "{}/s", HumanBytes(rate(state) as u64));
+        })
+        .with_key(
+            "time_left",
+            move |state: &ProgressState, out: &mut dyn Write| {
+                let left = state.len().unwrap_or(0).saturating_sub(state.pos());
+                let time = Duration::from_secs((left as f64 / rate(state)) as u64);
+                let _ = write!(out, "{:#}", HumanDuration(time));
+            },
+        )
 }
 
 #[cfg(test)]
@@ -103,6 +116,7 @@ mod tests {
         progress.advance(20, true);
         let bar = progress.bar.get().unwrap();
         assert_eq!((bar.position(), bar.length()), (30, Some(100)));
+        assert!(bar.elapsed() >= DELAY);
         progress.clear();
         assert!(bar.is_finished());
     }
