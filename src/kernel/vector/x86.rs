@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use super::{FlagTable, Vector};
 
 #[derive(Clone, Copy)]
-pub struct Avx512(__m512i);
+pub struct Avx512(pub(in crate::kernel) __m512i);
 
 #[allow(
     unsafe_op_in_unsafe_fn,
@@ -54,7 +54,7 @@ impl Vector for Avx512 {
 }
 
 #[derive(Clone, Copy)]
-pub struct Avx2(__m256i, __m256i);
+pub struct Avx2(pub(in crate::kernel) __m256i, pub(in crate::kernel) __m256i);
 
 #[allow(
     unsafe_op_in_unsafe_fn,

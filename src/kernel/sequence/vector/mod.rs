@@ -1,7 +1,9 @@
-//! The few vector operations that the sequence kernels are written over.
+//! What the sequence kernels need beyond [`crate::kernel::vector`], on the same types. Unlike the
+//! other kernels, they run on plain words too where there are no vectors.
 
 use super::sieve::Sieve;
 use crate::kernel::cpu::Simd;
+use crate::kernel::vector::with_vector;
 
 /// One instruction set's registers.
 ///
@@ -79,16 +81,12 @@ pub trait Kernel {
 /// Runs `kernel` with the instructions that `simd` allows.
 #[inline]
 pub fn dispatch<K: Kernel>(simd: Simd, kernel: K) -> K::Output {
-    // SAFETY: a `Simd` proves that the CPU has the instructions of its level.
-    unsafe {
-        match simd.level() {
-            #[cfg(target_arch = "x86_64")]
-            crate::kernel::cpu::Level::Avx512 => x86::with_avx512(kernel),
-            #[cfg(target_arch = "x86_64")]
-            crate::kernel::cpu::Level::Avx2 => x86::with_avx2(kernel),
-            _ => kernel.run::<Portable>(),
-        }
-    }
+    with_vector!(
+        simd,
+        |V| kernel.run::<V>(),
+        // SAFETY: plain words need no instructions of their own.
+        unsafe { kernel.run::<Portable>() }
+    )
 }
 
 /// Defines the methods of a [`Vector`], each of which is one expression over intrinsics.

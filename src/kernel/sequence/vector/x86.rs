@@ -2,30 +2,12 @@
 
 use std::arch::x86_64::*;
 
-use super::{Kernel, Vector};
+use super::Vector;
 use crate::kernel::sequence::sieve::{MULTIPLIERS, Sieve};
-
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-pub unsafe fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
-    // SAFETY: the caller has checked the CPU.
-    unsafe { kernel.run::<Avx2>() }
-}
-
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-#[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2")]
-pub unsafe fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
-    // SAFETY: the caller has checked the CPU.
-    unsafe { kernel.run::<Avx512>() }
-}
-
-struct Avx2;
+use crate::kernel::vector::{self as general, Avx2, Avx512};
 
 impl Avx2 {
     operations! {
-        fn top_bits(low: __m256i, high: __m256i) -> u64 {
-            u64::from(_mm256_movemask_epi8(low) as u32)
-                | u64::from(_mm256_movemask_epi8(high) as u32) << 32
-        }
         fn all(value: u32) -> __m256i { _mm256_set1_epi32(value as i32) }
         fn pack_half(bytes: __m256i) -> __m256i {
             let codes = _mm256_and_si256(_mm256_srli_epi16::<1>(bytes), _mm256_set1_epi8(3));
@@ -66,7 +48,7 @@ impl Avx2 {
 
 impl Vector for Avx2 {
     type Words = __m256i;
-    type Block = [__m256i; 2];
+    type Block = Self;
     type Table = [__m256i; 2];
     const LANES: usize = 4;
 
@@ -82,10 +64,7 @@ impl Vector for Avx2 {
             let empty = _mm256_cmpeq_epi64(kept, _mm256_setzero_si256());
             _mm256_movemask_pd(_mm256_castsi256_pd(empty)) as u32 ^ 15
         }
-        fn block(bytes: &[u8; 64]) -> [__m256i; 2] {
-            let halves = bytes.as_ptr().cast::<__m256i>();
-            [_mm256_loadu_si256(halves), _mm256_loadu_si256(halves.add(1))]
-        }
+        fn block(bytes: &[u8; 64]) -> Self { general::Vector::load(bytes.as_ptr()) }
         fn table(entries: &[u8; 32]) -> [__m256i; 2] {
             let halves = entries.as_ptr().cast::<__m128i>();
             [
@@ -93,15 +72,16 @@ impl Vector for Avx2 {
                 _mm256_broadcastsi128_si256(_mm_loadu_si128(halves.add(1))),
             ]
         }
-        fn look_up(table: [__m256i; 2], block: [__m256i; 2]) -> [__m256i; 2] {
-            [Self::look_up_half(table, block[0]), Self::look_up_half(table, block[1])]
+        fn look_up(table: [__m256i; 2], block: Self) -> Self {
+            Avx2(Self::look_up_half(table, block.0), Self::look_up_half(table, block.1))
         }
-        fn plane(block: [__m256i; 2], bit: usize) -> u64 {
+        fn plane(block: Self, bit: usize) -> u64 {
             let shift = _mm_cvtsi32_si128(7 - bit as i32);
-            Self::top_bits(_mm256_sll_epi16(block[0], shift), _mm256_sll_epi16(block[1], shift))
+            let raised = Avx2(_mm256_sll_epi16(block.0, shift), _mm256_sll_epi16(block.1, shift));
+            general::Vector::non_ascii(raised)
         }
-        fn pack_bases(block: [__m256i; 2]) -> [u8; 16] {
-            let words = _mm256_packus_epi32(Self::pack_half(block[0]), Self::pack_half(block[1]));
+        fn pack_bases(block: Self) -> [u8; 16] {
+            let words = _mm256_packus_epi32(Self::pack_half(block.0), Self::pack_half(block.1));
             let order = _mm256_setr_epi32(0, 4, 1, 5, 0, 0, 0, 0);
             let bytes = _mm256_permutevar8x32_epi32(_mm256_packus_epi16(words, words), order);
             std::mem::transmute::<__m128i, [u8; 16]>(_mm256_castsi256_si128(bytes))
@@ -109,18 +89,13 @@ impl Vector for Avx2 {
         fn sieve(sieve: &Sieve, packed: *const u8) -> u32 {
             Self::sieve_half(sieve, packed) | Self::sieve_half(sieve, packed.add(sieve.step)) << 8
         }
-        fn equal(block: [__m256i; 2], byte: u8) -> u64 {
-            let byte = _mm256_set1_epi8(byte as i8);
-            Self::top_bits(_mm256_cmpeq_epi8(block[0], byte), _mm256_cmpeq_epi8(block[1], byte))
-        }
+        fn equal(block: Self, byte: u8) -> u64 { general::Vector::equal(block, byte) }
     }
 }
 
-struct Avx512;
-
 impl Vector for Avx512 {
     type Words = __m512i;
-    type Block = __m512i;
+    type Block = Self;
     type Table = __m512i;
     const LANES: usize = 8;
 
@@ -134,21 +109,19 @@ impl Vector for Avx512 {
         fn having(words: __m512i, mask: u64) -> u32 {
             _mm512_test_epi64_mask(words, _mm512_set1_epi64(mask as i64)).into()
         }
-        fn block(bytes: &[u8; 64]) -> __m512i { _mm512_loadu_si512(bytes.as_ptr().cast()) }
+        fn block(bytes: &[u8; 64]) -> Self { general::Vector::load(bytes.as_ptr()) }
         fn table(entries: &[u8; 32]) -> __m512i {
             _mm512_broadcast_i64x4(_mm256_loadu_si256(entries.as_ptr().cast()))
         }
-        fn look_up(table: __m512i, block: __m512i) -> __m512i {
-            _mm512_permutexvar_epi8(block, table)
+        fn look_up(table: __m512i, block: Self) -> Self {
+            Avx512(_mm512_permutexvar_epi8(block.0, table))
         }
-        fn plane(block: __m512i, bit: usize) -> u64 {
-            _mm512_test_epi8_mask(block, _mm512_set1_epi8((1u8 << bit) as i8))
+        fn plane(block: Self, bit: usize) -> u64 {
+            _mm512_test_epi8_mask(block.0, _mm512_set1_epi8((1u8 << bit) as i8))
         }
-        fn equal(block: __m512i, byte: u8) -> u64 {
-            _mm512_cmpeq_epi8_mask(block, _mm512_set1_epi8(byte as i8))
-        }
-        fn pack_bases(block: __m512i) -> [u8; 16] {
-            let codes = _mm512_and_si512(_mm512_srli_epi16::<1>(block), _mm512_set1_epi8(3));
+        fn equal(block: Self, byte: u8) -> u64 { general::Vector::equal(block, byte) }
+        fn pack_bases(block: Self) -> [u8; 16] {
+            let codes = _mm512_and_si512(_mm512_srli_epi16::<1>(block.0), _mm512_set1_epi8(3));
             let pairs = _mm512_maddubs_epi16(codes, _mm512_set1_epi16(0x0401));
             let fours = _mm512_madd_epi16(pairs, _mm512_set1_epi32(0x0010_0001));
             std::mem::transmute::<__m128i, [u8; 16]>(_mm512_cvtepi32_epi8(fours))
