@@ -8,32 +8,39 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use super::expression::{EMPTY, Expressions, Id};
-use super::language::Language;
+use super::language::{Language, State};
 use crate::syntax::Class;
 
 /// Low enough that the result, groups and all, stays within the nesting limit of the parser.
 const MAX_DEPTH: u32 = 300;
 /// Bounds the time and memory of the intermediate expressions.
 const MAX_STORED: usize = 100_000_000;
+/// Factoring is not expected to shrink the edges, taken together, to less than this part.
+const MOST_SHRINKING: u64 = 8;
 
 struct Graph {
     expressions: Expressions,
     edges_out: Vec<BTreeMap<usize, Id>>,
     edges_in: Vec<BTreeSet<usize>>,
+    /// The sum of the edges' sizes.
+    size: u64,
 }
 
 /// A regex for the language, unless it would have more than `max_size` characters and classes.
 pub fn to_regex(language: &Language, max_size: u64) -> Option<String> {
-    let (start, end) = (language.state_limit(), language.state_limit() + 1);
+    let (start, end) = (language.states.len(), language.states.len() + 1);
     let mut graph = Graph {
         expressions: Expressions::new(),
         edges_out: vec![BTreeMap::new(); end + 1],
         edges_in: vec![BTreeSet::new(); end + 1],
+        size: 0,
     };
-    graph.add(start, language.start() as usize, EMPTY);
-    for state in language.live_states() {
+    if !language.states.is_empty() {
+        graph.add(start, 0, EMPTY);
+    }
+    for (state, State { accepts, edges }) in language.states.iter().enumerate() {
         let mut ranges: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for (symbol, next) in language.edges(state) {
+        for &(symbol, next) in edges {
             ranges
                 .entry(next)
                 .or_default()
@@ -41,19 +48,16 @@ pub fn to_regex(language: &Language, max_size: u64) -> Option<String> {
         }
         for (next, ranges) in ranges {
             let class = graph.expressions.class(Class::union(ranges));
-            graph.add(state as usize, next as usize, class);
+            graph.add(state, next as usize, class);
         }
-        if language.accepts(state) {
-            graph.add(state as usize, end, EMPTY);
+        if *accepts {
+            graph.add(state, end, EMPTY);
         }
     }
 
     // Among equals the later state goes first, which factors prefixes as a trie would.
     let entry = |graph: &Graph, state: usize| (Reverse(graph.cost(state)), state);
-    let mut queue: BinaryHeap<_> = language
-        .live_states()
-        .map(|state| entry(&graph, state as usize))
-        .collect();
+    let mut queue: BinaryHeap<_> = (0..start).map(|state| entry(&graph, state)).collect();
     while let Some(queued @ (_, state)) = queue.pop() {
         let current = entry(&graph, state);
         if current < queued {
@@ -75,7 +79,9 @@ impl Graph {
         let joined = known.map_or(expression, |&known| {
             self.expressions.choice(&[known, expression])
         });
-        self.edges_out[from].insert(to, joined);
+        let replaced = self.edges_out[from].insert(to, joined);
+        self.size += self.expressions.size(joined);
+        self.size -= replaced.map_or(0, |edge| self.expressions.size(edge));
         self.edges_in[to].insert(from);
         joined
     }
@@ -112,6 +118,10 @@ impl Graph {
     /// Returns whether all stayed within the limits.
     fn remove(&mut self, state: usize, max_size: u64) -> bool {
         let mut outs = std::mem::take(&mut self.edges_out[state]);
+        self.size -= outs
+            .values()
+            .map(|&edge| self.expressions.size(edge))
+            .sum::<u64>();
         let around = outs
             .remove(&state)
             .map_or(EMPTY, |body| self.expressions.star(body));
@@ -122,11 +132,13 @@ impl Graph {
             let Some(into) = self.edges_out[from].remove(&state) else {
                 continue;
             };
+            self.size -= self.expressions.size(into);
             for (&to, &out) in &outs {
                 let path = self.expressions.sequence(&[into, around, out]);
                 let edge = self.add(from, to, path);
                 let expressions = &self.expressions;
                 if expressions.size(edge) > max_size
+                    || self.size > MOST_SHRINKING * max_size
                     || expressions.depth(edge) > MAX_DEPTH
                     || expressions.stored > MAX_STORED
                 {

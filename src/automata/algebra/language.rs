@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{Undecided, members};
 use crate::automata::alphabet::Symbol;
 use crate::automata::dfa::{Dfa, Label, StateId};
@@ -9,93 +11,155 @@ use crate::automata::lazy::{Budget, LazyDfa};
 use crate::automata::minimize::minimize;
 use crate::automata::nfa::Nfa;
 use crate::automata::subset::Goal;
+use crate::automata::trie::keywords_of;
 use crate::syntax::{Class, Kind};
 
 pub struct Language {
-    dfa: Dfa,
+    /// Those from which a match can be reached, breadth first from the start.
+    pub states: Vec<State>,
     /// For each symbol, the units that it stands for.
     pub members: Vec<Class>,
     pub reads_bytes: bool,
     /// The states of the subset construction from which a match can be reached.
     pub states_before_minimizing: usize,
-    /// A minimal DFA has at most one state from which none can.
-    dead: Option<StateId>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct State {
+    pub accepts: bool,
+    /// The transitions to live states, by symbol.
+    pub edges: Vec<(Symbol, StateId)>,
 }
 
 impl Language {
     pub fn new(nfa: &Arc<Nfa>, reads_bytes: bool, budget: Budget) -> Result<Language, Undecided> {
         let members = members(nfa.alphabet(), reads_bytes)?;
-        let matcher = LazyDfa::new(nfa.clone(), Goal::Anchored)
-            .complete(budget)
-            .ok_or(Undecided::OverBudget)?;
-
-        // Only what happens at the end of the text counts, so the reports on the way are dropped.
-        let mut whole = Dfa::new(members.len());
-        for state in matcher.states() {
-            let accepts = !matcher
-                .label(matcher.next(state, nfa.alphabet().end()))
-                .late
-                .is_empty();
-            whole.add_state(&Label {
-                certain: vec![0; accepts.into()],
-                ..Label::default()
-            });
-        }
-        let sink = whole.add_state(&Label::default());
-        for (symbol, class) in (0..).zip(&members) {
-            for state in whole.states() {
-                let is_possible = state != sink && !class.is_empty();
-                whole.set(
-                    state,
-                    symbol,
-                    if is_possible {
-                        matcher.next(state, symbol)
-                    } else {
-                        sink
-                    },
-                );
+        let (states, states_before_minimizing) = match keywords_of(nfa) {
+            Some(keywords) => {
+                let is_possible = |&symbol: &Symbol| !members[symbol as usize].is_empty();
+                let words = keywords.into_iter().map(|(_, word)| word);
+                of_words(words.filter(|word| word.iter().all(is_possible)).collect())
             }
-        }
-        whole.starts = [matcher.starts[Kind::Edge as usize]; Kind::COUNT];
-
-        let dfa = minimize(&whole);
-        let is_dead = |&state: &StateId| {
-            dfa.label(state).certain.is_empty() && dfa.row(state).iter().all(|&next| next == state)
+            None => of_subsets(nfa, &members, budget)?,
         };
-        let dead = dfa.states().find(is_dead);
-        let states_before_minimizing = live_states_behind(&whole, &dfa, dead);
         Ok(Language {
-            dfa,
+            states,
             members,
             reads_bytes,
             states_before_minimizing,
-            dead,
         })
     }
+}
 
-    pub fn start(&self) -> StateId {
-        self.dfa.starts[0]
+/// The minimal states of a finite language, and the size of its trie.
+///
+/// Neither a table nor the trie is ever held. In sorted order, a node is complete once the words have
+/// moved on from it, and is then merged with any equal one.
+fn of_words(mut words: Vec<Vec<Symbol>>) -> (Vec<State>, usize) {
+    if words.is_empty() {
+        return (Vec::new(), 0);
     }
+    words.sort_unstable();
+    let mut complete = FxHashMap::<State, StateId>::default();
+    let (mut path, mut nodes) = (vec![State::default()], 1);
+    for (index, word) in words.iter().enumerate() {
+        nodes += word.len() + 1 - path.len();
+        path.resize(word.len() + 1, State::default());
+        path[word.len()].accepts = true;
+        let next = words.get(index + 1).into_iter().flatten();
+        let shared = next
+            .zip(word)
+            .take_while(|(one, other)| one == other)
+            .count();
+        for depth in (shared..word.len()).rev() {
+            let fresh = complete.len() as StateId;
+            let child = *complete.entry(path.remove(depth + 1)).or_insert(fresh);
+            path[depth].edges.push((word[depth], child));
+        }
+    }
+    let start = complete.len();
+    let mut states = vec![State::default(); start];
+    complete
+        .into_iter()
+        .for_each(|(state, id)| states[id as usize] = state);
+    states.append(&mut path);
+    let take = |state: StateId| std::mem::take(&mut states[state as usize]);
+    (breadth_first(start as StateId, take), nodes)
+}
 
-    /// One more than the highest state.
-    pub fn state_limit(&self) -> usize {
-        self.dfa.len()
-    }
+/// The minimal states of any language, and how many live ones the subset construction gave.
+fn of_subsets(
+    nfa: &Arc<Nfa>,
+    members: &[Class],
+    budget: Budget,
+) -> Result<(Vec<State>, usize), Undecided> {
+    let matcher = LazyDfa::new(nfa.clone(), Goal::Anchored)
+        .complete(budget)
+        .ok_or(Undecided::OverBudget)?;
 
-    pub fn live_states(&self) -> impl Iterator<Item = StateId> {
-        self.dfa.states().filter(|&state| Some(state) != self.dead)
+    // Only what happens at the end of the text counts, so the reports on the way are dropped.
+    let mut whole = Dfa::new(members.len());
+    for state in matcher.states() {
+        let accepts = !matcher
+            .label(matcher.next(state, nfa.alphabet().end()))
+            .late
+            .is_empty();
+        whole.add_state(&Label {
+            certain: vec![0; accepts.into()],
+            ..Label::default()
+        });
     }
+    let sink = whole.add_state(&Label::default());
+    for (symbol, class) in (0..).zip(members) {
+        for state in whole.states() {
+            let is_possible = state != sink && !class.is_empty();
+            whole.set(
+                state,
+                symbol,
+                if is_possible {
+                    matcher.next(state, symbol)
+                } else {
+                    sink
+                },
+            );
+        }
+    }
+    whole.starts = [matcher.starts[Kind::Edge as usize]; Kind::COUNT];
 
-    pub fn accepts(&self, state: StateId) -> bool {
-        !self.dfa.label(state).certain.is_empty()
+    let dfa = minimize(&whole);
+    // A minimal DFA has at most one state from which no match can be reached.
+    let is_dead = |&state: &StateId| {
+        dfa.label(state).certain.is_empty() && dfa.row(state).iter().all(|&next| next == state)
+    };
+    let dead = dfa.states().find(is_dead);
+    if dead == Some(dfa.starts[0]) {
+        return Ok((Vec::new(), 0));
     }
+    let states = breadth_first(dfa.starts[0], |state| State {
+        accepts: !dfa.label(state).certain.is_empty(),
+        edges: (0..)
+            .zip(dfa.row(state).iter().copied())
+            .filter(|&(_, next)| Some(next) != dead)
+            .collect(),
+    });
+    Ok((states, live_states_behind(&whole, &dfa, dead)))
+}
 
-    /// The transitions to live states.
-    pub fn edges(&self, state: StateId) -> impl Iterator<Item = (Symbol, StateId)> {
-        (0..)
-            .zip(self.dfa.row(state).iter().copied())
-            .filter(|&(_, next)| Some(next) != self.dead)
+/// The states that `start` leads to, numbered anew, so that a language has just one form.
+fn breadth_first(start: StateId, mut state_of: impl FnMut(StateId) -> State) -> Vec<State> {
+    let (mut found, mut numbers) = (vec![start], FxHashMap::from_iter([(start, 0)]));
+    let mut states = Vec::new();
+    while let Some(&old) = found.get(states.len()) {
+        let mut state = state_of(old);
+        for (_, next) in &mut state.edges {
+            *next = *numbers.entry(*next).or_insert_with(|| {
+                found.push(*next);
+                found.len() as StateId - 1
+            });
+        }
+        states.push(state);
     }
+    states
 }
 
 /// How many states of `original` became states of `minimal` other than `dead`.

@@ -1,9 +1,9 @@
 //! How the whole-string languages of two patterns relate.
 
 use super::parse_across_lines;
-use crate::Matcher;
 use crate::automata::algebra::{Pair, Subject, Undecided};
 use crate::automata::lazy::Budget;
+use crate::plan::Matcher;
 
 const BUDGET: Budget = Budget {
     bytes: 256 << 20,

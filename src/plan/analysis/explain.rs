@@ -53,7 +53,7 @@ pub fn explain(matcher: &Matcher) -> Explanation {
         dfa_states: language
             .as_ref()
             .map(|language| language.states_before_minimizing),
-        minimal_states: language.map(|language| language.live_states().count()),
+        minimal_states: language.map(|language| language.states.len()),
         scans: Vec::new(),
         warnings: Vec::new(),
     };

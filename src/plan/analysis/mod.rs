@@ -50,7 +50,7 @@ impl Union {
     pub fn of(matcher: &Matcher) -> Result<Union, Undecided> {
         let source = &matcher.0.source;
         if source.patterns.bytes().len() > MOST_PATTERN_BYTES {
-            return Err(Undecided::OverBudget);
+            return Err(Undecided::TooMuchText);
         }
         let parsed: Vec<Parsed> = (0..source.patterns.len())
             .map(|pattern| parse_across_lines(source, pattern))
@@ -66,7 +66,7 @@ impl Union {
             .sum::<u64>()
             > 2 * MOST_PATTERN_BYTES as u64
         {
-            return Err(Undecided::OverBudget);
+            return Err(Undecided::TooMuchText);
         }
         let nfa = Nfa::new(
             &trees,

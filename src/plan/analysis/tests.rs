@@ -82,6 +82,17 @@ proptest! {
     }
 
     #[test]
+    fn a_word_list_has_the_dfa_that_the_subset_construction_gives(words in vec("[abé]{1,5}", 1..12)) {
+        let language = |patterns: &[String]| Union::of(&matcher(patterns)).unwrap().language().unwrap();
+        // A pattern that matches nothing keeps the list from passing for keywords.
+        let disguised = [&words[..], &[format!("{0}^{0}", words[0])]].concat();
+        let (direct, general) = (language(&words), language(&disguised));
+        prop_assert_eq!(to_regex(&direct, 3_000), to_regex(&general, 3_000));
+        prop_assert_eq!(direct.states.len(), general.states.len());
+        prop_assert_eq!(direct.states_before_minimizing, general.states_before_minimizing);
+    }
+
+    #[test]
     fn findings_agree_with_enumeration(rules in vec(small_regex(), 1..5)) {
         let lines = strings(&[b"a", b"b", b"c", b" "], 5);
         let regexes: Vec<Regex> = rules.iter().map(|rule| Regex::new(rule).unwrap()).collect();
@@ -135,6 +146,17 @@ fn regexes_share_prefixes_and_suffixes() {
     assert_eq!(regex_of(&[""]).unwrap(), "()");
     assert_eq!(regex_of(&["a^b"]).unwrap(), r"[^\s\S]");
     assert_eq!(regex_of(&["[01]*1[01]{9}"]), None);
+}
+
+#[test]
+fn a_word_list_is_not_held_to_the_budget_of_a_table() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let words =
+        Vec::from_iter((0..4_000).map(|_| String::from_iter((0..60).map(|_| rng.alphanumeric()))));
+    let language = Union::of(&matcher(&words)).unwrap().language().unwrap();
+    assert!(language.states.len() > 200_000);
+    let regex = to_regex(&language, 240_000).unwrap();
+    assert!(regex.contains(&words[1_234][5..55]));
 }
 
 #[test]
