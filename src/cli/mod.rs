@@ -51,6 +51,7 @@ fn dispatch(flags: &Flags, given: &Given) -> Result<Status, Failure> {
         say_plain(help::SUMMARY);
         return Ok(Status::Error);
     }
+    sequence::refuse_foreign(flags, given)?;
     // Other modes, each chosen by a flag of its own.
     if let Some(outcome) = analysis::run(flags, given) {
         return outcome;

@@ -15,16 +15,16 @@ pub struct Patterns<'f> {
     sources: Vec<Source<'f>>,
 }
 
-enum Source<'f> {
+pub enum Source<'f> {
     Typed(&'f OsStr),
     List(&'f Path, List),
     Rules(&'f Path, Vec<OwnedRule>),
 }
 
-struct OwnedRule {
-    line: usize,
-    name: Option<Box<str>>,
-    pattern: Box<[u8]>,
+pub struct OwnedRule {
+    pub line: usize,
+    pub name: Option<Box<str>>,
+    pub pattern: Box<[u8]>,
 }
 
 /// A pattern's name, if it has one, and its text.
@@ -63,6 +63,11 @@ impl<'f> Patterns<'f> {
     pub fn typed(text: &'f OsStr) -> Self {
         let sources = vec![Source::Typed(text)];
         Self { sources }
+    }
+
+    /// The flags' values and files, in the order given.
+    pub fn sources(&self) -> &[Source<'f>] {
+        &self.sources
     }
 
     /// All patterns, in the order given.

@@ -1,9 +1,7 @@
 //! Sequence hits as BED or JSON Lines.
 
 use super::json;
-use crate::plan::sequence::Strand;
 use crate::scan::sequence::Found;
-use crate::syntax::sequence::alphabet::OPPOSITE_LETTERS;
 
 /// Appends BED6 and the matched letters.
 #[inline]
@@ -22,8 +20,8 @@ pub fn write_bed(out: &mut Vec<u8>, found: &Found, pattern: &str) {
         digit @ 0..10 => out.extend_from_slice(&[b'\t', b'0' + digit as u8]),
         distance => write_number(out, b"\t", distance as usize),
     }
-    out.extend_from_slice(&[b'\t', sign(found.hit.strand), b'\t']);
-    write_letters(out, found);
+    out.extend_from_slice(&[b'\t', found.hit.strand.sign(), b'\t']);
+    found.hit.strand.read(found.letters, out);
     out.push(b'\n');
 }
 
@@ -35,14 +33,10 @@ pub fn write_json(out: &mut Vec<u8>, found: &Found, pattern: &str, file: &[u8]) 
     write_number(out, b",\"end\":", found.hit.end);
     write_string(out, b",\"pattern\":", pattern.as_bytes());
     write_number(out, b",\"distance\":", found.hit.distance as usize);
-    write_string(out, b",\"strand\":", &[sign(found.hit.strand)]);
+    write_string(out, b",\"strand\":", &[found.hit.strand.sign()]);
     out.extend_from_slice(b",\"text\":\"");
-    write_letters(out, found);
+    found.hit.strand.read(found.letters, out);
     out.extend_from_slice(b"\"}\n");
-}
-
-fn sign(strand: Strand) -> u8 {
-    if strand == Strand::Plus { b'+' } else { b'-' }
 }
 
 #[inline]
@@ -54,20 +48,4 @@ fn write_number(out: &mut Vec<u8>, before: &[u8], number: usize) {
 fn write_string(out: &mut Vec<u8>, before: &[u8], text: &[u8]) {
     out.extend_from_slice(before);
     json::write_string(text, out);
-}
-
-/// The letters as read on the hit's strand, in the case that the input has.
-#[inline]
-fn write_letters(out: &mut Vec<u8>, found: &Found) {
-    let parts = found.letters.into_iter().filter(|part| !part.is_empty());
-    match found.hit.strand {
-        Strand::Plus => parts.for_each(|part| out.extend_from_slice(part)),
-        Strand::Minus => parts.rev().for_each(|part| {
-            out.extend(
-                part.iter()
-                    .rev()
-                    .map(|&letter| OPPOSITE_LETTERS[usize::from(letter)]),
-            );
-        }),
-    }
 }

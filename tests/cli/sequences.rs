@@ -215,6 +215,14 @@ fn byte_ranges_tile_a_file_with_a_byte_order_mark() {
 fn flags_that_mean_nothing_here_are_refused() {
     for (arguments, words) in [
         ("--dna -n AC", "cannot be used with --dna"),
+        (
+            "--dna --save m AC",
+            "--dna: motifs are compiled for each run",
+        ),
+        ("--protein --which AC", "--protein: each hit names"),
+        ("--dna --online AC", "--dna: it knows no records"),
+        ("--dna --explain AC", "--stats shows"),
+        ("--dna --json -h AC", "names its file"),
         ("--dna -v AC", "needs --records"),
         ("--protein --strand + AC", "needs --dna"),
         ("--circular AC", "needs --dna or --protein"),
@@ -228,6 +236,40 @@ fn flags_that_mean_nothing_here_are_refused() {
     ] {
         search(arguments, "").fails(words);
     }
+}
+
+#[test]
+fn rule_files_of_both_forms_name_motifs() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("rules", "site\tGAT\n7:/a.[ac]/is\n")
+        .write("in.fa", ">r\nGATC\n");
+    search_in(&sandbox, "--dna --strand + --rules rules in.fa")
+        .prints(tabs("r 0 3 site 0 + GAT\nr 1 4 7 0 + ATC\n"));
+}
+
+#[test]
+fn no_edits_is_an_exact_search_and_one_edit_gives_the_end_of_a_plateau() {
+    let run = ">r\nCAAAAC\n";
+    search("--dna --edits 0 AAA", run).prints(tabs("r 1 4 AAA 0 + AAA\nr 2 5 AAA 0 + AAA\n"));
+    search("--dna --edits 1 AAA", run).prints(tabs("r 2 5 AAA 0 + AAA\n"));
+}
+
+#[test]
+fn wrapped_qualities_do_not_pass_for_the_start_of_a_range() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "in.fq",
+        "@a\nACG\nTAC\nG\n+\n@II\n5?5\n+\n@b\n\n+\n\n@c\nAC\n+\nII\n",
+    );
+    search_in(&sandbox, "--dna --records -c AC in.fq --byte-range 0:5").prints("1\n");
+    search_in(&sandbox, "--dna --records -c AC in.fq --byte-range 5:").prints("1\n");
+}
+
+#[test]
+fn a_fault_is_told_without_a_name_where_a_record_has_none() {
+    search("--dna AC", ">\nGG7\n").fails("input): line 2: '7'");
+    search("--dna AC", ">a\nGG\n\u{feff}>b\n").fails("byte order mark");
 }
 
 #[test]

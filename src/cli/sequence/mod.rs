@@ -53,10 +53,48 @@ const HONOURED: &[&str] = &[
 
 const PER_FILE: &[&str] = &["--count", "--files-with-matches", "--files-without-match"];
 
+/// Flags of other modes that one might expect to work on sequences, and why they do not.
+const FOREIGN: &[(&[&str], &str)] = &[
+    (
+        &["--save", "--load"],
+        "motifs are compiled for each run, to suit the size of its input",
+    ),
+    (
+        &["--which"],
+        "each hit names its pattern already, and --tally counts by pattern",
+    ),
+    (
+        &["--online"],
+        "it knows no records; hits leave a pipe as soon as their record ends",
+    ),
+    (
+        &["--tail"],
+        "it follows lines; pipe tail -f into fyke instead",
+    ),
+    (
+        &["--explain", "--compare", "--lint"],
+        "it looks at patterns for text; --stats shows how motifs are searched",
+    ),
+    (&["--only-matching"], "the last column is the matched text"),
+    (
+        &["--overlapping", "--longest"],
+        "hits of a fixed length overlap, and the others are leftmost-longest",
+    ),
+    (
+        &["--and", "--not"],
+        "pipe one search with --records into another instead",
+    ),
+    (
+        &["--extended-regexp", "--basic-regexp", "--perl-regexp"],
+        "motifs are regexes without it",
+    ),
+];
+
 /// A flag, the flags that it cannot be used with, and why.
 const REFUSALS: &[(&str, &[&str], &str)] = &[
     ("--json", PER_FILE, "no hits are printed"),
     ("--json", &["--tally", "--records"], "no hits are printed"),
+    ("--json", &["--no-filename"], "each object names its file"),
     ("--tally", PER_FILE, "it prints one table for all files"),
     (
         "--tally",
@@ -81,6 +119,16 @@ const REFUSALS: &[(&str, &[&str], &str)] = &[
         "the result depends on the records outside the range",
     ),
 ];
+
+/// Gives the reason, before another mode refuses a sequence search without one.
+pub fn refuse_foreign(flags: &Flags, given: &Given) -> Result<(), Failure> {
+    let Some(mode) = flags.sequence.mode() else {
+        return Ok(());
+    };
+    FOREIGN
+        .iter()
+        .try_for_each(|(others, reason)| given.refuse(mode, others, reason))
+}
 
 /// Runs the search that the flags ask for, if it is one of this module's.
 pub fn dispatch(flags: &Flags, given: &Given) -> Option<Result<Status, Failure>> {

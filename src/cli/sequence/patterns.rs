@@ -4,9 +4,8 @@ use std::path::Path;
 
 use crate::cli::flags::{Flags, Given};
 use crate::cli::messages::Failure;
-use crate::input::list::List;
+use crate::cli::patterns::{self, Source};
 use crate::plan::sequence::Error;
-use crate::syntax::rules;
 use crate::syntax::sequence::list::{self, Entry};
 
 /// The motifs of a run, each with the file that it came from.
@@ -14,57 +13,35 @@ pub struct Patterns<'f>(Vec<(Option<&'f Path>, Entry)>);
 
 impl<'f> Patterns<'f> {
     pub fn gather(flags: &'f Flags, given: &Given) -> Result<Self, Failure> {
-        let options = flags.reading.input_options();
-        let read = |path: &Path| {
-            List::read(path, &options).map_err(|error| Failure::in_file(path.display(), &error))
-        };
         let entry = |name: Option<&str>, pattern: &[u8], line| Entry {
             name: name.map(String::from),
             pattern: String::from_utf8_lossy(pattern.trim_ascii()).into(),
             line,
         };
-        let mut sources = Vec::new();
-        for (at, text) in given
-            .positions("--regexp")
-            .chain([0])
-            .zip(flags.typed_patterns())
-        {
-            let lines = text
-                .as_encoded_bytes()
-                .trim_ascii()
-                .split(|&byte| byte == b'\n');
-            sources.push((
-                at,
-                None,
-                Vec::from_iter(lines.map(|line| entry(None, line, 0))),
-            ));
-        }
-        for (at, path) in given.positions("--file").zip(&flags.patterns.file) {
-            sources.push((
-                at,
-                Some(&**path),
-                list::parse(&String::from_utf8_lossy(read(path)?.text())),
-            ));
-        }
-        for (at, path) in given.positions("--rules").zip(&flags.patterns.rules) {
-            let file = read(path)?;
-            let rules = rules::parse(file.lines(), false)
-                .map_err(|error| Failure::new(format!("{}:{error}", path.display())))?;
-            sources.push((
-                at,
-                Some(&**path),
-                Vec::from_iter(
-                    rules
-                        .iter()
-                        .map(|rule| entry(rule.name, &rule.pattern, rule.line)),
+        let mut all = Vec::new();
+        for source in patterns::Patterns::gather(flags, given)?.sources() {
+            let (path, entries) = match source {
+                Source::Typed(text) => {
+                    let lines = text
+                        .as_encoded_bytes()
+                        .trim_ascii()
+                        .split(|&byte| byte == b'\n');
+                    (None, lines.map(|line| entry(None, line, 0)).collect())
+                }
+                Source::List(path, file) => (
+                    Some(*path),
+                    list::parse(&String::from_utf8_lossy(file.text())),
                 ),
-            ));
+                Source::Rules(path, rules) => {
+                    let entries = rules
+                        .iter()
+                        .map(|rule| entry(rule.name.as_deref(), &rule.pattern, rule.line));
+                    (Some(*path), entries.collect())
+                }
+            };
+            all.extend(entries.into_iter().map(|entry| (path, entry)));
         }
-        sources.sort_by_key(|source| source.0);
-        let each = sources
-            .into_iter()
-            .flat_map(|(_, path, entries)| entries.into_iter().map(move |entry| (path, entry)));
-        Ok(Patterns(each.collect()))
+        Ok(Patterns(all))
     }
 
     pub fn texts(&self) -> impl Iterator<Item = &str> {

@@ -166,8 +166,10 @@ pub fn starts_with_record(text: &[u8]) -> bool {
             Some([b'+', repeated @ ..]) if sequence_lines > 0 && title.starts_with(repeated) => {
                 break;
             }
-            None | Some([b'@' | b'+', ..]) => return false,
-            Some(line) => (letters, sequence_lines) = (letters + line.len(), sequence_lines + 1),
+            Some(line) if line.iter().all(may_be_in_sequence) => {
+                (letters, sequence_lines) = (letters + line.len(), sequence_lines + 1)
+            }
+            _ => return false,
         }
     }
     let mut qualities = 0;
@@ -181,4 +183,8 @@ pub fn starts_with_record(text: &[u8]) -> bool {
         && lines
             .find(|line| !line.is_empty())
             .is_none_or(|line| line[0] == b'@')
+}
+
+fn may_be_in_sequence(byte: &u8) -> bool {
+    byte.is_ascii_alphabetic() || byte.is_ascii_whitespace() || b"-.*".contains(byte)
 }

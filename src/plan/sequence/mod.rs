@@ -26,7 +26,9 @@ use variable::{Expression, Variable};
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::Slots;
 use crate::kernel::sequence::seeds::Packing;
-use crate::syntax::sequence::alphabet::{Alphabet, Class, Codes, Letters, OPPOSITE_SYMBOLS};
+use crate::syntax::sequence::alphabet::{
+    Alphabet, Class, Codes, Letters, OPPOSITE_LETTERS, OPPOSITE_SYMBOLS,
+};
 use crate::syntax::sequence::{self as syntax, Notation, Spelling};
 
 /// The most words that a motif with alternatives is spelled out as, and the most letters in them.
@@ -40,6 +42,25 @@ const PLATEAU: usize = 96;
 pub enum Strand {
     Plus,
     Minus,
+}
+
+impl Strand {
+    pub fn sign(self) -> u8 {
+        if self == Strand::Plus { b'+' } else { b'-' }
+    }
+
+    /// Appends the forward strand's `letters` as they read on this one, in the case that they have.
+    #[inline]
+    pub fn read(self, letters: [&[u8]; 2], out: &mut Vec<u8>) {
+        let parts = letters.into_iter().filter(|part| !part.is_empty());
+        let opposite = |&letter: &u8| OPPOSITE_LETTERS[usize::from(letter)];
+        match self {
+            Strand::Plus => parts.for_each(|part| out.extend_from_slice(part)),
+            Strand::Minus => parts
+                .rev()
+                .for_each(|part| out.extend(part.iter().rev().map(opposite))),
+        }
+    }
 }
 
 /// How far a hit may be from its pattern.

@@ -26,7 +26,6 @@ use crate::input::{Content, Slice};
 use crate::kernel::count::count_byte;
 use crate::kernel::sequence::squeeze::Squeezer;
 use crate::plan::sequence::Motifs;
-use crate::syntax::sequence::alphabet::FOREIGN;
 
 /// A chunk and its letters share L2.
 const CHUNK_SIZE: usize = 256 << 10;
@@ -186,10 +185,8 @@ pub struct Search<'m> {
 
 impl<'m> Search<'m> {
     pub fn new(motifs: &'m Motifs, progress: Progress<'m>) -> Self {
-        let symbols = motifs.options().alphabet.symbols();
-        let squeezer = Squeezer::new(motifs.options().simd, |byte| {
-            symbols[usize::from(byte)] != FOREIGN
-        });
+        let options = motifs.options();
+        let squeezer = Squeezer::new(options.simd, |byte| options.alphabet.has(byte));
         let for_hits =
             ((HITS_PER_CHUNK / motifs.density()) as usize).clamp(CHUNK_SIZE / 32, CHUNK_SIZE);
         let chunk_size = for_hits.max(8 * motifs.context());

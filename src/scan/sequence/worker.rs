@@ -6,7 +6,6 @@ use std::io;
 use super::{Failure, Job, Origin, Search, Searched};
 use crate::input::sequence::{Cause, Chunk, Format, Frame};
 use crate::plan::sequence::{Hit, MotifSearcher};
-use crate::syntax::sequence::alphabet::Alphabet;
 
 /// Room ahead of a chunk's letters for those that are carried over, so that its own stay in place.
 const HEADROOM: usize = 16 << 10;
@@ -270,38 +269,27 @@ impl<'s> Worker<'s> {
             (Some(Err(error)), None | Some(Cause::Cut(_))) => error,
             (_, cause) => io::Error::new(io::ErrorKind::InvalidData, self.describe(cause?)),
         };
-        let named = |what: &str, name: &[u8]| format!("{what} {}", String::from_utf8_lossy(name));
+        let named = |what: &str, name: &[u8]| {
+            (!name.is_empty()).then(|| format!("{what} {}", String::from_utf8_lossy(name)))
+        };
         let record = match fault.and_then(|fault| fault.name.clone()) {
-            Some(name) => Some(named("record", &chunk.bytes[name])),
+            Some(name) => named("record", &chunk.bytes[name]),
             None if chunk.format == Format::Fastq => {
-                last_name.map(|name| named("after record", name))
+                last_name.and_then(|name| named("after record", name))
             }
             None => last_name
                 .filter(|_| chunk.format == Format::Fasta)
-                .map(|name| named("record", name)),
+                .and_then(|name| named("record", name)),
         };
         let lines = lines_before + fault.map_or(self.frame.lines, |fault| fault.line);
         Some(origin.failure(Some(lines), record, cause))
     }
 
     fn describe(&self, cause: &Cause) -> String {
-        let alphabet = self.search.motifs.options().alphabet;
         match *cause {
             Cause::Layout(ref words) => words.to_string(),
             Cause::Cut(place) => format!("the input ends {place}"),
-            Cause::Foreign(byte) => {
-                let is_amino_acid = alphabet == Alphabet::Dna && byte.is_ascii_alphabetic();
-                let advice = if is_amino_acid {
-                    "; for amino acids use --protein"
-                } else {
-                    ""
-                };
-                format!(
-                    "'{}' is not {}{advice}",
-                    byte.escape_ascii(),
-                    alphabet.letter_name()
-                )
-            }
+            Cause::Foreign(byte) => self.search.motifs.options().alphabet.refusal(byte),
         }
     }
 }

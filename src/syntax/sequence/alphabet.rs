@@ -104,6 +104,27 @@ pub fn complement(class: Class) -> Class {
 }
 
 impl Alphabet {
+    /// Whether a sequence may hold `byte`.
+    pub fn has(self, byte: u8) -> bool {
+        self.symbols()[usize::from(byte)] != FOREIGN
+    }
+
+    /// What to say of a byte that a sequence may not hold.
+    pub fn refusal(self, byte: u8) -> String {
+        let advice = match byte {
+            0xEF => "; was a file with a byte order mark appended here?",
+            _ if self == Alphabet::Dna && byte.is_ascii_alphabetic() => {
+                "; for amino acids use --protein"
+            }
+            _ => "",
+        };
+        format!(
+            "'{}' is not {}{advice}",
+            byte.escape_ascii(),
+            self.letter_name()
+        )
+    }
+
     /// The symbol of each text byte.
     pub fn symbols(self) -> &'static [u8; 256] {
         match self {

@@ -116,11 +116,19 @@ impl Source<'_> {
         for &(place, letter) in members {
             union |= self.class(letter, place)?;
         }
-        Ok(match negated {
-            true => self
-                .letters
-                .excluding(members.iter().map(|member| member.1)),
-            false => union,
-        })
+        if !negated {
+            return Ok(union);
+        }
+        match self
+            .letters
+            .excluding(members.iter().map(|member| member.1))
+        {
+            0 => {
+                let cause =
+                    "this excludes every letter; with --no-iupac, a code stands for itself alone";
+                Err(self.error(cause, members.first().map_or(0, |member| member.0)))
+            }
+            rest => Ok(rest),
+        }
     }
 }

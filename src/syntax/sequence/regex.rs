@@ -4,8 +4,8 @@
 //! whether a class was negated.
 
 use regex_syntax::ast::{
-    AssertionKind, Ast, ClassSet, ClassSetItem, Flag, Flags, FlagsItemKind, RepetitionKind,
-    RepetitionRange, Span, parse::Parser,
+    AssertionKind, Ast, ClassSet, ClassSetItem, Flag, Flags, FlagsItem, FlagsItemKind,
+    RepetitionKind, RepetitionRange, Span, parse::Parser,
 };
 
 use super::{Error, Motif, Source};
@@ -24,7 +24,7 @@ fn translate(source: Source, ast: &Ast) -> Result<Motif, Error> {
     };
     Ok(match ast {
         Ast::Empty(_) => Motif::Concat(Vec::new()),
-        Ast::Flags(set) if only_ignores_case(&set.flags) => Motif::Concat(Vec::new()),
+        Ast::Flags(set) if change_nothing(&set.flags) => Motif::Concat(Vec::new()),
         Ast::Literal(literal) => Motif::Class(source.class(literal.c, literal.span.start.offset)?),
         Ast::Dot(_) => Motif::Class(source.letters.anything()),
         Ast::Assertion(assertion) => match assertion.kind {
@@ -60,12 +60,29 @@ fn translate(source: Source, ast: &Ast) -> Result<Motif, Error> {
                 max: max.map(|max| max as usize),
             }
         }
-        Ast::Group(group) if group.flags().is_none_or(only_ignores_case) => {
+        Ast::Group(group) if group.flags().is_none_or(change_nothing) => {
             translate(source, &group.ast)?
         }
         Ast::Alternation(alternation) => Motif::Alternation(each(&alternation.asts)?),
-        Ast::Concat(concat) => Motif::Concat(each(&concat.asts)?),
+        Ast::Concat(concat) => {
+            let parts: Vec<Motif> = each(&concat.asts)?;
+            if let Some(anchor) = stranded_anchor(&parts) {
+                let cause = "the start or end of a record cannot lie between letters; if this marks a cut, leave it out";
+                return Err(source.error(cause, concat.asts[anchor].span().start.offset));
+            }
+            Motif::Concat(parts)
+        }
         _ => return Err(meaningless(source, ast.span())),
+    })
+}
+
+/// The first `^` that letters must precede, or `$` that they must follow, as in the site `G^AATTC`.
+fn stranded_anchor(parts: &[Motif]) -> Option<usize> {
+    let has_letters = |parts: &[Motif]| parts.iter().any(|part| part.length().0 > 0);
+    (0..parts.len()).find(|&index| match parts[index] {
+        Motif::Start => has_letters(&parts[..index]),
+        Motif::End => has_letters(&parts[index..]),
+        _ => false,
     })
 }
 
@@ -97,12 +114,17 @@ fn collect_members(
     Ok(())
 }
 
-/// Case never matters in a sequence, so `(?i)` asks for what is done anyway.
-fn only_ignores_case(flags: &Flags) -> bool {
-    flags
-        .items
-        .iter()
-        .all(|item| item.kind == FlagsItemKind::Flag(Flag::CaseInsensitive))
+/// Case never matters in a sequence, and it has neither line breaks nor Unicode.
+fn change_nothing(flags: &Flags) -> bool {
+    let is_harmless = |item: &FlagsItem| {
+        use Flag::{CaseInsensitive, DotMatchesNewLine, Unicode};
+        matches!(
+            item.kind,
+            FlagsItemKind::Negation
+                | FlagsItemKind::Flag(CaseInsensitive | DotMatchesNewLine | Unicode)
+        )
+    };
+    flags.items.iter().all(is_harmless) && flags.flag_state(Flag::CaseInsensitive) != Some(false)
 }
 
 fn meaningless(source: Source, span: &Span) -> Error {

@@ -130,6 +130,10 @@ fn errors_name_the_cause_and_mark_the_place() {
         ("(A", "unclosed"),
         ("", "no letters"),
         ("^$", "no letters"),
+        ("G^AATTC", "if this marks a cut"),
+        ("GA$T+", "between letters"),
+        ("A[^N]", "excludes every letter"),
+        ("(?-i)A", "no meaning"),
         ("(A{9999}){9999}", "expand"),
     ] {
         assert!(dna(pattern).unwrap_err().cause.contains(cause), "{pattern}");
