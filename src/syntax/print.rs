@@ -86,8 +86,6 @@ impl Class {
 /// A class in regex syntax: as short as it can be, and one atom. Where patterns read characters,
 /// raw bytes stand for invalid text, which no class matches, and are left out.
 pub fn class_text(class: &Class, bytes: bool) -> String {
-    static NAMED: OnceLock<Vec<(&str, Class)>> = OnceLock::new();
-    let surrogates = Class::from_ranges(vec![SURROGATES]);
     let universe = match bytes {
         true => Class::universe(true),
         false => Class::universe(false)
@@ -101,16 +99,12 @@ pub fn class_text(class: &Class, bytes: bool) -> String {
     {
         return unit_text(*only, r"\.+*?()|[]{}^$");
     }
-    if !bytes && !class.is_ascii() {
-        let named = |name| (name, Class::named(name).minus(&surrogates));
-        let named = NAMED.get_or_init(|| {
-            [".", "(?s:.)", r"\w", r"\W", r"\d", r"\D", r"\s", r"\S"]
-                .map(named)
-                .into()
-        });
-        if let Some((name, _)) = named.iter().find(|(_, members)| *members == class) {
-            return (*name).into();
-        }
+    let named = match !bytes && !class.is_ascii() {
+        true => named_classes(),
+        false => &[],
+    };
+    if let Some((name, _)) = named.iter().find(|(_, members)| *members == class) {
+        return (*name).into();
     }
     let listed = |class: &Class| -> String {
         let text = |unit| unit_text(unit, r"\[]^-&~");
@@ -121,7 +115,16 @@ pub fn class_text(class: &Class, bytes: bool) -> String {
         };
         class.ranges().iter().map(range_text).collect()
     };
-    let (plain, negated) = (listed(&class), listed(&others));
+    // Most of `\w` would take hundreds of ranges, but its complement is `\W` and a few.
+    let shortest = |class: &Class| {
+        let around_a_name = (named.iter())
+            .filter(|(name, members)| name.starts_with('\\') && members.minus(class).is_empty())
+            .map(|(name, members)| format!("{name}{}", listed(&class.minus(members))));
+        around_a_name.fold(listed(class), |best, text| {
+            std::cmp::min_by_key(best, text, String::len)
+        })
+    };
+    let (plain, negated) = (shortest(&class), shortest(&others));
     let is_negated = plain.is_empty()
         || (!negated.is_empty() && !class.is_ascii() && negated.len() < plain.len());
     let text = if is_negated {
@@ -134,6 +137,15 @@ pub fn class_text(class: &Class, bytes: bool) -> String {
     } else {
         text
     }
+}
+
+fn named_classes() -> &'static [(&'static str, Class)] {
+    static NAMED: OnceLock<[(&str, Class); 8]> = OnceLock::new();
+    NAMED.get_or_init(|| {
+        let surrogates = Class::from_ranges(vec![SURROGATES]);
+        [".", "(?s:.)", r"\w", r"\W", r"\d", r"\D", r"\s", r"\S"]
+            .map(|name| (name, Class::named(name).minus(&surrogates)))
+    })
 }
 
 fn unit_text(unit: Unit, special: &str) -> String {
@@ -217,6 +229,8 @@ mod tests {
             "(?s:.)",
             r"\w",
             r"\S",
+            r"[^\W0-9é]",
+            r"[\w\-.]",
             r"[\t\-\]]",
             r"\x00",
             r"\x{A0}",
