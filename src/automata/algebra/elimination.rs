@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use super::expression::{EMPTY, Expressions, Id};
-use super::language::{Language, State};
+use super::language::Language;
 use crate::syntax::Class;
 
 /// Low enough that the result, groups and all, stays within the nesting limit of the parser.
@@ -35,29 +35,14 @@ pub fn to_regex(language: &Language, max_size: u64) -> Option<String> {
         edges_in: vec![BTreeSet::new(); end + 1],
         size: 0,
     };
-    if !language.states.is_empty() {
-        graph.add(start, 0, EMPTY);
-    }
-    for (state, State { accepts, edges }) in language.states.iter().enumerate() {
-        let mut ranges: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for &(symbol, next) in edges {
-            ranges
-                .entry(next)
-                .or_default()
-                .extend(language.members[symbol as usize].ranges());
-        }
-        for (next, ranges) in ranges {
-            let class = graph.expressions.class(Class::union(ranges));
-            graph.add(state, next as usize, class);
-        }
-        if *accepts {
-            graph.add(state, end, EMPTY);
-        }
-    }
+    let states = graph.fill(language);
 
     // Among equals the later state goes first, which factors prefixes as a trie would.
     let entry = |graph: &Graph, state: usize| (Reverse(graph.cost(state)), state);
-    let mut queue: BinaryHeap<_> = (0..start).map(|state| entry(&graph, state)).collect();
+    let mut queue: BinaryHeap<_> = states
+        .into_iter()
+        .map(|state| entry(&graph, state))
+        .collect();
     while let Some(queued @ (_, state)) = queue.pop() {
         let current = entry(&graph, state);
         if current < queued {
@@ -74,6 +59,52 @@ pub fn to_regex(language: &Language, max_size: u64) -> Option<String> {
 }
 
 impl Graph {
+    /// Adds the language's edges, and returns the states that are left to remove. Those with one way
+    /// in and one way out are passed over, since removing them one by one takes quadratic time.
+    fn fill(&mut self, language: &Language) -> Vec<usize> {
+        let (start, end) = (language.states.len(), language.states.len() + 1);
+        let mut ways_in = vec![0_usize; start];
+        if let Some(first) = ways_in.first_mut() {
+            // Twice, so that it is never passed over.
+            *first = 2;
+            self.add(start, 0, EMPTY);
+        }
+        let mut ways_out = Vec::new();
+        for state in &language.states {
+            let mut ranges: BTreeMap<usize, Vec<_>> = BTreeMap::new();
+            for &(symbol, next) in &state.edges {
+                ranges
+                    .entry(next as usize)
+                    .or_default()
+                    .extend(language.members[symbol as usize].ranges());
+            }
+            let way = |(next, ranges): (usize, Vec<_>)| {
+                ways_in[next] += 1;
+                (next, self.expressions.class(Class::union(ranges)))
+            };
+            let ways = ranges
+                .into_iter()
+                .map(way)
+                .chain(state.accepts.then_some((end, EMPTY)));
+            ways_out.push(Vec::from_iter(ways));
+        }
+        let is_link =
+            |state: usize| state != end && ways_in[state] == 1 && ways_out[state].len() == 1;
+        let states = Vec::from_iter((0..start).filter(|&state| !is_link(state)));
+        for &state in &states {
+            for &(mut next, first) in &ways_out[state] {
+                let mut items = vec![first];
+                while is_link(next) {
+                    items.push(ways_out[next][0].1);
+                    next = ways_out[next][0].0;
+                }
+                let path = self.expressions.sequence(&items);
+                self.add(state, next, path);
+            }
+        }
+        states
+    }
+
     fn add(&mut self, from: usize, to: usize, expression: Id) -> Id {
         let known = self.edges_out[from].get(&to);
         let joined = known.map_or(expression, |&known| {

@@ -160,6 +160,17 @@ fn a_word_list_is_not_held_to_the_budget_of_a_table() {
 }
 
 #[test]
+fn a_long_keyword_comes_back_as_it_was() {
+    let keyword = "gatc".repeat(10_000);
+    let language = Union::of(&matcher(&[&keyword]))
+        .unwrap()
+        .language()
+        .unwrap();
+    assert_eq!(to_regex(&language, 40_000), Some(keyword));
+    assert_eq!(to_regex(&language, 39_999), None);
+}
+
+#[test]
 fn characters_that_cannot_exist_are_no_difference() {
     let both = matcher(&[r"[\x00-\x{D7FF}\x{E000}-\x{10FFFF}]", "(?s)."]);
     assert_eq!(compare(&both).unwrap().relation, Relation::Equal);
