@@ -29,6 +29,8 @@ pub struct LazyDfa {
     ids: FxHashMap<Arc<Subset>, StateId>,
     glances: Vec<Glance>,
     scratch: Subset,
+    /// The state that `next_in_passing` reuses.
+    passing: Option<StateId>,
     bytes: usize,
 }
 
@@ -40,6 +42,15 @@ pub struct Glance {
     pub idle: bool,
 }
 
+impl Glance {
+    fn of(subset: &Subset) -> Glance {
+        Glance {
+            matched: subset.late.first().copied(),
+            idle: subset.is_idle(),
+        }
+    }
+}
+
 impl LazyDfa {
     pub fn new(nfa: Arc<Nfa>, goal: Goal) -> LazyDfa {
         LazyDfa {
@@ -49,6 +60,7 @@ impl LazyDfa {
             ids: FxHashMap::default(),
             glances: Vec::new(),
             scratch: Subset::idle(Kind::Other),
+            passing: None,
             bytes: 0,
         }
     }
@@ -98,6 +110,7 @@ impl LazyDfa {
         self.subsets.clear();
         self.ids.clear();
         self.glances.clear();
+        self.passing = None;
         self.bytes = 0;
     }
 
@@ -133,6 +146,24 @@ impl LazyDfa {
         }
     }
 
+    /// A step that is not remembered, to a state that the next such step overwrites. Of that state, only
+    /// its glance and its subset may be asked. Not for [`Goal::Ends`] or [`Goal::Lines`].
+    pub fn next_in_passing(&mut self, state: StateId, symbol: Symbol) -> StateId {
+        self.stepper
+            .step(&self.subsets[state as usize], 0, symbol, &mut self.scratch);
+        let passing = *self.passing.get_or_insert_with(|| {
+            self.subsets.push(Arc::new(Subset::idle(Kind::Other)));
+            self.glances.push(Glance::of(&self.scratch));
+            self.dfa.add_state(&Label::default())
+        });
+        self.glances[passing as usize] = Glance::of(&self.scratch);
+        std::mem::swap(
+            Arc::make_mut(&mut self.subsets[passing as usize]),
+            &mut self.scratch,
+        );
+        passing
+    }
+
     #[inline]
     pub fn glance(&self, state: StateId) -> Glance {
         self.glances[state as usize]
@@ -153,7 +184,9 @@ impl LazyDfa {
             .step(&self.subsets[state as usize], reported, symbol, &mut to);
         let target = self.state_for(&to);
         self.scratch = to;
-        self.dfa.set(state, symbol, target);
+        if Some(state) != self.passing {
+            self.dfa.set(state, symbol, target);
+        }
         target
     }
 
@@ -185,10 +218,7 @@ impl LazyDfa {
             line_matched: subset.line_matched,
         };
         let state = self.dfa.add_state(&label);
-        self.glances.push(Glance {
-            matched: subset.late.first().copied(),
-            idle: subset.is_idle(),
-        });
+        self.glances.push(Glance::of(subset));
         let subset = Arc::new(subset.clone());
         self.ids.insert(subset.clone(), state);
         self.subsets.push(subset);

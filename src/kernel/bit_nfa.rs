@@ -4,22 +4,30 @@
 //! followed by the next in line or by themselves, so a shift and a mask move them all at once. The
 //! other edges are grouped by their targets and tested one group at a time.
 //!
-//! The kernel only covers the stretches where nothing matches. It stops wherever a match could end,
-//! and leaves the reporting to the general simulation.
+//! The kernel takes the middle of a block. The general simulation takes the symbols that a block's
+//! edge may cut, and the step at which a line matches.
 
-use std::ops::Range;
+use std::collections::BTreeMap;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use crate::automata::Kind;
 use crate::automata::alphabet::{Alphabet, Encoding};
-use crate::automata::nfa::{Nfa, NfaId, State};
+use crate::automata::nfa::{Nfa, NfaId, PatternId, State};
 use crate::automata::subset::{Closure, Explorer, Subset};
 
 /// The simulation at the narrowest width that holds the automaton.
 pub trait BitNfa: Send + Sync {
-    /// Moves `subset` on from the start of `range`, to its end or to where a match could end, and
-    /// returns that place. It may pass the end by the rest of a symbol.
-    fn skip(&self, subset: &mut Subset, text: &[u8], range: Range<usize>) -> usize;
+    /// Moves `subset` on from the start of `range` to its end, or past it by the rest of a symbol, and
+    /// returns that place. Before each symbol, `ended` gets the place and each pattern that ends there,
+    /// in ascending order; if it breaks, the walk stops at that place.
+    fn advance(
+        &self,
+        subset: &mut Subset,
+        text: &[u8],
+        range: Range<usize>,
+        ended: &mut dyn FnMut(usize, PatternId) -> ControlFlow<()>,
+    ) -> usize;
 }
 
 /// Returns nothing if the automaton has over 512 states that read a symbol.
@@ -62,6 +70,10 @@ struct Follow<const W: usize> {
     fresh: Bits<W>,
     /// Sources and their other targets.
     jumps: Vec<(Bits<W>, Bits<W>)>,
+    /// For each pattern that can end here, the bits after which it does; with none, it always does.
+    accepts: BTreeMap<PatternId, Option<Bits<W>>>,
+    any_accepts: Bits<W>,
+    always_accepts: bool,
 }
 
 struct Words<const W: usize> {
@@ -72,9 +84,6 @@ struct Words<const W: usize> {
     bit_into: Vec<u16>,
     by_symbol: Vec<Bits<W>>,
     follows: [[Follow<W>; Kind::COUNT]; Kind::COUNT],
-    may_accept: Bits<W>,
-    /// After which kinds an empty match is possible.
-    may_accept_after: [bool; Kind::COUNT],
 }
 
 impl<const W: usize> Words<W> {
@@ -84,6 +93,9 @@ impl<const W: usize> Words<W> {
             to_self: [0; W],
             fresh: [0; W],
             jumps: Vec::new(),
+            accepts: BTreeMap::new(),
+            any_accepts: [0; W],
+            always_accepts: false,
         };
         let mut words = Words {
             alphabet: nfa.alphabet().clone(),
@@ -91,8 +103,6 @@ impl<const W: usize> Words<W> {
             bit_into: vec![0; nfa.states().len()],
             by_symbol: vec![[0; W]; nfa.alphabet().len()],
             follows: std::array::from_fn(|_| std::array::from_fn(|_| nothing.clone())),
-            may_accept: [0; W],
-            may_accept_after: [false; Kind::COUNT],
         };
         for (bit, &id) in takes.iter().enumerate() {
             let State::Take { class, next } = nfa.states()[id as usize] else {
@@ -130,8 +140,16 @@ impl<const W: usize> Words<W> {
         let mut closure = Closure::default();
         for (bit, &target) in self.targets.iter().enumerate() {
             explorer.close(&[target], context, false, &mut closure);
-            if !closure.accepts.is_empty() {
-                set(&mut self.may_accept, bit);
+            for &pattern in &closure.accepts {
+                set(
+                    follow
+                        .accepts
+                        .entry(pattern)
+                        .or_default()
+                        .get_or_insert([0; W]),
+                    bit,
+                );
+                set(&mut follow.any_accepts, bit);
             }
             let mut others = [0; W];
             for next in closure.takes.iter().map(bit_of) {
@@ -159,25 +177,43 @@ impl<const W: usize> Words<W> {
             .takes
             .iter()
             .for_each(|id| set(&mut follow.fresh, bit_of(id)));
-        self.may_accept_after[context.0 as usize] |= !closure.accepts.is_empty();
+        follow
+            .accepts
+            .extend(closure.accepts.iter().map(|&pattern| (pattern, None)));
+        follow.always_accepts = !closure.accepts.is_empty();
     }
 }
 
 impl<const W: usize> BitNfa for Words<W> {
-    fn skip(&self, subset: &mut Subset, text: &[u8], range: Range<usize>) -> usize {
+    fn advance(
+        &self,
+        subset: &mut Subset,
+        text: &[u8],
+        range: Range<usize>,
+        ended: &mut dyn FnMut(usize, PatternId) -> ControlFlow<()>,
+    ) -> usize {
         let mut active = [0; W];
         subset
             .threads
             .iter()
             .for_each(|&thread| set(&mut active, self.bit_into[thread as usize].into()));
         let (mut behind, mut at) = (subset.behind, range.start);
-        while at < range.end
-            && !overlap(&active, &self.may_accept)
-            && !self.may_accept_after[behind as usize]
-        {
+        while at < range.end {
             let (symbol, len) = self.alphabet.symbol_after(text, at);
             let sides = self.alphabet.sides(symbol);
             let follow = &self.follows[behind as usize][sides.front as usize];
+            if follow.always_accepts || overlap(&active, &follow.any_accepts) {
+                let mut accepted = follow
+                    .accepts
+                    .iter()
+                    .filter(|(_, bits)| bits.is_none_or(|bits| overlap(&active, &bits)));
+                if accepted
+                    .try_for_each(|(&pattern, _)| ended(at, pattern))
+                    .is_break()
+                {
+                    break;
+                }
+            }
             let (mut next, mut carry) = (follow.fresh, 0);
             for word in 0..W {
                 let moving = active[word] & follow.to_next[word];

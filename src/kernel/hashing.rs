@@ -26,7 +26,10 @@ impl<const SPARSE: bool> Bloom<SPARSE> {
         } else {
             (count * 4).min(4096).max(count / 4)
         };
-        Self::from_words(vec![0; words.next_power_of_two().max(512)]).expect("a power of two")
+        // Pages that are zeroed lazily would each fault twice: when first read, and when first written.
+        let mut words = vec![u64::MAX; words.next_power_of_two().max(512)];
+        std::hint::black_box(&mut words).fill(0);
+        Self::from_words(words).expect("a power of two")
     }
 
     /// Returns nothing unless there are two words or a higher power of two.
@@ -39,8 +42,24 @@ impl<const SPARSE: bool> Bloom<SPARSE> {
         &self.words
     }
 
+    /// In a large table every insertion misses the cache, so the words are fetched well ahead.
+    pub fn insert_all(&mut self, hashes: &[u64]) {
+        const AHEAD: usize = 24;
+        for (index, &hash) in hashes.iter().enumerate() {
+            if let Some(later) = hashes.get(index + AHEAD).filter(|_| !SPARSE) {
+                super::prefetch(
+                    self.words
+                        .as_ptr()
+                        .wrapping_add((later >> self.shift) as usize)
+                        .cast(),
+                );
+            }
+            self.insert(hash);
+        }
+    }
+
     #[inline]
-    pub fn insert(&mut self, hash: u64) {
+    fn insert(&mut self, hash: u64) {
         let slot = (hash >> self.shift) as usize;
         match SPARSE {
             true => self.words[slot / 8] |= 1 << (slot % 8 * 8),

@@ -110,25 +110,30 @@ impl Sieve {
         } else {
             Grams::Dense(Bloom::for_count(count))
         };
-        let mut seen = [false; 256];
-        for keyword in keywords {
+        let (mut seen, mut batch) = ([false; 256], Vec::new());
+        let mut keywords = keywords.peekable();
+        while keywords.peek().is_some() {
+            batch.clear();
+            for keyword in keywords.by_ref().take(1024) {
+                batch.extend(shape.grams(keyword));
+                let prefix = &keyword[..shortest.min(MAX_PREFIX)];
+                if !prefix
+                    .iter()
+                    .fold(true, |all, &byte| all & seen[usize::from(byte)])
+                {
+                    prefix
+                        .iter()
+                        .for_each(|&byte| seen[usize::from(byte)] = true);
+                }
+            }
             match &mut grams {
                 _ if runs_only => {}
-                Grams::Sparse(grams) => shape.grams(keyword).for_each(|gram| grams.insert(gram)),
-                Grams::Dense(grams) => shape.grams(keyword).for_each(|gram| grams.insert(gram)),
-            }
-            let prefix = &keyword[..shortest.min(MAX_PREFIX)];
-            if !prefix
-                .iter()
-                .fold(true, |all, &byte| all & seen[usize::from(byte)])
-            {
-                prefix
-                    .iter()
-                    .for_each(|&byte| seen[usize::from(byte)] = true);
+                Grams::Sparse(grams) => grams.insert_all(&batch),
+                Grams::Dense(grams) => grams.insert_all(&batch),
             }
         }
         let mut prefixes = Bloom::for_count(hashes.len());
-        hashes.iter().for_each(|&hash| prefixes.insert(hash));
+        prefixes.insert_all(hashes);
         let bytes = (0..=u8::MAX)
             .filter(|&byte| seen[usize::from(byte)])
             .collect();

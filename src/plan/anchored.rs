@@ -4,14 +4,16 @@
 //! reads a whole line of capitals for each of them. So runs that pass over text a second time note
 //! their state at checkpoints, with how they turned out. A later run that reaches a checkpoint in a
 //! noted state has the same future and stops there, which keeps all runs together linear.
+//!
+//! Where nearly every step makes a new state, the runs go on for a while without keeping states.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::automata::alphabet::Alphabet;
-use crate::automata::dfa::StateId;
+use crate::automata::alphabet::{Alphabet, Symbol};
+use crate::automata::dfa::{StateId, UNKNOWN};
 use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::{Nfa, PatternId};
 use crate::automata::subset::{Goal, Subset};
@@ -23,6 +25,9 @@ pub type Outcome = Option<(usize, PatternId)>;
 
 pub struct Anchored {
     dfa: LazyDfa,
+    /// Steps since the cache was cleared, and how many more are to be taken without it.
+    cached_steps: usize,
+    uncached_steps: usize,
     alphabet: Arc<Alphabet>,
     cache_bytes: usize,
     /// Whether a run can be long enough to be worth noting.
@@ -37,6 +42,8 @@ impl Anchored {
     pub fn new(nfa: &Arc<Nfa>, goal: Goal, unbounded: bool, cache_bytes: usize) -> Anchored {
         Anchored {
             dfa: LazyDfa::new(nfa.clone(), goal),
+            cached_steps: 0,
+            uncached_steps: 0,
             alphabet: nfa.alphabet().clone(),
             cache_bytes,
             unbounded,
@@ -93,7 +100,10 @@ impl Anchored {
                 true => self.alphabet.symbol_after(text, at),
                 false => self.alphabet.symbol_before(text, at),
             };
-            state = self.dfa.next_within(state, symbol, self.cache_bytes);
+            state = match self.dfa.dfa().next(state, symbol) {
+                UNKNOWN => self.work_out(state, symbol, at.abs_diff(from)),
+                known => known,
+            };
             let glance = self.dfa.glance(state);
             if let Some(pattern) = glance.matched {
                 best = Some((at, pattern));
@@ -110,11 +120,28 @@ impl Anchored {
                 break;
             }
         }
+        self.cached_steps += at.abs_diff(from);
         if self.unbounded && at.abs_diff(from) > CHECKPOINT_SPACING || !self.checkpoints.is_empty()
         {
             self.note(from.min(at)..from.max(at), best, FORWARD, text.len());
         }
         (best, at)
+    }
+
+    /// A step that the cache does not know, `steps` into a run.
+    #[cold]
+    fn work_out(&mut self, state: StateId, symbol: Symbol, steps: usize) -> StateId {
+        if self.uncached_steps > 0 {
+            (self.uncached_steps, self.cached_steps) = (self.uncached_steps - 1, 0);
+            return self.dfa.next_in_passing(state, symbol);
+        }
+        let states = self.dfa.dfa().len();
+        if self.dfa.bytes() > self.cache_bytes
+            && std::mem::take(&mut self.cached_steps) + steps < 4 * states
+        {
+            self.uncached_steps = 64 * states;
+        }
+        self.dfa.next_within(state, symbol, self.cache_bytes)
     }
 
     /// How the run that was in this state here turned out, if there was one.

@@ -11,6 +11,7 @@ use std::sync::{Arc, OnceLock};
 use super::error::Error;
 use super::group::{Group, Trees};
 use super::keywords::{Bounds, Entry, Folding, KeywordSet};
+use super::reach::Reach;
 use super::source::Source;
 use super::triggers::{self, Rule, letter_of};
 use crate::automata::lazy::LazyDfa;
@@ -122,13 +123,13 @@ fn split_off_keywords(source: &Source) -> (Option<KeywordSet>, Vec<PatternId>) {
         return (None, (0..patterns.len() as PatternId).collect());
     }
     let (folding, bounds) = (Folding::of(options), Bounds::of(options));
-    let set = if folding == Folding::None && !escaped {
+    let set = if !escaped && folding.leaves_alone(patterns.bytes()) {
         KeywordSet::new(patterns.bytes().clone(), entries, folding, bounds)
     } else {
         let keywords = entries
             .iter()
             .filter_map(|entry| Some((entry.id, keyword(source, entry.id as usize)?)));
-        KeywordSet::from_keywords(keywords, folding, bounds)
+        KeywordSet::from_keywords(keywords, total, folding, bounds)
     };
     (Some(set), others)
 }
@@ -143,7 +144,12 @@ fn scanning_groups(patterns: Vec<(PatternId, Parsed)>, source: &Source) -> Vec<G
             continue;
         }
         let (trees, size) = open.entry(reading).or_default();
-        *size += tree.expanded_size();
+        // The DFA needs a state for each combination of such rules that a line has begun.
+        *size += tree.expanded_size().max(if lingers(&tree) {
+            source.tuning.group_size / 32
+        } else {
+            0
+        });
         trees.push((pattern, tree));
         if *size >= source.tuning.group_size {
             groups.extend(
@@ -157,6 +163,20 @@ fn scanning_groups(patterns: Vec<(PatternId, Parsed)>, source: &Source) -> Vec<G
             .map(|(reading, (trees, _))| Group::with_trees(trees, reading)),
     );
     groups
+}
+
+/// Whether a few letters start a match that then stays open to the end of the line, as in `ab.*c`.
+fn lingers(tree: &Tree) -> bool {
+    let is_open_ended = |item: &Tree| match item {
+        Tree::Repeat(repeat) => repeat.max.is_none() && Reach::of(&repeat.body).bytes.len() > 128,
+        _ => false,
+    };
+    let items = tree.items();
+    items[..items.len().saturating_sub(1)]
+        .iter()
+        .take(5)
+        .skip(1)
+        .any(is_open_ended)
 }
 
 /// Whether ordinary text is likely to drive a pattern's DFA through very many states.

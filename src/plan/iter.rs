@@ -4,8 +4,8 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use super::matcher::Match;
-use super::searcher::{Searcher, line_end, line_ending_at};
+use super::matcher::{Compiled, Match};
+use super::searcher::{Caches, Searcher, line_end, line_ending_at};
 
 /// The matching lines of a text, selected in growing batches so that stopping early is cheap. A text
 /// that is searched as one piece counts as one line.
@@ -16,6 +16,8 @@ struct Lines<'t> {
     ends: Vec<usize>,
     visited: usize,
     is_one_piece: bool,
+    /// The line whose matches are being handed out.
+    line: Option<Range<usize>>,
 }
 
 impl<'t> Lines<'t> {
@@ -31,6 +33,26 @@ impl<'t> Lines<'t> {
             ends: Vec::new(),
             visited: 0,
             is_one_piece,
+            line: None,
+        }
+    }
+
+    #[inline]
+    fn next_match(
+        &mut self,
+        begin: impl Fn(&mut Caches, &Compiled, &[u8]),
+        next: impl Fn(&mut Caches, &Compiled, &[u8]) -> Option<Match>,
+    ) -> Option<Match> {
+        loop {
+            if let Some(line) = self.line.clone() {
+                let (compiled, caches) = self.searcher.parts();
+                if let Some(found) = next(caches, compiled, &self.text[line.clone()]) {
+                    return Some(found.moved(line.start));
+                }
+            }
+            self.line = self.next();
+            let (compiled, caches) = self.searcher.parts();
+            begin(caches, compiled, &self.text[self.line.clone()?]);
         }
     }
 
@@ -75,17 +97,11 @@ pub fn has_match(mut searcher: Searcher, text: &[u8]) -> bool {
 }
 
 /// The iterator of [`Matcher::find_iter`](super::Matcher::find_iter).
-pub struct Matches<'t> {
-    lines: Lines<'t>,
-    line: Option<Range<usize>>,
-}
+pub struct Matches<'t>(Lines<'t>);
 
 impl<'t> Matches<'t> {
     pub(super) fn new(searcher: Searcher, text: &'t [u8]) -> Matches<'t> {
-        Matches {
-            lines: Lines::new(searcher, text),
-            line: None,
-        }
+        Matches(Lines::new(searcher, text))
     }
 }
 
@@ -93,18 +109,7 @@ impl Iterator for Matches<'_> {
     type Item = Match;
 
     fn next(&mut self) -> Option<Match> {
-        let text = self.lines.text;
-        loop {
-            if let Some(line) = self.line.clone() {
-                let (compiled, caches) = self.lines.searcher.parts();
-                if let Some(found) = caches.next_match(compiled, &text[line.clone()]) {
-                    return Some(found.moved(line.start));
-                }
-            }
-            self.line = self.lines.next();
-            let (compiled, caches) = self.lines.searcher.parts();
-            caches.begin_matches(compiled, &text[self.line.clone()?]);
-        }
+        self.0.next_match(Caches::begin_matches, Caches::next_match)
     }
 }
 
@@ -117,18 +122,11 @@ impl fmt::Debug for Matches<'_> {
 }
 
 /// The iterator of [`Matcher::find_overlapping_iter`](super::Matcher::find_overlapping_iter).
-pub struct OverlappingMatches<'t> {
-    lines: Lines<'t>,
-    /// What is left of the present line's matches, last first.
-    left: Vec<Match>,
-}
+pub struct OverlappingMatches<'t>(Lines<'t>);
 
 impl<'t> OverlappingMatches<'t> {
     pub(super) fn new(searcher: Searcher, text: &'t [u8]) -> OverlappingMatches<'t> {
-        OverlappingMatches {
-            lines: Lines::new(searcher, text),
-            left: Vec::new(),
-        }
+        OverlappingMatches(Lines::new(searcher, text))
     }
 }
 
@@ -136,16 +134,8 @@ impl Iterator for OverlappingMatches<'_> {
     type Item = Match;
 
     fn next(&mut self) -> Option<Match> {
-        while self.left.is_empty() {
-            let line = self.lines.next()?;
-            let found = self
-                .lines
-                .searcher
-                .overlapping(&self.lines.text[line.clone()]);
-            self.left
-                .extend(found.iter().rev().map(|found| found.moved(line.start)));
-        }
-        self.left.pop()
+        self.0
+            .next_match(Caches::begin_overlapping, Caches::next_overlapping)
     }
 }
 

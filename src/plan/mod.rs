@@ -18,6 +18,7 @@ mod iter;
 mod keywords;
 mod line_matches;
 mod matcher;
+mod overlapping;
 mod reach;
 pub mod saved;
 mod searcher;

@@ -9,6 +9,7 @@ use super::group::Group;
 use super::keywords::KeywordScan;
 use super::line_matches::LineMatches;
 use super::matcher::{Compiled, Match, Matcher};
+use super::overlapping::Overlapping;
 use super::reach::Reach;
 use super::spans::Spans;
 use super::walker::Walker;
@@ -22,7 +23,7 @@ pub(super) struct Engines {
     pub lines: Option<Box<Walker>>,
     pub ends: Option<Box<Walker>>,
     pub spans: Option<Box<Spans>>,
-    starts: Option<Box<Anchored>>,
+    pub starts: Option<Box<Anchored>>,
     /// The last line that triggered this group.
     triggered_by: u64,
 }
@@ -65,7 +66,7 @@ impl Engines {
         })
     }
 
-    fn starts(&mut self, group: &Group, compiled: &Compiled) -> &mut Anchored {
+    pub fn starts(&mut self, group: &Group, compiled: &Compiled) -> &mut Anchored {
         self.starts.get_or_insert_with(|| {
             let unbounded = group
                 .trees(&compiled.source)
@@ -108,7 +109,7 @@ pub(super) struct Caches {
     pub line_matches: LineMatches,
     pub hits: Vec<Hit>,
     line_ends: Vec<usize>,
-    overlapping: Vec<Match>,
+    pub overlapping: Overlapping,
 }
 
 /// Holds a thread's tables and caches, and hands them back to the matcher when dropped.
@@ -157,7 +158,7 @@ impl Searcher {
                 line_matches: LineMatches::default(),
                 hits: Vec::new(),
                 line_ends: Vec::new(),
-                overlapping: Vec::new(),
+                overlapping: Overlapping::default(),
             })
         });
         Searcher {
@@ -264,9 +265,10 @@ impl Searcher {
         mut visit: impl FnMut(Match) -> ControlFlow<()>,
     ) {
         self.for_each_line(text, false, |searcher, range| {
-            let found = searcher.overlapping(&text[range.clone()]);
-            found
-                .iter()
+            let (compiled, caches) = searcher.parts();
+            let line = &text[range.clone()];
+            caches.begin_overlapping(compiled, line);
+            std::iter::from_fn(|| caches.next_overlapping(compiled, line))
                 .try_for_each(|found| visit(found.moved(range.start)))
         });
     }
@@ -294,52 +296,6 @@ impl Searcher {
             .iter()
             .try_for_each(|&end| visit(self, line_ending_at(text, end, terminator)));
         self.parts().1.line_ends = line_ends;
-    }
-
-    pub(super) fn overlapping(&mut self, line: &[u8]) -> &[Match] {
-        let (compiled, caches) = self.parts();
-        caches.activate(compiled, line);
-        let found = &mut caches.overlapping;
-        found.clear();
-        if let Some(keywords) = &compiled.division.keywords {
-            caches
-                .keywords
-                .for_each(keywords, line, |start, occurrence| {
-                    found.push(Match {
-                        start,
-                        end: occurrence.end,
-                        pattern: occurrence.id as usize,
-                    });
-                });
-        }
-        for &index in &caches.active {
-            let (group, engines) = (&compiled.division.groups[index], &mut caches.engines[index]);
-            let (text, first) = (content(line, group, compiled), found.len());
-            walk(
-                engines.walker(group, compiled, Goal::Ends),
-                text,
-                true,
-                &mut caches.hits,
-                |hits| {
-                    found.extend(hits.iter().map(|hit| Match {
-                        start: 0,
-                        end: hit.end as usize,
-                        pattern: hit.pattern as usize,
-                    }));
-                },
-            );
-            if found.len() > first {
-                let starts = engines.starts(group, compiled);
-                starts.begin();
-                for found in &mut found[first..] {
-                    found.start = starts
-                        .start_from(text, found.end, found.pattern as u32)
-                        .expect("a match has a start");
-                }
-            }
-        }
-        found.sort_by_key(|found| (found.end, found.pattern));
-        found
     }
 
     /// Replaces `ids` with the patterns that match `line`, in ascending order.

@@ -1,6 +1,6 @@
 //! NFA simulation: the subset construction without a cache, for text on which a cache thrashes.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use super::group::Program;
@@ -79,7 +79,23 @@ impl Simulation {
                 };
                 at += distance;
             } else if let Some(bits) = bits.filter(|_| self.pending.is_empty()) {
-                let reached = bits.skip(&mut self.current, text, at..whole_symbols_end);
+                let mut reported = self.reported;
+                let reached = bits.advance(
+                    &mut self.current,
+                    text,
+                    at..whole_symbols_end,
+                    &mut |end, pattern| {
+                        match program.goal {
+                            Goal::Lines => return ControlFlow::Break(()),
+                            _ if reported > 0 => reported -= 1,
+                            _ => hits.push(Hit {
+                                end: base + end as u64,
+                                pattern,
+                            }),
+                        }
+                        ControlFlow::Continue(())
+                    },
+                );
                 if reached > at {
                     at = reached;
                     self.report_certain(base + at as u64, hits);

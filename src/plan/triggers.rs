@@ -147,5 +147,5 @@ pub fn assign(rules: &[Rule], groups: &mut Vec<Group>) -> KeywordSet {
     } else {
         Folding::None
     };
-    KeywordSet::from_keywords(keywords.into_iter(), folding, Bounds::Any)
+    KeywordSet::from_keywords(keywords.into_iter(), 0, folding, Bounds::Any)
 }

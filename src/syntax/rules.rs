@@ -64,6 +64,10 @@ fn parse_rule(line: usize, text: &[u8], default_syntax: bool) -> Result<Rule<'_>
             [b'\t', ..] if default_syntax => {
                 Err(r"one tab separates name and pattern; write \t for a tab to be matched".into())
             }
+            // Spreadsheets write an empty last column so.
+            [.., b'\t'] if default_syntax => {
+                Err(r"the pattern ends in a tab; remove it, or write \t to match one".into())
+            }
             pattern => Ok(Cow::Borrowed(pattern)),
         };
         (text[..tab].trim_ascii(), pattern)
@@ -200,6 +204,16 @@ mod tests {
             (7, None, b"7:/usr"),
         ];
         assert_eq!(found, expected);
+    }
+
+    #[test]
+    fn an_empty_third_column_is_refused() {
+        assert!(
+            rules(b"name\tpattern\t")
+                .unwrap_err()
+                .message
+                .contains("ends in a tab")
+        );
     }
 
     #[test]

@@ -3,7 +3,7 @@
 //! The kernel has eight buckets, and a bucket with more than a few strings passes almost anything.
 //! A pass over text in the first-level cache is cheap, so many strings are spread over several.
 
-use super::factor::Factor;
+use super::factor::{Factor, MAX_LEN};
 use super::frequencies::Frequencies;
 use super::placement::Placement;
 use crate::kernel::Marks;
@@ -16,6 +16,8 @@ const MOST_BANKS: usize = 8;
 
 pub struct Bank {
     strings: Vec<Vec<ByteSet>>,
+    /// How many bytes before a string the probes start.
+    back: usize,
     escapes: [ByteSet; 2],
     placement: Placement,
     simd: Simd,
@@ -35,9 +37,18 @@ impl Bank {
         let mut strings = factor.strings.clone();
         strings.sort_by_key(Vec::len);
         let banks = strings.len().div_ceil(STRINGS_PER_BANK).min(MOST_BANKS);
-        let mut escapes = factor.escapes;
+        let (edges, mut escapes) = (
+            [Bank::looks_back(factor), factor.at_edge[1]],
+            factor.escapes,
+        );
         let bank = |strings: &[Vec<ByteSet>]| {
-            Bank::new(strings, std::mem::take(&mut escapes), frequencies, simd)
+            Bank::new(
+                strings,
+                edges,
+                std::mem::take(&mut escapes),
+                frequencies,
+                simd,
+            )
         };
         strings
             .chunks(strings.len().div_ceil(banks))
@@ -45,13 +56,30 @@ impl Bank {
             .collect()
     }
 
+    /// Whether the byte before a string is probed, which shifts all marks by one. An escape has no such byte.
+    pub fn looks_back(factor: &Factor) -> bool {
+        factor.at_edge[0] && factor.escapes[0].is_empty()
+    }
+
     fn new(
         strings: &[Vec<ByteSet>],
+        edges: [bool; 2],
         escapes: [ByteSet; 2],
         frequencies: &Frequencies,
         simd: Simd,
     ) -> Bank {
-        let placement = Placement::new(strings, frequencies);
+        // The zero also stands for the end of the text.
+        let [before, after] = edges.map(|at_edge| at_edge.then(|| ByteSet::from_iter(*b"\n\r\0")));
+        let framed = |string: &Vec<ByteSet>| {
+            before
+                .iter()
+                .chain(string)
+                .chain(&after)
+                .copied()
+                .take(MAX_LEN)
+                .collect()
+        };
+        let placement = Placement::new(&Vec::from_iter(strings.iter().map(framed)), frequencies);
         // The first few probes are free, since memory is slower than they are.
         let enough = placement.survival.iter().position(|&share| share < 1e-4);
         let probe_count = compiled_count(
@@ -61,6 +89,7 @@ impl Bank {
         let probes = Probes::new(simd, &placement.probes[..probe_count], escapes);
         Bank {
             strings: strings.to_vec(),
+            back: edges[0].into(),
             escapes,
             placement,
             simd,
@@ -123,11 +152,11 @@ impl Bank {
         self.marks.words[offset / 64] >> (offset % 64) & 1 != 0
     }
 
-    /// Whether `text`, at which this bank made a mark, starts with one of its strings.
+    /// Whether `text`, at which this bank made a mark, has one of its strings there.
     #[inline]
     pub fn confirms(&mut self, text: &[u8]) -> bool {
         let confirmed = match &self.strings[..] {
-            [string] => super::fits(string, text),
+            [string] => super::fits(string, &text[self.back..]),
             _ => self.bucket_fits(text),
         };
         self.false_marks += usize::from(!confirmed);
@@ -149,7 +178,7 @@ impl Bank {
             let strings = &self.placement.buckets[buckets.trailing_zeros() as usize];
             if strings
                 .iter()
-                .any(|&index| super::fits(&self.strings[index], text))
+                .any(|&index| super::fits(&self.strings[index], &text[self.back..]))
             {
                 return true;
             }

@@ -7,7 +7,7 @@
 
 use super::frequencies::Frequencies;
 use crate::plan::reach::Reach;
-use crate::syntax::{ByteSet, Class, Repeat, Tree};
+use crate::syntax::{ByteSet, Class, Look, Repeat, Tree};
 
 pub const MAX_LEN: usize = 32;
 /// How far one stretch may branch.
@@ -23,6 +23,8 @@ pub struct Factor {
     pub escapes: [ByteSet; 2],
     /// What can lie between the start of a match and its string or escape.
     pub lead: Reach,
+    /// In a match, the string stands at the start of a line, or at its end.
+    pub at_edge: [bool; 2],
     /// Whatever fits a string is a match.
     pub exact: bool,
     /// The expected number of proposals for each byte of text.
@@ -37,6 +39,7 @@ impl Factor {
     ) -> Option<Factor> {
         let mut all = Factor {
             exact: true,
+            at_edge: [true; 2],
             ..Factor::default()
         };
         for tree in trees {
@@ -48,6 +51,7 @@ impl Factor {
             }
             all.escapes = [0, 1].map(|index| all.escapes[index].union(one.escapes[index]));
             all.lead = all.lead.or(one.lead);
+            all.at_edge = [0, 1].map(|side| all.at_edge[side] && one.at_edge[side]);
             all.exact &= one.exact;
             all.rate += one.rate;
             if all.strings.len() > MAX_STRINGS {
@@ -102,6 +106,14 @@ impl Factor {
             plain_run = if is_plain(item) { plain_run + 1 } else { 0 };
         }
         best
+    }
+
+    /// Notes that the strings stand at one side of a line, if `is_so`.
+    fn at(mut self, side: usize, is_so: bool) -> Factor {
+        // About the share of places that are.
+        self.rate *= if is_so { 0.05 } else { 1.0 };
+        self.at_edge[side] = is_so;
+        self
     }
 
     /// Among equally rare factors, fewer strings are better, then those that need less confirming.
@@ -200,10 +212,14 @@ impl Stretch<'_> {
             }
             stretch.extend(item);
         }
-        candidates.extend(stretch.factor(true));
-        candidates
+        let ends_line =
+            stretch.closed.is_empty() && rest.last() == Some(&Tree::Look(Look::line_end()));
+        candidates.extend(stretch.factor(true).map(|factor| factor.at(1, ends_line)));
+        let starts_line = *first == Tree::Look(Look::line_start());
+        let candidates = candidates
             .into_iter()
-            .min_by(|one, other| one.cost().total_cmp(&other.cost()))
+            .map(|factor| factor.at(0, starts_line));
+        candidates.min_by(|one, other| one.cost().total_cmp(&other.cost()))
     }
 
     fn factor(&self, whole: bool) -> Option<Factor> {
@@ -229,6 +245,7 @@ impl Stretch<'_> {
         Some(Factor {
             strings: partials().map(|partial| partial.sets.clone()).collect(),
             escapes: self.escapes,
+            at_edge: [false; 2],
             lead: lead.fold(Reach::default(), Reach::or),
             exact: whole && self.exact && self.closed.is_empty(),
             rate: self.chance() + escape_rate,

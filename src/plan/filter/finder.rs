@@ -23,6 +23,8 @@ pub struct Finder {
     /// Either these are used, or `literals` is.
     banks: Vec<Bank>,
     literals: Option<Literals>,
+    /// How far before a string its mark is.
+    back: usize,
     marks: Marks,
     /// The part of the text that `marks` is of.
     marked: Range<usize>,
@@ -38,10 +40,12 @@ impl Finder {
         } else {
             None
         };
+        let back = usize::from(!banks.is_empty() && Bank::looks_back(&factor));
         Some(Finder {
             factor,
             banks,
             literals,
+            back,
             marks: Marks::EMPTY,
             marked: 0..0,
             false_marks: 0,
@@ -80,7 +84,17 @@ impl Finder {
 
     /// The first occurrence from `from` on. Within a text, `from` must pass the last one.
     #[inline]
-    pub fn next(&mut self, text: &[u8], mut from: usize) -> Option<Proposal> {
+    pub fn next(&mut self, text: &[u8], from: usize) -> Option<Proposal> {
+        let has_string =
+            |factor: &Factor, rest: &[u8]| factor.strings.iter().any(|string| fits(string, rest));
+        // No byte stands before the first line.
+        if from < self.back && has_string(&self.factor, text) {
+            return Some(Proposal {
+                at: 0,
+                escape: false,
+            });
+        }
+        let mut from = from.saturating_sub(self.back);
         while from < text.len() {
             if from >= self.marked.end {
                 self.marked = from..text.len().min(from + Marks::LEN);
@@ -95,14 +109,17 @@ impl Finder {
             let escape = !rest[0].is_ascii() && fits(&self.factor.escapes, rest);
             let confirmed = match &mut self.banks[..] {
                 _ if escape => true,
-                [] => self.factor.strings.iter().any(|string| fits(string, rest)),
+                [] => has_string(&self.factor, rest),
                 [bank] => bank.confirms(rest),
                 banks => banks
                     .iter_mut()
                     .any(|bank| bank.has_marked(offset) && bank.confirms(rest)),
             };
             if confirmed {
-                return Some(Proposal { at, escape });
+                return Some(Proposal {
+                    at: at + self.back,
+                    escape,
+                });
             }
             self.false_marks += 1;
             from = at + 1;

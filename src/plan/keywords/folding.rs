@@ -23,6 +23,16 @@ impl Folding {
         }
     }
 
+    /// Whether folding plainly changes nothing in `bytes`.
+    pub fn leaves_alone(self, bytes: &[u8]) -> bool {
+        let may_change = |chunk: &[u8]| {
+            chunk.iter().fold(false, |any, byte| {
+                any | !byte.is_ascii() | byte.is_ascii_uppercase()
+            })
+        };
+        self == Folding::None || !bytes.chunks(4096).any(may_change)
+    }
+
     /// How many times shorter text can become: the Kelvin sign folds to `k`.
     pub fn most_shrinking(self) -> usize {
         if self == Folding::Unicode { 3 } else { 1 }

@@ -129,19 +129,20 @@ impl KeywordSet {
         KeywordSet::from_tiers(tiers.collect(), bytes, folding, bounds)
     }
 
-    /// Copies the keywords, each with its id, and folds them.
+    /// Copies the keywords, each with its id, and folds them. `total_len` need only be a guess.
     pub fn from_keywords(
         keywords: impl Iterator<Item = (u32, impl AsRef<[u8]>)>,
+        total_len: usize,
         folding: Folding,
         bounds: Bounds,
     ) -> KeywordSet {
-        let mut bytes = Vec::new();
-        let entries = keywords.map(|(id, keyword)| {
+        let mut bytes = Vec::with_capacity(total_len);
+        let mut entries = Vec::with_capacity(keywords.size_hint().1.unwrap_or(0));
+        entries.extend(keywords.map(|(id, keyword)| {
             let start = bytes.len();
             folding.append(keyword.as_ref(), &mut bytes, |_, _| {});
             Entry::new(start..bytes.len(), id)
-        });
-        let entries = entries.collect();
+        }));
         KeywordSet::new(Arc::new(bytes), entries, folding, bounds)
     }
 

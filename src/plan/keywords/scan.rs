@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Bounds, Folding, KeywordSet};
-use crate::kernel::cpu::{Level, Simd};
+use crate::kernel::cpu::Simd;
 use crate::kernel::hashing::line_hash;
 use crate::kernel::sieve::{OVERREAD, Scratch};
 use crate::plan::spans::next_set_bit;
@@ -26,6 +26,9 @@ pub struct KeywordScan {
     block: Range<usize>,
     marks: Vec<u64>,
     hashes: Vec<u64>,
+    /// For how many more blocks every place is marked unsieved. Where short keywords start nearly
+    /// everywhere, most places are skipped with the rest of a matching line.
+    dense_blocks: u8,
     /// One for each tier.
     scratch: Vec<Scratch>,
     /// The block and what follows, if it had to be folded or padded: that many bytes, then padding.
@@ -43,6 +46,7 @@ impl KeywordScan {
             block: 0..0,
             marks: Vec::new(),
             hashes: Vec::new(),
+            dense_blocks: 0,
             scratch: Vec::new(),
             copy: Vec::new(),
             copied: None,
@@ -132,15 +136,15 @@ impl KeywordScan {
             &text[self.block.start..text.len().min(self.block.end + OVERREAD)]
         };
         if let Bounds::Line { terminator, .. } = set.bounds {
-            // Runs find the starts of long enough lines without a branch, but cannot tell a line's
-            // start from the place after a byte beyond ASCII.
-            if let [tier] = &set.tiers[..]
-                && self.simd.level() > Level::Portable
-                && view[..starts].is_ascii()
-            {
-                return tier
-                    .sieve
+            // Runs find the starts of long enough lines without a branch, but cannot tell them from
+            // the places after a byte beyond ASCII, and the portable path has none.
+            if let [tier] = &set.tiers[..] {
+                tier.sieve
                     .mark_runs(self.simd, view, starts, &mut self.marks);
+                if marked(&self.marks) <= starts / 8 {
+                    return;
+                }
+                self.marks.fill(0);
             }
             self.marks[0] = 1;
             for start in memchr::memchr_iter(terminator, &view[..starts - 1]).map(|end| end + 1) {
@@ -149,18 +153,23 @@ impl KeywordScan {
             return;
         }
         self.scratch.resize_with(set.tiers.len(), Scratch::default);
+        self.dense_blocks = self.dense_blocks.saturating_sub(1);
         for (tier, scratch) in set.tiers.iter().zip(&mut self.scratch) {
-            tier.sieve
-                .mark(self.simd, view, starts, scratch, &mut self.marks);
+            if self.dense_blocks == 0 {
+                tier.sieve
+                    .mark(self.simd, view, starts, scratch, &mut self.marks);
+                self.dense_blocks = if marked(&self.marks) > starts / 4 {
+                    16
+                } else {
+                    0
+                };
+            }
         }
-        // Where most places are marked, most are skipped with the rest of a matching line.
-        let is_sparse = || {
-            self.marks
-                .iter()
-                .map(|word| word.count_ones() as usize)
-                .sum::<usize>()
-                < starts / 16
-        };
+        if self.dense_blocks > 0 {
+            self.marks.fill(u64::MAX);
+            self.marks[(starts - 1) / 64] >>= starts.wrapping_neg() % 64;
+        }
+        let is_sparse = || marked(&self.marks) < starts / 16;
         for tier in set
             .tiers
             .iter()
@@ -260,4 +269,8 @@ fn ends_in_word(text: &[u8], unicode: bool) -> bool {
 #[inline]
 fn starts_with_word(text: &[u8], unicode: bool) -> bool {
     matches!(utf8::decode(text), Decoded::Char(character) if is_word(character, unicode))
+}
+
+fn marked(marks: &[u64]) -> usize {
+    marks.iter().map(|word| word.count_ones() as usize).sum()
 }

@@ -2,6 +2,8 @@
 
 use std::io::{self, Read, Write};
 
+const PIECE: usize = 128 << 10;
+
 pub struct Writer<W> {
     inner: W,
     checksum: crc32fast::Hasher,
@@ -93,7 +95,6 @@ impl<R: Read> Reader<R> {
         &mut self,
         decode: impl Fn([u8; N]) -> T,
     ) -> io::Result<Vec<T>> {
-        const PIECE: usize = 128 << 10;
         let count = self.number()? as usize;
         let mut items = Vec::with_capacity(count.min(self.file_len / N));
         let mut buffer = vec![[0; N]; count.min(PIECE / N)];
@@ -106,7 +107,21 @@ impl<R: Read> Reader<R> {
     }
 
     pub fn bytes(&mut self) -> io::Result<Vec<u8>> {
-        self.array(|[byte]| byte)
+        let len = self.number()? as usize;
+        let mut bytes = Vec::with_capacity(len.min(self.file_len));
+        while bytes.len() < len {
+            // In pieces, so that each is summed while it is in cache.
+            let (done, piece) = (bytes.len(), PIECE.min(len - bytes.len()));
+            if (&mut self.inner)
+                .take(piece as u64)
+                .read_to_end(&mut bytes)?
+                < piece
+            {
+                return Err(io::ErrorKind::UnexpectedEof.into());
+            }
+            self.checksum.update(&bytes[done..]);
+        }
+        Ok(bytes)
     }
 
     pub fn numbers(&mut self) -> io::Result<Vec<u32>> {

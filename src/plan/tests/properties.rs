@@ -101,6 +101,10 @@ proptest! {
         for (engine, tuning) in engines.iter().filter(|(engine, _)| engine != "subsets" && engine != "small cache") {
             let matcher = compile(&patterns, &options, tuning).unwrap();
             prop_assert!(ends(&matcher, text.len()) == expected_ends, "ends with {}", engine);
+            if engine == "minimal" || engine == "divided" {
+    let overlapping = matcher.find_overlapping_iter(&text).map(|found| (found.end as u64, found.pattern));
+    prop_assert!(overlapping.eq(expected_ends.iter().copied()), "overlapping with {}", engine);
+}
             if !span_lines {
                 let mut lines = Vec::new();
                 matcher.searcher().select_lines(&text, &mut lines);
