@@ -7,6 +7,7 @@ use super::json::{Stats, write_data, write_string};
 use super::output::{Note, Output};
 use super::search::{InputSearch, Mode, Name, Outcome, Tick};
 use super::stdout::WriteError;
+use super::tally::Tally;
 use crate::input::{Content, Input, Stop};
 use crate::plan::Matcher;
 use crate::scan::lines::Engine;
@@ -88,7 +89,7 @@ impl InputSearch for OnlineSearch {
             stop: self.stop.as_ref(),
             chunk_len: CHUNK_LEN,
         };
-        let (mut tally, mut bytes_printed) = (Vec::new(), 0);
+        let (mut tally, mut bytes_printed) = (Tally::default(), 0);
         let online::Outcome {
             matches,
             bytes,
@@ -105,12 +106,11 @@ impl InputSearch for OnlineSearch {
                 })
             }
             Mode::Tally => {
-                tally.resize(self.matcher.pattern_count(), 0);
                 let encode =
                     |out: &mut Vec<u8>, pattern: usize, _| out.extend(pattern.to_ne_bytes());
                 detector.search(&mut input, encode, |patterns| {
                     let patterns = patterns.as_chunks().0.iter();
-                    patterns.for_each(|&pattern| tally[usize::from_ne_bytes(pattern)] += 1);
+                    tally.count(patterns.map(|&pattern| usize::from_ne_bytes(pattern)));
                     Ok(())
                 })
             }
@@ -127,7 +127,7 @@ impl InputSearch for OnlineSearch {
         if !(is_partial || stopped && self.mode == Mode::NameIfNotFound) {
             output.write(&self.summary(name, matches))?;
         }
-        let is_in_doubt = matches == 0 || tally.contains(&0);
+        let is_in_doubt = matches == 0 || self.mode == Mode::Tally;
         let hint = hints::malformed(name, &input).or(suspicion.filter(|_| is_in_doubt));
         if let Some(hint) = hint {
             output.note(Note::Hint(hint))?;

@@ -6,6 +6,7 @@ use std::ops::AddAssign;
 use super::json::Stats;
 use super::output::Output;
 use super::stdout::WriteError;
+use super::tally::Tally;
 use crate::input::{Input, Stop};
 
 /// Told the length of each chunk searched, and whether that is its length on disk too.
@@ -78,8 +79,8 @@ impl Name<'_> {
 #[derive(Debug, Default)]
 pub struct Outcome {
     pub stats: Stats,
-    /// The lines that each pattern matched; patterns past its end matched none.
-    pub tally: Vec<u64>,
+    /// The lines that each pattern matched.
+    pub tally: Tally,
     /// The offset just past the selected line at which the limit was reached.
     pub limit_offset: Option<u64>,
     /// Whether the search was ended by its [`Stop`].
@@ -109,6 +110,6 @@ impl AddAssign for Outcome {
         self.stats += other.stats;
         self.stopped |= other.stopped;
         self.is_partial |= other.is_partial;
-        super::tally::merge(&mut self.tally, &other.tally);
+        self.tally.merge(&other.tally);
     }
 }

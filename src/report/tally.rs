@@ -1,62 +1,64 @@
 //! The counts of `--tally`, and their table.
 
 /// Counts by pattern. They are listed while that is short, since a table for a million patterns
-/// would cost more to clear than a chunk does to search.
-#[derive(Default)]
-pub struct Counter {
+/// would cost more to clear than a chunk or a small file does to search.
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
     listed: Vec<usize>,
+    /// Patterns past its end count 0.
     table: Vec<u64>,
 }
 
-impl Counter {
+impl Tally {
     /// Counts one for each of `patterns`.
-    pub fn count(&mut self, patterns: &[usize]) {
+    pub fn count(&mut self, patterns: impl IntoIterator<Item = usize>) {
         const MOST_LISTED: usize = 64 << 10;
-        self.listed.extend_from_slice(patterns);
+        self.listed.extend(patterns);
         if self.listed.len() > MOST_LISTED {
-            for pattern in self.listed.drain(..) {
-                add(&mut self.table, pattern, 1);
-            }
+            self.fold();
         }
     }
 
-    pub fn add_to(&self, counts: &mut Vec<u64>) {
-        merge(counts, &self.table);
-        for &pattern in &self.listed {
-            add(counts, pattern, 1);
+    pub fn merge(&mut self, other: &Self) {
+        self.table
+            .resize(self.table.len().max(other.table.len()), 0);
+        for (count, other) in self.table.iter_mut().zip(&other.table) {
+            *count += other;
         }
+        self.count(other.listed.iter().copied());
     }
 
     pub fn clear(&mut self) {
         self.listed.clear();
         self.table.clear();
     }
+
+    /// `COUNT<TAB>NAME` for each of `names`, zeros too.
+    pub fn format<'n>(&self, names: impl Iterator<Item = &'n [u8]>) -> Vec<u8> {
+        let (mut all, mut out, mut digits) = (self.clone(), Vec::new(), itoa::Buffer::new());
+        all.fold();
+        for (name, count) in names.zip(all.table.into_iter().chain(std::iter::repeat(0))) {
+            out.extend_from_slice(digits.format(count).as_bytes());
+            out.push(b'\t');
+            out.extend_from_slice(name);
+            out.push(b'\n');
+        }
+        out
+    }
+
+    fn fold(&mut self) {
+        for pattern in self.listed.drain(..) {
+            if self.table.len() <= pattern {
+                self.table.resize(pattern + 1, 0);
+            }
+            self.table[pattern] += 1;
+        }
+    }
 }
 
-/// Adds to a pattern's count; `counts` may end before it.
-pub fn add(counts: &mut Vec<u64>, pattern: usize, count: u64) {
-    if counts.len() <= pattern {
-        counts.resize(pattern + 1, 0);
+impl From<Vec<u64>> for Tally {
+    fn from(table: Vec<u64>) -> Self {
+        let listed = Vec::new();
+        Self { listed, table }
     }
-    counts[pattern] += count;
-}
-
-/// Adds each of `others` to its pattern's count.
-pub fn merge(counts: &mut Vec<u64>, others: &[u64]) {
-    counts.resize(counts.len().max(others.len()), 0);
-    for (count, other) in counts.iter_mut().zip(others) {
-        *count += other;
-    }
-}
-
-/// `COUNT<TAB>NAME` for each of `names`, zeros too. `counts` may end early.
-pub fn format<'n>(names: impl Iterator<Item = &'n [u8]>, counts: &[u64]) -> Vec<u8> {
-    let (mut out, mut digits) = (Vec::new(), itoa::Buffer::new());
-    for (name, &count) in names.zip(counts.iter().chain(std::iter::repeat(&0))) {
-        out.extend_from_slice(digits.format(count).as_bytes());
-        out.push(b'\t');
-        out.extend_from_slice(name);
-        out.push(b'\n');
-    }
-    out
 }

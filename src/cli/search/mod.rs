@@ -19,7 +19,6 @@ use crate::input::{self, FileId, signals};
 use crate::report::output::Output;
 use crate::report::search::{InputSearch, Mode, Outcome, Tick};
 use crate::report::stdout::WriteError;
-use crate::report::tally;
 use files::Files;
 
 /// Files of less than this in all are searched on the calling thread.
@@ -110,7 +109,7 @@ pub fn write_totals(
     match search.mode() {
         Mode::Json => output.write(&outcome.stats.summary(started.elapsed())),
         Mode::Tally if !outcome.is_partial => {
-            output.write(&tally::format(search.pattern_names(), &outcome.tally))
+            output.write(&outcome.tally.format(search.pattern_names()))
         }
         _ => Ok(()),
     }

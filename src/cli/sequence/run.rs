@@ -165,7 +165,7 @@ impl<'a> SequenceSearch<'a> {
             }),
         };
         let mut outcome = Outcome {
-            tally: selected.by_pattern,
+            tally: selected.by_pattern.into(),
             ..Outcome::default()
         };
         (outcome.stats.searches, outcome.stats.bytes_searched) =

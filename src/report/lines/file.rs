@@ -14,7 +14,6 @@ use crate::report::hints;
 use crate::report::output::{Note, Output};
 use crate::report::search::{InputSearch, Tick};
 use crate::report::stdout::WriteError;
-use crate::report::tally;
 use crate::scan::lines::{Event, Lines, LongLine, Selector, Text};
 
 /// Why a search does not go on.
@@ -252,7 +251,7 @@ impl<'a> Report<'a> {
         self.outcome.stats.matched_lines += count;
         self.any_match |= batch.any_match;
         self.is_foreign |= batch.is_foreign;
-        batch.page.tallied.add_to(&mut self.outcome.tally);
+        self.outcome.tally.merge(&batch.page.tallied);
         self.publish(&batch.page, count > 0)
     }
 
@@ -301,9 +300,9 @@ impl<'a> Report<'a> {
         }
         let (format, mut page) = (&self.search.format, Page::default());
         if format.mode == Mode::Tally {
-            for pattern in line.patterns().filter(|_| is_selected) {
-                tally::add(&mut self.outcome.tally, pattern, 1);
-            }
+            self.outcome
+                .tally
+                .count(line.patterns().filter(|_| is_selected));
         } else if self.search.shows(line.early_nul) {
             if let Some(groups) = &mut self.groups {
                 let selector = &mut *self.search.scan.selector();

@@ -6,7 +6,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::report::tally::Counter;
+use crate::report::tally::Tally;
 
 /// A page takes no further line once it holds this much. JSON for every word of a chunk fits.
 const FULL: usize = 16 << 20;
@@ -21,7 +21,7 @@ pub(super) struct Page<'d> {
     /// The matches in it, if it is JSON.
     pub matches: u64,
     /// For a tally: the patterns of each line.
-    pub tallied: Counter,
+    pub tallied: Tally,
     /// Scratch for the patterns of one line.
     pub patterns: Vec<usize>,
     /// Whether lines were left out for want of room.

@@ -112,7 +112,7 @@ impl<'s> Printer<'s> {
                     selector
                         .searcher
                         .matching_patterns(line.bytes, &mut page.patterns);
-                    page.tallied.count(&page.patterns);
+                    page.tallied.count(page.patterns.iter().copied());
                 }
             }
             (_, Surroundings::Context(_)) => {}
