@@ -249,9 +249,9 @@ fn rule_files_of_both_forms_name_motifs() {
 }
 
 #[test]
-fn no_edits_is_an_exact_search_and_one_edit_gives_the_end_of_a_plateau() {
+fn edits_give_only_the_end_of_a_plateau() {
     let run = ">r\nCAAAAC\n";
-    search("--dna --edits 0 AAA", run).prints(tabs("r 1 4 AAA 0 + AAA\nr 2 5 AAA 0 + AAA\n"));
+    search("--dna --edits 0 AAA", run).prints(tabs("r 2 5 AAA 0 + AAA\n"));
     search("--dna --edits 1 AAA", run).prints(tabs("r 2 5 AAA 0 + AAA\n"));
 }
 

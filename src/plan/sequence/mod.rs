@@ -79,7 +79,7 @@ impl Tolerance {
     }
 
     fn has_indels(self) -> bool {
-        matches!(self, Tolerance::Edits(1..))
+        matches!(self, Tolerance::Edits(_))
     }
 
     /// Refuses a pattern of `length` that would match anywhere.

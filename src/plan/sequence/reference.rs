@@ -224,7 +224,7 @@ fn leftmost_longest(mut hits: Vec<Hit>) -> Vec<Hit> {
 /// Every (start, end, distance), as read on one strand.
 fn matches(motif: &Motif, tolerance: Tolerance, text: &[u8]) -> Vec<(usize, usize, usize)> {
     let (limit, starts) = (tolerance.errors(), 0..text.len());
-    if limit == 0 {
+    if tolerance == Tolerance::Mismatches(0) {
         let from = |start| {
             ends(motif, text, BTreeSet::from([start]))
                 .into_iter()
