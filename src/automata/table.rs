@@ -97,6 +97,10 @@ pub struct Table {
     rows: FxHashMap<(StateId, Outlook, u32), Row>,
     reports: Vec<Reports>,
     report_ids: FxHashMap<Reports, u32>,
+    /// While `once` is set, the reports that have been made; each is then made only the first time.
+    once: bool,
+    made: Vec<u32>,
+    is_made: Vec<bool>,
     starts: [Row; Kind::COUNT],
     limit: usize,
 }
@@ -114,6 +118,9 @@ impl Table {
             rows: FxHashMap::default(),
             reports: vec![Vec::new()],
             report_ids: FxHashMap::default(),
+            once: false,
+            made: Vec::new(),
+            is_made: Vec::new(),
             starts: [NO_ROW; Kind::COUNT],
             limit,
         }
@@ -148,6 +155,7 @@ impl Table {
         self.rows.clear();
         self.reports.truncate(1);
         self.report_ids.clear();
+        self.report_once(self.once);
         self.starts = [NO_ROW; Kind::COUNT];
         if let Backing::Lazy(lazy) = &mut self.backing {
             lazy.clear();
@@ -262,13 +270,34 @@ impl Table {
 
     /// Appends what arriving in `row` at `offset` reports.
     #[inline]
-    pub fn report(&self, row: Row, offset: u64, hits: &mut Vec<Hit>) {
-        for &(back, pattern) in &self.reports[self.cells.note(row) as usize >> 2] {
+    pub fn report(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) {
+        let id = self.cells.note(row) >> 2;
+        if self.once && self.is_repeat(id) {
+            return;
+        }
+        for &(back, pattern) in &self.reports[id as usize] {
             hits.push(Hit {
                 end: offset - u64::from(back),
                 pattern,
             });
         }
+    }
+
+    /// Turns on or off the dropping of repeated reports, and forgets which have been made. It serves a
+    /// caller that asks only which patterns match, where a thousand may end at every byte.
+    pub fn report_once(&mut self, once: bool) {
+        self.once = once;
+        self.made
+            .drain(..)
+            .for_each(|id| self.is_made[id as usize] = false);
+    }
+
+    fn is_repeat(&mut self, id: u32) -> bool {
+        self.is_made
+            .resize(self.is_made.len().max(id as usize + 1), false);
+        let is_repeat = std::mem::replace(&mut self.is_made[id as usize], true);
+        self.made.extend((!is_repeat).then_some(id));
+        is_repeat
     }
 
     /// Appends what is still to report if the text ends at `offset`.

@@ -323,6 +323,7 @@ impl Searcher {
         for &index in &caches.active {
             let group = &compiled.division.groups[index];
             let walker = caches.engines[index].walker(group, compiled, Goal::Ends);
+            walker.report_once(true);
             walk(
                 walker,
                 content(line, group, compiled),
@@ -332,6 +333,7 @@ impl Searcher {
                     hits.iter().for_each(|hit| add(hit.pattern));
                 },
             );
+            walker.report_once(false);
         }
         ids.sort_unstable();
         ids.dedup();

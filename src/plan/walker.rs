@@ -115,6 +115,11 @@ impl Walker {
         self.table.report(self.row, offset, hits);
     }
 
+    /// See [`Table::report_once`].
+    pub fn report_once(&mut self, once: bool) {
+        self.table.report_once(once);
+    }
+
     pub fn resume(&mut self, bookmark: &Bookmark) {
         self.row = self.table.row_at(bookmark);
     }
