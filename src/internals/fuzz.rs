@@ -136,10 +136,10 @@ fn is_small(pattern: &[u8], options: &Options) -> bool {
     })
 }
 
-/// Every engine gives the same answers. The input is a byte of options, patterns separated by tabs,
-/// a line feed and the text.
+/// Every engine gives the minimal DFA's answers. The input is a byte that picks the engine, a byte of
+/// options, patterns separated by tabs, a line feed and the text.
 pub fn engines(input: &[u8]) {
-    let Some((&switches, rest)) = input.split_first() else {
+    let Some((&[engine, switches], rest)) = input.split_first_chunk() else {
         return;
     };
     let Some(split) = memchr::memchr(b'\n', rest) else {
@@ -168,15 +168,14 @@ pub fn engines(input: &[u8]) {
     if !patterns.iter().all(|pattern| is_small(pattern, &options)) {
         return;
     }
-    let mut first = None;
-    for (engine, tuning) in checks::engines() {
-        let Ok(matcher) = checks::compile(&patterns, &options, &tuning) else {
-            return;
-        };
-        let answers = checks::answers(&matcher, text, &[text.len() / 3, text.len() / 2]);
-        match &first {
-            Some(first) => assert_eq!(answers, *first, "{engine}"),
-            None => first = Some(answers),
-        }
-    }
+    let engines = checks::engines();
+    let [usual, other] = [0, 1 + usize::from(engine) % (engines.len() - 1)].map(|engine| {
+        let matcher = checks::compile(&patterns, &options, &engines[engine].1).ok()?;
+        Some(checks::answers(
+            &matcher,
+            text,
+            &[text.len() / 3, text.len() / 2],
+        ))
+    });
+    assert_eq!(usual, other);
 }
