@@ -7,6 +7,7 @@
 #[cfg(feature = "cli")]
 pub mod analysis;
 mod anchored;
+mod block;
 mod builder;
 #[cfg(any(test, feature = "internals"))]
 pub mod checks;
