@@ -58,8 +58,7 @@ impl Shape {
     fn new(count: usize, shortest: usize) -> Shape {
         let (least_gram, most_stride) = match count {
             0..300 => (5, 8),
-            300..3_000 => (6, 8),
-            3_000..100_000 => (7, 8),
+            300..100_000 => (7, 8),
             _ => (7, 4),
         };
         let stride = (shortest + 1)
@@ -217,7 +216,7 @@ impl Sieve {
     }
 
     /// Sets the bit in `marks` for each place below `starts` where a keyword may start. `text` must
-    /// go on for [`OVERREAD`] more bytes.
+    /// go on for [`OVERREAD`] more bytes. Returns how many bits `marks` then has.
     pub fn mark(
         &self,
         simd: Simd,
@@ -225,7 +224,7 @@ impl Sieve {
         starts: usize,
         scratch: &mut Scratch,
         marks: &mut [u64],
-    ) {
+    ) -> usize {
         assert!(starts > 0 && starts + OVERREAD <= text.len() && text.len() <= u32::MAX as usize);
         scratch.starts.resize(starts.div_ceil(64), 0);
         match scratch.runs_pause {
@@ -238,17 +237,19 @@ impl Sieve {
             simd,
             |_V| self.narrow(text, starts, scratch, marks),
             self.narrow(text, starts, scratch, marks)
-        );
+        )
     }
 
     #[inline(always)]
-    fn narrow(&self, text: &[u8], starts: usize, scratch: &mut Scratch, marks: &mut [u64]) {
+    fn narrow(
+        &self,
+        text: &[u8],
+        starts: usize,
+        scratch: &mut Scratch,
+        marks: &mut [u64],
+    ) -> usize {
         let stride = self.shape.stride;
-        let runs: usize = scratch
-            .starts
-            .iter()
-            .map(|word| word.count_ones() as usize)
-            .sum();
+        let runs = count_bits(&scratch.starts);
         // A prefix costs about as much to test as six sparse grams, or two dense ones.
         let prefix_cost = if self.shape.sparse { 6 } else { 2 };
         if runs * prefix_cost <= starts / stride {
@@ -256,7 +257,7 @@ impl Sieve {
                 self.test_prefix(text, start as usize, 1, marks);
             }
             scratch.runs_pause = 0;
-            return;
+            return count_bits(marks);
         }
         scratch.runs_pause = scratch
             .runs_pause
@@ -277,6 +278,7 @@ impl Sieve {
                 );
             }
         }
+        count_bits(marks)
     }
 
     #[inline(always)]
@@ -316,6 +318,11 @@ impl Sieve {
             }
         }
     }
+}
+
+#[inline(always)]
+pub fn count_bits(words: &[u64]) -> usize {
+    words.iter().map(|word| word.count_ones() as usize).sum()
 }
 
 /// The numbers of the set bits. Writing four at a time spares most words a mispredicted branch.

@@ -102,13 +102,14 @@ fn split_off_keywords(source: &Source) -> (Option<KeywordSet>, Vec<PatternId>) {
     let (patterns, options) = (&source.patterns, &source.options);
     let has_line_end = |bytes: &[u8]| memchr::memchr2(b'\r', options.terminator(), bytes).is_some();
     let any_has_line_end = has_line_end(patterns.bytes());
+    let (folding, bounds) = (Folding::of(options), Bounds::of(options));
+    let can_be_hashed =
+        |keyword: &[u8]| !(any_has_line_end && has_line_end(keyword)) && folding.suits(keyword);
 
     let (mut entries, mut others) = (Vec::with_capacity(patterns.len()), Vec::new());
     let (mut shortest, mut total, mut escaped) = (usize::MAX, 0, false);
     for pattern in 0..patterns.len() {
-        match keyword(source, pattern)
-            .filter(|keyword| !(any_has_line_end && has_line_end(keyword)))
-        {
+        match keyword(source, pattern).filter(|keyword| can_be_hashed(keyword)) {
             Some(keyword) => {
                 (shortest, total) = (shortest.min(keyword.len()), total + keyword.len());
                 escaped |= matches!(keyword, Cow::Owned(_));
@@ -122,7 +123,7 @@ fn split_off_keywords(source: &Source) -> (Option<KeywordSet>, Vec<PatternId>) {
     if entries.len() < least || suits_a_trie {
         return (None, (0..patterns.len() as PatternId).collect());
     }
-    let (folding, bounds) = (Folding::of(options), Bounds::of(options));
+
     let set = if !escaped && folding.leaves_alone(patterns.bytes()) {
         KeywordSet::new(patterns.bytes().clone(), entries, folding, bounds)
     } else {

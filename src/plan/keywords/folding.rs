@@ -33,6 +33,18 @@ impl Folding {
         self == Folding::None || !bytes.chunks(4096).any(may_change)
     }
 
+    /// Whether `keyword` matches in folded text just where it does in the original. One that could match
+    /// a part of a character does not, since folding changes that part.
+    #[inline]
+    pub fn suits(self, keyword: &[u8]) -> bool {
+        let is_cut = |back: usize| {
+            keyword.len() >= back
+                && utf8::decode(&keyword[keyword.len() - back..]) == Decoded::Incomplete
+        };
+        self != Folding::Unicode
+            || !(keyword.first().copied().is_some_and(utf8::is_continuation) || (1..4).any(is_cut))
+    }
+
     /// How many times shorter text can become: the Kelvin sign folds to `k`.
     pub fn most_shrinking(self) -> usize {
         if self == Folding::Unicode { 3 } else { 1 }

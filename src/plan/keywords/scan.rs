@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Bounds, Folding, KeywordSet};
 use crate::kernel::cpu::Simd;
 use crate::kernel::hashing::line_hash;
-use crate::kernel::sieve::{OVERREAD, Scratch};
+use crate::kernel::sieve::{OVERREAD, Scratch, count_bits};
 use crate::plan::spans::next_set_bit;
 use crate::syntax::Kind;
 use crate::syntax::utf8::{self, Decoded};
@@ -141,7 +141,7 @@ impl KeywordScan {
             if let [tier] = &set.tiers[..] {
                 tier.sieve
                     .mark_runs(self.simd, view, starts, &mut self.marks);
-                if marked(&self.marks) <= starts / 8 {
+                if count_bits(&self.marks) <= starts / 8 {
                     return;
                 }
                 self.marks.fill(0);
@@ -154,26 +154,24 @@ impl KeywordScan {
         }
         self.scratch.resize_with(set.tiers.len(), Scratch::default);
         self.dense_blocks = self.dense_blocks.saturating_sub(1);
+        let mut marked = starts;
         for (tier, scratch) in set.tiers.iter().zip(&mut self.scratch) {
             if self.dense_blocks == 0 {
-                tier.sieve
+                marked = tier
+                    .sieve
                     .mark(self.simd, view, starts, scratch, &mut self.marks);
-                self.dense_blocks = if marked(&self.marks) > starts / 4 {
-                    16
-                } else {
-                    0
-                };
+                self.dense_blocks = if marked > starts / 4 { 16 } else { 0 };
             }
         }
         if self.dense_blocks > 0 {
             self.marks.fill(u64::MAX);
             self.marks[(starts - 1) / 64] >>= starts.wrapping_neg() % 64;
         }
-        let is_sparse = || marked(&self.marks) < starts / 16;
+        let is_sparse = marked < starts / 16;
         for tier in set
             .tiers
             .iter()
-            .filter(|tier| tier.index.is_large() && is_sparse())
+            .filter(|tier| tier.index.is_large() && is_sparse)
         {
             let places = std::iter::successors(next_set_bit(&self.marks, 0), |place| {
                 next_set_bit(&self.marks, place + 1)
@@ -269,8 +267,4 @@ fn ends_in_word(text: &[u8], unicode: bool) -> bool {
 #[inline]
 fn starts_with_word(text: &[u8], unicode: bool) -> bool {
     matches!(utf8::decode(text), Decoded::Char(character) if is_word(character, unicode))
-}
-
-fn marked(marks: &[u64]) -> usize {
-    marks.iter().map(|word| word.count_ones() as usize).sum()
 }

@@ -70,6 +70,22 @@ fn keywords_are_longest_and_regexes_first() {
 }
 
 #[test]
+fn a_keyword_that_is_part_of_a_character_is_found_in_any_case() {
+    let options = Options {
+        syntax: Syntax::Keywords,
+        ignore_case: true,
+        ..Options::default()
+    };
+    for (engine, tuning) in engines() {
+        let matcher = compile(&[&b"\xA9"[..], b"x\xD1", b"\x89"], &options, &tuning).unwrap();
+        let found = matcher
+            .find_iter("é Xя".as_bytes())
+            .map(|found| (found.range(), found.pattern()));
+        assert_eq!(Vec::from_iter(found), [(1..2, 0), (3..5, 1)], "{engine}");
+    }
+}
+
+#[test]
 fn filters_lose_no_match_and_move_no_start() {
     let any_case = || Options {
         ignore_case: true,
