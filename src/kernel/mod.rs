@@ -1,5 +1,7 @@
 //! The hot loops. Each is safe to call: it checks its bounds, and takes proof of the CPU's features.
 
+#![cfg_attr(not(target_arch = "x86_64"), allow(dead_code, unused_variables))]
+
 pub mod bit_nfa;
 pub mod count;
 pub mod cpu;
@@ -14,7 +16,6 @@ pub mod sequence;
 
 pub mod runs;
 pub mod sieve;
-#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 pub mod vector;
 
 /// The positions that a filter proposes in one batch of text, a bit each.
