@@ -5,6 +5,8 @@
 //! looks up the text at its offset, and a position survives if some bucket passes every probe. As
 //! the tables hold sets, this one kernel serves literals, case-insensitive ones, alternations and
 //! runs of classes.
+//!
+//! A few probes for one literal, in any case, are compared instead: half the work with AVX2.
 
 use super::cpu::Simd;
 use super::vector::{FlagTable, Vector, with_vector};
@@ -24,6 +26,7 @@ const PREFETCH_DISTANCE: usize = 2048;
 pub struct Probes {
     simd: Simd,
     probes: Vec<(usize, FlagTable)>,
+    compares: bool,
     /// Pairs of bytes beyond ASCII that are marked as well.
     escapes: Option<[FlagTable; 2]>,
 }
@@ -37,11 +40,23 @@ impl Probes {
             .expect("few probes");
         assert!(!probes.is_empty() && probes.iter().all(|&(offset, _)| offset < MAX_OFFSET));
         let probes = probes.iter().cycle().take(count);
+        let is_one_bucket = probes
+            .clone()
+            .all(|(_, flags)| flags.iter().all(|&flags| flags <= 1));
+        let compared = probes
+            .clone()
+            .map(|(offset, flags)| Some((*offset, FlagTable::for_comparing(flags)?)));
+        let compared = (count <= 4 && is_one_bucket)
+            .then(|| compared.collect::<Option<Vec<_>>>())
+            .flatten();
         Probes {
             simd,
-            probes: probes
-                .map(|(offset, flags)| (*offset, FlagTable::new(flags)))
-                .collect(),
+            compares: compared.is_some(),
+            probes: compared.unwrap_or_else(|| {
+                probes
+                    .map(|(offset, flags)| (*offset, FlagTable::new(flags)))
+                    .collect()
+            }),
             escapes: (!escapes[0].is_empty()).then(|| escapes.map(FlagTable::of_set)),
         }
     }
@@ -50,21 +65,28 @@ impl Probes {
     /// text count as zero.
     pub fn mark(&self, text: &[u8], marks: &mut Marks) {
         macro_rules! for_count {
-            ($($count:literal),+) => {
+            ($compares:literal: $($count:literal),+) => {
                 match (self.probes.len(), self.escapes.is_some()) {
-                    $(($count, false) => self.mark_with::<$count, false>(text, marks),
-                      ($count, true) => self.mark_with::<$count, true>(text, marks),)+
+                    $(($count, false) => self.mark_with::<$count, $compares, false>(text, marks),
+                      ($count, true) => self.mark_with::<$count, $compares, true>(text, marks),)+
                     _ => unreachable!("the count is one of PROBE_COUNTS"),
                 }
             };
         }
-        for_count!(1, 2, 3, 4, 6, 8, 12)
+        match self.compares {
+            true => for_count!(true: 1, 2, 3, 4),
+            false => for_count!(false: 1, 2, 3, 4, 6, 8, 12),
+        }
     }
 
-    fn mark_with<const N: usize, const ESCAPES: bool>(&self, text: &[u8], marks: &mut Marks) {
+    fn mark_with<const N: usize, const COMPARES: bool, const ESCAPES: bool>(
+        &self,
+        text: &[u8],
+        marks: &mut Marks,
+    ) {
         with_vector!(
             self.simd,
-            |V| self.mark_vectors::<V, N, ESCAPES>(text, marks),
+            |V| self.mark_vectors::<V, N, COMPARES, ESCAPES>(text, marks),
             unreachable!("probes are built only where there are vectors")
         )
     }
@@ -73,7 +95,7 @@ impl Probes {
     ///
     /// The CPU must have `V`'s instructions.
     #[inline(always)]
-    unsafe fn mark_vectors<V: Vector, const N: usize, const ESCAPES: bool>(
+    unsafe fn mark_vectors<V: Vector, const N: usize, const COMPARES: bool, const ESCAPES: bool>(
         &self,
         text: &[u8],
         marks: &mut Marks,
@@ -95,7 +117,7 @@ impl Probes {
             for (step, word) in marks.words[..unpadded].iter_mut().enumerate() {
                 let window = text.as_ptr().add(64 * step);
                 prefetch(window.wrapping_add(PREFETCH_DISTANCE));
-                *word = survivors::<V, N, ESCAPES>(window, &probes, escapes);
+                *word = survivors::<V, N, COMPARES, ESCAPES>(window, &probes, escapes);
                 occupied |= u64::from(*word != 0) << step;
             }
             for step in unpadded..steps {
@@ -104,7 +126,8 @@ impl Probes {
                 padded[..rest.len()].copy_from_slice(rest);
                 let inside = u64::MAX >> 64usize.saturating_sub(rest.len());
                 marks.words[step] =
-                    survivors::<V, N, ESCAPES>(padded.as_ptr(), &probes, escapes) & inside;
+                    survivors::<V, N, COMPARES, ESCAPES>(padded.as_ptr(), &probes, escapes)
+                        & inside;
                 occupied |= u64::from(marks.words[step] != 0) << step;
             }
             marks.occupied = occupied;
@@ -117,18 +140,27 @@ impl Probes {
 /// The CPU must have `V`'s instructions, and 64 bytes must be readable at each probe's offset from
 /// `window`, and at offsets zero and one.
 #[inline(always)]
-unsafe fn survivors<V: Vector, const N: usize, const ESCAPES: bool>(
+unsafe fn survivors<V: Vector, const N: usize, const COMPARES: bool, const ESCAPES: bool>(
     window: *const u8,
     probes: &[(usize, V::Table); N],
     escapes: [V::Table; 2],
 ) -> u64 {
     // SAFETY: the caller's promise.
     unsafe {
-        let mut buckets = V::load(window.add(probes[0].0)).look_up(probes[0].1);
-        for &(offset, table) in &probes[1..] {
-            buckets = buckets.and(V::load(window.add(offset)).look_up(table));
-        }
-        let mut bits = buckets.nonzero();
+        let (mut all, others) = (V::load(window.add(probes[0].0)), &probes[1..]);
+        let mut bits = if COMPARES {
+            all = all.differences(probes[0].1, None);
+            for &(offset, table) in others {
+                all = V::load(window.add(offset)).differences(table, Some(all));
+            }
+            all.equal(0)
+        } else {
+            all = all.look_up(probes[0].1);
+            for &(offset, table) in others {
+                all = all.and(V::load(window.add(offset)).look_up(table));
+            }
+            all.nonzero()
+        };
         if ESCAPES {
             let first = V::load(window);
             let non_ascii = first.non_ascii();
@@ -154,10 +186,14 @@ mod tests {
         let bytes = [b'a', b'b', 0xC5, 0xBF];
         for len in (0..260).chain(4080..4200) {
             let text: Vec<u8> = (0..len).map(|_| bytes[random.usize(..4)]).collect();
-            let probes: Vec<(usize, [u8; 256])> = (0..random.usize(1..=12))
+            let probes: Vec<(usize, [u8; 256])> = (0..random.usize(1..=[4, 12][len % 4 / 2]))
                 .map(|_| {
                     let mut flags = [0; 256];
                     (flags[0x61], flags[0x62]) = (random.u8(..) | 1, random.u8(..) | 1);
+                    if len % 2 == 0 {
+                        // One letter, or one in both cases.
+                        (flags[0x61], flags[0x62], flags[0x41]) = (1, 0, random.u8(..2));
+                    }
                     (random.usize(..MAX_OFFSET), flags)
                 })
                 .collect();

@@ -19,6 +19,17 @@ pub struct FlagTable {
 }
 
 impl FlagTable {
+    /// The table for [`Vector::differences`], if the flagged bytes are one, or two that differ in a bit.
+    pub fn for_comparing(flags: &[u8; 256]) -> Option<FlagTable> {
+        let set = ByteSet::from_iter((0..=u8::MAX).filter(|&byte| flags[usize::from(byte)] != 0));
+        let (first, last) = (set.iter().next()?, set.iter().last()?);
+        let halves = [first ^ last, last];
+        (set.len() <= 2 && halves[0].count_ones() <= 1).then(|| FlagTable {
+            by_ascii: std::array::from_fn(|index| halves[index / 64]),
+            by_nibble: halves.map(|half| [half; 16]),
+        })
+    }
+
     /// With a flag for each high nibble, both forms are exact within ASCII and within the rest.
     pub fn of_set(set: ByteSet) -> FlagTable {
         FlagTable::new(&std::array::from_fn(|byte| {
@@ -50,6 +61,8 @@ pub trait Vector: Copy {
     unsafe fn load(from: *const u8) -> Self;
     unsafe fn table(table: &FlagTable) -> Self::Table;
     unsafe fn look_up(self, table: Self::Table) -> Self;
+    /// ORs `earlier` with something that is zero just at the bytes of a table made for comparing.
+    unsafe fn differences(self, table: Self::Table, earlier: Option<Self>) -> Self;
     unsafe fn and(self, other: Self) -> Self;
     /// These three return one bit for each byte.
     unsafe fn nonzero(self) -> u64;

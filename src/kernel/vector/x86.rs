@@ -38,6 +38,15 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
+    unsafe fn differences(self, [ignored, wanted]: Self::Table, earlier: Option<Self>) -> Self {
+        let here = _mm512_xor_si512(_mm512_or_si512(self.0, ignored), wanted);
+        match earlier {
+            Some(earlier) => Avx512(_mm512_or_si512(earlier.0, here)),
+            None => Avx512(here),
+        }
+    }
+
+    #[inline(always)]
     unsafe fn nonzero(self) -> u64 {
         _mm512_test_epi8_mask(self.0, self.0)
     }
@@ -99,6 +108,19 @@ impl Vector for Avx2 {
             _mm256_and_si256(self.0, other.0),
             _mm256_and_si256(self.1, other.1),
         )
+    }
+
+    #[inline(always)]
+    unsafe fn differences(self, [ignored, wanted]: Self::Table, earlier: Option<Self>) -> Self {
+        let low = _mm256_xor_si256(_mm256_or_si256(self.0, ignored), wanted);
+        let high = _mm256_xor_si256(_mm256_or_si256(self.1, ignored), wanted);
+        match earlier {
+            Some(earlier) => Avx2(
+                _mm256_or_si256(earlier.0, low),
+                _mm256_or_si256(earlier.1, high),
+            ),
+            None => Avx2(low, high),
+        }
     }
 
     #[inline(always)]

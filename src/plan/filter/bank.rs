@@ -80,10 +80,10 @@ impl Bank {
                 .collect()
         };
         let placement = Placement::new(&Vec::from_iter(strings.iter().map(framed)), frequencies);
-        // The first few probes are free, since memory is slower than they are.
+
         let enough = placement.survival.iter().position(|&share| share < 1e-4);
         let probe_count = compiled_count(
-            enough.map_or(usize::MAX, |last| (last + 1).max(3)),
+            enough.map_or(usize::MAX, |last| (last + 1).max(2)),
             &placement,
         );
         let probes = Probes::new(simd, &placement.probes[..probe_count], escapes);
