@@ -56,10 +56,12 @@ class Row:
 
     @property
     def agrees(self) -> bool | None:
-        """Whether fyke gave the first peer's answer; unknown if no peer finished."""
+        """Whether fyke gave the first peer's answer. Without that, others can only confirm it."""
         if self.ours.seconds is None:
             return False
-        return self.ours.answer == self.finished_peers[0].answer if self.finished_peers else None
+        if self.peers and self.peers[0].seconds is not None:
+            return self.ours.answer == self.peers[0].answer
+        return any(peer.answer == self.ours.answer for peer in self.finished_peers) or None
 
     @property
     def speedup(self) -> float | None:

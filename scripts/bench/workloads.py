@@ -11,7 +11,7 @@ from pathlib import Path
 class Workload:
     name: str
     input: str
-    # By tool, fyke first. The first peer that finishes gives the reference answer.
+    # By tool, fyke first. The first peer gives the reference answer.
     commands: dict[str, str]
     answer: str = "number"
     runs: int | None = None
