@@ -114,7 +114,8 @@ def panel(
     parts = [text(sum(span) / 2, TOP - 12, title, weight="bold")]
     for power in range(low, high + 1):
         parts.append(f'<path d="M{x_of(power):.0f} {TOP}V{bottom}" stroke="#ccc"/>')
-        parts.append(text(x_of(power), bottom + 15, f"{10**power:,g}"))
+        label = f"{10**power:g}" if power < 3 else f"{10 ** (power - 3)}k"
+        parts.append(text(x_of(power), bottom + 15, label))
     return parts + [dot(x_of(p), TOP + ROW_HEIGHT * (n + 0.5), tool) for n, tool, p in points]
 
 
