@@ -4,6 +4,9 @@
 //! does not honour with `Given::allow_only`, prints through `report::stdout`, and returns a
 //! `Status`, or a `Failure` that is printed here.
 
+// The doc comments on flags are help text, where `<TAB>` is no HTML.
+#![allow(rustdoc::invalid_html_tags)]
+
 mod analysis;
 mod compile;
 mod flags;
