@@ -28,10 +28,13 @@
 // Without the command, the parts of the scanner and input layers that only it uses lie idle.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "cli")]
+mod analysis;
 mod automata;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod engine;
 #[allow(unsafe_code)]
 mod input;
 #[cfg(feature = "internals")]
@@ -39,13 +42,14 @@ mod input;
 pub mod internals;
 #[allow(unsafe_code)]
 mod kernel;
+mod matcher;
 mod plan;
 #[cfg(feature = "cli")]
 mod report;
 mod scan;
 mod syntax;
 
-pub use plan::{
+pub use matcher::{
     Error, Match, Matcher, MatcherBuilder, Matches, OverlappingMatches, Stream, Syntax,
 };
 pub use scan::{Line, Scanner};

@@ -1,7 +1,5 @@
 //! From trees to automata: ε-NFA, subset construction, minimization and the byte table.
 
-#[cfg(feature = "cli")]
-pub mod algebra;
 pub mod alphabet;
 pub mod cells;
 pub mod decoder;

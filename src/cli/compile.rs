@@ -6,7 +6,7 @@ use super::flags::{Flags, Given};
 use super::messages::{Failure, cause, say};
 use super::patterns::Patterns;
 use crate::input::FileId;
-use crate::plan::{self, Matcher, MatcherBuilder};
+use crate::matcher::{Error, Matcher, MatcherBuilder};
 
 /// What a matcher is for, beyond what the flags say.
 #[derive(Clone, Copy, Debug, Default)]
@@ -129,11 +129,11 @@ pub fn build(builder: &MatcherBuilder, patterns: &Patterns<'_>) -> Result<Matche
 }
 
 /// The error names the file itself.
-fn of_file(error: plan::Error) -> Failure {
+fn of_file(error: Error) -> Failure {
     Failure::new(cause(&error))
 }
 
-fn placed(error: &plan::Error, patterns: &Patterns<'_>) -> Failure {
+fn placed(error: &Error, patterns: &Patterns<'_>) -> Failure {
     match error.pattern().and_then(|index| patterns.place(index)) {
         Some(place) => Failure::new(format_args!("{place}: {error}")),
         None => Failure::new(error),

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::flags::{Flags, Given};
 use super::messages::Failure;
 use crate::input::list::List;
-use crate::plan::Syntax;
+use crate::matcher::Syntax;
 use crate::syntax::rules;
 
 /// The patterns of a run, and where each came from.

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::input::sequence::{Cut, Cutter, Frame};
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::squeeze::Squeezer;
-use crate::plan::{checks, saved};
+use crate::matcher::{checks, saved};
 use crate::syntax::posix::{self, Dialect};
 use crate::syntax::sequence::alphabet::{Alphabet, Codes, Letters};
 use crate::syntax::sequence::{self, Notation};

@@ -8,10 +8,10 @@ use crate::automata::minimize::minimize;
 use crate::automata::nfa::{Direction, Nfa};
 use crate::automata::subset::Goal;
 use crate::automata::trie;
+use crate::engine::tuning::Tuning;
 use crate::kernel::count::count_with;
 use crate::kernel::cpu::Simd;
-use crate::plan::checks;
-use crate::plan::tuning::Tuning;
+use crate::matcher::checks;
 use crate::syntax::{self, Options};
 
 const UNLIMITED: Budget = Budget {

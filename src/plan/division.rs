@@ -8,15 +8,15 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use super::error::Error;
-use super::group::{Group, Trees};
-use super::keywords::{Bounds, Entry, Folding, KeywordSet};
-use super::reach::Reach;
-use super::source::Source;
-use super::triggers::{self, Rule, letter_of};
 use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::{Direction, Nfa, PatternId};
 use crate::automata::subset::Goal;
+use crate::engine::keywords::{Bounds, Entry, Folding, KeywordSet};
+use crate::engine::reach::Reach;
+use crate::engine::source::Source;
+use crate::engine::table::group::{Group, Trees};
+use crate::matcher::error::Error;
+use crate::plan::triggers::{self, Rule, letter_of};
 use crate::syntax::{Kind, Parsed, Reading, Tree, as_keyword};
 
 pub struct Division {

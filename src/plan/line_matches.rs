@@ -2,8 +2,8 @@
 
 use std::cmp::Reverse;
 
-use super::matcher::{Compiled, Match};
-use super::searcher::{Caches, content};
+use crate::matcher::api::{Compiled, Match};
+use crate::plan::searcher::{Caches, content};
 
 #[derive(Default)]
 pub struct LineMatches {

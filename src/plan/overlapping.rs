@@ -3,10 +3,10 @@
 //! A long line can hold many times more matches than bytes, so all engines advance together a block
 //! at a time, and only the matches that a later block might precede are kept.
 
-use super::matcher::{Compiled, Match};
-use super::searcher::{Caches, content};
-use super::walker::block_len;
 use crate::automata::subset::Goal;
+use crate::engine::table::walker::block_len;
+use crate::matcher::api::{Compiled, Match};
+use crate::plan::searcher::{Caches, content};
 
 #[derive(Default)]
 pub struct Overlapping {

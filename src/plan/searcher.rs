@@ -3,23 +3,23 @@
 use std::ops::{ControlFlow, Range};
 use std::sync::PoisonError;
 
-use super::anchored::Anchored;
-use super::filter::Filter;
-use super::group::Group;
-use super::keywords::KeywordScan;
-use super::line_matches::LineMatches;
-use super::matcher::{Compiled, Match, Matcher};
-use super::overlapping::Overlapping;
-use super::reach::Reach;
-use super::spans::Spans;
-use super::walker::Walker;
 use crate::automata::nfa::Direction;
 use crate::automata::subset::Goal;
 use crate::automata::table::Hit;
+use crate::engine::filter::Filter;
+use crate::engine::keywords::KeywordScan;
+use crate::engine::reach::Reach;
+use crate::engine::spans::Spans;
+use crate::engine::spans::anchored::Anchored;
+use crate::engine::table::group::Group;
+use crate::engine::table::walker::Walker;
+use crate::matcher::api::{Compiled, Match, Matcher};
+use crate::plan::line_matches::LineMatches;
+use crate::plan::overlapping::Overlapping;
 
 /// One thread's engines for one group, each made when first needed.
 #[derive(Default)]
-pub(super) struct Engines {
+pub(crate) struct Engines {
     pub lines: Option<Box<Walker>>,
     pub ends: Option<Box<Walker>>,
     pub spans: Option<Box<Spans>>,
@@ -97,7 +97,7 @@ fn cache_bytes(compiled: &Compiled, group: &Group) -> usize {
         .min(tuning.cache_bytes)
 }
 
-pub(super) struct Caches {
+pub(crate) struct Caches {
     pub engines: Vec<Engines>,
     /// For the groups that only streams run.
     pub stream_engines: Vec<Engines>,
@@ -133,7 +133,7 @@ impl Drop for Searcher {
 }
 
 impl Searcher {
-    pub(super) fn new(matcher: Matcher) -> Searcher {
+    pub(crate) fn new(matcher: Matcher) -> Searcher {
         let idle = matcher
             .0
             .idle_caches
@@ -172,7 +172,7 @@ impl Searcher {
     }
 
     #[inline]
-    pub(super) fn parts(&mut self) -> (&Compiled, &mut Caches) {
+    pub(crate) fn parts(&mut self) -> (&Compiled, &mut Caches) {
         (
             &self.matcher.0,
             self.caches.as_mut().expect("taken only on drop"),
@@ -440,7 +440,7 @@ fn walk(
 
 /// A line without its end, as this group reads it. Text that is searched as one piece stays whole.
 #[inline]
-pub(super) fn content<'t>(line: &'t [u8], group: &Group, compiled: &Compiled) -> &'t [u8] {
+pub(crate) fn content<'t>(line: &'t [u8], group: &Group, compiled: &Compiled) -> &'t [u8] {
     let options = &compiled.source.options;
     match line {
         _ if options.span_lines => line,
@@ -451,13 +451,13 @@ pub(super) fn content<'t>(line: &'t [u8], group: &Group, compiled: &Compiled) ->
 }
 
 #[inline]
-pub(super) fn line_end(text: &[u8], inside: usize, terminator: u8) -> usize {
+pub(crate) fn line_end(text: &[u8], inside: usize, terminator: u8) -> usize {
     memchr::memchr(terminator, &text[inside..]).map_or(text.len(), |distance| inside + distance)
 }
 
 /// The line, with its terminator, whose terminator is at `end` or which ends there.
 #[inline]
-pub(super) fn line_ending_at(text: &[u8], end: usize, terminator: u8) -> Range<usize> {
+pub(crate) fn line_ending_at(text: &[u8], end: usize, terminator: u8) -> Range<usize> {
     memchr::memrchr(terminator, &text[..end]).map_or(0, |before| before + 1)
         ..text.len().min(end + 1)
 }

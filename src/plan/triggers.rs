@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::group::Group;
-use super::keywords::{Bounds, Folding, KeywordSet};
 use crate::automata::nfa::PatternId;
+use crate::engine::keywords::{Bounds, Folding, KeywordSet};
+use crate::engine::table::group::Group;
 use crate::syntax::fold::fold_char;
 use crate::syntax::{Class, Reading, Tree};
 

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::analysis::algebra::Labels;
 use crate::automata::Kind;
-use crate::automata::algebra::Labels;
 use crate::automata::dfa::{Dfa, StateId};
 use crate::automata::nfa::{Nfa, PatternId, State};
 

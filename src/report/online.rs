@@ -9,7 +9,7 @@ use super::search::{InputSearch, Mode, Name, Outcome, Tick};
 use super::stdout::WriteError;
 use super::tally::Tally;
 use crate::input::{Content, Input, Stop};
-use crate::plan::Matcher;
+use crate::matcher::Matcher;
 use crate::scan::lines::Engine;
 use crate::scan::online::{self, CHUNK_LEN, Detector, End};
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::lines::{Cutting, Event, Feed, LineScan, Lines, Query, Selector, Text};
 use super::pipeline::Wait;
 use crate::input::{self, Content, Decoding, Input};
-use crate::plan::Matcher;
+use crate::matcher::Matcher;
 
 /// Finds the lines that a [`Matcher`] matches, on all cores.
 ///

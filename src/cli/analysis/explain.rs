@@ -3,10 +3,10 @@
 use serde_json::json;
 
 use super::View;
+use crate::analysis::{self, Explanation, Scan};
 use crate::cli::compile::{self, Purpose};
 use crate::cli::flags::{Flags, Given};
 use crate::cli::messages::Failure;
-use crate::plan::analysis::{self, Explanation, Scan};
 
 /// Files are not read, but their size sets the compile budget, as it would in a search.
 pub(super) fn describe(flags: &Flags, given: &Given, view: View) -> Result<String, Failure> {

@@ -1,11 +1,11 @@
 //! `--lint`: findings in words, each with the place of its rule.
 
 use super::ACROSS_LINES;
+use crate::analysis::{self, Finding, Problem};
 use crate::cli::compile;
 use crate::cli::flags::{Flags, Given};
 use crate::cli::messages::{Failure, Status};
 use crate::cli::patterns::Patterns;
-use crate::plan::analysis::{self, Finding, Problem};
 use crate::syntax::print::quoted;
 
 pub fn lint(flags: &Flags, given: &Given) -> Result<(String, Status), Failure> {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::plan::Syntax;
+use crate::matcher::Syntax;
 
 #[derive(Debug, Args)]
 #[group(skip)]

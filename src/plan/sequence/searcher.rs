@@ -10,7 +10,7 @@ const CUT_WINDOWS: [usize; 4] = [128, 512, 2048, 8192];
 pub struct MotifSearcher<'a> {
     motifs: &'a Motifs,
     proposals: Proposals,
-    engines: Vec<crate::plan::Searcher>,
+    engines: Vec<crate::matcher::Searcher>,
 }
 
 impl<'a> MotifSearcher<'a> {

@@ -11,7 +11,7 @@ use super::filter::{Filter, Proposals};
 use super::pieces::Model;
 use super::{ClassSlots, Hit, Strand};
 use crate::kernel::sequence::Slots;
-use crate::plan::{Matcher, MatcherBuilder, Searcher};
+use crate::matcher::{Matcher, MatcherBuilder, Searcher};
 use crate::syntax::sequence::Motif;
 use crate::syntax::sequence::alphabet::Alphabet;
 
@@ -79,7 +79,7 @@ impl Expression {
         hits: &mut Vec<Hit>,
     ) {
         let (pattern, strand, base) = (self.pattern, self.strand, window.start);
-        let found = |found: crate::plan::Match| {
+        let found = |found: crate::matcher::Match| {
             if !found.range().is_empty() {
                 hits.push(Hit {
                     start: base + found.start(),

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::page::Page;
 use super::{Extent, Format, Mode, Name, Search, Surroundings, json};
 use crate::input::Origin;
-use crate::plan::Match;
+use crate::matcher::Match;
 use crate::scan::lines::{Engine, Line, Lines, Selector};
 
 /// What became of a chunk. Its buffers are used again for later chunks.

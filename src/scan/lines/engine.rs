@@ -3,7 +3,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::plan::{Match, Matcher, Searcher, Stream};
+use crate::matcher::{Match, Matcher, Searcher, Stream};
 
 /// Compiled patterns, shared by all threads.
 pub trait Engine: Send + Sync {

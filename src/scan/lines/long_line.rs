@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io;
 
 use super::{Engine, Lines, Query};
-use crate::plan::Stream;
+use crate::matcher::Stream;
 
 /// What is known of a line whose bytes are not kept.
 pub struct LongLine {

@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use super::{Condition, Cutting, Engine, Event, Feed, LineScan, Query, Text};
-use crate::plan::Matcher;
+use crate::matcher::Matcher;
 use crate::scan::Scanner;
 use crate::scan::pipeline::Wait;
 

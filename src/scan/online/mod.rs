@@ -14,7 +14,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::pipeline;
 use crate::input::{Content, Input, Slice, Stop};
-use crate::plan::{Matcher, Stream};
+use crate::matcher::{Matcher, Stream};
 use chunks::{Chunk, Chunks, Pace};
 
 /// Encoded matches that a worker may hold. A chunk with more is left to the true stream, which

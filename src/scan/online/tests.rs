@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::*;
 use crate::input::{Options, Origin};
-use crate::plan::MatcherBuilder;
+use crate::matcher::MatcherBuilder;
 
 fn matcher(patterns: &[&str]) -> Matcher {
     MatcherBuilder::new()

@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use crate::matcher::{Match, Stream};
 use crate::plan::sequence::agrep::{Agrep, Occurrence, Scratch};
-use crate::plan::{Match, Stream};
 use crate::scan::lines::{Engine, LineSearcher};
 
 /// Compiled keywords, and what output calls them.

@@ -1,0 +1,155 @@
+//! Filters propose the places where a match may be, so that an automaton can skip the rest.
+//!
+//! A filter is chosen from a sample of the text, and must pay its way: its proposals are priced
+//! against walking everything, and where they cost more it is dropped, then tried again later on a
+//! new sample.
+
+mod bank;
+mod factor;
+mod finder;
+mod frequencies;
+mod placement;
+
+use std::sync::Arc;
+
+pub use factor::{Factor, MAX_LEN};
+pub use finder::Finder;
+pub use frequencies::Frequencies;
+
+use crate::automata::alphabet::{Alphabet, Encoding};
+use crate::engine::table::group::Trees;
+use crate::engine::tuning::Tuning;
+use crate::kernel::cpu::Simd;
+use crate::syntax::ByteSet;
+
+/// Costs in cycles, for a mark that the factor does not fit and for a proposal that is no match.
+const FALSE_MARK_COST: usize = 30;
+pub const PROPOSAL_COST: usize = 50;
+/// A filter is judged on this many bytes at a time.
+const TRIAL: usize = 256 << 10;
+const FIRST_PAUSE: usize = 1 << 20;
+const LONGEST_PAUSE: usize = 64 << 20;
+
+/// One thread's filter for one group of patterns, or its reasons for having none.
+pub struct Filter {
+    trees: Arc<Trees>,
+    finder: Option<Box<Finder>>,
+    sample: Box<Frequencies>,
+    /// How many more bytes must pass before the next attempt.
+    wait: usize,
+    pause: usize,
+    trial_bytes: usize,
+    trial_cost: usize,
+    simd: Simd,
+    keep: bool,
+}
+
+impl Filter {
+    pub fn new(
+        trees: Arc<Trees>,
+        alphabet: &Alphabet,
+        spans_lines: bool,
+        tuning: &Tuning,
+    ) -> Filter {
+        let possible = Filter::is_possible(alphabet, spans_lines);
+        Filter {
+            trees,
+            finder: None,
+            sample: Box::default(),
+            wait: if possible {
+                tuning.filter_after
+            } else {
+                usize::MAX
+            },
+            pause: FIRST_PAUSE,
+            trial_bytes: 0,
+            trial_cost: 0,
+            simd: tuning.simd,
+            keep: tuning.keep_filters,
+        }
+    }
+
+    /// A factor cannot spell a CRLF that counts as one symbol, and a walk cannot be taken up inside a
+    /// character whose bytes depend on it.
+    pub fn is_possible(alphabet: &Alphabet, spans_lines: bool) -> bool {
+        !(spans_lines && alphabet.reads_crlf()) && alphabet.encoding() != Encoding::BytesInContext
+    }
+
+    pub fn finder(&self) -> Option<&Finder> {
+        self.finder.as_deref()
+    }
+
+    pub fn finder_mut(&mut self) -> Option<&mut Finder> {
+        self.finder.as_deref_mut()
+    }
+
+    /// Gets ready for a new text, and returns the finder if there is one to use on it.
+    #[inline]
+    pub fn begin(&mut self, text: &[u8]) -> Option<&mut Finder> {
+        if self.finder.is_none() {
+            self.wait = self.wait.saturating_sub(text.len());
+            if self.wait == 0 {
+                self.attempt(text);
+            }
+        }
+        let finder = self.finder.as_deref_mut()?;
+        finder.restart();
+        Some(finder)
+    }
+
+    #[cold]
+    fn attempt(&mut self, text: &[u8]) {
+        const LEAST_SAMPLE: usize = 8 << 10;
+        self.sample.sample(text);
+        if self.sample.sampled() < LEAST_SAMPLE && !self.keep {
+            return;
+        }
+        let frequencies = std::mem::take(&mut *self.sample);
+        let Some(factor) = Factor::of_any(self.trees.iter().map(|(_, tree)| tree), &frequencies)
+        else {
+            self.wait = usize::MAX;
+            return;
+        };
+        self.finder = Finder::new(factor, &frequencies, self.simd).map(Box::new);
+        self.wait = self.pause;
+        self.pause = (self.pause * 2).min(LONGEST_PAUSE);
+    }
+
+    /// Takes the cycles that confirming proposals cost on `bytes` of text, and the cycles a byte
+    /// that doing without would cost.
+    #[inline]
+    pub fn account(&mut self, bytes: usize, cost: usize, cost_without: usize) {
+        self.trial_bytes += bytes;
+        self.trial_cost += cost;
+        let Some(finder) = &mut self.finder else {
+            return;
+        };
+        let (marks_cost, allowed) = (
+            finder.false_marks * FALSE_MARK_COST,
+            TRIAL.max(self.trial_bytes) * cost_without,
+        );
+        if self.trial_bytes < TRIAL && marks_cost + self.trial_cost <= allowed {
+            return;
+        }
+        // Two more probes cost about a sixteenth of a cycle a byte.
+        let sharpened = finder.sharpen(self.trial_bytes / 12 / FALSE_MARK_COST);
+        finder.false_marks = 0;
+        let kernel_cost = self.trial_bytes / 64 * finder.cost();
+        if kernel_cost + self.trial_cost + if sharpened { 0 } else { marks_cost } > allowed
+            && !self.keep
+        {
+            self.finder = None;
+        }
+        (self.trial_bytes, self.trial_cost) = (0, 0);
+    }
+}
+
+/// Whether `text` starts with a byte of each set in turn.
+#[inline]
+fn fits(string: &[ByteSet], text: &[u8]) -> bool {
+    text.len() >= string.len()
+        && string
+            .iter()
+            .zip(text)
+            .all(|(set, &byte)| set.contains(byte))
+}

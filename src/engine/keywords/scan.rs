@@ -1,0 +1,270 @@
+//! Walks a text from one keyword occurrence to the next, a block at a time.
+
+use std::ops::Range;
+
+use super::{Bounds, Folding, KeywordSet};
+use crate::engine::spans::next_set_bit;
+use crate::kernel::cpu::Simd;
+use crate::kernel::hashing::line_hash;
+use crate::kernel::sieve::{OVERREAD, Scratch, count_bits};
+use crate::syntax::Kind;
+use crate::syntax::utf8::{self, Decoded};
+
+/// Small enough that the block, its folded copy and the survivors stay in the first-level cache.
+const BLOCK: usize = 4096;
+
+/// A keyword that starts at the place that [`KeywordScan::next`] returned.
+#[derive(Clone, Copy, Debug)]
+pub struct Occurrence {
+    pub end: usize,
+    pub id: u32,
+}
+
+pub struct KeywordScan {
+    simd: Simd,
+    /// The places in the text that `marks` covers.
+    block: Range<usize>,
+    marks: Vec<u64>,
+    hashes: Vec<u64>,
+    /// For how many more blocks every place is marked unsieved. Where short keywords start nearly
+    /// everywhere, most places are skipped with the rest of a matching line.
+    dense_blocks: u8,
+    /// One for each tier.
+    scratch: Vec<Scratch>,
+    /// The block and what follows, if it had to be folded or padded: that many bytes, then padding.
+    copy: Vec<u8>,
+    copied: Option<usize>,
+    /// Pairs of matching offsets, in the block and in the copy, after each change of length.
+    shifts: Vec<(usize, usize)>,
+    pub found: Vec<Occurrence>,
+}
+
+impl KeywordScan {
+    pub fn new(simd: Simd) -> KeywordScan {
+        KeywordScan {
+            simd,
+            block: 0..0,
+            marks: Vec::new(),
+            hashes: Vec::new(),
+            dense_blocks: 0,
+            scratch: Vec::new(),
+            copy: Vec::new(),
+            copied: None,
+            shifts: Vec::new(),
+            found: Vec::new(),
+        }
+    }
+
+    /// Must be called before each new text.
+    pub fn begin(&mut self) {
+        self.block = 0..0;
+    }
+
+    /// The first place from `at` on where keywords start; they are left in `found`. Within a text,
+    /// `at` must never go down.
+    #[inline]
+    pub fn next(&mut self, set: &KeywordSet, text: &[u8], mut at: usize) -> Option<usize> {
+        self.found.clear();
+        while at < text.len() {
+            if at >= self.block.end {
+                self.load(set, text, at);
+            }
+            let mut from = self.in_view(at - self.block.start);
+            while let Some(place) = next_set_bit(&self.marks, from) {
+                let start = self.block.start + in_block(&self.shifts, place);
+                self.confirm(set, text, place, start);
+                if !self.found.is_empty() {
+                    return Some(start);
+                }
+                from = place + 1;
+            }
+            at = self.block.end;
+        }
+        None
+    }
+
+    /// Visits every occurrence, by start.
+    pub fn for_each(
+        &mut self,
+        set: &KeywordSet,
+        text: &[u8],
+        mut visit: impl FnMut(usize, Occurrence),
+    ) {
+        self.begin();
+        let mut at = 0;
+        while let Some(start) = self.next(set, text, at) {
+            self.found
+                .iter()
+                .for_each(|&occurrence| visit(start, occurrence));
+            at = start + 1;
+        }
+    }
+
+    fn load(&mut self, set: &KeywordSet, text: &[u8], from: usize) {
+        // Folding needs whole characters.
+        let around = |at| {
+            (set.folding == Folding::Unicode && at < text.len())
+                .then(|| utf8::char_around(text, at))
+                .flatten()
+        };
+        let boundary = |at| around(at).map_or(at, |(start, _)| start);
+        self.block = boundary(from)..boundary(text.len().min(from + BLOCK.max(set.reach())));
+        self.shifts.clear();
+        let mut starts = self.block.len();
+        self.copied = (set.folding != Folding::None || self.block.end + OVERREAD > text.len())
+            .then(|| {
+                let after = self.block.end..text.len().min(self.block.end + set.reach());
+                self.copy.clear();
+                set.folding
+                    .append(&text[self.block.clone()], &mut self.copy, |at, len| {
+                        self.shifts.push((at, len))
+                    });
+                starts = self.copy.len();
+                set.folding.append(&text[after], &mut self.copy, |at, len| {
+                    self.shifts.push((self.block.len() + at, len))
+                });
+                let len = self.copy.len();
+                self.copy.resize(len + OVERREAD, 0);
+                len
+            });
+
+        self.marks.clear();
+        self.marks.resize(starts.div_ceil(64), 0);
+        let view = if self.copied.is_some() {
+            &self.copy
+        } else {
+            &text[self.block.start..text.len().min(self.block.end + OVERREAD)]
+        };
+        if let Bounds::Line { terminator, .. } = set.bounds {
+            // Runs find the starts of long enough lines without a branch, but cannot tell them from
+            // the places after a byte beyond ASCII, and the portable path has none.
+            if let [tier] = &set.tiers[..] {
+                tier.sieve
+                    .mark_runs(self.simd, view, starts, &mut self.marks);
+                if count_bits(&self.marks) <= starts / 8 {
+                    return;
+                }
+                self.marks.fill(0);
+            }
+            self.marks[0] = 1;
+            for start in memchr::memchr_iter(terminator, &view[..starts - 1]).map(|end| end + 1) {
+                self.marks[start / 64] |= 1 << (start % 64);
+            }
+            return;
+        }
+        self.scratch.resize_with(set.tiers.len(), Scratch::default);
+        self.dense_blocks = self.dense_blocks.saturating_sub(1);
+        let mut marked = starts;
+        for (tier, scratch) in set.tiers.iter().zip(&mut self.scratch) {
+            if self.dense_blocks == 0 {
+                marked = tier
+                    .sieve
+                    .mark(self.simd, view, starts, scratch, &mut self.marks);
+                self.dense_blocks = if marked > starts / 4 { 16 } else { 0 };
+            }
+        }
+        if self.dense_blocks > 0 {
+            self.marks.fill(u64::MAX);
+            self.marks[(starts - 1) / 64] >>= starts.wrapping_neg() % 64;
+        }
+        let is_sparse = marked < starts / 16;
+        for tier in set
+            .tiers
+            .iter()
+            .filter(|tier| tier.index.is_large() && is_sparse)
+        {
+            let places = std::iter::successors(next_set_bit(&self.marks, 0), |place| {
+                next_set_bit(&self.marks, place + 1)
+            });
+            self.hashes.clear();
+            self.hashes
+                .extend(places.map(|place| tier.sieve.prefix_hash(&view[place..])));
+            tier.index.prefetch(&set.bytes, &self.hashes);
+        }
+    }
+
+    #[inline]
+    fn in_view(&self, offset: usize) -> usize {
+        // Inside a character that changed its length, the next place is the character's end.
+        let later = self.shifts.partition_point(|&(at, _)| at <= offset);
+        let (at, len) = later
+            .checked_sub(1)
+            .map_or((0, 0), |last| self.shifts[last]);
+        let next_shift = self.shifts.get(later).map_or(usize::MAX, |&(_, len)| len);
+        (len + offset - at).min(next_shift)
+    }
+
+    /// Looks for keywords at `place` in the view, which is `start` in the text.
+    #[inline]
+    fn confirm(&mut self, set: &KeywordSet, text: &[u8], place: usize, start: usize) {
+        let rest = match self.copied {
+            Some(len) => &self.copy[place..len],
+            None => &text[start..],
+        };
+        let (shifts, found, origin) = (&self.shifts, &mut self.found, self.block.start);
+        let end_of = |len: u32| origin + in_block(shifts, place + len as usize);
+        match set.bounds {
+            Bounds::Line { terminator, crlf } => {
+                if start > 0 && text[start - 1] != terminator {
+                    return;
+                }
+                let rest = &rest[..rest.len().min(set.longest + 2)];
+                let line =
+                    memchr::memchr(terminator, rest).map_or(rest, |end| match &rest[..end] {
+                        [line @ .., b'\r'] if crlf => line,
+                        line => line,
+                    });
+                let hash = line_hash(line);
+                for tier in set.tiers.iter().filter(|tier| tier.sieve.may_hold(hash)) {
+                    tier.index.for_each_prefix(&set.bytes, hash, line, |entry| {
+                        if entry.len as usize == line.len() {
+                            found.push(Occurrence {
+                                end: end_of(entry.len),
+                                id: entry.id,
+                            });
+                        }
+                    });
+                }
+            }
+            Bounds::Word { unicode } if ends_in_word(&text[..start], unicode) => {}
+            bounds => {
+                for tier in set.tiers.iter().filter(|tier| tier.shortest <= rest.len()) {
+                    let hash = tier.sieve.prefix_hash(rest);
+                    if !tier.sieve.may_hold(hash) {
+                        continue;
+                    }
+                    tier.index.for_each_prefix(&set.bytes, hash, rest, |entry| {
+                        let end = end_of(entry.len).min(text.len());
+                        if !matches!(bounds, Bounds::Word { unicode } if starts_with_word(&text[end..], unicode)) {
+                            found.push(Occurrence { end, id: entry.id });
+                        }
+                    });
+                }
+            }
+        }
+    }
+}
+
+/// The offset in the block of a place in its copy.
+#[inline]
+fn in_block(shifts: &[(usize, usize)], place: usize) -> usize {
+    let later = shifts.partition_point(|&(_, len)| len <= place);
+    later
+        .checked_sub(1)
+        .map_or(place, |last| shifts[last].0 + place - shifts[last].1)
+}
+
+#[inline]
+fn is_word(character: char, unicode: bool) -> bool {
+    Kind::of_char(character, b'\n').is_word(unicode)
+}
+
+#[inline]
+fn ends_in_word(text: &[u8], unicode: bool) -> bool {
+    utf8::last_char(text).is_some_and(|character| is_word(character, unicode))
+}
+
+#[inline]
+fn starts_with_word(text: &[u8], unicode: bool) -> bool {
+    matches!(utf8::decode(text), Decoded::Char(character) if is_word(character, unicode))
+}

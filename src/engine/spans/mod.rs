@@ -1,0 +1,237 @@
+//! Where one group's matches start and end.
+//!
+//! The next place where a match could start is found cheaply, from the filter and the bytes that a
+//! match starts with, and the anchored automaton tries it. That is one pass where guesses are good.
+//! Where failed tries waste too many steps, the reverse automaton runs once over the stretch ahead
+//! and marks exactly the places where matches start.
+
+pub mod anchored;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::automata::alphabet::Alphabet;
+use crate::automata::lazy::LazyDfa;
+use crate::automata::nfa::Direction;
+use crate::automata::subset::Goal;
+use crate::engine::filter::{Filter, Finder};
+use crate::engine::reach::{Reach, first_bytes};
+use crate::engine::source::Source;
+use crate::engine::spans::anchored::Anchored;
+use crate::engine::table::group::Group;
+use crate::matcher::api::Match;
+use crate::syntax::ByteSet;
+
+/// What looking at one byte without a filter costs, in cycles, and what one try does.
+const BYTE_COST: usize = 2;
+const TRY_COST: usize = 40;
+/// The work that a reverse pass may always spend on new states.
+const FIRST_WORK: u64 = 2_000;
+
+pub struct Spans {
+    alphabet: Arc<Alphabet>,
+    forward: Anchored,
+    backward: Option<Box<LazyDfa>>,
+    cache_bytes: usize,
+    filter: Filter,
+    reach: Reach,
+    first: [bool; 256],
+    nullable: bool,
+    /// The places from which a match could hold the filter's latest proposal.
+    proposed: Range<usize>,
+    /// The places for which `starts` has a bit each.
+    marked: Range<usize>,
+    starts: Vec<u64>,
+    wasted: usize,
+    /// How many times over the usual waste is put up with, since the reverse automaton did worse.
+    patience: usize,
+    failed_tries: usize,
+}
+
+impl Spans {
+    pub fn new(group: &Group, source: &Source, cache_bytes: usize) -> Spans {
+        let (trees, nfa) = (group.trees(source), group.nfa(source, Direction::Forward));
+        let alphabet = nfa.alphabet().clone();
+        let mut reach = trees
+            .iter()
+            .map(|(_, tree)| Reach::of(tree))
+            .fold(Reach::default(), Reach::or);
+        let mut first = trees
+            .iter()
+            .map(|(_, tree)| first_bytes(tree))
+            .fold(ByteSet::EMPTY, ByteSet::union);
+        if alphabet.reads_crlf() && reach.bytes.contains(b'\n') {
+            reach = reach.then(Reach {
+                bytes: ByteSet::single(b'\r'),
+                ..reach
+            });
+            first.insert(b'\r');
+        }
+        let goal = if source.options.prefers_longest() {
+            Goal::Anchored
+        } else {
+            Goal::AnchoredFirst
+        };
+        Spans {
+            forward: Anchored::new(nfa, goal, reach.max_len == usize::MAX, cache_bytes),
+            backward: None,
+            cache_bytes,
+            filter: Filter::new(
+                trees.clone(),
+                &alphabet,
+                source.options.span_lines,
+                &source.tuning,
+            ),
+            alphabet,
+            reach,
+            first: std::array::from_fn(|byte| first.contains(byte as u8)),
+            nullable: trees.iter().any(|(_, tree)| tree.is_nullable()),
+            proposed: 0..0,
+            marked: 0..0,
+            starts: Vec::new(),
+            wasted: 0,
+            patience: 1,
+            failed_tries: 0,
+        }
+    }
+
+    pub fn finder(&self) -> Option<&Finder> {
+        self.filter.finder()
+    }
+
+    /// Whether a filter would propose the starts in `text`. Patterns that match the empty string have none.
+    pub fn has_filter_for(&mut self, text: &[u8]) -> bool {
+        self.filter.begin(text).is_some()
+    }
+
+    /// Must be called before each new text.
+    #[inline]
+    pub fn begin(&mut self, text: &[u8]) {
+        self.filter.account(
+            text.len(),
+            std::mem::take(&mut self.failed_tries) * TRY_COST,
+            BYTE_COST * 4,
+        );
+        self.filter.begin(text);
+        self.forward.begin();
+        (self.proposed, self.marked, self.wasted) = (0..0, 0..0, 0);
+    }
+
+    /// The leftmost match from `at` on. Within a text, `at` must never go down.
+    #[inline]
+    pub fn find_from(
+        &mut self,
+        group: &Group,
+        source: &Source,
+        text: &[u8],
+        mut at: usize,
+    ) -> Option<Match> {
+        loop {
+            let start = self.next_start(text, at)?;
+            let (outcome, reached) = self.forward.end_from(text, start);
+            if let Some((end, pattern)) = outcome {
+                return Some(Match {
+                    start,
+                    end,
+                    pattern: pattern as usize,
+                });
+            }
+            // A few steps for each byte passed are cheaper than a second automaton.
+            self.wasted = (self.wasted + reached - start).saturating_sub(3 * (start + 1 - at));
+            self.failed_tries += 1;
+            at = start + 1;
+            if self.wasted / self.patience >= source.tuning.wasted_steps && at <= text.len() {
+                self.mark_starts(group, source, text, at);
+            }
+        }
+    }
+
+    #[inline]
+    fn next_start(&mut self, text: &[u8], mut at: usize) -> Option<usize> {
+        if at < self.marked.end {
+            if let Some(offset) = next_set_bit(&self.starts, at.saturating_sub(self.marked.start)) {
+                return Some(self.marked.start + offset);
+            }
+            at = self.marked.end;
+        }
+        if self.nullable {
+            return Some(self.alphabet.boundary_from(text, at))
+                .filter(|&start| start <= text.len());
+        }
+        let first = &self.first;
+        let first_in = |range: Range<usize>| {
+            text.get(range.clone())?
+                .iter()
+                .position(|&byte| first[usize::from(byte)])
+                .map(|found| range.start + found)
+        };
+        let Some(finder) = self.filter.finder_mut() else {
+            return first_in(at..text.len()).map(|start| self.alphabet.boundary_from(text, start));
+        };
+        loop {
+            if at >= self.proposed.end {
+                let proposal = finder.next(text, at)?;
+                self.proposed =
+                    finder.factor().lead.back_from(text, proposal.at, at)..proposal.at + 1;
+            }
+            match first_in(at.max(self.proposed.start)..self.proposed.end) {
+                Some(start) => return Some(start),
+                None => at = self.proposed.end,
+            }
+        }
+    }
+
+    /// Marks the starts in a stretch that begins at `from`, unless the reverse automaton needs so many
+    /// new states that failing forwards is cheaper. Then it gets twice the allowance next time.
+    #[cold]
+    fn mark_starts(&mut self, group: &Group, source: &Source, text: &[u8], from: usize) {
+        // No match crosses a byte that none can hold. If matches are bounded, a stretch as long as
+        // the bound keeps the passes, which must overlap by it, linear.
+        let stretch_end = from.saturating_add(self.reach.max_len.max(256));
+        let limit = text
+            .len()
+            .min(stretch_end.saturating_add(self.reach.max_len));
+        let barrier = text[from..limit]
+            .iter()
+            .position(|&byte| !self.reach.bytes.contains(byte));
+        let end = barrier.map_or(limit, |barrier| from + barrier);
+        self.marked = from..stretch_end.min(end) + 1;
+        self.starts.clear();
+        self.starts.resize(self.marked.len().div_ceil(64), 0);
+        let wasted = std::mem::take(&mut self.wasted);
+
+        let nfa = group.nfa(source, Direction::Backward);
+        let dfa = self
+            .backward
+            .get_or_insert_with(|| Box::new(LazyDfa::new(nfa.clone(), Goal::AnyEnd)));
+        let alphabet = nfa.alphabet();
+        let mut at = alphabet.boundary_from(text, end);
+        let mut state = dfa.start(alphabet.sides(alphabet.symbol_after(text, at).0).front);
+        let work_limit = dfa.work() + FIRST_WORK + (wasted + (end - from) / 4) as u64;
+        while at >= from {
+            if dfa.work() > work_limit {
+                (self.marked, self.patience) = (0..0, self.patience.saturating_mul(2));
+                return;
+            }
+            let (symbol, len) = alphabet.symbol_before(text, at);
+            state = dfa.next_within(state, symbol, self.cache_bytes);
+            if dfa.glance(state).matched.is_some() && at < self.marked.end {
+                self.starts[(at - from) / 64] |= 1 << ((at - from) % 64);
+            }
+            at -= len;
+        }
+        self.patience = self.patience.div_ceil(2);
+    }
+}
+
+/// The first set bit from `from` on.
+#[inline]
+pub fn next_set_bit(words: &[u64], from: usize) -> Option<usize> {
+    let mut index = from / 64;
+    let mut word = words.get(index)? & u64::MAX << (from % 64);
+    while word == 0 {
+        index += 1;
+        word = *words.get(index)?;
+    }
+    Some(index * 64 + word.trailing_zeros() as usize)
+}

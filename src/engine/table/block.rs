@@ -1,0 +1,244 @@
+//! Takes a table walk or a simulation through one block, skipping what a filter rules out.
+//!
+//! With a filter, the automaton starts just before each proposal and runs until it is idle. It never
+//! goes back, so no byte is walked twice.
+
+use std::ops::Range;
+
+use crate::automata::alphabet::Alphabet;
+use crate::automata::subset::Goal;
+use crate::automata::table::{Full, Hit, Status};
+use crate::engine::filter::{Filter, Finder, MAX_LEN, PROPOSAL_COST};
+use crate::engine::table::group::Program;
+use crate::engine::table::simulation::Simulation;
+use crate::kernel::lanes::{self, Walk};
+use crate::syntax::Kind;
+
+/// The cycles a byte of a walk in one lane.
+const SINGLE_COST: usize = 7;
+
+/// An engine part-way through a block.
+pub trait Runner {
+    /// Forgets the matches in progress.
+    fn restart(&mut self, behind: Kind);
+    fn advance(&mut self, range: Range<usize>) -> Result<(), Full>;
+    /// Advances until the status is not busy, or a little further, and returns how far.
+    fn settle(&mut self, range: Range<usize>) -> Result<usize, Full>;
+    fn status(&self) -> Status;
+    fn hits(&mut self) -> &mut Vec<Hit>;
+}
+
+impl Runner for Walk<'_> {
+    #[inline]
+    fn restart(&mut self, behind: Kind) {
+        self.row = self.table.start(behind);
+    }
+
+    #[inline]
+    fn advance(&mut self, range: Range<usize>) -> Result<(), Full> {
+        Walk::advance(self, range)
+    }
+
+    #[inline]
+    fn settle(&mut self, range: Range<usize>) -> Result<usize, Full> {
+        Walk::settle(self, range)
+    }
+
+    #[inline]
+    fn status(&self) -> Status {
+        self.table.status(self.row)
+    }
+
+    #[inline]
+    fn hits(&mut self) -> &mut Vec<Hit> {
+        self.hits
+    }
+}
+
+pub struct Simulated<'a> {
+    pub simulation: &'a mut Simulation,
+    pub block: Block<'a>,
+    pub hits: &'a mut Vec<Hit>,
+}
+
+impl Runner for Simulated<'_> {
+    fn restart(&mut self, behind: Kind) {
+        self.simulation.restart(behind);
+    }
+
+    fn advance(&mut self, range: Range<usize>) -> Result<(), Full> {
+        self.simulation
+            .advance(self.block.text, range, self.block.base, self.hits);
+        Ok(())
+    }
+
+    fn settle(&mut self, range: Range<usize>) -> Result<usize, Full> {
+        let mut at = range.start;
+        while at < range.end && self.status() == Status::Busy {
+            let end = range.end.min(at + 48);
+            self.advance(at..end)?;
+            at = end;
+        }
+        Ok(at)
+    }
+
+    fn status(&self) -> Status {
+        self.simulation.status()
+    }
+
+    fn hits(&mut self) -> &mut Vec<Hit> {
+        self.hits
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Block<'a> {
+    pub text: &'a [u8],
+    pub base: u64,
+    pub is_last: bool,
+}
+
+impl Block<'_> {
+    /// `cost` is the runner's, in cycles a byte, when it has the whole block.
+    pub fn run(
+        self,
+        runner: &mut impl Runner,
+        program: &Program,
+        filter: &mut Option<Filter>,
+        cost: usize,
+    ) -> Result<(), Full> {
+        let len = self.text.len();
+        let Some(filter) = filter else {
+            return runner.advance(0..len);
+        };
+        let Some(finder) = filter.begin(self.text) else {
+            return runner.advance(0..len);
+        };
+        let reported = runner.hits().len();
+        let mut confirmation = Confirmation {
+            block: self,
+            runner,
+            alphabet: program.nfa.alphabet(),
+            has_looks: program.nfa.has_looks(),
+            at: 0,
+            walked: 0,
+        };
+        let proposals =
+            confirmation.run(finder, program.goal == Goal::Lines && finder.factor().exact)?;
+        let walked = confirmation.walked;
+        // A match costs about as much as a proposal whichever way it is found.
+        let in_vain = proposals.saturating_sub(runner.hits().len() - reported);
+        let cost = if len < lanes::BLOCK / 16 {
+            cost.max(SINGLE_COST)
+        } else {
+            cost
+        };
+        filter.account(
+            len,
+            in_vain * PROPOSAL_COST + walked * cost.max(SINGLE_COST),
+            cost,
+        );
+        Ok(())
+    }
+}
+
+/// Runs an engine over just the parts of a block that a filter proposes.
+struct Confirmation<'a, R> {
+    block: Block<'a>,
+    runner: &'a mut R,
+    alphabet: &'a Alphabet,
+    has_looks: bool,
+    /// The runner's state is the true one here.
+    at: usize,
+    walked: usize,
+}
+
+impl<R: Runner> Confirmation<'_, R> {
+    /// Returns the number of proposals. If `exact`, a line that holds one of the strings matches.
+    #[inline]
+    fn run(&mut self, finder: &mut Finder, exact: bool) -> Result<usize, Full> {
+        let text = self.block.text;
+        let mut proposals = 0;
+        self.settle()?;
+        // From here on, a match may have begun whose factor is not wholly in this block.
+        let tail = if self.block.is_last {
+            text.len()
+        } else {
+            text.len().saturating_sub(MAX_LEN + 8)
+        };
+        while let Some(proposal) = finder
+            .next(text, self.at)
+            .filter(|proposal| proposal.at < tail)
+        {
+            proposals += 1;
+            if exact && !proposal.escape && self.accept_line(proposal.at) {
+                continue;
+            }
+            self.walk(
+                finder.factor().lead.back_from(text, proposal.at, self.at),
+                proposal.at + 1,
+            )?;
+            self.settle()?;
+        }
+        if !self.block.is_last {
+            let tail = tail.max(self.at);
+            self.walk(
+                finder.factor().lead.back_from(text, tail, self.at),
+                text.len(),
+            )?;
+        }
+        Ok(proposals)
+    }
+
+    /// Walks up to `end`, skipping to `start` first. No match may be in progress before it.
+    #[inline]
+    fn walk(&mut self, start: usize, end: usize) -> Result<(), Full> {
+        // Any closer, and the character before `start` might begin in the last block.
+        if start >= self.at + 4 {
+            self.at = start;
+            if self.has_looks {
+                let (symbol, _) = self.alphabet.symbol_before(self.block.text, start);
+                self.runner.restart(self.alphabet.sides(symbol).back);
+            }
+        }
+        self.runner.advance(self.at..end)?;
+        self.walked += end - self.at;
+        self.at = end;
+        Ok(())
+    }
+
+    /// Walks on until no match is in progress, or to the end of the block.
+    #[inline]
+    fn settle(&mut self) -> Result<(), Full> {
+        // Past this, lanes over the whole block are the better bet.
+        const PATIENCE: usize = 2048;
+        let len = self.block.text.len();
+        let reached = self.runner.settle(self.at..len.min(self.at + PATIENCE))?;
+        self.walked += reached - self.at;
+        self.at = reached;
+        match self.runner.status() {
+            Status::Idle => {}
+            Status::Busy => self.walk(self.at, len)?,
+            Status::LineMatched if self.accept_line(self.at) => {
+                self.runner.restart(Kind::LineBreak)
+            }
+            Status::LineMatched => self.at = len,
+        }
+        Ok(())
+    }
+
+    /// Reports the line that holds `inside` and moves past it, if it ends within the block.
+    #[inline]
+    fn accept_line(&mut self, inside: usize) -> bool {
+        let Some(distance) = memchr::memchr(self.alphabet.terminator(), &self.block.text[inside..])
+        else {
+            return false;
+        };
+        self.runner.hits().push(Hit {
+            end: self.block.base + (inside + distance) as u64,
+            pattern: 0,
+        });
+        self.at = inside + distance + 1;
+        true
+    }
+}

@@ -1,0 +1,6 @@
+//! Patterns that share a DFA table.
+
+pub mod block;
+pub mod group;
+pub mod simulation;
+pub mod walker;

@@ -1,0 +1,128 @@
+//! NFA simulation: the subset construction without a cache, for text on which a cache thrashes.
+
+use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
+
+use crate::automata::decoder::Pending;
+use crate::automata::subset::{Goal, Stepper, Subset};
+use crate::automata::table::{Bookmark, Hit, PortableState, Status};
+use crate::engine::table::group::Program;
+use crate::syntax::Kind;
+
+pub struct Simulation {
+    program: Arc<Program>,
+    bit_parallel: bool,
+    stepper: Stepper,
+    current: Subset,
+    next: Subset,
+    pending: Pending,
+    /// How many patterns that end at the present position have been reported.
+    reported: usize,
+}
+
+impl Simulation {
+    pub fn new(program: Arc<Program>, bit_parallel: bool) -> Simulation {
+        Simulation {
+            stepper: Stepper::new(program.nfa.clone(), program.goal),
+            program,
+            bit_parallel,
+            current: Subset::idle(Kind::Other),
+            next: Subset::idle(Kind::Other),
+            pending: Pending::default(),
+            reported: 0,
+        }
+    }
+
+    pub fn is_bit_parallel(&self) -> bool {
+        self.bit_parallel && self.program.bit_nfa().is_some()
+    }
+
+    pub fn resume(&mut self, subset: &Subset, pending: Pending) {
+        self.current.clone_from(subset);
+        self.pending = pending;
+        self.report_certain(0, &mut Vec::new());
+    }
+
+    pub fn restart(&mut self, behind: Kind) {
+        self.resume(&self.stepper.start(behind), Pending::default());
+    }
+
+    pub fn bookmark(&self) -> Bookmark {
+        Bookmark {
+            state: PortableState::Subset(Arc::new(self.current.clone())),
+            pending: self.pending,
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        match self.current.line_matched {
+            true => Status::LineMatched,
+            false if self.pending.is_empty() && self.current.is_idle() => Status::Idle,
+            false => Status::Busy,
+        }
+    }
+
+    /// Reads `range` of a text that starts `base` bytes into the input.
+    pub fn advance(&mut self, text: &[u8], range: Range<usize>, base: u64, hits: &mut Vec<Hit>) {
+        let program = self.program.clone();
+        let alphabet = program.nfa.alphabet();
+        let bits = self.bit_parallel.then(|| program.bit_nfa()).flatten();
+        // A symbol that starts before this ends within the range.
+        let whole_symbols_end = range.end.saturating_sub(4);
+        let mut at = range.start;
+        while at < range.end {
+            if self.current.line_matched {
+                self.pending = Pending::default();
+                let Some(distance) = memchr::memchr(alphabet.terminator(), &text[at..range.end])
+                else {
+                    return;
+                };
+                at += distance;
+            } else if let Some(bits) = bits.filter(|_| self.pending.is_empty()) {
+                let mut reported = self.reported;
+                let reached = bits.advance(
+                    &mut self.current,
+                    text,
+                    at..whole_symbols_end,
+                    &mut |end, pattern| {
+                        match program.goal {
+                            Goal::Lines => return ControlFlow::Break(()),
+                            _ if reported > 0 => reported -= 1,
+                            _ => hits.push(Hit {
+                                end: base + end as u64,
+                                pattern,
+                            }),
+                        }
+                        ControlFlow::Continue(())
+                    },
+                );
+                if reached > at {
+                    at = reached;
+                    self.report_certain(base + at as u64, hits);
+                }
+            }
+            let mut end = base + at as u64 - self.pending.len() as u64;
+            for &(symbol, len) in self.pending.push(text[at], alphabet).iter() {
+                end += len as u64;
+                self.stepper
+                    .step(&self.current, self.reported, symbol, &mut self.next);
+                std::mem::swap(&mut self.current, &mut self.next);
+                let late_end = end - program.goal.lateness(len) as u64;
+                hits.extend(self.current.late.iter().map(|&pattern| Hit {
+                    end: late_end,
+                    pattern,
+                }));
+                self.report_certain(end, hits);
+            }
+            at += 1;
+        }
+    }
+
+    fn report_certain(&mut self, end: u64, hits: &mut Vec<Hit>) {
+        if self.program.goal == Goal::Ends {
+            let certain = self.stepper.verdict(&self.current).certain;
+            self.reported = certain.len();
+            hits.extend(certain.into_iter().map(|pattern| Hit { end, pattern }));
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Options, and from them a matcher.
+
+use crate::engine::source::Source;
+use crate::engine::strings::StringsBuilder;
+use crate::engine::tuning::Tuning;
+use crate::matcher::api::Matcher;
+use crate::matcher::error::Error;
+use crate::syntax::{Options, Syntax};
+
+/// Builds a [`Matcher`] from any number of patterns.
+///
+/// ```
+/// use fyke::{MatcherBuilder, Syntax};
+///
+/// let matcher = MatcherBuilder::new()
+///     .syntax(Syntax::Keywords)
+///     .ignore_case(true)
+///     .build(["web", "ebay"])?;
+/// assert_eq!(matcher.find(b"on eBay").map(|found| found.pattern()), Some(1));
+/// # Ok::<(), fyke::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct MatcherBuilder {
+    options: Options,
+}
+
+impl MatcherBuilder {
+    /// Starts from regex syntax, Unicode, exact case, and matches that stay within a line.
+    pub fn new() -> MatcherBuilder {
+        MatcherBuilder::default()
+    }
+
+    /// The language that the patterns are written in.
+    pub fn syntax(&mut self, syntax: Syntax) -> &mut Self {
+        self.options.syntax = syntax;
+        self
+    }
+
+    /// Letters match in any case, by Unicode's simple case folding.
+    pub fn ignore_case(&mut self, yes: bool) -> &mut Self {
+        self.options.ignore_case = yes;
+        self
+    }
+
+    /// Case is ignored unless some pattern spells out an upper-case letter.
+    pub fn smart_case(&mut self, yes: bool) -> &mut Self {
+        self.options.smart_case = yes;
+        self
+    }
+
+    /// No word character may stand just before or just after a match.
+    pub fn whole_word(&mut self, yes: bool) -> &mut Self {
+        self.options.whole_word = yes;
+        self
+    }
+
+    /// A match must start where a line starts and end where one ends. Overrides `whole_word`.
+    pub fn whole_line(&mut self, yes: bool) -> &mut Self {
+        self.options.whole_line = yes;
+        self
+    }
+
+    /// On by default. When off, `.` and classes match single bytes, and case and words are ASCII's.
+    pub fn unicode(&mut self, yes: bool) -> &mut Self {
+        self.options.unicode = yes;
+        self
+    }
+
+    /// Of the matches that start at one place, the longest wins rather than the one written first.
+    /// That is always so for keywords and POSIX patterns.
+    pub fn longest(&mut self, yes: bool) -> &mut Self {
+        self.options.longest = yes;
+        self
+    }
+
+    /// On by default: the CR of a CRLF belongs to the line end, for each pattern that does not name
+    /// a CR itself. Where matches span lines, this applies only to patterns that hold a `$`.
+    pub fn crlf(&mut self, yes: bool) -> &mut Self {
+        self.options.crlf = yes;
+        self
+    }
+
+    /// Lines end in a NUL byte, and a line feed is a character like any other.
+    pub fn null_data(&mut self, yes: bool) -> &mut Self {
+        self.options.null_data = yes;
+        self
+    }
+
+    /// Matches may hold line breaks: `\s`, `\n` and negated classes match one, though `.` does not.
+    /// `^` and `$` still hold at every line, `\A` and `\z` only at the ends of the text.
+    ///
+    /// By default each line is searched by itself, and a pattern that needs a line break is an error.
+    pub fn span_lines(&mut self, yes: bool) -> &mut Self {
+        self.options.span_lines = yes;
+        self
+    }
+
+    /// Roughly how many bytes will be searched. More input justifies more compile time; results are
+    /// the same for any value.
+    pub fn expected_input(&mut self, bytes: u64) -> &mut Self {
+        self.options.expected_input = Some(bytes);
+        self
+    }
+
+    /// Compiles the patterns, which are numbered from zero in the order given. With none, nothing
+    /// matches.
+    ///
+    /// # Errors
+    ///
+    /// For the first pattern that is malformed, unsupported or over a limit.
+    pub fn build(&self, patterns: impl IntoIterator<Item: AsRef<[u8]>>) -> Result<Matcher, Error> {
+        self.build_named(patterns.into_iter().map(|pattern| (None::<&str>, pattern)))
+    }
+
+    /// As [`build`](Self::build), with a name for each pattern that has one. Names are saved with the
+    /// matcher; see [`Matcher::pattern_name`].
+    ///
+    /// # Errors
+    ///
+    /// As for `build`.
+    pub fn build_named(
+        &self,
+        patterns: impl IntoIterator<Item = (Option<impl AsRef<str>>, impl AsRef<[u8]>)>,
+    ) -> Result<Matcher, Error> {
+        let (mut texts, mut names) = (StringsBuilder::default(), StringsBuilder::default());
+        for (index, (name, text)) in patterns.into_iter().enumerate() {
+            texts.set(index, text.as_ref());
+            if let Some(name) = name {
+                names.set(index, name.as_ref().as_bytes());
+            }
+            if texts.is_over_limit() || names.is_over_limit() {
+                return Err(Error::too_large());
+            }
+        }
+        let tuning = Tuning::for_input(self.options.expected_input);
+        Matcher::compile(Source::new(
+            texts.finish(),
+            names.finish(),
+            self.options.clone(),
+            tuning,
+        ))
+    }
+}

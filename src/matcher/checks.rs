@@ -1,0 +1,149 @@
+//! Ways to reach every engine and ask it everything, for the tests and the fuzz targets.
+
+use std::ops::ControlFlow;
+
+use crate::automata::lazy::Budget;
+use crate::engine::source::Source;
+use crate::engine::strings::StringsBuilder;
+use crate::engine::tuning::Tuning;
+use crate::kernel::cpu::Simd;
+use crate::matcher::{Error, Matcher};
+use crate::syntax::Options;
+
+/// Start, end and pattern.
+pub type Span = (usize, usize, usize);
+
+/// Thresholds that force each engine and filter, with a name for each.
+pub fn engines() -> Vec<(String, Tuning)> {
+    let plain = Tuning {
+        budget: Budget {
+            bytes: 1 << 20,
+            work: 40_000,
+        },
+        filter_after: usize::MAX,
+        ..Tuning::for_input(Some(1 << 30))
+    };
+    let lazy = Tuning {
+        budget: Budget { bytes: 0, work: 0 },
+        wasted_steps: 0,
+        ..plain.clone()
+    };
+    let bits = Tuning {
+        cache_bytes: 0,
+        ..lazy.clone()
+    };
+    let filtered = |tuning: &Tuning, simd| Tuning {
+        filter_after: 0,
+        keep_filters: true,
+        simd,
+        ..tuning.clone()
+    };
+    let mut engines = vec![
+        ("minimal".into(), plain.clone()),
+        ("lazy".into(), lazy.clone()),
+        (
+            "small cache".into(),
+            Tuning {
+                cache_bytes: 2_000,
+                ..lazy.clone()
+            },
+        ),
+        ("bit-parallel".into(), bits.clone()),
+        (
+            "subsets".into(),
+            Tuning {
+                bit_parallel: false,
+                ..bits.clone()
+            },
+        ),
+        ("filtered simulation".into(), filtered(&bits, plain.simd)),
+        ("filtered lazy".into(), filtered(&lazy, plain.simd)),
+        (
+            "divided".into(),
+            Tuning {
+                hashed_keywords: 1,
+                triggered_rules: 1,
+                group_size: 1,
+                ..plain.clone()
+            },
+        ),
+    ];
+    engines.extend(
+        Simd::available().map(|simd| (format!("filtered, {simd:?}"), filtered(&plain, simd))),
+    );
+    engines
+}
+
+pub fn compile(
+    patterns: &[impl AsRef<[u8]>],
+    options: &Options,
+    tuning: &Tuning,
+) -> Result<Matcher, Error> {
+    let mut texts = StringsBuilder::default();
+    patterns
+        .iter()
+        .enumerate()
+        .for_each(|(index, pattern)| texts.set(index, pattern.as_ref()));
+    Matcher::compile(Source::new(
+        texts.finish(),
+        Default::default(),
+        options.clone(),
+        tuning.clone(),
+    ))
+}
+
+/// All that can be asked about a text.
+#[derive(Debug, Default, PartialEq)]
+pub struct Answers {
+    pub matches: Vec<Span>,
+    pub overlapping: Vec<Span>,
+    /// The end of each matching line, and the patterns that match it.
+    pub lines: Vec<(usize, Vec<usize>)>,
+}
+
+/// Also checks that the other ways of asking agree.
+pub fn answers(matcher: &Matcher, text: &[u8], cuts: &[usize]) -> Answers {
+    let span = |found: crate::matcher::Match| (found.start, found.end, found.pattern);
+    let matches: Vec<Span> = matcher.find_iter(text).map(span).collect();
+    let overlapping: Vec<Span> = matcher.find_overlapping_iter(text).map(span).collect();
+    assert_eq!(matcher.is_match(text), !matches.is_empty());
+
+    let (mut stream, mut streamed, mut fed) = (matcher.stream(), Vec::new(), 0);
+    for cut in cuts
+        .iter()
+        .map(|&cut| cut.min(text.len()))
+        .chain([text.len()])
+    {
+        stream.feed(&text[fed..cut], |pattern, end| {
+            streamed.push((end as usize, pattern))
+        });
+        fed = cut;
+    }
+    stream.finish(|pattern, end| streamed.push((end as usize, pattern)));
+    let ends: Vec<_> = overlapping
+        .iter()
+        .map(|&(_, end, pattern)| (end, pattern))
+        .collect();
+    assert_eq!(streamed, ends, "streamed with cuts at {cuts:?}");
+
+    let (mut searcher, mut visited, mut line_ends) = (matcher.searcher(), Vec::new(), Vec::new());
+    searcher.for_each_match(text, |found| {
+        visited.push(span(found));
+        ControlFlow::Continue(())
+    });
+    assert_eq!(visited, matches);
+    if !matcher.spans_lines() {
+        searcher.select_lines(text, &mut line_ends);
+    }
+    let lines = line_ends.into_iter().map(|end| {
+        let mut patterns = Vec::new();
+        let line = crate::plan::searcher::line_ending_at(text, end, matcher.terminator());
+        searcher.matching_patterns(&text[line], &mut patterns);
+        (end, patterns)
+    });
+    Answers {
+        matches,
+        overlapping,
+        lines: lines.collect(),
+    }
+}

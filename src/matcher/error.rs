@@ -1,0 +1,133 @@
+//! Why a matcher could not be built, saved or loaded.
+
+use std::fmt;
+use std::io;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use crate::syntax::SyntaxError;
+
+/// Why a [`Matcher`](crate::matcher::Matcher) could not be built, saved or loaded.
+///
+/// It displays as the cause; for a bad pattern, two more lines show the pattern and mark the place.
+///
+/// ```
+/// let error = fyke::MatcherBuilder::new().build(["fine", "a(b"]).unwrap_err();
+/// assert_eq!(error.pattern(), Some(1));
+/// assert_eq!(error.to_string(), "unclosed group\n    a(b\n     ^");
+/// ```
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Error(Box<Cause>);
+
+#[derive(Debug, thiserror::Error)]
+enum Cause {
+    #[error("{message}\n{place}")]
+    Syntax {
+        pattern: usize,
+        message: String,
+        place: Place,
+    },
+    #[error("the patterns take more than 2 GiB")]
+    TooLarge,
+    #[error("{}: {error}", path.display())]
+    Io { path: PathBuf, error: io::Error },
+    #[error("{}: {problem}", path.display())]
+    BadFile { path: PathBuf, problem: String },
+}
+
+impl Error {
+    /// The index of the pattern at fault, if one is.
+    pub fn pattern(&self) -> Option<usize> {
+        match *self.0 {
+            Cause::Syntax { pattern, .. } => Some(pattern),
+            _ => None,
+        }
+    }
+
+    /// The system's error, if reading or writing a file failed.
+    pub fn io_error(&self) -> Option<&io::Error> {
+        match &*self.0 {
+            Cause::Io { error, .. } => Some(error),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn syntax(pattern: usize, text: &[u8], error: SyntaxError) -> Error {
+        let place = Place {
+            text: text.to_vec(),
+            span: error.span,
+        };
+        Error(Box::new(Cause::Syntax {
+            pattern,
+            message: error.message,
+            place,
+        }))
+    }
+
+    pub(crate) fn too_large() -> Error {
+        Error(Box::new(Cause::TooLarge))
+    }
+
+    pub(crate) fn io(path: &Path, error: io::Error) -> Error {
+        Error(Box::new(Cause::Io {
+            path: path.into(),
+            error,
+        }))
+    }
+
+    pub(crate) fn bad_file(path: &Path, problem: String) -> Error {
+        Error(Box::new(Cause::BadFile {
+            path: path.into(),
+            problem,
+        }))
+    }
+}
+
+#[derive(Debug)]
+struct Place {
+    text: Vec<u8>,
+    span: Range<usize>,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        /// A long pattern is cut to this many characters before, in and after the place.
+        const SHOWN: usize = 60;
+        let visible = |range: Range<usize>| -> Vec<char> {
+            let text = String::from_utf8_lossy(self.text.get(range).unwrap_or_default());
+            text.chars()
+                .map(|c| {
+                    if c.is_control() {
+                        char::from_u32(0x2400 + c as u32 % 32).unwrap_or(' ')
+                    } else {
+                        c
+                    }
+                })
+                .collect()
+        };
+        let before = visible(0..self.span.start);
+        let from = visible(self.span.start..self.text.len());
+        let marked = visible(self.span.clone()).len().clamp(1, SHOWN);
+
+        let skipped = before.len().saturating_sub(SHOWN);
+        let before: String = "…"
+            .chars()
+            .take(skipped)
+            .chain(before[skipped..].iter().copied())
+            .collect();
+        let cut = from.len().saturating_sub(marked + SHOWN);
+        let from: String = from[..from.len() - cut]
+            .iter()
+            .copied()
+            .chain("…".chars().take(cut))
+            .collect();
+        let indent = before.chars().count();
+        write!(
+            out,
+            "    {before}{from}\n    {:indent$}{}",
+            "",
+            "^".repeat(marked)
+        )
+    }
+}

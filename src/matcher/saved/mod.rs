@@ -1,0 +1,190 @@
+//! Saved matchers. `docs/saved-matchers.md` gives the format.
+//!
+//! A file holds the patterns and options, which every later release can read, and then what they
+//! were compiled to, which any other build skips and compiles again.
+
+mod compiled;
+#[cfg(test)]
+mod tests;
+mod wire;
+
+use std::fs::{self, File};
+use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use self::wire::{Reader, Writer, damaged};
+use crate::engine::source::Source;
+use crate::engine::strings::Strings;
+use crate::engine::tuning::Tuning;
+use crate::matcher::api::Matcher;
+use crate::matcher::error::Error;
+use crate::syntax::{Options, Syntax};
+
+/// The line ends and the high byte show up a transfer that treated the file as text.
+const MAGIC: [u8; 8] = *b"\x89FYKE\r\n\n";
+const VERSION: u32 = 1;
+const SYNTAXES: [Syntax; 4] = [
+    Syntax::Regex,
+    Syntax::Keywords,
+    Syntax::PosixBasic,
+    Syntax::PosixExtended,
+];
+
+/// The options that are saved, from the lowest bit up.
+fn switches(options: &mut Options) -> [&mut bool; 8] {
+    let Options {
+        ignore_case,
+        whole_word,
+        whole_line,
+        unicode,
+        longest,
+        crlf,
+        null_data,
+        span_lines,
+        ..
+    } = options;
+    [
+        ignore_case,
+        whole_word,
+        whole_line,
+        unicode,
+        longest,
+        crlf,
+        null_data,
+        span_lines,
+    ]
+}
+
+pub fn save(matcher: &Matcher, path: &Path) -> Result<(), Error> {
+    replace_file(path, |file| write(matcher, BufWriter::new(file)))
+        .map_err(|error| Error::io(path, error))
+}
+
+/// Fills a new file beside `path` and renames it, so that readers see the old file or the new.
+fn replace_file(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
+    static DRAFTS: AtomicU64 = AtomicU64::new(0);
+    let existing = fs::metadata(path).ok();
+    // A pipe or device is written to, and a link's target is replaced rather than the link.
+    if existing
+        .as_ref()
+        .is_some_and(|existing| !existing.is_file())
+    {
+        return fill(&File::create(path)?);
+    }
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    let (draft, file) = loop {
+        let number = DRAFTS.fetch_add(1, Ordering::Relaxed);
+        let draft = path.with_file_name(format!(".fyke-{}-{number}.tmp", std::process::id()));
+        match File::create_new(&draft) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+            file => break (draft, file?),
+        }
+    };
+    let replace = || {
+        existing.map_or(Ok(()), |existing| {
+            file.set_permissions(existing.permissions())
+        })?;
+        fill(&file)?;
+        file.sync_all()?;
+        fs::rename(&draft, &path)
+    };
+    replace().inspect_err(|_| drop(fs::remove_file(&draft)))
+}
+
+fn write(matcher: &Matcher, out: impl Write) -> io::Result<()> {
+    let source = &matcher.0.source;
+    let mut out = Writer::new(out);
+    out.raw(&MAGIC)?;
+    out.number(VERSION)?;
+    out.count(
+        SYNTAXES
+            .iter()
+            .take_while(|&&syntax| syntax != source.options.syntax)
+            .count(),
+    )?;
+    out.number(
+        switches(&mut source.options.clone())
+            .iter()
+            .rfold(0, |bits, on| bits << 1 | u32::from(**on)),
+    )?;
+    for strings in [&source.patterns, &source.names] {
+        out.numbers(strings.ends())?;
+        out.bytes(strings.bytes())?;
+    }
+    out.bytes(compiled::build_tag().as_bytes())?;
+    compiled::write(&mut out, source, &matcher.0.division)?;
+    out.finish()?.flush()
+}
+
+pub fn load(path: &Path) -> Result<Matcher, Error> {
+    let file = File::open(path).map_err(|error| Error::io(path, error))?;
+    let len = file
+        .metadata()
+        .map_or(0, |metadata| metadata.len() as usize);
+    read(BufReader::new(file), len, path)
+}
+
+pub fn read(input: impl Read, len: usize, path: &Path) -> Result<Matcher, Error> {
+    let refuse = |problem: String| Error::bad_file(path, problem);
+    let failed = |error: io::Error| match error.kind() {
+        io::ErrorKind::UnexpectedEof => {
+            refuse("the saved matcher is damaged: it ends too soon".into())
+        }
+        io::ErrorKind::InvalidData => refuse(format!("the saved matcher is damaged: {error}")),
+        _ => Error::io(path, error),
+    };
+    let mut input = Reader::new(input, len);
+    let mut magic = [0; 8];
+    match input.raw(&mut magic) {
+        Ok(()) if magic == MAGIC => {}
+        Err(error) if error.kind() != io::ErrorKind::UnexpectedEof => return Err(failed(error)),
+        _ => return Err(refuse("not a saved matcher".into())),
+    }
+    let version = input.number().map_err(failed)?;
+    if version != VERSION {
+        // Every version ends in the same checksum, which tells a later format from a flipped bit.
+        input.finish().map_err(failed)?;
+        return Err(refuse(format!(
+            "the matcher was saved in format version {version}, and this release reads up to version {VERSION}"
+        )));
+    }
+    let source = read_source(&mut input).map_err(failed)?;
+    let same_build = input.bytes().map_err(failed)? == compiled::build_tag().as_bytes();
+    let division = same_build
+        .then(|| compiled::read(&mut input, &source))
+        .transpose()
+        .map_err(failed)?;
+    input.finish().map_err(failed)?;
+    match division {
+        Some(division) => Ok(Matcher::from_parts(source, division)),
+        None => Matcher::compile(source)
+            .map_err(|error| refuse(format!("a saved pattern is not valid: {error}"))),
+    }
+}
+
+fn read_source(input: &mut Reader<impl Read>) -> io::Result<Source> {
+    let syntax = SYNTAXES.get(input.number()? as usize).copied();
+    let bits = u8::try_from(input.number()?).ok();
+    let (syntax, bits) = syntax
+        .zip(bits)
+        .ok_or_else(|| damaged("its options are not valid"))?;
+    let mut options = Options {
+        syntax,
+        ..Options::default()
+    };
+    for (bit, on) in switches(&mut options).into_iter().enumerate() {
+        *on = bits >> bit & 1 != 0;
+    }
+    let mut strings = || {
+        let ends = input.numbers()?;
+        Strings::from_parts(input.bytes()?, ends)
+            .ok_or_else(|| damaged("its list of patterns is not valid"))
+    };
+    Ok(Source::new(
+        strings()?,
+        strings()?,
+        options,
+        Tuning::for_input(None),
+    ))
+}

@@ -1,0 +1,18 @@
+//! Every engine against a naive matcher and against the regex crate.
+
+mod examples;
+mod exhaustive;
+mod generate;
+mod naive;
+mod properties;
+
+pub use self::exhaustive::strings;
+pub use self::generate::{config, regex as wide_regex};
+
+use crate::matcher::checks::{Answers, Span, answers, compile, engines};
+
+/// Runs `check`, and says what it was about if it panics.
+fn about<T>(subject: impl Fn() -> String, check: impl FnOnce() -> T) -> T {
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(check));
+    outcome.unwrap_or_else(|_| panic!("{}", subject()))
+}
