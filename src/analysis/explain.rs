@@ -5,14 +5,15 @@ use crate::automata::cells::Cells;
 use crate::automata::decoder::byte_classes;
 use crate::automata::subset::Goal;
 use crate::automata::table::{Backing, Table};
-use crate::engine::filter::{Factor, Filter, Finder, Frequencies, PROPOSAL_COST};
+use crate::engine::cost;
+use crate::engine::filter::{Factor, Filter, Finder, Frequencies};
 use crate::engine::keywords::KeywordSet;
-use crate::engine::source::Source;
+use crate::engine::patterns::PatternSet;
 use crate::engine::table::group::{Group, Program};
 use crate::matcher::Matcher;
 use crate::plan::division::explodes;
 use crate::syntax::print::{class_text, quoted};
-use crate::syntax::{ByteSet, Class, Kind, raw_byte};
+use crate::syntax::{ByteSet, CharKind, Class, raw_byte};
 
 /// Stands in for the input, which a search samples to choose its filter.
 const PROSE: &str = "The river was low in October 1984, and by 6:30 we had set the first of 12 nets below the \
@@ -120,7 +121,7 @@ impl Explanation {
         });
     }
 
-    fn add_group(&mut self, group: &Group, source: &Source) {
+    fn add_group(&mut self, group: &Group, source: &PatternSet) {
         let program = group.program(
             source,
             if source.options.span_lines {
@@ -186,7 +187,11 @@ impl Explanation {
         });
     }
 
-    fn describe_filter(&mut self, program: &Program, source: &Source) -> (&'static str, String) {
+    fn describe_filter(
+        &mut self,
+        program: &Program,
+        source: &PatternSet,
+    ) -> (&'static str, String) {
         if !Filter::is_possible(program.nfa.alphabet(), source.options.span_lines) {
             return (
                 "none",
@@ -196,7 +201,7 @@ impl Explanation {
         }
         let mut frequencies = Frequencies::default();
         (0..50).for_each(|_| frequencies.sample(PROSE.as_bytes()));
-        let is_rare = |factor: &Factor| factor.rate * (PROPOSAL_COST as f64) < 1.0;
+        let is_rare = |factor: &Factor| factor.rate * (cost::PROPOSAL as f64) < 1.0;
         let factor = Factor::of_any(program.trees.iter().map(|(_, tree)| tree), &frequencies);
         let had_factor = factor.is_some();
         let Some(finder) = factor
@@ -244,7 +249,7 @@ impl Explanation {
 }
 
 /// The table with all rows filled in, if it is of a minimal DFA and fits its cache.
-fn whole_table(program: &Program, source: &Source) -> Option<Table> {
+fn whole_table(program: &Program, source: &PatternSet) -> Option<Table> {
     let backing = Backing::Minimal(program.complete.as_ref()?.minimal.clone());
     let mut table = Table::new(
         backing,
@@ -252,7 +257,7 @@ fn whole_table(program: &Program, source: &Source) -> Option<Table> {
         program.goal,
         source.tuning.cache_bytes,
     );
-    let mut unvisited = vec![table.start(Kind::Edge)];
+    let mut unvisited = vec![table.start(CharKind::Edge)];
     while let Some(row) = unvisited.pop() {
         for byte in 0..=u8::MAX {
             let known = table.len();

@@ -10,7 +10,7 @@ use crate::analysis::algebra::{Pair, Subject, Undecided};
 use crate::automata::lazy::{Budget, LazyDfa};
 use crate::automata::nfa::{Direction, Nfa};
 use crate::automata::subset::Goal;
-use crate::engine::source::Source;
+use crate::engine::patterns::PatternSet;
 use crate::engine::strings::StringsBuilder;
 use crate::matcher::{Error, Matcher, Searcher};
 use crate::plan::division::explodes;
@@ -96,7 +96,7 @@ pub fn lint(matcher: &Matcher) -> Result<Vec<Finding>, Error> {
             Err(why) => report(Problem::Undecided(None, why), None),
         }
     }
-    let together = Matcher::compile(Source::new(
+    let together = Matcher::compile(PatternSet::new(
         texts.finish(),
         Default::default(),
         options,

@@ -18,7 +18,7 @@ use crate::automata::dfa::Dfa;
 use crate::automata::lazy::Budget;
 use crate::automata::nfa::{Direction, Nfa, PatternId};
 use crate::automata::subset::Goal;
-use crate::engine::source::Source;
+use crate::engine::patterns::PatternSet;
 use crate::engine::table::group::{Complete, Trees};
 use crate::matcher::api::Matcher;
 use crate::syntax::{Options, Parsed, Reading};
@@ -32,7 +32,7 @@ const BUDGET: Budget = Budget {
 const MOST_PATTERN_BYTES: usize = 1 << 20;
 
 /// A pattern as the online detector reads it, free to match line breaks.
-fn parse_across_lines(source: &Source, pattern: usize) -> Result<Parsed, Undecided> {
+fn parse_across_lines(source: &PatternSet, pattern: usize) -> Result<Parsed, Undecided> {
     let options = Options {
         span_lines: true,
         ..source.options.clone()

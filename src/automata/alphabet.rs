@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use crate::syntax::utf8::{self, Decoded};
-use crate::syntax::{Class, FIRST_RAW, Kind, Look, Reading, UNIT_LIMIT, Unit, raw_byte};
+use crate::syntax::{CharKind, Class, FIRST_RAW, Look, Reading, UNIT_LIMIT, Unit, raw_byte};
 
 pub type Symbol = u32;
 
@@ -29,17 +29,17 @@ pub enum Encoding {
 /// A symbol's kind as the position before it sees it, and as the position after it does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Sides {
-    pub front: Kind,
-    pub back: Kind,
+    pub front: CharKind,
+    pub back: CharKind,
 }
 
 /// The places that a byte can have in a character, in [`Encoding::BytesInContext`].
-const CONTEXTS: [(Kind, Kind); 5] = [
-    (Kind::Invalid, Kind::Invalid),
-    (Kind::Other, Kind::Invalid),
-    (Kind::UnicodeWord, Kind::Invalid),
-    (Kind::Invalid, Kind::Other),
-    (Kind::Invalid, Kind::UnicodeWord),
+const CONTEXTS: [(CharKind, CharKind); 5] = [
+    (CharKind::Invalid, CharKind::Invalid),
+    (CharKind::Other, CharKind::Invalid),
+    (CharKind::UnicodeWord, CharKind::Invalid),
+    (CharKind::Invalid, CharKind::Other),
+    (CharKind::Invalid, CharKind::UnicodeWord),
 ];
 
 /// Code points below this are looked up in a table: all that UTF-8 spells in two bytes.
@@ -62,7 +62,7 @@ pub struct Alphabet {
     /// With [`Encoding::BytesInContext`], the symbols for each context and byte beyond ASCII.
     in_context: Vec<Symbol>,
     /// Each kind's stand-in: kinds that no assertion tells apart share one.
-    merged_kinds: [Kind; Kind::COUNT],
+    merged_kinds: [CharKind; CharKind::COUNT],
 }
 
 const UNDECIDED: Symbol = Symbol::MAX;
@@ -80,12 +80,12 @@ pub struct Distinctions<'a> {
 impl Alphabet {
     pub fn new(needs: &Distinctions) -> Alphabet {
         let apart = |one, other| needs.looks.iter().any(|look| look.tells_apart(one, other));
-        let merged_kinds = Kind::ALL.map(|kind| {
-            let mut stand_ins = [Kind::Other].into_iter().chain(Kind::ALL);
+        let merged_kinds = CharKind::ALL.map(|kind| {
+            let mut stand_ins = [CharKind::Other].into_iter().chain(CharKind::ALL);
             stand_ins.find(|&other| !apart(kind, other)).unwrap_or(kind)
         });
-        let unicode_looks =
-            apart(Kind::UnicodeWord, Kind::Other) || apart(Kind::Invalid, Kind::Other);
+        let unicode_looks = apart(CharKind::UnicodeWord, CharKind::Other)
+            || apart(CharKind::Invalid, CharKind::Other);
         let needs_chars = needs.nullable || !needs.classes.iter().all(Class::is_ascii);
         let encoding = match needs.reading.bytes {
             true if unicode_looks => Encoding::BytesInContext,
@@ -94,10 +94,10 @@ impl Alphabet {
         };
 
         let mut extra = vec![Class::unit(needs.terminator.into())];
-        if apart(Kind::CarriageReturn, Kind::Other) {
+        if apart(CharKind::CarriageReturn, CharKind::Other) {
             extra.push(Class::unit('\r'.into()));
         }
-        if apart(Kind::AsciiWord, Kind::Other) {
+        if apart(CharKind::AsciiWord, CharKind::Other) {
             extra.push(Class::from_ranges(vec![
                 (0x30, 0x39),
                 (0x41, 0x5A),
@@ -112,8 +112,9 @@ impl Alphabet {
         let (run_starts, run_symbols, examples) = partition(needs.classes.iter().chain(&extra));
 
         let sides = examples.iter().map(|&unit| {
-            let kind =
-                char::from_u32(unit).map_or(Kind::Invalid, |c| Kind::of_char(c, needs.terminator));
+            let kind = char::from_u32(unit).map_or(CharKind::Invalid, |c| {
+                CharKind::of_char(c, needs.terminator)
+            });
             Sides {
                 front: merged_kinds[kind as usize],
                 back: merged_kinds[kind as usize],
@@ -141,7 +142,7 @@ impl Alphabet {
                 alphabet.by_byte[usize::from(byte)] = alphabet.symbol_of(raw_byte(byte));
             }
         }
-        let edge = alphabet.merged(Kind::Edge);
+        let edge = alphabet.merged(CharKind::Edge);
         alphabet.sides.push(Sides {
             front: edge,
             back: edge,
@@ -206,7 +207,7 @@ impl Alphabet {
         self.sides[symbol as usize]
     }
 
-    pub fn merged(&self, kind: Kind) -> Kind {
+    pub fn merged(&self, kind: CharKind) -> CharKind {
         self.merged_kinds[kind as usize]
     }
 
@@ -304,7 +305,7 @@ impl Alphabet {
             return self.symbol_of(raw_byte(byte));
         }
         let context = utf8::char_around(text, at).map_or(0, |(start, character)| {
-            let word = usize::from(Kind::of_char(character, self.terminator).is_word(true));
+            let word = usize::from(CharKind::of_char(character, self.terminator).is_word(true));
             match at - start {
                 0 => 1 + word,
                 offset if offset + 1 == character.len_utf8() => 3 + word,

@@ -27,7 +27,7 @@ impl std::ops::Deref for Symbols {
 
 /// Equal for pending bytes after which every byte gives the same symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Outlook {
+pub enum PendingClass {
     Exactly(Pending),
     /// Every way to complete the character gives this symbol.
     Settled {
@@ -87,11 +87,12 @@ impl Pending {
         symbols
     }
 
-    pub fn outlook(&self, alphabet: &Alphabet) -> Outlook {
-        self.settled(alphabet).unwrap_or(Outlook::Exactly(*self))
+    pub fn class(&self, alphabet: &Alphabet) -> PendingClass {
+        self.settled(alphabet)
+            .unwrap_or(PendingClass::Exactly(*self))
     }
 
-    fn settled(&self, alphabet: &Alphabet) -> Option<Outlook> {
+    fn settled(&self, alphabet: &Alphabet) -> Option<PendingClass> {
         let (need, low, high) = utf8::lead_shape(self.bytes[0])?;
         let next = if self.len == 1 {
             (low, high)
@@ -108,7 +109,7 @@ impl Pending {
             }
         };
         let symbol = alphabet.symbol_of_all(completed(next.0, 0x80)?, completed(next.1, 0xBF)?)?;
-        let settled = Outlook::Settled {
+        let settled = PendingClass::Settled {
             symbol,
             have: self.len,
             need: need as u8,

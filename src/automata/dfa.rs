@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::alphabet::Symbol;
 use super::nfa::PatternId;
-use crate::syntax::Kind;
+use crate::syntax::CharKind;
 
 pub type StateId = u32;
 
@@ -30,7 +30,7 @@ pub struct Dfa {
     labels: Vec<Arc<Label>>,
     known_labels: FxHashMap<Arc<Label>, u32>,
     /// The first state, by the kind of symbol before it.
-    pub starts: [StateId; Kind::COUNT],
+    pub starts: [StateId; CharKind::COUNT],
 }
 
 impl Dfa {
@@ -41,7 +41,7 @@ impl Dfa {
             label_ids: Vec::new(),
             labels: Vec::new(),
             known_labels: FxHashMap::default(),
-            starts: [UNKNOWN; Kind::COUNT],
+            starts: [UNKNOWN; CharKind::COUNT],
         }
     }
 

@@ -8,7 +8,7 @@ use super::alphabet::Symbol;
 use super::dfa::{Dfa, Label, StateId, UNKNOWN};
 use super::nfa::{Nfa, PatternId};
 use super::subset::{Goal, Stepper, Subset, Verdict};
-use crate::syntax::Kind;
+use crate::syntax::CharKind;
 
 /// What a construction may spend before it is abandoned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,7 @@ pub struct LazyDfa {
     stepper: Stepper,
     subsets: Vec<Arc<Subset>>,
     ids: FxHashMap<Arc<Subset>, StateId>,
-    glances: Vec<Glance>,
+    infos: Vec<StateInfo>,
     scratch: Subset,
     /// The state that `next_in_passing` reuses.
     passing: Option<StateId>,
@@ -36,15 +36,15 @@ pub struct LazyDfa {
 
 /// What a search loop asks of a state at every step.
 #[derive(Clone, Copy)]
-pub struct Glance {
+pub struct StateInfo {
     /// The lowest pattern that ended before the last symbol.
     pub matched: Option<PatternId>,
     pub idle: bool,
 }
 
-impl Glance {
-    fn of(subset: &Subset) -> Glance {
-        Glance {
+impl StateInfo {
+    fn of(subset: &Subset) -> StateInfo {
+        StateInfo {
             matched: subset.late.first().copied(),
             idle: subset.is_idle(),
         }
@@ -58,8 +58,8 @@ impl LazyDfa {
             stepper: Stepper::new(nfa, goal),
             subsets: Vec::new(),
             ids: FxHashMap::default(),
-            glances: Vec::new(),
-            scratch: Subset::idle(Kind::Other),
+            infos: Vec::new(),
+            scratch: Subset::idle(CharKind::Other),
             passing: None,
             bytes: 0,
         }
@@ -67,7 +67,7 @@ impl LazyDfa {
 
     /// Builds every state, or gives up.
     pub fn complete(mut self, budget: Budget) -> Option<Dfa> {
-        for kind in Kind::ALL {
+        for kind in CharKind::ALL {
             self.start(kind);
         }
         let mut state = 0;
@@ -109,13 +109,13 @@ impl LazyDfa {
         self.dfa = Dfa::new(self.dfa.symbols());
         self.subsets.clear();
         self.ids.clear();
-        self.glances.clear();
+        self.infos.clear();
         self.passing = None;
         self.bytes = 0;
     }
 
     #[inline]
-    pub fn start(&mut self, behind: Kind) -> StateId {
+    pub fn start(&mut self, behind: CharKind) -> StateId {
         if self.dfa.starts[behind as usize] == UNKNOWN {
             self.dfa.starts[behind as usize] = self.state_for(&self.stepper.start(behind));
         }
@@ -147,16 +147,16 @@ impl LazyDfa {
     }
 
     /// A step that is not remembered, to a state that the next such step overwrites. Of that state, only
-    /// its glance and its subset may be asked. Not for [`Goal::Ends`] or [`Goal::Lines`].
+    /// its info and its subset may be asked. Not for [`Goal::Ends`] or [`Goal::Lines`].
     pub fn next_in_passing(&mut self, state: StateId, symbol: Symbol) -> StateId {
         self.stepper
             .step(&self.subsets[state as usize], 0, symbol, &mut self.scratch);
         let passing = *self.passing.get_or_insert_with(|| {
-            self.subsets.push(Arc::new(Subset::idle(Kind::Other)));
-            self.glances.push(Glance::of(&self.scratch));
+            self.subsets.push(Arc::new(Subset::idle(CharKind::Other)));
+            self.infos.push(StateInfo::of(&self.scratch));
             self.dfa.add_state(&Label::default())
         });
-        self.glances[passing as usize] = Glance::of(&self.scratch);
+        self.infos[passing as usize] = StateInfo::of(&self.scratch);
         std::mem::swap(
             Arc::make_mut(&mut self.subsets[passing as usize]),
             &mut self.scratch,
@@ -165,8 +165,8 @@ impl LazyDfa {
     }
 
     #[inline]
-    pub fn glance(&self, state: StateId) -> Glance {
-        self.glances[state as usize]
+    pub fn info(&self, state: StateId) -> StateInfo {
+        self.infos[state as usize]
     }
 
     #[cold]
@@ -178,7 +178,7 @@ impl LazyDfa {
 
     #[cold]
     fn work_out(&mut self, state: StateId, symbol: Symbol) -> StateId {
-        let mut to = std::mem::replace(&mut self.scratch, Subset::idle(Kind::Other));
+        let mut to = std::mem::replace(&mut self.scratch, Subset::idle(CharKind::Other));
         let reported = self.dfa.label(state).certain.len();
         self.stepper
             .step(&self.subsets[state as usize], reported, symbol, &mut to);
@@ -203,7 +203,7 @@ impl LazyDfa {
             {
                 return self.state_for(&Subset {
                     line_matched: true,
-                    ..Subset::idle(Kind::Other)
+                    ..Subset::idle(CharKind::Other)
                 });
             }
             _ => Verdict::default(),
@@ -218,7 +218,7 @@ impl LazyDfa {
             line_matched: subset.line_matched,
         };
         let state = self.dfa.add_state(&label);
-        self.glances.push(Glance::of(subset));
+        self.infos.push(StateInfo::of(subset));
         let subset = Arc::new(subset.clone());
         self.ids.insert(subset.clone(), state);
         self.subsets.push(subset);

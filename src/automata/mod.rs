@@ -13,4 +13,4 @@ pub mod table;
 mod tests;
 pub mod trie;
 
-pub use crate::syntax::{ByteSet, Kind};
+pub use crate::syntax::{ByteSet, CharKind};

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alphabet::{Alphabet, Distinctions, Symbol};
-use crate::syntax::{Class, Kind, Look, Reading, Repeat, Tree};
+use crate::syntax::{CharKind, Class, Look, Reading, Repeat, Tree};
 
 pub type NfaId = u32;
 pub type PatternId = u32;
@@ -142,7 +142,7 @@ impl Nfa {
 
     /// A symbol's kind just before the automaton reads it, and just after.
     #[inline]
-    pub fn kinds(&self, symbol: Symbol) -> (Kind, Kind) {
+    pub fn kinds(&self, symbol: Symbol) -> (CharKind, CharKind) {
         let sides = self.alphabet.sides(symbol);
         match self.direction {
             Direction::Forward => (sides.front, sides.back),
@@ -151,8 +151,8 @@ impl Nfa {
     }
 
     /// Every kind that the next symbol can have.
-    pub fn upcoming_kinds(&self) -> Vec<Kind> {
-        let mut kinds: Vec<Kind> = (0..=self.alphabet.end())
+    pub fn upcoming_kinds(&self) -> Vec<CharKind> {
+        let mut kinds: Vec<CharKind> = (0..=self.alphabet.end())
             .map(|symbol| self.kinds(symbol).0)
             .collect();
         kinds.sort();

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::alphabet::Symbol;
 use super::nfa::{Nfa, NfaId, PatternId, State};
-use crate::syntax::Kind;
+use crate::syntax::CharKind;
 
 /// The question that an automaton answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +47,7 @@ impl Goal {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Subset {
     /// The kind of the last symbol.
-    pub behind: Kind,
+    pub behind: CharKind,
     /// With [`Goal::Lines`]: this line has matched, and only its end is awaited.
     pub line_matched: bool,
     /// Matches that ended before the last symbol and were not reported until it came.
@@ -57,7 +57,7 @@ pub struct Subset {
 }
 
 impl Subset {
-    pub fn idle(behind: Kind) -> Subset {
+    pub fn idle(behind: CharKind) -> Subset {
         Subset {
             behind,
             line_matched: false,
@@ -124,7 +124,7 @@ impl Explorer {
     pub fn close(
         &mut self,
         from: &[NfaId],
-        (behind, ahead): (Kind, Kind),
+        (behind, ahead): (CharKind, CharKind),
         first_only: bool,
         into: &mut Closure,
     ) {
@@ -173,11 +173,11 @@ pub struct Stepper {
     goal: Goal,
     explorer: Explorer,
     closure: Closure,
-    upcoming_kinds: Vec<Kind>,
+    upcoming_kinds: Vec<CharKind>,
     line_break: Symbol,
     /// What starts afresh at every position is the same each time, and large for many patterns.
     fresh_closures: Vec<Option<Closure>>,
-    fresh_threads: FxHashMap<(Kind, Symbol), Vec<NfaId>>,
+    fresh_threads: FxHashMap<(CharKind, Symbol), Vec<NfaId>>,
 }
 
 impl Stepper {
@@ -187,7 +187,7 @@ impl Stepper {
             closure: Closure::default(),
             upcoming_kinds: nfa.upcoming_kinds(),
             line_break: nfa.alphabet().line_break(),
-            fresh_closures: vec![None; Kind::COUNT * Kind::COUNT],
+            fresh_closures: vec![None; CharKind::COUNT * CharKind::COUNT],
             fresh_threads: FxHashMap::default(),
             nfa,
             goal,
@@ -207,7 +207,7 @@ impl Stepper {
     }
 
     /// The state before any symbol, after one of kind `behind`.
-    pub fn start(&self, behind: Kind) -> Subset {
+    pub fn start(&self, behind: CharKind) -> Subset {
         let mut start = Subset::idle(self.nfa.alphabet().merged(behind));
         if self.goal.is_anchored() {
             start
@@ -218,9 +218,9 @@ impl Stepper {
     }
 
     /// Leaves the closure of `from` in `self.closure`, with the accepts of fresh starts among its own.
-    fn close(&mut self, from: &Subset, ahead: Kind) -> usize {
+    fn close(&mut self, from: &Subset, ahead: CharKind) -> usize {
         let context = (from.behind, ahead);
-        let slot = from.behind as usize * Kind::COUNT + ahead as usize;
+        let slot = from.behind as usize * CharKind::COUNT + ahead as usize;
         self.explorer.close(
             &from.threads,
             context,
@@ -284,7 +284,7 @@ impl Stepper {
                 if symbol == self.line_break || symbol == self.nfa.alphabet().end() {
                     to.late.push(0);
                 } else {
-                    (to.behind, to.line_matched) = (Kind::Other, true);
+                    (to.behind, to.line_matched) = (CharKind::Other, true);
                 }
                 return;
             }
@@ -312,7 +312,7 @@ impl Stepper {
             to.threads.dedup();
         }
         if self.goal.is_anchored() && to.threads.is_empty() {
-            to.behind = Kind::Other;
+            to.behind = CharKind::Other;
         }
     }
 }

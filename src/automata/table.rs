@@ -11,12 +11,12 @@ use rustc_hash::FxHashMap;
 
 use super::alphabet::{Alphabet, Symbol};
 use super::cells::{Cells, Row, unfilled_row};
-use super::decoder::{Outlook, Pending, byte_classes};
+use super::decoder::{Pending, PendingClass, byte_classes};
 use super::dfa::{Dfa, Label, StateId};
 use super::lazy::LazyDfa;
 use super::nfa::PatternId;
 use super::subset::{Goal, Subset};
-use crate::syntax::Kind;
+use crate::syntax::CharKind;
 
 /// The end of a match, or with [`Goal::Lines`] the terminator of a matching line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,7 +31,7 @@ pub struct Full;
 
 /// A state that means the same in every thread's table, and after a table is cleared.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Bookmark {
+pub struct WalkState {
     pub state: PortableState,
     pub pending: Pending,
 }
@@ -76,7 +76,7 @@ impl Backing {
     fn is_idle(&self, state: StateId) -> bool {
         match self {
             Backing::Minimal(dfa) => dfa.starts.contains(&state),
-            Backing::Lazy(lazy) => lazy.glance(state).idle,
+            Backing::Lazy(lazy) => lazy.info(state).idle,
         }
     }
 }
@@ -94,14 +94,14 @@ pub struct Table {
     alphabet: Arc<Alphabet>,
     goal: Goal,
     meanings: Vec<(StateId, Pending)>,
-    rows: FxHashMap<(StateId, Outlook, u32), Row>,
+    rows: FxHashMap<(StateId, PendingClass, u32), Row>,
     reports: Vec<Reports>,
     report_ids: FxHashMap<Reports, u32>,
     /// While `once` is set, the reports that have been made; each is then made only the first time.
     once: bool,
     made: Vec<u32>,
     is_made: Vec<bool>,
-    starts: [Row; Kind::COUNT],
+    starts: [Row; CharKind::COUNT],
     limit: usize,
 }
 
@@ -121,7 +121,7 @@ impl Table {
             once: false,
             made: Vec::new(),
             is_made: Vec::new(),
-            starts: [NO_ROW; Kind::COUNT],
+            starts: [NO_ROW; CharKind::COUNT],
             limit,
         }
     }
@@ -156,7 +156,7 @@ impl Table {
         self.reports.truncate(1);
         self.report_ids.clear();
         self.report_once(self.once);
-        self.starts = [NO_ROW; Kind::COUNT];
+        self.starts = [NO_ROW; CharKind::COUNT];
         if let Backing::Lazy(lazy) = &mut self.backing {
             lazy.clear();
         }
@@ -164,7 +164,7 @@ impl Table {
 
     /// The row before any byte, after a symbol of kind `behind`. It reports the empty matches there.
     #[inline]
-    pub fn start(&mut self, behind: Kind) -> Row {
+    pub fn start(&mut self, behind: CharKind) -> Row {
         match self.starts[behind as usize] {
             NO_ROW => self.add_start(behind),
             row => row,
@@ -172,7 +172,7 @@ impl Table {
     }
 
     #[cold]
-    fn add_start(&mut self, behind: Kind) -> Row {
+    fn add_start(&mut self, behind: CharKind) -> Row {
         let state = match &mut self.backing {
             Backing::Minimal(dfa) => dfa.starts[behind as usize],
             Backing::Lazy(lazy) => lazy.start(behind),
@@ -245,7 +245,7 @@ impl Table {
         };
         *self
             .rows
-            .entry((state, pending.outlook(&self.alphabet), report_id))
+            .entry((state, pending.class(&self.alphabet), report_id))
             .or_insert_with(|| {
                 let status = match self.backing.dfa().label(state).line_matched {
                     true => Status::LineMatched,
@@ -329,22 +329,22 @@ impl Table {
             .label(self.meanings[self.cells.number(row)].0)
     }
 
-    pub fn bookmark(&self, row: Row) -> Bookmark {
+    pub fn walk_state(&self, row: Row) -> WalkState {
         let (state, pending) = self.meanings[self.cells.number(row)];
         let state = match &self.backing {
             Backing::Minimal(_) => PortableState::Minimal(state),
             Backing::Lazy(lazy) => PortableState::Subset(lazy.subset(state).clone()),
         };
-        Bookmark { state, pending }
+        WalkState { state, pending }
     }
 
-    /// The row for a bookmark from a table of the same automaton.
-    pub fn row_at(&mut self, bookmark: &Bookmark) -> Row {
-        let state = match (&mut self.backing, &bookmark.state) {
+    /// The row for a state from a table of the same automaton.
+    pub fn row_at(&mut self, walk_state: &WalkState) -> Row {
+        let state = match (&mut self.backing, &walk_state.state) {
             (Backing::Minimal(_), PortableState::Minimal(state)) => *state,
             (Backing::Lazy(lazy), PortableState::Subset(subset)) => lazy.state_for(subset),
             _ => unreachable!("all tables of one automaton have the same backing"),
         };
-        self.row_for(state, bookmark.pending, Vec::new())
+        self.row_for(state, walk_state.pending, Vec::new())
     }
 }

@@ -1,10 +1,10 @@
 //! The ways to search, a folder for each.
 
+pub mod cost;
 pub mod filter;
 pub mod keywords;
+pub mod patterns;
 pub mod reach;
-pub mod source;
-pub mod spans;
 pub mod strings;
 pub mod table;
 pub mod tuning;

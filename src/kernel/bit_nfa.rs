@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
-use crate::automata::Kind;
+use crate::automata::CharKind;
 use crate::automata::alphabet::{Alphabet, Encoding};
 use crate::automata::nfa::{Nfa, NfaId, PatternId, State};
 use crate::automata::subset::{Closure, Explorer, Subset};
@@ -83,7 +83,7 @@ struct Words<const W: usize> {
     /// For each NFA state, a bit that leads to it.
     bit_into: Vec<u16>,
     by_symbol: Vec<Bits<W>>,
-    follows: [[Follow<W>; Kind::COUNT]; Kind::COUNT],
+    follows: [[Follow<W>; CharKind::COUNT]; CharKind::COUNT],
 }
 
 impl<const W: usize> Words<W> {
@@ -117,7 +117,7 @@ impl<const W: usize> Words<W> {
             }
         }
         let (kinds, mut explorer) = (nfa.upcoming_kinds(), Explorer::new(nfa.clone()));
-        let behind_kinds = Kind::ALL
+        let behind_kinds = CharKind::ALL
             .into_iter()
             .filter(|&kind| nfa.alphabet().merged(kind) == kind);
         for behind in behind_kinds {
@@ -133,7 +133,7 @@ impl<const W: usize> Words<W> {
         nfa: &Nfa,
         takes: &[NfaId],
         explorer: &mut Explorer,
-        context: (Kind, Kind),
+        context: (CharKind, CharKind),
     ) {
         let follow = &mut self.follows[context.0 as usize][context.1 as usize];
         let bit_of = |id: &NfaId| takes.partition_point(|take| take > id);

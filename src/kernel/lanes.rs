@@ -11,7 +11,7 @@
 use std::ops::Range;
 
 use super::prefetch;
-use crate::automata::Kind;
+use crate::automata::CharKind;
 use crate::automata::cells::{Cells, Row, is_special, unfilled_row};
 use crate::automata::table::{Full, Hit, Status, Table};
 
@@ -90,7 +90,7 @@ impl Walk<'_> {
         let guess = if self.lanes.guess_current {
             self.row
         } else {
-            self.table.start(Kind::Other)
+            self.table.start(CharKind::Other)
         };
         let mut rows = [guess; LANES];
         rows[0] = self.row;

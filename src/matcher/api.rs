@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use crate::engine::source::Source;
+use crate::engine::patterns::PatternSet;
 use crate::matcher::error::Error;
 use crate::matcher::iter::{Matches, OverlappingMatches};
 use crate::matcher::stream::Stream;
@@ -69,7 +69,7 @@ impl Match {
 pub struct Matcher(pub(crate) Arc<Compiled>);
 
 pub(crate) struct Compiled {
-    pub source: Source,
+    pub source: PatternSet,
     pub division: Division,
     /// The caches of searchers that have finished, warm for the next.
     #[allow(clippy::vec_box, reason = "they move in and out for every search")]
@@ -86,12 +86,12 @@ impl Matcher {
         MatcherBuilder::new().build([pattern])
     }
 
-    pub(crate) fn compile(source: Source) -> Result<Matcher, Error> {
+    pub(crate) fn compile(source: PatternSet) -> Result<Matcher, Error> {
         let division = Division::new(&source)?;
         Ok(Matcher::from_parts(source, division))
     }
 
-    pub(crate) fn from_parts(source: Source, division: Division) -> Matcher {
+    pub(crate) fn from_parts(source: PatternSet, division: Division) -> Matcher {
         Matcher(Arc::new(Compiled {
             source,
             division,
@@ -204,7 +204,7 @@ impl Matcher {
 
     /// The same patterns under other options.
     pub(crate) fn rebuilt(&self, change: impl FnOnce(&mut Options)) -> Result<Matcher, Error> {
-        let Source {
+        let PatternSet {
             patterns,
             names,
             mut options,
@@ -214,7 +214,7 @@ impl Matcher {
         if options == *self.options() {
             return Ok(self.clone());
         }
-        Matcher::compile(Source::new(patterns, names, options, tuning))
+        Matcher::compile(PatternSet::new(patterns, names, options, tuning))
     }
 
     pub(crate) fn has_non_ascii_pattern(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Options, and from them a matcher.
 
-use crate::engine::source::Source;
+use crate::engine::patterns::PatternSet;
 use crate::engine::strings::StringsBuilder;
 use crate::engine::tuning::Tuning;
 use crate::matcher::api::Matcher;
@@ -133,7 +133,7 @@ impl MatcherBuilder {
             }
         }
         let tuning = Tuning::for_input(self.options.expected_input);
-        Matcher::compile(Source::new(
+        Matcher::compile(PatternSet::new(
             texts.finish(),
             names.finish(),
             self.options.clone(),

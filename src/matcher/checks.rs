@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use crate::automata::lazy::Budget;
-use crate::engine::source::Source;
+use crate::engine::patterns::PatternSet;
 use crate::engine::strings::StringsBuilder;
 use crate::engine::tuning::Tuning;
 use crate::kernel::cpu::Simd;
@@ -84,7 +84,7 @@ pub fn compile(
         .iter()
         .enumerate()
         .for_each(|(index, pattern)| texts.set(index, pattern.as_ref()));
-    Matcher::compile(Source::new(
+    Matcher::compile(PatternSet::new(
         texts.finish(),
         Default::default(),
         options.clone(),

@@ -6,7 +6,7 @@
 use std::fmt;
 
 use crate::automata::subset::Goal;
-use crate::automata::table::{Bookmark, Hit};
+use crate::automata::table::{Hit, WalkState};
 use crate::engine::keywords::{Bounds, KeywordScan, KeywordSet};
 use crate::engine::table::walker::block_len;
 use crate::matcher::api::Matcher;
@@ -40,7 +40,7 @@ pub struct Stream {
     matcher: Matcher,
     offset: u64,
     /// One for each group, once anything has been fed.
-    bookmarks: Vec<Bookmark>,
+    states: Vec<WalkState>,
     /// The latest text, as far back as a keyword that is not yet reported can start.
     tail: Vec<u8>,
     held: Vec<Hit>,
@@ -52,7 +52,7 @@ impl Stream {
         Stream {
             matcher,
             offset,
-            bookmarks: Vec::new(),
+            states: Vec::new(),
             tail: Vec::new(),
             held: Vec::new(),
             last_byte: None,
@@ -103,8 +103,7 @@ impl Stream {
     pub(crate) fn agrees_with(&self, other: &Stream) -> bool {
         let state = |stream: &Stream| (stream.offset, stream.last_byte);
         state(self) == state(other)
-            && (&self.bookmarks, &self.tail, &self.held)
-                == (&other.bookmarks, &other.tail, &other.held)
+            && (&self.states, &self.tail, &self.held) == (&other.states, &other.tail, &other.held)
     }
 
     /// Returns the matches that can be reported now.
@@ -134,8 +133,8 @@ impl Stream {
             .enumerate()
         {
             let walker = engines.walker(group, compiled, Goal::Ends);
-            match self.bookmarks.get(index) {
-                Some(bookmark) => walker.resume(bookmark),
+            match self.states.get(index) {
+                Some(walk_state) => walker.resume(walk_state),
                 None => walker.start(self.offset, hits),
             }
             walker.feed(block, self.offset, false, hits);
@@ -143,8 +142,8 @@ impl Stream {
                 walker.finish(end, hits);
                 continue;
             }
-            let bookmark = walker.bookmark();
-            let decoded_to = end - bookmark.pending.len() as u64;
+            let walk_state = walker.walk_state();
+            let decoded_to = end - walk_state.pending.len() as u64;
             frontier = frontier.min(match walker.undecided() {
                 Some(pattern) => Hit {
                     end: decoded_to,
@@ -155,9 +154,9 @@ impl Stream {
                     pattern: 0,
                 },
             });
-            match self.bookmarks.get_mut(index) {
-                Some(slot) => *slot = bookmark,
-                None => self.bookmarks.push(bookmark),
+            match self.states.get_mut(index) {
+                Some(slot) => *slot = walk_state,
+                None => self.states.push(walk_state),
             }
         }
         if let Some(keywords) = &division.keywords {

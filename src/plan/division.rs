@@ -12,12 +12,12 @@ use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::{Direction, Nfa, PatternId};
 use crate::automata::subset::Goal;
 use crate::engine::keywords::{Bounds, Entry, Folding, KeywordSet};
+use crate::engine::patterns::PatternSet;
 use crate::engine::reach::Reach;
-use crate::engine::source::Source;
 use crate::engine::table::group::{Group, Trees};
 use crate::matcher::error::Error;
 use crate::plan::triggers::{self, Rule, letter_of};
-use crate::syntax::{Kind, Parsed, Reading, Tree, as_keyword};
+use crate::syntax::{CharKind, Parsed, Reading, Tree, as_keyword};
 
 pub struct Division {
     /// Its ids are patterns.
@@ -31,7 +31,7 @@ pub struct Division {
 }
 
 impl Division {
-    pub fn new(source: &Source) -> Result<Division, Error> {
+    pub fn new(source: &PatternSet) -> Result<Division, Error> {
         let (keywords, others) = split_off_keywords(source);
         let may_trigger =
             others.len() >= source.tuning.triggered_rules && !source.options.span_lines;
@@ -73,7 +73,7 @@ impl Division {
     }
 
     /// Every group that a stream runs. It keeps no lines to go back over, so nothing is triggered.
-    pub fn streaming(&self, source: &Source) -> impl Iterator<Item = &Group> {
+    pub fn streaming(&self, source: &PatternSet) -> impl Iterator<Item = &Group> {
         let regrouped = self.regrouped.get_or_init(|| {
             let triggered = &self.groups[self.scanning().len()..];
             let mut patterns: Vec<PatternId> = triggered
@@ -89,13 +89,13 @@ impl Division {
 }
 
 #[inline]
-fn keyword(source: &Source, pattern: usize) -> Option<Cow<'_, [u8]>> {
+fn keyword(source: &PatternSet, pattern: usize) -> Option<Cow<'_, [u8]>> {
     as_keyword(source.patterns.get(pattern), source.options.syntax)
         .filter(|keyword| !keyword.is_empty())
 }
 
 /// Returns the hashed keywords, if there are enough, and all other patterns.
-fn split_off_keywords(source: &Source) -> (Option<KeywordSet>, Vec<PatternId>) {
+fn split_off_keywords(source: &PatternSet) -> (Option<KeywordSet>, Vec<PatternId>) {
     /// Keywords this short sieve badly, and this few of them make a table that stays in cache.
     const SHORT: usize = 4;
     const SMALL_TRIE: usize = 16_000;
@@ -135,7 +135,7 @@ fn split_off_keywords(source: &Source) -> (Option<KeywordSet>, Vec<PatternId>) {
     (Some(set), others)
 }
 
-fn scanning_groups(patterns: Vec<(PatternId, Parsed)>, source: &Source) -> Vec<Group> {
+fn scanning_groups(patterns: Vec<(PatternId, Parsed)>, source: &PatternSet) -> Vec<Group> {
     let alone = patterns.len() == 1;
     let mut groups = Vec::new();
     let mut open: BTreeMap<Reading, (Trees, u64)> = BTreeMap::new();
@@ -198,13 +198,13 @@ pub fn explodes(tree: &Tree, reading: Reading, terminator: u8) -> bool {
     ));
     let symbols = u64::from(nfa.alphabet().end());
     let mut dfa = LazyDfa::new(nfa, Goal::AnyEnd);
-    let (mut state, mut seed) = (dfa.start(Kind::Edge), 1_u64);
+    let (mut state, mut seed) = (dfa.start(CharKind::Edge), 1_u64);
     let mut visited = Vec::with_capacity(STEPS);
     for _ in 0..STEPS {
         for _ in 0..4 {
             seed = seed.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1);
             let next = dfa.next(state, ((seed >> 33) % symbols) as u32);
-            if !dfa.glance(next).idle {
+            if !dfa.info(next).idle {
                 state = next;
                 break;
             }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::analysis::algebra::Labels;
-use crate::automata::Kind;
+use crate::automata::CharKind;
 use crate::automata::dfa::{Dfa, StateId};
 use crate::automata::nfa::{Nfa, PatternId, State};
 
@@ -77,7 +77,7 @@ fn edge_label(text: String) -> String {
 
 /// The detector: a state lists the patterns that have just ended when it is reached.
 pub fn detector(dfa: &Dfa, labels: &Labels, name: impl Fn(PatternId) -> String) -> String {
-    let start = dfa.starts[Kind::Edge as usize];
+    let start = dfa.starts[CharKind::Edge as usize];
     let end_symbol = dfa.symbols() as u32 - 1;
     let mut graph = Graph::new("detector");
     graph.edge("start", 0, "", "");

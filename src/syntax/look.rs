@@ -5,7 +5,7 @@
 
 /// All that an assertion can tell about a character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Kind {
+pub enum CharKind {
     /// No character: the start or end of the text.
     Edge,
     /// The line terminator.
@@ -19,36 +19,36 @@ pub enum Kind {
     Invalid,
 }
 
-impl Kind {
+impl CharKind {
     pub const COUNT: usize = 7;
-    pub const ALL: [Kind; Kind::COUNT] = [
-        Kind::Edge,
-        Kind::LineBreak,
-        Kind::CarriageReturn,
-        Kind::AsciiWord,
-        Kind::UnicodeWord,
-        Kind::Other,
-        Kind::Invalid,
+    pub const ALL: [CharKind; CharKind::COUNT] = [
+        CharKind::Edge,
+        CharKind::LineBreak,
+        CharKind::CarriageReturn,
+        CharKind::AsciiWord,
+        CharKind::UnicodeWord,
+        CharKind::Other,
+        CharKind::Invalid,
     ];
 
     #[inline]
-    pub fn of_char(character: char, terminator: u8) -> Kind {
+    pub fn of_char(character: char, terminator: u8) -> CharKind {
         match character {
-            _ if character == char::from(terminator) => Kind::LineBreak,
-            '\r' => Kind::CarriageReturn,
-            'a'..='z' | 'A'..='Z' | '0'..='9' | '_' => Kind::AsciiWord,
-            '\0'..='\x7f' => Kind::Other,
-            _ if regex_syntax::is_word_character(character) => Kind::UnicodeWord,
-            _ => Kind::Other,
+            _ if character == char::from(terminator) => CharKind::LineBreak,
+            '\r' => CharKind::CarriageReturn,
+            'a'..='z' | 'A'..='Z' | '0'..='9' | '_' => CharKind::AsciiWord,
+            '\0'..='\x7f' => CharKind::Other,
+            _ if regex_syntax::is_word_character(character) => CharKind::UnicodeWord,
+            _ => CharKind::Other,
         }
     }
 
     pub fn is_word(self, unicode: bool) -> bool {
-        self == Kind::AsciiWord || (unicode && self == Kind::UnicodeWord)
+        self == CharKind::AsciiWord || (unicode && self == CharKind::UnicodeWord)
     }
 
     pub fn ends_line(self) -> bool {
-        matches!(self, Kind::Edge | Kind::LineBreak)
+        matches!(self, CharKind::Edge | CharKind::LineBreak)
     }
 }
 
@@ -57,10 +57,10 @@ impl Kind {
 pub struct Look(u64);
 
 impl Look {
-    pub fn new(holds: impl Fn(Kind, Kind) -> bool) -> Look {
+    pub fn new(holds: impl Fn(CharKind, CharKind) -> bool) -> Look {
         let mut table = 0;
-        for before in Kind::ALL {
-            for after in Kind::ALL {
+        for before in CharKind::ALL {
+            for after in CharKind::ALL {
                 table |= u64::from(holds(before, after)) << Look::bit(before, after);
             }
         }
@@ -85,20 +85,20 @@ impl Look {
     pub fn from_hir(look: regex_syntax::hir::Look, by_line: bool) -> Look {
         use regex_syntax::hir::Look as L;
         let unicode = regex_syntax::hir::LookSet::singleton(look).contains_word_unicode();
-        let word = |kind: Kind| kind.is_word(unicode);
+        let word = |kind: CharKind| kind.is_word(unicode);
         // These must not hold inside a character, where both sides look invalid.
-        let valid = |kind: Kind| !unicode || kind != Kind::Invalid;
+        let valid = |kind: CharKind| !unicode || kind != CharKind::Invalid;
         Look::new(|before, after| match look {
-            L::Start if !by_line => before == Kind::Edge,
-            L::End if !by_line => after == Kind::Edge,
+            L::Start if !by_line => before == CharKind::Edge,
+            L::End if !by_line => after == CharKind::Edge,
             L::Start | L::StartLF => before.ends_line(),
             L::End | L::EndLF => after.ends_line(),
             L::StartCRLF => {
-                before.ends_line() || (before == Kind::CarriageReturn && !after.ends_line())
+                before.ends_line() || (before == CharKind::CarriageReturn && !after.ends_line())
             }
             L::EndCRLF => {
-                after == Kind::CarriageReturn
-                    || (after.ends_line() && before != Kind::CarriageReturn)
+                after == CharKind::CarriageReturn
+                    || (after.ends_line() && before != CharKind::CarriageReturn)
             }
             L::WordAscii | L::WordUnicode => word(before) != word(after),
             L::WordAsciiNegate | L::WordUnicodeNegate => {
@@ -112,7 +112,7 @@ impl Look {
     }
 
     #[inline]
-    pub fn holds(self, before: Kind, after: Kind) -> bool {
+    pub fn holds(self, before: CharKind, after: CharKind) -> bool {
         self.0 >> Look::bit(before, after) & 1 != 0
     }
 
@@ -122,14 +122,14 @@ impl Look {
     }
 
     /// Whether swapping one kind for the other, on either side, can change the answer.
-    pub fn tells_apart(self, one: Kind, other: Kind) -> bool {
-        Kind::ALL.into_iter().any(|kind| {
+    pub fn tells_apart(self, one: CharKind, other: CharKind) -> bool {
+        CharKind::ALL.into_iter().any(|kind| {
             self.holds(one, kind) != self.holds(other, kind)
                 || self.holds(kind, one) != self.holds(kind, other)
         })
     }
 
-    fn bit(before: Kind, after: Kind) -> usize {
-        before as usize * Kind::COUNT + after as usize
+    fn bit(before: CharKind, after: CharKind) -> usize {
+        before as usize * CharKind::COUNT + after as usize
     }
 }

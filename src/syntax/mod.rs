@@ -20,7 +20,7 @@ pub mod utf8;
 pub use byte_set::ByteSet;
 pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte};
 pub use keyword::as_keyword;
-pub use look::{Kind, Look};
+pub use look::{CharKind, Look};
 pub use options::{Options, Syntax};
 pub use parse::{Parsed, Reading, SyntaxError, literal_cases, parse};
 pub use tree::{Repeat, Tree};

@@ -8,7 +8,7 @@ use regex_syntax::hir::{self, Hir, HirKind};
 
 use super::class::raw_byte;
 use super::posix::{self, Dialect};
-use super::{Class, Kind, Look, Options, Syntax, Tree};
+use super::{CharKind, Class, Look, Options, Syntax, Tree};
 
 /// How deep groups, repeats and alternations may nest. The stages recurse, on worker threads too.
 pub const NESTING_LIMIT: u32 = 1_000;
@@ -74,7 +74,7 @@ pub fn parse(pattern: &[u8], options: &Options) -> Result<Parsed, SyntaxError> {
         )));
     }
 
-    let minds_cr = tree.any(&mut |node| has_look(node, Kind::CarriageReturn, Kind::Other))
+    let minds_cr = tree.any(&mut |node| has_look(node, CharKind::CarriageReturn, CharKind::Other))
         || Literals::of(&ast).carriage_return;
     // Across lines, CR is an ordinary byte unless a line's end is asked for.
     let ends_lines =
@@ -86,7 +86,7 @@ pub fn parse(pattern: &[u8], options: &Options) -> Result<Parsed, SyntaxError> {
     })
 }
 
-fn has_look(node: &Tree, one: Kind, other: Kind) -> bool {
+fn has_look(node: &Tree, one: CharKind, other: CharKind) -> bool {
     matches!(node, Tree::Look(look) if look.tells_apart(one, other))
 }
 

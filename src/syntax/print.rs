@@ -188,7 +188,7 @@ pub fn look_text(look: Look) -> &'static str {
         .find(|&(known, _)| Look::from_hir(known, false) == look)
     {
         Some((_, text)) => text,
-        None if look.holds(super::Kind::Other, super::Kind::AsciiWord) => r"\b{start-half}",
+        None if look.holds(super::CharKind::Other, super::CharKind::AsciiWord) => r"\b{start-half}",
         None => r"\b{end-half}",
     }
 }

@@ -12,7 +12,7 @@ use crate::automata::minimize::minimize;
 use crate::automata::nfa::Nfa;
 use crate::automata::subset::Goal;
 use crate::automata::trie::keywords_of;
-use crate::syntax::{Class, Kind};
+use crate::syntax::{CharKind, Class};
 
 pub struct Language {
     /// Those from which a match can be reached, breadth first from the start.
@@ -124,7 +124,7 @@ fn of_subsets(
             );
         }
     }
-    whole.starts = [matcher.starts[Kind::Edge as usize]; Kind::COUNT];
+    whole.starts = [matcher.starts[CharKind::Edge as usize]; CharKind::COUNT];
 
     let dfa = minimize(&whole);
     // A minimal DFA has at most one state from which no match can be reached.

@@ -14,7 +14,7 @@ use crate::automata::dfa::StateId;
 use crate::automata::lazy::{Budget, LazyDfa};
 use crate::automata::nfa::{Direction, Nfa, NfaId};
 use crate::automata::subset::{Goal, Stepper, Subset};
-use crate::syntax::{Class, Kind, Parsed, Reading, Tree, Unit};
+use crate::syntax::{CharKind, Class, Parsed, Reading, Tree, Unit};
 
 /// What the strings are to the patterns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +38,7 @@ pub struct Pair {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Place {
     thread: NfaId,
-    behind: Kind,
+    behind: CharKind,
     second: StateId,
 }
 
@@ -109,11 +109,11 @@ impl Pair {
         in_second: bool,
         budget: Budget,
     ) -> Result<Option<Vec<u8>>, Undecided> {
-        let start = self.first.start(Kind::Edge);
+        let start = self.first.start(CharKind::Edge);
         let place = Place {
             thread: start.threads[0],
             behind: start.behind,
-            second: self.second.start(Kind::Edge),
+            second: self.second.start(CharKind::Edge),
         };
         let (mut nodes, mut seen) = (vec![Node(place, 0, 0)], FxHashSet::from_iter([place]));
         let (mut from, mut to) = (start.clone(), start);
@@ -168,7 +168,7 @@ impl Pair {
 
     fn first_accepts(&mut self, at: &Subset, with_cr: bool) -> bool {
         let last = self.closing(with_cr).fold(at.clone(), |from, symbol| {
-            let mut to = Subset::idle(Kind::Other);
+            let mut to = Subset::idle(CharKind::Other);
             self.first.step(&from, 0, symbol, &mut to);
             to
         });
@@ -179,7 +179,7 @@ impl Pair {
         let last = self
             .closing(with_cr)
             .fold(state, |state, symbol| self.second.next(state, symbol));
-        self.second.glance(last).matched.is_some()
+        self.second.info(last).matched.is_some()
     }
 }
 

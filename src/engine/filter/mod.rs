@@ -17,16 +17,15 @@ pub use finder::Finder;
 pub use frequencies::Frequencies;
 
 use crate::automata::alphabet::{Alphabet, Encoding};
+use crate::engine::cost;
 use crate::engine::table::group::Trees;
 use crate::engine::tuning::Tuning;
 use crate::kernel::cpu::Simd;
 use crate::syntax::ByteSet;
 
-/// Costs in cycles, for a mark that the factor does not fit and for a proposal that is no match.
-const FALSE_MARK_COST: usize = 30;
-pub const PROPOSAL_COST: usize = 50;
 /// A filter is judged on this many bytes at a time.
 const TRIAL: usize = 256 << 10;
+/// The bytes that pass before a dropped filter is tried again. The pause doubles each time.
 const FIRST_PAUSE: usize = 1 << 20;
 const LONGEST_PAUSE: usize = 64 << 20;
 
@@ -125,14 +124,14 @@ impl Filter {
             return;
         };
         let (marks_cost, allowed) = (
-            finder.false_marks * FALSE_MARK_COST,
+            finder.false_marks * cost::FALSE_MARK,
             TRIAL.max(self.trial_bytes) * cost_without,
         );
         if self.trial_bytes < TRIAL && marks_cost + self.trial_cost <= allowed {
             return;
         }
-        // Two more probes cost about a sixteenth of a cycle a byte.
-        let sharpened = finder.sharpen(self.trial_bytes / 12 / FALSE_MARK_COST);
+        let cost_of_more_probes = self.trial_bytes / cost::BYTES_PER_PROBE_CYCLE;
+        let sharpened = finder.sharpen(cost_of_more_probes / cost::FALSE_MARK);
         finder.false_marks = 0;
         let kernel_cost = self.trial_bytes / 64 * finder.cost();
         if kernel_cost + self.trial_cost + if sharpened { 0 } else { marks_cost } > allowed

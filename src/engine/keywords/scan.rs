@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::{Bounds, Folding, KeywordSet};
-use crate::engine::spans::next_set_bit;
+use crate::engine::table::spans::next_set_bit;
 use crate::kernel::cpu::Simd;
 use crate::kernel::hashing::line_hash;
 use crate::kernel::sieve::{OVERREAD, Scratch, count_bits};
-use crate::syntax::Kind;
+use crate::syntax::CharKind;
 use crate::syntax::utf8::{self, Decoded};
 
 /// Small enough that the block, its folded copy and the survivors stay in the first-level cache.
@@ -256,7 +256,7 @@ fn in_block(shifts: &[(usize, usize)], place: usize) -> usize {
 
 #[inline]
 fn is_word(character: char, unicode: bool) -> bool {
-    Kind::of_char(character, b'\n').is_word(unicode)
+    CharKind::of_char(character, b'\n').is_word(unicode)
 }
 
 #[inline]

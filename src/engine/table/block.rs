@@ -8,19 +8,17 @@ use std::ops::Range;
 use crate::automata::alphabet::Alphabet;
 use crate::automata::subset::Goal;
 use crate::automata::table::{Full, Hit, Status};
-use crate::engine::filter::{Filter, Finder, MAX_LEN, PROPOSAL_COST};
+use crate::engine::cost;
+use crate::engine::filter::{Filter, Finder, MAX_LEN};
 use crate::engine::table::group::Program;
 use crate::engine::table::simulation::Simulation;
 use crate::kernel::lanes::{self, Walk};
-use crate::syntax::Kind;
-
-/// The cycles a byte of a walk in one lane.
-const SINGLE_COST: usize = 7;
+use crate::syntax::CharKind;
 
 /// An engine part-way through a block.
 pub trait Runner {
     /// Forgets the matches in progress.
-    fn restart(&mut self, behind: Kind);
+    fn restart(&mut self, behind: CharKind);
     fn advance(&mut self, range: Range<usize>) -> Result<(), Full>;
     /// Advances until the status is not busy, or a little further, and returns how far.
     fn settle(&mut self, range: Range<usize>) -> Result<usize, Full>;
@@ -30,7 +28,7 @@ pub trait Runner {
 
 impl Runner for Walk<'_> {
     #[inline]
-    fn restart(&mut self, behind: Kind) {
+    fn restart(&mut self, behind: CharKind) {
         self.row = self.table.start(behind);
     }
 
@@ -62,7 +60,7 @@ pub struct Simulated<'a> {
 }
 
 impl Runner for Simulated<'_> {
-    fn restart(&mut self, behind: Kind) {
+    fn restart(&mut self, behind: CharKind) {
         self.simulation.restart(behind);
     }
 
@@ -129,13 +127,13 @@ impl Block<'_> {
         // A match costs about as much as a proposal whichever way it is found.
         let in_vain = proposals.saturating_sub(runner.hits().len() - reported);
         let cost = if len < lanes::BLOCK / 16 {
-            cost.max(SINGLE_COST)
+            cost.max(cost::SINGLE_LANE_BYTE)
         } else {
             cost
         };
         filter.account(
             len,
-            in_vain * PROPOSAL_COST + walked * cost.max(SINGLE_COST),
+            in_vain * cost::PROPOSAL + walked * cost.max(cost::SINGLE_LANE_BYTE),
             cost,
         );
         Ok(())
@@ -220,7 +218,7 @@ impl<R: Runner> Confirmation<'_, R> {
             Status::Idle => {}
             Status::Busy => self.walk(self.at, len)?,
             Status::LineMatched if self.accept_line(self.at) => {
-                self.runner.restart(Kind::LineBreak)
+                self.runner.restart(CharKind::LineBreak)
             }
             Status::LineMatched => self.at = len,
         }

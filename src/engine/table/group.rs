@@ -8,7 +8,7 @@ use crate::automata::minimize::minimize;
 use crate::automata::nfa::{Direction, Nfa, PatternId};
 use crate::automata::subset::Goal;
 use crate::automata::trie;
-use crate::engine::source::Source;
+use crate::engine::patterns::PatternSet;
 use crate::kernel::bit_nfa::{BitNfa, bit_nfa};
 use crate::syntax::{Reading, Tree};
 
@@ -55,14 +55,14 @@ impl Group {
         }
     }
 
-    pub fn trees(&self, source: &Source) -> &Arc<Trees> {
+    pub fn trees(&self, source: &PatternSet) -> &Arc<Trees> {
         // Every pattern parsed when the matcher was built; only a forged file could hold another.
         let parse = |&pattern| Some((pattern, source.parse(pattern).ok()?.tree));
         self.trees
             .get_or_init(|| Arc::new(self.patterns.iter().filter_map(parse).collect()))
     }
 
-    pub fn nfa(&self, source: &Source, direction: Direction) -> &Arc<Nfa> {
+    pub fn nfa(&self, source: &PatternSet, direction: Direction) -> &Arc<Nfa> {
         let slot = if direction == Direction::Forward {
             &self.forward
         } else {
@@ -71,7 +71,7 @@ impl Group {
         slot.get_or_init(|| self.compile(self.trees(source), source, direction))
     }
 
-    fn compile(&self, trees: &Trees, source: &Source, direction: Direction) -> Arc<Nfa> {
+    fn compile(&self, trees: &Trees, source: &PatternSet, direction: Direction) -> Arc<Nfa> {
         Arc::new(Nfa::new(
             trees,
             self.reading,
@@ -81,7 +81,7 @@ impl Group {
     }
 
     /// The automaton for [`Goal::Lines`] or for [`Goal::Ends`].
-    pub fn program(&self, source: &Source, goal: Goal) -> &Arc<Program> {
+    pub fn program(&self, source: &PatternSet, goal: Goal) -> &Arc<Program> {
         let budget = (!self.triggered).then_some(source.tuning.budget);
         if goal != Goal::Lines {
             return self.ends.get_or_init(|| {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use crate::automata::decoder::Pending;
 use crate::automata::subset::{Goal, Stepper, Subset};
-use crate::automata::table::{Bookmark, Hit, PortableState, Status};
+use crate::automata::table::{Hit, PortableState, Status, WalkState};
 use crate::engine::table::group::Program;
-use crate::syntax::Kind;
+use crate::syntax::CharKind;
 
 pub struct Simulation {
     program: Arc<Program>,
@@ -26,8 +26,8 @@ impl Simulation {
             stepper: Stepper::new(program.nfa.clone(), program.goal),
             program,
             bit_parallel,
-            current: Subset::idle(Kind::Other),
-            next: Subset::idle(Kind::Other),
+            current: Subset::idle(CharKind::Other),
+            next: Subset::idle(CharKind::Other),
             pending: Pending::default(),
             reported: 0,
         }
@@ -43,12 +43,12 @@ impl Simulation {
         self.report_certain(0, &mut Vec::new());
     }
 
-    pub fn restart(&mut self, behind: Kind) {
+    pub fn restart(&mut self, behind: CharKind) {
         self.resume(&self.stepper.start(behind), Pending::default());
     }
 
-    pub fn bookmark(&self) -> Bookmark {
-        Bookmark {
+    pub fn walk_state(&self) -> WalkState {
+        WalkState {
             state: PortableState::Subset(Arc::new(self.current.clone())),
             pending: self.pending,
         }

@@ -9,14 +9,15 @@ use crate::automata::cells::Row;
 use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::PatternId;
 use crate::automata::subset::Goal;
-use crate::automata::table::{Backing, Bookmark, Hit, PortableState, Table};
+use crate::automata::table::{Backing, Hit, PortableState, Table, WalkState};
+use crate::engine::cost;
 use crate::engine::filter::{Filter, Finder};
 use crate::engine::table::block::{Block, Simulated};
 use crate::engine::table::group::Program;
 use crate::engine::table::simulation::Simulation;
 use crate::engine::tuning::Tuning;
 use crate::kernel::lanes::{self, Lanes, Walk};
-use crate::syntax::Kind;
+use crate::syntax::CharKind;
 
 /// How much text is worth giving to `feed` at once.
 const BLOCK: usize = 4 * lanes::BLOCK;
@@ -28,13 +29,6 @@ pub fn block_len(patterns: usize) -> usize {
         .next_multiple_of(lanes::BLOCK / 16)
         .clamp(1, BLOCK)
 }
-
-/// Costs in cycles a byte: of a walk in all lanes, and of the two simulations.
-const LANES_COST: usize = 2;
-const BITS_COST: usize = 10;
-const SUBSETS_COST: usize = 200;
-/// What a row of a lazy table costs to work out, in cycles.
-const ROW_COST: usize = 3_000;
 
 pub struct Walker {
     program: Arc<Program>,
@@ -69,7 +63,7 @@ impl Walker {
             cache_bytes,
         );
         Walker {
-            row: table.start(Kind::Edge),
+            row: table.start(CharKind::Edge),
             program,
             table,
             lanes: Lanes::default(),
@@ -106,7 +100,7 @@ impl Walker {
     /// Goes to the start of a text at `offset`, and reports the empty matches that are certain there.
     #[inline]
     pub fn start(&mut self, offset: u64, hits: &mut Vec<Hit>) {
-        self.row = self.table.start(Kind::Edge);
+        self.row = self.table.start(CharKind::Edge);
         self.table.report(self.row, offset, hits);
     }
 
@@ -115,12 +109,12 @@ impl Walker {
         self.table.report_once(once);
     }
 
-    pub fn resume(&mut self, bookmark: &Bookmark) {
-        self.row = self.table.row_at(bookmark);
+    pub fn resume(&mut self, walk_state: &WalkState) {
+        self.row = self.table.row_at(walk_state);
     }
 
-    pub fn bookmark(&self) -> Bookmark {
-        self.table.bookmark(self.row)
+    pub fn walk_state(&self) -> WalkState {
+        self.table.walk_state(self.row)
     }
 
     /// The lowest pattern that may yet turn out to end after the last whole symbol.
@@ -154,7 +148,7 @@ impl Walker {
                 hits,
             };
             if block
-                .run(&mut walk, &self.program, &mut self.filter, LANES_COST)
+                .run(&mut walk, &self.program, &mut self.filter, cost::LANES_BYTE)
                 .is_ok()
             {
                 self.row = walk.row;
@@ -169,10 +163,10 @@ impl Walker {
 
     #[cold]
     fn clear_table(&mut self) {
-        let bookmark = self.bookmark();
-        let cost_of_rows = self.table.len() * ROW_COST;
+        let walk_state = self.walk_state();
+        let cost_of_rows = self.table.len() * cost::TABLE_ROW;
         self.table.clear();
-        self.resume(&bookmark);
+        self.resume(&walk_state);
         self.clears += 1;
         if self.program.complete.is_none() && self.simulate_for == 0 {
             let cost = simulation_cost(self.simulation());
@@ -191,10 +185,10 @@ impl Walker {
     }
 
     fn simulate(&mut self, block: Block, hits: &mut Vec<Hit>) {
-        let Bookmark {
+        let WalkState {
             state: PortableState::Subset(subset),
             pending,
-        } = self.bookmark()
+        } = self.walk_state()
         else {
             unreachable!("only a lazy table gives way to simulation")
         };
@@ -211,7 +205,7 @@ impl Walker {
         block
             .run(&mut runner, &self.program, &mut self.filter, cost)
             .expect("a simulation never fills up");
-        self.row = self.table.row_at(&simulation.bookmark());
+        self.row = self.table.row_at(&simulation.walk_state());
         self.simulate_for = self.simulate_for.saturating_sub(block.text.len());
         self.has_simulated = true;
     }
@@ -219,8 +213,8 @@ impl Walker {
 
 fn simulation_cost(simulation: &Simulation) -> usize {
     if simulation.is_bit_parallel() {
-        BITS_COST
+        cost::BIT_NFA_BYTE
     } else {
-        SUBSETS_COST
+        cost::SUBSETS_BYTE
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::wire::{Reader, Writer, damaged};
 use crate::engine::keywords::{Bounds, Entry, Folding, Index, KeywordSet, Tier};
-use crate::engine::source::Source;
+use crate::engine::patterns::PatternSet;
 use crate::engine::table::group::Group;
 use crate::kernel::sieve::{Parts, Sieve};
 use crate::plan::division::Division;
@@ -28,7 +28,11 @@ pub fn build_tag() -> String {
 
 const FOLDINGS: [Folding; 3] = [Folding::None, Folding::Ascii, Folding::Unicode];
 
-pub fn write(out: &mut Writer<impl Write>, source: &Source, division: &Division) -> io::Result<()> {
+pub fn write(
+    out: &mut Writer<impl Write>,
+    source: &PatternSet,
+    division: &Division,
+) -> io::Result<()> {
     out.count(division.groups.len())?;
     for group in &division.groups {
         let flags = [group.reading.bytes, group.reading.crlf, group.triggered];
@@ -69,7 +73,7 @@ pub fn write(out: &mut Writer<impl Write>, source: &Source, division: &Division)
 }
 
 /// A checksum is no proof against forgery, so every index is checked too.
-pub fn read(input: &mut Reader<impl Read>, source: &Source) -> io::Result<Division> {
+pub fn read(input: &mut Reader<impl Read>, source: &PatternSet) -> io::Result<Division> {
     let mut groups: Vec<Group> = Vec::new();
     for _ in 0..input.number()? {
         let flags = input.number()?;
@@ -97,7 +101,7 @@ pub fn read(input: &mut Reader<impl Read>, source: &Source) -> io::Result<Divisi
 
 fn read_set(
     input: &mut Reader<impl Read>,
-    source: &Source,
+    source: &PatternSet,
     bounds: Bounds,
     is_id: impl Fn(usize) -> bool,
 ) -> io::Result<Option<KeywordSet>> {

@@ -14,7 +14,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use self::wire::{Reader, Writer, damaged};
-use crate::engine::source::Source;
+use crate::engine::patterns::PatternSet;
 use crate::engine::strings::Strings;
 use crate::engine::tuning::Tuning;
 use crate::matcher::api::Matcher;
@@ -163,7 +163,7 @@ pub fn read(input: impl Read, len: usize, path: &Path) -> Result<Matcher, Error>
     }
 }
 
-fn read_source(input: &mut Reader<impl Read>) -> io::Result<Source> {
+fn read_source(input: &mut Reader<impl Read>) -> io::Result<PatternSet> {
     let syntax = SYNTAXES.get(input.number()? as usize).copied();
     let bits = u8::try_from(input.number()?).ok();
     let (syntax, bits) = syntax
@@ -181,7 +181,7 @@ fn read_source(input: &mut Reader<impl Read>) -> io::Result<Source> {
         Strings::from_parts(input.bytes()?, ends)
             .ok_or_else(|| damaged("its list of patterns is not valid"))
     };
-    Ok(Source::new(
+    Ok(PatternSet::new(
         strings()?,
         strings()?,
         options,

@@ -104,11 +104,11 @@ impl Anchored {
                 UNKNOWN => self.work_out(state, symbol, at.abs_diff(from)),
                 known => known,
             };
-            let glance = self.dfa.glance(state);
-            if let Some(pattern) = glance.matched {
+            let info = self.dfa.info(state);
+            if let Some(pattern) = info.matched {
                 best = Some((at, pattern));
             }
-            if glance.idle {
+            if info.idle {
                 break;
             }
             let next = if FORWARD { at + len } else { at - len };

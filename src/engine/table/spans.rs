@@ -5,8 +5,6 @@
 //! Where failed tries waste too many steps, the reverse automaton runs once over the stretch ahead
 //! and marks exactly the places where matches start.
 
-pub mod anchored;
-
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -14,17 +12,15 @@ use crate::automata::alphabet::Alphabet;
 use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::Direction;
 use crate::automata::subset::Goal;
+use crate::engine::cost;
 use crate::engine::filter::{Filter, Finder};
+use crate::engine::patterns::PatternSet;
 use crate::engine::reach::{Reach, first_bytes};
-use crate::engine::source::Source;
-use crate::engine::spans::anchored::Anchored;
+use crate::engine::table::anchored::Anchored;
 use crate::engine::table::group::Group;
 use crate::matcher::api::Match;
 use crate::syntax::ByteSet;
 
-/// What looking at one byte without a filter costs, in cycles, and what one try does.
-const BYTE_COST: usize = 2;
-const TRY_COST: usize = 40;
 /// The work that a reverse pass may always spend on new states.
 const FIRST_WORK: u64 = 2_000;
 
@@ -49,7 +45,7 @@ pub struct Spans {
 }
 
 impl Spans {
-    pub fn new(group: &Group, source: &Source, cache_bytes: usize) -> Spans {
+    pub fn new(group: &Group, source: &PatternSet, cache_bytes: usize) -> Spans {
         let (trees, nfa) = (group.trees(source), group.nfa(source, Direction::Forward));
         let alphabet = nfa.alphabet().clone();
         let mut reach = trees
@@ -109,8 +105,8 @@ impl Spans {
     pub fn begin(&mut self, text: &[u8]) {
         self.filter.account(
             text.len(),
-            std::mem::take(&mut self.failed_tries) * TRY_COST,
-            BYTE_COST * 4,
+            std::mem::take(&mut self.failed_tries) * cost::FAILED_TRY,
+            cost::UNFILTERED_START_BYTE,
         );
         self.filter.begin(text);
         self.forward.begin();
@@ -122,7 +118,7 @@ impl Spans {
     pub fn find_from(
         &mut self,
         group: &Group,
-        source: &Source,
+        source: &PatternSet,
         text: &[u8],
         mut at: usize,
     ) -> Option<Match> {
@@ -184,7 +180,7 @@ impl Spans {
     /// Marks the starts in a stretch that begins at `from`, unless the reverse automaton needs so many
     /// new states that failing forwards is cheaper. Then it gets twice the allowance next time.
     #[cold]
-    fn mark_starts(&mut self, group: &Group, source: &Source, text: &[u8], from: usize) {
+    fn mark_starts(&mut self, group: &Group, source: &PatternSet, text: &[u8], from: usize) {
         // No match crosses a byte that none can hold. If matches are bounded, a stretch as long as
         // the bound keeps the passes, which must overlap by it, linear.
         let stretch_end = from.saturating_add(self.reach.max_len.max(256));
@@ -215,7 +211,7 @@ impl Spans {
             }
             let (symbol, len) = alphabet.symbol_before(text, at);
             state = dfa.next_within(state, symbol, self.cache_bytes);
-            if dfa.glance(state).matched.is_some() && at < self.marked.end {
+            if dfa.info(state).matched.is_some() && at < self.marked.end {
                 self.starts[(at - from) / 64] |= 1 << ((at - from) % 64);
             }
             at -= len;

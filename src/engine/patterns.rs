@@ -7,7 +7,7 @@ use crate::matcher::error::Error;
 use crate::syntax::{self, Options, Parsed};
 
 #[derive(Clone, Debug)]
-pub struct Source {
+pub struct PatternSet {
     pub patterns: Strings,
     /// May be shorter than `patterns`. An empty name is none.
     pub names: Strings,
@@ -16,8 +16,13 @@ pub struct Source {
     pub tuning: Tuning,
 }
 
-impl Source {
-    pub fn new(patterns: Strings, names: Strings, mut options: Options, tuning: Tuning) -> Source {
+impl PatternSet {
+    pub fn new(
+        patterns: Strings,
+        names: Strings,
+        mut options: Options,
+        tuning: Tuning,
+    ) -> PatternSet {
         if std::mem::take(&mut options.smart_case) && !options.ignore_case {
             let cases = patterns
                 .iter()
@@ -26,7 +31,7 @@ impl Source {
                 cases.fold((false, false), |all, one| (all.0 | one.0, all.1 | one.1));
             options.ignore_case = any_letter && !any_upper;
         }
-        Source {
+        PatternSet {
             patterns,
             names,
             options,

@@ -1,0 +1,25 @@
+//! The cost model: what each kind of work takes, in cycles of a 3 GHz x86-64 core.
+//!
+//! Engines price their own work with these figures to decide when a filter stays on and when a table
+//! gives way. They only steer speed, so a figure that is off by half does little harm.
+
+/// A byte of a table walk in all lanes, and in one, where each step waits for the last one's load.
+pub const LANES_BYTE: usize = 2;
+pub const SINGLE_LANE_BYTE: usize = 7;
+/// A byte of NFA simulation: bit-parallel, and with sets of states.
+pub const BIT_NFA_BYTE: usize = 10;
+pub const SUBSETS_BYTE: usize = 200;
+/// Working out a row of a lazy table, with the cells that text goes on to fill.
+pub const TABLE_ROW: usize = 3_000;
+
+/// A place that a filter's kernel marks, though the factor is not there.
+pub const FALSE_MARK: usize = 30;
+/// A place where the factor is, but no match.
+pub const PROPOSAL: usize = 50;
+/// The bytes over which two more probes cost a cycle.
+pub const BYTES_PER_PROBE_CYCLE: usize = 12;
+
+/// A byte of looking for the starts of matches without a filter, with the tries that it leads to.
+pub const UNFILTERED_START_BYTE: usize = 8;
+/// A try of the anchored automaton that finds no match.
+pub const FAILED_TRY: usize = 40;
