@@ -44,6 +44,7 @@ pub mod internals;
 mod kernel;
 mod matcher;
 mod plan;
+mod pool;
 #[cfg(feature = "cli")]
 mod report;
 mod scan;

@@ -7,8 +7,6 @@ pub mod lines;
 pub mod online;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub mod pipeline;
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
-mod pool;
 mod scanner;
 #[cfg(feature = "cli")]
 pub mod sequence;

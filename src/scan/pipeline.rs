@@ -15,7 +15,6 @@ use std::time::Duration;
 
 use crossbeam::thread::Scope;
 
-pub use super::pool::Pool;
 use crate::input::default_threads;
 
 /// How many jobs a thread may be taken but not yet consumed. This bounds memory.

@@ -8,11 +8,11 @@ use crate::cli::flags::Flags;
 use crate::cli::messages::Failure;
 use crate::input::{Content, Input, Origin, Stop};
 use crate::plan::sequence::Motifs;
+use crate::pool::Pool;
 use crate::report::output::{Note, Output};
 use crate::report::search::{InputSearch, Mode, Name, Outcome, Tick};
 use crate::report::sequence::{write_bed, write_json};
 use crate::report::stdout::WriteError;
-use crate::scan::pipeline;
 use crate::scan::sequence::records::{Selected, Selection};
 use crate::scan::sequence::{self as scan, Search, Searched, Source};
 
@@ -201,7 +201,7 @@ impl<'a> SequenceSearch<'a> {
         mut write: impl FnMut(&[u8]) -> ControlFlow<B> + Send,
     ) -> Scanned<B> {
         let (file, json) = (sources[0].name.clone(), self.flags.lines.json);
-        let buffers = pipeline::Pool::<Vec<u8>>::default();
+        let buffers = Pool::<Vec<u8>>::default();
         let collect = |searched: Searched| {
             let (mut text, mut patterns) = (buffers.take(), Vec::new());
             match self.mode {

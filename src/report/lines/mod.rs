@@ -14,8 +14,8 @@ mod writer;
 use super::color::Palette;
 use super::search::{Mode, Name, Outcome, Tick};
 use crate::input::Stop;
+use crate::pool::Pool;
 use crate::scan::lines::{Engine, LineScan};
-use crate::scan::pipeline::Pool;
 use render::Batch;
 
 /// What is done with an input that has a NUL in its head.

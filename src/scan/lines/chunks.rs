@@ -10,7 +10,8 @@ use memchr::memchr;
 use super::cutter::{Cutter, Cutting, Kind};
 use super::reading::{Feed, Reading};
 use crate::input::Slice;
-use crate::scan::pipeline::{Next, Pool, Wait};
+use crate::pool::Pool;
+use crate::scan::pipeline::{Next, Wait};
 
 /// A NUL within this many bytes of the start makes input binary, unless NUL ends lines.
 pub(super) const HEAD_LEN: usize = 32 << 10;

@@ -18,10 +18,10 @@ use std::io;
 use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
-use super::pipeline::{self, Next, Pool};
-use super::pool::Loan;
+use super::pipeline::{self, Next};
 use crate::input::Slice;
 use crate::kernel::count::count_byte;
+use crate::pool::{Loan, Pool};
 pub use chunks::Text;
 use chunks::{Chunk, Chunks};
 pub use cursor::{Line, Lines};

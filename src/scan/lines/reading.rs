@@ -7,7 +7,8 @@ use memchr::memchr;
 use super::chunks::{HEAD_LEN, Storage};
 use super::cutter::{Cutter, Kind};
 use crate::input::{Stream, is_stop};
-use crate::scan::pipeline::{Next, Pool, Wait};
+use crate::pool::Pool;
+use crate::scan::pipeline::{Next, Wait};
 
 /// A read of less than this, after a wait, has most likely emptied the pipe.
 const TRICKLE: usize = 1 << 10;

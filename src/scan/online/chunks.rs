@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::{End, HELD_OUTPUT};
 use crate::input::{self, is_stop};
-use crate::scan::pipeline::{Next, Pool, Wait};
+use crate::pool::Pool;
+use crate::scan::pipeline::{Next, Wait};
 
 /// Some input, after the bytes from which its first state is guessed.
 pub(super) struct Chunk<'s> {

@@ -15,6 +15,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use super::pipeline;
 use crate::input::{Content, Input, Slice, Stop};
 use crate::matcher::{Matcher, Stream};
+use crate::pool::Pool;
 use chunks::{Chunk, Chunks, Pace};
 
 /// Encoded matches that a worker may hold. A chunk with more is left to the true stream, which
@@ -86,7 +87,7 @@ impl Detector<'_> {
         let skipped = input.origin.bom_len as u64;
         let encode = |output: &mut Vec<u8>, pattern, end| encode(output, pattern, end + skipped);
         let pace = Pace::new(self.chunk_len);
-        let (buffers, outputs) = (pipeline::Pool::default(), pipeline::Pool::default());
+        let (buffers, outputs) = (Pool::default(), Pool::default());
         let warm_up = self.matcher.warm_up_len();
         let (slice, mut chunks) = match &mut input.content {
             Content::Slice(slice) => (Some(&*slice), Chunks::of_slice(slice, warm_up)),

@@ -62,7 +62,8 @@ impl<T> Pool<T> {
         while self.overflow.pop().is_some() {}
     }
 
-    fn spare(&self) -> Option<T> {
+    /// A value as it was given back, if there is one.
+    pub fn spare(&self) -> Option<T> {
         let take = |slot: &Mutex<Option<T>>| slot.try_lock().ok()?.take();
         take(self.own_slot()).or_else(|| self.overflow.pop())
     }
