@@ -1,0 +1,104 @@
+//! Replays transcripts that were recorded with release 0.1.
+//!
+//! An entry is `$ ARGUMENTS`, the output, and `status N` unless that is 0. `--cou[nt]` stands for
+//! each spelling from `--cou` to `--count`. `%` marks output without a last line feed.
+
+#![cfg(feature = "cli")]
+
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+fn copy_tree(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        let (from, to) = (entry.path(), to.join(entry.file_name()));
+        if from.is_dir() {
+            copy_tree(&from, &to);
+        } else {
+            fs::copy(from, to).unwrap();
+        }
+    }
+}
+
+/// A copy of the fixtures, since some commands write files.
+fn fixtures() -> TempDir {
+    let copy = TempDir::new().unwrap();
+    copy_tree(Path::new("tests/fixtures"), copy.path());
+    fs::write(copy.path().join("inputs/tree/.gitignore"), "a.txt\n").unwrap();
+    copy
+}
+
+/// `arguments` with each spelling of the flag that has brackets.
+fn spellings(arguments: &str) -> Vec<String> {
+    let is_abbreviated = |word: &&str| word.starts_with("--") && word.contains('[');
+    let Some(flag) = arguments.split([' ', '=']).find(is_abbreviated) else {
+        return vec![arguments.into()];
+    };
+    let (shortest, full) = (flag.find('[').unwrap(), flag.replace(['[', ']'], ""));
+    Vec::from_iter((shortest..=full.len()).map(|len| arguments.replace(flag, &full[..len])))
+}
+
+/// The output and status, as a transcript shows them.
+fn run(fixtures: &TempDir, arguments: &str) -> String {
+    let inputs = fixtures.path().join("inputs");
+    let output = Command::new(env!("CARGO_BIN_EXE_fyke"))
+        .args(arguments.split(' '))
+        .env_remove("GREP_COLORS")
+        .env_remove("GREP_COLOR")
+        .stdin(File::open(inputs.join("fruit")).unwrap())
+        .current_dir(inputs)
+        .output()
+        .unwrap();
+    let mut shown = String::from_iter(output.stdout.iter().map(|&byte| match byte {
+        b'\t' | b'\n' | b' '..=b'~' => char::from(byte).to_string(),
+        _ => format!("\\x{byte:02x}"),
+    }));
+    if !shown.is_empty() && !shown.ends_with('\n') {
+        shown += "%\n";
+    }
+    match output.status.code().unwrap() {
+        0 => shown,
+        status => format!("{shown}status {status}\n"),
+    }
+}
+
+fn replay(transcript: &str) {
+    let fixtures = fixtures();
+    for entry in format!("\n{transcript}")
+        .replace("\n$ ", "\n\0")
+        .split('\0')
+        .skip(1)
+    {
+        let (arguments, expected) = entry.split_once('\n').unwrap();
+        for arguments in spellings(arguments) {
+            assert_eq!(run(&fixtures, &arguments), expected, "fyke {arguments}");
+        }
+    }
+}
+
+#[test]
+fn every_long_flag_works_under_all_its_abbreviations() {
+    replay(include_str!("flags.txt"));
+}
+
+#[test]
+fn the_flags_that_describe_the_command_keep_their_abbreviations() {
+    let fixtures = fixtures();
+    for (flag, words) in [
+        ("--h[elp]", "Usage: fyke"),
+        ("--v[ersion]", env!("CARGO_PKG_VERSION")),
+        ("--ge[nerate]=bash", "complete -F _fyke"),
+    ] {
+        for arguments in spellings(flag) {
+            assert!(run(&fixtures, &arguments).contains(words), "{arguments}");
+        }
+    }
+}
+
+#[test]
+fn saved_matchers_find_what_they_found() {
+    replay(include_str!("saved.txt"));
+}
