@@ -48,6 +48,8 @@ mod pool;
 #[cfg(feature = "cli")]
 mod report;
 mod scan;
+#[cfg(feature = "cli")]
+mod sequence;
 mod syntax;
 
 pub use matcher::{

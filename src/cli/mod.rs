@@ -8,6 +8,7 @@
 #![allow(rustdoc::invalid_html_tags)]
 
 mod analysis;
+mod approximate;
 mod compile;
 mod flags;
 mod help;

@@ -1,5 +1,7 @@
 //! The ways to search, a folder for each.
 
+#[cfg(feature = "cli")]
+pub mod approximate;
 pub mod cost;
 pub mod filter;
 pub mod keywords;

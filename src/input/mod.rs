@@ -32,8 +32,6 @@ pub mod list;
 mod open;
 mod pool;
 #[cfg(feature = "cli")]
-pub mod sequence;
-#[cfg(feature = "cli")]
 pub mod signals;
 mod slice;
 mod stop;

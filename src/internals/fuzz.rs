@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use crate::input::sequence::{Cut, Cutter, Frame};
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::squeeze::Squeezer;
 use crate::matcher::{checks, saved};
+use crate::sequence::format::{Cut, Cutter, Frame, read_frame};
+use crate::sequence::syntax::alphabet::{Codes, Letters, SequenceAlphabet};
+use crate::sequence::syntax::{self as motif_syntax, Notation};
 use crate::syntax::posix::{self, Dialect};
-use crate::syntax::sequence::alphabet::{Alphabet, Codes, Letters};
-use crate::syntax::sequence::{self, Notation};
 use crate::syntax::{self, Options, Syntax};
 
 /// Larger patterns only slow the fuzzer down.
@@ -46,10 +46,10 @@ pub fn rules(file: &[u8]) {
 pub fn motif(pattern: &[u8]) {
     let pattern = String::from_utf8_lossy(pattern);
     for (notation, alphabet) in [
-        (Notation::Prosite, Alphabet::Protein),
-        (Notation::Regex, Alphabet::Dna),
+        (Notation::Prosite, SequenceAlphabet::Protein),
+        (Notation::Regex, SequenceAlphabet::Dna),
     ] {
-        match sequence::parse(&pattern, notation, &Letters::new(alphabet, Codes::Included)) {
+        match motif_syntax::parse(&pattern, notation, &Letters::new(alphabet, Codes::Included)) {
             Ok(motif) => {
                 let options = Options {
                     unicode: false,
@@ -84,10 +84,15 @@ pub fn sequences(file: &[u8]) {
                 Squeezer::new(simd, |byte| byte.is_ascii_alphabetic()),
                 Frame::default(),
             );
-            frame.read(&chunk, 0, |text: &[u8], letters: &mut Vec<u8>| {
-                let passed = squeezer.squeeze(text, letters);
-                (passed.bytes, passed.line_feeds)
-            });
+            read_frame(
+                &mut frame,
+                &chunk,
+                0,
+                |text: &[u8], letters: &mut Vec<u8>| {
+                    let passed = squeezer.squeeze(text, letters);
+                    (passed.bytes, passed.line_feeds)
+                },
+            );
             for record in &frame.records {
                 assert!(
                     chunk.bytes.get(record.name.clone()).is_some()

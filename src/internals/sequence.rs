@@ -1,11 +1,12 @@
 //! The sequence kernels, each as a function from a text to a count of what it found.
 
+use crate::engine::approximate::Tolerance;
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::myers::Profile;
 use crate::kernel::sequence::squeeze::Squeezer;
-use crate::plan::sequence::{MotifSearcher, Motifs, Options, Strand, Tolerance};
-use crate::syntax::sequence::Notation;
-use crate::syntax::sequence::alphabet::{Alphabet, Codes, FOREIGN};
+use crate::sequence::motifs::{MotifOptions, MotifSearcher, Motifs, Strand};
+use crate::sequence::syntax::Notation;
+use crate::sequence::syntax::alphabet::{Codes, FOREIGN, SequenceAlphabet};
 
 /// A kernel that is ready to run.
 pub type Kernel<'a> = &'a mut dyn FnMut(&[u8]) -> usize;
@@ -14,7 +15,7 @@ pub type Kernel<'a> = &'a mut dyn FnMut(&[u8]) -> usize;
 pub fn squeezers(mut measure: impl FnMut(&str, Kernel)) {
     for simd in Simd::available() {
         let squeezer = Squeezer::new(simd, |byte| {
-            Alphabet::Dna.symbols()[usize::from(byte)] != FOREIGN
+            SequenceAlphabet::Dna.symbols()[usize::from(byte)] != FOREIGN
         });
         let mut letters = Vec::new();
         measure(simd.level().name(), &mut |text| {
@@ -35,8 +36,8 @@ pub fn searchers(
     mut measure: impl FnMut(&str, Kernel),
 ) {
     for simd in Simd::available() {
-        let options = Options {
-            alphabet: Alphabet::Dna,
+        let options = MotifOptions {
+            alphabet: SequenceAlphabet::Dna,
             codes: Codes::Included,
             notation: Notation::Regex,
             strands: &[Strand::Plus, Strand::Minus],
@@ -62,7 +63,7 @@ pub fn searchers(
 
 /// Myers' bit vectors over a whole text, with no filter.
 pub fn unfiltered(pattern: &[u8], errors: usize) -> impl FnMut(&[u8]) -> usize {
-    let symbol = |&letter: &u8| usize::from(Alphabet::Dna.symbols()[usize::from(letter)]);
+    let symbol = |&letter: &u8| usize::from(SequenceAlphabet::Dna.symbols()[usize::from(letter)]);
     let profile = Profile::new(
         usize::from(FOREIGN) + 1,
         pattern.iter().map(|letter| [symbol(letter)]),

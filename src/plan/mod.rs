@@ -4,6 +4,4 @@ pub mod division;
 pub mod line_matches;
 pub mod overlapping;
 pub mod searcher;
-#[cfg(feature = "cli")]
-pub mod sequence;
 pub mod triggers;

@@ -1,11 +1,11 @@
 //! Sequence hits as BED or JSON Lines.
 
 use super::json;
-use crate::scan::sequence::Found;
+use crate::sequence::scan::RecordHit;
 
 /// Appends BED6 and the matched letters.
 #[inline]
-pub fn write_bed(out: &mut Vec<u8>, found: &Found, pattern: &str) {
+pub fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &str) {
     // BED has no empty fields.
     out.extend_from_slice(if found.record.is_empty() {
         b"."
@@ -26,7 +26,7 @@ pub fn write_bed(out: &mut Vec<u8>, found: &Found, pattern: &str) {
 }
 
 /// Appends one JSON object and a line feed.
-pub fn write_json(out: &mut Vec<u8>, found: &Found, pattern: &str, file: &[u8]) {
+pub fn write_json(out: &mut Vec<u8>, found: &RecordHit, pattern: &str, file: &[u8]) {
     write_string(out, b"{\"file\":", file);
     write_string(out, b",\"record\":", found.record);
     write_number(out, b",\"start\":", found.hit.start);

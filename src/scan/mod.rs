@@ -8,7 +8,5 @@ pub mod online;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub mod pipeline;
 mod scanner;
-#[cfg(feature = "cli")]
-pub mod sequence;
 
 pub use scanner::{Line, Scanner};

@@ -12,8 +12,6 @@ pub mod posix;
 pub mod print;
 #[cfg(feature = "cli")]
 pub mod rules;
-#[cfg(feature = "cli")]
-pub mod sequence;
 mod tree;
 pub mod utf8;
 

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use crate::plan::sequence::{Strand, Tolerance};
+use crate::engine::approximate::Tolerance;
+use crate::sequence::motifs::Strand;
 
 #[derive(Debug, Args)]
 pub struct SequenceFlags {

@@ -18,7 +18,7 @@ use crate::cli::terminal::Terminal;
 use crate::input::{self, Input};
 use crate::report::search::Name;
 use crate::report::stdout::Stdout;
-use crate::scan::sequence::Source;
+use crate::sequence::scan::SequenceInput;
 
 /// Runs the search that `prepare` makes, given the inputs' size if that is known.
 pub fn search<'a>(
@@ -38,7 +38,7 @@ pub fn search<'a>(
             false => (path.as_os_str(), Input::open(path, &options)),
         };
         match opened {
-            Ok(Input { content, .. }) => sources.push(Source {
+            Ok(Input { content, .. }) => sources.push(SequenceInput {
                 name: name.as_encoded_bytes().into(),
                 content,
                 range: 0..usize::MAX,

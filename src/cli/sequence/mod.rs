@@ -1,6 +1,5 @@
 //! `--dna` and `--protein`, and `--edits` and `--mismatches` in lines of text.
 
-mod approximate;
 pub mod flags;
 pub mod hint;
 mod mates;
@@ -13,14 +12,15 @@ use run::SequenceSearch;
 
 use super::flags::{Flags, Given};
 use super::messages::{Failure, Status};
+use crate::engine::approximate::Tolerance;
 use crate::kernel::cpu::Simd;
-use crate::plan::sequence::{Motifs, Options, Tolerance};
 use crate::report::search::Mode;
-use crate::syntax::sequence::Notation;
-use crate::syntax::sequence::alphabet::{Alphabet, Codes};
+use crate::sequence::motifs::{MotifOptions, Motifs};
+use crate::sequence::syntax::Notation;
+use crate::sequence::syntax::alphabet::{Codes, SequenceAlphabet};
 
 /// What a pipe or a tree is taken to hold, when compile time is weighed against search time.
-const UNKNOWN_INPUT: u64 = 1 << 30;
+pub const UNKNOWN_INPUT: u64 = 1 << 30;
 
 /// Case is always ignored, so `-i` is granted.
 const HONOURED: &[&str] = &[
@@ -141,7 +141,7 @@ pub fn dispatch(flags: &Flags, given: &Given) -> Option<Result<Status, Failure>>
         ))));
     }
     let (tolerance, flag) = flags.sequence.tolerance()?;
-    Some(approximate::search(flags, given, tolerance, flag))
+    Some(super::approximate::search(flags, given, tolerance, flag))
 }
 
 fn check(mode: &str, flags: &Flags, given: &Given) -> Result<(), Failure> {
@@ -179,13 +179,13 @@ fn check(mode: &str, flags: &Flags, given: &Given) -> Result<(), Failure> {
     Err(Failure::new(refusal))
 }
 
-fn options(flags: &Flags, input_len: Option<u64>) -> Options {
+fn options(flags: &Flags, input_len: Option<u64>) -> MotifOptions {
     let sequence = &flags.sequence;
-    Options {
+    MotifOptions {
         alphabet: if sequence.dna {
-            Alphabet::Dna
+            SequenceAlphabet::Dna
         } else {
-            Alphabet::Protein
+            SequenceAlphabet::Protein
         },
         codes: match (sequence.no_iupac, sequence.ambiguous) {
             (true, _) => Codes::Literal,

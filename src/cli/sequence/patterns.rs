@@ -5,15 +5,15 @@ use std::path::Path;
 use crate::cli::flags::{Flags, Given};
 use crate::cli::messages::Failure;
 use crate::cli::patterns::{self, Source};
-use crate::plan::sequence::Error;
-use crate::syntax::sequence::list::{self, Entry};
+use crate::engine::approximate::RefusedPattern;
+use crate::sequence::syntax::list::{self, ListedMotif};
 
 /// The motifs of a run, each with the file that it came from.
-pub struct Patterns<'f>(Vec<(Option<&'f Path>, Entry)>);
+pub struct Patterns<'f>(Vec<(Option<&'f Path>, ListedMotif)>);
 
 impl<'f> Patterns<'f> {
     pub fn gather(flags: &'f Flags, given: &Given) -> Result<Self, Failure> {
-        let entry = |name: Option<&str>, pattern: &[u8], line| Entry {
+        let entry = |name: Option<&str>, pattern: &[u8], line| ListedMotif {
             name: name.map(String::from),
             pattern: String::from_utf8_lossy(pattern.trim_ascii()).into(),
             line,
@@ -60,8 +60,8 @@ impl<'f> Patterns<'f> {
     }
 
     /// Says where the pattern of `error` came from.
-    pub fn blame(&self, error: &Error) -> Failure {
-        let (path, Entry { name, line, .. }) = &self.0[error.pattern];
+    pub fn blame(&self, error: &RefusedPattern) -> Failure {
+        let (path, ListedMotif { name, line, .. }) = &self.0[error.pattern];
         let place = path.map_or(String::new(), |path| format!("{}:{line}: ", path.display()));
         let name = name
             .as_ref()

@@ -7,17 +7,17 @@ use super::patterns::Patterns;
 use crate::cli::flags::Flags;
 use crate::cli::messages::Failure;
 use crate::input::{Content, Input, Origin, Stop};
-use crate::plan::sequence::Motifs;
 use crate::pool::Pool;
 use crate::report::output::{Note, Output};
 use crate::report::search::{InputSearch, Mode, Name, Outcome, Tick};
 use crate::report::sequence::{write_bed, write_json};
 use crate::report::stdout::WriteError;
-use crate::scan::sequence::records::{Selected, Selection};
-use crate::scan::sequence::{self as scan, Search, Searched, Source};
+use crate::sequence::motifs::Motifs;
+use crate::sequence::scan::records::{Selected, Selection};
+use crate::sequence::scan::{self as scan, Searched, SequenceInput, SequenceScan};
 
 /// How far a source was searched: to its end or the limit, to a failed write, or to a fault.
-type Scanned<B> = Result<ControlFlow<B>, scan::Failure>;
+type Scanned<B> = Result<ControlFlow<B>, scan::InputFault>;
 
 /// The motifs of a run, and what is made of their hits.
 pub struct SequenceSearch<'a> {
@@ -78,7 +78,7 @@ impl InputSearch for SequenceSearch<'_> {
                 return Ok(Outcome::default());
             }
         };
-        let source = Source {
+        let source = SequenceInput {
             name: name.path.to_vec(),
             content,
             range,
@@ -139,7 +139,7 @@ impl<'a> SequenceSearch<'a> {
     /// bytes)`. Also returns the fault that cut the search short, if one did.
     pub fn search<E: Send>(
         &self,
-        sources: &mut [Source],
+        sources: &mut [SequenceInput],
         threads: usize,
         is_live: bool,
         mut write: impl FnMut(usize, &[u8]) -> Result<(), E> + Send,
@@ -154,7 +154,7 @@ impl<'a> SequenceSearch<'a> {
             // A live stream ends itself, after what it has read.
             is_live || !is_stopped()
         };
-        let search = Search::new(&self.motifs, &proceed);
+        let search = SequenceScan::new(&self.motifs, &proceed);
         let mut write = |side, bytes: &[u8]| {
             write(side, bytes).map_or_else(ControlFlow::Break, ControlFlow::Continue)
         };
@@ -194,8 +194,8 @@ impl<'a> SequenceSearch<'a> {
 
     fn find_hits<B: Send>(
         &self,
-        search: &Search,
-        sources: &mut [Source],
+        search: &SequenceScan,
+        sources: &mut [SequenceInput],
         threads: usize,
         found: &mut Selected,
         mut write: impl FnMut(&[u8]) -> ControlFlow<B> + Send,

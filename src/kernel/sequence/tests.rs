@@ -35,6 +35,20 @@ pub fn edit_distances(
     row
 }
 
+/// `word` with so many random edits, or substitutions only.
+pub fn mutated(rng: &mut Rng, word: &[u8], letters: &[u8], errors: usize, indels: bool) -> Vec<u8> {
+    let mut word = word.to_vec();
+    for _ in 0..errors.min(word.len().saturating_sub(1)) {
+        let (place, letter) = (rng.usize(..word.len()), letters[rng.usize(..letters.len())]);
+        match rng.usize(..if indels { 3 } else { 1 }) {
+            0 => word[place] = letter,
+            1 => word.insert(place, letter),
+            _ => _ = word.remove(place),
+        }
+    }
+    word
+}
+
 #[test]
 fn squeezing_keeps_letters_up_to_the_first_foreign_byte() {
     let mut rng = Rng::with_seed(1);

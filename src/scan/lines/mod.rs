@@ -4,6 +4,8 @@
 //! hands the results over in order. It knows no output format. For workers to print line numbers,
 //! each first counts its chunk's lines, and passes the sum on to the worker of the next chunk.
 
+#[cfg(feature = "cli")]
+pub mod approximate;
 mod chunks;
 mod cursor;
 mod cutter;

@@ -1,0 +1,18 @@
+//! Matching with mismatches or edits: a filter proposes places, and each is then confirmed.
+//!
+//! The filter knows only sets of bytes, so sequence search uses it too.
+
+pub mod filter;
+mod keyword;
+mod options;
+pub mod pieces;
+mod search;
+pub mod seeding;
+#[cfg(test)]
+mod tests;
+mod text;
+mod tolerance;
+
+pub use options::{Anchoring, ApproximateOptions};
+pub use search::{ApproximateKeywords, ApproximateMatch, ApproximateScratch};
+pub use tolerance::{RefusedPattern, Tolerance};

@@ -1,0 +1,208 @@
+//! Keywords with mismatches or edits in lines of text.
+
+use std::cmp::Reverse;
+use std::fmt;
+use std::ops::{ControlFlow, Range};
+
+use super::filter::{PieceFilter, Proposals};
+use super::keyword::Keyword;
+use super::options::ApproximateOptions;
+use super::pieces::{FilterModel, slots};
+use super::text::Characters;
+use super::tolerance::RefusedPattern;
+use crate::kernel::sequence::seeds::Packing;
+
+/// Lines are searched about this many bytes at a time, so that a character outside ASCII slows
+/// only its own neighbourhood.
+pub(super) const BLOCK: usize = 16 << 10;
+
+/// A place where a keyword was found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ApproximateMatch {
+    pub bytes: Range<usize>,
+    pub pattern: usize,
+    pub distance: usize,
+}
+
+/// Compiled keywords.
+pub struct ApproximateKeywords {
+    options: ApproximateOptions,
+    keywords: Vec<Keyword>,
+    filter: PieceFilter,
+}
+
+/// One thread's working memory.
+#[derive(Default)]
+pub struct ApproximateScratch {
+    proposals: Proposals,
+    found: Vec<ApproximateMatch>,
+}
+
+impl ApproximateKeywords {
+    pub fn new<'a>(
+        keywords: impl Iterator<Item = &'a [u8]>,
+        options: ApproximateOptions,
+    ) -> Result<ApproximateKeywords, RefusedPattern> {
+        let compile = |(pattern, text)| {
+            let refuse = |cause| RefusedPattern {
+                pattern,
+                message: format!("{cause}\n    {}", String::from_utf8_lossy(text)),
+            };
+            Keyword::new(text, &options).map_err(refuse)
+        };
+        let keywords = keywords
+            .enumerate()
+            .map(compile)
+            .collect::<Result<Vec<_>, _>>()?;
+        let model = FilterModel {
+            simd: options.simd,
+            errors: options.tolerance.errors(),
+            indels: options.tolerance.has_indels(),
+            packing: Packing::Letters,
+            common: slots(*b" etaoinshrdlcu"),
+            wild: 0,
+            expected_input: options.expected_input,
+        };
+        let filter = PieceFilter::new(model, keywords.len(), &|probe| keywords[probe].classes());
+        Ok(ApproximateKeywords {
+            options,
+            keywords,
+            filter,
+        })
+    }
+
+    /// Appends where each line of `text` that has an occurrence ends: at its terminator, or with `text`.
+    pub fn select_lines(
+        &self,
+        scratch: &mut ApproximateScratch,
+        text: &[u8],
+        line_ends: &mut Vec<usize>,
+    ) {
+        let mut decided = 0;
+        let _ = self.for_each_block(scratch, text, |found| {
+            for occurrence in found {
+                if occurrence.bytes.start >= decided {
+                    decided = self.line_end(text, occurrence.bytes.end);
+                    line_ends.push(decided);
+                }
+            }
+            ControlFlow::Continue(())
+        });
+    }
+
+    /// Visits occurrences that do not overlap: the leftmost, unless a nearer one overlaps it.
+    pub fn for_each_match(
+        &self,
+        scratch: &mut ApproximateScratch,
+        text: &[u8],
+        mut visit: impl FnMut(&ApproximateMatch) -> ControlFlow<()>,
+    ) {
+        let _ = self.for_each_block(scratch, text, |found| {
+            let Some(mut best) = found.first() else {
+                return ControlFlow::Continue(());
+            };
+            for next in found {
+                if next.bytes.start >= best.bytes.end {
+                    visit(best)?;
+                    best = next;
+                } else if next.distance < best.distance {
+                    best = next;
+                }
+            }
+            visit(best)
+        });
+    }
+
+    /// All occurrences in `text`, by start.
+    pub fn occurrences(
+        &self,
+        scratch: &mut ApproximateScratch,
+        text: &[u8],
+    ) -> Vec<ApproximateMatch> {
+        let mut all = Vec::new();
+        let _ = self.for_each_block(scratch, text, |found| {
+            all.extend_from_slice(found);
+            ControlFlow::Continue(())
+        });
+        all
+    }
+
+    fn line_end(&self, text: &[u8], place: usize) -> usize {
+        memchr::memchr(self.options.terminator, &text[place..])
+            .map_or(text.len(), |length| place + length)
+    }
+
+    /// Passes all occurrences to `visit`, some lines at a time, by start and then longest first.
+    fn for_each_block(
+        &self,
+        scratch: &mut ApproximateScratch,
+        text: &[u8],
+        mut visit: impl FnMut(&[ApproximateMatch]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let mut start = 0;
+        while start < text.len() {
+            let end = text
+                .len()
+                .min(self.line_end(text, text.len().min(start + BLOCK)) + 1);
+            scratch.found.clear();
+            self.search(
+                &Characters::new(&text[start..end], self.options.unicode),
+                start,
+                scratch,
+            );
+            scratch
+                .found
+                .sort_by_key(|found| (found.bytes.start, Reverse(found.bytes.end)));
+            visit(&scratch.found)?;
+            start = end;
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn search(
+        &self,
+        text: &Characters,
+        base: usize,
+        ApproximateScratch { proposals, found }: &mut ApproximateScratch,
+    ) {
+        let (
+            bytes,
+            ApproximateOptions {
+                terminator, crlf, ..
+            },
+        ) = (&text.bytes[..], self.options);
+        let starts_crlf =
+            |place: usize| crlf && matches!(bytes[place..], [b'\r'] | [b'\r', b'\n', ..]);
+        let is_edge = |place: usize| {
+            let is_break = |place: usize| bytes.get(place).is_none_or(|&byte| byte == terminator);
+            is_break(place.wrapping_sub(1)) || is_break(place) || starts_crlf(place)
+        };
+        for candidate in self.filter.propose(bytes, proposals) {
+            let pattern = candidate.probe as usize;
+            let keyword = &self.keywords[pattern];
+            self.filter.for_each_window(
+                candidate,
+                keyword.length(),
+                bytes,
+                terminator,
+                |mut window| {
+                    window.end -= usize::from(starts_crlf(window.end - 1));
+                    keyword.confirm(text, window, &self.options, is_edge, |range, distance| {
+                        let bytes = base + text.offset(range.start)..base + text.offset(range.end);
+                        found.push(ApproximateMatch {
+                            bytes,
+                            pattern,
+                            distance,
+                        });
+                    });
+                },
+            );
+        }
+    }
+}
+
+impl fmt::Display for ApproximateKeywords {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.filter.fmt(f)
+    }
+}

@@ -1,0 +1,6 @@
+//! Searches FASTA and FASTQ for motifs. Only the kernels, printers and flags lie elsewhere.
+
+pub mod format;
+pub mod motifs;
+pub mod scan;
+pub mod syntax;

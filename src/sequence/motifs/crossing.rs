@@ -1,0 +1,120 @@
+//! Finds the places in a text that no match of a motif can cross.
+//!
+//! Leftmost-longest hits depend on all that came before, and may be of any length. But at a place
+//! that no match crosses, the search starts afresh: threads may take over there. Only a few hundred
+//! letters at the end of each chunk are examined, so a plain simulation of the NFA will do.
+
+use crate::sequence::syntax::Motif;
+use crate::sequence::syntax::alphabet::LetterSet;
+
+enum CrossingState {
+    Accept,
+    Letter(LetterSet, usize),
+    Fork(Vec<usize>),
+}
+
+/// An endless repeat is taken to need at most this many rounds, which keeps the NFA small.
+const MOST_ROUNDS_NEEDED: usize = 4;
+
+/// An NFA that matches wherever a motif does, and perhaps more: anchors always hold in it.
+pub struct Crossing {
+    states: Vec<CrossingState>,
+    start: usize,
+    /// Of a match, if there is a longest.
+    pub longest: Option<usize>,
+}
+
+impl Crossing {
+    pub fn new(motif: &Motif) -> Crossing {
+        let mut nfa = Crossing {
+            states: vec![CrossingState::Accept],
+            start: 0,
+            longest: motif.length().1,
+        };
+        nfa.start = nfa.compile(motif, 0);
+        nfa
+    }
+
+    fn push(&mut self, state: CrossingState) -> usize {
+        self.states.push(state);
+        self.states.len() - 1
+    }
+
+    /// The state that reads `motif` and goes on to `next`.
+    fn compile(&mut self, motif: &Motif, next: usize) -> usize {
+        match motif {
+            Motif::Class(class) => self.push(CrossingState::Letter(*class, next)),
+            Motif::Start | Motif::End => next,
+            Motif::Concat(parts) => parts
+                .iter()
+                .rfold(next, |next, part| self.compile(part, next)),
+            Motif::Alternation(parts) => {
+                let choices = parts.iter().map(|part| self.compile(part, next)).collect();
+                self.push(CrossingState::Fork(choices))
+            }
+            Motif::Repeat { motif, min, max } => {
+                let optional = match max {
+                    Some(max) => (*min..*max).fold(next, |rest, _| {
+                        let again = self.compile(motif, rest);
+                        self.push(CrossingState::Fork(vec![again, next]))
+                    }),
+                    None => {
+                        let fork = self.push(CrossingState::Accept);
+                        self.states[fork] =
+                            CrossingState::Fork(vec![self.compile(motif, fork), next]);
+                        fork
+                    }
+                };
+                let needed = if max.is_some() {
+                    *min
+                } else {
+                    MOST_ROUNDS_NEEDED.min(*min)
+                };
+                (0..needed).fold(optional, |rest, _| self.compile(motif, rest))
+            }
+        }
+    }
+
+    /// Sets `crossed[i]`, for each `i` from `from` on, where a match may hold both `symbols[i - 1]` and
+    /// `symbols[i]`, whatever comes after. Before `from` there are [`Crossing::longest`] symbols, or
+    /// all in which a match that reaches so far can start.
+    pub fn mark(&self, symbols: &[u8], from: usize, crossed: &mut [bool]) {
+        // Threads are (state, the first place crossed), and kept in the order of that place.
+        let (begin, mut threads) = match self.longest {
+            Some(longest) => (from.saturating_sub(longest), Vec::new()),
+            None => (
+                from,
+                Vec::from_iter((1..self.states.len()).map(|state| (state, from))),
+            ),
+        };
+        let (mut moved, mut stack, mut marked) = (Vec::new(), Vec::new(), 0..0);
+        let mut visited = vec![usize::MAX; self.states.len()];
+        for place in begin..=symbols.len() {
+            threads.push((self.start, place + 1));
+            for (state, first) in threads.drain(..) {
+                stack.push(state);
+                while let Some(state) = stack.pop() {
+                    if std::mem::replace(&mut visited[state], place) == place {
+                        continue;
+                    }
+                    match (&self.states[state], symbols.get(place)) {
+                        (CrossingState::Fork(choices), _) => stack.extend(choices),
+                        (CrossingState::Letter(class, next), Some(symbol)) => {
+                            moved.extend((class >> symbol & 1 == 1).then_some((*next, first)));
+                        }
+                        _ if first >= place => {}
+                        _ => {
+                            // A long run ends a match at every letter, and is marked only once.
+                            if !(marked.start..=marked.end).contains(&first) {
+                                marked = first..first;
+                            }
+                            crossed[marked.end..place].fill(true);
+                            marked.end = place;
+                        }
+                    }
+                }
+            }
+            std::mem::swap(&mut threads, &mut moved);
+        }
+    }
+}

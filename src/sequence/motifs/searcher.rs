@@ -1,0 +1,139 @@
+//! One thread's use of a [`Motifs`]: the search itself, and where a record may be cut.
+
+use super::compile::{Motifs, PLATEAU};
+use super::hit::Hit;
+use crate::engine::approximate::filter::Proposals;
+
+/// How far from the end of a text a place to cut is sought, first cheaply and then in earnest.
+const CUT_WINDOWS: [usize; 4] = [128, 512, 2048, 8192];
+
+/// Holds the working memory of a search.
+pub struct MotifSearcher<'a> {
+    motifs: &'a Motifs,
+    proposals: Proposals,
+    engines: Vec<crate::matcher::Searcher>,
+}
+
+impl<'a> MotifSearcher<'a> {
+    pub fn new(motifs: &'a Motifs) -> Self {
+        MotifSearcher {
+            motifs,
+            proposals: Proposals::default(),
+            engines: motifs.variable.searchers(),
+        }
+    }
+
+    /// Appends the hits in `text`, in which each record is a line of letters. They still have to be
+    /// put in order by [`Hit::sort`].
+    pub fn search(&mut self, text: &[u8], hits: &mut Vec<Hit>) {
+        self.motifs.fixed.search(text, &mut self.proposals, hits);
+        self.motifs
+            .variable
+            .search(&mut self.engines, text, &mut self.proposals, hits);
+    }
+
+    /// The same for one circular record. A hit over the origin ends past the record's length, but is
+    /// no longer than the record.
+    pub fn search_circle(&mut self, letters: &[u8], hits: &mut Vec<Hit>) {
+        let (length, context) = (letters.len(), self.motifs.context);
+        if length == 0 {
+            return;
+        }
+        let around_origin = |margin: usize, between: usize| {
+            let mut ring = letters[length - margin % length..].to_vec();
+            let total = margin + between + margin;
+            while ring.len() < total {
+                ring.extend_from_slice(&letters[..length.min(total - ring.len())]);
+            }
+            ring
+        };
+        let margin = context
+            + if self.has_plateau(&around_origin(context, 0)) {
+                length
+            } else {
+                0
+            };
+        let mut found = Vec::new();
+        self.motifs.fixed.search(
+            &around_origin(margin, length),
+            &mut self.proposals,
+            &mut found,
+        );
+        found.retain(|hit| {
+            (margin..margin + length).contains(&hit.start) && hit.end - hit.start <= length
+        });
+        hits.extend(found.iter().map(|hit| hit.moved(margin, 0)));
+        self.motifs
+            .variable
+            .search_circle(&mut self.engines, letters, hits);
+    }
+
+    /// Appends the hits over the origin of a circle of `length`, in the coordinates of `tail`, its last
+    /// letters; `head` has its first. With those of the record as a line these are all, provided that
+    /// [`Motifs::hits_are_independent`].
+    pub fn search_seam(&mut self, tail: &[u8], head: &[u8], length: usize, hits: &mut Vec<Hit>) {
+        let reach = self.motifs.context - 1;
+        let start = tail.len().saturating_sub(reach);
+        let mut found = Vec::new();
+        self.search(
+            &[&tail[start..], &head[..reach.min(head.len())]].concat(),
+            &mut found,
+        );
+        let over_origin = |hit: &Hit| {
+            hit.start < tail.len() && hit.end > tail.len() && hit.end - hit.start <= length
+        };
+        hits.extend(
+            found
+                .iter()
+                .map(|hit| hit.moved(0, start))
+                .filter(over_origin),
+        );
+    }
+
+    /// A place late in `letters`, the known part of a record, such that the hits that start before it
+    /// do not depend on the rest of the record, and the others only on the text from
+    /// [`Motifs::context`] letters before it. 0 if none is found.
+    pub fn cut(&mut self, letters: &[u8]) -> usize {
+        let context = self.motifs.context;
+        let latest = letters.len().saturating_sub(context);
+        if latest == 0 || self.has_plateau(&letters[latest.saturating_sub(context)..]) {
+            return 0;
+        }
+        if self.motifs.variable.crossings().next().is_none() {
+            return latest;
+        }
+        let table = self.motifs.options.alphabet.symbols();
+        let longest = self
+            .motifs
+            .variable
+            .crossings()
+            .filter_map(|nfa| nfa.longest)
+            .max()
+            .unwrap_or(0);
+        let free_place = |window: &usize| {
+            // A match that is under way at the end rules out as much as its own length.
+            let earliest = latest.saturating_sub(window + longest);
+            let start = earliest.saturating_sub(longest);
+            let symbols = Vec::from_iter(
+                letters[start..]
+                    .iter()
+                    .map(|&letter| table[usize::from(letter)]),
+            );
+            let mut crossed = vec![false; symbols.len()];
+            self.motifs
+                .variable
+                .crossings()
+                .for_each(|nfa| nfa.mark(&symbols, earliest - start, &mut crossed));
+            (earliest..=latest).rfind(|place| !crossed[place - start])
+        };
+        CUT_WINDOWS.iter().find_map(free_place).unwrap_or(0)
+    }
+
+    fn has_plateau(&mut self, letters: &[u8]) -> bool {
+        self.motifs.options.tolerance.has_indels()
+            && self
+                .motifs
+                .fixed
+                .has_plateau(letters, PLATEAU, &mut self.proposals)
+    }
+}

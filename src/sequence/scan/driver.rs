@@ -1,0 +1,169 @@
+//! Shares the chunks of one input, or of two, among the workers.
+
+use std::io;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crossbeam::channel::{Receiver, bounded};
+
+use super::carry::Carry;
+use super::input::{InputFault, InputInfo, SequenceInput};
+use super::searched::Searched;
+use super::worker::{ChunkJob, Worker};
+use crate::input::Content;
+use crate::kernel::sequence::squeeze::Squeezer;
+use crate::scan::pipeline::{self, Next, Wait};
+use crate::sequence::format::{Cut, Cutter};
+use crate::sequence::motifs::Motifs;
+
+/// A chunk and its letters share L2.
+const CHUNK_SIZE: usize = 256 << 10;
+/// Below this, handing a chunk over costs more than searching it.
+const SMALLEST_CHUNK: usize = 8 << 10;
+/// The letters around a cut are searched twice, so a chunk holds several times as many.
+const CONTEXTS_PER_CHUNK: usize = 8;
+/// Chunks shrink so that their hits, formatted and waiting for their turn, take a few megabytes.
+const HITS_PER_CHUNK: f64 = 32_768.0;
+/// Makes the jobs of one source.
+struct JobSource<'a, 'r> {
+    origin: InputInfo<'a>,
+    cutter: Cutter<'a, 'r>,
+    /// What the next job will take its carry from.
+    carry: Receiver<Carry>,
+    chunks: usize,
+    ended: bool,
+}
+
+impl<'a, 'r> JobSource<'a, 'r> {
+    fn new(side: usize, source: &'a mut SequenceInput<'r>, chunk_size: usize) -> Self {
+        let (cutter, slice) = match &mut source.content {
+            Content::Slice(slice) => (
+                Cutter::of_slice(slice, source.range.clone(), chunk_size),
+                Some(&*slice),
+            ),
+            Content::Stream(stream) => (Cutter::of_stream(stream, chunk_size), None),
+        };
+        let (first, carry) = bounded(1);
+        let _ = first.send(Carry::default());
+        let origin = InputInfo {
+            side,
+            name: &source.name,
+            slice,
+            first_offset: cutter.offset(),
+        };
+        JobSource {
+            origin,
+            cutter,
+            carry,
+            chunks: 0,
+            ended: false,
+        }
+    }
+
+    fn next(&mut self, wait: Wait) -> Next<ChunkJob<'a>> {
+        match self.cutter.next(wait == Wait::Yes) {
+            Cut::WouldBlock => Next::WouldBlock,
+            Cut::End => Next::End,
+            Cut::Chunk(chunk) => {
+                (self.chunks, self.ended) = (self.chunks + 1, chunk.end.is_some());
+                let (carry_out, next) = bounded(1);
+                let carry_in = std::mem::replace(&mut self.carry, next);
+                Next::Job(ChunkJob {
+                    origin: self.origin,
+                    chunk,
+                    carry_in,
+                    carry_out,
+                })
+            }
+        }
+    }
+}
+
+/// Is told the length of each chunk, and whether it counts bytes of a mapped file. It says
+/// whether the search is to go on.
+pub type Proceed<'p> = &'p (dyn Fn(u64, bool) -> bool + Sync);
+
+/// Motifs, and how to spread their search over threads.
+pub struct SequenceScan<'m> {
+    motifs: &'m Motifs,
+    squeezer: Squeezer,
+    pub(super) chunk_size: usize,
+    progress: Proceed<'m>,
+}
+
+impl<'m> SequenceScan<'m> {
+    pub fn new(motifs: &'m Motifs, progress: Proceed<'m>) -> Self {
+        let options = motifs.options();
+        let squeezer = Squeezer::new(options.simd, |byte| options.alphabet.has(byte));
+        let for_hits =
+            ((HITS_PER_CHUNK / motifs.density()) as usize).clamp(SMALLEST_CHUNK, CHUNK_SIZE);
+        let chunk_size = for_hits.max(CONTEXTS_PER_CHUNK * motifs.context());
+        SequenceScan {
+            motifs,
+            squeezer,
+            chunk_size,
+            progress,
+        }
+    }
+
+    /// Passes each chunk of `sources`, once searched, to `collect` on its worker's thread, and the
+    /// results to `consume`, in order for each source. Several sources keep about the same pace in
+    /// records. What comes before a fault is consumed too.
+    pub fn run<'a, R: Send, B: Send>(
+        &self,
+        sources: &'a mut [SequenceInput<'_>],
+        threads: usize,
+        collect: impl Fn(Searched<'_, 'a>) -> R + Sync,
+        mut consume: impl FnMut(R) -> ControlFlow<B> + Send,
+    ) -> Result<ControlFlow<B>, InputFault> {
+        let records = Vec::from_iter(sources.iter().map(|_| AtomicUsize::new(0)));
+        let mut feeds = Vec::from_iter(
+            (sources.iter_mut().enumerate())
+                .map(|(side, source)| JobSource::new(side, source, self.chunk_size)),
+        );
+        let source = |wait| {
+            let running = feeds.iter_mut().filter(|feed| !feed.ended);
+            let behind =
+                running.min_by_key(|feed| (records[feed.origin.side].load(Relaxed), feed.chunks));
+            behind.map_or(Next::End, |feed| feed.next(wait))
+        };
+        let work = |worker: &mut Worker, job: ChunkJob<'a>| {
+            let (origin, start) = (job.origin, job.chunk.offset);
+            let end = start + job.chunk.bytes.len();
+            if !(self.progress)((end - start) as u64, origin.slice.is_some()) {
+                return Some((
+                    None,
+                    Some(origin.failure(None, None, io::ErrorKind::Interrupted.into())),
+                ));
+            }
+            let (searched, failure) = worker.search(job)?;
+            records[origin.side].fetch_add(searched.whole_records, Relaxed);
+            let result = collect(searched);
+            origin.release(start..end);
+            Some(match origin.verify(end) {
+                Ok(()) => (Some(result), failure),
+                Err(failure) => (None, Some(failure)),
+            })
+        };
+        // A worker gives nothing only after an earlier chunk has failed, which ends the run first.
+        let in_order = |outcome: Option<(Option<R>, Option<InputFault>)>| {
+            let (result, failure) = outcome.unwrap_or_default();
+            result
+                .map_or(ControlFlow::Continue(()), &mut consume)
+                .map_break(Ok)?;
+            failure.map_or(ControlFlow::Continue(()), |failure| {
+                ControlFlow::Break(Err(failure))
+            })
+        };
+        match pipeline::run(
+            threads,
+            source,
+            || Worker::new(self.motifs, &self.squeezer, self.chunk_size),
+            work,
+            in_order,
+        ) {
+            ControlFlow::Continue(()) => Ok(ControlFlow::Continue(())),
+            ControlFlow::Break(stop) => stop.map(ControlFlow::Break),
+        }
+    }
+}

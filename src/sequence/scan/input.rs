@@ -1,0 +1,90 @@
+//! An input of a sequence search, and how a fault in it is described.
+
+use std::ops::Range;
+use std::{fmt, io};
+
+use crate::input::{Content, Slice};
+use crate::kernel::count::count_byte;
+
+/// Mapped pages are given back in steps of this size, which the workers then share the cost of.
+const RELEASE_STEP: usize = 8 << 20;
+
+/// An input to be searched.
+pub struct SequenceInput<'r> {
+    /// For messages, and for a record without a header.
+    pub name: Vec<u8>,
+    pub content: Content<'r>,
+    /// Only the records whose first byte is in here are searched. Ignored for a stream.
+    pub range: Range<usize>,
+}
+
+/// Why a source was not searched to its end.
+#[derive(Debug)]
+pub struct InputFault {
+    pub source: String,
+    /// Counted from 1.
+    pub line: Option<usize>,
+    /// Such as `record chr1`.
+    pub record: Option<String>,
+    pub cause: io::Error,
+}
+
+impl InputFault {
+    /// The source and the place in it.
+    pub fn place(&self) -> impl fmt::Display {
+        let line = self.line.map(|line| format!("line {line}"));
+        let within = Vec::from_iter(self.record.clone().into_iter().chain(line)).join(", ");
+        if within.is_empty() {
+            self.source.clone()
+        } else {
+            format!("{}: {within}", self.source)
+        }
+    }
+}
+
+/// What workers know of a source.
+#[derive(Clone, Copy)]
+pub struct InputInfo<'a> {
+    /// The source's index.
+    pub side: usize,
+    pub name: &'a [u8],
+    pub(super) slice: Option<&'a Slice>,
+    /// Where the first chunk starts.
+    pub(super) first_offset: usize,
+}
+
+impl InputInfo<'_> {
+    /// `lines` counts the line feeds between the first chunk's start and the place.
+    pub(super) fn failure(
+        &self,
+        lines: Option<usize>,
+        record: Option<String>,
+        cause: io::Error,
+    ) -> InputFault {
+        let skipped = self
+            .slice
+            .map_or(0, |slice| count_byte(&slice[..self.first_offset], b'\n'));
+        let source = String::from_utf8_lossy(self.name).into();
+        InputFault {
+            source,
+            line: lines.map(|lines| skipped + lines + 1),
+            record,
+            cause,
+        }
+    }
+
+    /// Gives back the mapped pages that lie well behind `chunk`, if it starts a new step.
+    pub(super) fn release(&self, chunk: Range<usize>) {
+        let [from, to] = [chunk.start, chunk.end]
+            .map(|place| (place / RELEASE_STEP).saturating_sub(1) * RELEASE_STEP);
+        if let Some(slice) = self.slice.filter(|_| from < to) {
+            slice.release(from..to);
+        }
+    }
+
+    /// Confirms that the bytes before `end` were the file's own when they were read.
+    pub(super) fn verify(&self, end: usize) -> Result<(), InputFault> {
+        let verified = self.slice.map_or(Ok(()), |slice| slice.verify(end));
+        verified.map_err(|cause| self.failure(None, None, cause))
+    }
+}

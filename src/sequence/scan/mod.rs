@@ -1,0 +1,19 @@
+//! Searches FASTA and FASTQ on all cores, even within one chromosome.
+//!
+//! A chunk's coordinates depend on how many letters came before it, and its first hits on what they
+//! were. Counting first would read the input twice, and leaving it to the consumer would format all
+//! output on one thread. So each worker strips its chunk, takes a small *carry* from the worker of the
+//! chunk before, hands on its own, and only then searches: just the hand-over is serial.
+
+mod carry;
+mod driver;
+mod input;
+pub mod records;
+mod searched;
+#[cfg(test)]
+mod tests;
+mod worker;
+
+pub use driver::SequenceScan;
+pub use input::{InputFault, SequenceInput};
+pub use searched::{RecordHit, Searched};

@@ -1,0 +1,80 @@
+//! A chunk after its search, as hits in the coordinates of their records.
+
+use std::borrow::Cow;
+
+use super::carry::OpenRecord;
+use super::input::InputInfo;
+use crate::sequence::format::{Frame, Record};
+use crate::sequence::motifs::Hit;
+
+/// A chunk and the hits that are reported with it.
+pub struct Searched<'w, 'a> {
+    pub(super) origin: InputInfo<'a>,
+    pub(super) bytes: Cow<'a, [u8]>,
+    pub(super) offset: usize,
+    pub(super) lines_before: usize,
+    /// Whether the input ended well with this chunk.
+    pub(super) ends_input: bool,
+    pub(super) frame: &'w Frame,
+    /// What came before of the first record.
+    pub(super) continued: Option<&'w OpenRecord>,
+    /// The records that end in this chunk: all, or all but the last.
+    pub(super) whole_records: usize,
+    /// In the frame's coordinates.
+    pub(super) hits: &'w [Hit],
+}
+
+/// A hit, ready to be printed.
+pub struct RecordHit<'s> {
+    pub record: &'s [u8],
+    /// In the record's coordinates.
+    pub hit: Hit,
+    /// The forward strand's letters, and those that follow beyond the origin of a circle.
+    pub letters: [&'s [u8]; 2],
+}
+
+impl Searched<'_, '_> {
+    /// The pattern of each hit.
+    pub fn patterns(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.hits.iter().map(|hit| hit.pattern as usize)
+    }
+
+    /// Each record, or its part in this chunk, with its hits.
+    pub(super) fn records(&self) -> impl Iterator<Item = (&Record, &[Hit])> {
+        let mut rest = self.hits;
+        self.frame.records.iter().map(move |record| {
+            let count = rest
+                .iter()
+                .take_while(|hit| hit.start < record.letters.end)
+                .count();
+            let own;
+            (own, rest) = rest.split_at(count);
+            (record, own)
+        })
+    }
+
+    /// The hits, by record and then by start.
+    pub fn for_each_hit(&self, mut visit: impl FnMut(&RecordHit)) {
+        for (index, (record, hits)) in self
+            .records()
+            .enumerate()
+            .filter(|(_, (_, hits))| !hits.is_empty())
+        {
+            let (range, open) = (&record.letters, self.continued.filter(|_| index == 0));
+            let name = open.map_or(&self.bytes[record.name.clone()], |open| &open.name);
+            let (start, head) = match open {
+                Some(open) if open.start > 0 => (open.start, &open.head[..]),
+                _ => (0, &self.frame.letters[range.clone()]),
+            };
+            for hit in hits {
+                let end = hit.end.min(range.end);
+                let letters = [&self.frame.letters[hit.start..end], &head[..hit.end - end]];
+                visit(&RecordHit {
+                    record: name,
+                    hit: hit.moved(range.start, start),
+                    letters,
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,293 @@
+//! What a thread does with one chunk: frame it, exchange carries, search it.
+
+use std::borrow::Cow;
+use std::io;
+
+use crossbeam::channel::{Receiver, Sender};
+
+use super::carry::{Carry, OpenRecord};
+use super::input::{InputFault, InputInfo};
+use super::searched::Searched;
+use crate::kernel::sequence::squeeze::Squeezer;
+use crate::sequence::format::{FaultCause, Frame, SequenceChunk, SequenceFormat, read_frame};
+use crate::sequence::motifs::{Hit, MotifSearcher, Motifs};
+
+/// Room ahead of a chunk's letters for those that are carried over, so that its own stay in place.
+const HEADROOM: usize = 16 << 10;
+
+/// A chunk, and the way to the workers of its neighbours.
+pub struct ChunkJob<'a> {
+    pub origin: InputInfo<'a>,
+    pub chunk: SequenceChunk<'a>,
+    pub carry_in: Receiver<Carry>,
+    pub carry_out: Sender<Carry>,
+}
+
+/// One thread's buffers.
+pub struct Worker<'s> {
+    motifs: &'s Motifs,
+    squeezer: &'s Squeezer,
+    /// A record with fewer letters so far is carried over whole, which costs less than finding a cut.
+    shortest_cut: usize,
+    searcher: MotifSearcher<'s>,
+    frame: Frame,
+    /// The record that the frame's first one continues.
+    continued: Option<OpenRecord>,
+    hits: Vec<Hit>,
+}
+
+impl<'s> Worker<'s> {
+    pub fn new(motifs: &'s Motifs, squeezer: &'s Squeezer, chunk_size: usize) -> Self {
+        let searcher = MotifSearcher::new(motifs);
+        Worker {
+            motifs,
+            squeezer,
+            shortest_cut: chunk_size / 64,
+            searcher,
+            frame: Frame::default(),
+            continued: None,
+            hits: Vec::new(),
+        }
+    }
+
+    /// Searches a chunk up to any fault in it. `None` if an earlier chunk had one.
+    pub fn search<'a>(
+        &mut self,
+        job: ChunkJob<'a>,
+    ) -> Option<(Searched<'_, 'a>, Option<InputFault>)> {
+        let ChunkJob {
+            origin,
+            mut chunk,
+            carry_in,
+            carry_out,
+        } = job;
+        self.read(&chunk);
+        let mut carry = carry_in.recv().ok()?;
+        if !carry.unread.is_empty() {
+            chunk.offset -= carry.unread.len();
+            carry.unread.extend_from_slice(&chunk.bytes);
+            chunk.bytes = Cow::Owned(carry.unread);
+            self.read(&chunk);
+        }
+        self.resume(carry.open, chunk.format, origin);
+        let ends_input = chunk.end.is_some();
+        let last_name = self
+            .last_name(&chunk)
+            .map(<[u8]>::to_vec)
+            .or(carry.last_name);
+        let failure = self.failure(&mut chunk, last_name.as_deref(), carry.lines, origin);
+
+        let mut settled = usize::MAX;
+        let goes_on = chunk.format != SequenceFormat::Fastq && !ends_input && failure.is_none();
+        if failure.is_none() {
+            let open = (last_name.clone().filter(|_| goes_on))
+                .and_then(|name| self.suspend(name, &mut settled));
+            let unread = chunk.bytes[self.frame.bytes..].to_vec();
+            let _ = carry_out.send(Carry {
+                lines: carry.lines + self.frame.lines,
+                open,
+                unread,
+                last_name,
+            });
+        }
+        drop(carry_out);
+
+        let unfinished = chunk.format != SequenceFormat::Fastq && (goes_on || failure.is_some());
+        let whole_records = self
+            .frame
+            .records
+            .len()
+            .saturating_sub(usize::from(unfinished));
+        self.find_hits(settled, whole_records);
+        let searched = Searched {
+            origin,
+            bytes: chunk.bytes,
+            offset: chunk.offset,
+            lines_before: carry.lines,
+            ends_input: ends_input && failure.is_none(),
+            frame: &self.frame,
+            continued: self.continued.as_ref(),
+            whole_records,
+            hits: &self.hits,
+        };
+        Some((searched, failure))
+    }
+
+    fn read(&mut self, chunk: &SequenceChunk) {
+        read_frame(
+            &mut self.frame,
+            chunk,
+            HEADROOM,
+            |text: &[u8], letters: &mut Vec<u8>| {
+                let squeezed = self.squeezer.squeeze(text, letters);
+                (squeezed.bytes, squeezed.line_feeds)
+            },
+        );
+    }
+
+    /// Puts the letters that were carried over in front of those that continue them.
+    fn resume(&mut self, open: Option<OpenRecord>, format: SequenceFormat, origin: InputInfo) {
+        let Frame {
+            letters, records, ..
+        } = &mut self.frame;
+        self.continued = open;
+        if format != SequenceFormat::Fastq && self.continued.is_none() {
+            if records[0].letters.is_empty() {
+                records.remove(0);
+            } else {
+                self.continued = Some(OpenRecord {
+                    name: origin.name.to_vec(),
+                    ..OpenRecord::default()
+                });
+            }
+        }
+        let Some(open) = &mut self.continued else {
+            return;
+        };
+        let mut carried = std::mem::take(&mut open.letters);
+        if let Some(start) = HEADROOM.checked_sub(carried.len()) {
+            letters[start..HEADROOM].copy_from_slice(&carried);
+            records[0].letters.start = start;
+        } else {
+            // A long carry grows in place, or holding a record would take quadratic time.
+            let shift = carried.len() - HEADROOM;
+            carried.extend_from_slice(&letters[HEADROOM..]);
+            *letters = carried;
+            for record in records.iter_mut() {
+                record.letters = record.letters.start + shift..record.letters.end + shift;
+            }
+            records[0].letters.start = 0;
+        }
+    }
+
+    fn last_name<'b>(&'b self, chunk: &'b SequenceChunk) -> Option<&'b [u8]> {
+        match (&self.continued, &self.frame.records[..]) {
+            (Some(open), [_]) => Some(&open.name),
+            (_, records) => records
+                .last()
+                .map(|record| &chunk.bytes[record.name.clone()]),
+        }
+    }
+
+    /// Makes the carry for the last record, and says before which of the frame's letters its hits
+    /// are `settled`.
+    fn suspend(&mut self, name: Vec<u8>, settled: &mut usize) -> Option<OpenRecord> {
+        let (motifs, fresh) = (self.motifs, OpenRecord::default());
+        let range = self.frame.records.last()?.letters.clone();
+        let before = self
+            .continued
+            .as_ref()
+            .filter(|_| self.frame.records.len() == 1)
+            .unwrap_or(&fresh);
+        let letters = &self.frame.letters[range.clone()];
+        let circular = motifs.options().circular;
+        let holds =
+            letters.len() < self.shortest_cut || (circular && !motifs.hits_are_independent());
+        let cut = if holds { 0 } else { self.searcher.cut(letters) }.max(before.done);
+        let dropped = cut.saturating_sub(motifs.context());
+        let head = match before.start {
+            0 if circular => letters[..letters.len().min(motifs.context())].to_vec(),
+            _ => before.head.clone(),
+        };
+        *settled = range.start + if cut > before.done { cut } else { 0 };
+        let letters = match *settled {
+            0 => std::mem::take(&mut self.frame.letters),
+            _ => letters[dropped..].to_vec(),
+        };
+        Some(OpenRecord {
+            name,
+            letters,
+            start: before.start + dropped,
+            done: cut - dropped,
+            head,
+        })
+    }
+
+    /// Finds the hits that start before `settled` and were not reported with an earlier chunk.
+    fn find_hits(&mut self, settled: usize, whole_records: usize) {
+        let Worker {
+            motifs,
+            searcher,
+            frame,
+            continued,
+            hits,
+            ..
+        } = self;
+        hits.clear();
+        let (Some(first), Some(last)) = (frame.records.first(), frame.records.last()) else {
+            return;
+        };
+        let (circular, independent) = (motifs.options().circular, motifs.hits_are_independent());
+        if independent || !circular {
+            let start = first.letters.start;
+            let end = if settled == last.letters.start {
+                settled
+            } else {
+                last.letters.end
+            };
+            let unreported = start + continued.as_ref().map_or(0, |open| open.done)..settled;
+            searcher.search(&frame.letters[start..end], hits);
+            hits.retain_mut(|hit| {
+                *hit = hit.moved(0, start);
+                unreported.contains(&hit.start)
+            });
+        }
+        for (index, record) in frame.records[..if circular { whole_records } else { 0 }]
+            .iter()
+            .enumerate()
+        {
+            let (letters, known) = (&frame.letters[record.letters.clone()], hits.len());
+            match continued
+                .as_ref()
+                .filter(|open| index == 0 && open.start > 0)
+            {
+                _ if !independent => searcher.search_circle(letters, hits),
+                Some(open) => {
+                    searcher.search_seam(letters, &open.head, open.start + letters.len(), hits)
+                }
+                None => searcher.search_seam(letters, letters, letters.len(), hits),
+            }
+            hits[known..]
+                .iter_mut()
+                .for_each(|hit| *hit = hit.moved(0, record.letters.start));
+        }
+        Hit::sort(hits);
+    }
+
+    /// The chunk's fault, or the error that ended the input.
+    fn failure(
+        &self,
+        chunk: &mut SequenceChunk,
+        last_name: Option<&[u8]>,
+        lines_before: usize,
+        origin: InputInfo,
+    ) -> Option<InputFault> {
+        let fault = self.frame.fault.as_ref();
+        let cause = match (chunk.end.take(), fault.map(|fault| &fault.cause)) {
+            (Some(Err(error)), None | Some(FaultCause::Cut(_))) => error,
+            (_, cause) => io::Error::new(io::ErrorKind::InvalidData, self.describe(cause?)),
+        };
+        let named = |what: &str, name: &[u8]| {
+            (!name.is_empty()).then(|| format!("{what} {}", String::from_utf8_lossy(name)))
+        };
+        let record = match fault.and_then(|fault| fault.name.clone()) {
+            Some(name) => named("record", &chunk.bytes[name]),
+            None if chunk.format == SequenceFormat::Fastq => {
+                last_name.and_then(|name| named("after record", name))
+            }
+            None => last_name
+                .filter(|_| chunk.format == SequenceFormat::Fasta)
+                .and_then(|name| named("record", name)),
+        };
+        let lines = lines_before + fault.map_or(self.frame.lines, |fault| fault.line);
+        Some(origin.failure(Some(lines), record, cause))
+    }
+
+    fn describe(&self, cause: &FaultCause) -> String {
+        match *cause {
+            FaultCause::Layout(ref words) => words.to_string(),
+            FaultCause::Cut(place) => format!("the input ends {place}"),
+            FaultCause::Foreign(byte) => self.motifs.options().alphabet.refusal(byte),
+        }
+    }
+}

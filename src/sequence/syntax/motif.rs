@@ -1,0 +1,209 @@
+//! The tree form of a motif.
+
+use std::fmt::Write;
+
+use super::alphabet::{LetterSet, SequenceAlphabet, complement};
+
+/// A regular expression over classes of symbols.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Motif {
+    Class(LetterSet),
+    /// The start of a record.
+    Start,
+    /// The end of a record.
+    End,
+    Concat(Vec<Motif>),
+    Alternation(Vec<Motif>),
+    Repeat {
+        motif: Box<Motif>,
+        min: usize,
+        max: Option<usize>,
+    },
+}
+
+/// One way through a motif: a class for each position.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Spelling {
+    pub classes: Vec<LetterSet>,
+    pub at_start: bool,
+    pub at_end: bool,
+}
+
+impl Spelling {
+    /// Appends `next`, and says whether the result can still match.
+    fn append(&mut self, next: &Spelling) -> bool {
+        let possible = (!next.at_start || self.classes.is_empty())
+            && (!self.at_end || next.classes.is_empty());
+        self.classes.extend(&next.classes);
+        self.at_start |= next.at_start;
+        self.at_end |= next.at_end;
+        possible
+    }
+}
+
+impl Motif {
+    /// The shortest and, if there is one, the longest length of a match.
+    pub fn length(&self) -> (usize, Option<usize>) {
+        match self {
+            Motif::Class(_) => (1, Some(1)),
+            Motif::Start | Motif::End => (0, Some(0)),
+            Motif::Concat(parts) => Motif::total_length(parts),
+            Motif::Alternation(parts) => (parts.iter().map(Motif::length))
+                .reduce(|a, b| (a.0.min(b.0), a.1.zip(b.1).map(|(a, b)| a.max(b))))
+                .unwrap_or((0, Some(0))),
+            Motif::Repeat { motif, min, max } => {
+                let (shortest, longest) = motif.length();
+                let longest = match (longest, *max) {
+                    (Some(0), _) | (_, Some(0)) => Some(0),
+                    _ => longest
+                        .zip(*max)
+                        .map(|(length, times)| length.saturating_mul(times)),
+                };
+                (shortest.saturating_mul(*min), longest)
+            }
+        }
+    }
+
+    /// The [`Motif::length`] of `parts` in a row.
+    pub fn total_length(parts: &[Motif]) -> (usize, Option<usize>) {
+        parts.iter().map(Motif::length).fold((0, Some(0)), |a, b| {
+            (
+                a.0.saturating_add(b.0),
+                a.1.zip(b.1).map(|(a, b)| a.saturating_add(b)),
+            )
+        })
+    }
+
+    /// The number of leaves once counted repeats are written out.
+    pub fn expanded_size(&self) -> usize {
+        match self {
+            Motif::Concat(parts) | Motif::Alternation(parts) => parts
+                .iter()
+                .map(Motif::expanded_size)
+                .fold(0, usize::saturating_add)
+                .max(1),
+            Motif::Repeat { motif, min, max } => motif
+                .expanded_size()
+                .saturating_mul(max.unwrap_or(*min).max(1)),
+            _ => 1,
+        }
+    }
+
+    /// Whether the motif names the start or the end of a record.
+    pub fn is_anchored(&self) -> bool {
+        match self {
+            Motif::Class(_) => false,
+            Motif::Start | Motif::End => true,
+            Motif::Concat(parts) | Motif::Alternation(parts) => {
+                parts.iter().any(Motif::is_anchored)
+            }
+            Motif::Repeat { motif, .. } => motif.is_anchored(),
+        }
+    }
+
+    /// The motif that matches the forward strand where this one matches the reverse strand.
+    pub fn reverse_complement(&self) -> Motif {
+        match self {
+            Motif::Class(class) => Motif::Class(complement(*class)),
+            Motif::Start => Motif::End,
+            Motif::End => Motif::Start,
+            Motif::Concat(parts) => {
+                Motif::Concat(parts.iter().rev().map(Motif::reverse_complement).collect())
+            }
+            Motif::Alternation(parts) => {
+                Motif::Alternation(parts.iter().map(Motif::reverse_complement).collect())
+            }
+            &Motif::Repeat {
+                ref motif,
+                min,
+                max,
+            } => Motif::Repeat {
+                motif: Box::new(motif.reverse_complement()),
+                min,
+                max,
+            },
+        }
+    }
+
+    /// Every way through the motif, unless there are more than `limit` or a repeat has a range.
+    pub fn spellings(&self, limit: usize) -> Option<Vec<Spelling>> {
+        let empty = Spelling::default();
+        let all = match self {
+            Motif::Class(class) => vec![Spelling {
+                classes: vec![*class],
+                ..empty
+            }],
+            Motif::Start => vec![Spelling {
+                at_start: true,
+                ..empty
+            }],
+            Motif::End => vec![Spelling {
+                at_end: true,
+                ..empty
+            }],
+            Motif::Concat(parts) => spell_in_turn(parts.iter(), limit)?,
+            Motif::Repeat { motif, min, max } if Some(*min) == *max => {
+                spell_in_turn(std::iter::repeat_n(&**motif, *min), limit)?
+            }
+            Motif::Repeat { .. } => return None,
+            Motif::Alternation(parts) => {
+                let each = parts.iter().map(|part| part.spellings(limit));
+                each.collect::<Option<Vec<_>>>()?.concat()
+            }
+        };
+        (all.len() <= limit).then_some(all)
+    }
+
+    /// The motif as a byte regex over text in which each record is a line.
+    pub fn to_regex(&self, alphabet: SequenceAlphabet) -> String {
+        let each =
+            |parts: &[Motif]| Vec::from_iter(parts.iter().map(|part| part.to_regex(alphabet)));
+        match self {
+            Motif::Class(0) => "[A&&C]".into(),
+            Motif::Class(class) => {
+                let mut set = String::from("[");
+                alphabet
+                    .bytes(*class)
+                    .for_each(|byte| _ = write!(set, "\\x{byte:02X}"));
+                set + "]"
+            }
+            Motif::Start => "(?m:^)".into(),
+            Motif::End => "(?m:$)".into(),
+            Motif::Concat(parts) => each(parts).concat(),
+            Motif::Alternation(parts) => format!("(?:{})", each(parts).join("|")),
+            Motif::Repeat { motif, min, max } => {
+                let max = max.map_or(String::new(), |max| max.to_string());
+                format!("(?:{}){{{min},{max}}}", motif.to_regex(alphabet))
+            }
+        }
+    }
+}
+
+fn spell_in_turn<'a>(
+    parts: impl Iterator<Item = &'a Motif>,
+    limit: usize,
+) -> Option<Vec<Spelling>> {
+    let mut all = vec![Spelling::default()];
+    for part in parts {
+        if let Motif::Class(class) = part {
+            all.retain(|spelling| !spelling.at_end);
+            all.iter_mut()
+                .for_each(|spelling| spelling.classes.push(*class));
+            continue;
+        }
+        let choices = part.spellings(limit)?;
+        if all.len() * choices.len() > limit {
+            return None;
+        }
+        let mut longer = Vec::new();
+        for spelling in all {
+            for (mut copy, choice) in std::iter::repeat_n(spelling, choices.len()).zip(&choices) {
+                if copy.append(choice) {
+                    longer.push(copy);
+                }
+            }
+        }
+        all = longer;
+    }
+    Some(all)
+}
