@@ -35,7 +35,6 @@ mod automata;
 #[doc(hidden)]
 pub mod cli;
 mod engine;
-#[allow(unsafe_code)]
 mod input;
 #[cfg(feature = "internals")]
 #[doc(hidden)]

@@ -5,27 +5,61 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
+use std::ops::Range;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::io::Errno;
+use rustix::io::{Errno, retry_on_intr};
 
 use super::stop::{Stop, stopped};
-use super::stream::{Source, Wait};
+use super::stream::{Layer, Wait};
+
+/// A regular file that is not mapped.
+pub(super) struct FileLayer {
+    file: File,
+    /// From the next byte to where the file ended when it was opened.
+    expected: Range<u64>,
+}
+
+impl FileLayer {
+    pub fn new(file: File, expected: Range<u64>) -> Self {
+        Self { file, expected }
+    }
+}
+
+impl Layer for FileLayer {
+    fn read(&mut self, buffer: &mut [u8], _: Wait) -> io::Result<usize> {
+        let len = retry_on_intr(|| rustix::io::read(&self.file, &mut *buffer))?;
+        self.expected.start += len as u64;
+        // Files in /sys end early too, but go on claiming the same size.
+        let ends_early = len == 0 && !self.expected.is_empty();
+        if ends_early && self.file.metadata()?.len() < self.expected.end {
+            return Err(shrank());
+        }
+        Ok(len)
+    }
+}
+
+pub(super) fn shrank() -> io::Error {
+    io::Error::new(
+        ErrorKind::UnexpectedEof,
+        "the file shrank while it was being searched",
+    )
+}
 
 /// A pipe, socket, terminal or device.
-pub(super) struct LiveSource {
+pub(super) struct LiveLayer {
     file: File,
     stop: Option<Stop>,
     /// Whether the last read took all that a slow writer had.
     just_drained: bool,
 }
 
-/// A read shorter than this, with room to spare, shows a writer that is slower than we are.
+/// A read of less than a few log lines, with room to spare, shows a writer slower than we are.
 const TRICKLE: usize = 512;
 
-impl LiveSource {
+impl LiveLayer {
     pub fn new(file: File, stop: Option<Stop>) -> Self {
         enlarge_pipe(&file);
         Self {
@@ -36,7 +70,7 @@ impl LiveSource {
     }
 }
 
-impl Source for LiveSource {
+impl Layer for LiveLayer {
     fn read(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize> {
         // Asking again would only delay the report.
         if std::mem::take(&mut self.just_drained) && wait == Wait::No {

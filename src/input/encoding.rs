@@ -6,8 +6,8 @@ use std::{fmt, ops::Range};
 
 use encoding_rs::{CoderResult, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::compression::Signature;
-use super::stream::{Source, Stream, Wait};
+use super::signature::Signature;
+use super::stream::{Flaws, Layer, Stream, Wait};
 
 /// What is done about the encoding of an input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,6 +41,7 @@ impl FromStr for Encoding {
             label.to_owned(),
             label.replace('_', "-"),
             bare.replacen("utf", "utf-", 1),
+            windows_code_page(&bare).to_owned(),
         ];
         let find =
             |label: &String| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
@@ -50,6 +51,17 @@ impl FromStr for Encoding {
                  windows-1251, koi8-r, shift_jis, euc-kr, gbk and big5"
             )
         })
+    }
+}
+
+/// The standard's label for the East Asian code pages, which it does not know by number.
+fn windows_code_page(name: &str) -> &'static str {
+    match name {
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        _ => "",
     }
 }
 
@@ -65,6 +77,18 @@ pub(super) const BYTE_ORDER_MARKS: &[Signature<(Encoding, usize)>] = &[
     (b"\xff\xfe", b"\xff\xfe", (Encoding::UTF_16LE, 2)),
     (b"\xfe\xff", b"\xfe\xff", (Encoding::UTF_16BE, 2)),
 ];
+
+/// The encoding to decode from, given the byte order mark that was found.
+pub(super) fn foreign_encoding(
+    mark: Option<(Encoding, usize)>,
+    decoding: Decoding,
+) -> Option<Encoding> {
+    let encoding = match (mark, decoding) {
+        (Some((encoding, _)), _) | (None, Decoding::Assume(encoding)) => encoding,
+        (None, Decoding::Detect | Decoding::Off) => Encoding::UTF_8,
+    };
+    (encoding != Encoding::UTF_8).then_some(encoding)
+}
 
 /// Room for whatever one step of a decoder may write.
 const MIN_OUTPUT: usize = 16;
@@ -111,7 +135,7 @@ impl<'r> Transcoder<'r> {
     }
 }
 
-impl Source for Transcoder<'_> {
+impl Layer for Transcoder<'_> {
     fn read(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize> {
         if self.spilled.is_empty() {
             if buffer.len() >= MIN_OUTPUT {
@@ -126,7 +150,10 @@ impl Source for Transcoder<'_> {
         Ok(len)
     }
 
-    fn replaced_malformed(&self) -> bool {
-        self.replaced
+    fn flaws(&self) -> Flaws {
+        Flaws {
+            replaced_malformed: self.replaced,
+            ..self.input.flaws()
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Recognises text in an encoding that nobody named, so that an empty result can be explained.
 
-use super::{Encoding, Origin};
+use super::encoding::Encoding;
+use super::origin::Origin;
 
 /// Whether `piece` could be cut from UTF-8 text: a character may be split at either edge.
 pub fn could_be_utf8(piece: &[u8]) -> bool {
@@ -32,10 +33,16 @@ pub const UTF32: &str =
 /// In any script, spaces, digits and line ends put zeros at every other offset, while binary
 /// formats have pairs of zeros and control characters too.
 pub fn unmarked_utf16(head: &[u8]) -> Option<Encoding> {
+    /// Several lines, and little to read for each binary file of a tree.
     const SAMPLE: usize = 1024;
+    /// A character and a line end.
+    const FEWEST_ASCII: usize = 2;
     let sample = &head[..head.len().min(SAMPLE)];
     memchr::memchr(0, sample)?;
     let (pairs, _) = sample.as_chunks::<2>();
+    if is_words_between_nuls(sample) {
+        return None;
+    }
     let reads_as_text = |unit: fn([u8; 2]) -> u16| {
         let (mut ascii, mut swapped_ascii) = (0, 0);
         for character in char::decode_utf16(pairs.iter().map(|&pair| unit(pair))) {
@@ -51,11 +58,25 @@ pub fn unmarked_utf16(head: &[u8]) -> Option<Encoding> {
             }
         }
         // Names that end in NUL, as from `find -print0`, have zeros at even and odd offsets alike.
-        ascii >= 2 && ascii > 8 * swapped_ascii && ascii * 16 >= pairs.len()
+        ascii >= FEWEST_ASCII && ascii > 8 * swapped_ascii && ascii * 16 >= pairs.len()
     };
     if reads_as_text(u16::from_le_bytes) {
         Some(Encoding::UTF_16LE)
     } else {
         reads_as_text(u16::from_be_bytes).then_some(Encoding::UTF_16BE)
     }
+}
+
+/// Whether `sample` is words between NULs, as in /proc/PID/cmdline. Two letters of such a word
+/// read as a Chinese character, but real Chinese is not valid UTF-8 as well. Alphabets such as
+/// Cyrillic are, in UTF-16, but have a control character in every other byte.
+fn is_words_between_nuls(sample: &[u8]) -> bool {
+    let (pairs, _) = sample.as_chunks::<2>();
+    let is_letters = |pair: &[u8; 2]| pair.iter().all(|&byte| byte >= b' ');
+    let is_text = |byte: &u8| matches!(byte, 0 | b'\t' | b'\n' | b'\r' | b' '..);
+    pairs.iter().any(is_letters)
+        && sample.iter().all(is_text)
+        && could_be_utf8(sample)
+        && !pairs.contains(b"\n\0")
+        && !pairs.contains(b"\0\n")
 }

@@ -3,7 +3,11 @@
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::{Content, Decoding, Input, Options, hint};
+use super::encoding::Decoding;
+use super::hint;
+use super::open::{Content, Input};
+use super::options::Options;
+use super::system::prefer_huge_pages;
 
 /// The text of a pattern or rule file.
 pub struct List {
@@ -89,7 +93,8 @@ fn read_all(input: Input<'_>) -> io::Result<Vec<u8>> {
     };
     let mut text = Vec::new();
     text.try_reserve_exact(input.origin.stored_len.unwrap_or(0) as usize + 1)?;
-    #[cfg(target_os = "linux")]
+    // Page faults cost more than the copy. A long list is not mapped instead, because patterns
+    // must not change while they are compiled.
     prefer_huge_pages(&mut text);
     stream.read_to_end(&mut text)?;
     match input.origin.transcoded_from {
@@ -99,25 +104,4 @@ fn read_all(input: Input<'_>) -> io::Result<Vec<u8>> {
         ))),
         _ => Ok(text),
     }
-}
-
-/// Page faults cost more than the copy when a long list is read. It is not mapped instead, because
-/// patterns must not change while they are compiled.
-#[cfg(target_os = "linux")]
-fn prefer_huge_pages(buffer: &mut Vec<u8>) {
-    const HUGE_PAGE: usize = 2 << 20;
-    let room = buffer.spare_capacity_mut();
-    let start = room.as_ptr().align_offset(HUGE_PAGE);
-    let aligned = room.get_mut(start..);
-    let Some(pages) = aligned.filter(|aligned| aligned.len() >= HUGE_PAGE) else {
-        return;
-    };
-    // SAFETY: the range starts at a page of our own buffer, and this advice changes no content.
-    let _ = unsafe {
-        rustix::mm::madvise(
-            pages.as_mut_ptr().cast(),
-            pages.len(),
-            rustix::mm::Advice::LinuxHugepage,
-        )
-    };
 }

@@ -1,61 +1,42 @@
 //! Decides how an input is read: as a slice or a stream, and through which decoders.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
-use std::os::fd::{AsFd, BorrowedFd};
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::os::fd::BorrowedFd;
+use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use rustix::buffer::spare_capacity;
 use rustix::fs::{Mode, OFlags};
 use rustix::io::{Errno, retry_on_intr};
 
-use super::compression::{LONGEST_SIGNATURE, SIGNATURES, Signature, Sniff, sniff};
-use super::decompress::Decompressor;
-use super::descriptor::LiveSource;
-use super::encoding::{BYTE_ORDER_MARKS, Transcoder};
-use super::stream::{ReaderSource, Wait};
-use super::{Content, Decoding, Encoding, Input, Options, Origin, Slice, Stream};
+use super::archive::{Compression, LONGEST_SIGNATURE, Packaging};
+use super::descriptor::{FileLayer, LiveLayer};
+use super::encoding::{BYTE_ORDER_MARKS, Decoding, Transcoder, foreign_encoding};
+use super::file_id::{FileId, duplicate};
+use super::options::Options;
+use super::origin::Origin;
+use super::signature::{Sniff, sniff};
+use super::slice::Slice;
+use super::stream::{ReaderLayer, Stream, Wait};
 
 /// Below this, copying a file costs less than mapping and unmapping it.
 const SMALLEST_MAPPED: u64 = 256 << 10;
 
-/// Tells files apart, whatever they are called.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct FileId {
-    device: u64,
-    inode: u64,
+/// An opened input. `'r` is the life of a borrowed reader; files and stdin are `'static`.
+pub struct Input<'r> {
+    /// The text, after any byte order mark.
+    pub content: Content<'r>,
+    /// Where the text came from.
+    pub origin: Origin,
 }
 
-impl FileId {
-    pub(super) fn of(metadata: &Metadata) -> Self {
-        Self {
-            device: metadata.dev(),
-            inode: metadata.ino(),
-        }
-    }
-
-    /// The regular file that standard output goes to, if it does.
-    pub fn of_stdout() -> Option<Self> {
-        Self::if_regular(&duplicate(io::stdout()).ok()?.metadata().ok()?)
-    }
-
-    /// The regular file that `path` names, or that standard input comes from for `-`.
-    pub fn of_operand(path: &Path) -> Option<Self> {
-        let metadata = match path == Path::new("-") {
-            true => duplicate(io::stdin()).ok()?.metadata(),
-            false => path.metadata(),
-        };
-        Self::if_regular(&metadata.ok()?)
-    }
-
-    fn if_regular(metadata: &Metadata) -> Option<Self> {
-        metadata.is_file().then(|| Self::of(metadata))
-    }
-}
-
-fn duplicate(descriptor: impl AsFd) -> io::Result<File> {
-    Ok(descriptor.as_fd().try_clone_to_owned()?.into())
+/// The two shapes of input.
+pub enum Content<'r> {
+    /// The whole text at once.
+    Slice(Slice),
+    /// Text that is read piece by piece.
+    Stream(Stream<'r>),
 }
 
 /// Leaves a standard input that is a file at `position`, for the next process that reads it.
@@ -107,7 +88,7 @@ impl Input<'static> {
         let mut origin = Origin::default();
         if !metadata.is_file() {
             origin.live = true;
-            let stream = Stream::new(LiveSource::new(file, options.stop.clone()));
+            let stream = Stream::new(LiveLayer::new(file, options.stop.clone()));
             return Ok(Self::from_stream(stream, origin, options));
         }
         origin.file = Some(FileId::of(&metadata));
@@ -120,10 +101,10 @@ impl Input<'static> {
         if options.map && (1..SMALLEST_MAPPED).contains(&len) {
             let bytes = read_small(&mut file, len as usize)?;
             let Some(bom_len) = plain_text_start(&bytes, options) else {
-                let stream = Stream::new(ReaderSource::always_ready(Cursor::new(bytes)));
+                let stream = Stream::new(ReaderLayer::always_ready(Cursor::new(bytes)));
                 return Ok(Self::from_stream(stream, origin, options));
             };
-            return Ok(Self::from_slice(bytes.into(), bom_len, origin));
+            return Ok(Self::from_slice(bytes.into(), bom_len, origin, options));
         }
         if options.map && len > 0 {
             let mut head = [0; LONGEST_SIGNATURE];
@@ -135,17 +116,20 @@ impl Input<'static> {
                         if let Some(mut file) = offset_keeper {
                             file.seek(SeekFrom::Start(metadata.len()))?;
                         }
-                        return Ok(Self::from_slice(slice, bom_len, origin));
+                        return Ok(Self::from_slice(slice, bom_len, origin, options));
                     }
                     Err(unmapped) => file = unmapped,
                 }
             }
         }
-        let stream = Stream::new(ReaderSource::always_ready(file));
+        let stream = Stream::new(FileLayer::new(file, origin.file_offset..metadata.len()));
         Ok(Self::from_stream(stream, origin, options))
     }
 
-    fn from_slice(mut slice: Slice, bom_len: usize, origin: Origin) -> Self {
+    fn from_slice(mut slice: Slice, bom_len: usize, mut origin: Origin, options: &Options) -> Self {
+        if options.decompress {
+            origin.packaging = Packaging::sniff(&slice).found();
+        }
         slice.skip(bom_len);
         Self {
             content: Content::Slice(slice),
@@ -158,20 +142,26 @@ impl<'r> Input<'r> {
     /// Wraps any reader, as a [`Stream`]. Reads the first bytes; a fault in that is reported by
     /// the stream.
     pub fn from_reader(reader: impl Read + Send + 'r, options: &Options) -> Self {
-        let stream = Stream::new(ReaderSource::unknown(reader));
+        let stream = Stream::new(ReaderLayer::unknown(reader));
         Self::from_stream(stream, Origin::default(), options)
     }
 
-    fn from_stream(mut stream: Stream<'r>, mut origin: Origin, options: &Options) -> Self {
+    pub(super) fn from_stream(
+        mut stream: Stream<'r>,
+        mut origin: Origin,
+        options: &Options,
+    ) -> Self {
         if options.decompress {
-            origin.compression =
-                sniff_stream(&mut stream, SIGNATURES, options.eager && origin.live);
-            if let Some(format) = origin.compression {
-                stream = Stream::new(Decompressor::new(stream, format, options.threads));
+            let eager = options.eager && origin.live;
+            #[cfg(feature = "cli")]
+            if let Some(format) = sniff_stream(&mut stream, Compression::sniff, eager) {
+                origin.compression = Some(format);
+                stream = super::archive::decompress(stream, format, options.threads);
             }
+            origin.packaging = sniff_stream(&mut stream, Packaging::sniff, eager);
         }
         let mark = (options.decoding != Decoding::Off)
-            .then(|| sniff_stream(&mut stream, BYTE_ORDER_MARKS, false))
+            .then(|| sniff_stream(&mut stream, |head| sniff(BYTE_ORDER_MARKS, head), false))
             .flatten();
         let mark_len = mark.map_or(0, |(_, len)| len);
         stream.consume(mark_len);
@@ -195,21 +185,9 @@ fn read_small(file: &mut File, len: usize) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The encoding to decode from, given the byte order mark that was found.
-pub(super) fn foreign_encoding(
-    mark: Option<(Encoding, usize)>,
-    decoding: Decoding,
-) -> Option<Encoding> {
-    let encoding = match (mark, decoding) {
-        (Some((encoding, _)), _) | (None, Decoding::Assume(encoding)) => encoding,
-        (None, Decoding::Detect | Decoding::Off) => Encoding::UTF_8,
-    };
-    (encoding != Encoding::UTF_8).then_some(encoding)
-}
-
 /// Where the text starts in a file that begins with `head`, or `None` if it needs decoding.
 fn plain_text_start(head: &[u8], options: &Options) -> Option<usize> {
-    if options.decompress && sniff(SIGNATURES, head).found().is_some() {
+    if options.decompress && Compression::sniff(head).found().is_some() {
         return None;
     }
     let mark = sniff(BYTE_ORDER_MARKS, head).found();
@@ -218,15 +196,15 @@ fn plain_text_start(head: &[u8], options: &Options) -> Option<usize> {
     is_utf8.then_some(mark.map_or(0, |(_, len)| len))
 }
 
-/// Reads no further than it takes to tell whether the stream starts with one of `signatures`.
+/// Reads no further than it takes to tell whether the stream starts with a signature.
 fn sniff_stream<T: Copy>(
     stream: &mut Stream<'_>,
-    signatures: &[Signature<T>],
+    recognise: impl Fn(&[u8]) -> Sniff<T>,
     eager: bool,
 ) -> Option<T> {
     loop {
         let head = stream.ahead();
-        let verdict = sniff(signatures, head);
+        let verdict = recognise(head);
         let is_text = !head.is_empty() && head.iter().all(u8::is_ascii_graphic);
         let wait = if eager && is_text {
             Wait::No

@@ -5,9 +5,8 @@ use std::io;
 use std::ops::{Deref, Range};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use memmap2::{Mmap, MmapOptions};
-
-use super::guard::Guard;
+use super::descriptor::shrank;
+use super::system::Mapping;
 
 /// Mapped pages are given back in steps of this size, since each step interrupts all threads. That
 /// keeps resident memory small, and hides the cost of unmapping behind the other threads' work: a
@@ -16,24 +15,27 @@ use super::guard::Guard;
 const RELEASE_STEP: usize = 8 << 20;
 
 /// The whole text of a file; it dereferences to bytes.
+///
+/// Only its length is fixed. Another process can overwrite a mapped file, and one that was cut
+/// reads as zeros, so two reads of a byte may differ. Hence:
+///
+/// - Copy bytes before making a `&str` of them, or before searching them a second time.
+/// - Never assume that a line end or a match is still where it was found.
+/// - Call [`Slice::verify`] after copying results out and before publishing them.
 pub struct Slice {
-    storage: Storage,
+    storage: Backing,
     /// Bytes of the storage that come before the text.
     skipped: usize,
 }
 
-enum Storage {
+enum Backing {
     Read(Vec<u8>),
-    Mapped(Mapping),
-}
-
-struct Mapping {
-    /// Declared before `map`, to be dropped first.
-    guard: Guard,
-    map: Mmap,
-    file: File,
-    /// The text before this offset was given back.
-    released: AtomicUsize,
+    Mapped {
+        mapping: Mapping,
+        file: File,
+        /// The text before this offset was given back.
+        released: AtomicUsize,
+    },
 }
 
 impl Slice {
@@ -43,21 +45,14 @@ impl Slice {
         else {
             return Err(file);
         };
-        // SAFETY: another process may change the file. The bytes are only ever treated as
-        // arbitrary bytes, and the guard keeps them readable if the file shrinks.
-        let Ok(map) = (unsafe { MmapOptions::new().len(len).map(&file) }) else {
+        let Some(mapping) = Mapping::new(&file, len) else {
             return Err(file);
         };
-        // SAFETY: this is a whole read-only mapping, and `Mapping` drops the guard first.
-        let Some(guard) = (unsafe { Guard::new(&map) }) else {
-            return Err(file);
-        };
-        let storage = Storage::Mapped(Mapping {
-            guard,
-            map,
+        let storage = Backing::Mapped {
+            mapping,
             file,
             released: AtomicUsize::new(0),
-        });
+        };
         Ok(Self { storage, skipped })
     }
 
@@ -65,30 +60,29 @@ impl Slice {
         self.skipped += len;
     }
 
-    /// Confirms that what has been read so far of `self[..end]` was the file's own content.
-    /// Costs one `fstat` on a mapped file.
+    /// Confirms that the file still reaches to `end`, and that no zeros were read in place of its
+    /// content. Costs one `fstat` on a mapped file.
     pub fn verify(&self, end: usize) -> io::Result<()> {
-        let Storage::Mapped(mapping) = &self.storage else {
+        let Backing::Mapped { mapping, file, .. } = &self.storage else {
             return Ok(());
         };
         // The rest of a file's last page reads as zeros without any fault.
-        let len = rustix::fs::fstat(&mapping.file)?.st_size as u64;
-        if len >= (self.skipped + end) as u64 && !mapping.guard.is_damaged() {
-            return Ok(());
+        let len = rustix::fs::fstat(file)?.st_size as u64;
+        if len >= (self.skipped + end) as u64 && !mapping.is_damaged() {
+            Ok(())
+        } else if len < mapping.bytes().len() as u64 {
+            Err(shrank())
+        } else {
+            Err(io::Error::new(
+                io::ErrorKind::UnexpectedEof,
+                "the file shrank or became unreadable while it was being searched",
+            ))
         }
-        Err(io::Error::new(
-            io::ErrorKind::UnexpectedEof,
-            if len < mapping.map.len() as u64 {
-                "the file shrank while it was being searched"
-            } else {
-                "the file shrank or became unreadable while it was being searched"
-            },
-        ))
     }
 
     /// Says that the bytes before `end` are done with, and releases them now and then.
     pub fn release_before(&self, end: usize) {
-        if let Storage::Mapped(Mapping { released, .. }) = &self.storage
+        if let Backing::Mapped { released, .. } = &self.storage
             && end >= released.load(Relaxed) + RELEASE_STEP
         {
             self.release(released.swap(end, Relaxed).min(end)..end);
@@ -97,19 +91,15 @@ impl Slice {
 
     /// Unmaps the pages of `range`, so that resident memory stays small. The bytes remain readable.
     pub fn release(&self, range: Range<usize>) {
-        if let Storage::Mapped(Mapping { map, .. }) = &self.storage {
-            let (start, len) = (self.skipped + range.start, self[range].len());
-            let advice = memmap2::UncheckedAdvice::DontNeed;
-            // SAFETY: the range is in bounds, and a read-only shared mapping faults the same
-            // content back in.
-            let _ = unsafe { map.unchecked_advise_range(advice, start, len) };
+        if let Backing::Mapped { mapping, .. } = &self.storage {
+            mapping.release(self.skipped + range.start..self.skipped + range.end);
         }
     }
 }
 
 impl From<Vec<u8>> for Slice {
     fn from(bytes: Vec<u8>) -> Self {
-        let storage = Storage::Read(bytes);
+        let storage = Backing::Read(bytes);
         Self {
             storage,
             skipped: 0,
@@ -122,8 +112,8 @@ impl Deref for Slice {
 
     fn deref(&self) -> &[u8] {
         match &self.storage {
-            Storage::Read(bytes) => &bytes[self.skipped..],
-            Storage::Mapped(mapping) => &mapping.map[self.skipped..],
+            Backing::Read(bytes) => &bytes[self.skipped..],
+            Backing::Mapped { mapping, .. } => &mapping.bytes()[self.skipped..],
         }
     }
 }

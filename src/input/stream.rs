@@ -1,6 +1,6 @@
 //! Input that is read piece by piece.
 //!
-//! A stream is a stack of [`Source`]s: a descriptor, perhaps a decompressor, perhaps a transcoder.
+//! A stream is a stack of [`Layer`]s: a descriptor, perhaps a decompressor, perhaps a transcoder.
 //! Each layer can be asked not to wait, so "would this block?" has an exact answer even when the
 //! pipe holds half a compressed block.
 
@@ -14,25 +14,34 @@ pub(super) enum Wait {
 }
 
 /// One layer of a stream.
-pub(super) trait Source: Send {
+pub(super) trait Layer: Send {
     /// Like [`Read::read`] on a buffer that is not empty, but never `Interrupted`, and
     /// `WouldBlock` where it would have to wait and may not.
     fn read(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize>;
 
-    /// Whether bytes that are invalid in the input's encoding were replaced so far.
-    fn replaced_malformed(&self) -> bool {
-        false
+    /// What this layer and those below it have met so far.
+    fn flaws(&self) -> Flaws {
+        Flaws::default()
     }
 }
 
+/// Signs of damage that do not end a stream.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Flaws {
+    /// Bytes that are invalid in the input's encoding were replaced by U+FFFD.
+    pub replaced_malformed: bool,
+    /// A bgzip file ended without the empty block that marks its end.
+    pub lacks_end_marker: bool,
+}
+
 /// A reader that cannot be asked whether it is ready.
-pub(super) struct ReaderSource<R> {
+pub(super) struct ReaderLayer<R> {
     reader: R,
     may_block: bool,
 }
 
-impl<R> ReaderSource<R> {
-    /// For regular files and memory.
+impl<R> ReaderLayer<R> {
+    /// For memory.
     pub fn always_ready(reader: R) -> Self {
         let may_block = false;
         Self { reader, may_block }
@@ -45,7 +54,7 @@ impl<R> ReaderSource<R> {
     }
 }
 
-impl<R: Read + Send> Source for ReaderSource<R> {
+impl<R: Read + Send> Layer for ReaderLayer<R> {
     fn read(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize> {
         if self.may_block && wait == Wait::No {
             return Err(ErrorKind::WouldBlock.into());
@@ -61,7 +70,7 @@ impl<R: Read + Send> Source for ReaderSource<R> {
 
 /// Text that is read piece by piece. After its end or an error, reads return 0.
 pub struct Stream<'r> {
-    source: Box<dyn Source + 'r>,
+    source: Box<dyn Layer + 'r>,
     /// `ahead[start..end]` was read from the source and not yet handed out.
     ahead: Vec<u8>,
     start: usize,
@@ -71,11 +80,11 @@ pub struct Stream<'r> {
     ended: bool,
 }
 
-/// The least that is read ahead at a time.
+/// The least that is read ahead at a time: a page.
 const LOOK_AHEAD: usize = 4096;
 
 impl<'r> Stream<'r> {
-    pub(super) fn new(source: impl Source + 'r) -> Self {
+    pub(super) fn new(source: impl Layer + 'r) -> Self {
         Self {
             source: Box::new(source),
             ahead: Vec::new(),
@@ -104,7 +113,12 @@ impl<'r> Stream<'r> {
 
     /// Whether bytes that are invalid in the input's encoding have been replaced by U+FFFD.
     pub fn replaced_malformed(&self) -> bool {
-        self.source.replaced_malformed()
+        self.flaws().replaced_malformed
+    }
+
+    /// The signs of damage that were met so far.
+    pub fn flaws(&self) -> Flaws {
+        self.source.flaws()
     }
 
     pub(super) fn ahead(&self) -> &[u8] {

@@ -18,7 +18,7 @@ use std::time::{Duration, Instant};
 
 use super::descriptor::poll_readable;
 use super::stop::stopped;
-use super::stream::{Source, Wait};
+use super::stream::{Layer, Wait};
 use super::{Content, FileId, Input, Options, Origin, Stop, Stream};
 use part::{Part, State};
 use watch::Watch;
@@ -253,7 +253,7 @@ impl Follower {
     }
 }
 
-impl Source for Follower {
+impl Layer for Follower {
     fn read(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize> {
         loop {
             if self.options.stop.as_ref().is_some_and(Stop::is_raised) {

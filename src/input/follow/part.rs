@@ -7,10 +7,10 @@ use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::input::compression::{LONGEST_SIGNATURE, SIGNATURES, Sniff, sniff};
-use crate::input::encoding::{BYTE_ORDER_MARKS, Transcoder};
-use crate::input::open::foreign_encoding;
-use crate::input::stream::{Source, Wait};
+use crate::input::archive::{Compression, LONGEST_SIGNATURE};
+use crate::input::encoding::{BYTE_ORDER_MARKS, Transcoder, foreign_encoding};
+use crate::input::signature::{Sniff, sniff};
+use crate::input::stream::{Layer, Wait};
 use crate::input::{Decoding, Encoding, FileId, Options, Stream};
 
 /// How far back the start of a half-written line is looked for.
@@ -140,7 +140,7 @@ impl Part {
     fn find_start(&self, options: &Options) -> io::Result<Option<Start>> {
         let head = read_up_to(&self.file, 0, LONGEST_SIGNATURE)?;
         if options.decompress
-            && let Some(format) = sniff(SIGNATURES, &head).found()
+            && let Some(format) = Compression::sniff(&head).found()
         {
             return Err(io::Error::other(format!(
                 "a {format} file cannot be followed"
@@ -202,7 +202,7 @@ struct Growing {
     last_bytes: Vec<u8>,
 }
 
-impl Source for Growing {
+impl Layer for Growing {
     fn read(&mut self, buffer: &mut [u8], _: Wait) -> io::Result<usize> {
         let len = self.file.read_at(buffer, self.offset)?;
         // Checked after the read, so that nothing from the middle of new content gets through.

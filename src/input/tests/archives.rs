@@ -1,11 +1,7 @@
-use super::*;
+use lz4_flex::frame::BlockMode;
 
-const FORMATS: [Compression; 4] = [
-    Compression::Gzip,
-    Compression::Zstd,
-    Compression::Xz,
-    Compression::Bzip2,
-];
+use super::*;
+use crate::input::archive::LONGEST_SIGNATURE;
 
 #[test]
 fn every_member_is_read_even_empty_or_padded_ones() {
@@ -41,7 +37,7 @@ fn a_cut_archive_gives_its_beginning_and_then_an_error() {
     for format in FORMATS {
         let archive = compress(format, &text);
         for (len, at_least) in [
-            (12, 0),
+            (16, 0),
             (archive.len() * 3 / 4, 99_000),
             (archive.len() - 1, text.len()),
         ] {
@@ -62,7 +58,11 @@ fn a_cut_archive_gives_its_beginning_and_then_an_error() {
 #[test]
 fn a_wrong_checksum_is_reported_after_all_the_text() {
     let text = sample(200_000);
-    for format in FORMATS {
+    // lzma has none.
+    for format in FORMATS
+        .into_iter()
+        .filter(|&format| format != Compression::Lzma)
+    {
         let mut archive = compress(format, &text);
         let in_trailer = archive.len() - 3;
         archive[in_trailer] ^= 0x10;
@@ -95,6 +95,8 @@ fn text_that_starts_like_a_magic_number_is_text() {
         "BZh91AY&S",
         "(",
         "P*M",
+        "]",
+        "]\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0",
         "\x1f",
     ] {
         assert_eq!(
@@ -146,5 +148,91 @@ fn damage_to_bgzip_reads_the_same_on_any_number_of_threads() {
         let (serial, parallel) = (read(1), read(3));
         assert_eq!(serial.1, parallel.1, "at {at}");
         assert!(serial.0 == parallel.0, "at {at}");
+    }
+}
+
+#[test]
+fn damage_reads_the_same_however_the_input_is_cut() {
+    let (text, mut random) = (sample(3000), fastrand::Rng::with_seed(5));
+    let archives = FORMATS.map(|format| compress(format, &text));
+    for archive in archives.into_iter().chain([bgzip(&text, 700)]) {
+        for _ in 0..20 {
+            let cut = &archive[..random.usize(LONGEST_SIGNATURE..archive.len())];
+            assert!(text.starts_with(&decode(cut, &Options::default()).0));
+            let mut damaged = archive.clone();
+            damaged[random.usize(LONGEST_SIGNATURE..archive.len())] ^= 1 << random.u8(..8);
+            decode(&damaged, &Options::default());
+        }
+    }
+}
+
+#[test]
+fn every_kind_of_lz4_frame_is_read() {
+    let mut text = sample(150_000);
+    // Noise is stored as it is.
+    let mut random = fastrand::Rng::with_seed(7);
+    text.extend((0..140_000).map(|_| random.u8(..)));
+    text.extend(sample(70_000));
+    let small = || FrameInfo::new().block_size(BlockSize::Max64KB);
+    let legacy_blocks = text.chunks(200_000).flat_map(|piece| {
+        let block = lz4_flex::compress(piece);
+        [&(block.len() as u32).to_le_bytes()[..], &block].concat()
+    });
+    for archive in [
+        lz4(small().block_mode(BlockMode::Linked), &text),
+        lz4(small().block_checksums(true), &text),
+        lz4(
+            FrameInfo::new().content_size(Some(text.len() as u64)),
+            &text,
+        ),
+        b"\x02\x21\x4c\x18"
+            .iter()
+            .copied()
+            .chain(legacy_blocks)
+            .collect(),
+    ] {
+        assert!(decode(&archive.repeat(2), &Options::default()) == (text.repeat(2), None));
+        let (_, error) = decode(&archive[..archive.len() - 1], &Options::default());
+        assert!(error.unwrap().starts_with("lz4 data is cut short"));
+    }
+}
+
+#[test]
+fn bgzip_that_is_cut_between_blocks_is_noticed() {
+    let whole = bgzip(b"one\ntwo\n", 4);
+    let cut = &whole[..whole.len() - bgzip(b"", 1).len()];
+    let plain = compress(Compression::Gzip, b"one\ntwo\n");
+    for (archive, lacks_end_marker) in [
+        (whole.clone(), false),
+        (cut.to_vec(), true),
+        ([&whole, &[0; 4][..], cut].concat(), true),
+        (plain, false),
+    ] {
+        // The flaw must show through the transcoder.
+        let decoding = Decoding::Assume("latin1".parse().unwrap());
+        let options = Options {
+            decoding,
+            ..Options::default()
+        };
+        let mut stream = stream_of(Input::from_reader(&archive[..], &options));
+        assert!(io::read_to_string(&mut stream).unwrap().ends_with("two\n"));
+        assert_eq!(stream.flaws().lacks_end_marker, lacks_end_marker);
+    }
+}
+
+#[test]
+fn what_is_not_unpacked_is_named() {
+    let twice = compress(Compression::Gzip, &compress(Compression::Xz, b"text"));
+    let cases: [(&[u8], _); 4] = [
+        (b"PK\x03\x04rest", Some("zip")),
+        (b"7z\xbc\xaf\x27\x1c", Some("7z")),
+        (&twice, Some("xz")),
+        (b"PK is text", None),
+    ];
+    for (bytes, name) in cases {
+        let from_file = Input::open(file_with(bytes).path(), &Options::default()).unwrap();
+        for input in [from_file, Input::from_reader(bytes, &Options::default())] {
+            assert_eq!(input.origin.packaging.map(|packaging| packaging.name), name);
+        }
     }
 }

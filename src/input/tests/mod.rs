@@ -7,8 +7,11 @@ mod text;
 
 use std::io::{self, Read, Write};
 
+use lz4_flex::frame::{BlockSize, FrameEncoder, FrameInfo};
 use tempfile::NamedTempFile;
 
+use super::archive::Compression;
+use super::stream::{Layer, Wait};
 use super::*;
 
 /// Numbered lines that compress about as well as a log.
@@ -43,28 +46,78 @@ fn drain(input: Input<'_>) -> (Vec<u8>, Option<String>) {
     }
 }
 
-/// Hands out at most `step` bytes at a time.
-struct Trickle<'b> {
+/// Hands out its bytes in random pieces, and is silent for a while between them.
+struct Halting<'b> {
     bytes: &'b [u8],
-    step: usize,
+    longest_piece: usize,
+    /// How many more reads that may not wait will find nothing.
+    silence: usize,
+    random: fastrand::Rng,
 }
 
-impl Read for Trickle<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        (&mut self.bytes).take(self.step as u64).read(buffer)
+impl Layer for Halting<'_> {
+    fn read(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize> {
+        if wait == Wait::No && self.silence > 0 {
+            self.silence -= 1;
+            return Err(io::ErrorKind::WouldBlock.into());
+        }
+        self.silence = [0, 0, 1, 40][self.random.usize(..4)];
+        let len = self.random.usize(1..=self.longest_piece);
+        (&mut self.bytes).take(len as u64).read(buffer)
     }
 }
 
-/// Decodes `bytes` from a file and from readers that cut them up, and asserts that all agree.
+/// Like [`drain`], through a [`Halting`] layer and into buffers of any size.
+fn drain_halting(
+    bytes: &[u8],
+    longest_piece: usize,
+    options: &Options,
+) -> (Vec<u8>, Option<String>) {
+    let mut random = fastrand::Rng::with_seed((bytes.len() + longest_piece) as u64);
+    let halting = Stream::new(Halting {
+        bytes,
+        longest_piece,
+        silence: 0,
+        random: random.fork(),
+    });
+    let mut stream = stream_of(Input::from_stream(halting, Origin::default(), options));
+    let (mut text, mut buffer) = (Vec::new(), vec![0; 1 << 16]);
+    loop {
+        let room = &mut buffer[..1 << random.u32(..=16)];
+        match stream.try_read(room) {
+            Ok(None) => {}
+            Ok(Some(0)) => return (text, None),
+            Ok(Some(len)) => text.extend(&room[..len]),
+            Err(error) => return (text, Some(error.to_string())),
+        }
+    }
+}
+
+/// Decodes `bytes` from a file and in pieces with pauses, and asserts that all agree.
 #[track_caller]
 fn decode(bytes: &[u8], options: &Options) -> (Vec<u8>, Option<String>) {
     let from_file = drain(Input::open(file_with(bytes).path(), options).unwrap());
-    for step in [1 + bytes.len() / 5000, 4099] {
-        let from_reader = drain(Input::from_reader(Trickle { bytes, step }, options));
-        assert_eq!(from_reader.1, from_file.1, "in steps of {step}");
-        assert!(from_reader.0 == from_file.0, "in steps of {step}");
+    for longest_piece in [1 + bytes.len() / 2000, 9000] {
+        let in_pieces = drain_halting(bytes, longest_piece, options);
+        assert_eq!(in_pieces.1, from_file.1, "in pieces of {longest_piece}");
+        assert!(in_pieces.0 == from_file.0, "in pieces of {longest_piece}");
     }
     from_file
+}
+
+const FORMATS: [Compression; 6] = [
+    Compression::Gzip,
+    Compression::Zstd,
+    Compression::Xz,
+    Compression::Bzip2,
+    Compression::Lzma,
+    Compression::Lz4,
+];
+
+fn lz4(frame: FrameInfo, text: &[u8]) -> Vec<u8> {
+    let mut encoder = FrameEncoder::with_frame_info(frame, Vec::new());
+    encoder.write_all(text).unwrap();
+    encoder.finish().unwrap()
 }
 
 fn compress(format: Compression, text: &[u8]) -> Vec<u8> {
@@ -76,6 +129,15 @@ fn compress(format: Compression, text: &[u8]) -> Vec<u8> {
             Box::new(encoder)
         }
         Compression::Xz => Box::new(liblzma::read::XzEncoder::new(text, 0)),
+        Compression::Lzma => {
+            let options = liblzma::stream::LzmaOptions::new_preset(0).unwrap();
+            let encoder = liblzma::stream::Stream::new_lzma_encoder(&options).unwrap();
+            Box::new(liblzma::read::XzEncoder::new_stream(text, encoder))
+        }
+        Compression::Lz4 => {
+            let frame = FrameInfo::new().block_size(BlockSize::Max64KB);
+            return lz4(frame.content_checksum(true), text);
+        }
         Compression::Bzip2 => Box::new(bzip2::read::BzEncoder::new(
             text,
             bzip2::Compression::fast(),

@@ -45,14 +45,8 @@ fn a_short_first_write_is_not_held_back() {
 #[test]
 fn half_a_compressed_block_counts_as_blocking() {
     let (first, second) = (sample(3000), sample(2000));
-    let formats = [
-        Compression::Gzip,
-        Compression::Zstd,
-        Compression::Xz,
-        Compression::Bzip2,
-    ];
     let mut archives =
-        Vec::from(formats.map(|format| (compress(format, &first), compress(format, &second))));
+        Vec::from(FORMATS.map(|format| (compress(format, &first), compress(format, &second))));
     archives.push((bgzip(&first, 100), bgzip(&second, 100)));
     for (complete, next) in archives {
         let (mut stream, mut writer) =

@@ -48,7 +48,8 @@ fn only_a_utf8_mark_counts_towards_offsets() {
 
 #[test]
 fn named_encodings_are_decoded_under_their_usual_spellings() {
-    let cases: [(_, &[u8], _); 5] = [
+    let cases: [(_, &[u8], _); 6] = [
+        ("CP932", b"\x82\xa0", "あ"),
         ("Latin-1", b"caf\xe9", "café"),
         ("cp1251", b"\xea\xee\xf2", "кот"),
         ("euc_jp", b"\xa4\xa2", "あ"),
@@ -109,7 +110,10 @@ fn utf16_without_a_mark_is_told_from_binary_data() {
             "{text}"
         );
     }
-    let others: [&[u8]; 5] = [
+    let others: [&[u8]; 8] = [
+        b"sleep\x003\0",
+        b"tail\0-n\x001\0f\0",
+        b"cat\0a\0b\0c\0",
         b"",
         b"plain text\n",
         b"\x7fELF\x02\x01\x01\0\0\0\0\0",

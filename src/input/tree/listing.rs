@@ -1,39 +1,42 @@
 //! Reads one directory: the system calls of a walk, which can be made on any thread.
 
-use std::ffi::OsStr;
-use std::fs::{self, FileType};
+use std::ffi::{CStr, OsStr};
+use std::fs::File;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use super::WalkOptions;
-use crate::input::FileId;
+use rustix::fs::{AtFlags, Dir, FileType, statat};
 
-pub(super) enum Kind {
+use super::ignores::DirectoryRules;
+use super::long_path::open_directory;
+use super::options::WalkOptions;
+use crate::input::file_id::FileId;
+
+pub(super) enum Child {
     File,
     Directory,
     Failed(io::Error),
 }
 
+#[derive(Default)]
 pub(super) struct Listing {
     /// Known where links are followed, since only they make loops.
     pub id: Option<FileId>,
     /// The children that the options admit, by name in byte order.
-    pub children: Vec<(PathBuf, Kind)>,
+    pub children: Vec<(PathBuf, Child)>,
+    /// Read only for `--gitignore`.
+    pub rules: DirectoryRules,
+    /// Why the listing is incomplete.
+    pub failure: Option<io::Error>,
 }
 
 /// `directory` is empty for the working directory, whose children get no `./`.
 pub(super) fn list(directory: &Path, options: &WalkOptions) -> Listing {
-    let mut listing = Listing {
-        id: None,
-        children: Vec::new(),
-    };
-    let result = list_into(&mut listing, directory, options);
+    let mut listing = Listing::default();
+    listing.failure = list_into(&mut listing, directory, options).err();
     let children = &mut listing.children;
     children.sort_unstable_by(|(left, _), (right, _)| left.as_os_str().cmp(right.as_os_str()));
-    if let Err(error) = result {
-        children.push((on_disk(directory).to_owned(), Kind::Failed(error)));
-    }
     listing
 }
 
@@ -46,34 +49,55 @@ pub(super) fn on_disk(directory: &Path) -> &Path {
 }
 
 fn list_into(listing: &mut Listing, directory: &Path, options: &WalkOptions) -> io::Result<()> {
+    let opened = File::from(open_directory(on_disk(directory).as_os_str().as_bytes())?);
     if options.follow_links {
-        listing.id = Some(FileId::of(&fs::metadata(on_disk(directory))?));
+        listing.id = Some(FileId::of(&opened.metadata()?));
     }
-    for entry in fs::read_dir(on_disk(directory))? {
+    let (mut entries, mut hidden_names) = (Dir::new(opened)?, Vec::new());
+    while let Some(entry) = entries.read() {
         let entry = entry?;
-        let name = entry.file_name();
-        let path = child_path(directory, &name);
-        let file_type = entry.file_type().and_then(|file_type| {
-            if file_type.is_symlink() && options.follow_links {
-                return Ok(fs::metadata(&path)?.file_type());
-            }
-            Ok(file_type)
-        });
-        let is_directory = file_type.as_ref().is_ok_and(FileType::is_dir);
-        let kind = match file_type {
-            Ok(_) if is_directory => Kind::Directory,
-            Ok(file_type) if file_type.is_file() => Kind::File,
-            Ok(file_type) if !file_type.is_symlink() && options.reads_devices_in_trees() => {
-                Kind::File
-            }
+        let name = OsStr::from_bytes(entry.file_name().to_bytes());
+        if name == "." || name == ".." {
+            continue;
+        }
+        if options.gitignore && name.as_bytes().starts_with(b".") {
+            hidden_names.push(name.to_owned());
+        }
+        let child = match resolve(&entries, entry.file_name(), entry.file_type(), options) {
+            Ok(FileType::Directory) => Child::Directory,
+            Ok(FileType::RegularFile) => Child::File,
+            Ok(FileType::Symlink) => continue,
+            Ok(_) if options.reads_devices_in_trees() => Child::File,
             Ok(_) => continue,
-            Err(error) => Kind::Failed(error),
+            Err(error) => Child::Failed(error),
         };
-        if options.names.admits(&name, is_directory) {
-            listing.children.push((path, kind));
+        if options
+            .names
+            .admits(name, matches!(child, Child::Directory))
+        {
+            listing.children.push((child_path(directory, name), child));
         }
     }
+    let holds = |wanted: &str| hidden_names.iter().any(|name| name == wanted);
+    listing.rules = DirectoryRules::read(entries.fd()?, holds);
     Ok(())
+}
+
+/// The type of the child `name`. Some file systems list none.
+fn resolve(
+    directory: &Dir,
+    name: &CStr,
+    listed: FileType,
+    options: &WalkOptions,
+) -> io::Result<FileType> {
+    let flags = match listed {
+        FileType::Symlink | FileType::Unknown if options.follow_links => AtFlags::empty(),
+        FileType::Unknown => AtFlags::SYMLINK_NOFOLLOW,
+        known => return Ok(known),
+    };
+    Ok(FileType::from_raw_mode(
+        statat(directory.fd()?, name, flags)?.st_mode,
+    ))
 }
 
 /// Joins with one slash, however many the operand ended in, and with one allocation.

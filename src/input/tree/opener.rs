@@ -8,9 +8,9 @@ use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use rustix::fs::{Mode, OFlags};
-
-use crate::input::{Input, Options};
+use super::long_path::{is_beyond_one_call, open_directory};
+use crate::input::open::Input;
+use crate::input::options::Options;
 
 /// Remembers the directory of the last file. Each worker keeps its own.
 #[derive(Default)]
@@ -21,7 +21,7 @@ pub struct Opener {
 }
 
 impl Opener {
-    /// Like [`Input::open`].
+    /// Like [`Input::open`], for a path of any length.
     pub fn open(&mut self, path: &Path, options: &Options) -> io::Result<Input<'static>> {
         let bytes = path.as_os_str().as_bytes();
         let (parent, name) = bytes.split_at(memchr::memrchr(b'/', bytes).map_or(0, |at| at + 1));
@@ -30,14 +30,19 @@ impl Opener {
             parent.clone_into(&mut self.parent);
             self.directory = None;
         } else if self.directory.is_none() && !parent.is_empty() {
-            let flags = OFlags::DIRECTORY | OFlags::CLOEXEC;
-            self.directory = rustix::fs::open(parent, flags, Mode::empty()).ok();
+            self.directory = open_directory(parent).ok();
         }
+        let open_in = |directory: &OwnedFd| {
+            Input::open_at(directory.as_fd(), OsStr::from_bytes(name).as_ref(), options)
+        };
         match &self.directory {
-            Some(directory) if !name.is_empty() => {
-                Input::open_at(directory.as_fd(), OsStr::from_bytes(name).as_ref(), options)
-            }
-            _ => Input::open(path, options),
+            Some(directory) if !name.is_empty() => open_in(directory),
+            _ => match Input::open(path, options) {
+                Err(error) if is_beyond_one_call(&error) && !parent.is_empty() => {
+                    open_in(self.directory.insert(open_directory(parent)?))
+                }
+                result => result,
+            },
         }
     }
 }

@@ -1,10 +1,13 @@
 //! Walks over small trees.
 
 use std::os::unix::fs::symlink;
+use std::path::Path;
+use std::{fs, io};
 
 use tempfile::TempDir;
 
 use super::*;
+use crate::input::FileId;
 
 fn tree(files: &[impl AsRef<Path>]) -> TempDir {
     let root = TempDir::new().unwrap();
@@ -176,4 +179,95 @@ fn an_opener_finds_each_file_in_its_own_directory() {
         .open(&root.path().join("a/"), &Default::default())
         .err();
     assert_eq!(error.unwrap().kind(), io::ErrorKind::IsADirectory);
+}
+
+fn ignoring() -> WalkOptions {
+    WalkOptions {
+        gitignore: true,
+        ..recursive()
+    }
+}
+
+#[test]
+fn gits_rules_stop_at_the_root_of_an_inner_repository() {
+    let root = tree(&[
+        ".git/info/exclude",
+        ".git/modules/sub/info/exclude",
+        "a.log",
+        "a.tmp",
+        "inner/.git/HEAD",
+        "inner/src/b.log",
+        "inner/src/b.own",
+        "inner/src/b.tmp",
+        "sub/c.log",
+        "sub/c.obj",
+    ]);
+    let write = |name, text| fs::write(root.path().join(name), text).unwrap();
+    write(".gitignore", "*.log\r\n.*\r\n");
+    write(".ignore", "*.own");
+    write(".git/info/exclude", "*.tmp");
+    write("sub/.git", "gitdir: ../.git/modules/sub\n");
+    write(".git/modules/sub/info/exclude", "/c.obj");
+    let inner = "inner/src/b.log inner/src/b.tmp";
+    assert_eq!(walk(&root, &[""], ignoring()), format!("{inner} sub/c.log"));
+
+    write(".gitignore", "*");
+    assert_eq!(walk(&root, &[""], ignoring()), "");
+    assert_eq!(
+        walk(&root, &["inner", "inner/src"], ignoring()),
+        format!("{inner} {inner}")
+    );
+}
+
+#[test]
+fn a_tree_may_be_deeper_than_a_path_can_say() {
+    // Built from the inside out, so that no call needs a long path.
+    let root = tree(&["top/.gitignore", "top/a", "top/b", "top/c"]);
+    let (top, name) = (root.path().join("top"), "d".repeat(200));
+    fs::write(top.join(".gitignore"), "b\n.*").unwrap();
+    for _ in 0..50 {
+        let outer = root.path().join("outer");
+        fs::create_dir(&outer).unwrap();
+        fs::rename(&top, outer.join(&name)).unwrap();
+        fs::rename(&outer, &top).unwrap();
+    }
+    let deepest = format!("top/{}", format!("{name}/").repeat(50));
+    let found = walk(&root, &["top"], ignoring());
+    assert!(
+        found == format!("{deepest}a {deepest}c"),
+        "{}",
+        found.replace(&name, "d")
+    );
+    let mut opener = Opener::default();
+    for file in found.split(' ') {
+        assert!(
+            opener
+                .open(&root.path().join(file), &Default::default())
+                .is_ok()
+        );
+    }
+}
+
+#[test]
+fn a_chain_of_links_may_be_longer_than_one_call_follows() {
+    let root = tree(&["50/file"]);
+    for step in 0..50 {
+        let directory = root.path().join(step.to_string());
+        fs::create_dir(&directory).unwrap();
+        symlink(format!("../{}", step + 1), directory.join("next")).unwrap();
+    }
+    let found = walk(
+        &root,
+        &["0"],
+        WalkOptions {
+            follow_links: true,
+            ..recursive()
+        },
+    );
+    assert_eq!(found, format!("0/{}file", "next/".repeat(50)));
+    assert!(
+        Opener::default()
+            .open(&root.path().join(found), &Default::default())
+            .is_ok()
+    );
 }

@@ -15,8 +15,11 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 
 use rustix::mm::{MapFlags, ProtFlags, mmap_anonymous};
 
+/// Each thread maps one file at a time. Files beyond this many are read instead.
+const MOST_MAPPINGS: usize = 512;
+
 /// The handler may take no lock, so mappings are listed in a fixed table.
-static SLOTS: [Slot; 512] = [const { Slot::free() }; 512];
+static SLOTS: [GuardSlot; MOST_MAPPINGS] = [const { GuardSlot::free() }; MOST_MAPPINGS];
 static INSTALLED: OnceLock<Installed> = OnceLock::new();
 
 struct Installed {
@@ -24,7 +27,7 @@ struct Installed {
     page_size: usize,
 }
 
-struct Slot {
+struct GuardSlot {
     taken: AtomicBool,
     /// 0 while the slot describes no mapping; `end` changes only then.
     start: AtomicUsize,
@@ -32,7 +35,7 @@ struct Slot {
     damaged: AtomicBool,
 }
 
-impl Slot {
+impl GuardSlot {
     const fn free() -> Self {
         Self {
             taken: AtomicBool::new(false),
@@ -51,7 +54,7 @@ impl Slot {
 }
 
 /// Protects one mapping. It must be dropped before the mapping is.
-pub(super) struct Guard(&'static Slot);
+pub(super) struct Guard(&'static GuardSlot);
 
 impl Guard {
     /// `None` if the mapping cannot be protected, and so must not be used.
@@ -150,7 +153,7 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, context: *
 
 /// Replaces a guarded mapping by zeros from the page of `address` on, and says whether it did.
 fn patch(address: *mut c_void, page_size: usize) -> bool {
-    let holder = |slot: &'static Slot| Some((slot, slot.end_if_holding(address.addr())?));
+    let holder = |slot: &'static GuardSlot| Some((slot, slot.end_if_holding(address.addr())?));
     let Some((slot, end)) = SLOTS.iter().find_map(holder) else {
         return false;
     };

@@ -16,7 +16,7 @@ pub fn default_threads() -> usize {
 type Job = Box<dyn FnOnce() + Send>;
 
 /// The threads end when this is dropped and their queue is empty.
-pub(super) struct Pool {
+pub(super) struct ThreadPool {
     jobs: Sender<Job>,
     queue: Receiver<Job>,
     /// `None` once started.
@@ -24,13 +24,13 @@ pub(super) struct Pool {
     size: usize,
 }
 
-/// The result of a job, to be had from [`Pool::wait`].
+/// The result of a job, to be had from [`ThreadPool::wait`].
 pub(super) struct Pending<T>(Receiver<T>);
 
-impl Pool {
+impl ThreadPool {
     /// `threads` counts the caller's own, and 0 means one for each core.
     ///
-    /// No thread runs before [`Pool::start`]; until then jobs run when they are waited for.
+    /// No thread runs before [`ThreadPool::start`]; until then jobs run when they are waited for.
     pub fn new(threads: usize) -> Self {
         let (jobs, queue) = unbounded();
         Self {
@@ -41,7 +41,7 @@ impl Pool {
         }
     }
 
-    /// Starts a helper for every `share` of the threads.
+    /// Starts one thread for every `share` that were asked for.
     pub fn start(&mut self, share: usize) {
         let threads = match self.threads.take() {
             None => return,

@@ -7,25 +7,28 @@
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
-use super::compression::{Codec, Compression};
-use super::pool::{Pending, Pool};
-use super::stream::{Stream, Wait};
+use super::codec::Codec;
+use super::format::Compression;
+use crate::input::stream::{Stream, Wait};
+use crate::input::thread_pool::{Pending, ThreadPool};
 
 /// Up to and including the block's length.
 const HEADER_LEN: usize = 18;
 /// No block decodes to more.
 const MAX_DECODED: usize = 1 << 16;
-/// Blocks in a batch: about half a millisecond of work.
-const BATCH_BLOCKS: usize = 8;
+/// With a byte to spare, a decoder never stops for want of room before it has seen its end.
+const ROOM: usize = MAX_DECODED + 1;
+/// Blocks in a run: about half a millisecond of work.
+const RUN_BLOCKS: usize = 8;
 
 /// What lies at the start of the undecoded bytes.
-enum Next {
+enum Upcoming {
     Block(usize),
     Incomplete,
     Other,
 }
 
-fn next_in(bytes: &[u8]) -> Next {
+fn next_in(bytes: &[u8]) -> Upcoming {
     let agrees = |at: usize, expected: &[u8]| {
         let found = bytes.iter().skip(at);
         found
@@ -33,28 +36,28 @@ fn next_in(bytes: &[u8]) -> Next {
             .all(|(found, expected)| found == expected)
     };
     if !agrees(0, b"\x1f\x8b\x08\x04") || !agrees(10, b"\x06\0BC\x02\0") {
-        return Next::Other;
+        return Upcoming::Other;
     }
     let Some(&[.., low, high]) = bytes.first_chunk::<HEADER_LEN>() else {
-        return Next::Incomplete;
+        return Upcoming::Incomplete;
     };
     let len = usize::from(u16::from_le_bytes([low, high])) + 1;
     let Some(block) = bytes.get(..len) else {
-        return Next::Incomplete;
+        return Upcoming::Incomplete;
     };
     match block.last_chunk() {
         Some(&size) if len > HEADER_LEN && u32::from_le_bytes(size) as usize <= MAX_DECODED => {
-            Next::Block(len)
+            Upcoming::Block(len)
         }
-        _ => Next::Other,
+        _ => Upcoming::Other,
     }
 }
 
 /// Some blocks and their text. The buffers go round.
 #[derive(Default)]
-struct Batch {
+struct BlockRun {
     packed: Vec<u8>,
-    blocks: usize,
+    block_lens: Vec<usize>,
     text: Vec<u8>,
     /// `text[served..decoded]` is yet to be read.
     served: usize,
@@ -62,24 +65,30 @@ struct Batch {
     fault: Option<String>,
 }
 
-impl Batch {
+impl BlockRun {
     fn decode(mut self) -> Self {
         self.text
-            .resize(self.text.len().max(self.blocks * MAX_DECODED + 1), 0);
+            .resize(self.text.len().max(self.block_lens.len() * ROOM), 0);
         (self.served, self.decoded) = (0, 0);
-        self.fault = self.decode_members().err();
+        self.fault = self.decode_blocks().err();
         self
     }
 
-    fn decode_members(&mut self) -> Result<(), String> {
+    /// Each block gets only its own bytes and room, so a fault reads the same in any run.
+    fn decode_blocks(&mut self) -> Result<(), String> {
         let mut rest = &self.packed[..];
-        while !rest.is_empty() {
-            let mut codec = Codec::new(Compression::Gzip).map_err(|error| error.to_string())?;
-            let step = codec.step(rest, &mut self.text[self.decoded..]);
-            rest = &rest[step.consumed..];
-            self.decoded += step.produced;
-            if !step.ended? {
-                return Err("a bgzip block is longer than it says".to_owned());
+        for &len in &self.block_lens {
+            let mut block;
+            (block, rest) = rest.split_at(len);
+            let limit = self.decoded + ROOM;
+            while !block.is_empty() {
+                let mut codec = Codec::new(Compression::Gzip).map_err(|error| error.to_string())?;
+                let step = codec.step(block, &mut self.text[self.decoded..limit]);
+                block = &block[step.consumed..];
+                self.decoded += step.produced;
+                if !step.ended? {
+                    return Err("a bgzip block is longer than it says".to_owned());
+                }
             }
         }
         Ok(())
@@ -88,19 +97,22 @@ impl Batch {
 
 /// Decodes a run of blocks, in order.
 pub(super) struct Blocks {
-    pool: Pool,
-    underway: VecDeque<Pending<Batch>>,
-    current: Batch,
-    spare: Vec<Batch>,
+    pool: ThreadPool,
+    underway: VecDeque<Pending<BlockRun>>,
+    current: BlockRun,
+    spare: Vec<BlockRun>,
+    /// Whether the last block held text. A whole file ends in an empty one.
+    pub awaits_end_marker: bool,
 }
 
 impl Blocks {
     pub fn new(threads: usize) -> Self {
         Self {
-            pool: Pool::new(threads),
+            pool: ThreadPool::new(threads),
             underway: VecDeque::new(),
-            current: Batch::default(),
+            current: BlockRun::default(),
             spare: Vec::new(),
+            awaits_end_marker: false,
         }
     }
 
@@ -124,9 +136,9 @@ impl Blocks {
             }
             while self.underway.len() < 2 * self.pool.size() && self.submit(input) {}
             if let Some(result) = self.underway.pop_front() {
-                let batch = self.pool.wait(result);
-                self.spare.push(std::mem::replace(&mut self.current, batch));
-            } else if matches!(next_in(input.ahead()), Next::Other) || !input.refill(wait)? {
+                let run = self.pool.wait(result);
+                self.spare.push(std::mem::replace(&mut self.current, run));
+            } else if matches!(next_in(input.ahead()), Upcoming::Other) || !input.refill(wait)? {
                 return Ok(Ok(0));
             }
         }
@@ -134,29 +146,31 @@ impl Blocks {
 
     /// Starts on the whole blocks that can be had without waiting, and says whether there were any.
     fn submit(&mut self, input: &mut Stream<'_>) -> bool {
-        let mut batch = self.spare.pop().unwrap_or_default();
-        batch.packed.clear();
-        batch.blocks = 0;
-        while batch.blocks < BATCH_BLOCKS {
+        let mut run = self.spare.pop().unwrap_or_default();
+        run.packed.clear();
+        run.block_lens.clear();
+        while run.block_lens.len() < RUN_BLOCKS {
             match next_in(input.ahead()) {
-                Next::Block(len) => {
-                    batch.packed.extend_from_slice(&input.ahead()[..len]);
-                    batch.blocks += 1;
+                Upcoming::Block(len) => {
+                    run.packed.extend_from_slice(&input.ahead()[..len]);
+                    run.block_lens.push(len);
+                    // A block ends in the length of its text.
+                    self.awaits_end_marker = !run.packed.ends_with(&[0; 4]);
                     input.consume(len);
                 }
-                Next::Incomplete if input.read_ahead(2 * MAX_DECODED, Wait::No) => {}
-                Next::Incomplete | Next::Other => break,
+                Upcoming::Incomplete if input.read_ahead(2 * MAX_DECODED, Wait::No) => {}
+                Upcoming::Incomplete | Upcoming::Other => break,
             }
         }
-        if batch.blocks == 0 {
-            self.spare.push(batch);
+        if run.block_lens.is_empty() {
+            self.spare.push(run);
             return false;
         }
-        if batch.blocks == BATCH_BLOCKS {
+        if run.block_lens.len() == RUN_BLOCKS {
             self.pool.start(1);
         }
         self.underway
-            .push_back(self.pool.submit(move || batch.decode()));
+            .push_back(self.pool.submit(move || run.decode()));
         true
     }
 }

@@ -3,33 +3,42 @@
 use std::io::{self, ErrorKind};
 
 use super::bgzf::Blocks;
-use super::compression::{Codec, Compression, LONGEST_SIGNATURE, SIGNATURES, Sniff, sniff};
-use super::stream::{Source, Stream, Wait};
+use super::codec::Codec;
+use super::format::Compression;
+use crate::input::signature::Sniff;
+use crate::input::stream::{Flaws, Layer, Stream, Wait};
 
-pub(super) struct Decompressor<'r> {
+/// The text of the archive in `input`. bgzip blocks are decoded on up to `threads` threads.
+pub fn decompress(input: Stream<'_>, format: Compression, threads: usize) -> Stream<'_> {
+    Stream::new(Decompressor {
+        input,
+        format,
+        member: None,
+        is_starved: false,
+        blocks: Blocks::new(threads),
+        produced: 0,
+        fault: None,
+        flaws: Flaws::default(),
+    })
+}
+
+struct Decompressor<'r> {
     input: Stream<'r>,
     format: Compression,
     /// `None` between members.
     member: Option<Codec>,
+    /// Whether the member needs more input. It is not called until that comes, since libzstd
+    /// fails after 16 calls that make no progress.
+    is_starved: bool,
     /// Takes over for as long as the members are bgzip blocks.
-    blocks: Option<Blocks>,
+    blocks: Blocks,
     produced: u64,
     /// A fault that is reported after the bytes that came before it.
     fault: Option<String>,
+    flaws: Flaws,
 }
 
-impl<'r> Decompressor<'r> {
-    pub fn new(input: Stream<'r>, format: Compression, threads: usize) -> Self {
-        Self {
-            input,
-            format,
-            member: None,
-            blocks: (format == Compression::Gzip && threads != 1).then(|| Blocks::new(threads)),
-            produced: 0,
-            fault: None,
-        }
-    }
-
+impl Decompressor<'_> {
     fn error(&self, kind: ErrorKind, what: &str) -> io::Error {
         let (format, produced) = (self.format, self.produced);
         io::Error::new(
@@ -46,14 +55,18 @@ impl<'r> Decompressor<'r> {
         self.error(ErrorKind::UnexpectedEof, "is cut short")
     }
 
-    /// Moves to the next member, and says whether there is one.
+    /// Passes over the zeros that tapes and xz pad with, and says whether there were any.
+    fn skip_padding(&mut self) -> bool {
+        let zeros = self.input.ahead().iter().take_while(|&&byte| byte == 0);
+        let len = zeros.count();
+        self.input.consume(len);
+        len > 0
+    }
+
+    /// Recognises the next member, and says whether there is one.
     fn find_member(&mut self, wait: Wait) -> io::Result<bool> {
         loop {
-            // Tapes and xz pad with zeros.
-            let padding = self.input.ahead().iter().take_while(|&&byte| byte == 0);
-            self.input.consume(padding.count());
-            let head = self.input.ahead();
-            match sniff(SIGNATURES, &head[..head.len().min(LONGEST_SIGNATURE)]) {
+            match Compression::sniff(self.input.ahead()) {
                 Sniff::Found(format) => {
                     self.format = format;
                     return Ok(true);
@@ -75,26 +88,35 @@ impl<'r> Decompressor<'r> {
                 return Err(self.corrupt(detail));
             }
             let Some(member) = &mut self.member else {
-                if let Some(blocks) = &mut self.blocks {
-                    match blocks.read(&mut self.input, buffer, wait)? {
-                        Ok(0) => {}
-                        Ok(len) => return Ok(len),
-                        Err(detail) => return Err(self.corrupt(&detail)),
-                    }
+                match self.blocks.read(&mut self.input, buffer, wait)? {
+                    Ok(0) => {}
+                    Ok(len) => return Ok(len),
+                    Err(detail) => return Err(self.corrupt(&detail)),
+                }
+                // A block after padding is a block too.
+                if self.skip_padding() {
+                    continue;
                 }
                 if !self.find_member(wait)? {
+                    self.flaws.lacks_end_marker = self.blocks.awaits_end_marker;
                     return Ok(0);
                 }
+                self.blocks.awaits_end_marker = false;
                 self.member = Some(Codec::new(self.format)?);
                 continue;
             };
+            if self.is_starved && !self.input.refill(wait)? {
+                return match member.may_end_here() {
+                    true => Ok(0),
+                    false => Err(self.cut_short()),
+                };
+            }
             let step = member.step(self.input.ahead(), buffer);
             self.input.consume(step.consumed);
+            self.is_starved = step.ended == Ok(false) && step.consumed + step.produced == 0;
             match step.ended {
                 Ok(true) => self.member = None,
-                Ok(false) if step.consumed + step.produced > 0 => {}
-                Ok(false) if self.input.refill(wait)? => {}
-                Ok(false) => return Err(self.cut_short()),
+                Ok(false) => {}
                 Err(detail) => self.fault = Some(detail),
             }
             if step.produced > 0 {
@@ -104,10 +126,14 @@ impl<'r> Decompressor<'r> {
     }
 }
 
-impl Source for Decompressor<'_> {
+impl Layer for Decompressor<'_> {
     fn read(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize> {
         let len = self.decode(buffer, wait)?;
         self.produced += len as u64;
         Ok(len)
+    }
+
+    fn flaws(&self) -> Flaws {
+        self.flaws
     }
 }

@@ -10,8 +10,9 @@ use std::{io, mem, ptr};
 
 use signal_hook::low_level::{emulate_default_handler, register};
 
-use super::Stop;
+use crate::input::stop::Stop;
 
+/// Long enough for a slow reader to take what is left, and short enough to wait for.
 const GRACE_SECONDS: u32 = 3;
 
 static STOP: OnceLock<Stop> = OnceLock::new();

@@ -1,0 +1,37 @@
+//! What a caller can ask of opening an input.
+
+use super::encoding::Decoding;
+use super::stop::Stop;
+
+/// How input is opened.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Whether archives are recognised and decoded. Without the `cli` feature none is decoded.
+    pub decompress: bool,
+    /// What is done about byte order marks and encodings.
+    pub decoding: Decoding,
+    /// Whether a regular file may become a slice, mapped if it is large. Otherwise all input is
+    /// read as a stream.
+    pub map: bool,
+    /// Threads that may decode bgzip blocks, the reader's included; 0 means one for each core.
+    pub threads: usize,
+    /// For callers that report before a line ends. A first write of printable text that could
+    /// grow into a magic number (`B`, `(`) then counts as text at once. No such prefix holds a
+    /// line end, so line searches lose nothing by waiting for the rest.
+    pub eager: bool,
+    /// Makes reads from pipes, terminals and followed files fail once it is raised.
+    pub stop: Option<Stop>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            decompress: true,
+            decoding: Decoding::Detect,
+            map: true,
+            threads: 1,
+            eager: false,
+            stop: None,
+        }
+    }
+}

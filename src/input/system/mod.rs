@@ -1,0 +1,14 @@
+//! The system calls that need `unsafe`, behind safe interfaces.
+
+mod guard;
+#[cfg(feature = "cli")]
+mod huge_pages;
+mod mapping;
+#[cfg(feature = "cli")]
+pub mod signals;
+#[cfg(test)]
+mod tests;
+
+#[cfg(feature = "cli")]
+pub use huge_pages::prefer_huge_pages;
+pub use mapping::Mapping;

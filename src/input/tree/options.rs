@@ -1,0 +1,50 @@
+//! Which files a walk is to yield.
+
+use super::filter::NameFilter;
+
+/// What is done with an operand that is a directory (`-d`).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Directories {
+    /// It is yielded, and opening it fails.
+    #[default]
+    Read,
+    /// It is passed over.
+    Skip,
+    /// Its tree is searched.
+    Recurse,
+}
+
+/// What is done with devices, pipes and sockets (`-D`).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Devices {
+    /// Read as operands; in a tree only where links are followed.
+    #[default]
+    Usual,
+    /// Always read.
+    Read,
+    /// Always passed over.
+    Skip,
+}
+
+/// Which files a walk yields.
+#[derive(Clone, Debug, Default)]
+pub struct WalkOptions {
+    /// What is done with directories.
+    pub directories: Directories,
+    /// What is done with special files.
+    pub devices: Devices,
+    /// Whether symbolic links inside trees are followed (`-R`). Operands always are.
+    pub follow_links: bool,
+    /// Globs on names.
+    pub names: NameFilter,
+    /// Whether `.gitignore`, `.ignore` and git's excludes apply inside trees, and `.git` is skipped.
+    pub gitignore: bool,
+    /// Threads that may list directories, the caller's included; 0 means one for each core.
+    pub threads: usize,
+}
+
+impl WalkOptions {
+    pub(super) fn reads_devices_in_trees(&self) -> bool {
+        self.devices == Devices::Read || self.devices == Devices::Usual && self.follow_links
+    }
+}

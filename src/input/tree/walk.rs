@@ -1,0 +1,207 @@
+//! The iterator over operands and their trees.
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fs, io, vec};
+
+use super::ignores::Ignores;
+use super::listing::{Child, Listing, list, on_disk};
+use super::options::{Devices, Directories, WalkOptions};
+use crate::input::file_id::FileId;
+use crate::input::thread_pool::{Pending, ThreadPool};
+
+/// One item of a walk.
+#[derive(Debug)]
+pub enum Entry {
+    /// The operand `-`.
+    Stdin,
+    /// An operand to be opened.
+    Operand(PathBuf),
+    /// A file found in a tree. grep prints the name of these even for a single operand.
+    InTree(PathBuf),
+    /// Something could not be examined: an error, status 2.
+    Failed(PathBuf, io::Error),
+    /// A directory loop or a faulty ignore file: `PATH: warning: TEXT`, and the status stays.
+    Warning(PathBuf, String),
+}
+
+/// Threads start after this many directories; listing them takes as long as starting a few.
+const DIRECTORIES_BEFORE_THREADS: usize = 32;
+/// Listing was about an eighth of the work on a cached tree of C headers, so a few workers can do
+/// it between files; beyond that they would queue for the walk.
+const WORKERS_FOR_A_LISTER: usize = 4;
+/// Subdirectories of each open directory that are listed ahead: enough to keep the listers busy.
+const LISTED_AHEAD: usize = 16;
+
+/// A directory that the walk is in.
+struct Level {
+    id: Option<FileId>,
+    children: vec::IntoIter<(PathBuf, Child)>,
+    /// Listings of the next subdirectories among `children`.
+    listed: VecDeque<Pending<Listing>>,
+    /// How many of `children` were looked at for that.
+    examined: usize,
+}
+
+/// An iterator over the files to search.
+pub struct Walk {
+    operands: vec::IntoIter<PathBuf>,
+    options: Arc<WalkOptions>,
+    levels: Vec<Level>,
+    ignores: Option<Ignores>,
+    warnings: VecDeque<Entry>,
+    pool: ThreadPool,
+    directories_seen: usize,
+}
+
+impl Walk {
+    /// Without operands, it walks the working directory if it recurses, and else yields stdin.
+    pub fn new(operands: Vec<PathBuf>, options: WalkOptions) -> Self {
+        let mut walk = Self {
+            operands: operands.into_iter(),
+            pool: ThreadPool::new(options.threads),
+            options: Arc::new(options),
+            levels: Vec::new(),
+            ignores: None,
+            warnings: VecDeque::new(),
+            directories_seen: 0,
+        };
+        if walk.operands.len() == 0 {
+            match walk.options.directories {
+                Directories::Recurse => walk.enter_root(Path::new("")),
+                _ => walk.operands = vec![PathBuf::from("-")].into_iter(),
+            }
+        }
+        walk
+    }
+
+    fn visit_operand(&mut self, path: PathBuf) -> Option<Entry> {
+        if path.as_os_str() == "-" {
+            return Some(Entry::Stdin);
+        }
+        let metadata = match fs::metadata(&path) {
+            Ok(metadata) => metadata,
+            Err(error) => return Some(Entry::Failed(path, error)),
+        };
+        if !self
+            .options
+            .names
+            .admits(path.as_os_str(), metadata.is_dir())
+        {
+            return None;
+        }
+        let is_wanted = match self.options.directories {
+            _ if !metadata.is_dir() => metadata.is_file() || self.options.devices != Devices::Skip,
+            Directories::Read => true,
+            Directories::Skip => false,
+            Directories::Recurse => {
+                self.enter_root(&path);
+                false
+            }
+        };
+        is_wanted.then_some(Entry::Operand(path))
+    }
+
+    fn enter_root(&mut self, root: &Path) {
+        if self.options.gitignore {
+            let warn =
+                |path: &Path, fault| self.warnings.push_back(Entry::Warning(path.into(), fault));
+            self.ignores = Some(Ignores::above(on_disk(root), warn));
+        }
+        self.enter(root, list(root, &self.options));
+    }
+
+    fn enter(&mut self, directory: &Path, mut listing: Listing) {
+        let name = || on_disk(directory).to_owned();
+        if let Some(ignores) = &mut self.ignores {
+            let faults = listing.rules.faults.drain(..);
+            self.warnings
+                .extend(faults.map(|fault| Entry::Warning(name(), fault)));
+            ignores.enter(directory, listing.rules);
+            listing.children.retain(|(path, child)| {
+                let name = path.file_name().unwrap_or_default();
+                !ignores.hides(name, matches!(child, Child::Directory))
+            });
+        }
+        let failure = listing.failure.map(|error| (name(), Child::Failed(error)));
+        listing.children.extend(failure);
+        self.directories_seen += 1;
+        if self.directories_seen == DIRECTORIES_BEFORE_THREADS {
+            self.pool.start(WORKERS_FOR_A_LISTER);
+        }
+        self.levels.push(Level {
+            id: listing.id,
+            children: listing.children.into_iter(),
+            listed: VecDeque::new(),
+            examined: 0,
+        });
+    }
+
+    /// The next child of the innermost directory, with its listing if that was begun.
+    fn next_child(&mut self) -> Option<(PathBuf, Child, Option<Pending<Listing>>)> {
+        let level = self.levels.last_mut()?;
+        if self.pool.size() > 1 {
+            while level.listed.len() < LISTED_AHEAD
+                && let Some((path, child)) = level.children.as_slice().get(level.examined)
+            {
+                level.examined += 1;
+                if let Child::Directory = child {
+                    let (path, options) = (path.clone(), Arc::clone(&self.options));
+                    level
+                        .listed
+                        .push_back(self.pool.submit(move || list(&path, &options)));
+                }
+            }
+        }
+        let (path, child) = level.children.next()?;
+        level.examined = level.examined.saturating_sub(1);
+        let is_directory = matches!(child, Child::Directory);
+        let pending = is_directory.then(|| level.listed.pop_front()).flatten();
+        Some((path, child, pending))
+    }
+
+    fn visit_directory(
+        &mut self,
+        path: PathBuf,
+        pending: Option<Pending<Listing>>,
+    ) -> Option<Entry> {
+        let listing = match pending {
+            Some(pending) => self.pool.wait(pending),
+            None => list(&path, &self.options),
+        };
+        if listing.id.is_some() && self.levels.iter().any(|level| level.id == listing.id) {
+            return Some(Entry::Warning(path, "recursive directory loop".to_owned()));
+        }
+        self.enter(&path, listing);
+        None
+    }
+}
+
+impl Iterator for Walk {
+    type Item = Entry;
+
+    fn next(&mut self) -> Option<Entry> {
+        loop {
+            if let Some(warning) = self.warnings.pop_front() {
+                return Some(warning);
+            }
+            let entry = match self.next_child() {
+                Some((path, Child::File, _)) => Some(Entry::InTree(path)),
+                Some((path, Child::Failed(error), _)) => Some(Entry::Failed(path, error)),
+                Some((path, Child::Directory, pending)) => self.visit_directory(path, pending),
+                None if self.levels.pop().is_some() => {
+                    self.ignores.iter_mut().for_each(Ignores::leave);
+                    None
+                }
+                None => {
+                    let operand = self.operands.next()?;
+                    self.visit_operand(operand)
+                }
+            };
+            if entry.is_some() {
+                return entry;
+            }
+        }
+    }
+}
