@@ -1,9 +1,8 @@
 //! What the command says about itself: the summary, examples, manual page and completions.
 
-use clap::{CommandFactory, ValueEnum};
+use clap::{Command, ValueEnum};
 use clap_complete::Shell;
 
-use super::flags::{Flags, Given};
 use super::messages::{Failure, Status};
 use crate::report::stdout::Stdout;
 
@@ -51,12 +50,8 @@ pub enum Generated {
 }
 
 /// Runs `--generate`.
-pub fn generate(kind: Generated, flags: &Flags, given: &Given) -> Result<Status, Failure> {
-    given.allow_only("--generate", &[])?;
-    if !flags.operands.is_empty() {
-        return Err(Failure::new("--generate takes no pattern and no file"));
-    }
-    let (mut command, mut text) = (Flags::command(), Vec::new());
+pub fn generate(kind: Generated, mut command: Command) -> Result<Status, Failure> {
+    let mut text = Vec::new();
     let mut complete = |shell| clap_complete::generate(shell, &mut command, "fyke", &mut text);
     match kind {
         Generated::Bash => complete(Shell::Bash),

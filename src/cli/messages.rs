@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::report::stdout::WriteError;
+use crate::scan::output::WriteError;
 
 /// How a run ended, as grep counts it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,7 @@
 //! The `fyke` command. Not part of the library API.
 //!
-//! A mode adds its group to `flags::Flags` and a line to `dispatch`. It refuses the flags that it
-//! does not honour with `Given::allow_only`, prints through `report::stdout`, and returns a
-//! `Status`, or a `Failure` that is printed here.
+//! `flags` parses the arguments, `resolve` turns them into a `Mode` with its options, and the mode
+//! runs. It prints through `report`, and returns a `Status`, or a `Failure` that is printed here.
 
 // The doc comments on flags are help text, where `<TAB>` is no HTML.
 #![allow(rustdoc::invalid_html_tags)]
@@ -13,29 +12,28 @@ mod compile;
 mod flags;
 mod help;
 mod lines;
-mod live;
 mod messages;
-mod operands;
+mod mode;
+mod online;
 mod patterns;
 mod progress;
-mod search;
+mod resolve;
+mod run;
 mod sequence;
 mod stats;
 mod terminal;
 
-use std::mem::ManuallyDrop;
 use std::process::ExitCode;
 
 use crate::kernel::cpu::ceiling_from_environment;
 use crate::report::stdout::Stdout;
-use flags::{Flags, Given};
-use messages::{Failure, Status, say, say_plain};
+use flags::Flags;
+use messages::{Failure, Status, say};
 
 /// Runs the command with the arguments of this process.
 pub fn main() -> ExitCode {
     let outcome = match Flags::from_arguments(std::env::args_os().collect()) {
-        // Freeing clap's tables takes a few percent of a small search, and the process ends anyway.
-        Ok((flags, given)) => dispatch(&flags, &ManuallyDrop::new(given)),
+        Ok(flags) => run(&flags),
         Err(error) => explain_usage(&error),
     };
     let status = outcome.unwrap_or_else(|failure| {
@@ -46,30 +44,9 @@ pub fn main() -> ExitCode {
     status.into()
 }
 
-fn dispatch(flags: &Flags, given: &Given) -> Result<Status, Failure> {
+fn run(flags: &Flags) -> Result<Status, Failure> {
     ceiling_from_environment().map_err(Failure::new)?;
-    if let Some(kind) = flags.general.generate {
-        return help::generate(kind, flags, given);
-    }
-    if flags.lacks_patterns() {
-        say_plain(help::SUMMARY);
-        return Ok(Status::Error);
-    }
-    sequence::refuse_foreign(flags, given)?;
-    // Other modes, each chosen by a flag of its own.
-    if let Some(outcome) = analysis::run(flags, given) {
-        return outcome;
-    }
-    live::check(flags, given)?;
-    if flags.live.online {
-        return live::run_online(flags, given);
-    }
-    if let Some(outcome) = sequence::dispatch(flags, given) {
-        return outcome;
-    }
-
-    sequence::hint::offer(flags);
-    lines::run(flags, given)
+    resolve::resolve(flags)?.run()
 }
 
 /// clap reports `--help` and `--version` as errors too.

@@ -1,21 +1,66 @@
 //! Gathers the patterns of `-e`, `-f` and `--rules` in the order given, without copying each.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::flags::{Flags, Given};
 use super::messages::Failure;
-use crate::input::list::List;
+use crate::input::{self, list::List};
 use crate::matcher::Syntax;
 use crate::syntax::rules;
 
-/// The patterns of a run, and where each came from.
-pub struct Patterns<'f> {
-    sources: Vec<Source<'f>>,
+/// Where the patterns of a run are to be found.
+pub struct PatternOptions {
+    /// In the order given.
+    pub arguments: Vec<PatternArgument>,
+    pub syntax: Syntax,
+    /// How their files are opened.
+    pub reading: input::Options,
 }
 
-pub enum Source<'f> {
+pub enum PatternArgument {
+    Typed(OsString),
+    List(PathBuf),
+    Rules(PathBuf),
+}
+
+impl PatternOptions {
+    /// Reads the files among the arguments.
+    pub fn read(&self) -> Result<Patterns<'_>, Failure> {
+        let sources = self.arguments.iter().map(|argument| {
+            Ok(match argument {
+                PatternArgument::Typed(text) => PatternSource::Typed(text),
+                PatternArgument::List(path) => PatternSource::List(path, self.read_list(path)?),
+                PatternArgument::Rules(path) => PatternSource::Rules(path, self.read_rules(path)?),
+            })
+        });
+        let sources = sources.collect::<Result<_, Failure>>()?;
+        Ok(Patterns { sources })
+    }
+
+    fn read_list(&self, path: &Path) -> Result<List, Failure> {
+        List::read(path, &self.reading).map_err(|error| Failure::in_file(path.display(), &error))
+    }
+
+    fn read_rules(&self, path: &Path) -> Result<Vec<OwnedRule>, Failure> {
+        let list = self.read_list(path)?;
+        let rules = rules::parse(list.lines(), self.syntax == Syntax::Regex)
+            .map_err(|error| Failure::new(format_args!("{}:{error}", path.display())))?;
+        let owned = rules.into_iter().map(|rule| OwnedRule {
+            line: rule.line,
+            name: rule.name.map(Box::from),
+            pattern: rule.pattern.into(),
+        });
+        Ok(owned.collect())
+    }
+}
+
+/// The patterns of a run, and where each came from.
+pub struct Patterns<'f> {
+    sources: Vec<PatternSource<'f>>,
+}
+
+pub enum PatternSource<'f> {
     Typed(&'f OsStr),
     List(&'f Path, List),
     Rules(&'f Path, Vec<OwnedRule>),
@@ -31,57 +76,29 @@ pub struct OwnedRule {
 pub type Named<'p> = (Option<&'p str>, &'p [u8]);
 
 impl<'f> Patterns<'f> {
-    /// Reads the files that `flags` name.
-    pub fn gather(flags: &'f Flags, given: &Given) -> Result<Self, Failure> {
-        let options = flags.reading.input_options();
-        let read = |path: &Path| {
-            List::read(path, &options).map_err(|error| Failure::in_file(path.display(), &error))
-        };
-        // A pattern that is an operand has no position, and no rival either.
-        let typed = (given.positions("--regexp").chain([0])).zip(flags.typed_patterns());
-        let mut sources = Vec::from_iter(typed.map(|(at, text)| (at, Source::Typed(text))));
-        for (at, path) in given.positions("--file").zip(&flags.patterns.file) {
-            sources.push((at, Source::List(path, read(path)?)));
-        }
-        for (at, path) in given.positions("--rules").zip(&flags.patterns.rules) {
-            let list = read(path)?;
-            let rules = rules::parse(list.lines(), flags.patterns.syntax() == Syntax::Regex)
-                .map_err(|error| Failure::new(format_args!("{}:{error}", path.display())))?;
-            let owned = rules.into_iter().map(|rule| OwnedRule {
-                line: rule.line,
-                name: rule.name.map(Box::from),
-                pattern: rule.pattern.into(),
-            });
-            sources.push((at, Source::Rules(path, owned.collect())));
-        }
-        sources.sort_by_key(|&(at, _)| at);
-        let sources = sources.into_iter().map(|(_, source)| source).collect();
-        Ok(Self { sources })
-    }
-
     /// The value of a flag such as `--and`.
     pub fn typed(text: &'f OsStr) -> Self {
-        let sources = vec![Source::Typed(text)];
+        let sources = vec![PatternSource::Typed(text)];
         Self { sources }
     }
 
     /// The flags' values and files, in the order given.
-    pub fn sources(&self) -> &[Source<'f>] {
+    pub fn sources(&self) -> &[PatternSource<'f>] {
         &self.sources
     }
 
     /// All patterns, in the order given.
     pub fn iter(&self) -> impl Iterator<Item = Named<'_>> {
-        self.sources.iter().flat_map(Source::iter)
+        self.sources.iter().flat_map(PatternSource::iter)
     }
 
     /// `FILE:LINE` of every pattern; nothing for those that were typed.
     pub fn lines(&self) -> Vec<Option<String>> {
-        let of_source = |source: &Source| -> Vec<Option<String>> {
+        let of_source = |source: &PatternSource| -> Vec<Option<String>> {
             let line = |index: usize| match source {
-                Source::Typed(_) => None,
-                Source::List(path, _) => Some(format!("{}:{}", path.display(), index + 1)),
-                Source::Rules(path, rules) => {
+                PatternSource::Typed(_) => None,
+                PatternSource::List(path, _) => Some(format!("{}:{}", path.display(), index + 1)),
+                PatternSource::Rules(path, rules) => {
                     Some(format!("{}:{}", path.display(), rules[index].line))
                 }
             };
@@ -96,9 +113,11 @@ impl<'f> Patterns<'f> {
             let len = source.iter().count();
             if index < len {
                 return match source {
-                    Source::Typed(_) => None,
-                    Source::List(path, _) => Some(format!("{}:{}", path.display(), index + 1)),
-                    Source::Rules(path, rules) => {
+                    PatternSource::Typed(_) => None,
+                    PatternSource::List(path, _) => {
+                        Some(format!("{}:{}", path.display(), index + 1))
+                    }
+                    PatternSource::Rules(path, rules) => {
                         let OwnedRule { line, name, .. } = &rules[index];
                         let rule = name.as_ref().map(|name| format!(": rule {name}"));
                         Some(format!(
@@ -115,7 +134,7 @@ impl<'f> Patterns<'f> {
     }
 }
 
-impl Source<'_> {
+impl PatternSource<'_> {
     fn iter(&self) -> Box<dyn Iterator<Item = Named<'_>> + '_> {
         let unnamed = |text| (None, text);
         match self {

@@ -13,6 +13,7 @@ use indicatif::{
     HumanBytes, HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle,
 };
 
+/// A shorter search is over before a bar could be read.
 const DELAY: Duration = Duration::from_secs(1);
 const BAR: &str = "{wide_bar} {bytes}/{total_bytes}, {rate}, {time_left} left";
 const SPINNER: &str = "{spinner} {bytes} searched, {rate}";

@@ -1,9 +1,9 @@
-//! The end of the line for a search's results: standard output, and notes on standard error.
+//! Where a search's results end up: standard output, and notes on standard error.
 
-use super::messages::{Errors, say};
+use super::messages::{Errors, Failure, say};
 use super::progress::Progress;
-use crate::report::output::{Note, Output};
-use crate::report::stdout::{Stdout, WriteError};
+use crate::report::stdout::Stdout;
+use crate::scan::output::{Note, Output, WriteError};
 
 /// Further hints are only counted, since a tree may earn thousands.
 const MOST_HINTS: usize = 5;
@@ -52,6 +52,7 @@ impl<'a> Terminal<'a> {
                 }
             }
             Note::Unreadable(name, error) => self.errors.unreadable(name, &error),
+            Note::Fault(place, error) => self.errors.report(Failure::in_file(place, &error)),
             Note::Error(text) => self.errors.report(text),
         }
     }

@@ -5,7 +5,9 @@ use std::path::Path;
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::squeeze::Squeezer;
 use crate::matcher::{checks, saved};
-use crate::sequence::format::{Cut, Cutter, Frame, read_frame};
+use crate::scan::chunker::Text;
+use crate::scan::pipeline::{Next, Wait};
+use crate::sequence::format::{Frame, SequenceChunks, read_frame};
 use crate::sequence::syntax::alphabet::{Codes, Letters, SequenceAlphabet};
 use crate::sequence::syntax::{self as motif_syntax, Notation};
 use crate::syntax::posix::{self, Dialect};
@@ -73,10 +75,10 @@ pub fn sequences(file: &[u8]) {
         return;
     };
     let (mut cutter, mut covered) = (
-        Cutter::of_slice(text, 0..usize::MAX, usize::from(size) + 1),
+        SequenceChunks::new(Text::Memory(text), 0..usize::MAX, usize::from(size) + 1),
         0,
     );
-    while let Cut::Chunk(chunk) = cutter.next(true) {
+    while let Next::Job(chunk) = cutter.next(Wait::Yes) {
         assert_eq!(chunk.offset, covered);
         covered += chunk.bytes.len();
         let frames = Vec::from_iter(Simd::available().map(|simd| {

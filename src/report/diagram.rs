@@ -12,11 +12,11 @@ pub const MOST_STATES: usize = 2_000;
 /// A longer label or list of names is cut short.
 const LONGEST_LABEL: usize = 48;
 
-struct Graph(String);
+struct DotGraph(String);
 
-impl Graph {
-    fn new(name: &str) -> Graph {
-        Graph(format!(
+impl DotGraph {
+    fn new(name: &str) -> DotGraph {
+        DotGraph(format!(
             "digraph {name} {{\n  rankdir=LR;\n  node [shape=circle, fontname=\"Helvetica\"];\n  \
              edge [fontname=\"Helvetica\"];\n  start [shape=point];\n"
         ))
@@ -79,7 +79,7 @@ fn edge_label(text: String) -> String {
 pub fn detector(dfa: &Dfa, labels: &Labels, name: impl Fn(PatternId) -> String) -> String {
     let start = dfa.starts[CharKind::Edge as usize];
     let end_symbol = dfa.symbols() as u32 - 1;
-    let mut graph = Graph::new("detector");
+    let mut graph = DotGraph::new("detector");
     graph.edge("start", 0, "", "");
     // Numbered as they are reached, which leaves out those that only other starts lead to.
     let mut order = vec![start];
@@ -137,7 +137,7 @@ pub fn nfa(nfa: &Nfa, labels: &Labels, name: impl Fn(PatternId) -> String) -> St
     const EPSILON: &str = ", style=dashed";
     // States are made from each pattern's end to its start.
     let number = |id: u32| nfa.states().len() as u32 - id;
-    let mut graph = Graph::new("nfa");
+    let mut graph = DotGraph::new("nfa");
     graph.state(0, &[]);
     graph.edge("start", 0, "", "");
     graph.edge(0, 0, &labels.text(labels.symbols()), "");

@@ -1,11 +1,12 @@
 //! The values that all JSON output shares, in ripgrep's schema.
 
 use std::io::Write;
-use std::ops::AddAssign;
 use std::time::Duration;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
+
+use crate::scan::outcome::Stats;
 
 /// Appends `text` as a JSON string, with U+FFFD for what is not UTF-8.
 pub fn write_string(text: &[u8], out: &mut Vec<u8>) {
@@ -37,60 +38,33 @@ pub fn write_number(key: &str, number: Option<u64>, out: &mut Vec<u8>) {
     );
 }
 
-/// What one search or several came to.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Stats {
-    pub elapsed: Duration,
-    pub searches: u64,
-    pub searches_with_match: u64,
-    pub bytes_searched: u64,
-    pub bytes_printed: u64,
-    pub matched_lines: u64,
-    /// Counted only for JSON output.
-    pub matches: u64,
+/// Appends the member `stats`.
+pub fn write_stats(stats: &Stats, out: &mut Vec<u8>) {
+    write_duration(r#","stats":{"elapsed":"#, stats.elapsed, out);
+    for (key, number) in [
+        (r#","searches":"#, stats.searches),
+        (r#","searches_with_match":"#, stats.searches_with_match),
+        (r#","bytes_searched":"#, stats.bytes_searched),
+        (r#","bytes_printed":"#, stats.bytes_printed),
+        (r#","matched_lines":"#, stats.matched_lines),
+        (r#","matches":"#, stats.matches),
+    ] {
+        write_number(key, Some(number), out);
+    }
+    out.push(b'}');
 }
 
-impl AddAssign for Stats {
-    fn add_assign(&mut self, other: Self) {
-        self.elapsed += other.elapsed;
-        self.searches += other.searches;
-        self.searches_with_match += other.searches_with_match;
-        self.bytes_searched += other.bytes_searched;
-        self.bytes_printed += other.bytes_printed;
-        self.matched_lines += other.matched_lines;
-        self.matches += other.matches;
-    }
-}
-
-impl Stats {
-    pub fn write(&self, out: &mut Vec<u8>) {
-        write_duration(r#"{"elapsed":"#, self.elapsed, out);
-        for (key, number) in [
-            (r#","searches":"#, self.searches),
-            (r#","searches_with_match":"#, self.searches_with_match),
-            (r#","bytes_searched":"#, self.bytes_searched),
-            (r#","bytes_printed":"#, self.bytes_printed),
-            (r#","matched_lines":"#, self.matched_lines),
-            (r#","matches":"#, self.matches),
-        ] {
-            write_number(key, Some(number), out);
-        }
-        out.push(b'}');
-    }
-
-    /// The message that ends a run which took `elapsed`.
-    pub fn summary(&self, elapsed: Duration) -> Vec<u8> {
-        let mut out = Vec::new();
-        write_duration(
-            r#"{"type":"summary","data":{"elapsed_total":"#,
-            elapsed,
-            &mut out,
-        );
-        out.extend_from_slice(br#","stats":"#);
-        self.write(&mut out);
-        out.extend_from_slice(b"}}\n");
-        out
-    }
+/// The message that ends a run which took `elapsed`.
+pub fn summary(stats: &Stats, elapsed: Duration) -> Vec<u8> {
+    let mut out = Vec::new();
+    write_duration(
+        r#"{"type":"summary","data":{"elapsed_total":"#,
+        elapsed,
+        &mut out,
+    );
+    write_stats(stats, &mut out);
+    out.extend_from_slice(b"}}\n");
+    out
 }
 
 fn write_duration(key: &str, time: Duration, out: &mut Vec<u8>) {

@@ -1,13 +1,11 @@
-//! Output formats.
+//! Output formats: the sinks that searches feed. They only turn results into bytes.
 
 pub mod color;
 pub mod diagram;
-mod hints;
-pub mod json;
+pub mod file_name;
+mod json;
 pub mod lines;
 pub mod online;
-pub mod output;
-pub mod search;
 pub mod sequence;
 pub mod stdout;
-pub mod tally;
+pub mod summary;

@@ -2,10 +2,28 @@
 
 use super::json;
 use crate::sequence::scan::RecordHit;
+use crate::sequence::search::HitSink;
+
+/// How hits are printed.
+#[derive(Clone, Copy, Debug)]
+pub enum HitFormat {
+    Bed,
+    Json,
+}
+
+impl HitSink for HitFormat {
+    #[inline]
+    fn hit(&self, found: &RecordHit, pattern_name: &str, file: &[u8], out: &mut Vec<u8>) {
+        match self {
+            Self::Bed => write_bed(out, found, pattern_name),
+            Self::Json => write_json(out, found, pattern_name, file),
+        }
+    }
+}
 
 /// Appends BED6 and the matched letters.
 #[inline]
-pub fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &str) {
+fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &str) {
     // BED has no empty fields.
     out.extend_from_slice(if found.record.is_empty() {
         b"."
@@ -26,7 +44,7 @@ pub fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &str) {
 }
 
 /// Appends one JSON object and a line feed.
-pub fn write_json(out: &mut Vec<u8>, found: &RecordHit, pattern: &str, file: &[u8]) {
+fn write_json(out: &mut Vec<u8>, found: &RecordHit, pattern: &str, file: &[u8]) {
     write_string(out, b"{\"file\":", file);
     write_string(out, b",\"record\":", found.record);
     write_number(out, b",\"start\":", found.hit.start);

@@ -4,18 +4,16 @@
 //! descriptor. When the reader of a pipe has gone, the process ends by SIGPIPE as grep does:
 //! quietly, and in a way that shells expect.
 
-use std::io;
+use std::thread;
 
 use rustix::event::{PollFd, PollFlags, poll};
-use rustix::io::Errno;
+use rustix::io::{Errno, retry_on_intr};
+
+use crate::input::Stop;
+use crate::scan::output::WriteError;
 
 /// Smaller writes are gathered up to this size.
 const BUFFER: usize = 32 << 10;
-
-/// Standard output took no more, as on a full disk. A type of its own, so that it is never
-/// reported as the fault of an input.
-#[derive(Debug)]
-pub struct WriteError(pub io::Error);
 
 /// Buffered standard output. Nothing is written on drop: call [`Stdout::flush`].
 #[derive(Default)]
@@ -67,4 +65,20 @@ fn write_all(mut bytes: &[u8]) -> Result<(), Errno> {
         }
     }
     Ok(())
+}
+
+/// Ends `fyke --tail ... | head -1` when `head` ends, not at a next match that may never come.
+pub fn stop_when_unheard(stop: Stop) {
+    // Without the thread, the next write notices.
+    let _ = thread::Builder::new().spawn(move || {
+        let stdout = rustix::stdio::stdout();
+        let mut watched = [PollFd::new(&stdout, PollFlags::empty())];
+        let _ = retry_on_intr(|| poll(&mut watched, None));
+        if watched[0]
+            .revents()
+            .intersects(PollFlags::ERR | PollFlags::HUP)
+        {
+            stop.raise();
+        }
+    });
 }

@@ -17,7 +17,7 @@ use crossbeam::thread::Scope;
 
 use crate::input::default_threads;
 
-/// How many jobs a thread may be taken but not yet consumed. This bounds memory.
+/// The most jobs under way for each thread. This bounds memory.
 const JOBS_PER_THREAD: usize = 4;
 
 /// How often a source that would block is asked again while other jobs are still under way.
@@ -41,6 +41,16 @@ pub enum Next<J> {
     WouldBlock,
     /// No more jobs; the source is not asked again.
     End,
+}
+
+impl<J> Next<J> {
+    pub fn map<K>(self, convert: impl FnOnce(J) -> K) -> Next<K> {
+        match self {
+            Self::Job(job) => Next::Job(convert(job)),
+            Self::WouldBlock => Next::WouldBlock,
+            Self::End => Next::End,
+        }
+    }
 }
 
 /// The source of an iterator's items, for input that never blocks.

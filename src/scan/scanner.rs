@@ -5,9 +5,10 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::lines::{Cutting, Event, Feed, LineScan, Lines, Query, Selector, Text};
+use super::chunker::{Feed, Text};
+use super::lines::{Cutting, Event, LineScan, Lines, Query, Selector};
 use super::pipeline::Wait;
-use crate::input::{self, Content, Decoding, Input};
+use crate::input::{self, Decoding, Input};
 use crate::matcher::Matcher;
 
 /// Finds the lines that a [`Matcher`] matches, on all cores.
@@ -117,10 +118,8 @@ impl Scanner {
             decoding: Decoding::Off,
             ..input::Options::default()
         };
-        match Input::open(path.as_ref(), &as_it_is)?.content {
-            Content::Slice(slice) => self.scan(Text::File(&slice), on_line),
-            Content::Stream(mut stream) => self.scan(Text::Fed(&mut stream), on_line),
-        }
+        let mut input = Input::open(path.as_ref(), &as_it_is)?;
+        self.scan(Text::of(&mut input.content), on_line)
     }
 
     /// Scans all that `reader` gives. It needs no buffer.
@@ -149,8 +148,8 @@ impl Scanner {
         reader: impl Read + Send,
         on_line: impl FnMut(Line<'_>) -> ControlFlow<()> + Send,
     ) -> io::Result<()> {
-        let pace = Pace::Fast;
-        self.scan(Text::Fed(&mut PacedReader { reader, pace }), on_line)
+        let last_read = LastRead::Full;
+        self.scan(Text::Fed(&mut PacedReader { reader, last_read }), on_line)
     }
 
     fn scan(
@@ -163,36 +162,46 @@ impl Scanner {
             return Err(io::Error::new(ErrorKind::InvalidInput, cause));
         }
         let query = Query {
-            engine: Arc::new(self.matcher.clone()),
+            patterns: Arc::new(self.matcher.clone()),
             terminator: self.cutting.terminator,
             invert: false,
             conditions: Vec::new(),
         };
         let scan = LineScan::new(query, self.cutting.clone(), true);
-        let flow = scan.run(text, 0, self.threads, Found::new, |event| match event {
-            Event::Lines(_, Ok(found)) => found.lines().try_for_each(&mut on_line).map_break(Ok),
-            Event::Lines(_, Err(error)) => ControlFlow::Break(Err(error)),
-            Event::LongLine(line) if line.is_selected() => ControlFlow::Break(Err(io::Error::new(
-                ErrorKind::InvalidData,
-                format!(
-                    "the line at byte {} matches, but is longer than {} bytes",
-                    line.offset, self.cutting.longest_line
-                ),
-            ))),
-            Event::LongLine(_) => ControlFlow::Continue(()),
-        });
+        let flow = scan.run(
+            text,
+            0,
+            self.threads,
+            CopiedLines::new,
+            |event| match event {
+                Event::Lines(_, Ok(found)) => {
+                    found.lines().try_for_each(&mut on_line).map_break(Ok)
+                }
+                Event::Lines(_, Err(error)) => ControlFlow::Break(Err(error)),
+                Event::LongLine(line) if line.is_selected() => {
+                    ControlFlow::Break(Err(io::Error::new(
+                        ErrorKind::InvalidData,
+                        format!(
+                            "the line at byte {} matches, but is longer than {} bytes",
+                            line.offset, self.cutting.longest_line
+                        ),
+                    )))
+                }
+                Event::LongLine(_) => ControlFlow::Continue(()),
+            },
+        );
         flow?.break_value().unwrap_or(Ok(()))
     }
 }
 
 /// The matching lines of a chunk. They are copies, since a mapped file can change under a borrow.
-struct Found {
+struct CopiedLines {
     bytes: Vec<u8>,
     /// The length, number and offset of each.
     lines: Vec<(usize, u64, u64)>,
 }
 
-impl Found {
+impl CopiedLines {
     fn new(selector: &mut Selector, lines: &Lines<'_>) -> io::Result<Self> {
         let (mut selected, mut bytes, mut cursor) = (Vec::new(), Vec::new(), lines.cursor());
         selector.select(lines.text, &mut selected);
@@ -226,26 +235,27 @@ impl Found {
 /// A reader cannot be asked whether it would block, so that is judged from its last read.
 struct PacedReader<R> {
     reader: R,
-    pace: Pace,
+    last_read: LastRead,
 }
 
 #[derive(Clone, Copy)]
-enum Pace {
+enum LastRead {
     /// It filled the buffer.
-    Fast,
+    Full,
     /// It gave much but not all: pass that on, and read on beside the scan.
-    Paused,
+    Large,
     /// It gave little: read on only when the callback has seen all.
-    Slow,
+    Small,
 }
 
 impl<R: Read + Send> Feed for PacedReader<R> {
     fn feed(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<Option<usize>> {
+        /// A writer that fills a page between two reads is taken to be busy.
         const MUCH: usize = 4 << 10;
-        match (wait, self.pace) {
-            (Wait::No, Pace::Slow) => return Ok(None),
-            (Wait::No, Pace::Paused) => {
-                self.pace = Pace::Fast;
+        match (wait, self.last_read) {
+            (Wait::No, LastRead::Small) => return Ok(None),
+            (Wait::No, LastRead::Large) => {
+                self.last_read = LastRead::Full;
                 return Ok(None);
             }
             _ => {}
@@ -256,10 +266,10 @@ impl<R: Read + Send> Feed for PacedReader<R> {
                 result => break result?,
             }
         };
-        self.pace = match len {
-            _ if len == buffer.len() => Pace::Fast,
-            MUCH.. => Pace::Paused,
-            _ => Pace::Slow,
+        self.last_read = match len {
+            _ if len == buffer.len() => LastRead::Full,
+            MUCH.. => LastRead::Large,
+            _ => LastRead::Small,
         };
         Ok(Some(len))
     }

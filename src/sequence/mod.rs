@@ -3,4 +3,5 @@
 pub mod format;
 pub mod motifs;
 pub mod scan;
+pub mod search;
 pub mod syntax;

@@ -1,17 +1,21 @@
 //! `--explain` as text and as JSON.
 
+use std::path::PathBuf;
+
 use serde_json::json;
 
-use super::View;
 use crate::analysis::{self, Explanation, Scan};
-use crate::cli::compile::{self, Purpose};
-use crate::cli::flags::{Flags, Given};
+use crate::cli::compile::MatcherOptions;
 use crate::cli::messages::Failure;
 
 /// Files are not read, but their size sets the compile budget, as it would in a search.
-pub(super) fn describe(flags: &Flags, given: &Given, view: View) -> Result<String, Failure> {
-    let mut input_len = (!flags.paths().is_empty()).then_some(0);
-    for path in flags.paths() {
+pub(super) fn describe(
+    options: &MatcherOptions,
+    paths: &[PathBuf],
+    is_json: bool,
+) -> Result<String, Failure> {
+    let mut input_len = (!paths.is_empty()).then_some(0);
+    for path in paths {
         let metadata = (path.as_os_str() != "-")
             .then(|| path.metadata())
             .transpose();
@@ -21,16 +25,9 @@ pub(super) fn describe(flags: &Flags, given: &Given, view: View) -> Result<Strin
             .map(|metadata| metadata.len());
         input_len = input_len.zip(len).map(|(sum, len)| sum + len);
     }
-    let matcher = compile::matcher(
-        flags,
-        given,
-        Purpose {
-            spans_lines: flags.live.online,
-            input_len,
-        },
-    )?;
+    let matcher = options.compile(input_len)?;
     let explanation = analysis::explain(&matcher);
-    Ok(if view == View::Json {
+    Ok(if is_json {
         format!("{}\n", as_json(&explanation))
     } else {
         as_text(&explanation)

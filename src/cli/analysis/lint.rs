@@ -1,20 +1,17 @@
 //! `--lint`: findings in words, each with the place of its rule.
 
-use super::ACROSS_LINES;
 use crate::analysis::{self, Finding, Problem};
-use crate::cli::compile;
-use crate::cli::flags::{Flags, Given};
+use crate::cli::compile::{self, MatcherOptions};
 use crate::cli::messages::{Failure, Status};
-use crate::cli::patterns::Patterns;
 use crate::syntax::print::quoted;
 
-pub fn lint(flags: &Flags, given: &Given) -> Result<(String, Status), Failure> {
-    let (matcher, lines) = if flags.patterns.load.is_some() {
-        (compile::matcher(flags, given, ACROSS_LINES)?, Vec::new())
+pub fn lint(options: &MatcherOptions) -> Result<(String, Status), Failure> {
+    let (matcher, lines) = if options.load.is_some() {
+        (options.compile(None)?, Vec::new())
     } else {
-        let patterns = Patterns::gather(flags, given)?;
+        let patterns = options.patterns.read()?;
         (
-            compile::build(&compile::builder(flags, ACROSS_LINES), &patterns)?,
+            compile::build(&options.builder, &patterns)?,
             patterns.lines(),
         )
     };

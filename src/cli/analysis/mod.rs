@@ -3,10 +3,11 @@
 mod explain;
 mod lint;
 
-use clap::{Args, ValueEnum};
+use std::path::PathBuf;
 
-use super::compile::{self, Purpose};
-use super::flags::{Flags, Given};
+use clap::ValueEnum;
+
+use super::compile::MatcherOptions;
 use super::messages::{Failure, Status};
 use crate::analysis::algebra::{Labels, Undecided, to_regex};
 use crate::analysis::{self, Relation, Union};
@@ -17,28 +18,18 @@ use crate::syntax::print::quoted;
 
 /// In characters and classes; half of what a pattern may expand to.
 const LARGEST_REGEX: u64 = 1_000_000;
-const ACROSS_LINES: Purpose = Purpose {
-    spans_lines: true,
-    input_len: None,
-};
 
-#[derive(Debug, Args)]
-pub struct AnalysisFlags {
-    /// Show what the patterns compile to, without searching
-    #[arg(long, value_name = "VIEW", num_args = 0..=1, require_equals = true, default_missing_value = "text")]
-    explain: Option<View>,
-
-    /// Say how the strings that two patterns match whole relate; status 0 if they are equal
-    #[arg(long)]
-    compare: bool,
-
-    /// Find rules that match no line or every line, repeat or shadow another, or explode
-    #[arg(long)]
-    lint: bool,
+/// A way to look at patterns.
+pub enum Analysis {
+    /// With the files that a search would read.
+    Explain(View, Vec<PathBuf>),
+    Compare,
+    Lint,
 }
 
+/// What `--explain` shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum View {
+pub enum View {
     Text,
     Json,
     Dot,
@@ -46,44 +37,18 @@ enum View {
     Regex,
 }
 
-/// Runs the mode that the flags choose, if they choose one of these.
-pub fn run(flags: &Flags, given: &Given) -> Option<Result<Status, Failure>> {
-    let mode = given.any(&["--explain", "--compare", "--lint"])?;
-    let describes_search = matches!(flags.analysis.explain, Some(View::Text | View::Json));
-    let run = || {
-        let own: &[&str] = if describes_search {
-            &["--null-data", "--online"]
-        } else {
-            &["--null-data"]
-        };
-        given.allow_only(
-            mode,
-            &[Given::PATTERNS, Given::COMPILING, Given::DECODING, own],
-        )?;
-        if let Some(path) = flags.paths().first().filter(|_| !describes_search) {
-            let hint = "give patterns with -e, -f or --rules";
-            return Err(Failure::new(format!(
-                "{}: {mode} searches no file; {hint}",
-                path.display()
-            )));
-        }
-        let (text, status) = match flags.analysis.explain {
-            Some(view) if describes_search => {
-                (explain::describe(flags, given, view)?, Status::Success)
-            }
-            Some(view) => (
-                render(&compile::matcher(flags, given, ACROSS_LINES)?, view)?,
-                Status::Success,
-            ),
-            None if flags.analysis.compare => {
-                compare(&compile::matcher(flags, given, ACROSS_LINES)?)?
-            }
-            None => lint::lint(flags, given)?,
-        };
-        Stdout::print(text.as_bytes())?;
-        Ok(status)
+pub fn run(analysis: Analysis, options: &MatcherOptions) -> Result<Status, Failure> {
+    let (text, status) = match analysis {
+        Analysis::Explain(view @ (View::Text | View::Json), paths) => (
+            explain::describe(options, &paths, view == View::Json)?,
+            Status::Success,
+        ),
+        Analysis::Explain(view, _) => (render(&options.compile(None)?, view)?, Status::Success),
+        Analysis::Compare => compare(&options.compile(None)?)?,
+        Analysis::Lint => lint::lint(options)?,
     };
-    Some(run())
+    Stdout::print(text.as_bytes())?;
+    Ok(status)
 }
 
 fn render(matcher: &Matcher, view: View) -> Result<String, Failure> {

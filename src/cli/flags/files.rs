@@ -22,7 +22,7 @@ pub struct FileFlags {
 
     /// What to do with a directory [default: read, which fails]
     #[arg(short = 'd', long, value_name = "ACTION")]
-    pub directories: Option<Action>,
+    pub directories: Option<DirectoryAction>,
 
     /// What to do with devices, pipes and sockets [default: read those that are named]
     #[arg(short = 'D', long, value_name = "ACTION", value_parser = ["read", "skip"])]
@@ -50,7 +50,7 @@ pub struct FileFlags {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Action {
+pub enum DirectoryAction {
     Read,
     Recurse,
     Skip,

@@ -1,130 +1,60 @@
-//! Which flags were given and where, so that no flag is silently ignored.
-//!
-//! A mode lists the flags that it honours with [`Given::allow_only`]. A flag added later is then
-//! refused by every mode until that mode learns about it. Flags are named as the user would type
-//! them: `--count`, or `-I` where there is no long name.
+//! Which flags were given and where, by the names that a user would type: `--count`, or `-I`
+//! where there is no long name.
 
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
 
-use crate::cli::messages::Failure;
+/// The flags on the command line, but for those that a later one overrode.
+#[derive(Debug, Default)]
+pub struct Given(Vec<GivenFlag>);
 
-/// The flags on the command line.
-pub struct Given {
-    command: Command,
-    matches: ArgMatches,
+#[derive(Debug)]
+pub struct GivenFlag {
+    pub name: String,
+    short: Option<char>,
+    positions: Vec<usize>,
 }
 
 impl Given {
-    /// The flags that supply patterns.
-    pub const PATTERNS: &[&str] = &["--regexp", "--file", "--rules", "--load"];
-
-    /// The flags that say what patterns mean, and so are part of a compiled matcher.
-    pub const COMPILING: &[&str] = &[
-        "--extended-regexp",
-        "--fixed-strings",
-        "--basic-regexp",
-        "--perl-regexp",
-        "--ignore-case",
-        "--no-ignore-case",
-        "--smart-case",
-        "--word-regexp",
-        "--line-regexp",
-        "--no-unicode",
-        "--longest",
-    ];
-
-    /// The flags that say how files are decoded, pattern files included.
-    pub const DECODING: &[&str] = &["--binary", "--encoding", "--no-decompress"];
-
-    /// The flags that choose files.
-    pub const FILES: &[&str] = &[
-        "--recursive",
-        "--dereference-recursive",
-        "--directories",
-        "--devices",
-        "--include",
-        "--exclude",
-        "--exclude-from",
-        "--exclude-dir",
-        "--gitignore",
-    ];
-
-    pub(super) fn new(command: Command, matches: ArgMatches) -> Self {
-        Self { command, matches }
+    pub(super) fn new(command: &Command, matches: &ArgMatches) -> Self {
+        let given = |flag: &Arg| {
+            let id = flag.get_id().as_str();
+            (matches.value_source(id)? == ValueSource::CommandLine).then_some(())?;
+            Some(GivenFlag {
+                name: match flag.get_long() {
+                    Some(long) => format!("--{long}"),
+                    None => format!("-{}", flag.get_short()?),
+                },
+                short: flag.get_long().and(flag.get_short()),
+                positions: matches.indices_of(id).into_iter().flatten().collect(),
+            })
+        };
+        Self(command.get_arguments().filter_map(given).collect())
     }
 
-    /// Whether `flag` was given, and not overridden by a later one.
-    pub fn has(&self, flag: &str) -> bool {
-        self.flag(flag).is_some_and(|flag| self.is_given(flag))
+    /// In the order of the help.
+    pub fn iter(&self) -> impl Iterator<Item = &GivenFlag> {
+        self.0.iter()
     }
 
-    /// The first of `flags` that was given.
-    pub fn any<'f>(&self, flags: &[&'f str]) -> Option<&'f str> {
-        flags.iter().copied().find(|flag| self.has(flag))
+    /// The first of `names` that was given.
+    pub fn any(&self, names: &[&str]) -> Option<&GivenFlag> {
+        (names.iter()).find_map(|name| self.iter().find(|flag| flag.name == *name))
     }
 
-    /// Where each value of `flag` stood, for flags whose order among each other matters.
-    pub fn positions(&self, flag: &str) -> impl Iterator<Item = usize> {
-        let positions =
-            (self.flag(flag)).and_then(|flag| self.matches.indices_of(flag.get_id().as_str()));
-        positions.into_iter().flatten()
-    }
-
-    /// Refuses every flag but `mode` itself and those in the lists `honoured`.
-    pub fn allow_only(&self, mode: &str, honoured: &[&[&str]]) -> Result<(), Failure> {
-        let honoured = || honoured.iter().copied().flatten().copied();
-        debug_assert!(honoured().all(|flag| self.flag(flag).is_some()));
-        let mut given = (self.command.get_arguments())
-            .filter(|flag| !flag.is_positional() && self.is_given(flag));
-        let is_honoured = |flag| honoured().chain([mode]).any(|name| is_named(flag, name));
-        match given.find(|flag| !is_honoured(flag)) {
-            Some(flag) => Err(Failure::new(format!(
-                "{} cannot be used with {mode}",
-                spelling(flag)
-            ))),
-            None => Ok(()),
-        }
-    }
-
-    /// Refuses `flag` together with any of `others`, and says why.
-    pub fn refuse(&self, flag: &str, others: &[&str], reason: &str) -> Result<(), Failure> {
-        let other = self.has(flag).then(|| self.any(others)).flatten();
-        match other.and_then(|other| self.flag(other)) {
-            Some(other) => Err(Failure::new(format!(
-                "{} cannot be used with {flag}: {reason}",
-                spelling(other)
-            ))),
-            None => Ok(()),
-        }
-    }
-
-    fn flag(&self, name: &str) -> Option<&Arg> {
-        let flag = self
-            .command
-            .get_arguments()
-            .find(|flag| is_named(flag, name));
-        debug_assert!(flag.is_some(), "there is no flag {name}");
-        flag
-    }
-
-    fn is_given(&self, flag: &Arg) -> bool {
-        self.matches.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine)
+    /// Where each value of a flag stood, for flags whose order among each other matters.
+    pub fn positions(&self, name: &str) -> impl Iterator<Item = usize> {
+        let positions = self.any(&[name]).map(|flag| &flag.positions);
+        positions.into_iter().flatten().copied()
     }
 }
 
-fn is_named(flag: &Arg, name: &str) -> bool {
-    match name.strip_prefix("--") {
-        Some(long) => flag.get_long() == Some(long),
-        None => name.len() == 2 && flag.get_short() == name.chars().last(),
-    }
-}
-
-/// Both names of a flag, since we cannot tell which was typed.
-fn spelling(flag: &Arg) -> String {
-    match (flag.get_short(), flag.get_long()) {
-        (Some(short), Some(long)) => format!("-{short} (--{long})"),
-        (Some(short), None) => format!("-{short}"),
-        (None, long) => format!("--{}", long.unwrap_or_default()),
+impl GivenFlag {
+    /// Both names of the flag, since we cannot tell which was typed.
+    pub fn spelling(&self) -> String {
+        match self.short {
+            Some(short) => format!("-{short} ({})", self.name),
+            None => self.name.clone(),
+        }
     }
 }

@@ -1,24 +1,29 @@
 //! The flags as they were typed, in small groups by task.
 //!
-//! These structs also produce the help, the manual page and the completions. Nothing but the
-//! command reads them: each mode resolves them once into options of its own.
+//! These structs also produce the help, the manual page and the completions. Only `resolve`
+//! reads them.
 
 mod arguments;
 mod files;
 mod given;
+mod modes;
 mod output;
 mod patterns;
+mod sequence;
 mod values;
 
 use std::ffi::OsString;
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, CommandFactory, FromArgMatches, Parser};
 
-pub use files::{Action, BinaryFiles, FileFlags, ReadingFlags};
+pub use files::{BinaryFiles, DirectoryAction, FileFlags, ReadingFlags};
 pub use given::Given;
-pub use output::{ContextFlags, LineFlags, PrefixFlags, SummaryFlags, When};
+pub use modes::{AnalysisFlags, LiveFlags};
+pub use output::{ColorWhen, ContextFlags, LineFlags, PrefixFlags, SummaryFlags};
 pub use patterns::{MatchingFlags, PatternFlags};
+pub use sequence::{SequenceFlags, Strands};
 
 use super::help;
 
@@ -56,16 +61,18 @@ pub struct Flags {
     pub files: FileFlags,
     #[command(flatten, next_help_heading = "Reading input")]
     pub reading: ReadingFlags,
-
-    // The flag groups of other modes.
     #[command(flatten, next_help_heading = "Live streams")]
-    pub live: super::live::LiveFlags,
+    pub live: LiveFlags,
     #[command(flatten, next_help_heading = "Sequences and approximate matches")]
-    pub sequence: super::sequence::flags::SequenceFlags,
+    pub sequence: SequenceFlags,
     #[command(flatten, next_help_heading = "Looking at patterns")]
-    pub analysis: super::analysis::AnalysisFlags,
+    pub analysis: AnalysisFlags,
     #[command(flatten, next_help_heading = "General")]
     pub general: GeneralFlags,
+
+    /// Which of the above were given, and in what order.
+    #[arg(skip)]
+    pub given: Given,
 }
 
 #[derive(Debug, Args)]
@@ -105,14 +112,15 @@ impl GeneralFlags {
 
 impl Flags {
     /// Parses a command line, the program's name included.
-    pub fn from_arguments(arguments: Vec<OsString>) -> Result<(Self, Given), clap::Error> {
-        let mut command = Self::command();
+    pub fn from_arguments(arguments: Vec<OsString>) -> Result<Self, clap::Error> {
+        // Freeing clap's tables takes a few percent of a small search, and the process ends anyway.
+        let mut command = ManuallyDrop::new(Self::command());
         let arguments = arguments::normalize(&command, arguments);
-        let matches = command.try_get_matches_from_mut(arguments)?;
-        Ok((
-            Self::from_arg_matches(&matches)?,
-            Given::new(command, matches),
-        ))
+        let matches = ManuallyDrop::new(command.try_get_matches_from_mut(arguments)?);
+        Ok(Self {
+            given: Given::new(&command, &matches),
+            ..Self::from_arg_matches(&matches)?
+        })
     }
 
     /// The patterns that were typed: the values of `-e`, or else the first operand.

@@ -68,7 +68,7 @@ pub struct LineFlags {
         default_missing_value = "auto",
         ignore_case = true
     )]
-    pub color: Option<When>,
+    pub color: Option<ColorWhen>,
 
     /// Write results at once; input from a pipe needs no such flag
     #[arg(long)]
@@ -76,7 +76,7 @@ pub struct LineFlags {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum When {
+pub enum ColorWhen {
     #[value(aliases = ["tty", "if-tty"])]
     Auto,
     #[value(aliases = ["yes", "force"])]
@@ -86,19 +86,14 @@ pub enum When {
 }
 
 impl LineFlags {
-    /// Whether the results from a file are written at once, as those from a pipe are.
-    pub fn flushes(&self) -> bool {
-        self.line_buffered || std::io::stdout().is_terminal()
-    }
-
     /// Whether output is coloured: by default on a terminal, unless `NO_COLOR` is set.
     pub fn uses_color(&self) -> bool {
-        match self.color.unwrap_or(When::Auto) {
-            When::Always => true,
-            When::Never => false,
-            When::Auto => {
+        match self.color.unwrap_or(ColorWhen::Auto) {
+            ColorWhen::Always => true,
+            ColorWhen::Never => false,
+            ColorWhen::Auto => {
                 let stdout = std::io::stdout();
-                std::io::IsTerminal::is_terminal(&stdout)
+                stdout.is_terminal()
                     && anstream::AutoStream::choice(&stdout) != anstream::ColorChoice::Never
             }
         }

@@ -1,9 +1,9 @@
 //! Points to `--dna` when a plain search looks for bases in FASTA.
 
+use std::ffi::OsString;
 use std::io::{IsTerminal, stderr};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::cli::flags::Flags;
 use crate::cli::messages::say;
 use crate::input::{Content, Input, Options};
 
@@ -11,24 +11,32 @@ use crate::input::{Content, Input, Options};
 const SHORTEST_MOTIF: usize = 3;
 /// The start of a file that has to hold a header and a line of bases.
 const SAMPLE: usize = 4 << 10;
+/// Protein has other letters among this many.
+const BASES_CHECKED: usize = 20;
 
-/// Gives the hint to someone at a terminal. Only the first file is looked at.
-pub fn offer(flags: &Flags) {
-    let patterns = flags.typed_patterns();
-    let are_motifs = !patterns.is_empty()
-        && patterns.iter().all(|pattern| {
+/// A file that may be FASTA, in a search for what may be motifs.
+pub struct FastaHint {
+    path: PathBuf,
+    options: Options,
+}
+
+impl FastaHint {
+    /// `None` unless all `patterns` could be motifs.
+    pub fn new(patterns: &[OsString], path: PathBuf, options: Options) -> Option<Self> {
+        let is_motif = |pattern: &OsString| {
             pattern.len() >= SHORTEST_MOTIF && are_bases(pattern.as_encoded_bytes())
-        });
-    if are_motifs
-        && !flags.general.no_messages
-        && stderr().is_terminal()
-        && let Some(path) = flags.paths().first()
-        && holds_fasta(path, flags.reading.input_options())
-    {
-        say(format_args!(
-            "hint: {} is FASTA; add --dna to find hits across line breaks and on the reverse strand too",
-            path.display()
-        ));
+        };
+        (!patterns.is_empty() && patterns.iter().all(is_motif)).then_some(Self { path, options })
+    }
+
+    /// Gives the hint to someone at a terminal, if the file is FASTA.
+    pub fn offer(self) {
+        if stderr().is_terminal() && holds_fasta(&self.path, self.options) {
+            say(format_args!(
+                "hint: {} is FASTA; add --dna to find hits across line breaks and on the reverse strand too",
+                self.path.display()
+            ));
+        }
     }
 }
 
@@ -63,5 +71,5 @@ fn holds_fasta(path: &Path, options: Options) -> bool {
     lines.next().is_some_and(|line| line[0] == b'>')
         && lines
             .next()
-            .is_some_and(|line| are_bases(&line[..line.len().min(20)]))
+            .is_some_and(|line| are_bases(&line[..line.len().min(BASES_CHECKED)]))
 }

@@ -9,32 +9,43 @@ use std::time::Instant;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::run::SequenceSearch;
-use crate::cli::flags::Flags;
-use crate::cli::messages::{Errors, Failure, Status};
-use crate::cli::operands::stdin_name;
-use crate::cli::search::{print_stats, total_len, write_totals};
+use crate::cli::messages::{Failure, Status};
+use crate::cli::run::Run;
 use crate::cli::terminal::Terminal;
 use crate::input::{self, Input};
-use crate::report::search::Name;
+use crate::report::sequence::HitFormat;
 use crate::report::stdout::Stdout;
+use crate::scan::output::Output;
+use crate::scan::search::{Name, SummarySink, Task};
 use crate::sequence::scan::SequenceInput;
+use crate::sequence::search::SequenceSearch;
 
-/// Runs the search that `prepare` makes, given the inputs' size if that is known.
-pub fn search<'a>(
-    flags: &Flags,
-    prepare: impl FnOnce(Option<u64>) -> Result<SequenceSearch<'a>, Failure>,
+/// Higher levels would set the pace of the whole run.
+const GZIP_LEVEL: Compression = Compression::new(2);
+
+/// What becomes of the selected pairs.
+pub struct Pairing {
+    /// For each mate, unless the pairs are only counted.
+    pub outputs: Option<[PathBuf; 2]>,
+    /// Whether the first input's name comes before the count.
+    pub shows_name: bool,
+}
+
+/// Searches the two inputs of `run` in step.
+pub fn search(
+    run: &Run,
+    search: &SequenceSearch<HitFormat>,
+    pairing: &Pairing,
 ) -> Result<Status, Failure> {
-    let (started, paths, threads) = (Instant::now(), flags.paths(), flags.general.threads());
-    let (search, compiled) = (prepare(total_len(&paths))?, Instant::now());
+    let (compiled, paths, threads) = (Instant::now(), &run.options.paths, run.options.threads);
     let options = input::Options {
         threads,
-        ..flags.reading.input_options()
+        ..run.options.reading.clone()
     };
-    let (errors, mut sources) = (Errors::new(flags.general.no_messages), Vec::new());
-    for path in &paths {
+    let mut sources = Vec::new();
+    for path in paths {
         let (name, opened) = match path == Path::new("-") {
-            true => (stdin_name(flags), Input::stdin(&options)),
+            true => (&*run.options.stdin_name, Input::stdin(&options)),
             false => (path.as_os_str(), Input::open(path, &options)),
         };
         match opened {
@@ -44,35 +55,37 @@ pub fn search<'a>(
                 range: 0..usize::MAX,
             }),
             Err(error) => {
-                errors.unreadable(name.display(), &error);
+                run.errors.unreadable(name.display(), &error);
                 return Ok(Status::Error);
             }
         }
     }
-    let mut files = match (&flags.sequence.out1, &flags.sequence.out2) {
-        (Some(first), Some(second)) => MateFile::create_both([first, second], &paths)?,
-        _ => Vec::new(),
+    let mut files = match &pairing.outputs {
+        Some([first, second]) => MateFile::create_both([first, second], paths)?,
+        None => Vec::new(),
     };
-    let (outcome, fault) = search.search(&mut sources, threads, false, |side, bytes| {
-        files[side].write(bytes)
-    })?;
+    let task = Task {
+        name: Name {
+            path: &sources[0].name.clone(),
+            is_shown: pairing.shows_name,
+        },
+        threads,
+        stop: None,
+        progress: &|_, _| {},
+    };
+    let mut write = |side: usize, bytes: &[u8]| files[side].write(bytes);
+    let (outcome, fault) = search.search_mates(&mut sources, task, false, &mut write)?;
     files.iter_mut().try_for_each(MateFile::finish)?;
 
-    let mut terminal = Terminal::new(&errors, None);
-    let name = Name {
-        path: &sources[0].name,
-        is_shown: flags.prefix.with_filename,
-    };
-    search.conclude(name, &outcome, fault, &mut terminal)?;
-    write_totals(&search, &outcome, started, &mut terminal)?;
-    terminal.finish()?;
-    if flags.general.stats {
-        print_stats(&search, &outcome, started, compiled);
+    let mut terminal = Terminal::new(&run.errors, None);
+    if let Some(fault) = fault {
+        terminal.note(fault)?;
     }
-    Ok(errors.status(outcome.found(), flags.summary.quiet))
+    terminal.write(&run.options.summary.of_input(task.name, &outcome))?;
+    run.conclude(search, &outcome, compiled, terminal)
 }
 
-enum Target {
+enum MateTarget {
     Stdout,
     File(File),
     Gzip(Box<GzEncoder<File>>),
@@ -81,7 +94,7 @@ enum Target {
 /// Where one mate of each selected pair is written.
 struct MateFile {
     path: PathBuf,
-    target: Target,
+    target: MateTarget,
 }
 
 impl MateFile {
@@ -125,16 +138,15 @@ impl MateFile {
         if path == Path::new("-") {
             return Ok(MateFile {
                 path: path.into(),
-                target: Target::Stdout,
+                target: MateTarget::Stdout,
             });
         }
         let file = File::create(path).map_err(|error| Failure::in_file(path.display(), &error))?;
         let target = match path.extension() {
-            // Higher levels would set the pace of the whole run.
             Some(end) if end == "gz" => {
-                Target::Gzip(Box::new(GzEncoder::new(file, Compression::new(2))))
+                MateTarget::Gzip(Box::new(GzEncoder::new(file, GZIP_LEVEL)))
             }
-            _ => Target::File(file),
+            _ => MateTarget::File(file),
         };
         Ok(MateFile {
             path: path.into(),
@@ -144,15 +156,15 @@ impl MateFile {
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), Failure> {
         let written = match &mut self.target {
-            Target::Stdout => return Ok(Stdout::print(bytes)?),
-            Target::File(file) => file.write_all(bytes),
-            Target::Gzip(encoder) => encoder.write_all(bytes),
+            MateTarget::Stdout => return Ok(Stdout::print(bytes)?),
+            MateTarget::File(file) => file.write_all(bytes),
+            MateTarget::Gzip(encoder) => encoder.write_all(bytes),
         };
         self.blame(written)
     }
 
     fn finish(&mut self) -> Result<(), Failure> {
-        let Target::Gzip(encoder) = &mut self.target else {
+        let MateTarget::Gzip(encoder) = &mut self.target else {
             return Ok(());
         };
         let finished = encoder.try_finish();

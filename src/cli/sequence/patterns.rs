@@ -2,37 +2,36 @@
 
 use std::path::Path;
 
-use crate::cli::flags::{Flags, Given};
 use crate::cli::messages::Failure;
-use crate::cli::patterns::{self, Source};
+use crate::cli::patterns::{PatternOptions, PatternSource};
 use crate::engine::approximate::RefusedPattern;
 use crate::sequence::syntax::list::{self, ListedMotif};
 
 /// The motifs of a run, each with the file that it came from.
-pub struct Patterns<'f>(Vec<(Option<&'f Path>, ListedMotif)>);
+pub struct MotifList<'f>(Vec<(Option<&'f Path>, ListedMotif)>);
 
-impl<'f> Patterns<'f> {
-    pub fn gather(flags: &'f Flags, given: &Given) -> Result<Self, Failure> {
+impl<'f> MotifList<'f> {
+    pub fn read(options: &'f PatternOptions) -> Result<Self, Failure> {
         let entry = |name: Option<&str>, pattern: &[u8], line| ListedMotif {
             name: name.map(String::from),
             pattern: String::from_utf8_lossy(pattern.trim_ascii()).into(),
             line,
         };
         let mut all = Vec::new();
-        for source in patterns::Patterns::gather(flags, given)?.sources() {
+        for source in options.read()?.sources() {
             let (path, entries) = match source {
-                Source::Typed(text) => {
+                PatternSource::Typed(text) => {
                     let lines = text
                         .as_encoded_bytes()
                         .trim_ascii()
                         .split(|&byte| byte == b'\n');
                     (None, lines.map(|line| entry(None, line, 0)).collect())
                 }
-                Source::List(path, file) => (
+                PatternSource::List(path, file) => (
                     Some(*path),
                     list::parse(&String::from_utf8_lossy(file.text())),
                 ),
-                Source::Rules(path, rules) => {
+                PatternSource::Rules(path, rules) => {
                     let entries = rules
                         .iter()
                         .map(|rule| entry(rule.name.as_deref(), &rule.pattern, rule.line));
@@ -41,22 +40,16 @@ impl<'f> Patterns<'f> {
             };
             all.extend(entries.into_iter().map(|entry| (path, entry)));
         }
-        Ok(Patterns(all))
+        Ok(Self(all))
     }
 
     pub fn texts(&self) -> impl Iterator<Item = &str> {
         self.0.iter().map(|(_, entry)| &entry.pattern[..])
     }
 
-    /// The name of a pattern, or else its text.
-    #[inline]
-    pub fn name(&self, pattern: usize) -> &str {
-        let entry = &self.0[pattern].1;
-        entry.name.as_ref().unwrap_or(&entry.pattern)
-    }
-
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        (0..self.0.len()).map(|pattern| self.name(pattern))
+    /// The name of each motif, or else its text.
+    pub fn into_names(self) -> Vec<String> {
+        Vec::from_iter((self.0.into_iter()).map(|(_, entry)| entry.name.unwrap_or(entry.pattern)))
     }
 
     /// Says where the pattern of `error` came from.

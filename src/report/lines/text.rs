@@ -1,15 +1,89 @@
 //! grep's text format: prefixes, then a line or a match.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
+use std::sync::Arc;
 
-use super::page::Page;
-use super::render::{Printer, Role};
-use super::{Extent, Mode};
-use crate::report::color::Paint;
-use crate::scan::lines::{Line, Lines, Selector};
+use crate::input::Origin;
+use crate::matcher::Match;
+use crate::report::color::{Paint, Palette};
+use crate::report::file_name::NameStyle;
+use crate::scan::lines::search::{LineFormat, LineSink, MatchSink, Page, Role};
+use crate::scan::lines::{Line, LinePatterns, Selector, without_terminator};
+use crate::scan::search::Name;
+
+/// How much of a line is printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    Line,
+    /// Each match on a line of its own, with this many characters either side.
+    Matches {
+        around: usize,
+    },
+}
+
+/// The fields before a line, besides the name of its file.
+#[derive(Clone, Copy, Debug)]
+pub struct Prefix {
+    pub line_number: bool,
+    pub column: bool,
+    pub offset: bool,
+    /// Of the patterns that match.
+    pub names: bool,
+    pub aligned: bool,
+}
+
+/// How lines look.
+pub struct TextStyle {
+    /// Whether a limit may keep lines that match from being selected.
+    pub is_limited: bool,
+    pub extent: Extent,
+    pub overlapping: bool,
+    pub replacement: Option<Vec<u8>>,
+    pub file_names: NameStyle,
+    pub prefix: Prefix,
+    pub palette: Palette,
+}
+
+/// Prints the lines of a query as text.
+pub struct TextFormat {
+    /// For their names.
+    pub patterns: Arc<dyn LinePatterns>,
+    pub terminator: u8,
+    /// Whether the selected lines are those without a match.
+    pub invert: bool,
+    pub style: TextStyle,
+}
+
+impl LineFormat for TextFormat {
+    fn sink<'s>(&'s self, name: Name<'s>, origin: &Origin) -> Box<dyn LineSink + 's> {
+        // As in grep, room for the largest number that this input could need.
+        let largest = match origin.stored_len {
+            Some(len) if !origin.is_decoded() => len + u64::from(self.style.prefix.line_number),
+            _ => i64::MAX as u64,
+        };
+        Box::new(TextSink {
+            format: self,
+            style: &self.style,
+            name,
+            width: match self.style.prefix.aligned {
+                true => largest.max(1).ilog10() as usize + 1,
+                false => 0,
+            },
+        })
+    }
+}
+
+/// Prints the lines of one input.
+struct TextSink<'s> {
+    format: &'s TextFormat,
+    style: &'s TextStyle,
+    name: Name<'s>,
+    /// The least width of numbers.
+    width: usize,
+}
 
 /// The fields that may come before a line or a match.
-struct Head<'a> {
+struct LineHead<'a> {
     role: Role,
     number: Option<u64>,
     /// From 0.
@@ -19,29 +93,22 @@ struct Head<'a> {
     is_before_text: bool,
 }
 
-impl Printer<'_> {
-    #[inline]
-    pub(super) fn text_line(
-        &self,
-        selector: &mut Selector,
-        line: Line<'_>,
-        role: Role,
-        page: &mut Page,
-    ) {
-        let format = self.format;
+impl LineSink for TextSink<'_> {
+    fn line(&self, selector: &mut Selector, line: Line<'_>, role: Role, page: &mut Page) {
+        let style = self.style;
         let shows_matches = self.shows_matches(selector, &line, role);
-        if format.extent != Extent::Line {
+        if style.extent != Extent::Line {
             if shows_matches {
-                self.for_each_match(selector, line.bytes, |found| {
+                selector.for_each_match(line.bytes, style.overlapping, |found| {
                     page.make_room()?;
-                    self.lone_match(&line, found.range(), found.pattern(), role, &mut page.bytes);
+                    self.match_line(&line, found, role, &mut page.bytes);
                     ControlFlow::Continue(())
                 });
             }
             return;
         }
         let (out, mut column) = (&mut page.bytes, None);
-        if format.prefix.column && role == Role::Selected {
+        if style.prefix.column && role == Role::Selected {
             let first = column.insert(0);
             selector.searcher.for_each_match(line.bytes, &mut |found| {
                 *first = found.start();
@@ -49,13 +116,13 @@ impl Printer<'_> {
             });
         }
         page.patterns.clear();
-        if format.prefix.names && role == Role::Selected {
+        if style.prefix.names && role == Role::Selected {
             selector
                 .searcher
                 .matching_patterns(line.bytes, &mut page.patterns);
         }
-        let content = self.content(line.bytes);
-        let head = Head {
+        let content = without_terminator(line.bytes, self.format.terminator);
+        let head = LineHead {
             role,
             number: line.number,
             column,
@@ -67,13 +134,13 @@ impl Printer<'_> {
 
         let (line_paint, match_paint) = self.paints(role);
         let mut written = 0;
-        if shows_matches && (format.replacement.is_some() || !match_paint.is_plain()) {
-            self.for_each_match(selector, line.bytes, |found| {
+        if shows_matches && (style.replacement.is_some() || !match_paint.is_plain()) {
+            selector.for_each_match(line.bytes, style.overlapping, |found| {
                 let matched = &line.bytes[found.range()];
-                if format.replacement.is_some() || !matched.is_empty() {
+                if style.replacement.is_some() || !matched.is_empty() {
                     line_paint.begin(out);
                     out.extend_from_slice(&line.bytes[written..found.start()]);
-                    match_paint.apply(format.replacement.as_deref().unwrap_or(matched), out);
+                    match_paint.apply(style.replacement.as_deref().unwrap_or(matched), out);
                     written = found.end();
                 }
                 ControlFlow::Continue(())
@@ -86,88 +153,95 @@ impl Printer<'_> {
             line_paint.apply(painted, out);
         }
         out.extend_from_slice(rest);
-        out.push(self.terminator);
+        out.push(self.format.terminator);
     }
 
-    /// Whether lines in this role are printed as they are, so that many can be copied at once.
-    pub(super) fn is_verbatim(&self, lines: &Lines<'_>, role: Role) -> bool {
-        let (format, (line_paint, match_paint)) = (self.format, self.paints(role));
+    fn is_verbatim(&self, role: Role) -> bool {
+        let (style, (line_paint, match_paint)) = (self.style, self.paints(role));
         let has_head = self.name.is_shown
-            || lines.number.is_some()
-            || format.prefix.offset
-            || format.prefix.names;
-        let has_matches = (role == Role::Selected) != self.invert;
-        let changes_matches = format.replacement.is_some() || !match_paint.is_plain();
-        (format.mode, format.extent) == (Mode::Text, Extent::Line)
+            || style.prefix.line_number
+            || style.prefix.offset
+            || style.prefix.names;
+        let has_matches = (role == Role::Selected) != self.format.invert;
+        let changes_matches = style.replacement.is_some() || !match_paint.is_plain();
+        style.extent == Extent::Line
             && line_paint.is_plain()
             && !(has_head || has_matches && changes_matches)
     }
 
-    /// Appends whole lines as they are.
-    pub(super) fn verbatim(&self, text: &[u8], out: &mut Vec<u8>) {
-        if !text.is_empty() {
-            out.extend_from_slice(self.content(text));
-            out.push(self.terminator);
+    fn as_match_sink(&self) -> Option<&dyn MatchSink> {
+        (self.style.extent != Extent::Line && !self.style.overlapping).then_some(self)
+    }
+}
+
+impl MatchSink for TextSink<'_> {
+    fn needs_line_start(&self) -> bool {
+        self.style.prefix.line_number || self.style.extent != Extent::Matches { around: 0 }
+    }
+
+    fn lone_match(&self, line: &Line<'_>, found: Match, out: &mut Vec<u8>) {
+        self.match_line(line, found, Role::Selected, out);
+    }
+}
+
+impl TextSink<'_> {
+    /// Whether the patterns' matches are to be shown in a line.
+    #[inline]
+    fn shows_matches(&self, selector: &mut Selector, line: &Line<'_>, role: Role) -> bool {
+        let style = self.style;
+        match role {
+            Role::Selected => !self.format.invert,
+            // A line that only the limit kept from being selected must not give a secret away.
+            Role::Context => {
+                let masks = style.replacement.is_some() && style.is_limited;
+                self.format.invert || masks && selector.meets_conditions(line.bytes)
+            }
         }
     }
 
-    /// Appends the match at `span` of `line` as a line of its own, unless it is empty.
+    /// Appends a match in `line` as a line of its own, unless it is empty.
     #[inline]
-    pub(super) fn lone_match(
-        &self,
-        line: &Line<'_>,
-        span: Range<usize>,
-        pattern: usize,
-        role: Role,
-        out: &mut Vec<u8>,
-    ) {
+    fn match_line(&self, line: &Line<'_>, found: Match, role: Role, out: &mut Vec<u8>) {
+        let (span, pattern) = (found.range(), found.pattern());
         if span.is_empty() {
             return;
         }
-        let format = self.format;
-        let head = Head {
+        let style = self.style;
+        let head = LineHead {
             role,
             number: line.number,
-            column: format.prefix.column.then_some(span.start),
+            column: style.prefix.column.then_some(span.start),
             offset: line.offset + span.start as u64,
-            patterns: &[pattern][..usize::from(format.prefix.names)],
+            patterns: &[pattern][..usize::from(style.prefix.names)],
             is_before_text: true,
         };
         self.head(&head, out);
-        let matched = format
+        let matched = style
             .replacement
             .as_deref()
             .unwrap_or(&line.bytes[span.clone()]);
         let (_, paint) = self.paints(role);
-        match format.extent {
+        match style.extent {
             Extent::Matches {
                 around: around @ 1..,
             } => {
                 let after = line.bytes[span.end..].strip_suffix(b"\r\n");
-                let after = after.unwrap_or(self.content(&line.bytes[span.end..]));
+                let after = after.unwrap_or(without_terminator(
+                    &line.bytes[span.end..],
+                    self.format.terminator,
+                ));
                 out.extend_from_slice(last_characters(&line.bytes[..span.start], around));
                 paint.apply(matched, out);
                 out.extend_from_slice(first_characters(after, around));
             }
             _ => paint.apply(matched, out),
         }
-        out.push(self.terminator);
-    }
-
-    /// Appends the input's name and `separator`, or NUL in its place.
-    pub(super) fn path(&self, separator: u8, out: &mut Vec<u8>) {
-        let palette = &self.format.palette;
-        palette.path.apply(self.name.path, out);
-        match separator {
-            _ if self.format.prefix.nul_after_path => out.push(0),
-            b'\n' => out.push(separator),
-            _ => palette.separator.apply(&[separator], out),
-        }
+        out.push(self.format.terminator);
     }
 
     #[inline(always)]
-    fn head(&self, head: &Head<'_>, out: &mut Vec<u8>) {
-        let (prefix, palette) = (&self.format.prefix, &self.format.palette);
+    fn head(&self, head: &LineHead<'_>, out: &mut Vec<u8>) {
+        let (prefix, palette) = (&self.style.prefix, &self.style.palette);
         let separator = if head.role == Role::Selected {
             b':'
         } else {
@@ -175,7 +249,7 @@ impl Printer<'_> {
         };
         let start = out.len();
         if self.name.is_shown {
-            self.path(separator, out);
+            self.style.file_names.write(self.name.path, separator, out);
         }
         if let Some(number) = head.number {
             self.number(number, &palette.line_number, separator, out);
@@ -188,10 +262,14 @@ impl Printer<'_> {
         }
         if let [others @ .., last] = head.patterns {
             for &pattern in others {
-                palette.names.apply(self.engine.pattern_name(pattern), out);
+                palette
+                    .names
+                    .apply(self.format.patterns.pattern_name(pattern), out);
                 out.push(b',');
             }
-            palette.names.apply(self.engine.pattern_name(*last), out);
+            palette
+                .names
+                .apply(self.format.patterns.pattern_name(*last), out);
             palette.separator.apply(&[separator], out);
         }
         if prefix.aligned && head.is_before_text && out.len() > start {
@@ -206,13 +284,13 @@ impl Printer<'_> {
         } else {
             paint.apply(format!("{number:0$}", self.width).as_bytes(), out);
         }
-        self.format.palette.separator.apply(&[separator], out);
+        self.style.palette.separator.apply(&[separator], out);
     }
 
     /// For the line, and for the matches in it.
     #[inline]
     fn paints(&self, role: Role) -> (&Paint, &Paint) {
-        let palette = &self.format.palette;
+        let palette = &self.style.palette;
         match role {
             Role::Selected => (&palette.selected_line, &palette.selected_match),
             Role::Context => (&palette.context_line, &palette.context_match),

@@ -3,9 +3,9 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::patterns::{LinePatterns, LineSearcher};
 use crate::engine::approximate::{ApproximateKeywords, ApproximateMatch, ApproximateScratch};
 use crate::matcher::{Match, Stream};
-use crate::scan::lines::{Engine, LineSearcher};
 
 /// Compiled keywords, and what output calls them.
 pub struct NamedKeywords {
@@ -16,7 +16,7 @@ pub struct NamedKeywords {
 
 struct ApproximateSearcher(Arc<ApproximateKeywords>, ApproximateScratch);
 
-impl Engine for NamedKeywords {
+impl LinePatterns for NamedKeywords {
     fn searcher(&self) -> Box<dyn LineSearcher> {
         Box::new(ApproximateSearcher(
             self.keywords.clone(),

@@ -31,6 +31,12 @@ pub struct Line<'a> {
     pub number: Option<u64>,
 }
 
+/// `text` without the terminator that it may end in.
+#[inline]
+pub fn without_terminator(text: &[u8], terminator: u8) -> &[u8] {
+    text.strip_suffix(&[terminator]).unwrap_or(text)
+}
+
 impl<'a> Lines<'a> {
     /// Fails if a mapped file shrank, and so `text` may have read as zeros. To be called between
     /// copying from `text` and publishing the copy.
@@ -39,8 +45,8 @@ impl<'a> Lines<'a> {
     }
 
     /// A cursor at the first line.
-    pub fn cursor(&self) -> Cursor<'a> {
-        Cursor {
+    pub fn cursor(&self) -> LineCursor<'a> {
+        LineCursor {
             lines: *self,
             at: 0,
             number: self.number,
@@ -49,13 +55,13 @@ impl<'a> Lines<'a> {
 }
 
 /// Moves forward through [`Lines`], keeping the line number.
-pub struct Cursor<'a> {
+pub struct LineCursor<'a> {
     lines: Lines<'a>,
     at: usize,
     number: Option<u64>,
 }
 
-impl<'a> Cursor<'a> {
+impl<'a> LineCursor<'a> {
     /// The start of the next line.
     #[inline]
     pub fn at(&self) -> usize {

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::io;
 
-use super::{Engine, Lines, Query};
+use super::cursor::Lines;
+use super::patterns::LinePatterns;
+use super::select::Query;
 use crate::matcher::Stream;
 
 /// What is known of a line whose bytes are not kept.
@@ -14,23 +16,23 @@ pub struct LongLine {
     /// The bytes so far, the terminator included.
     pub len: u64,
     /// The query's own patterns, then each condition.
-    tests: Vec<Test>,
+    tests: Vec<StreamedTest>,
     has_ended: bool,
 }
 
-struct Test {
+struct StreamedTest {
     stream: Option<Stream>,
     must_match: bool,
     patterns: usize,
     matched: BTreeSet<usize>,
 }
 
-impl Test {
-    fn new(engine: &dyn Engine, must_match: bool) -> Self {
+impl StreamedTest {
+    fn new(patterns: &dyn LinePatterns, must_match: bool) -> Self {
         Self {
-            stream: engine.stream(),
+            stream: patterns.stream(),
             must_match,
-            patterns: engine.pattern_count(),
+            patterns: patterns.pattern_count(),
             matched: BTreeSet::new(),
         }
     }
@@ -38,9 +40,9 @@ impl Test {
 
 impl LongLine {
     pub(super) fn new(query: &Query, first: &Lines<'_>) -> Self {
-        let mut tests = vec![Test::new(&*query.engine, !query.invert)];
+        let mut tests = vec![StreamedTest::new(&*query.patterns, !query.invert)];
         let conditions = query.conditions.iter();
-        tests.extend(conditions.map(|it| Test::new(&*it.engine, it.must_match)));
+        tests.extend(conditions.map(|it| StreamedTest::new(&*it.patterns, it.must_match)));
         Self {
             offset: first.offset,
             number: first.number,

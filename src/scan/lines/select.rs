@@ -4,25 +4,28 @@
 //! A line is named by its end: the offset of its terminator, or the text's length if it has none.
 //! A condition has a matcher of its own, since a product automaton would lose the filters of both.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use memchr::{memchr_iter, memrchr};
 
-use super::{Engine, LineSearcher};
+use super::cursor::without_terminator;
+use super::patterns::{LinePatterns, LineSearcher};
 use crate::kernel::count::count_byte;
+use crate::matcher::Match;
 
 /// What makes a line selected.
 pub struct Query {
-    pub engine: Arc<dyn Engine>,
+    pub patterns: Arc<dyn LinePatterns>,
     pub terminator: u8,
-    /// Whether the lines that `engine` does not match are the candidates.
+    /// Whether the lines that `patterns` does not match are the candidates.
     pub invert: bool,
     pub conditions: Vec<Condition>,
 }
 
 /// Patterns that a selected line must match, or must not.
 pub struct Condition {
-    pub engine: Arc<dyn Engine>,
+    pub patterns: Arc<dyn LinePatterns>,
     pub must_match: bool,
 }
 
@@ -30,11 +33,11 @@ impl Query {
     pub fn selector(&self) -> Selector {
         let conditions = self.conditions.iter();
         Selector {
-            searcher: self.engine.searcher(),
+            searcher: self.patterns.searcher(),
             terminator: self.terminator,
             invert: self.invert,
             conditions: conditions
-                .map(|it| (it.engine.searcher(), it.must_match))
+                .map(|it| (it.patterns.searcher(), it.must_match))
                 .collect(),
             matched: Vec::new(),
             gathered: Vec::new(),
@@ -95,6 +98,26 @@ impl Selector {
             searcher.select_lines(line, &mut self.matched);
             self.matched.is_empty() != *must_match
         })
+    }
+
+    /// Visits the matches of the query's own patterns in `line`, empty ones too.
+    pub fn for_each_match(
+        &mut self,
+        line: &[u8],
+        overlapping: bool,
+        mut visit: impl FnMut(Match) -> ControlFlow<()>,
+    ) {
+        let end = without_terminator(line, self.terminator).len();
+        let visit = &mut |found: Match| {
+            if found.start() <= end {
+                visit(found)?;
+            }
+            ControlFlow::Continue(())
+        };
+        match overlapping {
+            true => self.searcher.for_each_overlapping(line, visit),
+            false => self.searcher.for_each_match(line, visit),
+        }
     }
 
     fn is_unterminated(&self, text: &[u8]) -> bool {

@@ -4,9 +4,10 @@ use std::io::{self, Read};
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
-use super::{Condition, Cutting, Engine, Event, Feed, LineScan, Query, Text};
+use super::{Condition, Cutting, Event, LinePatterns, LineScan, Query};
 use crate::matcher::Matcher;
 use crate::scan::Scanner;
+use crate::scan::chunker::{Feed, Text};
 use crate::scan::pipeline::Wait;
 
 /// A pipe whose writer pauses at random.
@@ -123,12 +124,12 @@ fn selection_is_the_same_for_any_chunk_size_thread_count_and_pace() {
         }));
 
         let mut conditions = tests.iter().map(|&((matcher, _), must_match)| Condition {
-            engine: Arc::new(matcher.clone()) as Arc<dyn Engine>,
+            patterns: Arc::new(matcher.clone()) as Arc<dyn LinePatterns>,
             must_match,
         });
         let own = conditions.next().unwrap();
         let query = Query {
-            engine: own.engine,
+            patterns: own.patterns,
             terminator: b'\n',
             invert: !own.must_match,
             conditions: conditions.collect(),

@@ -1,59 +1,52 @@
-//! Cuts input into chunks at any byte, and decides which are worth a guess.
+//! Cuts input at any byte, and decides which chunks are worth a guess.
 
-use std::io::{self, Read};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{End, HELD_OUTPUT};
-use crate::input::{self, is_stop};
-use crate::pool::Pool;
-use crate::scan::pipeline::{Next, Wait};
+use crate::scan::chunker::{Beyond, Chunk, CutPolicy};
 
-/// Some input, after the bytes from which its first state is guessed.
-pub(super) struct Chunk<'s> {
-    storage: Storage<'s>,
-    /// The text is `storage[start..end]`, and the lead-in all before it.
-    start: usize,
-    end: usize,
-    offset: u64,
-    is_guessed: bool,
+/// Encoded matches that a worker may hold. A chunk with more is left to the true stream, which
+/// hands them on as it goes, so memory stays constant even if every pattern matches at every byte.
+pub const HELD_OUTPUT: usize = 2 << 20;
+/// Chunks shrink by at most this factor, since each repeats the warm-up before it.
+const MOST_SHRINKAGE: u64 = 16;
+/// So many wrong guesses in a row are no accident.
+const MOST_MISSES: usize = 8;
+/// From then on one chunk in this many is guessed, which wastes little and notices a change.
+const RETRY_PERIOD: u64 = 16;
+
+/// Some input, with the bytes from which its first state is guessed as its lead-in.
+pub type OnlineChunk<'a> = Chunk<'a, ()>;
+
+/// Cuts at the length that the pace asks for, or wherever a writer pauses.
+pub struct OnlineCuts<'p> {
+    pub pace: &'p Pace,
+    /// The bytes over which a guess is made.
+    pub warm_up: usize,
 }
 
-enum Storage<'s> {
-    Borrowed(&'s [u8]),
-    Owned(Vec<u8>),
-}
+impl CutPolicy for OnlineCuts<'_> {
+    type Label = ();
 
-impl Chunk<'_> {
-    fn bytes(&self) -> &[u8] {
-        match &self.storage {
-            Storage::Borrowed(bytes) => bytes,
-            Storage::Owned(bytes) => bytes,
-        }
+    fn read_len(&self) -> usize {
+        self.pace.chunk_len.load(Relaxed)
     }
 
-    pub fn text(&self) -> &[u8] {
-        &self.bytes()[self.start..self.end]
+    fn lead_in_len(&self) -> usize {
+        self.warm_up
     }
 
-    /// Where the text starts in the input.
-    pub fn offset(&self) -> u64 {
-        self.offset
-    }
-
-    /// The bytes just before the text, or `None` if it is left to the true stream.
-    pub fn lead_in(&self) -> Option<&[u8]> {
-        self.is_guessed.then(|| &self.bytes()[..self.start])
-    }
-
-    pub fn recycle(self, buffers: &Pool<Vec<u8>>) {
-        if let Storage::Owned(buffer) = self.storage {
-            buffers.give_back(buffer);
-        }
+    fn cut(&mut self, bytes: &[u8], beyond: Beyond) -> Option<(usize, ())> {
+        let len = match beyond {
+            Beyond::End => bytes.len().min(self.read_len()),
+            // What is held back would be lost at a stop.
+            Beyond::More | Beyond::Stop => bytes.len(),
+        };
+        (len > 0).then_some((len, ()))
     }
 }
 
 /// What the workers have learned about this input. It steers speed only, never results.
-pub(super) struct Pace {
+pub struct Pace {
     longest: usize,
     chunk_len: AtomicUsize,
     /// Wrong guesses in a row.
@@ -72,7 +65,10 @@ impl Pace {
     /// Shortens chunks where matches are dense, so that workers can hold their output.
     pub fn note_output(&self, text_len: usize, output_len: usize) {
         let fitting = text_len as u64 * (HELD_OUTPUT as u64 / 2) / (output_len as u64 + 1);
-        let len = fitting.clamp(self.longest as u64 / 16 + 1, self.longest as u64);
+        let len = fitting.clamp(
+            self.longest as u64 / MOST_SHRINKAGE + 1,
+            self.longest as u64,
+        );
         self.chunk_len.store(len as usize, Relaxed);
     }
 
@@ -89,134 +85,7 @@ impl Pace {
 
     /// A pattern such as `(?s)begin.*end` never forgets. Guessing then only burns cores, so it is
     /// merely tried now and again.
-    fn favours_guess(&self, chunk_number: u64) -> bool {
-        self.misses.load(Relaxed) < 8 || chunk_number.is_multiple_of(16)
-    }
-}
-
-pub(super) struct Chunks<'s, 'r> {
-    source: Source<'s, 'r>,
-    warm_up: usize,
-    offset: u64,
-    count: u64,
-    failed: bool,
-}
-
-enum Source<'s, 'r> {
-    Slice(&'s [u8]),
-    Stream {
-        stream: &'s mut input::Stream<'r>,
-        buffers: &'s Pool<Vec<u8>>,
-        /// The last bytes read, as the next lead-in.
-        recent: Vec<u8>,
-    },
-}
-
-impl<'s, 'r> Chunks<'s, 'r> {
-    pub fn of_slice(text: &'s [u8], warm_up: usize) -> Self {
-        Self::new(Source::Slice(text), warm_up)
-    }
-
-    pub fn of_stream(
-        stream: &'s mut input::Stream<'r>,
-        buffers: &'s Pool<Vec<u8>>,
-        warm_up: usize,
-    ) -> Self {
-        let recent = Vec::new();
-        Self::new(
-            Source::Stream {
-                stream,
-                buffers,
-                recent,
-            },
-            warm_up,
-        )
-    }
-
-    fn new(source: Source<'s, 'r>, warm_up: usize) -> Self {
-        Self {
-            source,
-            warm_up,
-            offset: 0,
-            count: 0,
-            failed: false,
-        }
-    }
-
-    /// The answer once the search is to stop.
-    pub fn stop<E>(&mut self) -> Next<Result<Chunk<'s>, End<E>>> {
-        self.fail(End::Stopped)
-    }
-
-    fn fail<E>(&mut self, end: End<E>) -> Next<Result<Chunk<'s>, End<E>>> {
-        if std::mem::replace(&mut self.failed, true) {
-            Next::End
-        } else {
-            Next::Job(Err(end))
-        }
-    }
-
-    pub fn next<E>(
-        &mut self,
-        wait: Wait,
-        pace: &Pace,
-        is_parallel: bool,
-    ) -> Next<Result<Chunk<'s>, End<E>>> {
-        let mut chunk = match self.read(wait, pace.chunk_len.load(Relaxed)) {
-            Ok(Some(chunk)) if chunk.text().is_empty() => return Next::End,
-            Ok(Some(chunk)) => chunk,
-            Ok(None) => return Next::WouldBlock,
-            Err(error) if is_stop(&error) => return self.stop(),
-            Err(error) => return self.fail(End::Unreadable(error)),
-        };
-        // After a wait nothing is under way, so the true state is at hand.
-        let is_ahead = is_parallel && wait == Wait::No && self.offset > self.warm_up as u64;
-        chunk.is_guessed = is_ahead && pace.favours_guess(self.count);
-        self.offset += chunk.text().len() as u64;
-        self.count += 1;
-        Next::Job(Ok(chunk))
-    }
-
-    /// `None` if that would block; an empty chunk at the end.
-    fn read(&mut self, wait: Wait, len: usize) -> io::Result<Option<Chunk<'s>>> {
-        let (storage, start, len) = match &mut self.source {
-            Source::Slice(text) => {
-                let offset = self.offset as usize;
-                let start = offset.min(self.warm_up);
-                (
-                    Storage::Borrowed(&text[offset - start..]),
-                    start,
-                    len.min(text.len() - offset),
-                )
-            }
-            Source::Stream {
-                stream,
-                buffers,
-                recent,
-            } => {
-                let (mut buffer, start) = (buffers.take(), recent.len());
-                buffer.resize(buffer.len().max(start + len), 0);
-                let room = &mut buffer[start..start + len];
-                let read = match wait {
-                    Wait::No => stream.try_read(room)?,
-                    Wait::Yes => Some(stream.read(room)?),
-                };
-                let Some(len) = read else {
-                    buffers.give_back(buffer);
-                    return Ok(None);
-                };
-                buffer[..start].copy_from_slice(recent);
-                recent.clear();
-                recent.extend(&buffer[(start + len).saturating_sub(self.warm_up)..start + len]);
-                (Storage::Owned(buffer), start, len)
-            }
-        };
-        Ok(Some(Chunk {
-            storage,
-            start,
-            end: start + len,
-            offset: self.offset,
-            is_guessed: false,
-        }))
+    pub fn favours_guess(&self, chunk_number: u64) -> bool {
+        self.misses.load(Relaxed) < MOST_MISSES || chunk_number.is_multiple_of(RETRY_PERIOD)
     }
 }

@@ -1,10 +1,11 @@
 //! Any way of cutting and sharing out the input gives the matches of one walk, byte by byte.
 
-use std::io::Read;
+use std::io::{self, Read};
 
-use super::*;
-use crate::input::{Options, Origin};
-use crate::matcher::MatcherBuilder;
+use super::chunks::HELD_OUTPUT;
+use super::detector::{CHUNK_LEN, Detector, Ending};
+use crate::input::{Content, Input, Options, Origin};
+use crate::matcher::{Matcher, MatcherBuilder};
 
 fn matcher(patterns: &[&str]) -> Matcher {
     MatcherBuilder::new()
@@ -63,7 +64,7 @@ fn detector(matcher: &Matcher, threads: usize, chunk_len: usize) -> Detector<'_>
 }
 
 /// The output, and the length of its largest piece.
-fn search(detector: &Detector<'_>, mut input: Input<'_>) -> (Vec<u8>, usize, End<()>) {
+fn search(detector: &Detector<'_>, mut input: Input<'_>) -> (Vec<u8>, usize, Ending<()>) {
     let (mut output, mut largest) = (Vec::new(), 0);
     let outcome = detector.search(&mut input, encode, |piece| {
         output.extend(piece);
@@ -105,7 +106,7 @@ fn chunks_threads_and_limits_never_change_the_matches() {
             }
             for input in [slice_input, stream_input] {
                 let (output, _, end) = search(&detector, input(text.as_bytes()));
-                assert!(matches!(end, End::Complete));
+                assert!(matches!(end, Ending::Complete));
                 assert!(
                     output == expected,
                     "{patterns:?} in chunks of {}",
@@ -139,7 +140,7 @@ fn a_failed_read_is_not_taken_for_the_end_of_the_input() {
     let mut expected = Vec::new();
     encode(&mut expected, 1, 2);
     assert_eq!(output, expected);
-    assert!(matches!(end, End::Unreadable(_)));
+    assert!(matches!(end, Ending::Unreadable(_)));
 }
 
 #[test]
@@ -151,5 +152,5 @@ fn a_file_that_shrinks_gives_no_invented_match() {
     let shrink = |_: &[u8]| file.as_file().set_len((3 << 20) + 100);
     let outcome = detector(&matcher, 2, CHUNK_LEN).search(&mut input, encode, shrink);
     assert_eq!(outcome.matches, 1);
-    assert!(matches!(outcome.end, End::Unreadable(_)));
+    assert!(matches!(outcome.end, Ending::Unreadable(_)));
 }

@@ -1,43 +1,32 @@
 //! Cuts sequence input into chunks, looking only at the bytes around each cut.
 
-use std::borrow::Cow;
-use std::io::{self, Read};
 use std::ops::Range;
 
 use super::frame::{SequenceChunk, SequenceFormat};
 use super::{fasta, fastq};
-use crate::input::Stream;
+use crate::scan::chunker::{Beyond, Chunker, CutPolicy, Text};
+use crate::scan::pipeline::{Next, Wait};
 
 /// FASTQ with no regular record in this many chunk sizes is cut anywhere, to bound memory.
 const MAX_STRETCH: usize = 128;
 
-/// A cutter's answer.
-pub enum Cut<'a> {
-    Chunk(SequenceChunk<'a>),
-    /// The writer has sent nothing more yet.
-    WouldBlock,
-    End,
-}
-
-enum Source<'a, 'r> {
-    /// The text up to the end of the range to be searched.
-    Slice(&'a [u8]),
-    Stream(&'a mut Stream<'r>, Vec<u8>),
-    Ended,
-}
-
 /// Hands out the chunks of one input.
-pub struct Cutter<'a, 'r> {
-    source: Source<'a, 'r>,
-    format: Option<SequenceFormat>,
-    size: usize,
-    offset: usize,
-    mid_line: bool,
-}
+pub struct SequenceChunks<'a>(Chunker<'a, RecordCuts>);
 
-impl<'a, 'r> Cutter<'a, 'r> {
-    /// Cuts into chunks of about `size` those records of `text` whose first byte is in `range`.
-    pub fn of_slice(text: &'a [u8], range: Range<usize>, size: usize) -> Self {
+impl<'a> SequenceChunks<'a> {
+    /// Chunks of about `size`, or less when a writer pauses. Of a text that is at hand, they hold
+    /// just the records whose first byte is in `range`.
+    pub fn new(text: Text<'a>, range: Range<usize>, size: usize) -> Self {
+        let policy = |format| RecordCuts {
+            format,
+            size,
+            mid_line: false,
+            has_ended: false,
+        };
+        // The chunks outlive their search, as parts of records that wait for a verdict.
+        let Some(text) = text.whole() else {
+            return Self(Chunker::new(text, policy(None), None));
+        };
         let format = SequenceFormat::of(text);
         let first_record = text.len() - text.trim_ascii_start().len();
         let next_record = |place: usize| match format {
@@ -53,67 +42,75 @@ impl<'a, 'r> Cutter<'a, 'r> {
         };
         let [offset, end] =
             [range.start, range.end].map(|place| next_record(place).unwrap_or(text.len()));
-        let source = Source::Slice(&text[..end.max(offset)]);
-        Cutter {
-            source,
-            format,
-            size,
+        Self(Chunker::from_offset(
+            &text[..end.max(offset)],
             offset,
-            mid_line: false,
-        }
-    }
-
-    /// Cuts `stream` into chunks of about `size`, or less when the writer pauses.
-    pub fn of_stream(stream: &'a mut Stream<'r>, size: usize) -> Self {
-        Cutter {
-            source: Source::Stream(stream, Vec::new()),
-            format: None,
-            size,
-            offset: 0,
-            mid_line: false,
-        }
+            policy(format),
+        ))
     }
 
     /// Where the next chunk starts.
     pub fn offset(&self) -> usize {
-        self.offset
+        self.0.offset() as usize
     }
 
     /// The next chunk. The last has [`SequenceChunk::end`] set, and may be empty.
-    pub fn next(&mut self, may_block: bool) -> Cut<'a> {
-        let (bytes, end) = match self.source {
-            Source::Ended => return Cut::End,
-            Source::Slice(text) => {
-                let rest = &text[self.offset..];
-                let length = self.length_in_slice(rest);
-                (
-                    Cow::Borrowed(&rest[..length]),
-                    (length == rest.len()).then_some(Ok(())),
-                )
+    pub fn next(&mut self, wait: Wait) -> Next<SequenceChunk<'a>> {
+        let starts_mid_line = self.0.policy.mid_line;
+        self.0.next(wait).map(|chunk| {
+            let chunk = chunk.expect("an error follows the last chunk, and is taken with it");
+            let end = self.0.policy.has_ended.then(|| match self.0.next(wait) {
+                Next::Job(Err(error)) => Err(error),
+                _ => Ok(()),
+            });
+            SequenceChunk {
+                format: self.0.policy.format.unwrap_or(SequenceFormat::Fasta),
+                offset: chunk.offset as usize,
+                bytes: chunk.into_text(),
+                starts_mid_line,
+                end,
             }
-            Source::Stream(..) => match self.read(may_block) {
-                Some((bytes, end)) => (Cow::Owned(bytes), end),
-                None => return Cut::WouldBlock,
-            },
-        };
-        let (offset, starts_mid_line) = (self.offset, self.mid_line);
-        self.offset += bytes.len();
-        self.mid_line = bytes.last() != Some(&b'\n');
-        if end.is_some() {
-            self.source = Source::Ended;
-        }
-        Cut::Chunk(SequenceChunk {
-            format: self.format.unwrap_or(SequenceFormat::Fasta),
-            bytes,
-            offset,
-            starts_mid_line,
-            end,
         })
     }
+}
 
-    fn length_in_slice(&self, rest: &[u8]) -> usize {
+/// Cuts FASTA anywhere but in a header, and FASTQ between records.
+struct RecordCuts {
+    format: Option<SequenceFormat>,
+    size: usize,
+    /// Whether the next chunk starts within a line.
+    mid_line: bool,
+    /// Whether the last chunk has been cut.
+    has_ended: bool,
+}
+
+impl CutPolicy for RecordCuts {
+    type Label = ();
+
+    fn read_len(&self) -> usize {
+        self.size
+    }
+
+    fn cut(&mut self, bytes: &[u8], beyond: Beyond) -> Option<(usize, ())> {
+        if self.has_ended {
+            return None;
+        }
+        self.format = self.format.or_else(|| SequenceFormat::of(bytes));
+        let len = match beyond {
+            Beyond::More => Some(self.last_cut(bytes)).filter(|&len| len > 0)?,
+            Beyond::End | Beyond::Stop => self.first_cut(bytes),
+        };
+        self.has_ended = beyond != Beyond::More && len == bytes.len();
+        self.mid_line = bytes[..len].last() != Some(&b'\n');
+        Some((len, ()))
+    }
+}
+
+impl RecordCuts {
+    /// The first place to cut from the chunk size on, in all that is left of the input.
+    fn first_cut(&self, rest: &[u8]) -> usize {
         let size = self.size;
-        if rest.len() <= size {
+        if rest.len() <= size || self.format.is_none() {
             rest.len()
         } else if self.format == Some(SequenceFormat::Fastq) {
             let near = &rest[..rest.len().min(size * MAX_STRETCH)];
@@ -125,38 +122,18 @@ impl<'a, 'r> Cutter<'a, 'r> {
         }
     }
 
-    /// Reads until there is a chunk, and returns it with how the input ended, if it did.
-    fn read(&mut self, may_block: bool) -> Option<(Vec<u8>, Option<io::Result<()>>)> {
-        let Source::Stream(stream, buffer) = &mut self.source else {
-            return None;
-        };
-        let mut block = false;
-        loop {
-            let wanted = self.size.max(buffer.len() * 2);
-            let end = fill(stream, buffer, wanted, block);
-            self.format = self.format.or_else(|| SequenceFormat::of(buffer));
-            if end.is_some() {
-                return Some((std::mem::take(buffer), end));
+    /// The last place to cut in what has been read so far, or 0.
+    fn last_cut(&self, read: &[u8]) -> usize {
+        match self.format {
+            Some(SequenceFormat::Fastq) if read.len() >= self.size * MAX_STRETCH => {
+                forced_cut(read)
             }
-            let length = match self.format {
-                Some(SequenceFormat::Fastq) if buffer.len() >= self.size * MAX_STRETCH => {
-                    forced_cut(buffer)
-                }
-                Some(SequenceFormat::Fastq) => fastq::marks(buffer, 1)
-                    .rfind(|&mark| fastq::starts_with_record(&buffer[mark..]))
-                    .unwrap_or(0),
-                Some(_) => fasta::split_header(buffer, buffer.len(), self.mid_line)
-                    .map_or(buffer.len(), |header| header.start),
-                None => 0,
-            };
-            if length > 0 {
-                let rest = buffer.split_off(length);
-                return Some((std::mem::replace(buffer, rest), None));
-            }
-            block = buffer.len() < wanted;
-            if block && !may_block {
-                return None;
-            }
+            Some(SequenceFormat::Fastq) => fastq::marks(read, 1)
+                .rfind(|&mark| fastq::starts_with_record(&read[mark..]))
+                .unwrap_or(0),
+            Some(_) => fasta::split_header(read, read.len(), self.mid_line)
+                .map_or(read.len(), |header| header.start),
+            None => 0,
         }
     }
 }
@@ -166,33 +143,4 @@ fn forced_cut(text: &[u8]) -> usize {
     Some(text.trim_ascii_end().len())
         .filter(|&length| length > 0)
         .unwrap_or(text.len())
-}
-
-/// Extends `buffer` towards `wanted` with what is ready, after one wait if `block` says so. Returns
-/// how the input ended, if it did.
-fn fill(
-    stream: &mut Stream,
-    buffer: &mut Vec<u8>,
-    wanted: usize,
-    mut block: bool,
-) -> Option<io::Result<()>> {
-    let mut filled = buffer.len();
-    buffer.resize(wanted, 0);
-    let mut end = None;
-    while filled < wanted && end.is_none() {
-        let free = &mut buffer[filled..];
-        match if std::mem::take(&mut block) {
-            stream.read(free).map(Some)
-        } else {
-            stream.try_read(free)
-        } {
-            Ok(None) => break,
-            Ok(Some(0)) => end = Some(Ok(())),
-            Ok(Some(length)) => filled += length,
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => end = Some(Err(error)),
-        }
-    }
-    buffer.truncate(filled);
-    end
 }

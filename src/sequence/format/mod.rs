@@ -1,6 +1,6 @@
 //! FASTA, FASTQ and bare sequence text, as records of letters.
 //!
-//! A [`Cutter`] cuts input into chunks without reading it, so that threads can read them
+//! [`SequenceChunks`] cuts input into chunks without reading it, so that threads can read them
 //! side by side. A chunk of FASTA may start and end anywhere but in a header. A chunk of FASTQ holds
 //! whole records as far as the cutter can tell; where it guessed wrong, the frame says what is left
 //! over for the next chunk.
@@ -13,7 +13,7 @@ mod header;
 #[cfg(test)]
 pub mod tests;
 
-pub use cutter::{Cut, Cutter};
+pub use cutter::SequenceChunks;
 use frame::SqueezeFn;
 pub use frame::{FaultCause, Frame, Record, SequenceChunk, SequenceFormat};
 

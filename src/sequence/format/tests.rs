@@ -2,6 +2,8 @@ use fastrand::Rng;
 
 use super::frame::Fault;
 use super::*;
+use crate::scan::chunker::Text;
+use crate::scan::pipeline::{Next, Wait};
 
 /// Writes records as FASTA or FASTQ. A `tidy` file has one line for each part and no blank lines.
 pub fn write(
@@ -65,7 +67,8 @@ fn squeeze(text: &[u8], letters: &mut Vec<u8>) -> (usize, usize) {
 
 /// The names and letters in `text`, or the fault.
 fn read(text: &[u8]) -> Result<Vec<(String, String)>, Fault> {
-    let Cut::Chunk(chunk) = Cutter::of_slice(text, 0..usize::MAX, usize::MAX).next(true) else {
+    let mut chunks = SequenceChunks::new(Text::Memory(text), 0..usize::MAX, usize::MAX);
+    let Next::Job(chunk) = chunks.next(Wait::Yes) else {
         panic!("no chunk")
     };
     let mut frame = Frame::default();

@@ -14,6 +14,10 @@ use crate::sequence::syntax::{self, Spelling};
 /// The most words that a motif with alternatives is spelled out as, and the most letters in them.
 const MAX_SPELLINGS: usize = 1024;
 const MAX_SPELLED_LETTERS: usize = 1 << 20;
+/// How often a regex hits is unknown, so it is taken to be as often as two given bases, and a set
+/// of them as often as one.
+const REGEX_DENSITY: f64 = 1.0 / 16.0;
+const MOST_REGEX_DENSITY: f64 = 1.0 / 4.0;
 /// A record is not cut where an edit distance stays level for this many letters.
 pub(super) const PLATEAU: usize = 96;
 
@@ -75,7 +79,8 @@ impl Motifs {
 
     /// Roughly the most hits to be expected for each letter of ordinary text.
     pub fn density(&self) -> f64 {
-        self.fixed.filter.density() + self.variable.count().min(4) as f64 / 16.0
+        self.fixed.filter.density()
+            + (self.variable.count() as f64 * REGEX_DENSITY).min(MOST_REGEX_DENSITY)
     }
 }
 

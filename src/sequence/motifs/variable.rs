@@ -28,11 +28,11 @@ pub struct Expression {
     matcher: Matcher,
     /// `None` for a motif of one length, whose hits may overlap.
     crossing: Option<Crossing>,
-    run: Option<Run>,
+    run: Option<RequiredRun>,
 }
 
 /// Classes that every match holds in a row.
-struct Run {
+struct RequiredRun {
     classes: Vec<Slots>,
     /// How far a match reaches from the run's first letter.
     before: usize,
@@ -48,7 +48,7 @@ impl Expression {
         alphabet: SequenceAlphabet,
         model: &FilterModel,
     ) -> Result<Expression, String> {
-        let run = Run::find(motif, alphabet, model);
+        let run = RequiredRun::find(motif, alphabet, model);
         let mut builder = MatcherBuilder::new();
         builder.unicode(false).longest(true).crlf(false);
         builder.expected_input(model.expected_input / if run.is_some() { 16 } else { 1 });
@@ -122,9 +122,9 @@ impl Expression {
     }
 }
 
-impl Run {
+impl RequiredRun {
     /// The run that leaves the least text for the engine, if any is worth having.
-    fn find(motif: &Motif, alphabet: SequenceAlphabet, model: &FilterModel) -> Option<Run> {
+    fn find(motif: &Motif, alphabet: SequenceAlphabet, model: &FilterModel) -> Option<RequiredRun> {
         let parts = match motif {
             _ if motif.is_anchored() => return None,
             Motif::Concat(parts) => parts,
@@ -158,7 +158,7 @@ impl Run {
             if cover < best.0 {
                 best = (
                     cover,
-                    Some(Run {
+                    Some(RequiredRun {
                         classes: classes.clone(),
                         before,
                         after: longest - before,

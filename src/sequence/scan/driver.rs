@@ -10,10 +10,10 @@ use super::carry::Carry;
 use super::input::{InputFault, InputInfo, SequenceInput};
 use super::searched::Searched;
 use super::worker::{ChunkJob, Worker};
-use crate::input::Content;
 use crate::kernel::sequence::squeeze::Squeezer;
+use crate::scan::chunker::Text;
 use crate::scan::pipeline::{self, Next, Wait};
-use crate::sequence::format::{Cut, Cutter};
+use crate::sequence::format::SequenceChunks;
 use crate::sequence::motifs::Motifs;
 
 /// A chunk and its letters share L2.
@@ -25,24 +25,20 @@ const CONTEXTS_PER_CHUNK: usize = 8;
 /// Chunks shrink so that their hits, formatted and waiting for their turn, take a few megabytes.
 const HITS_PER_CHUNK: f64 = 32_768.0;
 /// Makes the jobs of one source.
-struct JobSource<'a, 'r> {
+struct JobSource<'a> {
     origin: InputInfo<'a>,
-    cutter: Cutter<'a, 'r>,
+    cutter: SequenceChunks<'a>,
     /// What the next job will take its carry from.
     carry: Receiver<Carry>,
     chunks: usize,
     ended: bool,
 }
 
-impl<'a, 'r> JobSource<'a, 'r> {
-    fn new(side: usize, source: &'a mut SequenceInput<'r>, chunk_size: usize) -> Self {
-        let (cutter, slice) = match &mut source.content {
-            Content::Slice(slice) => (
-                Cutter::of_slice(slice, source.range.clone(), chunk_size),
-                Some(&*slice),
-            ),
-            Content::Stream(stream) => (Cutter::of_stream(stream, chunk_size), None),
-        };
+impl<'a> JobSource<'a> {
+    fn new(side: usize, source: &'a mut SequenceInput<'_>, chunk_size: usize) -> Self {
+        let text = Text::of(&mut source.content);
+        let slice = text.file();
+        let cutter = SequenceChunks::new(text, source.range.clone(), chunk_size);
         let (first, carry) = bounded(1);
         let _ = first.send(Carry::default());
         let origin = InputInfo {
@@ -61,21 +57,16 @@ impl<'a, 'r> JobSource<'a, 'r> {
     }
 
     fn next(&mut self, wait: Wait) -> Next<ChunkJob<'a>> {
-        match self.cutter.next(wait == Wait::Yes) {
-            Cut::WouldBlock => Next::WouldBlock,
-            Cut::End => Next::End,
-            Cut::Chunk(chunk) => {
-                (self.chunks, self.ended) = (self.chunks + 1, chunk.end.is_some());
-                let (carry_out, next) = bounded(1);
-                let carry_in = std::mem::replace(&mut self.carry, next);
-                Next::Job(ChunkJob {
-                    origin: self.origin,
-                    chunk,
-                    carry_in,
-                    carry_out,
-                })
+        self.cutter.next(wait).map(|chunk| {
+            (self.chunks, self.ended) = (self.chunks + 1, chunk.end.is_some());
+            let (carry_out, next) = bounded(1);
+            ChunkJob {
+                origin: self.origin,
+                chunk,
+                carry_in: std::mem::replace(&mut self.carry, next),
+                carry_out,
             }
-        }
+        })
     }
 }
 

@@ -1,7 +1,7 @@
 //! An input of a sequence search, and how a fault in it is described.
 
+use std::io;
 use std::ops::Range;
-use std::{fmt, io};
 
 use crate::input::{Content, Slice};
 use crate::kernel::count::count_byte;
@@ -31,7 +31,7 @@ pub struct InputFault {
 
 impl InputFault {
     /// The source and the place in it.
-    pub fn place(&self) -> impl fmt::Display {
+    pub fn place(&self) -> String {
         let line = self.line.map(|line| format!("line {line}"));
         let within = Vec::from_iter(self.record.clone().into_iter().chain(line)).join(", ");
         if within.is_empty() {

@@ -15,6 +15,9 @@ use crate::sequence::motifs::{Hit, MotifSearcher, Motifs};
 /// Room ahead of a chunk's letters for those that are carried over, so that its own stay in place.
 const HEADROOM: usize = 16 << 10;
 
+/// Carrying up to this part of a chunk over whole costs less than finding a place to cut it.
+const CARRIED_SHARE: usize = 64;
+
 /// A chunk, and the way to the workers of its neighbours.
 pub struct ChunkJob<'a> {
     pub origin: InputInfo<'a>,
@@ -27,7 +30,7 @@ pub struct ChunkJob<'a> {
 pub struct Worker<'s> {
     motifs: &'s Motifs,
     squeezer: &'s Squeezer,
-    /// A record with fewer letters so far is carried over whole, which costs less than finding a cut.
+    /// A record with fewer letters so far is carried over whole.
     shortest_cut: usize,
     searcher: MotifSearcher<'s>,
     frame: Frame,
@@ -42,7 +45,7 @@ impl<'s> Worker<'s> {
         Worker {
             motifs,
             squeezer,
-            shortest_cut: chunk_size / 64,
+            shortest_cut: chunk_size / CARRIED_SHARE,
             searcher,
             frame: Frame::default(),
             continued: None,

@@ -1,24 +1,23 @@
 //! Writes one input's lines, after what must come before the first of them.
 
-use super::render::Printer;
-use super::{Mode, Surroundings, json};
-use crate::report::output::Output;
-use crate::report::stdout::WriteError;
+use super::feeder::Feeder;
+use super::options::Surroundings;
+use crate::scan::output::{Output, WriteError};
 
 /// One input's way to the output.
-pub(super) struct Writer<'a> {
+pub(super) struct InputWriter<'a> {
     pub output: &'a mut dyn Output,
-    printer: &'a Printer<'a>,
+    feeder: &'a Feeder<'a>,
     /// Whether what precedes the input's first line is written.
     pub has_begun: bool,
     pub bytes_printed: u64,
 }
 
-impl<'a> Writer<'a> {
-    pub fn new(output: &'a mut dyn Output, printer: &'a Printer<'a>) -> Self {
+impl<'a> InputWriter<'a> {
+    pub fn new(output: &'a mut dyn Output, feeder: &'a Feeder<'a>) -> Self {
         Self {
             output,
-            printer,
+            feeder,
             has_begun: false,
             bytes_printed: 0,
         }
@@ -26,16 +25,14 @@ impl<'a> Writer<'a> {
 
     /// Writes what precedes the input's first line, unless that is done.
     pub fn begin(&mut self, has_lines: bool) -> Result<(), WriteError> {
-        let format = self.printer.format;
-        match (format.mode, &format.surroundings) {
-            _ if std::mem::replace(&mut self.has_begun, true) => Ok(()),
-            (Mode::Json, _) => self.write(&json::begin(self.printer)),
-            // A binary file's notice counts as a group, but has no separator before it.
-            (Mode::Text, Surroundings::Context(context)) => {
-                (self.output).separate(if has_lines { &context.separator } else { b"" })
-            }
-            _ => Ok(()),
+        if std::mem::replace(&mut self.has_begun, true) {
+            return Ok(());
         }
+        if let Surroundings::Context(context) = &self.feeder.options.surroundings {
+            // A binary file's notice counts as a group, but has no separator before it.
+            (self.output).separate(if has_lines { &context.separator } else { b"" })?;
+        }
+        self.write(&self.feeder.sink.opening())
     }
 
     pub fn write(&mut self, lines: &[u8]) -> Result<(), WriteError> {

@@ -6,7 +6,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::report::tally::Tally;
+use crate::scan::tally::Tally;
 
 /// A page takes no further line once it holds this much. JSON for every word of a chunk fits.
 const FULL: usize = 16 << 20;
@@ -16,21 +16,21 @@ pub(super) type Drain<'d> = &'d mut (dyn FnMut(&[u8]) -> ControlFlow<()> + Send)
 
 /// Formatted output.
 #[derive(Default)]
-pub(super) struct Page<'d> {
+pub struct Page<'d> {
     pub bytes: Vec<u8>,
     /// The matches in it, if it is JSON.
     pub matches: u64,
     /// For a tally: the patterns of each line.
-    pub tallied: Tally,
+    pub(super) tallied: Tally,
     /// Scratch for the patterns of one line.
     pub patterns: Vec<usize>,
     /// Whether lines were left out for want of room.
-    pub is_given_up: bool,
+    pub(super) is_given_up: bool,
     drain: Option<Drain<'d>>,
 }
 
 impl Page<'_> {
-    pub fn clear(&mut self) {
+    pub(super) fn clear(&mut self) {
         /// A buffer that one long line made larger than this is not kept.
         const MOST_KEPT: usize = 4 << 20;
         self.bytes.clear();
@@ -40,7 +40,7 @@ impl Page<'_> {
     }
 
     /// Starts again, and has `fill` write. All but the last of that may go to `drain`.
-    pub fn refill(&mut self, drain: Drain<'_>, fill: impl FnOnce(&mut Page<'_>)) {
+    pub(super) fn refill(&mut self, drain: Drain<'_>, fill: impl FnOnce(&mut Page<'_>)) {
         self.clear();
         let mut page = std::mem::take(self).draining_to(Some(drain));
         fill(&mut page);

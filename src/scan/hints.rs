@@ -7,6 +7,7 @@ use crate::input::{Content, Input, Origin};
 /// Whether the first stretch of `text` that is not ASCII is not UTF-8 either. Checking it all
 /// would take longer than the search.
 pub fn seems_foreign(text: &[u8]) -> bool {
+    /// Text in a legacy encoding does not pass for UTF-8 for this long.
     const SAMPLE: usize = 4 << 10;
     let ascii_len = encoding_rs::Encoding::ascii_valid_up_to(text);
     // From the byte before, or a stray continuation byte would pass for a split character.

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use crate::matcher::{Match, Matcher, Searcher, Stream};
 
 /// Compiled patterns, shared by all threads.
-pub trait Engine: Send + Sync {
+pub trait LinePatterns: Send + Sync {
     /// The state that one thread searches with.
     fn searcher(&self) -> Box<dyn LineSearcher>;
 
@@ -32,7 +32,7 @@ pub trait Engine: Send + Sync {
 /// Takes matches until it breaks.
 pub type Visit<'a> = &'a mut dyn FnMut(Match) -> ControlFlow<()>;
 
-/// One thread's side of an [`Engine`]. The methods mean what those of [`Searcher`] do.
+/// One thread's side of [`LinePatterns`]. The methods mean what those of [`Searcher`] do.
 pub trait LineSearcher: Send {
     fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>);
 
@@ -44,7 +44,7 @@ pub trait LineSearcher: Send {
     fn matching_patterns(&mut self, line: &[u8], ids: &mut Vec<usize>);
 }
 
-impl Engine for Matcher {
+impl LinePatterns for Matcher {
     fn searcher(&self) -> Box<dyn LineSearcher> {
         Box::new(self.searcher())
     }

@@ -1,4 +1,4 @@
-//! The counts of `--tally`, and their table.
+//! The counts of `--tally`.
 
 /// Counts by pattern. They are listed while that is short, since a table for a million patterns
 /// would cost more to clear than a chunk or a small file does to search.
@@ -12,6 +12,7 @@ pub struct Tally {
 impl Tally {
     /// Counts one for each of `patterns`.
     pub fn count(&mut self, patterns: impl IntoIterator<Item = usize>) {
+        /// The list then takes about as much memory as a chunk.
         const MOST_LISTED: usize = 64 << 10;
         self.listed.extend(patterns);
         if self.listed.len() > MOST_LISTED {
@@ -33,17 +34,11 @@ impl Tally {
         self.table.clear();
     }
 
-    /// `COUNT<TAB>NAME` for each of `names`, zeros too.
-    pub fn format<'n>(&self, names: impl Iterator<Item = &'n [u8]>) -> Vec<u8> {
-        let (mut all, mut out, mut digits) = (self.clone(), Vec::new(), itoa::Buffer::new());
+    /// The count of each pattern in turn, and then zeros without end.
+    pub fn counts(&self) -> impl Iterator<Item = u64> {
+        let mut all = self.clone();
         all.fold();
-        for (name, count) in names.zip(all.table.into_iter().chain(std::iter::repeat(0))) {
-            out.extend_from_slice(digits.format(count).as_bytes());
-            out.push(b'\t');
-            out.extend_from_slice(name);
-            out.push(b'\n');
-        }
-        out
+        all.table.into_iter().chain(std::iter::repeat(0))
     }
 
     fn fold(&mut self) {

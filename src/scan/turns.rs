@@ -1,52 +1,17 @@
-//! Where the results of a search go, and how several files' results are kept in order.
+//! Keeps the results of several files in order.
 //!
 //! A worker that searches files ahead of their turn gathers its output. If that grows large, the
 //! worker waits for its turn and then writes directly. So memory is bounded whatever is printed,
 //! and no two files' output is mixed.
 
-use std::io;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::stdout::WriteError;
-use crate::scan::pipeline::lock;
+use super::output::{Note, Output, WriteError};
+use super::pipeline::lock;
 
 /// The most that a worker gathers ahead of its turn.
 const MOST_GATHERED: usize = 1 << 20;
-
-/// Something for standard error. Each begins with the name of its file.
-pub enum Note {
-    /// Said whatever the flags.
-    Notice(String),
-    /// Said unless messages about files are turned off.
-    Warning(String),
-    /// Advice that need not be repeated for every file.
-    Hint(String),
-    /// The file could not be read.
-    Unreadable(String, io::Error),
-    /// Any other error.
-    Error(String),
-}
-
-/// Takes the results of searches.
-pub trait Output: Send {
-    /// Takes whole lines.
-    fn write(&mut self, bytes: &[u8]) -> Result<(), WriteError>;
-
-    /// Comes before a file's first group of lines: writes `separator` unless this is the first
-    /// such call.
-    fn separate(&mut self, separator: &[u8]) -> Result<(), WriteError>;
-
-    fn note(&mut self, note: Note) -> Result<(), WriteError>;
-
-    /// Passes on all that it can.
-    fn flush(&mut self) -> Result<(), WriteError>;
-
-    /// Whether nobody wants further results.
-    fn is_abandoned(&self) -> bool {
-        false
-    }
-}
 
 /// An output that numbered jobs use in turn.
 pub struct Turns<O> {

@@ -9,22 +9,32 @@ use std::ops::ControlFlow;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use super::outcome::Outcome;
+use super::output::{Note, Output, Unbuffered, WriteError};
+use super::pipeline;
+use super::search::{InputSearch, Name, SummarySink, Task, Tick};
+use super::turns::{Turn, Turns};
 use crate::input::tree::{Entry, Opener, Walk};
 use crate::input::{self, Content, FileId, Input, Origin, Slice, Stop, seek_stdin};
-use crate::report::output::{Note, Output, Turn, Turns};
-use crate::report::search::{InputSearch, Mode, Name, Outcome};
-use crate::report::stdout::WriteError;
-use crate::scan::pipeline;
 
 /// Jobs grow to this many files, so that small files need few hand-overs.
 const MOST_FILES_IN_A_JOB: usize = 32;
+
+/// They grow by one file after this many jobs, so that a few files still spread over the threads.
+const JOBS_PER_GROWTH: usize = 8;
 
 /// A file this large is worth waiting for all threads.
 const LARGE_FILE: u64 = 4 << 20;
 
 /// How the inputs of a run are opened, named and searched.
-pub struct Files<'a, S> {
-    pub search: &'a S,
+pub struct Files<'a> {
+    pub search: &'a dyn InputSearch,
+    pub summary: &'a dyn SummarySink,
+    pub progress: Tick<'a>,
+    /// Whether the results from files are passed on at once, as those from live input always are.
+    pub is_unbuffered: bool,
+    /// Whether the first find ends the whole run.
+    pub ends_at_first_find: bool,
     pub options: input::Options,
     pub threads: usize,
     pub stdin_name: &'a OsStr,
@@ -40,7 +50,7 @@ pub struct Files<'a, S> {
     pub output_file: Option<FileId>,
 }
 
-impl<S: InputSearch> Files<'_, S> {
+impl Files<'_> {
     /// Searches all that `walk` yields, and gives `output` back.
     pub fn search_all<O: Output>(
         &self,
@@ -49,7 +59,7 @@ impl<S: InputSearch> Files<'_, S> {
     ) -> Result<(Outcome, O), WriteError> {
         let turns = Turns::new(output);
         let jobs = (0_usize..).map_while(|number| {
-            let len = (number / 8).clamp(1, MOST_FILES_IN_A_JOB);
+            let len = (number / JOBS_PER_GROWTH).clamp(1, MOST_FILES_IN_A_JOB);
             let entries = Vec::from_iter(walk.by_ref().take(len));
             (!entries.is_empty()).then_some((number, entries))
         });
@@ -69,8 +79,11 @@ impl<S: InputSearch> Files<'_, S> {
             Opener::default,
             work,
             |done| {
-                let result = done.and_then(|(turn, outcome)| {
+                let result = done.and_then(|(mut turn, outcome)| {
                     total += outcome;
+                    if self.is_unbuffered {
+                        turn.flush()?;
+                    }
                     turn.finish(self.is_over(&total))
                 });
                 if result.is_ok() && !self.is_over(&total) {
@@ -84,8 +97,8 @@ impl<S: InputSearch> Files<'_, S> {
         Ok((total, turns.into_output()))
     }
 
-    fn is_over(&self, outcome: &Outcome) -> bool {
-        outcome.stopped || outcome.found() && self.search.mode() == Mode::Quiet
+    pub(super) fn is_over(&self, outcome: &Outcome) -> bool {
+        outcome.stopped || outcome.found() && self.ends_at_first_find
     }
 
     fn search_entry<O: Output>(
@@ -140,13 +153,42 @@ impl<S: InputSearch> Files<'_, S> {
             return skip(Note::Error(unranged(&name, &origin)), turn);
         }
         let threads = self.threads_for(&origin, turn);
-        let outcome = self.search.input(input, name, threads, turn)?;
+        let outcome = self.search_input(input, name, threads, turn)?;
         // As in grep, the next reader of a shared file goes on after the last line selected.
         if let (None, Some(offset), Some(_)) = (path, outcome.limit_offset, origin.file)
             && !origin.is_decoded()
             && let Err(error) = seek_stdin(origin.file_offset + offset)
         {
             turn.note(Note::Unreadable(name.display(), error))?;
+        }
+        Ok(outcome)
+    }
+
+    /// Searches an opened input, and writes its summary.
+    pub(super) fn search_input(
+        &self,
+        input: Input<'_>,
+        name: Name<'_>,
+        threads: usize,
+        output: &mut dyn Output,
+    ) -> Result<Outcome, WriteError> {
+        let output = match self.is_unbuffered || input.origin.live {
+            true => &mut Unbuffered(output),
+            false => output,
+        };
+        let task = Task {
+            name,
+            threads,
+            stop: self.options.stop.as_ref(),
+            progress: self.progress,
+        };
+        let mut outcome = self.search.search(input, task, output)?;
+        let summary = self.summary.of_input(name, &outcome);
+        if !summary.is_empty() {
+            output.write(&summary)?;
+        }
+        if let Some(hint) = outcome.hint.take() {
+            output.note(Note::Hint(hint))?;
         }
         Ok(outcome)
     }

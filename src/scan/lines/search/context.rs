@@ -1,30 +1,31 @@
-//! Prints selected lines with their context, exactly across chunks.
+//! Feeds the sink selected lines with their context, exactly across chunks.
 //!
 //! Two things outlive a chunk: how many lines are still owed after the last selected one, and
 //! copies of the last lines that were not printed, in case the next chunk needs them.
 
 use std::collections::VecDeque;
 
-use super::Context;
+use super::feeder::Feeder;
+use super::options::Context;
 use super::page::Page;
-use super::render::{Printer, Role};
+use super::sink::Role;
 use crate::scan::lines::{Line, Lines, LongLine, Selector};
 
 /// The state of one input's context.
-pub(super) struct Groups<'s> {
+pub(super) struct ContextGroups<'s> {
     context: &'s Context,
-    printer: &'s Printer<'s>,
+    feeder: &'s Feeder<'s>,
     /// Lines still to print after the last selected one.
     owed: usize,
     /// The offset just past the last printed line.
     printed_to: Option<u64>,
     /// The unprinted lines just before the next chunk.
-    held: VecDeque<Held>,
+    held: VecDeque<HeldLine>,
     /// The offsets of lines that belong in the output but were too long to hold.
     pub missed: Vec<u64>,
 }
 
-struct Held {
+struct HeldLine {
     /// `None` if it was too long.
     bytes: Option<Vec<u8>>,
     offset: u64,
@@ -32,11 +33,11 @@ struct Held {
     number: Option<u64>,
 }
 
-impl<'s> Groups<'s> {
-    pub fn new(context: &'s Context, printer: &'s Printer<'s>) -> Self {
+impl<'s> ContextGroups<'s> {
+    pub fn new(context: &'s Context, feeder: &'s Feeder<'s>) -> Self {
         Self {
             context,
-            printer,
+            feeder,
             owed: 0,
             printed_to: None,
             held: VecDeque::new(),
@@ -79,8 +80,9 @@ impl<'s> Groups<'s> {
             let Some(end) = end else {
                 if start < gap_end {
                     cursor.skip_to(start);
-                    self.held
-                        .extend(std::iter::from_fn(|| cursor.next_before(gap_end)).map(Held::copy));
+                    self.held.extend(
+                        std::iter::from_fn(|| cursor.next_before(gap_end)).map(HeldLine::copy),
+                    );
                 }
                 return;
             };
@@ -102,7 +104,7 @@ impl<'s> Groups<'s> {
         is_selected: bool,
         page: &mut Page,
     ) {
-        self.held.push_back(Held {
+        self.held.push_back(HeldLine {
             bytes: None,
             offset: line.offset,
             end: line.offset + line.len,
@@ -121,7 +123,7 @@ impl<'s> Groups<'s> {
     }
 
     fn print_held(&mut self, selector: &mut Selector, page: &mut Page) {
-        while let Some(Held {
+        while let Some(HeldLine {
             bytes,
             offset,
             end,
@@ -149,7 +151,7 @@ impl<'s> Groups<'s> {
 
     fn print(&mut self, selector: &mut Selector, line: Line<'_>, role: Role, page: &mut Page) {
         self.advance(line.offset, line.offset + line.bytes.len() as u64, page);
-        self.printer.line(selector, line, role, page);
+        self.feeder.line(selector, line, role, page);
     }
 
     fn advance(&mut self, start: u64, end: u64, page: &mut Page) {
@@ -163,7 +165,7 @@ impl<'s> Groups<'s> {
     }
 }
 
-impl Held {
+impl HeldLine {
     fn copy(line: Line<'_>) -> Self {
         Self {
             bytes: Some(line.bytes.to_vec()),

@@ -4,9 +4,6 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use crate::engine::approximate::Tolerance;
-use crate::sequence::motifs::Strand;
-
 #[derive(Debug, Args)]
 pub struct SequenceFlags {
     /// Search FASTA or FASTQ for DNA or RNA motifs, on both strands, and print BED
@@ -73,49 +70,4 @@ pub enum Strands {
     #[value(name = "-")]
     Minus,
     Both,
-}
-
-impl SequenceFlags {
-    /// The flags that mean nothing unless sequences are searched.
-    pub const DEPENDENT: &[&str] = &[
-        "--strand",
-        "--circular",
-        "--ambiguous",
-        "--no-iupac",
-        "--records",
-        "--interleaved",
-        "--paired",
-        "--out1",
-        "--out2",
-    ];
-
-    /// The flag that asks for a sequence search, if one does.
-    pub fn mode(&self) -> Option<&'static str> {
-        let modes = [
-            (self.dna, "--dna"),
-            (self.protein, "--protein"),
-            (self.prosite, "--prosite"),
-        ];
-        modes
-            .into_iter()
-            .find_map(|(given, flag)| given.then_some(flag))
-    }
-
-    /// The errors that are allowed, and the flag that says so.
-    pub fn tolerance(&self) -> Option<(Tolerance, &'static str)> {
-        let edits = self
-            .edits
-            .map(|count| (Tolerance::Edits(count.into()), "--edits"));
-        edits.or(self
-            .mismatches
-            .map(|count| (Tolerance::Mismatches(count.into()), "--mismatches")))
-    }
-
-    pub fn strands(&self) -> &'static [Strand] {
-        match self.strand {
-            Some(Strands::Minus) => &[Strand::Minus],
-            Some(Strands::Both) | None if self.dna => &[Strand::Plus, Strand::Minus],
-            _ => &[Strand::Plus],
-        }
-    }
 }

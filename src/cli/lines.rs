@@ -1,0 +1,127 @@
+//! The default mode: search lines, as grep does.
+
+use std::ffi::OsString;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::approximate::ApproximateMode;
+use super::compile::{self, MatcherOptions};
+use super::messages::{Failure, Status};
+use super::patterns::Patterns;
+use super::run::{Run, RunOptions};
+use super::sequence::hint::FastaHint;
+use crate::report::lines::{JsonFormat, TextFormat, TextStyle};
+use crate::report::summary::Report;
+use crate::scan::lines::search::{LineFormat, LineOptions, LineSearch};
+use crate::scan::lines::{Condition, Cutting, LinePatterns, LineScan, Query};
+use crate::scan::search::Demand;
+
+/// Lines that are only counted are streamed past this length, so that memory stays small.
+const LONGEST_COUNTED_LINE: usize = 2 << 20;
+
+pub struct LineMode {
+    pub run: RunOptions,
+    pub matching: Matching,
+    pub invert: bool,
+    /// The patterns of `--and` and `--not`, each with whether it must match.
+    pub conditions: Vec<(OsString, bool)>,
+    pub longest_line: usize,
+    pub range: Option<Range<u64>>,
+    pub options: LineOptions,
+    pub style: TextStyle,
+    pub fasta_hint: Option<FastaHint>,
+}
+
+/// How the patterns match.
+pub enum Matching {
+    Exact(MatcherOptions),
+    Approximate(ApproximateMode),
+}
+
+impl LineMode {
+    pub fn run(self) -> Result<Status, Failure> {
+        self.fasta_hint.into_iter().for_each(FastaHint::offer);
+        let run = Run::start(self.run);
+        let query = self
+            .matching
+            .query(self.invert, &self.conditions, run.input_len)?;
+        let mut cutting = Cutting {
+            longest_line: self.longest_line,
+            range: self.range,
+            ..Cutting::new(query.terminator)
+        };
+        let prints_lines = self.options.demand == Demand::Each;
+        if !prints_lines && query.patterns.can_stream() {
+            cutting.longest_line = cutting.longest_line.min(LONGEST_COUNTED_LINE);
+        }
+        let (patterns, invert, style) = (query.patterns.clone(), self.invert, self.style);
+        let (is_numbered, format): (_, Box<dyn LineFormat>) = match run.options.summary.report {
+            Report::FindsAndStats => (
+                cutting.range.is_none(),
+                Box::new(JsonFormat {
+                    patterns,
+                    invert,
+                    overlapping: style.overlapping,
+                }),
+            ),
+            _ => (
+                prints_lines && style.prefix.line_number,
+                Box::new(TextFormat {
+                    patterns,
+                    terminator: query.terminator,
+                    invert,
+                    style,
+                }),
+            ),
+        };
+        let scan = LineScan::new(query, cutting, is_numbered);
+        run.search(&LineSearch::new(scan, self.options, format))
+    }
+}
+
+impl Matching {
+    /// Compiles the patterns and conditions for `input_len` bytes, if that is known.
+    fn query(
+        &self,
+        invert: bool,
+        conditions: &[(OsString, bool)],
+        input_len: Option<u64>,
+    ) -> Result<Query, Failure> {
+        type Compile<'c> = &'c dyn Fn(&Patterns<'_>) -> Result<Arc<dyn LinePatterns>, Failure>;
+        let query = |patterns, terminator, compile: Compile<'_>| {
+            let condition = |(text, must_match): &(OsString, bool)| {
+                compile(&Patterns::typed(text)).map(|patterns| Condition {
+                    patterns,
+                    must_match: *must_match,
+                })
+            };
+            Ok(Query {
+                patterns,
+                terminator,
+                invert,
+                conditions: conditions
+                    .iter()
+                    .map(condition)
+                    .collect::<Result<_, Failure>>()?,
+            })
+        };
+        match self {
+            Self::Exact(options) => {
+                let matcher = options.compile(input_len)?;
+                let builder = options.builder_for_conditions(&matcher, input_len);
+                let terminator = matcher.terminator();
+                query(Arc::new(matcher), terminator, &|patterns| {
+                    Ok(Arc::new(compile::build(&builder, patterns)?))
+                })
+            }
+            Self::Approximate(mode) => {
+                let compile: Compile<'_> = &|patterns| mode.compile(patterns, input_len);
+                query(
+                    compile(&mode.patterns.read()?)?,
+                    mode.options.terminator,
+                    compile,
+                )
+            }
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! What one call of the command does, with all of its options.
+
+use super::analysis::{self, Analysis};
+use super::compile::MatcherOptions;
+use super::help::{self, Generated};
+use super::lines::LineMode;
+use super::messages::{Failure, Status, say_plain};
+use super::online::OnlineMode;
+use super::sequence::SequenceMode;
+
+pub enum Mode {
+    /// There is no pattern.
+    Usage,
+    Generate(Generated, Box<clap::Command>),
+    Analyze(Analysis, MatcherOptions),
+    /// Only compiles and saves the matcher.
+    Save(MatcherOptions),
+    Lines(Box<LineMode>),
+    Online(Box<OnlineMode>),
+    Sequences(Box<SequenceMode>),
+}
+
+impl Mode {
+    pub fn run(self) -> Result<Status, Failure> {
+        match self {
+            Self::Usage => {
+                say_plain(help::SUMMARY);
+                Ok(Status::Error)
+            }
+            Self::Generate(kind, command) => help::generate(kind, *command),
+            Self::Analyze(analysis, matcher) => analysis::run(analysis, &matcher),
+            Self::Save(matcher) => matcher.compile(None).map(|_| Status::Success),
+            Self::Lines(mode) => mode.run(),
+            Self::Online(mode) => mode.run(),
+            Self::Sequences(mode) => mode.run(),
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Resolves the flags of a line search, exact or approximate.
+
+use std::os::unix::ffi::OsStrExt;
+
+use super::{patterns, run};
+use crate::cli::approximate::{ApproximateMode, UNKNOWN_INPUT};
+use crate::cli::flags::{BinaryFiles, Flags};
+use crate::cli::lines::{LineMode, Matching};
+use crate::cli::messages::Failure;
+use crate::cli::sequence::hint::FastaHint;
+use crate::engine::approximate::{Anchoring, ApproximateOptions, Tolerance};
+use crate::kernel::cpu::Simd;
+use crate::report::color::Palette;
+use crate::report::file_name::NameStyle;
+use crate::report::lines::{Extent, Prefix, TextStyle};
+use crate::report::summary::Report;
+use crate::scan::lines::Cutting;
+use crate::scan::lines::search::{Binary, Context, LineOptions, Surroundings};
+use crate::scan::search::Demand;
+
+pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
+    let (matching, reading, report) = (&flags.matching, &flags.reading, run::report(flags));
+    let palette = match report != Report::FindsAndStats && flags.lines.uses_color() {
+        true => Palette::new(&color_settings(), matching.invert_match),
+        false => Palette::default(),
+    };
+    let (options, style) = (
+        line_options(flags, report, &palette),
+        text_style(flags, palette),
+    );
+    let tolerance = patterns::tolerance(flags);
+    let required = matching.and.iter().map(|text| (text.clone(), true));
+    let forbidden = matching.not.iter().map(|text| (text.clone(), false));
+    Ok(LineMode {
+        run: run::resolve(flags, report, style.file_names.clone(), b':')?,
+        matching: match tolerance {
+            Some(tolerance) => Matching::Approximate(approximate(flags, tolerance)),
+            None => Matching::Exact(patterns::matcher_options(flags, false)),
+        },
+        invert: matching.invert_match,
+        conditions: required.chain(forbidden).collect(),
+        longest_line: (reading.max_line_bytes).map_or(Cutting::LONGEST_LINE, |len| {
+            len.try_into().unwrap_or(usize::MAX)
+        }),
+        range: reading.byte_range.clone(),
+        options,
+        style,
+        fasta_hint: fasta_hint(flags).filter(|_| tolerance.is_none()),
+    })
+}
+
+fn approximate(flags: &Flags, tolerance: Tolerance) -> ApproximateMode {
+    let (matching, reading) = (&flags.matching, &flags.reading);
+    ApproximateMode {
+        patterns: patterns::pattern_options(flags),
+        options: ApproximateOptions {
+            tolerance,
+            ignore_case: matching.ignore_case,
+            smart_case: matching.smart_case,
+            unicode: !matching.no_unicode,
+            anchoring: match (matching.line_regexp, matching.word_regexp) {
+                (true, _) => Anchoring::Line,
+                (_, true) => Anchoring::Word,
+                _ => Anchoring::Anywhere,
+            },
+            terminator: if reading.null_data { 0 } else { b'\n' },
+            crlf: !reading.binary && !reading.null_data,
+            simd: Simd::detect(),
+            expected_input: UNKNOWN_INPUT,
+        },
+    }
+}
+
+fn fasta_hint(flags: &Flags) -> Option<FastaHint> {
+    let path = flags.paths().into_iter().next();
+    let path = path.filter(|_| !flags.general.no_messages)?;
+    FastaHint::new(flags.typed_patterns(), path, flags.reading.input_options())
+}
+
+fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions {
+    let reading = &flags.reading;
+    LineOptions {
+        demand: report.demand(),
+        binary: match reading.binary_files {
+            _ if reading.text => Binary::AsText,
+            _ if reading.skip_binary => Binary::NoMatch,
+            Some(BinaryFiles::Text) => Binary::AsText,
+            Some(BinaryFiles::WithoutMatch) => Binary::NoMatch,
+            // A filter must not swallow its input.
+            None if flags.lines.passthru => Binary::AsText,
+            // JSON can spell any bytes.
+            _ if report == Report::FindsAndStats => Binary::AsText,
+            Some(BinaryFiles::Binary) | None => Binary::Notice,
+        },
+        limit: flags.matching.limit(),
+        surroundings: surroundings(flags, report, palette),
+        hints: reading.gives_hints(),
+    }
+}
+
+fn text_style(flags: &Flags, palette: Palette) -> TextStyle {
+    let (lines, prefix) = (&flags.lines, &flags.prefix);
+    TextStyle {
+        is_limited: flags.matching.limit() != u64::MAX,
+        extent: match lines.around.or(lines.only_matching.then_some(0)) {
+            Some(around) => Extent::Matches { around },
+            None => Extent::Line,
+        },
+        overlapping: lines.overlapping,
+        replacement: lines.replace.as_ref().map(|text| text.as_bytes().to_vec()),
+        file_names: NameStyle::new(&palette, prefix.null),
+        prefix: Prefix {
+            line_number: prefix.line_number || prefix.column,
+            column: prefix.column,
+            offset: prefix.byte_offset,
+            names: prefix.which,
+            aligned: prefix.initial_tab,
+        },
+        palette,
+    }
+}
+
+fn surroundings(flags: &Flags, report: Report, palette: &Palette) -> Surroundings {
+    let context = &flags.context;
+    let before = context.before_context.or(context.context);
+    let after = context.after_context.or(context.context);
+    if report.demand() != Demand::Each || before.or(after).is_none() && !flags.lines.passthru {
+        return Surroundings::None;
+    }
+    if flags.lines.passthru {
+        return Surroundings::All;
+    }
+    let mut separator = Vec::new();
+    if report == Report::Finds && !context.no_group_separator {
+        let text = context
+            .group_separator
+            .as_ref()
+            .map_or(&b"--"[..], |text| text.as_bytes());
+        palette.separator.apply(text, &mut separator);
+        separator.push(b'\n');
+    }
+    Surroundings::Context(Context {
+        before: before.unwrap_or(0),
+        after: after.unwrap_or(0),
+        separator,
+    })
+}
+
+/// `GREP_COLORS`, on top of the older `GREP_COLOR`.
+fn color_settings() -> String {
+    let variable = |name| std::env::var(name).unwrap_or_default();
+    match variable("GREP_COLOR") {
+        older if older.is_empty() => variable("GREP_COLORS"),
+        older => format!("mt={older}:{}", variable("GREP_COLORS")),
+    }
+}

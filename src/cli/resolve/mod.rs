@@ -1,0 +1,92 @@
+//! Resolves the flags, once, into a mode and its options. Nothing else reads them.
+
+mod combinations;
+mod lines;
+mod patterns;
+mod run;
+mod sequences;
+
+use clap::CommandFactory;
+use combinations::{ANALYSIS, ModeKind, SEQUENCES};
+
+use super::analysis::{Analysis, View};
+use super::flags::Flags;
+use super::messages::Failure;
+use super::mode::Mode;
+use super::online::OnlineMode;
+use crate::report::color::Palette;
+use crate::report::file_name::NameStyle;
+use crate::report::online::EndFormat;
+
+/// What the flags ask for, unless they do not go together.
+pub fn resolve(flags: &Flags) -> Result<Mode, Failure> {
+    if let Some(kind) = flags.general.generate {
+        combinations::check(flags, ModeKind::Generate)?;
+        return Ok(Mode::Generate(kind, Box::new(Flags::command())));
+    }
+    if flags.lacks_patterns() {
+        return Ok(Mode::Usage);
+    }
+    let kind = mode_kind(flags);
+    combinations::check(flags, kind)?;
+    Ok(match kind {
+        ModeKind::Explain | ModeKind::Analyze => analysis(flags, kind)?,
+        ModeKind::Save => Mode::Save(patterns::matcher_options(flags, flags.live.online)),
+        ModeKind::Online => Mode::Online(Box::new(online(flags)?)),
+        ModeKind::Sequences => Mode::Sequences(Box::new(sequences::resolve(flags)?)),
+        _ => Mode::Lines(Box::new(lines::resolve(flags)?)),
+    })
+}
+
+fn mode_kind(flags: &Flags) -> ModeKind {
+    let has = |names| flags.given.any(names).is_some();
+    let only_saves =
+        flags.patterns.save.is_some() && flags.paths().is_empty() && !flags.files.recursive;
+    match flags.analysis.explain {
+        Some(View::Text | View::Json) => ModeKind::Explain,
+        _ if has(ANALYSIS) => ModeKind::Analyze,
+        _ if flags.live.online && only_saves => ModeKind::Save,
+        _ if flags.live.online => ModeKind::Online,
+        _ if has(SEQUENCES) => ModeKind::Sequences,
+        _ if patterns::tolerance(flags).is_some() => ModeKind::Approximate,
+        _ if only_saves => ModeKind::Save,
+        _ => ModeKind::Lines,
+    }
+}
+
+fn analysis(flags: &Flags, kind: ModeKind) -> Result<Mode, Failure> {
+    let (paths, describes_search) = (flags.paths(), kind == ModeKind::Explain);
+    if let (Some(path), Some(flag), false) =
+        (paths.first(), flags.given.any(ANALYSIS), describes_search)
+    {
+        return Err(Failure::new(format!(
+            "{}: {} searches no file; give patterns with -e, -f or --rules",
+            path.display(),
+            flag.name
+        )));
+    }
+    let analysis = match flags.analysis.explain {
+        Some(view) => Analysis::Explain(view, paths),
+        None if flags.analysis.compare => Analysis::Compare,
+        None => Analysis::Lint,
+    };
+    let spans_lines = !describes_search || flags.live.online;
+    Ok(Mode::Analyze(
+        analysis,
+        patterns::matcher_options(flags, spans_lines),
+    ))
+}
+
+fn online(flags: &Flags) -> Result<OnlineMode, Failure> {
+    let file_names = NameStyle::new(&Palette::default(), flags.prefix.null);
+    Ok(OnlineMode {
+        run: run::resolve(flags, run::report(flags), file_names.clone(), b'\t')?,
+        matcher: patterns::matcher_options(flags, true),
+        limit: flags.matching.limit(),
+        hints: flags.reading.gives_hints(),
+        format: match flags.lines.json {
+            true => EndFormat::Json,
+            false => EndFormat::Text(file_names),
+        },
+    })
+}

@@ -1,0 +1,73 @@
+//! Resolves the flags that supply patterns and say what they mean.
+
+use std::path::PathBuf;
+
+use crate::cli::compile::MatcherOptions;
+use crate::cli::flags::Flags;
+use crate::cli::patterns::{PatternArgument, PatternOptions};
+use crate::engine::approximate::Tolerance;
+use crate::matcher::MatcherBuilder;
+
+pub fn pattern_options(flags: &Flags) -> PatternOptions {
+    let (given, patterns) = (&flags.given, &flags.patterns);
+    // A pattern that is an operand has no position, and no rival either.
+    let typed = (given.positions("--regexp").chain([0])).zip(flags.typed_patterns());
+    let mut arguments =
+        Vec::from_iter(typed.map(|(at, text)| (at, PatternArgument::Typed(text.clone()))));
+    for (at, path) in given.positions("--file").zip(&patterns.file) {
+        arguments.push((at, PatternArgument::List(path.clone())));
+    }
+    for (at, path) in given.positions("--rules").zip(&patterns.rules) {
+        arguments.push((at, PatternArgument::Rules(path.clone())));
+    }
+    arguments.sort_by_key(|&(at, _)| at);
+    PatternOptions {
+        arguments: arguments.into_iter().map(|(_, it)| it).collect(),
+        syntax: patterns.syntax(),
+        reading: flags.reading.input_options(),
+    }
+}
+
+/// `spans_lines` says whether matches may hold line breaks.
+pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
+    let (matching, reading, mut builder) = (&flags.matching, &flags.reading, MatcherBuilder::new());
+    builder
+        .syntax(flags.patterns.syntax())
+        .ignore_case(matching.ignore_case)
+        .smart_case(matching.smart_case)
+        .whole_word(matching.word_regexp)
+        .whole_line(matching.line_regexp)
+        .unicode(!matching.no_unicode)
+        .longest(matching.longest)
+        .crlf(!reading.binary)
+        .null_data(reading.null_data)
+        .span_lines(spans_lines);
+    MatcherOptions {
+        patterns: pattern_options(flags),
+        builder,
+        load: flags.patterns.load.clone(),
+        save: (flags.patterns.save.clone()).map(|path| (path, files_read(flags))),
+        smart_case: matching.smart_case,
+        crlf: !reading.binary,
+        null_data: reading.null_data,
+        spans_lines,
+    }
+}
+
+fn files_read(flags: &Flags) -> Vec<PathBuf> {
+    let patterns = &flags.patterns;
+    [
+        &flags.paths()[..],
+        &patterns.file,
+        &patterns.rules,
+        &flags.files.exclude_from,
+    ]
+    .concat()
+}
+
+/// The errors that are allowed, if a flag says so.
+pub fn tolerance(flags: &Flags) -> Option<Tolerance> {
+    let sequence = &flags.sequence;
+    let edits = sequence.edits.map(|count| Tolerance::Edits(count.into()));
+    edits.or((sequence.mismatches).map(|count| Tolerance::Mismatches(count.into())))
+}

@@ -1,0 +1,228 @@
+//! Selects the lines of a chunk and feeds them to the sink: the workers' share of a search.
+
+use std::ops::ControlFlow;
+
+use super::options::{LineOptions, Surroundings};
+use super::page::Page;
+use super::sink::{LineSink, MatchSink, Role};
+use crate::matcher::Match;
+use crate::scan::hints;
+use crate::scan::lines::{
+    Line, LinePatterns, LineScan, Lines, Query, Selector, without_terminator,
+};
+use crate::scan::search::Demand;
+
+/// What became of a chunk. Its buffers are used again for later chunks.
+#[derive(Default)]
+pub(super) struct Batch {
+    /// The number of selected lines.
+    pub count: usize,
+    /// Their ends, unless they were only counted or went to a [`MatchSink`].
+    pub selected: Vec<usize>,
+    /// Whether the patterns matched any line, selected or not.
+    pub any_match: bool,
+    /// Whether the chunk was seen not to be UTF-8.
+    pub is_foreign: bool,
+    pub page: Page<'static>,
+}
+
+/// Which parts of a query hold non-ASCII text, which input in a legacy encoding cannot match.
+#[derive(Clone, Copy)]
+pub(super) struct EncodingRisk {
+    in_patterns: bool,
+    in_conditions: bool,
+}
+
+impl EncodingRisk {
+    pub fn of(query: &Query, options: &LineOptions) -> Self {
+        let is_at_risk =
+            |patterns: &dyn LinePatterns| options.hints && patterns.has_non_ascii_pattern();
+        Self {
+            in_patterns: is_at_risk(&*query.patterns),
+            in_conditions: query.conditions.iter().any(|it| is_at_risk(&*it.patterns)),
+        }
+    }
+}
+
+/// Feeds the sink of one input.
+pub(super) struct Feeder<'s> {
+    pub scan: &'s LineScan,
+    pub options: &'s LineOptions,
+    pub sink: &'s dyn LineSink,
+    pub risk: EncodingRisk,
+}
+
+impl Feeder<'_> {
+    /// Replaces `batch` with what becomes of `lines`.
+    pub fn work(&self, selector: &mut Selector, lines: &Lines<'_>, batch: &mut Batch) {
+        if !self.options.skips(lines.early_nul) {
+            self.select_and_format(selector, lines, batch);
+            let is_suspect = self.doubts_encoding(batch.any_match) && lines.early_nul.is_none();
+            batch.is_foreign = is_suspect && hints::seems_foreign(lines.text);
+        }
+    }
+
+    /// A match shows that patterns and text agree. It says nothing about a condition, or about the
+    /// other patterns of a tally.
+    pub fn doubts_encoding(&self, any_match: bool) -> bool {
+        self.risk.in_conditions
+            || self.risk.in_patterns && (!any_match || self.options.demand == Demand::Tally)
+    }
+
+    fn select_and_format(&self, selector: &mut Selector, lines: &Lines<'_>, batch: &mut Batch) {
+        let (visits, limit) = (
+            self.options.visits_lines(lines.early_nul),
+            self.options.limit,
+        );
+        batch.page.clear();
+        if !visits && limit == u64::MAX {
+            (batch.count, batch.any_match) = selector.count(lines.text, &mut batch.selected);
+            return;
+        }
+        let match_sink = self.match_sink();
+        if let Some(sink) = match_sink {
+            batch.count = all_matches(sink, selector, lines, &mut batch.page);
+            batch.any_match = batch.count > 0;
+        }
+        if match_sink.is_none() || batch.page.is_given_up {
+            batch.any_match = selector.select(lines.text, &mut batch.selected);
+            batch.count = batch.selected.len();
+            // The consumer formats the chunk in which the limit is passed.
+            if visits && batch.count as u64 <= limit && !batch.page.is_given_up {
+                self.selection(selector, lines, &batch.selected, &mut batch.page);
+            }
+        }
+        // The batch may wait long for its turn, so its useless page is freed now.
+        if batch.page.is_given_up {
+            batch.page.bytes = Vec::new();
+        }
+    }
+
+    /// Formats the `selected` lines, unless they have context.
+    pub fn selection(
+        &self,
+        selector: &mut Selector,
+        lines: &Lines<'_>,
+        selected: &[usize],
+        page: &mut Page,
+    ) {
+        let mut cursor = lines.cursor();
+        match (self.options.demand, &self.options.surroundings) {
+            (Demand::Tally, _) => {
+                for &end in selected {
+                    let line = cursor.line_ending_at(end);
+                    selector
+                        .searcher
+                        .matching_patterns(line.bytes, &mut page.patterns);
+                    page.tallied.count(page.patterns.iter().copied());
+                }
+            }
+            (_, Surroundings::Context(_)) => {}
+            (_, Surroundings::None) if self.sink.is_verbatim(Role::Selected) => {
+                // Neighbouring lines are copied as one.
+                let mut run = 0..0;
+                for &end in selected {
+                    let start = cursor.start_of(end);
+                    if start != run.end {
+                        page.bytes.extend_from_slice(&lines.text[run]);
+                        run = start..start;
+                        cursor.skip_to(start);
+                    }
+                    run.end += cursor.take_to(end).bytes.len();
+                }
+                copy_lines(&lines.text[run], lines.terminator, &mut page.bytes);
+            }
+            (_, Surroundings::None) => {
+                for &end in selected {
+                    self.line(selector, cursor.line_ending_at(end), Role::Selected, page);
+                }
+            }
+            (_, Surroundings::All) => {
+                let copies_gaps = self.sink.is_verbatim(Role::Context);
+                for end in selected.iter().copied().map(Some).chain([None]) {
+                    let gap_end = end.map_or(lines.text.len(), |end| cursor.start_of(end));
+                    if copies_gaps {
+                        copy_lines(
+                            &lines.text[cursor.at()..gap_end],
+                            lines.terminator,
+                            &mut page.bytes,
+                        );
+                        cursor.skip_to(gap_end);
+                    }
+                    while let Some(line) = cursor.next_before(gap_end) {
+                        self.line(selector, line, Role::Context, page);
+                    }
+                    if let Some(end) = end {
+                        self.line(selector, cursor.take_to(end), Role::Selected, page);
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub fn line(&self, selector: &mut Selector, line: Line<'_>, role: Role, page: &mut Page) {
+        if page.make_room().is_continue() {
+            self.sink.line(selector, line, role, page);
+        }
+    }
+
+    /// The sink, if every match in a chunk is to be printed and nothing else.
+    fn match_sink(&self) -> Option<&dyn MatchSink> {
+        let (query, options) = (&self.scan.query, self.options);
+        let wants_all = (options.demand, options.limit) == (Demand::Each, u64::MAX)
+            && matches!(options.surroundings, Surroundings::None)
+            && !query.invert
+            && query.conditions.is_empty();
+        self.sink.as_match_sink().filter(|_| wants_all)
+    }
+}
+
+/// Appends whole lines as they are, and a terminator if the last has none.
+fn copy_lines(text: &[u8], terminator: u8, out: &mut Vec<u8>) {
+    out.extend_from_slice(text);
+    if text.last().is_some_and(|&last| last != terminator) {
+        out.push(terminator);
+    }
+}
+
+/// Feeds `sink` all matches in `lines`, and gives the number of lines that have any.
+fn all_matches(
+    sink: &dyn MatchSink,
+    selector: &mut Selector,
+    lines: &Lines<'_>,
+    page: &mut Page,
+) -> usize {
+    let content_len = |text| without_terminator(text, lines.terminator).len();
+    let (last_end, needs_start) = (content_len(lines.text), sink.needs_line_start());
+    let (mut cursor, mut count) = (lines.cursor(), 0);
+    let mut current: Option<(Line<'_>, usize)> = None;
+    selector.searcher.for_each_match(lines.text, &mut |found| {
+        if found.start() > last_end {
+            return ControlFlow::Break(());
+        }
+        let (line, start) = match current {
+            Some((line, start)) if found.start() <= start + content_len(line.bytes) => {
+                (line, start)
+            }
+            _ => {
+                let start = match needs_start {
+                    true => cursor.start_of(found.start()),
+                    false => cursor.at(),
+                };
+                cursor.skip_to(start);
+                count += 1;
+                *current.insert((cursor.take_to(cursor.end_of(found.end())), start))
+            }
+        };
+        page.make_room()?;
+        let in_line = Match {
+            start: found.start() - start,
+            end: found.end() - start,
+            ..found
+        };
+        sink.lone_match(&line, in_line, &mut page.bytes);
+        ControlFlow::Continue(())
+    });
+    count
+}

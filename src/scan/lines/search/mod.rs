@@ -1,0 +1,112 @@
+//! The command's line search: selects lines, and feeds them to a sink with their context.
+//!
+//! Workers have the sink format their own chunks. Only what depends on earlier chunks is left to
+//! the consumer: context, and the one chunk in which `-m` is reached.
+
+mod consumer;
+mod context;
+mod feeder;
+mod options;
+mod page;
+mod sink;
+mod writer;
+
+use std::ops::ControlFlow;
+
+use consumer::{Consumer, Halt};
+use feeder::{Batch, EncodingRisk, Feeder};
+pub use options::{Binary, Context, LineOptions, Surroundings};
+pub use page::Page;
+pub use sink::{LineFormat, LineSink, MatchSink, Role};
+
+use super::scan::{Event, LineScan};
+use crate::input::Input;
+use crate::pool::Pool;
+use crate::scan::chunker::Text;
+use crate::scan::hints;
+use crate::scan::outcome::Outcome;
+use crate::scan::output::{Output, WriteError};
+use crate::scan::search::{Demand, InputSearch, Task};
+
+/// A line search with its output format. It may search several inputs at once.
+pub struct LineSearch {
+    scan: LineScan,
+    options: LineOptions,
+    format: Box<dyn LineFormat>,
+    risk: EncodingRisk,
+    batches: Pool<Batch>,
+}
+
+impl LineSearch {
+    pub fn new(scan: LineScan, options: LineOptions, format: Box<dyn LineFormat>) -> Self {
+        Self {
+            risk: EncodingRisk::of(&scan.query, &options),
+            scan,
+            options,
+            format,
+            batches: Pool::default(),
+        }
+    }
+}
+
+impl InputSearch for LineSearch {
+    fn found(&self) -> &'static str {
+        "selected lines"
+    }
+
+    fn pattern_count(&self) -> usize {
+        self.scan.query.patterns.pattern_count()
+    }
+
+    fn pattern_name(&self, pattern: usize) -> &[u8] {
+        self.scan.query.patterns.pattern_name(pattern)
+    }
+
+    fn describe(&self) -> String {
+        self.scan.describe()
+    }
+
+    fn demand(&self) -> Demand {
+        self.options.demand
+    }
+
+    fn terminator(&self) -> Option<u8> {
+        Some(self.scan.query.terminator)
+    }
+
+    fn search(
+        &self,
+        mut input: Input<'_>,
+        task: Task<'_>,
+        output: &mut dyn Output,
+    ) -> Result<Outcome, WriteError> {
+        let origin = input.origin;
+        let feeder = Feeder {
+            scan: &self.scan,
+            options: &self.options,
+            sink: &*self.format.sink(task.name, &origin),
+            risk: self.risk,
+        };
+        let mut consumer = Consumer::new(&feeder, task, origin, output);
+        let flow = self.scan.run(
+            Text::of(&mut input.content),
+            origin.bom_len as u64,
+            task.threads,
+            |selector, lines| {
+                let mut batch = self.batches.lend(Batch::default);
+                feeder.work(selector, lines, &mut batch);
+                batch
+            },
+            |event| {
+                let result = match event {
+                    Event::Lines(lines, mut batch) => consumer.chunk(&lines, &mut batch),
+                    Event::LongLine(line) => consumer.long_line(line),
+                };
+                (result.and_then(|()| consumer.check_if_done()))
+                    .map_or_else(ControlFlow::Break, ControlFlow::Continue)
+            },
+        );
+        let halt = flow.map_or_else(|error| Some(Halt::Read(error)), ControlFlow::break_value);
+        consumer.finish(halt, hints::malformed(task.name, &input))
+    }
+}

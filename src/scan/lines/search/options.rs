@@ -1,0 +1,60 @@
+//! Which lines of an input a search hands to its sink.
+
+use crate::scan::search::Demand;
+
+/// What is done with an input that has a NUL in its head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    /// A notice stands in for its lines.
+    Notice,
+    AsText,
+    NoMatch,
+}
+
+/// The lines that are printed beside the selected ones.
+#[derive(Clone, Debug)]
+pub enum Surroundings {
+    None,
+    Context(Context),
+    All,
+}
+
+#[derive(Clone, Debug)]
+pub struct Context {
+    pub before: usize,
+    pub after: usize,
+    /// Printed between groups: a whole line, or nothing.
+    pub separator: Vec<u8>,
+}
+
+/// The settings of a line search, beyond its query.
+pub struct LineOptions {
+    pub demand: Demand,
+    pub binary: Binary,
+    /// The most lines selected in one input.
+    pub limit: u64,
+    pub surroundings: Surroundings,
+    /// Whether input that seems to be in another encoding earns a hint.
+    pub hints: bool,
+}
+
+impl LineOptions {
+    /// Whether an input is not searched at all.
+    pub(super) fn skips(&self, early_nul: Option<u64>) -> bool {
+        early_nul.is_some() && self.binary == Binary::NoMatch || self.limit == 0
+    }
+
+    /// Whether each selected line is looked at, for the sink or for a tally.
+    pub(super) fn visits_lines(&self, early_nul: Option<u64>) -> bool {
+        match self.demand {
+            Demand::Each => early_nul.is_none() || self.binary == Binary::AsText,
+            Demand::Tally => true,
+            Demand::Count | Demand::First => false,
+        }
+    }
+
+    /// Whether one selected line settles the output.
+    pub(super) fn needs_one_line(&self, early_nul: Option<u64>) -> bool {
+        !self.visits_lines(early_nul) && self.demand != Demand::Count
+    }
+}

@@ -1,0 +1,321 @@
+//! Scans chunks from guessed states, and checks each guess against the true stream.
+
+use std::io;
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use super::chunks::{HELD_OUTPUT, OnlineChunk, OnlineCuts, Pace};
+use crate::input::{Input, Slice, Stop, is_stop};
+use crate::matcher::{Matcher, Stream};
+use crate::pool::Pool;
+use crate::scan::chunker::{Chunker, Text};
+use crate::scan::pipeline::{self, Next, Wait};
+
+/// The true stream hands on its encoded matches in pieces of about this size.
+const OUTPUT_PIECE: usize = 64 << 10;
+
+/// How inputs are searched.
+#[derive(Clone)]
+pub struct Detector<'m> {
+    pub matcher: &'m Matcher,
+    /// 0 means one for each core.
+    pub threads: usize,
+    /// The search of an input ends after this many matches.
+    pub limit: u64,
+    /// Ends a search when raised.
+    pub stop: Option<&'m Stop>,
+    /// Told the length of each chunk once it is searched.
+    pub progress: &'m (dyn Fn(u64) + Sync),
+    /// The most bytes in a chunk; [`CHUNK_LEN`] outside tests.
+    pub chunk_len: usize,
+}
+
+/// Fits the L2 cache, and lets a writer refill a pipe while the last read is scanned.
+pub const CHUNK_LEN: usize = 256 << 10;
+
+/// How the search of one input went.
+pub struct Detection<E> {
+    pub matches: u64,
+    pub bytes: u64,
+    pub end: Ending<E>,
+}
+
+/// Why a search ended.
+#[derive(Debug)]
+pub enum Ending<E> {
+    /// The input or the limit was reached.
+    Complete,
+    /// The [`Stop`] was raised.
+    Stopped,
+    /// Reading failed. The matches before that place were emitted.
+    Unreadable(io::Error),
+    /// `emit` failed.
+    Refused(E),
+}
+
+impl<E> Ending<E> {
+    fn of_read(error: io::Error) -> Self {
+        match is_stop(&error) {
+            true => Self::Stopped,
+            false => Self::Unreadable(error),
+        }
+    }
+}
+
+/// Appends a match, given by its pattern and end, to some output.
+pub trait Encode: Fn(&mut Vec<u8>, usize, u64) + Sync {}
+impl<F: Fn(&mut Vec<u8>, usize, u64) + Sync> Encode for F {}
+
+/// What a worker found from a guessed state.
+struct Guess {
+    start: Stream,
+    end: Stream,
+    matches: u64,
+    output: Vec<u8>,
+}
+
+impl Detector<'_> {
+    /// Has `encode` write each match into a buffer, on any thread, and passes the buffers to `emit`
+    /// in order: whole matches only, and before the input is waited for again.
+    pub fn search<E: Send>(
+        &self,
+        input: &mut Input<'_>,
+        encode: impl Encode,
+        emit: impl FnMut(&[u8]) -> Result<(), E> + Send,
+    ) -> Detection<E> {
+        let skipped = input.origin.bom_len as u64;
+        let encode = |output: &mut Vec<u8>, pattern, end| encode(output, pattern, end + skipped);
+        let pace = Pace::new(self.chunk_len);
+        let (buffers, outputs) = (Pool::default(), Pool::default());
+        let warm_up = self.matcher.warm_up_len();
+        let text = Text::of(&mut input.content);
+        let slice = text.file();
+        let policy = OnlineCuts {
+            pace: &pace,
+            warm_up,
+        };
+        let mut chunker = Chunker::new(text, policy, Some(&buffers));
+        let mut true_stream = TrueStream {
+            stream: self.matcher.stream(),
+            slice,
+            encode: &encode,
+            output: Emitter {
+                emit,
+                pending: Vec::new(),
+                pending_matches: 0,
+                matches: 0,
+                limit: self.limit,
+            },
+        };
+        if self.limit == 0 {
+            return true_stream.outcome(Ending::Complete);
+        }
+        let (mut count, mut is_stopped) = (0, false);
+        let source = |wait| {
+            if is_stopped {
+                return Next::End;
+            }
+            is_stopped = self.stop.is_some_and(Stop::is_raised);
+            if is_stopped {
+                return Next::Job(Err(Ending::Stopped));
+            }
+            chunker.next(wait).map(|chunk| {
+                let chunk = chunk.map_err(Ending::of_read)?;
+                // After a wait nothing is under way, so the true state is at hand.
+                let is_ahead =
+                    self.threads != 1 && wait == Wait::No && chunk.offset > warm_up as u64;
+                let is_guessed = is_ahead && pace.favours_guess(count);
+                count += 1;
+                Ok((chunk, is_guessed))
+            })
+        };
+        let flow = pipeline::run(
+            self.threads,
+            source,
+            || (),
+            |(), job: Result<(OnlineChunk<'_>, bool), Ending<E>>| {
+                let (chunk, is_guessed) = job?;
+                let guess = is_guessed.then(|| self.guess(&chunk, outputs.take(), encode, &pace));
+                Ok((chunk, guess.flatten()))
+            },
+            |result| {
+                let (chunk, guess) = result.map_or_else(Break, Continue)?;
+                match &guess {
+                    Some(guess) if pace.judge(true_stream.stream.agrees_with(&guess.start)) => {
+                        true_stream.adopt(guess, &chunk)?
+                    }
+                    _ => true_stream.scan(chunk.text())?,
+                }
+                guess
+                    .into_iter()
+                    .for_each(|guess| outputs.give_back(guess.output));
+                slice.inspect(|slice| slice.release_before(true_stream.stream.offset() as usize));
+                (self.progress)(chunk.text().len() as u64);
+                Continue(())
+            },
+        );
+        let end = match flow {
+            Continue(()) => true_stream
+                .finish()
+                .break_value()
+                .unwrap_or(Ending::Complete),
+            Break(cut @ (Ending::Stopped | Ending::Unreadable(_))) => match true_stream.abandon() {
+                Break(Ending::Refused(error)) => Ending::Refused(error),
+                _ => cut,
+            },
+            Break(end) => end,
+        };
+        true_stream.outcome(end)
+    }
+
+    /// `None` if the chunk has more matches than a worker may hold.
+    fn guess(
+        &self,
+        chunk: &OnlineChunk<'_>,
+        mut output: Vec<u8>,
+        encode: impl Encode,
+        pace: &Pace,
+    ) -> Option<Guess> {
+        let lead_in = chunk.lead_in();
+        let mut stream = self
+            .matcher
+            .stream_from(chunk.offset - lead_in.len() as u64);
+        stream.feed(lead_in, |_, _| {});
+        let start = stream.clone();
+        let mut matches = 0;
+        output.clear();
+        stream.feed(chunk.text(), |pattern, end| {
+            matches += 1;
+            if output.len() < HELD_OUTPUT {
+                encode(&mut output, pattern, end);
+            }
+        });
+        pace.note_output(chunk.text().len(), output.len());
+        (output.len() < HELD_OUTPUT).then_some(Guess {
+            start,
+            end: stream,
+            matches,
+            output,
+        })
+    }
+}
+
+/// The one stream that has seen, or been shown to agree with, all of the input so far.
+struct TrueStream<'s, N, M> {
+    stream: Stream,
+    slice: Option<&'s Slice>,
+    encode: N,
+    output: Emitter<M>,
+}
+
+impl<E, N: Encode, M: FnMut(&[u8]) -> Result<(), E>> TrueStream<'_, N, M> {
+    /// Takes over the matches and the end state of a guess that was right.
+    fn adopt(&mut self, guess: &Guess, chunk: &OnlineChunk<'_>) -> ControlFlow<Ending<E>> {
+        if guess.matches > self.output.limit - self.output.matches {
+            return self.scan(chunk.text());
+        }
+        self.stream.clone_from(&guess.end);
+        verify(self.slice, self.stream.offset())?;
+        self.output.publish(&guess.output, guess.matches)
+    }
+
+    fn scan(&mut self, text: &[u8]) -> ControlFlow<Ending<E>> {
+        let end = self.stream.offset() + text.len() as u64;
+        self.walk(end, |stream, found| stream.feed(text, found))
+    }
+
+    fn finish(&mut self) -> ControlFlow<Ending<E>> {
+        self.walk(self.stream.offset(), |stream, found| {
+            stream.clone().finish(found)
+        })
+    }
+
+    /// Where the input is cut off, no assertion is settled: `$` would match half a line.
+    fn abandon(&mut self) -> ControlFlow<Ending<E>> {
+        self.walk(self.stream.offset(), |stream, found| {
+            stream.clone().abandon(found)
+        })
+    }
+
+    /// Publishes what `advance` reports on its way to `offset`.
+    fn walk(
+        &mut self,
+        offset: u64,
+        advance: impl FnOnce(&mut Stream, &mut dyn FnMut(usize, u64)),
+    ) -> ControlFlow<Ending<E>> {
+        let Self {
+            stream,
+            slice,
+            encode,
+            output,
+        } = self;
+        let mut flow = Continue(());
+        let flush = |output: &mut Emitter<M>| {
+            verify(*slice, offset)?;
+            output.publish_pending()
+        };
+        advance(stream, &mut |pattern, end| {
+            if flow.is_continue() {
+                encode(&mut output.pending, pattern, end);
+                output.pending_matches += 1;
+                let is_last = output.matches + output.pending_matches == output.limit;
+                if is_last || output.pending.len() >= OUTPUT_PIECE {
+                    flow = flush(output);
+                }
+            }
+        });
+        flow?;
+        flush(output)
+    }
+
+    fn outcome(self, end: Ending<E>) -> Detection<E> {
+        Detection {
+            matches: self.output.matches,
+            bytes: self.stream.offset(),
+            end,
+        }
+    }
+}
+
+/// Breaks if a mapped file has lost some of its first `len` bytes.
+fn verify<E>(slice: Option<&Slice>, len: u64) -> ControlFlow<Ending<E>> {
+    match slice.map(|slice| slice.verify(len as usize)) {
+        Some(Err(error)) => Break(Ending::Unreadable(error)),
+        _ => Continue(()),
+    }
+}
+
+/// Counts the matches on their way to `emit`.
+struct Emitter<M> {
+    emit: M,
+    pending: Vec<u8>,
+    pending_matches: u64,
+    matches: u64,
+    limit: u64,
+}
+
+impl<E, M: FnMut(&[u8]) -> Result<(), E>> Emitter<M> {
+    fn publish(&mut self, encoded: &[u8], matches: u64) -> ControlFlow<Ending<E>> {
+        self.matches += matches;
+        if !encoded.is_empty()
+            && let Err(error) = (self.emit)(encoded)
+        {
+            return Break(Ending::Refused(error));
+        }
+        if self.matches == self.limit {
+            Break(Ending::Complete)
+        } else {
+            Continue(())
+        }
+    }
+
+    fn publish_pending(&mut self) -> ControlFlow<Ending<E>> {
+        let (mut pending, matches) = (
+            std::mem::take(&mut self.pending),
+            std::mem::take(&mut self.pending_matches),
+        );
+        let flow = self.publish(&pending, matches);
+        pending.clear();
+        self.pending = pending;
+        flow
+    }
+}

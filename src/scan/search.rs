@@ -1,0 +1,90 @@
+//! What line search, sequence search and the online detector have in common: each takes one opened
+//! input, writes its results, and says what they came to.
+
+use super::outcome::Outcome;
+use super::output::{Output, WriteError};
+use crate::input::{Input, Stop};
+
+/// What is done with each input.
+pub trait InputSearch: Sync {
+    /// What `--stats` calls the things that are found.
+    fn found(&self) -> &'static str;
+
+    fn pattern_count(&self) -> usize;
+
+    /// The pattern's name, or else its text.
+    fn pattern_name(&self, pattern: usize) -> &[u8];
+
+    /// The engine and its size, in words.
+    fn describe(&self) -> String;
+
+    fn demand(&self) -> Demand;
+
+    /// The byte that ends a line, unless the search knows no lines.
+    fn terminator(&self) -> Option<u8>;
+
+    /// Searches `input`. Its faults become notes to `output`.
+    fn search(
+        &self,
+        input: Input<'_>,
+        task: Task<'_>,
+        output: &mut dyn Output,
+    ) -> Result<Outcome, WriteError>;
+}
+
+/// How much the caller wants to know of what an input holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Demand {
+    /// Each find goes to the search's sink.
+    Each,
+    /// How many finds each pattern has.
+    Tally,
+    /// How many there are.
+    Count,
+    /// Whether there is any.
+    First,
+}
+
+impl Demand {
+    /// The most finds that are needed, of at most `limit`.
+    pub fn limit(self, limit: u64) -> u64 {
+        match self {
+            Self::First => limit.min(1),
+            _ => limit,
+        }
+    }
+}
+
+/// Told the length of each chunk searched, and whether that is its length on disk too.
+pub type Tick<'a> = &'a (dyn Fn(u64, bool) + Sync);
+
+/// How one input is to be searched.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub name: Name<'a>,
+    /// The most threads to use; 0 means one for each core.
+    pub threads: usize,
+    /// Ends the search of a file early. A live stream watches it too, and ends itself.
+    pub stop: Option<&'a Stop>,
+    pub progress: Tick<'a>,
+}
+
+/// Says what is printed once an input has been searched, such as its count or its name.
+pub trait SummarySink: Sync {
+    fn of_input(&self, name: Name<'_>, outcome: &Outcome) -> Vec<u8>;
+}
+
+/// What an input is called.
+#[derive(Clone, Copy)]
+pub struct Name<'a> {
+    pub path: &'a [u8],
+    /// Whether it comes before each line and count.
+    pub is_shown: bool,
+}
+
+impl Name<'_> {
+    /// For messages.
+    pub fn display(&self) -> String {
+        String::from_utf8_lossy(self.path).into()
+    }
+}
