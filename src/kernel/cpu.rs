@@ -18,6 +18,8 @@ pub enum Level {
 }
 
 impl Level {
+    const ALL: [Level; 3] = [Level::Portable, Level::Avx2, Level::Avx512];
+
     /// The level's name, as `FYKE_SIMD` spells it.
     pub fn name(self) -> &'static str {
         match self {
@@ -45,7 +47,7 @@ impl Simd {
     /// Every level that the CPU has, narrowest first.
     #[cfg(any(test, feature = "internals"))]
     pub fn available() -> impl Iterator<Item = Simd> {
-        [Level::Portable, Level::Avx2, Level::Avx512]
+        Level::ALL
             .into_iter()
             .filter(|&level| level <= widest_supported())
             .map(Simd)
@@ -62,7 +64,7 @@ pub fn ceiling_from_environment() -> Result<Level, String> {
     let Some(value) = std::env::var_os("FYKE_SIMD").filter(|value| !value.is_empty()) else {
         return Ok(Level::Avx512);
     };
-    [Level::Portable, Level::Avx2, Level::Avx512]
+    Level::ALL
         .into_iter()
         .find(|level| value == level.name())
         .ok_or_else(|| format!("FYKE_SIMD is {value:?}, but must be avx512, avx2 or none"))

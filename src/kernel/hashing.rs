@@ -2,6 +2,7 @@
 
 /// A prefix hash covers at most this many bytes.
 pub const MAX_PREFIX: usize = 32;
+/// Odd, with well-mixed bits; one for each word of a prefix.
 pub const MULTIPLIERS: [u64; 4] = [
     0x9E37_79B9_7F4A_7C15,
     0xD6E8_FEB8_6659_FD93,
@@ -21,13 +22,23 @@ pub struct Bloom<const SPARSE: bool> {
 
 impl<const SPARSE: bool> Bloom<SPARSE> {
     pub fn for_count(count: usize) -> Self {
+        /// For each hash: 48 slots, so that about one test in fifty passes by chance.
+        const SPARSE_WORDS: usize = 6;
+        /// For each hash, while a dense table fits L1 and room costs nothing.
+        const ROOMY_WORDS: usize = 4;
+        const WORDS_IN_L1: usize = 4096;
+        /// Beyond that, size matters more: sixteen bits for each hash.
+        const HASHES_PER_WORD: usize = 4;
+        const WORDS_IN_A_PAGE: usize = 512;
         let words = if SPARSE {
-            count * 6
+            count * SPARSE_WORDS
         } else {
-            (count * 4).min(4096).max(count / 4)
+            (count * ROOMY_WORDS)
+                .min(WORDS_IN_L1)
+                .max(count / HASHES_PER_WORD)
         };
         // Pages that are zeroed lazily would each fault twice: when first read, and when first written.
-        let mut words = vec![u64::MAX; words.next_power_of_two().max(512)];
+        let mut words = vec![u64::MAX; words.next_power_of_two().max(WORDS_IN_A_PAGE)];
         std::hint::black_box(&mut words).fill(0);
         Self::from_words(words).expect("a power of two")
     }
@@ -44,6 +55,7 @@ impl<const SPARSE: bool> Bloom<SPARSE> {
 
     /// In a large table every insertion misses the cache, so the words are fetched well ahead.
     pub fn insert_all(&mut self, hashes: &[u64]) {
+        /// About as many misses as a core keeps in flight.
         const AHEAD: usize = 24;
         for (index, &hash) in hashes.iter().enumerate() {
             if let Some(later) = hashes.get(index + AHEAD).filter(|_| !SPARSE) {

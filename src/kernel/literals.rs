@@ -10,11 +10,11 @@ use super::Marks;
 pub const MAX_LITERALS: usize = 64;
 
 pub struct Literals {
-    searcher: Searcher,
+    searcher: LiteralFinder,
     longest: usize,
 }
 
-enum Searcher {
+enum LiteralFinder {
     One(Box<memmem::Finder<'static>>),
     Few(packed::Searcher),
 }
@@ -23,8 +23,8 @@ impl Literals {
     /// Returns nothing if this CPU has no fast way to find these.
     pub fn new(literals: &[Vec<u8>]) -> Option<Literals> {
         let searcher = match literals {
-            [only] => Searcher::One(Box::new(memmem::Finder::new(only).into_owned())),
-            _ => Searcher::Few(packed::Searcher::new(literals)?),
+            [only] => LiteralFinder::One(Box::new(memmem::Finder::new(only).into_owned())),
+            _ => LiteralFinder::Few(packed::Searcher::new(literals)?),
         };
         Some(Literals {
             searcher,
@@ -46,8 +46,8 @@ impl Literals {
 
     fn find(&self, text: &[u8], from: usize) -> Option<usize> {
         let found = match &self.searcher {
-            Searcher::One(finder) => finder.find(&text[from..])?,
-            Searcher::Few(teddy) => teddy.find(&text[from..])?.start(),
+            LiteralFinder::One(finder) => finder.find(&text[from..])?,
+            LiteralFinder::Few(teddy) => teddy.find(&text[from..])?.start(),
         };
         Some(from + found)
     }

@@ -11,12 +11,12 @@ pub mod hashing;
 pub mod lanes;
 pub mod literals;
 pub mod probes;
+pub mod runs;
 #[cfg(feature = "cli")]
 pub mod sequence;
-
-pub mod runs;
 pub mod sieve;
 pub mod vector;
+mod word_bloom;
 
 /// The positions that a filter proposes in one batch of text, a bit each.
 #[derive(Clone, Debug)]

@@ -15,6 +15,8 @@ use crate::automata::ByteSet;
 
 /// The numbers of probes that the kernel is compiled for.
 pub const PROBE_COUNTS: [usize; 7] = [1, 2, 3, 4, 6, 8, 12];
+/// The most probes that the comparing kernel is compiled for; a literal rarely needs more.
+const MOST_COMPARED: usize = 4;
 /// Every offset is below this.
 pub const MAX_OFFSET: usize = 32;
 /// What one step may read.
@@ -46,7 +48,7 @@ impl Probes {
         let compared = probes
             .clone()
             .map(|(offset, flags)| Some((*offset, FlagTable::for_comparing(flags)?)));
-        let compared = (count <= 4 && is_one_bucket)
+        let compared = (count <= MOST_COMPARED && is_one_bucket)
             .then(|| compared.collect::<Option<Vec<_>>>())
             .flatten();
         Probes {

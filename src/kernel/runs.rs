@@ -4,6 +4,9 @@ use super::cpu::Simd;
 use super::vector::{FlagTable, Vector, with_vector};
 use crate::automata::ByteSet;
 
+/// A page ahead, since the CPU's own prefetcher stops at the end of each.
+const PREFETCH_DISTANCE: usize = 4096;
+
 #[derive(Clone, Debug)]
 pub struct Runs {
     /// The bytes of a run, and the ASCII bytes that may not stand before one.
@@ -54,7 +57,7 @@ impl Runs {
             let mut runs = [0; BATCH + 2];
             let chunks = text.as_chunks::<64>().0[batch * BATCH..][..=starts.len()].iter();
             for (index, chunk) in chunks.enumerate() {
-                super::prefetch(chunk.as_ptr().wrapping_add(4096));
+                super::prefetch(chunk.as_ptr().wrapping_add(PREFETCH_DISTANCE));
                 // SAFETY: a chunk is 64 bytes.
                 unsafe {
                     let bytes = V::load(chunk.as_ptr());

@@ -19,6 +19,14 @@ use crate::automata::ByteSet;
 pub const OVERREAD: usize = 144;
 /// Up to this many grams, a sparse table takes no more than 512 KiB.
 const MOST_SPARSE_GRAMS: usize = 10_000;
+/// From this many keywords, grams of five bytes let too much text through.
+const MANY_KEYWORDS: usize = 300;
+/// From this many, eight grams for each would not stay in cache.
+const HUGE_KEYWORDS: usize = 100_000;
+/// The grams of this many keywords are inserted together, so that their cache misses overlap.
+const INSERTION_BATCH: usize = 1024;
+/// Far enough ahead to reach the next page before the hardware would.
+const PREFETCH_DISTANCE: usize = 2048;
 
 #[derive(Clone, Debug)]
 enum Grams {
@@ -26,7 +34,7 @@ enum Grams {
     Dense(Bloom<false>),
 }
 
-/// What a sieve has learnt of its keywords.
+/// The tables of a sieve, as they are saved.
 pub struct Parts<W> {
     pub grams: W,
     pub prefixes: W,
@@ -41,31 +49,31 @@ pub struct Sieve {
     bytes: ByteSet,
     runs: Runs,
     prefix_hash: PrefixHash,
-    shape: Shape,
+    shape: GramShape,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Shape {
+struct GramShape {
     stride: usize,
     sparse: bool,
     /// Shifted left so that multiplying drops the bytes past the gram.
     multiplier: u64,
 }
 
-impl Shape {
+impl GramShape {
     /// More keywords need a longer gram to keep survivors rare, and a shorter stride to keep the
     /// table in cache.
-    fn new(count: usize, shortest: usize) -> Shape {
+    fn new(count: usize, shortest: usize) -> GramShape {
         let (least_gram, most_stride) = match count {
-            0..300 => (5, 8),
-            300..100_000 => (7, 8),
+            0..MANY_KEYWORDS => (5, 8),
+            MANY_KEYWORDS..HUGE_KEYWORDS => (7, 8),
             _ => (7, 4),
         };
         let stride = (shortest + 1)
             .saturating_sub(least_gram)
             .clamp(1, most_stride);
         let gram = (shortest.max(1) + 1 - stride).min(8);
-        Shape {
+        GramShape {
             stride,
             sparse: count * stride <= MOST_SPARSE_GRAMS,
             multiplier: MULTIPLIERS[0] << (64 - 8 * gram),
@@ -98,7 +106,7 @@ impl Sieve {
         not_after: ByteSet,
         runs_only: bool,
     ) -> Sieve {
-        let shape = Shape::new(hashes.len(), shortest);
+        let shape = GramShape::new(hashes.len(), shortest);
         let count = if runs_only {
             0
         } else {
@@ -113,7 +121,7 @@ impl Sieve {
         let mut keywords = keywords.peekable();
         while keywords.peek().is_some() {
             batch.clear();
-            for keyword in keywords.by_ref().take(1024) {
+            for keyword in keywords.by_ref().take(INSERTION_BATCH) {
                 batch.extend(shape.grams(keyword));
                 let prefix = &keyword[..shortest.min(MAX_PREFIX)];
                 if !prefix
@@ -146,7 +154,7 @@ impl Sieve {
         shortest: usize,
         not_after: ByteSet,
     ) -> Option<Sieve> {
-        let shape = Shape::new(count, shortest);
+        let shape = GramShape::new(count, shortest);
         let grams = match shape.sparse {
             true if parts
                 .grams
@@ -172,7 +180,7 @@ impl Sieve {
         grams: Grams,
         prefixes: Bloom<false>,
         bytes: ByteSet,
-        shape: Shape,
+        shape: GramShape,
         shortest: usize,
         not_after: ByteSet,
     ) -> Sieve {
@@ -259,10 +267,9 @@ impl Sieve {
             scratch.runs_pause = 0;
             return count_bits(marks);
         }
-        scratch.runs_pause = scratch
-            .runs_pause
-            .checked_sub(1)
-            .unwrap_or(if self.shape.sparse { 15 } else { 1 });
+        // Beside cheap sparse grams, a useless search for runs is worth avoiding for longer.
+        let pause = if self.shape.sparse { 15 } else { 1 };
+        scratch.runs_pause = scratch.runs_pause.checked_sub(1).unwrap_or(pause);
         match &self.grams {
             Grams::Sparse(grams) => self.test_grams(grams, text, starts, &mut scratch.survivors),
             Grams::Dense(grams) => self.test_grams(grams, text, starts, &mut scratch.survivors),
@@ -298,7 +305,7 @@ impl Sieve {
         starts: usize,
         survivors: &mut Vec<u64>,
     ) {
-        let Shape {
+        let GramShape {
             stride, multiplier, ..
         } = self.shape;
         let mut eights = 0..starts.div_ceil(stride).div_ceil(8);
@@ -307,7 +314,7 @@ impl Sieve {
         for word in survivors {
             for eight in eights.by_ref().take(8) {
                 let first = text.as_ptr().wrapping_add(eight * 8 * stride + stride - 1);
-                super::prefetch(first.wrapping_add(2048));
+                super::prefetch(first.wrapping_add(PREFETCH_DISTANCE));
                 let bits = (0..8).rev().fold(0, |bits, index| {
                     // SAFETY: these eight grams start within the `8 * stride` bytes from a place below
                     // `starts`, and the stride is at most eight, so they end within OVERREAD.

@@ -15,6 +15,11 @@ use crate::kernel::sequence::{Slots, slot};
 /// Sets of very mixed lengths get a table for the long probes, another for shorter ones, and so on.
 const MAX_TABLES: usize = 4;
 
+/// The share of a chunk that is taken to be wild letters, such as N.
+const WILD_SHARE: f64 = 1.0 / 16.0;
+/// Up to this length, calling memchr on a window would cost more than confirming it.
+const SHORT_WINDOW: usize = 16;
+
 /// Says that a probe's first letter may line up with a position in `first..=last`. With indels, it
 /// does so give or take the errors.
 #[derive(Clone, Copy, Debug)]
@@ -101,7 +106,7 @@ impl PieceFilter {
         }
         if model.wild != 0 {
             // Every probe hits everywhere in a run of N. Such runs are rare, but fill whole chunks.
-            filter.density += count as f64 / 16.0;
+            filter.density += count as f64 * WILD_SHARE;
         }
         for probe in left {
             let classes = classes_of(probe as usize);
@@ -197,8 +202,7 @@ impl PieceFilter {
             0
         };
         let Range { mut start, end } = candidate.window(slack, length + slack, text);
-        if end - start <= 16 && text[start..end].iter().all(|&byte| byte != terminator) {
-            // For dense hits of short words, calling memchr would cost more than the rest.
+        if end - start <= SHORT_WINDOW && text[start..end].iter().all(|&byte| byte != terminator) {
             return (start + length <= end + slack)
                 .then_some(start..end)
                 .into_iter()

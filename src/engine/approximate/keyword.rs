@@ -7,7 +7,7 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use super::options::{Anchoring, ApproximateOptions};
 use super::text::{CharacterCode, Characters};
 use super::tolerance::Tolerance;
-use crate::kernel::sequence::myers::{Profile, Start};
+use crate::kernel::sequence::myers::{MatchStart, Profile};
 use crate::kernel::sequence::{Slots, slot};
 
 /// The keyword's distinct characters are its symbols, from 1; all others are symbol 0.
@@ -123,7 +123,7 @@ impl Keyword {
                 Tolerance::Edits(limit @ 1..) => {
                     let text = read(start..window.end.min(start + self.length() + limit));
                     let (mut end, mut nearest) = (start, None);
-                    forwards.distances(Start::FirstSymbol, limit, text, |distance| {
+                    forwards.distances(MatchStart::FirstSymbol, limit, text, |distance| {
                         end += 1;
                         if nearest.is_none_or(|(least, _)| distance < least) && is_bound(end, end) {
                             nearest = Some((distance, end));

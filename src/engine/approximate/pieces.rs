@@ -12,6 +12,13 @@ use crate::kernel::sequence::seeds::Packing;
 use crate::kernel::sequence::sliced::{self, Sliced};
 use crate::kernel::sequence::{Slots, slot};
 
+/// A class without a common letter counts as this much of one, so that it is never thought free.
+const RARE_LETTER: f64 = 0.25;
+/// A place allows about as many insertions as substitutions, and one deletion.
+const EDITS_PER_SUBSTITUTION: f64 = 2.2;
+/// The cycles that a proposed place costs before any letter is compared.
+const CANDIDATE_CYCLES: f64 = 120.0;
+
 /// The search that a filter serves, and the text that it expects.
 #[derive(Clone, Copy, Debug)]
 pub struct FilterModel {
@@ -52,14 +59,17 @@ pub struct Weighed<'a> {
 impl FilterModel {
     /// The chance that a letter of ordinary text is in `class`.
     pub fn share(&self, class: Slots) -> f64 {
-        f64::from((class & self.common).count_ones()).max(0.25)
+        f64::from((class & self.common).count_ones()).max(RARE_LETTER)
             / f64::from(self.common.count_ones())
     }
 
     /// The chance that text is within `errors` of a word whose letters match with these `shares`.
     pub fn chance(&self, shares: impl Iterator<Item = f64>, errors: usize) -> f64 {
-        // A place allows about as many insertions as substitutions, and one deletion.
-        let ways = if self.indels { 2.2 } else { 1.0 };
+        let ways = if self.indels {
+            EDITS_PER_SUBSTITUTION
+        } else {
+            1.0
+        };
         let mut by_errors = [0.0; sliced::MAX_ERRORS + 1];
         by_errors[0] = 1.0;
         for share in shares {
@@ -95,11 +105,12 @@ impl Weighed<'_> {
     /// The cycles that it takes to look into one proposed place.
     pub fn confirmation_cost(&self) -> f64 {
         let (length, errors) = (self.classes.len(), self.model.errors);
+        // Myers' algorithm reads the whole window, while counting mismatches gives up early.
         let steps = match self.model.indels {
             true => (length + 2 * errors) * (4 + 8 * length.min(64 + 2 * errors).div_ceil(64)),
             false => 2 * length.min(8 + 2 * errors),
         };
-        120.0 + steps as f64
+        CANDIDATE_CYCLES + steps as f64
     }
 
     /// The chance that `range` of the pattern is found at a position with at most `errors`.

@@ -3,7 +3,7 @@ use fastrand::Rng;
 use super::search::BLOCK;
 use super::*;
 use crate::kernel::cpu::Simd;
-use crate::kernel::sequence::myers::Start;
+use crate::kernel::sequence::myers::MatchStart;
 use crate::kernel::sequence::tests::{edit_distances, mutated, random};
 
 const CHARACTERS: [char; 10] = ['a', 'b', 'c', 'd', ' ', 'A', 'é', 'É', '語', '-'];
@@ -32,8 +32,12 @@ fn is_selected(keyword: &str, line: &str, options: &ApproximateOptions) -> bool 
         .filter(|start| is_bound(start.wrapping_sub(1)))
         .any(|start| {
             let equal = |letter: usize, place: usize| keyword[letter] == line[start + place];
-            let edits =
-                edit_distances(keyword.len(), line.len() - start, Start::FirstSymbol, equal);
+            let edits = edit_distances(
+                keyword.len(),
+                line.len() - start,
+                MatchStart::FirstSymbol,
+                equal,
+            );
             (0..edits.len())
                 .filter(|length| is_bound(start + length))
                 .any(|length| match options.tolerance {

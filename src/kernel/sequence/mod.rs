@@ -6,12 +6,10 @@
 
 pub mod myers;
 pub mod seeds;
-mod sieve;
 pub mod sliced;
 pub mod squeeze;
 #[cfg(test)]
 pub mod tests;
-mod vector;
 
 /// A set of bytes that tells them apart by their low five bits alone, which is enough for letters
 /// and makes case vanish. Other bytes alias letters, so it only serves filters.

@@ -10,7 +10,7 @@ pub struct Profile {
 
 /// Where an alignment may start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Start {
+pub enum MatchStart {
     Anywhere,
     FirstSymbol,
 }
@@ -37,13 +37,13 @@ impl Profile {
     #[inline(always)]
     pub fn distances(
         &self,
-        start: Start,
+        start: MatchStart,
         limit: usize,
         text: impl Iterator<Item = usize>,
         mut visit: impl FnMut(usize),
     ) {
         let top = Deltas {
-            up: u64::from(start == Start::FirstSymbol),
+            up: u64::from(start == MatchStart::FirstSymbol),
             down: 0,
         };
         if self.length <= 64 {
@@ -76,7 +76,7 @@ impl Profile {
     ) {
         let (mut read, mut previous, mut fell) = (0, usize::MAX, true);
         self.distances(
-            Start::Anywhere,
+            MatchStart::Anywhere,
             limit,
             text,
             #[inline(always)]
@@ -100,7 +100,7 @@ impl Profile {
     pub fn longest_prefix(&self, limit: usize, text: impl Iterator<Item = usize>) -> usize {
         let (mut read, mut longest) = (0, 0);
         self.distances(
-            Start::FirstSymbol,
+            MatchStart::FirstSymbol,
             limit,
             text.take(self.length + limit),
             |distance| {

@@ -7,10 +7,13 @@ use std::fmt;
 use std::ops::Range;
 
 use super::Slots;
-use super::sieve::{Sieve, hash};
-use super::vector::{Kernel, Vector, dispatch};
 use crate::kernel::cpu::{Level, Simd};
 use crate::kernel::prefetch;
+use crate::kernel::vector::{Vector, with_vector};
+use crate::kernel::word_bloom::{WordBloom, hash};
+
+/// So many buckets stay in L1, and keep a small table almost free of collisions.
+const FEWEST_BUCKETS: usize = 1024;
 
 /// How letters become the bits of a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,8 +94,8 @@ impl Seed {
 pub struct Seeds {
     simd: Simd,
     sampling: Sampling,
-    sieve: Sieve,
-    /// Leaves of a hash the number of its bucket.
+    filter: WordBloom,
+    /// A hash shifted right by this is the number of its bucket.
     shift: u32,
     /// Where each bucket starts in `seeds`.
     buckets: Vec<u32>,
@@ -101,10 +104,10 @@ pub struct Seeds {
 
 impl Seeds {
     pub fn new(simd: Simd, sampling: Sampling, unordered: &[Seed]) -> Seeds {
-        let size = unordered.len().next_power_of_two().max(1024);
+        let size = unordered.len().next_power_of_two().max(FEWEST_BUCKETS);
         let shift = 32 - size.ilog2();
         let width = sampling.packing.width();
-        let sieve = Sieve::new(
+        let filter = WordBloom::new(
             sampling.length * width,
             sampling.stride * width,
             unordered.iter().map(|seed| seed.hash),
@@ -127,7 +130,7 @@ impl Seeds {
         Seeds {
             simd,
             sampling,
-            sieve,
+            filter,
             shift,
             buckets,
             seeds,
@@ -136,11 +139,12 @@ impl Seeds {
 
     /// About how many cycles a table of so many `seeds` costs for each letter of text.
     pub fn cost(simd: Simd, sampling: Sampling, seeds: f64) -> f64 {
+        // The cycles to pack a letter, and to test a word.
         let (packing, look_up) = match simd.level() {
             Level::Portable => (0.4, 4.5),
             _ => (0.03, 2.0),
         };
-        // The Bloom filter outgrows L1, L2 and L3.
+        // The cycles that a test waits for memory, as the Bloom filter outgrows L1, L2 and L3.
         let misses = match seeds as usize {
             0..=8192 => 0.0,
             8193..=131_072 => 0.5,
@@ -164,15 +168,7 @@ impl Seeds {
     /// Calls `found(position, seed)`, in order, for each sampled word that is a seed, and rarely for
     /// others. A word may run past the end of the text. `packed` is working memory.
     pub fn scan(&self, text: &[u8], packed: &mut Vec<u8>, found: &mut dyn FnMut(usize, Seed)) {
-        dispatch(
-            self.simd,
-            Scan {
-                table: self,
-                text,
-                packed,
-                found,
-            },
-        );
+        with_vector!(self.simd, |V| scan_vectors::<V>(self, text, packed, found));
     }
 }
 
@@ -187,80 +183,74 @@ impl fmt::Display for Seeds {
     }
 }
 
-/// Words that are sieved between two visits to the table, so that the sieve's loop has no branch.
+/// Words that are filtered between two visits to the table, so that the filter's loop has no branch.
 const BATCH: usize = 2048;
 
-struct Scan<'a> {
-    table: &'a Seeds,
-    text: &'a [u8],
-    packed: &'a mut Vec<u8>,
-    found: &'a mut dyn FnMut(usize, Seed),
-}
-
-impl Kernel for Scan<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    unsafe fn run<V: Vector>(self) {
-        let Scan {
-            table,
-            text,
-            packed,
-            found,
-        } = self;
-        let (
-            sieve,
-            Sampling {
-                packing,
-                length,
-                stride,
-            },
-        ) = (&table.sieve, table.sampling);
-        packed.resize(packed.len().max(BATCH * sieve.step / 8 + 128), 0);
-        // The words that passed, and their buckets' ranges. Gathering these first lets cache misses overlap.
-        let mut passed: Vec<(usize, u32, Range<u32>)> = Vec::new();
-        for start in (0..text.len()).step_by(BATCH * stride) {
-            let letters = &text[start..text.len().min(start + BATCH * stride + length)];
-            let words = letters.len().div_ceil(stride).min(BATCH);
-            let mut masks = [[0u8; 2]; BATCH / Sieve::WORDS];
-            // SAFETY: the caller vouches for the CPU. `packed` has room for a batch and 128 bytes more.
-            unsafe {
-                pack::<V>(packing, letters, packed);
-                for (group, mask) in masks[..words.div_ceil(Sieve::WORDS)].iter_mut().enumerate() {
-                    let bytes = &packed[group * Sieve::WORDS / 8 * sieve.step..];
-                    let bits = match sieve.step <= Sieve::MAX_VECTOR_STEP {
-                        true => V::sieve(sieve, bytes.as_ptr()),
-                        false => sieve.one_by_one(bytes),
-                    };
-                    *mask = (bits as u16).to_le_bytes();
-                }
+/// # Safety
+///
+/// The CPU must have `V`'s instructions.
+#[inline(always)]
+unsafe fn scan_vectors<V: Vector>(
+    table: &Seeds,
+    text: &[u8],
+    packed: &mut Vec<u8>,
+    found: &mut dyn FnMut(usize, Seed),
+) {
+    let (
+        filter,
+        Sampling {
+            packing,
+            length,
+            stride,
+        },
+    ) = (&table.filter, table.sampling);
+    packed.resize(packed.len().max(BATCH * filter.step / 8 + 128), 0);
+    // The words that passed, and their buckets' ranges. Gathering these first lets cache misses overlap.
+    let mut passed: Vec<(usize, u32, Range<u32>)> = Vec::new();
+    for start in (0..text.len()).step_by(BATCH * stride) {
+        let letters = &text[start..text.len().min(start + BATCH * stride + length)];
+        let words = letters.len().div_ceil(stride).min(BATCH);
+        let mut masks = [[0u8; 2]; BATCH / WordBloom::WORDS];
+        // SAFETY: the caller vouches for the CPU. `packed` has room for a batch and 128 bytes more.
+        unsafe {
+            pack::<V>(packing, letters, packed);
+            for (group, mask) in masks[..words.div_ceil(WordBloom::WORDS)]
+                .iter_mut()
+                .enumerate()
+            {
+                let bytes = &packed[group * WordBloom::WORDS / 8 * filter.step..];
+                let bits = match filter.step <= WordBloom::MAX_VECTOR_STEP {
+                    true => V::bloom_test(filter, bytes.as_ptr()),
+                    false => filter.test(bytes),
+                };
+                *mask = (bits as u16).to_le_bytes();
             }
-            for (group, &mask) in masks.as_flattened().as_chunks().0.iter().enumerate() {
-                let mut mask = u64::from_le_bytes(mask);
-                while mask != 0 {
-                    let index = 64 * group + mask.trailing_zeros() as usize;
-                    mask &= mask - 1;
-                    let hash = sieve.hash_at(packed, index);
-                    let bucket = (hash >> table.shift) as usize;
-                    prefetch(
-                        table
-                            .seeds
-                            .as_ptr()
-                            .wrapping_add(table.buckets[bucket] as usize)
-                            .cast(),
-                    );
-                    passed.push((
-                        index,
-                        hash,
-                        table.buckets[bucket]..table.buckets[bucket + 1],
-                    ));
-                }
+        }
+        for (group, &mask) in masks.as_flattened().as_chunks().0.iter().enumerate() {
+            let mut mask = u64::from_le_bytes(mask);
+            while mask != 0 {
+                let index = 64 * group + mask.trailing_zeros() as usize;
+                mask &= mask - 1;
+                let hash = filter.hash_at(packed, index);
+                let bucket = (hash >> table.shift) as usize;
+                prefetch(
+                    table
+                        .seeds
+                        .as_ptr()
+                        .wrapping_add(table.buckets[bucket] as usize)
+                        .cast(),
+                );
+                passed.push((
+                    index,
+                    hash,
+                    table.buckets[bucket]..table.buckets[bucket + 1],
+                ));
             }
-            for (index, hash, bucket) in passed.drain(..).take_while(|word| word.0 < words) {
-                let seeds = &table.seeds[bucket.start as usize..bucket.end as usize];
-                for seed in seeds.iter().filter(|seed| seed.hash == hash) {
-                    found(start + index * stride, *seed);
-                }
+        }
+        for (index, hash, bucket) in passed.drain(..).take_while(|word| word.0 < words) {
+            let seeds = &table.seeds[bucket.start as usize..bucket.end as usize];
+            for seed in seeds.iter().filter(|seed| seed.hash == hash) {
+                found(start + index * stride, *seed);
             }
         }
     }
@@ -276,13 +266,13 @@ unsafe fn pack<V: Vector>(packing: Packing, letters: &[u8], packed: &mut [u8]) {
         return;
     }
     let ((blocks, rest), packed, mut last) =
-        (letters.as_chunks(), packed.as_chunks_mut().0, [0; 64]);
+        (letters.as_chunks::<64>(), packed.as_chunks_mut().0, [0; 64]);
     last[..rest.len()].copy_from_slice(rest);
     // SAFETY: the caller vouches for the CPU.
     unsafe {
         for (out, block) in packed.iter_mut().zip(blocks) {
-            *out = V::pack_bases(V::block(block));
+            *out = V::load(block.as_ptr()).pack_bases();
         }
-        packed[blocks.len()] = V::pack_bases(V::block(&last));
+        packed[blocks.len()] = V::load(last.as_ptr()).pack_bases();
     }
 }

@@ -12,9 +12,9 @@
 use std::fmt;
 
 use super::seeds::Packing;
-use super::vector::{Kernel, Vector, dispatch};
 use super::{Slots, slot};
 use crate::kernel::cpu::{Level, Simd};
+use crate::kernel::vector::{Vector, with_vector};
 
 /// The most errors that one piece may have.
 pub const MAX_ERRORS: usize = 7;
@@ -24,7 +24,7 @@ pub const MAX_SPAN: usize = 40;
 /// Lanes in a block: 2 KiB a plane, so that the planes of most patterns stay in L1.
 const BLOCK_LANES: usize = 256;
 
-/// Planes are made so many at a time.
+/// Planes are made so many at a time, from one look-up of each letter.
 const GROUP: usize = 4;
 
 /// A spare cache line keeps the planes of a group out of each other's cache sets.
@@ -36,7 +36,7 @@ struct Plane([u64; BLOCK_LANES + 8]);
 #[derive(Default)]
 pub struct Planes(Vec<Plane>);
 
-struct Piece {
+struct SlicedPiece {
     /// The plane of each letter.
     rows: Vec<u32>,
     errors: usize,
@@ -51,7 +51,7 @@ pub struct Sliced {
     classes: Vec<Slots>,
     /// Each maps a letter to its bits in a group of planes.
     tables: Vec<[u8; 32]>,
-    pieces: Vec<Piece>,
+    pieces: Vec<SlicedPiece>,
     span: usize,
 }
 
@@ -88,7 +88,7 @@ impl Sliced {
         assert!(errors <= MAX_ERRORS && span <= MAX_SPAN);
         self.span = self.span.max(span);
         let rows = classes.iter().map(|&class| self.plane_of(class)).collect();
-        self.pieces.push(Piece { rows, errors });
+        self.pieces.push(SlicedPiece { rows, errors });
     }
 
     fn plane_of(&mut self, class: Slots) -> u32 {
@@ -117,15 +117,13 @@ impl Sliced {
             planes.0.len().max(self.tables.len() * GROUP + 2),
             Plane([0; BLOCK_LANES + 8]),
         );
-        dispatch(
-            self.simd,
-            Scan {
-                sliced: self,
-                text,
-                planes: &mut planes.0,
-                found,
-            },
-        );
+        let mut scan = SlicedScan {
+            sliced: self,
+            text,
+            planes: &mut planes.0,
+            found,
+        };
+        with_vector!(self.simd, |V| scan.run::<V>());
     }
 }
 
@@ -151,7 +149,7 @@ impl fmt::Display for Sliced {
     }
 }
 
-struct Scan<'a> {
+struct SlicedScan<'a> {
     sliced: &'a Sliced,
     text: &'a [u8],
     planes: &'a mut [Plane],
@@ -160,7 +158,7 @@ struct Scan<'a> {
 
 /// Some consecutive lanes.
 #[derive(Clone, Copy)]
-struct Block {
+struct LaneBlock {
     /// Where the first lane starts in the text.
     base: usize,
     /// From one lane's start to the next.
@@ -168,16 +166,17 @@ struct Block {
     lanes: usize,
 }
 
-impl Kernel for Scan<'_> {
-    type Output = ();
-
+impl SlicedScan<'_> {
+    /// # Safety
+    ///
+    /// The CPU must have `V`'s instructions.
     #[inline(always)]
-    unsafe fn run<V: Vector>(mut self) {
+    unsafe fn run<V: Vector>(&mut self) {
         let sliced = self.sliced;
         let step = 64 - sliced.span;
         let all_lanes = self.text.len().saturating_sub(sliced.span) / step + 1;
         for first in (0..all_lanes).step_by(BLOCK_LANES) {
-            let block = Block {
+            let block = LaneBlock {
                 base: first * step,
                 step,
                 lanes: BLOCK_LANES.min(all_lanes - first),
@@ -201,11 +200,9 @@ impl Kernel for Scan<'_> {
             }
         }
     }
-}
 
-impl Scan<'_> {
     #[inline(always)]
-    unsafe fn fill_planes<V: Vector>(&mut self, block: Block) {
+    unsafe fn fill_planes<V: Vector>(&mut self, block: LaneBlock) {
         let (text, sliced) = (&self.text[block.base..], self.sliced);
         // SAFETY: the caller vouches for the CPU.
         unsafe {
@@ -217,7 +214,13 @@ impl Scan<'_> {
                     .iter_mut()
                     .zip(&sliced.tables)
                 {
-                    fill::<V, GROUP>(planes, text, block, Some(V::table(table)), [7, 6, 5, 4]);
+                    fill::<V, GROUP>(
+                        planes,
+                        text,
+                        block,
+                        Some(V::letter_table(table)),
+                        [7, 6, 5, 4],
+                    );
                 }
                 return;
             }
@@ -241,12 +244,12 @@ impl Scan<'_> {
     #[inline(always)]
     unsafe fn walk<V: Vector, const STATES: usize, const WIDTH: usize>(
         &mut self,
-        block: Block,
+        block: LaneBlock,
         number: usize,
     ) {
         let rows = &self.sliced.pieces[number].rows;
-        for first in (0..block.lanes).step_by(WIDTH * V::LANES) {
-            // SAFETY: the caller vouches for the CPU. `WIDTH * V::LANES` divides `BLOCK_LANES` and is
+        for first in (0..block.lanes).step_by(WIDTH * V::WORDS) {
+            // SAFETY: the caller vouches for the CPU. `WIDTH * V::WORDS` divides `BLOCK_LANES` and is
             // at most 32, so the loads stay in their plane and the stores in `ends`.
             unsafe {
                 let states = match self.sliced.indels && STATES > 1 {
@@ -255,11 +258,11 @@ impl Scan<'_> {
                 };
                 let (mut lanes, mut ends) = (0, [0; 32]);
                 for (vector, state) in states.iter().enumerate() {
-                    lanes |= V::having(state[STATES - 1], !0) << (vector * V::LANES);
+                    lanes |= V::nonzero_words(state[STATES - 1]) << (vector * V::WORDS);
                 }
                 if lanes != 0 {
                     for (vector, state) in states.iter().enumerate() {
-                        V::store(state[STATES - 1], ends.as_mut_ptr().add(vector * V::LANES));
+                        V::store_words(state[STATES - 1], ends.as_mut_ptr().add(vector * V::WORDS));
                     }
                     self.report(block, number, first, lanes, &ends);
                 }
@@ -270,7 +273,7 @@ impl Scan<'_> {
     #[inline(always)]
     fn report(
         &mut self,
-        block: Block,
+        block: LaneBlock,
         piece: usize,
         first: usize,
         mut lanes: u32,
@@ -305,17 +308,17 @@ unsafe fn read_rows<V: Vector, const STATES: usize, const WIDTH: usize, const IN
         for &row in rows {
             let plane = planes[row as usize].0.as_ptr().add(first_lane);
             for (vector, state) in states.iter_mut().enumerate() {
-                let equal = V::words(plane.add(vector * V::LANES));
+                let equal = V::load_words(plane.add(vector * V::WORDS));
                 let before = *state;
-                state[0] = V::advance(V::and(before[0], equal));
+                state[0] = V::shift_words(V::and_words(before[0], equal));
                 for errors in 1..STATES {
                     let matched_or_replaced =
-                        V::or(V::and(before[errors], equal), before[errors - 1]);
+                        V::or_words(V::and_words(before[errors], equal), before[errors - 1]);
                     state[errors] = if INDELS {
-                        let or_inserted = V::or(matched_or_replaced, state[errors - 1]);
-                        V::or(V::advance(or_inserted), before[errors - 1])
+                        let or_inserted = V::or_words(matched_or_replaced, state[errors - 1]);
+                        V::or_words(V::shift_words(or_inserted), before[errors - 1])
                     } else {
-                        V::advance(matched_or_replaced)
+                        V::shift_words(matched_or_replaced)
                     };
                 }
             }
@@ -324,13 +327,13 @@ unsafe fn read_rows<V: Vector, const STATES: usize, const WIDTH: usize, const IN
     }
 }
 
-/// Makes each plane of one of `bits` of the letters, or of their entries in `table`.
+/// Fills each plane with one of the `bits` of the letters, or of their entries in `table`.
 #[inline(always)]
 unsafe fn fill<V: Vector, const COUNT: usize>(
     planes: &mut [Plane; COUNT],
     text: &[u8],
-    block: Block,
-    table: Option<V::Table>,
+    block: LaneBlock,
+    table: Option<V::LetterTable>,
     bits: [usize; COUNT],
 ) {
     let mut padded = [0; 64];
@@ -339,16 +342,16 @@ unsafe fn fill<V: Vector, const COUNT: usize>(
         // SAFETY: the caller vouches for the CPU, and 64 letters are read only where there are so many.
         unsafe {
             let mut letters = if start + 64 <= text.len() {
-                V::block(&*text.as_ptr().add(start).cast())
+                V::load(text.as_ptr().add(start))
             } else {
                 pad(&text[start..], &mut padded);
-                V::block(&padded)
+                V::load(padded.as_ptr())
             };
             if let Some(table) = table {
-                letters = V::look_up(table, letters);
+                letters = letters.look_up_letters(table);
             }
             for (plane, bit) in planes.iter_mut().zip(bits) {
-                plane.0[lane] = V::plane(letters, bit);
+                plane.0[lane] = letters.bit_plane(bit);
             }
         }
     }

@@ -1,14 +1,14 @@
 //! Copies the letters of wrapped text without its line ends, and checks them on the way.
 
-use super::vector::{Kernel, Vector, dispatch};
 use crate::kernel::cpu::Simd;
 use crate::kernel::prefetch;
+use crate::kernel::vector::{Vector, with_vector};
 
 /// The CPU's own prefetcher stops at each page.
 const PREFETCH_DISTANCE: usize = 3072;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
+enum ByteKind {
     Letter = 0,
     Blank,
     Foreign,
@@ -18,7 +18,7 @@ enum Kind {
 #[derive(Clone, Debug)]
 pub struct Squeezer {
     simd: Simd,
-    kinds: [Kind; 256],
+    kinds: [ByteKind; 256],
     /// 0x80 for the low five bits of each ASCII letter that is kept in both cases.
     letters: [u8; 32],
 }
@@ -33,12 +33,13 @@ pub struct Squeezed {
 impl Squeezer {
     pub fn new(simd: Simd, is_letter: impl Fn(u8) -> bool) -> Squeezer {
         let kinds = std::array::from_fn(|byte| match byte as u8 {
-            byte if byte.is_ascii_whitespace() => Kind::Blank,
-            byte if is_letter(byte) => Kind::Letter,
-            _ => Kind::Foreign,
+            byte if byte.is_ascii_whitespace() => ByteKind::Blank,
+            byte if is_letter(byte) => ByteKind::Letter,
+            _ => ByteKind::Foreign,
         });
-        let kept =
-            |low: usize| kinds[0x40 | low] == Kind::Letter && kinds[0x60 | low] == Kind::Letter;
+        let kept = |low: usize| {
+            kinds[0x40 | low] == ByteKind::Letter && kinds[0x60 | low] == ByteKind::Letter
+        };
         Squeezer {
             simd,
             kinds,
@@ -50,55 +51,34 @@ impl Squeezer {
     /// white space.
     #[inline]
     pub fn squeeze(&self, text: &[u8], out: &mut Vec<u8>) -> Squeezed {
-        dispatch(
-            self.simd,
-            Squeeze {
-                squeezer: self,
-                text,
-                out,
-            },
-        )
+        with_vector!(self.simd, |V| self.squeeze_vectors::<V>(text, out))
     }
-}
 
-struct Squeeze<'a> {
-    squeezer: &'a Squeezer,
-    text: &'a [u8],
-    out: &'a mut Vec<u8>,
-}
-
-impl Kernel for Squeeze<'_> {
-    type Output = Squeezed;
-
+    /// # Safety
+    ///
+    /// The CPU must have `V`'s instructions.
     #[inline(always)]
-    unsafe fn run<V: Vector>(self) -> Squeezed {
-        let Squeeze {
-            squeezer,
-            text,
-            out,
-        } = self;
+    unsafe fn squeeze_vectors<V: Vector>(&self, text: &[u8], out: &mut Vec<u8>) -> Squeezed {
         let mut done = Squeezed::default();
         out.reserve(text.len());
         loop {
             if V::LOOKS_UP_FAST {
                 // SAFETY: the caller vouches for the CPU, and no more has been written than read.
-                unsafe { squeezer.by_blocks::<V>(text, out, &mut done) };
+                unsafe { self.by_blocks::<V>(text, out, &mut done) };
             }
             let rest = &text[done.bytes..];
             if rest
                 .first()
-                .is_none_or(|&byte| squeezer.kind(byte) == Kind::Foreign)
+                .is_none_or(|&byte| self.kind(byte) == ByteKind::Foreign)
             {
                 return done;
             }
-            squeezer.one_line(rest, out, &mut done);
+            self.one_line(rest, out, &mut done);
         }
     }
-}
 
-impl Squeezer {
     #[inline(always)]
-    fn kind(&self, byte: u8) -> Kind {
+    fn kind(&self, byte: u8) -> ByteKind {
         self.kinds[usize::from(byte)]
     }
 
@@ -106,8 +86,8 @@ impl Squeezer {
     /// have room for the rest of `text`.
     #[inline(always)]
     unsafe fn by_blocks<V: Vector>(&self, text: &[u8], out: &mut Vec<u8>, done: &mut Squeezed) {
-        /// Blocks that are sorted before any is written. Where loads may not pass a store to an
-        /// unknown address, as under the Spectre mitigations, each would else wait for the last.
+        /// Blocks that are classified before any is written. Where loads may not pass a store to an
+        /// unknown address, as under the Spectre mitigations, each would otherwise wait for the last.
         const BLOCKS: usize = 4;
         let (to, mut written) = (out.as_mut_ptr(), out.len());
         let Squeezed {
@@ -117,20 +97,20 @@ impl Squeezer {
         // SAFETY: the caller vouches for the CPU. Each block has 128 bytes of `window` ahead, and so as
         // much room in `out`. All that `set_len` takes in has been written.
         unsafe {
-            let table = V::table(&self.letters);
+            let table = V::letter_table(&self.letters);
             'text: while let Some(window) = text[read..].first_chunk::<{ 64 * BLOCKS + 64 }>() {
                 let mut masks = [[0; 3]; BLOCKS];
-                for (masks, bytes) in masks.iter_mut().zip(window.as_chunks().0) {
+                for (masks, bytes) in masks.iter_mut().zip(window.as_chunks::<64>().0) {
                     prefetch(bytes.as_ptr().wrapping_add(PREFETCH_DISTANCE));
-                    let block = V::block(bytes);
-                    let letters = V::plane(V::look_up(table, block), 7)
-                        & V::plane(block, 6)
-                        & !V::plane(block, 7);
-                    let feeds = V::equal(block, b'\n');
+                    let block = V::load(bytes.as_ptr());
+                    let letters = block.look_up_letters(table).bit_plane(7)
+                        & block.bit_plane(6)
+                        & !block.bit_plane(7);
+                    let feeds = block.equal(b'\n');
                     let returns = if letters | feeds == !0 {
                         0
                     } else {
-                        V::equal(block, b'\r')
+                        block.equal(b'\r')
                     };
                     *masks = [letters, feeds, letters | feeds | returns];
                 }
@@ -163,6 +143,7 @@ impl Squeezer {
 
     /// Takes the first line of `rest`, or its start, or all up to a foreign byte in that.
     fn one_line(&self, rest: &[u8], out: &mut Vec<u8>, done: &mut Squeezed) {
+        /// In a longer line, the vector loop gets another try after this much.
         const MOST: usize = 512;
         let rest = &rest[..rest.len().min(MOST)];
         let mut line = memchr::memchr(b'\n', rest).map_or(rest, |end| &rest[..=end]);
@@ -170,15 +151,18 @@ impl Squeezer {
         if letters
             .iter()
             .fold(0, |kinds, &byte| kinds | self.kind(byte) as u8)
-            == Kind::Letter as u8
+            == ByteKind::Letter as u8
         {
             out.extend_from_slice(letters);
         } else {
             line = line
-                .split(|&byte| self.kind(byte) == Kind::Foreign)
+                .split(|&byte| self.kind(byte) == ByteKind::Foreign)
                 .next()
                 .unwrap_or(line);
-            out.extend(line.iter().filter(|&&byte| self.kind(byte) == Kind::Letter));
+            out.extend(
+                line.iter()
+                    .filter(|&&byte| self.kind(byte) == ByteKind::Letter),
+            );
         }
         done.bytes += line.len();
         done.line_feeds += usize::from(line.last() == Some(&b'\n'));

@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::myers::{Profile, Start};
+use super::myers::{MatchStart, Profile};
 use super::seeds::{Packing, Sampling, Seed, Seeds};
 use super::sliced::{MAX_ERRORS, MAX_SPAN, Planes, Sliced};
 use super::squeeze::{Squeezed, Squeezer};
@@ -19,11 +19,16 @@ pub fn random(rng: &mut Rng, letters: &[u8], length: usize) -> Vec<u8> {
 pub fn edit_distances(
     pattern: usize,
     text: usize,
-    start: Start,
+    start: MatchStart,
     equal: impl Fn(usize, usize) -> bool,
 ) -> Vec<usize> {
-    let mut row =
-        Vec::from_iter((0..=text).map(|end| if start == Start::Anywhere { 0 } else { end }));
+    let mut row = Vec::from_iter((0..=text).map(|end| {
+        if start == MatchStart::Anywhere {
+            0
+        } else {
+            end
+        }
+    }));
     for letter in 0..pattern {
         let mut diagonal = std::mem::replace(&mut row[0], letter + 1);
         for end in 1..=text {
@@ -122,7 +127,7 @@ fn sliced_pieces_end_where_dynamic_programming_says() {
         }));
         let expected = Vec::from_iter(pieces.iter().map(|(classes, errors)| {
             let equal = |letter: usize, place: usize| classes[letter] & slot(text[place]) != 0;
-            let edits = edit_distances(classes.len(), text.len(), Start::Anywhere, equal);
+            let edits = edit_distances(classes.len(), text.len(), MatchStart::Anywhere, equal);
             let mismatches = |start: usize| {
                 (0..classes.len())
                     .filter(|&letter| !equal(letter, start + letter))
@@ -234,7 +239,7 @@ fn bit_vectors_give_the_distances_of_dynamic_programming() {
         ]
         .concat();
         let profile = Profile::new(4, pattern.iter().map(|&symbol| [usize::from(symbol)]));
-        for start in [Start::Anywhere, Start::FirstSymbol] {
+        for start in [MatchStart::Anywhere, MatchStart::FirstSymbol] {
             let row = edit_distances(length, text.len(), start, |a, b| pattern[a] == text[b]);
             for limit in [0, 3, 41, 70, 999] {
                 let (symbols, mut found) = (text.iter().map(|&symbol| symbol.into()), Vec::new());

@@ -44,7 +44,7 @@ impl Crossing {
     fn compile(&mut self, motif: &Motif, next: usize) -> usize {
         match motif {
             Motif::Class(class) => self.push(CrossingState::Letter(*class, next)),
-            Motif::Start | Motif::End => next,
+            Motif::MatchStart | Motif::End => next,
             Motif::Concat(parts) => parts
                 .iter()
                 .rfold(next, |next, part| self.compile(part, next)),

@@ -9,7 +9,7 @@ use super::class_slots::ClassSlots;
 use super::hit::{Hit, Strand};
 use crate::engine::approximate::filter::{PieceFilter, Proposals};
 use crate::engine::approximate::pieces::FilterModel;
-use crate::kernel::sequence::myers::{Profile, Start};
+use crate::kernel::sequence::myers::{MatchStart, Profile};
 use crate::sequence::syntax::Spelling;
 use crate::sequence::syntax::alphabet::{LetterSet, OPPOSITE_SYMBOLS, SequenceAlphabet};
 
@@ -132,11 +132,16 @@ impl Fixed {
         self.for_each_window(text, proposals, |word, strand, window| {
             let symbols = self.read(&text[window], strand, false);
             let (mut level, mut run) = (0, 0);
-            self.profiles[word][0].distances(Start::Anywhere, self.errors, symbols, |distance| {
-                run = if distance == level { run + 1 } else { 1 };
-                level = distance;
-                seen |= run >= length && (1..=self.errors).contains(&level);
-            });
+            self.profiles[word][0].distances(
+                MatchStart::Anywhere,
+                self.errors,
+                symbols,
+                |distance| {
+                    run = if distance == level { run + 1 } else { 1 };
+                    level = distance;
+                    seen |= run >= length && (1..=self.errors).contains(&level);
+                },
+            );
         });
         seen
     }

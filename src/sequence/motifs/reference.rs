@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::{Hit, MotifOptions, Strand};
 use crate::engine::approximate::Tolerance;
 use crate::kernel::cpu::Simd;
-use crate::kernel::sequence::myers::Start;
+use crate::kernel::sequence::myers::MatchStart;
 use crate::kernel::sequence::tests::{edit_distances, mutated, random};
 use crate::sequence::syntax::alphabet::{Codes, Letters, OPPOSITE_LETTERS, SequenceAlphabet};
 use crate::sequence::syntax::{Motif, Notation, parse};
@@ -239,7 +239,7 @@ fn matches(motif: &Motif, tolerance: Tolerance, text: &[u8]) -> Vec<(usize, usiz
             .filter(|hit| hit.2 <= limit)
             .collect();
     }
-    let row = edit_distances(length, text.len(), Start::Anywhere, equal);
+    let row = edit_distances(length, text.len(), MatchStart::Anywhere, equal);
     let is_minimum = |&end: &usize| {
         let before = row[..end].iter().rfind(|&&earlier| earlier != row[end]);
         row[end] <= limit
@@ -247,9 +247,12 @@ fn matches(motif: &Motif, tolerance: Tolerance, text: &[u8]) -> Vec<(usize, usiz
             && row.get(end + 1).is_none_or(|&d| d > row[end])
     };
     let hit = |end: usize| {
-        let backwards = edit_distances(length, end.min(2 * length), Start::FirstSymbol, |a, b| {
-            equal(length - 1 - a, end - 1 - b)
-        });
+        let backwards = edit_distances(
+            length,
+            end.min(2 * length),
+            MatchStart::FirstSymbol,
+            |a, b| equal(length - 1 - a, end - 1 - b),
+        );
         (
             end - backwards
                 .iter()
@@ -271,7 +274,7 @@ fn ends(motif: &Motif, text: &[u8], starts: BTreeSet<usize>) -> BTreeSet<usize> 
             .filter(|&at| text.get(at).is_some_and(|symbol| class >> symbol & 1 == 1))
             .map(|at| at + 1)
             .collect(),
-        Motif::Start => starts.into_iter().filter(|&at| at == 0).collect(),
+        Motif::MatchStart => starts.into_iter().filter(|&at| at == 0).collect(),
         Motif::End => starts.into_iter().filter(|&at| at == text.len()).collect(),
         Motif::Concat(parts) => parts
             .iter()

@@ -31,6 +31,9 @@ pub struct Expression {
     run: Option<RequiredRun>,
 }
 
+/// Behind a filter, the regex engine is taken to see one letter in this many.
+const FILTERED_SHARE: u64 = 16;
+
 /// Classes that every match holds in a row.
 struct RequiredRun {
     classes: Vec<Slots>,
@@ -51,7 +54,8 @@ impl Expression {
         let run = RequiredRun::find(motif, alphabet, model);
         let mut builder = MatcherBuilder::new();
         builder.unicode(false).longest(true).crlf(false);
-        builder.expected_input(model.expected_input / if run.is_some() { 16 } else { 1 });
+        builder
+            .expected_input(model.expected_input / if run.is_some() { FILTERED_SHARE } else { 1 });
         let matcher = builder.build([motif.to_regex(alphabet)]).map_err(|error| {
             // Further lines would show the translation, which the user never wrote.
             error

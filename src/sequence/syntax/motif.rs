@@ -9,7 +9,7 @@ use super::alphabet::{LetterSet, SequenceAlphabet, complement};
 pub enum Motif {
     Class(LetterSet),
     /// The start of a record.
-    Start,
+    MatchStart,
     /// The end of a record.
     End,
     Concat(Vec<Motif>),
@@ -46,7 +46,7 @@ impl Motif {
     pub fn length(&self) -> (usize, Option<usize>) {
         match self {
             Motif::Class(_) => (1, Some(1)),
-            Motif::Start | Motif::End => (0, Some(0)),
+            Motif::MatchStart | Motif::End => (0, Some(0)),
             Motif::Concat(parts) => Motif::total_length(parts),
             Motif::Alternation(parts) => (parts.iter().map(Motif::length))
                 .reduce(|a, b| (a.0.min(b.0), a.1.zip(b.1).map(|(a, b)| a.max(b))))
@@ -93,7 +93,7 @@ impl Motif {
     pub fn is_anchored(&self) -> bool {
         match self {
             Motif::Class(_) => false,
-            Motif::Start | Motif::End => true,
+            Motif::MatchStart | Motif::End => true,
             Motif::Concat(parts) | Motif::Alternation(parts) => {
                 parts.iter().any(Motif::is_anchored)
             }
@@ -105,8 +105,8 @@ impl Motif {
     pub fn reverse_complement(&self) -> Motif {
         match self {
             Motif::Class(class) => Motif::Class(complement(*class)),
-            Motif::Start => Motif::End,
-            Motif::End => Motif::Start,
+            Motif::MatchStart => Motif::End,
+            Motif::End => Motif::MatchStart,
             Motif::Concat(parts) => {
                 Motif::Concat(parts.iter().rev().map(Motif::reverse_complement).collect())
             }
@@ -133,7 +133,7 @@ impl Motif {
                 classes: vec![*class],
                 ..empty
             }],
-            Motif::Start => vec![Spelling {
+            Motif::MatchStart => vec![Spelling {
                 at_start: true,
                 ..empty
             }],
@@ -167,7 +167,7 @@ impl Motif {
                     .for_each(|byte| _ = write!(set, "\\x{byte:02X}"));
                 set + "]"
             }
-            Motif::Start => "(?m:^)".into(),
+            Motif::MatchStart => "(?m:^)".into(),
             Motif::End => "(?m:$)".into(),
             Motif::Concat(parts) => each(parts).concat(),
             Motif::Alternation(parts) => format!("(?:{})", each(parts).join("|")),

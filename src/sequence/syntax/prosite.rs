@@ -7,7 +7,7 @@ pub(super) fn parse(source: MotifText) -> Result<Motif, MotifError> {
     let mut parser = Parser { source, place: 0 };
     let mut parts = Vec::new();
     if parser.eat('<') {
-        parts.push(Motif::Start);
+        parts.push(Motif::MatchStart);
     }
     loop {
         let element = parser.element()?;
@@ -77,7 +77,7 @@ impl Parser<'_> {
         let (mut members, mut choices) = (Vec::new(), Vec::new());
         while members.is_empty() || !self.eat(close) {
             if !negated && self.eat('<') {
-                choices.push(Motif::Start);
+                choices.push(Motif::MatchStart);
             } else if !negated && self.eat('>') {
                 choices.push(Motif::End);
             } else if members.is_empty() {

@@ -29,7 +29,7 @@ fn translate(source: MotifText, ast: &Ast) -> Result<Motif, MotifError> {
         Ast::Literal(literal) => Motif::Class(source.class(literal.c, literal.span.start.offset)?),
         Ast::Dot(_) => Motif::Class(source.letters.anything()),
         Ast::Assertion(assertion) => match assertion.kind {
-            AssertionKind::StartLine | AssertionKind::StartText => Motif::Start,
+            AssertionKind::StartLine | AssertionKind::StartText => Motif::MatchStart,
             AssertionKind::EndLine | AssertionKind::EndText => Motif::End,
             _ => return Err(meaningless(source, ast.span())),
         },
@@ -81,7 +81,7 @@ fn translate(source: MotifText, ast: &Ast) -> Result<Motif, MotifError> {
 fn stranded_anchor(parts: &[Motif]) -> Option<usize> {
     let has_letters = |parts: &[Motif]| parts.iter().any(|part| part.length().0 > 0);
     (0..parts.len()).find(|&index| match parts[index] {
-        Motif::Start => has_letters(&parts[..index]),
+        Motif::MatchStart => has_letters(&parts[..index]),
         Motif::End => has_letters(&parts[index..]),
         _ => false,
     })
