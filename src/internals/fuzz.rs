@@ -39,7 +39,7 @@ pub fn posix(pattern: &[u8]) {
 pub fn rules(file: &[u8]) {
     let lines: Vec<&[u8]> = file.split(|&byte| byte == b'\n').collect();
     match syntax::rules::parse(lines.iter().copied(), true) {
-        Ok(rules) => assert!(rules.is_sorted_by(|one, other| one.line < other.line)),
+        Ok(file) => assert!(file.rules.is_sorted_by(|one, other| one.line < other.line)),
         Err(error) => assert!((1..=lines.len()).contains(&error.line), "{error}"),
     }
 }
