@@ -34,6 +34,20 @@ pub struct Flaws {
     pub lacks_end_marker: bool,
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("there is nothing to read for now")]
+struct Idle;
+
+pub(super) fn idle() -> io::Error {
+    io::Error::new(ErrorKind::WouldBlock, Idle)
+}
+
+/// Whether a read failed only because its stream leaves the waiting to the caller, as a followed
+/// file does. It can be read again later.
+pub fn is_idle(error: &io::Error) -> bool {
+    error.get_ref().is_some_and(|inner| inner.is::<Idle>())
+}
+
 /// A reader that cannot be asked whether it is ready.
 pub(super) struct ReaderLayer<R> {
     reader: R,
@@ -149,6 +163,7 @@ impl<'r> Stream<'r> {
                 return true;
             }
             Err(error) if error.kind() == ErrorKind::WouldBlock && wait == Wait::No => {}
+            Err(error) if is_idle(&error) => {}
             Err(error) => (self.failure, self.ended) = (Some(error), true),
         }
         false

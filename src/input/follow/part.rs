@@ -3,24 +3,29 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::FileExt;
+use std::os::unix::fs::{FileExt, MetadataExt};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::trail::WatchId;
 use crate::input::archive::{Compression, LONGEST_SIGNATURE};
-use crate::input::encoding::{BYTE_ORDER_MARKS, Transcoder, foreign_encoding};
+use crate::input::encoding::{BYTE_ORDER_MARKS, Decoding, Encoding, Transcoder, foreign_encoding};
+use crate::input::file_id::FileId;
+use crate::input::options::Options;
 use crate::input::signature::{Sniff, sniff};
-use crate::input::stream::{Layer, Wait};
-use crate::input::{Decoding, Encoding, FileId, Options, Stream};
+use crate::input::stream::{Layer, Stream, Wait};
 
-/// How far back the start of a half-written line is looked for.
+/// How far back the start of a half-written line is looked for: longer than any log line.
 const LONGEST_HALF_LINE: u64 = 1 << 20;
 /// How many of the bytes read last are compared again, to notice a file that was cut and has
 /// already grown past our place.
 const FINGERPRINT: usize = 256;
 
+/// Zeros that are passed in one read: enough to make the cost of the call vanish.
+const HOLE_STEP: usize = 64 << 10;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum State {
+pub(super) enum Supply {
     Ready,
     Dry,
     /// Said once; the part then starts again.
@@ -35,11 +40,11 @@ pub(super) struct Part {
     was_truncated: bool,
     last_growth: Instant,
     pub bears_name: bool,
-    pub watch_id: Option<i32>,
+    pub watch_id: Option<WatchId>,
 }
 
 /// Where the text of a file starts, and the encoding to decode it from.
-type Start = (u64, Option<Encoding>);
+type TextStart = (u64, Option<Encoding>);
 
 impl Part {
     pub fn new(file: File) -> io::Result<Self> {
@@ -64,6 +69,14 @@ impl Part {
 
     pub fn file(&self) -> &File {
         &self.file
+    }
+
+    /// Whether it has lost its last name, so that it takes up its space only for those who have
+    /// it open.
+    pub fn is_deleted(&self) -> bool {
+        self.file
+            .metadata()
+            .is_ok_and(|metadata| metadata.nlink() == 0)
     }
 
     /// How long it has neither grown nor been the file of the name.
@@ -100,32 +113,32 @@ impl Part {
     }
 
     /// Looks for new text, without waiting.
-    pub fn state(&mut self, options: &Options) -> io::Result<State> {
+    pub fn state(&mut self, options: &Options) -> io::Result<Supply> {
         if self.text.is_none()
             && let Some(start) = self.find_start(options)?
         {
             self.begin(start)?;
         }
         let state = match &mut self.text {
-            None => State::Dry,
-            Some(text) if !text.ahead().is_empty() => State::Ready,
+            None => Supply::Dry,
+            Some(text) if !text.ahead().is_empty() => Supply::Ready,
             Some(text) => match text.refill(Wait::No) {
-                Ok(true) => State::Ready,
-                Ok(false) => State::Truncated,
-                Err(error) if error.kind() == ErrorKind::WouldBlock => State::Dry,
+                Ok(true) => Supply::Ready,
+                Ok(false) => Supply::Truncated,
+                Err(error) if error.kind() == ErrorKind::WouldBlock => Supply::Dry,
                 Err(error) => return Err(error),
             },
         };
-        if state == State::Truncated {
+        if state == Supply::Truncated {
             (self.text, self.was_truncated) = (None, true);
         }
-        if state != State::Dry || self.bears_name {
+        if state != Supply::Dry || self.bears_name {
             self.last_growth = Instant::now();
         }
         Ok(state)
     }
 
-    /// The text that made the state [`State::Ready`].
+    /// The text that made the state [`Supply::Ready`].
     pub fn text(&self) -> &[u8] {
         self.text.as_ref().map_or(&[], Stream::ahead)
     }
@@ -137,7 +150,7 @@ impl Part {
     }
 
     /// `None` while the file is too short to tell.
-    fn find_start(&self, options: &Options) -> io::Result<Option<Start>> {
+    fn find_start(&self, options: &Options) -> io::Result<Option<TextStart>> {
         let head = read_up_to(&self.file, 0, LONGEST_SIGNATURE)?;
         if options.decompress
             && let Some(format) = Compression::sniff(&head).found()
@@ -161,9 +174,13 @@ impl Part {
 
     /// A writer that does not append keeps its offset when its file is cut, which leaves zeros.
     fn end_of_hole(&self) -> io::Result<u64> {
+        // A hole can be gigabytes long, and is read only from where the system finds data.
+        #[cfg(target_os = "linux")]
+        let mut offset = rustix::fs::seek(&*self.file, rustix::fs::SeekFrom::Data(0)).unwrap_or(0);
+        #[cfg(not(target_os = "linux"))]
         let mut offset = 0;
         loop {
-            let piece = read_up_to(&self.file, offset, 1 << 16)?;
+            let piece = read_up_to(&self.file, offset, HOLE_STEP)?;
             let zeros = piece.iter().take_while(|&&byte| byte == 0).count();
             offset += zeros as u64;
             if piece.is_empty() || zeros < piece.len() {
@@ -172,7 +189,7 @@ impl Part {
         }
     }
 
-    fn begin(&mut self, (offset, encoding): Start) -> io::Result<()> {
+    fn begin(&mut self, (offset, encoding): TextStart) -> io::Result<()> {
         let len = offset.min(FINGERPRINT as u64);
         let bytes = Stream::new(Growing {
             file: Arc::clone(&self.file),

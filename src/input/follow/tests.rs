@@ -1,18 +1,22 @@
 //! Each test plays the writer and the rotator of a log.
 
-use std::io::Write;
+use std::fs::{self, File};
+use std::io::{Read, Write};
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, channel};
 
 use tempfile::TempDir;
 
 use super::*;
-use crate::input::is_stop;
+use crate::input::{Content, Options, Stop, Stream, is_idle, is_stop};
 
 struct Log {
     directory: TempDir,
     stream: Stream<'static>,
     notices: Receiver<Notice>,
     stop: Stop,
+    watcher: Watcher,
 }
 
 const LINES: Following = Following {
@@ -36,15 +40,21 @@ impl Log {
         if let Some(content) = content {
             append(&path, content);
         }
+        Self::follow_in(directory, following)
+    }
+
+    /// Follows the name `log` in `directory`.
+    fn follow_in(directory: TempDir, following: Following) -> Self {
+        let (path, watcher) = (directory.path().join("log"), Watcher::new());
         let ((sender, notices), stop) = (channel(), Stop::new().unwrap());
         let options = Options {
             stop: Some(stop.clone()),
             ..Options::default()
         };
-        let input = follow(&path, following, &options, move |notice| {
+        let input = follow(&watcher, &path, following, &options, move |notice| {
             sender.send(notice).unwrap()
         });
-        let Content::Stream(stream) = input.unwrap().content else {
+        let Content::Stream(stream) = input.unwrap().1.content else {
             panic!("a followed file is a stream");
         };
         Self {
@@ -52,6 +62,7 @@ impl Log {
             stream,
             notices,
             stop,
+            watcher,
         }
     }
 
@@ -75,6 +86,30 @@ impl Log {
             text.extend(&buffer[..len]);
         }
         assert_eq!(String::from_utf8_lossy(&text), expected);
+    }
+
+    /// Takes turns until `expected` has been read.
+    #[track_caller]
+    fn awaits(&mut self, expected: &str) {
+        let mut text = Vec::new();
+        while text.len() < expected.len() {
+            self.watcher.next_due(None).unwrap();
+            assert!(is_idle(&self.stream.read_to_end(&mut text).unwrap_err()));
+        }
+        assert_eq!(String::from_utf8_lossy(&text), expected);
+    }
+
+    /// Writes a line to `name` and rotates it as logrotate does, `times` over. Gives the lines.
+    fn rotate(&self, name: &str, times: usize) -> String {
+        let lines = (0..times).map(|generation| {
+            self.append(name, format!("{generation}\n"));
+            for older in (0..generation).rev() {
+                self.rename(&format!("{name}.{older}"), &format!("{name}.{}", older + 1));
+            }
+            self.rename(name, &format!("{name}.0"));
+            format!("{generation}\n")
+        });
+        lines.collect()
     }
 
     fn notices(&self) -> String {
@@ -148,22 +183,14 @@ fn lines_of_two_files_are_never_joined() {
     log.yields("cut");
     log.rename("log", "log.1");
     log.append("log", "new\n");
-    assert_eq!(log.stream.peek(5), b"\nnew\n");
+    log.awaits("\nnew\n");
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn files_that_came_and_went_unseen_are_read_in_order() {
     let mut log = Log::follow(Some(b""), LINES);
-    let mut expected = String::new();
-    for generation in 0..20 {
-        log.append("log", format!("{generation}\n"));
-        expected += &format!("{generation}\n");
-        for older in (0..generation).rev() {
-            log.rename(&format!("log.{older}"), &format!("log.{}", older + 1));
-        }
-        log.rename("log", "log.0");
-    }
+    let expected = log.rotate("log", 20);
     log.yields(&expected);
     assert_eq!(log.notices(), "[]");
 
@@ -198,17 +225,109 @@ fn each_file_has_its_own_byte_order_mark() {
 }
 
 #[test]
-fn a_waiting_read_wakes_for_a_line_and_for_a_stop() {
+fn the_watcher_wakes_for_a_line_and_for_a_stop() {
     let mut log = Log::follow(Some(b""), LINES);
     let (path, stop) = (log.path("log"), log.stop.clone());
-    let later = |action: Box<dyn FnOnce() + Send>| {
-        std::thread::spawn(|| {
-            std::thread::sleep(Duration::from_millis(20));
-            action();
-        })
+    std::thread::spawn(move || append(&path, "x"));
+    log.awaits("x");
+    std::thread::spawn(move || stop.raise());
+    let error =
+        std::iter::repeat_with(|| log.watcher.next_due(Some(&log.stop))).find_map(Result::err);
+    assert!(is_stop(&error.unwrap()) && is_stop(&log.stream.read(&mut [0; 8]).unwrap_err()));
+}
+
+#[test]
+fn rotations_behind_links_are_read_in_order() {
+    let directory = TempDir::new().unwrap();
+    fs::create_dir(directory.path().join("pods")).unwrap();
+    symlink("pods/link", directory.path().join("log")).unwrap();
+    symlink("0.log", directory.path().join("pods/link")).unwrap();
+    append(&directory.path().join("pods/0.log"), "old\n");
+    let mut log = Log::follow_in(directory, LINES);
+    let expected = log.rotate("pods/0.log", 4);
+    log.append("pods/0.log", "last\n");
+    log.yields(&(expected + "last\n"));
+    assert_eq!(log.notices(), "[]");
+
+    // The link now leads elsewhere, and rotations are seen there.
+    log.append("other", "moved\n");
+    symlink("other", log.path("new")).unwrap();
+    log.rename("new", "log");
+    log.yields("moved\n");
+    let expected = log.rotate("other", 3);
+    log.yields(&expected);
+    assert_eq!(log.notices(), "[]");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_that_was_renamed_over_unseen_is_reported() {
+    let mut log = Log::follow(Some(b""), LINES);
+    for line in ["lost\n", "kept\n"] {
+        log.append("new", line);
+        log.rename("new", "log");
+    }
+    log.yields("kept\n");
+    assert_eq!(log.notices(), "[Missed]");
+}
+
+#[test]
+fn rotations_are_found_by_name_after_lost_events() {
+    let mut log = Log::follow(Some(b""), LINES);
+    log.watcher.lose_events();
+    log.yields("");
+    assert_eq!(log.notices(), "[]");
+
+    let expected = log.rotate("log", 12);
+    for other in ["log2", "log.err", "log.13.gz"] {
+        log.append(other, "not a rotation\n");
+    }
+    log.append("log", "last\n");
+    log.watcher.lose_events();
+    log.yields(&(expected + "last\n"));
+    assert_eq!(log.notices(), "[LostEvents]");
+}
+
+#[test]
+fn a_deleted_file_is_read_to_its_end_and_closed() {
+    let mut log = Log::follow(Some(b""), LINES);
+    log.append("log", "last");
+    fs::remove_file(log.path("log")).unwrap();
+    log.awaits("last\n");
+    // This is said only once no file is open.
+    log.yields("");
+    assert!(log.notices().starts_with("[Waiting"));
+    log.append("log", "back\n");
+    log.yields("back\n");
+}
+
+#[test]
+fn a_busy_file_gives_way_to_the_others() {
+    let (directory, watcher) = (TempDir::new().unwrap(), Watcher::new());
+    let following = Following {
+        from_start: true,
+        ..LINES
     };
-    later(Box::new(move || append(&path, "x")));
-    assert_eq!(log.stream.read(&mut [0; 8]).unwrap(), 1);
-    later(Box::new(move || stop.raise()));
-    assert!(is_stop(&log.stream.read(&mut [0; 8]).unwrap_err()));
+    let mut streams = [20 << 20, 1].map(|len| {
+        let path = directory.path().join(len.to_string());
+        File::create(&path).unwrap().set_len(len).unwrap();
+        match follow(&watcher, &path, following, &Options::default(), drop)
+            .unwrap()
+            .1
+            .content
+        {
+            Content::Stream(stream) => stream,
+            Content::Slice(_) => panic!("a followed file is a stream"),
+        }
+    });
+    let (mut keys, mut text) = (Vec::new(), Vec::new());
+    while text.len() <= 20 << 20 {
+        keys.push(watcher.next_due(None).unwrap());
+        assert!(is_idle(
+            &streams[keys[keys.len() - 1]]
+                .read_to_end(&mut text)
+                .unwrap_err()
+        ));
+    }
+    assert_eq!(keys, [0, 1, 0]);
 }

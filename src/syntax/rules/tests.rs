@@ -1,4 +1,3 @@
-
 use super::file::RuleFile;
 use super::rule::{Rule, RuleError};
 use super::*;

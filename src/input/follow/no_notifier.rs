@@ -1,0 +1,31 @@
+//! On systems without inotify nothing can be watched, so the watcher looks again and again.
+
+use std::fs::File;
+use std::os::fd::BorrowedFd;
+use std::path::Path;
+
+use super::trail::{Change, WatchId};
+
+pub(super) struct Notifier;
+
+impl Notifier {
+    pub fn new() -> Self {
+        Self
+    }
+
+    pub fn watch_directory(&self, _: &Path) -> Option<WatchId> {
+        None
+    }
+
+    pub fn watch_file(&self, _: &File) -> Option<WatchId> {
+        None
+    }
+
+    pub fn unwatch(&self, _: WatchId) {}
+
+    pub fn descriptor(&self) -> Option<BorrowedFd<'_>> {
+        None
+    }
+
+    pub fn drain(&self, _: impl FnMut(WatchId, Change<'_>)) {}
+}

@@ -1,0 +1,221 @@
+//! Where the files went that have borne a followed name.
+//!
+//! A directory's events tell of each rename. So a file that came and left while the reader was busy
+//! or blocked is still found, and read in its turn. A name that is a link is traced to its target,
+//! since that is where a log is rotated.
+
+use std::ffi::{OsStr, OsString};
+use std::fs::{self, File};
+use std::io;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+
+/// As many as Linux follows. It ends a loop of links.
+const MOST_LINKS: usize = 40;
+
+/// The system's number for a watched file or directory.
+pub(super) type WatchId = i32;
+
+/// What the system reports about a watched file or directory.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(target_os = "linux"), allow(dead_code))]
+pub(super) enum Change<'n> {
+    /// To the file or directory itself.
+    Content,
+    /// A name has appeared. The two halves of a rename share a cookie.
+    Arrived(&'n OsStr, Option<u32>),
+    /// A name has gone.
+    Left(&'n OsStr, Option<u32>),
+    /// The system has dropped events, of any watch.
+    Overflow,
+}
+
+#[derive(PartialEq)]
+enum Whereabouts {
+    Named(OsString),
+    /// Between the two halves of a rename. A file that was moved out of the directory stays so.
+    Moving(u32),
+    Gone,
+}
+
+/// The followed name, or one that a link leads to.
+struct Hop {
+    directory: PathBuf,
+    name: OsString,
+    watch: Option<WatchId>,
+    is_occupied: bool,
+    /// The files that left the name since the last look, oldest first.
+    departed: Vec<Whereabouts>,
+}
+
+impl Hop {
+    fn path(&self) -> PathBuf {
+        self.directory.join(&self.name)
+    }
+
+    /// Says whether `change` concerns the name or a file that bore it.
+    fn apply(&mut self, change: Change<'_>) -> bool {
+        let named = |name: &OsStr| Whereabouts::Named(name.to_owned());
+        match change {
+            Change::Content | Change::Overflow => true,
+            Change::Left(name, cookie) => {
+                let next = cookie.map_or(Whereabouts::Gone, Whereabouts::Moving);
+                if name != self.name {
+                    return !self.departed.is_empty() && self.relocate(&named(name), next);
+                }
+                self.is_occupied = false;
+                self.departed.push(next);
+                true
+            }
+            Change::Arrived(name, _) if name != self.name && self.departed.is_empty() => false,
+            Change::Arrived(name, cookie) => {
+                // A rename replaces whatever had the name.
+                let mut is_moved = self.relocate(&named(name), Whereabouts::Gone);
+                if let Some(cookie) = cookie {
+                    is_moved |= self.relocate(&Whereabouts::Moving(cookie), named(name));
+                }
+                if name == self.name && std::mem::replace(&mut self.is_occupied, true) {
+                    self.departed.extend(cookie.map(|_| Whereabouts::Gone));
+                }
+                is_moved || name == self.name
+            }
+        }
+    }
+
+    fn relocate(&mut self, from: &Whereabouts, to: Whereabouts) -> bool {
+        let place = self.departed.iter_mut().find(|place| *place == from);
+        place.map(|place| *place = to).is_some()
+    }
+}
+
+/// The files that have borne a name since it was last looked at.
+pub(super) struct Bearers {
+    /// Those that have left it and were found, oldest first.
+    pub earlier: Vec<File>,
+    /// Whether one that was never opened is gone.
+    pub is_any_gone: bool,
+    pub current: io::Result<File>,
+    /// The name that the last link leads to.
+    pub target: PathBuf,
+    /// Whether events account for all that happened to that name.
+    pub is_accounted_for: bool,
+    /// Whether the system dropped events.
+    pub lost_events: bool,
+}
+
+/// What is known of one followed name.
+#[derive(Default)]
+pub(super) struct Trail {
+    /// From the name to its target.
+    hops: Vec<Hop>,
+    /// Hops that a link has stopped leading to, until their departures are taken.
+    abandoned: Vec<Hop>,
+    /// Whether the target has been watched since the last look.
+    was_watched: bool,
+    lost_events: bool,
+    /// Whether a name has changed hands since the last look.
+    pub has_news: bool,
+}
+
+impl Trail {
+    /// Takes in an event of the directory `watch`, and says whether it concerns this name.
+    pub fn apply(&mut self, watch: WatchId, change: Change<'_>) -> bool {
+        let is_overflow = matches!(change, Change::Overflow);
+        self.lost_events |= is_overflow;
+        let hops = self.hops.iter_mut().chain(&mut self.abandoned);
+        let mut is_concerned = is_overflow;
+        for hop in hops.filter(|hop| hop.watch == Some(watch)) {
+            is_concerned |= hop.apply(change);
+        }
+        self.has_news |= is_concerned;
+        is_concerned
+    }
+
+    /// Follows the links from `path` again, and has each directory on the way watched.
+    pub fn retrace(&mut self, path: &Path, mut watch: impl FnMut(&Path) -> Option<WatchId>) {
+        self.abandoned.append(&mut self.hops);
+        let mut next = Some(path.to_owned());
+        while let Some(path) = next.filter(|_| self.hops.len() <= MOST_LINKS) {
+            let directory = path.parent().filter(|parent| *parent != Path::new(""));
+            let directory = directory.unwrap_or(Path::new(".")).to_owned();
+            let (name, watch) = (path.file_name().unwrap_or_default(), watch(&directory));
+            let known =
+                (self.abandoned.iter()).position(|hop| hop.watch == watch && hop.name == name);
+            next = fs::read_link(&path)
+                .ok()
+                .map(|target| directory.join(target));
+            self.was_watched &= next.is_some() || known.is_some();
+            self.hops.push(match known {
+                Some(index) => Hop {
+                    directory,
+                    ..self.abandoned.remove(index)
+                },
+                None => Hop {
+                    directory,
+                    name: name.to_owned(),
+                    watch,
+                    is_occupied: path.symlink_metadata().is_ok(),
+                    departed: Vec::new(),
+                },
+            });
+        }
+    }
+
+    /// The watches that are still needed, or `None` for a directory that has none.
+    pub fn watches(&self) -> impl Iterator<Item = Option<WatchId>> {
+        self.hops.iter().map(|hop| hop.watch)
+    }
+
+    /// `had_bearer` says that the first file to leave a name is open already.
+    pub fn open_bearers(&self, path: &Path, had_bearer: bool) -> Bearers {
+        let (mut earlier, mut is_any_gone) = (Vec::new(), false);
+        // After lost events, the files may be anywhere.
+        let hops = self.abandoned.iter().rev().chain(self.hops.iter().rev());
+        for hop in hops.filter(|hop| !self.lost_events && !hop.departed.is_empty()) {
+            for place in &hop.departed[usize::from(had_bearer)..] {
+                let file = match place {
+                    Whereabouts::Named(name) => open_file(&hop.directory.join(name)).ok(),
+                    Whereabouts::Moving(_) | Whereabouts::Gone => None,
+                };
+                is_any_gone |= file.is_none();
+                earlier.extend(file);
+            }
+            // Listing waits for a rename that is under way, and so for its events.
+            drop(fs::read_dir(&hop.directory).map(|mut entries| entries.next()));
+        }
+        let target = self.hops.last();
+        // Network file systems take watches, and send nothing.
+        let saw_it_leave = target.is_some_and(|hop| !hop.departed.is_empty());
+        Bearers {
+            earlier,
+            is_any_gone,
+            current: open_file(path),
+            target: target.map_or_else(|| path.to_owned(), Hop::path),
+            is_accounted_for: self.was_watched
+                && !self.lost_events
+                && (saw_it_leave || !had_bearer),
+            lost_events: self.lost_events,
+        }
+    }
+
+    /// Ends a look: all departures so far are dealt with.
+    pub fn settle(&mut self) {
+        self.abandoned.clear();
+        for hop in &mut self.hops {
+            hop.departed.clear();
+            if self.lost_events {
+                hop.is_occupied = hop.path().symlink_metadata().is_ok();
+            }
+        }
+        self.was_watched = self.hops.last().is_some_and(|hop| hop.watch.is_some());
+        self.lost_events = false;
+    }
+}
+
+/// Never waits, even if the name has become a pipe.
+pub(super) fn open_file(path: &Path) -> io::Result<File> {
+    File::options()
+        .read(true)
+        .custom_flags(libc::O_NONBLOCK)
+        .open(path)
+}

@@ -1,0 +1,284 @@
+//! Watches all followed names at once, and says which of them is to be read next.
+
+use std::collections::{HashMap, VecDeque};
+use std::fs::File;
+use std::io;
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+
+use super::notifier::Notifier;
+use super::trail::{Bearers, Change, Trail, WatchId};
+use crate::input::descriptor::poll_readable;
+use crate::input::stop::{Stop, stopped};
+
+/// How often every name is looked at anyway, since network file systems send no events.
+const SWEEP: Duration = Duration::from_secs(1);
+/// The same for names that are not fully watched, or have a deadline. People do not notice it.
+const QUICK_SWEEP: Duration = Duration::from_millis(100);
+
+/// The one source of events for any number of followed names. Clones share it.
+#[derive(Clone)]
+pub struct Watcher(Arc<WatcherParts>);
+
+struct WatcherParts {
+    notifier: Notifier,
+    board: Mutex<Board>,
+}
+
+struct Board {
+    /// By key; `None` once a name is no longer followed.
+    names: Vec<Option<WatchedName>>,
+    /// The keys that hold each watch, once for each hold.
+    holders: HashMap<WatchId, Vec<usize>>,
+    /// The keys that are due, each once.
+    due: VecDeque<usize>,
+    last_sweep: Instant,
+    next_sweep: Instant,
+}
+
+#[derive(Default)]
+struct WatchedName {
+    trail: Trail,
+    /// The holds on its directories.
+    directories: Vec<WatchId>,
+    is_due: bool,
+    is_hurried: bool,
+}
+
+impl Watcher {
+    /// Also lifts the limit on open files as far as allowed, since each followed file stays open.
+    pub fn new() -> Self {
+        let maximum = getrlimit(Resource::Nofile).maximum;
+        // Where this fails, each file beyond the limit is reported.
+        let _ = setrlimit(
+            Resource::Nofile,
+            Rlimit {
+                current: maximum,
+                maximum,
+            },
+        );
+        let now = Instant::now();
+        let board = Mutex::new(Board {
+            names: Vec::new(),
+            holders: HashMap::new(),
+            due: VecDeque::new(),
+            last_sweep: now,
+            next_sweep: now + SWEEP,
+        });
+        Self(Arc::new(WatcherParts {
+            notifier: Notifier::new(),
+            board,
+        }))
+    }
+
+    /// Waits until some name may have more to read, and gives its key. Fails once `stop` is raised.
+    pub fn next_due(&self, stop: Option<&Stop>) -> io::Result<usize> {
+        loop {
+            if stop.is_some_and(Stop::is_raised) {
+                return Err(stopped());
+            }
+            let mut board = self.board();
+            board.take_events(&self.0.notifier);
+            let patience = board.sweep_if_time();
+            while let Some(key) = board.due.pop_front() {
+                if let Some(name) = &mut board.names[key] {
+                    name.is_due = false;
+                    return Ok(key);
+                }
+            }
+            drop(board);
+            poll_readable(self.0.notifier.descriptor(), stop, Some(patience))?;
+        }
+    }
+
+    /// Adds a name, which is due at once.
+    pub(super) fn add_name(&self) -> Watch {
+        let mut board = self.board();
+        let key = board.names.len();
+        board.names.push(Some(WatchedName::default()));
+        board.make_due(key);
+        Watch {
+            watcher: self.clone(),
+            key,
+        }
+    }
+
+    /// Poison can be ignored, since the panic ends the run.
+    fn board(&self) -> MutexGuard<'_, Board> {
+        self.0.board.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Behaves as if the system had dropped the events that are waiting.
+    #[cfg(test)]
+    pub(super) fn lose_events(&self) {
+        self.0.notifier.drain(|_, _| {});
+        self.board().deliver(-1, Change::Overflow);
+    }
+}
+
+impl Board {
+    fn name(&mut self, key: usize) -> &mut WatchedName {
+        self.names[key]
+            .as_mut()
+            .expect("a name lasts as long as its watch")
+    }
+
+    fn make_due(&mut self, key: usize) {
+        if !std::mem::replace(&mut self.name(key).is_due, true) {
+            self.due.push_back(key);
+        }
+    }
+
+    fn take_events(&mut self, notifier: &Notifier) {
+        notifier.drain(|watch, change| self.deliver(watch, change));
+    }
+
+    fn deliver(&mut self, watch: WatchId, change: Change<'_>) {
+        let keys = match change {
+            Change::Overflow => Vec::from_iter(0..self.names.len()),
+            _ => self.holders.get(&watch).cloned().unwrap_or_default(),
+        };
+        for key in keys {
+            if let Some(name) = &mut self.names[key]
+                && (name.trail.apply(watch, change) || matches!(change, Change::Content))
+            {
+                self.make_due(key);
+            }
+        }
+    }
+
+    /// Gives the time until the next sweep.
+    fn sweep_if_time(&mut self) -> Duration {
+        let now = Instant::now();
+        if now >= self.next_sweep {
+            let is_full = now >= self.last_sweep + SWEEP;
+            if is_full {
+                self.last_sweep = now;
+            }
+            self.next_sweep = self.last_sweep + SWEEP;
+            for key in 0..self.names.len() {
+                if self.names[key]
+                    .as_ref()
+                    .is_some_and(|name| is_full || name.is_hurried)
+                {
+                    self.make_due(key);
+                }
+            }
+        }
+        self.next_sweep - now
+    }
+
+    fn hold(&mut self, watch: WatchId, key: usize) {
+        self.holders.entry(watch).or_default().push(key);
+    }
+
+    fn release(&mut self, watch: WatchId, key: usize, notifier: &Notifier) {
+        let keys = self.holders.entry(watch).or_default();
+        if let Some(index) = keys.iter().position(|&holder| holder == key) {
+            keys.swap_remove(index);
+        }
+        if keys.is_empty() {
+            self.holders.remove(&watch);
+            notifier.unwatch(watch);
+        }
+    }
+
+    /// Watches the directories that `path` now leads through, beside those that it did before.
+    fn retrace(&mut self, key: usize, path: &Path, notifier: &Notifier) {
+        let name = self.name(key);
+        let known = name.directories.len();
+        name.trail.retrace(path, |directory| {
+            let watch = notifier.watch_directory(directory);
+            (name.directories).extend(watch.filter(|watch| !name.directories.contains(watch)));
+            watch
+        });
+        for watch in name.directories[known..].to_vec() {
+            self.hold(watch, key);
+        }
+    }
+
+    /// Lets go of the directories that the name no longer leads through.
+    fn settle(&mut self, key: usize, notifier: &Notifier) {
+        let WatchedName {
+            trail, directories, ..
+        } = self.name(key);
+        trail.settle();
+        let is_unused = |watch: &mut WatchId| trail.watches().all(|used| used != Some(*watch));
+        for watch in Vec::from_iter(directories.extract_if(.., is_unused)) {
+            self.release(watch, key, notifier);
+        }
+    }
+}
+
+/// One name's share of a [`Watcher`].
+pub(super) struct Watch {
+    watcher: Watcher,
+    pub key: usize,
+}
+
+impl Watch {
+    /// Whether events say that the name has changed hands.
+    pub fn has_news(&self) -> bool {
+        self.watcher.board().name(self.key).trail.has_news
+    }
+
+    /// Opens the files that have borne the name `path` since the last call.
+    pub fn open_bearers(&self, path: &Path, had_bearer: bool) -> Bearers {
+        let (mut board, notifier) = (self.watcher.board(), &self.watcher.0.notifier);
+        board.take_events(notifier);
+        loop {
+            board.retrace(self.key, path, notifier);
+            let trail = &mut board.name(self.key).trail;
+            trail.has_news = false;
+            let bearers = trail.open_bearers(path, had_bearer);
+            // If the names moved meanwhile, we may have opened the wrong files.
+            board.take_events(notifier);
+            if !board.name(self.key).trail.has_news {
+                board.settle(self.key, notifier);
+                return bearers;
+            }
+        }
+    }
+
+    pub fn add_file(&self, file: &File) -> Option<WatchId> {
+        let watch = self.watcher.0.notifier.watch_file(file)?;
+        self.watcher.board().hold(watch, self.key);
+        Some(watch)
+    }
+
+    pub fn remove_file(&self, watch: Option<WatchId>) {
+        if let Some(watch) = watch {
+            self.watcher
+                .board()
+                .release(watch, self.key, &self.watcher.0.notifier);
+        }
+    }
+
+    /// Says that all is read for now. `is_hurried` asks for a turn soon, even if no event comes.
+    pub fn rest(&self, is_hurried: bool) {
+        let mut board = self.watcher.board();
+        let name = board.name(self.key);
+        name.is_hurried = is_hurried || name.trail.watches().any(|watch| watch.is_none());
+        if name.is_hurried {
+            board.next_sweep = board.next_sweep.min(Instant::now() + QUICK_SWEEP);
+        }
+    }
+
+    /// Asks for another turn, after the names that are due now.
+    pub fn queue_again(&self) {
+        self.watcher.board().make_due(self.key);
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        let mut board = self.watcher.board();
+        let name = board.names[self.key].take();
+        for watch in name.into_iter().flat_map(|name| name.directories) {
+            board.release(watch, self.key, &self.watcher.0.notifier);
+        }
+    }
+}
