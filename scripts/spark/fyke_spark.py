@@ -12,6 +12,7 @@ import atexit
 import base64
 import json
 import os
+import re
 import shutil
 import stat
 import subprocess
@@ -20,10 +21,11 @@ import tempfile
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pyspark import SparkFiles
+from pyspark import AccumulatorParam, SparkFiles
 from pyspark.core.rdd import RDD
 from pyspark.sql import DataFrame, SparkSession
 
@@ -32,6 +34,8 @@ T = TypeVar("T")
 DEFAULT_TASK_BYTES = 1 << 30
 # Keeps a task's command line far below the system's limit.
 MOST_FILES_IN_A_TASK = 256
+# More than anyone reads, and little for the driver to hold.
+MOST_WARNINGS = 1000
 
 SCHEMA = (
     "path string, offset long, line string, line_bytes binary, "
@@ -57,9 +61,26 @@ class Task:
         start, end = self.byte_range
         return [f"--byte-range={start}:{end}", "--", *self.paths]
 
+    def check_size(self) -> None:
+        """A range past the end of a file is empty to fyke, though the file once had lines there."""
+        if self.byte_range is not None and os.stat(self.paths[0]).st_size < self.byte_range[1]:
+            raise FykeError(f"{self.paths[0]}: the file shrank after it was cut into ranges")
 
-def run_fyke(command: Sequence[str]) -> Iterator[bytes]:
-    """Yield the lines that fyke prints, then raise if it failed."""
+
+class WarningSet(AccumulatorParam[set[str]]):
+    """Gathers what fyke said on the executors. A retried task adds nothing new to a set."""
+
+    def zero(self, value: set[str]) -> set[str]:
+        return set()
+
+    def addInPlace(self, value1: set[str], value2: set[str]) -> set[str]:
+        return set(sorted(value1 | value2)[:MOST_WARNINGS])
+
+
+def run_fyke(
+    command: Sequence[str], warn: Callable[[str], object] = lambda said: sys.stderr.write(said)
+) -> Iterator[bytes]:
+    """Yield the lines that fyke prints, then raise if it failed, or pass on its warnings."""
     # A file, since a pipe that nobody reads could fill up and block the process.
     with tempfile.TemporaryFile() as stderr:
         with subprocess.Popen(
@@ -76,18 +97,46 @@ def run_fyke(command: Sequence[str]) -> Iterator[bytes]:
     # Status 1 only means that nothing matched.
     if process.returncode not in (0, 1):
         raise FykeError(f"{said}fyke ended with status {process.returncode}")
-    sys.stderr.write(said)
+    if said:
+        warn(said)
+
+
+def has_smart_case(flags: Sequence[str]) -> bool:
+    """Whether -S is the last of the flags about case, which override each other."""
+    is_smart, words = False, iter(flags)
+    for word in words:
+        # Short flags may be joined, and -e or -f takes the rest of the word, or else the next.
+        if short := re.fullmatch(r"-([^-ef]*)([ef].*)?", word, re.DOTALL):
+            cases = re.findall("[iS]", short[1])
+            is_smart = cases[-1] == "S" if cases else is_smart
+            takes_next = short[2] in ("e", "f")
+        else:
+            if word.startswith(("--sm", "--ig", "--no-ig")):
+                is_smart = word.startswith("--sm")
+            takes_next = word in ("--regexp", "--file", "--rules")
+        if takes_next:
+            next(words, None)
+    return is_smart
+
+
+def absolute(path: str | os.PathLike[str]) -> str:
+    """Like `abspath`, which would drop `link/..` though the link leads elsewhere."""
+    tidy = os.path.abspath(path)
+    return tidy if os.path.realpath(tidy) == os.path.realpath(path) else os.path.realpath(path)
 
 
 def find_files(paths: Iterable[str | os.PathLike[str]]) -> Iterator[tuple[str, int]]:
     """Yield each file's absolute path and size, walking directories as `fyke -r` does."""
-    for path in map(os.path.abspath, paths):
+    # A stack, since a tree can be deeper than Python lets calls nest.
+    waiting = [absolute(path) for path in paths][::-1]
+    while waiting:
+        path = waiting.pop()
         status = os.stat(path)
         if stat.S_ISDIR(status.st_mode):
             entries = sorted(os.scandir(path), key=lambda entry: os.fsencode(entry.name))
-            yield from find_files(
+            waiting.extend(
                 entry.path
-                for entry in entries
+                for entry in reversed(entries)
                 if entry.is_file(follow_symlinks=False) or entry.is_dir(follow_symlinks=False)
             )
         elif stat.S_ISREG(status.st_mode):
@@ -122,14 +171,14 @@ def data_bytes(data: dict[str, str]) -> bytes:
     return data["text"].encode() if "text" in data else base64.b64decode(data["bytes"])
 
 
-def match_rows(lines: Iterable[bytes]) -> Iterator[tuple[Any, ...]]:
-    """Turn fyke's JSON into rows of SCHEMA."""
+def match_rows(lines: Iterable[bytes], crlf: bool = True) -> Iterator[tuple[Any, ...]]:
+    """Turn fyke's JSON into rows of SCHEMA. Without `crlf`, as under -U, a CR is text."""
     for message in map(json.loads, lines):
         if message["type"] != "match":
             continue
         data = message["data"]
         line = data_bytes(data["lines"])
-        line = line[:-2] if line.endswith(b"\r\n") else line.removesuffix(b"\n")
+        line = line[:-2] if crlf and line.endswith(b"\r\n") else line.removesuffix(b"\n")
         yield (
             data_bytes(data["path"]).decode(errors="replace"),
             data["absolute_offset"],
@@ -170,8 +219,14 @@ class Search:
         list(run_fyke([binary, *compile_flags, f"--save={self._matcher}"]))
         self._spark = spark
         self._task_bytes = task_bytes
+        self._warnings = spark.sparkContext.accumulator(set[str](), WarningSet())
+        self._crlf = {"-U", "--binary"}.isdisjoint([*compile_flags, *search_flags])
         threads = spark.conf.get("spark.task.cpus", "1")
         self._search_flags = [*search_flags, "--text", f"--threads={threads}"]
+        # A saved matcher has settled its own case, which says nothing about a condition's.
+        has_conditions = any(flag.split("=")[0] in ("--and", "--not") for flag in search_flags)
+        if has_conditions and has_smart_case(compile_flags):
+            self._search_flags.append("--smart-case")
         spark.sparkContext.addFile(str(self._binary))
         spark.sparkContext.addFile(str(self._matcher))
         if __name__ != "__main__":
@@ -179,7 +234,8 @@ class Search:
 
     def matches(self, paths: Iterable[str]) -> DataFrame:
         """One row for each selected line."""
-        return self._spark.createDataFrame(self._run(paths, ["--json"], match_rows), SCHEMA)
+        rows = self._run(paths, ["--json"], partial(match_rows, crlf=self._crlf))
+        return self._spark.createDataFrame(rows, SCHEMA)
 
     def count(self, paths: Iterable[str]) -> int:
         """The number of selected lines in all files."""
@@ -191,9 +247,14 @@ class Search:
         totals = self._run(paths, ["--tally"], tally_rows).reduceByKeyLocally(int.__add__)
         return [(name, count) for (_, name), count in sorted(totals.items())]
 
+    def warnings(self) -> list[str]:
+        """The warnings and hints that fyke has given on the executors so far."""
+        return sorted(self._warnings.value)
+
     def _try_locally(self, flags: Sequence[str], task: Task) -> None:
         load = [str(self._binary), f"--load={self._matcher}"]
-        list(run_fyke([*load, *self._search_flags, *flags, *task.arguments()]))
+        # The tasks will give the same warnings.
+        list(run_fyke([*load, *self._search_flags, *flags, *task.arguments()], lambda _: None))
 
     def _can_cut(self, path: str) -> bool:
         """fyke itself knows which files it must decode from the start, and refuses them a range."""
@@ -215,12 +276,14 @@ class Search:
         self._try_locally(flags, nothing)
         tasks = list(plan_tasks(find_files(paths), self._task_bytes, self._can_cut)) or [nothing]
         # The closure is sent to the executors, and so must not hold `self`.
-        binary, matcher = self._binary.name, self._matcher.name
+        binary, matcher, warnings = self._binary.name, self._matcher.name, self._warnings
         all_flags = [*self._search_flags, *flags]
 
         def run_task(task: Task) -> Iterable[T]:
             load = [SparkFiles.get(binary), f"--load={SparkFiles.get(matcher)}"]
-            return parse(run_fyke([*load, *all_flags, *task.arguments()]))
+            command = [*load, *all_flags, *task.arguments()]
+            yield from parse(run_fyke(command, lambda said: warnings.add(set(said.splitlines()))))
+            task.check_size()
 
         return self._spark.sparkContext.parallelize(tasks, len(tasks)).flatMap(run_task)
 
@@ -245,6 +308,7 @@ FORWARDED: list[tuple[str, str | None, tuple[str, ...]]] = [
     ("--not", "PATTERN", SEARCH),
     ("--max-line-bytes", "SIZE", SEARCH),
     ("--no-decompress", None, SEARCH),
+    ("--no-mmap", None, SEARCH),
     ("--encoding", "NAME", COMPILE + SEARCH),
     ("-U --binary", None, COMPILE + SEARCH),
 ]
@@ -301,6 +365,8 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
         flag.startswith(("--regexp=", "--file=", "--rules=")) for flag in options.compile_flags
     ):
         parser.error("give patterns with -e, -f or --rules")
+    if {"--file=-", "--rules=-"}.intersection(options.compile_flags):
+        parser.error("a job has no standard input; put the patterns in a file")
     return options
 
 
@@ -318,6 +384,8 @@ def main(arguments: Sequence[str]) -> int:
                     print(f"{count}\t{name}")
             else:
                 search.matches(options.paths).write.parquet(options.output)
+            for warning in search.warnings():
+                print(warning, file=sys.stderr)
         except (FykeError, OSError) as error:
             print(error, file=sys.stderr)
             return 2

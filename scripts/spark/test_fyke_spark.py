@@ -13,10 +13,11 @@ import subprocess
 import sys
 import tempfile
 import unittest
+import zipfile
 from pathlib import Path
 
 import pyspark
-from fyke_spark import FykeError, Search, Task, match_rows, plan_tasks
+from fyke_spark import FykeError, Search, Task, find_files, has_smart_case, match_rows, plan_tasks
 from local_cluster import FYKE, SETTINGS, start_spark
 from pyspark.sql import SparkSession
 
@@ -40,6 +41,26 @@ class PlanTest(unittest.TestCase):
         tasks = list(plan_tasks(files, 10, lambda path: path != "packed"))
         ranges = [Task(("large",), part) for part in [(0, 8), (8, 16), (16, 25)]]
         self.assertEqual(tasks, [Task(("a", "b")), *ranges, Task(("packed",)), Task(("c",))])
+
+    def test_the_last_flag_about_case_decides(self) -> None:
+        for flags in ["-S", "-i -wS -e -i", "--ignore-case --smart-case", "-Sei"]:
+            self.assertTrue(has_smart_case(flags.split()), flags)
+        for flags in ["-Si", "-S --no-ignore-case", "-e -S", "--regexp -S", "-eS"]:
+            self.assertFalse(has_smart_case(flags.split()), flags)
+
+    def test_files_are_found_in_order_and_through_the_parent_of_a_link(self) -> None:
+        root = Path(self.enterContext(tempfile.TemporaryDirectory())).resolve()
+        names = ["far/a", "far/b/c", "far/d"]
+        (root / "far/b").mkdir(parents=True)
+        for name in names:
+            (root / name).touch()
+        (root / "link").symlink_to("far/b")
+        found = [path for path, _ in find_files([root / "link/.."])]
+        self.assertEqual(found, [str(root / name) for name in names])
+
+    def test_a_range_past_the_end_of_its_file_is_an_error(self) -> None:
+        with self.assertRaisesRegex(FykeError, "shrank"):
+            Task((__file__,), (0, 1 << 40)).check_size()
 
 
 class ClusterTest(unittest.TestCase):
@@ -119,6 +140,21 @@ class ClusterTest(unittest.TestCase):
         flags = ["--not=-v", "--and=ok"]
         count = Search(self.spark, [self.rules], flags, FYKE, TASK_BYTES).count([self.corpus])
         self.assertEqual(count, sum(map(int, self.single_run("-ch", *flags))))
+
+    def test_each_condition_settles_its_own_case(self) -> None:
+        text = self.root / "cases"
+        text.write_text("error disk\nERROR Disk\nError Disk FULL\n")
+        search = Search(self.spark, ["-S", "--regexp=error"], ["--and=Disk", "--not=full"], FYKE)
+        self.assertEqual(
+            [row.line for row in search.matches([str(text)]).collect()], ["ERROR Disk"]
+        )
+
+    def test_the_executors_warnings_reach_the_driver(self) -> None:
+        with zipfile.ZipFile(self.root / "logs.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("log", log(6, 100))
+        search = Search(self.spark, [self.rules], [], FYKE)
+        self.assertEqual(search.count([str(self.root / "logs.zip")]), 0)
+        self.assertRegex("".join(search.warnings()), "logs.zip: .*zip archive")
 
     def test_a_cut_archive_fails_the_job_with_fykes_message(self) -> None:
         archive = self.root / "cut.gz"
