@@ -7,12 +7,16 @@ use super::encoding::Decoding;
 use super::hint;
 use super::open::{Content, Input};
 use super::options::Options;
+use super::origin::Origin;
+use super::stream::Flaws;
 use super::system::prefer_huge_pages;
 
 /// The text of a pattern or rule file.
 pub struct List {
     text: Vec<u8>,
     crlf: bool,
+    /// The signs of damage that reading it met.
+    pub flaws: Flaws,
 }
 
 impl List {
@@ -35,16 +39,21 @@ impl List {
         };
         let origin = input.origin;
         let is_marked = origin.bom_len > 0 || origin.transcoded_from.is_some();
-        let mut text = read_all(input)?;
+        let (mut text, flaws) = read_all(input)?;
         let crlf = options.decoding != Decoding::Off;
         if crlf && hint::is_utf32(&text, &origin) {
             return Err(invalid(hint::UTF32.into()));
+        }
+        if let Some(format) = document_format(&text, &origin).filter(|_| crlf) {
+            return Err(invalid(format!(
+                "is {format}, not plain text; save the patterns as text or CSV"
+            )));
         }
         if crlf && !is_marked {
             let utf16 = hint::unmarked_utf16(&text);
             if let Decoding::Assume(_) = options.decoding {
                 if utf16.is_some() || str::from_utf8(&text).is_err() {
-                    text = read_all(Input::from_reader(&text[..], options))?;
+                    text = read_all(Input::from_reader(&text[..], options))?.0;
                 }
             } else if let Some(encoding) = utf16 {
                 return Err(invalid(format!(
@@ -59,7 +68,7 @@ impl List {
                 .filter(|byte| **byte == b'\r')
                 .for_each(|byte| *byte = b'\n');
         }
-        Ok(Self { text, crlf })
+        Ok(Self { text, crlf, flaws })
     }
 
     /// The lines, without their LF or CRLF. An empty file has none; the last needs no line end.
@@ -82,13 +91,27 @@ impl List {
     }
 }
 
+/// What a file is that an office program has saved in its own format, or that is still packed.
+fn document_format(text: &[u8], origin: &Origin) -> Option<String> {
+    match origin.packaging {
+        Some(packaging) if packaging.name == "zip" => {
+            Some("a zip archive (as .xlsx and .ods are)".into())
+        }
+        Some(packaging) => Some(format!("packed with {}", packaging.name)),
+        None if text.starts_with(b"\xd0\xcf\x11\xe0") => Some("an Office document".into()),
+        None => text
+            .starts_with(br"{\rtf1")
+            .then(|| "rich text (RTF)".into()),
+    }
+}
+
 fn invalid(message: String) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, message)
 }
 
-fn read_all(input: Input<'_>) -> io::Result<Vec<u8>> {
+fn read_all(input: Input<'_>) -> io::Result<(Vec<u8>, Flaws)> {
     let mut stream = match input.content {
-        Content::Slice(slice) => return Ok(slice.to_vec()),
+        Content::Slice(slice) => return Ok((slice.to_vec(), Flaws::default())),
         Content::Stream(stream) => stream,
     };
     let mut text = Vec::new();
@@ -97,11 +120,12 @@ fn read_all(input: Input<'_>) -> io::Result<Vec<u8>> {
     // must not change while they are compiled.
     prefer_huge_pages(&mut text);
     stream.read_to_end(&mut text)?;
+    let flaws = stream.flaws();
     match input.origin.transcoded_from {
         // A pattern with a replaced character would silently match something else.
-        Some(encoding) if stream.replaced_malformed() => Err(invalid(format!(
+        Some(encoding) if flaws.replaced_malformed => Err(invalid(format!(
             "holds bytes that are not valid {encoding}"
         ))),
-        _ => Ok(text),
+        _ => Ok((text, flaws)),
     }
 }

@@ -17,7 +17,7 @@ use crate::input::open::{Content, Input};
 use crate::input::options::Options;
 use crate::input::origin::Origin;
 use crate::input::stop::{Stop, stopped};
-use crate::input::stream::{Layer, Stream, Wait, idle};
+use crate::input::stream::{Flaws, Layer, Stream, Wait, idle};
 
 /// How long newer lines wait for the rest of a line in a replaced file.
 const HALF_LINE_PATIENCE: Duration = Duration::from_millis(250);
@@ -76,6 +76,7 @@ pub fn follow(
         complained: false,
         current_at: None,
         served_in_turn: 0,
+        flaws: Flaws::default(),
     };
     follower.adopt_new_files()?;
     let mut origin = Origin {
@@ -107,6 +108,7 @@ struct Follower {
     /// When all files that had borne the name were last known to be open.
     current_at: Option<SystemTime>,
     served_in_turn: usize,
+    flaws: Flaws,
 }
 
 /// A line of which only the beginning was handed out.
@@ -262,6 +264,7 @@ impl Follower {
         }
         let len = text.read(buffer)?;
         part.consume(len);
+        self.flaws.replaced_malformed |= part.flaws().replaced_malformed;
         let is_open = self.terminator.is_some_and(|byte| buffer[len - 1] != byte);
         self.open_line = is_open.then(|| OpenLine {
             part: part.id(),
@@ -296,6 +299,10 @@ impl Layer for Follower {
         }
         self.served_in_turn = 0;
         Err(idle())
+    }
+
+    fn flaws(&self) -> Flaws {
+        self.flaws
     }
 }
 

@@ -13,7 +13,7 @@ use crate::input::encoding::{BYTE_ORDER_MARKS, Decoding, Encoding, Transcoder, f
 use crate::input::file_id::FileId;
 use crate::input::options::Options;
 use crate::input::signature::{Sniff, sniff};
-use crate::input::stream::{Layer, Stream, Wait};
+use crate::input::stream::{Flaws, Layer, Stream, Wait};
 
 /// How far back the start of a half-written line is looked for: longer than any log line.
 const LONGEST_HALF_LINE: u64 = 1 << 20;
@@ -141,6 +141,10 @@ impl Part {
     /// The text that made the state [`Supply::Ready`].
     pub fn text(&self) -> &[u8] {
         self.text.as_ref().map_or(&[], Stream::ahead)
+    }
+
+    pub fn flaws(&self) -> Flaws {
+        self.text.as_ref().map(Stream::flaws).unwrap_or_default()
     }
 
     pub fn consume(&mut self, len: usize) {

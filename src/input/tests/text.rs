@@ -168,4 +168,13 @@ fn a_list_that_would_be_misread_is_refused() {
     );
     let error = lines_of(b"\xff\xfea\0b", &Options::default()).unwrap_err();
     assert!(error.to_string().contains("not valid utf-16le"));
+    let documents: [(&[u8], _); 3] = [
+        (b"PK\x03\x04", ".xlsx"),
+        (b"\xd0\xcf\x11\xe0", "Office"),
+        (br"{\rtf1\ansi", "RTF"),
+    ];
+    for (bytes, cause) in documents {
+        let error = lines_of(bytes, &Options::default()).unwrap_err();
+        assert!(error.to_string().contains(cause));
+    }
 }
