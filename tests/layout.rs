@@ -25,7 +25,7 @@ const LAYERS: [&str; 14] = [
 ];
 
 /// Folders that still break the rules.
-const EXEMPT: &[&str] = &["analysis", "engine", "input", "matcher", "plan", "syntax"];
+const EXEMPT: &[&str] = &["analysis", "engine", "matcher", "plan", "syntax"];
 
 /// A module's path from the crate's root.
 type Module = Vec<String>;

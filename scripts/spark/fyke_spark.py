@@ -308,7 +308,6 @@ FORWARDED: list[tuple[str, str | None, tuple[str, ...]]] = [
     ("--not", "PATTERN", SEARCH),
     ("--max-line-bytes", "SIZE", SEARCH),
     ("--no-decompress", None, SEARCH),
-    ("--no-mmap", None, SEARCH),
     ("--encoding", "NAME", COMPILE + SEARCH),
     ("-U --binary", None, COMPILE + SEARCH),
 ]

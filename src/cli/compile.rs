@@ -34,7 +34,7 @@ impl MatcherOptions {
                 if let (Some(len), None) = (input_len, &self.save) {
                     builder.expected_input(len);
                 }
-                build(&builder, &self.patterns.read()?)?
+                build(&builder, &self.patterns.read_for_text()?)?
             }
         };
         if let Some((path, _)) = &self.save {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::approximate::ApproximateMode;
 use super::compile::{self, MatcherOptions};
 use super::messages::{Failure, Status};
-use super::patterns::Patterns;
+use super::patterns::{PatternOptions, Patterns};
 use super::run::{Run, RunOptions};
 use super::sequence::hint::FastaHint;
 use crate::report::lines::{JsonFormat, TextFormat, TextStyle};
@@ -75,11 +75,23 @@ impl LineMode {
             ),
         };
         let scan = LineScan::new(query, cutting, is_numbered);
-        run.search(&LineSearch::new(scan, self.options, format))
+        let status = run.search(&LineSearch::new(scan, self.options, format))?;
+        // Under `-v`, an empty result shows that the patterns do match.
+        Ok(match invert {
+            true => status,
+            false => self.matching.patterns().hints.conclude(status),
+        })
     }
 }
 
 impl Matching {
+    fn patterns(&self) -> &PatternOptions {
+        match self {
+            Self::Exact(options) => &options.patterns,
+            Self::Approximate(mode) => &mode.patterns,
+        }
+    }
+
     /// Compiles the patterns and conditions for `input_len` bytes, if that is known.
     fn query(
         &self,
@@ -111,13 +123,14 @@ impl Matching {
                 let builder = options.builder_for_conditions(&matcher, input_len);
                 let terminator = matcher.terminator();
                 query(Arc::new(matcher), terminator, &|patterns| {
+                    options.patterns.check_habits(patterns);
                     Ok(Arc::new(compile::build(&builder, patterns)?))
                 })
             }
             Self::Approximate(mode) => {
                 let compile: Compile<'_> = &|patterns| mode.compile(patterns, input_len);
                 query(
-                    compile(&mode.patterns.read()?)?,
+                    compile(&mode.patterns.read_for_text()?)?,
                     mode.options.terminator,
                     compile,
                 )

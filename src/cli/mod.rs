@@ -15,6 +15,7 @@ mod lines;
 mod messages;
 mod mode;
 mod online;
+mod pattern_hints;
 mod patterns;
 mod progress;
 mod resolve;
@@ -32,11 +33,7 @@ use messages::{Failure, Status, say};
 
 /// Runs the command with the arguments of this process.
 pub fn main() -> ExitCode {
-    let outcome = match Flags::from_arguments(std::env::args_os().collect()) {
-        Ok(flags) => run(&flags),
-        Err(error) => explain_usage(&error),
-    };
-    let status = outcome.unwrap_or_else(|failure| {
+    let status = run().unwrap_or_else(|failure| {
         say(failure);
         Status::Error
     });
@@ -44,9 +41,14 @@ pub fn main() -> ExitCode {
     status.into()
 }
 
-fn run(flags: &Flags) -> Result<Status, Failure> {
+fn run() -> Result<Status, Failure> {
+    crate::input::keep_closed_streams_failing()?;
+    let flags = match Flags::from_arguments(std::env::args_os().collect()) {
+        Ok(flags) => flags,
+        Err(error) => return explain_usage(&error),
+    };
     ceiling_from_environment().map_err(Failure::new)?;
-    resolve::resolve(flags)?.run()
+    resolve::resolve(&flags)?.run()
 }
 
 /// clap reports `--help` and `--version` as errors too.

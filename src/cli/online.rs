@@ -5,6 +5,7 @@ use super::messages::{Failure, Status};
 use super::run::{Run, RunOptions};
 use crate::report::online::EndFormat;
 use crate::scan::online::OnlineSearch;
+use crate::scan::stray_bytes::StrayBytes;
 
 pub struct OnlineMode {
     pub run: RunOptions,
@@ -19,13 +20,15 @@ pub struct OnlineMode {
 impl OnlineMode {
     pub fn run(self) -> Result<Status, Failure> {
         let run = Run::start(self.run);
+        let matcher = self.matcher.compile(run.input_len)?;
         let search = OnlineSearch {
-            matcher: self.matcher.compile(run.input_len)?,
+            strays: StrayBytes::new(&matcher),
+            matcher,
             demand: run.options.summary.report.demand(),
             limit: self.limit,
             hints: self.hints,
             sink: self.format,
         };
-        run.search(&search)
+        Ok(self.matcher.patterns.hints.conclude(run.search(&search)?))
     }
 }

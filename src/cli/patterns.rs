@@ -5,9 +5,11 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::messages::Failure;
-use crate::input::{self, list::List};
+use super::pattern_hints::{PATTERNS_CHECKED_FOR_HABITS, PatternHints};
+use crate::input::hint::NO_END_MARKER;
+use crate::input::{self, Decoding, list::List};
 use crate::matcher::Syntax;
-use crate::syntax::rules;
+use crate::syntax::rules::{self, Rule};
 
 /// Where the patterns of a run are to be found.
 pub struct PatternOptions {
@@ -16,6 +18,7 @@ pub struct PatternOptions {
     pub syntax: Syntax,
     /// How their files are opened.
     pub reading: input::Options,
+    pub hints: PatternHints,
 }
 
 pub enum PatternArgument {
@@ -38,20 +41,64 @@ impl PatternOptions {
         Ok(Patterns { sources })
     }
 
-    fn read_list(&self, path: &Path) -> Result<List, Failure> {
-        List::read(path, &self.reading).map_err(|error| Failure::in_file(path.display(), &error))
+    /// Like [`PatternOptions::read`] for patterns of text, with the hints that they earn.
+    pub fn read_for_text(&self) -> Result<Patterns<'_>, Failure> {
+        let patterns = self.read()?;
+        for source in patterns.sources() {
+            if let PatternSource::List(path, list) = source
+                && self.doubts_files()
+            {
+                self.hints
+                    .about_file(path, &rules::doubts_about_list(list.text()));
+            }
+        }
+        self.check_habits(&patterns);
+        Ok(patterns)
     }
 
-    fn read_rules(&self, path: &Path) -> Result<Vec<OwnedRule>, Failure> {
+    /// Gives the hints for `patterns` that seem to be written in another syntax.
+    pub fn check_habits(&self, patterns: &Patterns<'_>) {
+        if self.syntax == Syntax::Regex {
+            let texts = patterns.iter().map(|(_, text)| text);
+            let texts = Vec::from_iter(texts.take(PATTERNS_CHECKED_FOR_HABITS));
+            self.hints
+                .about_habits(&texts, |index| patterns.place(index));
+        }
+    }
+
+    /// Under `-U`, every byte of a file is meant.
+    fn doubts_files(&self) -> bool {
+        self.reading.decoding != Decoding::Off
+    }
+
+    fn read_list(&self, path: &Path) -> Result<List, Failure> {
+        let name = path.display();
+        let list =
+            List::read(path, &self.reading).map_err(|error| Failure::in_file(&name, &error))?;
+        if list.flaws.lacks_end_marker {
+            self.hints.give(format!("{name}: {NO_END_MARKER}"));
+        }
+        // /dev/null and an empty pipe are meant to be empty.
+        if list.text().is_empty() && list.origin.file.is_some() {
+            self.hints.hold(format!(
+                "{name}: the file is empty, so it has no pattern to match"
+            ));
+        }
+        Ok(list)
+    }
+
+    fn read_rules(&self, path: &Path) -> Result<Vec<Rule<'static>>, Failure> {
         let list = self.read_list(path)?;
-        let rules = rules::parse(list.lines(), self.syntax == Syntax::Regex)
+        let file = rules::parse(list.lines(), self.syntax == Syntax::Regex)
             .map_err(|error| Failure::new(format_args!("{}:{error}", path.display())))?;
-        let owned = rules.into_iter().map(|rule| OwnedRule {
-            line: rule.line,
-            name: rule.name.map(Box::from),
-            pattern: rule.pattern.into(),
-        });
-        Ok(owned.collect())
+        if self.doubts_files() {
+            self.hints.about_file(path, &file.doubts);
+        }
+        if file.rules.is_empty() && !list.text().is_empty() {
+            self.hints
+                .give(format!("{}: the file holds no rule", path.display()));
+        }
+        Ok(file.rules.into_iter().map(Rule::into_owned).collect())
     }
 }
 
@@ -63,13 +110,7 @@ pub struct Patterns<'f> {
 pub enum PatternSource<'f> {
     Typed(&'f OsStr),
     List(&'f Path, List),
-    Rules(&'f Path, Vec<OwnedRule>),
-}
-
-pub struct OwnedRule {
-    pub line: usize,
-    pub name: Option<Box<str>>,
-    pub pattern: Box<[u8]>,
+    Rules(&'f Path, Vec<Rule<'static>>),
 }
 
 /// A pattern's name, if it has one, and its text.
@@ -118,7 +159,7 @@ impl<'f> Patterns<'f> {
                         Some(format!("{}:{}", path.display(), index + 1))
                     }
                     PatternSource::Rules(path, rules) => {
-                        let OwnedRule { line, name, .. } = &rules[index];
+                        let Rule { line, name, .. } = &rules[index];
                         let rule = name.as_ref().map(|name| format!(": rule {name}"));
                         Some(format!(
                             "{}:{line}{}",

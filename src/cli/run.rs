@@ -179,6 +179,9 @@ fn tell_of_followed(path: &Path, notice: Notice) {
         Notice::Missed => say(format_args!(
             "{name}: a file of this name came and went before it could be read"
         )),
+        Notice::LostEvents => say(format_args!(
+            "{name}: the system dropped events during a rotation; older files were sought by their names, and one may be missed"
+        )),
     }
 }
 

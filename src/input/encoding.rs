@@ -71,18 +71,21 @@ impl fmt::Display for Encoding {
     }
 }
 
-/// Each byte order mark, with its encoding and length.
-pub(super) const BYTE_ORDER_MARKS: &[Signature<(Encoding, usize)>] = &[
-    (b"\xef\xbb\xbf", b"\xef\xbb\xbf", (Encoding::UTF_8, 3)),
-    (b"\xff\xfe", b"\xff\xfe", (Encoding::UTF_16LE, 2)),
-    (b"\xfe\xff", b"\xfe\xff", (Encoding::UTF_16BE, 2)),
+/// A byte order mark: its encoding, and its bytes.
+pub(super) type Mark = (Encoding, &'static [u8]);
+
+const fn mark(encoding: Encoding, bytes: &'static [u8]) -> Signature<Mark> {
+    (bytes, bytes, (encoding, bytes))
+}
+
+pub(super) const BYTE_ORDER_MARKS: &[Signature<Mark>] = &[
+    mark(Encoding::UTF_8, b"\xef\xbb\xbf"),
+    mark(Encoding::UTF_16LE, b"\xff\xfe"),
+    mark(Encoding::UTF_16BE, b"\xfe\xff"),
 ];
 
 /// The encoding to decode from, given the byte order mark that was found.
-pub(super) fn foreign_encoding(
-    mark: Option<(Encoding, usize)>,
-    decoding: Decoding,
-) -> Option<Encoding> {
+pub(super) fn foreign_encoding(mark: Option<Mark>, decoding: Decoding) -> Option<Encoding> {
     let encoding = match (mark, decoding) {
         (Some((encoding, _)), _) | (None, Decoding::Assume(encoding)) => encoding,
         (None, Decoding::Detect | Decoding::Off) => Encoding::UTF_8,

@@ -8,7 +8,9 @@ pub fn could_be_utf8(piece: &[u8]) -> bool {
     let is_continuation = |byte: &&u8| *byte & 0xc0 == 0x80;
     let piece = &piece[piece.iter().take(3).take_while(is_continuation).count()..];
     let rest = &piece[encoding_rs::Encoding::utf8_valid_up_to(piece)..];
-    match str::from_utf8(&rest[..rest.len().min(4)]) {
+    // A copy, since mapped bytes must not become a `&str`.
+    let next = rest[..rest.len().min(size_of::<char>())].to_vec();
+    match str::from_utf8(&next) {
         Ok(_) => true,
         Err(error) => error.error_len().is_none(),
     }
@@ -80,3 +82,7 @@ fn is_words_between_nuls(sample: &[u8]) -> bool {
         && !pairs.contains(b"\n\0")
         && !pairs.contains(b"\0\n")
 }
+
+/// What is said of a bgzip file that does not end in an empty block.
+pub const NO_END_MARKER: &str =
+    "warning: bgzip's end marker is missing, so the file may be cut short";

@@ -17,6 +17,7 @@ pub struct List {
     crlf: bool,
     /// The signs of damage that reading it met.
     pub flaws: Flaws,
+    pub origin: Origin,
 }
 
 impl List {
@@ -38,7 +39,7 @@ impl List {
             Input::open(path, &plain)?
         };
         let origin = input.origin;
-        let is_marked = origin.bom_len > 0 || origin.transcoded_from.is_some();
+        let is_marked = !origin.mark.is_empty();
         let (mut text, flaws) = read_all(input)?;
         let crlf = options.decoding != Decoding::Off;
         if crlf && hint::is_utf32(&text, &origin) {
@@ -68,7 +69,12 @@ impl List {
                 .filter(|byte| **byte == b'\r')
                 .for_each(|byte| *byte = b'\n');
         }
-        Ok(Self { text, crlf, flaws })
+        Ok(Self {
+            text,
+            crlf,
+            flaws,
+            origin,
+        })
     }
 
     /// The lines, without their LF or CRLF. An empty file has none; the last needs no line end.

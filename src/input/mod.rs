@@ -49,7 +49,7 @@ pub use options::Options;
 pub use origin::Origin;
 pub use slice::Slice;
 pub use stop::{Stop, is_stop};
-pub use stream::{Flaws, Stream, is_idle};
+pub use stream::{Stream, is_idle};
 #[cfg(feature = "cli")]
-pub use system::signals;
+pub use system::{keep_closed_streams_failing, signals};
 pub use thread_pool::default_threads;

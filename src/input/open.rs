@@ -18,7 +18,7 @@ use super::options::Options;
 use super::origin::Origin;
 use super::signature::{Sniff, sniff};
 use super::slice::Slice;
-use super::stream::{ReaderLayer, Stream, Wait};
+use super::stream::{Flaws, ReaderLayer, Stream, Wait};
 
 /// Below this, copying a file costs less than mapping and unmapping it.
 const SMALLEST_MAPPED: u64 = 256 << 10;
@@ -37,6 +37,16 @@ pub enum Content<'r> {
     Slice(Slice),
     /// Text that is read piece by piece.
     Stream(Stream<'r>),
+}
+
+impl Content<'_> {
+    /// The signs of damage that reading has met so far.
+    pub fn flaws(&self) -> Flaws {
+        match self {
+            Self::Slice(_) => Flaws::default(),
+            Self::Stream(stream) => stream.flaws(),
+        }
+    }
 }
 
 /// Leaves a standard input that is a file at `position`, for the next process that reads it.
@@ -133,7 +143,11 @@ impl Input<'static> {
         slice.skip(bom_len);
         Self {
             content: Content::Slice(slice),
-            origin: Origin { bom_len, ..origin },
+            origin: Origin {
+                bom_len,
+                mark: &"\u{feff}".as_bytes()[..bom_len],
+                ..origin
+            },
         }
     }
 }
@@ -163,8 +177,9 @@ impl<'r> Input<'r> {
         let mark = (options.decoding != Decoding::Off)
             .then(|| sniff_stream(&mut stream, |head| sniff(BYTE_ORDER_MARKS, head), false))
             .flatten();
-        let mark_len = mark.map_or(0, |(_, len)| len);
+        let mark_len = mark.map_or(0, |(_, bytes)| bytes.len());
         stream.consume(mark_len);
+        origin.mark = mark.map_or(b"", |(_, bytes)| bytes);
         origin.transcoded_from = foreign_encoding(mark, options.decoding);
         match origin.transcoded_from {
             Some(encoding) => stream = Stream::new(Transcoder::new(stream, encoding)),
@@ -193,7 +208,7 @@ fn plain_text_start(head: &[u8], options: &Options) -> Option<usize> {
     let mark = sniff(BYTE_ORDER_MARKS, head).found();
     let mark = mark.filter(|_| options.decoding != Decoding::Off);
     let is_utf8 = foreign_encoding(mark, options.decoding).is_none();
-    is_utf8.then_some(mark.map_or(0, |(_, len)| len))
+    is_utf8.then_some(mark.map_or(0, |(_, bytes)| bytes.len()))
 }
 
 /// Reads no further than it takes to tell whether the stream starts with a signature.

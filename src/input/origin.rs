@@ -10,6 +10,8 @@ pub struct Origin {
     /// Length of the skipped UTF-8 byte order mark, to be added to reported offsets. It is 0 for
     /// transcoded text, whose offsets count decoded bytes.
     pub bom_len: usize,
+    /// The byte order mark that was skipped, in any encoding; empty if none was.
+    pub mark: &'static [u8],
     /// The compression that is being undone.
     pub compression: Option<Compression>,
     /// What the text is still packed in, if it is.

@@ -60,6 +60,11 @@ impl Slice {
         self.skipped += len;
     }
 
+    /// Whether its bytes can change.
+    pub fn is_mapped(&self) -> bool {
+        matches!(self.storage, Backing::Mapped { .. })
+    }
+
     /// Confirms that the file still reaches to `end`, and that no zeros were read in place of its
     /// content. Costs one `fstat` on a mapped file.
     pub fn verify(&self, end: usize) -> io::Result<()> {

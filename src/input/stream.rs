@@ -125,11 +125,6 @@ impl<'r> Stream<'r> {
         self.ahead()
     }
 
-    /// Whether bytes that are invalid in the input's encoding have been replaced by U+FFFD.
-    pub fn replaced_malformed(&self) -> bool {
-        self.flaws().replaced_malformed
-    }
-
     /// The signs of damage that were met so far.
     pub fn flaws(&self) -> Flaws {
         self.source.flaws()

@@ -79,7 +79,7 @@ pub fn sequences(file: &[u8]) {
         0,
     );
     while let Next::Job(chunk) = cutter.next(Wait::Yes) {
-        assert_eq!(chunk.offset, covered);
+        assert_eq!(chunk.offset, covered as u64);
         covered += chunk.bytes.len();
         let frames = Vec::from_iter(Simd::available().map(|simd| {
             let (squeezer, mut frame) = (

@@ -30,13 +30,13 @@ fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &str) {
     } else {
         found.record
     });
-    write_number(out, b"\t", found.hit.start);
-    write_number(out, b"\t", found.hit.end);
+    write_number(out, b"\t", found.base + found.hit.start as u64);
+    write_number(out, b"\t", found.base + found.hit.end as u64);
     out.push(b'\t');
     out.extend_from_slice(pattern.as_bytes());
     match found.hit.distance {
         digit @ 0..10 => out.extend_from_slice(&[b'\t', b'0' + digit as u8]),
-        distance => write_number(out, b"\t", distance as usize),
+        distance => write_number(out, b"\t", distance.into()),
     }
     out.extend_from_slice(&[b'\t', found.hit.strand.sign(), b'\t']);
     found.hit.strand.read(found.letters, out);
@@ -46,19 +46,27 @@ fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &str) {
 /// Appends one JSON object and a line feed.
 fn write_json(out: &mut Vec<u8>, found: &RecordHit, pattern: &str, file: &[u8]) {
     write_string(out, b"{\"file\":", file);
-    write_string(out, b",\"record\":", found.record);
-    write_number(out, b",\"start\":", found.hit.start);
-    write_number(out, b",\"end\":", found.hit.end);
+    // A copy, since mapped bytes must not become a `&str`.
+    let record = found.record.to_vec();
+    write_string(out, b",\"record\":", &record);
+    write_number(out, b",\"start\":", found.base + found.hit.start as u64);
+    write_number(out, b",\"end\":", found.base + found.hit.end as u64);
     write_string(out, b",\"pattern\":", pattern.as_bytes());
-    write_number(out, b",\"distance\":", found.hit.distance as usize);
+    write_number(out, b",\"distance\":", found.hit.distance.into());
     write_string(out, b",\"strand\":", &[found.hit.strand.sign()]);
     out.extend_from_slice(b",\"text\":\"");
+    let start = out.len();
     found.hit.strand.read(found.letters, out);
+    // Letters need no escapes, but those of a mapped file can change between check and copy.
+    for byte in &mut out[start..] {
+        let is_plain = byte.is_ascii_graphic() && !matches!(byte, b'"' | b'\\');
+        *byte = if is_plain { *byte } else { b'?' };
+    }
     out.extend_from_slice(b"\"}\n");
 }
 
 #[inline]
-fn write_number(out: &mut Vec<u8>, before: &[u8], number: usize) {
+fn write_number(out: &mut Vec<u8>, before: &[u8], number: u64) {
     out.extend_from_slice(before);
     out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
 }

@@ -8,7 +8,7 @@ use std::io;
 use std::ops::Range;
 
 use super::pipeline::{Next, Wait};
-use crate::input::{Content, Slice, Stream, is_stop};
+use crate::input::{Content, Slice, Stream, is_idle, is_stop};
 use crate::pool::Pool;
 
 /// A read of less than this, after a wait, has most likely emptied the pipe.
@@ -198,6 +198,12 @@ impl<'a, P: CutPolicy> Chunker<'a, P> {
         matches!(self.supply, Supply::Whole(bytes) if self.offset == bytes.len() as u64)
     }
 
+    /// Whether the last [`Next::End`] was only that of what a followed file holds for now. If so,
+    /// chunks can be asked for again.
+    pub fn is_idle(&self) -> bool {
+        matches!(&self.supply, Supply::Fed(ahead) if ahead.is_idle)
+    }
+
     /// The next chunk. An error comes after all that was read before it, and ends the input.
     pub fn next(&mut self, wait: Wait) -> Next<io::Result<Chunk<'a, P::Label>>> {
         let (bytes, within, label) = match &mut self.supply {
@@ -214,7 +220,7 @@ impl<'a, P: CutPolicy> Chunker<'a, P> {
                 let Some((len, label)) = ahead.read_to_cut(&mut self.policy, wait) else {
                     return match ahead.failure.take() {
                         Some(error) => Next::Job(Err(error)),
-                        None if ahead.beyond == Beyond::More => Next::WouldBlock,
+                        None if ahead.beyond == Beyond::More && !ahead.is_idle => Next::WouldBlock,
                         None => Next::End,
                     };
                 };
@@ -240,6 +246,8 @@ struct ReadAhead<'a> {
     /// The bytes of `buffer` that are not yet cut. Those before them are the next lead-in.
     uncut: Range<usize>,
     beyond: Beyond,
+    /// Whether the last read that was allowed to wait left the waiting to us.
+    is_idle: bool,
     failure: Option<io::Error>,
 }
 
@@ -251,6 +259,7 @@ impl<'a> ReadAhead<'a> {
             buffer: Buffer { bytes, pool },
             uncut: 0..0,
             beyond: Beyond::More,
+            is_idle: false,
             failure: None,
         }
     }
@@ -262,6 +271,7 @@ impl<'a> ReadAhead<'a> {
         wait: Wait,
     ) -> Option<(usize, P::Label)> {
         let (mut wanted, mut is_trickle) = (policy.read_len(), false);
+        self.is_idle = false;
         loop {
             while !is_trickle && self.uncut.len() < wanted && self.read(wanted, Wait::No) {}
             let cut = policy.cut(&self.buffer.bytes[self.uncut.clone()], self.beyond);
@@ -271,12 +281,12 @@ impl<'a> ReadAhead<'a> {
             let held = self.uncut.len();
             if held >= wanted {
                 wanted = held + policy.growth(held);
-            } else if wait == Wait::No {
+            } else if wait == Wait::No || self.is_idle {
                 return None;
             } else {
                 self.read(wanted, Wait::Yes);
                 // Asking for more would only delay a line from a live writer.
-                is_trickle = self.uncut.len() < TRICKLE;
+                is_trickle = self.is_idle || self.uncut.len() < TRICKLE;
             }
         }
     }
@@ -295,6 +305,7 @@ impl<'a> ReadAhead<'a> {
             }
             Ok(None) => {}
             Ok(Some(_)) => self.beyond = Beyond::End,
+            Err(error) if is_idle(&error) => self.is_idle = true,
             Err(error) => {
                 self.beyond = if is_stop(&error) {
                     Beyond::Stop

@@ -11,6 +11,7 @@ use std::path::Path;
 
 use super::outcome::Outcome;
 use super::output::{Note, Output, Unbuffered, WriteError};
+use super::pause::run_to_end;
 use super::pipeline;
 use super::search::{InputSearch, Name, SummarySink, Task, Tick};
 use super::turns::{Turn, Turns};
@@ -153,7 +154,7 @@ impl Files<'_> {
             return skip(Note::Error(unranged(&name, &origin)), turn);
         }
         let threads = self.threads_for(&origin, turn);
-        let outcome = self.search_input(input, name, threads, turn)?;
+        let outcome = run_to_end(self.search_input(input, name, threads, turn))?;
         // As in grep, the next reader of a shared file goes on after the last line selected.
         if let (None, Some(offset), Some(_)) = (path, outcome.limit_offset, origin.file)
             && !origin.is_decoded()
@@ -165,7 +166,7 @@ impl Files<'_> {
     }
 
     /// Searches an opened input, and writes its summary.
-    pub(super) fn search_input(
+    pub(super) async fn search_input(
         &self,
         input: Input<'_>,
         name: Name<'_>,
@@ -182,7 +183,7 @@ impl Files<'_> {
             stop: self.options.stop.as_ref(),
             progress: self.progress,
         };
-        let mut outcome = self.search.search(input, task, output)?;
+        let mut outcome = self.search.search(input, task, output).await?;
         let summary = self.summary.of_input(name, &outcome);
         if !summary.is_empty() {
             output.write(&summary)?;

@@ -1,8 +1,9 @@
-//! Explains a search that may have missed matches for the input's encoding.
+//! Explains a search that may have missed matches for the input's encoding or packing.
 
+use super::output::Note;
 use super::search::Name;
 use crate::input::hint::{self, could_be_utf8};
-use crate::input::{Content, Input, Origin};
+use crate::input::{Content, Origin};
 
 /// Whether the first stretch of `text` that is not ASCII is not UTF-8 either. Checking it all
 /// would take longer than the search.
@@ -34,14 +35,34 @@ pub fn wide_characters(name: Name<'_>, head: &[u8], origin: &Origin) -> Option<S
     ))
 }
 
-/// The hint that `input` has earned, if decoding it replaced any bytes.
-pub fn malformed(name: Name<'_>, input: &Input<'_>) -> Option<String> {
-    let encoding = input.origin.transcoded_from?;
-    let replaced = matches!(&input.content, Content::Stream(stream) if stream.replaced_malformed());
-    replaced.then(|| {
-        format!(
-            "{}: bytes that are not valid {encoding} were read as U+FFFD",
-            name.display()
-        )
-    })
+/// The hint for an input that is searched though it is still packed.
+pub fn packed(name: Name<'_>, origin: &Origin) -> Option<String> {
+    let (packaging, name) = (origin.packaging?, name.display());
+    Some(format!(
+        "{name}: this {} archive is not decoded, so its content was not searched; pipe it from {}",
+        packaging.name, packaging.unpacker
+    ))
+}
+
+/// What is to be said about the damage that reading `content` has met.
+pub fn flaws(name: Name<'_>, content: &Content<'_>, origin: &Origin) -> Vec<Note> {
+    let (flaws, mut notes) = (content.flaws(), Vec::new());
+    if flaws.replaced_malformed {
+        // Each file of a followed name has an encoding of its own.
+        let fault = (origin.transcoded_from).map_or("in its encoding".to_owned(), |encoding| {
+            encoding.to_string()
+        });
+        let name = name.display();
+        notes.push(Note::Hint(format!(
+            "{name}: bytes that are not valid {fault} were read as U+FFFD"
+        )));
+    }
+    if flaws.lacks_end_marker {
+        notes.push(Note::Warning(format!(
+            "{}: {}",
+            name.display(),
+            hint::NO_END_MARKER
+        )));
+    }
+    notes
 }

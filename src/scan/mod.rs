@@ -8,7 +8,7 @@ pub mod chunker;
 #[cfg(feature = "cli")]
 pub mod files;
 #[cfg(feature = "cli")]
-mod hints;
+pub mod hints;
 pub mod lines;
 #[cfg(feature = "cli")]
 pub mod online;
@@ -16,10 +16,13 @@ pub mod online;
 pub mod outcome;
 #[cfg(feature = "cli")]
 pub mod output;
+pub mod pause;
 pub mod pipeline;
 mod scanner;
 #[cfg(feature = "cli")]
 pub mod search;
+#[cfg(feature = "cli")]
+pub mod stray_bytes;
 #[cfg(feature = "cli")]
 pub mod tail;
 #[cfg(feature = "cli")]

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::chunker::{Feed, Text};
 use super::lines::{Cutting, Event, LineScan, Lines, Query, Selector};
+use super::pause::run_to_end;
 use super::pipeline::Wait;
 use crate::input::{self, Decoding, Input};
 use crate::matcher::Matcher;
@@ -190,7 +191,7 @@ impl Scanner {
                 Event::LongLine(_) => ControlFlow::Continue(()),
             },
         );
-        flow?.break_value().unwrap_or(Ok(()))
+        run_to_end(flow)?.break_value().unwrap_or(Ok(()))
     }
 }
 

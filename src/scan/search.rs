@@ -1,6 +1,8 @@
 //! What line search, sequence search and the online detector have in common: each takes one opened
 //! input, writes its results, and says what they came to.
 
+use std::pin::Pin;
+
 use super::outcome::Outcome;
 use super::output::{Output, WriteError};
 use crate::input::{Input, Stop};
@@ -24,13 +26,16 @@ pub trait InputSearch: Sync {
     fn terminator(&self) -> Option<u8>;
 
     /// Searches `input`. Its faults become notes to `output`.
-    fn search(
-        &self,
-        input: Input<'_>,
-        task: Task<'_>,
-        output: &mut dyn Output,
-    ) -> Result<Outcome, WriteError>;
+    fn search<'s>(
+        &'s self,
+        input: Input<'s>,
+        task: Task<'s>,
+        output: &'s mut dyn Output,
+    ) -> Searching<'s>;
 }
+
+/// The search of one input. It does nothing until it is run; see [`super::pause`].
+pub type Searching<'s> = Pin<Box<dyn Future<Output = Result<Outcome, WriteError>> + 's>>;
 
 /// How much the caller wants to know of what an input holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

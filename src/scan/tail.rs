@@ -1,17 +1,21 @@
-//! `--tail`: each followed file is an endless input, searched on a thread of its own.
+//! `--tail`: each followed file is an endless input, and their searches take turns on one thread.
+//!
+//! A search that meets a burst of input starts workers, as any other does.
 
+use std::collections::VecDeque;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::pin::Pin;
 use std::sync::{Mutex, PoisonError};
-use std::thread;
 
 use super::files::Files;
 use super::outcome::Outcome;
 use super::output::{Note, Output, WriteError};
+use super::pause::resume;
 use super::pipeline::lock;
 use super::search::{Demand, Name};
-use crate::input::follow::{Following, Notice, follow};
-use crate::input::{Input, Stop};
+use crate::input::follow::{Following, Notice, Watcher, follow};
+use crate::input::{Input, is_stop};
 
 /// How files are followed.
 #[derive(Clone, Copy)]
@@ -28,57 +32,90 @@ pub fn follow_all<O: Output>(
     tail: Tail,
     output: O,
 ) -> Result<(Outcome, O), WriteError> {
-    let (output, mut total) = (Mutex::new(output), Outcome::default());
+    let (output, watcher) = (Mutex::new(output), Watcher::new());
     let following = Following {
         from_start: tail.from_start,
         terminator: files.search.terminator(),
     };
-    let unreadable = |path: &Path, error| {
-        lock(&output).note(Note::Unreadable(path.display().to_string(), error))
-    };
     // All are opened before any is searched, so that their ends are those of one moment.
-    let mut inputs = Vec::new();
+    let mut searches = VecDeque::new();
     for path in paths {
         let name = path.clone();
         let notify = move |notice| (tail.notify)(&name, notice);
-        let input = follow(path, following, &files.options, notify);
-        match input.and_then(|input| files.unless_output(input)) {
-            Ok(input) => inputs.push((path, input)),
-            Err(error) => unreadable(path, error)?,
-        }
-    }
-    thread::scope(|scope| {
-        let mut searches = Vec::new();
-        for (path, input) in inputs {
-            let search = || search_followed(files, path, input, &output);
-            match thread::Builder::new().spawn_scoped(scope, search) {
-                Ok(search) => searches.push(search),
-                Err(error) => unreadable(path, error).inspect_err(|_| stop_all(files))?,
+        let followed = follow(&watcher, path, following, &files.options, notify);
+        match followed.and_then(|(key, input)| Ok((key, files.unless_output(input)?))) {
+            Ok((key, input)) => searches.push_back(FollowedSearch {
+                key,
+                search: Some(Box::pin(search_followed(files, path, input, &output))),
+                count: Vec::new(),
+            }),
+            Err(error) => {
+                lock(&output).note(Note::Unreadable(path.display().to_string(), error))?
             }
         }
-        for search in searches {
-            let joined = search
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            let (outcome, count) = joined?;
-            lock(&output).write(&count)?;
-            total += outcome;
-        }
-        Ok(())
-    })?;
+    }
+    let total = take_turns(files, &watcher, searches, &output)?;
     Ok((
         total,
         output.into_inner().unwrap_or_else(PoisonError::into_inner),
     ))
 }
 
+/// What a followed file came to, and its line of `-c`.
+type Followed = Result<(Outcome, Vec<u8>), WriteError>;
+
+struct FollowedSearch<F> {
+    /// The watcher's name for it. Keys rise with the order of the files.
+    key: usize,
+    /// `None` once it has ended.
+    search: Option<Pin<Box<F>>>,
+    count: Vec<u8>,
+}
+
+/// Resumes each search when its file is due, until all have ended.
+fn take_turns<F: Future<Output = Followed>>(
+    files: &Files<'_>,
+    watcher: &Watcher,
+    mut searches: VecDeque<FollowedSearch<F>>,
+    output: &Mutex<impl Output>,
+) -> Result<Outcome, WriteError> {
+    let (stop, mut total) = (files.options.stop.as_ref(), Outcome::default());
+    while let Some(first) = searches.front() {
+        let key = match watcher.next_due(stop) {
+            Ok(key) => key,
+            // Each search ends at its next read.
+            Err(error) if is_stop(&error) => first.key,
+            Err(error) => {
+                lock(output).note(Note::Unreadable("--tail".to_owned(), error))?;
+                break;
+            }
+        };
+        if let Ok(index) = searches.binary_search_by_key(&key, |followed| followed.key)
+            && let Some(search) = &mut searches[index].search
+            && let Some(result) = resume(search.as_mut())
+        {
+            let outcome;
+            (outcome, searches[index].count) = result?;
+            searches[index].search = None;
+            if let Some(stop) = stop.filter(|_| files.is_over(&outcome)) {
+                stop.raise();
+            }
+            total += outcome;
+        }
+        while let Some(ended) = searches.pop_front_if(|followed| followed.search.is_none()) {
+            lock(output).write(&ended.count)?;
+        }
+    }
+    Ok(total)
+}
+
 /// Also gives the file's line of `-c`, which is to be printed in the order of the files.
-fn search_followed<O: Output>(
+async fn search_followed<O: Output>(
     files: &Files<'_>,
     path: &Path,
     input: Input<'_>,
     output: &Mutex<O>,
-) -> Result<(Outcome, Vec<u8>), WriteError> {
+) -> Followed {
     let name = Name {
         path: path.as_os_str().as_bytes(),
         is_shown: files.shows_names == Some(true),
@@ -88,20 +125,10 @@ fn search_followed<O: Output>(
         held: (files.search.demand() == Demand::Count).then(Vec::new),
     };
     let outcome = files.search_input(input, name, files.threads, &mut shared);
-    if !outcome
-        .as_ref()
-        .is_ok_and(|outcome| !files.is_over(outcome))
-    {
-        stop_all(files);
-    }
-    Ok((outcome?, shared.held.unwrap_or_default()))
+    Ok((outcome.await?, shared.held.unwrap_or_default()))
 }
 
-fn stop_all(files: &Files<'_>) {
-    files.options.stop.iter().for_each(Stop::raise);
-}
-
-/// One thread's way to the output. Searches write whole lines, so none are mixed.
+/// One search's way to the output. Searches write whole lines, so none are mixed.
 struct SharedOutput<'o, O> {
     output: &'o Mutex<O>,
     /// Takes the writes instead, if they are to wait.

@@ -8,9 +8,10 @@ use super::scan::records::{Selected, Selection};
 use super::scan::{InputFault, RecordHit, Searched, SequenceInput, SequenceScan};
 use crate::input::{Content, Input, Origin, Stop};
 use crate::pool::Pool;
+use crate::scan::hints;
 use crate::scan::outcome::Outcome;
 use crate::scan::output::{Note, Output, WriteError};
-use crate::scan::search::{Demand, InputSearch, Task};
+use crate::scan::search::{Demand, InputSearch, Searching, Task};
 
 /// How far a source was searched: to its end or the limit, to a failed write, or to a fault.
 type Scanned<B> = Result<ControlFlow<B>, InputFault>;
@@ -79,7 +80,18 @@ impl<S: HitSink> InputSearch for SequenceSearch<S> {
         Some(b'\n')
     }
 
-    fn search(
+    fn search<'s>(
+        &'s self,
+        input: Input<'s>,
+        task: Task<'s>,
+        output: &'s mut dyn Output,
+    ) -> Searching<'s> {
+        Box::pin(async move { self.search_input(input, task, output) })
+    }
+}
+
+impl<S: HitSink> SequenceSearch<S> {
+    fn search_input(
         &self,
         input: Input<'_>,
         task: Task<'_>,
@@ -97,38 +109,32 @@ impl<S: HitSink> InputSearch for SequenceSearch<S> {
                 return Ok(Outcome::default());
             }
         };
-        let source = SequenceInput {
+        let mut sources = [SequenceInput {
             name: name.path.to_vec(),
             content,
             range,
-        };
+        }];
         let mut mid_line = false;
         let mut write = |_, bytes: &[u8]| {
             mid_line = !bytes.ends_with(b"\n");
             output.write(bytes)
         };
-        let (outcome, fault) = self.search_mates(&mut [source], task, origin.live, &mut write)?;
+        let (mut outcome, fault) =
+            self.search_mates(&mut sources, task, origin.live, &mut write)?;
         // The last record of one input must not run into the first of the next.
         if mid_line && (name.is_shown || self.options.ends_last_line) {
             output.write(b"\n")?;
         }
-        if let Some(fault) = fault {
-            output.note(fault)?;
+        for note in hints::flaws(name, &sources[0].content, &origin)
+            .into_iter()
+            .chain(fault)
+        {
+            output.note(note)?;
         }
+        outcome.hint = hints::packed(name, &origin);
         Ok(outcome)
     }
-}
 
-/// A byte order mark goes with the first record.
-fn range_in_text(range: &Range<u64>, origin: &Origin) -> Range<usize> {
-    let place = |offset: u64| {
-        let offset = usize::try_from(offset).unwrap_or(usize::MAX);
-        offset.saturating_sub(origin.bom_len).max(offset.min(1))
-    };
-    place(range.start)..place(range.end)
-}
-
-impl<S: HitSink> SequenceSearch<S> {
     /// Searches one source, or the two of a pair, and passes the results to `write`.
     /// Also returns a note of the fault that cut the search short, if one did.
     pub fn search_mates<E: Send>(
@@ -243,4 +249,13 @@ impl<S: HitSink> SequenceSearch<S> {
             .flatten();
         Ok(stop.map_or(ControlFlow::Continue(()), ControlFlow::Break))
     }
+}
+
+/// A byte order mark goes with the first record.
+fn range_in_text(range: &Range<u64>, origin: &Origin) -> Range<usize> {
+    let place = |offset: u64| {
+        let offset = usize::try_from(offset).unwrap_or(usize::MAX);
+        offset.saturating_sub(origin.bom_len).max(offset.min(1))
+    };
+    place(range.start)..place(range.end)
 }

@@ -3,6 +3,8 @@
 mod byte_set;
 mod class;
 pub mod fold;
+#[cfg(feature = "cli")]
+pub mod habits;
 mod keyword;
 mod look;
 mod options;

@@ -248,3 +248,18 @@ fn a_giant_line_is_counted_in_little_memory() {
     live.send("b\n");
     live.finish().prints("1\n");
 }
+
+#[test]
+fn no_ignore_undoes_gitignore_and_leaves_case_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.write(".gitignore", "log\n").write("log", "foo\n");
+    sandbox
+        .fyke(&["-i", "--no-ignore", "FOO", "log"])
+        .prints("foo\n");
+    sandbox
+        .fyke(&["-r", "--gitignore", "--no-ignore", "foo"])
+        .prints("log:foo\n");
+    sandbox
+        .fyke(&["-r", "--no-ignore", "--gitignore", "foo"])
+        .is(1, "");
+}

@@ -62,6 +62,8 @@ fn archives_of_the_real_tools_are_read_to_their_last_member() {
         ("bgzip", "htslib"),
         ("zstd", "Zstandard"),
         ("xz", "XZ"),
+        ("lzma", "XZ"),
+        ("lz4", "LZ4"),
     ] {
         if has_tool(tool, mark) {
             let archive = run(Command::new(tool).arg("-c"), &text).stdout.repeat(2);
@@ -161,5 +163,57 @@ fn utf32_is_named_rather_than_misread() {
             .is(1, "")
             .says("is UTF-32");
         fyke(&["-f", "-", "/dev/null"], &text).fails("is UTF-32");
+    }
+}
+
+#[test]
+fn bgzip_that_is_cut_between_blocks_earns_a_warning() {
+    const END_MARKER_LEN: usize = 28;
+    if has_tool("bgzip", "htslib") {
+        let archive = run(Command::new("bgzip").arg("-c"), ">a\nGAATTC\n").stdout;
+        let cut = &archive[..archive.len() - END_MARKER_LEN];
+        for flags in [
+            &["-c"][..],
+            &["--online", "-c"],
+            &["--dna", "--records", "-c"],
+        ] {
+            let arguments = [flags, &["GAATTC"]].concat();
+            fyke(&arguments, &archive).prints("1\n");
+            fyke(&arguments, cut)
+                .is(0, "1\n")
+                .says("end marker is missing");
+        }
+    }
+}
+
+#[test]
+fn a_closed_stream_is_an_error_once_it_is_used() {
+    let sandbox = Sandbox::new();
+    sandbox.write("text", "a\n");
+    let shell = |script: &str| {
+        let mut shell = Command::new("sh");
+        shell.args([
+            "-c",
+            &format!("\"$0\" {script}"),
+            env!("CARGO_BIN_EXE_fyke"),
+        ]);
+        run(shell.current_dir(sandbox.path("")), "")
+    };
+    shell("a text >&-").fails("write error: Bad file descriptor");
+    shell("--version >&-").fails("write error");
+    shell("a <&-").fails("(standard input): Bad file descriptor");
+    shell("-q a text >&- <&-").prints("");
+    shell("a text 1<>/dev/null").prints("");
+}
+
+#[test]
+fn a_file_that_is_not_mapped_gives_the_same_output() {
+    let sandbox = Sandbox::new();
+    sandbox.write("text", numbered_lines(100_000));
+    for flag in ["-n", "--byte-range=500K:"] {
+        let mapped = sandbox.fyke(&["-b", flag, "777$", "text"]);
+        sandbox
+            .fyke(&["--no-mmap", "-b", flag, "777$", "text"])
+            .prints(mapped.text());
     }
 }

@@ -342,3 +342,49 @@ fn the_detector_walks_a_tree_in_order() {
     run("-rc").prints("d/a/x\t1\nd/b\t2\nd/c\t0\n");
     run("-rL").prints("d/c\n");
 }
+
+#[test]
+fn tail_keeps_each_files_state_between_its_turns() {
+    let sandbox = Sandbox::new();
+    sandbox.write("log", "");
+    for (flags, expected) in [
+        (&["-nB1"][..], ["later:1:web\n", "--\nlog-1-a\nlog:2:web\n"]),
+        (&["--online"], ["later\t3\tweb\n", "log\t5\tweb\n"]),
+    ] {
+        let _ = fs::remove_file(sandbox.path("later"));
+        let mut live = follow(&sandbox, &with(flags, &["web", "log", "later"]));
+        append(sandbox.path("log"), "a\nwe");
+        append(sandbox.path("later"), "web\n");
+        live.expect(expected[0]);
+        append(sandbox.path("log"), "b\n");
+        live.expect(expected[1]);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn tail_needs_one_watcher_and_few_threads_for_many_files() {
+    let (sandbox, names) = (
+        Sandbox::new(),
+        Vec::from_iter((0..500).map(|n| n.to_string())),
+    );
+    names.iter().for_each(|name| _ = sandbox.write(name, ""));
+    let arguments = ["hit"]
+        .into_iter()
+        .chain(names.iter().map(String::as_str))
+        .chain(["later"]);
+    let mut live = follow(&sandbox, &Vec::from_iter(arguments));
+    for name in &names {
+        append(sandbox.path(name), "hit\n");
+        live.expect(&format!("{name}:hit\n"));
+    }
+    let entries = |folder| fs::read_dir(format!("/proc/{}/{folder}", live.child.id())).unwrap();
+    let opened = entries("fd").filter_map(|entry| fs::read_link(entry.ok()?.path()).ok());
+    assert_eq!(
+        opened
+            .filter(|target| target.ends_with("anon_inode:inotify"))
+            .count(),
+        1
+    );
+    assert!(entries("task").count() <= 3);
+}

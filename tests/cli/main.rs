@@ -4,10 +4,12 @@
 
 mod analysis;
 mod approximate;
+mod changing_files;
 mod docs;
 mod files;
 mod gnu_grep;
 mod help;
+mod hints;
 mod input;
 mod json;
 mod lines;

@@ -245,3 +245,16 @@ fn a_tally_is_exact_where_every_pattern_matches_every_line() {
     let (arguments, text) = (["--tally", "-e", &["a"; 50].join("\n")], "a\n".repeat(5000));
     fyke(&arguments, text).prints("5000\ta\n".repeat(50));
 }
+
+#[test]
+fn smart_case_beside_a_saved_matcher_applies_to_its_conditions() {
+    let sandbox = Sandbox::new();
+    sandbox.write("text", "error disk\nERROR Disk\n");
+    sandbox.fyke(&["-S", "error", "--save=saved"]).prints("");
+    sandbox
+        .fyke(&["--load=saved", "-S", "--and=Disk", "text"])
+        .prints("ERROR Disk\n");
+    sandbox
+        .fyke(&["--load=saved", "-S", "text"])
+        .fails("cannot be used with --load");
+}

@@ -9,7 +9,7 @@ pub fn lint(options: &MatcherOptions) -> Result<(String, Status), Failure> {
     let (matcher, lines) = if options.load.is_some() {
         (options.compile(None)?, Vec::new())
     } else {
-        let patterns = options.patterns.read()?;
+        let patterns = options.patterns.read_for_text()?;
         (
             compile::build(&options.builder, &patterns)?,
             patterns.lines(),

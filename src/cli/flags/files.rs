@@ -45,8 +45,12 @@ pub struct FileFlags {
     pub exclude_dir: Vec<OsString>,
 
     /// With -r, skip what ignore files such as .gitignore name
-    #[arg(long)]
+    #[arg(long, overrides_with = "no_ignore")]
     pub gitignore: bool,
+
+    /// Undo an earlier --gitignore
+    #[arg(long)]
+    pub no_ignore: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -85,9 +89,13 @@ pub struct ReadingFlags {
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<Encoding>,
 
-    /// Search gzip, zstd, xz and bzip2 files without decoding them
+    /// Search gzip, zstd, xz, lzma, bzip2 and lz4 files without decoding them
     #[arg(long)]
     pub no_decompress: bool,
+
+    /// Read large files instead of mapping them into memory
+    #[arg(long)]
+    pub no_mmap: bool,
 
     /// Search only the lines whose first byte is at START or later, and before END
     #[arg(long, value_name = "START:[END]", value_parser = values::byte_range)]
@@ -115,6 +123,7 @@ impl ReadingFlags {
     pub fn input_options(&self) -> input::Options {
         input::Options {
             decompress: !self.no_decompress,
+            map: !self.no_mmap,
             decoding: match self.encoding {
                 _ if self.binary => Decoding::Off,
                 Some(encoding) => Decoding::Assume(encoding),

@@ -86,8 +86,9 @@ pub struct GeneralFlags {
     #[arg(long)]
     pub stats: bool,
 
-    /// Say nothing about files that are missing or unreadable
-    #[arg(short = 's', long)]
+    /// Say nothing about files that are missing or unreadable, and give no hints
+    // The abbreviation that worked before there was --no-mmap.
+    #[arg(short = 's', long, alias = "no-m")]
     pub no_messages: bool,
 
     /// Print the manual page or a shell's completions

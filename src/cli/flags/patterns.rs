@@ -86,7 +86,8 @@ pub struct MatchingFlags {
     pub smart_case: bool,
 
     /// Undo an earlier -i or -S
-    #[arg(long, overrides_with_all = CASE)]
+    // The abbreviations that worked before there was --no-ignore.
+    #[arg(long, aliases = ["no-ig", "no-ign", "no-igno", "no-ignor"], overrides_with_all = CASE)]
     pub no_ignore_case: bool,
 
     /// Match only whole words

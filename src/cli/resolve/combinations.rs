@@ -68,15 +68,21 @@ const STOPPING: Names = &[
     "--files-with-matches",
     "--files-without-match",
 ];
-/// The flags that say how files are decoded, pattern files included.
-const DECODING: Names = &["--binary", "--encoding", "--no-decompress"];
+/// The flags that say how files are read and what is said about them, pattern files included.
+#[rustfmt::skip]
+const READING: Names = &[
+    "--binary", "--encoding", "--no-decompress", "--no-mmap", "--no-ignore", "--no-messages",
+];
 
 /// The flags that say what patterns mean, and so are part of a compiled matcher.
 #[rustfmt::skip]
 const COMPILING: Names = &[
     "--extended-regexp", "--fixed-strings", "--basic-regexp", "--perl-regexp", "--ignore-case",
-    "--no-ignore-case", "--smart-case", "--word-regexp", "--line-regexp", "--no-unicode", "--longest",
+    "--no-ignore-case", "--word-regexp", "--line-regexp", "--no-unicode", "--longest",
 ];
+
+/// It is settled for each set of patterns, so conditions need it again beside a saved matcher.
+const SMART_CASE: Names = &["--smart-case"];
 
 /// The flags that choose files.
 #[rustfmt::skip]
@@ -102,7 +108,7 @@ const GREPS_LINE_FLAGS: Names = &[
 const EVERY_SEARCH: Names = &[
     "--count", "--tally", "--files-with-matches", "--files-without-match", "--quiet", "--max-count",
     "--json", "--with-filename", "--no-filename", "--label", "--color", "--line-buffered",
-    "--threads", "--stats", "--no-messages",
+    "--threads", "--stats",
 ];
 
 /// The flags that mean nothing unless sequences are searched.
@@ -130,20 +136,20 @@ const COMBINATIONS: &[Combination] = &[
     Combination(ALL, SEQUENCES, Excludes(&[REGEX_SYNTAXES], "motifs are regexes without it")),
 
     // Looking at patterns.
-    Combination(&[Explain], ANALYSIS, Only(&[PATTERNS, COMPILING, DECODING, &["--load", "--null-data", "--online"]], "")),
-    Combination(&[Analyze], ANALYSIS, Only(&[PATTERNS, COMPILING, DECODING, &["--load", "--null-data"]], "")),
+    Combination(&[Explain], ANALYSIS, Only(&[PATTERNS, COMPILING, SMART_CASE, READING, &["--load", "--null-data", "--online"]], "")),
+    Combination(&[Analyze], ANALYSIS, Only(&[PATTERNS, COMPILING, SMART_CASE, READING, &["--load", "--null-data"]], "")),
 
     // Live streams.
     Combination(SEARCHES, &["--from-start"], Needs(&["--tail"], "--tail")),
     Combination(SEARCHES, &["--tail"], Excludes(&[FILES], "only the files that are named are followed")),
     Combination(SEARCHES, &["--tail"], Excludes(&[&["--byte-range", "--files-without-match"]], "a followed file has no end")),
     Combination(SEARCHES, &["--tail"], RefusedIf(|flags| flags.paths().is_empty() || stdin_operands(flags) > 0, "--tail needs a file to follow; standard input is live without it")),
-    Combination(SEARCHES, &["--online"], Only(&[PATTERNS, SAVING, COMPILING, DECODING, FILES, EVERY_SEARCH, &["--null", "--text", "--tail", "--from-start"]], "")),
+    Combination(SEARCHES, &["--online"], Only(&[PATTERNS, SAVING, COMPILING, SMART_CASE, READING, FILES, EVERY_SEARCH, &["--null", "--text", "--tail", "--from-start"]], "")),
     Combination(SEARCHES, &["--online"], Excludes(&[&["--longest"]], "every end of a match is reported")),
 
     // Sequences. Case is always ignored, so `-i` is granted.
     Combination(SEARCHES, SEQUENCE_DETAILS, Needs(SEQUENCES, "--dna or --protein")),
-    Combination(&[Sequences], SEQUENCES, Only(&[PATTERNS, TOLERANCE, DECODING, FILES, EVERY_SEARCH, SEQUENCE_DETAILS, &["--fixed-strings", "--ignore-case", "--prosite", "--invert-match", "--byte-range"]], "")),
+    Combination(&[Sequences], SEQUENCES, Only(&[PATTERNS, TOLERANCE, READING, FILES, EVERY_SEARCH, SEQUENCE_DETAILS, &["--fixed-strings", "--ignore-case", "--prosite", "--invert-match", "--byte-range"]], "")),
     Combination(&[Sequences], &["--json"], Excludes(&[PER_FILE, &["--tally", "--records"]], "no hits are printed")),
     Combination(&[Sequences], &["--json"], Excludes(&[&["--no-filename"]], "each object names its file")),
     Combination(&[Sequences], &["--tally"], Excludes(&[PER_FILE], "it prints one table for all files")),
@@ -151,6 +157,7 @@ const COMBINATIONS: &[Combination] = &[
     Combination(&[Sequences], &["--out1"], Excludes(&[PER_FILE, &["--tally", "--quiet"]], "no records are written")),
     Combination(&[Sequences], &["--paired"], Excludes(&[FILES], "it takes exactly two files")),
     Combination(&[Sequences], &["--byte-range"], Excludes(&[&["--interleaved", "--paired"]], "a mate may lie outside the range")),
+    Combination(&[Sequences], &["--byte-range"], Excludes(&[&["--no-mmap"]], "the start of a record is sought in the mapped file")),
     Combination(&[Sequences], &["--byte-range"], Excludes(&[STOPPING], "the result depends on the records outside the range")),
     Combination(&[Sequences], &["--strand"], Needs(&["--dna"], "--dna: a protein has one strand")),
     Combination(&[Sequences], &["--invert-match"], Needs(&["--records"], "--records: only whole records can be without a hit")),
@@ -180,12 +187,18 @@ const COMBINATIONS: &[Combination] = &[
     Combination(TEXT_SEARCHES, &["--json"], RefusedIf(forces_color, "--color=always cannot be used with --json")),
 
     // Saved matchers.
-    Combination(&[Save], &["--save"], Only(&[PATTERNS, SAVING, COMPILING, DECODING, &["--null-data", "--threads", "--color", "--online"]], " without a file to search (name one, or - for standard input)")),
+    Combination(&[Save], &["--save"], Only(&[PATTERNS, SAVING, COMPILING, SMART_CASE, READING, &["--null-data", "--threads", "--color", "--online"]], " without a file to search (name one, or - for standard input)")),
     Combination(ALL, &["--load"], Excludes(&[PATTERNS, COMPILING], "a saved matcher holds its own patterns and options")),
+    Combination(ALL, &["--load"], RefusedIf(smart_case_is_idle, "-S (--smart-case) cannot be used with --load, except for --and and --not: a saved matcher holds its own patterns and options")),
 ];
 
 fn forces_color(flags: &Flags) -> bool {
     flags.lines.color == Some(ColorWhen::Always)
+}
+
+fn smart_case_is_idle(flags: &Flags) -> bool {
+    let matching = &flags.matching;
+    matching.smart_case && matching.and.is_empty() && matching.not.is_empty()
 }
 
 fn stdin_operands(flags: &Flags) -> usize {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::cli::compile::MatcherOptions;
 use crate::cli::flags::Flags;
+use crate::cli::pattern_hints::PatternHints;
 use crate::cli::patterns::{PatternArgument, PatternOptions};
 use crate::engine::approximate::Tolerance;
 use crate::matcher::MatcherBuilder;
@@ -25,6 +26,7 @@ pub fn pattern_options(flags: &Flags) -> PatternOptions {
         arguments: arguments.into_iter().map(|(_, it)| it).collect(),
         syntax: patterns.syntax(),
         reading: flags.reading.input_options(),
+        hints: PatternHints::new(flags.general.no_messages, !patterns.perl_regexp),
     }
 }
 

@@ -118,7 +118,11 @@ fn name_filter(flags: &Flags) -> Result<NameFilter, Failure> {
     for (at, path) in given.positions("--exclude-from").zip(&files.exclude_from) {
         let list = List::read(path, &flags.reading.input_options())
             .map_err(|error| Failure::in_file(path.display(), &error))?;
-        let lines = list.lines().filter(|line| !line.is_empty());
+        // As in grep, spaces at the end of a line are no part of its glob.
+        let lines = list
+            .lines()
+            .map(<[u8]>::trim_ascii_end)
+            .filter(|line| !line.is_empty());
         globs.extend(lines.map(|line| {
             (
                 at,

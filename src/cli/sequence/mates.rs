@@ -15,6 +15,7 @@ use crate::cli::terminal::Terminal;
 use crate::input::{self, Input};
 use crate::report::sequence::HitFormat;
 use crate::report::stdout::Stdout;
+use crate::scan::hints;
 use crate::scan::output::Output;
 use crate::scan::search::{Name, SummarySink, Task};
 use crate::sequence::scan::SequenceInput;
@@ -42,18 +43,21 @@ pub fn search(
         threads,
         ..run.options.reading.clone()
     };
-    let mut sources = Vec::new();
+    let (mut sources, mut origins) = (Vec::new(), Vec::new());
     for path in paths {
         let (name, opened) = match path == Path::new("-") {
             true => (&*run.options.stdin_name, Input::stdin(&options)),
             false => (path.as_os_str(), Input::open(path, &options)),
         };
         match opened {
-            Ok(Input { content, .. }) => sources.push(SequenceInput {
-                name: name.as_encoded_bytes().into(),
-                content,
-                range: 0..usize::MAX,
-            }),
+            Ok(Input { content, origin }) => {
+                origins.push(origin);
+                sources.push(SequenceInput {
+                    name: name.as_encoded_bytes().into(),
+                    content,
+                    range: 0..usize::MAX,
+                });
+            }
             Err(error) => {
                 run.errors.unreadable(name.display(), &error);
                 return Ok(Status::Error);
@@ -78,8 +82,15 @@ pub fn search(
     files.iter_mut().try_for_each(MateFile::finish)?;
 
     let mut terminal = Terminal::new(&run.errors, None);
-    if let Some(fault) = fault {
-        terminal.note(fault)?;
+    let flaws = sources.iter().zip(&origins).flat_map(|(source, origin)| {
+        let name = Name {
+            path: &source.name,
+            ..task.name
+        };
+        hints::flaws(name, &source.content, origin)
+    });
+    for note in flaws.chain(fault) {
+        terminal.note(note)?;
     }
     terminal.write(&run.options.summary.of_input(task.name, &outcome))?;
     run.conclude(search, &outcome, compiled, terminal)

@@ -51,7 +51,7 @@ const COMPRESSIONS: &[Signature<Compression>] = &[
 
 impl Compression {
     /// The format of an input that starts with `head`.
-    pub(in crate::input) fn sniff(head: &[u8]) -> Sniff<Self> {
+    pub fn sniff(head: &[u8]) -> Sniff<Self> {
         match head {
             &[b']', a, b, c, d, ..] if !is_dictionary_size(u32::from_le_bytes([a, b, c, d])) => {
                 Sniff::Absent
@@ -88,7 +88,7 @@ impl fmt::Display for Compression {
 pub struct Packaging {
     /// What the format is called.
     pub name: &'static str,
-    /// A command that writes the content to standard output.
+    /// A command that writes the content of a file to standard output.
     pub unpacker: &'static str,
 }
 
@@ -112,7 +112,7 @@ const PACKAGINGS: &[Signature<Packaging>] = &[
 
 impl Packaging {
     /// What the text that starts with `head` is packed in, once one compression has been undone.
-    pub(in crate::input) fn sniff(head: &[u8]) -> Sniff<Self> {
+    pub fn sniff(head: &[u8]) -> Sniff<Self> {
         match (sniff(PACKAGINGS, head), Compression::sniff(head)) {
             (_, Sniff::Found(inner)) => Sniff::Found(Self {
                 name: inner.name(),

@@ -173,7 +173,10 @@ impl Part {
         if self.was_truncated && head.iter().all(|&byte| byte == 0) && encoding.is_none() {
             return Ok(Some((self.end_of_hole()?, None)));
         }
-        Ok(Some((mark.map_or(0, |(_, len)| len as u64), encoding)))
+        Ok(Some((
+            mark.map_or(0, |(_, bytes)| bytes.len() as u64),
+            encoding,
+        )))
     }
 
     /// A writer that does not append keeps its offset when its file is cut, which leaves zeros.

@@ -189,13 +189,16 @@ impl Board {
     /// Watches the directories that `path` now leads through, beside those that it did before.
     fn retrace(&mut self, key: usize, path: &Path, notifier: &Notifier) {
         let name = self.name(key);
-        let known = name.directories.len();
+        let mut added = Vec::new();
         name.trail.retrace(path, |directory| {
             let watch = notifier.watch_directory(directory);
-            (name.directories).extend(watch.filter(|watch| !name.directories.contains(watch)));
+            if let Some(new) = watch.filter(|watch| !name.directories.contains(watch)) {
+                name.directories.push(new);
+                added.push(new);
+            }
             watch
         });
-        for watch in name.directories[known..].to_vec() {
+        for watch in added {
             self.hold(watch, key);
         }
     }

@@ -1,5 +1,7 @@
 //! The system calls that need `unsafe`, behind safe interfaces.
 
+#[cfg(feature = "cli")]
+mod closed_streams;
 mod guard;
 #[cfg(feature = "cli")]
 mod huge_pages;
@@ -9,6 +11,8 @@ pub mod signals;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "cli")]
+pub use closed_streams::keep_closed_streams_failing;
 #[cfg(feature = "cli")]
 pub use huge_pages::prefer_huge_pages;
 pub use mapping::Mapping;

@@ -78,7 +78,7 @@ fn malformed_text_is_replaced_and_owned_up_to() {
         text.extend(byte);
     }
     assert_eq!(text, "é\u{fffd}".as_bytes());
-    assert!(stream.replaced_malformed());
+    assert!(stream.flaws().replaced_malformed);
 }
 
 #[test]

@@ -156,6 +156,14 @@ impl LineSink for TextSink<'_> {
         out.push(self.format.terminator);
     }
 
+    fn rereads_lines(&self) -> bool {
+        let is_painted = |role| !self.paints(role).1.is_plain();
+        self.style.extent != Extent::Line
+            || self.style.replacement.is_some()
+            || is_painted(Role::Selected)
+            || is_painted(Role::Context)
+    }
+
     fn is_verbatim(&self, role: Role) -> bool {
         let (style, (line_paint, match_paint)) = (self.style, self.paints(role));
         let has_head = self.name.is_shown
@@ -299,10 +307,18 @@ impl TextSink<'_> {
 }
 
 /// The lengths of the characters of `text`. A byte that is not UTF-8 counts as one.
-fn character_lengths(text: &[u8]) -> impl Iterator<Item = usize> {
-    text.utf8_chunks().flat_map(|chunk| {
-        let invalid = std::iter::repeat_n(1, chunk.invalid().len());
-        chunk.valid().chars().map(char::len_utf8).chain(invalid)
+fn character_lengths(mut text: &[u8]) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let len = if text.first()?.is_ascii() {
+            1
+        } else {
+            // A copy, since mapped bytes must not become a `&str`.
+            let next: [u8; 4] = std::array::from_fn(|at| text.get(at).copied().unwrap_or(0));
+            let character = next.utf8_chunks().next()?.valid().chars().next();
+            character.map_or(1, char::len_utf8)
+        };
+        text = &text[len..];
+        Some(len)
     })
 }
 

@@ -81,6 +81,11 @@ impl<'a> LineChunks<'a> {
         self.chunker.is_used_up()
     }
 
+    /// As [`Chunker::is_idle`].
+    pub fn is_idle(&self) -> bool {
+        self.chunker.is_idle()
+    }
+
     /// Says whether anything is left.
     fn trim_to_range(&self, chunk: &mut LineChunk<'_>) -> bool {
         if chunk.label.part != LinePart::Whole {
@@ -90,7 +95,9 @@ impl<'a> LineChunks<'a> {
             let from = offset.saturating_sub(chunk.offset);
             line_start_from(chunk.text(), from, self.chunker.policy.terminator)
         };
-        chunk.narrow(border(self.range.start)..border(self.range.end));
+        let (start, end) = (border(self.range.start), border(self.range.end));
+        // A mapped file may have changed between the two.
+        chunk.narrow(start.min(end)..end);
         !chunk.text().is_empty()
     }
 }

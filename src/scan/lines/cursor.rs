@@ -114,9 +114,10 @@ impl<'a> LineCursor<'a> {
         memchr(self.lines.terminator, &text[position..]).map_or(text.len(), |end| position + end)
     }
 
-    /// The next line, if it starts before `limit`.
+    /// The next line, if it starts before `limit`, which is the start of a line or the text's end.
     #[inline]
     pub fn next_before(&mut self, limit: usize) -> Option<Line<'a>> {
-        (self.at < limit).then(|| self.take_to(self.end_of(self.at)))
+        // In a mapped file, the terminator before `limit` may be gone by now.
+        (self.at < limit).then(|| self.take_to(self.end_of(self.at).min(limit - 1)))
     }
 }

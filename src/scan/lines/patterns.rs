@@ -25,6 +25,11 @@ pub trait LinePatterns: Send + Sync {
     /// Whether input in a legacy encoding could hide a match.
     fn has_non_ascii_pattern(&self) -> bool;
 
+    /// The patterns as a matcher, if they are matched exactly.
+    fn as_matcher(&self) -> Option<&Matcher> {
+        None
+    }
+
     /// The engine and its size, in words.
     fn describe(&self) -> String;
 }
@@ -67,6 +72,10 @@ impl LinePatterns for Matcher {
 
     fn has_non_ascii_pattern(&self) -> bool {
         self.has_non_ascii_pattern()
+    }
+
+    fn as_matcher(&self) -> Option<&Matcher> {
+        Some(self)
     }
 
     fn describe(&self) -> String {

@@ -16,6 +16,7 @@ use crate::input::Slice;
 use crate::kernel::count::count_byte;
 use crate::pool::{Loan, Pool};
 use crate::scan::chunker::Text;
+use crate::scan::pause::pause;
 use crate::scan::pipeline;
 
 /// What the consumer of a scan is handed, in input order.
@@ -62,8 +63,9 @@ impl LineScan {
         self.query.patterns.describe()
     }
 
-    /// Scans `text`, whose first byte is at offset `base`, until `consume` breaks.
-    pub fn run<R: Send, B: Send>(
+    /// Scans `text`, whose first byte is at offset `base`, until `consume` breaks. It pauses while
+    /// a followed file has nothing more.
+    pub async fn run<R: Send, B: Send>(
         &self,
         text: Text<'_>,
         base: u64,
@@ -79,58 +81,67 @@ impl LineScan {
         };
         let mut chunks = LineChunks::new(text, base, &self.cutting, &self.buffers);
         let mut next_number = self.numbered.then(|| FirstNumber::new(1.into()));
-        let source = |wait| {
-            chunks.next(wait).map(|chunk| {
-                let (chunk, own) = (chunk?, next_number.take());
-                if own.is_some() && !chunks.is_used_up() {
-                    next_number = Some(FirstNumber::default());
-                }
-                io::Result::Ok((chunk, own.map(|own| (own, next_number.clone()))))
-            })
-        };
         let mut long_line = None;
-        let flow = pipeline::run(
-            threads,
-            source,
-            || self.selector(),
-            |selector, job| {
-                let (chunk, numbers): (LineChunk<'_>, Option<(FirstNumber, Option<FirstNumber>)>) =
-                    job?;
-                let number = numbers.map(|(own, next)| {
-                    if let Some(next) = next {
-                        let count = count_byte(chunk.text(), view.terminator) as u64;
-                        next.get_or_init(|| own.wait() + count);
+        loop {
+            let source = |wait| {
+                chunks.next(wait).map(|chunk| {
+                    let (chunk, own) = (chunk?, next_number.take());
+                    if own.is_some() && !chunks.is_used_up() {
+                        next_number = Some(FirstNumber::default());
                     }
-                    *own.wait()
-                });
-                let lines = view.lines(&chunk, number);
-                let result = (chunk.label.part == LinePart::Whole).then(|| work(selector, &lines));
-                Ok((chunk, number, result))
-            },
-            |done: io::Result<_>| {
-                let flow = done.and_then(|(chunk, number, result)| {
-                    let lines = view.lines(&chunk, number);
-                    let flow = match result {
-                        Some(result) => consume(Event::Lines(lines, result)),
-                        None => {
-                            let line =
-                                long_line.get_or_insert_with(|| LongLine::new(&self.query, &lines));
-                            line.feed(&lines, chunk.label.part == LinePart::LastFragment)?;
-                            let flow = consume(Event::LongLine(line));
-                            long_line.take_if(|line| line.has_ended());
-                            flow
+                    io::Result::Ok((chunk, own.map(|own| (own, next_number.clone()))))
+                })
+            };
+            let flow = pipeline::run(
+                threads,
+                source,
+                || self.selector(),
+                |selector, job| {
+                    let (chunk, numbers): (
+                        LineChunk<'_>,
+                        Option<(FirstNumber, Option<FirstNumber>)>,
+                    ) = job?;
+                    let number = numbers.map(|(own, next)| {
+                        if let Some(next) = next {
+                            let count = count_byte(chunk.text(), view.terminator) as u64;
+                            next.get_or_init(|| own.wait() + count);
                         }
-                    };
-                    file.inspect(|file| file.release_before(end_of(&chunk)));
-                    Ok(flow)
-                });
-                match flow {
-                    Ok(ControlFlow::Continue(())) => ControlFlow::Continue(()),
-                    last => ControlFlow::Break(last),
-                }
-            },
-        );
-        flow.break_value().unwrap_or(Ok(ControlFlow::Continue(())))
+                        *own.wait()
+                    });
+                    let lines = view.lines(&chunk, number);
+                    let result =
+                        (chunk.label.part == LinePart::Whole).then(|| work(selector, &lines));
+                    Ok((chunk, number, result))
+                },
+                |done: io::Result<_>| {
+                    let flow = done.and_then(|(chunk, number, result)| {
+                        let lines = view.lines(&chunk, number);
+                        let flow = match result {
+                            Some(result) => consume(Event::Lines(lines, result)),
+                            None => {
+                                let line = long_line
+                                    .get_or_insert_with(|| LongLine::new(&self.query, &lines));
+                                line.feed(&lines, chunk.label.part == LinePart::LastFragment)?;
+                                let flow = consume(Event::LongLine(line));
+                                long_line.take_if(|line| line.has_ended());
+                                flow
+                            }
+                        };
+                        file.inspect(|file| file.release_before(end_of(&chunk)));
+                        Ok(flow)
+                    });
+                    match flow {
+                        Ok(ControlFlow::Continue(())) => ControlFlow::Continue(()),
+                        last => ControlFlow::Break(last),
+                    }
+                },
+            );
+            match flow {
+                ControlFlow::Break(last) => return last,
+                ControlFlow::Continue(()) if chunks.is_idle() => pause().await,
+                ControlFlow::Continue(()) => return Ok(ControlFlow::Continue(())),
+            }
+        }
     }
 }
 

@@ -88,7 +88,8 @@ impl Selector {
         scratch.clear();
         self.searcher.select_lines(text, scratch);
         let lines = count_byte(text, self.terminator) + usize::from(self.is_unterminated(text));
-        (lines - scratch.len(), !scratch.is_empty())
+        // A mapped file may have lost lines since they were selected.
+        (lines.saturating_sub(scratch.len()), !scratch.is_empty())
     }
 
     /// Whether `line` would be selected if the query's own patterns allowed it.

@@ -8,6 +8,7 @@ use super::{Condition, Cutting, Event, LinePatterns, LineScan, Query};
 use crate::matcher::Matcher;
 use crate::scan::Scanner;
 use crate::scan::chunker::{Feed, Text};
+use crate::scan::pause::run_to_end;
 use crate::scan::pipeline::Wait;
 
 /// A pipe whose writer pauses at random.
@@ -51,7 +52,7 @@ fn selected(
     threads: usize,
 ) -> Vec<(Option<u64>, u64, usize, bool)> {
     let mut found = Vec::new();
-    let flow = scan.run(
+    let flow = run_to_end(scan.run(
         text,
         0,
         threads,
@@ -78,7 +79,7 @@ fn selected(
             }
             ControlFlow::<()>::Continue(())
         },
-    );
+    ));
     assert!(flow.unwrap().is_continue());
     found
 }

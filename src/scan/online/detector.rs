@@ -8,6 +8,7 @@ use crate::input::{Input, Slice, Stop, is_stop};
 use crate::matcher::{Matcher, Stream};
 use crate::pool::Pool;
 use crate::scan::chunker::{Chunker, Text};
+use crate::scan::pause::pause;
 use crate::scan::pipeline::{self, Next, Wait};
 
 /// The true stream hands on its encoded matches in pieces of about this size.
@@ -75,8 +76,9 @@ struct Guess {
 
 impl Detector<'_> {
     /// Has `encode` write each match into a buffer, on any thread, and passes the buffers to `emit`
-    /// in order: whole matches only, and before the input is waited for again.
-    pub fn search<E: Send>(
+    /// in order: whole matches only, and before the input is waited for again. It pauses while a
+    /// followed file has nothing more.
+    pub async fn search<E: Send>(
         &self,
         input: &mut Input<'_>,
         encode: impl Encode,
@@ -110,49 +112,60 @@ impl Detector<'_> {
             return true_stream.outcome(Ending::Complete);
         }
         let (mut count, mut is_stopped) = (0, false);
-        let source = |wait| {
-            if is_stopped {
-                return Next::End;
-            }
-            is_stopped = self.stop.is_some_and(Stop::is_raised);
-            if is_stopped {
-                return Next::Job(Err(Ending::Stopped));
-            }
-            chunker.next(wait).map(|chunk| {
-                let chunk = chunk.map_err(Ending::of_read)?;
-                // After a wait nothing is under way, so the true state is at hand.
-                let is_ahead =
-                    self.threads != 1 && wait == Wait::No && chunk.offset > warm_up as u64;
-                let is_guessed = is_ahead && pace.favours_guess(count);
-                count += 1;
-                Ok((chunk, is_guessed))
-            })
-        };
-        let flow = pipeline::run(
-            self.threads,
-            source,
-            || (),
-            |(), job: Result<(OnlineChunk<'_>, bool), Ending<E>>| {
-                let (chunk, is_guessed) = job?;
-                let guess = is_guessed.then(|| self.guess(&chunk, outputs.take(), encode, &pace));
-                Ok((chunk, guess.flatten()))
-            },
-            |result| {
-                let (chunk, guess) = result.map_or_else(Break, Continue)?;
-                match &guess {
-                    Some(guess) if pace.judge(true_stream.stream.agrees_with(&guess.start)) => {
-                        true_stream.adopt(guess, &chunk)?
-                    }
-                    _ => true_stream.scan(chunk.text())?,
+        let flow = loop {
+            let first_offset = chunker.offset();
+            let source = |wait| {
+                if is_stopped {
+                    return Next::End;
                 }
-                guess
-                    .into_iter()
-                    .for_each(|guess| outputs.give_back(guess.output));
-                slice.inspect(|slice| slice.release_before(true_stream.stream.offset() as usize));
-                (self.progress)(chunk.text().len() as u64);
-                Continue(())
-            },
-        );
+                is_stopped = self.stop.is_some_and(Stop::is_raised);
+                if is_stopped {
+                    return Next::Job(Err(Ending::Stopped));
+                }
+                chunker.next(wait).map(|chunk| {
+                    let chunk = chunk.map_err(Ending::of_read)?;
+                    // After a wait nothing is under way, so the true state is at hand.
+                    let is_ahead = self.threads != 1
+                        && wait == Wait::No
+                        && chunk.offset > first_offset + warm_up as u64;
+                    let is_guessed = is_ahead && pace.favours_guess(count);
+                    count += 1;
+                    Ok((chunk, is_guessed))
+                })
+            };
+            let flow = pipeline::run(
+                self.threads,
+                source,
+                || (),
+                |(), job: Result<(OnlineChunk<'_>, bool), Ending<E>>| {
+                    let (chunk, is_guessed) = job?;
+                    let guess =
+                        is_guessed.then(|| self.guess(&chunk, outputs.take(), encode, &pace));
+                    Ok((chunk, guess.flatten()))
+                },
+                |result| {
+                    let (chunk, guess) = result.map_or_else(Break, Continue)?;
+                    match &guess {
+                        Some(guess) if pace.judge(true_stream.stream.agrees_with(&guess.start)) => {
+                            true_stream.adopt(guess, &chunk)?
+                        }
+                        _ => true_stream.scan(chunk.text())?,
+                    }
+                    guess
+                        .into_iter()
+                        .for_each(|guess| outputs.give_back(guess.output));
+                    slice.inspect(|slice| {
+                        slice.release_before(true_stream.stream.offset() as usize)
+                    });
+                    (self.progress)(chunk.text().len() as u64);
+                    Continue(())
+                },
+            );
+            if flow.is_break() || !chunker.is_idle() {
+                break flow;
+            }
+            pause().await;
+        };
         let end = match flow {
             Continue(()) => true_stream
                 .finish()

@@ -8,7 +8,8 @@ use crate::matcher::Matcher;
 use crate::scan::hints;
 use crate::scan::outcome::{Outcome, Stats};
 use crate::scan::output::{Note, Output, WriteError};
-use crate::scan::search::{Demand, InputSearch, Name, Task};
+use crate::scan::search::{Demand, InputSearch, Name, Searching, Task};
+use crate::scan::stray_bytes::StrayBytes;
 use crate::scan::tally::Tally;
 
 /// Turns the ends of matches into bytes.
@@ -28,6 +29,7 @@ pub struct OnlineSearch<S> {
     pub limit: u64,
     /// Whether input that seems to be in another encoding earns a hint.
     pub hints: bool,
+    pub strays: Option<StrayBytes>,
     pub sink: S,
 }
 
@@ -56,7 +58,18 @@ impl<S: EndSink> InputSearch for OnlineSearch<S> {
         None
     }
 
-    fn search(
+    fn search<'s>(
+        &'s self,
+        input: Input<'s>,
+        task: Task<'s>,
+        output: &'s mut dyn Output,
+    ) -> Searching<'s> {
+        Box::pin(self.search_input(input, task, output))
+    }
+}
+
+impl<S: EndSink> OnlineSearch<S> {
+    async fn search_input(
         &self,
         mut input: Input<'_>,
         task: Task<'_>,
@@ -64,7 +77,7 @@ impl<S: EndSink> InputSearch for OnlineSearch<S> {
     ) -> Result<Outcome, WriteError> {
         let (started, name, origin, demand) =
             (Instant::now(), task.name, input.origin, self.demand);
-        let suspicion = self.hints.then(|| self.suspicion(&mut input, name));
+        let suspicion = self.suspicion(&mut input, name);
         let detector = Detector {
             matcher: &self.matcher,
             threads: task.threads,
@@ -91,11 +104,15 @@ impl<S: EndSink> InputSearch for OnlineSearch<S> {
             bytes_printed += encoded.len() as u64;
             output.write(encoded)
         });
+        let detection = detection.await;
         let (matches, stopped) = (detection.matches, matches!(detection.end, Ending::Stopped));
         match detection.end {
             Ending::Refused(error) => return Err(error),
             Ending::Unreadable(error) => output.note(Note::Unreadable(name.display(), error))?,
             Ending::Complete | Ending::Stopped => {}
+        }
+        for note in hints::flaws(name, &input.content, &origin) {
+            output.note(note)?;
         }
         let is_in_doubt = matches == 0 || demand == Demand::Tally;
         Ok(Outcome {
@@ -112,12 +129,10 @@ impl<S: EndSink> InputSearch for OnlineSearch<S> {
             limit_offset: None,
             stopped,
             is_partial: stopped && !origin.live,
-            hint: hints::malformed(name, &input).or(suspicion.flatten().filter(|_| is_in_doubt)),
+            hint: hints::packed(name, &origin).or(suspicion.filter(|_| is_in_doubt)),
         })
     }
-}
 
-impl<S> OnlineSearch<S> {
     /// The hint that the input's first bytes earn, should nothing be found.
     fn suspicion(&self, input: &mut Input<'_>, name: Name<'_>) -> Option<String> {
         /// As much as a line search looks at to tell text from binary.
@@ -127,11 +142,17 @@ impl<S> OnlineSearch<S> {
             // Opening has looked at the head already, unless that has yet to be transcoded.
             Content::Stream(stream) => stream.peek(input.origin.transcoded_from.is_some().into()),
         };
-        if let Some(hint) = hints::wide_characters(name, head, &input.origin) {
-            return Some(hint);
-        }
-        let is_text = memchr::memchr(0, head).is_none();
-        (is_text && hints::seems_foreign(head) && self.matcher.has_non_ascii_pattern())
-            .then(|| hints::not_utf8(&name.display()))
+        let (origin, is_text) = (&input.origin, memchr::memchr(0, head).is_none());
+        let foreign = || {
+            let is_foreign =
+                is_text && hints::seems_foreign(head) && self.matcher.has_non_ascii_pattern();
+            hints::wide_characters(name, head, origin)
+                .or_else(|| is_foreign.then(|| hints::not_utf8(&name.display())))
+        };
+        self.hints.then(foreign).flatten().or_else(|| {
+            let strays = self.strays.as_ref()?;
+            let hidden_by = strays.verdict(strays.in_text(head, !is_text), origin, false)?;
+            Some(hidden_by.hint(&name.display()))
+        })
     }
 }

@@ -6,6 +6,7 @@ use super::chunks::HELD_OUTPUT;
 use super::detector::{CHUNK_LEN, Detector, Ending};
 use crate::input::{Content, Input, Options, Origin};
 use crate::matcher::{Matcher, MatcherBuilder};
+use crate::scan::pause::run_to_end;
 
 fn matcher(patterns: &[&str]) -> Matcher {
     MatcherBuilder::new()
@@ -66,11 +67,11 @@ fn detector(matcher: &Matcher, threads: usize, chunk_len: usize) -> Detector<'_>
 /// The output, and the length of its largest piece.
 fn search(detector: &Detector<'_>, mut input: Input<'_>) -> (Vec<u8>, usize, Ending<()>) {
     let (mut output, mut largest) = (Vec::new(), 0);
-    let outcome = detector.search(&mut input, encode, |piece| {
+    let outcome = run_to_end(detector.search(&mut input, encode, |piece| {
         output.extend(piece);
         largest = largest.max(piece.len());
         Ok(())
-    });
+    }));
     assert_eq!(outcome.matches as usize * ENCODED_LEN, output.len());
     (output, largest, outcome.end)
 }
@@ -150,7 +151,7 @@ fn a_file_that_shrinks_gives_no_invented_match() {
     std::fs::write(&file, "a".to_owned() + &"b".repeat(4 << 20)).unwrap();
     let mut input = Input::open(file.path(), &Options::default()).unwrap();
     let shrink = |_: &[u8]| file.as_file().set_len((3 << 20) + 100);
-    let outcome = detector(&matcher, 2, CHUNK_LEN).search(&mut input, encode, shrink);
+    let outcome = run_to_end(detector(&matcher, 2, CHUNK_LEN).search(&mut input, encode, shrink));
     assert_eq!(outcome.matches, 1);
     assert!(matches!(outcome.end, Ending::Unreadable(_)));
 }

@@ -65,7 +65,7 @@ impl<'a> SequenceChunks<'a> {
             });
             SequenceChunk {
                 format: self.0.policy.format.unwrap_or(SequenceFormat::Fasta),
-                offset: chunk.offset as usize,
+                offset: chunk.offset,
                 bytes: chunk.into_text(),
                 starts_mid_line,
                 end,

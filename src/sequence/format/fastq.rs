@@ -160,7 +160,10 @@ pub fn starts_with_record(text: &[u8]) -> bool {
         rest = after;
         (!line.is_empty()).then(|| line.trim_ascii_end())
     });
-    let title = lines.next().map_or(&[][..], |line| &line[1..]);
+    let title = lines
+        .next()
+        .and_then(|line| line.get(1..))
+        .unwrap_or_default();
     let (mut letters, mut sequence_lines) = (0, 0);
     loop {
         match lines.next() {

@@ -29,7 +29,7 @@ pub struct SequenceChunk<'a> {
     pub format: SequenceFormat,
     pub bytes: Cow<'a, [u8]>,
     /// Where it starts in the input.
-    pub offset: usize,
+    pub offset: u64,
     pub starts_mid_line: bool,
     /// Set on the last chunk, to how the input ended.
     pub end: Option<io::Result<()>>,

@@ -3,7 +3,7 @@
 /// What a chunk needs to know of those before it.
 #[derive(Default)]
 pub struct Carry {
-    pub lines: usize,
+    pub lines: u64,
     /// The FASTA record that is under way.
     pub open: Option<OpenRecord>,
     /// The start of a FASTQ record that the last chunk did not hold whole.
@@ -18,7 +18,7 @@ pub struct OpenRecord {
     pub name: Vec<u8>,
     /// The letters still needed, and their position in the record.
     pub letters: Vec<u8>,
-    pub start: usize,
+    pub start: u64,
     /// The hits that start in so many of `letters` have been reported.
     pub done: usize,
     /// The record's first letters, for hits over the origin of a circle.

@@ -120,8 +120,8 @@ impl<'m> SequenceScan<'m> {
         };
         let work = |worker: &mut Worker, job: ChunkJob<'a>| {
             let (origin, start) = (job.origin, job.chunk.offset);
-            let end = start + job.chunk.bytes.len();
-            if !(self.progress)((end - start) as u64, origin.slice.is_some()) {
+            let end = start + job.chunk.bytes.len() as u64;
+            if !(self.progress)(end - start, origin.slice.is_some()) {
                 return Some((
                     None,
                     Some(origin.failure(None, None, io::ErrorKind::Interrupted.into())),

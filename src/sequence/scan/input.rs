@@ -23,7 +23,7 @@ pub struct SequenceInput<'r> {
 pub struct InputFault {
     pub source: String,
     /// Counted from 1.
-    pub line: Option<usize>,
+    pub line: Option<u64>,
     /// Such as `record chr1`.
     pub record: Option<String>,
     pub cause: io::Error,
@@ -57,7 +57,7 @@ impl InputInfo<'_> {
     /// `lines` counts the line feeds between the first chunk's start and the place.
     pub(super) fn failure(
         &self,
-        lines: Option<usize>,
+        lines: Option<u64>,
         record: Option<String>,
         cause: io::Error,
     ) -> InputFault {
@@ -67,24 +67,32 @@ impl InputInfo<'_> {
         let source = String::from_utf8_lossy(self.name).into();
         InputFault {
             source,
-            line: lines.map(|lines| skipped + lines + 1),
+            line: lines.map(|lines| skipped as u64 + lines + 1),
             record,
             cause,
         }
     }
 
     /// Gives back the mapped pages that lie well behind `chunk`, if it starts a new step.
-    pub(super) fn release(&self, chunk: Range<usize>) {
+    pub(super) fn release(&self, chunk: Range<u64>) {
         let [from, to] = [chunk.start, chunk.end]
-            .map(|place| (place / RELEASE_STEP).saturating_sub(1) * RELEASE_STEP);
+            .map(|place| (place as usize / RELEASE_STEP).saturating_sub(1) * RELEASE_STEP);
         if let Some(slice) = self.slice.filter(|_| from < to) {
             slice.release(from..to);
         }
     }
 
     /// Confirms that the bytes before `end` were the file's own when they were read.
-    pub(super) fn verify(&self, end: usize) -> Result<(), InputFault> {
-        let verified = self.slice.map_or(Ok(()), |slice| slice.verify(end));
+    pub(super) fn verify(&self, end: u64) -> Result<(), InputFault> {
+        let verified = self
+            .slice
+            .map_or(Ok(()), |slice| slice.verify(end as usize));
         verified.map_err(|cause| self.failure(None, None, cause))
     }
+}
+
+/// A record's name for a message. It is copied first, since mapped bytes must not become a `&str`.
+pub(super) fn shown(name: &[u8]) -> String {
+    let copy = name.to_vec();
+    String::from_utf8_lossy(&copy).into_owned()
 }

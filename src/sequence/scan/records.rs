@@ -10,7 +10,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use super::driver::SequenceScan;
-use super::input::{InputFault, InputInfo, SequenceInput};
+use super::input::{InputFault, InputInfo, SequenceInput, shown};
 use super::searched::Searched;
 
 /// Selected bytes are passed on once there are this many, and after each chunk.
@@ -51,7 +51,7 @@ impl Selected {
 struct SearchedText<'a> {
     origin: InputInfo<'a>,
     bytes: Cow<'a, [u8]>,
-    offset: usize,
+    offset: u64,
     /// For tallies: the patterns of all pieces.
     patterns: Vec<u32>,
 }
@@ -61,7 +61,7 @@ struct RecordSpan {
     bytes: Range<usize>,
     /// Of a record that starts here.
     name: Range<usize>,
-    line: usize,
+    line: u64,
     patterns: Range<usize>,
     /// How many records end with it.
     records: u64,
@@ -131,7 +131,7 @@ impl<'a> RecordBatch<'a> {
             pieces.push(RecordSpan {
                 bytes: record.bytes.clone(),
                 name: record.name.clone(),
-                line: searched.lines_before + record.line,
+                line: searched.lines_before + record.line as u64,
                 patterns: known..patterns.len(),
                 records: u64::from(ends),
                 matched,
@@ -182,7 +182,7 @@ struct Side<'a> {
     ended: bool,
     output: Vec<u8>,
     /// Where in the source the output ends.
-    output_end: usize,
+    output_end: u64,
 }
 
 impl<'a> Side<'a> {
@@ -203,7 +203,7 @@ impl<'a> Side<'a> {
     /// Blames the record that starts with piece `start`.
     fn failure<B>(&self, start: usize, cause: String) -> SelectionEnd<B> {
         let (text, piece) = &self.pieces[start];
-        let record = format!("record {}", String::from_utf8_lossy(self.name(start)));
+        let record = format!("record {}", shown(self.name(start)));
         let cause = io::Error::new(io::ErrorKind::InvalidData, cause);
         SelectionEnd::Failed(text.origin.failure(Some(piece.line), Some(record), cause))
     }
@@ -288,7 +288,7 @@ impl<'a, B, W: FnMut(usize, &[u8]) -> ControlFlow<B>> RecordSelector<'a, '_, W> 
         if let [_, side] = *self.mates {
             let (first, second, start) = (&self.sides[0], &self.sides[side], lengths[side]);
             if !are_mates(first.name(0), second.name(start)) {
-                let other = String::from_utf8_lossy(first.name(0));
+                let other = shown(first.name(0));
                 let cause = format!("the mates are out of step: this one is paired with {other}");
                 return ControlFlow::Break(second.failure(start, cause));
             }
@@ -306,7 +306,7 @@ impl<'a, B, W: FnMut(usize, &[u8]) -> ControlFlow<B>> RecordSelector<'a, '_, W> 
                 side.whole -= usize::from(piece.records > 0);
                 self.patterns.extend(&text.patterns[piece.patterns]);
                 if is_selected && self.selection.prints {
-                    side.output_end = text.offset + piece.bytes.end;
+                    side.output_end = text.offset + piece.bytes.end as u64;
                     side.output.extend_from_slice(&text.bytes[piece.bytes]);
                     if side.output.len() >= OUTPUT_BUFFER {
                         side.flush(&mut self.write)?;

@@ -11,8 +11,8 @@ use crate::sequence::motifs::Hit;
 pub struct Searched<'w, 'a> {
     pub(super) origin: InputInfo<'a>,
     pub(super) bytes: Cow<'a, [u8]>,
-    pub(super) offset: usize,
-    pub(super) lines_before: usize,
+    pub(super) offset: u64,
+    pub(super) lines_before: u64,
     /// Whether the input ended well with this chunk.
     pub(super) ends_input: bool,
     pub(super) frame: &'w Frame,
@@ -26,9 +26,12 @@ pub struct Searched<'w, 'a> {
 
 /// A hit, ready to be printed.
 pub struct RecordHit<'s> {
+    /// It may lie in a mapped file.
     pub record: &'s [u8],
-    /// In the record's coordinates.
+    /// Its positions count from `base`.
     pub hit: Hit,
+    /// A position in the record, which may be longer than memory is.
+    pub base: u64,
     /// The forward strand's letters, and those that follow beyond the origin of a circle.
     pub letters: [&'s [u8]; 2],
 }
@@ -62,7 +65,7 @@ impl Searched<'_, '_> {
         {
             let (range, open) = (&record.letters, self.continued.filter(|_| index == 0));
             let name = open.map_or(&self.bytes[record.name.clone()], |open| &open.name);
-            let (start, head) = match open {
+            let (base, head) = match open {
                 Some(open) if open.start > 0 => (open.start, &open.head[..]),
                 _ => (0, &self.frame.letters[range.clone()]),
             };
@@ -71,7 +74,8 @@ impl Searched<'_, '_> {
                 let letters = [&self.frame.letters[hit.start..end], &head[..hit.end - end]];
                 visit(&RecordHit {
                     record: name,
-                    hit: hit.moved(range.start, start),
+                    hit: hit.moved(range.start, 0),
+                    base,
                     letters,
                 });
             }

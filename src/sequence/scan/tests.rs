@@ -59,7 +59,7 @@ impl Way {
             searched.for_each_hit(|found| {
                 rows.push((
                     string(found.record),
-                    found.hit,
+                    found.hit.moved(0, found.base as usize),
                     string(&found.letters.concat()),
                 ))
             });

@@ -6,7 +6,7 @@ use std::io;
 use crossbeam::channel::{Receiver, Sender};
 
 use super::carry::{Carry, OpenRecord};
-use super::input::{InputFault, InputInfo};
+use super::input::{InputFault, InputInfo, shown};
 use super::searched::Searched;
 use crate::kernel::sequence::squeeze::Squeezer;
 use crate::sequence::format::{FaultCause, Frame, SequenceChunk, SequenceFormat, read_frame};
@@ -67,7 +67,7 @@ impl<'s> Worker<'s> {
         self.read(&chunk);
         let mut carry = carry_in.recv().ok()?;
         if !carry.unread.is_empty() {
-            chunk.offset -= carry.unread.len();
+            chunk.offset -= carry.unread.len() as u64;
             carry.unread.extend_from_slice(&chunk.bytes);
             chunk.bytes = Cow::Owned(carry.unread);
             self.read(&chunk);
@@ -87,7 +87,7 @@ impl<'s> Worker<'s> {
                 .and_then(|name| self.suspend(name, &mut settled));
             let unread = chunk.bytes[self.frame.bytes..].to_vec();
             let _ = carry_out.send(Carry {
-                lines: carry.lines + self.frame.lines,
+                lines: carry.lines + self.frame.lines as u64,
                 open,
                 unread,
                 last_name,
@@ -200,7 +200,7 @@ impl<'s> Worker<'s> {
         Some(OpenRecord {
             name,
             letters,
-            start: before.start + dropped,
+            start: before.start + dropped as u64,
             done: cut - dropped,
             head,
         })
@@ -246,7 +246,8 @@ impl<'s> Worker<'s> {
             {
                 _ if !independent => searcher.search_circle(letters, hits),
                 Some(open) => {
-                    searcher.search_seam(letters, &open.head, open.start + letters.len(), hits)
+                    let length = usize::try_from(open.start + letters.len() as u64);
+                    searcher.search_seam(letters, &open.head, length.unwrap_or(usize::MAX), hits)
                 }
                 None => searcher.search_seam(letters, letters, letters.len(), hits),
             }
@@ -262,7 +263,7 @@ impl<'s> Worker<'s> {
         &self,
         chunk: &mut SequenceChunk,
         last_name: Option<&[u8]>,
-        lines_before: usize,
+        lines_before: u64,
         origin: InputInfo,
     ) -> Option<InputFault> {
         let fault = self.frame.fault.as_ref();
@@ -270,9 +271,8 @@ impl<'s> Worker<'s> {
             (Some(Err(error)), None | Some(FaultCause::Cut(_))) => error,
             (_, cause) => io::Error::new(io::ErrorKind::InvalidData, self.describe(cause?)),
         };
-        let named = |what: &str, name: &[u8]| {
-            (!name.is_empty()).then(|| format!("{what} {}", String::from_utf8_lossy(name)))
-        };
+        let named =
+            |what: &str, name: &[u8]| (!name.is_empty()).then(|| format!("{what} {}", shown(name)));
         let record = match fault.and_then(|fault| fault.name.clone()) {
             Some(name) => named("record", &chunk.bytes[name]),
             None if chunk.format == SequenceFormat::Fastq => {
@@ -282,7 +282,7 @@ impl<'s> Worker<'s> {
                 .filter(|_| chunk.format == SequenceFormat::Fasta)
                 .and_then(|name| named("record", name)),
         };
-        let lines = lines_before + fault.map_or(self.frame.lines, |fault| fault.line);
+        let lines = lines_before + fault.map_or(self.frame.lines, |fault| fault.line) as u64;
         Some(origin.failure(Some(lines), record, cause))
     }
 

@@ -18,3 +18,4 @@ mod tests;
 pub use doubt::Doubt;
 pub use file::parse;
 pub use list::doubts_about_list;
+pub use rule::Rule;

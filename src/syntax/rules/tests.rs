@@ -1,5 +1,5 @@
 use super::file::RuleFile;
-use super::rule::{Rule, RuleError};
+use super::rule::RuleError;
 use super::*;
 
 fn rules(text: &[u8]) -> Result<Vec<Rule<'_>>, RuleError> {

@@ -15,6 +15,7 @@ use crate::scan::lines::{Lines, LongLine};
 use crate::scan::outcome::Outcome;
 use crate::scan::output::{Note, Output, WriteError};
 use crate::scan::search::{Demand, Task};
+use crate::scan::stray_bytes::HiddenBy;
 
 /// Why a search does not go on.
 pub(super) enum Halt {
@@ -51,6 +52,7 @@ pub(super) struct Consumer<'a> {
     early_nul: Option<u64>,
     any_match: bool,
     is_foreign: bool,
+    hidden_by: Option<HiddenBy>,
     /// The hint that the input's head has earned.
     hint: Option<String>,
     /// How much of the current long line is counted as searched.
@@ -78,6 +80,7 @@ impl<'a> Consumer<'a> {
             early_nul: None,
             any_match: false,
             is_foreign: false,
+            hidden_by: None,
             hint: None,
             long_line_len: 0,
         }
@@ -133,6 +136,7 @@ impl<'a> Consumer<'a> {
         self.outcome.stats.matched_lines += count;
         self.any_match |= batch.any_match;
         self.is_foreign |= batch.is_foreign;
+        self.hidden_by = self.hidden_by.or(batch.hidden_by);
         self.outcome.tally.merge(&batch.page.tallied);
         self.publish(&batch.page, count > 0)
     }
@@ -243,12 +247,8 @@ impl<'a> Consumer<'a> {
         )))
     }
 
-    /// Ends the search, which `halt` may have cut short. `malformed` is the decoder's hint.
-    pub fn finish(
-        mut self,
-        halt: Option<Halt>,
-        malformed: Option<String>,
-    ) -> Result<Outcome, WriteError> {
+    /// Ends the search, which `halt` may have cut short. `flaws` are the decoders' notes.
+    pub fn finish(mut self, halt: Option<Halt>, flaws: Vec<Note>) -> Result<Outcome, WriteError> {
         let name = self.task.name;
         match halt {
             None | Some(Halt::Done) => {}
@@ -258,8 +258,8 @@ impl<'a> Consumer<'a> {
                 (self.writer.output).note(Note::Unreadable(name.display(), error))?
             }
         }
-        if let Some(hint) = malformed {
-            self.writer.output.note(Note::Hint(hint))?;
+        for note in flaws {
+            self.writer.output.note(note)?;
         }
         let (found, stats) = (self.outcome.found(), &mut self.outcome.stats);
         (stats.searches, stats.searches_with_match) = (1, found.into());
@@ -269,7 +269,13 @@ impl<'a> Consumer<'a> {
         }
         let is_foreign = self.is_foreign && self.feeder.doubts_encoding(self.any_match);
         let not_utf8 = || is_foreign.then(|| hints::not_utf8(&name.display()));
-        self.outcome.hint = self.hint.or_else(not_utf8);
+        let hidden_by = (self.feeder.strays)
+            .and_then(|strays| strays.verdict(self.hidden_by, &self.origin, self.any_match));
+        let is_skipped = self.feeder.options.skips(self.early_nul);
+        self.outcome.hint = (hints::packed(name, &self.origin).filter(|_| !is_skipped))
+            .or(self.hint)
+            .or_else(not_utf8)
+            .or_else(|| Some(hidden_by?.hint(&name.display())));
         Ok(self.outcome)
     }
 }

@@ -11,6 +11,7 @@ use crate::scan::lines::{
     Line, LinePatterns, LineScan, Lines, Query, Selector, without_terminator,
 };
 use crate::scan::search::Demand;
+use crate::scan::stray_bytes::{HiddenBy, StrayBytes};
 
 /// What became of a chunk. Its buffers are used again for later chunks.
 #[derive(Default)]
@@ -23,6 +24,8 @@ pub(super) struct Batch {
     pub any_match: bool,
     /// Whether the chunk was seen not to be UTF-8.
     pub is_foreign: bool,
+    /// What was seen to hide a match in it.
+    pub hidden_by: Option<HiddenBy>,
     pub page: Page<'static>,
 }
 
@@ -50,6 +53,9 @@ pub(super) struct Feeder<'s> {
     pub options: &'s LineOptions,
     pub sink: &'s dyn LineSink,
     pub risk: EncodingRisk,
+    pub strays: Option<&'s StrayBytes>,
+    /// Whether the sink gets copies of lines, since it rereads them and they are mapped.
+    pub copies_lines: bool,
 }
 
 impl Feeder<'_> {
@@ -59,6 +65,9 @@ impl Feeder<'_> {
             self.select_and_format(selector, lines, batch);
             let is_suspect = self.doubts_encoding(batch.any_match) && lines.early_nul.is_none();
             batch.is_foreign = is_suspect && hints::seems_foreign(lines.text);
+            batch.hidden_by = (self.strays)
+                .filter(|_| StrayBytes::is_sampled(lines.offset, lines.text.len()))
+                .and_then(|strays| strays.in_text(lines.text, lines.early_nul.is_some()));
         }
     }
 
@@ -162,9 +171,24 @@ impl Feeder<'_> {
 
     #[inline]
     pub fn line(&self, selector: &mut Selector, line: Line<'_>, role: Role, page: &mut Page) {
-        if page.make_room().is_continue() {
-            self.sink.line(selector, line, role, page);
+        if page.make_room().is_break() {
+            return;
         }
+        if !self.copies_lines {
+            return self.sink.line(selector, line, role, page);
+        }
+        let mut copy = std::mem::take(&mut page.line_copy);
+        line.bytes.clone_into(&mut copy);
+        self.sink.line(
+            selector,
+            Line {
+                bytes: &copy,
+                ..line
+            },
+            role,
+            page,
+        );
+        page.line_copy = copy;
     }
 
     /// The sink, if every match in a chunk is to be printed and nothing else.
@@ -205,6 +229,8 @@ fn all_matches(
             Some((line, start)) if found.start() <= start + content_len(line.bytes) => {
                 (line, start)
             }
+            // Only if a mapped file has changed under the search.
+            _ if found.start() < cursor.at() => return ControlFlow::Continue(()),
             _ => {
                 let start = match needs_start {
                     true => cursor.start_of(found.start()),
@@ -215,6 +241,10 @@ fn all_matches(
                 *current.insert((cursor.take_to(cursor.end_of(found.end())), start))
             }
         };
+        // The same: the line may have ended elsewhere when the match was found.
+        if found.end() > start + line.bytes.len() {
+            return ControlFlow::Continue(());
+        }
         page.make_room()?;
         let in_line = Match {
             start: found.start() - start,

@@ -20,13 +20,14 @@ pub use page::Page;
 pub use sink::{LineFormat, LineSink, MatchSink, Role};
 
 use super::scan::{Event, LineScan};
-use crate::input::Input;
+use crate::input::{Content, Input};
 use crate::pool::Pool;
 use crate::scan::chunker::Text;
 use crate::scan::hints;
 use crate::scan::outcome::Outcome;
 use crate::scan::output::{Output, WriteError};
-use crate::scan::search::{Demand, InputSearch, Task};
+use crate::scan::search::{Demand, InputSearch, Searching, Task};
+use crate::scan::stray_bytes::StrayBytes;
 
 /// A line search with its output format. It may search several inputs at once.
 pub struct LineSearch {
@@ -34,6 +35,7 @@ pub struct LineSearch {
     options: LineOptions,
     format: Box<dyn LineFormat>,
     risk: EncodingRisk,
+    strays: Option<StrayBytes>,
     batches: Pool<Batch>,
 }
 
@@ -41,6 +43,7 @@ impl LineSearch {
     pub fn new(scan: LineScan, options: LineOptions, format: Box<dyn LineFormat>) -> Self {
         Self {
             risk: EncodingRisk::of(&scan.query, &options),
+            strays: scan.query.patterns.as_matcher().and_then(StrayBytes::new),
             scan,
             options,
             format,
@@ -74,18 +77,33 @@ impl InputSearch for LineSearch {
         Some(self.scan.query.terminator)
     }
 
-    fn search(
+    fn search<'s>(
+        &'s self,
+        input: Input<'s>,
+        task: Task<'s>,
+        output: &'s mut dyn Output,
+    ) -> Searching<'s> {
+        Box::pin(self.search_input(input, task, output))
+    }
+}
+
+impl LineSearch {
+    async fn search_input(
         &self,
         mut input: Input<'_>,
         task: Task<'_>,
         output: &mut dyn Output,
     ) -> Result<Outcome, WriteError> {
         let origin = input.origin;
+        let sink = self.format.sink(task.name, &origin);
+        let is_mapped = matches!(&input.content, Content::Slice(slice) if slice.is_mapped());
         let feeder = Feeder {
             scan: &self.scan,
             options: &self.options,
-            sink: &*self.format.sink(task.name, &origin),
+            sink: &*sink,
             risk: self.risk,
+            strays: self.strays.as_ref(),
+            copies_lines: is_mapped && sink.rereads_lines(),
         };
         let mut consumer = Consumer::new(&feeder, task, origin, output);
         let flow = self.scan.run(
@@ -106,7 +124,9 @@ impl InputSearch for LineSearch {
                     .map_or_else(ControlFlow::Break, ControlFlow::Continue)
             },
         );
-        let halt = flow.map_or_else(|error| Some(Halt::Read(error)), ControlFlow::break_value);
-        consumer.finish(halt, hints::malformed(task.name, &input))
+        let halt = flow
+            .await
+            .map_or_else(|error| Some(Halt::Read(error)), ControlFlow::break_value);
+        consumer.finish(halt, hints::flaws(task.name, &input.content, &origin))
     }
 }

@@ -24,6 +24,8 @@ pub struct Page<'d> {
     pub(super) tallied: Tally,
     /// Scratch for the patterns of one line.
     pub patterns: Vec<usize>,
+    /// Scratch for the copy of one line.
+    pub(super) line_copy: Vec<u8>,
     /// Whether lines were left out for want of room.
     pub(super) is_given_up: bool,
     drain: Option<Drain<'d>>,
@@ -35,6 +37,8 @@ impl Page<'_> {
         const MOST_KEPT: usize = 4 << 20;
         self.bytes.clear();
         self.bytes.shrink_to(MOST_KEPT);
+        self.line_copy.clear();
+        self.line_copy.shrink_to(MOST_KEPT);
         self.tallied.clear();
         (self.matches, self.is_given_up) = (0, false);
     }
@@ -53,6 +57,7 @@ impl Page<'_> {
             matches: self.matches,
             tallied: self.tallied,
             patterns: self.patterns,
+            line_copy: self.line_copy,
             is_given_up: self.is_given_up,
             drain,
         }

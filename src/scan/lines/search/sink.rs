@@ -26,6 +26,12 @@ pub trait LineSink: Sync {
     /// Appends `line` to `page`. `selector` finds the matches in it.
     fn line(&self, selector: &mut Selector, line: Line<'_>, role: Role, page: &mut Page<'_>);
 
+    /// Whether [`LineSink::line`] relies on a line's bytes staying the same, as it does to cut the
+    /// line at its matches or to take it for UTF-8.
+    fn rereads_lines(&self) -> bool {
+        true
+    }
+
     /// Whether lines in this role are printed as they are, so that many can be copied at once.
     fn is_verbatim(&self, _: Role) -> bool {
         false
