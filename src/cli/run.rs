@@ -10,7 +10,7 @@ use super::stats::Figures;
 use super::terminal::Terminal;
 use crate::input::follow::Notice;
 use crate::input::signals::{self, IfIgnored};
-use crate::input::tree::{Devices, Directories, Walk, WalkOptions};
+use crate::input::tree::{Devices, Directories, TreeWalk, WalkOptions};
 use crate::input::{self, FileId};
 use crate::report::stdout::stop_when_unheard;
 use crate::report::summary::{Report, SummaryPrinter};
@@ -118,7 +118,7 @@ impl Run {
 
         let terminal = Terminal::new(&self.errors, progress.as_ref());
         let searched = if options.tail == TailMode::Off {
-            files.search_all(Walk::new(paths.clone(), walk), terminal)
+            files.search_all(TreeWalk::new(paths.clone(), walk), terminal)
         } else {
             let tail = Tail {
                 from_start: options.tail == TailMode::FromStart,

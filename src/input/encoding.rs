@@ -7,7 +7,7 @@ use std::{fmt, ops::Range};
 use encoding_rs::{CoderResult, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::signature::Signature;
-use super::stream::{Flaws, Layer, Stream, Wait};
+use super::stream::{Flaws, InputStream, Layer, Wait};
 
 /// What is done about the encoding of an input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -97,7 +97,7 @@ pub(super) fn foreign_encoding(mark: Option<Mark>, decoding: Decoding) -> Option
 const MIN_OUTPUT: usize = 16;
 
 pub(super) struct Transcoder<'r> {
-    input: Stream<'r>,
+    input: InputStream<'r>,
     decoder: encoding_rs::Decoder,
     input_ended: bool,
     finished: bool,
@@ -108,7 +108,7 @@ pub(super) struct Transcoder<'r> {
 }
 
 impl<'r> Transcoder<'r> {
-    pub fn new(input: Stream<'r>, encoding: Encoding) -> Self {
+    pub fn new(input: InputStream<'r>, encoding: Encoding) -> Self {
         Self {
             input,
             decoder: encoding.0.new_decoder_without_bom_handling(),

@@ -5,18 +5,18 @@
 //!
 //! - a [`Slice`] is the whole text at once: a large file mapped, or a small one read. The bytes
 //!   of a mapped file can change at any time; [`Slice`] says what its readers owe to that.
-//! - a [`Stream`] is everything else, behind [`std::io::Read`]: pipes, devices, files that claim
-//!   size 0, and all decoded input. Decoding happens inside `read`, so the thread that reads decodes
-//!   while the others scan; bgzip blocks go to threads of their own. A cut or corrupt archive yields
-//!   all that could be decoded and then an error. [`Stream::try_read`] tells when input would
-//!   block, and so when to flush.
+//! - an [`InputStream`] is everything else, behind [`std::io::Read`]: pipes, devices, files that
+//!   claim size 0, and all decoded input. Decoding happens inside `read`, so the thread that reads
+//!   decodes while the others scan; bgzip blocks go to threads of their own. A cut or corrupt
+//!   archive yields all that could be decoded and then an error. [`InputStream::try_read`] tells
+//!   when input would block, and so when to flush.
 //!
 //! Errors are plain [`std::io::Error`]s that give the cause; the caller adds the name. Opening a
 //! pipe waits for its first byte.
 //!
-//! Beside these: [`hint`] recognises text in an encoding that nobody named, `list` reads files
-//! of patterns, `tree` turns the command's operands into files, and a [`Stop`] ends live
-//! streams from a signal handler.
+//! Beside these: [`hint`] recognises text in an encoding that nobody named, `list` reads files of
+//! patterns, `tree` turns the command's operands into files, `follow` reads logs as they grow, and
+//! a [`Stop`] ends live streams from a signal handler. All `unsafe` is in `system`.
 
 mod archive;
 mod descriptor;
@@ -49,7 +49,7 @@ pub use options::Options;
 pub use origin::Origin;
 pub use slice::Slice;
 pub use stop::{Stop, is_stop};
-pub use stream::{Stream, is_idle};
+pub use stream::{InputStream, is_idle};
 #[cfg(feature = "cli")]
 pub use system::{keep_closed_streams_failing, signals};
 pub use thread_pool::default_threads;

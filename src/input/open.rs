@@ -18,7 +18,7 @@ use super::options::Options;
 use super::origin::Origin;
 use super::signature::{Sniff, sniff};
 use super::slice::Slice;
-use super::stream::{Flaws, ReaderLayer, Stream, Wait};
+use super::stream::{Flaws, InputStream, ReaderLayer, Wait};
 
 /// Below this, copying a file costs less than mapping and unmapping it.
 const SMALLEST_MAPPED: u64 = 256 << 10;
@@ -36,7 +36,7 @@ pub enum Content<'r> {
     /// The whole text at once.
     Slice(Slice),
     /// Text that is read piece by piece.
-    Stream(Stream<'r>),
+    Stream(InputStream<'r>),
 }
 
 impl Content<'_> {
@@ -98,7 +98,7 @@ impl Input<'static> {
         let mut origin = Origin::default();
         if !metadata.is_file() {
             origin.live = true;
-            let stream = Stream::new(LiveLayer::new(file, options.stop.clone()));
+            let stream = InputStream::new(LiveLayer::new(file, options.stop.clone()));
             return Ok(Self::from_stream(stream, origin, options));
         }
         origin.file = Some(FileId::of(&metadata));
@@ -111,7 +111,7 @@ impl Input<'static> {
         if options.map && (1..SMALLEST_MAPPED).contains(&len) {
             let bytes = read_small(&mut file, len as usize)?;
             let Some(bom_len) = plain_text_start(&bytes, options) else {
-                let stream = Stream::new(ReaderLayer::always_ready(Cursor::new(bytes)));
+                let stream = InputStream::new(ReaderLayer::always_ready(Cursor::new(bytes)));
                 return Ok(Self::from_stream(stream, origin, options));
             };
             return Ok(Self::from_slice(bytes.into(), bom_len, origin, options));
@@ -132,7 +132,7 @@ impl Input<'static> {
                 }
             }
         }
-        let stream = Stream::new(FileLayer::new(file, origin.file_offset..metadata.len()));
+        let stream = InputStream::new(FileLayer::new(file, origin.file_offset..metadata.len()));
         Ok(Self::from_stream(stream, origin, options))
     }
 
@@ -153,15 +153,15 @@ impl Input<'static> {
 }
 
 impl<'r> Input<'r> {
-    /// Wraps any reader, as a [`Stream`]. Reads the first bytes; a fault in that is reported by
+    /// Wraps any reader, as a stream. Reads the first bytes; a fault in that is reported by
     /// the stream.
     pub fn from_reader(reader: impl Read + Send + 'r, options: &Options) -> Self {
-        let stream = Stream::new(ReaderLayer::unknown(reader));
+        let stream = InputStream::new(ReaderLayer::unknown(reader));
         Self::from_stream(stream, Origin::default(), options)
     }
 
     pub(super) fn from_stream(
-        mut stream: Stream<'r>,
+        mut stream: InputStream<'r>,
         mut origin: Origin,
         options: &Options,
     ) -> Self {
@@ -182,7 +182,7 @@ impl<'r> Input<'r> {
         origin.mark = mark.map_or(b"", |(_, bytes)| bytes);
         origin.transcoded_from = foreign_encoding(mark, options.decoding);
         match origin.transcoded_from {
-            Some(encoding) => stream = Stream::new(Transcoder::new(stream, encoding)),
+            Some(encoding) => stream = InputStream::new(Transcoder::new(stream, encoding)),
             None => origin.bom_len = mark_len,
         }
         let content = Content::Stream(stream);
@@ -213,7 +213,7 @@ fn plain_text_start(head: &[u8], options: &Options) -> Option<usize> {
 
 /// Reads no further than it takes to tell whether the stream starts with a signature.
 fn sniff_stream<T: Copy>(
-    stream: &mut Stream<'_>,
+    stream: &mut InputStream<'_>,
     recognise: impl Fn(&[u8]) -> Sniff<T>,
     eager: bool,
 ) -> Option<T> {

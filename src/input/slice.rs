@@ -23,12 +23,12 @@ const RELEASE_STEP: usize = 8 << 20;
 /// - Never assume that a line end or a match is still where it was found.
 /// - Call [`Slice::verify`] after copying results out and before publishing them.
 pub struct Slice {
-    storage: Backing,
+    storage: SliceBytes,
     /// Bytes of the storage that come before the text.
     skipped: usize,
 }
 
-enum Backing {
+enum SliceBytes {
     Read(Vec<u8>),
     Mapped {
         mapping: Mapping,
@@ -48,7 +48,7 @@ impl Slice {
         let Some(mapping) = Mapping::new(&file, len) else {
             return Err(file);
         };
-        let storage = Backing::Mapped {
+        let storage = SliceBytes::Mapped {
             mapping,
             file,
             released: AtomicUsize::new(0),
@@ -62,13 +62,13 @@ impl Slice {
 
     /// Whether its bytes can change.
     pub fn is_mapped(&self) -> bool {
-        matches!(self.storage, Backing::Mapped { .. })
+        matches!(self.storage, SliceBytes::Mapped { .. })
     }
 
     /// Confirms that the file still reaches to `end`, and that no zeros were read in place of its
     /// content. Costs one `fstat` on a mapped file.
     pub fn verify(&self, end: usize) -> io::Result<()> {
-        let Backing::Mapped { mapping, file, .. } = &self.storage else {
+        let SliceBytes::Mapped { mapping, file, .. } = &self.storage else {
             return Ok(());
         };
         // The rest of a file's last page reads as zeros without any fault.
@@ -87,7 +87,7 @@ impl Slice {
 
     /// Says that the bytes before `end` are done with, and releases them now and then.
     pub fn release_before(&self, end: usize) {
-        if let Backing::Mapped { released, .. } = &self.storage
+        if let SliceBytes::Mapped { released, .. } = &self.storage
             && end >= released.load(Relaxed) + RELEASE_STEP
         {
             self.release(released.swap(end, Relaxed).min(end)..end);
@@ -96,7 +96,7 @@ impl Slice {
 
     /// Unmaps the pages of `range`, so that resident memory stays small. The bytes remain readable.
     pub fn release(&self, range: Range<usize>) {
-        if let Backing::Mapped { mapping, .. } = &self.storage {
+        if let SliceBytes::Mapped { mapping, .. } = &self.storage {
             mapping.release(self.skipped + range.start..self.skipped + range.end);
         }
     }
@@ -104,7 +104,7 @@ impl Slice {
 
 impl From<Vec<u8>> for Slice {
     fn from(bytes: Vec<u8>) -> Self {
-        let storage = Backing::Read(bytes);
+        let storage = SliceBytes::Read(bytes);
         Self {
             storage,
             skipped: 0,
@@ -117,8 +117,8 @@ impl Deref for Slice {
 
     fn deref(&self) -> &[u8] {
         match &self.storage {
-            Backing::Read(bytes) => &bytes[self.skipped..],
-            Backing::Mapped { mapping, .. } => &mapping.bytes()[self.skipped..],
+            SliceBytes::Read(bytes) => &bytes[self.skipped..],
+            SliceBytes::Mapped { mapping, .. } => &mapping.bytes()[self.skipped..],
         }
     }
 }

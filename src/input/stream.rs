@@ -83,7 +83,7 @@ impl<R: Read + Send> Layer for ReaderLayer<R> {
 }
 
 /// Text that is read piece by piece. After its end or an error, reads return 0.
-pub struct Stream<'r> {
+pub struct InputStream<'r> {
     source: Box<dyn Layer + 'r>,
     /// `ahead[start..end]` was read from the source and not yet handed out.
     ahead: Vec<u8>,
@@ -97,7 +97,7 @@ pub struct Stream<'r> {
 /// The least that is read ahead at a time: a page.
 const LOOK_AHEAD: usize = 4096;
 
-impl<'r> Stream<'r> {
+impl<'r> InputStream<'r> {
     pub(super) fn new(source: impl Layer + 'r) -> Self {
         Self {
             source: Box::new(source),
@@ -198,7 +198,7 @@ impl<'r> Stream<'r> {
     }
 }
 
-impl Read for Stream<'_> {
+impl Read for InputStream<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.read_with(buffer, Wait::Yes)
     }

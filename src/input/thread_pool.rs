@@ -25,7 +25,7 @@ pub(super) struct ThreadPool {
 }
 
 /// The result of a job, to be had from [`ThreadPool::wait`].
-pub(super) struct Pending<T>(Receiver<T>);
+pub(super) struct PendingJob<T>(Receiver<T>);
 
 impl ThreadPool {
     /// `threads` counts the caller's own, and 0 means one for each core.
@@ -64,16 +64,16 @@ impl ThreadPool {
     pub fn submit<T: Send + 'static>(
         &self,
         job: impl FnOnce() -> T + Send + 'static,
-    ) -> Pending<T> {
+    ) -> PendingJob<T> {
         let (done, result) = bounded(1);
         // Nobody takes the result if the reader has stopped early.
         let job = Box::new(move || drop(done.send(job())));
         self.jobs.send(job).expect("the pool holds a receiver");
-        Pending(result)
+        PendingJob(result)
     }
 
     /// Runs queued jobs until the result is there, rather than sleep.
-    pub fn wait<T>(&self, pending: Pending<T>) -> T {
+    pub fn wait<T>(&self, pending: PendingJob<T>) -> T {
         while pending.0.is_empty()
             && let Ok(job) = self.queue.try_recv()
         {

@@ -8,7 +8,7 @@ use std::io;
 use std::ops::Range;
 
 use super::pipeline::{Next, Wait};
-use crate::input::{Content, Slice, Stream, is_idle, is_stop};
+use crate::input::{Content, InputStream, Slice, is_idle, is_stop};
 use crate::pool::Pool;
 
 /// A read of less than this, after a wait, has most likely emptied the pipe.
@@ -91,7 +91,7 @@ pub trait Feed: Send {
     fn feed(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<Option<usize>>;
 }
 
-impl Feed for Stream<'_> {
+impl Feed for InputStream<'_> {
     fn feed(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<Option<usize>> {
         match wait {
             Wait::No => self.try_read(buffer),

@@ -15,7 +15,7 @@ use super::pause::run_to_end;
 use super::pipeline;
 use super::search::{InputSearch, Name, SummarySink, Task, Tick};
 use super::turns::{Turn, Turns};
-use crate::input::tree::{Entry, Opener, Walk};
+use crate::input::tree::{Opener, TreeWalk, WalkEntry};
 use crate::input::{self, Content, FileId, Input, Origin, Slice, Stop, seek_stdin};
 
 /// Jobs grow to this many files, so that small files need few hand-overs.
@@ -55,7 +55,7 @@ impl Files<'_> {
     /// Searches all that `walk` yields, and gives `output` back.
     pub fn search_all<O: Output>(
         &self,
-        mut walk: Walk,
+        mut walk: TreeWalk,
         output: O,
     ) -> Result<(Outcome, O), WriteError> {
         let turns = Turns::new(output);
@@ -64,7 +64,7 @@ impl Files<'_> {
             let entries = Vec::from_iter(walk.by_ref().take(len));
             (!entries.is_empty()).then_some((number, entries))
         });
-        let work = |opener: &mut Opener, (number, entries): (usize, Vec<Entry>)| {
+        let work = |opener: &mut Opener, (number, entries): (usize, Vec<WalkEntry>)| {
             let (mut turn, mut outcome) = (turns.turn(number), Outcome::default());
             for entry in entries {
                 if !self.is_over(&outcome) && !turn.is_abandoned() {
@@ -104,18 +104,18 @@ impl Files<'_> {
 
     fn search_entry<O: Output>(
         &self,
-        entry: Entry,
+        entry: WalkEntry,
         opener: &mut Opener,
         turn: &mut Turn<'_, O>,
     ) -> Result<Outcome, WriteError> {
         let (path, is_in_tree) = match entry {
-            Entry::Stdin => (None, false),
-            Entry::Operand(path) => (Some(path), false),
-            Entry::InTree(path) => (Some(path), true),
-            Entry::Failed(path, error) => {
+            WalkEntry::Stdin => (None, false),
+            WalkEntry::Operand(path) => (Some(path), false),
+            WalkEntry::InTree(path) => (Some(path), true),
+            WalkEntry::Failed(path, error) => {
                 return skip(Note::Unreadable(path.display().to_string(), error), turn);
             }
-            Entry::Warning(path, text) => {
+            WalkEntry::Warning(path, text) => {
                 return skip(
                     Note::Warning(format!("{}: warning: {text}", path.display())),
                     turn,

@@ -9,8 +9,8 @@ use std::io::{self, Read};
 
 use super::codec::Codec;
 use super::format::Compression;
-use crate::input::stream::{Stream, Wait};
-use crate::input::thread_pool::{Pending, ThreadPool};
+use crate::input::stream::{InputStream, Wait};
+use crate::input::thread_pool::{PendingJob, ThreadPool};
 
 /// Up to and including the block's length.
 const HEADER_LEN: usize = 18;
@@ -22,13 +22,13 @@ const ROOM: usize = MAX_DECODED + 1;
 const RUN_BLOCKS: usize = 8;
 
 /// What lies at the start of the undecoded bytes.
-enum Upcoming {
+enum NextMember {
     Block(usize),
     Incomplete,
     Other,
 }
 
-fn next_in(bytes: &[u8]) -> Upcoming {
+fn next_in(bytes: &[u8]) -> NextMember {
     let agrees = |at: usize, expected: &[u8]| {
         let found = bytes.iter().skip(at);
         found
@@ -36,20 +36,20 @@ fn next_in(bytes: &[u8]) -> Upcoming {
             .all(|(found, expected)| found == expected)
     };
     if !agrees(0, b"\x1f\x8b\x08\x04") || !agrees(10, b"\x06\0BC\x02\0") {
-        return Upcoming::Other;
+        return NextMember::Other;
     }
     let Some(&[.., low, high]) = bytes.first_chunk::<HEADER_LEN>() else {
-        return Upcoming::Incomplete;
+        return NextMember::Incomplete;
     };
     let len = usize::from(u16::from_le_bytes([low, high])) + 1;
     let Some(block) = bytes.get(..len) else {
-        return Upcoming::Incomplete;
+        return NextMember::Incomplete;
     };
     match block.last_chunk() {
         Some(&size) if len > HEADER_LEN && u32::from_le_bytes(size) as usize <= MAX_DECODED => {
-            Upcoming::Block(len)
+            NextMember::Block(len)
         }
-        _ => Upcoming::Other,
+        _ => NextMember::Other,
     }
 }
 
@@ -96,16 +96,16 @@ impl BlockRun {
 }
 
 /// Decodes a run of blocks, in order.
-pub(super) struct Blocks {
+pub(super) struct BlockDecoder {
     pool: ThreadPool,
-    underway: VecDeque<Pending<BlockRun>>,
+    underway: VecDeque<PendingJob<BlockRun>>,
     current: BlockRun,
     spare: Vec<BlockRun>,
     /// Whether the last block held text. A whole file ends in an empty one.
     pub awaits_end_marker: bool,
 }
 
-impl Blocks {
+impl BlockDecoder {
     pub fn new(threads: usize) -> Self {
         Self {
             pool: ThreadPool::new(threads),
@@ -120,7 +120,7 @@ impl Blocks {
     /// block comes next, and an error for a corrupt one.
     pub fn read(
         &mut self,
-        input: &mut Stream<'_>,
+        input: &mut InputStream<'_>,
         buffer: &mut [u8],
         wait: Wait,
     ) -> io::Result<Result<usize, String>> {
@@ -138,28 +138,28 @@ impl Blocks {
             if let Some(result) = self.underway.pop_front() {
                 let run = self.pool.wait(result);
                 self.spare.push(std::mem::replace(&mut self.current, run));
-            } else if matches!(next_in(input.ahead()), Upcoming::Other) || !input.refill(wait)? {
+            } else if matches!(next_in(input.ahead()), NextMember::Other) || !input.refill(wait)? {
                 return Ok(Ok(0));
             }
         }
     }
 
     /// Starts on the whole blocks that can be had without waiting, and says whether there were any.
-    fn submit(&mut self, input: &mut Stream<'_>) -> bool {
+    fn submit(&mut self, input: &mut InputStream<'_>) -> bool {
         let mut run = self.spare.pop().unwrap_or_default();
         run.packed.clear();
         run.block_lens.clear();
         while run.block_lens.len() < RUN_BLOCKS {
             match next_in(input.ahead()) {
-                Upcoming::Block(len) => {
+                NextMember::Block(len) => {
                     run.packed.extend_from_slice(&input.ahead()[..len]);
                     run.block_lens.push(len);
                     // A block ends in the length of its text.
                     self.awaits_end_marker = !run.packed.ends_with(&[0; 4]);
                     input.consume(len);
                 }
-                Upcoming::Incomplete if input.read_ahead(2 * MAX_DECODED, Wait::No) => {}
-                Upcoming::Incomplete | Upcoming::Other => break,
+                NextMember::Incomplete if input.read_ahead(2 * MAX_DECODED, Wait::No) => {}
+                NextMember::Incomplete | NextMember::Other => break,
             }
         }
         if run.block_lens.is_empty() {

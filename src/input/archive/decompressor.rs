@@ -2,20 +2,20 @@
 
 use std::io::{self, ErrorKind};
 
-use super::bgzf::Blocks;
+use super::bgzf::BlockDecoder;
 use super::codec::Codec;
 use super::format::Compression;
 use crate::input::signature::Sniff;
-use crate::input::stream::{Flaws, Layer, Stream, Wait};
+use crate::input::stream::{Flaws, InputStream, Layer, Wait};
 
 /// The text of the archive in `input`. bgzip blocks are decoded on up to `threads` threads.
-pub fn decompress(input: Stream<'_>, format: Compression, threads: usize) -> Stream<'_> {
-    Stream::new(Decompressor {
+pub fn decompress(input: InputStream<'_>, format: Compression, threads: usize) -> InputStream<'_> {
+    InputStream::new(Decompressor {
         input,
         format,
         member: None,
         is_starved: false,
-        blocks: Blocks::new(threads),
+        blocks: BlockDecoder::new(threads),
         produced: 0,
         fault: None,
         flaws: Flaws::default(),
@@ -23,7 +23,7 @@ pub fn decompress(input: Stream<'_>, format: Compression, threads: usize) -> Str
 }
 
 struct Decompressor<'r> {
-    input: Stream<'r>,
+    input: InputStream<'r>,
     format: Compression,
     /// `None` between members.
     member: Option<Codec>,
@@ -31,7 +31,7 @@ struct Decompressor<'r> {
     /// fails after 16 calls that make no progress.
     is_starved: bool,
     /// Takes over for as long as the members are bgzip blocks.
-    blocks: Blocks,
+    blocks: BlockDecoder,
     produced: u64,
     /// A fault that is reported after the bytes that came before it.
     fault: Option<String>,

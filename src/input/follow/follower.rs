@@ -9,7 +9,7 @@ use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use super::part::{Part, Supply};
+use super::part::{Part, Readiness};
 use super::rescan::{birth, rotations_since};
 use super::watcher::{Watch, Watcher};
 use crate::input::file_id::FileId;
@@ -17,7 +17,7 @@ use crate::input::open::{Content, Input};
 use crate::input::options::Options;
 use crate::input::origin::Origin;
 use crate::input::stop::{Stop, stopped};
-use crate::input::stream::{Flaws, Layer, Stream, Wait, idle};
+use crate::input::stream::{Flaws, InputStream, Layer, Wait, idle};
 
 /// How long newer lines wait for the rest of a line in a replaced file.
 const HALF_LINE_PATIENCE: Duration = Duration::from_millis(250);
@@ -90,7 +90,7 @@ pub fn follow(
         }
     }
     let key = follower.watch.key;
-    let content = Content::Stream(Stream::new(follower));
+    let content = Content::Stream(InputStream::new(follower));
     Ok((key, Input { content, origin }))
 }
 
@@ -212,14 +212,14 @@ impl Follower {
                 .as_ref()
                 .is_some_and(|line| line.part == part.id());
             let mut state = part.state(&self.options)?;
-            while state == Supply::Truncated {
+            while state == Readiness::Truncated {
                 (self.notify)(Notice::Truncated);
                 if owns_line {
                     return Ok(self.end_open_line(buffer));
                 }
                 state = part.state(&self.options)?;
             }
-            if state == Supply::Ready {
+            if state == Readiness::Ready {
                 oldest_ready = Some(index);
             }
             if owns_line {
@@ -240,7 +240,7 @@ impl Follower {
         };
         match line_owner {
             None => self.read_part(oldest_ready, buffer, false).map(Some),
-            Some((owner, Supply::Ready)) => self
+            Some((owner, Readiness::Ready)) => self
                 .read_part(owner, buffer, owner != oldest_ready)
                 .map(Some),
             // The newest file's writer will finish its line, however long that takes.

@@ -13,7 +13,7 @@ use crate::input::encoding::{BYTE_ORDER_MARKS, Decoding, Encoding, Transcoder, f
 use crate::input::file_id::FileId;
 use crate::input::options::Options;
 use crate::input::signature::{Sniff, sniff};
-use crate::input::stream::{Flaws, Layer, Stream, Wait};
+use crate::input::stream::{Flaws, InputStream, Layer, Wait};
 
 /// How far back the start of a half-written line is looked for: longer than any log line.
 const LONGEST_HALF_LINE: u64 = 1 << 20;
@@ -25,7 +25,7 @@ const FINGERPRINT: usize = 256;
 const HOLE_STEP: usize = 64 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Supply {
+pub(super) enum Readiness {
     Ready,
     Dry,
     /// Said once; the part then starts again.
@@ -36,7 +36,7 @@ pub(super) struct Part {
     file: Arc<File>,
     id: FileId,
     /// `None` until there are enough bytes to tell the encoding.
-    text: Option<Stream<'static>>,
+    text: Option<InputStream<'static>>,
     was_truncated: bool,
     last_growth: Instant,
     pub bears_name: bool,
@@ -113,38 +113,41 @@ impl Part {
     }
 
     /// Looks for new text, without waiting.
-    pub fn state(&mut self, options: &Options) -> io::Result<Supply> {
+    pub fn state(&mut self, options: &Options) -> io::Result<Readiness> {
         if self.text.is_none()
             && let Some(start) = self.find_start(options)?
         {
             self.begin(start)?;
         }
         let state = match &mut self.text {
-            None => Supply::Dry,
-            Some(text) if !text.ahead().is_empty() => Supply::Ready,
+            None => Readiness::Dry,
+            Some(text) if !text.ahead().is_empty() => Readiness::Ready,
             Some(text) => match text.refill(Wait::No) {
-                Ok(true) => Supply::Ready,
-                Ok(false) => Supply::Truncated,
-                Err(error) if error.kind() == ErrorKind::WouldBlock => Supply::Dry,
+                Ok(true) => Readiness::Ready,
+                Ok(false) => Readiness::Truncated,
+                Err(error) if error.kind() == ErrorKind::WouldBlock => Readiness::Dry,
                 Err(error) => return Err(error),
             },
         };
-        if state == Supply::Truncated {
+        if state == Readiness::Truncated {
             (self.text, self.was_truncated) = (None, true);
         }
-        if state != Supply::Dry || self.bears_name {
+        if state != Readiness::Dry || self.bears_name {
             self.last_growth = Instant::now();
         }
         Ok(state)
     }
 
-    /// The text that made the state [`Supply::Ready`].
+    /// The text that made the state [`Readiness::Ready`].
     pub fn text(&self) -> &[u8] {
-        self.text.as_ref().map_or(&[], Stream::ahead)
+        self.text.as_ref().map_or(&[], InputStream::ahead)
     }
 
     pub fn flaws(&self) -> Flaws {
-        self.text.as_ref().map(Stream::flaws).unwrap_or_default()
+        self.text
+            .as_ref()
+            .map(InputStream::flaws)
+            .unwrap_or_default()
     }
 
     pub fn consume(&mut self, len: usize) {
@@ -198,13 +201,13 @@ impl Part {
 
     fn begin(&mut self, (offset, encoding): TextStart) -> io::Result<()> {
         let len = offset.min(FINGERPRINT as u64);
-        let bytes = Stream::new(Growing {
+        let bytes = InputStream::new(Growing {
             file: Arc::clone(&self.file),
             offset,
             last_bytes: read_up_to(&self.file, offset - len, len as usize)?,
         });
         self.text = Some(match encoding {
-            Some(encoding) => Stream::new(Transcoder::new(bytes, encoding)),
+            Some(encoding) => InputStream::new(Transcoder::new(bytes, encoding)),
             None => bytes,
         });
         Ok(())

@@ -9,11 +9,11 @@ use std::sync::mpsc::{Receiver, channel};
 use tempfile::TempDir;
 
 use super::*;
-use crate::input::{Content, Options, Stop, Stream, is_idle, is_stop};
+use crate::input::{Content, InputStream, Options, Stop, is_idle, is_stop};
 
 struct Log {
     directory: TempDir,
-    stream: Stream<'static>,
+    stream: InputStream<'static>,
     notices: Receiver<Notice>,
     stop: Stop,
     watcher: Watcher,

@@ -27,7 +27,7 @@ fn file_with(bytes: &[u8]) -> NamedTempFile {
     file
 }
 
-fn stream_of(input: Input<'_>) -> Stream<'_> {
+fn stream_of(input: Input<'_>) -> InputStream<'_> {
     match input.content {
         Content::Stream(stream) => stream,
         Content::Slice(_) => panic!("expected a stream"),
@@ -74,7 +74,7 @@ fn drain_halting(
     options: &Options,
 ) -> (Vec<u8>, Option<String>) {
     let mut random = fastrand::Rng::with_seed((bytes.len() + longest_piece) as u64);
-    let halting = Stream::new(Halting {
+    let halting = InputStream::new(Halting {
         bytes,
         longest_piece,
         silence: 0,

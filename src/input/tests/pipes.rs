@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::*;
 
-fn open_pipe(first_write: &[u8], options: &Options) -> (Stream<'static>, PipeWriter) {
+fn open_pipe(first_write: &[u8], options: &Options) -> (InputStream<'static>, PipeWriter) {
     let (reader, mut writer) = io::pipe().unwrap();
     writer.write_all(first_write).unwrap();
     let path = format!("/dev/fd/{}", reader.as_raw_fd());
@@ -15,7 +15,7 @@ fn open_pipe(first_write: &[u8], options: &Options) -> (Stream<'static>, PipeWri
     (stream_of(input), writer)
 }
 
-fn available(stream: &mut Stream<'_>) -> Vec<u8> {
+fn available(stream: &mut InputStream<'_>) -> Vec<u8> {
     let (mut text, mut buffer) = (Vec::new(), [0; 1000]);
     while let Some(len) = stream.try_read(&mut buffer).unwrap() {
         assert_ne!(len, 0);

@@ -1,6 +1,6 @@
 //! Turns the command's operands into the files to search, in a stable order.
 //!
-//! [`Walk`] is an iterator that opens no file, so workers can pull from it and open in parallel.
+//! [`TreeWalk`] is an iterator that opens no file, so workers can pull from it and open in parallel.
 //! Operands come as given, and trees depth first with names in byte order.
 //!
 //! The ignore crate's parallel walker gives no order, and its sorted one is serial. So directories
@@ -20,4 +20,4 @@ mod walk;
 pub use filter::NameFilter;
 pub use opener::Opener;
 pub use options::{Devices, Directories, WalkOptions};
-pub use walk::{Entry, Walk};
+pub use walk::{TreeWalk, WalkEntry};

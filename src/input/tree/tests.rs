@@ -29,12 +29,12 @@ fn recursive() -> WalkOptions {
 /// The entries, relative to `root`; `!` marks an error and `?` a warning.
 fn walk(root: &TempDir, operands: &[&str], options: WalkOptions) -> String {
     let operands = operands.iter().map(|operand| root.path().join(operand));
-    let entries = Walk::new(operands.collect(), options).map(|entry| {
+    let entries = TreeWalk::new(operands.collect(), options).map(|entry| {
         let (mark, path) = match entry {
-            Entry::Operand(path) | Entry::InTree(path) => ("", path),
-            Entry::Failed(path, _) => ("!", path),
-            Entry::Warning(path, _) => ("?", path),
-            Entry::Stdin => panic!("no operand is -"),
+            WalkEntry::Operand(path) | WalkEntry::InTree(path) => ("", path),
+            WalkEntry::Failed(path, _) => ("!", path),
+            WalkEntry::Warning(path, _) => ("?", path),
+            WalkEntry::Stdin => panic!("no operand is -"),
         };
         format!("{mark}{}", path.strip_prefix(root).unwrap().display())
     });

@@ -9,11 +9,11 @@ use super::ignores::Ignores;
 use super::listing::{Child, Listing, list, on_disk};
 use super::options::{Devices, Directories, WalkOptions};
 use crate::input::file_id::FileId;
-use crate::input::thread_pool::{Pending, ThreadPool};
+use crate::input::thread_pool::{PendingJob, ThreadPool};
 
 /// One item of a walk.
 #[derive(Debug)]
-pub enum Entry {
+pub enum WalkEntry {
     /// The operand `-`.
     Stdin,
     /// An operand to be opened.
@@ -35,27 +35,27 @@ const WORKERS_FOR_A_LISTER: usize = 4;
 const LISTED_AHEAD: usize = 16;
 
 /// A directory that the walk is in.
-struct Level {
+struct OpenDirectory {
     id: Option<FileId>,
     children: vec::IntoIter<(PathBuf, Child)>,
     /// Listings of the next subdirectories among `children`.
-    listed: VecDeque<Pending<Listing>>,
+    listed: VecDeque<PendingJob<Listing>>,
     /// How many of `children` were looked at for that.
     examined: usize,
 }
 
 /// An iterator over the files to search.
-pub struct Walk {
+pub struct TreeWalk {
     operands: vec::IntoIter<PathBuf>,
     options: Arc<WalkOptions>,
-    levels: Vec<Level>,
+    levels: Vec<OpenDirectory>,
     ignores: Option<Ignores>,
-    warnings: VecDeque<Entry>,
+    warnings: VecDeque<WalkEntry>,
     pool: ThreadPool,
     directories_seen: usize,
 }
 
-impl Walk {
+impl TreeWalk {
     /// Without operands, it walks the working directory if it recurses, and else yields stdin.
     pub fn new(operands: Vec<PathBuf>, options: WalkOptions) -> Self {
         let mut walk = Self {
@@ -76,13 +76,13 @@ impl Walk {
         walk
     }
 
-    fn visit_operand(&mut self, path: PathBuf) -> Option<Entry> {
+    fn visit_operand(&mut self, path: PathBuf) -> Option<WalkEntry> {
         if path.as_os_str() == "-" {
-            return Some(Entry::Stdin);
+            return Some(WalkEntry::Stdin);
         }
         let metadata = match fs::metadata(&path) {
             Ok(metadata) => metadata,
-            Err(error) => return Some(Entry::Failed(path, error)),
+            Err(error) => return Some(WalkEntry::Failed(path, error)),
         };
         if !self
             .options
@@ -100,13 +100,15 @@ impl Walk {
                 false
             }
         };
-        is_wanted.then_some(Entry::Operand(path))
+        is_wanted.then_some(WalkEntry::Operand(path))
     }
 
     fn enter_root(&mut self, root: &Path) {
         if self.options.gitignore {
-            let warn =
-                |path: &Path, fault| self.warnings.push_back(Entry::Warning(path.into(), fault));
+            let warn = |path: &Path, fault| {
+                self.warnings
+                    .push_back(WalkEntry::Warning(path.into(), fault))
+            };
             self.ignores = Some(Ignores::above(on_disk(root), warn));
         }
         self.enter(root, list(root, &self.options));
@@ -117,7 +119,7 @@ impl Walk {
         if let Some(ignores) = &mut self.ignores {
             let faults = listing.rules.faults.drain(..);
             self.warnings
-                .extend(faults.map(|fault| Entry::Warning(name(), fault)));
+                .extend(faults.map(|fault| WalkEntry::Warning(name(), fault)));
             ignores.enter(directory, listing.rules);
             listing.children.retain(|(path, child)| {
                 let name = path.file_name().unwrap_or_default();
@@ -130,7 +132,7 @@ impl Walk {
         if self.directories_seen == DIRECTORIES_BEFORE_THREADS {
             self.pool.start(WORKERS_FOR_A_LISTER);
         }
-        self.levels.push(Level {
+        self.levels.push(OpenDirectory {
             id: listing.id,
             children: listing.children.into_iter(),
             listed: VecDeque::new(),
@@ -139,7 +141,7 @@ impl Walk {
     }
 
     /// The next child of the innermost directory, with its listing if that was begun.
-    fn next_child(&mut self) -> Option<(PathBuf, Child, Option<Pending<Listing>>)> {
+    fn next_child(&mut self) -> Option<(PathBuf, Child, Option<PendingJob<Listing>>)> {
         let level = self.levels.last_mut()?;
         if self.pool.size() > 1 {
             while level.listed.len() < LISTED_AHEAD
@@ -164,31 +166,34 @@ impl Walk {
     fn visit_directory(
         &mut self,
         path: PathBuf,
-        pending: Option<Pending<Listing>>,
-    ) -> Option<Entry> {
+        pending: Option<PendingJob<Listing>>,
+    ) -> Option<WalkEntry> {
         let listing = match pending {
             Some(pending) => self.pool.wait(pending),
             None => list(&path, &self.options),
         };
         if listing.id.is_some() && self.levels.iter().any(|level| level.id == listing.id) {
-            return Some(Entry::Warning(path, "recursive directory loop".to_owned()));
+            return Some(WalkEntry::Warning(
+                path,
+                "recursive directory loop".to_owned(),
+            ));
         }
         self.enter(&path, listing);
         None
     }
 }
 
-impl Iterator for Walk {
-    type Item = Entry;
+impl Iterator for TreeWalk {
+    type Item = WalkEntry;
 
-    fn next(&mut self) -> Option<Entry> {
+    fn next(&mut self) -> Option<WalkEntry> {
         loop {
             if let Some(warning) = self.warnings.pop_front() {
                 return Some(warning);
             }
             let entry = match self.next_child() {
-                Some((path, Child::File, _)) => Some(Entry::InTree(path)),
-                Some((path, Child::Failed(error), _)) => Some(Entry::Failed(path, error)),
+                Some((path, Child::File, _)) => Some(WalkEntry::InTree(path)),
+                Some((path, Child::Failed(error), _)) => Some(WalkEntry::Failed(path, error)),
                 Some((path, Child::Directory, pending)) => self.visit_directory(path, pending),
                 None if self.levels.pop().is_some() => {
                     self.ignores.iter_mut().for_each(Ignores::leave);

@@ -38,7 +38,12 @@ pub fn parse<'t>(
             rules.extend(header.read_rows(line + 1, &rows, default_syntax, &mut doubts)?);
             rules
         }
-        None => read_lines(&filled, default_syntax, &mut doubts)?,
+        None => match Header::implied_by_quotes(filled.iter().map(|&(_, text)| text)) {
+            Some(header) => {
+                header.read_rows(1, &lines.join(&b'\n'), default_syntax, &mut doubts)?
+            }
+            None => read_lines(&filled, default_syntax, &mut doubts)?,
+        },
     };
     let doubts = doubts.into_vec();
     Ok(RuleFile { rules, doubts })

@@ -6,7 +6,7 @@ use std::io::{Cursor, SeekFrom};
 use csv::{ByteRecord, Position, Reader, ReaderBuilder, Terminator};
 use memchr::{memchr, memchr_iter};
 
-use super::cells::{DELIMITERS, calls_for_quotes, is_code_fence, titles};
+use super::cells::{DELIMITERS, between_quotes, calls_for_quotes, is_code_fence, titles};
 use super::doubt::Doubts;
 use super::line::{is_rule, parse_line};
 use super::rule::{Rule, RuleError};
@@ -53,6 +53,23 @@ impl Header {
                 )),
                 None => Ok(header),
             })
+        })
+    }
+
+    /// The header that `lines` do without, if each has its name and pattern in quotes. Nobody
+    /// types names so.
+    pub fn implied_by_quotes<'t>(mut lines: impl Iterator<Item = &'t [u8]>) -> Option<Self> {
+        let is_quoted = |text: &[u8]| {
+            let cells = text.split(|&byte| byte == b'\t').take(2);
+            text.starts_with(b"\"#") || cells.filter_map(between_quotes).count() == 2
+        };
+        lines.all(is_quoted).then_some(Self {
+            delimiter: b'\t',
+            name: 0,
+            pattern: 1,
+            width: 2,
+            is_quoted: true,
+            is_spaced: false,
         })
     }
 

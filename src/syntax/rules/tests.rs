@@ -119,6 +119,7 @@ fn a_table_is_read_in_every_form_that_spreadsheets_save() {
         "\"name\",\"pattern\"\n\"slow\",\"\\d{3,} ms\"\n\"# off\",\"x\"\n\"get\",\"\"\"GET /\"",
         "# alerts\nnote,pattern,name\n\"two\nlines\",\"\\d{3,} ms\",slow\n# off,x,y\n,\"\"\"GET /\",get",
         "```tsv\nname\tpattern\tlevel\nslow\t\\d{3,} ms\thigh\nget\t\"GET /\n```",
+        "\"# alerts\"\n\"slow\"\t\"\\d{3,} ms\"\n\"get\"\t\"\"\"GET /\"",
         "slow\t\\d{3,} ms\t\nget\t\"GET /\t\n\t\t",
     ] {
         let expected = r#"slow=\d{3,} ms|get="GET /"#.to_owned();
@@ -153,8 +154,8 @@ fn an_ambiguous_rule_file_keeps_its_meaning_and_earns_a_doubt() {
             "2: this looks like a row of CSV",
         ),
         (
-            "\"a\"\t\"b\"",
-            "\"a\"=\"b\"",
+            "\"a\"\t\"b\"\nc",
+            "\"a\"=\"b\"|=c",
             "1: the quotes are part of the pattern",
         ),
         (
