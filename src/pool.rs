@@ -38,6 +38,22 @@ impl<T> Pool<T> {
         self.spare().unwrap_or_default()
     }
 
+    /// A value as it was given back, or else the one that `make` makes.
+    pub fn take_or(&self, make: impl FnOnce() -> T) -> T {
+        self.spare().unwrap_or_else(make)
+    }
+
+    /// Visits the spare values.
+    pub fn for_each(&self, mut visit: impl FnMut(&T)) {
+        for slot in self.slots.iter().filter_map(|slot| slot.lock().ok()) {
+            slot.iter().for_each(&mut visit);
+        }
+        for value in Vec::from_iter(std::iter::from_fn(|| self.overflow.pop())) {
+            visit(&value);
+            self.overflow.push(value);
+        }
+    }
+
     /// Keeps `value` for later.
     pub fn give_back(&self, value: T) {
         let displaced = match self.own_slot().try_lock() {
@@ -51,7 +67,7 @@ impl<T> Pool<T> {
 
     /// A value that gives itself back.
     pub fn lend(&self, make: impl FnOnce() -> T) -> Loan<'_, T> {
-        Loan(Some(self.spare().unwrap_or_else(make)), self)
+        Loan(Some(self.take_or(make)), self)
     }
 
     /// Drops all spare values.

@@ -28,10 +28,10 @@ pub struct Comparison {
 
 /// Compares the matcher's first pattern with its second.
 pub fn compare(matcher: &Matcher) -> Result<Comparison, Undecided> {
-    let source = &matcher.0.source;
+    let patterns = matcher.patterns();
     let (first, second) = (
-        parse_across_lines(source, 0)?,
-        parse_across_lines(source, 1)?,
+        parse_across_lines(patterns, 0)?,
+        parse_across_lines(patterns, 1)?,
     );
     if first.tree == second.tree && first.reading.bytes == second.reading.bytes {
         return Ok(Comparison {

@@ -5,13 +5,15 @@ use crate::automata::cells::Cells;
 use crate::automata::decoder::byte_classes;
 use crate::automata::subset::Goal;
 use crate::automata::table::{Backing, Table};
+use crate::engine::bitstream::cost_in_steps;
 use crate::engine::cost;
 use crate::engine::filter::{Factor, Filter, Finder, Frequencies};
 use crate::engine::keywords::KeywordSet;
 use crate::engine::patterns::PatternSet;
-use crate::engine::table::group::{Group, Program};
+use crate::engine::rules::RuleSet;
+use crate::engine::table::{Group, Machine};
 use crate::matcher::Matcher;
-use crate::plan::division::explodes;
+use crate::plan::explodes;
 use crate::syntax::print::{class_text, quoted};
 use crate::syntax::{ByteSet, CharKind, Class, raw_byte};
 
@@ -45,7 +47,7 @@ pub struct Scan {
 }
 
 pub fn explain(matcher: &Matcher) -> Explanation {
-    let (source, division) = (&matcher.0.source, &matcher.0.division);
+    let (patterns, plan) = (matcher.patterns(), matcher.plan());
     let union = Union::of(matcher).ok();
     let language = union.as_ref().and_then(|union| union.language().ok());
     let mut explanation = Explanation {
@@ -58,38 +60,66 @@ pub fn explain(matcher: &Matcher) -> Explanation {
         scans: Vec::new(),
         warnings: Vec::new(),
     };
-    if let Some(keywords) = &division.keywords {
-        let reason = "there are too many plain strings for a table that stays in cache".into();
-        explanation.add_hashed(keywords, keywords.len(), "hashed keywords", reason);
-    }
-    if let Some(triggers) = &division.triggers {
-        let groups = &division.groups[division.scanning().len()..];
-        let reason = format!(
-            "{} lazy DFAs each run only on the lines that hold a literal of their rules",
-            groups.len()
-        );
-        explanation.add_hashed(
-            triggers,
-            groups.iter().map(|group| group.patterns.len()).sum(),
-            "triggered rules",
-            reason,
-        );
-    }
-    division
-        .scanning()
+    plan.keywords
         .iter()
-        .for_each(|group| explanation.add_group(group, source));
+        .for_each(|set| explanation.add_keywords(set));
+    for set in &plan.rule_sets {
+        explanation.add_rules(set, patterns);
+    }
+    for table in &plan.tables {
+        explanation.add_group(&table.group, table.successor.is_some(), patterns);
+    }
     explanation
 }
 
 impl Explanation {
-    fn add_hashed(
-        &mut self,
-        set: &KeywordSet,
-        patterns: usize,
-        engine: &'static str,
-        engine_reason: String,
-    ) {
+    fn add_rules(&mut self, set: &RuleSet, patterns: &PatternSet) {
+        let unindexed = &set.unindexed().rules;
+        if let Some(index) = set.index() {
+            self.scans.push(Scan {
+                patterns: set.len() - unindexed.len(),
+                engine: "bit streams",
+                engine_reason: "each rule runs by itself, on just the text that holds its literals"
+                    .into(),
+                filter: "required literals",
+                filter_reason: format!(
+                    "one table finds {} strings in any case",
+                    index.atom_lens.len()
+                ),
+                byte_classes: None,
+                table_states: Some(index.table.states()),
+                table_bytes: Some(index.table.bytes()),
+            });
+        }
+        if unindexed.is_empty() {
+            return;
+        }
+        self.scans.push(Scan {
+            patterns: unindexed.len(),
+            engine: "bit streams",
+            engine_reason: "each rule runs by itself on all the text, 64 positions at a time"
+                .into(),
+            filter: "none",
+            filter_reason:
+                "the rules require no literal, or are too few to pay for a pass that finds them"
+                    .into(),
+            byte_classes: None,
+            table_states: Some(0),
+            table_bytes: Some(0),
+        });
+        for pattern in unindexed.iter().map(|&rule| set.outline(rule).pattern) {
+            let steps = patterns
+                .parse(pattern)
+                .map_or(0, |parsed| cost_in_steps(&parsed.tree.trimmed()));
+            if steps >= patterns.tuning.steps_worth_a_table {
+                let name = quoted(patterns.name(pattern as usize));
+                self.warnings
+                    .push(format!("{name} takes up to {steps} steps on all the text"));
+            }
+        }
+    }
+
+    fn add_keywords(&mut self, set: &KeywordSet) {
         let shortest = set
             .tiers
             .iter()
@@ -110,9 +140,10 @@ impl Explanation {
         }
         let table_bytes = Some(set.table_bytes());
         self.scans.push(Scan {
-            patterns,
-            engine,
-            engine_reason,
+            patterns: set.len(),
+            engine: "hashed keywords",
+            engine_reason: "there are too many plain strings for a table that stays in cache"
+                .into(),
             filter,
             filter_reason,
             byte_classes: None,
@@ -121,67 +152,62 @@ impl Explanation {
         });
     }
 
-    fn add_group(&mut self, group: &Group, source: &PatternSet) {
-        let program = group.program(
-            source,
-            if source.options.span_lines {
-                Goal::Ends
-            } else {
-                Goal::Lines
-            },
-        );
-        let (engine, engine_reason) = match &program.complete {
+    fn add_group(&mut self, group: &Group, can_regroup: bool, patterns: &PatternSet) {
+        let goal = if patterns.options.span_lines {
+            Goal::Ends
+        } else {
+            Goal::Lines
+        };
+        let machine = group.machine(patterns, goal);
+        let mut engine_reason = match &machine.complete {
             Some(complete) => {
-                let how = if complete.from_trie {
-                    "a trie with suffix links"
-                } else {
-                    "the subset construction"
+                let how = match complete.from_trie {
+                    true => "a trie with suffix links",
+                    false => "the subset construction",
                 };
-                let reason = format!(
-                    "{how} gave {} states within budget, minimized to {}",
-                    complete.states,
-                    complete.minimal.len()
-                );
-                (
-                    if complete.from_trie {
-                        "minimal keyword DFA"
-                    } else {
-                        "minimal DFA"
-                    },
-                    reason,
-                )
+                let (built, minimal) = (complete.states, complete.minimal.len());
+                format!("{how} gave {built} states within budget, minimized to {minimal}")
             }
             None => {
-                let fallback = if program.bit_nfa().is_some() {
-                    "bit-parallel NFA"
-                } else {
-                    "NFA simulation"
+                let fallback = match (can_regroup, group.patterns.len()) {
+                    (true, 1) => "bit streams take over",
+                    (true, _) => "smaller groups and bit streams take over",
+                    _ if machine.bit_nfa().is_some() => "a bit-parallel NFA takes over",
+                    _ => "NFA simulation takes over",
                 };
-                (
-                    "lazy DFA",
-                    format!(
-                        "the whole DFA is over the compile budget; {fallback} takes over if the cache thrashes"
-                    ),
+                format!(
+                    "the whole DFA is over the compile budget; {fallback} if its states cost too much"
                 )
             }
         };
-        for (pattern, tree) in program.trees.iter().filter(|_| program.complete.is_none()) {
-            if explodes(tree, group.reading, source.options.terminator()) {
+        if goal == Goal::Lines && group.patterns.len() > 1 {
+            let second = group.machine(patterns, Goal::Ends);
+            engine_reason += &match &second.complete {
+                Some(complete) => format!(
+                    "; a second of {} tells the patterns apart",
+                    complete.minimal.len()
+                ),
+                None => "; a second, lazy one tells the patterns apart while that pays".into(),
+            };
+        }
+        let engine = machine.name();
+        for (pattern, tree) in machine.trees.iter().filter(|_| machine.complete.is_none()) {
+            if explodes(tree, group.reading, patterns.options.terminator()) {
                 self.warnings.push(format!(
                     "{} can be in progress at many offsets of a long repeat at once, and each combination is a DFA state",
-                    quoted(source.name(*pattern as usize))
+                    quoted(patterns.name(*pattern as usize))
                 ));
             }
         }
-        let (filter, filter_reason) = self.describe_filter(program, source);
-        let table = whole_table(program, source);
+        let (filter, filter_reason) = self.describe_filter(machine, patterns);
+        let table = whole_table(machine, patterns);
         self.scans.push(Scan {
             patterns: group.patterns.len(),
             engine,
             engine_reason,
             filter,
             filter_reason,
-            byte_classes: Some(byte_classes(program.nfa.alphabet()).1),
+            byte_classes: Some(byte_classes(machine.nfa.alphabet()).1),
             table_states: table.as_ref().map(Table::len),
             table_bytes: table.as_ref().map(Table::cells).map(Cells::bytes),
         });
@@ -189,10 +215,10 @@ impl Explanation {
 
     fn describe_filter(
         &mut self,
-        program: &Program,
-        source: &PatternSet,
+        machine: &Machine,
+        patterns: &PatternSet,
     ) -> (&'static str, String) {
-        if !Filter::is_possible(program.nfa.alphabet(), source.options.span_lines) {
+        if !Filter::is_possible(machine.nfa.alphabet(), patterns.options.span_lines) {
             return (
                 "none",
                 "the patterns read CRLF across lines, or raw bytes beside Unicode word boundaries"
@@ -202,19 +228,19 @@ impl Explanation {
         let mut frequencies = Frequencies::default();
         (0..50).for_each(|_| frequencies.sample(PROSE.as_bytes()));
         let is_rare = |factor: &Factor| factor.rate * (cost::PROPOSAL as f64) < 1.0;
-        let factor = Factor::of_any(program.trees.iter().map(|(_, tree)| tree), &frequencies);
+        let factor = Factor::of_any(machine.trees.iter().map(|(_, tree)| tree), &frequencies);
         let had_factor = factor.is_some();
         let Some(finder) = factor
             .filter(is_rare)
-            .and_then(|factor| Finder::new(factor, &frequencies, source.tuning.simd))
+            .and_then(|factor| Finder::new(factor, &frequencies, patterns.tuning.simd))
         else {
             let lacks_factor = |tree| {
                 !Factor::of_any([tree], &frequencies)
                     .as_ref()
                     .is_some_and(is_rare)
             };
-            if let Some((pattern, _)) = program.trees.iter().find(|(_, tree)| lacks_factor(tree)) {
-                let name = quoted(source.name(*pattern as usize));
+            if let Some((pattern, _)) = machine.trees.iter().find(|(_, tree)| lacks_factor(tree)) {
+                let name = quoted(patterns.name(*pattern as usize));
                 self.warnings.push(format!("{name} requires nothing that is rare in prose, so the automaton reads every byte"));
             }
             let reason = if had_factor {
@@ -249,13 +275,13 @@ impl Explanation {
 }
 
 /// The table with all rows filled in, if it is of a minimal DFA and fits its cache.
-fn whole_table(program: &Program, source: &PatternSet) -> Option<Table> {
-    let backing = Backing::Minimal(program.complete.as_ref()?.minimal.clone());
+fn whole_table(machine: &Machine, patterns: &PatternSet) -> Option<Table> {
+    let backing = Backing::Minimal(machine.complete.as_ref()?.minimal.clone());
     let mut table = Table::new(
         backing,
-        program.nfa.alphabet().clone(),
-        program.goal,
-        source.tuning.cache_bytes,
+        machine.nfa.alphabet().clone(),
+        machine.goal,
+        patterns.tuning.cache_bytes,
     );
     let mut unvisited = vec![table.start(CharKind::Edge)];
     while let Some(row) = unvisited.pop() {

@@ -13,7 +13,7 @@ use crate::automata::subset::Goal;
 use crate::engine::patterns::PatternSet;
 use crate::engine::strings::StringsBuilder;
 use crate::matcher::{Error, Matcher, Searcher};
-use crate::plan::division::explodes;
+use crate::plan::explodes;
 use crate::syntax::{Options, Parsed, Tree, parse};
 
 /// For one question about one or two rules: some tens of milliseconds.
@@ -60,14 +60,14 @@ struct Rule {
 /// The findings, by rule. The matcher may span lines, so that a rule which needs a line break is a
 /// finding rather than an error; the rules are judged within lines all the same.
 pub fn lint(matcher: &Matcher) -> Result<Vec<Finding>, Error> {
-    let source = &matcher.0.source;
+    let patterns = matcher.patterns();
     let options = Options {
         span_lines: false,
-        ..source.options.clone()
+        ..patterns.options.clone()
     };
     let subject = Subject::Line(options.terminator());
     let (mut findings, mut rules, mut texts) = (Vec::new(), Vec::new(), StringsBuilder::default());
-    for (number, text) in source.patterns.iter().enumerate() {
+    for (number, text) in patterns.texts.iter().enumerate() {
         let mut report = |problem, example| {
             findings.push(Finding {
                 rule: number,
@@ -100,7 +100,7 @@ pub fn lint(matcher: &Matcher) -> Result<Vec<Finding>, Error> {
         texts.finish(),
         Default::default(),
         options,
-        source.tuning.clone(),
+        patterns.tuning.clone(),
     ))?;
     Pairs {
         rules: &rules,

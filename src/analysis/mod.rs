@@ -19,8 +19,8 @@ use crate::automata::lazy::Budget;
 use crate::automata::nfa::{Direction, Nfa, PatternId};
 use crate::automata::subset::Goal;
 use crate::engine::patterns::PatternSet;
-use crate::engine::table::group::{Complete, Trees};
-use crate::matcher::api::Matcher;
+use crate::engine::table::Complete;
+use crate::matcher::Matcher;
 use crate::syntax::{Options, Parsed, Reading};
 
 /// For an automaton that was asked for by name: about a second, and under 100 MB in all.
@@ -32,13 +32,13 @@ const BUDGET: Budget = Budget {
 const MOST_PATTERN_BYTES: usize = 1 << 20;
 
 /// A pattern as the online detector reads it, free to match line breaks.
-fn parse_across_lines(source: &PatternSet, pattern: usize) -> Result<Parsed, Undecided> {
+fn parse_across_lines(patterns: &PatternSet, pattern: usize) -> Result<Parsed, Undecided> {
     let options = Options {
         span_lines: true,
-        ..source.options.clone()
+        ..patterns.options.clone()
     };
     // What parsed within lines can only fail here by growing past the size limit.
-    crate::syntax::parse(source.patterns.get(pattern), &options).map_err(|_| Undecided::OverBudget)
+    crate::syntax::parse(patterns.texts.get(pattern), &options).map_err(|_| Undecided::OverBudget)
 }
 
 /// All of a matcher's patterns in one NFA.
@@ -49,18 +49,18 @@ pub struct Union {
 
 impl Union {
     pub fn of(matcher: &Matcher) -> Result<Union, Undecided> {
-        let source = &matcher.0.source;
-        if source.patterns.bytes().len() > MOST_PATTERN_BYTES {
+        let patterns = matcher.patterns();
+        if patterns.texts.bytes().len() > MOST_PATTERN_BYTES {
             return Err(Undecided::TooMuchText);
         }
-        let parsed: Vec<Parsed> = (0..source.patterns.len())
-            .map(|pattern| parse_across_lines(source, pattern))
+        let parsed: Vec<Parsed> = (0..patterns.texts.len())
+            .map(|pattern| parse_across_lines(patterns, pattern))
             .collect::<Result<_, _>>()?;
         let bytes = parsed.iter().any(|parsed| parsed.reading.bytes);
         let trees = parsed
             .into_iter()
             .map(|Parsed { tree, .. }| if bytes { tree.spelled_in_bytes() } else { tree });
-        let trees: Trees = (0 as PatternId..).zip(trees).collect();
+        let trees: Vec<_> = (0 as PatternId..).zip(trees).collect();
         if trees
             .iter()
             .map(|(_, tree)| tree.expanded_size())

@@ -84,8 +84,7 @@ impl Alphabet {
             let mut stand_ins = [CharKind::Other].into_iter().chain(CharKind::ALL);
             stand_ins.find(|&other| !apart(kind, other)).unwrap_or(kind)
         });
-        let unicode_looks = apart(CharKind::UnicodeWord, CharKind::Other)
-            || apart(CharKind::Invalid, CharKind::Other);
+        let unicode_looks = needs.looks.iter().any(|look| look.knows_unicode());
         let needs_chars = needs.nullable || !needs.classes.iter().all(Class::is_ascii);
         let encoding = match needs.reading.bytes {
             true if unicode_looks => Encoding::BytesInContext,

@@ -87,7 +87,7 @@ impl Cells {
     /// Adds a row of unfilled cells. `note` is the caller's to read back.
     pub fn add_row(&mut self, special: bool, note: u32) -> Row {
         if self.storage.len() + self.stride > self.storage.capacity() {
-            self.grow();
+            self.reallocate();
         }
         let first = self.as_slice().len();
         assert!(
@@ -103,7 +103,13 @@ impl Cells {
         row
     }
 
-    fn grow(&mut self) {
+    /// Gives back the room beyond what a few more rows need.
+    pub fn shrink(&mut self) {
+        self.reallocate();
+    }
+
+    /// Moves the rows to where they have room to double.
+    fn reallocate(&mut self) {
         let mut storage: Vec<u32> =
             Vec::with_capacity(2 * self.storage.len() + 16 * self.stride + CELLS_PER_LINE);
         let origin = storage.as_ptr().addr().wrapping_neg() % 64 / size_of::<u32>();

@@ -47,7 +47,7 @@ impl Pending {
         self.len == 0
     }
 
-    fn bytes(&self) -> &[u8] {
+    pub fn bytes(&self) -> &[u8] {
         &self.bytes[..self.len()]
     }
 

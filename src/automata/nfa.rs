@@ -42,6 +42,10 @@ pub struct Nfa {
     states: Vec<State>,
     /// Each pattern with its first state, by ascending pattern.
     entries: Vec<(PatternId, NfaId)>,
+    /// Each pattern's states lie together. This has it with the lowest of them.
+    bases: Vec<(PatternId, NfaId)>,
+    /// For each state before an optional copy of a class, which counted repeat it is in; else zero.
+    counters: Vec<u32>,
     /// For each class, one bit for each symbol.
     class_bits: Vec<u64>,
     words_per_class: usize,
@@ -63,12 +67,15 @@ impl Nfa {
             classes: Vec::new(),
             class_ids: FxHashMap::default(),
             looks: Vec::new(),
+            counters: Vec::new(),
             direction,
         };
+        let mut bases = Vec::with_capacity(patterns.len());
         let entries = patterns
             .iter()
             .map(|(pattern, tree)| {
                 let accept = builder.add(State::Accept(*pattern));
+                bases.push((*pattern, accept));
                 (*pattern, builder.compile(tree, accept))
             })
             .collect();
@@ -94,6 +101,8 @@ impl Nfa {
         Nfa {
             states: builder.states,
             entries,
+            bases,
+            counters: builder.counters,
             class_bits,
             words_per_class,
             alphabet: Arc::new(alphabet),
@@ -115,6 +124,34 @@ impl Nfa {
 
     pub fn entries(&self) -> &[(PatternId, NfaId)] {
         &self.entries
+    }
+
+    /// A state as its pattern, and its number among that pattern's states. It is the same in any NFA of
+    /// the same tree.
+    pub fn pattern_state(&self, state: NfaId) -> (PatternId, NfaId) {
+        let (pattern, base) =
+            self.bases[self.bases.partition_point(|&(_, base)| base <= state) - 1];
+        (pattern, state - base)
+    }
+
+    /// The reverse, if the pattern is one of this NFA's.
+    pub fn state_of(&self, pattern: PatternId, state: NfaId) -> Option<NfaId> {
+        let index = self
+            .bases
+            .binary_search_by_key(&pattern, |&(pattern, _)| pattern);
+        Some(self.bases[index.ok()?].1 + state)
+            .filter(|&state| (state as usize) < self.states.len())
+    }
+
+    /// The counted repeat of a class, if the state stands before one of its optional copies. Of two such
+    /// states, the higher has more copies left, and so matches all that the lower does.
+    #[inline]
+    pub fn counter(&self, state: NfaId) -> Option<u32> {
+        (self.counters.get(state as usize).copied()).filter(|&counter| counter != 0)
+    }
+
+    pub fn has_counters(&self) -> bool {
+        !self.counters.is_empty()
     }
 
     pub fn alphabet(&self) -> &Arc<Alphabet> {
@@ -166,6 +203,7 @@ struct Builder {
     classes: Vec<Class>,
     class_ids: FxHashMap<Class, u32>,
     looks: Vec<Look>,
+    counters: Vec<u32>,
     direction: Direction,
 }
 
@@ -241,10 +279,17 @@ impl Builder {
             None => builder.compile(&repeat.body, next),
         };
         let (tail, required) = if let Some(max) = repeat.max {
+            let first = self.states.len();
             let optional = (repeat.min..max).fold(exit, |next, _| {
                 let body = copy(self, next);
                 self.add(choice(body))
             });
+            if class.is_some() && max - repeat.min > 1 {
+                self.counters.resize(self.states.len(), 0);
+                for counter in self.counters[first + 1..].iter_mut().step_by(2) {
+                    *counter = first as u32;
+                }
+            }
             (optional, repeat.min)
         } else {
             let again = self.add(State::Fail);

@@ -178,6 +178,7 @@ pub struct Stepper {
     /// What starts afresh at every position is the same each time, and large for many patterns.
     fresh_closures: Vec<Option<Closure>>,
     fresh_threads: FxHashMap<(CharKind, Symbol), Vec<NfaId>>,
+    highest_in_counter: FxHashMap<u32, NfaId>,
 }
 
 impl Stepper {
@@ -189,6 +190,7 @@ impl Stepper {
             line_break: nfa.alphabet().line_break(),
             fresh_closures: vec![None; CharKind::COUNT * CharKind::COUNT],
             fresh_threads: FxHashMap::default(),
+            highest_in_counter: FxHashMap::default(),
             nfa,
             goal,
         }
@@ -311,8 +313,35 @@ impl Stepper {
             to.threads.sort();
             to.threads.dedup();
         }
+        if self.nfa.has_counters() {
+            self.drop_dominated(&mut to.threads);
+        }
         if self.goal.is_anchored() && to.threads.is_empty() {
             to.behind = CharKind::Other;
         }
+    }
+
+    /// Keeps only the thread that has most copies left of each counted repeat, so that `a.{0,200}b` has
+    /// hundreds of states rather than one for each set of places where an `a` stood.
+    fn drop_dominated(&mut self, threads: &mut Vec<NfaId>) {
+        let nfa = &self.nfa;
+        if self.goal != Goal::AnchoredFirst {
+            return threads.dedup_by(|higher, kept| {
+                let is_same = nfa
+                    .counter(*kept)
+                    .is_some_and(|it| nfa.counter(*higher) == Some(it));
+                *kept = if is_same { *higher } else { *kept };
+                is_same
+            });
+        }
+        // Here the order is one of preference, and a thread may only give way to an earlier one.
+        self.highest_in_counter.clear();
+        threads.retain(|&thread| {
+            nfa.counter(thread).is_none_or(|counter| {
+                let highest = self.highest_in_counter.entry(counter).or_insert(thread);
+                *highest = thread.max(*highest);
+                *highest == thread
+            })
+        });
     }
 }

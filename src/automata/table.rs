@@ -86,6 +86,9 @@ type Reports = Vec<(u8, PatternId)>;
 
 /// What a row costs beside its cells: its meaning, and a hash table entry.
 const ROW_OVERHEAD: usize = 64;
+/// The work of adding a row and of filling in a cell, in the units of a `Budget`.
+const ROW_WORK: u64 = 60;
+const CELL_WORK: u64 = 10;
 const NO_ROW: Row = Row::MAX;
 
 pub struct Table {
@@ -103,6 +106,9 @@ pub struct Table {
     is_made: Vec<bool>,
     starts: [Row; CharKind::COUNT],
     limit: usize,
+    /// What filling in rows has cost, beside the automaton's own work, and the most that both may.
+    work: u64,
+    work_limit: u64,
 }
 
 impl Table {
@@ -123,6 +129,8 @@ impl Table {
             is_made: Vec::new(),
             starts: [NO_ROW; CharKind::COUNT],
             limit,
+            work: 0,
+            work_limit: u64::MAX,
         }
     }
 
@@ -146,6 +154,28 @@ impl Table {
 
     pub fn is_over_limit(&self) -> bool {
         self.bytes() > self.limit
+    }
+
+    /// All work on states and rows so far, in the units of a `Budget`.
+    #[inline]
+    pub fn work(&self) -> u64 {
+        match &self.backing {
+            Backing::Lazy(lazy) => self.work + lazy.work(),
+            Backing::Minimal(_) => self.work,
+        }
+    }
+
+    /// A lazy table counts as full once its work is past `limit`.
+    #[inline]
+    pub fn limit_work(&mut self, limit: u64) {
+        self.work_limit = limit;
+    }
+
+    /// Gives back the memory of rows that have been cleared.
+    pub fn shrink(&mut self) {
+        self.cells.shrink();
+        self.meanings.shrink_to_fit();
+        self.rows.shrink_to_fit();
     }
 
     /// Forgets all rows; their ids mean nothing from here on.
@@ -200,9 +230,11 @@ impl Table {
 
     #[cold]
     fn fill(&mut self, row: Row, byte: u8) -> Result<Row, Full> {
-        if matches!(self.backing, Backing::Lazy(_)) && self.is_over_limit() {
+        let is_spent = self.is_over_limit() || self.work() > self.work_limit;
+        if matches!(self.backing, Backing::Lazy(_)) && is_spent {
             return Err(Full);
         }
+        self.work += CELL_WORK;
         let (state, mut pending) = self.meanings[self.cells.number(row)];
         let symbols = pending.push(byte, &self.alphabet);
         let (state, reports) = self.read(state, &symbols, pending.len());
@@ -252,6 +284,7 @@ impl Table {
                     false if pending.is_empty() && self.backing.is_idle(state) => Status::Idle,
                     false => Status::Busy,
                 };
+                self.work += ROW_WORK;
                 self.meanings.push((state, pending));
                 self.cells
                     .add_row(report_id != 0, report_id << 2 | status as u32)
@@ -300,8 +333,8 @@ impl Table {
         is_repeat
     }
 
-    /// Appends what is still to report if the text ends at `offset`.
-    pub fn finish(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) {
+    /// Reads the pending bytes, which end at `offset`, as whole symbols. Returns the state after them.
+    fn read_pending(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) -> StateId {
         let (state, mut pending) = self.meanings[self.cells.number(row)];
         let left = pending.flush(&self.alphabet);
         let (state, reports) = self.read(state, &left, 0);
@@ -309,6 +342,18 @@ impl Table {
             end: offset - u64::from(back),
             pattern,
         }));
+        state
+    }
+
+    /// The row after that, for a caller who knows that no byte will complete them.
+    pub fn flush(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) -> Row {
+        let state = self.read_pending(row, offset, hits);
+        self.row_for(state, Pending::default(), Vec::new())
+    }
+
+    /// Appends what is still to report if the text ends at `offset`.
+    pub fn finish(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) {
+        let state = self.read_pending(row, offset, hits);
         let last = self.backing.next(state, self.alphabet.end());
         hits.extend(
             self.backing

@@ -20,6 +20,8 @@ pub struct MatcherOptions {
     pub crlf: bool,
     pub null_data: bool,
     pub spans_lines: bool,
+    /// Whether the search is to note what each pattern costs.
+    pub is_timed: bool,
 }
 
 impl MatcherOptions {
@@ -39,6 +41,9 @@ impl MatcherOptions {
         };
         if let Some((path, _)) = &self.save {
             matcher.save(path).map_err(of_file)?;
+        }
+        if self.is_timed && matcher.pattern_count() > 1 {
+            matcher.start_timing();
         }
         Ok(matcher)
     }

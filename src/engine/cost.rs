@@ -23,3 +23,21 @@ pub const BYTES_PER_PROBE_CYCLE: usize = 12;
 pub const UNFILTERED_START_BYTE: usize = 8;
 /// A try of the anchored automaton that finds no match.
 pub const FAILED_TRY: usize = 40;
+/// A step of it, which decodes a symbol and looks it up.
+pub const ANCHORED_STEP: usize = 10;
+/// A unit of an automaton's work on new states, as `Budget` counts it.
+pub const WORK_UNIT: u64 = 25;
+/// Handing on a pattern that a table has reported.
+pub const REPORT: usize = 20;
+
+/// One step of a bit-stream program on 64 bytes.
+pub const BIT_STREAM_WORD: usize = 2;
+/// Looking up which branches of an alternation start at a marker.
+pub const DICTIONARY_LOOK_UP: usize = 16;
+/// A byte of the pass for a rule set's literals.
+pub const ATOMS_BYTE: usize = 3;
+/// What finding spans with bit streams adds for each byte, and for each match.
+pub const TRACED_BYTE: usize = 1;
+pub const TRACED_MATCH: usize = 100;
+/// What a table is taken to save on 1,024 bytes at least, since its filter may skip them all.
+pub const LEAST_SAVING: usize = 256;

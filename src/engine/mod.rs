@@ -1,12 +1,21 @@
-//! The ways to search, a folder for each.
+//! The ways to search, a folder for each. All answer through [`Engine`].
 
 #[cfg(feature = "cli")]
 pub mod approximate;
+pub mod bitstream;
 pub mod cost;
 pub mod filter;
+pub mod haystack;
+mod interface;
 pub mod keywords;
 pub mod patterns;
+pub mod progress;
 pub mod reach;
+pub mod rules;
 pub mod strings;
 pub mod table;
+pub mod trees;
 pub mod tuning;
+pub mod usage;
+
+pub use interface::{Engine, Match, OVERLAPPING_LATENESS, Piece};

@@ -21,8 +21,28 @@ pub struct Tuning {
     pub wasted_steps: usize,
     /// From this many on, keywords are hashed rather than made an automaton.
     pub hashed_keywords: usize,
-    /// From this many on, rules with a required literal run only on lines that hold it.
-    pub triggered_rules: usize,
+    /// From this many regexes on, those that require a literal run only where it occurs.
+    pub indexed_rules: usize,
+    /// For fewer rules than this, a pass for their literals costs more than it saves.
+    pub fewest_indexed: usize,
+    /// Rules without a literal get a table if their bit streams would take this many steps: about as
+    /// long as four walks.
+    pub steps_worth_a_table: usize,
+    /// After so many passes over a tape, a rule's loops may not turn again, and its table takes over.
+    pub most_passes: usize,
+    /// How many bytes a rule set searches between two looks at what each rule costs.
+    pub review_interval: usize,
+    /// The most text that a stream keeps for a rule set.
+    pub history_bytes: usize,
+    /// The first window in which a rule set looks for the starts of matches.
+    pub first_window: usize,
+    /// Lines up to this length are searched whole by a rule whose literals they hold.
+    pub short_line: usize,
+    /// All that a table may ever spend, in cycles, in place of what it earns.
+    pub allowance: Option<u64>,
+    pub expected_input: u64,
+    /// How many threads may compile a large set; 0 means one for each core.
+    pub threads: usize,
     /// The size, in expanded positions, at which a group of patterns is closed.
     pub group_size: u64,
 }
@@ -31,6 +51,23 @@ impl Tuning {
     /// Text is scanned at several bytes a nanosecond and a unit of work takes about ten, so this
     /// spends a few percent of the scan on a construction that may fail.
     const INPUT_BYTES_PER_WORK: u64 = 5_000;
+    /// Stands in for the length of a pipe.
+    const USUAL_INPUT: u64 = 200 << 20;
+    /// With less than this, a lazy table holds too few states to be of use.
+    const LEAST_CACHE: usize = 64 << 10;
+
+    /// The memory for each of so many lazy tables on one thread.
+    pub fn cache_share(&self, tables: usize) -> usize {
+        let share = self.total_cache_bytes / tables.max(1);
+        share.max(Self::LEAST_CACHE).min(self.cache_bytes)
+    }
+
+    pub fn compile_threads(&self) -> usize {
+        match self.threads {
+            0 => std::thread::available_parallelism().map_or(1, Into::into),
+            threads => threads,
+        }
+    }
 
     pub fn for_input(expected_bytes: Option<u64>) -> Tuning {
         let work = expected_bytes.map_or(100_000, |bytes| bytes / Self::INPUT_BYTES_PER_WORK);
@@ -47,7 +84,17 @@ impl Tuning {
             keep_filters: false,
             wasted_steps: 256,
             hashed_keywords: 48,
-            triggered_rules: 100,
+            indexed_rules: 100,
+            fewest_indexed: 7,
+            steps_worth_a_table: 300,
+            most_passes: 2_000,
+            review_interval: 1 << 20,
+            history_bytes: 4 << 10,
+            first_window: 4 << 10,
+            short_line: 1 << 10,
+            allowance: None,
+            threads: 1,
+            expected_input: expected_bytes.unwrap_or(Self::USUAL_INPUT),
             group_size: 20_000,
         }
     }

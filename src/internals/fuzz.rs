@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::squeeze::Squeezer;
-use crate::matcher::{checks, saved};
+use crate::matcher::{Matcher, checks, saved};
 use crate::scan::chunker::Text;
 use crate::scan::pipeline::{Next, Wait};
 use crate::sequence::format::{Frame, SequenceChunks, read_frame};
@@ -116,7 +116,9 @@ pub fn sequences(file: &[u8]) {
 /// A saved matcher with a forged checksum is refused, or searches within bounds.
 pub fn saved_matcher(body: &[u8]) {
     let file = [body, &crc32fast::hash(body).to_le_bytes()].concat();
-    let Ok(matcher) = saved::read(&file[..], file.len(), Path::new("fuzzed")) else {
+    let Ok(matcher) =
+        saved::read(&file[..], file.len(), Path::new("fuzzed")).map(Matcher::from_plan)
+    else {
         return;
     };
     let patterns = (0..matcher.pattern_count()).map(|pattern| matcher.pattern(pattern));

@@ -2,7 +2,9 @@
 
 #![cfg_attr(not(target_arch = "x86_64"), allow(dead_code, unused_variables))]
 
+pub mod atoms;
 pub mod bit_nfa;
+pub mod bitstream;
 pub mod count;
 pub mod cpu;
 #[cfg(test)]

@@ -1,61 +1,26 @@
 //! The compiled pattern set.
 
 use std::fmt;
-use std::ops::Range;
 use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
+use super::error::Error;
+use super::iter::{Matches, OverlappingMatches, has_match};
+use super::saved;
+use super::searcher::{Compiled, Searcher};
+use super::stream::Stream;
+use super::summary::Summary;
+use crate::engine::Match;
 use crate::engine::patterns::PatternSet;
-use crate::matcher::error::Error;
-use crate::matcher::iter::{Matches, OverlappingMatches};
-use crate::matcher::stream::Stream;
-use crate::matcher::{MatcherBuilder, saved};
-use crate::plan::division::Division;
-use crate::plan::searcher::{Caches, Searcher};
+use crate::engine::strings::StringsBuilder;
+use crate::engine::tuning::Tuning;
+use crate::plan::Plan;
 use crate::syntax::Options;
-
-/// Where one pattern matched, in bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Match {
-    pub(crate) start: usize,
-    pub(crate) end: usize,
-    pub(crate) pattern: usize,
-}
-
-impl Match {
-    /// The offset of the first byte.
-    pub fn start(&self) -> usize {
-        self.start
-    }
-
-    /// The offset just past the last byte.
-    pub fn end(&self) -> usize {
-        self.end
-    }
-
-    /// From start to end.
-    pub fn range(&self) -> Range<usize> {
-        self.start..self.end
-    }
-
-    /// The index of the pattern, in the order given.
-    pub fn pattern(&self) -> usize {
-        self.pattern
-    }
-
-    pub(crate) fn moved(self, by: usize) -> Match {
-        Match {
-            start: self.start + by,
-            end: self.end + by,
-            ..self
-        }
-    }
-}
 
 /// A compiled set of patterns. Clones are cheap, and any number of threads may search at once.
 ///
 /// The text need not be valid UTF-8. Each line of it is searched by itself, unless the matcher was
-/// built with [`MatcherBuilder::span_lines`]. A search takes time linear in the text.
+/// built with [`MatcherBuilder::span_lines`](crate::MatcherBuilder::span_lines). A search takes time linear in the text.
 ///
 /// ```
 /// let matcher = fyke::Matcher::new(r"\d+ ms")?;
@@ -66,42 +31,42 @@ impl Match {
 /// # Ok::<(), fyke::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Matcher(pub(crate) Arc<Compiled>);
-
-pub(crate) struct Compiled {
-    pub source: PatternSet,
-    pub division: Division,
-    /// The caches of searchers that have finished, warm for the next.
-    #[allow(clippy::vec_box, reason = "they move in and out for every search")]
-    pub idle_caches: Mutex<Vec<Box<Caches>>>,
-}
+pub struct Matcher(Arc<Compiled>);
 
 impl Matcher {
-    /// Compiles one regex with the default options of [`MatcherBuilder`].
+    /// Compiles one regex with the default options of [`MatcherBuilder`](crate::MatcherBuilder).
     ///
     /// # Errors
     ///
     /// If the pattern is malformed, unsupported or over a limit.
     pub fn new(pattern: &str) -> Result<Matcher, Error> {
-        MatcherBuilder::new().build([pattern])
+        let mut texts = StringsBuilder::default();
+        texts.set(0, pattern.as_bytes());
+        if texts.is_over_limit() {
+            return Err(Error::too_large());
+        }
+        let (options, tuning) = (Options::default(), Tuning::for_input(None));
+        Matcher::compile(PatternSet::new(
+            texts.finish(),
+            Default::default(),
+            options,
+            tuning,
+        ))
     }
 
-    pub(crate) fn compile(source: PatternSet) -> Result<Matcher, Error> {
-        let division = Division::new(&source)?;
-        Ok(Matcher::from_parts(source, division))
+    pub(crate) fn compile(patterns: PatternSet) -> Result<Matcher, Error> {
+        let patterns = Arc::new(patterns);
+        let plan = Plan::new(patterns.clone()).map_err(|bad| Error::syntax(&patterns, bad))?;
+        Ok(Matcher::from_plan(plan))
     }
 
-    pub(crate) fn from_parts(source: PatternSet, division: Division) -> Matcher {
-        Matcher(Arc::new(Compiled {
-            source,
-            division,
-            idle_caches: Mutex::default(),
-        }))
+    pub(crate) fn from_plan(plan: Plan) -> Matcher {
+        Matcher(Arc::new(Compiled::new(plan)))
     }
 
     /// The number of patterns.
     pub fn pattern_count(&self) -> usize {
-        self.0.source.patterns.len()
+        self.patterns().texts.len()
     }
 
     /// A pattern's text.
@@ -110,7 +75,7 @@ impl Matcher {
     ///
     /// If there is no such pattern.
     pub fn pattern(&self, index: usize) -> &[u8] {
-        self.0.source.patterns.get(index)
+        self.patterns().texts.get(index)
     }
 
     /// A pattern's name, or its text if it has none.
@@ -119,12 +84,12 @@ impl Matcher {
     ///
     /// If there is no such pattern.
     pub fn pattern_name(&self, index: usize) -> &[u8] {
-        self.0.source.name(index)
+        self.patterns().name(index)
     }
 
     /// Whether any pattern matches anywhere in `text`.
     pub fn is_match(&self, text: &[u8]) -> bool {
-        crate::matcher::iter::has_match(self.searcher(), text)
+        has_match(self.searcher(), text)
     }
 
     /// The first match of [`find_iter`](Self::find_iter).
@@ -135,7 +100,7 @@ impl Matcher {
     /// The matches that do not overlap, from left to right.
     ///
     /// Of those that start at one place, the first pattern's wins, or the longest if the matcher
-    /// [prefers it](MatcherBuilder::longest). An empty match never directly follows another match,
+    /// [prefers it](crate::MatcherBuilder::longest). An empty match never directly follows another match,
     /// and never splits a character unless its pattern reads bytes.
     pub fn find_iter<'t>(&self, text: &'t [u8]) -> Matches<'t> {
         Matches::new(self.searcher(), text)
@@ -156,7 +121,7 @@ impl Matcher {
 
     /// Starts a search of text that arrives in pieces.
     pub fn stream(&self) -> Stream {
-        Stream::new(self.clone(), 0)
+        self.stream_from(0)
     }
 
     /// Writes the matcher to a file, which is replaced whole or not at all. Every later release, on
@@ -174,7 +139,7 @@ impl Matcher {
     ///
     /// If the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        saved::save(self, path.as_ref())
+        saved::save(self.plan(), path.as_ref())
     }
 
     /// Reads a matcher that [`save`](Self::save) wrote, with its patterns, names and options.
@@ -183,15 +148,15 @@ impl Matcher {
     ///
     /// If the file cannot be read, is damaged, is no saved matcher, or is of a later format.
     pub fn load(path: impl AsRef<Path>) -> Result<Matcher, Error> {
-        saved::load(path.as_ref())
+        saved::load(path.as_ref()).map(Matcher::from_plan)
     }
 
     pub(crate) fn searcher(&self) -> Searcher {
-        Searcher::new(self.clone())
+        Searcher::new(self.0.clone())
     }
 
     pub(crate) fn options(&self) -> &Options {
-        &self.0.source.options
+        &self.patterns().options
     }
 
     pub(crate) fn terminator(&self) -> u8 {
@@ -204,21 +169,52 @@ impl Matcher {
 
     /// The same patterns under other options.
     pub(crate) fn rebuilt(&self, change: impl FnOnce(&mut Options)) -> Result<Matcher, Error> {
-        let PatternSet {
-            patterns,
-            names,
-            mut options,
-            tuning,
-        } = self.0.source.clone();
+        let (patterns, mut options) = (self.patterns(), self.options().clone());
         change(&mut options);
         if options == *self.options() {
             return Ok(self.clone());
         }
-        Matcher::compile(PatternSet::new(patterns, names, options, tuning))
+        let (texts, names) = (patterns.texts.clone(), patterns.names.clone());
+        Matcher::compile(PatternSet::new(
+            texts,
+            names,
+            options,
+            patterns.tuning.clone(),
+        ))
+    }
+
+    /// A stream that takes up a text at `offset` without knowing what came before. After
+    /// [`warm_up_len`](Self::warm_up_len) bytes it most likely `agrees_with` the true one.
+    pub(crate) fn stream_from(&self, offset: u64) -> Stream {
+        Stream::new(self.0.clone(), offset)
+    }
+
+    pub(crate) fn warm_up_len(&self) -> usize {
+        self.plan().warm_up_len()
+    }
+
+    /// From now on, searches note which rules their time goes to, for the [`summary`](Self::summary).
+    pub(crate) fn start_timing(&self) {
+        self.patterns().start_timing();
+    }
+
+    pub(crate) fn summary(&self) -> Summary<'_> {
+        Summary {
+            usage: self.0.usage(),
+            patterns: self.patterns(),
+        }
+    }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.0.plan
+    }
+
+    pub(crate) fn patterns(&self) -> &PatternSet {
+        &self.0.plan.patterns
     }
 
     pub(crate) fn has_non_ascii_pattern(&self) -> bool {
-        !self.0.source.patterns.bytes().is_ascii()
+        !self.patterns().texts.bytes().is_ascii()
     }
 }
 

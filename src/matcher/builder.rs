@@ -22,6 +22,8 @@ use crate::syntax::{Options, Syntax};
 #[derive(Clone, Debug, Default)]
 pub struct MatcherBuilder {
     options: Options,
+    /// Nothing for the calling thread alone.
+    threads: Option<usize>,
 }
 
 impl MatcherBuilder {
@@ -102,6 +104,12 @@ impl MatcherBuilder {
         self
     }
 
+    /// How many threads may compile a large set; 0 means one for each core.
+    pub(crate) fn threads(&mut self, threads: usize) -> &mut Self {
+        self.threads = Some(threads);
+        self
+    }
+
     /// Compiles the patterns, which are numbered from zero in the order given. With none, nothing
     /// matches.
     ///
@@ -132,7 +140,10 @@ impl MatcherBuilder {
                 return Err(Error::too_large());
             }
         }
-        let tuning = Tuning::for_input(self.options.expected_input);
+        let tuning = Tuning {
+            threads: self.threads.unwrap_or(1),
+            ..Tuning::for_input(self.options.expected_input)
+        };
         Matcher::compile(PatternSet::new(
             texts.finish(),
             names.finish(),

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use crate::automata::lazy::Budget;
+use crate::engine::haystack::line_ending_at;
 use crate::engine::patterns::PatternSet;
 use crate::engine::strings::StringsBuilder;
 use crate::engine::tuning::Tuning;
@@ -21,6 +22,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
             work: 40_000,
         },
         filter_after: usize::MAX,
+        allowance: Some(u64::MAX),
         ..Tuning::for_input(Some(1 << 30))
     };
     let lazy = Tuning {
@@ -38,6 +40,39 @@ pub fn engines() -> Vec<(String, Tuning)> {
         simd,
         ..tuning.clone()
     };
+    let streams = Tuning {
+        indexed_rules: 0,
+        fewest_indexed: usize::MAX,
+        steps_worth_a_table: usize::MAX,
+        hashed_keywords: usize::MAX,
+        ..plain.clone()
+    };
+    let indexed = Tuning {
+        fewest_indexed: 0,
+        ..streams.clone()
+    };
+    let cramped = Tuning {
+        history_bytes: 12,
+        first_window: 1,
+        short_line: 2,
+        ..indexed.clone()
+    };
+    // Without a turn for any loop, each rule that has one is left to its own table.
+    let own_tables = |tuning: &Tuning| Tuning {
+        indexed_rules: 0,
+        steps_worth_a_table: usize::MAX,
+        most_passes: 0,
+        history_bytes: 0,
+        review_interval: 0,
+        ..tuning.clone()
+    };
+    let regrouping = |allowance| Tuning {
+        allowance: Some(allowance),
+        steps_worth_a_table: 0,
+        fewest_indexed: 2,
+        history_bytes: 6,
+        ..lazy.clone()
+    };
     let mut engines = vec![
         ("minimal".into(), plain.clone()),
         ("lazy".into(), lazy.clone()),
@@ -48,21 +83,30 @@ pub fn engines() -> Vec<(String, Tuning)> {
                 ..lazy.clone()
             },
         ),
-        ("bit-parallel".into(), bits.clone()),
+        ("bit-parallel".into(), own_tables(&bits)),
         (
             "subsets".into(),
             Tuning {
                 bit_parallel: false,
-                ..bits.clone()
+                ..own_tables(&bits)
             },
         ),
-        ("filtered simulation".into(), filtered(&bits, plain.simd)),
+        (
+            "filtered simulation".into(),
+            filtered(&own_tables(&bits), plain.simd),
+        ),
+        ("indexed".into(), indexed),
+        ("indexed in small pieces".into(), cramped),
+        ("regrouping at once".into(), regrouping(0)),
+        ("regrouping soon".into(), regrouping(8_000)),
+        ("regrouping late".into(), regrouping(25_000)),
         ("filtered lazy".into(), filtered(&lazy, plain.simd)),
         (
             "divided".into(),
             Tuning {
                 hashed_keywords: 1,
-                triggered_rules: 1,
+                indexed_rules: 1,
+                steps_worth_a_table: 0,
                 group_size: 1,
                 ..plain.clone()
             },
@@ -71,6 +115,13 @@ pub fn engines() -> Vec<(String, Tuning)> {
     engines.extend(
         Simd::available().map(|simd| (format!("filtered, {simd:?}"), filtered(&plain, simd))),
     );
+    engines.extend(Simd::available().map(|simd| {
+        let tuning = Tuning {
+            simd,
+            ..streams.clone()
+        };
+        (format!("bit streams, {simd:?}"), tuning)
+    }));
     engines
 }
 
@@ -137,13 +188,20 @@ pub fn answers(matcher: &Matcher, text: &[u8], cuts: &[usize]) -> Answers {
     }
     let lines = line_ends.into_iter().map(|end| {
         let mut patterns = Vec::new();
-        let line = crate::plan::searcher::line_ending_at(text, end, matcher.terminator());
+        let line = line_ending_at(text, end, matcher.terminator());
         searcher.matching_patterns(&text[line], &mut patterns);
         (end, patterns)
     });
+    let lines = Vec::from_iter(lines);
+    if !matcher.spans_lines() {
+        let mut at_once = Vec::new();
+        searcher
+            .for_each_matching_line(text, |end, patterns| at_once.push((end, patterns.to_vec())));
+        assert_eq!(at_once, lines);
+    }
     Answers {
         matches,
         overlapping,
-        lines: lines.collect(),
+        lines,
     }
 }

@@ -5,7 +5,7 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::syntax::SyntaxError;
+use crate::engine::patterns::{BadPattern, PatternSet};
 
 /// Why a [`Matcher`](crate::matcher::Matcher) could not be built, saved or loaded.
 ///
@@ -53,9 +53,13 @@ impl Error {
         }
     }
 
-    pub(crate) fn syntax(pattern: usize, text: &[u8], error: SyntaxError) -> Error {
+    pub(crate) fn syntax(
+        patterns: &PatternSet,
+        BadPattern { pattern, error }: BadPattern,
+    ) -> Error {
+        let pattern = pattern as usize;
         let place = Place {
-            text: text.to_vec(),
+            text: patterns.texts.get(pattern).to_vec(),
             span: error.span,
         };
         Error(Box::new(Cause::Syntax {

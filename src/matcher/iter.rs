@@ -4,104 +4,78 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use crate::matcher::api::{Compiled, Match};
-use crate::plan::searcher::{Caches, Searcher, line_end, line_ending_at};
+use super::searcher::Searcher;
+use crate::engine::Match;
+use crate::engine::haystack::{line_end, line_ending_at};
 
-/// The matching lines of a text, selected in growing batches so that stopping early is cheap. A text
-/// that is searched as one piece counts as one line.
-struct Lines<'t> {
+/// A text in batches of whole lines, which grow so that stopping early is cheap. A text whose matches
+/// span lines is one batch.
+struct Batches<'t> {
     searcher: Searcher,
     text: &'t [u8],
-    batch: Range<usize>,
-    ends: Vec<usize>,
-    visited: usize,
-    is_one_piece: bool,
-    /// The line whose matches are being handed out.
-    line: Option<Range<usize>>,
+    /// Nothing before the first.
+    current: Option<Range<usize>>,
 }
 
-impl<'t> Lines<'t> {
-    const FIRST_BATCH: usize = 1 << 10;
-    const LARGEST_BATCH: usize = 256 << 10;
+impl<'t> Batches<'t> {
+    const FIRST: usize = 1 << 10;
+    const LARGEST: usize = 256 << 10;
 
-    fn new(searcher: Searcher, text: &'t [u8]) -> Lines<'t> {
-        let is_one_piece = searcher.matcher().spans_lines() || text.is_empty();
-        Lines {
+    fn new(searcher: Searcher, text: &'t [u8]) -> Batches<'t> {
+        Batches {
             searcher,
             text,
-            batch: 0..0,
-            ends: Vec::new(),
-            visited: 0,
-            is_one_piece,
-            line: None,
+            current: None,
         }
     }
 
+    /// An empty text has one batch.
     #[inline]
-    fn next_match(
-        &mut self,
-        begin: impl Fn(&mut Caches, &Compiled, &[u8]),
-        next: impl Fn(&mut Caches, &Compiled, &[u8]) -> Option<Match>,
-    ) -> Option<Match> {
-        loop {
-            if let Some(line) = self.line.clone() {
-                let (compiled, caches) = self.searcher.parts();
-                if let Some(found) = next(caches, compiled, &self.text[line.clone()]) {
-                    return Some(found.moved(line.start));
-                }
-            }
-            self.line = self.next();
-            let (compiled, caches) = self.searcher.parts();
-            begin(caches, compiled, &self.text[self.line.clone()?]);
-        }
-    }
-
     fn next(&mut self) -> Option<Range<usize>> {
-        let (text, terminator) = (self.text, self.searcher.matcher().terminator());
-        if std::mem::take(&mut self.is_one_piece) {
-            self.batch = 0..text.len();
-            return Some(0..text.len());
+        let last = self.current.clone();
+        if last
+            .as_ref()
+            .is_some_and(|last| last.end == self.text.len())
+        {
+            return None;
         }
-        while self.visited == self.ends.len() {
-            let start = self.batch.end;
-            if start == text.len() {
-                return None;
-            }
-            let wanted = (2 * self.batch.len()).clamp(Self::FIRST_BATCH, Self::LARGEST_BATCH);
-            self.batch = start
-                ..text
-                    .len()
-                    .min(line_end(text, text.len().min(start + wanted), terminator) + 1);
-            self.ends.clear();
-            self.visited = 0;
-            self.searcher
-                .select_lines(&text[self.batch.clone()], &mut self.ends);
-        }
-        self.visited += 1;
-        Some(line_ending_at(
-            text,
-            self.batch.start + self.ends[self.visited - 1],
-            terminator,
-        ))
+        let last = last.unwrap_or_default();
+        let wanted = last.end + (2 * last.len()).clamp(Self::FIRST, Self::LARGEST);
+        let end = match self.searcher.spans_lines() || wanted >= self.text.len() {
+            true => self.text.len(),
+            false => line_end(self.text, wanted, self.searcher.terminator()) + 1,
+        };
+        self.current = Some(last.end..end.min(self.text.len()));
+        self.current.clone()
     }
 }
 
-pub fn has_match(mut searcher: Searcher, text: &[u8]) -> bool {
-    if searcher.matcher().spans_lines() {
+pub fn has_match(searcher: Searcher, text: &[u8]) -> bool {
+    if searcher.spans_lines() {
         return Matches::new(searcher, text).next().is_some();
     }
-    if text.len() <= Lines::FIRST_BATCH {
-        return searcher.is_match(text);
+    let mut batches = Batches::new(searcher, text);
+    while let Some(batch) = batches.next() {
+        if batches.searcher.is_match(&text[batch]) {
+            return true;
+        }
     }
-    Lines::new(searcher, text).next().is_some()
+    false
 }
 
-/// The iterator of [`Matcher::find_iter`](crate::matcher::Matcher::find_iter).
-pub struct Matches<'t>(Lines<'t>);
+/// The iterator of [`Matcher::find_iter`](crate::Matcher::find_iter).
+pub struct Matches<'t> {
+    batches: Batches<'t>,
+    /// The batch whose matches are being handed out.
+    batch: Option<Range<usize>>,
+}
 
 impl<'t> Matches<'t> {
     pub(crate) fn new(searcher: Searcher, text: &'t [u8]) -> Matches<'t> {
-        Matches(Lines::new(searcher, text))
+        Matches {
+            batches: Batches::new(searcher, text),
+            batch: None,
+        }
     }
 }
 
@@ -109,7 +83,18 @@ impl Iterator for Matches<'_> {
     type Item = Match;
 
     fn next(&mut self) -> Option<Match> {
-        self.0.next_match(Caches::begin_matches, Caches::next_match)
+        let text = self.batches.text;
+        loop {
+            if let Some(batch) = self.batch.clone()
+                && let Some(found) = self.batches.searcher.next_match(&text[batch.clone()])
+            {
+                return Some(found.moved(batch.start));
+            }
+            self.batch = self.batches.next();
+            self.batches
+                .searcher
+                .begin_matches(&text[self.batch.clone()?]);
+        }
     }
 }
 
@@ -121,12 +106,37 @@ impl fmt::Debug for Matches<'_> {
     }
 }
 
-/// The iterator of [`Matcher::find_overlapping_iter`](crate::matcher::Matcher::find_overlapping_iter).
-pub struct OverlappingMatches<'t>(Lines<'t>);
+/// The iterator of [`Matcher::find_overlapping_iter`](crate::Matcher::find_overlapping_iter).
+pub struct OverlappingMatches<'t> {
+    batches: Batches<'t>,
+    /// The matching lines of the present batch that are still to come, the last first.
+    lines: Vec<Range<usize>>,
+    /// The line whose matches are being handed out.
+    line: Option<Range<usize>>,
+}
 
 impl<'t> OverlappingMatches<'t> {
     pub(crate) fn new(searcher: Searcher, text: &'t [u8]) -> OverlappingMatches<'t> {
-        OverlappingMatches(Lines::new(searcher, text))
+        OverlappingMatches {
+            batches: Batches::new(searcher, text),
+            lines: Vec::new(),
+            line: None,
+        }
+    }
+
+    fn next_line(&mut self) -> Option<Range<usize>> {
+        while self.lines.is_empty() {
+            let (batch, text) = (self.batches.next()?, self.batches.text);
+            let searcher = &mut self.batches.searcher;
+            if searcher.spans_lines() || text.is_empty() {
+                return Some(batch);
+            }
+            let mut ends = Vec::new();
+            searcher.select_lines(&text[batch.clone()], &mut ends);
+            let line = |&end| line_ending_at(text, batch.start + end, searcher.terminator());
+            self.lines.extend(ends.iter().rev().map(line));
+        }
+        self.lines.pop()
     }
 }
 
@@ -134,8 +144,17 @@ impl Iterator for OverlappingMatches<'_> {
     type Item = Match;
 
     fn next(&mut self) -> Option<Match> {
-        self.0
-            .next_match(Caches::begin_overlapping, Caches::next_overlapping)
+        let text = self.batches.text;
+        loop {
+            if let Some(line) = self.line.clone()
+                && let Some(found) = self.batches.searcher.next_overlapping(&text[line.clone()])
+            {
+                return Some(found.moved(line.start));
+            }
+            self.line = self.next_line();
+            self.line.as_ref()?;
+            self.batches.searcher.begin_overlapping();
+        }
     }
 }
 

@@ -1,22 +1,26 @@
 //! The public API, and saved matchers.
 
-pub mod api;
+mod api;
 mod builder;
 #[cfg(any(test, feature = "internals"))]
 pub mod checks;
-pub mod error;
+mod error;
 mod iter;
+mod order;
+mod overlapping;
 pub mod saved;
+mod searcher;
 mod stream;
 mod summary;
 #[cfg(test)]
 pub mod tests;
 
-pub use api::{Match, Matcher};
+pub use api::Matcher;
 pub use builder::MatcherBuilder;
 pub use error::Error;
 pub use iter::{Matches, OverlappingMatches};
+pub use searcher::Searcher;
 pub use stream::Stream;
 
-pub use crate::plan::searcher::Searcher;
+pub use crate::engine::Match;
 pub use crate::syntax::Syntax;

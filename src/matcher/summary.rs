@@ -1,156 +1,92 @@
-//! What a search ran on, for `--stats`.
+//! What a search ran on and where its time went, for `--stats`.
 
 use std::fmt;
-use std::sync::PoisonError;
+use std::time::Duration;
 
-use crate::engine::filter::Finder;
-use crate::engine::table::group::Group;
-use crate::engine::table::walker::Walker;
-use crate::matcher::api::Matcher;
+use crate::engine::patterns::PatternSet;
+use crate::engine::usage::{Account, Usage};
 
-/// Displays as lines of `name: value`. Tables and filters count only once their searchers are dropped.
-#[derive(Debug, Default)]
-pub struct Summary {
-    engines: Vec<String>,
-    filters: Vec<String>,
-    nfa_states: usize,
-    /// Before and after minimization, over the DFAs that were built whole.
-    dfa_states: Option<(usize, usize)>,
-    table_rows: usize,
-    table_bytes: usize,
-    clears: usize,
-    simd: &'static str,
+/// How many accounts are named, and how much of each name is shown.
+const COSTLIEST: usize = 10;
+const LONGEST_NAME: usize = 100;
+/// How many of the patterns that share a table are named.
+const NAMES_OF_A_GROUP: usize = 3;
+
+/// Displays as lines of `name: value`. Searchers count only once they are dropped.
+pub struct Summary<'m> {
+    pub usage: Usage,
+    pub patterns: &'m PatternSet,
 }
 
-fn note(list: &mut Vec<String>, item: impl Into<String>) {
-    let item = item.into();
-    if !list.contains(&item) {
-        list.push(item);
+impl Summary<'_> {
+    fn name(&self, pattern: u32) -> String {
+        let name = String::from_utf8_lossy(self.patterns.name(pattern as usize));
+        let visible = name.chars().map(|c| if c.is_control() { ' ' } else { c });
+        let cut = name.chars().nth(LONGEST_NAME).map(|_| '…');
+        visible.take(LONGEST_NAME).chain(cut).collect()
+    }
+
+    fn label(&self, account: &Account) -> String {
+        match account {
+            Account::Literals => "(finding the rules' literals)".into(),
+            Account::Keywords(count) => format!("({count} hashed keywords)"),
+            Account::Patterns(patterns) => match patterns[..] {
+                [pattern] => format!("rule {}: {}", pattern + 1, self.name(pattern)),
+                _ => {
+                    let named = patterns.iter().take(NAMES_OF_A_GROUP);
+                    let mut numbers =
+                        Vec::from_iter(named.map(|pattern| (pattern + 1).to_string()));
+                    numbers.extend((patterns.len() > NAMES_OF_A_GROUP).then(|| "…".into()));
+                    format!(
+                        "({} rules in one table: {})",
+                        patterns.len(),
+                        numbers.join(", ")
+                    )
+                }
+            },
+        }
+    }
+
+    fn write_costs(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let total: Duration = self.usage.times.values().sum();
+        let mut accounts = Vec::from_iter(&self.usage.times);
+        accounts.sort_by_key(|&(_, time)| std::cmp::Reverse(time));
+        write!(out, "\ncostliest, as shares of the time spent matching:")?;
+        for (account, time) in accounts.into_iter().take(COSTLIEST) {
+            let share = 100.0 * time.div_duration_f64(total);
+            write!(out, "\n{share:6.1}%  {}", self.label(account))?;
+        }
+        Ok(())
     }
 }
 
-impl Matcher {
-    pub(crate) fn summary(&self) -> Summary {
-        let (source, division) = (&self.0.source, &self.0.division);
-        let mut summary = Summary {
-            simd: source.tuning.simd.level().name(),
-            ..Summary::default()
-        };
-        if let Some(keywords) = &division.keywords {
-            note(
-                &mut summary.engines,
-                format!("{} hashed keywords", keywords.len()),
-            );
-            note(&mut summary.filters, "hashed grams");
-        }
-        if let Some(triggers) = &division.triggers {
-            note(
-                &mut summary.filters,
-                format!("{} required literals", triggers.len()),
-            );
-        }
-        summary.nfa_states = division.groups.iter().map(Group::nfa_states).sum();
-        for program in division.groups.iter().flat_map(Group::programs) {
-            let Some(complete) = &program.complete else {
-                note(&mut summary.engines, "lazy DFA");
-                continue;
-            };
-            note(
-                &mut summary.engines,
-                if complete.from_trie {
-                    "minimal keyword DFA"
-                } else {
-                    "minimal DFA"
-                },
-            );
-            let (built, minimal) = summary.dfa_states.get_or_insert_default();
-            *built += complete.states;
-            *minimal += complete.minimal.len();
-        }
-        for caches in self
-            .0
-            .idle_caches
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .iter()
-        {
-            let engines = caches.engines.iter().chain(&caches.stream_engines);
-            for spans in caches
-                .engines
-                .iter()
-                .filter_map(|engines| engines.spans.as_deref())
-            {
-                note(&mut summary.engines, "lazy DFA for starts and ends");
-                summary.add_filter(spans.finder());
-            }
-            let walkers = engines.flat_map(|engines| engines.lines.iter().chain(&engines.ends));
-            let (mut rows, mut bytes) = (0, 0);
-            for walker in walkers {
-                summary.add_walker(walker);
-                (rows, bytes) = (
-                    rows + walker.table().len(),
-                    bytes + walker.table().cells().bytes(),
-                );
-            }
-            (summary.table_rows, summary.table_bytes) =
-                (summary.table_rows, summary.table_bytes).max((rows, bytes));
-        }
-        summary
-    }
-}
-
-impl Summary {
-    fn add_walker(&mut self, walker: &Walker) {
-        self.clears += walker.clears;
-        if let Some(simulation) = walker.simulation_used() {
-            note(
-                &mut self.engines,
-                if simulation.is_bit_parallel() {
-                    "bit-parallel NFA"
-                } else {
-                    "NFA simulation"
-                },
-            );
-        }
-        self.add_filter(walker.finder());
-    }
-
-    fn add_filter(&mut self, finder: Option<&Finder>) {
-        if let Some(finder) = finder {
-            note(
-                &mut self.filters,
-                match finder.probe_count() {
-                    0 => "literals".into(),
-                    count => format!("vector probes at {count} offsets"),
-                },
-            );
-        }
-    }
-}
-
-impl fmt::Display for Summary {
+impl fmt::Display for Summary<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let list = |items: &[String]| {
-            if items.is_empty() {
-                "none".into()
-            } else {
-                items.join(", ")
-            }
+        let usage = &self.usage;
+        let list = |items: &[String]| match items {
+            [] => "none".into(),
+            _ => items.join(", "),
         };
-        writeln!(out, "engine: {}", list(&self.engines))?;
-        writeln!(out, "filter: {}", list(&self.filters))?;
-        writeln!(out, "vectors: {}", self.simd)?;
-        write!(out, "states: {} NFA", self.nfa_states)?;
-        if let Some((built, minimal)) = self.dfa_states {
+        writeln!(out, "engine: {}", list(&usage.engines))?;
+        writeln!(out, "filter: {}", list(&usage.filters))?;
+        writeln!(out, "vectors: {}", self.patterns.tuning.simd.level().name())?;
+        write!(out, "states: {} NFA", usage.nfa_states)?;
+        if let Some((built, minimal)) = usage.dfa_states {
             write!(out, ", {built} DFA, {minimal} minimal")?;
         }
         write!(
             out,
             "\ntable: {} rows, {} bytes",
-            self.table_rows, self.table_bytes
+            usage.table_rows, usage.table_bytes
         )?;
-        if self.clears > 0 {
-            write!(out, ", cleared {} times", self.clears)?;
+        if usage.clears > 0 {
+            write!(out, ", cleared {} times", usage.clears)?;
+        }
+        if usage.regroupings > 0 {
+            write!(out, "\ntables that gave way: {}", usage.regroupings)?;
+        }
+        if self.patterns.texts.len() > 1 && !usage.times.is_empty() {
+            self.write_costs(out)?;
         }
         Ok(())
     }

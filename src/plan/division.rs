@@ -1,231 +1,254 @@
-//! Divides a pattern set among the engines.
+//! Divides regexes between tables and rule sets.
 //!
-//! Many plain strings go to the hashed keyword set. Many rules with a required literal are triggered
-//! by it. The rest scan all text, in as few automata as possible: apart only if they read text
-//! differently, if the group grows too large, or if one would explode and take the others with it.
+//! A few patterns share a table, which no other engine beats while its states fit. In a large set, those
+//! that require a literal are indexed by it, and the others get tables only if bit streams would cost
+//! more. A table that thrashes is divided again like a large set, into smaller groups than it was.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::sync::{Arc, OnceLock};
+use std::panic::resume_unwind;
 
-use crate::automata::lazy::LazyDfa;
-use crate::automata::nfa::{Direction, Nfa, PatternId};
-use crate::automata::subset::Goal;
-use crate::engine::keywords::{Bounds, Entry, Folding, KeywordSet};
-use crate::engine::patterns::PatternSet;
-use crate::engine::reach::Reach;
-use crate::engine::table::group::{Group, Trees};
-use crate::matcher::error::Error;
-use crate::plan::triggers::{self, Rule, letter_of};
-use crate::syntax::{CharKind, Parsed, Reading, Tree, as_keyword};
+use super::explosion::{explodes, lingers};
+use crate::automata::nfa::PatternId;
+use crate::engine::bitstream::{cost_in_steps, is_suitable};
+use crate::engine::cost;
+use crate::engine::patterns::{BadPattern, PatternSet};
+use crate::engine::rules::{RuleDraft, RuleSet, choose_atoms};
+use crate::engine::table::Group;
+use crate::syntax::{Parsed, Reading, Tree, stack};
 
+/// On real text a long pattern's markers die out after about this many steps.
+const USUAL_STEPS: usize = 100;
+/// A table has room for about so many patterns that stay open to the end of a line.
+const LINGERING_PER_GROUP: u64 = 32;
+
+/// Why patterns are being divided.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Occasion {
+    SmallSet,
+    LargeSet,
+    /// They shared a table, and it thrashed.
+    Regrouping,
+}
+
+#[derive(Default)]
 pub struct Division {
-    /// Its ids are patterns.
-    pub keywords: Option<KeywordSet>,
-    /// Those that scan all text come first.
+    pub rule_sets: Vec<RuleSet>,
     pub groups: Vec<Group>,
-    /// Its ids are groups.
-    pub triggers: Option<KeywordSet>,
-    pub patterns_in_groups: usize,
-    regrouped: OnceLock<Vec<Group>>,
+    /// Single patterns that only a table can run.
+    pub unsuitable: Vec<Group>,
 }
 
-impl Division {
-    pub fn new(source: &PatternSet) -> Result<Division, Error> {
-        let (keywords, others) = split_off_keywords(source);
-        let may_trigger =
-            others.len() >= source.tuning.triggered_rules && !source.options.span_lines;
-        let (mut rules, mut scanning) = (Vec::new(), Vec::new());
-        for pattern in others {
-            let parsed = source.parse(pattern)?;
-            // Short keywords that were kept out of the hashed set are better off in a trie.
-            let is_rule = may_trigger && keyword(source, pattern as usize).is_none();
-            match is_rule
-                .then(|| Rule::new(pattern, &parsed.tree, parsed.reading))
-                .flatten()
-            {
-                Some(rule) => rules.push(rule),
-                None => scanning.push((pattern, parsed)),
-            }
-        }
-        let mut groups = scanning_groups(scanning, source);
-        let triggers = (!rules.is_empty()).then(|| triggers::assign(&rules, &mut groups));
-        Ok(Division::from_parts(keywords, groups, triggers))
-    }
+/// The patterns of one reading.
+#[derive(Default)]
+struct Share {
+    rules: Vec<RuleDraft>,
+    others: Vec<(PatternId, Tree)>,
+}
 
-    pub fn from_parts(
-        keywords: Option<KeywordSet>,
-        groups: Vec<Group>,
-        triggers: Option<KeywordSet>,
-    ) -> Division {
-        let patterns_in_groups = groups.iter().map(|group| group.patterns.len()).sum();
-        Division {
-            keywords,
-            groups,
-            triggers,
-            patterns_in_groups,
-            regrouped: OnceLock::new(),
+/// `members` must ascend. It recurses, as parsing does.
+pub fn divide(
+    patterns: &PatternSet,
+    members: &[PatternId],
+    occasion: Occasion,
+) -> Result<Division, BadPattern> {
+    let (terminator, tuning) = (patterns.options.terminator(), &patterns.tuning);
+    let (mut division, mut shares) = (Division::default(), BTreeMap::<Reading, Share>::new());
+    for (pattern, sorted) in sort_in_parallel(patterns, members, occasion)? {
+        match sorted {
+            Sorted::Unsuitable(Parsed { tree, reading }) => (division.unsuitable)
+                .push(Group::with_trees(vec![(pattern, tree)], reading, patterns)),
+            Sorted::Rule(draft, reading) => shares.entry(reading).or_default().rules.push(*draft),
+            Sorted::Other(Parsed { tree, reading }) => shares
+                .entry(reading)
+                .or_default()
+                .others
+                .push((pattern, tree)),
         }
     }
-
-    pub fn scanning(&self) -> &[Group] {
-        &self.groups[..self.groups.partition_point(|group| !group.triggered)]
-    }
-
-    /// Every group that a stream runs. It keeps no lines to go back over, so nothing is triggered.
-    pub fn streaming(&self, source: &PatternSet) -> impl Iterator<Item = &Group> {
-        let regrouped = self.regrouped.get_or_init(|| {
-            let triggered = &self.groups[self.scanning().len()..];
-            let mut patterns: Vec<PatternId> = triggered
+    for (reading, Share { mut rules, others }) in shares {
+        let mut stream = |(pattern, tree)| {
+            rules.push(RuleDraft::new(
+                pattern,
+                Parsed { tree, reading },
+                terminator,
+            ))
+        };
+        // One that explodes would take the others in its table with it.
+        let may_share = |(_, tree): &(_, Tree)| {
+            members.len() == 1
+                || occasion == Occasion::Regrouping
+                || !explodes(tree, reading, terminator)
+        };
+        let is_worth_a_table = |trees: &[(PatternId, Tree)]| {
+            let is_smaller = trees.len() < members.len() || occasion != Occasion::Regrouping;
+            let steps = trees
                 .iter()
-                .flat_map(|group| group.patterns.iter().copied())
-                .collect();
-            patterns.sort_unstable();
-            let parse = |pattern| Some((pattern, source.parse(pattern).ok()?));
-            scanning_groups(patterns.into_iter().filter_map(parse).collect(), source)
-        });
-        self.scanning().iter().chain(regrouped)
-    }
-}
-
-#[inline]
-fn keyword(source: &PatternSet, pattern: usize) -> Option<Cow<'_, [u8]>> {
-    as_keyword(source.patterns.get(pattern), source.options.syntax)
-        .filter(|keyword| !keyword.is_empty())
-}
-
-/// Returns the hashed keywords, if there are enough, and all other patterns.
-fn split_off_keywords(source: &PatternSet) -> (Option<KeywordSet>, Vec<PatternId>) {
-    /// Keywords this short sieve badly, and this few of them make a table that stays in cache.
-    const SHORT: usize = 4;
-    const SMALL_TRIE: usize = 16_000;
-    let (patterns, options) = (&source.patterns, &source.options);
-    let has_line_end = |bytes: &[u8]| memchr::memchr2(b'\r', options.terminator(), bytes).is_some();
-    let any_has_line_end = has_line_end(patterns.bytes());
-    let (folding, bounds) = (Folding::of(options), Bounds::of(options));
-    let can_be_hashed =
-        |keyword: &[u8]| !(any_has_line_end && has_line_end(keyword)) && folding.suits(keyword);
-
-    let (mut entries, mut others) = (Vec::with_capacity(patterns.len()), Vec::new());
-    let (mut shortest, mut total, mut escaped) = (usize::MAX, 0, false);
-    for pattern in 0..patterns.len() {
-        match keyword(source, pattern).filter(|keyword| can_be_hashed(keyword)) {
-            Some(keyword) => {
-                (shortest, total) = (shortest.min(keyword.len()), total + keyword.len());
-                escaped |= matches!(keyword, Cow::Owned(_));
-                entries.push(Entry::new(patterns.range(pattern), pattern as PatternId));
+                .map(|(_, tree)| usual_steps(tree))
+                .sum::<usize>();
+            occasion == Occasion::SmallSet || is_smaller && steps >= tuning.steps_worth_a_table
+        };
+        if occasion == Occasion::Regrouping || is_worth_a_table(&others) {
+            let (sharing, explosive): (Vec<_>, Vec<_>) = others.into_iter().partition(may_share);
+            explosive.into_iter().for_each(&mut stream);
+            let most = match occasion {
+                Occasion::Regrouping => members.len().div_ceil(2),
+                _ => usize::MAX,
+            };
+            for trees in pack(sharing, most, tuning.group_size) {
+                match (is_worth_a_table(&trees), occasion) {
+                    (false, _) => trees.into_iter().for_each(&mut stream),
+                    (true, Occasion::Regrouping) => {
+                        let members = trees.iter().map(|&(pattern, _)| pattern);
+                        division
+                            .groups
+                            .push(Group::lazy(members.collect(), reading));
+                    }
+                    (true, _) => {
+                        (division.groups).push(Group::with_trees(trees, reading, patterns))
+                    }
+                }
             }
-            None => others.push(pattern as PatternId),
+        } else {
+            others.into_iter().for_each(&mut stream);
+        }
+        if rules.iter().filter(|rule| rule.requires_literal()).count() < tuning.fewest_indexed {
+            rules.iter_mut().for_each(RuleDraft::forget_literals);
+        }
+        if !rules.is_empty() {
+            (division.rule_sets).push(RuleSet::new(choose_atoms(rules), reading));
         }
     }
-    let least = source.tuning.hashed_keywords;
-    let suits_a_trie = shortest <= SHORT && total <= SMALL_TRIE && !options.whole_line && least > 1;
-    if entries.len() < least || suits_a_trie {
-        return (None, (0..patterns.len() as PatternId).collect());
-    }
-
-    let set = if !escaped && folding.leaves_alone(patterns.bytes()) {
-        KeywordSet::new(patterns.bytes().clone(), entries, folding, bounds)
-    } else {
-        let keywords = entries
-            .iter()
-            .filter_map(|entry| Some((entry.id, keyword(source, entry.id as usize)?)));
-        KeywordSet::from_keywords(keywords, total, folding, bounds)
-    };
-    (Some(set), others)
+    Ok(division)
 }
 
-fn scanning_groups(patterns: Vec<(PatternId, Parsed)>, source: &PatternSet) -> Vec<Group> {
-    let alone = patterns.len() == 1;
-    let mut groups = Vec::new();
-    let mut open: BTreeMap<Reading, (Trees, u64)> = BTreeMap::new();
-    for (pattern, Parsed { tree, reading }) in patterns {
-        if alone || explodes(&tree, reading, source.options.terminator()) {
-            groups.push(Group::with_trees(vec![(pattern, tree)], reading));
-            continue;
-        }
-        let (trees, size) = open.entry(reading).or_default();
-        // The DFA needs a state for each combination of such rules that a line has begun.
-        *size += tree.expanded_size().max(if lingers(&tree) {
-            source.tuning.group_size / 32
-        } else {
-            0
-        });
-        trees.push((pattern, tree));
-        if *size >= source.tuning.group_size {
-            groups.extend(
-                open.remove(&reading)
-                    .map(|(trees, _)| Group::with_trees(trees, reading)),
-            );
-        }
+/// What a pattern is, before the others are known.
+enum Sorted {
+    Unsuitable(Parsed),
+    Rule(Box<RuleDraft>, Reading),
+    Other(Parsed),
+}
+
+fn sort(
+    patterns: &PatternSet,
+    pattern: PatternId,
+    occasion: Occasion,
+) -> Result<Sorted, BadPattern> {
+    let parsed = patterns.parse(pattern)?;
+    if !is_suitable(&parsed) {
+        return Ok(Sorted::Unsuitable(parsed));
     }
-    groups.extend(
-        open.into_iter()
-            .map(|(reading, (trees, _))| Group::with_trees(trees, reading)),
-    );
+    if occasion == Occasion::SmallSet {
+        return Ok(Sorted::Other(parsed));
+    }
+    let (reading, is_trivial) = (parsed.reading, is_trivial(&parsed.tree));
+    let draft = RuleDraft::new(pattern, parsed, patterns.options.terminator());
+    Ok(match draft.requires_literal() || is_trivial {
+        true => Sorted::Rule(Box::new(draft), reading),
+        // That is rare, and costs less than a copy of every tree would.
+        false => Sorted::Other(patterns.parse(pattern)?),
+    })
+}
+
+/// Parsing takes most of the time that a large set needs to compile.
+fn sort_in_parallel(
+    patterns: &PatternSet,
+    members: &[PatternId],
+    occasion: Occasion,
+) -> Result<Vec<(PatternId, Sorted)>, BadPattern> {
+    /// Starting a thread takes about as long as parsing a few patterns.
+    const LEAST_PER_THREAD: usize = 64;
+    let sort_all = |members: &[PatternId]| -> Result<Vec<_>, BadPattern> {
+        let sorted = |&pattern| Ok((pattern, sort(patterns, pattern, occasion)?));
+        members.iter().map(sorted).collect()
+    };
+    let threads = if occasion == Occasion::LargeSet {
+        patterns.tuning.compile_threads()
+    } else {
+        1
+    };
+    let mut shares = members.chunks(members.len().div_ceil(threads).max(LEAST_PER_THREAD));
+    let own = shares.next().unwrap_or_default();
+    std::thread::scope(|scope| {
+        let start = |share| {
+            (
+                share,
+                stack::large_thread().spawn_scoped(scope, move || sort_all(share)),
+            )
+        };
+        let started = Vec::from_iter(shares.map(start));
+        let mut all = sort_all(own)?;
+        for (share, thread) in started {
+            all.extend(match thread {
+                Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic))?,
+                Err(_) => sort_all(share)?,
+            });
+        }
+        Ok(all)
+    })
+}
+
+/// Cuts `trees` into groups of at most `most`, each closed once it has `group_size` positions.
+fn pack(
+    trees: Vec<(PatternId, Tree)>,
+    most: usize,
+    group_size: u64,
+) -> Vec<Vec<(PatternId, Tree)>> {
+    let (mut groups, mut size) = (Vec::<Vec<_>>::new(), 0);
+    for (pattern, tree) in trees {
+        if groups
+            .last()
+            .is_none_or(|last| last.len() == most || size >= group_size)
+        {
+            groups.push(Vec::new());
+            size = 0;
+        }
+        // The DFA needs a state for each combination of such rules that a line has begun.
+        let least = u64::from(lingers(&tree)) * (group_size / LINGERING_PER_GROUP);
+        size += tree.expanded_size().max(least);
+        groups
+            .last_mut()
+            .expect("pushed above")
+            .push((pattern, tree));
+    }
     groups
 }
 
-/// Whether a few letters start a match that then stays open to the end of the line, as in `ab.*c`.
-fn lingers(tree: &Tree) -> bool {
-    let is_open_ended = |item: &Tree| match item {
-        Tree::Repeat(repeat) => repeat.max.is_none() && Reach::of(&repeat.body).bytes.len() > 128,
-        _ => false,
-    };
-    let items = tree.items();
-    items[..items.len().saturating_sub(1)]
-        .iter()
-        .take(5)
-        .skip(1)
-        .any(is_open_ended)
+/// Whether a pattern needs only a character or two. It will match nearly everywhere, which costs bit
+/// streams little, but has a table report at every byte.
+fn is_trivial(tree: &Tree) -> bool {
+    const FEW_STEPS: usize = 16;
+    const FEW_CHARACTERS: u64 = 2;
+    tree.shortest_match() <= FEW_CHARACTERS && cost_in_steps(&tree.trimmed()) <= FEW_STEPS
 }
 
-/// Whether ordinary text is likely to drive a pattern's DFA through very many states.
-///
-/// Counting its states was rejected: `AKIA[A-Z]{16}` has thousands, which only text full of `AKIA`
-/// reaches. Instead the DFA takes a random walk that avoids going idle, and explodes if most steps
-/// find a new state.
-pub fn explodes(tree: &Tree, reading: Reading, terminator: u8) -> bool {
-    const STEPS: usize = 240;
-    if wide_positions(tree) < 10 {
-        return false;
-    }
-    let nfa = Arc::new(Nfa::new(
-        &[(0, tree.clone())],
-        reading,
-        terminator,
-        Direction::Forward,
-    ));
-    let symbols = u64::from(nfa.alphabet().end());
-    let mut dfa = LazyDfa::new(nfa, Goal::AnyEnd);
-    let (mut state, mut seed) = (dfa.start(CharKind::Edge), 1_u64);
-    let mut visited = Vec::with_capacity(STEPS);
-    for _ in 0..STEPS {
-        for _ in 0..4 {
-            seed = seed.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1);
-            let next = dfa.next(state, ((seed >> 33) % symbols) as u32);
-            if !dfa.info(next).idle {
-                state = next;
-                break;
-            }
+fn usual_steps(tree: &Tree) -> usize {
+    cost_in_steps(tree).min(USUAL_STEPS)
+}
+
+/// About what a rule set of `trees` would take, in cycles for 1,024 bytes.
+pub fn cost_as_rules(
+    trees: &[(PatternId, Tree)],
+    reading: Reading,
+    patterns: &PatternSet,
+) -> usize {
+    let (mut steps, mut indexed) = (0, 0);
+    for (pattern, tree) in trees {
+        let parsed = Parsed {
+            tree: tree.clone(),
+            reading,
+        };
+        let is_indexed = trees.len() >= patterns.tuning.fewest_indexed
+            && is_suitable(&parsed)
+            && RuleDraft::new(*pattern, parsed, patterns.options.terminator()).requires_literal();
+        match is_indexed {
+            true => indexed += 1,
+            false => steps += usual_steps(tree),
         }
-        visited.push(state);
     }
-    visited.sort_unstable();
-    visited.dedup();
-    visited.len() > STEPS * 2 / 3
-}
-
-/// How many positions accept more than one letter.
-fn wide_positions(tree: &Tree) -> u64 {
-    match tree {
-        Tree::Class(class) => letter_of(class).is_none().into(),
-        Tree::Repeat(repeat) => wide_positions(&repeat.body)
-            .saturating_mul(repeat.max.unwrap_or(repeat.min).max(1).into()),
-        _ => tree
-            .children()
-            .iter()
-            .map(wide_positions)
-            .fold(0, u64::saturating_add),
-    }
+    let index = if indexed > 0 {
+        1024 * cost::ATOMS_BYTE
+    } else {
+        0
+    };
+    index + (steps + indexed) * cost::BIT_STREAM_WORD * (1024 / 64)
 }

@@ -1,7 +1,11 @@
 //! Decides which engines run for which patterns, and combines their answers.
 
-pub mod division;
-pub mod line_matches;
-pub mod overlapping;
-pub mod searcher;
-pub mod triggers;
+mod combination;
+mod division;
+mod explosion;
+mod keywords;
+mod parts;
+
+pub use division::Division;
+pub use explosion::explodes;
+pub use parts::Plan;

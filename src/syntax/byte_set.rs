@@ -6,12 +6,35 @@ pub struct ByteSet([u64; 4]);
 
 impl ByteSet {
     pub const EMPTY: ByteSet = ByteSet([0; 4]);
+    pub const ASCII: ByteSet = ByteSet([u64::MAX, u64::MAX, 0, 0]);
     pub const ALL: ByteSet = ByteSet([u64::MAX; 4]);
 
     pub fn single(byte: u8) -> ByteSet {
         let mut set = ByteSet::EMPTY;
         set.insert(byte);
         set
+    }
+
+    /// The bytes from `first` to `last`.
+    #[inline]
+    pub fn range(first: u8, last: u8) -> ByteSet {
+        let below = |end: usize, word: usize| match end.saturating_sub(64 * word) {
+            bits @ ..64 => (1 << bits) - 1,
+            _ => u64::MAX,
+        };
+        ByteSet(std::array::from_fn(|word| {
+            below(usize::from(last) + 1, word) & !below(first.into(), word)
+        }))
+    }
+
+    pub fn from_le_bytes(bits: [u8; 32]) -> ByteSet {
+        ByteSet(std::array::from_fn(|word| {
+            u64::from_le_bytes(bits.as_chunks().0[word])
+        }))
+    }
+
+    pub fn to_le_bytes(&self) -> [u8; 32] {
+        std::array::from_fn(|at| self.0[at / 8].to_le_bytes()[at % 8])
     }
 
     pub fn insert(&mut self, byte: u8) {

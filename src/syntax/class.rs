@@ -1,5 +1,6 @@
 //! Sets of characters and raw bytes.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use regex_syntax::hir;
@@ -102,6 +103,23 @@ impl Class {
         let ranges = self.ranges();
         let index = ranges.partition_point(|&(_, last)| last < unit);
         ranges.get(index).is_some_and(|&(first, _)| first <= unit)
+    }
+
+    /// The ASCII members.
+    #[inline]
+    pub fn ascii(&self) -> ByteSet {
+        let ranges = self.ranges().iter().take_while(|&&(first, _)| first < 0x80);
+        ranges.fold(ByteSet::EMPTY, |set, &(first, last)| {
+            set.union(ByteSet::range(first as u8, last.min(0x7F) as u8))
+        })
+    }
+
+    /// The members in `bounds`.
+    pub fn within(&self, bounds: Range<Unit>) -> Class {
+        let clip =
+            |&(first, last): &(Unit, Unit)| (first.max(bounds.start), last.min(bounds.end - 1));
+        let ranges = self.ranges().iter().map(clip);
+        Class::from_ranges(ranges.filter(|(first, last)| first <= last).collect())
     }
 
     pub fn without(self, unit: Unit) -> Class {

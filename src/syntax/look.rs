@@ -129,6 +129,12 @@ impl Look {
         })
     }
 
+    /// Whether the answer can depend on which character beyond ASCII stands on a side.
+    pub fn knows_unicode(self) -> bool {
+        self.tells_apart(CharKind::UnicodeWord, CharKind::Other)
+            || self.tells_apart(CharKind::Invalid, CharKind::Other)
+    }
+
     fn bit(before: CharKind, after: CharKind) -> usize {
         before as usize * CharKind::COUNT + after as usize
     }

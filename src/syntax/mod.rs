@@ -14,6 +14,7 @@ pub mod posix;
 pub mod print;
 #[cfg(feature = "cli")]
 pub mod rules;
+pub mod stack;
 mod tree;
 pub mod utf8;
 
@@ -23,4 +24,4 @@ pub use keyword::as_keyword;
 pub use look::{CharKind, Look};
 pub use options::{Options, Syntax};
 pub use parse::{Parsed, Reading, SyntaxError, literal_cases, parse};
-pub use tree::{Repeat, Tree};
+pub use tree::{End, Repeat, Tree};

@@ -76,6 +76,12 @@ impl Tree {
         test(self) || self.children().iter().any(|child| child.any(test))
     }
 
+    /// Whether some node lies more than `levels` below this one. It recurses no deeper than that.
+    pub fn is_deeper_than(&self, levels: usize) -> bool {
+        let mut children = self.children().iter();
+        children.any(|child| levels == 0 || child.is_deeper_than(levels - 1))
+    }
+
     /// Whether a match can be empty, if its assertions hold.
     pub fn is_nullable(&self) -> bool {
         self.can_match_with(&|_| false)
@@ -105,6 +111,17 @@ impl Tree {
                 size.saturating_mul(repeat.max.unwrap_or(repeat.min).max(1).into())
             }
             _ => size,
+        }
+    }
+
+    /// The fewest classes that a match passes.
+    pub fn shortest_match(&self) -> u64 {
+        let children = self.children().iter().map(Tree::shortest_match);
+        match self {
+            Tree::Class(_) => 1,
+            Tree::Look(_) | Tree::Concat(_) => children.fold(0, u64::saturating_add),
+            Tree::Repeat(repeat) => children.fold(repeat.min.into(), u64::saturating_mul),
+            Tree::Alternate(_) => children.min().unwrap_or(u64::MAX),
         }
     }
 
@@ -153,7 +170,13 @@ impl Tree {
         self.clone().trim(End::Front).trim(End::Back)
     }
 
-    fn trim(self, end: End) -> Tree {
+    /// A smaller tree whose matches end in exactly the same places: `.{0,70}a+b*` becomes `ab*`.
+    pub fn trimmed_in_front(&self) -> Tree {
+        self.clone().trim(End::Front)
+    }
+
+    /// Drops what a match need not have at one end.
+    pub fn trim(self, end: End) -> Tree {
         match self {
             Tree::Class(_) | Tree::Look(_) => self,
             Tree::Repeat(repeat) => match repeat.min {
@@ -190,7 +213,7 @@ impl Tree {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum End {
+pub enum End {
     Front,
     Back,
 }

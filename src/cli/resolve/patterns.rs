@@ -40,6 +40,7 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         .whole_word(matching.word_regexp)
         .whole_line(matching.line_regexp)
         .unicode(!matching.no_unicode)
+        .threads(flags.general.threads())
         .longest(matching.longest)
         .crlf(!reading.binary)
         .null_data(reading.null_data)
@@ -53,6 +54,7 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         crlf: !reading.binary,
         null_data: reading.null_data,
         spans_lines,
+        is_timed: flags.general.stats,
     }
 }
 

@@ -223,7 +223,14 @@ impl Stretch<'_> {
     }
 
     fn factor(&self, whole: bool) -> Option<Factor> {
-        let partials = || self.open.iter().chain(&self.closed);
+        let all = || self.open.iter().chain(&self.closed);
+        // A string that starts with another is found with that one, as `AAAB` is with `AAA`.
+        let is_needed = |longer: &&Partial| {
+            !all().any(|other| {
+                other.sets.len() < longer.sets.len() && longer.sets.starts_with(&other.sets)
+            })
+        };
+        let partials = || self.open.iter().chain(self.closed.iter().filter(is_needed));
         if partials().any(|partial| partial.sets.is_empty()) {
             return None;
         }
@@ -248,7 +255,7 @@ impl Stretch<'_> {
             at_edge: [false; 2],
             lead: lead.fold(Reach::default(), Reach::or),
             exact: whole && self.exact && self.closed.is_empty(),
-            rate: self.chance() + escape_rate,
+            rate: partials().map(Partial::chance).sum::<f64>() + escape_rate,
         })
     }
 

@@ -56,6 +56,14 @@ impl Finder {
         &self.factor
     }
 
+    /// The kernel, in words.
+    pub fn name(&self) -> String {
+        match self.probe_count() {
+            0 => "literals".into(),
+            count => format!("vector probes at {count} offsets"),
+        }
+    }
+
     /// How many offsets the kernel probes; none if it is the portable one.
     pub fn probe_count(&self) -> usize {
         self.banks.iter().map(Bank::probe_count).sum()

@@ -18,7 +18,7 @@ pub use frequencies::Frequencies;
 
 use crate::automata::alphabet::{Alphabet, Encoding};
 use crate::engine::cost;
-use crate::engine::table::group::Trees;
+use crate::engine::trees::Trees;
 use crate::engine::tuning::Tuning;
 use crate::kernel::cpu::Simd;
 use crate::syntax::ByteSet;
@@ -104,7 +104,10 @@ impl Filter {
             return;
         }
         let frequencies = std::mem::take(&mut *self.sample);
-        let Some(factor) = Factor::of_any(self.trees.iter().map(|(_, tree)| tree), &frequencies)
+        let trees = self.trees.iter().map(|(_, tree)| tree);
+        let Some(factor) = self
+            .trees
+            .with_stack(|| Factor::of_any(trees, &frequencies))
         else {
             self.wait = usize::MAX;
             return;

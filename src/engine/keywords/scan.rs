@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Bounds, Folding, KeywordSet};
-use crate::engine::table::spans::next_set_bit;
+use super::folding::Folding;
+use super::set::{Bounds, KeywordSet};
+use crate::kernel::bitstream::next_set_bit;
 use crate::kernel::cpu::Simd;
 use crate::kernel::hashing::line_hash;
 use crate::kernel::sieve::{OVERREAD, Scratch, count_bits};

@@ -30,6 +30,8 @@ pub struct Anchored {
     uncached_steps: usize,
     alphabet: Arc<Alphabet>,
     cache_bytes: usize,
+    /// Past this much work on states, a run stops wherever it is.
+    work_limit: u64,
     /// Whether a run can be long enough to be worth noting.
     unbounded: bool,
     /// From the lowest to the highest place that long runs over this text have passed.
@@ -46,6 +48,7 @@ impl Anchored {
             uncached_steps: 0,
             alphabet: nfa.alphabet().clone(),
             cache_bytes,
+            work_limit: u64::MAX,
             unbounded,
             passed: 0..0,
             outcomes: FxHashMap::default(),
@@ -60,6 +63,18 @@ impl Anchored {
             self.passed = 0..0;
             self.outcomes = FxHashMap::default();
         }
+    }
+
+    /// All work on states so far, in the units of a `Budget`.
+    #[inline]
+    pub fn work(&self) -> u64 {
+        self.dfa.work()
+    }
+
+    /// The outcome of a run that takes the work past `limit` means nothing, nor does any later one.
+    #[inline]
+    pub fn limit_work(&mut self, limit: u64) {
+        self.work_limit = limit;
     }
 
     /// The best match that starts at `start`, and how far the automaton read. It must be a forward one.
@@ -101,6 +116,7 @@ impl Anchored {
                 false => self.alphabet.symbol_before(text, at),
             };
             state = match self.dfa.dfa().next(state, symbol) {
+                UNKNOWN if self.dfa.work() > self.work_limit => break,
                 UNKNOWN => self.work_out(state, symbol, at.abs_diff(from)),
                 known => known,
             };

@@ -10,7 +10,7 @@ use crate::automata::subset::Goal;
 use crate::automata::table::{Full, Hit, Status};
 use crate::engine::cost;
 use crate::engine::filter::{Filter, Finder, MAX_LEN};
-use crate::engine::table::group::Program;
+use crate::engine::table::group::Machine;
 use crate::engine::table::simulation::Simulation;
 use crate::kernel::lanes::{self, Walk};
 use crate::syntax::CharKind;
@@ -101,14 +101,11 @@ impl Block<'_> {
     pub fn run(
         self,
         runner: &mut impl Runner,
-        program: &Program,
-        filter: &mut Option<Filter>,
+        machine: &Machine,
+        filter: &mut Filter,
         cost: usize,
     ) -> Result<(), Full> {
         let len = self.text.len();
-        let Some(filter) = filter else {
-            return runner.advance(0..len);
-        };
         let Some(finder) = filter.begin(self.text) else {
             return runner.advance(0..len);
         };
@@ -116,13 +113,13 @@ impl Block<'_> {
         let mut confirmation = Confirmation {
             block: self,
             runner,
-            alphabet: program.nfa.alphabet(),
-            has_looks: program.nfa.has_looks(),
+            alphabet: machine.nfa.alphabet(),
+            has_looks: machine.nfa.has_looks(),
             at: 0,
             walked: 0,
         };
         let proposals =
-            confirmation.run(finder, program.goal == Goal::Lines && finder.factor().exact)?;
+            confirmation.run(finder, machine.goal == Goal::Lines && finder.factor().exact)?;
         let walked = confirmation.walked;
         // A match costs about as much as a proposal whichever way it is found.
         let in_vain = proposals.saturating_sub(runner.hits().len() - reported);

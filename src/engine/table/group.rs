@@ -1,5 +1,6 @@
 //! Patterns that share their automata, each compiled when it is first needed.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use crate::automata::dfa::Dfa;
@@ -9,31 +10,42 @@ use crate::automata::nfa::{Direction, Nfa, PatternId};
 use crate::automata::subset::Goal;
 use crate::automata::trie;
 use crate::engine::patterns::PatternSet;
+use crate::engine::trees::Trees;
 use crate::kernel::bit_nfa::{BitNfa, bit_nfa};
 use crate::syntax::{Reading, Tree};
 
-/// Patterns with their trees, in ascending order.
-pub type Trees = Vec<(PatternId, Tree)>;
+/// What a table can be asked.
+#[derive(Clone, Copy)]
+pub enum Question {
+    Lines,
+    /// Which patterns match each line.
+    Patterns,
+    Spans,
+    /// Every end of every pattern.
+    Ends,
+}
 
 pub struct Group {
+    /// In ascending order.
     pub patterns: Vec<PatternId>,
     pub reading: Reading,
-    /// Runs only on the lines that hold one of its literals, so it gets no budget and no filter.
-    pub triggered: bool,
+    /// Whether its DFA is never built whole. Only then can it take up a stream that is under way.
+    is_lazy: bool,
+    given_up: [AtomicBool; 4],
     trees: OnceLock<Arc<Trees>>,
     forward: OnceLock<Arc<Nfa>>,
     backward: OnceLock<Arc<Nfa>>,
-    lines: OnceLock<Arc<Program>>,
-    ends: OnceLock<Arc<Program>>,
+    lines: OnceLock<Arc<Machine>>,
+    ends: OnceLock<Arc<Machine>>,
 }
 
 impl Group {
-    pub fn new(mut patterns: Vec<PatternId>, reading: Reading, triggered: bool) -> Group {
-        patterns.sort_unstable();
+    pub fn new(patterns: Vec<PatternId>, reading: Reading) -> Group {
         Group {
             patterns,
             reading,
-            triggered,
+            is_lazy: false,
+            given_up: Default::default(),
             trees: OnceLock::new(),
             forward: OnceLock::new(),
             backward: OnceLock::new(),
@@ -42,77 +54,74 @@ impl Group {
         }
     }
 
-    /// A group that scans all text, and whose patterns have been parsed already.
-    pub fn with_trees(trees: Trees, reading: Reading) -> Group {
-        let group = Group::new(
-            trees.iter().map(|&(pattern, _)| pattern).collect(),
-            reading,
-            false,
-        );
+    /// A group whose states are only built as the text needs them.
+    pub fn lazy(patterns: Vec<PatternId>, reading: Reading) -> Group {
         Group {
-            trees: OnceLock::from(Arc::new(trees)),
+            is_lazy: true,
+            ..Group::new(patterns, reading)
+        }
+    }
+
+    /// A group whose patterns have been parsed already.
+    pub fn with_trees(
+        trees: Vec<(PatternId, Tree)>,
+        reading: Reading,
+        patterns: &PatternSet,
+    ) -> Group {
+        let group = Group::new(trees.iter().map(|&(pattern, _)| pattern).collect(), reading);
+        let may_be_deep = patterns.may_nest_deeply(group.patterns.iter().copied());
+        Group {
+            trees: OnceLock::from(Arc::new(Trees::new(trees, may_be_deep))),
             ..group
         }
     }
 
-    pub fn trees(&self, source: &PatternSet) -> &Arc<Trees> {
-        // Every pattern parsed when the matcher was built; only a forged file could hold another.
-        let parse = |&pattern| Some((pattern, source.parse(pattern).ok()?.tree));
-        self.trees
-            .get_or_init(|| Arc::new(self.patterns.iter().filter_map(parse).collect()))
+    #[inline]
+    pub fn is_given_up(&self, question: Question) -> bool {
+        self.given_up[question as usize].load(Relaxed)
     }
 
-    pub fn nfa(&self, source: &PatternSet, direction: Direction) -> &Arc<Nfa> {
+    pub fn give_up(&self, question: Question) {
+        self.given_up[question as usize].store(true, Relaxed);
+    }
+
+    pub fn trees(&self, patterns: &PatternSet) -> &Arc<Trees> {
+        self.trees.get_or_init(|| {
+            let members = || self.patterns.iter().copied();
+            // Every pattern parsed when the matcher was built; only a forged file could hold another.
+            let parse = |pattern| Some((pattern, patterns.parse(pattern).ok()?.tree));
+            let trees =
+                patterns.with_stack_for(members(), || members().filter_map(parse).collect());
+            Arc::new(Trees::new(trees, patterns.may_nest_deeply(members())))
+        })
+    }
+
+    pub fn nfa(&self, patterns: &PatternSet, direction: Direction) -> &Arc<Nfa> {
         let slot = if direction == Direction::Forward {
             &self.forward
         } else {
             &self.backward
         };
-        slot.get_or_init(|| self.compile(self.trees(source), source, direction))
+        slot.get_or_init(|| self.compile(self.trees(patterns), patterns, direction))
     }
 
-    fn compile(&self, trees: &Trees, source: &PatternSet, direction: Direction) -> Arc<Nfa> {
-        Arc::new(Nfa::new(
-            trees,
-            self.reading,
-            source.options.terminator(),
-            direction,
-        ))
+    fn compile(&self, trees: &Trees, patterns: &PatternSet, direction: Direction) -> Arc<Nfa> {
+        let terminator = patterns.options.terminator();
+        Arc::new(trees.with_stack(|| Nfa::new(trees, self.reading, terminator, direction)))
     }
 
     /// The automaton for [`Goal::Lines`] or for [`Goal::Ends`].
-    pub fn program(&self, source: &PatternSet, goal: Goal) -> &Arc<Program> {
-        let budget = (!self.triggered).then_some(source.tuning.budget);
-        if goal != Goal::Lines {
-            return self.ends.get_or_init(|| {
-                let nfa = self.nfa(source, Direction::Forward).clone();
-                Arc::new(Program::new(self.trees(source).clone(), nfa, goal, budget))
-            });
-        }
-        self.lines.get_or_init(|| {
-            let trees: Trees = self
-                .trees(source)
-                .iter()
-                .map(|(pattern, tree)| (*pattern, tree.trimmed()))
-                .collect();
-            let nfa = self.compile(&trees, source, Direction::Forward);
-            Arc::new(Program::new(Arc::new(trees), nfa, goal, budget))
+    pub fn machine(&self, patterns: &PatternSet, goal: Goal) -> &Arc<Machine> {
+        let (slot, trim): (_, fn(&Tree) -> Tree) = match goal {
+            Goal::Lines => (&self.lines, Tree::trimmed),
+            _ => (&self.ends, Tree::trimmed_in_front),
+        };
+        slot.get_or_init(|| {
+            let trees = self.trees(patterns).map(trim);
+            let nfa = self.compile(&trees, patterns, Direction::Forward);
+            let budget = (!self.is_lazy).then_some(patterns.tuning.budget);
+            Arc::new(Machine::new(Arc::new(trees), nfa, goal, budget))
         })
-    }
-
-    /// The size of the largest forward NFA that has been compiled so far.
-    pub fn nfa_states(&self) -> usize {
-        let nfas = self
-            .forward
-            .get()
-            .into_iter()
-            .chain(self.programs().map(|program| &program.nfa));
-        nfas.map(|nfa| nfa.states().len()).max().unwrap_or(0)
-    }
-
-    /// The programs that have been compiled so far.
-    pub fn programs(&self) -> impl Iterator<Item = &Arc<Program>> {
-        self.lines.get().into_iter().chain(self.ends.get())
     }
 }
 
@@ -141,7 +150,7 @@ impl Complete {
 }
 
 /// What all threads share of one forward automaton.
-pub struct Program {
+pub struct Machine {
     pub trees: Arc<Trees>,
     pub nfa: Arc<Nfa>,
     pub goal: Goal,
@@ -149,15 +158,24 @@ pub struct Program {
     bits: OnceLock<Option<Box<dyn BitNfa>>>,
 }
 
-impl Program {
-    fn new(trees: Arc<Trees>, nfa: Arc<Nfa>, goal: Goal, budget: Option<Budget>) -> Program {
+impl Machine {
+    fn new(trees: Arc<Trees>, nfa: Arc<Nfa>, goal: Goal, budget: Option<Budget>) -> Machine {
         let complete = budget.and_then(|budget| Complete::new(&nfa, goal, budget));
-        Program {
+        Machine {
             trees,
             nfa,
             goal,
             complete,
             bits: OnceLock::new(),
+        }
+    }
+
+    /// The kind of DFA, in words.
+    pub fn name(&self) -> &'static str {
+        match &self.complete {
+            Some(complete) if complete.from_trie => "minimal keyword DFA",
+            Some(_) => "minimal DFA",
+            None => "lazy DFA",
         }
     }
 

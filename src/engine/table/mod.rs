@@ -1,8 +1,15 @@
-//! Patterns that share a DFA table.
+//! Patterns that share a DFA table: one step a byte, however many they are.
 
-pub mod anchored;
-pub mod block;
-pub mod group;
-pub mod simulation;
-pub mod spans;
-pub mod walker;
+mod allowance;
+mod anchored;
+mod block;
+mod engine;
+mod group;
+mod search;
+mod simulation;
+mod spans;
+mod walker;
+
+pub use engine::{Successor, TableEngine};
+pub use group::{Complete, Group, Machine};
+pub use walker::block_len;

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use crate::automata::decoder::Pending;
 use crate::automata::subset::{Goal, Stepper, Subset};
 use crate::automata::table::{Hit, PortableState, Status, WalkState};
-use crate::engine::table::group::Program;
+use crate::engine::table::group::Machine;
 use crate::syntax::CharKind;
 
 pub struct Simulation {
-    program: Arc<Program>,
+    machine: Arc<Machine>,
     bit_parallel: bool,
     stepper: Stepper,
     current: Subset,
@@ -21,10 +21,10 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    pub fn new(program: Arc<Program>, bit_parallel: bool) -> Simulation {
+    pub fn new(machine: Arc<Machine>, bit_parallel: bool) -> Simulation {
         Simulation {
-            stepper: Stepper::new(program.nfa.clone(), program.goal),
-            program,
+            stepper: Stepper::new(machine.nfa.clone(), machine.goal),
+            machine,
             bit_parallel,
             current: Subset::idle(CharKind::Other),
             next: Subset::idle(CharKind::Other),
@@ -34,7 +34,7 @@ impl Simulation {
     }
 
     pub fn is_bit_parallel(&self) -> bool {
-        self.bit_parallel && self.program.bit_nfa().is_some()
+        self.bit_parallel && self.machine.bit_nfa().is_some()
     }
 
     pub fn resume(&mut self, subset: &Subset, pending: Pending) {
@@ -64,9 +64,9 @@ impl Simulation {
 
     /// Reads `range` of a text that starts `base` bytes into the input.
     pub fn advance(&mut self, text: &[u8], range: Range<usize>, base: u64, hits: &mut Vec<Hit>) {
-        let program = self.program.clone();
-        let alphabet = program.nfa.alphabet();
-        let bits = self.bit_parallel.then(|| program.bit_nfa()).flatten();
+        let machine = self.machine.clone();
+        let alphabet = machine.nfa.alphabet();
+        let bits = self.bit_parallel.then(|| machine.bit_nfa()).flatten();
         // A symbol that starts before this ends within the range.
         let whole_symbols_end = range.end.saturating_sub(4);
         let mut at = range.start;
@@ -85,7 +85,7 @@ impl Simulation {
                     text,
                     at..whole_symbols_end,
                     &mut |end, pattern| {
-                        match program.goal {
+                        match machine.goal {
                             Goal::Lines => return ControlFlow::Break(()),
                             _ if reported > 0 => reported -= 1,
                             _ => hits.push(Hit {
@@ -107,7 +107,7 @@ impl Simulation {
                 self.stepper
                     .step(&self.current, self.reported, symbol, &mut self.next);
                 std::mem::swap(&mut self.current, &mut self.next);
-                let late_end = end - program.goal.lateness(len) as u64;
+                let late_end = end - machine.goal.lateness(len) as u64;
                 hits.extend(self.current.late.iter().map(|&pattern| Hit {
                     end: late_end,
                     pattern,
@@ -119,7 +119,7 @@ impl Simulation {
     }
 
     fn report_certain(&mut self, end: u64, hits: &mut Vec<Hit>) {
-        if self.program.goal == Goal::Ends {
+        if self.machine.goal == Goal::Ends {
             let certain = self.stepper.verdict(&self.current).certain;
             self.reported = certain.len();
             hits.extend(certain.into_iter().map(|pattern| Hit { end, pattern }));

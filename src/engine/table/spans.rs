@@ -8,23 +8,29 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::allowance::{Allowance, Thrashing};
+use super::anchored::Anchored;
+use super::group::Group;
 use crate::automata::alphabet::Alphabet;
 use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::Direction;
 use crate::automata::subset::Goal;
 use crate::engine::cost;
-use crate::engine::filter::{Filter, Finder};
+use crate::engine::filter::Filter;
+use crate::engine::interface::Match;
 use crate::engine::patterns::PatternSet;
 use crate::engine::reach::{Reach, first_bytes};
-use crate::engine::table::anchored::Anchored;
-use crate::engine::table::group::Group;
-use crate::matcher::api::Match;
+use crate::engine::usage::Usage;
+use crate::kernel::bitstream::next_set_bit;
 use crate::syntax::ByteSet;
 
 /// The work that a reverse pass may always spend on new states.
 const FIRST_WORK: u64 = 2_000;
 
 pub struct Spans {
+    group: Arc<Group>,
+    patterns: Arc<PatternSet>,
+    allowance: Option<Allowance>,
     alphabet: Arc<Alphabet>,
     forward: Anchored,
     backward: Option<Box<LazyDfa>>,
@@ -45,17 +51,25 @@ pub struct Spans {
 }
 
 impl Spans {
-    pub fn new(group: &Group, source: &PatternSet, cache_bytes: usize) -> Spans {
-        let (trees, nfa) = (group.trees(source), group.nfa(source, Direction::Forward));
+    pub fn new(
+        group: &Arc<Group>,
+        patterns: &Arc<PatternSet>,
+        cache_bytes: usize,
+        allowance: Option<Allowance>,
+    ) -> Spans {
+        let (trees, nfa) = (
+            group.trees(patterns),
+            group.nfa(patterns, Direction::Forward),
+        );
         let alphabet = nfa.alphabet().clone();
-        let mut reach = trees
-            .iter()
-            .map(|(_, tree)| Reach::of(tree))
-            .fold(Reach::default(), Reach::or);
-        let mut first = trees
-            .iter()
-            .map(|(_, tree)| first_bytes(tree))
-            .fold(ByteSet::EMPTY, ByteSet::union);
+        let (mut reach, mut first, nullable) = trees.with_stack(|| {
+            let each = || trees.iter().map(|(_, tree)| tree);
+            (
+                each().map(Reach::of).fold(Reach::default(), Reach::or),
+                each().map(first_bytes).fold(ByteSet::EMPTY, ByteSet::union),
+                each().any(|tree| tree.is_nullable()),
+            )
+        });
         if alphabet.reads_crlf() && reach.bytes.contains(b'\n') {
             reach = reach.then(Reach {
                 bytes: ByteSet::single(b'\r'),
@@ -63,25 +77,28 @@ impl Spans {
             });
             first.insert(b'\r');
         }
-        let goal = if source.options.prefers_longest() {
+        let goal = if patterns.options.prefers_longest() {
             Goal::Anchored
         } else {
             Goal::AnchoredFirst
         };
         Spans {
+            group: group.clone(),
+            patterns: patterns.clone(),
+            allowance,
             forward: Anchored::new(nfa, goal, reach.max_len == usize::MAX, cache_bytes),
             backward: None,
             cache_bytes,
             filter: Filter::new(
                 trees.clone(),
                 &alphabet,
-                source.options.span_lines,
-                &source.tuning,
+                patterns.options.span_lines,
+                &patterns.tuning,
             ),
             alphabet,
             reach,
             first: std::array::from_fn(|byte| first.contains(byte as u8)),
-            nullable: trees.iter().any(|(_, tree)| tree.is_nullable()),
+            nullable,
             proposed: 0..0,
             marked: 0..0,
             starts: Vec::new(),
@@ -91,8 +108,30 @@ impl Spans {
         }
     }
 
-    pub fn finder(&self) -> Option<&Finder> {
-        self.filter.finder()
+    /// Returns the size of the NFA.
+    pub fn describe(&self, usage: &mut Usage) -> usize {
+        usage.note_engine("lazy DFA for starts and ends");
+        if let Some(finder) = self.filter.finder() {
+            usage.note_filter(finder.name());
+        }
+        self.group
+            .nfa(&self.patterns, Direction::Forward)
+            .states()
+            .len()
+    }
+
+    /// Takes note of bytes that were passed over, since their lines have no match.
+    #[inline]
+    pub fn skip(&mut self, bytes: usize) {
+        self.allowance.iter_mut().for_each(|it| it.earn_on(bytes));
+    }
+
+    /// Where the winning match from `start` ends, in a text that `is_new` or is the same as last time.
+    pub fn end_from(&mut self, text: &[u8], start: usize, is_new: bool) -> Option<usize> {
+        if is_new {
+            self.forward.begin();
+        }
+        self.forward.end_from(text, start).0.map(|(end, _)| end)
     }
 
     /// Whether a filter would propose the starts in `text`. Patterns that match the empty string have none.
@@ -115,29 +154,42 @@ impl Spans {
 
     /// The leftmost match from `at` on. Within a text, `at` must never go down.
     #[inline]
-    pub fn find_from(
-        &mut self,
-        group: &Group,
-        source: &PatternSet,
-        text: &[u8],
-        mut at: usize,
-    ) -> Option<Match> {
+    pub fn find_from(&mut self, text: &[u8], mut at: usize) -> Result<Option<Match>, Thrashing> {
         loop {
-            let start = self.next_start(text, at)?;
+            let Some(start) = self.next_start(text, at) else {
+                self.skip(text.len().saturating_sub(at));
+                return Ok(None);
+            };
+            let work = self.forward.work();
+            if let Some(allowance) = &self.allowance {
+                self.forward
+                    .limit_work(work + allowance.left() / cost::WORK_UNIT);
+            }
             let (outcome, reached) = self.forward.end_from(text, start);
+            if let Some(allowance) = &mut self.allowance {
+                let passed = outcome.map_or(start + 1, |(end, _)| end);
+                let steps = cost::FAILED_TRY + (reached - start) * cost::ANCHORED_STEP;
+                let for_states = (self.forward.work() - work) * cost::WORK_UNIT;
+                // A run that was cut off has no outcome to trust.
+                allowance.spend(for_states)?;
+                allowance.earn_on(passed.saturating_sub(at));
+                allowance.earn(outcome.map_or(0, |_| cost::TRACED_MATCH as u64));
+                allowance.spend(steps as u64)?;
+            }
             if let Some((end, pattern)) = outcome {
-                return Some(Match {
+                return Ok(Some(Match {
                     start,
                     end,
                     pattern: pattern as usize,
-                });
+                }));
             }
             // A few steps for each byte passed are cheaper than a second automaton.
             self.wasted = (self.wasted + reached - start).saturating_sub(3 * (start + 1 - at));
             self.failed_tries += 1;
             at = start + 1;
-            if self.wasted / self.patience >= source.tuning.wasted_steps && at <= text.len() {
-                self.mark_starts(group, source, text, at);
+            if self.wasted / self.patience >= self.patterns.tuning.wasted_steps && at <= text.len()
+            {
+                self.mark_starts(text, at)?;
             }
         }
     }
@@ -180,7 +232,7 @@ impl Spans {
     /// Marks the starts in a stretch that begins at `from`, unless the reverse automaton needs so many
     /// new states that failing forwards is cheaper. Then it gets twice the allowance next time.
     #[cold]
-    fn mark_starts(&mut self, group: &Group, source: &PatternSet, text: &[u8], from: usize) {
+    fn mark_starts(&mut self, text: &[u8], from: usize) -> Result<(), Thrashing> {
         // No match crosses a byte that none can hold. If matches are bounded, a stretch as long as
         // the bound keeps the passes, which must overlap by it, linear.
         let stretch_end = from.saturating_add(self.reach.max_len.max(256));
@@ -191,12 +243,15 @@ impl Spans {
             .iter()
             .position(|&byte| !self.reach.bytes.contains(byte));
         let end = barrier.map_or(limit, |barrier| from + barrier);
+        if let Some(allowance) = &mut self.allowance {
+            allowance.spend(((end - from) * cost::ANCHORED_STEP) as u64)?;
+        }
         self.marked = from..stretch_end.min(end) + 1;
         self.starts.clear();
         self.starts.resize(self.marked.len().div_ceil(64), 0);
         let wasted = std::mem::take(&mut self.wasted);
 
-        let nfa = group.nfa(source, Direction::Backward);
+        let nfa = self.group.nfa(&self.patterns, Direction::Backward);
         let dfa = self
             .backward
             .get_or_insert_with(|| Box::new(LazyDfa::new(nfa.clone(), Goal::AnyEnd)));
@@ -207,27 +262,19 @@ impl Spans {
         while at >= from {
             if dfa.work() > work_limit {
                 (self.marked, self.patience) = (0..0, self.patience.saturating_mul(2));
-                return;
+                return Ok(());
             }
             let (symbol, len) = alphabet.symbol_before(text, at);
             state = dfa.next_within(state, symbol, self.cache_bytes);
             if dfa.info(state).matched.is_some() && at < self.marked.end {
                 self.starts[(at - from) / 64] |= 1 << ((at - from) % 64);
             }
-            at -= len;
+            let Some(before) = at.checked_sub(len.max(1)) else {
+                break;
+            };
+            at = before;
         }
         self.patience = self.patience.div_ceil(2);
+        Ok(())
     }
-}
-
-/// The first set bit from `from` on.
-#[inline]
-pub fn next_set_bit(words: &[u64], from: usize) -> Option<usize> {
-    let mut index = from / 64;
-    let mut word = words.get(index)? & u64::MAX << (from % 64);
-    while word == 0 {
-        index += 1;
-        word = *words.get(index)?;
-    }
-    Some(index * 64 + word.trailing_zeros() as usize)
 }

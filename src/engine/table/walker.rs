@@ -1,21 +1,25 @@
 //! One thread's walk of one forward automaton, with its filter and its fall-back.
 //!
 //! Text is taken a block at a time. If a lazy table fills up within a block, the table is cleared
-//! and the block starts again; if it filled up too soon, the NFA is simulated for a while instead.
+//! and the block starts again. A table whose states cost more than its allowance gives up. One that has
+//! nothing to give way to has the NFA simulated for a while instead.
 
 use std::sync::Arc;
 
+use super::allowance::{Allowance, Thrashing};
+use super::block::{Block, Simulated};
+use super::group::Machine;
+use super::simulation::Simulation;
 use crate::automata::cells::Row;
 use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::PatternId;
-use crate::automata::subset::Goal;
+use crate::automata::subset::{Goal, Subset};
 use crate::automata::table::{Backing, Hit, PortableState, Table, WalkState};
 use crate::engine::cost;
-use crate::engine::filter::{Filter, Finder};
-use crate::engine::table::block::{Block, Simulated};
-use crate::engine::table::group::Program;
-use crate::engine::table::simulation::Simulation;
-use crate::engine::tuning::Tuning;
+use crate::engine::filter::Filter;
+use crate::engine::patterns::PatternSet;
+use crate::engine::progress::{Handover, TableProgress};
+use crate::engine::usage::Usage;
 use crate::kernel::lanes::{self, Lanes, Walk};
 use crate::syntax::CharKind;
 
@@ -31,40 +35,50 @@ pub fn block_len(patterns: usize) -> usize {
 }
 
 pub struct Walker {
-    program: Arc<Program>,
+    machine: Arc<Machine>,
     table: Table,
     row: Row,
     lanes: Lanes,
-    filter: Option<Filter>,
+    filter: Filter,
     simulation: Option<Box<Simulation>>,
     bit_parallel: bool,
     /// How many more bytes to simulate before the table gets another chance.
     simulate_for: usize,
     bytes_since_clear: usize,
-    pub clears: usize,
+    clears: usize,
+    allowance: Option<Allowance>,
+    /// How much of the table's work the allowance has paid for.
+    paid_work: u64,
     has_simulated: bool,
 }
 
 impl Walker {
     pub fn new(
-        program: Arc<Program>,
-        filter: Option<Filter>,
+        machine: Arc<Machine>,
+        patterns: &PatternSet,
         cache_bytes: usize,
-        tuning: &Tuning,
+        allowance: Option<Allowance>,
     ) -> Walker {
-        let backing = match &program.complete {
+        let (trees, tuning) = (machine.trees.clone(), &patterns.tuning);
+        let filter = Filter::new(
+            trees,
+            machine.nfa.alphabet(),
+            patterns.options.span_lines,
+            tuning,
+        );
+        let backing = match &machine.complete {
             Some(complete) => Backing::Minimal(complete.minimal.clone()),
-            None => Backing::Lazy(Box::new(LazyDfa::new(program.nfa.clone(), program.goal))),
+            None => Backing::Lazy(Box::new(LazyDfa::new(machine.nfa.clone(), machine.goal))),
         };
         let mut table = Table::new(
             backing,
-            program.nfa.alphabet().clone(),
-            program.goal,
+            machine.nfa.alphabet().clone(),
+            machine.goal,
             cache_bytes,
         );
         Walker {
             row: table.start(CharKind::Edge),
-            program,
+            machine,
             table,
             lanes: Lanes::default(),
             filter,
@@ -73,28 +87,139 @@ impl Walker {
             simulate_for: 0,
             bytes_since_clear: 0,
             clears: 0,
+            allowance,
+            paid_work: 0,
             has_simulated: false,
         }
     }
 
-    pub fn block_len(&self) -> usize {
-        if self.program.goal == Goal::Lines {
+    fn block_len(&self) -> usize {
+        if self.machine.goal == Goal::Lines {
             BLOCK
         } else {
-            block_len(self.program.trees.len())
+            block_len(self.machine.trees.len())
         }
     }
 
-    pub fn table(&self) -> &Table {
-        &self.table
+    pub fn has_simulated(&self) -> bool {
+        self.has_simulated
     }
 
-    pub fn simulation_used(&self) -> Option<&Simulation> {
-        self.simulation.as_deref().filter(|_| self.has_simulated)
+    pub fn nfa_states(&self) -> usize {
+        self.machine.nfa.states().len()
     }
 
-    pub fn finder(&self) -> Option<&Finder> {
-        self.filter.as_ref()?.finder()
+    pub fn describe(&self, usage: &mut Usage) {
+        usage.note_engine(self.machine.name());
+        if let Some(complete) = &self.machine.complete {
+            let (built, minimal) = usage.dfa_states.get_or_insert_default();
+            (*built, *minimal) = (*built + complete.states, *minimal + complete.minimal.len());
+        }
+        if let Some(simulation) = self.simulation.as_ref().filter(|_| self.has_simulated) {
+            usage.note_engine(match simulation.is_bit_parallel() {
+                true => "bit-parallel NFA",
+                false => "NFA simulation",
+            });
+        }
+        if let Some(finder) = self.filter.finder() {
+            usage.note_filter(finder.name());
+        }
+        usage.table_rows += self.table.len();
+        usage.table_bytes += self.table.cells().bytes();
+        usage.clears += self.clears;
+    }
+
+    /// Walks a whole text, and to its end if that `is_open`. Hands over the hits a block at a time.
+    #[inline]
+    pub fn walk(
+        &mut self,
+        text: &[u8],
+        is_open: bool,
+        hits: &mut Vec<Hit>,
+        mut take: impl FnMut(&[Hit]),
+    ) -> Result<(), Thrashing> {
+        let mut hand_over = |hits: &mut Vec<Hit>| {
+            if !hits.is_empty() {
+                take(hits);
+                hits.clear();
+            }
+        };
+        hits.clear();
+        self.start(0, hits);
+        let step = self.block_len();
+        for start in (0..text.len()).step_by(step) {
+            let end = text.len().min(start + step);
+            self.feed(&text[start..end], start as u64, end == text.len(), hits)?;
+            hand_over(hits);
+        }
+        if is_open {
+            self.finish(text.len() as u64, hits);
+        }
+        hand_over(hits);
+        Ok(())
+    }
+
+    /// The state in which to take up a stream. With matches in progress, the table must be lazy.
+    pub fn state_from(&mut self, handover: &Handover) -> WalkState {
+        let nfa = &self.machine.nfa;
+        let own = |&(pattern, state)| nfa.state_of(pattern, state);
+        let threads = Vec::from_iter(handover.threads.iter().filter_map(own));
+        if threads.is_empty() {
+            let start = self.table.start(handover.behind);
+            return self.table.walk_state(start);
+        }
+        let subset = Subset {
+            threads,
+            ..Subset::idle(nfa.alphabet().merged(handover.behind))
+        };
+        WalkState {
+            state: PortableState::Subset(Arc::new(subset)),
+            pending: Default::default(),
+        }
+    }
+
+    /// The present state of a lazy table, as of the last whole symbol.
+    pub fn handover(&self) -> Handover {
+        let PortableState::Subset(subset) = self.walk_state().state else {
+            unreachable!("only a lazy table gives up a stream")
+        };
+        let own = |&thread| self.machine.nfa.pattern_state(thread);
+        Handover {
+            behind: subset.behind,
+            threads: subset.threads.iter().map(own).collect(),
+        }
+    }
+
+    /// Reports the matches that end at the present place, `offset`, whatever follows.
+    pub fn report_certain(&self, offset: u64, hits: &mut Vec<Hit>) {
+        let certain = self.table.label(self.row).certain.iter();
+        hits.extend(certain.map(|&pattern| Hit {
+            end: offset,
+            pattern,
+        }));
+    }
+
+    /// Reads the pending bytes as whole symbols, which end at `offset`.
+    pub fn flush(&mut self, offset: u64, hits: &mut Vec<Hit>) {
+        self.row = self.table.flush(self.row, offset, hits);
+    }
+
+    pub fn progress(&self) -> TableProgress {
+        TableProgress {
+            state: self.walk_state(),
+            is_new: false,
+        }
+    }
+
+    /// Frees the rows of a table that has given up.
+    pub fn free_if_spent(&mut self) {
+        if self
+            .allowance
+            .is_some_and(|allowance| allowance.left() == 0)
+        {
+            self.clear_table();
+            self.table.shrink();
+        }
     }
 
     /// Goes to the start of a text at `offset`, and reports the empty matches that are certain there.
@@ -113,7 +238,7 @@ impl Walker {
         self.row = self.table.row_at(walk_state);
     }
 
-    pub fn walk_state(&self) -> WalkState {
+    fn walk_state(&self) -> WalkState {
         self.table.walk_state(self.row)
     }
 
@@ -128,7 +253,13 @@ impl Walker {
 
     /// Walks on over one block, which starts `base` bytes into the input. If `is_last`, only `finish`
     /// or `start` may follow.
-    pub fn feed(&mut self, text: &[u8], base: u64, is_last: bool, hits: &mut Vec<Hit>) {
+    pub fn feed(
+        &mut self,
+        text: &[u8],
+        base: u64,
+        is_last: bool,
+        hits: &mut Vec<Hit>,
+    ) -> Result<(), Thrashing> {
         let block = Block {
             text,
             base,
@@ -136,6 +267,11 @@ impl Walker {
         };
         if self.table.is_over_limit() {
             self.clear_table();
+        }
+        if let Some(allowance) = &mut self.allowance {
+            allowance.earn_on(text.len());
+            self.table
+                .limit_work(self.paid_work + allowance.left() / cost::WORK_UNIT);
         }
         while self.simulate_for == 0 {
             let reported = hits.len();
@@ -148,17 +284,39 @@ impl Walker {
                 hits,
             };
             if block
-                .run(&mut walk, &self.program, &mut self.filter, cost::LANES_BYTE)
+                .run(&mut walk, &self.machine, &mut self.filter, cost::LANES_BYTE)
                 .is_ok()
             {
                 self.row = walk.row;
                 self.bytes_since_clear += text.len();
-                return;
+                // The block is done, so an allowance that this uses up fails the next.
+                _ = self.pay();
+                return Ok(());
             }
             hits.truncate(reported);
+            self.pay()?;
+            // One block has filled the cache, so another try would end the same way.
+            if let Some(allowance) = self
+                .allowance
+                .as_mut()
+                .filter(|_| self.bytes_since_clear == 0)
+            {
+                allowance.spend(u64::MAX)?;
+            }
             self.clear_table();
         }
         self.simulate(block, hits);
+        Ok(())
+    }
+
+    /// Pays for the states that were built since the last time.
+    #[inline]
+    fn pay(&mut self) -> Result<(), Thrashing> {
+        let Some(allowance) = &mut self.allowance else {
+            return Ok(());
+        };
+        let unpaid = self.table.work() - std::mem::replace(&mut self.paid_work, self.table.work());
+        allowance.spend(unpaid * cost::WORK_UNIT)
     }
 
     #[cold]
@@ -168,7 +326,7 @@ impl Walker {
         self.table.clear();
         self.resume(&walk_state);
         self.clears += 1;
-        if self.program.complete.is_none() && self.simulate_for == 0 {
+        if self.machine.complete.is_none() && self.allowance.is_none() && self.simulate_for == 0 {
             let cost = simulation_cost(self.simulation());
             // Long enough that trying the table again costs a small share of the time.
             if cost_of_rows > self.bytes_since_clear * cost {
@@ -180,7 +338,7 @@ impl Walker {
 
     fn simulation(&mut self) -> &mut Simulation {
         self.simulation.get_or_insert_with(|| {
-            Box::new(Simulation::new(self.program.clone(), self.bit_parallel))
+            Box::new(Simulation::new(self.machine.clone(), self.bit_parallel))
         })
     }
 
@@ -203,7 +361,7 @@ impl Walker {
             hits,
         };
         block
-            .run(&mut runner, &self.program, &mut self.filter, cost)
+            .run(&mut runner, &self.machine, &mut self.filter, cost)
             .expect("a simulation never fills up");
         self.row = self.table.row_at(&simulation.walk_state());
         self.simulate_for = self.simulate_for.saturating_sub(block.text.len());

@@ -1,4 +1,4 @@
-//! The part of a saved matcher that only the same build reads: the division and the keyword tables.
+//! The part of a saved matcher that only the same build reads: the plan and the keyword tables.
 //!
 //! Automata are left out. Each is compiled when a search first needs it, within a budget of a few
 //! percent of that search, so storing them would save little and trust much.
@@ -6,16 +6,20 @@
 use std::io::{self, Read, Write};
 use std::sync::Arc;
 
+use super::rules;
 use super::wire::{Reader, Writer, damaged};
+use crate::automata::nfa::PatternId;
 use crate::engine::keywords::{Bounds, Entry, Folding, Index, KeywordSet, Tier};
 use crate::engine::patterns::PatternSet;
-use crate::engine::table::group::Group;
+use crate::engine::rules::RuleSet;
+use crate::engine::table::Group;
 use crate::kernel::sieve::{Parts, Sieve};
-use crate::plan::division::Division;
+use crate::plan::{Division, Plan};
 use crate::syntax::{Reading, fold};
 
-/// Raise this with any change to what is written here, or to how keywords are hashed and sieved.
-const LAYOUT: u32 = 1;
+/// Raise this with any change to what is written here, to how keywords are hashed and sieved, or to
+/// what a rule's outline means.
+const LAYOUT: u32 = 2;
 
 /// Equal for builds that can read each other's compiled parts.
 pub fn build_tag() -> String {
@@ -28,27 +32,25 @@ pub fn build_tag() -> String {
 
 const FOLDINGS: [Folding; 3] = [Folding::None, Folding::Ascii, Folding::Unicode];
 
-pub fn write(
-    out: &mut Writer<impl Write>,
-    source: &PatternSet,
-    division: &Division,
-) -> io::Result<()> {
-    out.count(division.groups.len())?;
-    for group in &division.groups {
-        let flags = [group.reading.bytes, group.reading.crlf, group.triggered];
-        out.number(
-            flags
-                .iter()
-                .rfold(0, |bits, &flag| bits << 1 | u32::from(flag)),
-        )?;
-        out.numbers(&group.patterns)?;
+pub fn write(out: &mut Writer<impl Write>, plan: &Plan) -> io::Result<()> {
+    let reading_bits = |reading: Reading| u32::from(reading.bytes) | u32::from(reading.crlf) << 1;
+    out.count(plan.tables.len())?;
+    for table in &plan.tables {
+        out.number(reading_bits(table.group.reading))?;
+        out.number(table.successor.is_some().into())?;
+        out.numbers(&table.group.patterns)?;
     }
-    for set in [&division.keywords, &division.triggers] {
-        out.count(set.as_ref().map_or(0, |set| set.tiers.len()))?;
-        let Some(set) = set else { continue };
+    out.count(plan.rule_sets.len())?;
+    for set in &plan.rule_sets {
+        out.number(reading_bits(set.reading))?;
+        out.count(set.len())?;
+        (set.outlines.iter()).try_for_each(|outline| rules::write(out, outline))?;
+    }
+    out.count(plan.keywords.as_ref().map_or(0, |set| set.tiers.len()))?;
+    if let Some(set) = &plan.keywords {
         out.number(set.folding as u32)?;
         // No bytes stand for those of the patterns.
-        out.bytes(if Arc::ptr_eq(&set.bytes, source.patterns.bytes()) {
+        out.bytes(if Arc::ptr_eq(&set.bytes, plan.patterns.texts.bytes()) {
             &[]
         } else {
             &set.bytes
@@ -73,38 +75,47 @@ pub fn write(
 }
 
 /// A checksum is no proof against forgery, so every index is checked too.
-pub fn read(input: &mut Reader<impl Read>, source: &PatternSet) -> io::Result<Division> {
-    let mut groups: Vec<Group> = Vec::new();
+pub fn read(input: &mut Reader<impl Read>, patterns: Arc<PatternSet>) -> io::Result<Plan> {
+    let mut division = Division::default();
     for _ in 0..input.number()? {
-        let flags = input.number()?;
-        let [bytes, crlf, triggered] = [1, 2, 4].map(|bit| flags & bit != 0);
-        let patterns = input.numbers()?;
-        let in_order = triggered || groups.last().is_none_or(|last| !last.triggered);
-        let known = patterns
-            .iter()
-            .all(|&pattern| (pattern as usize) < source.patterns.len());
-        let possible =
-            (!crlf || source.options.reads_crlf()) && !(triggered && source.options.span_lines);
-        if !(in_order && known && possible && patterns.is_sorted_by(|one, other| one < other)) {
-            return Err(damaged("a group of patterns is not valid"));
-        }
-        groups.push(Group::new(patterns, Reading { bytes, crlf }, triggered));
+        let (bits, has_successor, members) = (input.number()?, input.number()?, input.numbers()?);
+        let reading = checked_reading(bits, &members, &patterns)?;
+        let groups = match has_successor {
+            0 => &mut division.unsuitable,
+            _ => &mut division.groups,
+        };
+        groups.push(Group::new(members, reading));
     }
-    let keywords = read_set(input, source, Bounds::of(&source.options), |id| {
-        id < source.patterns.len()
-    })?;
-    let triggers = read_set(input, source, Bounds::Any, |id| {
-        groups.get(id).is_some_and(|group| group.triggered)
-    })?;
-    Ok(Division::from_parts(keywords, groups, triggers))
+    for _ in 0..input.number()? {
+        let (bits, count) = (input.number()?, input.number()?);
+        let outlines: Vec<_> = (0..count)
+            .map(|_| rules::read(input))
+            .collect::<io::Result<_>>()?;
+        let members = Vec::from_iter(outlines.iter().map(|outline| outline.pattern));
+        let reading = checked_reading(bits, &members, &patterns)?;
+        division.rule_sets.push(RuleSet::new(outlines, reading));
+    }
+    let keywords = read_keywords(input, &patterns)?;
+    Ok(Plan::from_parts(patterns, keywords, division))
 }
 
-fn read_set(
+/// The reading of some patterns, unless it or they are not possible.
+fn checked_reading(bits: u32, members: &[PatternId], patterns: &PatternSet) -> io::Result<Reading> {
+    let [bytes, crlf] = [1, 2].map(|bit| bits & bit != 0);
+    let is_valid = members.is_sorted_by(|one, other| one < other)
+        && members
+            .last()
+            .is_some_and(|&last| (last as usize) < patterns.texts.len())
+        && (!crlf || patterns.options.reads_crlf());
+    let reading = is_valid.then_some(Reading { bytes, crlf });
+    reading.ok_or_else(|| damaged("a group of patterns is not valid"))
+}
+
+fn read_keywords(
     input: &mut Reader<impl Read>,
-    source: &PatternSet,
-    bounds: Bounds,
-    is_id: impl Fn(usize) -> bool,
+    patterns: &PatternSet,
 ) -> io::Result<Option<KeywordSet>> {
+    let bounds = Bounds::of(&patterns.options);
     let invalid = || damaged("a keyword table is not valid");
     let tier_count = input.number()?;
     if tier_count == 0 {
@@ -112,7 +123,7 @@ fn read_set(
     }
     let folding = *FOLDINGS.get(input.number()? as usize).ok_or_else(invalid)?;
     let bytes = Some(input.bytes()?).filter(|bytes| !bytes.is_empty());
-    let bytes = bytes.map_or_else(|| source.patterns.bytes().clone(), Arc::new);
+    let bytes = bytes.map_or_else(|| patterns.texts.bytes().clone(), Arc::new);
     let mut tiers = Vec::new();
     for _ in 0..tier_count {
         let shortest = input.number()?.max(1);
@@ -137,7 +148,7 @@ fn read_set(
         let is_sound = |entry: &Entry| {
             entry.len >= shortest
                 && u64::from(entry.start) + u64::from(entry.len) <= bytes.len() as u64
-                && is_id(entry.id as usize)
+                && (entry.id as usize) < patterns.texts.len()
         };
         let index = Index::from_parts(bucket_starts, entries, is_sound).ok_or_else(invalid)?;
         tiers.push(Tier {

@@ -4,6 +4,7 @@
 //! were compiled to, which any other build skips and compiles again.
 
 mod compiled;
+mod rules;
 #[cfg(test)]
 mod tests;
 mod wire;
@@ -11,14 +12,15 @@ mod wire;
 use std::fs::{self, File};
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use self::wire::{Reader, Writer, damaged};
 use crate::engine::patterns::PatternSet;
 use crate::engine::strings::Strings;
 use crate::engine::tuning::Tuning;
-use crate::matcher::api::Matcher;
 use crate::matcher::error::Error;
+use crate::plan::Plan;
 use crate::syntax::{Options, Syntax};
 
 /// The line ends and the high byte show up a transfer that treated the file as text.
@@ -56,8 +58,8 @@ fn switches(options: &mut Options) -> [&mut bool; 8] {
     ]
 }
 
-pub fn save(matcher: &Matcher, path: &Path) -> Result<(), Error> {
-    replace_file(path, |file| write(matcher, BufWriter::new(file)))
+pub fn save(plan: &Plan, path: &Path) -> Result<(), Error> {
+    replace_file(path, |file| write(plan, BufWriter::new(file)))
         .map_err(|error| Error::io(path, error))
 }
 
@@ -92,32 +94,32 @@ fn replace_file(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::
     replace().inspect_err(|_| drop(fs::remove_file(&draft)))
 }
 
-fn write(matcher: &Matcher, out: impl Write) -> io::Result<()> {
-    let source = &matcher.0.source;
+fn write(plan: &Plan, out: impl Write) -> io::Result<()> {
+    let patterns = &plan.patterns;
     let mut out = Writer::new(out);
     out.raw(&MAGIC)?;
     out.number(VERSION)?;
     out.count(
         SYNTAXES
             .iter()
-            .take_while(|&&syntax| syntax != source.options.syntax)
+            .take_while(|&&syntax| syntax != patterns.options.syntax)
             .count(),
     )?;
     out.number(
-        switches(&mut source.options.clone())
+        switches(&mut patterns.options.clone())
             .iter()
             .rfold(0, |bits, on| bits << 1 | u32::from(**on)),
     )?;
-    for strings in [&source.patterns, &source.names] {
+    for strings in [&patterns.texts, &patterns.names] {
         out.numbers(strings.ends())?;
         out.bytes(strings.bytes())?;
     }
     out.bytes(compiled::build_tag().as_bytes())?;
-    compiled::write(&mut out, source, &matcher.0.division)?;
+    compiled::write(&mut out, plan)?;
     out.finish()?.flush()
 }
 
-pub fn load(path: &Path) -> Result<Matcher, Error> {
+pub fn load(path: &Path) -> Result<Plan, Error> {
     let file = File::open(path).map_err(|error| Error::io(path, error))?;
     let len = file
         .metadata()
@@ -125,7 +127,7 @@ pub fn load(path: &Path) -> Result<Matcher, Error> {
     read(BufReader::new(file), len, path)
 }
 
-pub fn read(input: impl Read, len: usize, path: &Path) -> Result<Matcher, Error> {
+pub fn read(input: impl Read, len: usize, path: &Path) -> Result<Plan, Error> {
     let refuse = |problem: String| Error::bad_file(path, problem);
     let failed = |error: io::Error| match error.kind() {
         io::ErrorKind::UnexpectedEof => {
@@ -149,21 +151,21 @@ pub fn read(input: impl Read, len: usize, path: &Path) -> Result<Matcher, Error>
             "the matcher was saved in format version {version}, and this release reads up to version {VERSION}"
         )));
     }
-    let source = read_source(&mut input).map_err(failed)?;
+    let patterns = Arc::new(read_patterns(&mut input).map_err(failed)?);
     let same_build = input.bytes().map_err(failed)? == compiled::build_tag().as_bytes();
-    let division = same_build
-        .then(|| compiled::read(&mut input, &source))
+    let plan = same_build
+        .then(|| compiled::read(&mut input, patterns.clone()))
         .transpose()
         .map_err(failed)?;
     input.finish().map_err(failed)?;
-    match division {
-        Some(division) => Ok(Matcher::from_parts(source, division)),
-        None => Matcher::compile(source)
-            .map_err(|error| refuse(format!("a saved pattern is not valid: {error}"))),
-    }
+    plan.map_or_else(|| Plan::new(patterns.clone()), Ok)
+        .map_err(|bad| {
+            let error = Error::syntax(&patterns, bad);
+            refuse(format!("a saved pattern is not valid: {error}"))
+        })
 }
 
-fn read_source(input: &mut Reader<impl Read>) -> io::Result<PatternSet> {
+fn read_patterns(input: &mut Reader<impl Read>) -> io::Result<PatternSet> {
     let syntax = SYNTAXES.get(input.number()? as usize).copied();
     let bits = u8::try_from(input.number()?).ok();
     let (syntax, bits) = syntax

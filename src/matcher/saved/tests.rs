@@ -9,7 +9,7 @@ use crate::{Error, Matcher, MatcherBuilder, Syntax};
 const VERSION_1: &[u8] = include_bytes!("../../../tests/fixtures/version-1.fyke");
 const TEXT: &[u8] = b"Keyword17 and rule101-42, but keyword170 or rule7-x\r\n3 4\r\n";
 
-/// Some for each engine: hashed keywords, triggered rules and one that scans.
+/// Some for each engine: keywords, rules with a literal and one without.
 fn rules() -> Matcher {
     let keywords = (0..60).map(|number| (None, format!("keyword{number}")));
     let triggered =
@@ -26,12 +26,12 @@ fn rules() -> Matcher {
 
 fn saved(matcher: &Matcher) -> Vec<u8> {
     let mut bytes = Vec::new();
-    write(matcher, &mut bytes).unwrap();
+    write(matcher.plan(), &mut bytes).unwrap();
     bytes
 }
 
 fn loaded(bytes: &[u8]) -> Result<Matcher, Error> {
-    read(bytes, bytes.len(), Path::new("m.fyke"))
+    read(bytes, bytes.len(), Path::new("m.fyke")).map(Matcher::from_plan)
 }
 
 fn with_checksum_mended(mut bytes: Vec<u8>) -> Vec<u8> {

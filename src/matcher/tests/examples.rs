@@ -277,7 +277,7 @@ fn patterns_at_the_nesting_limit_run_on_an_ordinary_thread() {
 }
 
 #[test]
-fn a_state_explosion_falls_back_to_simulation_in_bounded_memory() {
+fn a_state_explosion_falls_back_on_bit_streams_in_bounded_memory() {
     let mut random = fastrand::Rng::with_seed(4);
     let mut text: Vec<u8> = (0..400_000).map(|_| random.u8(b'0'..=b'1')).collect();
     text.extend(b"1".repeat(31).into_iter().chain(*b"x"));
@@ -292,12 +292,12 @@ fn a_state_explosion_falls_back_to_simulation_in_bounded_memory() {
         matcher
             .summary()
             .to_string()
-            .starts_with("engine: lazy DFA, bit-parallel NFA")
+            .starts_with("engine: lazy DFA, bit streams")
     );
 }
 
 #[test]
-fn an_explosive_rule_gets_an_automaton_of_its_own() {
+fn an_explosive_rule_is_kept_out_of_the_table() {
     let matcher = MatcherBuilder::new()
         .build([
             "a+b",
@@ -306,14 +306,11 @@ fn an_explosive_rule_gets_an_automaton_of_its_own() {
             r"\d{4}-\d{12}",
         ])
         .unwrap();
-    let groups: Vec<&[u32]> = matcher
-        .0
-        .division
-        .groups
-        .iter()
-        .map(|group| &group.patterns[..])
-        .collect();
-    assert_eq!(groups, [&[1][..], &[0, 2, 3]]);
+    let plan = matcher.plan();
+    let tables = Vec::from_iter(plan.tables.iter().map(|table| &table.group.patterns));
+    let rules = plan.rule_sets.iter().flat_map(|set| &set.outlines);
+    assert_eq!(tables, [&[0, 2, 3]]);
+    assert_eq!(Vec::from_iter(rules.map(|rule| rule.pattern)), [1]);
 }
 
 #[test]

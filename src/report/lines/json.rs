@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::input::Origin;
 use crate::report::json::{write_data, write_number, write_stats, write_string};
 use crate::scan::lines::search::{LineFormat, LineSink, Page, Role};
-use crate::scan::lines::{Line, LinePatterns, Selector};
+use crate::scan::lines::{Detail, Line, LinePatterns, Selector};
 use crate::scan::outcome::Stats;
 use crate::scan::search::Name;
 
@@ -54,7 +54,7 @@ impl LineSink for JsonSink<'_> {
         write_number(r#","absolute_offset":"#, Some(line.offset), out);
         out.extend_from_slice(br#","submatches":["#);
         if (role == Role::Selected) != format.invert {
-            selector.for_each_match(line.bytes, format.overlapping, |found| {
+            selector.for_each_match(&line, format.overlapping, |found| {
                 page.matches += u64::from(role == Role::Selected);
                 out.extend_from_slice(br#"{"match":"#);
                 write_data(&line.bytes[found.range()], out);
@@ -68,6 +68,10 @@ impl LineSink for JsonSink<'_> {
             out.pop_if(|last| *last == b',');
         }
         out.extend_from_slice(b"]}}\n");
+    }
+
+    fn detail(&self) -> Option<Detail> {
+        (!self.format.overlapping).then_some(Detail::Matches)
     }
 
     fn closing(&self, early_nul: Option<u64>, stats: &Stats) -> Vec<u8> {

@@ -8,7 +8,7 @@ use crate::matcher::Match;
 use crate::report::color::{Paint, Palette};
 use crate::report::file_name::NameStyle;
 use crate::scan::lines::search::{LineFormat, LineSink, MatchSink, Page, Role};
-use crate::scan::lines::{Line, LinePatterns, Selector, without_terminator};
+use crate::scan::lines::{Detail, Line, LinePatterns, Selector, without_terminator};
 use crate::scan::search::Name;
 
 /// How much of a line is printed.
@@ -99,7 +99,7 @@ impl LineSink for TextSink<'_> {
         let shows_matches = self.shows_matches(selector, &line, role);
         if style.extent != Extent::Line {
             if shows_matches {
-                selector.for_each_match(line.bytes, style.overlapping, |found| {
+                selector.for_each_match(&line, style.overlapping, |found| {
                     page.make_room()?;
                     self.match_line(&line, found, role, &mut page.bytes);
                     ControlFlow::Continue(())
@@ -117,9 +117,7 @@ impl LineSink for TextSink<'_> {
         }
         page.patterns.clear();
         if style.prefix.names && role == Role::Selected {
-            selector
-                .searcher
-                .matching_patterns(line.bytes, &mut page.patterns);
+            selector.matching_patterns(&line, &mut page.patterns);
         }
         let content = without_terminator(line.bytes, self.format.terminator);
         let head = LineHead {
@@ -135,7 +133,7 @@ impl LineSink for TextSink<'_> {
         let (line_paint, match_paint) = self.paints(role);
         let mut written = 0;
         if shows_matches && (style.replacement.is_some() || !match_paint.is_plain()) {
-            selector.for_each_match(line.bytes, style.overlapping, |found| {
+            selector.for_each_match(&line, style.overlapping, |found| {
                 let matched = &line.bytes[found.range()];
                 if style.replacement.is_some() || !matched.is_empty() {
                     line_paint.begin(out);
@@ -162,6 +160,16 @@ impl LineSink for TextSink<'_> {
             || self.style.replacement.is_some()
             || is_painted(Role::Selected)
             || is_painted(Role::Context)
+    }
+
+    fn detail(&self) -> Option<Detail> {
+        let (style, (_, match_paint)) = (self.style, self.paints(Role::Selected));
+        let marks_matches = style.replacement.is_some() || !match_paint.is_plain();
+        match style.extent {
+            Extent::Line if style.prefix.names => Some(Detail::Patterns),
+            Extent::Line if marks_matches && !style.overlapping => Some(Detail::Matches),
+            _ => None,
+        }
     }
 
     fn is_verbatim(&self, role: Role) -> bool {

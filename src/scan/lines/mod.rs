@@ -8,6 +8,7 @@ pub mod approximate;
 mod chunks;
 mod cursor;
 mod cutter;
+mod findings;
 mod long_line;
 mod patterns;
 mod scan;
@@ -19,6 +20,7 @@ mod tests;
 
 pub use cursor::{Line, Lines, without_terminator};
 pub use cutter::Cutting;
+pub use findings::Detail;
 pub use long_line::LongLine;
 pub use patterns::LinePatterns;
 pub use scan::{Event, LineScan};

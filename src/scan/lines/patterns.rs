@@ -3,6 +3,7 @@
 
 use std::ops::ControlFlow;
 
+use crate::engine::haystack::line_ending_at;
 use crate::matcher::{Match, Matcher, Searcher, Stream};
 
 /// Compiled patterns, shared by all threads.
@@ -47,6 +48,20 @@ pub trait LineSearcher: Send {
     fn for_each_overlapping(&mut self, line: &[u8], visit: Visit<'_>);
 
     fn matching_patterns(&mut self, line: &[u8], ids: &mut Vec<usize>);
+
+    fn for_each_matching_line(
+        &mut self,
+        text: &[u8],
+        terminator: u8,
+        visit: &mut dyn FnMut(usize, &[usize]),
+    ) {
+        let (mut line_ends, mut ids) = (Vec::new(), Vec::new());
+        self.select_lines(text, &mut line_ends);
+        for end in line_ends {
+            self.matching_patterns(&text[line_ending_at(text, end, terminator)], &mut ids);
+            visit(end, &ids);
+        }
+    }
 }
 
 impl LinePatterns for Matcher {
@@ -98,5 +113,14 @@ impl LineSearcher for Searcher {
 
     fn matching_patterns(&mut self, line: &[u8], ids: &mut Vec<usize>) {
         self.matching_patterns(line, ids);
+    }
+
+    fn for_each_matching_line(
+        &mut self,
+        text: &[u8],
+        _: u8,
+        visit: &mut dyn FnMut(usize, &[usize]),
+    ) {
+        self.for_each_matching_line(text, visit);
     }
 }

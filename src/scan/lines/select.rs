@@ -9,7 +9,8 @@ use std::sync::Arc;
 
 use memchr::{memchr_iter, memrchr};
 
-use super::cursor::without_terminator;
+use super::cursor::{Line, Lines, without_terminator};
+use super::findings::{Detail, Findings};
 use super::patterns::{LinePatterns, LineSearcher};
 use crate::kernel::count::count_byte;
 use crate::matcher::Match;
@@ -39,6 +40,7 @@ impl Query {
             conditions: conditions
                 .map(|it| (it.patterns.searcher(), it.must_match))
                 .collect(),
+            findings: Findings::default(),
             matched: Vec::new(),
             gathered: Vec::new(),
             gathered_ends: Vec::new(),
@@ -53,6 +55,7 @@ pub struct Selector {
     terminator: u8,
     invert: bool,
     conditions: Vec<(Box<dyn LineSearcher>, bool)>,
+    findings: Findings,
     matched: Vec<usize>,
     /// Copies of the candidate lines, and their ends there.
     gathered: Vec<u8>,
@@ -77,6 +80,35 @@ impl Selector {
             self.apply_condition(index, text, selected);
         }
         any_match
+    }
+
+    /// Like [`Selector::select`], but keeps a `detail` of the selected lines until `forget_details`.
+    pub fn select_with(
+        &mut self,
+        detail: Option<Detail>,
+        chunk: &Lines<'_>,
+        selected: &mut Vec<usize>,
+    ) -> bool {
+        selected.clear();
+        let searcher = &mut *self.searcher;
+        match detail.filter(|_| !self.invert && self.conditions.is_empty()) {
+            Some(detail) if self.findings.collect(searcher, chunk, detail, selected) => {
+                !selected.is_empty()
+            }
+            _ => self.select(chunk.text, selected),
+        }
+    }
+
+    pub fn forget_details(&mut self) {
+        self.findings.forget();
+    }
+
+    /// Replaces `ids` with those of the query's own patterns that match `line`, in ascending order.
+    pub fn matching_patterns(&mut self, line: &Line<'_>, ids: &mut Vec<usize>) {
+        match self.findings.patterns_of(line) {
+            Some(known) => known.clone_into(ids),
+            None => self.searcher.matching_patterns(line.bytes, ids),
+        }
     }
 
     /// Like [`Selector::select`], but gives the number of lines, and `scratch` holds nothing of use.
@@ -104,10 +136,15 @@ impl Selector {
     /// Visits the matches of the query's own patterns in `line`, empty ones too.
     pub fn for_each_match(
         &mut self,
-        line: &[u8],
+        line: &Line<'_>,
         overlapping: bool,
         mut visit: impl FnMut(Match) -> ControlFlow<()>,
     ) {
+        if !overlapping && let Some(mut known) = self.findings.matches_in(line, self.terminator) {
+            _ = known.try_for_each(visit);
+            return;
+        }
+        let line = line.bytes;
         let end = without_terminator(line, self.terminator).len();
         let visit = &mut |found: Match| {
             if found.start() <= end {

@@ -8,7 +8,7 @@ use super::sink::{LineSink, MatchSink, Role};
 use crate::matcher::Match;
 use crate::scan::hints;
 use crate::scan::lines::{
-    Line, LinePatterns, LineScan, Lines, Query, Selector, without_terminator,
+    Detail, Line, LinePatterns, LineScan, Lines, Query, Selector, without_terminator,
 };
 use crate::scan::search::Demand;
 use crate::scan::stray_bytes::{HiddenBy, StrayBytes};
@@ -94,12 +94,19 @@ impl Feeder<'_> {
             batch.any_match = batch.count > 0;
         }
         if match_sink.is_none() || batch.page.is_given_up {
-            batch.any_match = selector.select(lines.text, &mut batch.selected);
+            let detail = match self.options.demand {
+                Demand::Tally => Some(Detail::Patterns),
+                _ if matches!(self.options.surroundings, Surroundings::Context(_)) => None,
+                _ => self.sink.detail(),
+            };
+            let detail = detail.filter(|_| limit == u64::MAX && !batch.page.is_given_up);
+            batch.any_match = selector.select_with(detail, lines, &mut batch.selected);
             batch.count = batch.selected.len();
             // The consumer formats the chunk in which the limit is passed.
             if visits && batch.count as u64 <= limit && !batch.page.is_given_up {
                 self.selection(selector, lines, &batch.selected, &mut batch.page);
             }
+            selector.forget_details();
         }
         // The batch may wait long for its turn, so its useless page is freed now.
         if batch.page.is_given_up {
@@ -120,9 +127,7 @@ impl Feeder<'_> {
             (Demand::Tally, _) => {
                 for &end in selected {
                     let line = cursor.line_ending_at(end);
-                    selector
-                        .searcher
-                        .matching_patterns(line.bytes, &mut page.patterns);
+                    selector.matching_patterns(&line, &mut page.patterns);
                     page.tallied.count(page.patterns.iter().copied());
                 }
             }

@@ -4,6 +4,7 @@ use super::page::Page;
 use crate::input::Origin;
 use crate::matcher::Match;
 use crate::scan::lines::cursor::Line;
+use crate::scan::lines::findings::Detail;
 use crate::scan::lines::select::Selector;
 use crate::scan::outcome::Stats;
 use crate::scan::search::Name;
@@ -30,6 +31,11 @@ pub trait LineSink: Sync {
     /// line at its matches or to take it for UTF-8.
     fn rereads_lines(&self) -> bool {
         true
+    }
+
+    /// What `line` will ask the selector about each selected line.
+    fn detail(&self) -> Option<Detail> {
+        None
     }
 
     /// Whether lines in this role are printed as they are, so that many can be copied at once.

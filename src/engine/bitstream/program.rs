@@ -1,0 +1,431 @@
+//! Patterns as sequences of operations on bit streams.
+//!
+//! The operations read *cells*, a byte for each symbol of the text. ASCII stands for itself. Any other
+//! character becomes 128 plus its symbol in an alphabet of the patterns' classes. A program for ASCII
+//! text alone needs no alphabet, and has more literals, since only there `(?i)k` is just two bytes.
+
+use rustc_hash::FxHashMap;
+
+use super::dictionary::{Dictionary, KEY_LEN};
+use crate::automata::alphabet::{Alphabet, Distinctions, Symbol};
+use crate::automata::nfa::Direction;
+use crate::kernel::bitstream::{ByteClass, Literal};
+use crate::syntax::{ByteSet, CharKind, Class, Look, Parsed, Reading, Repeat, Tree, UNIT_LIMIT};
+
+/// The cell between two excerpts of a text. It is in no class.
+pub const GAP: u8 = 0xFF;
+const FIRST_SYMBOL: u8 = 0x80;
+/// Evaluation recurses, also on small stacks.
+const DEEPEST: usize = 32;
+/// With more steps than this, one table walk is faster on any text that gets far into the pattern.
+const MOST_STEPS: usize = 50_000;
+/// With more bit streams than this to record, the ends of matches are left to a table.
+const MOST_TRACED: usize = 4096;
+/// Fewer branches than this are quicker with a pass each, even where markers are few.
+const WORTH_A_DICTIONARY: usize = 6;
+
+/// The index of a [`MaskRecipe`].
+pub type MaskId = u32;
+
+/// Which cells a mask has.
+pub struct MaskRecipe {
+    pub cells: ByteClass,
+    /// The kinds, a bit each, for which it also has a gap that stands for such a character.
+    pub gap_kinds: u8,
+}
+
+/// `slot` fields say where a [`Trace`](super::Trace) keeps a step's bit streams.
+pub enum Step {
+    Literal(Literal),
+    /// From `min` to `max` cells of a class. If those differ, `slot` has the markers before it, and the
+    /// next slot its mask.
+    Run {
+        class: MaskId,
+        counts: Counts,
+        slot: usize,
+    },
+    /// An assertion, as pairs of masks: it holds after a cell of the first and before one of the second.
+    Look(Box<[(MaskId, MaskId)]>),
+    Alternate(Box<Alternation>),
+    Loop(Box<Loop>),
+}
+
+pub struct Alternation {
+    /// In order of preference.
+    pub branches: Vec<Branch>,
+    /// The branches that take a pass over the markers each: all that are not in the dictionary.
+    pub unlisted: Vec<usize>,
+    /// With the masks of the cells that its literals start with, and of those they go on with.
+    pub dictionary: Option<(Dictionary, [MaskId; KEY_LEN])>,
+}
+
+pub struct Branch {
+    pub steps: Box<[Step]>,
+    /// It has the markers after the branch.
+    pub slot: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Counts {
+    pub min: usize,
+    /// `usize::MAX` if there is no bound.
+    pub max: usize,
+    pub greedy: bool,
+}
+
+/// A repeat of more than one class.
+pub struct Loop {
+    pub body: Box<[Step]>,
+    pub counts: Counts,
+    /// It has the markers before the loop.
+    pub slot: usize,
+    /// Each copy of the body has so many slots. The last of them has the markers after it.
+    pub slots_per_copy: usize,
+}
+
+impl Loop {
+    /// How many copies of the body are optional. One serves all turns of an unbounded loop.
+    pub fn optional_copies(&self) -> usize {
+        match self.counts.max {
+            usize::MAX => 1,
+            max => max - self.counts.min,
+        }
+    }
+
+    /// The first slot of a copy. The optional ones come first.
+    pub fn slot_of_copy(&self, copy: usize) -> usize {
+        self.slot + 1 + copy * self.slots_per_copy
+    }
+}
+
+/// One pattern.
+pub struct Routine {
+    pub steps: Box<[Step]>,
+    /// How many bit streams a trace of it has, if a trace can tell where its matches end.
+    pub slots: Option<usize>,
+    pub has_looks: bool,
+}
+
+/// How the characters beyond ASCII become cells.
+pub struct Transcription {
+    alphabet: Alphabet,
+    /// The cells of the characters that UTF-8 spells in two bytes.
+    by_code: Box<[u8; 0x800]>,
+    reads_bytes: bool,
+}
+
+impl Transcription {
+    /// The cell of the symbol at `at`, which is beyond ASCII, and the symbol's length.
+    #[inline]
+    pub fn cell_at(&self, text: &[u8], at: usize) -> (u8, usize) {
+        if let [lead @ 0xC2..0xE0, next @ 0x80..0xC0, ..] = text[at..]
+            && !self.reads_bytes
+        {
+            let code = usize::from(lead & 31) << 6 | usize::from(next & 63);
+            return (self.by_code[code], 2);
+        }
+        let (symbol, len) = self.alphabet.symbol_after(text, at);
+        (FIRST_SYMBOL + symbol as u8, len)
+    }
+
+    /// Returns nothing if the trees tell more characters apart than there are cells.
+    fn new(trees: &[Tree], reading: Reading, terminator: u8) -> Option<Transcription> {
+        let (mut classes, mut looks) = (Vec::new(), Vec::new());
+        for tree in trees {
+            tree.any(&mut |node| {
+                match node {
+                    Tree::Class(class) if !class.is_ascii() => {
+                        let class = class.within(0x80..UNIT_LIMIT);
+                        classes.extend((!classes.contains(&class)).then_some(class));
+                    }
+                    Tree::Look(look) if !looks.contains(look) => looks.push(*look),
+                    _ => {}
+                }
+                false
+            });
+        }
+        let alphabet = Alphabet::new(&Distinctions {
+            classes: &classes,
+            looks: &looks,
+            nullable: true,
+            reading,
+            terminator,
+        });
+        if alphabet.len() > usize::from(GAP - FIRST_SYMBOL) {
+            return None;
+        }
+        let mut by_code = Box::new([0; 0x800]);
+        for (first, last, symbol) in alphabet.runs().take_while(|&(first, ..)| first < 0x800) {
+            by_code[first as usize..=last.min(0x7FF) as usize].fill(FIRST_SYMBOL + symbol as u8);
+        }
+        Some(Transcription {
+            alphabet,
+            by_code,
+            reads_bytes: reading.bytes,
+        })
+    }
+
+    fn cells_where(&self, test: impl Fn(Symbol) -> bool) -> ByteSet {
+        let symbols = (0..self.alphabet.end()).filter(|&symbol| test(symbol));
+        symbols.map(|symbol| FIRST_SYMBOL + symbol as u8).collect()
+    }
+}
+
+/// Patterns that read the same cells, and share the masks of their classes.
+pub struct Program {
+    pub routines: Vec<Routine>,
+    pub masks: Vec<MaskRecipe>,
+    /// All cells but the terminator and the gap.
+    pub within_line: MaskId,
+    /// Nothing if the program is only for ASCII text.
+    pub transcription: Option<Transcription>,
+    pub direction: Direction,
+}
+
+impl Program {
+    /// The trees must be [suitable](is_suitable). Returns nothing if they need too many cells.
+    pub fn new(
+        trees: &[Tree],
+        reading: Reading,
+        terminator: u8,
+        direction: Direction,
+        only_ascii: bool,
+    ) -> Option<Program> {
+        let transcription = match only_ascii {
+            true => None,
+            false => Some(Transcription::new(trees, reading, terminator)?),
+        };
+        let mut compiler = Compiler {
+            transcription: transcription.as_ref(),
+            terminator,
+            direction,
+            masks: Vec::new(),
+            mask_ids: FxHashMap::default(),
+            next_slot: 0,
+        };
+        let routines = trees.iter().map(|tree| compiler.routine(tree)).collect();
+        let all = if only_ascii {
+            ByteSet::ASCII
+        } else {
+            ByteSet::ALL
+        };
+        let within_line = compiler.mask(all.without([terminator, GAP].into_iter().collect()), 0);
+        Some(Program {
+            routines,
+            masks: compiler.masks,
+            within_line,
+            transcription,
+            direction,
+        })
+    }
+}
+
+/// Whether bit streams can run a pattern.
+pub fn is_suitable(parsed: &Parsed) -> bool {
+    // A cell has one kind, but a byte of a character has another on each side.
+    let reads_context = || {
+        let mut is_unicode = |node: &Tree| matches!(node, Tree::Look(look) if look.knows_unicode());
+        parsed.reading.bytes && parsed.tree.any(&mut is_unicode)
+    };
+    !parsed.tree.is_deeper_than(DEEPEST)
+        && !reads_context()
+        && cost_in_steps(&parsed.tree) <= MOST_STEPS
+}
+
+/// About how many passes over the markers a tree takes, if some marker gets through all of it and
+/// each loop turns once.
+pub fn cost_in_steps(tree: &Tree) -> usize {
+    match tree {
+        Tree::Class(_) | Tree::Look(_) => 1,
+        Tree::Repeat(repeat) => {
+            let copies = repeat.max.unwrap_or(repeat.min.saturating_add(1)) as usize;
+            match &repeat.body {
+                Tree::Class(_) => 1 + 2 * copies.max(1).ilog2() as usize,
+                body => copies.saturating_mul(cost_in_steps(body).saturating_add(1)),
+            }
+        }
+        Tree::Concat(children) | Tree::Alternate(children) => children
+            .iter()
+            .map(cost_in_steps)
+            .fold(1, usize::saturating_add),
+    }
+}
+
+struct Compiler<'a> {
+    transcription: Option<&'a Transcription>,
+    terminator: u8,
+    direction: Direction,
+    masks: Vec<MaskRecipe>,
+    mask_ids: FxHashMap<(ByteSet, u8), MaskId>,
+    next_slot: usize,
+}
+
+impl Compiler<'_> {
+    fn routine(&mut self, tree: &Tree) -> Routine {
+        self.next_slot = 0;
+        let steps = self.steps(tree);
+        // Which way through such a loop is preferred depends on how an NFA breaks its empty cycle.
+        let has_empty_loop = tree.any(&mut |node| {
+            matches!(node, Tree::Repeat(repeat) if repeat.max.is_none() && repeat.body.is_nullable())
+        });
+        Routine {
+            steps,
+            slots: Some(self.next_slot).filter(|&slots| slots <= MOST_TRACED && !has_empty_loop),
+            has_looks: tree.any(&mut |node| matches!(node, Tree::Look(_))),
+        }
+    }
+
+    fn steps(&mut self, tree: &Tree) -> Box<[Step]> {
+        let (mut steps, items) = (Vec::new(), tree.items());
+        for index in 0..items.len() {
+            let item = match self.direction {
+                Direction::Forward => &items[index],
+                Direction::Backward => &items[items.len() - 1 - index],
+            };
+            let step = match item {
+                Tree::Class(class) => self.class(class, steps.last_mut()),
+                Tree::Look(look) => Some(self.look(*look)),
+                Tree::Repeat(repeat) => Some(self.repeat(repeat)),
+                Tree::Concat(_) => Some(self.alternate(std::slice::from_ref(item))),
+                Tree::Alternate(branches) => Some(self.alternate(branches)),
+            };
+            steps.extend(step);
+        }
+        steps.into()
+    }
+
+    /// Returns nothing if the class has become part of the `last` step.
+    fn class(&mut self, class: &Class, last: Option<&mut Step>) -> Option<Step> {
+        let cells = self.cells_of(class);
+        let first = cells.iter().next().unwrap_or(GAP);
+        let any_case = first.is_ascii_uppercase() && cells.contains(first.to_ascii_lowercase());
+        if !first.is_ascii() || cells.len() > 1 + usize::from(any_case) {
+            let counts = Counts {
+                min: 1,
+                max: 1,
+                greedy: true,
+            };
+            return Some(self.run(cells, counts));
+        }
+        if let Some(Step::Literal(literal)) = last
+            && literal.push(first, any_case)
+        {
+            return None;
+        }
+        let mut literal = Literal::default();
+        literal.push(first, any_case);
+        Some(Step::Literal(literal))
+    }
+
+    fn run(&mut self, cells: ByteSet, counts: Counts) -> Step {
+        Step::Run {
+            class: self.mask(cells, 0),
+            counts,
+            slot: self.take_slots(if counts.min == counts.max { 0 } else { 2 }),
+        }
+    }
+
+    fn alternate(&mut self, branches: &[Tree]) -> Step {
+        let compile = |branch| Branch {
+            steps: self.steps(branch),
+            slot: self.take_slots(1),
+        };
+        let branches = Vec::from_iter(branches.iter().map(compile));
+        let (mut listed, mut unlisted) = (Vec::new(), Vec::new());
+        for (index, branch) in branches.iter().enumerate() {
+            match branch.steps.first() {
+                Some(Step::Literal(literal)) if literal.len() >= KEY_LEN => {
+                    listed.push((literal.clone(), index))
+                }
+                _ => unlisted.push(index),
+            }
+        }
+        if listed.len() < WORTH_A_DICTIONARY {
+            unlisted.extend(listed.drain(..).map(|(_, index)| index));
+        }
+        let dictionary = (!listed.is_empty()).then(|| {
+            let dictionary = Dictionary::new(listed);
+            let masks = std::array::from_fn(|offset| self.mask(dictionary.cells_at(offset), 0));
+            (dictionary, masks)
+        });
+        Step::Alternate(Box::new(Alternation {
+            branches,
+            unlisted,
+            dictionary,
+        }))
+    }
+
+    fn repeat(&mut self, repeat: &Repeat) -> Step {
+        let counts = Counts {
+            min: repeat.min as usize,
+            max: repeat.max.map_or(usize::MAX, |max| max as usize),
+            greedy: repeat.greedy,
+        };
+        if let Tree::Class(class) = &repeat.body {
+            return self.run(self.cells_of(class), counts);
+        }
+        // The body's slots count from the start of its copy.
+        let slot = std::mem::take(&mut self.next_slot);
+        let repeat = Loop {
+            body: self.steps(&repeat.body),
+            counts,
+            slot,
+            slots_per_copy: self.next_slot + 1,
+        };
+        self.next_slot = repeat.slot_of_copy(repeat.optional_copies() + counts.min);
+        Step::Loop(Box::new(repeat))
+    }
+
+    fn look(&mut self, look: Look) -> Step {
+        let look = match self.direction {
+            Direction::Forward => look,
+            Direction::Backward => look.mirrored(),
+        };
+        let kinds_where = |test: &dyn Fn(CharKind) -> bool| {
+            let kinds = CharKind::ALL.into_iter().filter(|&kind| test(kind));
+            kinds.fold(0_u8, |bits, kind| bits | 1 << kind as u8)
+        };
+        let allowed_after = |before| kinds_where(&|after| look.holds(before, after));
+        let mut rows = CharKind::ALL.map(allowed_after).to_vec();
+        rows.sort_unstable();
+        rows.dedup();
+        let terms = rows.into_iter().filter(|&after| after != 0).map(|after| {
+            let before = kinds_where(&|before| allowed_after(before) == after);
+            (self.mask_of_kinds(before), self.mask_of_kinds(after))
+        });
+        Step::Look(terms.collect())
+    }
+
+    fn cells_of(&self, class: &Class) -> ByteSet {
+        let beyond_ascii = self.transcription.filter(|_| !class.is_ascii()).map(|it| {
+            it.cells_where(|symbol| {
+                let example = it.alphabet.examples()[symbol as usize];
+                example >= 0x80 && class.contains(example)
+            })
+        });
+        class.ascii().union(beyond_ascii.unwrap_or_default())
+    }
+
+    fn mask_of_kinds(&mut self, kinds: u8) -> MaskId {
+        let has = |kind: CharKind| kinds >> kind as u8 & 1 != 0;
+        let ascii =
+            (0..0x80).filter(|&byte| has(CharKind::of_char(char::from(byte), self.terminator)));
+        let beyond_ascii = (self.transcription)
+            .map(|it| it.cells_where(|symbol| has(it.alphabet.sides(symbol).front)));
+        let cells = ByteSet::from_iter(ascii).union(beyond_ascii.unwrap_or_default());
+        self.mask(cells, kinds)
+    }
+
+    fn mask(&mut self, cells: ByteSet, gap_kinds: u8) -> MaskId {
+        *self.mask_ids.entry((cells, gap_kinds)).or_insert_with(|| {
+            let cells = ByteClass::new(cells);
+            self.masks.push(MaskRecipe { cells, gap_kinds });
+            self.masks.len() as MaskId - 1
+        })
+    }
+
+    fn take_slots(&mut self, count: usize) -> usize {
+        self.next_slot += count;
+        self.next_slot - count
+    }
+}

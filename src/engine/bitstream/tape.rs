@@ -1,0 +1,228 @@
+//! Excerpts of a text, copied side by side as cells, so that one evaluation serves many lines.
+//!
+//! Each excerpt lies between two gaps. No match can cross a gap, and an assertion sees in it the kind
+//! of character that stands there in the text.
+
+use std::ops::Range;
+
+use super::program::{GAP, MaskId, Program};
+use crate::automata::nfa::Direction;
+use crate::engine::haystack::{Haystack, is_ascii};
+use crate::kernel::bitstream::{self, PADDING};
+use crate::kernel::cpu::Simd;
+
+/// Where a stretch of the text lies on a tape. Its positions count forwards on any tape.
+#[derive(Clone, Copy)]
+pub struct Excerpt {
+    /// The positions before its first cell and after its last.
+    pub first: usize,
+    pub last: usize,
+    /// The offsets of those in the text.
+    pub start: usize,
+    pub end: usize,
+    /// Where the tape's `offsets` have one for each of its positions, unless each cell is a byte.
+    offsets: Option<usize>,
+}
+
+const NOT_MADE: usize = usize::MAX;
+
+pub struct Tape {
+    simd: Simd,
+    /// Padded, and in the program's direction.
+    cells: Vec<u8>,
+    len: usize,
+    excerpts: Vec<Excerpt>,
+    /// Each gap's cell, with the kinds that it may stand for, a bit each.
+    gaps: Vec<(usize, u8)>,
+    /// Counted from the start of their excerpt. They outlast it, until `forget_offsets`.
+    offsets: Vec<u32>,
+    /// The masks that have been asked for, and where each starts.
+    masks: Vec<u64>,
+    mask_starts: Vec<usize>,
+    masks_len: usize,
+}
+
+impl Tape {
+    pub fn new(simd: Simd) -> Tape {
+        Tape {
+            simd,
+            cells: Vec::new(),
+            len: 0,
+            excerpts: Vec::new(),
+            gaps: Vec::new(),
+            offsets: Vec::new(),
+            masks: Vec::new(),
+            mask_starts: Vec::new(),
+            masks_len: 0,
+        }
+    }
+
+    /// Replaces the excerpts with `ranges` of `text`, each shorter than 4 GiB.
+    pub fn load(&mut self, program: &Program, text: &Haystack, ranges: &[Range<usize>]) {
+        self.cells.clear();
+        self.excerpts.clear();
+        self.gaps.clear();
+        let has_looks = program.routines.iter().any(|routine| routine.has_looks);
+        for range in ranges {
+            let range = text.whole_symbols(range.clone());
+            self.cells.push(GAP);
+            let first = self.cells.len();
+            let offsets = self.copy(program, text, range.clone());
+            let last = self.cells.len();
+            self.cells.push(GAP);
+            if has_looks {
+                let after = text.kind_after(range.end);
+                self.gaps.extend([
+                    (first - 1, 1 << text.kind_before(range.start) as u8),
+                    (last, after.map_or(u8::MAX, |kind| 1 << kind as u8)),
+                ]);
+            }
+            self.excerpts.push(Excerpt {
+                first,
+                last,
+                start: range.start,
+                end: range.end,
+                offsets,
+            });
+        }
+        self.len = self.cells.len();
+        if program.direction == Direction::Backward {
+            bitstream::reverse(self.simd, &mut self.cells);
+            for (cell, _) in &mut self.gaps {
+                *cell = self.len - 1 - *cell;
+            }
+        }
+        self.cells.resize(64 * self.words() + PADDING, GAP);
+        self.masks_len = 0;
+        self.mask_starts.clear();
+        self.mask_starts.resize(program.masks.len(), NOT_MADE);
+    }
+
+    /// Appends the cells of `range`. Returns where their offsets start, if they need any.
+    #[inline]
+    fn copy(&mut self, program: &Program, text: &Haystack, range: Range<usize>) -> Option<usize> {
+        let bytes = &text.bytes[range];
+        let has_crlf = || text.reading.crlf && memchr::memchr(b'\r', bytes).is_some();
+        if text.is_plain || (program.transcription.is_none() || is_ascii(bytes)) && !has_crlf() {
+            self.cells.extend_from_slice(bytes);
+            return None;
+        }
+        let (first_cell, first_offset) = (self.cells.len(), self.offsets.len());
+        self.cells.resize(first_cell + bytes.len(), 0);
+        self.offsets.resize(first_offset + bytes.len(), 0);
+        let slots = (self.cells[first_cell..].iter_mut()).zip(&mut self.offsets[first_offset..]);
+        let (mut at, mut count) = (0, 0);
+        for (cell, offset) in slots {
+            let len;
+            (*cell, len) = match (&bytes[at..], &program.transcription) {
+                ([], _) => break,
+                ([0x80..=0xFF, ..], Some(transcription)) => transcription.cell_at(bytes, at),
+                ([b'\r', b'\n', ..], _) if text.reading.crlf => (b'\n', 2),
+                (&[byte, ..], _) => (byte, 1),
+            };
+            (*offset, at, count) = (at as u32, at + len, count + 1);
+        }
+        self.cells.truncate(first_cell + count);
+        self.offsets.truncate(first_offset + count);
+        self.offsets.push(bytes.len() as u32);
+        Some(first_offset)
+    }
+
+    /// Frees the offsets of all excerpts so far.
+    pub fn forget_offsets(&mut self) {
+        self.offsets.clear();
+    }
+
+    /// Frees the offsets of the present excerpts alone.
+    pub fn forget_last_offsets(&mut self) {
+        if let Some(first) = self.excerpts.iter().find_map(|excerpt| excerpt.offsets) {
+            self.offsets.truncate(first);
+        }
+    }
+
+    pub fn excerpts(&self) -> &[Excerpt] {
+        &self.excerpts
+    }
+
+    /// The number of cells. On a backward tape, the bit for a position is this less the position.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The length of each bit stream.
+    pub fn words(&self) -> usize {
+        self.len / 64 + 1
+    }
+
+    pub fn simd(&self) -> Simd {
+        self.simd
+    }
+
+    pub fn cells(&self) -> &[u8] {
+        &self.cells
+    }
+
+    /// The offset in the text of one of an excerpt's positions.
+    #[inline]
+    pub fn offset_of(&self, excerpt: &Excerpt, position: usize) -> usize {
+        let index = position - excerpt.first;
+        let known = excerpt.offsets;
+        excerpt.start + known.map_or(index, |first| self.offsets[first + index] as usize)
+    }
+
+    /// An excerpt's first position at or after `offset`, given one that is not after it.
+    #[inline]
+    pub fn position_from(&self, excerpt: &Excerpt, earlier: usize, offset: usize) -> usize {
+        let distance = offset - self.offset_of(excerpt, earlier);
+        let Some(first) = excerpt.offsets else {
+            return earlier + distance;
+        };
+        let offsets = &self.offsets[first..=first + excerpt.last - excerpt.first];
+        let ahead = &offsets[earlier - excerpt.first..];
+        let ahead = &ahead[..ahead.len().min(distance)];
+        earlier + ahead.partition_point(|&at| excerpt.start + (at as usize) < offset)
+    }
+
+    /// Visits the offset in the text of each marker on a forward tape.
+    #[inline]
+    pub fn for_each_offset(&self, markers: &[u64], mut visit: impl FnMut(usize)) {
+        let mut excerpts = self.excerpts.iter();
+        let Some(mut excerpt) = excerpts.next() else {
+            return;
+        };
+        for (index, &(mut word)) in markers.iter().enumerate() {
+            while word != 0 {
+                let position = 64 * index + word.trailing_zeros() as usize;
+                word &= word - 1;
+                while position > excerpt.last {
+                    let Some(next) = excerpts.next() else { return };
+                    excerpt = next;
+                }
+                if position >= excerpt.first {
+                    visit(self.offset_of(excerpt, position));
+                }
+            }
+        }
+    }
+
+    /// One of the program's masks, which is made if it is asked for the first time.
+    #[inline]
+    pub fn mask(&mut self, program: &Program, id: MaskId) -> &[u64] {
+        let words = self.words();
+        if self.mask_starts[id as usize] == NOT_MADE {
+            let (recipe, start) = (&program.masks[id as usize], self.masks_len);
+            (self.mask_starts[id as usize], self.masks_len) = (start, start + words);
+            if self.masks.len() < self.masks_len {
+                self.masks.resize(self.masks_len, 0);
+            }
+            let mask = &mut self.masks[start..self.masks_len];
+            recipe.cells.mark(self.simd, &self.cells, mask);
+            if recipe.gap_kinds != 0 {
+                for &(cell, kinds) in &self.gaps {
+                    mask[cell / 64] |= u64::from(kinds & recipe.gap_kinds != 0) << (cell % 64);
+                }
+            }
+        }
+        &self.masks[self.mask_starts[id as usize]..][..words]
+    }
+}

@@ -1,0 +1,141 @@
+//! A text as the patterns of one [`Reading`] see it, and the lines in it.
+
+use std::ops::Range;
+
+use crate::syntax::utf8::{self, Decoded};
+use crate::syntax::{CharKind, Options, Reading};
+
+/// Bytes to search, with what stands around them.
+#[derive(Clone, Copy)]
+pub struct Haystack<'t> {
+    pub bytes: &'t [u8],
+    pub before: CharKind,
+    /// Nothing, in a stream that has yet to bring the next character.
+    pub after: Option<CharKind>,
+    pub reading: Reading,
+    pub terminator: u8,
+    /// Whether each byte is known to be a symbol: all is ASCII, and no CR can be half a line break.
+    pub is_plain: bool,
+}
+
+impl<'t> Haystack<'t> {
+    /// All of a text.
+    pub fn new(bytes: &'t [u8], reading: Reading, terminator: u8) -> Haystack<'t> {
+        let has_crlf = || reading.crlf && memchr::memchr(b'\r', bytes).is_some();
+        Haystack {
+            is_plain: is_ascii(bytes) && !has_crlf(),
+            ..Haystack::unexamined(bytes, reading, terminator)
+        }
+    }
+
+    /// As `new`, without a pass over the text to see whether it is plain.
+    #[inline]
+    pub fn unexamined(bytes: &'t [u8], reading: Reading, terminator: u8) -> Haystack<'t> {
+        Haystack {
+            bytes,
+            before: CharKind::Edge,
+            after: Some(CharKind::Edge),
+            reading,
+            terminator,
+            is_plain: false,
+        }
+    }
+
+    /// The stretch from the first symbol boundary in `range` to the last.
+    pub fn part(&self, range: Range<usize>) -> Haystack<'t> {
+        let range = self.whole_symbols(range);
+        Haystack {
+            before: self.kind_before(range.start),
+            after: self.kind_after(range.end),
+            ..Haystack::new(&self.bytes[range], self.reading, self.terminator)
+        }
+    }
+
+    /// `range` without the parts of characters and of CRLFs at its ends.
+    #[inline]
+    pub fn whole_symbols(&self, range: Range<usize>) -> Range<usize> {
+        if self.is_plain {
+            return range;
+        }
+        let start = self.symbol_across(range.start).end;
+        start..self.symbol_across(range.end).start.max(start)
+    }
+
+    /// The symbol that `at` lies inside of, or else the empty range there.
+    #[inline]
+    pub fn symbol_across(&self, at: usize) -> Range<usize> {
+        match self.bytes.get(at) {
+            Some(b'\n') if self.reading.crlf && self.bytes[..at].ends_with(b"\r") => at - 1..at + 1,
+            Some(&byte) if !self.reading.bytes && utf8::is_continuation(byte) => {
+                utf8::char_around(self.bytes, at).map_or(at..at, |(start, character)| {
+                    start..start + character.len_utf8()
+                })
+            }
+            _ => at..at,
+        }
+    }
+
+    #[inline]
+    pub fn kind_before(&self, at: usize) -> CharKind {
+        match utf8::last_char(&self.bytes[..at]) {
+            Some(character) => CharKind::of_char(character, self.terminator),
+            None if at == 0 => self.before,
+            None => CharKind::Invalid,
+        }
+    }
+
+    #[inline]
+    pub fn kind_after(&self, at: usize) -> Option<CharKind> {
+        match &self.bytes[at..] {
+            [] => self.after,
+            [b'\r', b'\n', ..] if self.reading.crlf => Some(CharKind::LineBreak),
+            rest => Some(match utf8::decode(rest) {
+                Decoded::Char(character) => CharKind::of_char(character, self.terminator),
+                _ => CharKind::Invalid,
+            }),
+        }
+    }
+
+    /// The offset of the terminator that follows a line's content, which ends at `end`.
+    #[inline]
+    pub fn terminator_after(&self, end: usize) -> usize {
+        end + usize::from(self.reading.crlf && self.bytes[end..].starts_with(b"\r\n"))
+    }
+}
+
+/// Without a branch for each word, which makes it several times as fast as the standard library's.
+#[inline]
+pub fn is_ascii(bytes: &[u8]) -> bool {
+    let is_ascii = |chunk: &[u8]| chunk.iter().fold(0, |any, byte| any | byte).is_ascii();
+    bytes.chunks(1024).all(is_ascii)
+}
+
+/// Lines without the end of the last. Text in which matches span lines stays whole.
+#[inline]
+pub fn content<'t>(lines: &'t [u8], reading: Reading, options: &Options) -> &'t [u8] {
+    match lines {
+        _ if options.span_lines => lines,
+        [content @ .., b'\r', b'\n'] if reading.crlf => content,
+        [content @ .., last] if *last == options.terminator() => content,
+        _ => lines,
+    }
+}
+
+/// The offset of the first terminator from `inside` on, or else the length of `text`.
+#[inline]
+pub fn line_end(text: &[u8], inside: usize, terminator: u8) -> usize {
+    memchr::memchr(terminator, &text[inside..]).map_or(text.len(), |distance| inside + distance)
+}
+
+/// The line, with its terminator, whose terminator is at `end` or which ends there.
+#[inline]
+pub fn line_ending_at(text: &[u8], end: usize, terminator: u8) -> Range<usize> {
+    memchr::memrchr(terminator, &text[..end]).map_or(0, |before| before + 1)
+        ..text.len().min(end + 1)
+}
+
+/// Whether `text` holds at most one line.
+#[inline]
+pub fn is_one_line(text: &[u8], terminator: u8) -> bool {
+    line_end(text, 0, terminator) + 1 >= text.len()
+}

@@ -1,0 +1,106 @@
+//! The questions that every engine answers.
+
+use std::ops::Range;
+
+use super::progress::{Handover, Progress};
+use super::usage::Usage;
+use crate::automata::table::Hit;
+
+/// Where one pattern matched, in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Match {
+    pub(crate) start: usize,
+    pub(crate) end: usize,
+    pub(crate) pattern: usize,
+}
+
+impl Match {
+    /// The offset of the first byte.
+    pub fn start(&self) -> usize {
+        self.start
+    }
+
+    /// The offset just past the last byte.
+    pub fn end(&self) -> usize {
+        self.end
+    }
+
+    /// From start to end.
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.end
+    }
+
+    /// The index of the pattern, in the order given.
+    pub fn pattern(&self) -> usize {
+        self.pattern
+    }
+
+    pub(crate) fn moved(self, by: usize) -> Match {
+        Match {
+            start: self.start + by,
+            end: self.end + by,
+            ..self
+        }
+    }
+
+    /// Of several matches, the one with the least rank wins.
+    pub(crate) fn rank(&self, prefers_longest: bool) -> impl Ord + use<> {
+        let end = if prefers_longest { self.end } else { 0 };
+        (self.start, std::cmp::Reverse(end), self.pattern)
+    }
+}
+
+/// The next bytes of a stream.
+#[derive(Clone, Copy)]
+pub struct Piece<'t> {
+    pub bytes: &'t [u8],
+    /// Where in the stream they start.
+    pub offset: u64,
+    /// Whether the stream ends with them.
+    pub is_last: bool,
+    /// An engine may stop once there are more hits than this. Its progress then means nothing, and the
+    /// caller goes back to feed it less.
+    pub most_hits: usize,
+}
+
+impl Piece<'_> {
+    pub fn end(&self) -> u64 {
+        self.offset + self.bytes.len() as u64
+    }
+}
+
+/// An engine reports an overlapping match at most this many bytes after its end: two characters.
+pub const OVERLAPPING_LATENESS: usize = 8;
+
+/// One thread's means of searching for some of a matcher's patterns. It owns its scratch space.
+///
+/// A text is one or more whole lines, of which the last may lack its terminator, or any bytes where
+/// matches span lines. A line is named by its end: the offset of its terminator, or the text's length.
+pub trait Engine: Send + Sync {
+    /// Appends the end of each line that a pattern matches, in order. Matches must not span lines.
+    fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>);
+
+    /// Appends a hit with the line's end for each line and each pattern that matches it, in any order
+    /// and perhaps a few times. Matches must not span lines.
+    fn match_lines(&mut self, text: &[u8], hits: &mut Vec<Hit>);
+
+    /// Must be called before `find_from` gets a new text.
+    fn begin_spans(&mut self, text: &[u8]);
+
+    /// The winning match of those that start from `at` on. Within a text, `at` must never go down.
+    fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match>;
+
+    /// Reads the next `block` of one line, or of a text whose matches span lines; the first starts at
+    /// zero. Appends each pattern and end with its leftmost start, in any order and perhaps twice.
+    fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>);
+
+    /// Takes up a stream, at its start or from another engine.
+    fn start_stream(&mut self, from: &Handover) -> Progress;
+
+    /// Appends each pattern and end that `piece` makes certain, in any order. Returns the least hit
+    /// that a later piece could bring.
+    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit;
+
+    /// Adds what has run so far, for `--stats`.
+    fn describe(&self, usage: &mut Usage);
+}

@@ -1,0 +1,174 @@
+//! One thread's engine for a keyword set.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::scan::KeywordScan;
+use super::set::{Bounds, KeywordSet};
+use crate::automata::table::Hit;
+use crate::engine::haystack::line_end;
+use crate::engine::interface::{Engine, Match, Piece};
+use crate::engine::patterns::PatternSet;
+use crate::engine::progress::{FINISHED, Handover, Progress, frontier};
+use crate::engine::usage::{Account, Usage};
+use crate::syntax::utf8::{self, Decoded};
+
+/// A line's hits are rid of repeats whenever they have grown by this many, or doubled.
+const HITS_BETWEEN_TIDYING: usize = 1024;
+
+pub struct KeywordEngine {
+    set: Arc<KeywordSet>,
+    patterns: Arc<PatternSet>,
+    scan: KeywordScan,
+    /// The next place where overlapping matches start, which the scan still holds.
+    next_start: Option<usize>,
+    time: Duration,
+}
+
+impl KeywordEngine {
+    pub fn new(set: Arc<KeywordSet>, patterns: Arc<PatternSet>) -> KeywordEngine {
+        KeywordEngine {
+            scan: KeywordScan::new(patterns.tuning.simd),
+            next_start: None,
+            time: Duration::ZERO,
+            set,
+            patterns,
+        }
+    }
+
+    /// The keywords at the place that the scan has stopped at.
+    fn matches_at(&self, start: usize) -> impl Iterator<Item = Match> {
+        self.scan.found.iter().map(move |occurrence| Match {
+            start,
+            end: occurrence.end,
+            pattern: occurrence.id as usize,
+        })
+    }
+}
+
+impl Engine for KeywordEngine {
+    fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>) {
+        let (mut stopwatch, mut at) = (self.patterns.stopwatch(), 0);
+        self.scan.begin();
+        while let Some(start) = self.scan.next(&self.set, text, at) {
+            let end = line_end(text, start, self.patterns.options.terminator());
+            line_ends.push(end);
+            at = end + 1;
+        }
+        stopwatch.lap(&mut self.time);
+    }
+
+    fn match_lines(&mut self, text: &[u8], hits: &mut Vec<Hit>) {
+        let (mut stopwatch, terminator) = (
+            self.patterns.stopwatch(),
+            self.patterns.options.terminator(),
+        );
+        let (mut end, mut first_of_line, mut tidy_at) = (None, 0, 0);
+        self.scan.for_each(&self.set, text, |start, occurrence| {
+            let end = match end {
+                Some(end) if start <= end => end,
+                _ => {
+                    (first_of_line, tidy_at) = (hits.len(), hits.len() + HITS_BETWEEN_TIDYING);
+                    *end.insert(line_end(text, start, terminator))
+                }
+            };
+            hits.push(Hit {
+                end: end as u64,
+                pattern: occurrence.id,
+            });
+            // A long line may hold the same few keywords millions of times.
+            if hits.len() == tidy_at {
+                let mut of_line = hits.split_off(first_of_line);
+                of_line.sort_unstable();
+                of_line.dedup();
+                tidy_at = first_of_line + 2 * of_line.len() + HITS_BETWEEN_TIDYING;
+                hits.append(&mut of_line);
+            }
+        });
+        stopwatch.lap(&mut self.time);
+    }
+
+    fn begin_spans(&mut self, _text: &[u8]) {
+        self.scan.begin();
+    }
+
+    fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        let mut stopwatch = self.patterns.stopwatch();
+        let start = self.scan.next(&self.set, text, at);
+        stopwatch.lap(&mut self.time);
+        let longest = self.patterns.options.prefers_longest();
+        self.matches_at(start?)
+            .min_by_key(|found| found.rank(longest))
+    }
+
+    fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>) {
+        let mut stopwatch = self.patterns.stopwatch();
+        if block.start == 0 {
+            self.scan.begin();
+            self.next_start = self.scan.next(&self.set, line, 0);
+        }
+        while let Some(start) = self.next_start.filter(|&start| start < block.end) {
+            found.extend(self.matches_at(start));
+            self.next_start = self.scan.next(&self.set, line, start + 1);
+        }
+        stopwatch.lap(&mut self.time);
+    }
+
+    /// Keywords are never handed a stream that is under way.
+    fn start_stream(&mut self, _from: &Handover) -> Progress {
+        Progress::Keywords(Vec::new())
+    }
+
+    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit {
+        /// Room for an unfinished character after a keyword, and for a whole one before it.
+        const CONTEXT: usize = 8;
+        let Progress::Keywords(tail) = progress else {
+            unreachable!("an engine is fed the progress that it started")
+        };
+        let (mut stopwatch, mut text) = (self.patterns.stopwatch(), std::mem::take(tail));
+        let (base, was_settled) = (
+            piece.offset - text.len() as u64,
+            settled(&text, self.set.bounds),
+        );
+        text.extend_from_slice(piece.bytes);
+        let is_settled = match piece.is_last {
+            true => text.len(),
+            false => settled(&text, self.set.bounds),
+        };
+        self.scan.for_each(&self.set, &text, |_, found| {
+            if found.end > was_settled && found.end <= is_settled {
+                hits.push(Hit {
+                    end: base + found.end as u64,
+                    pattern: found.id,
+                });
+            }
+        });
+        *tail = text[text.len().saturating_sub(self.set.reach() + CONTEXT)..].to_vec();
+        stopwatch.lap(&mut self.time);
+        match piece.is_last {
+            true => FINISHED,
+            false => frontier(base + is_settled as u64, None),
+        }
+    }
+
+    fn describe(&self, usage: &mut Usage) {
+        usage.note_engine(format!("{} hashed keywords", self.set.len()));
+        usage.note_filter("hashed grams");
+        usage.charge(|| Account::Keywords(self.set.len()), self.time);
+    }
+}
+
+/// The highest end at which a keyword can be judged without more text.
+fn settled(text: &[u8], bounds: Bounds) -> usize {
+    let is_unfinished = |at: &usize| match bounds {
+        Bounds::Any => false,
+        Bounds::Word { unicode } => {
+            *at == text.len() || unicode && utf8::decode(&text[*at..]) == Decoded::Incomplete
+        }
+        Bounds::Line { crlf, .. } => *at == text.len() || crlf && text[*at..] == *b"\r",
+    };
+    (text.len().saturating_sub(3)..=text.len())
+        .find(is_unfinished)
+        .map_or(text.len(), |at| at.saturating_sub(1))
+}

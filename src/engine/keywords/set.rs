@@ -1,0 +1,178 @@
+//! The keywords in their tiers, as all threads share them.
+
+use std::sync::Arc;
+
+use super::folding::Folding;
+use super::index::{Entry, Index};
+use crate::kernel::hashing::{PrefixHash, line_hash};
+use crate::kernel::sieve::Sieve;
+use crate::syntax::{ByteSet, Options};
+
+/// The least length in each tier after the first.
+const TIER_STARTS: [u32; 2] = [4, 8];
+
+/// What must stand around a keyword.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bounds {
+    Any,
+    Word { unicode: bool },
+    Line { terminator: u8, crlf: bool },
+}
+
+impl Bounds {
+    pub fn of(options: &Options) -> Bounds {
+        if options.whole_line {
+            Bounds::Line {
+                terminator: options.terminator(),
+                crlf: options.reads_crlf(),
+            }
+        } else if options.whole_word {
+            Bounds::Word {
+                unicode: options.unicode,
+            }
+        } else {
+            Bounds::Any
+        }
+    }
+
+    /// ASCII bytes that never stand just before a match.
+    pub fn not_after(self) -> ByteSet {
+        let is_barred = |&byte: &u8| match self {
+            Bounds::Any => false,
+            Bounds::Word { .. } => byte.is_ascii_alphanumeric() || byte == b'_',
+            Bounds::Line { terminator, .. } => byte != terminator,
+        };
+        (0..0x80).filter(is_barred).collect()
+    }
+
+    pub fn is_line(self) -> bool {
+        matches!(self, Bounds::Line { .. })
+    }
+}
+
+pub struct Tier {
+    pub shortest: usize,
+    pub sieve: Sieve,
+    pub index: Index,
+}
+
+pub struct KeywordSet {
+    /// What the entries point into, already folded.
+    pub bytes: Arc<Vec<u8>>,
+    pub tiers: Vec<Tier>,
+    pub folding: Folding,
+    pub bounds: Bounds,
+    pub(super) longest: usize,
+}
+
+impl KeywordSet {
+    /// Keywords must not be empty or hold a line end.
+    pub fn new(
+        bytes: Arc<Vec<u8>>,
+        entries: Vec<Entry>,
+        folding: Folding,
+        bounds: Bounds,
+    ) -> KeywordSet {
+        let tier_of = |entry: &Entry| match bounds {
+            // A line is looked up whole, whatever its length.
+            Bounds::Line { .. } => 0,
+            _ => TIER_STARTS
+                .iter()
+                .filter(|&&start| entry.len >= start)
+                .count(),
+        };
+        let mut by_tier: [Vec<Entry>; 3] = Default::default();
+        match entries.first().map(tier_of) {
+            Some(tier) if entries.iter().all(|entry| tier_of(entry) == tier) => {
+                by_tier[tier] = entries
+            }
+            _ => entries
+                .into_iter()
+                .for_each(|entry| by_tier[tier_of(&entry)].push(entry)),
+        }
+        let tiers = by_tier.into_iter().filter_map(|entries| {
+            let shortest = entries.iter().map(|entry| entry.len as usize).min()?;
+            let keywords = || entries.iter().map(|entry| entry.keyword(&bytes));
+            let prefix_hash = PrefixHash::new(shortest);
+            let hash = |keyword| {
+                if bounds.is_line() {
+                    line_hash(keyword)
+                } else {
+                    prefix_hash.of(keyword)
+                }
+            };
+            let hashes: Vec<u64> = keywords().map(hash).collect();
+            let sieve = Sieve::new(
+                keywords(),
+                &hashes,
+                shortest,
+                bounds.not_after(),
+                bounds.is_line(),
+            );
+            Some(Tier {
+                shortest,
+                sieve,
+                index: Index::new(&bytes, &entries, &hashes),
+            })
+        });
+        KeywordSet::from_tiers(tiers.collect(), bytes, folding, bounds)
+    }
+
+    /// Copies the keywords, each with its id, and folds them. `total_len` need only be a guess.
+    pub fn from_keywords(
+        keywords: impl Iterator<Item = (u32, impl AsRef<[u8]>)>,
+        total_len: usize,
+        folding: Folding,
+        bounds: Bounds,
+    ) -> KeywordSet {
+        let mut bytes = Vec::with_capacity(total_len);
+        let mut entries = Vec::with_capacity(keywords.size_hint().1.unwrap_or(0));
+        entries.extend(keywords.map(|(id, keyword)| {
+            let start = bytes.len();
+            folding.append(keyword.as_ref(), &mut bytes, |_, _| {});
+            Entry::new(start..bytes.len(), id)
+        }));
+        KeywordSet::new(Arc::new(bytes), entries, folding, bounds)
+    }
+
+    pub fn from_tiers(
+        tiers: Vec<Tier>,
+        bytes: Arc<Vec<u8>>,
+        folding: Folding,
+        bounds: Bounds,
+    ) -> KeywordSet {
+        let lens = tiers
+            .iter()
+            .flat_map(|tier| tier.index.entries())
+            .map(|entry| entry.len);
+        KeywordSet {
+            longest: lens.max().unwrap_or(0) as usize,
+            bytes,
+            tiers,
+            folding,
+            bounds,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.tiers
+            .iter()
+            .map(|tier| tier.index.entries().len())
+            .sum()
+    }
+
+    pub fn table_bytes(&self) -> usize {
+        let of_tier = |Tier { sieve, index, .. }: &Tier| {
+            size_of_val(sieve.parts().grams)
+                + size_of_val(sieve.parts().prefixes)
+                + size_of_val(index.bucket_starts())
+                + size_of_val(index.entries())
+        };
+        self.tiers.iter().map(of_tier).sum()
+    }
+
+    /// The most bytes of text that one keyword can match, with the character after it.
+    pub fn reach(&self) -> usize {
+        self.longest * self.folding.most_shrinking() + 4
+    }
+}

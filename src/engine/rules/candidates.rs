@@ -1,0 +1,194 @@
+//! For each rule, the excerpts of a text that hold all the literals it requires.
+
+use std::ops::Range;
+
+use super::extent::Extent;
+use super::outline::Outline;
+use super::set::{AtomIndex, RuleId, RuleSet};
+use super::watch_list::WatchList;
+use crate::engine::haystack::{Haystack, line_end, line_ending_at};
+use crate::engine::tuning::Tuning;
+use crate::kernel::atoms::{AtomId, AtomScratch};
+
+/// Where excerpts are not whole lines, each stretch of so many bytes has a signature.
+const STRETCH: usize = 128;
+/// The signature of more stretches than this has nearly all bits.
+const MOST_STRETCHES: usize = 16;
+
+/// Which of an outline's extents the excerpts must cover.
+pub type ExtentOf = fn(&Outline) -> &Extent;
+
+/// A set of atoms that may hold more than were put in.
+#[derive(Clone, Copy, Default)]
+struct Signature([u64; 16]);
+
+impl Signature {
+    #[inline]
+    fn insert(&mut self, atom: AtomId) {
+        self.0[atom as usize / 64 % 16] |= 1 << (atom % 64);
+    }
+
+    #[inline]
+    fn has(&self, atom: AtomId) -> bool {
+        self.0[atom as usize / 64 % 16] >> (atom % 64) & 1 != 0
+    }
+}
+
+#[derive(Clone, Default)]
+struct Excerpts {
+    /// In order, and apart.
+    ranges: Vec<Range<usize>>,
+    /// Atoms before this offset need no look.
+    covered: usize,
+    /// Whether some ranges have yet to be checked for the other clauses.
+    is_unchecked: bool,
+}
+
+#[derive(Default)]
+pub struct Candidates {
+    /// The rules that have excerpts, and perhaps a few that have none, in no order.
+    pub rules: Vec<RuleId>,
+    excerpts: Vec<Excerpts>,
+    /// The offset of the last byte of each atom in the text.
+    occurrences: Vec<(usize, AtomId)>,
+    scratch: AtomScratch,
+    signatures: Vec<Signature>,
+    watch_list: WatchList,
+    /// The occurrences in the present line that some rule watches.
+    watched: Vec<(usize, AtomId)>,
+}
+
+impl Candidates {
+    #[inline]
+    pub fn excerpts(&self, rule: RuleId) -> &[Range<usize>] {
+        &self.excerpts[rule as usize].ranges
+    }
+
+    /// Whether an atom of `clause` was in the last text.
+    pub fn has_seen(&self, clause: &[AtomId]) -> bool {
+        self.watch_list.has_seen(clause)
+    }
+
+    /// Finds excerpts that hold every match of the rules that require a literal. A short line is
+    /// taken whole, which needs no look at the text.
+    pub fn find(&mut self, set: &RuleSet, text: &Haystack, extent_of: ExtentOf, tuning: &Tuning) {
+        for rule in self.rules.drain(..) {
+            let excerpts = &mut self.excerpts[rule as usize];
+            excerpts.ranges.clear();
+            excerpts.covered = 0;
+        }
+        let Some(index) = set.index() else { return };
+        self.excerpts.resize(set.len(), Excerpts::default());
+        let mut occurrences = std::mem::take(&mut self.occurrences);
+        occurrences.clear();
+        index
+            .table
+            .find(tuning.simd, text.bytes, &mut self.scratch, &mut occurrences);
+        let (mut watch_list, mut watched) = (
+            std::mem::take(&mut self.watch_list),
+            std::mem::take(&mut self.watched),
+        );
+        watch_list.begin(
+            set,
+            index,
+            text.bytes.len(),
+            occurrences.iter().map(|&(_, atom)| atom),
+        );
+        let (mut rest, mut needs_check) = (&occurrences[..], false);
+        while let Some(&(first, _)) = rest.first() {
+            let end = line_end(text.bytes, first, text.terminator);
+            watch_list.begin_line();
+            watched.clear();
+            while let Some((&occurrence, later)) =
+                rest.split_first().filter(|(next, _)| next.0 <= end)
+            {
+                watched.extend(watch_list.note(occurrence.1).then_some(occurrence));
+                rest = later;
+            }
+            let mut line_start = None;
+            for &(at, atom) in &watched {
+                for watcher in watch_list.watchers(atom) {
+                    if watcher.within_line {
+                        if !watch_list.is_satisfied(watcher) {
+                            continue;
+                        }
+                        let find_start =
+                            || line_ending_at(text.bytes, first, text.terminator).start;
+                        let line = *line_start.get_or_insert_with(find_start)..end;
+                        if line.len() <= tuning.short_line {
+                            self.add_line(watcher.rule, line);
+                            continue;
+                        }
+                    }
+                    needs_check = true;
+                    self.cover(watcher.rule, extent_of(set.outline(watcher.rule)), text, at);
+                }
+            }
+        }
+        (self.occurrences, self.watch_list, self.watched) = (occurrences, watch_list, watched);
+        if needs_check {
+            self.check_clauses(index, text.bytes.len());
+        }
+    }
+
+    #[inline]
+    fn add_line(&mut self, rule: RuleId, line: Range<usize>) {
+        let excerpts = &mut self.excerpts[rule as usize];
+        if excerpts.covered > line.start {
+            return;
+        }
+        if excerpts.ranges.is_empty() {
+            self.rules.push(rule);
+        }
+        excerpts.covered = line.end + 1;
+        excerpts.ranges.push(line);
+    }
+
+    /// Makes the rule's excerpts cover all that a match can reach from the byte at `at`.
+    fn cover(&mut self, rule: RuleId, extent: &Extent, text: &Haystack, at: usize) {
+        let excerpts = &mut self.excerpts[rule as usize];
+        if at < excerpts.covered {
+            return;
+        }
+        // Neither look goes over text that the last range holds, so all of them take linear time.
+        let last_end = excerpts.ranges.last().map(|last| last.end);
+        let from = at.max(last_end.unwrap_or(0));
+        let start = extent.start_from(text, from, last_end.unwrap_or(0));
+        let end = extent.end_from(text, from);
+        match excerpts.ranges.last_mut() {
+            Some(last) if last.end == start => last.end = end,
+            Some(_) => excerpts.ranges.push(start..end),
+            None => {
+                self.rules.push(rule);
+                excerpts.ranges.push(start..end);
+            }
+        }
+        (excerpts.covered, excerpts.is_unchecked) = (from + 1, true);
+    }
+
+    /// Drops the excerpts from `cover` that lack a clause.
+    fn check_clauses(&mut self, index: &AtomIndex, text_len: usize) {
+        let mut signatures = std::mem::take(&mut self.signatures);
+        signatures.clear();
+        signatures.resize(text_len / STRETCH + 1, Signature::default());
+        for &(at, atom) in &self.occurrences {
+            signatures[at / STRETCH].insert(atom);
+        }
+        for &rule in &self.rules {
+            let is_possible = index.clauses(rule).all(|clause| self.has_seen(clause));
+            let excerpts = &mut self.excerpts[rule as usize];
+            if std::mem::take(&mut excerpts.is_unchecked) {
+                excerpts.ranges.retain(|range| {
+                    let nearby = &signatures[range.start / STRETCH..=range.end / STRETCH];
+                    let is_nearby = |&atom: &AtomId| nearby.iter().any(|atoms| atoms.has(atom));
+                    is_possible
+                        && (nearby.len() > MOST_STRETCHES
+                            || index
+                                .clauses(rule)
+                                .all(|clause| clause.iter().any(is_nearby)))
+                });
+            }
+        }
+        self.signatures = signatures;
+    }
+}

@@ -1,0 +1,91 @@
+//! One thread's engine for a rule set.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::lines::LineSearch;
+use super::runner::Runner;
+use super::set::{RuleId, RuleSet};
+use super::spans::SpanSearch;
+use super::stream;
+use crate::automata::table::Hit;
+use crate::engine::haystack::content;
+use crate::engine::interface::{Engine, Match, Piece};
+use crate::engine::patterns::PatternSet;
+use crate::engine::progress::{Handover, Progress};
+use crate::engine::usage::Usage;
+
+pub struct RulesEngine {
+    runner: Runner,
+    lines: LineSearch,
+    spans: SpanSearch,
+    /// The rules that may match the line whose overlapping matches are being found.
+    overlapping: Vec<RuleId>,
+    stream_window: Vec<u8>,
+}
+
+impl RulesEngine {
+    pub fn new(set: Arc<RuleSet>, patterns: Arc<PatternSet>) -> RulesEngine {
+        RulesEngine {
+            runner: Runner::new(set, patterns),
+            lines: LineSearch::default(),
+            spans: SpanSearch::default(),
+            overlapping: Vec::new(),
+            stream_window: Vec::new(),
+        }
+    }
+}
+
+impl Engine for RulesEngine {
+    fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>) {
+        self.lines.select(&mut self.runner, text, line_ends);
+    }
+
+    fn match_lines(&mut self, text: &[u8], hits: &mut Vec<Hit>) {
+        self.lines.match_lines(&mut self.runner, text, hits);
+    }
+
+    fn begin_spans(&mut self, _text: &[u8]) {
+        self.spans.begin(self.runner.patterns.tuning.first_window);
+    }
+
+    fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        self.spans.find_from(&mut self.runner, text, at)
+    }
+
+    /// Each end needs a start of its own, which only a rule's reverse automaton finds in linear time.
+    fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>) {
+        let runner = &mut self.runner;
+        if block.start == 0 {
+            let text = runner.haystack(content(line, runner.set.reading, &runner.patterns.options));
+            runner.find_candidates(&text, |outline| &outline.ending);
+            let has_excerpts = |&&rule: &&RuleId| !runner.candidates.excerpts(rule).is_empty();
+            self.overlapping.clone_from(&runner.set.unindexed().rules);
+            (self.overlapping).extend(runner.candidates.rules.iter().filter(has_excerpts));
+        }
+        for &rule in &self.overlapping {
+            (runner.table(rule)).find_overlapping(line, block.clone(), found);
+        }
+    }
+
+    fn start_stream(&mut self, from: &Handover) -> Progress {
+        Progress::Rules(Box::new(stream::start(&mut self.runner, from)))
+    }
+
+    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit {
+        let Progress::Rules(progress) = progress else {
+            unreachable!("an engine is fed the progress that it started")
+        };
+        stream::feed(
+            &mut self.runner,
+            progress,
+            piece,
+            &mut self.stream_window,
+            hits,
+        )
+    }
+
+    fn describe(&self, usage: &mut Usage) {
+        self.runner.describe(usage);
+    }
+}

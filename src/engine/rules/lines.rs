@@ -1,0 +1,238 @@
+//! Which lines a rule set matches, and with which rules.
+
+use std::ops::Range;
+
+use super::runner::{Consumer, Runner, Turn};
+use super::set::{RuleId, RuleSet, Target};
+use crate::automata::table::Hit;
+use crate::engine::bitstream::{Evaluator, OverBudget};
+use crate::engine::cost;
+use crate::engine::haystack::{Haystack, content, line_end};
+use crate::engine::interface::Engine;
+use crate::kernel::bitstream::{has_bit, next_set_bit};
+use crate::kernel::count::count_byte;
+
+#[derive(Default)]
+pub struct LineSearch {
+    /// A bit at the end of each line that has been selected.
+    selected: Vec<u64>,
+    /// The same on the present tape.
+    selected_on_tape: Vec<u64>,
+    /// For each rule, how many lines it has selected lately.
+    yields: Vec<u32>,
+    line_ends: Vec<usize>,
+    /// The bytes searched since the rules' costs were last reviewed.
+    unreviewed: usize,
+    /// The rules whose tables have thrashed.
+    barred: Vec<RuleId>,
+}
+
+impl LineSearch {
+    pub fn select(&mut self, runner: &mut Runner, text: &[u8], line_ends: &mut Vec<usize>) {
+        let lines = runner.haystack(content(text, runner.set.reading, &runner.patterns.options));
+        self.selected.clear();
+        self.selected.resize(text.len() / 64 + 1, 0);
+        self.yields.resize(runner.set.len(), 0);
+        runner.begin();
+        let mut selection = Selection {
+            ends: LineEnds::new(text, &lines),
+            search: self,
+            left_on_tape: None,
+            has_all: !runner.set.unindexed().rules.is_empty(),
+        };
+        runner.run_unindexed(&lines, 0..lines.bytes.len(), Target::Lines, &mut selection);
+        if !(selection.has_all && selection.is_done_with_tape() && runner.left_to_tables.is_empty())
+        {
+            runner.find_candidates(&lines, |outline| &outline.ending);
+            // A line that one rule has selected is spared the others.
+            let yields = &selection.search.yields;
+            (runner.candidates.rules).sort_unstable_by_key(|&rule| !yields[rule as usize]);
+            runner.run_candidates(&lines, Target::Lines, &mut selection);
+        }
+        self.walk_tables(runner, text, |search, _, end| {
+            search.selected[end / 64] |= 1 << (end % 64);
+        });
+        let next = |from| next_set_bit(&self.selected, from);
+        line_ends.extend(std::iter::successors(next(0), |&end| next(end + 1)));
+    }
+
+    pub fn match_lines(&mut self, runner: &mut Runner, text: &[u8], hits: &mut Vec<Hit>) {
+        let lines = runner.haystack(content(text, runner.set.reading, &runner.patterns.options));
+        let set = runner.set.clone();
+        runner.begin();
+        let mut pairing = Pairing {
+            ends: LineEnds::new(text, &lines),
+            set: &set,
+            hits,
+        };
+        runner.run_unindexed(&lines, 0..lines.bytes.len(), Target::Lines, &mut pairing);
+        runner.find_candidates(&lines, |outline| &outline.ending);
+        runner.run_candidates(&lines, Target::Lines, &mut pairing);
+        self.walk_tables(runner, text, |_, rule, end| {
+            hits.push(Hit {
+                end: end as u64,
+                pattern: set.outline(rule).pattern,
+            });
+        });
+    }
+
+    /// Visits each rule that is left to its table, with each line that it matches.
+    fn walk_tables(
+        &mut self,
+        runner: &mut Runner,
+        text: &[u8],
+        mut visit: impl FnMut(&mut LineSearch, RuleId, usize),
+    ) {
+        let mut line_ends = std::mem::take(&mut self.line_ends);
+        for index in 0..runner.left_to_tables.len() {
+            let rule = runner.left_to_tables[index];
+            let table = runner.table(rule);
+            line_ends.clear();
+            table.select_lines(text, &mut line_ends);
+            if table.has_simulated()
+                && std::mem::take(&mut runner.states[rule as usize].walks_table)
+            {
+                self.barred.push(rule);
+            }
+            line_ends.iter().for_each(|&end| visit(self, rule, end));
+        }
+        self.line_ends = line_ends;
+        self.unreviewed += text.len();
+        if self.unreviewed >= runner.patterns.tuning.review_interval {
+            self.review(runner);
+        }
+    }
+
+    /// Gives a table to each rule whose bit streams cost far more than walking all the text would.
+    #[cold]
+    fn review(&mut self, runner: &mut Runner) {
+        let walk = std::mem::take(&mut self.unreviewed) * cost::SINGLE_LANE_BYTE;
+        for (rule, state) in (0..).zip(&mut runner.states) {
+            let cycles = std::mem::take(&mut state.work) * cost::BIT_STREAM_WORD as u64;
+            state.walks_table |= cycles > walk as u64 && !self.barred.contains(&rule);
+        }
+        self.yields.iter_mut().for_each(|lines| *lines /= 2);
+    }
+}
+
+/// Turns a turn's markers into the ends of lines.
+struct LineEnds<'t> {
+    text: &'t [u8],
+    lines: &'t Haystack<'t>,
+    /// The offsets that lie in the last long line, so that its end is looked for once.
+    long_line: Range<usize>,
+}
+
+impl<'t> LineEnds<'t> {
+    fn new(text: &'t [u8], lines: &'t Haystack<'t>) -> LineEnds<'t> {
+        LineEnds {
+            text,
+            lines,
+            long_line: 0..0,
+        }
+    }
+
+    /// Leaves a marker at the end of each line that the rule matches. Returns false if there is none.
+    #[inline]
+    fn mark(turn: &mut Turn) -> Result<bool, OverBudget> {
+        let any = (turn.evaluator).evaluate(turn.program, turn.routine, None, &mut [])?;
+        if any {
+            turn.evaluator.move_to_line_ends(turn.program);
+        }
+        Ok(any)
+    }
+
+    #[inline]
+    fn for_each(&mut self, evaluator: &Evaluator, mut visit: impl FnMut(usize)) {
+        let terminator = self.lines.terminator;
+        evaluator
+            .tape
+            .for_each_offset(&evaluator.markers, |offset| {
+                visit(match self.text[offset..] {
+                    [next, ..] if next == terminator => offset,
+                    [_, next, ..] if next == terminator => offset + 1,
+                    _ => {
+                        if !self.long_line.contains(&offset) {
+                            self.long_line = offset..line_end(self.text, offset, terminator) + 1;
+                        }
+                        self.long_line.end - 1
+                    }
+                })
+            });
+    }
+}
+
+struct Selection<'a> {
+    ends: LineEnds<'a>,
+    search: &'a mut LineSearch,
+    /// On a tape for several rules, how many lines are not yet selected.
+    left_on_tape: Option<usize>,
+    /// Whether all lines of the earlier such tapes were.
+    has_all: bool,
+}
+
+impl Consumer for Selection<'_> {
+    #[inline]
+    fn wants(&self, excerpt: &Range<usize>) -> bool {
+        !has_bit(
+            &self.search.selected,
+            self.ends.lines.terminator_after(excerpt.end),
+        )
+    }
+
+    fn begin_tape(&mut self, evaluator: &Evaluator, rules: usize) {
+        self.has_all &= self.left_on_tape.is_none_or(|left| left == 0) && rules > 1;
+        self.left_on_tape = (rules > 1).then(|| {
+            self.search.selected_on_tape.clear();
+            (self.search.selected_on_tape).resize(evaluator.tape.words(), 0);
+            let cells = &evaluator.tape.cells()[..evaluator.tape.len()];
+            1 + count_byte(cells, self.ends.lines.terminator)
+        });
+    }
+
+    fn is_done_with_tape(&self) -> bool {
+        self.left_on_tape == Some(0)
+    }
+
+    #[inline]
+    fn take_turn(&mut self, mut turn: Turn) -> Result<(), OverBudget> {
+        if !LineEnds::mark(&mut turn)? {
+            return Ok(());
+        }
+        if self.left_on_tape.is_some() {
+            turn.evaluator
+                .keep_unseen(&mut self.search.selected_on_tape);
+        }
+        let mut count = 0;
+        self.ends.for_each(turn.evaluator, |end| {
+            self.search.selected[end / 64] |= 1 << (end % 64);
+            count += 1;
+        });
+        self.left_on_tape = self.left_on_tape.map(|left| left.saturating_sub(count));
+        let yielded = &mut self.search.yields[turn.rule as usize];
+        *yielded = yielded.saturating_add(count as u32);
+        Ok(())
+    }
+}
+
+struct Pairing<'a> {
+    ends: LineEnds<'a>,
+    set: &'a RuleSet,
+    hits: &'a mut Vec<Hit>,
+}
+
+impl Consumer for Pairing<'_> {
+    #[inline]
+    fn take_turn(&mut self, mut turn: Turn) -> Result<(), OverBudget> {
+        if LineEnds::mark(&mut turn)? {
+            let (pattern, mut last) = (self.set.outline(turn.rule).pattern, None);
+            self.ends.for_each(turn.evaluator, |end| {
+                if last.replace(end) != Some(end) {
+                    let end = end as u64;
+                    self.hits.push(Hit { end, pattern });
+                }
+            });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,23 @@
+//! Large sets of regexes, and those that no table can hold together.
+//!
+//! One automaton for a real rule set has a state for each combination of rules that a line has begun.
+//! Here the rules share only a pass for their literals. Each then runs by itself as bit streams, on
+//! just the excerpts that hold all the literals it requires; one that requires none runs on all text.
+//! So a set costs at most what its rules do one at a time, and usually about what a few of them do.
+
+mod candidates;
+mod clauses;
+mod engine;
+mod extent;
+mod lines;
+mod outline;
+mod runner;
+mod set;
+mod spans;
+mod stream;
+mod watch_list;
+
+pub use engine::RulesEngine;
+pub use extent::{Extent, Loops};
+pub use outline::{Atom, Outline, RuleDraft, choose_atoms};
+pub use set::RuleSet;

@@ -1,0 +1,215 @@
+//! All that a rule set needs to know of a rule until the text first calls for it.
+//!
+//! Each clause's strings are cut down to atoms. Of the windows of a string, the one that the fewest
+//! other strings share is taken: what many rules hold is boilerplate, and common in the text too.
+
+use super::clauses::{Clause, ODD_CASES, required};
+use super::extent::Extent;
+use crate::automata::nfa::PatternId;
+use crate::kernel::atoms::LONGEST_ATOM;
+use crate::kernel::hashing::word;
+use crate::syntax::{End, Parsed, Tree};
+
+/// More clauses than this rule out few more lines, and their atoms have to be found all the same.
+const MOST_CLAUSES: usize = 3;
+/// Beyond so many clauses in all, each rule gets fewer, which keeps the atoms' table near 100 MB.
+const CLAUSES_IN_ALL: usize = 60_000;
+/// A string of this length is worth two atoms.
+const LONG_STRING: usize = 2 * LONGEST_ATOM;
+/// A rule with a rarer clause does without those whose strings are shorter than this.
+const WORTH_FINDING: usize = 3;
+
+/// A short string in lower case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Atom {
+    bytes: [u8; LONGEST_ATOM],
+    len: u8,
+}
+
+impl Atom {
+    /// Returns nothing if `string` is empty or too long.
+    pub fn new(string: &[u8]) -> Option<Atom> {
+        let mut bytes = [0; LONGEST_ATOM];
+        bytes.get_mut(..string.len())?.copy_from_slice(string);
+        let len = string.len() as u8;
+        (len > 0).then_some(Atom { bytes, len })
+    }
+
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes[..self.len.into()]
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Outline {
+    pub pattern: PatternId,
+    /// Of whole matches, and of the shortest that end in the same places.
+    pub whole: Extent,
+    pub ending: Extent,
+    /// Every match holds an atom of each.
+    pub clauses: Vec<Vec<Atom>>,
+    /// The first clause's atom ends within so many bytes of the start of a shortest match.
+    pub lead: Option<u32>,
+    /// So many of the first clauses hold before such a match can have passed a line end.
+    pub first_line_clauses: u32,
+}
+
+/// An outline whose atoms have yet to be chosen.
+pub struct RuleDraft {
+    outline: Outline,
+    clauses: Vec<Clause>,
+    /// So many of the first items hold no line end.
+    first_line_items: usize,
+}
+
+impl RuleDraft {
+    /// The pattern must suit bit streams.
+    pub fn new(pattern: PatternId, parsed: Parsed, terminator: u8) -> RuleDraft {
+        let extent = |items: &[Tree]| Extent::of(items, parsed.reading, terminator);
+        let whole = extent(parsed.tree.items());
+        let trimmed = parsed.tree.trim(End::Front);
+        let ending = extent(trimmed.items());
+        let trimmed = trimmed.trim(End::Back);
+        let clauses = required(&trimmed);
+        let lead = clauses.first().map(|first| &trimmed.items()[..first.items]);
+        let is_within_line = |item: &&Tree| extent(std::slice::from_ref(*item)).loops.within_line;
+        RuleDraft {
+            first_line_items: match ending.loops.within_line {
+                true => trimmed.items().len(),
+                false => trimmed.items().iter().take_while(is_within_line).count(),
+            },
+            outline: Outline {
+                pattern,
+                whole,
+                ending,
+                clauses: Vec::new(),
+                lead: lead.and_then(|items| extent(items).bound()),
+                first_line_clauses: 0,
+            },
+            clauses,
+        }
+    }
+
+    pub fn requires_literal(&self) -> bool {
+        !self.clauses.is_empty()
+    }
+
+    /// For a rule that is to run on all text.
+    pub fn forget_literals(&mut self) {
+        self.clauses.clear();
+    }
+}
+
+/// Completes the outlines of rules that will share a pass for their atoms.
+pub fn choose_atoms(drafts: Vec<RuleDraft>) -> Vec<Outline> {
+    let clauses = drafts.iter().flat_map(|draft| &draft.clauses);
+    let sharing = Sharing::of(clauses.flat_map(|clause| &clause.strings));
+    let most_clauses = (CLAUSES_IN_ALL / drafts.len().max(1)).clamp(1, MOST_CLAUSES);
+    let complete = |RuleDraft {
+                        outline,
+                        clauses,
+                        first_line_items,
+                    }| {
+        let mut choices = Vec::new();
+        for clause in &clauses {
+            match &clause.strings[..] {
+                [long] if long.len() >= LONG_STRING => {
+                    let halves = <[_; 2]>::from(long.split_at(long.len() / 2));
+                    choices.extend(halves.map(|half| sharing.choose([half], clause)));
+                }
+                strings => choices.push(sharing.choose(strings.iter().map(Vec::as_slice), clause)),
+            }
+        }
+        let mut ranked = Vec::from_iter(0..choices.len());
+        ranked.sort_by(|&one, &other| {
+            choices[one]
+                .commonness
+                .total_cmp(&choices[other].commonness)
+        });
+        let is_wanted = |index: usize| {
+            let rank = ranked.iter().position(|&other| other == index).unwrap_or(0);
+            // A stream must know whether a match with a loop can have begun.
+            let leads = index == 0 && outline.lead.is_some() && most_clauses > 1;
+            let leads_loop = leads && outline.ending.bound().is_none();
+            rank == 0
+                || choices[index].shortest >= WORTH_FINDING && (rank < most_clauses || leads_loop)
+        };
+        let wanted = Vec::from_iter((0..choices.len()).map(is_wanted));
+        let lead = outline.lead.filter(|_| wanted.first() == Some(&true));
+        let chosen = choices
+            .into_iter()
+            .zip(wanted)
+            .filter(|&(_, wanted)| wanted);
+        let chosen = Vec::from_iter(chosen.map(|(choice, _)| choice));
+        Outline {
+            first_line_clauses: chosen.partition_point(|choice| choice.items <= first_line_items)
+                as u32,
+            clauses: chosen.into_iter().map(|choice| choice.atoms).collect(),
+            lead,
+            ..outline
+        }
+    };
+    drafts.into_iter().map(complete).collect()
+}
+
+/// The atoms for a clause.
+struct Choice {
+    atoms: Vec<Atom>,
+    commonness: f64,
+    shortest: usize,
+    /// As in the clause.
+    items: usize,
+}
+
+/// How many strings hold each window, by its hash.
+struct Sharing {
+    counts: Vec<u16>,
+}
+
+impl Sharing {
+    fn of<'s>(strings: impl Iterator<Item = &'s Vec<u8>> + Clone) -> Sharing {
+        let total: usize = strings.clone().map(Vec::len).sum();
+        let mut sharing = Sharing {
+            counts: vec![0; 2 * total + 1],
+        };
+        for window in strings.flat_map(|string| windows(string)) {
+            let slot = sharing.slot(window);
+            sharing.counts[slot] = sharing.counts[slot].saturating_add(1);
+        }
+        sharing
+    }
+
+    fn slot(&self, window: &[u8]) -> usize {
+        let hash = word(window).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
+        ((hash * self.counts.len() as u64) >> 32) as usize
+    }
+
+    fn choose<'s>(&self, strings: impl IntoIterator<Item = &'s [u8]>, clause: &Clause) -> Choice {
+        let count = |window: &&[u8]| self.counts[self.slot(window)];
+        let (mut atoms, mut commonness, mut shortest) = (Vec::new(), 0.0, usize::MAX);
+        for rarest in strings
+            .into_iter()
+            .filter_map(|it| windows(it).min_by_key(count))
+        {
+            // As if each byte made a string three times as rare.
+            commonness += f64::from(count(&rarest)) / 3_f64.powi(rarest.len() as i32);
+            shortest = shortest.min(rarest.len());
+            atoms.extend(Atom::new(rarest));
+        }
+        for (odd, _) in ODD_CASES.into_iter().filter(|_| clause.has_odd_cases) {
+            atoms.extend(Atom::new(odd.encode_utf8(&mut [0; 4]).as_bytes()));
+        }
+        atoms.sort_unstable();
+        atoms.dedup();
+        Choice {
+            atoms,
+            commonness,
+            shortest,
+            items: clause.items,
+        }
+    }
+}
+
+fn windows(string: &[u8]) -> impl Iterator<Item = &[u8]> {
+    string.windows(string.len().clamp(1, LONGEST_ATOM))
+}

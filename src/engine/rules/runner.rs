@@ -1,0 +1,274 @@
+//! Runs rules on their excerpts, a tape at a time, and keeps the tables of those that need one.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::candidates::{Candidates, ExtentOf};
+use super::set::{Bundle, RuleId, RuleSet, Target};
+use crate::engine::bitstream::{Evaluator, OverBudget, Program, Routine};
+use crate::engine::haystack::{Haystack, is_ascii, line_end};
+use crate::engine::interface::Engine;
+use crate::engine::patterns::PatternSet;
+use crate::engine::table::TableEngine;
+use crate::engine::usage::{Account, Stopwatch, Usage};
+
+/// A tape of this length and its masks stay in the first-level cache.
+const TAPE_LEN: usize = 8 << 10;
+/// A tape for a longer excerpt would take several times its size in memory.
+const LONGEST_EXCERPT: usize = 4 << 20;
+/// Unless it is ASCII, and for a program with so few masks that they take less memory than its cells.
+const LONGEST_SIMPLE_EXCERPT: usize = 1 << 30;
+const FEW_MASKS: usize = 8;
+
+/// One rule's turn on a loaded tape.
+pub struct Turn<'a> {
+    pub rule: RuleId,
+    pub program: &'a Program,
+    pub routine: &'a Routine,
+    pub evaluator: &'a mut Evaluator,
+}
+
+/// What is done with the tapes.
+pub trait Consumer {
+    /// Whether an excerpt is still of interest.
+    fn wants(&self, _excerpt: &Range<usize>) -> bool {
+        true
+    }
+
+    /// A new tape has been loaded for so many rules.
+    fn begin_tape(&mut self, _evaluator: &Evaluator, _rules: usize) {}
+
+    /// Whether the rest of the tape's rules can be left out.
+    fn is_done_with_tape(&self) -> bool {
+        false
+    }
+
+    fn take_turn(&mut self, turn: Turn) -> Result<(), OverBudget>;
+}
+
+/// What a thread knows of one rule.
+#[derive(Default)]
+pub struct RuleState {
+    table: Option<Box<TableEngine>>,
+    /// The words that its evaluations have passed over.
+    pub work: u64,
+    /// Whether its table runs in place of its bit streams.
+    pub walks_table: bool,
+    pub time: Duration,
+}
+
+pub struct Runner {
+    pub set: Arc<RuleSet>,
+    pub patterns: Arc<PatternSet>,
+    pub candidates: Candidates,
+    pub evaluator: Evaluator,
+    pub states: Vec<RuleState>,
+    /// The rules that bit streams could not finish in the present text. Some of their matches may
+    /// have been found.
+    pub left_to_tables: Vec<RuleId>,
+    batch: Vec<Range<usize>>,
+    literals_time: Duration,
+}
+
+impl Runner {
+    pub fn new(set: Arc<RuleSet>, patterns: Arc<PatternSet>) -> Runner {
+        Runner {
+            candidates: Candidates::default(),
+            evaluator: Evaluator::new(patterns.tuning.simd, patterns.tuning.most_passes),
+            states: (0..set.len()).map(|_| RuleState::default()).collect(),
+            left_to_tables: Vec::new(),
+            batch: Vec::new(),
+            literals_time: Duration::ZERO,
+            set,
+            patterns,
+        }
+    }
+
+    pub fn haystack<'t>(&self, bytes: &'t [u8]) -> Haystack<'t> {
+        Haystack::new(bytes, self.set.reading, self.patterns.options.terminator())
+    }
+
+    /// Must be called before each new text.
+    pub fn begin(&mut self) {
+        self.left_to_tables.clear();
+        self.evaluator.tape.forget_offsets();
+    }
+
+    /// The rule's own table.
+    pub fn table(&mut self, rule: RuleId) -> &mut TableEngine {
+        self.states[rule as usize].table.get_or_insert_with(|| {
+            // Few of a set's rules ever need one.
+            let cache_bytes = self
+                .patterns
+                .tuning
+                .cache_share(self.set.len().div_ceil(16));
+            let group = self.set.group(rule).clone();
+            Box::new(TableEngine::new(
+                group,
+                self.patterns.clone(),
+                cache_bytes,
+                None,
+            ))
+        })
+    }
+
+    pub fn find_candidates(&mut self, text: &Haystack, extent_of: ExtentOf) {
+        let mut stopwatch = self.patterns.stopwatch();
+        self.candidates
+            .find(&self.set, text, extent_of, &self.patterns.tuning);
+        stopwatch.lap(&mut self.literals_time);
+    }
+
+    /// Runs the rules that require no literal on `range` of the text.
+    pub fn run_unindexed(
+        &mut self,
+        text: &Haystack,
+        range: Range<usize>,
+        target: Target,
+        consumer: &mut impl Consumer,
+    ) {
+        if self.set.unindexed().rules.is_empty() {
+            return;
+        }
+        let set = self.set.clone();
+        let within_line = |&rule: &RuleId| set.outline(rule).whole.loops.within_line;
+        let can_cut = set.unindexed().rules.iter().all(within_line);
+        let mut start = range.start;
+        while start <= range.end {
+            let end = match can_cut && start + TAPE_LEN < range.end {
+                true => line_end(&text.bytes[..range.end], start + TAPE_LEN, text.terminator),
+                false => range.end,
+            };
+            self.batch.clear();
+            self.batch.push(start..end);
+            self.run_batch(&set, set.unindexed(), text, target, consumer);
+            start = end + 1;
+        }
+    }
+
+    /// Runs each rule that has excerpts on them.
+    pub fn run_candidates(
+        &mut self,
+        text: &Haystack,
+        target: Target,
+        consumer: &mut impl Consumer,
+    ) {
+        let set = self.set.clone();
+        for index in 0..self.candidates.rules.len() {
+            let (rule, mut taken) = (self.candidates.rules[index], 0);
+            while taken < self.candidates.excerpts(rule).len() {
+                let mut len = 0;
+                self.batch.clear();
+                for excerpt in &self.candidates.excerpts(rule)[taken..] {
+                    taken += 1;
+                    if consumer.wants(excerpt) {
+                        len += excerpt.len();
+                        self.batch.push(excerpt.clone());
+                    }
+                    if len >= TAPE_LEN {
+                        break;
+                    }
+                }
+                if !self.batch.is_empty() {
+                    self.run_batch(&set, set.alone(rule), text, target, consumer);
+                }
+            }
+        }
+    }
+
+    /// Runs one rule on one excerpt. Returns false if bit streams cannot.
+    pub fn run_one(
+        &mut self,
+        rule: RuleId,
+        text: &Haystack,
+        excerpt: Range<usize>,
+        consumer: &mut impl Consumer,
+    ) -> bool {
+        let (set, left) = (self.set.clone(), std::mem::take(&mut self.left_to_tables));
+        self.batch.clear();
+        self.batch.push(excerpt);
+        self.run_batch(&set, set.alone(rule), text, Target::Ends, consumer);
+        std::mem::replace(&mut self.left_to_tables, left).is_empty()
+    }
+
+    fn run_batch(
+        &mut self,
+        set: &RuleSet,
+        bundle: &Bundle,
+        text: &Haystack,
+        target: Target,
+        consumer: &mut impl Consumer,
+    ) {
+        let mut stopwatch = self.patterns.stopwatch();
+        let only_ascii =
+            text.is_plain || (self.batch.iter()).all(|range| is_ascii(&text.bytes[range.clone()]));
+        let fits = |program: &&Program| {
+            // For lines, copying so much would cost as much as walking a table.
+            let is_simple =
+                target == Target::Starts && text.is_plain && program.masks.len() <= FEW_MASKS;
+            let longest = if is_simple {
+                LONGEST_SIMPLE_EXCERPT
+            } else {
+                LONGEST_EXCERPT
+            };
+            self.batch.iter().all(|range| range.len() <= longest)
+        };
+        let Some(program) = set
+            .program(bundle, &self.patterns, target, only_ascii)
+            .filter(fits)
+        else {
+            return bundle
+                .rules
+                .iter()
+                .for_each(|&rule| self.leave_to_table(rule));
+        };
+        self.evaluator.tape.load(program, text, &self.batch);
+        consumer.begin_tape(&self.evaluator, bundle.rules.len());
+        for (&rule, routine) in bundle.rules.iter().zip(&program.routines) {
+            if consumer.is_done_with_tape() {
+                break;
+            }
+            let state = &mut self.states[rule as usize];
+            if target == Target::Lines && state.walks_table {
+                self.leave_to_table(rule);
+                continue;
+            }
+            let outcome = consumer.take_turn(Turn {
+                rule,
+                program,
+                routine,
+                evaluator: &mut self.evaluator,
+            });
+            state.work += (self.evaluator.passes * self.evaluator.tape.words()) as u64;
+            stopwatch.lap(&mut state.time);
+            if outcome.is_err() {
+                self.leave_to_table(rule);
+            }
+        }
+    }
+
+    fn leave_to_table(&mut self, rule: RuleId) {
+        if let Err(place) = self.left_to_tables.binary_search(&rule) {
+            self.left_to_tables.insert(place, rule);
+        }
+    }
+
+    pub fn stopwatch(&self) -> Stopwatch {
+        self.patterns.stopwatch()
+    }
+
+    pub fn describe(&self, usage: &mut Usage) {
+        usage.note_engine("bit streams");
+        if let Some(index) = self.set.index() {
+            usage.note_filter(format!("{} required literals", index.atom_lens.len()));
+            usage.table_rows += index.table.states();
+            usage.table_bytes += index.table.bytes();
+        }
+        usage.charge(|| Account::Literals, self.literals_time);
+        for (state, outline) in self.states.iter().zip(&self.set.outlines) {
+            usage.charge(|| Account::Patterns(vec![outline.pattern]), state.time);
+            state.table.iter().for_each(|table| table.describe(usage));
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! What all threads share of a rule set: the rules, their atoms, and their programs once compiled.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::extent::{Extent, Loops};
+use super::outline::Outline;
+use crate::automata::nfa::Direction;
+use crate::engine::bitstream::{Program, is_suitable};
+use crate::engine::patterns::PatternSet;
+use crate::engine::table::Group;
+use crate::kernel::atoms::{AtomId, AtomTable};
+use crate::syntax::{Reading, Tree};
+
+/// The index of a rule in its set.
+pub type RuleId = u32;
+
+/// What a program is to find.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    /// Some part of a match in each line that has one.
+    Lines,
+    Ends,
+    Starts,
+}
+
+/// Rules that run on the same excerpts, and so share a program.
+#[derive(Default)]
+pub struct Bundle {
+    /// In ascending order.
+    pub rules: Vec<RuleId>,
+    /// By target, and by whether it is only for ASCII text.
+    programs: [[OnceLock<Option<Box<Program>>>; 2]; 3],
+}
+
+pub struct RuleSet {
+    pub reading: Reading,
+    /// By ascending pattern.
+    pub outlines: Vec<Outline>,
+    /// Each rule by itself, then all those that require no literal.
+    bundles: Vec<Bundle>,
+    groups: Vec<OnceLock<Arc<Group>>>,
+    index: OnceLock<AtomIndex>,
+    /// For each kind of loops, an extent that covers all rules of the kind.
+    pub widest_whole: Vec<Extent>,
+    pub widest_ending: Vec<Extent>,
+}
+
+impl RuleSet {
+    pub fn new(mut outlines: Vec<Outline>, reading: Reading) -> RuleSet {
+        outlines.sort_by_key(|outline| outline.pattern);
+        let rules = 0..outlines.len() as RuleId;
+        let is_unindexed = |&rule: &RuleId| outlines[rule as usize].clauses.is_empty();
+        let members = (rules.clone().map(|rule| vec![rule]))
+            .chain([rules.clone().filter(is_unindexed).collect()]);
+        let bundle = |rules| Bundle {
+            rules,
+            ..Bundle::default()
+        };
+        RuleSet {
+            reading,
+            bundles: members.map(bundle).collect(),
+            groups: rules.map(|_| OnceLock::new()).collect(),
+            index: OnceLock::new(),
+            widest_whole: widest(outlines.iter().map(|outline| &outline.whole)),
+            widest_ending: widest(outlines.iter().map(|outline| &outline.ending)),
+            outlines,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.outlines.len()
+    }
+
+    #[inline]
+    pub fn outline(&self, rule: RuleId) -> &Outline {
+        &self.outlines[rule as usize]
+    }
+
+    #[inline]
+    pub fn alone(&self, rule: RuleId) -> &Bundle {
+        &self.bundles[rule as usize]
+    }
+
+    /// The rules that run on all text.
+    pub fn unindexed(&self) -> &Bundle {
+        &self.bundles[self.len()]
+    }
+
+    /// Nothing if no rule requires a literal.
+    pub fn index(&self) -> Option<&AtomIndex> {
+        let is_needed = self.unindexed().rules.len() < self.len();
+        is_needed.then(|| self.index.get_or_init(|| AtomIndex::new(&self.outlines)))
+    }
+
+    /// The rule as a group for a table of its own.
+    pub fn group(&self, rule: RuleId) -> &Arc<Group> {
+        let patterns = || vec![self.outline(rule).pattern];
+        self.groups[rule as usize].get_or_init(|| Arc::new(Group::lazy(patterns(), self.reading)))
+    }
+
+    /// A routine for each of the bundle's rules, unless they are beyond bit streams on such text.
+    #[inline]
+    pub fn program<'b>(
+        &self,
+        bundle: &'b Bundle,
+        patterns: &PatternSet,
+        target: Target,
+        only_ascii: bool,
+    ) -> Option<&'b Program> {
+        let slot = &bundle.programs[target as usize][usize::from(only_ascii)];
+        let compile = || {
+            let members = bundle.rules.iter().map(|&rule| self.outline(rule).pattern);
+            patterns.with_stack_for(members, || {
+                self.compile(bundle, patterns, target, only_ascii)
+            })
+        };
+        slot.get_or_init(compile).as_deref()
+    }
+
+    #[cold]
+    fn compile(
+        &self,
+        bundle: &Bundle,
+        patterns: &PatternSet,
+        target: Target,
+        only_ascii: bool,
+    ) -> Option<Box<Program>> {
+        let tree = |&rule: &RuleId| {
+            // Only a forged file could hold a rule that fails here.
+            let parsed = patterns.parse(self.outline(rule).pattern).ok();
+            let tree = parsed.filter(is_suitable)?.tree;
+            Some(match target {
+                Target::Lines => tree.trimmed(),
+                Target::Ends | Target::Starts => tree,
+            })
+        };
+        let trees: Vec<Tree> = bundle.rules.iter().map(tree).collect::<Option<_>>()?;
+        let direction = match target {
+            Target::Lines | Target::Ends => Direction::Forward,
+            Target::Starts => Direction::Backward,
+        };
+        let terminator = patterns.options.terminator();
+        Program::new(&trees, self.reading, terminator, direction, only_ascii).map(Box::new)
+    }
+}
+
+fn widest<'e>(extents: impl Iterator<Item = &'e Extent>) -> Vec<Extent> {
+    let mut by_loops: BTreeMap<&Loops, (u32, u32)> = BTreeMap::new();
+    for extent in extents {
+        let (symbols, bytes) = by_loops.entry(&extent.loops).or_default();
+        (*symbols, *bytes) = (extent.symbols.max(*symbols), extent.bytes.max(*bytes));
+    }
+    let extent = |(loops, (symbols, bytes)): (&Loops, _)| Extent {
+        loops: loops.clone(),
+        symbols,
+        bytes,
+    };
+    by_loops.into_iter().map(extent).collect()
+}
+
+/// The rules' clauses, with a number for each different atom.
+pub struct AtomIndex {
+    pub table: AtomTable,
+    pub atom_lens: Vec<u8>,
+    /// For each rule its range of `clauses`, and for each clause its range of `atoms`.
+    rules: Vec<Range<u32>>,
+    clauses: Vec<Range<u32>>,
+    atoms: Vec<AtomId>,
+}
+
+impl AtomIndex {
+    fn new(outlines: &[Outline]) -> AtomIndex {
+        let (mut rules, mut clauses, mut atoms) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut ids, mut strings) = (FxHashMap::default(), Vec::new());
+        for outline in outlines {
+            let first_clause = clauses.len() as u32;
+            for clause in &outline.clauses {
+                let first_atom = atoms.len() as u32;
+                atoms.extend(clause.iter().map(|atom| {
+                    *ids.entry(atom).or_insert_with(|| {
+                        strings.push(atom.as_bytes());
+                        strings.len() as AtomId - 1
+                    })
+                }));
+                clauses.push(first_atom..atoms.len() as u32);
+            }
+            rules.push(first_clause..clauses.len() as u32);
+        }
+        AtomIndex {
+            table: AtomTable::new(&strings),
+            atom_lens: strings.iter().map(|string| string.len() as u8).collect(),
+            rules,
+            clauses,
+            atoms,
+        }
+    }
+
+    #[inline]
+    pub fn clauses(&self, rule: RuleId) -> impl Iterator<Item = &[AtomId]> + Clone {
+        let places = |range: &Range<u32>| range.start as usize..range.end as usize;
+        let clauses = self.clauses[places(&self.rules[rule as usize])].iter();
+        clauses.map(move |clause| &self.atoms[places(clause)])
+    }
+}

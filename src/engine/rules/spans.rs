@@ -1,0 +1,371 @@
+//! Where a rule set's matches start and end.
+//!
+//! The text is taken a window at a time. Backward bit streams mark every start of every rule in it, a
+//! heap picks the leftmost, and only that rule's trace is followed to the end.
+
+use std::cmp::Reverse;
+use std::collections::binary_heap::{BinaryHeap, PeekMut};
+use std::ops::Range;
+
+use super::runner::{Consumer, Runner, Turn};
+use super::set::{RuleId, Target};
+use crate::engine::bitstream::{Evaluator, Excerpt, OverBudget, Trace};
+use crate::engine::haystack::{Haystack, content};
+use crate::engine::interface::{Engine, Match};
+use crate::kernel::bitstream::last_bit;
+
+/// Windows start short, since a caller may want only the first match. They grow to this, so that each
+/// rule's tape holds many lines.
+const LONGEST_WINDOW: usize = 128 << 10;
+/// The words that the bit streams of one window may take: 32 MB, or so many streams of a longer window.
+const MOST_WORDS: usize = 4 << 20;
+const MOST_STREAMS: usize = 16;
+/// The longest match is found by going over all that it might reach. If that is more than this, doing
+/// so for each match could take quadratic time, and the rule's table is asked.
+const LONGEST_LOOK_AHEAD: usize = 2 << 10;
+
+/// A rule's starts in one excerpt.
+struct Starts {
+    rule: RuleId,
+    excerpt: Excerpt,
+    /// The position of the next one.
+    position: usize,
+    evaluation: Evaluation,
+}
+
+/// What is kept of one backward evaluation.
+#[derive(Clone, Copy)]
+struct Evaluation {
+    /// Where its markers lie among the streams. Its trace follows them.
+    markers: usize,
+    words: usize,
+    tape_len: usize,
+    /// The routine's place in its program, and which program that is.
+    routine: usize,
+    is_unindexed: bool,
+    only_ascii: bool,
+    is_traced: bool,
+}
+
+#[derive(Default)]
+pub struct SpanSearch {
+    /// The part of the text that has been evaluated, and the offset from which its starts are not all known.
+    window: Range<usize>,
+    known_to: usize,
+    next_len: usize,
+    starts: Vec<Starts>,
+    streams: Vec<u64>,
+    /// The offset of the next start of each of `starts`, with its rule and index.
+    upcoming: BinaryHeap<Reverse<(usize, RuleId, usize)>>,
+    /// The starts on the present tape that an earlier rule has.
+    taken: Vec<u64>,
+    /// The rules whose tables search this text, with their next match once that is known.
+    tables: Vec<(RuleId, Option<Option<Match>>)>,
+    /// The rules whose tables have been told of this text, to find where a match ends.
+    anchored: Vec<RuleId>,
+}
+
+impl SpanSearch {
+    pub fn begin(&mut self, first_window: usize) {
+        (self.known_to, self.next_len) = (0, first_window);
+        self.upcoming.clear();
+        self.tables.clear();
+        self.anchored.clear();
+    }
+
+    pub fn find_from(&mut self, runner: &mut Runner, text: &[u8], at: usize) -> Option<Match> {
+        let options = &runner.patterns.options;
+        let (longest, bytes) = (
+            options.prefers_longest(),
+            content(text, runner.set.reading, options),
+        );
+        let whole = Haystack::unexamined(bytes, runner.set.reading, options.terminator());
+        let mut from = at;
+        while from <= bytes.len() {
+            if from >= self.known_to {
+                self.evaluate_window(runner, &whole, text, from);
+            }
+            let found = self.next_in_window(runner, &whole, from);
+            let rivals = self.tables.iter_mut().filter_map(|(rule, next)| {
+                if next.is_none_or(|next| next.is_some_and(|next| next.start < at)) {
+                    *next = Some(runner.table(*rule).find_from(text, at));
+                }
+                next.flatten()
+            });
+            let best = rivals.chain(found).min_by_key(|found| found.rank(longest));
+            if best.is_some_and(|best| best.start < self.known_to) {
+                return best;
+            }
+            from = self.known_to;
+        }
+        None
+    }
+
+    /// Marks the starts in a window from `from` on.
+    fn evaluate_window(&mut self, runner: &mut Runner, whole: &Haystack, text: &[u8], from: usize) {
+        let mut last_start = whole.bytes.len().min(from + self.next_len);
+        self.next_len = LONGEST_WINDOW.min(4 * self.next_len);
+        let end = loop {
+            let ends =
+                (runner.set.widest_whole.iter()).map(|extent| extent.end_from(whole, last_start));
+            let end = ends.max().unwrap_or(last_start);
+            // What lies beyond the last start is evaluated again with the next window.
+            if end == whole.bytes.len() || end - last_start <= last_start - from {
+                break end;
+            }
+            last_start = end;
+        };
+        self.known_to = 1 + if end == whole.bytes.len() {
+            end
+        } else {
+            last_start
+        };
+        self.window = whole.whole_symbols(from..end);
+        let window = whole.part(self.window.clone());
+        self.starts.clear();
+        self.streams.clear();
+        self.upcoming.clear();
+        runner.begin();
+        let longest = runner.patterns.options.prefers_longest();
+        let mut marking = Marking {
+            search: self,
+            is_unindexed: true,
+            routine: 0,
+            wants_traces: !longest,
+        };
+        runner.run_unindexed(&window, 0..window.bytes.len(), Target::Starts, &mut marking);
+        runner.find_candidates(&window, |outline| &outline.whole);
+        marking.is_unindexed = false;
+        runner.run_candidates(&window, Target::Starts, &mut marking);
+        for index in 0..runner.left_to_tables.len() {
+            let rule = runner.left_to_tables[index];
+            if self.tables.iter().all(|&(other, _)| other != rule) {
+                runner.table(rule).begin_spans(text);
+                self.tables.push((rule, None));
+            }
+        }
+    }
+
+    /// The winning match of those that start from `at` on, and before `known_to`.
+    #[inline]
+    fn next_in_window(
+        &mut self,
+        runner: &mut Runner,
+        whole: &Haystack,
+        at: usize,
+    ) -> Option<Match> {
+        let at = at.saturating_sub(self.window.start);
+        let first = self.next_from(runner, at)?;
+        let start = self.window.start + first.0;
+        if start >= self.known_to {
+            return None;
+        }
+        let mut best = self.complete(runner, whole, first.2, start);
+        if runner.patterns.options.prefers_longest() {
+            let mut tied = Vec::from_iter(self.upcoming.pop());
+            while let Some((_, _, index)) =
+                self.next_from(runner, at).filter(|next| next.0 == first.0)
+            {
+                let found = self.complete(runner, whole, index, start);
+                best = std::cmp::min_by_key(best, found, |found| found.rank(true));
+                tied.extend(self.upcoming.pop());
+            }
+            self.upcoming.extend(tied);
+        }
+        Some(best)
+    }
+
+    /// Moves on all that lie before `at` in the window, and returns the first.
+    #[inline]
+    fn next_from(&mut self, runner: &Runner, at: usize) -> Option<(usize, RuleId, usize)> {
+        loop {
+            let mut first = self.upcoming.peek_mut()?;
+            let Reverse((offset, _, index)) = &mut *first;
+            if *offset >= at {
+                return Some(first.0);
+            }
+            let (starts, tape) = (&mut self.starts[*index], &runner.evaluator.tape);
+            let next = (at <= starts.excerpt.end)
+                .then(|| tape.position_from(&starts.excerpt, starts.position, at))
+                .and_then(|from| {
+                    starts
+                        .evaluation
+                        .start_from(&self.streams, &starts.excerpt, from)
+                });
+            match next {
+                Some(position) => {
+                    (starts.position, *offset) =
+                        (position, tape.offset_of(&starts.excerpt, position));
+                }
+                None => drop(PeekMut::pop(first)),
+            }
+        }
+    }
+
+    /// The match from the next of some `starts`, which is at `start` in the text.
+    #[inline]
+    fn complete(
+        &mut self,
+        runner: &mut Runner,
+        whole: &Haystack,
+        index: usize,
+        start: usize,
+    ) -> Match {
+        let Starts {
+            rule,
+            excerpt,
+            position,
+            evaluation,
+        } = self.starts[index];
+        let (set, mut stopwatch) = (&runner.set, runner.stopwatch());
+        let pattern = set.outline(rule).pattern as usize;
+        let bundle = match evaluation.is_unindexed {
+            true => set.unindexed(),
+            false => set.alone(rule),
+        };
+        let program = set.program(
+            bundle,
+            &runner.patterns,
+            Target::Starts,
+            evaluation.only_ascii,
+        );
+        let end = match program.filter(|_| evaluation.is_traced) {
+            Some(program) => {
+                let trace = Trace {
+                    slots: &self.streams[evaluation.markers + evaluation.words..],
+                    words: evaluation.words,
+                };
+                let steps = &program.routines[evaluation.routine].steps;
+                let end = evaluation.tape_len - trace.follow(steps, evaluation.tape_len - position);
+                stopwatch.lap(&mut runner.states[rule as usize].time);
+                self.window.start + runner.evaluator.tape.offset_of(&excerpt, end)
+            }
+            None => self.untraced_end(runner, whole, rule, start),
+        };
+        Match {
+            start,
+            end,
+            pattern,
+        }
+    }
+
+    fn untraced_end(
+        &mut self,
+        runner: &mut Runner,
+        whole: &Haystack,
+        rule: RuleId,
+        start: usize,
+    ) -> usize {
+        if runner.patterns.options.prefers_longest() {
+            let limit = whole.bytes.len().min(start + LONGEST_LOOK_AHEAD);
+            let near = Haystack {
+                bytes: &whole.bytes[..limit],
+                ..*whole
+            };
+            let reach = runner.set.outline(rule).whole.end_from(&near, start);
+            let mut farthest = FarthestEnd(start);
+            if (reach < limit || limit == whole.bytes.len())
+                && runner.run_one(rule, whole, start..reach, &mut farthest)
+            {
+                return farthest.0;
+            }
+        }
+        let is_new_text = !self.anchored.contains(&rule);
+        self.anchored.extend(is_new_text.then_some(rule));
+        // Only text that has changed meanwhile can lack the match.
+        (runner.table(rule).end_from(whole.bytes, start, is_new_text)).unwrap_or(start)
+    }
+}
+
+impl Evaluation {
+    /// The first position of an excerpt, from `from` on, where a match starts.
+    #[inline]
+    fn start_from(&self, streams: &[u64], excerpt: &Excerpt, from: usize) -> Option<usize> {
+        let (lowest, highest) = (self.tape_len - excerpt.last, self.tape_len - from);
+        last_bit::<true>(&streams[self.markers..], lowest, highest).map(|bit| self.tape_len - bit)
+    }
+}
+
+struct Marking<'a> {
+    search: &'a mut SpanSearch,
+    is_unindexed: bool,
+    /// The place in its program of the routine whose turn is next.
+    routine: usize,
+    wants_traces: bool,
+}
+
+impl Consumer for Marking<'_> {
+    fn begin_tape(&mut self, evaluator: &Evaluator, _rules: usize) {
+        self.routine = 0;
+        self.search.taken.clear();
+        self.search.taken.resize(evaluator.tape.words(), 0);
+    }
+
+    fn take_turn(&mut self, turn: Turn) -> Result<(), OverBudget> {
+        let (search, evaluator) = (&mut *self.search, turn.evaluator);
+        let (markers, words) = (search.streams.len(), evaluator.tape.words());
+        let slots = turn.routine.slots.filter(|_| self.wants_traces);
+        let evaluation = Evaluation {
+            markers,
+            words,
+            tape_len: evaluator.tape.len(),
+            routine: self.routine,
+            is_unindexed: self.is_unindexed,
+            only_ascii: turn.program.transcription.is_none(),
+            is_traced: slots.is_some(),
+        };
+        self.routine += 1;
+        let needed = markers + (1 + slots.unwrap_or(0)) * words;
+        if needed > MOST_WORDS.max(MOST_STREAMS * words) {
+            return Err(OverBudget);
+        }
+        search.streams.resize(needed, 0);
+        let (kept, trace) = search.streams[markers..].split_at_mut(words);
+        let (outcome, known) = (
+            evaluator.evaluate(turn.program, turn.routine, None, trace),
+            search.starts.len(),
+        );
+        if outcome == Ok(true) {
+            if self.wants_traces {
+                // The first rule wins, so the others need not be asked about its starts.
+                evaluator.keep_unseen(&mut search.taken);
+            }
+            kept.copy_from_slice(&evaluator.markers);
+            for &excerpt in evaluator.tape.excerpts() {
+                if let Some(position) =
+                    evaluation.start_from(&search.streams, &excerpt, excerpt.first)
+                {
+                    let offset = evaluator.tape.offset_of(&excerpt, position);
+                    (search.upcoming).push(Reverse((offset, turn.rule, search.starts.len())));
+                    search.starts.push(Starts {
+                        rule: turn.rule,
+                        excerpt,
+                        position,
+                        evaluation,
+                    });
+                }
+            }
+        }
+        if search.starts.len() == known {
+            search.streams.truncate(markers);
+        }
+        outcome.map(drop)
+    }
+}
+
+/// The end of the longest match from the start of an excerpt.
+struct FarthestEnd(usize);
+
+impl Consumer for FarthestEnd {
+    fn take_turn(&mut self, turn: Turn) -> Result<(), OverBudget> {
+        let evaluator = turn.evaluator;
+        let excerpt = evaluator.tape.excerpts()[0];
+        if evaluator.evaluate(turn.program, turn.routine, Some(excerpt.first), &mut [])?
+            && let Some(last) = last_bit::<true>(&evaluator.markers, excerpt.first, excerpt.last)
+        {
+            self.0 = evaluator.tape.offset_of(&excerpt, last);
+        }
+        evaluator.tape.forget_last_offsets();
+        Ok(())
+    }
+}

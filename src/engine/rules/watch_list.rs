@@ -1,0 +1,166 @@
+//! Which rules each atom calls for.
+//!
+//! A rule *watches* only the atoms of its rarest clause, as counted in the input so far. Where one of
+//! those occurs in a line, the rule's next rarest clauses must hold there too.
+
+use std::cmp::Reverse;
+
+use super::set::{AtomIndex, RuleId, RuleSet};
+use crate::kernel::atoms::AtomId;
+
+/// The rules choose what to watch after so many bytes, and then at ever longer intervals.
+const FIRST_INTERVAL: usize = 4 << 10;
+const LONGEST_INTERVAL: usize = 16 << 20;
+/// So many clauses are checked, of those with at most so many atoms.
+const CHECKED_CLAUSES: usize = 2;
+const CHECKED_ATOMS: usize = 4;
+
+/// A rule that watches an atom.
+#[derive(Clone, Copy)]
+pub struct Watcher {
+    pub rule: RuleId,
+    /// Whether the rule stays within lines.
+    pub within_line: bool,
+    /// Its other clauses, padded with repeats so that checking them takes no branch.
+    clauses: [[AtomId; CHECKED_ATOMS]; CHECKED_CLAUSES],
+}
+
+#[derive(Clone, Copy, Default)]
+struct Sightings {
+    count: u32,
+    /// The number of the last line that held the atom.
+    line: u32,
+    /// Where its watchers start and end.
+    watchers: [u32; 2],
+}
+
+#[derive(Default)]
+pub struct WatchList {
+    atoms: Vec<Sightings>,
+    watchers: Vec<Watcher>,
+    /// The numbers of the present line, and of the line before the present text.
+    line: u32,
+    line_before_text: u32,
+    until_choice: usize,
+    interval: usize,
+}
+
+impl WatchList {
+    /// Must be called before each new text, with its length and its atoms.
+    pub fn begin(
+        &mut self,
+        set: &RuleSet,
+        index: &AtomIndex,
+        len: usize,
+        atoms: impl Iterator<Item = AtomId>,
+    ) {
+        self.atoms
+            .resize(index.atom_lens.len(), Sightings::default());
+        if u32::try_from(len + 1).is_ok_and(|lines| self.line.checked_add(lines).is_none()) {
+            self.atoms.iter_mut().for_each(|atom| atom.line = 0);
+            self.line = 0;
+        }
+        self.line_before_text = self.line;
+        self.until_choice = self.until_choice.saturating_sub(len);
+        if self.until_choice == 0 {
+            atoms.for_each(|atom| self.count(atom));
+            self.interval = (4 * self.interval.max(len)).clamp(FIRST_INTERVAL, LONGEST_INTERVAL);
+            self.until_choice = self.interval;
+            self.choose(set, index);
+        }
+    }
+
+    /// Past four billion lines in one text, the rest count as one, which only lets more pass.
+    #[inline]
+    pub fn begin_line(&mut self) {
+        self.line = self.line.saturating_add(1);
+    }
+
+    #[inline]
+    fn count(&mut self, atom: AtomId) {
+        let count = &mut self.atoms[atom as usize].count;
+        *count = count.saturating_add(1);
+    }
+
+    /// Takes note of an atom in the present line. Returns whether any rule watches it.
+    #[inline]
+    pub fn note(&mut self, atom: AtomId) -> bool {
+        self.count(atom);
+        let sightings = &mut self.atoms[atom as usize];
+        sightings.line = self.line;
+        sightings.watchers[0] < sightings.watchers[1]
+    }
+
+    #[inline]
+    pub fn watchers(&self, atom: AtomId) -> &[Watcher] {
+        let [from, to] = self.atoms[atom as usize].watchers;
+        &self.watchers[from as usize..to as usize]
+    }
+
+    /// Whether the watcher's other clauses may all hold in the present line.
+    #[inline]
+    pub fn is_satisfied(&self, watcher: &Watcher) -> bool {
+        let is_in_line = |atom: AtomId| self.atoms[atom as usize].line == self.line;
+        let holds = |clause: &[AtomId; CHECKED_ATOMS]| {
+            clause
+                .iter()
+                .fold(false, |any, &atom| any | is_in_line(atom))
+        };
+        watcher.clauses.iter().all(holds)
+    }
+
+    /// Whether an atom of `clause` has been noted in the present text.
+    pub fn has_seen(&self, clause: &[AtomId]) -> bool {
+        (clause.iter()).any(|&atom| self.atoms[atom as usize].line > self.line_before_text)
+    }
+
+    #[cold]
+    fn choose(&mut self, set: &RuleSet, index: &AtomIndex) {
+        let commonness = |clause: &&[AtomId]| {
+            let count = |&atom: &AtomId| u64::from(self.atoms[atom as usize].count);
+            let shortest = clause
+                .iter()
+                .map(|&atom| index.atom_lens[atom as usize])
+                .min();
+            (clause.iter().map(count).sum::<u64>(), Reverse(shortest))
+        };
+        let (mut watches, mut clauses) = (Vec::new(), Vec::new());
+        for (rule, outline) in (0..).zip(&set.outlines) {
+            clauses.clear();
+            clauses.extend(index.clauses(rule));
+            clauses.sort_by_key(commonness);
+            let Some((&rarest, others)) = clauses.split_first() else {
+                continue;
+            };
+            let checked = others
+                .iter()
+                .filter(|clause| (1..=CHECKED_ATOMS).contains(&clause.len()));
+            watches.extend(rarest.iter().map(|&atom| {
+                let mut clauses = [[atom; CHECKED_ATOMS]; CHECKED_CLAUSES];
+                for (padded, clause) in clauses.iter_mut().zip(checked.clone()) {
+                    *padded = std::array::from_fn(|place| clause[place % clause.len()]);
+                }
+                let watcher = Watcher {
+                    rule,
+                    within_line: outline.whole.loops.within_line,
+                    clauses,
+                };
+                (atom, watcher)
+            }));
+        }
+        watches.sort_unstable_by_key(|&(atom, _)| atom);
+        self.watchers = watches.iter().map(|&(_, watcher)| watcher).collect();
+        let mut start = 0;
+        for (atom, sightings) in (0..).zip(&mut self.atoms) {
+            let end = start
+                + watches[start..]
+                    .iter()
+                    .take_while(|watch| watch.0 == atom)
+                    .count();
+            sightings.watchers = [start as u32, end as u32];
+            // Older text counts for less.
+            sightings.count /= 2;
+            start = end;
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! When a table should give way to another engine.
+//!
+//! A table pays for its states up front and earns that back on each byte. It gets some credit to start
+//! with, and gains what the other engine would have cost. Once it has spent all of that, the other would
+//! have been faster, and at most the first credit is lost.
+
+use crate::engine::tuning::Tuning;
+
+/// A table has spent its allowance.
+#[derive(Clone, Copy, Debug)]
+pub struct Thrashing;
+
+/// In cycles.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    credit: u64,
+    /// Long calm must not hide a later storm.
+    most: u64,
+    per_kilobyte: u64,
+}
+
+impl Allowance {
+    /// The first credit is this share of what the table could save on all the input.
+    const STAKE_DIVISOR: u64 = 8;
+    /// From about a millisecond, which no user notices, to a tenth of a second.
+    const LEAST: u64 = 3_000_000;
+    const MOST: u64 = 300_000_000;
+
+    /// For a table that saves so many cycles on each 1,024 bytes.
+    pub fn new(per_kilobyte: usize, tuning: &Tuning) -> Allowance {
+        let per_kilobyte = per_kilobyte as u64;
+        let stake =
+            (tuning.expected_input / 1024).saturating_mul(per_kilobyte) / Self::STAKE_DIVISOR;
+        let credit = tuning
+            .allowance
+            .unwrap_or(stake.clamp(Self::LEAST, Self::MOST));
+        Allowance {
+            credit,
+            most: credit.saturating_mul(2),
+            per_kilobyte: if tuning.allowance.is_some() {
+                0
+            } else {
+                per_kilobyte
+            },
+        }
+    }
+
+    pub fn left(&self) -> u64 {
+        self.credit
+    }
+
+    #[inline]
+    pub fn earn_on(&mut self, bytes: usize) {
+        self.earn(bytes as u64 * self.per_kilobyte / 1024);
+    }
+
+    #[inline]
+    pub fn earn(&mut self, cycles: u64) {
+        self.credit = self.credit.saturating_add(cycles).min(self.most);
+    }
+
+    #[inline]
+    pub fn spend(&mut self, cycles: u64) -> Result<(), Thrashing> {
+        self.credit = self.credit.saturating_sub(cycles);
+        if self.credit == 0 {
+            Err(Thrashing)
+        } else {
+            Ok(())
+        }
+    }
+}

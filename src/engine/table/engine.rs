@@ -1,0 +1,236 @@
+//! A group's table, and the engine that takes its place if it thrashes.
+//!
+//! A table may do well at one question and badly at another, so each is given up by itself. Once one
+//! thread has given up, all do.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::allowance::Thrashing;
+use super::group::{Group, Question};
+use super::search::{RivalCost, TableSearch};
+use crate::automata::nfa::PatternId;
+use crate::automata::table::Hit;
+use crate::engine::interface::{Engine, Match, OVERLAPPING_LATENESS, Piece};
+use crate::engine::patterns::PatternSet;
+use crate::engine::progress::{Handover, Progress, TableProgress, frontier};
+use crate::engine::usage::{Account, Usage};
+
+/// Another way to search for a group's patterns.
+pub trait Successor: Send + Sync {
+    /// About what it takes, in cycles for 1,024 bytes.
+    fn cost(&self) -> usize;
+
+    fn engine(&self) -> Box<dyn Engine>;
+}
+
+pub struct TableEngine {
+    search: TableSearch,
+    successor: Option<Arc<dyn Successor>>,
+    replacement: Option<Box<dyn Engine>>,
+    /// Whether the replacement has the present text, for its spans or its overlapping matches.
+    is_text_passed_on: bool,
+    time: Duration,
+}
+
+impl TableEngine {
+    /// With no `successor`, a table that thrashes gives way to simulating its NFA.
+    pub fn new(
+        group: Arc<Group>,
+        patterns: Arc<PatternSet>,
+        cache_bytes: usize,
+        successor: Option<Arc<dyn Successor>>,
+    ) -> TableEngine {
+        let rival = (successor.clone()).map(|it| Box::new(move || it.cost()) as RivalCost);
+        TableEngine {
+            search: TableSearch::new(group, patterns, cache_bytes, rival),
+            successor,
+            replacement: None,
+            is_text_passed_on: false,
+            time: Duration::ZERO,
+        }
+    }
+
+    /// Returns nothing if the table is given up for such questions, be it before or now.
+    #[inline]
+    fn ask<T>(
+        &mut self,
+        question: Question,
+        work: impl FnOnce(&mut TableSearch) -> Result<T, Thrashing>,
+    ) -> Option<T> {
+        if self.search.group.is_given_up(question) {
+            return None;
+        }
+        let mut stopwatch = self.search.patterns.stopwatch();
+        let outcome = work(&mut self.search);
+        stopwatch.lap(&mut self.time);
+        if outcome.is_err() {
+            self.search.group.give_up(question);
+            self.search.clear_walkers();
+        }
+        outcome.ok()
+    }
+
+    #[inline]
+    fn replacement(&mut self) -> &mut dyn Engine {
+        let make = || {
+            (self.successor.as_ref())
+                .expect("only a table with one gives up")
+                .engine()
+        };
+        &mut **self.replacement.get_or_insert_with(make)
+    }
+
+    /// Has the replacement go on from the table's `progress`, and then with `piece`.
+    #[cold]
+    fn pass_stream_on(
+        &mut self,
+        progress: &TableProgress,
+        piece: Piece,
+        hits: &mut Vec<Hit>,
+    ) -> (Progress, Hit) {
+        let (handover, unreported) = self.search.hand_over(progress);
+        let pending = progress.state.pending.bytes();
+        let resumed = Piece {
+            bytes: &[pending, piece.bytes].concat(),
+            offset: piece.offset - pending.len() as u64,
+            ..piece
+        };
+        let (mut progress, mut found) = (self.replacement().start_stream(&handover), Vec::new());
+        let open = self.replacement().feed(&mut progress, resumed, &mut found);
+        let first_new = frontier(resumed.offset, unreported);
+        if found.len() <= piece.most_hits {
+            found.retain(|&hit| hit >= first_new);
+        }
+        hits.append(&mut found);
+        (progress, open)
+    }
+
+    /// The methods below are for a rule's own table, which has no successor.
+    pub fn start_table_stream(&mut self, from: &Handover) -> TableProgress {
+        self.search.start_stream(from)
+    }
+
+    /// See [`TableSearch::feed_whole_symbols`].
+    pub fn feed_whole_symbols(
+        &mut self,
+        progress: &mut TableProgress,
+        piece: Piece,
+        hits: &mut Vec<Hit>,
+    ) -> Option<PatternId> {
+        self.ask(Question::Ends, |search| {
+            search.feed_whole_symbols(progress, piece, hits)
+        })?
+    }
+
+    /// See [`TableSearch::end_from`].
+    pub fn end_from(&mut self, content: &[u8], start: usize, is_new: bool) -> Option<usize> {
+        self.ask(Question::Spans, |search| {
+            Ok(search.end_from(content, start, is_new))
+        })?
+    }
+
+    /// Whether selecting lines has come to simulating the NFA.
+    pub fn has_simulated(&self) -> bool {
+        self.search.has_simulated()
+    }
+}
+
+impl Engine for TableEngine {
+    fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>) {
+        let known = line_ends.len();
+        if (self.ask(Question::Lines, |search| {
+            search.select_lines(text, line_ends)
+        }))
+        .is_none()
+        {
+            line_ends.truncate(known);
+            self.replacement().select_lines(text, line_ends);
+        }
+    }
+
+    fn match_lines(&mut self, text: &[u8], hits: &mut Vec<Hit>) {
+        let known = hits.len();
+        if (self.ask(Question::Patterns, |search| search.match_lines(text, hits))).is_none() {
+            hits.truncate(known);
+            self.replacement().match_lines(text, hits);
+        }
+    }
+
+    fn begin_spans(&mut self, text: &[u8]) {
+        self.is_text_passed_on = false;
+        self.ask(Question::Spans, |search| {
+            search.begin_spans(text);
+            Ok(())
+        });
+    }
+
+    fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        if !self.is_text_passed_on {
+            if let Some(found) = self.ask(Question::Spans, |search| search.find_from(text, at)) {
+                return found;
+            }
+            self.is_text_passed_on = true;
+            self.replacement().begin_spans(text);
+        }
+        self.replacement().find_from(text, at)
+    }
+
+    fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>) {
+        self.is_text_passed_on &= block.start > 0;
+        if !self.is_text_passed_on {
+            let work =
+                |search: &mut TableSearch| search.find_overlapping(line, block.clone(), found);
+            if self.ask(Question::Ends, work).is_some() {
+                return;
+            }
+            self.is_text_passed_on = true;
+            // The replacement catches up, and repeats only what the table may not have got to.
+            let mut earlier = Vec::new();
+            for start in (0..block.start).step_by(block.len().max(1024)) {
+                let end = block.start.min(start + block.len().max(1024));
+                self.replacement()
+                    .find_overlapping(line, start..end, &mut earlier);
+                earlier.retain(|found| found.end + OVERLAPPING_LATENESS >= block.start);
+            }
+            found.append(&mut earlier);
+        }
+        self.replacement().find_overlapping(line, block, found);
+    }
+
+    fn start_stream(&mut self, from: &Handover) -> Progress {
+        match self.search.group.is_given_up(Question::Ends) {
+            true => Progress::Replaced(Box::new(self.replacement().start_stream(from))),
+            false => Progress::Table(self.search.start_stream(from)),
+        }
+    }
+
+    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit {
+        let own = match progress {
+            Progress::Table(own) => own,
+            Progress::Replaced(other) => return self.replacement().feed(other, piece, hits),
+            _ => unreachable!("an engine is fed the progress that it started"),
+        };
+        let known = hits.len();
+        if let Some(open) = self.ask(Question::Ends, |search| search.feed(own, piece, hits)) {
+            return open;
+        }
+        hits.truncate(known);
+        let (other, open) = self.pass_stream_on(own, piece, hits);
+        *progress = Progress::Replaced(Box::new(other));
+        open
+    }
+
+    fn describe(&self, usage: &mut Usage) {
+        self.search.describe(usage);
+        usage.charge(
+            || Account::Patterns(self.search.group.patterns.clone()),
+            self.time,
+        );
+        if let Some(replacement) = &self.replacement {
+            usage.regroupings += 1;
+            replacement.describe(usage);
+        }
+    }
+}

@@ -1,0 +1,411 @@
+//! One thread's automata for one group, each made when it is first needed.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::allowance::{Allowance, Thrashing};
+use super::anchored::Anchored;
+use super::group::Group;
+use super::spans::Spans;
+use super::walker::Walker;
+use crate::automata::nfa::{Direction, PatternId};
+use crate::automata::subset::Goal;
+use crate::automata::table::Hit;
+use crate::engine::cost;
+use crate::engine::haystack::{content, is_one_line, line_ending_at};
+use crate::engine::interface::{Match, Piece};
+use crate::engine::patterns::PatternSet;
+use crate::engine::progress::{FINISHED, Handover, TableProgress, frontier};
+use crate::engine::reach::Reach;
+use crate::engine::usage::Usage;
+
+/// In less text than this, a filter for the starts of matches does not make up for selecting lines.
+const WORTH_FILTERING: usize = 4096;
+
+/// What another engine would take for the group, in cycles for 1,024 bytes. It is worked out late,
+/// since most searches never need it.
+pub type RivalCost = Box<dyn Fn() -> usize + Send + Sync>;
+
+/// Where the matches of the present text are looked for.
+enum Scope {
+    Whole,
+    /// In the lines that match, once those are known.
+    Unselected,
+    /// In this one, and then in those from this index on.
+    Line(Range<usize>, usize),
+}
+
+/// Without a rival, no method fails. After a failure, what was appended is to be dropped.
+pub struct TableSearch {
+    pub group: Arc<Group>,
+    pub patterns: Arc<PatternSet>,
+    cache_bytes: usize,
+    rival: Option<RivalCost>,
+    lines: Option<Box<Walker>>,
+    ends: Option<Box<Walker>>,
+    spans: Option<Box<Spans>>,
+    starts: Option<Box<Anchored>>,
+    /// For walking the selected lines a second time, to tell the patterns apart.
+    second_walks: Option<Allowance>,
+    hits: Vec<Hit>,
+    selected: Vec<usize>,
+    scope: Scope,
+}
+
+impl TableSearch {
+    pub fn new(
+        group: Arc<Group>,
+        patterns: Arc<PatternSet>,
+        cache_bytes: usize,
+        rival: Option<RivalCost>,
+    ) -> TableSearch {
+        TableSearch {
+            group,
+            patterns,
+            cache_bytes,
+            rival,
+            lines: None,
+            ends: None,
+            spans: None,
+            starts: None,
+            second_walks: None,
+            hits: Vec::new(),
+            selected: Vec::new(),
+            scope: Scope::Whole,
+        }
+    }
+
+    /// For work that the rival spares, beyond the table's own `cycles_a_byte`.
+    fn allowance(&self, cycles_a_byte: isize) -> Option<Allowance> {
+        let saving = self.rival.as_ref()?().saturating_add_signed(-1024 * cycles_a_byte);
+        Some(Allowance::new(
+            saving.max(cost::LEAST_SAVING),
+            &self.patterns.tuning,
+        ))
+    }
+
+    #[cold]
+    fn new_walker(&self, goal: Goal) -> Box<Walker> {
+        let machine = self.group.machine(&self.patterns, goal).clone();
+        // A DFA that was built whole has no more states to pay for.
+        let allowance = (machine.complete.is_none())
+            .then(|| self.allowance(cost::LANES_BYTE as isize))
+            .flatten();
+        Box::new(Walker::new(
+            machine,
+            &self.patterns,
+            self.cache_bytes,
+            allowance,
+        ))
+    }
+
+    #[inline]
+    fn walker(&mut self, goal: Goal) -> (&mut Walker, &mut Vec<Hit>) {
+        let is_for_lines = goal == Goal::Lines;
+        let is_missing = if is_for_lines {
+            &self.lines
+        } else {
+            &self.ends
+        }
+        .is_none();
+        let new = is_missing.then(|| self.new_walker(goal));
+        let slot = if is_for_lines {
+            &mut self.lines
+        } else {
+            &mut self.ends
+        };
+        (
+            slot.get_or_insert_with(|| new.expect("made above")),
+            &mut self.hits,
+        )
+    }
+
+    #[inline]
+    fn spans(&mut self) -> &mut Spans {
+        if self.spans.is_none() {
+            let allowance = self.allowance(-(cost::TRACED_BYTE as isize));
+            let spans = Spans::new(&self.group, &self.patterns, self.cache_bytes / 2, allowance);
+            self.spans = Some(Box::new(spans));
+        }
+        self.spans.as_mut().expect("made above")
+    }
+
+    #[inline]
+    fn content<'t>(&self, lines: &'t [u8]) -> &'t [u8] {
+        content(lines, self.group.reading, &self.patterns.options)
+    }
+
+    #[inline]
+    pub fn select_lines(
+        &mut self,
+        text: &[u8],
+        line_ends: &mut Vec<usize>,
+    ) -> Result<(), Thrashing> {
+        let is_unterminated = !text.ends_with(&[self.patterns.options.terminator()]);
+        let (walker, hits) = self.walker(Goal::Lines);
+        walker.walk(text, is_unterminated, hits, |hits| {
+            line_ends.extend(hits.iter().map(|hit| hit.end as usize));
+        })
+    }
+
+    fn select_own(&mut self, text: &[u8]) -> Result<(), Thrashing> {
+        let mut selected = std::mem::take(&mut self.selected);
+        selected.clear();
+        let outcome = self.select_lines(text, &mut selected);
+        self.selected = selected;
+        outcome
+    }
+
+    pub fn match_lines(&mut self, text: &[u8], hits: &mut Vec<Hit>) -> Result<(), Thrashing> {
+        let terminator = self.patterns.options.terminator();
+        let hit = |end: usize, pattern| Hit {
+            end: end as u64,
+            pattern,
+        };
+        if let [pattern] = self.group.patterns[..] {
+            self.select_own(text)?;
+            hits.extend(self.selected.iter().map(|&end| hit(end, pattern)));
+            return Ok(());
+        }
+        if is_one_line(text, terminator) {
+            self.selected.clear();
+            self.selected
+                .push(text.len() - usize::from(text.ends_with(&[terminator])));
+        } else {
+            self.select_own(text)?;
+        }
+        if self.second_walks.is_none() {
+            self.second_walks = self.allowance(0);
+        }
+        self.second_walks
+            .iter_mut()
+            .for_each(|it| it.earn_on(text.len()));
+        for index in 0..self.selected.len() {
+            let (end, known) = (self.selected[index], hits.len());
+            let line = self.content(&text[line_ending_at(text, end, terminator)]);
+            let (walker, scratch) = self.walker(Goal::Ends);
+            walker.report_once(true);
+            let outcome = walker.walk(line, true, scratch, |found| {
+                hits.extend(found.iter().map(|found| hit(end, found.pattern)));
+                // A simulation reports each end, and a long line may have millions.
+                if hits.len() - known > line.len().isqrt().max(1024) {
+                    let mut patterns = hits.split_off(known);
+                    patterns.sort_unstable();
+                    patterns.dedup();
+                    hits.append(&mut patterns);
+                }
+            });
+            walker.report_once(false);
+            outcome?;
+            if let Some(allowance) = &mut self.second_walks {
+                let cycles =
+                    line.len() * cost::SINGLE_LANE_BYTE + (hits.len() - known) * cost::REPORT;
+                allowance.spend(cycles as u64)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn begin_spans(&mut self, text: &[u8]) {
+        let (options, content) = (&self.patterns.options, self.content(text));
+        let is_whole = options.span_lines
+            || is_one_line(text, options.terminator())
+            || text.len() >= WORTH_FILTERING && self.spans().has_filter_for(text);
+        self.scope = if is_whole {
+            self.spans().begin(content);
+            Scope::Whole
+        } else {
+            Scope::Unselected
+        };
+    }
+
+    #[inline]
+    pub fn find_from(&mut self, text: &[u8], at: usize) -> Result<Option<Match>, Thrashing> {
+        loop {
+            let (line, next) = match &self.scope {
+                Scope::Whole => {
+                    let content = self.content(text);
+                    return self.spans().find_from(content, at);
+                }
+                Scope::Unselected => {
+                    self.select_own(text)?;
+                    (0..0, 0)
+                }
+                Scope::Line(line, next) => {
+                    let (line, next) = (line.clone(), *next);
+                    if at <= line.end {
+                        let from = at.saturating_sub(line.start);
+                        if let Some(found) = self.spans().find_from(&text[line.clone()], from)? {
+                            return Ok(Some(found.moved(line.start)));
+                        }
+                    }
+                    (line, next)
+                }
+            };
+            let next = next
+                + self.selected[next..]
+                    .iter()
+                    .take_while(|&&end| end < at)
+                    .count();
+            let Some(&end) = self.selected.get(next) else {
+                self.scope = Scope::Line(line, next);
+                return Ok(None);
+            };
+            let whole_line = line_ending_at(text, end, self.patterns.options.terminator());
+            let (start, content) = (whole_line.start, self.content(&text[whole_line]));
+            self.spans().skip(start.saturating_sub(line.end));
+            self.spans().begin(content);
+            self.scope = Scope::Line(start..start + content.len(), next + 1);
+        }
+    }
+
+    /// Where the winning match from `start` ends. `content` must be the same from one `is_new` text to
+    /// the next.
+    pub fn end_from(&mut self, content: &[u8], start: usize, is_new: bool) -> Option<usize> {
+        self.spans().end_from(content, start, is_new)
+    }
+
+    pub fn find_overlapping(
+        &mut self,
+        line: &[u8],
+        block: Range<usize>,
+        found: &mut Vec<Match>,
+    ) -> Result<(), Thrashing> {
+        let (text, is_last) = (self.content(line), block.end == line.len());
+        let (walker, hits) = self.walker(Goal::Ends);
+        hits.clear();
+        if block.start == 0 {
+            walker.start(0, hits);
+        }
+        let bytes = &text[block.start.min(text.len())..block.end.min(text.len())];
+        walker.feed(bytes, block.start as u64, is_last, hits)?;
+        if is_last {
+            walker.finish(text.len() as u64, hits);
+        }
+        if block.start == 0 {
+            self.starts.iter_mut().for_each(|starts| starts.begin());
+        }
+        for hit in &self.hits {
+            let starts = self.starts.get_or_insert_with(|| {
+                let trees = self.group.trees(&self.patterns);
+                let is_unbounded = |(_, tree): &(_, _)| Reach::of(tree).max_len == usize::MAX;
+                let unbounded = trees.with_stack(|| trees.iter().any(is_unbounded));
+                let nfa = self.group.nfa(&self.patterns, Direction::Backward);
+                Box::new(Anchored::new(
+                    nfa,
+                    Goal::Anchored,
+                    unbounded,
+                    self.cache_bytes,
+                ))
+            });
+            let (end, pattern) = (hit.end as usize, hit.pattern as usize);
+            // Only text that has changed meanwhile can lack the start.
+            let start = starts.start_from(text, end, hit.pattern);
+            found.extend(start.map(|start| Match {
+                start,
+                end,
+                pattern,
+            }));
+        }
+        Ok(())
+    }
+
+    pub fn start_stream(&mut self, from: &Handover) -> TableProgress {
+        TableProgress {
+            state: self.walker(Goal::Ends).0.state_from(from),
+            is_new: true,
+        }
+    }
+
+    /// Takes the stream on by `piece`, but leaves `progress` as it was on failure.
+    #[inline]
+    pub fn feed(
+        &mut self,
+        progress: &mut TableProgress,
+        piece: Piece,
+        hits: &mut Vec<Hit>,
+    ) -> Result<Hit, Thrashing> {
+        let walker = self.walk_piece(progress, piece, hits)?;
+        if piece.is_last {
+            return Ok(FINISHED);
+        }
+        *progress = walker.progress();
+        let decoded_to = piece.end() - progress.state.pending.len() as u64;
+        Ok(frontier(decoded_to, walker.undecided()))
+    }
+
+    /// As `feed`, for a piece whose last symbol is known to be whole. Returns the lowest pattern that
+    /// may yet end there.
+    pub fn feed_whole_symbols(
+        &mut self,
+        progress: &mut TableProgress,
+        piece: Piece,
+        hits: &mut Vec<Hit>,
+    ) -> Result<Option<PatternId>, Thrashing> {
+        let walker = self.walk_piece(progress, piece, hits)?;
+        if piece.is_last {
+            return Ok(None);
+        }
+        walker.flush(piece.end(), hits);
+        *progress = walker.progress();
+        Ok(walker.undecided())
+    }
+
+    #[inline]
+    fn walk_piece(
+        &mut self,
+        progress: &TableProgress,
+        piece: Piece,
+        hits: &mut Vec<Hit>,
+    ) -> Result<&mut Walker, Thrashing> {
+        let (walker, _) = self.walker(Goal::Ends);
+        walker.resume(&progress.state);
+        if progress.is_new {
+            walker.report_certain(piece.offset, hits);
+        }
+        walker.feed(piece.bytes, piece.offset, false, hits)?;
+        if piece.is_last {
+            walker.finish(piece.end(), hits);
+        }
+        Ok(walker)
+    }
+
+    /// What another engine needs to go on from `progress`, and the lowest pattern that it is to report
+    /// at the end of the last whole symbol, if any.
+    pub fn hand_over(&mut self, progress: &TableProgress) -> (Handover, Option<PatternId>) {
+        let (walker, _) = self.walker(Goal::Ends);
+        walker.resume(&progress.state);
+        let unreported = if progress.is_new {
+            Some(0)
+        } else {
+            walker.undecided()
+        };
+        (walker.handover(), unreported)
+    }
+
+    /// Frees the states that were built in vain. It must not be called between two `find_overlapping`
+    /// or `find_from` of one text that the table is to go on with.
+    pub fn clear_walkers(&mut self) {
+        self.lines
+            .iter_mut()
+            .chain(&mut self.ends)
+            .for_each(|walker| walker.free_if_spent());
+    }
+
+    pub fn has_simulated(&self) -> bool {
+        self.lines
+            .as_ref()
+            .is_some_and(|walker| walker.has_simulated())
+    }
+
+    pub fn describe(&self, usage: &mut Usage) {
+        let walkers = || self.lines.iter().chain(&self.ends);
+        walkers().for_each(|walker| walker.describe(usage));
+        let for_spans = self.spans.iter().map(|spans| spans.describe(usage));
+        usage.nfa_states += (for_spans.collect::<Vec<_>>().into_iter())
+            .chain(walkers().map(|walker| walker.nfa_states()))
+            .max()
+            .unwrap_or(0);
+    }
+}

@@ -1,0 +1,49 @@
+//! Every pattern and end in one line, with its leftmost start.
+//!
+//! A long line can hold many times more matches than bytes, so all engines advance together a block
+//! at a time, and only the matches that a later block might precede are kept.
+
+use crate::engine::table::block_len;
+use crate::engine::{Engine, Match, OVERLAPPING_LATENESS};
+
+#[derive(Default)]
+pub struct Overlapping {
+    /// How far the engines have read; nothing once they have finished.
+    at: Option<usize>,
+    block_len: usize,
+    /// In order. The first `ready` are complete, and `taken` of those have been handed out.
+    found: Vec<Match>,
+    ready: usize,
+    taken: usize,
+}
+
+impl Overlapping {
+    /// Must be called before each new line, with the number of patterns that can end at one byte.
+    pub fn begin(&mut self, patterns: usize) {
+        /// A match and its sorting take about so many times the memory of a hit.
+        const HITS_PER_MATCH: usize = 4;
+        self.found.clear();
+        (self.at, self.ready, self.taken) = (Some(0), 0, 0);
+        self.block_len = block_len(HITS_PER_MATCH * patterns);
+    }
+
+    #[inline]
+    pub fn next(&mut self, engine: &mut dyn Engine, line: &[u8]) -> Option<Match> {
+        while self.taken == self.ready {
+            self.read_block(engine, line, self.at?);
+        }
+        self.taken += 1;
+        Some(self.found[self.taken - 1])
+    }
+
+    fn read_block(&mut self, engine: &mut dyn Engine, line: &[u8], from: usize) {
+        let to = line.len().min(from + self.block_len);
+        self.found.drain(..self.taken);
+        engine.find_overlapping(line, from..to, &mut self.found);
+        self.found.sort_by_key(|found| (found.end, found.pattern));
+        self.found.dedup();
+        self.at = (to < line.len()).then_some(to);
+        let is_ready = |found: &Match| to == line.len() || found.end + OVERLAPPING_LATENESS < to;
+        (self.ready, self.taken) = (self.found.partition_point(is_ready), 0);
+    }
+}

@@ -1,0 +1,88 @@
+//! Several engines as one.
+
+use std::ops::Range;
+
+use crate::automata::table::Hit;
+use crate::engine::progress::{FINISHED, Handover, Progress};
+use crate::engine::usage::Usage;
+use crate::engine::{Engine, Match, Piece};
+
+pub struct Combination {
+    engines: Vec<Box<dyn Engine>>,
+    /// Each engine's next match in the present text, once it has been asked.
+    upcoming: Vec<Option<Option<Match>>>,
+    prefers_longest: bool,
+}
+
+impl Combination {
+    pub fn new(engines: Vec<Box<dyn Engine>>, prefers_longest: bool) -> Combination {
+        Combination {
+            upcoming: vec![None; engines.len()],
+            engines,
+            prefers_longest,
+        }
+    }
+}
+
+impl Engine for Combination {
+    fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>) {
+        let first = line_ends.len();
+        for engine in &mut self.engines {
+            engine.select_lines(text, line_ends);
+        }
+        if !line_ends[first..].is_sorted_by(|one, other| one < other) {
+            let mut merged = line_ends.split_off(first);
+            merged.sort();
+            merged.dedup();
+            line_ends.append(&mut merged);
+        }
+    }
+
+    fn match_lines(&mut self, text: &[u8], hits: &mut Vec<Hit>) {
+        for engine in &mut self.engines {
+            engine.match_lines(text, hits);
+        }
+    }
+
+    fn begin_spans(&mut self, text: &[u8]) {
+        self.upcoming.fill(None);
+        for engine in &mut self.engines {
+            engine.begin_spans(text);
+        }
+    }
+
+    fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        let engines = self.engines.iter_mut().zip(&mut self.upcoming);
+        let matches = engines.filter_map(|(engine, upcoming)| match *upcoming {
+            Some(known) if known.is_none_or(|found| found.start >= at) => known,
+            _ => *upcoming.insert(engine.find_from(text, at)),
+        });
+        matches.min_by_key(|found| found.rank(self.prefers_longest))
+    }
+
+    fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>) {
+        for engine in &mut self.engines {
+            engine.find_overlapping(line, block.clone(), found);
+        }
+    }
+
+    fn start_stream(&mut self, from: &Handover) -> Progress {
+        let engines = self.engines.iter_mut();
+        Progress::Several(engines.map(|engine| engine.start_stream(from)).collect())
+    }
+
+    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit {
+        let Progress::Several(each) = progress else {
+            unreachable!("an engine is fed the progress that it started")
+        };
+        let engines = self.engines.iter_mut().zip(each);
+        let frontiers = engines.map(|(engine, progress)| engine.feed(progress, piece, hits));
+        frontiers.min().unwrap_or(FINISHED)
+    }
+
+    fn describe(&self, usage: &mut Usage) {
+        self.engines
+            .iter()
+            .for_each(|engine| engine.describe(usage));
+    }
+}

@@ -1,0 +1,86 @@
+//! Which patterns are likely to make a DFA large.
+
+use std::sync::Arc;
+
+use crate::automata::lazy::LazyDfa;
+use crate::automata::nfa::{Direction, Nfa};
+use crate::automata::subset::Goal;
+use crate::engine::reach::Reach;
+use crate::syntax::fold::fold_char;
+use crate::syntax::{CharKind, Class, Reading, Tree};
+
+/// Whether a few letters start a match that then stays open to the end of the line, as in `ab.*c`.
+pub fn lingers(tree: &Tree) -> bool {
+    let is_open_ended = |item: &Tree| match item {
+        Tree::Repeat(repeat) => repeat.max.is_none() && Reach::of(&repeat.body).bytes.len() > 128,
+        _ => false,
+    };
+    let items = tree.items();
+    items[..items.len().saturating_sub(1)]
+        .iter()
+        .take(5)
+        .skip(1)
+        .any(is_open_ended)
+}
+
+/// Whether ordinary text is likely to drive a pattern's DFA through very many states.
+///
+/// Counting its states was rejected: `AKIA[A-Z]{16}` has thousands, which only text full of `AKIA`
+/// reaches. Instead the DFA takes a random walk that avoids going idle, and explodes if most steps
+/// find a new state.
+pub fn explodes(tree: &Tree, reading: Reading, terminator: u8) -> bool {
+    const STEPS: usize = 240;
+    /// Fewer make at most a thousand states.
+    const FEWEST_WIDE_POSITIONS: u64 = 10;
+    if wide_positions(tree) < FEWEST_WIDE_POSITIONS {
+        return false;
+    }
+    let nfa = Arc::new(Nfa::new(
+        &[(0, tree.clone())],
+        reading,
+        terminator,
+        Direction::Forward,
+    ));
+    let symbols = u64::from(nfa.alphabet().end());
+    let mut dfa = LazyDfa::new(nfa, Goal::AnyEnd);
+    let (mut state, mut seed) = (dfa.start(CharKind::Edge), 1_u64);
+    let mut visited = Vec::with_capacity(STEPS);
+    for _ in 0..STEPS {
+        for _ in 0..4 {
+            seed = seed.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1);
+            let next = dfa.next(state, ((seed >> 33) % symbols) as u32);
+            if !dfa.info(next).idle {
+                state = next;
+                break;
+            }
+        }
+        visited.push(state);
+    }
+    visited.sort_unstable();
+    visited.dedup();
+    visited.len() > STEPS * 2 / 3
+}
+
+/// How many positions accept more than one letter.
+fn wide_positions(tree: &Tree) -> u64 {
+    match tree {
+        Tree::Class(class) => (!is_one_letter(class)).into(),
+        Tree::Repeat(repeat) => wide_positions(&repeat.body)
+            .saturating_mul(repeat.max.unwrap_or(repeat.min).max(1).into()),
+        _ => tree
+            .children()
+            .iter()
+            .map(wide_positions)
+            .fold(0, u64::saturating_add),
+    }
+}
+
+/// Whether a class is one letter, in one or more cases.
+fn is_one_letter(class: &Class) -> bool {
+    const MOST_CASES: usize = 4;
+    let mut letters = class
+        .units()
+        .map(|unit| char::from_u32(unit).map(fold_char));
+    let first = letters.next().flatten();
+    first.is_some() && class.len() <= MOST_CASES && letters.all(|letter| letter == first)
+}

@@ -1,0 +1,61 @@
+//! Which patterns go to the hashed keyword set.
+
+use std::borrow::Cow;
+
+use crate::automata::nfa::PatternId;
+use crate::engine::keywords::{Bounds, Entry, Folding, KeywordSet};
+use crate::engine::patterns::PatternSet;
+use crate::syntax::as_keyword;
+
+/// The string that a pattern matches, if it is plainly just one and not empty.
+#[inline]
+pub fn keyword(patterns: &PatternSet, pattern: usize) -> Option<Cow<'_, [u8]>> {
+    as_keyword(patterns.texts.get(pattern), patterns.options.syntax)
+        .filter(|keyword| !keyword.is_empty())
+}
+
+/// Returns the hashed keywords, if there are enough, and all other patterns.
+pub fn split_off_keywords(patterns: &PatternSet) -> (Option<KeywordSet>, Vec<PatternId>) {
+    /// Keywords this short sieve badly, and this few of them make a table that stays in cache.
+    const SHORT: usize = 4;
+    const SMALL_TRIE: usize = 16_000;
+    /// Up to so many keywords for each regex cost less as rules than in a pass of their own.
+    const KEYWORDS_PER_RULE: usize = 4;
+    let (texts, options) = (&patterns.texts, &patterns.options);
+    let has_line_end = |bytes: &[u8]| memchr::memchr2(b'\r', options.terminator(), bytes).is_some();
+    let any_has_line_end = has_line_end(texts.bytes());
+    let (folding, bounds) = (Folding::of(options), Bounds::of(options));
+    let can_be_hashed =
+        |keyword: &[u8]| !(any_has_line_end && has_line_end(keyword)) && folding.suits(keyword);
+
+    let (mut entries, mut others) = (Vec::with_capacity(texts.len()), Vec::new());
+    let (mut shortest, mut total, mut escaped) = (usize::MAX, 0, false);
+    for pattern in 0..texts.len() {
+        match keyword(patterns, pattern).filter(|keyword| can_be_hashed(keyword)) {
+            Some(keyword) => {
+                (shortest, total) = (shortest.min(keyword.len()), total + keyword.len());
+                escaped |= matches!(keyword, Cow::Owned(_));
+                entries.push(Entry::new(texts.range(pattern), pattern as PatternId));
+            }
+            None => others.push(pattern as PatternId),
+        }
+    }
+    let least = patterns.tuning.hashed_keywords;
+    let suits_a_trie = shortest <= SHORT && total <= SMALL_TRIE && !options.whole_line && least > 1;
+    let joins_rules = others.len() >= patterns.tuning.indexed_rules
+        && entries.len() <= KEYWORDS_PER_RULE * others.len()
+        && least > 1;
+    if entries.len() < least || suits_a_trie || joins_rules {
+        return (None, (0..texts.len() as PatternId).collect());
+    }
+
+    let set = if !escaped && folding.leaves_alone(texts.bytes()) {
+        KeywordSet::new(texts.bytes().clone(), entries, folding, bounds)
+    } else {
+        let keywords = entries
+            .iter()
+            .filter_map(|entry| Some((entry.id, keyword(patterns, entry.id as usize)?)));
+        KeywordSet::from_keywords(keywords, total, folding, bounds)
+    };
+    (Some(set), others)
+}
