@@ -24,9 +24,6 @@ const LAYERS: [&str; 14] = [
     "internals",
 ];
 
-/// Folders that still break the rules.
-const EXEMPT: &[&str] = &["analysis", "engine", "matcher", "plan", "syntax"];
-
 /// A module's path from the crate's root.
 type Module = Vec<String>;
 type Imports = BTreeMap<Module, BTreeSet<Module>>;
@@ -119,13 +116,7 @@ fn imports_of(modules: &BTreeMap<Module, String>) -> Imports {
 fn imports() -> Imports {
     let mut modules = BTreeMap::new();
     read_modules(Path::new("src"), &Module::new(), &mut modules);
-    let mut imports = imports_of(&modules);
-    for (module, imported) in &mut imports {
-        if EXEMPT.contains(&&*module[0]) {
-            imported.clear();
-        }
-    }
-    imports
+    imports_of(&modules)
 }
 
 /// Each import that is `wrong`, in words.

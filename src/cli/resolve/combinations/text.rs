@@ -1,0 +1,60 @@
+//! The table's rows for all but sequences.
+
+use super::groups::*;
+use super::row::Combination;
+use super::row::ModeKind::{Analyze, Approximate, Explain, Generate, Save};
+use super::row::Restriction::{Excludes, Needs, Only, RefusedIf};
+use crate::cli::flags::Flags;
+
+#[rustfmt::skip]
+pub const GENERATE: &[Combination] = &[
+    Combination(&[Generate], &["--generate"], Only(&[], "")),
+    Combination(&[Generate], &["--generate"], RefusedIf(|flags| !flags.operands.is_empty(), "--generate takes no pattern and no file")),
+];
+
+#[rustfmt::skip]
+pub const MODES: &[Combination] = &[
+    // Looking at patterns.
+    Combination(&[Explain], ANALYSIS, Only(&[PATTERNS, COMPILING, SMART_CASE, READING, &["--load", "--null-data", "--online"]], "")),
+    Combination(&[Analyze], ANALYSIS, Only(&[PATTERNS, COMPILING, SMART_CASE, READING, &["--load", "--null-data"]], "")),
+
+    // Live streams.
+    Combination(SEARCHES, &["--from-start"], Needs(&["--tail"], "--tail")),
+    Combination(SEARCHES, &["--tail"], Excludes(&[FILES], "only the files that are named are followed")),
+    Combination(SEARCHES, &["--tail"], Excludes(&[&["--byte-range", "--files-without-match"]], "a followed file has no end")),
+    Combination(SEARCHES, &["--tail"], RefusedIf(|flags| flags.paths().is_empty() || stdin_operands(flags) > 0, "--tail needs a file to follow; standard input is live without it")),
+    Combination(SEARCHES, &["--online"], Only(&[PATTERNS, SAVING, COMPILING, SMART_CASE, READING, FILES, EVERY_SEARCH, &["--null", "--text", "--tail", "--from-start"]], "")),
+    Combination(SEARCHES, &["--online"], Excludes(&[&["--longest"]], "every end of a match is reported")),
+];
+
+#[rustfmt::skip]
+pub const SEARCH: &[Combination] = &[
+    // Approximate matches in text.
+    Combination(&[Approximate], TOLERANCE, Excludes(&[REGEX_SYNTAXES, &["--longest"]], "in text it takes keywords")),
+    Combination(&[Approximate], TOLERANCE, Excludes(&[SAVING], "only exact matchers are saved")),
+
+    // What is printed of text.
+    Combination(TEXT_SEARCHES, PER_FILE, Excludes(&[OUR_LINE_FLAGS], "no lines are printed")),
+    Combination(TEXT_SEARCHES, &["--tally"], Excludes(&[OUR_LINE_FLAGS, GREPS_LINE_FLAGS, CONTEXT], "no lines are printed")),
+    Combination(TEXT_SEARCHES, &["--tally"], Excludes(&[PER_FILE, &["--with-filename", "--null"]], "it prints one table for all files")),
+    Combination(TEXT_SEARCHES, &["--invert-match"], Excludes(&[&["--tally", "--which", "--around", "--overlapping"]], "the selected lines have no match")),
+    Combination(TEXT_SEARCHES, &["--passthru"], Excludes(&[CONTEXT, &["--only-matching", "--around", "--max-count"]], "every line is printed whole")),
+    Combination(TEXT_SEARCHES, &["--around"], Excludes(&[CONTEXT], "parts of lines are printed")),
+    Combination(TEXT_SEARCHES, &["--replace"], Excludes(&[&["--around", "--json"]], "text that it is to hide would be printed")),
+    Combination(TEXT_SEARCHES, &["--json"], Excludes(&[&["--around", "--null", "--no-filename", "--initial-tab", "--group-separator"]], "the schema is fixed")),
+    Combination(TEXT_SEARCHES, &["--byte-range"], Excludes(&[&["--line-number", "--column"]], "the lines before the range are not counted")),
+    Combination(TEXT_SEARCHES, &["--byte-range"], Excludes(&[CONTEXT], "context may lie outside the range")),
+    Combination(TEXT_SEARCHES, &["--byte-range"], Excludes(&[STOPPING], "the result depends on the lines outside the range")),
+    Combination(TEXT_SEARCHES, &["--overlapping"], Needs(&["--only-matching", "--around", "--json"], "-o, --around or --json")),
+    Combination(TEXT_SEARCHES, &["--json"], RefusedIf(forces_color, "--color=always cannot be used with --json")),
+
+    // Saved matchers.
+    Combination(&[Save], &["--save"], Only(&[PATTERNS, SAVING, COMPILING, SMART_CASE, READING, &["--null-data", "--threads", "--color", "--online"]], " without a file to search (name one, or - for standard input)")),
+    Combination(ALL, &["--load"], Excludes(&[PATTERNS, COMPILING], "a saved matcher holds its own patterns and options")),
+    Combination(ALL, &["--load"], RefusedIf(smart_case_is_idle, "-S (--smart-case) cannot be used with --load, except for --and and --not: a saved matcher holds its own patterns and options")),
+];
+
+fn smart_case_is_idle(flags: &Flags) -> bool {
+    let matching = &flags.matching;
+    matching.smart_case && matching.and.is_empty() && matching.not.is_empty()
+}
