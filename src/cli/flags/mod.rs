@@ -140,11 +140,15 @@ impl Flags {
 
     /// Whether there is neither a pattern nor a file of them.
     pub fn lacks_patterns(&self) -> bool {
-        self.operands.is_empty() && !self.patterns.are_supplied()
+        self.operands.is_empty() && self.takes_pattern_operand()
+    }
+
+    fn takes_pattern_operand(&self) -> bool {
+        !self.patterns.are_supplied() && !self.sequence.replaces_patterns()
     }
 
     fn pattern_operands(&self) -> usize {
-        usize::from(!self.operands.is_empty() && !self.patterns.are_supplied())
+        usize::from(!self.operands.is_empty() && self.takes_pattern_operand())
     }
 }
 

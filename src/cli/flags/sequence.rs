@@ -71,3 +71,10 @@ pub enum Strands {
     Minus,
     Both,
 }
+
+impl SequenceFlags {
+    /// Whether a flag says what to look for, so that every operand is a file.
+    pub fn replaces_patterns(&self) -> bool {
+        false
+    }
+}
