@@ -32,6 +32,7 @@ def parse_arguments() -> argparse.Namespace:
     add("-f", dest="lists", action="append", default=[], type=Path, metavar="FILE")
     for letter, meaning in [("F", "keywords"), ("i", "ignore case"), ("w", "whole words")]:
         add(f"-{letter}", dest="switches", action="append_const", const=letter, help=meaning)
+    add("--tally", action="store_true", help="time one pass for each -f beside its rules one by one")
     add("--cores", type=int, help="give every tool only this many cores")
     add("--runs", type=int, default=5, help="timed runs of each tool; the median counts")
     add("--timeout", type=float, default=120, help="seconds for one run")
@@ -43,6 +44,8 @@ def parse_arguments() -> argparse.Namespace:
         parser.error("--runs and --cores must be at least 1")
     if options.switches and not (options.patterns or options.lists):
         parser.error("-F, -i and -w need patterns of your own, from -e or -f")
+    if options.tally and (options.patterns or not options.lists):
+        parser.error("--tally takes its rules from -f")
     return options
 
 
@@ -55,6 +58,8 @@ def choose_workloads(options: argparse.Namespace) -> list[workloads.Workload]:
             sys.exit(f"{file}: no such file")
     switches = "".join(options.switches or [])
     chosen = [workloads.custom(options.patterns, options.lists, switches, file) for file in files]
+    if options.tally:
+        chosen = [workloads.tally(rules, switches, file) for rules in options.lists for file in files]
     return chosen or sys.exit("name the files to search")
 
 

@@ -10,6 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import rule_sets
+
 PACKAGES = ["dict-gcide", "wamerican-huge", "fortunes-ru", "ragout-examples", "kleborate-examples"]
 SIZE = 400_000_000
 GROWTH_SIZES = [4, 40]
@@ -164,7 +166,7 @@ def unpack_packages(folder: Path) -> Path:
 def build(home: Path) -> None:
     """Does nothing if the corpora are there already."""
     shutil.copy(Path(__file__).with_name("rules.txt"), home)
-    done = home / "corpora-complete"
+    done = home / "corpora-complete-2"
     if done.exists():
         return
     print(f"building the corpora in {home}", file=sys.stderr)
@@ -177,4 +179,5 @@ def build(home: Path) -> None:
         build_logs(home, words)
         build_dna(home, data)
         build_growth(home, words)
+        rule_sets.build(home, words)
     done.touch()

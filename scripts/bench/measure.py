@@ -84,6 +84,9 @@ def private_bytes(process: int) -> int:
 def summarize(output: bytes, kind: str) -> int | str:
     if kind == "bytes":
         return hashlib.sha256(output).hexdigest()[:8]
+    if kind == "counts":
+        counts = b" ".join(line.split(b"\t")[0] for line in output.splitlines())
+        return hashlib.sha256(counts).hexdigest()[:8]
     if kind == "lines":
         return output.count(b"\n")
     # ripgrep prints no count where it is zero.

@@ -35,10 +35,11 @@ def prepare(home: Path, fyke: Path | None) -> dict[str, str]:
         sys.exit(f"{fyke}: no such file")
     (folder / "fyke").unlink(missing_ok=True)
     (folder / "fyke").symlink_to(fyke.resolve())
+    shutil.copy(HERE / "one_by_one.sh", folder / "one-by-one")
     compile_c(folder, "hscount", ["-O2", "-lhs"])
     compile_c(folder, "floor", ["-O3", "-march=native"])
 
-    versions = {"fyke": version_of("fyke --version")}
+    versions = dict.fromkeys(["fyke", "one-by-one"], version_of("fyke --version"))
     for name, (command, ask_version, how_to_get) in PEERS.items():
         if shutil.which(command):
             versions[name] = version_of(ask_version)

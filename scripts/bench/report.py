@@ -17,6 +17,7 @@ COLOURS = {
     "hyperscan": "#009e73",
     "seqkit": "#cc79a7",
     "sassy": "#c9a800",
+    "one-by-one": "#f0a868",
 }
 
 

@@ -34,6 +34,14 @@ class OwnPatterns(unittest.TestCase):
         chart = ElementTree.parse(self.folder / "out/results.svg")
         self.assertIn("a <b>.txt", [element.text for element in chart.iter()])
 
+    def test_a_tally_agrees_with_its_rules_one_by_one(self):
+        (self.folder / "rules").write_text("ne\nabsent\n^N\\w+\n")
+        command = [sys.executable, "-B", Path(__file__).resolve().parent, "--fyke", FYKE]
+        command += ["--runs=1", "--cache=cache", "--output=out", "--tally", "-f", "rules"]
+        subprocess.run([*command, "a <b>.txt"], check=True, cwd=self.folder, capture_output=True)
+        (workload,) = json.loads((self.folder / "out/results.json").read_text())["workloads"]
+        self.assertEqual((workload["agrees"], len(workload["results"])), (True, 2))
+
     def test_a_wrong_answer_fails_and_earns_no_speedup(self):
         liar = self.folder / "liar"
         liar.write_text("#!/bin/sh\necho 7\n")

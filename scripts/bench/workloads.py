@@ -29,7 +29,7 @@ def standard(globs: list[str]) -> list[Workload]:
     tables = tomllib.loads(Path(__file__).with_name("workloads.toml").read_text("utf-8"))
     for name, table in tables.items():
         is_named = any(fnmatch.fnmatch(name, glob) for glob in globs)
-        if not (is_named if globs else not name.startswith("growth-")):
+        if not (is_named if globs else not name.startswith(("growth-", "tally-"))):
             continue
         commands = {}
         if "args" in table:
@@ -51,3 +51,14 @@ def custom(patterns: list[str], lists: list[Path], switches: str, path: Path) ->
     commands = grep_commands(f"-ac {arguments}", quoted, peers, "F" in switches)
     commands["hyperscan"] = f"hscount {arguments} {quoted}"
     return Workload(path.name, str(path.resolve()), commands)
+
+
+def tally(rules: Path, switches: str, path: Path) -> Workload:
+    """Counts the lines of each rule, in one pass and with a process for each rule."""
+    flags = [f"-{letter}" for letter in switches]
+    files = [str(rules.resolve()), str(path.resolve())]
+    commands = {
+        "fyke": shlex.join(["fyke", "--tally", *flags, "-f", *files]),
+        "one-by-one": shlex.join(["one-by-one", *files, *flags]),
+    }
+    return Workload(f"{rules.name} on {path.name}", files[1], commands, "counts")

@@ -29,9 +29,11 @@ pub struct BadPattern {
 impl PatternSet {
     pub fn new(texts: Strings, names: Strings, mut options: Options, tuning: Tuning) -> PatternSet {
         if std::mem::take(&mut options.smart_case) && !options.ignore_case {
-            let cases = texts
-                .iter()
-                .map(|pattern| syntax::literal_cases(pattern, &options));
+            let cases = texts.iter().map(|pattern| {
+                stack::with_room(stack::may_nest_deeply(pattern), || {
+                    syntax::literal_cases(pattern, &options)
+                })
+            });
             let (any_letter, any_upper) =
                 cases.fold((false, false), |all, one| (all.0 | one.0, all.1 | one.1));
             options.ignore_case = any_letter && !any_upper;

@@ -258,3 +258,45 @@ fn smart_case_beside_a_saved_matcher_applies_to_its_conditions() {
         .fyke(&["--load=saved", "-S", "text"])
         .fails("cannot be used with --load");
 }
+
+/// So many rules get an index of their literals. The last has none.
+fn many_rules() -> String {
+    let rules = (0..150).map(|number| format!("r{number}\tdevice{number}x.{{0,200}}/\\d+\n"));
+    String::from_iter(rules) + "wide\t(?:\\w+ )*\\w{3}.{9}\\d\n"
+}
+
+#[test]
+fn stats_name_the_rules_that_cost_most() {
+    let sandbox = Sandbox::new();
+    sandbox.write("rules", many_rules());
+    sandbox.write(
+        "log",
+        "some words before device7x and then/12\n".repeat(3_000),
+    );
+    let outcome = sandbox.fyke(&["--stats", "--tally", "--rules", "rules", "log"]);
+    assert!(outcome.text().contains("3000\tr7\n0\tr8\n"));
+    outcome
+        .says("engine: bit streams")
+        .says("%  rule 8: r7\n")
+        .says("%  rule 151: wide");
+}
+
+#[test]
+fn explain_gives_the_parts_of_a_large_set() {
+    let sandbox = Sandbox::new();
+    sandbox.write("rules", many_rules());
+    let outcome = sandbox.fyke(&["--explain=json", "--rules", "rules"]);
+    let plan: serde_json::Value = serde_json::from_str(outcome.text()).unwrap();
+    let part = |index: usize| {
+        let scan = &plan["scans"][index];
+        (
+            scan["patterns"].as_u64().unwrap(),
+            scan["filter"].as_str().unwrap(),
+        )
+    };
+    assert_eq!(
+        [part(0), part(1)],
+        [(150, "required literals"), (1, "none")]
+    );
+    assert_eq!(plan["engine"], "bit streams");
+}

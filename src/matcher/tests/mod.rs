@@ -3,8 +3,10 @@
 mod examples;
 mod exhaustive;
 mod generate;
+mod limits;
 mod naive;
 mod properties;
+mod rule_sets;
 
 pub use self::exhaustive::strings;
 pub use self::generate::{config, regex as wide_regex};
