@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::syntax::utf8::{self, Decoded};
+
 /// A character's code, or past all of those a byte that is not part of valid UTF-8.
 pub type CharacterCode = u32;
 
@@ -11,16 +13,14 @@ const STRAY_BYTES: CharacterCode = char::MAX as CharacterCode + 1;
 #[inline]
 fn decode(text: &[u8], mut visit: impl FnMut(usize, CharacterCode)) {
     let mut offset = 0;
-    for chunk in text.utf8_chunks() {
-        chunk
-            .valid()
-            .char_indices()
-            .for_each(|(at, character)| visit(offset + at, character.into()));
-        offset += chunk.valid().len();
-        for &byte in chunk.invalid() {
-            visit(offset, STRAY_BYTES + CharacterCode::from(byte));
-            offset += 1;
-        }
+    // Mapped bytes can change, and so must not become a `&str`.
+    while let Some(&byte) = text.get(offset) {
+        let (code, len) = match utf8::decode(&text[offset..]) {
+            Decoded::Char(character) => (character.into(), character.len_utf8()),
+            _ => (STRAY_BYTES + CharacterCode::from(byte), 1),
+        };
+        visit(offset, code);
+        offset += len;
     }
 }
 
