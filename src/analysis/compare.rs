@@ -1,6 +1,6 @@
 //! How the whole-string languages of two patterns relate.
 
-use super::parse_across_lines;
+use super::union::parse_across_lines;
 use crate::analysis::algebra::{Pair, Subject, Undecided};
 use crate::automata::lazy::Budget;
 use crate::matcher::Matcher;

@@ -1,6 +1,6 @@
 //! What a pattern set became, and why.
 
-use super::Union;
+use super::union::Union;
 use crate::automata::cells::Cells;
 use crate::automata::decoder::byte_classes;
 use crate::automata::subset::Goal;

@@ -6,89 +6,9 @@ mod explain;
 mod lint;
 #[cfg(test)]
 mod tests;
-
-use std::sync::Arc;
+mod union;
 
 pub use compare::{Relation, compare};
 pub use explain::{Explanation, Scan, explain};
 pub use lint::{Finding, Problem, lint};
-
-use crate::analysis::algebra::{Language, Undecided};
-use crate::automata::dfa::Dfa;
-use crate::automata::lazy::Budget;
-use crate::automata::nfa::{Direction, Nfa, PatternId};
-use crate::automata::subset::Goal;
-use crate::engine::patterns::PatternSet;
-use crate::engine::table::Complete;
-use crate::matcher::Matcher;
-use crate::syntax::{Options, Parsed, Reading};
-
-/// For an automaton that was asked for by name: about a second, and under 100 MB in all.
-const BUDGET: Budget = Budget {
-    bytes: 48 << 20,
-    work: 100_000_000,
-};
-/// More pattern text than this is not even parsed into one automaton.
-const MOST_PATTERN_BYTES: usize = 1 << 20;
-
-/// A pattern as the online detector reads it, free to match line breaks.
-fn parse_across_lines(patterns: &PatternSet, pattern: usize) -> Result<Parsed, Undecided> {
-    let options = Options {
-        span_lines: true,
-        ..patterns.options.clone()
-    };
-    // What parsed within lines can only fail here by growing past the size limit.
-    crate::syntax::parse(patterns.texts.get(pattern), &options).map_err(|_| Undecided::OverBudget)
-}
-
-/// All of a matcher's patterns in one NFA.
-pub struct Union {
-    pub nfa: Arc<Nfa>,
-    pub reads_bytes: bool,
-}
-
-impl Union {
-    pub fn of(matcher: &Matcher) -> Result<Union, Undecided> {
-        let patterns = matcher.patterns();
-        if patterns.texts.bytes().len() > MOST_PATTERN_BYTES {
-            return Err(Undecided::TooMuchText);
-        }
-        let parsed: Vec<Parsed> = (0..patterns.texts.len())
-            .map(|pattern| parse_across_lines(patterns, pattern))
-            .collect::<Result<_, _>>()?;
-        let bytes = parsed.iter().any(|parsed| parsed.reading.bytes);
-        let trees = parsed
-            .into_iter()
-            .map(|Parsed { tree, .. }| if bytes { tree.spelled_in_bytes() } else { tree });
-        let trees: Vec<_> = (0 as PatternId..).zip(trees).collect();
-        if trees
-            .iter()
-            .map(|(_, tree)| tree.expanded_size())
-            .sum::<u64>()
-            > 2 * MOST_PATTERN_BYTES as u64
-        {
-            return Err(Undecided::TooMuchText);
-        }
-        let nfa = Nfa::new(
-            &trees,
-            Reading { bytes, crlf: false },
-            matcher.terminator(),
-            Direction::Forward,
-        );
-        Ok(Union {
-            nfa: Arc::new(nfa),
-            reads_bytes: bytes,
-        })
-    }
-
-    pub fn language(&self) -> Result<Language, Undecided> {
-        Language::new(&self.nfa, self.reads_bytes, BUDGET)
-    }
-
-    /// The minimal DFA that reports every pattern's every end.
-    pub fn detector(&self) -> Result<Arc<Dfa>, Undecided> {
-        Complete::new(&self.nfa, Goal::Ends, BUDGET)
-            .map(|complete| complete.minimal)
-            .ok_or(Undecided::OverBudget)
-    }
-}
+pub use union::Union;

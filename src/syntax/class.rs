@@ -6,7 +6,7 @@ use std::sync::Arc;
 use regex_syntax::hir;
 use regex_syntax::utf8::Utf8Sequences;
 
-use super::ByteSet;
+use super::byte_set::ByteSet;
 
 /// What a pattern matches at one position: a code point, or a byte beyond ASCII ([`raw_byte`]).
 pub type Unit = u32;

@@ -33,7 +33,7 @@ fn fold_page(first: usize) -> Box<[char; PAGE]> {
 
 /// How many characters have another case. It grows with the Unicode version.
 pub fn cased_characters() -> usize {
-    super::Class::named(r"\p{Changes_When_Casemapped}").len()
+    super::class::Class::named(r"\p{Changes_When_Casemapped}").len()
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::Syntax;
+use super::options::Syntax;
 
 /// The string that `pattern` matches, if it is plainly just one.
 #[inline]

@@ -2,6 +2,7 @@
 
 mod byte_set;
 mod class;
+mod error;
 pub mod fold;
 #[cfg(feature = "cli")]
 pub mod habits;
@@ -20,8 +21,9 @@ pub mod utf8;
 
 pub use byte_set::ByteSet;
 pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte};
+pub use error::SyntaxError;
 pub use keyword::as_keyword;
 pub use look::{CharKind, Look};
 pub use options::{Options, Syntax};
-pub use parse::{Parsed, Reading, SyntaxError, literal_cases, parse};
+pub use parse::{Parsed, Reading, literal_cases, parse};
 pub use tree::{End, Repeat, Tree};

@@ -1,26 +1,16 @@
 //! Pattern text to a [`Tree`], with the options that change its meaning applied.
 
 use std::fmt::Write;
-use std::ops::Range;
 
 use regex_syntax::ast::{self, Ast};
 use regex_syntax::hir::{self, Hir, HirKind};
 
-use super::class::raw_byte;
+use super::class::{Class, raw_byte};
+use super::error::{NESTING_LIMIT, SIZE_LIMIT, SyntaxError, too_deep};
+use super::look::{CharKind, Look};
+use super::options::{Options, Syntax};
 use super::posix::{self, Dialect};
-use super::{CharKind, Class, Look, Options, Syntax, Tree};
-
-/// How deep groups, repeats and alternations may nest. The stages recurse, on worker threads too.
-pub const NESTING_LIMIT: u32 = 1_000;
-/// How many positions a pattern may have once its counted repeats are written out.
-pub const SIZE_LIMIT: u64 = 2_000_000;
-
-/// What is wrong with a pattern, and at which of its bytes.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SyntaxError {
-    pub span: Range<usize>,
-    pub message: String,
-}
+use super::tree::Tree;
 
 /// How a pattern reads text. Only patterns that agree on it can share an automaton.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -92,7 +82,7 @@ fn has_look(node: &Tree, one: CharKind, other: CharKind) -> bool {
 
 /// Whether the pattern spells out a letter, and whether it spells out an upper-case one.
 pub fn literal_cases(pattern: &[u8], options: &Options) -> (bool, bool) {
-    if let Some(keyword) = super::as_keyword(pattern, options.syntax) {
+    if let Some(keyword) = super::keyword::as_keyword(pattern, options.syntax) {
         return (
             !keyword.is_empty(),
             String::from_utf8_lossy(&keyword).contains(char::is_uppercase),
@@ -105,12 +95,7 @@ pub fn literal_cases(pattern: &[u8], options: &Options) -> (bool, bool) {
 }
 
 fn parse_ast(pattern: &[u8], options: &Options) -> Result<(String, Ast), SyntaxError> {
-    let posix = |dialect| {
-        posix::translate(pattern, dialect, options.unicode).map_err(|error| SyntaxError {
-            span: error.span,
-            message: error.message,
-        })
-    };
+    let posix = |dialect| posix::translate(pattern, dialect, options.unicode);
     let regex = match options.syntax {
         Syntax::Regex => regex_text(pattern)?.to_owned(),
         Syntax::Keywords => escape(pattern),
@@ -167,9 +152,7 @@ fn explain(error: &ast::ErrorKind) -> String {
              character to either side, which keeps matching linear in time"
                 .into()
         }
-        ast::ErrorKind::NestLimitExceeded(limit) => {
-            format!("the pattern is nested more than {limit} levels deep")
-        }
+        ast::ErrorKind::NestLimitExceeded(_) => too_deep(),
         other => other.to_string(),
     }
 }

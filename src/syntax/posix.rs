@@ -4,10 +4,14 @@
 //! syntax. Where POSIX leaves a form undefined, it means what it means to GNU grep 3.8.
 
 mod bracket;
+mod cursor;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
+
+use self::cursor::{CharOrByte, Cursor, MAX_COUNT};
+use super::error::SyntaxError;
 
 /// Which of the two POSIX syntaxes a pattern is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,21 +22,11 @@ pub enum Dialect {
     Extended,
 }
 
-/// What is wrong with a pattern, and at which of its bytes.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct PosixError {
-    pub span: Range<usize>,
-    pub message: String,
-}
-
-/// The largest count in an interval, as `RE_DUP_MAX` in the GNU C library.
-const MAX_COUNT: u32 = 32_767;
-
 /// Rewrites `pattern` in the Rust regex syntax.
 ///
 /// With `unicode` it is read as in a UTF-8 locale. Without, it is read as in the C locale, and the
 /// result must be parsed with Unicode off.
-pub fn translate(pattern: &[u8], dialect: Dialect, unicode: bool) -> Result<String, PosixError> {
+pub fn translate(pattern: &[u8], dialect: Dialect, unicode: bool) -> Result<String, SyntaxError> {
     let mut translator = Translator {
         cursor: Cursor {
             pattern,
@@ -46,71 +40,11 @@ pub fn translate(pattern: &[u8], dialect: Dialect, unicode: bool) -> Result<Stri
     };
     while translator.step()? {}
     match translator.open_groups.pop() {
-        Some(span) => Err(PosixError {
+        Some(span) => Err(SyntaxError {
             span,
             message: "this group is never closed".into(),
         }),
         None => Ok(translator.regex),
-    }
-}
-
-/// A character, or a byte that is not part of one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Unit {
-    Char(char),
-    Byte(u8),
-}
-
-impl Unit {
-    /// Writes it as a literal that is valid inside a class too. A byte needs Unicode off.
-    fn escape_into(self, regex: &mut String) {
-        match self {
-            Self::Char(char) => regex_syntax::escape_into(char.encode_utf8(&mut [0; 4]), regex),
-            Self::Byte(byte) => regex.push_str(&format!(r"\x{byte:02X}")),
-        }
-    }
-}
-
-struct Cursor<'p> {
-    pattern: &'p [u8],
-    at: usize,
-    unicode: bool,
-}
-
-impl<'p> Cursor<'p> {
-    fn rest(&self) -> &'p [u8] {
-        &self.pattern[self.at..]
-    }
-
-    fn next(&mut self) -> Option<Unit> {
-        let rest = self.rest();
-        let first = *rest.first()?;
-        let longest = if self.unicode { rest.len().min(4) } else { 1 };
-        let char = rest[..longest].utf8_chunks().next()?.valid().chars().next();
-        self.at += char.map_or(1, char::len_utf8);
-        Some(char.map_or(Unit::Byte(first), Unit::Char))
-    }
-
-    fn eat(&mut self, text: &str) -> bool {
-        let found = self.rest().starts_with(text.as_bytes());
-        self.at += if found { text.len() } else { 0 };
-        found
-    }
-
-    fn number(&mut self) -> Option<u32> {
-        let rest = self.rest();
-        let digits = &rest[..rest.iter().take_while(|byte| byte.is_ascii_digit()).count()];
-        self.at += digits.len();
-        let values = digits.iter().map(|digit| u32::from(digit - b'0'));
-        values.reduce(|number, digit| (number * 10 + digit).min(MAX_COUNT + 1))
-    }
-
-    /// An error about the text from `start` to here.
-    fn fail<T>(&self, start: usize, message: impl Into<String>) -> Result<T, PosixError> {
-        Err(PosixError {
-            span: start..self.at,
-            message: message.into(),
-        })
     }
 }
 
@@ -134,11 +68,11 @@ struct Translator<'p> {
 
 impl Translator<'_> {
     /// Translates one token, and says whether there was one.
-    fn step(&mut self) -> Result<bool, PosixError> {
+    fn step(&mut self) -> Result<bool, SyntaxError> {
         let start = self.cursor.at;
         let escaped = self.cursor.eat("\\");
         let char = match self.cursor.next() {
-            Some(Unit::Char(char)) => char,
+            Some(CharOrByte::Char(char)) => char,
             Some(byte) => {
                 self.literal(byte);
                 return Ok(true);
@@ -156,7 +90,7 @@ impl Translator<'_> {
             }
             ')' if is_operator => match self.open_groups.pop() {
                 Some(_) => self.push(")", Last::Atom),
-                None if extended => self.literal(Unit::Char(char)),
+                None if extended => self.literal(CharOrByte::Char(char)),
                 None => return self.cursor.fail(start, "this closes no group"),
             },
             '|' if is_operator => self.push("|", Last::Nothing),
@@ -174,7 +108,7 @@ impl Translator<'_> {
                 let class = bracket::translate(&mut self.cursor, start)?;
                 self.push(&class, Last::Atom);
             }
-            _ => self.literal(Unit::Char(char)),
+            _ => self.literal(CharOrByte::Char(char)),
         }
         Ok(true)
     }
@@ -183,7 +117,7 @@ impl Translator<'_> {
         matches!(self.cursor.rest(), [] | [b'\\', b')' | b'|', ..])
     }
 
-    fn escape(&mut self, char: char, start: usize) -> Result<(), PosixError> {
+    fn escape(&mut self, char: char, start: usize) -> Result<(), SyntaxError> {
         match char {
             '1'..='9' => return self.cursor.fail(start, NO_BACK_REFERENCES),
             'w' | 'W' => self.push(&format!(r"\{char}"), Last::Atom),
@@ -195,13 +129,13 @@ impl Translator<'_> {
             'b' | 'B' | '<' | '>' => self.assertion(&format!(r"\{char}")),
             '`' => self.assertion(r"\A"),
             '\'' => self.assertion(r"\z"),
-            _ => self.literal(Unit::Char(char)),
+            _ => self.literal(CharOrByte::Char(char)),
         }
         Ok(())
     }
 
     /// Reads what follows an opening brace.
-    fn interval(&mut self, start: usize) -> Result<(), PosixError> {
+    fn interval(&mut self, start: usize) -> Result<(), SyntaxError> {
         let extended = self.dialect == Dialect::Extended;
         let after_brace = self.cursor.at;
         let min = self.cursor.number();
@@ -222,7 +156,7 @@ impl Translator<'_> {
                     .fail(start, if extended { message } else { &basic });
             }
             self.cursor.at = after_brace;
-            self.literal(Unit::Char('{'));
+            self.literal(CharOrByte::Char('{'));
         } else if min.max(max) > Some(MAX_COUNT) {
             return self
                 .cursor
@@ -253,10 +187,10 @@ impl Translator<'_> {
         );
     }
 
-    fn literal(&mut self, unit: Unit) {
+    fn literal(&mut self, unit: CharOrByte) {
         match unit {
-            Unit::Char(_) => unit.escape_into(&mut self.regex),
-            Unit::Byte(byte) => self.regex.push_str(&format!(r"(?-u:\x{byte:02X})")),
+            CharOrByte::Char(_) => unit.escape_into(&mut self.regex),
+            CharOrByte::Byte(byte) => self.regex.push_str(&format!(r"(?-u:\x{byte:02X})")),
         }
         self.last = Last::Atom;
     }

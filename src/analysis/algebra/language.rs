@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Undecided, members};
+use super::labels::members;
+use super::undecided::Undecided;
 use crate::automata::alphabet::Symbol;
 use crate::automata::dfa::{Dfa, Label, StateId};
 use crate::automata::lazy::{Budget, LazyDfa};

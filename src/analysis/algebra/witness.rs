@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Undecided, members};
+use super::labels::members;
+use super::undecided::Undecided;
 use crate::automata::alphabet::Symbol;
 use crate::automata::dfa::StateId;
 use crate::automata::lazy::{Budget, LazyDfa};

@@ -3,7 +3,7 @@
 //! The kernel has eight buckets, and a bucket with more than a few strings passes almost anything.
 //! A pass over text in the first-level cache is cheap, so many strings are spread over several.
 
-use super::factor::{Factor, MAX_LEN};
+use super::factor::{Factor, MAX_LEN, fits};
 use super::frequencies::Frequencies;
 use super::placement::Placement;
 use crate::kernel::Marks;
@@ -156,7 +156,7 @@ impl Bank {
     #[inline]
     pub fn confirms(&mut self, text: &[u8]) -> bool {
         let confirmed = match &self.strings[..] {
-            [string] => super::fits(string, &text[self.back..]),
+            [string] => fits(string, &text[self.back..]),
             _ => self.bucket_fits(text),
         };
         self.false_marks += usize::from(!confirmed);
@@ -178,7 +178,7 @@ impl Bank {
             let strings = &self.placement.buckets[buckets.trailing_zeros() as usize];
             if strings
                 .iter()
-                .any(|&index| super::fits(&self.strings[index], &text[self.back..]))
+                .any(|&index| fits(&self.strings[index], &text[self.back..]))
             {
                 return true;
             }

@@ -381,3 +381,13 @@ impl Stretch<'_> {
         *self = joined;
     }
 }
+
+/// Whether `text` starts with a byte of each set in turn.
+#[inline]
+pub fn fits(string: &[ByteSet], text: &[u8]) -> bool {
+    text.len() >= string.len()
+        && string
+            .iter()
+            .zip(text)
+            .all(|(set, &byte)| set.contains(byte))
+}

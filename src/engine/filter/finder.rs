@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::bank::Bank;
-use super::factor::Factor;
-use super::fits;
+use super::factor::{Factor, fits};
 use super::frequencies::Frequencies;
 use crate::kernel::Marks;
 use crate::kernel::cpu::Simd;

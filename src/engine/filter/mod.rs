@@ -21,7 +21,6 @@ use crate::engine::cost;
 use crate::engine::trees::Trees;
 use crate::engine::tuning::Tuning;
 use crate::kernel::cpu::Simd;
-use crate::syntax::ByteSet;
 
 /// A filter is judged on this many bytes at a time.
 const TRIAL: usize = 256 << 10;
@@ -144,14 +143,4 @@ impl Filter {
         }
         (self.trial_bytes, self.trial_cost) = (0, 0);
     }
-}
-
-/// Whether `text` starts with a byte of each set in turn.
-#[inline]
-fn fits(string: &[ByteSet], text: &[u8]) -> bool {
-    text.len() >= string.len()
-        && string
-            .iter()
-            .zip(text)
-            .all(|(set, &byte)| set.contains(byte))
 }

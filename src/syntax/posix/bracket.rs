@@ -1,6 +1,7 @@
 //! Bracket expressions, in which a backslash is an ordinary character.
 
-use super::{Cursor, PosixError, Unit};
+use super::cursor::{CharOrByte, Cursor};
+use crate::syntax::error::SyntaxError;
 
 /// Each class in the C locale, and what a UTF-8 locale makes of it.
 const CLASSES: [(&str, &str, &str); 12] = [
@@ -38,14 +39,14 @@ pub(super) fn named_class(name: &[u8], unicode: bool) -> Option<&'static str> {
 
 enum Element {
     /// A character or `[.c.]`, which can bound a range.
-    Single(Unit),
+    Single(CharOrByte),
     /// `[=c=]`, which cannot.
-    Equivalent(Unit),
+    Equivalent(CharOrByte),
     Class(&'static str),
 }
 
 /// Translates the expression whose `[` is at `start` and has been read.
-pub(super) fn translate(cursor: &mut Cursor<'_>, start: usize) -> Result<String, PosixError> {
+pub(super) fn translate(cursor: &mut Cursor<'_>, start: usize) -> Result<String, SyntaxError> {
     let negated = cursor.eat("^");
     let first = cursor.at;
     let mut members = String::new();
@@ -74,8 +75,8 @@ pub(super) fn translate(cursor: &mut Cursor<'_>, start: usize) -> Result<String,
             return cursor.fail(item, "a range cannot start another; put a literal - last");
         }
         let class = match (low, high) {
-            (Unit::Byte(_), _) if cursor.unicode => &mut stray_bytes,
-            (_, Unit::Byte(_)) if cursor.unicode => {
+            (CharOrByte::Byte(_), _) if cursor.unicode => &mut stray_bytes,
+            (_, CharOrByte::Byte(_)) if cursor.unicode => {
                 return cursor.fail(
                     item,
                     "this range runs from a character to a byte that is none",
@@ -109,16 +110,16 @@ pub(super) fn translate(cursor: &mut Cursor<'_>, start: usize) -> Result<String,
     )
 }
 
-fn push_member(class: &mut String, unit: Unit) {
+fn push_member(class: &mut String, unit: CharOrByte) {
     // Unescaped, a colon could turn the class into a named one.
-    if unit == Unit::Char(':') {
+    if unit == CharOrByte::Char(':') {
         class.push('\\');
     }
     unit.escape_into(class);
 }
 
-fn element(cursor: &mut Cursor<'_>, bracket: usize) -> Result<Element, PosixError> {
-    let unclosed = |at: usize| PosixError {
+fn element(cursor: &mut Cursor<'_>, bracket: usize) -> Result<Element, SyntaxError> {
+    let unclosed = |at: usize| SyntaxError {
         span: at..at + 1,
         message: "this bracket is never closed".into(),
     };

@@ -8,7 +8,7 @@ use regex::bytes::{Regex, RegexBuilder};
 use super::Dialect::{Basic, Extended};
 use super::*;
 
-fn compile(pattern: &[u8], dialect: Dialect, unicode: bool) -> Result<Regex, PosixError> {
+fn compile(pattern: &[u8], dialect: Dialect, unicode: bool) -> Result<Regex, SyntaxError> {
     let regex = translate(pattern, dialect, unicode)?;
     Ok(RegexBuilder::new(&regex)
         .unicode(unicode)

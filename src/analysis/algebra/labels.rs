@@ -1,0 +1,65 @@
+//! What an alphabet's symbols stand for.
+
+use super::undecided::Undecided;
+use crate::automata::alphabet::{Alphabet, Encoding, Symbol};
+use crate::syntax::print::{class_text, look_text};
+use crate::syntax::{Class, FIRST_RAW, Look};
+
+/// The units that each symbol but the end stands for. Some have none that a text can hold.
+pub fn members(alphabet: &Alphabet, bytes: bool) -> Result<Vec<Class>, Undecided> {
+    if alphabet.encoding() == Encoding::BytesInContext {
+        return Err(Undecided::BytesInContext);
+    }
+    let impossible =
+        Class::from_ranges(vec![(0, crate::syntax::UNIT_LIMIT - 1)]).minus(&Class::universe(bytes));
+    let mut ranges = vec![Vec::new(); alphabet.end() as usize];
+    alphabet
+        .runs()
+        .for_each(|(first, last, symbol)| ranges[symbol as usize].push((first, last)));
+    Ok(ranges
+        .into_iter()
+        .map(|ranges| Class::from_ranges(ranges).minus(&impossible))
+        .collect())
+}
+
+/// Names for the edges of a drawing.
+pub struct Labels {
+    members: Vec<Class>,
+    bytes: bool,
+}
+
+impl Labels {
+    pub fn new(alphabet: &Alphabet, bytes: bool) -> Result<Labels, Undecided> {
+        Ok(Labels {
+            members: members(alphabet, bytes)?,
+            bytes,
+        })
+    }
+
+    /// The symbols that a text can hold.
+    pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
+        (0..)
+            .zip(&self.members)
+            .filter(|(_, class)| !class.is_empty())
+            .map(|(symbol, _)| symbol)
+    }
+
+    pub fn text(&self, symbols: impl IntoIterator<Item = Symbol>) -> String {
+        let class = Class::union(
+            symbols
+                .into_iter()
+                .flat_map(|symbol| self.members[symbol as usize].ranges())
+                .copied(),
+        );
+        match class.ranges().first() {
+            None => "nothing".into(),
+            Some(&(FIRST_RAW.., _)) if !self.bytes => "invalid UTF-8".into(),
+            _ if class == Class::universe(self.bytes) => "any".into(),
+            _ => class_text(&class, self.bytes),
+        }
+    }
+
+    pub fn of_look(look: Look) -> String {
+        format!("ε at {}", look_text(look))
+    }
+}
