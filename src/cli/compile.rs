@@ -116,7 +116,7 @@ impl MatcherOptions {
 pub fn build(builder: &MatcherBuilder, patterns: &Patterns<'_>) -> Result<Matcher, Failure> {
     let mut first_blank = None;
     let watched = patterns.iter().enumerate().map(|(index, (name, text))| {
-        if text.is_empty() && first_blank.is_none() {
+        if text.is_empty() && patterns.doubts_blanks && first_blank.is_none() {
             first_blank = patterns.place(index);
         }
         (name, text)

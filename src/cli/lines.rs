@@ -10,10 +10,10 @@ use super::messages::{Failure, Status};
 use super::patterns::{PatternOptions, Patterns};
 use super::run::{Run, RunOptions};
 use super::sequence::hint::FastaHint;
-use crate::report::lines::{JsonFormat, TextFormat, TextStyle};
+use crate::report::lines::{JsonFormat, MatchCounter, TextFormat, TextStyle};
 use crate::report::summary::Report;
 use crate::scan::lines::search::{LineFormat, LineOptions, LineSearch};
-use crate::scan::lines::{Condition, Cutting, LinePatterns, LineScan, Query};
+use crate::scan::lines::{Condition, Cutting, LinePatterns, LineScan, NulRule, Query};
 use crate::scan::search::Demand;
 
 /// Lines that are only counted are streamed past this length, so that memory stays small.
@@ -27,6 +27,9 @@ pub struct LineMode {
     pub conditions: Vec<(OsString, bool)>,
     pub longest_line: usize,
     pub range: Option<Range<u64>>,
+    pub nul_rule: NulRule,
+    /// Whether, as in grep, a query that plainly selects nothing has no input read.
+    pub skips_futile_search: bool,
     pub options: LineOptions,
     pub style: TextStyle,
     pub fasta_hint: Option<FastaHint>,
@@ -41,13 +44,15 @@ pub enum Matching {
 impl LineMode {
     pub fn run(self) -> Result<Status, Failure> {
         self.fasta_hint.into_iter().for_each(FastaHint::offer);
-        let run = Run::start(self.run);
+        let mut run = Run::start(self.run);
         let query = self
             .matching
             .query(self.invert, &self.conditions, run.input_len)?;
+        run.options.reads_nothing |= self.skips_futile_search && is_futile(&query);
         let mut cutting = Cutting {
             longest_line: self.longest_line,
             range: self.range,
+            nul_rule: self.nul_rule,
             ..Cutting::new(query.terminator)
         };
         let prints_lines = self.options.demand == Demand::Each;
@@ -64,6 +69,7 @@ impl LineMode {
                     overlapping: style.overlapping,
                 }),
             ),
+            Report::MatchCount => (false, Box::new(MatchCounter)),
             _ => (
                 prints_lines && style.prefix.line_number,
                 Box::new(TextFormat {
@@ -82,6 +88,18 @@ impl LineMode {
             false => self.matching.patterns().hints.conclude(status),
         })
     }
+}
+
+/// Whether there is no pattern, or lines are to be without a match of empty ones.
+fn is_futile(query: &Query) -> bool {
+    query.patterns.as_matcher().is_some_and(|matcher| {
+        let (count, options) = (matcher.pattern_count(), matcher.options());
+        let are_empty = || (0..count).all(|index| matcher.pattern(index).is_empty());
+        match query.invert {
+            false => count == 0,
+            true => count > 0 && !options.whole_word && !options.whole_line && are_empty(),
+        }
+    })
 }
 
 impl Matching {

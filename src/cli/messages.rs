@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::scan::output::WriteError;
@@ -59,9 +60,17 @@ pub fn cause(error: &impl Display) -> String {
     text
 }
 
+static PROGRAM: OnceLock<&str> = OnceLock::new();
+
+/// Has messages start with `program` in place of `fyke`.
+pub fn speak_as(program: &'static str) {
+    PROGRAM.get_or_init(|| program);
+}
+
 /// Prints `fyke: MESSAGE` on standard error, in one write.
 pub fn say(message: impl Display) {
-    say_plain(format_args!("fyke: {message}"));
+    let program = PROGRAM.get().unwrap_or(&"fyke");
+    say_plain(format_args!("{program}: {message}"));
 }
 
 /// Prints a line on standard error. If that is closed, there is nobody to tell.
@@ -73,13 +82,18 @@ pub fn say_plain(text: impl Display) {
 pub struct Errors {
     /// `-s`.
     silent: bool,
+    pub gives_hints: bool,
     any: AtomicBool,
 }
 
 impl Errors {
-    pub fn new(silent: bool) -> Self {
+    pub fn new(silent: bool, gives_hints: bool) -> Self {
         let any = AtomicBool::new(false);
-        Self { silent, any }
+        Self {
+            silent,
+            gives_hints,
+            any,
+        }
     }
 
     /// Whether `-s` was given.

@@ -12,6 +12,7 @@ mod compile;
 mod flags;
 mod help;
 mod lines;
+mod listing;
 mod messages;
 mod mode;
 mod online;
@@ -47,6 +48,9 @@ fn run() -> Result<Status, Failure> {
         Ok(flags) => flags,
         Err(error) => return explain_usage(&error),
     };
+    if flags.general.grep {
+        messages::speak_as("grep");
+    }
     ceiling_from_environment().map_err(Failure::new)?;
     resolve::resolve(&flags)?.run()
 }

@@ -4,14 +4,18 @@ use super::analysis::{self, Analysis};
 use super::compile::MatcherOptions;
 use super::help::{self, Generated};
 use super::lines::LineMode;
+use super::listing;
 use super::messages::{Failure, Status, say_plain};
 use super::online::OnlineMode;
+use super::run::RunOptions;
 use super::sequence::SequenceMode;
 
 pub enum Mode {
     /// There is no pattern.
     Usage,
     Generate(Generated, Box<clap::Command>),
+    ListTypes,
+    ListFiles(Box<RunOptions>),
     Analyze(Analysis, MatcherOptions),
     /// Only compiles and saves the matcher.
     Save(MatcherOptions),
@@ -28,6 +32,8 @@ impl Mode {
                 Ok(Status::Error)
             }
             Self::Generate(kind, command) => help::generate(kind, *command),
+            Self::ListTypes => listing::list_types(),
+            Self::ListFiles(options) => listing::list_files(*options),
             Self::Analyze(analysis, matcher) => analysis::run(analysis, &matcher),
             Self::Save(matcher) => matcher.compile(None).map(|_| Status::Success),
             Self::Lines(mode) => mode.run(),

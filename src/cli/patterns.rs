@@ -19,6 +19,8 @@ pub struct PatternOptions {
     /// How their files are opened.
     pub reading: input::Options,
     pub hints: PatternHints,
+    /// Whether a blank line in a file earns a warning.
+    pub doubts_blanks: bool,
 }
 
 pub enum PatternArgument {
@@ -38,7 +40,10 @@ impl PatternOptions {
             })
         });
         let sources = sources.collect::<Result<_, Failure>>()?;
-        Ok(Patterns { sources })
+        Ok(Patterns {
+            sources,
+            doubts_blanks: self.doubts_blanks,
+        })
     }
 
     /// Like [`PatternOptions::read`] for patterns of text, with the hints that they earn.
@@ -105,6 +110,7 @@ impl PatternOptions {
 /// The patterns of a run, and where each came from.
 pub struct Patterns<'f> {
     sources: Vec<PatternSource<'f>>,
+    pub doubts_blanks: bool,
 }
 
 pub enum PatternSource<'f> {
@@ -120,7 +126,10 @@ impl<'f> Patterns<'f> {
     /// The value of a flag such as `--and`.
     pub fn typed(text: &'f OsStr) -> Self {
         let sources = vec![PatternSource::Typed(text)];
-        Self { sources }
+        Self {
+            sources,
+            doubts_blanks: false,
+        }
     }
 
     /// The flags' values and files, in the order given.

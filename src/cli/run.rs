@@ -46,6 +46,12 @@ pub struct RunOptions {
     pub is_unbuffered: bool,
     /// Whether nothing is said about files that cannot be read.
     pub is_silent: bool,
+    pub shows_progress: bool,
+    pub gives_hints: bool,
+    /// Whether the file that results go to is searched like any other.
+    pub reads_own_output: bool,
+    /// Whether a pipe on standard input is read to its end, unless a limit is reached.
+    pub drains_stdin: bool,
     pub prints_stats: bool,
 }
 
@@ -71,7 +77,7 @@ impl Run {
         Self {
             started: Instant::now(),
             input_len: total_len(&options.paths).filter(|_| options.tail == TailMode::Off),
-            errors: Errors::new(options.is_silent),
+            errors: Errors::new(options.is_silent, options.gives_hints),
             options,
         }
     }
@@ -89,7 +95,7 @@ impl Run {
             paths.iter().any(|path| path.as_os_str() == "-") || paths.is_empty() && !recurses;
         let stop = signals::catch(options.ignored_signals)?;
         let progress = Progress::new(input_len.filter(|_| !options.is_ranged), reads_stdin)
-            .filter(|_| options.tail == TailMode::Off);
+            .filter(|_| options.tail == TailMode::Off && options.shows_progress);
         let is_single = paths.len() <= 1 && (!recurses || input_len.is_some() || reads_stdin);
         let threads = match input_len {
             Some(..SMALL_INPUT) if !is_single => 1,
@@ -113,7 +119,10 @@ impl Run {
             is_single,
             is_ranged: options.is_ranged,
             has_devices_in_trees: walk.follow_links || walk.devices == Devices::Read,
-            output_file: (!self.is_quiet()).then(FileId::of_stdout).flatten(),
+            drains_stdin: options.drains_stdin,
+            output_file: (!options.reads_own_output)
+                .then(FileId::of_stdout)
+                .flatten(),
         };
 
         let terminal = Terminal::new(&self.errors, progress.as_ref());

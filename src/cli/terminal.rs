@@ -43,7 +43,8 @@ impl<'a> Terminal<'a> {
     fn tell(&mut self, note: Note) {
         match note {
             Note::Notice(text) => say(text),
-            Note::Warning(_) | Note::Hint(_) if self.errors.is_silent() => {}
+            Note::Warning(_) if self.errors.is_silent() => {}
+            Note::Hint(_) if !self.errors.gives_hints => {}
             Note::Warning(text) => say(text),
             Note::Hint(text) => {
                 self.hints += 1;

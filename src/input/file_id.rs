@@ -43,3 +43,10 @@ impl FileId {
 pub(super) fn duplicate(descriptor: impl AsFd) -> io::Result<File> {
     Ok(descriptor.as_fd().try_clone_to_owned()?.into())
 }
+
+/// Whether standard output is `/dev/null`.
+pub fn is_stdout_null() -> bool {
+    let id = |metadata: io::Result<Metadata>| metadata.ok().as_ref().map(FileId::of);
+    let stdout = id(duplicate(io::stdout()).and_then(|file| file.metadata()));
+    stdout.is_some() && stdout == id(Path::new("/dev/null").metadata())
+}

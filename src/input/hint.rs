@@ -3,14 +3,18 @@
 use super::encoding::Encoding;
 use super::origin::Origin;
 
+/// Whether `text` is UTF-8. It may be mapped: a fast validator panics if bytes change under it.
+pub fn is_utf8(text: &[u8]) -> bool {
+    text.is_ascii() || String::from_utf8(text.to_vec()).is_ok()
+}
+
 /// Whether `piece` could be cut from UTF-8 text: a character may be split at either edge.
 pub fn could_be_utf8(piece: &[u8]) -> bool {
     let is_continuation = |byte: &&u8| *byte & 0xc0 == 0x80;
     let piece = &piece[piece.iter().take(3).take_while(is_continuation).count()..];
-    let rest = &piece[encoding_rs::Encoding::utf8_valid_up_to(piece)..];
     // A copy, since mapped bytes must not become a `&str`.
-    let next = rest[..rest.len().min(size_of::<char>())].to_vec();
-    match str::from_utf8(&next) {
+    let copy = piece.to_vec();
+    match str::from_utf8(&copy) {
         Ok(_) => true,
         Err(error) => error.error_len().is_none(),
     }

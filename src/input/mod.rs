@@ -43,13 +43,13 @@ mod thread_pool;
 pub mod tree;
 
 pub use encoding::{Decoding, Encoding};
-pub use file_id::FileId;
-pub use open::{Content, Input, seek_stdin};
+pub use file_id::{FileId, is_stdout_null};
+pub use open::{Content, Input, drain_stdin, seek_stdin};
 pub use options::Options;
 pub use origin::Origin;
 pub use slice::Slice;
 pub use stop::{Stop, is_stop};
 pub use stream::{InputStream, is_idle};
 #[cfg(feature = "cli")]
-pub use system::{keep_closed_streams_failing, signals};
+pub use system::{is_locale_utf8, keep_closed_streams_failing, signals};
 pub use thread_pool::default_threads;

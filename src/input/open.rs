@@ -1,7 +1,7 @@
 //! Decides how an input is read: as a slice or a stream, and through which decoders.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, Cursor, IsTerminal, Read, Seek, SeekFrom};
 use std::os::fd::BorrowedFd;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
@@ -18,6 +18,7 @@ use super::options::Options;
 use super::origin::Origin;
 use super::signature::{Sniff, sniff};
 use super::slice::Slice;
+use super::stop::Stop;
 use super::stream::{Flaws, InputStream, ReaderLayer, Wait};
 
 /// Below this, copying a file costs less than mapping and unmapping it.
@@ -53,6 +54,16 @@ impl Content<'_> {
 /// Offset `n` of undecoded text is at `origin.file_offset + origin.bom_len + n`.
 pub fn seek_stdin(position: u64) -> io::Result<()> {
     rustix::fs::seek(io::stdin(), rustix::fs::SeekFrom::Start(position))?;
+    Ok(())
+}
+
+/// Reads a pipe on standard input to its end, so that its writer is not cut off.
+pub fn drain_stdin(stop: Option<Stop>) -> io::Result<()> {
+    // A terminal would wait for a second end.
+    if !io::stdin().is_terminal() {
+        let mut pipe = InputStream::new(LiveLayer::new(duplicate(io::stdin())?, stop));
+        io::copy(&mut pipe, &mut io::sink())?;
+    }
     Ok(())
 }
 

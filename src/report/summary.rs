@@ -16,6 +16,8 @@ pub enum Report {
     FindsAndStats,
     /// A count for each input.
     Count,
+    /// A count for each input, of the matches in its selected lines.
+    MatchCount,
     /// A count for each pattern, over all inputs.
     Tally,
     NameIfFound,
@@ -27,7 +29,7 @@ impl Report {
     /// What a search has to find out for this.
     pub fn demand(self) -> Demand {
         match self {
-            Self::Finds | Self::FindsAndStats => Demand::Each,
+            Self::Finds | Self::FindsAndStats | Self::MatchCount => Demand::Each,
             Self::Count => Demand::Count,
             Self::Tally => Demand::Tally,
             Self::NameIfFound | Self::NameIfNotFound | Self::Nothing => Demand::First,
@@ -48,11 +50,15 @@ impl SummarySink for SummaryPrinter {
         let mut out = Vec::new();
         match self.report {
             _ if outcome.is_partial || outcome.stats.searches == 0 => {}
-            Report::Count => {
+            Report::Count | Report::MatchCount => {
                 if name.is_shown {
                     self.file_names.write(name.path, self.separator, &mut out);
                 }
-                out.extend_from_slice(format!("{}\n", outcome.stats.matched_lines).as_bytes());
+                let count = match self.report {
+                    Report::Count => outcome.stats.matched_lines,
+                    _ => outcome.stats.matches,
+                };
+                out.extend_from_slice(format!("{count}\n").as_bytes());
             }
             Report::NameIfFound if outcome.found() => {
                 self.file_names.write(name.path, b'\n', &mut out)

@@ -131,6 +131,22 @@ impl<'a, L> Chunk<'a, L> {
         self.within = self.within.start + part.start..self.within.start + part.end;
     }
 
+    /// Replaces each NUL in the text with `byte`, in a copy from `pool` if the text is borrowed.
+    pub fn replace_nuls(&mut self, byte: u8, pool: &'a Pool<Vec<u8>>) {
+        if let ChunkBytes::Borrowed(borrowed) = self.bytes {
+            let (bytes, pool, len) = (Vec::new(), Some(pool), self.within.end);
+            let mut copy = Buffer { bytes, pool };
+            copy.grow_to(len);
+            copy.bytes[..len].copy_from_slice(&borrowed[..len]);
+            self.bytes = ChunkBytes::Read(copy);
+        }
+        if let ChunkBytes::Read(buffer) = &mut self.bytes {
+            for old in &mut buffer.bytes[self.within.clone()] {
+                *old = if *old == 0 { byte } else { *old };
+            }
+        }
+    }
+
     /// The text, in a buffer that no pool gets back.
     pub fn into_text(self) -> Cow<'a, [u8]> {
         match self.bytes {

@@ -16,7 +16,9 @@ use super::pipeline;
 use super::search::{InputSearch, Name, SummarySink, Task, Tick};
 use super::turns::{Turn, Turns};
 use crate::input::tree::{Opener, TreeWalk, WalkEntry};
-use crate::input::{self, Content, FileId, Input, Origin, Slice, Stop, seek_stdin};
+use crate::input::{
+    self, Content, FileId, Input, Origin, Slice, Stop, drain_stdin, is_stop, seek_stdin,
+};
 
 /// Jobs grow to this many files, so that small files need few hand-overs.
 const MOST_FILES_IN_A_JOB: usize = 32;
@@ -47,6 +49,8 @@ pub struct Files<'a> {
     pub is_ranged: bool,
     /// Whether trees may yield pipes and devices.
     pub has_devices_in_trees: bool,
+    /// Whether a pipe on standard input is read to its end unless a limit is reached, as by grep.
+    pub drains_stdin: bool,
     /// The file that results go to, which is not searched.
     pub output_file: Option<FileId>,
 }
@@ -116,10 +120,7 @@ impl Files<'_> {
                 return skip(Note::Unreadable(path.display().to_string(), error), turn);
             }
             WalkEntry::Warning(path, text) => {
-                return skip(
-                    Note::Warning(format!("{}: warning: {text}", path.display())),
-                    turn,
-                );
+                return skip(Note::warning(&path, &text), turn);
             }
         };
         let path = path.as_deref();
@@ -141,6 +142,10 @@ impl Files<'_> {
             // grep goes on to count a directory's lines: none.
             Err(error) if error.kind() == io::ErrorKind::IsADirectory => {
                 turn.note(Note::Unreadable(name.display(), error))?;
+                if path.is_some() {
+                    let hint = format!("{}: add -r to search the files in it", name.display());
+                    turn.note(Note::Hint(hint))?;
+                }
                 let content = Content::Slice(Slice::from(Vec::new()));
                 Input {
                     content,
@@ -159,6 +164,14 @@ impl Files<'_> {
         if let (None, Some(offset), Some(_)) = (path, outcome.limit_offset, origin.file)
             && !origin.is_decoded()
             && let Err(error) = seek_stdin(origin.file_offset + offset)
+        {
+            turn.note(Note::Unreadable(name.display(), error))?;
+        }
+        let is_unfinished = path.is_none() && origin.live && outcome.limit_offset.is_none();
+        if self.drains_stdin
+            && is_unfinished
+            && let Err(error) = drain_stdin(self.options.stop.clone())
+            && !is_stop(&error)
         {
             turn.note(Note::Unreadable(name.display(), error))?;
         }

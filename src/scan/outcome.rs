@@ -56,7 +56,7 @@ pub struct Stats {
     pub bytes_printed: u64,
     /// Or hits, records or match ends, where those are what is found.
     pub matched_lines: u64,
-    /// Counted only for JSON output.
+    /// Counted only where that is printed.
     pub matches: u64,
 }
 

@@ -1,6 +1,7 @@
 //! Where a search's results go, once a sink has made bytes of them.
 
 use std::io;
+use std::path::Path;
 
 /// The output took no more, as on a full disk. A type of its own, so that it is never
 /// reported as the fault of an input.
@@ -21,6 +22,12 @@ pub enum Note {
     Fault(String, io::Error),
     /// Any other error.
     Error(String),
+}
+
+impl Note {
+    pub fn warning(path: &Path, text: &str) -> Self {
+        Self::Warning(format!("{}: warning: {text}", path.display()))
+    }
 }
 
 /// Takes the results of searches.

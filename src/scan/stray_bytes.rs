@@ -10,6 +10,7 @@ use memchr::{memchr, memmem, memrchr};
 
 use super::hints::seems_foreign;
 use crate::input::Origin;
+use crate::input::hint::is_utf8;
 use crate::matcher::{Matcher, Syntax};
 
 /// More would take noticeable time to compile again. Stray bytes are hunted with few patterns.
@@ -151,12 +152,11 @@ impl StrayBytes {
             seems_foreign(text)
         };
         let relaxed = is_suspect.then(|| self.without_unicode())??;
-        self.lines_only_of(relaxed, text).find_map(|line| {
-            match encoding_rs::Encoding::utf8_valid_up_to(line) < line.len() {
+        self.lines_only_of(relaxed, text)
+            .find_map(|line| match !is_utf8(line) {
                 true => Some(HiddenBy::InvalidBytes),
                 false => (self.names_high_bytes && !line.is_ascii()).then_some(HiddenBy::Unicode),
-            }
-        })
+            })
     }
 
     fn in_line_ends(&self, text: &[u8]) -> Option<HiddenBy> {

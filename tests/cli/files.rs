@@ -72,7 +72,8 @@ fn an_unreadable_file_is_reported_and_the_rest_are_searched() {
     let sandbox = Sandbox::new();
     sandbox.write("d/a", "x\n");
     let outcome = sandbox.fyke(&["x", "gone", "d", "d/a"]);
-    let expected = "fyke: gone: No such file or directory\nfyke: d: Is a directory\n";
+    let expected = "fyke: gone: No such file or directory\nfyke: d: Is a directory\n\
+                    fyke: d: add -r to search the files in it\n";
     assert_eq!(outcome.is(2, "d/a:x\n").stderr, expected);
     assert_eq!(sandbox.fyke(&["-s", "x", "gone"]).is(2, "").stderr, "");
     sandbox.fyke(&["-q", "x", "gone", "d/a"]).is(0, "");

@@ -71,6 +71,6 @@ fn the_manual_and_the_completions_know_the_flags() {
 fn bad_flags_are_named() {
     fyke(&["--frobnicate", "a"], "").fails("--frobnicate");
     fyke(&["-A", "many", "a"], "").fails("many");
-    fyke(&["-EF", "a"], "").fails("cannot be used with");
+    fyke(&["-F", "--prosite", "a"], "").fails("cannot be used with");
     fyke(&["a", "-e"], "").fails("--regexp");
 }

@@ -4,25 +4,31 @@
 //! flag is its value even if it starts with `-`, and the value of `-e=x` is `=x`.
 
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
 use clap::{Arg, Command};
+
+use super::abbreviations::claimant;
 
 /// Spells every value as `--flag=value`, which clap reads in only one way.
 pub fn normalize(command: &Command, arguments: Vec<OsString>) -> Vec<OsString> {
     let mut normal = Vec::with_capacity(arguments.len());
     let mut arguments = arguments.into_iter();
     normal.extend(arguments.next());
+    let mut is_grep = false;
     while let Some(argument) = arguments.next() {
         let awaits_value = match argument.as_bytes() {
             b"--" => {
                 normal.push(argument);
                 break;
             }
-            [b'-', b'-', name @ ..] => {
-                let awaits_value = long_flag(command, name).is_some_and(needs_value);
-                normal.push(argument);
-                awaits_value
+            [b'-', b'-', flag @ ..] => {
+                let len = flag.iter().take_while(|&&byte| byte != b'=').count();
+                let (name, value) = flag.split_at(len);
+                let name = claimant(name, is_grep).map_or(name, str::as_bytes);
+                is_grep |= name == b"grep";
+                normal.push(OsString::from_vec([b"--", name, value].concat()));
+                value.is_empty() && long_flag(command, name).is_some_and(needs_value)
             }
             [b'-', cluster @ ..] if !cluster.is_empty() => {
                 split_cluster(command, cluster, &mut normal)
@@ -80,8 +86,8 @@ fn long_flag<'c>(command: &'c Command, name: &[u8]) -> Option<&'c Arg> {
     let named = |test: fn(&[u8], &[u8]) -> bool| {
         let mut flags = command.get_arguments();
         flags.find(|flag| {
-            flag.get_long()
-                .is_some_and(|long| test(long.as_bytes(), name))
+            let aliases = flag.get_all_aliases().into_iter().flatten();
+            (flag.get_long().into_iter().chain(aliases)).any(|long| test(long.as_bytes(), name))
         })
     };
     named(|long, name| long == name).or_else(|| named(<[u8]>::starts_with))
@@ -105,7 +111,11 @@ mod tests {
             ("-n3i", "-n --context=3 -i"),
             ("-nA3 -m 1", "-n --after-context=3 --max-count=1"),
             ("-e -2 -e=x -e --", "--regexp=-2 --regexp==x --regexp=--"),
-            ("--regexp -2 --max-c 2", "--regexp=-2 --max-c=2"),
+            ("--regexp -2 --max-c 2", "--regexp=-2 --max-count=2"),
+            (
+                "--gr -x --rec --grep --rec",
+                "--group-separator=-x --rec --grep --recursive",
+            ),
             ("--color x - -- -2", "--color x - -- -2"),
         ] {
             let typed = format!("fyke {typed}");

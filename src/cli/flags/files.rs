@@ -44,6 +44,30 @@ pub struct FileFlags {
     #[arg(long, value_name = "GLOB")]
     pub exclude_dir: Vec<OsString>,
 
+    /// Search only the files of trees that match GLOB, or with ! skip them; implies -r; repeatable
+    #[arg(short = 'g', long, value_name = "GLOB")]
+    pub glob: Vec<String>,
+
+    /// Search only files of TYPE, such as rust or py, in trees; implies -r; repeatable
+    #[arg(short = 't', long = "type", value_name = "TYPE")]
+    pub types: Vec<String>,
+
+    /// Skip files of TYPE in trees; implies -r; repeatable
+    #[arg(long, value_name = "TYPE")]
+    pub type_not: Vec<String>,
+
+    /// Print the types and their globs
+    #[arg(long)]
+    pub type_list: bool,
+
+    /// Print the files that -r would search; takes no pattern
+    #[arg(long)]
+    pub files: bool,
+
+    /// Search hidden files, as is done anyway
+    #[arg(long)]
+    pub hidden: bool,
+
     /// With -r, skip what ignore files such as .gitignore name
     #[arg(long, overrides_with = "no_ignore")]
     pub gitignore: bool,

@@ -3,9 +3,11 @@
 //! These structs also produce the help, the manual page and the completions. Only `resolve`
 //! reads them.
 
+mod abbreviations;
 mod arguments;
 mod files;
 mod given;
+mod grep;
 mod modes;
 mod output;
 mod patterns;
@@ -26,6 +28,7 @@ pub use patterns::{MatchingFlags, PatternFlags};
 pub use sequence::{SequenceFlags, Strands};
 
 use super::help;
+use crate::input::is_locale_utf8;
 
 /// Search files and streams for regexes and keyword sets, on all cores.
 #[derive(Debug, Parser)]
@@ -73,11 +76,19 @@ pub struct Flags {
     /// Which of the above were given, and in what order.
     #[arg(skip)]
     pub given: Given,
+
+    /// Whether grep is asked for two syntaxes.
+    #[arg(skip)]
+    pub has_rival_syntaxes: bool,
 }
 
 #[derive(Debug, Args)]
 #[group(skip)]
 pub struct GeneralFlags {
+    /// Be GNU grep, as under the names grep, egrep and fgrep: its syntax, locale and rules for input
+    #[arg(long)]
+    pub grep: bool,
+
     /// Search on N threads [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     pub threads: Option<u16>,
@@ -105,6 +116,10 @@ pub struct GeneralFlags {
 }
 
 impl GeneralFlags {
+    pub fn gives_hints(&self) -> bool {
+        !self.no_messages && !self.grep
+    }
+
     /// The thread count as the pipeline takes it: 0 means one for each core.
     pub fn threads(&self) -> usize {
         self.threads.map_or(0, usize::from)
@@ -113,15 +128,33 @@ impl GeneralFlags {
 
 impl Flags {
     /// Parses a command line, the program's name included.
-    pub fn from_arguments(arguments: Vec<OsString>) -> Result<Self, clap::Error> {
+    pub fn from_arguments(mut arguments: Vec<OsString>) -> Result<Self, clap::Error> {
+        if let Some(implied) = arguments.first().map(grep::implied_by_name) {
+            arguments.splice(1..1, implied.iter().map(OsString::from));
+        }
         // Freeing clap's tables takes a few percent of a small search, and the process ends anyway.
         let mut command = ManuallyDrop::new(Self::command());
         let arguments = arguments::normalize(&command, arguments);
+        let has_rival_syntaxes = grep::has_rival_syntaxes(&arguments);
         let matches = ManuallyDrop::new(command.try_get_matches_from_mut(arguments)?);
-        Ok(Self {
-            given: Given::new(&command, &matches),
-            ..Self::from_arg_matches(&matches)?
-        })
+        let mut flags = Self::from_arg_matches(&matches)?;
+        flags.given = Given::new(&command, &matches);
+        if flags.general.grep {
+            flags.has_rival_syntaxes = has_rival_syntaxes;
+            flags.take_greps_defaults();
+        }
+        Ok(flags)
+    }
+
+    /// Turns on the flags that make fyke do as grep does, unless one that was given says otherwise.
+    fn take_greps_defaults(&mut self) {
+        let patterns = &mut self.patterns;
+        patterns.basic_regexp |=
+            !(patterns.fixed_strings || patterns.extended_regexp || patterns.perl_regexp);
+        self.matching.no_unicode |= !is_locale_utf8();
+        self.reading.binary |= self.reading.encoding.is_none();
+        self.reading.no_decompress = true;
+        self.lines.color.get_or_insert(ColorWhen::Never);
     }
 
     /// The patterns that were typed: the values of `-e`, or else the first operand.
@@ -144,7 +177,7 @@ impl Flags {
     }
 
     fn takes_pattern_operand(&self) -> bool {
-        !self.patterns.are_supplied() && !self.sequence.replaces_patterns()
+        !self.patterns.are_supplied() && !self.sequence.replaces_patterns() && !self.files.files
     }
 
     fn pattern_operands(&self) -> usize {

@@ -14,6 +14,10 @@ pub struct SummaryFlags {
     #[arg(short = 'c', long)]
     pub count: bool,
 
+    /// Print the number of matches in each file
+    #[arg(long, overrides_with = "count")]
+    pub count_matches: bool,
+
     /// Print COUNT<TAB>NAME for each pattern: the lines that it matches
     #[arg(long)]
     pub tally: bool,
@@ -54,6 +58,14 @@ pub struct LineFlags {
     #[arg(long)]
     pub passthru: bool,
 
+    /// Print FILE:LINE:COLUMN:TEXT for each match, for Vim's grepprg
+    #[arg(long)]
+    pub vimgrep: bool,
+
+    /// Print a note in place of each line of more than N bytes
+    #[arg(short = 'M', long, value_name = "N", value_parser = values::size)]
+    pub max_columns: Option<u64>,
+
     /// Print JSON Lines, in ripgrep's schema
     #[arg(long)]
     pub json: bool,
@@ -86,11 +98,16 @@ pub enum ColorWhen {
 }
 
 impl LineFlags {
-    /// Whether output is coloured: by default on a terminal, unless `NO_COLOR` is set.
-    pub fn uses_color(&self) -> bool {
+    /// Whether output is coloured: by default on a terminal, unless `NO_COLOR` is set. grep
+    /// asks only for a `TERM` that is not dumb.
+    pub fn uses_color(&self, is_grep: bool) -> bool {
         match self.color.unwrap_or(ColorWhen::Auto) {
             ColorWhen::Always => true,
             ColorWhen::Never => false,
+            ColorWhen::Auto if is_grep => {
+                std::io::stdout().is_terminal()
+                    && std::env::var_os("TERM").is_some_and(|term| term != "dumb")
+            }
             ColorWhen::Auto => {
                 let stdout = std::io::stdout();
                 stdout.is_terminal()
@@ -111,6 +128,14 @@ pub struct PrefixFlags {
     #[arg(short = 'h', long)]
     pub no_filename: bool,
 
+    /// Print the file name once, above the file's lines
+    #[arg(long, overrides_with = "no_heading")]
+    pub heading: bool,
+
+    /// Undo an earlier --heading
+    #[arg(long)]
+    pub no_heading: bool,
+
     /// Call standard input NAME
     #[arg(long, value_name = "NAME")]
     pub label: Option<OsString>,
@@ -122,6 +147,10 @@ pub struct PrefixFlags {
     /// Print the line number
     #[arg(short = 'n', long)]
     pub line_number: bool,
+
+    /// Print no line number
+    #[arg(short = 'N', long, overrides_with = "line_number")]
+    pub no_line_number: bool,
 
     /// Print the line number and the column of the first match, in bytes from 1
     #[arg(long)]
@@ -151,7 +180,7 @@ pub struct ContextFlags {
     #[arg(short = 'B', long, value_name = "N", value_parser = values::count)]
     pub before_context: Option<usize>,
 
-    /// Print N lines before and after; -N is short for this
+    /// Print N lines before and after; -2 is short for -C 2
     #[arg(short = 'C', long, value_name = "N", value_parser = values::count)]
     pub context: Option<usize>,
 

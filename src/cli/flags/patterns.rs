@@ -7,6 +7,13 @@ use clap::Args;
 
 use crate::matcher::Syntax;
 
+const SYNTAXES: [&str; 4] = [
+    "fixed_strings",
+    "extended_regexp",
+    "basic_regexp",
+    "perl_regexp",
+];
+
 #[derive(Debug, Args)]
 #[group(skip)]
 pub struct PatternFlags {
@@ -23,19 +30,19 @@ pub struct PatternFlags {
     pub rules: Vec<PathBuf>,
 
     /// Patterns are plain keywords
-    #[arg(short = 'F', long, alias = "fixed-regexp", group = "syntax")]
+    #[arg(short = 'F', long, alias = "fixed-regexp", overrides_with_all = SYNTAXES, conflicts_with = "prosite")]
     pub fixed_strings: bool,
 
     /// Patterns are POSIX extended regexes
-    #[arg(short = 'E', long, group = "syntax")]
+    #[arg(short = 'E', long, overrides_with_all = SYNTAXES, conflicts_with = "prosite")]
     pub extended_regexp: bool,
 
     /// Patterns are POSIX basic regexes
-    #[arg(short = 'G', long, group = "syntax")]
+    #[arg(short = 'G', long, overrides_with_all = SYNTAXES, conflicts_with = "prosite")]
     pub basic_regexp: bool,
 
     /// Patterns have the default syntax, that of Rust's regex crate
-    #[arg(short = 'P', long, group = "syntax")]
+    #[arg(short = 'P', long, overrides_with_all = SYNTAXES, conflicts_with = "prosite")]
     pub perl_regexp: bool,
 
     /// Write the compiled matcher to FILE; search only if files are named
@@ -120,12 +127,12 @@ pub struct MatchingFlags {
 
     /// Stop reading a file after N selected lines
     #[arg(short = 'm', long, value_name = "N", value_parser = super::values::limit)]
-    pub max_count: Option<u64>,
+    pub max_count: Option<i128>,
 }
 
 impl MatchingFlags {
-    /// The value of `-m`, or `u64::MAX`.
+    /// The value of `-m`, or `u64::MAX` if there is none or it is negative.
     pub fn limit(&self) -> u64 {
-        self.max_count.unwrap_or(u64::MAX)
+        (self.max_count.and_then(|count| count.try_into().ok())).unwrap_or(u64::MAX)
     }
 }

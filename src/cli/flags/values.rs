@@ -11,11 +11,11 @@ pub fn count(text: &str) -> Result<usize, String> {
     Ok(digits.parse().unwrap_or(usize::MAX))
 }
 
-/// A count of which, as in grep, a negative one means no limit.
-pub fn limit(text: &str) -> Result<u64, String> {
+/// A count that may be negative, as that of grep's `-m` may.
+pub fn limit(text: &str) -> Result<i128, String> {
     match text.strip_prefix('-') {
-        Some(digits) => Ok(if count(digits)? == 0 { 0 } else { u64::MAX }),
-        None => Ok(count(text)? as u64),
+        Some(digits) => Ok(-(count(digits)? as i128)),
+        None => Ok(count(text)? as i128),
     }
 }
 

@@ -14,20 +14,14 @@ use crate::report::color::Palette;
 use crate::report::file_name::NameStyle;
 use crate::report::lines::{Extent, Prefix, TextStyle};
 use crate::report::summary::Report;
-use crate::scan::lines::Cutting;
 use crate::scan::lines::search::{Binary, Context, LineOptions, Surroundings};
-use crate::scan::search::Demand;
+use crate::scan::lines::{Cutting, NulRule};
 
 pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
     let (matching, reading, report) = (&flags.matching, &flags.reading, run::report(flags));
-    let palette = match report != Report::FindsAndStats && flags.lines.uses_color() {
-        true => Palette::new(&color_settings(), matching.invert_match),
-        false => Palette::default(),
-    };
-    let (options, style) = (
-        line_options(flags, report, &palette),
-        text_style(flags, palette),
-    );
+    let (palette, is_grep) = (palette(flags), flags.general.grep);
+    let options = line_options(flags, report, &palette);
+    let style = text_style(flags, options.binary, palette);
     let tolerance = patterns::tolerance(flags);
     let required = matching.and.iter().map(|text| (text.clone(), true));
     let forbidden = matching.not.iter().map(|text| (text.clone(), false));
@@ -43,10 +37,23 @@ pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
             len.try_into().unwrap_or(usize::MAX)
         }),
         range: reading.byte_range.clone(),
+        nul_rule: match is_grep && options.binary != Binary::AsText && reading.byte_range.is_none()
+        {
+            true => NulRule::Anywhere,
+            false => NulRule::Head,
+        },
+        skips_futile_search: is_grep && report != Report::NameIfNotFound && !flags.lines.passthru,
         options,
         style,
         fasta_hint: fasta_hint(flags).filter(|_| tolerance.is_none()),
     })
+}
+
+pub fn palette(flags: &Flags) -> Palette {
+    match !flags.lines.json && flags.lines.uses_color(flags.general.grep) {
+        true => Palette::new(&color_settings(), flags.matching.invert_match),
+        false => Palette::default(),
+    }
 }
 
 fn approximate(flags: &Flags, tolerance: Tolerance) -> ApproximateMode {
@@ -73,12 +80,12 @@ fn approximate(flags: &Flags, tolerance: Tolerance) -> ApproximateMode {
 
 fn fasta_hint(flags: &Flags) -> Option<FastaHint> {
     let path = flags.paths().into_iter().next();
-    let path = path.filter(|_| !flags.general.no_messages)?;
+    let path = path.filter(|_| flags.general.gives_hints())?;
     FastaHint::new(flags.typed_patterns(), path, flags.reading.input_options())
 }
 
 fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions {
-    let reading = &flags.reading;
+    let (matching, reading) = (&flags.matching, &flags.reading);
     LineOptions {
         demand: report.demand(),
         binary: match reading.binary_files {
@@ -88,30 +95,45 @@ fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions
             Some(BinaryFiles::WithoutMatch) => Binary::NoMatch,
             // A filter must not swallow its input.
             None if flags.lines.passthru => Binary::AsText,
-            // JSON can spell any bytes.
-            _ if report == Report::FindsAndStats => Binary::AsText,
+            // JSON can spell any bytes, and a count has none.
+            _ if matches!(report, Report::FindsAndStats | Report::MatchCount) => Binary::AsText,
             Some(BinaryFiles::Binary) | None => Binary::Notice,
         },
-        limit: flags.matching.limit(),
+        limit: match matching.max_count {
+            // grep takes this to be used up from the start.
+            Some(..0) if flags.general.grep && matching.invert_match => 0,
+            _ => matching.limit(),
+        },
         surroundings: surroundings(flags, report, palette),
         hints: reading.gives_hints(),
+        seeks_strays: flags.general.gives_hints(),
     }
 }
 
-fn text_style(flags: &Flags, palette: Palette) -> TextStyle {
+fn text_style(flags: &Flags, binary: Binary, palette: Palette) -> TextStyle {
     let (lines, prefix) = (&flags.lines, &flags.prefix);
+    let column = prefix.column || lines.vimgrep;
     TextStyle {
         is_limited: flags.matching.limit() != u64::MAX,
         extent: match lines.around.or(lines.only_matching.then_some(0)) {
             Some(around) => Extent::Matches { around },
+            None if lines.vimgrep => Extent::LinePerMatch,
             None => Extent::Line,
         },
         overlapping: lines.overlapping,
         replacement: lines.replace.as_ref().map(|text| text.as_bytes().to_vec()),
         file_names: NameStyle::new(&palette, prefix.null),
+        has_headings: prefix.heading && !lines.vimgrep,
+        longest_shown: match lines.max_columns {
+            None | Some(0) => usize::MAX,
+            Some(len) => len.try_into().unwrap_or(usize::MAX),
+        },
+        withholds_invalid: flags.general.grep
+            && !flags.matching.no_unicode
+            && binary != Binary::AsText,
         prefix: Prefix {
-            line_number: prefix.line_number || prefix.column,
-            column: prefix.column,
+            line_number: (prefix.line_number || column) && !prefix.no_line_number,
+            column,
             offset: prefix.byte_offset,
             names: prefix.which,
             aligned: prefix.initial_tab,
@@ -124,7 +146,8 @@ fn surroundings(flags: &Flags, report: Report, palette: &Palette) -> Surrounding
     let context = &flags.context;
     let before = context.before_context.or(context.context);
     let after = context.after_context.or(context.context);
-    if report.demand() != Demand::Each || before.or(after).is_none() && !flags.lines.passthru {
+    let prints_lines = matches!(report, Report::Finds | Report::FindsAndStats);
+    if !prints_lines || before.or(after).is_none() && !flags.lines.passthru {
         return Surroundings::None;
     }
     if flags.lines.passthru {

@@ -5,6 +5,7 @@ mod lines;
 mod patterns;
 mod run;
 mod sequences;
+mod walk;
 
 use clap::CommandFactory;
 use combinations::{ANALYSIS, ModeKind, SEQUENCES};
@@ -17,12 +18,26 @@ use super::online::OnlineMode;
 use crate::report::color::Palette;
 use crate::report::file_name::NameStyle;
 use crate::report::online::EndFormat;
+use crate::report::summary::Report;
 
 /// What the flags ask for, unless they do not go together.
 pub fn resolve(flags: &Flags) -> Result<Mode, Failure> {
     if let Some(kind) = flags.general.generate {
         combinations::check(flags, ModeKind::Generate)?;
         return Ok(Mode::Generate(kind, Box::new(Flags::command())));
+    }
+    if flags.has_rival_syntaxes {
+        return Err(Failure::new("conflicting matchers specified"));
+    }
+    if flags.files.type_list {
+        combinations::check(flags, ModeKind::List)?;
+        return Ok(Mode::ListTypes);
+    }
+    if flags.files.files {
+        combinations::check(flags, ModeKind::List)?;
+        let file_names = NameStyle::new(&lines::palette(flags), flags.prefix.null);
+        let options = run::resolve(flags, Report::NameIfFound, file_names, b':')?;
+        return Ok(Mode::ListFiles(Box::new(options)));
     }
     if flags.lacks_patterns() {
         return Ok(Mode::Usage);
@@ -41,7 +56,7 @@ pub fn resolve(flags: &Flags) -> Result<Mode, Failure> {
 fn mode_kind(flags: &Flags) -> ModeKind {
     let has = |names| flags.given.any(names).is_some();
     let only_saves =
-        flags.patterns.save.is_some() && flags.paths().is_empty() && !flags.files.recursive;
+        flags.patterns.save.is_some() && flags.paths().is_empty() && !walk::recurses(flags);
     match flags.analysis.explain {
         Some(View::Text | View::Json) => ModeKind::Explain,
         _ if has(ANALYSIS) => ModeKind::Analyze,

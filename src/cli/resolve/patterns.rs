@@ -26,7 +26,8 @@ pub fn pattern_options(flags: &Flags) -> PatternOptions {
         arguments: arguments.into_iter().map(|(_, it)| it).collect(),
         syntax: patterns.syntax(),
         reading: flags.reading.input_options(),
-        hints: PatternHints::new(flags.general.no_messages, !patterns.perl_regexp),
+        hints: PatternHints::new(!flags.general.gives_hints(), !patterns.perl_regexp),
+        doubts_blanks: !flags.general.grep,
     }
 }
 

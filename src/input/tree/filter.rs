@@ -11,6 +11,8 @@ pub struct NameFilter {
     /// Each glob, and whether it includes.
     files: Vec<(Glob, bool)>,
     directories: Vec<Glob>,
+    /// Whether `?` and `[...]` match bytes, as in the C locale. To be set before globs are added.
+    pub is_bytewise: bool,
 }
 
 fn without_trailing_slashes(mut name: &[u8]) -> &[u8] {
@@ -26,18 +28,25 @@ impl NameFilter {
     /// Searches files that match. The last file glob that matches a name decides; a name that
     /// none matches is searched unless the first was an `include`.
     pub fn include(&mut self, glob: &OsStr) {
-        self.files.push((Glob::new(glob.as_bytes()), true));
+        self.files.push((self.glob(glob.as_bytes()), true));
     }
 
     /// Skips files that match.
     pub fn exclude(&mut self, glob: &OsStr) {
-        self.files.push((Glob::new(glob.as_bytes()), false));
+        self.files.push((self.glob(glob.as_bytes()), false));
     }
 
     /// Skips directories that match.
     pub fn exclude_dir(&mut self, glob: &OsStr) {
         let glob = without_trailing_slashes(glob.as_bytes());
-        self.directories.push(Glob::new(glob));
+        self.directories.push(self.glob(glob));
+    }
+
+    fn glob(&self, text: &[u8]) -> Glob {
+        match self.is_bytewise {
+            true => Glob::bytewise(text),
+            false => Glob::new(text),
+        }
     }
 
     /// `name` is a base name inside a tree, or an operand as it was written.

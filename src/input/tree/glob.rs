@@ -31,21 +31,37 @@ enum SetMember {
 
 /// A glob in which `*` and `?` match a slash and a leading dot too.
 #[derive(Clone, Debug)]
-pub(super) struct Glob(Vec<GlobPiece>);
+pub(super) struct Glob {
+    pieces: Vec<GlobPiece>,
+    is_bytewise: bool,
+}
 
 impl Glob {
     /// Any text is a glob: a `[` that is never closed stands for itself.
     pub fn new(text: &[u8]) -> Self {
+        Self::of_letters(letters(text).collect(), false)
+    }
+
+    /// As in the C locale, where each byte is a letter.
+    pub fn bytewise(text: &[u8]) -> Self {
+        Self::of_letters(text.chunks(1).flat_map(letters).collect(), true)
+    }
+
+    fn of_letters(text: Vec<Letter>, is_bytewise: bool) -> Self {
         let set = |is_negated, members| GlobPiece::Set {
             is_negated,
             members,
         };
-        let (text, mut pieces) = (Vec::from_iter(letters(text)), Vec::new());
-        let mut rest = &text[..];
+        let (mut rest, mut pieces) = (&text[..], Vec::new());
         loop {
             let piece;
             (piece, rest) = match rest {
-                [] => return Self(pieces),
+                [] => {
+                    return Self {
+                        pieces,
+                        is_bytewise,
+                    };
+                }
                 [Ok('*'), rest @ ..] => (GlobPiece::Star, rest),
                 [Ok('?'), rest @ ..] => (set(true, Vec::new()), rest),
                 [Ok('['), rest @ ..] => {
@@ -65,18 +81,23 @@ impl Glob {
 
     /// Whether all of `name` matches.
     pub fn matches(&self, mut name: &[u8]) -> bool {
-        let mut pieces = &self.0[..];
+        let mut pieces = &self.pieces[..];
+        let longest = if self.is_bytewise {
+            1
+        } else {
+            size_of::<char>()
+        };
         // Only the last star ever needs to take more.
         let mut after_star = None;
         loop {
-            (pieces, name) = match (pieces, split_letter(name)) {
+            (pieces, name) = match (pieces, split_letter(name, longest)) {
                 ([], None) => return true,
                 ([GlobPiece::Star, pieces @ ..], _) => *after_star.insert((pieces, name)),
                 ([piece, pieces @ ..], Some((letter, name))) if piece.admits(letter) => {
                     (pieces, name)
                 }
                 _ => match after_star
-                    .and_then(|(pieces, name)| Some((pieces, split_letter(name)?.1)))
+                    .and_then(|(pieces, name)| Some((pieces, split_letter(name, longest)?.1)))
                 {
                     Some(retry) => *after_star.insert(retry),
                     None => return false,
@@ -86,10 +107,11 @@ impl Glob {
     }
 }
 
-fn split_letter(bytes: &[u8]) -> Option<(Letter, &[u8])> {
+/// The first letter, of at most `longest` bytes, and the rest.
+fn split_letter(bytes: &[u8], longest: usize) -> Option<(Letter, &[u8])> {
     let letter = match *bytes.first()? {
         ascii @ ..0x80 => Ok(char::from(ascii)),
-        _ => letters(&bytes[..bytes.len().min(size_of::<char>())]).next()?,
+        _ => letters(&bytes[..bytes.len().min(longest)]).next()?,
     };
     Some((letter, &bytes[letter.map_or(1, char::len_utf8)..]))
 }

@@ -71,11 +71,12 @@ fn list_into(listing: &mut Listing, directory: &Path, options: &WalkOptions) -> 
             Ok(_) => continue,
             Err(error) => Child::Failed(error),
         };
-        if options
-            .names
-            .admits(name, matches!(child, Child::Directory))
-        {
-            listing.children.push((child_path(directory, name), child));
+        let is_directory = matches!(child, Child::Directory);
+        if options.names.admits(name, is_directory) {
+            let path = child_path(directory, name);
+            if options.paths.admits(&path, is_directory) {
+                listing.children.push((path, child));
+            }
         }
     }
     let holds = |wanted: &str| hidden_names.iter().any(|name| name == wanted);

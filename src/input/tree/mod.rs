@@ -13,6 +13,7 @@ mod listing;
 mod long_path;
 mod opener;
 mod options;
+mod path_filter;
 #[cfg(test)]
 mod tests;
 mod walk;
@@ -20,4 +21,5 @@ mod walk;
 pub use filter::NameFilter;
 pub use opener::Opener;
 pub use options::{Devices, Directories, WalkOptions};
+pub use path_filter::{PathFilter, file_types};
 pub use walk::{TreeWalk, WalkEntry};

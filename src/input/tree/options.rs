@@ -1,6 +1,7 @@
 //! Which files a walk is to yield.
 
 use super::filter::NameFilter;
+use super::path_filter::PathFilter;
 
 /// What is done with an operand that is a directory (`-d`).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,6 +38,8 @@ pub struct WalkOptions {
     pub follow_links: bool,
     /// Globs on names.
     pub names: NameFilter,
+    /// Globs on paths, and types.
+    pub paths: PathFilter,
     /// Whether `.gitignore`, `.ignore` and git's excludes apply inside trees, and `.git` is skipped.
     pub gitignore: bool,
     /// Threads that may list directories, the caller's included; 0 means one for each core.

@@ -123,7 +123,9 @@ impl TreeWalk {
             ignores.enter(directory, listing.rules);
             listing.children.retain(|(path, child)| {
                 let name = path.file_name().unwrap_or_default();
-                !ignores.hides(name, matches!(child, Child::Directory))
+                let is_directory = matches!(child, Child::Directory);
+                !ignores.hides(name, is_directory)
+                    || self.options.paths.insists_on(path, is_directory)
             });
         }
         let failure = listing.failure.map(|error| (name(), Child::Failed(error)));

@@ -1,7 +1,12 @@
-//! The formats of a line search: grep's text, and ripgrep's JSON.
+//! The formats of a line search: grep's text, ripgrep's JSON, and counts of matches.
 
+mod characters;
+mod counts;
+mod head;
 mod json;
 mod text;
 
+pub use counts::MatchCounter;
+pub use head::Prefix;
 pub use json::JsonFormat;
-pub use text::{Extent, Prefix, TextFormat, TextStyle};
+pub use text::{Extent, TextFormat, TextStyle};

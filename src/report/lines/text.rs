@@ -3,7 +3,10 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::characters::{first_characters, last_characters};
+use super::head::{HeadPrinter, LineHead, Prefix};
 use crate::input::Origin;
+use crate::input::hint::is_utf8;
 use crate::matcher::Match;
 use crate::report::color::{Paint, Palette};
 use crate::report::file_name::NameStyle;
@@ -15,21 +18,12 @@ use crate::scan::search::Name;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
     Line,
+    /// The line, once for each match.
+    LinePerMatch,
     /// Each match on a line of its own, with this many characters either side.
     Matches {
         around: usize,
     },
-}
-
-/// The fields before a line, besides the name of its file.
-#[derive(Clone, Copy, Debug)]
-pub struct Prefix {
-    pub line_number: bool,
-    pub column: bool,
-    pub offset: bool,
-    /// Of the patterns that match.
-    pub names: bool,
-    pub aligned: bool,
 }
 
 /// How lines look.
@@ -40,6 +34,12 @@ pub struct TextStyle {
     pub overlapping: bool,
     pub replacement: Option<Vec<u8>>,
     pub file_names: NameStyle,
+    /// Whether a file's name stands above its lines, rather than before each.
+    pub has_headings: bool,
+    /// A note is printed in place of a longer line or match.
+    pub longest_shown: usize,
+    /// Whether a line or match that is not UTF-8 is left out, as by grep in such a locale.
+    pub withholds_invalid: bool,
     pub prefix: Prefix,
     pub palette: Palette,
 }
@@ -61,13 +61,21 @@ impl LineFormat for TextFormat {
             Some(len) if !origin.is_decoded() => len + u64::from(self.style.prefix.line_number),
             _ => i64::MAX as u64,
         };
+        let (style, path) = (&self.style, name.is_shown.then_some(name.path));
         Box::new(TextSink {
             format: self,
-            style: &self.style,
-            name,
-            width: match self.style.prefix.aligned {
-                true => largest.max(1).ilog10() as usize + 1,
-                false => 0,
+            style,
+            heading: path.filter(|_| style.has_headings),
+            heads: HeadPrinter {
+                path: path.filter(|_| !style.has_headings),
+                file_names: &style.file_names,
+                prefix: &style.prefix,
+                palette: &style.palette,
+                patterns: &*self.patterns,
+                width: match style.prefix.aligned {
+                    true => largest.max(1).ilog10() as usize + 1,
+                    false => 0,
+                },
             },
         })
     }
@@ -77,49 +85,174 @@ impl LineFormat for TextFormat {
 struct TextSink<'s> {
     format: &'s TextFormat,
     style: &'s TextStyle,
-    name: Name<'s>,
-    /// The least width of numbers.
-    width: usize,
+    heading: Option<&'s [u8]>,
+    heads: HeadPrinter<'s>,
 }
 
-/// The fields that may come before a line or a match.
-struct LineHead<'a> {
+/// A line that is to be printed whole.
+struct ShownLine<'a> {
+    line: Line<'a>,
     role: Role,
-    number: Option<u64>,
+    shows_matches: bool,
     /// From 0.
     column: Option<usize>,
-    offset: u64,
-    patterns: &'a [usize],
-    is_before_text: bool,
 }
 
 impl LineSink for TextSink<'_> {
     fn line(&self, selector: &mut Selector, line: Line<'_>, role: Role, page: &mut Page) {
         let style = self.style;
         let shows_matches = self.shows_matches(selector, &line, role);
-        if style.extent != Extent::Line {
+        if let Extent::Matches { .. } = style.extent {
             if shows_matches {
                 selector.for_each_match(&line, style.overlapping, |found| {
                     page.make_room()?;
-                    self.match_line(&line, found, role, &mut page.bytes);
+                    self.match_line(&line, found, role, page);
                     ControlFlow::Continue(())
                 });
             }
             return;
         }
-        let (out, mut column) = (&mut page.bytes, None);
+        page.patterns.clear();
+        let mut shown = ShownLine {
+            line,
+            role,
+            shows_matches,
+            column: None,
+        };
+        if style.extent == Extent::LinePerMatch {
+            return self.line_per_match(selector, shown, page);
+        }
+        if style.prefix.names && role == Role::Selected {
+            selector.matching_patterns(&line, &mut page.patterns);
+        }
         if style.prefix.column && role == Role::Selected {
-            let first = column.insert(0);
-            selector.searcher.for_each_match(line.bytes, &mut |found| {
+            let first = shown.column.insert(0);
+            selector.for_each_match(&line, false, |found| {
                 *first = found.start();
                 ControlFlow::Break(())
             });
         }
-        page.patterns.clear();
-        if style.prefix.names && role == Role::Selected {
-            selector.matching_patterns(&line, &mut page.patterns);
+        self.whole_line(selector, &shown, page);
+    }
+
+    fn rereads_lines(&self) -> bool {
+        let is_painted = |role| !self.paints(role).1.is_plain();
+        self.style.extent != Extent::Line
+            || self.style.replacement.is_some()
+            || is_painted(Role::Selected)
+            || is_painted(Role::Context)
+    }
+
+    fn detail(&self) -> Option<Detail> {
+        let (style, (_, match_paint)) = (self.style, self.paints(Role::Selected));
+        let marks_matches = style.replacement.is_some() || !match_paint.is_plain();
+        match style.extent {
+            Extent::Line if style.prefix.names => Some(Detail::Patterns),
+            Extent::Line if marks_matches && !style.overlapping => Some(Detail::Matches),
+            _ => None,
         }
+    }
+
+    fn is_verbatim(&self, role: Role) -> bool {
+        let (style, (line_paint, match_paint)) = (self.style, self.paints(role));
+        let has_head = self.heads.path.is_some()
+            || style.prefix.line_number
+            || style.prefix.column
+            || style.prefix.offset
+            || style.prefix.names;
+        let has_matches = (role == Role::Selected) != self.format.invert;
+        let changes_matches = style.replacement.is_some() || !match_paint.is_plain();
+        style.extent == Extent::Line
+            && line_paint.is_plain()
+            && !style.withholds_invalid
+            && style.longest_shown == usize::MAX
+            && !(has_head || has_matches && changes_matches)
+    }
+
+    fn as_match_sink(&self) -> Option<&dyn MatchSink> {
+        let prints_matches = matches!(self.style.extent, Extent::Matches { .. });
+        (prints_matches && !self.style.overlapping).then_some(self)
+    }
+
+    fn input_separator(&self) -> Option<&[u8]> {
+        self.heading.map(|_| &b"\n"[..])
+    }
+
+    fn opening(&self) -> Vec<u8> {
+        let mut out = Vec::new();
+        if let Some(path) = self.heading {
+            self.style.file_names.write(path, b'\n', &mut out);
+        }
+        out
+    }
+}
+
+impl MatchSink for TextSink<'_> {
+    fn needs_line_start(&self) -> bool {
+        let prefix = &self.style.prefix;
+        prefix.line_number || prefix.column || self.style.extent != Extent::Matches { around: 0 }
+    }
+
+    fn lone_match(&self, line: &Line<'_>, found: Match, page: &mut Page) {
+        self.match_line(line, found, Role::Selected, page);
+    }
+}
+
+impl TextSink<'_> {
+    /// Whether the patterns' matches are to be shown in a line.
+    #[inline]
+    fn shows_matches(&self, selector: &mut Selector, line: &Line<'_>, role: Role) -> bool {
+        let style = self.style;
+        match role {
+            Role::Selected => !self.format.invert,
+            // A line that only the limit kept from being selected must not give a secret away.
+            Role::Context => {
+                let masks = style.replacement.is_some() && style.is_limited;
+                self.format.invert || masks && selector.meets_conditions(line.bytes)
+            }
+        }
+    }
+
+    /// Appends a line for each match, or once if it shows none.
+    fn line_per_match(&self, selector: &mut Selector, mut shown: ShownLine<'_>, page: &mut Page) {
+        let mut matches = Vec::new();
+        if shown.shows_matches && shown.role == Role::Selected {
+            selector.for_each_match(&shown.line, false, |found| {
+                matches.push(found);
+                ControlFlow::Continue(())
+            });
+        }
+        if matches.is_empty() {
+            return self.whole_line(selector, &shown, page);
+        }
+        for found in matches {
+            if page.make_room().is_break() {
+                return;
+            }
+            shown.column = Some(found.start());
+            page.patterns.clear();
+            page.patterns
+                .extend(self.style.prefix.names.then_some(found.pattern()));
+            self.whole_line(selector, &shown, page);
+        }
+    }
+
+    /// Appends a line, with the names of `page.patterns`.
+    #[inline]
+    fn whole_line(&self, selector: &mut Selector, shown: &ShownLine<'_>, page: &mut Page) {
+        let (
+            style,
+            &ShownLine {
+                line,
+                role,
+                shows_matches,
+                column,
+            },
+        ) = (self.style, shown);
         let content = without_terminator(line.bytes, self.format.terminator);
+        if self.withholds(content, page) {
+            return;
+        }
         let head = LineHead {
             role,
             number: line.number,
@@ -128,8 +261,20 @@ impl LineSink for TextSink<'_> {
             patterns: &page.patterns,
             is_before_text: !content.is_empty(),
         };
-        self.head(&head, out);
-
+        let out = &mut page.bytes;
+        self.heads.write(&head, out);
+        if line.bytes.len() > style.longest_shown {
+            let minds_matches =
+                column.is_some() || style.replacement.is_some() || !self.paints(role).1.is_plain();
+            let mut count = 0;
+            if shows_matches && minds_matches {
+                selector.for_each_match(&line, false, |_| {
+                    count += 1;
+                    ControlFlow::Continue(())
+                });
+            }
+            return self.omit(role, count, out);
+        }
         let (line_paint, match_paint) = self.paints(role);
         let mut written = 0;
         if shows_matches && (style.replacement.is_some() || !match_paint.is_plain()) {
@@ -154,75 +299,34 @@ impl LineSink for TextSink<'_> {
         out.push(self.format.terminator);
     }
 
-    fn rereads_lines(&self) -> bool {
-        let is_painted = |role| !self.paints(role).1.is_plain();
-        self.style.extent != Extent::Line
-            || self.style.replacement.is_some()
-            || is_painted(Role::Selected)
-            || is_painted(Role::Context)
-    }
-
-    fn detail(&self) -> Option<Detail> {
-        let (style, (_, match_paint)) = (self.style, self.paints(Role::Selected));
-        let marks_matches = style.replacement.is_some() || !match_paint.is_plain();
-        match style.extent {
-            Extent::Line if style.prefix.names => Some(Detail::Patterns),
-            Extent::Line if marks_matches && !style.overlapping => Some(Detail::Matches),
-            _ => None,
-        }
-    }
-
-    fn is_verbatim(&self, role: Role) -> bool {
-        let (style, (line_paint, match_paint)) = (self.style, self.paints(role));
-        let has_head = self.name.is_shown
-            || style.prefix.line_number
-            || style.prefix.offset
-            || style.prefix.names;
-        let has_matches = (role == Role::Selected) != self.format.invert;
-        let changes_matches = style.replacement.is_some() || !match_paint.is_plain();
-        style.extent == Extent::Line
-            && line_paint.is_plain()
-            && !(has_head || has_matches && changes_matches)
-    }
-
-    fn as_match_sink(&self) -> Option<&dyn MatchSink> {
-        (self.style.extent != Extent::Line && !self.style.overlapping).then_some(self)
-    }
-}
-
-impl MatchSink for TextSink<'_> {
-    fn needs_line_start(&self) -> bool {
-        self.style.prefix.line_number || self.style.extent != Extent::Matches { around: 0 }
-    }
-
-    fn lone_match(&self, line: &Line<'_>, found: Match, out: &mut Vec<u8>) {
-        self.match_line(line, found, Role::Selected, out);
-    }
-}
-
-impl TextSink<'_> {
-    /// Whether the patterns' matches are to be shown in a line.
+    /// Says whether `text` is to be left out, and notes that on `page`.
     #[inline]
-    fn shows_matches(&self, selector: &mut Selector, line: &Line<'_>, role: Role) -> bool {
-        let style = self.style;
-        match role {
-            Role::Selected => !self.format.invert,
-            // A line that only the limit kept from being selected must not give a secret away.
-            Role::Context => {
-                let masks = style.replacement.is_some() && style.is_limited;
-                self.format.invert || masks && selector.meets_conditions(line.bytes)
-            }
-        }
+    fn withholds(&self, text: &[u8], page: &mut Page) -> bool {
+        let is_withheld = self.style.withholds_invalid && !is_utf8(text);
+        page.has_withheld |= is_withheld;
+        is_withheld
+    }
+
+    /// Appends what stands for long text, in ripgrep's words. 0 `matches` means that none were sought.
+    #[cold]
+    fn omit(&self, role: Role, matches: usize, out: &mut Vec<u8>) {
+        let what = match (role, matches) {
+            (Role::Selected, 0) => "matching line".to_owned(),
+            (Role::Context, 0) => "context line".to_owned(),
+            _ => format!("line with {matches} matches"),
+        };
+        out.extend_from_slice(format!("[Omitted long {what}]").as_bytes());
+        out.push(self.format.terminator);
     }
 
     /// Appends a match in `line` as a line of its own, unless it is empty.
     #[inline]
-    fn match_line(&self, line: &Line<'_>, found: Match, role: Role, out: &mut Vec<u8>) {
+    fn match_line(&self, line: &Line<'_>, found: Match, role: Role, page: &mut Page) {
         let (span, pattern) = (found.range(), found.pattern());
-        if span.is_empty() {
+        if span.is_empty() || self.withholds(&line.bytes[span.clone()], page) {
             return;
         }
-        let style = self.style;
+        let (style, out) = (self.style, &mut page.bytes);
         let head = LineHead {
             role,
             number: line.number,
@@ -231,7 +335,10 @@ impl TextSink<'_> {
             patterns: &[pattern][..usize::from(style.prefix.names)],
             is_before_text: true,
         };
-        self.head(&head, out);
+        self.heads.write(&head, out);
+        if span.len() > style.longest_shown {
+            return self.omit(role, 0, out);
+        }
         let matched = style
             .replacement
             .as_deref()
@@ -255,54 +362,6 @@ impl TextSink<'_> {
         out.push(self.format.terminator);
     }
 
-    #[inline(always)]
-    fn head(&self, head: &LineHead<'_>, out: &mut Vec<u8>) {
-        let (prefix, palette) = (&self.style.prefix, &self.style.palette);
-        let separator = if head.role == Role::Selected {
-            b':'
-        } else {
-            b'-'
-        };
-        let start = out.len();
-        if self.name.is_shown {
-            self.style.file_names.write(self.name.path, separator, out);
-        }
-        if let Some(number) = head.number {
-            self.number(number, &palette.line_number, separator, out);
-        }
-        if let Some(column) = head.column {
-            self.number(column as u64 + 1, &palette.line_number, separator, out);
-        }
-        if prefix.offset {
-            self.number(head.offset, &palette.offset, separator, out);
-        }
-        if let [others @ .., last] = head.patterns {
-            for &pattern in others {
-                palette
-                    .names
-                    .apply(self.format.patterns.pattern_name(pattern), out);
-                out.push(b',');
-            }
-            palette
-                .names
-                .apply(self.format.patterns.pattern_name(*last), out);
-            palette.separator.apply(&[separator], out);
-        }
-        if prefix.aligned && head.is_before_text && out.len() > start {
-            out.push(b'\t');
-        }
-    }
-
-    #[inline(always)]
-    fn number(&self, number: u64, paint: &Paint, separator: u8, out: &mut Vec<u8>) {
-        if self.width == 0 {
-            paint.apply(itoa::Buffer::new().format(number).as_bytes(), out);
-        } else {
-            paint.apply(format!("{number:0$}", self.width).as_bytes(), out);
-        }
-        self.style.palette.separator.apply(&[separator], out);
-    }
-
     /// For the line, and for the matches in it.
     #[inline]
     fn paints(&self, role: Role) -> (&Paint, &Paint) {
@@ -312,36 +371,4 @@ impl TextSink<'_> {
             Role::Context => (&palette.context_line, &palette.context_match),
         }
     }
-}
-
-/// The lengths of the characters of `text`. A byte that is not UTF-8 counts as one.
-fn character_lengths(mut text: &[u8]) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let len = if text.first()?.is_ascii() {
-            1
-        } else {
-            // A copy, since mapped bytes must not become a `&str`.
-            let next: [u8; 4] = std::array::from_fn(|at| text.get(at).copied().unwrap_or(0));
-            let character = next.utf8_chunks().next()?.valid().chars().next();
-            character.map_or(1, char::len_utf8)
-        };
-        text = &text[len..];
-        Some(len)
-    })
-}
-
-/// The most bytes that `count` characters take, and one more that is cut off.
-fn reach(count: usize) -> usize {
-    count.saturating_add(1).saturating_mul(4)
-}
-
-fn first_characters(text: &[u8], count: usize) -> &[u8] {
-    let near = &text[..text.len().min(reach(count))];
-    &near[..character_lengths(near).take(count).sum()]
-}
-
-fn last_characters(text: &[u8], count: usize) -> &[u8] {
-    let near = &text[text.len().saturating_sub(reach(count))..];
-    let surplus = character_lengths(near).count().saturating_sub(count);
-    &near[character_lengths(near).take(surplus).sum()..]
 }

@@ -38,7 +38,7 @@ impl<'a> LineChunks<'a> {
         let chunker = match text.whole() {
             Some(bytes) => {
                 let mut policy = LineCuts::new(cutting, usize::MAX);
-                policy.look_for_nul(bytes);
+                policy.nuls.look(bytes, 0);
                 // Every range inside a giant line would otherwise read on to its end.
                 let reach = range.end.min(bytes.len() as u64) as usize;
                 let start = line_start_from(&bytes[..reach], range.start, cutting.terminator);

@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use memchr::{memchr, memrchr};
+use memchr::{memchr2, memrchr, memrchr2};
 
+use super::nul_watch::{NulRule, NulWatch};
 use crate::scan::chunker::{Beyond, CutPolicy};
-
-/// A NUL within this many bytes of the start makes input binary, unless NUL ends lines.
-const HEAD_LEN: usize = 32 << 10;
 
 /// A chunk of this size stays in a core's L2 cache beside its output.
 const CHUNK_LEN: usize = 512 << 10;
@@ -23,6 +21,8 @@ pub struct Cutting {
     pub longest_line: usize,
     /// Only the lines that start at these offsets are wanted.
     pub range: Option<Range<u64>>,
+    /// What makes input binary. With a range it must be [`NulRule::Head`].
+    pub nul_rule: NulRule,
 }
 
 impl Cutting {
@@ -36,6 +36,7 @@ impl Cutting {
             chunk_len: CHUNK_LEN,
             longest_line: Self::LONGEST_LINE,
             range: None,
+            nul_rule: NulRule::Head,
         }
     }
 }
@@ -55,11 +56,13 @@ pub enum LinePart {
 #[derive(Clone, Copy)]
 pub struct LineLabel {
     pub part: LinePart,
-    /// The first NUL in as much of the input's head as has arrived.
+    /// The NUL that makes the input binary, in as much of it as has arrived.
     pub early_nul: Option<u64>,
+    /// Whether the chunk's NULs are to be read as terminators.
+    pub splits_at_nuls: bool,
 }
 
-/// Cuts after whole lines, and looks for a NUL in the input's head.
+/// Cuts after whole lines, and where input turns binary.
 pub struct LineCuts {
     pub terminator: u8,
     chunk_len: usize,
@@ -67,33 +70,40 @@ pub struct LineCuts {
     in_long_line: bool,
     /// This much of the next chunk is known to hold no terminator.
     searched: usize,
-    /// Where the next chunk starts, and how far the search for a NUL has come; at most `HEAD_LEN`.
-    head_cut: usize,
-    head_seen: usize,
-    early_nul: Option<u64>,
+    nul_rule: NulRule,
+    pub nuls: NulWatch,
+    splits_at_nuls: bool,
 }
 
 impl CutPolicy for LineCuts {
     type Label = LineLabel;
 
     fn read_len(&self) -> usize {
-        match self.head_seen {
-            HEAD_LEN => self.chunk_len,
-            _ => self.chunk_len.max(HEAD_LEN),
-        }
+        self.nuls.reach(self.chunk_len)
     }
 
-    fn growth(&self, _: usize) -> usize {
-        self.chunk_len.max(HEAD_LEN)
+    fn growth(&self, held: usize) -> usize {
+        /// Tiny chunks must not make a long line be read in tiny steps.
+        const LEAST_GROWTH: usize = 32 << 10;
+        self.nuls.reach(held + self.chunk_len.max(LEAST_GROWTH)) - held
     }
 
     fn cut(&mut self, bytes: &[u8], beyond: Beyond) -> Option<(usize, LineLabel)> {
-        self.look_for_nul(bytes);
+        let uniform = match self.nul_rule {
+            NulRule::Anywhere if !self.splits_at_nuls => self.until_binary(bytes),
+            _ => bytes,
+        };
+        self.nuls.look(bytes, 0);
         // A stop can come in mid-line, and half a line could match where the whole does not.
-        let (len, part) = self.find_end(bytes, beyond == Beyond::End)?;
-        self.head_cut = HEAD_LEN.min(self.head_cut + len);
-        let early_nul = self.early_nul.filter(|_| self.terminator != 0);
-        Some((len, LineLabel { part, early_nul }))
+        let (len, part) = self.find_end(uniform, beyond == Beyond::End)?;
+        self.nuls.advance(len);
+        let is_judged = self.nul_rule == NulRule::Head || self.splits_at_nuls;
+        let label = LineLabel {
+            part,
+            early_nul: self.nuls.nul.filter(|_| is_judged),
+            splits_at_nuls: self.splits_at_nuls,
+        };
+        Some((len, label))
     }
 }
 
@@ -107,26 +117,42 @@ impl LineCuts {
             longest_line: cutting.longest_line,
             in_long_line: false,
             searched: 0,
-            head_cut: 0,
-            head_seen: 0,
-            early_nul: None,
+            nul_rule: cutting.nul_rule,
+            nuls: NulWatch::new(cutting.nul_rule, cutting.terminator),
+            splits_at_nuls: false,
         }
     }
 
-    /// Searches what is new of the input's head in `bytes`, which start where the next chunk does.
-    pub fn look_for_nul(&mut self, bytes: &[u8]) {
-        let end = HEAD_LEN.min(self.head_cut + bytes.len());
-        if self.head_seen < end {
-            let unseen = &bytes[self.head_seen - self.head_cut..end - self.head_cut];
-            let nul = memchr(0, unseen).map(|at| (self.head_seen + at) as u64);
-            (self.early_nul, self.head_seen) = (self.early_nul.or(nul), end);
+    /// `bytes`, or their lines that end before the block of a NUL. If none does, the input is binary
+    /// from here on.
+    fn until_binary<'b>(&mut self, bytes: &'b [u8]) -> &'b [u8] {
+        let mut longest = self.chunk_len;
+        if !self.in_long_line {
+            let held = &bytes[..bytes.len().min(self.longest_line.saturating_add(1))];
+            let first_end = memchr2(self.terminator, 0, &held[self.searched..]);
+            longest = longest.max(first_end.map_or(held.len(), |at| self.searched + at + 1));
         }
+        self.nuls.look(bytes, longest);
+        let Some(text_len) = self.nuls.text_len() else {
+            return bytes;
+        };
+        let last_end = memrchr(self.terminator, &bytes[..text_len]);
+        self.splits_at_nuls = last_end.is_none();
+        last_end.map_or(bytes, |end| &bytes[..=end])
     }
 
     fn find_end(&mut self, bytes: &[u8], is_all: bool) -> Option<(usize, LinePart)> {
         let window = &bytes[..bytes.len().min(self.chunk_len)];
+        let (terminator, other) = (
+            self.terminator,
+            if self.splits_at_nuls {
+                0
+            } else {
+                self.terminator
+            },
+        );
         if self.in_long_line {
-            let end = memchr(self.terminator, window);
+            let end = memchr2(terminator, other, window);
             if end.is_some() || is_all && window.len() == bytes.len() {
                 self.in_long_line = false;
                 return Some((
@@ -143,9 +169,9 @@ impl LineCuts {
         let unsearched = searched.min(window.len());
         let beyond =
             searched.max(window.len())..bytes.len().min(self.longest_line.saturating_add(1));
-        let end = (memrchr(self.terminator, &window[unsearched..]).map(|at| unsearched + at))
+        let end = (memrchr2(terminator, other, &window[unsearched..]).map(|at| unsearched + at))
             .or_else(|| {
-                memchr(self.terminator, &bytes[beyond.clone()]).map(|at| beyond.start + at)
+                memchr2(terminator, other, &bytes[beyond.clone()]).map(|at| beyond.start + at)
             });
         match end {
             Some(end) => Some((end + 1, LinePart::Whole)),

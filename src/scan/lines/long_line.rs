@@ -55,7 +55,7 @@ impl LongLine {
 
     pub(super) fn feed(&mut self, fragment: &Lines<'_>, is_last: bool) -> io::Result<()> {
         self.len += fragment.text.len() as u64;
-        self.has_ended = is_last;
+        (self.has_ended, self.early_nul) = (is_last, fragment.early_nul);
         // What matches after the terminator is the start of a line that is not there.
         let last_end = self.len - u64::from(fragment.text.last() == Some(&fragment.terminator));
         for test in &mut self.tests {

@@ -10,6 +10,7 @@ mod cursor;
 mod cutter;
 mod findings;
 mod long_line;
+mod nul_watch;
 mod patterns;
 mod scan;
 #[cfg(feature = "cli")]
@@ -22,6 +23,7 @@ pub use cursor::{Line, Lines, without_terminator};
 pub use cutter::Cutting;
 pub use findings::Detail;
 pub use long_line::LongLine;
+pub use nul_watch::NulRule;
 pub use patterns::LinePatterns;
 pub use scan::{Event, LineScan};
 pub use select::{Condition, Query, Selector};

@@ -97,10 +97,13 @@ impl LineScan {
                 source,
                 || self.selector(),
                 |selector, job| {
-                    let (chunk, numbers): (
+                    let (mut chunk, numbers): (
                         LineChunk<'_>,
                         Option<(FirstNumber, Option<FirstNumber>)>,
                     ) = job?;
+                    if chunk.label.splits_at_nuls {
+                        chunk.replace_nuls(view.terminator, &self.buffers);
+                    }
                     let number = numbers.map(|(own, next)| {
                         if let Some(next) = next {
                             let count = count_byte(chunk.text(), view.terminator) as u64;

@@ -21,7 +21,12 @@ pub const TOLERANCE: Names = &["--edits", "--mismatches"];
 pub const PATTERNS: Names = &["--regexp", "--file", "--rules"];
 pub const SAVING: Names = &["--save", "--load"];
 pub const REGEX_SYNTAXES: Names = &["--extended-regexp", "--basic-regexp", "--perl-regexp"];
-pub const PER_FILE: Names = &["--count", "--files-with-matches", "--files-without-match"];
+pub const PER_FILE: Names = &[
+    "--count",
+    "--count-matches",
+    "--files-with-matches",
+    "--files-without-match",
+];
 pub const CONTEXT: Names = &["--after-context", "--before-context", "--context"];
 /// The flags whose result depends on all that came before in a file.
 pub const STOPPING: Names = &[
@@ -32,7 +37,7 @@ pub const STOPPING: Names = &[
 /// The flags that say how files are read and what is said about them, pattern files included.
 #[rustfmt::skip]
 pub const READING: Names = &[
-    "--binary", "--encoding", "--no-decompress", "--no-mmap", "--no-ignore", "--no-messages",
+    "--binary", "--encoding", "--no-decompress", "--no-mmap", "--no-ignore", "--hidden", "--no-messages",
 ];
 
 /// The flags that say what patterns mean, and so are part of a compiled matcher.
@@ -49,7 +54,7 @@ pub const SMART_CASE: Names = &["--smart-case"];
 #[rustfmt::skip]
 pub const FILES: Names = &[
     "--recursive", "--dereference-recursive", "--directories", "--devices", "--include", "--exclude",
-    "--exclude-from", "--exclude-dir", "--gitignore",
+    "--exclude-from", "--exclude-dir", "--gitignore", "--glob", "--type", "--type-not",
 ];
 
 /// Flags that shape printed lines. grep lets `-c` and `-l` silence its own, and so do we.
@@ -57,6 +62,8 @@ pub const FILES: Names = &[
 pub const OUR_LINE_FLAGS: Names = &[
     "--overlapping", "--around", "--replace", "--passthru", "--json", "--column", "--which",
 ];
+/// The same for ripgrep, which does as grep does.
+pub const RIPGREPS_LINE_FLAGS: Names = &["--vimgrep", "--heading", "--max-columns"];
 pub const GREPS_LINE_FLAGS: Names = &[
     "--only-matching",
     "--line-number",
@@ -69,7 +76,7 @@ pub const GREPS_LINE_FLAGS: Names = &[
 pub const EVERY_SEARCH: Names = &[
     "--count", "--tally", "--files-with-matches", "--files-without-match", "--quiet", "--max-count",
     "--json", "--with-filename", "--no-filename", "--label", "--color", "--line-buffered",
-    "--threads", "--stats",
+    "--threads", "--stats", "--no-heading", "--no-line-number",
 ];
 
 pub fn forces_color(flags: &Flags) -> bool {

@@ -8,6 +8,8 @@ use crate::cli::flags::Flags;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ModeKind {
     Generate,
+    /// `--files` and `--type-list`.
+    List,
     /// `--explain` as text or JSON, which describes a search.
     Explain,
     /// The other ways to look at patterns.

@@ -2,7 +2,7 @@
 
 use super::groups::*;
 use super::row::Combination;
-use super::row::ModeKind::{Analyze, Approximate, Explain, Generate, Save};
+use super::row::ModeKind::{Analyze, Approximate, Explain, Generate, List, Save};
 use super::row::Restriction::{Excludes, Needs, Only, RefusedIf};
 use crate::cli::flags::Flags;
 
@@ -14,14 +14,19 @@ pub const GENERATE: &[Combination] = &[
 
 #[rustfmt::skip]
 pub const MODES: &[Combination] = &[
+    // Listing.
+    Combination(&[List], &["--type-list", "--files"], Only(&[FILES, READING, &["--grep", "--null", "--color", "--threads", "--label", "--line-buffered", "--smart-case", "--heading", "--no-heading", "--no-line-number"]], "")),
+    Combination(&[List], &["--type-list"], RefusedIf(|flags| !flags.operands.is_empty(), "--type-list takes no pattern and no file")),
+
     // Looking at patterns.
-    Combination(&[Explain], ANALYSIS, Only(&[PATTERNS, COMPILING, SMART_CASE, READING, &["--load", "--null-data", "--online"]], "")),
+    Combination(&[Explain], ANALYSIS, Only(&[PATTERNS, COMPILING, SMART_CASE, READING, &["--load", "--null-data", "--online", "--grep"]], "")),
     Combination(&[Analyze], ANALYSIS, Only(&[PATTERNS, COMPILING, SMART_CASE, READING, &["--load", "--null-data"]], "")),
 
     // Live streams.
     Combination(SEARCHES, &["--from-start"], Needs(&["--tail"], "--tail")),
     Combination(SEARCHES, &["--tail"], Excludes(&[FILES], "only the files that are named are followed")),
     Combination(SEARCHES, &["--tail"], Excludes(&[&["--byte-range", "--files-without-match"]], "a followed file has no end")),
+    Combination(SEARCHES, &["--tail"], Excludes(&[&["--heading"]], "the lines of followed files are mixed")),
     Combination(SEARCHES, &["--tail"], RefusedIf(|flags| flags.paths().is_empty() || stdin_operands(flags) > 0, "--tail needs a file to follow; standard input is live without it")),
     Combination(SEARCHES, &["--online"], Only(&[PATTERNS, SAVING, COMPILING, SMART_CASE, READING, FILES, EVERY_SEARCH, &["--null", "--text", "--tail", "--from-start"]], "")),
     Combination(SEARCHES, &["--online"], Excludes(&[&["--longest"]], "every end of a match is reported")),
@@ -35,13 +40,14 @@ pub const SEARCH: &[Combination] = &[
 
     // What is printed of text.
     Combination(TEXT_SEARCHES, PER_FILE, Excludes(&[OUR_LINE_FLAGS], "no lines are printed")),
-    Combination(TEXT_SEARCHES, &["--tally"], Excludes(&[OUR_LINE_FLAGS, GREPS_LINE_FLAGS, CONTEXT], "no lines are printed")),
+    Combination(TEXT_SEARCHES, &["--tally"], Excludes(&[OUR_LINE_FLAGS, GREPS_LINE_FLAGS, RIPGREPS_LINE_FLAGS, CONTEXT], "no lines are printed")),
     Combination(TEXT_SEARCHES, &["--tally"], Excludes(&[PER_FILE, &["--with-filename", "--null"]], "it prints one table for all files")),
     Combination(TEXT_SEARCHES, &["--invert-match"], Excludes(&[&["--tally", "--which", "--around", "--overlapping"]], "the selected lines have no match")),
     Combination(TEXT_SEARCHES, &["--passthru"], Excludes(&[CONTEXT, &["--only-matching", "--around", "--max-count"]], "every line is printed whole")),
+    Combination(TEXT_SEARCHES, &["--vimgrep"], Excludes(&[&["--passthru", "--byte-range"]], "it prints the place of each match")),
     Combination(TEXT_SEARCHES, &["--around"], Excludes(&[CONTEXT], "parts of lines are printed")),
     Combination(TEXT_SEARCHES, &["--replace"], Excludes(&[&["--around", "--json"]], "text that it is to hide would be printed")),
-    Combination(TEXT_SEARCHES, &["--json"], Excludes(&[&["--around", "--null", "--no-filename", "--initial-tab", "--group-separator"]], "the schema is fixed")),
+    Combination(TEXT_SEARCHES, &["--json"], Excludes(&[RIPGREPS_LINE_FLAGS, &["--around", "--null", "--no-filename", "--initial-tab", "--group-separator"]], "the schema is fixed")),
     Combination(TEXT_SEARCHES, &["--byte-range"], Excludes(&[&["--line-number", "--column"]], "the lines before the range are not counted")),
     Combination(TEXT_SEARCHES, &["--byte-range"], Excludes(&[CONTEXT], "context may lie outside the range")),
     Combination(TEXT_SEARCHES, &["--byte-range"], Excludes(&[STOPPING], "the result depends on the lines outside the range")),

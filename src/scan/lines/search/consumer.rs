@@ -6,12 +6,12 @@ use std::time::Instant;
 
 use super::context::ContextGroups;
 use super::feeder::{Batch, Feeder};
-use super::options::Surroundings;
+use super::options::{Binary, Surroundings};
 use super::page::Page;
 use super::writer::InputWriter;
 use crate::input::{Origin, Stop, is_stop};
 use crate::scan::hints;
-use crate::scan::lines::{Lines, LongLine};
+use crate::scan::lines::{Lines, LongLine, NulRule};
 use crate::scan::outcome::Outcome;
 use crate::scan::output::{Note, Output, WriteError};
 use crate::scan::search::{Demand, Task};
@@ -50,6 +50,8 @@ pub(super) struct Consumer<'a> {
     started: Instant,
     groups: Option<ContextGroups<'a>>,
     early_nul: Option<u64>,
+    /// Whether lines were left unprinted as binary.
+    has_withheld: bool,
     any_match: bool,
     is_foreign: bool,
     hidden_by: Option<HiddenBy>,
@@ -78,6 +80,7 @@ impl<'a> Consumer<'a> {
                 Surroundings::None | Surroundings::All => None,
             },
             early_nul: None,
+            has_withheld: false,
             any_match: false,
             is_foreign: false,
             hidden_by: None,
@@ -88,7 +91,8 @@ impl<'a> Consumer<'a> {
 
     /// Comes after each chunk, and halts if no more are needed.
     pub fn check_if_done(&mut self) -> Result<(), Halt> {
-        let is_settled = self.outcome.found() && self.feeder.options.needs_one_line(self.early_nul);
+        // Lines from before an input turned binary do not settle whether it gets a notice.
+        let is_settled = self.outcome.found() && self.feeder.options.demand == Demand::First;
         let owes_lines = self.groups.as_ref().is_some_and(ContextGroups::owes_lines);
         if is_settled || self.room() == 0 && !owes_lines || self.writer.output.is_abandoned() {
             return Err(Halt::Done);
@@ -110,6 +114,10 @@ impl<'a> Consumer<'a> {
     fn admit(&mut self, len: u64, early_nul: Option<u64>) -> Result<(), Halt> {
         self.early_nul = early_nul;
         if self.feeder.options.skips(early_nul) {
+            // As in grep, whatever came before a late NUL.
+            if self.feeder.scan.cutting.nul_rule == NulRule::Anywhere {
+                self.outcome.stats.matched_lines = 0;
+            }
             return Err(Halt::Done);
         }
         self.outcome.stats.bytes_searched += len;
@@ -215,9 +223,9 @@ impl<'a> Consumer<'a> {
         let options = self.feeder.options;
         self.outcome.stats.matches += page.matches;
         self.writer.write(&page.bytes)?;
-        if has_selected {
-            self.writer
-                .begin(self.groups.as_ref().is_some_and(ContextGroups::has_begun))?;
+        self.has_withheld |= page.has_withheld;
+        if let Some(groups) = self.groups.as_ref().filter(|_| has_selected) {
+            self.writer.begin_group(groups.has_begun())?;
         }
         let missed = self
             .groups
@@ -230,8 +238,7 @@ impl<'a> Consumer<'a> {
             && options.demand == Demand::Each
             && !self.feeder.options.visits_lines(self.early_nul)
         {
-            let notice = format!("{}: binary file matches", self.task.name.display());
-            self.writer.output.note(Note::Notice(notice))?;
+            self.has_withheld = true;
             return Err(Halt::Done);
         }
         Ok(())
@@ -257,6 +264,10 @@ impl<'a> Consumer<'a> {
             Some(Halt::Read(error)) => {
                 (self.writer.output).note(Note::Unreadable(name.display(), error))?
             }
+        }
+        if self.has_withheld && self.feeder.options.binary == Binary::Notice {
+            let notice = format!("{}: binary file matches", name.display());
+            self.writer.output.note(Note::Notice(notice))?;
         }
         for note in flaws {
             self.writer.output.note(note)?;

@@ -256,7 +256,7 @@ fn all_matches(
             end: found.end() - start,
             ..found
         };
-        sink.lone_match(&line, in_line, &mut page.bytes);
+        sink.lone_match(&line, in_line, page);
         ControlFlow::Continue(())
     });
     count

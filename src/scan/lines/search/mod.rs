@@ -43,7 +43,9 @@ impl LineSearch {
     pub fn new(scan: LineScan, options: LineOptions, format: Box<dyn LineFormat>) -> Self {
         Self {
             risk: EncodingRisk::of(&scan.query, &options),
-            strays: scan.query.patterns.as_matcher().and_then(StrayBytes::new),
+            strays: (scan.query.patterns.as_matcher())
+                .filter(|_| options.seeks_strays)
+                .and_then(StrayBytes::new),
             scan,
             options,
             format,

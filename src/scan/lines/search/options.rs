@@ -36,6 +36,8 @@ pub struct LineOptions {
     pub surroundings: Surroundings,
     /// Whether input that seems to be in another encoding earns a hint.
     pub hints: bool,
+    /// Whether a match that stray bytes hide earns one.
+    pub seeks_strays: bool,
 }
 
 impl LineOptions {

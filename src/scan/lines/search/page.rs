@@ -18,8 +18,10 @@ pub(super) type Drain<'d> = &'d mut (dyn FnMut(&[u8]) -> ControlFlow<()> + Send)
 #[derive(Default)]
 pub struct Page<'d> {
     pub bytes: Vec<u8>,
-    /// The matches in it, if it is JSON.
+    /// The matches in it, if they are counted.
     pub matches: u64,
+    /// Whether text was left out for not being UTF-8.
+    pub has_withheld: bool,
     /// For a tally: the patterns of each line.
     pub(super) tallied: Tally,
     /// Scratch for the patterns of one line.
@@ -40,7 +42,7 @@ impl Page<'_> {
         self.line_copy.clear();
         self.line_copy.shrink_to(MOST_KEPT);
         self.tallied.clear();
-        (self.matches, self.is_given_up) = (0, false);
+        (self.matches, self.has_withheld, self.is_given_up) = (0, false, false);
     }
 
     /// Starts again, and has `fill` write. All but the last of that may go to `drain`.
@@ -55,6 +57,7 @@ impl Page<'_> {
         Page {
             bytes: self.bytes,
             matches: self.matches,
+            has_withheld: self.has_withheld,
             tallied: self.tallied,
             patterns: self.patterns,
             line_copy: self.line_copy,

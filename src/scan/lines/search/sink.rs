@@ -49,6 +49,11 @@ pub trait LineSink: Sync {
         None
     }
 
+    /// What comes between two inputs' lines, in place of the separator of context.
+    fn input_separator(&self) -> Option<&[u8]> {
+        None
+    }
+
     /// What comes before the input's first line.
     fn opening(&self) -> Vec<u8> {
         Vec::new()
@@ -66,5 +71,5 @@ pub trait MatchSink {
     fn needs_line_start(&self) -> bool;
 
     /// Appends the match `found` in the selected `line`.
-    fn lone_match(&self, line: &Line<'_>, found: Match, out: &mut Vec<u8>);
+    fn lone_match(&self, line: &Line<'_>, found: Match, page: &mut Page<'_>);
 }

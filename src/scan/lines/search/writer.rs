@@ -23,13 +23,23 @@ impl<'a> InputWriter<'a> {
         }
     }
 
+    /// Opens a group of context that may print nothing, as with `-o` or in a binary file. The notice
+    /// about such a file has no separator before it.
+    pub fn begin_group(&mut self, has_lines: bool) -> Result<(), WriteError> {
+        match self.feeder.sink.input_separator() {
+            Some(_) => Ok(()),
+            None => self.begin(has_lines),
+        }
+    }
+
     /// Writes what precedes the input's first line, unless that is done.
-    pub fn begin(&mut self, has_lines: bool) -> Result<(), WriteError> {
+    fn begin(&mut self, has_lines: bool) -> Result<(), WriteError> {
         if std::mem::replace(&mut self.has_begun, true) {
             return Ok(());
         }
-        if let Surroundings::Context(context) = &self.feeder.options.surroundings {
-            // A binary file's notice counts as a group, but has no separator before it.
+        if let Some(separator) = self.feeder.sink.input_separator() {
+            self.output.separate(separator)?;
+        } else if let Surroundings::Context(context) = &self.feeder.options.surroundings {
             (self.output).separate(if has_lines { &context.separator } else { b"" })?;
         }
         self.write(&self.feeder.sink.opening())

@@ -1,0 +1,30 @@
+//! Standing in for GNU grep: the names that ask for it, and what it refuses.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+/// The flags that the program's name stands for.
+pub fn implied_by_name(program: &OsString) -> &'static [&'static str] {
+    match Path::new(program)
+        .file_name()
+        .and_then(|name| name.to_str())
+    {
+        Some("grep") => &["--grep"],
+        Some("egrep") => &["--grep", "-E"],
+        Some("fgrep") => &["--grep", "-F"],
+        _ => &[],
+    }
+}
+
+/// Whether normalized arguments name two syntaxes. Once they are parsed, only the last is left.
+pub fn has_rival_syntaxes(arguments: &[OsString]) -> bool {
+    const SYNTAXES: [&[&str]; 4] = [
+        &["-E", "--extended-regexp"],
+        &["-F", "--fixed-strings", "--fixed-regexp"],
+        &["-G", "--basic-regexp"],
+        &["-P", "--perl-regexp"],
+    ];
+    let flags = || arguments.iter().skip(1).take_while(|flag| *flag != "--");
+    let is_named = |names: &&[&str]| flags().any(|flag| names.iter().any(|name| flag == name));
+    SYNTAXES.into_iter().filter(is_named).count() > 1
+}

@@ -1,0 +1,103 @@
+//! Resolves the flags that choose files.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
+use crate::cli::flags::{DirectoryAction, Flags};
+use crate::cli::messages::Failure;
+use crate::input::list::List;
+use crate::input::tree::{Devices, Directories, NameFilter, PathFilter, WalkOptions};
+
+/// The flags that mean nothing without a tree.
+const FOR_TREES: &[&str] = &["--glob", "--type", "--type-not", "--files"];
+
+pub fn recurses(flags: &Flags) -> bool {
+    directories(flags) == Directories::Recurse
+}
+
+fn directories(flags: &Flags) -> Directories {
+    let (files, given) = (&flags.files, &flags.given);
+    let last = |flag| given.positions(flag).last();
+    match files.directories {
+        // `-R` cannot simply override `-d`, or be overridden: links are followed either way.
+        _ if files.recursive || last("--dereference-recursive") > last("--directories") => {
+            Directories::Recurse
+        }
+        Some(DirectoryAction::Recurse) => Directories::Recurse,
+        Some(DirectoryAction::Skip) => Directories::Skip,
+        None if given.any(FOR_TREES).is_some() => Directories::Recurse,
+        Some(DirectoryAction::Read) | None => Directories::Read,
+    }
+}
+
+pub fn walk_options(flags: &Flags) -> Result<WalkOptions, Failure> {
+    let (files, directories) = (&flags.files, directories(flags));
+    if files.gitignore && directories != Directories::Recurse {
+        return Err(Failure::new("--gitignore applies to trees, so it needs -r"));
+    }
+    Ok(WalkOptions {
+        directories,
+        devices: match files.devices.as_deref() {
+            None => Devices::Usual,
+            Some("read") => Devices::Read,
+            Some(_) => Devices::Skip,
+        },
+        follow_links: files.dereference_recursive,
+        names: name_filter(flags)?,
+        paths: path_filter(flags)?,
+        gitignore: files.gitignore,
+        threads: flags.general.threads(),
+    })
+}
+
+fn path_filter(flags: &Flags) -> Result<PathFilter, Failure> {
+    let (files, mut types) = (&flags.files, Vec::new());
+    for (flag, names, is_wanted) in [
+        ("--type", &files.types, true),
+        ("--type-not", &files.type_not, false),
+    ] {
+        let placed = flags.given.positions(flag).zip(names);
+        types.extend(placed.map(|(at, name)| (at, (name.as_str(), is_wanted))));
+    }
+    types.sort_unstable();
+    let types = Vec::from_iter(types.into_iter().map(|(_, choice)| choice));
+    PathFilter::new(&files.glob, &types).map_err(Failure::new)
+}
+
+fn name_filter(flags: &Flags) -> Result<NameFilter, Failure> {
+    type Add = fn(&mut NameFilter, &OsStr);
+    let (files, given) = (&flags.files, &flags.given);
+    let mut globs = Vec::new();
+    for (flag, values, add) in [
+        ("--include", &files.include, NameFilter::include as Add),
+        ("--exclude", &files.exclude, NameFilter::exclude),
+        ("--exclude-dir", &files.exclude_dir, NameFilter::exclude_dir),
+    ] {
+        let placed = given.positions(flag).zip(values);
+        globs.extend(placed.map(|(at, glob)| (at, add, glob.clone())));
+    }
+    for (at, path) in given.positions("--exclude-from").zip(&files.exclude_from) {
+        let list = List::read(path, &flags.reading.input_options())
+            .map_err(|error| Failure::in_file(path.display(), &error))?;
+        // As in grep, spaces at the end of a line are no part of its glob.
+        let lines = list
+            .lines()
+            .map(<[u8]>::trim_ascii_end)
+            .filter(|line| !line.is_empty());
+        globs.extend(lines.map(|line| {
+            (
+                at,
+                NameFilter::exclude as Add,
+                OsStr::from_bytes(line).into(),
+            )
+        }));
+    }
+    // The last glob that matches a name decides.
+    globs.sort_by_key(|&(at, ..)| at);
+    let mut filter = NameFilter::default();
+    filter.is_bytewise = flags.general.grep && flags.matching.no_unicode;
+    for (_, add, glob) in globs {
+        add(&mut filter, &glob);
+    }
+    Ok(filter)
+}
