@@ -52,6 +52,7 @@ mod sequence;
 mod syntax;
 
 pub use matcher::{
-    Error, Match, Matcher, MatcherBuilder, Matches, OverlappingMatches, Stream, Syntax,
+    CaptureMatches, Captures, Error, Match, Matcher, MatcherBuilder, Matches, OverlappingMatches,
+    Span, Stream, Syntax,
 };
 pub use scan::{Line, Scanner};

@@ -5,6 +5,7 @@ use crate::automata::cells::Cells;
 use crate::automata::decoder::byte_classes;
 use crate::automata::subset::Goal;
 use crate::automata::table::{Backing, Table};
+use crate::engine::backtrack::LooseRule;
 use crate::engine::bitstream::cost_in_steps;
 use crate::engine::cost;
 use crate::engine::filter::{Factor, Filter, Finder, Frequencies};
@@ -13,9 +14,9 @@ use crate::engine::patterns::PatternSet;
 use crate::engine::rules::RuleSet;
 use crate::engine::table::{Group, Machine};
 use crate::matcher::Matcher;
-use crate::plan::explodes;
+use crate::plan::{Plan, explodes};
 use crate::syntax::print::{class_text, quoted};
-use crate::syntax::{ByteSet, CharKind, Class, raw_byte};
+use crate::syntax::{ByteSet, CharKind, Class, Looseness, raw_byte};
 
 /// Stands in for the input, which a search samples to choose its filter.
 const PROSE: &str = "The river was low in October 1984, and by 6:30 we had set the first of 12 nets below the \
@@ -47,7 +48,7 @@ pub struct Scan {
 }
 
 pub fn explain(matcher: &Matcher) -> Explanation {
-    let (patterns, plan) = (matcher.patterns(), matcher.plan());
+    let plan = matcher.plan();
     let union = Union::of(matcher).ok();
     let language = union.as_ref().and_then(|union| union.language().ok());
     let mut explanation = Explanation {
@@ -60,19 +61,37 @@ pub fn explain(matcher: &Matcher) -> Explanation {
         scans: Vec::new(),
         warnings: Vec::new(),
     };
-    plan.keywords
-        .iter()
-        .for_each(|set| explanation.add_keywords(set));
-    for set in &plan.rule_sets {
-        explanation.add_rules(set, patterns);
-    }
-    for table in &plan.tables {
-        explanation.add_group(&table.group, table.successor.is_some(), patterns);
-    }
+    explanation.add_plan(plan);
     explanation
 }
 
 impl Explanation {
+    fn add_plan(&mut self, plan: &Plan) {
+        plan.keywords.iter().for_each(|set| self.add_keywords(set));
+        plan.rule_sets
+            .iter()
+            .for_each(|set| self.add_rules(set, &plan.patterns));
+        for table in &plan.tables {
+            self.add_group(&table.group, table.successor.is_some(), &plan.patterns);
+        }
+        let Some(loose) = &plan.loose else { return };
+        let first = self.scans.len();
+        self.add_plan(&loose.supersets);
+        for scan in &mut self.scans[first..] {
+            scan.engine_reason +=
+                "; it reads the patterns loosely, and backtracking decides where they match";
+        }
+        for LooseRule { pattern, loosening } in &loose.rules {
+            if loosening.looseness == Looseness::Budgeted {
+                let name = quoted(plan.patterns.name(*pattern as usize));
+                self.warnings.push(format!(
+                    "{name} has {}, which can take more than linear time",
+                    loosening.feature
+                ));
+            }
+        }
+    }
+
     fn add_rules(&mut self, set: &RuleSet, patterns: &PatternSet) {
         let unindexed = &set.unindexed().rules;
         if let Some(index) = set.index() {

@@ -6,15 +6,15 @@
 
 use std::sync::Arc;
 
+use super::union::exactly;
 use crate::analysis::algebra::{Pair, Subject, Undecided};
 use crate::automata::lazy::{Budget, LazyDfa};
 use crate::automata::nfa::{Direction, Nfa};
 use crate::automata::subset::Goal;
-use crate::engine::patterns::PatternSet;
-use crate::engine::strings::StringsBuilder;
+use crate::engine::patterns::{PatternList, PatternSet};
 use crate::matcher::{Error, Matcher, Searcher};
 use crate::plan::explodes;
-use crate::syntax::{Options, Parsed, Tree, parse};
+use crate::syntax::{Options, Parsed, Tree, parse_loosely};
 
 /// For one question about one or two rules: some tens of milliseconds.
 const BUDGET: Budget = Budget {
@@ -66,7 +66,7 @@ pub fn lint(matcher: &Matcher) -> Result<Vec<Finding>, Error> {
         ..patterns.options.clone()
     };
     let subject = Subject::Line(options.terminator());
-    let (mut findings, mut rules, mut texts) = (Vec::new(), Vec::new(), StringsBuilder::default());
+    let (mut findings, mut rules, mut list) = (Vec::new(), Vec::new(), PatternList::default());
     for (number, text) in patterns.texts.iter().enumerate() {
         let mut report = |problem, example| {
             findings.push(Finding {
@@ -75,9 +75,17 @@ pub fn lint(matcher: &Matcher) -> Result<Vec<Finding>, Error> {
                 example,
             })
         };
-        let Ok(parsed) = parse(text, &options) else {
-            report(Problem::MatchesNoLine, None);
-            continue;
+        let overrides = patterns.overrides_of(number);
+        let parsed = match parse_loosely(text, &overrides.applied_to(&options)).map(exactly) {
+            Ok(Ok(parsed)) => parsed,
+            Ok(Err(why)) => {
+                report(Problem::Undecided(None, why), None);
+                continue;
+            }
+            Err(_) => {
+                report(Problem::MatchesNoLine, None);
+                continue;
+            }
         };
         match examine(&parsed, subject) {
             Ok((None, _)) => report(Problem::MatchesNoLine, None),
@@ -86,7 +94,7 @@ pub fn lint(matcher: &Matcher) -> Result<Vec<Finding>, Error> {
                 if blows_up(&parsed, options.terminator()) {
                     report(Problem::Explodes, Some(example.clone()));
                 }
-                texts.set(rules.len(), text);
+                list.push(None, text, overrides);
                 rules.push(Rule {
                     number,
                     parsed,
@@ -96,12 +104,7 @@ pub fn lint(matcher: &Matcher) -> Result<Vec<Finding>, Error> {
             Err(why) => report(Problem::Undecided(None, why), None),
         }
     }
-    let together = Matcher::compile(PatternSet::new(
-        texts.finish(),
-        Default::default(),
-        options,
-        patterns.tuning.clone(),
-    ))?;
+    let together = Matcher::compile(PatternSet::new(list, options, patterns.tuning.clone()))?;
     Pairs {
         rules: &rules,
         searcher: together.searcher(),

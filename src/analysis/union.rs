@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::analysis::algebra::{Language, Undecided};
+use crate::analysis::algebra::{Language, Undecided, peeks_at_characters};
 use crate::automata::dfa::Dfa;
 use crate::automata::lazy::Budget;
 use crate::automata::nfa::{Direction, Nfa, PatternId};
@@ -10,7 +10,7 @@ use crate::automata::subset::Goal;
 use crate::engine::patterns::PatternSet;
 use crate::engine::table::Complete;
 use crate::matcher::Matcher;
-use crate::syntax::{Options, Parsed, Reading};
+use crate::syntax::{Loosening, Options, Parsed, Reading, parse_loosely};
 
 /// For an automaton that was asked for by name: about a second, and under 100 MB in all.
 const BUDGET: Budget = Budget {
@@ -24,10 +24,21 @@ const MOST_PATTERN_BYTES: usize = 1 << 20;
 pub fn parse_across_lines(patterns: &PatternSet, pattern: usize) -> Result<Parsed, Undecided> {
     let options = Options {
         span_lines: true,
-        ..patterns.options.clone()
+        ignores_final_line_feed: true,
+        ..patterns.options_of(pattern).into_owned()
     };
     // What parsed within lines can only fail here by growing past the size limit.
-    crate::syntax::parse(patterns.texts.get(pattern), &options).map_err(|_| Undecided::OverBudget)
+    exactly(
+        parse_loosely(patterns.texts.get(pattern), &options).map_err(|_| Undecided::OverBudget)?,
+    )
+}
+
+/// The tree, if it matches just the strings that its pattern does.
+pub fn exactly((parsed, loosening): (Parsed, Option<Loosening>)) -> Result<Parsed, Undecided> {
+    match loosening.filter(|it| it.is_superset()) {
+        Some(loosening) => Err(Undecided::NeedsBacktracking(loosening.feature)),
+        None => Ok(parsed),
+    }
 }
 
 /// All of a matcher's patterns in one NFA.
@@ -46,6 +57,13 @@ impl Union {
             .map(|pattern| parse_across_lines(patterns, pattern))
             .collect::<Result<_, _>>()?;
         let bytes = parsed.iter().any(|parsed| parsed.reading.bytes);
+        if bytes
+            && parsed
+                .iter()
+                .any(|parsed| peeks_at_characters(&parsed.tree))
+        {
+            return Err(Undecided::BytesInContext);
+        }
         let trees = parsed
             .into_iter()
             .map(|Parsed { tree, .. }| if bytes { tree.spelled_in_bytes() } else { tree });

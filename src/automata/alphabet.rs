@@ -10,7 +10,9 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use crate::syntax::utf8::{self, Decoded};
-use crate::syntax::{CharKind, Class, FIRST_RAW, Look, Reading, UNIT_LIMIT, Unit, raw_byte};
+use crate::syntax::{
+    CharKind, Class, FIRST_RAW, Look, Neighbor, Reading, UNIT_LIMIT, Unit, raw_byte,
+};
 
 pub type Symbol = u32;
 
@@ -26,15 +28,34 @@ pub enum Encoding {
     BytesInContext,
 }
 
-/// A symbol's kind as the position before it sees it, and as the position after it does.
+/// All that the assertions can tell about a symbol: its kind, and which classes of look-around it is in.
+/// The first few stand for the kinds themselves, in no such class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Context(u32);
+
+impl Context {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl From<CharKind> for Context {
+    #[inline]
+    fn from(kind: CharKind) -> Context {
+        Context(kind as u32)
+    }
+}
+
+/// A symbol as the position before it sees it, and as the position after it does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Sides {
-    pub front: CharKind,
-    pub back: CharKind,
+    pub front: Context,
+    pub back: Context,
 }
 
 /// The places that a byte can have in a character, in [`Encoding::BytesInContext`].
-const CONTEXTS: [(CharKind, CharKind); 5] = [
+const PLACES: [(CharKind, CharKind); 5] = [
     (CharKind::Invalid, CharKind::Invalid),
     (CharKind::Other, CharKind::Invalid),
     (CharKind::UnicodeWord, CharKind::Invalid),
@@ -59,10 +80,13 @@ pub struct Alphabet {
     /// One member of each symbol but the last, which is the end of the text.
     examples: Vec<Unit>,
     sides: Vec<Sides>,
-    /// With [`Encoding::BytesInContext`], the symbols for each context and byte beyond ASCII.
+    /// With [`Encoding::BytesInContext`], the symbols for each place and byte beyond ASCII.
     in_context: Vec<Symbol>,
     /// Each kind's stand-in: kinds that no assertion tells apart share one.
     merged_kinds: [CharKind; CharKind::COUNT],
+    peeked: Vec<Class>,
+    /// One for each context.
+    neighbors: Vec<Neighbor>,
 }
 
 const UNDECIDED: Symbol = Symbol::MAX;
@@ -71,6 +95,8 @@ const UNDECIDED: Symbol = Symbol::MAX;
 pub struct Distinctions<'a> {
     pub classes: &'a [Class],
     pub looks: &'a [Look],
+    /// Those of the classes that look-around asks about.
+    pub peeked: &'a [Class],
     /// Some pattern matches the empty string, so it matters where characters start.
     pub nullable: bool,
     pub reading: Reading,
@@ -110,15 +136,6 @@ impl Alphabet {
         }
         let (run_starts, run_symbols, examples) = partition(needs.classes.iter().chain(&extra));
 
-        let sides = examples.iter().map(|&unit| {
-            let kind = char::from_u32(unit).map_or(CharKind::Invalid, |c| {
-                CharKind::of_char(c, needs.terminator)
-            });
-            Sides {
-                front: merged_kinds[kind as usize],
-                back: merged_kinds[kind as usize],
-            }
-        });
         let mut alphabet = Alphabet {
             encoding,
             crlf: needs.reading.crlf,
@@ -127,13 +144,23 @@ impl Alphabet {
             run_symbols,
             by_byte: [UNDECIDED; 256],
             direct: OnceLock::new(),
-            sides: sides.collect(),
+            sides: Vec::new(),
             examples,
             in_context: Vec::new(),
             merged_kinds,
+            peeked: needs.peeked.to_vec(),
+            neighbors: CharKind::ALL.map(Neighbor::of_kind).to_vec(),
         };
+        for symbol in 0..alphabet.examples.len() {
+            let unit = alphabet.examples[symbol];
+            let kind = char::from_u32(unit).map_or(CharKind::Invalid, |c| {
+                CharKind::of_char(c, needs.terminator)
+            });
+            let sides = alphabet.sides_of(unit, (kind, kind));
+            alphabet.sides.push(sides);
+        }
         if encoding == Encoding::BytesInContext {
-            alphabet.add_contexts();
+            alphabet.add_places();
         }
         for byte in 0..=u8::MAX {
             if (byte.is_ascii() || encoding == Encoding::Bytes) && !(alphabet.crlf && byte == b'\r')
@@ -141,7 +168,7 @@ impl Alphabet {
                 alphabet.by_byte[usize::from(byte)] = alphabet.symbol_of(raw_byte(byte));
             }
         }
-        let edge = alphabet.merged(CharKind::Edge);
+        let edge = alphabet.context(Neighbor::EDGE);
         alphabet.sides.push(Sides {
             front: edge,
             back: edge,
@@ -149,14 +176,41 @@ impl Alphabet {
         alphabet
     }
 
-    fn add_contexts(&mut self) {
-        let mut known = FxHashMap::default();
-        for (front, back) in CONTEXTS {
-            let sides = Sides {
-                front: self.merged(front),
-                back: self.merged(back),
+    /// Adds the contexts that are new.
+    fn sides_of(&mut self, unit: Unit, kinds: (CharKind, CharKind)) -> Sides {
+        let [front, back] = [kinds.0, kinds.1].map(|kind| {
+            let neighbor = Neighbor {
+                kind: self.merged_kinds[kind as usize],
+                unit: Some(unit),
             };
+            self.find_context(neighbor).unwrap_or_else(|| {
+                self.neighbors.push(neighbor);
+                Context(self.neighbors.len() as u32 - 1)
+            })
+        });
+        Sides { front, back }
+    }
+
+    fn find_context(&self, neighbor: Neighbor) -> Option<Context> {
+        let kind = self.merged_kinds[neighbor.kind as usize];
+        let is_alike = |other: &Neighbor| {
+            other.kind == kind
+                && self
+                    .peeked
+                    .iter()
+                    .all(|class| other.is_in(class) == neighbor.is_in(class))
+        };
+        self.neighbors
+            .iter()
+            .position(is_alike)
+            .map(|index| Context(index as u32))
+    }
+
+    fn add_places(&mut self) {
+        let mut known = FxHashMap::default();
+        for kinds in PLACES {
             for unit in FIRST_RAW..UNIT_LIMIT {
+                let sides = self.sides_of(unit, kinds);
                 let symbol = *known
                     .entry((self.symbol_of(unit), sides))
                     .or_insert_with(|| {
@@ -206,8 +260,26 @@ impl Alphabet {
         self.sides[symbol as usize]
     }
 
-    pub fn merged(&self, kind: CharKind) -> CharKind {
-        self.merged_kinds[kind as usize]
+    pub fn contexts(&self) -> impl ExactSizeIterator<Item = Context> + use<> {
+        (0..self.neighbors.len() as u32).map(Context)
+    }
+
+    /// Something that has this context.
+    #[inline]
+    pub fn neighbor(&self, context: Context) -> Neighbor {
+        self.neighbors[context.index()]
+    }
+
+    pub fn context(&self, neighbor: Neighbor) -> Context {
+        self.find_context(neighbor)
+            .unwrap_or(self.merged_kinds[neighbor.kind as usize].into())
+    }
+
+    /// The stand-in for all contexts that no assertion tells apart from this one.
+    pub fn merged(&self, context: Context) -> Context {
+        self.merged_kinds
+            .get(context.index())
+            .map_or(context, |&kind| kind.into())
     }
 
     pub fn symbol_of(&self, unit: Unit) -> Symbol {
@@ -303,7 +375,7 @@ impl Alphabet {
         if byte.is_ascii() || self.encoding != Encoding::BytesInContext {
             return self.symbol_of(raw_byte(byte));
         }
-        let context = utf8::char_around(text, at).map_or(0, |(start, character)| {
+        let place = utf8::char_around(text, at).map_or(0, |(start, character)| {
             let word = usize::from(CharKind::of_char(character, self.terminator).is_word(true));
             match at - start {
                 0 => 1 + word,
@@ -311,7 +383,7 @@ impl Alphabet {
                 _ => 0,
             }
         });
-        self.in_context[context * 128 + usize::from(byte - 0x80)]
+        self.in_context[place * 128 + usize::from(byte - 0x80)]
     }
 
     /// The first position from `at` on that is not inside a symbol.

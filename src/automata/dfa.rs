@@ -29,8 +29,8 @@ pub struct Dfa {
     label_ids: Vec<u32>,
     labels: Vec<Arc<Label>>,
     known_labels: FxHashMap<Arc<Label>, u32>,
-    /// The first state, by the kind of symbol before it.
-    pub starts: [StateId; CharKind::COUNT],
+    /// The first state, by the context before it.
+    pub starts: Vec<StateId>,
 }
 
 impl Dfa {
@@ -41,7 +41,7 @@ impl Dfa {
             label_ids: Vec::new(),
             labels: Vec::new(),
             known_labels: FxHashMap::default(),
-            starts: [UNKNOWN; CharKind::COUNT],
+            starts: vec![UNKNOWN; CharKind::COUNT],
         }
     }
 

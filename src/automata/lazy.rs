@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::alphabet::Symbol;
+use super::alphabet::{Alphabet, Context, Symbol};
 use super::dfa::{Dfa, Label, StateId, UNKNOWN};
 use super::nfa::{Nfa, PatternId};
 use super::subset::{Goal, Stepper, Subset, Verdict};
@@ -51,10 +51,16 @@ impl StateInfo {
     }
 }
 
+fn without_states(alphabet: &Alphabet) -> Dfa {
+    let mut dfa = Dfa::new(alphabet.len());
+    dfa.starts.resize(alphabet.contexts().len(), UNKNOWN);
+    dfa
+}
+
 impl LazyDfa {
     pub fn new(nfa: Arc<Nfa>, goal: Goal) -> LazyDfa {
         LazyDfa {
-            dfa: Dfa::new(nfa.alphabet().len()),
+            dfa: without_states(nfa.alphabet()),
             stepper: Stepper::new(nfa, goal),
             subsets: Vec::new(),
             ids: FxHashMap::default(),
@@ -67,8 +73,8 @@ impl LazyDfa {
 
     /// Builds every state, or gives up.
     pub fn complete(mut self, budget: Budget) -> Option<Dfa> {
-        for kind in CharKind::ALL {
-            self.start(kind);
+        for behind in self.nfa().alphabet().contexts() {
+            self.start(behind);
         }
         let mut state = 0;
         while (state as usize) < self.dfa.len() {
@@ -106,7 +112,7 @@ impl LazyDfa {
 
     /// Forgets all states; their ids mean nothing from here on.
     pub fn clear(&mut self) {
-        self.dfa = Dfa::new(self.dfa.symbols());
+        self.dfa = without_states(self.nfa().alphabet());
         self.subsets.clear();
         self.ids.clear();
         self.infos.clear();
@@ -115,11 +121,12 @@ impl LazyDfa {
     }
 
     #[inline]
-    pub fn start(&mut self, behind: CharKind) -> StateId {
-        if self.dfa.starts[behind as usize] == UNKNOWN {
-            self.dfa.starts[behind as usize] = self.state_for(&self.stepper.start(behind));
+    pub fn start(&mut self, behind: impl Into<Context>) -> StateId {
+        let behind = behind.into();
+        if self.dfa.starts[behind.index()] == UNKNOWN {
+            self.dfa.starts[behind.index()] = self.state_for(&self.stepper.start(behind));
         }
-        self.dfa.starts[behind as usize]
+        self.dfa.starts[behind.index()]
     }
 
     #[inline]

@@ -44,7 +44,9 @@ fn quotient(dfa: &Dfa, blocks: &Blocks) -> Dfa {
     };
     minimal.starts = dfa
         .starts
-        .map(|start| new_id(start, &mut minimal, &mut originals));
+        .iter()
+        .map(|&start| new_id(start, &mut minimal, &mut originals))
+        .collect();
     let mut state = 0;
     while let Some(&original) = originals.get(state) {
         for (symbol, &target) in dfa.row(original).iter().enumerate() {

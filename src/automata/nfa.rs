@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::alphabet::{Alphabet, Distinctions, Symbol};
-use crate::syntax::{CharKind, Class, Look, Reading, Repeat, Tree};
+use super::alphabet::{Alphabet, Context, Distinctions, Symbol};
+use crate::syntax::{Class, Look, Peek, Reading, Repeat, Tree};
 
 pub type NfaId = u32;
 pub type PatternId = u32;
@@ -24,6 +24,11 @@ pub enum State {
     Split(NfaId, NfaId),
     Assert {
         look: Look,
+        next: NfaId,
+    },
+    /// Look-around of one character, by its index.
+    Peek {
+        peek: u32,
         next: NfaId,
     },
     Accept(PatternId),
@@ -52,6 +57,7 @@ pub struct Nfa {
     alphabet: Arc<Alphabet>,
     direction: Direction,
     has_looks: bool,
+    peeks: Vec<Peek>,
 }
 
 impl Nfa {
@@ -67,6 +73,7 @@ impl Nfa {
             classes: Vec::new(),
             class_ids: FxHashMap::default(),
             looks: Vec::new(),
+            peeks: Vec::new(),
             counters: Vec::new(),
             direction,
         };
@@ -82,6 +89,7 @@ impl Nfa {
         let alphabet = Alphabet::new(&Distinctions {
             classes: &builder.classes,
             looks: &builder.looks,
+            peeked: &Vec::from_iter(builder.peeks.iter().map(|peek| peek.class.clone())),
             nullable: patterns.iter().any(|(_, tree)| tree.is_nullable()),
             reading,
             terminator,
@@ -107,7 +115,8 @@ impl Nfa {
             words_per_class,
             alphabet: Arc::new(alphabet),
             direction,
-            has_looks: !builder.looks.is_empty(),
+            has_looks: !builder.looks.is_empty() || !builder.peeks.is_empty(),
+            peeks: builder.peeks,
         }
     }
 
@@ -158,6 +167,11 @@ impl Nfa {
         &self.alphabet
     }
 
+    pub fn peek(&self, index: u32) -> &Peek {
+        &self.peeks[index as usize]
+    }
+
+    /// Whether there is any assertion.
     pub fn has_looks(&self) -> bool {
         self.has_looks
     }
@@ -177,9 +191,9 @@ impl Nfa {
         alone.then(|| index as Symbol * 64 + words[index].trailing_zeros())
     }
 
-    /// A symbol's kind just before the automaton reads it, and just after.
+    /// A symbol's context just before the automaton reads it, and just after.
     #[inline]
-    pub fn kinds(&self, symbol: Symbol) -> (CharKind, CharKind) {
+    pub fn contexts(&self, symbol: Symbol) -> (Context, Context) {
         let sides = self.alphabet.sides(symbol);
         match self.direction {
             Direction::Forward => (sides.front, sides.back),
@@ -187,14 +201,13 @@ impl Nfa {
         }
     }
 
-    /// Every kind that the next symbol can have.
-    pub fn upcoming_kinds(&self) -> Vec<CharKind> {
-        let mut kinds: Vec<CharKind> = (0..=self.alphabet.end())
-            .map(|symbol| self.kinds(symbol).0)
-            .collect();
-        kinds.sort();
-        kinds.dedup();
-        kinds
+    /// Every context that the next symbol can have.
+    pub fn upcoming_contexts(&self) -> Vec<Context> {
+        let mut contexts =
+            Vec::from_iter((0..=self.alphabet.end()).map(|symbol| self.contexts(symbol).0));
+        contexts.sort();
+        contexts.dedup();
+        contexts
     }
 }
 
@@ -203,6 +216,7 @@ struct Builder {
     classes: Vec<Class>,
     class_ids: FxHashMap<Class, u32>,
     looks: Vec<Look>,
+    peeks: Vec<Peek>,
     counters: Vec<u32>,
     direction: Direction,
 }
@@ -237,6 +251,21 @@ impl Builder {
                     self.looks.push(look);
                 }
                 self.add(State::Assert { look, next })
+            }
+            Tree::Peek(peek) => {
+                self.class_id(&peek.class);
+                let peek = if self.direction == Direction::Forward {
+                    Peek::clone(peek)
+                } else {
+                    peek.mirrored()
+                };
+                let known = self.peeks.iter().position(|other| *other == peek);
+                let index = known.unwrap_or(self.peeks.len());
+                self.peeks.extend(known.is_none().then_some(peek));
+                self.add(State::Peek {
+                    peek: index as u32,
+                    next,
+                })
             }
             Tree::Repeat(repeat) => self.compile_repeat(repeat, next),
             Tree::Concat(items) => match self.direction {

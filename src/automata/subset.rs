@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::alphabet::Symbol;
+use super::alphabet::{Context, Symbol};
 use super::nfa::{Nfa, NfaId, PatternId, State};
 use crate::syntax::CharKind;
 
@@ -46,8 +46,8 @@ impl Goal {
 /// A DFA state, spelled out.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Subset {
-    /// The kind of the last symbol.
-    pub behind: CharKind,
+    /// The context of the last symbol.
+    pub behind: Context,
     /// With [`Goal::Lines`]: this line has matched, and only its end is awaited.
     pub line_matched: bool,
     /// Matches that ended before the last symbol and were not reported until it came.
@@ -57,9 +57,9 @@ pub struct Subset {
 }
 
 impl Subset {
-    pub fn idle(behind: CharKind) -> Subset {
+    pub fn idle(behind: impl Into<Context>) -> Subset {
         Subset {
-            behind,
+            behind: behind.into(),
             line_matched: false,
             late: Vec::new(),
             threads: Vec::new(),
@@ -124,10 +124,11 @@ impl Explorer {
     pub fn close(
         &mut self,
         from: &[NfaId],
-        (behind, ahead): (CharKind, CharKind),
+        (behind, ahead): (Context, Context),
         first_only: bool,
         into: &mut Closure,
     ) {
+        let [behind, ahead] = [behind, ahead].map(|side| self.nfa.alphabet().neighbor(side));
         self.begin_round();
         into.takes.clear();
         into.accepts.clear();
@@ -141,14 +142,19 @@ impl Explorer {
             match self.nfa.states()[id as usize] {
                 State::Take { .. } => into.takes.push(id),
                 State::Split(first, second) => self.stack.extend([second, first]),
-                State::Assert { look, next } if look.holds(behind, ahead) => self.stack.push(next),
+                State::Assert { look, next } if look.holds(behind.kind, ahead.kind) => {
+                    self.stack.push(next)
+                }
+                State::Peek { peek, next } if self.nfa.peek(peek).holds(behind, ahead) => {
+                    self.stack.push(next)
+                }
                 State::Accept(pattern) => {
                     into.accepts.push(pattern);
                     if first_only {
                         return;
                     }
                 }
-                State::Assert { .. } | State::Fail => {}
+                State::Assert { .. } | State::Peek { .. } | State::Fail => {}
             }
         }
     }
@@ -173,11 +179,11 @@ pub struct Stepper {
     goal: Goal,
     explorer: Explorer,
     closure: Closure,
-    upcoming_kinds: Vec<CharKind>,
+    upcoming_contexts: Vec<Context>,
     line_break: Symbol,
     /// What starts afresh at every position is the same each time, and large for many patterns.
     fresh_closures: Vec<Option<Closure>>,
-    fresh_threads: FxHashMap<(CharKind, Symbol), Vec<NfaId>>,
+    fresh_threads: FxHashMap<(Context, Symbol), Vec<NfaId>>,
     highest_in_counter: FxHashMap<u32, NfaId>,
 }
 
@@ -186,9 +192,9 @@ impl Stepper {
         Stepper {
             explorer: Explorer::new(nfa.clone()),
             closure: Closure::default(),
-            upcoming_kinds: nfa.upcoming_kinds(),
+            upcoming_contexts: nfa.upcoming_contexts(),
             line_break: nfa.alphabet().line_break(),
-            fresh_closures: vec![None; CharKind::COUNT * CharKind::COUNT],
+            fresh_closures: vec![None; nfa.alphabet().contexts().len().pow(2)],
             fresh_threads: FxHashMap::default(),
             highest_in_counter: FxHashMap::default(),
             nfa,
@@ -208,9 +214,9 @@ impl Stepper {
         self.explorer.work
     }
 
-    /// The state before any symbol, after one of kind `behind`.
-    pub fn start(&self, behind: CharKind) -> Subset {
-        let mut start = Subset::idle(self.nfa.alphabet().merged(behind));
+    /// The state before any symbol, after one of the context `behind`.
+    pub fn start(&self, behind: impl Into<Context>) -> Subset {
+        let mut start = Subset::idle(self.nfa.alphabet().merged(behind.into()));
         if self.goal.is_anchored() {
             start
                 .threads
@@ -220,9 +226,9 @@ impl Stepper {
     }
 
     /// Leaves the closure of `from` in `self.closure`, with the accepts of fresh starts among its own.
-    fn close(&mut self, from: &Subset, ahead: CharKind) -> usize {
+    fn close(&mut self, from: &Subset, ahead: Context) -> usize {
         let context = (from.behind, ahead);
-        let slot = from.behind as usize * CharKind::COUNT + ahead as usize;
+        let slot = from.behind.index() * self.nfa.alphabet().contexts().len() + ahead.index();
         self.explorer.close(
             &from.threads,
             context,
@@ -246,8 +252,8 @@ impl Stepper {
 
     pub fn verdict(&mut self, at: &Subset) -> Verdict {
         let mut verdict = Verdict::default();
-        for index in 0..self.upcoming_kinds.len() {
-            self.close(at, self.upcoming_kinds[index]);
+        for index in 0..self.upcoming_contexts.len() {
+            self.close(at, self.upcoming_contexts[index]);
             let accepts = &self.closure.accepts;
             if index == 0 {
                 verdict.certain.clone_from(accepts);
@@ -273,7 +279,7 @@ impl Stepper {
     /// Moves on by one symbol. `reported` is the number of certain patterns in the verdict on `from`
     /// with [`Goal::Ends`], and zero otherwise.
     pub fn step(&mut self, from: &Subset, reported: usize, symbol: Symbol, to: &mut Subset) {
-        let (ahead, behind) = self.nfa.kinds(symbol);
+        let (ahead, behind) = self.nfa.contexts(symbol);
         (to.behind, to.line_matched) = (behind, false);
         to.late.clear();
         to.threads.clear();
@@ -286,7 +292,7 @@ impl Stepper {
                 if symbol == self.line_break || symbol == self.nfa.alphabet().end() {
                     to.late.push(0);
                 } else {
-                    (to.behind, to.line_matched) = (CharKind::Other, true);
+                    (to.behind, to.line_matched) = (CharKind::Other.into(), true);
                 }
                 return;
             }
@@ -317,7 +323,7 @@ impl Stepper {
             self.drop_dominated(&mut to.threads);
         }
         if self.goal.is_anchored() && to.threads.is_empty() {
-            to.behind = CharKind::Other;
+            to.behind = CharKind::Other.into();
         }
     }
 

@@ -9,14 +9,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::alphabet::{Alphabet, Symbol};
+use super::alphabet::{Alphabet, Context, Symbol};
 use super::cells::{Cells, Row, unfilled_row};
 use super::decoder::{Pending, PendingClass, byte_classes};
 use super::dfa::{Dfa, Label, StateId};
 use super::lazy::LazyDfa;
 use super::nfa::PatternId;
 use super::subset::{Goal, Subset};
-use crate::syntax::CharKind;
 
 /// The end of a match, or with [`Goal::Lines`] the terminator of a matching line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -104,7 +103,7 @@ pub struct Table {
     once: bool,
     made: Vec<u32>,
     is_made: Vec<bool>,
-    starts: [Row; CharKind::COUNT],
+    starts: Vec<Row>,
     limit: usize,
     /// What filling in rows has cost, beside the automaton's own work, and the most that both may.
     work: u64,
@@ -117,6 +116,7 @@ impl Table {
         let (classes, columns) = byte_classes(&alphabet);
         Table {
             cells: Cells::new(classes, columns),
+            starts: vec![NO_ROW; alphabet.contexts().len()],
             backing,
             alphabet,
             goal,
@@ -127,7 +127,6 @@ impl Table {
             once: false,
             made: Vec::new(),
             is_made: Vec::new(),
-            starts: [NO_ROW; CharKind::COUNT],
             limit,
             work: 0,
             work_limit: u64::MAX,
@@ -186,25 +185,26 @@ impl Table {
         self.reports.truncate(1);
         self.report_ids.clear();
         self.report_once(self.once);
-        self.starts = [NO_ROW; CharKind::COUNT];
+        self.starts.fill(NO_ROW);
         if let Backing::Lazy(lazy) = &mut self.backing {
             lazy.clear();
         }
     }
 
-    /// The row before any byte, after a symbol of kind `behind`. It reports the empty matches there.
+    /// The row before any byte, after a symbol of the context `behind`. It reports the empty matches there.
     #[inline]
-    pub fn start(&mut self, behind: CharKind) -> Row {
-        match self.starts[behind as usize] {
+    pub fn start(&mut self, behind: impl Into<Context>) -> Row {
+        let behind = behind.into();
+        match self.starts[behind.index()] {
             NO_ROW => self.add_start(behind),
             row => row,
         }
     }
 
     #[cold]
-    fn add_start(&mut self, behind: CharKind) -> Row {
+    fn add_start(&mut self, behind: Context) -> Row {
         let state = match &mut self.backing {
-            Backing::Minimal(dfa) => dfa.starts[behind as usize],
+            Backing::Minimal(dfa) => dfa.starts[behind.index()],
             Backing::Lazy(lazy) => lazy.start(behind),
         };
         let reports = self
@@ -214,8 +214,8 @@ impl Table {
             .certain
             .iter()
             .map(|&pattern| (0, pattern));
-        self.starts[behind as usize] = self.row_for(state, Pending::default(), reports.collect());
-        self.starts[behind as usize]
+        self.starts[behind.index()] = self.row_for(state, Pending::default(), reports.collect());
+        self.starts[behind.index()]
     }
 
     #[inline]

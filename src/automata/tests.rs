@@ -61,7 +61,12 @@ fn distinct_states(dfa: &Dfa) -> usize {
 }
 
 fn assert_equivalent(one: &Dfa, other: &Dfa) {
-    let mut pairs: Vec<_> = one.starts.into_iter().zip(other.starts).collect();
+    let mut pairs: Vec<_> = one
+        .starts
+        .iter()
+        .copied()
+        .zip(other.starts.iter().copied())
+        .collect();
     let mut seen = std::collections::HashSet::new();
     while let Some((a, b)) = pairs.pop() {
         if seen.insert((a, b)) {

@@ -9,7 +9,6 @@ use super::dfa::{Dfa, Label, StateId, UNKNOWN};
 use super::lazy::Budget;
 use super::nfa::{Nfa, PatternId, State};
 use super::subset::Goal;
-use crate::syntax::CharKind;
 
 const ROOT: StateId = 0;
 
@@ -85,7 +84,7 @@ pub fn keyword_dfa(
     }
 
     let mut dfa = Dfa::new(width);
-    dfa.starts = [ROOT; CharKind::COUNT];
+    dfa.starts.fill(ROOT);
     for output in outputs {
         dfa.add_state(&match goal {
             Goal::Lines => Label {

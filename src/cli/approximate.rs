@@ -10,6 +10,7 @@ use crate::engine::approximate::{
 use crate::matcher::Syntax;
 use crate::scan::lines::LinePatterns;
 use crate::scan::lines::approximate::NamedKeywords;
+use crate::syntax::{Overrides, Switch};
 
 /// What a pipe or a tree is taken to hold, when compile time is weighed against search time.
 pub const UNKNOWN_INPUT: u64 = 1 << 30;
@@ -32,6 +33,19 @@ impl ApproximateMode {
             expected_input: input_len.unwrap_or(self.options.expected_input),
             ..self.options
         };
+        let is_caseless = |(overrides, _): (Overrides, _)| {
+            overrides.get(Switch::IgnoreCase).is_some() && !options.ignore_case
+        };
+        if let Some(place) = patterns
+            .overrides()
+            .zip(patterns.iter())
+            .position(is_caseless)
+            .and_then(|index| patterns.place(index))
+        {
+            return Err(Failure::new(format!(
+                "{place}: approximate search ignores case for all keywords or none; use -i"
+            )));
+        }
         let texts = || patterns.iter().map(|(_, text)| text);
         let compiled = (self.refuse_regexes(texts()))
             .and_then(|()| ApproximateKeywords::new(texts(), options));

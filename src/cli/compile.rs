@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::messages::{Failure, cause, say};
 use super::patterns::{PatternOptions, Patterns};
+use crate::engine::patterns::PatternList;
 use crate::input::FileId;
 use crate::matcher::{Error, Matcher, MatcherBuilder};
 
@@ -16,6 +17,8 @@ pub struct MatcherOptions {
     /// Where the matcher is saved, and the run's inputs, which that must not replace.
     pub save: Option<(PathBuf, Vec<PathBuf>)>,
     pub smart_case: bool,
+    /// It replaces that of a loaded matcher.
+    pub backtrack_limit: Option<u64>,
     /// These three describe the input, so they apply to a loaded matcher too.
     pub crlf: bool,
     pub null_data: bool,
@@ -36,7 +39,12 @@ impl MatcherOptions {
                 if let (Some(len), None) = (input_len, &self.save) {
                     builder.expected_input(len);
                 }
-                build(&builder, &self.patterns.read_for_text()?)?
+                build(
+                    &builder,
+                    &self.patterns.read_leniently()?,
+                    self.patterns.skips_bad_rules,
+                )?
+                .0
             }
         };
         if let Some((path, _)) = &self.save {
@@ -64,6 +72,7 @@ impl MatcherOptions {
             .whole_line(options.whole_line)
             .unicode(options.unicode)
             .longest(options.longest)
+            .backtrack_limit(options.backtrack_limit)
             .crlf(options.crlf)
             .null_data(options.null_data);
         if let Some(len) = input_len {
@@ -96,34 +105,63 @@ impl MatcherOptions {
 
     /// Compiles a loaded matcher again if it was saved for another kind of input.
     fn adapt(&self, loaded: Matcher) -> Result<Matcher, Failure> {
-        let saved = loaded.options();
-        let wanted = (
-            saved.null_data || self.null_data,
-            saved.crlf && self.crlf,
-            self.spans_lines,
-        );
-        if wanted == (saved.null_data, saved.crlf, saved.span_lines) {
-            return Ok(loaded);
-        }
         let rebuilt = loaded.rebuilt(|options| {
-            (options.null_data, options.crlf, options.span_lines) = wanted;
+            options.null_data |= self.null_data;
+            options.crlf &= self.crlf;
+            options.span_lines = self.spans_lines;
+            options.backtrack_limit = self.backtrack_limit.unwrap_or(options.backtrack_limit);
         });
         rebuilt.map_err(Failure::new)
     }
 }
 
-/// Compiles `patterns`. An error says where the bad one came from.
-pub fn build(builder: &MatcherBuilder, patterns: &Patterns<'_>) -> Result<Matcher, Failure> {
+/// Compiles `patterns`. An error names each bad one and where it came from. If it `skips` those, it also
+/// returns their indices.
+pub fn build(
+    builder: &MatcherBuilder,
+    patterns: &Patterns<'_>,
+    skips: bool,
+) -> Result<(Matcher, Vec<usize>), Failure> {
     let mut first_blank = None;
-    let watched = patterns.iter().enumerate().map(|(index, (name, text))| {
-        if text.is_empty() && patterns.doubts_blanks && first_blank.is_none() {
-            first_blank = patterns.place(index);
+    let mut list_without = |skipped: &[usize]| {
+        let mut list = PatternList::default();
+        for (index, ((name, text), overrides)) in
+            patterns.iter().zip(patterns.overrides()).enumerate()
+        {
+            if text.is_empty() && first_blank.is_none() && patterns.doubts_blanks {
+                first_blank = patterns.place(index);
+            }
+            if skipped.binary_search(&index).is_err() && !list.is_over_limit() {
+                list.push(name, text, overrides);
+            }
         }
-        (name, text)
-    });
-    let matcher = builder
-        .build_named(watched)
-        .map_err(|error| placed(&error, patterns))?;
+        list
+    };
+    let (built, mut problems) = (
+        builder.build_list(list_without(&[])),
+        patterns.bad_lines.clone(),
+    );
+    let errors = match &built {
+        Err(error) if error.pattern().is_some() => builder.errors_in(list_without(&[])),
+        _ => Vec::new(),
+    };
+    problems.extend(
+        errors
+            .iter()
+            .map(|error| placed(error, patterns).to_string()),
+    );
+    let skipped = Vec::from_iter(errors.iter().filter_map(Error::pattern));
+    if !problems.is_empty() && (!skips || skipped.len() == patterns.iter().count()) {
+        return Err(Failure::several(&problems));
+    }
+    problems
+        .iter()
+        .for_each(|problem| say(format_args!("warning: skipped {problem}")));
+    let matcher = match skipped.is_empty() {
+        true => built,
+        false => builder.build_list(list_without(&skipped)),
+    };
+    let matcher = matcher.map_err(Failure::new)?;
     if let Some(place) = first_blank {
         let lines = if matcher.options().whole_line {
             "empty line"
@@ -134,7 +172,7 @@ pub fn build(builder: &MatcherBuilder, patterns: &Patterns<'_>) -> Result<Matche
             "{place}: warning: a blank line matches every {lines}"
         ));
     }
-    Ok(matcher)
+    Ok((matcher, skipped))
 }
 
 /// The error names the file itself.

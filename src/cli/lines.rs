@@ -10,7 +10,9 @@ use super::messages::{Failure, Status};
 use super::patterns::{PatternOptions, Patterns};
 use super::run::{Run, RunOptions};
 use super::sequence::hint::FastaHint;
-use crate::report::lines::{JsonFormat, MatchCounter, TextFormat, TextStyle};
+use crate::report::lines::{
+    FieldKeys, FieldsFormat, JsonFormat, MatchCounter, TextFormat, TextStyle,
+};
 use crate::report::summary::Report;
 use crate::scan::lines::search::{LineFormat, LineOptions, LineSearch};
 use crate::scan::lines::{Condition, Cutting, LinePatterns, LineScan, NulRule, Query};
@@ -32,6 +34,8 @@ pub struct LineMode {
     pub skips_futile_search: bool,
     pub options: LineOptions,
     pub style: TextStyle,
+    /// If these are printed in place of text.
+    pub fields: Option<FieldKeys>,
     pub fasta_hint: Option<FastaHint>,
 }
 
@@ -56,10 +60,14 @@ impl LineMode {
             ..Cutting::new(query.terminator)
         };
         let prints_lines = self.options.demand == Demand::Each;
-        if !prints_lines && query.patterns.can_stream() {
+        if !prints_lines && query.can_stream() {
             cutting.longest_line = cutting.longest_line.min(LONGEST_COUNTED_LINE);
         }
         let (patterns, invert, style) = (query.patterns.clone(), self.invert, self.style);
+        if let (Some(replacement), Some(matcher)) = (&style.replacement, patterns.as_matcher()) {
+            super::template::check(replacement, matcher, &self.matching.patterns().hints)?;
+        }
+        let fields = self.fields.zip(patterns.as_matcher().cloned());
         let (is_numbered, format): (_, Box<dyn LineFormat>) = match run.options.summary.report {
             Report::FindsAndStats => (
                 cutting.range.is_none(),
@@ -70,6 +78,17 @@ impl LineMode {
                 }),
             ),
             Report::MatchCount => (false, Box::new(MatchCounter)),
+            _ if let Some((mut keys, matcher)) = fields => {
+                keys.rule |= matcher.has_names();
+                (
+                    keys.line_number,
+                    Box::new(FieldsFormat {
+                        matcher,
+                        keys,
+                        overlapping: style.overlapping,
+                    }),
+                )
+            }
             _ => (
                 prints_lines && style.prefix.line_number,
                 Box::new(TextFormat {
@@ -80,6 +99,8 @@ impl LineMode {
                 }),
             ),
         };
+        // A line that a pattern gives up on is named by its number.
+        let is_numbered = is_numbered || query.has_budget() && cutting.range.is_none();
         let scan = LineScan::new(query, cutting, is_numbered);
         let status = run.search(&LineSearch::new(scan, self.options, format))?;
         // Under `-v`, an empty result shows that the patterns do match.
@@ -142,7 +163,7 @@ impl Matching {
                 let terminator = matcher.terminator();
                 query(Arc::new(matcher), terminator, &|patterns| {
                     options.patterns.check_habits(patterns);
-                    Ok(Arc::new(compile::build(&builder, patterns)?))
+                    Ok(Arc::new(compile::build(&builder, patterns, false)?.0))
                 })
             }
             Self::Approximate(mode) => {

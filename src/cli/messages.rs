@@ -35,6 +35,11 @@ impl Failure {
         Self(message.to_string())
     }
 
+    /// Each starts a line of its own.
+    pub fn several(messages: &[String]) -> Self {
+        Self(messages.join("\nfyke: "))
+    }
+
     /// A failure that concerns the file `name`.
     pub fn in_file(name: impl Display, error: &io::Error) -> Self {
         Self(format!("{name}: {}", cause(error)))

@@ -23,6 +23,7 @@ mod resolve;
 mod run;
 mod sequence;
 mod stats;
+mod template;
 mod terminal;
 
 use std::process::ExitCode;

@@ -21,6 +21,12 @@ impl OnlineMode {
     pub fn run(self) -> Result<Status, Failure> {
         let run = Run::start(self.run);
         let matcher = self.matcher.compile(run.input_len)?;
+        if let Err(error) = matcher.try_stream() {
+            let name = String::from_utf8_lossy(matcher.pattern_name(error.pattern().unwrap_or(0)));
+            return Err(Failure::new(format_args!(
+                "--online: rule '{name}': {error}"
+            )));
+        }
         let search = OnlineSearch {
             strays: StrayBytes::new(&matcher),
             matcher,

@@ -9,6 +9,7 @@ use super::pattern_hints::{PATTERNS_CHECKED_FOR_HABITS, PatternHints};
 use crate::input::hint::NO_END_MARKER;
 use crate::input::{self, Decoding, list::List};
 use crate::matcher::Syntax;
+use crate::syntax::Overrides;
 use crate::syntax::rules::{self, Rule};
 
 /// Where the patterns of a run are to be found.
@@ -16,6 +17,7 @@ pub struct PatternOptions {
     /// In the order given.
     pub arguments: Vec<PatternArgument>,
     pub syntax: Syntax,
+    pub skips_bad_rules: bool,
     /// How their files are opened.
     pub reading: input::Options,
     pub hints: PatternHints,
@@ -32,23 +34,36 @@ pub enum PatternArgument {
 impl PatternOptions {
     /// Reads the files among the arguments.
     pub fn read(&self) -> Result<Patterns<'_>, Failure> {
+        self.read_files()?.without_bad_lines()
+    }
+
+    fn read_files(&self) -> Result<Patterns<'_>, Failure> {
+        let mut bad_lines = Vec::new();
         let sources = self.arguments.iter().map(|argument| {
             Ok(match argument {
                 PatternArgument::Typed(text) => PatternSource::Typed(text),
                 PatternArgument::List(path) => PatternSource::List(path, self.read_list(path)?),
-                PatternArgument::Rules(path) => PatternSource::Rules(path, self.read_rules(path)?),
+                PatternArgument::Rules(path) => {
+                    PatternSource::Rules(path, self.read_rules(path, &mut bad_lines)?)
+                }
             })
         });
         let sources = sources.collect::<Result<_, Failure>>()?;
         Ok(Patterns {
             sources,
+            bad_lines,
             doubts_blanks: self.doubts_blanks,
         })
     }
 
     /// Like [`PatternOptions::read`] for patterns of text, with the hints that they earn.
     pub fn read_for_text(&self) -> Result<Patterns<'_>, Failure> {
-        let patterns = self.read()?;
+        self.read_leniently()?.without_bad_lines()
+    }
+
+    /// The same, but it leaves the lines that are no rules to the caller.
+    pub fn read_leniently(&self) -> Result<Patterns<'_>, Failure> {
+        let patterns = self.read_files()?;
         for source in patterns.sources() {
             if let PatternSource::List(path, list) = source
                 && self.doubts_files()
@@ -63,7 +78,7 @@ impl PatternOptions {
 
     /// Gives the hints for `patterns` that seem to be written in another syntax.
     pub fn check_habits(&self, patterns: &Patterns<'_>) {
-        if self.syntax == Syntax::Regex {
+        if self.syntax.is_perl_like() {
             let texts = patterns.iter().map(|(_, text)| text);
             let texts = Vec::from_iter(texts.take(PATTERNS_CHECKED_FOR_HABITS));
             self.hints
@@ -92,14 +107,23 @@ impl PatternOptions {
         Ok(list)
     }
 
-    fn read_rules(&self, path: &Path) -> Result<Vec<Rule<'static>>, Failure> {
+    fn read_rules(
+        &self,
+        path: &Path,
+        bad_lines: &mut Vec<String>,
+    ) -> Result<Vec<Rule<'static>>, Failure> {
         let list = self.read_list(path)?;
-        let file = rules::parse(list.lines(), self.syntax == Syntax::Regex)
+        let file = rules::parse(list.lines(), self.syntax.is_perl_like())
             .map_err(|error| Failure::new(format_args!("{}:{error}", path.display())))?;
         if self.doubts_files() {
             self.hints.about_file(path, &file.doubts);
         }
-        if file.rules.is_empty() && !list.text().is_empty() {
+        bad_lines.extend(
+            file.errors
+                .iter()
+                .map(|error| format!("{}:{error}", path.display())),
+        );
+        if file.rules.is_empty() && file.errors.is_empty() && !list.text().is_empty() {
             self.hints
                 .give(format!("{}: the file holds no rule", path.display()));
         }
@@ -110,6 +134,8 @@ impl PatternOptions {
 /// The patterns of a run, and where each came from.
 pub struct Patterns<'f> {
     sources: Vec<PatternSource<'f>>,
+    /// What is wrong with each line of a rule file that is no rule.
+    pub bad_lines: Vec<String>,
     pub doubts_blanks: bool,
 }
 
@@ -128,6 +154,7 @@ impl<'f> Patterns<'f> {
         let sources = vec![PatternSource::Typed(text)];
         Self {
             sources,
+            bad_lines: Vec::new(),
             doubts_blanks: false,
         }
     }
@@ -140,6 +167,29 @@ impl<'f> Patterns<'f> {
     /// All patterns, in the order given.
     pub fn iter(&self) -> impl Iterator<Item = Named<'_>> {
         self.sources.iter().flat_map(PatternSource::iter)
+    }
+
+    /// The options of each pattern's own.
+    pub fn overrides(&self) -> impl Iterator<Item = Overrides> {
+        let of_source = |(index, source): (usize, &'_ PatternSource)| -> Vec<Overrides> {
+            match source {
+                PatternSource::Rules(_, rules) => rules.iter().map(|rule| rule.overrides).collect(),
+                _ if index + 1 == self.sources.len() => Vec::new(),
+                _ => vec![Overrides::NONE; source.iter().count()],
+            }
+        };
+        self.sources
+            .iter()
+            .enumerate()
+            .flat_map(of_source)
+            .chain(std::iter::repeat(Overrides::NONE))
+    }
+
+    fn without_bad_lines(self) -> Result<Self, Failure> {
+        match self.bad_lines.is_empty() {
+            true => Ok(self),
+            false => Err(Failure::several(&self.bad_lines)),
+        }
     }
 
     /// `FILE:LINE` of every pattern; nothing for those that were typed.

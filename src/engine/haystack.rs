@@ -3,15 +3,15 @@
 use std::ops::Range;
 
 use crate::syntax::utf8::{self, Decoded};
-use crate::syntax::{CharKind, Options, Reading};
+use crate::syntax::{CharKind, Neighbor, Options, Reading, Unit, raw_byte};
 
 /// Bytes to search, with what stands around them.
 #[derive(Clone, Copy)]
 pub struct Haystack<'t> {
     pub bytes: &'t [u8],
-    pub before: CharKind,
+    pub before: Neighbor,
     /// Nothing, in a stream that has yet to bring the next character.
-    pub after: Option<CharKind>,
+    pub after: Option<Neighbor>,
     pub reading: Reading,
     pub terminator: u8,
     /// Whether each byte is known to be a symbol: all is ASCII, and no CR can be half a line break.
@@ -33,8 +33,8 @@ impl<'t> Haystack<'t> {
     pub fn unexamined(bytes: &'t [u8], reading: Reading, terminator: u8) -> Haystack<'t> {
         Haystack {
             bytes,
-            before: CharKind::Edge,
-            after: Some(CharKind::Edge),
+            before: Neighbor::EDGE,
+            after: Some(Neighbor::EDGE),
             reading,
             terminator,
             is_plain: false,
@@ -45,8 +45,8 @@ impl<'t> Haystack<'t> {
     pub fn part(&self, range: Range<usize>) -> Haystack<'t> {
         let range = self.whole_symbols(range);
         Haystack {
-            before: self.kind_before(range.start),
-            after: self.kind_after(range.end),
+            before: self.before(range.start),
+            after: self.after(range.end),
             ..Haystack::new(&self.bytes[range], self.reading, self.terminator)
         }
     }
@@ -76,23 +76,37 @@ impl<'t> Haystack<'t> {
     }
 
     #[inline]
-    pub fn kind_before(&self, at: usize) -> CharKind {
-        match utf8::last_char(&self.bytes[..at]) {
-            Some(character) => CharKind::of_char(character, self.terminator),
-            None if at == 0 => self.before,
-            None => CharKind::Invalid,
-        }
+    pub fn before(&self, at: usize) -> Neighbor {
+        let text = &self.bytes[..at];
+        text.last().map_or(self.before, |&byte| {
+            self.neighbor(byte, utf8::last_char(text))
+        })
     }
 
     #[inline]
-    pub fn kind_after(&self, at: usize) -> Option<CharKind> {
-        match &self.bytes[at..] {
+    pub fn after(&self, at: usize) -> Option<Neighbor> {
+        match self.bytes[at..] {
             [] => self.after,
-            [b'\r', b'\n', ..] if self.reading.crlf => Some(CharKind::LineBreak),
-            rest => Some(match utf8::decode(rest) {
-                Decoded::Char(character) => CharKind::of_char(character, self.terminator),
-                _ => CharKind::Invalid,
+            [b'\r', b'\n', ..] if self.reading.crlf => Some(self.neighbor(b'\n', Some('\n'))),
+            [byte, ..] => Some(match utf8::decode(&self.bytes[at..]) {
+                Decoded::Char(character) => self.neighbor(byte, Some(character)),
+                _ => self.neighbor(byte, None),
             }),
+        }
+    }
+
+    /// For the nearest byte, and the character that it is the near end of.
+    #[inline]
+    fn neighbor(&self, byte: u8, character: Option<char>) -> Neighbor {
+        Neighbor {
+            kind: character.map_or(CharKind::Invalid, |it| {
+                CharKind::of_char(it, self.terminator)
+            }),
+            unit: if self.reading.bytes {
+                Some(raw_byte(byte))
+            } else {
+                character.map(Unit::from)
+            },
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::give_up::GiveUp;
 use super::progress::{Handover, Progress};
 use super::usage::Usage;
 use crate::automata::table::Hit;
@@ -100,6 +101,9 @@ pub trait Engine: Send + Sync {
     /// Appends each pattern and end that `piece` makes certain, in any order. Returns the least hit
     /// that a later piece could bring.
     fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit;
+
+    /// Moves over the lines on which patterns have run out of their budget.
+    fn take_give_ups(&mut self, _give_ups: &mut Vec<GiveUp>) {}
 
     /// Adds what has run so far, for `--stats`.
     fn describe(&self, usage: &mut Usage);

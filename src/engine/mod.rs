@@ -2,9 +2,11 @@
 
 #[cfg(feature = "cli")]
 pub mod approximate;
+pub mod backtrack;
 pub mod bitstream;
 pub mod cost;
 pub mod filter;
+pub mod give_up;
 pub mod haystack;
 mod interface;
 pub mod keywords;

@@ -1,18 +1,52 @@
 //! The patterns as they were given, from which everything else can be rebuilt.
 
+use std::borrow::Cow;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::strings::Strings;
+use super::strings::{Strings, StringsBuilder};
 use super::tuning::Tuning;
 use super::usage::Stopwatch;
 use crate::automata::nfa::PatternId;
-use crate::syntax::{self, Options, Parsed, SyntaxError, stack};
+use crate::syntax::{
+    self, Groups, Loosening, Options, Overrides, Parsed, ParsedTerm, Reading, SyntaxError, Term,
+    stack,
+};
+
+/// Patterns as they are being gathered.
+#[derive(Default)]
+pub struct PatternList {
+    texts: StringsBuilder,
+    names: StringsBuilder,
+    overrides: Vec<Overrides>,
+    len: usize,
+}
+
+impl PatternList {
+    #[inline]
+    pub fn push(&mut self, name: Option<&str>, text: &[u8], overrides: Overrides) {
+        self.texts.set(self.len, text);
+        if let Some(name) = name {
+            self.names.set(self.len, name.as_bytes());
+        }
+        if overrides != Overrides::NONE {
+            self.overrides.resize(self.len, Overrides::NONE);
+            self.overrides.push(overrides);
+        }
+        self.len += 1;
+    }
+
+    pub fn is_over_limit(&self) -> bool {
+        self.texts.is_over_limit() || self.names.is_over_limit()
+    }
+}
 
 #[derive(Debug)]
 pub struct PatternSet {
     pub texts: Strings,
-    /// May be shorter than `texts`. An empty name is none.
+    /// These two may be shorter than `texts`. An empty name is none.
     pub names: Strings,
+    pub overrides: Arc<Vec<Overrides>>,
     /// With smart case settled one way or the other.
     pub options: Options,
     pub tuning: Tuning,
@@ -27,30 +61,113 @@ pub struct BadPattern {
 }
 
 impl PatternSet {
-    pub fn new(texts: Strings, names: Strings, mut options: Options, tuning: Tuning) -> PatternSet {
-        if std::mem::take(&mut options.smart_case) && !options.ignore_case {
-            let cases = texts.iter().map(|pattern| {
-                stack::with_room(stack::may_nest_deeply(pattern), || {
-                    syntax::literal_cases(pattern, &options)
+    pub fn new(list: PatternList, options: Options, tuning: Tuning) -> PatternSet {
+        PatternSet::from_parts(
+            list.texts.finish(),
+            list.names.finish(),
+            Arc::new(list.overrides),
+            options,
+            tuning,
+        )
+    }
+
+    pub fn from_parts(
+        texts: Strings,
+        names: Strings,
+        overrides: Arc<Vec<Overrides>>,
+        options: Options,
+        tuning: Tuning,
+    ) -> PatternSet {
+        let mut set = PatternSet {
+            texts,
+            names,
+            overrides,
+            options,
+            tuning,
+            is_timed: AtomicBool::new(false),
+        };
+        if std::mem::take(&mut set.options.smart_case) && !set.options.ignore_case {
+            let cases = (0..set.texts.len()).map(|pattern| {
+                set.with_stack_for([pattern as PatternId], || {
+                    syntax::literal_cases(set.texts.get(pattern), &set.options_of(pattern))
                 })
             });
             let (any_letter, any_upper) =
                 cases.fold((false, false), |all, one| (all.0 | one.0, all.1 | one.1));
-            options.ignore_case = any_letter && !any_upper;
+            set.options.ignore_case = any_letter && !any_upper;
         }
-        PatternSet {
-            texts,
-            names,
+        set
+    }
+
+    /// The same patterns under other options.
+    pub fn under(&self, options: Options) -> PatternSet {
+        PatternSet::from_parts(
+            self.texts.clone(),
+            self.names.clone(),
+            self.overrides.clone(),
             options,
-            tuning,
-            is_timed: AtomicBool::new(false),
+            self.tuning.clone(),
+        )
+    }
+
+    #[inline]
+    pub fn overrides_of(&self, pattern: usize) -> Overrides {
+        self.overrides.get(pattern).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn options_of(&self, pattern: usize) -> Cow<'_, Options> {
+        match self.overrides_of(pattern) {
+            Overrides::NONE => Cow::Borrowed(&self.options),
+            overrides => Cow::Owned(overrides.applied_to(&self.options)),
         }
     }
 
     /// It recurses, and so does all that walks the tree: see [`with_stack_for`](Self::with_stack_for).
     pub fn parse(&self, pattern: PatternId) -> Result<Parsed, BadPattern> {
-        syntax::parse(self.texts.get(pattern as usize), &self.options)
-            .map_err(|error| BadPattern { pattern, error })
+        self.parse_loosely(pattern).map(|(parsed, _)| parsed)
+    }
+
+    pub fn parse_loosely(
+        &self,
+        pattern: PatternId,
+    ) -> Result<(Parsed, Option<Loosening>), BadPattern> {
+        let parsed = syntax::parse_loosely(
+            self.texts.get(pattern as usize),
+            &self.options_of(pattern as usize),
+        );
+        parsed.map_err(|error| BadPattern { pattern, error })
+    }
+
+    /// Does `work` with a pattern's term and options, on a stack that has room for that.
+    pub fn with_term<T: Send>(
+        &self,
+        pattern: PatternId,
+        work: impl FnOnce(&ParsedTerm, &Options) -> T + Send,
+    ) -> T {
+        self.with_stack_for([pattern], || {
+            let options = self.options_of(pattern as usize);
+            // Every pattern parsed when the matcher was built; only a forged file could hold another.
+            let parsed = syntax::parse_term(self.texts.get(pattern as usize), &options).unwrap_or(
+                ParsedTerm {
+                    term: Term::NOTHING,
+                    bounds: None,
+                    groups: Groups::default(),
+                    reading: Reading {
+                        bytes: true,
+                        crlf: false,
+                    },
+                    ends_empty_loops: false,
+                },
+            );
+            work(&parsed, &options)
+        })
+    }
+
+    pub fn groups(&self, pattern: usize) -> Groups {
+        self.with_stack_for([pattern as PatternId], || {
+            syntax::groups(self.texts.get(pattern), &self.options_of(pattern))
+        })
     }
 
     /// Whether any of these patterns may nest too deeply for a small stack.

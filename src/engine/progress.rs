@@ -2,7 +2,7 @@
 
 use crate::automata::nfa::{NfaId, PatternId};
 use crate::automata::table::{Hit, WalkState};
-use crate::syntax::CharKind;
+use crate::syntax::Neighbor;
 
 /// Two streams with equal progress report the same from there on.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -11,6 +11,7 @@ pub enum Progress {
     /// The latest text, as far back as a keyword that is not yet reported can start.
     Keywords(Vec<u8>),
     Rules(Box<RulesProgress>),
+    FinalEnd(Box<FinalEndProgress>),
     /// That of the engine which has taken over from a table.
     Replaced(Box<Progress>),
     /// One for each engine of a combination.
@@ -28,8 +29,8 @@ pub struct TableProgress {
 pub struct RulesProgress {
     /// The latest text. It holds the start of every match in progress, but for the `awake` rules.
     pub history: Vec<u8>,
-    /// The kind of character before it.
-    pub behind: CharKind,
+    /// What stands before it.
+    pub behind: Neighbor,
     /// How much of the history is whole symbols, and has been searched.
     pub searched: usize,
     /// The patterns that may yet turn out to end there. With nothing, any may.
@@ -40,18 +41,27 @@ pub struct RulesProgress {
     pub awake: Vec<(u32, TableProgress)>,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FinalEndProgress {
+    pub automata: Progress,
+    /// The matches that end before the latest line feed if no more text comes.
+    pub if_last: Vec<Hit>,
+    /// Those that have been reported there or since.
+    pub reported_at_end: Vec<Hit>,
+}
+
 /// The place from which an engine takes up a stream.
 #[derive(Clone, Debug)]
 pub struct Handover {
-    /// The kind of character before it.
-    pub behind: CharKind,
+    /// What stands before it.
+    pub behind: Neighbor,
     /// The matches in progress: each a pattern and a state of that pattern's own NFA, in order.
     pub threads: Vec<(PatternId, NfaId)>,
 }
 
 impl Handover {
     pub const START: Handover = Handover {
-        behind: CharKind::Edge,
+        behind: Neighbor::EDGE,
         threads: Vec::new(),
     };
 }

@@ -14,7 +14,9 @@ impl Reach {
         let children = tree.children().iter().map(Reach::of);
         match tree {
             Tree::Class(class) => Reach::of_class(class),
-            Tree::Look(_) | Tree::Concat(_) => children.fold(Reach::default(), Reach::then),
+            Tree::Look(_) | Tree::Peek(_) | Tree::Concat(_) => {
+                children.fold(Reach::default(), Reach::then)
+            }
             Tree::Alternate(_) => children.fold(Reach::default(), Reach::or),
             Tree::Repeat(repeat) => {
                 let body = Reach::of(&repeat.body);

@@ -38,6 +38,9 @@ pub struct Tuning {
     pub first_window: usize,
     /// Lines up to this length are searched whole by a rule whose literals they hold.
     pub short_line: usize,
+    /// Backtracking takes so many steps for each byte before it remembers states, which costs about ten
+    /// times as much for each.
+    pub unremembered_steps: i64,
     /// All that a table may ever spend, in cycles, in place of what it earns.
     pub allowance: Option<u64>,
     pub expected_input: u64,
@@ -92,6 +95,7 @@ impl Tuning {
             history_bytes: 4 << 10,
             first_window: 4 << 10,
             short_line: 1 << 10,
+            unremembered_steps: 32,
             allowance: None,
             threads: 1,
             expected_input: expected_bytes.unwrap_or(Self::USUAL_INPUT),

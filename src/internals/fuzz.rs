@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::engine::tuning::Tuning;
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::squeeze::Squeezer;
 use crate::matcher::{Matcher, checks, saved};
@@ -11,7 +12,7 @@ use crate::sequence::format::{Frame, SequenceChunks, read_frame};
 use crate::sequence::syntax::alphabet::{Codes, Letters, SequenceAlphabet};
 use crate::sequence::syntax::{self as motif_syntax, Notation};
 use crate::syntax::posix::{self, Dialect};
-use crate::syntax::{self, Options, Syntax};
+use crate::syntax::{self, Looseness, Options, Syntax};
 
 /// Larger patterns only slow the fuzzer down.
 const LARGEST_PATTERN: u64 = 300;
@@ -23,6 +24,8 @@ pub fn posix(pattern: &[u8]) {
         .flat_map(|dialect| [(dialect, true), (dialect, false)])
     {
         match posix::translate(pattern, dialect, unicode) {
+            // Back-references are beyond that parser.
+            Ok(regex) if regex.contains(r"\g") => {}
             Ok(regex) => {
                 let parsed = regex_syntax::ast::parse::ParserBuilder::new()
                     .nest_limit(u32::MAX)
@@ -33,6 +36,55 @@ pub fn posix(pattern: &[u8]) {
             Err(error) => assert!(pattern.get(error.span).is_some()),
         }
     }
+}
+
+/// An error marks a place within the pattern, and a pattern that compiles gets the same answers from a
+/// table and plain backtracking as from bit streams and remembered states. The input is a byte of options,
+/// a pattern, a line feed and the text.
+pub fn pcre(input: &[u8]) {
+    let Some((&switches, rest)) = input.split_first() else {
+        return;
+    };
+    let (pattern, text) = rest.split_at(memchr::memchr(b'\n', rest).unwrap_or(rest.len()));
+    let on = |bit: u8| switches >> bit & 1 != 0;
+    let options = Options {
+        syntax: if on(0) { Syntax::Pcre } else { Syntax::Regex },
+        ignore_case: on(1),
+        whole_word: on(2),
+        null_data: on(3),
+        unicode: !on(4),
+        longest: on(5),
+        crlf: !on(6),
+        span_lines: on(7),
+        backtrack_limit: 2_000,
+        ..Options::default()
+    };
+    match syntax::parse_term(pattern, &options) {
+        Ok(parsed) if parsed.term.expanded_size() <= LARGEST_PATTERN => {}
+        Ok(_) => return,
+        Err(error) => return assert!(pattern.get(error.span).is_some()),
+    }
+    let engines = checks::engines();
+    let streams = engines
+        .iter()
+        .find(|(name, _)| name == "indexed")
+        .expect("it is listed");
+    let remembering = Tuning {
+        unremembered_steps: 0,
+        ..streams.1.clone()
+    };
+    let [one, other] = [&engines[0].1, &remembering].map(|tuning| {
+        let matcher = checks::compile(&[pattern], &options, tuning).ok()?;
+        let groups = Vec::from_iter(
+            matcher
+                .captures_iter(text)
+                .map(|found| format!("{found:?}")),
+        );
+        // What is found within a budget depends on what is asked.
+        let is_bounded = matcher.plan().first_loose(Looseness::Budgeted).is_none();
+        is_bounded.then(|| (groups, checks::answers(&matcher, text, &[text.len() / 2])))
+    });
+    assert_eq!(one, other);
 }
 
 /// Rules come in order of their lines, and an error names a line of the file.
@@ -133,9 +185,11 @@ pub fn saved_matcher(body: &[u8]) {
                 .chain(matcher.find_overlapping_iter(&text))
                 .all(|found| text.get(found.range()).is_some())
         );
-        matcher.stream().feed(&text, |pattern, _| {
-            assert!(pattern < matcher.pattern_count())
-        });
+        if let Ok(mut stream) = matcher.try_stream() {
+            stream.feed(&text, |pattern, _| {
+                assert!(pattern < matcher.pattern_count())
+            });
+        }
     }
 }
 

@@ -11,8 +11,7 @@ use std::collections::BTreeMap;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
-use crate::automata::CharKind;
-use crate::automata::alphabet::{Alphabet, Encoding};
+use crate::automata::alphabet::{Alphabet, Context, Encoding};
 use crate::automata::nfa::{Nfa, NfaId, PatternId, State};
 use crate::automata::subset::{Closure, Explorer, Subset};
 
@@ -62,7 +61,7 @@ fn overlap<const W: usize>(one: &Bits<W>, other: &Bits<W>) -> bool {
         != 0
 }
 
-/// The ε-edges between two kinds of symbol.
+/// The ε-edges between two contexts.
 #[derive(Clone)]
 struct Follow<const W: usize> {
     to_next: Bits<W>,
@@ -83,7 +82,8 @@ struct Words<const W: usize> {
     /// For each NFA state, a bit that leads to it.
     bit_into: Vec<u16>,
     by_symbol: Vec<Bits<W>>,
-    follows: [[Follow<W>; CharKind::COUNT]; CharKind::COUNT],
+    /// By the context behind, and then by that ahead.
+    follows: Vec<Vec<Follow<W>>>,
 }
 
 impl<const W: usize> Words<W> {
@@ -97,12 +97,13 @@ impl<const W: usize> Words<W> {
             any_accepts: [0; W],
             always_accepts: false,
         };
+        let contexts = nfa.alphabet().contexts().len();
         let mut words = Words {
             alphabet: nfa.alphabet().clone(),
             targets: Vec::new(),
             bit_into: vec![0; nfa.states().len()],
             by_symbol: vec![[0; W]; nfa.alphabet().len()],
-            follows: std::array::from_fn(|_| std::array::from_fn(|_| nothing.clone())),
+            follows: vec![vec![nothing; contexts]; contexts],
         };
         for (bit, &id) in takes.iter().enumerate() {
             let State::Take { class, next } = nfa.states()[id as usize] else {
@@ -116,12 +117,13 @@ impl<const W: usize> Words<W> {
                 }
             }
         }
-        let (kinds, mut explorer) = (nfa.upcoming_kinds(), Explorer::new(nfa.clone()));
-        let behind_kinds = CharKind::ALL
-            .into_iter()
-            .filter(|&kind| nfa.alphabet().merged(kind) == kind);
-        for behind in behind_kinds {
-            for &ahead in &kinds {
+        let (upcoming, mut explorer) = (nfa.upcoming_contexts(), Explorer::new(nfa.clone()));
+        for behind in nfa
+            .alphabet()
+            .contexts()
+            .filter(|&it| nfa.alphabet().merged(it) == it)
+        {
+            for &ahead in &upcoming {
                 words.add_follow(nfa, takes, &mut explorer, (behind, ahead));
             }
         }
@@ -133,9 +135,9 @@ impl<const W: usize> Words<W> {
         nfa: &Nfa,
         takes: &[NfaId],
         explorer: &mut Explorer,
-        context: (CharKind, CharKind),
+        context: (Context, Context),
     ) {
-        let follow = &mut self.follows[context.0 as usize][context.1 as usize];
+        let follow = &mut self.follows[context.0.index()][context.1.index()];
         let bit_of = |id: &NfaId| takes.partition_point(|take| take > id);
         let mut closure = Closure::default();
         for (bit, &target) in self.targets.iter().enumerate() {
@@ -201,7 +203,7 @@ impl<const W: usize> BitNfa for Words<W> {
         while at < range.end {
             let (symbol, len) = self.alphabet.symbol_after(text, at);
             let sides = self.alphabet.sides(symbol);
-            let follow = &self.follows[behind as usize][sides.front as usize];
+            let follow = &self.follows[behind.index()][sides.front.index()];
             if follow.always_accepts || overlap(&active, &follow.any_accepts) {
                 let mut accepted = follow
                     .accepts

@@ -4,23 +4,26 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::captures::{CaptureMatches, Captures};
 use super::error::Error;
+use super::groups::GroupFinder;
 use super::iter::{Matches, OverlappingMatches, has_match};
 use super::saved;
 use super::searcher::{Compiled, Searcher};
 use super::stream::Stream;
 use super::summary::Summary;
 use crate::engine::Match;
-use crate::engine::patterns::PatternSet;
-use crate::engine::strings::StringsBuilder;
+use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
 use crate::plan::Plan;
-use crate::syntax::Options;
+use crate::syntax::{Looseness, Options, Overrides};
 
 /// A compiled set of patterns. Clones are cheap, and any number of threads may search at once.
 ///
 /// The text need not be valid UTF-8. Each line of it is searched by itself, unless the matcher was
-/// built with [`MatcherBuilder::span_lines`](crate::MatcherBuilder::span_lines). A search takes time linear in the text.
+/// built with [`MatcherBuilder::span_lines`](crate::MatcherBuilder::span_lines). A search takes time linear in the text,
+/// unless a pattern has back-references or recursion: see
+/// [`MatcherBuilder::backtrack_limit`](crate::MatcherBuilder::backtrack_limit).
 ///
 /// ```
 /// let matcher = fyke::Matcher::new(r"\d+ ms")?;
@@ -40,17 +43,15 @@ impl Matcher {
     ///
     /// If the pattern is malformed, unsupported or over a limit.
     pub fn new(pattern: &str) -> Result<Matcher, Error> {
-        let mut texts = StringsBuilder::default();
-        texts.set(0, pattern.as_bytes());
-        if texts.is_over_limit() {
+        let mut list = PatternList::default();
+        list.push(None, pattern.as_bytes(), Overrides::NONE);
+        if list.is_over_limit() {
             return Err(Error::too_large());
         }
-        let (options, tuning) = (Options::default(), Tuning::for_input(None));
         Matcher::compile(PatternSet::new(
-            texts.finish(),
-            Default::default(),
-            options,
-            tuning,
+            list,
+            Options::default(),
+            Tuning::for_input(None),
         ))
     }
 
@@ -119,9 +120,49 @@ impl Matcher {
         OverlappingMatches::new(self.searcher(), text)
     }
 
+    /// The first match of [`captures_iter`](Self::captures_iter).
+    ///
+    /// ```
+    /// let matcher = fyke::Matcher::new(r"(?<user>\w+)@(\w+)")?;
+    /// let found = matcher.captures(b"to heron@weir").unwrap();
+    /// assert_eq!((&found["user"], &found[2]), (&b"heron"[..], &b"weir"[..]));
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    pub fn captures<'t>(&self, text: &'t [u8]) -> Option<Captures<'t>> {
+        self.captures_iter(text).next()
+    }
+
+    /// The matches of [`find_iter`](Self::find_iter), each with the groups of its pattern.
+    pub fn captures_iter<'t>(&self, text: &'t [u8]) -> CaptureMatches<'t> {
+        CaptureMatches::new(self.find_iter(text))
+    }
+
     /// Starts a search of text that arrives in pieces.
+    ///
+    /// # Panics
+    ///
+    /// Where [`try_stream`](Self::try_stream) fails.
     pub fn stream(&self) -> Stream {
-        self.stream_from(0)
+        self.try_stream().unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    /// As [`stream`](Self::stream), for patterns that come from elsewhere.
+    ///
+    /// ```
+    /// assert!(fyke::Matcher::new(r"(?<!\d)\d{4}(?!\d)")?.try_stream().is_ok());
+    /// assert!(fyke::Matcher::new(r"(\w+) \1")?.try_stream().is_err());
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a pattern needs text that a stream does not keep: for back-references, recursion, conditionals,
+    /// most atomic groups, or look-around of more than one character.
+    pub fn try_stream(&self) -> Result<Stream, Error> {
+        match self.plan().first_loose(Looseness::Superset) {
+            Some(rule) => Err(Error::cannot_stream(rule)),
+            None => Ok(self.stream_from(0)),
+        }
     }
 
     /// Writes the matcher to a file, which is replaced whole or not at all. Every later release, on
@@ -155,6 +196,10 @@ impl Matcher {
         Searcher::new(self.0.clone())
     }
 
+    pub(crate) fn group_finder(&self) -> GroupFinder {
+        GroupFinder::new(self.plan().patterns.clone())
+    }
+
     pub(crate) fn options(&self) -> &Options {
         &self.patterns().options
     }
@@ -174,13 +219,7 @@ impl Matcher {
         if options == *self.options() {
             return Ok(self.clone());
         }
-        let (texts, names) = (patterns.texts.clone(), patterns.names.clone());
-        Matcher::compile(PatternSet::new(
-            texts,
-            names,
-            options,
-            patterns.tuning.clone(),
-        ))
+        Matcher::compile(patterns.under(options))
     }
 
     /// A stream that takes up a text at `offset` without knowing what came before. After
@@ -211,6 +250,10 @@ impl Matcher {
 
     pub(crate) fn patterns(&self) -> &PatternSet {
         &self.0.plan.patterns
+    }
+
+    pub(crate) fn has_names(&self) -> bool {
+        self.patterns().names.len() > 0
     }
 
     pub(crate) fn has_non_ascii_pattern(&self) -> bool {

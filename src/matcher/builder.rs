@@ -1,11 +1,10 @@
 //! Options, and from them a matcher.
 
-use crate::engine::patterns::PatternSet;
-use crate::engine::strings::StringsBuilder;
+use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
 use crate::matcher::api::Matcher;
 use crate::matcher::error::Error;
-use crate::syntax::{Options, Syntax};
+use crate::syntax::{Options, Overrides, Syntax};
 
 /// Builds a [`Matcher`] from any number of patterns.
 ///
@@ -97,6 +96,14 @@ impl MatcherBuilder {
         self
     }
 
+    /// The steps that a pattern with back-references or recursion may take on one line: 10,000,000 by
+    /// default, and 100 more for each byte of the line. Past that it gives up, and counts as not matching
+    /// the rest of the line. [`Matches::check`](crate::Matches::check) tells whether one has.
+    pub fn backtrack_limit(&mut self, steps: u64) -> &mut Self {
+        self.options.backtrack_limit = steps;
+        self
+    }
+
     /// Roughly how many bytes will be searched. More input justifies more compile time; results are
     /// the same for any value.
     pub fn expected_input(&mut self, bytes: u64) -> &mut Self {
@@ -130,25 +137,36 @@ impl MatcherBuilder {
         &self,
         patterns: impl IntoIterator<Item = (Option<impl AsRef<str>>, impl AsRef<[u8]>)>,
     ) -> Result<Matcher, Error> {
-        let (mut texts, mut names) = (StringsBuilder::default(), StringsBuilder::default());
-        for (index, (name, text)) in patterns.into_iter().enumerate() {
-            texts.set(index, text.as_ref());
-            if let Some(name) = name {
-                names.set(index, name.as_ref().as_bytes());
+        let mut list = PatternList::default();
+        for (name, text) in patterns {
+            list.push(
+                name.as_ref().map(AsRef::as_ref),
+                text.as_ref(),
+                Overrides::NONE,
+            );
+            if list.is_over_limit() {
+                break;
             }
-            if texts.is_over_limit() || names.is_over_limit() {
-                return Err(Error::too_large());
-            }
+        }
+        self.build_list(list)
+    }
+
+    /// The errors of all patterns that have one.
+    pub(crate) fn errors_in(&self, list: PatternList) -> Vec<Error> {
+        let patterns = PatternSet::new(list, self.options.clone(), Tuning::for_input(None));
+        let check = |pattern| patterns.with_stack_for([pattern], || patterns.parse(pattern).err());
+        let bad = (0..patterns.texts.len() as u32).filter_map(check);
+        bad.map(|bad| Error::syntax(&patterns, bad)).collect()
+    }
+
+    pub(crate) fn build_list(&self, list: PatternList) -> Result<Matcher, Error> {
+        if list.is_over_limit() {
+            return Err(Error::too_large());
         }
         let tuning = Tuning {
             threads: self.threads.unwrap_or(1),
             ..Tuning::for_input(self.options.expected_input)
         };
-        Matcher::compile(PatternSet::new(
-            texts.finish(),
-            names.finish(),
-            self.options.clone(),
-            tuning,
-        ))
+        Matcher::compile(PatternSet::new(list, self.options.clone(), tuning))
     }
 }

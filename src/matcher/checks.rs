@@ -4,15 +4,14 @@ use std::ops::ControlFlow;
 
 use crate::automata::lazy::Budget;
 use crate::engine::haystack::line_ending_at;
-use crate::engine::patterns::PatternSet;
-use crate::engine::strings::StringsBuilder;
+use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
 use crate::kernel::cpu::Simd;
 use crate::matcher::{Error, Matcher};
-use crate::syntax::Options;
+use crate::syntax::{Options, Overrides};
 
 /// Start, end and pattern.
-pub type Span = (usize, usize, usize);
+pub type Triple = (usize, usize, usize);
 
 /// Thresholds that force each engine and filter, with a name for each.
 pub fn engines() -> Vec<(String, Tuning)> {
@@ -28,6 +27,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
     let lazy = Tuning {
         budget: Budget { bytes: 0, work: 0 },
         wasted_steps: 0,
+        unremembered_steps: 0,
         ..plain.clone()
     };
     let bits = Tuning {
@@ -130,24 +130,18 @@ pub fn compile(
     options: &Options,
     tuning: &Tuning,
 ) -> Result<Matcher, Error> {
-    let mut texts = StringsBuilder::default();
+    let mut list = PatternList::default();
     patterns
         .iter()
-        .enumerate()
-        .for_each(|(index, pattern)| texts.set(index, pattern.as_ref()));
-    Matcher::compile(PatternSet::new(
-        texts.finish(),
-        Default::default(),
-        options.clone(),
-        tuning.clone(),
-    ))
+        .for_each(|pattern| list.push(None, pattern.as_ref(), Overrides::NONE));
+    Matcher::compile(PatternSet::new(list, options.clone(), tuning.clone()))
 }
 
 /// All that can be asked about a text.
 #[derive(Debug, Default, PartialEq)]
 pub struct Answers {
-    pub matches: Vec<Span>,
-    pub overlapping: Vec<Span>,
+    pub matches: Vec<Triple>,
+    pub overlapping: Vec<Triple>,
     /// The end of each matching line, and the patterns that match it.
     pub lines: Vec<(usize, Vec<usize>)>,
 }
@@ -155,27 +149,26 @@ pub struct Answers {
 /// Also checks that the other ways of asking agree.
 pub fn answers(matcher: &Matcher, text: &[u8], cuts: &[usize]) -> Answers {
     let span = |found: crate::matcher::Match| (found.start, found.end, found.pattern);
-    let matches: Vec<Span> = matcher.find_iter(text).map(span).collect();
-    let overlapping: Vec<Span> = matcher.find_overlapping_iter(text).map(span).collect();
+    let matches: Vec<Triple> = matcher.find_iter(text).map(span).collect();
+    let overlapping: Vec<Triple> = matcher.find_overlapping_iter(text).map(span).collect();
     assert_eq!(matcher.is_match(text), !matches.is_empty());
 
-    let (mut stream, mut streamed, mut fed) = (matcher.stream(), Vec::new(), 0);
-    for cut in cuts
-        .iter()
-        .map(|&cut| cut.min(text.len()))
-        .chain([text.len()])
-    {
-        stream.feed(&text[fed..cut], |pattern, end| {
-            streamed.push((end as usize, pattern))
-        });
-        fed = cut;
+    if let Ok(mut stream) = matcher.try_stream() {
+        let (mut streamed, mut fed) = (Vec::new(), 0);
+        for cut in cuts
+            .iter()
+            .map(|&cut| cut.min(text.len()))
+            .chain([text.len()])
+        {
+            stream.feed(&text[fed..cut], |pattern, end| {
+                streamed.push((end as usize, pattern))
+            });
+            fed = cut;
+        }
+        stream.finish(|pattern, end| streamed.push((end as usize, pattern)));
+        let ends = Vec::from_iter(overlapping.iter().map(|&(_, end, pattern)| (end, pattern)));
+        assert_eq!(streamed, ends, "streamed with cuts at {cuts:?}");
     }
-    stream.finish(|pattern, end| streamed.push((end as usize, pattern)));
-    let ends: Vec<_> = overlapping
-        .iter()
-        .map(|&(_, end, pattern)| (end, pattern))
-        .collect();
-    assert_eq!(streamed, ends, "streamed with cuts at {cuts:?}");
 
     let (mut searcher, mut visited, mut line_ends) = (matcher.searcher(), Vec::new(), Vec::new());
     searcher.for_each_match(text, |found| {

@@ -1,13 +1,14 @@
-//! Why a matcher could not be built, saved or loaded.
+//! Why a matcher could not be built, saved or loaded, or could not search.
 
 use std::fmt;
 use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use crate::engine::backtrack::LooseRule;
 use crate::engine::patterns::{BadPattern, PatternSet};
 
-/// Why a [`Matcher`](crate::matcher::Matcher) could not be built, saved or loaded.
+/// Why a [`Matcher`](crate::matcher::Matcher) could not be built, saved or loaded, or could not search.
 ///
 /// It displays as the cause; for a bad pattern, two more lines show the pattern and mark the place.
 ///
@@ -28,6 +29,13 @@ enum Cause {
         message: String,
         place: Place,
     },
+    #[error("a stream cannot be searched for {feature}, since it keeps no text to go back over")]
+    CannotStream {
+        pattern: usize,
+        feature: &'static str,
+    },
+    #[error("pattern {pattern} ran out of its budget for backtracking, so a match may be missing")]
+    GaveUp { pattern: usize },
     #[error("the patterns take more than 2 GiB")]
     TooLarge,
     #[error("{}: {error}", path.display())]
@@ -40,7 +48,9 @@ impl Error {
     /// The index of the pattern at fault, if one is.
     pub fn pattern(&self) -> Option<usize> {
         match *self.0 {
-            Cause::Syntax { pattern, .. } => Some(pattern),
+            Cause::Syntax { pattern, .. }
+            | Cause::CannotStream { pattern, .. }
+            | Cause::GaveUp { pattern } => Some(pattern),
             _ => None,
         }
     }
@@ -67,6 +77,17 @@ impl Error {
             message: error.message,
             place,
         }))
+    }
+
+    pub(crate) fn cannot_stream(LooseRule { pattern, loosening }: LooseRule) -> Error {
+        Error(Box::new(Cause::CannotStream {
+            pattern: pattern as usize,
+            feature: loosening.feature,
+        }))
+    }
+
+    pub(crate) fn gave_up(pattern: usize) -> Error {
+        Error(Box::new(Cause::GaveUp { pattern }))
     }
 
     pub(crate) fn too_large() -> Error {

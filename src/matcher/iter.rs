@@ -4,6 +4,7 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
+use super::error::Error;
 use super::searcher::Searcher;
 use crate::engine::Match;
 use crate::engine::haystack::{line_end, line_ending_at};
@@ -71,6 +72,28 @@ pub struct Matches<'t> {
 }
 
 impl<'t> Matches<'t> {
+    /// Whether the matches so far are complete. Only a pattern with back-references or recursion can
+    /// leave some out.
+    ///
+    /// ```
+    /// let matcher = fyke::MatcherBuilder::new().backtrack_limit(1_000).build([r"^(a+)+\1(?!a|-b)"])?;
+    /// let text = "a".repeat(40) + "-b";
+    /// let mut matches = matcher.find_iter(text.as_bytes());
+    /// assert!(matches.next().is_none() && matches.check().is_err());
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a pattern has run out of its [budget](crate::MatcherBuilder::backtrack_limit) since the last call.
+    pub fn check(&mut self) -> Result<(), Error> {
+        self.batches.searcher.check()
+    }
+
+    pub(super) fn parts(&mut self) -> (&mut Searcher, &'t [u8]) {
+        (&mut self.batches.searcher, self.batches.text)
+    }
+
     pub(crate) fn new(searcher: Searcher, text: &'t [u8]) -> Matches<'t> {
         Matches {
             batches: Batches::new(searcher, text),

@@ -3,9 +3,12 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::error::Error;
+use super::groups::GroupFinder;
 use super::order::{FEW_HITS, HitOrder};
 use super::overlapping::Overlapping;
 use crate::automata::table::Hit;
+use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{is_one_line, line_end, line_ending_at};
 use crate::engine::table::block_len;
 use crate::engine::usage::Usage;
@@ -46,6 +49,7 @@ pub struct Scratch {
     pub order: HitOrder,
     /// How much text has lately brought [`FEW_HITS`].
     pub bytes_for_few_hits: usize,
+    pub groups: GroupFinder,
     overlapping: Overlapping,
     line_ends: Vec<usize>,
     patterns: Vec<usize>,
@@ -62,6 +66,9 @@ pub struct Searcher {
 
 impl Drop for Searcher {
     fn drop(&mut self) {
+        if self.compiled.plan.loose.is_some() {
+            self.take_give_ups();
+        }
         // After a panic, a cache may be half updated.
         if let Some(scratch) = self.scratch.take().filter(|_| !std::thread::panicking()) {
             self.compiled.idle.give_back(scratch);
@@ -77,6 +84,7 @@ impl Searcher {
                 hits: Vec::new(),
                 order: HitOrder::default(),
                 bytes_for_few_hits: usize::MAX,
+                groups: GroupFinder::new(compiled.plan.patterns.clone()),
                 overlapping: Overlapping::default(),
                 line_ends: Vec::new(),
                 patterns: Vec::new(),
@@ -103,6 +111,18 @@ impl Searcher {
     #[inline]
     pub(super) fn spans_lines(&self) -> bool {
         self.compiled.plan.patterns.options.span_lines
+    }
+
+    /// The lines on which patterns have run out of their budget since the last call.
+    pub fn take_give_ups(&mut self) -> Vec<GiveUp> {
+        let mut give_ups = Vec::new();
+        self.scratch().engine.take_give_ups(&mut give_ups);
+        give_ups
+    }
+
+    pub fn check(&mut self) -> Result<(), Error> {
+        let first = self.take_give_ups().first().copied();
+        first.map_or(Ok(()), |it| Err(Error::gave_up(it.pattern as usize)))
     }
 
     /// Appends, in order, the offset of each matching line's terminator, or the length of `text` for

@@ -8,10 +8,12 @@ use std::sync::Arc;
 
 use super::order::FEW_HITS;
 use super::searcher::{Compiled, Scratch, Searcher};
+use crate::automata::nfa::PatternId;
 use crate::automata::table::Hit;
 use crate::engine::Piece;
 use crate::engine::progress::{Handover, Progress};
 use crate::engine::table::block_len;
+use crate::syntax::Switch;
 
 /// With less, searching the history again would take most of the time.
 const SHORTEST_BLOCK: usize = 2 << 10;
@@ -49,6 +51,8 @@ pub struct Stream {
     progress: Option<Progress>,
     held: Vec<Hit>,
     last_byte: Option<u8>,
+    /// The patterns that report only once and have done so, in ascending order.
+    spent: Vec<PatternId>,
 }
 
 impl Stream {
@@ -59,6 +63,7 @@ impl Stream {
             progress: None,
             held: Vec::new(),
             last_byte: None,
+            spent: Vec::new(),
         }
     }
 
@@ -112,12 +117,12 @@ impl Stream {
     }
 
     /// Stops where the text was cut off. Reports the matches that were only waiting for their turn.
-    pub(crate) fn abandon(self, mut report: impl FnMut(usize, u64)) {
-        let in_a_line = |hit: &&Hit| hit.end < self.offset || !self.is_between_lines();
-        self.held
-            .iter()
-            .filter(in_a_line)
-            .for_each(|hit| report(hit.pattern as usize, hit.end));
+    pub(crate) fn abandon(mut self, mut report: impl FnMut(usize, u64)) {
+        for hit in std::mem::take(&mut self.held) {
+            if (hit.end < self.offset || !self.is_between_lines()) && self.spend(hit.pattern) {
+                report(hit.pattern as usize, hit.end);
+            }
+        }
     }
 
     /// Where each line is searched by itself, none starts after a terminator until more text comes.
@@ -130,6 +135,7 @@ impl Stream {
     pub(crate) fn agrees_with(&self, other: &Stream) -> bool {
         let state = |stream: &Stream| (stream.offset, stream.last_byte);
         state(self) == state(other)
+            && self.spent == other.spent
             && (&self.progress, &self.held) == (&other.progress, &other.held)
     }
 
@@ -172,7 +178,25 @@ impl Stream {
         }
         let ready = hits.partition_point(|hit| *hit < frontier);
         self.held.extend_from_slice(&hits[ready..]);
-        Some(&hits[..ready])
+        if self.compiled.plan.patterns.overrides.is_empty() {
+            return Some(&hits[..ready]);
+        }
+        let mut kept = 0;
+        for index in 0..ready {
+            hits[kept] = hits[index];
+            kept += usize::from(self.spend(hits[index].pattern));
+        }
+        Some(&hits[..kept])
+    }
+
+    /// Whether a match of `pattern` is to be reported.
+    fn spend(&mut self, pattern: PatternId) -> bool {
+        let overrides = self.compiled.plan.patterns.overrides_of(pattern as usize);
+        overrides.get(Switch::ReportsOnce) != Some(true)
+            || (self.spent.binary_search(&pattern)).is_err_and(|place| {
+                self.spent.insert(place, pattern);
+                true
+            })
     }
 }
 

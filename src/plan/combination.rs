@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::automata::table::Hit;
+use crate::engine::give_up::GiveUp;
 use crate::engine::progress::{FINISHED, Handover, Progress};
 use crate::engine::usage::Usage;
 use crate::engine::{Engine, Match, Piece};
@@ -78,6 +79,12 @@ impl Engine for Combination {
         let engines = self.engines.iter_mut().zip(each);
         let frontiers = engines.map(|(engine, progress)| engine.feed(progress, piece, hits));
         frontiers.min().unwrap_or(FINISHED)
+    }
+
+    fn take_give_ups(&mut self, give_ups: &mut Vec<GiveUp>) {
+        self.engines
+            .iter_mut()
+            .for_each(|engine| engine.take_give_ups(give_ups));
     }
 
     fn describe(&self, usage: &mut Usage) {

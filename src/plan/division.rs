@@ -9,12 +9,13 @@ use std::panic::resume_unwind;
 
 use super::explosion::{explodes, lingers};
 use crate::automata::nfa::PatternId;
+use crate::engine::backtrack::LooseRule;
 use crate::engine::bitstream::{cost_in_steps, is_suitable};
 use crate::engine::cost;
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::engine::rules::{RuleDraft, RuleSet, choose_atoms};
 use crate::engine::table::Group;
-use crate::syntax::{Parsed, Reading, Tree, stack};
+use crate::syntax::{Loosening, Parsed, Reading, Tree, stack};
 
 /// On real text a long pattern's markers die out after about this many steps.
 const USUAL_STEPS: usize = 100;
@@ -36,6 +37,8 @@ pub struct Division {
     pub groups: Vec<Group>,
     /// Single patterns that only a table can run.
     pub unsuitable: Vec<Group>,
+    /// Those that need backtracking.
+    pub loose: Vec<LooseRule>,
 }
 
 /// The patterns of one reading.
@@ -45,16 +48,26 @@ struct Share {
     others: Vec<(PatternId, Tree)>,
 }
 
+/// What becomes of the patterns whose trees are loose.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LooseTrees {
+    SetAside,
+    /// The plan is for the automata that propose their matches.
+    Taken,
+}
+
 /// `members` must ascend. It recurses, as parsing does.
 pub fn divide(
     patterns: &PatternSet,
     members: &[PatternId],
     occasion: Occasion,
+    loose_trees: LooseTrees,
 ) -> Result<Division, BadPattern> {
     let (terminator, tuning) = (patterns.options.terminator(), &patterns.tuning);
     let (mut division, mut shares) = (Division::default(), BTreeMap::<Reading, Share>::new());
-    for (pattern, sorted) in sort_in_parallel(patterns, members, occasion)? {
+    for (pattern, sorted) in sort_in_parallel(patterns, members, occasion, loose_trees)? {
         match sorted {
+            Sorted::Loose(loosening) => division.loose.push(LooseRule { pattern, loosening }),
             Sorted::Unsuitable(Parsed { tree, reading }) => (division.unsuitable)
                 .push(Group::with_trees(vec![(pattern, tree)], reading, patterns)),
             Sorted::Rule(draft, reading) => shares.entry(reading).or_default().rules.push(*draft),
@@ -123,6 +136,7 @@ pub fn divide(
 
 /// What a pattern is, before the others are known.
 enum Sorted {
+    Loose(Loosening),
     Unsuitable(Parsed),
     Rule(Box<RuleDraft>, Reading),
     Other(Parsed),
@@ -132,8 +146,12 @@ fn sort(
     patterns: &PatternSet,
     pattern: PatternId,
     occasion: Occasion,
+    loose_trees: LooseTrees,
 ) -> Result<Sorted, BadPattern> {
-    let parsed = patterns.parse(pattern)?;
+    let (parsed, loosening) = patterns.parse_loosely(pattern)?;
+    if let Some(loosening) = loosening.filter(|_| loose_trees == LooseTrees::SetAside) {
+        return Ok(Sorted::Loose(loosening));
+    }
     if !is_suitable(&parsed) {
         return Ok(Sorted::Unsuitable(parsed));
     }
@@ -154,11 +172,12 @@ fn sort_in_parallel(
     patterns: &PatternSet,
     members: &[PatternId],
     occasion: Occasion,
+    loose_trees: LooseTrees,
 ) -> Result<Vec<(PatternId, Sorted)>, BadPattern> {
     /// Starting a thread takes about as long as parsing a few patterns.
     const LEAST_PER_THREAD: usize = 64;
     let sort_all = |members: &[PatternId]| -> Result<Vec<_>, BadPattern> {
-        let sorted = |&pattern| Ok((pattern, sort(patterns, pattern, occasion)?));
+        let sorted = |&pattern| Ok((pattern, sort(patterns, pattern, occasion, loose_trees)?));
         members.iter().map(sorted).collect()
     };
     let threads = if occasion == Occasion::LargeSet {

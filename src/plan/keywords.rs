@@ -7,11 +7,19 @@ use crate::engine::keywords::{Bounds, Entry, Folding, KeywordSet};
 use crate::engine::patterns::PatternSet;
 use crate::syntax::as_keyword;
 
-/// The string that a pattern matches, if it is plainly just one and not empty.
+/// The string that a pattern matches, if it is plainly just one, not empty, and under the set's options.
 #[inline]
 pub fn keyword(patterns: &PatternSet, pattern: usize) -> Option<Cow<'_, [u8]>> {
-    as_keyword(patterns.texts.get(pattern), patterns.options.syntax)
-        .filter(|keyword| !keyword.is_empty())
+    let (own, usual) = (patterns.options_of(pattern), &patterns.options);
+    let is_hashed_alike = (own.ignore_case, own.whole_word, own.whole_line, own.unicode)
+        == (
+            usual.ignore_case,
+            usual.whole_word,
+            usual.whole_line,
+            usual.unicode,
+        );
+    as_keyword(patterns.texts.get(pattern), own.syntax)
+        .filter(|keyword| !keyword.is_empty() && is_hashed_alike)
 }
 
 /// Returns the hashed keywords, if there are enough, and all other patterns.

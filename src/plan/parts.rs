@@ -3,13 +3,15 @@
 use std::sync::{Arc, OnceLock};
 
 use super::combination::Combination;
-use super::division::{Division, Occasion, cost_as_rules, divide};
+use super::division::{Division, LooseTrees, Occasion, cost_as_rules, divide};
 use super::keywords::{keyword, split_off_keywords};
 use crate::engine::Engine;
+use crate::engine::backtrack::{BacktrackEngine, LooseRule};
 use crate::engine::keywords::{KeywordEngine, KeywordSet};
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::engine::rules::{RuleSet, RulesEngine};
 use crate::engine::table::{Group, Successor, TableEngine};
+use crate::syntax::{Looseness, Options};
 
 /// What all threads share of a search. Each pattern is in one part.
 pub struct Plan {
@@ -17,6 +19,7 @@ pub struct Plan {
     pub keywords: Option<Arc<KeywordSet>>,
     pub rule_sets: Vec<Arc<RuleSet>>,
     pub tables: Vec<TablePart>,
+    pub loose: Option<Arc<LoosePart>>,
     /// What each table may take of a thread's memory.
     cache_bytes: usize,
 }
@@ -25,6 +28,55 @@ pub struct TablePart {
     pub group: Arc<Group>,
     /// Nothing for a pattern that only a table can run.
     pub successor: Option<Arc<dyn Successor>>,
+}
+
+/// The patterns that need backtracking, and the plans for their loose trees.
+pub struct LoosePart {
+    pub rules: Vec<LooseRule>,
+    pub supersets: Plan,
+    /// With `\Z` read as the very end.
+    for_streams: OnceLock<Plan>,
+}
+
+impl LoosePart {
+    fn plan(patterns: Arc<PatternSet>, rules: &[LooseRule]) -> Plan {
+        let (members, tuning) = (
+            Vec::from_iter(rules.iter().map(|rule| rule.pattern)),
+            &patterns.tuning,
+        );
+        let is_large =
+            patterns.texts.len() >= tuning.indexed_rules && members.len() >= tuning.fewest_indexed;
+        Plan::of_trees(
+            patterns,
+            &members,
+            if is_large {
+                Occasion::LargeSet
+            } else {
+                Occasion::SmallSet
+            },
+        )
+    }
+
+    fn engine(self: &Arc<LoosePart>) -> BacktrackEngine {
+        let (part, patterns) = (self.clone(), self.supersets.patterns.clone());
+        let for_streams = move || {
+            let plan = part.for_streams.get_or_init(|| {
+                let patterns = &part.supersets.patterns;
+                let options = Options {
+                    ignores_final_line_feed: true,
+                    ..patterns.options.clone()
+                };
+                LoosePart::plan(Arc::new(patterns.under(options)), &part.rules)
+            });
+            plan.engine()
+        };
+        BacktrackEngine::new(
+            &self.rules,
+            patterns,
+            self.supersets.engine(),
+            Box::new(for_streams),
+        )
+    }
 }
 
 impl Plan {
@@ -38,9 +90,19 @@ impl Plan {
             false => Occasion::SmallSet,
         };
         let division = patterns.with_stack_for(others.iter().copied(), || {
-            divide(&patterns, &others, occasion)
+            divide(&patterns, &others, occasion, LooseTrees::SetAside)
         })?;
         Ok(Plan::from_parts(patterns, keywords, division))
+    }
+
+    /// For the trees of some patterns, be they exact or not.
+    fn of_trees(patterns: Arc<PatternSet>, members: &[u32], occasion: Occasion) -> Plan {
+        let divide = || divide(&patterns, members, occasion, LooseTrees::Taken);
+        // Every pattern parsed when the matcher was built; only a forged file could hold another.
+        let division = patterns
+            .with_stack_for(members.iter().copied(), divide)
+            .unwrap_or_default();
+        Plan::from_parts(patterns, None, division)
     }
 
     pub fn from_parts(
@@ -67,7 +129,17 @@ impl Plan {
         };
         let groups = division.groups.into_iter().map(regrouping);
         let tables = Vec::from_iter(groups.chain(division.unsuitable.into_iter().map(alone)));
+        let loose = Some(division.loose)
+            .filter(|rules| !rules.is_empty())
+            .map(|rules| {
+                Arc::new(LoosePart {
+                    supersets: LoosePart::plan(patterns.clone(), &rules),
+                    rules,
+                    for_streams: OnceLock::new(),
+                })
+            });
         Plan {
+            loose,
             keywords: keywords.map(Arc::new),
             rule_sets: division.rule_sets.into_iter().map(Arc::new).collect(),
             cache_bytes: patterns.tuning.cache_share(tables.len()),
@@ -94,6 +166,9 @@ impl Plan {
         if let Some(set) = &self.keywords {
             engines.push(Box::new(KeywordEngine::new(set.clone(), patterns())));
         }
+        if let Some(part) = &self.loose {
+            engines.push(Box::new(part.engine()));
+        }
         match engines.len() {
             1 => engines.remove(0),
             _ => Box::new(Combination::new(
@@ -103,15 +178,24 @@ impl Plan {
         }
     }
 
+    /// The first pattern whose tree is at least so loose.
+    pub fn first_loose(&self, least: Looseness) -> Option<LooseRule> {
+        let mut rules = self.loose.iter().flat_map(|part| &part.rules);
+        rules
+            .find(|rule| rule.loosening.looseness >= least)
+            .copied()
+    }
+
     /// How many patterns can end at one byte. Few keywords can, however many there are.
     pub fn regex_count(&self) -> usize {
         self.patterns_in_tables() + self.rule_sets.iter().map(|set| set.len()).sum::<usize>()
     }
 
+    /// Loose patterns count among them, since any of those may be.
     pub fn patterns_in_tables(&self) -> usize {
-        self.tables
-            .iter()
-            .map(|table| table.group.patterns.len())
+        let in_tables = self.tables.iter().map(|table| table.group.patterns.len());
+        in_tables
+            .chain(self.loose.iter().map(|part| part.rules.len()))
             .sum()
     }
 
@@ -143,12 +227,7 @@ impl Successor for Regrouping {
     fn engine(&self) -> Box<dyn Engine> {
         let (patterns, members) = (&self.patterns, &self.group.patterns);
         let plan = self.plan.get_or_init(|| {
-            let divide = || divide(patterns, members, Occasion::Regrouping);
-            // Every pattern parsed when the matcher was built; only a forged file could hold another.
-            let division = patterns
-                .with_stack_for(members.iter().copied(), divide)
-                .unwrap_or_default();
-            let mut plan = Plan::from_parts(patterns.clone(), None, division);
+            let mut plan = Plan::of_trees(patterns.clone(), members, Occasion::Regrouping);
             // The tables get memory in proportion to their share of the patterns.
             let share = (patterns.texts.len() / members.len().max(1)).max(1) * plan.tables.len();
             plan.cache_bytes = patterns.tuning.cache_share(share);

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::chunker::{Feed, Text};
-use super::lines::{Cutting, Event, LineScan, Lines, Query, Selector};
+use super::lines::{Cutting, Event, LineScan, Lines, Query, Selector, UndecidedLine};
 use super::pause::run_to_end;
 use super::pipeline::Wait;
 use crate::input::{self, Decoding, Input};
@@ -92,7 +92,8 @@ impl Scanner {
     /// # Errors
     ///
     /// A matching line is longer than [`Scanner::max_line_bytes`], or the matcher was built to
-    /// match across lines ([`ErrorKind::InvalidInput`]).
+    /// match across lines ([`ErrorKind::InvalidInput`]). If a pattern runs out of its
+    /// [budget](crate::MatcherBuilder::backtrack_limit), the scan goes on and fails at its end.
     pub fn scan_bytes(
         &self,
         bytes: &[u8],
@@ -169,13 +170,15 @@ impl Scanner {
             conditions: Vec::new(),
         };
         let scan = LineScan::new(query, self.cutting.clone(), true);
+        let mut undecided = None;
         let flow = scan.run(
             text,
             0,
             self.threads,
-            CopiedLines::new,
+            |selector, lines| CopiedLines::new(&scan.query, selector, lines),
             |event| match event {
-                Event::Lines(_, Ok(found)) => {
+                Event::Lines(_, Ok(mut found)) => {
+                    undecided = undecided.take().or(found.undecided.take());
                     found.lines().try_for_each(&mut on_line).map_break(Ok)
                 }
                 Event::Lines(_, Err(error)) => ControlFlow::Break(Err(error)),
@@ -191,7 +194,13 @@ impl Scanner {
                 Event::LongLine(_) => ControlFlow::Continue(()),
             },
         );
-        run_to_end(flow)?.break_value().unwrap_or(Ok(()))
+        let ended = run_to_end(flow)?.break_value();
+        ended.unwrap_or_else(|| match undecided {
+            Some(UndecidedLine { offset, rule, .. }) => Err(io::Error::other(format!(
+                "rule '{rule}' ran out of its budget on the line at byte {offset}"
+            ))),
+            None => Ok(()),
+        })
     }
 }
 
@@ -200,10 +209,12 @@ struct CopiedLines {
     bytes: Vec<u8>,
     /// The length, number and offset of each.
     lines: Vec<(usize, u64, u64)>,
+    /// The first, if there is any.
+    undecided: Option<UndecidedLine>,
 }
 
 impl CopiedLines {
-    fn new(selector: &mut Selector, lines: &Lines<'_>) -> io::Result<Self> {
+    fn new(query: &Query, selector: &mut Selector, lines: &Lines<'_>) -> io::Result<Self> {
         let (mut selected, mut bytes, mut cursor) = (Vec::new(), Vec::new(), lines.cursor());
         selector.select(lines.text, &mut selected);
         let copy = |end| {
@@ -213,9 +224,12 @@ impl CopiedLines {
         };
         let copied = selected.into_iter().map(copy).collect();
         lines.verify()?;
+        let mut undecided = Vec::new();
+        query.note_undecided(selector, lines, &mut undecided);
         Ok(Self {
             bytes,
             lines: copied,
+            undecided: undecided.into_iter().next(),
         })
     }
 

@@ -25,6 +25,14 @@ pub fn raw_byte(byte: u8) -> Unit {
     }
 }
 
+/// The characters of `bytes`, and a raw byte for each that is part of none.
+pub fn units_of(bytes: &[u8]) -> impl Iterator<Item = Unit> {
+    bytes.utf8_chunks().flat_map(|chunk| {
+        let raw = chunk.invalid().iter().copied().map(raw_byte);
+        chunk.valid().chars().map(Unit::from).chain(raw)
+    })
+}
+
 /// A set of units.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Class {
@@ -36,6 +44,14 @@ pub enum Class {
 impl Class {
     pub fn unit(unit: Unit) -> Class {
         Class::One([(unit, unit)])
+    }
+
+    /// Every byte, or every character.
+    pub fn any(bytes: bool) -> Class {
+        match bytes {
+            true => Class::from_ranges(byte_ranges(0, u8::MAX).collect()),
+            false => Class::One([(0, char::MAX.into())]),
+        }
     }
 
     /// `ranges` must be sorted and must not overlap.

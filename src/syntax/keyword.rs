@@ -10,7 +10,7 @@ pub fn as_keyword(pattern: &[u8], syntax: Syntax) -> Option<Cow<'_, [u8]>> {
     if syntax == Syntax::Keywords {
         return Some(Cow::Borrowed(pattern));
     }
-    if syntax == Syntax::Regex && !pattern.is_ascii() && str::from_utf8(pattern).is_err() {
+    if syntax.is_perl_like() && !pattern.is_ascii() && str::from_utf8(pattern).is_err() {
         return None;
     }
     let is_special = |byte: u8| match byte {

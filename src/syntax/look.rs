@@ -1,9 +1,12 @@
 //! Assertions such as `^` and `\b`.
 //!
-//! Every assertion depends only on the kind of character before a position and the kind after it,
-//! so each is a truth table over pairs of kinds. No engine needs a case for each assertion.
+//! Each depends only on the kind of character before a position and the kind after it, so it is a
+//! truth table over pairs of kinds, and no engine needs a case for each. Look-around of one character
+//! asks about a class instead.
 
-/// All that an assertion can tell about a character.
+use super::class::{Class, Unit};
+
+/// All that a [`Look`] can tell about a character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum CharKind {
     /// No character: the start or end of the text.
@@ -49,6 +52,51 @@ impl CharKind {
 
     pub fn ends_line(self) -> bool {
         matches!(self, CharKind::Edge | CharKind::LineBreak)
+    }
+}
+
+/// What stands on one side of a position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Neighbor {
+    pub kind: CharKind,
+    /// Nothing for what is in no class.
+    pub unit: Option<Unit>,
+}
+
+impl Neighbor {
+    pub const EDGE: Neighbor = Neighbor::of_kind(CharKind::Edge);
+
+    pub const fn of_kind(kind: CharKind) -> Neighbor {
+        Neighbor { kind, unit: None }
+    }
+
+    #[inline]
+    pub fn is_in(self, class: &Class) -> bool {
+        self.unit.is_some_and(|unit| class.contains(unit))
+    }
+}
+
+/// Look-around of one character.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Peek {
+    pub class: Class,
+    pub is_behind: bool,
+    pub is_negated: bool,
+}
+
+impl Peek {
+    #[inline]
+    pub fn holds(&self, before: Neighbor, after: Neighbor) -> bool {
+        let neighbor = if self.is_behind { before } else { after };
+        neighbor.is_in(&self.class) != self.is_negated
+    }
+
+    /// The same for text that is read backwards.
+    pub fn mirrored(&self) -> Peek {
+        Peek {
+            is_behind: !self.is_behind,
+            ..self.clone()
+        }
     }
 }
 

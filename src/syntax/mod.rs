@@ -8,14 +8,20 @@ pub mod fold;
 pub mod habits;
 mod keyword;
 mod look;
+mod loosen;
 mod options;
+mod overrides;
 mod parse;
+mod pcre;
 pub mod posix;
 #[cfg(feature = "cli")]
 pub mod print;
+mod read;
 #[cfg(feature = "cli")]
 pub mod rules;
+mod spelled;
 pub mod stack;
+mod term;
 mod tree;
 pub mod utf8;
 
@@ -23,7 +29,12 @@ pub use byte_set::ByteSet;
 pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte};
 pub use error::SyntaxError;
 pub use keyword::as_keyword;
-pub use look::{CharKind, Look};
+pub use look::{CharKind, Look, Neighbor, Peek};
+pub use loosen::{Looseness, Loosening};
 pub use options::{Options, Syntax};
-pub use parse::{Parsed, Reading, literal_cases, parse};
+pub use overrides::{Overrides, Switch};
+#[cfg(any(test, feature = "internals"))]
+pub use parse::parse;
+pub use parse::{Parsed, ParsedTerm, Reading, groups, literal_cases, parse_loosely, parse_term};
+pub use term::{Around, Case, GroupCondition, GroupId, Groups, Term};
 pub use tree::{End, Repeat, Tree};

@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Syntax {
-    /// The Rust regex syntax. Matches are leftmost-first unless the longest is asked for.
+    /// The syntax of the regex crate, with look-around, back-references and more. Matches are leftmost-first unless the longest is asked for.
     #[default]
     Regex,
     /// Plain strings. Matches are leftmost-longest.
@@ -13,9 +13,17 @@ pub enum Syntax {
     PosixBasic,
     /// POSIX extended regular expressions with GNU's extensions. Matches are leftmost-longest.
     PosixExtended,
+    /// The syntax of PCRE2. Matches are leftmost-first unless the longest is asked for.
+    Pcre,
 }
 
-/// Each field is described at the `MatcherBuilder` method of the same name.
+impl Syntax {
+    pub(crate) fn is_perl_like(self) -> bool {
+        matches!(self, Syntax::Regex | Syntax::Pcre)
+    }
+}
+
+/// A field without a comment is described at the `MatcherBuilder` method of the same name.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Options {
     pub syntax: Syntax,
@@ -28,6 +36,16 @@ pub struct Options {
     pub crlf: bool,
     pub null_data: bool,
     pub span_lines: bool,
+    pub multi_line: bool,
+    /// As `(?s)` and as `(?-u)` at the start.
+    pub dot_all: bool,
+    pub reads_bytes: bool,
+    /// For PCRE's syntax: whether `\w` and `[:alpha:]` both reach beyond ASCII, or neither. By default
+    /// only `\w` does.
+    pub properties: Option<bool>,
+    /// `\Z` is read as `\z`.
+    pub ignores_final_line_feed: bool,
+    pub backtrack_limit: u64,
     pub expected_input: Option<u64>,
 }
 
@@ -44,12 +62,26 @@ impl Default for Options {
             crlf: true,
             null_data: false,
             span_lines: false,
+            multi_line: true,
+            dot_all: false,
+            reads_bytes: false,
+            properties: None,
+            ignores_final_line_feed: false,
+            backtrack_limit: Options::BACKTRACK_LIMIT,
             expected_input: None,
         }
     }
 }
 
 impl Options {
+    /// As in PCRE2. So many steps take some tens of milliseconds.
+    pub const BACKTRACK_LIMIT: u64 = 10_000_000;
+
+    /// Whether a pattern starts out reading characters.
+    pub fn reads_characters(&self) -> bool {
+        self.unicode && !self.reads_bytes
+    }
+
     /// The byte that ends a line.
     pub fn terminator(&self) -> u8 {
         if self.null_data { 0 } else { b'\n' }
@@ -62,6 +94,6 @@ impl Options {
 
     /// Whether the longest of the matches at one start wins, rather than the one written first.
     pub fn prefers_longest(&self) -> bool {
-        self.longest || self.syntax != Syntax::Regex
+        self.longest || !self.syntax.is_perl_like()
     }
 }

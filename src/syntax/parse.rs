@@ -1,15 +1,15 @@
 //! Pattern text to a [`Tree`], with the options that change its meaning applied.
 
-use std::fmt::Write;
+use regex_syntax::hir::{Hir, HirKind};
 
-use regex_syntax::ast::{self, Ast};
-use regex_syntax::hir::{self, Hir, HirKind};
-
-use super::class::{Class, raw_byte};
-use super::error::{NESTING_LIMIT, SIZE_LIMIT, SyntaxError, too_deep};
+use super::class::{Class, units_of};
+use super::error::{SIZE_LIMIT, SyntaxError};
 use super::look::{CharKind, Look};
-use super::options::{Options, Syntax};
-use super::posix::{self, Dialect};
+use super::loosen::{Loosening, loosen};
+use super::options::Options;
+use super::read::{Form, read};
+use super::spelled::Spelled;
+use super::term::{Groups, Term};
 use super::tree::Tree;
 
 /// How a pattern reads text. Only patterns that agree on it can share an automaton.
@@ -27,22 +27,70 @@ pub struct Parsed {
     pub reading: Reading,
 }
 
+/// A pattern as backtracking needs it.
+pub struct ParsedTerm {
+    /// Without the assertions of `-w` or `-x`, which `bounds` has.
+    pub term: Term,
+    pub bounds: Option<Look>,
+    pub groups: Groups,
+    pub reading: Reading,
+    /// Whether a loop stops after an empty turn, as in PCRE.
+    pub ends_empty_loops: bool,
+}
+
+/// The tree may match more than the pattern does; see [`parse_loosely`].
+#[cfg(any(test, feature = "internals"))]
 pub fn parse(pattern: &[u8], options: &Options) -> Result<Parsed, SyntaxError> {
+    parse_loosely(pattern, options).map(|(parsed, _)| parsed)
+}
+
+/// Also says how the tree differs from the pattern, if it does.
+pub fn parse_loosely(
+    pattern: &[u8],
+    options: &Options,
+) -> Result<(Parsed, Option<Loosening>), SyntaxError> {
     let whole = |message: String| SyntaxError {
         span: 0..pattern.len(),
         message,
     };
-    let (regex, ast) = parse_ast(pattern, options)?;
-    let hir = hir::translate::TranslatorBuilder::new()
-        .utf8(false)
-        .unicode(options.unicode)
-        .case_insensitive(options.ignore_case)
-        .multi_line(true)
-        .dot_matches_new_line(options.null_data)
-        .build()
-        .translate(&regex, &ast)
-        .map_err(|error| locate(pattern, &regex, error.span(), error.kind().to_string()))?;
-    let mut tree = bounded(from_hir(&hir, options), options);
+    let check_size = |size: u64| match size > SIZE_LIMIT.max(pattern.len() as u64 + 2) {
+        true => Err(whole(format!(
+            "the pattern has over {SIZE_LIMIT} positions once its repeats are written out"
+        ))),
+        false => Ok(()),
+    };
+    let (form, spelled) = read(pattern, options)?;
+    let (mut tree, loosening, reading) = match &form {
+        Form::Regular(hir) => {
+            let tree = bounded(from_hir(hir, options), options);
+            let mut traits = Traits::default();
+            tree.any(&mut |node| match node {
+                Tree::Class(class) => traits.note_class(class),
+                Tree::Look(look) => traits.note_look(*look),
+                _ => false,
+            });
+            (tree, None, traits.reading(&spelled, options))
+        }
+        Form::Extended {
+            term,
+            ends_empty_loops,
+        } => {
+            check_size(term.expanded_size())?;
+            let reading = reading_of(term, &spelled, options);
+            let (tree, loosening) = loosen(term, options, reading.bytes, *ends_empty_loops);
+            // A superset that has taken in look-around has other edges than the pattern.
+            let has_own_edges = !loosening.is_some_and(Loosening::is_superset);
+            (
+                if has_own_edges {
+                    bounded(tree, options)
+                } else {
+                    tree
+                },
+                loosening,
+                reading,
+            )
+        }
+    };
 
     let terminator = options.terminator();
     if !options.span_lines && tree.is_satisfiable() {
@@ -53,31 +101,39 @@ pub fn parse(pattern: &[u8], options: &Options) -> Result<Parsed, SyntaxError> {
             ));
         }
     }
-    let bytes = !options.unicode
-        || tree.any(&mut |node| matches!(node, Tree::Class(class) if class.has_raw_bytes()));
-    if bytes {
+    if reading.bytes {
         tree = tree.spelled_in_bytes();
     }
-    if tree.expanded_size() > SIZE_LIMIT.max(pattern.len() as u64 + 2) {
-        return Err(whole(format!(
-            "the pattern has over {SIZE_LIMIT} positions once its repeats are written out"
-        )));
-    }
+    check_size(tree.expanded_size())?;
+    Ok((Parsed { tree, reading }, loosening))
+}
 
-    let minds_cr = tree.any(&mut |node| has_look(node, CharKind::CarriageReturn, CharKind::Other))
-        || Literals::of(&ast).carriage_return;
-    // Across lines, CR is an ordinary byte unless a line's end is asked for.
-    let ends_lines =
-        !options.span_lines || tree.any(&mut |node| *node == Tree::Look(Look::line_end()));
-    let crlf = options.reads_crlf() && ends_lines && !minds_cr;
-    Ok(Parsed {
-        tree,
-        reading: Reading { bytes, crlf },
+pub fn parse_term(pattern: &[u8], options: &Options) -> Result<ParsedTerm, SyntaxError> {
+    let (form, spelled) = read(pattern, options)?;
+    let (term, ends_empty_loops) = match form {
+        Form::Regular(hir) => (Term::from_hir(&hir, !options.span_lines), false),
+        Form::Extended {
+            term,
+            ends_empty_loops,
+        } => (term, ends_empty_loops),
+    };
+    Ok(ParsedTerm {
+        reading: reading_of(&term, &spelled, options),
+        term,
+        bounds: bounds(options),
+        groups: spelled.groups,
+        ends_empty_loops,
     })
 }
 
-fn has_look(node: &Tree, one: CharKind, other: CharKind) -> bool {
-    matches!(node, Tree::Look(look) if look.tells_apart(one, other))
+/// The groups of a pattern that parses.
+pub fn groups(pattern: &[u8], options: &Options) -> Groups {
+    match pattern.contains(&b'(') {
+        true => read(pattern, options)
+            .map(|(_, spelled)| spelled.groups)
+            .unwrap_or_default(),
+        false => Groups::default(),
+    }
 }
 
 /// Whether the pattern spells out a letter, and whether it spells out an upper-case one.
@@ -88,85 +144,60 @@ pub fn literal_cases(pattern: &[u8], options: &Options) -> (bool, bool) {
             String::from_utf8_lossy(&keyword).contains(char::is_uppercase),
         );
     }
-    let literals = parse_ast(pattern, options).map(|(_, ast)| Literals::of(&ast));
-    literals.map_or((false, false), |literals| {
-        (literals.any, literals.upper_case)
-    })
+    read(pattern, options).map_or((false, false), |(_, it)| (it.any_literal, it.upper_case))
 }
 
-fn parse_ast(pattern: &[u8], options: &Options) -> Result<(String, Ast), SyntaxError> {
-    let posix = |dialect| posix::translate(pattern, dialect, options.unicode);
-    let regex = match options.syntax {
-        Syntax::Regex => regex_text(pattern)?.to_owned(),
-        Syntax::Keywords => escape(pattern),
-        Syntax::PosixBasic => posix(Dialect::Basic)?,
-        Syntax::PosixExtended => posix(Dialect::Extended)?,
-    };
-    let ast = ast::parse::ParserBuilder::new()
-        .nest_limit(NESTING_LIMIT)
-        .build()
-        .parse(&regex)
-        .map_err(|error| locate(pattern, &regex, error.span(), explain(error.kind())))?;
-    Ok((regex, ast))
+/// What in a pattern decides how it reads text.
+#[derive(Default)]
+struct Traits {
+    has_raw_bytes: bool,
+    sees_carriage_return: bool,
+    has_line_end: bool,
 }
 
-fn regex_text(pattern: &[u8]) -> Result<&str, SyntaxError> {
-    str::from_utf8(pattern).map_err(|error| {
-        let at = error.valid_up_to();
-        let byte = pattern[at];
-        let message = format!(r"the pattern is not UTF-8; write this byte as (?-u:\x{byte:02X})");
-        SyntaxError {
-            span: at..at + 1,
-            message,
-        }
-    })
-}
-
-fn escape(keyword: &[u8]) -> String {
-    let mut regex = String::with_capacity(keyword.len());
-    for chunk in keyword.utf8_chunks() {
-        regex_syntax::escape_into(chunk.valid(), &mut regex);
-        for byte in chunk.invalid() {
-            write!(regex, r"(?-u:\x{byte:02X})").expect("a string takes any write");
-        }
+impl Traits {
+    /// These two return false, so that a walk goes on.
+    fn note_class(&mut self, class: &Class) -> bool {
+        self.has_raw_bytes |= class.has_raw_bytes();
+        false
     }
-    regex
-}
 
-/// A place in a translated pattern says nothing about the original, so that is marked whole.
-fn locate(pattern: &[u8], regex: &str, span: &ast::Span, message: String) -> SyntaxError {
-    let translated = regex.as_bytes() != pattern;
-    let span = if translated {
-        0..pattern.len()
-    } else {
-        span.start.offset..span.end.offset
-    };
-    SyntaxError { span, message }
-}
+    fn note_look(&mut self, look: Look) -> bool {
+        self.sees_carriage_return |= look.tells_apart(CharKind::CarriageReturn, CharKind::Other);
+        self.has_line_end |= look == Look::line_end();
+        false
+    }
 
-fn explain(error: &ast::ErrorKind) -> String {
-    match error {
-        ast::ErrorKind::UnsupportedBackreference => posix::NO_BACK_REFERENCES.into(),
-        ast::ErrorKind::UnsupportedLookAround => {
-            "look-around is not supported: the automaton reads each byte once and sees one \
-             character to either side, which keeps matching linear in time"
-                .into()
+    fn reading(&self, spelled: &Spelled, options: &Options) -> Reading {
+        // Across lines, CR is an ordinary byte unless a line's end is asked for.
+        let ends_lines = !options.span_lines || self.has_line_end || options.whole_line;
+        Reading {
+            bytes: !options.unicode || self.has_raw_bytes,
+            crlf: options.reads_crlf()
+                && ends_lines
+                && !self.sees_carriage_return
+                && !spelled.carriage_return,
         }
-        ast::ErrorKind::NestLimitExceeded(_) => too_deep(),
-        other => other.to_string(),
     }
 }
 
+fn reading_of(term: &Term, spelled: &Spelled, options: &Options) -> Reading {
+    let mut traits = Traits::default();
+    term.any(|node| match node {
+        Term::Class(class) => traits.note_class(class),
+        Term::Look(look) => traits.note_look(*look),
+        _ => false,
+    });
+    traits.reading(spelled, options)
+}
+
+/// Most patterns come this way, and need no [`Term`] to be built first.
 fn from_hir(hir: &Hir, options: &Options) -> Tree {
     let convert = |hir| from_hir(hir, options);
     match hir.kind() {
         HirKind::Empty => Tree::EMPTY,
         HirKind::Literal(literal) => {
-            let units = literal.0.utf8_chunks().flat_map(|chunk| {
-                let raw = chunk.invalid().iter().copied().map(raw_byte);
-                chunk.valid().chars().map(u32::from).chain(raw)
-            });
-            Tree::concat(units.map(|unit| Tree::Class(Class::unit(unit))))
+            Tree::concat(units_of(&literal.0).map(Class::unit).map(Tree::Class))
         }
         HirKind::Class(class) => Tree::Class(Class::from_hir(class)),
         HirKind::Look(look) => Tree::Look(Look::from_hir(*look, !options.span_lines)),
@@ -179,63 +210,19 @@ fn from_hir(hir: &Hir, options: &Options) -> Tree {
     }
 }
 
-/// Puts the assertions of `-x` or `-w` around a tree.
+/// What `-x` or `-w` asks of a match's start. Its mirror image holds at the end.
+fn bounds(options: &Options) -> Option<Look> {
+    match options.whole_line {
+        true => Some(Look::line_start()),
+        false => options
+            .whole_word
+            .then(|| Look::not_after_word(options.unicode)),
+    }
+}
+
 fn bounded(tree: Tree, options: &Options) -> Tree {
-    let start = if options.whole_line {
-        Look::line_start()
-    } else if options.whole_word {
-        Look::not_after_word(options.unicode)
-    } else {
-        return tree;
-    };
-    Tree::concat([Tree::Look(start), tree, Tree::Look(start.mirrored())])
-}
-
-/// What a pattern spells out itself, as opposed to what its classes include.
-#[derive(Default)]
-struct Literals {
-    any: bool,
-    upper_case: bool,
-    carriage_return: bool,
-}
-
-impl Literals {
-    fn of(ast: &Ast) -> Literals {
-        let Ok(literals) = ast::visit(ast, Literals::default());
-        literals
-    }
-
-    fn note(&mut self, literal: &ast::Literal) {
-        self.any = true;
-        self.upper_case |= literal.c.is_uppercase();
-        self.carriage_return |= literal.c == '\r';
-    }
-}
-
-impl ast::Visitor for Literals {
-    type Output = Literals;
-    type Err = std::convert::Infallible;
-
-    fn finish(self) -> Result<Literals, Self::Err> {
-        Ok(self)
-    }
-
-    fn visit_pre(&mut self, ast: &Ast) -> Result<(), Self::Err> {
-        if let Ast::Literal(literal) = ast {
-            self.note(literal);
-        }
-        Ok(())
-    }
-
-    fn visit_class_set_item_pre(&mut self, item: &ast::ClassSetItem) -> Result<(), Self::Err> {
-        match item {
-            ast::ClassSetItem::Literal(literal) => self.note(literal),
-            ast::ClassSetItem::Range(range) => {
-                self.note(&range.start);
-                self.note(&range.end);
-            }
-            _ => {}
-        }
-        Ok(())
+    match bounds(options) {
+        Some(start) => Tree::concat([Tree::Look(start), tree, Tree::Look(start.mirrored())]),
+        None => tree,
     }
 }

@@ -1,4 +1,4 @@
-//! POSIX basic and extended regular expressions, rewritten in the Rust regex syntax.
+//! POSIX basic and extended regular expressions, rewritten in the default syntax.
 //!
 //! Translating text to text leaves one parser, one set of limits and one case folding for every
 //! syntax. Where POSIX leaves a form undefined, it means what it means to GNU grep 3.8.
@@ -22,7 +22,7 @@ pub enum Dialect {
     Extended,
 }
 
-/// Rewrites `pattern` in the Rust regex syntax.
+/// Rewrites `pattern` in the default syntax.
 ///
 /// With `unicode` it is read as in a UTF-8 locale. Without, it is read as in the C locale, and the
 /// result must be parsed with Unicode off.
@@ -35,12 +35,13 @@ pub fn translate(pattern: &[u8], dialect: Dialect, unicode: bool) -> Result<Stri
         },
         dialect,
         regex: String::with_capacity(pattern.len()),
+        groups: 0,
         open_groups: Vec::new(),
         last: Last::Nothing,
     };
     while translator.step()? {}
     match translator.open_groups.pop() {
-        Some(span) => Err(SyntaxError {
+        Some((_, span)) => Err(SyntaxError {
             span,
             message: "this group is never closed".into(),
         }),
@@ -62,7 +63,9 @@ struct Translator<'p> {
     cursor: Cursor<'p>,
     dialect: Dialect,
     regex: String,
-    open_groups: Vec<Range<usize>>,
+    /// How many groups have been opened, and the number and place of each that is not yet closed.
+    groups: usize,
+    open_groups: Vec<(usize, Range<usize>)>,
     last: Last,
 }
 
@@ -85,8 +88,9 @@ impl Translator<'_> {
         let can_repeat = extended || matches!(self.last, Last::Atom | Last::Repeat);
         match char {
             '(' if is_operator => {
-                self.open_groups.push(start..self.cursor.at);
-                self.push("(?:", Last::Nothing);
+                self.groups += 1;
+                self.open_groups.push((self.groups, start..self.cursor.at));
+                self.push("(", Last::Nothing);
             }
             ')' if is_operator => match self.open_groups.pop() {
                 Some(_) => self.push(")", Last::Atom),
@@ -119,7 +123,16 @@ impl Translator<'_> {
 
     fn escape(&mut self, char: char, start: usize) -> Result<(), SyntaxError> {
         match char {
-            '1'..='9' => return self.cursor.fail(start, NO_BACK_REFERENCES),
+            '1'..='9' => {
+                let group = char as usize - '0' as usize;
+                if group > self.groups || self.open_groups.iter().any(|open| open.0 == group) {
+                    return self.cursor.fail(
+                        start,
+                        "a back-reference must name a group that is closed before it",
+                    );
+                }
+                self.push(&format!(r"\g{{{group}}}"), Last::Atom);
+            }
             'w' | 'W' => self.push(&format!(r"\{char}"), Last::Atom),
             's' | 'S' => {
                 let negation = if char == 'S' { "^" } else { "" };
@@ -200,7 +213,3 @@ impl Translator<'_> {
         self.last = last;
     }
 }
-
-/// Why `\1` is refused, in any syntax.
-pub const NO_BACK_REFERENCES: &str = "back-references are not supported: a finite automaton cannot \
-    remember the text of a group, and only such automata match in linear time";

@@ -1,13 +1,14 @@
 //! The one form that every pattern syntax is parsed into.
 
 use super::class::{Class, byte_ranges};
-use super::look::Look;
+use super::look::{Look, Peek};
 
 /// A regular expression, without groups or flags.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Tree {
     Class(Class),
     Look(Look),
+    Peek(Box<Peek>),
     Repeat(Box<Repeat>),
     /// No items: the empty string.
     Concat(Vec<Tree>),
@@ -16,11 +17,18 @@ pub enum Tree {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Repeat {
-    pub body: Tree,
+pub struct Repeat<Body = Tree> {
+    pub body: Body,
     pub min: u32,
     pub max: Option<u32>,
     pub greedy: bool,
+}
+
+impl<Body> Repeat<Body> {
+    /// How often the body stands in it once it is written out, and at least once.
+    pub fn copies(&self) -> u32 {
+        self.max.unwrap_or(self.min).max(1)
+    }
 }
 
 impl Tree {
@@ -65,7 +73,7 @@ impl Tree {
 
     pub fn children(&self) -> &[Tree] {
         match self {
-            Tree::Class(_) | Tree::Look(_) => &[],
+            Tree::Class(_) | Tree::Look(_) | Tree::Peek(_) => &[],
             Tree::Repeat(repeat) => std::slice::from_ref(&repeat.body),
             Tree::Concat(children) | Tree::Alternate(children) => children,
         }
@@ -95,7 +103,7 @@ impl Tree {
     fn can_match_with(&self, usable: &impl Fn(&Class) -> bool) -> bool {
         match self {
             Tree::Class(class) => usable(class),
-            Tree::Look(_) => true,
+            Tree::Look(_) | Tree::Peek(_) => true,
             Tree::Repeat(repeat) => repeat.min == 0 || repeat.body.can_match_with(usable),
             Tree::Concat(items) => items.iter().all(|item| item.can_match_with(usable)),
             Tree::Alternate(branches) => branches.iter().any(|tree| tree.can_match_with(usable)),
@@ -107,9 +115,7 @@ impl Tree {
         let children = self.children().iter().map(Tree::expanded_size);
         let size = children.fold(0, u64::saturating_add).max(1);
         match self {
-            Tree::Repeat(repeat) => {
-                size.saturating_mul(repeat.max.unwrap_or(repeat.min).max(1).into())
-            }
+            Tree::Repeat(repeat) => size.saturating_mul(repeat.copies().into()),
             _ => size,
         }
     }
@@ -119,18 +125,31 @@ impl Tree {
         let children = self.children().iter().map(Tree::shortest_match);
         match self {
             Tree::Class(_) => 1,
-            Tree::Look(_) | Tree::Concat(_) => children.fold(0, u64::saturating_add),
+            Tree::Look(_) | Tree::Peek(_) | Tree::Concat(_) => {
+                children.fold(0, u64::saturating_add)
+            }
             Tree::Repeat(repeat) => children.fold(repeat.min.into(), u64::saturating_mul),
             Tree::Alternate(_) => children.min().unwrap_or(u64::MAX),
         }
     }
 
-    /// The tree with each class replaced.
+    /// The most classes that a match passes, if there is a bound.
+    pub fn longest_match(&self) -> Option<u64> {
+        let mut children = self.children().iter().map(Tree::longest_match);
+        match self {
+            Tree::Class(_) => Some(1),
+            Tree::Repeat(repeat) => children.next()??.checked_mul(repeat.max?.into()),
+            Tree::Alternate(_) => children.try_fold(0, |most, len| Some(len?.max(most))),
+            _ => children.try_fold(0, |sum, len| len?.checked_add(sum)),
+        }
+    }
+
+    /// The tree with each class that it reads replaced.
     pub fn map_classes(self, replace: &impl Fn(Class) -> Tree) -> Tree {
         let each = |trees: Vec<Tree>| trees.into_iter().map(|tree| tree.map_classes(replace));
         match self {
             Tree::Class(class) => replace(class),
-            Tree::Look(_) => self,
+            Tree::Look(_) | Tree::Peek(_) => self,
             Tree::Repeat(repeat) => {
                 let Repeat {
                     body,
@@ -178,7 +197,7 @@ impl Tree {
     /// Drops what a match need not have at one end.
     pub fn trim(self, end: End) -> Tree {
         match self {
-            Tree::Class(_) | Tree::Look(_) => self,
+            Tree::Class(_) | Tree::Look(_) | Tree::Peek(_) => self,
             Tree::Repeat(repeat) => match repeat.min {
                 1 => repeat.body.trim(end),
                 min => Tree::repeat(repeat.body, min, Some(min), true),

@@ -14,7 +14,7 @@ fn the_status_says_whether_a_line_was_selected() {
 fn a_bad_pattern_is_marked_and_placed() {
     fyke(&["a(b"], "").fails("a(b\n     ^");
     fyke(&["a", "--not", "b["], "").fails("b[");
-    fyke(&[r"(a)\1"], "").fails("not supported");
+    fyke(&[r"a\X"], "").fails("not supported");
     let sandbox = Sandbox::new();
     sandbox.write("list", "fine\nbad(\n");
     sandbox

@@ -4,6 +4,7 @@
 
 mod analysis;
 mod approximate;
+mod captures;
 mod changing_files;
 mod docs;
 mod files;
@@ -16,6 +17,7 @@ mod json;
 mod lines;
 mod live;
 mod pattern_sets;
+mod pcre;
 mod ripgrep;
 mod sequences;
 mod support;

@@ -3,7 +3,7 @@
 use super::undecided::Undecided;
 use crate::automata::alphabet::{Alphabet, Encoding, Symbol};
 use crate::syntax::print::{class_text, look_text};
-use crate::syntax::{Class, FIRST_RAW, Look};
+use crate::syntax::{Class, FIRST_RAW, Look, Peek, Tree};
 
 /// The units that each symbol but the end stands for. Some have none that a text can hold.
 pub fn members(alphabet: &Alphabet, bytes: bool) -> Result<Vec<Class>, Undecided> {
@@ -20,6 +20,11 @@ pub fn members(alphabet: &Alphabet, bytes: bool) -> Result<Vec<Class>, Undecided
         .into_iter()
         .map(|ranges| Class::from_ranges(ranges).minus(&impossible))
         .collect())
+}
+
+/// Whether look-around asks about a character that an automaton for bytes sees only a part of.
+pub fn peeks_at_characters(tree: &Tree) -> bool {
+    tree.any(&mut |node| matches!(node, Tree::Peek(peek) if !peek.class.is_ascii() && !peek.class.has_raw_bytes()))
 }
 
 /// Names for the edges of a drawing.
@@ -57,6 +62,14 @@ impl Labels {
             _ if class == Class::universe(self.bytes) => "any".into(),
             _ => class_text(&class, self.bytes),
         }
+    }
+
+    pub fn of_peek(&self, peek: &Peek) -> String {
+        let (negation, side) = (
+            if peek.is_negated { "not " } else { "" },
+            if peek.is_behind { "after" } else { "before" },
+        );
+        format!("ε {negation}{side} {}", class_text(&peek.class, self.bytes))
     }
 
     pub fn of_look(look: Look) -> String {

@@ -125,7 +125,7 @@ fn of_subsets(
             );
         }
     }
-    whole.starts = [matcher.starts[CharKind::Edge as usize]; CharKind::COUNT];
+    whole.starts.fill(matcher.starts[CharKind::Edge as usize]);
 
     let dfa = minimize(&whole);
     // A minimal DFA has at most one state from which no match can be reached.

@@ -9,6 +9,8 @@ pub enum Undecided {
     )]
     TooMuchText,
     /// Not every string of its symbols spells a text.
-    #[error("raw bytes are mixed with Unicode word boundaries")]
+    #[error("raw bytes are mixed with Unicode word boundaries or look-around")]
     BytesInContext,
+    #[error("no automaton decides {0}")]
+    NeedsBacktracking(&'static str),
 }

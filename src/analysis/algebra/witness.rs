@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::labels::members;
+use super::labels::{members, peeks_at_characters};
 use super::undecided::Undecided;
-use crate::automata::alphabet::Symbol;
+use crate::automata::alphabet::{Context, Symbol};
 use crate::automata::dfa::StateId;
 use crate::automata::lazy::{Budget, LazyDfa};
 use crate::automata::nfa::{Direction, Nfa, NfaId};
@@ -39,7 +39,7 @@ pub struct Pair {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Place {
     thread: NfaId,
-    behind: CharKind,
+    behind: Context,
     second: StateId,
 }
 
@@ -51,6 +51,13 @@ const NODE_BYTES: usize = 48;
 impl Pair {
     pub fn new(first: &Parsed, second: &Parsed, subject: Subject) -> Result<Pair, Undecided> {
         let bytes = first.reading.bytes || second.reading.bytes;
+        if bytes
+            && [first, second]
+                .iter()
+                .any(|it| peeks_at_characters(&it.tree))
+        {
+            return Err(Undecided::BytesInContext);
+        }
         let spelled = |tree: Tree| if bytes { tree.spelled_in_bytes() } else { tree };
         let (trees, goal, terminator) = match subject {
             Subject::Whole => (

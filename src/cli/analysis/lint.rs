@@ -9,11 +9,19 @@ pub fn lint(options: &MatcherOptions) -> Result<(String, Status), Failure> {
     let (matcher, lines) = if options.load.is_some() {
         (options.compile(None)?, Vec::new())
     } else {
-        let patterns = options.patterns.read_for_text()?;
-        (
-            compile::build(&options.builder, &patterns)?,
+        let (patterns, skips) = (
+            options.patterns.read_leniently()?,
+            options.patterns.skips_bad_rules,
+        );
+        let ((matcher, skipped), mut lines) = (
+            compile::build(&options.builder, &patterns, skips)?,
             patterns.lines(),
-        )
+        );
+        skipped
+            .iter()
+            .rev()
+            .for_each(|&index| drop(lines.remove(index)));
+        (matcher, lines)
     };
     let place = |rule: usize| {
         lines

@@ -90,7 +90,8 @@ const BINARY: [&str; 3] = ["text", "skip_binary", "binary_files"];
 #[group(skip)]
 pub struct ReadingFlags {
     /// Print the lines of binary files as if they were text
-    #[arg(short = 'a', long, overrides_with_all = BINARY)]
+    // The abbreviation that worked before there was --template.
+    #[arg(short = 'a', long, alias = "te", overrides_with_all = BINARY)]
     pub text: bool,
 
     /// Take binary files to have no match

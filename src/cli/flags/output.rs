@@ -54,6 +54,14 @@ pub struct LineFlags {
     #[arg(long, value_name = "TEXT")]
     pub replace: Option<OsString>,
 
+    /// As --replace, with $1, $name or ${name} for a group, $0 for the match and $$ for $
+    #[arg(long, value_name = "TEXT", conflicts_with = "replace")]
+    pub template: Option<OsString>,
+
+    /// Print a JSON object for each match, with its groups as keys
+    #[arg(long)]
+    pub fields: bool,
+
     /// Print the lines that are not selected too
     #[arg(long)]
     pub passthru: bool,

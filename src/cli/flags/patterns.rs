@@ -38,12 +38,21 @@ pub struct PatternFlags {
     pub extended_regexp: bool,
 
     /// Patterns are POSIX basic regexes
-    #[arg(short = 'G', long, overrides_with_all = SYNTAXES, conflicts_with = "prosite")]
+    // The abbreviation that worked before there was --backtrack-limit.
+    #[arg(short = 'G', long, alias = "ba", overrides_with_all = SYNTAXES, conflicts_with = "prosite")]
     pub basic_regexp: bool,
 
-    /// Patterns have the default syntax, that of Rust's regex crate
+    /// Patterns are PCRE2 regexes
     #[arg(short = 'P', long, overrides_with_all = SYNTAXES, conflicts_with = "prosite")]
     pub perl_regexp: bool,
+
+    /// Warn of rules and patterns that are not valid, and search with the others
+    #[arg(long)]
+    pub skip_bad_rules: bool,
+
+    /// The steps that a back-reference or recursion may take on a line [default: 10000000]
+    #[arg(long, value_name = "STEPS")]
+    pub backtrack_limit: Option<u64>,
 
     /// Write the compiled matcher to FILE; search only if files are named
     #[arg(long, value_name = "FILE")]
@@ -68,6 +77,9 @@ impl PatternFlags {
             Self {
                 basic_regexp: true, ..
             } => Syntax::PosixBasic,
+            Self {
+                perl_regexp: true, ..
+            } => Syntax::Pcre,
             _ => Syntax::Regex,
         }
     }

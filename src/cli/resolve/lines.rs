@@ -10,9 +10,10 @@ use crate::cli::messages::Failure;
 use crate::cli::sequence::hint::FastaHint;
 use crate::engine::approximate::{Anchoring, ApproximateOptions, Tolerance};
 use crate::kernel::cpu::Simd;
+use crate::matcher::Template;
 use crate::report::color::Palette;
 use crate::report::file_name::NameStyle;
-use crate::report::lines::{Extent, Prefix, TextStyle};
+use crate::report::lines::{Extent, FieldKeys, Prefix, Replacement, TextStyle};
 use crate::report::summary::Report;
 use crate::scan::lines::search::{Binary, Context, LineOptions, Surroundings};
 use crate::scan::lines::{Cutting, NulRule};
@@ -45,6 +46,11 @@ pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
         skips_futile_search: is_grep && report != Report::NameIfNotFound && !flags.lines.passthru,
         options,
         style,
+        fields: flags.lines.fields.then_some(FieldKeys {
+            line_number: flags.prefix.line_number,
+            offset: flags.prefix.byte_offset,
+            rule: flags.prefix.which || !flags.patterns.rules.is_empty(),
+        }),
         fasta_hint: fasta_hint(flags).filter(|_| tolerance.is_none()),
     })
 }
@@ -94,7 +100,7 @@ fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions
             Some(BinaryFiles::Text) => Binary::AsText,
             Some(BinaryFiles::WithoutMatch) => Binary::NoMatch,
             // A filter must not swallow its input.
-            None if flags.lines.passthru => Binary::AsText,
+            None if flags.lines.passthru || flags.lines.fields => Binary::AsText,
             // JSON can spell any bytes, and a count has none.
             _ if matches!(report, Report::FindsAndStats | Report::MatchCount) => Binary::AsText,
             Some(BinaryFiles::Binary) | None => Binary::Notice,
@@ -121,7 +127,12 @@ fn text_style(flags: &Flags, binary: Binary, palette: Palette) -> TextStyle {
             None => Extent::Line,
         },
         overlapping: lines.overlapping,
-        replacement: lines.replace.as_ref().map(|text| text.as_bytes().to_vec()),
+        replacement: match (&lines.template, &lines.replace) {
+            (Some(text), _) => Some(Replacement::Template(Template::parse(text.as_bytes()))),
+            (_, text) => text
+                .as_ref()
+                .map(|text| Replacement::Literal(text.as_bytes().to_vec())),
+        },
         file_names: NameStyle::new(&palette, prefix.null),
         has_headings: prefix.heading && !lines.vimgrep,
         longest_shown: match lines.max_columns {

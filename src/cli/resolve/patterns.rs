@@ -25,6 +25,7 @@ pub fn pattern_options(flags: &Flags) -> PatternOptions {
     PatternOptions {
         arguments: arguments.into_iter().map(|(_, it)| it).collect(),
         syntax: patterns.syntax(),
+        skips_bad_rules: patterns.skip_bad_rules,
         reading: flags.reading.input_options(),
         hints: PatternHints::new(!flags.general.gives_hints(), !patterns.perl_regexp),
         doubts_blanks: !flags.general.grep,
@@ -46,7 +47,11 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         .crlf(!reading.binary)
         .null_data(reading.null_data)
         .span_lines(spans_lines);
+    if let Some(steps) = flags.patterns.backtrack_limit {
+        builder.backtrack_limit(steps);
+    }
     MatcherOptions {
+        backtrack_limit: flags.patterns.backtrack_limit,
         patterns: pattern_options(flags),
         builder,
         load: flags.patterns.load.clone(),

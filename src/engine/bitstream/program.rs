@@ -10,7 +10,9 @@ use super::dictionary::{Dictionary, KEY_LEN};
 use crate::automata::alphabet::{Alphabet, Distinctions, Symbol};
 use crate::automata::nfa::Direction;
 use crate::kernel::bitstream::{ByteClass, Literal};
-use crate::syntax::{ByteSet, CharKind, Class, Look, Parsed, Reading, Repeat, Tree, UNIT_LIMIT};
+use crate::syntax::{
+    ByteSet, CharKind, Class, Look, Neighbor, Parsed, Peek, Reading, Repeat, Tree, UNIT_LIMIT,
+};
 
 /// The cell between two excerpts of a text. It is in no class.
 pub const GAP: u8 = 0xFF;
@@ -30,8 +32,25 @@ pub type MaskId = u32;
 /// Which cells a mask has.
 pub struct MaskRecipe {
     pub cells: ByteClass,
-    /// The kinds, a bit each, for which it also has a gap that stands for such a character.
-    pub gap_kinds: u8,
+    pub gaps: Option<GapTest>,
+}
+
+/// Which gaps a mask has, by what they stand for.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum GapTest {
+    /// A bit for each kind.
+    Kinds(u8),
+    Peek(Peek),
+}
+
+impl GapTest {
+    #[inline]
+    pub fn admits(&self, neighbor: Neighbor) -> bool {
+        match self {
+            GapTest::Kinds(kinds) => kinds >> neighbor.kind as u8 & 1 != 0,
+            GapTest::Peek(peek) => peek.holds(neighbor, neighbor),
+        }
+    }
 }
 
 /// `slot` fields say where a [`Trace`](super::Trace) keeps a step's bit streams.
@@ -103,7 +122,9 @@ pub struct Routine {
     pub steps: Box<[Step]>,
     /// How many bit streams a trace of it has, if a trace can tell where its matches end.
     pub slots: Option<usize>,
+    /// Whether it has any assertion, and any that asks about a class.
     pub has_looks: bool,
+    pub has_peeks: bool,
 }
 
 /// How the characters beyond ASCII become cells.
@@ -133,20 +154,26 @@ impl Transcription {
         let (mut classes, mut looks) = (Vec::new(), Vec::new());
         for tree in trees {
             tree.any(&mut |node| {
-                match node {
-                    Tree::Class(class) if !class.is_ascii() => {
-                        let class = class.within(0x80..UNIT_LIMIT);
-                        classes.extend((!classes.contains(&class)).then_some(class));
+                let class = match node {
+                    Tree::Class(class) => Some(class),
+                    Tree::Peek(peek) => Some(&peek.class),
+                    Tree::Look(look) if !looks.contains(look) => {
+                        looks.push(*look);
+                        None
                     }
-                    Tree::Look(look) if !looks.contains(look) => looks.push(*look),
-                    _ => {}
-                }
+                    _ => None,
+                };
+                let class = class
+                    .filter(|it| !it.is_ascii())
+                    .map(|it| it.within(0x80..UNIT_LIMIT));
+                classes.extend(class.filter(|it| !classes.contains(it)));
                 false
             });
         }
         let alphabet = Alphabet::new(&Distinctions {
             classes: &classes,
             looks: &looks,
+            peeked: &[],
             nullable: true,
             reading,
             terminator,
@@ -209,7 +236,7 @@ impl Program {
         } else {
             ByteSet::ALL
         };
-        let within_line = compiler.mask(all.without([terminator, GAP].into_iter().collect()), 0);
+        let within_line = compiler.mask(all.without([terminator, GAP].into_iter().collect()), None);
         Some(Program {
             routines,
             masks: compiler.masks,
@@ -236,7 +263,7 @@ pub fn is_suitable(parsed: &Parsed) -> bool {
 /// each loop turns once.
 pub fn cost_in_steps(tree: &Tree) -> usize {
     match tree {
-        Tree::Class(_) | Tree::Look(_) => 1,
+        Tree::Class(_) | Tree::Look(_) | Tree::Peek(_) => 1,
         Tree::Repeat(repeat) => {
             let copies = repeat.max.unwrap_or(repeat.min.saturating_add(1)) as usize;
             match &repeat.body {
@@ -256,7 +283,7 @@ struct Compiler<'a> {
     terminator: u8,
     direction: Direction,
     masks: Vec<MaskRecipe>,
-    mask_ids: FxHashMap<(ByteSet, u8), MaskId>,
+    mask_ids: FxHashMap<(ByteSet, Option<GapTest>), MaskId>,
     next_slot: usize,
 }
 
@@ -271,7 +298,8 @@ impl Compiler<'_> {
         Routine {
             steps,
             slots: Some(self.next_slot).filter(|&slots| slots <= MOST_TRACED && !has_empty_loop),
-            has_looks: tree.any(&mut |node| matches!(node, Tree::Look(_))),
+            has_looks: tree.any(&mut |node| matches!(node, Tree::Look(_) | Tree::Peek(_))),
+            has_peeks: tree.any(&mut |node| matches!(node, Tree::Peek(_))),
         }
     }
 
@@ -285,6 +313,7 @@ impl Compiler<'_> {
             let step = match item {
                 Tree::Class(class) => self.class(class, steps.last_mut()),
                 Tree::Look(look) => Some(self.look(*look)),
+                Tree::Peek(peek) => Some(self.peek(peek)),
                 Tree::Repeat(repeat) => Some(self.repeat(repeat)),
                 Tree::Concat(_) => Some(self.alternate(std::slice::from_ref(item))),
                 Tree::Alternate(branches) => Some(self.alternate(branches)),
@@ -319,7 +348,7 @@ impl Compiler<'_> {
 
     fn run(&mut self, cells: ByteSet, counts: Counts) -> Step {
         Step::Run {
-            class: self.mask(cells, 0),
+            class: self.mask(cells, None),
             counts,
             slot: self.take_slots(if counts.min == counts.max { 0 } else { 2 }),
         }
@@ -345,7 +374,7 @@ impl Compiler<'_> {
         }
         let dictionary = (!listed.is_empty()).then(|| {
             let dictionary = Dictionary::new(listed);
-            let masks = std::array::from_fn(|offset| self.mask(dictionary.cells_at(offset), 0));
+            let masks = std::array::from_fn(|offset| self.mask(dictionary.cells_at(offset), None));
             (dictionary, masks)
         });
         Step::Alternate(Box::new(Alternation {
@@ -396,6 +425,25 @@ impl Compiler<'_> {
         Step::Look(terms.collect())
     }
 
+    fn peek(&mut self, peek: &Peek) -> Step {
+        let members = self.cells_of(&peek.class);
+        let cells = if peek.is_negated {
+            ByteSet::ALL.without(members).without(ByteSet::single(GAP))
+        } else {
+            members
+        };
+        let (seen, other) = (
+            self.mask(cells, Some(GapTest::Peek(peek.clone()))),
+            self.mask_of_kinds(u8::MAX),
+        );
+        let is_before = peek.is_behind == (self.direction == Direction::Forward);
+        Step::Look(Box::new([if is_before {
+            (seen, other)
+        } else {
+            (other, seen)
+        }]))
+    }
+
     fn cells_of(&self, class: &Class) -> ByteSet {
         let beyond_ascii = self.transcription.filter(|_| !class.is_ascii()).map(|it| {
             it.cells_where(|symbol| {
@@ -410,18 +458,22 @@ impl Compiler<'_> {
         let has = |kind: CharKind| kinds >> kind as u8 & 1 != 0;
         let ascii =
             (0..0x80).filter(|&byte| has(CharKind::of_char(char::from(byte), self.terminator)));
-        let beyond_ascii = (self.transcription)
-            .map(|it| it.cells_where(|symbol| has(it.alphabet.sides(symbol).front)));
+        let beyond_ascii = (self.transcription).map(|it| {
+            it.cells_where(|symbol| has(it.alphabet.neighbor(it.alphabet.sides(symbol).front).kind))
+        });
         let cells = ByteSet::from_iter(ascii).union(beyond_ascii.unwrap_or_default());
-        self.mask(cells, kinds)
+        self.mask(cells, Some(GapTest::Kinds(kinds)))
     }
 
-    fn mask(&mut self, cells: ByteSet, gap_kinds: u8) -> MaskId {
-        *self.mask_ids.entry((cells, gap_kinds)).or_insert_with(|| {
-            let cells = ByteClass::new(cells);
-            self.masks.push(MaskRecipe { cells, gap_kinds });
-            self.masks.len() as MaskId - 1
-        })
+    fn mask(&mut self, cells: ByteSet, gaps: Option<GapTest>) -> MaskId {
+        *self
+            .mask_ids
+            .entry((cells, gaps.clone()))
+            .or_insert_with(|| {
+                let cells = ByteClass::new(cells);
+                self.masks.push(MaskRecipe { cells, gaps });
+                self.masks.len() as MaskId - 1
+            })
     }
 
     fn take_slots(&mut self, count: usize) -> usize {

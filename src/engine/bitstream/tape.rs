@@ -1,7 +1,7 @@
 //! Excerpts of a text, copied side by side as cells, so that one evaluation serves many lines.
 //!
-//! Each excerpt lies between two gaps. No match can cross a gap, and an assertion sees in it the kind
-//! of character that stands there in the text.
+//! Each excerpt lies between two gaps. No match can cross a gap, and an assertion sees in it the
+//! character that stands there in the text.
 
 use std::ops::Range;
 
@@ -10,6 +10,7 @@ use crate::automata::nfa::Direction;
 use crate::engine::haystack::{Haystack, is_ascii};
 use crate::kernel::bitstream::{self, PADDING};
 use crate::kernel::cpu::Simd;
+use crate::syntax::Neighbor;
 
 /// Where a stretch of the text lies on a tape. Its positions count forwards on any tape.
 #[derive(Clone, Copy)]
@@ -32,8 +33,8 @@ pub struct Tape {
     cells: Vec<u8>,
     len: usize,
     excerpts: Vec<Excerpt>,
-    /// Each gap's cell, with the kinds that it may stand for, a bit each.
-    gaps: Vec<(usize, u8)>,
+    /// Each gap's cell, with what it stands for, if that is known.
+    gaps: Vec<(usize, Option<Neighbor>)>,
     /// Counted from the start of their excerpt. They outlast it, until `forget_offsets`.
     offsets: Vec<u32>,
     /// The masks that have been asked for, and where each starts.
@@ -71,10 +72,9 @@ impl Tape {
             let last = self.cells.len();
             self.cells.push(GAP);
             if has_looks {
-                let after = text.kind_after(range.end);
                 self.gaps.extend([
-                    (first - 1, 1 << text.kind_before(range.start) as u8),
-                    (last, after.map_or(u8::MAX, |kind| 1 << kind as u8)),
+                    (first - 1, Some(text.before(range.start))),
+                    (last, text.after(range.end)),
                 ]);
             }
             self.excerpts.push(Excerpt {
@@ -217,9 +217,10 @@ impl Tape {
             }
             let mask = &mut self.masks[start..self.masks_len];
             recipe.cells.mark(self.simd, &self.cells, mask);
-            if recipe.gap_kinds != 0 {
-                for &(cell, kinds) in &self.gaps {
-                    mask[cell / 64] |= u64::from(kinds & recipe.gap_kinds != 0) << (cell % 64);
+            if let Some(test) = &recipe.gaps {
+                for &(cell, neighbor) in &self.gaps {
+                    mask[cell / 64] |=
+                        u64::from(neighbor.is_none_or(|it| test.admits(it))) << (cell % 64);
                 }
             }
         }

@@ -133,7 +133,7 @@ impl Factor {
 fn is_plain(item: &Tree) -> bool {
     match item {
         Tree::Class(class) => class.is_ascii() || class.len() <= 4,
-        _ => matches!(item, Tree::Look(_)),
+        _ => matches!(item, Tree::Look(_) | Tree::Peek(_)),
     }
 }
 
@@ -277,7 +277,7 @@ impl Stretch<'_> {
         }
         match tree {
             Tree::Class(class) => self.extend_by_class(class, 1),
-            Tree::Look(_) => self.exact = false,
+            Tree::Look(_) | Tree::Peek(_) => self.exact = false,
             Tree::Concat(items) => items.iter().for_each(|item| self.extend(item)),
             Tree::Alternate(branches) => {
                 self.branch(branches.len(), |stretch, index| {

@@ -150,7 +150,7 @@ fn is_spelled(unit: Unit) -> bool {
 fn all_strings(tree: &Tree) -> Option<Clause> {
     match tree {
         Tree::Class(class) => members(class),
-        Tree::Look(_) => Some(Clause::empty_string()),
+        Tree::Look(_) | Tree::Peek(_) => Some(Clause::empty_string()),
         Tree::Concat(items) => items
             .iter()
             .try_fold(Clause::empty_string(), |mut all, item| {

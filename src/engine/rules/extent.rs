@@ -145,7 +145,7 @@ impl Survey {
                     0,
                 ]
             }
-            Tree::Look(_) => [0; 3],
+            Tree::Look(_) | Tree::Peek(_) => [0; 3],
             Tree::Concat(items) => self.sequence(items),
             Tree::Alternate(branches) => branches.iter().fold([0; 3], |most, branch| {
                 let lengths = self.tree(branch);

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::extent::Extent;
 use super::runner::{Consumer, Runner, Turn};
 use super::set::{RuleId, RuleSet, Target};
-use crate::automata::nfa::PatternId;
+use crate::automata::nfa::{Direction, PatternId};
 use crate::automata::table::Hit;
 use crate::engine::bitstream::OverBudget;
 use crate::engine::haystack::Haystack;
@@ -17,7 +17,7 @@ use crate::engine::interface::Piece;
 use crate::engine::progress::{FINISHED, Handover, RulesProgress, TableProgress, frontier};
 use crate::kernel::bitstream::has_bit;
 use crate::syntax::utf8::{self, Decoded};
-use crate::syntax::{CharKind, Reading};
+use crate::syntax::{CharKind, Neighbor, Reading};
 
 /// Trimming the history looks at each kind of loop, so after shorter pieces it waits for the history to double.
 const WORTH_TRIMMING: usize = 256;
@@ -69,7 +69,7 @@ pub fn feed(
     let mut search = WindowSearch {
         text: Haystack {
             before: progress.behind,
-            after: piece.is_last.then_some(CharKind::Edge),
+            after: piece.is_last.then_some(Neighbor::EDGE),
             ..runner.haystack(&window[..window.len() - unfinished])
         },
         most_hits: piece.most_hits,
@@ -100,7 +100,7 @@ pub fn feed(
     progress
         .history
         .shrink_to(2 * progress.history.len() + WORTH_TRIMMING);
-    progress.behind = text.kind_before(first_kept);
+    progress.behind = text.before(first_kept);
     progress.searched = text.bytes.len() - first_kept;
     progress.undecided = Some(undecided);
     if trims {
@@ -165,8 +165,10 @@ impl<'t> WindowSearch<'_, 't> {
         self.runner.run_candidates(&text, Target::Ends, &mut ends);
 
         let mut unfinished = std::mem::take(&mut self.runner.left_to_tables);
-        for rule in ends.doubtful {
-            if !unfinished.contains(&rule) && self.judge_last_position(rule, hits).is_none() {
+        for (rule, has_peeks) in ends.doubtful {
+            if !unfinished.contains(&rule)
+                && self.judge_last_position(rule, has_peeks, hits).is_none()
+            {
                 unfinished.push(rule);
             }
         }
@@ -190,16 +192,30 @@ impl<'t> WindowSearch<'_, 't> {
 
     /// Reports a rule that ends at the end of the text before some character, if it does before all.
     /// Returns nothing if bit streams cannot tell.
-    fn judge_last_position(&mut self, rule: RuleId, hits: &mut Vec<Hit>) -> Option<()> {
+    fn judge_last_position(
+        &mut self,
+        rule: RuleId,
+        has_peeks: bool,
+        hits: &mut Vec<Hit>,
+    ) -> Option<()> {
         let (outline, len) = (self.runner.set.outline(rule), self.text.bytes.len());
         let (pattern, start) = (
             outline.pattern,
             outline.ending.start_from(&self.text, len, 0),
         );
+        let mut neighbors = CharKind::ALL.map(Neighbor::of_kind).to_vec();
+        if has_peeks {
+            let nfa = (self.runner.set.group(rule)).nfa(&self.runner.patterns, Direction::Forward);
+            neighbors = nfa
+                .upcoming_contexts()
+                .into_iter()
+                .map(|it| nfa.alphabet().neighbor(it))
+                .collect();
+        }
         let mut holds = 0;
-        for kind in CharKind::ALL {
+        for &neighbor in &neighbors {
             let text = Haystack {
-                after: Some(kind),
+                after: Some(neighbor),
                 ..self.text
             };
             let mut ends_there = EndsAtLast(false);
@@ -211,7 +227,7 @@ impl<'t> WindowSearch<'_, 't> {
         }
         match holds {
             0 => {}
-            CharKind::COUNT => hits.push(Hit {
+            _ if holds == neighbors.len() => hits.push(Hit {
                 end: self.origin + len as u64,
                 pattern,
             }),
@@ -242,7 +258,7 @@ impl<'t> WindowSearch<'_, 't> {
         hits: &mut Vec<Hit>,
     ) -> (TableProgress, Option<PatternId>) {
         let from = Handover {
-            behind: self.text.kind_before(start),
+            behind: self.text.before(start),
             threads: Vec::new(),
         };
         let (piece, table) = (self.piece_from(start), self.runner.table(rule));
@@ -340,8 +356,9 @@ struct NewEnds<'a> {
     text: &'a Haystack<'a>,
     origin: u64,
     most_hits: usize,
-    /// The rules that end at the end of the text, at least before some character.
-    doubtful: Vec<RuleId>,
+    /// The rules that end at the end of the text, at least before some character, and whether each has
+    /// look-around.
+    doubtful: Vec<(RuleId, bool)>,
     hits: &'a mut Vec<Hit>,
 }
 
@@ -377,7 +394,7 @@ impl Consumer for NewEnds<'_> {
             && self.hits.len() > known
             && self.hits.pop_if(|hit| hit.end == last).is_some()
         {
-            self.doubtful.push(turn.rule);
+            self.doubtful.push((turn.rule, turn.routine.has_peeks));
         }
         Ok(())
     }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::automata::alphabet::Alphabet;
+use crate::automata::alphabet::{Alphabet, Context};
 use crate::automata::subset::Goal;
 use crate::automata::table::{Full, Hit, Status};
 use crate::engine::cost;
@@ -16,9 +16,9 @@ use crate::kernel::lanes::{self, Walk};
 use crate::syntax::CharKind;
 
 /// An engine part-way through a block.
-pub trait Runner {
+pub trait BlockReader {
     /// Forgets the matches in progress.
-    fn restart(&mut self, behind: CharKind);
+    fn restart(&mut self, behind: Context);
     fn advance(&mut self, range: Range<usize>) -> Result<(), Full>;
     /// Advances until the status is not busy, or a little further, and returns how far.
     fn settle(&mut self, range: Range<usize>) -> Result<usize, Full>;
@@ -26,9 +26,9 @@ pub trait Runner {
     fn hits(&mut self) -> &mut Vec<Hit>;
 }
 
-impl Runner for Walk<'_> {
+impl BlockReader for Walk<'_> {
     #[inline]
-    fn restart(&mut self, behind: CharKind) {
+    fn restart(&mut self, behind: Context) {
         self.row = self.table.start(behind);
     }
 
@@ -59,8 +59,8 @@ pub struct Simulated<'a> {
     pub hits: &'a mut Vec<Hit>,
 }
 
-impl Runner for Simulated<'_> {
-    fn restart(&mut self, behind: CharKind) {
+impl BlockReader for Simulated<'_> {
+    fn restart(&mut self, behind: Context) {
         self.simulation.restart(behind);
     }
 
@@ -97,22 +97,22 @@ pub struct Block<'a> {
 }
 
 impl Block<'_> {
-    /// `cost` is the runner's, in cycles a byte, when it has the whole block.
+    /// `cost` is the reader's, in cycles a byte, when it has the whole block.
     pub fn run(
         self,
-        runner: &mut impl Runner,
+        reader: &mut impl BlockReader,
         machine: &Machine,
         filter: &mut Filter,
         cost: usize,
     ) -> Result<(), Full> {
         let len = self.text.len();
         let Some(finder) = filter.begin(self.text) else {
-            return runner.advance(0..len);
+            return reader.advance(0..len);
         };
-        let reported = runner.hits().len();
+        let reported = reader.hits().len();
         let mut confirmation = Confirmation {
             block: self,
-            runner,
+            reader,
             alphabet: machine.nfa.alphabet(),
             has_looks: machine.nfa.has_looks(),
             at: 0,
@@ -122,7 +122,7 @@ impl Block<'_> {
             confirmation.run(finder, machine.goal == Goal::Lines && finder.factor().exact)?;
         let walked = confirmation.walked;
         // A match costs about as much as a proposal whichever way it is found.
-        let in_vain = proposals.saturating_sub(runner.hits().len() - reported);
+        let in_vain = proposals.saturating_sub(reader.hits().len() - reported);
         let cost = if len < lanes::BLOCK / 16 {
             cost.max(cost::SINGLE_LANE_BYTE)
         } else {
@@ -140,15 +140,15 @@ impl Block<'_> {
 /// Runs an engine over just the parts of a block that a filter proposes.
 struct Confirmation<'a, R> {
     block: Block<'a>,
-    runner: &'a mut R,
+    reader: &'a mut R,
     alphabet: &'a Alphabet,
     has_looks: bool,
-    /// The runner's state is the true one here.
+    /// The reader's state is the true one here.
     at: usize,
     walked: usize,
 }
 
-impl<R: Runner> Confirmation<'_, R> {
+impl<R: BlockReader> Confirmation<'_, R> {
     /// Returns the number of proposals. If `exact`, a line that holds one of the strings matches.
     #[inline]
     fn run(&mut self, finder: &mut Finder, exact: bool) -> Result<usize, Full> {
@@ -193,10 +193,10 @@ impl<R: Runner> Confirmation<'_, R> {
             self.at = start;
             if self.has_looks {
                 let (symbol, _) = self.alphabet.symbol_before(self.block.text, start);
-                self.runner.restart(self.alphabet.sides(symbol).back);
+                self.reader.restart(self.alphabet.sides(symbol).back);
             }
         }
-        self.runner.advance(self.at..end)?;
+        self.reader.advance(self.at..end)?;
         self.walked += end - self.at;
         self.at = end;
         Ok(())
@@ -208,14 +208,14 @@ impl<R: Runner> Confirmation<'_, R> {
         // Past this, lanes over the whole block are the better bet.
         const PATIENCE: usize = 2048;
         let len = self.block.text.len();
-        let reached = self.runner.settle(self.at..len.min(self.at + PATIENCE))?;
+        let reached = self.reader.settle(self.at..len.min(self.at + PATIENCE))?;
         self.walked += reached - self.at;
         self.at = reached;
-        match self.runner.status() {
+        match self.reader.status() {
             Status::Idle => {}
             Status::Busy => self.walk(self.at, len)?,
             Status::LineMatched if self.accept_line(self.at) => {
-                self.runner.restart(CharKind::LineBreak)
+                self.reader.restart(CharKind::LineBreak.into())
             }
             Status::LineMatched => self.at = len,
         }
@@ -229,7 +229,7 @@ impl<R: Runner> Confirmation<'_, R> {
         else {
             return false;
         };
-        self.runner.hits().push(Hit {
+        self.reader.hits().push(Hit {
             end: self.block.base + (inside + distance) as u64,
             pattern: 0,
         });

@@ -3,6 +3,7 @@
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
+use crate::automata::alphabet::Context;
 use crate::automata::decoder::Pending;
 use crate::automata::subset::{Goal, Stepper, Subset};
 use crate::automata::table::{Hit, PortableState, Status, WalkState};
@@ -43,7 +44,7 @@ impl Simulation {
         self.report_certain(0, &mut Vec::new());
     }
 
-    pub fn restart(&mut self, behind: CharKind) {
+    pub fn restart(&mut self, behind: Context) {
         self.resume(&self.stepper.start(behind), Pending::default());
     }
 

@@ -164,13 +164,14 @@ impl Walker {
         let nfa = &self.machine.nfa;
         let own = |&(pattern, state)| nfa.state_of(pattern, state);
         let threads = Vec::from_iter(handover.threads.iter().filter_map(own));
+        let behind = nfa.alphabet().context(handover.behind);
         if threads.is_empty() {
-            let start = self.table.start(handover.behind);
+            let start = self.table.start(behind);
             return self.table.walk_state(start);
         }
         let subset = Subset {
             threads,
-            ..Subset::idle(nfa.alphabet().merged(handover.behind))
+            ..Subset::idle(behind)
         };
         WalkState {
             state: PortableState::Subset(Arc::new(subset)),
@@ -185,7 +186,7 @@ impl Walker {
         };
         let own = |&thread| self.machine.nfa.pattern_state(thread);
         Handover {
-            behind: subset.behind,
+            behind: self.machine.nfa.alphabet().neighbor(subset.behind),
             threads: subset.threads.iter().map(own).collect(),
         }
     }

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::rules;
 use super::wire::{Reader, Writer, damaged};
 use crate::automata::nfa::PatternId;
+use crate::engine::backtrack::LooseRule;
 use crate::engine::keywords::{Bounds, Entry, Folding, Index, KeywordSet, Tier};
 use crate::engine::patterns::PatternSet;
 use crate::engine::rules::RuleSet;
@@ -19,7 +20,7 @@ use crate::syntax::{Reading, fold};
 
 /// Raise this with any change to what is written here, to how keywords are hashed and sieved, or to
 /// what a rule's outline means.
-const LAYOUT: u32 = 2;
+const LAYOUT: u32 = 3;
 
 /// Equal for builds that can read each other's compiled parts.
 pub fn build_tag() -> String {
@@ -46,6 +47,8 @@ pub fn write(out: &mut Writer<impl Write>, plan: &Plan) -> io::Result<()> {
         out.count(set.len())?;
         (set.outlines.iter()).try_for_each(|outline| rules::write(out, outline))?;
     }
+    let loose = plan.loose.iter().flat_map(|part| &part.rules);
+    out.numbers(&Vec::from_iter(loose.map(|rule| rule.pattern)))?;
     out.count(plan.keywords.as_ref().map_or(0, |set| set.tiers.len()))?;
     if let Some(set) = &plan.keywords {
         out.number(set.folding as u32)?;
@@ -94,6 +97,17 @@ pub fn read(input: &mut Reader<impl Read>, patterns: Arc<PatternSet>) -> io::Res
         let members = Vec::from_iter(outlines.iter().map(|outline| outline.pattern));
         let reading = checked_reading(bits, &members, &patterns)?;
         division.rule_sets.push(RuleSet::new(outlines, reading));
+    }
+    let loose = input.numbers()?;
+    if !loose.is_empty() {
+        checked_reading(0, &loose, &patterns)?;
+    }
+    for pattern in loose {
+        let loosening =
+            patterns.with_stack_for([pattern], || patterns.parse_loosely(pattern).ok()?.1);
+        let loosening =
+            loosening.ok_or_else(|| damaged("a pattern for backtracking is not valid"))?;
+        division.loose.push(LooseRule { pattern, loosening });
     }
     let keywords = read_keywords(input, &patterns)?;
     Ok(Plan::from_parts(patterns, keywords, division))

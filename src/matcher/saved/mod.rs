@@ -21,16 +21,17 @@ use crate::engine::strings::Strings;
 use crate::engine::tuning::Tuning;
 use crate::matcher::error::Error;
 use crate::plan::Plan;
-use crate::syntax::{Options, Syntax};
+use crate::syntax::{Options, Overrides, Syntax};
 
 /// The line ends and the high byte show up a transfer that treated the file as text.
 const MAGIC: [u8; 8] = *b"\x89FYKE\r\n\n";
-const VERSION: u32 = 1;
-const SYNTAXES: [Syntax; 4] = [
+const VERSION: u32 = 2;
+const SYNTAXES: [Syntax; 5] = [
     Syntax::Regex,
     Syntax::Keywords,
     Syntax::PosixBasic,
     Syntax::PosixExtended,
+    Syntax::Pcre,
 ];
 
 /// The options that are saved, from the lowest bit up.
@@ -114,6 +115,8 @@ fn write(plan: &Plan, out: impl Write) -> io::Result<()> {
         out.numbers(strings.ends())?;
         out.bytes(strings.bytes())?;
     }
+    out.array(&patterns.overrides, |overrides| overrides.0.to_le_bytes())?;
+    out.raw(&patterns.options.backtrack_limit.to_le_bytes())?;
     out.bytes(compiled::build_tag().as_bytes())?;
     compiled::write(&mut out, plan)?;
     out.finish()?.flush()
@@ -144,14 +147,14 @@ pub fn read(input: impl Read, len: usize, path: &Path) -> Result<Plan, Error> {
         _ => return Err(refuse("not a saved matcher".into())),
     }
     let version = input.number().map_err(failed)?;
-    if version != VERSION {
+    if !(1..=VERSION).contains(&version) {
         // Every version ends in the same checksum, which tells a later format from a flipped bit.
         input.finish().map_err(failed)?;
         return Err(refuse(format!(
             "the matcher was saved in format version {version}, and this release reads up to version {VERSION}"
         )));
     }
-    let patterns = Arc::new(read_patterns(&mut input).map_err(failed)?);
+    let patterns = Arc::new(read_patterns(&mut input, version).map_err(failed)?);
     let same_build = input.bytes().map_err(failed)? == compiled::build_tag().as_bytes();
     let plan = same_build
         .then(|| compiled::read(&mut input, patterns.clone()))
@@ -165,7 +168,7 @@ pub fn read(input: impl Read, len: usize, path: &Path) -> Result<Plan, Error> {
         })
 }
 
-fn read_patterns(input: &mut Reader<impl Read>) -> io::Result<PatternSet> {
+fn read_patterns(input: &mut Reader<impl Read>, version: u32) -> io::Result<PatternSet> {
     let syntax = SYNTAXES.get(input.number()? as usize).copied();
     let bits = u8::try_from(input.number()?).ok();
     let (syntax, bits) = syntax
@@ -183,9 +186,17 @@ fn read_patterns(input: &mut Reader<impl Read>) -> io::Result<PatternSet> {
         Strings::from_parts(input.bytes()?, ends)
             .ok_or_else(|| damaged("its list of patterns is not valid"))
     };
-    Ok(PatternSet::new(
-        strings()?,
-        strings()?,
+    let (texts, names, mut overrides) = (strings()?, strings()?, Vec::new());
+    if version >= 2 {
+        overrides = input.array(|bytes| Overrides(u32::from_le_bytes(bytes)))?;
+        let mut limit = [0; 8];
+        input.raw(&mut limit)?;
+        options.backtrack_limit = u64::from_le_bytes(limit);
+    }
+    Ok(PatternSet::from_parts(
+        texts,
+        names,
+        Arc::new(overrides),
         options,
         Tuning::for_input(None),
     ))

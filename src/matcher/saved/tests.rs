@@ -85,7 +85,8 @@ fn every_option_survives() {
             .crlf(on(5))
             .null_data(on(6))
             .span_lines(on(7))
-            .syntax(super::SYNTAXES[bits % 7 % 4]);
+            .syntax(super::SYNTAXES[bits % 7 % 5])
+            .backtrack_limit(1 << (bits % 64));
         let matcher = builder.build(["a"]).unwrap();
         assert_eq!(
             loaded(&saved(&matcher)).unwrap().options(),
@@ -116,8 +117,8 @@ fn damage_is_named() {
         );
     }
     let mut later = bytes;
-    later[8] = 2;
-    assert!(message(&with_checksum_mended(later)).contains("format version 2"));
+    later[8] = 3;
+    assert!(message(&with_checksum_mended(later)).contains("format version 3"));
 }
 
 #[test]

@@ -257,8 +257,8 @@ fn errors_mark_the_place_and_give_the_reason() {
         message("é[z-a]"),
         "invalid character class range, the start must be <= the end\n    é[z-a]\n      ^^^"
     );
-    assert!(message(r"(a)\1").starts_with("back-references are not supported: "));
-    assert!(message("a(?=b)").starts_with("look-around is not supported: "));
+    assert!(message(r"(a)\2").starts_with("the pattern has no such group"));
+    assert!(message("a(*COMMIT)").starts_with("(*COMMIT) is not supported"));
     assert!(message(r"a\nb").starts_with("every match would hold a line break"));
     assert!(message("((a{999}){999}){999}").contains("2000000 positions"));
     assert!(message(&("(".repeat(5_000) + &")".repeat(5_000))).contains("1000 levels"));

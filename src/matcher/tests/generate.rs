@@ -7,11 +7,14 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::syntax::Options;
 
 /// Seeded, so that a run is repeatable; `FYKE_TEST_SEED` picks other cases.
+pub fn seed() -> u64 {
+    std::env::var("FYKE_TEST_SEED").map_or(1, |seed| seed.parse().unwrap())
+}
+
 pub fn config(cases: u32) -> Config {
-    let seed = std::env::var("FYKE_TEST_SEED").map_or(1, |seed| seed.parse().unwrap());
     Config {
         cases,
-        rng_seed: RngSeed::Fixed(seed),
+        rng_seed: RngSeed::Fixed(seed()),
         failure_persistence: None,
         ..Config::default()
     }

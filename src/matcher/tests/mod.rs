@@ -1,17 +1,20 @@
 //! Every engine against a naive matcher and against the regex crate.
 
+mod backtracking;
 mod examples;
 mod exhaustive;
 mod generate;
 mod limits;
 mod naive;
+mod naive_backtracker;
+mod pcre;
 mod properties;
 mod rule_sets;
 
 pub use self::exhaustive::strings;
 pub use self::generate::{config, regex as wide_regex};
 
-use crate::matcher::checks::{Answers, Span, answers, compile, engines};
+use crate::matcher::checks::{Answers, Triple, answers, compile, engines};
 
 /// Runs `check`, and says what it was about if it panics.
 fn about<T>(subject: impl Fn() -> String, check: impl FnOnce() -> T) -> T {

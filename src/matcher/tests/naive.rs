@@ -3,7 +3,7 @@
 
 use regex_syntax::hir::{Class, Hir, HirKind, Look, Repetition};
 
-use super::{Answers, Span};
+use super::{Answers, Triple};
 use crate::syntax::{Options, Syntax};
 
 pub struct Naive {
@@ -69,7 +69,7 @@ impl Naive {
     /// Returns the patterns that match.
     fn add_line(&self, line: &[u8], offset: usize, answers: &mut Answers) -> Vec<usize> {
         // By start, then pattern, then preference.
-        let mut all: Vec<Span> = Vec::new();
+        let mut all: Vec<Triple> = Vec::new();
         for start in 0..=line.len() {
             for (index, pattern) in self.patterns.iter().enumerate() {
                 let ends = self.ends(pattern, line, start);

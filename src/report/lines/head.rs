@@ -52,7 +52,7 @@ impl HeadPrinter<'_> {
         if let Some(path) = self.path {
             self.file_names.write(path, separator, out);
         }
-        if let Some(number) = head.number {
+        if let Some(number) = head.number.filter(|_| self.prefix.line_number) {
             self.number(number, &palette.line_number, separator, out);
         }
         if let Some(column) = head.column {

@@ -2,11 +2,13 @@
 
 mod characters;
 mod counts;
+mod fields;
 mod head;
 mod json;
 mod text;
 
 pub use counts::MatchCounter;
+pub use fields::{FieldKeys, FieldsFormat};
 pub use head::Prefix;
 pub use json::JsonFormat;
-pub use text::{Extent, TextFormat, TextStyle};
+pub use text::{Extent, Replacement, TextFormat, TextStyle};

@@ -7,7 +7,7 @@ use super::characters::{first_characters, last_characters};
 use super::head::{HeadPrinter, LineHead, Prefix};
 use crate::input::Origin;
 use crate::input::hint::is_utf8;
-use crate::matcher::Match;
+use crate::matcher::{Match, Template};
 use crate::report::color::{Paint, Palette};
 use crate::report::file_name::NameStyle;
 use crate::scan::lines::search::{LineFormat, LineSink, MatchSink, Page, Role};
@@ -26,13 +26,19 @@ pub enum Extent {
     },
 }
 
+/// What is printed in place of a match.
+pub enum Replacement {
+    Literal(Vec<u8>),
+    Template(Template),
+}
+
 /// How lines look.
 pub struct TextStyle {
     /// Whether a limit may keep lines that match from being selected.
     pub is_limited: bool,
     pub extent: Extent,
     pub overlapping: bool,
-    pub replacement: Option<Vec<u8>>,
+    pub replacement: Option<Replacement>,
     pub file_names: NameStyle,
     /// Whether a file's name stands above its lines, rather than before each.
     pub has_headings: bool,
@@ -190,7 +196,10 @@ impl LineSink for TextSink<'_> {
 impl MatchSink for TextSink<'_> {
     fn needs_line_start(&self) -> bool {
         let prefix = &self.style.prefix;
-        prefix.line_number || prefix.column || self.style.extent != Extent::Matches { around: 0 }
+        prefix.line_number
+            || prefix.column
+            || self.template().is_some()
+            || self.style.extent != Extent::Matches { around: 0 }
     }
 
     fn lone_match(&self, line: &Line<'_>, found: Match, page: &mut Page) {
@@ -279,17 +288,17 @@ impl TextSink<'_> {
         let mut written = 0;
         if shows_matches && (style.replacement.is_some() || !match_paint.is_plain()) {
             selector.for_each_match(&line, style.overlapping, |found| {
-                let matched = &line.bytes[found.range()];
-                if style.replacement.is_some() || !matched.is_empty() {
-                    line_paint.begin(out);
-                    out.extend_from_slice(&line.bytes[written..found.start()]);
-                    match_paint.apply(style.replacement.as_deref().unwrap_or(matched), out);
+                if style.replacement.is_some() || !found.range().is_empty() {
+                    line_paint.begin(&mut page.bytes);
+                    page.bytes
+                        .extend_from_slice(&line.bytes[written..found.start()]);
+                    self.write_match(&line, found, match_paint, page);
                     written = found.end();
                 }
                 ControlFlow::Continue(())
             });
         }
-        let mut rest = &content[written..];
+        let (mut rest, out) = (&content[written..], &mut page.bytes);
         if !line_paint.is_plain() && rest != b"\r" && !rest.is_empty() {
             let painted;
             (painted, rest) = rest.split_at(rest.len() - usize::from(rest.ends_with(b"\r")));
@@ -319,11 +328,44 @@ impl TextSink<'_> {
         out.push(self.format.terminator);
     }
 
-    /// Appends a match in `line` as a line of its own, unless it is empty.
+    #[inline]
+    fn template(&self) -> Option<(&Template, &crate::Matcher)> {
+        match &self.style.replacement {
+            Some(Replacement::Template(template)) => {
+                Some((template, self.format.patterns.as_matcher()?))
+            }
+            _ => None,
+        }
+    }
+
+    /// Appends a match, or what replaces it.
+    #[inline]
+    fn write_match(&self, line: &Line<'_>, found: Match, paint: &Paint, page: &mut Page) {
+        if let Some((template, matcher)) = self.template() {
+            let (groups, out) = page.groups(matcher, line, found);
+            let start = out.len();
+            template.expand(groups, out);
+            if !paint.is_plain() {
+                let expanded = out.split_off(start);
+                paint.apply(&expanded, out);
+            }
+        } else if let Some(Replacement::Literal(text)) = &self.style.replacement {
+            paint.apply(text, &mut page.bytes);
+        } else {
+            paint.apply(&line.bytes[found.range()], &mut page.bytes);
+        }
+    }
+
+    /// Appends a match in `line` as a line of its own, unless there is nothing to it.
     #[inline]
     fn match_line(&self, line: &Line<'_>, found: Match, role: Role, page: &mut Page) {
         let (span, pattern) = (found.range(), found.pattern());
-        if span.is_empty() || self.withholds(&line.bytes[span.clone()], page) {
+        // Look-around can fill the groups of an empty match.
+        let is_empty = span.is_empty()
+            && self
+                .template()
+                .is_none_or(|(_, matcher)| page.groups(matcher, line, found).0.is_empty());
+        if is_empty || self.withholds(&line.bytes[span.clone()], page) {
             return;
         }
         let (style, out) = (self.style, &mut page.bytes);
@@ -339,10 +381,6 @@ impl TextSink<'_> {
         if span.len() > style.longest_shown {
             return self.omit(role, 0, out);
         }
-        let matched = style
-            .replacement
-            .as_deref()
-            .unwrap_or(&line.bytes[span.clone()]);
         let (_, paint) = self.paints(role);
         match style.extent {
             Extent::Matches {
@@ -353,13 +391,15 @@ impl TextSink<'_> {
                     &line.bytes[span.end..],
                     self.format.terminator,
                 ));
-                out.extend_from_slice(last_characters(&line.bytes[..span.start], around));
-                paint.apply(matched, out);
-                out.extend_from_slice(first_characters(after, around));
+                page.bytes
+                    .extend_from_slice(last_characters(&line.bytes[..span.start], around));
+                self.write_match(line, found, paint, page);
+                page.bytes
+                    .extend_from_slice(first_characters(after, around));
             }
-            _ => paint.apply(matched, out),
+            _ => self.write_match(line, found, paint, page),
         }
-        out.push(self.format.terminator);
+        page.bytes.push(self.format.terminator);
     }
 
     /// For the line, and for the matches in it.

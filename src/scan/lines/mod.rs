@@ -18,6 +18,7 @@ pub mod search;
 mod select;
 #[cfg(test)]
 mod tests;
+mod undecided;
 
 pub use cursor::{Line, Lines, without_terminator};
 pub use cutter::Cutting;
@@ -27,3 +28,4 @@ pub use nul_watch::NulRule;
 pub use patterns::LinePatterns;
 pub use scan::{Event, LineScan};
 pub use select::{Condition, Query, Selector};
+pub use undecided::UndecidedLine;

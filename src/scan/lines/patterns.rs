@@ -3,8 +3,10 @@
 
 use std::ops::ControlFlow;
 
+use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::line_ending_at;
 use crate::matcher::{Match, Matcher, Searcher, Stream};
+use crate::syntax::Looseness;
 
 /// Compiled patterns, shared by all threads.
 pub trait LinePatterns: Send + Sync {
@@ -16,6 +18,11 @@ pub trait LinePatterns: Send + Sync {
 
     fn can_stream(&self) -> bool {
         self.stream().is_some()
+    }
+
+    /// Whether a pattern may give up on a line.
+    fn has_budget(&self) -> bool {
+        false
     }
 
     fn pattern_count(&self) -> usize;
@@ -49,6 +56,10 @@ pub trait LineSearcher: Send {
 
     fn matching_patterns(&mut self, line: &[u8], ids: &mut Vec<usize>);
 
+    fn take_give_ups(&mut self) -> Vec<GiveUp> {
+        Vec::new()
+    }
+
     fn for_each_matching_line(
         &mut self,
         text: &[u8],
@@ -70,11 +81,11 @@ impl LinePatterns for Matcher {
     }
 
     fn stream(&self) -> Option<Stream> {
-        Some(self.stream())
+        self.try_stream().ok()
     }
 
-    fn can_stream(&self) -> bool {
-        true
+    fn has_budget(&self) -> bool {
+        self.plan().first_loose(Looseness::Budgeted).is_some()
     }
 
     fn pattern_count(&self) -> usize {
@@ -99,6 +110,10 @@ impl LinePatterns for Matcher {
 }
 
 impl LineSearcher for Searcher {
+    fn take_give_ups(&mut self) -> Vec<GiveUp> {
+        self.take_give_ups()
+    }
+
     fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>) {
         self.select_lines(text, line_ends);
     }

@@ -12,6 +12,7 @@ use memchr::{memchr_iter, memrchr};
 use super::cursor::{Line, Lines, without_terminator};
 use super::findings::{Detail, Findings};
 use super::patterns::{LinePatterns, LineSearcher};
+use super::undecided::UndecidedLine;
 use crate::kernel::count::count_byte;
 use crate::matcher::Match;
 
@@ -31,6 +32,37 @@ pub struct Condition {
 }
 
 impl Query {
+    fn all_patterns(&self) -> impl Iterator<Item = &dyn LinePatterns> {
+        std::iter::once(&*self.patterns).chain(self.conditions.iter().map(|it| &*it.patterns))
+    }
+
+    /// Whether a line too long to hold can be decided.
+    pub fn can_stream(&self) -> bool {
+        self.all_patterns().all(LinePatterns::can_stream)
+    }
+
+    pub fn has_budget(&self) -> bool {
+        self.all_patterns().any(LinePatterns::has_budget)
+    }
+
+    /// Adds those of `lines` that `selector` has given up on since it was last asked, and sorts `all`.
+    pub fn note_undecided(
+        &self,
+        selector: &mut Selector,
+        lines: &Lines<'_>,
+        all: &mut Vec<UndecidedLine>,
+    ) {
+        let conditions = selector.conditions.iter_mut().map(|(searcher, _)| searcher);
+        for (searcher, patterns) in std::iter::once(&mut selector.searcher)
+            .chain(conditions)
+            .zip(self.all_patterns())
+        {
+            UndecidedLine::collect(&mut **searcher, patterns, lines, all);
+        }
+        all.sort_unstable();
+        all.dedup();
+    }
+
     pub fn selector(&self) -> Selector {
         let conditions = self.conditions.iter();
         Selector {

@@ -59,7 +59,12 @@ fn bytes_that_are_not_utf8_match_themselves() {
 #[test]
 fn errors_mark_the_place_in_the_original() {
     let cases = [
-        (Basic, r"\(a\)\1", 5..7, "back-references are not supported"),
+        (
+            Basic,
+            r"\(a\)\2",
+            5..7,
+            "a back-reference must name a group",
+        ),
         (Basic, r"é\(a", 2..4, "never closed"),
         (Basic, r"a\)", 1..3, "closes no group"),
         (Basic, r"a\{1", 1..4, r"\{N\}"),

@@ -1,6 +1,7 @@
 //! Signs that a line of patterns does not mean what its author saw.
 
 use super::cells::{between_quotes, calls_for_quotes, is_code_fence};
+use super::rule::RuleError;
 
 /// A line that is read as it stands, though it was probably meant otherwise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,7 +15,11 @@ pub struct Doubt {
 
 /// The doubts about a file. Of each kind only the first is kept, as one mistake tends to repeat.
 #[derive(Default)]
-pub(super) struct Doubts(Vec<Doubt>);
+pub(super) struct Doubts {
+    raised: Vec<Doubt>,
+    /// The lines that are no rules, all of them.
+    pub errors: Vec<RuleError>,
+}
 
 impl Doubts {
     pub fn raise(&mut self, line: usize, cause: &'static str) {
@@ -36,8 +41,8 @@ impl Doubts {
     fn add(&mut self, doubt: Doubt) {
         let is_alike =
             |known: &Doubt| (known.is_faint, known.cause) == (doubt.is_faint, doubt.cause);
-        if !self.0.iter().any(is_alike) {
-            self.0.push(doubt);
+        if !self.raised.iter().any(is_alike) {
+            self.raised.push(doubt);
         }
     }
 
@@ -75,8 +80,8 @@ impl Doubts {
 
     /// In the order of their lines.
     pub fn into_vec(mut self) -> Vec<Doubt> {
-        self.0.sort_by_key(|doubt| doubt.line);
-        self.0
+        self.raised.sort_by_key(|doubt| doubt.line);
+        self.raised
     }
 }
 

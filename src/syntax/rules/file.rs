@@ -14,13 +14,15 @@ const MOST_LINES_ABOVE_HEADER: usize = 20;
 pub struct RuleFile<'t> {
     pub rules: Vec<Rule<'t>>,
     pub doubts: Vec<Doubt>,
+    /// The lines that are no rules. The others have been read all the same.
+    pub errors: Vec<RuleError>,
 }
 
 /// A line that is neither blank nor a comment, and its number.
 type Numbered<'t> = (usize, &'t [u8]);
 
 /// Reads rules from `lines`, which have no line ends. `default_syntax` is false under `-F`, `-E`
-/// and `-G`.
+/// and `-G`. It fails only if the file as a whole cannot be read.
 pub fn parse<'t>(
     lines: impl IntoIterator<Item = &'t [u8]>,
     default_syntax: bool,
@@ -42,11 +44,15 @@ pub fn parse<'t>(
             Some(header) => {
                 header.read_rows(1, &lines.join(&b'\n'), default_syntax, &mut doubts)?
             }
-            None => read_lines(&filled, default_syntax, &mut doubts)?,
+            None => read_lines(&filled, default_syntax, &mut doubts),
         },
     };
-    let doubts = doubts.into_vec();
-    Ok(RuleFile { rules, doubts })
+    let errors = std::mem::take(&mut doubts.errors);
+    Ok(RuleFile {
+        rules,
+        doubts: doubts.into_vec(),
+        errors,
+    })
 }
 
 /// The rules above a header. Where the rows have the form of rule lines, these may be rules too.
@@ -78,7 +84,7 @@ fn read_lines<'t>(
     lines: &[Numbered<'t>],
     default_syntax: bool,
     doubts: &mut Doubts,
-) -> Result<Vec<Rule<'t>>, RuleError> {
+) -> Vec<Rule<'t>> {
     let all = |test: fn(&[u8]) -> bool| lines.iter().all(|(_, text)| test(text));
     match *lines {
         [(line, text), _, ..] if looks_like_header(text) => {
@@ -99,7 +105,10 @@ fn read_lines<'t>(
         }
     };
     (lines.iter())
-        .map(|&(line, text)| parse_line(line, trim(text), default_syntax, doubts))
+        .filter_map(|&(line, text)| {
+            let rule = parse_line(line, trim(text), default_syntax, doubts);
+            rule.map_err(|error| doubts.errors.push(error)).ok()
+        })
         .collect()
 }
 

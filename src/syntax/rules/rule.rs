@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use crate::syntax::overrides::Overrides;
+
 /// One pattern of a rule file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rule<'t> {
@@ -11,6 +13,7 @@ pub struct Rule<'t> {
     /// `None` for a bare pattern.
     pub name: Option<Cow<'t, str>>,
     pub pattern: Cow<'t, [u8]>,
+    pub overrides: Overrides,
 }
 
 impl<'t> Rule<'t> {
@@ -28,6 +31,7 @@ impl<'t> Rule<'t> {
             line,
             name: (!name.is_empty()).then_some(name.into()),
             pattern: pattern.map_err(error)?,
+            overrides: Overrides::NONE,
         })
     }
 
@@ -37,6 +41,7 @@ impl<'t> Rule<'t> {
             line: self.line,
             name: self.name.map(|name| name.into_owned().into()),
             pattern: self.pattern.into_owned().into(),
+            overrides: self.overrides,
         }
     }
 }

@@ -99,8 +99,10 @@ impl Header {
             if is_rule(raw) && !is_code_fence(raw) {
                 let row = self.split(line, raw, rest, || read_record(&mut reader, start))?;
                 raw = row.raw;
-                let rule = self.rule(line, &row, default_syntax, doubts)?;
-                rules.extend(rule.map(Rule::into_owned));
+                match self.rule(line, &row, default_syntax, doubts) {
+                    Ok(rule) => rules.extend(rule.map(Rule::into_owned)),
+                    Err(error) => doubts.errors.push(error),
+                }
             } else if self.pattern == 0 && raw.starts_with(b"#") && raw.contains(&self.delimiter) {
                 doubts.raise(line, r"this row starts with #, and is skipped as a comment; put a pattern that starts so in quotes");
             }

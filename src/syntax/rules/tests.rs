@@ -7,7 +7,8 @@ fn rules(text: &[u8]) -> Result<Vec<Rule<'_>>, RuleError> {
 }
 
 fn read(text: &[u8]) -> Result<RuleFile<'_>, RuleError> {
-    parse(text.split(|&byte| byte == b'\n'), true)
+    let file = parse(text.split(|&byte| byte == b'\n'), true)?;
+    file.errors.first().cloned().map_or(Ok(file), Err)
 }
 
 #[test]
@@ -27,23 +28,15 @@ fn names_are_optional_and_comments_keep_their_line_numbers() {
 }
 
 #[test]
-fn hyperscan_lines_keep_their_meaning() {
-    let cases = [
-        ("12:/a/b/", "a/b"),
-        ("12:/a\tb/mL ", "a\tb"),
-        ("12:/a.b/si", "(?is-u)a.b"),
-        (r"12:/\xff/", r"(?-u)\xff"),
-        (r"12:/\w/8W", r"\w"),
-        (r"12:/\<a\>\\</8", r"<a>\\<"),
-        (r"12:/[^][&&[:digit:]]&[a]/8", r"[^]\[\&\&[:digit:]]&[a]"),
-    ];
-    for (line, expected) in cases {
-        let rule = rules(line.as_bytes()).unwrap().remove(0);
-        assert_eq!(
-            (rule.name.as_deref(), &*rule.pattern),
-            (Some("12"), expected.as_bytes())
-        );
-    }
+fn a_hyperscan_line_has_an_id_a_regex_and_options() {
+    use crate::syntax::Switch::{DotAll, IgnoreCase, ReadsBytes};
+    let rule = rules(b"12:/a/\tb/si8 ").unwrap().remove(0);
+    assert_eq!(
+        (rule.name.as_deref(), &*rule.pattern),
+        (Some("12"), &b"a/\tb"[..])
+    );
+    let switches = [IgnoreCase, DotAll, ReadsBytes].map(|switch| rule.overrides.get(switch));
+    assert_eq!(switches, [Some(true), Some(true), Some(false)]);
 }
 
 #[test]
@@ -85,8 +78,7 @@ fn errors_name_line_rule_and_cause() {
         assert!(message.starts_with(expected), "{message}");
     }
     assert!(
-        parse([&b"5:/a/"[..]], false)
-            .unwrap_err()
+        parse([&b"5:/a/"[..]], false).unwrap().errors[0]
             .message
             .contains("-F")
     );

@@ -45,6 +45,7 @@ pub const READING: Names = &[
 pub const COMPILING: Names = &[
     "--extended-regexp", "--fixed-strings", "--basic-regexp", "--perl-regexp", "--ignore-case",
     "--no-ignore-case", "--word-regexp", "--line-regexp", "--no-unicode", "--longest",
+    "--skip-bad-rules",
 ];
 
 /// It is settled for each set of patterns, so conditions need it again beside a saved matcher.
@@ -60,7 +61,8 @@ pub const FILES: Names = &[
 /// Flags that shape printed lines. grep lets `-c` and `-l` silence its own, and so do we.
 #[rustfmt::skip]
 pub const OUR_LINE_FLAGS: Names = &[
-    "--overlapping", "--around", "--replace", "--passthru", "--json", "--column", "--which",
+    "--overlapping", "--around", "--replace", "--template", "--fields",
+    "--passthru", "--json", "--column", "--which",
 ];
 /// The same for ripgrep, which does as grep does.
 pub const RIPGREPS_LINE_FLAGS: Names = &["--vimgrep", "--heading", "--max-columns"];

@@ -36,26 +36,29 @@ pub const MODES: &[Combination] = &[
 pub const SEARCH: &[Combination] = &[
     // Approximate matches in text.
     Combination(&[Approximate], TOLERANCE, Excludes(&[REGEX_SYNTAXES, &["--longest"]], "in text it takes keywords")),
+    Combination(&[Approximate], TOLERANCE, Excludes(&[&["--template", "--fields", "--backtrack-limit", "--skip-bad-rules"]], "in text it takes keywords")),
     Combination(&[Approximate], TOLERANCE, Excludes(&[SAVING], "only exact matchers are saved")),
 
     // What is printed of text.
     Combination(TEXT_SEARCHES, PER_FILE, Excludes(&[OUR_LINE_FLAGS], "no lines are printed")),
     Combination(TEXT_SEARCHES, &["--tally"], Excludes(&[OUR_LINE_FLAGS, GREPS_LINE_FLAGS, RIPGREPS_LINE_FLAGS, CONTEXT], "no lines are printed")),
     Combination(TEXT_SEARCHES, &["--tally"], Excludes(&[PER_FILE, &["--with-filename", "--null"]], "it prints one table for all files")),
-    Combination(TEXT_SEARCHES, &["--invert-match"], Excludes(&[&["--tally", "--which", "--around", "--overlapping"]], "the selected lines have no match")),
+    Combination(TEXT_SEARCHES, &["--invert-match"], Excludes(&[&["--tally", "--which", "--around", "--overlapping", "--fields"]], "the selected lines have no match")),
     Combination(TEXT_SEARCHES, &["--passthru"], Excludes(&[CONTEXT, &["--only-matching", "--around", "--max-count"]], "every line is printed whole")),
     Combination(TEXT_SEARCHES, &["--vimgrep"], Excludes(&[&["--passthru", "--byte-range"]], "it prints the place of each match")),
     Combination(TEXT_SEARCHES, &["--around"], Excludes(&[CONTEXT], "parts of lines are printed")),
-    Combination(TEXT_SEARCHES, &["--replace"], Excludes(&[&["--around", "--json"]], "text that it is to hide would be printed")),
+    Combination(TEXT_SEARCHES, &["--replace", "--template"], Excludes(&[&["--around", "--json"]], "text that it is to hide would be printed")),
+    Combination(TEXT_SEARCHES, &["--fields"], Excludes(&[CONTEXT, &["--json", "--replace", "--template", "--around", "--passthru", "--column", "--null", "--initial-tab"]], "only the groups of matches are printed")),
+    Combination(TEXT_SEARCHES, &["--fields"], RefusedIf(forces_color, "--color=always cannot be used with --fields")),
     Combination(TEXT_SEARCHES, &["--json"], Excludes(&[RIPGREPS_LINE_FLAGS, &["--around", "--null", "--no-filename", "--initial-tab", "--group-separator"]], "the schema is fixed")),
     Combination(TEXT_SEARCHES, &["--byte-range"], Excludes(&[&["--line-number", "--column"]], "the lines before the range are not counted")),
     Combination(TEXT_SEARCHES, &["--byte-range"], Excludes(&[CONTEXT], "context may lie outside the range")),
     Combination(TEXT_SEARCHES, &["--byte-range"], Excludes(&[STOPPING], "the result depends on the lines outside the range")),
-    Combination(TEXT_SEARCHES, &["--overlapping"], Needs(&["--only-matching", "--around", "--json"], "-o, --around or --json")),
+    Combination(TEXT_SEARCHES, &["--overlapping"], Needs(&["--only-matching", "--around", "--json", "--fields"], "-o, --around, --json or --fields")),
     Combination(TEXT_SEARCHES, &["--json"], RefusedIf(forces_color, "--color=always cannot be used with --json")),
 
     // Saved matchers.
-    Combination(&[Save], &["--save"], Only(&[PATTERNS, SAVING, COMPILING, SMART_CASE, READING, &["--null-data", "--threads", "--color", "--online"]], " without a file to search (name one, or - for standard input)")),
+    Combination(&[Save], &["--save"], Only(&[PATTERNS, SAVING, COMPILING, SMART_CASE, READING, &["--null-data", "--threads", "--color", "--online", "--backtrack-limit"]], " without a file to search (name one, or - for standard input)")),
     Combination(ALL, &["--load"], Excludes(&[PATTERNS, COMPILING], "a saved matcher holds its own patterns and options")),
     Combination(ALL, &["--load"], RefusedIf(smart_case_is_idle, "-S (--smart-case) cannot be used with --load, except for --and and --not: a saved matcher holds its own patterns and options")),
 ];

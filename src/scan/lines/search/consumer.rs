@@ -11,7 +11,7 @@ use super::page::Page;
 use super::writer::InputWriter;
 use crate::input::{Origin, Stop, is_stop};
 use crate::scan::hints;
-use crate::scan::lines::{Lines, LongLine, NulRule};
+use crate::scan::lines::{Lines, LongLine, NulRule, UndecidedLine};
 use crate::scan::outcome::Outcome;
 use crate::scan::output::{Note, Output, WriteError};
 use crate::scan::search::{Demand, Task};
@@ -134,7 +134,12 @@ impl<'a> Consumer<'a> {
         let is_cut = count < batch.count as u64;
         let is_left_to_us = is_cut || self.groups.is_some() || batch.page.is_given_up;
         if self.feeder.options.visits_lines(lines.early_nul) && is_left_to_us {
-            self.format(lines, &batch.selected[..count as usize], &mut batch.page)?;
+            self.format(
+                lines,
+                &batch.selected[..count as usize],
+                &mut batch.page,
+                &mut batch.undecided,
+            )?;
         }
         lines.verify().map_err(Halt::Read)?;
         if count > 0 && count == self.room() {
@@ -146,7 +151,20 @@ impl<'a> Consumer<'a> {
         self.is_foreign |= batch.is_foreign;
         self.hidden_by = self.hidden_by.or(batch.hidden_by);
         self.outcome.tally.merge(&batch.page.tallied);
-        self.publish(&batch.page, count > 0)
+        self.publish(&batch.page, count > 0)?;
+        // What lies past the last line that was needed would depend on the chunks.
+        let is_settled = count > 0 && self.feeder.options.needs_one_line(lines.early_nul);
+        let needed = (batch.undecided.iter()).take_while(|line| {
+            !is_settled
+                && self
+                    .outcome
+                    .limit_offset
+                    .is_none_or(|end| line.offset < end)
+        });
+        for line in needed {
+            (self.writer.output).note(Note::Error(line.message(&self.task.name.display())))?;
+        }
+        Ok(())
     }
 
     /// Formats the `selected` lines anew, and writes what `page` has no room for.
@@ -155,6 +173,7 @@ impl<'a> Consumer<'a> {
         lines: &Lines<'_>,
         selected: &[usize],
         page: &mut Page,
+        undecided: &mut Vec<UndecidedLine>,
     ) -> Result<(), Halt> {
         let (selector, mut result) = (&mut *self.feeder.scan.selector(), Ok(()));
         let (stop, writer, outcome) = (self.stop(), &mut self.writer, &mut self.outcome);
@@ -177,6 +196,7 @@ impl<'a> Consumer<'a> {
             Some(groups) => groups.chunk(selector, lines, selected, page),
             None => self.feeder.selection(selector, lines, selected, page),
         });
+        (self.feeder.scan.query).note_undecided(selector, lines, undecided);
         result
     }
 

@@ -8,7 +8,7 @@ use super::sink::{LineSink, MatchSink, Role};
 use crate::matcher::Match;
 use crate::scan::hints;
 use crate::scan::lines::{
-    Detail, Line, LinePatterns, LineScan, Lines, Query, Selector, without_terminator,
+    Detail, Line, LinePatterns, LineScan, Lines, Query, Selector, UndecidedLine, without_terminator,
 };
 use crate::scan::search::Demand;
 use crate::scan::stray_bytes::{HiddenBy, StrayBytes};
@@ -26,6 +26,7 @@ pub(super) struct Batch {
     pub is_foreign: bool,
     /// What was seen to hide a match in it.
     pub hidden_by: Option<HiddenBy>,
+    pub undecided: Vec<UndecidedLine>,
     pub page: Page<'static>,
 }
 
@@ -63,6 +64,8 @@ impl Feeder<'_> {
     pub fn work(&self, selector: &mut Selector, lines: &Lines<'_>, batch: &mut Batch) {
         if !self.options.skips(lines.early_nul) {
             self.select_and_format(selector, lines, batch);
+            batch.undecided.clear();
+            (self.scan.query).note_undecided(selector, lines, &mut batch.undecided);
             let is_suspect = self.doubts_encoding(batch.any_match) && lines.early_nul.is_none();
             batch.is_foreign = is_suspect && hints::seems_foreign(lines.text);
             batch.hidden_by = (self.strays)

@@ -6,6 +6,8 @@
 
 use std::ops::ControlFlow;
 
+use crate::matcher::{FoundGroups, GroupFinder, Match, Matcher};
+use crate::scan::lines::cursor::Line;
 use crate::scan::tally::Tally;
 
 /// A page takes no further line once it holds this much. JSON for every word of a chunk fits.
@@ -28,6 +30,8 @@ pub struct Page<'d> {
     pub patterns: Vec<usize>,
     /// Scratch for the copy of one line.
     pub(super) line_copy: Vec<u8>,
+    /// With the offset of the line that it was last given.
+    groups: Option<Box<(GroupFinder, Option<u64>)>>,
     /// Whether lines were left out for want of room.
     pub(super) is_given_up: bool,
     drain: Option<Drain<'d>>,
@@ -42,6 +46,7 @@ impl Page<'_> {
         self.line_copy.clear();
         self.line_copy.shrink_to(MOST_KEPT);
         self.tallied.clear();
+        self.groups.iter_mut().for_each(|groups| groups.1 = None);
         (self.matches, self.has_withheld, self.is_given_up) = (0, false, false);
     }
 
@@ -61,9 +66,26 @@ impl Page<'_> {
             tallied: self.tallied,
             patterns: self.patterns,
             line_copy: self.line_copy,
+            groups: self.groups,
             is_given_up: self.is_given_up,
             drain,
         }
+    }
+
+    /// The groups of a match of `matcher` in `line`, and the bytes to append to.
+    #[inline]
+    pub fn groups<'a>(
+        &'a mut self,
+        matcher: &Matcher,
+        line: &Line<'a>,
+        found: Match,
+    ) -> (FoundGroups<'a>, &'a mut Vec<u8>) {
+        let make = || Box::new((matcher.group_finder(), None));
+        let (finder, known) = &mut **self.groups.get_or_insert_with(make);
+        if known.replace(line.offset) != Some(line.offset) {
+            finder.begin(0);
+        }
+        (finder.find(line.bytes, found), &mut self.bytes)
     }
 
     /// Comes before each line of output, and breaks if that is not to be written.

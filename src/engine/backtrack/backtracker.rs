@@ -1,0 +1,276 @@
+//! One thread's search for one pattern: which starts are tried, and with which code.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::code::Code;
+use super::compiler::{Memory, compile, needs_budget, needs_memo};
+use super::machine::{Attempt, Ending, Registers};
+use crate::automata::nfa::PatternId;
+use crate::engine::give_up::GiveUp;
+use crate::engine::haystack::{Haystack, line_end, line_ending_at};
+use crate::engine::patterns::PatternSet;
+use crate::syntax::{Groups, Options, ParsedTerm, Reading, Term};
+
+/// A text counts as so much longer than it is, so that a large pattern has room on a short one.
+const HEAD_START: i64 = 64;
+/// A budget grows by so many steps for each byte, so that a long line does not use it up by its length.
+const BUDGET_PER_BYTE: i64 = 100;
+
+/// Which of the matches from a start is wanted.
+pub enum Wanted<'w> {
+    First,
+    Longest,
+    /// The first that ends here.
+    EndingAt(usize),
+    /// Each start and end is visited, some more than once, and none is returned.
+    All(&'w mut dyn FnMut(usize, usize)),
+}
+
+pub struct Backtracker {
+    patterns: Arc<PatternSet>,
+    pattern: PatternId,
+    pub reading: Reading,
+    pub groups: Arc<Groups>,
+    /// For each kind of memory, once it is needed.
+    codes: [Option<Code>; 3],
+    has_budget: bool,
+    /// Whether the pattern alone decides how a match from a start goes, and nothing outside the match.
+    pub is_self_contained: bool,
+    pub has_keep: bool,
+    /// The memory that each text starts with, the most that may be used, and that of the present text.
+    least_memory: Memory,
+    most_memory: Memory,
+    memory: Memory,
+    /// The end of the last match. The states on its way count as visited, but have not failed.
+    matched_to: usize,
+    registers: Registers,
+    /// With a budget, the steps that are left are for the starts before this.
+    budget_end: usize,
+    /// The first start that has not been ruled out.
+    next_start: usize,
+    /// The registers of the match that was found last.
+    pub found: Vec<usize>,
+    /// Where its try began, which `\K` may have left out of it.
+    pub last_start: usize,
+    pub give_ups: Vec<GiveUp>,
+}
+
+impl Backtracker {
+    pub fn new(patterns: Arc<PatternSet>, pattern: PatternId) -> Backtracker {
+        patterns.clone().with_term(pattern, |parsed, options| {
+            Backtracker::of(patterns, pattern, parsed, options)
+        })
+    }
+
+    fn of(
+        patterns: Arc<PatternSet>,
+        pattern: PatternId,
+        parsed: &ParsedTerm,
+        options: &Options,
+    ) -> Backtracker {
+        let has = |test: fn(&Term) -> bool| parsed.term.any(test);
+        let memory = if needs_memo(parsed) {
+            Memory::Failures
+        } else {
+            Memory::None
+        };
+        let is_steered = has(|node| matches!(node, Term::Skip | Term::SearchStart));
+        let mut codes = [None, None, None];
+        codes[memory as usize] = Some(compile(parsed, options, memory));
+        Backtracker {
+            patterns,
+            pattern,
+            reading: parsed.reading,
+            groups: Arc::new(parsed.groups.clone()),
+            codes,
+            has_budget: needs_budget(&parsed.term),
+            is_self_contained: !is_steered
+                && !has(|node| {
+                    matches!(node, Term::Keep | Term::Atomic(_))
+                        || matches!(node, Term::Around(it) if !matches!(it.body, Term::Class(_)))
+                }),
+            has_keep: has(|node| *node == Term::Keep),
+            least_memory: memory,
+            most_memory: if is_steered || memory == Memory::Failures {
+                Memory::Failures
+            } else {
+                Memory::Successes
+            },
+            memory,
+            matched_to: 0,
+            registers: Registers::default(),
+            budget_end: 0,
+            next_start: 0,
+            found: Vec::new(),
+            last_start: 0,
+            give_ups: Vec::new(),
+        }
+    }
+
+    /// Must be called before each new text, with how much of it will be searched.
+    #[inline]
+    pub fn begin(&mut self, len: usize) {
+        self.registers.memo.clear();
+        self.registers.steps_left = self
+            .patterns
+            .tuning
+            .unremembered_steps
+            .saturating_mul(HEAD_START + len as i64);
+        (
+            self.memory,
+            self.budget_end,
+            self.next_start,
+            self.matched_to,
+        ) = (self.least_memory, 0, 0, 0);
+    }
+
+    /// Looks for the leftmost match with one of these `starts`, and leaves its registers in `found`. The
+    /// text is a line's content, or any bytes where matches span lines. Within it, `search_start` must never
+    /// go down, and nor must the starts unless a match has been found since.
+    pub fn search(
+        &mut self,
+        text: &[u8],
+        starts: RangeInclusive<usize>,
+        search_start: usize,
+        mut wanted: Wanted,
+    ) -> bool {
+        let text = &Haystack::unexamined(text, self.reading, self.patterns.options.terminator());
+        let (mut at, last) = (
+            self.next_start.max(*starts.start()),
+            text.bytes.len().min(*starts.end()),
+        );
+        // Another pattern's match has ended inside the last one, which may happen again and again.
+        if at < std::mem::take(&mut self.matched_to) && self.memory == Memory::Failures {
+            self.registers.memo.clear();
+            if matches!(wanted, Wanted::First) {
+                self.remember(self.most_memory);
+            }
+        }
+        self.registers.memo.start_search(at);
+        self.found.clear();
+        let mut is_reset = false;
+        while at <= last {
+            let code = self.codes[self.memory as usize]
+                .as_ref()
+                .expect("compiled when it is chosen");
+            let Some(start) = next_start(code, text, at, last) else {
+                break;
+            };
+            if !std::mem::replace(&mut is_reset, true) {
+                self.registers.reset(code);
+            }
+            if code.remembers {
+                self.registers.memo.sweep(start);
+                self.registers.steps_left = i64::MAX;
+            } else if self.has_budget && start >= self.budget_end {
+                self.budget_end = line_end(text.bytes, start, text.terminator) + 1;
+                let limit =
+                    i64::try_from(self.patterns.options.backtrack_limit).unwrap_or(i64::MAX);
+                let len = line_ending_at(text.bytes, self.budget_end - 1, text.terminator).len();
+                self.registers.steps_left = limit.saturating_add(BUDGET_PER_BYTE * len as i64);
+            }
+            let readable = match wanted {
+                Wanted::EndingAt(end) if code.stays_in_match => &text.bytes[..end],
+                _ => text.bytes,
+            };
+            let found = &mut self.found;
+            let mut attempt = Attempt {
+                code,
+                text,
+                readable,
+                search_start,
+                registers: &mut self.registers,
+            };
+            let ending = attempt.run(start, &mut |slots| {
+                let (is_best, is_final) = match &mut wanted {
+                    Wanted::First => (true, true),
+                    Wanted::Longest => (
+                        found.get(1).is_none_or(|&end| slots[1] > end),
+                        slots[1] == text.bytes.len(),
+                    ),
+                    Wanted::EndingAt(end) => (slots[1] == *end, slots[1] == *end),
+                    Wanted::All(visit) => {
+                        visit(slots[0], slots[1]);
+                        (false, false)
+                    }
+                };
+                if is_best {
+                    slots.clone_into(found);
+                }
+                is_final
+            });
+            at = match ending {
+                Ending::OutOfSteps => {
+                    is_reset = false;
+                    self.found.clear();
+                    self.run_out(text, start)
+                }
+                _ if !self.found.is_empty() => {
+                    (self.last_start, self.matched_to) = (start, self.found[1]);
+                    return true;
+                }
+                Ending::Skipped(skipped) if skipped > start => {
+                    self.registers.memo.start_search(skipped);
+                    skipped
+                }
+                Ending::Skipped(_) => start + 1,
+                _ => {
+                    let run = code
+                        .leading_run
+                        .filter(|_| !matches!(wanted, Wanted::All(_)));
+                    1 + run.map_or(start, |class| {
+                        code.classes[class as usize]
+                            .pass(text.bytes, start, usize::MAX)
+                            .0
+                    })
+                }
+            };
+            self.next_start = at;
+        }
+        false
+    }
+
+    /// Gives up the line or starts to remember, and returns the next start to try.
+    #[cold]
+    fn run_out(&mut self, text: &Haystack, start: usize) -> usize {
+        if self.has_budget {
+            let line = line_ending_at(text.bytes, self.budget_end - 1, text.terminator);
+            self.give_ups
+                .push(GiveUp::new(self.pattern, &text.bytes[line]));
+            return self.budget_end;
+        }
+        self.remember(Memory::Failures);
+        start
+    }
+
+    fn remember(&mut self, memory: Memory) {
+        let compile = || {
+            self.patterns.with_term(self.pattern, |parsed, options| {
+                compile(parsed, options, memory)
+            })
+        };
+        self.codes[memory as usize].get_or_insert_with(compile);
+        self.memory = memory;
+    }
+}
+
+/// The first place from `at` to `last` where a match might start.
+#[inline]
+fn next_start(code: &Code, text: &Haystack, mut at: usize, last: usize) -> Option<usize> {
+    while at <= last {
+        let ahead = &text.bytes[at..text.bytes.len().min(last + 1)];
+        if code.is_anchored && at > 0 && text.bytes[at - 1] != text.terminator {
+            at += 1 + memchr::memchr(text.terminator, ahead)?;
+            continue;
+        }
+        if let Some(first) = code.first.as_ref().filter(|_| !code.is_anchored) {
+            at += ahead.iter().position(|&byte| first.contains(byte))?;
+        }
+        match text.symbol_across(at) {
+            symbol if symbol.is_empty() => return Some(at),
+            symbol => at = symbol.end,
+        }
+    }
+    None
+}

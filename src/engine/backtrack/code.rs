@@ -1,0 +1,113 @@
+//! A pattern as instructions for backtracking.
+
+use std::ops::Range;
+
+use super::subject::ClassTest;
+use crate::automata::nfa::Direction;
+use crate::syntax::{ByteSet, Case, GroupCondition, GroupId, Look};
+
+/// The index of an instruction.
+pub type Address = u32;
+/// The index of a register. Group `n` has its start in `2 * n`, and its end in the next.
+pub type Slot = u32;
+pub type ClassId = u32;
+
+/// The bytes of which one must come next for a way to succeed. Nothing if it may read none.
+pub type Guard = Option<Box<ByteSet>>;
+
+/// Unless it says otherwise, an instruction that succeeds goes on to the next.
+pub enum Instruction {
+    Literal(Box<[u8]>),
+    Class(ClassId, Direction),
+    Run(Box<Run>),
+    Look(Look),
+    Peek {
+        class: ClassId,
+        is_behind: bool,
+        is_negated: bool,
+    },
+    /// Tries the first address, and then the second.
+    Split([Address; 2], Guard),
+    Jump(Address),
+    /// Puts the position in a register.
+    Save(Slot),
+    /// Sets both registers of a group, from the position and from the register where it opened. Until
+    /// then, references see its earlier text.
+    Close {
+        group: GroupId,
+        opened: Slot,
+        direction: Direction,
+    },
+    /// Jumps if the position is that in the register: a loop's turn was empty.
+    ExitIfAt(Slot, Address),
+    /// Starts a part of which only the first way to match counts. The address is after its `Leave`.
+    Enter(Enclosure, Address),
+    Leave,
+    /// Goes back so many characters, for look-behind that is matched forwards.
+    StepBack(usize),
+    Reference(Box<(Vec<GroupId>, Case, Direction)>),
+    /// Jumps if the condition does not hold.
+    Unless(Box<GroupCondition>, Address),
+    Call(GroupId, Address),
+    Return,
+    Skip,
+    SearchStart,
+    FinalEnd,
+    /// A place that several ways lead to, where outcomes are remembered.
+    Join(Box<Join>),
+    Fail,
+    Match,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Enclosure {
+    Atomic,
+    Around { is_negated: bool },
+}
+
+/// A repeat of one class, forwards.
+pub struct Run {
+    pub class: ClassId,
+    pub min: usize,
+    /// How many more may follow; `usize::MAX` if there is no bound.
+    pub optional: usize,
+    pub greedy: bool,
+    /// Of what follows it.
+    pub guard: Guard,
+    /// Whether giving back can never help, since nothing that follows starts with a member.
+    pub is_possessive: bool,
+    /// If outcomes are remembered for each of its positions.
+    pub join: Option<Join>,
+}
+
+#[derive(Clone)]
+pub struct Join {
+    /// Whether it lies in an enclosure, where it can also be known to succeed.
+    pub is_enclosed: bool,
+    /// Whether it lies in look-behind, where a later match can come back to it.
+    pub is_behind: bool,
+    /// The registers of the loops around it, which stop if their turn is still empty.
+    pub loops: Vec<Slot>,
+}
+
+pub struct Code {
+    pub instructions: Vec<Instruction>,
+    pub classes: Vec<ClassTest>,
+    /// Whether it has joins.
+    pub remembers: bool,
+    pub slots: usize,
+    /// The registers of the groups, from 1 on, and of where they opened and where loops turned. A call
+    /// leaves them as it found them.
+    pub private_slots: Range<usize>,
+    /// It has the number of the innermost call.
+    pub call_slot: Slot,
+    /// The groups that conditionals ask about.
+    pub tested_groups: Vec<GroupId>,
+    pub first: Guard,
+    /// Whether a match can start only where a line does.
+    pub is_anchored: bool,
+    /// A class that every match starts with a run of. If one start in a run fails, so do the later ones.
+    pub leading_run: Option<ClassId>,
+    /// Whether nothing after a match's end is read but by assertions.
+    pub stays_in_match: bool,
+}

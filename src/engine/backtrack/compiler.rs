@@ -1,0 +1,473 @@
+//! Compiles a term to [`Code`].
+
+use rustc_hash::FxHashMap;
+
+use super::code::{Address, ClassId, Code, Enclosure, Instruction, Join, Run, Slot};
+use super::guards::add_guards;
+use super::subject::ClassTest;
+use crate::automata::nfa::Direction::{self, Backward, Forward};
+use crate::syntax::{
+    Around, CharKind, Class, GroupCondition, GroupId, Options, ParsedTerm, Repeat, Term,
+};
+
+/// The place of a jump until its target is known.
+const LATER: Address = Address::MAX;
+
+/// Whether an outcome can depend on the text of a group or on the calls under way.
+pub fn needs_budget(term: &Term) -> bool {
+    term.any(|node| matches!(node, Term::Reference(..) | Term::Call(_)))
+}
+
+/// Whether it takes remembered states to stop the pattern's empty loops where an automaton does.
+pub fn needs_memo(parsed: &ParsedTerm) -> bool {
+    let is_empty_loop =
+        |node: &Term| matches!(node, Term::Repeat(it) if it.max.is_none() && it.body.is_nullable());
+    !parsed.ends_empty_loops && !needs_budget(&parsed.term) && parsed.term.any(is_empty_loop)
+}
+
+/// Which outcomes of states are remembered.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Memory {
+    None,
+    /// Successes too, but only inside enclosures.
+    Failures,
+    /// The whole pattern is an enclosure, so only its first match from a start can be found.
+    Successes,
+}
+
+pub fn compile(parsed: &ParsedTerm, options: &Options, memory: Memory) -> Code {
+    let remembers = memory != Memory::None;
+    let (term, has_budget) = (&parsed.term, needs_budget(&parsed.term));
+    let group_slots = 2 * (parsed.groups.count + 1);
+    let mut compiler = Compiler {
+        parsed,
+        has_crlf: parsed.reading.crlf && options.span_lines,
+        remembers,
+        has_budget,
+        instructions: Vec::new(),
+        classes: Vec::new(),
+        class_ids: FxHashMap::default(),
+        slots: group_slots as Slot,
+        direction: Forward,
+        join: Join {
+            is_enclosed: false,
+            is_behind: false,
+            loops: Vec::new(),
+        },
+        calls: Vec::new(),
+        tested_groups: Vec::new(),
+    };
+    match memory {
+        Memory::Successes => compiler.enclose(Enclosure::Atomic, Compiler::whole),
+        _ => compiler.whole(),
+    }
+    compiler.add(Instruction::Match);
+    compiler.subroutines();
+
+    let Compiler {
+        instructions,
+        classes,
+        slots,
+        mut tested_groups,
+        ..
+    } = compiler;
+    tested_groups.sort_unstable();
+    tested_groups.dedup();
+    let is_group_start = |it: &&Instruction| matches!(it, Instruction::Save(2..)) && !has_budget;
+    let first = instructions.iter().find(|it| !is_group_start(it));
+    let has_skip = term.any(|node| *node == Term::Skip);
+    let mut code = Code {
+        is_anchored: matches!(first, Some(Instruction::Look(look)) if CharKind::ALL.into_iter().all(|before| {
+            before.ends_line() || CharKind::ALL.into_iter().all(|after| !look.holds(before, after))
+        })),
+        leading_run: match first {
+            Some(Instruction::Run(run)) if run.optional == usize::MAX && !has_skip => {
+                Some(run.class)
+            }
+            _ => None,
+        },
+        stays_in_match: !instructions
+            .iter()
+            .any(|it| matches!(it, Instruction::Enter(..))),
+        instructions,
+        classes,
+        remembers,
+        slots: slots as usize + 1,
+        private_slots: 2..slots as usize,
+        call_slot: slots,
+        tested_groups,
+        first: None,
+    };
+    add_guards(&mut code);
+    code
+}
+
+struct Compiler<'a> {
+    parsed: &'a ParsedTerm,
+    has_crlf: bool,
+    remembers: bool,
+    has_budget: bool,
+    instructions: Vec<Instruction>,
+    classes: Vec<ClassTest>,
+    class_ids: FxHashMap<&'a Class, ClassId>,
+    slots: Slot,
+    /// These two describe the present place.
+    direction: Direction,
+    join: Join,
+    /// The calls whose targets have yet to be filled in.
+    calls: Vec<(Address, GroupId, Direction)>,
+    tested_groups: Vec<GroupId>,
+}
+
+impl<'a> Compiler<'a> {
+    fn whole(&mut self) {
+        let bounds = self.parsed.bounds;
+        self.instructions.extend(bounds.map(Instruction::Look));
+        self.term(&self.parsed.term);
+        self.instructions
+            .extend(bounds.map(|start| Instruction::Look(start.mirrored())));
+    }
+
+    fn here(&self) -> Address {
+        self.instructions.len() as Address
+    }
+
+    fn add(&mut self, instruction: Instruction) -> Address {
+        self.instructions.push(instruction);
+        self.here() - 1
+    }
+
+    fn new_slot(&mut self) -> Slot {
+        self.slots += 1;
+        self.slots - 1
+    }
+
+    fn join(&mut self) {
+        if self.remembers {
+            self.add(Instruction::Join(Box::new(self.join.clone())));
+        }
+    }
+
+    /// Has the instruction at `from` jump to `target`.
+    fn patch(&mut self, from: Address, target: Address) {
+        use Instruction::{Call, Enter, ExitIfAt, Jump, Split, Unless};
+        if let Split([later @ LATER, _] | [_, later], _)
+        | Jump(later)
+        | ExitIfAt(_, later)
+        | Enter(_, later)
+        | Unless(_, later)
+        | Call(_, later) = &mut self.instructions[from as usize]
+        {
+            *later = target;
+        }
+    }
+
+    /// Has them all jump here.
+    fn meet(&mut self, jumps: impl IntoIterator<Item = Address>) {
+        let here = self.here();
+        jumps.into_iter().for_each(|from| self.patch(from, here));
+        self.join();
+    }
+
+    /// A choice between going on at `more` and an exit that is patched in later.
+    fn choice(&mut self, more: Address, greedy: bool) -> Address {
+        self.add(Instruction::Split(
+            if greedy { [more, LATER] } else { [LATER, more] },
+            None,
+        ))
+    }
+
+    fn class(&mut self, class: &'a Class) -> ClassId {
+        *self.class_ids.entry(class).or_insert_with(|| {
+            self.classes
+                .push(ClassTest::new(class.clone(), self.has_crlf));
+            self.classes.len() as ClassId - 1
+        })
+    }
+
+    fn term(&mut self, term: &'a Term) {
+        let instruction = match term {
+            Term::Class(class) => Instruction::Class(self.class(class), self.direction),
+            Term::Look(look) => Instruction::Look(*look),
+            Term::Concat(items) if self.direction == Backward => {
+                return items.iter().rev().for_each(|item| self.term(item));
+            }
+            Term::Concat(items) => return self.sequence(items),
+            Term::Alternate(branches) => return self.alternate(branches),
+            Term::Repeat(repeat) => return self.repeat(repeat),
+            Term::Capture(group, body) if self.has_budget => {
+                let opened = self.new_slot();
+                self.add(Instruction::Save(opened));
+                self.term(body);
+                Instruction::Close {
+                    group: *group,
+                    opened,
+                    direction: self.direction,
+                }
+            }
+            Term::Capture(group, body) => {
+                let first = 2 * *group as Slot + Slot::from(self.direction == Backward);
+                self.add(Instruction::Save(first));
+                self.term(body);
+                Instruction::Save(first ^ 1)
+            }
+            Term::Atomic(body) => {
+                self.enclose(Enclosure::Atomic, |compiler| compiler.term(body));
+                return self.join();
+            }
+            Term::Around(around) => return self.around(around),
+            Term::Reference(groups, case) => {
+                Instruction::Reference(Box::new((groups.clone(), *case, self.direction)))
+            }
+            Term::Call(group) => {
+                self.calls.push((self.here(), *group, self.direction));
+                Instruction::Call(*group, LATER)
+            }
+            Term::Conditional(condition, branches) => {
+                if let GroupCondition::Matched(groups) = condition {
+                    self.tested_groups.extend(groups);
+                }
+                let test = self.add(Instruction::Unless(Box::new(condition.clone()), LATER));
+                self.term(&branches[0]);
+                let past = self.add(Instruction::Jump(LATER));
+                self.patch(test, self.here());
+                self.term(&branches[1]);
+                return self.meet([past]);
+            }
+            Term::Keep => Instruction::Save(0),
+            Term::Skip => Instruction::Skip,
+            Term::SearchStart => Instruction::SearchStart,
+            Term::FinalEnd => Instruction::FinalEnd,
+        };
+        self.add(instruction);
+    }
+
+    fn sequence(&mut self, items: &'a [Term]) {
+        let has_crlf = self.has_crlf;
+        let only_unit = |term: &Term| match *term {
+            Term::Class(Class::One([(first, last)]))
+                if first == last && !(has_crlf && first == u32::from('\n')) =>
+            {
+                Some(first)
+            }
+            _ => None,
+        };
+        for part in items.chunk_by(|one, other| only_unit(one).and(only_unit(other)).is_some()) {
+            if let [item] = part {
+                self.term(item);
+                continue;
+            }
+            let mut literal = Vec::new();
+            for unit in part.iter().filter_map(only_unit) {
+                match char::from_u32(unit) {
+                    Some(character) => literal.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+                    None => literal.push(unit as u8),
+                }
+            }
+            self.add(Instruction::Literal(literal.into()));
+        }
+    }
+
+    fn alternate(&mut self, branches: &'a [Term]) {
+        self.alternate_with(branches, Compiler::term);
+    }
+
+    fn alternate_with(
+        &mut self,
+        branches: &'a [Term],
+        mut compile: impl FnMut(&mut Self, &'a Term),
+    ) {
+        let Some((last, others)) = branches.split_last() else {
+            self.add(Instruction::Fail);
+            return;
+        };
+        let mut exits = Vec::new();
+        for branch in others {
+            let choice = self.choice(self.here() + 1, true);
+            compile(self, branch);
+            exits.push(self.add(Instruction::Jump(LATER)));
+            self.patch(choice, self.here());
+        }
+        compile(self, last);
+        self.meet(exits);
+    }
+
+    fn repeat(&mut self, repeat: &'a Repeat<Term>) {
+        let &Repeat {
+            ref body,
+            min,
+            max,
+            greedy,
+        } = repeat;
+        let is_remembered_loop = self.remembers && max.is_none();
+        if let (Term::Class(class), Forward) = (body, self.direction)
+            && (greedy || !is_remembered_loop)
+        {
+            // A remembered run reads something, so that no loop around it is still in an empty turn.
+            let skip = (is_remembered_loop && min == 0).then(|| self.choice(self.here() + 1, true));
+            let run = Run {
+                class: self.class(class),
+                min: min as usize + usize::from(skip.is_some()),
+                optional: max.map_or(usize::MAX, |max| (max - min) as usize),
+                greedy,
+                guard: None,
+                is_possessive: false,
+                join: is_remembered_loop.then(|| Join {
+                    loops: Vec::new(),
+                    ..self.join.clone()
+                }),
+            };
+            self.add(Instruction::Run(Box::new(run)));
+            return self.meet(skip);
+        }
+        let Some(max) = max else {
+            return self.endless(body, min, greedy);
+        };
+        (0..min).for_each(|_| self.term(body));
+        let exits = Vec::from_iter((min..max).map(|_| {
+            let choice = self.choice(self.here() + 1, greedy);
+            self.term(body);
+            choice
+        }));
+        self.meet(exits);
+    }
+
+    /// In the shape of the NFA's loops, so that both prefer the same ways.
+    fn endless(&mut self, body: &'a Term, min: u32, greedy: bool) {
+        let (is_nullable, mut exits) = (body.is_nullable(), Vec::new());
+        if min == 0 && !is_nullable {
+            let start = self.here();
+            self.join();
+            let choice = self.choice(self.here() + 1, greedy);
+            self.term(body);
+            self.add(Instruction::Jump(start));
+            return self.meet([choice]);
+        }
+        (1..min).for_each(|_| self.term(body));
+        exits.extend((min == 0).then(|| self.choice(self.here() + 1, greedy)));
+        let start = self.here();
+        self.join();
+        let checks_turns = self.parsed.ends_empty_loops || self.has_budget || self.join.is_enclosed;
+        let turn = (is_nullable && checks_turns).then(|| self.new_slot());
+        self.instructions.extend(turn.map(Instruction::Save));
+        self.join.loops.extend(turn);
+        self.term(body);
+        if let Some(turn) = turn {
+            self.join.loops.pop();
+            exits.push(self.add(Instruction::ExitIfAt(turn, LATER)));
+        }
+        exits.push(self.choice(start, greedy));
+        self.meet(exits);
+    }
+
+    fn enclose(&mut self, enclosure: Enclosure, compile: impl FnOnce(&mut Self)) {
+        let inner = Join {
+            is_enclosed: true,
+            is_behind: self.join.is_behind,
+            loops: Vec::new(),
+        };
+        let (join, direction) = (std::mem::replace(&mut self.join, inner), self.direction);
+        let enter = self.add(Instruction::Enter(enclosure, LATER));
+        compile(self);
+        self.add(Instruction::Leave);
+        self.patch(enter, self.here());
+        (self.join, self.direction) = (join, direction);
+    }
+
+    fn around(&mut self, around: &'a Around) {
+        let &Around {
+            ref body,
+            is_behind,
+            is_negated,
+        } = around;
+        if let Term::Class(class) = body {
+            let class = self.class(class);
+            self.add(Instruction::Peek {
+                class,
+                is_behind,
+                is_negated,
+            });
+            return;
+        }
+        let branches = match body {
+            Term::Alternate(branches) if is_behind => branches,
+            _ => std::slice::from_ref(body),
+        };
+        self.enclose(Enclosure::Around { is_negated }, |compiler| {
+            compiler.join.is_behind |= is_behind;
+            compiler.alternate_with(branches, |compiler, branch| {
+                // PCRE goes back and then matches forwards, and groups can tell the difference.
+                let has_order =
+                    || branch.any(|node| matches!(node, Term::Capture(..) | Term::Atomic(_)));
+                let len = (is_behind && has_order())
+                    .then(|| compiler.fixed_len(branch, 0))
+                    .flatten();
+                compiler.instructions.extend(len.map(Instruction::StepBack));
+                compiler.direction = if is_behind && len.is_none() {
+                    Backward
+                } else {
+                    Forward
+                };
+                compiler.term(branch);
+            });
+        });
+    }
+
+    /// How many symbols each match of `term` has, if all have the same.
+    fn fixed_len(&self, term: &Term, references: usize) -> Option<usize> {
+        /// A group may refer to itself.
+        const MOST_REFERENCES: usize = 2;
+        let mut lens = term
+            .children()
+            .iter()
+            .map(|child| self.fixed_len(child, references));
+        let of_group = |group| {
+            self.fixed_len(
+                self.parsed
+                    .term
+                    .group(group)
+                    .filter(|_| references < MOST_REFERENCES)?,
+                references + 1,
+            )
+        };
+        match term {
+            Term::Class(class) => {
+                (!self.parsed.reading.bytes || class.is_ascii() || class.has_raw_bytes())
+                    .then_some(1)
+            }
+            Term::Concat(_) | Term::Capture(..) | Term::Atomic(_) => lens.sum(),
+            Term::Alternate(_) | Term::Conditional(..) => {
+                lens.reduce(|one, other| one.filter(|_| one == other))?
+            }
+            Term::Repeat(repeat) if repeat.max == Some(repeat.min) => {
+                lens.next()??.checked_mul(repeat.min as usize)
+            }
+            Term::Repeat(_) => None,
+            Term::Reference(groups, _) => of_group(*groups.first().filter(|_| groups.len() == 1)?),
+            Term::Call(group) => of_group(*group),
+            _ => Some(0),
+        }
+    }
+
+    /// Adds a copy of each group that is called.
+    fn subroutines(&mut self) {
+        let mut starts = FxHashMap::default();
+        while let Some((call, group, direction)) = self.calls.pop() {
+            let start = *starts
+                .entry((group, direction == Forward))
+                .or_insert_with(|| {
+                    let start = self.here();
+                    self.direction = direction;
+                    self.term(
+                        self.parsed
+                            .term
+                            .group(group)
+                            .unwrap_or(const { &Term::NOTHING }),
+                    );
+                    self.add(Instruction::Return);
+                    start
+                });
+            self.patch(call, start);
+        }
+    }
+}

@@ -1,0 +1,410 @@
+//! One thread's engine for the patterns that were loosened: automata propose, and backtracking decides.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use super::backtracker::{Backtracker, Wanted};
+use super::stream;
+use crate::automata::nfa::PatternId;
+use crate::automata::table::Hit;
+use crate::engine::give_up::GiveUp;
+use crate::engine::haystack::{content, line_end, line_ending_at};
+use crate::engine::interface::{Engine, Match, Piece};
+use crate::engine::patterns::PatternSet;
+use crate::engine::progress::{FinalEndProgress, Handover, Progress};
+use crate::engine::usage::{Account, Usage};
+use crate::syntax::{Looseness, Loosening};
+
+#[derive(Clone, Copy)]
+pub struct LooseRule {
+    pub pattern: PatternId,
+    pub loosening: Loosening,
+}
+
+/// Makes an engine for the same patterns with `\Z` read as the very end.
+pub type StreamEngine = Box<dyn Fn() -> Box<dyn Engine> + Send + Sync>;
+
+struct RuleSearch {
+    rule: LooseRule,
+    backtracker: Option<Box<Backtracker>>,
+    /// The number of the subject that the backtracker has, and of the window that `next` is of.
+    subject: u64,
+    window: u64,
+    next: Option<Match>,
+    /// The end of the last match, if `\K` left that empty although its try read something.
+    kept_nothing_at: Option<usize>,
+    time: Duration,
+}
+
+/// Where the automata have proposed that matches start.
+#[derive(Default)]
+struct Window {
+    number: u64,
+    /// What backtracking sees: the line with its end, or all the text.
+    subject: Range<usize>,
+    subject_number: u64,
+    starts: Range<usize>,
+    /// The indices of the rules to try.
+    rules: Vec<usize>,
+}
+
+pub struct BacktrackEngine {
+    patterns: Arc<PatternSet>,
+    /// By ascending pattern.
+    rules: Vec<RuleSearch>,
+    supersets: Box<dyn Engine>,
+    for_streams: Option<(StreamEngine, Option<Box<dyn Engine>>)>,
+    /// The most that a proposal starts before its match. Nothing if whole subjects are tried.
+    lead: Option<usize>,
+    /// Each line and rule that is proposed in the present text, the last first.
+    proposals: Vec<Hit>,
+    window: Window,
+    /// Where the automata go on looking for proposals.
+    proposed_to: usize,
+    /// The overlapping matches of the present line that are still to come, the last first.
+    overlapping: Vec<Match>,
+}
+
+impl BacktrackEngine {
+    pub fn new(
+        rules: &[LooseRule],
+        patterns: Arc<PatternSet>,
+        supersets: Box<dyn Engine>,
+        for_streams: StreamEngine,
+    ) -> BacktrackEngine {
+        let search = |&rule| RuleSearch {
+            rule,
+            backtracker: None,
+            subject: 0,
+            window: 0,
+            next: None,
+            kept_nothing_at: None,
+            time: Duration::ZERO,
+        };
+        let has = |looseness| {
+            rules
+                .iter()
+                .any(|rule| rule.loosening.looseness == looseness)
+        };
+        // Lines tell which rules to try. They also keep what a budget is spent on the same for any chunks.
+        let tries_lines =
+            !patterns.options.span_lines && (rules.len() > 1 || has(Looseness::Budgeted));
+        let lead = rules
+            .iter()
+            .try_fold(0, |most, rule| Some(rule.loosening.lead?.max(most)));
+        BacktrackEngine {
+            patterns,
+            rules: rules.iter().map(search).collect(),
+            supersets,
+            for_streams: has(Looseness::FinalEnd).then_some((for_streams, None)),
+            lead: lead.filter(|_| !tries_lines),
+            proposals: Vec::new(),
+            window: Window::default(),
+            proposed_to: 0,
+            overlapping: Vec::new(),
+        }
+    }
+
+    fn index_of(&self, pattern: PatternId) -> usize {
+        self.rules
+            .partition_point(|search| search.rule.pattern < pattern)
+    }
+
+    fn propose_lines(&mut self, text: &[u8]) {
+        self.proposals.clear();
+        self.supersets.match_lines(text, &mut self.proposals);
+        self.proposals.sort_by(|one, other| other.cmp(one));
+        self.proposals.dedup();
+    }
+
+    fn set_subject(&mut self, subject: Range<usize>) {
+        self.window.subject = subject;
+        self.window.subject_number += 1;
+    }
+
+    /// Searches the present subject for one rule. The offsets count from the subject's start.
+    #[inline]
+    fn search(
+        &mut self,
+        index: usize,
+        text: &[u8],
+        starts: Range<usize>,
+        search_start: usize,
+        wanted: Wanted,
+    ) -> Option<&Backtracker> {
+        let (search, patterns) = (&mut self.rules[index], &self.patterns);
+        let mut stopwatch = patterns.stopwatch();
+        let make = || Box::new(Backtracker::new(patterns.clone(), search.rule.pattern));
+        let backtracker = search.backtracker.get_or_insert_with(make);
+        let subject = content(
+            &text[self.window.subject.clone()],
+            backtracker.reading,
+            &patterns.options,
+        );
+        if std::mem::replace(&mut search.subject, self.window.subject_number)
+            != self.window.subject_number
+        {
+            backtracker.begin(subject.len());
+        }
+        let is_found =
+            backtracker.search(subject, starts.start..=starts.end - 1, search_start, wanted);
+        stopwatch.lap(&mut search.time);
+        is_found.then_some(backtracker)
+    }
+
+    /// Visits the lines and patterns that match, but only each line's first if `is_first_enough`.
+    fn confirm_lines(&mut self, text: &[u8], is_first_enough: bool, mut visit: impl FnMut(Hit)) {
+        self.propose_lines(text);
+        let (mut last_end, mut has_matched) = (None, false);
+        while let Some(proposal) = self.proposals.pop() {
+            if last_end.replace(proposal.end) != Some(proposal.end) {
+                self.set_subject(line_ending_at(
+                    text,
+                    proposal.end as usize,
+                    self.patterns.options.terminator(),
+                ));
+                has_matched = false;
+            }
+            let index = self.index_of(proposal.pattern);
+            let is_exact = !self.rules[index].rule.loosening.is_superset();
+            if !(has_matched && is_first_enough)
+                && (is_exact
+                    || self
+                        .search(index, text, 0..usize::MAX, 0, Wanted::First)
+                        .is_some())
+            {
+                has_matched = true;
+                visit(proposal);
+            }
+        }
+    }
+
+    /// Moves on to the next window with starts from `from` on.
+    fn next_window(&mut self, text: &[u8], from: usize) -> Option<()> {
+        let (terminator, spans_lines) = (
+            self.patterns.options.terminator(),
+            self.patterns.options.span_lines,
+        );
+        self.window.number += 1;
+        let starts = match self.lead {
+            Some(lead) => {
+                self.proposed_to = self.proposed_to.max(from.saturating_sub(lead));
+                let proposal = self.supersets.find_from(text, self.proposed_to)?;
+                self.proposed_to = proposal.start + 1;
+                if !spans_lines && proposal.start >= self.window.subject.end {
+                    let end = line_end(text, proposal.end, terminator);
+                    let start = memchr::memrchr(terminator, &text[..proposal.start])
+                        .map_or(0, |before| before + 1);
+                    self.set_subject(start..text.len().min(end + 1));
+                }
+                // Trying all the starts that it covers spares the automata reading it again for each.
+                proposal.start
+                    ..proposal
+                        .end
+                        .max(proposal.start.saturating_add(lead))
+                        .saturating_add(1)
+            }
+            None if spans_lines => (self.window.starts.end == 0).then_some(0..usize::MAX)?,
+            None => {
+                let earlier = self
+                    .proposals
+                    .partition_point(|proposal| proposal.end >= from as u64);
+                self.proposals.truncate(earlier);
+                let end = self.proposals.last()?.end;
+                self.window.rules.clear();
+                while let Some(proposal) = self.proposals.pop_if(|proposal| proposal.end == end) {
+                    self.window.rules.push(self.index_of(proposal.pattern));
+                }
+                self.set_subject(line_ending_at(text, end as usize, terminator));
+                self.window.subject.start..end as usize + 1
+            }
+        };
+        let subject = &self.window.subject;
+        let is_terminated = !spans_lines && text[subject.clone()].ends_with(&[terminator]);
+        self.window.starts = starts.start.max(from)
+            ..starts
+                .end
+                .min(subject.end + usize::from(!is_terminated))
+                .max(from);
+        Some(())
+    }
+
+    /// A rule's next match in the window, from `at` on.
+    #[inline]
+    fn next_of(&mut self, index: usize, text: &[u8], at: usize) -> Option<Match> {
+        let (search, origin) = (&mut self.rules[index], self.window.subject.start);
+        let is_known =
+            std::mem::replace(&mut search.window, self.window.number) == self.window.number;
+        if is_known && search.next.is_none_or(|next| next.start >= at) {
+            return search.next;
+        }
+        // The caller steps past an empty match, but the next try may start right there.
+        let kept_nothing_at = search
+            .kept_nothing_at
+            .take()
+            .filter(|&end| end + 1 == at && end >= origin);
+        let (pattern, at) = (search.rule.pattern as usize, kept_nothing_at.unwrap_or(at));
+        let first = if kept_nothing_at.is_some() {
+            at
+        } else {
+            at.max(self.window.starts.start)
+        };
+        let wanted = if self.patterns.options.prefers_longest() {
+            Wanted::Longest
+        } else {
+            Wanted::First
+        };
+        let starts = first - origin..self.window.starts.end - origin;
+        let found = (!starts.is_empty())
+            .then(|| self.search(index, text, starts, at.saturating_sub(origin), wanted));
+        let found = found.flatten().map(|it| {
+            (
+                Match {
+                    start: it.found[0],
+                    end: it.found[1],
+                    pattern,
+                }
+                .moved(origin),
+                origin + it.last_start,
+            )
+        });
+        let search = &mut self.rules[index];
+        search.kept_nothing_at =
+            found.and_then(|(it, tried)| (it.start == it.end && tried < it.end).then_some(it.end));
+        search.next = found.map(|(found, _)| found);
+        search.next
+    }
+
+    fn for_streams(&mut self) -> Option<&mut dyn Engine> {
+        let (make, engine) = self.for_streams.as_mut()?;
+        Some(&mut **engine.get_or_insert_with(make))
+    }
+}
+
+impl Engine for BacktrackEngine {
+    fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>) {
+        match self
+            .rules
+            .iter()
+            .any(|search| search.rule.loosening.is_superset())
+        {
+            true => self.confirm_lines(text, true, |hit| line_ends.push(hit.end as usize)),
+            false => self.supersets.select_lines(text, line_ends),
+        }
+    }
+
+    fn match_lines(&mut self, text: &[u8], hits: &mut Vec<Hit>) {
+        self.confirm_lines(text, false, |hit| hits.push(hit));
+    }
+
+    fn begin_spans(&mut self, text: &[u8]) {
+        let spans_lines = self.patterns.options.span_lines;
+        self.set_subject(0..if spans_lines { text.len() } else { 0 });
+        (self.window.starts, self.proposed_to) = (0..0, 0);
+        self.window.rules.clear();
+        self.rules
+            .iter_mut()
+            .for_each(|search| search.kept_nothing_at = None);
+        if self.lead.is_some() {
+            self.supersets.begin_spans(text);
+        }
+        match self.lead.is_some() || spans_lines {
+            true => self.window.rules.extend(0..self.rules.len()),
+            // No bytes are an empty line.
+            false if text.is_empty() => self.propose_lines(&[self.patterns.options.terminator()]),
+            false => self.propose_lines(text),
+        }
+    }
+
+    fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        let longest = self.patterns.options.prefers_longest();
+        let resumes = self.window.rules.iter().any(|&index| {
+            self.rules[index]
+                .kept_nothing_at
+                .is_some_and(|end| end + 1 == at)
+        });
+        let from = at - usize::from(resumes);
+        loop {
+            if from < self.window.starts.end {
+                let rules = 0..self.window.rules.len();
+                let matches =
+                    rules.filter_map(|place| self.next_of(self.window.rules[place], text, at));
+                if let Some(best) = matches.min_by_key(|found| found.rank(longest)) {
+                    return Some(best);
+                }
+            }
+            self.next_window(text, from.max(self.window.starts.end))?;
+        }
+    }
+
+    /// Starts are tried from left to right, so the first to reach an end is its leftmost.
+    fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>) {
+        if block.start == 0 {
+            let mut all = FxHashMap::default();
+            self.set_subject(0..line.len());
+            for index in 0..self.rules.len() {
+                let pattern = self.rules[index].rule.pattern as usize;
+                let mut note = |start, end| {
+                    _ = all.entry((end, pattern)).or_insert(Match {
+                        start,
+                        end,
+                        pattern,
+                    })
+                };
+                self.search(index, line, 0..usize::MAX, 0, Wanted::All(&mut note));
+            }
+            self.overlapping = all.into_values().collect();
+            self.overlapping
+                .sort_unstable_by_key(|found| std::cmp::Reverse(found.end));
+        }
+        found.extend(std::iter::from_fn(|| {
+            self.overlapping.pop_if(|next| next.end <= block.end)
+        }));
+    }
+
+    /// No stream is started for a superset.
+    fn start_stream(&mut self, from: &Handover) -> Progress {
+        match self.for_streams() {
+            Some(engine) => Progress::FinalEnd(Box::new(FinalEndProgress {
+                automata: engine.start_stream(from),
+                if_last: Vec::new(),
+                reported_at_end: Vec::new(),
+            })),
+            None => self.supersets.start_stream(from),
+        }
+    }
+
+    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit {
+        match (self.for_streams(), progress) {
+            (Some(engine), Progress::FinalEnd(progress)) => {
+                stream::feed(engine, progress, piece, hits)
+            }
+            (_, progress) => self.supersets.feed(progress, piece, hits),
+        }
+    }
+
+    fn take_give_ups(&mut self, give_ups: &mut Vec<GiveUp>) {
+        let backtrackers = self
+            .rules
+            .iter_mut()
+            .filter_map(|search| search.backtracker.as_mut());
+        backtrackers.for_each(|backtracker| give_ups.append(&mut backtracker.give_ups));
+    }
+
+    fn describe(&self, usage: &mut Usage) {
+        self.supersets.describe(usage);
+        (self.for_streams.iter().flat_map(|(_, engine)| engine))
+            .for_each(|engine| engine.describe(usage));
+        for search in self
+            .rules
+            .iter()
+            .filter(|search| search.backtracker.is_some())
+        {
+            usage.note_engine("backtracking");
+            usage.charge(|| Account::Patterns(vec![search.rule.pattern]), search.time);
+        }
+    }
+}

@@ -1,0 +1,557 @@
+//! Runs [`Code`] from one start.
+
+use super::code::{Address, Code, Enclosure, Guard, Instruction, Join, Run, Slot};
+use super::memo::{Memo, MemoKey, Success};
+use super::subject::{len_of_copy, step_back};
+use crate::automata::nfa::Direction;
+use crate::engine::haystack::Haystack;
+use crate::syntax::{GroupCondition, GroupId};
+
+/// The value of a register that has not been written.
+pub const UNSET: usize = usize::MAX;
+
+/// Passing so many bytes of a run takes about as long as an instruction.
+const BYTES_PER_STEP: i64 = 4;
+/// A call's address, and the number of the call that it is in.
+const CALL_HEAD: usize = 2;
+
+/// What to do, or to undo, on the way back.
+#[derive(Clone, Copy)]
+enum Frame {
+    Resume(Address, usize),
+    /// A run is being left at `at`. If it is greedy it can give back to `bound`, and else take so many more.
+    Run {
+        address: Address,
+        bound: usize,
+        at: usize,
+    },
+    Restore(Slot, usize),
+    /// The `Enter` at this address, and the position there.
+    Enclosure(Address, usize),
+    /// A state in an enclosure is being tried at this position.
+    Trying(MemoKey, usize),
+    Skip(usize),
+    /// Forgets the last call.
+    Call,
+}
+
+/// How a try from one start has ended.
+pub enum Ending {
+    Accepted,
+    Failed,
+    /// It has failed, and so have all starts before this.
+    Skipped(usize),
+    OutOfSteps,
+}
+
+/// Where the machine goes on; nothing if it must backtrack.
+type Next = Option<(Address, usize)>;
+
+#[derive(Default)]
+pub struct Registers {
+    pub slots: Vec<usize>,
+    pub memo: Memo,
+    pub steps_left: i64,
+    stack: Vec<Frame>,
+    /// For each call its address, the number of the call that it is in, and the private registers.
+    calls: Vec<usize>,
+}
+
+impl Registers {
+    pub fn reset(&mut self, code: &Code) {
+        /// A longer stack than this is not kept.
+        const MOST_KEPT: usize = 1 << 16;
+        self.slots.clear();
+        self.slots.resize(code.slots, UNSET);
+        self.stack.clear();
+        self.stack.shrink_to(MOST_KEPT);
+        self.calls.clear();
+    }
+}
+
+pub struct Attempt<'a> {
+    pub code: &'a Code,
+    pub text: &'a Haystack<'a>,
+    /// As much of the text as may be read.
+    pub readable: &'a [u8],
+    pub search_start: usize,
+    pub registers: &'a mut Registers,
+}
+
+impl Attempt<'_> {
+    /// Tries the ways to match from `start` in order of preference, until `accept` takes the registers of
+    /// one. After a failure they are as they were.
+    #[inline]
+    pub fn run(&mut self, start: usize, accept: &mut dyn FnMut(&[usize]) -> bool) -> Ending {
+        self.registers.slots[0] = start;
+        let (mut address, mut at) = (0, start);
+        loop {
+            self.registers.steps_left -= 1;
+            if self.registers.steps_left < 0 {
+                return Ending::OutOfSteps;
+            }
+            let instruction = &self.code.instructions[address as usize];
+            if let Instruction::Match = instruction {
+                self.registers.slots[1] = at;
+                if accept(&self.registers.slots) {
+                    return Ending::Accepted;
+                }
+            }
+            (address, at) = match self.step(instruction, address, at) {
+                Some(next) => next,
+                None => match self.backtrack() {
+                    Ok(next) => next,
+                    Err(ending) => return ending,
+                },
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, instruction: &Instruction, address: Address, at: usize) -> Next {
+        let (text, classes) = (self.readable, &self.code.classes);
+        let next_if = |holds: bool| holds.then_some((address + 1, at));
+        let next_at = |at: usize| (address + 1, at);
+        match instruction {
+            Instruction::Literal(literal) => {
+                let is_there = text
+                    .get(at..at + literal.len())?
+                    .iter()
+                    .zip(literal)
+                    .all(|(one, other)| one == other);
+                is_there.then(|| next_at(at + literal.len()))
+            }
+            Instruction::Class(class, Direction::Forward) => {
+                classes[*class as usize].after(text, at).map(next_at)
+            }
+            Instruction::Class(class, Direction::Backward) => {
+                classes[*class as usize].before(text, at).map(next_at)
+            }
+            Instruction::Run(run) => self.enter_run(run, address, at),
+            Instruction::Look(look) => next_if(
+                self.text
+                    .after(at)
+                    .is_some_and(|after| look.holds(self.text.before(at).kind, after.kind)),
+            ),
+            Instruction::Peek {
+                class,
+                is_behind,
+                is_negated,
+            } => {
+                let (class, text) = (&classes[*class as usize], self.text.bytes);
+                let member = if *is_behind {
+                    class.before(text, at)
+                } else {
+                    class.after(text, at)
+                };
+                next_if(member.is_some() != *is_negated)
+            }
+            Instruction::Split([first, second], guard) => {
+                if !self.passes(guard, at) {
+                    return Some((*second, at));
+                }
+                self.registers.stack.push(Frame::Resume(*second, at));
+                Some((*first, at))
+            }
+            Instruction::Jump(target) => Some((*target, at)),
+            Instruction::Save(slot) => {
+                self.write(*slot, at);
+                next_if(true)
+            }
+            Instruction::Close {
+                group,
+                opened,
+                direction,
+            } => {
+                let opened_at = self.registers.slots[*opened as usize];
+                let first = 2 * *group as Slot + Slot::from(*direction == Direction::Backward);
+                self.write(first, opened_at);
+                self.write(first ^ 1, at);
+                next_if(true)
+            }
+            Instruction::ExitIfAt(slot, exit) => {
+                next_if(self.registers.slots[*slot as usize] != at).or(Some((*exit, at)))
+            }
+            Instruction::Enter(..) => {
+                self.registers.stack.push(Frame::Enclosure(address, at));
+                next_if(true)
+            }
+            Instruction::Leave => self.leave(Success {
+                end: at,
+                writes: None,
+            }),
+            Instruction::StepBack(count) => step_back(self.text, at, *count).map(next_at),
+            Instruction::Reference(reference) => {
+                let (groups, case, direction) = &**reference;
+                let wanted = groups.iter().find_map(|&group| self.text_of(group))?;
+                let is_backward = *direction == Direction::Backward;
+                let len = len_of_copy(
+                    wanted,
+                    if is_backward {
+                        &text[..at]
+                    } else {
+                        &text[at..]
+                    },
+                    *case,
+                    is_backward,
+                )?;
+                self.registers.steps_left -= len as i64 / BYTES_PER_STEP;
+                Some(next_at(if is_backward { at - len } else { at + len }))
+            }
+            Instruction::Unless(condition, otherwise) => {
+                next_if(self.holds(condition)).or(Some((*otherwise, at)))
+            }
+            Instruction::Call(_, target) => {
+                self.call(address);
+                Some((*target, at))
+            }
+            Instruction::Return => Some((self.return_from_call(), at)),
+            Instruction::Skip => {
+                self.registers.stack.push(Frame::Skip(at));
+                next_if(true)
+            }
+            Instruction::SearchStart => next_if(at == self.search_start),
+            Instruction::FinalEnd => next_if(matches!(self.text.bytes[at..], [] | [b'\n'])),
+            Instruction::Join(join) => self.join(join, address, at),
+            Instruction::Fail | Instruction::Match => None,
+        }
+    }
+
+    #[inline(always)]
+    fn passes(&self, guard: &Guard, at: usize) -> bool {
+        (guard.as_ref()).is_none_or(|bytes| {
+            self.readable
+                .get(at)
+                .is_some_and(|&byte| bytes.contains(byte))
+        })
+    }
+
+    #[inline(always)]
+    fn write(&mut self, slot: Slot, value: usize) {
+        let old = std::mem::replace(&mut self.registers.slots[slot as usize], value);
+        self.registers.stack.push(Frame::Restore(slot, old));
+    }
+
+    #[inline]
+    fn backtrack(&mut self) -> Result<(Address, usize), Ending> {
+        loop {
+            let next = match self.registers.stack.pop().ok_or(Ending::Failed)? {
+                Frame::Resume(address, at) => Some((address, at)),
+                Frame::Run { address, bound, at } => {
+                    match &self.code.instructions[address as usize] {
+                        Instruction::Run(run) => self.leave_run(run, address, bound, at, true),
+                        _ => None,
+                    }
+                }
+                Frame::Enclosure(enter, at) => match self.code.instructions[enter as usize] {
+                    Instruction::Enter(Enclosure::Around { is_negated: true }, exit) => {
+                        Some((exit, at))
+                    }
+                    _ => None,
+                },
+                Frame::Skip(at) => {
+                    self.break_off();
+                    return Err(Ending::Skipped(at));
+                }
+                frame => {
+                    self.undo(frame);
+                    None
+                }
+            };
+            if let Some(next) = next {
+                return Ok(next);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn undo(&mut self, frame: Frame) {
+        let registers = &mut *self.registers;
+        match frame {
+            Frame::Restore(slot, value) => registers.slots[slot as usize] = value,
+            Frame::Call => registers
+                .calls
+                .truncate(registers.calls.len() - self.code.private_slots.len() - CALL_HEAD),
+            _ => {}
+        }
+    }
+
+    /// Undoes all, and forgets the states whose outcome is not known.
+    fn break_off(&mut self) {
+        while let Some(frame) = self.registers.stack.pop() {
+            if let Some((key, positions)) = self.being_tried(frame) {
+                self.registers.memo.unvisit(key, positions);
+            }
+            self.undo(frame);
+        }
+    }
+
+    #[inline(always)]
+    fn enter_run(&mut self, run: &Run, address: Address, start: usize) -> Next {
+        let class = &self.code.classes[run.class as usize];
+        let (floor, missing) = if run.min == 0 {
+            (start, 0)
+        } else {
+            class.pass(self.readable, start, run.min)
+        };
+        self.registers.steps_left -= (floor - start) as i64 / BYTES_PER_STEP;
+        if missing > 0 {
+            return None;
+        }
+        if let Some(join) = &run.join {
+            return self.enter_remembered_run(run, join, address, floor);
+        }
+        if !run.greedy && !run.is_possessive {
+            return self.leave_run(run, address, run.optional, floor, false);
+        }
+        let (end, _) = class.pass(self.readable, floor, run.optional);
+        self.registers.steps_left -= (end - floor) as i64 / BYTES_PER_STEP;
+        match run.is_possessive {
+            true => Some((address + 1, end)),
+            false => self.leave_run(run, address, floor, end, false),
+        }
+    }
+
+    /// Goes on from the next place where the run may end: `at` itself, unless that `has_failed`.
+    #[inline(always)]
+    fn leave_run(
+        &mut self,
+        run: &Run,
+        address: Address,
+        mut bound: usize,
+        from: usize,
+        mut has_failed: bool,
+    ) -> Next {
+        let (class, mut at) = (&self.code.classes[run.class as usize], from);
+        let found = loop {
+            if !std::mem::take(&mut has_failed) && self.passes(&run.guard, at) {
+                break true;
+            }
+            match run.greedy {
+                true if at > bound => at = class.give_back(self.readable, at, bound),
+                false
+                    if bound > 0
+                        && let Some(next) = class.after(self.readable, at) =>
+                {
+                    (at, bound) = (next, bound - 1)
+                }
+                _ => break false,
+            }
+        };
+        self.registers.steps_left -= at.abs_diff(from) as i64 / BYTES_PER_STEP;
+        found.then(|| {
+            self.registers.stack.push(Frame::Run { address, bound, at });
+            (address + 1, at)
+        })
+    }
+
+    /// Passes members up to one whose outcome is known.
+    fn enter_remembered_run(
+        &mut self,
+        run: &Run,
+        join: &Join,
+        address: Address,
+        floor: usize,
+    ) -> Next {
+        let (class, key) = (
+            &self.code.classes[run.class as usize],
+            self.key(join, address, floor),
+        );
+        let (mut next, mut last_new) = (Some(floor), None);
+        while let Some(at) = next.filter(|&at| self.registers.memo.visit(key, at, join.is_enclosed))
+        {
+            (next, last_new) = (class.after(self.readable, at), Some(at));
+        }
+        let success = next
+            .filter(|_| join.is_enclosed)
+            .and_then(|at| self.registers.memo.success(key, at));
+        let Some(success) = success else {
+            return self.leave_run(run, address, floor, last_new?, false);
+        };
+        (self.registers.stack).extend(last_new.map(|at| Frame::Run {
+            address,
+            bound: floor,
+            at,
+        }));
+        self.take_known_way(success)
+    }
+
+    fn key(&self, join: &Join, address: Address, at: usize) -> MemoKey {
+        let slots = &self.registers.slots;
+        let tested = self.code.tested_groups.iter();
+        MemoKey {
+            address,
+            groups: tested.fold(0, |bits, &group| {
+                bits << 1 | u16::from(self.has_matched(group))
+            }),
+            empty_turns: join
+                .loops
+                .iter()
+                .filter(|&&turn| slots[turn as usize] == at)
+                .count() as u16,
+            is_behind: join.is_behind,
+        }
+    }
+
+    fn join(&mut self, join: &Join, address: Address, at: usize) -> Next {
+        let key = self.key(join, address, at);
+        if self.registers.memo.visit(key, at, join.is_enclosed) {
+            (self.registers.stack).extend(join.is_enclosed.then_some(Frame::Trying(key, at)));
+            return Some((address + 1, at));
+        }
+        self.take_known_way(
+            join.is_enclosed
+                .then(|| self.registers.memo.success(key, at))??,
+        )
+    }
+
+    fn take_known_way(&mut self, success: Success) -> Next {
+        let mut rest = success.writes;
+        while let Some(index) = rest {
+            let (slot, value, next) = self.registers.memo.writes[index as usize];
+            self.write(slot, value);
+            rest = next;
+        }
+        self.leave(Success {
+            writes: None,
+            ..success
+        })
+    }
+
+    /// The state in an enclosure that a frame is trying, and at which positions. The registers must be as
+    /// they were when it was pushed.
+    fn being_tried(&self, frame: Frame) -> Option<(MemoKey, std::ops::RangeInclusive<usize>)> {
+        match frame {
+            Frame::Trying(key, at) => Some((key, at..=at)),
+            Frame::Run { address, bound, at } => match &self.code.instructions[address as usize] {
+                Instruction::Run(run) => {
+                    let join = run.join.as_ref().filter(|join| join.is_enclosed)?;
+                    Some((self.key(join, address, at), bound..=at))
+                }
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The innermost enclosure has matched: drops its other ways, and goes on after it.
+    fn leave(&mut self, success: Success) -> Next {
+        let stack = &self.registers.stack;
+        let base = stack
+            .iter()
+            .rposition(|frame| matches!(frame, Frame::Enclosure(..)))?;
+        let Frame::Enclosure(enter, start) = stack[base] else {
+            return None;
+        };
+        let Instruction::Enter(enclosure, exit) = self.code.instructions[enter as usize] else {
+            return None;
+        };
+        if self.code.remembers {
+            self.note_successes(base, success);
+        }
+        if enclosure == (Enclosure::Around { is_negated: true }) {
+            while self.registers.stack.len() > base {
+                let frame = self.registers.stack.pop()?;
+                self.undo(frame);
+            }
+            return None;
+        }
+        let (stack, mut kept) = (&mut self.registers.stack, base);
+        for index in base..stack.len() {
+            stack[kept] = stack[index];
+            kept += usize::from(matches!(stack[index], Frame::Restore(..) | Frame::Call));
+        }
+        stack.truncate(kept);
+        Some((
+            exit,
+            if enclosure == Enclosure::Atomic {
+                success.end
+            } else {
+                start
+            },
+        ))
+    }
+
+    /// Each state on the way leads here, and writes what has been written since.
+    fn note_successes(&mut self, base: usize, mut success: Success) {
+        let mut written = Vec::new();
+        for index in (base..self.registers.stack.len()).rev() {
+            let frame = self.registers.stack[index];
+            if let Frame::Restore(slot, _) = frame
+                && written.iter().all(|&(other, _)| other != slot)
+            {
+                let (value, writes) = (
+                    self.registers.slots[slot as usize],
+                    &mut self.registers.memo.writes,
+                );
+                written.push((slot, value));
+                writes.push((slot, value, success.writes));
+                success.writes = Some(writes.len() as u32 - 1);
+            }
+            if let Some((key, positions)) = self.being_tried(frame) {
+                self.registers.memo.note_success(key, positions, success);
+            }
+            self.undo(frame);
+        }
+        for (slot, value) in written {
+            self.registers.slots[slot as usize] = value;
+        }
+    }
+
+    fn has_matched(&self, group: GroupId) -> bool {
+        !self.registers.slots[2 * group..][..2].contains(&UNSET)
+    }
+
+    fn text_of(&self, group: GroupId) -> Option<&[u8]> {
+        self.text
+            .bytes
+            .get(self.registers.slots[2 * group]..self.registers.slots[2 * group + 1])
+    }
+
+    fn holds(&self, condition: &GroupCondition) -> bool {
+        match condition {
+            GroupCondition::Matched(groups) => groups.iter().any(|&group| self.has_matched(group)),
+            GroupCondition::Called(groups) => {
+                let call = self
+                    .registers
+                    .calls
+                    .get(self.registers.slots[self.code.call_slot as usize]);
+                call.is_some_and(|&address| {
+                    matches!(&self.code.instructions[address], Instruction::Call(group, _) if groups.is_empty() || groups.contains(group))
+                })
+            }
+        }
+    }
+
+    fn call(&mut self, address: Address) {
+        let (
+            code,
+            Registers {
+                slots,
+                calls,
+                stack,
+                steps_left,
+                ..
+            },
+        ) = (self.code, &mut *self.registers);
+        let number = calls.len();
+        calls.extend([address as usize, slots[code.call_slot as usize]]);
+        calls.extend_from_slice(&slots[code.private_slots.clone()]);
+        *steps_left -= (calls.len() - number) as i64;
+        stack.push(Frame::Call);
+        self.write(code.call_slot, number);
+    }
+
+    /// Returns the address after the call.
+    fn return_from_call(&mut self) -> Address {
+        let number = self.registers.slots[self.code.call_slot as usize];
+        for (slot, saved) in self.code.private_slots.clone().zip(number + CALL_HEAD..) {
+            if self.registers.slots[slot] != self.registers.calls[saved] {
+                self.write(slot as Slot, self.registers.calls[saved]);
+            }
+        }
+        self.registers.steps_left -= self.code.private_slots.len() as i64;
+        self.write(self.code.call_slot, self.registers.calls[number + 1]);
+        self.registers.calls[number] as Address + 1
+    }
+}

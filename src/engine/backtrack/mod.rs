@@ -1,0 +1,22 @@
+//! Backtracking, for captures and for the patterns that no automaton decides.
+//!
+//! Automata for the [loosened](crate::syntax::Loosening) patterns do the scanning, and backtracking
+//! runs only where they match. It first runs without any bookkeeping. If that takes more than a few
+//! steps for each byte, it remembers the outcome of each state at each position, which makes it linear
+//! also with look-around and atomic groups (Fujinami and Hasuo, "Efficient matching with memoization
+//! for regexes with look-around and atomic grouping", ESOP 2024). With back-references or recursion an
+//! outcome depends on more than that, and a budget takes the place of memory.
+
+mod backtracker;
+mod code;
+mod compiler;
+mod engine;
+mod guards;
+mod machine;
+mod memo;
+mod stream;
+mod subject;
+
+pub use backtracker::{Backtracker, Wanted};
+pub use engine::{BacktrackEngine, LooseRule};
+pub use machine::UNSET;

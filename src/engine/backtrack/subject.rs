@@ -1,0 +1,168 @@
+//! The text that backtracking reads, a symbol at a time in either direction.
+
+use crate::engine::haystack::Haystack;
+use crate::syntax::fold::fold_char;
+use crate::syntax::utf8::{self, Decoded};
+use crate::syntax::{ByteSet, Case, Class};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fit {
+    No,
+    Yes,
+    /// The byte is part of a longer symbol, or may be.
+    Decode,
+}
+
+/// A class, with the answers that one byte gives.
+pub struct ClassTest {
+    class: Class,
+    by_byte: [Fit; 256],
+    /// Whether each member is one byte.
+    is_narrow: bool,
+    /// The ASCII bytes that are not plainly members, if there are at most two.
+    stops: Option<[u8; 2]>,
+}
+
+impl ClassTest {
+    /// `has_crlf` says whether a CRLF is one symbol, a line feed.
+    pub fn new(class: Class, has_crlf: bool) -> ClassTest {
+        let (ascii, has_characters) = (class.ascii(), !class.is_ascii() && !class.has_raw_bytes());
+        let minds_crlf = has_crlf && (ascii.contains(b'\r') || ascii.contains(b'\n'));
+        let by_byte = std::array::from_fn(|byte| match byte as u8 {
+            b'\r' | b'\n' if minds_crlf => Fit::Decode,
+            0x80.. if has_characters => Fit::Decode,
+            byte @ ..0x80 if ascii.contains(byte) => Fit::Yes,
+            byte @ 0x80.. if class.contains(crate::syntax::raw_byte(byte)) => Fit::Yes,
+            _ => Fit::No,
+        });
+        let mut outsiders = (0..0x80).filter(|&byte| by_byte[usize::from(byte)] != Fit::Yes);
+        let first = outsiders.next().unwrap_or(0x80);
+        let stops = [first, outsiders.next().unwrap_or(first)];
+        ClassTest {
+            class,
+            by_byte,
+            is_narrow: !has_characters && !minds_crlf,
+            stops: outsiders.next().is_none().then_some(stops),
+        }
+    }
+
+    /// The bytes that a member can start with, and perhaps a few more.
+    pub fn first_bytes(&self) -> ByteSet {
+        (0..=u8::MAX)
+            .filter(|&byte| self.by_byte[usize::from(byte)] != Fit::No)
+            .collect()
+    }
+
+    /// The end of a member that starts at `at`.
+    #[inline]
+    pub fn after(&self, text: &[u8], at: usize) -> Option<usize> {
+        match self.by_byte[usize::from(*text.get(at)?)] {
+            Fit::Yes => Some(at + 1),
+            Fit::No => None,
+            Fit::Decode => self.decode_after(text, at),
+        }
+    }
+
+    fn decode_after(&self, text: &[u8], at: usize) -> Option<usize> {
+        let (character, len) = match utf8::decode(&text[at..]) {
+            _ if text[at..].starts_with(b"\r\n") => ('\n', 2),
+            Decoded::Char(character) => (character, character.len_utf8()),
+            _ => return None,
+        };
+        self.class.contains(character.into()).then_some(at + len)
+    }
+
+    /// The start of a member that ends at `at`.
+    #[inline]
+    pub fn before(&self, text: &[u8], at: usize) -> Option<usize> {
+        let (character, len) = match self.by_byte[usize::from(*text[..at].last()?)] {
+            Fit::Yes => return Some(at - 1),
+            Fit::No => return None,
+            Fit::Decode if text[..at].ends_with(b"\r\n") => ('\n', 2),
+            Fit::Decode => utf8::last_char(&text[..at]).map(|it| (it, it.len_utf8()))?,
+        };
+        at.checked_sub(len)
+            .filter(|_| self.class.contains(character.into()))
+    }
+
+    /// Passes at most `most` members. Returns where they end, and how many more it might have passed.
+    #[inline]
+    pub fn pass(&self, text: &[u8], mut at: usize, mut most: usize) -> (usize, usize) {
+        /// Without a branch for each byte, so many are tested as one vector.
+        const CHUNK: usize = 16;
+        loop {
+            let (start, end) = (at, text.len().min(at.saturating_add(most)));
+            if let Some([one, other]) = self.stops {
+                let is_stop =
+                    |any, &byte: &u8| any | (byte == one) | (byte == other) | (byte >= 0x80);
+                let chunks = text[at..end].as_chunks::<CHUNK>().0.iter();
+                at += CHUNK
+                    * chunks
+                        .take_while(|chunk| !chunk.iter().fold(false, is_stop))
+                        .count();
+            }
+            let is_member = |byte: &&u8| self.by_byte[usize::from(**byte)] == Fit::Yes;
+            at += text[at..end].iter().take_while(is_member).count();
+            most -= at - start;
+            match (most > 0 && !self.is_narrow)
+                .then(|| self.after(text, at))
+                .flatten()
+            {
+                Some(next) => (at, most) = (next, most - 1),
+                None => return (at, most),
+            }
+        }
+    }
+
+    /// The start of the member that ends at `at`, in a run that starts at `floor`, which is lower.
+    #[inline]
+    pub fn give_back(&self, text: &[u8], at: usize, floor: usize) -> usize {
+        match self.is_narrow {
+            true => at - 1,
+            // Only in text that has changed meanwhile is it no member.
+            false => self.before(text, at).unwrap_or(at - 1).max(floor),
+        }
+    }
+}
+
+/// The position so many symbols before `at`.
+pub fn step_back(text: &Haystack, at: usize, count: usize) -> Option<usize> {
+    (0..count).try_fold(at, |at, _| {
+        Some(text.symbol_across(at.checked_sub(1)?).start)
+    })
+}
+
+/// The length of the text equal to `wanted` that `text` starts with, or ends with if `backwards`.
+pub fn len_of_copy(wanted: &[u8], text: &[u8], case: Case, backwards: bool) -> Option<usize> {
+    if case != Case::Any {
+        let start = if backwards {
+            text.len().checked_sub(wanted.len())?
+        } else {
+            0
+        };
+        let copy = text.get(start..start + wanted.len())?;
+        let is_equal =
+            copy == wanted || case == Case::AnyAscii && copy.eq_ignore_ascii_case(wanted);
+        return is_equal.then_some(copy.len());
+    }
+    // Cases of a letter can differ in length.
+    let next = |bytes: &[u8], done: usize| {
+        let rest = if backwards {
+            &bytes[..bytes.len() - done]
+        } else {
+            &bytes[done..]
+        };
+        let (character, byte) = match (backwards, utf8::decode(rest)) {
+            (true, _) => (utf8::last_char(rest), rest.last()?),
+            (_, Decoded::Char(character)) => (Some(character), rest.first()?),
+            _ => (None, rest.first()?),
+        };
+        let len = character.map_or(1, char::len_utf8).min(rest.len());
+        Some((character.map(fold_char).ok_or(*byte), done + len))
+    };
+    let (mut compared, mut len) = (0, 0);
+    while let Some((letter, done)) = next(wanted, compared) {
+        (compared, len) = (done, next(text, len).filter(|copy| copy.0 == letter)?.1);
+    }
+    Some(len)
+}

@@ -1,0 +1,148 @@
+//! Finds the groups of a match that has been found already.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::automata::nfa::PatternId;
+use crate::engine::Match;
+use crate::engine::backtrack::{Backtracker, UNSET, Wanted};
+use crate::engine::haystack::content;
+use crate::engine::patterns::PatternSet;
+use crate::syntax::{GroupId, Groups};
+
+/// One thread's means of doing so.
+pub struct GroupFinder {
+    patterns: Arc<PatternSet>,
+    /// Each with the number of the subject that it has.
+    backtrackers: FxHashMap<usize, (Box<Backtracker>, u64)>,
+    subject: u64,
+    /// The end of the last match in it.
+    last_end: usize,
+    without_groups: Arc<Groups>,
+    slots: Vec<usize>,
+}
+
+/// The groups of one match.
+#[derive(Clone, Copy)]
+pub struct FoundGroups<'a> {
+    pub text: &'a [u8],
+    /// The start and end of each.
+    pub slots: &'a [usize],
+    pub groups: &'a Arc<Groups>,
+}
+
+impl<'a> FoundGroups<'a> {
+    pub fn range(&self, group: GroupId) -> Option<std::ops::Range<usize>> {
+        let &[start, end] = self.slots.as_chunks().0.get(group)?;
+        (start <= end && end != UNSET).then_some(start..end)
+    }
+
+    /// The first group of this name that has matched.
+    pub fn named(&self, name: &str) -> Option<GroupId> {
+        self.groups
+            .named(name)
+            .find(|&group| self.range(group).is_some())
+    }
+
+    pub fn bytes(&self, group: GroupId) -> Option<&'a [u8]> {
+        self.text.get(self.range(group)?)
+    }
+
+    /// Whether neither the match nor any group holds anything.
+    pub fn is_empty(&self) -> bool {
+        (0..self.slots.len() / 2).all(|group| self.range(group).is_none_or(|it| it.is_empty()))
+    }
+}
+
+impl GroupFinder {
+    pub fn new(patterns: Arc<PatternSet>) -> GroupFinder {
+        GroupFinder {
+            patterns,
+            backtrackers: FxHashMap::default(),
+            subject: 0,
+            last_end: 0,
+            without_groups: Arc::default(),
+            slots: Vec::new(),
+        }
+    }
+
+    /// Must be called before each new subject, with where the search of it began.
+    #[inline]
+    pub fn begin(&mut self, search_start: usize) {
+        (self.subject, self.last_end) = (self.subject + 1, search_start);
+    }
+
+    /// `subject` is the match's line, or all the text where matches span lines.
+    pub fn find<'a>(&'a mut self, subject: &'a [u8], found: Match) -> FoundGroups<'a> {
+        let search_start = std::mem::replace(&mut self.last_end, found.end).min(found.start);
+        self.slots.clear();
+        if !self.backtrackers.contains_key(&found.pattern)
+            && !self.patterns.texts.get(found.pattern).contains(&b'(')
+        {
+            self.slots.extend([found.start, found.end]);
+            return FoundGroups {
+                text: subject,
+                slots: &self.slots,
+                groups: &self.without_groups,
+            };
+        }
+        let make = || {
+            (
+                Box::new(Backtracker::new(
+                    self.patterns.clone(),
+                    found.pattern as PatternId,
+                )),
+                0,
+            )
+        };
+        let (backtracker, known) = self.backtrackers.entry(found.pattern).or_insert_with(make);
+        let text = content(subject, backtracker.reading, &self.patterns.options);
+        // Such a pattern is searched as it was before, so that what it remembers serves all matches.
+        let is_replayed = !backtracker.is_self_contained && {
+            if std::mem::replace(known, self.subject) != self.subject {
+                backtracker.begin(text.len());
+            }
+            let wanted = if self.patterns.options.prefers_longest() {
+                Wanted::Longest
+            } else {
+                Wanted::First
+            };
+            let first = if backtracker.has_keep {
+                search_start
+            } else {
+                found.start
+            };
+            backtracker.search(text, first..=found.start, search_start, wanted)
+                && backtracker.found[..2] == [found.start, found.end]
+        };
+        // A mapped line may have lost its match meanwhile.
+        if !is_replayed && found.end <= text.len() {
+            let first = if backtracker.has_keep { 0 } else { found.start };
+            backtracker.begin(found.end - first);
+            *known = 0;
+            backtracker.search(
+                text,
+                first..=found.start,
+                search_start,
+                Wanted::EndingAt(found.end),
+            );
+        }
+        // The search itself has reported any that matter.
+        backtracker.give_ups.clear();
+        self.slots.extend([found.start, found.end]);
+        self.slots.extend(
+            backtracker
+                .found
+                .iter()
+                .skip(2)
+                .take(2 * backtracker.groups.count),
+        );
+        self.slots.resize(2 * (backtracker.groups.count + 1), UNSET);
+        FoundGroups {
+            text: subject,
+            slots: &self.slots,
+            groups: &backtracker.groups,
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! `--fields`: a JSON object for each match, with the groups of its pattern as keys.
+
+use std::ops::ControlFlow;
+
+use crate::input::Origin;
+use crate::matcher::{FoundGroups, Match, Matcher};
+use crate::report::json::{write_data, write_number, write_string};
+use crate::scan::lines::search::{LineFormat, LineSink, MatchSink, Page, Role};
+use crate::scan::lines::{Line, Selector};
+use crate::scan::search::Name;
+
+/// The keys that come before the groups, besides the path.
+#[derive(Clone, Copy)]
+pub struct FieldKeys {
+    pub line_number: bool,
+    pub offset: bool,
+    pub rule: bool,
+}
+
+pub struct FieldsFormat {
+    pub matcher: Matcher,
+    pub keys: FieldKeys,
+    pub overlapping: bool,
+}
+
+impl LineFormat for FieldsFormat {
+    fn sink<'s>(&'s self, name: Name<'s>, _: &Origin) -> Box<dyn LineSink + 's> {
+        Box::new(FieldsSink { format: self, name })
+    }
+}
+
+struct FieldsSink<'s> {
+    format: &'s FieldsFormat,
+    name: Name<'s>,
+}
+
+impl LineSink for FieldsSink<'_> {
+    fn line(&self, selector: &mut Selector, line: Line<'_>, _: Role, page: &mut Page) {
+        selector.for_each_match(&line, self.format.overlapping, |found| {
+            page.make_room()?;
+            self.lone_match(&line, found, page);
+            ControlFlow::Continue(())
+        });
+    }
+
+    fn as_match_sink(&self) -> Option<&dyn MatchSink> {
+        (!self.format.overlapping).then_some(self)
+    }
+}
+
+impl MatchSink for FieldsSink<'_> {
+    fn needs_line_start(&self) -> bool {
+        true
+    }
+
+    fn lone_match(&self, line: &Line<'_>, found: Match, page: &mut Page) {
+        let FieldsFormat { matcher, keys, .. } = self.format;
+        let (groups, out) = page.groups(matcher, line, found);
+        if groups.is_empty() {
+            return;
+        }
+        let start = out.len();
+        if self.name.is_shown {
+            write_own_key("path", groups, out);
+            write_value(Some(self.name.path), out);
+        }
+        if keys.line_number {
+            write_own_key("line_number", groups, out);
+            write_number("", line.number, out);
+        }
+        if keys.offset {
+            write_own_key("offset", groups, out);
+            write_number("", Some(line.offset + found.start() as u64), out);
+        }
+        if keys.rule {
+            write_own_key("rule", groups, out);
+            write_string(matcher.pattern_name(found.pattern()), out);
+        }
+        let (names, count) = (&groups.groups.names, groups.groups.count);
+        for (name, group) in names {
+            if groups.groups.named(name).next() == Some(*group) {
+                write_key(name, out);
+                write_value(
+                    groups.named(name).and_then(|group| groups.bytes(group)),
+                    out,
+                );
+            }
+        }
+        for group in (count.min(1)..=count).filter(|_| names.is_empty()) {
+            write_key(itoa::Buffer::new().format(group), out);
+            write_value(groups.bytes(group), out);
+        }
+        out[start] = b'{';
+        out.extend_from_slice(b"}\n");
+    }
+}
+
+/// With a comma before it. No name holds anything that JSON escapes.
+fn write_key(key: &str, out: &mut Vec<u8>) {
+    for part in [",\"", key, "\":"] {
+        out.extend_from_slice(part.as_bytes());
+    }
+}
+
+/// A key of ours gives way to a group of the same name.
+fn write_own_key(key: &str, found: FoundGroups, out: &mut Vec<u8>) {
+    match found.groups.named(key).next() {
+        Some(_) => write_own_key(&format!("_{key}"), found, out),
+        None => write_key(key, out),
+    }
+}
+
+fn write_value(bytes: Option<&[u8]>, out: &mut Vec<u8>) {
+    let Some(bytes) = bytes else {
+        return out.extend_from_slice(b"null");
+    };
+    // The copy is what gets checked, since mapped bytes can change.
+    out.push(b'"');
+    let start = out.len();
+    out.extend_from_slice(bytes);
+    let is_plain =
+        |all, &byte: &u8| all & (b' '..=b'~').contains(&byte) & (byte != b'"') & (byte != b'\\');
+    if out[start..].iter().fold(true, is_plain) {
+        return out.push(b'"');
+    }
+    let copy = out.split_off(start);
+    out.pop();
+    match str::from_utf8(&copy) {
+        Ok(_) => write_string(&copy, out),
+        Err(_) => write_data(&copy, out),
+    }
+}

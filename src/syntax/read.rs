@@ -1,0 +1,148 @@
+//! Chooses the parser for a pattern.
+//!
+//! The regex crate's parser reads all that it can of the default syntax, so those patterns mean just
+//! what they mean there. Ours reads the rest, and PCRE's syntax.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use regex_syntax::ast;
+use regex_syntax::hir::{self, Hir};
+
+use super::error::{NESTING_LIMIT, SyntaxError, too_deep};
+use super::options::{Options, Syntax};
+use super::pcre::{self, Flavor, Rejection};
+use super::posix::{self, Dialect};
+use super::spelled::Spelled;
+use super::term::Term;
+
+pub enum Form {
+    Regular(Hir),
+    Extended { term: Term, ends_empty_loops: bool },
+}
+
+pub fn read(pattern: &[u8], options: &Options) -> Result<(Form, Spelled), SyntaxError> {
+    let posix = |dialect| posix::translate(pattern, dialect, options.unicode).map(Cow::Owned);
+    let regex = match options.syntax {
+        Syntax::Pcre => return read_pcre(pattern, options),
+        Syntax::Regex => regex_text(pattern)?.into(),
+        Syntax::Keywords => escape(pattern).into(),
+        Syntax::PosixBasic => posix(Dialect::Basic)?,
+        Syntax::PosixExtended => posix(Dialect::Extended)?,
+    };
+    // A place in a translated pattern says nothing about the original, so that is marked whole.
+    read_default(&regex, options).map_err(|error| match regex.as_bytes() == pattern {
+        true => error,
+        false => SyntaxError {
+            span: 0..pattern.len(),
+            ..error
+        },
+    })
+}
+
+fn read_default(regex: &str, options: &Options) -> Result<(Form, Spelled), SyntaxError> {
+    let first = match read_regular(regex, options) {
+        Ok(regular) => return Ok(regular),
+        Err(first) if first.is_refusal => return Err(first.error),
+        Err(first) => first.error,
+    };
+    match pcre::parse(regex.as_bytes(), Flavor::Rust, options) {
+        Ok((term, spelled, _)) => Ok((
+            Form::Extended {
+                term,
+                ends_empty_loops: false,
+            },
+            spelled,
+        )),
+        // The parser that got further has the better message.
+        Err(second)
+            if second.is_refusal
+                || first.message.is_empty()
+                || second.error.span.start > first.span.end =>
+        {
+            Err(second.error)
+        }
+        Err(_) => Err(first),
+    }
+}
+
+/// A pattern that PCRE rejects means what it does in the regex crate, if it is valid there.
+fn read_pcre(pattern: &[u8], options: &Options) -> Result<(Form, Spelled), SyntaxError> {
+    if options.reads_characters() {
+        regex_text(pattern)?;
+    }
+    let as_regular = || read_regular(str::from_utf8(pattern).ok()?, options).ok();
+    match pcre::parse(pattern, Flavor::Pcre, options) {
+        Ok((_, _, true))
+        | Err(Rejection {
+            is_refusal: false, ..
+        }) if let Some(regular) = as_regular() => Ok(regular),
+        Ok((term, spelled, _)) => Ok((
+            Form::Extended {
+                term,
+                ends_empty_loops: true,
+            },
+            spelled,
+        )),
+        Err(rejection) => Err(rejection.error),
+    }
+}
+
+/// An error has no message if it is about something that our parser knows.
+fn read_regular(regex: &str, options: &Options) -> Result<(Form, Spelled), Rejection> {
+    let reject = |span: &ast::Span, message, is_refusal| Rejection {
+        error: SyntaxError {
+            span: span.start.offset..span.end.offset,
+            message,
+        },
+        is_refusal,
+    };
+    let mut parser = ast::parse::ParserBuilder::new()
+        .nest_limit(NESTING_LIMIT)
+        .build();
+    let ast = parser.parse(regex).map_err(|error| match error.kind() {
+        ast::ErrorKind::NestLimitExceeded(_) => reject(error.span(), too_deep(), true),
+        ast::ErrorKind::UnsupportedBackreference
+        | ast::ErrorKind::UnsupportedLookAround
+        | ast::ErrorKind::EscapeUnrecognized
+        | ast::ErrorKind::FlagUnrecognized
+        | ast::ErrorKind::RepetitionCountDecimalEmpty => reject(error.span(), String::new(), false),
+        other => reject(error.span(), other.to_string(), false),
+    })?;
+    let hir = hir::translate::TranslatorBuilder::new()
+        .utf8(false)
+        .unicode(options.reads_characters())
+        .case_insensitive(options.ignore_case)
+        .multi_line(options.multi_line)
+        .dot_matches_new_line(options.null_data || options.dot_all)
+        .build()
+        .translate(regex, &ast)
+        .map_err(|error| {
+            let is_final = *error.kind() != hir::ErrorKind::UnicodePropertyNotFound;
+            reject(error.span(), error.kind().to_string(), is_final)
+        })?;
+    Ok((Form::Regular(hir), Spelled::of(&ast)))
+}
+
+fn regex_text(pattern: &[u8]) -> Result<&str, SyntaxError> {
+    str::from_utf8(pattern).map_err(|error| {
+        let at = error.valid_up_to();
+        let byte = pattern[at];
+        let message = format!(r"the pattern is not UTF-8; write this byte as (?-u:\x{byte:02X})");
+        SyntaxError {
+            span: at..at + 1,
+            message,
+        }
+    })
+}
+
+fn escape(keyword: &[u8]) -> String {
+    let mut regex = String::with_capacity(keyword.len());
+    for chunk in keyword.utf8_chunks() {
+        regex_syntax::escape_into(chunk.valid(), &mut regex);
+        for byte in chunk.invalid() {
+            write!(regex, r"(?-u:\x{byte:02X})").expect("a string takes any write");
+        }
+    }
+    regex
+}

@@ -1,0 +1,205 @@
+//! A pattern with all that a [`Tree`](super::tree::Tree) leaves out: its groups, and what only
+//! backtracking can decide.
+
+use regex_syntax::hir::{Hir, HirKind};
+
+use super::class::{Class, units_of};
+use super::look::Look;
+use super::tree::Repeat;
+
+/// Group 0 is the whole pattern.
+pub type GroupId = usize;
+
+/// A pattern's capturing groups.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Groups {
+    /// Without group 0.
+    pub count: usize,
+    /// In the order written. PCRE lets several groups share a name.
+    pub names: Vec<(String, GroupId)>,
+}
+
+impl Groups {
+    pub fn named(&self, name: &str) -> impl Iterator<Item = GroupId> {
+        let bearers = self.names.iter().filter(move |(other, _)| other == name);
+        bearers.map(|&(_, group)| group)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Term {
+    Class(Class),
+    Look(Look),
+    Concat(Vec<Term>),
+    /// In order of preference. No branches: nothing matches.
+    Alternate(Vec<Term>),
+    Repeat(Box<Repeat<Term>>),
+    Capture(GroupId, Box<Term>),
+    /// Only its first way to match is tried.
+    Atomic(Box<Term>),
+    Around(Box<Around>),
+    /// The text of the first of these groups that has matched.
+    Reference(Vec<GroupId>, Case),
+    /// A group's pattern, as a subroutine.
+    Call(GroupId),
+    /// The term if the condition holds, and the term if not.
+    Conditional(GroupCondition, Box<[Term; 2]>),
+    /// `\K`: the match is reported from here on.
+    Keep,
+    /// `(*SKIP)`: if what follows fails, the search goes on from here.
+    Skip,
+    /// `\G`: where the last match ended.
+    SearchStart,
+    /// `\Z`: the end of a text whose matches span lines, or before its last line feed.
+    FinalEnd,
+}
+
+/// Look-ahead or look-behind.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Around {
+    pub body: Term,
+    pub is_behind: bool,
+    pub is_negated: bool,
+}
+
+/// How a back-reference compares letters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Case {
+    Exact,
+    AnyAscii,
+    Any,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum GroupCondition {
+    /// One of these has matched.
+    Matched(Vec<GroupId>),
+    /// The innermost call is of one of these, or with none of any group.
+    Called(Vec<GroupId>),
+}
+
+impl Term {
+    pub const EMPTY: Term = Term::Concat(Vec::new());
+    pub const NOTHING: Term = Term::Alternate(Vec::new());
+
+    /// `by_line` says whether each line is searched by itself.
+    pub fn from_hir(hir: &Hir, by_line: bool) -> Term {
+        let convert = |hir| Term::from_hir(hir, by_line);
+        match hir.kind() {
+            HirKind::Empty => Term::EMPTY,
+            HirKind::Literal(literal) => {
+                Term::concat(units_of(&literal.0).map(Class::unit).map(Term::Class))
+            }
+            HirKind::Class(class) => Term::Class(Class::from_hir(class)),
+            HirKind::Look(look) => Term::Look(Look::from_hir(*look, by_line)),
+            HirKind::Repetition(repeat) => {
+                Term::repeat(convert(&repeat.sub), repeat.min, repeat.max, repeat.greedy)
+            }
+            HirKind::Capture(group) => {
+                Term::Capture(group.index as GroupId, Box::new(convert(&group.sub)))
+            }
+            HirKind::Concat(items) => Term::concat(items.iter().map(convert)),
+            HirKind::Alternation(branches) => {
+                Term::Alternate(branches.iter().map(convert).collect())
+            }
+        }
+    }
+
+    /// Joins items, so that no concatenation stands directly inside another.
+    pub fn concat(items: impl IntoIterator<Item = Term>) -> Term {
+        let mut flat = Vec::new();
+        for item in items {
+            match item {
+                Term::Concat(inner) => flat.extend(inner),
+                other => flat.push(other),
+            }
+        }
+        <[Term; 1]>::try_from(flat).map_or_else(Term::Concat, |[only]| only)
+    }
+
+    pub fn alternate(branches: Vec<Term>) -> Term {
+        <[Term; 1]>::try_from(branches).map_or_else(Term::Alternate, |[only]| only)
+    }
+
+    /// A repeat of no copies stays, since a call may name a group in it.
+    pub fn repeat(body: Term, min: u32, max: Option<u32>, greedy: bool) -> Term {
+        Term::Repeat(Box::new(Repeat {
+            body,
+            min,
+            max,
+            greedy,
+        }))
+    }
+
+    pub fn around(body: Term, is_behind: bool, is_negated: bool) -> Term {
+        Term::Around(Box::new(Around {
+            body,
+            is_behind,
+            is_negated,
+        }))
+    }
+
+    /// The items that follow one another at the top.
+    pub fn items(&self) -> &[Term] {
+        match self {
+            Term::Concat(items) => items,
+            other => std::slice::from_ref(other),
+        }
+    }
+
+    pub fn children(&self) -> &[Term] {
+        match self {
+            Term::Concat(children) | Term::Alternate(children) => children,
+            Term::Repeat(repeat) => std::slice::from_ref(&repeat.body),
+            Term::Capture(_, body) | Term::Atomic(body) => std::slice::from_ref(body),
+            Term::Around(around) => std::slice::from_ref(&around.body),
+            Term::Conditional(_, branches) => &branches[..],
+            _ => &[],
+        }
+    }
+
+    /// The first node, this one or one below it, for which `test` holds.
+    pub fn find(&self, test: &mut impl FnMut(&Term) -> bool) -> Option<&Term> {
+        match test(self) {
+            true => Some(self),
+            false => self.children().iter().find_map(|child| child.find(test)),
+        }
+    }
+
+    pub fn any(&self, mut test: impl FnMut(&Term) -> bool) -> bool {
+        self.find(&mut test).is_some()
+    }
+
+    /// The pattern of the first group with this number.
+    pub fn group(&self, wanted: GroupId) -> Option<&Term> {
+        match self.find(&mut |term| matches!(term, Term::Capture(group, _) if *group == wanted)) {
+            Some(capture) => capture.children().first(),
+            None => (wanted == 0).then_some(self),
+        }
+    }
+
+    /// Whether a match may be empty. It is never false if one can.
+    pub fn is_nullable(&self) -> bool {
+        match self {
+            Term::Class(_) => false,
+            Term::Repeat(repeat) => repeat.min == 0 || repeat.body.is_nullable(),
+            Term::Concat(_) | Term::Capture(..) | Term::Atomic(_) => {
+                self.children().iter().all(Term::is_nullable)
+            }
+            Term::Alternate(_) | Term::Conditional(..) => {
+                self.children().iter().any(Term::is_nullable)
+            }
+            _ => true,
+        }
+    }
+
+    /// The number of leaves once every counted repeat is written out.
+    pub fn expanded_size(&self) -> u64 {
+        let children = self.children().iter().map(Term::expanded_size);
+        let size = children.fold(0, u64::saturating_add).max(1);
+        match self {
+            Term::Repeat(repeat) => size.saturating_mul(repeat.copies().into()),
+            _ => size,
+        }
+    }
+}
