@@ -6,14 +6,17 @@ use std::sync::Arc;
 
 use super::approximate::ApproximateMode;
 use super::compile::{self, MatcherOptions};
+use super::joining::{Joining, by_line_if_possible};
 use super::messages::{Failure, Status};
 use super::patterns::{PatternOptions, Patterns};
 use super::run::{Run, RunOptions};
 use super::sequence::hint::FastaHint;
 use crate::report::lines::{
-    FieldKeys, FieldsFormat, JsonFormat, MatchCounter, TextFormat, TextStyle,
+    DistinctCounter, FieldKeys, FieldsFormat, JsonFormat, MatchCounter, PassageFormat, Replacement,
+    TextFormat, TextStyle,
 };
 use crate::report::summary::Report;
+use crate::scan::lines::framing::Framing;
 use crate::scan::lines::search::{LineFormat, LineOptions, LineSearch};
 use crate::scan::lines::{Condition, Cutting, LinePatterns, LineScan, NulRule, Query};
 use crate::scan::search::Demand;
@@ -27,6 +30,7 @@ pub struct LineMode {
     pub invert: bool,
     /// The patterns of `--and` and `--not`, each with whether it must match.
     pub conditions: Vec<(OsString, bool)>,
+    pub joining: Joining,
     pub longest_line: usize,
     pub range: Option<Range<u64>>,
     pub nul_rule: NulRule,
@@ -49,9 +53,9 @@ impl LineMode {
     pub fn run(self) -> Result<Status, Failure> {
         self.fasta_hint.into_iter().for_each(FastaHint::offer);
         let mut run = Run::start(self.run);
-        let query = self
-            .matching
-            .query(self.invert, &self.conditions, run.input_len)?;
+        let (query, framing) =
+            self.matching
+                .query(self.invert, &self.conditions, &self.joining, run.input_len)?;
         run.options.reads_nothing |= self.skips_futile_search && is_futile(&query);
         let mut cutting = Cutting {
             longest_line: self.longest_line,
@@ -59,8 +63,16 @@ impl LineMode {
             nul_rule: self.nul_rule,
             ..Cutting::new(query.terminator)
         };
-        let prints_lines = self.options.demand == Demand::Each;
-        if !prints_lines && query.can_stream() {
+        let (report, mut options) = (&mut run.options.summary.report, self.options);
+        // As in ripgrep, where matches span lines it is they that are counted.
+        if matches!(framing, Some(Framing::Blocks { .. }))
+            && *report == Report::Count
+            && !self.invert
+        {
+            (*report, options.demand) = (Report::MatchCount, Report::MatchCount.demand());
+            options.binary = options.binary.without_notice();
+        }
+        if options.demand != Demand::Each && framing.is_none() && query.can_stream() {
             cutting.longest_line = cutting.longest_line.min(LONGEST_COUNTED_LINE);
         }
         let (patterns, invert, style) = (query.patterns.clone(), self.invert, self.style);
@@ -68,7 +80,7 @@ impl LineMode {
             super::template::check(replacement, matcher, &self.matching.patterns().hints)?;
         }
         let fields = self.fields.zip(patterns.as_matcher().cloned());
-        let (is_numbered, format): (_, Box<dyn LineFormat>) = match run.options.summary.report {
+        let (is_numbered, format): (_, Box<dyn LineFormat>) = match *report {
             Report::FindsAndStats => (
                 cutting.range.is_none(),
                 Box::new(JsonFormat {
@@ -78,6 +90,15 @@ impl LineMode {
                 }),
             ),
             Report::MatchCount => (false, Box::new(MatchCounter)),
+            Report::Distinct => {
+                let template = match style.replacement {
+                    Some(Replacement::Template(template)) => {
+                        patterns.as_matcher().cloned().map(|it| (template, it))
+                    }
+                    _ => None,
+                };
+                (false, Box::new(DistinctCounter { template }))
+            }
             _ if let Some((mut keys, matcher)) = fields => {
                 keys.rule |= matcher.has_names();
                 (
@@ -89,20 +110,24 @@ impl LineMode {
                     }),
                 )
             }
-            _ => (
-                prints_lines && style.prefix.line_number,
-                Box::new(TextFormat {
+            report => {
+                let is_numbered = report == Report::Finds && style.prefix.line_number;
+                let text = TextFormat {
                     patterns,
                     terminator: query.terminator,
                     invert,
                     style,
-                }),
-            ),
+                };
+                match framing {
+                    None => (is_numbered, Box::new(text)),
+                    Some(_) => (is_numbered, Box::new(PassageFormat(text))),
+                }
+            }
         };
         // A line that a pattern gives up on is named by its number.
         let is_numbered = is_numbered || query.has_budget() && cutting.range.is_none();
         let scan = LineScan::new(query, cutting, is_numbered);
-        let status = run.search(&LineSearch::new(scan, self.options, format))?;
+        let status = run.search(&LineSearch::new(scan, framing, options, format))?;
         // Under `-v`, an empty result shows that the patterns do match.
         Ok(match invert {
             true => status,
@@ -136,8 +161,9 @@ impl Matching {
         &self,
         invert: bool,
         conditions: &[(OsString, bool)],
+        joining: &Joining,
         input_len: Option<u64>,
-    ) -> Result<Query, Failure> {
+    ) -> Result<(Query, Option<Framing>), Failure> {
         type Compile<'c> = &'c dyn Fn(&Patterns<'_>) -> Result<Arc<dyn LinePatterns>, Failure>;
         let query = |patterns, terminator, compile: Compile<'_>| {
             let condition = |(text, must_match): &(OsString, bool)| {
@@ -146,7 +172,7 @@ impl Matching {
                     must_match: *must_match,
                 })
             };
-            Ok(Query {
+            Ok::<_, Failure>(Query {
                 patterns,
                 terminator,
                 invert,
@@ -158,21 +184,26 @@ impl Matching {
         };
         match self {
             Self::Exact(options) => {
-                let matcher = options.compile(input_len)?;
-                let builder = options.builder_for_conditions(&matcher, input_len);
+                let (matcher, reach) = by_line_if_possible(options.compile(input_len)?)?;
+                let framing = joining.framing(reach.map(|reach| (&matcher, reach)))?;
+                let mut builder = options.builder_for_conditions(&matcher, input_len);
+                builder.span_lines(framing.is_some());
                 let terminator = matcher.terminator();
-                query(Arc::new(matcher), terminator, &|patterns| {
+                let query = query(Arc::new(matcher), terminator, &|patterns| {
                     options.patterns.check_habits(patterns);
-                    Ok(Arc::new(compile::build(&builder, patterns, false)?.0))
-                })
+                    Ok(Arc::new(
+                        by_line_if_possible(compile::build(&builder, patterns, false)?.0)?.0,
+                    ))
+                });
+                Ok((query?, framing))
             }
             Self::Approximate(mode) => {
                 let compile: Compile<'_> = &|patterns| mode.compile(patterns, input_len);
-                query(
-                    compile(&mode.patterns.read_for_text()?)?,
-                    mode.options.terminator,
-                    compile,
-                )
+                let patterns = compile(&mode.patterns.read_for_text()?)?;
+                Ok((
+                    query(patterns, mode.options.terminator, compile)?,
+                    joining.framing(None)?,
+                ))
             }
         }
     }

@@ -11,6 +11,7 @@ mod approximate;
 mod compile;
 mod flags;
 mod help;
+mod joining;
 mod lines;
 mod listing;
 mod messages;

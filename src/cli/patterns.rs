@@ -23,6 +23,8 @@ pub struct PatternOptions {
     pub hints: PatternHints,
     /// Whether a blank line in a file earns a warning.
     pub doubts_blanks: bool,
+    /// Whether a typed line break is part of its pattern.
+    pub keeps_line_breaks: bool,
 }
 
 pub enum PatternArgument {
@@ -53,6 +55,7 @@ impl PatternOptions {
             sources,
             bad_lines,
             doubts_blanks: self.doubts_blanks,
+            keeps_line_breaks: self.keeps_line_breaks,
         })
     }
 
@@ -137,6 +140,7 @@ pub struct Patterns<'f> {
     /// What is wrong with each line of a rule file that is no rule.
     pub bad_lines: Vec<String>,
     pub doubts_blanks: bool,
+    keeps_line_breaks: bool,
 }
 
 pub enum PatternSource<'f> {
@@ -156,6 +160,7 @@ impl<'f> Patterns<'f> {
             sources,
             bad_lines: Vec::new(),
             doubts_blanks: false,
+            keeps_line_breaks: false,
         }
     }
 
@@ -166,7 +171,9 @@ impl<'f> Patterns<'f> {
 
     /// All patterns, in the order given.
     pub fn iter(&self) -> impl Iterator<Item = Named<'_>> {
-        self.sources.iter().flat_map(PatternSource::iter)
+        self.sources
+            .iter()
+            .flat_map(|source| source.iter(self.keeps_line_breaks))
     }
 
     /// The options of each pattern's own.
@@ -175,7 +182,7 @@ impl<'f> Patterns<'f> {
             match source {
                 PatternSource::Rules(_, rules) => rules.iter().map(|rule| rule.overrides).collect(),
                 _ if index + 1 == self.sources.len() => Vec::new(),
-                _ => vec![Overrides::NONE; source.iter().count()],
+                _ => vec![Overrides::NONE; source.iter(self.keeps_line_breaks).count()],
             }
         };
         self.sources
@@ -202,7 +209,9 @@ impl<'f> Patterns<'f> {
                     Some(format!("{}:{}", path.display(), rules[index].line))
                 }
             };
-            (0..source.iter().count()).map(line).collect()
+            (0..source.iter(self.keeps_line_breaks).count())
+                .map(line)
+                .collect()
         };
         self.sources.iter().flat_map(of_source).collect()
     }
@@ -210,7 +219,7 @@ impl<'f> Patterns<'f> {
     /// `FILE:LINE` of the pattern at `index`, and the rule's name; nothing for one that was typed.
     pub fn place(&self, mut index: usize) -> Option<String> {
         for source in &self.sources {
-            let len = source.iter().count();
+            let len = source.iter(self.keeps_line_breaks).count();
             if index < len {
                 return match source {
                     PatternSource::Typed(_) => None,
@@ -235,9 +244,12 @@ impl<'f> Patterns<'f> {
 }
 
 impl PatternSource<'_> {
-    fn iter(&self) -> Box<dyn Iterator<Item = Named<'_>> + '_> {
+    fn iter(&self, keeps_line_breaks: bool) -> Box<dyn Iterator<Item = Named<'_>> + '_> {
         let unnamed = |text| (None, text);
         match self {
+            Self::Typed(text) if keeps_line_breaks => {
+                Box::new([unnamed(text.as_bytes())].into_iter())
+            }
             // As in grep, a line break separates patterns.
             Self::Typed(text) => {
                 Box::new(text.as_bytes().split(|&byte| byte == b'\n').map(unnamed))

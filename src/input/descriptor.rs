@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 use std::os::fd::{AsFd, BorrowedFd};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{Errno, retry_on_intr};
@@ -76,8 +76,12 @@ impl Layer for LiveLayer {
         if std::mem::take(&mut self.just_drained) && wait == Wait::No {
             return Err(ErrorKind::WouldBlock.into());
         }
-        let mut poll_first = wait == Wait::No || self.stop.is_some();
-        let timeout = (wait == Wait::No).then_some(Duration::ZERO);
+        let timeout = match wait {
+            Wait::Yes => None,
+            Wait::No => Some(Duration::ZERO),
+            Wait::Until(deadline) => Some(deadline.saturating_duration_since(Instant::now())),
+        };
+        let mut poll_first = timeout.is_some() || self.stop.is_some();
         loop {
             if poll_first && !poll_readable(Some(self.file.as_fd()), self.stop.as_ref(), timeout)? {
                 return Err(ErrorKind::WouldBlock.into());

@@ -21,6 +21,7 @@
 mod archive;
 mod descriptor;
 mod encoding;
+mod escapes;
 mod file_id;
 #[cfg(feature = "cli")]
 pub mod follow;

@@ -13,6 +13,7 @@ use rustix::io::{Errno, retry_on_intr};
 use super::archive::{Compression, LONGEST_SIGNATURE, Packaging};
 use super::descriptor::{FileLayer, LiveLayer};
 use super::encoding::{BYTE_ORDER_MARKS, Decoding, Transcoder, foreign_encoding};
+use super::escapes::without_escapes;
 use super::file_id::{FileId, duplicate};
 use super::options::Options;
 use super::origin::Origin;
@@ -196,6 +197,9 @@ impl<'r> Input<'r> {
             Some(encoding) => stream = InputStream::new(Transcoder::new(stream, encoding)),
             None => origin.bom_len = mark_len,
         }
+        if options.strip_ansi {
+            (stream, origin.is_stripped) = (without_escapes(stream), true);
+        }
         let content = Content::Stream(stream);
         Self { content, origin }
     }
@@ -213,7 +217,7 @@ fn read_small(file: &mut File, len: usize) -> io::Result<Vec<u8>> {
 
 /// Where the text starts in a file that begins with `head`, or `None` if it needs decoding.
 fn plain_text_start(head: &[u8], options: &Options) -> Option<usize> {
-    if options.decompress && Compression::sniff(head).found().is_some() {
+    if options.strip_ansi || options.decompress && Compression::sniff(head).found().is_some() {
         return None;
     }
     let mark = sniff(BYTE_ORDER_MARKS, head).found();

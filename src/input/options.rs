@@ -10,6 +10,8 @@ pub struct Options {
     pub decompress: bool,
     /// What is done about byte order marks and encodings.
     pub decoding: Decoding,
+    /// Whether a terminal's escape sequences are dropped.
+    pub strip_ansi: bool,
     /// Whether a regular file may become a slice, mapped if it is large. Otherwise all input is
     /// read as a stream.
     pub map: bool,
@@ -28,6 +30,7 @@ impl Default for Options {
         Self {
             decompress: true,
             decoding: Decoding::Detect,
+            strip_ansi: false,
             map: true,
             threads: 1,
             eager: false,

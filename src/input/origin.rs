@@ -18,6 +18,8 @@ pub struct Origin {
     pub packaging: Option<Packaging>,
     /// The encoding that is being turned into UTF-8.
     pub transcoded_from: Option<Encoding>,
+    /// Whether escape sequences are being dropped.
+    pub is_stripped: bool,
     /// Bytes to be read, before decoding, where that is known.
     pub stored_len: Option<u64>,
     /// The regular file behind the input.
@@ -31,6 +33,6 @@ pub struct Origin {
 impl Origin {
     /// Whether offsets in the text differ from offsets in the file by more than a constant.
     pub fn is_decoded(&self) -> bool {
-        self.compression.is_some() || self.transcoded_from.is_some()
+        self.compression.is_some() || self.transcoded_from.is_some() || self.is_stripped
     }
 }

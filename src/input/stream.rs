@@ -5,12 +5,14 @@
 //! pipe holds half a compressed block.
 
 use std::io::{self, ErrorKind, Read};
+use std::time::Instant;
 
 /// Whether a read may wait for its input's writer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Wait {
     Yes,
     No,
+    Until(Instant),
 }
 
 /// One layer of a stream.
@@ -92,6 +94,8 @@ pub struct InputStream<'r> {
     /// Comes after the bytes read ahead.
     failure: Option<io::Error>,
     ended: bool,
+    /// Whether the last read ahead failed by [`is_idle`].
+    was_idle: bool,
 }
 
 /// The least that is read ahead at a time: a page.
@@ -106,6 +110,7 @@ impl<'r> InputStream<'r> {
             end: 0,
             failure: None,
             ended: false,
+            was_idle: false,
         }
     }
 
@@ -114,6 +119,14 @@ impl<'r> InputStream<'r> {
     pub fn try_read(&mut self, buffer: &mut [u8]) -> io::Result<Option<usize>> {
         match self.read_with(buffer, Wait::No) {
             Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
+    /// Like [`Read::read`], but `None` if nothing has come by `deadline`.
+    pub fn read_by(&mut self, buffer: &mut [u8], deadline: Instant) -> io::Result<Option<usize>> {
+        match self.read_with(buffer, Wait::Until(deadline)) {
+            Err(error) if error.kind() == ErrorKind::WouldBlock && !is_idle(&error) => Ok(None),
             result => result.map(Some),
         }
     }
@@ -151,14 +164,15 @@ impl<'r> InputStream<'r> {
         if self.ahead.len() < self.end + len {
             self.ahead.resize(self.end + len, 0);
         }
+        self.was_idle = false;
         match self.source.read(&mut self.ahead[self.end..][..len], wait) {
             Ok(0) => self.ended = true,
             Ok(read) => {
                 self.end += read;
                 return true;
             }
-            Err(error) if error.kind() == ErrorKind::WouldBlock && wait == Wait::No => {}
-            Err(error) if is_idle(&error) => {}
+            Err(error) if is_idle(&error) => self.was_idle = true,
+            Err(error) if error.kind() == ErrorKind::WouldBlock && wait != Wait::Yes => {}
             Err(error) => (self.failure, self.ended) = (Some(error), true),
         }
         false
@@ -175,6 +189,8 @@ impl<'r> InputStream<'r> {
             Ok(true)
         } else if self.ended {
             self.failure.take().map_or(Ok(false), Err)
+        } else if self.was_idle {
+            Err(idle())
         } else {
             Err(ErrorKind::WouldBlock.into())
         }

@@ -201,6 +201,18 @@ impl Searcher {
         _ = std::iter::from_fn(|| self.next_match(text)).try_for_each(&mut visit);
     }
 
+    /// The same for the matches that start from `start` on. Assertions see the text before it.
+    pub fn for_each_match_from(
+        &mut self,
+        text: &[u8],
+        start: usize,
+        visit: impl FnMut(Match) -> ControlFlow<()>,
+    ) {
+        self.begin_matches(text);
+        self.scratch().next_start = start;
+        _ = std::iter::from_fn(|| self.next_match(text)).try_for_each(visit);
+    }
+
     #[inline]
     pub(super) fn begin_matches(&mut self, text: &[u8]) {
         let scratch = self.scratch();

@@ -20,6 +20,8 @@ pub enum Report {
     MatchCount,
     /// A count for each pattern, over all inputs.
     Tally,
+    /// A count for each different match, over all inputs.
+    Distinct,
     NameIfFound,
     NameIfNotFound,
     Nothing,
@@ -29,7 +31,7 @@ impl Report {
     /// What a search has to find out for this.
     pub fn demand(self) -> Demand {
         match self {
-            Self::Finds | Self::FindsAndStats | Self::MatchCount => Demand::Each,
+            Self::Finds | Self::FindsAndStats | Self::MatchCount | Self::Distinct => Demand::Each,
             Self::Count => Demand::Count,
             Self::Tally => Demand::Tally,
             Self::NameIfFound | Self::NameIfNotFound | Self::Nothing => Demand::First,
@@ -83,6 +85,10 @@ impl SummaryPrinter {
         match self.report {
             Report::FindsAndStats => json::summary(&outcome.stats, elapsed),
             Report::Tally if !outcome.is_partial => tally_table(search, outcome),
+            Report::Distinct if !outcome.is_partial => table(
+                outcome.distinct.ranked(),
+                search.terminator().unwrap_or(b'\n'),
+            ),
             _ => Vec::new(),
         }
     }
@@ -90,12 +96,17 @@ impl SummaryPrinter {
 
 /// `COUNT<TAB>NAME` for each pattern, zeros too.
 fn tally_table(search: &dyn InputSearch, outcome: &Outcome) -> Vec<u8> {
+    let names = (0..search.pattern_count()).map(|pattern| search.pattern_name(pattern));
+    table(outcome.tally.counts().zip(names), b'\n')
+}
+
+fn table<'t>(rows: impl IntoIterator<Item = (u64, &'t [u8])>, terminator: u8) -> Vec<u8> {
     let (mut out, mut digits) = (Vec::new(), itoa::Buffer::new());
-    for (pattern, count) in (0..search.pattern_count()).zip(outcome.tally.counts()) {
+    for (count, text) in rows {
         out.extend_from_slice(digits.format(count).as_bytes());
         out.push(b'\t');
-        out.extend_from_slice(search.pattern_name(pattern));
-        out.push(b'\n');
+        out.extend_from_slice(text);
+        out.push(terminator);
     }
     out
 }

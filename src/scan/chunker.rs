@@ -6,16 +6,16 @@
 use std::borrow::Cow;
 use std::io;
 use std::ops::Range;
+use std::time::{Duration, Instant};
 
+use super::buffer::Buffer;
+pub use super::buffer::LARGE_CHUNK;
 use super::pipeline::{Next, Wait};
 use crate::input::{Content, InputStream, Slice, is_idle, is_stop};
 use crate::pool::Pool;
 
 /// A read of less than this, after a wait, has most likely emptied the pipe.
 const TRICKLE: usize = 1 << 10;
-
-/// Only a giant line makes a buffer larger than this. Such a buffer is freed, not pooled.
-pub const LARGE_CHUNK: usize = 8 << 20;
 
 /// Decides where chunks end.
 pub trait CutPolicy {
@@ -34,6 +34,15 @@ pub trait CutPolicy {
     fn lead_in_len(&self) -> usize {
         0
     }
+
+    /// How long a stream may be silent, with `held` bytes uncut, before an empty chunk with this
+    /// label is due.
+    fn patience(&self, _held: usize) -> Option<(Duration, Self::Label)> {
+        None
+    }
+
+    /// Told that the chunk of [`CutPolicy::patience`] was handed out.
+    fn note_silence(&mut self) {}
 
     /// The length and label of the chunk at the start of `bytes`, if they hold one.
     fn cut(&mut self, bytes: &[u8], beyond: Beyond) -> Option<(usize, Self::Label)>;
@@ -89,6 +98,11 @@ impl<'a> Text<'a> {
 pub trait Feed: Send {
     /// Like [`io::Read::read`], but `None` where it would have to wait and may not.
     fn feed(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<Option<usize>>;
+
+    /// Waits, but gives `None` at `deadline` if it can keep one.
+    fn feed_by(&mut self, buffer: &mut [u8], _deadline: Instant) -> io::Result<Option<usize>> {
+        self.feed(buffer, Wait::Yes)
+    }
 }
 
 impl Feed for InputStream<'_> {
@@ -97,6 +111,10 @@ impl Feed for InputStream<'_> {
             Wait::No => self.try_read(buffer),
             Wait::Yes => io::Read::read(self, buffer).map(Some),
         }
+    }
+
+    fn feed_by(&mut self, buffer: &mut [u8], deadline: Instant) -> io::Result<Option<usize>> {
+        self.read_by(buffer, deadline)
     }
 }
 
@@ -123,6 +141,11 @@ impl<'a, L> Chunk<'a, L> {
     /// The bytes just before the text; see [`CutPolicy::lead_in_len`].
     pub fn lead_in(&self) -> &[u8] {
         &self.bytes()[..self.within.start]
+    }
+
+    /// The lead-in, the text, and the next `look_ahead` of the bytes that the policy was shown.
+    pub fn with_margins(&self, look_ahead: usize) -> &[u8] {
+        &self.bytes()[..self.within.end + look_ahead]
     }
 
     /// Keeps only `part` of the text.
@@ -264,6 +287,8 @@ struct ReadAhead<'a> {
     beyond: Beyond,
     /// Whether the last read that was allowed to wait left the waiting to us.
     is_idle: bool,
+    /// Since when a policy has been waiting in vain.
+    silent_since: Option<Instant>,
     failure: Option<io::Error>,
 }
 
@@ -276,6 +301,7 @@ impl<'a> ReadAhead<'a> {
             uncut: 0..0,
             beyond: Beyond::More,
             is_idle: false,
+            silent_since: None,
             failure: None,
         }
     }
@@ -289,7 +315,10 @@ impl<'a> ReadAhead<'a> {
         let (mut wanted, mut is_trickle) = (policy.read_len(), false);
         self.is_idle = false;
         loop {
-            while !is_trickle && self.uncut.len() < wanted && self.read(wanted, Wait::No) {}
+            while !is_trickle
+                && self.uncut.len() < wanted
+                && self.read(wanted, |feed, room| feed.feed(room, Wait::No))
+            {}
             let cut = policy.cut(&self.buffer.bytes[self.uncut.clone()], self.beyond);
             if cut.is_some() || self.beyond != Beyond::More {
                 return cut;
@@ -300,7 +329,16 @@ impl<'a> ReadAhead<'a> {
             } else if wait == Wait::No || self.is_idle {
                 return None;
             } else {
-                self.read(wanted, Wait::Yes);
+                if let Some((patience, label)) = policy.patience(held) {
+                    let deadline = *self.silent_since.get_or_insert_with(Instant::now) + patience;
+                    let has_grown = self.read(wanted, |feed, room| feed.feed_by(room, deadline));
+                    if !has_grown && !self.is_idle && self.beyond == Beyond::More {
+                        policy.note_silence();
+                        return Some((0, label));
+                    }
+                } else {
+                    self.read(wanted, |feed, room| feed.feed(room, Wait::Yes));
+                }
                 // Asking for more would only delay a line from a live writer.
                 is_trickle = self.is_idle || self.uncut.len() < TRICKLE;
             }
@@ -308,15 +346,20 @@ impl<'a> ReadAhead<'a> {
     }
 
     /// Reads once, up to a total of `wanted` uncut bytes, and says whether any came.
-    fn read(&mut self, wanted: usize, wait: Wait) -> bool {
+    fn read(
+        &mut self,
+        wanted: usize,
+        read: impl FnOnce(&mut dyn Feed, &mut [u8]) -> io::Result<Option<usize>>,
+    ) -> bool {
         if self.beyond != Beyond::More {
             return false;
         }
         let room = self.uncut.end..self.uncut.start + wanted;
         self.buffer.grow_to(room.end);
-        match self.feed.feed(&mut self.buffer.bytes[room], wait) {
+        match read(self.feed, &mut self.buffer.bytes[room]) {
             Ok(Some(len @ 1..)) => {
                 self.uncut.end += len;
+                self.silent_since = None;
                 return true;
             }
             Ok(None) => {}
@@ -345,34 +388,5 @@ impl<'a> ReadAhead<'a> {
         self.buffer.bytes[..carried.len()].copy_from_slice(carried);
         self.uncut = lead_in_len..carried.len();
         (full, within)
-    }
-}
-
-/// Bytes that go back to their pool on drop.
-struct Buffer<'a> {
-    bytes: Vec<u8>,
-    pool: Option<&'a Pool<Vec<u8>>>,
-}
-
-impl Buffer<'_> {
-    fn grow_to(&mut self, len: usize) {
-        if self.bytes.len() >= len {
-            return;
-        }
-        if self.bytes.is_empty() {
-            let spare = self.pool.and_then(Pool::spare);
-            // Fresh zeroed memory costs nothing until it is touched, which suits small input.
-            self.bytes = (spare.filter(|spare| spare.len() >= len)).unwrap_or_else(|| vec![0; len]);
-        } else {
-            self.bytes.resize(len, 0);
-        }
-    }
-}
-
-impl Drop for Buffer<'_> {
-    fn drop(&mut self) {
-        if let (Some(pool), 1..=LARGE_CHUNK) = (self.pool, self.bytes.len()) {
-            pool.give_back(std::mem::take(&mut self.bytes));
-        }
     }
 }

@@ -4,7 +4,10 @@
 //! `InputSearch`: that of `lines`, of `online`, or of sequences. A search has a sink turn what it
 //! finds into bytes, on the workers, and writes those to an `Output` in order.
 
+mod buffer;
 pub mod chunker;
+#[cfg(feature = "cli")]
+pub mod distinct;
 #[cfg(feature = "cli")]
 pub mod files;
 #[cfg(feature = "cli")]

@@ -3,6 +3,7 @@
 use std::ops::AddAssign;
 use std::time::Duration;
 
+use super::distinct::Distinct;
 use super::tally::Tally;
 
 /// What the search of one input, or of several, came to.
@@ -11,6 +12,8 @@ pub struct Outcome {
     pub stats: Stats,
     /// The lines that each pattern matched.
     pub tally: Tally,
+    /// The matches by their text, if they are counted so.
+    pub distinct: Distinct,
     /// The offset just past the selected line at which the limit was reached.
     pub limit_offset: Option<u64>,
     /// Whether the search was ended by its `Stop`.
@@ -38,7 +41,8 @@ impl Outcome {
 }
 
 impl AddAssign for Outcome {
-    fn add_assign(&mut self, other: Self) {
+    fn add_assign(&mut self, mut other: Self) {
+        self.distinct.absorb(&mut other.distinct);
         self.stats += other.stats;
         self.stopped |= other.stopped;
         self.is_partial |= other.is_partial;

@@ -144,7 +144,7 @@ const ODD_FLAGS: &[&str] = &[
     "-F",
     "-E",
     "-e  -e ",
-    "--exclude=??.txt",
+    "--exclude=?.txt",
     "-f crlf-list",
     "-f empty",
 ];
@@ -213,7 +213,7 @@ fn compare(is_grep_mode: bool) {
     for seed in 0..cases {
         let random = &mut Rng::with_seed(seed);
         let mut arguments = arguments(random, is_grep_mode);
-        arguments.extend(arguments.contains(&"--exclude=??.txt").then_some("é.txt"));
+        arguments.extend(arguments.contains(&"--exclude=?.txt").then_some("é.txt"));
         let terminator = if arguments.contains(&"-z") { 0 } else { b'\n' };
         let [one, two, stdin] = [(); 3].map(|()| text(random, terminator, is_grep_mode));
         sandbox.write("one.txt", &one).write("two.txt", &two);

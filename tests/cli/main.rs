@@ -16,6 +16,8 @@ mod input;
 mod json;
 mod lines;
 mod live;
+mod log_jobs;
+mod passages;
 mod pattern_sets;
 mod pcre;
 mod ripgrep;

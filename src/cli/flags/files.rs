@@ -118,6 +118,10 @@ pub struct ReadingFlags {
     #[arg(long)]
     pub no_decompress: bool,
 
+    /// Drop colour codes and other escape sequences before matching
+    #[arg(long)]
+    pub strip_ansi: bool,
+
     /// Read large files instead of mapping them into memory
     #[arg(long)]
     pub no_mmap: bool,

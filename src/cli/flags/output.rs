@@ -22,6 +22,10 @@ pub struct SummaryFlags {
     #[arg(long)]
     pub tally: bool,
 
+    /// Print COUNT<TAB>TEXT for each different match, the most frequent first
+    #[arg(long)]
+    pub distinct: bool,
+
     /// Print the names of files with a selected line
     #[arg(short = 'l', long, overrides_with = "files_without_match")]
     pub files_with_matches: bool,

@@ -125,6 +125,18 @@ pub struct MatchingFlags {
     #[arg(long)]
     pub no_unicode: bool,
 
+    /// Let a match span lines, and print them all
+    #[arg(long)]
+    pub multiline: bool,
+
+    /// The longest match that --multiline is sure to find [default: 1M]
+    #[arg(long, value_name = "SIZE", value_parser = super::values::size)]
+    pub max_match_bytes: Option<u64>,
+
+    /// Take records for lines: each is a line that matches REGEX, with the lines after it that do not
+    #[arg(long, value_name = "REGEX")]
+    pub record_start: Option<OsString>,
+
     /// Select the lines that do not match
     #[arg(short = 'v', long)]
     pub invert_match: bool,

@@ -5,16 +5,18 @@ use std::os::unix::ffi::OsStrExt;
 use super::{patterns, run};
 use crate::cli::approximate::{ApproximateMode, UNKNOWN_INPUT};
 use crate::cli::flags::{BinaryFiles, Flags};
+use crate::cli::joining::Joining;
 use crate::cli::lines::{LineMode, Matching};
 use crate::cli::messages::Failure;
 use crate::cli::sequence::hint::FastaHint;
 use crate::engine::approximate::{Anchoring, ApproximateOptions, Tolerance};
 use crate::kernel::cpu::Simd;
-use crate::matcher::Template;
+use crate::matcher::{MatcherBuilder, Syntax, Template};
 use crate::report::color::Palette;
 use crate::report::file_name::NameStyle;
 use crate::report::lines::{Extent, FieldKeys, Prefix, Replacement, TextStyle};
 use crate::report::summary::Report;
+use crate::scan::lines::framing::Framing;
 use crate::scan::lines::search::{Binary, Context, LineOptions, Surroundings};
 use crate::scan::lines::{Cutting, NulRule};
 
@@ -30,15 +32,21 @@ pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
         run: run::resolve(flags, report, style.file_names.clone(), b':')?,
         matching: match tolerance {
             Some(tolerance) => Matching::Approximate(approximate(flags, tolerance)),
-            None => Matching::Exact(patterns::matcher_options(flags, false)),
+            None => Matching::Exact(patterns::matcher_options(flags, spans_lines(flags))),
         },
         invert: matching.invert_match,
         conditions: required.chain(forbidden).collect(),
+        joining: joining(flags),
         longest_line: (reading.max_line_bytes).map_or(Cutting::LONGEST_LINE, |len| {
             len.try_into().unwrap_or(usize::MAX)
         }),
         range: reading.byte_range.clone(),
-        nul_rule: match is_grep && options.binary != Binary::AsText && reading.byte_range.is_none()
+        nul_rule: match is_grep
+            && options.binary != Binary::AsText
+            && flags
+                .given
+                .any(&["--byte-range", "--multiline", "--record-start"])
+                .is_none()
         {
             true => NulRule::Anywhere,
             false => NulRule::Head,
@@ -53,6 +61,39 @@ pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
         }),
         fasta_hint: fasta_hint(flags).filter(|_| tolerance.is_none()),
     })
+}
+
+/// Whether the patterns are compiled to match line breaks. No keyword holds one but under `--multiline`.
+fn spans_lines(flags: &Flags) -> bool {
+    flags.matching.multiline
+        || flags.matching.record_start.is_some() && !flags.patterns.fixed_strings
+}
+
+fn joining(flags: &Flags) -> Joining {
+    let (matching, reading) = (&flags.matching, &flags.reading);
+    if let Some(start) = &matching.record_start {
+        // It describes the input, so the flags that say what is sought leave it alone.
+        let mut builder = MatcherBuilder::new();
+        builder
+            .syntax(
+                Some(flags.patterns.syntax())
+                    .filter(|&it| it != Syntax::Keywords)
+                    .unwrap_or_default(),
+            )
+            .unicode(!matching.no_unicode)
+            .crlf(!reading.binary)
+            .null_data(reading.null_data);
+        return Joining::Records(start.clone(), builder);
+    }
+    let limit = matching
+        .max_match_bytes
+        .map(|len| len.try_into().unwrap_or(usize::MAX));
+    match matching.multiline {
+        true => Joining::Multiline {
+            longest_match: limit.unwrap_or(Framing::LONGEST_MATCH),
+        },
+        false => Joining::Off,
+    }
 }
 
 pub fn palette(flags: &Flags) -> Palette {
@@ -101,8 +142,14 @@ fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions
             Some(BinaryFiles::WithoutMatch) => Binary::NoMatch,
             // A filter must not swallow its input.
             None if flags.lines.passthru || flags.lines.fields => Binary::AsText,
-            // JSON can spell any bytes, and a count has none.
-            _ if matches!(report, Report::FindsAndStats | Report::MatchCount) => Binary::AsText,
+            // JSON can spell any bytes, and a table is made of all input.
+            _ if matches!(
+                report,
+                Report::FindsAndStats | Report::MatchCount | Report::Distinct
+            ) =>
+            {
+                Binary::AsText
+            }
             Some(BinaryFiles::Binary) | None => Binary::Notice,
         },
         limit: match matching.max_count {
@@ -120,7 +167,8 @@ fn text_style(flags: &Flags, binary: Binary, palette: Palette) -> TextStyle {
     let (lines, prefix) = (&flags.lines, &flags.prefix);
     let column = prefix.column || lines.vimgrep;
     TextStyle {
-        is_limited: flags.matching.limit() != u64::MAX,
+        is_limited: flags.matching.limit() != u64::MAX && !lines.passthru,
+        is_filter: lines.passthru,
         extent: match lines.around.or(lines.only_matching.then_some(0)) {
             Some(around) => Extent::Matches { around },
             None if lines.vimgrep => Extent::LinePerMatch,

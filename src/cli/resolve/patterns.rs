@@ -29,6 +29,7 @@ pub fn pattern_options(flags: &Flags) -> PatternOptions {
         reading: flags.reading.input_options(),
         hints: PatternHints::new(!flags.general.gives_hints(), !patterns.perl_regexp),
         doubts_blanks: !flags.general.grep,
+        keeps_line_breaks: flags.matching.multiline,
     }
 }
 

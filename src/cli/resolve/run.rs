@@ -6,8 +6,8 @@ use super::walk::walk_options;
 use crate::cli::flags::Flags;
 use crate::cli::messages::Failure;
 use crate::cli::run::{RunOptions, TailMode};
-use crate::input::is_stdout_null;
 use crate::input::signals::IfIgnored;
+use crate::input::{self, is_stdout_null};
 use crate::report::file_name::NameStyle;
 use crate::report::summary::{Report, SummaryPrinter};
 use crate::scan::search::Demand;
@@ -27,6 +27,7 @@ pub fn report(flags: &Flags) -> Report {
         (counts_lines, Report::Count),
         (summary.count_matches, Report::MatchCount),
         (summary.tally, Report::Tally),
+        (summary.distinct, Report::Distinct),
         (flags.lines.json, Report::FindsAndStats),
     ]
     .into_iter()
@@ -50,7 +51,10 @@ pub fn resolve(
     let (is_grep, limit) = (flags.general.grep, flags.matching.limit());
     Ok(RunOptions {
         walk: walk_options(flags)?,
-        reading: flags.reading.input_options(),
+        reading: input::Options {
+            strip_ansi: flags.reading.strip_ansi,
+            ..flags.reading.input_options()
+        },
         is_ranged: flags.reading.byte_range.is_some(),
         tail: match (live.tail, live.from_start) {
             (false, _) => TailMode::Off,
@@ -58,7 +62,7 @@ pub fn resolve(
             (true, true) => TailMode::FromStart,
         },
         // As in grep, no input is even opened.
-        reads_nothing: limit == 0 && report != Report::NameIfNotFound,
+        reads_nothing: limit == 0 && report != Report::NameIfNotFound && !flags.lines.passthru,
         threads: flags.general.threads(),
         ignored_signals: match live.online || live.tail {
             true => IfIgnored::Catch,

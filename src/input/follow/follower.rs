@@ -12,6 +12,7 @@ use std::time::{Duration, Instant, SystemTime};
 use super::part::{Part, Readiness};
 use super::rescan::{birth, rotations_since};
 use super::watcher::{Watch, Watcher};
+use crate::input::escapes::without_escapes;
 use crate::input::file_id::FileId;
 use crate::input::open::{Content, Input};
 use crate::input::options::Options;
@@ -90,7 +91,11 @@ pub fn follow(
         }
     }
     let key = follower.watch.key;
-    let content = Content::Stream(InputStream::new(follower));
+    let mut stream = InputStream::new(follower);
+    if options.strip_ansi {
+        (stream, origin.is_stripped) = (without_escapes(stream), true);
+    }
+    let content = Content::Stream(stream);
     Ok((key, Input { content, origin }))
 }
 
@@ -292,7 +297,11 @@ impl Layer for Follower {
                 .as_ref()
                 .is_some_and(|line| line.deadline.is_some());
             let is_unwatched = self.parts.iter().any(|part| part.watch_id.is_none());
-            self.watch.rest(has_deadline || is_unwatched);
+            self.watch
+                .rest(has_deadline || is_unwatched || matches!(wait, Wait::Until(_)));
+            if matches!(wait, Wait::Until(deadline) if deadline <= Instant::now()) {
+                return Err(ErrorKind::WouldBlock.into());
+            }
         }
         if wait == Wait::No {
             return Err(ErrorKind::WouldBlock.into());

@@ -40,6 +40,16 @@ pub struct HeadPrinter<'s> {
 }
 
 impl HeadPrinter<'_> {
+    /// Whether lines have no head.
+    pub fn is_empty(&self) -> bool {
+        let prefix = self.prefix;
+        !(self.path.is_some()
+            || prefix.line_number
+            || prefix.column
+            || prefix.offset
+            || prefix.names)
+    }
+
     #[inline(always)]
     pub fn write(&self, head: &LineHead<'_>, out: &mut Vec<u8>) {
         let (prefix, palette) = (self.prefix, self.palette);

@@ -5,10 +5,14 @@ mod counts;
 mod fields;
 mod head;
 mod json;
+mod passages;
+mod style;
 mod text;
 
-pub use counts::MatchCounter;
+pub use counts::{DistinctCounter, MatchCounter};
 pub use fields::{FieldKeys, FieldsFormat};
 pub use head::Prefix;
 pub use json::JsonFormat;
-pub use text::{Extent, Replacement, TextFormat, TextStyle};
+pub use passages::PassageFormat;
+pub use style::{Extent, Replacement, TextStyle};
+pub use text::TextFormat;

@@ -4,51 +4,15 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::characters::{first_characters, last_characters};
-use super::head::{HeadPrinter, LineHead, Prefix};
+use super::head::{HeadPrinter, LineHead};
+use super::style::{Extent, Replacement, TextStyle};
 use crate::input::Origin;
 use crate::input::hint::is_utf8;
 use crate::matcher::{Match, Template};
-use crate::report::color::{Paint, Palette};
-use crate::report::file_name::NameStyle;
+use crate::report::color::Paint;
 use crate::scan::lines::search::{LineFormat, LineSink, MatchSink, Page, Role};
 use crate::scan::lines::{Detail, Line, LinePatterns, Selector, without_terminator};
 use crate::scan::search::Name;
-
-/// How much of a line is printed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Extent {
-    Line,
-    /// The line, once for each match.
-    LinePerMatch,
-    /// Each match on a line of its own, with this many characters either side.
-    Matches {
-        around: usize,
-    },
-}
-
-/// What is printed in place of a match.
-pub enum Replacement {
-    Literal(Vec<u8>),
-    Template(Template),
-}
-
-/// How lines look.
-pub struct TextStyle {
-    /// Whether a limit may keep lines that match from being selected.
-    pub is_limited: bool,
-    pub extent: Extent,
-    pub overlapping: bool,
-    pub replacement: Option<Replacement>,
-    pub file_names: NameStyle,
-    /// Whether a file's name stands above its lines, rather than before each.
-    pub has_headings: bool,
-    /// A note is printed in place of a longer line or match.
-    pub longest_shown: usize,
-    /// Whether a line or match that is not UTF-8 is left out, as by grep in such a locale.
-    pub withholds_invalid: bool,
-    pub prefix: Prefix,
-    pub palette: Palette,
-}
 
 /// Prints the lines of a query as text.
 pub struct TextFormat {
@@ -62,13 +26,19 @@ pub struct TextFormat {
 
 impl LineFormat for TextFormat {
     fn sink<'s>(&'s self, name: Name<'s>, origin: &Origin) -> Box<dyn LineSink + 's> {
+        Box::new(self.text_sink(name, origin))
+    }
+}
+
+impl TextFormat {
+    pub(super) fn text_sink<'s>(&'s self, name: Name<'s>, origin: &Origin) -> TextSink<'s> {
         // As in grep, room for the largest number that this input could need.
         let largest = match origin.stored_len {
             Some(len) if !origin.is_decoded() => len + u64::from(self.style.prefix.line_number),
             _ => i64::MAX as u64,
         };
         let (style, path) = (&self.style, name.is_shown.then_some(name.path));
-        Box::new(TextSink {
+        TextSink {
             format: self,
             style,
             heading: path.filter(|_| style.has_headings),
@@ -83,25 +53,27 @@ impl LineFormat for TextFormat {
                     false => 0,
                 },
             },
-        })
+        }
     }
 }
 
 /// Prints the lines of one input.
-struct TextSink<'s> {
+pub(super) struct TextSink<'s> {
     format: &'s TextFormat,
     style: &'s TextStyle,
     heading: Option<&'s [u8]>,
-    heads: HeadPrinter<'s>,
+    pub heads: HeadPrinter<'s>,
 }
 
 /// A line that is to be printed whole.
-struct ShownLine<'a> {
-    line: Line<'a>,
-    role: Role,
-    shows_matches: bool,
+pub(super) struct ShownLine<'a> {
+    pub line: Line<'a>,
+    pub role: Role,
+    pub shows_matches: bool,
+    /// Whether its matches are their replacements already.
+    pub is_replaced: bool,
     /// From 0.
-    column: Option<usize>,
+    pub column: Option<usize>,
 }
 
 impl LineSink for TextSink<'_> {
@@ -123,6 +95,7 @@ impl LineSink for TextSink<'_> {
             line,
             role,
             shows_matches,
+            is_replaced: false,
             column: None,
         };
         if style.extent == Extent::LinePerMatch {
@@ -161,18 +134,14 @@ impl LineSink for TextSink<'_> {
 
     fn is_verbatim(&self, role: Role) -> bool {
         let (style, (line_paint, match_paint)) = (self.style, self.paints(role));
-        let has_head = self.heads.path.is_some()
-            || style.prefix.line_number
-            || style.prefix.column
-            || style.prefix.offset
-            || style.prefix.names;
         let has_matches = (role == Role::Selected) != self.format.invert;
         let changes_matches = style.replacement.is_some() || !match_paint.is_plain();
         style.extent == Extent::Line
             && line_paint.is_plain()
             && !style.withholds_invalid
             && style.longest_shown == usize::MAX
-            && !(has_head || has_matches && changes_matches)
+            && self.heads.is_empty()
+            && !(has_matches && changes_matches)
     }
 
     fn as_match_sink(&self) -> Option<&dyn MatchSink> {
@@ -210,7 +179,7 @@ impl MatchSink for TextSink<'_> {
 impl TextSink<'_> {
     /// Whether the patterns' matches are to be shown in a line.
     #[inline]
-    fn shows_matches(&self, selector: &mut Selector, line: &Line<'_>, role: Role) -> bool {
+    pub fn shows_matches(&self, selector: &mut Selector, line: &Line<'_>, role: Role) -> bool {
         let style = self.style;
         match role {
             Role::Selected => !self.format.invert,
@@ -248,13 +217,14 @@ impl TextSink<'_> {
 
     /// Appends a line, with the names of `page.patterns`.
     #[inline]
-    fn whole_line(&self, selector: &mut Selector, shown: &ShownLine<'_>, page: &mut Page) {
+    pub fn whole_line(&self, selector: &mut Selector, shown: &ShownLine<'_>, page: &mut Page) {
         let (
             style,
             &ShownLine {
                 line,
                 role,
                 shows_matches,
+                is_replaced,
                 column,
             },
         ) = (self.style, shown);
@@ -285,14 +255,17 @@ impl TextSink<'_> {
             return self.omit(role, count, out);
         }
         let (line_paint, match_paint) = self.paints(role);
-        let mut written = 0;
-        if shows_matches && (style.replacement.is_some() || !match_paint.is_plain()) {
+        let (replaces, mut written) = (style.replacement.is_some() && !is_replaced, 0);
+        if shows_matches && (replaces || !match_paint.is_plain()) {
             selector.for_each_match(&line, style.overlapping, |found| {
-                if style.replacement.is_some() || !found.range().is_empty() {
+                if replaces || !found.range().is_empty() {
                     line_paint.begin(&mut page.bytes);
                     page.bytes
                         .extend_from_slice(&line.bytes[written..found.start()]);
-                    self.write_match(&line, found, match_paint, page);
+                    match replaces {
+                        true => self.write_match(&line, found, match_paint, page),
+                        false => match_paint.apply(&line.bytes[found.range()], &mut page.bytes),
+                    }
                     written = found.end();
                 }
                 ControlFlow::Continue(())
@@ -340,7 +313,7 @@ impl TextSink<'_> {
 
     /// Appends a match, or what replaces it.
     #[inline]
-    fn write_match(&self, line: &Line<'_>, found: Match, paint: &Paint, page: &mut Page) {
+    pub fn write_match(&self, line: &Line<'_>, found: Match, paint: &Paint, page: &mut Page) {
         if let Some((template, matcher)) = self.template() {
             let (groups, out) = page.groups(matcher, line, found);
             let start = out.len();
@@ -358,7 +331,7 @@ impl TextSink<'_> {
 
     /// Appends a match in `line` as a line of its own, unless there is nothing to it.
     #[inline]
-    fn match_line(&self, line: &Line<'_>, found: Match, role: Role, page: &mut Page) {
+    pub fn match_line(&self, line: &Line<'_>, found: Match, role: Role, page: &mut Page) {
         let (span, pattern) = (found.range(), found.pattern());
         // Look-around can fill the groups of an empty match.
         let is_empty = span.is_empty()

@@ -11,7 +11,7 @@ use crate::scan::chunker::{Chunk, Chunker, LARGE_CHUNK, Text};
 use crate::scan::pipeline::{Next, Wait};
 
 /// A stream's chunks are smaller than a slice's, since each under way takes a buffer.
-const LARGEST_READ: usize = 256 << 10;
+pub const LARGEST_READ: usize = 256 << 10;
 
 pub type LineChunk<'a> = Chunk<'a, LineLabel>;
 

@@ -1,11 +1,16 @@
 //! A chunk of lines, and a cursor that finds their starts and numbers from their ends.
+//!
+//! To the cursor, a passage is one line.
 
 use std::io;
 
 use memchr::{memchr, memrchr};
 
+use super::passages::{Passage, Passages};
+use crate::engine::haystack::{line_end, line_ending_at};
 use crate::input::Slice;
 use crate::kernel::count::count_byte;
+use crate::matcher::{Match, Matcher};
 
 /// A chunk of whole lines; only the input's last line may lack its terminator.
 #[derive(Clone, Copy)]
@@ -18,17 +23,61 @@ pub struct Lines<'a> {
     pub number: Option<u64>,
     /// The offset of a NUL that makes the input binary.
     pub early_nul: Option<u64>,
+    /// `None` unless the search joins lines.
+    pub passages: Option<&'a Passages>,
+    /// If the passages are blocks: `text` with what lies around it, and the offset of that.
+    pub(super) window: Option<(&'a [u8], u64)>,
     /// The file that `text` borrows from, and where in it `text` ends.
     pub(super) file: Option<(&'a Slice, usize)>,
 }
 
-/// One line.
+/// One line, or one passage.
 #[derive(Clone, Copy)]
 pub struct Line<'a> {
     /// With the terminator, if it has one.
     pub bytes: &'a [u8],
     pub offset: u64,
     pub number: Option<u64>,
+    /// Its matches, if they were found with the text around it in view. They may hold its terminator.
+    pub matches: Option<&'a [Match]>,
+    pub subject: Subject<'a>,
+}
+
+/// The text in which a line's matches were sought, with its offset. Their groups are found there.
+#[derive(Clone, Copy)]
+pub enum Subject<'a> {
+    /// The line itself.
+    Line,
+    Record(&'a [u8], u64),
+    /// The text around a block.
+    Window(&'a [u8], u64),
+}
+
+impl<'a> Line<'a> {
+    /// The text in which `matcher` found the match at `start` in this line, and its offset.
+    #[inline]
+    pub fn subject_at(&self, start: usize, matcher: &Matcher) -> (&'a [u8], u64) {
+        let terminator = matcher.terminator();
+        match self.subject {
+            Subject::Line => (self.bytes, self.offset),
+            Subject::Window(bytes, offset) => (bytes, offset),
+            Subject::Record(bytes, offset) if matcher.spans_lines() => (
+                without_line_end(bytes, terminator, matcher.options().reads_crlf()),
+                offset,
+            ),
+            Subject::Record(bytes, offset) => {
+                let inside = (self.offset - offset) as usize + start;
+                let line = line_ending_at(bytes, line_end(bytes, inside, terminator), terminator);
+                (&bytes[line.clone()], offset + line.start as u64)
+            }
+        }
+    }
+}
+
+/// As a line's end is no part of the line, that of a record's last line is none of the record.
+pub(super) fn without_line_end(text: &[u8], terminator: u8, crlf: bool) -> &[u8] {
+    let without_crlf = text.strip_suffix(b"\r\n").filter(|_| crlf);
+    without_crlf.unwrap_or(without_terminator(text, terminator))
 }
 
 /// `text` without the terminator that it may end in.
@@ -71,6 +120,9 @@ impl<'a> LineCursor<'a> {
     /// The start of the line that holds `position`, which must not lie behind the cursor.
     #[inline]
     pub fn start_of(&self, position: usize) -> usize {
+        if let Some(passage) = self.passage_holding(position) {
+            return passage.start;
+        }
         let before = &self.lines.text[self.at..position];
         memrchr(self.lines.terminator, before).map_or(self.at, |end| self.at + end + 1)
     }
@@ -90,11 +142,22 @@ impl<'a> LineCursor<'a> {
     #[inline]
     pub fn take_to(&mut self, end: usize) -> Line<'a> {
         let text = self.lines.text;
-        let line = Line {
+        let mut line = Line {
             bytes: &text[self.at..text.len().min(end + 1)],
             offset: self.lines.offset + self.at as u64,
             number: self.number,
+            matches: None,
+            subject: Subject::Line,
         };
+        if let Some(passages) = self.lines.passages {
+            line.matches = passages.matches_from(self.at);
+            line.subject = match self.lines.window {
+                Some((bytes, offset)) => Subject::Window(bytes, offset),
+                None => Subject::Record(line.bytes, line.offset),
+            };
+            self.skip_to(self.at + line.bytes.len());
+            return line;
+        }
         self.at += line.bytes.len();
         self.number = self.number.map(|number| number + 1);
         line
@@ -110,8 +173,16 @@ impl<'a> LineCursor<'a> {
     /// The end of the line that holds `position`.
     #[inline]
     pub fn end_of(&self, position: usize) -> usize {
+        if let Some(passage) = self.passage_holding(position) {
+            return passage.end;
+        }
         let text = self.lines.text;
         memchr(self.lines.terminator, &text[position..]).map_or(text.len(), |end| position + end)
+    }
+
+    #[inline]
+    fn passage_holding(&self, position: usize) -> Option<&'a Passage> {
+        self.lines.passages?.holding(position)
     }
 
     /// The next line, if it starts before `limit`, which is the start of a line or the text's end.

@@ -9,8 +9,12 @@ mod chunks;
 mod cursor;
 mod cutter;
 mod findings;
+#[cfg(feature = "cli")]
+pub mod framing;
 mod long_line;
 mod nul_watch;
+mod passage_test;
+mod passages;
 mod patterns;
 mod scan;
 #[cfg(feature = "cli")]
@@ -20,7 +24,7 @@ mod select;
 mod tests;
 mod undecided;
 
-pub use cursor::{Line, Lines, without_terminator};
+pub use cursor::{Line, Lines, Subject, without_terminator};
 pub use cutter::Cutting;
 pub use findings::Detail;
 pub use long_line::LongLine;

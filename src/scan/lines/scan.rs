@@ -11,6 +11,7 @@ use super::chunks::{LineChunk, LineChunks};
 use super::cursor::Lines;
 use super::cutter::{Cutting, LinePart};
 use super::long_line::LongLine;
+use super::passage_test::PassagePatterns;
 use super::select::{Query, Selector};
 use crate::input::Slice;
 use crate::kernel::count::count_byte;
@@ -33,7 +34,9 @@ pub struct LineScan {
     pub cutting: Cutting,
     /// Whether lines are counted.
     pub numbered: bool,
-    buffers: Pool<Vec<u8>>,
+    /// Empty unless lines are joined.
+    passage_patterns: Vec<PassagePatterns>,
+    pub(super) buffers: Pool<Vec<u8>>,
     selectors: Pool<Selector>,
 }
 
@@ -46,14 +49,28 @@ impl LineScan {
             query,
             cutting,
             numbered,
+            passage_patterns: Vec::new(),
             buffers: Pool::default(),
             selectors: Pool::default(),
         }
     }
 
+    /// Makes its selectors fit for chunks with passages.
+    pub(super) fn expect_passages(&mut self) {
+        let conditions = self.query.conditions.iter().map(|it| &it.patterns);
+        let all = [&self.query.patterns].into_iter().chain(conditions);
+        self.passage_patterns =
+            Vec::from_iter(all.map(|it| PassagePatterns::new(it, self.query.terminator)));
+    }
+
     /// For selecting and matching outside a worker.
     pub fn selector(&self) -> Loan<'_, Selector> {
-        self.selectors.lend(|| self.query.selector())
+        self.selectors.lend(|| {
+            let mut selector = self.query.selector();
+            (selector.passage_tests)
+                .extend(self.passage_patterns.iter().map(PassagePatterns::test));
+            selector
+        })
     }
 
     /// The engine and the states that it has built so far.
@@ -163,6 +180,8 @@ impl<'a> InputView<'a> {
             offset: self.base + chunk.offset,
             number,
             early_nul: chunk.label.early_nul.map(|at| self.base + at),
+            passages: None,
+            window: None,
             file: self.file.map(|file| (file, end_of(chunk))),
         }
     }

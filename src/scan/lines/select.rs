@@ -11,6 +11,8 @@ use memchr::{memchr_iter, memrchr};
 
 use super::cursor::{Line, Lines, without_terminator};
 use super::findings::{Detail, Findings};
+use super::passage_test::PassageTest;
+use super::passages::Passages;
 use super::patterns::{LinePatterns, LineSearcher};
 use super::undecided::UndecidedLine;
 use crate::kernel::count::count_byte;
@@ -59,6 +61,9 @@ impl Query {
         {
             UndecidedLine::collect(&mut **searcher, patterns, lines, all);
         }
+        for (test, patterns) in selector.passage_tests.iter_mut().zip(self.all_patterns()) {
+            test.note_undecided(patterns, lines, all);
+        }
         all.sort_unstable();
         all.dedup();
     }
@@ -72,6 +77,7 @@ impl Query {
             conditions: conditions
                 .map(|it| (it.patterns.searcher(), it.must_match))
                 .collect(),
+            passage_tests: Vec::new(),
             findings: Findings::default(),
             matched: Vec::new(),
             gathered: Vec::new(),
@@ -87,6 +93,8 @@ pub struct Selector {
     terminator: u8,
     invert: bool,
     conditions: Vec<(Box<dyn LineSearcher>, bool)>,
+    /// If the search joins lines: for the query's own patterns, then for each condition.
+    pub(super) passage_tests: Vec<PassageTest>,
     findings: Findings,
     matched: Vec<usize>,
     /// Copies of the candidate lines, and their ends there.
@@ -122,6 +130,9 @@ impl Selector {
         selected: &mut Vec<usize>,
     ) -> bool {
         selected.clear();
+        if let Some(passages) = chunk.passages {
+            return self.select_passages(detail, chunk, passages, selected);
+        }
         let searcher = &mut *self.searcher;
         match detail.filter(|_| !self.invert && self.conditions.is_empty()) {
             Some(detail) if self.findings.collect(searcher, chunk, detail, selected) => {
@@ -131,12 +142,65 @@ impl Selector {
         }
     }
 
+    fn select_passages(
+        &mut self,
+        detail: Option<Detail>,
+        chunk: &Lines<'_>,
+        passages: &Passages,
+        selected: &mut Vec<usize>,
+    ) -> bool {
+        let own = &mut self.passage_tests[0];
+        if passages.matches.is_some() {
+            selected.extend(passages.list.iter().map(|passage| passage.end));
+        } else {
+            if let Some(by_line) = own.by_line.as_deref_mut()
+                && !(detail == Some(Detail::Patterns)
+                    && self
+                        .findings
+                        .collect(by_line, chunk, Detail::Patterns, selected))
+            {
+                by_line.select_lines(chunk.text, selected);
+            }
+            own.widen(chunk, passages, selected);
+        }
+        let any_match = !selected.is_empty();
+        let mut cursor = Lines {
+            number: None,
+            ..*chunk
+        }
+        .cursor();
+        if self.invert {
+            std::mem::swap(selected, &mut self.matched);
+            selected.clear();
+            let is_last = |&end: &usize| passages.holding(end).is_none_or(|it| it.end == end);
+            selected.extend(memchr_iter(self.terminator, chunk.text).filter(is_last));
+            selected.extend(self.is_unterminated(chunk.text).then_some(chunk.text.len()));
+            narrow(selected, None, &self.matched, false);
+        }
+        if !self.conditions.is_empty() {
+            selected.retain(|&end| self.meets_conditions(cursor.line_ending_at(end).bytes));
+        }
+        any_match
+    }
+
     pub fn forget_details(&mut self) {
         self.findings.forget();
     }
 
     /// Replaces `ids` with those of the query's own patterns that match `line`, in ascending order.
     pub fn matching_patterns(&mut self, line: &Line<'_>, ids: &mut Vec<usize>) {
+        if let Some(own) = self.passage_tests.first_mut() {
+            match own
+                .is_one_line(line.bytes)
+                .then(|| self.findings.patterns_of(line))
+            {
+                Some(Some(known)) => known.clone_into(ids),
+                _ => own.matching_patterns(line.bytes, ids),
+            }
+            ids.extend(line.matches.unwrap_or_default().iter().map(Match::pattern));
+            ids.sort_unstable();
+            return ids.dedup();
+        }
         match self.findings.patterns_of(line) {
             Some(known) => known.clone_into(ids),
             None => self.searcher.matching_patterns(line.bytes, ids),
@@ -158,6 +222,10 @@ impl Selector {
 
     /// Whether `line` would be selected if the query's own patterns allowed it.
     pub fn meets_conditions(&mut self, line: &[u8]) -> bool {
+        if let [_, tests @ ..] = &mut self.passage_tests[..] {
+            let mut tests = tests.iter_mut().zip(&self.conditions);
+            return tests.all(|(test, &(_, must_match))| test.is_match(line) == must_match);
+        }
         self.conditions.iter_mut().all(|(searcher, must_match)| {
             self.matched.clear();
             searcher.select_lines(line, &mut self.matched);
@@ -172,6 +240,12 @@ impl Selector {
         overlapping: bool,
         mut visit: impl FnMut(Match) -> ControlFlow<()>,
     ) {
+        if let Some(own) = self.passage_tests.first_mut() {
+            return match line.matches {
+                Some(known) => _ = known.iter().copied().try_for_each(visit),
+                None => own.for_each_match(line.bytes, &mut visit),
+            };
+        }
         if !overlapping && let Some(mut known) = self.findings.matches_in(line, self.terminator) {
             _ = known.try_for_each(visit);
             return;

@@ -126,10 +126,10 @@ impl<S: EndSink> OnlineSearch<S> {
                 matches,
             },
             tally,
-            limit_offset: None,
             stopped,
             is_partial: stopped && !origin.live,
             hint: hints::packed(name, &origin).or(suspicion.filter(|_| is_in_doubt)),
+            ..Outcome::default()
         })
     }
 

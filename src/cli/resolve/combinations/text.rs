@@ -28,7 +28,7 @@ pub const MODES: &[Combination] = &[
     Combination(SEARCHES, &["--tail"], Excludes(&[&["--byte-range", "--files-without-match"]], "a followed file has no end")),
     Combination(SEARCHES, &["--tail"], Excludes(&[&["--heading"]], "the lines of followed files are mixed")),
     Combination(SEARCHES, &["--tail"], RefusedIf(|flags| flags.paths().is_empty() || stdin_operands(flags) > 0, "--tail needs a file to follow; standard input is live without it")),
-    Combination(SEARCHES, &["--online"], Only(&[PATTERNS, SAVING, COMPILING, SMART_CASE, READING, FILES, EVERY_SEARCH, &["--null", "--text", "--tail", "--from-start"]], "")),
+    Combination(SEARCHES, &["--online"], Only(&[PATTERNS, SAVING, COMPILING, SMART_CASE, READING, FILES, EVERY_SEARCH, &["--null", "--text", "--tail", "--from-start", "--strip-ansi"]], "")),
     Combination(SEARCHES, &["--online"], Excludes(&[&["--longest"]], "every end of a match is reported")),
 ];
 
@@ -39,16 +39,29 @@ pub const SEARCH: &[Combination] = &[
     Combination(&[Approximate], TOLERANCE, Excludes(&[&["--template", "--fields", "--backtrack-limit", "--skip-bad-rules"]], "in text it takes keywords")),
     Combination(&[Approximate], TOLERANCE, Excludes(&[SAVING], "only exact matchers are saved")),
 
+    Combination(&[Approximate], TOLERANCE, Excludes(&[&["--multiline"]], "in text it matches within a line")),
+
+    // Joining lines.
+    Combination(TEXT_SEARCHES, &["--max-match-bytes"], Needs(&["--multiline"], "--multiline")),
+    Combination(TEXT_SEARCHES, &["--max-match-bytes"], Excludes(&[&["--record-start"]], "a match is as long as its record allows")),
+    Combination(TEXT_SEARCHES, &["--max-match-bytes"], RefusedIf(|flags| flags.matching.max_match_bytes == Some(0), "--max-match-bytes must be 1 or more")),
+    Combination(TEXT_SEARCHES, &["--multiline", "--record-start"], Excludes(&[&["--byte-range"]], "lines that belong together may lie on both sides of its ends")),
+    Combination(TEXT_SEARCHES, &["--multiline", "--record-start"], Excludes(&[&["--overlapping"]], "overlapping matches are sought within a line; --online finds their ends across lines")),
+    Combination(TEXT_SEARCHES, &["--vimgrep"], RefusedIf(|flags| flags.lines.template.is_some() && !flags.lines.only_matching && flags.given.any(&["--multiline", "--record-start"]).is_some(), "--vimgrep prints one line of a match, so where matches span lines --template needs -o")),
+
     // What is printed of text.
+    Combination(TEXT_SEARCHES, &["--distinct"], Excludes(&[RIPGREPS_LINE_FLAGS, CONTEXT, &["--overlapping", "--around", "--replace", "--fields", "--passthru", "--json", "--column", "--which", "--line-number", "--byte-offset", "--initial-tab"]], "only counts and texts are printed")),
+    Combination(TEXT_SEARCHES, &["--distinct"], Excludes(&[PER_FILE, &["--tally", "--with-filename", "--null"]], "it prints one table for all files")),
+    Combination(TEXT_SEARCHES, &["--byte-range"], Excludes(&[&["--strip-ansi"]], "offsets would not be those of the file")),
     Combination(TEXT_SEARCHES, PER_FILE, Excludes(&[OUR_LINE_FLAGS], "no lines are printed")),
     Combination(TEXT_SEARCHES, &["--tally"], Excludes(&[OUR_LINE_FLAGS, GREPS_LINE_FLAGS, RIPGREPS_LINE_FLAGS, CONTEXT], "no lines are printed")),
     Combination(TEXT_SEARCHES, &["--tally"], Excludes(&[PER_FILE, &["--with-filename", "--null"]], "it prints one table for all files")),
-    Combination(TEXT_SEARCHES, &["--invert-match"], Excludes(&[&["--tally", "--which", "--around", "--overlapping", "--fields"]], "the selected lines have no match")),
-    Combination(TEXT_SEARCHES, &["--passthru"], Excludes(&[CONTEXT, &["--only-matching", "--around", "--max-count"]], "every line is printed whole")),
+    Combination(TEXT_SEARCHES, &["--invert-match"], Excludes(&[&["--tally", "--distinct", "--which", "--around", "--overlapping", "--fields"]], "the selected lines have no match")),
+    Combination(TEXT_SEARCHES, &["--passthru"], Excludes(&[CONTEXT, &["--only-matching", "--around"]], "every line is printed whole")),
     Combination(TEXT_SEARCHES, &["--vimgrep"], Excludes(&[&["--passthru", "--byte-range"]], "it prints the place of each match")),
     Combination(TEXT_SEARCHES, &["--around"], Excludes(&[CONTEXT], "parts of lines are printed")),
     Combination(TEXT_SEARCHES, &["--replace", "--template"], Excludes(&[&["--around", "--json"]], "text that it is to hide would be printed")),
-    Combination(TEXT_SEARCHES, &["--fields"], Excludes(&[CONTEXT, &["--json", "--replace", "--template", "--around", "--passthru", "--column", "--null", "--initial-tab"]], "only the groups of matches are printed")),
+    Combination(TEXT_SEARCHES, &["--fields"], Excludes(&[CONTEXT, RIPGREPS_LINE_FLAGS, &["--json", "--replace", "--template", "--around", "--passthru", "--column", "--null", "--initial-tab"]], "only the groups of matches are printed")),
     Combination(TEXT_SEARCHES, &["--fields"], RefusedIf(forces_color, "--color=always cannot be used with --fields")),
     Combination(TEXT_SEARCHES, &["--json"], Excludes(&[RIPGREPS_LINE_FLAGS, &["--around", "--null", "--no-filename", "--initial-tab", "--group-separator"]], "the schema is fixed")),
     Combination(TEXT_SEARCHES, &["--byte-range"], Excludes(&[&["--line-number", "--column"]], "the lines before the range are not counted")),

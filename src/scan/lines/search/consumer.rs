@@ -52,6 +52,7 @@ pub(super) struct Consumer<'a> {
     early_nul: Option<u64>,
     /// Whether lines were left unprinted as binary.
     has_withheld: bool,
+    has_overlong_match: bool,
     any_match: bool,
     is_foreign: bool,
     hidden_by: Option<HiddenBy>,
@@ -81,6 +82,7 @@ impl<'a> Consumer<'a> {
             },
             early_nul: None,
             has_withheld: false,
+            has_overlong_match: false,
             any_match: false,
             is_foreign: false,
             hidden_by: None,
@@ -93,7 +95,8 @@ impl<'a> Consumer<'a> {
     pub fn check_if_done(&mut self) -> Result<(), Halt> {
         // Lines from before an input turned binary do not settle whether it gets a notice.
         let is_settled = self.outcome.found() && self.feeder.options.demand == Demand::First;
-        let owes_lines = self.groups.as_ref().is_some_and(ContextGroups::owes_lines);
+        let owes_lines = self.feeder.options.passes_all()
+            || self.groups.as_ref().is_some_and(ContextGroups::owes_lines);
         if is_settled || self.room() == 0 && !owes_lines || self.writer.output.is_abandoned() {
             return Err(Halt::Done);
         }
@@ -151,6 +154,7 @@ impl<'a> Consumer<'a> {
         self.is_foreign |= batch.is_foreign;
         self.hidden_by = self.hidden_by.or(batch.hidden_by);
         self.outcome.tally.merge(&batch.page.tallied);
+        self.outcome.distinct.absorb(&mut batch.page.distinct);
         self.publish(&batch.page, count > 0)?;
         // What lies past the last line that was needed would depend on the chunks.
         let is_settled = count > 0 && self.feeder.options.needs_one_line(lines.early_nul);
@@ -164,7 +168,24 @@ impl<'a> Consumer<'a> {
         for line in needed {
             (self.writer.output).note(Note::Error(line.message(&self.task.name.display())))?;
         }
-        Ok(())
+        match lines.passages.and_then(|passages| passages.overlong_match) {
+            Some((offset, limit)) => Ok(self.report_overlong(offset, limit)?),
+            None => Ok(()),
+        }
+    }
+
+    /// Reports the input's first match that is over the limit, if its length matters.
+    fn report_overlong(&mut self, offset: u64, limit: usize) -> Result<(), WriteError> {
+        let matters = self.feeder.options.demand != Demand::First
+            && self.outcome.limit_offset.is_none_or(|end| offset < end);
+        if !matters || std::mem::replace(&mut self.has_overlong_match, true) {
+            return Ok(());
+        }
+        self.writer.output.note(Note::Error(format!(
+            "{}: the match at byte {offset} is longer than {limit} bytes, and may be cut short; \
+             raise --max-match-bytes",
+            self.task.name.display(),
+        )))
     }
 
     /// Formats the `selected` lines anew, and writes what `page` has no room for.
@@ -231,7 +252,7 @@ impl<'a> Consumer<'a> {
                     groups.long_line(selector, line, is_selected, page)
                 });
                 self.writer.write(&printed)?;
-            } else if is_selected || matches!(options.surroundings, Surroundings::All) {
+            } else if is_selected || options.passes_all() {
                 self.report_unprinted(line.offset)?;
             }
         }
@@ -289,6 +310,9 @@ impl<'a> Consumer<'a> {
             let notice = format!("{}: binary file matches", name.display());
             self.writer.output.note(Note::Notice(notice))?;
         }
+        self.outcome
+            .limit_offset
+            .take_if(|_| self.feeder.options.passes_all());
         for note in flaws {
             self.writer.output.note(note)?;
         }

@@ -9,7 +9,8 @@ use super::feeder::Feeder;
 use super::options::Context;
 use super::page::Page;
 use super::sink::Role;
-use crate::scan::lines::{Line, Lines, LongLine, Selector};
+use crate::matcher::Match;
+use crate::scan::lines::{Line, Lines, LongLine, Selector, Subject};
 
 /// The state of one input's context.
 pub(super) struct ContextGroups<'s> {
@@ -31,6 +32,7 @@ struct HeldLine {
     offset: u64,
     end: u64,
     number: Option<u64>,
+    matches: Option<Vec<Match>>,
 }
 
 impl<'s> ContextGroups<'s> {
@@ -109,6 +111,7 @@ impl<'s> ContextGroups<'s> {
             offset: line.offset,
             end: line.offset + line.len,
             number: line.number,
+            matches: None,
         });
         if is_selected || self.owed > 0 {
             self.owed = if is_selected {
@@ -128,6 +131,7 @@ impl<'s> ContextGroups<'s> {
             offset,
             end,
             number,
+            matches,
         }) = self.held.pop_front()
         {
             match &bytes {
@@ -137,6 +141,11 @@ impl<'s> ContextGroups<'s> {
                         bytes,
                         offset,
                         number,
+                        matches: matches.as_deref(),
+                        subject: match matches {
+                            Some(_) => Subject::Window(bytes, offset),
+                            None => Subject::Record(bytes, offset),
+                        },
                     },
                     Role::Context,
                     page,
@@ -172,6 +181,7 @@ impl HeldLine {
             offset: line.offset,
             end: line.offset + line.bytes.len() as u64,
             number: line.number,
+            matches: line.matches.map(<[Match]>::to_vec),
         }
     }
 }

@@ -87,11 +87,11 @@ impl Feeder<'_> {
             self.options.limit,
         );
         batch.page.clear();
-        if !visits && limit == u64::MAX {
+        if !visits && limit == u64::MAX && lines.passages.is_none() {
             (batch.count, batch.any_match) = selector.count(lines.text, &mut batch.selected);
             return;
         }
-        let match_sink = self.match_sink();
+        let match_sink = self.match_sink().filter(|_| lines.passages.is_none());
         if let Some(sink) = match_sink {
             batch.count = all_matches(sink, selector, lines, &mut batch.page);
             batch.any_match = batch.count > 0;

@@ -19,9 +19,12 @@ pub use options::{Binary, Context, LineOptions, Surroundings};
 pub use page::Page;
 pub use sink::{LineFormat, LineSink, MatchSink, Role};
 
+use super::cursor::Lines;
+use super::framing::{self, Framing};
 use super::scan::{Event, LineScan};
+use super::select::Selector;
 use crate::input::{Content, Input};
-use crate::pool::Pool;
+use crate::pool::{Loan, Pool};
 use crate::scan::chunker::Text;
 use crate::scan::hints;
 use crate::scan::outcome::Outcome;
@@ -32,6 +35,7 @@ use crate::scan::stray_bytes::StrayBytes;
 /// A line search with its output format. It may search several inputs at once.
 pub struct LineSearch {
     scan: LineScan,
+    framing: Option<Framing>,
     options: LineOptions,
     format: Box<dyn LineFormat>,
     risk: EncodingRisk,
@@ -40,13 +44,22 @@ pub struct LineSearch {
 }
 
 impl LineSearch {
-    pub fn new(scan: LineScan, options: LineOptions, format: Box<dyn LineFormat>) -> Self {
+    pub fn new(
+        mut scan: LineScan,
+        framing: Option<Framing>,
+        options: LineOptions,
+        format: Box<dyn LineFormat>,
+    ) -> Self {
+        if framing.is_some() {
+            scan.expect_passages();
+        }
         Self {
             risk: EncodingRisk::of(&scan.query, &options),
             strays: (scan.query.patterns.as_matcher())
                 .filter(|_| options.seeks_strays)
                 .and_then(StrayBytes::new),
             scan,
+            framing,
             options,
             format,
             batches: Pool::default(),
@@ -56,7 +69,11 @@ impl LineSearch {
 
 impl InputSearch for LineSearch {
     fn found(&self) -> &'static str {
-        "selected lines"
+        match self.framing {
+            None => "selected lines",
+            Some(Framing::Records(_)) => "selected records",
+            Some(Framing::Blocks { .. }) => "selected blocks of lines",
+        }
     }
 
     fn pattern_count(&self) -> usize {
@@ -108,27 +125,41 @@ impl LineSearch {
             copies_lines: is_mapped && sink.rereads_lines(),
         };
         let mut consumer = Consumer::new(&feeder, task, origin, output);
-        let flow = self.scan.run(
+        let work = |selector: &mut Selector, lines: &Lines<'_>| {
+            let mut batch = self.batches.lend(Batch::default);
+            feeder.work(selector, lines, &mut batch);
+            batch
+        };
+        let consume = |event: Event<'_, Loan<'_, Batch>>| {
+            let result = match event {
+                Event::Lines(lines, mut batch) => consumer.chunk(&lines, &mut batch),
+                Event::LongLine(line) => consumer.long_line(line),
+            };
+            (result.and_then(|()| consumer.check_if_done()))
+                .map_or_else(ControlFlow::Break, ControlFlow::Continue)
+        };
+        let (scan, text, base) = (
+            &self.scan,
             Text::of(&mut input.content),
             origin.bom_len as u64,
-            task.threads,
-            |selector, lines| {
-                let mut batch = self.batches.lend(Batch::default);
-                feeder.work(selector, lines, &mut batch);
-                batch
-            },
-            |event| {
-                let result = match event {
-                    Event::Lines(lines, mut batch) => consumer.chunk(&lines, &mut batch),
-                    Event::LongLine(line) => consumer.long_line(line),
-                };
-                (result.and_then(|()| consumer.check_if_done()))
-                    .map_or_else(ControlFlow::Break, ControlFlow::Continue)
-            },
         );
-        let halt = flow
-            .await
-            .map_or_else(|error| Some(Halt::Read(error)), ControlFlow::break_value);
+        let flow = match &self.framing {
+            None => scan.run(text, base, task.threads, work, consume).await,
+            // Boxed, so that a plain search has no room to make for it.
+            Some(framing) => {
+                Box::pin(framing::run(
+                    framing,
+                    scan,
+                    text,
+                    base,
+                    task.threads,
+                    work,
+                    consume,
+                ))
+                .await
+            }
+        };
+        let halt = flow.map_or_else(|error| Some(Halt::Read(error)), ControlFlow::break_value);
         consumer.finish(halt, hints::flaws(task.name, &input.content, &origin))
     }
 }

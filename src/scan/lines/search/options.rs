@@ -11,6 +11,16 @@ pub enum Binary {
     NoMatch,
 }
 
+impl Binary {
+    /// For output that holds no raw lines.
+    pub fn without_notice(self) -> Self {
+        match self {
+            Self::Notice => Self::AsText,
+            other => other,
+        }
+    }
+}
+
 /// The lines that are printed beside the selected ones.
 #[derive(Clone, Debug)]
 pub enum Surroundings {
@@ -43,7 +53,13 @@ pub struct LineOptions {
 impl LineOptions {
     /// Whether an input is not searched at all.
     pub(super) fn skips(&self, early_nul: Option<u64>) -> bool {
-        early_nul.is_some() && self.binary == Binary::NoMatch || self.limit == 0
+        early_nul.is_some() && self.binary == Binary::NoMatch
+            || self.limit == 0 && !self.passes_all()
+    }
+
+    /// Whether every line is printed, after the limit too.
+    pub(super) fn passes_all(&self) -> bool {
+        matches!(self.surroundings, Surroundings::All)
     }
 
     /// Whether each selected line is looked at, for the sink or for a tally.

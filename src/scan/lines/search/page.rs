@@ -7,6 +7,7 @@
 use std::ops::ControlFlow;
 
 use crate::matcher::{FoundGroups, GroupFinder, Match, Matcher};
+use crate::scan::distinct::Distinct;
 use crate::scan::lines::cursor::Line;
 use crate::scan::tally::Tally;
 
@@ -26,11 +27,13 @@ pub struct Page<'d> {
     pub has_withheld: bool,
     /// For a tally: the patterns of each line.
     pub(super) tallied: Tally,
+    /// The matches by their text, if they are counted so.
+    pub distinct: Distinct,
     /// Scratch for the patterns of one line.
     pub patterns: Vec<usize>,
     /// Scratch for the copy of one line.
     pub(super) line_copy: Vec<u8>,
-    /// With the offset of the line that it was last given.
+    /// With the offset of the subject that it was last given.
     groups: Option<Box<(GroupFinder, Option<u64>)>>,
     /// Whether lines were left out for want of room.
     pub(super) is_given_up: bool,
@@ -47,6 +50,7 @@ impl Page<'_> {
         self.line_copy.shrink_to(MOST_KEPT);
         self.tallied.clear();
         self.groups.iter_mut().for_each(|groups| groups.1 = None);
+        self.distinct.clear();
         (self.matches, self.has_withheld, self.is_given_up) = (0, false, false);
     }
 
@@ -64,6 +68,7 @@ impl Page<'_> {
             matches: self.matches,
             has_withheld: self.has_withheld,
             tallied: self.tallied,
+            distinct: self.distinct,
             patterns: self.patterns,
             line_copy: self.line_copy,
             groups: self.groups,
@@ -82,10 +87,23 @@ impl Page<'_> {
     ) -> (FoundGroups<'a>, &'a mut Vec<u8>) {
         let make = || Box::new((matcher.group_finder(), None));
         let (finder, known) = &mut **self.groups.get_or_insert_with(make);
-        if known.replace(line.offset) != Some(line.offset) {
+        let (subject, offset) = line.subject_at(found.start, matcher);
+        if known.replace(offset) != Some(offset) {
             finder.begin(0);
         }
-        (finder.find(line.bytes, found), &mut self.bytes)
+        let in_subject = |at: usize| (line.offset + at as u64 - offset) as usize;
+        let (start, end) = (in_subject(found.start), in_subject(found.end));
+        (
+            finder.find(
+                subject,
+                Match {
+                    start,
+                    end,
+                    ..found
+                },
+            ),
+            &mut self.bytes,
+        )
     }
 
     /// Comes before each line of output, and breaks if that is not to be written.

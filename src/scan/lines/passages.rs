@@ -1,0 +1,42 @@
+//! Runs of lines that are selected as one: records, or the lines that matches span.
+
+use std::ops::Range;
+
+use crate::matcher::Match;
+
+/// Lines that take the place of one.
+pub struct Passage {
+    pub start: usize,
+    /// The offset of its last terminator, or the text's length if it has none.
+    pub end: usize,
+    /// Its own among [`Passages::matches`].
+    pub matches: Range<usize>,
+}
+
+/// The passages of a chunk. A line outside them stands by itself.
+#[derive(Default)]
+pub struct Passages {
+    /// In order.
+    pub list: Vec<Passage>,
+    /// All matches in the chunk, each from the start of its passage, if they made the passages.
+    pub matches: Option<Vec<Match>>,
+    /// The offset in the input of a match that is over the limit, and so may be cut short; and the limit.
+    pub overlong_match: Option<(u64, usize)>,
+}
+
+impl Passages {
+    /// The passage that `position` lies in.
+    pub fn holding(&self, position: usize) -> Option<&Passage> {
+        let index = self.list.partition_point(|passage| passage.end < position);
+        (self.list.get(index)).filter(|passage| passage.start <= position)
+    }
+
+    /// The matches of the passage or line that starts at `start`, if they are known.
+    pub fn matches_from(&self, start: usize) -> Option<&[Match]> {
+        let matches = self.matches.as_deref()?;
+        Some(
+            self.holding(start)
+                .map_or(&[], |passage| &matches[passage.matches.clone()]),
+        )
+    }
+}
