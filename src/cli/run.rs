@@ -109,10 +109,12 @@ impl Run {
             ends_at_first_find: self.is_quiet(),
             options: input::Options {
                 threads: if is_single { threads } else { 1 },
+                archives: walk.archives,
                 stop: Some(stop.clone()),
                 eager: search.terminator().is_none(),
                 ..options.reading.clone()
             },
+            members: walk.archives.then(|| walk.clone()),
             threads,
             stdin_name: &options.stdin_name,
             shows_names: options.shows_names,
@@ -138,7 +140,7 @@ impl Run {
                 },
             };
             stop_when_unheard(stop);
-            follow_all(&files, paths, tail, terminal)
+            follow_all(&files, paths, walk, tail, terminal)
         };
         progress.iter().for_each(Progress::clear);
         let (outcome, terminal) = searched?;
@@ -184,6 +186,9 @@ fn tell_of_followed(path: &Path, notice: Notice) {
         )),
         Notice::Truncated => say(format_args!(
             "{name}: the file was truncated; reading it from its start"
+        )),
+        Notice::Compressed => say(format_args!(
+            "{name}: a compressed file cannot be followed, and is not searched"
         )),
         Notice::Missed => say(format_args!(
             "{name}: a file of this name came and went before it could be read"

@@ -15,7 +15,7 @@
 //! pipe waits for its first byte.
 //!
 //! Beside these: [`hint`] recognises text in an encoding that nobody named, `list` reads files of
-//! patterns, `tree` turns the command's operands into files, `follow` reads logs as they grow, and
+//! patterns, `members` takes zip and tar files apart, `tree` turns the command's operands into files, `follow` reads logs as they grow, and
 //! a [`Stop`] ends live streams from a signal handler. All `unsafe` is in `system`.
 
 mod archive;
@@ -28,6 +28,8 @@ pub mod follow;
 pub mod hint;
 #[cfg(feature = "cli")]
 pub mod list;
+#[cfg(feature = "cli")]
+pub mod members;
 mod open;
 mod options;
 mod origin;

@@ -10,7 +10,7 @@ use rustix::buffer::spare_capacity;
 use rustix::fs::{Mode, OFlags};
 use rustix::io::{Errno, retry_on_intr};
 
-use super::archive::{Compression, LONGEST_SIGNATURE, Packaging};
+use super::archive::{Compression, Container, Packaging, TAR_BLOCK};
 use super::descriptor::{FileLayer, LiveLayer};
 use super::encoding::{BYTE_ORDER_MARKS, Decoding, Transcoder, foreign_encoding};
 use super::escapes::without_escapes;
@@ -129,7 +129,7 @@ impl Input<'static> {
             return Ok(Self::from_slice(bytes.into(), bom_len, origin, options));
         }
         if options.map && len > 0 {
-            let mut head = [0; LONGEST_SIGNATURE];
+            let mut head = [0; TAR_BLOCK];
             let head_len = file.read_at(&mut head, origin.file_offset)?;
             if let Some(bom_len) = plain_text_start(&head[..head_len], options) {
                 let offset_keeper = shared.then(|| file.try_clone()).transpose()?;
@@ -149,6 +149,9 @@ impl Input<'static> {
     }
 
     fn from_slice(mut slice: Slice, bom_len: usize, mut origin: Origin, options: &Options) -> Self {
+        if options.archives {
+            origin.container = Container::sniff(&slice).found();
+        }
         if options.decompress {
             origin.packaging = Packaging::sniff(&slice).found();
         }
@@ -177,14 +180,26 @@ impl<'r> Input<'r> {
         mut origin: Origin,
         options: &Options,
     ) -> Self {
+        let eager = options.eager && origin.live;
         if options.decompress {
-            let eager = options.eager && origin.live;
             #[cfg(feature = "cli")]
             if let Some(format) = sniff_stream(&mut stream, Compression::sniff, eager) {
                 origin.compression = Some(format);
                 stream = super::archive::decompress(stream, format, options.threads);
             }
             origin.packaging = sniff_stream(&mut stream, Packaging::sniff, eager);
+        }
+        if options.archives
+            && let container @ Some(_) = sniff_stream(&mut stream, Container::sniff, eager)
+        {
+            let (content, origin) = (
+                Content::Stream(stream),
+                Origin {
+                    container,
+                    ..origin
+                },
+            );
+            return Self { content, origin };
         }
         let mark = (options.decoding != Decoding::Off)
             .then(|| sniff_stream(&mut stream, |head| sniff(BYTE_ORDER_MARKS, head), false))
@@ -217,6 +232,12 @@ fn read_small(file: &mut File, len: usize) -> io::Result<Vec<u8>> {
 
 /// Where the text starts in a file that begins with `head`, or `None` if it needs decoding.
 fn plain_text_start(head: &[u8], options: &Options) -> Option<usize> {
+    // A zip file is read from its end, and a tar file from its start.
+    if options.archives
+        && let Sniff::Found(container) = Container::sniff(head)
+    {
+        return (container == Container::Zip).then_some(0);
+    }
     if options.strip_ansi || options.decompress && Compression::sniff(head).found().is_some() {
         return None;
     }

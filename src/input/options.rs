@@ -8,6 +8,8 @@ use super::stop::Stop;
 pub struct Options {
     /// Whether archives are recognised and decoded. Without the `cli` feature none is decoded.
     pub decompress: bool,
+    /// Whether zip and tar files are recognised, and then left as they are for their members to be read.
+    pub archives: bool,
     /// What is done about byte order marks and encodings.
     pub decoding: Decoding,
     /// Whether a terminal's escape sequences are dropped.
@@ -29,6 +31,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             decompress: true,
+            archives: false,
             decoding: Decoding::Detect,
             strip_ansi: false,
             map: true,

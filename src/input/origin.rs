@@ -1,6 +1,6 @@
 //! Where the text of an input came from.
 
-use super::archive::{Compression, Packaging};
+use super::archive::{Compression, Container, Packaging};
 use super::encoding::Encoding;
 use super::file_id::FileId;
 
@@ -14,6 +14,8 @@ pub struct Origin {
     pub mark: &'static [u8],
     /// The compression that is being undone.
     pub compression: Option<Compression>,
+    /// The format that holds files in place of a text, if that was asked about.
+    pub container: Option<Container>,
     /// What the text is still packed in, if it is.
     pub packaging: Option<Packaging>,
     /// The encoding that is being turned into UTF-8.

@@ -196,7 +196,7 @@ impl<'r> InputStream<'r> {
         }
     }
 
-    fn read_with(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize> {
+    pub(super) fn read_with(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize> {
         if buffer.is_empty() || !self.ahead().is_empty() {
             let len = self.ahead().read(buffer)?;
             self.consume(len);

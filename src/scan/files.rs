@@ -15,7 +15,8 @@ use super::pause::run_to_end;
 use super::pipeline;
 use super::search::{InputSearch, Name, SummarySink, Task, Tick};
 use super::turns::{Turn, Turns};
-use crate::input::tree::{Opener, TreeWalk, WalkEntry};
+use crate::input::members::for_each_member;
+use crate::input::tree::{Opener, TreeWalk, WalkEntry, WalkOptions};
 use crate::input::{
     self, Content, FileId, Input, Origin, Slice, Stop, drain_stdin, is_stop, seek_stdin,
 };
@@ -29,6 +30,9 @@ const JOBS_PER_GROWTH: usize = 8;
 /// A file this large is worth waiting for all threads.
 const LARGE_FILE: u64 = 4 << 20;
 
+/// The most archives inside each other. A jar in a war in a tar is common, and a zip file can hold itself.
+const DEEPEST_NESTING: usize = 4;
+
 /// How the inputs of a run are opened, named and searched.
 pub struct Files<'a> {
     pub search: &'a dyn InputSearch,
@@ -39,6 +43,8 @@ pub struct Files<'a> {
     /// Whether the first find ends the whole run.
     pub ends_at_first_find: bool,
     pub options: input::Options,
+    /// Chooses among the members of archives, if those are searched.
+    pub members: Option<WalkOptions>,
     pub threads: usize,
     pub stdin_name: &'a OsStr,
     /// Whether names are shown; by default only those of files in trees are.
@@ -159,7 +165,7 @@ impl Files<'_> {
             return skip(Note::Error(unranged(&name, &origin)), turn);
         }
         let threads = self.threads_for(&origin, turn);
-        let outcome = run_to_end(self.search_input(input, name, threads, turn))?;
+        let outcome = self.search_or_enter(input, name, Nesting::default(), threads, turn)?;
         // As in grep, the next reader of a shared file goes on after the last line selected.
         if let (None, Some(offset), Some(_)) = (path, outcome.limit_offset, origin.file)
             && !origin.is_decoded()
@@ -176,6 +182,71 @@ impl Files<'_> {
             turn.note(Note::Unreadable(name.display(), error))?;
         }
         Ok(outcome)
+    }
+
+    /// Searches a text, or each member of an archive.
+    fn search_or_enter(
+        &self,
+        input: Input<'_>,
+        name: Name<'_>,
+        around: Nesting,
+        threads: usize,
+        output: &mut dyn Output,
+    ) -> Result<Outcome, WriteError> {
+        let Some(filter) = self
+            .members
+            .as_ref()
+            .filter(|_| input.origin.container.is_some())
+        else {
+            return run_to_end(self.search_input(input, name, threads, output));
+        };
+        if around.depth == DEEPEST_NESTING {
+            let name = name.display();
+            let error = format!(
+                "{name}: this archive lies inside {DEEPEST_NESTING} others, and was not searched"
+            );
+            return skip(Note::Error(error), output);
+        }
+        let nesting = Nesting {
+            depth: around.depth + 1,
+            is_chosen: around.is_chosen
+                || filter.verdict_on(OsStr::from_bytes(name.path).as_ref()) == Some(true),
+        };
+        let (is_live, mut total, mut written) = (input.origin.live, Outcome::default(), Ok(()));
+        let output = if is_live {
+            &mut Unbuffered(output)
+        } else {
+            output
+        };
+        let read = for_each_member(input, &mut |member| {
+            let path = [name.path, b"/", member.name()].concat();
+            if filter.admits_member(&path, name.path.len() + 1, nesting.is_chosen) {
+                let is_shown = self.shows_names.unwrap_or(true);
+                let name = Name {
+                    path: &path,
+                    is_shown,
+                };
+                let searched = match member.open(&self.options) {
+                    Ok(input) => self.search_or_enter(input, name, nesting, threads, output),
+                    Err(error) => skip(Note::Unreadable(name.display(), error), output),
+                };
+                written = searched.map(|outcome| total += outcome);
+            }
+            if self.options.stop.as_ref().is_some_and(Stop::is_raised) {
+                total += Outcome::never_begun(!is_live);
+            }
+            match written.is_err() || self.is_over(&total) || output.is_abandoned() {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
+        });
+        written?;
+        match read {
+            Ok(()) => {}
+            Err(error) if is_stop(&error) => total.stopped = true,
+            Err(error) => output.note(Note::Unreadable(name.display(), error))?,
+        }
+        Ok(total)
     }
 
     /// Searches an opened input, and writes its summary.
@@ -235,7 +306,15 @@ impl Files<'_> {
     }
 }
 
-fn skip(note: Note, output: &mut impl Output) -> Result<Outcome, WriteError> {
+/// The archives around an input.
+#[derive(Clone, Copy, Default)]
+struct Nesting {
+    depth: usize,
+    /// Whether a glob or a type names one of them.
+    is_chosen: bool,
+}
+
+fn skip(note: Note, output: &mut dyn Output) -> Result<Outcome, WriteError> {
     output.note(note).map(|()| Outcome::default())
 }
 

@@ -38,8 +38,13 @@ pub fn wide_characters(name: Name<'_>, head: &[u8], origin: &Origin) -> Option<S
 /// The hint for an input that is searched though it is still packed.
 pub fn packed(name: Name<'_>, origin: &Origin) -> Option<String> {
     let (packaging, name) = (origin.packaging?, name.display());
+    let flag = if packaging.name == "zip" {
+        "add --archives, or "
+    } else {
+        ""
+    };
     Some(format!(
-        "{name}: this {} archive is not decoded, so its content was not searched; pipe it from {}",
+        "{name}: this {} archive is not decoded, so its content was not searched; {flag}pipe it from {}",
         packaging.name, packaging.unpacker
     ))
 }

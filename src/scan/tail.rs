@@ -2,7 +2,7 @@
 //!
 //! A search that meets a burst of input starts workers, as any other does.
 
-use std::collections::VecDeque;
+use std::collections::BTreeMap;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::pin::Pin;
@@ -14,7 +14,8 @@ use super::output::{Note, Output, WriteError};
 use super::pause::resume;
 use super::pipeline::lock;
 use super::search::{Demand, Name};
-use crate::input::follow::{Following, Notice, Watcher, follow};
+use crate::input::follow::{FollowedTrees, Following, Notice, Watcher, follow};
+use crate::input::tree::{Directories, WalkEntry, WalkOptions};
 use crate::input::{Input, is_stop};
 
 /// How files are followed.
@@ -25,36 +26,38 @@ pub struct Tail {
     pub notify: fn(&Path, Notice),
 }
 
-/// Follows `paths` until every search has ended, and gives `output` back.
+/// Follows `paths` until every search has ended, and gives `output` back. The following of trees
+/// has no end of its own.
 pub fn follow_all<O: Output>(
     files: &Files<'_>,
     paths: &[PathBuf],
+    walk: WalkOptions,
     tail: Tail,
     output: O,
 ) -> Result<(Outcome, O), WriteError> {
     let (output, watcher) = (Mutex::new(output), Watcher::new());
-    let following = Following {
-        from_start: tail.from_start,
-        terminator: files.search.terminator(),
+    let recurses = walk.directories == Directories::Recurse;
+    let (roots, mut named): (Vec<_>, Vec<_>) = paths
+        .iter()
+        .cloned()
+        .partition(|path| recurses && path.is_dir());
+    named.retain(|path| walk.names.admits(path.as_os_str(), false));
+    let has_trees = !roots.is_empty() || paths.is_empty();
+    let mut searches = FollowedSearches {
+        files,
+        tail,
+        output: &output,
+        trees: has_trees.then(|| FollowedTrees::new(&watcher, roots, walk)),
+        watcher,
+        running: BTreeMap::new(),
+        counts: BTreeMap::new(),
     };
     // All are opened before any is searched, so that their ends are those of one moment.
-    let mut searches = VecDeque::new();
-    for path in paths {
-        let name = path.clone();
-        let notify = move |notice| (tail.notify)(&name, notice);
-        let followed = follow(&watcher, path, following, &files.options, notify);
-        match followed.and_then(|(key, input)| Ok((key, files.unless_output(input)?))) {
-            Ok((key, input)) => searches.push_back(FollowedSearch {
-                key,
-                search: Some(Box::pin(search_followed(files, path, input, &output))),
-                count: Vec::new(),
-            }),
-            Err(error) => {
-                lock(&output).note(Note::Unreadable(path.display().to_string(), error))?
-            }
-        }
-    }
-    let total = take_turns(files, &watcher, searches, &output)?;
+    searches.walk_trees()?;
+    named
+        .into_iter()
+        .try_for_each(|path| searches.start(path, false))?;
+    let total = searches.take_turns()?;
     Ok((
         total,
         output.into_inner().unwrap_or_else(PoisonError::into_inner),
@@ -64,61 +67,120 @@ pub fn follow_all<O: Output>(
 /// What a followed file came to, and its line of `-c`.
 type Followed = Result<(Outcome, Vec<u8>), WriteError>;
 
-struct FollowedSearch<F> {
-    /// The watcher's name for it. Keys rise with the order of the files.
-    key: usize,
-    /// `None` once it has ended.
-    search: Option<Pin<Box<F>>>,
-    count: Vec<u8>,
+/// The searches of a run, by the watcher's keys. Those rise with the order of the files.
+struct FollowedSearches<'a, O> {
+    files: &'a Files<'a>,
+    tail: Tail,
+    output: &'a Mutex<O>,
+    watcher: Watcher,
+    trees: Option<FollowedTrees>,
+    running: BTreeMap<usize, Pin<Box<dyn Future<Output = Followed> + 'a>>>,
+    /// Of searches that have ended before an earlier one.
+    counts: BTreeMap<usize, Vec<u8>>,
 }
 
-/// Resumes each search when its file is due, until all have ended.
-fn take_turns<F: Future<Output = Followed>>(
-    files: &Files<'_>,
-    watcher: &Watcher,
-    mut searches: VecDeque<FollowedSearch<F>>,
-    output: &Mutex<impl Output>,
-) -> Result<Outcome, WriteError> {
-    let (stop, mut total) = (files.options.stop.as_ref(), Outcome::default());
-    while let Some(first) = searches.front() {
-        let key = match watcher.next_due(stop) {
-            Ok(key) => key,
-            // Each search ends at its next read.
-            Err(error) if is_stop(&error) => first.key,
-            Err(error) => {
-                lock(output).note(Note::Unreadable("--tail".to_owned(), error))?;
-                break;
-            }
+impl<O: Output> FollowedSearches<'_, O> {
+    fn start(&mut self, path: PathBuf, is_in_tree: bool) -> Result<(), WriteError> {
+        let (files, tail, name) = (self.files, self.tail, path.clone());
+        let notify = move |notice| (tail.notify)(&name, notice);
+        let following = Following {
+            from_start: tail.from_start,
+            terminator: files.search.terminator(),
         };
-        if let Ok(index) = searches.binary_search_by_key(&key, |followed| followed.key)
-            && let Some(search) = &mut searches[index].search
-            && let Some(result) = resume(search.as_mut())
-        {
-            let outcome;
-            (outcome, searches[index].count) = result?;
-            searches[index].search = None;
-            if let Some(stop) = stop.filter(|_| files.is_over(&outcome)) {
-                stop.raise();
+        let followed = match self.trees.as_ref().filter(|_| is_in_tree) {
+            Some(trees) => trees.follow(&path, following, &files.options, notify),
+            None => follow(&self.watcher, &path, following, &files.options, notify),
+        };
+        match followed.and_then(|(key, input)| Ok((key, files.unless_output(input)?))) {
+            Ok((key, input)) => {
+                let search = search_followed(files, path, is_in_tree, input, self.output);
+                self.running.insert(key, Box::pin(search));
+                Ok(())
             }
-            total += outcome;
-        }
-        while let Some(ended) = searches.pop_front_if(|followed| followed.search.is_none()) {
-            lock(output).write(&ended.count)?;
+            Err(error) => self.note(Note::Unreadable(path.display().to_string(), error)),
         }
     }
-    Ok(total)
+
+    /// Starts on the files that have appeared in the trees.
+    fn walk_trees(&mut self) -> Result<(), WriteError> {
+        for entry in self
+            .trees
+            .as_mut()
+            .map(FollowedTrees::walk)
+            .unwrap_or_default()
+        {
+            match entry {
+                WalkEntry::InTree(path) | WalkEntry::Operand(path) => self.start(path, true)?,
+                WalkEntry::Failed(path, error) => {
+                    self.note(Note::Unreadable(path.display().to_string(), error))?
+                }
+                WalkEntry::Warning(path, text) => self.note(Note::warning(&path, &text))?,
+                WalkEntry::Stdin => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn note(&self, note: Note) -> Result<(), WriteError> {
+        lock(self.output).note(note)
+    }
+
+    /// Resumes each search when its file is due, until all have ended.
+    fn take_turns(mut self) -> Result<Outcome, WriteError> {
+        let (stop, mut total) = (self.files.options.stop.as_ref(), Outcome::default());
+        while !self.running.is_empty() || self.trees.is_some() {
+            let key = match self.watcher.next_due(stop) {
+                Ok(key) => key,
+                // Each search ends at its next read.
+                Err(error) if is_stop(&error) => match self.running.keys().next() {
+                    Some(&first) => first,
+                    None => break,
+                },
+                Err(error) => {
+                    self.note(Note::Unreadable("--tail".to_owned(), error))?;
+                    break;
+                }
+            };
+            if self.trees.as_ref().is_some_and(|trees| trees.key() == key) {
+                self.walk_trees()?;
+            } else if let Some(result) = self
+                .running
+                .get_mut(&key)
+                .and_then(|it| resume(it.as_mut()))
+            {
+                let (outcome, count) = result?;
+                self.running.remove(&key);
+                self.counts
+                    .extend((!count.is_empty()).then_some((key, count)));
+                if let Some(stop) = stop.filter(|_| self.files.is_over(&outcome)) {
+                    stop.raise();
+                }
+                total += outcome;
+            }
+            let first_running = self.running.keys().next().map_or(usize::MAX, |&key| key);
+            while let Some(ended) = self
+                .counts
+                .first_entry()
+                .filter(|it| *it.key() < first_running)
+            {
+                lock(self.output).write(&ended.remove())?;
+            }
+        }
+        Ok(total)
+    }
 }
 
 /// Also gives the file's line of `-c`, which is to be printed in the order of the files.
 async fn search_followed<O: Output>(
     files: &Files<'_>,
-    path: &Path,
+    path: PathBuf,
+    is_in_tree: bool,
     input: Input<'_>,
     output: &Mutex<O>,
 ) -> Followed {
     let name = Name {
         path: path.as_os_str().as_bytes(),
-        is_shown: files.shows_names == Some(true),
+        is_shown: files.shows_names.unwrap_or(is_in_tree),
     };
     let mut shared = SharedOutput {
         output,

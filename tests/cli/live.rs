@@ -13,7 +13,7 @@ fn with<'a>(base: &[&'a str], more: &[&'a str]) -> Vec<&'a str> {
     [base, more].concat()
 }
 
-fn append(path: impl AsRef<Path>, text: &str) {
+pub fn append(path: impl AsRef<Path>, text: &str) {
     let mut file = File::options()
         .create(true)
         .append(true)
@@ -22,7 +22,7 @@ fn append(path: impl AsRef<Path>, text: &str) {
     file.write_all(text.as_bytes()).unwrap();
 }
 
-fn signal(live: Live, name: &str) -> Outcome {
+pub fn signal(live: Live, name: &str) -> Outcome {
     let script = format!("kill -{name} {}", live.child.id());
     assert!(
         Command::new("sh")
@@ -173,7 +173,7 @@ fn flags_that_mean_nothing_to_a_live_mode_are_refused() {
         (&["--from-start", "a"], "--tail"),
         (&["--tail", "a"], "needs a file"),
         (&["--tail", "a", "-"], "needs a file"),
-        (&["--tail", "-r", "a", "."], "--recursive"),
+        (&["--tail", "--include=*", "a", "log"], "need -r"),
         (&["--tail", "--byte-range=0:1", "a", "file"], "--byte-range"),
         (&["--tail", "a", "."], "only a regular file"),
     ] {
@@ -216,7 +216,7 @@ fn a_signal_is_no_end_of_line() {
 
 /// Starts `--tail`, whose last operand must be the missing file `later`, and waits for the notice
 /// about that. The files before it are being followed by then.
-fn follow(sandbox: &Sandbox, arguments: &[&str]) -> Live {
+pub fn follow(sandbox: &Sandbox, arguments: &[&str]) -> Live {
     let mut live = Live::start(&mut sandbox.command(&with(&["--tail"], arguments)));
     let (stderr, mut notice) = (live.child.stderr.as_mut().unwrap(), Vec::new());
     while !notice.ends_with(b"\n") {

@@ -4,10 +4,12 @@
 
 mod analysis;
 mod approximate;
+mod archives;
 mod captures;
 mod changing_files;
 mod docs;
 mod files;
+mod followed_trees;
 mod gnu_grep;
 mod grep_mode;
 mod help;

@@ -118,6 +118,10 @@ pub struct ReadingFlags {
     #[arg(long)]
     pub no_decompress: bool,
 
+    /// Search the members of zip and tar files, and call them ARCHIVE/MEMBER
+    #[arg(long)]
+    pub archives: bool,
+
     /// Drop colour codes and other escape sequences before matching
     #[arg(long)]
     pub strip_ansi: bool,

@@ -153,7 +153,7 @@ impl Flags {
             !(patterns.fixed_strings || patterns.extended_regexp || patterns.perl_regexp);
         self.matching.no_unicode |= !is_locale_utf8();
         self.reading.binary |= self.reading.encoding.is_none();
-        self.reading.no_decompress = true;
+        self.reading.no_decompress |= !self.reading.archives;
         self.lines.color.get_or_insert(ColorWhen::Never);
     }
 

@@ -10,7 +10,7 @@ pub struct LiveFlags {
     #[arg(long)]
     pub online: bool,
 
-    /// Follow the files from their end, through rotation and truncation, as tail -F does
+    /// Follow the files, or with -r trees, from their end, through rotation and truncation, as tail -F does
     #[arg(long)]
     pub tail: bool,
 

@@ -45,6 +45,7 @@ pub fn walk_options(flags: &Flags) -> Result<WalkOptions, Failure> {
         follow_links: files.dereference_recursive,
         names: name_filter(flags)?,
         paths: path_filter(flags)?,
+        archives: flags.reading.archives,
         gitignore: files.gitignore,
         threads: flags.general.threads(),
     })

@@ -6,12 +6,15 @@
 mod bgzf;
 #[cfg(feature = "cli")]
 mod codec;
+mod container;
 #[cfg(feature = "cli")]
 mod decompressor;
 mod format;
 #[cfg(feature = "cli")]
 mod lz4;
 
+pub use container::Container;
+pub(super) use container::{TAR_BLOCK, is_tar_header};
 #[cfg(feature = "cli")]
 pub(super) use decompressor::decompress;
 pub(super) use format::LONGEST_SIGNATURE;

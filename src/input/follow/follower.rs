@@ -9,9 +9,12 @@ use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
+use super::following::{Following, Notice};
 use super::part::{Part, Readiness};
 use super::rescan::{birth, rotations_since};
+use super::tree_member::TreeMember;
 use super::watcher::{Watch, Watcher};
+use crate::input::archive::Compression;
 use crate::input::escapes::without_escapes;
 use crate::input::file_id::FileId;
 use crate::input::open::{Content, Input};
@@ -34,29 +37,6 @@ const TURN_BYTES: usize = 16 << 20;
 /// How far the times of files may lag behind the clock: two ticks of a 100 Hz kernel.
 const FILE_TIME_LAG: Duration = Duration::from_millis(20);
 
-/// How a file is followed.
-#[derive(Clone, Copy, Debug)]
-pub struct Following {
-    /// Whether what the file holds now is read too. A file that appears later always is.
-    pub from_start: bool,
-    /// The byte that ends a line, if the reader cares for lines. Lines of different files are
-    /// then never joined, and a line that is half written at the start is read whole.
-    pub terminator: Option<u8>,
-}
-
-/// Something that the user should know, though following goes on.
-#[derive(Debug)]
-pub enum Notice {
-    /// The name cannot be opened for now.
-    Waiting(io::Error),
-    /// The file was cut or rewritten, and is read again from its start.
-    Truncated,
-    /// A file bore the name and was gone before it could be opened.
-    Missed,
-    /// The file was replaced while the system dropped events, so rotations may have gone unseen.
-    LostEvents,
-}
-
 /// Starts to follow `path`, and gives the key by which `watcher` will say that it is due. The
 /// stream ends only in an error, such as a [`Stop`].
 pub fn follow(
@@ -66,11 +46,25 @@ pub fn follow(
     options: &Options,
     notify: impl FnMut(Notice) + Send + 'static,
 ) -> io::Result<(usize, Input<'static>)> {
+    follow_as(None, watcher, path, following, options, Box::new(notify))
+}
+
+/// The same for a name that may be a `member` of a tree. Its stream ends once it is gone.
+pub(super) fn follow_as(
+    member: Option<TreeMember>,
+    watcher: &Watcher,
+    path: &Path,
+    following: Following,
+    options: &Options,
+    notify: Box<dyn FnMut(Notice) + Send>,
+) -> io::Result<(usize, Input<'static>)> {
     let mut follower = Follower {
+        member,
+        is_missing: false,
         path: path.to_owned(),
         terminator: following.terminator,
         options: options.clone(),
-        notify: Box::new(notify),
+        notify,
         watch: watcher.add_name(),
         parts: VecDeque::new(),
         open_line: None,
@@ -86,10 +80,29 @@ pub fn follow(
     };
     if let Some(part) = follower.parts.back_mut() {
         origin.file = Some(part.id());
-        if !following.from_start {
-            part.skip_to_end(following.terminator, options)?;
+        match &follower.member {
+            Some(member) if !member.is_original => {}
+            Some(_)
+                if options.decompress && Compression::sniff(&part.head()?).found().is_some() =>
+            {
+                if following.from_start {
+                    (follower.notify)(Notice::Compressed);
+                }
+            }
+            member => {
+                if !following.from_start {
+                    part.skip_to_end(following.terminator, options)?;
+                }
+                if let Some(member) = member {
+                    member.state(part, options)?;
+                }
+            }
         }
     }
+    follower
+        .member
+        .iter_mut()
+        .for_each(|member| member.is_original = false);
     let key = follower.watch.key;
     let mut stream = InputStream::new(follower);
     if options.strip_ansi {
@@ -101,6 +114,9 @@ pub fn follow(
 
 struct Follower {
     path: PathBuf,
+    member: Option<TreeMember>,
+    /// Whether nothing had the name at the last look.
+    is_missing: bool,
     terminator: Option<u8>,
     options: Options,
     notify: Box<dyn FnMut(Notice) + Send>,
@@ -128,6 +144,7 @@ impl Follower {
     fn adopt_new_files(&mut self) -> io::Result<()> {
         let last_look = self.current_at.replace(SystemTime::now());
         let bearer = self.parts.iter().find(|part| part.bears_name).map(Part::id);
+        let bearer = bearer.or_else(|| self.member.as_ref()?.foreign_bearer());
         let id_of = |metadata: io::Result<fs::Metadata>| Some(FileId::of(&metadata.ok()?));
         if bearer.is_some() && bearer == id_of(fs::metadata(&self.path)) && !self.watch.has_news() {
             return Ok(());
@@ -152,6 +169,9 @@ impl Follower {
                 .earlier
                 .extend(rotations_since(&bearers.target, since));
         }
+        if self.member.as_ref().is_some_and(TreeMember::is_rotation) {
+            (bearers.earlier, bearers.is_any_gone) = (Vec::new(), false);
+        }
         if bearers.is_any_gone {
             (self.notify)(Notice::Missed);
         }
@@ -164,10 +184,18 @@ impl Follower {
         for file in bearers.earlier {
             self.adopt(file, false)?;
         }
+        self.is_missing =
+            matches!(&bearers.current, Err(error) if error.kind() == ErrorKind::NotFound);
         match bearers.current {
             Ok(file) => self.adopt(file, true)?,
+            Err(_)
+                if self.is_missing
+                    && let Some(member) = &mut self.member =>
+            {
+                member.note_absence()
+            }
             // Between a rename and the new file, it is normal for the name to be missing.
-            Err(error) if error.kind() == ErrorKind::NotFound && !self.parts.is_empty() => {}
+            Err(_) if self.is_missing && !self.parts.is_empty() => {}
             Err(_) if self.complained => {}
             Err(error) => {
                 self.complained = true;
@@ -182,7 +210,15 @@ impl Follower {
         match self.parts.iter().position(|held| held.id() == part.id()) {
             Some(index) if bears_name => part = self.parts.remove(index).unwrap_or(part),
             Some(_) => return Ok(()),
-            None => part.watch_id = self.watch.add_file(part.file()),
+            None => {
+                if let Some(member) = &mut self.member {
+                    let Some(claimed) = member.claim(part, bears_name) else {
+                        return Ok(());
+                    };
+                    part = claimed;
+                }
+                part.watch_id = self.watch.add_file(part.file());
+            }
         }
         part.bears_name = bears_name;
         self.parts.push_back(part);
@@ -194,8 +230,25 @@ impl Follower {
     fn is_oldest_done(&self) -> bool {
         match (self.parts.front(), self.parts.len()) {
             (None, _) => false,
+            // In a tree, the file's new name takes over.
+            (Some(only), 1)
+                if self.member.is_some()
+                    && !only.bears_name
+                    && only.silent_for() > RETIRE_AFTER =>
+            {
+                true
+            }
             (Some(only), 1) => only.silent_for() > RETIRE_DELETED_AFTER && only.is_deleted(),
             (Some(oldest), len) => len > MOST_SUCCESSORS || oldest.silent_for() > RETIRE_AFTER,
+        }
+    }
+
+    fn retire_oldest(&mut self) {
+        if let Some(mut part) = self.parts.pop_front() {
+            self.watch.remove_file(part.watch_id.take());
+            if let Some(member) = &self.member {
+                member.release(part);
+            }
         }
     }
 
@@ -216,13 +269,17 @@ impl Follower {
                 .open_line
                 .as_ref()
                 .is_some_and(|line| line.part == part.id());
-            let mut state = part.state(&self.options)?;
+            let mut look = || match &self.member {
+                Some(member) => member.state(part, &self.options),
+                None => part.state(&self.options),
+            };
+            let mut state = look()?;
             while state == Readiness::Truncated {
                 (self.notify)(Notice::Truncated);
                 if owns_line {
                     return Ok(self.end_open_line(buffer));
                 }
-                state = part.state(&self.options)?;
+                state = look()?;
             }
             if state == Readiness::Ready {
                 oldest_ready = Some(index);
@@ -233,8 +290,7 @@ impl Follower {
         }
         if oldest_ready != Some(0) && self.is_oldest_done() {
             if !matches!(line_owner, Some((0, _))) {
-                self.watch
-                    .remove_file(self.parts.pop_front().and_then(|part| part.watch_id));
+                self.retire_oldest();
                 return self.serve(buffer);
             } else if oldest_ready.is_none() {
                 return Ok(self.end_open_line(buffer));
@@ -292,10 +348,19 @@ impl Layer for Follower {
                 self.served_in_turn += len;
                 return Ok(len);
             }
-            let has_deadline = self
-                .open_line
+            if let Some(member) = self
+                .member
                 .as_ref()
-                .is_some_and(|line| line.deadline.is_some());
+                .filter(|_| self.is_missing && self.parts.is_empty())
+            {
+                member.leave();
+                return Ok(0);
+            }
+            let has_deadline = self.member.as_ref().is_some_and(|member| member.is_waiting)
+                || self
+                    .open_line
+                    .as_ref()
+                    .is_some_and(|line| line.deadline.is_some());
             let is_unwatched = self.parts.iter().any(|part| part.watch_id.is_none());
             self.watch
                 .rest(has_deadline || is_unwatched || matches!(wait, Wait::Until(_)));
@@ -317,8 +382,8 @@ impl Layer for Follower {
 
 impl Drop for Follower {
     fn drop(&mut self) {
-        self.parts
-            .iter()
-            .for_each(|part| self.watch.remove_file(part.watch_id));
+        while !self.parts.is_empty() {
+            self.retire_oldest();
+        }
     }
 }

@@ -4,6 +4,8 @@
 //! read again. The waiting is done for all of them at once, by [`Watcher::next_due`].
 
 mod follower;
+mod following;
+mod ledger;
 #[cfg_attr(not(target_os = "linux"), path = "no_notifier.rs")]
 mod notifier;
 mod part;
@@ -11,7 +13,11 @@ mod rescan;
 #[cfg(test)]
 mod tests;
 mod trail;
+mod tree_member;
+mod trees;
 mod watcher;
 
-pub use follower::{Following, Notice, follow};
+pub use follower::follow;
+pub use following::{Following, Notice};
+pub use trees::FollowedTrees;
 pub use watcher::Watcher;

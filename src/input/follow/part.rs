@@ -21,6 +21,9 @@ const LONGEST_HALF_LINE: u64 = 1 << 20;
 /// already grown past our place.
 const FINGERPRINT: usize = 256;
 
+/// How much of its start tells a text from others: several lines, with their times.
+pub(super) const HEAD_LEN: usize = 1 << 10;
+
 /// Zeros that are passed in one read: enough to make the cost of the call vanish.
 const HOLE_STEP: usize = 64 << 10;
 
@@ -41,6 +44,9 @@ pub(super) struct Part {
     last_growth: Instant,
     pub bears_name: bool,
     pub watch_id: Option<WatchId>,
+    /// In a tree: whether the ledger has all of its head, and the head of what it seems to be a copy of.
+    pub has_known_head: bool,
+    pub copied_from: Vec<u8>,
 }
 
 /// Where the text of a file starts, and the encoding to decode it from.
@@ -60,6 +66,8 @@ impl Part {
             last_growth: Instant::now(),
             bears_name: false,
             watch_id: None,
+            has_known_head: false,
+            copied_from: Vec::new(),
         })
     }
 
@@ -69,6 +77,16 @@ impl Part {
 
     pub fn file(&self) -> &File {
         &self.file
+    }
+
+    /// Its first bytes, as they are now.
+    pub fn head(&self) -> io::Result<Vec<u8>> {
+        read_up_to(&self.file, 0, HEAD_LEN)
+    }
+
+    /// Whether its text has a place from which it is being read.
+    pub fn has_begun(&self) -> bool {
+        self.text.is_some()
     }
 
     /// Whether it has lost its last name, so that it takes up its space only for those who have
@@ -130,7 +148,7 @@ impl Part {
             },
         };
         if state == Readiness::Truncated {
-            (self.text, self.was_truncated) = (None, true);
+            (self.text, self.was_truncated, self.has_known_head) = (None, true, false);
         }
         if state != Readiness::Dry || self.bears_name {
             self.last_growth = Instant::now();
@@ -214,7 +232,7 @@ impl Part {
     }
 }
 
-fn read_up_to(file: &File, offset: u64, len: usize) -> io::Result<Vec<u8>> {
+pub(super) fn read_up_to(file: &File, offset: u64, len: usize) -> io::Result<Vec<u8>> {
     let mut bytes = vec![0; len];
     let len = file.read_at(&mut bytes, offset)?;
     bytes.truncate(len);

@@ -42,7 +42,7 @@ pub(super) fn rotations_since(log: &Path, since: SystemTime) -> Vec<File> {
 
 /// The number or date in `name`, if that is as `app.log.1`, `app.log-20261220`, `app.1.log` or
 /// `app-2026-12-20.log` are to `app.log`.
-fn rotation_mark<'n>(log: &Path, name: &'n [u8]) -> Option<&'n [u8]> {
+pub(super) fn rotation_mark<'n>(log: &Path, name: &'n [u8]) -> Option<&'n [u8]> {
     let is_mark = |mark: &&[u8]| {
         matches!(mark, [b'.' | b'-' | b'_', b'0'..=b'9', ..])
             && mark

@@ -1,9 +1,9 @@
 //! Watches all followed names at once, and says which of them is to be read next.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::fs::File;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -46,6 +46,8 @@ struct WatchedName {
     directories: Vec<WatchId>,
     is_due: bool,
     is_hurried: bool,
+    /// Whether it stands for trees, to which every new name in their directories matters.
+    is_tree: bool,
 }
 
 impl Watcher {
@@ -143,7 +145,9 @@ impl Board {
         };
         for key in keys {
             if let Some(name) = &mut self.names[key]
-                && (name.trail.apply(watch, change) || matches!(change, Change::Content))
+                && (name.trail.apply(watch, change)
+                    || matches!(change, Change::Content)
+                    || name.is_tree && matches!(change, Change::Arrived(..)))
             {
                 self.make_due(key);
             }
@@ -243,6 +247,30 @@ impl Watch {
                 board.settle(self.key, notifier);
                 return bearers;
             }
+        }
+    }
+
+    /// Watches `directories` for new names, and no others. Asks for another turn if one was not
+    /// watched before, since a name may have come unseen.
+    pub fn watch_tree(&self, directories: &[PathBuf]) {
+        let (mut board, notifier) = (self.watcher.board(), &self.watcher.0.notifier);
+        let wanted = HashSet::<WatchId>::from_iter(
+            directories
+                .iter()
+                .filter_map(|it| notifier.watch_directory(it)),
+        );
+        let name = board.name(self.key);
+        name.is_tree = true;
+        let held = HashSet::from_iter(std::mem::replace(
+            &mut name.directories,
+            wanted.iter().copied().collect(),
+        ));
+        for &watch in wanted.difference(&held) {
+            board.hold(watch, self.key);
+            board.make_due(self.key);
+        }
+        for &watch in held.difference(&wanted) {
+            board.release(watch, self.key, notifier);
         }
     }
 

@@ -50,22 +50,19 @@ impl NameFilter {
     }
 
     /// `name` is a base name inside a tree, or an operand as it was written.
-    pub(super) fn admits(&self, name: &OsStr, is_directory: bool) -> bool {
-        let name = name.as_bytes();
+    pub fn admits(&self, name: &OsStr, is_directory: bool) -> bool {
         if is_directory {
-            return !self
-                .directories
-                .iter()
-                .any(|glob| matches_a_tail(glob, name));
+            let mut globs = self.directories.iter();
+            return !globs.any(|glob| matches_a_tail(glob, name.as_bytes()));
         }
-        let Some(&(_, first_includes)) = self.files.first() else {
-            return true;
-        };
-        let last = self
-            .files
-            .iter()
-            .rfind(|(glob, _)| matches_a_tail(glob, name));
-        last.map_or(!first_includes, |&(_, includes)| includes)
+        let by_default = || self.files.first().is_none_or(|&(_, includes)| !includes);
+        self.verdict(name).unwrap_or_else(by_default)
+    }
+
+    /// Whether the last glob that matches the file `name` includes it.
+    pub(super) fn verdict(&self, name: &OsStr) -> Option<bool> {
+        let last = (self.files.iter()).rfind(|(glob, _)| matches_a_tail(glob, name.as_bytes()));
+        last.map(|&(_, includes)| includes)
     }
 }
 

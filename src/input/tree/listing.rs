@@ -72,9 +72,12 @@ fn list_into(listing: &mut Listing, directory: &Path, options: &WalkOptions) -> 
             Err(error) => Child::Failed(error),
         };
         let is_directory = matches!(child, Child::Directory);
-        if options.names.admits(name, is_directory) {
+        let has_fit_name = options.names.admits(name, is_directory);
+        if has_fit_name || options.archives {
             let path = child_path(directory, name);
-            if options.paths.admits(&path, is_directory) {
+            if has_fit_name && options.paths.admits(&path, is_directory)
+                || !is_directory && options.enters_archive(&path)
+            {
                 listing.children.push((path, child));
             }
         }

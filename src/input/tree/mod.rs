@@ -6,6 +6,7 @@
 //! The ignore crate's parallel walker gives no order, and its sorted one is serial. So directories
 //! are listed here, ahead of the iterator on other threads once a tree proves large.
 
+mod archives;
 mod filter;
 mod glob;
 mod ignores;

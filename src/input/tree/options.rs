@@ -40,6 +40,8 @@ pub struct WalkOptions {
     pub names: NameFilter,
     /// Globs on paths, and types.
     pub paths: PathFilter,
+    /// Whether archives are yielded for the sake of members that the globs may choose.
+    pub archives: bool,
     /// Whether `.gitignore`, `.ignore` and git's excludes apply inside trees, and `.git` is skipped.
     pub gitignore: bool,
     /// Threads that may list directories, the caller's included; 0 means one for each core.

@@ -34,6 +34,19 @@ impl PathFilter {
         (self.globs.as_ref()).is_some_and(|globs| globs.matched(path, is_directory).is_ignore())
     }
 
+    /// Whether the glob or type that decides about the file `path` chooses it, if any matches.
+    pub(super) fn verdict(&self, path: &Path) -> Option<bool> {
+        let by_glob = self.globs.as_ref().map(|globs| globs.matched(path, false));
+        if let Some(matched) = by_glob.filter(|matched| !matched.is_none()) {
+            return Some(matched.is_ignore());
+        }
+        let matched = self.types.as_ref()?.matched(path, false);
+        matched
+            .inner()?
+            .file_type_def()
+            .map(|_| matched.is_whitelist())
+    }
+
     pub(super) fn admits(&self, path: &Path, is_directory: bool) -> bool {
         if let Some(globs) = &self.globs {
             match globs.matched(path, is_directory) {

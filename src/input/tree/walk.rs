@@ -53,19 +53,39 @@ pub struct TreeWalk {
     warnings: VecDeque<WalkEntry>,
     pool: ThreadPool,
     directories_seen: usize,
+    /// The directories entered so far, if they are wanted.
+    entered: Option<Vec<PathBuf>>,
 }
 
 impl TreeWalk {
     /// Without operands, it walks the working directory if it recurses, and else yields stdin.
     pub fn new(operands: Vec<PathBuf>, options: WalkOptions) -> Self {
+        Self::start(operands, Arc::new(options), None)
+    }
+
+    /// All entries of a walk, and the directories that it enters.
+    pub fn with_directories(
+        operands: Vec<PathBuf>,
+        options: Arc<WalkOptions>,
+    ) -> (Vec<WalkEntry>, Vec<PathBuf>) {
+        let mut walk = Self::start(operands, options, Some(Vec::new()));
+        (walk.by_ref().collect(), walk.entered.unwrap_or_default())
+    }
+
+    fn start(
+        operands: Vec<PathBuf>,
+        options: Arc<WalkOptions>,
+        entered: Option<Vec<PathBuf>>,
+    ) -> Self {
         let mut walk = Self {
             operands: operands.into_iter(),
             pool: ThreadPool::new(options.threads),
-            options: Arc::new(options),
+            options,
             levels: Vec::new(),
             ignores: None,
             warnings: VecDeque::new(),
             directories_seen: 0,
+            entered,
         };
         if walk.operands.len() == 0 {
             match walk.options.directories {
@@ -88,6 +108,7 @@ impl TreeWalk {
             .options
             .names
             .admits(path.as_os_str(), metadata.is_dir())
+            && (metadata.is_dir() || !self.options.enters_archive(&path))
         {
             return None;
         }
@@ -116,6 +137,9 @@ impl TreeWalk {
 
     fn enter(&mut self, directory: &Path, mut listing: Listing) {
         let name = || on_disk(directory).to_owned();
+        self.entered
+            .iter_mut()
+            .for_each(|entered| entered.push(name()));
         if let Some(ignores) = &mut self.ignores {
             let faults = listing.rules.faults.drain(..);
             self.warnings

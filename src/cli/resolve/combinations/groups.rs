@@ -55,7 +55,7 @@ pub const SMART_CASE: Names = &["--smart-case"];
 #[rustfmt::skip]
 pub const FILES: Names = &[
     "--recursive", "--dereference-recursive", "--directories", "--devices", "--include", "--exclude",
-    "--exclude-from", "--exclude-dir", "--gitignore", "--glob", "--type", "--type-not",
+    "--exclude-from", "--exclude-dir", "--gitignore", "--glob", "--type", "--type-not", "--archives",
 ];
 
 /// Flags that shape printed lines. grep lets `-c` and `-l` silence its own, and so do we.

@@ -5,6 +5,7 @@ use super::row::Combination;
 use super::row::ModeKind::{Analyze, Approximate, Explain, Generate, List, Save};
 use super::row::Restriction::{Excludes, Needs, Only, RefusedIf};
 use crate::cli::flags::Flags;
+use crate::cli::resolve::walk::recurses;
 
 #[rustfmt::skip]
 pub const GENERATE: &[Combination] = &[
@@ -15,6 +16,7 @@ pub const GENERATE: &[Combination] = &[
 #[rustfmt::skip]
 pub const MODES: &[Combination] = &[
     // Listing.
+    Combination(&[List], &["--files"], Excludes(&[&["--archives"]], "it opens no file; -c with --archives names every member")),
     Combination(&[List], &["--type-list", "--files"], Only(&[FILES, READING, &["--grep", "--null", "--color", "--threads", "--label", "--line-buffered", "--smart-case", "--heading", "--no-heading", "--no-line-number"]], "")),
     Combination(&[List], &["--type-list"], RefusedIf(|flags| !flags.operands.is_empty(), "--type-list takes no pattern and no file")),
 
@@ -24,10 +26,12 @@ pub const MODES: &[Combination] = &[
 
     // Live streams.
     Combination(SEARCHES, &["--from-start"], Needs(&["--tail"], "--tail")),
-    Combination(SEARCHES, &["--tail"], Excludes(&[FILES], "only the files that are named are followed")),
+    Combination(SEARCHES, &["--tail"], Excludes(&[&["--archives", "--devices"]], "only plain files are followed")),
+    Combination(SEARCHES, &["--tail"], RefusedIf(chooses_without_tree, "--tail follows the files that are named; the flags that choose among files need -r")),
+    Combination(SEARCHES, &["--archives"], Excludes(&[&["--byte-range"]], "offsets in a member are not those of the file")),
     Combination(SEARCHES, &["--tail"], Excludes(&[&["--byte-range", "--files-without-match"]], "a followed file has no end")),
     Combination(SEARCHES, &["--tail"], Excludes(&[&["--heading"]], "the lines of followed files are mixed")),
-    Combination(SEARCHES, &["--tail"], RefusedIf(|flags| flags.paths().is_empty() || stdin_operands(flags) > 0, "--tail needs a file to follow; standard input is live without it")),
+    Combination(SEARCHES, &["--tail"], RefusedIf(|flags| flags.paths().is_empty() && !recurses(flags) || stdin_operands(flags) > 0, "--tail needs a file to follow; standard input is live without it")),
     Combination(SEARCHES, &["--online"], Only(&[PATTERNS, SAVING, COMPILING, SMART_CASE, READING, FILES, EVERY_SEARCH, &["--null", "--text", "--tail", "--from-start", "--strip-ansi"]], "")),
     Combination(SEARCHES, &["--online"], Excludes(&[&["--longest"]], "every end of a match is reported")),
 ];
@@ -75,6 +79,10 @@ pub const SEARCH: &[Combination] = &[
     Combination(ALL, &["--load"], Excludes(&[PATTERNS, COMPILING], "a saved matcher holds its own patterns and options")),
     Combination(ALL, &["--load"], RefusedIf(smart_case_is_idle, "-S (--smart-case) cannot be used with --load, except for --and and --not: a saved matcher holds its own patterns and options")),
 ];
+
+fn chooses_without_tree(flags: &Flags) -> bool {
+    flags.given.any(FILES).is_some() && !recurses(flags)
+}
 
 fn smart_case_is_idle(flags: &Flags) -> bool {
     let matching = &flags.matching;
