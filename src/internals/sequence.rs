@@ -4,9 +4,8 @@ use crate::engine::approximate::Tolerance;
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::myers::Profile;
 use crate::kernel::sequence::squeeze::Squeezer;
-use crate::sequence::motifs::{MotifOptions, MotifSearcher, Motifs, Strand};
-use crate::sequence::syntax::Notation;
-use crate::sequence::syntax::alphabet::{Codes, FOREIGN, SequenceAlphabet};
+use crate::sequence::motifs::{MotifOptions, MotifSearcher, Motifs};
+use crate::sequence::syntax::alphabet::{FOREIGN, SequenceAlphabet};
 
 /// A kernel that is ready to run.
 pub type Kernel<'a> = &'a mut dyn FnMut(&[u8]) -> usize;
@@ -37,18 +36,13 @@ pub fn searchers(
 ) {
     for simd in Simd::available() {
         let options = MotifOptions {
-            alphabet: SequenceAlphabet::Dna,
-            codes: Codes::Included,
-            notation: Notation::Regex,
-            strands: &[Strand::Plus, Strand::Minus],
             tolerance: if indels {
                 Tolerance::Edits(errors)
             } else {
                 Tolerance::Mismatches(errors)
             },
-            circular: false,
             simd,
-            expected_input: 1 << 30,
+            ..MotifOptions::for_dna()
         };
         let motifs =
             Motifs::new(patterns.iter().map(String::as_str), options).expect("valid patterns");

@@ -44,8 +44,9 @@ impl WordBloom {
         const FEWEST: usize = 256;
         const MOST: usize = 1 << 30;
         assert!(step.is_multiple_of(2) && (width <= 32 || step.is_multiple_of(8)));
-        let size = hashes
-            .len()
+        /// Beyond this many (4 MiB), two hashes share an entry: misses cost more than false passes.
+        const IN_L3: usize = 1 << 20;
+        let size = (hashes.len().min(IN_L3).max(hashes.len() / 2))
             .max((ROOMY * hashes.len()).clamp(FEWEST, IN_L1))
             .next_power_of_two()
             .min(MOST);

@@ -213,6 +213,19 @@ impl Searcher {
         _ = std::iter::from_fn(|| self.next_match(text)).try_for_each(visit);
     }
 
+    /// Visits the winning match from each start, though they overlap.
+    #[cfg(feature = "cli")]
+    pub fn for_each_start(&mut self, text: &[u8], mut visit: impl FnMut(Match) -> ControlFlow<()>) {
+        let (engine, mut at) = (&mut self.scratch().engine, 0);
+        engine.begin_spans(text);
+        while at < text.len()
+            && let Some(found) = engine.find_from(text, at)
+            && visit(found).is_continue()
+        {
+            at = found.start + 1;
+        }
+    }
+
     #[inline]
     pub(super) fn begin_matches(&mut self, text: &[u8]) {
         let scratch = self.scratch();

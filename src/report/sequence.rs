@@ -13,7 +13,7 @@ pub enum HitFormat {
 
 impl HitSink for HitFormat {
     #[inline]
-    fn hit(&self, found: &RecordHit, pattern_name: &str, file: &[u8], out: &mut Vec<u8>) {
+    fn hit(&self, found: &RecordHit, pattern_name: &[u8], file: &[u8], out: &mut Vec<u8>) {
         match self {
             Self::Bed => write_bed(out, found, pattern_name),
             Self::Json => write_json(out, found, pattern_name, file),
@@ -23,7 +23,7 @@ impl HitSink for HitFormat {
 
 /// Appends BED6 and the matched letters.
 #[inline]
-fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &str) {
+fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &[u8]) {
     // BED has no empty fields.
     out.extend_from_slice(if found.record.is_empty() {
         b"."
@@ -33,7 +33,7 @@ fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &str) {
     write_number(out, b"\t", found.base + found.hit.start as u64);
     write_number(out, b"\t", found.base + found.hit.end as u64);
     out.push(b'\t');
-    out.extend_from_slice(pattern.as_bytes());
+    out.extend_from_slice(pattern);
     match found.hit.distance {
         digit @ 0..10 => out.extend_from_slice(&[b'\t', b'0' + digit as u8]),
         distance => write_number(out, b"\t", distance.into()),
@@ -44,14 +44,14 @@ fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &str) {
 }
 
 /// Appends one JSON object and a line feed.
-fn write_json(out: &mut Vec<u8>, found: &RecordHit, pattern: &str, file: &[u8]) {
+fn write_json(out: &mut Vec<u8>, found: &RecordHit, pattern: &[u8], file: &[u8]) {
     write_string(out, b"{\"file\":", file);
     // A copy, since mapped bytes must not become a `&str`.
     let record = found.record.to_vec();
     write_string(out, b",\"record\":", &record);
     write_number(out, b",\"start\":", found.base + found.hit.start as u64);
     write_number(out, b",\"end\":", found.base + found.hit.end as u64);
-    write_string(out, b",\"pattern\":", pattern.as_bytes());
+    write_string(out, b",\"pattern\":", pattern);
     write_number(out, b",\"distance\":", found.hit.distance.into());
     write_string(out, b",\"strand\":", &[found.hit.strand.sign()]);
     out.extend_from_slice(b",\"text\":\"");

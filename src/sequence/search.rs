@@ -1,28 +1,26 @@
 //! What a sequence run does with each input.
 
 use std::ops::{ControlFlow, Range};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
+use super::motif_names::{MotifNames, UNASSIGNED};
 use super::motifs::Motifs;
-use super::scan::records::{Selected, Selection};
-use super::scan::{InputFault, RecordHit, Searched, SequenceInput, SequenceScan};
+use super::names::WantedNames;
+use super::scan::selection::{Destination, PrintHit, RecordOutput, Selected, Selection};
+use super::scan::{RecordHit, SequenceInput, SequenceScan};
 use crate::input::{Content, Input, Origin, Stop};
-use crate::pool::Pool;
 use crate::scan::hints;
 use crate::scan::outcome::Outcome;
 use crate::scan::output::{Note, Output, WriteError};
 use crate::scan::search::{Demand, InputSearch, Searching, Task};
 
-/// How far a source was searched: to its end or the limit, to a failed write, or to a fault.
-type Scanned<B> = Result<ControlFlow<B>, InputFault>;
-
-/// Takes the index of a source, and results from it.
-pub type WriteMate<'w, E> = &'w mut (dyn FnMut(usize, &[u8]) -> Result<(), E> + Send);
+/// Takes results.
+pub type WriteResults<'w, E> = &'w mut (dyn FnMut(Destination, &[u8]) -> Result<(), E> + Send);
 
 /// Turns hits into bytes.
 pub trait HitSink: Sync {
     /// Appends one line for a hit in `file`.
-    fn hit(&self, found: &RecordHit, pattern_name: &str, file: &[u8], out: &mut Vec<u8>);
+    fn hit(&self, found: &RecordHit, pattern_name: &[u8], file: &[u8], out: &mut Vec<u8>);
 }
 
 /// The settings of a sequence search, beyond its motifs.
@@ -33,10 +31,22 @@ pub struct SequenceOptions {
     pub limit: u64,
     /// Whether whole records are selected, instead of hits.
     pub records: bool,
-    /// Whether the selected records are those without a hit.
+    /// Whether a selected record needs a hit. It does not if only names are asked for.
+    pub needs_hit: bool,
+    /// Whether each record is given to its one nearest motif.
+    pub picks_best: bool,
+    /// Whether the records are written by the motif that they are given to.
+    pub splits: bool,
+    /// Whether the other records are selected instead.
     pub invert: bool,
     /// Whether each input holds pairs of records.
     pub interleaved: bool,
+    /// Whether mates must have names that agree.
+    pub checks_mates: bool,
+    /// Whether each line of bare letters is a record.
+    pub is_by_lines: bool,
+    /// Whether a hit over the origin of a circle is printed as two.
+    pub cuts_at_origin: bool,
     /// Only the records that start at these offsets are searched.
     pub range: Option<Range<u64>>,
     /// Whether a last record gets the line feed that it lacks even if its file's name is not shown.
@@ -46,26 +56,33 @@ pub struct SequenceOptions {
 /// The motifs of a run, and what is made of their hits.
 pub struct SequenceSearch<S> {
     pub motifs: Motifs,
-    /// Each motif's name, or else its text.
-    pub names: Vec<String>,
+    pub names: MotifNames,
+    pub wanted: WantedNames,
     pub options: SequenceOptions,
     pub sink: S,
+    /// Whether some input was not read to its end.
+    pub has_stopped_early: AtomicBool,
 }
 
 impl<S: HitSink> InputSearch for SequenceSearch<S> {
     fn found(&self) -> &'static str {
-        match self.options.records {
+        match self.options.records || self.options.picks_best {
             true => "selected records",
             false => "hits",
         }
     }
 
     fn pattern_count(&self) -> usize {
-        self.names.len()
+        self.names.count
+            + if self.options.picks_best {
+                UNASSIGNED.len()
+            } else {
+                0
+            }
     }
 
     fn pattern_name(&self, pattern: usize) -> &[u8] {
-        self.names[pattern].as_bytes()
+        self.names.get(pattern)
     }
 
     fn describe(&self) -> String {
@@ -119,7 +136,7 @@ impl<S: HitSink> SequenceSearch<S> {
             mid_line = !bytes.ends_with(b"\n");
             output.write(bytes)
         };
-        let (mut outcome, fault) =
+        let (mut outcome, notes) =
             self.search_mates(&mut sources, task, origin.live, &mut write)?;
         // The last record of one input must not run into the first of the next.
         if mid_line && (name.is_shown || self.options.ends_last_line) {
@@ -127,7 +144,7 @@ impl<S: HitSink> SequenceSearch<S> {
         }
         for note in hints::flaws(name, &sources[0].content, &origin)
             .into_iter()
-            .chain(fault)
+            .chain(notes)
         {
             output.note(note)?;
         }
@@ -136,14 +153,14 @@ impl<S: HitSink> SequenceSearch<S> {
     }
 
     /// Searches one source, or the two of a pair, and passes the results to `write`.
-    /// Also returns a note of the fault that cut the search short, if one did.
+    /// Also returns a note of the fault that cut the search short, or else any hints.
     pub fn search_mates<E: Send>(
         &self,
         sources: &mut [SequenceInput],
         task: Task<'_>,
         is_live: bool,
-        write: WriteMate<'_, E>,
-    ) -> Result<(Outcome, Option<Note>), E> {
+        write: WriteResults<'_, E>,
+    ) -> Result<(Outcome, Vec<Note>), E> {
         let threads = task.threads;
         let (bytes, mut selected) = (AtomicU64::new(0), Selected::default());
         let is_stopped = || task.stop.is_some_and(Stop::is_raised);
@@ -153,16 +170,28 @@ impl<S: HitSink> SequenceSearch<S> {
             // A live stream ends itself, after what it has read.
             is_live || !is_stopped()
         };
-        let search = SequenceScan::new(&self.motifs, &proceed);
-        let mut write = |side, bytes: &[u8]| {
-            write(side, bytes).map_or_else(ControlFlow::Break, ControlFlow::Continue)
+        let mut scan = SequenceScan::new(&self.motifs, &proceed);
+        scan.is_by_lines = self.options.is_by_lines;
+        let mut write = |destination, bytes: &[u8]| {
+            write(destination, bytes).map_or_else(ControlFlow::Break, ControlFlow::Continue)
         };
-        let scanned = match self.options.records {
-            true => search.select_records(sources, threads, self.selection(), &mut selected, write),
-            false => self.find_hits(&search, sources, threads, &mut selected, |bytes| {
-                write(0, bytes)
-            }),
+        let print = |found: &RecordHit, out: &mut Vec<u8>| self.print(found, task.name.path, out);
+        let scanned = if self.options.records || self.options.picks_best {
+            scan.select_records(
+                sources,
+                threads,
+                self.selection(&print),
+                &mut selected,
+                write,
+            )
+        } else {
+            let wanted = (self.options.demand, self.limit());
+            let write = |bytes: &[u8]| write(Destination::default(), bytes);
+            scan.find_hits(sources, threads, wanted, print, &mut selected, write)
         };
+        let is_whole =
+            matches!(scanned, Ok(ControlFlow::Continue(()))) && selected.count < self.limit();
+        self.has_stopped_early.fetch_or(!is_whole, Relaxed);
         let mut outcome = Outcome {
             tally: selected.by_pattern.into(),
             ..Outcome::default()
@@ -170,84 +199,59 @@ impl<S: HitSink> SequenceSearch<S> {
         (outcome.stats.searches, outcome.stats.bytes_searched) =
             (sources.len() as u64, bytes.load(Relaxed));
         outcome.stats.matched_lines = selected.count;
+        let mut notes = Vec::new();
         match scanned {
+            Ok(ControlFlow::Continue(())) if self.options.needs_hit => {
+                let has_found = outcome.found() != self.options.invert;
+                let hint = |doubt| Note::Hint(format!("{}: {doubt}", task.name.display()));
+                notes.extend(scan.into_sample().doubts(has_found).map(hint));
+            }
             Ok(ControlFlow::Continue(())) => {}
             Ok(ControlFlow::Break(error)) => return Err(error),
             Err(_) if is_stopped() => (outcome.stopped, outcome.is_partial) = (true, !is_live),
-            Err(fault) => {
-                return Ok((outcome, Some(Note::Fault(fault.place(), fault.cause))));
-            }
+            Err(fault) => notes.push(Note::Fault(fault.place(), fault.cause)),
         }
-        Ok((outcome, None))
+        Ok((outcome, notes))
+    }
+
+    #[inline]
+    fn print(&self, found: &RecordHit, file: &[u8], out: &mut Vec<u8>) {
+        let name = self.names.get(found.hit.pattern as usize);
+        match self
+            .options
+            .cuts_at_origin
+            .then(|| found.cut_at_origin())
+            .flatten()
+        {
+            Some(parts) => parts
+                .iter()
+                .for_each(|part| self.sink.hit(part, name, file, out)),
+            None => self.sink.hit(found, name, file, out),
+        }
     }
 
     fn limit(&self) -> u64 {
         self.options.demand.limit(self.options.limit)
     }
 
-    fn selection(&self) -> Selection {
+    fn selection<'s>(&'s self, print: PrintHit<'s>) -> Selection<'s> {
+        let options = &self.options;
         Selection {
-            invert: self.options.invert,
-            interleaved: self.options.interleaved,
+            names: &self.wanted,
+            needs_hit: options.needs_hit,
+            bins: options.picks_best.then_some(self.names.count as u32),
+            invert: options.invert,
+            interleaved: options.interleaved,
+            checks_mates: options.checks_mates,
             limit: self.limit(),
-            prints: self.options.demand == Demand::Each,
-            tallies: self.options.demand == Demand::Tally,
+            output: match options.demand {
+                _ if options.splits => RecordOutput::Bins,
+                Demand::Each if options.records => RecordOutput::Bytes,
+                Demand::Each => RecordOutput::NearestHit(print),
+                _ => RecordOutput::Nothing,
+            },
+            tallies: options.demand == Demand::Tally,
         }
-    }
-
-    fn find_hits<B: Send>(
-        &self,
-        search: &SequenceScan,
-        sources: &mut [SequenceInput],
-        threads: usize,
-        found: &mut Selected,
-        mut write: impl FnMut(&[u8]) -> ControlFlow<B> + Send,
-    ) -> Scanned<B> {
-        let (file, limit) = (sources[0].name.clone(), self.limit());
-        let buffers = Pool::<Vec<u8>>::default();
-        let collect = |searched: Searched| {
-            let (mut text, mut patterns) = (buffers.take(), Vec::new());
-            match self.options.demand {
-                Demand::Each => searched.for_each_hit(|found| {
-                    let name = &self.names[found.hit.pattern as usize];
-                    self.sink.hit(found, name, &file, &mut text);
-                }),
-                Demand::Tally => patterns.extend(searched.patterns()),
-                Demand::Count | Demand::First => {}
-            }
-            (searched.patterns().len(), text, patterns)
-        };
-        let consume = |(count, mut text, patterns): (usize, Vec<u8>, Vec<usize>)| {
-            let taken = (count as u64).min(limit - found.count) as usize;
-            found.count += taken as u64;
-            patterns
-                .iter()
-                .take(taken)
-                .for_each(|&pattern| found.count_pattern(pattern));
-            if taken < count {
-                text.truncate(
-                    text.split_inclusive(|&byte| byte == b'\n')
-                        .take(taken)
-                        .map(<[u8]>::len)
-                        .sum(),
-                );
-            }
-            if !text.is_empty() {
-                write(&text).map_break(Some)?;
-            }
-            text.clear();
-            buffers.give_back(text);
-            if found.count == limit {
-                ControlFlow::Break(None)
-            } else {
-                ControlFlow::Continue(())
-            }
-        };
-        let stop = search
-            .run(sources, threads, collect, consume)?
-            .break_value()
-            .flatten();
-        Ok(stop.map_or(ControlFlow::Continue(()), ControlFlow::Break))
     }
 }
 

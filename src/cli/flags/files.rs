@@ -135,7 +135,8 @@ pub struct ReadingFlags {
     pub byte_range: Option<Range<u64>>,
 
     /// The longest line that is held for printing; K, M and G are allowed [default: 256M]
-    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    // The abbreviation that worked before there was --max-length.
+    #[arg(long, alias = "max-l", value_name = "SIZE", value_parser = values::size)]
     pub max_line_bytes: Option<u64>,
 }
 

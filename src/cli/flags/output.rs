@@ -47,7 +47,8 @@ pub struct LineFlags {
     pub only_matching: bool,
 
     /// With -o or --json, print a match for every pattern and end, with its leftmost start
-    #[arg(long)]
+    // The abbreviations that worked before there was --overhang.
+    #[arg(long, aliases = ["ov", "ove", "over"])]
     pub overlapping: bool,
 
     /// Print each match on a line of its own, with N characters either side
@@ -189,7 +190,8 @@ pub struct ContextFlags {
     pub after_context: Option<usize>,
 
     /// Print N lines before each selected line
-    #[arg(short = 'B', long, value_name = "N", value_parser = values::count)]
+    // The abbreviation that worked before there was --best.
+    #[arg(short = 'B', long, alias = "be", value_name = "N", value_parser = values::count)]
     pub before_context: Option<usize>,
 
     /// Print N lines before and after; -2 is short for -C 2

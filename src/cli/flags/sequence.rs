@@ -1,8 +1,9 @@
 //! The flags of sequence search and approximate search.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::{ArgAction, Args, ValueEnum, value_parser};
 
 #[derive(Debug, Args)]
 pub struct SequenceFlags {
@@ -34,25 +35,80 @@ pub struct SequenceFlags {
     #[arg(long)]
     pub circular: bool,
 
+    /// With --circular, print a hit over the origin as two lines, which are valid BED
+    #[arg(long, requires = "circular")]
+    pub cut_at_origin: bool,
+
     /// Let a pattern letter match any text letter with which it shares a base
-    #[arg(long, conflicts_with = "no_iupac")]
+    // The abbreviation that worked before there was --amplicons.
+    #[arg(long, alias = "am", conflicts_with = "no_iupac")]
     pub ambiguous: bool,
 
     /// Take IUPAC codes such as N as plain letters
     #[arg(long)]
     pub no_iupac: bool,
 
+    /// In input without headers, each line is a record
+    #[arg(long)]
+    pub each_line: bool,
+
+    /// Print the PCR products of the primers in FILE, a table of name, forward and reverse
+    #[arg(long, value_name = "FILE", conflicts_with = "protein")]
+    pub amplicons: Vec<PathBuf>,
+
+    /// With --amplicons, the longest product, primers included [default: 5000]
+    #[arg(long, value_name = "N", requires = "amplicons", value_parser = value_parser!(u32).range(1..))]
+    pub max_length: Option<u32>,
+
+    /// Patterns are guides, which this PAM must follow without errors, as NGG does for Cas9
+    #[arg(long, value_name = "PAM", conflicts_with_all = ["protein", "pam_before"])]
+    pub pam: Option<String>,
+
+    /// Like --pam, for a PAM that comes before the guide, as TTTV does for Cas12a
+    #[arg(long, value_name = "PAM", conflicts_with = "protein")]
+    pub pam_before: Option<String>,
+
+    /// Let a pattern run off the end of a record if at least N of its letters overlap
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    pub overhang: Option<u32>,
+
     /// Print the whole records that have a hit; -v, -c and -m then apply to records
     #[arg(long)]
     pub records: bool,
 
+    /// Select the records whose name is listed in FILE; give any motif with -e or -f
+    #[arg(long, value_name = "FILE")]
+    pub ids: Vec<PathBuf>,
+
+    /// Print this help
+    // The abbreviations of --help that worked before there was --header. As aliases of --help, which
+    // is declared later, they would be given the next argument as a value.
+    #[arg(long = "he", alias = "h", hide = true, action = ArgAction::Help)]
+    abbreviated_help: (),
+
+    /// Select the records whose header matches PATTERN; give any motif with -e or -f
+    #[arg(long, value_name = "PATTERN")]
+    pub header: Vec<OsString>,
+
+    /// Give each record to the one pattern with the fewest errors
+    #[arg(long)]
+    pub best: bool,
+
+    /// As --best, and write the records to a file in DIR for each pattern, for ties and for misses
+    #[arg(long, value_name = "DIR")]
+    pub split: Option<PathBuf>,
+
     /// With --records: records come in pairs, which are selected together
-    #[arg(long, requires = "records", conflicts_with = "paired")]
+    #[arg(long, conflicts_with = "paired")]
     pub interleaved: bool,
 
     /// With --records: the two files hold the mates of pairs, which are selected together
-    #[arg(long, requires = "records")]
+    #[arg(long)]
     pub paired: bool,
+
+    /// Pair records by their order, whatever their names
+    #[arg(long)]
+    pub no_mate_check: bool,
 
     /// With --paired, write the first mates to FILE; compressed if it ends in .gz
     #[arg(long, value_name = "FILE", requires_all = ["paired", "out2"])]
@@ -75,6 +131,10 @@ pub enum Strands {
 impl SequenceFlags {
     /// Whether a flag says what to look for, so that every operand is a file.
     pub fn replaces_patterns(&self) -> bool {
-        false
+        self.selects_by_name() || !self.amplicons.is_empty()
+    }
+
+    pub fn selects_by_name(&self) -> bool {
+        !self.ids.is_empty() || !self.header.is_empty()
     }
 }

@@ -1,99 +1,54 @@
-//! `--paired`: two inputs that are read in step, and an output for each.
+//! `--out1` and `--out2`: an output for each mate.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use crate::cli::messages::{Failure, Status};
-use crate::cli::run::Run;
-use crate::cli::terminal::Terminal;
-use crate::input::{self, Input};
-use crate::report::sequence::HitFormat;
+use super::in_turn::{InputGuard, RecordFiles};
+use crate::cli::messages::Failure;
+use crate::input::FileId;
 use crate::report::stdout::Stdout;
-use crate::scan::hints;
-use crate::scan::output::Output;
-use crate::scan::search::{Name, SummarySink, Task};
-use crate::sequence::scan::SequenceInput;
-use crate::sequence::search::SequenceSearch;
+use crate::scan::search::Name;
+use crate::sequence::scan::selection::Destination;
 
 /// Higher levels would set the pace of the whole run.
 const GZIP_LEVEL: Compression = Compression::new(2);
 
-/// What becomes of the selected pairs.
-pub struct Pairing {
-    /// For each mate, unless the pairs are only counted.
-    pub outputs: Option<[PathBuf; 2]>,
-    /// Whether the first input's name comes before the count.
-    pub shows_name: bool,
+/// The outputs of the selected pairs. There are none if the pairs are only counted.
+pub struct MateFiles {
+    paths: Option<[PathBuf; 2]>,
+    guard: InputGuard,
+    files: Vec<MateFile>,
 }
 
-/// Searches the two inputs of `run` in step.
-pub fn search(
-    run: &Run,
-    search: &SequenceSearch<HitFormat>,
-    pairing: &Pairing,
-) -> Result<Status, Failure> {
-    let (compiled, paths, threads) = (Instant::now(), &run.options.paths, run.options.threads);
-    let options = input::Options {
-        threads,
-        ..run.options.reading.clone()
-    };
-    let (mut sources, mut origins) = (Vec::new(), Vec::new());
-    for path in paths {
-        let (name, opened) = match path == Path::new("-") {
-            true => (&*run.options.stdin_name, Input::stdin(&options)),
-            false => (path.as_os_str(), Input::open(path, &options)),
-        };
-        match opened {
-            Ok(Input { content, origin }) => {
-                origins.push(origin);
-                sources.push(SequenceInput {
-                    name: name.as_encoded_bytes().into(),
-                    content,
-                    range: 0..usize::MAX,
-                });
-            }
-            Err(error) => {
-                run.errors.unreadable(name.display(), &error);
-                return Ok(Status::Error);
-            }
+impl MateFiles {
+    pub fn new(paths: Option<[PathBuf; 2]>, guard: InputGuard) -> Self {
+        MateFiles {
+            paths,
+            guard,
+            files: Vec::new(),
         }
     }
-    let mut files = match &pairing.outputs {
-        Some([first, second]) => MateFile::create_both([first, second], paths)?,
-        None => Vec::new(),
-    };
-    let task = Task {
-        name: Name {
-            path: &sources[0].name.clone(),
-            is_shown: pairing.shows_name,
-        },
-        threads,
-        stop: None,
-        progress: &|_, _| {},
-    };
-    let mut write = |side: usize, bytes: &[u8]| files[side].write(bytes);
-    let (outcome, fault) = search.search_mates(&mut sources, task, false, &mut write)?;
-    files.iter_mut().try_for_each(MateFile::finish)?;
+}
 
-    let mut terminal = Terminal::new(&run.errors, None);
-    let flaws = sources.iter().zip(&origins).flat_map(|(source, origin)| {
-        let name = Name {
-            path: &source.name,
-            ..task.name
-        };
-        hints::flaws(name, &source.content, origin)
-    });
-    for note in flaws.chain(fault) {
-        terminal.note(note)?;
+impl RecordFiles for MateFiles {
+    fn begin_input(&mut self, _: Name) -> Result<(), Failure> {
+        if let Some([first, second]) = self.paths.take() {
+            self.files = MateFile::create_both([&first, &second], &self.guard)?;
+        }
+        Ok(())
     }
-    terminal.write(&run.options.summary.of_input(task.name, &outcome))?;
-    run.conclude(search, &outcome, compiled, terminal)
+
+    fn write(&mut self, destination: Destination, bytes: &[u8]) -> Result<(), Failure> {
+        self.files[destination.side].write(bytes)
+    }
+
+    fn finish(&mut self) -> Result<(), Failure> {
+        self.files.iter_mut().try_for_each(MateFile::finish)
+    }
 }
 
 enum MateTarget {
@@ -109,25 +64,13 @@ struct MateFile {
 }
 
 impl MateFile {
-    /// Creates a file for each mate, unless that would destroy one of `inputs`.
-    fn create_both(paths: [&Path; 2], inputs: &[PathBuf]) -> Result<Vec<MateFile>, Failure> {
-        let identity = |path: &Path| {
-            let metadata = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
-            Some((metadata.dev(), metadata.ino()))
-        };
+    /// Creates a file for each mate, unless that would destroy an input.
+    fn create_both(paths: [&Path; 2], guard: &InputGuard) -> Result<Vec<MateFile>, Failure> {
+        let identity = |path: &Path| FileId::of_operand(path).filter(|_| path != Path::new("-"));
         let is_same = |a: &Path, b: &Path| identity(a).is_some() && identity(a) == identity(b);
         let refuse = |path: &Path, cause| Err(Failure::new(format!("{}: {cause}", path.display())));
         for path in paths {
-            let mut inputs = inputs.iter().map(|input| {
-                if input == Path::new("-") {
-                    Path::new("/dev/stdin")
-                } else {
-                    input
-                }
-            });
-            if inputs.any(|input| is_same(path, input)) {
-                return refuse(path, "an input cannot be an output too");
-            }
+            guard.check(path)?;
             if path
                 .extension()
                 .is_some_and(|end| end == "zst" || end == "xz" || end == "bz2")

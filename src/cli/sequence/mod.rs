@@ -1,11 +1,20 @@
 //! `--dna` and `--protein`: sequence search as a mode of the command.
 
 pub mod hint;
+mod in_turn;
 mod mates;
+mod names;
 mod patterns;
+mod split;
 
-pub use mates::Pairing;
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+
+pub use in_turn::InputGroups;
+use mates::MateFiles;
+pub use names::NameOptions;
 use patterns::MotifList;
+use split::SplitFiles;
 
 use super::messages::{Failure, Status};
 use super::patterns::PatternOptions;
@@ -18,16 +27,26 @@ pub struct SequenceMode {
     pub run: RunOptions,
     pub patterns: PatternOptions,
     pub motifs: MotifOptions,
+    pub names: NameOptions,
     pub options: SequenceOptions,
     pub format: HitFormat,
-    /// Set if the two inputs hold the mates of pairs.
-    pub pairing: Option<Pairing>,
+    pub route: RecordRoute,
+}
+
+/// How inputs are read, and where results go.
+pub enum RecordRoute {
+    /// As in any other search.
+    Stdout,
+    /// Two inputs in step, and an output for each unless the pairs are only counted.
+    Mates(InputGroups, Option<[PathBuf; 2]>),
+    /// To files in this folder.
+    Split(InputGroups, PathBuf),
 }
 
 impl SequenceMode {
     pub fn run(self) -> Result<Status, Failure> {
-        let run = Run::start(self.run);
-        let list = MotifList::read(&self.patterns)?;
+        let (run, hints) = (Run::start(self.run), &self.patterns.hints);
+        let list = MotifList::read(&self.patterns, &self.motifs)?;
         let options = MotifOptions {
             expected_input: run.input_len.unwrap_or(self.motifs.expected_input),
             ..self.motifs
@@ -35,12 +54,29 @@ impl SequenceMode {
         let search = SequenceSearch {
             motifs: Motifs::new(list.texts(), options).map_err(|error| list.blame(&error))?,
             names: list.into_names(),
+            wanted: self
+                .names
+                .read(&self.patterns.reading, |warning| hints.give(warning))?,
+            has_stopped_early: AtomicBool::new(run.options.reads_nothing || run.options.is_ranged),
             options: self.options,
             sink: self.format,
         };
-        match self.pairing {
-            Some(pairing) => mates::search(&run, &search, &pairing),
-            None => run.search(&search),
+        let status = match self.route {
+            RecordRoute::Stdout => run.search(&search),
+            RecordRoute::Mates(inputs, outputs) => {
+                inputs.search(&run, &search, &mut MateFiles::new(outputs, inputs.guard()))
+            }
+            RecordRoute::Split(inputs, folder) => {
+                let mut files = SplitFiles::new(folder, &search.names, inputs.size, inputs.guard());
+                inputs.search(&run, &search, &mut files)
+            }
+        }?;
+        if let Some(unseen) = self.names.about_unseen(&search.wanted)
+            && !search.has_stopped_early.into_inner()
+            && status != Status::Error
+        {
+            hints.give(unseen);
         }
+        Ok(hints.conclude(status))
     }
 }

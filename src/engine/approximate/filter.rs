@@ -7,8 +7,8 @@ use std::fmt;
 use std::ops::Range;
 
 use super::pieces::FilterModel;
-use super::seeding::Scheme;
-use crate::kernel::sequence::seeds::{Packing, Seeds};
+use super::seeding::{Labels, Scheme, codes};
+use crate::kernel::sequence::seeds::{PackedBases, Packing, Screen, Seeds};
 use crate::kernel::sequence::sliced::{Planes, Sliced};
 use crate::kernel::sequence::{Slots, slot};
 
@@ -17,8 +17,13 @@ const MAX_TABLES: usize = 4;
 
 /// The share of a chunk that is taken to be wild letters, such as N.
 const WILD_SHARE: f64 = 1.0 / 16.0;
+/// The share of the seeds found that is taken to pass their screens. It errs on the high side, since
+/// it only sizes chunks.
+const SCREENED_SHARE: f64 = 1.0 / 2.0;
 /// Up to this length, calling memchr on a window would cost more than confirming it.
 const SHORT_WINDOW: usize = 16;
+/// The probes of a larger set share these places for their latest candidates.
+const MOST_LATEST: usize = 64 << 10;
 
 /// Says that a probe's first letter may line up with a position in `first..=last`. With indels, it
 /// does so give or take the errors.
@@ -43,6 +48,10 @@ pub struct PieceFilter {
     /// Of each probe; empty where no candidate's width depends on it.
     lengths: Vec<u32>,
     tables: Vec<Seeds>,
+    labels: Labels,
+    /// Of each probe, if the model has screens and there is a table.
+    screens: Vec<Screen>,
+    /// The probes in the tables, if the model has wild letters.
     seeded: Vec<u32>,
     sliced: Sliced,
     /// For each piece in `sliced`, its probe and where in that it ends.
@@ -59,6 +68,7 @@ pub struct Proposals {
     latest: Vec<u32>,
     planes: Planes,
     packed: Vec<u8>,
+    bases: PackedBases,
 }
 
 impl PieceFilter {
@@ -84,6 +94,8 @@ impl PieceFilter {
             model,
             lengths: Vec::new(),
             tables: Vec::new(),
+            labels: Labels::new(count),
+            screens: Vec::new(),
             seeded: Vec::new(),
             sliced: Sliced::new(model.simd, model.indels, model.packing == Packing::Bases),
             pieces: Vec::new(),
@@ -99,10 +111,33 @@ impl PieceFilter {
             && !left.is_empty()
             && let Some(scheme) = choose(&left)
         {
-            let (table, covered) = scheme.build(&model, &mut left, classes_of);
-            filter.density += table.density();
+            let before = if model.wild != 0 {
+                left.clone()
+            } else {
+                Vec::new()
+            };
+            let table = scheme.build(&model, filter.labels, &mut left, classes_of);
+            filter.density += table.density()
+                * if model.has_screens() {
+                    SCREENED_SHARE
+                } else {
+                    1.0
+                };
             filter.tables.push(table);
+            let covered = before
+                .into_iter()
+                .filter(|probe| left.binary_search(probe).is_err());
             filter.seeded.extend(covered);
+        }
+        if model.has_screens() && !filter.tables.is_empty() {
+            let screen = |probe| {
+                Screen::new(
+                    classes_of(probe)
+                        .into_iter()
+                        .map(|class| codes(&model, class)),
+                )
+            };
+            filter.screens.extend((0..count).map(screen));
         }
         if model.wild != 0 {
             // Every probe hits everywhere in a run of N. Such runs are rare, but fill whole chunks.
@@ -135,16 +170,15 @@ impl PieceFilter {
             latest,
             planes,
             packed,
+            bases,
         } = proposals;
         candidates.clear();
         let mut add = |probe: u32, first: isize, last: isize| {
-            if latest.len() <= probe as usize {
-                latest.resize(probe as usize + 1, 0);
+            let place = probe as usize % MOST_LATEST;
+            if latest.len() <= place {
+                latest.resize(place + 1, 0);
             }
-            let (new, latest) = (
-                Candidate { probe, first, last },
-                &mut latest[probe as usize],
-            );
+            let (new, latest) = (Candidate { probe, first, last }, &mut latest[place]);
             if !candidates
                 .get_mut(*latest as usize)
                 .is_some_and(|old| self.absorb(old, &new))
@@ -167,11 +201,28 @@ impl PieceFilter {
                     ends &= ends.wrapping_add(1 << skipped);
                 }
             });
+        if !self.screens.is_empty() {
+            bases.fill(self.model.simd, text);
+        }
+        let (labels, screens, errors) = (self.labels, &self.screens[..], self.model.errors);
+        let (bases, add): (&PackedBases, &mut dyn FnMut(u32, isize, isize)) = (bases, &mut add);
         for table in &self.tables {
-            table.scan(text, packed, &mut |position, seed| {
-                let first = position as isize - seed.offset as isize;
-                add(seed.owner, first, first);
-            });
+            table.scan(
+                text,
+                packed,
+                #[inline(always)]
+                |position, label| {
+                    let (probe, offset) = labels.parts(label);
+                    let passes = |screen: &Screen| {
+                        let word = bases.word(position.saturating_sub(offset));
+                        screen.mismatches(word).count_ones() as usize <= errors
+                    };
+                    if screens.get(probe as usize).is_none_or(passes) {
+                        let first = position as isize - offset as isize;
+                        add(probe, first, first);
+                    }
+                },
+            );
         }
         if self.model.wild != 0 && !self.seeded.is_empty() {
             for run in wild_runs(text, self.model.wild) {

@@ -13,9 +13,15 @@ use crate::kernel::sequence::seeds::{Packing, Sampling, Seed, Seeds};
 const MOST_ERRORS: usize = 2;
 const STRIDES: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
 /// The seeds that a table may have, unless that leaves a pattern fewer than [`MIN_ALLOWANCE`].
-const MAX_SEEDS: usize = 2 << 20;
+/// At 11 bytes each, they take 90 MB.
+const MAX_SEEDS: usize = 8 << 20;
 const MIN_ALLOWANCE: usize = 256;
-const CYCLES_TO_BUILD_A_SEED: f64 = 250.0;
+const CYCLES_TO_BUILD_A_SEED: f64 = 120.0;
+const CYCLES_TO_BUILD_A_TABLE: f64 = 50_000.0;
+/// Weighing a pattern and cutting it for the sliced kernel.
+const CYCLES_TO_PLAN_PIECES: f64 = 8000.0;
+/// Fetching a seed that was found, and trying its screen.
+const CYCLES_TO_SCREEN: f64 = 40.0;
 /// How many patterns of a set stand for it while the sampling is chosen.
 const EXAMPLES: usize = 24;
 
@@ -28,6 +34,37 @@ pub struct Scheme {
     pub allowance: f64,
     /// Whether it takes patterns that the sliced kernel would read faster, as tests want.
     pub takes_all: bool,
+}
+
+/// Packs a probe and an offset in it into the label of a seed.
+#[derive(Clone, Copy)]
+pub struct Labels {
+    offset_bits: u32,
+}
+
+impl Labels {
+    pub fn new(probes: usize) -> Labels {
+        Labels {
+            offset_bits: (probes as u32 | 1).leading_zeros(),
+        }
+    }
+
+    fn holds(self, offset: usize) -> bool {
+        offset >> self.offset_bits == 0
+    }
+
+    fn label(self, probe: u32, offset: usize) -> u32 {
+        probe << self.offset_bits | offset as u32
+    }
+
+    /// The probe and the offset.
+    #[inline(always)]
+    pub fn parts(self, label: u32) -> (u32, usize) {
+        (
+            label >> self.offset_bits,
+            (label & ((1 << self.offset_bits) - 1)) as usize,
+        )
+    }
 }
 
 /// What a pattern adds to a table.
@@ -78,7 +115,7 @@ impl Scheme {
                 None => {
                     let pattern = model.weigh(sample);
                     examples.push(Example {
-                        sliced_cost: pattern.sliced().0,
+                        sliced_cost: sliced_cost(&pattern),
                         pattern,
                         weight,
                     });
@@ -130,7 +167,10 @@ impl Scheme {
                             .map_or(example.sliced_cost, |estimate| estimate.cost);
                     seeds += example.weight * estimate.map_or(0.0, |estimate| estimate.seeds);
                 }
-                cost += Seeds::cost(model.simd, sampling, seeds);
+                cost += Seeds::cost(model.simd, sampling, seeds)
+                    + CYCLES_TO_BUILD_A_TABLE / model.expected_input.max(1) as f64;
+                // A table of twice the memory has to be four times as fast.
+                cost *= (seeds / MAX_SEEDS as f64).max(1.0).powi(2);
                 if cost < best.0 {
                     best = (cost, Some(scheme));
                 }
@@ -139,13 +179,14 @@ impl Scheme {
         best.1
     }
 
-    /// Builds the table, and moves the probes that it covers out of `probes` and into the result.
+    /// Builds the table, and takes the probes that it covers out of `probes`.
     pub fn build(
         self,
         model: &FilterModel,
+        labels: Labels,
         probes: &mut Vec<u32>,
         classes_of: &dyn Fn(usize) -> Vec<Slots>,
-    ) -> (Seeds, Vec<u32>) {
+    ) -> Seeds {
         /// No pattern is read by the sliced kernel for less.
         const NEGLIGIBLE: f64 = 0.01;
         let mut words = SeedWords {
@@ -153,15 +194,15 @@ impl Scheme {
             length: self.sampling.length,
             found: Vec::new(),
         };
-        let (mut seeds, mut covered) = (Vec::new(), Vec::new());
-        let (mut shape, mut codes_of) = (Vec::new(), Vec::new());
+        let (mut seeds, mut shape, mut codes_of) = (Vec::new(), Vec::new(), Vec::new());
         // Large sets have few shapes, and planning takes longer than the seeds do.
         let mut plans = FxHashMap::<Vec<u8>, Option<Vec<Piece>>>::default();
         let plan = |classes: &[Slots]| {
             let pattern = model.weigh(classes);
             let estimate = self.estimate(&pattern, &pattern.split(self.most_errors))?;
-            (self.takes_all || estimate.cost < NEGLIGIBLE || estimate.cost < pattern.sliced().0)
-                .then_some(estimate.stretches)
+            let fits = (estimate.stretches.iter()).all(|piece| labels.holds(piece.range.end));
+            let pays = || estimate.cost < NEGLIGIBLE || estimate.cost < sliced_cost(&pattern);
+            (fits && (self.takes_all || pays())).then_some(estimate.stretches)
         };
         probes.retain(|&probe| {
             let classes = classes_of(probe as usize);
@@ -169,28 +210,24 @@ impl Scheme {
             codes_of.extend(classes.iter().map(|&class| codes(model, class)));
             shape.clear();
             shape.extend(codes_of.iter().map(|codes| codes.count_ones() as u8));
-            if !plans.contains_key(&shape) {
-                plans.insert(shape.clone(), plan(&classes));
-            }
-            let Some(stretches) = &plans[&shape] else {
-                return true;
+            let stretches = match plans.get(&shape) {
+                Some(known) => known,
+                None => plans.entry(shape.clone()).or_insert(plan(&classes)),
             };
-            for &Piece { ref range, errors } in stretches {
-                let codes = &codes_of[range.clone()];
-                for offset in 0..self.sampling.stride {
-                    let place = (range.start + offset) as u32;
-                    seeds.extend(
-                        words
-                            .at(codes, offset, errors)
-                            .iter()
-                            .map(|&word| Seed::new(word, probe, place)),
-                    );
-                }
+            for &Piece { ref range, errors } in stretches.iter().flatten() {
+                words.for_each(
+                    &codes_of[range.clone()],
+                    errors,
+                    self.sampling.stride,
+                    |word, offset| {
+                        seeds.push(Seed::new(word, labels.label(probe, range.start + offset)));
+                    },
+                );
             }
-            covered.push(probe);
-            false
+            stretches.is_none()
         });
-        (Seeds::new(model.simd, self.sampling, &seeds), covered)
+        probes.shrink_to_fit();
+        Seeds::new(model.simd, self.sampling, seeds)
     }
 
     fn estimate(&self, pattern: &Weighed, pieces: &[Piece]) -> Option<Estimate> {
@@ -201,6 +238,10 @@ impl Scheme {
             packing,
         } = self.sampling;
         let all_codes = f64::from(every_code(packing).count_ones());
+        let cost_of_a_find = match model.has_screens() {
+            true => CYCLES_TO_SCREEN,
+            false => pattern.confirmation_cost(),
+        };
         let mut total = Estimate {
             cost: 0.0,
             seeds: 0.0,
@@ -222,7 +263,7 @@ impl Scheme {
                 total.seeds +=
                     model.chance(shares, errors) * all_codes.powi(length as i32) * stride as f64
                         / 2.0;
-                total.cost += pattern.chance(word, errors) * pattern.confirmation_cost() / 2.0;
+                total.cost += pattern.chance(word, errors) * cost_of_a_find / 2.0;
             }
             total.stretches.push(Piece { range, errors });
         }
@@ -231,12 +272,17 @@ impl Scheme {
     }
 }
 
+fn sliced_cost(pattern: &Weighed) -> f64 {
+    pattern.sliced().0 + CYCLES_TO_PLAN_PIECES / pattern.model.expected_input.max(1) as f64
+}
+
 fn every_code(packing: Packing) -> u32 {
     u32::MAX >> (31 - packing.code(u8::MAX))
 }
 
 /// The set of the codes that the letters of `class` are packed to.
-fn codes(model: &FilterModel, class: Slots) -> u32 {
+#[inline]
+pub fn codes(model: &FilterModel, class: Slots) -> u32 {
     model.packing.codes(class & !model.wild)
 }
 
@@ -248,6 +294,35 @@ struct SeedWords<'a> {
 }
 
 impl SeedWords<'_> {
+    /// Calls `found(word, offset)` with the words [`SeedWords::at`] each offset below `stride`.
+    #[inline]
+    fn for_each(
+        &mut self,
+        codes: &[u32],
+        errors: usize,
+        stride: usize,
+        mut found: impl FnMut(u64, usize),
+    ) {
+        let (width, length) = (self.model.packing.width(), self.length);
+        let is_single = |all: bool, codes: &u32| all & codes.is_power_of_two();
+        if errors > 0 || codes.len() + 1 < length + stride || !codes.iter().fold(true, is_single) {
+            for offset in 0..stride {
+                self.at(codes, offset, errors)
+                    .iter()
+                    .for_each(|&word| found(word, offset));
+            }
+            return;
+        }
+        // Each word of an exact piece is the one before and a letter.
+        let mut word = 0;
+        for (place, code) in codes[..length + stride - 1].iter().enumerate() {
+            word = word >> width | u64::from(code.trailing_zeros()) << ((length - 1) * width);
+            if let Some(offset) = (place + 1).checked_sub(length) {
+                found(word, offset);
+            }
+        }
+    }
+
     /// The words that may start `offset` letters into text that is within `errors` of `codes`.
     fn at(&mut self, codes: &[u32], offset: usize, errors: usize) -> &[u64] {
         self.found.clear();

@@ -19,6 +19,11 @@ impl Tolerance {
         matches!(self, Tolerance::Edits(_))
     }
 
+    /// How far the errors may move a letter.
+    pub fn slack(self) -> usize {
+        if self.has_indels() { self.errors() } else { 0 }
+    }
+
     /// Refuses a pattern of `length` that would match anywhere.
     pub fn check(self, length: usize) -> Result<(), String> {
         match self.errors() {

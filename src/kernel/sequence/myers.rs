@@ -96,6 +96,62 @@ impl Profile {
         }
     }
 
+    /// The fewest edits, up to `limit`, between the pattern and a start of `text`, and the longest
+    /// such start.
+    pub fn nearest_prefix(
+        &self,
+        limit: usize,
+        text: impl Iterator<Item = usize>,
+    ) -> Option<(usize, usize)> {
+        let (mut read, mut nearest) = (0, None);
+        self.distances(
+            MatchStart::FirstSymbol,
+            limit,
+            text.take(self.length + limit),
+            |distance| {
+                read += 1;
+                if distance <= nearest.map_or(limit, |(least, _)| least) {
+                    nearest = Some((distance, read));
+                }
+            },
+        );
+        nearest
+    }
+
+    /// Calls `visit(length, distance)` for each prefix of the pattern, with the least distance of an
+    /// alignment that ends with `text`.
+    #[inline]
+    pub fn prefix_distances(
+        &self,
+        start: MatchStart,
+        text: impl Iterator<Item = usize>,
+        mut visit: impl FnMut(usize, usize),
+    ) {
+        let top = Deltas {
+            up: u64::from(start == MatchStart::FirstSymbol),
+            down: 0,
+        };
+        let count = self.length.div_ceil(64);
+        let (mut first, mut others, mut distance) =
+            (Deltas::RISING, vec![Deltas::RISING; count - 1], 0);
+        for symbol in text {
+            distance = top.added_to(distance);
+            let mut along = first.step(self.matches[symbol * count], top);
+            for (word, &equal) in others.iter_mut().zip(&self.matches[symbol * count + 1..]) {
+                along = word.step(equal, along.row(63));
+            }
+        }
+        for row in 0..self.length {
+            let word = if row < 64 {
+                first
+            } else {
+                others[row / 64 - 1]
+            };
+            distance = word.row(row % 64).added_to(distance);
+            visit(row + 1, distance);
+        }
+    }
+
     /// The most symbols from the start of `text` that are within `limit` of the pattern.
     pub fn longest_prefix(&self, limit: usize, text: impl Iterator<Item = usize>) -> usize {
         let (mut read, mut longest) = (0, 0);

@@ -14,6 +14,11 @@ use crate::kernel::word_bloom::{WordBloom, hash};
 
 /// So many buckets stay in L1, and keep a small table almost free of collisions.
 const FEWEST_BUCKETS: usize = 1024;
+/// In a larger table, a bucket holds several seeds, though still less than a cache line.
+const MOST_ROOMY_BUCKETS: usize = 2 << 20;
+const CROWDED_BUCKET: usize = 4;
+/// The seeds that are sorted together within L2.
+const SEEDS_PER_PART: usize = 32 << 10;
 
 /// How letters become the bits of a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,21 +76,20 @@ pub struct Sampling {
     pub stride: usize,
 }
 
-/// A word, as its hash, and the two numbers that are reported with it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+/// A word, as its hash, and the number that is reported for it.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Seed {
     hash: u32,
-    pub owner: u32,
-    pub offset: u32,
+    label: u32,
 }
 
 impl Seed {
     /// `word` holds the codes of its letters, the first in the lowest bits.
-    pub fn new(word: u64, owner: u32, offset: u32) -> Seed {
+    #[inline]
+    pub fn new(word: u64, label: u32) -> Seed {
         Seed {
             hash: hash(word),
-            owner,
-            offset,
+            label,
         }
     }
 }
@@ -103,30 +107,19 @@ pub struct Seeds {
 }
 
 impl Seeds {
-    pub fn new(simd: Simd, sampling: Sampling, unordered: &[Seed]) -> Seeds {
-        let size = unordered.len().next_power_of_two().max(FEWEST_BUCKETS);
-        let shift = 32 - size.ilog2();
-        let width = sampling.packing.width();
+    pub fn new(simd: Simd, sampling: Sampling, mut seeds: Vec<Seed>) -> Seeds {
+        let size = seeds
+            .len()
+            .min(MOST_ROOMY_BUCKETS)
+            .max(seeds.len() / CROWDED_BUCKET);
+        let size = size.next_power_of_two().max(FEWEST_BUCKETS);
+        let (shift, width) = (32 - size.ilog2(), sampling.packing.width());
+        let buckets = sort_into_buckets(&mut seeds, size);
         let filter = WordBloom::new(
             sampling.length * width,
             sampling.stride * width,
-            unordered.iter().map(|seed| seed.hash),
+            seeds.iter().map(|seed| seed.hash),
         );
-        let mut buckets = vec![0u32; size + 1];
-        for seed in unordered {
-            buckets[(seed.hash >> shift) as usize] += 1;
-        }
-        let mut total = 0;
-        for bucket in &mut buckets {
-            total += *bucket;
-            *bucket = total;
-        }
-        let mut seeds = vec![Seed::default(); unordered.len()];
-        for seed in unordered {
-            let bucket = &mut buckets[(seed.hash >> shift) as usize];
-            *bucket -= 1;
-            seeds[*bucket as usize] = *seed;
-        }
         Seeds {
             simd,
             sampling,
@@ -165,10 +158,108 @@ impl Seeds {
         self.seeds.len() as f64 / letters.powi(length as i32) / stride as f64
     }
 
-    /// Calls `found(position, seed)`, in order, for each sampled word that is a seed, and rarely for
+    /// Calls `found(position, label)`, in order, for each sampled word that is a seed, and rarely for
     /// others. A word may run past the end of the text. `packed` is working memory.
-    pub fn scan(&self, text: &[u8], packed: &mut Vec<u8>, found: &mut dyn FnMut(usize, Seed)) {
-        with_vector!(self.simd, |V| scan_vectors::<V>(self, text, packed, found));
+    pub fn scan(&self, text: &[u8], packed: &mut Vec<u8>, mut found: impl FnMut(usize, u32)) {
+        with_vector!(self.simd, |V| scan_vectors::<V>(
+            self, text, packed, &mut found
+        ));
+    }
+}
+
+/// Orders `seeds` by the top bits of their hashes, and says where each of `size` buckets starts.
+/// Millions are first dealt into parts in place, which spares a second copy and most cache misses.
+fn sort_into_buckets(seeds: &mut [Seed], size: usize) -> Vec<u32> {
+    let top = |seed: &Seed, count: usize| ((u64::from(seed.hash) * count as u64) >> 32) as usize;
+    let parts = (seeds.len() / SEEDS_PER_PART).next_power_of_two().min(size);
+    let mut ends = vec![0; parts];
+    seeds.iter().for_each(|seed| ends[top(seed, parts)] += 1);
+    let (mut next, mut total) = (Vec::with_capacity(parts), 0);
+    for end in &mut ends {
+        next.push(total);
+        total += *end;
+        *end = total;
+    }
+    // Each swap puts one seed in its part. What comes back waits for the next round, so that no
+    // swap depends on the one before.
+    while parts > 1 && next != ends {
+        for part in 0..parts {
+            for place in next[part]..ends[part] {
+                let home = &mut next[top(&seeds[place], parts)];
+                seeds.swap(place, *home);
+                *home += 1;
+            }
+        }
+    }
+    let (mut buckets, mut copy, mut start) = (vec![0u32; size + 1], Vec::new(), 0);
+    for (part, &end) in ends.iter().enumerate() {
+        copy.clear();
+        copy.extend_from_slice(&seeds[start..end]);
+        copy.iter().for_each(|seed| buckets[top(seed, size)] += 1);
+        for bucket in &mut buckets[part * (size / parts)..][..size / parts] {
+            start += *bucket as usize;
+            *bucket = start as u32;
+        }
+        for seed in &copy {
+            let bucket = &mut buckets[top(seed, size)];
+            *bucket -= 1;
+            seeds[*bucket as usize] = *seed;
+        }
+    }
+    buckets[size] = seeds.len() as u32;
+    buckets
+}
+
+/// A text of DNA at two bits a letter.
+#[derive(Default)]
+pub struct PackedBases(Vec<u8>);
+
+impl PackedBases {
+    pub fn fill(&mut self, simd: Simd, text: &[u8]) {
+        self.0.resize(text.len() / 4 + 32, 0);
+        with_vector!(simd, |V| pack::<V>(Packing::Bases, text, &mut self.0));
+    }
+
+    /// The codes of 32 letters from `start` on. Those past the text's end are arbitrary.
+    #[inline(always)]
+    pub fn word(&self, start: usize) -> u64 {
+        let bytes = self.0[start / 4..]
+            .first_chunk()
+            .copied()
+            .unwrap_or_default();
+        (u128::from_le_bytes(bytes) >> (start % 4 * 2)) as u64
+    }
+}
+
+/// Up to 32 letters of a pattern at two bits each, to turn most places away in a few instructions.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Screen {
+    pub codes: u64,
+    /// The lower bit of each letter that has but one code.
+    pub known: u64,
+}
+
+impl Screen {
+    /// The letters in a screen.
+    pub const LENGTH: usize = 32;
+
+    /// From the set of the codes that each letter allows.
+    pub fn new(letters: impl Iterator<Item = u32>) -> Screen {
+        let mut screen = Screen::default();
+        for (place, codes) in letters.take(Screen::LENGTH).enumerate() {
+            if codes.is_power_of_two() {
+                screen.codes |= u64::from(codes.trailing_zeros()) << (2 * place);
+                screen.known |= 1 << (2 * place);
+            }
+        }
+        screen
+    }
+
+    /// The lower bit of each letter that surely does not match `text`.
+    #[inline(always)]
+    pub fn mismatches(self, text: u64) -> u64 {
+        let differences = self.codes ^ text;
+        (differences | differences >> 1) & self.known
     }
 }
 
@@ -194,7 +285,7 @@ unsafe fn scan_vectors<V: Vector>(
     table: &Seeds,
     text: &[u8],
     packed: &mut Vec<u8>,
-    found: &mut dyn FnMut(usize, Seed),
+    found: &mut impl FnMut(usize, u32),
 ) {
     let (
         filter,
@@ -250,7 +341,7 @@ unsafe fn scan_vectors<V: Vector>(
         for (index, hash, bucket) in passed.drain(..).take_while(|word| word.0 < words) {
             let seeds = &table.seeds[bucket.start as usize..bucket.end as usize];
             for seed in seeds.iter().filter(|seed| seed.hash == hash) {
-                found(start + index * stride, *seed);
+                found(start + index * stride, seed.label);
             }
         }
     }

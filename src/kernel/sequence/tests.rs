@@ -1,5 +1,6 @@
 use fastrand::Rng;
 
+use super::gaps::{GapFilter, GapPart};
 use super::myers::{MatchStart, Profile};
 use super::seeds::{Packing, Sampling, Seed, Seeds};
 use super::sliced::{MAX_ERRORS, MAX_SPAN, Planes, Sliced};
@@ -199,7 +200,7 @@ fn every_sampled_word_that_is_a_seed_is_found() {
             chosen
                 .iter()
                 .zip(0..)
-                .map(|(&word, owner)| Seed::new(word, owner, 7)),
+                .map(|(&word, owner)| Seed::new(word, owner)),
         );
         let mut expected = Vec::new();
         for (place, word) in words.iter().enumerate().step_by(sampling.stride) {
@@ -213,11 +214,11 @@ fn every_sampled_word_that_is_a_seed_is_found() {
         }
         for simd in Simd::available() {
             let mut found = Vec::new();
-            Seeds::new(simd, sampling, &seeds).scan(
+            Seeds::new(simd, sampling, seeds.clone()).scan(
                 &Guarded::new(&text),
                 &mut Vec::new(),
-                &mut |place, seed| {
-                    found.extend((place < words.len()).then_some((place, seed.owner)));
+                |place, owner| {
+                    found.extend((place < words.len()).then_some((place, owner)));
                 },
             );
             found.sort();
@@ -251,6 +252,91 @@ fn bit_vectors_give_the_distances_of_dynamic_programming() {
                     Vec::from_iter(row[1..].iter().map(|&distance| distance.min(limit + 1)))
                 );
             }
+        }
+    }
+}
+
+#[test]
+fn a_table_that_is_sorted_in_parts_loses_no_seed() {
+    let text = random(&mut Rng::with_seed(5), b"ACGT", 150_015);
+    let sampling = Sampling {
+        packing: Packing::Bases,
+        length: 16,
+        stride: 1,
+    };
+    let word = |letters: &[u8]| {
+        (letters.iter()).rfold(0, |word, &letter| {
+            word << 2 | u64::from(Packing::Bases.code(letter))
+        })
+    };
+    let seeds = text
+        .windows(16)
+        .zip(0..)
+        .map(|(letters, place)| Seed::new(word(letters), place));
+    let mut found = 0;
+    Seeds::new(Simd::detect(), sampling, seeds.collect()).scan(
+        &text,
+        &mut Vec::new(),
+        |place, label| found += usize::from(place == label as usize),
+    );
+    assert_eq!(found, 150_000);
+}
+
+#[test]
+fn gapped_words_start_where_counting_says() {
+    let mut rng = Rng::with_seed(6);
+    for round in 0..120 {
+        let text = random(
+            &mut rng,
+            b"ACGTacgt",
+            if round % 20 == 0 {
+                33_000 + round
+            } else {
+                3 * round
+            },
+        );
+        let words = [4, 3].map(|length| random(&mut rng, b"ACGT", length));
+        let (errors, min) = (rng.usize(..3), [0, 1, 63, 64, 130][round % 5]);
+        let max = min + [0, 1, 6, 64][rng.usize(..4)];
+        let wrong = |word: &[u8], start: usize| {
+            let pairs = word.iter().zip(text.get(start..start + word.len())?);
+            Some(
+                pairs
+                    .filter(|(letter, other)| !letter.eq_ignore_ascii_case(other))
+                    .count(),
+            )
+        };
+        let is_start = |&start: &usize| {
+            let second = (min..=max)
+                .filter_map(|gap| wrong(&words[1], start + 4 + gap))
+                .min();
+            (wrong(&words[0], start).zip(second))
+                .is_some_and(|(first, second)| first + second <= errors)
+        };
+        // Near the end, a match may run over it.
+        let is_inner = |&start: &usize| start + max + 7 <= text.len();
+        let expected = Vec::from_iter((0..text.len()).filter(is_start));
+        let [first, second] = words.each_ref().map(|word| {
+            GapPart::Row(
+                word.iter()
+                    .map(|&letter| GapPart::Letter(slot(letter)))
+                    .collect(),
+            )
+        });
+        let pattern = GapPart::Row(vec![first, GapPart::Gap { min, max }, second]);
+        for simd in Simd::available() {
+            let (filter, mut found) = (
+                GapFilter {
+                    simd,
+                    pattern: pattern.clone(),
+                    errors,
+                    longest: max + 7,
+                },
+                Vec::new(),
+            );
+            filter.scan(&Guarded::new(&text), |start| found.push(start));
+            found.retain(|start| is_inner(start) || is_start(start));
+            assert_eq!(found, expected, "{simd:?}, round {round}");
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::frame::{SequenceChunk, SequenceFormat};
+use super::header::line_end;
 use super::{fasta, fastq};
 use crate::scan::chunker::{Beyond, Chunker, CutPolicy, Text};
 use crate::scan::pipeline::{Next, Wait};
@@ -20,6 +21,7 @@ impl<'a> SequenceChunks<'a> {
         let policy = |format| RecordCuts {
             format,
             size,
+            is_by_lines: false,
             mid_line: false,
             has_ended: false,
         };
@@ -49,6 +51,12 @@ impl<'a> SequenceChunks<'a> {
         ))
     }
 
+    /// Makes each line of bare letters a record, before the first chunk is cut.
+    pub fn by_lines(mut self) -> Self {
+        (self.0.policy.format, self.0.policy.is_by_lines) = (None, true);
+        self
+    }
+
     /// Where the next chunk starts.
     pub fn offset(&self) -> usize {
         self.0.offset() as usize
@@ -74,10 +82,11 @@ impl<'a> SequenceChunks<'a> {
     }
 }
 
-/// Cuts FASTA anywhere but in a header, and FASTQ between records.
+/// Cuts FASTA anywhere but in a header, and the other formats between records.
 struct RecordCuts {
     format: Option<SequenceFormat>,
     size: usize,
+    is_by_lines: bool,
     /// Whether the next chunk starts within a line.
     mid_line: bool,
     /// Whether the last chunk has been cut.
@@ -95,7 +104,10 @@ impl CutPolicy for RecordCuts {
         if self.has_ended {
             return None;
         }
-        self.format = self.format.or_else(|| SequenceFormat::of(bytes));
+        self.format = self.format.or_else(|| match self.is_by_lines {
+            true => SequenceFormat::of_lines(bytes),
+            false => SequenceFormat::of(bytes),
+        });
         let len = match beyond {
             Beyond::More => Some(self.last_cut(bytes)).filter(|&len| len > 0)?,
             Beyond::End | Beyond::Stop => self.first_cut(bytes),
@@ -112,6 +124,8 @@ impl RecordCuts {
         let size = self.size;
         if rest.len() <= size || self.format.is_none() {
             rest.len()
+        } else if self.format == Some(SequenceFormat::Lines) {
+            rest.len().min(line_end(rest, size) + 1)
         } else if self.format == Some(SequenceFormat::Fastq) {
             let near = &rest[..rest.len().min(size * MAX_STRETCH)];
             fastq::marks(near, size)
@@ -131,6 +145,7 @@ impl RecordCuts {
             Some(SequenceFormat::Fastq) => fastq::marks(read, 1)
                 .rfind(|&mark| fastq::starts_with_record(&read[mark..]))
                 .unwrap_or(0),
+            Some(SequenceFormat::Lines) => memchr::memrchr(b'\n', read).map_or(0, |feed| feed + 1),
             Some(_) => fasta::split_header(read, read.len(), self.mid_line)
                 .map_or(read.len(), |header| header.start),
             None => 0,

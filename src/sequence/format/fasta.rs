@@ -1,9 +1,9 @@
-//! FASTA: a `>` line starts a record, and lines that start with `;` are comments.
+//! FASTA: a `>` line starts a record, and lines that start with `;` or `#` are comments.
 
 use memchr::memmem;
 
 use super::frame::{Fault, FaultCause, Frame, Record, SequenceChunk, SequenceFormat, SqueezeFn};
-use super::header::{header, line_end};
+use super::header::{header, is_comment, line_end};
 
 pub fn read(
     frame: &mut Frame,
@@ -39,7 +39,7 @@ pub fn read(
                     "a header follows letters that had none; is the start of the input missing?"
                         .into(),
                 )),
-                b'>' | b';' if starts_line => {}
+                _ if starts_line && (byte == b'>' || is_comment(byte)) => {}
                 _ => break Err(FaultCause::Foreign(byte)),
             }
             let name;
@@ -82,5 +82,9 @@ pub fn split_header(
         None if starts_mid_line => return None,
         None => 0,
     };
-    matches!(text[start..place].first(), Some(b'>' | b';')).then(|| start..line_end(text, place))
+    let is_whole = |&first: &u8| first == b'>' || is_comment(first);
+    text[start..place]
+        .first()
+        .is_some_and(is_whole)
+        .then(|| start..line_end(text, place))
 }

@@ -11,16 +11,34 @@ pub enum SequenceFormat {
     Fastq,
     /// Letters alone, which make one record.
     Bare,
+    /// Letters alone, with a record on each line.
+    Lines,
 }
 
 impl SequenceFormat {
     /// The format of a text that starts with `start`, unless that is all white space.
     pub fn of(start: &[u8]) -> Option<SequenceFormat> {
         Some(match start.trim_ascii_start().first()? {
-            b'>' | b';' => SequenceFormat::Fasta,
+            b'>' | b';' | b'#' => SequenceFormat::Fasta,
             b'@' => SequenceFormat::Fastq,
             _ => SequenceFormat::Bare,
         })
+    }
+
+    /// The same if bare letters, even after comments, have a record on each line.
+    pub fn of_lines(start: &[u8]) -> Option<SequenceFormat> {
+        let mut firsts = start
+            .split(|&byte| byte == b'\n')
+            .filter_map(|line| line.trim_ascii_start().first());
+        Some(match firsts.find(|first| !b";#".contains(first))? {
+            b'>' | b'@' => SequenceFormat::of(start)?,
+            _ => SequenceFormat::Lines,
+        })
+    }
+
+    /// Whether a record may go on from one chunk to the next.
+    pub fn splits_records(self) -> bool {
+        matches!(self, SequenceFormat::Fasta | SequenceFormat::Bare)
     }
 }
 
@@ -79,7 +97,7 @@ impl<F: Fn(&[u8], &mut Vec<u8>) -> (usize, usize)> SqueezeFn for F {}
 pub struct Frame {
     /// The letters of all records, with a line feed between any two.
     pub letters: Vec<u8>,
-    /// Except in FASTQ, the first is what comes before the chunk's first header, even if empty.
+    /// If the format splits records, the first is what comes before the chunk's first header, even if empty.
     pub records: Vec<Record>,
     /// The bytes and the line feeds that were read. The rest starts a FASTQ record, or is faulty.
     pub bytes: usize,

@@ -4,6 +4,12 @@ use std::ops::Range;
 
 use super::frame::FaultCause;
 
+/// Whether a line that starts with `first` is a comment, outside FASTQ.
+#[inline]
+pub fn is_comment(first: u8) -> bool {
+    matches!(first, b';' | b'#')
+}
+
 /// Where the line that holds `place` ends: at its line feed, or with the text.
 #[inline]
 pub fn line_end(text: &[u8], place: usize) -> usize {

@@ -8,13 +8,16 @@
 mod cutter;
 mod fasta;
 mod fastq;
+mod foreign;
 mod frame;
 mod header;
+mod lines;
+pub mod mate_names;
 #[cfg(test)]
 pub mod tests;
 
 pub use cutter::SequenceChunks;
-use frame::SqueezeFn;
+use frame::{Fault, SqueezeFn};
 pub use frame::{FaultCause, Frame, Record, SequenceChunk, SequenceFormat};
 
 /// Reads `chunk` into `frame`, and leaves the first `headroom` bytes of [`Frame::letters`] unused.
@@ -27,7 +30,18 @@ pub fn read_frame(
     frame.letters.resize(headroom, 0);
     frame.records.clear();
     (frame.bytes, frame.lines) = (0, 0);
+    if chunk.offset == 0
+        && let Some(refusal) = foreign::refusal(&chunk.bytes)
+    {
+        frame.fault = Some(Fault {
+            cause: FaultCause::Layout(refusal.into()),
+            line: 0,
+            name: None,
+        });
+        return;
+    }
     frame.fault = match chunk.format {
+        SequenceFormat::Lines => lines::read(frame, &chunk.bytes, squeeze),
         SequenceFormat::Fastq => fastq::read(frame, &chunk.bytes, chunk.end.is_some(), squeeze),
         _ => fasta::read(frame, chunk, squeeze),
     }

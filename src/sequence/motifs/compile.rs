@@ -2,14 +2,17 @@
 
 use std::fmt;
 
-use super::fixed::{Fixed, SpelledMotifs};
-use super::hit::Strand;
+use super::anchored::AnchoredWords;
+use super::class_slots::ClassSlots;
+use super::expression::Expression;
+use super::fixed::Fixed;
+use super::gapped::Gapped;
 use super::options::MotifOptions;
-use super::variable::{Expression, Variable};
-use crate::engine::approximate::pieces::FilterModel;
+use super::variable::Variable;
+use super::words::Words;
 use crate::engine::approximate::{RefusedPattern, Tolerance};
 use crate::sequence::syntax::alphabet::Letters;
-use crate::sequence::syntax::{self, Spelling};
+use crate::sequence::syntax::{self, Motif, Spelling};
 
 /// The most words that a motif with alternatives is spelled out as, and the most letters in them.
 const MAX_SPELLINGS: usize = 1024;
@@ -25,31 +28,41 @@ pub(super) const PLATEAU: usize = 96;
 pub struct Motifs {
     pub(super) options: MotifOptions,
     pub(super) fixed: Fixed,
+    pub(super) anchored: AnchoredWords,
     pub(super) variable: Variable,
     pub(super) context: usize,
+    /// Whether some motif has matches of several lengths.
+    has_variable_length: bool,
 }
 
 impl Motifs {
+    /// For a PCR, `patterns` are the forward and the reverse primer of each pair in turn.
     pub fn new<'a>(
         patterns: impl IntoIterator<Item = &'a str>,
         options: MotifOptions,
     ) -> Result<Motifs, RefusedPattern> {
-        let alphabet = options.alphabet;
+        let letters = options.letters();
         let mut parts = MotifsBuilder {
-            letters: Letters::new(alphabet, options.codes),
-            model: options.model(),
             options,
-            words: SpelledMotifs::default(),
+            slots: ClassSlots::new(&letters),
+            free: Words::new(letters.clone()),
+            anchored: Words::new(letters.clone()),
+            letters,
             expressions: Vec::new(),
-            longest_expression: 0,
+            gapped: Vec::new(),
+            longest_local: 0,
+            has_variable_length: false,
         };
         for (pattern, text) in patterns.into_iter().enumerate() {
-            parts
-                .add(pattern as u32, text)
+            (parts.add(pattern as u32, text))
                 .map_err(|message| RefusedPattern { pattern, message })?;
         }
-        let fixed = Fixed::new(parts.words, alphabet, options.strands, parts.model);
-        let longest = fixed.longest().max(parts.longest_expression).max(1);
+        let fixed = Fixed::new(parts.free, &options);
+        let longest = (fixed
+            .longest()
+            .max(parts.anchored.longest())
+            .max(parts.longest_local))
+        .max(options.longest_product.unwrap_or(1));
         let context = match options.tolerance {
             Tolerance::Edits(errors @ 1..) => longest + errors + PLATEAU + 1,
             _ => longest,
@@ -57,8 +70,10 @@ impl Motifs {
         Ok(Motifs {
             options,
             fixed,
-            variable: Variable::new(parts.expressions, parts.model),
+            anchored: AnchoredWords::new(parts.anchored, &options),
+            variable: Variable::new(parts.expressions, parts.gapped, options.model()),
             context,
+            has_variable_length: parts.has_variable_length,
         })
     }
 
@@ -74,7 +89,7 @@ impl Motifs {
     /// Whether each hit depends on its own letters alone, so that a circle is searched as a line and
     /// a seam.
     pub fn hits_are_independent(&self) -> bool {
-        !self.options.tolerance.has_indels() && self.variable.crossings().next().is_none()
+        !self.options.tolerance.has_indels() && !self.has_variable_length
     }
 
     /// Roughly the most hits to be expected for each letter of ordinary text.
@@ -86,14 +101,14 @@ impl Motifs {
 
 impl fmt::Display for Motifs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let regexes = self.variable.count();
+        let counted = |count: usize, what: &str| match count {
+            0 => String::new(),
+            _ => format!("{count} {what}"),
+        };
         let parts = [
             self.fixed.filter.to_string(),
-            if regexes > 0 {
-                format!("{regexes} regexes")
-            } else {
-                String::new()
-            },
+            counted(self.anchored.words.count(), "anchored words"),
+            counted(self.variable.count(), "regexes"),
         ];
         f.write_str(&Vec::from_iter(parts.into_iter().filter(|part| !part.is_empty())).join(", "))
     }
@@ -103,76 +118,118 @@ impl fmt::Display for Motifs {
 struct MotifsBuilder {
     options: MotifOptions,
     letters: Letters,
-    model: FilterModel,
-    words: SpelledMotifs,
+    slots: ClassSlots,
+    free: Words,
+    anchored: Words,
     expressions: Vec<Expression>,
-    /// Among the expressions of one length.
-    longest_expression: usize,
+    gapped: Vec<Gapped>,
+    /// Among the motifs that are no words, and whose hits depend only on the letters near them.
+    longest_local: usize,
+    has_variable_length: bool,
 }
 
 impl MotifsBuilder {
     fn add(&mut self, pattern: u32, text: &str) -> Result<(), String> {
-        let options = self.options;
-        if let Some(classes) = syntax::parse_word(text, options.notation, &self.letters)
-            && options.tolerance.check(classes.len()).is_ok()
+        let refuse = |cause: String| format!("{cause}\n    {text}");
+        if let Some(word) = syntax::parse_word(text, self.options.notation, &self.letters)
+            && self.options.pam.is_none()
         {
-            self.words.add(
-                pattern,
-                &Spelling {
-                    classes,
-                    ..Spelling::default()
-                },
-            );
-            return Ok(());
+            let words = self.list_for(word.letters.len(), word.at_start || word.at_end);
+            return words
+                .and_then(|words| words.add_plain(pattern, word))
+                .map_err(refuse);
         }
-        let motif = syntax::parse(text, options.notation, &self.letters)
+        let motif = syntax::parse(text, self.options.notation, &self.letters)
             .map_err(|error| error.to_string())?;
-        let refuse = |cause: &str| format!("{cause}\n    {text}");
-        if options.circular && motif.is_anchored() {
-            return Err(refuse("a circular record has no start or end to match"));
-        }
+        self.add_motif(pattern, &motif).map_err(refuse)
+    }
+
+    fn add_motif(&mut self, pattern: u32, motif: &Motif) -> Result<(), String> {
+        self.check_anchors(motif.is_anchored())?;
         let (shortest, longest) = motif.length();
         let limit = (MAX_SPELLED_LETTERS / shortest.max(1)).clamp(1, MAX_SPELLINGS);
         let one_length = longest == Some(shortest);
         if let Some(spellings) = one_length.then(|| motif.spellings(limit)).flatten() {
-            options
-                .tolerance
-                .check(shortest)
-                .map_err(|cause| refuse(&cause))?;
-            if self.model.indels && (spellings.len() > 1 || motif.is_anchored()) {
-                return Err(refuse(
-                    "edits need a pattern without anchors or alternatives; use IUPAC codes, or give each alternative as a pattern",
-                ));
+            if self.options.tolerance.has_indels() && spellings.len() > 1 {
+                return Err("edits need a pattern without alternatives; use IUPAC codes, or give each alternative as a pattern".into());
             }
-            spellings
-                .iter()
-                .for_each(|spelling| self.words.add(pattern, spelling));
-            return Ok(());
+            return spellings
+                .into_iter()
+                .try_for_each(|spelling| self.add_spelling(pattern, spelling));
         }
-        match (self.model.errors, one_length) {
-            (0, true) => self.longest_expression = self.longest_expression.max(shortest),
-            (0, false) => {}
-            (_, true) => {
-                return Err(refuse(&format!(
-                    "a pattern with errors may have at most {limit} alternatives"
-                )));
-            }
-            (_, false) => {
-                return Err(refuse(
-                    "mismatches and edits need a pattern of fixed length",
-                ));
+        match (self.needs_words(), one_length) {
+            (Some(what), true) => Err(format!(
+                "{what} a pattern with at most {limit} alternatives"
+            )),
+            (Some(what), false) => Err(format!("{what} a pattern of fixed length")),
+            (None, _) => {
+                self.has_variable_length |= !one_length;
+                self.add_variable(pattern, motif)
             }
         }
+    }
+
+    /// The start of a sentence that names what only works with words.
+    fn needs_words(&self) -> Option<&'static str> {
+        let options = &self.options;
+        [
+            (options.tolerance.slack() > 0, "edits need"),
+            (options.pam.is_some(), "a PAM needs"),
+            (options.overhang.is_some(), "an overhang needs"),
+            (options.longest_product.is_some(), "a primer needs"),
+        ]
+        .into_iter()
+        .find_map(|(applies, what)| applies.then_some(what))
+    }
+
+    fn add_spelling(&mut self, pattern: u32, mut spelling: Spelling) -> Result<(), String> {
+        if let Some(pam) = &self.options.pam {
+            pam.strip_from(&mut spelling.classes, &self.letters);
+        }
+        let words = self.list_for(spelling.classes.len(), spelling.at_start || spelling.at_end)?;
+        words.add_spelling(pattern, &spelling)
+    }
+
+    fn list_for(&mut self, length: usize, is_anchored: bool) -> Result<&mut Words, String> {
+        self.check_anchors(is_anchored)?;
+        self.options.tolerance.check(length)?;
+        Ok(if is_anchored {
+            &mut self.anchored
+        } else {
+            &mut self.free
+        })
+    }
+
+    fn check_anchors(&self, is_anchored: bool) -> Result<(), &'static str> {
+        match is_anchored {
+            true if self.options.circular => Err("a circular record has no start or end to match"),
+            true if self.options.pam.is_some() => Err("a guide with a PAM cannot have anchors"),
+            _ => Ok(()),
+        }
+    }
+
+    fn add_variable(&mut self, pattern: u32, motif: &Motif) -> Result<(), String> {
+        let (options, (shortest, longest)) = (&self.options, motif.length());
         for &strand in options.strands {
-            let oriented = if strand == Strand::Plus {
-                &motif
-            } else {
-                &motif.reverse_complement()
-            };
-            let expression =
-                Expression::new(pattern, strand, oriented, options.alphabet, &self.model);
-            self.expressions
-                .push(expression.map_err(|cause| refuse(&cause))?);
+            if options.tolerance.errors() > 0 {
+                let longest = longest.ok_or("mismatches need a pattern with a longest match; give each repeat a limit, as in .{0,24}")?;
+                options.tolerance.check(shortest)?;
+                self.gapped.push(Gapped::new(
+                    pattern,
+                    strand,
+                    motif,
+                    longest,
+                    &self.slots,
+                    options,
+                ));
+                self.longest_local = self.longest_local.max(longest);
+                continue;
+            }
+            let expression = Expression::new(pattern, strand, motif, &self.slots, options)?;
+            if let (None, Some(longest)) = (&expression.crossing, longest) {
+                self.longest_local = self.longest_local.max(longest);
+            }
+            self.expressions.push(expression);
         }
         Ok(())
     }

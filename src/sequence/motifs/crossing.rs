@@ -52,7 +52,9 @@ impl Crossing {
                 let choices = parts.iter().map(|part| self.compile(part, next)).collect();
                 self.push(CrossingState::Fork(choices))
             }
-            Motif::Repeat { motif, min, max } => {
+            Motif::Repeat {
+                motif, min, max, ..
+            } => {
                 let optional = match max {
                     Some(max) => (*min..*max).fold(next, |rest, _| {
                         let again = self.compile(motif, rest);

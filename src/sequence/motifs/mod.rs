@@ -1,22 +1,34 @@
 //! Compiles motifs, and finds their hits in letters.
 //!
-//! Motifs of one length, the usual kind, go to [`fixed`], with any errors; the others go to the regex
-//! engine, in [`variable`]. Both see the letters of each record as one line.
+//! Motifs of one length, the usual kind, are spelled out as [`words`] and may have any errors. They
+//! go to [`fixed`], or with an anchor to [`anchored`]. The others go to [`variable`]: to the regex
+//! engine, or with mismatches to [`gapped`]. All see the letters of each record as one line.
 
+mod anchored;
 mod class_slots;
 mod compile;
 mod crossing;
+mod edge_index;
+mod expression;
 mod fixed;
+mod gapped;
 mod hit;
 mod options;
+mod overhang;
+mod pam;
+mod products;
 #[cfg(test)]
 pub mod reference;
+mod required_run;
 mod searcher;
 #[cfg(test)]
 mod tests;
 mod variable;
+mod view;
+mod words;
 
 pub use compile::Motifs;
 pub use hit::{Hit, Strand};
 pub use options::MotifOptions;
+pub use pam::{Pam, PamSide};
 pub use searcher::MotifSearcher;

@@ -1,12 +1,13 @@
 //! The settings of a search for motifs.
 
 use super::hit::Strand;
+use super::pam::Pam;
 use crate::engine::approximate::Tolerance;
 use crate::engine::approximate::pieces::{FilterModel, slots};
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::seeds::Packing;
 use crate::sequence::syntax::Notation;
-use crate::sequence::syntax::alphabet::{Codes, SequenceAlphabet};
+use crate::sequence::syntax::alphabet::{Codes, Letters, SequenceAlphabet};
 
 /// What a set of motifs is to find.
 #[derive(Clone, Copy, Debug)]
@@ -18,29 +19,70 @@ pub struct MotifOptions {
     pub strands: &'static [Strand],
     pub tolerance: Tolerance,
     pub circular: bool,
+    /// Whether a motif of variable length has a hit for every start.
+    pub overlapping: bool,
+    /// What must lie beside each motif, without errors.
+    pub pam: Option<Pam>,
+    /// A motif may run off the end of a record if so many of its letters lie on it.
+    pub overhang: Option<usize>,
+    /// Set if the motifs are pairs of primers, and the hits their products.
+    pub longest_product: Option<usize>,
     pub simd: Simd,
     /// Bytes, roughly. It only weighs compile time against search time.
     pub expected_input: u64,
 }
 
 impl MotifOptions {
+    /// An exact search for DNA on both strands.
+    #[cfg(any(test, feature = "internals"))]
+    pub fn for_dna() -> MotifOptions {
+        MotifOptions {
+            alphabet: SequenceAlphabet::Dna,
+            codes: Codes::Included,
+            notation: Notation::Regex,
+            strands: &[Strand::Plus, Strand::Minus],
+            tolerance: Tolerance::Mismatches(0),
+            circular: false,
+            overlapping: false,
+            pam: None,
+            overhang: None,
+            longest_product: None,
+            simd: Simd::detect(),
+            expected_input: 1 << 30,
+        }
+    }
+
+    pub fn letters(&self) -> Letters {
+        Letters::new(self.alphabet, self.codes)
+    }
+
+    /// A product on one strand has a primer on each.
+    pub(super) fn searched_strands(&self) -> &'static [Strand] {
+        match self.longest_product {
+            Some(_) => &[Strand::Plus, Strand::Minus],
+            None => self.strands,
+        }
+    }
+
+    /// The text letters that match several plain pattern letters.
+    pub(super) fn wild_letters(&self) -> &'static [u8] {
+        match self.codes {
+            Codes::Shared => self.alphabet.ambiguous_letters(),
+            _ => b"",
+        }
+    }
+
     pub(super) fn model(&self) -> FilterModel {
-        let common = slots(self.alphabet.common_letters().iter().copied());
-        let (packing, ambiguous) = match self.alphabet {
-            SequenceAlphabet::Dna => (Packing::Bases, &b"BDHKMNRSVWXY"[..]),
-            SequenceAlphabet::Protein => (Packing::Letters, &b"BJXZ"[..]),
-        };
         FilterModel {
             simd: self.simd,
             errors: self.tolerance.errors(),
             indels: self.tolerance.has_indels(),
-            packing,
-            common,
-            wild: if self.codes == Codes::Shared {
-                slots(ambiguous.iter().copied())
-            } else {
-                0
+            packing: match self.alphabet {
+                SequenceAlphabet::Dna => Packing::Bases,
+                SequenceAlphabet::Protein => Packing::Letters,
             },
+            common: slots(self.alphabet.common_letters().iter().copied()),
+            wild: slots(self.wild_letters().iter().copied()),
             expected_input: self.expected_input,
         }
     }

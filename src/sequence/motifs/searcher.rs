@@ -2,6 +2,8 @@
 
 use super::compile::{Motifs, PLATEAU};
 use super::hit::Hit;
+use super::variable::VariableScratch;
+use super::{overhang, products};
 use crate::engine::approximate::filter::Proposals;
 
 /// How far from the end of a text a place to cut is sought, first cheaply and then in earnest.
@@ -11,7 +13,9 @@ const CUT_WINDOWS: [usize; 4] = [128, 512, 2048, 8192];
 pub struct MotifSearcher<'a> {
     motifs: &'a Motifs,
     proposals: Proposals,
-    engines: Vec<crate::matcher::Searcher>,
+    engines: VariableScratch,
+    /// Of primers.
+    sites: Vec<Hit>,
 }
 
 impl<'a> MotifSearcher<'a> {
@@ -19,17 +23,34 @@ impl<'a> MotifSearcher<'a> {
         MotifSearcher {
             motifs,
             proposals: Proposals::default(),
-            engines: motifs.variable.searchers(),
+            engines: motifs.variable.scratch(),
+            sites: Vec::new(),
         }
     }
 
     /// Appends the hits in `text`, in which each record is a line of letters. They still have to be
     /// put in order by [`Hit::sort`].
     pub fn search(&mut self, text: &[u8], hits: &mut Vec<Hit>) {
-        self.motifs.fixed.search(text, &mut self.proposals, hits);
-        self.motifs
-            .variable
-            .search(&mut self.engines, text, &mut self.proposals, hits);
+        let Motifs {
+            options,
+            fixed,
+            anchored,
+            variable,
+            ..
+        } = self.motifs;
+        let found = if options.longest_product.is_some() {
+            &mut self.sites
+        } else {
+            &mut *hits
+        };
+        fixed.search(text, &mut self.proposals, found);
+        anchored.search(text, found);
+        overhang::search(&fixed.words, options, text, found);
+        overhang::search(&anchored.words, options, text, found);
+        variable.search(&mut self.engines, text, &mut self.proposals, found);
+        if let Some(longest) = options.longest_product {
+            products::join(&mut self.sites, text, longest, options.strands, hits);
+        }
     }
 
     /// The same for one circular record. A hit over the origin ends past the record's length, but is
@@ -130,10 +151,8 @@ impl<'a> MotifSearcher<'a> {
     }
 
     fn has_plateau(&mut self, letters: &[u8]) -> bool {
-        self.motifs.options.tolerance.has_indels()
-            && self
-                .motifs
-                .fixed
-                .has_plateau(letters, PLATEAU, &mut self.proposals)
+        self.motifs
+            .fixed
+            .has_plateau(letters, PLATEAU, &mut self.proposals)
     }
 }

@@ -1,14 +1,14 @@
 use fastrand::Rng;
 
 use super::class_slots::ClassSlots;
-use super::reference::{Case, plain_options};
+use super::reference::Case;
 use super::*;
 use crate::engine::approximate::Tolerance;
 use crate::engine::approximate::filter::{PieceFilter, Proposals};
 use crate::engine::approximate::seeding::Scheme;
 use crate::kernel::guarded::Guarded;
 use crate::kernel::sequence::seeds::Sampling;
-use crate::sequence::syntax::alphabet::Letters;
+use crate::sequence::syntax::alphabet::{Letters, SequenceAlphabet};
 
 fn compile(case: &Case) -> Motifs {
     Motifs::new(case.patterns.iter().map(String::as_str), case.options).unwrap()
@@ -82,6 +82,41 @@ fn regexes_hit_where_brute_force_says() {
 }
 
 #[test]
+fn many_guides_hit_where_brute_force_says() {
+    let (mut rng, mut seeded, mut hits) = (Rng::with_seed(5), 0, 0);
+    for _ in 0..40 {
+        let case = Case::of_guides(&mut rng, 100);
+        hits += check(&case);
+        seeded += usize::from(compile(&case).to_string().contains("seeds"));
+    }
+    assert!(seeded >= 10 && hits > 100, "{seeded} {hits}");
+}
+
+#[test]
+fn many_barcodes_hit_where_brute_force_says() {
+    let mut rng = Rng::with_seed(6);
+    let hits: usize = (0..150)
+        .map(|_| check(&Case::of_barcodes(&mut rng, 60)))
+        .sum();
+    assert!(hits > 500, "{hits}");
+}
+
+#[test]
+fn anchored_peptides_hit_where_brute_force_says() {
+    let (mut rng, mut hits) = (Rng::with_seed(7), 0);
+    for _ in 0..60 {
+        let mut case = Case::of_barcodes(&mut rng, 60);
+        (case.options.alphabet, case.options.strands) =
+            (SequenceAlphabet::Protein, &[Strand::Plus]);
+        case.records
+            .iter_mut()
+            .for_each(|record| *record = record.replace('N', "X"));
+        hits += check(&case);
+    }
+    assert!(hits > 50, "{hits}");
+}
+
+#[test]
 fn no_scheme_of_seeds_loses_a_hit() {
     let (mut rng, mut seeded) = (Rng::with_seed(4), 0);
     for _ in 0..1200 {
@@ -97,7 +132,7 @@ fn no_scheme_of_seeds_loses_a_hit() {
                     .chars()
                     .map(|letter| letters.class(letter).unwrap()),
             );
-            ClassSlots::new(letters.alphabet).of(&classes, Strand::Plus)
+            ClassSlots::new(&letters).of(classes.into_iter(), Strand::Plus)
         };
         let sampling = Sampling {
             packing: model.packing,
@@ -139,7 +174,7 @@ fn no_scheme_of_seeds_loses_a_hit() {
 
 #[test]
 fn alternatives_of_one_length_overlap_and_give_the_nearest_distance() {
-    let options = plain_options();
+    let options = MotifOptions::for_dna();
     assert_eq!(
         exactly("ACA|CAC", options, "ACACA"),
         [(0, 3, 0), (1, 4, 0), (2, 5, 0)]
@@ -161,7 +196,7 @@ fn alternatives_of_one_length_overlap_and_give_the_nearest_distance() {
 fn a_variable_hit_over_the_origin_is_reported_once() {
     let options = MotifOptions {
         circular: true,
-        ..plain_options()
+        ..MotifOptions::for_dna()
     };
     assert_eq!(exactly("A+", options, "AACAGAAA"), [(3, 4, 0), (5, 10, 0)]);
     assert_eq!(exactly("A+", options, "AAAA"), [(0, 4, 0)]);
@@ -176,15 +211,12 @@ fn a_variable_hit_over_the_origin_is_reported_once() {
 fn patterns_that_errors_do_not_suit_are_refused() {
     for (pattern, tolerance, cause) in [
         ("ACG", Tolerance::Edits(3), "longer than the 3 errors"),
-        ("AC+G", Tolerance::Mismatches(1), "fixed length"),
-        (
-            "AC(GG|TT)",
-            Tolerance::Edits(1),
-            "without anchors or alternatives",
-        ),
+        ("AC+G", Tolerance::Mismatches(1), "give each repeat a limit"),
+        ("AC{1,2}G", Tolerance::Edits(1), "fixed length"),
+        ("AC(GG|TT)", Tolerance::Edits(1), "without alternatives"),
         (
             "(AC|CA){12}",
-            Tolerance::Mismatches(1),
+            Tolerance::Edits(1),
             "at most 1024 alternatives",
         ),
     ] {
@@ -192,7 +224,7 @@ fn patterns_that_errors_do_not_suit_are_refused() {
             ["ACGTACGT", pattern],
             MotifOptions {
                 tolerance,
-                ..plain_options()
+                ..MotifOptions::for_dna()
             },
         )
         .err()

@@ -3,11 +3,13 @@
 use std::io;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use crossbeam::channel::{Receiver, bounded};
 
 use super::carry::Carry;
 use super::input::{InputFault, InputInfo, SequenceInput};
+use super::sample::InputSample;
 use super::searched::Searched;
 use super::worker::{ChunkJob, Worker};
 use crate::kernel::sequence::squeeze::Squeezer;
@@ -22,8 +24,11 @@ const CHUNK_SIZE: usize = 256 << 10;
 const SMALLEST_CHUNK: usize = 8 << 10;
 /// The letters around a cut are searched twice, so a chunk holds several times as many.
 const CONTEXTS_PER_CHUNK: usize = 8;
+/// With a still longer context, the carry grows instead.
+const LARGEST_CHUNK: usize = 16 << 20;
 /// Chunks shrink so that their hits, formatted and waiting for their turn, take a few megabytes.
 const HITS_PER_CHUNK: f64 = 32_768.0;
+
 /// Makes the jobs of one source.
 struct JobSource<'a> {
     origin: InputInfo<'a>,
@@ -35,10 +40,15 @@ struct JobSource<'a> {
 }
 
 impl<'a> JobSource<'a> {
-    fn new(side: usize, source: &'a mut SequenceInput<'_>, chunk_size: usize) -> Self {
+    fn new(side: usize, source: &'a mut SequenceInput<'_>, scan: &SequenceScan) -> Self {
         let text = Text::of(&mut source.content);
         let slice = text.file();
-        let cutter = SequenceChunks::new(text, source.range.clone(), chunk_size);
+        let cutter = SequenceChunks::new(text, source.range.clone(), scan.chunk_size);
+        let cutter = if scan.is_by_lines {
+            cutter.by_lines()
+        } else {
+            cutter
+        };
         let (first, carry) = bounded(1);
         let _ = first.send(Carry::default());
         let origin = InputInfo {
@@ -79,7 +89,10 @@ pub struct SequenceScan<'m> {
     motifs: &'m Motifs,
     squeezer: Squeezer,
     pub(super) chunk_size: usize,
+    /// Whether each line of bare letters is a record.
+    pub is_by_lines: bool,
     progress: Proceed<'m>,
+    sample: Mutex<InputSample>,
 }
 
 impl<'m> SequenceScan<'m> {
@@ -88,13 +101,24 @@ impl<'m> SequenceScan<'m> {
         let squeezer = Squeezer::new(options.simd, |byte| options.alphabet.has(byte));
         let for_hits =
             ((HITS_PER_CHUNK / motifs.density()) as usize).clamp(SMALLEST_CHUNK, CHUNK_SIZE);
-        let chunk_size = for_hits.max(CONTEXTS_PER_CHUNK * motifs.context());
+        let chunk_size = for_hits
+            .max(motifs.context().saturating_mul(CONTEXTS_PER_CHUNK))
+            .min(LARGEST_CHUNK);
         SequenceScan {
             motifs,
             squeezer,
             chunk_size,
+            is_by_lines: false,
             progress,
+            sample: Mutex::default(),
         }
+    }
+
+    /// What the start of the input looked like.
+    pub fn into_sample(self) -> InputSample {
+        self.sample
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Passes each chunk of `sources`, once searched, to `collect` on its worker's thread, and the
@@ -110,7 +134,7 @@ impl<'m> SequenceScan<'m> {
         let records = Vec::from_iter(sources.iter().map(|_| AtomicUsize::new(0)));
         let mut feeds = Vec::from_iter(
             (sources.iter_mut().enumerate())
-                .map(|(side, source)| JobSource::new(side, source, self.chunk_size)),
+                .map(|(side, source)| JobSource::new(side, source, self)),
         );
         let source = |wait| {
             let running = feeds.iter_mut().filter(|feed| !feed.ended);
@@ -149,7 +173,7 @@ impl<'m> SequenceScan<'m> {
         match pipeline::run(
             threads,
             source,
-            || Worker::new(self.motifs, &self.squeezer, self.chunk_size),
+            || Worker::new(self.motifs, &self.squeezer, &self.sample, self.chunk_size),
             work,
             in_order,
         ) {

@@ -5,15 +5,19 @@
 //! output on one thread. So each worker strips its chunk, takes a small *carry* from the worker of the
 //! chunk before, hands on its own, and only then searches: just the hand-over is serial.
 
+mod batch;
 mod carry;
 mod driver;
+mod hits;
 mod input;
-pub mod records;
+mod records;
+mod sample;
 mod searched;
+pub mod selection;
 #[cfg(test)]
 mod tests;
 mod worker;
 
 pub use driver::SequenceScan;
-pub use input::{InputFault, SequenceInput};
-pub use searched::{RecordHit, Searched};
+pub use input::SequenceInput;
+pub use searched::RecordHit;

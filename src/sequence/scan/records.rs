@@ -1,81 +1,25 @@
-//! Selects whole records, or pairs of them, by whether they have a hit.
+//! Selects whole records, or pairs of them, by their names and hits.
 //!
 //! Workers only say which stretches of their chunk belong to which verdict. The consumer joins the
 //! parts of long records, and the mates of a pair, which may lie in different chunks or files.
 
-use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::io;
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::batch::{RecordBatch, RecordSpan, SearchedText, Verdict};
 use super::driver::SequenceScan;
 use super::input::{InputFault, InputInfo, SequenceInput, shown};
 use super::searched::Searched;
+use super::selection::{Destination, RecordOutput, Selected, Selection};
+use crate::sequence::format::mate_names::are_mates;
 
 /// Selected bytes are passed on once there are this many, and after each chunk.
 const OUTPUT_BUFFER: usize = 128 << 10;
 
-/// Which records are wanted, and what of them.
-#[derive(Clone, Copy, Debug)]
-pub struct Selection {
-    /// Whether those without a hit are selected.
-    pub invert: bool,
-    /// Whether a single source holds pairs. Two sources always do.
-    pub interleaved: bool,
-    /// The most records or pairs to select.
-    pub limit: u64,
-    /// Whether the records' bytes are wanted, or only counts.
-    pub prints: bool,
-    /// Whether [`Selected::by_pattern`] is wanted.
-    pub tallies: bool,
-}
-
-/// Counts of hits, or of selected records or pairs.
-#[derive(Debug, Default)]
-pub struct Selected {
-    pub count: u64,
-    /// Up to the last pattern that has any.
-    pub by_pattern: Vec<u64>,
-}
-
-impl Selected {
-    pub fn count_pattern(&mut self, pattern: usize) {
-        self.by_pattern
-            .resize(self.by_pattern.len().max(pattern + 1), 0);
-        self.by_pattern[pattern] += 1;
-    }
-}
-
-/// The text of a chunk that has been searched.
-struct SearchedText<'a> {
-    origin: InputInfo<'a>,
-    bytes: Cow<'a, [u8]>,
-    offset: u64,
-    /// For tallies: the patterns of all pieces.
-    patterns: Vec<u32>,
-}
-
-/// Part of a record, a whole one, or several in a row with one verdict.
-struct RecordSpan {
-    bytes: Range<usize>,
-    /// Of a record that starts here.
-    name: Range<usize>,
-    line: u64,
-    patterns: Range<usize>,
-    /// How many records end with it.
-    records: u64,
-    matched: bool,
-}
-
-struct RecordBatch<'a> {
-    text: SearchedText<'a>,
-    pieces: Vec<RecordSpan>,
-    ends_input: bool,
-}
-
 impl SequenceScan<'_> {
-    /// Passes the selected records of `sources`, one or two, to `write(source's index, bytes)`, and
+    /// Passes the selected records of `sources`, one or two, to `write`, and
     /// counts them in `selected`.
     pub fn select_records<'a, B: Send>(
         &self,
@@ -83,14 +27,13 @@ impl SequenceScan<'_> {
         threads: usize,
         selection: Selection,
         selected: &mut Selected,
-        write: impl FnMut(usize, &[u8]) -> ControlFlow<B> + Send,
+        write: impl FnMut(Destination, &[u8]) -> ControlFlow<B> + Send,
     ) -> Result<ControlFlow<B>, InputFault> {
         let mates: &[usize] = match sources.len() {
             2 => &[0, 1],
             _ if selection.interleaved => &[0, 0],
             _ => &[0],
         };
-        let merges = mates.len() == 1 && selection.limit == u64::MAX && !selection.tallies;
         let mut selector = RecordSelector {
             selection,
             mates,
@@ -99,69 +42,14 @@ impl SequenceScan<'_> {
             write,
             patterns: Vec::new(),
         };
-        let collect = |searched: Searched<'_, 'a>| RecordBatch::new(searched, selection, merges);
+        let collect =
+            |searched: Searched<'_, 'a>| RecordBatch::new(searched, &selection, mates.len() > 1);
         match self.run(sources, threads, collect, |batch| selector.take(batch))? {
             ControlFlow::Continue(()) | ControlFlow::Break(SelectionEnd::Enough) => {
                 Ok(ControlFlow::Continue(()))
             }
             ControlFlow::Break(SelectionEnd::Writer(reason)) => Ok(ControlFlow::Break(reason)),
             ControlFlow::Break(SelectionEnd::Failed(failure)) => Err(failure),
-        }
-    }
-}
-
-impl<'a> RecordBatch<'a> {
-    fn new(searched: Searched<'_, 'a>, selection: Selection, merges: bool) -> Self {
-        let (mut pieces, mut patterns) = (Vec::<RecordSpan>::new(), Vec::new());
-        for (index, (record, hits)) in searched.records().enumerate() {
-            let (ends, matched) = (index < searched.whole_records, !hits.is_empty());
-            // The first piece stays apart, since the verdict on its record may have fallen earlier.
-            if let [_, .., last] = &mut pieces[..]
-                && merges
-                && ends
-                && last.matched == matched
-            {
-                (last.bytes.end, last.records) = (record.bytes.end, last.records + 1);
-                continue;
-            }
-            let known = patterns.len();
-            if selection.tallies {
-                patterns.extend(hits.iter().map(|hit| hit.pattern));
-            }
-            pieces.push(RecordSpan {
-                bytes: record.bytes.clone(),
-                name: record.name.clone(),
-                line: searched.lines_before + record.line as u64,
-                patterns: known..patterns.len(),
-                records: u64::from(ends),
-                matched,
-            });
-        }
-        let Searched {
-            origin,
-            mut bytes,
-            offset,
-            ends_input,
-            ..
-        } = searched;
-        if let (Cow::Owned(bytes), false) = (&mut bytes, selection.prints) {
-            // A long record that is only counted need not be held.
-            bytes.truncate(pieces.iter().map(|piece| piece.name.end).max().unwrap_or(0));
-        }
-        if let Cow::Owned(bytes) = &mut bytes
-            && bytes.len() < bytes.capacity() / 2
-        {
-            bytes.shrink_to_fit();
-        }
-        RecordBatch {
-            text: SearchedText {
-                origin,
-                bytes,
-                offset,
-                patterns,
-            },
-            pieces,
-            ends_input,
         }
     }
 }
@@ -181,6 +69,8 @@ struct Side<'a> {
     origin: Option<InputInfo<'a>>,
     ended: bool,
     output: Vec<u8>,
+    /// The bin of each stretch of the output, and where in that it ends.
+    stretches: Vec<(usize, usize)>,
     /// Where in the source the output ends.
     output_end: u64,
 }
@@ -208,25 +98,56 @@ impl<'a> Side<'a> {
         SelectionEnd::Failed(text.origin.failure(Some(piece.line), Some(record), cause))
     }
 
+    /// Adds `bytes` to the output. They stand for the source up to offset `end`.
+    fn push<B>(
+        &mut self,
+        bytes: &[u8],
+        end: u64,
+        bin: usize,
+        write: &mut impl FnMut(Destination, &[u8]) -> ControlFlow<B>,
+    ) -> ControlFlow<SelectionEnd<B>> {
+        self.output.extend_from_slice(bytes);
+        self.output_end = end;
+        match self.stretches.last_mut() {
+            Some((last, end)) if *last == bin => *end = self.output.len(),
+            _ => self.stretches.push((bin, self.output.len())),
+        }
+        match self.output.len() {
+            OUTPUT_BUFFER.. => self.flush(write),
+            _ => ControlFlow::Continue(()),
+        }
+    }
+
     fn flush<B>(
         &mut self,
-        write: &mut impl FnMut(usize, &[u8]) -> ControlFlow<B>,
+        write: &mut impl FnMut(Destination, &[u8]) -> ControlFlow<B>,
     ) -> ControlFlow<SelectionEnd<B>> {
-        if let Some(origin) = self.origin.filter(|_| !self.output.is_empty()) {
-            let verified = origin.verify(self.output_end);
-            let flow = match verified {
-                Ok(()) => write(origin.side, &self.output).map_break(SelectionEnd::Writer),
-                Err(failure) => ControlFlow::Break(SelectionEnd::Failed(failure)),
-            };
-            self.output.clear();
-            flow?;
-        }
-        ControlFlow::Continue(())
+        let Some(origin) = self.origin.filter(|_| !self.output.is_empty()) else {
+            return ControlFlow::Continue(());
+        };
+        let mut start = 0;
+        let flow = match origin.verify(self.output_end) {
+            Ok(()) => self.stretches.iter().try_for_each(|&(bin, end)| {
+                let bytes = &self.output[std::mem::replace(&mut start, end)..end];
+                write(
+                    Destination {
+                        side: origin.side,
+                        bin,
+                    },
+                    bytes,
+                )
+                .map_break(SelectionEnd::Writer)
+            }),
+            Err(failure) => ControlFlow::Break(SelectionEnd::Failed(failure)),
+        };
+        self.output.clear();
+        self.stretches.clear();
+        flow
     }
 }
 
 struct RecordSelector<'a, 's, W> {
-    selection: Selection,
+    selection: Selection<'s>,
     /// The side of each record that is decided together.
     mates: &'static [usize],
     sides: [Side<'a>; 2],
@@ -235,7 +156,7 @@ struct RecordSelector<'a, 's, W> {
     patterns: Vec<u32>,
 }
 
-impl<'a, B, W: FnMut(usize, &[u8]) -> ControlFlow<B>> RecordSelector<'a, '_, W> {
+impl<'a, B, W: FnMut(Destination, &[u8]) -> ControlFlow<B>> RecordSelector<'a, '_, W> {
     fn take(&mut self, batch: RecordBatch<'a>) -> ControlFlow<SelectionEnd<B>> {
         let side = &mut self.sides[batch.text.origin.side];
         (side.origin, side.ended) = (Some(batch.text.origin), batch.ends_input);
@@ -287,30 +208,53 @@ impl<'a, B, W: FnMut(usize, &[u8]) -> ControlFlow<B>> RecordSelector<'a, '_, W> 
         let count = self.sides[0].pieces[lengths[0] - 1].1.records;
         if let [_, side] = *self.mates {
             let (first, second, start) = (&self.sides[0], &self.sides[side], lengths[side]);
-            if !are_mates(first.name(0), second.name(start)) {
+            if self.selection.checks_mates && !are_mates(first.name(0), second.name(start)) {
                 let other = shown(first.name(0));
-                let cause = format!("the mates are out of step: this one is paired with {other}");
+                let cause = format!(
+                    "the mates are out of step: this one is paired with {other}; if only their names differ, add --no-mate-check"
+                );
                 return ControlFlow::Break(second.failure(start, cause));
             }
             lengths[side] += second.record_length(start);
         }
-        let matched = (self.sides.iter().zip(lengths))
-            .any(|(side, length)| side.pieces.range(..length).any(|(_, piece)| piece.matched));
-        let is_selected = matched != self.selection.invert;
+        // The nearest hit is only printed of single records, which lie on the first side.
+        let (mut verdict, mut nearest_piece) = (Verdict::default(), 0);
+        for (side, length) in self.sides.iter().zip(lengths) {
+            for (place, (_, piece)) in side.pieces.range(..length).enumerate() {
+                nearest_piece = if verdict.join(piece.verdict) {
+                    place
+                } else {
+                    nearest_piece
+                };
+            }
+        }
+        let selection = &self.selection;
+        let is_selected = verdict.is_match(selection) != selection.invert;
+        let bin = selection.bins.and_then(|motifs| verdict.bin(motifs));
         self.selected.count += if is_selected { count } else { 0 };
+        if let Some(bin) = bin.filter(|_| selection.tallies) {
+            self.selected.count_pattern(bin);
+        }
         for (side, length) in self.sides.iter_mut().zip(lengths) {
-            for _ in 0..length {
+            for place in 0..length {
                 let Some((text, piece)) = side.pieces.pop_front() else {
                     break;
                 };
                 side.whole -= usize::from(piece.records > 0);
-                self.patterns.extend(&text.patterns[piece.patterns]);
-                if is_selected && self.selection.prints {
-                    side.output_end = text.offset + piece.bytes.end as u64;
-                    side.output.extend_from_slice(&text.bytes[piece.bytes]);
-                    if side.output.len() >= OUTPUT_BUFFER {
-                        side.flush(&mut self.write)?;
+                if is_selected {
+                    self.patterns.extend(&text.patterns[piece.patterns]);
+                }
+                let end = text.offset + piece.bytes.end as u64;
+                let (bytes, bin) = match (selection.output, bin) {
+                    (RecordOutput::Bytes, _) if is_selected => (&text.bytes[piece.bytes], 0),
+                    (RecordOutput::Bins, Some(bin)) => (&text.bytes[piece.bytes], bin),
+                    (RecordOutput::NearestHit(_), _) if is_selected && place == nearest_piece => {
+                        (&text.printed_hits[piece.printed_hit], 0)
                     }
+                    _ => continue,
+                };
+                if !bytes.is_empty() {
+                    side.push(bytes, end, bin, &mut self.write)?;
                 }
             }
         }
@@ -326,15 +270,5 @@ impl<'a, B, W: FnMut(usize, &[u8]) -> ControlFlow<B>> RecordSelector<'a, '_, W> 
         self.patterns
             .drain(..)
             .for_each(|pattern| self.selected.count_pattern(pattern as usize));
-    }
-}
-
-/// Mates have one name, but for a last `/1` and `/2`, or the same with `.` or `_`.
-fn are_mates(first: &[u8], second: &[u8]) -> bool {
-    match (first, second) {
-        ([stem @ .., mark @ (b'/' | b'.' | b'_'), b'1'], [other @ .., same, b'2']) => {
-            stem == other && mark == same
-        }
-        _ => first == second,
     }
 }

@@ -4,12 +4,13 @@ use std::borrow::Cow;
 
 use super::carry::OpenRecord;
 use super::input::InputInfo;
-use crate::sequence::format::{Frame, Record};
+use crate::sequence::format::{Frame, Record, SequenceFormat};
 use crate::sequence::motifs::Hit;
 
 /// A chunk and the hits that are reported with it.
 pub struct Searched<'w, 'a> {
     pub(super) origin: InputInfo<'a>,
+    pub(super) format: SequenceFormat,
     pub(super) bytes: Cow<'a, [u8]>,
     pub(super) offset: u64,
     pub(super) lines_before: u64,
@@ -36,6 +37,24 @@ pub struct RecordHit<'s> {
     pub letters: [&'s [u8]; 2],
 }
 
+impl<'s> RecordHit<'s> {
+    /// The parts before and after the origin of a circle, if the hit runs over it.
+    pub fn cut_at_origin(&self) -> Option<[Self; 2]> {
+        let part = |base, start, letters: &'s [u8]| RecordHit {
+            hit: Hit {
+                start,
+                end: start + letters.len(),
+                ..self.hit
+            },
+            base,
+            letters: [letters, b""],
+            record: self.record,
+        };
+        let [before, after] = self.letters;
+        (!after.is_empty()).then(|| [part(self.base, self.hit.start, before), part(0, 0, after)])
+    }
+}
+
 impl Searched<'_, '_> {
     /// The pattern of each hit.
     pub fn patterns(&self) -> impl ExactSizeIterator<Item = usize> {
@@ -58,27 +77,47 @@ impl Searched<'_, '_> {
 
     /// The hits, by record and then by start.
     pub fn for_each_hit(&self, mut visit: impl FnMut(&RecordHit)) {
-        for (index, (record, hits)) in self
-            .records()
-            .enumerate()
-            .filter(|(_, (_, hits))| !hits.is_empty())
-        {
-            let (range, open) = (&record.letters, self.continued.filter(|_| index == 0));
-            let name = open.map_or(&self.bytes[record.name.clone()], |open| &open.name);
-            let (base, head) = match open {
-                Some(open) if open.start > 0 => (open.start, &open.head[..]),
-                _ => (0, &self.frame.letters[range.clone()]),
-            };
-            for hit in hits {
-                let end = hit.end.min(range.end);
-                let letters = [&self.frame.letters[hit.start..end], &head[..hit.end - end]];
-                visit(&RecordHit {
-                    record: name,
-                    hit: hit.moved(range.start, 0),
-                    base,
-                    letters,
-                });
+        for (index, (_, hits)) in self.records().enumerate() {
+            self.for_each_hit_of(index, hits, &mut visit);
+        }
+    }
+
+    /// Visits `hits`, which are of the record at `index`.
+    #[inline]
+    pub(super) fn for_each_hit_of(
+        &self,
+        index: usize,
+        hits: &[Hit],
+        mut visit: impl FnMut(&RecordHit),
+    ) {
+        if hits.is_empty() {
+            return;
+        }
+        let record = &self.frame.records[index];
+        let (range, open) = (&record.letters, self.continued.filter(|_| index == 0));
+        let line_name;
+        let name = match (self.format, open) {
+            (SequenceFormat::Lines, _) => {
+                let line = format!(":{}", self.lines_before + record.line as u64 + 1);
+                line_name = [self.origin.name, line.as_bytes()].concat();
+                &line_name[..]
             }
+            (_, Some(open)) => &open.name,
+            (_, None) => &self.bytes[record.name.clone()],
+        };
+        let (base, head) = match open {
+            Some(open) if open.start > 0 => (open.start, &open.head[..]),
+            _ => (0, &self.frame.letters[range.clone()]),
+        };
+        for hit in hits {
+            let end = hit.end.min(range.end);
+            let letters = [&self.frame.letters[hit.start..end], &head[..hit.end - end]];
+            visit(&RecordHit {
+                record: name,
+                hit: hit.moved(range.start, 0),
+                base,
+                letters,
+            });
         }
     }
 }

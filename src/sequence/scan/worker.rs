@@ -2,11 +2,13 @@
 
 use std::borrow::Cow;
 use std::io;
+use std::sync::Mutex;
 
 use crossbeam::channel::{Receiver, Sender};
 
 use super::carry::{Carry, OpenRecord};
 use super::input::{InputFault, InputInfo, shown};
+use super::sample::InputSample;
 use super::searched::Searched;
 use crate::kernel::sequence::squeeze::Squeezer;
 use crate::sequence::format::{FaultCause, Frame, SequenceChunk, SequenceFormat, read_frame};
@@ -30,6 +32,7 @@ pub struct ChunkJob<'a> {
 pub struct Worker<'s> {
     motifs: &'s Motifs,
     squeezer: &'s Squeezer,
+    sample: &'s Mutex<InputSample>,
     /// A record with fewer letters so far is carried over whole.
     shortest_cut: usize,
     searcher: MotifSearcher<'s>,
@@ -40,11 +43,17 @@ pub struct Worker<'s> {
 }
 
 impl<'s> Worker<'s> {
-    pub fn new(motifs: &'s Motifs, squeezer: &'s Squeezer, chunk_size: usize) -> Self {
+    pub fn new(
+        motifs: &'s Motifs,
+        squeezer: &'s Squeezer,
+        sample: &'s Mutex<InputSample>,
+        chunk_size: usize,
+    ) -> Self {
         let searcher = MotifSearcher::new(motifs);
         Worker {
             motifs,
             squeezer,
+            sample,
             shortest_cut: chunk_size / CARRIED_SHARE,
             searcher,
             frame: Frame::default(),
@@ -72,6 +81,13 @@ impl<'s> Worker<'s> {
             chunk.bytes = Cow::Owned(carry.unread);
             self.read(&chunk);
         }
+        if let Ok(mut sample) = self.sample.lock() {
+            sample.observe(
+                &chunk,
+                &self.frame.letters[HEADROOM..],
+                self.motifs.options().alphabet,
+            );
+        }
         self.resume(carry.open, chunk.format, origin);
         let ends_input = chunk.end.is_some();
         let last_name = self
@@ -81,7 +97,7 @@ impl<'s> Worker<'s> {
         let failure = self.failure(&mut chunk, last_name.as_deref(), carry.lines, origin);
 
         let mut settled = usize::MAX;
-        let goes_on = chunk.format != SequenceFormat::Fastq && !ends_input && failure.is_none();
+        let goes_on = chunk.format.splits_records() && !ends_input && failure.is_none();
         if failure.is_none() {
             let open = (last_name.clone().filter(|_| goes_on))
                 .and_then(|name| self.suspend(name, &mut settled));
@@ -95,7 +111,7 @@ impl<'s> Worker<'s> {
         }
         drop(carry_out);
 
-        let unfinished = chunk.format != SequenceFormat::Fastq && (goes_on || failure.is_some());
+        let unfinished = chunk.format.splits_records() && (goes_on || failure.is_some());
         let whole_records = self
             .frame
             .records
@@ -104,6 +120,7 @@ impl<'s> Worker<'s> {
         self.find_hits(settled, whole_records);
         let searched = Searched {
             origin,
+            format: chunk.format,
             bytes: chunk.bytes,
             offset: chunk.offset,
             lines_before: carry.lines,
@@ -134,7 +151,7 @@ impl<'s> Worker<'s> {
             letters, records, ..
         } = &mut self.frame;
         self.continued = open;
-        if format != SequenceFormat::Fastq && self.continued.is_none() {
+        if format.splits_records() && self.continued.is_none() && !records.is_empty() {
             if records[0].letters.is_empty() {
                 records.remove(0);
             } else {

@@ -103,6 +103,12 @@ pub fn complement(class: LetterSet) -> LetterSet {
     })
 }
 
+/// The IUPAC code that stands for just these `bases`.
+pub fn code_for(bases: impl Iterator<Item = u8>) -> char {
+    let symbol = bases.fold(0, |all, base| all | DNA_SYMBOLS[usize::from(base)]);
+    BASES[usize::from(symbol) % BASES.len()].into()
+}
+
 impl SequenceAlphabet {
     /// Whether a sequence may hold `byte`.
     pub fn has(self, byte: u8) -> bool {
@@ -149,6 +155,22 @@ impl SequenceAlphabet {
         }
     }
 
+    /// The letters that stand for several residues.
+    pub fn ambiguous_letters(self) -> &'static [u8] {
+        match self {
+            SequenceAlphabet::Dna => b"BDHKMNRSVWXY",
+            SequenceAlphabet::Protein => b"BJXZ",
+        }
+    }
+
+    /// The set of the symbols of `letters`.
+    pub fn set_of(self, letters: &[u8]) -> LetterSet {
+        let symbols = letters
+            .iter()
+            .map(|&letter| self.symbols()[usize::from(letter)]);
+        symbols.fold(0, |set, symbol| set | 1 << symbol)
+    }
+
     /// What one letter is called, with its article.
     pub fn letter_name(self) -> &'static str {
         match self {
@@ -184,6 +206,8 @@ pub struct Letters {
     pub codes: Codes,
     /// By symbol.
     classes: [LetterSet; 32],
+    /// By byte: that of an ASCII letter, and else 0.
+    plain_classes: [LetterSet; 256],
 }
 
 impl Letters {
@@ -192,6 +216,7 @@ impl Letters {
             alphabet,
             codes,
             classes: [0; 32],
+            plain_classes: [0; 256],
         };
         for symbol in 1..alphabet.symbol_count() {
             letters.classes[symbol] = match codes {
@@ -199,7 +224,16 @@ impl Letters {
                 _ => letters.matching(alphabet.residues(symbol as u8)),
             };
         }
+        for letter in (0..128).filter(u8::is_ascii_alphabetic) {
+            letters.plain_classes[usize::from(letter)] = letters.class(letter.into()).unwrap_or(0);
+        }
         letters
+    }
+
+    /// The class of a pattern's byte if that is a letter of the alphabet, and else 0.
+    #[inline]
+    pub fn plain_class(&self, letter: u8) -> LetterSet {
+        self.plain_classes[usize::from(letter)]
     }
 
     /// The class of a pattern letter, if the alphabet has it.

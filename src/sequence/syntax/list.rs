@@ -1,69 +1,106 @@
-//! Files of motifs: a plain list, FASTA with a name for each, or PROSITE's own entries.
+//! Files of motifs: a plain list, a table, FASTA with a name for each, or PROSITE's own entries.
 
-/// A motif as a file gives it.
-#[derive(Debug, Default, PartialEq, Eq)]
-pub struct ListedMotif {
-    pub name: Option<String>,
-    pub pattern: String,
-    /// Counted from 1.
-    pub line: usize,
-}
+use std::borrow::Cow;
 
-/// The motifs of a file, whose kind is told by its content.
-pub fn parse(text: &str) -> Vec<ListedMotif> {
-    let lines = (text
-        .lines()
-        .flat_map(|line| line.split('\r'))
-        .map(str::trim)
-        .zip(1..))
-    .filter(|(line, _)| !line.is_empty() && !line.starts_with(['#', ';']));
-    match lines.clone().next() {
-        Some((first, _)) if first.starts_with('>') => fasta(lines),
-        Some((first, _)) if first.starts_with("ID   ") || first.starts_with("CC   ") => {
-            prosite(lines)
-        }
-        _ => lines
-            .map(|(pattern, line)| ListedMotif {
-                name: None,
-                pattern: pattern.into(),
+use super::alphabet::{Letters, SequenceAlphabet};
+use super::entry::{ListError, ListKind, ListedMotif, is_comment};
+use super::notation::Notation;
+use super::table::PrimerTable;
+
+/// Passes on the motifs of a file, whose form is told by its content. There may be millions.
+pub fn parse(
+    text: &str,
+    kind: ListKind,
+    notation: Notation,
+    letters: &Letters,
+    found: &mut dyn FnMut(ListedMotif),
+) -> Result<(), ListError> {
+    let text = match memchr::memchr(b'\r', text.as_bytes()) {
+        Some(_) => Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n")),
+        None => Cow::Borrowed(text),
+    };
+    let lines = (text.lines().map(str::trim).zip(1..)).filter(|(line, _)| !is_comment(line));
+    let Some((first, line)) = lines.clone().next() else {
+        return Ok(());
+    };
+    let is_prosite = notation == Notation::Prosite;
+    let table = PrimerTable {
+        kind,
+        letters,
+        is_prosite,
+    };
+    if kind == ListKind::PrimerPairs && first.starts_with('>') {
+        let cause = "expected a table of name, forward primer and reverse primer, not FASTA".into();
+        return Err(ListError { line, cause });
+    } else if first.starts_with('>') {
+        let has_stops =
+            notation == Notation::Regex && letters.alphabet == SequenceAlphabet::Protein;
+        fasta(lines, has_stops, found);
+    } else if kind == ListKind::Motifs && is_prosite_entry(first) {
+        prosite(lines, found);
+    } else if table.is_table(&text, first) {
+        table.read(&text, found)?;
+    } else {
+        lines.for_each(|(pattern, line)| {
+            found(ListedMotif {
+                name: "",
+                pattern,
                 line,
             })
-            .collect(),
+        });
     }
+    Ok(())
 }
 
-fn fasta<'a>(lines: impl Iterator<Item = (&'a str, usize)>) -> Vec<ListedMotif> {
-    let mut entries: Vec<ListedMotif> = Vec::new();
-    for (text, line) in lines {
-        if let Some(header) = text.strip_prefix('>') {
-            let name = header.split_whitespace().next().map(String::from);
-            entries.push(ListedMotif {
-                name,
-                pattern: String::new(),
-                line,
-            });
-        } else if let Some(entry) = entries.last_mut() {
-            entry.pattern.extend(text.split_whitespace());
+/// A table in aligned columns may start with the title `ID` too.
+fn is_prosite_entry(first: &str) -> bool {
+    first.starts_with("ID   ") && first.contains(';') || first.starts_with("CC   ")
+}
+
+fn fasta<'a>(
+    lines: impl Iterator<Item = (&'a str, usize)>,
+    has_stops: bool,
+    found: &mut dyn FnMut(ListedMotif),
+) {
+    let (mut lines, mut pattern) = (lines.peekable(), String::new());
+    while let Some((header, line)) = lines.next() {
+        pattern.clear();
+        while let Some((text, _)) = lines.next_if(|(text, _)| !text.starts_with('>')) {
+            pattern.extend(text.split_whitespace());
         }
+        // Translators write a stop as `*`. Only other operators make an entry a regex.
+        if has_stops
+            && pattern
+                .bytes()
+                .all(|byte| byte.is_ascii_alphabetic() || byte == b'*')
+        {
+            pattern = pattern.replace('*', r"\*");
+        }
+        let name = header[1..].split_whitespace().next().unwrap_or_default();
+        found(ListedMotif {
+            name,
+            pattern: &pattern,
+            line,
+        });
     }
-    entries
 }
 
 /// Entries without a `PA` line are profiles, which are no patterns.
-fn prosite<'a>(lines: impl Iterator<Item = (&'a str, usize)>) -> Vec<ListedMotif> {
-    let mut entries: Vec<ListedMotif> = Vec::new();
-    for (text, line) in lines {
-        if let Some(id) = text.strip_prefix("ID   ") {
-            let name = id.split(';').next().map(String::from);
-            entries.push(ListedMotif {
+fn prosite<'a>(lines: impl Iterator<Item = (&'a str, usize)>, found: &mut dyn FnMut(ListedMotif)) {
+    let mut lines = lines.peekable();
+    while let Some((text, line)) = lines.next() {
+        let Some(id) = text.strip_prefix("ID   ") else {
+            continue;
+        };
+        let entry = std::iter::from_fn(|| lines.next_if(|(text, _)| !text.starts_with("ID   ")));
+        let pattern = String::from_iter(entry.filter_map(|(text, _)| text.strip_prefix("PA   ")));
+        if !pattern.is_empty() {
+            let name = id.split(';').next().unwrap_or_default();
+            found(ListedMotif {
                 name,
-                pattern: String::new(),
+                pattern: &pattern,
                 line,
             });
-        } else if let (Some(part), Some(entry)) = (text.strip_prefix("PA   "), entries.last_mut()) {
-            entry.pattern += part;
         }
     }
-    entries.retain(|entry| !entry.pattern.is_empty());
-    entries
 }

@@ -18,6 +18,8 @@ pub enum Motif {
         motif: Box<Motif>,
         min: usize,
         max: Option<usize>,
+        /// Whether it prefers fewer rounds.
+        is_lazy: bool,
     },
 }
 
@@ -51,7 +53,9 @@ impl Motif {
             Motif::Alternation(parts) => (parts.iter().map(Motif::length))
                 .reduce(|a, b| (a.0.min(b.0), a.1.zip(b.1).map(|(a, b)| a.max(b))))
                 .unwrap_or((0, Some(0))),
-            Motif::Repeat { motif, min, max } => {
+            Motif::Repeat {
+                motif, min, max, ..
+            } => {
                 let (shortest, longest) = motif.length();
                 let longest = match (longest, *max) {
                     (Some(0), _) | (_, Some(0)) => Some(0),
@@ -82,7 +86,9 @@ impl Motif {
                 .map(Motif::expanded_size)
                 .fold(0, usize::saturating_add)
                 .max(1),
-            Motif::Repeat { motif, min, max } => motif
+            Motif::Repeat {
+                motif, min, max, ..
+            } => motif
                 .expanded_size()
                 .saturating_mul(max.unwrap_or(*min).max(1)),
             _ => 1,
@@ -98,6 +104,20 @@ impl Motif {
                 parts.iter().any(Motif::is_anchored)
             }
             Motif::Repeat { motif, .. } => motif.is_anchored(),
+        }
+    }
+
+    /// Whether some repeat has a choice of rounds, and prefers fewer.
+    pub fn is_lazy(&self) -> bool {
+        match self {
+            Motif::Concat(parts) | Motif::Alternation(parts) => parts.iter().any(Motif::is_lazy),
+            Motif::Repeat {
+                motif,
+                min,
+                max,
+                is_lazy,
+            } => *is_lazy && Some(*min) != *max || motif.is_lazy(),
+            _ => false,
         }
     }
 
@@ -117,10 +137,12 @@ impl Motif {
                 ref motif,
                 min,
                 max,
+                is_lazy,
             } => Motif::Repeat {
                 motif: Box::new(motif.reverse_complement()),
                 min,
                 max,
+                is_lazy,
             },
         }
     }
@@ -142,9 +164,9 @@ impl Motif {
                 ..empty
             }],
             Motif::Concat(parts) => spell_in_turn(parts.iter(), limit)?,
-            Motif::Repeat { motif, min, max } if Some(*min) == *max => {
-                spell_in_turn(std::iter::repeat_n(&**motif, *min), limit)?
-            }
+            Motif::Repeat {
+                motif, min, max, ..
+            } if Some(*min) == *max => spell_in_turn(std::iter::repeat_n(&**motif, *min), limit)?,
             Motif::Repeat { .. } => return None,
             Motif::Alternation(parts) => {
                 let each = parts.iter().map(|part| part.spellings(limit));
@@ -171,9 +193,15 @@ impl Motif {
             Motif::End => "(?m:$)".into(),
             Motif::Concat(parts) => each(parts).concat(),
             Motif::Alternation(parts) => format!("(?:{})", each(parts).join("|")),
-            Motif::Repeat { motif, min, max } => {
+            Motif::Repeat {
+                motif,
+                min,
+                max,
+                is_lazy,
+            } => {
                 let max = max.map_or(String::new(), |max| max.to_string());
-                format!("(?:{}){{{min},{max}}}", motif.to_regex(alphabet))
+                let mark = if *is_lazy { "?" } else { "" };
+                format!("(?:{}){{{min},{max}}}{mark}", motif.to_regex(alphabet))
             }
         }
     }

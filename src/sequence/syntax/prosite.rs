@@ -113,6 +113,7 @@ impl Parser<'_> {
             motif: Box::new(motif),
             min,
             max: Some(max),
+            is_lazy: false,
         })
     }
 

@@ -41,10 +41,6 @@ fn translate(source: MotifText, ast: &Ast) -> Result<Motif, MotifError> {
             collect_members(source, item, &mut members)?;
             Motif::Class(source.set(&members, class.negated)?)
         }
-        Ast::Repetition(repeat) if !repeat.greedy => {
-            let cause = "a repeat cannot be lazy, since sequence hits are leftmost-longest";
-            return Err(source.error(cause, repeat.op.span.start.offset));
-        }
         Ast::Repetition(repeat) => {
             let (min, max) = match repeat.op.kind {
                 RepetitionKind::ZeroOrOne => (0, Some(1)),
@@ -59,6 +55,7 @@ fn translate(source: MotifText, ast: &Ast) -> Result<Motif, MotifError> {
                 motif,
                 min: min as usize,
                 max: max.map(|max| max as usize),
+                is_lazy: !repeat.greedy,
             }
         }
         Ast::Group(group) if group.flags().is_none_or(change_nothing) => {

@@ -1,6 +1,6 @@
 use super::alphabet::{Codes, Letters, OPPOSITE_LETTERS, SequenceAlphabet};
-use super::list::{self, ListedMotif};
-use super::{Motif, MotifError, Notation, parse};
+use super::text::MotifError;
+use super::{ListKind, Motif, Notation, list, parse};
 
 const IUPAC: [(char, &str); 16] = [
     ('A', "A"),
@@ -126,12 +126,11 @@ fn errors_name_the_cause_and_mark_the_place() {
         ("AC[GE]", "'E' is not"),
         ("AC-G", "'-' is not"),
         ("Aé", "'é' is not"),
-        ("A+?", "lazy"),
         (r"A\w", r"\w has no meaning"),
         ("(A", "unclosed"),
         ("", "no letters"),
         ("^$", "no letters"),
-        ("G^AATTC", "if this marks a cut"),
+        ("G(^A)+T^(AT)", "if this marks a cut"),
         ("GA$T+", "between letters"),
         ("A[^N]", "excludes every letter"),
         ("(?-i)A", "no meaning"),
@@ -163,7 +162,7 @@ fn errors_name_the_cause_and_mark_the_place() {
 #[test]
 fn no_text_makes_a_parser_panic() {
     let mut rng = fastrand::Rng::with_seed(1);
-    let characters = Vec::from_iter("ACx-[]{}()<>,.019 é^$|*+?\\".chars());
+    let characters = Vec::from_iter("ACx-[]{}()<>,.019 é^$|*+?\\/I5'".chars());
     for _ in 0..20_000 {
         let text = String::from_iter(
             (0..rng.usize(..9)).map(|_| characters[rng.usize(..characters.len())]),
@@ -178,20 +177,159 @@ fn no_text_makes_a_parser_panic() {
 }
 
 #[test]
+fn primers_are_read_as_people_write_them() {
+    for (written, plain) in [
+        ("GTG YCA GC", "GTGYCAGC"),
+        ("5'-GTGYCAGC-3'", "GTGYCAGC"),
+        ("5′ GTG\u{a0}YCA GC 3’", "GTGYCAGC"),
+        ("/5Phos/GTGYCAGC/3BHQ_1/", "GTGYCAGC"),
+        ("GTGICAGi", "GTGNCAGN"),
+        ("GTG(C/T)CA[A/C/G]C", "GTGYCAVC"),
+        ("G^AATTC", "GAATTC"),
+        ("CATG^", "CATG"),
+        ("^GAT C", "^GATC"),
+    ] {
+        assert_eq!(dna(written), dna(plain), "{written}");
+    }
+    assert!(dna("3'-GTGYCAGC-5'").is_err());
+}
+
+/// Each motif as `LINE NAME=PATTERN`, or the error.
+fn listed(text: &str, kind: ListKind, alphabet: SequenceAlphabet) -> String {
+    let (letters, mut all) = (Letters::new(alphabet, Codes::Included), Vec::new());
+    let parsed = list::parse(text, kind, Notation::Regex, &letters, &mut |motif| {
+        all.push(format!("{} {}={}", motif.line, motif.name, motif.pattern))
+    });
+    parsed.map_or_else(
+        |error| format!("{}: {}", error.line, error.cause),
+        |()| all.join(", "),
+    )
+}
+
+#[test]
 fn pattern_files_are_told_apart_by_content() {
-    let entry = |name: Option<&str>, pattern: &str, line| ListedMotif {
-        name: name.map(String::from),
-        pattern: pattern.into(),
-        line,
-    };
-    assert_eq!(
-        list::parse("ACG \r\n\n# note\rTT"),
-        [entry(None, "ACG", 1), entry(None, "TT", 4)]
-    );
-    assert_eq!(
-        list::parse("\n>a first\r\nAC GT\r\nT\r\n>b\n"),
-        [entry(Some("a"), "ACGTT", 2), entry(Some("b"), "", 5)]
-    );
-    let entries = "ID   ONE; PATTERN.\nPA   A-x-\nPA   C.\n//\nID   TWO; MATRIX.\nMA   /M\n//\n";
-    assert_eq!(list::parse(entries), [entry(Some("ONE"), "A-x-C.", 1)]);
+    for (text, expected) in [
+        ("ACG \r\n\n# note\rTT", "1 =ACG, 4 =TT"),
+        ("; a, b\nA{2,4}C\n\tGG\t\n", "2 =A{2,4}C, 3 =GG"),
+        ("\n>a first\r\nAC GT\r\nT\r\n>b\n", "2 a=ACGTT, 5 b="),
+        (">a\nAC*\n", "1 a=AC*"),
+        (
+            "ID   ONE; PATTERN.\nPA   A-x-\nPA   C.\n//\nID   TWO; MATRIX.\nMA   /M\n//\n",
+            "1 ONE=A-x-C.",
+        ),
+    ] {
+        assert_eq!(
+            listed(text, ListKind::Motifs, SequenceAlphabet::Dna),
+            expected
+        );
+    }
+}
+
+#[test]
+fn primer_tables_are_read_with_their_names() {
+    for (text, expected) in [
+        ("515F\tGTGYCAGC\n", "1 515F=GTGYCAGC"),
+        (
+            "515F\tGTGYCAGC\t\r\n\t\t\r\nGGAC\r\n",
+            "1 515F=GTGYCAGC, 3 =GGAC",
+        ),
+        ("Name,Sequence\n515F,GTGYCAGC\n", "2 515F=GTGYCAGC"),
+        (
+            "sep=;\nMy order;\nOligo;Sequence (5'-3')\n515F;GTG YCA GC\n",
+            "4 515F=GTG YCA GC",
+        ),
+        (
+            "\"name\",\"seq\"\n\"16S, V4\",\"GTGYCAGC\"\n",
+            "2 16S, V4=GTGYCAGC",
+        ),
+        ("\"515F\" \"GTG YCA GC\"\n", "1 515F=GTG YCA GC"),
+        ("\"GTG YCA GC\"\n", "1 =GTG YCA GC"),
+        ("Sequence\nGTGYCAGC\n", "2 =GTGYCAGC"),
+        (
+            "Well,Sequence,Scale,Purification,Sequence Name\nA1,GTGYCAGC,25nm,STD,515F\n",
+            "2 515F=GTGYCAGC",
+        ),
+        ("GTGYCAGC\t515F\n", "1 515F=GTGYCAGC"),
+        (
+            "HindIII\tAAGCTT\nBamHI\tG^GATCC\n",
+            "1 HindIII=AAGCTT, 2 BamHI=G^GATCC",
+        ),
+        ("GATC\tGATC\n", "1 GATC=GATC"),
+        (
+            "primer 1\tGTGYCXGC\nfwd\tGTGYCAGC\n",
+            "1 primer 1=GTGYCXGC, 2 fwd=GTGYCAGC",
+        ),
+        ("site\tA{2,4}C\n", "1 site=A{2,4}C"),
+        (
+            "name,fwd,rev\nV4,GTGYCAGC,GGACTACN\n",
+            "2 V4_fwd=GTGYCAGC, 2 V4_rev=GGACTACN",
+        ),
+        ("name   sequence\n515F   GTG YCA GC\n", "2 515F=GTG YCA GC"),
+        (
+            "GTG YCA GC\n5'-GTG YCA-3'\nggatcc ATGGCTAGC\n",
+            "1 =GTG YCA GC, 2 =5'-GTG YCA-3', 3 =ggatcc ATGGCTAGC",
+        ),
+        (
+            "CytB GTGYCAGC\nA ACGTACGT\nHINDIII AAGCTT\n",
+            "1 CytB=GTGYCAGC, 2 A=ACGTACGT, 3 HINDIII=AAGCTT",
+        ),
+        ("GXG YCA GC\n", "1 =GXG YCA GC"),
+        (
+            "a,GTGYCAGC\nb,\n",
+            "2: the row has no sequence where the others have theirs",
+        ),
+    ] {
+        assert_eq!(
+            listed(text, ListKind::Motifs, SequenceAlphabet::Dna),
+            expected,
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn peptides_are_not_taken_for_titles() {
+    for (text, expected) in [
+        ("SEQUENCE\nMKV\n", "1 =SEQUENCE, 2 =MKV"),
+        ("peptide\tPEPTIDE\n", "1 peptide=PEPTIDE"),
+        ("Gene,Sequence\nACT,MKV\n", "2 ACT=MKV"),
+        (">q\nMKV*\n>r\nM.*V\n", r"1 q=MKV\*, 3 r=M.*V"),
+    ] {
+        assert_eq!(
+            listed(text, ListKind::Motifs, SequenceAlphabet::Protein),
+            expected
+        );
+    }
+}
+
+#[test]
+fn pairs_of_primers_are_found_in_their_columns() {
+    for (text, expected) in [
+        ("V4\tGTGYCAGC\tGGACTACN\n", "1 V4=GTGYCAGC, 1 V4=GGACTACN"),
+        (
+            "# mine\nV4 GTGYCAGC GGACTACN\n",
+            "2 V4=GTGYCAGC, 2 V4=GGACTACN",
+        ),
+        ("name forward reverse\nAT ACG TTG\n", "2 AT=ACG, 2 AT=TTG"),
+        ("Assay,F,R\nGATA,ACGT,TTGA\n", "2 GATA=ACGT, 2 GATA=TTGA"),
+        (
+            "Reverse;Probe;Forward;Name\nGGACTACN;TTTTTTTT;GTGYCAGC;V4\n",
+            "2 V4=GTGYCAGC, 2 V4=GGACTACN",
+        ),
+        ("ACGT TTGA\n", "1 ACGT/TTGA=ACGT, 1 ACGT/TTGA=TTGA"),
+        (
+            "V4,GTGYCAGC,GGACTACN\nV3,CCTACGGG\n",
+            "2: expected a name, a forward primer and a reverse primer",
+        ),
+        (
+            "V4 GTG YCA GGA CTA\n",
+            "1: expected a name, a forward primer and a reverse primer",
+        ),
+    ] {
+        assert_eq!(
+            listed(text, ListKind::PrimerPairs, SequenceAlphabet::Dna),
+            expected,
+            "{text}"
+        );
+    }
 }

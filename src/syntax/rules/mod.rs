@@ -19,3 +19,4 @@ pub use doubt::Doubt;
 pub use file::parse;
 pub use list::doubts_about_list;
 pub use rule::Rule;
+pub use table::rows;

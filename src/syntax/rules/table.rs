@@ -86,13 +86,7 @@ impl Header {
         default_syntax: bool,
         doubts: &mut Doubts,
     ) -> Result<Vec<Rule<'static>>, RuleError> {
-        let mut reader = ReaderBuilder::new()
-            .delimiter(self.delimiter)
-            .terminator(Terminator::Any(b'\n'))
-            .has_headers(false)
-            .flexible(true)
-            .buffer_capacity(READER_BUFFER)
-            .from_reader(Cursor::new(text));
+        let mut reader = reader(text, self.delimiter);
         let (mut rules, mut start) = (Vec::new(), 0);
         while let Some(rest) = text.get(start..) {
             let mut raw = &rest[..memchr(b'\n', rest).unwrap_or(rest.len())];
@@ -225,6 +219,46 @@ struct TableRow<'t> {
     /// As it stands in the file, without the last line end.
     raw: &'t [u8],
     is_pattern_quoted: bool,
+}
+
+/// The line and cells of each row of any table, but for blank lines and comments.
+pub fn rows(
+    text: &[u8],
+    delimiter: u8,
+) -> impl Iterator<Item = Result<(usize, ByteRecord), RuleError>> {
+    let header = Header {
+        delimiter,
+        name: 0,
+        pattern: 0,
+        width: 0,
+        is_quoted: false,
+        is_spaced: false,
+    };
+    let (mut reader, mut next_line, mut next_start) = (reader(text, delimiter), 1, 0);
+    std::iter::from_fn(move || {
+        loop {
+            let (line, start, rest) = (next_line, next_start, text.get(next_start..)?);
+            let raw = &rest[..memchr(b'\n', rest).unwrap_or(rest.len())];
+            let row = (is_rule(raw) && !is_code_fence(raw))
+                .then(|| header.split(line, raw, rest, || read_record(&mut reader, start)));
+            let raw = row.iter().flatten().next().map_or(raw, |row| row.raw);
+            next_line += 1 + memchr_iter(b'\n', raw).count();
+            next_start += raw.len() + 1;
+            if let Some(row) = row {
+                return Some(row.map(|row| (line, row.cells)));
+            }
+        }
+    })
+}
+
+fn reader(text: &[u8], delimiter: u8) -> Reader<Cursor<&[u8]>> {
+    ReaderBuilder::new()
+        .delimiter(delimiter)
+        .terminator(Terminator::Any(b'\n'))
+        .has_headers(false)
+        .flexible(true)
+        .buffer_capacity(READER_BUFFER)
+        .from_reader(Cursor::new(text))
 }
 
 fn read_record(reader: &mut Reader<Cursor<&[u8]>>, offset: usize) -> Option<ByteRecord> {

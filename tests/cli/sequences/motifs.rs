@@ -1,28 +1,10 @@
-//! `--dna` and `--protein`.
+//! Hits, formats and flags.
 
 use std::io::{Read, Write};
 use std::process::Command;
 
-use crate::support::{Live, Outcome, Sandbox, command, fyke, has_tool, run};
-
-/// Runs the command with arguments that hold no spaces.
-fn search(arguments: &str, input: impl AsRef<[u8]>) -> Outcome {
-    fyke(&Vec::from_iter(arguments.split(' ')), input)
-}
-
-fn search_in(sandbox: &Sandbox, arguments: &str) -> Outcome {
-    sandbox.fyke(&Vec::from_iter(arguments.split(' ')))
-}
-
-fn tabs(text: &str) -> String {
-    text.replace(' ', "\t")
-}
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
+use super::{gzip, search, search_in, tabs};
+use crate::support::{Live, Sandbox, command, has_tool, run};
 
 #[test]
 fn overlapping_hits_are_all_reported() {
@@ -87,10 +69,10 @@ fn bare_letters_are_one_record_named_after_the_file() {
         .write("plain.txt", "CGAT\nTACAG\n")
         .write("empty.fa", "");
     search_in(&sandbox, "--dna GATTACA plain.txt empty.fa")
-        .prints(tabs("plain.txt 1 8 GATTACA 0 + GATTACA\n"));
-    search_in(&sandbox, "--dna -c GATTACA plain.txt empty.fa").prints("plain.txt:1\nempty.fa:0\n");
-    search_in(&sandbox, "--dna -l GATTACA plain.txt empty.fa").prints("plain.txt\n");
-    search_in(&sandbox, "--dna -rL GATTACA").prints("empty.fa\n");
+        .is(0, tabs("plain.txt 1 8 GATTACA 0 + GATTACA\n"));
+    search_in(&sandbox, "--dna -sc GATTACA plain.txt empty.fa").prints("plain.txt:1\nempty.fa:0\n");
+    search_in(&sandbox, "--dna -sl GATTACA plain.txt empty.fa").prints("plain.txt\n");
+    search_in(&sandbox, "--dna -srL GATTACA").prints("empty.fa\n");
 }
 
 #[test]
@@ -228,6 +210,27 @@ fn flags_that_mean_nothing_here_are_refused() {
         ("--circular AC", "needs --dna or --protein"),
         ("--dna --edits 1 --mismatches 1 ACG", "cannot be used with"),
         ("--dna --records --json AC", "cannot be used with --json"),
+        ("--dna --paired AC a b", "needs --records"),
+        (
+            "--dna --no-mate-check AC",
+            "needs --paired or --interleaved",
+        ),
+        (
+            "--dna --circular --cut-at-origin -c AC",
+            "no hits are printed",
+        ),
+        ("--header a -e AC", "needs --dna or --protein"),
+        ("--dna --header a --tally", "need a motif"),
+        ("--dna --header a GATTACA", "give a motif as -e GATTACA"),
+        ("--amplicons p --edits 1", "use --mismatches"),
+        ("--amplicons p -e AC", "its patterns are the primers"),
+        ("--pam NGG ^ACGT", "cannot have anchors"),
+        ("--pam NGG AC+GT", "a PAM needs a pattern of fixed length"),
+        ("--pam NG+ ACGT", "--pam: a PAM is up to"),
+        ("--dna --overhang 0 ACGT", "--overhang"),
+        ("--dna --overhang 3 --circular ACGT", "a circle has no end"),
+        ("--dna --split out -v ACGT", "every record is written"),
+        ("--best ACGT", "needs --dna or --protein"),
         ("--dna --circular ^AC", "no start or end"),
         (
             "--dna --records --interleaved --byte-range 0: AC",

@@ -1,0 +1,139 @@
+//! A run whose records go to files of its own. Its inputs are searched in turn, alone or in pairs.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use crate::cli::messages::{Failure, Status};
+use crate::cli::run::Run;
+use crate::cli::terminal::Terminal;
+use crate::input::{self, FileId, Input, Origin};
+use crate::report::sequence::HitFormat;
+use crate::scan::hints;
+use crate::scan::outcome::Outcome;
+use crate::scan::output::{Note, Output};
+use crate::scan::search::{Name, SummarySink, Task};
+use crate::sequence::scan::SequenceInput;
+use crate::sequence::scan::selection::Destination;
+use crate::sequence::search::SequenceSearch;
+
+/// The files that selected records are written to.
+pub trait RecordFiles: Send {
+    /// Comes once an input, or a pair, has been opened, so that a mistyped name destroys nothing.
+    fn begin_input(&mut self, name: Name) -> Result<(), Failure>;
+
+    fn write(&mut self, destination: Destination, bytes: &[u8]) -> Result<(), Failure>;
+
+    /// Comes after the last input.
+    fn finish(&mut self) -> Result<(), Failure>;
+}
+
+/// The inputs of a run, and how they belong together.
+pub struct InputGroups {
+    pub paths: Vec<PathBuf>,
+    /// How many are read in step: one, or two for mates.
+    pub size: usize,
+    /// Whether the name of each group's first input comes before its count.
+    pub shows_names: bool,
+}
+
+impl InputGroups {
+    /// The identities of the inputs, which must not be written to.
+    pub fn guard(&self) -> InputGuard {
+        InputGuard(
+            self.paths
+                .iter()
+                .filter_map(|path| FileId::of_operand(path))
+                .collect(),
+        )
+    }
+
+    pub fn search(
+        &self,
+        run: &Run,
+        search: &SequenceSearch<HitFormat>,
+        files: &mut dyn RecordFiles,
+    ) -> Result<Status, Failure> {
+        let (compiled, mut terminal) = (Instant::now(), Terminal::new(&run.errors, None));
+        let mut total = Outcome::default();
+        for paths in self.paths.chunks(self.size) {
+            let Some((mut sources, origins)) = open(run, paths) else {
+                continue;
+            };
+            let name = Name {
+                path: &sources[0].name.clone(),
+                is_shown: self.shows_names,
+            };
+            let task = Task {
+                name,
+                threads: run.options.threads,
+                stop: None,
+                progress: &|_, _| {},
+            };
+            files.begin_input(name)?;
+            let mut write = |destination, bytes: &[u8]| files.write(destination, bytes);
+            let (outcome, notes) = search.search_mates(&mut sources, task, false, &mut write)?;
+            let about_sources = sources.iter().zip(&origins).flat_map(|(source, origin)| {
+                let name = Name {
+                    path: &source.name,
+                    ..name
+                };
+                let packed = hints::packed(name, origin).map(Note::Hint);
+                hints::flaws(name, &source.content, origin)
+                    .into_iter()
+                    .chain(packed)
+            });
+            for note in about_sources.chain(notes) {
+                terminal.note(note)?;
+            }
+            terminal.write(&run.options.summary.of_input(name, &outcome))?;
+            total += outcome;
+        }
+        if total.stats.searches == 0 {
+            return Ok(Status::Error);
+        }
+        files.finish()?;
+        run.conclude(search, &total, compiled, terminal)
+    }
+}
+
+/// `None` after an error, which has been reported.
+fn open(run: &Run, paths: &[PathBuf]) -> Option<(Vec<SequenceInput<'static>>, Vec<Origin>)> {
+    let options = input::Options {
+        threads: run.options.threads,
+        ..run.options.reading.clone()
+    };
+    let open_one = |path: &PathBuf| {
+        let (name, opened) = match path == Path::new("-") {
+            true => (&*run.options.stdin_name, Input::stdin(&options)),
+            false => (path.as_os_str(), Input::open(path, &options)),
+        };
+        let opened = opened.inspect_err(|error| run.errors.unreadable(name.display(), error));
+        let Input { content, origin } = opened.ok()?;
+        let name = name.as_encoded_bytes().into();
+        Some((
+            SequenceInput {
+                name,
+                content,
+                range: 0..usize::MAX,
+            },
+            origin,
+        ))
+    };
+    paths.iter().map(open_one).collect()
+}
+
+/// Keeps outputs from destroying inputs.
+pub struct InputGuard(Vec<FileId>);
+
+impl InputGuard {
+    pub fn check(&self, output: &Path) -> Result<(), Failure> {
+        let id = FileId::of_operand(output).filter(|_| output != Path::new("-"));
+        match id.is_some_and(|id| self.0.contains(&id)) {
+            true => Err(Failure::new(format!(
+                "{}: an input cannot be an output too",
+                output.display()
+            ))),
+            false => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! `--split`: a file for each motif, and for the records that are given to none.
+//!
+//! There may be more files than a process can hold open, so each is opened for one write at a time.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::PathBuf;
+
+use rustc_hash::FxHashSet;
+
+use super::in_turn::{InputGuard, RecordFiles};
+use crate::cli::messages::Failure;
+use crate::scan::search::Name;
+use crate::sequence::motif_names::{MotifNames, UNASSIGNED};
+use crate::sequence::scan::selection::Destination;
+
+/// A write of this much makes opening the file cheap.
+const FULL_BUFFER: usize = 128 << 10;
+/// The most that waits in all buffers together.
+const MOST_BUFFERED: usize = 32 << 20;
+/// In bytes. File systems allow 255, and a name gains a number, a mate and an extension.
+const LONGEST_STEM: usize = 200;
+
+/// The files of one mate, or of single records.
+#[derive(Default)]
+struct MateBins {
+    /// Known from the first record on, when the files are created.
+    extension: Option<&'static str>,
+    /// Whether a record of the present input has been written.
+    has_begun: bool,
+    /// The bin whose last line lacks its line feed.
+    unterminated: Option<usize>,
+    buffers: Vec<Vec<u8>>,
+}
+
+pub struct SplitFiles {
+    folder: PathBuf,
+    stems: Vec<String>,
+    guard: InputGuard,
+    mates: Vec<MateBins>,
+    buffered: usize,
+    /// The name of the present input.
+    input: String,
+}
+
+impl SplitFiles {
+    /// `mates` is 2 if pairs come in two files.
+    pub fn new(folder: PathBuf, names: &MotifNames, mates: usize, guard: InputGuard) -> Self {
+        let stems = file_stems(names);
+        let bins = |_| MateBins {
+            buffers: vec![Vec::new(); stems.len()],
+            ..MateBins::default()
+        };
+        SplitFiles {
+            folder,
+            mates: (0..mates).map(bins).collect(),
+            stems,
+            guard,
+            buffered: 0,
+            input: String::new(),
+        }
+    }
+
+    fn path(&self, Destination { side, bin }: Destination) -> PathBuf {
+        let mate = if self.mates.len() == 1 {
+            ""
+        } else {
+            ["_1", "_2"][side]
+        };
+        let extension = self.mates[side].extension.unwrap_or_default();
+        self.folder
+            .join(format!("{}{mate}.{extension}", self.stems[bin]))
+    }
+
+    /// Creates all files of one mate, so that none is left over from an earlier run.
+    fn create(&mut self, side: usize, extension: &'static str) -> Result<(), Failure> {
+        self.mates[side].extension = Some(extension);
+        let mut paths = (0..self.stems.len()).map(|bin| self.path(Destination { side, bin }));
+        paths.clone().try_for_each(|path| self.guard.check(&path))?;
+        paths.try_for_each(|path| match File::create(&path) {
+            Ok(_) => Ok(()),
+            Err(error) => Err(Failure::in_file(path.display(), &error)),
+        })
+    }
+
+    /// `first` is the first byte of the first record of an input.
+    fn begin_records(&mut self, side: usize, first: u8) -> Result<(), Failure> {
+        let extension = match first {
+            b'@' => "fq",
+            b'>' | b';' | b'#' => "fa",
+            _ => "txt",
+        };
+        self.mates[side].has_begun = true;
+        match self.mates[side].extension {
+            None => self.create(side, extension),
+            Some(known) if known == extension => Ok(()),
+            Some(known) => {
+                self.flush_all()?;
+                Err(Failure::new(format!(
+                    "{}: its format differs from that of the inputs before it, whose records went to .{known} files",
+                    self.input
+                )))
+            }
+        }
+    }
+
+    /// The last record of one input must not run into the first of the next.
+    fn end_lines(&mut self) {
+        for mate in &mut self.mates {
+            if let Some(bin) = mate.unterminated.take() {
+                mate.buffers[bin].push(b'\n');
+                self.buffered += 1;
+            }
+            mate.has_begun = false;
+        }
+    }
+
+    fn flush(&mut self, destination: Destination) -> Result<(), Failure> {
+        let bytes = std::mem::take(&mut self.mates[destination.side].buffers[destination.bin]);
+        if bytes.is_empty() {
+            return Ok(());
+        }
+        self.buffered -= bytes.len();
+        let path = self.path(destination);
+        let written = File::options()
+            .append(true)
+            .open(&path)
+            .and_then(|mut file| file.write_all(&bytes));
+        written.map_err(|error| Failure::in_file(path.display(), &error))
+    }
+
+    fn flush_all(&mut self) -> Result<(), Failure> {
+        for side in 0..self.mates.len() {
+            (0..self.stems.len()).try_for_each(|bin| self.flush(Destination { side, bin }))?;
+        }
+        Ok(())
+    }
+}
+
+impl RecordFiles for SplitFiles {
+    fn begin_input(&mut self, name: Name) -> Result<(), Failure> {
+        self.end_lines();
+        self.input = name.display();
+        fs::create_dir_all(&self.folder)
+            .map_err(|error| Failure::in_file(self.folder.display(), &error))
+    }
+
+    fn write(&mut self, destination: Destination, bytes: &[u8]) -> Result<(), Failure> {
+        let Destination { side, bin } = destination;
+        if let (false, Some(&first)) = (self.mates[side].has_begun, bytes.first()) {
+            self.begin_records(side, first)?;
+        }
+        let mate = &mut self.mates[side];
+        mate.unterminated = (!bytes.ends_with(b"\n")).then_some(bin);
+        mate.buffers[bin].extend_from_slice(bytes);
+        self.buffered += bytes.len();
+        if mate.buffers[bin].len() >= FULL_BUFFER {
+            self.flush(destination)
+        } else if self.buffered >= MOST_BUFFERED {
+            self.flush_all()
+        } else {
+            Ok(())
+        }
+    }
+
+    fn finish(&mut self) -> Result<(), Failure> {
+        self.end_lines();
+        // Without a record, only the input's name tells of its format.
+        let is_fasta = self
+            .input
+            .split('.')
+            .skip(1)
+            .any(|part| ["fa", "fasta", "fna", "faa"].contains(&part));
+        for side in 0..self.mates.len() {
+            if self.mates[side].extension.is_none() {
+                self.create(side, if is_fasta { "fa" } else { "fq" })?;
+            }
+        }
+        self.flush_all()
+    }
+}
+
+/// A name for the files of each bin. They differ even where the file system ignores case.
+fn file_stems(names: &MotifNames) -> Vec<String> {
+    let mut taken = FxHashSet::from_iter(UNASSIGNED.map(String::from));
+    let stem = |index: usize| {
+        let plain = safe_stem(&String::from_utf8_lossy(names.get(index)));
+        match taken.insert(plain.to_lowercase()) {
+            true => plain,
+            false => {
+                let numbered = (index + 1..).map(|number| format!("{plain}-{number}"));
+                let mut free = numbered.filter(|stem| taken.insert(stem.to_lowercase()));
+                free.next().expect("numbers outlast names")
+            }
+        }
+    };
+    (0..names.count)
+        .map(stem)
+        .chain(UNASSIGNED.map(String::from))
+        .collect()
+}
+
+/// `name` with `_` for all that a path or a shell would read, and without a start that hides a file
+/// or passes for a flag.
+fn safe_stem(name: &str) -> String {
+    let is_safe = |letter: char| letter.is_alphanumeric() || "._-+".contains(letter);
+    let safe = name
+        .trim_matches(['^', '$'])
+        .replace(|letter| !is_safe(letter), "_");
+    let safe = safe.trim_start_matches(['.', '-', '_']);
+    match &safe[..safe.floor_char_boundary(LONGEST_STEM)] {
+        "" => "pattern".into(),
+        stem => stem.into(),
+    }
+}

@@ -1,0 +1,31 @@
+//! What a file of motifs yields.
+
+/// What a file is meant to list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ListKind {
+    Motifs,
+    /// Each row yields its forward primer and then its reverse one, under one name.
+    PrimerPairs,
+}
+
+/// A motif as a file gives it.
+#[derive(Clone, Copy, Debug)]
+pub struct ListedMotif<'a> {
+    /// Empty if it has none.
+    pub name: &'a str,
+    pub pattern: &'a str,
+    /// Counted from 1.
+    pub line: usize,
+}
+
+/// Why a file of motifs was refused.
+#[derive(Debug)]
+pub struct ListError {
+    pub line: usize,
+    pub cause: String,
+}
+
+/// Whether a trimmed line is blank or a comment.
+pub fn is_comment(line: &str) -> bool {
+    line.is_empty() || line.starts_with(['#', ';'])
+}

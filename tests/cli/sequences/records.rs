@@ -1,0 +1,208 @@
+//! Records by name, and by their nearest pattern.
+
+use std::collections::BTreeMap;
+use std::fs;
+
+use super::{search, search_in, tabs};
+use crate::support::Sandbox;
+
+fn fastq(reads: &[(&str, &str)]) -> String {
+    let read = |(name, letters): &(&str, &str)| {
+        format!("@{name}\n{letters}\n+\n{}\n", "I".repeat(letters.len()))
+    };
+    reads.iter().map(read).collect()
+}
+
+/// The content of each file in `folder`.
+fn files(sandbox: &Sandbox, folder: &str) -> BTreeMap<String, String> {
+    let entries = fs::read_dir(sandbox.path(folder))
+        .unwrap()
+        .map(Result::unwrap);
+    entries
+        .map(|entry| {
+            (
+                entry.file_name().into_string().unwrap(),
+                fs::read_to_string(entry.path()).unwrap(),
+            )
+        })
+        .collect()
+}
+
+#[test]
+fn listed_names_select_records() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("in.fa", ">a x\nAC\nGG\n>ab\nTT\n>b/2\nMKV\n>c\nAC\n")
+        .write("ids", ">a other words\r\n\n@b/1\na\n");
+    search_in(&sandbox, "--ids ids in.fa").prints(">a x\nAC\nGG\n>b/2\nMKV\n");
+    search_in(&sandbox, "--ids ids -v in.fa").prints(">ab\nTT\n>c\nAC\n");
+    search_in(&sandbox, "--ids ids -c in.fa in.fa").prints("in.fa:2\nin.fa:2\n");
+    search_in(&sandbox, "--protein --ids ids -e CG in.fa").prints(">a x\nAC\nGG\n");
+    search_in(&sandbox, "--protein --ids ids -e AC -e TT --tally in.fa")
+        .prints(tabs("1 AC\n0 TT\n"));
+    search_in(&sandbox, "--ids missing in.fa").fails("missing: No such file");
+}
+
+#[test]
+fn a_number_after_a_name_is_only_dropped_from_a_read() {
+    let sandbox = Sandbox::new();
+    let reads = [("SRR1.1", "A"), ("SRR1.2", "C"), ("x.2", "G")];
+    sandbox
+        .write("in.fq", fastq(&reads))
+        .write("in.fa", ">x.2\nA\n>SRR1.1\nC\n")
+        .write("ids", "SRR1.1\nx\n");
+    search_in(&sandbox, "--ids ids in.fq").prints(fastq(&[reads[0], reads[2]]));
+    search_in(&sandbox, "--ids ids in.fa")
+        .is(0, ">SRR1.1\nC\n")
+        .says("ids: 1 of 2 listed names was never seen: x");
+}
+
+#[test]
+fn unseen_names_are_counted_once_all_input_is_read() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("1.fa", ">a\nA\n")
+        .write("2.fa", ">b\nA\n")
+        .write("ids", "a\nb\ny\nz\ny\n");
+    search_in(&sandbox, "--ids ids 1.fa 2.fa")
+        .is(0, ">a\nA\n>b\nA\n")
+        .says("2 of 4 listed names were never seen, such as y");
+    search_in(&sandbox, "--ids ids -m1 1.fa").prints(">a\nA\n");
+    search_in(&sandbox, "--ids ids -s 1.fa").prints(">a\nA\n");
+}
+
+#[test]
+fn headers_are_matched_without_their_mark() {
+    let records = ">a Homo sapiens\r\nAC\r\n>b plasmid [Homo]\r\nGG\r\n>c\r\nHOMO\r\n";
+    search("--header sapiens$ --header ^c -c", records).prints("2\n");
+    search("--header HOMO -ic", records).prints("2\n");
+    search("--header [Homo] -F", records).prints(">b plasmid [Homo]\r\nGG\r\n");
+    search("--header Homo -v", records).prints(">c\r\nHOMO\r\n");
+    search("--header HOMO", records).is(1, "");
+    search("--header (", records).fails("--header: ");
+}
+
+#[test]
+fn a_name_selects_both_mates() {
+    let sandbox = Sandbox::new();
+    let (first, second) = (
+        [("a/1", "AC"), ("b/1", "GG")],
+        [("a/2", "GG"), ("b/2 x", "TTT")],
+    );
+    sandbox
+        .write("1.fq", fastq(&first))
+        .write("2.fq", fastq(&second))
+        .write("ids", "b\n");
+    search_in(
+        &sandbox,
+        "--ids ids --paired 1.fq 2.fq --out1 - --out2 out.fq",
+    )
+    .prints(fastq(&first[1..]));
+    assert_eq!(
+        fs::read_to_string(sandbox.path("out.fq")).unwrap(),
+        fastq(&second[1..])
+    );
+    search_in(&sandbox, "--dna --header ^b/1 -e TTT --paired -c 1.fq 2.fq").prints("1\n");
+}
+
+const READS: [(&str, &str); 5] = [
+    ("exact", "AAAACCTG"),
+    ("near", "GAAATTTG"),
+    ("tie", "AAAAGCTG"),
+    ("none", "TGTGTGTG"),
+    ("other", "AAAAGGTG"),
+];
+const BARCODES: &str = "--dna --strand + --mismatches 2 -e ^AAAACC -e ^AAAAGG -e ^GAAATC";
+
+#[test]
+fn each_record_goes_to_its_nearest_pattern() {
+    let best = |more: &str| search(&format!("{BARCODES} --best{more}"), fastq(&READS));
+    best(" --tally").prints(tabs(
+        "1 ^AAAACC\n1 ^AAAAGG\n1 ^GAAATC\n1 ambiguous\n1 unmatched\n",
+    ));
+    best("").prints(tabs(
+        "exact 0 6 ^AAAACC 0 + AAAACC\nnear 0 6 ^GAAATC 1 + GAAATT\nother 0 6 ^AAAAGG 0 + AAAAGG\n",
+    ));
+    best(" -c").prints("3\n");
+    best(" --records -v").prints(fastq(&READS[2..4]));
+}
+
+#[test]
+fn the_nearest_hit_of_a_long_record_is_printed_once() {
+    let filler = "T".repeat(600_000);
+    search(
+        "--dna --best --mismatches 1 -e GACCGGCA -e CCAGCGAC",
+        format!(">r\nGACCGGCC{filler}CCAGCGAC{filler}CCAGCGAC\n"),
+    )
+    .prints(tabs("r 600008 600016 CCAGCGAC 0 + CCAGCGAC\n"));
+}
+
+#[test]
+fn split_writes_a_file_for_each_pattern_and_for_the_rest() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("a.fq", fastq(&READS).trim_end())
+        .write("b.fq", fastq(&READS[4..]))
+        .write("out/CCCCCCCC.fq", "stale");
+    search_in(
+        &sandbox,
+        &format!("{BARCODES} -e CCCCCCCC --split out a.fq b.fq"),
+    )
+    .prints("");
+    let expected = [
+        ("AAAACC.fq", fastq(&READS[..1])),
+        ("GAAATC.fq", fastq(&READS[1..2])),
+        ("ambiguous.fq", fastq(&READS[2..3])),
+        ("unmatched.fq", fastq(&READS[3..4])),
+        ("AAAAGG.fq", fastq(&READS[4..]).repeat(2)),
+        ("CCCCCCCC.fq", String::new()),
+    ];
+    assert_eq!(
+        files(&sandbox, "out"),
+        expected.map(|(name, text)| (name.into(), text)).into()
+    );
+    search_in(
+        &sandbox,
+        &format!("{BARCODES} --split out out/unmatched.fq"),
+    )
+    .fails("an input cannot be an output");
+    assert_eq!(files(&sandbox, "out")["AAAACC.fq"], fastq(&READS[..1]));
+    sandbox.write("c.fa", ">r\nAC\n");
+    search_in(&sandbox, &format!("{BARCODES} --split out a.fq c.fa"))
+        .fails("c.fa: its format differs");
+    search_in(&sandbox, &format!("{BARCODES} --split a.fq b.fq")).fails("a.fq: File exists");
+}
+
+#[test]
+fn split_keeps_pairs_and_makes_names_safe() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write(
+            "codes.tsv",
+            "../up\tAAAA\na b\tCCCC\nA_B\tGGGG\nUnmatched\tACAC\n",
+        )
+        .write("1.fa", ">a/1\nAAAA\n>b/1\nGAGA\n>c/1\nCCCC\n")
+        .write("2.fa", ">a/2\nGAGA\n>b/2\nGGGG\n>c/2\nGGGG\n");
+    search_in(
+        &sandbox,
+        "--dna --strand + -f codes.tsv --paired --split new/out --tally 1.fa 2.fa",
+    )
+    .prints("1\t../up\n0\ta b\n1\tA_B\n0\tUnmatched\n1\tambiguous\n0\tunmatched\n");
+    let written = files(&sandbox, "new/out");
+    let stems = Vec::from_iter(written.keys().filter_map(|name| name.strip_suffix("_2.fa")));
+    assert_eq!(
+        stems,
+        [
+            "A_B-3",
+            "Unmatched-4",
+            "a_b",
+            "ambiguous",
+            "unmatched",
+            "up"
+        ]
+    );
+    assert_eq!(
+        [&written["A_B-3_1.fa"], &written["A_B-3_2.fa"]],
+        [">b/1\nGAGA\n", ">b/2\nGGGG\n"]
+    );
+}
