@@ -98,10 +98,15 @@ impl NameList {
 
     #[inline]
     fn has(&self, name: &[u8]) -> bool {
-        let index = self.slots[self.find(name).0].number.checked_sub(1);
-        index
-            .map(|index| self.is_seen[index as usize].store(true, Relaxed))
-            .is_some()
+        let Some(index) = self.slots[self.find(name).0].number.checked_sub(1) else {
+            return false;
+        };
+        // A needless store would take the cache line from the other threads.
+        let is_seen = &self.is_seen[index as usize];
+        if !is_seen.load(Relaxed) {
+            is_seen.store(true, Relaxed);
+        }
+        true
     }
 
     /// A listed name keeps a last `.1` or `_2`, or `SRR1.1` would select the next read, `SRR1.2`.

@@ -7,8 +7,9 @@ use std::fmt;
 use std::ops::Range;
 
 use super::pieces::FilterModel;
-use super::seeding::{Labels, Scheme, codes};
-use crate::kernel::sequence::seeds::{PackedBases, Packing, Screen, Seeds};
+use super::seed_table::{Labels, SeedScratch, SeedTable};
+use super::seeding::Scheme;
+use crate::kernel::sequence::seeds::Packing;
 use crate::kernel::sequence::sliced::{Planes, Sliced};
 use crate::kernel::sequence::{Slots, slot};
 
@@ -17,9 +18,6 @@ const MAX_TABLES: usize = 4;
 
 /// The share of a chunk that is taken to be wild letters, such as N.
 const WILD_SHARE: f64 = 1.0 / 16.0;
-/// The share of the seeds found that is taken to pass their screens. It errs on the high side, since
-/// it only sizes chunks.
-const SCREENED_SHARE: f64 = 1.0 / 2.0;
 /// Up to this length, calling memchr on a window would cost more than confirming it.
 const SHORT_WINDOW: usize = 16;
 /// The probes of a larger set share these places for their latest candidates.
@@ -47,10 +45,8 @@ pub struct PieceFilter {
     model: FilterModel,
     /// Of each probe; empty where no candidate's width depends on it.
     lengths: Vec<u32>,
-    tables: Vec<Seeds>,
+    tables: Vec<SeedTable>,
     labels: Labels,
-    /// Of each probe, if the model has screens and there is a table.
-    screens: Vec<Screen>,
     /// The probes in the tables, if the model has wild letters.
     seeded: Vec<u32>,
     sliced: Sliced,
@@ -67,8 +63,7 @@ pub struct Proposals {
     /// Each probe's latest candidate. An entry is stale unless that candidate names the probe.
     latest: Vec<u32>,
     planes: Planes,
-    packed: Vec<u8>,
-    bases: PackedBases,
+    seeds: SeedScratch,
 }
 
 impl PieceFilter {
@@ -95,7 +90,6 @@ impl PieceFilter {
             lengths: Vec::new(),
             tables: Vec::new(),
             labels: Labels::new(count),
-            screens: Vec::new(),
             seeded: Vec::new(),
             sliced: Sliced::new(model.simd, model.indels, model.packing == Packing::Bases),
             pieces: Vec::new(),
@@ -111,35 +105,14 @@ impl PieceFilter {
             && !left.is_empty()
             && let Some(scheme) = choose(&left)
         {
-            let before = if model.wild != 0 {
-                left.clone()
-            } else {
-                Vec::new()
-            };
-            let table = scheme.build(&model, filter.labels, &mut left, classes_of);
-            filter.density += table.density()
-                * if model.has_screens() {
-                    SCREENED_SHARE
-                } else {
-                    1.0
-                };
+            let (table, density) = scheme.build(&model, filter.labels, &mut left, classes_of);
+            filter.density += density;
             filter.tables.push(table);
-            let covered = before
-                .into_iter()
-                .filter(|probe| left.binary_search(probe).is_err());
-            filter.seeded.extend(covered);
-        }
-        if model.has_screens() && !filter.tables.is_empty() {
-            let screen = |probe| {
-                Screen::new(
-                    classes_of(probe)
-                        .into_iter()
-                        .map(|class| codes(&model, class)),
-                )
-            };
-            filter.screens.extend((0..count).map(screen));
         }
         if model.wild != 0 {
+            filter
+                .seeded
+                .extend((0..count as u32).filter(|probe| left.binary_search(probe).is_err()));
             // Every probe hits everywhere in a run of N. Such runs are rare, but fill whole chunks.
             filter.density += count as f64 * WILD_SHARE;
         }
@@ -169,8 +142,7 @@ impl PieceFilter {
             candidates,
             latest,
             planes,
-            packed,
-            bases,
+            seeds,
         } = proposals;
         candidates.clear();
         let mut add = |probe: u32, first: isize, last: isize| {
@@ -201,30 +173,14 @@ impl PieceFilter {
                     ends &= ends.wrapping_add(1 << skipped);
                 }
             });
-        if !self.screens.is_empty() {
-            bases.fill(self.model.simd, text);
-        }
-        let (labels, screens, errors) = (self.labels, &self.screens[..], self.model.errors);
-        let (bases, add): (&PackedBases, &mut dyn FnMut(u32, isize, isize)) = (bases, &mut add);
         for table in &self.tables {
-            table.scan(
-                text,
-                packed,
-                #[inline(always)]
-                |position, label| {
-                    let (probe, offset) = labels.parts(label);
-                    let passes = |screen: &Screen| {
-                        let word = bases.word(position.saturating_sub(offset));
-                        screen.mismatches(word).count_ones() as usize <= errors
-                    };
-                    if screens.get(probe as usize).is_none_or(passes) {
-                        let first = position as isize - offset as isize;
-                        add(probe, first, first);
-                    }
-                },
-            );
+            table.scan(text, seeds, &mut |position, label| {
+                let (probe, offset) = self.labels.parts(label);
+                let first = position as isize - offset as isize;
+                add(probe, first, first);
+            });
         }
-        if self.model.wild != 0 && !self.seeded.is_empty() {
+        if !self.seeded.is_empty() {
             for run in wild_runs(text, self.model.wild) {
                 for &probe in &self.seeded {
                     let before = self.lengths[probe as usize] as isize - 1;
@@ -304,7 +260,7 @@ fn wild_runs(text: &[u8], wild: Slots) -> impl Iterator<Item = Range<usize>> {
 impl fmt::Display for PieceFilter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sliced = (!self.pieces.is_empty()).then(|| self.sliced.to_string());
-        let parts = Vec::from_iter(self.tables.iter().map(Seeds::to_string).chain(sliced));
+        let parts = Vec::from_iter(self.tables.iter().map(SeedTable::to_string).chain(sliced));
         f.write_str(&parts.join(", "))
     }
 }

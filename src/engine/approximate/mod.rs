@@ -7,6 +7,8 @@ mod keyword;
 mod options;
 pub mod pieces;
 mod search;
+mod seed_table;
+mod seed_words;
 pub mod seeding;
 #[cfg(test)]
 mod tests;

@@ -57,11 +57,6 @@ pub struct Weighed<'a> {
 }
 
 impl FilterModel {
-    /// Whether the mismatches at a seed are counted in packed text before it is proposed.
-    pub fn has_screens(&self) -> bool {
-        self.errors > 0 && !self.indels && self.packing == Packing::Bases
-    }
-
     /// The chance that a letter of ordinary text is in `class`.
     pub fn share(&self, class: Slots) -> f64 {
         f64::from((class & self.common).count_ones()).max(RARE_LETTER)

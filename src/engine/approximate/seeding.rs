@@ -6,8 +6,12 @@
 use rustc_hash::FxHashMap;
 
 use super::pieces::{FilterModel, Piece, Weighed};
+use super::seed_table::{Labels, SeedTable};
+use super::seed_words::{SeedWords, codes, every_code, is_single};
 use crate::kernel::sequence::Slots;
+use crate::kernel::sequence::dense_seeds::{self, DenseSeed, DenseSeeds, SeedContext};
 use crate::kernel::sequence::seeds::{Packing, Sampling, Seed, Seeds};
+use crate::kernel::sequence::sliced;
 
 /// Each further error multiplies the seeds by some thirty.
 const MOST_ERRORS: usize = 2;
@@ -20,8 +24,8 @@ const CYCLES_TO_BUILD_A_SEED: f64 = 120.0;
 const CYCLES_TO_BUILD_A_TABLE: f64 = 50_000.0;
 /// Weighing a pattern and cutting it for the sliced kernel.
 const CYCLES_TO_PLAN_PIECES: f64 = 8000.0;
-/// Fetching a seed that was found, and trying its screen.
-const CYCLES_TO_SCREEN: f64 = 40.0;
+/// A dense seed takes this many times the memory of a sparse one while its table is built.
+const DENSE_SEED_WEIGHT: f64 = 3.0;
 /// How many patterns of a set stand for it while the sampling is chosen.
 const EXAMPLES: usize = 24;
 
@@ -29,6 +33,8 @@ const EXAMPLES: usize = 24;
 #[derive(Clone, Copy, Debug)]
 pub struct Scheme {
     pub sampling: Sampling,
+    /// Whether the seeds have contexts. See [`Scheme::may_be_dense`].
+    pub is_dense: bool,
     pub most_errors: usize,
     /// The most seeds for one pattern.
     pub allowance: f64,
@@ -36,41 +42,12 @@ pub struct Scheme {
     pub takes_all: bool,
 }
 
-/// Packs a probe and an offset in it into the label of a seed.
-#[derive(Clone, Copy)]
-pub struct Labels {
-    offset_bits: u32,
-}
-
-impl Labels {
-    pub fn new(probes: usize) -> Labels {
-        Labels {
-            offset_bits: (probes as u32 | 1).leading_zeros(),
-        }
-    }
-
-    fn holds(self, offset: usize) -> bool {
-        offset >> self.offset_bits == 0
-    }
-
-    fn label(self, probe: u32, offset: usize) -> u32 {
-        probe << self.offset_bits | offset as u32
-    }
-
-    /// The probe and the offset.
-    #[inline(always)]
-    pub fn parts(self, label: u32) -> (u32, usize) {
-        (
-            label >> self.offset_bits,
-            (label & ((1 << self.offset_bits) - 1)) as usize,
-        )
-    }
-}
-
 /// What a pattern adds to a table.
 struct Estimate {
     cost: f64,
     seeds: f64,
+    /// The candidates for each letter of text.
+    density: f64,
     stretches: Vec<Piece>,
 }
 
@@ -83,6 +60,12 @@ struct Example<'a> {
 }
 
 impl Scheme {
+    /// Contexts are of bases, and count mismatches. With many, nearly any would pass.
+    pub fn may_be_dense(model: &FilterModel, length: usize) -> bool {
+        let counts_mismatches = !model.indels && (1..=sliced::MAX_ERRORS).contains(&model.errors);
+        counts_mismatches && model.packing == Packing::Bases && length <= dense_seeds::LONGEST_WORD
+    }
+
     /// The cheapest scheme for `probes`, unless the sliced kernel is cheaper still.
     pub fn choose(
         model: &FilterModel,
@@ -130,47 +113,37 @@ impl Scheme {
             None,
         );
         let allowance = (MAX_SEEDS / probes.len().max(1)).max(MIN_ALLOWANCE) as f64;
-        let longest = model.packing.longest_word();
+        let (packing, longest) = (model.packing, model.packing.longest_word());
+        let samplings = (STRIDES.iter().rev()).flat_map(|&stride| {
+            (longest / 4..=longest).map(move |length| Sampling {
+                packing,
+                length,
+                stride,
+            })
+        });
+        let dense = samplings
+            .clone()
+            .filter(|sampling| Scheme::may_be_dense(model, sampling.length));
+        let kinds = (samplings.map(|sampling| (sampling, false)))
+            .chain(dense.map(|sampling| (sampling, true)));
         for most_errors in 0..=model.errors.min(MOST_ERRORS) {
             let pieces = Vec::from_iter(
                 examples
                     .iter()
                     .map(|example| example.pattern.split(most_errors)),
             );
-            for (stride, length) in STRIDES
-                .iter()
-                .rev()
-                .flat_map(|&stride| (longest / 4..=longest).map(move |length| (stride, length)))
-            {
-                let sampling = Sampling {
-                    packing: model.packing,
-                    length,
-                    stride,
-                };
-                if Seeds::cost(model.simd, sampling, 0.0) > best.0 {
-                    continue;
-                }
+            for (sampling, is_dense) in kinds.clone() {
                 let scheme = Scheme {
                     sampling,
+                    is_dense,
                     most_errors,
                     allowance,
                     takes_all: false,
                 };
-                let (mut cost, mut seeds) = (0.0, 0.0);
-                for (example, pieces) in examples.iter().zip(&pieces) {
-                    let estimate = scheme
-                        .estimate(&example.pattern, pieces)
-                        .filter(|estimate| estimate.cost < example.sliced_cost);
-                    cost += example.weight
-                        * estimate
-                            .as_ref()
-                            .map_or(example.sliced_cost, |estimate| estimate.cost);
-                    seeds += example.weight * estimate.map_or(0.0, |estimate| estimate.seeds);
+                if scheme.cost_of_table(model, 0.0) > best.0 {
+                    continue;
                 }
-                cost += Seeds::cost(model.simd, sampling, seeds)
-                    + CYCLES_TO_BUILD_A_TABLE / model.expected_input.max(1) as f64;
-                // A table of twice the memory has to be four times as fast.
-                cost *= (seeds / MAX_SEEDS as f64).max(1.0).powi(2);
+                let cost = scheme.cost(model, &examples, &pieces);
                 if cost < best.0 {
                     best = (cost, Some(scheme));
                 }
@@ -179,55 +152,122 @@ impl Scheme {
         best.1
     }
 
-    /// Builds the table, and takes the probes that it covers out of `probes`.
+    /// Of the whole set, whose `examples` are cut into `pieces`.
+    fn cost(&self, model: &FilterModel, examples: &[Example], pieces: &[Vec<Piece>]) -> f64 {
+        let (mut cost, mut seeds) = (0.0, 0.0);
+        for (example, pieces) in examples.iter().zip(pieces) {
+            match self.estimate(&example.pattern, pieces) {
+                Some(estimate) if estimate.cost < example.sliced_cost => {
+                    cost += example.weight * estimate.cost;
+                    seeds += example.weight * estimate.seeds;
+                }
+                _ => cost += example.weight * example.sliced_cost,
+            }
+        }
+        // A table of twice the memory allowed has to be four times as fast.
+        let memory = seeds
+            * if self.is_dense {
+                DENSE_SEED_WEIGHT
+            } else {
+                1.0
+            };
+        (cost + self.cost_of_table(model, seeds)) * (memory / MAX_SEEDS as f64).max(1.0).powi(2)
+    }
+
+    fn cost_of_table(&self, model: &FilterModel, seeds: f64) -> f64 {
+        let Sampling { length, stride, .. } = self.sampling;
+        let building = CYCLES_TO_BUILD_A_TABLE / model.expected_input.max(1) as f64;
+        building
+            + match self.is_dense {
+                true => DenseSeeds::cost(model.simd, length, stride, seeds),
+                false => Seeds::cost(model.simd, self.sampling, seeds),
+            }
+    }
+
+    /// Builds the table, and takes the probes that it covers out of `probes`. Also returns the
+    /// candidates to expect for each letter of text.
     pub fn build(
         self,
         model: &FilterModel,
         labels: Labels,
         probes: &mut Vec<u32>,
         classes_of: &dyn Fn(usize) -> Vec<Slots>,
-    ) -> Seeds {
+    ) -> (SeedTable, f64) {
         /// No pattern is read by the sliced kernel for less.
         const NEGLIGIBLE: f64 = 0.01;
-        let mut words = SeedWords {
-            model,
-            length: self.sampling.length,
-            found: Vec::new(),
-        };
-        let (mut seeds, mut shape, mut codes_of) = (Vec::new(), Vec::new(), Vec::new());
-        // Large sets have few shapes, and planning takes longer than the seeds do.
-        let mut plans = FxHashMap::<Vec<u8>, Option<Vec<Piece>>>::default();
+        let Sampling { length, stride, .. } = self.sampling;
+        let (mut words, mut codes_of) = (SeedWords::new(model, length), Vec::new());
+        let (mut sparse, mut dense, mut density) = (Vec::new(), Vec::new(), 0.0);
+        // Large sets have few shapes, and planning takes longer than the seeds do. A shape is a
+        // length, and the count of codes for each letter unless all have one.
+        let (mut plans, mut shape) = (
+            FxHashMap::<(usize, Vec<u8>), Option<Estimate>>::default(),
+            (0, Vec::new()),
+        );
         let plan = |classes: &[Slots]| {
             let pattern = model.weigh(classes);
             let estimate = self.estimate(&pattern, &pattern.split(self.most_errors))?;
             let fits = (estimate.stretches.iter()).all(|piece| labels.holds(piece.range.end));
             let pays = || estimate.cost < NEGLIGIBLE || estimate.cost < sliced_cost(&pattern);
-            (fits && (self.takes_all || pays())).then_some(estimate.stretches)
+            (fits && (self.takes_all || pays())).then_some(estimate)
         };
         probes.retain(|&probe| {
             let classes = classes_of(probe as usize);
             codes_of.clear();
             codes_of.extend(classes.iter().map(|&class| codes(model, class)));
-            shape.clear();
-            shape.extend(codes_of.iter().map(|codes| codes.count_ones() as u8));
-            let stretches = match plans.get(&shape) {
+            shape.0 = classes.len();
+            shape.1.clear();
+            if !codes_of
+                .iter()
+                .fold(true, |all, &codes| all & is_single(codes))
+            {
+                shape
+                    .1
+                    .extend(codes_of.iter().map(|codes| codes.count_ones() as u8));
+            }
+            let planned = match plans.get(&shape) {
                 Some(known) => known,
                 None => plans.entry(shape.clone()).or_insert(plan(&classes)),
             };
-            for &Piece { ref range, errors } in stretches.iter().flatten() {
-                words.for_each(
-                    &codes_of[range.clone()],
-                    errors,
-                    self.sampling.stride,
-                    |word, offset| {
-                        seeds.push(Seed::new(word, labels.label(probe, range.start + offset)));
-                    },
-                );
+            let Some(estimate) = planned else {
+                return true;
+            };
+            density += estimate.density;
+            for &Piece { ref range, errors } in &estimate.stretches {
+                let (piece, label) = (&codes_of[range.clone()], |offset| {
+                    labels.label(probe, range.start + offset)
+                });
+                if self.is_dense {
+                    let contexts = Vec::from_iter(
+                        (0..stride).map(|offset| SeedContext::new(&codes_of, range.start + offset)),
+                    );
+                    words.for_each(piece, errors, stride, |word, offset| {
+                        dense.push(DenseSeed {
+                            word: word as u32,
+                            label: label(offset),
+                            context: contexts[offset],
+                        })
+                    });
+                } else {
+                    words.for_each(piece, errors, stride, |word, offset| {
+                        sparse.push(Seed::new(word, label(offset)))
+                    });
+                }
             }
-            stretches.is_none()
+            false
         });
         probes.shrink_to_fit();
-        Seeds::new(model.simd, self.sampling, seeds)
+        let table = match self.is_dense {
+            true => SeedTable::Dense(DenseSeeds::new(
+                model.simd,
+                length,
+                stride,
+                model.errors,
+                &dense,
+            )),
+            false => SeedTable::Sparse(Seeds::new(model.simd, self.sampling, sparse)),
+        };
+        (table, density)
     }
 
     fn estimate(&self, pattern: &Weighed, pieces: &[Piece]) -> Option<Estimate> {
@@ -238,13 +278,10 @@ impl Scheme {
             packing,
         } = self.sampling;
         let all_codes = f64::from(every_code(packing).count_ones());
-        let cost_of_a_find = match model.has_screens() {
-            true => CYCLES_TO_SCREEN,
-            false => pattern.confirmation_cost(),
-        };
         let mut total = Estimate {
             cost: 0.0,
             seeds: 0.0,
+            density: 0.0,
             stretches: Vec::with_capacity(pieces.len()),
         };
         for &Piece { ref range, errors } in pieces {
@@ -263,10 +300,19 @@ impl Scheme {
                 total.seeds +=
                     model.chance(shares, errors) * all_codes.powi(length as i32) * stride as f64
                         / 2.0;
-                total.cost += pattern.chance(word, errors) * cost_of_a_find / 2.0;
+                let mut finds = pattern.chance(word, errors) / 2.0;
+                if self.is_dense {
+                    total.cost += finds * DenseSeeds::cost_of_a_seed(model.simd);
+                    let end = start + dense_seeds::CONTEXT - dense_seeds::BEFORE_WORD;
+                    let context = start.saturating_sub(dense_seeds::BEFORE_WORD)
+                        ..end.min(pattern.classes.len());
+                    finds = finds.min(pattern.chance(context, model.errors) / 2.0);
+                }
+                total.density += finds;
             }
             total.stretches.push(Piece { range, errors });
         }
+        total.cost += total.density * pattern.confirmation_cost();
         total.cost += total.seeds * CYCLES_TO_BUILD_A_SEED / model.expected_input.max(1) as f64;
         (total.seeds <= self.allowance.max((pieces.len() * stride) as f64)).then_some(total)
     }
@@ -274,98 +320,4 @@ impl Scheme {
 
 fn sliced_cost(pattern: &Weighed) -> f64 {
     pattern.sliced().0 + CYCLES_TO_PLAN_PIECES / pattern.model.expected_input.max(1) as f64
-}
-
-fn every_code(packing: Packing) -> u32 {
-    u32::MAX >> (31 - packing.code(u8::MAX))
-}
-
-/// The set of the codes that the letters of `class` are packed to.
-#[inline]
-pub fn codes(model: &FilterModel, class: Slots) -> u32 {
-    model.packing.codes(class & !model.wild)
-}
-
-/// Spells out the words that a piece may turn into.
-struct SeedWords<'a> {
-    model: &'a FilterModel,
-    length: usize,
-    found: Vec<u64>,
-}
-
-impl SeedWords<'_> {
-    /// Calls `found(word, offset)` with the words [`SeedWords::at`] each offset below `stride`.
-    #[inline]
-    fn for_each(
-        &mut self,
-        codes: &[u32],
-        errors: usize,
-        stride: usize,
-        mut found: impl FnMut(u64, usize),
-    ) {
-        let (width, length) = (self.model.packing.width(), self.length);
-        let is_single = |all: bool, codes: &u32| all & codes.is_power_of_two();
-        if errors > 0 || codes.len() + 1 < length + stride || !codes.iter().fold(true, is_single) {
-            for offset in 0..stride {
-                self.at(codes, offset, errors)
-                    .iter()
-                    .for_each(|&word| found(word, offset));
-            }
-            return;
-        }
-        // Each word of an exact piece is the one before and a letter.
-        let mut word = 0;
-        for (place, code) in codes[..length + stride - 1].iter().enumerate() {
-            word = word >> width | u64::from(code.trailing_zeros()) << ((length - 1) * width);
-            if let Some(offset) = (place + 1).checked_sub(length) {
-                found(word, offset);
-            }
-        }
-    }
-
-    /// The words that may start `offset` letters into text that is within `errors` of `codes`.
-    fn at(&mut self, codes: &[u32], offset: usize, errors: usize) -> &[u64] {
-        self.found.clear();
-        let drift = if self.model.indels { errors } else { 0 };
-        for start in offset.saturating_sub(drift)..=offset + drift {
-            self.extend(0, 0, &codes[start..], errors - start.abs_diff(offset));
-        }
-        if errors > 0 {
-            self.found.sort_unstable();
-            self.found.dedup();
-        }
-        &self.found
-    }
-
-    /// Completes `word`, which has `letters` so far. Past the end of `codes` any letter may follow.
-    fn extend(&mut self, mut word: u64, mut letters: usize, mut codes: &[u32], errors: usize) {
-        let (width, every) = (self.model.packing.width(), every_code(self.model.packing));
-        while let [only, rest @ ..] = codes
-            && errors == 0
-            && only.is_power_of_two()
-            && letters < self.length
-        {
-            word |= u64::from(only.trailing_zeros()) << (letters * width);
-            (letters, codes) = (letters + 1, rest);
-        }
-        if letters == self.length {
-            return self.found.push(word);
-        }
-        let (allowed, rest) = codes
-            .split_first()
-            .map_or((every, codes), |(&first, rest)| (first, rest));
-        let may_shift = self.model.indels && errors > 0 && !codes.is_empty();
-        for code in 0..every.count_ones() {
-            let longer = word | u64::from(code) << (letters * width);
-            if let Some(left) = errors.checked_sub(usize::from(allowed >> code & 1 == 0)) {
-                self.extend(longer, letters + 1, rest, left);
-            }
-            if may_shift {
-                self.extend(longer, letters + 1, codes, errors - 1);
-            }
-        }
-        if may_shift {
-            self.extend(word, letters, rest, errors - 1);
-        }
-    }
 }

@@ -2,9 +2,11 @@
 //!
 //! [`squeeze`] drops line ends. Two filters then propose places: [`sliced`] runs an error-tolerant
 //! automaton at hundreds of positions at once, for a few patterns, and [`seeds`] looks up short
-//! words in a table, for many. [`myers`] confirms edit distances. [`gaps`] is the filter for
-//! patterns of variable length with mismatches.
+//! words in a table, for many. [`dense_seeds`] does so where most words are in the table.
+//! [`myers`] confirms edit distances. [`gaps`] is the filter for patterns of
+//! variable length with mismatches.
 
+pub mod dense_seeds;
 pub mod gaps;
 pub mod myers;
 pub mod seeds;

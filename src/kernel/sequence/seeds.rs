@@ -147,23 +147,10 @@ impl Seeds {
         packing + (look_up + misses) / sampling.stride as f64
     }
 
-    /// The seeds found for each letter of random text.
-    pub fn density(&self) -> f64 {
-        let Sampling {
-            packing,
-            length,
-            stride,
-        } = self.sampling;
-        let letters: f64 = if packing == Packing::Bases { 4.0 } else { 20.0 };
-        self.seeds.len() as f64 / letters.powi(length as i32) / stride as f64
-    }
-
     /// Calls `found(position, label)`, in order, for each sampled word that is a seed, and rarely for
     /// others. A word may run past the end of the text. `packed` is working memory.
-    pub fn scan(&self, text: &[u8], packed: &mut Vec<u8>, mut found: impl FnMut(usize, u32)) {
-        with_vector!(self.simd, |V| scan_vectors::<V>(
-            self, text, packed, &mut found
-        ));
+    pub fn scan(&self, text: &[u8], packed: &mut Vec<u8>, found: &mut dyn FnMut(usize, u32)) {
+        with_vector!(self.simd, |V| scan_vectors::<V>(self, text, packed, found));
     }
 }
 
@@ -210,59 +197,6 @@ fn sort_into_buckets(seeds: &mut [Seed], size: usize) -> Vec<u32> {
     buckets
 }
 
-/// A text of DNA at two bits a letter.
-#[derive(Default)]
-pub struct PackedBases(Vec<u8>);
-
-impl PackedBases {
-    pub fn fill(&mut self, simd: Simd, text: &[u8]) {
-        self.0.resize(text.len() / 4 + 32, 0);
-        with_vector!(simd, |V| pack::<V>(Packing::Bases, text, &mut self.0));
-    }
-
-    /// The codes of 32 letters from `start` on. Those past the text's end are arbitrary.
-    #[inline(always)]
-    pub fn word(&self, start: usize) -> u64 {
-        let bytes = self.0[start / 4..]
-            .first_chunk()
-            .copied()
-            .unwrap_or_default();
-        (u128::from_le_bytes(bytes) >> (start % 4 * 2)) as u64
-    }
-}
-
-/// Up to 32 letters of a pattern at two bits each, to turn most places away in a few instructions.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Screen {
-    pub codes: u64,
-    /// The lower bit of each letter that has but one code.
-    pub known: u64,
-}
-
-impl Screen {
-    /// The letters in a screen.
-    pub const LENGTH: usize = 32;
-
-    /// From the set of the codes that each letter allows.
-    pub fn new(letters: impl Iterator<Item = u32>) -> Screen {
-        let mut screen = Screen::default();
-        for (place, codes) in letters.take(Screen::LENGTH).enumerate() {
-            if codes.is_power_of_two() {
-                screen.codes |= u64::from(codes.trailing_zeros()) << (2 * place);
-                screen.known |= 1 << (2 * place);
-            }
-        }
-        screen
-    }
-
-    /// The lower bit of each letter that surely does not match `text`.
-    #[inline(always)]
-    pub fn mismatches(self, text: u64) -> u64 {
-        let differences = self.codes ^ text;
-        (differences | differences >> 1) & self.known
-    }
-}
-
 impl fmt::Display for Seeds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Sampling { length, stride, .. } = self.sampling;
@@ -285,7 +219,7 @@ unsafe fn scan_vectors<V: Vector>(
     table: &Seeds,
     text: &[u8],
     packed: &mut Vec<u8>,
-    found: &mut impl FnMut(usize, u32),
+    found: &mut dyn FnMut(usize, u32),
 ) {
     let (
         filter,
@@ -323,20 +257,20 @@ unsafe fn scan_vectors<V: Vector>(
                 let index = 64 * group + mask.trailing_zeros() as usize;
                 mask &= mask - 1;
                 let hash = filter.hash_at(packed, index);
-                let bucket = (hash >> table.shift) as usize;
-                prefetch(
-                    table
-                        .seeds
-                        .as_ptr()
-                        .wrapping_add(table.buckets[bucket] as usize)
-                        .cast(),
-                );
-                passed.push((
-                    index,
-                    hash,
-                    table.buckets[bucket]..table.buckets[bucket + 1],
-                ));
+                prefetch(std::ptr::from_ref(&table.buckets[(hash >> table.shift) as usize]).cast());
+                passed.push((index, hash, 0..0));
             }
+        }
+        for (_, hash, range) in &mut passed {
+            let bucket = (*hash >> table.shift) as usize;
+            *range = table.buckets[bucket]..table.buckets[bucket + 1];
+            prefetch(
+                table
+                    .seeds
+                    .as_ptr()
+                    .wrapping_add(range.start as usize)
+                    .cast(),
+            );
         }
         for (index, hash, bucket) in passed.drain(..).take_while(|word| word.0 < words) {
             let seeds = &table.seeds[bucket.start as usize..bucket.end as usize];

@@ -1,5 +1,6 @@
 use fastrand::Rng;
 
+use super::dense_seeds::{BEFORE_WORD, BasePlanes, CONTEXT, DenseSeed, DenseSeeds, SeedContext};
 use super::gaps::{GapFilter, GapPart};
 use super::myers::{MatchStart, Profile};
 use super::seeds::{Packing, Sampling, Seed, Seeds};
@@ -217,7 +218,7 @@ fn every_sampled_word_that_is_a_seed_is_found() {
             Seeds::new(simd, sampling, seeds.clone()).scan(
                 &Guarded::new(&text),
                 &mut Vec::new(),
-                |place, owner| {
+                &mut |place, owner| {
                     found.extend((place < words.len()).then_some((place, owner)));
                 },
             );
@@ -277,9 +278,78 @@ fn a_table_that_is_sorted_in_parts_loses_no_seed() {
     Seeds::new(Simd::detect(), sampling, seeds.collect()).scan(
         &text,
         &mut Vec::new(),
-        |place, label| found += usize::from(place == label as usize),
+        &mut |place, label| found += usize::from(place == label as usize),
     );
     assert_eq!(found, 150_000);
+}
+
+#[test]
+fn a_dense_seed_is_found_where_its_context_is_near_enough() {
+    let mut rng = Rng::with_seed(7);
+    for round in 0..200 {
+        let text = random(
+            &mut rng,
+            [&b"ACGTacgu"[..], b"AAAAAAAC"][round % 2],
+            2 * round,
+        );
+        let code = |place: usize| {
+            text.get(place)
+                .map_or(0, |&letter| u32::from(Packing::Bases.code(letter)))
+        };
+        let (length, stride, errors) = (rng.usize(1..5), rng.usize(1..4), rng.usize(..8));
+        let word = |start: usize| {
+            (0..length)
+                .map(|letter| code(start + letter) << (2 * letter))
+                .sum::<u32>()
+        };
+        // Each pattern is a stretch of the text, with a few letters that allow other codes.
+        let patterns = Vec::from_iter((0..40).map(|_| {
+            let (start, size) = (rng.usize(..=text.len()), rng.usize(length..45));
+            let codes = Vec::from_iter((start..start + size).map(|place| {
+                if rng.usize(..9) == 0 {
+                    rng.u32(..16)
+                } else {
+                    1 << code(place)
+                }
+            }));
+            let offset = rng.usize(..=size - length);
+            (codes, offset, word(start + offset))
+        }));
+        let seeds = Vec::from_iter(patterns.iter().zip(0..).map(
+            |((codes, offset, word), label)| DenseSeed {
+                word: *word,
+                label,
+                context: SeedContext::new(codes, *offset),
+            },
+        ));
+        let mut expected = Vec::new();
+        for place in (0..text.len()).step_by(stride) {
+            for ((codes, offset, seed), label) in patterns.iter().zip(0..) {
+                let context = offset.saturating_sub(BEFORE_WORD)
+                    ..codes.len().min(offset + CONTEXT - BEFORE_WORD);
+                let is_wrong = |&letter: &usize| {
+                    codes[letter].is_power_of_two()
+                        && codes[letter] != 1 << code((place + letter).wrapping_sub(*offset))
+                };
+                if word(place) == *seed && context.filter(is_wrong).count() <= errors {
+                    expected.push((place, label));
+                }
+            }
+        }
+        for simd in Simd::available() {
+            let (table, mut found) = (
+                DenseSeeds::new(simd, length, stride, errors, &seeds),
+                Vec::new(),
+            );
+            table.scan(
+                &Guarded::new(&text),
+                &mut BasePlanes::default(),
+                &mut |place, label| found.push((place, label)),
+            );
+            found.sort();
+            assert_eq!(found, expected, "{simd:?}, round {round}");
+        }
+    }
 }
 
 #[test]

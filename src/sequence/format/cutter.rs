@@ -11,6 +11,10 @@ use crate::scan::pipeline::{Next, Wait};
 /// FASTQ with no regular record in this many chunk sizes is cut anywhere, to bound memory.
 const MAX_STRETCH: usize = 128;
 
+/// The start of a header is sought this part of a chunk before a cut. Seeking further would read all
+/// of an unwrapped chromosome on one thread, while a longer header only costs reading a chunk twice.
+const HEADER_SHARE: usize = 64;
+
 /// Hands out the chunks of one input.
 pub struct SequenceChunks<'a>(Chunker<'a, RecordCuts>);
 
@@ -82,7 +86,7 @@ impl<'a> SequenceChunks<'a> {
     }
 }
 
-/// Cuts FASTA anywhere but in a header, and the other formats between records.
+/// Cuts FASTA anywhere but early in a header, and the other formats between records.
 struct RecordCuts {
     format: Option<SequenceFormat>,
     size: usize,
@@ -132,7 +136,8 @@ impl RecordCuts {
                 .find(|&mark| fastq::starts_with_record(&rest[mark..]))
                 .unwrap_or_else(|| forced_cut(near))
         } else {
-            fasta::split_header(rest, size, self.mid_line).map_or(size, |header| header.end)
+            fasta::split_header(rest, size, size / HEADER_SHARE, self.mid_line)
+                .map_or(size, |header| header.end)
         }
     }
 
@@ -146,8 +151,10 @@ impl RecordCuts {
                 .rfind(|&mark| fastq::starts_with_record(&read[mark..]))
                 .unwrap_or(0),
             Some(SequenceFormat::Lines) => memchr::memrchr(b'\n', read).map_or(0, |feed| feed + 1),
-            Some(_) => fasta::split_header(read, read.len(), self.mid_line)
-                .map_or(read.len(), |header| header.start),
+            Some(_) => {
+                fasta::split_header(read, read.len(), self.size / HEADER_SHARE, self.mid_line)
+                    .map_or(read.len(), |header| header.start)
+            }
             None => 0,
         }
     }

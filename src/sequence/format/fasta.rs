@@ -44,6 +44,8 @@ pub fn read(
             }
             let name;
             (name, frame.bytes) = match header(text, place) {
+                // The line goes on in the next chunk, and is read with that.
+                Ok((_, end)) if end == text.len() && chunk.end.is_none() => break Ok(()),
                 Ok(header) => header,
                 Err(cause) => break Err(cause),
             };
@@ -71,15 +73,17 @@ pub fn next_record(text: &[u8], place: usize) -> Option<usize> {
     memmem::find(&text[place - 1..], b"\n>").map(|distance| place + distance)
 }
 
-/// The header or comment that a cut at `place` would split, if it would split one.
+/// The header or comment that a cut at `place` would split, if that starts within `reach` of it.
 pub fn split_header(
     text: &[u8],
     place: usize,
+    reach: usize,
     starts_mid_line: bool,
 ) -> Option<std::ops::Range<usize>> {
-    let start = match memchr::memrchr(b'\n', &text[..place]) {
-        Some(feed) => feed + 1,
-        None if starts_mid_line => return None,
+    let earliest = place.saturating_sub(reach);
+    let start = match memchr::memrchr(b'\n', &text[earliest..place]) {
+        Some(feed) => earliest + feed + 1,
+        None if starts_mid_line || earliest > 0 => return None,
         None => 0,
     };
     let is_whole = |&first: &u8| first == b'>' || is_comment(first);

@@ -99,7 +99,8 @@ pub struct Frame {
     pub letters: Vec<u8>,
     /// If the format splits records, the first is what comes before the chunk's first header, even if empty.
     pub records: Vec<Record>,
-    /// The bytes and the line feeds that were read. The rest starts a FASTQ record, or is faulty.
+    /// The bytes and the line feeds that were read. The rest starts a header or a FASTQ record, or is
+    /// faulty.
     pub bytes: usize,
     pub lines: usize,
     pub fault: Option<Fault>,

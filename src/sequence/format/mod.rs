@@ -1,9 +1,8 @@
 //! FASTA, FASTQ and bare sequence text, as records of letters.
 //!
 //! [`SequenceChunks`] cuts input into chunks without reading it, so that threads can read them
-//! side by side. A chunk of FASTA may start and end anywhere but in a header. A chunk of FASTQ holds
-//! whole records as far as the cutter can tell; where it guessed wrong, the frame says what is left
-//! over for the next chunk.
+//! side by side. A chunk of FASTA holds whole headers, and one of FASTQ whole records, as far as the
+//! cutter can tell. Where it guessed wrong, the frame says what is left over for the next chunk.
 
 mod cutter;
 mod fasta;

@@ -4,18 +4,22 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::edge_index::{EdgeEntry, EdgeIndex, EdgeText};
+use super::class_slots::ClassSlots;
+use super::edge_index::{EdgeEntry, EdgeIndex, EdgeText, Screen};
 use super::hit::{Hit, Strand};
 use super::options::MotifOptions;
 use super::view::{StrandView, records};
 use super::words::Words;
 use crate::engine::approximate::Tolerance;
 use crate::kernel::sequence::myers::MatchStart;
-use crate::kernel::sequence::seeds::Screen;
-use crate::sequence::syntax::alphabet::{LetterSet, SequenceAlphabet};
+use crate::kernel::sequence::seeds::Packing;
+use crate::kernel::sequence::{Slots, slot};
+use crate::sequence::syntax::alphabet::LetterSet;
 
-/// Confirming so many words, which mostly fail within a few letters, is quicker than packing text.
-const FEW_TO_CONFIRM: usize = 2;
+/// The records that are looked up together, so that their cache misses overlap.
+const BATCH: usize = 32;
+/// Turns the codes of 32 bases into those of their complements.
+const COMPLEMENT: u64 = 0xAAAA_AAAA_AAAA_AAAA;
 
 /// Where the screens of some words lie, and which of their letters are known.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -27,77 +31,50 @@ struct EdgeShape {
     known: u64,
 }
 
-/// Two bits for each symbol. Those of protein collide, which only lets more words through.
-struct SymbolCodes {
-    codes: [u8; 32],
-    /// The symbols that have each code.
-    sets: [LetterSet; 4],
-    wild: LetterSet,
-}
-
-impl SymbolCodes {
-    fn new(options: &MotifOptions) -> SymbolCodes {
-        let codes = std::array::from_fn(|symbol| match options.alphabet {
-            SequenceAlphabet::Dna => symbol.trailing_zeros() as u8 % 4,
-            SequenceAlphabet::Protein => symbol as u8 % 4,
-        });
-        let wild = options.alphabet.set_of(options.wild_letters());
-        let set = |code| {
-            (0..32)
-                .filter(|&symbol| codes[symbol] == code)
-                .map(|symbol| 1 << symbol)
-                .sum::<u32>()
-        };
-        SymbolCodes {
-            codes,
-            sets: [0, 1, 2, 3].map(|code| set(code) & !wild),
-            wild,
-        }
-    }
-
-    /// The set of the codes in `class`.
-    #[inline]
-    fn of_class(&self, class: LetterSet) -> u32 {
-        (0..4)
-            .map(|code| u32::from(class & self.sets[code] != 0) << code)
-            .sum()
-    }
-
-    /// The first of `symbols` becomes letter number `first`.
-    #[inline]
-    fn pack(&self, symbols: impl Iterator<Item = usize>, first: usize, span: usize) -> EdgeText {
-        let mut text = EdgeText::default();
-        for (place, symbol) in (first..span).zip(symbols) {
-            text.codes |= u64::from(self.codes[symbol % 32]) << (2 * place);
-            text.wild |= u64::from(self.wild >> symbol & 1) << (2 * place);
-        }
-        text
-    }
-}
-
 /// A search for anchored words.
 pub struct AnchoredWords {
     pub words: Words,
     strands: &'static [Strand],
     tolerance: Tolerance,
-    codes: SymbolCodes,
-    /// Empty for a few words.
+    /// The text letters that match several codes.
+    wild: Slots,
     indexes: Vec<(EdgeShape, EdgeIndex)>,
 }
 
 impl AnchoredWords {
     pub fn new(words: Words, options: &MotifOptions) -> AnchoredWords {
-        let (codes, tolerance) = (SymbolCodes::new(options), options.tolerance);
-        let slack = tolerance.slack();
+        let (strands, tolerance, wild) = (
+            options.searched_strands(),
+            options.tolerance,
+            options.model().wild,
+        );
+        let (slots, slack) = (ClassSlots::new(&words.letters), tolerance.slack());
+        // Protein is packed like bases, which only lets more words through.
+        let codes_of = |class: LetterSet| {
+            strands.iter().fold(0, |all, &strand| {
+                let codes = Packing::Bases.codes(slots.of_class(class, strand) & !wild);
+                all | if strand == Strand::Plus {
+                    codes
+                } else {
+                    (codes << 2 | codes >> 2) & 15
+                }
+            })
+        };
+        let by_letter: [u32; 128] =
+            std::array::from_fn(|letter| codes_of(words.letters.plain_class(letter as u8)));
         let (mut groups, mut letters) = (
             FxHashMap::<EdgeShape, Vec<EdgeEntry>>::default(),
             Vec::new(),
         );
-        let is_indexed = words.count() > FEW_TO_CONFIRM || tolerance.has_indels();
-        for word in (0..words.count()).take_while(|_| is_indexed) {
+        for word in 0..words.count() {
             let at_start = words.get(word).at_start;
             letters.clear();
-            letters.extend(words.classes(word).map(|class| codes.of_class(class)));
+            match words.plain(word) {
+                Some(plain) => {
+                    letters.extend(plain.iter().map(|&letter| by_letter[usize::from(letter)]))
+                }
+                None => letters.extend(words.classes(word).map(codes_of)),
+            }
             if !at_start {
                 letters.reverse();
             }
@@ -130,51 +107,90 @@ impl AnchoredWords {
         };
         AnchoredWords {
             words,
-            strands: options.searched_strands(),
+            strands,
             tolerance,
-            codes,
+            wild,
             indexes: groups.into_iter().map(index).collect(),
         }
     }
 
     /// Appends the hits in `text`, in which each record is a line.
     pub fn search(&self, text: &[u8], hits: &mut Vec<Hit>) {
-        if self.words.count() == 0 {
-            return;
-        }
-        let mut proposed = Vec::new();
-        for record in records(text) {
+        let (mut records, mut batch, mut proposed) = (records(text), Vec::new(), Vec::new());
+        while !self.indexes.is_empty() {
+            batch.clear();
+            batch.extend(records.by_ref().take(BATCH));
             for &strand in self.strands {
-                let view =
-                    StrandView::new(text, record.clone(), strand, self.words.letters.alphabet);
-                self.propose(view, &mut proposed);
-                for word in proposed.drain(..).map(|word| word as usize) {
+                self.propose(text, &batch, strand, &mut proposed);
+                for (record, word) in proposed.drain(..) {
+                    let (word, record) = (word as usize, batch[record].clone());
+                    let view = StrandView::new(text, record, strand, self.words.letters.alphabet);
                     if let Some((range, distance)) = self.confirm(word, view) {
                         hits.push(view.hit(range, self.words.get(word).pattern, distance));
                     }
                 }
             }
+            if batch.len() < BATCH {
+                break;
+            }
         }
     }
 
-    fn propose(&self, record: StrandView, words: &mut Vec<u32>) {
-        if self.indexes.is_empty() {
-            return words.extend(0..self.words.count() as u32);
-        }
-        let slack = self.tolerance.slack();
+    /// Appends the index of a record in `batch`, and a word that may hit it.
+    fn propose(
+        &self,
+        text: &[u8],
+        batch: &[Range<usize>],
+        strand: Strand,
+        proposed: &mut Vec<(usize, u32)>,
+    ) {
+        let mut edges = [EdgeText::default(); BATCH];
         for (shape, index) in &self.indexes {
-            let passed = shape.skipped.saturating_sub(slack).min(record.len());
-            let (first, span) = (slack.saturating_sub(shape.skipped), index.span());
-            let text = match shape.at_start {
-                true => self.codes.pack(record.from(passed), first, span),
-                false => self
-                    .codes
-                    .pack(record.before(record.len() - passed), first, span),
-            };
-            index.propose(text, words);
+            for (edge, record) in edges.iter_mut().zip(batch) {
+                *edge = self.pack_edge(text, record, strand, shape, index.span());
+                index.prepare(*edge);
+            }
+            for (record, edge) in edges[..batch.len()].iter().enumerate() {
+                index.propose(*edge, |word| proposed.push((record, word)));
+            }
         }
-        words.sort_unstable();
-        words.dedup();
+        proposed.sort_unstable();
+        proposed.dedup();
+    }
+
+    /// At least `span` letters of `record`, lined up with the screens of `shape`. What lies beyond
+    /// the record comes along, which can only let more words through.
+    #[inline]
+    fn pack_edge(
+        &self,
+        text: &[u8],
+        record: &Range<usize>,
+        strand: Strand,
+        shape: &EdgeShape,
+        span: usize,
+    ) -> EdgeText {
+        let inward = shape.skipped as isize - self.tolerance.slack() as isize;
+        let mut edge = EdgeText::default();
+        for first in (0..span).step_by(8) {
+            let offset = inward + first as isize;
+            let letters = match shape.at_start == (strand == Strand::Plus) {
+                true => u64::from_le_bytes(eight_bytes(text, record.start as isize + offset)),
+                false => u64::from_be_bytes(eight_bytes(text, record.end as isize - offset - 8)),
+            };
+            edge.codes |= gather_pairs(letters >> 1) << (2 * first);
+            if self.wild != 0 {
+                let flags = letters
+                    .to_le_bytes()
+                    .map(|letter| u8::from(slot(letter) & self.wild != 0));
+                edge.wild |= gather_pairs(u64::from_le_bytes(flags)) << (2 * first);
+            }
+        }
+        edge.codes ^= if strand == Strand::Plus {
+            0
+        } else {
+            COMPLEMENT
+        };
+        edge
     }
 
     /// With edits, the hit is the nearest alignment that touches the anchor, and of those the longest.
@@ -207,4 +223,26 @@ impl AnchoredWords {
             Some((length - letters..length, distance))
         }
     }
+}
+
+/// The bytes from `start` on, with zeros beyond the ends of `text`.
+#[inline]
+fn eight_bytes(text: &[u8], start: isize) -> [u8; 8] {
+    match text.get(start as usize..).and_then(<[u8]>::first_chunk) {
+        Some(bytes) => *bytes,
+        None => std::array::from_fn(|place| {
+            text.get((start + place as isize) as usize)
+                .copied()
+                .unwrap_or(0)
+        }),
+    }
+}
+
+/// The two low bits of each byte, side by side.
+#[inline]
+fn gather_pairs(bytes: u64) -> u64 {
+    let pairs = bytes & 0x0303_0303_0303_0303;
+    let nibbles = (pairs | pairs >> 6) & 0x000F_000F_000F_000F;
+    let halves = (nibbles | nibbles >> 12) & 0x0000_00FF_0000_00FF;
+    (halves | halves >> 24) & 0xFFFF
 }

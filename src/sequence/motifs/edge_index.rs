@@ -3,16 +3,49 @@
 //! With K errors, one of K + 1 pieces of a word has none. So each piece has a table, which the text
 //! at that piece's place leads to a few words, and a screen turns most of those away.
 
-use crate::kernel::sequence::seeds::Screen;
+use crate::kernel::prefetch;
 
-/// The lower bit of each letter.
-const LOW_BITS: u64 = u64::MAX / 3;
 /// Trying so many screens is as quick as a look-up for each piece.
 const FEW_WORDS: usize = 16;
 /// Each letter of a piece that may be any base multiplies its look-ups by four.
 const MOST_WILD_LETTERS: u32 = 3;
+const ENTRIES_PER_LINE: usize = 64 / size_of::<EdgeEntry>();
+/// Beyond so many, the CPU has noticed that a bucket is read in order.
+const PREFETCHED_LINES: usize = 6;
 /// Spreads a piece's bits over the top of a product.
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// Up to 32 letters of a pattern at two bits each, to turn most places away in a few instructions.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Screen {
+    pub codes: u64,
+    /// The lower bit of each letter that has but one code.
+    pub known: u64,
+}
+
+impl Screen {
+    /// The letters in a screen.
+    pub const LENGTH: usize = 32;
+
+    /// From the set of the codes that each letter allows.
+    pub fn new(letters: impl Iterator<Item = u32>) -> Screen {
+        let mut screen = Screen::default();
+        for (place, codes) in letters.take(Screen::LENGTH).enumerate() {
+            if codes.is_power_of_two() {
+                screen.codes |= u64::from(codes.trailing_zeros()) << (2 * place);
+                screen.known |= 1 << (2 * place);
+            }
+        }
+        screen
+    }
+
+    /// The lower bit of each letter that surely does not match `text`.
+    #[inline(always)]
+    fn mismatches(self, text: u64) -> u64 {
+        let differences = self.codes ^ text;
+        (differences | differences >> 1) & self.known
+    }
+}
 
 /// A word, with the codes of its screen.
 #[derive(Clone, Copy, Default)]
@@ -128,7 +161,7 @@ impl EdgeIndex {
         let tables = (0..=errors).take_while(|_| is_indexed).map(table).collect();
         let unindexed = if is_indexed { Vec::new() } else { entries };
         EdgeIndex {
-            known: known & LOW_BITS,
+            known,
             errors,
             slack: if known == 0 { 0 } else { slack },
             tables,
@@ -141,10 +174,27 @@ impl EdgeIndex {
         (64 - self.known.leading_zeros() as usize).div_ceil(2) + self.slack
     }
 
-    /// Appends the words that may match `text`, some of them several times.
+    /// Asks for the memory that [`EdgeIndex::propose`] will read, unless letters have moved.
     #[inline]
-    pub fn propose(&self, text: EdgeText, words: &mut Vec<u32>) {
-        let shifts = (0..=2 * self.slack).map(|shift| text.shifted(shift, self.slack));
+    pub fn prepare(&self, text: EdgeText) {
+        for table in &self.tables {
+            let bucket = table.bucket(text.codes);
+            let entries =
+                &table.entries[table.buckets[bucket] as usize..table.buckets[bucket + 1] as usize];
+            let lines = entries
+                .iter()
+                .step_by(ENTRIES_PER_LINE)
+                .take(PREFETCHED_LINES);
+            lines
+                .chain(entries.last())
+                .for_each(|entry| prefetch(std::ptr::from_ref(entry).cast()));
+        }
+    }
+
+    /// Calls `found` with the words that may match `text`, with some of them several times.
+    #[inline]
+    pub fn propose(&self, text: EdgeText, mut found: impl FnMut(u32)) {
+        let shifts = 0..2 * self.slack + 1;
         let mut screen = |entries: &[EdgeEntry]| {
             for &EdgeEntry { codes, word } in entries {
                 // A letter that matches nowhere within its reach is an error in any alignment.
@@ -152,19 +202,24 @@ impl EdgeIndex {
                     codes,
                     known: self.known,
                 };
-                let wrong = (shifts.clone()).fold(!0, |wrong, text| {
-                    wrong & screen.mismatches(text.codes) & !text.wild
-                });
+                let mut wrong = screen.mismatches(text.codes) & !text.wild;
+                for distance in 1..self.slack + 1 {
+                    for moved in [self.slack - distance, self.slack + distance]
+                        .map(|shift| text.shifted(shift, self.slack))
+                    {
+                        wrong &= screen.mismatches(moved.codes) & !moved.wild;
+                    }
+                }
                 if wrong.count_ones() as usize <= self.errors {
-                    words.push(word);
+                    found(word);
                 }
             }
         };
         screen(&self.unindexed);
         for table in &self.tables {
-            shifts
-                .clone()
-                .for_each(|text| table.look_up(text, &mut screen));
+            for shift in shifts.clone() {
+                table.look_up(text.shifted(shift, self.slack), &mut screen);
+            }
         }
     }
 }

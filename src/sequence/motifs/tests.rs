@@ -141,6 +141,7 @@ fn no_scheme_of_seeds_loses_a_hit() {
         };
         let mut scheme = Some(Scheme {
             sampling,
+            is_dense: rng.bool() && Scheme::may_be_dense(&model, sampling.length),
             most_errors: rng.usize(..3),
             allowance: 3000.0,
             takes_all: true,

@@ -6,7 +6,7 @@ pub struct Carry {
     pub lines: u64,
     /// The FASTA record that is under way.
     pub open: Option<OpenRecord>,
-    /// The start of a FASTQ record that the last chunk did not hold whole.
+    /// The start of a header, or of a FASTQ record, that the last chunk did not hold whole.
     pub unread: Vec<u8>,
     /// Of the last whole record.
     pub last_name: Option<Vec<u8>>,

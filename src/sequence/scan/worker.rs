@@ -78,7 +78,7 @@ impl<'s> Worker<'s> {
         if !carry.unread.is_empty() {
             chunk.offset -= carry.unread.len() as u64;
             carry.unread.extend_from_slice(&chunk.bytes);
-            chunk.bytes = Cow::Owned(carry.unread);
+            (chunk.bytes, chunk.starts_mid_line) = (Cow::Owned(carry.unread), false);
             self.read(&chunk);
         }
         if let Ok(mut sample) = self.sample.lock() {

@@ -144,7 +144,7 @@ impl PrimerTable<'_> {
     }
 
     /// The rows that are neither empty nor comments.
-    fn rows<'t>(self, text: &'t str) -> impl Iterator<Item = Result<PrimerRow, ListError>> {
+    fn rows(self, text: &str) -> impl Iterator<Item = Result<PrimerRow, ListError>> {
         let delimiter = self.delimiter(text);
         let by_delimiter = delimiter
             .into_iter()

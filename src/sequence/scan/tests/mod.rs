@@ -18,6 +18,9 @@ const ALL: Range<usize> = 0..usize::MAX;
 /// A record's name, a hit and its forward letters.
 type Row = (String, Hit, String);
 
+/// The output for each bin and source.
+type Written = Vec<[Vec<u8>; 2]>;
+
 /// One way to run a search, none of which may change its result.
 #[derive(Clone, Copy, Debug)]
 struct Way {
@@ -89,13 +92,13 @@ impl Way {
         )
     }
 
-    /// What is written for each bin and source, and the count, or the fault in words.
+    /// What is written and the count, or the fault in words.
     fn records(
         self,
         motifs: &Motifs,
         texts: &[&[u8]],
         selection: Selection,
-    ) -> Result<(Vec<[Vec<u8>; 2]>, u64), String> {
+    ) -> Result<(Written, u64), String> {
         let mut sources = Vec::from_iter(texts.iter().map(|text| self.source(text, ALL)));
         let (mut outputs, mut selected) = (
             vec![<[Vec<u8>; 2]>::default(); selection.bins.map_or(1, |motifs| motifs as usize + 2)],
