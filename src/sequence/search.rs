@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use super::motif_names::{MotifNames, UNASSIGNED};
 use super::motifs::Motifs;
 use super::names::WantedNames;
-use super::scan::selection::{Destination, PrintHit, RecordOutput, Selected, Selection};
+use super::scan::selection::{Destination, PrintHit, RecordOutput, RecordSelection, Selected};
 use super::scan::{RecordHit, SequenceInput, SequenceScan};
 use crate::input::{Content, Input, Origin, Stop};
 use crate::scan::hints;
@@ -234,9 +234,9 @@ impl<S: HitSink> SequenceSearch<S> {
         self.options.demand.limit(self.options.limit)
     }
 
-    fn selection<'s>(&'s self, print: PrintHit<'s>) -> Selection<'s> {
+    fn selection<'s>(&'s self, print: PrintHit<'s>) -> RecordSelection<'s> {
         let options = &self.options;
-        Selection {
+        RecordSelection {
             names: &self.wanted,
             needs_hit: options.needs_hit,
             bins: options.picks_best.then_some(self.names.count as u32),

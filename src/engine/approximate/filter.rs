@@ -7,7 +7,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::pieces::FilterModel;
-use super::seed_table::{Labels, SeedScratch, SeedTable};
+use super::seed_table::{SeedLabels, SeedScratch, SeedTable};
 use super::seeding::Scheme;
 use crate::kernel::sequence::seeds::Packing;
 use crate::kernel::sequence::sliced::{Planes, Sliced};
@@ -46,7 +46,7 @@ pub struct PieceFilter {
     /// Of each probe; empty where no candidate's width depends on it.
     lengths: Vec<u32>,
     tables: Vec<SeedTable>,
-    labels: Labels,
+    labels: SeedLabels,
     /// The probes in the tables, if the model has wild letters.
     seeded: Vec<u32>,
     sliced: Sliced,
@@ -89,7 +89,7 @@ impl PieceFilter {
             model,
             lengths: Vec::new(),
             tables: Vec::new(),
-            labels: Labels::new(count),
+            labels: SeedLabels::new(count),
             seeded: Vec::new(),
             sliced: Sliced::new(model.simd, model.indels, model.packing == Packing::Bases),
             pieces: Vec::new(),

@@ -38,13 +38,13 @@ impl fmt::Display for SeedTable {
 
 /// Packs a probe and an offset in it into the label of a seed.
 #[derive(Clone, Copy)]
-pub struct Labels {
+pub struct SeedLabels {
     offset_bits: u32,
 }
 
-impl Labels {
-    pub fn new(probes: usize) -> Labels {
-        Labels {
+impl SeedLabels {
+    pub fn new(probes: usize) -> SeedLabels {
+        SeedLabels {
             offset_bits: (probes as u32 | 1).leading_zeros(),
         }
     }

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::pieces::{FilterModel, Piece, Weighed};
-use super::seed_table::{Labels, SeedTable};
+use super::seed_table::{SeedLabels, SeedTable};
 use super::seed_words::{SeedWords, codes, every_code, is_single};
 use crate::kernel::sequence::Slots;
 use crate::kernel::sequence::dense_seeds::{self, DenseSeed, DenseSeeds, SeedContext};
@@ -189,7 +189,7 @@ impl Scheme {
     pub fn build(
         self,
         model: &FilterModel,
-        labels: Labels,
+        labels: SeedLabels,
         probes: &mut Vec<u32>,
         classes_of: &dyn Fn(usize) -> Vec<Slots>,
     ) -> (SeedTable, f64) {

@@ -9,7 +9,7 @@ use super::edge_index::{EdgeEntry, EdgeIndex, EdgeText, Screen};
 use super::hit::{Hit, Strand};
 use super::options::MotifOptions;
 use super::view::{StrandView, records};
-use super::words::Words;
+use super::words::WordList;
 use crate::engine::approximate::Tolerance;
 use crate::kernel::sequence::myers::MatchStart;
 use crate::kernel::sequence::seeds::Packing;
@@ -33,7 +33,7 @@ struct EdgeShape {
 
 /// A search for anchored words.
 pub struct AnchoredWords {
-    pub words: Words,
+    pub words: WordList,
     strands: &'static [Strand],
     tolerance: Tolerance,
     /// The text letters that match several codes.
@@ -42,7 +42,7 @@ pub struct AnchoredWords {
 }
 
 impl AnchoredWords {
-    pub fn new(words: Words, options: &MotifOptions) -> AnchoredWords {
+    pub fn new(words: WordList, options: &MotifOptions) -> AnchoredWords {
         let (strands, tolerance, wild) = (
             options.searched_strands(),
             options.tolerance,

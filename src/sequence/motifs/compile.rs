@@ -9,7 +9,7 @@ use super::fixed::Fixed;
 use super::gapped::Gapped;
 use super::options::MotifOptions;
 use super::variable::Variable;
-use super::words::Words;
+use super::words::WordList;
 use crate::engine::approximate::{RefusedPattern, Tolerance};
 use crate::sequence::syntax::alphabet::Letters;
 use crate::sequence::syntax::{self, Motif, Spelling};
@@ -45,8 +45,8 @@ impl Motifs {
         let mut parts = MotifsBuilder {
             options,
             slots: ClassSlots::new(&letters),
-            free: Words::new(letters.clone()),
-            anchored: Words::new(letters.clone()),
+            free: WordList::new(letters.clone()),
+            anchored: WordList::new(letters.clone()),
             letters,
             expressions: Vec::new(),
             gapped: Vec::new(),
@@ -119,8 +119,8 @@ struct MotifsBuilder {
     options: MotifOptions,
     letters: Letters,
     slots: ClassSlots,
-    free: Words,
-    anchored: Words,
+    free: WordList,
+    anchored: WordList,
     expressions: Vec<Expression>,
     gapped: Vec<Gapped>,
     /// Among the motifs that are no words, and whose hits depend only on the letters near them.
@@ -190,7 +190,7 @@ impl MotifsBuilder {
         words.add_spelling(pattern, &spelling)
     }
 
-    fn list_for(&mut self, length: usize, is_anchored: bool) -> Result<&mut Words, String> {
+    fn list_for(&mut self, length: usize, is_anchored: bool) -> Result<&mut WordList, String> {
         self.check_anchors(is_anchored)?;
         self.options.tolerance.check(length)?;
         Ok(if is_anchored {

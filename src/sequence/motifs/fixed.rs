@@ -8,14 +8,14 @@ use super::hit::{Hit, Strand};
 use super::options::MotifOptions;
 use super::pam::{Pam, PamSide};
 use super::view::StrandView;
-use super::words::{Words, mismatches};
+use super::words::{WordList, mismatches};
 use crate::engine::approximate::Tolerance;
 use crate::engine::approximate::filter::{PieceFilter, Proposals};
 use crate::kernel::sequence::myers::MatchStart;
 
 /// A search for words. Each word, with its PAM if there is one, has a probe for each strand.
 pub struct Fixed {
-    pub words: Words,
+    pub words: WordList,
     strands: &'static [Strand],
     tolerance: Tolerance,
     pam: Option<Pam>,
@@ -23,7 +23,7 @@ pub struct Fixed {
 }
 
 impl Fixed {
-    pub fn new(words: Words, options: &MotifOptions) -> Fixed {
+    pub fn new(words: WordList, options: &MotifOptions) -> Fixed {
         let (slots, strands) = (ClassSlots::new(&words.letters), options.searched_strands());
         let classes_of = |probe: usize| {
             let (word, strand) = split_probe(probe, strands);

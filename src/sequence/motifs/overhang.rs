@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::hit::Hit;
 use super::options::MotifOptions;
 use super::view::{StrandView, records};
-use super::words::Words;
+use super::words::WordList;
 use crate::engine::approximate::Tolerance;
 use crate::kernel::sequence::myers::MatchStart;
 
@@ -13,7 +13,7 @@ use crate::kernel::sequence::myers::MatchStart;
 const LETTERS_PER_EDIT: usize = 2;
 
 /// Appends the hits in `text`, in which each record is a line, of only the start of a word.
-pub fn search(words: &Words, options: &MotifOptions, text: &[u8], hits: &mut Vec<Hit>) {
+pub fn search(words: &WordList, options: &MotifOptions, text: &[u8], hits: &mut Vec<Hit>) {
     let Some(least) = options.overhang.filter(|_| words.count() > 0) else {
         return;
     };
@@ -36,7 +36,7 @@ pub fn search(words: &Words, options: &MotifOptions, text: &[u8], hits: &mut Vec
 
 /// One word at the end of one record.
 struct Overhang<'a> {
-    words: &'a Words,
+    words: &'a WordList,
     word: usize,
     record: StrandView<'a>,
     tolerance: Tolerance,

@@ -11,7 +11,7 @@ pub struct Word {
     pub pattern: u32,
     start: u32,
     length: u32,
-    /// Whether it lies in [`Words::plain`], and not in [`Words::classes`].
+    /// Whether it lies in [`WordList::plain`], and not in [`WordList::classes`].
     is_plain: bool,
     pub at_start: bool,
     pub at_end: bool,
@@ -25,7 +25,7 @@ impl Word {
 }
 
 /// A list of words.
-pub struct Words {
+pub struct WordList {
     pub letters: Letters,
     words: Vec<Word>,
     /// The words that are letters alone, as they were written.
@@ -36,9 +36,9 @@ pub struct Words {
     longest: usize,
 }
 
-impl Words {
-    pub fn new(letters: Letters) -> Words {
-        Words {
+impl WordList {
+    pub fn new(letters: Letters) -> WordList {
+        WordList {
             letters,
             words: Vec::new(),
             plain: Vec::new(),

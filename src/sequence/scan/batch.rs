@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::input::InputInfo;
 use super::searched::Searched;
-use super::selection::{RecordOutput, Selection};
+use super::selection::{RecordOutput, RecordSelection};
 use crate::sequence::format::SequenceFormat;
 
 /// The motif with the fewest errors among some hits.
@@ -19,17 +19,17 @@ pub struct Nearest {
 
 /// What is known of a record, or of a pair.
 #[derive(Clone, Copy, Default)]
-pub struct Verdict {
+pub struct RecordVerdict {
     /// Whether it has a wanted name.
     pub is_named: bool,
     /// `None` without a hit. Unless records go to bins, it is of any hit.
     pub nearest: Option<Nearest>,
 }
 
-impl Verdict {
+impl RecordVerdict {
     /// Takes in another part of the record or pair, and says whether that has a nearer hit.
     #[inline]
-    pub fn join(&mut self, other: Verdict) -> bool {
+    pub fn join(&mut self, other: RecordVerdict) -> bool {
         self.is_named |= other.is_named;
         match (&mut self.nearest, other.nearest) {
             (Some(own), Some(other)) if own.distance <= other.distance => {
@@ -46,12 +46,12 @@ impl Verdict {
     }
 
     #[inline]
-    pub fn is_match(self, selection: &Selection) -> bool {
+    pub fn is_match(self, selection: &RecordSelection) -> bool {
         let is_assigned = |nearest: Nearest| selection.bins.is_none() || !nearest.is_tied;
         self.is_named && self.nearest.map_or(!selection.needs_hit, is_assigned)
     }
 
-    /// See [`Selection::bins`].
+    /// See [`RecordSelection::bins`].
     pub fn bin(self, motifs: u32) -> Option<usize> {
         let bin = match self.nearest {
             Some(Nearest { is_tied: true, .. }) => motifs,
@@ -83,7 +83,7 @@ pub struct RecordSpan {
     pub printed_hit: Range<usize>,
     /// How many records end with it.
     pub records: u64,
-    pub verdict: Verdict,
+    pub verdict: RecordVerdict,
 }
 
 pub struct RecordBatch<'a> {
@@ -93,7 +93,7 @@ pub struct RecordBatch<'a> {
 }
 
 impl<'a> RecordBatch<'a> {
-    pub fn new(searched: Searched<'_, 'a>, selection: &Selection, has_pairs: bool) -> Self {
+    pub fn new(searched: Searched<'_, 'a>, selection: &RecordSelection, has_pairs: bool) -> Self {
         let merges = !has_pairs
             && selection.limit == u64::MAX
             && !selection.tallies
@@ -112,7 +112,7 @@ impl<'a> RecordBatch<'a> {
                         are_reads,
                     );
             let (mut verdict, mut nearest_hit) = (
-                Verdict {
+                RecordVerdict {
                     is_named,
                     nearest: None,
                 },
@@ -129,7 +129,7 @@ impl<'a> RecordBatch<'a> {
                     pattern: hit.pattern,
                     is_tied: false,
                 });
-                if verdict.join(Verdict { is_named, nearest }) {
+                if verdict.join(RecordVerdict { is_named, nearest }) {
                     nearest_hit = place..place + 1;
                 }
             }

@@ -8,11 +8,11 @@ use std::io;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::batch::{RecordBatch, RecordSpan, SearchedText, Verdict};
+use super::batch::{RecordBatch, RecordSpan, RecordVerdict, SearchedText};
 use super::driver::SequenceScan;
 use super::input::{InputFault, InputInfo, SequenceInput, shown};
 use super::searched::Searched;
-use super::selection::{Destination, RecordOutput, Selected, Selection};
+use super::selection::{Destination, RecordOutput, RecordSelection, Selected};
 use crate::sequence::format::mate_names::are_mates;
 
 /// Selected bytes are passed on once there are this many, and after each chunk.
@@ -25,7 +25,7 @@ impl SequenceScan<'_> {
         &self,
         sources: &'a mut [SequenceInput<'_>],
         threads: usize,
-        selection: Selection,
+        selection: RecordSelection,
         selected: &mut Selected,
         write: impl FnMut(Destination, &[u8]) -> ControlFlow<B> + Send,
     ) -> Result<ControlFlow<B>, InputFault> {
@@ -147,7 +147,7 @@ impl<'a> Side<'a> {
 }
 
 struct RecordSelector<'a, 's, W> {
-    selection: Selection<'s>,
+    selection: RecordSelection<'s>,
     /// The side of each record that is decided together.
     mates: &'static [usize],
     sides: [Side<'a>; 2],
@@ -218,7 +218,7 @@ impl<'a, B, W: FnMut(Destination, &[u8]) -> ControlFlow<B>> RecordSelector<'a, '
             lengths[side] += second.record_length(start);
         }
         // The nearest hit is only printed of single records, which lie on the first side.
-        let (mut verdict, mut nearest_piece) = (Verdict::default(), 0);
+        let (mut verdict, mut nearest_piece) = (RecordVerdict::default(), 0);
         for (side, length) in self.sides.iter().zip(lengths) {
             for (place, (_, piece)) in side.pieces.range(..length).enumerate() {
                 nearest_piece = if verdict.join(piece.verdict) {

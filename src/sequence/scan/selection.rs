@@ -19,7 +19,7 @@ pub enum RecordOutput<'s> {
 
 /// Which records are wanted, and what of them.
 #[derive(Clone, Copy)]
-pub struct Selection<'s> {
+pub struct RecordSelection<'s> {
     pub names: &'s WantedNames,
     /// Whether a record needs a hit. It does not if no motif was asked for.
     pub needs_hit: bool,

@@ -6,7 +6,7 @@ use std::ops::{ControlFlow, Range};
 use fastrand::Rng;
 
 use super::searched::Searched;
-use super::selection::{Destination, Selected, Selection};
+use super::selection::{Destination, RecordSelection, Selected};
 use super::{SequenceInput, SequenceScan};
 use crate::input::{self, Content, Input};
 use crate::sequence::format::SequenceFormat;
@@ -97,7 +97,7 @@ impl Way {
         self,
         motifs: &Motifs,
         texts: &[&[u8]],
-        selection: Selection,
+        selection: RecordSelection,
     ) -> Result<(Written, u64), String> {
         let mut sources = Vec::from_iter(texts.iter().map(|text| self.source(text, ALL)));
         let (mut outputs, mut selected) = (

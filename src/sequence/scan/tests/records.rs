@@ -4,7 +4,7 @@ use crate::sequence::motifs::reference::Case;
 use crate::sequence::names::{NameList, WantedNames};
 use crate::sequence::scan::selection::RecordOutput;
 
-const PRINT: Selection = Selection {
+const PRINT: RecordSelection = RecordSelection {
     names: &WantedNames {
         list: None,
         header: None,
@@ -43,7 +43,7 @@ fn records_and_pairs_are_selected_whole() {
                 .map(|pair| format!("r{pair}")),
         );
         let list = NameList::new(listed.iter().map(String::as_bytes)).filter(|_| by_name);
-        let selection = Selection {
+        let selection = RecordSelection {
             names: &WantedNames { list, header: None },
             needs_hit,
             invert: rng.bool(),
@@ -137,7 +137,7 @@ fn each_record_or_pair_goes_to_its_nearest_motif() {
             (0..mates.len()).for_each(|side| expected[bin][side].extend(&written[side][pair]));
         }
         let texts = Vec::from_iter(written.iter().map(|records| records.concat()));
-        let selection = Selection {
+        let selection = RecordSelection {
             bins: Some(3),
             output: RecordOutput::Bins,
             ..PRINT
@@ -185,7 +185,7 @@ fn mates_out_of_step_are_an_error() {
             let found = Way::random(&mut rng).records(
                 &motifs,
                 &texts,
-                Selection {
+                RecordSelection {
                     interleaved: true,
                     ..PRINT
                 },
