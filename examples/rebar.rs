@@ -1,4 +1,4 @@
-//! A runner for the rebar benchmark suite, with the models `count`, `count-spans`, `grep` and `compile`.
+//! A runner for the rebar benchmark suite, with all its models but `regex-redux`.
 //!
 //! It reads one benchmark from standard input as `KEY:LENGTH:VALUE` items, and prints
 //! `NANOSECONDS,COUNT` for each timed run.
@@ -14,7 +14,7 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 #[derive(Default)]
 struct Benchmark<'a> {
     model: &'a str,
-    patterns: Vec<String>,
+    patterns: Vec<&'a str>,
     ignore_case: bool,
     unicode: bool,
     haystack: &'a [u8],
@@ -39,8 +39,7 @@ impl<'a> Benchmark<'a> {
             let text = str::from_utf8(value);
             match key {
                 "model" => benchmark.model = text?,
-                // In rebar, `^` and `$` hold only at the ends of the haystack.
-                "pattern" => benchmark.patterns.push(format!("(?-m){}", text?)),
+                "pattern" => benchmark.patterns.push(text?),
                 "case-insensitive" => benchmark.ignore_case = text?.parse()?,
                 "unicode" => benchmark.unicode = text?.parse()?,
                 "haystack" => benchmark.haystack = value,
@@ -60,10 +59,11 @@ impl<'a> Benchmark<'a> {
             .ignore_case(self.ignore_case)
             .unicode(self.unicode)
             .crlf(false)
+            .multi_line(false)
             .span_lines(true);
         let matcher = builder.build(&self.patterns)?;
         // Automata are built at the first search, and that belongs to compiling.
-        matcher.is_match(b"");
+        matcher.prepare();
         Ok(matcher)
     }
 
@@ -75,17 +75,13 @@ impl<'a> Benchmark<'a> {
                 .find_iter(haystack)
                 .map(|found| found.range().len())
                 .sum(),
-            "grep" => {
-                let content = |line: &'a [u8]| {
-                    line.strip_suffix(b"\r\n")
-                        .or(line.strip_suffix(b"\n"))
-                        .unwrap_or(line)
-                };
-                haystack
-                    .split_inclusive(|&byte| byte == b'\n')
-                    .filter(|line| matcher.is_match(content(line)))
-                    .count()
-            }
+            "count-captures" => count_groups(matcher, haystack),
+            "grep" => lines(haystack)
+                .filter(|line| matcher.is_match(line))
+                .count(),
+            "grep-captures" => lines(haystack)
+                .map(|line| count_groups(matcher, line))
+                .sum(),
             "compile" => {
                 let compiled = self.compile()?;
                 return Ok((started.elapsed(), compiled.find_iter(haystack).count()));
@@ -107,6 +103,23 @@ impl<'a> Benchmark<'a> {
         repeat(self.warm_up)?;
         repeat(self.timed)
     }
+}
+
+/// Without their ends.
+fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let unterminated = text.last().is_some_and(|&last| last != b'\n');
+    let mut start = 0;
+    (memchr::memchr_iter(b'\n', text).chain(unterminated.then_some(text.len()))).map(move |end| {
+        let line = &text[std::mem::replace(&mut start, end + 1)..end];
+        line.strip_suffix(b"\r").unwrap_or(line)
+    })
+}
+
+fn count_groups(matcher: &Matcher, text: &[u8]) -> usize {
+    matcher
+        .captures_iter(text)
+        .map(|found| found.iter().flatten().count())
+        .sum()
 }
 
 fn main() -> Result<()> {
@@ -152,7 +165,9 @@ mod tests {
         assert_eq!(counts("count-spans", r"b\s+").unwrap(), [5, 5]);
         assert_eq!(counts("grep", "ab$").unwrap(), [2, 2]);
         assert_eq!(counts("compile", "ab").unwrap(), [3, 3]);
-        assert!(counts("count-captures", "ab").is_err());
+        assert_eq!(counts("count-captures", "(a)?b").unwrap(), [7, 7]);
+        assert_eq!(counts("grep-captures", "^(a)b").unwrap(), [4, 4]);
+        assert!(counts("regex-redux", "ab").is_err());
     }
 
     #[test]

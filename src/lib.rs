@@ -1,13 +1,15 @@
 //! A streaming pattern matcher. Regexes and keyword sets compile through an NFA to a minimized DFA
-//! table, which is scanned on all cores or fed as text arrives. Every search takes linear time.
+//! table, which is scanned on all cores or fed as text arrives. Every search takes linear time, but
+//! for back-references and recursion, which have a budget.
 //!
 //! | To | Use |
 //! |---|---|
-//! | compile patterns | [`Matcher::new`], [`MatcherBuilder`] |
-//! | search bytes in memory | [`Matcher::is_match`], [`Matcher::find_iter`], [`Matcher::find_overlapping_iter`] |
+//! | find, capture, replace and split with one regex, as with `regex::bytes` | [`Regex`] |
+//! | compile any number of patterns, by default for lines | [`MatcherBuilder`], [`Pattern`] |
+//! | search bytes in memory with them | [`Matcher::is_match`], [`Matcher::find_iter`], [`Matcher::captures_iter`], [`Matcher::matching_patterns`] |
 //! | find the matching lines of a file or reader, on all cores | [`Scanner`] |
 //! | detect matches in an endless stream, as they complete | [`Stream`] |
-//! | compile once and search elsewhere | [`Matcher::save`], [`Matcher::load`] |
+//! | compile once and search elsewhere | [`Matcher::save`], [`Matcher::to_bytes`] |
 //!
 //! ```
 //! let rules = [(Some("timeout"), r"timed out after \d+ s"), (Some("refused"), "refused")];
@@ -20,8 +22,8 @@
 //! # Ok::<(), fyke::Error>(())
 //! ```
 //!
-//! The syntax is that of the [`regex`](https://docs.rs/regex/latest/regex/#syntax) crate, with `^`
-//! and `$` at each line. Groups do not capture.
+//! The syntax is that of the [`regex`](https://docs.rs/regex/latest/regex/#syntax) crate, and also has
+//! look-around, `\K`, atomic groups and back-references. [`Syntax`] lists the others.
 //!
 //! The default feature `cli` builds the `fyke` command; a library user can turn it off.
 
@@ -52,7 +54,7 @@ mod sequence;
 mod syntax;
 
 pub use matcher::{
-    CaptureMatches, Captures, Error, Match, Matcher, MatcherBuilder, Matches, OverlappingMatches,
-    Span, Stream, Syntax,
+    CaptureMatches, Captures, Error, ErrorKind, Match, Matcher, MatcherBuilder, Matches, NoExpand,
+    OverlappingMatches, Pattern, Regex, Replacer, Scratch, Span, Stream, Syntax,
 };
 pub use scan::{Line, Scanner};

@@ -4,9 +4,9 @@
 //! small files those cache misses took a twentieth of the time.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use crossbeam::atomic::AtomicCell;
 use crossbeam::queue::SegQueue;
 use crossbeam::utils::CachePadded;
 
@@ -15,8 +15,8 @@ const SLOTS: usize = 16;
 
 /// Spare values.
 pub struct Pool<T> {
-    /// What each thread gave back last.
-    slots: Box<[CachePadded<Mutex<Option<T>>>]>,
+    /// What each thread gave back last. For a box, taking it or giving it back is one atomic swap.
+    slots: Box<[CachePadded<AtomicCell<Option<T>>>]>,
     overflow: SegQueue<T>,
 }
 
@@ -45,8 +45,11 @@ impl<T> Pool<T> {
 
     /// Visits the spare values.
     pub fn for_each(&self, mut visit: impl FnMut(&T)) {
-        for slot in self.slots.iter().filter_map(|slot| slot.lock().ok()) {
-            slot.iter().for_each(&mut visit);
+        for slot in &self.slots {
+            let displaced = slot.swap(slot.take().inspect(&mut visit));
+            displaced
+                .into_iter()
+                .for_each(|value| self.overflow.push(value));
         }
         for value in Vec::from_iter(std::iter::from_fn(|| self.overflow.pop())) {
             visit(&value);
@@ -56,11 +59,7 @@ impl<T> Pool<T> {
 
     /// Keeps `value` for later.
     pub fn give_back(&self, value: T) {
-        let displaced = match self.own_slot().try_lock() {
-            Ok(mut slot) => slot.replace(value),
-            Err(_) => Some(value),
-        };
-        if let Some(value) = displaced {
+        if let Some(value) = self.own_slot().swap(Some(value)) {
             self.overflow.push(value);
         }
     }
@@ -72,19 +71,16 @@ impl<T> Pool<T> {
 
     /// Drops all spare values.
     pub fn clear(&self) {
-        for mut slot in self.slots.iter().filter_map(|slot| slot.lock().ok()) {
-            *slot = None;
-        }
+        self.slots.iter().for_each(|slot| drop(slot.take()));
         while self.overflow.pop().is_some() {}
     }
 
     /// A value as it was given back, if there is one.
     pub fn spare(&self) -> Option<T> {
-        let take = |slot: &Mutex<Option<T>>| slot.try_lock().ok()?.take();
-        take(self.own_slot()).or_else(|| self.overflow.pop())
+        self.own_slot().take().or_else(|| self.overflow.pop())
     }
 
-    fn own_slot(&self) -> &Mutex<Option<T>> {
+    fn own_slot(&self) -> &AtomicCell<Option<T>> {
         static THREADS: AtomicUsize = AtomicUsize::new(0);
         thread_local!(static INDEX: usize = THREADS.fetch_add(1, Relaxed) % SLOTS);
         &self.slots[INDEX.with(|&index| index)]

@@ -1,7 +1,7 @@
 //! How the whole-string languages of two patterns relate.
 
 use super::union::parse_across_lines;
-use crate::analysis::algebra::{Pair, Subject, Undecided};
+use crate::analysis::algebra::{Coverage, Pair, Undecided};
 use crate::automata::lazy::Budget;
 use crate::matcher::Matcher;
 
@@ -40,7 +40,7 @@ pub fn compare(matcher: &Matcher) -> Result<Comparison, Undecided> {
         });
     }
     let witness =
-        |one, other, in_other| Pair::new(one, other, Subject::Whole)?.witness(in_other, BUDGET);
+        |one, other, in_other| Pair::new(one, other, Coverage::Whole)?.witness(in_other, BUDGET);
     let only_in = [
         witness(&first, &second, false)?,
         witness(&second, &first, false)?,

@@ -74,6 +74,15 @@ impl Explanation {
         for table in &plan.tables {
             self.add_group(&table.group, table.successor.is_some(), &plan.patterns);
         }
+        if let Some(branches) = &plan.branches {
+            let (first, warned) = (self.scans.len(), self.warnings.len());
+            self.add_plan(branches);
+            // Branches have no names to warn of.
+            self.warnings.truncate(warned);
+            for scan in &mut self.scans[first..] {
+                scan.engine_reason += "; each branch of an alternation counts as a pattern";
+            }
+        }
         let Some(loose) = &plan.loose else { return };
         let first = self.scans.len();
         self.add_plan(&loose.supersets);

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::union::exactly;
-use crate::analysis::algebra::{Pair, Subject, Undecided};
+use crate::analysis::algebra::{Coverage, Pair, Undecided};
 use crate::automata::lazy::{Budget, LazyDfa};
 use crate::automata::nfa::{Direction, Nfa};
 use crate::automata::subset::Goal;
@@ -51,7 +51,7 @@ pub struct Finding {
 }
 
 /// A rule that selects some lines and not others.
-struct Rule {
+struct LintedRule {
     number: usize,
     parsed: Parsed,
     example: Vec<u8>,
@@ -65,7 +65,7 @@ pub fn lint(matcher: &Matcher) -> Result<Vec<Finding>, Error> {
         span_lines: false,
         ..patterns.options.clone()
     };
-    let subject = Subject::Line(options.terminator());
+    let subject = Coverage::Line(options.terminator());
     let (mut findings, mut rules, mut list) = (Vec::new(), Vec::new(), PatternList::default());
     for (number, text) in patterns.texts.iter().enumerate() {
         let mut report = |problem, example| {
@@ -95,7 +95,7 @@ pub fn lint(matcher: &Matcher) -> Result<Vec<Finding>, Error> {
                     report(Problem::Explodes, Some(example.clone()));
                 }
                 list.push(None, text, overrides);
-                rules.push(Rule {
+                rules.push(LintedRule {
                     number,
                     parsed,
                     example,
@@ -117,7 +117,7 @@ pub fn lint(matcher: &Matcher) -> Result<Vec<Finding>, Error> {
 }
 
 /// A line that the rule selects, and whether there is one that it does not.
-fn examine(rule: &Parsed, subject: Subject) -> Result<(Option<Vec<u8>>, bool), Undecided> {
+fn examine(rule: &Parsed, subject: Coverage) -> Result<(Option<Vec<u8>>, bool), Undecided> {
     let [nothing, anything] = [Tree::Alternate(Vec::new()), Tree::EMPTY].map(|tree| Parsed {
         tree,
         reading: rule.reading,
@@ -141,9 +141,9 @@ fn blows_up(rule: &Parsed, terminator: u8) -> bool {
 }
 
 struct Pairs<'a> {
-    rules: &'a [Rule],
+    rules: &'a [LintedRule],
     searcher: Searcher,
-    subject: Subject,
+    subject: Coverage,
     findings: &'a mut Vec<Finding>,
 }
 
@@ -217,7 +217,7 @@ impl Pairs<'_> {
     }
 
     fn report(&mut self, rule: usize, problem: Problem) {
-        let Rule {
+        let LintedRule {
             number, example, ..
         } = &self.rules[rule];
         self.findings.push(Finding {

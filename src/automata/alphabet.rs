@@ -18,7 +18,7 @@ pub type Symbol = u32;
 
 /// How bytes become symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Encoding {
+pub enum SymbolEncoding {
     /// A symbol for each byte.
     Bytes,
     /// A symbol for each character, and for each byte that is part of none.
@@ -31,30 +31,30 @@ pub enum Encoding {
 /// All that the assertions can tell about a symbol: its kind, and which classes of look-around it is in.
 /// The first few stand for the kinds themselves, in no such class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Context(u32);
+pub struct LookContext(u32);
 
-impl Context {
+impl LookContext {
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 }
 
-impl From<CharKind> for Context {
+impl From<CharKind> for LookContext {
     #[inline]
-    fn from(kind: CharKind) -> Context {
-        Context(kind as u32)
+    fn from(kind: CharKind) -> LookContext {
+        LookContext(kind as u32)
     }
 }
 
 /// A symbol as the position before it sees it, and as the position after it does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Sides {
-    pub front: Context,
-    pub back: Context,
+    pub front: LookContext,
+    pub back: LookContext,
 }
 
-/// The places that a byte can have in a character, in [`Encoding::BytesInContext`].
+/// The places that a byte can have in a character, in [`SymbolEncoding::BytesInContext`].
 const PLACES: [(CharKind, CharKind); 5] = [
     (CharKind::Invalid, CharKind::Invalid),
     (CharKind::Other, CharKind::Invalid),
@@ -68,7 +68,7 @@ const DIRECT_LIMIT: Unit = 0x800;
 
 #[derive(Debug)]
 pub struct Alphabet {
-    encoding: Encoding,
+    encoding: SymbolEncoding,
     crlf: bool,
     terminator: u8,
     /// Runs of units with one symbol: where each starts, and its symbol.
@@ -80,7 +80,7 @@ pub struct Alphabet {
     /// One member of each symbol but the last, which is the end of the text.
     examples: Vec<Unit>,
     sides: Vec<Sides>,
-    /// With [`Encoding::BytesInContext`], the symbols for each place and byte beyond ASCII.
+    /// With [`SymbolEncoding::BytesInContext`], the symbols for each place and byte beyond ASCII.
     in_context: Vec<Symbol>,
     /// Each kind's stand-in: kinds that no assertion tells apart share one.
     merged_kinds: [CharKind; CharKind::COUNT],
@@ -113,9 +113,9 @@ impl Alphabet {
         let unicode_looks = needs.looks.iter().any(|look| look.knows_unicode());
         let needs_chars = needs.nullable || !needs.classes.iter().all(Class::is_ascii);
         let encoding = match needs.reading.bytes {
-            true if unicode_looks => Encoding::BytesInContext,
-            false if unicode_looks || needs_chars => Encoding::Utf8,
-            _ => Encoding::Bytes,
+            true if unicode_looks => SymbolEncoding::BytesInContext,
+            false if unicode_looks || needs_chars => SymbolEncoding::Utf8,
+            _ => SymbolEncoding::Bytes,
         };
 
         let mut extra = vec![Class::unit(needs.terminator.into())];
@@ -132,7 +132,7 @@ impl Alphabet {
         }
         if unicode_looks {
             extra.push(Class::from_ranges(vec![(FIRST_RAW, UNIT_LIMIT - 1)]));
-            extra.extend((encoding == Encoding::Utf8).then(word_class));
+            extra.extend((encoding == SymbolEncoding::Utf8).then(word_class));
         }
         let (run_starts, run_symbols, examples) = partition(needs.classes.iter().chain(&extra));
 
@@ -159,11 +159,12 @@ impl Alphabet {
             let sides = alphabet.sides_of(unit, (kind, kind));
             alphabet.sides.push(sides);
         }
-        if encoding == Encoding::BytesInContext {
+        if encoding == SymbolEncoding::BytesInContext {
             alphabet.add_places();
         }
         for byte in 0..=u8::MAX {
-            if (byte.is_ascii() || encoding == Encoding::Bytes) && !(alphabet.crlf && byte == b'\r')
+            if (byte.is_ascii() || encoding == SymbolEncoding::Bytes)
+                && !(alphabet.crlf && byte == b'\r')
             {
                 alphabet.by_byte[usize::from(byte)] = alphabet.symbol_of(raw_byte(byte));
             }
@@ -185,13 +186,13 @@ impl Alphabet {
             };
             self.find_context(neighbor).unwrap_or_else(|| {
                 self.neighbors.push(neighbor);
-                Context(self.neighbors.len() as u32 - 1)
+                LookContext(self.neighbors.len() as u32 - 1)
             })
         });
         Sides { front, back }
     }
 
-    fn find_context(&self, neighbor: Neighbor) -> Option<Context> {
+    fn find_context(&self, neighbor: Neighbor) -> Option<LookContext> {
         let kind = self.merged_kinds[neighbor.kind as usize];
         let is_alike = |other: &Neighbor| {
             other.kind == kind
@@ -203,7 +204,7 @@ impl Alphabet {
         self.neighbors
             .iter()
             .position(is_alike)
-            .map(|index| Context(index as u32))
+            .map(|index| LookContext(index as u32))
     }
 
     fn add_places(&mut self) {
@@ -223,7 +224,7 @@ impl Alphabet {
         }
     }
 
-    pub fn encoding(&self) -> Encoding {
+    pub fn encoding(&self) -> SymbolEncoding {
         self.encoding
     }
 
@@ -260,23 +261,23 @@ impl Alphabet {
         self.sides[symbol as usize]
     }
 
-    pub fn contexts(&self) -> impl ExactSizeIterator<Item = Context> + use<> {
-        (0..self.neighbors.len() as u32).map(Context)
+    pub fn contexts(&self) -> impl ExactSizeIterator<Item = LookContext> + use<> {
+        (0..self.neighbors.len() as u32).map(LookContext)
     }
 
     /// Something that has this context.
     #[inline]
-    pub fn neighbor(&self, context: Context) -> Neighbor {
+    pub fn neighbor(&self, context: LookContext) -> Neighbor {
         self.neighbors[context.index()]
     }
 
-    pub fn context(&self, neighbor: Neighbor) -> Context {
+    pub fn context(&self, neighbor: Neighbor) -> LookContext {
         self.find_context(neighbor)
             .unwrap_or(self.merged_kinds[neighbor.kind as usize].into())
     }
 
     /// The stand-in for all contexts that no assertion tells apart from this one.
-    pub fn merged(&self, context: Context) -> Context {
+    pub fn merged(&self, context: LookContext) -> LookContext {
         self.merged_kinds
             .get(context.index())
             .map_or(context, |&kind| kind.into())
@@ -310,13 +311,24 @@ impl Alphabet {
     }
 
     /// The symbol that starts at `at`, and its length in bytes. At the end, that is none.
-    #[inline]
+    #[inline(always)]
     pub fn symbol_after(&self, text: &[u8], at: usize) -> (Symbol, usize) {
         let Some(&byte) = text.get(at) else {
             return (self.end(), 0);
         };
-        self.symbol_of_byte(byte)
-            .map_or_else(|| self.decode_after(text, at), |symbol| (symbol, 1))
+        if let Some(symbol) = self.symbol_of_byte(byte) {
+            return (symbol, 1);
+        }
+        // Most scripts beyond ASCII take two bytes.
+        if let (0xC2..0xE0, Some(&next @ 0x80..0xC0), Some(direct)) =
+            (byte, text.get(at + 1), self.direct.get())
+        {
+            return (
+                direct[usize::from(byte & 31) << 6 | usize::from(next & 63)],
+                2,
+            );
+        }
+        self.decode_after(text, at)
     }
 
     /// The symbol that ends at `at`, and its length in bytes. At the start, that is none.
@@ -336,7 +348,7 @@ impl Alphabet {
             return (self.line_break(), 2);
         }
         match utf8::decode(&text[at..]) {
-            Decoded::Char(character) if self.encoding == Encoding::Utf8 => {
+            Decoded::Char(character) if self.encoding == SymbolEncoding::Utf8 => {
                 self.symbol_of_char(character)
             }
             _ => (self.symbol_of_lone_byte(text, at), 1),
@@ -351,7 +363,9 @@ impl Alphabet {
             );
         }
         match utf8::last_char(&text[..at]) {
-            Some(character) if self.encoding == Encoding::Utf8 => self.symbol_of_char(character),
+            Some(character) if self.encoding == SymbolEncoding::Utf8 => {
+                self.symbol_of_char(character)
+            }
             _ => (self.symbol_of_lone_byte(text, at - 1), 1),
         }
     }
@@ -372,7 +386,7 @@ impl Alphabet {
 
     fn symbol_of_lone_byte(&self, text: &[u8], at: usize) -> Symbol {
         let byte = text[at];
-        if byte.is_ascii() || self.encoding != Encoding::BytesInContext {
+        if byte.is_ascii() || self.encoding != SymbolEncoding::BytesInContext {
             return self.symbol_of(raw_byte(byte));
         }
         let place = utf8::char_around(text, at).map_or(0, |(start, character)| {
@@ -390,7 +404,7 @@ impl Alphabet {
     pub fn boundary_from(&self, text: &[u8], at: usize) -> usize {
         match text.get(at) {
             Some(b'\n') if self.crlf && text[..at].ends_with(b"\r") => at + 1,
-            Some(&byte) if self.encoding == Encoding::Utf8 && utf8::is_continuation(byte) => {
+            Some(&byte) if self.encoding == SymbolEncoding::Utf8 && utf8::is_continuation(byte) => {
                 utf8::char_around(text, at)
                     .map_or(at, |(start, character)| start + character.len_utf8())
             }

@@ -1,6 +1,6 @@
 //! Turns bytes into symbols one byte at a time, for text that arrives in pieces.
 
-use super::alphabet::{Alphabet, Encoding, Symbol};
+use super::alphabet::{Alphabet, Symbol, SymbolEncoding};
 use crate::syntax::utf8::{self, Decoded};
 
 /// The bytes that have arrived but are not yet a symbol: the start of a character, or a CR.
@@ -57,7 +57,8 @@ impl Pending {
         let waits = |rest: &[u8]| match rest {
             b"\r" => alphabet.reads_crlf(),
             _ => {
-                alphabet.encoding() != Encoding::Bytes && utf8::decode(rest) == Decoded::Incomplete
+                alphabet.encoding() != SymbolEncoding::Bytes
+                    && utf8::decode(rest) == Decoded::Incomplete
             }
         };
         let ready = (0..self.len()).find(|&at| waits(&self.bytes()[at..]));
@@ -115,7 +116,7 @@ impl Pending {
             need: need as u8,
             next,
         };
-        (alphabet.encoding() == Encoding::Utf8).then_some(settled)
+        (alphabet.encoding() == SymbolEncoding::Utf8).then_some(settled)
     }
 }
 
@@ -125,7 +126,7 @@ pub fn byte_classes(alphabet: &Alphabet) -> ([u8; 256], usize) {
     const UTF8_CUTS: [usize; 13] = [
         0x80, 0x90, 0xA0, 0xC0, 0xC2, 0xE0, 0xE1, 0xED, 0xEE, 0xF0, 0xF1, 0xF4, 0xF5,
     ];
-    let mut cut = [alphabet.encoding() == Encoding::BytesInContext; 257];
+    let mut cut = [alphabet.encoding() == SymbolEncoding::BytesInContext; 257];
     for byte in UTF8_CUTS.into_iter().chain([b'\r'.into()]) {
         cut[byte] = true;
     }

@@ -14,12 +14,27 @@ pub type StateId = u32;
 pub const UNKNOWN: StateId = StateId::MAX;
 
 /// What arriving in a state reports. The fields are those of `Subset` and `Verdict`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, Eq, Hash)]
+#[expect(clippy::derived_hash_with_manual_eq, reason = "it compares all fields")]
 pub struct Label {
     pub late: Vec<PatternId>,
     pub certain: Vec<PatternId>,
     pub undecided: Option<PatternId>,
     pub line_matched: bool,
+}
+
+impl PartialEq for Label {
+    fn eq(&self, other: &Label) -> bool {
+        (self.undecided, self.line_matched) == (other.undecided, other.line_matched)
+            && are_equal(&self.late, &other.late)
+            && are_equal(&self.certain, &other.certain)
+    }
+}
+
+/// As `==`. With AVX-512, glibc takes hundreds of cycles to compare empty vectors, whose pointers dangle.
+#[inline]
+pub fn are_equal(one: &[u32], other: &[u32]) -> bool {
+    one.len() == other.len() && (one.is_empty() || one == other)
 }
 
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::alphabet::{Alphabet, Context, Symbol};
+use super::alphabet::{Alphabet, LookContext, Symbol};
 use super::dfa::{Dfa, Label, StateId, UNKNOWN};
 use super::nfa::{Nfa, PatternId};
 use super::subset::{Goal, Stepper, Subset, Verdict};
@@ -121,12 +121,19 @@ impl LazyDfa {
     }
 
     #[inline]
-    pub fn start(&mut self, behind: impl Into<Context>) -> StateId {
+    pub fn start(&mut self, behind: impl Into<LookContext>) -> StateId {
         let behind = behind.into();
-        if self.dfa.starts[behind.index()] == UNKNOWN {
-            self.dfa.starts[behind.index()] = self.state_for(&self.stepper.start(behind));
+        match self.dfa.starts[behind.index()] {
+            UNKNOWN => self.work_out_start(behind),
+            known => known,
         }
-        self.dfa.starts[behind.index()]
+    }
+
+    #[cold]
+    fn work_out_start(&mut self, behind: LookContext) -> StateId {
+        let start = self.state_for(&self.stepper.start(behind));
+        self.dfa.starts[behind.index()] = start;
+        start
     }
 
     #[inline]

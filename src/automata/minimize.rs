@@ -101,7 +101,7 @@ impl Sources {
 
 /// A block's stretch of `Blocks::order`; its marked states stand at the front.
 #[derive(Clone, Copy)]
-struct Span {
+struct BlockRange {
     start: u32,
     marked_end: u32,
     end: u32,
@@ -112,7 +112,7 @@ struct Blocks {
     order: Vec<StateId>,
     place_of: Vec<u32>,
     block_of: Vec<u32>,
-    spans: Vec<Span>,
+    spans: Vec<BlockRange>,
     touched: Vec<u32>,
 }
 
@@ -129,7 +129,7 @@ impl Blocks {
                 block_of[state as usize] = spans.len() as u32;
                 place += 1;
             }
-            spans.push(Span {
+            spans.push(BlockRange {
                 start,
                 marked_end: start,
                 end: place,
@@ -165,12 +165,12 @@ impl Blocks {
 
     fn split_marked(&mut self, waiting: &mut Vec<u32>) {
         while let Some(block) = self.touched.pop() {
-            let Span {
+            let BlockRange {
                 start,
                 marked_end,
                 end,
             } = self.spans[block as usize];
-            let unmarked = |start, end| Span {
+            let unmarked = |start, end| BlockRange {
                 start,
                 marked_end: start,
                 end,

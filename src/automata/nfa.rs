@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::alphabet::{Alphabet, Context, Distinctions, Symbol};
+use super::alphabet::{Alphabet, Distinctions, LookContext, Symbol};
 use crate::syntax::{Class, Look, Peek, Reading, Repeat, Tree};
 
 pub type NfaId = u32;
@@ -193,7 +193,7 @@ impl Nfa {
 
     /// A symbol's context just before the automaton reads it, and just after.
     #[inline]
-    pub fn contexts(&self, symbol: Symbol) -> (Context, Context) {
+    pub fn contexts(&self, symbol: Symbol) -> (LookContext, LookContext) {
         let sides = self.alphabet.sides(symbol);
         match self.direction {
             Direction::Forward => (sides.front, sides.back),
@@ -202,7 +202,7 @@ impl Nfa {
     }
 
     /// Every context that the next symbol can have.
-    pub fn upcoming_contexts(&self) -> Vec<Context> {
+    pub fn upcoming_contexts(&self) -> Vec<LookContext> {
         let mut contexts =
             Vec::from_iter((0..=self.alphabet.end()).map(|symbol| self.contexts(symbol).0));
         contexts.sort();

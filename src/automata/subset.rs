@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::alphabet::{Context, Symbol};
+use super::alphabet::{LookContext, Symbol};
+use super::dfa::are_equal;
 use super::nfa::{Nfa, NfaId, PatternId, State};
 use crate::syntax::CharKind;
 
@@ -44,10 +45,11 @@ impl Goal {
 }
 
 /// A DFA state, spelled out.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Eq, Hash)]
+#[expect(clippy::derived_hash_with_manual_eq, reason = "it compares all fields")]
 pub struct Subset {
     /// The context of the last symbol.
-    pub behind: Context,
+    pub behind: LookContext,
     /// With [`Goal::Lines`]: this line has matched, and only its end is awaited.
     pub line_matched: bool,
     /// Matches that ended before the last symbol and were not reported until it came.
@@ -56,8 +58,16 @@ pub struct Subset {
     pub threads: Vec<NfaId>,
 }
 
+impl PartialEq for Subset {
+    fn eq(&self, other: &Subset) -> bool {
+        (self.behind, self.line_matched) == (other.behind, other.line_matched)
+            && are_equal(&self.late, &other.late)
+            && are_equal(&self.threads, &other.threads)
+    }
+}
+
 impl Subset {
-    pub fn idle(behind: impl Into<Context>) -> Subset {
+    pub fn idle(behind: impl Into<LookContext>) -> Subset {
         Subset {
             behind: behind.into(),
             line_matched: false,
@@ -124,7 +134,7 @@ impl Explorer {
     pub fn close(
         &mut self,
         from: &[NfaId],
-        (behind, ahead): (Context, Context),
+        (behind, ahead): (LookContext, LookContext),
         first_only: bool,
         into: &mut Closure,
     ) {
@@ -179,11 +189,11 @@ pub struct Stepper {
     goal: Goal,
     explorer: Explorer,
     closure: Closure,
-    upcoming_contexts: Vec<Context>,
+    upcoming_contexts: Vec<LookContext>,
     line_break: Symbol,
     /// What starts afresh at every position is the same each time, and large for many patterns.
     fresh_closures: Vec<Option<Closure>>,
-    fresh_threads: FxHashMap<(Context, Symbol), Vec<NfaId>>,
+    fresh_threads: FxHashMap<(LookContext, Symbol), Vec<NfaId>>,
     highest_in_counter: FxHashMap<u32, NfaId>,
 }
 
@@ -215,7 +225,7 @@ impl Stepper {
     }
 
     /// The state before any symbol, after one of the context `behind`.
-    pub fn start(&self, behind: impl Into<Context>) -> Subset {
+    pub fn start(&self, behind: impl Into<LookContext>) -> Subset {
         let mut start = Subset::idle(self.nfa.alphabet().merged(behind.into()));
         if self.goal.is_anchored() {
             start
@@ -226,7 +236,7 @@ impl Stepper {
     }
 
     /// Leaves the closure of `from` in `self.closure`, with the accepts of fresh starts among its own.
-    fn close(&mut self, from: &Subset, ahead: Context) -> usize {
+    fn close(&mut self, from: &Subset, ahead: LookContext) -> usize {
         let context = (from.behind, ahead);
         let slot = from.behind.index() * self.nfa.alphabet().contexts().len() + ahead.index();
         self.explorer.close(

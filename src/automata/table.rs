@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::alphabet::{Alphabet, Context, Symbol};
+use super::alphabet::{Alphabet, LookContext, Symbol};
 use super::cells::{Cells, Row, unfilled_row};
 use super::decoder::{Pending, PendingClass, byte_classes};
 use super::dfa::{Dfa, Label, StateId};
@@ -43,7 +43,7 @@ pub enum PortableState {
 
 /// Where a walk stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
+pub enum WalkStatus {
     /// A match may be in progress.
     Busy,
     /// As good as having just started.
@@ -193,7 +193,7 @@ impl Table {
 
     /// The row before any byte, after a symbol of the context `behind`. It reports the empty matches there.
     #[inline]
-    pub fn start(&mut self, behind: impl Into<Context>) -> Row {
+    pub fn start(&mut self, behind: impl Into<LookContext>) -> Row {
         let behind = behind.into();
         match self.starts[behind.index()] {
             NO_ROW => self.add_start(behind),
@@ -202,7 +202,7 @@ impl Table {
     }
 
     #[cold]
-    fn add_start(&mut self, behind: Context) -> Row {
+    fn add_start(&mut self, behind: LookContext) -> Row {
         let state = match &mut self.backing {
             Backing::Minimal(dfa) => dfa.starts[behind.index()],
             Backing::Lazy(lazy) => lazy.start(behind),
@@ -280,9 +280,9 @@ impl Table {
             .entry((state, pending.class(&self.alphabet), report_id))
             .or_insert_with(|| {
                 let status = match self.backing.dfa().label(state).line_matched {
-                    true => Status::LineMatched,
-                    false if pending.is_empty() && self.backing.is_idle(state) => Status::Idle,
-                    false => Status::Busy,
+                    true => WalkStatus::LineMatched,
+                    false if pending.is_empty() && self.backing.is_idle(state) => WalkStatus::Idle,
+                    false => WalkStatus::Busy,
                 };
                 self.work += ROW_WORK;
                 self.meanings.push((state, pending));
@@ -292,12 +292,12 @@ impl Table {
     }
 
     #[inline]
-    pub fn status(&self, row: Row) -> Status {
+    pub fn status(&self, row: Row) -> WalkStatus {
         [
-            Status::Busy,
-            Status::Idle,
-            Status::LineMatched,
-            Status::Busy,
+            WalkStatus::Busy,
+            WalkStatus::Idle,
+            WalkStatus::LineMatched,
+            WalkStatus::Busy,
         ][self.cells.note(row) as usize & 3]
     }
 

@@ -13,11 +13,9 @@ pub const SUBSETS_BYTE: usize = 200;
 pub const TABLE_ROW: usize = 3_000;
 
 /// A place that a filter's kernel marks, though the factor is not there.
-pub const FALSE_MARK: usize = 30;
+pub const FALSE_MARK: usize = 50;
 /// A place where the factor is, but no match.
 pub const PROPOSAL: usize = 50;
-/// The bytes over which two more probes cost a cycle.
-pub const BYTES_PER_PROBE_CYCLE: usize = 12;
 
 /// A byte of looking for the starts of matches without a filter, with the tries that it leads to.
 pub const UNFILTERED_START_BYTE: usize = 8;
@@ -41,3 +39,7 @@ pub const TRACED_BYTE: usize = 1;
 pub const TRACED_MATCH: usize = 100;
 /// What a table is taken to save on 1,024 bytes at least, since its filter may skip them all.
 pub const LEAST_SAVING: usize = 256;
+/// What the tables that a large one is divided into take on 1,024 bytes: this much, or this many times less
+/// than its patterns as rules.
+pub const SMALLER_TABLES: usize = 64 * 1024;
+pub const RULES_OVER_TABLES: usize = 16;

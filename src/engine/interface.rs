@@ -17,21 +17,25 @@ pub struct Match {
 
 impl Match {
     /// The offset of the first byte.
+    #[inline]
     pub fn start(&self) -> usize {
         self.start
     }
 
     /// The offset just past the last byte.
+    #[inline]
     pub fn end(&self) -> usize {
         self.end
     }
 
     /// From start to end.
+    #[inline]
     pub fn range(&self) -> Range<usize> {
         self.start..self.end
     }
 
     /// The index of the pattern, in the order given.
+    #[inline]
     pub fn pattern(&self) -> usize {
         self.pattern
     }
@@ -90,6 +94,14 @@ pub trait Engine: Send + Sync {
 
     /// The winning match of those that start from `at` on. Within a text, `at` must never go down.
     fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match>;
+
+    /// The winning match of those that start at `at`. The text is one line, or any bytes where matches span
+    /// lines. It ends any search that `begin_spans` began.
+    fn find_anchored(&mut self, text: &[u8], at: usize) -> Option<Match>;
+
+    /// Builds now what searching would build when it first needs it, as far as that does not depend on the
+    /// text.
+    fn prepare(&mut self) {}
 
     /// Reads the next `block` of one line, or of a text whose matches span lines; the first starts at
     /// zero. Appends each pattern and end with its leftmost start, in any order and perhaps twice.

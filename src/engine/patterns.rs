@@ -9,8 +9,8 @@ use super::tuning::Tuning;
 use super::usage::Stopwatch;
 use crate::automata::nfa::PatternId;
 use crate::syntax::{
-    self, Groups, Loosening, Options, Overrides, Parsed, ParsedTerm, Reading, SyntaxError, Term,
-    stack,
+    self, Groups, Loosening, Options, Overrides, Parsed, ParsedTerm, Reading, Syntax, SyntaxError,
+    Term, stack,
 };
 
 /// Patterns as they are being gathered.
@@ -50,7 +50,27 @@ pub struct PatternSet {
     /// With smart case settled one way or the other.
     pub options: Options,
     pub tuning: Tuning,
-    is_timed: AtomicBool,
+    /// Nothing for the patterns as they were given.
+    pub derived: Option<Derived>,
+    is_timed: Arc<AtomicBool>,
+}
+
+/// What a set of other patterns' branches has in place of their texts.
+#[derive(Debug, Default)]
+pub struct Derived {
+    /// The pattern that each is a branch of, in ascending order.
+    pub owners: Vec<PatternId>,
+    /// Nothing for a keyword, which is its text.
+    pub trees: Vec<Option<Parsed>>,
+    pub may_be_deep: bool,
+}
+
+impl Drop for Derived {
+    /// Dropping recurses too.
+    fn drop(&mut self) {
+        let trees = std::mem::take(&mut self.trees);
+        stack::with_room(self.may_be_deep, || drop(trees));
+    }
 }
 
 /// A pattern that does not parse.
@@ -84,7 +104,8 @@ impl PatternSet {
             overrides,
             options,
             tuning,
-            is_timed: AtomicBool::new(false),
+            derived: None,
+            is_timed: Arc::default(),
         };
         if std::mem::take(&mut set.options.smart_case) && !set.options.ignore_case {
             let cases = (0..set.texts.len()).map(|pattern| {
@@ -97,6 +118,15 @@ impl PatternSet {
             set.options.ignore_case = any_letter && !any_upper;
         }
         set
+    }
+
+    /// A set of branches of these patterns.
+    pub fn derive(&self, list: PatternList, options: Options, derived: Derived) -> PatternSet {
+        PatternSet {
+            derived: Some(derived),
+            is_timed: self.is_timed.clone(),
+            ..PatternSet::new(list, options, self.tuning.clone())
+        }
     }
 
     /// The same patterns under other options.
@@ -118,6 +148,16 @@ impl PatternSet {
     #[inline]
     pub fn options_of(&self, pattern: usize) -> Cow<'_, Options> {
         match self.overrides_of(pattern) {
+            _ if self
+                .derived
+                .as_ref()
+                .is_some_and(|it| it.trees[pattern].is_none()) =>
+            {
+                Cow::Owned(Options {
+                    syntax: Syntax::Keywords,
+                    ..self.options.clone()
+                })
+            }
             Overrides::NONE => Cow::Borrowed(&self.options),
             overrides => Cow::Owned(overrides.applied_to(&self.options)),
         }
@@ -132,6 +172,13 @@ impl PatternSet {
         &self,
         pattern: PatternId,
     ) -> Result<(Parsed, Option<Loosening>), BadPattern> {
+        if let Some(parsed) = self
+            .derived
+            .as_ref()
+            .and_then(|it| it.trees[pattern as usize].clone())
+        {
+            return Ok((parsed, None));
+        }
         let parsed = syntax::parse_loosely(
             self.texts.get(pattern as usize),
             &self.options_of(pattern as usize),
@@ -172,8 +219,13 @@ impl PatternSet {
 
     /// Whether any of these patterns may nest too deeply for a small stack.
     pub fn may_nest_deeply(&self, patterns: impl IntoIterator<Item = PatternId>) -> bool {
-        let is_deep = |pattern| stack::may_nest_deeply(self.texts.get(pattern as usize));
-        patterns.into_iter().any(is_deep)
+        let is_deep = |pattern| {
+            let pattern = pattern as usize;
+            stack::may_nest_deeply(self.texts.get(pattern), self.options_of(pattern).syntax)
+        };
+        self.derived
+            .as_ref()
+            .map_or_else(|| patterns.into_iter().any(is_deep), |it| it.may_be_deep)
     }
 
     /// Does `work` on a stack that has room for walking the trees of these patterns.

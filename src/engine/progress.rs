@@ -14,6 +14,8 @@ pub enum Progress {
     FinalEnd(Box<FinalEndProgress>),
     /// That of the engine which has taken over from a table.
     Replaced(Box<Progress>),
+    /// That of an engine for branches, and the hits so far where more may come.
+    Branches(Box<Progress>, Vec<Hit>),
     /// One for each engine of a combination.
     Several(Vec<Progress>),
 }

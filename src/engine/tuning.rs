@@ -65,6 +65,15 @@ impl Tuning {
         share.max(Self::LEAST_CACHE).min(self.cache_bytes)
     }
 
+    /// Keeps all of a thread's tables within about so many bytes.
+    pub fn limit_tables(&mut self, bytes: usize) {
+        /// A group may have a table for lines, one for ends, and two for spans.
+        const TABLES_PER_GROUP: usize = 4;
+        self.total_cache_bytes = self.total_cache_bytes.min(bytes / TABLES_PER_GROUP);
+        self.cache_bytes = self.cache_bytes.min(self.total_cache_bytes);
+        self.budget.bytes = self.budget.bytes.min(self.cache_bytes);
+    }
+
     pub fn compile_threads(&self) -> usize {
         match self.threads {
             0 => std::thread::available_parallelism().map_or(1, Into::into),

@@ -18,12 +18,14 @@ const LONG_LANE: usize = 520;
 const SHORT_LANE: usize = 64;
 /// No atom is longer.
 pub const LONGEST_ATOM: usize = 8;
-/// A row is 256 bytes at most: letters, digits and common punctuation have columns of their own.
-const WIDEST_ROW: usize = 64;
+/// Rows are one cache line or three, in which letters, digits and common punctuation have columns of their
+/// own. With an even number, the lines of the commonest columns would all compete for the same sets.
+const NARROW_ROW: usize = 16;
+const WIDEST_ROW: usize = 48;
 
 /// An atom, times two, plus one if it has a shorter one. That spares most a look at memory.
-type Output = u32;
-const NO_OUTPUT: Output = Output::MAX;
+type AtomReport = u32;
+const NO_OUTPUT: AtomReport = AtomReport::MAX;
 
 pub struct AtomTable {
     /// A state is the index of its row's first cell. One that reports starts a cell late, so it is odd.
@@ -31,16 +33,16 @@ pub struct AtomTable {
     columns: [u8; 256],
     row_len: usize,
     /// For each row, the longest atom that ends there.
-    longest: Vec<Output>,
+    longest: Vec<AtomReport>,
     /// For each atom, the next that ends wherever it does.
-    shorter: Vec<Output>,
+    shorter: Vec<AtomReport>,
 }
 
 /// Scratch space for [`AtomTable::find`].
 #[derive(Default)]
 pub struct AtomScratch {
     states: Vec<u32>,
-    outputs: Vec<(u32, Output)>,
+    outputs: Vec<(u32, AtomReport)>,
 }
 
 impl AtomTable {
@@ -65,7 +67,9 @@ impl AtomTable {
             growing.retain(|&(atom, _)| atoms[atom as usize].len() > depth + 1);
         }
         let last_state = table.cells.len() - row_len + 1;
-        assert!(table.cells.iter().copied().max() <= Some(last_state as u32));
+        assert!(
+            table.cells.iter().copied().max() <= Some(last_state as u32) && last_state < 1 << 31
+        );
         table
     }
 
@@ -99,6 +103,11 @@ impl AtomTable {
                 .extend_from_within(suffix..suffix + self.row_len - 1);
         }
         self.cells.resize(self.longest.len() * self.row_len, 0);
+    }
+
+    /// For atoms of this length in all.
+    pub fn most_bytes(total_len: usize) -> usize {
+        (total_len + 1) * WIDEST_ROW * size_of::<u32>()
     }
 
     pub fn states(&self) -> usize {
@@ -149,6 +158,7 @@ impl AtomTable {
     /// The CPU must have `V`'s instructions.
     #[inline(always)]
     unsafe fn pick_outputs<V: Vector>(&self, len: usize, scratch: &mut AtomScratch) {
+        let reciprocal = (1_u64 << 32).div_ceil(self.row_len as u64);
         scratch.outputs.clear();
         scratch.states[len..len.next_multiple_of(64)].fill(0);
         let words = &scratch.states.as_chunks::<64>().0[..len.div_ceil(64)];
@@ -162,7 +172,7 @@ impl AtomTable {
             while reporting != 0 {
                 let place = reporting.trailing_zeros() as usize % 64;
                 reporting &= reporting - 1;
-                let row = states[place] >> self.row_len.trailing_zeros();
+                let row = (u64::from(states[place]) * reciprocal) >> 32;
                 (scratch.outputs).push(((64 * index + place) as u32, self.longest[row as usize]));
             }
         }
@@ -211,7 +221,7 @@ impl AtomTable {
 /// Each byte's column, and the length of a row. Column 0 is for the bytes that no atom holds.
 fn assign_columns(atoms: &[&[u8]]) -> ([u8; 256], usize) {
     /// The columns among which the rarest bytes are dealt out, if there are too many.
-    const SHARED: usize = 12;
+    const SHARED: usize = 8;
     let mut uses = [0_usize; 256];
     for &byte in atoms.iter().copied().flatten() {
         uses[usize::from(byte)] += 1;
@@ -219,7 +229,11 @@ fn assign_columns(atoms: &[&[u8]]) -> ([u8; 256], usize) {
     let mut used = Vec::from_iter((0..256).filter(|&byte| uses[byte] > 0));
     used.sort_by_key(|&byte| std::cmp::Reverse(uses[byte]));
     // One cell is for column 0, and one to start late.
-    let row_len = (used.len() + 2).next_power_of_two().min(WIDEST_ROW);
+    let row_len = if used.len() + 2 <= NARROW_ROW {
+        NARROW_ROW
+    } else {
+        WIDEST_ROW
+    };
     let mut columns = [0; 256];
     for (rank, byte) in used.into_iter().enumerate() {
         let beyond = rank.checked_sub(row_len - 2);

@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
-use crate::automata::alphabet::{Alphabet, Context, Encoding};
+use crate::automata::alphabet::{Alphabet, LookContext, SymbolEncoding};
 use crate::automata::nfa::{Nfa, NfaId, PatternId, State};
 use crate::automata::subset::{Closure, Explorer, Subset};
 
@@ -38,7 +38,7 @@ pub fn bit_nfa(nfa: &Arc<Nfa>) -> Option<Box<dyn BitNfa>> {
         .collect();
     match takes.len() {
         // It could stop inside a character, whose context the caller would then lose.
-        _ if nfa.alphabet().encoding() == Encoding::BytesInContext => None,
+        _ if nfa.alphabet().encoding() == SymbolEncoding::BytesInContext => None,
         0..=64 => Some(Box::new(Words::<1>::new(nfa, &takes))),
         65..=128 => Some(Box::new(Words::<2>::new(nfa, &takes))),
         129..=256 => Some(Box::new(Words::<4>::new(nfa, &takes))),
@@ -135,7 +135,7 @@ impl<const W: usize> Words<W> {
         nfa: &Nfa,
         takes: &[NfaId],
         explorer: &mut Explorer,
-        context: (Context, Context),
+        context: (LookContext, LookContext),
     ) {
         let follow = &mut self.follows[context.0.index()][context.1.index()];
         let bit_of = |id: &NfaId| takes.partition_point(|take| take > id);

@@ -37,6 +37,35 @@ impl ByteClass {
         with_vector!(simd, |V| self.mark_vectors::<V>(words, mask));
     }
 
+    /// How many members `text` starts with.
+    #[inline]
+    pub fn span(&self, simd: Simd, text: &[u8]) -> usize {
+        with_vector!(simd, |V| self.span_vectors::<V>(text))
+    }
+
+    /// # Safety
+    ///
+    /// The CPU must have `V`'s instructions.
+    #[inline(always)]
+    unsafe fn span_vectors<V: Vector>(&self, text: &[u8]) -> usize {
+        for start in (0..text.len()).step_by(64) {
+            // SAFETY: the caller's promise.
+            let members = unsafe {
+                let bytes = V::load_padded(&text[start..]);
+                let mut members =
+                    bytes.look_up(V::table(&self.ascii)).nonzero() & !bytes.non_ascii();
+                if let Some(table) = &self.beyond_ascii {
+                    members |= bytes.look_up(V::table(table)).nonzero() & bytes.non_ascii();
+                }
+                members
+            };
+            if members != u64::MAX {
+                return text.len().min(start + members.trailing_ones() as usize);
+            }
+        }
+        text.len()
+    }
+
     /// # Safety
     ///
     /// The CPU must have `V`'s instructions.
@@ -304,6 +333,14 @@ mod tests {
                 let (mut mask, mut markers) = (vec![0; words], starts.clone());
                 ByteClass::new(members).mark(simd, &text, &mut mask);
                 literal.advance(simd, &text, &mut markers);
+                let class = members.union(ByteSet::from_iter(*b"aA"));
+                for rest in (0..text.len()).map(|at| &text[at..]) {
+                    let expected = rest
+                        .iter()
+                        .take_while(|&&byte| class.contains(byte))
+                        .count();
+                    assert_eq!(ByteClass::new(class).span(simd, rest), expected);
+                }
                 for at in 0..64 * words {
                     assert_eq!(has_bit(&mask, at), members.contains(text[at]));
                     assert_eq!(has_bit(&markers, at), is_end(at), "{len} at {at}");

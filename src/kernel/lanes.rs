@@ -13,7 +13,7 @@ use std::ops::Range;
 use super::prefetch;
 use crate::automata::CharKind;
 use crate::automata::cells::{Cells, Row, is_special, unfilled_row};
-use crate::automata::table::{Full, Hit, Status, Table};
+use crate::automata::table::{Full, Hit, Table, WalkStatus};
 
 const LANES: usize = 8;
 /// Not a multiple of 4 KiB, or all lanes would compete for one set of the cache.
@@ -67,7 +67,7 @@ impl Walk<'_> {
         loop {
             let table = &*self.table;
             let mut special = None;
-            while at < text.len() && !(SETTLE && table.status(row) != Status::Busy) {
+            while at < text.len() && !(SETTLE && table.status(row) != WalkStatus::Busy) {
                 let cell = table.cells().get(row, text[at]);
                 if is_special(cell) {
                     special = Some(text[at]);

@@ -16,6 +16,7 @@ pub mod probes;
 pub mod runs;
 #[cfg(feature = "cli")]
 pub mod sequence;
+pub mod short_text;
 pub mod sieve;
 pub mod vector;
 mod word_bloom;

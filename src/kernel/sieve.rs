@@ -87,7 +87,7 @@ impl GramShape {
 
 /// Space that [`Sieve::mark`] reuses.
 #[derive(Default)]
-pub struct Scratch {
+pub struct SieveScratch {
     starts: Vec<u64>,
     survivors: Vec<u64>,
     places: Vec<u32>,
@@ -230,7 +230,7 @@ impl Sieve {
         simd: Simd,
         text: &[u8],
         starts: usize,
-        scratch: &mut Scratch,
+        scratch: &mut SieveScratch,
         marks: &mut [u64],
     ) -> usize {
         assert!(starts > 0 && starts + OVERREAD <= text.len() && text.len() <= u32::MAX as usize);
@@ -253,7 +253,7 @@ impl Sieve {
         &self,
         text: &[u8],
         starts: usize,
-        scratch: &mut Scratch,
+        scratch: &mut SieveScratch,
         marks: &mut [u64],
     ) -> usize {
         let stride = self.shape.stride;
@@ -392,7 +392,7 @@ mod tests {
                     simd,
                     &Guarded::new(&text),
                     starts,
-                    &mut Scratch::default(),
+                    &mut SieveScratch::default(),
                     &mut marks,
                 );
                 assert!(

@@ -1,18 +1,22 @@
 //! The compiled pattern set.
 
+use std::collections::BTreeSet;
 use std::fmt;
+use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::captures::{CaptureMatches, Captures};
 use super::error::Error;
 use super::groups::GroupFinder;
-use super::iter::{Matches, OverlappingMatches, has_match};
+use super::iter::{MatchCursor, Matches, OverlappingMatches, has_match};
 use super::saved;
+use super::scratch::Scratch;
 use super::searcher::{Compiled, Searcher};
 use super::stream::Stream;
 use super::summary::Summary;
 use crate::engine::Match;
+use crate::engine::haystack::{line_end, line_ending_at};
 use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
 use crate::plan::Plan;
@@ -20,8 +24,11 @@ use crate::syntax::{Looseness, Options, Overrides};
 
 /// A compiled set of patterns. Clones are cheap, and any number of threads may search at once.
 ///
-/// The text need not be valid UTF-8. Each line of it is searched by itself, unless the matcher was
-/// built with [`MatcherBuilder::span_lines`](crate::MatcherBuilder::span_lines). A search takes time linear in the text,
+/// **It reads lines**, as grep does: each line of a text is searched by itself, so `\A[a-z]+\z` matches
+/// `"ok\nanything!"`. To validate a whole text, use [`Regex`](crate::Regex), or build the matcher with
+/// [`span_lines`](crate::MatcherBuilder::span_lines).
+///
+/// The text need not be valid UTF-8. A search takes time linear in the text,
 /// unless a pattern has back-references or recursion: see
 /// [`MatcherBuilder::backtrack_limit`](crate::MatcherBuilder::backtrack_limit).
 ///
@@ -43,16 +50,16 @@ impl Matcher {
     ///
     /// If the pattern is malformed, unsupported or over a limit.
     pub fn new(pattern: &str) -> Result<Matcher, Error> {
+        Matcher::of_one(pattern, Options::default())
+    }
+
+    pub(super) fn of_one(pattern: &str, options: Options) -> Result<Matcher, Error> {
         let mut list = PatternList::default();
         list.push(None, pattern.as_bytes(), Overrides::NONE);
         if list.is_over_limit() {
             return Err(Error::too_large());
         }
-        Matcher::compile(PatternSet::new(
-            list,
-            Options::default(),
-            Tuning::for_input(None),
-        ))
+        Matcher::compile(PatternSet::new(list, options, Tuning::for_input(None)))
     }
 
     pub(crate) fn compile(patterns: PatternSet) -> Result<Matcher, Error> {
@@ -89,13 +96,101 @@ impl Matcher {
     }
 
     /// Whether any pattern matches anywhere in `text`.
+    #[inline]
     pub fn is_match(&self, text: &[u8]) -> bool {
-        has_match(self.searcher(), text)
+        self.searcher_for(text)
+            .is_some_and(|mut searcher| has_match(&mut searcher, text))
     }
 
     /// The first match of [`find_iter`](Self::find_iter).
+    #[inline]
     pub fn find(&self, text: &[u8]) -> Option<Match> {
         self.find_iter(text).next()
+    }
+
+    /// The first match that starts at `start` or later. Unlike in a slice of the text, assertions see what
+    /// stands before it.
+    ///
+    /// ```
+    /// let matcher = fyke::Matcher::new(r"\bnet")?;
+    /// assert_eq!(matcher.find_at(b"dragnet net", 4).map(|found| found.start()), Some(8));
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If `start` lies past the end of the text.
+    #[inline]
+    pub fn find_at(&self, text: &[u8], start: usize) -> Option<Match> {
+        self.matches_from(text, start).next()
+    }
+
+    /// The match that starts just at `start`, as a lexer needs it. Later starts are not looked for.
+    ///
+    /// ```
+    /// let matcher = fyke::MatcherBuilder::new().span_lines(true).build([r"\d+", r"\w+"])?;
+    /// let token = matcher.find_anchored(b"x = 42", 4).unwrap();
+    /// assert_eq!((token.pattern(), token.range()), (0, 4..6));
+    /// assert_eq!(matcher.find_anchored(b"x = 42", 3), None);
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If `start` lies past the end of the text.
+    pub fn find_anchored(&self, text: &[u8], start: usize) -> Option<Match> {
+        assert!(
+            start <= text.len(),
+            "the search starts at {start}, past the text's end"
+        );
+        let subject = match self.spans_lines() {
+            true => 0..text.len(),
+            false => Some(line_ending_at(
+                text,
+                line_end(text, start, self.terminator()),
+                self.terminator(),
+            ))
+            .filter(|line| !line.is_empty() || text.is_empty())?,
+        };
+        let found = (self.searcher().scratch().engine)
+            .find_anchored(&text[subject.clone()], start - subject.start);
+        found.map(|found| found.moved(subject.start))
+    }
+
+    /// The patterns that match anywhere in `text`, in ascending order.
+    ///
+    /// ```
+    /// let matcher = fyke::MatcherBuilder::new().build(["web", "fyke", "ebay"])?;
+    /// assert_eq!(matcher.matching_patterns(b"webay"), [0, 2]);
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    pub fn matching_patterns(&self, text: &[u8]) -> Vec<usize> {
+        let mut patterns = BTreeSet::new();
+        if !self.spans_lines() {
+            let lines = if text.is_empty() {
+                &[self.terminator()]
+            } else {
+                text
+            };
+            if let Some(mut searcher) = self.searcher_for(text) {
+                searcher.for_each_matching_line(lines, |_, found| patterns.extend(found));
+            }
+        } else if let Ok(mut stream) = self.try_stream() {
+            let flow = stream.feed_until(text, |pattern, _| {
+                let has_all = patterns.insert(pattern) && patterns.len() == self.pattern_count();
+                if has_all {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            });
+            if flow.is_continue() {
+                stream.finish(|pattern, _| _ = patterns.insert(pattern));
+            }
+        } else {
+            patterns.extend(self.find_overlapping_iter(text).map(|found| found.pattern));
+        }
+        patterns.into_iter().collect()
     }
 
     /// The matches that do not overlap, from left to right.
@@ -103,8 +198,9 @@ impl Matcher {
     /// Of those that start at one place, the first pattern's wins, or the longest if the matcher
     /// [prefers it](crate::MatcherBuilder::longest). An empty match never directly follows another match,
     /// and never splits a character unless its pattern reads bytes.
+    #[inline]
     pub fn find_iter<'t>(&self, text: &'t [u8]) -> Matches<'t> {
-        Matches::new(self.searcher(), text)
+        self.matches_from(text, 0)
     }
 
     /// A match for every pattern and every place where it can end, from its leftmost start. They
@@ -133,6 +229,7 @@ impl Matcher {
     }
 
     /// The matches of [`find_iter`](Self::find_iter), each with the groups of its pattern.
+    #[inline]
     pub fn captures_iter<'t>(&self, text: &'t [u8]) -> CaptureMatches<'t> {
         CaptureMatches::new(self.find_iter(text))
     }
@@ -192,6 +289,65 @@ impl Matcher {
         saved::load(path.as_ref()).map(Matcher::from_plan)
     }
 
+    /// What [`save`](Self::save) writes.
+    ///
+    /// ```
+    /// let bytes = fyke::Matcher::new("colou?r")?.to_bytes();
+    /// assert!(fyke::Matcher::from_bytes(&bytes)?.is_match(b"color"));
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        saved::write(self.plan(), &mut bytes).expect("a vector takes any write");
+        bytes
+    }
+
+    /// Reads what [`to_bytes`](Self::to_bytes) gave or [`save`](Self::save) wrote.
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are damaged, are no saved matcher, or are of a later format.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Matcher, Error> {
+        saved::read(bytes, bytes.len(), Path::new("the bytes")).map(Matcher::from_plan)
+    }
+
+    /// Builds now the automata and indexes that the first search would build. What depends on the text, such
+    /// as the states of a large DFA, is still built as the text needs it.
+    ///
+    /// ```
+    /// let matcher = fyke::Matcher::new(r"\w+@\w+")?;
+    /// matcher.prepare();
+    /// assert!(matcher.is_match(b"heron@weir"));
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    pub fn prepare(&self) {
+        self.searcher().scratch().engine.prepare();
+    }
+
+    /// Scratch space for one thread to search with.
+    pub fn scratch(&self) -> Scratch {
+        Scratch::new(self.searcher())
+    }
+
+    #[inline]
+    pub(crate) fn matches_from<'t>(&self, text: &'t [u8], start: usize) -> Matches<'t> {
+        Matches {
+            cursor: MatchCursor::new(text, start),
+            searcher: self.searcher_for(text),
+        }
+    }
+
+    /// Nothing if `text` plainly has no match.
+    #[inline]
+    fn searcher_for(&self, text: &[u8]) -> Option<Searcher> {
+        (!self.0.rules_out(text)).then(|| {
+            let mut searcher = self.searcher();
+            searcher.learn_from(text);
+            searcher
+        })
+    }
+
+    #[inline]
     pub(crate) fn searcher(&self) -> Searcher {
         Searcher::new(self.0.clone())
     }

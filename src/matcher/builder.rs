@@ -4,6 +4,7 @@ use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
 use crate::matcher::api::Matcher;
 use crate::matcher::error::Error;
+use crate::matcher::pattern::Pattern;
 use crate::syntax::{Options, Overrides, Syntax};
 
 /// Builds a [`Matcher`] from any number of patterns.
@@ -23,6 +24,7 @@ pub struct MatcherBuilder {
     options: Options,
     /// Nothing for the calling thread alone.
     threads: Option<usize>,
+    memory_limit: Option<usize>,
 }
 
 impl MatcherBuilder {
@@ -96,6 +98,27 @@ impl MatcherBuilder {
         self
     }
 
+    /// On by default. When off, and where matches span lines, `^` and `$` hold only at the ends of the text.
+    pub fn multi_line(&mut self, yes: bool) -> &mut Self {
+        self.options.multi_line = yes;
+        self
+    }
+
+    /// About the most memory that the compiled patterns and one thread's tables take together. Patterns
+    /// that need over half of it are refused. The tables make do with the rest, at some cost in speed. The
+    /// buffers of a search, which follow its longest line or match, do not count.
+    ///
+    /// ```
+    /// let mut builder = fyke::MatcherBuilder::new();
+    /// builder.memory_limit(1 << 20);
+    /// assert!(builder.build(["[01]*1[01]{30}"]).is_ok());
+    /// assert_eq!(builder.build(["(a{900}){900}"]).unwrap_err().kind(), fyke::ErrorKind::TooLarge);
+    /// ```
+    pub fn memory_limit(&mut self, bytes: usize) -> &mut Self {
+        self.memory_limit = Some(bytes);
+        self
+    }
+
     /// The steps that a pattern with back-references or recursion may take on one line: 10,000,000 by
     /// default, and 100 more for each byte of the line. Past that it gives up, and counts as not matching
     /// the rest of the line. [`Matches::check`](crate::Matches::check) tells whether one has.
@@ -151,6 +174,30 @@ impl MatcherBuilder {
         self.build_list(list)
     }
 
+    /// As [`build`](Self::build), for patterns with options of their own.
+    ///
+    /// # Errors
+    ///
+    /// As for `build`.
+    pub fn build_each(
+        &self,
+        patterns: impl IntoIterator<Item = Pattern>,
+    ) -> Result<Matcher, Error> {
+        let mut list = PatternList::default();
+        for Pattern {
+            text,
+            name,
+            overrides,
+        } in patterns
+        {
+            list.push(name.as_deref(), &text, overrides);
+            if list.is_over_limit() {
+                break;
+            }
+        }
+        self.build_list(list)
+    }
+
     /// The errors of all patterns that have one.
     pub(crate) fn errors_in(&self, list: PatternList) -> Vec<Error> {
         let patterns = PatternSet::new(list, self.options.clone(), Tuning::for_input(None));
@@ -163,10 +210,19 @@ impl MatcherBuilder {
         if list.is_over_limit() {
             return Err(Error::too_large());
         }
-        let tuning = Tuning {
+        let mut tuning = Tuning {
             threads: self.threads.unwrap_or(1),
             ..Tuning::for_input(self.options.expected_input)
         };
-        Matcher::compile(PatternSet::new(list, self.options.clone(), tuning))
+        let half = self.memory_limit.map(|bytes| bytes / 2);
+        half.into_iter()
+            .for_each(|bytes| tuning.limit_tables(bytes));
+        let matcher = Matcher::compile(PatternSet::new(list, self.options.clone(), tuning))?;
+        match half.map(|half| (half, matcher.plan().shared_bytes())) {
+            Some((half, needed)) if needed > half => {
+                Err(Error::over_memory_limit(needed.saturating_mul(2)))
+            }
+            _ => Ok(matcher),
+        }
     }
 }

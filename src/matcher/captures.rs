@@ -21,6 +21,7 @@ pub struct Span<'t> {
 }
 
 impl<'t> Span<'t> {
+    #[inline]
     pub(super) fn new(text: &'t [u8], range: Range<usize>) -> Span<'t> {
         Span {
             start: range.start,
@@ -29,31 +30,37 @@ impl<'t> Span<'t> {
     }
 
     /// The offset of the first byte.
+    #[inline]
     pub fn start(&self) -> usize {
         self.start
     }
 
     /// The offset just past the last byte.
+    #[inline]
     pub fn end(&self) -> usize {
         self.start + self.len()
     }
 
     /// From start to end.
+    #[inline]
     pub fn range(&self) -> Range<usize> {
         self.start..self.end()
     }
 
     /// The number of bytes.
+    #[inline]
     pub fn len(&self) -> usize {
         self.bytes.len()
     }
 
     /// Whether it has no bytes.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.bytes.is_empty()
     }
 
     /// Its bytes.
+    #[inline]
     pub fn as_bytes(&self) -> &'t [u8] {
         self.bytes
     }
@@ -91,6 +98,18 @@ pub struct Captures<'t> {
 }
 
 impl<'t> Captures<'t> {
+    #[inline]
+    fn new(subject: &'t [u8], origin: usize, found: FoundGroups, pattern: usize) -> Captures<'t> {
+        Captures {
+            subject,
+            origin,
+            slots: found.slots.to_vec(),
+            groups: found.groups.clone(),
+            pattern,
+        }
+    }
+
+    #[inline]
     pub(super) fn found(&self) -> FoundGroups<'_> {
         FoundGroups {
             text: self.subject,
@@ -100,6 +119,7 @@ impl<'t> Captures<'t> {
     }
 
     /// The group of this number, if there is one and it has matched.
+    #[inline]
     pub fn get(&self, group: usize) -> Option<Span<'t>> {
         let span = Span::new(self.subject, self.found().range(group)?);
         Some(Span {
@@ -120,6 +140,7 @@ impl<'t> Captures<'t> {
 
     /// The number of groups in the pattern, with group 0.
     #[expect(clippy::len_without_is_empty, reason = "there is always group 0")]
+    #[inline]
     pub fn len(&self) -> usize {
         self.slots.len() / 2
     }
@@ -173,13 +194,56 @@ pub struct CaptureMatches<'t> {
     matches: Matches<'t>,
     /// The line of the last match, or all the text.
     subject: Option<Range<usize>>,
+    /// What backtracking may still spend on finding matches by itself, which spares the automata's pass. It
+    /// does so in a short text, and where one match has followed right on another.
+    quick_steps: i64,
+    is_adjacent: bool,
 }
 
 impl<'t> CaptureMatches<'t> {
+    /// Starting the automata takes as long as backtracking does for a text of about this length.
+    const SHORT_TEXT: usize = 256;
+
+    #[inline]
     pub(super) fn new(matches: Matches<'t>) -> CaptureMatches<'t> {
+        let quick_steps = matches.searcher.as_ref().map_or(0, |searcher| {
+            let (patterns, text) = (&searcher.compiled().plan.patterns, matches.cursor.text());
+            let is_one_subject =
+                searcher.spans_lines() || memchr::memchr(searcher.terminator(), text).is_none();
+            let is_simple =
+                patterns.texts.len() == 1 && !patterns.options.prefers_longest() && is_one_subject;
+            i64::from(is_simple) * patterns.tuning.unremembered_steps * text.len() as i64
+        });
         CaptureMatches {
             matches,
             subject: None,
+            quick_steps,
+            is_adjacent: true,
+        }
+    }
+
+    /// Returns nothing if the automata must be asked.
+    #[inline]
+    fn next_quickly(&mut self) -> Option<Option<Captures<'t>>> {
+        let Matches { searcher, cursor } = &mut self.matches;
+        let (text, finder) = (cursor.text(), &mut searcher.as_mut()?.scratch().groups);
+        loop {
+            let at = cursor.succession.next_start;
+            let is_short = text.len().saturating_sub(at) <= Self::SHORT_TEXT;
+            if self.quick_steps <= 0 || !is_short && !self.is_adjacent {
+                return None;
+            }
+            let Some(found) = finder.search_quickly(
+                text,
+                at..=if is_short { text.len() } else { at },
+                &mut self.quick_steps,
+            )?
+            else {
+                return is_short.then_some(None);
+            };
+            if cursor.succession.admits(found.slots[0], found.slots[1]) {
+                return Some(Some(Captures::new(text, 0, found, 0)));
+            }
         }
     }
 
@@ -196,18 +260,32 @@ impl<'t> CaptureMatches<'t> {
 impl<'t> Iterator for CaptureMatches<'t> {
     type Item = Captures<'t>;
 
+    #[inline]
     fn next(&mut self) -> Option<Captures<'t>> {
-        let found = self.matches.next()?;
-        let (searcher, text) = self.matches.parts();
+        self.matches.searcher.as_ref()?;
+        self.next_quickly()
+            .unwrap_or_else(|| self.next_by_automata())
+    }
+}
+
+impl<'t> CaptureMatches<'t> {
+    fn next_by_automata(&mut self) -> Option<Captures<'t>> {
+        let (text, search_start) = (
+            self.matches.cursor.text(),
+            self.matches.cursor.succession.next_start,
+        );
+        let (found, searcher) = (self.matches.next()?, self.matches.searcher.as_mut()?);
+        self.is_adjacent = found.start == search_start;
         let (spans_lines, terminator) = (searcher.spans_lines(), searcher.terminator());
         let finder = &mut searcher.scratch().groups;
         let holds = |subject: &Range<usize>| found.start < subject.end || subject.end == text.len();
         let subject = self.subject.take().filter(holds).unwrap_or_else(|| {
-            finder.begin(0);
-            match spans_lines {
+            let subject = match spans_lines {
                 true => 0..text.len(),
                 false => line_ending_at(text, line_end(text, found.end, terminator), terminator),
-            }
+            };
+            finder.begin(search_start.saturating_sub(subject.start));
+            subject
         });
         let (origin, subject) = (subject.start, &text[self.subject.insert(subject).clone()]);
         let groups = finder.find(
@@ -218,13 +296,7 @@ impl<'t> Iterator for CaptureMatches<'t> {
                 ..found
             },
         );
-        Some(Captures {
-            subject,
-            origin,
-            slots: groups.slots.to_vec(),
-            groups: groups.groups.clone(),
-            pattern: found.pattern,
-        })
+        Some(Captures::new(subject, origin, groups, found.pattern))
     }
 }
 

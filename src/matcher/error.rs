@@ -14,7 +14,7 @@ use crate::engine::patterns::{BadPattern, PatternSet};
 ///
 /// ```
 /// let error = fyke::MatcherBuilder::new().build(["fine", "a(b"]).unwrap_err();
-/// assert_eq!(error.pattern(), Some(1));
+/// assert_eq!((error.kind(), error.pattern(), error.span()), (fyke::ErrorKind::Syntax, Some(1), Some(1..2)));
 /// assert_eq!(error.to_string(), "unclosed group\n    a(b\n     ^");
 /// ```
 #[derive(Debug, thiserror::Error)]
@@ -38,13 +38,53 @@ enum Cause {
     GaveUp { pattern: usize },
     #[error("the patterns take more than 2 GiB")]
     TooLarge,
+    #[error("the patterns need a memory limit of about {0} bytes")]
+    OverMemoryLimit(usize),
     #[error("{}: {error}", path.display())]
     Io { path: PathBuf, error: io::Error },
     #[error("{}: {problem}", path.display())]
     BadFile { path: PathBuf, problem: String },
 }
 
+/// The kinds of [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A pattern is malformed, has an unsupported construct, or is over a limit for one pattern.
+    Syntax,
+    /// The patterns together are over a limit.
+    TooLarge,
+    /// A pattern is valid, but not for this kind of search.
+    Unsupported,
+    /// A pattern ran out of its budget for backtracking.
+    GaveUp,
+    /// A file could not be read or written.
+    Io,
+    /// What was loaded is damaged, is no saved matcher, or is of a later format.
+    InvalidData,
+}
+
 impl Error {
+    /// What kind of error it is.
+    pub fn kind(&self) -> ErrorKind {
+        match *self.0 {
+            Cause::Syntax { .. } => ErrorKind::Syntax,
+            Cause::TooLarge | Cause::OverMemoryLimit(_) => ErrorKind::TooLarge,
+            Cause::CannotStream { .. } => ErrorKind::Unsupported,
+            Cause::GaveUp { .. } => ErrorKind::GaveUp,
+            Cause::Io { .. } => ErrorKind::Io,
+            Cause::BadFile { .. } => ErrorKind::InvalidData,
+        }
+    }
+
+    /// The bytes of the pattern that are at fault, for an error in its syntax.
+    pub fn span(&self) -> Option<Range<usize>> {
+        match &*self.0 {
+            Cause::Syntax { place, .. } => Some(place.span.clone()),
+            _ => None,
+        }
+    }
+
     /// The index of the pattern at fault, if one is.
     pub fn pattern(&self) -> Option<usize> {
         match *self.0 {
@@ -88,6 +128,10 @@ impl Error {
 
     pub(crate) fn gave_up(pattern: usize) -> Error {
         Error(Box::new(Cause::GaveUp { pattern }))
+    }
+
+    pub(crate) fn over_memory_limit(needed: usize) -> Error {
+        Error(Box::new(Cause::OverMemoryLimit(needed)))
     }
 
     pub(crate) fn too_large() -> Error {

@@ -1,5 +1,6 @@
 //! Finds the groups of a match that has been found already.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -33,6 +34,7 @@ pub struct FoundGroups<'a> {
 }
 
 impl<'a> FoundGroups<'a> {
+    #[inline]
     pub fn range(&self, group: GroupId) -> Option<std::ops::Range<usize>> {
         let &[start, end] = self.slots.as_chunks().0.get(group)?;
         (start <= end && end != UNSET).then_some(start..end)
@@ -73,6 +75,25 @@ impl GroupFinder {
         (self.subject, self.last_end) = (self.subject + 1, search_start);
     }
 
+    /// Finds the first pattern's match and its groups in one pass. See [`Backtracker::search_quickly`].
+    #[inline]
+    pub fn search_quickly<'a>(
+        &'a mut self,
+        subject: &'a [u8],
+        starts: RangeInclusive<usize>,
+        steps: &mut i64,
+    ) -> Option<Option<FoundGroups<'a>>> {
+        let make = || (Box::new(Backtracker::new(self.patterns.clone(), 0)), 0);
+        let (backtracker, _) = self.backtrackers.entry(0).or_insert_with(make);
+        let is_found = backtracker.search_quickly(subject, starts, steps)?;
+        let groups = &backtracker.groups;
+        Some(is_found.then(|| FoundGroups {
+            text: subject,
+            slots: &backtracker.found[..2 * (groups.count + 1)],
+            groups,
+        }))
+    }
+
     /// `subject` is the match's line, or all the text where matches span lines.
     pub fn find<'a>(&'a mut self, subject: &'a [u8], found: Match) -> FoundGroups<'a> {
         let search_start = std::mem::replace(&mut self.last_end, found.end).min(found.start);
@@ -103,21 +124,33 @@ impl GroupFinder {
             if std::mem::replace(known, self.subject) != self.subject {
                 backtracker.begin(text.len());
             }
-            let wanted = if self.patterns.options.prefers_longest() {
-                Wanted::Longest
-            } else {
-                Wanted::First
-            };
+            let longest = self.patterns.options.prefers_longest();
             let first = if backtracker.has_keep {
                 search_start
             } else {
                 found.start
             };
-            backtracker.search(text, first..=found.start, search_start, wanted)
-                && backtracker.found[..2] == [found.start, found.end]
+            // The search has stepped over an empty match where the last one ended.
+            (first..=found.start.min(first + 1)).any(|first| {
+                backtracker.search(
+                    text,
+                    first..=found.start,
+                    search_start,
+                    Wanted::preferred(longest),
+                ) && backtracker.found[..2] == [found.start, found.end]
+            })
         };
         // A mapped line may have lost its match meanwhile.
-        if !is_replayed && found.end <= text.len() {
+        let mut steps = self
+            .patterns
+            .tuning
+            .unremembered_steps
+            .saturating_mul(found.range().len() as i64);
+        if !is_replayed
+            && found.end <= text.len()
+            && !(backtracker.follow_first_way(text, found.range(), &mut steps)
+                && backtracker.found[1] == found.end)
+        {
             let first = if backtracker.has_keep { 0 } else { found.start };
             backtracker.begin(found.end - first);
             *known = 0;
@@ -125,7 +158,7 @@ impl GroupFinder {
                 text,
                 first..=found.start,
                 search_start,
-                Wanted::EndingAt(found.end),
+                Wanted::Span(found.start, found.end),
             );
         }
         // The search itself has reported any that matter.

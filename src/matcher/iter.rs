@@ -5,73 +5,134 @@ use std::iter::FusedIterator;
 use std::ops::Range;
 
 use super::error::Error;
-use super::searcher::Searcher;
+use super::searcher::{Searcher, Succession};
 use crate::engine::Match;
 use crate::engine::haystack::{line_end, line_ending_at};
 
 /// A text in batches of whole lines, which grow so that stopping early is cheap. A text whose matches
 /// span lines is one batch.
 struct Batches<'t> {
-    searcher: Searcher,
     text: &'t [u8],
     /// Nothing before the first.
     current: Option<Range<usize>>,
+    /// The first holds this offset.
+    start: usize,
 }
 
 impl<'t> Batches<'t> {
     const FIRST: usize = 1 << 10;
     const LARGEST: usize = 256 << 10;
 
-    fn new(searcher: Searcher, text: &'t [u8]) -> Batches<'t> {
+    #[inline]
+    fn new(text: &'t [u8], start: usize) -> Batches<'t> {
         Batches {
-            searcher,
             text,
             current: None,
+            start,
         }
     }
 
-    /// An empty text has one batch.
+    /// An empty text has one batch, and nothing lies after the last terminator of any other.
     #[inline]
-    fn next(&mut self) -> Option<Range<usize>> {
-        let last = self.current.clone();
-        if last
-            .as_ref()
-            .is_some_and(|last| last.end == self.text.len())
-        {
-            return None;
-        }
-        let last = last.unwrap_or_default();
-        let wanted = last.end + (2 * last.len()).clamp(Self::FIRST, Self::LARGEST);
-        let end = match self.searcher.spans_lines() || wanted >= self.text.len() {
-            true => self.text.len(),
-            false => line_end(self.text, wanted, self.searcher.terminator()) + 1,
+    fn next(&mut self, searcher: &Searcher) -> Option<Range<usize>> {
+        let (len, terminator) = (self.text.len(), searcher.terminator());
+        let last = match self.current.clone() {
+            Some(last) if last.end == len => return None,
+            Some(last) => last,
+            None if searcher.spans_lines() => return Some(self.current.insert(0..len).clone()),
+            None if self.start == 0 => 0..0,
+            None => {
+                let start = Some(line_ending_at(self.text, self.start, terminator).start)
+                    .filter(|&start| start < len)?;
+                start..start
+            }
         };
-        self.current = Some(last.end..end.min(self.text.len()));
-        self.current.clone()
+        let wanted = last.end + (2 * last.len()).clamp(Self::FIRST, Self::LARGEST);
+        let end = if wanted >= len {
+            len
+        } else {
+            line_end(self.text, wanted, terminator) + 1
+        };
+        Some(self.current.insert(last.end..end.min(len)).clone())
     }
 }
 
-pub fn has_match(searcher: Searcher, text: &[u8]) -> bool {
+#[inline]
+pub fn has_match(searcher: &mut Searcher, text: &[u8]) -> bool {
     if searcher.spans_lines() {
-        return Matches::new(searcher, text).next().is_some();
+        return MatchCursor::new(text, 0).next(searcher).is_some();
     }
-    let mut batches = Batches::new(searcher, text);
-    while let Some(batch) = batches.next() {
-        if batches.searcher.is_match(&text[batch]) {
+    let mut batches = Batches::new(text, 0);
+    while let Some(batch) = batches.next(searcher) {
+        if searcher.is_match(&text[batch]) {
             return true;
         }
     }
     false
 }
 
-/// The iterator of [`Matcher::find_iter`](crate::Matcher::find_iter).
-pub struct Matches<'t> {
+/// How far a search for the matches in a text has got.
+pub struct MatchCursor<'t> {
     batches: Batches<'t>,
-    /// The batch whose matches are being handed out.
+    /// The batch that the engine has.
     batch: Option<Range<usize>>,
+    pub succession: Succession,
 }
 
-impl<'t> Matches<'t> {
+impl<'t> MatchCursor<'t> {
+    #[inline]
+    pub fn new(text: &'t [u8], start: usize) -> MatchCursor<'t> {
+        assert!(
+            start <= text.len(),
+            "the search starts at {start}, past the text's end"
+        );
+        MatchCursor {
+            batches: Batches::new(text, start),
+            batch: None,
+            succession: Succession::from(start),
+        }
+    }
+
+    #[inline]
+    pub fn text(&self) -> &'t [u8] {
+        self.batches.text
+    }
+
+    /// It must be given the same searcher each time.
+    #[inline]
+    pub fn next(&mut self, searcher: &mut Searcher) -> Option<Match> {
+        let text = self.batches.text;
+        loop {
+            if let Some(batch) = self.batch.clone()
+                && let at = self.succession.next_start.saturating_sub(batch.start)
+                && let Some(found) = searcher
+                    .scratch()
+                    .engine
+                    .find_from(&text[batch.clone()], at)
+            {
+                let found = found.moved(batch.start);
+                if self.succession.admits(found.start, found.end) {
+                    return Some(found);
+                }
+            } else {
+                self.batch = self.batches.next(searcher);
+                searcher
+                    .scratch()
+                    .engine
+                    .begin_spans(&text[self.batch.clone()?]);
+            }
+        }
+    }
+}
+
+/// The iterator of [`Matcher::find_iter`](crate::Matcher::find_iter).
+pub struct Matches<'t> {
+    /// Nothing if the text has been ruled out.
+    pub(super) searcher: Option<Searcher>,
+    pub(super) cursor: MatchCursor<'t>,
+}
+
+impl Matches<'_> {
     /// Whether the matches so far are complete. Only a pattern with back-references or recursion can
     /// leave some out.
     ///
@@ -87,37 +148,16 @@ impl<'t> Matches<'t> {
     ///
     /// If a pattern has run out of its [budget](crate::MatcherBuilder::backtrack_limit) since the last call.
     pub fn check(&mut self) -> Result<(), Error> {
-        self.batches.searcher.check()
-    }
-
-    pub(super) fn parts(&mut self) -> (&mut Searcher, &'t [u8]) {
-        (&mut self.batches.searcher, self.batches.text)
-    }
-
-    pub(crate) fn new(searcher: Searcher, text: &'t [u8]) -> Matches<'t> {
-        Matches {
-            batches: Batches::new(searcher, text),
-            batch: None,
-        }
+        self.searcher.as_mut().map_or(Ok(()), Searcher::check)
     }
 }
 
 impl Iterator for Matches<'_> {
     type Item = Match;
 
+    #[inline]
     fn next(&mut self) -> Option<Match> {
-        let text = self.batches.text;
-        loop {
-            if let Some(batch) = self.batch.clone()
-                && let Some(found) = self.batches.searcher.next_match(&text[batch.clone()])
-            {
-                return Some(found.moved(batch.start));
-            }
-            self.batch = self.batches.next();
-            self.batches
-                .searcher
-                .begin_matches(&text[self.batch.clone()?]);
-        }
+        self.cursor.next(self.searcher.as_mut()?)
     }
 }
 
@@ -131,6 +171,7 @@ impl fmt::Debug for Matches<'_> {
 
 /// The iterator of [`Matcher::find_overlapping_iter`](crate::Matcher::find_overlapping_iter).
 pub struct OverlappingMatches<'t> {
+    searcher: Searcher,
     batches: Batches<'t>,
     /// The matching lines of the present batch that are still to come, the last first.
     lines: Vec<Range<usize>>,
@@ -141,7 +182,8 @@ pub struct OverlappingMatches<'t> {
 impl<'t> OverlappingMatches<'t> {
     pub(crate) fn new(searcher: Searcher, text: &'t [u8]) -> OverlappingMatches<'t> {
         OverlappingMatches {
-            batches: Batches::new(searcher, text),
+            searcher,
+            batches: Batches::new(text, 0),
             lines: Vec::new(),
             line: None,
         }
@@ -149,8 +191,8 @@ impl<'t> OverlappingMatches<'t> {
 
     fn next_line(&mut self) -> Option<Range<usize>> {
         while self.lines.is_empty() {
-            let (batch, text) = (self.batches.next()?, self.batches.text);
-            let searcher = &mut self.batches.searcher;
+            let (batch, text) = (self.batches.next(&self.searcher)?, self.batches.text);
+            let searcher = &mut self.searcher;
             if searcher.spans_lines() || text.is_empty() {
                 return Some(batch);
             }
@@ -170,13 +212,13 @@ impl Iterator for OverlappingMatches<'_> {
         let text = self.batches.text;
         loop {
             if let Some(line) = self.line.clone()
-                && let Some(found) = self.batches.searcher.next_overlapping(&text[line.clone()])
+                && let Some(found) = self.searcher.next_overlapping(&text[line.clone()])
             {
                 return Some(found.moved(line.start));
             }
             self.line = self.next_line();
             self.line.as_ref()?;
-            self.batches.searcher.begin_overlapping();
+            self.searcher.begin_overlapping();
         }
     }
 }

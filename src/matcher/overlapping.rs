@@ -40,8 +40,10 @@ impl Overlapping {
         let to = line.len().min(from + self.block_len);
         self.found.drain(..self.taken);
         engine.find_overlapping(line, from..to, &mut self.found);
-        self.found.sort_by_key(|found| (found.end, found.pattern));
-        self.found.dedup();
+        self.found
+            .sort_by_key(|found| (found.end, found.pattern, found.start));
+        // Branches of one pattern can end together.
+        self.found.dedup_by_key(|found| (found.end, found.pattern));
         self.at = (to < line.len()).then_some(to);
         let is_ready = |found: &Match| to == line.len() || found.end + OVERLAPPING_LATENESS < to;
         (self.ready, self.taken) = (self.found.partition_point(is_ready), 0);

@@ -1,13 +1,14 @@
 //! One thread's means of searching with a matcher.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::error::Error;
 use super::groups::GroupFinder;
 use super::order::{FEW_HITS, HitOrder};
 use super::overlapping::Overlapping;
 use crate::automata::table::Hit;
+use crate::engine::filter::ShortFilter;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{is_one_line, line_end, line_ending_at};
 use crate::engine::table::block_len;
@@ -20,7 +21,9 @@ use crate::pool::Pool;
 pub struct Compiled {
     pub plan: Plan,
     /// The scratch of searchers that have finished, warm for the next.
-    idle: Pool<Box<Scratch>>,
+    idle: Pool<Box<Workspace>>,
+    /// Once enough short texts have been searched to choose it by.
+    short_filter: OnceLock<Option<ShortFilter>>,
 }
 
 impl Compiled {
@@ -28,7 +31,15 @@ impl Compiled {
         Compiled {
             plan,
             idle: Pool::default(),
+            short_filter: OnceLock::new(),
         }
+    }
+
+    /// Whether `text` plainly has no match. That takes no searcher.
+    #[inline]
+    pub fn rules_out(&self, text: &[u8]) -> bool {
+        text.len() <= ShortFilter::LONGEST_TEXT
+            && matches!(self.short_filter.get(), Some(Some(filter)) if filter.rules_out(text))
     }
 
     /// What the searchers that have finished ran on.
@@ -43,7 +54,7 @@ impl Compiled {
     }
 }
 
-pub struct Scratch {
+pub struct Workspace {
     pub engine: Box<dyn Engine>,
     pub hits: Vec<Hit>,
     pub order: HitOrder,
@@ -53,18 +64,41 @@ pub struct Scratch {
     overlapping: Overlapping,
     line_ends: Vec<usize>,
     patterns: Vec<usize>,
-    /// Where the next match may start, and where the last one ended.
-    next_start: usize,
+    /// Short texts to choose a filter by.
+    sample: Vec<Vec<u8>>,
+}
+
+/// The rules by which one match follows another.
+#[derive(Clone, Copy)]
+pub struct Succession {
+    pub next_start: usize,
     last_end: Option<usize>,
+}
+
+impl Succession {
+    pub fn from(start: usize) -> Succession {
+        Succession {
+            next_start: start,
+            last_end: None,
+        }
+    }
+
+    /// Moves past a match, and returns whether it counts. An empty one right after another does not.
+    #[inline]
+    pub fn admits(&mut self, start: usize, end: usize) -> bool {
+        self.next_start = end + usize::from(start == end);
+        self.last_end.replace(end) != Some(end)
+    }
 }
 
 /// Holds a thread's tables and caches, and hands them back to the matcher when dropped.
 pub struct Searcher {
     compiled: Arc<Compiled>,
-    scratch: Option<Box<Scratch>>,
+    scratch: Option<Box<Workspace>>,
 }
 
 impl Drop for Searcher {
+    #[inline]
     fn drop(&mut self) {
         if self.compiled.plan.loose.is_some() {
             self.take_give_ups();
@@ -77,9 +111,10 @@ impl Drop for Searcher {
 }
 
 impl Searcher {
+    #[inline]
     pub(super) fn new(compiled: Arc<Compiled>) -> Searcher {
         let scratch = compiled.idle.take_or(|| {
-            Box::new(Scratch {
+            Box::new(Workspace {
                 engine: compiled.plan.engine(),
                 hits: Vec::new(),
                 order: HitOrder::default(),
@@ -88,8 +123,7 @@ impl Searcher {
                 overlapping: Overlapping::default(),
                 line_ends: Vec::new(),
                 patterns: Vec::new(),
-                next_start: 0,
-                last_end: None,
+                sample: Vec::new(),
             })
         });
         Searcher {
@@ -99,7 +133,7 @@ impl Searcher {
     }
 
     #[inline]
-    pub(super) fn scratch(&mut self) -> &mut Scratch {
+    pub(super) fn scratch(&mut self) -> &mut Workspace {
         self.scratch.as_mut().expect("taken only on drop")
     }
 
@@ -111,6 +145,33 @@ impl Searcher {
     #[inline]
     pub(super) fn spans_lines(&self) -> bool {
         self.compiled.plan.patterns.options.span_lines
+    }
+
+    #[inline]
+    pub(super) fn compiled(&self) -> &Compiled {
+        &self.compiled
+    }
+
+    /// Takes note of a text that a caller of the library has brought.
+    #[inline]
+    pub(super) fn learn_from(&mut self, text: &[u8]) {
+        if text.len() <= ShortFilter::LONGEST_TEXT && self.compiled.short_filter.get().is_none() {
+            self.add_to_sample(text);
+        }
+    }
+
+    #[cold]
+    fn add_to_sample(&mut self, text: &[u8]) {
+        /// Searching so many takes about as long as choosing a filter.
+        const SAMPLE_TEXTS: usize = 256;
+        let sample = &mut self.scratch().sample;
+        sample.push(text.to_vec());
+        if sample.len() == SAMPLE_TEXTS {
+            let sample = std::mem::take(sample);
+            self.compiled
+                .short_filter
+                .get_or_init(|| self.compiled.plan.short_filter(&sample));
+        }
     }
 
     /// The lines on which patterns have run out of their budget since the last call.
@@ -137,7 +198,7 @@ impl Searcher {
     /// Whether any of `lines` matches. No bytes are an empty line.
     pub fn is_match(&mut self, lines: &[u8]) -> bool {
         let terminator = [self.terminator()];
-        let Scratch {
+        let Workspace {
             engine, line_ends, ..
         } = self.scratch();
         line_ends.clear();
@@ -155,7 +216,7 @@ impl Searcher {
         const SHORT_LINE: usize = 64;
         let longest = SHORT_LINE * block_len(self.compiled.plan.regex_count());
         let (count, terminator) = (self.compiled.plan.patterns.texts.len(), self.terminator());
-        let Scratch {
+        let Workspace {
             engine,
             hits,
             order,
@@ -196,21 +257,25 @@ impl Searcher {
 
     /// Visits the matches that do not overlap, in one line or many.
     #[inline]
-    pub fn for_each_match(&mut self, text: &[u8], mut visit: impl FnMut(Match) -> ControlFlow<()>) {
-        self.begin_matches(text);
-        _ = std::iter::from_fn(|| self.next_match(text)).try_for_each(&mut visit);
+    pub fn for_each_match(&mut self, text: &[u8], visit: impl FnMut(Match) -> ControlFlow<()>) {
+        self.for_each_match_from(text, 0, visit);
     }
 
     /// The same for the matches that start from `start` on. Assertions see the text before it.
+    #[inline]
     pub fn for_each_match_from(
         &mut self,
         text: &[u8],
         start: usize,
-        visit: impl FnMut(Match) -> ControlFlow<()>,
+        mut visit: impl FnMut(Match) -> ControlFlow<()>,
     ) {
-        self.begin_matches(text);
-        self.scratch().next_start = start;
-        _ = std::iter::from_fn(|| self.next_match(text)).try_for_each(visit);
+        let (engine, mut succession) = (&mut self.scratch().engine, Succession::from(start));
+        engine.begin_spans(text);
+        while let Some(found) = engine.find_from(text, succession.next_start) {
+            if succession.admits(found.start, found.end) && visit(found).is_break() {
+                break;
+            }
+        }
     }
 
     /// Visits the winning match from each start, though they overlap.
@@ -223,26 +288,6 @@ impl Searcher {
             && visit(found).is_continue()
         {
             at = found.start + 1;
-        }
-    }
-
-    #[inline]
-    pub(super) fn begin_matches(&mut self, text: &[u8]) {
-        let scratch = self.scratch();
-        (scratch.next_start, scratch.last_end) = (0, None);
-        scratch.engine.begin_spans(text);
-    }
-
-    /// The next match in the text that `begin_matches` was given.
-    #[inline]
-    pub(super) fn next_match(&mut self, text: &[u8]) -> Option<Match> {
-        let scratch = self.scratch();
-        loop {
-            let found = scratch.engine.find_from(text, scratch.next_start)?;
-            scratch.next_start = found.end + usize::from(found.start == found.end);
-            if scratch.last_end.replace(found.end) != Some(found.end) {
-                return Some(found);
-            }
         }
     }
 

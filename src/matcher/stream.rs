@@ -4,10 +4,11 @@
 //! something that comes before it.
 
 use std::fmt;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::order::FEW_HITS;
-use super::searcher::{Compiled, Scratch, Searcher};
+use super::searcher::{Compiled, Searcher, Workspace};
 use crate::automata::nfa::PatternId;
 use crate::automata::table::Hit;
 use crate::engine::Piece;
@@ -53,6 +54,7 @@ pub struct Stream {
     last_byte: Option<u8>,
     /// The patterns that report only once and have done so, in ascending order.
     spent: Vec<PatternId>,
+    is_stopped: bool,
 }
 
 impl Stream {
@@ -64,6 +66,7 @@ impl Stream {
             held: Vec::new(),
             last_byte: None,
             spent: Vec::new(),
+            is_stopped: false,
         }
     }
 
@@ -75,6 +78,55 @@ impl Stream {
     /// Searches the next piece of text. `report` gets each match's pattern, and the offset just past
     /// its end from the start of the stream.
     pub fn feed(&mut self, bytes: &[u8], mut report: impl FnMut(usize, u64)) {
+        _ = self.feed_until(bytes, |pattern, end| {
+            report(pattern, end);
+            ControlFlow::Continue(())
+        });
+    }
+
+    /// As [`feed`](Self::feed), until `report` breaks. The stream has then stopped: it ignores all text and
+    /// breaks at once, until it is [`reset`](Self::reset).
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// let mut stream = fyke::Matcher::new("a")?.stream();
+    /// let mut ends = Vec::new();
+    /// let mut first_only = |_, end| {
+    ///     ends.push(end);
+    ///     ControlFlow::Break(())
+    /// };
+    /// assert!(stream.feed_until(b"banana", &mut first_only).is_break());
+    /// assert!(stream.feed_until(b"a", &mut first_only).is_break());
+    /// stream.reset();
+    /// assert!(stream.feed_until(b"apple", &mut first_only).is_break());
+    /// assert_eq!(ends, [2, 1]);
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    pub fn feed_until(
+        &mut self,
+        bytes: &[u8],
+        report: impl FnMut(usize, u64) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        self.is_stopped = self.is_stopped || self.feed_blocks(bytes, report).is_break();
+        if self.is_stopped {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+
+    /// Starts again at offset zero. Matches that were waiting to see what follows are not reported; to have
+    /// them, [`finish`](Self::finish) a clone first.
+    pub fn reset(&mut self) {
+        *self = Stream::new(self.compiled.clone(), 0);
+    }
+
+    fn feed_blocks(
+        &mut self,
+        bytes: &[u8],
+        mut report: impl FnMut(usize, u64) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         let mut searcher = Searcher::new(self.compiled.clone());
         let mut rest = bytes;
         while !rest.is_empty() {
@@ -97,17 +149,21 @@ impl Stream {
                 (None, Some(before)) => *self = before,
                 (ready, _) => {
                     (ready.into_iter().flatten())
-                        .for_each(|hit| report(hit.pattern as usize, hit.end));
+                        .try_for_each(|hit| report(hit.pattern as usize, hit.end))?;
                     rest = &rest[len..];
                 }
             }
             let scratch = searcher.scratch();
             scratch.bytes_for_few_hits = len.saturating_mul(FEW_HITS) / (scratch.hits.len() + 1);
         }
+        ControlFlow::Continue(())
     }
 
     /// Ends the text, and reports the matches that were waiting to see what follows.
     pub fn finish(mut self, mut report: impl FnMut(usize, u64)) {
+        if self.is_stopped {
+            return;
+        }
         let mut searcher = Searcher::new(self.compiled.clone());
         let ready = self.advance(&mut searcher, &[], true, usize::MAX);
         ready
@@ -148,7 +204,7 @@ impl Stream {
         is_end: bool,
         most_hits: usize,
     ) -> Option<&'s [Hit]> {
-        let Scratch {
+        let Workspace {
             engine,
             hits,
             order,

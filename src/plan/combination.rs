@@ -8,16 +8,16 @@ use crate::engine::progress::{FINISHED, Handover, Progress};
 use crate::engine::usage::Usage;
 use crate::engine::{Engine, Match, Piece};
 
-pub struct Combination {
+pub struct CombinedEngine {
     engines: Vec<Box<dyn Engine>>,
     /// Each engine's next match in the present text, once it has been asked.
     upcoming: Vec<Option<Option<Match>>>,
     prefers_longest: bool,
 }
 
-impl Combination {
-    pub fn new(engines: Vec<Box<dyn Engine>>, prefers_longest: bool) -> Combination {
-        Combination {
+impl CombinedEngine {
+    pub fn new(engines: Vec<Box<dyn Engine>>, prefers_longest: bool) -> CombinedEngine {
+        CombinedEngine {
             upcoming: vec![None; engines.len()],
             engines,
             prefers_longest,
@@ -25,7 +25,7 @@ impl Combination {
     }
 }
 
-impl Engine for Combination {
+impl Engine for CombinedEngine {
     fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>) {
         let first = line_ends.len();
         for engine in &mut self.engines {
@@ -59,6 +59,18 @@ impl Engine for Combination {
             _ => *upcoming.insert(engine.find_from(text, at)),
         });
         matches.min_by_key(|found| found.rank(self.prefers_longest))
+    }
+
+    fn find_anchored(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        let matches = self
+            .engines
+            .iter_mut()
+            .filter_map(|engine| engine.find_anchored(text, at));
+        matches.min_by_key(|found| found.rank(self.prefers_longest))
+    }
+
+    fn prepare(&mut self) {
+        self.engines.iter_mut().for_each(|engine| engine.prepare());
     }
 
     fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>) {

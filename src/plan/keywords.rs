@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::automata::nfa::PatternId;
 use crate::engine::keywords::{Bounds, Entry, Folding, KeywordSet};
 use crate::engine::patterns::PatternSet;
+use crate::engine::tuning::Tuning;
 use crate::syntax::as_keyword;
 
 /// The string that a pattern matches, if it is plainly just one, not empty, and under the set's options.
@@ -22,13 +23,27 @@ pub fn keyword(patterns: &PatternSet, pattern: usize) -> Option<Cow<'_, [u8]>> {
         .filter(|keyword| !keyword.is_empty() && is_hashed_alike)
 }
 
-/// Returns the hashed keywords, if there are enough, and all other patterns.
-pub fn split_off_keywords(patterns: &PatternSet) -> (Option<KeywordSet>, Vec<PatternId>) {
+/// Whether so many keywords cost less among so many rules than in a pass of their own.
+pub fn joins_rules(keywords: usize, rules: usize, tuning: &Tuning) -> bool {
+    const KEYWORDS_PER_RULE: usize = 4;
+    rules >= tuning.indexed_rules
+        && keywords <= KEYWORDS_PER_RULE * rules
+        && tuning.hashed_keywords > 1
+}
+
+/// Whether keywords of which the `shortest` has so many bytes, and all have the `total`, are better not hashed.
+pub fn suits_a_trie(shortest: usize, total: usize, patterns: &PatternSet) -> bool {
     /// Keywords this short sieve badly, and this few of them make a table that stays in cache.
     const SHORT: usize = 4;
     const SMALL_TRIE: usize = 16_000;
-    /// Up to so many keywords for each regex cost less as rules than in a pass of their own.
-    const KEYWORDS_PER_RULE: usize = 4;
+    shortest <= SHORT
+        && total <= SMALL_TRIE
+        && !patterns.options.whole_line
+        && patterns.tuning.hashed_keywords > 1
+}
+
+/// Returns the hashed keywords, if there are enough, and all other patterns.
+pub fn split_off_keywords(patterns: &PatternSet) -> (Option<KeywordSet>, Vec<PatternId>) {
     let (texts, options) = (&patterns.texts, &patterns.options);
     let has_line_end = |bytes: &[u8]| memchr::memchr2(b'\r', options.terminator(), bytes).is_some();
     let any_has_line_end = has_line_end(texts.bytes());
@@ -48,12 +63,10 @@ pub fn split_off_keywords(patterns: &PatternSet) -> (Option<KeywordSet>, Vec<Pat
             None => others.push(pattern as PatternId),
         }
     }
-    let least = patterns.tuning.hashed_keywords;
-    let suits_a_trie = shortest <= SHORT && total <= SMALL_TRIE && !options.whole_line && least > 1;
-    let joins_rules = others.len() >= patterns.tuning.indexed_rules
-        && entries.len() <= KEYWORDS_PER_RULE * others.len()
-        && least > 1;
-    if entries.len() < least || suits_a_trie || joins_rules {
+    if entries.len() < patterns.tuning.hashed_keywords
+        || suits_a_trie(shortest, total, patterns)
+        || joins_rules(entries.len(), others.len(), &patterns.tuning)
+    {
         return (None, (0..texts.len() as PatternId).collect());
     }
 

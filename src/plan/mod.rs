@@ -1,11 +1,13 @@
 //! Decides which engines run for which patterns, and combines their answers.
 
+mod branches;
 mod combination;
-mod division;
 mod explosion;
 mod keywords;
+mod partition;
 mod parts;
+mod renumbered;
 
-pub use division::Division;
 pub use explosion::explodes;
+pub use partition::Partition;
 pub use parts::Plan;

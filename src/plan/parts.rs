@@ -2,11 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::combination::Combination;
-use super::division::{Division, LooseTrees, Occasion, cost_as_rules, divide};
+use super::branches;
+use super::combination::CombinedEngine;
 use super::keywords::{keyword, split_off_keywords};
+use super::partition::{LooseTrees, Occasion, Partition, cost_as_rules, divide};
+use super::renumbered::Renumbered;
 use crate::engine::Engine;
 use crate::engine::backtrack::{BacktrackEngine, LooseRule};
+use crate::engine::filter::ShortFilter;
 use crate::engine::keywords::{KeywordEngine, KeywordSet};
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::engine::rules::{RuleSet, RulesEngine};
@@ -20,6 +23,10 @@ pub struct Plan {
     pub rule_sets: Vec<Arc<RuleSet>>,
     pub tables: Vec<TablePart>,
     pub loose: Option<Arc<LoosePart>>,
+    /// For the branches of the patterns that were taken apart.
+    pub branches: Option<Box<Plan>>,
+    /// The size of the trees that were parsed for it.
+    positions: u64,
     /// What each table may take of a thread's memory.
     cache_bytes: usize,
 }
@@ -89,26 +96,26 @@ impl Plan {
             true => Occasion::LargeSet,
             false => Occasion::SmallSet,
         };
-        let division = patterns.with_stack_for(others.iter().copied(), || {
+        let partition = patterns.with_stack_for(others.iter().copied(), || {
             divide(&patterns, &others, occasion, LooseTrees::SetAside)
         })?;
-        Ok(Plan::from_parts(patterns, keywords, division))
+        Ok(Plan::from_parts(patterns, keywords, partition))
     }
 
     /// For the trees of some patterns, be they exact or not.
     fn of_trees(patterns: Arc<PatternSet>, members: &[u32], occasion: Occasion) -> Plan {
         let divide = || divide(&patterns, members, occasion, LooseTrees::Taken);
         // Every pattern parsed when the matcher was built; only a forged file could hold another.
-        let division = patterns
+        let partition = patterns
             .with_stack_for(members.iter().copied(), divide)
             .unwrap_or_default();
-        Plan::from_parts(patterns, None, division)
+        Plan::from_parts(patterns, None, partition)
     }
 
     pub fn from_parts(
         patterns: Arc<PatternSet>,
         keywords: Option<KeywordSet>,
-        division: Division,
+        partition: Partition,
     ) -> Plan {
         let regrouping = |group: Group| {
             let group = Arc::new(group);
@@ -127,9 +134,9 @@ impl Plan {
             group: Arc::new(group),
             successor: None,
         };
-        let groups = division.groups.into_iter().map(regrouping);
-        let tables = Vec::from_iter(groups.chain(division.unsuitable.into_iter().map(alone)));
-        let loose = Some(division.loose)
+        let groups = partition.groups.into_iter().map(regrouping);
+        let tables = Vec::from_iter(groups.chain(partition.unsuitable.into_iter().map(alone)));
+        let loose = Some(partition.loose)
             .filter(|rules| !rules.is_empty())
             .map(|rules| {
                 Arc::new(LoosePart {
@@ -138,10 +145,18 @@ impl Plan {
                     for_streams: OnceLock::new(),
                 })
             });
+        let whole = Some(partition.branching).filter(|whole| !whole.is_empty());
+        let branches = whole.map(|whole| {
+            let members = Vec::from_iter(whole.iter().map(|&(pattern, _)| pattern));
+            let derived = patterns.with_stack_for(members, || branches::derive(&patterns, whole));
+            Box::new(Plan::new(Arc::new(derived)).expect("every branch has parsed"))
+        });
         Plan {
+            branches,
+            positions: partition.positions,
             loose,
             keywords: keywords.map(Arc::new),
-            rule_sets: division.rule_sets.into_iter().map(Arc::new).collect(),
+            rule_sets: partition.rule_sets.into_iter().map(Arc::new).collect(),
             cache_bytes: patterns.tuning.cache_share(tables.len()),
             tables,
             patterns,
@@ -166,12 +181,18 @@ impl Plan {
         if let Some(set) = &self.keywords {
             engines.push(Box::new(KeywordEngine::new(set.clone(), patterns())));
         }
+        if let Some(plan) = &self.branches {
+            engines.push(Box::new(Renumbered {
+                engine: plan.engine(),
+                branches: plan.patterns.clone(),
+            }));
+        }
         if let Some(part) = &self.loose {
             engines.push(Box::new(part.engine()));
         }
         match engines.len() {
             1 => engines.remove(0),
-            _ => Box::new(Combination::new(
+            _ => Box::new(CombinedEngine::new(
                 engines,
                 self.patterns.options.prefers_longest(),
             )),
@@ -186,17 +207,68 @@ impl Plan {
             .copied()
     }
 
-    /// How many patterns can end at one byte. Few keywords can, however many there are.
-    pub fn regex_count(&self) -> usize {
-        self.patterns_in_tables() + self.rule_sets.iter().map(|set| set.len()).sum::<usize>()
+    /// This plan and those within it.
+    fn all(&self) -> impl Iterator<Item = &Plan> {
+        let supersets = self.loose.iter().map(|part| &part.supersets);
+        std::iter::once(self)
+            .chain(self.branches.as_deref())
+            .chain(supersets)
     }
 
-    /// Loose patterns count among them, since any of those may be.
+    /// How many patterns can end at one byte. Few keywords can, however many there are.
+    pub fn regex_count(&self) -> usize {
+        let rule_sets = self.all().flat_map(|plan| &plan.rule_sets);
+        self.patterns_in_tables() + rule_sets.map(|set| set.len()).sum::<usize>()
+    }
+
     pub fn patterns_in_tables(&self) -> usize {
-        let in_tables = self.tables.iter().map(|table| table.group.patterns.len());
-        in_tables
-            .chain(self.loose.iter().map(|part| part.rules.len()))
-            .sum()
+        let tables = self.all().flat_map(|plan| &plan.tables);
+        tables.map(|table| table.group.patterns.len()).sum()
+    }
+
+    /// About what all threads share once everything is compiled, in bytes.
+    pub fn shared_bytes(&self) -> usize {
+        /// A position is a node of a tree, and a state or two in an NFA for each direction.
+        const POSITION_BYTES: usize = 96;
+        let own = |plan: &Plan| {
+            let indexes = plan
+                .rule_sets
+                .iter()
+                .map(|set| set.most_index_bytes())
+                .sum::<usize>();
+            plan.patterns.texts.bytes().len()
+                + indexes
+                + plan.keywords.as_deref().map_or(0, KeywordSet::table_bytes)
+        };
+        (self.positions as usize)
+            .saturating_mul(POSITION_BYTES)
+            .saturating_add(self.all().map(own).sum())
+    }
+
+    /// A filter for short texts like those of the sample, if every pattern is in a table.
+    pub fn short_filter(&self, sample: &[Vec<u8>]) -> Option<ShortFilter> {
+        let patterns = &self.patterns;
+        let groups = Vec::from_iter(self.all().flat_map(|plan| {
+            plan.tables
+                .iter()
+                .map(|table| (&table.group, &plan.patterns))
+        }));
+        // A factor cannot spell a CRLF that counts as one symbol.
+        let reads_crlf =
+            patterns.options.span_lines && groups.iter().any(|(group, _)| group.reading.crlf);
+        if reads_crlf
+            || self
+                .all()
+                .any(|plan| plan.keywords.is_some() || !plan.rule_sets.is_empty())
+        {
+            return None;
+        }
+        let trees = groups
+            .iter()
+            .flat_map(|(group, patterns)| group.trees(patterns).iter());
+        let trees = Vec::from_iter(trees.map(|(_, tree)| tree));
+        let filter = || ShortFilter::new(&trees, sample, patterns.tuning.simd);
+        Some(patterns.with_stack_for(0..patterns.texts.len() as u32, filter))
     }
 
     /// After so many bytes, a stream most likely no longer depends on what came before them.
@@ -205,7 +277,8 @@ impl Plan {
         const FOR_TABLES: usize = 1024;
         // Any table may give way to a rule set.
         let for_rules = usize::from(self.regex_count() > 0) * self.patterns.tuning.history_bytes;
-        FOR_TABLES + for_rules + self.keywords.as_deref().map_or(0, KeywordSet::reach)
+        let keywords = self.all().filter_map(|plan| plan.keywords.as_deref());
+        FOR_TABLES + for_rules + keywords.map(KeywordSet::reach).max().unwrap_or(0)
     }
 }
 

@@ -25,6 +25,15 @@ pub fn raw_byte(byte: u8) -> Unit {
     }
 }
 
+/// Appends the bytes that a unit matches.
+#[inline]
+pub fn spell(unit: Unit, bytes: &mut Vec<u8>) {
+    match char::from_u32(unit) {
+        Some(character) => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+        None => bytes.push(unit as u8),
+    }
+}
+
 /// The characters of `bytes`, and a raw byte for each that is part of none.
 pub fn units_of(bytes: &[u8]) -> impl Iterator<Item = Unit> {
     bytes.utf8_chunks().flat_map(|chunk| {
@@ -178,9 +187,13 @@ impl Class {
     pub fn bytes_by_length(&self) -> [[ByteSet; 4]; 4] {
         const LIMITS: [Unit; 5] = [0, 0x80, 0x800, 0x1_0000, 0x11_0000];
         let mut sets = [[ByteSet::EMPTY; 4]; 4];
-        let mut add = |spelling: &[(u8, u8)]| {
+        if self.is_ascii() {
+            sets[0][0] = self.ascii();
+            return sets;
+        }
+        let add = |spelling: &[(u8, u8)]| {
             for (set, &(first, last)) in sets[spelling.len() - 1].iter_mut().zip(spelling) {
-                set.extend(first..=last);
+                *set = set.union(ByteSet::range(first, last));
             }
         };
         if self.ranges().len() <= 16 || self.has_raw_bytes() {
@@ -191,21 +204,26 @@ impl Class {
             .iter()
             .enumerate()
         {
-            let mut leads = ByteSet::EMPTY;
-            for &(first, last) in self.ranges() {
-                let (first, last) = (first.max(LIMITS[extra]), last.min(LIMITS[extra + 1] - 1));
-                if first <= last {
-                    leads.extend(mark | (first >> shift) as u8..=mark | (last >> shift) as u8);
-                }
+            let (mut leads, mut from) = (ByteSet::EMPTY, LIMITS[extra]);
+            // Most ranges add no lead byte, and are searched past.
+            while let Some(&(first, last)) = self
+                .ranges()
+                .get(self.ranges().partition_point(|&(_, last)| last < from))
+                && let (first, last) = (first.max(from), last.min(LIMITS[extra + 1] - 1))
+                && first <= last
+            {
+                leads = leads.union(ByteSet::range(
+                    mark | (first >> shift) as u8,
+                    mark | (last >> shift) as u8,
+                ));
+                from = ((last >> shift) + 1) << shift;
             }
-            for (index, lead) in leads.iter().enumerate() {
-                let rest = if index == 0 {
-                    (0x80, 0xBF)
-                } else {
-                    (0x80, 0x80)
-                };
-                add(&[(lead, lead), rest, rest, rest][..=extra]);
-            }
+            sets[extra][0] = leads;
+            sets[extra][1..extra + 1].fill(if leads.is_empty() {
+                leads
+            } else {
+                ByteSet::range(0x80, 0xBF)
+            });
         }
         sets
     }

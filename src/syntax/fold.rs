@@ -31,6 +31,21 @@ fn fold_page(first: usize) -> Box<[char; PAGE]> {
     }))
 }
 
+/// In how many cases a character comes.
+pub fn cases(character: char) -> usize {
+    match character.to_ascii_lowercase() {
+        // With the Kelvin sign and the long s.
+        'k' | 's' => 3,
+        'a'..='z' => 2,
+        '\0'..='\x7f' => 1,
+        _ => {
+            let mut cases = ClassUnicode::new([ClassUnicodeRange::new(character, character)]);
+            cases.case_fold_simple();
+            cases.iter().map(ClassUnicodeRange::len).sum()
+        }
+    }
+}
+
 /// How many characters have another case. It grows with the Unicode version.
 pub fn cased_characters() -> usize {
     super::class::Class::named(r"\p{Changes_When_Casemapped}").len()

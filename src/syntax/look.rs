@@ -169,6 +169,18 @@ impl Look {
         Look::new(|before, after| self.holds(after, before))
     }
 
+    /// Whether it holds only after kinds that pass `test`.
+    pub fn needs_before(self, test: impl Fn(CharKind) -> bool) -> bool {
+        let never_holds = |before| {
+            CharKind::ALL
+                .into_iter()
+                .all(|after| !self.holds(before, after))
+        };
+        CharKind::ALL
+            .into_iter()
+            .all(|before| test(before) || never_holds(before))
+    }
+
     /// Whether swapping one kind for the other, on either side, can change the answer.
     pub fn tells_apart(self, one: CharKind, other: CharKind) -> bool {
         CharKind::ALL.into_iter().any(|kind| {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::class::Class;
 use super::look::{CharKind, Look, Peek};
 use super::options::Options;
-use super::term::{Around, Case, GroupId, Term};
+use super::term::{Around, CaseFolding, GroupId, Term};
 use super::tree::{End, Tree};
 
 /// A reference to a larger group stands for any text, or references to references could double a tree
@@ -140,8 +140,18 @@ impl Loosener<'_> {
                 tree
             }
             Term::Atomic(body) => {
+                let outer = self.cause.take();
                 let tree = self.tree(body);
-                (self.atomic(&tree)).unwrap_or_else(|| {
+                // A run of what matches more than the body may stop too late.
+                let is_exact = self
+                    .cause
+                    .is_none_or(|(inner, _)| inner < Looseness::Superset);
+                self.cause = self
+                    .cause
+                    .into_iter()
+                    .chain(outer)
+                    .max_by_key(|&(looseness, _)| looseness);
+                self.atomic(&tree).filter(|_| is_exact).unwrap_or_else(|| {
                     self.loosened(
                         Looseness::Superset,
                         "an atomic group or possessive repeat",
@@ -152,7 +162,7 @@ impl Loosener<'_> {
             Term::Around(around) => self.around(around),
             Term::Reference(groups, case) => {
                 let copy = match (&groups[..], case) {
-                    ([group], Case::Exact) => self.groups.get(group).map(without_assertions),
+                    ([group], CaseFolding::Exact) => self.groups.get(group).map(without_assertions),
                     _ => None,
                 };
                 let tree = copy.unwrap_or_else(|| self.anything());

@@ -26,7 +26,7 @@ mod tree;
 pub mod utf8;
 
 pub use byte_set::ByteSet;
-pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte};
+pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte, spell};
 pub use error::SyntaxError;
 pub use keyword::as_keyword;
 pub use look::{CharKind, Look, Neighbor, Peek};
@@ -36,5 +36,5 @@ pub use overrides::{Overrides, Switch};
 #[cfg(any(test, feature = "internals"))]
 pub use parse::parse;
 pub use parse::{Parsed, ParsedTerm, Reading, groups, literal_cases, parse_loosely, parse_term};
-pub use term::{Around, Case, GroupCondition, GroupId, Groups, Term};
+pub use term::{Around, CaseFolding, GroupCondition, GroupId, Groups, Term};
 pub use tree::{End, Repeat, Tree};

@@ -45,6 +45,8 @@ pub struct Options {
     pub properties: Option<bool>,
     /// `\Z` is read as `\z`.
     pub ignores_final_line_feed: bool,
+    /// An empty match may lie inside a character, as in `regex::bytes`.
+    pub splits_characters: bool,
     pub backtrack_limit: u64,
     pub expected_input: Option<u64>,
 }
@@ -67,6 +69,7 @@ impl Default for Options {
             reads_bytes: false,
             properties: None,
             ignores_final_line_feed: false,
+            splits_characters: false,
             backtrack_limit: Options::BACKTRACK_LIMIT,
             expected_input: None,
         }

@@ -172,7 +172,7 @@ impl Traits {
         // Across lines, CR is an ordinary byte unless a line's end is asked for.
         let ends_lines = !options.span_lines || self.has_line_end || options.whole_line;
         Reading {
-            bytes: !options.unicode || self.has_raw_bytes,
+            bytes: !options.unicode || self.has_raw_bytes || spelled.splits_characters,
             crlf: options.reads_crlf()
                 && ends_lines
                 && !self.sees_carriage_return

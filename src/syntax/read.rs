@@ -7,9 +7,10 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use regex_syntax::ast;
-use regex_syntax::hir::{self, Hir};
+use regex_syntax::hir::{self, Hir, HirKind};
 
 use super::error::{NESTING_LIMIT, SyntaxError, too_deep};
+use super::look::{CharKind, Look};
 use super::options::{Options, Syntax};
 use super::pcre::{self, Flavor, Rejection};
 use super::posix::{self, Dialect};
@@ -121,7 +122,27 @@ fn read_regular(regex: &str, options: &Options) -> Result<(Form, Spelled), Rejec
             let is_final = *error.kind() != hir::ErrorKind::UnicodePropertyNotFound;
             reject(error.span(), error.kind().to_string(), is_final)
         })?;
-    Ok((Form::Regular(hir), Spelled::of(&ast)))
+    let splits_characters = options.splits_characters && matches_inside_characters(&hir);
+    Ok((
+        Form::Regular(hir),
+        Spelled {
+            splits_characters,
+            ..Spelled::of(&ast)
+        },
+    ))
+}
+
+/// Whether a pattern matches the empty string between two bytes of a character.
+fn matches_inside_characters(hir: &Hir) -> bool {
+    match hir.kind() {
+        HirKind::Literal(_) | HirKind::Class(_) => false,
+        HirKind::Look(look) => {
+            Look::from_hir(*look, false).holds(CharKind::Invalid, CharKind::Invalid)
+        }
+        HirKind::Repetition(repeat) if repeat.min == 0 => true,
+        HirKind::Alternation(branches) => branches.iter().any(matches_inside_characters),
+        kind => kind.subs().iter().all(matches_inside_characters),
+    }
 }
 
 fn regex_text(pattern: &[u8]) -> Result<&str, SyntaxError> {

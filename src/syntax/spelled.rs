@@ -9,6 +9,8 @@ pub struct Spelled {
     pub any_literal: bool,
     pub upper_case: bool,
     pub carriage_return: bool,
+    /// Whether an empty match is to be found inside characters.
+    pub splits_characters: bool,
     pub groups: Groups,
 }
 

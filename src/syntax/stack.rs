@@ -7,18 +7,74 @@ use std::panic::resume_unwind;
 use std::sync::Mutex;
 use std::thread;
 
-/// A pattern with no more groups and stacked repeats than this fits a stack of 128 KiB.
+use super::options::Syntax;
+
+/// A pattern with no more nested groups than this, each with its repeats, fits a stack of 128 KiB.
 const SHALLOW: usize = 12;
 /// Ample for the nesting limit, also in a build without optimization. Only what is used takes memory.
 const LARGE_STACK: usize = 64 << 20;
 
-/// Never false for a pattern whose tree is deep, in any syntax.
-pub fn may_nest_deeply(pattern: &[u8]) -> bool {
-    let is_repeat = |byte: &&u8| matches!(byte, b'*' | b'+' | b'?' | b'{');
+/// Never false for a pattern whose tree is deep.
+pub fn may_nest_deeply(pattern: &[u8], syntax: Syntax) -> bool {
     // One repeat may follow each group without making it any deeper than is allowed for.
-    pattern.len() > 2 * SHALLOW
+    let is_large = pattern.len() > 2 * SHALLOW
         && (memchr::memchr_iter(b'(', pattern).count() > SHALLOW
-            || pattern.iter().filter(is_repeat).count() > 3 * SHALLOW)
+            || pattern.iter().filter(|&&byte| starts_repeat(byte)).count() > 3 * SHALLOW);
+    match syntax {
+        Syntax::Keywords => false,
+        Syntax::PosixBasic => is_large,
+        _ => is_large && !is_plainly_shallow(pattern),
+    }
+}
+
+fn starts_repeat(byte: u8) -> bool {
+    matches!(byte, b'*' | b'+' | b'?' | b'{')
+}
+
+/// Follows the parentheses, unless something rare could hide what one of them means.
+fn is_plainly_shallow(pattern: &[u8]) -> bool {
+    /// A repeat and its mode.
+    const MOST_STACKED: usize = 2;
+    let (mut depth, mut brackets, mut stacked) = (0_usize, 0_usize, 0);
+    let mut rest = pattern;
+    while let [byte, after @ ..] = rest {
+        let is_in_count = matches!(byte, b'0'..=b'9' | b',' | b'}' | b' ' | b'\t');
+        stacked = if starts_repeat(*byte) {
+            stacked + 1
+        } else {
+            stacked * usize::from(is_in_count)
+        };
+        rest = after;
+        match (byte, after) {
+            (b'\\', [b'Q' | b'E' | b'c', ..]) | (b'[', [b'.' | b'=', ..])
+                if *byte == b'\\' || brackets > 0 =>
+            {
+                return false;
+            }
+            (b'(', [b'*', ..] | [b'?', b'#' | b'C', ..]) if brackets == 0 => return false,
+            // POSIX has no escapes in brackets, so such a bracket may have ended. That only counts too much.
+            (b'\\', [_, after @ ..]) => rest = after,
+            (b'[', [b'^', b']', after @ ..] | [b']', after @ ..] | after) => {
+                (brackets, rest) = (brackets + 1, after)
+            }
+            (b']', _) => brackets = brackets.saturating_sub(1),
+            (b'(', [b'?', flags @ ..]) if sets_spacing(flags) => return false,
+            (b'(', _) => depth += 1,
+            (b')', _) if brackets == 0 => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        if depth > SHALLOW || stacked > MOST_STACKED {
+            return false;
+        }
+    }
+    true
+}
+
+fn sets_spacing(flags: &[u8]) -> bool {
+    let mut letters = flags
+        .iter()
+        .take_while(|byte| byte.is_ascii_alphabetic() || b"^-".contains(byte));
+    letters.any(|&letter| letter == b'x')
 }
 
 /// Does `work` here, or on a large stack if it `is_deep`.
@@ -47,4 +103,30 @@ fn on_large_stack(work: &mut (dyn FnMut() + Send)) {
             Err(_) => run(),
         }
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn groups_side_by_side_are_shallow_and_hidden_ones_are_not() {
+        let is_deep = |piece: &str| may_nest_deeply(piece.repeat(40).as_bytes(), Syntax::Regex);
+        for piece in ["(a*?)+", r"([^;]*)\(", "(?:a{1,2}?|(b))"] {
+            assert!(!is_deep(piece), "{piece}");
+        }
+        for piece in [
+            "(",
+            r"(\)",
+            "([)]",
+            "([])]",
+            "([[a])]",
+            r"(\Q)\E",
+            "((?x)#)\n",
+            "{1}",
+            "*",
+        ] {
+            assert!(is_deep(piece), "{piece}");
+        }
+    }
 }

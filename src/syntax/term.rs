@@ -39,7 +39,7 @@ pub enum Term {
     Atomic(Box<Term>),
     Around(Box<Around>),
     /// The text of the first of these groups that has matched.
-    Reference(Vec<GroupId>, Case),
+    Reference(Vec<GroupId>, CaseFolding),
     /// A group's pattern, as a subroutine.
     Call(GroupId),
     /// The term if the condition holds, and the term if not.
@@ -64,7 +64,7 @@ pub struct Around {
 
 /// How a back-reference compares letters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Case {
+pub enum CaseFolding {
     Exact,
     AnyAscii,
     Any,

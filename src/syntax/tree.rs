@@ -1,7 +1,7 @@
 //! The one form that every pattern syntax is parsed into.
 
-use super::class::{Class, byte_ranges};
-use super::look::{Look, Peek};
+use super::class::{Class, byte_ranges, spell};
+use super::look::{CharKind, Look, Peek};
 
 /// A regular expression, without groups or flags.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -141,6 +141,41 @@ impl Tree {
             Tree::Repeat(repeat) => children.next()??.checked_mul(repeat.max?.into()),
             Tree::Alternate(_) => children.try_fold(0, |most, len| Some(len?.max(most))),
             _ => children.try_fold(0, |sum, len| len?.checked_add(sum)),
+        }
+    }
+
+    /// The only string that it matches, if that is plain to see and not empty.
+    pub fn literal(&self) -> Option<Vec<u8>> {
+        let mut bytes = Vec::new();
+        for item in self.items() {
+            match *item {
+                Tree::Class(Class::One([(first, last)])) if first == last => {
+                    spell(first, &mut bytes)
+                }
+                _ => return None,
+            }
+        }
+        (!bytes.is_empty()).then_some(bytes)
+    }
+
+    /// Whether every match starts at the start of the text, or ends at its end.
+    pub fn is_anchored(&self, end: End) -> bool {
+        match self {
+            Tree::Look(look) => (if end == End::Front {
+                *look
+            } else {
+                look.mirrored()
+            })
+            .needs_before(|kind| kind == CharKind::Edge),
+            Tree::Class(_) | Tree::Peek(_) => false,
+            Tree::Repeat(repeat) => repeat.min > 0 && repeat.body.is_anchored(end),
+            Tree::Concat(items) => (if end == End::Front {
+                items.first()
+            } else {
+                items.last()
+            })
+            .is_some_and(|item| item.is_anchored(end)),
+            Tree::Alternate(branches) => branches.iter().all(|branch| branch.is_anchored(end)),
         }
     }
 

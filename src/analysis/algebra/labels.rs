@@ -1,13 +1,13 @@
 //! What an alphabet's symbols stand for.
 
 use super::undecided::Undecided;
-use crate::automata::alphabet::{Alphabet, Encoding, Symbol};
+use crate::automata::alphabet::{Alphabet, Symbol, SymbolEncoding};
 use crate::syntax::print::{class_text, look_text};
 use crate::syntax::{Class, FIRST_RAW, Look, Peek, Tree};
 
 /// The units that each symbol but the end stands for. Some have none that a text can hold.
 pub fn members(alphabet: &Alphabet, bytes: bool) -> Result<Vec<Class>, Undecided> {
-    if alphabet.encoding() == Encoding::BytesInContext {
+    if alphabet.encoding() == SymbolEncoding::BytesInContext {
         return Err(Undecided::BytesInContext);
     }
     let impossible =

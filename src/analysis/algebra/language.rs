@@ -17,7 +17,7 @@ use crate::syntax::{CharKind, Class};
 
 pub struct Language {
     /// Those from which a match can be reached, breadth first from the start.
-    pub states: Vec<State>,
+    pub states: Vec<LanguageState>,
     /// For each symbol, the units that it stands for.
     pub members: Vec<Class>,
     pub reads_bytes: bool,
@@ -26,7 +26,7 @@ pub struct Language {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct State {
+pub struct LanguageState {
     pub accepts: bool,
     /// The transitions to live states, by symbol.
     pub edges: Vec<(Symbol, StateId)>,
@@ -56,16 +56,16 @@ impl Language {
 ///
 /// Neither a table nor the trie is ever held. In sorted order, a node is complete once the words have
 /// moved on from it, and is then merged with any equal one.
-fn of_words(mut words: Vec<Vec<Symbol>>) -> (Vec<State>, usize) {
+fn of_words(mut words: Vec<Vec<Symbol>>) -> (Vec<LanguageState>, usize) {
     if words.is_empty() {
         return (Vec::new(), 0);
     }
     words.sort_unstable();
-    let mut complete = FxHashMap::<State, StateId>::default();
-    let (mut path, mut nodes) = (vec![State::default()], 1);
+    let mut complete = FxHashMap::<LanguageState, StateId>::default();
+    let (mut path, mut nodes) = (vec![LanguageState::default()], 1);
     for (index, word) in words.iter().enumerate() {
         nodes += word.len() + 1 - path.len();
-        path.resize(word.len() + 1, State::default());
+        path.resize(word.len() + 1, LanguageState::default());
         path[word.len()].accepts = true;
         let next = words.get(index + 1).into_iter().flatten();
         let shared = next
@@ -79,7 +79,7 @@ fn of_words(mut words: Vec<Vec<Symbol>>) -> (Vec<State>, usize) {
         }
     }
     let start = complete.len();
-    let mut states = vec![State::default(); start];
+    let mut states = vec![LanguageState::default(); start];
     complete
         .into_iter()
         .for_each(|(state, id)| states[id as usize] = state);
@@ -93,7 +93,7 @@ fn of_subsets(
     nfa: &Arc<Nfa>,
     members: &[Class],
     budget: Budget,
-) -> Result<(Vec<State>, usize), Undecided> {
+) -> Result<(Vec<LanguageState>, usize), Undecided> {
     let matcher = LazyDfa::new(nfa.clone(), Goal::Anchored)
         .complete(budget)
         .ok_or(Undecided::OverBudget)?;
@@ -136,7 +136,7 @@ fn of_subsets(
     if dead == Some(dfa.starts[0]) {
         return Ok((Vec::new(), 0));
     }
-    let states = breadth_first(dfa.starts[0], |state| State {
+    let states = breadth_first(dfa.starts[0], |state| LanguageState {
         accepts: !dfa.label(state).certain.is_empty(),
         edges: (0..)
             .zip(dfa.row(state).iter().copied())
@@ -147,7 +147,10 @@ fn of_subsets(
 }
 
 /// The states that `start` leads to, numbered anew, so that a language has just one form.
-fn breadth_first(start: StateId, mut state_of: impl FnMut(StateId) -> State) -> Vec<State> {
+fn breadth_first(
+    start: StateId,
+    mut state_of: impl FnMut(StateId) -> LanguageState,
+) -> Vec<LanguageState> {
     let (mut found, mut numbers) = (vec![start], FxHashMap::from_iter([(start, 0)]));
     let mut states = Vec::new();
     while let Some(&old) = found.get(states.len()) {

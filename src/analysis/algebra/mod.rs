@@ -11,4 +11,4 @@ pub use elimination::to_regex;
 pub use labels::{Labels, peeks_at_characters};
 pub use language::Language;
 pub use undecided::Undecided;
-pub use witness::{Pair, Subject};
+pub use witness::{Coverage, Pair};

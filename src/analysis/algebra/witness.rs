@@ -2,15 +2,17 @@
 //!
 //! The search is breadth first through the product of the first pattern's NFA with the second's
 //! DFA, built as it goes. Only the second needs to be deterministic, to be complemented; and a
-//! difference is usually found long before its DFA is whole.
+//! difference is usually found long before its DFA is whole. A string that leaves the second pattern
+//! more ways to match than an earlier one did cannot escape it any sooner, and is dropped (De Wulf et al.,
+//! "Antichains: a new algorithm for checking universality of finite automata", CAV 2006).
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::labels::{members, peeks_at_characters};
 use super::undecided::Undecided;
-use crate::automata::alphabet::{Context, Symbol};
+use crate::automata::alphabet::{LookContext, Symbol};
 use crate::automata::dfa::StateId;
 use crate::automata::lazy::{Budget, LazyDfa};
 use crate::automata::nfa::{Direction, Nfa, NfaId};
@@ -19,7 +21,7 @@ use crate::syntax::{CharKind, Class, Parsed, Reading, Tree, Unit};
 
 /// What the strings are to the patterns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Subject {
+pub enum Coverage {
     /// A pattern must match all of the string.
     Whole,
     /// A pattern must match somewhere in a line, which ends in this byte.
@@ -37,19 +39,21 @@ pub struct Pair {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Place {
+struct ProductState {
     thread: NfaId,
-    behind: Context,
+    behind: LookContext,
     second: StateId,
 }
 
 /// A place, the node that it was reached from, and the unit that led there.
-struct Node(Place, u32, Unit);
+struct SearchNode(ProductState, u32, Unit);
 
 const NODE_BYTES: usize = 48;
+/// Comparing with more states than this would cost more than it saves.
+const LONGEST_ANTICHAIN: usize = 32;
 
 impl Pair {
-    pub fn new(first: &Parsed, second: &Parsed, subject: Subject) -> Result<Pair, Undecided> {
+    pub fn new(first: &Parsed, second: &Parsed, subject: Coverage) -> Result<Pair, Undecided> {
         let bytes = first.reading.bytes || second.reading.bytes;
         if bytes
             && [first, second]
@@ -60,12 +64,12 @@ impl Pair {
         }
         let spelled = |tree: Tree| if bytes { tree.spelled_in_bytes() } else { tree };
         let (trees, goal, terminator) = match subject {
-            Subject::Whole => (
+            Coverage::Whole => (
                 [&first.tree, &second.tree].map(|tree| spelled(tree.clone())),
                 Goal::Anchored,
                 b'\n',
             ),
-            Subject::Line(terminator) => {
+            Coverage::Line(terminator) => {
                 let anything = Tree::repeat(
                     Tree::Class(Class::universe(bytes).without(terminator.into())),
                     0,
@@ -97,7 +101,7 @@ impl Pair {
             .collect();
         ranked.sort_unstable();
         let mut endings = vec![[false; 2]];
-        if subject != Subject::Whole && first.reading.crlf != second.reading.crlf {
+        if subject != Coverage::Whole && first.reading.crlf != second.reading.crlf {
             endings.push([!first.reading.crlf, !second.reading.crlf]);
         }
         Ok(Pair {
@@ -118,15 +122,15 @@ impl Pair {
         budget: Budget,
     ) -> Result<Option<Vec<u8>>, Undecided> {
         let start = self.first.start(CharKind::Edge);
-        let place = Place {
+        let place = ProductState {
             thread: start.threads[0],
             behind: start.behind,
             second: self.second.start(CharKind::Edge),
         };
-        let (mut nodes, mut seen) = (vec![Node(place, 0, 0)], FxHashSet::from_iter([place]));
+        let (mut nodes, mut seen) = (vec![SearchNode(place, 0, 0)], FxHashSet::from_iter([place]));
         let (mut from, mut to) = (start.clone(), start);
-        let mut visited = 0;
-        while let Some(&Node(place, ..)) = nodes.get(visited) {
+        let (mut visited, mut antichains) = (0, FxHashMap::<_, Vec<StateId>>::default());
+        while let Some(&SearchNode(place, ..)) = nodes.get(visited) {
             (from.threads[0], from.behind) = (place.thread, place.behind);
             for ending in self.endings.clone() {
                 if self.first_accepts(&from, ending[0])
@@ -144,7 +148,7 @@ impl Pair {
                 if !in_second && self.second.dfa().label(second).line_matched {
                     continue;
                 }
-                let places = to.threads.iter().map(|&thread| Place {
+                let places = to.threads.iter().map(|&thread| ProductState {
                     thread,
                     behind: to.behind,
                     second,
@@ -152,7 +156,15 @@ impl Pair {
                 nodes.extend(
                     places
                         .filter(|&place| seen.insert(place))
-                        .map(|place| Node(place, visited as u32, unit)),
+                        .filter(|place| {
+                            in_second
+                                || joins(
+                                    antichains.entry((place.thread, place.behind)).or_default(),
+                                    second,
+                                    &self.second,
+                                )
+                        })
+                        .map(|place| SearchNode(place, visited as u32, unit)),
                 );
             }
             if nodes.len() * NODE_BYTES + self.second.bytes() > budget.bytes
@@ -191,19 +203,32 @@ impl Pair {
     }
 }
 
-fn spell(nodes: &[Node], last: usize, with_cr: bool) -> Vec<u8> {
+/// Adds `state` to the least states so far, unless it has all the threads of one of them.
+fn joins(antichain: &mut Vec<StateId>, state: StateId, dfa: &LazyDfa) -> bool {
+    let covers = |larger: StateId, smaller: StateId| {
+        let (larger, smaller) = (dfa.subset(larger), dfa.subset(smaller));
+        larger.behind == smaller.behind
+            && smaller
+                .threads
+                .iter()
+                .all(|thread| larger.threads.binary_search(thread).is_ok())
+    };
+    if antichain.iter().any(|&known| covers(state, known)) {
+        return false;
+    }
+    antichain.retain(|&known| !covers(known, state));
+    antichain.extend((antichain.len() < LONGEST_ANTICHAIN).then_some(state));
+    true
+}
+
+fn spell(nodes: &[SearchNode], last: usize, with_cr: bool) -> Vec<u8> {
     let path = std::iter::successors(Some(last), |&node| Some(nodes[node].1 as usize));
     let units: Vec<Unit> = path
         .take_while(|&node| node != 0)
         .map(|node| nodes[node].2)
         .collect();
     let mut text = Vec::new();
-    for &unit in units.iter().rev() {
-        match char::from_u32(unit) {
-            Some(character) => text.extend(character.encode_utf8(&mut [0; 4]).bytes()),
-            None => text.push(unit as u8),
-        }
-    }
+    (units.iter().rev()).for_each(|&unit| crate::syntax::spell(unit, &mut text));
     text.extend(with_cr.then_some(b'\r'));
     text
 }

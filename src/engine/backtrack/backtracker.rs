@@ -1,11 +1,12 @@
 //! One thread's search for one pattern: which starts are tried, and with which code.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::code::Code;
 use super::compiler::{Memory, compile, needs_budget, needs_memo};
-use super::machine::{Attempt, Ending, Registers};
+use super::first_way;
+use super::machine::{Attempt, AttemptEnd, Registers, UNSET};
 use crate::automata::nfa::PatternId;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{Haystack, line_end, line_ending_at};
@@ -21,10 +22,20 @@ const BUDGET_PER_BYTE: i64 = 100;
 pub enum Wanted<'w> {
     First,
     Longest,
-    /// The first that ends here.
-    EndingAt(usize),
+    /// The first with this start and end.
+    Span(usize, usize),
     /// Each start and end is visited, some more than once, and none is returned.
     All(&'w mut dyn FnMut(usize, usize)),
+}
+
+impl Wanted<'_> {
+    pub fn preferred(longest: bool) -> Self {
+        if longest {
+            Wanted::Longest
+        } else {
+            Wanted::First
+        }
+    }
 }
 
 pub struct Backtracker {
@@ -45,6 +56,8 @@ pub struct Backtracker {
     /// The end of the last match. The states on its way count as visited, but have not failed.
     matched_to: usize,
     registers: Registers,
+    /// While this is negative, the first way has failed too often to be tried by itself.
+    first_way_credit: i32,
     /// With a budget, the steps that are left are for the starts before this.
     budget_end: usize,
     /// The first start that has not been ruled out.
@@ -100,6 +113,7 @@ impl Backtracker {
             memory,
             matched_to: 0,
             registers: Registers::default(),
+            first_way_credit: 0,
             budget_end: 0,
             next_start: 0,
             found: Vec::new(),
@@ -171,7 +185,7 @@ impl Backtracker {
                 self.registers.steps_left = limit.saturating_add(BUDGET_PER_BYTE * len as i64);
             }
             let readable = match wanted {
-                Wanted::EndingAt(end) if code.stays_in_match => &text.bytes[..end],
+                Wanted::Span(_, end) if code.stays_in_match => &text.bytes[..end],
                 _ => text.bytes,
             };
             let found = &mut self.found;
@@ -189,7 +203,10 @@ impl Backtracker {
                         found.get(1).is_none_or(|&end| slots[1] > end),
                         slots[1] == text.bytes.len(),
                     ),
-                    Wanted::EndingAt(end) => (slots[1] == *end, slots[1] == *end),
+                    Wanted::Span(start, end) => {
+                        let is_it = slots[..2] == [*start, *end];
+                        (is_it, is_it)
+                    }
                     Wanted::All(visit) => {
                         visit(slots[0], slots[1]);
                         (false, false)
@@ -201,7 +218,7 @@ impl Backtracker {
                 is_final
             });
             at = match ending {
-                Ending::OutOfSteps => {
+                AttemptEnd::OutOfSteps => {
                     is_reset = false;
                     self.found.clear();
                     self.run_out(text, start)
@@ -210,11 +227,11 @@ impl Backtracker {
                     (self.last_start, self.matched_to) = (start, self.found[1]);
                     return true;
                 }
-                Ending::Skipped(skipped) if skipped > start => {
+                AttemptEnd::Skipped(skipped) if skipped > start => {
                     self.registers.memo.start_search(skipped);
                     skipped
                 }
-                Ending::Skipped(_) => start + 1,
+                AttemptEnd::Skipped(_) => start + 1,
                 _ => {
                     let run = code
                         .leading_run
@@ -229,6 +246,85 @@ impl Backtracker {
             self.next_start = at;
         }
         false
+    }
+
+    /// As `search` for the first match, by itself and within so many `steps`. Returns nothing if they do not
+    /// suffice, or if the pattern is not self-contained.
+    #[inline]
+    pub fn search_quickly(
+        &mut self,
+        text: &[u8],
+        starts: RangeInclusive<usize>,
+        steps: &mut i64,
+    ) -> Option<bool> {
+        let code = self.codes[Memory::None as usize]
+            .as_ref()
+            .filter(|_| self.is_self_contained && !self.has_budget)?;
+        let text = &Haystack::unexamined(text, self.reading, self.patterns.options.terminator());
+        let (mut at, last) = (*starts.start(), text.bytes.len().min(*starts.end()));
+        let Some(mut start) = next_start(code, text, at, last) else {
+            return Some(false);
+        };
+        if self.follow_first_way(text.bytes, start..text.bytes.len(), steps) {
+            return Some(true);
+        }
+        let code = self.codes[Memory::None as usize].as_ref()?;
+        self.registers.reset(code);
+        std::mem::swap(steps, &mut self.registers.steps_left);
+        let outcome = loop {
+            let mut attempt = Attempt {
+                code,
+                text,
+                readable: text.bytes,
+                search_start: at,
+                registers: &mut self.registers,
+            };
+            match attempt.run(start, &mut |_| true) {
+                AttemptEnd::Accepted => break Some(true),
+                AttemptEnd::OutOfSteps => break None,
+                _ => at = start + 1,
+            }
+            let Some(next) = next_start(code, text, at, last) else {
+                break Some(false);
+            };
+            start = next;
+        };
+        std::mem::swap(steps, &mut self.registers.steps_left);
+        std::mem::swap(&mut self.found, &mut self.registers.slots);
+        outcome
+    }
+
+    /// Whether the most preferred way from the start of `span` leads to a match within it, which is then in
+    /// `found`.
+    #[inline]
+    pub fn follow_first_way(&mut self, text: &[u8], span: Range<usize>, steps: &mut i64) -> bool {
+        /// What a failure takes of the credit, of which each other call adds one.
+        const FAILURE: i32 = 8;
+        self.first_way_credit = (self.first_way_credit + 1).min(4 * FAILURE);
+        let is_worth_trying =
+            self.first_way_credit >= 0 && self.is_self_contained && !self.has_budget;
+        let Some(code) = self.codes[Memory::None as usize]
+            .as_ref()
+            .filter(|_| is_worth_trying)
+        else {
+            return false;
+        };
+        let text = &Haystack::unexamined(text, self.reading, self.patterns.options.terminator());
+        self.found.clear();
+        self.found.resize(code.slots, UNSET);
+        let Some(end) = first_way::follow(
+            code,
+            text,
+            &text.bytes[..span.end],
+            span.start,
+            &mut self.found,
+            steps,
+        ) else {
+            self.first_way_credit -= FAILURE;
+            return false;
+        };
+        (self.found[0], self.found[1]) = (span.start, end);
+        true
     }
 
     /// Gives up the line or starts to remember, and returns the next start to try.

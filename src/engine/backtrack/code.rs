@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::subject::ClassTest;
 use crate::automata::nfa::Direction;
-use crate::syntax::{ByteSet, Case, GroupCondition, GroupId, Look};
+use crate::syntax::{ByteSet, CaseFolding, GroupCondition, GroupId, Look};
 
 /// The index of an instruction.
 pub type Address = u32;
@@ -13,13 +13,13 @@ pub type Slot = u32;
 pub type ClassId = u32;
 
 /// The bytes of which one must come next for a way to succeed. Nothing if it may read none.
-pub type Guard = Option<Box<ByteSet>>;
+pub type FirstBytes = Option<Box<ByteSet>>;
 
 /// Unless it says otherwise, an instruction that succeeds goes on to the next.
 pub enum Instruction {
     Literal(Box<[u8]>),
     Class(ClassId, Direction),
-    Run(Box<Run>),
+    ClassRun(Box<ClassRun>),
     Look(Look),
     Peek {
         class: ClassId,
@@ -27,7 +27,7 @@ pub enum Instruction {
         is_negated: bool,
     },
     /// Tries the first address, and then the second.
-    Split([Address; 2], Guard),
+    Split([Address; 2], FirstBytes),
     Jump(Address),
     /// Puts the position in a register.
     Save(Slot),
@@ -45,7 +45,7 @@ pub enum Instruction {
     Leave,
     /// Goes back so many characters, for look-behind that is matched forwards.
     StepBack(usize),
-    Reference(Box<(Vec<GroupId>, Case, Direction)>),
+    Reference(Box<(Vec<GroupId>, CaseFolding, Direction)>),
     /// Jumps if the condition does not hold.
     Unless(Box<GroupCondition>, Address),
     Call(GroupId, Address),
@@ -66,14 +66,14 @@ pub enum Enclosure {
 }
 
 /// A repeat of one class, forwards.
-pub struct Run {
+pub struct ClassRun {
     pub class: ClassId,
     pub min: usize,
     /// How many more may follow; `usize::MAX` if there is no bound.
     pub optional: usize,
     pub greedy: bool,
     /// Of what follows it.
-    pub guard: Guard,
+    pub guard: FirstBytes,
     /// Whether giving back can never help, since nothing that follows starts with a member.
     pub is_possessive: bool,
     /// If outcomes are remembered for each of its positions.
@@ -103,7 +103,7 @@ pub struct Code {
     pub call_slot: Slot,
     /// The groups that conditionals ask about.
     pub tested_groups: Vec<GroupId>,
-    pub first: Guard,
+    pub first: FirstBytes,
     /// Whether a match can start only where a line does.
     pub is_anchored: bool,
     /// A class that every match starts with a run of. If one start in a run fails, so do the later ones.

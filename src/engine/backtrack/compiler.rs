@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Address, ClassId, Code, Enclosure, Instruction, Join, Run, Slot};
+use super::code::{Address, ClassId, ClassRun, Code, Enclosure, Instruction, Join, Slot};
 use super::guards::add_guards;
 use super::subject::ClassTest;
 use crate::automata::nfa::Direction::{self, Backward, Forward};
 use crate::syntax::{
-    Around, CharKind, Class, GroupCondition, GroupId, Options, ParsedTerm, Repeat, Term,
+    Around, CharKind, Class, GroupCondition, GroupId, Options, ParsedTerm, Repeat, Term, spell,
 };
 
 /// The place of a jump until its target is known.
@@ -77,11 +77,9 @@ pub fn compile(parsed: &ParsedTerm, options: &Options, memory: Memory) -> Code {
     let first = instructions.iter().find(|it| !is_group_start(it));
     let has_skip = term.any(|node| *node == Term::Skip);
     let mut code = Code {
-        is_anchored: matches!(first, Some(Instruction::Look(look)) if CharKind::ALL.into_iter().all(|before| {
-            before.ends_line() || CharKind::ALL.into_iter().all(|after| !look.holds(before, after))
-        })),
+        is_anchored: matches!(first, Some(Instruction::Look(look)) if look.needs_before(CharKind::ends_line)),
         leading_run: match first {
-            Some(Instruction::Run(run)) if run.optional == usize::MAX && !has_skip => {
+            Some(Instruction::ClassRun(run)) if run.optional == usize::MAX && !has_skip => {
                 Some(run.class)
             }
             _ => None,
@@ -258,12 +256,7 @@ impl<'a> Compiler<'a> {
                 continue;
             }
             let mut literal = Vec::new();
-            for unit in part.iter().filter_map(only_unit) {
-                match char::from_u32(unit) {
-                    Some(character) => literal.extend(character.encode_utf8(&mut [0; 4]).bytes()),
-                    None => literal.push(unit as u8),
-                }
-            }
+            (part.iter().filter_map(only_unit)).for_each(|unit| spell(unit, &mut literal));
             self.add(Instruction::Literal(literal.into()));
         }
     }
@@ -305,7 +298,7 @@ impl<'a> Compiler<'a> {
         {
             // A remembered run reads something, so that no loop around it is still in an empty turn.
             let skip = (is_remembered_loop && min == 0).then(|| self.choice(self.here() + 1, true));
-            let run = Run {
+            let run = ClassRun {
                 class: self.class(class),
                 min: min as usize + usize::from(skip.is_some()),
                 optional: max.map_or(usize::MAX, |max| (max - min) as usize),
@@ -317,7 +310,7 @@ impl<'a> Compiler<'a> {
                     ..self.join.clone()
                 }),
             };
-            self.add(Instruction::Run(Box::new(run)));
+            self.add(Instruction::ClassRun(Box::new(run)));
             return self.meet(skip);
         }
         let Some(max) = max else {

@@ -41,7 +41,7 @@ struct RuleSearch {
 
 /// Where the automata have proposed that matches start.
 #[derive(Default)]
-struct Window {
+struct ProposedStarts {
     number: u64,
     /// What backtracking sees: the line with its end, or all the text.
     subject: Range<usize>,
@@ -61,7 +61,7 @@ pub struct BacktrackEngine {
     lead: Option<usize>,
     /// Each line and rule that is proposed in the present text, the last first.
     proposals: Vec<Hit>,
-    window: Window,
+    window: ProposedStarts,
     /// Where the automata go on looking for proposals.
     proposed_to: usize,
     /// The overlapping matches of the present line that are still to come, the last first.
@@ -102,7 +102,7 @@ impl BacktrackEngine {
             for_streams: has(Looseness::FinalEnd).then_some((for_streams, None)),
             lead: lead.filter(|_| !tries_lines),
             proposals: Vec::new(),
-            window: Window::default(),
+            window: ProposedStarts::default(),
             proposed_to: 0,
             overlapping: Vec::new(),
         }
@@ -252,11 +252,7 @@ impl BacktrackEngine {
         } else {
             at.max(self.window.starts.start)
         };
-        let wanted = if self.patterns.options.prefers_longest() {
-            Wanted::Longest
-        } else {
-            Wanted::First
-        };
+        let wanted = Wanted::preferred(self.patterns.options.prefers_longest());
         let starts = first - origin..self.window.starts.end - origin;
         let found = (!starts.is_empty())
             .then(|| self.search(index, text, starts, at.saturating_sub(origin), wanted));
@@ -337,6 +333,31 @@ impl Engine for BacktrackEngine {
                 }
             }
             self.next_window(text, from.max(self.window.starts.end))?;
+        }
+    }
+
+    fn find_anchored(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        let longest = self.patterns.options.prefers_longest();
+        self.set_subject(0..text.len());
+        let matches = (0..self.rules.len()).filter_map(|index| {
+            let pattern = self.rules[index].rule.pattern as usize;
+            let found = &self
+                .search(index, text, at..at + 1, at, Wanted::preferred(longest))?
+                .found;
+            Some(Match {
+                start: found[0],
+                end: found[1],
+                pattern,
+            })
+        });
+        matches.min_by_key(|found| found.rank(longest))
+    }
+
+    fn prepare(&mut self) {
+        self.supersets.prepare();
+        for search in &mut self.rules {
+            let make = || Box::new(Backtracker::new(self.patterns.clone(), search.rule.pattern));
+            search.backtracker.get_or_insert_with(make);
         }
     }
 

@@ -1,6 +1,6 @@
 //! Works out which bytes each way through the code can start with, so that most are never tried.
 
-use super::code::{Address, Code, Enclosure, Guard, Instruction};
+use super::code::{Address, Code, Enclosure, FirstBytes, Instruction};
 use crate::automata::nfa::Direction;
 use crate::syntax::ByteSet;
 
@@ -18,12 +18,12 @@ pub fn add_guards(code: &mut Code) {
         };
         let found = match &code.instructions[index] {
             Instruction::Split([first, _], _) => guard_of(&code.instructions, *first),
-            Instruction::Run(_) => guard_of(&code.instructions, index as Address + 1),
+            Instruction::ClassRun(_) => guard_of(&code.instructions, index as Address + 1),
             _ => continue,
         };
         match &mut code.instructions[index] {
             Instruction::Split(_, guard) => *guard = found,
-            Instruction::Run(run) => {
+            Instruction::ClassRun(run) => {
                 let members = firsts[run.class as usize];
                 run.is_possessive = found
                     .as_ref()
@@ -45,7 +45,7 @@ fn guard(
     from: Address,
     mut visits: usize,
     mut is_new: impl FnMut(usize) -> bool,
-) -> Guard {
+) -> FirstBytes {
     let (mut bytes, mut waiting) = (ByteSet::EMPTY, vec![from]);
     while let Some(at) = waiting.pop() {
         visits = visits.checked_sub(1)?;
@@ -57,7 +57,7 @@ fn guard(
             Instruction::Class(class, Direction::Forward) => {
                 bytes = bytes.union(firsts[*class as usize])
             }
-            Instruction::Run(run) => {
+            Instruction::ClassRun(run) => {
                 bytes = bytes.union(firsts[run.class as usize]);
                 waiting.extend((run.min == 0).then_some(at + 1));
             }

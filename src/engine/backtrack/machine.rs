@@ -1,6 +1,6 @@
 //! Runs [`Code`] from one start.
 
-use super::code::{Address, Code, Enclosure, Guard, Instruction, Join, Run, Slot};
+use super::code::{Address, ClassRun, Code, Enclosure, FirstBytes, Instruction, Join, Slot};
 use super::memo::{Memo, MemoKey, Success};
 use super::subject::{len_of_copy, step_back};
 use crate::automata::nfa::Direction;
@@ -11,16 +11,16 @@ use crate::syntax::{GroupCondition, GroupId};
 pub const UNSET: usize = usize::MAX;
 
 /// Passing so many bytes of a run takes about as long as an instruction.
-const BYTES_PER_STEP: i64 = 4;
+pub const BYTES_PER_STEP: i64 = 4;
 /// A call's address, and the number of the call that it is in.
 const CALL_HEAD: usize = 2;
 
 /// What to do, or to undo, on the way back.
 #[derive(Clone, Copy)]
-enum Frame {
+enum StackEntry {
     Resume(Address, usize),
     /// A run is being left at `at`. If it is greedy it can give back to `bound`, and else take so many more.
-    Run {
+    ClassRun {
         address: Address,
         bound: usize,
         at: usize,
@@ -36,7 +36,7 @@ enum Frame {
 }
 
 /// How a try from one start has ended.
-pub enum Ending {
+pub enum AttemptEnd {
     Accepted,
     Failed,
     /// It has failed, and so have all starts before this.
@@ -45,14 +45,14 @@ pub enum Ending {
 }
 
 /// Where the machine goes on; nothing if it must backtrack.
-type Next = Option<(Address, usize)>;
+type Resumption = Option<(Address, usize)>;
 
 #[derive(Default)]
 pub struct Registers {
     pub slots: Vec<usize>,
     pub memo: Memo,
     pub steps_left: i64,
-    stack: Vec<Frame>,
+    stack: Vec<StackEntry>,
     /// For each call its address, the number of the call that it is in, and the private registers.
     calls: Vec<usize>,
 }
@@ -69,6 +69,12 @@ impl Registers {
     }
 }
 
+/// Whether a way with this guard may succeed from `at`.
+#[inline(always)]
+pub fn passes(guard: &FirstBytes, text: &[u8], at: usize) -> bool {
+    (guard.as_ref()).is_none_or(|bytes| text.get(at).is_some_and(|&byte| bytes.contains(byte)))
+}
+
 pub struct Attempt<'a> {
     pub code: &'a Code,
     pub text: &'a Haystack<'a>,
@@ -82,19 +88,19 @@ impl Attempt<'_> {
     /// Tries the ways to match from `start` in order of preference, until `accept` takes the registers of
     /// one. After a failure they are as they were.
     #[inline]
-    pub fn run(&mut self, start: usize, accept: &mut dyn FnMut(&[usize]) -> bool) -> Ending {
+    pub fn run(&mut self, start: usize, accept: &mut dyn FnMut(&[usize]) -> bool) -> AttemptEnd {
         self.registers.slots[0] = start;
         let (mut address, mut at) = (0, start);
         loop {
             self.registers.steps_left -= 1;
             if self.registers.steps_left < 0 {
-                return Ending::OutOfSteps;
+                return AttemptEnd::OutOfSteps;
             }
             let instruction = &self.code.instructions[address as usize];
             if let Instruction::Match = instruction {
                 self.registers.slots[1] = at;
                 if accept(&self.registers.slots) {
-                    return Ending::Accepted;
+                    return AttemptEnd::Accepted;
                 }
             }
             (address, at) = match self.step(instruction, address, at) {
@@ -108,7 +114,7 @@ impl Attempt<'_> {
     }
 
     #[inline(always)]
-    fn step(&mut self, instruction: &Instruction, address: Address, at: usize) -> Next {
+    fn step(&mut self, instruction: &Instruction, address: Address, at: usize) -> Resumption {
         let (text, classes) = (self.readable, &self.code.classes);
         let next_if = |holds: bool| holds.then_some((address + 1, at));
         let next_at = |at: usize| (address + 1, at);
@@ -127,7 +133,7 @@ impl Attempt<'_> {
             Instruction::Class(class, Direction::Backward) => {
                 classes[*class as usize].before(text, at).map(next_at)
             }
-            Instruction::Run(run) => self.enter_run(run, address, at),
+            Instruction::ClassRun(run) => self.enter_run(run, address, at),
             Instruction::Look(look) => next_if(
                 self.text
                     .after(at)
@@ -147,10 +153,10 @@ impl Attempt<'_> {
                 next_if(member.is_some() != *is_negated)
             }
             Instruction::Split([first, second], guard) => {
-                if !self.passes(guard, at) {
+                if !passes(guard, text, at) {
                     return Some((*second, at));
                 }
-                self.registers.stack.push(Frame::Resume(*second, at));
+                self.registers.stack.push(StackEntry::Resume(*second, at));
                 Some((*first, at))
             }
             Instruction::Jump(target) => Some((*target, at)),
@@ -173,7 +179,9 @@ impl Attempt<'_> {
                 next_if(self.registers.slots[*slot as usize] != at).or(Some((*exit, at)))
             }
             Instruction::Enter(..) => {
-                self.registers.stack.push(Frame::Enclosure(address, at));
+                self.registers
+                    .stack
+                    .push(StackEntry::Enclosure(address, at));
                 next_if(true)
             }
             Instruction::Leave => self.leave(Success {
@@ -207,7 +215,7 @@ impl Attempt<'_> {
             }
             Instruction::Return => Some((self.return_from_call(), at)),
             Instruction::Skip => {
-                self.registers.stack.push(Frame::Skip(at));
+                self.registers.stack.push(StackEntry::Skip(at));
                 next_if(true)
             }
             Instruction::SearchStart => next_if(at == self.search_start),
@@ -218,40 +226,31 @@ impl Attempt<'_> {
     }
 
     #[inline(always)]
-    fn passes(&self, guard: &Guard, at: usize) -> bool {
-        (guard.as_ref()).is_none_or(|bytes| {
-            self.readable
-                .get(at)
-                .is_some_and(|&byte| bytes.contains(byte))
-        })
-    }
-
-    #[inline(always)]
     fn write(&mut self, slot: Slot, value: usize) {
         let old = std::mem::replace(&mut self.registers.slots[slot as usize], value);
-        self.registers.stack.push(Frame::Restore(slot, old));
+        self.registers.stack.push(StackEntry::Restore(slot, old));
     }
 
     #[inline]
-    fn backtrack(&mut self) -> Result<(Address, usize), Ending> {
+    fn backtrack(&mut self) -> Result<(Address, usize), AttemptEnd> {
         loop {
-            let next = match self.registers.stack.pop().ok_or(Ending::Failed)? {
-                Frame::Resume(address, at) => Some((address, at)),
-                Frame::Run { address, bound, at } => {
+            let next = match self.registers.stack.pop().ok_or(AttemptEnd::Failed)? {
+                StackEntry::Resume(address, at) => Some((address, at)),
+                StackEntry::ClassRun { address, bound, at } => {
                     match &self.code.instructions[address as usize] {
-                        Instruction::Run(run) => self.leave_run(run, address, bound, at, true),
+                        Instruction::ClassRun(run) => self.leave_run(run, address, bound, at, true),
                         _ => None,
                     }
                 }
-                Frame::Enclosure(enter, at) => match self.code.instructions[enter as usize] {
+                StackEntry::Enclosure(enter, at) => match self.code.instructions[enter as usize] {
                     Instruction::Enter(Enclosure::Around { is_negated: true }, exit) => {
                         Some((exit, at))
                     }
                     _ => None,
                 },
-                Frame::Skip(at) => {
+                StackEntry::Skip(at) => {
                     self.break_off();
-                    return Err(Ending::Skipped(at));
+                    return Err(AttemptEnd::Skipped(at));
                 }
                 frame => {
                     self.undo(frame);
@@ -265,11 +264,11 @@ impl Attempt<'_> {
     }
 
     #[inline(always)]
-    fn undo(&mut self, frame: Frame) {
+    fn undo(&mut self, frame: StackEntry) {
         let registers = &mut *self.registers;
         match frame {
-            Frame::Restore(slot, value) => registers.slots[slot as usize] = value,
-            Frame::Call => registers
+            StackEntry::Restore(slot, value) => registers.slots[slot as usize] = value,
+            StackEntry::Call => registers
                 .calls
                 .truncate(registers.calls.len() - self.code.private_slots.len() - CALL_HEAD),
             _ => {}
@@ -287,7 +286,7 @@ impl Attempt<'_> {
     }
 
     #[inline(always)]
-    fn enter_run(&mut self, run: &Run, address: Address, start: usize) -> Next {
+    fn enter_run(&mut self, run: &ClassRun, address: Address, start: usize) -> Resumption {
         let class = &self.code.classes[run.class as usize];
         let (floor, missing) = if run.min == 0 {
             (start, 0)
@@ -316,15 +315,15 @@ impl Attempt<'_> {
     #[inline(always)]
     fn leave_run(
         &mut self,
-        run: &Run,
+        run: &ClassRun,
         address: Address,
         mut bound: usize,
         from: usize,
         mut has_failed: bool,
-    ) -> Next {
+    ) -> Resumption {
         let (class, mut at) = (&self.code.classes[run.class as usize], from);
         let found = loop {
-            if !std::mem::take(&mut has_failed) && self.passes(&run.guard, at) {
+            if !std::mem::take(&mut has_failed) && passes(&run.guard, self.readable, at) {
                 break true;
             }
             match run.greedy {
@@ -340,7 +339,9 @@ impl Attempt<'_> {
         };
         self.registers.steps_left -= at.abs_diff(from) as i64 / BYTES_PER_STEP;
         found.then(|| {
-            self.registers.stack.push(Frame::Run { address, bound, at });
+            self.registers
+                .stack
+                .push(StackEntry::ClassRun { address, bound, at });
             (address + 1, at)
         })
     }
@@ -348,11 +349,11 @@ impl Attempt<'_> {
     /// Passes members up to one whose outcome is known.
     fn enter_remembered_run(
         &mut self,
-        run: &Run,
+        run: &ClassRun,
         join: &Join,
         address: Address,
         floor: usize,
-    ) -> Next {
+    ) -> Resumption {
         let (class, key) = (
             &self.code.classes[run.class as usize],
             self.key(join, address, floor),
@@ -368,7 +369,7 @@ impl Attempt<'_> {
         let Some(success) = success else {
             return self.leave_run(run, address, floor, last_new?, false);
         };
-        (self.registers.stack).extend(last_new.map(|at| Frame::Run {
+        (self.registers.stack).extend(last_new.map(|at| StackEntry::ClassRun {
             address,
             bound: floor,
             at,
@@ -393,10 +394,10 @@ impl Attempt<'_> {
         }
     }
 
-    fn join(&mut self, join: &Join, address: Address, at: usize) -> Next {
+    fn join(&mut self, join: &Join, address: Address, at: usize) -> Resumption {
         let key = self.key(join, address, at);
         if self.registers.memo.visit(key, at, join.is_enclosed) {
-            (self.registers.stack).extend(join.is_enclosed.then_some(Frame::Trying(key, at)));
+            (self.registers.stack).extend(join.is_enclosed.then_some(StackEntry::Trying(key, at)));
             return Some((address + 1, at));
         }
         self.take_known_way(
@@ -405,7 +406,7 @@ impl Attempt<'_> {
         )
     }
 
-    fn take_known_way(&mut self, success: Success) -> Next {
+    fn take_known_way(&mut self, success: Success) -> Resumption {
         let mut rest = success.writes;
         while let Some(index) = rest {
             let (slot, value, next) = self.registers.memo.writes[index as usize];
@@ -420,27 +421,29 @@ impl Attempt<'_> {
 
     /// The state in an enclosure that a frame is trying, and at which positions. The registers must be as
     /// they were when it was pushed.
-    fn being_tried(&self, frame: Frame) -> Option<(MemoKey, std::ops::RangeInclusive<usize>)> {
+    fn being_tried(&self, frame: StackEntry) -> Option<(MemoKey, std::ops::RangeInclusive<usize>)> {
         match frame {
-            Frame::Trying(key, at) => Some((key, at..=at)),
-            Frame::Run { address, bound, at } => match &self.code.instructions[address as usize] {
-                Instruction::Run(run) => {
-                    let join = run.join.as_ref().filter(|join| join.is_enclosed)?;
-                    Some((self.key(join, address, at), bound..=at))
+            StackEntry::Trying(key, at) => Some((key, at..=at)),
+            StackEntry::ClassRun { address, bound, at } => {
+                match &self.code.instructions[address as usize] {
+                    Instruction::ClassRun(run) => {
+                        let join = run.join.as_ref().filter(|join| join.is_enclosed)?;
+                        Some((self.key(join, address, at), bound..=at))
+                    }
+                    _ => None,
                 }
-                _ => None,
-            },
+            }
             _ => None,
         }
     }
 
     /// The innermost enclosure has matched: drops its other ways, and goes on after it.
-    fn leave(&mut self, success: Success) -> Next {
+    fn leave(&mut self, success: Success) -> Resumption {
         let stack = &self.registers.stack;
         let base = stack
             .iter()
-            .rposition(|frame| matches!(frame, Frame::Enclosure(..)))?;
-        let Frame::Enclosure(enter, start) = stack[base] else {
+            .rposition(|frame| matches!(frame, StackEntry::Enclosure(..)))?;
+        let StackEntry::Enclosure(enter, start) = stack[base] else {
             return None;
         };
         let Instruction::Enter(enclosure, exit) = self.code.instructions[enter as usize] else {
@@ -459,7 +462,10 @@ impl Attempt<'_> {
         let (stack, mut kept) = (&mut self.registers.stack, base);
         for index in base..stack.len() {
             stack[kept] = stack[index];
-            kept += usize::from(matches!(stack[index], Frame::Restore(..) | Frame::Call));
+            kept += usize::from(matches!(
+                stack[index],
+                StackEntry::Restore(..) | StackEntry::Call
+            ));
         }
         stack.truncate(kept);
         Some((
@@ -477,7 +483,7 @@ impl Attempt<'_> {
         let mut written = Vec::new();
         for index in (base..self.registers.stack.len()).rev() {
             let frame = self.registers.stack[index];
-            if let Frame::Restore(slot, _) = frame
+            if let StackEntry::Restore(slot, _) = frame
                 && written.iter().all(|&(other, _)| other != slot)
             {
                 let (value, writes) = (
@@ -538,7 +544,7 @@ impl Attempt<'_> {
         calls.extend([address as usize, slots[code.call_slot as usize]]);
         calls.extend_from_slice(&slots[code.private_slots.clone()]);
         *steps_left -= (calls.len() - number) as i64;
-        stack.push(Frame::Call);
+        stack.push(StackEntry::Call);
         self.write(code.call_slot, number);
     }
 

@@ -11,6 +11,7 @@ mod backtracker;
 mod code;
 mod compiler;
 mod engine;
+mod first_way;
 mod guards;
 mod machine;
 mod memo;

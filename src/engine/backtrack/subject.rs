@@ -3,7 +3,7 @@
 use crate::engine::haystack::Haystack;
 use crate::syntax::fold::fold_char;
 use crate::syntax::utf8::{self, Decoded};
-use crate::syntax::{ByteSet, Case, Class};
+use crate::syntax::{ByteSet, CaseFolding, Class};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Fit {
@@ -86,20 +86,12 @@ impl ClassTest {
     }
 
     /// Passes at most `most` members. Returns where they end, and how many more it might have passed.
-    #[inline]
+    #[inline(always)]
     pub fn pass(&self, text: &[u8], mut at: usize, mut most: usize) -> (usize, usize) {
-        /// Without a branch for each byte, so many are tested as one vector.
-        const CHUNK: usize = 16;
         loop {
             let (start, end) = (at, text.len().min(at.saturating_add(most)));
-            if let Some([one, other]) = self.stops {
-                let is_stop =
-                    |any, &byte: &u8| any | (byte == one) | (byte == other) | (byte >= 0x80);
-                let chunks = text[at..end].as_chunks::<CHUNK>().0.iter();
-                at += CHUNK
-                    * chunks
-                        .take_while(|chunk| !chunk.iter().fold(false, is_stop))
-                        .count();
+            if let Some(stops) = self.stops {
+                at += len_before(stops, &text[at..end]);
             }
             let is_member = |byte: &&u8| self.by_byte[usize::from(**byte)] == Fit::Yes;
             at += text[at..end].iter().take_while(is_member).count();
@@ -125,6 +117,27 @@ impl ClassTest {
     }
 }
 
+/// How many ASCII bytes come before one of the `stops`, but for the last few of `text`. It takes a word at a
+/// time, so that a short field costs no mispredicted branch.
+#[inline(always)]
+fn len_before(stops: [u8; 2], text: &[u8]) -> usize {
+    const ONES: u64 = u64::MAX / 0xFF;
+    let (words, _) = text.as_chunks::<8>();
+    for (index, word) in words
+        .iter()
+        .map(|bytes| u64::from_le_bytes(*bytes))
+        .enumerate()
+    {
+        let [one, other] =
+            stops.map(|stop| (word ^ (ONES * u64::from(stop & 0x7F))).wrapping_sub(ONES));
+        let marks = (word | one | other) & (ONES << 7);
+        if marks != 0 {
+            return 8 * index + marks.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * words.len()
+}
+
 /// The position so many symbols before `at`.
 pub fn step_back(text: &Haystack, at: usize, count: usize) -> Option<usize> {
     (0..count).try_fold(at, |at, _| {
@@ -133,8 +146,13 @@ pub fn step_back(text: &Haystack, at: usize, count: usize) -> Option<usize> {
 }
 
 /// The length of the text equal to `wanted` that `text` starts with, or ends with if `backwards`.
-pub fn len_of_copy(wanted: &[u8], text: &[u8], case: Case, backwards: bool) -> Option<usize> {
-    if case != Case::Any {
+pub fn len_of_copy(
+    wanted: &[u8],
+    text: &[u8],
+    case: CaseFolding,
+    backwards: bool,
+) -> Option<usize> {
+    if case != CaseFolding::Any {
         let start = if backwards {
             text.len().checked_sub(wanted.len())?
         } else {
@@ -142,7 +160,7 @@ pub fn len_of_copy(wanted: &[u8], text: &[u8], case: Case, backwards: bool) -> O
         };
         let copy = text.get(start..start + wanted.len())?;
         let is_equal =
-            copy == wanted || case == Case::AnyAscii && copy.eq_ignore_ascii_case(wanted);
+            copy == wanted || case == CaseFolding::AnyAscii && copy.eq_ignore_ascii_case(wanted);
         return is_equal.then_some(copy.len());
     }
     // Cases of a letter can differ in length.

@@ -10,6 +10,7 @@ use super::dictionary::{Dictionary, KEY_LEN};
 use crate::automata::alphabet::{Alphabet, Distinctions, Symbol};
 use crate::automata::nfa::Direction;
 use crate::kernel::bitstream::{ByteClass, Literal};
+use crate::syntax::utf8::is_continuation;
 use crate::syntax::{
     ByteSet, CharKind, Class, Look, Neighbor, Parsed, Peek, Reading, Repeat, Tree, UNIT_LIMIT,
 };
@@ -130,12 +131,14 @@ pub struct Routine {
 /// How the characters beyond ASCII become cells.
 pub struct Transcription {
     alphabet: Alphabet,
-    /// The cells of the characters that UTF-8 spells in two bytes.
+    /// The cells of the characters that UTF-8 spells in one or two bytes.
     by_code: Box<[u8; 0x800]>,
     reads_bytes: bool,
 }
 
 impl Transcription {
+    pub const BLOCK: usize = 32;
+
     /// The cell of the symbol at `at`, which is beyond ASCII, and the symbol's length.
     #[inline]
     pub fn cell_at(&self, text: &[u8], at: usize) -> (u8, usize) {
@@ -147,6 +150,46 @@ impl Transcription {
         }
         let (symbol, len) = self.alphabet.symbol_after(text, at);
         (FIRST_SYMBOL + symbol as u8, len)
+    }
+
+    /// Transcribes the characters that start in the first `BLOCK` bytes of `text`, if each is of one or two
+    /// bytes and none is a CR. Alphabetic scripts mix those too irregularly for a branch. Returns how many
+    /// they are, and their length.
+    #[inline]
+    pub fn block(
+        &self,
+        text: &[u8],
+        origin: usize,
+        cells: &mut [u8],
+        offsets: &mut [u32],
+    ) -> Option<(usize, usize)> {
+        let bytes: &[u8; Self::BLOCK + 1] = text.first_chunk().filter(|_| !self.reads_bytes)?;
+        let (cells, offsets) = (
+            cells.first_chunk_mut::<{ Self::BLOCK }>()?,
+            offsets.first_chunk_mut::<{ Self::BLOCK }>()?,
+        );
+        let pairs = || bytes.iter().copied().zip(bytes[1..].iter().copied());
+        let is_odd = |(byte, next): (u8, u8)| {
+            (byte >= 0xE0)
+                | (byte & 0xFE == 0xC0)
+                | (byte == b'\r')
+                | ((byte >= 0xC0) != is_continuation(next))
+        };
+        if pairs().fold(is_continuation(bytes[0]), |any, pair| any | is_odd(pair)) {
+            return None;
+        }
+        let mut count = 0;
+        for (at, (byte, next)) in pairs().enumerate() {
+            let of_pair = usize::from(byte & 31) << 6 | usize::from(next & 63);
+            let code = std::hint::select_unpredictable(byte < 0x80, usize::from(byte), of_pair);
+            (cells[count % Self::BLOCK], offsets[count % Self::BLOCK]) =
+                (self.by_code[code & 0x7FF], (origin + at) as u32);
+            count += usize::from(!is_continuation(byte));
+        }
+        Some((
+            count,
+            Self::BLOCK + usize::from(is_continuation(bytes[Self::BLOCK])),
+        ))
     }
 
     /// Returns nothing if the trees tell more characters apart than there are cells.
@@ -185,6 +228,9 @@ impl Transcription {
         for (first, last, symbol) in alphabet.runs().take_while(|&(first, ..)| first < 0x800) {
             by_code[first as usize..=last.min(0x7FF) as usize].fill(FIRST_SYMBOL + symbol as u8);
         }
+        (0..0x80)
+            .zip(by_code.iter_mut())
+            .for_each(|(byte, cell)| *cell = byte);
         Some(Transcription {
             alphabet,
             by_code,
@@ -222,7 +268,7 @@ impl Program {
             true => None,
             false => Some(Transcription::new(trees, reading, terminator)?),
         };
-        let mut compiler = Compiler {
+        let mut compiler = RoutineBuilder {
             transcription: transcription.as_ref(),
             terminator,
             direction,
@@ -278,7 +324,7 @@ pub fn cost_in_steps(tree: &Tree) -> usize {
     }
 }
 
-struct Compiler<'a> {
+struct RoutineBuilder<'a> {
     transcription: Option<&'a Transcription>,
     terminator: u8,
     direction: Direction,
@@ -287,7 +333,7 @@ struct Compiler<'a> {
     next_slot: usize,
 }
 
-impl Compiler<'_> {
+impl RoutineBuilder<'_> {
     fn routine(&mut self, tree: &Tree) -> Routine {
         self.next_slot = 0;
         let steps = self.steps(tree);

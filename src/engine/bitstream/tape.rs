@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::program::{GAP, MaskId, Program};
+use super::program::{GAP, MaskId, Program, Transcription};
 use crate::automata::nfa::Direction;
 use crate::engine::haystack::{Haystack, is_ascii};
 use crate::kernel::bitstream::{self, PADDING};
@@ -110,17 +110,31 @@ impl Tape {
         let (first_cell, first_offset) = (self.cells.len(), self.offsets.len());
         self.cells.resize(first_cell + bytes.len(), 0);
         self.offsets.resize(first_offset + bytes.len(), 0);
-        let slots = (self.cells[first_cell..].iter_mut()).zip(&mut self.offsets[first_offset..]);
+        let (cells, offsets) = (
+            &mut self.cells[first_cell..],
+            &mut self.offsets[first_offset..],
+        );
         let (mut at, mut count) = (0, 0);
-        for (cell, offset) in slots {
-            let len;
-            (*cell, len) = match (&bytes[at..], &program.transcription) {
-                ([], _) => break,
-                ([0x80..=0xFF, ..], Some(transcription)) => transcription.cell_at(bytes, at),
-                ([b'\r', b'\n', ..], _) if text.reading.crlf => (b'\n', 2),
-                (&[byte, ..], _) => (byte, 1),
+        while at < bytes.len() {
+            let block = |it: &Transcription| {
+                it.block(&bytes[at..], at, &mut cells[count..], &mut offsets[count..])
             };
-            (*offset, at, count) = (at as u32, at + len, count + 1);
+            if let Some((characters, len)) = program.transcription.as_ref().and_then(block) {
+                (at, count) = (at + len, count + characters);
+                continue;
+            }
+            let end = bytes.len().min(at + Transcription::BLOCK);
+            while at < end {
+                let len;
+                (cells[count], len) = match (bytes[at], &program.transcription) {
+                    (0x80.., Some(transcription)) => transcription.cell_at(bytes, at),
+                    (b'\r', _) if text.reading.crlf && bytes.get(at + 1) == Some(&b'\n') => {
+                        (b'\n', 2)
+                    }
+                    (byte, _) => (byte, 1),
+                };
+                (offsets[count], at, count) = (at as u32, at + len, count + 1);
+            }
         }
         self.cells.truncate(first_cell + count);
         self.offsets.truncate(first_offset + count);

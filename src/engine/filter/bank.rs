@@ -6,6 +6,7 @@
 use super::factor::{Factor, MAX_LEN, fits};
 use super::frequencies::Frequencies;
 use super::placement::Placement;
+use crate::engine::cost;
 use crate::kernel::Marks;
 use crate::kernel::cpu::{Level, Simd};
 use crate::kernel::probes::{PROBE_COUNTS, Probes};
@@ -16,6 +17,8 @@ const MOST_BANKS: usize = 8;
 
 pub struct Bank {
     strings: Vec<Vec<ByteSet>>,
+    /// The only string, if each of its sets is one byte.
+    literal: Option<Vec<u8>>,
     /// How many bytes before a string the probes start.
     back: usize,
     escapes: [ByteSet; 2],
@@ -87,7 +90,12 @@ impl Bank {
             &placement,
         );
         let probes = Probes::new(simd, &placement.probes[..probe_count], escapes);
+        let only_byte = |set: &ByteSet| set.iter().next().filter(|_| set.len() == 1);
         Bank {
+            literal: match strings {
+                [string] => string.iter().map(only_byte).collect(),
+                _ => None,
+            },
             strings: strings.to_vec(),
             back: edges[0].into(),
             escapes,
@@ -114,12 +122,17 @@ impl Bank {
             }
     }
 
-    /// Probes more offsets if there were over `tolerated` false marks since the last call. Returns
-    /// whether it does.
-    pub fn sharpen(&mut self, tolerated: usize) -> bool {
+    pub fn first_offset(&self) -> usize {
+        self.placement.probes[0].0
+    }
+
+    /// Probes more offsets if that costs less than the false marks did in the `bytes` since the last call.
+    /// Returns whether it does.
+    pub fn sharpen(&mut self, bytes: usize) -> bool {
         let count = compiled_count(self.probe_count + 1, &self.placement);
-        let sharpens =
-            std::mem::take(&mut self.false_marks) > tolerated && count > self.probe_count;
+        let added = (count - self.probe_count) * self.cost() / self.probe_count * (bytes / 64);
+        let sharpens = std::mem::take(&mut self.false_marks) * cost::FALSE_MARK > added
+            && count > self.probe_count;
         if sharpens {
             self.probes = Probes::new(self.simd, &self.placement.probes[..count], self.escapes);
             self.probe_count = count;
@@ -156,6 +169,7 @@ impl Bank {
     #[inline]
     pub fn confirms(&mut self, text: &[u8]) -> bool {
         let confirmed = match &self.strings[..] {
+            _ if let Some(literal) = &self.literal => text[self.back..].starts_with(literal),
             [string] => fits(string, &text[self.back..]),
             _ => self.bucket_fits(text),
         };

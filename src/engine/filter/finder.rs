@@ -8,6 +8,7 @@ use super::frequencies::Frequencies;
 use crate::kernel::Marks;
 use crate::kernel::cpu::Simd;
 use crate::kernel::literals::{Literals, MAX_LITERALS};
+use crate::syntax::ByteSet;
 
 /// A place where the factor occurs.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +30,8 @@ pub struct Finder {
     marked: Range<usize>,
     /// How often the kernel marked a place where the factor was not.
     pub false_marks: usize,
+    /// The length of the match that each proposal is, unless it is an escape.
+    pub match_len: Option<usize>,
 }
 
 impl Finder {
@@ -41,6 +44,7 @@ impl Finder {
         };
         let back = usize::from(!banks.is_empty() && Bank::looks_back(&factor));
         Some(Finder {
+            match_len: match_len(&factor),
             factor,
             banks,
             literals,
@@ -53,6 +57,12 @@ impl Finder {
 
     pub fn factor(&self) -> &Factor {
         &self.factor
+    }
+
+    /// Whether each proposal is this string, which every match is.
+    #[inline]
+    pub fn is_all_of(&self, literal: &[u8]) -> bool {
+        matches!(&self.factor.strings[..], [string] if string.len() == literal.len())
     }
 
     /// The kernel, in words.
@@ -73,11 +83,11 @@ impl Finder {
         self.banks.iter().map(Bank::cost).sum()
     }
 
-    /// Probes more offsets in each bank that made over `tolerated` false marks. Returns whether any does.
-    pub fn sharpen(&mut self, tolerated: usize) -> bool {
+    /// Probes more offsets in each bank where that would have paid on the last so many `bytes`. Returns whether any does.
+    pub fn sharpen(&mut self, bytes: usize) -> bool {
         self.banks
             .iter_mut()
-            .map(|bank| bank.sharpen(tolerated))
+            .map(|bank| bank.sharpen(bytes))
             .filter(|&sharpened| sharpened)
             .count()
             > 0
@@ -104,7 +114,10 @@ impl Finder {
         let mut from = from.saturating_sub(self.back);
         while from < text.len() {
             if from >= self.marked.end {
-                self.marked = from..text.len().min(from + Marks::LEN);
+                // The next batch then has its first probe on whole cache lines.
+                let offset = self.banks.first().map_or(0, Bank::first_offset);
+                let excess = (text.as_ptr().addr() + from + offset) % 64;
+                self.marked = from..text.len().min(from + Marks::LEN - excess);
                 self.mark(&text[from..]);
             }
             let Some(offset) = self.marks.next(from - self.marked.start) else {
@@ -144,6 +157,18 @@ impl Finder {
             bank.mark(text, &mut self.marks, number == 0, is_alone);
         }
     }
+}
+
+fn match_len(factor: &Factor) -> Option<usize> {
+    let [string] = &factor.strings[..] else {
+        return None;
+    };
+    // Else a match with an escape might start before the proposal, and have the escape within it.
+    let hides_no_escape = factor.escapes[0].is_empty()
+        || string
+            .iter()
+            .all(|set| set.without(ByteSet::ASCII).is_empty());
+    (factor.exact && hides_no_escape).then_some(string.len())
 }
 
 /// Every way to spell the start of each string and of an escape, as far as that makes few literals.

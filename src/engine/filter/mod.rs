@@ -9,14 +9,16 @@ mod factor;
 mod finder;
 mod frequencies;
 mod placement;
+mod short;
 
 use std::sync::Arc;
 
 pub use factor::{Factor, MAX_LEN};
 pub use finder::Finder;
 pub use frequencies::Frequencies;
+pub use short::ShortFilter;
 
-use crate::automata::alphabet::{Alphabet, Encoding};
+use crate::automata::alphabet::{Alphabet, SymbolEncoding};
 use crate::engine::cost;
 use crate::engine::trees::Trees;
 use crate::engine::tuning::Tuning;
@@ -70,7 +72,8 @@ impl Filter {
     /// A factor cannot spell a CRLF that counts as one symbol, and a walk cannot be taken up inside a
     /// character whose bytes depend on it.
     pub fn is_possible(alphabet: &Alphabet, spans_lines: bool) -> bool {
-        !(spans_lines && alphabet.reads_crlf()) && alphabet.encoding() != Encoding::BytesInContext
+        !(spans_lines && alphabet.reads_crlf())
+            && alphabet.encoding() != SymbolEncoding::BytesInContext
     }
 
     pub fn finder(&self) -> Option<&Finder> {
@@ -132,8 +135,7 @@ impl Filter {
         if self.trial_bytes < TRIAL && marks_cost + self.trial_cost <= allowed {
             return;
         }
-        let cost_of_more_probes = self.trial_bytes / cost::BYTES_PER_PROBE_CYCLE;
-        let sharpened = finder.sharpen(cost_of_more_probes / cost::FALSE_MARK);
+        let sharpened = finder.sharpen(self.trial_bytes);
         finder.false_marks = 0;
         let kernel_cost = self.trial_bytes / 64 * finder.cost();
         if kernel_cost + self.trial_cost + if sharpened { 0 } else { marks_cost } > allowed

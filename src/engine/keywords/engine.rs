@@ -102,6 +102,12 @@ impl Engine for KeywordEngine {
             .min_by_key(|found| found.rank(longest))
     }
 
+    fn find_anchored(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        self.scan.begin();
+        let near = &text[..text.len().min(at + self.set.reach())];
+        self.find_from(near, at).filter(|found| found.start == at)
+    }
+
     fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>) {
         let mut stopwatch = self.patterns.stopwatch();
         if block.start == 0 {

@@ -7,7 +7,7 @@ use super::set::{Bounds, KeywordSet};
 use crate::kernel::bitstream::next_set_bit;
 use crate::kernel::cpu::Simd;
 use crate::kernel::hashing::line_hash;
-use crate::kernel::sieve::{OVERREAD, Scratch, count_bits};
+use crate::kernel::sieve::{OVERREAD, SieveScratch, count_bits};
 use crate::syntax::CharKind;
 use crate::syntax::utf8::{self, Decoded};
 
@@ -31,7 +31,7 @@ pub struct KeywordScan {
     /// everywhere, most places are skipped with the rest of a matching line.
     dense_blocks: u8,
     /// One for each tier.
-    scratch: Vec<Scratch>,
+    scratch: Vec<SieveScratch>,
     /// The block and what follows, if it had to be folded or padded: that many bytes, then padding.
     copy: Vec<u8>,
     copied: Option<usize>,
@@ -153,7 +153,8 @@ impl KeywordScan {
             }
             return;
         }
-        self.scratch.resize_with(set.tiers.len(), Scratch::default);
+        self.scratch
+            .resize_with(set.tiers.len(), SieveScratch::default);
         self.dense_blocks = self.dense_blocks.saturating_sub(1);
         let mut marked = starts;
         for (tier, scratch) in set.tiers.iter().zip(&mut self.scratch) {

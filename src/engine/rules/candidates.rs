@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::extent::Extent;
+use super::extent::MatchExtent;
 use super::outline::Outline;
 use super::set::{AtomIndex, RuleId, RuleSet};
 use super::watch_list::WatchList;
@@ -16,13 +16,13 @@ const STRETCH: usize = 128;
 const MOST_STRETCHES: usize = 16;
 
 /// Which of an outline's extents the excerpts must cover.
-pub type ExtentOf = fn(&Outline) -> &Extent;
+pub type ExtentOf = fn(&Outline) -> &MatchExtent;
 
 /// A set of atoms that may hold more than were put in.
 #[derive(Clone, Copy, Default)]
-struct Signature([u64; 16]);
+struct AtomBloom([u64; 16]);
 
-impl Signature {
+impl AtomBloom {
     #[inline]
     fn insert(&mut self, atom: AtomId) {
         self.0[atom as usize / 64 % 16] |= 1 << (atom % 64);
@@ -52,7 +52,7 @@ pub struct Candidates {
     /// The offset of the last byte of each atom in the text.
     occurrences: Vec<(usize, AtomId)>,
     scratch: AtomScratch,
-    signatures: Vec<Signature>,
+    signatures: Vec<AtomBloom>,
     watch_list: WatchList,
     /// The occurrences in the present line that some rule watches.
     watched: Vec<(usize, AtomId)>,
@@ -145,7 +145,7 @@ impl Candidates {
     }
 
     /// Makes the rule's excerpts cover all that a match can reach from the byte at `at`.
-    fn cover(&mut self, rule: RuleId, extent: &Extent, text: &Haystack, at: usize) {
+    fn cover(&mut self, rule: RuleId, extent: &MatchExtent, text: &Haystack, at: usize) {
         let excerpts = &mut self.excerpts[rule as usize];
         if at < excerpts.covered {
             return;
@@ -170,7 +170,7 @@ impl Candidates {
     fn check_clauses(&mut self, index: &AtomIndex, text_len: usize) {
         let mut signatures = std::mem::take(&mut self.signatures);
         signatures.clear();
-        signatures.resize(text_len / STRETCH + 1, Signature::default());
+        signatures.resize(text_len / STRETCH + 1, AtomBloom::default());
         for &(at, atom) in &self.occurrences {
             signatures[at / STRETCH].insert(atom);
         }

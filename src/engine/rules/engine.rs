@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::lines::LineSearch;
+use super::lines::RuleLines;
 use super::runner::Runner;
 use super::set::{RuleId, RuleSet};
 use super::spans::SpanSearch;
@@ -17,7 +17,7 @@ use crate::engine::usage::Usage;
 
 pub struct RulesEngine {
     runner: Runner,
-    lines: LineSearch,
+    lines: RuleLines,
     spans: SpanSearch,
     /// The rules that may match the line whose overlapping matches are being found.
     overlapping: Vec<RuleId>,
@@ -28,7 +28,7 @@ impl RulesEngine {
     pub fn new(set: Arc<RuleSet>, patterns: Arc<PatternSet>) -> RulesEngine {
         RulesEngine {
             runner: Runner::new(set, patterns),
-            lines: LineSearch::default(),
+            lines: RuleLines::default(),
             spans: SpanSearch::default(),
             overlapping: Vec::new(),
             stream_window: Vec::new(),
@@ -51,6 +51,24 @@ impl Engine for RulesEngine {
 
     fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
         self.spans.find_from(&mut self.runner, text, at)
+    }
+
+    /// Bit streams would read all that a match might reach, so each rule's table tries the one start.
+    fn find_anchored(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        let (rules, longest) = (
+            0..self.runner.set.len() as RuleId,
+            self.runner.patterns.options.prefers_longest(),
+        );
+        let mut matches = rules.filter_map(|rule| self.runner.table(rule).find_anchored(text, at));
+        if longest {
+            matches.min_by_key(|found| found.rank(true))
+        } else {
+            matches.next()
+        }
+    }
+
+    fn prepare(&mut self) {
+        self.runner.set.index();
     }
 
     /// Each end needs a start of its own, which only a rule's reverse automaton finds in linear time.

@@ -21,16 +21,16 @@ pub struct Loops {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Extent {
+pub struct MatchExtent {
     pub loops: Loops,
     /// The most that a match holds outside its loops.
     pub symbols: u32,
     pub bytes: u32,
 }
 
-impl Extent {
+impl MatchExtent {
     /// Of a match of `items`, one after another.
-    pub fn of(items: &[Tree], reading: Reading, terminator: u8) -> Extent {
+    pub fn of(items: &[Tree], reading: Reading, terminator: u8) -> MatchExtent {
         let mut survey = Survey {
             sets: Vec::new(),
             within_line: true,
@@ -43,7 +43,7 @@ impl Extent {
             sets = vec![sets.into_iter().fold(ByteSet::EMPTY, ByteSet::union)];
         }
         sets.sort_unstable();
-        Extent {
+        MatchExtent {
             loops: Loops {
                 within_line: survey.within_line,
                 count,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::runner::{Consumer, Runner, Turn};
+use super::runner::{RuleTurn, RuleVisitor, Runner};
 use super::set::{RuleId, RuleSet, Target};
 use crate::automata::table::Hit;
 use crate::engine::bitstream::{Evaluator, OverBudget};
@@ -13,7 +13,7 @@ use crate::kernel::bitstream::{has_bit, next_set_bit};
 use crate::kernel::count::count_byte;
 
 #[derive(Default)]
-pub struct LineSearch {
+pub struct RuleLines {
     /// A bit at the end of each line that has been selected.
     selected: Vec<u64>,
     /// The same on the present tape.
@@ -27,14 +27,14 @@ pub struct LineSearch {
     barred: Vec<RuleId>,
 }
 
-impl LineSearch {
+impl RuleLines {
     pub fn select(&mut self, runner: &mut Runner, text: &[u8], line_ends: &mut Vec<usize>) {
         let lines = runner.haystack(content(text, runner.set.reading, &runner.patterns.options));
         self.selected.clear();
         self.selected.resize(text.len() / 64 + 1, 0);
         self.yields.resize(runner.set.len(), 0);
         runner.begin();
-        let mut selection = Selection {
+        let mut selection = LineSelection {
             ends: LineEnds::new(text, &lines),
             search: self,
             left_on_tape: None,
@@ -60,7 +60,7 @@ impl LineSearch {
         let lines = runner.haystack(content(text, runner.set.reading, &runner.patterns.options));
         let set = runner.set.clone();
         runner.begin();
-        let mut pairing = Pairing {
+        let mut pairing = LineHits {
             ends: LineEnds::new(text, &lines),
             set: &set,
             hits,
@@ -81,7 +81,7 @@ impl LineSearch {
         &mut self,
         runner: &mut Runner,
         text: &[u8],
-        mut visit: impl FnMut(&mut LineSearch, RuleId, usize),
+        mut visit: impl FnMut(&mut RuleLines, RuleId, usize),
     ) {
         let mut line_ends = std::mem::take(&mut self.line_ends);
         for index in 0..runner.left_to_tables.len() {
@@ -134,7 +134,7 @@ impl<'t> LineEnds<'t> {
 
     /// Leaves a marker at the end of each line that the rule matches. Returns false if there is none.
     #[inline]
-    fn mark(turn: &mut Turn) -> Result<bool, OverBudget> {
+    fn mark(turn: &mut RuleTurn) -> Result<bool, OverBudget> {
         let any = (turn.evaluator).evaluate(turn.program, turn.routine, None, &mut [])?;
         if any {
             turn.evaluator.move_to_line_ends(turn.program);
@@ -162,16 +162,16 @@ impl<'t> LineEnds<'t> {
     }
 }
 
-struct Selection<'a> {
+struct LineSelection<'a> {
     ends: LineEnds<'a>,
-    search: &'a mut LineSearch,
+    search: &'a mut RuleLines,
     /// On a tape for several rules, how many lines are not yet selected.
     left_on_tape: Option<usize>,
     /// Whether all lines of the earlier such tapes were.
     has_all: bool,
 }
 
-impl Consumer for Selection<'_> {
+impl RuleVisitor for LineSelection<'_> {
     #[inline]
     fn wants(&self, excerpt: &Range<usize>) -> bool {
         !has_bit(
@@ -195,7 +195,7 @@ impl Consumer for Selection<'_> {
     }
 
     #[inline]
-    fn take_turn(&mut self, mut turn: Turn) -> Result<(), OverBudget> {
+    fn take_turn(&mut self, mut turn: RuleTurn) -> Result<(), OverBudget> {
         if !LineEnds::mark(&mut turn)? {
             return Ok(());
         }
@@ -215,15 +215,15 @@ impl Consumer for Selection<'_> {
     }
 }
 
-struct Pairing<'a> {
+struct LineHits<'a> {
     ends: LineEnds<'a>,
     set: &'a RuleSet,
     hits: &'a mut Vec<Hit>,
 }
 
-impl Consumer for Pairing<'_> {
+impl RuleVisitor for LineHits<'_> {
     #[inline]
-    fn take_turn(&mut self, mut turn: Turn) -> Result<(), OverBudget> {
+    fn take_turn(&mut self, mut turn: RuleTurn) -> Result<(), OverBudget> {
         if LineEnds::mark(&mut turn)? {
             let (pattern, mut last) = (self.set.outline(turn.rule).pattern, None);
             self.ends.for_each(turn.evaluator, |end| {

@@ -18,6 +18,6 @@ mod stream;
 mod watch_list;
 
 pub use engine::RulesEngine;
-pub use extent::{Extent, Loops};
+pub use extent::{Loops, MatchExtent};
 pub use outline::{Atom, Outline, RuleDraft, choose_atoms};
 pub use set::RuleSet;

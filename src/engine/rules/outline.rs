@@ -4,7 +4,7 @@
 //! other strings share is taken: what many rules hold is boilerplate, and common in the text too.
 
 use super::clauses::{Clause, ODD_CASES, required};
-use super::extent::Extent;
+use super::extent::MatchExtent;
 use crate::automata::nfa::PatternId;
 use crate::kernel::atoms::LONGEST_ATOM;
 use crate::kernel::hashing::word;
@@ -44,8 +44,8 @@ impl Atom {
 pub struct Outline {
     pub pattern: PatternId,
     /// Of whole matches, and of the shortest that end in the same places.
-    pub whole: Extent,
-    pub ending: Extent,
+    pub whole: MatchExtent,
+    pub ending: MatchExtent,
     /// Every match holds an atom of each.
     pub clauses: Vec<Vec<Atom>>,
     /// The first clause's atom ends within so many bytes of the start of a shortest match.
@@ -65,7 +65,7 @@ pub struct RuleDraft {
 impl RuleDraft {
     /// The pattern must suit bit streams.
     pub fn new(pattern: PatternId, parsed: Parsed, terminator: u8) -> RuleDraft {
-        let extent = |items: &[Tree]| Extent::of(items, parsed.reading, terminator);
+        let extent = |items: &[Tree]| MatchExtent::of(items, parsed.reading, terminator);
         let whole = extent(parsed.tree.items());
         let trimmed = parsed.tree.trim(End::Front);
         let ending = extent(trimmed.items());

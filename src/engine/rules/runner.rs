@@ -22,7 +22,7 @@ const LONGEST_SIMPLE_EXCERPT: usize = 1 << 30;
 const FEW_MASKS: usize = 8;
 
 /// One rule's turn on a loaded tape.
-pub struct Turn<'a> {
+pub struct RuleTurn<'a> {
     pub rule: RuleId,
     pub program: &'a Program,
     pub routine: &'a Routine,
@@ -30,7 +30,7 @@ pub struct Turn<'a> {
 }
 
 /// What is done with the tapes.
-pub trait Consumer {
+pub trait RuleVisitor {
     /// Whether an excerpt is still of interest.
     fn wants(&self, _excerpt: &Range<usize>) -> bool {
         true
@@ -44,7 +44,7 @@ pub trait Consumer {
         false
     }
 
-    fn take_turn(&mut self, turn: Turn) -> Result<(), OverBudget>;
+    fn take_turn(&mut self, turn: RuleTurn) -> Result<(), OverBudget>;
 }
 
 /// What a thread knows of one rule.
@@ -126,7 +126,7 @@ impl Runner {
         text: &Haystack,
         range: Range<usize>,
         target: Target,
-        consumer: &mut impl Consumer,
+        consumer: &mut impl RuleVisitor,
     ) {
         if self.set.unindexed().rules.is_empty() {
             return;
@@ -152,7 +152,7 @@ impl Runner {
         &mut self,
         text: &Haystack,
         target: Target,
-        consumer: &mut impl Consumer,
+        consumer: &mut impl RuleVisitor,
     ) {
         let set = self.set.clone();
         for index in 0..self.candidates.rules.len() {
@@ -183,7 +183,7 @@ impl Runner {
         rule: RuleId,
         text: &Haystack,
         excerpt: Range<usize>,
-        consumer: &mut impl Consumer,
+        consumer: &mut impl RuleVisitor,
     ) -> bool {
         let (set, left) = (self.set.clone(), std::mem::take(&mut self.left_to_tables));
         self.batch.clear();
@@ -198,7 +198,7 @@ impl Runner {
         bundle: &Bundle,
         text: &Haystack,
         target: Target,
-        consumer: &mut impl Consumer,
+        consumer: &mut impl RuleVisitor,
     ) {
         let mut stopwatch = self.patterns.stopwatch();
         let only_ascii =
@@ -234,7 +234,7 @@ impl Runner {
                 self.leave_to_table(rule);
                 continue;
             }
-            let outcome = consumer.take_turn(Turn {
+            let outcome = consumer.take_turn(RuleTurn {
                 rule,
                 program,
                 routine,

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::extent::{Extent, Loops};
+use super::extent::{Loops, MatchExtent};
 use super::outline::Outline;
 use crate::automata::nfa::Direction;
 use crate::engine::bitstream::{Program, is_suitable};
@@ -45,8 +45,8 @@ pub struct RuleSet {
     groups: Vec<OnceLock<Arc<Group>>>,
     index: OnceLock<AtomIndex>,
     /// For each kind of loops, an extent that covers all rules of the kind.
-    pub widest_whole: Vec<Extent>,
-    pub widest_ending: Vec<Extent>,
+    pub widest_whole: Vec<MatchExtent>,
+    pub widest_ending: Vec<MatchExtent>,
 }
 
 impl RuleSet {
@@ -94,6 +94,15 @@ impl RuleSet {
     pub fn index(&self) -> Option<&AtomIndex> {
         let is_needed = self.unindexed().rules.len() < self.len();
         is_needed.then(|| self.index.get_or_init(|| AtomIndex::new(&self.outlines)))
+    }
+
+    /// The most that the index can take.
+    pub fn most_index_bytes(&self) -> usize {
+        let atoms = self
+            .outlines
+            .iter()
+            .flat_map(|outline| outline.clauses.iter().flatten());
+        AtomTable::most_bytes(atoms.map(|atom| atom.as_bytes().len()).sum())
     }
 
     /// The rule as a group for a table of its own.
@@ -148,13 +157,13 @@ impl RuleSet {
     }
 }
 
-fn widest<'e>(extents: impl Iterator<Item = &'e Extent>) -> Vec<Extent> {
+fn widest<'e>(extents: impl Iterator<Item = &'e MatchExtent>) -> Vec<MatchExtent> {
     let mut by_loops: BTreeMap<&Loops, (u32, u32)> = BTreeMap::new();
     for extent in extents {
         let (symbols, bytes) = by_loops.entry(&extent.loops).or_default();
         (*symbols, *bytes) = (extent.symbols.max(*symbols), extent.bytes.max(*bytes));
     }
-    let extent = |(loops, (symbols, bytes)): (&Loops, _)| Extent {
+    let extent = |(loops, (symbols, bytes)): (&Loops, _)| MatchExtent {
         loops: loops.clone(),
         symbols,
         bytes,

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
 use std::ops::Range;
 
-use super::runner::{Consumer, Runner, Turn};
+use super::runner::{RuleTurn, RuleVisitor, Runner};
 use super::set::{RuleId, Target};
 use crate::engine::bitstream::{Evaluator, Excerpt, OverBudget, Trace};
 use crate::engine::haystack::{Haystack, content};
@@ -30,12 +30,12 @@ struct Starts {
     excerpt: Excerpt,
     /// The position of the next one.
     position: usize,
-    evaluation: Evaluation,
+    evaluation: KeptMarkers,
 }
 
 /// What is kept of one backward evaluation.
 #[derive(Clone, Copy)]
-struct Evaluation {
+struct KeptMarkers {
     /// Where its markers lie among the streams. Its trace follows them.
     markers: usize,
     words: usize,
@@ -273,11 +273,14 @@ impl SpanSearch {
         let is_new_text = !self.anchored.contains(&rule);
         self.anchored.extend(is_new_text.then_some(rule));
         // Only text that has changed meanwhile can lack the match.
-        (runner.table(rule).end_from(whole.bytes, start, is_new_text)).unwrap_or(start)
+        (runner
+            .table(rule)
+            .match_from(whole.bytes, start, is_new_text))
+        .map_or(start, |it| it.end)
     }
 }
 
-impl Evaluation {
+impl KeptMarkers {
     /// The first position of an excerpt, from `from` on, where a match starts.
     #[inline]
     fn start_from(&self, streams: &[u64], excerpt: &Excerpt, from: usize) -> Option<usize> {
@@ -294,18 +297,18 @@ struct Marking<'a> {
     wants_traces: bool,
 }
 
-impl Consumer for Marking<'_> {
+impl RuleVisitor for Marking<'_> {
     fn begin_tape(&mut self, evaluator: &Evaluator, _rules: usize) {
         self.routine = 0;
         self.search.taken.clear();
         self.search.taken.resize(evaluator.tape.words(), 0);
     }
 
-    fn take_turn(&mut self, turn: Turn) -> Result<(), OverBudget> {
+    fn take_turn(&mut self, turn: RuleTurn) -> Result<(), OverBudget> {
         let (search, evaluator) = (&mut *self.search, turn.evaluator);
         let (markers, words) = (search.streams.len(), evaluator.tape.words());
         let slots = turn.routine.slots.filter(|_| self.wants_traces);
-        let evaluation = Evaluation {
+        let evaluation = KeptMarkers {
             markers,
             words,
             tape_len: evaluator.tape.len(),
@@ -356,8 +359,8 @@ impl Consumer for Marking<'_> {
 /// The end of the longest match from the start of an excerpt.
 struct FarthestEnd(usize);
 
-impl Consumer for FarthestEnd {
-    fn take_turn(&mut self, turn: Turn) -> Result<(), OverBudget> {
+impl RuleVisitor for FarthestEnd {
+    fn take_turn(&mut self, turn: RuleTurn) -> Result<(), OverBudget> {
         let evaluator = turn.evaluator;
         let excerpt = evaluator.tape.excerpts()[0];
         if evaluator.evaluate(turn.program, turn.routine, Some(excerpt.first), &mut [])?

@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use super::extent::Extent;
-use super::runner::{Consumer, Runner, Turn};
+use super::extent::MatchExtent;
+use super::runner::{RuleTurn, RuleVisitor, Runner};
 use super::set::{RuleId, RuleSet, Target};
 use crate::automata::nfa::{Direction, PatternId};
 use crate::automata::table::Hit;
@@ -293,7 +293,7 @@ impl<'t> WindowSearch<'_, 't> {
         };
         let last_break = memchr::memrchr(text.terminator, &text.bytes[floor..]);
         let line_start = last_break.map(|at| floor + at + 1);
-        let start_of = |extent: &Extent| match line_start {
+        let start_of = |extent: &MatchExtent| match line_start {
             Some(start) if extent.loops.within_line => start,
             _ => extent.start_from(&text, len, floor),
         };
@@ -362,7 +362,7 @@ struct NewEnds<'a> {
     hits: &'a mut Vec<Hit>,
 }
 
-impl Consumer for NewEnds<'_> {
+impl RuleVisitor for NewEnds<'_> {
     fn wants(&self, excerpt: &Range<usize>) -> bool {
         excerpt.end >= self.progress.searched
     }
@@ -371,7 +371,7 @@ impl Consumer for NewEnds<'_> {
         self.hits.len() > self.most_hits
     }
 
-    fn take_turn(&mut self, turn: Turn) -> Result<(), OverBudget> {
+    fn take_turn(&mut self, turn: RuleTurn) -> Result<(), OverBudget> {
         let evaluator = turn.evaluator;
         if is_awake(self.progress, turn.rule)
             || !evaluator.evaluate(turn.program, turn.routine, None, &mut [])?
@@ -403,8 +403,8 @@ impl Consumer for NewEnds<'_> {
 /// Whether a match ends at the end of an excerpt.
 struct EndsAtLast(bool);
 
-impl Consumer for EndsAtLast {
-    fn take_turn(&mut self, turn: Turn) -> Result<(), OverBudget> {
+impl RuleVisitor for EndsAtLast {
+    fn take_turn(&mut self, turn: RuleTurn) -> Result<(), OverBudget> {
         let last = turn.evaluator.tape.excerpts()[0].last;
         self.0 = (turn.evaluator).evaluate(turn.program, turn.routine, None, &mut [])?
             && has_bit(&turn.evaluator.markers, last);

@@ -17,7 +17,7 @@ const CHECKED_ATOMS: usize = 4;
 
 /// A rule that watches an atom.
 #[derive(Clone, Copy)]
-pub struct Watcher {
+pub struct WatchingRule {
     pub rule: RuleId,
     /// Whether the rule stays within lines.
     pub within_line: bool,
@@ -37,7 +37,7 @@ struct Sightings {
 #[derive(Default)]
 pub struct WatchList {
     atoms: Vec<Sightings>,
-    watchers: Vec<Watcher>,
+    watchers: Vec<WatchingRule>,
     /// The numbers of the present line, and of the line before the present text.
     line: u32,
     line_before_text: u32,
@@ -92,14 +92,14 @@ impl WatchList {
     }
 
     #[inline]
-    pub fn watchers(&self, atom: AtomId) -> &[Watcher] {
+    pub fn watchers(&self, atom: AtomId) -> &[WatchingRule] {
         let [from, to] = self.atoms[atom as usize].watchers;
         &self.watchers[from as usize..to as usize]
     }
 
     /// Whether the watcher's other clauses may all hold in the present line.
     #[inline]
-    pub fn is_satisfied(&self, watcher: &Watcher) -> bool {
+    pub fn is_satisfied(&self, watcher: &WatchingRule) -> bool {
         let is_in_line = |atom: AtomId| self.atoms[atom as usize].line == self.line;
         let holds = |clause: &[AtomId; CHECKED_ATOMS]| {
             clause
@@ -140,7 +140,7 @@ impl WatchList {
                 for (padded, clause) in clauses.iter_mut().zip(checked.clone()) {
                     *padded = std::array::from_fn(|place| clause[place % clause.len()]);
                 }
-                let watcher = Watcher {
+                let watcher = WatchingRule {
                     rule,
                     within_line: outline.whole.loops.within_line,
                     clauses,

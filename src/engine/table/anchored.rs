@@ -12,19 +12,26 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::chain::ChainTable;
+use super::quick_run::QuickTable;
 use crate::automata::alphabet::{Alphabet, Symbol};
 use crate::automata::dfa::{StateId, UNKNOWN};
 use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::{Nfa, PatternId};
 use crate::automata::subset::{Goal, Subset};
+use crate::engine::cost;
+use crate::engine::interface::Match;
+use crate::kernel::cpu::Simd;
 
 const CHECKPOINT_SPACING: usize = 32;
 
 /// The far end of the best match, and its pattern.
-pub type Outcome = Option<(usize, PatternId)>;
+pub type BestMatch = Option<(usize, PatternId)>;
 
 pub struct Anchored {
     dfa: LazyDfa,
+    quick: QuickTable,
+    chain: Option<ChainTable>,
     /// Steps since the cache was cleared, and how many more are to be taken without it.
     cached_steps: usize,
     uncached_steps: usize,
@@ -32,25 +39,39 @@ pub struct Anchored {
     cache_bytes: usize,
     /// Past this much work on states, a run stops wherever it is.
     work_limit: u64,
+    /// The bytes that the last run passed a vector at a time.
+    pub skipped: usize,
     /// Whether a run can be long enough to be worth noting.
     unbounded: bool,
     /// From the lowest to the highest place that long runs over this text have passed.
     passed: Range<usize>,
-    outcomes: FxHashMap<(usize, Arc<Subset>), Outcome>,
+    /// The end of the last match in it.
+    matched_to: usize,
+    outcomes: FxHashMap<(usize, Arc<Subset>), BestMatch>,
     checkpoints: Vec<(usize, Arc<Subset>)>,
 }
 
 impl Anchored {
-    pub fn new(nfa: &Arc<Nfa>, goal: Goal, unbounded: bool, cache_bytes: usize) -> Anchored {
+    pub fn new(
+        nfa: &Arc<Nfa>,
+        goal: Goal,
+        unbounded: bool,
+        cache_bytes: usize,
+        simd: Simd,
+    ) -> Anchored {
         Anchored {
             dfa: LazyDfa::new(nfa.clone(), goal),
+            quick: QuickTable::new(nfa.alphabet(), simd),
+            chain: None,
             cached_steps: 0,
             uncached_steps: 0,
             alphabet: nfa.alphabet().clone(),
             cache_bytes,
             work_limit: u64::MAX,
+            skipped: 0,
             unbounded,
             passed: 0..0,
+            matched_to: 0,
             outcomes: FxHashMap::default(),
             checkpoints: Vec::new(),
         }
@@ -59,6 +80,8 @@ impl Anchored {
     /// Must be called before each new text.
     #[inline]
     pub fn begin(&mut self) {
+        self.matched_to = 0;
+        self.quick.begin();
         if !self.passed.is_empty() {
             self.passed = 0..0;
             self.outcomes = FxHashMap::default();
@@ -79,10 +102,113 @@ impl Anchored {
 
     /// The best match that starts at `start`, and how far the automaton read. It must be a forward one.
     #[inline]
-    pub fn end_from(&mut self, text: &[u8], start: usize) -> (Outcome, usize) {
+    pub fn end_from(&mut self, text: &[u8], start: usize) -> (BestMatch, usize) {
         let (symbol, _) = self.alphabet.symbol_before(text, start);
-        let state = self.dfa.start(self.alphabet.sides(symbol).back);
-        self.run::<true>(text, state, start)
+        let mut state = self.dfa.start(self.alphabet.sides(symbol).back);
+        if start < self.passed.end || self.uncached_steps > 0 {
+            return self.run::<true>(text, state, start);
+        }
+        let (mut at, mut best, mut skipped, mut settled) = (start, None, 0, 0);
+        loop {
+            let end = self.quick.run(&self.dfa, &self.alphabet, text, state, at);
+            (at, best, skipped) = (end.at, end.best.or(best), skipped + end.skipped);
+            settled += end.settled;
+            let Some(stuck) = end.state.filter(|_| self.dfa.work() <= self.work_limit) else {
+                break;
+            };
+            if self.is_full() {
+                // The careful run knows what to do about that.
+                let (later, reached) = self.run::<true>(text, stuck, at);
+                return (later.or(best), reached);
+            }
+            self.dfa.next(stuck, self.alphabet.symbol_after(text, at).0);
+            state = stuck;
+        }
+        self.skipped = skipped;
+        self.cached_steps += at - start;
+        // Only what lies past the match is read again, unless a rival has won and ended inside the last.
+        let end = best.map_or(start, |(end, _)| end);
+        let is_repeated = start < std::mem::replace(&mut self.matched_to, end);
+        let overshoot = at - if is_repeated { start } else { end };
+        if self.unbounded
+            && overshoot.min(at - start - skipped + (skipped - settled) / 64)
+                > 2 * CHECKPOINT_SPACING
+        {
+            self.note(start..at, best, true, text.len());
+        }
+        (best, at)
+    }
+
+    /// Fills `found` with some of the matches from `start` on, of which none may be empty. Returns how many
+    /// they are, and the cycles that its steps took.
+    pub fn find_ahead(
+        &mut self,
+        text: &[u8],
+        start: usize,
+        len: usize,
+        found: &mut [Match],
+    ) -> (usize, usize) {
+        let (mut at, end) = (start, text.len().min(start + len));
+        let (mut count, mut cycles, mut repeated) = (0, 0, 0);
+        let is_usable = start >= self.passed.end && self.uncached_steps == 0 && !self.is_full();
+        while is_usable && at < end && count < found.len() && repeated <= 2 * len {
+            // The chain has stopped at a try that must go back to its match, and the next may do so too.
+            let behind = self
+                .alphabet
+                .sides(self.alphabet.symbol_before(text, at).0)
+                .back;
+            let state = self.dfa.start(behind);
+            let run = self.quick.run(&self.dfa, &self.alphabet, text, state, at);
+            let steps = run.at - at - run.skipped;
+            let next = run.best.map_or(at, |(end, _)| end);
+            let overshoot = (run.at - next).min(steps + (run.skipped - run.settled) / 64);
+            if overshoot > 2 * CHECKPOINT_SPACING {
+                break;
+            }
+            (cycles, repeated) = (
+                cycles + (steps + 1) * cost::SINGLE_LANE_BYTE,
+                repeated + overshoot,
+            );
+            if let Some((end, pattern)) = run.best.filter(|_| run.state.is_none()) {
+                found[count] = Match {
+                    start: at,
+                    end,
+                    pattern: pattern as usize,
+                };
+                (at, count) = (end, count + 1);
+                if run.at > end {
+                    continue;
+                }
+            }
+            let chain = self
+                .chain
+                .get_or_insert_with(|| ChainTable::new(&self.alphabet));
+            let room = self.cache_bytes.saturating_sub(self.quick.bytes());
+            let chained = chain.run(
+                &mut self.dfa,
+                &self.alphabet,
+                (text, at..end),
+                room,
+                &mut found[count..],
+            );
+            cycles +=
+                chained.steps * cost::SINGLE_LANE_BYTE + chained.failed_tries * cost::FAILED_TRY;
+            (count, repeated) = (
+                count + chained.reported,
+                repeated + chained.steps - (chained.at - at).min(chained.steps),
+            );
+            if !chained.must_go_back {
+                break;
+            }
+            at = chained.at;
+        }
+        self.cached_steps += cycles / cost::SINGLE_LANE_BYTE;
+        (count, cycles)
+    }
+
+    fn is_full(&self) -> bool {
+        self.dfa.bytes() + self.quick.bytes() + self.chain.as_ref().map_or(0, ChainTable::bytes)
+            > self.cache_bytes
     }
 
     /// The leftmost start of a match of `pattern` that ends at `end`. The automaton must be a backward one.
@@ -102,14 +228,24 @@ impl Anchored {
             .map(|(start, _)| start)
     }
 
-    #[inline]
+    /// The leftmost start of any match that ends at the end of `text`. The automaton must be a backward one.
+    pub fn start_from_end(&mut self, text: &[u8]) -> Option<usize> {
+        let state = self
+            .dfa
+            .start(self.alphabet.sides(self.alphabet.end()).front);
+        self.run::<false>(text, state, text.len())
+            .0
+            .map(|(start, _)| start)
+    }
+
     fn run<const FORWARD: bool>(
         &mut self,
         text: &[u8],
         mut state: StateId,
         from: usize,
-    ) -> (Outcome, usize) {
+    ) -> (BestMatch, usize) {
         let (mut at, mut best) = (from, None);
+        self.skipped = 0;
         loop {
             let (symbol, len) = match FORWARD {
                 true => self.alphabet.symbol_after(text, at),
@@ -152,17 +288,21 @@ impl Anchored {
             return self.dfa.next_in_passing(state, symbol);
         }
         let states = self.dfa.dfa().len();
-        if self.dfa.bytes() > self.cache_bytes
-            && std::mem::take(&mut self.cached_steps) + steps < 4 * states
-        {
+        let is_full = self.is_full();
+        if is_full && std::mem::take(&mut self.cached_steps) + steps < 4 * states {
             self.uncached_steps = 64 * states;
         }
-        self.dfa.next_within(state, symbol, self.cache_bytes)
+        if is_full {
+            self.quick.clear();
+            self.chain = None;
+        }
+        self.dfa
+            .next_within(state, symbol, if is_full { 0 } else { usize::MAX })
     }
 
     /// How the run that was in this state here turned out, if there was one.
     #[cold]
-    fn check_in(&mut self, at: usize, state: StateId) -> Option<Outcome> {
+    fn check_in(&mut self, at: usize, state: StateId) -> Option<BestMatch> {
         if at < self.passed.start {
             return None;
         }
@@ -175,7 +315,7 @@ impl Anchored {
     }
 
     #[cold]
-    fn note(&mut self, passed: Range<usize>, best: Outcome, forward: bool, text_len: usize) {
+    fn note(&mut self, passed: Range<usize>, best: BestMatch, forward: bool, text_len: usize) {
         let before = if self.passed.is_empty() {
             passed.clone()
         } else {

@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use crate::automata::alphabet::{Alphabet, Context};
+use crate::automata::alphabet::{Alphabet, LookContext};
 use crate::automata::subset::Goal;
-use crate::automata::table::{Full, Hit, Status};
+use crate::automata::table::{Full, Hit, WalkStatus};
 use crate::engine::cost;
 use crate::engine::filter::{Filter, Finder, MAX_LEN};
 use crate::engine::table::group::Machine;
@@ -18,17 +18,17 @@ use crate::syntax::CharKind;
 /// An engine part-way through a block.
 pub trait BlockReader {
     /// Forgets the matches in progress.
-    fn restart(&mut self, behind: Context);
+    fn restart(&mut self, behind: LookContext);
     fn advance(&mut self, range: Range<usize>) -> Result<(), Full>;
     /// Advances until the status is not busy, or a little further, and returns how far.
     fn settle(&mut self, range: Range<usize>) -> Result<usize, Full>;
-    fn status(&self) -> Status;
+    fn status(&self) -> WalkStatus;
     fn hits(&mut self) -> &mut Vec<Hit>;
 }
 
 impl BlockReader for Walk<'_> {
     #[inline]
-    fn restart(&mut self, behind: Context) {
+    fn restart(&mut self, behind: LookContext) {
         self.row = self.table.start(behind);
     }
 
@@ -43,7 +43,7 @@ impl BlockReader for Walk<'_> {
     }
 
     #[inline]
-    fn status(&self) -> Status {
+    fn status(&self) -> WalkStatus {
         self.table.status(self.row)
     }
 
@@ -60,7 +60,7 @@ pub struct Simulated<'a> {
 }
 
 impl BlockReader for Simulated<'_> {
-    fn restart(&mut self, behind: Context) {
+    fn restart(&mut self, behind: LookContext) {
         self.simulation.restart(behind);
     }
 
@@ -72,7 +72,7 @@ impl BlockReader for Simulated<'_> {
 
     fn settle(&mut self, range: Range<usize>) -> Result<usize, Full> {
         let mut at = range.start;
-        while at < range.end && self.status() == Status::Busy {
+        while at < range.end && self.status() == WalkStatus::Busy {
             let end = range.end.min(at + 48);
             self.advance(at..end)?;
             at = end;
@@ -80,7 +80,7 @@ impl BlockReader for Simulated<'_> {
         Ok(at)
     }
 
-    fn status(&self) -> Status {
+    fn status(&self) -> WalkStatus {
         self.simulation.status()
     }
 
@@ -212,12 +212,12 @@ impl<R: BlockReader> Confirmation<'_, R> {
         self.walked += reached - self.at;
         self.at = reached;
         match self.reader.status() {
-            Status::Idle => {}
-            Status::Busy => self.walk(self.at, len)?,
-            Status::LineMatched if self.accept_line(self.at) => {
+            WalkStatus::Idle => {}
+            WalkStatus::Busy => self.walk(self.at, len)?,
+            WalkStatus::LineMatched if self.accept_line(self.at) => {
                 self.reader.restart(CharKind::LineBreak.into())
             }
-            Status::LineMatched => self.at = len,
+            WalkStatus::LineMatched => self.at = len,
         }
         Ok(())
     }

@@ -82,6 +82,16 @@ impl TableEngine {
         &mut **self.replacement.get_or_insert_with(make)
     }
 
+    #[inline(never)]
+    fn search_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        if let Some(found) = self.ask(Question::Spans, |search| search.find_from(text, at)) {
+            return found;
+        }
+        self.is_text_passed_on = true;
+        self.replacement().begin_spans(text);
+        self.replacement().find_from(text, at)
+    }
+
     /// Has the replacement go on from the table's `progress`, and then with `piece`.
     #[cold]
     fn pass_stream_on(
@@ -124,10 +134,10 @@ impl TableEngine {
         })?
     }
 
-    /// See [`TableSearch::end_from`].
-    pub fn end_from(&mut self, content: &[u8], start: usize, is_new: bool) -> Option<usize> {
+    /// See [`TableSearch::match_from`].
+    pub fn match_from(&mut self, content: &[u8], start: usize, is_new: bool) -> Option<Match> {
         self.ask(Question::Spans, |search| {
-            Ok(search.end_from(content, start, is_new))
+            Ok(search.match_from(content, start, is_new))
         })?
     }
 
@@ -159,22 +169,33 @@ impl Engine for TableEngine {
     }
 
     fn begin_spans(&mut self, text: &[u8]) {
-        self.is_text_passed_on = false;
-        self.ask(Question::Spans, |search| {
+        let begin = |search: &mut TableSearch| {
             search.begin_spans(text);
             Ok(())
-        });
+        };
+        self.is_text_passed_on = self.ask(Question::Spans, begin).is_none();
+        if self.is_text_passed_on {
+            self.replacement().begin_spans(text);
+        }
     }
 
     fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
-        if !self.is_text_passed_on {
-            if let Some(found) = self.ask(Question::Spans, |search| search.find_from(text, at)) {
-                return found;
-            }
-            self.is_text_passed_on = true;
-            self.replacement().begin_spans(text);
+        match self.is_text_passed_on {
+            true => self.replacement().find_from(text, at),
+            false => self
+                .search
+                .take_queued(at)
+                .or_else(|| self.search_from(text, at)),
         }
-        self.replacement().find_from(text, at)
+    }
+
+    /// One run makes at most one state for each byte, so it never thrashes.
+    fn find_anchored(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        self.search.match_from(self.search.content(text), at, true)
+    }
+
+    fn prepare(&mut self) {
+        self.search.prepare();
     }
 
     fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>) {

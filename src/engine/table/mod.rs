@@ -3,8 +3,11 @@
 mod allowance;
 mod anchored;
 mod block;
+mod chain;
 mod engine;
 mod group;
+mod match_queue;
+mod quick_run;
 mod search;
 mod simulation;
 mod spans;

@@ -77,7 +77,11 @@ impl TableSearch {
 
     /// For work that the rival spares, beyond the table's own `cycles_a_byte`.
     fn allowance(&self, cycles_a_byte: isize) -> Option<Allowance> {
-        let saving = self.rival.as_ref()?().saturating_add_signed(-1024 * cycles_a_byte);
+        let as_rules = self.rival.as_ref()?();
+        // Many patterns give way to two smaller tables, which cost far less than all their bit streams.
+        let saving = as_rules
+            .min(cost::SMALLER_TABLES.max(as_rules / cost::RULES_OVER_TABLES))
+            .saturating_add_signed(-1024 * cycles_a_byte);
         Some(Allowance::new(
             saving.max(cost::LEAST_SAVING),
             &self.patterns.tuning,
@@ -131,7 +135,7 @@ impl TableSearch {
     }
 
     #[inline]
-    fn content<'t>(&self, lines: &'t [u8]) -> &'t [u8] {
+    pub fn content<'t>(&self, lines: &'t [u8]) -> &'t [u8] {
         content(lines, self.group.reading, &self.patterns.options)
     }
 
@@ -220,6 +224,16 @@ impl TableSearch {
         };
     }
 
+    /// What `find_from` would return, if that has been found already.
+    #[inline]
+    pub fn take_queued(&mut self, at: usize) -> Option<Match> {
+        self.spans
+            .as_mut()
+            .filter(|_| matches!(self.scope, Scope::Whole))?
+            .queue
+            .take(at)
+    }
+
     #[inline]
     pub fn find_from(&mut self, text: &[u8], at: usize) -> Result<Option<Match>, Thrashing> {
         loop {
@@ -260,10 +274,16 @@ impl TableSearch {
         }
     }
 
-    /// Where the winning match from `start` ends. `content` must be the same from one `is_new` text to
-    /// the next.
-    pub fn end_from(&mut self, content: &[u8], start: usize, is_new: bool) -> Option<usize> {
-        self.spans().end_from(content, start, is_new)
+    /// The winning match from `start`. `content` must be the same from one `is_new` text to the next.
+    pub fn match_from(&mut self, content: &[u8], start: usize, is_new: bool) -> Option<Match> {
+        self.spans().match_from(content, start, is_new)
+    }
+
+    pub fn prepare(&mut self) {
+        self.spans();
+        if !self.patterns.options.span_lines {
+            self.walker(Goal::Lines);
+        }
     }
 
     pub fn find_overlapping(
@@ -297,6 +317,7 @@ impl TableSearch {
                     Goal::Anchored,
                     unbounded,
                     self.cache_bytes,
+                    self.patterns.tuning.simd,
                 ))
             });
             let (end, pattern) = (hit.end as usize, hit.pattern as usize);

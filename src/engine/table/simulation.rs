@@ -3,10 +3,10 @@
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
-use crate::automata::alphabet::Context;
+use crate::automata::alphabet::LookContext;
 use crate::automata::decoder::Pending;
 use crate::automata::subset::{Goal, Stepper, Subset};
-use crate::automata::table::{Hit, PortableState, Status, WalkState};
+use crate::automata::table::{Hit, PortableState, WalkState, WalkStatus};
 use crate::engine::table::group::Machine;
 use crate::syntax::CharKind;
 
@@ -44,7 +44,7 @@ impl Simulation {
         self.report_certain(0, &mut Vec::new());
     }
 
-    pub fn restart(&mut self, behind: Context) {
+    pub fn restart(&mut self, behind: LookContext) {
         self.resume(&self.stepper.start(behind), Pending::default());
     }
 
@@ -55,11 +55,11 @@ impl Simulation {
         }
     }
 
-    pub fn status(&self) -> Status {
+    pub fn status(&self) -> WalkStatus {
         match self.current.line_matched {
-            true => Status::LineMatched,
-            false if self.pending.is_empty() && self.current.is_idle() => Status::Idle,
-            false => Status::Busy,
+            true => WalkStatus::LineMatched,
+            false if self.pending.is_empty() && self.current.is_idle() => WalkStatus::Idle,
+            false => WalkStatus::Busy,
         }
     }
 

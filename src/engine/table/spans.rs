@@ -8,9 +8,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use memchr::memmem;
+
 use super::allowance::{Allowance, Thrashing};
 use super::anchored::Anchored;
 use super::group::Group;
+use super::match_queue::MatchQueue;
 use crate::automata::alphabet::Alphabet;
 use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::Direction;
@@ -22,10 +25,12 @@ use crate::engine::patterns::PatternSet;
 use crate::engine::reach::{Reach, first_bytes};
 use crate::engine::usage::Usage;
 use crate::kernel::bitstream::next_set_bit;
-use crate::syntax::ByteSet;
+use crate::syntax::{ByteSet, End};
 
 /// The work that a reverse pass may always spend on new states.
 const FIRST_WORK: u64 = 2_000;
+/// In less text than this, `memmem` finds a literal sooner than the probes have marked a batch.
+const WORTH_PROBING: usize = 1024;
 
 pub struct Spans {
     group: Arc<Group>,
@@ -39,8 +44,22 @@ pub struct Spans {
     reach: Reach,
     first: [bool; 256],
     nullable: bool,
+    /// The fewest bytes in a match, and whether each starts at the text's start.
+    shortest: usize,
+    is_anchored: bool,
+    /// If each match ends at the text's end: the automaton that finds where the leftmost starts.
+    from_end: Option<Box<Anchored>>,
+    /// No match starts before this in the present text.
+    earliest: usize,
+    /// The only string that matches, if there is just one pattern and it has just one.
+    literal: Option<(memmem::Finder<'static>, usize)>,
     /// The places from which a match could hold the filter's latest proposal.
     proposed: Range<usize>,
+    /// That proposal, if it is sure to be a match of the only pattern.
+    certain: Option<Match>,
+    /// Whether the last match started right where the search for it did.
+    was_adjacent: bool,
+    pub queue: MatchQueue,
     /// The places for which `starts` has a bit each.
     marked: Range<usize>,
     starts: Vec<u64>,
@@ -70,6 +89,26 @@ impl Spans {
                 each().any(|tree| tree.is_nullable()),
             )
         });
+        let (shortest, [is_anchored, ends_anchored], literal) = trees.with_stack(|| {
+            let each = || trees.iter().map(|(_, tree)| tree);
+            let shortest = each().map(|tree| tree.shortest_match()).min();
+            let literal = match &trees[..] {
+                [(pattern, tree)] if !(alphabet.reads_crlf() && patterns.options.span_lines) => {
+                    tree.literal().map(|bytes| (bytes, *pattern as usize))
+                }
+                _ => None,
+            };
+            (
+                shortest.and_then(|len| len.try_into().ok()),
+                [End::Front, End::Back].map(|end| each().all(|tree| tree.is_anchored(end))),
+                literal,
+            )
+        });
+        let simd = patterns.tuning.simd;
+        let from_end = (ends_anchored && !is_anchored).then(|| {
+            let nfa = group.nfa(patterns, Direction::Backward);
+            Box::new(Anchored::new(nfa, Goal::Anchored, false, cache_bytes, simd))
+        });
         if alphabet.reads_crlf() && reach.bytes.contains(b'\n') {
             reach = reach.then(Reach {
                 bytes: ByteSet::single(b'\r'),
@@ -86,7 +125,7 @@ impl Spans {
             group: group.clone(),
             patterns: patterns.clone(),
             allowance,
-            forward: Anchored::new(nfa, goal, reach.max_len == usize::MAX, cache_bytes),
+            forward: Anchored::new(nfa, goal, reach.max_len == usize::MAX, cache_bytes, simd),
             backward: None,
             cache_bytes,
             filter: Filter::new(
@@ -99,7 +138,16 @@ impl Spans {
             reach,
             first: std::array::from_fn(|byte| first.contains(byte as u8)),
             nullable,
+            shortest: shortest.unwrap_or(usize::MAX),
+            is_anchored,
+            from_end,
+            earliest: 0,
+            literal: literal
+                .map(|(bytes, pattern)| (memmem::Finder::new(&bytes).into_owned(), pattern)),
             proposed: 0..0,
+            certain: None,
+            was_adjacent: false,
+            queue: MatchQueue::default(),
             marked: 0..0,
             starts: Vec::new(),
             wasted: 0,
@@ -126,12 +174,19 @@ impl Spans {
         self.allowance.iter_mut().for_each(|it| it.earn_on(bytes));
     }
 
-    /// Where the winning match from `start` ends, in a text that `is_new` or is the same as last time.
-    pub fn end_from(&mut self, text: &[u8], start: usize, is_new: bool) -> Option<usize> {
+    /// The winning match from `start`, in a text that `is_new` or is the same as last time.
+    pub fn match_from(&mut self, text: &[u8], start: usize, is_new: bool) -> Option<Match> {
         if is_new {
             self.forward.begin();
         }
-        self.forward.end_from(text, start).0.map(|(end, _)| end)
+        self.forward.limit_work(u64::MAX);
+        let is_possible = start <= text.len() && self.alphabet.boundary_from(text, start) == start;
+        let (end, pattern) = is_possible.then(|| self.forward.end_from(text, start).0)??;
+        Some(Match {
+            start,
+            end,
+            pattern: pattern as usize,
+        })
     }
 
     /// Whether a filter would propose the starts in `text`. Patterns that match the empty string have none.
@@ -142,6 +197,9 @@ impl Spans {
     /// Must be called before each new text.
     #[inline]
     pub fn begin(&mut self, text: &[u8]) {
+        if let Some(from_end) = &mut self.from_end {
+            self.earliest = from_end.start_from_end(text).unwrap_or(usize::MAX);
+        }
         self.filter.account(
             text.len(),
             std::mem::take(&mut self.failed_tries) * cost::FAILED_TRY,
@@ -149,17 +207,54 @@ impl Spans {
         );
         self.filter.begin(text);
         self.forward.begin();
+        self.queue.begin();
+        self.certain = None;
         (self.proposed, self.marked, self.wasted) = (0..0, 0..0, 0);
     }
 
     /// The leftmost match from `at` on. Within a text, `at` must never go down.
     #[inline]
     pub fn find_from(&mut self, text: &[u8], mut at: usize) -> Result<Option<Match>, Thrashing> {
+        at = at.max(self.earliest);
+        if text
+            .len()
+            .checked_sub(at)
+            .is_none_or(|left| left < self.shortest)
+        {
+            return Ok(None);
+        }
+        if let Some((literal, pattern)) = &self.literal {
+            let start = match self.filter.finder_mut().filter(|finder| {
+                text.len() - at >= WORTH_PROBING && finder.is_all_of(literal.needle())
+            }) {
+                Some(finder) => finder.next(text, at).map(|proposal| proposal.at),
+                None => literal.find(&text[at..]).map(|distance| at + distance),
+            };
+            return Ok(start.map(|start| Match {
+                start,
+                end: start + literal.needle().len(),
+                pattern: *pattern,
+            }));
+        }
+        if let Some(len) = self
+            .queue
+            .window()
+            .filter(|_| !self.nullable && !self.is_anchored && self.from_end.is_none())
+        {
+            self.look_ahead(text, at, len)?;
+        }
+        if let Some(found) = self.queue.take(at) {
+            return Ok(Some(found));
+        }
+        let search_start = at;
         loop {
             let Some(start) = self.next_start(text, at) else {
                 self.skip(text.len().saturating_sub(at));
                 return Ok(None);
             };
+            if let Some(found) = self.certain.filter(|found| found.start == start) {
+                return Ok(Some(found));
+            }
             let work = self.forward.work();
             if let Some(allowance) = &self.allowance {
                 self.forward
@@ -168,7 +263,8 @@ impl Spans {
             let (outcome, reached) = self.forward.end_from(text, start);
             if let Some(allowance) = &mut self.allowance {
                 let passed = outcome.map_or(start + 1, |(end, _)| end);
-                let steps = cost::FAILED_TRY + (reached - start) * cost::ANCHORED_STEP;
+                let steps = cost::FAILED_TRY
+                    + (reached - start - self.forward.skipped) * cost::ANCHORED_STEP;
                 let for_states = (self.forward.work() - work) * cost::WORK_UNIT;
                 // A run that was cut off has no outcome to trust.
                 allowance.spend(for_states)?;
@@ -176,7 +272,9 @@ impl Spans {
                 allowance.earn(outcome.map_or(0, |_| cost::TRACED_MATCH as u64));
                 allowance.spend(steps as u64)?;
             }
+            self.was_adjacent = outcome.is_some() && start == search_start;
             if let Some((end, pattern)) = outcome {
+                self.queue.watch(1, end - search_start);
                 return Ok(Some(Match {
                     start,
                     end,
@@ -187,15 +285,42 @@ impl Spans {
             self.wasted = (self.wasted + reached - start).saturating_sub(3 * (start + 1 - at));
             self.failed_tries += 1;
             at = start + 1;
-            if self.wasted / self.patience >= self.patterns.tuning.wasted_steps && at <= text.len()
+            if self.wasted / self.patience >= self.patterns.tuning.wasted_steps
+                && at <= text.len()
+                && !self.is_anchored
             {
                 self.mark_starts(text, at)?;
             }
         }
     }
 
+    /// Queues matches in the `len` bytes from `at` on.
+    #[inline(never)]
+    fn look_ahead(&mut self, text: &[u8], at: usize, len: usize) -> Result<(), Thrashing> {
+        let (at, work) = (self.alphabet.boundary_from(text, at), self.forward.work());
+        let (mut cycles, mut earned, mut passed) = (0, 0, 0);
+        self.queue.fill(at, |found| {
+            let count;
+            (count, cycles) = self.forward.find_ahead(text, at, len, found);
+            (earned, passed) = (
+                count * cost::TRACED_MATCH,
+                found[..count].last().map_or(0, |last| last.end - at),
+            );
+            count
+        });
+        let Some(allowance) = &mut self.allowance else {
+            return Ok(());
+        };
+        allowance.earn_on(passed);
+        allowance.earn(earned as u64);
+        allowance.spend(cycles as u64 + (self.forward.work() - work) * cost::WORK_UNIT)
+    }
+
     #[inline]
     fn next_start(&mut self, text: &[u8], mut at: usize) -> Option<usize> {
+        if self.is_anchored || self.from_end.is_some() && at == self.earliest {
+            return (at == self.earliest).then_some(at);
+        }
         if at < self.marked.end {
             if let Some(offset) = next_set_bit(&self.starts, at.saturating_sub(self.marked.start)) {
                 return Some(self.marked.start + offset);
@@ -216,9 +341,28 @@ impl Spans {
         let Some(finder) = self.filter.finder_mut() else {
             return first_in(at..text.len()).map(|start| self.alphabet.boundary_from(text, start));
         };
+        if self.was_adjacent
+            && first_in(at..at + 1).is_some()
+            && self.alphabet.boundary_from(text, at) == at
+        {
+            return Some(at);
+        }
         loop {
             if at >= self.proposed.end {
                 let proposal = finder.next(text, at)?;
+                if let [pattern] = self.group.patterns[..]
+                    && !proposal.escape
+                    && let Some(len) = finder.match_len
+                {
+                    let (start, pattern) = (proposal.at, pattern as usize);
+                    self.certain = Some(Match {
+                        start,
+                        end: start + len,
+                        pattern,
+                    });
+                    self.proposed = start..start + 1;
+                    return Some(start);
+                }
                 self.proposed =
                     finder.factor().lead.back_from(text, proposal.at, at)..proposal.at + 1;
             }

@@ -35,6 +35,12 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
+    unsafe fn load_padded(bytes: &[u8]) -> Self {
+        let present = _bzhi_u64(u64::MAX, bytes.len().min(64) as u32);
+        Avx512(_mm512_maskz_loadu_epi8(present, bytes.as_ptr().cast()))
+    }
+
+    #[inline(always)]
     unsafe fn table(table: &FlagTable) -> Self::Table {
         [
             Self::load(table.by_ascii.as_ptr()).0,

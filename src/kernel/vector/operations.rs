@@ -23,6 +23,17 @@ pub trait Vector: Copy {
 
     /// `from` must also point at 64 readable bytes.
     unsafe fn load(from: *const u8) -> Self;
+    /// The first 64 of `bytes`, with zeros after them if there are fewer.
+    #[inline(always)]
+    unsafe fn load_padded(bytes: &[u8]) -> Self {
+        let mut padded = [0; 64];
+        let whole = bytes.first_chunk().unwrap_or_else(|| {
+            padded[..bytes.len()].copy_from_slice(bytes);
+            &padded
+        });
+        // SAFETY: the caller's promise, and the array is 64 bytes.
+        unsafe { Self::load(whole.as_ptr()) }
+    }
     unsafe fn table(table: &FlagTable) -> Self::Table;
     /// The flags of each byte.
     unsafe fn look_up(self, table: Self::Table) -> Self;

@@ -15,7 +15,7 @@ use crate::engine::patterns::PatternSet;
 use crate::engine::rules::RuleSet;
 use crate::engine::table::Group;
 use crate::kernel::sieve::{Parts, Sieve};
-use crate::plan::{Division, Plan};
+use crate::plan::{Partition, Plan};
 use crate::syntax::{Reading, fold};
 
 /// Raise this with any change to what is written here, to how keywords are hashed and sieved, or to
@@ -79,13 +79,13 @@ pub fn write(out: &mut Writer<impl Write>, plan: &Plan) -> io::Result<()> {
 
 /// A checksum is no proof against forgery, so every index is checked too.
 pub fn read(input: &mut Reader<impl Read>, patterns: Arc<PatternSet>) -> io::Result<Plan> {
-    let mut division = Division::default();
+    let mut partition = Partition::default();
     for _ in 0..input.number()? {
         let (bits, has_successor, members) = (input.number()?, input.number()?, input.numbers()?);
         let reading = checked_reading(bits, &members, &patterns)?;
         let groups = match has_successor {
-            0 => &mut division.unsuitable,
-            _ => &mut division.groups,
+            0 => &mut partition.unsuitable,
+            _ => &mut partition.groups,
         };
         groups.push(Group::new(members, reading));
     }
@@ -96,7 +96,7 @@ pub fn read(input: &mut Reader<impl Read>, patterns: Arc<PatternSet>) -> io::Res
             .collect::<io::Result<_>>()?;
         let members = Vec::from_iter(outlines.iter().map(|outline| outline.pattern));
         let reading = checked_reading(bits, &members, &patterns)?;
-        division.rule_sets.push(RuleSet::new(outlines, reading));
+        partition.rule_sets.push(RuleSet::new(outlines, reading));
     }
     let loose = input.numbers()?;
     if !loose.is_empty() {
@@ -107,10 +107,10 @@ pub fn read(input: &mut Reader<impl Read>, patterns: Arc<PatternSet>) -> io::Res
             patterns.with_stack_for([pattern], || patterns.parse_loosely(pattern).ok()?.1);
         let loosening =
             loosening.ok_or_else(|| damaged("a pattern for backtracking is not valid"))?;
-        division.loose.push(LooseRule { pattern, loosening });
+        partition.loose.push(LooseRule { pattern, loosening });
     }
     let keywords = read_keywords(input, &patterns)?;
-    Ok(Plan::from_parts(patterns, keywords, division))
+    Ok(Plan::from_parts(patterns, keywords, partition))
 }
 
 /// The reading of some patterns, unless it or they are not possible.

@@ -35,7 +35,7 @@ const SYNTAXES: [Syntax; 5] = [
 ];
 
 /// The options that are saved, from the lowest bit up.
-fn switches(options: &mut Options) -> [&mut bool; 8] {
+fn switches(options: &mut Options) -> [&mut bool; 9] {
     let Options {
         ignore_case,
         whole_word,
@@ -45,6 +45,7 @@ fn switches(options: &mut Options) -> [&mut bool; 8] {
         crlf,
         null_data,
         span_lines,
+        multi_line,
         ..
     } = options;
     [
@@ -56,6 +57,7 @@ fn switches(options: &mut Options) -> [&mut bool; 8] {
         crlf,
         null_data,
         span_lines,
+        multi_line,
     ]
 }
 
@@ -95,7 +97,7 @@ fn replace_file(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::
     replace().inspect_err(|_| drop(fs::remove_file(&draft)))
 }
 
-fn write(plan: &Plan, out: impl Write) -> io::Result<()> {
+pub fn write(plan: &Plan, out: impl Write) -> io::Result<()> {
     let patterns = &plan.patterns;
     let mut out = Writer::new(out);
     out.raw(&MAGIC)?;
@@ -117,8 +119,13 @@ fn write(plan: &Plan, out: impl Write) -> io::Result<()> {
     }
     out.array(&patterns.overrides, |overrides| overrides.0.to_le_bytes())?;
     out.raw(&patterns.options.backtrack_limit.to_le_bytes())?;
-    out.bytes(compiled::build_tag().as_bytes())?;
-    compiled::write(&mut out, plan)?;
+    // Branches come from trees, which are not saved. Without a tag, every build compiles again.
+    if plan.branches.is_some() {
+        out.bytes(b"")?;
+    } else {
+        out.bytes(compiled::build_tag().as_bytes())?;
+        compiled::write(&mut out, plan)?;
+    }
     out.finish()?.flush()
 }
 
@@ -170,7 +177,15 @@ pub fn read(input: impl Read, len: usize, path: &Path) -> Result<Plan, Error> {
 
 fn read_patterns(input: &mut Reader<impl Read>, version: u32) -> io::Result<PatternSet> {
     let syntax = SYNTAXES.get(input.number()? as usize).copied();
-    let bits = u8::try_from(input.number()?).ok();
+    // In version 1, `^` and `$` always held at each line.
+    let (known, implied) = if version == 1 {
+        (0xFF, 0x100)
+    } else {
+        (0x1FF, 0)
+    };
+    let bits = Some(input.number()?)
+        .filter(|bits| bits & !known == 0)
+        .map(|bits| bits | implied);
     let (syntax, bits) = syntax
         .zip(bits)
         .ok_or_else(|| damaged("its options are not valid"))?;

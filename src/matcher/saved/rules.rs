@@ -3,7 +3,7 @@
 use std::io::{self, Read, Write};
 
 use super::wire::{Reader, Writer, damaged};
-use crate::engine::rules::{Atom, Extent, Loops, Outline};
+use crate::engine::rules::{Atom, Loops, MatchExtent, Outline};
 use crate::syntax::ByteSet;
 
 const NO_LEAD: u32 = u32::MAX;
@@ -55,8 +55,8 @@ pub fn read(input: &mut Reader<impl Read>) -> io::Result<Outline> {
     })
 }
 
-fn read_extent(input: &mut Reader<impl Read>) -> io::Result<Extent> {
-    Ok(Extent {
+fn read_extent(input: &mut Reader<impl Read>) -> io::Result<MatchExtent> {
+    Ok(MatchExtent {
         symbols: input.number()?,
         bytes: input.number()?,
         loops: Loops {

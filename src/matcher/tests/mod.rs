@@ -4,6 +4,7 @@ mod backtracking;
 mod examples;
 mod exhaustive;
 mod generate;
+mod library;
 mod limits;
 mod naive;
 mod naive_backtracker;

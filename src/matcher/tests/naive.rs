@@ -66,6 +66,33 @@ impl Naive {
         answers
     }
 
+    /// The winning match of those that start at `start`.
+    pub fn best_at(&self, text: &[u8], start: usize) -> Option<Triple> {
+        let (mut origin, mut line) = (0, text);
+        if !self.options.span_lines && !text.is_empty() {
+            origin = text[..start]
+                .iter()
+                .rposition(|&byte| byte == b'\n')
+                .map_or(0, |end| end + 1);
+            line = text[origin..]
+                .split_inclusive(|&byte| byte == b'\n')
+                .next()?;
+        }
+        let mut all = self
+            .patterns
+            .iter()
+            .enumerate()
+            .flat_map(|(index, pattern)| {
+                let ends = self.ends(pattern, line, start - origin);
+                ends.into_iter()
+                    .map(move |end| (start, origin + end, index))
+            });
+        match self.options.prefers_longest() {
+            true => all.min_by_key(|&(_, end, pattern)| (usize::MAX - end, pattern)),
+            false => all.next(),
+        }
+    }
+
     /// Returns the patterns that match.
     fn add_line(&self, line: &[u8], offset: usize, answers: &mut Answers) -> Vec<usize> {
         // By start, then pattern, then preference.

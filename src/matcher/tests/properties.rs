@@ -72,6 +72,27 @@ proptest! {
 }
 
 proptest! {
+    #![proptest_config(config(300))]
+
+    /// Dense matches are found ahead in chains, and long stays in one state are remembered.
+    #[test]
+    fn dense_matches_agree_with_the_regex_crate(mut patterns in vec(regex(), 1..4), seed: u64, ends_with_any: bool) {
+        patterns.extend(ends_with_any.then(|| r"\w".into()));
+        let text = [long_text(seed, 1_500), b"a".repeat(100), "é b".repeat(30).into_bytes(), long_text(!seed, 500)].concat();
+        let options = Options { span_lines: true, crlf: false, ..Options::default() };
+        let either = Vec::from_iter(patterns.iter().map(|pattern| format!("(?m:{pattern})"))).join("|");
+        let oracle = regex::bytes::Regex::new(&either).unwrap();
+        let expected = Vec::from_iter(oracle.find_iter(&text).map(|found| found.range()).filter(|range| !range.is_empty()));
+        let names = ["minimal", "small cache", "divided", "filtered lazy", "regrouping soon", "indexed in small pieces"];
+        for (engine, tuning) in engines().iter().filter(|(name, _)| names.contains(&name.as_str())) {
+            let matcher = compile(&patterns, &options, tuning).unwrap();
+            let found = matcher.find_iter(&text).map(|found| found.range()).filter(|range| !range.is_empty());
+            prop_assert!(found.eq(expected.iter().cloned()), "with {}", engine);
+        }
+    }
+}
+
+proptest! {
     #![proptest_config(ProptestConfig { max_shrink_iters: 30, ..config(24) })]
 
     /// Long enough for every size of lane, and for more than one block.

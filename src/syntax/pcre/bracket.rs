@@ -54,7 +54,7 @@ fn as_rust(lexer: &mut Lexer, start: usize) -> Option<Result<Term, SyntaxError>>
     class
 }
 
-enum Member {
+enum BracketItem {
     Single(char),
     Set(CharSet),
 }
@@ -80,10 +80,10 @@ fn as_pcre(lexer: &mut Lexer, start: usize) -> Result<Term, SyntaxError> {
         };
         lexer.at = if is_range { lexer.at } else { dash };
         let members = match (low, is_range.then(|| member(lexer, start)).transpose()?) {
-            (Member::Single(low), Some(Member::Single(high))) if low > high => {
+            (BracketItem::Single(low), Some(BracketItem::Single(high))) if low > high => {
                 return lexer.fail(item, "this range ends before it starts");
             }
-            (Member::Single(low), Some(Member::Single(high))) => {
+            (BracketItem::Single(low), Some(BracketItem::Single(high))) => {
                 spelled.union(&sets::range(low, high));
                 continue;
             }
@@ -91,13 +91,13 @@ fn as_pcre(lexer: &mut Lexer, start: usize) -> Result<Term, SyntaxError> {
             // Perl and Hyperscan take such a dash for itself, and PCRE2 once did.
             (low, Some(high)) => {
                 lexer.is_beyond_pcre = true;
-                vec![low, Member::Single('-'), high]
+                vec![low, BracketItem::Single('-'), high]
             }
         };
         for member in members {
             match member {
-                Member::Single(character) => spelled.union(&sets::range(character, character)),
-                Member::Set(set) => named.union(&set),
+                BracketItem::Single(character) => spelled.union(&sets::range(character, character)),
+                BracketItem::Set(set) => named.union(&set),
             }
         }
     }
@@ -115,7 +115,7 @@ fn skip_trivia(lexer: &mut Lexer) {
     }
 }
 
-fn member(lexer: &mut Lexer, bracket: usize) -> Result<Member, SyntaxError> {
+fn member(lexer: &mut Lexer, bracket: usize) -> Result<BracketItem, SyntaxError> {
     let start = lexer.at;
     let character = match lexer.next() {
         None => {
@@ -127,7 +127,7 @@ fn member(lexer: &mut Lexer, bracket: usize) -> Result<Member, SyntaxError> {
         Some(character) if lexer.is_quoting => character,
         Some('\\') => match escape::read(lexer, start, None)? {
             Escape::Code(character) => character,
-            Escape::Set(set) => return Ok(Member::Set(set)),
+            Escape::Set(set) => return Ok(BracketItem::Set(set)),
             _ => return lexer.fail(start, "this escape has no meaning in a class"),
         },
         Some('[') if let Some(len) = name_len(lexer.rest()) => {
@@ -137,14 +137,14 @@ fn member(lexer: &mut Lexer, bracket: usize) -> Result<Member, SyntaxError> {
             };
             let plain = name.strip_prefix(b"^").unwrap_or(name);
             return match sets::of_name(&String::from_utf8_lossy(plain), lexer.flags) {
-                Some(set) => Ok(Member::Set(sets::negated(set, plain != name))),
+                Some(set) => Ok(BracketItem::Set(sets::negated(set, plain != name))),
                 None => lexer.fail(start, "no class has this name"),
             };
         }
         Some(character) => character,
     };
     lexer.spelled.note(character);
-    Ok(Member::Single(character))
+    Ok(BracketItem::Single(character))
 }
 
 /// The length of the `:name:]` or its like that `text` starts with.

@@ -25,7 +25,6 @@ pub struct InlineFlags {
     pub extended_more: bool,
     pub ungreedy: bool,
     pub no_auto_capture: bool,
-    pub duplicate_names: bool,
     /// Whether the text is characters rather than bytes.
     pub unicode: bool,
     /// Whether `\w` and its like reach beyond ASCII, and whether `[:alpha:]` and its like do.
@@ -61,7 +60,6 @@ impl<'p> Lexer<'p> {
             extended_more: false,
             ungreedy: false,
             no_auto_capture: false,
-            duplicate_names: false,
             unicode: options.reads_characters(),
             unicode_escapes: options.unicode && options.properties != Some(false),
             unicode_names: options.unicode && options.properties == Some(true),

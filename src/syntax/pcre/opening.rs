@@ -175,7 +175,8 @@ fn flags<'p>(lexer: &mut Lexer<'p>, start: usize) -> Result<Opening<'p>, SyntaxE
             Some('m') => flags.multi_line = on,
             Some('s') => flags.dot_all = on,
             Some('n') => flags.no_auto_capture = on,
-            Some('J') => flags.duplicate_names = on,
+            // Groups may always share a name.
+            Some('J') => {}
             Some('U') => flags.ungreedy = on,
             Some('x') => {
                 let is_more = lexer.eat("x") || lexer.flavor == Flavor::Rust;

@@ -7,7 +7,7 @@ use super::opening::{self, Opening, Test};
 use crate::syntax::error::{NESTING_LIMIT, SyntaxError, too_deep};
 use crate::syntax::options::Options;
 use crate::syntax::spelled::Spelled;
-use crate::syntax::term::{Case, GroupCondition, GroupId, Groups, Term};
+use crate::syntax::term::{CaseFolding, GroupCondition, GroupId, Groups, Term};
 
 /// Each group that a conditional asks about doubles the states that backtracking must remember.
 const MOST_TESTED_GROUPS: usize = 16;
@@ -180,7 +180,7 @@ impl<'p> Parser<'p> {
             }
             Opening::Verb(term) => term,
             Opening::Capture(name) => {
-                let group = self.open(name, start)?;
+                let group = self.open(name);
                 Term::Capture(group, Box::new(Term::alternate(self.body(start, false)?)))
             }
             Opening::Plain(flags) => {
@@ -221,19 +221,17 @@ impl<'p> Parser<'p> {
         }
     }
 
-    fn open(&mut self, name: Option<&str>, start: usize) -> Result<GroupId, SyntaxError> {
+    /// Groups may share a name, as in Perl and in the log formats that are put together from others.
+    fn open(&mut self, name: Option<&str>) -> GroupId {
         self.opened += 1;
         let (lexer, group) = (&mut self.lexer, self.opened);
         lexer.spelled.groups.count = lexer.spelled.groups.count.max(group);
         if let Some(name) =
             name.filter(|name| lexer.spelled.groups.named(name).all(|it| it != group))
         {
-            if lexer.spelled.groups.named(name).next().is_some() && !lexer.flags.duplicate_names {
-                return lexer.fail(start, "duplicate capture group name");
-            }
             lexer.spelled.groups.names.push((name.into(), group));
         }
-        Ok(group)
+        group
     }
 
     fn conditional(&mut self, test: Test<'p>, start: usize) -> Result<Term, SyntaxError> {
@@ -301,9 +299,9 @@ impl<'p> Parser<'p> {
 
     fn reference(&mut self, name: GroupName, start: usize) -> Result<Term, SyntaxError> {
         let case = match (self.lexer.flags.ignore_case, self.lexer.flags.unicode) {
-            (false, _) => Case::Exact,
-            (true, false) => Case::AnyAscii,
-            (true, true) => Case::Any,
+            (false, _) => CaseFolding::Exact,
+            (true, false) => CaseFolding::AnyAscii,
+            (true, true) => CaseFolding::Any,
         };
         Ok(Term::Reference(self.resolve(name, start, 1)?, case))
     }

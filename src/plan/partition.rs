@@ -7,7 +7,9 @@
 use std::collections::BTreeMap;
 use std::panic::resume_unwind;
 
+use super::branches;
 use super::explosion::{explodes, lingers};
+use super::keywords::{joins_rules, keyword, suits_a_trie};
 use crate::automata::nfa::PatternId;
 use crate::engine::backtrack::LooseRule;
 use crate::engine::bitstream::{cost_in_steps, is_suitable};
@@ -32,13 +34,17 @@ pub enum Occasion {
 }
 
 #[derive(Default)]
-pub struct Division {
+pub struct Partition {
     pub rule_sets: Vec<RuleSet>,
     pub groups: Vec<Group>,
     /// Single patterns that only a table can run.
     pub unsuitable: Vec<Group>,
     /// Those that need backtracking.
     pub loose: Vec<LooseRule>,
+    /// Those that are better planned as their branches.
+    pub branching: Vec<(PatternId, Parsed)>,
+    /// The size of all the trees, with their repeats written out.
+    pub positions: u64,
 }
 
 /// The patterns of one reading.
@@ -62,13 +68,23 @@ pub fn divide(
     members: &[PatternId],
     occasion: Occasion,
     loose_trees: LooseTrees,
-) -> Result<Division, BadPattern> {
+) -> Result<Partition, BadPattern> {
     let (terminator, tuning) = (patterns.options.terminator(), &patterns.tuning);
-    let (mut division, mut shares) = (Division::default(), BTreeMap::<Reading, Share>::new());
-    for (pattern, sorted) in sort_in_parallel(patterns, members, occasion, loose_trees)? {
+    let (mut partition, mut shares) = (Partition::default(), BTreeMap::<Reading, Share>::new());
+    let all = sort_in_parallel(patterns, members, occasion, loose_trees)?;
+    let splits = pays_to_split(&all, patterns);
+    for (pattern, positions, sorted) in all {
+        partition.positions += positions;
+        let sorted = match sorted {
+            Sorted::Branching(parsed, _) if !splits => {
+                sort_whole(patterns, pattern, parsed, occasion)?
+            }
+            sorted => sorted,
+        };
         match sorted {
-            Sorted::Loose(loosening) => division.loose.push(LooseRule { pattern, loosening }),
-            Sorted::Unsuitable(Parsed { tree, reading }) => (division.unsuitable)
+            Sorted::Branching(parsed, _) => partition.branching.push((pattern, parsed)),
+            Sorted::Loose(loosening) => partition.loose.push(LooseRule { pattern, loosening }),
+            Sorted::Unsuitable(Parsed { tree, reading }) => (partition.unsuitable)
                 .push(Group::with_trees(vec![(pattern, tree)], reading, patterns)),
             Sorted::Rule(draft, reading) => shares.entry(reading).or_default().rules.push(*draft),
             Sorted::Other(Parsed { tree, reading }) => shares
@@ -101,7 +117,28 @@ pub fn divide(
             occasion == Occasion::SmallSet || is_smaller && steps >= tuning.steps_worth_a_table
         };
         if occasion == Occasion::Regrouping || is_worth_a_table(&others) {
-            let (sharing, explosive): (Vec<_>, Vec<_>) = others.into_iter().partition(may_share);
+            let (mut sharing, mut explosive) = (Vec::new(), Vec::new());
+            let has_literal = |(pattern, tree): &(PatternId, Tree)| {
+                let parsed = Parsed {
+                    tree: tree.clone(),
+                    reading,
+                };
+                RuleDraft::new(*pattern, parsed, terminator).requires_literal()
+            };
+            // Once there is an index of literals anyway, a further rule in it costs next to nothing.
+            let is_indexed = |explosive: &[_]| {
+                occasion == Occasion::SmallSet && explosive.len() >= tuning.fewest_indexed
+            };
+            for other in others {
+                match is_indexed(&explosive) && has_literal(&other) || !may_share(&other) {
+                    true => explosive.push(other),
+                    false => sharing.push(other),
+                }
+            }
+            if is_indexed(&explosive) {
+                explosive.extend(sharing.extract_if(.., |other| has_literal(other)));
+                explosive.sort_by_key(|&(pattern, _)| pattern);
+            }
             explosive.into_iter().for_each(&mut stream);
             let most = match occasion {
                 Occasion::Regrouping => members.len().div_ceil(2),
@@ -112,12 +149,12 @@ pub fn divide(
                     (false, _) => trees.into_iter().for_each(&mut stream),
                     (true, Occasion::Regrouping) => {
                         let members = trees.iter().map(|&(pattern, _)| pattern);
-                        division
+                        partition
                             .groups
                             .push(Group::lazy(members.collect(), reading));
                     }
                     (true, _) => {
-                        (division.groups).push(Group::with_trees(trees, reading, patterns))
+                        (partition.groups).push(Group::with_trees(trees, reading, patterns))
                     }
                 }
             }
@@ -128,30 +165,74 @@ pub fn divide(
             rules.iter_mut().for_each(RuleDraft::forget_literals);
         }
         if !rules.is_empty() {
-            (division.rule_sets).push(RuleSet::new(choose_atoms(rules), reading));
+            (partition.rule_sets).push(RuleSet::new(choose_atoms(rules), reading));
         }
     }
-    Ok(division)
+    Ok(partition)
+}
+
+/// Whether the branching patterns do better as their branches.
+fn pays_to_split(all: &[(PatternId, u64, Sorted)], patterns: &PatternSet) -> bool {
+    let (mut branches, mut others, mut shortest, mut total) = (0, 0, usize::MAX, 0);
+    for (_, positions, sorted) in all {
+        let Sorted::Branching(parsed, count) = sorted else {
+            others += 1;
+            continue;
+        };
+        (branches, total) = (branches + count, total + *positions as usize);
+        shortest = shortest.min(parsed.tree.shortest_match() as usize);
+    }
+    branches >= patterns.tuning.hashed_keywords
+        && !joins_rules(branches, others, &patterns.tuning)
+        && !suits_a_trie(shortest, total, patterns)
 }
 
 /// What a pattern is, before the others are known.
 enum Sorted {
+    /// With the number of its branches.
+    Branching(Parsed, usize),
     Loose(Loosening),
     Unsuitable(Parsed),
     Rule(Box<RuleDraft>, Reading),
     Other(Parsed),
 }
 
+/// Also returns the pattern's size. It may count as branching from so many `branches` on.
 fn sort(
     patterns: &PatternSet,
     pattern: PatternId,
     occasion: Occasion,
     loose_trees: LooseTrees,
-) -> Result<Sorted, BadPattern> {
+    least_branches: usize,
+) -> Result<(u64, Sorted), BadPattern> {
     let (parsed, loosening) = patterns.parse_loosely(pattern)?;
-    if let Some(loosening) = loosening.filter(|_| loose_trees == LooseTrees::SetAside) {
-        return Ok(Sorted::Loose(loosening));
-    }
+    let (size, count) = (parsed.tree.expanded_size(), branches::count(&parsed.tree));
+    // A plain keyword has been kept out of the hashed set for a reason.
+    let is_word = || {
+        count == 1
+            && branches::is_word(&parsed, &patterns.options)
+            && keyword(patterns, pattern as usize).is_none()
+    };
+    Ok((
+        size,
+        match loosening {
+            Some(loosening) if loose_trees == LooseTrees::SetAside => Sorted::Loose(loosening),
+            _ if count >= least_branches.max(patterns.tuning.hashed_keywords)
+                || least_branches <= 1 && is_word() =>
+            {
+                Sorted::Branching(parsed, count)
+            }
+            _ => sort_whole(patterns, pattern, parsed, occasion)?,
+        },
+    ))
+}
+
+fn sort_whole(
+    patterns: &PatternSet,
+    pattern: PatternId,
+    parsed: Parsed,
+    occasion: Occasion,
+) -> Result<Sorted, BadPattern> {
     if !is_suitable(&parsed) {
         return Ok(Sorted::Unsuitable(parsed));
     }
@@ -173,11 +254,19 @@ fn sort_in_parallel(
     members: &[PatternId],
     occasion: Occasion,
     loose_trees: LooseTrees,
-) -> Result<Vec<(PatternId, Sorted)>, BadPattern> {
+) -> Result<Vec<(PatternId, u64, Sorted)>, BadPattern> {
     /// Starting a thread takes about as long as parsing a few patterns.
     const LEAST_PER_THREAD: usize = 64;
+    let least_branches = match members.len() >= patterns.tuning.hashed_keywords {
+        _ if loose_trees == LooseTrees::Taken || patterns.derived.is_some() => usize::MAX,
+        true => 1,
+        false => 2,
+    };
     let sort_all = |members: &[PatternId]| -> Result<Vec<_>, BadPattern> {
-        let sorted = |&pattern| Ok((pattern, sort(patterns, pattern, occasion, loose_trees)?));
+        let sorted = |&pattern| {
+            sort(patterns, pattern, occasion, loose_trees, least_branches)
+                .map(|(size, sorted)| (pattern, size, sorted))
+        };
         members.iter().map(sorted).collect()
     };
     let threads = if occasion == Occasion::LargeSet {

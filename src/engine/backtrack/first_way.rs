@@ -1,0 +1,112 @@
+//! Follows only the most preferred way through [`Code`]. That needs no stack, and in patterns that take a
+//! line apart into fields it is nearly always the way that matches.
+
+use super::code::{ClassRun, Code, Instruction};
+use super::machine::{BYTES_PER_STEP, passes};
+use crate::automata::nfa::Direction;
+use crate::engine::haystack::Haystack;
+
+/// Writes the groups to `slots`, and returns the end of the match. Nothing says nothing of the other ways.
+/// Only the `readable` part of the text is matched.
+#[inline]
+pub fn follow(
+    code: &Code,
+    text: &Haystack,
+    readable: &[u8],
+    start: usize,
+    slots: &mut [usize],
+    steps: &mut i64,
+) -> Option<usize> {
+    let (mut address, mut at) = (0, start);
+    loop {
+        // Every other instruction may be one, and a branch is cheaper than a jump table.
+        while let Instruction::Save(slot) = code.instructions[address] {
+            (slots[slot as usize], address) = (at, address + 1);
+        }
+        let instruction = &code.instructions[address];
+        address += 1;
+        match instruction {
+            Instruction::Literal(literal) => at = after_literal(literal, readable, at)?,
+            Instruction::Class(class, Direction::Forward) => {
+                at = code.classes[*class as usize].after(readable, at)?
+            }
+            Instruction::ClassRun(run) => at = leave_run(code, run, address, readable, at, steps)?,
+            Instruction::Look(look) => look
+                .holds(text.before(at).kind, text.after(at)?.kind)
+                .then_some(())?,
+            Instruction::Split([first, second], guard) => {
+                *steps = Some(*steps - 1).filter(|&left| left >= 0)?;
+                address = *if passes(guard, readable, at) {
+                    first
+                } else {
+                    second
+                } as usize;
+            }
+            Instruction::Jump(target) => address = *target as usize,
+            Instruction::Match => return Some(at),
+            _ => return None,
+        }
+    }
+}
+
+#[inline(always)]
+fn after_literal(literal: &[u8], text: &[u8], at: usize) -> Option<usize> {
+    if let [only] = literal {
+        return (text.get(at) == Some(only)).then_some(at + 1);
+    }
+    let end = at + literal.len();
+    text.get(at..end)?
+        .iter()
+        .zip(literal)
+        .all(|(one, other)| one == other)
+        .then_some(end)
+}
+
+/// The most preferred end of a run at which the code from `next` on does not fail at once.
+#[inline(always)]
+fn leave_run(
+    code: &Code,
+    run: &ClassRun,
+    next: usize,
+    text: &[u8],
+    start: usize,
+    steps: &mut i64,
+) -> Option<usize> {
+    let class = &code.classes[run.class as usize];
+    if run.is_possessive {
+        let most = run.optional.saturating_add(run.min);
+        let (end, left) = class.pass(text, start, most);
+        *steps -= (end - start) as i64 / BYTES_PER_STEP;
+        return (most - left >= run.min).then_some(end);
+    }
+    let (floor, 0) = class.pass(text, start, run.min) else {
+        return None;
+    };
+    let following = code.instructions[next..]
+        .iter()
+        .find(|it| !matches!(it, Instruction::Save(_)));
+    let may_end = |at| match following {
+        Some(Instruction::Literal(literal)) => after_literal(literal, text, at).is_some(),
+        _ => passes(&run.guard, text, at),
+    };
+    let (mut at, mut left) = (floor, run.optional);
+    if run.greedy {
+        at = class.pass(text, floor, left).0;
+    }
+    let farthest = at;
+    let end = loop {
+        match run.greedy {
+            _ if may_end(at) => break Some(at),
+            true if at > floor => at = class.give_back(text, at, floor),
+            false
+                if left > 0
+                    && let Some(next) = class.after(text, at) =>
+            {
+                (at, left) = (next, left - 1)
+            }
+            _ => break None,
+        }
+    };
+    *steps -= (farthest.max(at) - start) as i64 / BYTES_PER_STEP;
+    end
+}

@@ -1,0 +1,163 @@
+//! `Regex` against the regex crate, method by method, and the calls that only the library has.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::generate::{config, keyword, options, regex, text};
+use super::naive::{Naive, has_empty_loop};
+use super::{answers, compile, engines};
+use crate::syntax::Options;
+use crate::{Matcher, MatcherBuilder, NoExpand, Pattern, Regex};
+
+const TEMPLATES: &[&str] = &[
+    "", "-", "$0$1", "${n}x$nx", "$$1 $", "${2", "$1a${1}a", "${}",
+];
+
+proptest! {
+    #![proptest_config(config(500))]
+
+    #[test]
+    fn regex_agrees_with_the_regex_crate(
+        pattern in regex(),
+        flags in select(&["", "", "(?m)", "(?s)", "(?i)", "(?U)", "(?mR)"][..]),
+        texts in vec(text(0..25), 3),
+        template in select(TEMPLATES),
+        limit in 0..4_usize,
+    ) {
+        let pattern = flags.to_owned() + &pattern.replacen("(?:", "(?<n>", 1).replace("(?:", "(");
+        let (ours, theirs) = (Regex::new(&pattern).unwrap(), regex::bytes::Regex::new(&pattern).unwrap());
+        macro_rules! agree {
+            (|$regex:ident| $call:expr) => {
+                prop_assert_eq!({ let $regex = &ours; $call }, { let $regex = &theirs; $call }, "{}", stringify!($call))
+            };
+        }
+        agree!(|regex| (regex.as_str(), regex.captures_len(), Vec::from_iter(regex.capture_names())));
+        for text in &texts {
+            let start = text.len() * limit / 3;
+            agree!(|regex| (regex.is_match(text), regex.is_match_at(text, start)));
+            agree!(|regex| regex.find(text).map(|it| (it.start(), it.end(), it.len(), it.is_empty(), it.as_bytes())));
+            agree!(|regex| regex.find_at(text, start).map(|it| it.range()));
+            agree!(|regex| Vec::from_iter(regex.find_iter(text).map(|it| it.range())));
+            agree!(|regex| regex.captures(text).map(|it| (it.len(), it.name("n").map(|it| it.range()), it[0].to_vec())));
+            agree!(|regex| regex.captures_at(text, start).map(|it| (it.get_match().range(), it.get(1).map(|it| it.range()))));
+            agree!(|regex| Vec::from_iter(regex.captures_iter(text).map(|all| Vec::from_iter(all.iter().map(|it| Some(it?.range()))))));
+            agree!(|regex| (Vec::from_iter(regex.split(text)), Vec::from_iter(regex.splitn(text, limit))));
+            agree!(|regex| (regex.replace(text, template.as_bytes()), regex.replace_all(text, template.as_bytes())));
+            agree!(|regex| regex.replacen(text, limit, template.as_bytes()));
+            prop_assert_eq!(ours.replace_all(text, NoExpand(b"$1")), theirs.replace_all(text, regex::bytes::NoExpand(b"$1")));
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(config(120))]
+
+    #[test]
+    fn other_questions_agree_with_the_naive_matcher(
+        mut patterns in vec(regex(), 1..3),
+        keywords in vec(keyword(), 0..3),
+        options in options(),
+        text in text(0..25),
+    ) {
+        patterns.extend(keywords);
+        let options = Options { longest: options.longest || patterns.iter().any(|it| has_empty_loop(it)), ..options };
+        prop_assume!(compile(&patterns, &options, &engines()[0].1).is_ok());
+        let naive = Naive::new(&patterns, &options);
+        let best_at = Vec::from_iter((0..=text.len()).map(|start| naive.best_at(&text, start)));
+        let mut matching = Vec::from_iter(naive.answers(&text).overlapping.iter().map(|found| found.2));
+        matching.sort_unstable();
+        matching.dedup();
+        for (engine, tuning) in engines() {
+            let matcher = compile(&patterns, &options, &tuning).unwrap();
+            let triple = |found: crate::Match| (found.start, found.end, found.pattern);
+            for start in 0..=text.len() {
+                prop_assert_eq!(matcher.find_anchored(&text, start).map(triple), best_at[start], "at {} with {}", start, &engine);
+                let next = best_at[start..].iter().find_map(|&found| found);
+                prop_assert_eq!(matcher.find_at(&text, start).map(triple), next, "from {} with {}", start, &engine);
+            }
+            prop_assert_eq!(&matcher.matching_patterns(&text), &matching);
+            prop_assert!(matcher.scratch().find_iter(&text).eq(matcher.find_iter(&text)));
+        }
+    }
+
+    /// After some hundred short texts, a filter takes over from the engines.
+    #[test]
+    fn short_texts_get_the_same_answers_once_they_are_filtered(pattern in regex(), texts in vec(text(0..40), 150)) {
+        let (ours, theirs) = (Regex::new(&pattern).unwrap(), regex::bytes::Regex::new(&pattern).unwrap());
+        for text in texts.iter().cycle().take(3 * texts.len()) {
+            prop_assert_eq!(ours.find(text).map(|it| it.range()), theirs.find(text).map(|it| it.range()));
+        }
+    }
+
+    #[test]
+    fn spelling_changes_no_answer(
+        words in vec(keyword(), 2..8),
+        other in regex(),
+        frame in select(&["#", "(?i)#", r"\b(?:#)\b", r"(?i)\b(#)\b", r"(?-u:\b)(?:#)(?-u:\b)", "^(?:#)$", "(?i-u:#)"][..]),
+        options in options(),
+        text in text(0..60),
+    ) {
+        let patterns = [frame.replace('#', &words.join("|")), frame.replace('#', &words[0]), format!("{other}|{}", words[1])];
+        let text = [&text[..], words.join("\n").as_bytes(), b" ", words.join(" ").to_uppercase().as_bytes()].concat();
+        let engines = engines();
+        let divided = &engines.iter().find(|(name, _)| name == "divided").unwrap().1;
+        let [whole, apart] = [&engines[0].1, divided].map(|tuning| compile(&patterns, &options, tuning).ok().map(|it| answers(&it, &text, &[3, 9, 10])));
+        prop_assert_eq!(whole, apart);
+    }
+}
+
+#[test]
+fn keywords_are_hashed_however_they_are_spelled() {
+    let words = Vec::from_iter((10..70).map(|number| format!("{number}keywords")));
+    let framed = |frame: &str| Vec::from_iter(words.iter().map(|word| frame.replace('#', word)));
+    let joined = |frame: &str| vec![frame.replace('#', &words.join("|"))];
+    for patterns in [
+        framed("(?-m)#"),
+        framed("(?i:#)"),
+        framed(r"\b#\b"),
+        joined("#"),
+        joined(r"(?i)\b(#)\b"),
+        joined("^(?:#)$"),
+    ] {
+        let matcher = MatcherBuilder::new().build(&patterns).unwrap();
+        let branches = matcher.plan().branches.as_ref().unwrap();
+        assert_eq!(
+            branches.keywords.as_ref().unwrap().len(),
+            60,
+            "{}",
+            patterns[0]
+        );
+        let loaded = Matcher::from_bytes(&matcher.to_bytes()).unwrap();
+        assert_eq!(
+            loaded.matching_patterns(b"-\n69keywords"),
+            [patterns.len() - 1]
+        );
+    }
+}
+
+#[test]
+fn each_pattern_keeps_its_own_options_when_it_is_saved() {
+    let patterns = [
+        Pattern::new("a").ignore_case(true).once(true),
+        Pattern::new("b").whole_word(true),
+        Pattern::new("^c").multi_line(true),
+        Pattern::new("^c"),
+        Pattern::new("b.c").dot_matches_new_line(true),
+        Pattern::new(r"\w!").unicode(false),
+    ];
+    let built = MatcherBuilder::new()
+        .span_lines(true)
+        .multi_line(false)
+        .build_each(patterns)
+        .unwrap();
+    for matcher in [Matcher::from_bytes(&built.to_bytes()).unwrap(), built] {
+        let mut ends = Vec::new();
+        matcher
+            .stream()
+            .feed("Aab b\ncé!".as_bytes(), |pattern, end| {
+                ends.push((pattern, end))
+            });
+        assert_eq!(ends, [(0, 1), (1, 5), (2, 7), (4, 7)]);
+    }
+}

@@ -1,0 +1,219 @@
+//! Takes patterns apart into their branches, so that how a set is spelled does not matter.
+//!
+//! `a|b`, `(?:a)` beside `(?:b)` and a list of the two are then planned alike. The branches become a pattern
+//! set of their own, in order of preference.
+
+use crate::automata::nfa::PatternId;
+use crate::engine::patterns::{Derived, PatternList, PatternSet};
+use crate::syntax::fold::{cases, fold_char};
+use crate::syntax::{CharKind, Class, Look, Options, Overrides, Parsed, Syntax, Tree, spell};
+
+/// How many branches a tree has. Assertions around an alternation belong to each of its branches.
+pub fn count(tree: &Tree) -> usize {
+    alternation_in(tree).map_or(1, |(_, branches)| branches.iter().map(count).sum())
+}
+
+/// The alternation that is all of a tree but for assertions, and its place among the items.
+fn alternation_in(tree: &Tree) -> Option<(usize, &[Tree])> {
+    let is_read = |(_, item): &(usize, &Tree)| !matches!(item, Tree::Look(_) | Tree::Peek(_));
+    let mut read = tree.items().iter().enumerate().filter(is_read);
+    match (read.next()?, read.next()) {
+        ((place, Tree::Alternate(branches)), None) => Some((place, branches)),
+        _ => None,
+    }
+}
+
+fn split(tree: Tree, all: &mut Vec<Tree>) {
+    let Some((place, _)) = alternation_in(&tree) else {
+        return all.push(tree);
+    };
+    let mut before = if let Tree::Concat(items) = tree {
+        items
+    } else {
+        vec![tree]
+    };
+    let after = before.split_off(place + 1);
+    let Some(Tree::Alternate(branches)) = before.pop() else {
+        return;
+    };
+    for branch in branches {
+        match before.len() + after.len() {
+            0 => split(branch, all),
+            _ => split(
+                Tree::concat(
+                    before
+                        .iter()
+                        .cloned()
+                        .chain([branch])
+                        .chain(after.iter().cloned()),
+                ),
+                all,
+            ),
+        }
+    }
+}
+
+/// The options under which a keyword means what a branch does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct KeywordStyle {
+    ignore_case: bool,
+    unicode: bool,
+    whole_word: bool,
+    whole_line: bool,
+}
+
+impl KeywordStyle {
+    /// The plainest first.
+    fn all() -> impl Iterator<Item = KeywordStyle> + Clone {
+        (0..12).map(|bits| KeywordStyle {
+            ignore_case: bits & 2 != 0,
+            unicode: bits & 1 != 0,
+            whole_word: bits / 4 == 1,
+            whole_line: bits / 4 == 2,
+        })
+    }
+}
+
+/// A branch that is a string, with a bit for each style that fits it.
+struct WordBranch {
+    bytes: Vec<u8>,
+    styles: u16,
+}
+
+/// Whether a tree is a string, under some options.
+pub fn is_word(parsed: &Parsed, options: &Options) -> bool {
+    word(&parsed.tree, parsed.reading.crlf, options).is_some()
+}
+
+fn word(tree: &Tree, crlf: bool, options: &Options) -> Option<WordBranch> {
+    let (bounds, letters) = match tree.items() {
+        [Tree::Look(start), letters @ .., Tree::Look(end)] => {
+            (Some([*start, end.mirrored()]), letters)
+        }
+        letters => (None, letters),
+    };
+    // Whether the letters so far fit exact case, any case of ASCII, and any case of Unicode.
+    let (mut bytes, mut fits) = (Vec::with_capacity(letters.len()), [true; 3]);
+    for letter in letters {
+        let Tree::Class(class) = letter else {
+            return None;
+        };
+        let (unit, len) = (class.ranges().first()?.0, class.len());
+        let is_ascii_pair =
+            len == 2 && (0x41..=0x5A).contains(&unit) && class.contains(unit + 0x20);
+        let is_ascii_letter = u8::try_from(unit).is_ok_and(|byte| byte.is_ascii_alphabetic());
+        fits[0] &= len == 1;
+        fits[1] &= is_ascii_pair || len == 1 && !is_ascii_letter;
+        fits[2] = fits[2] && has_all_cases(class, unit);
+        if fits == [false; 3]
+            || [b'\r', b'\n', options.terminator()]
+                .map(u32::from)
+                .contains(&unit)
+        {
+            return None;
+        }
+        spell(unit, &mut bytes);
+    }
+    let text = str::from_utf8(&bytes).ok();
+    let ends = text.map_or([None; 2], |text| {
+        [text.chars().next(), text.chars().next_back()]
+    });
+    let has_bounds = |style: KeywordStyle| match bounds {
+        None => !style.whole_word && !style.whole_line,
+        Some(looks) if style.whole_line => {
+            looks == [Look::line_start(); 2] && crlf == options.reads_crlf()
+        }
+        // Before a word character, `\b` is what `-w` asks.
+        Some(looks) => {
+            style.whole_word
+                && looks.into_iter().zip(ends).all(|(look, end)| {
+                    let (wanted, inner) = (
+                        Look::not_after_word(style.unicode),
+                        end.map(|it| CharKind::of_char(it, options.terminator())),
+                    );
+                    let agrees = |inner| {
+                        CharKind::ALL
+                            .into_iter()
+                            .all(|outer| look.holds(outer, inner) == wanted.holds(outer, inner))
+                    };
+                    // Some other cases of ASCII letters lie beyond it.
+                    inner.is_some_and(|inner| {
+                        agrees(inner)
+                            && (!(style.ignore_case && style.unicode && inner.is_word(true))
+                                || agrees(CharKind::AsciiWord) && agrees(CharKind::UnicodeWord))
+                    })
+                })
+        }
+    };
+    let suits = |style: KeywordStyle| {
+        fits[usize::from(style.ignore_case) << u8::from(style.unicode)] && has_bounds(style)
+    };
+    let styles = KeywordStyle::all().zip(0..).fold(0, |bits, (style, bit)| {
+        bits | u16::from(suits(style)) << bit
+    });
+    (styles != 0 && !bytes.is_empty()).then_some(WordBranch { bytes, styles })
+}
+
+/// Whether a class is all the cases of one character.
+fn has_all_cases(class: &Class, first: u32) -> bool {
+    const MOST_CASES: usize = 4;
+    let Some(character) = char::from_u32(first).filter(|_| class.len() <= MOST_CASES) else {
+        return false;
+    };
+    let is_case = |unit| char::from_u32(unit).map(fold_char) == Some(fold_char(character));
+    class.len() == cases(character) && class.units().all(is_case)
+}
+
+/// The set of the branches of `whole`, which are some of `patterns` in ascending order.
+pub fn derive(patterns: &PatternSet, whole: Vec<(PatternId, Parsed)>) -> PatternSet {
+    let (mut branches, mut trees, mut votes) = (Vec::new(), Vec::new(), [0_usize; 12]);
+    for (owner, Parsed { tree, reading }) in whole {
+        split(tree, &mut trees);
+        for tree in trees.drain(..) {
+            let word = word(&tree, reading.crlf, &patterns.options);
+            let styles = word.as_ref().map_or(0, |word| word.styles);
+            (0..)
+                .zip(&mut votes)
+                .for_each(|(bit, count)| *count += usize::from(styles >> bit & 1));
+            branches.push((owner, Parsed { tree, reading }, word));
+        }
+    }
+    let ranked = KeywordStyle::all()
+        .enumerate()
+        .min_by_key(|&(bit, _)| std::cmp::Reverse(votes[bit]));
+    let (bit, style) = ranked.expect("there are styles");
+    let (mut list, mut derived) = (PatternList::default(), Derived::default());
+    for (owner, parsed, word) in branches {
+        let word = word.filter(|word| word.styles >> bit & 1 != 0);
+        list.push(
+            None,
+            word.as_ref().map_or(b"", |word| &word.bytes),
+            Overrides::NONE,
+        );
+        derived.owners.push(owner);
+        derived.trees.push(word.is_none().then_some(parsed));
+    }
+    derived.may_be_deep = patterns.may_nest_deeply(Vec::from_iter(
+        derived
+            .owners
+            .chunk_by(|one, other| one == other)
+            .map(|run| run[0]),
+    ));
+    let KeywordStyle {
+        ignore_case,
+        unicode,
+        whole_word,
+        whole_line,
+    } = style;
+    let longest = patterns.options.prefers_longest();
+    let options = Options {
+        syntax: Syntax::Regex,
+        longest,
+        ignore_case,
+        unicode,
+        whole_word,
+        whole_line,
+        ..patterns.options.clone()
+    };
+    patterns.derive(list, options, derived)
+}

@@ -1,0 +1,133 @@
+//! An engine for branches that answers with the patterns they belong to.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::automata::nfa::PatternId;
+use crate::automata::table::Hit;
+use crate::engine::patterns::PatternSet;
+use crate::engine::progress::{Handover, Progress};
+use crate::engine::usage::{Account, Usage};
+use crate::engine::{Engine, Match, Piece};
+
+/// The numbers keep their order, so every ranking does.
+pub struct Renumbered {
+    pub engine: Box<dyn Engine>,
+    pub branches: Arc<PatternSet>,
+}
+
+impl Renumbered {
+    #[inline]
+    fn owner(&self, branch: PatternId) -> PatternId {
+        let owners = self
+            .branches
+            .derived
+            .as_ref()
+            .map(|derived| &derived.owners);
+        owners
+            .and_then(|owners| owners.get(branch as usize))
+            .copied()
+            .unwrap_or(branch)
+    }
+
+    #[inline]
+    fn of_match(&self, found: Match) -> Match {
+        Match {
+            pattern: self.owner(found.pattern as PatternId) as usize,
+            ..found
+        }
+    }
+
+    fn renumber(&self, hits: &mut [Hit]) {
+        hits.iter_mut()
+            .for_each(|hit| hit.pattern = self.owner(hit.pattern));
+    }
+}
+
+impl Engine for Renumbered {
+    fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>) {
+        self.engine.select_lines(text, line_ends);
+    }
+
+    fn match_lines(&mut self, text: &[u8], hits: &mut Vec<Hit>) {
+        let known = hits.len();
+        self.engine.match_lines(text, hits);
+        self.renumber(&mut hits[known..]);
+    }
+
+    fn begin_spans(&mut self, text: &[u8]) {
+        self.engine.begin_spans(text);
+    }
+
+    fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        self.engine
+            .find_from(text, at)
+            .map(|found| self.of_match(found))
+    }
+
+    fn find_anchored(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        self.engine
+            .find_anchored(text, at)
+            .map(|found| self.of_match(found))
+    }
+
+    fn prepare(&mut self) {
+        self.engine.prepare();
+    }
+
+    fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>) {
+        let known = found.len();
+        self.engine.find_overlapping(line, block, found);
+        found[known..]
+            .iter_mut()
+            .for_each(|found| *found = self.of_match(*found));
+    }
+
+    fn start_stream(&mut self, from: &Handover) -> Progress {
+        Progress::Branches(Box::new(self.engine.start_stream(from)), Vec::new())
+    }
+
+    /// Two branches can end in one place and be certain at different times, so the latest hits are kept.
+    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit {
+        let Progress::Branches(progress, reported) = progress else {
+            unreachable!("an engine is fed the progress that it started")
+        };
+        let known = hits.len();
+        let open = self.engine.feed(progress, piece, hits);
+        if hits.len() > piece.most_hits {
+            return open;
+        }
+        self.renumber(&mut hits[known..]);
+        if !reported.is_empty() {
+            hits.extract_if(known.., |hit| reported.binary_search(hit).is_ok())
+                .for_each(drop);
+        }
+        reported.extend(hits[known..].iter().filter(|hit| hit.end >= open.end));
+        reported.retain(|hit| hit.end >= open.end);
+        reported.sort_unstable();
+        reported.dedup();
+        let open = Hit {
+            pattern: self.owner(open.pattern),
+            ..open
+        };
+        Hit {
+            pattern: open.pattern + PatternId::from(reported.contains(&open)),
+            ..open
+        }
+    }
+
+    fn describe(&self, usage: &mut Usage) {
+        let mut own = Usage::default();
+        self.engine.describe(&mut own);
+        for (mut account, time) in std::mem::take(&mut own.times) {
+            if let Account::Patterns(patterns) = &mut account {
+                patterns
+                    .iter_mut()
+                    .for_each(|pattern| *pattern = self.owner(*pattern));
+                patterns.dedup();
+            }
+            own.charge(|| account, time);
+        }
+        usage.merge(own);
+    }
+}
