@@ -32,7 +32,9 @@ def parse_arguments() -> argparse.Namespace:
     add("-f", dest="lists", action="append", default=[], type=Path, metavar="FILE")
     for letter, meaning in [("F", "keywords"), ("i", "ignore case"), ("w", "whole words")]:
         add(f"-{letter}", dest="switches", action="append_const", const=letter, help=meaning)
-    add("--tally", action="store_true", help="time one pass for each -f beside its rules one by one")
+    add(
+        "--tally", action="store_true", help="time one pass for each -f beside its rules one by one"
+    )
     add("--cores", type=int, help="give every tool only this many cores")
     add("--runs", type=int, default=5, help="timed runs of each tool; the median counts")
     add("--timeout", type=float, default=120, help="seconds for one run")
@@ -59,7 +61,9 @@ def choose_workloads(options: argparse.Namespace) -> list[workloads.Workload]:
     switches = "".join(options.switches or [])
     chosen = [workloads.custom(options.patterns, options.lists, switches, file) for file in files]
     if options.tally:
-        chosen = [workloads.tally(rules, switches, file) for rules in options.lists for file in files]
+        chosen = [
+            workloads.tally(rules, switches, file) for rules in options.lists for file in files
+        ]
     return chosen or sys.exit("name the files to search")
 
 

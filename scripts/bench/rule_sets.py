@@ -23,7 +23,9 @@ def device(words: list[str]) -> Rule:
 
     def line() -> str:
         name = f"{maker.title()} {model.upper()}{digits(3)}"
-        return f"Mozilla/5.0 (Linux; Android {digits(1)}; {name} Build/{digits(6)}) Mobile/{digits(3)}"
+        return (
+            f"Mozilla/5.0 (Linux; Android {digits(1)}; {name} Build/{digits(6)}) Mobile/{digits(3)}"
+        )
 
     return rule, line
 
@@ -40,9 +42,17 @@ def log_format(words: list[str]) -> Rule:
     has_literals = rng.randrange(10) > 0
     parts: list[Rule] = []
     for word in rng.choices(words, k=rng.randrange(2, 5)):
-        parts += [(word if has_literals else f"[a-z]{{{len(word)}}}", word.lower), rng.choice(fields)]
+        parts += [
+            (word if has_literals else f"[a-z]{{{len(word)}}}", word.lower),
+            rng.choice(fields),
+        ]
     rule = r"^\w{3} [ \d]\d [\d:]{8} [\w.-]+ " + " ".join(pattern for pattern, _ in parts) + "$"
-    return rule, lambda: f"Mar 14 09:1{digits(1)}:00 node{digits(2)} " + " ".join(make() for _, make in parts)
+    return (
+        rule,
+        lambda: (
+            f"Mar 14 09:1{digits(1)}:00 node{digits(2)} " + " ".join(make() for _, make in parts)
+        ),
+    )
 
 
 def personal_data(words: list[str]) -> Rule:
@@ -51,7 +61,10 @@ def personal_data(words: list[str]) -> Rule:
     label = rng.choice(words)
     context = rf"(?i:{label})\W.{{0,30}}" if rng.randrange(10) else ""
     rule = context + r"\b" + f"[{mark}]?".join(rf"\d{{{count}}}" for count in groups) + r"\b"
-    return rule, lambda: f"form {digits(3)}: {label.title()} is {mark.join(map(digits, groups))}, sent"
+    return (
+        rule,
+        lambda: f"form {digits(3)}: {label.title()} is {mark.join(map(digits, groups))}, sent",
+    )
 
 
 def build(home: Path, words: list[str]) -> None:
@@ -62,6 +75,8 @@ def build(home: Path, words: list[str]) -> None:
     sets["mixed"] = [rule for rules in zip(*sets.values()) for rule in rules]
     for name, rules in sets.items():
         for size in SIZES:
-            (home / f"{name}-{size}.txt").write_text("".join(f"{rule}\n" for rule, _ in rules[:size]))
+            (home / f"{name}-{size}.txt").write_text(
+                "".join(f"{rule}\n" for rule, _ in rules[:size])
+            )
     unit = "".join(f"{rng.choice(sets['mixed'])[1]()}\n" for _ in range(100_000))
     (home / "records.log").write_text(unit * round(LOG_BYTES / len(unit)))
