@@ -2,6 +2,7 @@
 
 use std::io;
 use std::ops::Range;
+use std::time::{Duration, Instant};
 
 use crossbeam::channel::{Receiver, Sender};
 
@@ -173,6 +174,15 @@ impl<'a> FrameJob<'a> {
     }
 
     fn receive(&self) -> io::Result<OpenPassage> {
+        /// The chunk before was begun earlier, so it is due within the time that one takes at full
+        /// speed. To sleep and be woken costs about as much.
+        const BUSY_WAIT: Duration = Duration::from_micros(100);
+        if self.before.is_empty() {
+            let started = Instant::now();
+            while self.before.is_empty() && started.elapsed() < BUSY_WAIT {
+                std::thread::yield_now();
+            }
+        }
         self.before.recv().map_err(io::Error::other)
     }
 
