@@ -24,6 +24,7 @@ fn the_name_chooses_the_syntax() {
     sandbox.write("f", "foo\nbar\nfoo|bar\n");
     shell(&sandbox, "grep --version").prints(fyke(&["-V"], "").stdout);
     shell(&sandbox, r"grep -c 'foo\|bar' f").prints("3\n");
+    shell(&sandbox, "grep -m '  1' o f").prints("foo\n");
     shell(&sandbox, "grep 'foo|bar' f").prints("foo|bar\n");
     shell(&sandbox, "grep -Ec 'foo|bar' f; bin/egrep -c 'foo|bar' f").prints("3\n3\n");
     shell(&sandbox, "fgrep -c 'fo*' f").is(1, "0\n");

@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 use super::values;
 use crate::input::{self, Decoding, Encoding};
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 pub struct FileFlags {
     /// Search directories, or the current one; follow links only where they are named
@@ -86,7 +86,7 @@ pub enum DirectoryAction {
 
 const BINARY: [&str; 3] = ["text", "skip_binary", "binary_files"];
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 pub struct ReadingFlags {
     /// Print the lines of binary files as if they were text

@@ -18,7 +18,7 @@ use std::ffi::OsString;
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
-use clap::{ArgAction, Args, CommandFactory, FromArgMatches, Parser};
+use clap::{Arg, ArgAction, Args, CommandFactory, FromArgMatches, Parser};
 
 pub use files::{BinaryFiles, DirectoryAction, FileFlags, ReadingFlags};
 pub use given::Given;
@@ -29,6 +29,8 @@ pub use sequence::{SequenceFlags, Strands};
 
 use super::help;
 use crate::input::is_locale_utf8;
+
+const SEQUENCE_HEADING: &str = "Sequences and approximate matches";
 
 /// Search files and streams for regexes and keyword sets, on all cores.
 #[derive(Debug, Parser)]
@@ -66,7 +68,7 @@ pub struct Flags {
     pub reading: ReadingFlags,
     #[command(flatten, next_help_heading = "Live streams")]
     pub live: LiveFlags,
-    #[command(flatten, next_help_heading = "Sequences and approximate matches")]
+    #[command(flatten, next_help_heading = SEQUENCE_HEADING)]
     pub sequence: SequenceFlags,
     #[command(flatten, next_help_heading = "Looking at patterns")]
     pub analysis: AnalysisFlags,
@@ -82,7 +84,7 @@ pub struct Flags {
     pub has_rival_syntaxes: bool,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 pub struct GeneralFlags {
     /// Be GNU grep, as under the names grep, egrep and fgrep: its syntax, locale and rules for input
@@ -133,12 +135,28 @@ impl Flags {
             arguments.splice(1..1, implied.iter().map(OsString::from));
         }
         // Freeing clap's tables takes a few percent of a small search, and the process ends anyway.
-        let mut command = ManuallyDrop::new(Self::command());
+        let mut command = ManuallyDrop::new(Self::command().mut_args(without_default));
         let arguments = arguments::normalize(&command, arguments);
         let has_rival_syntaxes = grep::has_rival_syntaxes(&arguments);
-        let matches = ManuallyDrop::new(command.try_get_matches_from_mut(arguments)?);
-        let mut flags = Self::from_arg_matches(&matches)?;
-        flags.given = Given::new(&command, &matches);
+        let mut matches = ManuallyDrop::new(command.try_get_matches_from_mut(arguments)?);
+        let mut flags = Self {
+            operands: Vec::new(),
+            patterns: PatternFlags::default(),
+            matching: MatchingFlags::default(),
+            summary: SummaryFlags::default(),
+            lines: LineFlags::default(),
+            prefix: PrefixFlags::default(),
+            context: ContextFlags::default(),
+            files: FileFlags::default(),
+            reading: ReadingFlags::default(),
+            live: LiveFlags::default(),
+            given: Given::new(&command, &matches),
+            sequence: SequenceFlags::from_arg_matches_mut(&mut matches)?,
+            analysis: AnalysisFlags::default(),
+            general: GeneralFlags::default(),
+            has_rival_syntaxes: false,
+        };
+        flags.update_from_arg_matches_mut(&mut matches)?;
         if flags.general.grep {
             flags.has_rival_syntaxes = has_rival_syntaxes;
             flags.take_greps_defaults();
@@ -182,6 +200,18 @@ impl Flags {
 
     fn pattern_operands(&self) -> usize {
         usize::from(!self.operands.is_empty() && self.takes_pattern_operand())
+    }
+}
+
+/// Has a switch that is not given leave no trace. For clap to store `false` for each, and to look
+/// through all of those for every flag, took a fifth of the instructions of a small search.
+fn without_default(flag: Arg) -> Arg {
+    match flag.get_action() {
+        ArgAction::SetTrue if flag.get_help_heading() != Some(SEQUENCE_HEADING) => flag
+            .action(ArgAction::Set)
+            .num_args(0)
+            .default_missing_value("true"),
+        _ => flag,
     }
 }
 

@@ -4,7 +4,7 @@ use clap::Args;
 
 use crate::cli::analysis::View;
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 pub struct LiveFlags {
     /// Read bytes without lines, and print END<TAB>NAME as soon as any match ends
     #[arg(long)]
@@ -19,7 +19,7 @@ pub struct LiveFlags {
     pub from_start: bool,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 pub struct AnalysisFlags {
     /// Show what the patterns compile to, without searching
     #[arg(long, value_name = "VIEW", num_args = 0..=1, require_equals = true, default_missing_value = "text")]

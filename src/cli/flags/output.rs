@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 
 use super::values;
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 pub struct SummaryFlags {
     /// Print the number of selected lines in each file
@@ -39,7 +39,7 @@ pub struct SummaryFlags {
     pub quiet: bool,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 pub struct LineFlags {
     /// Print each match on a line of its own
@@ -130,7 +130,7 @@ impl LineFlags {
     }
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 pub struct PrefixFlags {
     /// Print the file name [default when there are several files]
@@ -182,7 +182,7 @@ pub struct PrefixFlags {
     pub initial_tab: bool,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 pub struct ContextFlags {
     /// Print N lines after each selected line

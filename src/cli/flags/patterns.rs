@@ -14,7 +14,7 @@ const SYNTAXES: [&str; 4] = [
     "perl_regexp",
 ];
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 pub struct PatternFlags {
     /// Search for PATTERN; repeatable
@@ -93,7 +93,7 @@ impl PatternFlags {
 
 const CASE: [&str; 3] = ["ignore_case", "no_ignore_case", "smart_case"];
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 pub struct MatchingFlags {
     /// Ignore case

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 /// A count. As in grep, one too large to hold is as good as endless.
 pub fn count(text: &str) -> Result<usize, String> {
+    // Some systems' `wc -l` pads its count.
+    let text = text.trim_ascii_start();
     let digits = text.strip_prefix('+').unwrap_or(text);
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return Err("expected a whole number, 0 or more".into());
