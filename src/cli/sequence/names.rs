@@ -55,6 +55,9 @@ impl NameOptions {
     pub fn about_unseen(&self, wanted: &WantedNames) -> Option<String> {
         let list = wanted.list.as_ref()?;
         let (file, all) = (self.list_names(), list.count());
+        if all == 0 {
+            return Some(format!("{file}: no name is listed"));
+        }
         let first = String::from_utf8_lossy(list.unseen().next()?);
         Some(match list.unseen().count() {
             1 => format!("{file}: 1 of {all} listed names was never seen: {first}"),

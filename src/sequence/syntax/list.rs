@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::alphabet::{Letters, SequenceAlphabet};
+use super::cells::CellReader;
 use super::entry::{ListError, ListKind, ListedMotif, is_comment};
 use super::notation::Notation;
 use super::table::PrimerTable;
@@ -26,8 +27,10 @@ pub fn parse(
     let is_prosite = notation == Notation::Prosite;
     let table = PrimerTable {
         kind,
-        letters,
-        is_prosite,
+        cells: CellReader {
+            letters,
+            is_prosite,
+        },
     };
     if kind == ListKind::PrimerPairs && first.starts_with('>') {
         let cause = "expected a table of name, forward primer and reverse primer, not FASTA".into();

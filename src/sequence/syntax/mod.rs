@@ -1,6 +1,7 @@
 //! Sequence motifs (IUPAC codes, regexes over them, PROSITE) to one tree form.
 
 pub mod alphabet;
+mod cells;
 mod entry;
 pub mod list;
 mod motif;

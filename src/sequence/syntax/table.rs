@@ -3,27 +3,18 @@
 //! Their columns come in any order and under any title, so the content tells which hold sequences.
 //! A row is only ever skipped as a header if it has a title where the others have a sequence.
 
-use super::alphabet::{Letters, SequenceAlphabet};
+use super::cells::{
+    CellReader, FORWARD_TITLES, NAME_TITLES, REVERSE_TITLES, SEQUENCE_TITLES, has_word,
+    is_name_title,
+};
 use super::entry::{ListError, ListKind, ListedMotif, is_comment};
-use super::primer::{respell, without_end_marks};
 use crate::syntax::rules;
 
 /// The rows that decide what each column is. A header lies among them.
 const SAMPLED_ROWS: usize = 50;
-/// Beside the main column of sequences, shorter words are taken for notes such as `DNA` or `STD`.
+/// Beside the main column of sequences, shorter words are taken for names and notes such as `TATA`
+/// or `DNA`.
 const SHORTEST_SECOND_SEQUENCE: usize = 6;
-/// Sequences are printed in codons, or in longer groups.
-const CODON: usize = 3;
-
-#[rustfmt::skip]
-const SEQUENCE_TITLES: [&str; 18] = [
-    "sequence", "sequences", "seq", "pattern", "patterns", "primer", "primers", "oligo", "barcode",
-    "barcodes", "index", "motif", "site", "adapter", "guide", "spacer", "regex", "probe",
-];
-const NAME_TITLES: [&str; 3] = ["name", "id", "sample"];
-const FORWARD_TITLES: [&str; 5] = ["forward", "fwd", "fw", "left", "f"];
-const REVERSE_TITLES: [&str; 5] = ["reverse", "rev", "rv", "right", "r"];
-
 struct PrimerRow {
     line: usize,
     cells: Vec<String>,
@@ -54,9 +45,7 @@ struct Columns {
 #[derive(Clone, Copy)]
 pub struct PrimerTable<'a> {
     pub kind: ListKind,
-    pub letters: &'a Letters,
-    /// Whether spaces and commas may be part of a motif, as in PROSITE's.
-    pub is_prosite: bool,
+    pub cells: CellReader<'a>,
 }
 
 impl PrimerTable<'_> {
@@ -65,7 +54,7 @@ impl PrimerTable<'_> {
         let has = |marks: [u8; 3]| memchr::memchr3(marks[0], marks[1], marks[2], text.as_bytes());
         self.kind == ListKind::PrimerPairs
             || has(*b"\t,;").or_else(|| has(*b" \"\"")).is_some()
-            || self.is_dna() && self.is_title(first)
+            || self.cells.is_dna() && self.cells.is_title(first)
     }
 
     /// Passes on each motif of `text`, whose lines end in line feeds.
@@ -145,7 +134,7 @@ impl PrimerTable<'_> {
 
     /// The rows that are neither empty nor comments.
     fn rows(self, text: &str) -> impl Iterator<Item = Result<PrimerRow, ListError>> {
-        let delimiter = self.delimiter(text);
+        let delimiter = self.cells.delimiter(text);
         let by_delimiter = delimiter
             .into_iter()
             .flat_map(|mark| rules::rows(text.as_bytes(), mark));
@@ -170,7 +159,7 @@ impl PrimerTable<'_> {
         let by_spaces = by_spaces.map(move |(text, line)| {
             Ok(PrimerRow {
                 line,
-                cells: self.split_at_spaces(text.trim()),
+                cells: self.cells.split_at_spaces(text.trim(), self.kind),
             })
         });
         let has_content = |row: &PrimerRow| {
@@ -180,73 +169,15 @@ impl PrimerTable<'_> {
         (by_delimiter.chain(by_spaces)).filter(move |row| row.as_ref().map_or(true, has_content))
     }
 
-    /// `None` for runs of spaces, without quotes.
-    fn delimiter(self, text: &str) -> Option<u8> {
-        let lines = text.lines().map(str::trim).filter(|line| !is_comment(line));
-        let has = |test: fn(&str) -> bool| lines.clone().any(test);
-        if has(|line| line.contains('\t')) {
-            Some(b'\t')
-        } else if has(|line| line.contains(';')) {
-            Some(b';')
-        } else if has(has_bare_comma) {
-            Some(b',')
-        } else if has(|line| line.contains(" \"")) {
-            Some(b' ')
-        } else {
-            has(|line| line.starts_with('"')).then_some(b',')
-        }
-    }
-
-    fn split_at_spaces(self, line: &str) -> Vec<String> {
-        let words = Vec::from_iter(line.split_whitespace());
-        match self.kind {
-            ListKind::PrimerPairs => self.split_pair(&words),
-            ListKind::Motifs if self.starts_with_name(line, &words) => {
-                vec![words[0].into(), line[words[0].len()..].trim_start().into()]
-            }
-            ListKind::Motifs => vec![String::new(), line.into()],
-        }
-    }
-
-    /// More than three words may be primers in groups, with no telling where the first ends.
-    fn split_pair(self, words: &[&str]) -> Vec<String> {
-        let kept = if words.len() > 3 && !self.is_title(words[1]) {
-            1
-        } else {
-            words.len()
-        };
-        let unnamed = (kept == 2).then_some("");
-        (unnamed.iter().chain(&words[..kept]))
-            .map(|&word| word.into())
-            .collect()
-    }
-
-    /// Tells `515F GTGYCAGC` from `GTG YCA GC`.
-    fn starts_with_name(self, line: &str, words: &[&str]) -> bool {
-        let [first, second, rest @ ..] = words else {
-            return false;
-        };
-        let has_end_mark = !without_end_marks(line).starts_with(first);
-        let has_case = |test: fn(char) -> bool| first.contains(test);
-        let is_mixed_case = has_case(char::is_uppercase) && has_case(char::is_lowercase);
-        let is_first_group = first.len() == second.len()
-            && !rest.is_empty()
-            && first.chars().all(char::is_alphabetic);
-        let is_bases = first.len() > CODON && first.chars().all(is_plain_base);
-        if self.is_prosite || has_end_mark || self.is_dna() && is_bases || is_first_group {
-            return false;
-        }
-        !self.is_letters(&respell(first, self.letters))
-            || is_mixed_case
-            || second.len() > first.len().max(CODON)
-            || self.is_dna() && first.len() > CODON && self.bases(first) == 0
-    }
-
     fn columns(self, rows: &[PrimerRow]) -> Columns {
         let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
         let is_header = |row: &PrimerRow| {
-            row.filled().all(|cell| self.bases(cell) == 0)
-                && (row.filled().filter(|cell| self.is_title(cell)).count() > 1
+            row.filled().all(|cell| self.cells.bases(cell) == 0)
+                && (row
+                    .filled()
+                    .filter(|cell| self.cells.is_title(cell))
+                    .count()
+                    > 1
                     || row.filled().count() > 1 && row.filled().any(is_name_title))
         };
         let titled = rows
@@ -295,14 +226,14 @@ impl PrimerTable<'_> {
         // A protein may spell a title, so its list needs a second column to have a header.
         let has_title = |row: &PrimerRow| {
             let cell = row.cell(sequences[0]);
-            self.is_title(cell) && (self.is_dna() || row.filled().count() > 1)
-                || self.is_dna() && cell == "F"
+            self.cells.is_title(cell) && (self.cells.is_dna() || row.filled().count() > 1)
+                || self.cells.is_dna() && cell == "F"
         };
         header = header.or_else(|| titled.clone().position(has_title));
         // Without bases to go by, only a first row is surely no motif.
         Columns {
             name,
-            header: header.filter(|&at| at == 0 || self.is_dna()),
+            header: header.filter(|&at| at == 0 || self.cells.is_dna()),
             sequences,
         }
     }
@@ -314,7 +245,7 @@ impl PrimerTable<'_> {
                 .iter()
                 .map(|row| row.cell(column))
                 .filter(|cell| !cell.is_empty());
-            let mut lengths = Vec::from_iter(cells.map(|cell| self.bases(cell)));
+            let mut lengths = Vec::from_iter(cells.map(|cell| self.cells.bases(cell)));
             lengths.sort_unstable();
             lengths
                 .get(lengths.len() / 2)
@@ -322,85 +253,23 @@ impl PrimerTable<'_> {
                 .filter(|_| !names.contains(&column))
                 .unwrap_or(0)
         };
-        let lengths = Vec::from_iter((0..width).map(typical_length));
+        let mut lengths = Vec::from_iter((0..width).map(typical_length));
+        // A short name may be bases too.
+        if rows.iter().any(|row| row.filled().count() > 1) && lengths[0] < SHORTEST_SECOND_SEQUENCE
+        {
+            lengths[0] = 0;
+        }
         let longest = lengths.iter().copied().max().unwrap_or(0);
         let shortest = longest.clamp(1, SHORTEST_SECOND_SEQUENCE);
-        let mut columns = Vec::from_iter((0..width).filter(|&column| lengths[column] >= shortest));
-        // Names may be bases too.
-        let fewest = if self.kind == ListKind::PrimerPairs {
-            3
-        } else {
-            2
-        };
-        if columns.len() >= fewest && columns[0] == 0 && longest < SHORTEST_SECOND_SEQUENCE {
-            columns.remove(0);
-        }
-        columns
+        (0..width)
+            .filter(|&column| lengths[column] >= shortest)
+            .collect()
     }
 
     fn longest_sequence(self, row: &PrimerRow) -> usize {
-        row.filled().map(|cell| self.bases(cell)).max().unwrap_or(0)
+        row.filled()
+            .map(|cell| self.cells.bases(cell))
+            .max()
+            .unwrap_or(0)
     }
-
-    /// The length of `cell` if it looks like DNA, or else 0. Many words are IUPAC codes too, such
-    /// as `BamHI`, but few are mostly plain bases.
-    fn bases(self, cell: &str) -> usize {
-        let motif = respell(cell, self.letters);
-        let letters = motif.trim_start_matches('^').trim_end_matches('$');
-        let plain = cell
-            .chars()
-            .filter(|&letter| is_plain_base(letter) || letter == 'N')
-            .count();
-        let is_dna = self.is_dna()
-            && self.is_letters(letters)
-            && !has_word(cell, &["start", "status", "strand"]);
-        if is_dna && letters.len() >= CODON && 2 * plain >= letters.len() {
-            letters.len()
-        } else {
-            0
-        }
-    }
-
-    fn is_letters(self, text: &str) -> bool {
-        text.chars()
-            .all(|letter| self.letters.class(letter).is_some())
-    }
-
-    fn is_title(self, cell: &str) -> bool {
-        // `F` and `R` alone are letters too.
-        let titles = [
-            &SEQUENCE_TITLES[..],
-            &NAME_TITLES,
-            &FORWARD_TITLES[..4],
-            &REVERSE_TITLES[..4],
-        ];
-        titles.iter().any(|words| has_word(cell, words))
-            && cell.split_whitespace().all(|word| self.bases(word) == 0)
-    }
-
-    fn is_dna(self) -> bool {
-        self.letters.alphabet == SequenceAlphabet::Dna
-    }
-}
-
-fn is_plain_base(letter: char) -> bool {
-    "ACGTUacgtu".contains(letter)
-}
-
-fn is_name_title(cell: &str) -> bool {
-    cell.eq_ignore_ascii_case("name") || cell.eq_ignore_ascii_case("id")
-}
-
-fn has_word(cell: &str, words: &[&str]) -> bool {
-    let mut own = cell.split(|letter: char| !letter.is_alphabetic());
-    own.any(|own| words.iter().any(|word| own.eq_ignore_ascii_case(word)))
-}
-
-/// Whether `line` has a comma that is not that of a repeat, as in `A{2,4}` or `x(2,4)`.
-fn has_bare_comma(line: &str) -> bool {
-    let mut depth = 0;
-    line.bytes().any(|byte| {
-        depth += i32::from(b"({".contains(&byte)) - i32::from(b")}".contains(&byte));
-        byte == b',' && depth <= 0
-    })
 }

@@ -254,6 +254,16 @@ fn primer_tables_are_read_with_their_names() {
             "HindIII\tAAGCTT\nBamHI\tG^GATCC\n",
             "1 HindIII=AAGCTT, 2 BamHI=G^GATCC",
         ),
+        (
+            "TATA\tTATA[AT]A\nGATA\tW{2}\n",
+            "1 TATA=TATA[AT]A, 2 GATA=W{2}",
+        ),
+        ("Site,Enzyme\nGATC,MboI\n", "2 MboI=GATC"),
+        ("515F,GTGYCAGC,forward; V4\n", "1 515F=GTGYCAGC"),
+        (
+            "V4 GTGYCAGCMGCC GGACTACNVGGG 250\n",
+            "1 V4_1=GTGYCAGCMGCC, 1 V4_2=GGACTACNVGGG",
+        ),
         ("GATC\tGATC\n", "1 GATC=GATC"),
         (
             "primer 1\tGTGYCXGC\nfwd\tGTGYCAGC\n",
