@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{ArgAction, Args, ValueEnum, value_parser};
+use clap::{Args, ValueEnum, value_parser};
 
 #[derive(Debug, Args)]
 pub struct SequenceFlags {
@@ -79,12 +79,6 @@ pub struct SequenceFlags {
     /// Select the records whose name is listed in FILE; give any motif with -e or -f
     #[arg(long, value_name = "FILE")]
     pub ids: Vec<PathBuf>,
-
-    /// Print this help
-    // The abbreviations of --help that worked before there was --header. As aliases of --help, which
-    // is declared later, they would be given the next argument as a value.
-    #[arg(long = "he", alias = "h", hide = true, action = ArgAction::Help)]
-    abbreviated_help: (),
 
     /// Select the records whose header matches PATTERN; give any motif with -e or -f
     #[arg(long, value_name = "PATTERN")]

@@ -146,10 +146,3 @@ fn a_hit_over_the_origin_can_be_two_lines() {
     search("--dna --circular --cut-at-origin TGTAATC", plasmid)
         .prints(tabs("p 5 9 TGTAATC 0 - AATC\np 0 3 TGTAATC 0 - TGT\n"));
 }
-
-#[test]
-fn an_abbreviated_help_takes_no_value() {
-    for flag in ["--h", "--he"] {
-        assert!(fyke(&[flag, "word"], "").text().contains("--header"));
-    }
-}
