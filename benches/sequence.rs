@@ -39,6 +39,7 @@ fn main() {
         ("primer, 3 edits", 1, 20, 3, true),
         ("100 letters, 20 edits", 1, 100, 20, true),
         ("100 guides, 2 edits", 100, 23, 2, true),
+        ("1000 guides, 4 mismatches", 1000, 20, 4, false),
         ("1000 k-mers", 1000, 31, 0, false),
     ] {
         let patterns = Vec::from_iter((0..count).map(|_| bases(&mut rng, length)));

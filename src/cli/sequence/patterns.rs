@@ -55,7 +55,9 @@ impl<'f> MotifList<'f> {
                     None
                 }
                 PatternSource::List(path, file) => {
-                    let text = String::from_utf8_lossy(file.text());
+                    // Checking alone is many times as fast as the lossy reading.
+                    let text = str::from_utf8(file.text())
+                        .map_or_else(|_| String::from_utf8_lossy(file.text()), Into::into);
                     list::parse(&text, kind, options.notation, &letters, &mut add).map_err(
                         |error| {
                             Failure::new(format!(

@@ -200,10 +200,8 @@ impl Scheme {
         let (mut sparse, mut dense, mut density) = (Vec::new(), Vec::new(), 0.0);
         // Large sets have few shapes, and planning takes longer than the seeds do. A shape is a
         // length, and the count of codes for each letter unless all have one.
-        let (mut plans, mut shape) = (
-            FxHashMap::<(usize, Vec<u8>), Option<Estimate>>::default(),
-            (0, Vec::new()),
-        );
+        let mut plans = FxHashMap::<Vec<u8>, Option<Estimate>>::default();
+        let mut shape = Vec::new();
         let plan = |classes: &[Slots]| {
             let pattern = model.weigh(classes);
             let estimate = self.estimate(&pattern, &pattern.split(self.most_errors))?;
@@ -215,15 +213,13 @@ impl Scheme {
             let classes = classes_of(probe as usize);
             codes_of.clear();
             codes_of.extend(classes.iter().map(|&class| codes(model, class)));
-            shape.0 = classes.len();
-            shape.1.clear();
+            shape.clear();
+            shape.extend(classes.len().to_le_bytes());
             if !codes_of
                 .iter()
                 .fold(true, |all, &codes| all & is_single(codes))
             {
-                shape
-                    .1
-                    .extend(codes_of.iter().map(|codes| codes.count_ones() as u8));
+                shape.extend(codes_of.iter().map(|codes| codes.count_ones() as u8));
             }
             let planned = match plans.get(&shape) {
                 Some(known) => known,

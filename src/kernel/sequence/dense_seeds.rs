@@ -5,15 +5,18 @@
 //! the 32 letters of its pattern around it, and one pass of vector instructions tries a bucket.
 
 use std::fmt;
+use std::ops::Range;
 
 use crate::kernel::cpu::{Level, Simd};
 use crate::kernel::vector::{Vector, with_vector};
 
 /// The seeds that are tried together.
 const LANES: usize = 8;
+/// The trials that are gathered before any is run.
+const TRIALS: usize = 256;
 /// The letters of a context, and how many of them come before the word.
 pub const CONTEXT: usize = 32;
-pub const BEFORE_WORD: usize = 12;
+pub const BEFORE_WORD: usize = 13;
 /// There is a bucket for every word.
 pub const LONGEST_WORD: usize = 10;
 
@@ -142,60 +145,104 @@ impl DenseSeeds {
         });
     }
 
+    /// Buckets differ in size, so a loop over each would mispredict. They are first cut into trials
+    /// of one size, whose cache misses then overlap too.
     #[inline(always)]
     fn scan_planes(&self, letters: usize, planes: &BasePlanes, found: &mut dyn FnMut(usize, u32)) {
-        let [low_plane, high_plane] = planes.0.each_ref().map(|plane| plane.as_flattened());
-        let (buckets, mask, errors) = (&self.buckets[..], (1 << self.length) - 1, self.errors);
-        let count = self.lows.len();
-        let (lows, highs, knowns) = (&self.lows[..], &self.highs[..count], &self.knowns[..count]);
+        let planes = planes.0.each_ref().map(|plane| plane.as_flattened());
+        let (mut trials, mut count) = ([SeedTrial::default(); TRIALS + 2], 0);
         for position in (0..letters).step_by(self.stride) {
             let (low, high) = (
-                context_bits(low_plane, position),
-                context_bits(high_plane, position),
+                context_bits(planes[0], position),
+                context_bits(planes[1], position),
             );
-            let bucket =
-                (low >> BEFORE_WORD & mask | (high >> BEFORE_WORD & mask) << self.length) as usize;
-            let (mut first, end) = (buckets[bucket] as usize, buckets[bucket + 1] as usize);
-            // The lanes past the bucket's end are tried too, which spares a branch for empty ones.
+            let Range {
+                start: mut first,
+                end,
+            } = self.seeds_of(low, high);
             loop {
-                let lanes = first..first + LANES;
-                let (lows, highs, knowns) =
-                    (&lows[lanes.clone()], &highs[lanes.clone()], &knowns[lanes]);
-                let mut counts = [0; LANES];
-                for lane in 0..LANES {
-                    counts[lane] =
-                        ((lows[lane] ^ low | highs[lane] ^ high) & knowns[lane]).count_ones();
+                trials[count] = SeedTrial {
+                    position,
+                    low,
+                    high,
+                    first,
+                };
+                trials[count + 1] = SeedTrial {
+                    position,
+                    low,
+                    high,
+                    first: first + LANES,
+                };
+                count += usize::from(first < end) + usize::from(first + LANES < end);
+                if count >= TRIALS {
+                    self.run(&trials[..std::mem::take(&mut count)], found);
                 }
-                if counts
-                    .iter()
-                    .fold(false, |any, &count| any | (count <= errors))
-                {
-                    self.report(position, first..end.min(first + LANES), [low, high], found);
-                }
-                first += LANES;
+                first += 2 * LANES;
                 if first >= end {
                     break;
                 }
+            }
+        }
+        self.run(&trials[..count], found);
+    }
+
+    /// The bucket of the word in a context.
+    #[inline(always)]
+    fn seeds_of(&self, low: u32, high: u32) -> Range<usize> {
+        let mask = (1 << self.length) - 1;
+        let bucket =
+            (low >> BEFORE_WORD & mask | (high >> BEFORE_WORD & mask) << self.length) as usize;
+        self.buckets[bucket] as usize..self.buckets[bucket + 1] as usize
+    }
+
+    #[inline(always)]
+    fn run(&self, trials: &[SeedTrial], found: &mut dyn FnMut(usize, u32)) {
+        let (count, errors) = (self.lows.len(), self.errors);
+        let (lows, highs, knowns) = (&self.lows[..], &self.highs[..count], &self.knowns[..count]);
+        for trial in trials {
+            // The lanes past the bucket's end are tried too, and sorted out if one passes.
+            let lanes = trial.first..trial.first + LANES;
+            let (lows, highs, knowns) =
+                (&lows[lanes.clone()], &highs[lanes.clone()], &knowns[lanes]);
+            let mut counts = [0; LANES];
+            for lane in 0..LANES {
+                counts[lane] = ((lows[lane] ^ trial.low | highs[lane] ^ trial.high) & knowns[lane])
+                    .count_ones();
+            }
+            if counts
+                .iter()
+                .fold(false, |any, &count| any | (count <= errors))
+            {
+                self.report(trial, found);
             }
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn report(
-        &self,
-        position: usize,
-        seeds: std::ops::Range<usize>,
-        [low, high]: [u32; 2],
-        found: &mut dyn FnMut(usize, u32),
-    ) {
-        for seed in seeds {
+    fn report(&self, trial: &SeedTrial, found: &mut dyn FnMut(usize, u32)) {
+        let SeedTrial {
+            position,
+            low,
+            high,
+            first,
+        } = *trial;
+        for seed in first..self.seeds_of(low, high).end.min(first + LANES) {
             let wrong = (self.lows[seed] ^ low | self.highs[seed] ^ high) & self.knowns[seed];
             if wrong.count_ones() <= self.errors {
                 found(position, self.labels[seed]);
             }
         }
     }
+}
+
+/// A context of the text, and the first of [`LANES`] seeds to compare it with.
+#[derive(Clone, Copy, Default)]
+struct SeedTrial {
+    position: usize,
+    low: u32,
+    high: u32,
+    first: usize,
 }
 
 impl fmt::Display for DenseSeeds {
