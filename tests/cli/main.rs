@@ -19,6 +19,7 @@ mod json;
 mod lines;
 mod live;
 mod log_jobs;
+mod naive_passages;
 mod passages;
 mod pattern_sets;
 mod pcre;

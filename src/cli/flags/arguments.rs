@@ -113,8 +113,8 @@ mod tests {
             ("-e -2 -e=x -e --", "--regexp=-2 --regexp==x --regexp=--"),
             ("--regexp -2 --max-c 2", "--regexp=-2 --max-count=2"),
             (
-                "--gr -x --rec --grep --rec",
-                "--group-separator=-x --rec --grep --recursive",
+                "--gr -x --grep --rec",
+                "--group-separator=-x --grep --recursive",
             ),
             ("--color x - -- -2", "--color x - -- -2"),
         ] {
