@@ -153,8 +153,12 @@ fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions
             Some(BinaryFiles::Binary) | None => Binary::Notice,
         },
         limit: match matching.max_count {
-            // grep takes this to be used up from the start.
-            Some(..0) if flags.general.grep && matching.invert_match => 0,
+            // grep takes this to be used up from the start, but -q ends before it looks.
+            Some(..0)
+                if flags.general.grep && matching.invert_match && report != Report::Nothing =>
+            {
+                0
+            }
             _ => matching.limit(),
         },
         surroundings: surroundings(flags, report, palette),
