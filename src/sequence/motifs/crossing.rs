@@ -4,6 +4,8 @@
 //! that no match crosses, the search starts afresh: threads may take over there. Only a few hundred
 //! letters at the end of each chunk are examined, so a plain simulation of the NFA will do.
 
+use std::ops::Range;
+
 use crate::sequence::syntax::Motif;
 use crate::sequence::syntax::alphabet::LetterSet;
 
@@ -15,6 +17,11 @@ enum CrossingState {
 
 /// An endless repeat is taken to need at most this many rounds, which keeps the NFA small.
 const MOST_ROUNDS_NEEDED: usize = 4;
+
+/// The simulation is some dozen times as slow as the regex engine, so it follows matches through at
+/// most one letter of a text in this many, and through a few more in any text.
+const FOLLOWED_SHARE: usize = 128;
+const ALWAYS_FOLLOWED: usize = 64;
 
 /// An NFA that matches wherever a motif does, and perhaps more: anchors always hold in it.
 pub struct Crossing {
@@ -73,6 +80,54 @@ impl Crossing {
                     MOST_ROUNDS_NEEDED.min(*min)
                 };
                 (0..needed).fold(optional, |rest, _| self.compile(motif, rest))
+            }
+        }
+    }
+
+    /// Visits disjoint stretches of `text` that hold every match from `starts`, which are in order.
+    /// `symbols` has the symbol of each byte.
+    pub fn for_each_stretch(
+        &self,
+        text: &[u8],
+        symbols: &[u8; 256],
+        starts: &[Range<usize>],
+        mut visit: impl FnMut(Range<usize>),
+    ) {
+        let (mut starts, mut allowance) = (
+            starts.iter().peekable(),
+            text.len() / FOLLOWED_SHARE + ALWAYS_FOLLOWED,
+        );
+        let (mut threads, mut stack, mut visited) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some(first) = starts.peek().map(|next| next.start) {
+            visited.clear();
+            visited.resize(self.states.len(), usize::MAX);
+            let (mut place, mut last_start) = (first, first);
+            while place < text.len()
+                && (place == first || place < last_start || !threads.is_empty())
+            {
+                if allowance == 0 {
+                    return visit(first..text.len());
+                }
+                while let Some(next) = starts.next_if(|next| next.start <= place) {
+                    last_start = last_start.max(next.end);
+                }
+                stack.append(&mut threads);
+                stack.extend((place < last_start).then_some(self.start));
+                while let Some(state) = stack.pop() {
+                    match &self.states[state] {
+                        _ if std::mem::replace(&mut visited[state], place) == place => {}
+                        CrossingState::Fork(choices) => stack.extend(choices),
+                        CrossingState::Letter(class, next) => threads.extend(
+                            (class >> symbols[usize::from(text[place])] & 1 == 1).then_some(*next),
+                        ),
+                        CrossingState::Accept => {}
+                    }
+                }
+                (place, allowance) = (place + 1, allowance - 1);
+            }
+            visit(first..place);
+            if place == text.len() {
+                return;
             }
         }
     }

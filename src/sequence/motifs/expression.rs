@@ -5,9 +5,11 @@ use std::ops::{ControlFlow, Range};
 use super::class_slots::ClassSlots;
 use super::crossing::Crossing;
 use super::hit::{Hit, Strand};
+use super::openings;
 use super::options::MotifOptions;
 use super::required_run::RequiredRun;
 use super::view::StrandView;
+use crate::kernel::sequence::Slots;
 use crate::matcher::{Match, Matcher, MatcherBuilder, Searcher};
 use crate::sequence::syntax::alphabet::SequenceAlphabet;
 use crate::sequence::syntax::{Motif, Notation};
@@ -31,7 +33,7 @@ enum HitRule {
 pub struct Expression {
     pattern: u32,
     strand: Strand,
-    alphabet: SequenceAlphabet,
+    pub alphabet: SequenceAlphabet,
     rule: HitRule,
     /// The strand whose letters the matcher reads. It is the forward one, which needs no copy,
     /// unless the direction decides which matches win.
@@ -40,6 +42,8 @@ pub struct Expression {
     /// Set if a hit may depend on letters at any distance from it.
     pub crossing: Option<Crossing>,
     pub run: Option<RequiredRun>,
+    /// For a filter, if there is a `crossing` but no `run`.
+    pub openings: Vec<Vec<Slots>>,
 }
 
 impl Expression {
@@ -86,6 +90,10 @@ impl Expression {
             })?;
         let is_local = longest.is_some() && rule != HitRule::Disjoint;
         let crossing = (!is_local).then(|| Crossing::new(forward));
+        let openings = match (&crossing, &run) {
+            (Some(_), None) => openings::find(forward, slots, &options.model()),
+            _ => Vec::new(),
+        };
         Ok(Expression {
             pattern,
             strand,
@@ -95,6 +103,7 @@ impl Expression {
             matcher,
             crossing,
             run,
+            openings,
         })
     }
 

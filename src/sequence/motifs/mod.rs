@@ -13,6 +13,7 @@ mod expression;
 mod fixed;
 mod gapped;
 mod hit;
+mod openings;
 mod options;
 mod overhang;
 mod pam;

@@ -6,6 +6,7 @@ use super::*;
 use crate::engine::approximate::Tolerance;
 use crate::engine::approximate::filter::{PieceFilter, Proposals};
 use crate::engine::approximate::seeding::Scheme;
+use crate::kernel::cpu::Simd;
 use crate::kernel::guarded::Guarded;
 use crate::kernel::sequence::seeds::Sampling;
 use crate::sequence::syntax::alphabet::{Letters, SequenceAlphabet};
@@ -79,6 +80,30 @@ fn regexes_hit_where_brute_force_says() {
         .map(|_| check(&Case::of_regexes(&mut rng, true)))
         .sum();
     assert!(hits > 3000, "{hits}");
+}
+
+#[test]
+fn repeats_with_rare_openings_hit_where_brute_force_says() {
+    let (mut rng, mut hits) = (Rng::with_seed(8), 0);
+    let patterns = [
+        "(CA){5,}|(GA){5,}|(AT){5,}",
+        "(CA|GA){2}CACACAN{0,9}?(AT)+",
+        "A{9,}(CA)*",
+        "(GAT){3,}.*ATATATATAT",
+    ];
+    for round in 0..120 {
+        let mut case = Case::of_regexes(&mut rng, false);
+        (case.patterns, case.options.overlapping) = (vec![patterns[round % 4].into()], rng.bool());
+        case.options.simd = rng.choice(Vec::from_iter(Simd::available())).unwrap();
+        let part = |rng: &mut Rng| {
+            ["CA", "GA", "AT", "TG", "A", "GAT", "C"][rng.usize(..7)].repeat(rng.usize(..11))
+        };
+        case.records = (0..rng.usize(1..3))
+            .map(|_| (0..rng.usize(..14)).map(|_| part(&mut rng)).collect())
+            .collect();
+        hits += check(&case);
+    }
+    assert!(hits > 200, "{hits}");
 }
 
 #[test]

@@ -2,7 +2,8 @@
 //!
 //! Each strand of each motif has a search of its own, since hits only keep clear of others of the
 //! same kind. Where a bounded motif holds a telling run of letters, the regex engine only sees the
-//! text around the places that the filter finds for that run.
+//! text around the places that the filter finds for that run. Failing that, the same goes for a motif
+//! whose matches all start with one of a few rare words.
 
 use super::crossing::Crossing;
 use super::expression::Expression;
@@ -14,8 +15,8 @@ use crate::matcher::Searcher;
 
 /// A search for expressions, or with mismatches for gapped motifs.
 pub struct Variable {
-    /// Those with a run come first, and are the filter's probes.
     expressions: Vec<Expression>,
+    /// Its probes are the run or the openings of each expression in turn.
     filter: PieceFilter,
     gapped: Vec<Gapped>,
 }
@@ -28,18 +29,11 @@ pub struct VariableScratch {
 }
 
 impl Variable {
-    pub fn new(
-        mut expressions: Vec<Expression>,
-        gapped: Vec<Gapped>,
-        model: FilterModel,
-    ) -> Variable {
-        expressions.sort_by_key(|expression| expression.run.is_none());
-        let runs = Vec::from_iter(
-            expressions
-                .iter()
-                .filter_map(|expression| expression.run.as_ref()),
-        );
-        let filter = PieceFilter::new(model, runs.len(), &|probe| runs[probe].classes.clone());
+    pub fn new(expressions: Vec<Expression>, gapped: Vec<Gapped>, model: FilterModel) -> Variable {
+        let probes = Vec::from_iter(expressions.iter().flat_map(|expression| {
+            (expression.run.iter().map(|run| &run.classes)).chain(&expression.openings)
+        }));
+        let filter = PieceFilter::new(model, probes.len(), &|probe| probes[probe].clone());
         Variable {
             expressions,
             filter,
@@ -77,30 +71,37 @@ impl Variable {
         self.gapped
             .iter()
             .for_each(|gapped| gapped.search(text, hits));
-        let mut candidates = self.filter.propose(text, proposals).iter().peekable();
-        for (probe, (expression, searcher)) in self
-            .expressions
-            .iter()
-            .zip(&mut scratch.searchers)
-            .enumerate()
-        {
+        let (mut candidates, mut probes) = (self.filter.propose(text, proposals), 0);
+        for (expression, searcher) in self.expressions.iter().zip(&mut scratch.searchers) {
             let mut search = |window| {
                 expression.search(searcher, text, window, &mut scratch.reverse_strand, hits)
             };
-            let Some(run) = &expression.run else {
-                search(0..text.len());
-                continue;
-            };
-            let mut window = 0..0;
-            while let Some(candidate) = candidates.next_if(|next| next.probe as usize == probe) {
-                let next = candidate.window(run.before, run.after, text);
-                if next.start > window.end {
-                    search(window.clone());
-                    window.start = next.start;
+            probes += usize::from(expression.run.is_some()) + expression.openings.len();
+            let own;
+            (own, candidates) = candidates
+                .split_at(candidates.partition_point(|next| (next.probe as usize) < probes));
+            match (&expression.run, &expression.crossing) {
+                (Some(run), _) => {
+                    let mut window = 0..0;
+                    for next in own
+                        .iter()
+                        .map(|next| next.window(run.before, run.after, text))
+                    {
+                        if next.start > window.end {
+                            search(window.clone());
+                            window.start = next.start;
+                        }
+                        window.end = next.end;
+                    }
+                    search(window);
                 }
-                window.end = next.end;
+                (None, Some(crossing)) if !expression.openings.is_empty() => {
+                    let mut starts = Vec::from_iter(own.iter().map(|next| next.window(0, 1, text)));
+                    starts.sort_unstable_by_key(|start| start.start);
+                    crossing.for_each_stretch(text, expression.alphabet.symbols(), &starts, search);
+                }
+                (None, _) => search(0..text.len()),
             }
-            search(window);
         }
     }
 
