@@ -1,39 +1,17 @@
 //! Runs [`Code`] from one start.
 
 use super::code::{Address, ClassRun, Code, Enclosure, FirstBytes, Instruction, Join, Slot};
-use super::memo::{Memo, MemoKey, Success};
+use super::memo::{MemoKey, Success};
+use super::registers::{Registers, StackEntry, UNSET};
 use super::subject::{len_of_copy, step_back};
 use crate::automata::nfa::Direction;
 use crate::engine::haystack::Haystack;
 use crate::syntax::{GroupCondition, GroupId};
 
-/// The value of a register that has not been written.
-pub const UNSET: usize = usize::MAX;
-
 /// Passing so many bytes of a run takes about as long as an instruction.
 pub const BYTES_PER_STEP: i64 = 4;
 /// A call's address, and the number of the call that it is in.
 const CALL_HEAD: usize = 2;
-
-/// What to do, or to undo, on the way back.
-#[derive(Clone, Copy)]
-enum StackEntry {
-    Resume(Address, usize),
-    /// A run is being left at `at`. If it is greedy it can give back to `bound`, and else take so many more.
-    ClassRun {
-        address: Address,
-        bound: usize,
-        at: usize,
-    },
-    Restore(Slot, usize),
-    /// The `Enter` at this address, and the position there.
-    Enclosure(Address, usize),
-    /// A state in an enclosure is being tried at this position.
-    Trying(MemoKey, usize),
-    Skip(usize),
-    /// Forgets the last call.
-    Call,
-}
 
 /// How a try from one start has ended.
 pub enum AttemptEnd {
@@ -46,28 +24,6 @@ pub enum AttemptEnd {
 
 /// Where the machine goes on; nothing if it must backtrack.
 type Resumption = Option<(Address, usize)>;
-
-#[derive(Default)]
-pub struct Registers {
-    pub slots: Vec<usize>,
-    pub memo: Memo,
-    pub steps_left: i64,
-    stack: Vec<StackEntry>,
-    /// For each call its address, the number of the call that it is in, and the private registers.
-    calls: Vec<usize>,
-}
-
-impl Registers {
-    pub fn reset(&mut self, code: &Code) {
-        /// A longer stack than this is not kept.
-        const MOST_KEPT: usize = 1 << 16;
-        self.slots.clear();
-        self.slots.resize(code.slots, UNSET);
-        self.stack.clear();
-        self.stack.shrink_to(MOST_KEPT);
-        self.calls.clear();
-    }
-}
 
 /// Whether a way with this guard may succeed from `at`.
 #[inline(always)]

@@ -15,9 +15,10 @@ mod first_way;
 mod guards;
 mod machine;
 mod memo;
+mod registers;
 mod stream;
 mod subject;
 
 pub use backtracker::{Backtracker, Wanted};
 pub use engine::{BacktrackEngine, LooseRule};
-pub use machine::UNSET;
+pub use registers::UNSET;

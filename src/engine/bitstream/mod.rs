@@ -10,6 +10,7 @@ mod evaluator;
 mod program;
 mod tape;
 mod trace;
+mod transcription;
 
 pub use evaluator::{Evaluator, OverBudget};
 pub use program::{Program, Routine, cost_in_steps, is_suitable};

@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use super::program::{GAP, MaskId, Program, Transcription};
+use super::program::{MaskId, Program};
+use super::transcription::{GAP, Transcription};
 use crate::automata::nfa::Direction;
 use crate::engine::haystack::{Haystack, is_ascii};
 use crate::kernel::bitstream::{self, PADDING};

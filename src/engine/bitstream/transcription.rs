@@ -1,0 +1,129 @@
+//! Text as the operations on bit streams read it.
+//!
+//! They read *cells*, a byte for each symbol of the text. ASCII stands for itself. Any other
+//! character becomes 128 plus its symbol in an alphabet of the patterns' classes. A program for ASCII
+//! text alone needs no alphabet, and has more literals, since only there `(?i)k` is just two bytes.
+
+use crate::automata::alphabet::{Alphabet, Distinctions, Symbol};
+use crate::syntax::utf8::is_continuation;
+use crate::syntax::{ByteSet, Reading, Tree, UNIT_LIMIT};
+
+/// The cell between two excerpts of a text. It is in no class.
+pub const GAP: u8 = 0xFF;
+const FIRST_SYMBOL: u8 = 0x80;
+
+/// How the characters beyond ASCII become cells.
+pub struct Transcription {
+    pub alphabet: Alphabet,
+    /// The cells of the characters that UTF-8 spells in one or two bytes.
+    by_code: Box<[u8; 0x800]>,
+    reads_bytes: bool,
+}
+
+impl Transcription {
+    pub const BLOCK: usize = 32;
+
+    /// The cell of the symbol at `at`, which is beyond ASCII, and the symbol's length.
+    #[inline]
+    pub fn cell_at(&self, text: &[u8], at: usize) -> (u8, usize) {
+        if let [lead @ 0xC2..0xE0, next @ 0x80..0xC0, ..] = text[at..]
+            && !self.reads_bytes
+        {
+            let code = usize::from(lead & 31) << 6 | usize::from(next & 63);
+            return (self.by_code[code], 2);
+        }
+        let (symbol, len) = self.alphabet.symbol_after(text, at);
+        (FIRST_SYMBOL + symbol as u8, len)
+    }
+
+    /// Transcribes the characters that start in the first `BLOCK` bytes of `text`, if each is of one or two
+    /// bytes and none is a CR. Alphabetic scripts mix those too irregularly for a branch. Returns how many
+    /// they are, and their length.
+    #[inline]
+    pub fn block(
+        &self,
+        text: &[u8],
+        origin: usize,
+        cells: &mut [u8],
+        offsets: &mut [u32],
+    ) -> Option<(usize, usize)> {
+        let bytes: &[u8; Self::BLOCK + 1] = text.first_chunk().filter(|_| !self.reads_bytes)?;
+        let (cells, offsets) = (
+            cells.first_chunk_mut::<{ Self::BLOCK }>()?,
+            offsets.first_chunk_mut::<{ Self::BLOCK }>()?,
+        );
+        let pairs = || bytes.iter().copied().zip(bytes[1..].iter().copied());
+        let is_odd = |(byte, next): (u8, u8)| {
+            (byte >= 0xE0)
+                | (byte & 0xFE == 0xC0)
+                | (byte == b'\r')
+                | ((byte >= 0xC0) != is_continuation(next))
+        };
+        if pairs().fold(is_continuation(bytes[0]), |any, pair| any | is_odd(pair)) {
+            return None;
+        }
+        let mut count = 0;
+        for (at, (byte, next)) in pairs().enumerate() {
+            let of_pair = usize::from(byte & 31) << 6 | usize::from(next & 63);
+            let code = std::hint::select_unpredictable(byte < 0x80, usize::from(byte), of_pair);
+            (cells[count % Self::BLOCK], offsets[count % Self::BLOCK]) =
+                (self.by_code[code & 0x7FF], (origin + at) as u32);
+            count += usize::from(!is_continuation(byte));
+        }
+        Some((
+            count,
+            Self::BLOCK + usize::from(is_continuation(bytes[Self::BLOCK])),
+        ))
+    }
+
+    /// Returns nothing if the trees tell more characters apart than there are cells.
+    pub fn new(trees: &[Tree], reading: Reading, terminator: u8) -> Option<Transcription> {
+        let (mut classes, mut looks) = (Vec::new(), Vec::new());
+        for tree in trees {
+            tree.any(&mut |node| {
+                let class = match node {
+                    Tree::Class(class) => Some(class),
+                    Tree::Peek(peek) => Some(&peek.class),
+                    Tree::Look(look) if !looks.contains(look) => {
+                        looks.push(*look);
+                        None
+                    }
+                    _ => None,
+                };
+                let class = class
+                    .filter(|it| !it.is_ascii())
+                    .map(|it| it.within(0x80..UNIT_LIMIT));
+                classes.extend(class.filter(|it| !classes.contains(it)));
+                false
+            });
+        }
+        let alphabet = Alphabet::new(&Distinctions {
+            classes: &classes,
+            looks: &looks,
+            peeked: &[],
+            nullable: true,
+            reading,
+            terminator,
+        });
+        if alphabet.len() > usize::from(GAP - FIRST_SYMBOL) {
+            return None;
+        }
+        let mut by_code = Box::new([0; 0x800]);
+        for (first, last, symbol) in alphabet.runs().take_while(|&(first, ..)| first < 0x800) {
+            by_code[first as usize..=last.min(0x7FF) as usize].fill(FIRST_SYMBOL + symbol as u8);
+        }
+        (0..0x80)
+            .zip(by_code.iter_mut())
+            .for_each(|(byte, cell)| *cell = byte);
+        Some(Transcription {
+            alphabet,
+            by_code,
+            reads_bytes: reading.bytes,
+        })
+    }
+
+    pub fn cells_where(&self, test: impl Fn(Symbol) -> bool) -> ByteSet {
+        let symbols = (0..self.alphabet.end()).filter(|&symbol| test(symbol));
+        symbols.map(|symbol| FIRST_SYMBOL + symbol as u8).collect()
+    }
+}
