@@ -61,7 +61,11 @@ impl Tuning {
 
     /// The memory for each of so many lazy tables on one thread.
     pub fn cache_share(&self, tables: usize) -> usize {
-        let share = self.total_cache_bytes / tables.max(1);
+        self.cache_within(self.total_cache_bytes / tables.max(1))
+    }
+
+    /// The memory for a lazy table that has so large a share.
+    pub fn cache_within(&self, share: usize) -> usize {
         share.max(Self::LEAST_CACHE).min(self.cache_bytes)
     }
 

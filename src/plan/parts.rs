@@ -53,15 +53,13 @@ impl LoosePart {
         );
         let is_large =
             patterns.texts.len() >= tuning.indexed_rules && members.len() >= tuning.fewest_indexed;
-        Plan::of_trees(
-            patterns,
-            &members,
-            if is_large {
-                Occasion::LargeSet
-            } else {
-                Occasion::SmallSet
-            },
-        )
+        let occasion = if is_large {
+            Occasion::LargeSet
+        } else {
+            Occasion::SmallSet
+        };
+        let partition = partition_of_trees(&patterns, &members, occasion);
+        Plan::from_parts(patterns, None, partition)
     }
 
     fn engine(self: &Arc<LoosePart>) -> BacktrackEngine {
@@ -86,6 +84,15 @@ impl LoosePart {
     }
 }
 
+/// For the trees of some patterns, be they exact or not.
+fn partition_of_trees(patterns: &PatternSet, members: &[u32], occasion: Occasion) -> Partition {
+    let divide = || divide(patterns, members, occasion, LooseTrees::Taken);
+    // Every pattern parsed when the matcher was built; only a forged file could hold another.
+    patterns
+        .with_stack_for(members.iter().copied(), divide)
+        .unwrap_or_default()
+}
+
 impl Plan {
     pub fn new(patterns: Arc<PatternSet>) -> Result<Plan, BadPattern> {
         let (keywords, others) = split_off_keywords(&patterns);
@@ -102,26 +109,29 @@ impl Plan {
         Ok(Plan::from_parts(patterns, keywords, partition))
     }
 
-    /// For the trees of some patterns, be they exact or not.
-    fn of_trees(patterns: Arc<PatternSet>, members: &[u32], occasion: Occasion) -> Plan {
-        let divide = || divide(&patterns, members, occasion, LooseTrees::Taken);
-        // Every pattern parsed when the matcher was built; only a forged file could hold another.
-        let partition = patterns
-            .with_stack_for(members.iter().copied(), divide)
-            .unwrap_or_default();
-        Plan::from_parts(patterns, None, partition)
-    }
-
     pub fn from_parts(
         patterns: Arc<PatternSet>,
         keywords: Option<KeywordSet>,
         partition: Partition,
     ) -> Plan {
+        let memory = patterns.tuning.total_cache_bytes;
+        Plan::within(memory, patterns, keywords, partition)
+    }
+
+    /// The tables share so much `memory` on each thread, and each leaves its share to those that replace it.
+    fn within(
+        memory: usize,
+        patterns: Arc<PatternSet>,
+        keywords: Option<KeywordSet>,
+        partition: Partition,
+    ) -> Plan {
+        let share = memory / (partition.groups.len() + partition.unsuitable.len()).max(1);
         let regrouping = |group: Group| {
             let group = Arc::new(group);
             let successor = Regrouping {
                 group: group.clone(),
                 patterns: patterns.clone(),
+                memory: share,
                 cost: OnceLock::new(),
                 plan: OnceLock::new(),
             };
@@ -157,7 +167,7 @@ impl Plan {
             loose,
             keywords: keywords.map(Arc::new),
             rule_sets: partition.rule_sets.into_iter().map(Arc::new).collect(),
-            cache_bytes: patterns.tuning.cache_share(tables.len()),
+            cache_bytes: patterns.tuning.cache_within(share),
             tables,
             patterns,
         }
@@ -286,6 +296,7 @@ impl Plan {
 struct Regrouping {
     group: Arc<Group>,
     patterns: Arc<PatternSet>,
+    memory: usize,
     cost: OnceLock<usize>,
     plan: OnceLock<Plan>,
 }
@@ -300,11 +311,8 @@ impl Successor for Regrouping {
     fn engine(&self) -> Box<dyn Engine> {
         let (patterns, members) = (&self.patterns, &self.group.patterns);
         let plan = self.plan.get_or_init(|| {
-            let mut plan = Plan::of_trees(patterns.clone(), members, Occasion::Regrouping);
-            // The tables get memory in proportion to their share of the patterns.
-            let share = (patterns.texts.len() / members.len().max(1)).max(1) * plan.tables.len();
-            plan.cache_bytes = patterns.tuning.cache_share(share);
-            plan
+            let partition = partition_of_trees(patterns, members, Occasion::Regrouping);
+            Plan::within(self.memory, patterns.clone(), None, partition)
         });
         plan.engine()
     }
