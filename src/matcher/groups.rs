@@ -149,7 +149,7 @@ impl GroupFinder {
         if !is_replayed
             && found.end <= text.len()
             && !(backtracker.follow_first_way(text, found.range(), &mut steps)
-                && backtracker.found[1] == found.end)
+                && backtracker.found[..2] == [found.start, found.end])
         {
             let first = if backtracker.has_keep { 0 } else { found.start };
             backtracker.begin(found.end - first);

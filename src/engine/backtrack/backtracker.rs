@@ -166,12 +166,24 @@ impl Backtracker {
         self.found.clear();
         let mut is_reset = false;
         while at <= last {
+            let Some(start) = next_start(self.code(), text, at, last) else {
+                break;
+            };
+            // A proposal is most often right about the start.
+            if !is_reset && self.memory == Memory::None && matches!(wanted, Wanted::First) {
+                let mut steps = self.registers.steps_left;
+                let is_found = steps > 0
+                    && self.follow_first_way(text.bytes, start..text.bytes.len(), &mut steps);
+                self.registers.steps_left = steps;
+                if is_found {
+                    (self.last_start, self.matched_to) = (start, self.found[1]);
+                    return true;
+                }
+                self.found.clear();
+            }
             let code = self.codes[self.memory as usize]
                 .as_ref()
                 .expect("compiled when it is chosen");
-            let Some(start) = next_start(code, text, at, last) else {
-                break;
-            };
             if !std::mem::replace(&mut is_reset, true) {
                 self.registers.reset(code);
             }
@@ -302,8 +314,7 @@ impl Backtracker {
         /// What a failure takes of the credit, of which each other call adds one.
         const FAILURE: i32 = 8;
         self.first_way_credit = (self.first_way_credit + 1).min(4 * FAILURE);
-        let is_worth_trying =
-            self.first_way_credit >= 0 && self.is_self_contained && !self.has_budget;
+        let is_worth_trying = self.first_way_credit >= 0 && !self.has_budget;
         let Some(code) = self.codes[Memory::None as usize]
             .as_ref()
             .filter(|_| is_worth_trying)
@@ -313,6 +324,7 @@ impl Backtracker {
         let text = &Haystack::unexamined(text, self.reading, self.patterns.options.terminator());
         self.found.clear();
         self.found.resize(code.slots, UNSET);
+        self.found[0] = span.start;
         let Some(end) = first_way::follow(
             code,
             text,
@@ -324,8 +336,15 @@ impl Backtracker {
             self.first_way_credit -= FAILURE;
             return false;
         };
-        (self.found[0], self.found[1]) = (span.start, end);
+        self.found[1] = end;
         true
+    }
+
+    #[inline]
+    fn code(&self) -> &Code {
+        self.codes[self.memory as usize]
+            .as_ref()
+            .expect("compiled when it is chosen")
     }
 
     /// Gives up the line or starts to remember, and returns the next start to try.

@@ -7,6 +7,7 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::backtracker::{Backtracker, Wanted};
+use super::dropped_prefix::dropped_len;
 use super::stream;
 use crate::automata::nfa::PatternId;
 use crate::automata::table::Hit;
@@ -59,6 +60,8 @@ pub struct BacktrackEngine {
     for_streams: Option<(StreamEngine, Option<Box<dyn Engine>>)>,
     /// The most that a proposal starts before its match. Nothing if whole subjects are tried.
     lead: Option<usize>,
+    /// If the only rule's matches are the proposals but for so many bytes at the start.
+    dropped: Option<usize>,
     /// Each line and rule that is proposed in the present text, the last first.
     proposals: Vec<Hit>,
     window: ProposedStarts,
@@ -95,7 +98,14 @@ impl BacktrackEngine {
         let lead = rules
             .iter()
             .try_fold(0, |most, rule| Some(rule.loosening.lead?.max(most)));
+        let dropped = match rules {
+            [only] if only.loosening.looseness == Looseness::Edges => {
+                patterns.with_term(only.pattern, |parsed, _| dropped_len(&parsed.term))
+            }
+            _ => None,
+        };
         BacktrackEngine {
+            dropped,
             patterns,
             rules: rules.iter().map(search).collect(),
             supersets,
@@ -297,6 +307,9 @@ impl Engine for BacktrackEngine {
     }
 
     fn begin_spans(&mut self, text: &[u8]) {
+        if self.dropped.is_some() {
+            return self.supersets.begin_spans(text);
+        }
         let spans_lines = self.patterns.options.span_lines;
         self.set_subject(0..if spans_lines { text.len() } else { 0 });
         (self.window.starts, self.proposed_to) = (0..0, 0);
@@ -316,6 +329,13 @@ impl Engine for BacktrackEngine {
     }
 
     fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
+        if let Some(dropped) = self.dropped {
+            let found = self.supersets.find_from(text, at)?;
+            return Some(Match {
+                start: found.end.min(found.start + dropped),
+                ..found
+            });
+        }
         let longest = self.patterns.options.prefers_longest();
         let resumes = self.window.rules.iter().any(|&index| {
             self.rules[index]

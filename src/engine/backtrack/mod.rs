@@ -10,6 +10,7 @@
 mod backtracker;
 mod code;
 mod compiler;
+mod dropped_prefix;
 mod engine;
 mod first_way;
 mod guards;

@@ -15,8 +15,10 @@ use crate::syntax::ByteSet;
 
 /// In a cell that leads to a dead state. The rest is one more than the pattern that has ended, or zero.
 const DEAD: u32 = 1 << 31;
-/// After so many bytes a run looks whether it has stayed in one state.
-const STRIDE: usize = 10;
+/// After so many bytes a run looks whether it stays in its state.
+const STRIDE: usize = 20;
+/// Skipping so many bytes makes up for starting to.
+const LONG_STAY: usize = 16;
 
 /// How far a run has got.
 pub struct RunEnd {
@@ -128,7 +130,7 @@ impl QuickTable {
     }
 
     /// Runs on from `state` at `at`, as far as the automaton knows its transitions.
-    #[inline]
+    #[inline(always)]
     pub fn run(
         &mut self,
         dfa: &LazyDfa,
@@ -142,7 +144,7 @@ impl QuickTable {
         // The last match's end, and the row that reported it.
         let mut last = (usize::MAX, 0);
         let dead = 'run: loop {
-            let (first_row, stride_end) = (row, at + STRIDE);
+            let stride_end = at + STRIDE;
             while at < stride_end {
                 let (symbol, len) = alphabet.symbol_after(text, at);
                 let mut cell = self.cells[(row + symbol) as usize];
@@ -165,9 +167,11 @@ impl QuickTable {
                     break;
                 }
             }
-            if row == first_row || row == self.lasting {
+            if row == self.lasting
+                || self.cells[(row + alphabet.symbol_after(text, at).0) as usize] == row
+            {
                 let len = self.stay(dfa, alphabet, row, &text[at..]);
-                self.lasting = if len > 2 * STRIDE { row } else { UNKNOWN };
+                self.lasting = if len >= LONG_STAY { row } else { UNKNOWN };
                 if len > longest_stay.1.len() {
                     longest_stay = (row, at..at + len);
                 }
