@@ -102,3 +102,9 @@ fn the_flags_that_describe_the_command_keep_their_abbreviations() {
 fn saved_matchers_find_what_they_found() {
     replay(include_str!("saved.txt"));
 }
+
+/// They hold PCRE's syntax, options for each pattern and a backtracking limit.
+#[test]
+fn matchers_of_the_second_format_find_what_they_found() {
+    replay(include_str!("saved-2.txt"));
+}

@@ -8,7 +8,7 @@ use crate::engine::haystack::Haystack;
 
 /// Writes the groups to `slots`, and returns the end of the match. Nothing says nothing of the other ways.
 /// Only the `readable` part of the text is matched.
-#[inline]
+#[inline(never)]
 pub fn follow(
     code: &Code,
     text: &Haystack,
@@ -19,13 +19,24 @@ pub fn follow(
 ) -> Option<usize> {
     let (mut address, mut at) = (0, start);
     loop {
-        // Every other instruction may be one, and a branch is cheaper than a jump table.
-        while let Instruction::Save(slot) = code.instructions[address] {
-            (slots[slot as usize], address) = (at, address + 1);
+        // A field with its separator takes no trip through the jump table.
+        while let [
+            Instruction::Save(open),
+            Instruction::ClassRun(run),
+            Instruction::Save(close),
+            Instruction::Literal(separator),
+            ..,
+        ] = &code.instructions[address..]
+        {
+            slots[*open as usize] = at;
+            at = leave_run(code, run, address + 2, readable, at, steps)?;
+            slots[*close as usize] = at;
+            (at, address) = (after_literal(separator, readable, at)?, address + 4);
         }
         let instruction = &code.instructions[address];
         address += 1;
         match instruction {
+            Instruction::Save(slot) => slots[*slot as usize] = at,
             Instruction::Literal(literal) => at = after_literal(literal, readable, at)?,
             Instruction::Class(class, Direction::Forward) => {
                 at = code.classes[*class as usize].after(readable, at)?
@@ -74,6 +85,9 @@ fn leave_run(
 ) -> Option<usize> {
     let class = &code.classes[run.class as usize];
     if run.is_possessive {
+        if class.after(text, start).is_none() {
+            return (run.min == 0).then_some(start);
+        }
         let most = run.optional.saturating_add(run.min);
         let (end, left) = class.pass(text, start, most);
         *steps -= (end - start) as i64 / BYTES_PER_STEP;
