@@ -33,7 +33,7 @@ impl ByteSet {
         }))
     }
 
-    pub fn to_le_bytes(&self) -> [u8; 32] {
+    pub fn to_le_bytes(self) -> [u8; 32] {
         std::array::from_fn(|at| self.0[at / 8].to_le_bytes()[at % 8])
     }
 

@@ -22,7 +22,7 @@ pub fn write(out: &mut Writer<impl Write>, outline: &Outline) -> io::Result<()> 
         ] {
             out.number(number)?;
         }
-        out.array(&loops.sets, ByteSet::to_le_bytes)?;
+        out.array(&loops.sets, |set| set.to_le_bytes())?;
     }
     out.count(outline.clauses.len())?;
     for clause in &outline.clauses {
