@@ -19,7 +19,7 @@ pub struct PatternOptions {
     pub syntax: Syntax,
     pub skips_bad_rules: bool,
     /// How their files are opened.
-    pub reading: input::Options,
+    pub reading: input::InputOptions,
     pub hints: PatternHints,
     /// Whether a blank line in a file earns a warning.
     pub doubts_blanks: bool,

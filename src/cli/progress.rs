@@ -19,7 +19,7 @@ const BAR: &str = "{wide_bar} {bytes}/{total_bytes}, {rate}, {time_left} left";
 const SPINNER: &str = "{spinner} {bytes} searched, {rate}";
 
 /// The bar, which is cleared on drop.
-pub struct Progress {
+pub struct ProgressDisplay {
     started: Instant,
     total: Option<u64>,
     done: AtomicU64,
@@ -28,7 +28,7 @@ pub struct Progress {
     bar: OnceLock<ProgressBar>,
 }
 
-impl Progress {
+impl ProgressDisplay {
     /// A bar for `total` bytes, if one would be seen and would disturb nothing.
     pub fn new(total: Option<u64>, reads_stdin: bool) -> Option<Self> {
         let is_typed_at = reads_stdin && stdin().is_terminal();
@@ -109,7 +109,7 @@ mod tests {
 
     #[test]
     fn the_bar_appears_after_the_delay_with_all_that_was_done() {
-        let mut progress = Progress::since(Instant::now() + 3600 * DELAY, Some(100));
+        let mut progress = ProgressDisplay::since(Instant::now() + 3600 * DELAY, Some(100));
         progress.advance(10, true);
         assert!(progress.bar.get().is_none());
 
@@ -124,7 +124,7 @@ mod tests {
 
     #[test]
     fn decoded_bytes_are_not_held_against_the_size_on_disk() {
-        let progress = Progress::since(Instant::now() - DELAY, Some(100));
+        let progress = ProgressDisplay::since(Instant::now() - DELAY, Some(100));
         progress.advance(500, false);
         let bar = progress.bar.get().unwrap();
         assert_eq!((bar.position(), bar.length()), (500, Some(0)));

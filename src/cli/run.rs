@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::messages::{Errors, Failure, Status, say};
-use super::progress::Progress;
+use super::progress::ProgressDisplay;
 use super::stats::Figures;
 use super::terminal::Terminal;
 use crate::input::follow::Notice;
@@ -28,7 +28,7 @@ const SMALL_INPUT: u64 = 256 << 10;
 pub struct RunOptions {
     pub paths: Vec<PathBuf>,
     pub walk: WalkOptions,
-    pub reading: input::Options,
+    pub reading: input::InputOptions,
     /// Whether only a range of each input is searched.
     pub is_ranged: bool,
     pub tail: TailMode,
@@ -94,7 +94,7 @@ impl Run {
         let reads_stdin =
             paths.iter().any(|path| path.as_os_str() == "-") || paths.is_empty() && !recurses;
         let stop = signals::catch(options.ignored_signals)?;
-        let progress = Progress::new(input_len.filter(|_| !options.is_ranged), reads_stdin)
+        let progress = ProgressDisplay::new(input_len.filter(|_| !options.is_ranged), reads_stdin)
             .filter(|_| options.tail == TailMode::Off && options.shows_progress);
         let is_single = paths.len() <= 1 && (!recurses || input_len.is_some() || reads_stdin);
         let threads = match input_len {
@@ -107,7 +107,7 @@ impl Run {
             progress: &|len, is_stored| progress.iter().for_each(|bar| bar.advance(len, is_stored)),
             is_unbuffered: options.is_unbuffered,
             ends_at_first_find: self.is_quiet(),
-            options: input::Options {
+            options: input::InputOptions {
                 threads: if is_single { threads } else { 1 },
                 archives: walk.archives,
                 stop: Some(stop.clone()),
@@ -142,7 +142,7 @@ impl Run {
             stop_when_unheard(stop);
             follow_all(&files, paths, walk, tail, terminal)
         };
-        progress.iter().for_each(Progress::clear);
+        progress.iter().for_each(ProgressDisplay::clear);
         let (outcome, terminal) = searched?;
         self.conclude(search, &outcome, compiled, terminal)
     }

@@ -1,7 +1,7 @@
 //! Where a search's results end up: standard output, and notes on standard error.
 
 use super::messages::{Errors, Failure, say};
-use super::progress::Progress;
+use super::progress::ProgressDisplay;
 use crate::report::stdout::Stdout;
 use crate::scan::output::{Note, Output, WriteError};
 
@@ -12,13 +12,13 @@ const MOST_HINTS: usize = 5;
 pub struct Terminal<'a> {
     stdout: Stdout,
     errors: &'a Errors,
-    progress: Option<&'a Progress>,
+    progress: Option<&'a ProgressDisplay>,
     has_group: bool,
     hints: usize,
 }
 
 impl<'a> Terminal<'a> {
-    pub fn new(errors: &'a Errors, progress: Option<&'a Progress>) -> Self {
+    pub fn new(errors: &'a Errors, progress: Option<&'a ProgressDisplay>) -> Self {
         Self {
             stdout: Stdout::default(),
             errors,

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::encoding::Decoding;
 use super::hint;
 use super::open::{Content, Input};
-use super::options::Options;
+use super::options::InputOptions;
 use super::origin::Origin;
 use super::stream::Flaws;
 use super::system::prefer_huge_pages;
@@ -25,8 +25,8 @@ impl List {
     ///
     /// An assumed encoding describes the files to be searched. It applies here only if the text
     /// is not UTF-8, so that a list written today can search an old file.
-    pub fn read(path: &Path, options: &Options) -> io::Result<Self> {
-        let mut plain = Options {
+    pub fn read(path: &Path, options: &InputOptions) -> io::Result<Self> {
+        let mut plain = InputOptions {
             map: false,
             ..options.clone()
         };

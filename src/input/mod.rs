@@ -1,7 +1,7 @@
 //! Bytes from files, pipes and trees, so that the scanners see only two shapes of input.
 //!
 //! [`Input::open`], [`Input::stdin`] and [`Input::from_reader`] look at the first bytes, undo
-//! compression and encoding as [`Options`] allow, skip a byte order mark, and give a [`Content`]:
+//! compression and encoding as [`InputOptions`] allow, skip a byte order mark, and give a [`Content`]:
 //!
 //! - a [`Slice`] is the whole text at once: a large file mapped, or a small one read. The bytes
 //!   of a mapped file can change at any time; [`Slice`] says what its readers owe to that.
@@ -48,7 +48,7 @@ pub mod tree;
 pub use encoding::{Decoding, Encoding};
 pub use file_id::{FileId, is_stdout_null};
 pub use open::{Content, Input, drain_stdin, seek_stdin};
-pub use options::Options;
+pub use options::InputOptions;
 pub use origin::Origin;
 pub use slice::Slice;
 pub use stop::{Stop, is_stop};

@@ -15,7 +15,7 @@ use super::descriptor::{FileLayer, LiveLayer};
 use super::encoding::{BYTE_ORDER_MARKS, Decoding, Transcoder, foreign_encoding};
 use super::escapes::without_escapes;
 use super::file_id::{FileId, duplicate};
-use super::options::Options;
+use super::options::InputOptions;
 use super::origin::Origin;
 use super::signature::{Sniff, sniff};
 use super::slice::Slice;
@@ -70,14 +70,14 @@ pub fn drain_stdin(stop: Option<Stop>) -> io::Result<()> {
 
 impl Input<'static> {
     /// Opens a file of any kind. A directory fails with [`io::ErrorKind::IsADirectory`].
-    pub fn open(path: &Path, options: &Options) -> io::Result<Self> {
+    pub fn open(path: &Path, options: &InputOptions) -> io::Result<Self> {
         Self::open_at(rustix::fs::CWD, path, options)
     }
 
     pub(super) fn open_at(
         directory: BorrowedFd<'_>,
         path: &Path,
-        options: &Options,
+        options: &InputOptions,
     ) -> io::Result<Self> {
         let mut flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NOCTTY;
         // Opening a named pipe waits for a writer, and no `Stop` could end that. On Linux, `poll`
@@ -97,12 +97,12 @@ impl Input<'static> {
     }
 
     /// Opens standard input. A file is searched from its current offset, and left at its end.
-    pub fn stdin(options: &Options) -> io::Result<Self> {
+    pub fn stdin(options: &InputOptions) -> io::Result<Self> {
         Self::from_file(duplicate(io::stdin())?, true, options)
     }
 
     /// `shared` says that others use the file's offset too.
-    fn from_file(mut file: File, shared: bool, options: &Options) -> io::Result<Self> {
+    fn from_file(mut file: File, shared: bool, options: &InputOptions) -> io::Result<Self> {
         let metadata = file.metadata()?;
         if metadata.is_dir() {
             return Err(Errno::ISDIR.into());
@@ -148,7 +148,12 @@ impl Input<'static> {
         Ok(Self::from_stream(stream, origin, options))
     }
 
-    fn from_slice(mut slice: Slice, bom_len: usize, mut origin: Origin, options: &Options) -> Self {
+    fn from_slice(
+        mut slice: Slice,
+        bom_len: usize,
+        mut origin: Origin,
+        options: &InputOptions,
+    ) -> Self {
         if options.archives {
             origin.container = Container::sniff(&slice).found();
         }
@@ -170,7 +175,7 @@ impl Input<'static> {
 impl<'r> Input<'r> {
     /// Wraps any reader, as a stream. Reads the first bytes; a fault in that is reported by
     /// the stream.
-    pub fn from_reader(reader: impl Read + Send + 'r, options: &Options) -> Self {
+    pub fn from_reader(reader: impl Read + Send + 'r, options: &InputOptions) -> Self {
         let stream = InputStream::new(ReaderLayer::unknown(reader));
         Self::from_stream(stream, Origin::default(), options)
     }
@@ -178,7 +183,7 @@ impl<'r> Input<'r> {
     pub(super) fn from_stream(
         mut stream: InputStream<'r>,
         mut origin: Origin,
-        options: &Options,
+        options: &InputOptions,
     ) -> Self {
         let eager = options.eager && origin.live;
         if options.decompress {
@@ -231,7 +236,7 @@ fn read_small(file: &mut File, len: usize) -> io::Result<Vec<u8>> {
 }
 
 /// Where the text starts in a file that begins with `head`, or `None` if it needs decoding.
-fn plain_text_start(head: &[u8], options: &Options) -> Option<usize> {
+fn plain_text_start(head: &[u8], options: &InputOptions) -> Option<usize> {
     // A zip file is read from its end, and a tar file from its start.
     if options.archives
         && let Sniff::Found(container) = Container::sniff(head)

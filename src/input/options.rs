@@ -5,7 +5,7 @@ use super::stop::Stop;
 
 /// How input is opened.
 #[derive(Clone, Debug)]
-pub struct Options {
+pub struct InputOptions {
     /// Whether archives are recognised and decoded. Without the `cli` feature none is decoded.
     pub decompress: bool,
     /// Whether zip and tar files are recognised, and then left as they are for their members to be read.
@@ -27,7 +27,7 @@ pub struct Options {
     pub stop: Option<Stop>,
 }
 
-impl Default for Options {
+impl Default for InputOptions {
     fn default() -> Self {
         Self {
             decompress: true,

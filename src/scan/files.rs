@@ -42,7 +42,7 @@ pub struct Files<'a> {
     pub is_unbuffered: bool,
     /// Whether the first find ends the whole run.
     pub ends_at_first_find: bool,
-    pub options: input::Options,
+    pub options: input::InputOptions,
     /// Chooses among the members of archives, if those are searched.
     pub members: Option<WalkOptions>,
     pub threads: usize,

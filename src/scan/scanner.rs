@@ -115,10 +115,10 @@ impl Scanner {
         path: impl AsRef<Path>,
         on_line: impl FnMut(Line<'_>) -> ControlFlow<()> + Send,
     ) -> io::Result<()> {
-        let as_it_is = input::Options {
+        let as_it_is = input::InputOptions {
             decompress: false,
             decoding: Decoding::Off,
-            ..input::Options::default()
+            ..input::InputOptions::default()
         };
         let mut input = Input::open(path.as_ref(), &as_it_is)?;
         self.scan(Text::of(&mut input.content), on_line)

@@ -154,8 +154,8 @@ impl ReadingFlags {
     }
 
     /// How inputs and pattern files are opened, on one thread.
-    pub fn input_options(&self) -> input::Options {
-        input::Options {
+    pub fn input_options(&self) -> input::InputOptions {
+        input::InputOptions {
             decompress: !self.no_decompress,
             map: !self.no_mmap,
             decoding: match self.encoding {
@@ -163,7 +163,7 @@ impl ReadingFlags {
                 Some(encoding) => Decoding::Assume(encoding),
                 None => Decoding::Detect,
             },
-            ..input::Options::default()
+            ..input::InputOptions::default()
         }
     }
 }

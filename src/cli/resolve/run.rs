@@ -51,7 +51,7 @@ pub fn resolve(
     let (is_grep, limit) = (flags.general.grep, flags.matching.limit());
     Ok(RunOptions {
         walk: walk_options(flags)?,
-        reading: input::Options {
+        reading: input::InputOptions {
             strip_ansi: flags.reading.strip_ansi,
             ..flags.reading.input_options()
         },

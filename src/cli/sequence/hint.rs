@@ -5,7 +5,7 @@ use std::io::{IsTerminal, stderr};
 use std::path::{Path, PathBuf};
 
 use crate::cli::messages::say;
-use crate::input::{Content, Input, Options};
+use crate::input::{Content, Input, InputOptions};
 
 /// Fewer letters may well be meant as a word of a header.
 const SHORTEST_MOTIF: usize = 3;
@@ -17,12 +17,12 @@ const BASES_CHECKED: usize = 20;
 /// A file that may be FASTA, in a search for what may be motifs.
 pub struct FastaHint {
     path: PathBuf,
-    options: Options,
+    options: InputOptions,
 }
 
 impl FastaHint {
     /// `None` unless all `patterns` could be motifs.
-    pub fn new(patterns: &[OsString], path: PathBuf, options: Options) -> Option<Self> {
+    pub fn new(patterns: &[OsString], path: PathBuf, options: InputOptions) -> Option<Self> {
         let is_motif = |pattern: &OsString| {
             pattern.len() >= SHORTEST_MOTIF && are_bases(pattern.as_encoded_bytes())
         };
@@ -45,12 +45,12 @@ fn are_bases(text: &[u8]) -> bool {
         .all(|byte| b"ACGTUN".contains(&byte.to_ascii_uppercase()))
 }
 
-fn holds_fasta(path: &Path, options: Options) -> bool {
+fn holds_fasta(path: &Path, options: InputOptions) -> bool {
     // A pipe would lose what is read here.
     let input = path.is_file().then(|| {
         Input::open(
             path,
-            &Options {
+            &InputOptions {
                 map: false,
                 ..options
             },

@@ -98,7 +98,7 @@ impl InputGroups {
 
 /// `None` after an error, which has been reported.
 fn open(run: &Run, paths: &[PathBuf]) -> Option<(Vec<SequenceInput<'static>>, Vec<Origin>)> {
-    let options = input::Options {
+    let options = input::InputOptions {
         threads: run.options.threads,
         ..run.options.reading.clone()
     };

@@ -20,7 +20,7 @@ impl NameOptions {
     /// `warn` is told of a list that may be cut short.
     pub fn read(
         &self,
-        reading: &input::Options,
+        reading: &input::InputOptions,
         warn: impl Fn(String),
     ) -> Result<WantedNames, Failure> {
         let (mut wanted, mut lists) = (WantedNames::default(), Vec::new());

@@ -36,7 +36,7 @@ pub struct FilterModel {
 
 /// A stretch of a pattern.
 #[derive(Clone, Debug)]
-pub struct Piece {
+pub struct KeywordPiece {
     pub range: Range<usize>,
     pub errors: usize,
 }
@@ -127,7 +127,7 @@ impl Weighed<'_> {
     }
 
     /// The fewest pieces with at most `most_errors` each, cut so that they are about equally rare.
-    pub fn split(&self, most_errors: usize) -> Vec<Piece> {
+    pub fn split(&self, most_errors: usize) -> Vec<KeywordPiece> {
         /// What an error takes from a piece: it has some 50 places and ways to happen.
         const BITS_PER_ERROR: f32 = 5.5;
         let (length, shares) = (self.classes.len(), self.model.errors + 1);
@@ -144,7 +144,7 @@ impl Weighed<'_> {
             } else {
                 nearest.clamp(start + share, length - shares_left)
             };
-            Piece {
+            KeywordPiece {
                 range: std::mem::replace(&mut start, end)..end,
                 errors: share - 1,
             }
@@ -166,13 +166,13 @@ impl Weighed<'_> {
     }
 
     /// The cheapest pieces for the sliced kernel, and their cost.
-    pub fn sliced(&self) -> (f64, Vec<Piece>) {
+    pub fn sliced(&self) -> (f64, Vec<KeywordPiece>) {
         let plan = |most_errors| {
             let pieces = self
                 .split(most_errors)
                 .into_iter()
                 .map(|piece| self.trimmed(&piece));
-            let (costs, pieces): (Vec<f64>, Vec<Piece>) = pieces.unzip();
+            let (costs, pieces): (Vec<f64>, Vec<KeywordPiece>) = pieces.unzip();
             (costs.iter().sum::<f64>(), pieces)
         };
         let plans = (0..=self.model.errors.min(sliced::MAX_ERRORS)).map(plan);
@@ -180,7 +180,7 @@ impl Weighed<'_> {
     }
 
     /// Drops the letters of `piece` that cost more to read than they save.
-    fn trimmed(&self, piece: &Piece) -> (f64, Piece) {
+    fn trimmed(&self, piece: &KeywordPiece) -> (f64, KeywordPiece) {
         let (FilterModel { simd, indels, .. }, errors) = (*self.model, piece.errors);
         let slack = if indels { errors } else { 0 };
         let mut best = (f64::INFINITY, piece.clone());
@@ -192,7 +192,7 @@ impl Weighed<'_> {
             let range = self.best_stretch(&piece.range, length);
             let cost = reading + self.chance(range.clone(), errors) * self.confirmation_cost();
             if cost < best.0 {
-                best = (cost, Piece { range, errors });
+                best = (cost, KeywordPiece { range, errors });
             }
         }
         best

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::pieces::{FilterModel, Piece, Weighed};
+use super::pieces::{FilterModel, KeywordPiece, Weighed};
 use super::seed_table::{SeedLabels, SeedTable};
 use super::seed_words::{SeedWords, codes, every_code, is_single};
 use crate::kernel::sequence::Slots;
@@ -48,7 +48,7 @@ struct Estimate {
     seeds: f64,
     /// The candidates for each letter of text.
     density: f64,
-    stretches: Vec<Piece>,
+    stretches: Vec<KeywordPiece>,
 }
 
 /// One kind of pattern in a set.
@@ -153,7 +153,7 @@ impl Scheme {
     }
 
     /// Of the whole set, whose `examples` are cut into `pieces`.
-    fn cost(&self, model: &FilterModel, examples: &[Example], pieces: &[Vec<Piece>]) -> f64 {
+    fn cost(&self, model: &FilterModel, examples: &[Example], pieces: &[Vec<KeywordPiece>]) -> f64 {
         let (mut cost, mut seeds) = (0.0, 0.0);
         for (example, pieces) in examples.iter().zip(pieces) {
             match self.estimate(&example.pattern, pieces) {
@@ -229,7 +229,7 @@ impl Scheme {
                 return true;
             };
             density += estimate.density;
-            for &Piece { ref range, errors } in &estimate.stretches {
+            for &KeywordPiece { ref range, errors } in &estimate.stretches {
                 let (piece, label) = (&codes_of[range.clone()], |offset| {
                     labels.label(probe, range.start + offset)
                 });
@@ -266,7 +266,7 @@ impl Scheme {
         (table, density)
     }
 
-    fn estimate(&self, pattern: &Weighed, pieces: &[Piece]) -> Option<Estimate> {
+    fn estimate(&self, pattern: &Weighed, pieces: &[KeywordPiece]) -> Option<Estimate> {
         let model = pattern.model;
         let Sampling {
             length,
@@ -280,7 +280,7 @@ impl Scheme {
             density: 0.0,
             stretches: Vec::with_capacity(pieces.len()),
         };
-        for &Piece { ref range, errors } in pieces {
+        for &KeywordPiece { ref range, errors } in pieces {
             let slack = if model.indels { errors } else { 0 };
             let range = pattern.best_stretch(range, length + stride - 1 + slack);
             // Otherwise a hit at the very end of a text might hold no sampled position.
@@ -306,7 +306,7 @@ impl Scheme {
                 }
                 total.density += finds;
             }
-            total.stretches.push(Piece { range, errors });
+            total.stretches.push(KeywordPiece { range, errors });
         }
         total.cost += total.density * pattern.confirmation_cost();
         total.cost += total.seeds * CYCLES_TO_BUILD_A_SEED / model.expected_input.max(1) as f64;

@@ -18,7 +18,7 @@ use crate::input::archive::Compression;
 use crate::input::escapes::without_escapes;
 use crate::input::file_id::FileId;
 use crate::input::open::{Content, Input};
-use crate::input::options::Options;
+use crate::input::options::InputOptions;
 use crate::input::origin::Origin;
 use crate::input::stop::{Stop, stopped};
 use crate::input::stream::{Flaws, InputStream, Layer, Wait, idle};
@@ -43,7 +43,7 @@ pub fn follow(
     watcher: &Watcher,
     path: &Path,
     following: Following,
-    options: &Options,
+    options: &InputOptions,
     notify: impl FnMut(Notice) + Send + 'static,
 ) -> io::Result<(usize, Input<'static>)> {
     follow_as(None, watcher, path, following, options, Box::new(notify))
@@ -55,7 +55,7 @@ pub(super) fn follow_as(
     watcher: &Watcher,
     path: &Path,
     following: Following,
-    options: &Options,
+    options: &InputOptions,
     notify: Box<dyn FnMut(Notice) + Send>,
 ) -> io::Result<(usize, Input<'static>)> {
     let mut follower = Follower {
@@ -118,7 +118,7 @@ struct Follower {
     /// Whether nothing had the name at the last look.
     is_missing: bool,
     terminator: Option<u8>,
-    options: Options,
+    options: InputOptions,
     notify: Box<dyn FnMut(Notice) + Send>,
     watch: Watch,
     /// Oldest first.

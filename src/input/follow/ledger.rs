@@ -15,7 +15,7 @@ use super::rescan::rotation_mark;
 use super::trail::open_file;
 use crate::input::archive::Compression;
 use crate::input::file_id::FileId;
-use crate::input::options::Options;
+use crate::input::options::InputOptions;
 use crate::input::signature::Sniff;
 
 /// Clones share it.
@@ -134,7 +134,12 @@ impl Ledger {
     }
 
     /// Whether `part`, which is about to be read from its start, is sure to hold new text.
-    pub fn is_new_text(&self, path: &Path, part: &mut Part, options: &Options) -> io::Result<bool> {
+    pub fn is_new_text(
+        &self,
+        path: &Path,
+        part: &mut Part,
+        options: &InputOptions,
+    ) -> io::Result<bool> {
         let head = part.head()?;
         let may_be_compressed = options.decompress && Compression::sniff(&head) != Sniff::Absent;
         if head.is_empty() || may_be_compressed || start_alike(&head, &part.copied_from) {

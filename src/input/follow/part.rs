@@ -11,7 +11,7 @@ use super::trail::WatchId;
 use crate::input::archive::{Compression, LONGEST_SIGNATURE};
 use crate::input::encoding::{BYTE_ORDER_MARKS, Decoding, Encoding, Transcoder, foreign_encoding};
 use crate::input::file_id::FileId;
-use crate::input::options::Options;
+use crate::input::options::InputOptions;
 use crate::input::signature::{Sniff, sniff};
 use crate::input::stream::{Flaws, InputStream, Layer, Wait};
 
@@ -103,7 +103,11 @@ impl Part {
     }
 
     /// Passes over what the file holds now, but for a line that has no `terminator` yet.
-    pub fn skip_to_end(&mut self, terminator: Option<u8>, options: &Options) -> io::Result<()> {
+    pub fn skip_to_end(
+        &mut self,
+        terminator: Option<u8>,
+        options: &InputOptions,
+    ) -> io::Result<()> {
         let Some((start, encoding)) = self.find_start(options)? else {
             return Ok(());
         };
@@ -131,7 +135,7 @@ impl Part {
     }
 
     /// Looks for new text, without waiting.
-    pub fn state(&mut self, options: &Options) -> io::Result<Readiness> {
+    pub fn state(&mut self, options: &InputOptions) -> io::Result<Readiness> {
         if self.text.is_none()
             && let Some(start) = self.find_start(options)?
         {
@@ -175,7 +179,7 @@ impl Part {
     }
 
     /// `None` while the file is too short to tell.
-    fn find_start(&self, options: &Options) -> io::Result<Option<TextStart>> {
+    fn find_start(&self, options: &InputOptions) -> io::Result<Option<TextStart>> {
         let head = read_up_to(&self.file, 0, LONGEST_SIGNATURE)?;
         if options.decompress
             && let Some(format) = Compression::sniff(&head).found()

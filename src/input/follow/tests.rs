@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, channel};
 use tempfile::TempDir;
 
 use super::*;
-use crate::input::{Content, InputStream, Options, Stop, is_idle, is_stop};
+use crate::input::{Content, InputOptions, InputStream, Stop, is_idle, is_stop};
 
 struct Log {
     directory: TempDir,
@@ -47,9 +47,9 @@ impl Log {
     fn follow_in(directory: TempDir, following: Following) -> Self {
         let (path, watcher) = (directory.path().join("log"), Watcher::new());
         let ((sender, notices), stop) = (channel(), Stop::new().unwrap());
-        let options = Options {
+        let options = InputOptions {
             stop: Some(stop.clone()),
-            ..Options::default()
+            ..InputOptions::default()
         };
         let input = follow(&watcher, &path, following, &options, move |notice| {
             sender.send(notice).unwrap()
@@ -311,7 +311,7 @@ fn a_busy_file_gives_way_to_the_others() {
     let mut streams = [20 << 20, 1].map(|len| {
         let path = directory.path().join(len.to_string());
         File::create(&path).unwrap().set_len(len).unwrap();
-        match follow(&watcher, &path, following, &Options::default(), drop)
+        match follow(&watcher, &path, following, &InputOptions::default(), drop)
             .unwrap()
             .1
             .content

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::ledger::Ledger;
 use super::part::{Part, Readiness};
 use crate::input::file_id::FileId;
-use crate::input::options::Options;
+use crate::input::options::InputOptions;
 
 /// A name like `app.log.1` leaves a file that nobody has seen to the follower of `app.log` for this
 /// long. That one reads the files of a quick rotation in their order.
@@ -77,7 +77,7 @@ impl TreeMember {
     }
 
     /// As [`Part::state`], but text that a rotation has brought here is never ready.
-    pub fn state(&self, part: &mut Part, options: &Options) -> io::Result<Readiness> {
+    pub fn state(&self, part: &mut Part, options: &InputOptions) -> io::Result<Readiness> {
         let is_vetted = part.has_begun() || self.is_original;
         if !is_vetted && !self.ledger.is_new_text(&self.path, part, options)? {
             return Ok(Readiness::Dry);

@@ -14,7 +14,7 @@ use super::ledger::Ledger;
 use super::tree_member::TreeMember;
 use super::watcher::{Watch, Watcher};
 use crate::input::open::Input;
-use crate::input::options::Options;
+use crate::input::options::InputOptions;
 use crate::input::tree::{Devices, TreeWalk, WalkEntry, WalkOptions};
 
 pub struct FollowedTrees {
@@ -77,7 +77,7 @@ impl FollowedTrees {
         &self,
         path: &Path,
         following: Following,
-        options: &Options,
+        options: &InputOptions,
         notify: impl FnMut(Notice) + Send + 'static,
     ) -> io::Result<(usize, Input<'static>)> {
         let member = TreeMember::new(self.ledger.clone(), path, self.walks == 1);

@@ -3,7 +3,7 @@
 use std::io;
 
 use crate::input::open::Input;
-use crate::input::options::Options;
+use crate::input::options::InputOptions;
 use crate::input::origin::Origin;
 use crate::input::stream::InputStream;
 
@@ -25,7 +25,7 @@ impl<'a> Member<'a> {
     }
 
     /// Opens it as a file would be, so it may be compressed, or an archive too.
-    pub fn open(self, options: &Options) -> io::Result<Input<'a>> {
+    pub fn open(self, options: &InputOptions) -> io::Result<Input<'a>> {
         let origin = Origin {
             stored_len: Some(self.len),
             ..Origin::default()

@@ -26,7 +26,7 @@ fn a_zstd_file_may_start_with_a_skippable_frame() {
     ]
     .concat();
     assert_eq!(
-        decode(&archive, &Options::default()),
+        decode(&archive, &InputOptions::default()),
         (b"text".to_vec(), None)
     );
 }
@@ -41,7 +41,7 @@ fn a_cut_archive_gives_its_beginning_and_then_an_error() {
             (archive.len() * 3 / 4, 99_000),
             (archive.len() - 1, text.len()),
         ] {
-            let (read, error) = decode(&archive[..len], &Options::default());
+            let (read, error) = decode(&archive[..len], &InputOptions::default());
             assert!(
                 text.starts_with(&read) && read.len() >= at_least,
                 "{format} at {len}"
@@ -66,7 +66,7 @@ fn a_wrong_checksum_is_reported_after_all_the_text() {
         let mut archive = compress(format, &text);
         let in_trailer = archive.len() - 3;
         archive[in_trailer] ^= 0x10;
-        let (read, error) = decode(&archive, &Options::default());
+        let (read, error) = decode(&archive, &InputOptions::default());
         assert!(read == text, "{format}: {} bytes", read.len());
         assert!(
             error
@@ -100,7 +100,7 @@ fn text_that_starts_like_a_magic_number_is_text() {
         "\x1f",
     ] {
         assert_eq!(
-            decode(text.as_bytes(), &Options::default()),
+            decode(text.as_bytes(), &InputOptions::default()),
             (text.into(), None)
         );
     }
@@ -109,9 +109,9 @@ fn text_that_starts_like_a_magic_number_is_text() {
 #[test]
 fn decompression_can_be_turned_off() {
     let archive = compress(Compression::Gzip, b"text");
-    let options = Options {
+    let options = InputOptions {
         decompress: false,
-        ..Options::default()
+        ..InputOptions::default()
     };
     assert_eq!(decode(&archive, &options), (archive, None));
 }
@@ -158,10 +158,10 @@ fn damage_reads_the_same_however_the_input_is_cut() {
     for archive in archives.into_iter().chain([bgzip(&text, 700)]) {
         for _ in 0..20 {
             let cut = &archive[..random.usize(LONGEST_SIGNATURE..archive.len())];
-            assert!(text.starts_with(&decode(cut, &Options::default()).0));
+            assert!(text.starts_with(&decode(cut, &InputOptions::default()).0));
             let mut damaged = archive.clone();
             damaged[random.usize(LONGEST_SIGNATURE..archive.len())] ^= 1 << random.u8(..8);
-            decode(&damaged, &Options::default());
+            decode(&damaged, &InputOptions::default());
         }
     }
 }
@@ -191,8 +191,8 @@ fn every_kind_of_lz4_frame_is_read() {
             .chain(legacy_blocks)
             .collect(),
     ] {
-        assert!(decode(&archive.repeat(2), &Options::default()) == (text.repeat(2), None));
-        let (_, error) = decode(&archive[..archive.len() - 1], &Options::default());
+        assert!(decode(&archive.repeat(2), &InputOptions::default()) == (text.repeat(2), None));
+        let (_, error) = decode(&archive[..archive.len() - 1], &InputOptions::default());
         assert!(error.unwrap().starts_with("lz4 data is cut short"));
     }
 }
@@ -210,9 +210,9 @@ fn bgzip_that_is_cut_between_blocks_is_noticed() {
     ] {
         // The flaw must show through the transcoder.
         let decoding = Decoding::Assume("latin1".parse().unwrap());
-        let options = Options {
+        let options = InputOptions {
             decoding,
-            ..Options::default()
+            ..InputOptions::default()
         };
         let mut stream = stream_of(Input::from_reader(&archive[..], &options));
         assert!(io::read_to_string(&mut stream).unwrap().ends_with("two\n"));
@@ -230,8 +230,11 @@ fn what_is_not_unpacked_is_named() {
         (b"PK is text", None),
     ];
     for (bytes, name) in cases {
-        let from_file = Input::open(file_with(bytes).path(), &Options::default()).unwrap();
-        for input in [from_file, Input::from_reader(bytes, &Options::default())] {
+        let from_file = Input::open(file_with(bytes).path(), &InputOptions::default()).unwrap();
+        for input in [
+            from_file,
+            Input::from_reader(bytes, &InputOptions::default()),
+        ] {
             assert_eq!(input.origin.packaging.map(|packaging| packaging.name), name);
         }
     }

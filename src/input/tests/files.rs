@@ -5,7 +5,7 @@ use super::*;
 const LARGE: usize = 2 << 20;
 
 fn slice_of(file: &NamedTempFile) -> Slice {
-    match Input::open(file.path(), &Options::default())
+    match Input::open(file.path(), &InputOptions::default())
         .unwrap()
         .content
     {
@@ -28,13 +28,13 @@ fn small_and_large_files_are_slices_without_their_byte_order_mark() {
 #[cfg(target_os = "linux")]
 fn a_file_of_size_zero_may_have_content() {
     let (text, error) =
-        drain(Input::open(Path::new("/proc/self/status"), &Options::default()).unwrap());
+        drain(Input::open(Path::new("/proc/self/status"), &InputOptions::default()).unwrap());
     assert!(text.starts_with(b"Name:") && error.is_none());
 }
 
 #[test]
 fn a_directory_is_refused() {
-    let error = Input::open(Path::new("."), &Options::default())
+    let error = Input::open(Path::new("."), &InputOptions::default())
         .err()
         .unwrap();
     assert_eq!(error.kind(), io::ErrorKind::IsADirectory);
@@ -70,9 +70,9 @@ fn a_file_that_shrinks_is_an_error_even_if_it_grows_back() {
 fn a_file_that_is_not_mapped_is_not_cut_silently_either() {
     let (text, options) = (
         sample(LARGE),
-        Options {
+        InputOptions {
             map: false,
-            ..Options::default()
+            ..InputOptions::default()
         },
     );
     let file = file_with(&text);

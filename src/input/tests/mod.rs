@@ -71,7 +71,7 @@ impl Layer for Halting<'_> {
 fn drain_halting(
     bytes: &[u8],
     longest_piece: usize,
-    options: &Options,
+    options: &InputOptions,
 ) -> (Vec<u8>, Option<String>) {
     let mut random = fastrand::Rng::with_seed((bytes.len() + longest_piece) as u64);
     let halting = InputStream::new(Halting {
@@ -95,7 +95,7 @@ fn drain_halting(
 
 /// Decodes `bytes` from a file and in pieces with pauses, and asserts that all agree.
 #[track_caller]
-fn decode(bytes: &[u8], options: &Options) -> (Vec<u8>, Option<String>) {
+fn decode(bytes: &[u8], options: &InputOptions) -> (Vec<u8>, Option<String>) {
     let from_file = drain(Input::open(file_with(bytes).path(), options).unwrap());
     for longest_piece in [1 + bytes.len() / 2000, 9000] {
         let in_pieces = drain_halting(bytes, longest_piece, options);
@@ -164,9 +164,9 @@ fn bgzip(text: &[u8], block_len: usize) -> Vec<u8> {
     blocks.collect()
 }
 
-fn with_threads(threads: usize) -> Options {
-    Options {
+fn with_threads(threads: usize) -> InputOptions {
+    InputOptions {
         threads,
-        ..Options::default()
+        ..InputOptions::default()
     }
 }

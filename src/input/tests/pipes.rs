@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::*;
 
-fn open_pipe(first_write: &[u8], options: &Options) -> (InputStream<'static>, PipeWriter) {
+fn open_pipe(first_write: &[u8], options: &InputOptions) -> (InputStream<'static>, PipeWriter) {
     let (reader, mut writer) = io::pipe().unwrap();
     writer.write_all(first_write).unwrap();
     let path = format!("/dev/fd/{}", reader.as_raw_fd());
@@ -33,9 +33,9 @@ fn a_short_first_write_is_not_held_back() {
         ("(", true),
         ("BZh", true),
     ] {
-        let options = Options {
+        let options = InputOptions {
             eager,
-            ..Options::default()
+            ..InputOptions::default()
         };
         let (mut stream, _writer) = open_pipe(text.as_bytes(), &options);
         assert_eq!(available(&mut stream), text.as_bytes());
@@ -59,7 +59,7 @@ fn half_a_compressed_block_counts_as_blocking() {
 
 #[test]
 fn half_a_utf16_character_counts_as_blocking() {
-    let (mut stream, mut writer) = open_pipe(b"\xff\xfea\0\xe9", &Options::default());
+    let (mut stream, mut writer) = open_pipe(b"\xff\xfea\0\xe9", &InputOptions::default());
     assert_eq!(available(&mut stream), b"a");
     writer.write_all(b"\0").unwrap();
     assert_eq!(available(&mut stream), "é".as_bytes());
@@ -68,9 +68,9 @@ fn half_a_utf16_character_counts_as_blocking() {
 #[test]
 fn a_stop_ends_a_waiting_read() {
     let stop = Stop::new().unwrap();
-    let options = Options {
+    let options = InputOptions {
         stop: Some(stop.clone()),
-        ..Options::default()
+        ..InputOptions::default()
     };
     let (mut stream, _writer) = open_pipe(b"a", &options);
     assert_eq!(available(&mut stream), b"a");

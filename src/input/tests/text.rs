@@ -8,14 +8,14 @@ fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(unit).collect()
 }
 
-fn with_decoding(decoding: Decoding) -> Options {
-    Options {
+fn with_decoding(decoding: Decoding) -> InputOptions {
+    InputOptions {
         decoding,
-        ..Options::default()
+        ..InputOptions::default()
     }
 }
 
-fn assuming(label: &str) -> Options {
+fn assuming(label: &str) -> InputOptions {
     with_decoding(Decoding::Assume(label.parse().unwrap()))
 }
 
@@ -29,18 +29,18 @@ fn a_byte_order_mark_decides_the_encoding_even_inside_an_archive() {
         utf16(&marked, u16::to_be_bytes),
     ];
     for bytes in forms {
-        for options in [Options::default(), assuming("latin1")] {
+        for options in [InputOptions::default(), assuming("latin1")] {
             assert!(decode(&bytes, &options) == (text.clone().into(), None));
         }
         let archive = compress(Compression::Gzip, &bytes);
-        assert!(decode(&archive, &Options::default()) == (text.clone().into(), None));
+        assert!(decode(&archive, &InputOptions::default()) == (text.clone().into(), None));
         assert!(decode(&bytes, &with_decoding(Decoding::Off)) == (bytes, None));
     }
 }
 
 #[test]
 fn only_a_utf8_mark_counts_towards_offsets() {
-    let origin = |bytes: &[u8]| Input::from_reader(bytes, &Options::default()).origin;
+    let origin = |bytes: &[u8]| Input::from_reader(bytes, &InputOptions::default()).origin;
     assert_eq!(origin(b"\xef\xbb\xbfa").bom_len, 3);
     assert_eq!(origin(b"\xff\xfea\0").bom_len, 0);
     assert_eq!(origin(b"\xef\xbba").bom_len, 0);
@@ -71,7 +71,7 @@ fn named_encodings_are_decoded_under_their_usual_spellings() {
 fn malformed_text_is_replaced_and_owned_up_to() {
     let mut stream = stream_of(Input::from_reader(
         &b"\xff\xfe\xe9\0b"[..],
-        &Options::default(),
+        &InputOptions::default(),
     ));
     let (mut text, mut byte) = (Vec::new(), [0]);
     while stream.read(&mut byte).unwrap() > 0 {
@@ -125,7 +125,7 @@ fn utf16_without_a_mark_is_told_from_binary_data() {
     }
 }
 
-fn lines_of(bytes: &[u8], options: &Options) -> io::Result<Vec<String>> {
+fn lines_of(bytes: &[u8], options: &InputOptions) -> io::Result<Vec<String>> {
     let list = List::read(file_with(bytes).path(), options)?;
     Ok(list
         .lines()
@@ -144,7 +144,7 @@ fn lists_are_read_however_they_were_saved() {
         compress(Compression::Zstd, windows.as_bytes()),
     ];
     for bytes in forms {
-        for options in [Options::default(), assuming("latin1")] {
+        for options in [InputOptions::default(), assuming("latin1")] {
             assert_eq!(lines_of(&bytes, &options).unwrap(), ["é", "", "b"]);
         }
     }
@@ -153,20 +153,20 @@ fn lists_are_read_however_they_were_saved() {
         lines_of(b"a\r\n", &with_decoding(Decoding::Off)).unwrap(),
         ["a\r"]
     );
-    assert_eq!(lines_of(b"\n", &Options::default()).unwrap(), [""]);
-    assert!(lines_of(b"", &Options::default()).unwrap().is_empty());
+    assert_eq!(lines_of(b"\n", &InputOptions::default()).unwrap(), [""]);
+    assert!(lines_of(b"", &InputOptions::default()).unwrap().is_empty());
 }
 
 #[test]
 fn a_list_that_would_be_misread_is_refused() {
     let unmarked = utf16("one\ntwo\n", u16::to_le_bytes);
-    let error = lines_of(&unmarked, &Options::default()).unwrap_err();
+    let error = lines_of(&unmarked, &InputOptions::default()).unwrap_err();
     assert!(error.to_string().contains("--encoding utf-16le"));
     assert_eq!(
         lines_of(&unmarked, &assuming("utf-16le")).unwrap(),
         ["one", "two"]
     );
-    let error = lines_of(b"\xff\xfea\0b", &Options::default()).unwrap_err();
+    let error = lines_of(b"\xff\xfea\0b", &InputOptions::default()).unwrap_err();
     assert!(error.to_string().contains("not valid utf-16le"));
     let documents: [(&[u8], _); 3] = [
         (b"PK\x03\x04", ".xlsx"),
@@ -174,7 +174,7 @@ fn a_list_that_would_be_misread_is_refused() {
         (br"{\rtf1\ansi", "RTF"),
     ];
     for (bytes, cause) in documents {
-        let error = lines_of(bytes, &Options::default()).unwrap_err();
+        let error = lines_of(bytes, &InputOptions::default()).unwrap_err();
         assert!(error.to_string().contains(cause));
     }
 }

@@ -10,7 +10,7 @@ use std::path::Path;
 
 use super::long_path::{is_beyond_one_call, open_directory};
 use crate::input::open::Input;
-use crate::input::options::Options;
+use crate::input::options::InputOptions;
 
 /// Remembers the directory of the last file. Each worker keeps its own.
 #[derive(Default)]
@@ -22,7 +22,7 @@ pub struct Opener {
 
 impl Opener {
     /// Like [`Input::open`], for a path of any length.
-    pub fn open(&mut self, path: &Path, options: &Options) -> io::Result<Input<'static>> {
+    pub fn open(&mut self, path: &Path, options: &InputOptions) -> io::Result<Input<'static>> {
         let bytes = path.as_os_str().as_bytes();
         let (parent, name) = bytes.split_at(memchr::memrchr(b'/', bytes).map_or(0, |at| at + 1));
         if parent != self.parent {

@@ -28,7 +28,7 @@ struct PassageSink<'s> {
 }
 
 /// One line of a passage.
-struct Row<'a> {
+struct PrintedLine<'a> {
     /// With the pieces of matches that lie in it.
     line: Line<'a>,
     /// Where in the passage it starts.
@@ -215,7 +215,7 @@ impl PassageSink<'_> {
         &self,
         passage: &Line<'_>,
         mut matches: &[Match],
-        mut visit: impl FnMut(Row<'_>) -> ControlFlow<()>,
+        mut visit: impl FnMut(PrintedLine<'_>) -> ControlFlow<()>,
     ) {
         let terminator = self.format.terminator;
         let (mut start, mut number, mut pieces) = (0, passage.number, Vec::new());
@@ -241,7 +241,7 @@ impl PassageSink<'_> {
                 matches: Some(&pieces),
                 subject: passage.subject,
             };
-            if visit(Row {
+            if visit(PrintedLine {
                 line,
                 start,
                 starting,

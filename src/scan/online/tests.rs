@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use super::chunks::HELD_OUTPUT;
 use super::detector::{CHUNK_LEN, Detector, Ending};
-use crate::input::{Content, Input, Options, Origin};
+use crate::input::{Content, Input, InputOptions, Origin};
 use crate::matcher::{Matcher, MatcherBuilder};
 use crate::scan::pause::run_to_end;
 
@@ -45,9 +45,9 @@ fn stream_input(text: &[u8]) -> Input<'static> {
     std::fs::write(&file, text).unwrap();
     Input::open(
         file.path(),
-        &Options {
+        &InputOptions {
             map: false,
-            ..Options::default()
+            ..InputOptions::default()
         },
     )
     .unwrap()
@@ -136,7 +136,7 @@ fn a_failed_read_is_not_taken_for_the_end_of_the_input() {
         }
     }
     let matcher = matcher(&["b$", "b"]);
-    let input = Input::from_reader(b"ab".chain(Failing), &Options::default());
+    let input = Input::from_reader(b"ab".chain(Failing), &InputOptions::default());
     let (output, _, end) = search(&detector(&matcher, 2, CHUNK_LEN), input);
     let mut expected = Vec::new();
     encode(&mut expected, 1, 2);
@@ -149,7 +149,7 @@ fn a_file_that_shrinks_gives_no_invented_match() {
     let matcher = matcher(&["a", r"\x00"]);
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, "a".to_owned() + &"b".repeat(4 << 20)).unwrap();
-    let mut input = Input::open(file.path(), &Options::default()).unwrap();
+    let mut input = Input::open(file.path(), &InputOptions::default()).unwrap();
     let shrink = |_: &[u8]| file.as_file().set_len((3 << 20) + 100);
     let outcome = run_to_end(detector(&matcher, 2, CHUNK_LEN).search(&mut input, encode, shrink));
     assert_eq!(outcome.matches, 1);

@@ -42,7 +42,7 @@ pub(super) struct FrameJob<'a> {
 }
 
 /// Whole passages and lines. They may start before `chunk`, and end before it does.
-pub(super) struct Frame<'a> {
+pub(super) struct PassageFrame<'a> {
     pub chunk: Chunk<'a, FrameLabel>,
     /// The window, if the text starts before a chunk of a stream.
     joined: Vec<u8>,
@@ -55,7 +55,7 @@ pub(super) struct Frame<'a> {
     pub failure: Option<io::Error>,
 }
 
-impl Frame<'_> {
+impl PassageFrame<'_> {
     /// The text with its margins. `whole` is all of the input, if that is at hand.
     pub fn window<'t>(&'t self, whole: Option<&'t [u8]>) -> &'t [u8] {
         match whole {
@@ -93,7 +93,7 @@ impl<'a> FrameJob<'a> {
         scan: &LineScan,
         whole: Option<&[u8]>,
         base: u64,
-    ) -> io::Result<Frame<'a>> {
+    ) -> io::Result<PassageFrame<'a>> {
         let (chunk, terminator) = (&self.chunk, scan.cutting.terminator);
         let count_lines = |text| {
             if scan.numbered {
@@ -137,7 +137,7 @@ impl<'a> FrameJob<'a> {
             }
             false => Vec::new(),
         };
-        let mut frame = Frame {
+        let mut frame = PassageFrame {
             joined,
             offset: chunk.offset - carried as u64,
             within: start..start + len,

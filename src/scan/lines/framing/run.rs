@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use crossbeam::channel::bounded;
 
 use super::cutter::{BlockCuts, FrameCuts};
-use super::frame::{Frame, FrameJob, Framing};
+use super::frame::{FrameJob, Framing, PassageFrame};
 use super::open_passage::OpenPassage;
 use crate::input::Slice;
 use crate::scan::chunker::{Chunker, Text};
@@ -71,7 +71,7 @@ pub async fn run<R: Send, B: Send>(
                 let result = work(selector, &view.lines(&frame));
                 Ok((frame, result))
             },
-            |done: io::Result<(Frame<'_>, R)>| {
+            |done: io::Result<(PassageFrame<'_>, R)>| {
                 let flow = done.and_then(|(frame, result)| {
                     let flow = consume(Event::Lines(view.lines(&frame), result));
                     file.inspect(|file| file.release_before(frame.offset as usize));
@@ -103,7 +103,7 @@ struct FrameView<'a> {
 }
 
 impl<'a> FrameView<'a> {
-    fn lines(&self, frame: &'a Frame<'_>) -> Lines<'a> {
+    fn lines(&self, frame: &'a PassageFrame<'_>) -> Lines<'a> {
         let (window, label) = (frame.window(self.whole), frame.chunk.label);
         let window_offset = self.base + frame.offset - frame.within.start as u64;
         Lines {

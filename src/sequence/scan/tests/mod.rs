@@ -48,7 +48,7 @@ impl Way {
 
     fn source(self, text: &[u8], range: Range<usize>) -> SequenceInput<'_> {
         let content = match self.streams {
-            true => Input::from_reader(text, &input::Options::default()).content,
+            true => Input::from_reader(text, &input::InputOptions::default()).content,
             false => Content::Slice(text.to_vec().into()),
         };
         SequenceInput {
