@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::class_slots::ClassSlots;
 use super::edge_index::{EdgeEntry, EdgeIndex, EdgeText, Screen};
-use super::hit::{Hit, Strand};
+use super::hit::{MotifHit, Strand};
 use super::options::MotifOptions;
 use super::view::{StrandView, records};
 use super::words::WordList;
@@ -115,7 +115,7 @@ impl AnchoredWords {
     }
 
     /// Appends the hits in `text`, in which each record is a line.
-    pub fn search(&self, text: &[u8], hits: &mut Vec<Hit>) {
+    pub fn search(&self, text: &[u8], hits: &mut Vec<MotifHit>) {
         let (mut records, mut batch, mut proposed) = (records(text), Vec::new(), Vec::new());
         while !self.indexes.is_empty() {
             batch.clear();

@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::class_slots::ClassSlots;
 use super::crossing::Crossing;
-use super::hit::{Hit, Strand};
+use super::hit::{MotifHit, Strand};
 use super::openings;
 use super::options::MotifOptions;
 use super::required_run::RequiredRun;
@@ -118,7 +118,7 @@ impl Expression {
         text: &[u8],
         window: Range<usize>,
         buffer: &mut Vec<u8>,
-        hits: &mut Vec<Hit>,
+        hits: &mut Vec<MotifHit>,
     ) {
         let (view, mut reach) = (
             StrandView::new(text, window, self.read_on, self.alphabet),
@@ -137,7 +137,7 @@ impl Expression {
         searcher: &mut Searcher,
         laps: &[u8],
         buffer: &mut Vec<u8>,
-        hits: &mut Vec<Hit>,
+        hits: &mut Vec<MotifHit>,
     ) {
         let view = StrandView::new(laps, 0..laps.len(), self.read_on, self.alphabet);
         let (letters, length) = (view.letters(buffer), laps.len() / 2);
@@ -210,8 +210,8 @@ impl Expression {
             || std::mem::replace(reach, range.end.max(*reach)) < range.end
     }
 
-    fn hit(&self, view: StrandView, range: Range<usize>) -> Hit {
-        Hit {
+    fn hit(&self, view: StrandView, range: Range<usize>) -> MotifHit {
+        MotifHit {
             strand: self.strand,
             ..view.hit(range, self.pattern, 0)
         }

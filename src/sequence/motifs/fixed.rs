@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::class_slots::ClassSlots;
-use super::hit::{Hit, Strand};
+use super::hit::{MotifHit, Strand};
 use super::options::MotifOptions;
 use super::pam::{Pam, PamSide};
 use super::view::StrandView;
@@ -56,7 +56,7 @@ impl Fixed {
     }
 
     /// Appends the hits in `text`, in which each record is a line.
-    pub fn search(&self, text: &[u8], proposals: &mut Proposals, hits: &mut Vec<Hit>) {
+    pub fn search(&self, text: &[u8], proposals: &mut Proposals, hits: &mut Vec<MotifHit>) {
         self.for_each_window(text, proposals, |word, window| {
             let pattern = self.words.get(word).pattern;
             let found = |range, distance| hits.push(window.hit(range, pattern, distance));

@@ -5,7 +5,7 @@
 use std::cmp::Reverse;
 
 use super::class_slots::ClassSlots;
-use super::hit::{Hit, Strand};
+use super::hit::{MotifHit, Strand};
 use super::options::MotifOptions;
 use super::view::{RecordFinder, StrandView};
 use crate::kernel::sequence::Slots;
@@ -60,16 +60,16 @@ impl Gapped {
     }
 
     /// Appends the hits in `text`, in which each record is a line.
-    pub fn search(&self, text: &[u8], hits: &mut Vec<Hit>) {
+    pub fn search(&self, text: &[u8], hits: &mut Vec<MotifHit>) {
         self.search_up_to(usize::MAX, text, hits);
     }
 
     /// The same for a circular record that is written out twice. Each hit is found once or twice.
-    pub fn search_circle(&self, laps: &[u8], hits: &mut Vec<Hit>) {
+    pub fn search_circle(&self, laps: &[u8], hits: &mut Vec<MotifHit>) {
         let (length, mut found) = (laps.len() / 2, Vec::new());
         self.search_up_to(length, laps, &mut found);
         // A start in the second lap, as read on the strand, may lack the room for its best hit.
-        let starts_early = |hit: &&Hit| match self.strand {
+        let starts_early = |hit: &&MotifHit| match self.strand {
             Strand::Plus => hit.start < length,
             Strand::Minus => hit.end > length,
         };
@@ -81,7 +81,7 @@ impl Gapped {
         );
     }
 
-    fn search_up_to(&self, most_letters: usize, text: &[u8], hits: &mut Vec<Hit>) {
+    fn search_up_to(&self, most_letters: usize, text: &[u8], hits: &mut Vec<MotifHit>) {
         let (mut records, mut reached, mut untried) = (RecordFinder::new(text), Vec::new(), 0);
         self.filter.scan(text, |mark| {
             let record = records.around(mark);

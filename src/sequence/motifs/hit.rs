@@ -30,7 +30,7 @@ impl Strand {
 
 /// A place where a motif was found, in forward coordinates. Hits are ordered as their fields are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Hit {
+pub struct MotifHit {
     pub start: usize,
     pub end: usize,
     pub pattern: u32,
@@ -38,19 +38,19 @@ pub struct Hit {
     pub distance: u32,
 }
 
-impl Hit {
+impl MotifHit {
     /// Orders hits, and keeps the nearest where several spellings of a motif hit one place.
-    pub fn sort(hits: &mut Vec<Hit>) {
+    pub fn sort(hits: &mut Vec<MotifHit>) {
         hits.sort();
-        hits.dedup_by_key(|hit| Hit {
+        hits.dedup_by_key(|hit| MotifHit {
             distance: 0,
             ..*hit
         });
     }
 
     /// The hit in coordinates where position `from` is called `to`.
-    pub fn moved(&self, from: usize, to: usize) -> Hit {
-        Hit {
+    pub fn moved(&self, from: usize, to: usize) -> MotifHit {
+        MotifHit {
             start: self.start + to - from,
             end: self.end + to - from,
             ..*self

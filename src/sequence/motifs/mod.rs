@@ -29,7 +29,7 @@ mod view;
 mod words;
 
 pub use compile::Motifs;
-pub use hit::{Hit, Strand};
+pub use hit::{MotifHit, Strand};
 pub use options::MotifOptions;
 pub use pam::{Pam, PamSide};
 pub use searcher::MotifSearcher;

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::hit::Hit;
+use super::hit::MotifHit;
 use super::options::MotifOptions;
 use super::view::{StrandView, records};
 use super::words::WordList;
@@ -13,7 +13,7 @@ use crate::kernel::sequence::myers::MatchStart;
 const LETTERS_PER_EDIT: usize = 2;
 
 /// Appends the hits in `text`, in which each record is a line, of only the start of a word.
-pub fn search(words: &WordList, options: &MotifOptions, text: &[u8], hits: &mut Vec<Hit>) {
+pub fn search(words: &WordList, options: &MotifOptions, text: &[u8], hits: &mut Vec<MotifHit>) {
     let Some(least) = options.overhang.filter(|_| words.count() > 0) else {
         return;
     };
@@ -45,7 +45,7 @@ struct Overhang<'a> {
 }
 
 impl Overhang<'_> {
-    fn search(&self, hits: &mut Vec<Hit>) {
+    fn search(&self, hits: &mut Vec<MotifHit>) {
         let Overhang { words, record, .. } = *self;
         let (word, end) = (words.get(self.word), record.len());
         let mut found = |letters: usize, distance| {

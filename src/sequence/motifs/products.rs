@@ -1,6 +1,6 @@
 //! Joins the sites of primers to the products of a PCR.
 
-use super::hit::{Hit, Strand};
+use super::hit::{MotifHit, Strand};
 use super::view::RecordFinder;
 
 /// Appends a hit for each two `sites` in one record of `text` that face each other.
@@ -9,13 +9,13 @@ use super::view::RecordFinder;
 /// the strand of its forward primer, and its distance is that of both. The primers may overlap, but
 /// neither may reach past the other.
 pub fn join(
-    sites: &mut Vec<Hit>,
+    sites: &mut Vec<MotifHit>,
     text: &[u8],
     longest: usize,
     strands: &[Strand],
-    products: &mut Vec<Hit>,
+    products: &mut Vec<MotifHit>,
 ) {
-    Hit::sort(sites);
+    MotifHit::sort(sites);
     let mut records = RecordFinder::new(text);
     let (mut lefts, mut rights) = (Vec::new(), Vec::new());
     for site in sites.drain(..) {
@@ -45,7 +45,7 @@ pub fn join(
             .take_while(|right| right.pattern == other && right.start < limit);
         products.extend(
             near.filter(|right| (left.end..=limit).contains(&right.end))
-                .map(|right| Hit {
+                .map(|right| MotifHit {
                     start: left.start,
                     end: right.end,
                     pattern: left.pattern / 2,

@@ -1,7 +1,7 @@
 //! One thread's use of a [`Motifs`]: the search itself, and where a record may be cut.
 
 use super::compile::{Motifs, PLATEAU};
-use super::hit::Hit;
+use super::hit::MotifHit;
 use super::variable::VariableScratch;
 use super::{overhang, products};
 use crate::engine::approximate::filter::Proposals;
@@ -15,7 +15,7 @@ pub struct MotifSearcher<'a> {
     proposals: Proposals,
     engines: VariableScratch,
     /// Of primers.
-    sites: Vec<Hit>,
+    sites: Vec<MotifHit>,
 }
 
 impl<'a> MotifSearcher<'a> {
@@ -29,8 +29,8 @@ impl<'a> MotifSearcher<'a> {
     }
 
     /// Appends the hits in `text`, in which each record is a line of letters. They still have to be
-    /// put in order by [`Hit::sort`].
-    pub fn search(&mut self, text: &[u8], hits: &mut Vec<Hit>) {
+    /// put in order by [`MotifHit::sort`].
+    pub fn search(&mut self, text: &[u8], hits: &mut Vec<MotifHit>) {
         let Motifs {
             options,
             fixed,
@@ -55,7 +55,7 @@ impl<'a> MotifSearcher<'a> {
 
     /// The same for one circular record. A hit over the origin ends past the record's length, but is
     /// no longer than the record.
-    pub fn search_circle(&mut self, letters: &[u8], hits: &mut Vec<Hit>) {
+    pub fn search_circle(&mut self, letters: &[u8], hits: &mut Vec<MotifHit>) {
         let (length, context) = (letters.len(), self.motifs.context);
         if length == 0 {
             return;
@@ -92,7 +92,13 @@ impl<'a> MotifSearcher<'a> {
     /// Appends the hits over the origin of a circle of `length`, in the coordinates of `tail`, its last
     /// letters; `head` has its first. With those of the record as a line these are all, provided that
     /// [`Motifs::hits_are_independent`].
-    pub fn search_seam(&mut self, tail: &[u8], head: &[u8], length: usize, hits: &mut Vec<Hit>) {
+    pub fn search_seam(
+        &mut self,
+        tail: &[u8],
+        head: &[u8],
+        length: usize,
+        hits: &mut Vec<MotifHit>,
+    ) {
         let reach = self.motifs.context - 1;
         let start = tail.len().saturating_sub(reach);
         let mut found = Vec::new();
@@ -100,7 +106,7 @@ impl<'a> MotifSearcher<'a> {
             &[&tail[start..], &head[..reach.min(head.len())]].concat(),
             &mut found,
         );
-        let over_origin = |hit: &Hit| {
+        let over_origin = |hit: &MotifHit| {
             hit.start < tail.len() && hit.end > tail.len() && hit.end - hit.start <= length
         };
         hits.extend(

@@ -16,7 +16,7 @@ fn compile(case: &Case) -> Motifs {
 }
 
 /// The records as lines, and the reference's hits in those.
-fn lines_and_hits(case: &Case) -> (String, Vec<Hit>) {
+fn lines_and_hits(case: &Case) -> (String, Vec<MotifHit>) {
     let (mut text, mut hits) = (Vec::new(), Vec::new());
     for record in &case.records {
         let start = text.iter().map(|line: &&str| line.len() + 1).sum();
@@ -30,7 +30,7 @@ fn lines_and_hits(case: &Case) -> (String, Vec<Hit>) {
 fn check(case: &Case) -> usize {
     let ((text, expected), mut hits) = (lines_and_hits(case), Vec::new());
     MotifSearcher::new(&compile(case)).search(&Guarded::new(text.as_bytes()), &mut hits);
-    Hit::sort(&mut hits);
+    MotifHit::sort(&mut hits);
     assert_eq!(hits, expected, "{case:?}");
     hits.len()
 }
@@ -49,7 +49,7 @@ fn exactly(pattern: &str, options: MotifOptions, record: &str) -> Vec<(usize, us
         true => searcher.search_circle(record.as_bytes(), &mut hits),
         false => searcher.search(record.as_bytes(), &mut hits),
     }
-    Hit::sort(&mut hits);
+    MotifHit::sort(&mut hits);
     hits.iter()
         .map(|hit| (hit.start, hit.end, hit.distance))
         .collect()

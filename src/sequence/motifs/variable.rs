@@ -8,7 +8,7 @@
 use super::crossing::Crossing;
 use super::expression::Expression;
 use super::gapped::Gapped;
-use super::hit::Hit;
+use super::hit::MotifHit;
 use crate::engine::approximate::filter::{PieceFilter, Proposals};
 use crate::engine::approximate::pieces::FilterModel;
 use crate::matcher::Searcher;
@@ -66,7 +66,7 @@ impl Variable {
         scratch: &mut VariableScratch,
         text: &[u8],
         proposals: &mut Proposals,
-        hits: &mut Vec<Hit>,
+        hits: &mut Vec<MotifHit>,
     ) {
         self.gapped
             .iter()
@@ -110,7 +110,7 @@ impl Variable {
         &self,
         scratch: &mut VariableScratch,
         letters: &[u8],
-        hits: &mut Vec<Hit>,
+        hits: &mut Vec<MotifHit>,
     ) {
         if self.count() > 0 {
             let laps = letters.repeat(2);

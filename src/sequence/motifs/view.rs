@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::hit::{Hit, Strand};
+use super::hit::{MotifHit, Strand};
 use crate::sequence::syntax::alphabet::{OPPOSITE_SYMBOLS, SequenceAlphabet};
 
 /// A stretch of a text. Its positions count from its start on the strand.
@@ -62,9 +62,9 @@ impl<'a> StrandView<'a> {
 
     /// The hit at `range`, in the text's coordinates.
     #[inline]
-    pub fn hit(&self, range: Range<usize>, pattern: u32, distance: usize) -> Hit {
+    pub fn hit(&self, range: Range<usize>, pattern: u32, distance: usize) -> MotifHit {
         let Range { start, end } = self.forward(range);
-        Hit {
+        MotifHit {
             start: self.base + start,
             end: self.base + end,
             pattern,

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::carry::OpenRecord;
 use super::input::InputInfo;
 use crate::sequence::format::{Frame, Record, SequenceFormat};
-use crate::sequence::motifs::Hit;
+use crate::sequence::motifs::MotifHit;
 
 /// A chunk and the hits that are reported with it.
 pub struct Searched<'w, 'a> {
@@ -22,7 +22,7 @@ pub struct Searched<'w, 'a> {
     /// The records that end in this chunk: all, or all but the last.
     pub(super) whole_records: usize,
     /// In the frame's coordinates.
-    pub(super) hits: &'w [Hit],
+    pub(super) hits: &'w [MotifHit],
 }
 
 /// A hit, ready to be printed.
@@ -30,7 +30,7 @@ pub struct RecordHit<'s> {
     /// It may lie in a mapped file.
     pub record: &'s [u8],
     /// Its positions count from `base`.
-    pub hit: Hit,
+    pub hit: MotifHit,
     /// A position in the record, which may be longer than memory is.
     pub base: u64,
     /// The forward strand's letters, and those that follow beyond the origin of a circle.
@@ -41,7 +41,7 @@ impl<'s> RecordHit<'s> {
     /// The parts before and after the origin of a circle, if the hit runs over it.
     pub fn cut_at_origin(&self) -> Option<[Self; 2]> {
         let part = |base, start, letters: &'s [u8]| RecordHit {
-            hit: Hit {
+            hit: MotifHit {
                 start,
                 end: start + letters.len(),
                 ..self.hit
@@ -62,7 +62,7 @@ impl Searched<'_, '_> {
     }
 
     /// Each record, or its part in this chunk, with its hits.
-    pub(super) fn records(&self) -> impl Iterator<Item = (&Record, &[Hit])> {
+    pub(super) fn records(&self) -> impl Iterator<Item = (&Record, &[MotifHit])> {
         let mut rest = self.hits;
         self.frame.records.iter().map(move |record| {
             let count = rest
@@ -87,7 +87,7 @@ impl Searched<'_, '_> {
     pub(super) fn for_each_hit_of(
         &self,
         index: usize,
-        hits: &[Hit],
+        hits: &[MotifHit],
         mut visit: impl FnMut(&RecordHit),
     ) {
         if hits.is_empty() {

@@ -12,7 +12,7 @@ use super::sample::InputSample;
 use super::searched::Searched;
 use crate::kernel::sequence::squeeze::Squeezer;
 use crate::sequence::format::{FaultCause, Frame, SequenceChunk, SequenceFormat, read_frame};
-use crate::sequence::motifs::{Hit, MotifSearcher, Motifs};
+use crate::sequence::motifs::{MotifHit, MotifSearcher, Motifs};
 
 /// Room ahead of a chunk's letters for those that are carried over, so that its own stay in place.
 const HEADROOM: usize = 16 << 10;
@@ -39,7 +39,7 @@ pub struct Worker<'s> {
     frame: Frame,
     /// The record that the frame's first one continues.
     continued: Option<OpenRecord>,
-    hits: Vec<Hit>,
+    hits: Vec<MotifHit>,
 }
 
 impl<'s> Worker<'s> {
@@ -272,7 +272,7 @@ impl<'s> Worker<'s> {
                 .iter_mut()
                 .for_each(|hit| *hit = hit.moved(0, record.letters.start));
         }
-        Hit::sort(hits);
+        MotifHit::sort(hits);
     }
 
     /// The chunk's fault, or the error that ended the input.

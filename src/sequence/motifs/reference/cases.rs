@@ -6,7 +6,7 @@ use super::rules::{self, reverse_complement};
 use crate::engine::approximate::Tolerance;
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::tests::{mutated, random};
-use crate::sequence::motifs::hit::{Hit, Strand};
+use crate::sequence::motifs::hit::{MotifHit, Strand};
 use crate::sequence::motifs::options::MotifOptions;
 use crate::sequence::motifs::pam::{Pam, PamSide};
 use crate::sequence::syntax::Notation;
@@ -361,7 +361,7 @@ impl Case {
     }
 
     /// The hits in one record, in order.
-    pub fn hits(&self, record: &str) -> Vec<Hit> {
+    pub fn hits(&self, record: &str) -> Vec<MotifHit> {
         rules::hits(&self.patterns, &self.options, record)
     }
 }

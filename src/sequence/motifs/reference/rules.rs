@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use crate::kernel::sequence::myers::MatchStart;
 use crate::kernel::sequence::tests::edit_distances;
-use crate::sequence::motifs::hit::{Hit, Strand};
+use crate::sequence::motifs::hit::{MotifHit, Strand};
 use crate::sequence::motifs::options::MotifOptions;
 use crate::sequence::motifs::pam::{Pam, PamSide};
 use crate::sequence::syntax::alphabet::{LetterSet, OPPOSITE_LETTERS};
@@ -23,7 +23,7 @@ pub fn reverse_complement(letters: &[u8]) -> Vec<u8> {
 }
 
 /// The hits in one record, in order.
-pub fn hits(patterns: &[String], options: &MotifOptions, record: &str) -> Vec<Hit> {
+pub fn hits(patterns: &[String], options: &MotifOptions, record: &str) -> Vec<MotifHit> {
     let (length, mut hits) = (record.len(), Vec::new());
     let motifs = Vec::from_iter(
         patterns
@@ -78,7 +78,7 @@ pub fn hits(patterns: &[String], options: &MotifOptions, record: &str) -> Vec<Hi
                 };
                 if start < end && end - start <= length && start / length == laps {
                     own.push(
-                        Hit {
+                        MotifHit {
                             start,
                             end,
                             pattern,

@@ -11,12 +11,12 @@ use super::{SequenceInput, SequenceScan};
 use crate::input::{self, Content, Input};
 use crate::sequence::format::SequenceFormat;
 use crate::sequence::format::tests::write;
-use crate::sequence::motifs::{Hit, MotifOptions, Motifs};
+use crate::sequence::motifs::{MotifHit, MotifOptions, Motifs};
 
 const ALL: Range<usize> = 0..usize::MAX;
 
 /// A record's name, a hit and its forward letters.
-type Row = (String, Hit, String);
+type Row = (String, MotifHit, String);
 
 /// The output for each bin and source.
 type Written = Vec<[Vec<u8>; 2]>;
