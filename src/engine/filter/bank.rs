@@ -114,12 +114,12 @@ impl Bank {
 
     /// The cycles that a pass over 64 bytes takes.
     pub fn cost(&self) -> usize {
-        self.probe_count
-            * if self.simd.level() == Level::Avx512 {
-                2
-            } else {
-                4
-            }
+        let per_probe = match self.simd.level() {
+            Level::Avx512 => 2,
+            Level::Avx2 => 4,
+            Level::Neon | Level::Portable => 6,
+        };
+        self.probe_count * per_probe
     }
 
     pub fn first_offset(&self) -> usize {

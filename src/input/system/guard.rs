@@ -126,7 +126,9 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, context: *
     };
     // SAFETY: the kernel passes a valid `siginfo_t` to a handler installed with SA_SIGINFO.
     let (code, address) = unsafe { ((*info).si_code, (*info).si_addr()) };
-    let is_fault = matches!(code, libc::BUS_ADRERR | libc::BUS_OBJERR);
+    // On ARM, macOS gives every bus error the code for a misaligned address.
+    let is_fault = matches!(code, libc::BUS_ADRERR | libc::BUS_OBJERR)
+        || cfg!(target_vendor = "apple") && code == libc::BUS_ADRALN;
     if is_fault && patch(address, installed.page_size) {
         return;
     }

@@ -135,6 +135,8 @@ impl Seeds {
         // The cycles to pack a letter, and to test a word.
         let (packing, look_up) = match simd.level() {
             Level::Portable => (0.4, 4.5),
+            // It cannot gather.
+            Level::Neon => (0.06, 4.5),
             _ => (0.03, 2.0),
         };
         // The cycles that a test waits for memory, as the Bloom filter outgrows L1, L2 and L3.

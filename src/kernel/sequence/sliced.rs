@@ -76,7 +76,7 @@ impl Sliced {
         let (per_error, lanes) = match simd.level() {
             Level::Avx512 => (if indels { 4 } else { 2 }, 14.0),
             Level::Avx2 => (if indels { 5 } else { 3 }, 12.0),
-            Level::Portable => (if indels { 5 } else { 3 }, 6.0),
+            Level::Portable | Level::Neon => (if indels { 5 } else { 3 }, 6.0),
         };
         let step = 64 - length - if indels { errors } else { 0 };
         (4 + length * (2 + per_error * errors)) as f64 / (lanes * step as f64)

@@ -8,6 +8,12 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod flag_table;
+#[cfg(all(
+    target_arch = "aarch64",
+    target_endian = "little",
+    target_feature = "neon"
+))]
+mod neon;
 mod operations;
 mod portable;
 #[cfg(test)]
@@ -18,6 +24,12 @@ pub use avx2::{Avx2, with_avx2};
 #[cfg(target_arch = "x86_64")]
 pub use avx512::{Avx512, with_avx512};
 pub use flag_table::FlagTable;
+#[cfg(all(
+    target_arch = "aarch64",
+    target_endian = "little",
+    target_feature = "neon"
+))]
+pub use neon::Neon;
 pub use operations::Vector;
 pub use portable::Portable;
 
@@ -56,6 +68,17 @@ macro_rules! with_vector {
                     #[inline(always)]
                     || $kernel,
                 )
+            },
+            #[cfg(all(
+                target_arch = "aarch64",
+                target_endian = "little",
+                target_feature = "neon"
+            ))]
+            #[allow(unused_unsafe, reason = "a kernel may be a safe function")]
+            // SAFETY: the compilation target has these instructions.
+            $crate::kernel::cpu::Level::Neon => unsafe {
+                type $vector = $crate::kernel::vector::Neon;
+                $kernel
             },
             _ => $portable,
         }
