@@ -110,8 +110,8 @@ fn the_default_syntax_gains_constructs_and_changes_none() {
         (r"\v(?!x)", "\x0c\x0b", "\x0b"),
         (r"\b{start}\u{41}(?!x)", "BA A", "A"),
         (r"(?<=a.*)c", "c abc", "c"),
-        (r"(?:-(?<=a.))?+-", "-b a-", "-"),
-        (r"x(?:-(?<=a.))*+-", "x-", "x-"),
+        (r"(?>(?:-(?<=a.))?)-", "-b a-", "-"),
+        (r"x(?>(?:-(?<=a.))*)-", "x-", "x-"),
         (r"(?<n>a)|(?<n>b)", "ab", "a,b"),
     ];
     for (pattern, text, expected) in SHARED.iter().chain(&kept) {
