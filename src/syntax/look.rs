@@ -136,17 +136,21 @@ impl Look {
         let word = |kind: CharKind| kind.is_word(unicode);
         // These must not hold inside a character, where both sides look invalid.
         let valid = |kind: CharKind| !unicode || kind != CharKind::Invalid;
+        // The end of a whole text stands for none, so a CR before it is no half of a CRLF.
+        let is_line_feed =
+            |kind: CharKind| kind == CharKind::LineBreak || by_line && kind == CharKind::Edge;
         Look::new(|before, after| match look {
             L::Start if !by_line => before == CharKind::Edge,
             L::End if !by_line => after == CharKind::Edge,
             L::Start | L::StartLF => before.ends_line(),
             L::End | L::EndLF => after.ends_line(),
             L::StartCRLF => {
-                before.ends_line() || (before == CharKind::CarriageReturn && !after.ends_line())
+                before.ends_line() || (before == CharKind::CarriageReturn && !is_line_feed(after))
             }
             L::EndCRLF => {
                 after == CharKind::CarriageReturn
-                    || (after.ends_line() && before != CharKind::CarriageReturn)
+                    || after.ends_line()
+                        && !(before == CharKind::CarriageReturn && is_line_feed(after))
             }
             L::WordAscii | L::WordUnicode => word(before) != word(after),
             L::WordAsciiNegate | L::WordUnicodeNegate => {

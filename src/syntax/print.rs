@@ -183,10 +183,11 @@ pub fn look_text(look: Look) -> &'static str {
         (L::WordEndUnicode, r"\>"),
         (L::WordEndAscii, r"(?-u:\>)"),
     ];
-    match named
-        .into_iter()
-        .find(|&(known, _)| Look::from_hir(known, false) == look)
-    {
+    match named.into_iter().find(|&(known, _)| {
+        [false, true]
+            .map(|by_line| Look::from_hir(known, by_line))
+            .contains(&look)
+    }) {
         Some((_, text)) => text,
         None if look.holds(super::CharKind::Other, super::CharKind::AsciiWord) => r"\b{start-half}",
         None => r"\b{end-half}",

@@ -108,6 +108,20 @@ proptest! {
 }
 
 #[test]
+fn a_cr_at_the_end_of_a_text_is_a_whole_line_break() {
+    for (pattern, places) in [("(?mR)^", [0, 2]), ("(?mR)$", [1, 2])] {
+        let regex = Regex::new(pattern).unwrap();
+        assert!(
+            regex
+                .find_iter(b"a\r")
+                .map(|found| found.start())
+                .eq(places),
+            "{pattern}"
+        );
+    }
+}
+
+#[test]
 fn keywords_are_hashed_however_they_are_spelled() {
     let words = Vec::from_iter((10..70).map(|number| format!("{number}keywords")));
     let framed = |frame: &str| Vec::from_iter(words.iter().map(|word| frame.replace('#', word)));

@@ -78,6 +78,10 @@ proptest! {
     #[test]
     fn dense_matches_agree_with_the_regex_crate(mut patterns in vec(regex(), 1..4), seed: u64, ends_with_any: bool) {
         patterns.extend(ends_with_any.then(|| r"\w".into()));
+        // Joined into one, all would read bytes if one does, and so match the empty string inside characters.
+        if patterns.iter().any(|pattern| pattern.contains("(?-u")) {
+            patterns.truncate(1);
+        }
         let text = [long_text(seed, 1_500), b"a".repeat(100), "é b".repeat(30).into_bytes(), long_text(!seed, 500)].concat();
         let options = Options { span_lines: true, crlf: false, ..Options::default() };
         let either = Vec::from_iter(patterns.iter().map(|pattern| format!("(?m:{pattern})"))).join("|");
