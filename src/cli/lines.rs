@@ -63,6 +63,7 @@ impl LineMode {
             nul_rule: self.nul_rule,
             ..Cutting::new(query.terminator)
         };
+        cutting.fit(query.patterns.pattern_count(), run.options.threads);
         let (report, mut options) = (&mut run.options.summary.report, self.options);
         // As in ripgrep, where matches span lines it is they that are counted.
         if matches!(framing, Some(Framing::Blocks { .. }))

@@ -6,10 +6,12 @@ use std::time::Instant;
 
 use super::messages::{Errors, Failure, Status, say};
 use super::progress::ProgressDisplay;
-use super::stats::Figures;
+use super::stats::{Figures, SearchStart};
 use super::terminal::Terminal;
 use crate::input::follow::Notice;
 use crate::input::signals::{self, IfIgnored};
+use crate::input::threads::serial_time::WRITING;
+use crate::input::threads::{or_default, permits};
 use crate::input::tree::{Devices, Directories, TreeWalk, WalkOptions};
 use crate::input::{self, FileId};
 use crate::report::stdout::stop_when_unheard;
@@ -74,6 +76,7 @@ pub struct Run {
 
 impl Run {
     pub fn start(options: RunOptions) -> Self {
+        permits::limit(options.threads);
         Self {
             started: Instant::now(),
             input_len: total_len(&options.paths).filter(|_| options.tail == TailMode::Off),
@@ -82,9 +85,14 @@ impl Run {
         }
     }
 
+    /// Comes once the patterns are compiled.
+    pub fn begin_search(&self) -> Option<SearchStart> {
+        self.options.prints_stats.then(SearchStart::now)
+    }
+
     /// Searches all inputs, and concludes.
     pub fn search(mut self, search: &dyn InputSearch) -> Result<Status, Failure> {
-        let (compiled, walk) = (Instant::now(), std::mem::take(&mut self.options.walk));
+        let (compiled, walk) = (self.begin_search(), std::mem::take(&mut self.options.walk));
         let (options, input_len) = (&self.options, self.input_len);
         if options.reads_nothing {
             let terminal = Terminal::new(&self.errors, None);
@@ -101,6 +109,12 @@ impl Run {
             Some(..SMALL_INPUT) if !is_single => 1,
             _ => options.threads,
         };
+        // Compressed files are decoded side by side, and a few of them share the threads.
+        let decoding_threads = match input_len {
+            _ if is_single => threads,
+            Some(SMALL_INPUT..) => (or_default(threads) / paths.len()).max(1),
+            _ => 1,
+        };
         let files = Files {
             search,
             summary: &options.summary,
@@ -108,7 +122,7 @@ impl Run {
             is_unbuffered: options.is_unbuffered,
             ends_at_first_find: self.is_quiet(),
             options: input::InputOptions {
-                threads: if is_single { threads } else { 1 },
+                threads: decoding_threads,
                 archives: walk.archives,
                 stop: Some(stop.clone()),
                 eager: search.terminator().is_none(),
@@ -152,19 +166,20 @@ impl Run {
         &self,
         search: &dyn InputSearch,
         outcome: &Outcome,
-        compiled: Instant,
+        compiled: Option<SearchStart>,
         mut terminal: Terminal<'_>,
     ) -> Result<Status, Failure> {
         let summary = &self.options.summary;
-        terminal.write(&summary.of_run(search, outcome, self.started.elapsed()))?;
-        terminal.finish()?;
-        if self.options.prints_stats {
+        WRITING.add(|| {
+            terminal.write(&summary.of_run(search, outcome, self.started.elapsed()))?;
+            terminal.finish()
+        })?;
+        if let Some(compiled) = compiled {
             let figures = Figures {
                 files: outcome.stats.searches,
                 bytes: outcome.stats.bytes_searched,
                 found: (search.found(), outcome.stats.matched_lines),
-                compile_time: compiled - self.started,
-                search_time: compiled.elapsed(),
+                times: compiled.times(self.started),
                 engine: &search.describe(),
             };
             figures.print();

@@ -1,8 +1,40 @@
 //! What `--stats` prints.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::messages::say_plain;
+use crate::input::threads::serial_time::{self, READING, WRITING};
+
+/// The clocks when the patterns were compiled.
+pub struct SearchStart {
+    time: Instant,
+    cpu_time: Duration,
+}
+
+impl SearchStart {
+    pub fn now() -> Self {
+        serial_time::start();
+        Self {
+            time: Instant::now(),
+            cpu_time: serial_time::of_process(),
+        }
+    }
+
+    /// The times until now, of a run that was `started` then.
+    pub fn times(&self, started: Instant) -> Times {
+        Times {
+            compile: self.time - started,
+            search: self.time.elapsed(),
+            search_cpu: serial_time::of_process().saturating_sub(self.cpu_time),
+        }
+    }
+}
+
+pub struct Times {
+    compile: Duration,
+    search: Duration,
+    search_cpu: Duration,
+}
 
 /// The figures of a run.
 pub struct Figures<'a> {
@@ -10,8 +42,7 @@ pub struct Figures<'a> {
     pub bytes: u64,
     /// What was found, such as "selected lines", and how many.
     pub found: (&'a str, u64),
-    pub compile_time: Duration,
-    pub search_time: Duration,
+    pub times: Times,
     /// The engine and its state counts.
     pub engine: &'a str,
 }
@@ -24,12 +55,16 @@ impl Figures<'_> {
             bytes,
             found: (what, found),
             engine,
-            ..
+            times,
         } = self;
-        let (compile, search) = (
-            self.compile_time.as_secs_f64(),
-            self.search_time.as_secs_f64(),
-        );
+        let [compile, search, cpu, reading, writing] = [
+            times.compile,
+            times.search,
+            times.search_cpu,
+            READING.total(),
+            WRITING.total(),
+        ]
+        .map(|time| time.as_secs_f64());
         let throughput = *bytes as f64 / 1e6 / search.max(1e-9);
         let engine = engine.trim_end();
         let label = if engine.starts_with("engine") {
@@ -40,6 +75,8 @@ impl Figures<'_> {
         say_plain(format_args!(
             "files searched: {files}\nbytes searched: {bytes}\n{what}: {found}\n\
              compile time: {compile:.6} s\nsearch time: {search:.6} s\n\
+             search CPU time: {cpu:.6} s\nserial reading: {reading:.6} s\n\
+             serial ordering and writing: {writing:.6} s\n\
              throughput: {throughput:.1} MB/s\n{label}{engine}"
         ));
     }

@@ -7,7 +7,7 @@
 //!   of a mapped file can change at any time; [`Slice`] says what its readers owe to that.
 //! - an [`InputStream`] is everything else, behind [`std::io::Read`]: pipes, devices, files that
 //!   claim size 0, and all decoded input. Decoding happens inside `read`, so the thread that reads
-//!   decodes while the others scan; bgzip blocks go to threads of their own. A cut or corrupt
+//!   decodes while the others scan; gzip files and bgzip blocks go to threads of their own. A cut or corrupt
 //!   archive yields all that could be decoded and then an error. [`InputStream::try_read`] tells
 //!   when input would block, and so when to flush.
 //!
@@ -41,7 +41,7 @@ mod stream;
 mod system;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
-mod thread_pool;
+pub mod threads;
 #[cfg(feature = "cli")]
 pub mod tree;
 
@@ -55,4 +55,3 @@ pub use stop::{Stop, is_stop};
 pub use stream::{InputStream, is_idle};
 #[cfg(feature = "cli")]
 pub use system::{is_locale_utf8, keep_closed_streams_failing, signals};
-pub use thread_pool::default_threads;

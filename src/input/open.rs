@@ -144,7 +144,14 @@ impl Input<'static> {
                 }
             }
         }
-        let stream = InputStream::new(FileLayer::new(file, origin.file_offset..metadata.len()));
+        let bytes = origin.file_offset..metadata.len();
+        #[cfg(feature = "cli")]
+        if let Some(stream) = super::archive::gzip::open_in_parallel(&file, bytes.clone(), options)
+        {
+            origin.compression = Some(Compression::Gzip);
+            return Ok(Self::from_decompressed(stream, origin, options));
+        }
+        let stream = InputStream::new(FileLayer::new(file, bytes));
         Ok(Self::from_stream(stream, origin, options))
     }
 
@@ -180,18 +187,33 @@ impl<'r> Input<'r> {
         Self::from_stream(stream, Origin::default(), options)
     }
 
+    #[cfg_attr(not(feature = "cli"), allow(unused_mut))]
     pub(super) fn from_stream(
+        mut stream: InputStream<'r>,
+        mut origin: Origin,
+        options: &InputOptions,
+    ) -> Self {
+        #[cfg(feature = "cli")]
+        if options.decompress
+            && let Some(format) = sniff_stream(
+                &mut stream,
+                Compression::sniff,
+                options.eager && origin.live,
+            )
+        {
+            origin.compression = Some(format);
+            stream = super::archive::decompress(stream, format, options.threads);
+        }
+        Self::from_decompressed(stream, origin, options)
+    }
+
+    fn from_decompressed(
         mut stream: InputStream<'r>,
         mut origin: Origin,
         options: &InputOptions,
     ) -> Self {
         let eager = options.eager && origin.live;
         if options.decompress {
-            #[cfg(feature = "cli")]
-            if let Some(format) = sniff_stream(&mut stream, Compression::sniff, eager) {
-                origin.compression = Some(format);
-                stream = super::archive::decompress(stream, format, options.threads);
-            }
             origin.packaging = sniff_stream(&mut stream, Packaging::sniff, eager);
         }
         if options.archives

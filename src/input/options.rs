@@ -17,7 +17,7 @@ pub struct InputOptions {
     /// Whether a regular file may become a slice, mapped if it is large. Otherwise all input is
     /// read as a stream.
     pub map: bool,
-    /// Threads that may decode bgzip blocks, the reader's included; 0 means one for each core.
+    /// Threads that may decode a gzip file or bgzip blocks, the reader's included; 0 means one for each core.
     pub threads: usize,
     /// For callers that report before a line ends. A first write of printable text that could
     /// grow into a magic number (`B`, `(`) then counts as text at once. No such prefix holds a

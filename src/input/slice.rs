@@ -33,7 +33,8 @@ enum SliceBytes {
     Mapped {
         mapping: Mapping,
         file: File,
-        /// The text before this offset was given back.
+        /// The text before these offsets is done with, and was given back.
+        finished: AtomicUsize,
         released: AtomicUsize,
     },
 }
@@ -51,6 +52,7 @@ impl Slice {
         let storage = SliceBytes::Mapped {
             mapping,
             file,
+            finished: AtomicUsize::new(0),
             released: AtomicUsize::new(0),
         };
         Ok(Self { storage, skipped })
@@ -85,12 +87,22 @@ impl Slice {
         }
     }
 
-    /// Says that the bytes before `end` are done with, and releases them now and then.
-    pub fn release_before(&self, end: usize) {
-        if let SliceBytes::Mapped { released, .. } = &self.storage
+    /// Says that the bytes before `end` are done with.
+    pub fn finish_before(&self, end: usize) {
+        if let SliceBytes::Mapped { finished, .. } = &self.storage {
+            finished.store(end, Relaxed);
+        }
+    }
+
+    /// Releases the finished bytes now and then. Any thread may, so that it holds up no other.
+    pub fn release_finished(&self) {
+        if let SliceBytes::Mapped {
+            finished, released, ..
+        } = &self.storage
+            && let end = finished.load(Relaxed)
             && end >= released.load(Relaxed) + RELEASE_STEP
         {
-            self.release(released.swap(end, Relaxed).min(end)..end);
+            self.release(released.fetch_max(end, Relaxed).min(end)..end);
         }
     }
 

@@ -10,6 +10,8 @@ pub mod cpu;
 #[cfg(test)]
 pub mod guarded;
 pub mod hashing;
+#[cfg(feature = "cli")]
+pub mod inflate;
 pub mod lanes;
 pub mod literals;
 pub mod probes;

@@ -6,8 +6,14 @@
 use std::cmp::Reverse;
 use std::hash::BuildHasher;
 use std::ops::Range;
+use std::sync::Mutex;
 
+use crossbeam::queue::SegQueue;
 use rustc_hash::FxBuildHasher;
+
+use super::pipeline::lock;
+use crate::input::threads::or_default;
+use crate::pool::Pool;
 
 const FEWEST_SLOTS: usize = 64;
 
@@ -42,6 +48,18 @@ impl Distinct {
             self.add(entry.hash, &other.texts[entry.text.clone()], entry.count);
         }
         other.clear();
+    }
+
+    /// As [`Distinct::absorb`] where no text is in both. The slots are laid out again only if more is added.
+    fn append(&mut self, other: Self) {
+        let shift = self.texts.len();
+        self.texts.extend(other.texts);
+        self.entries
+            .extend(other.entries.into_iter().map(|it| CountedText {
+                text: shift + it.text.start..shift + it.text.end,
+                ..it
+            }));
+        self.slots.clear();
     }
 
     pub fn clear(&mut self) {
@@ -96,10 +114,71 @@ impl Distinct {
 
     #[cold]
     fn grow(&mut self) {
-        self.slots = vec![0; FEWEST_SLOTS.max(2 * self.slots.len())];
+        self.slots = vec![0; FEWEST_SLOTS.max((2 * self.entries.len() + 1).next_power_of_two())];
         for index in 0..self.entries.len() {
             let slot = self.probe(self.entries[index].hash, |_| false);
             self.slots[slot] = index + 1;
+        }
+    }
+}
+
+const SHARDS: usize = 32;
+
+/// Has the workers add up the chunks' tables, in shards by hash. One thread alone keeps up with about ten.
+pub struct SharedMerger {
+    accepted: SegQueue<Distinct>,
+    emptied: Pool<Distinct>,
+    shards: [Mutex<Distinct>; SHARDS],
+}
+
+impl SharedMerger {
+    /// The offset in an input from which the shards repay their cost.
+    pub const WORTH_IT_FROM: u64 = 1 << 20;
+
+    /// `None` for so few threads that one can merge for all, which is less work.
+    pub fn for_threads(threads: usize) -> Option<Self> {
+        (or_default(threads) > 4).then(|| Self {
+            accepted: SegQueue::new(),
+            emptied: Pool::default(),
+            shards: Default::default(),
+        })
+    }
+
+    /// Takes the counts of a chunk, and leaves an empty table.
+    pub fn accept(&self, counts: &mut Distinct) {
+        if !counts.entries.is_empty() {
+            self.accepted
+                .push(std::mem::replace(counts, self.emptied.take()));
+        }
+    }
+
+    /// Merges the counts of one chunk, and says whether any were waiting.
+    pub fn work(&self) -> bool {
+        let Some(mut counts) = self.accepted.pop() else {
+            return false;
+        };
+        let shard_of = |it: &CountedText| (it.hash >> (u64::BITS - SHARDS.ilog2())) as usize;
+        counts.entries.sort_unstable_by_key(shard_of);
+        for group in counts.entries.chunk_by(|a, b| shard_of(a) == shard_of(b)) {
+            let mut shard = lock(&self.shards[shard_of(&group[0])]);
+            for entry in group {
+                shard.add(entry.hash, &counts.texts[entry.text.clone()], entry.count);
+            }
+        }
+        counts.clear();
+        self.emptied.give_back(counts);
+        true
+    }
+
+    /// Adds all that was accepted to `total`.
+    pub fn finish(&self, total: &mut Distinct) {
+        if self.accepted.is_empty() && self.shards.iter().all(|it| lock(it).entries.is_empty()) {
+            return;
+        }
+        self.accept(total);
+        while self.work() {}
+        for shard in &self.shards {
+            total.append(std::mem::take(&mut lock(shard)));
         }
     }
 }

@@ -295,7 +295,7 @@ impl Files<'_> {
 
     fn threads_for<O: Output>(&self, origin: &Origin, turn: &Turn<'_, O>) -> usize {
         let is_large = origin.stored_len.is_some_and(|len| len >= LARGE_FILE);
-        // Decoding is serial, so several archives are best decoded side by side.
+        // One thread at a time reads a decoder, so several archives are best decoded side by side.
         if is_large && !origin.is_decoded() {
             turn.wait();
         }

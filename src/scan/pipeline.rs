@@ -15,10 +15,13 @@ use std::time::Duration;
 
 use crossbeam::thread::Scope;
 
-use crate::input::default_threads;
+use crate::input::threads::serial_time::{READING, WRITING};
+use crate::input::threads::{or_default, permits};
 
 /// The most jobs under way for each thread. This bounds memory.
 const JOBS_PER_THREAD: usize = 4;
+/// With many threads, so many more than one for each absorb a slow job as well.
+const MOST_WAITING_JOBS: usize = 48;
 
 /// How often a source that would block is asked again while other jobs are still under way.
 const RETRY_INTERVAL: Duration = Duration::from_millis(1);
@@ -72,6 +75,15 @@ pub fn run<J, S, R: Send, B: Send>(
     consume: impl FnMut(R) -> ControlFlow<B> + Send,
 ) -> ControlFlow<B> {
     let (mut source, mut consume) = (source, consume);
+    // A run on one thread may be one of many side by side.
+    let mut source = |wait| match threads {
+        1 => source(wait),
+        _ => READING.add(|| source(wait)),
+    };
+    let mut consume = |result| match threads {
+        1 => consume(result),
+        _ => WRITING.add(|| consume(result)),
+    };
     let pipeline = Pipeline {
         intake: Mutex::new(Intake {
             source: &mut source,
@@ -94,8 +106,12 @@ pub fn run<J, S, R: Send, B: Send>(
     // A scope costs a system call, which counts for a tree of small files.
     if threads == 1 {
         pipeline.serve(None);
-    } else if let Err(panic) = crossbeam::scope(|scope| pipeline.serve(Some(scope))) {
-        std::panic::resume_unwind(panic);
+    } else {
+        let joined = crossbeam::scope(|scope| {
+            pipeline.serve(Some(scope));
+            permits::idle()
+        });
+        drop(joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
     }
     let verdict = lock(&pipeline.order).verdict.take();
     verdict.map_or(ControlFlow::Continue(()), ControlFlow::Break)
@@ -135,14 +151,16 @@ struct Taken<J> {
     start_thread: bool,
 }
 
-impl<J, S, R: Send, B: Send> Pipeline<'_, J, S, R, B> {
+impl<'p, J, S, R: Send, B: Send> Pipeline<'p, J, S, R, B> {
     fn serve<'env>(&'env self, scope: Option<&Scope<'env>>) {
         let _guard = StopOnPanic(&self.order, &self.progress);
         let mut state = None;
         while let Some(taken) = self.take() {
             if let Some(scope) = scope.filter(|_| taken.start_thread) {
                 // Where the system refuses a thread, the others do its share.
-                let _ = scope.builder().spawn(|scope| self.serve(Some(scope)));
+                let _ = scope
+                    .builder()
+                    .spawn(|scope| permits::busy(|| self.serve(Some(scope))));
             }
             let result = (self.work)(state.get_or_insert_with(self.new_state), taken.job);
             self.hand_in(taken.number, result);
@@ -150,9 +168,9 @@ impl<J, S, R: Send, B: Send> Pipeline<'_, J, S, R, B> {
     }
 
     fn take(&self) -> Option<Taken<J>> {
-        let mut intake = self.intake.lock().ok()?;
+        let mut intake = self.lock_intake()?;
         let mut wait = Wait::No;
-        let window = intake.running * JOBS_PER_THREAD;
+        let window = (intake.running * JOBS_PER_THREAD).min(intake.running + MOST_WAITING_JOBS);
         if intake.ended || self.await_fewer_than(window, Duration::MAX).stopped {
             return None;
         }
@@ -180,8 +198,8 @@ impl<J, S, R: Send, B: Send> Pipeline<'_, J, S, R, B> {
         drop(order);
 
         let busy = number > 0 && wait == Wait::No;
-        if busy && intake.threads == 0 {
-            intake.threads = default_threads();
+        if busy {
+            intake.threads = or_default(intake.threads);
         }
         let start_thread = busy && intake.running < intake.threads;
         intake.running += usize::from(start_thread);
@@ -192,15 +210,36 @@ impl<J, S, R: Send, B: Send> Pipeline<'_, J, S, R, B> {
         })
     }
 
+    /// `None` after a panic.
+    fn lock_intake(&self) -> Option<MutexGuard<'_, Intake<'p, J>>> {
+        loop {
+            if let Ok(intake) = self.intake.try_lock() {
+                return Some(intake);
+            }
+            // The source may be waiting for a decoder that lacks a permit. To wait for ours with the
+            // lock held would stall the threads that have one.
+            let mut idle = permits::idle();
+            let intake = self.intake.lock().ok()?;
+            if idle.try_end() {
+                return Some(intake);
+            }
+        }
+    }
+
     /// Waits until fewer than `jobs` are under way, the run has stopped or `limit` has passed.
     fn await_fewer_than(&self, jobs: usize, limit: Duration) -> MutexGuard<'_, Order<R, B>> {
         let blocked = |order: &mut Order<R, B>| !order.stopped && order.under_way.len() >= jobs;
         let mut order = lock(&self.order);
         if blocked(&mut order) {
+            let idle = permits::idle();
             order.intake_waits = true;
             (order, _) = (self.progress.wait_timeout_while(order, limit, blocked))
                 .unwrap_or_else(PoisonError::into_inner);
             order.intake_waits = false;
+            // The threads that hold the permits need this lock to finish.
+            drop(order);
+            drop(idle);
+            order = lock(&self.order);
         }
         order
     }

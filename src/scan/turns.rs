@@ -9,6 +9,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::output::{Note, Output, WriteError};
 use super::pipeline::lock;
+use crate::input::threads::permits;
 
 /// The most that a worker gathers ahead of its turn.
 const MOST_GATHERED: usize = 1 << 20;
@@ -84,6 +85,7 @@ impl<'t, O: Output> Turn<'t, O> {
 
     /// Returns when all earlier jobs are finished, or the output is abandoned.
     pub fn wait(&self) {
+        let _idle = (!self.is_due()).then(permits::idle);
         let mut waiters = lock(&self.turns.waiters);
         *waiters += 1;
         let is_early = |_: &mut usize| !self.is_due() && !self.is_abandoned();

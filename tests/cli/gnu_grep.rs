@@ -285,9 +285,14 @@ fn grep_mode_turns_binary_in_the_block_where_grep_does() {
         3 * BLOCK - 1,
         6 * BLOCK - 9,
         6 * BLOCK + 4,
+        // From here on it is the workers that look.
+        16 * BLOCK - 1,
+        16 * BLOCK,
+        21 * BLOCK + 40_000,
+        22 * BLOCK - 2,
     ] {
         // No line straddles a block, which would change the length of grep's next read.
-        let mut text = b"hit 4 6\nmiss 56\n".repeat(7 * BLOCK / 16);
+        let mut text = b"hit 4 6\nmiss 56\n".repeat((nul / BLOCK + 1).max(7) * BLOCK / 16 + 999);
         text[nul] = 0;
         sandbox.write("log", text);
         for flags in ["-n", "-c", "-cv", "-I", "-cI", "-lI", "-a", "-m7000"] {

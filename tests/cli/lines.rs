@@ -203,6 +203,7 @@ fn stats_go_to_standard_error() {
         .says("selected lines: 1\n");
     outcome
         .says("search time")
+        .says("serial reading")
         .says("throughput")
         .says("engine");
 }

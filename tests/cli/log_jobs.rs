@@ -28,7 +28,7 @@ fn distinct_agrees_with_sort_and_uniq_over_files_and_threads() {
     let (sandbox, mut random) = (Sandbox::new(), fastrand::Rng::with_seed(3));
     for name in ["logs/a", "logs/b"] {
         let line = |_| format!("GET /{} and /{}\n", random.u32(..40), random.u32(..30_000));
-        sandbox.write(name, String::from_iter((0..40_000).map(line)));
+        sandbox.write(name, String::from_iter((0..120_000).map(line)));
     }
     let script = r#""$0" -rho '/[0-9]+' logs | sort | uniq -c | sort -k1,1nr -k2 | awk '{print $1 "\t" $2}'"#;
     let mut shell = Command::new("sh");
@@ -36,7 +36,7 @@ fn distinct_agrees_with_sort_and_uniq_over_files_and_threads() {
         .args(["-c", script, env!("CARGO_BIN_EXE_fyke")])
         .env("LC_ALL", "C");
     let expected = run(shell.current_dir(sandbox.path("")), "").stdout;
-    for flag in ["-j1", "-j3", "--max-line-bytes=999", "-m99999"] {
+    for flag in ["-j1", "-j3", "-j8", "--max-line-bytes=999", "-m999999"] {
         assert!(
             sandbox
                 .fyke(&["--distinct", "-r", flag, "/[0-9]+", "logs"])
@@ -45,6 +45,17 @@ fn distinct_agrees_with_sort_and_uniq_over_files_and_threads() {
             "{flag}"
         );
     }
+    // One file has all the threads, which then merge too.
+    let of_one = |threads| {
+        sandbox.fyke(&[
+            "--distinct",
+            threads,
+            "/[0-9]+",
+            "logs/a",
+            "--max-line-bytes=9999",
+        ])
+    };
+    assert!(of_one("-j8").stdout == of_one("-j1").stdout);
 }
 
 #[test]

@@ -26,3 +26,4 @@ mod pcre;
 mod ripgrep;
 mod sequences;
 mod support;
+mod threads;

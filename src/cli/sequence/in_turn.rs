@@ -1,7 +1,6 @@
 //! A run whose records go to files of its own. Its inputs are searched in turn, alone or in pairs.
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use crate::cli::messages::{Failure, Status};
 use crate::cli::run::Run;
@@ -53,7 +52,7 @@ impl InputGroups {
         search: &SequenceSearch<HitFormat>,
         files: &mut dyn RecordFiles,
     ) -> Result<Status, Failure> {
-        let (compiled, mut terminal) = (Instant::now(), Terminal::new(&run.errors, None));
+        let (compiled, mut terminal) = (run.begin_search(), Terminal::new(&run.errors, None));
         let mut total = Outcome::default();
         for paths in self.paths.chunks(self.size) {
             let Some((mut sources, origins)) = open(run, paths) else {

@@ -10,7 +10,7 @@ use std::io::{self, Read};
 use super::codec::Codec;
 use super::format::Compression;
 use crate::input::stream::{InputStream, Wait};
-use crate::input::thread_pool::{PendingJob, ThreadPool};
+use crate::input::threads::{PendingJob, ThreadPool};
 
 /// Up to and including the block's length.
 const HEADER_LEN: usize = 18;
@@ -26,6 +26,11 @@ enum NextMember {
     Block(usize),
     Incomplete,
     Other,
+}
+
+/// Whether `bytes` start as a block does.
+pub(super) fn is_block(bytes: &[u8]) -> bool {
+    !matches!(next_in(bytes), NextMember::Other)
 }
 
 fn next_in(bytes: &[u8]) -> NextMember {

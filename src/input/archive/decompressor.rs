@@ -10,15 +10,18 @@ use crate::input::stream::{Flaws, InputStream, Layer, Wait};
 
 /// The text of the archive in `input`. bgzip blocks are decoded on up to `threads` threads.
 pub fn decompress(input: InputStream<'_>, format: Compression, threads: usize) -> InputStream<'_> {
+    InputStream::new(Decompressor::new(input, format, threads))
+}
+
+/// The same for gzip members that follow others, which held `produced` bytes of text.
+pub(super) fn resume_gzip(
+    input: InputStream<'_>,
+    produced: u64,
+    threads: usize,
+) -> InputStream<'_> {
     InputStream::new(Decompressor {
-        input,
-        format,
-        member: None,
-        is_starved: false,
-        blocks: BlockDecoder::new(threads),
-        produced: 0,
-        fault: None,
-        flaws: Flaws::default(),
+        produced,
+        ..Decompressor::new(input, Compression::Gzip, threads)
     })
 }
 
@@ -38,7 +41,20 @@ struct Decompressor<'r> {
     flaws: Flaws,
 }
 
-impl Decompressor<'_> {
+impl<'r> Decompressor<'r> {
+    fn new(input: InputStream<'r>, format: Compression, threads: usize) -> Self {
+        Self {
+            input,
+            format,
+            member: None,
+            is_starved: false,
+            blocks: BlockDecoder::new(threads),
+            produced: 0,
+            fault: None,
+            flaws: Flaws::default(),
+        }
+    }
+
     fn error(&self, kind: ErrorKind, what: &str) -> io::Error {
         let (format, produced) = (self.format, self.produced);
         io::Error::new(

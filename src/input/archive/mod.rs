@@ -11,6 +11,8 @@ mod container;
 mod decompressor;
 mod format;
 #[cfg(feature = "cli")]
+pub(super) mod gzip;
+#[cfg(feature = "cli")]
 mod lz4;
 
 pub use container::Container;

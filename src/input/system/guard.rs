@@ -109,7 +109,8 @@ fn handler_is_in_place() -> bool {
     INSTALL.call_once(|| {
         let installed = INSTALLED.get_or_init(|| Installed {
             previous: exchange_action(None),
-            page_size: rustix::param::page_size(),
+            // SAFETY: this only reads a constant. rustix's way to it crashes under Valgrind.
+            page_size: unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize,
         });
         let mut action = installed.previous;
         action.sa_sigaction = ours;

@@ -19,7 +19,8 @@ fn small_and_large_files_are_slices_without_their_byte_order_mark() {
     for len in [0, 100, 9 * LARGE] {
         let text = sample(len.min(1000)).repeat(len.div_ceil(1000));
         let slice = slice_of(&file_with(&[b"\xef\xbb\xbf", &text[..]].concat()));
-        slice.release_before(len);
+        slice.finish_before(len);
+        slice.release_finished();
         assert!(*slice == *text && slice.verify(len).is_ok());
     }
 }

@@ -15,13 +15,13 @@ use super::stream::{Layer, Wait};
 use super::*;
 
 /// Numbered lines that compress about as well as a log.
-fn sample(len: usize) -> Vec<u8> {
+pub(super) fn sample(len: usize) -> Vec<u8> {
     let mut random = fastrand::Rng::with_seed(len as u64);
     let lines = (0..).map(|number| format!("line {number} holds {}\n", random.u32(..)));
     lines.flat_map(String::into_bytes).take(len).collect()
 }
 
-fn file_with(bytes: &[u8]) -> NamedTempFile {
+pub(super) fn file_with(bytes: &[u8]) -> NamedTempFile {
     let mut file = NamedTempFile::new().unwrap();
     file.write_all(bytes).unwrap();
     file
@@ -35,7 +35,7 @@ fn stream_of(input: Input<'_>) -> InputStream<'_> {
 }
 
 /// All the text, and the error that ended it.
-fn drain(input: Input<'_>) -> (Vec<u8>, Option<String>) {
+pub(super) fn drain(input: Input<'_>) -> (Vec<u8>, Option<String>) {
     match input.content {
         Content::Slice(slice) => (slice.to_vec(), None),
         Content::Stream(mut stream) => {
@@ -149,7 +149,7 @@ fn compress(format: Compression, text: &[u8]) -> Vec<u8> {
 }
 
 /// bgzip blocks of `block_len` bytes of text, and the empty one that ends a file.
-fn bgzip(text: &[u8], block_len: usize) -> Vec<u8> {
+pub(super) fn bgzip(text: &[u8], block_len: usize) -> Vec<u8> {
     let blocks = text.chunks(block_len).chain([&[][..]]).flat_map(|block| {
         let builder = flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0");
         let mut packed = Vec::new();
@@ -164,7 +164,7 @@ fn bgzip(text: &[u8], block_len: usize) -> Vec<u8> {
     blocks.collect()
 }
 
-fn with_threads(threads: usize) -> InputOptions {
+pub(super) fn with_threads(threads: usize) -> InputOptions {
     InputOptions {
         threads,
         ..InputOptions::default()

@@ -9,7 +9,7 @@ use super::ignores::Ignores;
 use super::listing::{Child, Listing, list, on_disk};
 use super::options::{Devices, Directories, WalkOptions};
 use crate::input::file_id::FileId;
-use crate::input::thread_pool::{PendingJob, ThreadPool};
+use crate::input::threads::{PendingJob, ThreadPool};
 
 /// One item of a walk.
 #[derive(Debug)]

@@ -61,6 +61,10 @@ impl LineSink for DistinctCounter {
         });
     }
 
+    fn counts_distinct(&self) -> bool {
+        true
+    }
+
     fn as_match_sink(&self) -> Option<&dyn MatchSink> {
         Some(self)
     }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use memchr::memchr;
 
 use super::cutter::{Cutting, LineCuts, LineLabel, LinePart};
+use super::nul_watch::{NulRule, is_text};
 use crate::pool::Pool;
 use crate::scan::chunker::{Chunk, Chunker, LARGE_CHUNK, Text};
 use crate::scan::pipeline::{Next, Wait};
@@ -39,6 +40,8 @@ impl<'a> LineChunks<'a> {
             Some(bytes) => {
                 let mut policy = LineCuts::new(cutting, usize::MAX);
                 policy.nuls.look(bytes, 0);
+                policy.nuls.may_trust =
+                    cutting.nul_rule == NulRule::Anywhere && cutting.terminator != 0;
                 // Every range inside a giant line would otherwise read on to its end.
                 let reach = range.end.min(bytes.len() as u64) as usize;
                 let start = line_start_from(&bytes[..reach], range.start, cutting.terminator);
@@ -52,6 +55,14 @@ impl<'a> LineChunks<'a> {
             range,
             follows_large: false,
         }
+    }
+
+    /// Goes back to `offset` in `whole`, where a chunk was miscut, and trusts no more.
+    pub fn cut_again(&mut self, whole: &'a [u8], offset: u64, cutting: &Cutting) {
+        let mut policy = LineCuts::new(cutting, usize::MAX);
+        policy.nuls.advance(offset as usize);
+        self.chunker = Chunker::from_offset(whole, offset as usize, policy);
+        (self.line_offset, self.follows_large) = (offset, false);
     }
 
     /// As [`Chunker::next`].
@@ -100,6 +111,18 @@ impl<'a> LineChunks<'a> {
         chunk.narrow(start.min(end)..end);
         !chunk.text().is_empty()
     }
+}
+
+/// Whether `chunk` of `whole` was cut on trust, and might have been cut otherwise with its NULs in view.
+pub fn is_miscut(chunk: &LineChunk<'_>, whole: &[u8]) -> bool {
+    let is_text = || {
+        is_text(
+            &whole[chunk.offset as usize..],
+            chunk.offset,
+            chunk.text().len(),
+        )
+    };
+    chunk.label.is_unchecked && (chunk.label.part != LinePart::Whole || !is_text())
 }
 
 /// The start of the first line of `text` that starts at `from` or later, or else its length.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use memchr::{memchr2, memrchr, memrchr2};
 
 use super::nul_watch::{NulRule, NulWatch};
+use crate::input::threads::or_default;
 use crate::scan::chunker::{Beyond, CutPolicy};
 
 /// A chunk of this size stays in a core's L2 cache beside its output.
@@ -25,6 +26,12 @@ pub struct Cutting {
     pub nul_rule: NulRule,
 }
 
+/// From this many patterns on, a worker's scratch can be many times the size of its chunk.
+const MANY_PATTERNS: usize = 100;
+/// With those, all threads together have this much text in hand, though each has no less than this.
+const TEXT_IN_HAND: usize = 6 << 20;
+const LEAST_CHUNK_LEN: usize = 96 << 10;
+
 impl Cutting {
     /// The default for the longest line that is held in memory.
     pub const LONGEST_LINE: usize = 256 << 20;
@@ -37,6 +44,14 @@ impl Cutting {
             longest_line: Self::LONGEST_LINE,
             range: None,
             nul_rule: NulRule::Head,
+        }
+    }
+
+    /// Makes the chunks small enough for so many patterns on so many threads.
+    pub fn fit(&mut self, patterns: usize, threads: usize) {
+        if patterns >= MANY_PATTERNS {
+            let share = (TEXT_IN_HAND / or_default(threads)).max(LEAST_CHUNK_LEN);
+            self.chunk_len = self.chunk_len.min(share);
         }
     }
 }
@@ -60,6 +75,8 @@ pub struct LineLabel {
     pub early_nul: Option<u64>,
     /// Whether the chunk's NULs are to be read as terminators.
     pub splits_at_nuls: bool,
+    /// Whether it was cut on trust that it is text.
+    pub is_unchecked: bool,
 }
 
 /// Cuts after whole lines, and where input turns binary.
@@ -96,12 +113,16 @@ impl CutPolicy for LineCuts {
         self.nuls.look(bytes, 0);
         // A stop can come in mid-line, and half a line could match where the whole does not.
         let (len, part) = self.find_end(uniform, beyond == Beyond::End)?;
+        let is_unchecked = self.nuls.is_trusting();
+        // A search cannot go back into the middle of a line.
+        self.nuls.may_trust &= is_unchecked || part == LinePart::Whole;
         self.nuls.advance(len);
         let is_judged = self.nul_rule == NulRule::Head || self.splits_at_nuls;
         let label = LineLabel {
             part,
             early_nul: self.nuls.nul.filter(|_| is_judged),
             splits_at_nuls: self.splits_at_nuls,
+            is_unchecked,
         };
         Some((len, label))
     }
@@ -127,6 +148,9 @@ impl LineCuts {
     /// from here on.
     fn until_binary<'b>(&mut self, bytes: &'b [u8]) -> &'b [u8] {
         let mut longest = self.chunk_len;
+        if self.nuls.is_trusting() {
+            return bytes;
+        }
         if !self.in_long_line {
             let held = &bytes[..bytes.len().min(self.longest_line.saturating_add(1))];
             let first_end = memchr2(self.terminator, 0, &held[self.searched..]);

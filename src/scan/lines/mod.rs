@@ -24,7 +24,7 @@ mod select;
 mod tests;
 mod undecided;
 
-pub use cursor::{Line, Lines, Subject, without_terminator};
+pub use cursor::{Line, LineCursor, Lines, Subject, without_terminator};
 pub use cutter::Cutting;
 pub use findings::Detail;
 pub use long_line::LongLine;

@@ -8,6 +8,9 @@ const HEAD_LEN: u64 = 32 << 10;
 /// GNU grep reads a file in blocks of this size, and judges each before it prints from it.
 const GREP_BLOCK: u64 = 96 << 10;
 
+/// Most binary files show a NUL long before this.
+const TRUSTED_FROM: u64 = 1 << 20;
+
 /// Which NUL makes input binary. None does where NUL ends lines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NulRule {
@@ -25,6 +28,14 @@ pub struct NulWatch {
     seen: u64,
     /// The first NUL in what was searched.
     pub nul: Option<u64>,
+    /// Whether the search may be left to the workers, once enough text has come without a NUL.
+    pub may_trust: bool,
+}
+
+/// Whether the first `len` of `bytes`, which are at `offset`, end before the block of any NUL in `bytes`.
+pub fn is_text(bytes: &[u8], offset: u64, len: usize) -> bool {
+    let reach = (offset + len as u64).next_multiple_of(GREP_BLOCK) - offset;
+    memchr(0, &bytes[..bytes.len().min(reach as usize)]).is_none()
 }
 
 impl NulWatch {
@@ -34,7 +45,13 @@ impl NulWatch {
             offset: 0,
             seen: if terminator == 0 { u64::MAX } else { 0 },
             nul: None,
+            may_trust: false,
         }
+    }
+
+    /// Whether the next chunk is taken for text unseen.
+    pub fn is_trusting(&self) -> bool {
+        self.may_trust && self.nul.is_none() && self.offset >= TRUSTED_FROM
     }
 
     /// How many bytes it takes to judge a next chunk of `len`.
@@ -56,7 +73,7 @@ impl NulWatch {
         } else {
             end
         };
-        if self.nul.is_none() && self.seen < end {
+        if self.nul.is_none() && self.seen < end && !self.is_trusting() {
             let unseen = (self.seen - self.offset) as usize..(end - self.offset) as usize;
             self.nul = memchr(0, &bytes[unseen]).map(|at| self.seen + at as u64);
             self.seen = end;
@@ -72,5 +89,6 @@ impl NulWatch {
     /// Passes a chunk.
     pub fn advance(&mut self, len: usize) {
         self.offset += len as u64;
+        self.seen = self.seen.max(self.offset);
     }
 }

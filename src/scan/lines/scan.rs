@@ -7,7 +7,7 @@ use std::io;
 use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
-use super::chunks::{LineChunk, LineChunks};
+use super::chunks::{LineChunk, LineChunks, is_miscut};
 use super::cursor::Lines;
 use super::cutter::{Cutting, LinePart};
 use super::long_line::LongLine;
@@ -38,6 +38,15 @@ pub struct LineScan {
     passage_patterns: Vec<PassagePatterns>,
     pub(super) buffers: Pool<Vec<u8>>,
     selectors: Pool<Selector>,
+}
+
+/// What a worker made of a chunk.
+enum Worked<R> {
+    Lines(R),
+    /// Part of a long line, which is left to the consumer.
+    Fragment,
+    /// Nothing, since the input must be cut again from here.
+    Miscut,
 }
 
 /// The number of the line that a chunk starts with, once the chunks before it are counted.
@@ -90,7 +99,7 @@ impl LineScan {
         work: impl Fn(&mut Selector, &Lines<'_>) -> R + Sync,
         mut consume: impl FnMut(Event<'_, R>) -> ControlFlow<B> + Send,
     ) -> io::Result<ControlFlow<B>> {
-        let file = text.file();
+        let (file, whole) = (text.file(), text.whole());
         let view = InputView {
             file,
             base,
@@ -100,6 +109,7 @@ impl LineScan {
         let mut next_number = self.numbered.then(|| FirstNumber::new(1.into()));
         let mut long_line = None;
         loop {
+            let mut miscut = None;
             let source = |wait| {
                 chunks.next(wait).map(|chunk| {
                     let (chunk, own) = (chunk?, next_number.take());
@@ -128,17 +138,25 @@ impl LineScan {
                         }
                         *own.wait()
                     });
+                    file.inspect(|file| file.release_finished());
                     let lines = view.lines(&chunk, number);
-                    let result =
-                        (chunk.label.part == LinePart::Whole).then(|| work(selector, &lines));
+                    let result = match chunk.label.part {
+                        _ if whole.is_some_and(|whole| is_miscut(&chunk, whole)) => Worked::Miscut,
+                        LinePart::Whole => Worked::Lines(work(selector, &lines)),
+                        LinePart::Fragment | LinePart::LastFragment => Worked::Fragment,
+                    };
                     Ok((chunk, number, result))
                 },
                 |done: io::Result<_>| {
                     let flow = done.and_then(|(chunk, number, result)| {
                         let lines = view.lines(&chunk, number);
                         let flow = match result {
-                            Some(result) => consume(Event::Lines(lines, result)),
-                            None => {
+                            Worked::Miscut => {
+                                miscut = Some((chunk.offset, number));
+                                return Ok(ControlFlow::Break(None));
+                            }
+                            Worked::Lines(result) => consume(Event::Lines(lines, result)),
+                            Worked::Fragment => {
                                 let line = long_line
                                     .get_or_insert_with(|| LongLine::new(&self.query, &lines));
                                 line.feed(&lines, chunk.label.part == LinePart::LastFragment)?;
@@ -147,8 +165,8 @@ impl LineScan {
                                 flow
                             }
                         };
-                        file.inspect(|file| file.release_before(end_of(&chunk)));
-                        Ok(flow)
+                        file.inspect(|file| file.finish_before(end_of(&chunk)));
+                        Ok(flow.map_break(Some))
                     });
                     match flow {
                         Ok(ControlFlow::Continue(())) => ControlFlow::Continue(()),
@@ -156,10 +174,15 @@ impl LineScan {
                     }
                 },
             );
-            match flow {
-                ControlFlow::Break(last) => return last,
-                ControlFlow::Continue(()) if chunks.is_idle() => pause().await,
-                ControlFlow::Continue(()) => return Ok(ControlFlow::Continue(())),
+            if let Some(ControlFlow::Break(Some(verdict))) = flow.break_value().transpose()? {
+                return Ok(ControlFlow::Break(verdict));
+            } else if let Some((whole, (offset, number))) = whole.zip(miscut) {
+                chunks.cut_again(whole, offset, &self.cutting);
+                next_number = number.map(|number| FirstNumber::new(number.into()));
+            } else if chunks.is_idle() {
+                pause().await;
+            } else {
+                return Ok(ControlFlow::Continue(()));
             }
         }
     }

@@ -139,6 +139,7 @@ impl Detector<'_> {
                 || (),
                 |(), job: Result<(OnlineChunk<'_>, bool), Ending<E>>| {
                     let (chunk, is_guessed) = job?;
+                    slice.inspect(|slice| slice.release_finished());
                     let guess =
                         is_guessed.then(|| self.guess(&chunk, outputs.take(), encode, &pace));
                     Ok((chunk, guess.flatten()))
@@ -154,9 +155,8 @@ impl Detector<'_> {
                     guess
                         .into_iter()
                         .for_each(|guess| outputs.give_back(guess.output));
-                    slice.inspect(|slice| {
-                        slice.release_before(true_stream.stream.offset() as usize)
-                    });
+                    slice
+                        .inspect(|slice| slice.finish_before(true_stream.stream.offset() as usize));
                     (self.progress)(chunk.text().len() as u64);
                     Continue(())
                 },

@@ -67,6 +67,7 @@ pub async fn run<R: Send, B: Send>(
             source,
             || scan.selector(),
             |selector, job| {
+                file.inspect(|file| file.release_finished());
                 let frame = job?.frame(framing, scan, whole, base)?;
                 let result = work(selector, &view.lines(&frame));
                 Ok((frame, result))
@@ -74,7 +75,7 @@ pub async fn run<R: Send, B: Send>(
             |done: io::Result<(PassageFrame<'_>, R)>| {
                 let flow = done.and_then(|(frame, result)| {
                     let flow = consume(Event::Lines(view.lines(&frame), result));
-                    file.inspect(|file| file.release_before(frame.offset as usize));
+                    file.inspect(|file| file.finish_before(frame.offset as usize));
                     frame
                         .failure
                         .filter(|_| flow.is_continue())

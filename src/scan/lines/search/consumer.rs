@@ -4,12 +4,13 @@ use std::io;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use super::context::ContextGroups;
+use super::context::{ContextGroups, Preformatted};
 use super::feeder::{Batch, Feeder};
 use super::options::{Binary, Surroundings};
 use super::page::Page;
 use super::writer::InputWriter;
 use crate::input::{Origin, Stop, is_stop};
+use crate::scan::distinct::SharedMerger;
 use crate::scan::hints;
 use crate::scan::lines::{Lines, LongLine, NulRule, UndecidedLine};
 use crate::scan::outcome::Outcome;
@@ -38,6 +39,14 @@ fn halt_if_stopped(stop: Option<&Stop>, outcome: &mut Outcome) -> Result<(), Hal
         return Err(Halt::Done);
     }
     Ok(())
+}
+
+/// What is left of a chunk for the consumer to format.
+enum Unformatted<'s> {
+    /// All of it, with the lines that end here selected.
+    Selected(&'s [usize]),
+    /// The context that comes before a worker's page.
+    Before(Preformatted),
 }
 
 /// The results of one input so far.
@@ -135,14 +144,26 @@ impl<'a> Consumer<'a> {
         self.admit(lines.text.len() as u64, lines.early_nul)?;
         let count = self.room().min(batch.count as u64);
         let is_cut = count < batch.count as u64;
-        let is_left_to_us = is_cut || self.groups.is_some() || batch.page.is_given_up;
+        let is_left_to_us = is_cut
+            || batch.page.is_given_up
+            || self.groups.is_some() && batch.preformatted.is_none();
         if self.feeder.options.visits_lines(lines.early_nul) && is_left_to_us {
+            let part = Unformatted::Selected(&batch.selected[..count as usize]);
+            self.format(lines, part, &mut batch.page, &mut batch.undecided)?;
+        } else if let Some(rest) = batch.preformatted.take() {
+            let mut head = Page::default();
             self.format(
                 lines,
-                &batch.selected[..count as usize],
-                &mut batch.page,
+                Unformatted::Before(rest),
+                &mut head,
                 &mut batch.undecided,
             )?;
+            if !head.bytes.is_empty() {
+                lines.verify().map_err(Halt::Read)?;
+                self.writer.write(&head.bytes)?;
+            }
+            batch.page.matches += head.matches;
+            batch.page.has_withheld |= head.has_withheld;
         }
         lines.verify().map_err(Halt::Read)?;
         if count > 0 && count == self.room() {
@@ -154,7 +175,14 @@ impl<'a> Consumer<'a> {
         self.is_foreign |= batch.is_foreign;
         self.hidden_by = self.hidden_by.or(batch.hidden_by);
         self.outcome.tally.merge(&batch.page.tallied);
-        self.outcome.distinct.absorb(&mut batch.page.distinct);
+        match self
+            .feeder
+            .merger
+            .filter(|_| lines.offset >= SharedMerger::WORTH_IT_FROM)
+        {
+            Some(merger) => merger.accept(&mut batch.page.distinct),
+            None => self.outcome.distinct.absorb(&mut batch.page.distinct),
+        }
         self.publish(&batch.page, count > 0)?;
         // What lies past the last line that was needed would depend on the chunks.
         let is_settled = count > 0 && self.feeder.options.needs_one_line(lines.early_nul);
@@ -188,11 +216,11 @@ impl<'a> Consumer<'a> {
         )))
     }
 
-    /// Formats the `selected` lines anew, and writes what `page` has no room for.
+    /// Formats `part` of the lines, and writes what `page` has no room for.
     fn format(
         &mut self,
         lines: &Lines<'_>,
-        selected: &[usize],
+        part: Unformatted<'_>,
         page: &mut Page,
         undecided: &mut Vec<UndecidedLine>,
     ) -> Result<(), Halt> {
@@ -213,9 +241,15 @@ impl<'a> Consumer<'a> {
                 Err(_) => ControlFlow::Break(()),
             }
         };
-        page.refill(&mut drain, |page| match &mut self.groups {
-            Some(groups) => groups.chunk(selector, lines, selected, page),
-            None => self.feeder.selection(selector, lines, selected, page),
+        page.refill(&mut drain, |page| match (&mut self.groups, part) {
+            (Some(groups), Unformatted::Before(rest)) => groups.join(selector, lines, rest, page),
+            (Some(groups), Unformatted::Selected(ends)) => {
+                groups.chunk(selector, lines, ends, page)
+            }
+            (None, Unformatted::Selected(ends)) => {
+                self.feeder.selection(selector, lines, ends, page)
+            }
+            (None, Unformatted::Before(_)) => {}
         });
         (self.feeder.scan.query).note_undecided(selector, lines, undecided);
         result
@@ -298,6 +332,9 @@ impl<'a> Consumer<'a> {
     /// Ends the search, which `halt` may have cut short. `flaws` are the decoders' notes.
     pub fn finish(mut self, halt: Option<Halt>, flaws: Vec<Note>) -> Result<Outcome, WriteError> {
         let name = self.task.name;
+        if let Some(merger) = self.feeder.merger {
+            merger.finish(&mut self.outcome.distinct);
+        }
         match halt {
             None | Some(Halt::Done) => {}
             Some(Halt::Write(error)) => return Err(error),

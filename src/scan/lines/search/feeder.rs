@@ -2,10 +2,12 @@
 
 use std::ops::ControlFlow;
 
+use super::context::{ContextGroups, LineFeeder, Preformatted};
 use super::options::{LineOptions, Surroundings};
 use super::page::Page;
 use super::sink::{LineSink, MatchSink, Role};
 use crate::matcher::Match;
+use crate::scan::distinct::SharedMerger;
 use crate::scan::hints;
 use crate::scan::lines::{
     Detail, Line, LinePatterns, LineScan, Lines, Query, Selector, UndecidedLine, without_terminator,
@@ -28,6 +30,8 @@ pub(super) struct Batch {
     pub hidden_by: Option<HiddenBy>,
     pub undecided: Vec<UndecidedLine>,
     pub page: Page<'static>,
+    /// Set if the page holds lines with their context.
+    pub preformatted: Option<Preformatted>,
 }
 
 /// Which parts of a query hold non-ASCII text, which input in a legacy encoding cannot match.
@@ -57,11 +61,16 @@ pub(super) struct Feeder<'s> {
     pub strays: Option<&'s StrayBytes>,
     /// Whether the sink gets copies of lines, since it rereads them and they are mapped.
     pub copies_lines: bool,
+    /// Set if the workers add up the counts of `--distinct`.
+    pub merger: Option<&'s SharedMerger>,
 }
 
 impl Feeder<'_> {
     /// Replaces `batch` with what becomes of `lines`.
     pub fn work(&self, selector: &mut Selector, lines: &Lines<'_>, batch: &mut Batch) {
+        if let Some(merger) = self.merger {
+            merger.work();
+        }
         if !self.options.skips(lines.early_nul) {
             self.select_and_format(selector, lines, batch);
             batch.undecided.clear();
@@ -87,6 +96,7 @@ impl Feeder<'_> {
             self.options.limit,
         );
         batch.page.clear();
+        batch.preformatted = None;
         if !visits && limit == u64::MAX && lines.passages.is_none() {
             (batch.count, batch.any_match) = selector.count(lines.text, &mut batch.selected);
             return;
@@ -107,7 +117,14 @@ impl Feeder<'_> {
             batch.count = batch.selected.len();
             // The consumer formats the chunk in which the limit is passed.
             if visits && batch.count as u64 <= limit && !batch.page.is_given_up {
-                self.selection(selector, lines, &batch.selected, &mut batch.page);
+                let (selected, page) = (&batch.selected, &mut batch.page);
+                match &self.options.surroundings {
+                    Surroundings::Context(context) => {
+                        let groups = ContextGroups::new(context, self);
+                        batch.preformatted = groups.preformat(selector, lines, selected, page);
+                    }
+                    _ => self.selection(selector, lines, selected, page),
+                }
             }
             selector.forget_details();
         }
@@ -207,6 +224,12 @@ impl Feeder<'_> {
             && !query.invert
             && query.conditions.is_empty();
         self.sink.as_match_sink().filter(|_| wants_all)
+    }
+}
+
+impl LineFeeder for Feeder<'_> {
+    fn feed(&self, selector: &mut Selector, line: Line<'_>, role: Role, page: &mut Page) {
+        self.line(selector, line, role, page);
     }
 }
 

@@ -1,7 +1,7 @@
 //! The command's line search: selects lines, and feeds them to a sink with their context.
 //!
 //! Workers have the sink format their own chunks. Only what depends on earlier chunks is left to
-//! the consumer: context, and the one chunk in which `-m` is reached.
+//! the consumer: the context at a chunk's start, and the one chunk in which `-m` is reached.
 
 mod consumer;
 mod context;
@@ -26,6 +26,7 @@ use super::select::Selector;
 use crate::input::{Content, Input};
 use crate::pool::{Loan, Pool};
 use crate::scan::chunker::Text;
+use crate::scan::distinct::SharedMerger;
 use crate::scan::hints;
 use crate::scan::outcome::Outcome;
 use crate::scan::output::{Output, WriteError};
@@ -116,6 +117,9 @@ impl LineSearch {
         let origin = input.origin;
         let sink = self.format.sink(task.name, &origin);
         let is_mapped = matches!(&input.content, Content::Slice(slice) if slice.is_mapped());
+        let merger = (sink.counts_distinct())
+            .then(|| SharedMerger::for_threads(task.threads))
+            .flatten();
         let feeder = Feeder {
             scan: &self.scan,
             options: &self.options,
@@ -123,6 +127,7 @@ impl LineSearch {
             risk: self.risk,
             strays: self.strays.as_ref(),
             copies_lines: is_mapped && sink.rereads_lines(),
+            merger: merger.as_ref(),
         };
         let mut consumer = Consumer::new(&feeder, task, origin, output);
         let work = |selector: &mut Selector, lines: &Lines<'_>| {

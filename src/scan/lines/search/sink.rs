@@ -33,6 +33,11 @@ pub trait LineSink: Sync {
         true
     }
 
+    /// Whether it fills [`Page::distinct`].
+    fn counts_distinct(&self) -> bool {
+        false
+    }
+
     /// What `line` will ask the selector about each selected line.
     fn detail(&self) -> Option<Detail> {
         None

@@ -4,19 +4,24 @@ use std::num::NonZero;
 use std::sync::OnceLock;
 use std::thread;
 
-use crossbeam::channel::{Receiver, Sender, bounded, unbounded};
+use crossbeam::channel::{Receiver, Select, Sender, TryRecvError, bounded, unbounded};
 
-/// The number of threads to use when none is asked for.
-pub fn default_threads() -> usize {
+use super::{permits, serial_time};
+
+/// `threads`, or for 0 the number of cores.
+pub fn or_default(threads: usize) -> usize {
     // Asking reads several files on Linux.
     static CORES: OnceLock<usize> = OnceLock::new();
-    *CORES.get_or_init(|| thread::available_parallelism().map_or(1, NonZero::get))
+    match threads {
+        0 => *CORES.get_or_init(|| thread::available_parallelism().map_or(1, NonZero::get)),
+        threads => threads,
+    }
 }
 
 type Job = Box<dyn FnOnce() + Send>;
 
 /// The threads end when this is dropped and their queue is empty.
-pub(super) struct ThreadPool {
+pub struct ThreadPool {
     jobs: Sender<Job>,
     queue: Receiver<Job>,
     /// `None` once started.
@@ -25,7 +30,13 @@ pub(super) struct ThreadPool {
 }
 
 /// The result of a job, to be had from [`ThreadPool::wait`].
-pub(super) struct PendingJob<T>(Receiver<T>);
+pub struct PendingJob<T>(Receiver<T>);
+
+impl<T> PendingJob<T> {
+    pub fn is_done(&self) -> bool {
+        !self.0.is_empty()
+    }
+}
 
 impl ThreadPool {
     /// `threads` counts the caller's own, and 0 means one for each core.
@@ -43,16 +54,14 @@ impl ThreadPool {
 
     /// Starts one thread for every `share` that were asked for.
     pub fn start(&mut self, share: usize) {
-        let threads = match self.threads.take() {
-            None => return,
-            Some(0) => default_threads(),
-            Some(threads) => threads,
+        let Some(threads) = self.threads.take().map(or_default) else {
+            return;
         };
         self.size = threads.min(1 + threads / share);
         for _ in 1..self.size {
             let queue = self.queue.clone();
             // Where the system grants no thread, `wait` does the work.
-            let _ = thread::Builder::new().spawn(move || queue.into_iter().for_each(|job| job()));
+            let _ = thread::Builder::new().spawn(move || serve(&queue));
         }
     }
 
@@ -74,11 +83,23 @@ impl ThreadPool {
 
     /// Runs queued jobs until the result is there, rather than sleep.
     pub fn wait<T>(&self, pending: PendingJob<T>) -> T {
-        while pending.0.is_empty()
+        while !pending.is_done()
             && let Ok(job) = self.queue.try_recv()
         {
-            job();
+            serial_time::exempt(job);
         }
         pending.0.recv().expect("a job of the pool panicked")
+    }
+}
+
+/// A job is taken only with a permit in hand, so whoever waits for it may keep their own.
+fn serve(queue: &Receiver<Job>) {
+    let mut arrivals = Select::new();
+    arrivals.recv(queue);
+    loop {
+        arrivals.ready();
+        if permits::busy(|| queue.try_recv().map(|job| job())) == Err(TryRecvError::Disconnected) {
+            return;
+        }
     }
 }

@@ -1,0 +1,8 @@
+//! Threads that work ahead of a reader, and what all threads of the command share.
+
+pub mod permits;
+mod pool;
+pub mod serial_time;
+
+pub use pool::or_default;
+pub(super) use pool::{PendingJob, ThreadPool};

@@ -1,0 +1,66 @@
+//! Adds up the CPU time of the work that only one thread at a time can do, for `--stats`.
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+use rustix::time::{ClockId, clock_gettime};
+
+/// Reading a CPU clock is a system call.
+static IS_WANTED: AtomicBool = AtomicBool::new(false);
+
+/// Reading, decoding and cutting the input.
+pub static READING: SerialTime = SerialTime(AtomicU64::new(0));
+/// Merging results in their order, and writing them.
+pub static WRITING: SerialTime = SerialTime(AtomicU64::new(0));
+
+thread_local! {
+    /// How long this thread has spent in [`exempt`].
+    static EXEMPT: Cell<Duration> = const { Cell::new(Duration::ZERO) };
+}
+
+/// Starts to keep time.
+pub fn start() {
+    IS_WANTED.store(true, Relaxed);
+}
+
+/// The CPU time of all threads so far.
+pub fn of_process() -> Duration {
+    read(ClockId::ProcessCPUTime)
+}
+
+/// Does `work`, which any other thread might have done, off the clock.
+pub fn exempt<T>(work: impl FnOnce() -> T) -> T {
+    let (result, time) = measure(work);
+    EXEMPT.set(EXEMPT.get() + time);
+    result
+}
+
+/// A sum in nanoseconds.
+pub struct SerialTime(AtomicU64);
+
+impl SerialTime {
+    pub fn add<T>(&self, work: impl FnOnce() -> T) -> T {
+        let (result, time) = measure(work);
+        if !time.is_zero() {
+            self.0.fetch_add(time.as_nanos() as u64, Relaxed);
+        }
+        result
+    }
+
+    pub fn total(&self) -> Duration {
+        Duration::from_nanos(self.0.load(Relaxed))
+    }
+}
+
+fn measure<T>(work: impl FnOnce() -> T) -> (T, Duration) {
+    let now = || read(ClockId::ThreadCPUTime).saturating_sub(EXEMPT.get());
+    let started = IS_WANTED.load(Relaxed).then(now);
+    let result = work();
+    let time = started.map(|started| now().saturating_sub(started));
+    (result, time.unwrap_or_default())
+}
+
+fn read(clock: ClockId) -> Duration {
+    clock_gettime(clock).try_into().unwrap_or_default()
+}

@@ -1,0 +1,226 @@
+//! The Huffman codes of a block, and the header that gives them.
+
+use super::bits::{Bits, Halt};
+
+const LONGEST_CODE: usize = 15;
+const END_OF_BLOCK: usize = 256;
+const MOST_LITERAL_CODES: usize = 286;
+const MOST_DISTANCE_CODES: usize = 30;
+/// The fixed code has two more than may be used.
+const MOST_CODES: usize = MOST_LITERAL_CODES + 2;
+/// The order in which a header gives the lengths of the code for code lengths.
+const LENGTH_ORDER: [usize; 19] = [
+    16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
+];
+
+/// What a code stands for. From the lowest bit up: a byte for its length with its extra bits, a byte for its
+/// own length, and its least value. The top two bits of the second byte are flags.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Meaning(u32);
+
+impl Meaning {
+    const COPY: u32 = 1 << 15;
+    const RARE: u32 = 1 << 14;
+    /// Takes no bits, and has the value 0.
+    pub const NOTHING: Self = Self(0);
+    const INVALID: Self = Self(Self::RARE);
+    const END: Self = Self(Self::RARE | 1 << 16);
+
+    const fn new(least: usize, extra_bits: usize) -> Self {
+        Self((least << 16 | extra_bits) as u32)
+    }
+
+    fn of_literal(symbol: usize) -> Self {
+        let copy = |least, extra_bits| Self(Self::new(least, extra_bits).0 | Self::COPY);
+        match symbol {
+            ..END_OF_BLOCK => Self::new(symbol, 0),
+            END_OF_BLOCK => Self::END,
+            257..=264 => copy(symbol - 254, 0),
+            265..=284 => {
+                let (extra_bits, step) = ((symbol - 261) / 4, (symbol - 261) % 4);
+                copy(3 + ((4 + step) << extra_bits), extra_bits)
+            }
+            285 => copy(258, 0),
+            _ => Self::INVALID,
+        }
+    }
+
+    fn of_distance(symbol: usize) -> Self {
+        match symbol {
+            ..4 => Self::new(symbol + 1, 0),
+            4..MOST_DISTANCE_CODES => {
+                Self::new(1 + ((2 + symbol % 2) << (symbol / 2 - 1)), symbol / 2 - 1)
+            }
+            _ => Self::INVALID,
+        }
+    }
+
+    fn with_code_len(self, len: usize) -> Self {
+        Self(self.0 + len as u32 * 0x101)
+    }
+
+    /// Whether it ends the block, is invalid, or is too long for the table.
+    #[inline(always)]
+    pub fn is_rare(self) -> bool {
+        self.0 & Self::RARE != 0
+    }
+
+    pub fn ends_block(self) -> bool {
+        self.is_rare() && self.0 >> 16 == Self::END.0 >> 16
+    }
+
+    #[inline(always)]
+    pub fn is_copy(self) -> bool {
+        self.0 & Self::COPY != 0
+    }
+
+    /// Takes the code and its extra bits, and gives the value.
+    #[inline(always)]
+    pub fn take_value(self, bits: &mut Bits<'_>) -> usize {
+        let (all, own) = (self.0 & 63, (self.0 >> 8) & 63);
+        let extra = (bits.peek() & !(u64::MAX << all)) >> own;
+        bits.skip(all);
+        (self.0 >> 16) as usize + extra as usize
+    }
+}
+
+/// A canonical code, with a table of `SLOTS` for its shorter words.
+pub(super) struct Code<const SLOTS: usize> {
+    table: [Meaning; SLOTS],
+    counts: [u16; LONGEST_CODE + 1],
+    /// In the order of the words.
+    meanings: [Meaning; MOST_CODES],
+}
+
+impl<const SLOTS: usize> Code<SLOTS> {
+    const EMPTY: Self = Self {
+        table: [Meaning::INVALID; SLOTS],
+        counts: [0; LONGEST_CODE + 1],
+        meanings: [Meaning::INVALID; MOST_CODES],
+    };
+
+    /// Gives a word of each length in `lens` to the symbols from 0 on. Only a code of at most one bit
+    /// may leave words unused.
+    fn set(&mut self, lens: &[u8], meaning: impl Fn(usize) -> Meaning) -> Result<(), Halt> {
+        self.counts = [0; LONGEST_CODE + 1];
+        (lens.iter()).for_each(|&len| self.counts[usize::from(len)] += 1);
+        let (mut starts, mut words, mut space) = ([0; LONGEST_CODE + 1], 0, 0);
+        for (len, &count) in self.counts.iter().enumerate().skip(1) {
+            starts[len] = words;
+            words += usize::from(count);
+            space += usize::from(count) << (LONGEST_CODE - len);
+        }
+        if space != 1 << LONGEST_CODE && (words > 1 || words > usize::from(self.counts[1])) {
+            return Err(Halt::Invalid);
+        }
+        for (symbol, &len) in lens.iter().enumerate().filter(|(_, len)| **len > 0) {
+            let next = &mut starts[usize::from(len)];
+            self.meanings[*next] = meaning(symbol).with_code_len(len.into());
+            *next += 1;
+        }
+        // Bits come lowest first, so the table for one more bit starts as two copies of the last.
+        let (mut meanings, mut word) = (self.meanings.iter(), 0_u32);
+        self.table[0] = Meaning::INVALID;
+        for len in 1..=SLOTS.ilog2() {
+            self.table.copy_within(..1 << (len - 1), 1 << (len - 1));
+            word <<= 1;
+            for &meaning in meanings.by_ref().take(self.counts[len as usize].into()) {
+                self.table[(word.reverse_bits() >> (32 - len)) as usize] = meaning;
+                word += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// The meaning of the word at the start of `bits`. That of a long word is rare.
+    #[inline(always)]
+    pub fn look_up(&self, bits: u64) -> Meaning {
+        self.table[bits as usize % SLOTS]
+    }
+
+    /// The meaning of a word of any length.
+    #[cold]
+    pub fn search(&self, bits: u64) -> Meaning {
+        let (mut rank, mut shorter) = (0, 0);
+        for (bit, &count) in self.counts[1..].iter().enumerate() {
+            rank = 2 * rank + (bits >> bit) as usize % 2;
+            if rank < count.into() {
+                return self.meanings[shorter + rank];
+            }
+            (rank, shorter) = (rank - usize::from(count), shorter + usize::from(count));
+        }
+        Meaning::INVALID
+    }
+}
+
+/// The two codes of a block.
+pub struct Codes {
+    /// For lengths too, and the block's end.
+    pub(super) literals: Code<4096>,
+    pub(super) distances: Code<1024>,
+}
+
+impl Codes {
+    /// Codes without a word.
+    pub fn boxed() -> Box<Self> {
+        Box::new(Self {
+            literals: Code::EMPTY,
+            distances: Code::EMPTY,
+        })
+    }
+
+    pub fn set_fixed(&mut self) -> Result<(), Halt> {
+        let mut lens = [8; MOST_CODES];
+        lens[144..256].fill(9);
+        lens[256..280].fill(7);
+        self.set(&lens, &[5; MOST_DISTANCE_CODES + 2])
+    }
+
+    /// Reads the header of a dynamic block, after its type.
+    pub fn read(&mut self, bits: &mut Bits<'_>) -> Result<(), Halt> {
+        let (literals, distances) = (257 + bits.take(5)?, 1 + bits.take(5)?);
+        if literals > MOST_LITERAL_CODES || distances > MOST_DISTANCE_CODES {
+            return Err(Halt::Invalid);
+        }
+        let length_code = read_length_code(bits)?;
+        let mut lens = [0; MOST_LITERAL_CODES + MOST_DISTANCE_CODES];
+        let (lens, mut known) = (&mut lens[..literals + distances], 0);
+        while known < lens.len() {
+            bits.refill()?;
+            let (len, times) = match length_code.look_up(bits.peek()).take_value(bits) {
+                16 => (
+                    *lens[..known].last().ok_or(Halt::Invalid)?,
+                    3 + bits.take(2)?,
+                ),
+                17 => (0, 3 + bits.take(3)?),
+                18 => (0, 11 + bits.take(7)?),
+                len => (len as u8, 1),
+            };
+            let run = lens.get_mut(known..known + times);
+            run.ok_or(Halt::Invalid)?.fill(len);
+            known += times;
+        }
+        if lens[END_OF_BLOCK] == 0 {
+            return Err(Halt::Invalid);
+        }
+        self.set(&lens[..literals], &lens[literals..])
+    }
+
+    fn set(&mut self, literals: &[u8], distances: &[u8]) -> Result<(), Halt> {
+        self.distances.set(distances, Meaning::of_distance)?;
+        self.literals.set(literals, Meaning::of_literal)
+    }
+}
+
+fn read_length_code(bits: &mut Bits<'_>) -> Result<Code<128>, Halt> {
+    let (mut lens, mut code) = ([0; LENGTH_ORDER.len()], Code::EMPTY);
+    for &symbol in &LENGTH_ORDER[..4 + bits.take(4)?] {
+        lens[symbol] = bits.take(3)? as u8;
+    }
+    code.set(&lens, |symbol| Meaning::new(symbol, 0))?;
+    // This code may leave no word unused.
+    match code.table.contains(&Meaning::INVALID) {
+        true => Err(Halt::Invalid),
+        false => Ok(code),
+    }
+}
