@@ -8,7 +8,7 @@ use super::keywords::{keyword, split_off_keywords};
 use super::partition::{LooseTrees, Occasion, Partition, cost_as_rules, divide};
 use super::renumbered::Renumbered;
 use crate::engine::Engine;
-use crate::engine::backtrack::{BacktrackEngine, LooseRule};
+use crate::engine::backtrack::{BacktrackEngine, LooseRule, SharedCode};
 use crate::engine::filter::ShortFilter;
 use crate::engine::keywords::{KeywordEngine, KeywordSet};
 use crate::engine::patterns::{BadPattern, PatternSet};
@@ -40,6 +40,7 @@ pub struct TablePart {
 /// The patterns that need backtracking, and the plans for their loose trees.
 pub struct LoosePart {
     pub rules: Vec<LooseRule>,
+    codes: Vec<SharedCode>,
     pub supersets: Plan,
     /// With `\Z` read as the very end.
     for_streams: OnceLock<Plan>,
@@ -77,6 +78,7 @@ impl LoosePart {
         };
         BacktrackEngine::new(
             &self.rules,
+            &self.codes,
             patterns,
             self.supersets.engine(),
             Box::new(for_streams),
@@ -151,6 +153,7 @@ impl Plan {
             .map(|rules| {
                 Arc::new(LoosePart {
                     supersets: LoosePart::plan(patterns.clone(), &rules),
+                    codes: Vec::from_iter(rules.iter().map(|_| SharedCode::default())),
                     rules,
                     for_streams: OnceLock::new(),
                 })

@@ -45,7 +45,7 @@ pub struct Backtracker {
     pub reading: Reading,
     pub groups: Arc<Groups>,
     /// For each kind of memory, once it is needed.
-    codes: [Option<Code>; 3],
+    codes: [Option<Arc<Code>>; 3],
     has_budget: bool,
     /// Whether the pattern alone decides how a match from a start goes, and nothing outside the match.
     pub is_self_contained: bool,
@@ -91,7 +91,7 @@ impl Backtracker {
         };
         let is_steered = has(|node| matches!(node, Term::Skip | Term::SearchStart));
         let mut codes = [None, None, None];
-        codes[memory as usize] = Some(compile(parsed, options, memory));
+        codes[memory as usize] = Some(Arc::new(compile(parsed, options, memory)));
         Backtracker {
             patterns,
             pattern,
@@ -120,6 +120,19 @@ impl Backtracker {
             found: Vec::new(),
             last_start: 0,
             give_ups: Vec::new(),
+        }
+    }
+
+    /// Another for the same pattern, which shares the code. This one must not have searched.
+    pub fn sibling(&self) -> Backtracker {
+        Backtracker {
+            patterns: self.patterns.clone(),
+            groups: self.groups.clone(),
+            codes: self.codes.clone(),
+            registers: Registers::default(),
+            found: Vec::new(),
+            give_ups: Vec::new(),
+            ..*self
         }
     }
 
@@ -182,7 +195,7 @@ impl Backtracker {
                 self.found.clear();
             }
             let code = self.codes[self.memory as usize]
-                .as_ref()
+                .as_deref()
                 .expect("compiled when it is chosen");
             if !std::mem::replace(&mut is_reset, true) {
                 self.registers.reset(code);
@@ -271,7 +284,7 @@ impl Backtracker {
         steps: &mut i64,
     ) -> Option<bool> {
         let code = self.codes[Memory::None as usize]
-            .as_ref()
+            .as_deref()
             .filter(|_| self.is_self_contained && !self.has_budget)?;
         let text = &Haystack::unexamined(text, self.reading, self.patterns.options.terminator());
         let (mut at, last) = (*starts.start(), text.bytes.len().min(*starts.end()));
@@ -281,7 +294,7 @@ impl Backtracker {
         if self.follow_first_way(text.bytes, start..text.bytes.len(), steps) {
             return Some(true);
         }
-        let code = self.codes[Memory::None as usize].as_ref()?;
+        let code = self.codes[Memory::None as usize].as_deref()?;
         self.registers.reset(code);
         std::mem::swap(steps, &mut self.registers.steps_left);
         let outcome = loop {
@@ -316,7 +329,7 @@ impl Backtracker {
         self.first_way_credit = (self.first_way_credit + 1).min(4 * FAILURE);
         let is_worth_trying = self.first_way_credit >= 0 && !self.has_budget;
         let Some(code) = self.codes[Memory::None as usize]
-            .as_ref()
+            .as_deref()
             .filter(|_| is_worth_trying)
         else {
             return false;
@@ -343,7 +356,7 @@ impl Backtracker {
     #[inline]
     fn code(&self) -> &Code {
         self.codes[self.memory as usize]
-            .as_ref()
+            .as_deref()
             .expect("compiled when it is chosen")
     }
 
@@ -366,7 +379,7 @@ impl Backtracker {
                 compile(parsed, options, memory)
             })
         };
-        self.codes[memory as usize].get_or_insert_with(compile);
+        self.codes[memory as usize].get_or_insert_with(|| Arc::new(compile()));
         self.memory = memory;
     }
 }

@@ -1,7 +1,7 @@
 //! One thread's engine for the patterns that were loosened: automata propose, and backtracking decides.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
@@ -28,8 +28,20 @@ pub struct LooseRule {
 /// Makes an engine for the same patterns with `\Z` read as the very end.
 pub type StreamEngine = Box<dyn Fn() -> Box<dyn Engine> + Send + Sync>;
 
+/// A rule's backtracker as it is compiled, by the first thread that needs it. Each searches with a sibling.
+#[derive(Clone, Default)]
+pub struct SharedCode(Arc<OnceLock<Backtracker>>);
+
+impl SharedCode {
+    fn backtracker(&self, patterns: &Arc<PatternSet>, rule: LooseRule) -> Box<Backtracker> {
+        let compile = || Backtracker::new(patterns.clone(), rule.pattern);
+        Box::new(self.0.get_or_init(compile).sibling())
+    }
+}
+
 struct RuleSearch {
     rule: LooseRule,
+    code: SharedCode,
     backtracker: Option<Box<Backtracker>>,
     /// The number of the subject that the backtracker has, and of the window that `next` is of.
     subject: u64,
@@ -74,12 +86,14 @@ pub struct BacktrackEngine {
 impl BacktrackEngine {
     pub fn new(
         rules: &[LooseRule],
+        codes: &[SharedCode],
         patterns: Arc<PatternSet>,
         supersets: Box<dyn Engine>,
         for_streams: StreamEngine,
     ) -> BacktrackEngine {
-        let search = |&rule| RuleSearch {
+        let search = |(&rule, code): (_, &SharedCode)| RuleSearch {
             rule,
+            code: code.clone(),
             backtracker: None,
             subject: 0,
             window: 0,
@@ -107,7 +121,7 @@ impl BacktrackEngine {
         BacktrackEngine {
             dropped,
             patterns,
-            rules: rules.iter().map(search).collect(),
+            rules: rules.iter().zip(codes).map(search).collect(),
             supersets,
             for_streams: has(Looseness::FinalEnd).then_some((for_streams, None)),
             lead: lead.filter(|_| !tries_lines),
@@ -147,7 +161,7 @@ impl BacktrackEngine {
     ) -> Option<&Backtracker> {
         let (search, patterns) = (&mut self.rules[index], &self.patterns);
         let mut stopwatch = patterns.stopwatch();
-        let make = || Box::new(Backtracker::new(patterns.clone(), search.rule.pattern));
+        let make = || search.code.backtracker(patterns, search.rule);
         let backtracker = search.backtracker.get_or_insert_with(make);
         let subject = content(
             &text[self.window.subject.clone()],
@@ -376,7 +390,7 @@ impl Engine for BacktrackEngine {
     fn prepare(&mut self) {
         self.supersets.prepare();
         for search in &mut self.rules {
-            let make = || Box::new(Backtracker::new(self.patterns.clone(), search.rule.pattern));
+            let make = || search.code.backtracker(&self.patterns, search.rule);
             search.backtracker.get_or_insert_with(make);
         }
     }

@@ -3,6 +3,7 @@
 
 use super::code::{ClassRun, Code, Instruction};
 use super::machine::{BYTES_PER_STEP, passes};
+use super::subject::after_literal;
 use crate::automata::nfa::Direction;
 use crate::engine::haystack::Haystack;
 
@@ -58,19 +59,6 @@ pub fn follow(
             _ => return None,
         }
     }
-}
-
-#[inline(always)]
-fn after_literal(literal: &[u8], text: &[u8], at: usize) -> Option<usize> {
-    if let [only] = literal {
-        return (text.get(at) == Some(only)).then_some(at + 1);
-    }
-    let end = at + literal.len();
-    text.get(at..end)?
-        .iter()
-        .zip(literal)
-        .all(|(one, other)| one == other)
-        .then_some(end)
 }
 
 /// The most preferred end of a run at which the code from `next` on does not fail at once.

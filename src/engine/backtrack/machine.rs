@@ -3,7 +3,7 @@
 use super::code::{Address, ClassRun, Code, Enclosure, FirstBytes, Instruction, Join, Slot};
 use super::memo::{MemoKey, Success};
 use super::registers::{Registers, StackEntry, UNSET};
-use super::subject::{len_of_copy, step_back};
+use super::subject::{after_literal, len_of_copy, step_back};
 use crate::automata::nfa::Direction;
 use crate::engine::haystack::Haystack;
 use crate::syntax::{GroupCondition, GroupId};
@@ -75,14 +75,7 @@ impl Attempt<'_> {
         let next_if = |holds: bool| holds.then_some((address + 1, at));
         let next_at = |at: usize| (address + 1, at);
         match instruction {
-            Instruction::Literal(literal) => {
-                let is_there = text
-                    .get(at..at + literal.len())?
-                    .iter()
-                    .zip(literal)
-                    .all(|(one, other)| one == other);
-                is_there.then(|| next_at(at + literal.len()))
-            }
+            Instruction::Literal(literal) => after_literal(literal, text, at).map(next_at),
             Instruction::Class(class, Direction::Forward) => {
                 classes[*class as usize].after(text, at).map(next_at)
             }

@@ -21,5 +21,5 @@ mod stream;
 mod subject;
 
 pub use backtracker::{Backtracker, Wanted};
-pub use engine::{BacktrackEngine, LooseRule};
+pub use engine::{BacktrackEngine, LooseRule, SharedCode};
 pub use registers::UNSET;

@@ -184,3 +184,16 @@ pub fn len_of_copy(
     }
     Some(len)
 }
+
+#[inline(always)]
+pub fn after_literal(literal: &[u8], text: &[u8], at: usize) -> Option<usize> {
+    if let [only] = literal {
+        return (text.get(at) == Some(only)).then_some(at + 1);
+    }
+    let end = at + literal.len();
+    text.get(at..end)?
+        .iter()
+        .zip(literal)
+        .all(|(one, other)| one == other)
+        .then_some(end)
+}
