@@ -10,6 +10,25 @@ pub const USAGE: &str = "\
 fyke [FLAGS] PATTERN [FILE]...
        fyke [FLAGS] (-e PATTERN | -f FILE | --rules FILE | --load FILE)... [FILE]...";
 
+/// The layout of `--help`. Everyday flags come first, and again in their groups.
+pub const TEMPLATE: &str = "\
+{about}
+
+{usage-heading} {usage}
+
+Everyday flags:
+  -i  Ignore case              -n  Number the lines          -r       Search directories
+  -w  Match whole words        -o  Print only the matches    -t TYPE  Search one type of file
+  -F  Take plain keywords      -c  Count the lines           -f FILE  Take patterns from FILE
+  -v  Select the other lines   -l  Name the files            -C N     Print N lines of context
+
+  --tally  Count the lines of each pattern    --tail  Follow logs as they grow
+  --and    Require a further pattern          --dna   Search FASTA or FASTQ, on both strands
+
+All flags follow by task, and then examples.
+
+{all-args}{after-help}";
+
 /// Printed when there is no pattern.
 pub const SUMMARY: &str = "\
 fyke searches files and streams for regexes and keyword sets, on all cores.

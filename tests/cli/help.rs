@@ -23,6 +23,23 @@ fn help_is_grouped_by_task_and_has_examples() {
 }
 
 #[test]
+fn help_leads_with_everyday_flags_that_it_also_explains() {
+    let outcome = fyke(&["--help"], "");
+    let (lead, all) = outcome.text().split_once("All flags follow").unwrap();
+    let (_, everyday) = lead.split_once("Everyday flags:").unwrap();
+    let flags = Vec::from_iter(everyday.split_whitespace().filter(|it| it.starts_with('-')));
+    assert!(lead.lines().count() < 20 && flags.len() > 10);
+    for flag in flags {
+        assert!(
+            [',', ' ']
+                .iter()
+                .any(|next| all.contains(&format!("  {flag}{next}"))),
+            "{flag}"
+        );
+    }
+}
+
+#[test]
 fn every_example_in_the_summary_and_the_help_finds_something() {
     let sandbox = Sandbox::new();
     sandbox.write("app.log", "POST 404 token=1 timed out\n");

@@ -38,6 +38,7 @@ const SEQUENCE_HEADING: &str = "Sequences and approximate matches";
     name = "fyke",
     version,
     override_usage = help::USAGE,
+    help_template = help::TEMPLATE,
     after_help = help::EXAMPLES,
     args_override_self = true,
     infer_long_args = true,
