@@ -1,4 +1,4 @@
-//! Replays transcripts that were recorded with release 0.1.
+//! Replays transcripts that were recorded with releases 0.1.0 and 0.1.1.
 //!
 //! An entry is `$ ARGUMENTS`, the output, and `status N` unless that is 0. `--cou[nt]` stands for
 //! each spelling from `--cou` to `--count`. `%` marks output without a last line feed.
@@ -82,6 +82,18 @@ fn replay(transcript: &str) {
 #[test]
 fn every_long_flag_works_under_all_its_abbreviations() {
     replay(include_str!("flags.txt"));
+}
+
+#[test]
+fn the_flags_of_the_second_release_work_under_all_their_abbreviations() {
+    replay(include_str!("flags-2.txt"));
+    let fixtures = fixtures();
+    for arguments in spellings("--type-l[ist]") {
+        assert!(
+            run(&fixtures, &arguments).contains("rust: *.rs"),
+            "{arguments}"
+        );
+    }
 }
 
 #[test]

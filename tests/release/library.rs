@@ -21,6 +21,7 @@ macro_rules! assert_traits {
         };
     };
 }
+pub(crate) use assert_traits;
 
 assert_traits!(Match, Syntax: Copy + Debug + Eq + Hash + Send + Sync + Unpin + 'static);
 assert_traits!(Matcher, MatcherBuilder, Scanner, Stream: Clone + Debug + Send + Sync + Unpin + 'static);
