@@ -25,6 +25,7 @@ pub struct MatcherOptions {
     pub spans_lines: bool,
     /// Whether the search is to note what each pattern costs.
     pub is_timed: bool,
+    pub threads: usize,
 }
 
 impl MatcherOptions {
@@ -32,7 +33,9 @@ impl MatcherOptions {
     pub fn compile(&self, input_len: Option<u64>) -> Result<Matcher, Failure> {
         self.check_files()?;
         let matcher = match &self.load {
-            Some(path) => self.adapt(Matcher::load(path).map_err(of_file)?)?,
+            Some(path) => {
+                self.adapt(Matcher::load_for_threads(path, self.threads).map_err(of_file)?)?
+            }
             None => {
                 let mut builder = self.builder.clone();
                 // A saved matcher will meet other input.

@@ -107,6 +107,9 @@ impl PatternSet {
             derived: None,
             is_timed: Arc::default(),
         };
+        if set.texts.len() >= set.tuning.indexed_rules {
+            set.tuning.share_among_threads(set.texts.len());
+        }
         if std::mem::take(&mut set.options.smart_case) && !set.options.ignore_case {
             let cases = (0..set.texts.len()).map(|pattern| {
                 set.with_stack_for([pattern as PatternId], || {

@@ -44,7 +44,7 @@ pub struct Tuning {
     /// All that a table may ever spend, in cycles, in place of what it earns.
     pub allowance: Option<u64>,
     pub expected_input: u64,
-    /// How many threads may compile a large set; 0 means one for each core.
+    /// How many threads compile and search a large set; 0 means one for each core.
     pub threads: usize,
     /// The size, in expanded positions, at which a group of patterns is closed.
     pub group_size: u64,
@@ -76,6 +76,16 @@ impl Tuning {
         self.total_cache_bytes = self.total_cache_bytes.min(bytes / TABLES_PER_GROUP);
         self.cache_bytes = self.cache_bytes.min(self.total_cache_bytes);
         self.budget.bytes = self.budget.bytes.min(self.cache_bytes);
+    }
+
+    /// For a large set of so many patterns, whose tables every thread builds for itself.
+    pub fn share_among_threads(&mut self, patterns: usize) {
+        /// What the tables of all threads may take together: for each pattern, and at least.
+        const PER_PATTERN: usize = 128 << 10;
+        const LEAST: usize = 256 << 20;
+        self.threads = self.compile_threads();
+        let all = patterns.saturating_mul(PER_PATTERN).max(LEAST);
+        self.total_cache_bytes = self.total_cache_bytes.min(all / self.threads);
     }
 
     pub fn compile_threads(&self) -> usize {

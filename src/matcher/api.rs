@@ -286,7 +286,11 @@ impl Matcher {
     ///
     /// If the file cannot be read, is damaged, is no saved matcher, or is of a later format.
     pub fn load(path: impl AsRef<Path>) -> Result<Matcher, Error> {
-        saved::load(path.as_ref()).map(Matcher::from_plan)
+        Matcher::load_for_threads(path.as_ref(), 1)
+    }
+
+    pub(crate) fn load_for_threads(path: &Path, threads: usize) -> Result<Matcher, Error> {
+        saved::load(path, threads).map(Matcher::from_plan)
     }
 
     /// What [`save`](Self::save) writes.

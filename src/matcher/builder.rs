@@ -134,7 +134,7 @@ impl MatcherBuilder {
         self
     }
 
-    /// How many threads may compile a large set; 0 means one for each core.
+    /// How many threads compile and search a large set; 0 means one for each core.
     pub(crate) fn threads(&mut self, threads: usize) -> &mut Self {
         self.threads = Some(threads);
         self

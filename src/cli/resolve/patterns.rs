@@ -62,6 +62,7 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         null_data: reading.null_data,
         spans_lines,
         is_timed: flags.general.stats,
+        threads: flags.general.threads(),
     }
 }
 

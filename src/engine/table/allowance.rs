@@ -29,8 +29,9 @@ impl Allowance {
     /// For a table that saves so many cycles on each 1,024 bytes.
     pub fn new(per_kilobyte: usize, tuning: &Tuning) -> Allowance {
         let per_kilobyte = per_kilobyte as u64;
-        let stake =
-            (tuning.expected_input / 1024).saturating_mul(per_kilobyte) / Self::STAKE_DIVISOR;
+        // The divisor suits two threads. Each of many sees less of the input.
+        let input = tuning.expected_input / tuning.threads.div_ceil(2).max(1) as u64;
+        let stake = (input / 1024).saturating_mul(per_kilobyte) / Self::STAKE_DIVISOR;
         let credit = tuning
             .allowance
             .unwrap_or(stake.clamp(Self::LEAST, Self::MOST));

@@ -129,15 +129,20 @@ pub fn write(plan: &Plan, out: impl Write) -> io::Result<()> {
     out.finish()?.flush()
 }
 
-pub fn load(path: &Path) -> Result<Plan, Error> {
+/// The plan is to be run on so many `threads`.
+pub fn load(path: &Path, threads: usize) -> Result<Plan, Error> {
     let file = File::open(path).map_err(|error| Error::io(path, error))?;
     let len = file
         .metadata()
         .map_or(0, |metadata| metadata.len() as usize);
-    read(BufReader::new(file), len, path)
+    read_for(threads, BufReader::new(file), len, path)
 }
 
 pub fn read(input: impl Read, len: usize, path: &Path) -> Result<Plan, Error> {
+    read_for(1, input, len, path)
+}
+
+fn read_for(threads: usize, input: impl Read, len: usize, path: &Path) -> Result<Plan, Error> {
     let refuse = |problem: String| Error::bad_file(path, problem);
     let failed = |error: io::Error| match error.kind() {
         io::ErrorKind::UnexpectedEof => {
@@ -161,7 +166,7 @@ pub fn read(input: impl Read, len: usize, path: &Path) -> Result<Plan, Error> {
             "the matcher was saved in format version {version}, and this release reads up to version {VERSION}"
         )));
     }
-    let patterns = Arc::new(read_patterns(&mut input, version).map_err(failed)?);
+    let patterns = Arc::new(read_patterns(&mut input, version, threads).map_err(failed)?);
     let same_build = input.bytes().map_err(failed)? == compiled::build_tag().as_bytes();
     let plan = same_build
         .then(|| compiled::read(&mut input, patterns.clone()))
@@ -175,7 +180,11 @@ pub fn read(input: impl Read, len: usize, path: &Path) -> Result<Plan, Error> {
         })
 }
 
-fn read_patterns(input: &mut Reader<impl Read>, version: u32) -> io::Result<PatternSet> {
+fn read_patterns(
+    input: &mut Reader<impl Read>,
+    version: u32,
+    threads: usize,
+) -> io::Result<PatternSet> {
     let syntax = SYNTAXES.get(input.number()? as usize).copied();
     // In version 1, `^` and `$` always held at each line.
     let (known, implied) = if version == 1 {
@@ -213,6 +222,9 @@ fn read_patterns(input: &mut Reader<impl Read>, version: u32) -> io::Result<Patt
         names,
         Arc::new(overrides),
         options,
-        Tuning::for_input(None),
+        Tuning {
+            threads,
+            ..Tuning::for_input(None)
+        },
     ))
 }
