@@ -52,6 +52,8 @@ mod scan;
 #[cfg(feature = "cli")]
 mod sequence;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 pub use matcher::{
     CaptureMatches, Captures, Error, ErrorKind, Match, Matcher, MatcherBuilder, Matches, NoExpand,

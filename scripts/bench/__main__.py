@@ -16,6 +16,7 @@ from pathlib import Path
 import corpora
 import peers
 import report
+import scaling
 import workloads
 from measure import measure
 
@@ -35,6 +36,7 @@ def parse_arguments() -> argparse.Namespace:
     add(
         "--tally", action="store_true", help="time one pass for each -f beside its rules one by one"
     )
+    add("--scaling", action="store_true", help="project what many cores would give fyke")
     add("--cores", type=int, help="give every tool only this many cores")
     add("--runs", type=int, default=5, help="timed runs of each tool; the median counts")
     add("--timeout", type=float, default=120, help="seconds for one run")
@@ -77,12 +79,19 @@ def main() -> int:
     if sys.platform != "linux":
         sys.exit("the benchmark reads /proc and sets CPU affinity, so it needs Linux")
     chosen, home = choose_workloads(options), options.cache.resolve()
-    versions = peers.prepare(home, options.fyke)
+    wanted = {tool for workload in chosen for tool in workload.commands}
+    versions = peers.prepare(home, options.fyke, set() if options.scaling else wanted)
     if not (options.patterns or options.lists):
         corpora.build(home)
     cores = sorted(os.sched_getaffinity(0))[: options.cores]
     os.sched_setaffinity(0, cores)
     resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_LIMIT, MEMORY_LIMIT))
+
+    if options.scaling:
+        print(scaling.TABLE_HEAD)
+        for workload in chosen:
+            print(scaling.table_line(workload, home, options.runs), flush=True)
+        return 0
 
     rows = []
     print(report.TABLE_HEAD)

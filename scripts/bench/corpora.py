@@ -1,4 +1,4 @@
-"""Builds the corpora, about 1.7 GB, from Debian data packages and a seed."""
+"""Builds the corpora, about 1.9 GB, from Debian data packages and a seed."""
 
 import gzip
 import lzma
@@ -10,9 +10,11 @@ import sys
 import tempfile
 from pathlib import Path
 
+import real_sets
 import rule_sets
 
 PACKAGES = ["dict-gcide", "wamerican-huge", "fortunes-ru", "ragout-examples", "kleborate-examples"]
+PACKAGES += real_sets.PACKAGES
 SIZE = 400_000_000
 GROWTH_SIZES = [4, 40]
 GROWTH_KEYWORDS = [10, 100, 10_000]
@@ -23,6 +25,13 @@ rng = random.Random(1)
 def write_repeated(path: Path, unit: bytes, size: int = SIZE) -> None:
     with path.open("wb") as out:
         for _ in range(max(1, round(size / len(unit)))):
+            out.write(unit)
+
+
+def write_gzip(path: Path, unit: bytes) -> None:
+    """One member, as gzip writes it."""
+    with gzip.GzipFile(path, "wb", 6, mtime=0) as out:
+        for _ in range(round(SIZE / len(unit))):
             out.write(unit)
 
 
@@ -95,7 +104,7 @@ def build_logs(home: Path, words: list[str]) -> None:
     digests: list[str] = []
     unit = "".join(log_line(i // 4, vocabulary, digests) + "\n" for i in range(300_000)).encode()
     write_repeated(home / "service.log", unit)
-    write_repeated(home / "service.log.gz", gzip.compress(unit, 6, mtime=0), SIZE // 4)
+    write_gzip(home / "service.log.gz", unit)
     indicators = rng.sample(digests, 500) + [f"{rng.getrandbits(128):032x}" for _ in range(999_500)]
     rng.shuffle(indicators)
     write_list(home / "digests-1m.txt", indicators)
@@ -125,6 +134,8 @@ def build_dna(home: Path, data: Path) -> None:
     )
     reads = [f"@read{i}\n{sample(150)}\n+\n{token('FFFFFF:,#@', 150)}" for i in range(150_000)]
     write_repeated(home / "reads.fq", "".join(f"{read}\n" for read in reads).encode())
+    write_list(home / "names.txt", [f"read{i}" for i in rng.sample(range(len(reads)), 5_000)])
+    write_list(home / "chromosome.fa", [">joined", bases])
 
 
 def build_growth(home: Path, words: list[str]) -> None:
@@ -166,7 +177,7 @@ def unpack_packages(folder: Path) -> Path:
 def build(home: Path) -> None:
     """Does nothing if the corpora are there already."""
     shutil.copy(Path(__file__).with_name("rules.txt"), home)
-    done = home / "corpora-complete-2"
+    done = home / "corpora-complete-3"
     if done.exists():
         return
     print(f"building the corpora in {home}", file=sys.stderr)
@@ -180,4 +191,5 @@ def build(home: Path) -> None:
         build_dna(home, data)
         build_growth(home, words)
         rule_sets.build(home, words)
+        real_sets.build(home, Path(folder))
     done.touch()

@@ -87,6 +87,10 @@ def summarize(output: bytes, kind: str) -> int | str:
     if kind == "counts":
         counts = b" ".join(line.split(b"\t")[0] for line in output.splitlines())
         return hashlib.sha256(counts).hexdigest()[:8]
+    if kind == "words":
+        return hashlib.sha256(
+            repr(sorted(map(bytes.split, output.splitlines()))).encode()
+        ).hexdigest()[:8]
     if kind == "lines":
         return output.count(b"\n")
     # ripgrep prints no count where it is zero.

@@ -1,10 +1,11 @@
-"""Finds the tools to compare, and builds the two that are ours to build."""
+"""Finds the tools to compare, and builds those that are ours to build."""
 
 import os
 import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -21,7 +22,7 @@ PEERS = {
 }
 
 
-def prepare(home: Path, fyke: Path | None) -> dict[str, str]:
+def prepare(home: Path, fyke: Path | None, wanted: set[str]) -> dict[str, str]:
     """Puts fyke and the helpers first on PATH. Returns the version of each tool that is there."""
     folder = home / "bin"
     folder.mkdir(parents=True, exist_ok=True)
@@ -40,12 +41,25 @@ def prepare(home: Path, fyke: Path | None) -> dict[str, str]:
     compile_c(folder, "floor", ["-O3", "-march=native"])
 
     versions = dict.fromkeys(["fyke", "one-by-one"], version_of("fyke --version"))
+    if "filtered" in wanted:
+        versions["filtered"] = build_filtered(home)
     for name, (command, ask_version, how_to_get) in PEERS.items():
+        if name not in wanted:
+            continue
         if shutil.which(command):
             versions[name] = version_of(ask_version)
         else:
             print(f"{name} is not installed; to get it: {how_to_get}", file=sys.stderr)
     return versions
+
+
+def build_filtered(home: Path) -> str:
+    """Builds the program around the regex-filtered crate, and returns the crate's version."""
+    manifest, target = HERE / "filtered/Cargo.toml", home / "filtered-target"
+    build = ["cargo", "build", "--release", "--locked", "--quiet", "--examples"]
+    subprocess.run([*build, f"--manifest-path={manifest}", f"--target-dir={target}"], check=True)
+    shutil.copy(target / "release/examples/filtered", home / "bin")
+    return str(tomllib.loads(manifest.read_text())["dependencies"]["regex-filtered"]).lstrip("=")
 
 
 def compile_c(folder: Path, name: str, flags: list[str]) -> None:

@@ -17,6 +17,7 @@ COLOURS = {
     "hyperscan": "#009e73",
     "seqkit": "#cc79a7",
     "sassy": "#c9a800",
+    "filtered": "#7a4fb5",
     "one-by-one": "#f0a868",
 }
 
@@ -40,9 +41,14 @@ def verdict(row: Row) -> str:
     return f"{row.speedup:.2f}x" if row.speedup else "WRONG"
 
 
-def geometric_mean(rows: list[Row]) -> float | None:
+def summary(rows: list[Row]) -> dict[str, float | None]:
     speedups = [row.speedup for row in rows if row.speedup]
-    return statistics.geometric_mean(speedups) if speedups else None
+    figures: dict[str, Callable[[list[float]], float]] = {
+        "median": statistics.median,
+        "worst": min,
+        "geometric_mean": statistics.geometric_mean,
+    }
+    return {name: figure(speedups) if speedups else None for name, figure in figures.items()}
 
 
 def table_line(row: Row) -> str:
@@ -57,8 +63,14 @@ TABLE_HEAD += "|---|--:|--:|---|--:|--:|"
 
 
 def table_foot(rows: list[Row]) -> str:
-    mean, count = geometric_mean(rows), sum(1 for row in rows if row.speedup)
-    return f"\nGeometric mean of {count} speed-ups: {mean:.2f}x." if mean else ""
+    figures, names = summary(rows), {row.speedup: row.name for row in rows if row.speedup}
+    if not (worst := figures["worst"]):
+        return ""
+    return (
+        f"\nOf {sum(1 for row in rows if row.speedup)} speed-ups, the median is "
+        f"{figures['median']:.2f}x and the worst {worst:.2f}x ({names[worst]}). "
+        f"Their geometric mean is {figures['geometric_mean']:.2f}x."
+    )
 
 
 def as_json(rows: list[Row], setting: dict[str, object]) -> str:
@@ -75,8 +87,7 @@ def as_json(rows: list[Row], setting: dict[str, object]) -> str:
         }
         for row in rows
     ]
-    summary = {"geometric_mean": geometric_mean(rows), "workloads": workloads}
-    return json.dumps(setting | summary, indent=1) + "\n"
+    return json.dumps({**setting, **summary(rows), "workloads": workloads}, indent=1) + "\n"
 
 
 WIDTH, TOP, ROW_HEIGHT = 900, 70, 19
@@ -133,7 +144,7 @@ def as_svg(rows: list[Row]) -> str:
     parts += panel(rows, "peak private memory, MB", (675, 875), lambda r: r.peak_bytes / 1e6)
     present = {result.tool for row in rows for result in [row.ours, *row.peers]}
     for number, tool in enumerate(tool for tool in COLOURS if tool in present):
-        x = 165 + 95 * number
+        x = 165 + 88 * number
         parts += [dot(x, 20, tool), text(x + 10, 24, tool, "start")]
     size = f'width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}"'
     head = (

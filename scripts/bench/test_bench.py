@@ -2,12 +2,15 @@
 
 import json
 import os
+import random
 import subprocess
 import sys
 import tempfile
 import unittest
 from pathlib import Path
 from xml.etree import ElementTree
+
+from sampler import Sampler
 
 FYKE = Path(os.environ.get("FYKE", "target/release/fyke")).resolve()
 
@@ -42,12 +45,32 @@ class OwnPatterns(unittest.TestCase):
         (workload,) = json.loads((self.folder / "out/results.json").read_text())["workloads"]
         self.assertEqual((workload["agrees"], len(workload["results"])), (True, 2))
 
+    def test_scaling_gives_shares_and_a_gain(self):
+        (self.folder / "log").write_text("one net\n" * 300_000)
+        command = [sys.executable, "-B", Path(__file__).resolve().parent, "--fyke", FYKE]
+        command += ["--runs=1", "--cache=cache", "--scaling", "-e", "net", "log"]
+        table = subprocess.check_output(command, cwd=self.folder, text=True)
+        self.assertRegex(table, r"\| log \| [0-9.]+% \| [0-9.]+% \| \d+x \|")
+
     def test_a_wrong_answer_fails_and_earns_no_speedup(self):
         liar = self.folder / "liar"
         liar.write_text("#!/bin/sh\necho 7\n")
         liar.chmod(0o755)
         status, results = self.bench(liar)
-        self.assertEqual((status, results["geometric_mean"]), (1, None))
+        self.assertEqual((status, results["median"], results["worst"]), (1, None, None))
+
+
+class MadeUpLines(unittest.TestCase):
+    def test_each_matches_its_rule(self):
+        rng = random.Random(1)
+        for rule in [
+            r"^(a|b+)?\[[[:digit:]]{2,4}\] [^[:space:]]+$",
+            r"^\w{3} .*(x( y)*|[]-]){2,}$",
+        ]:
+            lines = "".join(f"{Sampler(rule, rng).choice()}\n" for _ in range(200))
+            count = subprocess.check_output(["grep", "-cE", rule], input=lines, text=True)
+            self.assertEqual(count, "200\n")
+            self.assertGreater(len(set(lines.splitlines())), 150)
 
 
 if __name__ == "__main__":

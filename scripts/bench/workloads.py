@@ -17,9 +17,9 @@ class Workload:
     runs: int | None = None
 
 
-def grep_commands(arguments: str, path: str, peers: list[str], fixed: bool) -> dict[str, str]:
+def grep_commands(arguments: str, path: str, peers: list[str], switches: str) -> dict[str, str]:
     def syntax(tool: str) -> str:
-        return "-E " if tool == "grep" and not fixed else ""
+        return "-E " if tool == "grep" and not {"F", "P"} & set(switches) else ""
 
     return {tool: f"{tool} {syntax(tool)}{arguments} {path}" for tool in ["fyke", *peers]}
 
@@ -29,12 +29,12 @@ def standard(globs: list[str]) -> list[Workload]:
     tables = tomllib.loads(Path(__file__).with_name("workloads.toml").read_text("utf-8"))
     for name, table in tables.items():
         is_named = any(fnmatch.fnmatch(name, glob) for glob in globs)
-        if not (is_named if globs else not name.startswith(("growth-", "tally-"))):
+        if not (is_named if globs else not name.startswith(("growth-", "tally-", "mode-"))):
             continue
         commands = {}
         if "args" in table:
-            fixed = "F" in table["args"].split()[0]
-            commands = grep_commands(table["args"], table["input"], table["peers"], fixed)
+            switches = table["args"].split()[0]
+            commands = grep_commands(table["args"], table["input"], table["peers"], switches)
         commands |= table.get("commands", {})
         answer = table.get("answer", "number")
         workloads.append(Workload(name, table["input"], commands, answer, table.get("runs")))
@@ -48,7 +48,7 @@ def custom(patterns: list[str], lists: list[Path], switches: str, path: Path) ->
     words += [word for file in lists for word in ("-f", str(file.resolve()))]
     arguments, quoted = shlex.join(words), shlex.quote(str(path.resolve()))
     peers = ["rg", "grep", "ugrep"]
-    commands = grep_commands(f"-ac {arguments}", quoted, peers, "F" in switches)
+    commands = grep_commands(f"-ac {arguments}", quoted, peers, switches)
     commands["hyperscan"] = f"hscount {arguments} {quoted}"
     return Workload(path.name, str(path.resolve()), commands)
 

@@ -92,7 +92,7 @@ pub struct GeneralFlags {
     #[arg(long)]
     pub grep: bool,
 
-    /// Search on N threads [default: one for each core]
+    /// Keep at most N threads busy [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     pub threads: Option<u16>,
 

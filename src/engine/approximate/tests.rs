@@ -53,7 +53,7 @@ fn is_selected(keyword: &str, line: &str, options: &ApproximateOptions) -> bool 
 #[test]
 fn lines_are_selected_as_brute_force_says() {
     let (mut rng, mut selected) = (Rng::with_seed(1), 0);
-    for round in 0..500 {
+    for round in 0..crate::tests::cases(500) {
         let errors = rng.usize(..4);
         let options = ApproximateOptions {
             tolerance: if rng.bool() {
@@ -129,5 +129,5 @@ fn lines_are_selected_as_brute_force_says() {
         assert_eq!(ends, expected, "{keywords:?} in {text:?} with {options:?}");
         selected += ends.len();
     }
-    assert!(selected > 2000, "{selected}");
+    assert!(selected > crate::tests::cases(2000), "{selected}");
 }

@@ -59,12 +59,6 @@ impl Finder {
         &self.factor
     }
 
-    /// Whether each proposal is this string, which every match is.
-    #[inline]
-    pub fn is_all_of(&self, literal: &[u8]) -> bool {
-        matches!(&self.factor.strings[..], [string] if string.len() == literal.len())
-    }
-
     /// The kernel, in words.
     pub fn name(&self) -> String {
         match self.probe_count() {

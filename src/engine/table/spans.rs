@@ -225,7 +225,7 @@ impl Spans {
         }
         if let Some((literal, pattern)) = &self.literal {
             let start = match self.filter.finder_mut().filter(|finder| {
-                text.len() - at >= WORTH_PROBING && finder.is_all_of(literal.needle())
+                text.len() - at >= WORTH_PROBING && finder.match_len == Some(literal.needle().len())
             }) {
                 Some(finder) => finder.next(text, at).map(|proposal| proposal.at),
                 None => literal.find(&text[at..]).map(|distance| at + distance),

@@ -250,7 +250,7 @@ fn all_ways(patterns: &[String], options: &Options, line: &[u8]) -> Vec<(usize, 
 #[test]
 fn sets_with_look_around_agree_with_the_naive_backtracker() {
     let engines = engines();
-    for case in 0..500 {
+    for case in 0..crate::tests::cases(500) as u64 {
         let mut author = Author {
             random: Rng::with_seed(seed() << 32 | case),
             groups: 0,

@@ -13,7 +13,7 @@ pub fn seed() -> u64 {
 
 pub fn config(cases: u32) -> Config {
     Config {
-        cases,
+        cases: crate::tests::cases(cases as usize) as u32,
         rng_seed: RngSeed::Fixed(seed()),
         failure_persistence: None,
         ..Config::default()

@@ -76,7 +76,7 @@ fn ends_alone(rules: &[String], options: &Options, text: &[u8]) -> Vec<(u64, usi
 
 #[test]
 fn each_rule_matches_in_a_set_as_it_does_alone_and_in_the_regex_crate() {
-    for seed in 0..6 {
+    for seed in 0..crate::tests::cases(6) as u64 {
         let random = &mut Rng::with_seed(seed);
         let rules = Vec::from_iter((0..14).map(|_| rule(random)));
         let log = log(random, ["\n", "\r\n"][seed as usize % 2]);
