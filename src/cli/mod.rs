@@ -31,7 +31,6 @@ use std::process::ExitCode;
 
 use crate::kernel::cpu::ceiling_from_environment;
 use crate::report::stdout::Stdout;
-use flags::Flags;
 use messages::{Failure, Status, say};
 
 /// Runs the command with the arguments of this process.
@@ -46,7 +45,7 @@ pub fn main() -> ExitCode {
 
 fn run() -> Result<Status, Failure> {
     crate::input::keep_closed_streams_failing()?;
-    let flags = match Flags::from_arguments(std::env::args_os().collect()) {
+    let flags = match flags::parsing::parse(std::env::args_os().collect()) {
         Ok(flags) => flags,
         Err(error) => return explain_usage(&error),
     };

@@ -10,15 +10,15 @@ mod given;
 mod grep;
 mod modes;
 mod output;
+pub mod parsing;
 mod patterns;
 mod sequence;
 mod values;
 
 use std::ffi::OsString;
-use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
-use clap::{Arg, ArgAction, Args, CommandFactory, FromArgMatches, Parser};
+use clap::{ArgAction, Args, Parser};
 
 pub use files::{BinaryFiles, DirectoryAction, FileFlags, ReadingFlags};
 pub use given::Given;
@@ -30,10 +30,8 @@ pub use sequence::{SequenceFlags, Strands};
 use super::help;
 use crate::input::is_locale_utf8;
 
-const SEQUENCE_HEADING: &str = "Sequences and approximate matches";
-
 /// Search files and streams for regexes and keyword sets, on all cores.
-#[derive(Debug, Parser)]
+#[derive(Debug, Default, Parser)]
 #[command(
     name = "fyke",
     version,
@@ -69,7 +67,7 @@ pub struct Flags {
     pub reading: ReadingFlags,
     #[command(flatten, next_help_heading = "Live streams")]
     pub live: LiveFlags,
-    #[command(flatten, next_help_heading = SEQUENCE_HEADING)]
+    #[command(flatten, next_help_heading = "Sequences and approximate matches")]
     pub sequence: SequenceFlags,
     #[command(flatten, next_help_heading = "Looking at patterns")]
     pub analysis: AnalysisFlags,
@@ -130,41 +128,6 @@ impl GeneralFlags {
 }
 
 impl Flags {
-    /// Parses a command line, the program's name included.
-    pub fn from_arguments(mut arguments: Vec<OsString>) -> Result<Self, clap::Error> {
-        if let Some(implied) = arguments.first().map(grep::implied_by_name) {
-            arguments.splice(1..1, implied.iter().map(OsString::from));
-        }
-        // Freeing clap's tables takes a few percent of a small search, and the process ends anyway.
-        let mut command = ManuallyDrop::new(Self::command().mut_args(without_default));
-        let arguments = arguments::normalize(&command, arguments);
-        let has_rival_syntaxes = grep::has_rival_syntaxes(&arguments);
-        let mut matches = ManuallyDrop::new(command.try_get_matches_from_mut(arguments)?);
-        let mut flags = Self {
-            operands: Vec::new(),
-            patterns: PatternFlags::default(),
-            matching: MatchingFlags::default(),
-            summary: SummaryFlags::default(),
-            lines: LineFlags::default(),
-            prefix: PrefixFlags::default(),
-            context: ContextFlags::default(),
-            files: FileFlags::default(),
-            reading: ReadingFlags::default(),
-            live: LiveFlags::default(),
-            given: Given::new(&command, &matches),
-            sequence: SequenceFlags::from_arg_matches_mut(&mut matches)?,
-            analysis: AnalysisFlags::default(),
-            general: GeneralFlags::default(),
-            has_rival_syntaxes: false,
-        };
-        flags.update_from_arg_matches_mut(&mut matches)?;
-        if flags.general.grep {
-            flags.has_rival_syntaxes = has_rival_syntaxes;
-            flags.take_greps_defaults();
-        }
-        Ok(flags)
-    }
-
     /// Turns on the flags that make fyke do as grep does, unless one that was given says otherwise.
     fn take_greps_defaults(&mut self) {
         let patterns = &mut self.patterns;
@@ -204,20 +167,10 @@ impl Flags {
     }
 }
 
-/// Has a switch that is not given leave no trace. For clap to store `false` for each, and to look
-/// through all of those for every flag, took a fifth of the instructions of a small search.
-fn without_default(flag: Arg) -> Arg {
-    match flag.get_action() {
-        ArgAction::SetTrue if flag.get_help_heading() != Some(SEQUENCE_HEADING) => flag
-            .action(ArgAction::Set)
-            .num_args(0)
-            .default_missing_value("true"),
-        _ => flag,
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use clap::CommandFactory;
+
     use super::*;
 
     #[test]

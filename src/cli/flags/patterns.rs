@@ -7,7 +7,7 @@ use clap::Args;
 
 use crate::matcher::Syntax;
 
-const SYNTAXES: [&str; 4] = [
+pub(super) const SYNTAXES: [&str; 4] = [
     "fixed_strings",
     "extended_regexp",
     "basic_regexp",
@@ -30,20 +30,20 @@ pub struct PatternFlags {
     pub rules: Vec<PathBuf>,
 
     /// Patterns are plain keywords
-    #[arg(short = 'F', long, alias = "fixed-regexp", overrides_with_all = SYNTAXES, conflicts_with = "prosite")]
+    #[arg(short = 'F', long, alias = "fixed-regexp", overrides_with_all = SYNTAXES)]
     pub fixed_strings: bool,
 
     /// Patterns are POSIX extended regexes
-    #[arg(short = 'E', long, overrides_with_all = SYNTAXES, conflicts_with = "prosite")]
+    #[arg(short = 'E', long, overrides_with_all = SYNTAXES)]
     pub extended_regexp: bool,
 
     /// Patterns are POSIX basic regexes
     // The abbreviation that worked before there was --backtrack-limit.
-    #[arg(short = 'G', long, alias = "ba", overrides_with_all = SYNTAXES, conflicts_with = "prosite")]
+    #[arg(short = 'G', long, alias = "ba", overrides_with_all = SYNTAXES)]
     pub basic_regexp: bool,
 
     /// Patterns are PCRE2 regexes
-    #[arg(short = 'P', long, overrides_with_all = SYNTAXES, conflicts_with = "prosite")]
+    #[arg(short = 'P', long, overrides_with_all = SYNTAXES)]
     pub perl_regexp: bool,
 
     /// Warn of rules and patterns that are not valid, and search with the others

@@ -5,7 +5,10 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, value_parser};
 
-#[derive(Debug, Args)]
+use super::patterns::SYNTAXES;
+
+#[derive(Debug, Default, Args)]
+#[group(skip)]
 pub struct SequenceFlags {
     /// Search FASTA or FASTQ for DNA or RNA motifs, on both strands, and print BED
     #[arg(long, conflicts_with = "protein")]
@@ -16,7 +19,7 @@ pub struct SequenceFlags {
     pub protein: bool,
 
     /// Patterns are PROSITE motifs; implies --protein unless --dna is given
-    #[arg(long, group = "syntax")]
+    #[arg(long, conflicts_with_all = SYNTAXES)]
     pub prosite: bool,
 
     /// Allow K substitutions; without --dna or --protein, in keywords in lines of text
