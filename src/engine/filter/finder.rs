@@ -30,6 +30,8 @@ pub struct Finder {
     marked: Range<usize>,
     /// How often the kernel marked a place where the factor was not.
     pub false_marks: usize,
+    /// The marks since the last that was found false.
+    streak: usize,
     /// The length of the match that each proposal is, unless it is an escape.
     pub match_len: Option<usize>,
 }
@@ -52,6 +54,7 @@ impl Finder {
             marks: Marks::EMPTY,
             marked: 0..0,
             false_marks: 0,
+            streak: 0,
         })
     }
 
@@ -96,6 +99,20 @@ impl Finder {
     /// The first occurrence from `from` on. Within a text, `from` must pass the last one.
     #[inline]
     pub fn next(&mut self, text: &[u8], from: usize) -> Option<Proposal> {
+        self.next_mark::<false>(text, from)
+    }
+
+    /// As [`Finder::next`], but while the marks keep proving true, most are passed on unchecked.
+    #[inline]
+    pub fn next_likely(&mut self, text: &[u8], from: usize) -> Option<Proposal> {
+        self.next_mark::<true>(text, from)
+    }
+
+    #[inline]
+    fn next_mark<const TRUSTS: bool>(&mut self, text: &[u8], from: usize) -> Option<Proposal> {
+        /// After so many true marks in a row, only one in so many is checked.
+        const STREAK: usize = 64;
+        const CHECKED: usize = 16;
         let has_string =
             |factor: &Factor, rest: &[u8]| factor.strings.iter().any(|string| fits(string, rest));
         // No byte stands before the first line.
@@ -123,11 +140,17 @@ impl Finder {
             let escape = !rest[0].is_ascii() && fits(&self.factor.escapes, rest);
             let confirmed = match &mut self.banks[..] {
                 _ if escape => true,
+                _ if TRUSTS && self.streak > STREAK && !self.streak.is_multiple_of(CHECKED) => true,
                 [] => has_string(&self.factor, rest),
                 [bank] => bank.confirms(rest),
                 banks => banks
                     .iter_mut()
                     .any(|bank| bank.has_marked(offset) && bank.confirms(rest)),
+            };
+            self.streak = if confirmed {
+                self.streak.wrapping_add(1)
+            } else {
+                0
             };
             if confirmed {
                 return Some(Proposal {

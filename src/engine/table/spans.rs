@@ -349,7 +349,10 @@ impl Spans {
         }
         loop {
             if at >= self.proposed.end {
-                let proposal = finder.next(text, at)?;
+                let proposal = match finder.match_len {
+                    Some(_) => finder.next(text, at)?,
+                    None => finder.next_likely(text, at)?,
+                };
                 if let [pattern] = self.group.patterns[..]
                     && !proposal.escape
                     && let Some(len) = finder.match_len

@@ -86,6 +86,32 @@ fn a_keyword_that_is_part_of_a_character_is_found_in_any_case() {
 }
 
 #[test]
+fn false_marks_after_many_true_ones_cost_no_match() {
+    let (pattern, mut random) = (
+        r"\d{1,3}(\.\d{1,3}){2}|[ab]+-id=\w{4}",
+        fastrand::Rng::with_seed(1),
+    );
+    let odd = [
+        "1.2",
+        "1..2.3",
+        "a-id=x",
+        "-id=",
+        "ba-id=wxyz",
+        "1234.5.6789",
+        ".7.",
+        "a-ix=abcd",
+    ];
+    let word = |number| match number % 200 {
+        ..180 => "at 10.20.30 or ab-id=wxyz\n",
+        _ => odd[random.usize(..odd.len())],
+    };
+    let text = String::from_iter((0..4_000).map(word));
+    let regex = regex::Regex::new(pattern).unwrap();
+    let expected = Vec::from_iter(regex.find_iter(&text).map(|found| found.as_str()));
+    assert_finds(Options::default(), &[pattern], &text, &expected);
+}
+
+#[test]
 fn filters_lose_no_match_and_move_no_start() {
     let any_case = || Options {
         ignore_case: true,
