@@ -44,6 +44,7 @@ pub mod internals;
 #[allow(unsafe_code)]
 mod kernel;
 mod matcher;
+mod parent_core;
 mod plan;
 mod pool;
 #[cfg(feature = "cli")]

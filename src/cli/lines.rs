@@ -1,6 +1,7 @@
 //! The default mode: search lines, as grep does.
 
 use std::ffi::OsString;
+use std::mem::ManuallyDrop;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -128,7 +129,9 @@ impl LineMode {
         // A line that a pattern gives up on is named by its number.
         let is_numbered = is_numbered || query.has_budget() && cutting.range.is_none();
         let scan = LineScan::new(query, cutting, is_numbered);
-        let status = run.search(&LineSearch::new(scan, framing, options, format))?;
+        // The process is about to end, and freeing a large set takes milliseconds.
+        let search = ManuallyDrop::new(LineSearch::new(scan, framing, options, format));
+        let status = run.search(&*search)?;
         // Under `-v`, an empty result shows that the patterns do match.
         Ok(match invert {
             true => status,

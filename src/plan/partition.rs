@@ -17,6 +17,7 @@ use crate::engine::cost;
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::engine::rules::{RuleDraft, RuleSet, choose_atoms};
 use crate::engine::table::Group;
+use crate::parent_core::ParentCore;
 use crate::syntax::{Loosening, Parsed, Reading, Tree, stack};
 
 /// On real text a long pattern's markers die out after about this many steps.
@@ -278,10 +279,12 @@ fn sort_in_parallel(
     let own = shares.next().unwrap_or_default();
     std::thread::scope(|scope| {
         let start = |share| {
-            (
-                share,
-                stack::large_thread().spawn_scoped(scope, move || sort_all(share)),
-            )
+            let parent = ParentCore::here();
+            let sort = move || {
+                parent.leave();
+                sort_all(share)
+            };
+            (share, stack::large_thread().spawn_scoped(scope, sort))
         };
         let started = Vec::from_iter(shares.map(start));
         let mut all = sort_all(own)?;

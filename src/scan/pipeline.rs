@@ -17,6 +17,7 @@ use crossbeam::thread::Scope;
 
 use crate::input::threads::serial_time::{READING, WRITING};
 use crate::input::threads::{or_default, permits};
+use crate::parent_core::ParentCore;
 
 /// The most jobs under way for each thread. This bounds memory.
 const JOBS_PER_THREAD: usize = 4;
@@ -158,9 +159,11 @@ impl<'p, J, S, R: Send, B: Send> Pipeline<'p, J, S, R, B> {
         while let Some(taken) = self.take() {
             if let Some(scope) = scope.filter(|_| taken.start_thread) {
                 // Where the system refuses a thread, the others do its share.
-                let _ = scope
-                    .builder()
-                    .spawn(|scope| permits::busy(|| self.serve(Some(scope))));
+                let parent = ParentCore::here();
+                let _ = scope.builder().spawn(move |scope| {
+                    parent.leave();
+                    permits::busy(|| self.serve(Some(scope)));
+                });
             }
             let result = (self.work)(state.get_or_insert_with(self.new_state), taken.job);
             self.hand_in(taken.number, result);

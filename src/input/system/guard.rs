@@ -109,8 +109,7 @@ fn handler_is_in_place() -> bool {
     INSTALL.call_once(|| {
         let installed = INSTALLED.get_or_init(|| Installed {
             previous: exchange_action(None),
-            // SAFETY: this only reads a constant. rustix's way to it crashes under Valgrind.
-            page_size: unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize,
+            page_size: rustix::param::page_size(),
         });
         let mut action = installed.previous;
         action.sa_sigaction = ours;

@@ -7,6 +7,7 @@ use std::thread;
 use crossbeam::channel::{Receiver, Select, Sender, TryRecvError, bounded, unbounded};
 
 use super::{permits, serial_time};
+use crate::parent_core::ParentCore;
 
 /// `threads`, or for 0 the number of cores.
 pub fn or_default(threads: usize) -> usize {
@@ -59,9 +60,12 @@ impl ThreadPool {
         };
         self.size = threads.min(1 + threads / share);
         for _ in 1..self.size {
-            let queue = self.queue.clone();
+            let (queue, parent) = (self.queue.clone(), ParentCore::here());
             // Where the system grants no thread, `wait` does the work.
-            let _ = thread::Builder::new().spawn(move || serve(&queue));
+            let _ = thread::Builder::new().spawn(move || {
+                parent.leave();
+                serve(&queue);
+            });
         }
     }
 

@@ -15,6 +15,7 @@ pub struct Bits<'a> {
     rest: &'a [u8],
     len: usize,
     buffer: u64,
+    /// Only its low six bits count.
     held: u32,
 }
 
@@ -35,7 +36,7 @@ impl<'a> Bits<'a> {
 
     /// In bits.
     pub fn position(&self) -> usize {
-        8 * (self.len - self.rest.len()) - self.held as usize
+        8 * (self.len - self.rest.len()) - self.held as usize % 64
     }
 
     pub fn take(&mut self, count: u32) -> Result<usize, Halt> {
@@ -49,7 +50,7 @@ impl<'a> Bits<'a> {
     #[inline(always)]
     pub(super) fn refill(&mut self) -> Result<(), Halt> {
         let word = self.rest.first_chunk().ok_or(Halt::Exhausted)?;
-        self.buffer |= u64::from_le_bytes(*word) << self.held;
+        self.buffer |= u64::from_le_bytes(*word).wrapping_shl(self.held);
         self.rest = &self.rest[(!self.held as usize >> 3) & 7..];
         self.held |= 56;
         Ok(())
@@ -60,9 +61,10 @@ impl<'a> Bits<'a> {
         self.buffer
     }
 
+    /// Only the low six bits of `count` matter, which spares the hot loop masking them.
     #[inline(always)]
     pub(super) fn skip(&mut self, count: u32) {
-        self.buffer >>= count;
-        self.held -= count;
+        self.buffer = self.buffer.wrapping_shr(count);
+        self.held = self.held.wrapping_sub(count);
     }
 }

@@ -79,7 +79,7 @@ impl Meaning {
     pub fn take_value(self, bits: &mut Bits<'_>) -> usize {
         let (all, own) = (self.0 & 63, (self.0 >> 8) & 63);
         let extra = (bits.peek() & !(u64::MAX << all)) >> own;
-        bits.skip(all);
+        bits.skip(self.0);
         (self.0 >> 16) as usize + extra as usize
     }
 }

@@ -62,15 +62,23 @@ impl Symbols {
 
     /// Decodes to the end of a block. Once exhausted, it can go on from where `bits` are left.
     pub fn decode(&mut self, simd: Simd, codes: &Codes, bits: &mut Bits<'_>) -> Result<(), Halt> {
+        if self.end - self.floor < WINDOW_LEN {
+            return self.decode_block::<true>(codes, bits);
+        }
         with_vector!(
             simd,
-            |_V| self.decode_block(codes, bits),
-            self.decode_block(codes, bits)
+            |_V| self.decode_block::<false>(codes, bits),
+            self.decode_block::<false>(codes, bits)
         )
     }
 
+    /// Unless the floor `IS_NEAR`, no distance can reach it.
     #[inline(always)]
-    fn decode_block(&mut self, codes: &Codes, place: &mut Bits<'_>) -> Result<(), Halt> {
+    fn decode_block<const IS_NEAR: bool>(
+        &mut self,
+        codes: &Codes,
+        place: &mut Bits<'_>,
+    ) -> Result<(), Halt> {
         let (buffer, floor) = (&mut self.buffer[..], self.floor);
         let (mut bits, mut end) = (*place, self.end);
         let result = loop {
@@ -95,14 +103,14 @@ impl Symbols {
                 }
             }
             let distance = second.take_value(&mut bits);
-            if distance > end - floor {
+            if IS_NEAR && distance > end - floor {
                 break Err(Halt::Invalid);
             }
             let from = select_unpredictable(is_copy, end - distance, value);
             let len = select_unpredictable(is_copy, value, 1);
             if len <= STRIDE && len <= end - from {
-                // SAFETY: `from` is a byte's value or else `end - distance`, so it is less than `end`,
-                // and there is room for `SLACK` symbols from `end` on.
+                // SAFETY: `from` is a byte's value, or else `end` less a distance, which no code lets exceed
+                // the window. So it is less than `end`, from where there is room for `SLACK` symbols.
                 unsafe {
                     let start = buffer.as_mut_ptr();
                     start.add(end).copy_from(start.add(from), STRIDE);

@@ -27,7 +27,7 @@ use crate::kernel::inflate::Window;
 /// One thread copies out all text, and more than these could not keep it busier. Each takes about 7 MB.
 const MOST_PIECES: usize = 32;
 /// The pieces beyond one for each thread, so that none runs dry while a piece is served.
-const SPARE_PIECES: usize = 3;
+const SPARE_PIECES: usize = 4;
 
 /// A smaller file is decoded before threads would be of help.
 const SMALLEST_FILE: u64 = 1 << 20;
