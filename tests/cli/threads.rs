@@ -63,8 +63,8 @@ fn a_long_line_before_a_late_nul_reads_the_same_mapped_or_not() {
 fn decoders_and_large_files_in_a_tree_share_few_threads_without_stalling() {
     let (sandbox, mut random) = (Sandbox::new(), Rng::with_seed(3));
     let large = log(&mut random, 200_000);
-    let packed = gzip(&large);
-    assert!(large.len() > 4 << 20 && packed.len() > 1 << 20);
+    let packed = gzip(&large).repeat(2);
+    assert!(large.len() > 4 << 20 && packed.len() > 4 << 20);
     for number in 0..80 {
         sandbox.write(format!("tree/{number}/small"), log(&mut random, 50));
     }
@@ -78,7 +78,7 @@ fn decoders_and_large_files_in_a_tree_share_few_threads_without_stalling() {
         let search = |threads| sandbox.fyke(&[&["-n", "[0-7]$", threads], operands].concat());
         let expected = search("-j1");
         assert!(expected.stdout.len() > 1 << 20);
-        for threads in ["-j2", "-j4", "-j20"] {
+        for threads in ["-j2", "-j4", "-j8", "-j20"] {
             let actual = search(threads);
             assert!(actual.stdout == expected.stdout, "{operands:?} {threads}");
             assert_eq!(

@@ -74,6 +74,17 @@ impl Meaning {
         self.0 & Self::COPY != 0
     }
 
+    #[inline(always)]
+    pub fn is_literal(self) -> bool {
+        self.0 & (Self::COPY | Self::RARE) == 0
+    }
+
+    #[inline(always)]
+    pub fn take_literal(self, bits: &mut Bits<'_>) -> u16 {
+        bits.skip(self.0);
+        (self.0 >> 16) as u16
+    }
+
     /// Takes the code and its extra bits, and gives the value.
     #[inline(always)]
     pub fn take_value(self, bits: &mut Bits<'_>) -> usize {
@@ -158,6 +169,8 @@ pub struct Codes {
     /// For lengths too, and the block's end.
     pub(super) literals: Code<4096>,
     pub(super) distances: Code<1024>,
+    /// About how many of the codewords in the block are for literals, in percent.
+    pub(super) literal_share: u32,
 }
 
 impl Codes {
@@ -166,6 +179,7 @@ impl Codes {
         Box::new(Self {
             literals: Code::EMPTY,
             distances: Code::EMPTY,
+            literal_share: 0,
         })
     }
 
@@ -208,6 +222,10 @@ impl Codes {
 
     fn set(&mut self, literals: &[u8], distances: &[u8]) -> Result<(), Halt> {
         self.distances.set(distances, Meaning::of_distance)?;
+        // A word of n bits stands for about one symbol in 2ⁿ.
+        let whole = 1_u32 << LONGEST_CODE;
+        let share = (literals[..END_OF_BLOCK].iter()).map(|&len| (whole >> len) % whole);
+        self.literal_share = 100 * share.sum::<u32>() / whole;
         self.literals.set(literals, Meaning::of_literal)
     }
 }

@@ -19,6 +19,9 @@ const LONGEST_COPY: usize = 258;
 /// The room that any one step needs.
 const SLACK: usize = LONGEST_COPY + STRIDE;
 
+/// From this share on, a branch for literals is seldom enough mispredicted.
+const MOSTLY_LITERALS: u32 = 88;
+
 /// Text that may refer to a window before it.
 pub struct Symbols {
     buffer: Vec<u16>,
@@ -62,19 +65,23 @@ impl Symbols {
 
     /// Decodes to the end of a block. Once exhausted, it can go on from where `bits` are left.
     pub fn decode(&mut self, simd: Simd, codes: &Codes, bits: &mut Bits<'_>) -> Result<(), Halt> {
-        if self.end - self.floor < WINDOW_LEN {
-            return self.decode_block::<true>(codes, bits);
+        macro_rules! with_bit_instructions {
+            ($decode:expr) => {
+                with_vector!(simd, |_V| $decode, $decode)
+            };
         }
-        with_vector!(
-            simd,
-            |_V| self.decode_block::<false>(codes, bits),
-            self.decode_block::<false>(codes, bits)
-        )
+        if self.end - self.floor < WINDOW_LEN {
+            self.decode_block::<true, false>(codes, bits)
+        } else if codes.literal_share >= MOSTLY_LITERALS {
+            with_bit_instructions!(self.decode_block::<false, true>(codes, bits))
+        } else {
+            with_bit_instructions!(self.decode_block::<false, false>(codes, bits))
+        }
     }
 
-    /// Unless the floor `IS_NEAR`, no distance can reach it.
+    /// Unless the floor `IS_NEAR`, no distance can reach it. `EXPECTS_LITERALS` gives them a branch after all.
     #[inline(always)]
-    fn decode_block<const IS_NEAR: bool>(
+    fn decode_block<const IS_NEAR: bool, const EXPECTS_LITERALS: bool>(
         &mut self,
         codes: &Codes,
         place: &mut Bits<'_>,
@@ -86,6 +93,18 @@ impl Symbols {
                 break Err(Halt::Exhausted);
             }
             let mut first = codes.literals.look_up(bits.peek());
+            if EXPECTS_LITERALS && first.is_literal() {
+                // Four codewords of the table fit in the bits at hand.
+                for slot in &mut buffer[end..end + 4] {
+                    *slot = first.take_literal(&mut bits);
+                    end += 1;
+                    first = codes.literals.look_up(bits.peek());
+                    if !first.is_literal() {
+                        break;
+                    }
+                }
+                continue;
+            }
             if first.is_rare() {
                 first = codes.literals.search(bits.peek());
                 if first.is_rare() {

@@ -9,8 +9,8 @@ use super::piece::{Part, Piece, Place};
 use crate::input::threads::{PendingJob, ThreadPool};
 use crate::kernel::inflate::Codes;
 
-/// After so many pieces in a row that no guess has given, the file is not of the kind that has dynamic
-/// blocks here: it is stored, or in giant blocks, or nearly all repeats.
+/// After so many pieces in a row that no guess has given, the next stretch is not guessed at. The file is
+/// stored here, or in giant blocks, or nearly all repeats.
 const MOST_MISSES: u64 = 8;
 
 /// How a file is cut. The tests use small pieces.
@@ -26,9 +26,9 @@ pub struct PieceSizes {
 }
 
 impl PieceSizes {
-    /// Half as much text costs a tenth more, in seeking blocks. Few encoders write a block longer than the margin.
+    /// With less text, seeking blocks would count. Few encoders write a block longer than the margin.
     pub const USUAL: Self = Self {
-        text: 3 << 19,
+        text: 1 << 20,
         room: 4 << 20,
         packed: 64 << 10,
         margin: 160 << 10,
@@ -47,7 +47,6 @@ pub struct PieceChain {
     unclaimed: Range<u64>,
     span: u64,
     misses: u64,
-    has_guessed_right: bool,
     spare: Vec<Piece>,
 }
 
@@ -66,7 +65,6 @@ impl PieceChain {
             unclaimed: bytes.start + sizes.packed..bytes.end,
             span: sizes.packed,
             misses: 0,
-            has_guessed_right: false,
             spare: Vec::new(),
         }
     }
@@ -91,14 +89,13 @@ impl PieceChain {
             .is_some_and(|(bytes, guess)| bytes.start <= self.place.bit / 8 && guess.is_done())
     }
 
-    /// `None` where the ordinary decoder must go on, or will be faster.
+    /// `None` where the ordinary decoder must go on.
     pub fn next(&mut self, pool: &ThreadPool) -> Option<Piece> {
         let mut piece = match self.take_guess(pool) {
             Some(piece) => {
-                (self.misses, self.has_guessed_right) = (0, true);
+                self.misses = 0;
                 piece
             }
-            None if self.misses == MOST_MISSES && !self.has_guessed_right => return None,
             None => self.decode_here(),
         };
         let end = piece.extent.as_ref()?.end;

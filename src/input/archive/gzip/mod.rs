@@ -6,9 +6,10 @@
 //! and was slower than it on two cores.
 
 mod chain;
+mod opening;
 mod parallel;
 mod piece;
 #[cfg(test)]
 mod tests;
 
-pub use parallel::open_in_parallel;
+pub use opening::open_in_parallel;

@@ -8,7 +8,6 @@ use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use crc32fast::Hasher;
@@ -16,46 +15,16 @@ use crc32fast::Hasher;
 use super::chain::{PieceChain, PieceSizes};
 use super::piece::Piece;
 use crate::input::archive::decompressor::resume_gzip;
-use crate::input::archive::format::{Compression, LONGEST_SIGNATURE};
 use crate::input::descriptor::{FileLayer, shrank};
-use crate::input::options::InputOptions;
 use crate::input::stop::{Stop, stopped};
 use crate::input::stream::{Flaws, InputStream, Layer, Wait};
-use crate::input::threads::{PendingJob, ThreadPool, or_default};
+use crate::input::threads::{PendingJob, ThreadPool};
 use crate::kernel::inflate::Window;
 
-/// One thread copies out all text, and more than these could not keep it busier. Each takes about 7 MB.
+/// One thread copies out all text, and more than these could not keep it busier. Each takes about 4 MB.
 const MOST_PIECES: usize = 32;
 /// The pieces beyond one for each thread, so that none runs dry while a piece is served.
-const SPARE_PIECES: usize = 4;
-
-/// A smaller file is decoded before threads would be of help.
-const SMALLEST_FILE: u64 = 1 << 20;
-
-/// The text of the `bytes` of `file`, if they are gzip and worth several threads.
-pub fn open_in_parallel(
-    file: &File,
-    bytes: Range<u64>,
-    options: &InputOptions,
-) -> Option<InputStream<'static>> {
-    if !options.decompress || options.threads == 1 || bytes.end < bytes.start + SMALLEST_FILE {
-        return None;
-    }
-    let mut head = [0; LONGEST_SIGNATURE];
-    file.read_exact_at(&mut head, bytes.start).ok()?;
-    let threads = or_default(options.threads);
-    if Compression::sniff(&head).found() != Some(Compression::Gzip) || threads == 1 {
-        return None;
-    }
-    let (file, stop) = (file.try_clone().ok()?, options.stop.clone());
-    Some(decompress_in_parallel(
-        file,
-        bytes,
-        threads,
-        PieceSizes::USUAL,
-        stop,
-    ))
-}
+const SPARE_PIECES: usize = 3;
 
 /// The text of the gzip data in the `bytes` of `file`, decoded on `threads` threads.
 pub(super) fn decompress_in_parallel(

@@ -47,6 +47,8 @@ pub struct Piece {
     pub trailers: Vec<Trailer>,
     /// `None` if it cannot be decoded here.
     pub extent: Option<Range<Place>>,
+    /// Whether it ends where a guess would start.
+    pub has_reached_guess: bool,
 }
 
 impl Piece {
@@ -60,6 +62,7 @@ impl Piece {
             symbols: Symbols::with_room(room),
             trailers: Vec::new(),
             extent: None,
+            has_reached_guess: false,
         }
     }
 
@@ -68,6 +71,7 @@ impl Piece {
     pub fn decode(&mut self, file: &File, bytes: Range<u64>, start: Option<Place>) {
         self.symbols.clear();
         self.trailers.clear();
+        self.has_reached_guess = false;
         self.extent = self.try_to_decode(file, bytes, start);
     }
 
@@ -80,7 +84,12 @@ impl Piece {
         let len = self.read(file, bytes.start..bytes.end + self.margin)?;
         let (base, goal) = (8 * bytes.start, 8 * (bytes.end - bytes.start) as usize);
         let start = start.or_else(|| {
-            let bit = base + find_block(&self.packed, goal, &mut self.codes)? as u64;
+            let bit = base
+                + find_block(
+                    &self.packed,
+                    goal.min(8 * self.margin as usize),
+                    &mut self.codes,
+                )? as u64;
             let part = Part::Block;
             Some(Place { bit, part })
         })?;
@@ -140,7 +149,10 @@ impl Piece {
                         return Ok(after_block(is_last));
                     }
                     1 => self.codes.set_fixed()?,
-                    2 if *at >= goal => return Err(Halt::Exhausted),
+                    2 if *at >= goal => {
+                        self.has_reached_guess = true;
+                        return Err(Halt::Exhausted);
+                    }
                     2 => self.codes.read(&mut bits)?,
                     _ => return Err(Halt::Invalid),
                 }

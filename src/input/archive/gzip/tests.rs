@@ -41,7 +41,7 @@ fn mixture(random: &mut Rng, len: usize) -> Vec<u8> {
 }
 
 /// A member whose blocks hold at most `block_len` bytes of text.
-fn member(text: &[u8], level: u32, block_len: usize) -> Vec<u8> {
+pub(super) fn member(text: &[u8], level: u32, block_len: usize) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::new(level));
     for block in text.chunks(block_len) {
         encoder.write_all(block).unwrap();
@@ -126,7 +126,6 @@ fn the_chain_takes_whole_files_of_the_usual_kinds() {
         (2 * text.len() + one.len() + 900_000, 4)
     );
     assert_eq!(assert_reads_alike(&odd, SMALL, 3), None);
-    assert!(linked(&member(&text, 0, 2_000), SMALL).0 < text.len() / 2);
 }
 
 #[test]
@@ -221,8 +220,8 @@ fn a_copy_may_not_reach_into_the_member_before() {
 #[test]
 fn a_large_file_is_opened_so() {
     let text = sample(4_000_000);
-    let file = file_with(&member(&text, 2, text.len()));
-    assert!(file.as_file().metadata().unwrap().len() > 1 << 20);
-    let input = Input::open(file.path(), &with_threads(3)).unwrap();
-    assert!(input.origin.is_decoded() && drain(input) == (text, None));
+    let file = file_with(&member(&text, 2, text.len()).repeat(4));
+    assert!(file.as_file().metadata().unwrap().len() > 4 << 20);
+    let input = Input::open(file.path(), &with_threads(4)).unwrap();
+    assert!(input.origin.is_decoded() && drain(input) == (text.repeat(4), None));
 }
