@@ -77,6 +77,8 @@ pub struct Alphabet {
     /// For each byte, its symbol if that is known from the byte alone, otherwise `UNDECIDED`.
     by_byte: [Symbol; 256],
     direct: OnceLock<Vec<Symbol>>,
+    /// By the first two bytes of a character of three: its symbol, unless the last byte matters.
+    by_page: OnceLock<Vec<Symbol>>,
     /// One member of each symbol but the last, which is the end of the text.
     examples: Vec<Unit>,
     sides: Vec<Sides>,
@@ -144,6 +146,7 @@ impl Alphabet {
             run_symbols,
             by_byte: [UNDECIDED; 256],
             direct: OnceLock::new(),
+            by_page: OnceLock::new(),
             sides: Vec::new(),
             examples,
             in_context: Vec::new(),
@@ -344,6 +347,14 @@ impl Alphabet {
     }
 
     fn decode_after(&self, text: &[u8], at: usize) -> (Symbol, usize) {
+        if let [lead @ 0xE0..0xF0, next @ 0x80..0xC0, 0x80..0xC0, ..] = text[at..]
+            && self.encoding == SymbolEncoding::Utf8
+            && let page = usize::from(lead & 15) << 6 | usize::from(next & 63)
+            && let symbol = self.by_page.get_or_init(|| self.pages())[page]
+            && symbol != UNDECIDED
+        {
+            return (symbol, 3);
+        }
         if self.crlf && text[at..].starts_with(b"\r\n") {
             return (self.line_break(), 2);
         }
@@ -353,6 +364,19 @@ impl Alphabet {
             }
             _ => (self.symbol_of_lone_byte(text, at), 1),
         }
+    }
+
+    #[cold]
+    fn pages(&self) -> Vec<Symbol> {
+        let symbol = |first: Unit| {
+            let is_valid = char::from_u32(first).is_some_and(|it| it.len_utf8() == 3);
+            is_valid.then(|| self.symbol_of_all(first, first + 63))?
+        };
+        Vec::from_iter(
+            (0..1 << 16)
+                .step_by(64)
+                .map(|first| symbol(first).unwrap_or(UNDECIDED)),
+        )
     }
 
     fn decode_before(&self, text: &[u8], at: usize) -> (Symbol, usize) {

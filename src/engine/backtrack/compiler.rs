@@ -251,7 +251,10 @@ impl<'a> Compiler<'a> {
             _ => None,
         };
         for part in items.chunk_by(|one, other| only_unit(one).and(only_unit(other)).is_some()) {
-            if let [item] = part {
+            // A lone separator is a literal too, so that a field before it is known as one.
+            if let [item] = part
+                && !matches!(only_unit(item), Some(0x09 | 0x20..0x7F))
+            {
                 self.term(item);
                 continue;
             }

@@ -22,6 +22,8 @@ pub struct Transcription {
 
 impl Transcription {
     pub const BLOCK: usize = 32;
+    /// A block of words in two-byte letters seldom has more characters.
+    const USUAL_COUNT: usize = 20;
 
     /// The cell of the symbol at `at`, which is beyond ASCII, and the symbol's length.
     #[inline]
@@ -62,13 +64,29 @@ impl Transcription {
         if pairs().fold(is_continuation(bytes[0]), |any, pair| any | is_odd(pair)) {
             return None;
         }
-        let mut count = 0;
+        let (mut codes, mut is_start) = ([0; Self::BLOCK], [0; Self::BLOCK]);
         for (at, (byte, next)) in pairs().enumerate() {
-            let of_pair = usize::from(byte & 31) << 6 | usize::from(next & 63);
-            let code = std::hint::select_unpredictable(byte < 0x80, usize::from(byte), of_pair);
-            (cells[count % Self::BLOCK], offsets[count % Self::BLOCK]) =
-                (self.by_code[code & 0x7FF], (origin + at) as u32);
-            count += usize::from(!is_continuation(byte));
+            let of_pair = u16::from(byte & 31) << 6 | u16::from(next & 63);
+            codes[at] = if byte < 0x80 { byte.into() } else { of_pair };
+            is_start[at] = u8::from(!is_continuation(byte));
+        }
+        // The product gathers the low bit of each byte in the top one.
+        let gather =
+            |flags: &[u8; 8]| u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        let words = is_start.as_chunks().0.iter().rev();
+        let mut starts = words.fold(0, |all, flags| all << 8 | gather(flags));
+        let count = starts.count_ones() as usize;
+        // A fixed number of steps, of which the last few write nothing that counts, spares a misprediction.
+        for places in [0..Self::USUAL_COUNT, Self::USUAL_COUNT..Self::BLOCK] {
+            for place in places {
+                let at = (starts | 1 << Self::BLOCK).trailing_zeros() as usize;
+                starts &= starts.wrapping_sub(1);
+                cells[place] = self.by_code[usize::from(codes[at % Self::BLOCK]) & 0x7FF];
+                offsets[place] = (origin + at) as u32;
+            }
+            if starts == 0 {
+                break;
+            }
         }
         Some((
             count,
