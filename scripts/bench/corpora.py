@@ -1,4 +1,4 @@
-"""Builds the corpora, about 1.9 GB, from Debian data packages and a seed."""
+"""Builds the corpora, about 2 GB, from Debian data packages and a seed."""
 
 import gzip
 import lzma
