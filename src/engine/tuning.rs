@@ -83,9 +83,12 @@ impl Tuning {
         /// What the tables of all threads may take together: for each pattern, and at least.
         const PER_PATTERN: usize = 128 << 10;
         const LEAST: usize = 256 << 20;
+        /// What a thread's other scratch takes of its share, up to three quarters.
+        const SCRATCH: usize = 3 << 20;
         self.threads = self.compile_threads();
-        let all = patterns.saturating_mul(PER_PATTERN).max(LEAST);
-        self.total_cache_bytes = self.total_cache_bytes.min(all / self.threads);
+        let share = patterns.saturating_mul(PER_PATTERN).max(LEAST) / self.threads;
+        let left = share.saturating_sub(SCRATCH).max(share / 4);
+        self.total_cache_bytes = self.total_cache_bytes.min(left);
     }
 
     pub fn compile_threads(&self) -> usize {
