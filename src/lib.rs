@@ -36,6 +36,7 @@ mod automata;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod cores;
 mod engine;
 mod input;
 #[cfg(feature = "internals")]

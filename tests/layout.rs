@@ -7,7 +7,8 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom layer up.
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 16] = [
+    "cores",
     "parent_core",
     "pool",
     "syntax",

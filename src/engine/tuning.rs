@@ -2,6 +2,7 @@
 //! every engine with small input.
 
 use crate::automata::lazy::Budget;
+use crate::cores::or_default;
 use crate::kernel::cpu::Simd;
 
 #[derive(Clone, Debug)]
@@ -85,17 +86,10 @@ impl Tuning {
         const LEAST: usize = 256 << 20;
         /// What a thread's other scratch takes of its share, up to three quarters.
         const SCRATCH: usize = 3 << 20;
-        self.threads = self.compile_threads();
+        self.threads = or_default(self.threads);
         let share = patterns.saturating_mul(PER_PATTERN).max(LEAST) / self.threads;
         let left = share.saturating_sub(SCRATCH).max(share / 4);
         self.total_cache_bytes = self.total_cache_bytes.min(left);
-    }
-
-    pub fn compile_threads(&self) -> usize {
-        match self.threads {
-            0 => std::thread::available_parallelism().map_or(1, Into::into),
-            threads => threads,
-        }
     }
 
     pub fn for_input(expected_bytes: Option<u64>) -> Tuning {

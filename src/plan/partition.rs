@@ -11,6 +11,7 @@ use super::branches;
 use super::explosion::{explodes, lingers};
 use super::keywords::{joins_rules, keyword, suits_a_trie};
 use crate::automata::nfa::PatternId;
+use crate::cores::or_default;
 use crate::engine::backtrack::LooseRule;
 use crate::engine::bitstream::{cost_in_steps, is_suitable};
 use crate::engine::cost;
@@ -271,7 +272,7 @@ fn sort_in_parallel(
         members.iter().map(sorted).collect()
     };
     let threads = if occasion == Occasion::LargeSet {
-        patterns.tuning.compile_threads()
+        or_default(patterns.tuning.threads)
     } else {
         1
     };

@@ -12,7 +12,7 @@ use crossbeam::queue::SegQueue;
 use rustc_hash::FxBuildHasher;
 
 use super::pipeline::lock;
-use crate::input::threads::or_default;
+use crate::cores::or_default;
 use crate::pool::Pool;
 
 const FEWEST_SLOTS: usize = 64;

@@ -15,8 +15,9 @@ use std::time::Duration;
 
 use crossbeam::thread::Scope;
 
+use crate::cores::or_default;
+use crate::input::threads::permits;
 use crate::input::threads::serial_time::{READING, WRITING};
-use crate::input::threads::{or_default, permits};
 use crate::parent_core::ParentCore;
 
 /// The most jobs under way for each thread. This bounds memory.

@@ -4,5 +4,4 @@ pub mod permits;
 mod pool;
 pub mod serial_time;
 
-pub use pool::or_default;
 pub(super) use pool::{PendingJob, ThreadPool};

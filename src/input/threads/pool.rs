@@ -1,23 +1,12 @@
 //! A few threads that work ahead of a reader who wants the results in an order of its own.
 
-use std::num::NonZero;
-use std::sync::OnceLock;
 use std::thread;
 
 use crossbeam::channel::{Receiver, Select, Sender, TryRecvError, bounded, unbounded};
 
 use super::{permits, serial_time};
+use crate::cores::or_default;
 use crate::parent_core::ParentCore;
-
-/// `threads`, or for 0 the number of cores.
-pub fn or_default(threads: usize) -> usize {
-    // Asking reads several files on Linux.
-    static CORES: OnceLock<usize> = OnceLock::new();
-    match threads {
-        0 => *CORES.get_or_init(|| thread::available_parallelism().map_or(1, NonZero::get)),
-        threads => threads,
-    }
-}
 
 type Job = Box<dyn FnOnce() + Send>;
 
