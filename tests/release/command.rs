@@ -120,3 +120,68 @@ fn saved_matchers_find_what_they_found() {
 fn matchers_of_the_second_format_find_what_they_found() {
     replay(include_str!("saved-2.txt"));
 }
+
+/// Each short flag of release 0.1.1 that has a long name, but for `-V`.
+const SHORT_FLAGS: &str = "e:regexp f:file F:fixed-strings E:extended-regexp G:basic-regexp \
+    P:perl-regexp i:ignore-case y:ignore-case S:smart-case w:word-regexp x:line-regexp \
+    v:invert-match m:max-count c:count l:files-with-matches L:files-without-match q:quiet \
+    o:only-matching M:max-columns H:with-filename h:no-filename Z:null n:line-number \
+    N:no-line-number b:byte-offset T:initial-tab A:after-context B:before-context C:context \
+    r:recursive R:dereference-recursive d:directories D:devices g:glob t:type a:text z:null-data \
+    U:binary j:threads s:no-messages";
+
+#[test]
+fn each_short_flag_does_what_its_long_one_does() {
+    let (fixtures, recorded) = (
+        fixtures(),
+        [include_str!("flags.txt"), include_str!("flags-2.txt")].concat(),
+    );
+    let commands = recorded.lines().filter_map(|line| line.strip_prefix("$ "));
+    let commands = Vec::from_iter(commands.filter_map(|command| spellings(command).pop()));
+    for pair in SHORT_FLAGS.split(' ') {
+        let (short, long) = pair.split_once(':').unwrap();
+        let shortened = |command: &String| {
+            let rest = command.strip_prefix("--")?.strip_prefix(long)?;
+            let rest = rest.strip_prefix([' ', '='])?;
+            Some((command.clone(), format!("-{short} {rest}")))
+        };
+        let (long, short) = commands.iter().find_map(shortened).expect(pair);
+        assert_eq!(run(&fixtures, &short), run(&fixtures, &long), "{short}");
+    }
+}
+
+#[test]
+fn flags_without_a_long_name_and_the_values_of_flags_keep_their_meaning() {
+    let fixtures = fixtures();
+    for (arguments, values, same) in [
+        ("# pear binary", "-I", "--binary-files=without-match"),
+        ("# cherry fruit", "-1", "--context=1"),
+        ("#", "-V", "--version"),
+        ("--color=# cherry fruit", "yes force", "always"),
+        ("--color=# cherry fruit", "no none auto tty if-tty", "never"),
+        ("# pear binary", "--binary-files=text", "--text"),
+        ("# pear binary", "--binary-files=binary", "-j1"),
+        ("# apple tree/sub", "--directories=recurse", "--recursive"),
+        ("# apple fruit", "--directories=read --devices=read", "-j1"),
+        ("--dna # GGACC dna.fa", "--strand=both", "-j1"),
+    ] {
+        let expected = run(&fixtures, &arguments.replace('#', same));
+        assert!(!expected.contains("status 2"), "{same}");
+        for value in values.split(' ') {
+            let shown = run(&fixtures, &arguments.replace('#', value));
+            assert_eq!(shown, expected, "{value}");
+        }
+    }
+    for (arguments, words) in [
+        ("--explain a", "NFA states: "),
+        ("--explain=text a", "NFA states: "),
+        ("--explain=json a", "\"nfa_states\":"),
+        ("--explain=dot a", "digraph detector"),
+        ("--explain=nfa-dot a", "digraph nfa"),
+        ("--generate=man", ".TH fyke 1"),
+        ("--generate=zsh", "#compdef fyke"),
+        ("--generate=fish", "complete -c fyke"),
+    ] {
+        assert!(run(&fixtures, arguments).contains(words), "{arguments}");
+    }
+}

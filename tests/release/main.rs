@@ -4,3 +4,4 @@
 mod command;
 mod library;
 mod library_0_1_1;
+mod library_traits;
