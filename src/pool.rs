@@ -43,20 +43,6 @@ impl<T> Pool<T> {
         self.spare().unwrap_or_else(make)
     }
 
-    /// Visits the spare values.
-    pub fn for_each(&self, mut visit: impl FnMut(&T)) {
-        for slot in &self.slots {
-            let displaced = slot.swap(slot.take().inspect(&mut visit));
-            displaced
-                .into_iter()
-                .for_each(|value| self.overflow.push(value));
-        }
-        for value in Vec::from_iter(std::iter::from_fn(|| self.overflow.pop())) {
-            visit(&value);
-            self.overflow.push(value);
-        }
-    }
-
     /// Keeps `value` for later.
     pub fn give_back(&self, value: T) {
         if let Some(value) = self.own_slot().swap(Some(value)) {

@@ -1,28 +1,27 @@
 //! The compiled pattern set.
 
-use std::collections::BTreeSet;
 use std::fmt;
-use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::captures::{CaptureMatches, Captures};
 use super::error::Error;
 use super::groups::GroupFinder;
-use super::iter::{MatchCursor, Matches, OverlappingMatches, has_match};
+use super::iter::{MatchCursor, Matches, OverlappingMatches};
+use super::per_thread::PerThread;
 use super::saved;
 use super::scratch::Scratch;
-use super::searcher::{Compiled, Searcher};
-use super::stream::Stream;
+use super::searcher::{Compiled, Searcher, Workspace};
 use super::summary::Summary;
 use crate::engine::Match;
-use crate::engine::haystack::{line_end, line_ending_at};
 use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
+use crate::engine::usage::Usage;
 use crate::plan::Plan;
-use crate::syntax::{Looseness, Options, Overrides};
+use crate::syntax::{Options, Overrides};
 
-/// A compiled set of patterns. Clones are cheap, and any number of threads may search at once.
+/// A compiled set of patterns. Clones are cheap, and any number of threads may search at once:
+/// each has caches of its own, and takes no lock once they are warm.
 ///
 /// **It reads lines**, as grep does: each line of a text is searched by itself, so `\A[a-z]+\z` matches
 /// `"ok\nanything!"`. To validate a whole text, use [`Regex`](crate::Regex), or build the matcher with
@@ -41,7 +40,13 @@ use crate::syntax::{Looseness, Options, Overrides};
 /// # Ok::<(), fyke::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Matcher(Arc<Compiled>);
+pub struct Matcher(Arc<Shared>);
+
+struct Shared {
+    compiled: Arc<Compiled>,
+    /// The scratch of searches that have finished, warm for the next.
+    idle: PerThread<Workspace>,
+}
 
 impl Matcher {
     /// Compiles one regex with the default options of [`MatcherBuilder`](crate::MatcherBuilder).
@@ -69,7 +74,10 @@ impl Matcher {
     }
 
     pub(crate) fn from_plan(plan: Plan) -> Matcher {
-        Matcher(Arc::new(Compiled::new(plan)))
+        Matcher(Arc::new(Shared {
+            compiled: Arc::new(Compiled::new(plan)),
+            idle: PerThread::default(),
+        }))
     }
 
     /// The number of patterns.
@@ -98,14 +106,13 @@ impl Matcher {
     /// Whether any pattern matches anywhere in `text`.
     #[inline]
     pub fn is_match(&self, text: &[u8]) -> bool {
-        self.searcher_for(text)
-            .is_some_and(|mut searcher| has_match(&mut searcher, text))
+        self.with_scratch(|scratch| scratch.is_match(text))
     }
 
     /// The first match of [`find_iter`](Self::find_iter).
     #[inline]
     pub fn find(&self, text: &[u8]) -> Option<Match> {
-        self.find_iter(text).next()
+        self.find_at(text, 0)
     }
 
     /// The first match that starts at `start` or later. Unlike in a slice of the text, assertions see what
@@ -122,7 +129,7 @@ impl Matcher {
     /// If `start` lies past the end of the text.
     #[inline]
     pub fn find_at(&self, text: &[u8], start: usize) -> Option<Match> {
-        self.matches_from(text, start).next()
+        self.with_scratch(|scratch| scratch.find_at(text, start))
     }
 
     /// The match that starts just at `start`, as a lexer needs it. Later starts are not looked for.
@@ -139,22 +146,7 @@ impl Matcher {
     ///
     /// If `start` lies past the end of the text.
     pub fn find_anchored(&self, text: &[u8], start: usize) -> Option<Match> {
-        assert!(
-            start <= text.len(),
-            "the search starts at {start}, past the text's end"
-        );
-        let subject = match self.spans_lines() {
-            true => 0..text.len(),
-            false => Some(line_ending_at(
-                text,
-                line_end(text, start, self.terminator()),
-                self.terminator(),
-            ))
-            .filter(|line| !line.is_empty() || text.is_empty())?,
-        };
-        let found = (self.searcher().scratch().engine)
-            .find_anchored(&text[subject.clone()], start - subject.start);
-        found.map(|found| found.moved(subject.start))
+        self.with_scratch(|scratch| scratch.find_anchored(text, start))
     }
 
     /// The patterns that match anywhere in `text`, in ascending order.
@@ -165,32 +157,7 @@ impl Matcher {
     /// # Ok::<(), fyke::Error>(())
     /// ```
     pub fn matching_patterns(&self, text: &[u8]) -> Vec<usize> {
-        let mut patterns = BTreeSet::new();
-        if !self.spans_lines() {
-            let lines = if text.is_empty() {
-                &[self.terminator()]
-            } else {
-                text
-            };
-            if let Some(mut searcher) = self.searcher_for(text) {
-                searcher.for_each_matching_line(lines, |_, found| patterns.extend(found));
-            }
-        } else if let Ok(mut stream) = self.try_stream() {
-            let flow = stream.feed_until(text, |pattern, _| {
-                let has_all = patterns.insert(pattern) && patterns.len() == self.pattern_count();
-                if has_all {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            });
-            if flow.is_continue() {
-                stream.finish(|pattern, _| _ = patterns.insert(pattern));
-            }
-        } else {
-            patterns.extend(self.find_overlapping_iter(text).map(|found| found.pattern));
-        }
-        patterns.into_iter().collect()
+        self.with_scratch(|scratch| scratch.matching_patterns(text).to_vec())
     }
 
     /// The matches that do not overlap, from left to right.
@@ -225,7 +192,12 @@ impl Matcher {
     /// # Ok::<(), fyke::Error>(())
     /// ```
     pub fn captures<'t>(&self, text: &'t [u8]) -> Option<Captures<'t>> {
-        self.captures_iter(text).next()
+        self.captures_at(text, 0)
+    }
+
+    #[inline]
+    pub(crate) fn captures_at<'t>(&self, text: &'t [u8], start: usize) -> Option<Captures<'t>> {
+        self.with_scratch(|scratch| scratch.captures_from(text, start).next())
     }
 
     /// The matches of [`find_iter`](Self::find_iter), each with the groups of its pattern.
@@ -234,32 +206,100 @@ impl Matcher {
         CaptureMatches::new(self.find_iter(text))
     }
 
-    /// Starts a search of text that arrives in pieces.
-    ///
-    /// # Panics
-    ///
-    /// Where [`try_stream`](Self::try_stream) fails.
-    pub fn stream(&self) -> Stream {
-        self.try_stream().unwrap_or_else(|error| panic!("{error}"))
-    }
-
-    /// As [`stream`](Self::stream), for patterns that come from elsewhere.
+    /// The first pattern in the list that matches anywhere in `text`, with its leftmost match and its groups.
+    /// In [`captures`](Self::captures), a later pattern wins if it matches further left.
     ///
     /// ```
-    /// assert!(fyke::Matcher::new(r"(?<!\d)\d{4}(?!\d)")?.try_stream().is_ok());
-    /// assert!(fyke::Matcher::new(r"(\w+) \1")?.try_stream().is_err());
+    /// let browsers = fyke::MatcherBuilder::new().build([r"(Edg)/(\d+)", r"(Chrome)/(\d+)"])?;
+    /// let found = browsers.first_rule(b"Chrome/120 Safari/537 Edg/119").unwrap();
+    /// assert_eq!((found.pattern(), &found[1], &found[2]), (0, &b"Edg"[..], &b"119"[..]));
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    pub fn first_rule<'t>(&self, text: &'t [u8]) -> Option<Captures<'t>> {
+        self.with_scratch(|scratch| scratch.first_rule(text))
+    }
+
+    /// As [`is_match`](Self::is_match), but fails where the answer may be wrong.
+    ///
+    /// A pattern with back-references or recursion has a [budget](crate::MatcherBuilder::backtrack_limit), and
+    /// the other searches find nothing on a line where it runs out. No other pattern makes a `try_` search fail.
+    /// The iterators have [`check`](Matches::check) instead.
+    ///
+    /// ```
+    /// let matcher = fyke::MatcherBuilder::new().backtrack_limit(1_000).build([r"^(a+)+\1(?!a|-b)"])?;
+    /// let text = "a".repeat(40) + "-b";
+    /// assert_eq!(matcher.try_is_match(text.as_bytes()).unwrap_err().kind(), fyke::ErrorKind::GaveUp);
+    /// assert!(matcher.try_is_match(b"aa")?);
     /// # Ok::<(), fyke::Error>(())
     /// ```
     ///
     /// # Errors
     ///
-    /// If a pattern needs text that a stream does not keep: for back-references, recursion, conditionals,
-    /// most atomic groups, or look-around of more than one character.
-    pub fn try_stream(&self) -> Result<Stream, Error> {
-        match self.plan().first_loose(Looseness::Superset) {
-            Some(rule) => Err(Error::cannot_stream(rule)),
-            None => Ok(self.stream_from(0)),
-        }
+    /// If nothing matched, and a pattern ran out of its budget.
+    pub fn try_is_match(&self, text: &[u8]) -> Result<bool, Error> {
+        self.with_scratch(|scratch| scratch.try_is_match(text))
+    }
+
+    /// As [`find`](Self::find), but fails where the answer may be wrong.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern ran out of its budget.
+    pub fn try_find(&self, text: &[u8]) -> Result<Option<Match>, Error> {
+        self.with_scratch(|scratch| scratch.try_find(text))
+    }
+
+    /// As [`find_at`](Self::find_at), but fails where the answer may be wrong.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern ran out of its budget.
+    ///
+    /// # Panics
+    ///
+    /// If `start` lies past the end of the text.
+    pub fn try_find_at(&self, text: &[u8], start: usize) -> Result<Option<Match>, Error> {
+        self.with_scratch(|scratch| scratch.try_find_at(text, start))
+    }
+
+    /// As [`find_anchored`](Self::find_anchored), but fails where the answer may be wrong.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern ran out of its budget.
+    ///
+    /// # Panics
+    ///
+    /// If `start` lies past the end of the text.
+    pub fn try_find_anchored(&self, text: &[u8], start: usize) -> Result<Option<Match>, Error> {
+        self.with_scratch(|scratch| scratch.try_find_anchored(text, start))
+    }
+
+    /// As [`matching_patterns`](Self::matching_patterns), but fails where the answer may be wrong.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern that is not known to match ran out of its budget.
+    pub fn try_matching_patterns(&self, text: &[u8]) -> Result<Vec<usize>, Error> {
+        self.with_scratch(|scratch| scratch.try_matching_patterns(text).map(Vec::from))
+    }
+
+    /// As [`captures`](Self::captures), but fails where the answer may be wrong.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern ran out of its budget.
+    pub fn try_captures<'t>(&self, text: &'t [u8]) -> Result<Option<Captures<'t>>, Error> {
+        self.with_scratch(|scratch| scratch.try_captures(text))
+    }
+
+    /// As [`first_rule`](Self::first_rule), but fails where the answer may be wrong.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern ran out of its budget, and no earlier one matched.
+    pub fn try_first_rule<'t>(&self, text: &'t [u8]) -> Result<Option<Captures<'t>>, Error> {
+        self.with_scratch(|scratch| scratch.try_first_rule(text))
     }
 
     /// Writes the matcher to a file, which is replaced whole or not at all. Every later release, on
@@ -330,7 +370,7 @@ impl Matcher {
 
     /// Scratch space for one thread to search with.
     pub fn scratch(&self) -> Scratch {
-        Scratch::new(self.searcher())
+        Scratch(self.searcher())
     }
 
     #[inline]
@@ -344,16 +384,34 @@ impl Matcher {
     /// Nothing if `text` plainly has no match.
     #[inline]
     fn searcher_for(&self, text: &[u8]) -> Option<Searcher> {
-        (!self.0.rules_out(text)).then(|| {
+        (!self.0.compiled.rules_out(text)).then(|| {
             let mut searcher = self.searcher();
             searcher.learn_from(text);
             searcher
         })
     }
 
+    /// A searcher that may outlive the matcher, or move to another thread.
     #[inline]
     pub(crate) fn searcher(&self) -> Searcher {
-        Searcher::new(self.0.clone())
+        let (spare, home) = self.0.idle.lease();
+        let mut searcher = Searcher::new(&self.0.compiled, spare, home);
+        searcher.forget_give_ups();
+        searcher
+    }
+
+    /// Lends the thread's scratch for one call. Unlike `searcher`, that takes no atomic operation, but the
+    /// summary sees such scratch only on its own thread.
+    #[inline]
+    pub(super) fn with_scratch<T>(&self, search: impl FnOnce(&mut Scratch) -> T) -> T {
+        let slot = self.0.idle.slot();
+        let spare = slot.and_then(|slot| slot.take());
+        let mut scratch = Scratch(Searcher::new(&self.0.compiled, spare, None));
+        let result = search(&mut scratch);
+        if let Some(slot) = slot {
+            slot.put(scratch.0.into_scratch());
+        }
+        result
     }
 
     pub(crate) fn group_finder(&self) -> GroupFinder {
@@ -382,12 +440,6 @@ impl Matcher {
         Matcher::compile(patterns.under(options))
     }
 
-    /// A stream that takes up a text at `offset` without knowing what came before. After
-    /// [`warm_up_len`](Self::warm_up_len) bytes it most likely `agrees_with` the true one.
-    pub(crate) fn stream_from(&self, offset: u64) -> Stream {
-        Stream::new(self.0.clone(), offset)
-    }
-
     pub(crate) fn warm_up_len(&self) -> usize {
         self.plan().warm_up_len()
     }
@@ -398,18 +450,24 @@ impl Matcher {
     }
 
     pub(crate) fn summary(&self) -> Summary<'_> {
+        let mut all = Usage::default();
+        self.0.idle.for_each(|scratch| {
+            let mut usage = Usage::default();
+            scratch.engine.describe(&mut usage);
+            all.merge(usage);
+        });
         Summary {
-            usage: self.0.usage(),
+            usage: all,
             patterns: self.patterns(),
         }
     }
 
     pub(crate) fn plan(&self) -> &Plan {
-        &self.0.plan
+        &self.0.compiled.plan
     }
 
     pub(crate) fn patterns(&self) -> &PatternSet {
-        &self.0.plan.patterns
+        &self.0.compiled.plan.patterns
     }
 
     pub(crate) fn has_names(&self) -> bool {

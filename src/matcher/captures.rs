@@ -6,12 +6,12 @@ use std::ops::{Index, Range};
 use std::sync::Arc;
 
 use super::error::Error;
-use super::groups::FoundGroups;
-use super::iter::Matches;
+use super::groups::{FoundGroups, Slots, SpareSlots};
+use super::iter::{MatchCursor, Matches};
+use super::searcher::{Searcher, Workspace};
 use super::template::Template;
 use crate::engine::Match;
 use crate::engine::haystack::{line_end, line_ending_at};
-use crate::syntax::Groups;
 
 /// A stretch of a text, with its place.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -92,19 +92,23 @@ pub struct Captures<'t> {
     /// The line or text that the slots count from, and where it starts.
     subject: &'t [u8],
     origin: usize,
-    slots: Vec<usize>,
-    groups: Arc<Groups>,
+    slots: Arc<Slots>,
     pattern: usize,
 }
 
 impl<'t> Captures<'t> {
     #[inline]
-    fn new(subject: &'t [u8], origin: usize, found: FoundGroups, pattern: usize) -> Captures<'t> {
+    pub(super) fn new(
+        subject: &'t [u8],
+        origin: usize,
+        found: FoundGroups,
+        pattern: usize,
+        spare: &mut SpareSlots,
+    ) -> Captures<'t> {
         Captures {
             subject,
             origin,
-            slots: found.slots.to_vec(),
-            groups: found.groups.clone(),
+            slots: spare.keep(found),
             pattern,
         }
     }
@@ -113,8 +117,8 @@ impl<'t> Captures<'t> {
     pub(super) fn found(&self) -> FoundGroups<'_> {
         FoundGroups {
             text: self.subject,
-            slots: &self.slots,
-            groups: &self.groups,
+            slots: &self.slots.offsets,
+            groups: &self.slots.groups,
         }
     }
 
@@ -142,7 +146,7 @@ impl<'t> Captures<'t> {
     #[expect(clippy::len_without_is_empty, reason = "there is always group 0")]
     #[inline]
     pub fn len(&self) -> usize {
-        self.slots.len() / 2
+        self.slots.offsets.len() / 2
     }
 
     /// Each group, from group 0 on.
@@ -188,10 +192,9 @@ impl fmt::Debug for Captures<'_> {
     }
 }
 
-/// The iterator of [`Matcher::captures_iter`](crate::Matcher::captures_iter).
-#[derive(Debug)]
-pub struct CaptureMatches<'t> {
-    matches: Matches<'t>,
+/// How far a search for the groups of the matches in a text has got, beyond what its [`MatchCursor`] holds.
+#[derive(Debug, Default)]
+pub struct CaptureCursor {
     /// The line of the last match, or all the text.
     subject: Option<Range<usize>>,
     /// What backtracking may still spend on finding matches by itself, which spares the automata's pass. It
@@ -200,40 +203,52 @@ pub struct CaptureMatches<'t> {
     is_adjacent: bool,
 }
 
-impl<'t> CaptureMatches<'t> {
+impl CaptureCursor {
     /// Starting the automata takes as long as backtracking does for a text of about this length.
     const SHORT_TEXT: usize = 256;
 
     #[inline]
-    pub(super) fn new(matches: Matches<'t>) -> CaptureMatches<'t> {
-        let quick_steps = matches.searcher.as_ref().map_or(0, |searcher| {
-            let (patterns, text) = (&searcher.compiled().plan.patterns, matches.cursor.text());
-            let is_one_subject =
-                searcher.spans_lines() || memchr::memchr(searcher.terminator(), text).is_none();
-            let is_simple =
-                patterns.texts.len() == 1 && !patterns.options.prefers_longest() && is_one_subject;
-            i64::from(is_simple) * patterns.tuning.unremembered_steps * text.len() as i64
-        });
-        CaptureMatches {
-            matches,
+    pub fn new(searcher: &Searcher, text: &[u8]) -> CaptureCursor {
+        let patterns = &searcher.compiled().plan.patterns;
+        let is_one_subject =
+            searcher.spans_lines() || memchr::memchr(searcher.terminator(), text).is_none();
+        let is_simple =
+            patterns.texts.len() == 1 && !patterns.options.prefers_longest() && is_one_subject;
+        CaptureCursor {
             subject: None,
-            quick_steps,
+            quick_steps: i64::from(is_simple)
+                * patterns.tuning.unremembered_steps
+                * text.len() as i64,
             is_adjacent: true,
         }
     }
 
+    /// It must be given the same cursor and searcher each time.
+    #[inline]
+    pub fn next<'t>(
+        &mut self,
+        matches: &mut MatchCursor<'t>,
+        searcher: &mut Searcher,
+    ) -> Option<Captures<'t>> {
+        self.next_quickly(matches, searcher.scratch())
+            .unwrap_or_else(|| self.next_by_automata(matches, searcher))
+    }
+
     /// Returns nothing if the automata must be asked.
     #[inline]
-    fn next_quickly(&mut self) -> Option<Option<Captures<'t>>> {
-        let Matches { searcher, cursor } = &mut self.matches;
-        let (text, finder) = (cursor.text(), &mut searcher.as_mut()?.scratch().groups);
+    fn next_quickly<'t>(
+        &mut self,
+        matches: &mut MatchCursor<'t>,
+        scratch: &mut Workspace,
+    ) -> Option<Option<Captures<'t>>> {
+        let text = matches.text();
         loop {
-            let at = cursor.succession.next_start;
+            let at = matches.succession.next_start;
             let is_short = text.len().saturating_sub(at) <= Self::SHORT_TEXT;
             if self.quick_steps <= 0 || !is_short && !self.is_adjacent {
                 return None;
             }
-            let Some(found) = finder.search_quickly(
+            let Some(found) = scratch.groups.search_quickly(
                 text,
                 at..=if is_short { text.len() } else { at },
                 &mut self.quick_steps,
@@ -241,43 +256,32 @@ impl<'t> CaptureMatches<'t> {
             else {
                 return is_short.then_some(None);
             };
-            if cursor.succession.admits(found.slots[0], found.slots[1]) {
-                return Some(Some(Captures::new(text, 0, found, 0)));
+            if matches.succession.admits(found.slots[0], found.slots[1]) {
+                return Some(Some(Captures::new(
+                    text,
+                    0,
+                    found,
+                    0,
+                    &mut scratch.spare_slots,
+                )));
             }
         }
     }
 
-    /// As [`Matches::check`].
-    ///
-    /// # Errors
-    ///
-    /// If a pattern has run out of its budget since the last call.
-    pub fn check(&mut self) -> Result<(), Error> {
-        self.matches.check()
-    }
-}
-
-impl<'t> Iterator for CaptureMatches<'t> {
-    type Item = Captures<'t>;
-
-    #[inline]
-    fn next(&mut self) -> Option<Captures<'t>> {
-        self.matches.searcher.as_ref()?;
-        self.next_quickly()
-            .unwrap_or_else(|| self.next_by_automata())
-    }
-}
-
-impl<'t> CaptureMatches<'t> {
-    fn next_by_automata(&mut self) -> Option<Captures<'t>> {
-        let (text, search_start) = (
-            self.matches.cursor.text(),
-            self.matches.cursor.succession.next_start,
-        );
-        let (found, searcher) = (self.matches.next()?, self.matches.searcher.as_mut()?);
+    fn next_by_automata<'t>(
+        &mut self,
+        matches: &mut MatchCursor<'t>,
+        searcher: &mut Searcher,
+    ) -> Option<Captures<'t>> {
+        let (text, search_start) = (matches.text(), matches.succession.next_start);
+        let found = matches.next(searcher)?;
         self.is_adjacent = found.start == search_start;
         let (spans_lines, terminator) = (searcher.spans_lines(), searcher.terminator());
-        let finder = &mut searcher.scratch().groups;
+        let Workspace {
+            groups: finder,
+            spare_slots,
+            ..
+        } = searcher.scratch();
         let holds = |subject: &Range<usize>| found.start < subject.end || subject.end == text.len();
         let subject = self.subject.take().filter(holds).unwrap_or_else(|| {
             let subject = match spans_lines {
@@ -296,7 +300,48 @@ impl<'t> CaptureMatches<'t> {
                 ..found
             },
         );
-        Some(Captures::new(subject, origin, groups, found.pattern))
+        Some(Captures::new(
+            subject,
+            origin,
+            groups,
+            found.pattern,
+            spare_slots,
+        ))
+    }
+}
+
+/// The iterator of [`Matcher::captures_iter`](crate::Matcher::captures_iter).
+#[derive(Debug)]
+pub struct CaptureMatches<'t> {
+    matches: Matches<'t>,
+    cursor: CaptureCursor,
+}
+
+impl<'t> CaptureMatches<'t> {
+    #[inline]
+    pub(super) fn new(matches: Matches<'t>) -> CaptureMatches<'t> {
+        let start = |searcher| CaptureCursor::new(searcher, matches.cursor.text());
+        let cursor = matches.searcher.as_ref().map(start).unwrap_or_default();
+        CaptureMatches { matches, cursor }
+    }
+
+    /// As [`Matches::check`].
+    ///
+    /// # Errors
+    ///
+    /// If a pattern has run out of its budget since the last call.
+    pub fn check(&mut self) -> Result<(), Error> {
+        self.matches.check()
+    }
+}
+
+impl<'t> Iterator for CaptureMatches<'t> {
+    type Item = Captures<'t>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Captures<'t>> {
+        let Matches { searcher, cursor } = &mut self.matches;
+        self.cursor.next(cursor, searcher.as_mut()?)
     }
 }
 

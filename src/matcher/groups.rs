@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::automata::nfa::PatternId;
 use crate::engine::Match;
 use crate::engine::backtrack::{Backtracker, UNSET, Wanted};
+use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::content;
 use crate::engine::patterns::PatternSet;
 use crate::syntax::{GroupId, Groups};
@@ -57,6 +58,37 @@ impl<'a> FoundGroups<'a> {
     }
 }
 
+/// The groups of a match, kept beyond the search.
+#[derive(Clone, Default)]
+pub struct Slots {
+    pub offsets: Vec<usize>,
+    pub groups: Arc<Groups>,
+}
+
+/// The slots that were handed out last, to be filled again once their users have dropped them. There are
+/// two, since a caller may hold one result while it asks for the next.
+#[derive(Default)]
+pub struct SpareSlots([Option<Arc<Slots>>; 2]);
+
+impl SpareSlots {
+    #[inline]
+    pub fn keep(&mut self, found: FoundGroups) -> Arc<Slots> {
+        if self.0[0]
+            .as_ref()
+            .is_some_and(|it| Arc::strong_count(it) > 1)
+        {
+            self.0.swap(0, 1);
+        }
+        let shared = self.0[0].get_or_insert_default();
+        let slots = Arc::make_mut(shared);
+        found.slots.clone_into(&mut slots.offsets);
+        if !Arc::ptr_eq(&slots.groups, found.groups) {
+            slots.groups = found.groups.clone();
+        }
+        shared.clone()
+    }
+}
+
 impl GroupFinder {
     pub fn new(patterns: Arc<PatternSet>) -> GroupFinder {
         GroupFinder {
@@ -92,6 +124,38 @@ impl GroupFinder {
             slots: &backtracker.found[..2 * (groups.count + 1)],
             groups,
         }))
+    }
+
+    /// The leftmost match of one pattern in a line, or in all the text where matches span lines.
+    pub fn search_alone<'a>(
+        &'a mut self,
+        subject: &'a [u8],
+        pattern: usize,
+        give_ups: &mut Vec<GiveUp>,
+    ) -> Option<FoundGroups<'a>> {
+        let make = || {
+            (
+                Box::new(Backtracker::new(
+                    self.patterns.clone(),
+                    pattern as PatternId,
+                )),
+                0,
+            )
+        };
+        let (backtracker, known) = self.backtrackers.entry(pattern).or_insert_with(make);
+        let options = &self.patterns.options;
+        let text = content(subject, backtracker.reading, options);
+        *known = 0;
+        backtracker.begin(text.len());
+        let wanted = Wanted::preferred(options.prefers_longest());
+        let is_found = backtracker.search(text, 0..=text.len(), 0, wanted);
+        give_ups.append(&mut backtracker.give_ups);
+        let groups = &backtracker.groups;
+        is_found.then(|| FoundGroups {
+            text: subject,
+            slots: &backtracker.found[..2 * (groups.count + 1)],
+            groups,
+        })
     }
 
     /// `subject` is the match's line, or all the text where matches span lines.

@@ -169,39 +169,77 @@ impl fmt::Debug for Matches<'_> {
     }
 }
 
-/// The iterator of [`Matcher::find_overlapping_iter`](crate::Matcher::find_overlapping_iter).
-pub struct OverlappingMatches<'t> {
-    searcher: Searcher,
+/// How far a search for the overlapping matches in a text has got.
+pub struct OverlappingCursor<'t> {
     batches: Batches<'t>,
-    /// The matching lines of the present batch that are still to come, the last first.
-    lines: Vec<Range<usize>>,
     /// The line whose matches are being handed out.
     line: Option<Range<usize>>,
 }
 
-impl<'t> OverlappingMatches<'t> {
-    pub(crate) fn new(searcher: Searcher, text: &'t [u8]) -> OverlappingMatches<'t> {
-        OverlappingMatches {
-            searcher,
+impl<'t> OverlappingCursor<'t> {
+    pub fn new(text: &'t [u8]) -> OverlappingCursor<'t> {
+        OverlappingCursor {
             batches: Batches::new(text, 0),
-            lines: Vec::new(),
             line: None,
         }
     }
 
-    fn next_line(&mut self) -> Option<Range<usize>> {
-        while self.lines.is_empty() {
-            let (batch, text) = (self.batches.next(&self.searcher)?, self.batches.text);
-            let searcher = &mut self.searcher;
+    fn next_line(&mut self, searcher: &mut Searcher) -> Option<Range<usize>> {
+        let text = self.batches.text;
+        if self.batches.current.is_none() {
+            searcher.scratch().pending_lines.clear();
+        }
+        loop {
+            if let Some(end) = searcher.scratch().pending_lines.pop() {
+                return Some(line_ending_at(text, end, searcher.terminator()));
+            }
+            let batch = self.batches.next(searcher)?;
             if searcher.spans_lines() || text.is_empty() {
                 return Some(batch);
             }
-            let mut ends = Vec::new();
+            let mut ends = std::mem::take(&mut searcher.scratch().pending_lines);
             searcher.select_lines(&text[batch.clone()], &mut ends);
-            let line = |&end| line_ending_at(text, batch.start + end, searcher.terminator());
-            self.lines.extend(ends.iter().rev().map(line));
+            ends.iter_mut().for_each(|end| *end += batch.start);
+            ends.reverse();
+            searcher.scratch().pending_lines = ends;
         }
-        self.lines.pop()
+    }
+
+    /// It must be given the same searcher each time.
+    pub fn next(&mut self, searcher: &mut Searcher) -> Option<Match> {
+        let text = self.batches.text;
+        loop {
+            if let Some(line) = self.line.clone()
+                && let Some(found) = searcher.next_overlapping(&text[line.clone()])
+            {
+                return Some(found.moved(line.start));
+            }
+            self.line = self.next_line(searcher);
+            self.line.as_ref()?;
+            searcher.begin_overlapping();
+        }
+    }
+}
+
+/// The iterator of [`Matcher::find_overlapping_iter`](crate::Matcher::find_overlapping_iter).
+pub struct OverlappingMatches<'t> {
+    searcher: Searcher,
+    cursor: OverlappingCursor<'t>,
+}
+
+impl<'t> OverlappingMatches<'t> {
+    pub(crate) fn new(searcher: Searcher, text: &'t [u8]) -> OverlappingMatches<'t> {
+        let cursor = OverlappingCursor::new(text);
+        OverlappingMatches { searcher, cursor }
+    }
+
+    /// As [`Matches::check`].
+    ///
+    /// # Errors
+    ///
+    /// If a pattern has run out of its budget since the last call.
+    pub fn check(&mut self) -> Result<(), Error> {
+        self.searcher.check()
     }
 }
 
@@ -209,17 +247,7 @@ impl Iterator for OverlappingMatches<'_> {
     type Item = Match;
 
     fn next(&mut self) -> Option<Match> {
-        let text = self.batches.text;
-        loop {
-            if let Some(line) = self.line.clone()
-                && let Some(found) = self.searcher.next_overlapping(&text[line.clone()])
-            {
-                return Some(found.moved(line.start));
-            }
-            self.line = self.next_line();
-            self.line.as_ref()?;
-            self.searcher.begin_overlapping();
-        }
+        self.cursor.next(&mut self.searcher)
     }
 }
 

@@ -11,6 +11,7 @@ mod iter;
 mod order;
 mod overlapping;
 mod pattern;
+mod per_thread;
 mod regex;
 mod replacer;
 pub mod saved;

@@ -127,7 +127,7 @@ impl Regex {
     /// If `start` lies past the end of the text.
     #[inline]
     pub fn captures_at<'t>(&self, text: &'t [u8], start: usize) -> Option<Captures<'t>> {
-        CaptureMatches::new(self.matcher.matches_from(text, start)).next()
+        self.matcher.captures_at(text, start)
     }
 
     /// The matches of [`find_iter`](Self::find_iter), each with its groups.

@@ -1,27 +1,24 @@
 //! One thread's means of searching with a matcher.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, OnceLock};
 
 use super::error::Error;
-use super::groups::GroupFinder;
+use super::groups::{GroupFinder, SpareSlots};
 use super::order::{FEW_HITS, HitOrder};
 use super::overlapping::Overlapping;
+use super::per_thread::Home;
 use crate::automata::table::Hit;
 use crate::engine::filter::ShortFilter;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{is_one_line, line_end, line_ending_at};
 use crate::engine::table::block_len;
-use crate::engine::usage::Usage;
 use crate::engine::{Engine, Match};
 use crate::plan::Plan;
-use crate::pool::Pool;
 
-/// What the clones of a matcher share.
+/// What all threads share of a matcher. They only read it.
 pub struct Compiled {
     pub plan: Plan,
-    /// The scratch of searchers that have finished, warm for the next.
-    idle: Pool<Box<Workspace>>,
     /// Once enough short texts have been searched to choose it by.
     short_filter: OnceLock<Option<ShortFilter>>,
 }
@@ -30,7 +27,6 @@ impl Compiled {
     pub fn new(plan: Plan) -> Compiled {
         Compiled {
             plan,
-            idle: Pool::default(),
             short_filter: OnceLock::new(),
         }
     }
@@ -41,26 +37,25 @@ impl Compiled {
         text.len() <= ShortFilter::LONGEST_TEXT
             && matches!(self.short_filter.get(), Some(Some(filter)) if filter.rules_out(text))
     }
-
-    /// What the searchers that have finished ran on.
-    pub fn usage(&self) -> Usage {
-        let mut all = Usage::default();
-        self.idle.for_each(|scratch| {
-            let mut usage = Usage::default();
-            scratch.engine.describe(&mut usage);
-            all.merge(usage);
-        });
-        all
-    }
 }
 
+/// A thread's mutable memory.
 pub struct Workspace {
+    /// Held for good, so that no search touches the reference count.
+    compiled: Arc<Compiled>,
     pub engine: Box<dyn Engine>,
     pub hits: Vec<Hit>,
     pub order: HitOrder,
     /// How much text has lately brought [`FEW_HITS`].
     pub bytes_for_few_hits: usize,
     pub groups: GroupFinder,
+    pub spare_slots: SpareSlots,
+    /// Those of the present call that have been taken from the engine.
+    pub give_ups: Vec<GiveUp>,
+    /// The result of `all_matching_patterns`.
+    pub matching: Vec<usize>,
+    /// The ends of the lines that a search for overlapping matches has yet to visit, the last first.
+    pub pending_lines: Vec<usize>,
     overlapping: Overlapping,
     line_ends: Vec<usize>,
     patterns: Vec<usize>,
@@ -93,43 +88,61 @@ impl Succession {
 
 /// Holds a thread's tables and caches, and hands them back to the matcher when dropped.
 pub struct Searcher {
-    compiled: Arc<Compiled>,
     scratch: Option<Box<Workspace>>,
+    /// Nothing if it is only borrowed for one call.
+    home: Option<Home<Workspace>>,
 }
 
 impl Drop for Searcher {
     #[inline]
     fn drop(&mut self) {
-        if self.compiled.plan.loose.is_some() {
-            self.take_give_ups();
-        }
         // After a panic, a cache may be half updated.
-        if let Some(scratch) = self.scratch.take().filter(|_| !std::thread::panicking()) {
-            self.compiled.idle.give_back(scratch);
+        if let Some(home) = self.home.take()
+            && let Some(scratch) = self.scratch.take().filter(|_| !std::thread::panicking())
+        {
+            home.give_back(scratch);
         }
+    }
+}
+
+impl Workspace {
+    #[cold]
+    fn new(compiled: &Arc<Compiled>) -> Box<Workspace> {
+        Box::new(Workspace {
+            compiled: compiled.clone(),
+            engine: compiled.plan.engine(),
+            hits: Vec::new(),
+            order: HitOrder::default(),
+            bytes_for_few_hits: usize::MAX,
+            groups: GroupFinder::new(compiled.plan.patterns.clone()),
+            spare_slots: SpareSlots::default(),
+            give_ups: Vec::new(),
+            matching: Vec::new(),
+            pending_lines: Vec::new(),
+            overlapping: Overlapping::default(),
+            line_ends: Vec::new(),
+            patterns: Vec::new(),
+            sample: Vec::new(),
+        })
     }
 }
 
 impl Searcher {
     #[inline]
-    pub(super) fn new(compiled: Arc<Compiled>) -> Searcher {
-        let scratch = compiled.idle.take_or(|| {
-            Box::new(Workspace {
-                engine: compiled.plan.engine(),
-                hits: Vec::new(),
-                order: HitOrder::default(),
-                bytes_for_few_hits: usize::MAX,
-                groups: GroupFinder::new(compiled.plan.patterns.clone()),
-                overlapping: Overlapping::default(),
-                line_ends: Vec::new(),
-                patterns: Vec::new(),
-                sample: Vec::new(),
-            })
-        });
+    pub(super) fn new(
+        compiled: &Arc<Compiled>,
+        spare: Option<Box<Workspace>>,
+        home: Option<Home<Workspace>>,
+    ) -> Searcher {
         Searcher {
-            compiled,
-            scratch: Some(scratch),
+            scratch: Some(spare.unwrap_or_else(|| Workspace::new(compiled))),
+            home,
         }
+    }
+
+    #[inline]
+    pub(super) fn into_scratch(mut self) -> Box<Workspace> {
+        self.scratch.take().expect("taken only on drop")
     }
 
     #[inline]
@@ -139,23 +152,31 @@ impl Searcher {
 
     #[inline]
     pub(super) fn terminator(&self) -> u8 {
-        self.compiled.plan.patterns.options.terminator()
+        self.compiled().plan.patterns.options.terminator()
     }
 
     #[inline]
     pub(super) fn spans_lines(&self) -> bool {
-        self.compiled.plan.patterns.options.span_lines
+        self.compiled().plan.patterns.options.span_lines
     }
 
     #[inline]
     pub(super) fn compiled(&self) -> &Compiled {
-        &self.compiled
+        &self.scratch.as_ref().expect("taken only on drop").compiled
+    }
+
+    /// Starts a search of the library. Returns false if `text` plainly has no match.
+    #[inline]
+    pub(super) fn begin_call(&mut self, text: &[u8]) -> bool {
+        self.forget_give_ups();
+        self.learn_from(text);
+        !self.compiled().rules_out(text)
     }
 
     /// Takes note of a text that a caller of the library has brought.
     #[inline]
     pub(super) fn learn_from(&mut self, text: &[u8]) {
-        if text.len() <= ShortFilter::LONGEST_TEXT && self.compiled.short_filter.get().is_none() {
+        if text.len() <= ShortFilter::LONGEST_TEXT && self.compiled().short_filter.get().is_none() {
             self.add_to_sample(text);
         }
     }
@@ -168,22 +189,42 @@ impl Searcher {
         sample.push(text.to_vec());
         if sample.len() == SAMPLE_TEXTS {
             let sample = std::mem::take(sample);
-            self.compiled
+            self.compiled()
                 .short_filter
-                .get_or_init(|| self.compiled.plan.short_filter(&sample));
+                .get_or_init(|| self.compiled().plan.short_filter(&sample));
         }
+    }
+
+    fn give_ups(&mut self) -> &mut Vec<GiveUp> {
+        let scratch = self.scratch();
+        scratch.engine.take_give_ups(&mut scratch.give_ups);
+        &mut scratch.give_ups
     }
 
     /// The lines on which patterns have run out of their budget since the last call.
     pub fn take_give_ups(&mut self) -> Vec<GiveUp> {
-        let mut give_ups = Vec::new();
-        self.scratch().engine.take_give_ups(&mut give_ups);
-        give_ups
+        std::mem::take(self.give_ups())
     }
 
+    #[inline]
+    pub(super) fn forget_give_ups(&mut self) {
+        if self.compiled().plan.loose.is_some() {
+            self.give_ups().clear();
+        }
+    }
+
+    /// Fails if a pattern that `matters` has run out of its budget since give-ups were last forgotten.
+    pub(super) fn check_patterns(&mut self, matters: impl Fn(usize) -> bool) -> Result<(), Error> {
+        let mut patterns = self.give_ups().iter().map(|it| it.pattern as usize);
+        let first = patterns.find(|&pattern| matters(pattern));
+        first.map_or(Ok(()), |pattern| Err(Error::gave_up(pattern)))
+    }
+
+    /// Fails if a pattern has run out of its budget since the last call.
     pub fn check(&mut self) -> Result<(), Error> {
-        let first = self.take_give_ups().first().copied();
-        first.map_or(Ok(()), |it| Err(Error::gave_up(it.pattern as usize)))
+        let outcome = self.check_patterns(|_| true);
+        self.forget_give_ups();
+        outcome
     }
 
     /// Appends, in order, the offset of each matching line's terminator, or the length of `text` for
@@ -214,8 +255,8 @@ impl Searcher {
     pub fn for_each_matching_line(&mut self, text: &[u8], mut visit: impl FnMut(usize, &[usize])) {
         /// Lines are seldom shorter, so blocks of lines can be so much longer than those of a stream.
         const SHORT_LINE: usize = 64;
-        let longest = SHORT_LINE * block_len(self.compiled.plan.regex_count());
-        let (count, terminator) = (self.compiled.plan.patterns.texts.len(), self.terminator());
+        let longest = SHORT_LINE * block_len(self.compiled().plan.regex_count());
+        let (count, terminator) = (self.compiled().plan.patterns.texts.len(), self.terminator());
         let Workspace {
             engine,
             hits,
@@ -253,6 +294,62 @@ impl Searcher {
             if line.is_empty() { &terminator } else { line },
             |_, patterns| ids.extend_from_slice(patterns),
         );
+    }
+
+    /// The patterns that match anywhere in `text`, in ascending order.
+    pub(super) fn all_matching_patterns(&mut self, text: &[u8]) -> &[usize] {
+        let count = self.compiled().plan.patterns.texts.len();
+        let mut found = std::mem::take(&mut self.scratch().matching);
+        found.clear();
+        let mut add = |pattern| {
+            if let Err(place) = found.binary_search(&pattern) {
+                found.insert(place, pattern);
+            }
+            match found.len() == count {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
+        };
+        if self.spans_lines() {
+            self.for_each_overlapping(text, |found| add(found.pattern));
+        } else {
+            let terminator = [self.terminator()];
+            let lines = if text.is_empty() { &terminator } else { text };
+            self.for_each_matching_line(lines, |_, patterns| {
+                _ = patterns.iter().copied().try_for_each(&mut add)
+            });
+        }
+        let matching = &mut self.scratch().matching;
+        *matching = found;
+        matching
+    }
+
+    /// The least of the patterns that match anywhere in `text`.
+    pub(super) fn first_matching_pattern(&mut self, text: &[u8]) -> Option<usize> {
+        self.all_matching_patterns(text).first().copied()
+    }
+
+    /// The first line that `pattern` matches, with its terminator.
+    pub(super) fn first_line_matching(
+        &mut self,
+        text: &[u8],
+        pattern: usize,
+    ) -> Option<Range<usize>> {
+        let (terminator, mut start, mut first) = (self.terminator(), 0, None);
+        // Each batch is as long as all before it, so the work is in proportion to the line's offset.
+        while first.is_none() && start < text.len() {
+            let end = text
+                .len()
+                .min(line_end(text, text.len().min(2 * start), terminator) + 1);
+            self.for_each_matching_line(&text[start..end], |end, patterns| {
+                first = first.or(patterns
+                    .binary_search(&pattern)
+                    .is_ok()
+                    .then_some(start + end));
+            });
+            start = end;
+        }
+        first.map(|end| line_ending_at(text, end, terminator))
     }
 
     /// Visits the matches that do not overlap, in one line or many.
@@ -315,7 +412,7 @@ impl Searcher {
     }
 
     pub(super) fn begin_overlapping(&mut self) {
-        let regexes = self.compiled.plan.regex_count();
+        let regexes = self.compiled().plan.regex_count();
         self.scratch().overlapping.begin(regexes);
     }
 

@@ -5,16 +5,17 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
+use super::api::Matcher;
+use super::error::Error;
 use super::order::FEW_HITS;
-use super::searcher::{Compiled, Searcher, Workspace};
+use super::searcher::{Searcher, Workspace};
 use crate::automata::nfa::PatternId;
 use crate::automata::table::Hit;
 use crate::engine::Piece;
 use crate::engine::progress::{Handover, Progress};
 use crate::engine::table::block_len;
-use crate::syntax::Switch;
+use crate::syntax::{Looseness, Switch};
 
 /// With less, searching the history again would take most of the time.
 const SHORTEST_BLOCK: usize = 2 << 10;
@@ -46,7 +47,7 @@ const MOST_HITS: usize = 1 << 20;
 /// ```
 #[derive(Clone)]
 pub struct Stream {
-    compiled: Arc<Compiled>,
+    matcher: Matcher,
     offset: u64,
     /// Nothing until anything has been fed.
     progress: Option<Progress>,
@@ -57,10 +58,46 @@ pub struct Stream {
     is_stopped: bool,
 }
 
+impl Matcher {
+    /// Starts a search of text that arrives in pieces.
+    ///
+    /// # Panics
+    ///
+    /// Where [`try_stream`](Self::try_stream) fails.
+    pub fn stream(&self) -> Stream {
+        self.try_stream().unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    /// As [`stream`](Self::stream), for patterns that come from elsewhere.
+    ///
+    /// ```
+    /// assert!(fyke::Matcher::new(r"(?<!\d)\d{4}(?!\d)")?.try_stream().is_ok());
+    /// assert!(fyke::Matcher::new(r"(\w+) \1")?.try_stream().is_err());
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a pattern needs text that a stream does not keep: for back-references, recursion, conditionals,
+    /// most atomic groups, or look-around of more than one character.
+    pub fn try_stream(&self) -> Result<Stream, Error> {
+        match self.plan().first_loose(Looseness::Superset) {
+            Some(rule) => Err(Error::cannot_stream(rule)),
+            None => Ok(self.stream_from(0)),
+        }
+    }
+
+    /// A stream that takes up a text at `offset` without knowing what came before. After
+    /// [`warm_up_len`](Self::warm_up_len) bytes it most likely `agrees_with` the true one.
+    pub(crate) fn stream_from(&self, offset: u64) -> Stream {
+        Stream::new(self.clone(), offset)
+    }
+}
+
 impl Stream {
-    pub(super) fn new(compiled: Arc<Compiled>, offset: u64) -> Stream {
+    fn new(matcher: Matcher, offset: u64) -> Stream {
         Stream {
-            compiled,
+            matcher,
             offset,
             progress: None,
             held: Vec::new(),
@@ -119,7 +156,7 @@ impl Stream {
     /// Starts again at offset zero. Matches that were waiting to see what follows are not reported; to have
     /// them, [`finish`](Self::finish) a clone first.
     pub fn reset(&mut self) {
-        *self = Stream::new(self.compiled.clone(), 0);
+        *self = Stream::new(self.matcher.clone(), 0);
     }
 
     fn feed_blocks(
@@ -127,10 +164,10 @@ impl Stream {
         bytes: &[u8],
         mut report: impl FnMut(usize, u64) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let mut searcher = Searcher::new(self.compiled.clone());
+        let mut searcher = self.matcher.searcher();
         let mut rest = bytes;
         while !rest.is_empty() {
-            let plan = &self.compiled.plan;
+            let plan = self.matcher.plan();
             let (safe, longest) = (
                 block_len(plan.regex_count()),
                 block_len(plan.patterns_in_tables()),
@@ -164,7 +201,7 @@ impl Stream {
         if self.is_stopped {
             return;
         }
-        let mut searcher = Searcher::new(self.compiled.clone());
+        let mut searcher = self.matcher.searcher();
         let ready = self.advance(&mut searcher, &[], true, usize::MAX);
         ready
             .into_iter()
@@ -183,7 +220,7 @@ impl Stream {
 
     /// Where each line is searched by itself, none starts after a terminator until more text comes.
     fn is_between_lines(&self) -> bool {
-        let options = &self.compiled.plan.patterns.options;
+        let options = &self.matcher.plan().patterns.options;
         !options.span_lines && self.last_byte == Some(options.terminator())
     }
 
@@ -224,7 +261,7 @@ impl Stream {
         if hits.len() > most_hits {
             return None;
         }
-        order.sort(hits, self.compiled.plan.patterns.texts.len());
+        order.sort(hits, self.matcher.plan().patterns.texts.len());
 
         let end = piece.end();
         self.offset = end;
@@ -234,7 +271,7 @@ impl Stream {
         }
         let ready = hits.partition_point(|hit| *hit < frontier);
         self.held.extend_from_slice(&hits[ready..]);
-        if self.compiled.plan.patterns.overrides.is_empty() {
+        if self.matcher.plan().patterns.overrides.is_empty() {
             return Some(&hits[..ready]);
         }
         let mut kept = 0;
@@ -247,7 +284,7 @@ impl Stream {
 
     /// Whether a match of `pattern` is to be reported.
     fn spend(&mut self, pattern: PatternId) -> bool {
-        let overrides = self.compiled.plan.patterns.overrides_of(pattern as usize);
+        let overrides = self.matcher.plan().patterns.overrides_of(pattern as usize);
         overrides.get(Switch::ReportsOnce) != Some(true)
             || (self.spent.binary_search(&pattern)).is_err_and(|place| {
                 self.spent.insert(place, pattern);

@@ -81,6 +81,9 @@ pub struct BacktrackEngine {
     proposed_to: usize,
     /// The overlapping matches of the present line that are still to come, the last first.
     overlapping: Vec<Match>,
+    /// The leftmost start for each end and pattern, while those matches are gathered.
+    leftmost: FxHashMap<(usize, usize), usize>,
+    give_ups: Vec<GiveUp>,
 }
 
 impl BacktrackEngine {
@@ -129,6 +132,8 @@ impl BacktrackEngine {
             window: ProposedStarts::default(),
             proposed_to: 0,
             overlapping: Vec::new(),
+            leftmost: FxHashMap::default(),
+            give_ups: Vec::new(),
         }
     }
 
@@ -140,7 +145,7 @@ impl BacktrackEngine {
     fn propose_lines(&mut self, text: &[u8]) {
         self.proposals.clear();
         self.supersets.match_lines(text, &mut self.proposals);
-        self.proposals.sort_by(|one, other| other.cmp(one));
+        self.proposals.sort_unstable_by(|one, other| other.cmp(one));
         self.proposals.dedup();
     }
 
@@ -176,6 +181,9 @@ impl BacktrackEngine {
         let is_found =
             backtracker.search(subject, starts.start..=starts.end - 1, search_start, wanted);
         stopwatch.lap(&mut search.time);
+        if !backtracker.give_ups.is_empty() {
+            self.give_ups.append(&mut backtracker.give_ups);
+        }
         is_found.then_some(backtracker)
     }
 
@@ -398,20 +406,21 @@ impl Engine for BacktrackEngine {
     /// Starts are tried from left to right, so the first to reach an end is its leftmost.
     fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>) {
         if block.start == 0 {
-            let mut all = FxHashMap::default();
+            let mut all = std::mem::take(&mut self.leftmost);
             self.set_subject(0..line.len());
             for index in 0..self.rules.len() {
                 let pattern = self.rules[index].rule.pattern as usize;
-                let mut note = |start, end| {
-                    _ = all.entry((end, pattern)).or_insert(Match {
-                        start,
-                        end,
-                        pattern,
-                    })
-                };
+                let mut note = |start, end| _ = all.entry((end, pattern)).or_insert(start);
                 self.search(index, line, 0..usize::MAX, 0, Wanted::All(&mut note));
             }
-            self.overlapping = all.into_values().collect();
+            self.overlapping.clear();
+            self.overlapping
+                .extend(all.drain().map(|((end, pattern), start)| Match {
+                    start,
+                    end,
+                    pattern,
+                }));
+            self.leftmost = all;
             self.overlapping
                 .sort_unstable_by_key(|found| std::cmp::Reverse(found.end));
         }
@@ -442,11 +451,7 @@ impl Engine for BacktrackEngine {
     }
 
     fn take_give_ups(&mut self, give_ups: &mut Vec<GiveUp>) {
-        let backtrackers = self
-            .rules
-            .iter_mut()
-            .filter_map(|search| search.backtracker.as_mut());
-        backtrackers.for_each(|backtracker| give_ups.append(&mut backtracker.give_ups));
+        give_ups.append(&mut self.give_ups);
     }
 
     fn describe(&self, usage: &mut Usage) {

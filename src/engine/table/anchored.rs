@@ -22,8 +22,11 @@ use crate::automata::subset::{Goal, Subset};
 use crate::engine::cost;
 use crate::engine::interface::Match;
 use crate::kernel::cpu::Simd;
+use crate::syntax::CharKind;
 
 const CHECKPOINT_SPACING: usize = 32;
+/// Room for so many outcomes is kept from text to text. Clearing takes time in proportion to the room.
+const KEPT_OUTCOMES: usize = 1 << 10;
 
 /// The far end of the best match, and its pattern.
 pub type BestMatch = Option<(usize, PatternId)>;
@@ -49,6 +52,8 @@ pub struct Anchored {
     matched_to: usize,
     outcomes: FxHashMap<(usize, Arc<Subset>), BestMatch>,
     checkpoints: Vec<(usize, Arc<Subset>)>,
+    /// Scratch for looking up the start state of one pattern.
+    entry: Subset,
 }
 
 impl Anchored {
@@ -74,6 +79,7 @@ impl Anchored {
             matched_to: 0,
             outcomes: FxHashMap::default(),
             checkpoints: Vec::new(),
+            entry: Subset::idle(CharKind::Other),
         }
     }
 
@@ -84,7 +90,8 @@ impl Anchored {
         self.quick.begin();
         if !self.passed.is_empty() {
             self.passed = 0..0;
-            self.outcomes = FxHashMap::default();
+            self.outcomes.clear();
+            self.outcomes.shrink_to(KEPT_OUTCOMES);
         }
     }
 
@@ -218,11 +225,10 @@ impl Anchored {
             .binary_search_by_key(&pattern, |&(pattern, _)| pattern)
             .ok()?];
         let (symbol, _) = self.alphabet.symbol_after(text, end);
-        let behind = self.alphabet.sides(symbol).front;
-        let state = self.dfa.state_for(&Subset {
-            threads: vec![entry],
-            ..Subset::idle(behind)
-        });
+        self.entry.behind = self.alphabet.sides(symbol).front;
+        self.entry.threads.clear();
+        self.entry.threads.push(entry);
+        let state = self.dfa.state_for(&self.entry);
         self.run::<false>(text, state, end)
             .0
             .map(|(start, _)| start)

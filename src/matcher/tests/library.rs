@@ -68,6 +68,10 @@ proptest! {
         let mut matching = Vec::from_iter(naive.answers(&text).overlapping.iter().map(|found| found.2));
         matching.sort_unstable();
         matching.dedup();
+        let first_rule = matching.first().map(|&pattern| {
+            let (start, end, _) = Naive::new(&patterns[pattern..=pattern], &options).answers(&text).matches[0];
+            (pattern, start..end)
+        });
         for (engine, tuning) in engines() {
             let matcher = compile(&patterns, &options, &tuning).unwrap();
             let triple = |found: crate::Match| (found.start, found.end, found.pattern);
@@ -77,7 +81,20 @@ proptest! {
                 prop_assert_eq!(matcher.find_at(&text, start).map(triple), next, "from {} with {}", start, &engine);
             }
             prop_assert_eq!(&matcher.matching_patterns(&text), &matching);
-            prop_assert!(matcher.scratch().find_iter(&text).eq(matcher.find_iter(&text)));
+            let whole = |found: crate::Captures| (found.pattern(), found.get_match().range());
+            prop_assert_eq!(&matcher.first_rule(&text).map(whole), &first_rule, "with {}", &engine);
+
+            // Each search follows another that may have stopped early.
+            let mut scratch = matcher.scratch();
+            prop_assert_eq!(scratch.find_overlapping_iter(&text).next(), matcher.find_overlapping_iter(&text).next());
+            prop_assert!(scratch.find_overlapping_iter(&text).eq(matcher.find_overlapping_iter(&text)));
+            prop_assert_eq!(scratch.try_is_match(&text).unwrap(), !matching.is_empty());
+            prop_assert_eq!(scratch.try_find(&text).unwrap(), matcher.find_iter(&text).next());
+            prop_assert!(scratch.find_iter(&text).eq(matcher.find_iter(&text)));
+            prop_assert_eq!(scratch.try_matching_patterns(&text).unwrap(), &matching);
+            prop_assert_eq!(&scratch.try_first_rule(&text).unwrap().map(whole), &first_rule);
+            let kept = Vec::from_iter(scratch.captures_iter(&text));
+            prop_assert!(kept.into_iter().map(whole).eq(matcher.find_iter(&text).map(|it| (it.pattern, it.range()))));
         }
     }
 
@@ -105,6 +122,73 @@ proptest! {
         let [whole, apart] = [&engines[0].1, divided].map(|tuning| compile(&patterns, &options, tuning).ok().map(|it| answers(&it, &text, &[3, 9, 10])));
         prop_assert_eq!(whole, apart);
     }
+}
+
+#[test]
+fn a_give_up_fails_the_calls_whose_answer_it_may_change_and_no_others() {
+    let hard = "a".repeat(40) + "-b";
+    for span_lines in [false, true] {
+        let mut builder = MatcherBuilder::new();
+        let builder = builder.span_lines(span_lines).backtrack_limit(1_000);
+        let matcher = builder.build(["x", r"^(a+)+\1(?!a|-b)", "y"]).unwrap();
+        let mut scratch = matcher.scratch();
+        for (tail, expected) in [
+            ("", [true, true, true, true, true, true]),
+            ("x", [false, true, true, true, true, false]),
+            ("y", [false, true, true, true, true, true]),
+            ("\naa", [false, true, true, false, true, true]),
+        ] {
+            let text = (hard.clone() + tail).into_bytes();
+            let errors = [
+                matcher.try_is_match(&text).err(),
+                matcher.try_find(&text).err(),
+                matcher.try_find_anchored(&text, 0).err(),
+                matcher.try_matching_patterns(&text).err(),
+                matcher.try_captures(&text).err(),
+                matcher.try_first_rule(&text).err(),
+            ];
+            assert_eq!(errors.each_ref().map(Option::is_some), expected, "{tail:?}");
+            for error in errors.iter().flatten() {
+                assert_eq!(
+                    (error.kind(), error.pattern()),
+                    (crate::ErrorKind::GaveUp, Some(1))
+                );
+            }
+            let mut overlapping = matcher.find_overlapping_iter(&text);
+            overlapping.by_ref().for_each(drop);
+            assert!(overlapping.check().is_err() && overlapping.check().is_ok());
+
+            drop(overlapping);
+            scratch.find(&text);
+            assert!(scratch.check().is_err());
+            assert_eq!(scratch.try_find(b"none").unwrap(), None);
+            matcher.find(&text);
+            assert!(matcher.find_iter(b"aa").check().is_ok());
+            assert_eq!(matcher.try_matching_patterns(b"x").unwrap(), [0]);
+        }
+    }
+}
+
+#[test]
+fn a_thread_can_search_while_it_ends() {
+    struct SearchOnDrop(Matcher, std::sync::mpsc::Sender<(bool, usize)>);
+    impl Drop for SearchOnDrop {
+        fn drop(&mut self) {
+            _ = self
+                .1
+                .send((self.0.is_match(b"a"), self.0.find_iter(b"aa").count()));
+        }
+    }
+    thread_local!(static LAST: std::cell::OnceCell<SearchOnDrop> = const { std::cell::OnceCell::new() });
+    let (matcher, (sender, receiver)) = (Matcher::new("a").unwrap(), std::sync::mpsc::channel());
+    std::thread::spawn(move || {
+        LAST.with(|last| {
+            last.get_or_init(|| SearchOnDrop(matcher, sender))
+                .0
+                .is_match(b"a")
+        })
+    });
+    assert_eq!(receiver.recv(), Ok((true, 2)));
 }
 
 #[test]

@@ -1,0 +1,150 @@
+//! What searches allocate once they are warm, and that dropping frees it all. The counts are for each thread.
+
+use std::hint::black_box;
+
+use allocation_counter::measure;
+use fyke::{Matcher, MatcherBuilder};
+
+const TEXTS: [&str; 7] = [
+    "",
+    "nothing to see",
+    "to heron@weir.org and eel@pool.net",
+    "    let size = 12; // took 340 ms",
+    "the the цапля 7 ms\nsecond line, id=42\r\n",
+    "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa!",
+    "id=1 id=22 id=333",
+];
+
+/// Matchers for lines and for whole texts, of patterns that take tables, groups and backtracking.
+fn matchers() -> impl Iterator<Item = Matcher> {
+    let sets: [&[&str]; 9] = [
+        &["heron"],
+        &[r"(?<user>\w+)@(\w+)\.(org|net)"],
+        &[r"^(\s*)(.*?)(//.*)?$"],
+        &[r"\d+ ms$"],
+        &[r"(a|aa)+b|(a+)!"],
+        &[r"(?<=id=)\d+"],
+        &[r"\b(\w+) \1\b"],
+        &[r"id=(\d+)", r"(\d+) (ms)", "heron"],
+        &[r"(?<=id=)(\d+)", r"(\w+)(?=@weir)"],
+    ];
+    sets.into_iter().flat_map(|set| {
+        [false, true].map(|span_lines| {
+            MatcherBuilder::new()
+                .span_lines(span_lines)
+                .build(set)
+                .unwrap()
+        })
+    })
+}
+
+/// The allocations of one round of `search` over the texts, after enough rounds to choose prefilters.
+fn allocations_once_warm<T>(mut search: impl FnMut(&'static [u8]) -> T) -> u64 {
+    let mut round = || {
+        TEXTS
+            .iter()
+            .for_each(|text| drop(black_box(search(text.as_bytes()))))
+    };
+    (0..600).for_each(|_| round());
+    measure(round).count_total
+}
+
+#[test]
+fn a_scratch_allocates_nothing() {
+    for matcher in matchers() {
+        let mut scratch = matcher.scratch();
+        macro_rules! check {
+            (|$text:ident| $($call:expr),+) => {$(
+                let count = allocations_once_warm(|$text| $call);
+                assert_eq!(count, 0, "{} for {}", stringify!($call), matcher.pattern(0).escape_ascii());
+            )+};
+        }
+        let mut held = None;
+        check!(
+            |text| scratch.is_match(text),
+            scratch.find(text),
+            scratch.find_at(text, text.len() / 2),
+            scratch.find_anchored(text, 0),
+            scratch.find_iter(text).count(),
+            scratch.find_overlapping_iter(text).count(),
+            scratch.matching_patterns(text).len(),
+            scratch.captures(text),
+            scratch.captures_iter(text).count(),
+            scratch.first_rule(text),
+            scratch.try_is_match(text),
+            scratch.try_matching_patterns(text).map(<[_]>::len),
+            scratch.try_first_rule(text),
+            std::mem::replace(&mut held, scratch.captures(text))
+        );
+    }
+}
+
+#[test]
+fn a_matcher_allocates_only_its_results() {
+    for matcher in matchers() {
+        let count = allocations_once_warm(|text| {
+            let nested = matcher
+                .find_iter(text)
+                .map(|_| matcher.captures_iter(text).count());
+            let all = nested.sum::<usize>() + matcher.find_overlapping_iter(text).count();
+            (
+                matcher.is_match(text),
+                matcher.find(text),
+                matcher.first_rule(text),
+                all,
+            )
+        });
+        assert_eq!(count, 0, "{}", matcher.pattern(0).escape_ascii());
+        let matching = TEXTS
+            .iter()
+            .filter(|text| matcher.is_match(text.as_bytes()))
+            .count();
+        assert_eq!(
+            allocations_once_warm(|text| matcher.matching_patterns(text)),
+            matching as u64
+        );
+    }
+}
+
+#[test]
+fn give_ups_do_not_pile_up() {
+    let matcher = MatcherBuilder::new()
+        .backtrack_limit(10)
+        .build([r"^(a+)+\1(?!a|!$)"])
+        .unwrap();
+    let (mut scratch, text) = (matcher.scratch(), TEXTS[5].as_bytes());
+    let mut round = || (0..1_000).for_each(|_| assert!(!scratch.is_match(text)));
+    round();
+    assert_eq!(measure(round).count_total, 0);
+    assert!(scratch.check().is_err());
+}
+
+#[test]
+fn the_last_user_of_a_matcher_frees_all_of_it() {
+    let use_and_drop = || {
+        for (matcher, first) in
+            matchers().flat_map(|it| (0..5).map(move |first| (it.to_bytes(), first)))
+        {
+            let (matcher, text) = (Matcher::from_bytes(&matcher).unwrap(), TEXTS[2].as_bytes());
+            let count = matcher.find_iter(text).count();
+            let (matches, captures) = (matcher.find_iter(text), matcher.captures_iter(text));
+            let (mut scratch, stream) = (matcher.scratch(), matcher.try_stream());
+            let mut users: [Box<dyn FnOnce()>; 5] = [
+                Box::new(move || assert_eq!(matcher.is_match(text), count > 0)),
+                Box::new(move || assert_eq!(matches.count(), count)),
+                Box::new(move || assert_eq!(captures.count(), count)),
+                Box::new(move || assert_eq!(scratch.find_iter(text).count(), count)),
+                Box::new(move || {
+                    stream
+                        .into_iter()
+                        .for_each(|mut it| it.feed(text, |_, _| ()))
+                }),
+            ];
+            users.rotate_left(first);
+            users.into_iter().for_each(|user| user());
+        }
+    };
+    // Unicode's classes are built once for the process.
+    use_and_drop();
+    assert_eq!(measure(use_and_drop).bytes_current, 0);
+}
