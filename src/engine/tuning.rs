@@ -4,6 +4,7 @@
 use crate::automata::lazy::Budget;
 use crate::cores::or_default;
 use crate::kernel::cpu::Simd;
+use crate::syntax::Options;
 
 #[derive(Clone, Debug)]
 pub struct Tuning {
@@ -90,6 +91,19 @@ impl Tuning {
         let share = patterns.saturating_mul(PER_PATTERN).max(LEAST) / self.threads;
         let left = share.saturating_sub(SCRATCH).max(share / 4);
         self.total_cache_bytes = self.total_cache_bytes.min(left);
+    }
+
+    /// For a matcher that is built or loaded with these options, and runs on so many `threads`.
+    pub fn for_options(options: &Options, threads: usize) -> Tuning {
+        let mut tuning = Tuning {
+            threads,
+            ..Tuning::for_input(options.expected_input)
+        };
+        // The other half is for the compiled patterns.
+        if let Some(bytes) = options.memory_limit {
+            tuning.limit_tables(bytes / 2);
+        }
+        tuning
     }
 
     pub fn for_input(expected_bytes: Option<u64>) -> Tuning {

@@ -24,7 +24,6 @@ pub struct MatcherBuilder {
     options: Options,
     /// Nothing for the calling thread alone.
     threads: Option<usize>,
-    memory_limit: Option<usize>,
 }
 
 impl MatcherBuilder {
@@ -106,7 +105,8 @@ impl MatcherBuilder {
 
     /// About the most memory that the compiled patterns and one thread's tables take together. Patterns
     /// that need over half of it are refused. The tables make do with the rest, at some cost in speed. The
-    /// buffers of a search, which follow its longest line or match, do not count.
+    /// buffers of a search, which follow its longest line or match, do not count. A saved matcher keeps the
+    /// limit.
     ///
     /// ```
     /// let mut builder = fyke::MatcherBuilder::new();
@@ -115,7 +115,7 @@ impl MatcherBuilder {
     /// assert_eq!(builder.build(["(a{900}){900}"]).unwrap_err().kind(), fyke::ErrorKind::TooLarge);
     /// ```
     pub fn memory_limit(&mut self, bytes: usize) -> &mut Self {
-        self.memory_limit = Some(bytes);
+        self.options.memory_limit = Some(bytes);
         self
     }
 
@@ -210,14 +210,12 @@ impl MatcherBuilder {
         if list.is_over_limit() {
             return Err(Error::too_large());
         }
-        let mut tuning = Tuning {
-            threads: self.threads.unwrap_or(1),
-            ..Tuning::for_input(self.options.expected_input)
-        };
-        let half = self.memory_limit.map(|bytes| bytes / 2);
-        half.into_iter()
-            .for_each(|bytes| tuning.limit_tables(bytes));
-        let matcher = Matcher::compile(PatternSet::new(list, self.options.clone(), tuning))?;
+        // Saving keeps `options` and nothing else, so a new setting belongs there unless it describes
+        // the machine, as `threads` does.
+        let MatcherBuilder { options, threads } = self;
+        let tuning = Tuning::for_options(options, threads.unwrap_or(1));
+        let matcher = Matcher::compile(PatternSet::new(list, options.clone(), tuning))?;
+        let half = options.memory_limit.map(|bytes| bytes / 2);
         match half.map(|half| (half, matcher.plan().shared_bytes())) {
             Some((half, needed)) if needed > half => {
                 Err(Error::over_memory_limit(needed.saturating_mul(2)))

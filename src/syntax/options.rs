@@ -48,6 +48,7 @@ pub struct Options {
     /// An empty match may lie inside a character, as in `regex::bytes`.
     pub splits_characters: bool,
     pub backtrack_limit: u64,
+    pub memory_limit: Option<usize>,
     pub expected_input: Option<u64>,
 }
 
@@ -71,6 +72,7 @@ impl Default for Options {
             ignores_final_line_feed: false,
             splits_characters: false,
             backtrack_limit: Options::BACKTRACK_LIMIT,
+            memory_limit: None,
             expected_input: None,
         }
     }

@@ -2,7 +2,7 @@
 
 use super::options::{Options, Syntax};
 
-/// Saved matchers hold these by their place, so new ones go last.
+/// Saved matchers hold these by their place, so new ones go last, and into `Overrides::are_known`.
 #[derive(Clone, Copy)]
 pub enum Switch {
     IgnoreCase,
@@ -31,6 +31,12 @@ impl Overrides {
 
     pub fn get(self, switch: Switch) -> Option<bool> {
         (self.0 >> switch as u32 & 1 != 0).then_some(self.0 >> (16 + switch as u32) & 1 != 0)
+    }
+
+    /// Whether every bit that is set belongs to a [`Switch`].
+    pub fn are_known(self) -> bool {
+        let switches = (2 << Switch::Pcre as u32) - 1;
+        self.0 & !(switches | switches << 16) == 0
     }
 
     pub fn applied_to(self, options: &Options) -> Options {

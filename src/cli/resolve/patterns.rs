@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::cli::compile::MatcherOptions;
-use crate::cli::flags::Flags;
+use crate::cli::flags::{Flags, MatchingFlags, PatternFlags};
 use crate::cli::pattern_hints::PatternHints;
 use crate::cli::patterns::{PatternArgument, PatternOptions};
 use crate::engine::approximate::Tolerance;
@@ -35,29 +35,63 @@ pub fn pattern_options(flags: &Flags) -> PatternOptions {
 
 /// `spans_lines` says whether matches may hold line breaks.
 pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
-    let (matching, reading, mut builder) = (&flags.matching, &flags.reading, MatcherBuilder::new());
+    // Without `..`, so that a new flag does not compile until it is given to the builder, whose options
+    // `--save` keeps, or is listed here as no part of a matcher.
+    let PatternFlags {
+        backtrack_limit,
+        ref save,
+        ref load,
+        // `syntax` and `pattern_options` read these.
+        fixed_strings: _,
+        extended_regexp: _,
+        basic_regexp: _,
+        perl_regexp: _,
+        regexp: _,
+        file: _,
+        rules: _,
+        skip_bad_rules: _,
+    } = flags.patterns;
+    let MatchingFlags {
+        ignore_case,
+        smart_case,
+        word_regexp,
+        line_regexp,
+        longest,
+        no_unicode,
+        // It only cancels other flags.
+        no_ignore_case: _,
+        // These say how one search frames and selects lines. `--save` without a search refuses them.
+        multiline: _,
+        max_match_bytes: _,
+        record_start: _,
+        invert_match: _,
+        and: _,
+        not: _,
+        max_count: _,
+    } = flags.matching;
+    let (reading, mut builder) = (&flags.reading, MatcherBuilder::new());
     builder
         .syntax(flags.patterns.syntax())
-        .ignore_case(matching.ignore_case)
-        .smart_case(matching.smart_case)
-        .whole_word(matching.word_regexp)
-        .whole_line(matching.line_regexp)
-        .unicode(!matching.no_unicode)
+        .ignore_case(ignore_case)
+        .smart_case(smart_case)
+        .whole_word(word_regexp)
+        .whole_line(line_regexp)
+        .unicode(!no_unicode)
         .threads(flags.general.threads())
-        .longest(matching.longest)
+        .longest(longest)
         .crlf(!reading.binary)
         .null_data(reading.null_data)
         .span_lines(spans_lines);
-    if let Some(steps) = flags.patterns.backtrack_limit {
+    if let Some(steps) = backtrack_limit {
         builder.backtrack_limit(steps);
     }
     MatcherOptions {
-        backtrack_limit: flags.patterns.backtrack_limit,
+        backtrack_limit,
         patterns: pattern_options(flags),
         builder,
-        load: flags.patterns.load.clone(),
-        save: (flags.patterns.save.clone()).map(|path| (path, files_read(flags))),
-        smart_case: matching.smart_case,
+        load: load.clone(),
+        save: save.clone().map(|path| (path, files_read(flags))),
+        smart_case,
         crlf: !reading.binary,
         null_data: reading.null_data,
         spans_lines,

@@ -1,12 +1,18 @@
-//! Little-endian numbers and arrays, with a running checksum.
+//! Little-endian numbers, arrays and tagged sections, with a running checksum.
 
+use std::fmt::Display;
 use std::io::{self, Read, Write};
 
 const PIECE: usize = 128 << 10;
 
+/// The name of a section.
+pub type Tag = [u8; 4];
+
 pub struct Writer<W> {
     inner: W,
     checksum: crc32fast::Hasher,
+    /// While this is set, bytes are counted here instead of being written.
+    measured: Option<u64>,
 }
 
 impl<W: Write> Writer<W> {
@@ -14,15 +20,39 @@ impl<W: Write> Writer<W> {
         Writer {
             inner,
             checksum: crc32fast::Hasher::new(),
+            measured: None,
         }
     }
 
+    /// Writes a tag, a length and what `fill` writes. That is called twice, first to learn the length, so
+    /// that no section has to be held in memory.
+    pub fn section(
+        &mut self,
+        tag: Tag,
+        fill: impl Fn(&mut Self) -> io::Result<()>,
+    ) -> io::Result<()> {
+        self.measured = Some(0);
+        fill(self)?;
+        let len = self.measured.take().expect("sections do not nest");
+        self.raw(&tag)?;
+        self.long(len)?;
+        fill(self)
+    }
+
     pub fn raw(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if let Some(len) = &mut self.measured {
+            *len += bytes.len() as u64;
+            return Ok(());
+        }
         self.checksum.update(bytes);
         self.inner.write_all(bytes)
     }
 
     pub fn number(&mut self, number: u32) -> io::Result<()> {
+        self.raw(&number.to_le_bytes())
+    }
+
+    pub fn long(&mut self, number: u64) -> io::Result<()> {
         self.raw(&number.to_le_bytes())
     }
 
@@ -64,10 +94,16 @@ pub struct Reader<R> {
     checksum: crc32fast::Hasher,
     /// No array is given more room than this in advance: its length may be damaged.
     file_len: usize,
+    offset: u64,
 }
 
 pub fn damaged(what: &'static str) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, what)
+}
+
+/// An error of kind `Unsupported`, for something that a later release may have written.
+pub fn unknown(what: impl Display) -> io::Error {
+    io::Error::new(io::ErrorKind::Unsupported, what.to_string())
 }
 
 impl<R: Read> Reader<R> {
@@ -76,12 +112,37 @@ impl<R: Read> Reader<R> {
             inner,
             checksum: crc32fast::Hasher::new(),
             file_len,
+            offset: 0,
         }
+    }
+
+    /// Reads the head of a section. Returns its tag and the offset at which it ends.
+    pub fn open_section(&mut self) -> io::Result<(Tag, u64)> {
+        let (tag, len) = (self.number()?.to_le_bytes(), self.long()?);
+        Ok((tag, self.offset.saturating_add(len)))
+    }
+
+    /// Fails unless the content that was read has the length that the section gave.
+    pub fn close_section(&self, end: u64) -> io::Result<()> {
+        match self.offset == end {
+            true => Ok(()),
+            false => Err(damaged("a section has the wrong length")),
+        }
+    }
+
+    pub fn skip_to(&mut self, end: u64) -> io::Result<()> {
+        let mut buffer = [0; 8 << 10];
+        while self.offset < end {
+            let len = (end - self.offset).min(buffer.len() as u64);
+            self.raw(&mut buffer[..len as usize])?;
+        }
+        Ok(())
     }
 
     pub fn raw(&mut self, bytes: &mut [u8]) -> io::Result<()> {
         self.inner.read_exact(bytes)?;
         self.checksum.update(bytes);
+        self.offset += bytes.len() as u64;
         Ok(())
     }
 
@@ -89,6 +150,12 @@ impl<R: Read> Reader<R> {
         let mut bytes = [0; 4];
         self.raw(&mut bytes)?;
         Ok(u32::from_le_bytes(bytes))
+    }
+
+    pub fn long(&mut self) -> io::Result<u64> {
+        let mut bytes = [0; 8];
+        self.raw(&mut bytes)?;
+        Ok(u64::from_le_bytes(bytes))
     }
 
     pub fn array<T, const N: usize>(
@@ -121,6 +188,7 @@ impl<R: Read> Reader<R> {
             }
             self.checksum.update(&bytes[done..]);
         }
+        self.offset += len as u64;
         Ok(bytes)
     }
 
