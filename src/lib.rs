@@ -25,13 +25,23 @@
 //! The syntax is that of the [`regex`](https://docs.rs/regex/latest/regex/#syntax) crate, and also has
 //! look-around, `\K`, atomic groups and back-references. [`Syntax`] lists the others.
 //!
-//! The default feature `cli` builds the `fyke` command; a library user can turn it off.
+//! The default feature `cli` builds the `fyke` command, and turns on the other features. A library
+//! user can turn it off and pick from them:
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `approximate` | the module `approximate`: keywords with mismatches or edits |
+//! | `sequence` | the module `sequence`: motifs in DNA and protein, and in FASTA and FASTQ files |
+//! | `decompress` | `Scanner::decompress`, and compressed sequence files; it needs a C compiler |
+//! | `encodings` | `Scanner::decoding`: UTF-16 and legacy encodings |
 
 // Without the command, the parts of the scanner and input layers that only it uses lie idle.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "cli")]
 mod analysis;
+#[cfg(feature = "approximate")]
+pub mod approximate;
 mod automata;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -51,12 +61,14 @@ mod pool;
 #[cfg(feature = "cli")]
 mod report;
 mod scan;
-#[cfg(feature = "cli")]
-mod sequence;
+#[cfg(feature = "sequence")]
+pub mod sequence;
 mod syntax;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "encodings")]
+pub use input::{Decoding, Encoding};
 pub use matcher::{
     CaptureMatches, Captures, Error, ErrorKind, Match, Matcher, MatcherBuilder, Matches, NoExpand,
     OverlappingMatches, Pattern, Regex, Replacer, Scratch, Span, Stream, Syntax,

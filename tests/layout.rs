@@ -7,7 +7,7 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom layer up.
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "cores",
     "parent_core",
     "pool",
@@ -17,6 +17,7 @@ const LAYERS: [&str; 16] = [
     "engine",
     "plan",
     "matcher",
+    "approximate",
     "analysis",
     "input",
     "scan",

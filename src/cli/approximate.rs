@@ -12,9 +12,6 @@ use crate::scan::lines::LinePatterns;
 use crate::scan::lines::approximate::NamedKeywords;
 use crate::syntax::{Overrides, Switch};
 
-/// What a pipe or a tree is taken to hold, when compile time is weighed against search time.
-pub const UNKNOWN_INPUT: u64 = 1 << 30;
-
 const REGEX_SYNTAX: &[u8] = br"\.+*?()|[]{}^$";
 
 pub struct ApproximateMode {

@@ -99,7 +99,7 @@ impl PatternOptions {
         let list =
             List::read(path, &self.reading).map_err(|error| Failure::in_file(&name, &error))?;
         if list.flaws.lacks_end_marker {
-            self.hints.give(format!("{name}: {NO_END_MARKER}"));
+            self.hints.give(format!("{name}: warning: {NO_END_MARKER}"));
         }
         // /dev/null and an empty pipe are meant to be empty.
         if list.text().is_empty() && list.origin.file.is_some() {

@@ -1,6 +1,6 @@
 //! The ways to search, a folder for each. All answer through [`Engine`].
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "approximate")]
 pub mod approximate;
 pub mod backtrack;
 pub mod bitstream;

@@ -88,5 +88,4 @@ fn is_words_between_nuls(sample: &[u8]) -> bool {
 }
 
 /// What is said of a bgzip file that does not end in an empty block.
-pub const NO_END_MARKER: &str =
-    "warning: bgzip's end marker is missing, so the file may be cut short";
+pub const NO_END_MARKER: &str = "bgzip's end marker is missing, so the file may be cut short";

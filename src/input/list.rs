@@ -129,7 +129,7 @@ fn read_all(input: Input<'_>) -> io::Result<(Vec<u8>, Flaws)> {
     let flaws = stream.flaws();
     match input.origin.transcoded_from {
         // A pattern with a replaced character would silently match something else.
-        Some(encoding) if flaws.replaced_malformed => Err(invalid(format!(
+        Some(encoding) if flaws.first_malformed.is_some() => Err(invalid(format!(
             "holds bytes that are not valid {encoding}"
         ))),
         _ => Ok((text, flaws)),

@@ -16,11 +16,14 @@
 //!
 //! Beside these: [`hint`] recognises text in an encoding that nobody named, `list` reads files of
 //! patterns, `members` takes zip and tar files apart, `tree` turns the command's operands into files, `follow` reads logs as they grow, and
-//! a [`Stop`] ends live streams from a signal handler. All `unsafe` is in `system`.
+//! a [`Stop`] ends live streams from a signal handler. [`strict`] opens input for the library.
+//! All `unsafe` is in `system`.
 
 mod archive;
 mod descriptor;
 mod encoding;
+#[cfg(feature = "encodings")]
+mod encoding_labels;
 mod escapes;
 mod file_id;
 #[cfg(feature = "cli")]
@@ -33,15 +36,19 @@ pub mod members;
 mod open;
 mod options;
 mod origin;
+mod paced;
 mod signature;
 mod slice;
 mod stop;
 mod stream;
+pub mod strict;
 #[allow(unsafe_code)]
 mod system;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
 pub mod threads;
+#[cfg(feature = "encodings")]
+mod transcoder;
 #[cfg(feature = "cli")]
 pub mod tree;
 

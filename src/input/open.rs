@@ -12,7 +12,7 @@ use rustix::io::{Errno, retry_on_intr};
 
 use super::archive::{Compression, Container, Packaging, TAR_BLOCK};
 use super::descriptor::{FileLayer, LiveLayer};
-use super::encoding::{BYTE_ORDER_MARKS, Decoding, Transcoder, foreign_encoding};
+use super::encoding::{BYTE_ORDER_MARKS, Decoding, foreign_encoding};
 use super::escapes::without_escapes;
 use super::file_id::{FileId, duplicate};
 use super::options::InputOptions;
@@ -145,7 +145,7 @@ impl Input<'static> {
             }
         }
         let bytes = origin.file_offset..metadata.len();
-        #[cfg(feature = "cli")]
+        #[cfg(feature = "decompress")]
         if let Some(stream) = super::archive::gzip::open_in_parallel(&file, bytes.clone(), options)
         {
             origin.compression = Some(Compression::Gzip);
@@ -187,13 +187,13 @@ impl<'r> Input<'r> {
         Self::from_stream(stream, Origin::default(), options)
     }
 
-    #[cfg_attr(not(feature = "cli"), allow(unused_mut))]
+    #[cfg_attr(not(feature = "decompress"), allow(unused_mut))]
     pub(super) fn from_stream(
         mut stream: InputStream<'r>,
         mut origin: Origin,
         options: &InputOptions,
     ) -> Self {
-        #[cfg(feature = "cli")]
+        #[cfg(feature = "decompress")]
         if options.decompress
             && let Some(format) = sniff_stream(
                 &mut stream,
@@ -235,9 +235,12 @@ impl<'r> Input<'r> {
         stream.consume(mark_len);
         origin.mark = mark.map_or(b"", |(_, bytes)| bytes);
         origin.transcoded_from = foreign_encoding(mark, options.decoding);
-        match origin.transcoded_from {
-            Some(encoding) => stream = InputStream::new(Transcoder::new(stream, encoding)),
-            None => origin.bom_len = mark_len,
+        if origin.transcoded_from.is_none() {
+            origin.bom_len = mark_len;
+        }
+        #[cfg(feature = "encodings")]
+        if let Some(encoding) = origin.transcoded_from {
+            stream = super::transcoder::transcode(stream, encoding);
         }
         if options.strip_ansi {
             (stream, origin.is_stripped) = (without_escapes(stream), true);

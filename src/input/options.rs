@@ -6,7 +6,7 @@ use super::stop::Stop;
 /// How input is opened.
 #[derive(Clone, Debug)]
 pub struct InputOptions {
-    /// Whether archives are recognised and decoded. Without the `cli` feature none is decoded.
+    /// Whether archives are recognised and decoded. Without the feature `decompress` none is decoded.
     pub decompress: bool,
     /// Whether zip and tar files are recognised, and then left as they are for their members to be read.
     pub archives: bool,

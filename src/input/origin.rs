@@ -18,7 +18,7 @@ pub struct Origin {
     pub container: Option<Container>,
     /// What the text is still packed in, if it is.
     pub packaging: Option<Packaging>,
-    /// The encoding that is being turned into UTF-8.
+    /// The encoding that is being turned into UTF-8, or would be with the feature `encodings`.
     pub transcoded_from: Option<Encoding>,
     /// Whether escape sequences are being dropped.
     pub is_stripped: bool,

@@ -30,8 +30,9 @@ pub(super) trait Layer: Send {
 /// Signs of damage that do not end a stream.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Flaws {
-    /// Bytes that are invalid in the input's encoding were replaced by U+FFFD.
-    pub replaced_malformed: bool,
+    /// Bytes that are invalid in the input's encoding are replaced by U+FFFD. This is the offset of
+    /// the first replacement in the decoded text.
+    pub first_malformed: Option<u64>,
     /// A bgzip file ended without the empty block that marks its end.
     pub lacks_end_marker: bool,
 }

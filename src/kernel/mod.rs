@@ -10,13 +10,13 @@ pub mod cpu;
 #[cfg(test)]
 pub mod guarded;
 pub mod hashing;
-#[cfg(feature = "cli")]
+#[cfg(feature = "decompress")]
 pub mod inflate;
 pub mod lanes;
 pub mod literals;
 pub mod probes;
 pub mod runs;
-#[cfg(feature = "cli")]
+#[cfg(feature = "approximate")]
 pub mod sequence;
 pub mod short_text;
 pub mod sieve;

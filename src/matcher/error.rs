@@ -44,6 +44,18 @@ enum Cause {
     Io { path: PathBuf, error: io::Error },
     #[error("{}: {problem}", path.display())]
     BadFile { path: PathBuf, problem: String },
+    #[error(
+        "unknown encoding '{0}'; known ones include utf-16le, utf-16be, latin1, windows-1251, \
+         koi8-r, shift_jis, euc-kr, gbk and big5"
+    )]
+    UnknownEncoding(String),
+    #[error("{0}")]
+    InvalidOption(&'static str),
+    /// A motif or an approximate keyword. The message shows it.
+    #[error("{message}")]
+    Refused { pattern: usize, message: String },
+    #[error("byte {offset} of the sequence: {problem}")]
+    BadSequence { offset: usize, problem: String },
 }
 
 /// The kinds of [`Error`].
@@ -60,24 +72,29 @@ pub enum ErrorKind {
     GaveUp,
     /// A file could not be read or written.
     Io,
-    /// What was loaded is damaged, is no saved matcher, or is of a later format.
+    /// What was loaded is damaged, is no saved matcher, or is of a later format; or a sequence holds
+    /// a byte that is no letter.
     InvalidData,
+    /// An option has a value that it cannot take.
+    InvalidOption,
 }
 
 impl Error {
     /// What kind of error it is.
     pub fn kind(&self) -> ErrorKind {
         match *self.0 {
-            Cause::Syntax { .. } => ErrorKind::Syntax,
+            Cause::Syntax { .. } | Cause::Refused { .. } => ErrorKind::Syntax,
             Cause::TooLarge | Cause::OverMemoryLimit(_) => ErrorKind::TooLarge,
             Cause::CannotStream { .. } => ErrorKind::Unsupported,
             Cause::GaveUp { .. } => ErrorKind::GaveUp,
             Cause::Io { .. } => ErrorKind::Io,
-            Cause::BadFile { .. } => ErrorKind::InvalidData,
+            Cause::BadFile { .. } | Cause::BadSequence { .. } => ErrorKind::InvalidData,
+            Cause::UnknownEncoding(_) | Cause::InvalidOption(_) => ErrorKind::InvalidOption,
         }
     }
 
-    /// The bytes of the pattern that are at fault, for an error in its syntax.
+    /// The bytes of the pattern that are at fault, for an error in its syntax. Motifs and approximate
+    /// keywords have none.
     pub fn span(&self) -> Option<Range<usize>> {
         match &*self.0 {
             Cause::Syntax { place, .. } => Some(place.span.clone()),
@@ -89,6 +106,7 @@ impl Error {
     pub fn pattern(&self) -> Option<usize> {
         match *self.0 {
             Cause::Syntax { pattern, .. }
+            | Cause::Refused { pattern, .. }
             | Cause::CannotStream { pattern, .. }
             | Cause::GaveUp { pattern } => Some(pattern),
             _ => None,
@@ -132,6 +150,22 @@ impl Error {
 
     pub(crate) fn over_memory_limit(needed: usize) -> Error {
         Error(Box::new(Cause::OverMemoryLimit(needed)))
+    }
+
+    pub(crate) fn unknown_encoding(label: &str) -> Error {
+        Error(Box::new(Cause::UnknownEncoding(label.into())))
+    }
+
+    pub(crate) fn invalid_option(problem: &'static str) -> Error {
+        Error(Box::new(Cause::InvalidOption(problem)))
+    }
+
+    pub(crate) fn refused(pattern: usize, message: String) -> Error {
+        Error(Box::new(Cause::Refused { pattern, message }))
+    }
+
+    pub(crate) fn bad_sequence(offset: usize, problem: String) -> Error {
+        Error(Box::new(Cause::BadSequence { offset, problem }))
     }
 
     pub(crate) fn too_large() -> Error {

@@ -376,7 +376,7 @@ impl Searcher {
     }
 
     /// Visits the winning match from each start, though they overlap.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "sequence")]
     pub fn for_each_start(&mut self, text: &[u8], mut visit: impl FnMut(Match) -> ControlFlow<()>) {
         let (engine, mut at) = (&mut self.scratch().engine, 0);
         engine.begin_spans(text);

@@ -52,7 +52,7 @@ pub fn packed(name: Name<'_>, origin: &Origin) -> Option<String> {
 /// What is to be said about the damage that reading `content` has met.
 pub fn flaws(name: Name<'_>, content: &Content<'_>, origin: &Origin) -> Vec<Note> {
     let (flaws, mut notes) = (content.flaws(), Vec::new());
-    if flaws.replaced_malformed {
+    if flaws.first_malformed.is_some() {
         // Each file of a followed name has an encoding of its own.
         let fault = (origin.transcoded_from).map_or("in its encoding".to_owned(), |encoding| {
             encoding.to_string()
@@ -64,7 +64,7 @@ pub fn flaws(name: Name<'_>, content: &Content<'_>, origin: &Origin) -> Vec<Note
     }
     if flaws.lacks_end_marker {
         notes.push(Note::Warning(format!(
-            "{}: {}",
+            "{}: warning: {}",
             name.display(),
             hint::NO_END_MARKER
         )));

@@ -5,19 +5,18 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::chunker::{Feed, Text};
+use super::chunker::Text;
 use super::lines::{Cutting, Event, LineScan, Lines, Query, Selector, UndecidedLine};
 use super::pause::run_to_end;
-use super::pipeline::Wait;
-use crate::input::{self, Decoding, Input};
+use crate::input::{Decoding, Input, InputOptions, strict};
 use crate::matcher::Matcher;
 
 /// Finds the lines that a [`Matcher`] matches, on all cores.
 ///
 /// The callback gets the lines in input order and one at a time, though not always on the same
-/// thread; it ends the scan by returning [`ControlFlow::Break`]. Input is taken as it is: nothing
-/// is decompressed or decoded. Memory does not grow with the input, and small input starts no
-/// threads.
+/// thread; it ends the scan by returning [`ControlFlow::Break`]. By default input is taken as it is:
+/// nothing is decompressed or decoded. Memory does not grow with the input, and small input starts
+/// no threads.
 ///
 /// ```
 /// use std::ops::ControlFlow;
@@ -35,8 +34,11 @@ use crate::matcher::Matcher;
 #[derive(Clone, Debug)]
 pub struct Scanner {
     matcher: Matcher,
-    threads: usize,
     cutting: Cutting,
+    threads: usize,
+    map_files: bool,
+    decompress: bool,
+    decoding: Decoding,
 }
 
 /// A matching line, as a [`Scanner`] reports it.
@@ -58,7 +60,8 @@ impl<'a> Line<'a> {
         self.number
     }
 
-    /// The offset of the line's first byte in the input.
+    /// The offset of the line's first byte in the input. Where that is decompressed, or decoded from
+    /// another encoding, it counts the bytes that this gives.
     pub fn offset(&self) -> u64 {
         self.offset
     }
@@ -69,8 +72,11 @@ impl Scanner {
     pub fn new(matcher: &Matcher) -> Self {
         Self {
             matcher: matcher.clone(),
-            threads: 0,
             cutting: Cutting::new(matcher.terminator()),
+            threads: 0,
+            map_files: true,
+            decompress: false,
+            decoding: Decoding::Off,
         }
     }
 
@@ -87,7 +93,82 @@ impl Scanner {
         self
     }
 
-    /// Scans bytes in memory.
+    /// On by default: [`Scanner::scan_path`] maps a large file into memory. When off, it reads every
+    /// file, which is slower, and installs no signal handler.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use fyke::{Matcher, Scanner};
+    ///
+    /// let mut first = None;
+    /// Scanner::new(&Matcher::new("package")?).map_files(false).scan_path("Cargo.toml", |line| {
+    ///     first = Some(line.bytes().to_vec());
+    ///     ControlFlow::Break(())
+    /// })?;
+    /// assert!(first.is_some());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn map_files(&mut self, yes: bool) -> &mut Self {
+        self.map_files = yes;
+        self
+    }
+
+    /// Decompresses a file or reader whose first bytes are those of gzip, bgzip, zstd, xz, lzma, bzip2
+    /// or lz4, and takes other input as it is. Needs the feature `decompress`.
+    ///
+    /// gzip and bgzip may be decoded on as many threads again as [`Scanner::threads`] allows.
+    ///
+    /// An archive that is corrupt or cut short fails the scan, after the lines before the damage.
+    /// One of a format that is known but not decoded, such as zip, fails it at once with
+    /// [`ErrorKind::Unsupported`].
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use fyke::{Matcher, Scanner};
+    ///
+    /// let gzip = b"\x1f\x8b\x08\0\0\0\0\0\0\x03\x4b\xe4\x4a\xe2\x02\0\x97\x2a\x57\x18\x04\0\0\0";
+    /// let mut found = Vec::new();
+    /// Scanner::new(&Matcher::new("b")?).decompress(true).scan_reader(&gzip[..], |line| {
+    ///     found.push((line.number(), line.bytes().to_vec()));
+    ///     ControlFlow::Continue(())
+    /// })?;
+    /// assert_eq!(found, [(2, b"b\n".to_vec())]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[cfg(feature = "decompress")]
+    pub fn decompress(&mut self, yes: bool) -> &mut Self {
+        self.decompress = yes;
+        self
+    }
+
+    /// Says which files and readers are turned into UTF-8 for the search; by default none is. Lines
+    /// are then reported in UTF-8. Needs the feature `encodings`.
+    ///
+    /// Bytes that are not valid in their encoding are read as U+FFFD; the scan goes on, and fails at
+    /// its end with [`ErrorKind::InvalidData`]. UTF-8 is searched as it is, valid or not. UTF-32 with
+    /// a byte order mark fails at once with [`ErrorKind::Unsupported`].
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use fyke::{Decoding, Matcher, Scanner};
+    ///
+    /// let mut scanner = Scanner::new(&Matcher::new("café")?);
+    /// scanner.decoding(Decoding::Assume("latin1".parse()?));
+    /// let mut found = Vec::new();
+    /// scanner.scan_reader(&b"tea\ncaf\xe9\n"[..], |line| {
+    ///     found.extend_from_slice(line.bytes());
+    ///     ControlFlow::Continue(())
+    /// })?;
+    /// assert_eq!(found, "café\n".as_bytes());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[cfg(feature = "encodings")]
+    pub fn decoding(&mut self, decoding: Decoding) -> &mut Self {
+        self.decoding = decoding;
+        self
+    }
+
+    /// Scans bytes in memory. They are never decompressed or decoded.
     ///
     /// # Errors
     ///
@@ -99,29 +180,32 @@ impl Scanner {
         bytes: &[u8],
         on_line: impl FnMut(Line<'_>) -> ControlFlow<()> + Send,
     ) -> io::Result<()> {
-        self.scan(Text::Memory(bytes), on_line)
+        self.scan(Text::Memory(bytes), 0, on_line).map(drop)
     }
 
     /// Scans the file at `path`, which may be a pipe or a device too.
     ///
-    /// A large file is mapped. To survive its truncation, the first mapping installs a handler for
-    /// `SIGBUS`, which passes on every signal that is not about such a file.
+    /// A large file is mapped, unless [`Scanner::map_files`] is off. To survive its truncation, the
+    /// first mapping installs a handler for `SIGBUS`, which passes on every signal that is not about
+    /// such a file.
     ///
     /// # Errors
     ///
-    /// As for [`Scanner::scan_bytes`]; or the file cannot be read, or shrinks meanwhile.
+    /// As for [`Scanner::scan_bytes`]; or the file cannot be read, or shrinks meanwhile. With
+    /// decompression or decoding on, the message starts with the path.
     pub fn scan_path(
         &self,
         path: impl AsRef<Path>,
         on_line: impl FnMut(Line<'_>) -> ControlFlow<()> + Send,
     ) -> io::Result<()> {
-        let as_it_is = input::InputOptions {
-            decompress: false,
-            decoding: Decoding::Off,
-            ..input::InputOptions::default()
-        };
-        let mut input = Input::open(path.as_ref(), &as_it_is)?;
-        self.scan(Text::of(&mut input.content), on_line)
+        let path = path.as_ref();
+        let input = strict::open(path, &self.input_options());
+        let scanned = input.and_then(|input| self.scan_input(input, on_line));
+        match self.decompress || self.decoding != Decoding::Off {
+            true => scanned.map_err(|error| strict::located(path.display(), error)),
+            // Released callers may look at the system's error number.
+            false => scanned,
+        }
     }
 
     /// Scans all that `reader` gives. It needs no buffer.
@@ -150,15 +234,40 @@ impl Scanner {
         reader: impl Read + Send,
         on_line: impl FnMut(Line<'_>) -> ControlFlow<()> + Send,
     ) -> io::Result<()> {
-        let last_read = LastRead::Full;
-        self.scan(Text::Fed(&mut PacedReader { reader, last_read }), on_line)
+        self.scan_input(strict::from_reader(reader, &self.input_options())?, on_line)
     }
 
+    fn input_options(&self) -> InputOptions {
+        InputOptions {
+            decompress: self.decompress,
+            decoding: self.decoding,
+            map: self.map_files,
+            threads: self.threads,
+            ..InputOptions::default()
+        }
+    }
+
+    fn scan_input(
+        &self,
+        Input {
+            mut content,
+            origin,
+        }: Input<'_>,
+        on_line: impl FnMut(Line<'_>) -> ControlFlow<()> + Send,
+    ) -> io::Result<()> {
+        match self.scan(Text::of(&mut content), origin.bom_len as u64, on_line)? {
+            ControlFlow::Continue(()) => strict::check_end(&content, &origin),
+            ControlFlow::Break(()) => Ok(()),
+        }
+    }
+
+    /// Scans `text`, whose first byte is at offset `base`, and says whether `on_line` broke.
     fn scan(
         &self,
         text: Text<'_>,
+        base: u64,
         mut on_line: impl FnMut(Line<'_>) -> ControlFlow<()> + Send,
-    ) -> io::Result<()> {
+    ) -> io::Result<ControlFlow<()>> {
         if self.matcher.spans_lines() {
             let cause = "a matcher whose matches may span lines cannot select lines";
             return Err(io::Error::new(ErrorKind::InvalidInput, cause));
@@ -173,7 +282,7 @@ impl Scanner {
         let mut undecided = None;
         let flow = scan.run(
             text,
-            0,
+            base,
             self.threads,
             |selector, lines| CopiedLines::new(&scan.query, selector, lines),
             |event| match event {
@@ -194,13 +303,15 @@ impl Scanner {
                 Event::LongLine(_) => ControlFlow::Continue(()),
             },
         );
-        let ended = run_to_end(flow)?.break_value();
-        ended.unwrap_or_else(|| match undecided {
+        if let ControlFlow::Break(ended) = run_to_end(flow)? {
+            return ended.map(ControlFlow::Break);
+        }
+        match undecided {
             Some(UndecidedLine { offset, rule, .. }) => Err(io::Error::other(format!(
                 "rule '{rule}' ran out of its budget on the line at byte {offset}"
             ))),
-            None => Ok(()),
-        })
+            None => Ok(ControlFlow::Continue(())),
+        }
     }
 }
 
@@ -244,48 +355,5 @@ impl CopiedLines {
                 offset,
             }
         })
-    }
-}
-
-/// A reader cannot be asked whether it would block, so that is judged from its last read.
-struct PacedReader<R> {
-    reader: R,
-    last_read: LastRead,
-}
-
-#[derive(Clone, Copy)]
-enum LastRead {
-    /// It filled the buffer.
-    Full,
-    /// It gave much but not all: pass that on, and read on beside the scan.
-    Large,
-    /// It gave little: read on only when the callback has seen all.
-    Small,
-}
-
-impl<R: Read + Send> Feed for PacedReader<R> {
-    fn feed(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<Option<usize>> {
-        /// A writer that fills a page between two reads is taken to be busy.
-        const MUCH: usize = 4 << 10;
-        match (wait, self.last_read) {
-            (Wait::No, LastRead::Small) => return Ok(None),
-            (Wait::No, LastRead::Large) => {
-                self.last_read = LastRead::Full;
-                return Ok(None);
-            }
-            _ => {}
-        }
-        let len = loop {
-            match self.reader.read(buffer) {
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                result => break result?,
-            }
-        };
-        self.last_read = match len {
-            _ if len == buffer.len() => LastRead::Full,
-            MUCH.. => LastRead::Large,
-            _ => LastRead::Small,
-        };
-        Ok(Some(len))
     }
 }

@@ -3,13 +3,13 @@
 use std::os::unix::ffi::OsStrExt;
 
 use super::{patterns, run};
-use crate::cli::approximate::{ApproximateMode, UNKNOWN_INPUT};
+use crate::cli::approximate::ApproximateMode;
 use crate::cli::flags::{BinaryFiles, Flags};
 use crate::cli::joining::Joining;
 use crate::cli::lines::{LineMode, Matching};
 use crate::cli::messages::Failure;
 use crate::cli::sequence::hint::FastaHint;
-use crate::engine::approximate::{Anchoring, ApproximateOptions, Tolerance};
+use crate::engine::approximate::{Anchoring, ApproximateOptions, Tolerance, UNKNOWN_INPUT};
 use crate::kernel::cpu::Simd;
 use crate::matcher::{MatcherBuilder, Syntax, Template};
 use crate::report::color::Palette;
@@ -112,11 +112,7 @@ fn approximate(flags: &Flags, tolerance: Tolerance) -> ApproximateMode {
             ignore_case: matching.ignore_case,
             smart_case: matching.smart_case,
             unicode: !matching.no_unicode,
-            anchoring: match (matching.line_regexp, matching.word_regexp) {
-                (true, _) => Anchoring::Line,
-                (_, true) => Anchoring::Word,
-                _ => Anchoring::Anywhere,
-            },
+            anchoring: Anchoring::new(matching.line_regexp, matching.word_regexp),
             terminator: if reading.null_data { 0 } else { b'\n' },
             crlf: !reading.binary && !reading.null_data,
             simd: Simd::detect(),

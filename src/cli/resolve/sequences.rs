@@ -4,12 +4,11 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use super::{patterns, run};
-use crate::cli::approximate::UNKNOWN_INPUT;
 use crate::cli::flags::{Flags, Strands};
 use crate::cli::messages::Failure;
 use crate::cli::patterns::PatternArgument;
 use crate::cli::sequence::{InputGroups, NameOptions, RecordRoute, SequenceMode};
-use crate::engine::approximate::Tolerance;
+use crate::engine::approximate::{Tolerance, UNKNOWN_INPUT};
 use crate::kernel::cpu::Simd;
 use crate::matcher::MatcherBuilder;
 use crate::report::color::Palette;

@@ -28,7 +28,7 @@ impl NameOptions {
             let list = List::read(path, reading)
                 .map_err(|error| Failure::in_file(path.display(), &error))?;
             if list.flaws.lacks_end_marker {
-                warn(format!("{}: {NO_END_MARKER}", path.display()));
+                warn(format!("{}: warning: {NO_END_MARKER}", path.display()));
             }
             lists.push(list);
         }

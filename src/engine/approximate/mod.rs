@@ -15,6 +15,6 @@ mod tests;
 mod text;
 mod tolerance;
 
-pub use options::{Anchoring, ApproximateOptions};
+pub use options::{Anchoring, ApproximateOptions, UNKNOWN_INPUT};
 pub use search::{ApproximateKeywords, ApproximateMatch, ApproximateScratch};
 pub use tolerance::{RefusedPattern, Tolerance};

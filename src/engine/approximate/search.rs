@@ -127,6 +127,12 @@ impl ApproximateKeywords {
         all
     }
 
+    /// The end of the whole lines from `start` on that are searched together.
+    pub fn block_end(&self, text: &[u8], start: usize) -> usize {
+        text.len()
+            .min(self.line_end(text, text.len().min(start + BLOCK)) + 1)
+    }
+
     fn line_end(&self, text: &[u8], place: usize) -> usize {
         memchr::memchr(self.options.terminator, &text[place..])
             .map_or(text.len(), |length| place + length)
@@ -141,9 +147,7 @@ impl ApproximateKeywords {
     ) -> ControlFlow<()> {
         let mut start = 0;
         while start < text.len() {
-            let end = text
-                .len()
-                .min(self.line_end(text, text.len().min(start + BLOCK)) + 1);
+            let end = self.block_end(text, start);
             scratch.found.clear();
             self.search(
                 &Characters::new(&text[start..end], self.options.unicode),

@@ -1,23 +1,23 @@
 //! Compressed input: recognising it, and decoding it as a layer of a stream.
 //!
-//! Only the command decodes. The library is built without the decoders, some of which are C.
+//! The decoders, some of which are C, are built only with the feature `decompress`.
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "decompress")]
 mod bgzf;
-#[cfg(feature = "cli")]
+#[cfg(feature = "decompress")]
 mod codec;
 mod container;
-#[cfg(feature = "cli")]
+#[cfg(feature = "decompress")]
 mod decompressor;
 mod format;
-#[cfg(feature = "cli")]
+#[cfg(feature = "decompress")]
 pub(super) mod gzip;
-#[cfg(feature = "cli")]
+#[cfg(feature = "decompress")]
 mod lz4;
 
 pub use container::Container;
 pub(super) use container::{TAR_BLOCK, is_tar_header};
-#[cfg(feature = "cli")]
+#[cfg(feature = "decompress")]
 pub(super) use decompressor::decompress;
 pub(super) use format::LONGEST_SIGNATURE;
 pub use format::{Compression, Packaging};

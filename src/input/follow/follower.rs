@@ -325,7 +325,7 @@ impl Follower {
         }
         let len = text.read(buffer)?;
         part.consume(len);
-        self.flaws.replaced_malformed |= part.flaws().replaced_malformed;
+        self.flaws.first_malformed = self.flaws.first_malformed.or(part.flaws().first_malformed);
         let is_open = self.terminator.is_some_and(|byte| buffer[len - 1] != byte);
         self.open_line = is_open.then(|| OpenLine {
             part: part.id(),

@@ -9,11 +9,12 @@ use std::time::{Duration, Instant};
 
 use super::trail::WatchId;
 use crate::input::archive::{Compression, LONGEST_SIGNATURE};
-use crate::input::encoding::{BYTE_ORDER_MARKS, Decoding, Encoding, Transcoder, foreign_encoding};
+use crate::input::encoding::{BYTE_ORDER_MARKS, Decoding, Encoding, foreign_encoding};
 use crate::input::file_id::FileId;
 use crate::input::options::InputOptions;
 use crate::input::signature::{Sniff, sniff};
 use crate::input::stream::{Flaws, InputStream, Layer, Wait};
+use crate::input::transcoder::transcode;
 
 /// How far back the start of a half-written line is looked for: longer than any log line.
 const LONGEST_HALF_LINE: u64 = 1 << 20;
@@ -229,7 +230,7 @@ impl Part {
             last_bytes: read_up_to(&self.file, offset - len, len as usize)?,
         });
         self.text = Some(match encoding {
-            Some(encoding) => InputStream::new(Transcoder::new(bytes, encoding)),
+            Some(encoding) => transcode(bytes, encoding),
             None => bytes,
         });
         Ok(())

@@ -63,6 +63,7 @@ fn named_encodings_are_decoded_under_their_usual_spellings() {
         "klingon"
             .parse::<Encoding>()
             .unwrap_err()
+            .to_string()
             .contains("klingon")
     );
 }
@@ -78,7 +79,7 @@ fn malformed_text_is_replaced_and_owned_up_to() {
         text.extend(byte);
     }
     assert_eq!(text, "é\u{fffd}".as_bytes());
-    assert!(stream.flaws().replaced_malformed);
+    assert!(stream.flaws().first_malformed.is_some());
 }
 
 #[test]

@@ -3,20 +3,22 @@
 use crate::sequence::syntax::alphabet::OPPOSITE_LETTERS;
 
 /// A strand of DNA. Protein has only the first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Strand {
+    /// The letters as they are written.
     Plus,
+    /// Their reverse complement.
     Minus,
 }
 
 impl Strand {
-    pub fn sign(self) -> u8 {
+    pub(crate) fn sign(self) -> u8 {
         if self == Strand::Plus { b'+' } else { b'-' }
     }
 
     /// Appends the forward strand's `letters` as they read on this one, in the case that they have.
     #[inline]
-    pub fn read(self, letters: [&[u8]; 2], out: &mut Vec<u8>) {
+    pub(crate) fn read(self, letters: [&[u8]; 2], out: &mut Vec<u8>) {
         let parts = letters.into_iter().filter(|part| !part.is_empty());
         let opposite = |&letter: &u8| OPPOSITE_LETTERS[usize::from(letter)];
         match self {

@@ -2,10 +2,11 @@
 
 use super::hit::Strand;
 use super::pam::Pam;
-use crate::engine::approximate::Tolerance;
 use crate::engine::approximate::pieces::{FilterModel, slots};
+use crate::engine::approximate::{Tolerance, UNKNOWN_INPUT};
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::seeds::Packing;
+use crate::kernel::sequence::squeeze::Squeezer;
 use crate::sequence::syntax::Notation;
 use crate::sequence::syntax::alphabet::{Codes, Letters, SequenceAlphabet};
 
@@ -34,7 +35,6 @@ pub struct MotifOptions {
 
 impl MotifOptions {
     /// An exact search for DNA on both strands.
-    #[cfg(any(test, feature = "internals"))]
     pub fn for_dna() -> MotifOptions {
         MotifOptions {
             alphabet: SequenceAlphabet::Dna,
@@ -48,12 +48,17 @@ impl MotifOptions {
             overhang: None,
             longest_product: None,
             simd: Simd::detect(),
-            expected_input: 1 << 30,
+            expected_input: UNKNOWN_INPUT,
         }
     }
 
     pub fn letters(&self) -> Letters {
         Letters::new(self.alphabet, self.codes)
+    }
+
+    /// Strips white space from a sequence, and stops at a byte that is not of the alphabet.
+    pub fn squeezer(&self) -> Squeezer {
+        Squeezer::new(self.simd, |byte| self.alphabet.has(byte))
     }
 
     /// A product on one strand has a primer on each.

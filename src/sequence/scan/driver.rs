@@ -97,8 +97,7 @@ pub struct SequenceScan<'m> {
 
 impl<'m> SequenceScan<'m> {
     pub fn new(motifs: &'m Motifs, progress: Proceed<'m>) -> Self {
-        let options = motifs.options();
-        let squeezer = Squeezer::new(options.simd, |byte| options.alphabet.has(byte));
+        let squeezer = motifs.options().squeezer();
         let for_hits =
             ((HITS_PER_CHUNK / motifs.density()) as usize).clamp(SMALLEST_CHUNK, CHUNK_SIZE);
         let chunk_size = for_hits

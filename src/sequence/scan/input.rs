@@ -32,13 +32,17 @@ pub struct InputFault {
 impl InputFault {
     /// The source and the place in it.
     pub fn place(&self) -> String {
-        let line = self.line.map(|line| format!("line {line}"));
-        let within = Vec::from_iter(self.record.clone().into_iter().chain(line)).join(", ");
-        if within.is_empty() {
-            self.source.clone()
-        } else {
-            format!("{}: {within}", self.source)
+        match self.place_within() {
+            Some(within) => format!("{}: {within}", self.source),
+            None => self.source.clone(),
         }
+    }
+
+    /// The record and the line, as far as they are known.
+    pub fn place_within(&self) -> Option<String> {
+        let line = self.line.map(|line| format!("line {line}"));
+        let parts = self.record.clone().into_iter().chain(line);
+        parts.reduce(|record, line| format!("{record}, {line}"))
     }
 }
 

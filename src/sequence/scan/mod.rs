@@ -5,19 +5,23 @@
 //! output on one thread. So each worker strips its chunk, takes a small *carry* from the worker of the
 //! chunk before, hands on its own, and only then searches: just the hand-over is serial.
 
+#[cfg(feature = "cli")]
 mod batch;
 mod carry;
 mod driver;
+#[cfg(feature = "cli")]
 mod hits;
 mod input;
+#[cfg(feature = "cli")]
 mod records;
 mod sample;
 mod searched;
+#[cfg(feature = "cli")]
 pub mod selection;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests;
 mod worker;
 
 pub use driver::SequenceScan;
-pub use input::SequenceInput;
-pub use searched::RecordHit;
+pub use input::{InputFault, SequenceInput};
+pub use searched::{RecordHit, Searched};

@@ -24,14 +24,15 @@ pub enum SequenceAlphabet {
     Protein,
 }
 
-/// When a pattern letter matches a text letter.
+/// When a letter of a motif matches one of a sequence, given that either may be an IUPAC code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Codes {
-    /// The pattern letter includes all that the text letter may stand for.
+    /// The motif's letter includes all that the other may stand for: `N` finds `A`, but `A` not `N`.
     Included,
-    /// They share a residue.
+    /// They share a base or residue: `A` finds `N`, and `R` finds `W`.
     Shared,
-    /// They are the same letter.
+    /// They are the same letter: `N` finds only `N`.
     Literal,
 }
 

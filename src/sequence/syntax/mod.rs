@@ -1,19 +1,24 @@
 //! Sequence motifs (IUPAC codes, regexes over them, PROSITE) to one tree form.
 
 pub mod alphabet;
+#[cfg(feature = "cli")]
 mod cells;
+#[cfg(feature = "cli")]
 mod entry;
+#[cfg(feature = "cli")]
 pub mod list;
 mod motif;
 mod notation;
 mod primer;
 mod prosite;
 mod regex;
+#[cfg(feature = "cli")]
 mod table;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests;
 mod text;
 
+#[cfg(feature = "cli")]
 pub use entry::{ListKind, ListedMotif};
 pub use motif::{Motif, Spelling};
 pub use notation::{Notation, PlainWord, parse, parse_word};

@@ -9,7 +9,7 @@ mod chain;
 mod opening;
 mod parallel;
 mod piece;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests;
 
 pub use opening::open_in_parallel;

@@ -70,7 +70,7 @@ fn first_ratio(file: &File, start: u64) -> Option<f64> {
         .then(|| 8.0 * piece.symbols.len() as f64 / (end.bit - bit) as f64)
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests {
     use super::*;
     use crate::input::archive::gzip::tests::member;

@@ -1,0 +1,89 @@
+//! Opens input for the library. Where the command warns that text may have been missed, a library
+//! has nowhere to print, so these functions fail instead.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+
+use super::archive::Packaging;
+use super::encoding::Decoding;
+use super::hint;
+use super::open::{Content, Input};
+use super::options::InputOptions;
+use super::origin::Origin;
+use super::paced::paced;
+
+/// Opens a file, unless its text cannot be decoded as `options` ask.
+pub fn open(path: &Path, options: &InputOptions) -> io::Result<Input<'static>> {
+    let mut input = Input::open(path, options)?;
+    check_start(&mut input, options)?;
+    Ok(input)
+}
+
+/// The same for a caller's reader.
+pub fn from_reader<'r>(
+    reader: impl Read + Send + 'r,
+    options: &InputOptions,
+) -> io::Result<Input<'r>> {
+    let mut input = Input::from_reader(reader, options);
+    check_start(&mut input, options)?;
+    if let Content::Stream(stream) = input.content {
+        input.content = Content::Stream(paced(stream));
+    }
+    Ok(input)
+}
+
+fn check_start(input: &mut Input<'_>, options: &InputOptions) -> io::Result<()> {
+    let cause = if let Some(Packaging { name, unpacker }) = input.origin.packaging {
+        match cfg!(feature = "decompress") {
+            true => format!("this {name} archive is not decoded; unpack it with {unpacker}"),
+            false => format!(
+                "this {name} archive is not decoded; fyke was built without its feature `decompress`"
+            ),
+        }
+    } else if options.decoding != Decoding::Off && is_utf32(input) {
+        format!("the text {}", hint::UTF32)
+    } else if let Some(encoding) = input.origin.transcoded_from
+        && !cfg!(feature = "encodings")
+    {
+        format!("the text is {encoding}, but fyke was built without its feature `encodings`")
+    } else {
+        return Ok(());
+    };
+    Err(io::Error::new(ErrorKind::Unsupported, cause))
+}
+
+fn is_utf32(input: &mut Input<'_>) -> bool {
+    let head = match &mut input.content {
+        Content::Slice(slice) => &slice[..],
+        // A short first line must not wait for the rest of a mark that it cannot be.
+        Content::Stream(stream) => match stream.peek(1).starts_with(b"\0") {
+            true => stream.peek(4),
+            false => return false,
+        },
+    };
+    hint::is_utf32(head, &input.origin)
+}
+
+/// Fails if `content`, which was read to its end, showed signs of damage.
+pub fn check_end(content: &Content<'_>, origin: &Origin) -> io::Result<()> {
+    let flaws = content.flaws();
+    if flaws.lacks_end_marker {
+        return Err(io::Error::new(
+            ErrorKind::UnexpectedEof,
+            hint::NO_END_MARKER,
+        ));
+    }
+    let Some((offset, encoding)) = flaws.first_malformed.zip(origin.transcoded_from) else {
+        return Ok(());
+    };
+    let cause = format!(
+        "bytes that are not valid {encoding} were read as U+FFFD, first at byte {offset} of the decoded text"
+    );
+    Err(io::Error::new(ErrorKind::InvalidData, cause))
+}
+
+/// Puts `place`, such as the name of a file, before the message of `error`.
+pub fn located(place: impl Display, error: io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("{place}: {error}"))
+}
