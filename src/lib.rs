@@ -5,6 +5,7 @@
 //! | To | Use |
 //! |---|---|
 //! | find, capture, replace and split with one regex, as with `regex::bytes` | [`Regex`] |
+//! | move a program over from the regex crate, by changing its imports | the module [`regex`] |
 //! | compile any number of patterns, by default for lines | [`MatcherBuilder`], [`Pattern`] |
 //! | search bytes in memory with them | [`Matcher::is_match`], [`Matcher::find_iter`], [`Matcher::captures_iter`], [`Matcher::matching_patterns`] |
 //! | find the matching lines of a file or reader, on all cores | [`Scanner`] |
@@ -69,6 +70,7 @@ mod tests;
 
 #[cfg(feature = "encodings")]
 pub use input::{Decoding, Encoding};
+pub use matcher::compat as regex;
 pub use matcher::{
     CaptureMatches, Captures, Error, ErrorKind, Match, Matcher, MatcherBuilder, Matches, NoExpand,
     OverlappingMatches, Pattern, Regex, Replacer, Scratch, Span, Stream, Syntax,

@@ -5,6 +5,7 @@ mod builder;
 mod captures;
 #[cfg(any(test, feature = "internals"))]
 pub mod checks;
+pub mod compat;
 mod error;
 mod groups;
 mod iter;

@@ -39,11 +39,8 @@ impl Regex {
     /// If it is malformed, unsupported or over a limit.
     pub fn new(pattern: &str) -> Result<Regex, Error> {
         let options = Options {
-            span_lines: true,
-            multi_line: false,
-            crlf: false,
             splits_characters: true,
-            ..Options::default()
+            ..Options::without_lines()
         };
         Matcher::of_one(pattern, options).map(|matcher| Regex {
             matcher,
@@ -150,14 +147,7 @@ impl Regex {
     /// ```
     pub fn capture_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> {
         let groups = self.groups();
-        let name = |wanted| {
-            groups
-                .names
-                .iter()
-                .find(|&&(_, group)| group == wanted)
-                .map(|(name, _)| name.as_str())
-        };
-        (0..groups.count + 1).map(name)
+        (0..groups.count + 1).map(|group| groups.name_of(group))
     }
 
     fn groups(&self) -> &Groups {

@@ -1,5 +1,7 @@
 //! Text in which `$1`, `$name` and `${name}` stand for groups, and `$$` for a dollar sign.
 
+use std::ops::Range;
+
 use super::groups::FoundGroups;
 use crate::syntax::{GroupId, Groups};
 
@@ -18,6 +20,52 @@ impl Placeholder {
     }
 }
 
+/// A part of a template's text.
+pub enum Piece<'t> {
+    Literal(Range<usize>),
+    Number(GroupId),
+    Name(&'t str),
+}
+
+/// Reads a template without allocating. A name without braces is as long as it can be, and any other
+/// dollar sign is itself.
+pub fn pieces(template: &[u8]) -> impl Iterator<Item = Piece<'_>> {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        let literal = |len| Piece::Literal(at..at + len);
+        let (piece, len) = match &template[at..] {
+            [] => return None,
+            [b'$', b'$', ..] => (literal(1), 2),
+            [b'$', rest @ ..] => match leading_name(rest) {
+                Some((name, len)) => (
+                    name.parse().map_or(Piece::Name(name), Piece::Number),
+                    1 + len,
+                ),
+                None => (literal(1), 1),
+            },
+            rest => {
+                let len = memchr::memchr(b'$', rest).unwrap_or(rest.len());
+                (literal(len), len)
+            }
+        };
+        at += len;
+        Some(piece)
+    })
+}
+
+/// The name or number that `text` starts with, and its length with any braces.
+fn leading_name(text: &[u8]) -> Option<(&str, usize)> {
+    let is_part = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_';
+    let (name, len) = match text {
+        [b'{', rest @ ..] => memchr::memchr(b'}', rest).map(|end| (&rest[..end], end + 2))?,
+        _ => {
+            let len = text.iter().take_while(is_part).count();
+            (&text[..len], len)
+        }
+    };
+    Some((str::from_utf8(name).ok().filter(|_| len > 0)?, len))
+}
+
 #[derive(Clone, Debug)]
 pub struct Template {
     /// Each with the text before it.
@@ -26,34 +74,19 @@ pub struct Template {
 }
 
 impl Template {
-    /// A name without braces is as long as it can be, and any other dollar sign is itself.
-    pub fn parse(mut text: &[u8]) -> Template {
+    pub fn parse(text: &[u8]) -> Template {
         let (mut parts, mut tail) = (Vec::new(), Vec::new());
-        while let Some(dollar) = memchr::memchr(b'$', text) {
-            tail.extend_from_slice(&text[..dollar]);
-            text = &text[dollar + 1..];
-            let is_part = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_';
-            let (name, len) = match text {
-                [b'{', rest @ ..] => {
-                    memchr::memchr(b'}', rest).map_or((rest, 0), |end| (&rest[..end], end + 2))
+        for piece in pieces(text) {
+            let placeholder = match piece {
+                Piece::Literal(range) => {
+                    tail.extend_from_slice(&text[range]);
+                    continue;
                 }
-                _ => {
-                    let len = text.iter().take_while(is_part).count();
-                    (&text[..len], len)
-                }
+                Piece::Number(group) => Placeholder::Number(group),
+                Piece::Name(name) => Placeholder::Name(name.into()),
             };
-            let Some(name) = str::from_utf8(name).ok().filter(|_| len > 0) else {
-                tail.push(b'$');
-                text = text.strip_prefix(b"$").unwrap_or(text);
-                continue;
-            };
-            let placeholder = name
-                .parse()
-                .map_or_else(|_| Placeholder::Name(name.into()), Placeholder::Number);
             parts.push((std::mem::take(&mut tail), placeholder));
-            text = &text[len..];
         }
-        tail.extend_from_slice(text);
         Template { parts, tail }
     }
 

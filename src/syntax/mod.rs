@@ -27,7 +27,7 @@ pub mod utf8;
 
 pub use byte_set::ByteSet;
 pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte, spell};
-pub use error::SyntaxError;
+pub use error::{NESTING_LIMIT, SyntaxError};
 pub use keyword::as_keyword;
 pub use look::{CharKind, Look, Neighbor, Peek};
 pub use loosen::{Looseness, Loosening};

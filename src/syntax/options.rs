@@ -82,6 +82,16 @@ impl Options {
     /// As in PCRE2. So many steps take some tens of milliseconds.
     pub const BACKTRACK_LIMIT: u64 = 10_000_000;
 
+    /// As in the regex crate: the text is searched whole, and `^` and `$` hold only at its ends.
+    pub fn without_lines() -> Options {
+        Options {
+            span_lines: true,
+            multi_line: false,
+            crlf: false,
+            ..Options::default()
+        }
+    }
+
     /// Whether a pattern starts out reading characters.
     pub fn reads_characters(&self) -> bool {
         self.unicode && !self.reads_bytes

@@ -24,6 +24,11 @@ impl Groups {
         let bearers = self.names.iter().filter(move |(other, _)| other == name);
         bearers.map(|&(_, group)| group)
     }
+
+    pub fn name_of(&self, group: GroupId) -> Option<&str> {
+        let named = self.names.iter().find(|&&(_, other)| other == group);
+        named.map(|(name, _)| name.as_str())
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

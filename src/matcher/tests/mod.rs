@@ -13,7 +13,7 @@ mod properties;
 mod rule_sets;
 
 pub use self::exhaustive::strings;
-pub use self::generate::{config, regex as wide_regex};
+pub use self::generate::{config, keyword, regex as wide_regex, text};
 
 use crate::matcher::checks::{Answers, Triple, answers, compile, engines};
 
