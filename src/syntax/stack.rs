@@ -1,10 +1,9 @@
 //! Room on the stack for deep trees.
 //!
 //! Every stage walks a tree by recursion, and automata are built when a search first needs them, on
-//! whatever thread that is. So where a pattern may be deep, such work moves to a thread of its own.
+//! whatever thread that is. So where a pattern may be deep, such work switches to a large stack,
+//! on the same thread. Only on CPUs other than x86-64 and 64-bit ARM does it take a thread of its own.
 
-use std::panic::resume_unwind;
-use std::sync::Mutex;
 use std::thread;
 
 use super::options::Syntax;
@@ -93,12 +92,25 @@ pub fn large_thread() -> thread::Builder {
 }
 
 /// Not generic, so that there is one copy of it.
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", unix)))]
 fn on_large_stack(work: &mut (dyn FnMut() + Send)) {
-    let work = Mutex::new(work);
+    match corosensei::stack::DefaultStack::new(LARGE_STACK) {
+        Ok(stack) => corosensei::on_stack(stack, work),
+        // With no address space to be had, the present stack is the best there is.
+        Err(_) => work(),
+    }
+}
+
+#[cfg(not(any(target_arch = "x86_64", all(target_arch = "aarch64", unix))))]
+use on_large_thread as on_large_stack;
+
+#[cfg(any(test, not(any(target_arch = "x86_64", all(target_arch = "aarch64", unix)))))]
+fn on_large_thread(work: &mut (dyn FnMut() + Send)) {
+    let work = std::sync::Mutex::new(work);
     let run = || work.lock().map(|mut work| work()).unwrap_or_default();
     thread::scope(|scope| {
         match large_thread().spawn_scoped(scope, run) {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             // With no thread to be had, the present stack is the best there is.
             Err(_) => run(),
         }
@@ -108,6 +120,34 @@ fn on_large_stack(work: &mut (dyn FnMut() + Send)) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// Takes at least a kilobyte of stack for each level.
+    fn descend(levels: usize) -> usize {
+        let frame = std::hint::black_box([1_u8; 1024]);
+        let below = if levels == 0 { 0 } else { descend(levels - 1) };
+        below + usize::from(std::hint::black_box(&frame)[0])
+    }
+
+    #[test]
+    #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", unix)))]
+    fn deep_work_stays_on_its_thread() {
+        let on_small_stack = || {
+            let deep = || (descend(8_000), thread::current().id());
+            let found = with_room(true, || with_room(true, deep));
+            assert_eq!(found, (8_001, thread::current().id()));
+        };
+        let thread = thread::Builder::new().stack_size(128 << 10);
+        thread.spawn(on_small_stack).unwrap().join().unwrap();
+    }
+
+    #[test]
+    fn a_panic_in_deep_work_reaches_the_caller() {
+        for run in [on_large_stack, on_large_thread] {
+            let fail = || run(&mut || std::panic::resume_unwind(Box::new(descend(8_000))));
+            let panic = std::panic::catch_unwind(fail).unwrap_err();
+            assert_eq!(panic.downcast_ref(), Some(&8_001_usize));
+        }
+    }
 
     #[test]
     fn groups_side_by_side_are_shallow_and_hidden_ones_are_not() {
