@@ -425,6 +425,7 @@ impl Alphabet {
     }
 
     /// The first position from `at` on that is not inside a symbol.
+    #[inline]
     pub fn boundary_from(&self, text: &[u8], at: usize) -> usize {
         match text.get(at) {
             Some(b'\n') if self.crlf && text[..at].ends_with(b"\r") => at + 1,

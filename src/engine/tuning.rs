@@ -40,6 +40,8 @@ pub struct Tuning {
     pub first_window: usize,
     /// Lines up to this length are searched whole by a rule whose literals they hold.
     pub short_line: usize,
+    /// The library searches a text shorter than this with one DFA, if the patterns share a table.
+    pub short_text: usize,
     /// Backtracking takes so many steps for each byte before it remembers states, which costs about ten
     /// times as much for each.
     pub unremembered_steps: i64,
@@ -129,6 +131,7 @@ impl Tuning {
             history_bytes: 4 << 10,
             first_window: 4 << 10,
             short_line: 1 << 10,
+            short_text: 512,
             unremembered_steps: 32,
             allowance: None,
             threads: 1,

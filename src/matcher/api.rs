@@ -8,7 +8,7 @@ use super::captures::{CaptureMatches, Captures};
 use super::error::Error;
 use super::groups::GroupFinder;
 use super::iter::{MatchCursor, Matches, OverlappingMatches};
-use super::per_thread::PerThread;
+use super::per_thread::{PerThread, Slot};
 use super::saved;
 use super::scratch::Scratch;
 use super::searcher::{Compiled, Searcher, Workspace};
@@ -106,13 +106,19 @@ impl Matcher {
     /// Whether any pattern matches anywhere in `text`.
     #[inline]
     pub fn is_match(&self, text: &[u8]) -> bool {
-        self.with_scratch(|scratch| scratch.is_match(text))
+        self.0.compiled.has_room_in(text) && self.search_for_any(text)
+    }
+
+    /// Apart, so that callers inline only the check of the length.
+    #[inline(never)]
+    fn search_for_any(&self, text: &[u8]) -> bool {
+        self.with_scratch(|scratch| scratch.search_for_any(text))
     }
 
     /// The first match of [`find_iter`](Self::find_iter).
     #[inline]
     pub fn find(&self, text: &[u8]) -> Option<Match> {
-        self.find_at(text, 0)
+        (self.0.compiled.has_room_in(text)).then(|| self.find_at(text, 0))?
     }
 
     /// The first match that starts at `start` or later. Unlike in a slice of the text, assertions see what
@@ -127,7 +133,7 @@ impl Matcher {
     /// # Panics
     ///
     /// If `start` lies past the end of the text.
-    #[inline]
+    #[inline(never)]
     pub fn find_at(&self, text: &[u8], start: usize) -> Option<Match> {
         self.with_scratch(|scratch| scratch.find_at(text, start))
     }
@@ -192,10 +198,10 @@ impl Matcher {
     /// # Ok::<(), fyke::Error>(())
     /// ```
     pub fn captures<'t>(&self, text: &'t [u8]) -> Option<Captures<'t>> {
-        self.captures_at(text, 0)
+        (self.0.compiled.has_room_in(text)).then(|| self.captures_at(text, 0))?
     }
 
-    #[inline]
+    #[inline(never)]
     pub(crate) fn captures_at<'t>(&self, text: &'t [u8], start: usize) -> Option<Captures<'t>> {
         self.with_scratch(|scratch| scratch.captures_from(text, start).next())
     }
@@ -375,43 +381,52 @@ impl Matcher {
 
     #[inline]
     pub(crate) fn matches_from<'t>(&self, text: &'t [u8], start: usize) -> Matches<'t> {
+        let mut cursor = MatchCursor::new(text, start);
+        let searcher = (self.0.compiled.has_room_in(text)).then(|| self.searcher_for(&mut cursor));
         Matches {
-            cursor: MatchCursor::new(text, start),
-            searcher: self.searcher_for(text),
+            searcher: searcher.flatten(),
+            cursor,
         }
     }
 
-    /// Nothing if `text` plainly has no match.
-    #[inline]
-    fn searcher_for(&self, text: &[u8]) -> Option<Searcher> {
-        (!self.0.compiled.rules_out(text)).then(|| {
-            let mut searcher = self.searcher();
-            searcher.learn_from(text);
-            searcher
-        })
+    /// Nothing if the text turns out at once to have no match, which spares the lease.
+    fn searcher_for(&self, cursor: &mut MatchCursor) -> Option<Searcher> {
+        let (slot, mut searcher) = self.borrow_searcher();
+        if searcher.begin_call(cursor.text()) && cursor.look_ahead(&mut searcher) {
+            return Some(searcher.with_home(slot.map(|slot| self.0.idle.home(slot))));
+        }
+        slot?.put(searcher.into_scratch());
+        None
     }
 
     /// A searcher that may outlive the matcher, or move to another thread.
     #[inline]
     pub(crate) fn searcher(&self) -> Searcher {
-        let (spare, home) = self.0.idle.lease();
-        let mut searcher = Searcher::new(&self.0.compiled, spare, home);
+        let (slot, mut searcher) = self.borrow_searcher();
         searcher.forget_give_ups();
-        searcher
+        searcher.with_home(slot.map(|slot| self.0.idle.home(slot)))
     }
 
     /// Lends the thread's scratch for one call. Unlike `searcher`, that takes no atomic operation, but the
     /// summary sees such scratch only on its own thread.
-    #[inline]
+    #[inline(always)]
     pub(super) fn with_scratch<T>(&self, search: impl FnOnce(&mut Scratch) -> T) -> T {
-        let slot = self.0.idle.slot();
-        let spare = slot.and_then(|slot| slot.take());
-        let mut scratch = Scratch(Searcher::new(&self.0.compiled, spare, None));
+        let (slot, searcher) = self.borrow_searcher();
+        let mut scratch = Scratch(searcher);
         let result = search(&mut scratch);
         if let Some(slot) = slot {
             slot.put(scratch.0.into_scratch());
         }
         result
+    }
+
+    #[inline(always)]
+    fn borrow_searcher(&self) -> (Option<&Slot<Workspace>>, Searcher) {
+        let slot = self.0.idle.slot();
+        (
+            slot,
+            Searcher::new(&self.0.compiled, slot.and_then(Slot::take)),
+        )
     }
 
     pub(crate) fn group_finder(&self) -> GroupFinder {

@@ -197,32 +197,13 @@ impl fmt::Debug for Captures<'_> {
 pub struct CaptureCursor {
     /// The line of the last match, or all the text.
     subject: Option<Range<usize>>,
-    /// What backtracking may still spend on finding matches by itself, which spares the automata's pass. It
-    /// does so in a short text, and where one match has followed right on another.
-    quick_steps: i64,
-    is_adjacent: bool,
+    /// The steps that backtracking has spent on finding matches by itself.
+    steps: i64,
+    /// Whether the text is one line without its terminator, once that is known.
+    is_one_line: Option<bool>,
 }
 
 impl CaptureCursor {
-    /// Starting the automata takes as long as backtracking does for a text of about this length.
-    const SHORT_TEXT: usize = 256;
-
-    #[inline]
-    pub fn new(searcher: &Searcher, text: &[u8]) -> CaptureCursor {
-        let patterns = &searcher.compiled().plan.patterns;
-        let is_one_subject =
-            searcher.spans_lines() || memchr::memchr(searcher.terminator(), text).is_none();
-        let is_simple =
-            patterns.texts.len() == 1 && !patterns.options.prefers_longest() && is_one_subject;
-        CaptureCursor {
-            subject: None,
-            quick_steps: i64::from(is_simple)
-                * patterns.tuning.unremembered_steps
-                * text.len() as i64,
-            is_adjacent: true,
-        }
-    }
-
     /// It must be given the same cursor and searcher each time.
     #[inline]
     pub fn next<'t>(
@@ -230,53 +211,66 @@ impl CaptureCursor {
         matches: &mut MatchCursor<'t>,
         searcher: &mut Searcher,
     ) -> Option<Captures<'t>> {
-        self.next_quickly(matches, searcher.scratch())
-            .unwrap_or_else(|| self.next_by_automata(matches, searcher))
-    }
-
-    /// Returns nothing if the automata must be asked.
-    #[inline]
-    fn next_quickly<'t>(
-        &mut self,
-        matches: &mut MatchCursor<'t>,
-        scratch: &mut Workspace,
-    ) -> Option<Option<Captures<'t>>> {
-        let text = matches.text();
-        loop {
-            let at = matches.succession.next_start;
-            let is_short = text.len().saturating_sub(at) <= Self::SHORT_TEXT;
-            if self.quick_steps <= 0 || !is_short && !self.is_adjacent {
-                return None;
-            }
-            let Some(found) = scratch.groups.search_quickly(
-                text,
-                at..=if is_short { text.len() } else { at },
-                &mut self.quick_steps,
-            )?
-            else {
-                return is_short.then_some(None);
-            };
-            if matches.succession.admits(found.slots[0], found.slots[1]) {
-                return Some(Some(Captures::new(
-                    text,
-                    0,
-                    found,
-                    0,
-                    &mut scratch.spare_slots,
-                )));
-            }
+        if searcher.scratch().groups.expects_adjacent_match()
+            && let Some(found) = self.next_if_adjacent(matches, searcher)
+        {
+            return Some(found);
         }
+        let search_start = matches.succession.next_start;
+        let found = matches.next(searcher);
+        // Every iteration ends with a search that fails, which says nothing.
+        if found.is_some() || search_start == 0 {
+            let is_adjacent = found.is_some_and(|found| found.start == search_start);
+            searcher.scratch().groups.note_adjacency(is_adjacent);
+        }
+        Some(self.with_groups(matches.text(), search_start, found?, searcher))
     }
 
-    fn next_by_automata<'t>(
+    #[inline]
+    fn is_one_subject(&mut self, text: &[u8], searcher: &Searcher) -> bool {
+        let is_one_line = || memchr::memchr(searcher.terminator(), text).is_none();
+        searcher.spans_lines() || *self.is_one_line.get_or_insert_with(is_one_line)
+    }
+
+    /// Where matches start right where the search does, as when a pattern takes lines or tokens apart,
+    /// backtracking finds them with their groups and spares the automata's pass.
+    #[inline]
+    fn next_if_adjacent<'t>(
         &mut self,
         matches: &mut MatchCursor<'t>,
         searcher: &mut Searcher,
     ) -> Option<Captures<'t>> {
-        let (text, search_start) = (matches.text(), matches.succession.next_start);
-        let found = matches.next(searcher)?;
-        self.is_adjacent = found.start == search_start;
-        let (spans_lines, terminator) = (searcher.spans_lines(), searcher.terminator());
+        let (text, at) = (matches.text(), matches.succession.next_start);
+        let steps_a_byte = searcher.compiled().plan.patterns.tuning.unremembered_steps;
+        let allowed = steps_a_byte.saturating_mul(text.len() as i64 + 1);
+        if self.steps >= allowed || at > text.len() || !self.is_one_subject(text, searcher) {
+            return None;
+        }
+        let (
+            Workspace {
+                groups,
+                spare_slots,
+                ..
+            },
+            mut left,
+        ) = (searcher.scratch(), allowed - self.steps);
+        let found = groups.match_at(text, at, &mut left);
+        self.steps = allowed - left;
+        // An empty match may not count, which the search by automata knows how to handle.
+        let found = found.filter(|found| found.slots[1] > at || at == 0)?;
+        matches.succession.admits(at, found.slots[1]);
+        Some(Captures::new(text, 0, found, 0, spare_slots))
+    }
+
+    fn with_groups<'t>(
+        &mut self,
+        text: &'t [u8],
+        search_start: usize,
+        found: Match,
+        searcher: &mut Searcher,
+    ) -> Captures<'t> {
+        let (is_one_subject, terminator) =
+            (self.is_one_subject(text, searcher), searcher.terminator());
         let Workspace {
             groups: finder,
             spare_slots,
@@ -284,7 +278,7 @@ impl CaptureCursor {
         } = searcher.scratch();
         let holds = |subject: &Range<usize>| found.start < subject.end || subject.end == text.len();
         let subject = self.subject.take().filter(holds).unwrap_or_else(|| {
-            let subject = match spans_lines {
+            let subject = match is_one_subject {
                 true => 0..text.len(),
                 false => line_ending_at(text, line_end(text, found.end, terminator), terminator),
             };
@@ -300,13 +294,7 @@ impl CaptureCursor {
                 ..found
             },
         );
-        Some(Captures::new(
-            subject,
-            origin,
-            groups,
-            found.pattern,
-            spare_slots,
-        ))
+        Captures::new(subject, origin, groups, found.pattern, spare_slots)
     }
 }
 
@@ -320,8 +308,7 @@ pub struct CaptureMatches<'t> {
 impl<'t> CaptureMatches<'t> {
     #[inline]
     pub(super) fn new(matches: Matches<'t>) -> CaptureMatches<'t> {
-        let start = |searcher| CaptureCursor::new(searcher, matches.cursor.text());
-        let cursor = matches.searcher.as_ref().map(start).unwrap_or_default();
+        let cursor = CaptureCursor::default();
         CaptureMatches { matches, cursor }
     }
 

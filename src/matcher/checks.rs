@@ -22,6 +22,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
         },
         filter_after: usize::MAX,
         allowance: Some(u64::MAX),
+        short_text: 0,
         ..Tuning::for_input(Some(1 << 30))
     };
     let lazy = Tuning {
@@ -115,6 +116,24 @@ pub fn engines() -> Vec<(String, Tuning)> {
     engines.extend(
         Simd::available().map(|simd| (format!("filtered, {simd:?}"), filtered(&plain, simd))),
     );
+    let short = |tuning: &Tuning| Tuning {
+        short_text: 512,
+        ..tuning.clone()
+    };
+    engines.push(("short text".into(), short(&plain)));
+    engines.push((
+        "short text, small cache".into(),
+        Tuning {
+            cache_bytes: 1_000,
+            ..short(&plain)
+        },
+    ));
+    engines.extend(Simd::available().map(|simd| {
+        (
+            format!("short text, {simd:?}"),
+            short(&filtered(&plain, simd)),
+        )
+    }));
     engines.extend(Simd::available().map(|simd| {
         let tuning = Tuning {
             simd,

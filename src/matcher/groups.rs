@@ -1,6 +1,5 @@
 //! Finds the groups of a match that has been found already.
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -23,6 +22,9 @@ pub struct GroupFinder {
     last_end: usize,
     without_groups: Arc<Groups>,
     slots: Vec<usize>,
+    /// Positive while matches have lately started right where the search for them did. Nothing unless there is
+    /// just one pattern, whose first match counts and which may have groups.
+    adjacency: Option<i32>,
 }
 
 /// The groups of one match.
@@ -91,7 +93,9 @@ impl SpareSlots {
 
 impl GroupFinder {
     pub fn new(patterns: Arc<PatternSet>) -> GroupFinder {
+        let is_simple = patterns.texts.len() == 1 && !patterns.options.prefers_longest();
         GroupFinder {
+            adjacency: (is_simple && patterns.texts.get(0).contains(&b'(')).then_some(0),
             patterns,
             backtrackers: FxHashMap::default(),
             subject: 0,
@@ -107,23 +111,36 @@ impl GroupFinder {
         (self.subject, self.last_end) = (self.subject + 1, search_start);
     }
 
-    /// Finds the first pattern's match and its groups in one pass. See [`Backtracker::search_quickly`].
     #[inline]
-    pub fn search_quickly<'a>(
+    pub fn expects_adjacent_match(&self) -> bool {
+        self.adjacency.is_some_and(|it| it > 0)
+    }
+
+    #[inline]
+    pub fn note_adjacency(&mut self, is_adjacent: bool) {
+        if let Some(adjacency) = &mut self.adjacency {
+            *adjacency = (*adjacency + if is_adjacent { 1 } else { -2 }).clamp(-4, 8);
+        }
+    }
+
+    /// Finds the only pattern's match and its groups in one pass. See [`Backtracker::match_at`].
+    #[inline]
+    pub fn match_at<'a>(
         &'a mut self,
         subject: &'a [u8],
-        starts: RangeInclusive<usize>,
+        start: usize,
         steps: &mut i64,
-    ) -> Option<Option<FoundGroups<'a>>> {
+    ) -> Option<FoundGroups<'a>> {
         let make = || (Box::new(Backtracker::new(self.patterns.clone(), 0)), 0);
         let (backtracker, _) = self.backtrackers.entry(0).or_insert_with(make);
-        let is_found = backtracker.search_quickly(subject, starts, steps)?;
+        backtracker.match_at(subject, start, steps).then_some(())?;
+        self.adjacency = self.adjacency.map(|it| (it + 1).min(8));
         let groups = &backtracker.groups;
-        Some(is_found.then(|| FoundGroups {
+        Some(FoundGroups {
             text: subject,
             slots: &backtracker.found[..2 * (groups.count + 1)],
             groups,
-        }))
+        })
     }
 
     /// The leftmost match of one pattern in a line, or in all the text where matches span lines.

@@ -57,8 +57,13 @@ impl<'t> Batches<'t> {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn has_match(searcher: &mut Searcher, text: &[u8]) -> bool {
+    (searcher.search_short(text, |short| short.is_match(text)))
+        .unwrap_or_else(|| engine_has_match(searcher, text))
+}
+
+fn engine_has_match(searcher: &mut Searcher, text: &[u8]) -> bool {
     if searcher.spans_lines() {
         return MatchCursor::new(text, 0).next(searcher).is_some();
     }
@@ -74,9 +79,13 @@ pub fn has_match(searcher: &mut Searcher, text: &[u8]) -> bool {
 /// How far a search for the matches in a text has got.
 pub struct MatchCursor<'t> {
     batches: Batches<'t>,
-    /// The batch that the engine has.
-    batch: Option<Range<usize>>,
+    /// Whether the engine has the current batch.
+    has_batch: bool,
     pub succession: Succession,
+    /// Whether the search for short texts is still to be asked first.
+    is_short: bool,
+    /// Whether its next answer is in the workspace already.
+    is_ahead: bool,
 }
 
 impl<'t> MatchCursor<'t> {
@@ -88,8 +97,10 @@ impl<'t> MatchCursor<'t> {
         );
         MatchCursor {
             batches: Batches::new(text, start),
-            batch: None,
+            has_batch: false,
             succession: Succession::from(start),
+            is_short: true,
+            is_ahead: false,
         }
     }
 
@@ -98,12 +109,59 @@ impl<'t> MatchCursor<'t> {
         self.batches.text
     }
 
+    /// Looks for the first match of a short text now, unless a search for groups would find it sooner.
+    /// Returns false if there is none.
+    #[inline(always)]
+    pub fn look_ahead(&mut self, searcher: &mut Searcher) -> bool {
+        let is_wanted = !searcher.scratch().groups.expects_adjacent_match();
+        let outcome = is_wanted.then(|| self.find_short(searcher)).flatten();
+        (searcher.scratch().ahead, self.is_ahead) = (outcome.flatten(), outcome.is_some());
+        !matches!(outcome, Some(None))
+    }
+
+    #[inline(always)]
+    fn find_short(&self, searcher: &mut Searcher) -> Option<Option<(Match, usize)>> {
+        let (text, at) = (self.batches.text, self.succession.next_start);
+        searcher.search_short(
+            text,
+            #[inline(always)]
+            |short| short.find(text, at),
+        )
+    }
+
     /// It must be given the same searcher each time.
     #[inline]
     pub fn next(&mut self, searcher: &mut Searcher) -> Option<Match> {
+        match self.is_short {
+            true => self.next_if_short(searcher),
+            false => self.next_by_engine(searcher),
+        }
+    }
+
+    #[inline(never)]
+    fn next_if_short(&mut self, searcher: &mut Searcher) -> Option<Match> {
+        /// The next search reads again what this one read past its match. Only the engines keep that linear.
+        const MOST_OVERSHOOT: usize = 32;
+        while self.is_short {
+            let ahead = std::mem::take(&mut self.is_ahead).then(|| searcher.scratch().ahead);
+            let Some(found) = ahead.or_else(|| self.find_short(searcher)) else {
+                self.is_short = false;
+                break;
+            };
+            let (found, overshoot) = found?;
+            self.is_short = overshoot <= MOST_OVERSHOOT;
+            if self.succession.admits(found.start, found.end) {
+                return Some(found);
+            }
+        }
+        self.next_by_engine(searcher)
+    }
+
+    #[inline]
+    fn next_by_engine(&mut self, searcher: &mut Searcher) -> Option<Match> {
         let text = self.batches.text;
         loop {
-            if let Some(batch) = self.batch.clone()
+            if let Some(batch) = self.batches.current.clone().filter(|_| self.has_batch)
                 && let at = self.succession.next_start.saturating_sub(batch.start)
                 && let Some(found) = searcher
                     .scratch()
@@ -115,11 +173,9 @@ impl<'t> MatchCursor<'t> {
                     return Some(found);
                 }
             } else {
-                self.batch = self.batches.next(searcher);
-                searcher
-                    .scratch()
-                    .engine
-                    .begin_spans(&text[self.batch.clone()?]);
+                let batch = self.batches.next(searcher);
+                self.has_batch = batch.is_some();
+                searcher.scratch().engine.begin_spans(&text[batch?]);
             }
         }
     }

@@ -32,20 +32,26 @@ impl<T> Home<T> {
 /// One thread's values.
 pub struct Slot<T> {
     at_hand: Cell<Option<Box<T>>>,
-    /// As many as the thread has had leases at once.
-    homes: RefCell<Vec<Home<T>>>,
+    /// Each with whether it is in use: leased, or holding a value that has come back.
+    homes: RefCell<Vec<(Home<T>, bool)>>,
 }
 
 impl<T> Slot<T> {
-    #[inline]
+    #[inline(always)]
     pub fn take(&self) -> Option<Box<T>> {
         self.at_hand.take().or_else(|| self.take_returned())
     }
 
+    #[inline(never)]
     fn take_returned(&self) -> Option<Box<T>> {
-        let homes = self.homes.borrow();
-        let mut free = homes.iter().filter(|home| !home.is_leased());
-        free.find_map(|home| home.0.take())
+        let mut homes = self.homes.borrow_mut();
+        let mut returned = homes
+            .iter_mut()
+            .filter(|(home, is_used)| *is_used && !home.is_leased());
+        returned.find_map(|(home, is_used)| {
+            *is_used = false;
+            home.0.take()
+        })
     }
 
     #[inline]
@@ -71,7 +77,7 @@ impl<T: Send> Default for PerThread<T> {
 
 impl<T: Send> PerThread<T> {
     /// The calling thread's values. A thread that is destroying its thread-local variables may have none.
-    #[inline]
+    #[inline(always)]
     pub fn slot(&self) -> Option<&Slot<T>> {
         self.slots
             .get()
@@ -93,26 +99,23 @@ impl<T: Send> PerThread<T> {
         }))
     }
 
-    /// A spare value if there is one, and an empty home for it or for a new one.
+    /// An empty home, for a value of this thread's `slot` that is to be leased.
     #[inline]
-    pub fn lease(&self) -> (Option<Box<T>>, Option<Home<T>>) {
-        let Some(slot) = self.slot() else {
-            return (None, None);
-        };
+    pub fn home(&self, slot: &Slot<T>) -> Home<T> {
         let mut homes = slot.homes.borrow_mut();
-        let free = homes.iter().position(|home| !home.is_leased());
+        let free = homes.iter().position(|(_, is_used)| !is_used);
         let index = free.unwrap_or_else(|| self.add_home(&mut homes));
-        let home = Home(homes[index].0.clone());
-        drop(homes);
-        (home.0.take().or_else(|| slot.take()), Some(home))
+        let (home, is_used) = &mut homes[index];
+        *is_used = true;
+        Home(home.0.clone())
     }
 
     #[cold]
-    fn add_home(&self, homes: &mut Vec<Home<T>>) -> usize {
+    fn add_home(&self, homes: &mut Vec<(Home<T>, bool)>) -> usize {
         let home = Arc::default();
         let mut all = self.homes.lock().unwrap_or_else(PoisonError::into_inner);
         all.push(Arc::downgrade(&home));
-        homes.push(Home(home));
+        homes.push((Home(home), false));
         homes.len() - 1
     }
 
@@ -139,7 +142,8 @@ mod tests {
     #[test]
     fn a_lease_returns_to_its_thread_from_any_other() {
         let pool = PerThread::<u8>::default();
-        let homes = [1, 2].map(|value| (value, pool.lease().1.unwrap()));
+        let slot = pool.slot().unwrap();
+        let homes = [1, 2].map(|value| (value, pool.home(slot)));
         std::thread::scope(|scope| {
             scope.spawn(|| {
                 for (value, home) in homes {
@@ -151,8 +155,9 @@ mod tests {
         let mut seen = Vec::new();
         pool.for_each(|&value| seen.push(value));
         assert_eq!(seen, [1, 2]);
-        assert_eq!(pool.slot().unwrap().take(), Some(Box::new(1)));
-        assert_eq!(pool.lease().0, Some(Box::new(2)));
-        assert_eq!(pool.lease().0, None);
+        let taken = [(); 3].map(|()| slot.take().map(|value| *value));
+        assert_eq!(taken, [Some(1), Some(2), None]);
+        drop(pool.home(slot));
+        assert_eq!(slot.homes.borrow().len(), 2);
     }
 }

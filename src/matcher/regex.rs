@@ -77,7 +77,7 @@ impl Regex {
     /// ```
     #[inline]
     pub fn find<'t>(&self, text: &'t [u8]) -> Option<Span<'t>> {
-        self.find_at(text, 0)
+        (self.matcher.find(text)).map(|found| Span::new(text, found.range()))
     }
 
     /// As [`find`](Self::find) from `start` on. Assertions see what stands before it.
@@ -114,7 +114,7 @@ impl Regex {
     /// ```
     #[inline]
     pub fn captures<'t>(&self, text: &'t [u8]) -> Option<Captures<'t>> {
-        self.captures_at(text, 0)
+        self.matcher.captures(text)
     }
 
     /// As [`captures`](Self::captures) from `start` on. Assertions see what stands before it.

@@ -26,8 +26,12 @@ pub struct Scratch(pub(super) Searcher);
 
 impl Scratch {
     /// As [`Matcher::is_match`](crate::Matcher::is_match).
-    #[inline]
     pub fn is_match(&mut self, text: &[u8]) -> bool {
+        self.0.compiled().has_room_in(text) && self.search_for_any(text)
+    }
+
+    #[inline(always)]
+    pub(super) fn search_for_any(&mut self, text: &[u8]) -> bool {
         self.0.begin_call(text) && has_match(&mut self.0, text)
     }
 
@@ -42,10 +46,16 @@ impl Scratch {
     /// # Panics
     ///
     /// If `start` lies past the end of the text.
-    #[inline]
+    #[inline(always)]
     pub fn find_at(&mut self, text: &[u8], start: usize) -> Option<Match> {
         let mut cursor = MatchCursor::new(text, start);
-        self.0.begin_call(text).then(|| cursor.next(&mut self.0))?
+        self.0.begin_call(text).then_some(())?;
+        let found = self.0.search_short(
+            text,
+            #[inline(always)]
+            |short| short.find(text, start),
+        );
+        found.map_or_else(|| cursor.next(&mut self.0), |found| Some(found?.0))
     }
 
     /// As [`Matcher::find_anchored`](crate::Matcher::find_anchored).
@@ -117,7 +127,7 @@ impl Scratch {
         start: usize,
     ) -> impl Iterator<Item = Captures<'t>> {
         let mut matches = MatchCursor::new(text, start);
-        let mut cursor = (self.0.begin_call(text)).then(|| CaptureCursor::new(&self.0, text));
+        let mut cursor = (self.0.begin_call(text)).then(CaptureCursor::default);
         std::iter::from_fn(move || cursor.as_mut()?.next(&mut matches, &mut self.0))
     }
 

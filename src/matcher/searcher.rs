@@ -12,30 +12,40 @@ use crate::automata::table::Hit;
 use crate::engine::filter::ShortFilter;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{is_one_line, line_end, line_ending_at};
-use crate::engine::table::block_len;
+use crate::engine::table::{CacheFull, ShortPlan, ShortSearch, block_len};
 use crate::engine::{Engine, Match};
 use crate::plan::Plan;
 
 /// What all threads share of a matcher. They only read it.
 pub struct Compiled {
     pub plan: Plan,
+    short_plan: Option<ShortPlan>,
+    /// The lengths of the texts that can hold a match.
+    shortest_text: usize,
+    longest_text: usize,
     /// Once enough short texts have been searched to choose it by.
     short_filter: OnceLock<Option<ShortFilter>>,
 }
 
 impl Compiled {
     pub fn new(plan: Plan) -> Compiled {
+        let short_plan = plan.short_plan();
+        let lengths = short_plan
+            .as_ref()
+            .map_or(0..=usize::MAX, ShortPlan::text_lengths);
         Compiled {
             plan,
+            short_plan,
+            shortest_text: *lengths.start(),
+            longest_text: *lengths.end(),
             short_filter: OnceLock::new(),
         }
     }
 
-    /// Whether `text` plainly has no match. That takes no searcher.
+    /// Whether the length of `text` allows a match. That takes no searcher.
     #[inline]
-    pub fn rules_out(&self, text: &[u8]) -> bool {
-        text.len() <= ShortFilter::LONGEST_TEXT
-            && matches!(self.short_filter.get(), Some(Some(filter)) if filter.rules_out(text))
+    pub fn has_room_in(&self, text: &[u8]) -> bool {
+        (self.shortest_text..=self.longest_text).contains(&text.len())
     }
 }
 
@@ -44,6 +54,12 @@ pub struct Workspace {
     /// Held for good, so that no search touches the reference count.
     compiled: Arc<Compiled>,
     pub engine: Box<dyn Engine>,
+    /// Nothing if the patterns do not suit it, or once its cache has filled up.
+    short: Option<ShortSearch>,
+    /// Whether `short` has its prefilter, so that a call needs nothing else to begin.
+    is_settled: bool,
+    /// The first answer of `short` for an iterator. It is kept here since iterators are moved about.
+    pub ahead: Option<(Match, usize)>,
     pub hits: Vec<Hit>,
     pub order: HitOrder,
     /// How much text has lately brought [`FEW_HITS`].
@@ -67,14 +83,16 @@ pub struct Workspace {
 #[derive(Clone, Copy)]
 pub struct Succession {
     pub next_start: usize,
-    last_end: Option<usize>,
+    /// `usize::MAX` before the first match.
+    last_end: usize,
 }
 
 impl Succession {
+    #[inline]
     pub fn from(start: usize) -> Succession {
         Succession {
             next_start: start,
-            last_end: None,
+            last_end: usize::MAX,
         }
     }
 
@@ -82,7 +100,7 @@ impl Succession {
     #[inline]
     pub fn admits(&mut self, start: usize, end: usize) -> bool {
         self.next_start = end + usize::from(start == end);
-        self.last_end.replace(end) != Some(end)
+        std::mem::replace(&mut self.last_end, end) != end
     }
 }
 
@@ -111,6 +129,9 @@ impl Workspace {
         Box::new(Workspace {
             compiled: compiled.clone(),
             engine: compiled.plan.engine(),
+            short: compiled.short_plan.clone().map(ShortSearch::new),
+            is_settled: false,
+            ahead: None,
             hits: Vec::new(),
             order: HitOrder::default(),
             bytes_for_few_hits: usize::MAX,
@@ -129,20 +150,27 @@ impl Workspace {
 
 impl Searcher {
     #[inline]
-    pub(super) fn new(
-        compiled: &Arc<Compiled>,
-        spare: Option<Box<Workspace>>,
-        home: Option<Home<Workspace>>,
-    ) -> Searcher {
+    pub(super) fn new(compiled: &Arc<Compiled>, spare: Option<Box<Workspace>>) -> Searcher {
         Searcher {
             scratch: Some(spare.unwrap_or_else(|| Workspace::new(compiled))),
-            home,
+            home: None,
         }
+    }
+
+    /// Makes a borrowed searcher a leased one.
+    #[inline]
+    pub(super) fn with_home(mut self, home: Option<Home<Workspace>>) -> Searcher {
+        self.home = home;
+        self
     }
 
     #[inline]
     pub(super) fn into_scratch(mut self) -> Box<Workspace> {
-        self.scratch.take().expect("taken only on drop")
+        let scratch = self.scratch.take().expect("taken only on drop");
+        // A borrowed searcher holds nothing else, and dropping it is not inlined.
+        debug_assert!(self.home.is_none());
+        std::mem::forget(self);
+        scratch
     }
 
     #[inline]
@@ -166,28 +194,54 @@ impl Searcher {
     }
 
     /// Starts a search of the library. Returns false if `text` plainly has no match.
-    #[inline]
+    #[inline(always)]
     pub(super) fn begin_call(&mut self, text: &[u8]) -> bool {
-        self.forget_give_ups();
-        self.learn_from(text);
-        !self.compiled().rules_out(text)
+        self.scratch().is_settled || self.begin_unsettled_call(text)
     }
 
-    /// Takes note of a text that a caller of the library has brought.
-    #[inline]
-    pub(super) fn learn_from(&mut self, text: &[u8]) {
+    fn begin_unsettled_call(&mut self, text: &[u8]) -> bool {
+        self.forget_give_ups();
         if text.len() <= ShortFilter::LONGEST_TEXT && self.compiled().short_filter.get().is_none() {
             self.add_to_sample(text);
         }
+        let Workspace {
+            compiled,
+            short,
+            is_settled,
+            ..
+        } = self.scratch();
+        match (compiled.short_filter.get(), short) {
+            (Some(filter), Some(short)) => (short.prefilter, *is_settled) = (filter.clone(), true),
+            (Some(Some(filter)), None) => return !filter.rules_out(text),
+            _ => {}
+        }
+        true
+    }
+
+    /// Returns nothing if the engine must search `text`.
+    #[inline(always)]
+    pub(super) fn search_short<T>(
+        &mut self,
+        text: &[u8],
+        search: impl FnOnce(&mut ShortSearch) -> Result<T, CacheFull>,
+    ) -> Option<T> {
+        let Workspace {
+            short, is_settled, ..
+        } = self.scratch();
+        let outcome = search(short.as_mut().filter(|it| it.suits(text))?);
+        outcome
+            .inspect_err(|CacheFull| (*short, *is_settled) = (None, false))
+            .ok()
     }
 
     #[cold]
     fn add_to_sample(&mut self, text: &[u8]) {
         /// Searching so many takes about as long as choosing a filter.
         const SAMPLE_TEXTS: usize = 256;
+        let is_forced = self.compiled().plan.patterns.tuning.keep_filters;
         let sample = &mut self.scratch().sample;
         sample.push(text.to_vec());
-        if sample.len() == SAMPLE_TEXTS {
+        if sample.len() == SAMPLE_TEXTS || is_forced {
             let sample = std::mem::take(sample);
             self.compiled()
                 .short_filter

@@ -13,7 +13,7 @@ use crate::engine::filter::ShortFilter;
 use crate::engine::keywords::{KeywordEngine, KeywordSet};
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::engine::rules::{RuleSet, RulesEngine};
-use crate::engine::table::{Group, Successor, TableEngine};
+use crate::engine::table::{Group, ShortPlan, Successor, TableEngine};
 use crate::syntax::{Looseness, Options};
 
 /// What all threads share of a search. Each pattern is in one part.
@@ -258,6 +258,17 @@ impl Plan {
             .saturating_add(self.all().map(own).sum())
     }
 
+    /// The way to search short texts without the engines, if all patterns share one table.
+    pub fn short_plan(&self) -> Option<ShortPlan> {
+        let is_all = |table: &&TablePart| table.group.patterns.len() == self.patterns.texts.len();
+        let group = self.tables.first().filter(is_all)?.group.clone();
+        Some(ShortPlan::new(
+            group,
+            self.patterns.clone(),
+            self.cache_bytes / 2,
+        ))
+    }
+
     /// A filter for short texts like those of the sample, if every pattern is in a table.
     pub fn short_filter(&self, sample: &[Vec<u8>]) -> Option<ShortFilter> {
         let patterns = &self.patterns;
@@ -281,7 +292,7 @@ impl Plan {
             .flat_map(|(group, patterns)| group.trees(patterns).iter());
         let trees = Vec::from_iter(trees.map(|(_, tree)| tree));
         let filter = || ShortFilter::new(&trees, sample, patterns.tuning.simd);
-        Some(patterns.with_stack_for(0..patterns.texts.len() as u32, filter))
+        patterns.with_stack_for(0..patterns.texts.len() as u32, filter)
     }
 
     /// After so many bytes, a stream most likely no longer depends on what came before them.

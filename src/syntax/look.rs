@@ -185,6 +185,11 @@ impl Look {
             .all(|before| test(before) || never_holds(before))
     }
 
+    /// Whether it holds only before kinds that pass `test`.
+    pub fn needs_after(self, test: impl Fn(CharKind) -> bool) -> bool {
+        self.mirrored().needs_before(test)
+    }
+
     /// Whether swapping one kind for the other, on either side, can change the answer.
     pub fn tells_apart(self, one: CharKind, other: CharKind) -> bool {
         CharKind::ALL.into_iter().any(|kind| {

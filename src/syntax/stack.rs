@@ -104,13 +104,18 @@ fn on_large_stack(work: &mut (dyn FnMut() + Send)) {
 #[cfg(not(any(target_arch = "x86_64", all(target_arch = "aarch64", unix))))]
 use on_large_thread as on_large_stack;
 
-#[cfg(any(test, not(any(target_arch = "x86_64", all(target_arch = "aarch64", unix)))))]
+#[cfg(any(
+    test,
+    not(any(target_arch = "x86_64", all(target_arch = "aarch64", unix)))
+))]
 fn on_large_thread(work: &mut (dyn FnMut() + Send)) {
     let work = std::sync::Mutex::new(work);
     let run = || work.lock().map(|mut work| work()).unwrap_or_default();
     thread::scope(|scope| {
         match large_thread().spawn_scoped(scope, run) {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Ok(thread) => thread
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             // With no thread to be had, the present stack is the best there is.
             Err(_) => run(),
         }

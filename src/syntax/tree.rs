@@ -158,24 +158,26 @@ impl Tree {
         (!bytes.is_empty()).then_some(bytes)
     }
 
-    /// Whether every match starts at the start of the text, or ends at its end.
-    pub fn is_anchored(&self, end: End) -> bool {
+    /// Whether every match starts after a kind that `is_edge`, or ends before one.
+    pub fn is_anchored(&self, end: End, is_edge: impl Fn(CharKind) -> bool + Copy) -> bool {
         match self {
             Tree::Look(look) => (if end == End::Front {
                 *look
             } else {
                 look.mirrored()
             })
-            .needs_before(|kind| kind == CharKind::Edge),
+            .needs_before(is_edge),
             Tree::Class(_) | Tree::Peek(_) => false,
-            Tree::Repeat(repeat) => repeat.min > 0 && repeat.body.is_anchored(end),
+            Tree::Repeat(repeat) => repeat.min > 0 && repeat.body.is_anchored(end, is_edge),
             Tree::Concat(items) => (if end == End::Front {
                 items.first()
             } else {
                 items.last()
             })
-            .is_some_and(|item| item.is_anchored(end)),
-            Tree::Alternate(branches) => branches.iter().all(|branch| branch.is_anchored(end)),
+            .is_some_and(|item| item.is_anchored(end, is_edge)),
+            Tree::Alternate(branches) => branches
+                .iter()
+                .all(|branch| branch.is_anchored(end, is_edge)),
         }
     }
 

@@ -274,50 +274,34 @@ impl Backtracker {
         false
     }
 
-    /// As `search` for the first match, by itself and within so many `steps`. Returns nothing if they do not
-    /// suffice, or if the pattern is not self-contained.
+    /// As `search` for the first match from one start, by itself and within so many `steps`. False also if they
+    /// do not suffice, or if the pattern is not self-contained.
     #[inline]
-    pub fn search_quickly(
-        &mut self,
-        text: &[u8],
-        starts: RangeInclusive<usize>,
-        steps: &mut i64,
-    ) -> Option<bool> {
-        let code = self.codes[Memory::None as usize]
-            .as_deref()
-            .filter(|_| self.is_self_contained && !self.has_budget)?;
+    pub fn match_at(&mut self, text: &[u8], start: usize, steps: &mut i64) -> bool {
         let text = &Haystack::unexamined(text, self.reading, self.patterns.options.terminator());
-        let (mut at, last) = (*starts.start(), text.bytes.len().min(*starts.end()));
-        let Some(mut start) = next_start(code, text, at, last) else {
-            return Some(false);
-        };
-        if self.follow_first_way(text.bytes, start..text.bytes.len(), steps) {
-            return Some(true);
+        let is_possible = self.is_self_contained
+            && !self.has_budget
+            && self.least_memory == Memory::None
+            && next_start(self.code(), text, start, start).is_some();
+        if !is_possible || self.follow_first_way(text.bytes, start..text.bytes.len(), steps) {
+            return is_possible;
         }
-        let code = self.codes[Memory::None as usize].as_deref()?;
+        let Some(code) = self.codes[Memory::None as usize].as_deref() else {
+            return false;
+        };
         self.registers.reset(code);
         std::mem::swap(steps, &mut self.registers.steps_left);
-        let outcome = loop {
-            let mut attempt = Attempt {
-                code,
-                text,
-                readable: text.bytes,
-                search_start: at,
-                registers: &mut self.registers,
-            };
-            match attempt.run(start, &mut |_| true) {
-                AttemptEnd::Accepted => break Some(true),
-                AttemptEnd::OutOfSteps => break None,
-                _ => at = start + 1,
-            }
-            let Some(next) = next_start(code, text, at, last) else {
-                break Some(false);
-            };
-            start = next;
+        let mut attempt = Attempt {
+            code,
+            text,
+            readable: text.bytes,
+            search_start: start,
+            registers: &mut self.registers,
         };
+        let ending = attempt.run(start, &mut |_| true);
         std::mem::swap(steps, &mut self.registers.steps_left);
         std::mem::swap(&mut self.found, &mut self.registers.slots);
-        outcome
+        matches!(ending, AttemptEnd::Accepted)
     }
 
     /// Whether the most preferred way from the start of `span` leads to a match within it, which is then in
@@ -394,7 +378,11 @@ fn next_start(code: &Code, text: &Haystack, mut at: usize, last: usize) -> Optio
             continue;
         }
         if let Some(first) = code.first.as_ref().filter(|_| !code.is_anchored) {
-            at += ahead.iter().position(|&byte| first.contains(byte))?;
+            let to_end = (first.allows_end && last >= text.bytes.len()).then_some(ahead.len());
+            at += ahead
+                .iter()
+                .position(|&byte| first.bytes.contains(byte))
+                .or(to_end)?;
         }
         match text.symbol_across(at) {
             symbol if symbol.is_empty() => return Some(at),

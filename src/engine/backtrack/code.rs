@@ -12,13 +12,22 @@ pub type Address = u32;
 pub type Slot = u32;
 pub type ClassId = u32;
 
-/// The bytes of which one must come next for a way to succeed. Nothing if it may read none.
-pub type FirstBytes = Option<Box<ByteSet>>;
+/// What must come next for a way to succeed. Nothing if anything may.
+pub type FirstBytes = Option<Box<Guard>>;
+
+pub struct Guard {
+    pub bytes: ByteSet,
+    /// Whether the end of the text will do too.
+    pub allows_end: bool,
+}
 
 /// Unless it says otherwise, an instruction that succeeds goes on to the next.
 pub enum Instruction {
     Literal(Box<[u8]>),
     Class(ClassId, Direction),
+    /// A forward class that is the first branch of a greedy loop, as in `(?:[^"\\]|\\.)*`. The most preferred
+    /// way takes all its members in a row.
+    LoopingClass(ClassId),
     ClassRun(Box<ClassRun>),
     Look(Look),
     Peek {

@@ -336,6 +336,13 @@ impl<'a> Compiler<'a> {
             self.join();
             let choice = self.choice(self.here() + 1, greedy);
             self.term(body);
+            if greedy
+                && matches!(body, Term::Alternate(branches) if matches!(branches[..], [Term::Class(_), _, ..]))
+                && let first @ &mut Instruction::Class(class, Forward) =
+                    &mut self.instructions[choice as usize + 2]
+            {
+                *first = Instruction::LoopingClass(class);
+            }
             self.add(Instruction::Jump(start));
             return self.meet([choice]);
         }

@@ -42,17 +42,25 @@ pub fn follow(
             Instruction::Class(class, Direction::Forward) => {
                 at = code.classes[*class as usize].after(readable, at)?
             }
+            Instruction::LoopingClass(class) => {
+                let (end, _) = code.classes[*class as usize].pass(readable, at, usize::MAX);
+                *steps -= (end - at) as i64 / BYTES_PER_STEP;
+                at = Some(end).filter(|&end| end > at)?;
+            }
             Instruction::ClassRun(run) => at = leave_run(code, run, address, readable, at, steps)?,
             Instruction::Look(look) => look
                 .holds(text.before(at).kind, text.after(at)?.kind)
                 .then_some(())?,
             Instruction::Split([first, second], guard) => {
                 *steps = Some(*steps - 1).filter(|&left| left >= 0)?;
-                address = *if passes(guard, readable, at) {
-                    first
-                } else {
-                    second
-                } as usize;
+                let may_pass = passes(guard, readable, at)
+                    && match &code.instructions[*first as usize] {
+                        Instruction::Literal(literal) => {
+                            after_literal(literal, readable, at).is_some()
+                        }
+                        _ => true,
+                    };
+                address = *if may_pass { first } else { second } as usize;
             }
             Instruction::Jump(target) => address = *target as usize,
             Instruction::Match => return Some(at),

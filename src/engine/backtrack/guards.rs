@@ -1,8 +1,8 @@
 //! Works out which bytes each way through the code can start with, so that most are never tried.
 
-use super::code::{Address, Code, Enclosure, FirstBytes, Instruction};
+use super::code::{Address, Code, Enclosure, FirstBytes, Guard, Instruction};
 use crate::automata::nfa::Direction;
-use crate::syntax::ByteSet;
+use crate::syntax::{ByteSet, CharKind};
 
 /// A search from each choice looks at no more instructions than this, which keeps compiling linear.
 const MOST_VISITS: usize = 200;
@@ -27,7 +27,7 @@ pub fn add_guards(code: &mut Code) {
                 let members = firsts[run.class as usize];
                 run.is_possessive = found
                     .as_ref()
-                    .is_some_and(|next| next.without(members) == **next);
+                    .is_some_and(|next| next.bytes.without(members) == next.bytes);
                 run.guard = found;
             }
             _ => {}
@@ -46,7 +46,7 @@ fn guard(
     mut visits: usize,
     mut is_new: impl FnMut(usize) -> bool,
 ) -> FirstBytes {
-    let (mut bytes, mut waiting) = (ByteSet::EMPTY, vec![from]);
+    let (mut bytes, mut allows_end, mut waiting) = (ByteSet::EMPTY, false, vec![from]);
     while let Some(at) = waiting.pop() {
         visits = visits.checked_sub(1)?;
         if !is_new(at as usize) {
@@ -54,12 +54,16 @@ fn guard(
         }
         match &instructions[at as usize] {
             Instruction::Literal(literal) => bytes.insert(literal[0]),
-            Instruction::Class(class, Direction::Forward) => {
+            Instruction::Class(class, Direction::Forward) | Instruction::LoopingClass(class) => {
                 bytes = bytes.union(firsts[*class as usize])
             }
             Instruction::ClassRun(run) => {
                 bytes = bytes.union(firsts[run.class as usize]);
                 waiting.extend((run.min == 0).then_some(at + 1));
+            }
+            // Either terminator may end the line, and so may the CR of a CRLF.
+            Instruction::Look(look) if look.needs_after(CharKind::ends_line) => {
+                (bytes, allows_end) = (bytes.union(ByteSet::from_iter(*b"\n\r\0")), true)
             }
             Instruction::Split(targets, _) => waiting.extend(targets),
             Instruction::Jump(target) | Instruction::Enter(Enclosure::Around { .. }, target) => {
@@ -88,5 +92,5 @@ fn guard(
             | Instruction::Match => return None,
         }
     }
-    Some(Box::new(bytes))
+    Some(Box::new(Guard { bytes, allows_end }))
 }

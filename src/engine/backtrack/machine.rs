@@ -28,7 +28,10 @@ type Resumption = Option<(Address, usize)>;
 /// Whether a way with this guard may succeed from `at`.
 #[inline(always)]
 pub fn passes(guard: &FirstBytes, text: &[u8], at: usize) -> bool {
-    (guard.as_ref()).is_none_or(|bytes| text.get(at).is_some_and(|&byte| bytes.contains(byte)))
+    (guard.as_ref()).is_none_or(|guard| {
+        text.get(at)
+            .map_or(guard.allows_end, |&byte| guard.bytes.contains(byte))
+    })
 }
 
 pub struct Attempt<'a> {
@@ -76,7 +79,7 @@ impl Attempt<'_> {
         let next_at = |at: usize| (address + 1, at);
         match instruction {
             Instruction::Literal(literal) => after_literal(literal, text, at).map(next_at),
-            Instruction::Class(class, Direction::Forward) => {
+            Instruction::Class(class, Direction::Forward) | Instruction::LoopingClass(class) => {
                 classes[*class as usize].after(text, at).map(next_at)
             }
             Instruction::Class(class, Direction::Backward) => {

@@ -1,61 +1,154 @@
-//! Rules out short texts before any engine is started.
+//! The prefilter for short texts: `memchr` for a required byte, a vector of probes for a required literal, or
+//! both. Each choice is priced by running it on a sample of the texts.
+
+use std::ops::Range;
 
 use super::factor::Factor;
 use super::frequencies::Frequencies;
 use super::placement::Placement;
+use crate::engine::reach::{Reach, first_bytes};
 use crate::kernel::cpu::Simd;
 use crate::kernel::short_text::{PROBES, ShortProbes};
-use crate::syntax::{ByteSet, Tree};
+use crate::syntax::{ByteSet, Class, Tree};
 
-/// It has no state, so all threads share it.
+#[derive(Clone)]
 pub struct ShortFilter {
-    shortest: usize,
+    /// A byte that every match holds. It is the candidate if there are no probes.
+    byte: Option<u8>,
     probes: Option<ShortProbes>,
+    /// What can lie between the start of a match and its candidate.
+    lead: Reach,
+    /// Whether it ruled out enough of the sample to be worth running before an engine.
+    is_selective: bool,
 }
 
 impl ShortFilter {
     /// Beyond this length, starting an engine is a small part of a search.
     pub const LONGEST_TEXT: usize = 512;
 
-    /// For a set of trees, and texts like those of the sample.
-    pub fn new(trees: &[&Tree], sample: &[Vec<u8>], simd: Simd) -> ShortFilter {
+    /// For a set of trees, and texts like those of the sample. Nothing if they require no byte.
+    pub fn new(trees: &[&Tree], sample: &[Vec<u8>], simd: Simd) -> Option<ShortFilter> {
         let mut frequencies = Frequencies::default();
         frequencies.sample(&sample.concat());
-        let probes = Factor::of_any(trees.iter().copied(), &frequencies).and_then(|factor| {
-            let at = |offset| {
-                (factor.strings.iter()).fold(ByteSet::EMPTY, |all, string: &Vec<ByteSet>| {
-                    all.union(string[offset])
-                })
-            };
-            let merged = Vec::from_iter((0..factor.strings.iter().map(Vec::len).min()?).map(at));
-            let ranked = Placement::new(std::slice::from_ref(&merged), &frequencies).probes;
-            let best = Vec::from_iter(
-                ranked
-                    .iter()
-                    .take(PROBES)
-                    .map(|&(offset, _)| (offset, merged[offset])),
-            );
-            Some(ShortProbes::new(simd, &best, !factor.escapes[0].is_empty()))
-        });
-        // Probing costs about a quarter of the least that an engine does.
-        let pays = |probes: &ShortProbes| {
-            4 * sample.iter().filter(|text| !probes.may_pass(text)).count() >= sample.len()
+        let required = match trees {
+            [only] => rarest_byte(only, &frequencies),
+            _ => None,
         };
-        let shortest = trees.iter().map(|tree| tree.shortest_match()).min();
-        ShortFilter {
-            shortest: shortest
-                .and_then(|len| len.try_into().ok())
-                .unwrap_or(usize::MAX),
-            probes: probes.filter(pays),
+        let choice = |byte, probes, lead| ShortFilter {
+            byte,
+            probes,
+            lead,
+            is_selective: true,
+        };
+        let mut choices =
+            Vec::from_iter(required.map(|(byte, lead)| choice(Some(byte), None, lead)));
+        if !trees.iter().any(|tree| tree.is_nullable()) {
+            let first = trees
+                .iter()
+                .fold(ByteSet::EMPTY, |all, tree| all.union(first_bytes(tree)));
+            let probes = ShortProbes::new(simd, &[(0, first)], [ByteSet::EMPTY; 2]);
+            choices.push(choice(None, Some(probes), Reach::default()));
         }
+        if let Some(factor) = Factor::of_any(trees.iter().copied(), &frequencies) {
+            let best = best_probes(&factor, &frequencies);
+            // The sample is small, so a single probe is not trusted.
+            for count in best.len().clamp(1, 2)..=best.len() {
+                let probes = ShortProbes::new(simd, &best[..count], factor.escapes);
+                choices.extend(
+                    required.map(|(byte, _)| choice(Some(byte), Some(probes.clone()), factor.lead)),
+                );
+                choices.push(choice(None, Some(probes), factor.lead));
+            }
+        }
+        let cost = |choice: &ShortFilter| {
+            sample
+                .iter()
+                .map(|text| choice.cost_on(text))
+                .sum::<usize>()
+        };
+        let best = choices.into_iter().min_by_key(cost)?;
+        // Probing costs about a quarter of the least that an engine does.
+        let is_selective =
+            4 * sample.iter().filter(|text| best.rules_out(text)).count() >= sample.len();
+        Some(ShortFilter {
+            is_selective,
+            ..best
+        })
+    }
+
+    /// About the cycles that it takes on `text`, with those for trying its first few candidates.
+    fn cost_on(&self, text: &[u8]) -> usize {
+        const MOST_CANDIDATES: usize = 3;
+        let (mut cycles, mut at) = (0, 0);
+        for _ in 0..MOST_CANDIDATES {
+            let starts = self.next_starts(text, at);
+            let passed = starts.as_ref().map_or(text.len(), |starts| starts.end) - at;
+            cycles += self.byte.map_or(0, |_| 25 + passed / 16);
+            if let Some(probes) = &self.probes
+                && self.byte.is_none_or(|byte| text[at..].contains(&byte))
+            {
+                cycles += 15 + (1 + passed / 64) * (6 + 5 * probes.len());
+            }
+            let Some(starts) = starts.filter(|starts| starts.end <= text.len()) else {
+                break;
+            };
+            (cycles, at) = (cycles + 80 + 8 * starts.len(), starts.end);
+        }
+        cycles
     }
 
     #[inline]
     pub fn rules_out(&self, text: &[u8]) -> bool {
-        text.len() < self.shortest
-            || self
-                .probes
-                .as_ref()
-                .is_some_and(|probes| !probes.may_pass(text))
+        self.is_selective && text.len() <= Self::LONGEST_TEXT && self.next_candidate(text).is_none()
     }
+
+    #[inline(always)]
+    pub fn next_candidate(&self, text: &[u8]) -> Option<usize> {
+        let place = match self.byte {
+            Some(byte) => memchr::memchr(byte, text)?,
+            None => 0,
+        };
+        (self.probes.as_ref()).map_or(Some(place), |probes| probes.first_candidate(text))
+    }
+
+    /// The places from `at` on where a match that holds the next candidate may start. None starts earlier.
+    #[inline(always)]
+    pub fn next_starts(&self, text: &[u8], at: usize) -> Option<Range<usize>> {
+        let candidate = at + self.next_candidate(&text[at..])?;
+        Some(self.lead.back_from(text, candidate, at)..candidate + 1)
+    }
+}
+
+/// The rarest ASCII byte at the top of the tree, and what can come before it.
+fn rarest_byte(tree: &Tree, frequencies: &Frequencies) -> Option<(u8, Reach)> {
+    let items = tree.items();
+    let bytes = items
+        .iter()
+        .enumerate()
+        .filter_map(|(index, item)| match *item {
+            Tree::Class(Class::One([(first, last @ ..0x80)])) if first == last => {
+                Some((index, first as u8))
+            }
+            _ => None,
+        });
+    let chance = |byte| frequencies.of(ByteSet::single(byte));
+    let (index, byte) = bytes.min_by(|one, other| chance(one.1).total_cmp(&chance(other.1)))?;
+    let lead = items[..index]
+        .iter()
+        .map(Reach::of)
+        .fold(Reach::default(), Reach::then);
+    Some((byte, lead))
+}
+
+/// The most telling offsets in a factor, each with the bytes that any of its strings has there.
+fn best_probes(factor: &Factor, frequencies: &Frequencies) -> Vec<(usize, ByteSet)> {
+    let strings = || factor.strings.iter();
+    let at = |offset| strings().fold(ByteSet::EMPTY, |all, string| all.union(string[offset]));
+    let merged = Vec::from_iter((0..strings().map(Vec::len).min().unwrap_or(0)).map(at));
+    let ranked = Placement::new(std::slice::from_ref(&merged), frequencies).probes;
+    ranked
+        .iter()
+        .take(PROBES)
+        .map(|&(offset, _)| (offset, merged[offset]))
+        .collect()
 }

@@ -9,10 +9,14 @@ mod group;
 mod match_queue;
 mod quick_run;
 mod search;
+mod short_dfa;
+mod short_search;
 mod simulation;
 mod spans;
 mod walker;
 
 pub use engine::{Successor, TableEngine};
 pub use group::{Complete, Group, Machine};
+pub use short_dfa::CacheFull;
+pub use short_search::{ShortPlan, ShortSearch};
 pub use walker::block_len;

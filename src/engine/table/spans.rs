@@ -25,7 +25,7 @@ use crate::engine::patterns::PatternSet;
 use crate::engine::reach::{Reach, first_bytes};
 use crate::engine::usage::Usage;
 use crate::kernel::bitstream::next_set_bit;
-use crate::syntax::{ByteSet, End};
+use crate::syntax::{ByteSet, CharKind, End};
 
 /// The work that a reverse pass may always spend on new states.
 const FIRST_WORK: u64 = 2_000;
@@ -100,7 +100,9 @@ impl Spans {
             };
             (
                 shortest.and_then(|len| len.try_into().ok()),
-                [End::Front, End::Back].map(|end| each().all(|tree| tree.is_anchored(end))),
+                [End::Front, End::Back].map(|end| {
+                    each().all(|tree| tree.is_anchored(end, |kind| kind == CharKind::Edge))
+                }),
                 literal,
             )
         });

@@ -20,6 +20,25 @@ pub fn with_avx2<T>(kernel: impl FnOnce() -> T) -> T {
 #[derive(Clone, Copy)]
 pub struct Avx2(__m256i, __m256i);
 
+/// Fewer than sixteen bytes, the first lowest, from two loads that may overlap.
+#[inline(always)]
+fn few_bytes(bytes: &[u8]) -> u128 {
+    let len = bytes.len();
+    if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
+        u128::from(u64::from_le_bytes(*first))
+            | u128::from(u64::from_le_bytes(*last)) << (8 * (len - 8))
+    } else if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
+        (u64::from(u32::from_le_bytes(*first))
+            | u64::from(u32::from_le_bytes(*last)) << (8 * (len - 4)))
+            .into()
+    } else {
+        bytes
+            .iter()
+            .rfold(0, |all, &byte| all << 8 | u32::from(byte))
+            .into()
+    }
+}
+
 impl Vector for Avx2 {
     type Table = [__m256i; 2];
     type LetterTable = [__m256i; 2];
@@ -31,6 +50,42 @@ impl Vector for Avx2 {
         Avx2(
             _mm256_loadu_si256(from.cast()),
             _mm256_loadu_si256(from.add(32).cast()),
+        )
+    }
+
+    /// Copying to a buffer would stall the load that follows. So each quarter is loaded from where it starts, or
+    /// else from the last sixteen bytes and shifted down.
+    #[inline(always)]
+    unsafe fn load_padded(bytes: &[u8]) -> Self {
+        const SHIFTS: [u8; 80] = {
+            let (mut shifts, mut index) = ([0x80; 80], 0);
+            while index < 16 {
+                shifts[index] = index as u8;
+                index += 1;
+            }
+            shifts
+        };
+        #[inline(always)]
+        unsafe fn half(bytes: *const u8, last: usize, start: usize) -> __m256i {
+            let (low, high, shifts) = (start.min(last), (start + 16).min(last), SHIFTS.as_ptr());
+            _mm256_shuffle_epi8(
+                _mm256_loadu2_m128i(bytes.add(high).cast(), bytes.add(low).cast()),
+                _mm256_loadu2_m128i(
+                    shifts.add(start + 16 - high).cast(),
+                    shifts.add(start - low).cast(),
+                ),
+            )
+        }
+        let Some(last) = bytes.len().checked_sub(16) else {
+            let few = few_bytes(bytes);
+            return Avx2(
+                _mm256_set_epi64x(0, 0, (few >> 64) as i64, few as i64),
+                _mm256_setzero_si256(),
+            );
+        };
+        Avx2(
+            half(bytes.as_ptr(), last, 0),
+            half(bytes.as_ptr(), last, 32),
         )
     }
 

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::{FlagTable, Vector, with_vector};
 use crate::automata::ByteSet;
 use crate::kernel::cpu::Simd;
+use crate::kernel::guarded::Guarded;
 use crate::kernel::word_bloom::WordBloom;
 
 fn bits(bytes: &[u8], test: impl Fn(u8) -> bool) -> u64 {
@@ -33,6 +34,16 @@ unsafe fn check_bytes<V: Vector>(random: &mut Rng) {
         assert_eq!(first.nonzero(), bits(&text, |byte| byte != 0));
         assert_eq!(first.non_ascii(), bits(&text, |byte| !byte.is_ascii()));
         assert_eq!(first.equal(text[9]), bits(&text, |byte| byte == text[9]));
+        for len in 0..=70 {
+            let padded = V::load_padded(&Guarded::new(&text[..len]));
+            let expected = [&text[..len], &[0; 64]].concat();
+            for bit in 0..8 {
+                assert_eq!(
+                    padded.bit_plane(bit),
+                    bits(&expected, |byte| byte >> bit & 1 != 0)
+                );
+            }
+        }
         let looked_up = first.look_up_letters(V::letter_table(&letters));
         for bit in 0..8 {
             let has_bit = |byte: u8| byte >> bit & 1 != 0;

@@ -107,6 +107,31 @@ proptest! {
         }
     }
 
+    /// The search for short texts keeps its prefilter, accelerated states and guesses from one text to the next.
+    #[test]
+    fn lines_one_by_one_agree_with_the_regex_crate(
+        pattern in regex(),
+        frame in select(&["#", "#", "^(?:#)", "(?:#)$", "^(#)$", r"(\s*)(#)", "(.*?)(#)", r"((?:[^a]|#)*)a", r"(\w+)(?:#)b"][..]),
+        texts in vec(text(0..90), 12),
+        span_lines: bool,
+    ) {
+        let pattern = frame.replace('#', &pattern.replace("(?:", "("));
+        let options = Options { span_lines, multi_line: false, crlf: false, splits_characters: true, ..Options::default() };
+        let theirs = regex::bytes::Regex::new(&pattern).unwrap();
+        let lines = texts.iter().flat_map(|text| text.split(|&byte| byte == b'\n' && !span_lines));
+        for (engine, tuning) in engines().iter().filter(|(name, _)| name.starts_with("short text")) {
+            // A pattern that needs a line break is refused where lines are searched.
+            let Ok(ours) = compile(&[&pattern], &options, tuning) else { return Ok(()) };
+            for line in lines.clone() {
+                let expected = Vec::from_iter(theirs.captures_iter(line).map(|all| Vec::from_iter(all.iter().map(|it| Some(it?.range())))));
+                let found = Vec::from_iter(ours.captures_iter(line).map(|all| Vec::from_iter(all.iter().map(|it| Some(it?.range())))));
+                prop_assert_eq!(found, expected, "\"{}\" with {}", line.escape_ascii(), engine);
+                prop_assert_eq!(ours.find(line).map(|it| it.range()), theirs.find(line).map(|it| it.range()));
+                prop_assert_eq!(ours.is_match(line), theirs.is_match(line));
+            }
+        }
+    }
+
     #[test]
     fn spelling_changes_no_answer(
         words in vec(keyword(), 2..8),
