@@ -147,7 +147,7 @@ impl Alphabet {
             by_byte: [UNDECIDED; 256],
             direct: OnceLock::new(),
             by_page: OnceLock::new(),
-            sides: Vec::new(),
+            sides: Vec::with_capacity(examples.len() + 1),
             examples,
             in_context: Vec::new(),
             merged_kinds,
@@ -165,12 +165,23 @@ impl Alphabet {
         if encoding == SymbolEncoding::BytesInContext {
             alphabet.add_places();
         }
-        for byte in 0..=u8::MAX {
-            if (byte.is_ascii() || encoding == SymbolEncoding::Bytes)
-                && !(alphabet.crlf && byte == b'\r')
-            {
-                alphabet.by_byte[usize::from(byte)] = alphabet.symbol_of(raw_byte(byte));
+        let ends = alphabet.run_starts.iter().skip(1).chain([&UNIT_LIMIT]);
+        for ((&start, &end), &symbol) in alphabet
+            .run_starts
+            .iter()
+            .zip(ends)
+            .zip(&alphabet.run_symbols)
+        {
+            if start < 0x80 {
+                alphabet.by_byte[start as usize..end.min(0x80) as usize].fill(symbol);
             }
+            if encoding == SymbolEncoding::Bytes && end > FIRST_RAW {
+                let byte = |unit: Unit| (unit.max(FIRST_RAW) - FIRST_RAW) as usize + 0x80;
+                alphabet.by_byte[byte(start)..byte(end)].fill(symbol);
+            }
+        }
+        if alphabet.crlf {
+            alphabet.by_byte[usize::from(b'\r')] = UNDECIDED;
         }
         let edge = alphabet.context(Neighbor::EDGE);
         alphabet.sides.push(Sides {
@@ -448,23 +459,33 @@ fn word_class() -> Class {
 fn partition<'a>(
     classes: impl Iterator<Item = &'a Class> + Clone,
 ) -> (Vec<Unit>, Vec<Symbol>, Vec<Unit>) {
-    let bounds = classes
-        .clone()
-        .flat_map(Class::ranges)
-        .flat_map(|&(first, last)| [first, last + 1]);
-    let mut starts: Vec<Unit> = bounds
-        .filter(|&start| start < UNIT_LIMIT)
-        .chain([0])
-        .collect();
+    let mut starts = Vec::with_capacity(
+        1 + classes
+            .clone()
+            .map(|class| 2 * class.ranges().len())
+            .sum::<usize>(),
+    );
+    starts.push(0);
+    for &(first, last) in classes.clone().flat_map(Class::ranges) {
+        starts.extend([first, last + 1]);
+    }
     starts.sort();
     starts.dedup();
+    starts.pop_if(|&mut last| last == UNIT_LIMIT);
 
     // Each class moves its runs out of their groups into new ones.
     let mut groups = vec![0; starts.len()];
-    let mut moves = vec![(usize::MAX, 0)];
+    let mut moves = Vec::with_capacity(starts.len());
+    moves.push((usize::MAX, 0));
     for (round, class) in classes.enumerate() {
+        let mut from = 0;
         for &(first, last) in class.ranges() {
-            let from = starts.partition_point(|&start| start < first);
+            // The ranges of a large class lie only a few runs apart.
+            let near = starts[from..]
+                .iter()
+                .take(4)
+                .position(|&start| start == first);
+            from += near.unwrap_or_else(|| starts[from..].partition_point(|&start| start < first));
             for run in (from..starts.len()).take_while(|&run| starts[run] <= last) {
                 if moves[groups[run]].0 != round {
                     moves[groups[run]] = (round, moves.len());
@@ -476,7 +497,8 @@ fn partition<'a>(
     }
 
     let mut symbol_of_group = vec![UNDECIDED; moves.len()];
-    let (mut run_starts, mut run_symbols, mut examples) = (Vec::new(), Vec::new(), Vec::new());
+    let [mut run_starts, mut run_symbols] = [(); 2].map(|()| Vec::with_capacity(starts.len()));
+    let mut examples = Vec::with_capacity(moves.len().min(starts.len()));
     for (start, group) in starts.into_iter().zip(groups) {
         if symbol_of_group[group] == UNDECIDED {
             symbol_of_group[group] = examples.len() as Symbol;

@@ -1,16 +1,16 @@
 //! The patterns as they were given, from which everything else can be rebuilt.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use super::strings::{Strings, StringsBuilder};
 use super::tuning::Tuning;
 use super::usage::Stopwatch;
 use crate::automata::nfa::PatternId;
 use crate::syntax::{
-    self, Groups, Loosening, Options, Overrides, Parsed, ParsedTerm, Reading, Syntax, SyntaxError,
-    Term, stack,
+    self, Groups, Loosening, Options, Overrides, Parsed, ParsedTerm, Reading, Source, Syntax,
+    SyntaxError, Term, stack,
 };
 
 /// Patterns as they are being gathered.
@@ -53,6 +53,11 @@ pub struct PatternSet {
     /// Nothing for the patterns as they were given.
     pub derived: Option<Derived>,
     is_timed: Arc<AtomicBool>,
+    /// What the parser made of each pattern, so that groups need no second parse. Empty for a large set.
+    sources: Box<[OnceLock<Source>]>,
+    /// How often a tree, a term or an NFA has been made.
+    #[cfg(test)]
+    pub compilations: std::sync::atomic::AtomicUsize,
 }
 
 /// What a set of other patterns' branches has in place of their texts.
@@ -98,7 +103,15 @@ impl PatternSet {
         options: Options,
         tuning: Tuning,
     ) -> PatternSet {
+        /// A source takes about a hundred times the memory of its text.
+        const MOST_KEPT_BYTES: usize = 16 << 10;
+        let is_small = texts.len() < tuning.indexed_rules && texts.bytes().len() <= MOST_KEPT_BYTES;
         let mut set = PatternSet {
+            sources: (0..if is_small { texts.len() } else { 0 })
+                .map(|_| OnceLock::new())
+                .collect(),
+            #[cfg(test)]
+            compilations: Default::default(),
             texts,
             names,
             overrides,
@@ -182,11 +195,41 @@ impl PatternSet {
         {
             return Ok((parsed, None));
         }
-        let parsed = syntax::parse_loosely(
+        let (text, options) = (
+            self.texts.get(pattern as usize),
+            self.options_of(pattern as usize),
+        );
+        let parsed = self.with_source(pattern, |source| syntax::tree_of(source, text, &options));
+        parsed
+            .flatten()
+            .map_err(|error| BadPattern { pattern, error })
+    }
+
+    fn with_source<T>(
+        &self,
+        pattern: PatternId,
+        work: impl FnOnce(&Source) -> T,
+    ) -> Result<T, SyntaxError> {
+        #[cfg(test)]
+        self.compilations.fetch_add(1, Relaxed);
+        let slot = self.sources.get(pattern as usize);
+        if let Some(source) = slot.and_then(OnceLock::get) {
+            return Ok(work(source));
+        }
+        let source = Source::read(
             self.texts.get(pattern as usize),
             &self.options_of(pattern as usize),
-        );
-        parsed.map_err(|error| BadPattern { pattern, error })
+        )?;
+        // Dropping a deep one would recurse, on whatever stack the matcher is dropped on.
+        Ok(match slot.filter(|_| !self.may_nest_deeply([pattern])) {
+            Some(slot) => work(slot.get_or_init(|| source)),
+            None => work(&source),
+        })
+    }
+
+    #[inline]
+    pub fn may_have_groups(&self, pattern: usize) -> bool {
+        syntax::may_have_groups(self.texts.get(pattern), self.options_of(pattern).syntax)
     }
 
     /// Does `work` with a pattern's term and options, on a stack that has room for that.
@@ -198,8 +241,9 @@ impl PatternSet {
         self.with_stack_for([pattern], || {
             let options = self.options_of(pattern as usize);
             // Every pattern parsed when the matcher was built; only a forged file could hold another.
-            let parsed = syntax::parse_term(self.texts.get(pattern as usize), &options).unwrap_or(
-                ParsedTerm {
+            let parsed = self
+                .with_source(pattern, |source| syntax::term_of(source, &options))
+                .unwrap_or(ParsedTerm {
                     term: Term::NOTHING,
                     bounds: None,
                     groups: Groups::default(),
@@ -208,8 +252,7 @@ impl PatternSet {
                         crlf: false,
                     },
                     ends_empty_loops: false,
-                },
-            );
+                });
             work(&parsed, &options)
         })
     }

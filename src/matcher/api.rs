@@ -361,7 +361,7 @@ impl Matcher {
         saved::read(bytes, bytes.len(), Path::new("the bytes")).map(Matcher::from_plan)
     }
 
-    /// Builds now the automata and indexes that the first search would build. What depends on the text, such
+    /// Builds now the automata, indexes and code for groups that searches would build, for all threads. What depends on the text, such
     /// as the states of a large DFA, is still built as the text needs it.
     ///
     /// ```
@@ -371,7 +371,18 @@ impl Matcher {
     /// # Ok::<(), fyke::Error>(())
     /// ```
     pub fn prepare(&self) {
-        self.searcher().scratch().engine.prepare();
+        self.with_scratch(|scratch| scratch.0.scratch().engine.prepare());
+        let hashed = self.plan().keywords.as_ref().map_or(0, |set| set.len());
+        for pattern in (0..self.pattern_count()).take_while(|_| hashed < self.pattern_count()) {
+            // `first_rule` searches for one of several patterns by itself.
+            let is_searched_alone =
+                self.pattern_count() > 1 && !self.plan().is_among_keywords(pattern);
+            if is_searched_alone
+                || self.pattern_count() == 1 && self.patterns().may_have_groups(pattern)
+            {
+                self.0.compiled.group_codes.prepare(pattern);
+            }
+        }
     }
 
     /// Scratch space for one thread to search with.
@@ -430,7 +441,7 @@ impl Matcher {
     }
 
     pub(crate) fn group_finder(&self) -> GroupFinder {
-        GroupFinder::new(self.plan().patterns.clone())
+        GroupFinder::new(self.0.compiled.group_codes.clone())
     }
 
     pub(crate) fn options(&self) -> &Options {

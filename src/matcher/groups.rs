@@ -1,6 +1,6 @@
 //! Finds the groups of a match that has been found already.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
@@ -12,9 +12,59 @@ use crate::engine::haystack::content;
 use crate::engine::patterns::PatternSet;
 use crate::syntax::{GroupId, Groups};
 
-/// One thread's means of doing so.
+/// The backtracking code of each pattern, compiled by the first thread that needs it.
+pub struct GroupCodes {
+    patterns: Arc<PatternSet>,
+    /// Made only when one is needed, since there may be millions of keywords.
+    slots: OnceLock<Box<[OnceLock<Box<Backtracker>>]>>,
+}
+
+impl GroupCodes {
+    pub fn new(patterns: Arc<PatternSet>) -> GroupCodes {
+        GroupCodes {
+            patterns,
+            slots: OnceLock::new(),
+        }
+    }
+
+    fn slot(&self, pattern: usize) -> &OnceLock<Box<Backtracker>> {
+        let make = || {
+            (0..self.patterns.texts.len())
+                .map(|_| OnceLock::new())
+                .collect()
+        };
+        &self.slots.get_or_init(make)[pattern]
+    }
+
+    pub fn prepare(&self, pattern: usize) {
+        Backtracker::prepare(
+            self.slot(pattern),
+            &self.patterns,
+            pattern as PatternId,
+            true,
+        );
+    }
+
+    /// One for a thread to search with, which has no subject yet.
+    #[cold]
+    fn backtracker(&self, pattern: usize) -> (Box<Backtracker>, u64) {
+        let compile = || {
+            Box::new(Backtracker::new(
+                self.patterns.clone(),
+                pattern as PatternId,
+            ))
+        };
+        (
+            Box::new(self.slot(pattern).get_or_init(compile).sibling()),
+            0,
+        )
+    }
+}
+
+/// One thread's means of finding groups.
 pub struct GroupFinder {
     patterns: Arc<PatternSet>,
+    codes: Arc<GroupCodes>,
     /// Each with the number of the subject that it has.
     backtrackers: FxHashMap<usize, (Box<Backtracker>, u64)>,
     subject: u64,
@@ -92,10 +142,12 @@ impl SpareSlots {
 }
 
 impl GroupFinder {
-    pub fn new(patterns: Arc<PatternSet>) -> GroupFinder {
+    pub fn new(codes: Arc<GroupCodes>) -> GroupFinder {
+        let patterns = codes.patterns.clone();
         let is_simple = patterns.texts.len() == 1 && !patterns.options.prefers_longest();
         GroupFinder {
-            adjacency: (is_simple && patterns.texts.get(0).contains(&b'(')).then_some(0),
+            adjacency: (is_simple && patterns.may_have_groups(0)).then_some(0),
+            codes,
             patterns,
             backtrackers: FxHashMap::default(),
             subject: 0,
@@ -131,7 +183,7 @@ impl GroupFinder {
         start: usize,
         steps: &mut i64,
     ) -> Option<FoundGroups<'a>> {
-        let make = || (Box::new(Backtracker::new(self.patterns.clone(), 0)), 0);
+        let make = || self.codes.backtracker(0);
         let (backtracker, _) = self.backtrackers.entry(0).or_insert_with(make);
         backtracker.match_at(subject, start, steps).then_some(())?;
         self.adjacency = self.adjacency.map(|it| (it + 1).min(8));
@@ -150,15 +202,7 @@ impl GroupFinder {
         pattern: usize,
         give_ups: &mut Vec<GiveUp>,
     ) -> Option<FoundGroups<'a>> {
-        let make = || {
-            (
-                Box::new(Backtracker::new(
-                    self.patterns.clone(),
-                    pattern as PatternId,
-                )),
-                0,
-            )
-        };
+        let make = || self.codes.backtracker(pattern);
         let (backtracker, known) = self.backtrackers.entry(pattern).or_insert_with(make);
         let options = &self.patterns.options;
         let text = content(subject, backtracker.reading, options);
@@ -180,7 +224,7 @@ impl GroupFinder {
         let search_start = std::mem::replace(&mut self.last_end, found.end).min(found.start);
         self.slots.clear();
         if !self.backtrackers.contains_key(&found.pattern)
-            && !self.patterns.texts.get(found.pattern).contains(&b'(')
+            && !self.patterns.may_have_groups(found.pattern)
         {
             self.slots.extend([found.start, found.end]);
             return FoundGroups {
@@ -189,15 +233,7 @@ impl GroupFinder {
                 groups: &self.without_groups,
             };
         }
-        let make = || {
-            (
-                Box::new(Backtracker::new(
-                    self.patterns.clone(),
-                    found.pattern as PatternId,
-                )),
-                0,
-            )
-        };
+        let make = || self.codes.backtracker(found.pattern);
         let (backtracker, known) = self.backtrackers.entry(found.pattern).or_insert_with(make);
         let text = content(subject, backtracker.reading, &self.patterns.options);
         // Such a pattern is searched as it was before, so that what it remembers serves all matches.

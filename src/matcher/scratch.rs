@@ -144,10 +144,20 @@ impl Scratch {
             false => searcher.first_line_matching(text, pattern)?,
         };
         let (origin, subject) = (subject.start, &text[subject]);
+        // Keywords may be too many to compile one by one. A keyword's first end is that of its leftmost match.
+        let mut keyword = None;
+        if searcher.compiled().plan.is_among_keywords(pattern) {
+            let mut all = OverlappingCursor::new(subject);
+            keyword =
+                std::iter::from_fn(|| all.next(searcher)).find(|found| found.pattern == pattern);
+        }
         let scratch = searcher.scratch();
-        let found = scratch
-            .groups
-            .search_alone(subject, pattern, &mut scratch.give_ups)?;
+        let found = match keyword {
+            Some(found) => scratch.groups.find(subject, found),
+            None => scratch
+                .groups
+                .search_alone(subject, pattern, &mut scratch.give_ups)?,
+        };
         Some(Captures::new(
             subject,
             origin,

@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, OnceLock};
 
 use super::error::Error;
-use super::groups::{GroupFinder, SpareSlots};
+use super::groups::{GroupCodes, GroupFinder, SpareSlots};
 use super::order::{FEW_HITS, HitOrder};
 use super::overlapping::Overlapping;
 use super::per_thread::Home;
@@ -19,6 +19,7 @@ use crate::plan::Plan;
 /// What all threads share of a matcher. They only read it.
 pub struct Compiled {
     pub plan: Plan,
+    pub group_codes: Arc<GroupCodes>,
     short_plan: Option<ShortPlan>,
     /// The lengths of the texts that can hold a match.
     shortest_text: usize,
@@ -34,6 +35,7 @@ impl Compiled {
             .as_ref()
             .map_or(0..=usize::MAX, ShortPlan::text_lengths);
         Compiled {
+            group_codes: Arc::new(GroupCodes::new(plan.patterns.clone())),
             plan,
             short_plan,
             shortest_text: *lengths.start(),
@@ -135,7 +137,7 @@ impl Workspace {
             hits: Vec::new(),
             order: HitOrder::default(),
             bytes_for_few_hits: usize::MAX,
-            groups: GroupFinder::new(compiled.plan.patterns.clone()),
+            groups: GroupFinder::new(compiled.group_codes.clone()),
             spare_slots: SpareSlots::default(),
             give_ups: Vec::new(),
             matching: Vec::new(),

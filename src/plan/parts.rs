@@ -258,6 +258,12 @@ impl Plan {
             .saturating_add(self.all().map(own).sum())
     }
 
+    /// Whether a pattern is a keyword in a set that has enough of them to hash.
+    #[inline]
+    pub fn is_among_keywords(&self, pattern: usize) -> bool {
+        self.keywords.is_some() && keyword(&self.patterns, pattern).is_some()
+    }
+
     /// The way to search short texts without the engines, if all patterns share one table.
     pub fn short_plan(&self) -> Option<ShortPlan> {
         let is_all = |table: &&TablePart| table.group.patterns.len() == self.patterns.texts.len();

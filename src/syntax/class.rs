@@ -72,16 +72,28 @@ impl Class {
     }
 
     pub fn from_hir(class: &hir::Class) -> Class {
-        Class::from_ranges(match class {
-            hir::Class::Unicode(class) => class
-                .iter()
-                .map(|range| (range.start().into(), range.end().into()))
-                .collect(),
-            hir::Class::Bytes(class) => class
-                .iter()
-                .flat_map(|range| byte_ranges(range.start(), range.end()))
-                .collect(),
-        })
+        match class {
+            hir::Class::Unicode(class) => {
+                Class::of(class.ranges(), |it| (it.start().into(), it.end().into()))
+            }
+            hir::Class::Bytes(class) if class.is_ascii() => {
+                Class::of(class.ranges(), |it| (it.start().into(), it.end().into()))
+            }
+            hir::Class::Bytes(class) => Class::from_ranges(
+                class
+                    .iter()
+                    .flat_map(|range| byte_ranges(range.start(), range.end()))
+                    .collect(),
+            ),
+        }
+    }
+
+    /// As `from_ranges`, with no allocation but the one that is kept.
+    fn of<T>(ranges: &[T], convert: impl Fn(&T) -> (Unit, Unit)) -> Class {
+        match ranges {
+            [range] => Class::One([convert(range)]),
+            _ => Class::Many(ranges.iter().map(convert).collect()),
+        }
     }
 
     /// One of the regex syntax's own classes, such as `\w`.

@@ -105,6 +105,10 @@ impl Peek {
 pub struct Look(u64);
 
 impl Look {
+    /// The bits of the pairs with the first kind before, and with it after.
+    const FIRST_ROW: u64 = (1 << CharKind::COUNT) - 1;
+    const FIRST_COLUMN: u64 = ((1 << (CharKind::COUNT * CharKind::COUNT)) - 1) / Look::FIRST_ROW;
+
     pub fn new(holds: impl Fn(CharKind, CharKind) -> bool) -> Look {
         let mut table = 0;
         for before in CharKind::ALL {
@@ -187,15 +191,15 @@ impl Look {
 
     /// Whether it holds only before kinds that pass `test`.
     pub fn needs_after(self, test: impl Fn(CharKind) -> bool) -> bool {
-        self.mirrored().needs_before(test)
+        (CharKind::ALL.into_iter())
+            .all(|after| test(after) || self.0 >> after as usize & Look::FIRST_COLUMN == 0)
     }
 
     /// Whether swapping one kind for the other, on either side, can change the answer.
     pub fn tells_apart(self, one: CharKind, other: CharKind) -> bool {
-        CharKind::ALL.into_iter().any(|kind| {
-            self.holds(one, kind) != self.holds(other, kind)
-                || self.holds(kind, one) != self.holds(kind, other)
-        })
+        let row = |kind| self.0 >> Look::bit(kind, CharKind::Edge) & Look::FIRST_ROW;
+        let column = |kind| self.0 >> Look::bit(CharKind::Edge, kind) & Look::FIRST_COLUMN;
+        row(one) != row(other) || column(one) != column(other)
     }
 
     /// Whether the answer can depend on which character beyond ASCII stands on a side.

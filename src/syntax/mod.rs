@@ -36,5 +36,6 @@ pub use overrides::{Overrides, Switch};
 #[cfg(any(test, feature = "internals"))]
 pub use parse::parse;
 pub use parse::{Parsed, ParsedTerm, Reading, groups, literal_cases, parse_loosely, parse_term};
+pub use parse::{Source, may_have_groups, term_of, tree_of};
 pub use term::{Around, CaseFolding, GroupCondition, GroupId, Groups, Term};
 pub use tree::{End, Repeat, Tree};

@@ -2,11 +2,11 @@
 
 use regex_syntax::hir::{Hir, HirKind};
 
-use super::class::{Class, units_of};
+use super::class::{Class, raw_byte, units_of};
 use super::error::{SIZE_LIMIT, SyntaxError};
 use super::look::{CharKind, Look};
 use super::loosen::{Loosening, loosen};
-use super::options::Options;
+use super::options::{Options, Syntax};
 use super::read::{Form, read};
 use super::spelled::Spelled;
 use super::term::{Groups, Term};
@@ -25,6 +25,16 @@ pub struct Reading {
 pub struct Parsed {
     pub tree: Tree,
     pub reading: Reading,
+}
+
+/// A pattern as its parser has left it, from which both its tree and its term are made.
+#[derive(Debug)]
+pub struct Source(Form, Spelled);
+
+impl Source {
+    pub fn read(pattern: &[u8], options: &Options) -> Result<Source, SyntaxError> {
+        read(pattern, options).map(|(form, spelled)| Source(form, spelled))
+    }
 }
 
 /// A pattern as backtracking needs it.
@@ -49,6 +59,15 @@ pub fn parse_loosely(
     pattern: &[u8],
     options: &Options,
 ) -> Result<(Parsed, Option<Loosening>), SyntaxError> {
+    tree_of(&Source::read(pattern, options)?, pattern, options)
+}
+
+/// As [`parse_loosely`], for a pattern that has been read under the same options.
+pub fn tree_of(
+    Source(form, spelled): &Source,
+    pattern: &[u8],
+    options: &Options,
+) -> Result<(Parsed, Option<Loosening>), SyntaxError> {
     let whole = |message: String| SyntaxError {
         span: 0..pattern.len(),
         message,
@@ -59,8 +78,7 @@ pub fn parse_loosely(
         ))),
         false => Ok(()),
     };
-    let (form, spelled) = read(pattern, options)?;
-    let (mut tree, loosening, reading) = match &form {
+    let (mut tree, loosening, reading) = match form {
         Form::Regular(hir) => {
             let tree = bounded(from_hir(hir, options), options);
             let mut traits = Traits::default();
@@ -69,14 +87,14 @@ pub fn parse_loosely(
                 Tree::Look(look) => traits.note_look(*look),
                 _ => false,
             });
-            (tree, None, traits.reading(&spelled, options))
+            (tree, None, traits.reading(spelled, options))
         }
         Form::Extended {
             term,
             ends_empty_loops,
         } => {
             check_size(term.expanded_size())?;
-            let reading = reading_of(term, &spelled, options);
+            let reading = reading_of(term, spelled, options);
             let (tree, loosening) = loosen(term, options, reading.bytes, *ends_empty_loops);
             // A superset that has taken in look-around has other edges than the pattern.
             let has_own_edges = !loosening.is_some_and(Loosening::is_superset);
@@ -101,7 +119,11 @@ pub fn parse_loosely(
             ));
         }
     }
-    if reading.bytes {
+    if reading.bytes
+        && tree.any(
+            &mut |node| matches!(node, Tree::Class(it) if !it.is_ascii() && !it.has_raw_bytes()),
+        )
+    {
         tree = tree.spelled_in_bytes();
     }
     check_size(tree.expanded_size())?;
@@ -109,21 +131,34 @@ pub fn parse_loosely(
 }
 
 pub fn parse_term(pattern: &[u8], options: &Options) -> Result<ParsedTerm, SyntaxError> {
-    let (form, spelled) = read(pattern, options)?;
+    Ok(term_of(&Source::read(pattern, options)?, options))
+}
+
+pub fn term_of(Source(form, spelled): &Source, options: &Options) -> ParsedTerm {
     let (term, ends_empty_loops) = match form {
-        Form::Regular(hir) => (Term::from_hir(&hir, !options.span_lines), false),
+        Form::Regular(hir) => (Term::from_hir(hir, !options.span_lines), false),
         Form::Extended {
             term,
             ends_empty_loops,
-        } => (term, ends_empty_loops),
+        } => (term.clone(), *ends_empty_loops),
     };
-    Ok(ParsedTerm {
-        reading: reading_of(&term, &spelled, options),
+    ParsedTerm {
+        reading: reading_of(&term, spelled, options),
         term,
         bounds: bounds(options),
-        groups: spelled.groups,
+        groups: spelled.groups.clone(),
         ends_empty_loops,
-    })
+    }
+}
+
+/// Never false for a pattern that has a capturing group.
+pub fn may_have_groups(pattern: &[u8], syntax: Syntax) -> bool {
+    let has_flags = matches!(syntax, Syntax::Regex | Syntax::Pcre);
+    let may_capture = |open: usize| match pattern[open + 1..] {
+        [b'?', kind, ..] if has_flags => matches!(kind, b'<' | b'P' | b'\''),
+        _ => true,
+    };
+    syntax != Syntax::Keywords && memchr::memchr_iter(b'(', pattern).any(may_capture)
 }
 
 /// The groups of a pattern that parses.
@@ -196,6 +231,9 @@ fn from_hir(hir: &Hir, options: &Options) -> Tree {
     let convert = |hir| from_hir(hir, options);
     match hir.kind() {
         HirKind::Empty => Tree::EMPTY,
+        HirKind::Literal(literal) if let [byte] = *literal.0 => {
+            Tree::Class(Class::unit(raw_byte(byte)))
+        }
         HirKind::Literal(literal) => {
             Tree::concat(units_of(&literal.0).map(Class::unit).map(Tree::Class))
         }

@@ -17,6 +17,7 @@ use super::posix::{self, Dialect};
 use super::spelled::Spelled;
 use super::term::Term;
 
+#[derive(Debug)]
 pub enum Form {
     Regular(Hir),
     Extended { term: Term, ends_empty_loops: bool },

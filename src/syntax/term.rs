@@ -3,7 +3,7 @@
 
 use regex_syntax::hir::{Hir, HirKind};
 
-use super::class::{Class, units_of};
+use super::class::{Class, raw_byte, units_of};
 use super::look::Look;
 use super::tree::Repeat;
 
@@ -92,6 +92,9 @@ impl Term {
         let convert = |hir| Term::from_hir(hir, by_line);
         match hir.kind() {
             HirKind::Empty => Term::EMPTY,
+            HirKind::Literal(literal) if let [byte] = *literal.0 => {
+                Term::Class(Class::unit(raw_byte(byte)))
+            }
             HirKind::Literal(literal) => {
                 Term::concat(units_of(&literal.0).map(Class::unit).map(Term::Class))
             }
@@ -112,7 +115,8 @@ impl Term {
 
     /// Joins items, so that no concatenation stands directly inside another.
     pub fn concat(items: impl IntoIterator<Item = Term>) -> Term {
-        let mut flat = Vec::new();
+        let items = items.into_iter();
+        let mut flat = Vec::with_capacity(items.size_hint().0);
         for item in items {
             match item {
                 Term::Concat(inner) => flat.extend(inner),

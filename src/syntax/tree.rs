@@ -36,7 +36,8 @@ impl Tree {
 
     /// Joins items, so that no concatenation stands directly inside another.
     pub fn concat(items: impl IntoIterator<Item = Tree>) -> Tree {
-        let mut flat = Vec::new();
+        let items = items.into_iter();
+        let mut flat = Vec::with_capacity(items.size_hint().0);
         for item in items {
             match item {
                 Tree::Concat(inner) => flat.extend(inner),
@@ -229,6 +230,21 @@ impl Tree {
     /// A smaller tree whose matches end in exactly the same places: `.{0,70}a+b*` becomes `ab*`.
     pub fn trimmed_in_front(&self) -> Tree {
         self.clone().trim(End::Front)
+    }
+
+    /// Whether [`trim`](Self::trim) may drop anything.
+    pub fn can_trim(&self, end: End) -> bool {
+        match self {
+            Tree::Class(_) | Tree::Look(_) | Tree::Peek(_) => false,
+            Tree::Repeat(repeat) => repeat.max != Some(repeat.min),
+            Tree::Alternate(branches) => branches.iter().any(|branch| branch.can_trim(end)),
+            Tree::Concat(items) => (if end == End::Front {
+                items.first()
+            } else {
+                items.last()
+            })
+            .is_none_or(|item| item.can_trim(end)),
+        }
     }
 
     /// Drops what a match need not have at one end.

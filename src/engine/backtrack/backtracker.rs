@@ -1,7 +1,7 @@
 //! One thread's search for one pattern: which starts are tried, and with which code.
 
 use std::ops::{Range, RangeInclusive};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::code::Code;
 use super::compiler::{Memory, compile, needs_budget, needs_memo};
@@ -44,8 +44,8 @@ pub struct Backtracker {
     pattern: PatternId,
     pub reading: Reading,
     pub groups: Arc<Groups>,
-    /// For each kind of memory, once it is needed.
-    codes: [Option<Arc<Code>>; 3],
+    /// For each kind of memory, once it is needed. Siblings share them.
+    codes: Arc<[OnceLock<Code>; 3]>,
     has_budget: bool,
     /// Whether the pattern alone decides how a match from a start goes, and nothing outside the match.
     pub is_self_contained: bool,
@@ -77,21 +77,67 @@ impl Backtracker {
         })
     }
 
+    /// The one in `slot`, which is made if need be, with all the code that it may come to need. One that
+    /// `only_finds_groups` is told where its matches are.
+    pub fn prepare(
+        slot: &OnceLock<Box<Backtracker>>,
+        patterns: &Arc<PatternSet>,
+        pattern: PatternId,
+        only_finds_groups: bool,
+    ) {
+        let lacks = |it: &Backtracker, memory| {
+            let is_needed = match memory {
+                Memory::None => false,
+                Memory::Failures => !it.has_budget,
+                // Only a search that goes on after a match needs it.
+                Memory::Successes => {
+                    !it.has_budget
+                        && it.most_memory == memory
+                        && !(only_finds_groups && it.is_self_contained)
+                }
+            };
+            is_needed && it.codes[memory as usize].get().is_none()
+        };
+        let kinds = [Memory::Failures, Memory::Successes];
+        if slot
+            .get()
+            .is_some_and(|it| !kinds.into_iter().any(|memory| lacks(it, memory)))
+        {
+            return;
+        }
+        patterns.with_term(pattern, |parsed, options| {
+            let it = slot.get_or_init(|| {
+                Box::new(Backtracker::of(patterns.clone(), pattern, parsed, options))
+            });
+            for memory in kinds.into_iter().filter(|&memory| lacks(it, memory)) {
+                it.codes[memory as usize]
+                    .get_or_init(|| compile(parsed, options, memory, Some(it.code())));
+            }
+        });
+    }
+
     fn of(
         patterns: Arc<PatternSet>,
         pattern: PatternId,
         parsed: &ParsedTerm,
         options: &Options,
     ) -> Backtracker {
-        let has = |test: fn(&Term) -> bool| parsed.term.any(test);
+        // Most patterns have none of these, which one walk shows.
+        let is_plain = !parsed.term.any(|node| {
+            matches!(
+                node,
+                Term::Skip | Term::SearchStart | Term::Keep | Term::Atomic(_) | Term::Around(_)
+            )
+        });
+        let has = |test: fn(&Term) -> bool| !is_plain && parsed.term.any(test);
         let memory = if needs_memo(parsed) {
             Memory::Failures
         } else {
             Memory::None
         };
         let is_steered = has(|node| matches!(node, Term::Skip | Term::SearchStart));
-        let mut codes = [None, None, None];
-        codes[memory as usize] = Some(Arc::new(compile(parsed, options, memory)));
+        let codes: Arc<[OnceLock<Code>; 3]> = Arc::default();
+        codes[memory as usize].get_or_init(|| compile(parsed, options, memory, None));
         Backtracker {
             patterns,
             pattern,
@@ -127,7 +173,8 @@ impl Backtracker {
     pub fn sibling(&self) -> Backtracker {
         Backtracker {
             patterns: self.patterns.clone(),
-            groups: self.groups.clone(),
+            // Each result counts a reference to them, which other threads must not share.
+            groups: Arc::new(Groups::clone(&self.groups)),
             codes: self.codes.clone(),
             registers: Registers::default(),
             found: Vec::new(),
@@ -195,7 +242,7 @@ impl Backtracker {
                 self.found.clear();
             }
             let code = self.codes[self.memory as usize]
-                .as_deref()
+                .get()
                 .expect("compiled when it is chosen");
             if !std::mem::replace(&mut is_reset, true) {
                 self.registers.reset(code);
@@ -286,7 +333,7 @@ impl Backtracker {
         if !is_possible || self.follow_first_way(text.bytes, start..text.bytes.len(), steps) {
             return is_possible;
         }
-        let Some(code) = self.codes[Memory::None as usize].as_deref() else {
+        let Some(code) = self.codes[Memory::None as usize].get() else {
             return false;
         };
         self.registers.reset(code);
@@ -313,7 +360,7 @@ impl Backtracker {
         self.first_way_credit = (self.first_way_credit + 1).min(4 * FAILURE);
         let is_worth_trying = self.first_way_credit >= 0 && !self.has_budget;
         let Some(code) = self.codes[Memory::None as usize]
-            .as_deref()
+            .get()
             .filter(|_| is_worth_trying)
         else {
             return false;
@@ -340,7 +387,7 @@ impl Backtracker {
     #[inline]
     fn code(&self) -> &Code {
         self.codes[self.memory as usize]
-            .as_deref()
+            .get()
             .expect("compiled when it is chosen")
     }
 
@@ -360,10 +407,10 @@ impl Backtracker {
     fn remember(&mut self, memory: Memory) {
         let compile = || {
             self.patterns.with_term(self.pattern, |parsed, options| {
-                compile(parsed, options, memory)
+                compile(parsed, options, memory, Some(self.code()))
             })
         };
-        self.codes[memory as usize].get_or_insert_with(|| Arc::new(compile()));
+        self.codes[memory as usize].get_or_init(compile);
         self.memory = memory;
     }
 }

@@ -1,6 +1,7 @@
 //! A pattern as instructions for backtracking.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::subject::ClassTest;
 use crate::automata::nfa::Direction;
@@ -101,7 +102,7 @@ pub struct Join {
 
 pub struct Code {
     pub instructions: Vec<Instruction>,
-    pub classes: Vec<ClassTest>,
+    pub classes: Arc<[ClassTest]>,
     /// Whether it has joins.
     pub remembers: bool,
     pub slots: usize,

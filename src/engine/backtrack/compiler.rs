@@ -1,5 +1,7 @@
 //! Compiles a term to [`Code`].
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::code::{Address, ClassId, ClassRun, Code, Enclosure, Instruction, Join, Slot};
@@ -35,7 +37,14 @@ pub enum Memory {
     Successes,
 }
 
-pub fn compile(parsed: &ParsedTerm, options: &Options, memory: Memory) -> Code {
+/// Every kind of memory meets the same classes in the same order, so it can take them from `other` code for the
+/// same pattern.
+pub fn compile(
+    parsed: &ParsedTerm,
+    options: &Options,
+    memory: Memory,
+    other: Option<&Code>,
+) -> Code {
     let remembers = memory != Memory::None;
     let (term, has_budget) = (&parsed.term, needs_budget(&parsed.term));
     let group_slots = 2 * (parsed.groups.count + 1);
@@ -67,15 +76,29 @@ pub fn compile(parsed: &ParsedTerm, options: &Options, memory: Memory) -> Code {
     let Compiler {
         instructions,
         classes,
+        has_crlf,
         slots,
         mut tested_groups,
         ..
     } = compiler;
+    let test = |class: &Class| ClassTest::new(class.clone(), has_crlf);
+    debug_assert!(other.is_none_or(|it| {
+        it.classes
+            .iter()
+            .map(|test| &test.class)
+            .eq(classes.iter().copied())
+    }));
+    let classes: Arc<[_]> = other.map_or_else(
+        || classes.into_iter().map(test).collect(),
+        |it| it.classes.clone(),
+    );
     tested_groups.sort_unstable();
     tested_groups.dedup();
     let is_group_start = |it: &&Instruction| matches!(it, Instruction::Save(2..)) && !has_budget;
     let first = instructions.iter().find(|it| !is_group_start(it));
-    let has_skip = term.any(|node| *node == Term::Skip);
+    let has_skip = instructions
+        .iter()
+        .any(|it| matches!(it, Instruction::Skip));
     let mut code = Code {
         is_anchored: matches!(first, Some(Instruction::Look(look)) if look.needs_before(CharKind::ends_line)),
         leading_run: match first {
@@ -106,7 +129,7 @@ struct Compiler<'a> {
     remembers: bool,
     has_budget: bool,
     instructions: Vec<Instruction>,
-    classes: Vec<ClassTest>,
+    classes: Vec<&'a Class>,
     class_ids: FxHashMap<&'a Class, ClassId>,
     slots: Slot,
     /// These two describe the present place.
@@ -177,8 +200,7 @@ impl<'a> Compiler<'a> {
 
     fn class(&mut self, class: &'a Class) -> ClassId {
         *self.class_ids.entry(class).or_insert_with(|| {
-            self.classes
-                .push(ClassTest::new(class.clone(), self.has_crlf));
+            self.classes.push(class);
             self.classes.len() as ClassId - 1
         })
     }

@@ -30,11 +30,11 @@ pub type StreamEngine = Box<dyn Fn() -> Box<dyn Engine> + Send + Sync>;
 
 /// A rule's backtracker as it is compiled, by the first thread that needs it. Each searches with a sibling.
 #[derive(Clone, Default)]
-pub struct SharedCode(Arc<OnceLock<Backtracker>>);
+pub struct SharedCode(Arc<OnceLock<Box<Backtracker>>>);
 
 impl SharedCode {
     fn backtracker(&self, patterns: &Arc<PatternSet>, rule: LooseRule) -> Box<Backtracker> {
-        let compile = || Backtracker::new(patterns.clone(), rule.pattern);
+        let compile = || Box::new(Backtracker::new(patterns.clone(), rule.pattern));
         Box::new(self.0.get_or_init(compile).sibling())
     }
 }
@@ -397,9 +397,8 @@ impl Engine for BacktrackEngine {
 
     fn prepare(&mut self) {
         self.supersets.prepare();
-        for search in &mut self.rules {
-            let make = || search.code.backtracker(&self.patterns, search.rule);
-            search.backtracker.get_or_insert_with(make);
+        for search in &self.rules {
+            Backtracker::prepare(&search.code.0, &self.patterns, search.rule.pattern, false);
         }
     }
 

@@ -8,13 +8,19 @@ use crate::syntax::{ByteSet, CharKind};
 const MOST_VISITS: usize = 200;
 
 pub fn add_guards(code: &mut Code) {
-    let firsts = Vec::from_iter(code.classes.iter().map(|class| class.first_bytes()));
+    let firsts = Vec::from_iter(code.classes.iter().map(|class| class.first_bytes));
+    let mut waiting = Vec::new();
     let mut visited_by = vec![usize::MAX; code.instructions.len()];
     for index in 0..code.instructions.len() {
         let mut guard_of = |instructions: &[Instruction], from| {
-            guard(instructions, &firsts, from, MOST_VISITS, |at| {
-                std::mem::replace(&mut visited_by[at], index) != index
-            })
+            guard(
+                instructions,
+                &firsts,
+                from,
+                &mut waiting,
+                MOST_VISITS,
+                |at| std::mem::replace(&mut visited_by[at], index) != index,
+            )
         };
         let found = match &code.instructions[index] {
             Instruction::Split([first, _], _) => guard_of(&code.instructions, *first),
@@ -34,19 +40,27 @@ pub fn add_guards(code: &mut Code) {
         }
     }
     let mut is_visited = vec![false; code.instructions.len()];
-    code.first = guard(&code.instructions, &firsts, 0, usize::MAX, |at| {
-        !std::mem::replace(&mut is_visited[at], true)
-    });
+    code.first = guard(
+        &code.instructions,
+        &firsts,
+        0,
+        &mut waiting,
+        usize::MAX,
+        |at| !std::mem::replace(&mut is_visited[at], true),
+    );
 }
 
 fn guard(
     instructions: &[Instruction],
     firsts: &[ByteSet],
     from: Address,
+    waiting: &mut Vec<Address>,
     mut visits: usize,
     mut is_new: impl FnMut(usize) -> bool,
 ) -> FirstBytes {
-    let (mut bytes, mut allows_end, mut waiting) = (ByteSet::EMPTY, false, vec![from]);
+    let (mut bytes, mut allows_end) = (ByteSet::EMPTY, false);
+    waiting.clear();
+    waiting.push(from);
     while let Some(at) = waiting.pop() {
         visits = visits.checked_sub(1)?;
         if !is_new(at as usize) {

@@ -15,7 +15,9 @@ enum Fit {
 
 /// A class, with the answers that one byte gives.
 pub struct ClassTest {
-    class: Class,
+    pub class: Class,
+    /// The bytes that a member can start with, and perhaps a few more.
+    pub first_bytes: ByteSet,
     by_byte: [Fit; 256],
     /// Whether each member is one byte.
     is_narrow: bool,
@@ -28,29 +30,38 @@ impl ClassTest {
     pub fn new(class: Class, has_crlf: bool) -> ClassTest {
         let (ascii, has_characters) = (class.ascii(), !class.is_ascii() && !class.has_raw_bytes());
         let minds_crlf = has_crlf && (ascii.contains(b'\r') || ascii.contains(b'\n'));
-        let by_byte = std::array::from_fn(|byte| match byte as u8 {
-            b'\r' | b'\n' if minds_crlf => Fit::Decode,
-            0x80.. if has_characters => Fit::Decode,
-            byte @ ..0x80 if ascii.contains(byte) => Fit::Yes,
-            byte @ 0x80.. if class.contains(crate::syntax::raw_byte(byte)) => Fit::Yes,
-            _ => Fit::No,
-        });
-        let mut outsiders = (0..0x80).filter(|&byte| by_byte[usize::from(byte)] != Fit::Yes);
+        let mut by_byte = [Fit::No; 256];
+        for &(first, last) in class.ranges().iter().take_while(|range| range.0 < 0x80) {
+            by_byte[first as usize..=last.min(0x7F) as usize].fill(Fit::Yes);
+        }
+        let (mut first_bytes, mut plain) = (ascii, ascii);
+        if has_characters {
+            by_byte[0x80..].fill(Fit::Decode);
+            first_bytes = ascii.union(ByteSet::range(0x80, 0xFF));
+        } else if class.has_raw_bytes() {
+            for byte in (0x80..=0xFF).filter(|&byte| class.contains(crate::syntax::raw_byte(byte)))
+            {
+                by_byte[usize::from(byte)] = Fit::Yes;
+                first_bytes.insert(byte);
+            }
+        }
+        for byte in *b"\r\n" {
+            if minds_crlf {
+                by_byte[usize::from(byte)] = Fit::Decode;
+                first_bytes.insert(byte);
+                plain = plain.without(ByteSet::single(byte));
+            }
+        }
+        let mut outsiders = ByteSet::ASCII.without(plain).iter();
         let first = outsiders.next().unwrap_or(0x80);
         let stops = [first, outsiders.next().unwrap_or(first)];
         ClassTest {
             class,
+            first_bytes,
             by_byte,
             is_narrow: !has_characters && !minds_crlf,
             stops: outsiders.next().is_none().then_some(stops),
         }
-    }
-
-    /// The bytes that a member can start with, and perhaps a few more.
-    pub fn first_bytes(&self) -> ByteSet {
-        (0..=u8::MAX)
-            .filter(|&byte| self.by_byte[usize::from(byte)] != Fit::No)
-            .collect()
     }
 
     /// The end of a member that starts at `at`.

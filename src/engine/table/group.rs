@@ -12,7 +12,7 @@ use crate::automata::trie;
 use crate::engine::patterns::PatternSet;
 use crate::engine::trees::Trees;
 use crate::kernel::bit_nfa::{BitNfa, bit_nfa};
-use crate::syntax::{Reading, Tree};
+use crate::syntax::{End, Reading, Tree};
 
 /// What a table can be asked.
 #[derive(Clone, Copy)]
@@ -35,6 +35,8 @@ pub struct Group {
     trees: OnceLock<Arc<Trees>>,
     forward: OnceLock<Arc<Nfa>>,
     backward: OnceLock<Arc<Nfa>>,
+    /// For lines and for ends.
+    trimmed: [OnceLock<(Arc<Trees>, Arc<Nfa>)>; 2],
     lines: OnceLock<Arc<Machine>>,
     ends: OnceLock<Arc<Machine>>,
 }
@@ -49,6 +51,7 @@ impl Group {
             trees: OnceLock::new(),
             forward: OnceLock::new(),
             backward: OnceLock::new(),
+            trimmed: Default::default(),
             lines: OnceLock::new(),
             ends: OnceLock::new(),
         }
@@ -106,22 +109,56 @@ impl Group {
     }
 
     fn compile(&self, trees: &Trees, patterns: &PatternSet, direction: Direction) -> Arc<Nfa> {
+        #[cfg(test)]
+        patterns.compilations.fetch_add(1, Relaxed);
         let terminator = patterns.options.terminator();
         Arc::new(trees.with_stack(|| Nfa::new(trees, self.reading, terminator, direction)))
     }
 
+    /// The trees without what `goal` does not need at their ends, and their NFA.
+    fn trimmed(&self, patterns: &PatternSet, goal: Goal) -> &(Arc<Trees>, Arc<Nfa>) {
+        self.trimmed[usize::from(goal != Goal::Lines)].get_or_init(|| {
+            let whole = self.trees(patterns);
+            let can_lose =
+                |end| whole.with_stack(|| whole.iter().any(|(_, tree)| tree.can_trim(end)));
+            let trees = match goal {
+                Goal::Lines if can_lose(End::Back) => whole.map(Tree::trimmed),
+                Goal::Lines => return self.trimmed(patterns, Goal::Ends).clone(),
+                _ if can_lose(End::Front) => whole.map(Tree::trimmed_in_front),
+                _ => {
+                    return (
+                        whole.clone(),
+                        self.nfa(patterns, Direction::Forward).clone(),
+                    );
+                }
+            };
+            let nfa = self.compile(&trees, patterns, Direction::Forward);
+            (Arc::new(trees), nfa)
+        })
+    }
+
     /// The automaton for [`Goal::Lines`] or for [`Goal::Ends`].
     pub fn machine(&self, patterns: &PatternSet, goal: Goal) -> &Arc<Machine> {
-        let (slot, trim): (_, fn(&Tree) -> Tree) = match goal {
-            Goal::Lines => (&self.lines, Tree::trimmed),
-            _ => (&self.ends, Tree::trimmed_in_front),
+        let slot = if goal == Goal::Lines {
+            &self.lines
+        } else {
+            &self.ends
         };
         slot.get_or_init(|| {
-            let trees = self.trees(patterns).map(trim);
-            let nfa = self.compile(&trees, patterns, Direction::Forward);
+            let (trees, nfa) = self.trimmed(patterns, goal).clone();
             let budget = (!self.is_lazy).then_some(patterns.tuning.budget);
-            Arc::new(Machine::new(Arc::new(trees), nfa, goal, budget))
+            Arc::new(Machine::new(trees, nfa, goal, budget))
         })
+    }
+
+    /// Builds every NFA that a search may need.
+    pub fn prepare(&self, patterns: &PatternSet) {
+        self.nfa(patterns, Direction::Forward);
+        self.nfa(patterns, Direction::Backward);
+        self.trimmed(patterns, Goal::Ends);
+        if !patterns.options.span_lines {
+            self.machine(patterns, Goal::Lines);
+        }
     }
 }
 

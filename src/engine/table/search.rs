@@ -280,10 +280,7 @@ impl TableSearch {
     }
 
     pub fn prepare(&mut self) {
-        self.spans();
-        if !self.patterns.options.span_lines {
-            self.walker(Goal::Lines);
-        }
+        self.group.prepare(&self.patterns);
     }
 
     pub fn find_overlapping(

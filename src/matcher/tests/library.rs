@@ -195,6 +195,54 @@ fn a_give_up_fails_the_calls_whose_answer_it_may_change_and_no_others() {
 }
 
 #[test]
+fn nothing_is_compiled_after_prepare() {
+    let keywords = Vec::from_iter((10..70).map(|number| format!("{number}keywords")));
+    let sets = [
+        vec![r"(\s*)(\w+)=(\d{1,3})+"],
+        vec![r"\s+$"],
+        vec![r"^(?:(a|aa)+b|(a+)c)"],
+        vec![r"(?<=id=)(\d+)|(?=(a+))(a|aa)+b", r"(\w)\1", "a+c"],
+        vec![r"\d+ ms", "id=", "(a|aa)+b|a+c"],
+        Vec::from_iter(keywords.iter().map(String::as_str).chain([r"id=\d"])),
+    ];
+    let texts = [
+        "  id=12345 took 7 ms ".into(),
+        "42keywords id=1".into(),
+        "a".repeat(60) + "c",
+    ];
+    for (patterns, span_lines) in sets.iter().flat_map(|set| [(set, false), (set, true)]) {
+        let matcher = MatcherBuilder::new()
+            .span_lines(span_lines)
+            .build(patterns)
+            .unwrap();
+        matcher.prepare();
+        let compilations = || {
+            matcher
+                .patterns()
+                .compilations
+                .load(std::sync::atomic::Ordering::Relaxed)
+        };
+        let prepared = compilations();
+        let search = || {
+            for text in texts
+                .iter()
+                .flat_map(|text| [text.clone(), text.repeat(40)])
+            {
+                let (text, is_match) = (text.as_bytes(), matcher.is_match(text.as_bytes()));
+                assert_eq!(
+                    matcher.captures_iter(text).count(),
+                    matcher.find_iter(text).count()
+                );
+                assert_eq!(matcher.find_overlapping_iter(text).count() > 0, is_match);
+                assert_eq!(matcher.first_rule(text).is_some(), is_match);
+            }
+        };
+        std::thread::scope(|scope| _ = scope.spawn(search));
+        assert_eq!(compilations(), prepared, "{}", patterns[0]);
+    }
+}
+
+#[test]
 fn a_thread_can_search_while_it_ends() {
     struct SearchOnDrop(Matcher, std::sync::mpsc::Sender<(bool, usize)>);
     impl Drop for SearchOnDrop {
