@@ -107,6 +107,28 @@ fn a_matcher_allocates_only_its_results() {
 }
 
 #[test]
+fn any_number_of_threads_keep_their_scratch() {
+    const THREADS: usize = 40;
+    let matcher = Matcher::new(r"(\w+)@(\w+)").unwrap();
+    let (text, barrier) = (TEXTS[2].as_bytes(), std::sync::Barrier::new(THREADS));
+    let search = || assert_eq!(matcher.captures_iter(text).count(), 2);
+    (0..600).for_each(|_| search());
+    let counts = std::thread::scope(|scope| {
+        let count = || {
+            (0..10).for_each(|_| search());
+            // Each thread holds an iterator while all the others do.
+            let hold = || (matcher.find_iter(text), barrier.wait()).0.count();
+            hold();
+            measure(|| (0..10).for_each(|_| _ = (hold(), search()))).count_total
+        };
+        [(); THREADS]
+            .map(|()| scope.spawn(count))
+            .map(|thread| thread.join().unwrap())
+    });
+    assert_eq!(counts, [0; THREADS]);
+}
+
+#[test]
 fn give_ups_do_not_pile_up() {
     let matcher = MatcherBuilder::new()
         .backtrack_limit(10)

@@ -4,10 +4,10 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::captures::{CaptureMatches, Captures};
+use super::captures::{CaptureCursor, CaptureMatches, Captures};
 use super::error::Error;
 use super::groups::GroupFinder;
-use super::iter::{MatchCursor, Matches, OverlappingMatches};
+use super::iter::{MatchCursor, Matches, OverlappingMatches, has_match};
 use super::per_thread::{PerThread, Slot};
 use super::saved;
 use super::scratch::Scratch;
@@ -112,7 +112,11 @@ impl Matcher {
     /// Apart, so that callers inline only the check of the length.
     #[inline(never)]
     fn search_for_any(&self, text: &[u8]) -> bool {
-        self.with_scratch(|scratch| scratch.search_for_any(text))
+        self.search_unless_ruled_out(
+            text,
+            #[inline(always)]
+            |searcher| has_match(searcher, text),
+        ) == Some(true)
     }
 
     /// The first match of [`find_iter`](Self::find_iter).
@@ -135,7 +139,12 @@ impl Matcher {
     /// If `start` lies past the end of the text.
     #[inline(never)]
     pub fn find_at(&self, text: &[u8], start: usize) -> Option<Match> {
-        self.with_scratch(|scratch| scratch.find_at(text, start))
+        let cursor = MatchCursor::new(text, start);
+        self.search_unless_ruled_out(
+            text,
+            #[inline(always)]
+            |searcher| cursor.first(searcher),
+        )?
     }
 
     /// The match that starts just at `start`, as a lexer needs it. Later starts are not looked for.
@@ -203,7 +212,10 @@ impl Matcher {
 
     #[inline(never)]
     pub(crate) fn captures_at<'t>(&self, text: &'t [u8], start: usize) -> Option<Captures<'t>> {
-        self.with_scratch(|scratch| scratch.captures_from(text, start).next())
+        let mut matches = MatchCursor::new(text, start);
+        self.search_unless_ruled_out(text, |searcher| {
+            CaptureCursor::default().next(&mut matches, searcher)
+        })?
     }
 
     /// The matches of [`find_iter`](Self::find_iter), each with the groups of its pattern.
@@ -402,8 +414,12 @@ impl Matcher {
 
     /// Nothing if the text turns out at once to have no match, which spares the lease.
     fn searcher_for(&self, cursor: &mut MatchCursor) -> Option<Searcher> {
+        if self.0.compiled.rules_out(cursor.text()) {
+            return None;
+        }
         let (slot, mut searcher) = self.borrow_searcher();
-        if searcher.begin_call(cursor.text()) && cursor.look_ahead(&mut searcher) {
+        searcher.begin_unfiltered_call(cursor.text());
+        if cursor.look_ahead(&mut searcher) {
             return Some(searcher.with_home(slot.map(|slot| self.0.idle.home(slot))));
         }
         slot?.put(searcher.into_scratch());
@@ -429,6 +445,25 @@ impl Matcher {
             slot.put(scratch.0.into_scratch());
         }
         result
+    }
+
+    /// Returns nothing, without touching the thread's scratch, if `text` plainly has no match.
+    #[inline(always)]
+    fn search_unless_ruled_out<T>(
+        &self,
+        text: &[u8],
+        search: impl FnOnce(&mut Searcher) -> T,
+    ) -> Option<T> {
+        if self.0.compiled.rules_out(text) {
+            return None;
+        }
+        Some(self.with_scratch(
+            #[inline(always)]
+            |scratch| {
+                scratch.0.begin_unfiltered_call(text);
+                search(&mut scratch.0)
+            },
+        ))
     }
 
     #[inline(always)]

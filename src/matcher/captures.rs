@@ -269,8 +269,10 @@ impl CaptureCursor {
         found: Match,
         searcher: &mut Searcher,
     ) -> Captures<'t> {
-        let (is_one_subject, terminator) =
-            (self.is_one_subject(text, searcher), searcher.terminator());
+        // Only groups need to know their line.
+        let is_one_subject =
+            searcher.scratch().groups.lacks_groups || self.is_one_subject(text, searcher);
+        let terminator = searcher.terminator();
         let Workspace {
             groups: finder,
             spare_slots,

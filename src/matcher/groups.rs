@@ -75,6 +75,8 @@ pub struct GroupFinder {
     /// Positive while matches have lately started right where the search for them did. Nothing unless there is
     /// just one pattern, whose first match counts and which may have groups.
     adjacency: Option<i32>,
+    /// Whether there is just one pattern, which has no groups.
+    pub lacks_groups: bool,
 }
 
 /// The groups of one match.
@@ -147,6 +149,7 @@ impl GroupFinder {
         let is_simple = patterns.texts.len() == 1 && !patterns.options.prefers_longest();
         GroupFinder {
             adjacency: (is_simple && patterns.may_have_groups(0)).then_some(0),
+            lacks_groups: patterns.texts.len() == 1 && !patterns.may_have_groups(0),
             codes,
             patterns,
             backtrackers: FxHashMap::default(),
@@ -223,8 +226,9 @@ impl GroupFinder {
     pub fn find<'a>(&'a mut self, subject: &'a [u8], found: Match) -> FoundGroups<'a> {
         let search_start = std::mem::replace(&mut self.last_end, found.end).min(found.start);
         self.slots.clear();
-        if !self.backtrackers.contains_key(&found.pattern)
-            && !self.patterns.may_have_groups(found.pattern)
+        if self.lacks_groups
+            || !self.backtrackers.contains_key(&found.pattern)
+                && !self.patterns.may_have_groups(found.pattern)
         {
             self.slots.extend([found.start, found.end]);
             return FoundGroups {

@@ -109,6 +109,15 @@ impl<'t> MatchCursor<'t> {
         self.batches.text
     }
 
+    /// As `next`, where no other match is wanted.
+    #[inline(always)]
+    pub fn first(mut self, searcher: &mut Searcher) -> Option<Match> {
+        match self.find_short(searcher) {
+            Some(found) => Some(found?.0),
+            None => self.next_by_engine(searcher),
+        }
+    }
+
     /// Looks for the first match of a short text now, unless a search for groups would find it sooner.
     /// Returns false if there is none.
     #[inline(always)]

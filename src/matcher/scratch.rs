@@ -27,12 +27,9 @@ pub struct Scratch(pub(super) Searcher);
 impl Scratch {
     /// As [`Matcher::is_match`](crate::Matcher::is_match).
     pub fn is_match(&mut self, text: &[u8]) -> bool {
-        self.0.compiled().has_room_in(text) && self.search_for_any(text)
-    }
-
-    #[inline(always)]
-    pub(super) fn search_for_any(&mut self, text: &[u8]) -> bool {
-        self.0.begin_call(text) && has_match(&mut self.0, text)
+        self.0.begin_call(text)
+            && self.0.compiled().has_room_in(text)
+            && has_match(&mut self.0, text)
     }
 
     /// As [`Matcher::find`](crate::Matcher::find).
@@ -46,16 +43,9 @@ impl Scratch {
     /// # Panics
     ///
     /// If `start` lies past the end of the text.
-    #[inline(always)]
     pub fn find_at(&mut self, text: &[u8], start: usize) -> Option<Match> {
-        let mut cursor = MatchCursor::new(text, start);
-        self.0.begin_call(text).then_some(())?;
-        let found = self.0.search_short(
-            text,
-            #[inline(always)]
-            |short| short.find(text, start),
-        );
-        found.map_or_else(|| cursor.next(&mut self.0), |found| Some(found?.0))
+        let cursor = MatchCursor::new(text, start);
+        self.0.begin_call(text).then(|| cursor.first(&mut self.0))?
     }
 
     /// As [`Matcher::find_anchored`](crate::Matcher::find_anchored).
@@ -111,22 +101,13 @@ impl Scratch {
     /// As [`Matcher::captures`](crate::Matcher::captures).
     #[inline]
     pub fn captures<'t>(&mut self, text: &'t [u8]) -> Option<Captures<'t>> {
-        self.captures_from(text, 0).next()
+        self.captures_iter(text).next()
     }
 
     /// As [`Matcher::captures_iter`](crate::Matcher::captures_iter).
     #[inline]
     pub fn captures_iter<'t>(&mut self, text: &'t [u8]) -> impl Iterator<Item = Captures<'t>> {
-        self.captures_from(text, 0)
-    }
-
-    #[inline]
-    pub(super) fn captures_from<'t>(
-        &mut self,
-        text: &'t [u8],
-        start: usize,
-    ) -> impl Iterator<Item = Captures<'t>> {
-        let mut matches = MatchCursor::new(text, start);
+        let mut matches = MatchCursor::new(text, 0);
         let mut cursor = (self.0.begin_call(text)).then(CaptureCursor::default);
         std::iter::from_fn(move || cursor.as_mut()?.next(&mut matches, &mut self.0))
     }

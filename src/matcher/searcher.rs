@@ -26,6 +26,8 @@ pub struct Compiled {
     longest_text: usize,
     /// Once enough short texts have been searched to choose it by.
     short_filter: OnceLock<Option<ShortFilter>>,
+    /// The same, if it pays to run it before a searcher is even taken.
+    first_filter: OnceLock<ShortFilter>,
 }
 
 impl Compiled {
@@ -41,6 +43,7 @@ impl Compiled {
             shortest_text: *lengths.start(),
             longest_text: *lengths.end(),
             short_filter: OnceLock::new(),
+            first_filter: OnceLock::new(),
         }
     }
 
@@ -48,6 +51,31 @@ impl Compiled {
     #[inline]
     pub fn has_room_in(&self, text: &[u8]) -> bool {
         (self.shortest_text..=self.longest_text).contains(&text.len())
+    }
+
+    /// Whether `text` lacks a literal that every match needs. That takes no searcher either.
+    #[inline(always)]
+    pub fn rules_out(&self, text: &[u8]) -> bool {
+        self.first_filter.get().is_some_and(|it| it.rules_out(text))
+    }
+
+    fn choose_filters(&self, sample: &[Vec<u8>]) {
+        let least_selectivity = match &self.short_plan {
+            // Probing costs about a quarter of the least that an engine does.
+            None => 25,
+            Some(plan) if plan.is_anchored() => usize::MAX,
+            // The search for short texts runs it again, to learn where the candidate is.
+            Some(_) => 85,
+        };
+        let filter = self
+            .short_filter
+            .get_or_init(|| self.plan.short_filter(sample));
+        if let Some(filter) = filter
+            .as_ref()
+            .filter(|it| it.selectivity >= least_selectivity)
+        {
+            self.first_filter.get_or_init(|| filter.clone());
+        }
     }
 }
 
@@ -58,7 +86,8 @@ pub struct Workspace {
     pub engine: Box<dyn Engine>,
     /// Nothing if the patterns do not suit it, or once its cache has filled up.
     short: Option<ShortSearch>,
-    /// Whether `short` has its prefilter, so that a call needs nothing else to begin.
+    /// Whether `short` has its prefilter, so that a call needs nothing else to begin. Patterns that can give up
+    /// have no `short`.
     is_settled: bool,
     /// The first answer of `short` for an iterator. It is kept here since iterators are moved about.
     pub ahead: Option<(Match, usize)>,
@@ -198,10 +227,19 @@ impl Searcher {
     /// Starts a search of the library. Returns false if `text` plainly has no match.
     #[inline(always)]
     pub(super) fn begin_call(&mut self, text: &[u8]) -> bool {
-        self.scratch().is_settled || self.begin_unsettled_call(text)
+        self.begin_unfiltered_call(text);
+        !self.compiled().rules_out(text)
     }
 
-    fn begin_unsettled_call(&mut self, text: &[u8]) -> bool {
+    /// The same where [`Compiled::rules_out`] has been asked already.
+    #[inline(always)]
+    pub(super) fn begin_unfiltered_call(&mut self, text: &[u8]) {
+        if !self.scratch().is_settled {
+            self.settle(text);
+        }
+    }
+
+    fn settle(&mut self, text: &[u8]) {
         self.forget_give_ups();
         if text.len() <= ShortFilter::LONGEST_TEXT && self.compiled().short_filter.get().is_none() {
             self.add_to_sample(text);
@@ -212,12 +250,9 @@ impl Searcher {
             is_settled,
             ..
         } = self.scratch();
-        match (compiled.short_filter.get(), short) {
-            (Some(filter), Some(short)) => (short.prefilter, *is_settled) = (filter.clone(), true),
-            (Some(Some(filter)), None) => return !filter.rules_out(text),
-            _ => {}
+        if let Some((filter, short)) = compiled.short_filter.get().zip(short.as_mut()) {
+            (short.prefilter, *is_settled) = (filter.clone(), true);
         }
-        true
     }
 
     /// Returns nothing if the engine must search `text`.
@@ -245,9 +280,7 @@ impl Searcher {
         sample.push(text.to_vec());
         if sample.len() == SAMPLE_TEXTS || is_forced {
             let sample = std::mem::take(sample);
-            self.compiled()
-                .short_filter
-                .get_or_init(|| self.compiled().plan.short_filter(&sample));
+            self.compiled().choose_filters(&sample);
         }
     }
 

@@ -46,7 +46,7 @@ pub fn compile(
     other: Option<&Code>,
 ) -> Code {
     let remembers = memory != Memory::None;
-    let (term, has_budget) = (&parsed.term, needs_budget(&parsed.term));
+    let has_budget = needs_budget(&parsed.term);
     let group_slots = 2 * (parsed.groups.count + 1);
     let mut compiler = Compiler {
         parsed,

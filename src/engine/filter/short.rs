@@ -18,8 +18,8 @@ pub struct ShortFilter {
     probes: Option<ShortProbes>,
     /// What can lie between the start of a match and its candidate.
     lead: Reach,
-    /// Whether it ruled out enough of the sample to be worth running before an engine.
-    is_selective: bool,
+    /// How much of the sample it ruled out, in percent.
+    pub selectivity: usize,
 }
 
 impl ShortFilter {
@@ -38,7 +38,7 @@ impl ShortFilter {
             byte,
             probes,
             lead,
-            is_selective: true,
+            selectivity: 0,
         };
         let mut choices =
             Vec::from_iter(required.map(|(byte, lead)| choice(Some(byte), None, lead)));
@@ -67,11 +67,9 @@ impl ShortFilter {
                 .sum::<usize>()
         };
         let best = choices.into_iter().min_by_key(cost)?;
-        // Probing costs about a quarter of the least that an engine does.
-        let is_selective =
-            4 * sample.iter().filter(|text| best.rules_out(text)).count() >= sample.len();
+        let ruled_out = sample.iter().filter(|text| best.rules_out(text)).count();
         Some(ShortFilter {
-            is_selective,
+            selectivity: 100 * ruled_out / sample.len().max(1),
             ..best
         })
     }
@@ -97,9 +95,9 @@ impl ShortFilter {
         cycles
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn rules_out(&self, text: &[u8]) -> bool {
-        self.is_selective && text.len() <= Self::LONGEST_TEXT && self.next_candidate(text).is_none()
+        text.len() <= Self::LONGEST_TEXT && self.next_candidate(text).is_none()
     }
 
     #[inline(always)]

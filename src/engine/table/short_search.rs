@@ -82,6 +82,10 @@ impl ShortPlan {
         }
     }
 
+    pub fn is_anchored(&self) -> bool {
+        self.anchor.is_some()
+    }
+
     /// The lengths of the texts that can hold a match.
     pub fn text_lengths(&self) -> RangeInclusive<usize> {
         match self.patterns.options.span_lines {
