@@ -115,7 +115,7 @@ fn any_number_of_threads_keep_their_scratch() {
     (0..600).for_each(|_| search());
     let counts = std::thread::scope(|scope| {
         let count = || {
-            (0..10).for_each(|_| search());
+            (0..600).for_each(|_| search());
             // Each thread holds an iterator while all the others do.
             let hold = || (matcher.find_iter(text), barrier.wait()).0.count();
             hold();

@@ -125,6 +125,7 @@ impl<'t> MatchCursor<'t> {
         let is_wanted = !searcher.scratch().groups.expects_adjacent_match();
         let outcome = is_wanted.then(|| self.find_short(searcher)).flatten();
         (searcher.scratch().ahead, self.is_ahead) = (outcome.flatten(), outcome.is_some());
+        self.is_short = outcome.is_some() || !is_wanted;
         !matches!(outcome, Some(None))
     }
 

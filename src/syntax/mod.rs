@@ -33,9 +33,11 @@ pub use look::{CharKind, Look, Neighbor, Peek};
 pub use loosen::{Looseness, Loosening};
 pub use options::{Options, Syntax};
 pub use overrides::{Overrides, Switch};
+pub use parse::{
+    Parsed, ParsedTerm, Reading, Source, groups, literal_cases, may_have_groups, parse_loosely,
+    term_of, tree_of,
+};
 #[cfg(any(test, feature = "internals"))]
-pub use parse::parse;
-pub use parse::{Parsed, ParsedTerm, Reading, groups, literal_cases, parse_loosely, parse_term};
-pub use parse::{Source, may_have_groups, term_of, tree_of};
+pub use parse::{parse, parse_term};
 pub use term::{Around, CaseFolding, GroupCondition, GroupId, Groups, Term};
 pub use tree::{End, Repeat, Tree};

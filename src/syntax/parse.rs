@@ -130,6 +130,7 @@ pub fn tree_of(
     Ok((Parsed { tree, reading }, loosening))
 }
 
+#[cfg(any(test, feature = "internals"))]
 pub fn parse_term(pattern: &[u8], options: &Options) -> Result<ParsedTerm, SyntaxError> {
     Ok(term_of(&Source::read(pattern, options)?, options))
 }
