@@ -73,6 +73,7 @@ pub use input::{Decoding, Encoding};
 pub use matcher::compat as regex;
 pub use matcher::{
     CaptureMatches, Captures, Error, ErrorKind, Match, Matcher, MatcherBuilder, Matches, NoExpand,
-    OverlappingMatches, Pattern, Regex, Replacer, Scratch, Span, Stream, Syntax,
+    OverlappingMatches, Pattern, Position, Regex, Replacer, Scratch, Span, SpanStream, Stream,
+    Syntax,
 };
 pub use scan::{Line, Scanner};

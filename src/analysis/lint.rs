@@ -196,10 +196,9 @@ impl Pairs<'_> {
     /// The rules that select a line, whether or not a terminator follows it.
     fn selecting(&mut self, line: &[u8]) -> Vec<usize> {
         let (mut rules, mut more) = (Vec::new(), Vec::new());
-        self.searcher.matching_patterns(line, &mut rules);
+        rules.extend_from_slice(self.searcher.matching_patterns(line));
         if line.ends_with(b"\r") {
-            self.searcher
-                .matching_patterns(&[line, b"\n"].concat(), &mut more);
+            more.extend_from_slice(self.searcher.matching_patterns(&[line, b"\n"].concat()));
             rules.append(&mut more);
             rules.sort_unstable();
             rules.dedup();

@@ -34,6 +34,11 @@ pub enum SymbolEncoding {
 pub struct LookContext(u32);
 
 impl LookContext {
+    /// The index must be that of one of an alphabet's contexts.
+    pub fn from_index(index: u32) -> LookContext {
+        LookContext(index)
+    }
+
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize

@@ -65,11 +65,13 @@ impl Cells {
     }
 
     /// The rows are numbered in the order of their making.
+    #[inline]
     pub fn number(&self, row: Row) -> usize {
-        row as usize / self.stride
+        (row / self.stride as Row) as usize
     }
 
     /// Whether `row` is the id of a row.
+    #[inline]
     pub fn holds(&self, row: Row) -> bool {
         let first = self.number(row) * self.stride;
         // The last cell of the stride is zero just when the row starts on time.
@@ -78,6 +80,12 @@ impl Cells {
             .get(first + self.stride - 1)
             .map(|&last| last != 0);
         starts_late.is_some_and(|late| row as usize == first + usize::from(late))
+    }
+
+    /// Whether each byte's column of `row` lies within the table. Any cell there is special or can be read too.
+    #[inline]
+    pub fn can_read(&self, row: Row) -> bool {
+        row as usize + self.columns <= self.as_slice().len()
     }
 
     pub fn clear(&mut self) {

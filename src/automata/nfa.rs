@@ -47,8 +47,6 @@ pub struct Nfa {
     states: Vec<State>,
     /// Each pattern with its first state, by ascending pattern.
     entries: Vec<(PatternId, NfaId)>,
-    /// Each pattern's states lie together. This has it with the lowest of them.
-    bases: Vec<(PatternId, NfaId)>,
     /// For each state before an optional copy of a class, which counted repeat it is in; else zero.
     counters: Vec<u32>,
     /// For each class, one bit for each symbol.
@@ -68,24 +66,7 @@ impl Nfa {
         terminator: u8,
         direction: Direction,
     ) -> Nfa {
-        let mut builder = Builder {
-            states: Vec::new(),
-            classes: Vec::new(),
-            class_ids: FxHashMap::default(),
-            looks: Vec::new(),
-            peeks: Vec::new(),
-            counters: Vec::new(),
-            direction,
-        };
-        let mut bases = Vec::with_capacity(patterns.len());
-        let entries = patterns
-            .iter()
-            .map(|(pattern, tree)| {
-                let accept = builder.add(State::Accept(*pattern));
-                bases.push((*pattern, accept));
-                (*pattern, builder.compile(tree, accept))
-            })
-            .collect();
+        let builder = Thompson::new(patterns, direction);
         let alphabet = Alphabet::new(&Distinctions {
             classes: &builder.classes,
             looks: &builder.looks,
@@ -108,8 +89,7 @@ impl Nfa {
         }
         Nfa {
             states: builder.states,
-            entries,
-            bases,
+            entries: builder.entries,
             counters: builder.counters,
             class_bits,
             words_per_class,
@@ -133,23 +113,6 @@ impl Nfa {
 
     pub fn entries(&self) -> &[(PatternId, NfaId)] {
         &self.entries
-    }
-
-    /// A state as its pattern, and its number among that pattern's states. It is the same in any NFA of
-    /// the same tree.
-    pub fn pattern_state(&self, state: NfaId) -> (PatternId, NfaId) {
-        let (pattern, base) =
-            self.bases[self.bases.partition_point(|&(_, base)| base <= state) - 1];
-        (pattern, state - base)
-    }
-
-    /// The reverse, if the pattern is one of this NFA's.
-    pub fn state_of(&self, pattern: PatternId, state: NfaId) -> Option<NfaId> {
-        let index = self
-            .bases
-            .binary_search_by_key(&pattern, |&(pattern, _)| pattern);
-        Some(self.bases[index.ok()?].1 + state)
-            .filter(|&state| (state as usize) < self.states.len())
     }
 
     /// The counted repeat of a class, if the state stands before one of its optional copies. Of two such
@@ -211,23 +174,48 @@ impl Nfa {
     }
 }
 
-struct Builder {
-    states: Vec<State>,
-    classes: Vec<Class>,
+/// The states of an [`Nfa`], before an alphabet is chosen. The fields are described there.
+///
+/// Each pattern's states lie together, from its accepting state up. Every edge leads to a lower state,
+/// but for one from the end of each loop to its body.
+pub struct Thompson {
+    pub states: Vec<State>,
+    pub entries: Vec<(PatternId, NfaId)>,
+    pub classes: Vec<Class>,
     class_ids: FxHashMap<Class, u32>,
     looks: Vec<Look>,
-    peeks: Vec<Peek>,
+    pub peeks: Vec<Peek>,
     counters: Vec<u32>,
     direction: Direction,
 }
 
-impl Builder {
+impl Thompson {
+    /// `patterns` must come in ascending order.
+    pub fn new(patterns: &[(PatternId, Tree)], direction: Direction) -> Thompson {
+        let mut nfa = Thompson {
+            states: Vec::new(),
+            entries: Vec::with_capacity(patterns.len()),
+            classes: Vec::new(),
+            class_ids: FxHashMap::default(),
+            looks: Vec::new(),
+            peeks: Vec::new(),
+            counters: Vec::new(),
+            direction,
+        };
+        for (pattern, tree) in patterns {
+            let accept = nfa.add(State::Accept(*pattern));
+            let entry = nfa.compile(tree, accept);
+            nfa.entries.push((*pattern, entry));
+        }
+        nfa
+    }
+
     fn add(&mut self, state: State) -> NfaId {
         self.states.push(state);
         self.states.len() as NfaId - 1
     }
 
-    fn class_id(&mut self, class: &Class) -> u32 {
+    pub fn class_id(&mut self, class: &Class) -> u32 {
         *self.class_ids.entry(class.clone()).or_insert_with(|| {
             self.classes.push(class.clone());
             self.classes.len() as u32 - 1
@@ -303,7 +291,7 @@ impl Builder {
         } else {
             None
         };
-        let copy = |builder: &mut Builder, next| match class {
+        let copy = |builder: &mut Thompson, next| match class {
             Some(class) => builder.add(State::Take { class, next }),
             None => builder.compile(&repeat.body, next),
         };

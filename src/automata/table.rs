@@ -96,6 +96,8 @@ pub struct Table {
     alphabet: Arc<Alphabet>,
     goal: Goal,
     meanings: Vec<(StateId, Pending)>,
+    /// For each row, whether the end of the text is known to report nothing there.
+    ends_silently: Vec<bool>,
     rows: FxHashMap<(StateId, PendingClass, u32), Row>,
     reports: Vec<Reports>,
     report_ids: FxHashMap<Reports, u32>,
@@ -121,6 +123,7 @@ impl Table {
             alphabet,
             goal,
             meanings: Vec::new(),
+            ends_silently: Vec::new(),
             rows: FxHashMap::default(),
             reports: vec![Vec::new()],
             report_ids: FxHashMap::default(),
@@ -142,6 +145,7 @@ impl Table {
         self.meanings.len()
     }
 
+    #[inline]
     pub fn bytes(&self) -> usize {
         let lazy = if let Backing::Lazy(lazy) = &self.backing {
             lazy.bytes()
@@ -151,6 +155,7 @@ impl Table {
         self.cells.bytes() + self.len() * ROW_OVERHEAD + lazy
     }
 
+    #[inline]
     pub fn is_over_limit(&self) -> bool {
         self.bytes() > self.limit
     }
@@ -181,6 +186,7 @@ impl Table {
     pub fn clear(&mut self) {
         self.cells.clear();
         self.meanings.clear();
+        self.ends_silently.clear();
         self.rows.clear();
         self.reports.truncate(1);
         self.report_ids.clear();
@@ -286,6 +292,7 @@ impl Table {
                 };
                 self.work += ROW_WORK;
                 self.meanings.push((state, pending));
+                self.ends_silently.push(false);
                 self.cells
                     .add_row(report_id != 0, report_id << 2 | status as u32)
             })
@@ -305,7 +312,7 @@ impl Table {
     #[inline]
     pub fn report(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) {
         let id = self.cells.note(row) >> 2;
-        if self.once && self.is_repeat(id) {
+        if id == 0 || self.once && self.is_repeat(id) {
             return;
         }
         for &(back, pattern) in &self.reports[id as usize] {
@@ -318,6 +325,7 @@ impl Table {
 
     /// Turns on or off the dropping of repeated reports, and forgets which have been made. It serves a
     /// caller that asks only which patterns match, where a thousand may end at every byte.
+    #[inline]
     pub fn report_once(&mut self, once: bool) {
         self.once = once;
         self.made
@@ -352,7 +360,16 @@ impl Table {
     }
 
     /// Appends what is still to report if the text ends at `offset`.
+    #[inline]
     pub fn finish(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) {
+        let (number, known) = (self.cells.number(row), hits.len());
+        if !self.ends_silently[number] {
+            self.read_end(row, offset, hits);
+            self.ends_silently[number] = hits.len() == known;
+        }
+    }
+
+    fn read_end(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) {
         let state = self.read_pending(row, offset, hits);
         let last = self.backing.next(state, self.alphabet.end());
         hits.extend(
@@ -368,10 +385,22 @@ impl Table {
         );
     }
 
+    #[inline]
     pub fn label(&self, row: Row) -> &Label {
         self.backing
             .dfa()
             .label(self.meanings[self.cells.number(row)].0)
+    }
+
+    /// What a row stands for, without a copy: its state, the subset of a lazy one, and its pending bytes.
+    #[inline]
+    pub fn meaning(&self, row: Row) -> (StateId, Option<&Subset>, Pending) {
+        let (state, pending) = self.meanings[self.cells.number(row)];
+        let subset = match &self.backing {
+            Backing::Minimal(_) => None,
+            Backing::Lazy(lazy) => Some(&**lazy.subset(state)),
+        };
+        (state, subset, pending)
     }
 
     pub fn walk_state(&self, row: Row) -> WalkState {

@@ -14,6 +14,7 @@ pub struct OnlineMode {
     pub limit: u64,
     /// Whether input that seems to be in another encoding earns a hint.
     pub hints: bool,
+    pub finds_starts: bool,
     pub format: EndFormat,
 }
 
@@ -31,6 +32,7 @@ impl OnlineMode {
             strays: StrayBytes::new(&matcher),
             matcher,
             demand: run.options.summary.report.demand(),
+            finds_starts: self.finds_starts,
             limit: self.limit,
             hints: self.hints,
             sink: self.format,

@@ -6,6 +6,10 @@
 /// A byte of a table walk in all lanes, and in one, where each step waits for the last one's load.
 pub const LANES_BYTE: usize = 2;
 pub const SINGLE_LANE_BYTE: usize = 7;
+/// The same in the few lanes of a short text.
+pub const FEW_LANES_BYTE: usize = 3;
+/// What a filter takes for each text, however short.
+pub const FILTERED_TEXT: usize = 100;
 /// A byte of NFA simulation: bit-parallel, and with sets of states.
 pub const BIT_NFA_BYTE: usize = 10;
 pub const SUBSETS_BYTE: usize = 200;

@@ -124,6 +124,20 @@ pub fn is_ascii(bytes: &[u8]) -> bool {
     bytes.chunks(1024).all(is_ascii)
 }
 
+/// How many bytes at the end of `text` may be the start of a longer symbol: of a character, or of a CRLF.
+#[inline]
+pub fn unfinished_len(text: &[u8], of_character: bool, of_crlf: bool) -> usize {
+    match text.last() {
+        Some(b'\r') => of_crlf.into(),
+        Some(0x80..) if of_character => {
+            let is_cut =
+                |&len: &usize| utf8::decode(&text[text.len() - len..]) == Decoded::Incomplete;
+            (1..=text.len().min(3)).find(is_cut).unwrap_or(0)
+        }
+        _ => 0,
+    }
+}
+
 /// Lines without the end of the last. Text in which matches span lines stays whole.
 #[inline]
 pub fn content<'t>(lines: &'t [u8], reading: Reading, options: &Options) -> &'t [u8] {

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::give_up::GiveUp;
-use super::progress::{Handover, Progress};
 use super::usage::Usage;
+use crate::automata::nfa::PatternId;
 use crate::automata::table::Hit;
 
 /// Where one pattern matched, in bytes.
@@ -55,23 +55,12 @@ impl Match {
     }
 }
 
-/// The next bytes of a stream.
-#[derive(Clone, Copy)]
-pub struct Piece<'t> {
-    pub bytes: &'t [u8],
-    /// Where in the stream they start.
-    pub offset: u64,
-    /// Whether the stream ends with them.
-    pub is_last: bool,
-    /// An engine may stop once there are more hits than this. Its progress then means nothing, and the
-    /// caller goes back to feed it less.
-    pub most_hits: usize,
-}
-
-impl Piece<'_> {
-    pub fn end(&self) -> u64 {
-        self.offset + self.bytes.len() as u64
-    }
+/// Which of the patterns that match a text are asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Which {
+    Any,
+    Lowest,
+    All,
 }
 
 /// An engine reports an overlapping match at most this many bytes after its end: two characters.
@@ -107,12 +96,10 @@ pub trait Engine: Send + Sync {
     /// zero. Appends each pattern and end with its leftmost start, in any order and perhaps twice.
     fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>);
 
-    /// Takes up a stream, at its start or from another engine.
-    fn start_stream(&mut self, from: &Handover) -> Progress;
-
-    /// Appends each pattern and end that `piece` makes certain, in any order. Returns the least hit
-    /// that a later piece could bring.
-    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit;
+    /// Appends patterns that match a short text, in any order and perhaps twice: at least those that are
+    /// asked for. The text is one line, or any bytes where matches span lines. It ends any search that
+    /// `begin_spans` began.
+    fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>);
 
     /// Moves over the lines on which patterns have run out of their budget.
     fn take_give_ups(&mut self, _give_ups: &mut Vec<GiveUp>) {}

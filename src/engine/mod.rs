@@ -11,13 +11,14 @@ pub mod haystack;
 mod interface;
 pub mod keywords;
 pub mod patterns;
-pub mod progress;
 pub mod reach;
 pub mod rules;
+pub mod segment;
+pub mod stream;
 pub mod strings;
 pub mod table;
 pub mod trees;
 pub mod tuning;
 pub mod usage;
 
-pub use interface::{Engine, Match, OVERLAPPING_LATENESS, Piece};
+pub use interface::{Engine, Match, OVERLAPPING_LATENESS, Which};

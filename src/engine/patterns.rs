@@ -9,8 +9,8 @@ use super::tuning::Tuning;
 use super::usage::Stopwatch;
 use crate::automata::nfa::PatternId;
 use crate::syntax::{
-    self, Groups, Loosening, Options, Overrides, Parsed, ParsedTerm, Reading, Source, Syntax,
-    SyntaxError, Term, stack,
+    self, Groups, LookAround, Looseness, Loosening, Options, Overrides, Parsed, ParsedTerm,
+    Reading, Source, Syntax, SyntaxError, Term, Tree, stack,
 };
 
 /// Patterns as they are being gathered.
@@ -156,6 +156,13 @@ impl PatternSet {
         )
     }
 
+    /// The pattern that a branch belongs to. In a set as it was given, that is the pattern itself.
+    #[inline]
+    pub fn owner(&self, branch: PatternId) -> PatternId {
+        let owner = |derived: &Derived| derived.owners.get(branch as usize).copied();
+        self.derived.as_ref().and_then(owner).unwrap_or(branch)
+    }
+
     #[inline]
     pub fn overrides_of(&self, pattern: usize) -> Overrides {
         self.overrides.get(pattern).copied().unwrap_or_default()
@@ -182,6 +189,12 @@ impl PatternSet {
     /// It recurses, and so does all that walks the tree: see [`with_stack_for`](Self::with_stack_for).
     pub fn parse(&self, pattern: PatternId) -> Result<Parsed, BadPattern> {
         self.parse_loosely(pattern).map(|(parsed, _)| parsed)
+    }
+
+    /// The tree of a pattern that parsed when the matcher was built. Only a forged file could hold another,
+    /// and that matches nothing.
+    pub fn tree(&self, pattern: PatternId) -> Tree {
+        (self.parse(pattern)).map_or(Tree::Alternate(Vec::new()), |parsed| parsed.tree)
     }
 
     pub fn parse_loosely(
@@ -230,6 +243,39 @@ impl PatternSet {
     #[inline]
     pub fn may_have_groups(&self, pattern: usize) -> bool {
         syntax::may_have_groups(self.texts.get(pattern), self.options_of(pattern).syntax)
+    }
+
+    /// As [`syntax::stream_tree_of`], for a pattern that parsed when the matcher was built.
+    pub fn parse_for_stream(
+        &self,
+        pattern: PatternId,
+        arounds: &mut Vec<LookAround>,
+    ) -> (Parsed, Option<Loosening>) {
+        let (text, options) = (
+            self.texts.get(pattern as usize),
+            self.options_of(pattern as usize),
+        );
+        let parsed = match self.derived {
+            Some(_) => self.parse_loosely(pattern).ok(),
+            None => (self.with_source(pattern, |source| syntax::stream_tree_of(source, text, &options, Some(arounds)))).flatten().ok(),
+        };
+        // A look-around can be too large once it is spelled in bytes.
+        let loosening = Loosening {
+            looseness: Looseness::Superset,
+            feature: "so large a look-around",
+            lead: None,
+        };
+        let reading = Reading {
+            bytes: true,
+            crlf: false,
+        };
+        parsed.unwrap_or((
+            Parsed {
+                tree: Tree::Alternate(Vec::new()),
+                reading,
+            },
+            Some(loosening),
+        ))
     }
 
     /// Does `work` with a pattern's term and options, on a stack that has room for that.

@@ -19,6 +19,7 @@ impl Strings {
         })
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.ends.len()
     }

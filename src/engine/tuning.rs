@@ -36,6 +36,15 @@ pub struct Tuning {
     pub review_interval: usize,
     /// The most text that a stream keeps for a rule set.
     pub history_bytes: usize,
+    /// Up to this many keywords are searched as rules in a stream that finds starts.
+    pub keywords_as_rules: usize,
+    /// The most symbols in a segment, if that is below what its markers can hold.
+    pub segment_symbols: usize,
+    /// Up to this length, a text that is asked which patterns match is searched as segments.
+    pub short_for_sets: usize,
+    /// Whether the DFA for every end of a match is built whole if the budget allows. Where the input's
+    /// length is unknown, that would mostly add to the time of compiling.
+    pub minimizes_ends: bool,
     /// The first window in which a rule set looks for the starts of matches.
     pub first_window: usize,
     /// Lines up to this length are searched whole by a rule whose literals they hold.
@@ -71,6 +80,13 @@ impl Tuning {
     /// The memory for a lazy table that has so large a share.
     pub fn cache_within(&self, share: usize) -> usize {
         share.max(Self::LEAST_CACHE).min(self.cache_bytes)
+    }
+
+    /// The most text that a stream keeps for rules with so many NFA states: about half of what their threads
+    /// can take, so that a small set has a small state.
+    pub fn history_for(&self, states: usize) -> usize {
+        const LEAST: usize = 64;
+        (states / 16).max(LEAST).min(self.history_bytes)
     }
 
     /// Keeps all of a thread's tables within about so many bytes.
@@ -128,7 +144,11 @@ impl Tuning {
             steps_worth_a_table: 300,
             most_passes: 2_000,
             review_interval: 1 << 20,
-            history_bytes: 4 << 10,
+            history_bytes: 1 << 10,
+            keywords_as_rules: 10_000,
+            segment_symbols: usize::MAX,
+            short_for_sets: 4 << 10,
+            minimizes_ends: expected_bytes.is_some(),
             first_window: 4 << 10,
             short_line: 1 << 10,
             short_text: 512,

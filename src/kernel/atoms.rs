@@ -16,6 +16,9 @@ const LANES: usize = 8;
 /// they would all compete for the same sets of it.
 const LONG_LANE: usize = 520;
 const SHORT_LANE: usize = 64;
+/// With shorter lanes, finding their first states would take most of the time: half as many walk, or one.
+const FULL_LANE: usize = 8;
+const SHORTEST_LANE: usize = 3;
 /// No atom is longer.
 pub const LONGEST_ATOM: usize = 8;
 /// Rows are one cache line or three, in which letters, digits and common punctuation have columns of their
@@ -126,15 +129,33 @@ impl AtomTable {
         scratch: &mut AtomScratch,
         found: &mut Vec<(usize, AtomId)>,
     ) {
+        self.resume(0, simd, text, scratch, found);
+    }
+
+    /// As `find`, from the `state` that this returned for the text before, or else from zero. Any other
+    /// number is safe, but may lose atoms that began before the text.
+    pub fn resume(
+        &self,
+        state: u32,
+        simd: Simd,
+        text: &[u8],
+        scratch: &mut AtomScratch,
+        found: &mut Vec<(usize, AtomId)>,
+    ) -> u32 {
         if scratch.states.is_empty() {
             scratch.states.resize(LANES * LONG_LANE, 0);
         }
-        let (mut state, mut at) = (0, 0);
+        let is_safe = state as usize + self.row_len <= self.cells.len() + 1;
+        let (mut state, mut at) = (if is_safe { state } else { 0 }, 0);
         while at < text.len() {
             let rest = &text[at..];
             let len = match rest.len() / LANES {
                 LONG_LANE.. => self.walk_lanes::<LONG_LANE>(state, rest, &mut scratch.states),
                 SHORT_LANE.. => self.walk_lanes::<SHORT_LANE>(state, rest, &mut scratch.states),
+                FULL_LANE.. => self.walk_rest::<LANES>(state, rest, &mut scratch.states),
+                SHORTEST_LANE.. => {
+                    self.walk_rest::<{ LANES / 2 }>(state, rest, &mut scratch.states)
+                }
                 _ => self.walk_alone(state, rest, &mut scratch.states),
             };
             state = scratch.states[len - 1];
@@ -149,6 +170,7 @@ impl AtomTable {
             }
             at += len;
         }
+        state
     }
 
     /// Leaves the outputs of the first `len` states in the scratch space.
@@ -178,7 +200,7 @@ impl AtomTable {
         }
     }
 
-    /// `state` must be zero or come from a cell.
+    /// `state` must come from a cell, or lie no further in the table than the second cell of the last row.
     #[inline(always)]
     fn step(&self, state: u32, byte: u8) -> u32 {
         let cell = state as usize + usize::from(self.columns[usize::from(byte)]);
@@ -192,6 +214,30 @@ impl AtomTable {
         for (slot, &byte) in states.iter_mut().zip(text) {
             state = self.step(state, byte);
             *slot = state;
+        }
+        text.len()
+    }
+
+    /// As `walk_alone`, in a few lanes that divide all of a short text among them. Each but the first starts
+    /// early, so that it has the true state when the one before ends and has overwritten its first states.
+    fn walk_rest<const FEW: usize>(&self, first: u32, text: &[u8], states: &mut [u32]) -> usize {
+        const OVERLAP: usize = LONGEST_ATOM - 1;
+        let steps = (text.len() + (FEW - 1) * OVERLAP).div_ceil(FEW);
+        let starts: [usize; FEW] =
+            std::array::from_fn(|lane| lane * (text.len() - steps) / (FEW - 1));
+        let states = &mut states[..text.len()];
+        assert!(starts[FEW - 1] + steps == text.len() && starts.is_sorted());
+        let mut current = [0; FEW];
+        current[0] = first;
+        for step in 0..steps {
+            for lane in 0..FEW {
+                let at = starts[lane] + step;
+                // SAFETY: each lane lies within the text, and `states` is as long as that.
+                unsafe {
+                    current[lane] = self.step(current[lane], *text.get_unchecked(at));
+                    *states.get_unchecked_mut(at) = current[lane];
+                }
+            }
         }
         text.len()
     }

@@ -19,6 +19,9 @@ const LANES: usize = 8;
 /// Not a multiple of 4 KiB, or all lanes would compete for one set of the cache.
 const LONG_LANE: usize = 4096 + 64;
 const SHORT_LANE: usize = LONG_LANE / 16;
+/// A text too short for those has fewer lanes, if it has at least this length.
+const FEW_LANES: usize = 4;
+pub const SHORTEST_IN_LANES: usize = 48;
 /// Text is walked fastest in multiples of this.
 pub const BLOCK: usize = LANES * LONG_LANE;
 
@@ -29,6 +32,10 @@ pub struct Lanes {
     arrivals: Vec<(u32, Row)>,
     /// Guesses failed lately, so the text keeps the automaton away from its start.
     guess_current: bool,
+    /// The row after each byte of a short text.
+    rows: Vec<Row>,
+    /// Whether the walk of a short text may end at any report. Its row then means nothing.
+    pub stops_at_first: bool,
 }
 
 /// A walk over one text, which starts `base` bytes into the input.
@@ -51,7 +58,10 @@ impl Walk<'_> {
                 _ => self.interleaved::<SHORT_LANE>(range.start)?,
             };
         }
-        self.single::<false>(range).map(drop)
+        match range.len() {
+            SHORTEST_IN_LANES.. => self.short(range),
+            _ => self.single::<false>(range).map(drop),
+        }
     }
 
     /// Walks until the status is not busy, and returns how far that was.
@@ -81,7 +91,70 @@ impl Walk<'_> {
             };
             (row, at) = (self.table.step(row, byte)?, at + 1);
             self.table.report(row, self.base + at as u64, self.hits);
+            if self.lanes.stops_at_first && !self.hits.is_empty() {
+                return Ok(range.end);
+            }
         }
+    }
+
+    /// Walks a range that is too short for the usual lanes in a few that divide it among them and note every
+    /// row. So the true row has only to be compared with a guess, and reports are picked out afterwards if there
+    /// were any.
+    fn short(&mut self, range: Range<usize>) -> Result<(), Full> {
+        let (steps, guess) = (range.len() / FEW_LANES, self.table.start(CharKind::Other));
+        // What does not divide evenly goes to the first lane.
+        let start = range.end - FEW_LANES * steps;
+        self.single::<false>(range.start..start)?;
+        if self.lanes.stops_at_first && !self.hits.is_empty() {
+            return Ok(());
+        }
+        if self.lanes.rows.is_empty() {
+            self.lanes.rows.resize(LANES * SHORT_LANE, 0);
+        }
+        let (text, base) = (&self.text[start..range.end], self.base + start as u64 + 1);
+        let noted = &mut self.lanes.rows.as_chunks_mut::<FEW_LANES>().0[..steps];
+        let (mut rows, mut step, mut any) = ([guess; FEW_LANES], 0, 0);
+        rows[0] = self.row;
+        loop {
+            step = run_short(self.table.cells(), text, step, &mut rows, noted);
+            if step == steps {
+                break;
+            }
+            for (lane, row) in rows.iter_mut().enumerate() {
+                *row = self.table.step(*row, text[lane * steps + step])?;
+                any |= *row;
+            }
+            noted[step] = rows;
+            if self.lanes.stops_at_first && is_special(rows[0]) {
+                self.table.report(rows[0], base + step as u64, self.hits);
+                return Ok(());
+            }
+            step += 1;
+        }
+        for lane in 1..FEW_LANES {
+            let mut row = noted[steps - 1][lane - 1];
+            let text = if row == guess {
+                &[]
+            } else {
+                &text[lane * steps..]
+            };
+            for (noted, &byte) in noted.iter_mut().zip(text) {
+                row = self.table.step(row, byte)?;
+                any |= row;
+                if std::mem::replace(&mut noted[lane], row) == row {
+                    break;
+                }
+            }
+        }
+        self.row = noted[steps - 1][FEW_LANES - 1];
+        for lane in (0..FEW_LANES).take_while(|_| is_special(any)) {
+            for (rows, offset) in noted.iter().zip(base + (lane * steps) as u64..) {
+                if is_special(rows[lane]) {
+                    self.table.report(rows[lane], offset, self.hits);
+                }
+            }
+        }
+        Ok(())
     }
 
     #[inline(never)]
@@ -163,6 +236,40 @@ impl<const LANE: usize> Log<'_, LANE> {
     fn of(&self, lane: usize) -> &[(u32, Row)] {
         &self.arrivals[lane * (LANE + 1)..][..self.counts[lane]]
     }
+}
+
+/// Takes lanes that divide `text` among them on from `step`, and notes their rows after each. Returns the first
+/// step that would lead some lane to a special cell, without taking it, or else the number of steps.
+#[inline(never)]
+fn run_short(
+    cells: &Cells,
+    text: &[u8],
+    mut step: usize,
+    rows: &mut [Row; FEW_LANES],
+    noted: &mut [[Row; FEW_LANES]],
+) -> usize {
+    let (table, classes, steps) = (cells.as_slice().as_ptr(), cells.classes(), noted.len());
+    assert!(text.len() == FEW_LANES * steps && rows.iter().all(|&row| cells.can_read(row)));
+    let mut current = rows.map(|row| row as usize);
+    while step < steps {
+        let next: [usize; FEW_LANES] = std::array::from_fn(|lane| {
+            // SAFETY: each lane lies within the text. The first rows were checked above, and a later one came
+            // from a cell that is not special, so it can be read too.
+            unsafe {
+                let byte = *text.get_unchecked(lane * steps + step);
+                *table
+                    .add(classes[usize::from(byte)].into())
+                    .add(current[lane]) as usize
+            }
+        });
+        if is_special(next.iter().fold(0, |any, row| any | row) as u32) {
+            break;
+        }
+        (noted[step], current) = (next.map(|row| row as Row), next);
+        step += 1;
+    }
+    *rows = current.map(|row| row as Row);
+    step
 }
 
 /// Steps all lanes from `from` to their ends, or returns the step at which one met an unfilled

@@ -14,6 +14,7 @@ pub mod hashing;
 pub mod inflate;
 pub mod lanes;
 pub mod literals;
+pub mod markers;
 pub mod probes;
 pub mod runs;
 #[cfg(feature = "approximate")]

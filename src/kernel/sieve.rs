@@ -50,6 +50,7 @@ pub struct Sieve {
     runs: Runs,
     prefix_hash: PrefixHash,
     shape: GramShape,
+    shortest: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -192,6 +193,7 @@ impl Sieve {
             runs,
             prefix_hash: PrefixHash::new(shortest),
             shape,
+            shortest,
         }
     }
 
@@ -246,6 +248,66 @@ impl Sieve {
             |_V| self.narrow(text, starts, scratch, marks),
             self.narrow(text, starts, scratch, marks)
         )
+    }
+
+    /// As `mark`, for all of a short text and with no padding. It visits the places and their prefix hashes in ascending order.
+    #[inline]
+    pub fn visit_short(&self, text: &[u8], visit: impl FnMut(usize, u64)) {
+        match &self.grams {
+            Grams::Sparse(grams) => self.visit_short_by(grams, text, visit),
+            Grams::Dense(grams) => self.visit_short_by(grams, text, visit),
+        }
+    }
+
+    #[inline(always)]
+    fn visit_short_by<const SPARSE: bool>(
+        &self,
+        grams: &Bloom<SPARSE>,
+        text: &[u8],
+        mut visit: impl FnMut(usize, u64),
+    ) {
+        let GramShape {
+            stride, multiplier, ..
+        } = self.shape;
+        let starts = (text.len() + 1).saturating_sub(self.shortest);
+        let (last, last_word) = (
+            text.len().saturating_sub(8),
+            word(&text[text.len().saturating_sub(8)..]),
+        );
+        let test = |gram: u64| grams.test(gram.wrapping_mul(multiplier));
+        let mut first = 0;
+        while first < starts {
+            // The first gram ends up in the highest bit.
+            let end = starts.min(first + 64 * stride) + stride - 1;
+            let (mut at, mut survivors, mut count) = (first + stride - 1, 0_u64, 0);
+            while at < end.min(last) {
+                // SAFETY: eight bytes from `last` are in the text, or else it is zero.
+                let gram = unsafe { text.as_ptr().add(at).cast::<[u8; 8]>().read() };
+                (survivors, at, count) = (
+                    2 * survivors + test(u64::from_le_bytes(gram)),
+                    at + stride,
+                    count + 1,
+                );
+            }
+            while at < end {
+                (survivors, at, count) = (
+                    2 * survivors + test(last_word >> (8 * (at - last))),
+                    at + stride,
+                    count + 1,
+                );
+            }
+            while let Some(bit) = survivors.checked_ilog2() {
+                survivors ^= 1 << bit;
+                let from = first + (count - 1 - bit as usize) * stride;
+                for start in from..starts.min(from + stride) {
+                    let hash = self.prefix_hash(&text[start..]);
+                    if self.may_hold(hash) {
+                        visit(start, hash);
+                    }
+                }
+            }
+            first += 64 * stride;
+        }
     }
 
     #[inline(always)]

@@ -17,7 +17,7 @@ use crate::engine::Match;
 use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
 use crate::engine::usage::Usage;
-use crate::plan::Plan;
+use crate::plan::{Plan, StreamKind};
 use crate::syntax::{Options, Overrides};
 
 /// A compiled set of patterns. Clones are cheap, and any number of threads may search at once:
@@ -194,8 +194,9 @@ impl Matcher {
     /// assert_eq!(found, [0..3, 2..5]);
     /// # Ok::<(), fyke::Error>(())
     /// ```
+    #[inline]
     pub fn find_overlapping_iter<'t>(&self, text: &'t [u8]) -> OverlappingMatches<'t> {
-        OverlappingMatches::new(self.searcher(), text)
+        OverlappingMatches::new(self.compiled(), text, || self.searcher())
     }
 
     /// The first match of [`captures_iter`](Self::captures_iter).
@@ -384,6 +385,9 @@ impl Matcher {
     /// ```
     pub fn prepare(&self) {
         self.with_scratch(|scratch| scratch.0.scratch().engine.prepare());
+        if self.compiled().stream_obstacle().is_none() {
+            self.compiled().stream_plan(StreamKind::Ends);
+        }
         let hashed = self.plan().keywords.as_ref().map_or(0, |set| set.len());
         for pattern in (0..self.pattern_count()).take_while(|_| hashed < self.pattern_count()) {
             // `first_rule` searches for one of several patterns by itself.
@@ -501,8 +505,9 @@ impl Matcher {
         Matcher::compile(patterns.under(options))
     }
 
-    pub(crate) fn warm_up_len(&self) -> usize {
-        self.plan().warm_up_len()
+    #[inline]
+    pub(super) fn compiled(&self) -> &Compiled {
+        &self.0.compiled
     }
 
     /// From now on, searches note which rules their time goes to, for the [`summary`](Self::summary).
@@ -514,7 +519,7 @@ impl Matcher {
         let mut all = Usage::default();
         self.0.idle.for_each(|scratch| {
             let mut usage = Usage::default();
-            scratch.engine.describe(&mut usage);
+            scratch.describe(&mut usage);
             all.merge(usage);
         });
         Summary {

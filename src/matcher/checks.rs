@@ -1,13 +1,14 @@
 //! Ways to reach every engine and ask it everything, for the tests and the fuzz targets.
 
-use std::ops::ControlFlow;
+use std::collections::BTreeSet;
+use std::ops::{ControlFlow, Range};
 
 use crate::automata::lazy::Budget;
 use crate::engine::haystack::line_ending_at;
 use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
 use crate::kernel::cpu::Simd;
-use crate::matcher::{Error, Matcher};
+use crate::matcher::{Error, Matcher, SpanStream, Stream};
 use crate::syntax::{Options, Overrides};
 
 /// Start, end and pattern.
@@ -54,6 +55,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
     };
     let cramped = Tuning {
         history_bytes: 12,
+        segment_symbols: 5,
         first_window: 1,
         short_line: 2,
         ..indexed.clone()
@@ -109,6 +111,8 @@ pub fn engines() -> Vec<(String, Tuning)> {
                 indexed_rules: 1,
                 steps_worth_a_table: 0,
                 group_size: 1,
+                keywords_as_rules: 0,
+                short_for_sets: 12,
                 ..plain.clone()
             },
         ),
@@ -165,6 +169,62 @@ pub struct Answers {
     pub lines: Vec<(usize, Vec<usize>)>,
 }
 
+/// Both kinds of stream find the overlapping matches, also from their states as bytes, and keep within their
+/// bounds.
+fn check_streams(matcher: &Matcher, text: &[u8], cuts: &[usize], overlapping: &[Triple]) {
+    let (Ok(mut plain), Ok(mut with_starts)) = (matcher.try_stream(), matcher.span_stream()) else {
+        return;
+    };
+    let (mut ends, mut spans, mut fed, mut pending) = (Vec::new(), Vec::new(), 0, 0);
+    let mut note = |pattern, span: Range<u64>, pending| {
+        assert!(span.start >= pending, "{span:?} starts before {pending}");
+        spans.push((span.start as usize, span.end as usize, pattern));
+    };
+    for cut in cuts
+        .iter()
+        .map(|&cut| cut.min(text.len()))
+        .chain([text.len()])
+    {
+        plain.feed(&text[fed..cut], |pattern, end| {
+            ends.push((end as usize, pattern))
+        });
+        with_starts.feed(&text[fed..cut], |pattern, span| {
+            note(pattern, span, pending)
+        });
+        (fed, pending) = (cut, pending.max(with_starts.pending_from()));
+        if cut % 4 == 0 {
+            let bytes = [plain.to_bytes(), with_starts.to_bytes()];
+            assert!(
+                bytes[0].len() <= plain.max_bytes() && bytes[1].len() <= with_starts.max_bytes()
+            );
+            plain = Stream::from_bytes(matcher, &bytes[0]).unwrap();
+            with_starts = SpanStream::from_bytes(matcher, &bytes[1]).unwrap();
+        }
+    }
+    plain.finish(|pattern, end| ends.push((end as usize, pattern)));
+    with_starts.finish(|pattern, span| note(pattern, span, pending));
+    let end_of = |&(_, end, pattern): &Triple| (end, pattern);
+    assert_eq!(
+        ends,
+        Vec::from_iter(overlapping.iter().map(end_of)),
+        "streamed with cuts at {cuts:?}"
+    );
+    // A stream knows nothing of `\K`.
+    match matcher
+        .patterns()
+        .texts
+        .bytes()
+        .windows(2)
+        .any(|pair| pair == br"\K")
+    {
+        true => assert!(
+            spans.iter().map(end_of).eq(ends),
+            "with starts, and cuts at {cuts:?}"
+        ),
+        false => assert_eq!(spans, overlapping, "with starts, and cuts at {cuts:?}"),
+    }
+}
+
 /// Also checks that the other ways of asking agree.
 pub fn answers(matcher: &Matcher, text: &[u8], cuts: &[usize]) -> Answers {
     let span = |found: crate::matcher::Match| (found.start, found.end, found.pattern);
@@ -172,23 +232,13 @@ pub fn answers(matcher: &Matcher, text: &[u8], cuts: &[usize]) -> Answers {
     let overlapping: Vec<Triple> = matcher.find_overlapping_iter(text).map(span).collect();
     assert_eq!(matcher.is_match(text), !matches.is_empty());
 
-    if let Ok(mut stream) = matcher.try_stream() {
-        let (mut streamed, mut fed) = (Vec::new(), 0);
-        for cut in cuts
-            .iter()
-            .map(|&cut| cut.min(text.len()))
-            .chain([text.len()])
-        {
-            stream.feed(&text[fed..cut], |pattern, end| {
-                streamed.push((end as usize, pattern))
-            });
-            fed = cut;
-        }
-        stream.finish(|pattern, end| streamed.push((end as usize, pattern)));
-        let ends = Vec::from_iter(overlapping.iter().map(|&(_, end, pattern)| (end, pattern)));
-        assert_eq!(streamed, ends, "streamed with cuts at {cuts:?}");
+    check_streams(matcher, text, cuts, &overlapping);
+    let matching = BTreeSet::from_iter(overlapping.iter().map(|&(.., pattern)| pattern));
+    if matcher.plan().loose.is_none() {
+        assert!(matcher.matching_patterns(text).iter().eq(&matching));
+        let first = matcher.searcher().first_matching_pattern(text);
+        assert_eq!(first.as_ref(), matching.first());
     }
-
     let (mut searcher, mut visited, mut line_ends) = (matcher.searcher(), Vec::new(), Vec::new());
     searcher.for_each_match(text, |found| {
         visited.push(span(found));
@@ -199,10 +249,8 @@ pub fn answers(matcher: &Matcher, text: &[u8], cuts: &[usize]) -> Answers {
         searcher.select_lines(text, &mut line_ends);
     }
     let lines = line_ends.into_iter().map(|end| {
-        let mut patterns = Vec::new();
         let line = line_ending_at(text, end, matcher.terminator());
-        searcher.matching_patterns(&text[line], &mut patterns);
-        (end, patterns)
+        (end, searcher.matching_patterns(&text[line]).to_vec())
     });
     let lines = Vec::from_iter(lines);
     if !matcher.spans_lines() {

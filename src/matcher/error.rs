@@ -56,6 +56,8 @@ enum Cause {
     Refused { pattern: usize, message: String },
     #[error("byte {offset} of the sequence: {problem}")]
     BadSequence { offset: usize, problem: String },
+    #[error("the state of a stream cannot be restored: {0}")]
+    BadStream(&'static str),
 }
 
 /// The kinds of [`Error`].
@@ -88,7 +90,9 @@ impl Error {
             Cause::CannotStream { .. } => ErrorKind::Unsupported,
             Cause::GaveUp { .. } => ErrorKind::GaveUp,
             Cause::Io { .. } => ErrorKind::Io,
-            Cause::BadFile { .. } | Cause::BadSequence { .. } => ErrorKind::InvalidData,
+            Cause::BadFile { .. } | Cause::BadSequence { .. } | Cause::BadStream(_) => {
+                ErrorKind::InvalidData
+            }
             Cause::UnknownEncoding(_) | Cause::InvalidOption(_) => ErrorKind::InvalidOption,
         }
     }
@@ -142,6 +146,10 @@ impl Error {
             pattern: pattern as usize,
             feature: loosening.feature,
         }))
+    }
+
+    pub(crate) fn bad_stream(problem: &'static str) -> Error {
+        Error(Box::new(Cause::BadStream(problem)))
     }
 
     pub(crate) fn gave_up(pattern: usize) -> Error {

@@ -5,9 +5,10 @@ use std::iter::FusedIterator;
 use std::ops::Range;
 
 use super::error::Error;
-use super::searcher::{Searcher, Succession};
-use crate::engine::Match;
+use super::overlapping::FewMatches;
+use super::searcher::{Compiled, Searcher, Succession};
 use crate::engine::haystack::{line_end, line_ending_at};
+use crate::engine::{Match, Which};
 
 /// A text in batches of whole lines, which grow so that stopping early is cheap. A text whose matches
 /// span lines is one batch.
@@ -59,6 +60,9 @@ impl<'t> Batches<'t> {
 
 #[inline(always)]
 pub fn has_match(searcher: &mut Searcher, text: &[u8]) -> bool {
+    if searcher.compiled().is_set && searcher.is_short(text) {
+        return !searcher.match_short(text, Which::Any).is_empty();
+    }
     (searcher.search_short(text, |short| short.is_match(text)))
         .unwrap_or_else(|| engine_has_match(searcher, text))
 }
@@ -243,6 +247,7 @@ pub struct OverlappingCursor<'t> {
 }
 
 impl<'t> OverlappingCursor<'t> {
+    #[inline]
     pub fn new(text: &'t [u8]) -> OverlappingCursor<'t> {
         OverlappingCursor {
             batches: Batches::new(text, 0),
@@ -289,14 +294,28 @@ impl<'t> OverlappingCursor<'t> {
 
 /// The iterator of [`Matcher::find_overlapping_iter`](crate::Matcher::find_overlapping_iter).
 pub struct OverlappingMatches<'t> {
-    searcher: Searcher,
+    /// Nothing if all matches are in `few`.
+    searcher: Option<Searcher>,
     cursor: OverlappingCursor<'t>,
+    few: FewMatches,
 }
 
 impl<'t> OverlappingMatches<'t> {
-    pub(crate) fn new(searcher: Searcher, text: &'t [u8]) -> OverlappingMatches<'t> {
-        let cursor = OverlappingCursor::new(text);
-        OverlappingMatches { searcher, cursor }
+    #[inline]
+    pub(super) fn new(
+        compiled: &Compiled,
+        text: &'t [u8],
+        searcher: impl FnOnce() -> Searcher,
+    ) -> OverlappingMatches<'t> {
+        let mut few = FewMatches::default();
+        let has_all = compiled
+            .only_keywords()
+            .is_some_and(|set| few.find(set, text));
+        OverlappingMatches {
+            searcher: (!has_all).then(searcher),
+            cursor: OverlappingCursor::new(text),
+            few,
+        }
     }
 
     /// As [`Matches::check`].
@@ -305,15 +324,19 @@ impl<'t> OverlappingMatches<'t> {
     ///
     /// If a pattern has run out of its budget since the last call.
     pub fn check(&mut self) -> Result<(), Error> {
-        self.searcher.check()
+        self.searcher.as_mut().map_or(Ok(()), Searcher::check)
     }
 }
 
 impl Iterator for OverlappingMatches<'_> {
     type Item = Match;
 
+    #[inline]
     fn next(&mut self) -> Option<Match> {
-        self.cursor.next(&mut self.searcher)
+        match &mut self.searcher {
+            Some(searcher) => self.cursor.next(searcher),
+            None => self.few.pop(),
+        }
     }
 }
 

@@ -9,6 +9,7 @@ pub mod compat;
 mod error;
 mod groups;
 mod iter;
+mod matching;
 mod order;
 mod overlapping;
 mod pattern;
@@ -35,7 +36,7 @@ pub use pattern::Pattern;
 pub use replacer::{NoExpand, Replacer};
 pub use scratch::Scratch;
 pub use searcher::Searcher;
-pub use stream::Stream;
+pub use stream::{Position, SpanStream, Stream};
 pub use template::{Placeholder, Template};
 
 pub use crate::engine::Match;

@@ -3,6 +3,7 @@
 //! A long line can hold many times more matches than bytes, so all engines advance together a block
 //! at a time, and only the matches that a later block might precede are kept.
 
+use crate::engine::keywords::KeywordSet;
 use crate::engine::table::block_len;
 use crate::engine::{Engine, Match, OVERLAPPING_LATENESS};
 
@@ -47,5 +48,54 @@ impl Overlapping {
         self.at = (to < line.len()).then_some(to);
         let is_ready = |found: &Match| to == line.len() || found.end + OVERLAPPING_LATENESS < to;
         (self.ready, self.taken) = (self.found.partition_point(is_ready), 0);
+    }
+}
+
+/// All keywords in a short text. Finding them takes no scratch, and borrowing that would take as long.
+#[derive(Default)]
+pub struct FewMatches {
+    /// The end, the pattern and the start of each, the first last.
+    found: [(u16, u32, u16); 8],
+    len: usize,
+}
+
+impl FewMatches {
+    /// Returns false if the text is not short, or has too many.
+    #[inline]
+    pub fn find(&mut self, set: &KeywordSet, text: &[u8]) -> bool {
+        if !set.is_short(text) {
+            return false;
+        }
+        set.visit_short(
+            text,
+            0,
+            |Match {
+                 start,
+                 end,
+                 pattern,
+             }| {
+                if let Some(slot) = self.found.get_mut(self.len) {
+                    *slot = (end as u16, pattern as u32, start as u16);
+                }
+                self.len += 1;
+            },
+        );
+        let Some(found) = self.found.get_mut(..self.len) else {
+            self.len = 0;
+            return false;
+        };
+        found.sort_unstable_by(|one, other| other.cmp(one));
+        true
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<Match> {
+        self.len = self.len.checked_sub(1)?;
+        let (end, pattern, start) = self.found[self.len];
+        Some(Match {
+            start: start.into(),
+            end: end.into(),
+            pattern: pattern as usize,
+        })
     }
 }

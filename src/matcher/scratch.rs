@@ -77,7 +77,7 @@ impl Scratch {
     /// As [`Matcher::matching_patterns`](crate::Matcher::matching_patterns).
     pub fn matching_patterns(&mut self, text: &[u8]) -> &[usize] {
         match self.0.begin_call(text) {
-            true => self.0.all_matching_patterns(text),
+            true => self.0.matching_patterns(text),
             false => &[],
         }
     }
@@ -222,11 +222,11 @@ impl Scratch {
         if self.matching_patterns(text).is_empty() {
             return self.check().map(|()| &[][..]);
         }
-        let found = std::mem::take(&mut self.0.scratch().matching);
+        let found = std::mem::take(&mut self.0.scratch().matching.patterns);
         let outcome = self
             .0
             .check_patterns(|pattern| found.binary_search(&pattern).is_err());
-        let matching = &mut self.0.scratch().matching;
+        let matching = &mut self.0.scratch().matching.patterns;
         *matching = found;
         outcome.map(|()| &matching[..])
     }

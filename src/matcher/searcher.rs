@@ -1,20 +1,26 @@
 //! One thread's means of searching with a matcher.
 
+use std::hash::{DefaultHasher, Hasher};
 use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, OnceLock};
 
 use super::error::Error;
 use super::groups::{GroupCodes, GroupFinder, SpareSlots};
+use super::matching::Matching;
 use super::order::{FEW_HITS, HitOrder};
 use super::overlapping::Overlapping;
 use super::per_thread::Home;
+use super::saved::fingerprint;
 use crate::automata::table::Hit;
+use crate::engine::backtrack::LooseRule;
 use crate::engine::filter::ShortFilter;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{is_one_line, line_end, line_ending_at};
+use crate::engine::keywords::KeywordSet;
 use crate::engine::table::{CacheFull, ShortPlan, ShortSearch, block_len};
+use crate::engine::usage::Usage;
 use crate::engine::{Engine, Match};
-use crate::plan::Plan;
+use crate::plan::{Plan, StreamKind, StreamPlan, StreamScratch, stream_obstacle};
 
 /// What all threads share of a matcher. They only read it.
 pub struct Compiled {
@@ -28,6 +34,16 @@ pub struct Compiled {
     short_filter: OnceLock<Option<ShortFilter>>,
     /// The same, if it pays to run it before a searcher is even taken.
     first_filter: OnceLock<ShortFilter>,
+    /// If all patterns are hashed keywords.
+    only_keywords: Option<Arc<KeywordSet>>,
+    regex_count: usize,
+    /// Whether the engines tell sooner than `short_plan` does if a short text matches. With many patterns a DFA
+    /// waits for memory, and their lanes overlap that.
+    pub is_set: bool,
+    stream_obstacle: OnceLock<Option<LooseRule>>,
+    /// For each kind of stream.
+    stream_plans: [OnceLock<Arc<StreamPlan>>; 2],
+    stream_fingerprints: [OnceLock<u64>; 2],
 }
 
 impl Compiled {
@@ -38,12 +54,19 @@ impl Compiled {
             .map_or(0..=usize::MAX, ShortPlan::text_lengths);
         Compiled {
             group_codes: Arc::new(GroupCodes::new(plan.patterns.clone())),
+            only_keywords: plan.only_keywords(),
+            is_set: short_plan.is_none()
+                || plan.patterns.texts.len() >= plan.patterns.tuning.fewest_indexed,
+            regex_count: plan.regex_count(),
             plan,
             short_plan,
             shortest_text: *lengths.start(),
             longest_text: *lengths.end(),
             short_filter: OnceLock::new(),
             first_filter: OnceLock::new(),
+            stream_obstacle: OnceLock::new(),
+            stream_plans: Default::default(),
+            stream_fingerprints: Default::default(),
         }
     }
 
@@ -77,6 +100,33 @@ impl Compiled {
             self.first_filter.get_or_init(|| filter.clone());
         }
     }
+
+    /// The hashed keywords, if they are the patterns as they were given.
+    #[inline]
+    pub fn only_keywords(&self) -> Option<&KeywordSet> {
+        self.only_keywords.as_deref()
+    }
+
+    /// The first pattern that no stream can be searched for.
+    pub fn stream_obstacle(&self) -> Option<LooseRule> {
+        *self
+            .stream_obstacle
+            .get_or_init(|| stream_obstacle(&self.plan))
+    }
+
+    pub fn stream_plan(&self, kind: StreamKind) -> &Arc<StreamPlan> {
+        self.stream_plans[kind as usize].get_or_init(|| Arc::new(StreamPlan::new(&self.plan, kind)))
+    }
+
+    /// Equal for matchers that can go on with each other's streams of this kind.
+    pub fn stream_fingerprint(&self, kind: StreamKind) -> u64 {
+        *self.stream_fingerprints[kind as usize].get_or_init(|| {
+            let mut hasher = DefaultHasher::new();
+            hasher.write_u64(fingerprint(&self.plan.patterns));
+            self.stream_plan(kind).hash_layout(&mut hasher);
+            hasher.finish()
+        })
+    }
 }
 
 /// A thread's mutable memory.
@@ -91,16 +141,17 @@ pub struct Workspace {
     is_settled: bool,
     /// The first answer of `short` for an iterator. It is kept here since iterators are moved about.
     pub ahead: Option<(Match, usize)>,
-    pub hits: Vec<Hit>,
-    pub order: HitOrder,
+    hits: Vec<Hit>,
+    order: HitOrder,
     /// How much text has lately brought [`FEW_HITS`].
-    pub bytes_for_few_hits: usize,
+    bytes_for_few_hits: usize,
     pub groups: GroupFinder,
     pub spare_slots: SpareSlots,
     /// Those of the present call that have been taken from the engine.
     pub give_ups: Vec<GiveUp>,
-    /// The result of `all_matching_patterns`.
-    pub matching: Vec<usize>,
+    pub matching: Matching,
+    /// For each kind of stream, once one is fed.
+    streams: [Option<Box<StreamScratch>>; 2],
     /// The ends of the lines that a search for overlapping matches has yet to visit, the last first.
     pub pending_lines: Vec<usize>,
     overlapping: Overlapping,
@@ -155,6 +206,21 @@ impl Drop for Searcher {
 }
 
 impl Workspace {
+    #[inline]
+    pub fn for_streams(&mut self, kind: StreamKind) -> &mut StreamScratch {
+        let new = || Box::new(StreamScratch::new(self.compiled.stream_plan(kind).clone()));
+        self.streams[kind as usize].get_or_insert_with(new)
+    }
+
+    /// Adds what has run so far, for `--stats`.
+    pub fn describe(&self, usage: &mut Usage) {
+        self.streams
+            .iter()
+            .flatten()
+            .for_each(|scratch| scratch.describe(usage));
+        self.engine.describe(usage);
+    }
+
     #[cold]
     fn new(compiled: &Arc<Compiled>) -> Box<Workspace> {
         Box::new(Workspace {
@@ -169,7 +235,8 @@ impl Workspace {
             groups: GroupFinder::new(compiled.group_codes.clone()),
             spare_slots: SpareSlots::default(),
             give_ups: Vec::new(),
-            matching: Vec::new(),
+            matching: Matching::default(),
+            streams: [None, None],
             pending_lines: Vec::new(),
             overlapping: Overlapping::default(),
             line_ends: Vec::new(),
@@ -344,7 +411,7 @@ impl Searcher {
     pub fn for_each_matching_line(&mut self, text: &[u8], mut visit: impl FnMut(usize, &[usize])) {
         /// Lines are seldom shorter, so blocks of lines can be so much longer than those of a stream.
         const SHORT_LINE: usize = 64;
-        let longest = SHORT_LINE * block_len(self.compiled().plan.regex_count());
+        let longest = SHORT_LINE * block_len(self.compiled().regex_count);
         let (count, terminator) = (self.compiled().plan.patterns.texts.len(), self.terminator());
         let Workspace {
             engine,
@@ -373,49 +440,6 @@ impl Searcher {
             }
             start = end;
         }
-    }
-
-    /// Replaces `ids` with the patterns that match `line`, in ascending order.
-    pub fn matching_patterns(&mut self, line: &[u8], ids: &mut Vec<usize>) {
-        let terminator = [self.terminator()];
-        ids.clear();
-        self.for_each_matching_line(
-            if line.is_empty() { &terminator } else { line },
-            |_, patterns| ids.extend_from_slice(patterns),
-        );
-    }
-
-    /// The patterns that match anywhere in `text`, in ascending order.
-    pub(super) fn all_matching_patterns(&mut self, text: &[u8]) -> &[usize] {
-        let count = self.compiled().plan.patterns.texts.len();
-        let mut found = std::mem::take(&mut self.scratch().matching);
-        found.clear();
-        let mut add = |pattern| {
-            if let Err(place) = found.binary_search(&pattern) {
-                found.insert(place, pattern);
-            }
-            match found.len() == count {
-                true => ControlFlow::Break(()),
-                false => ControlFlow::Continue(()),
-            }
-        };
-        if self.spans_lines() {
-            self.for_each_overlapping(text, |found| add(found.pattern));
-        } else {
-            let terminator = [self.terminator()];
-            let lines = if text.is_empty() { &terminator } else { text };
-            self.for_each_matching_line(lines, |_, patterns| {
-                _ = patterns.iter().copied().try_for_each(&mut add)
-            });
-        }
-        let matching = &mut self.scratch().matching;
-        *matching = found;
-        matching
-    }
-
-    /// The least of the patterns that match anywhere in `text`.
-    pub(super) fn first_matching_pattern(&mut self, text: &[u8]) -> Option<usize> {
-        self.all_matching_patterns(text).first().copied()
     }
 
     /// The first line that `pattern` matches, with its terminator.
@@ -501,7 +525,7 @@ impl Searcher {
     }
 
     pub(super) fn begin_overlapping(&mut self) {
-        let regexes = self.compiled().plan.regex_count();
+        let regexes = self.compiled().regex_count;
         self.scratch().overlapping.begin(regexes);
     }
 

@@ -1,39 +1,25 @@
 //! The online detector: text arrives in pieces, and each match is reported as it completes.
-//!
-//! The engines' reports are merged, and one is held back only while another engine might still report
-//! something that comes before it.
 
 use std::fmt;
-use std::ops::ControlFlow;
+use std::marker::PhantomData;
+use std::ops::{ControlFlow, Range};
 
 use super::api::Matcher;
 use super::error::Error;
-use super::order::FEW_HITS;
-use super::searcher::{Searcher, Workspace};
-use crate::automata::nfa::PatternId;
-use crate::automata::table::Hit;
-use crate::engine::Piece;
-use crate::engine::progress::{Handover, Progress};
-use crate::engine::table::block_len;
-use crate::syntax::{Looseness, Switch};
+use super::saved::stream_state;
+use super::scratch::Scratch;
+use crate::plan::{Sequel, StreamKind, StreamScratch, StreamState};
 
-/// With less, searching the history again would take most of the time.
-const SHORTEST_BLOCK: usize = 2 << 10;
-/// A block in which every rule could end at every byte is given up once it has this many.
-const MOST_HITS: usize = 1 << 20;
-
-/// A search of text that arrives in pieces, made by [`Matcher::stream`](crate::Matcher::stream).
+/// A search of text that arrives in pieces, made by [`Matcher::stream`].
 ///
 /// It reports every pattern and every place where that pattern ends, in order of end and then of
 /// pattern, and the same however the text is cut. A match is reported by the call that brings its
-/// last byte. Only if it ends in an assertion such as `\b`, or an earlier pattern that does may end
-/// at the same place, does it wait for the next character.
+/// last byte. Only if it ends in an assertion such as `\b` or has look-ahead, or an earlier match of that
+/// kind is undecided, does it wait for the text that decides that.
 ///
-/// Any number of streams can share a matcher, and the tables belong to the matcher. A stream takes
-/// about 100 bytes, and 24 more for each automaton, of which most pattern sets have one. Where that
-/// automaton is built lazily, the stream also holds on to four bytes for each match in progress;
-/// with a large keyword set, to as much text as the longest keyword can match; and with many regexes,
-/// or some that no table can hold, to a few kilobytes of the latest text.
+/// The work for each byte has a bound, and so has a stream's size: see [`max_bytes`](Self::max_bytes).
+/// The caches belong to the thread, or to a [`Scratch`], and serve any number of streams. A stream can be
+/// cloned, moved to another thread, and [written to bytes](Self::to_bytes).
 ///
 /// ```
 /// let matcher = fyke::MatcherBuilder::new().span_lines(true).build(["web", "ebay"])?;
@@ -46,16 +32,69 @@ const MOST_HITS: usize = 1 << 20;
 /// # Ok::<(), fyke::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Stream {
+pub struct Stream<P: Position = u64> {
     matcher: Matcher,
-    offset: u64,
-    /// Nothing until anything has been fed.
-    progress: Option<Progress>,
-    held: Vec<Hit>,
-    last_byte: Option<u8>,
-    /// The patterns that report only once and have done so, in ascending order.
-    spent: Vec<PatternId>,
-    is_stopped: bool,
+    state: StreamState,
+    position: PhantomData<P>,
+}
+
+/// A [`Stream`] that gives each end with the leftmost start from which the pattern matches up to it. It is
+/// made by [`Matcher::span_stream`], and is slower and larger. It knows nothing of `\K`.
+///
+/// ```
+/// let mut stream = fyke::Matcher::new(r"\d+ ms")?.span_stream()?;
+/// let mut found = Vec::new();
+/// stream.feed(b"took 1", |_, span| found.push(span));
+/// assert_eq!(stream.pending_from(), 5);
+/// stream.feed(b"20 ms.", |_, span| found.push(span));
+/// assert_eq!((found, stream.pending_from()), (vec![5..11], 12));
+/// # Ok::<(), fyke::Error>(())
+/// ```
+pub type SpanStream = Stream<Range<u64>>;
+
+/// What a [`Stream`] reports of a match: its end as a `u64`, or its start and end as a `Range<u64>`. Both
+/// count bytes from the start of the stream. No other type can implement it.
+pub trait Position: sealed::Position {}
+
+impl Position for u64 {}
+impl Position for Range<u64> {}
+
+mod sealed {
+    use std::ops::Range;
+
+    pub trait Position: Clone {
+        const HAS_START: bool;
+        fn of(span: Range<u64>) -> Self;
+        fn start_and_end(self) -> (Option<u64>, u64);
+    }
+
+    impl Position for u64 {
+        const HAS_START: bool = false;
+
+        #[inline]
+        fn of(span: Range<u64>) -> u64 {
+            span.end
+        }
+
+        #[inline]
+        fn start_and_end(self) -> (Option<u64>, u64) {
+            (None, self)
+        }
+    }
+
+    impl Position for Range<u64> {
+        const HAS_START: bool = true;
+
+        #[inline]
+        fn of(span: Range<u64>) -> Range<u64> {
+            span
+        }
+
+        #[inline]
+        fn start_and_end(self) -> (Option<u64>, u64) {
+            (Some(self.start), self.end)
+        }
+    }
 }
 
 impl Matcher {
@@ -71,7 +110,7 @@ impl Matcher {
     /// As [`stream`](Self::stream), for patterns that come from elsewhere.
     ///
     /// ```
-    /// assert!(fyke::Matcher::new(r"(?<!\d)\d{4}(?!\d)")?.try_stream().is_ok());
+    /// assert!(fyke::Matcher::new(r"(?<!id=)\d{4}(?! ms)")?.try_stream().is_ok());
     /// assert!(fyke::Matcher::new(r"(\w+) \1")?.try_stream().is_err());
     /// # Ok::<(), fyke::Error>(())
     /// ```
@@ -79,46 +118,52 @@ impl Matcher {
     /// # Errors
     ///
     /// If a pattern needs text that a stream does not keep: for back-references, recursion, conditionals,
-    /// most atomic groups, or look-around of more than one character.
+    /// most atomic groups, or look-around of unbounded length.
     pub fn try_stream(&self) -> Result<Stream, Error> {
-        match self.plan().first_loose(Looseness::Superset) {
-            Some(rule) => Err(Error::cannot_stream(rule)),
-            None => Ok(self.stream_from(0)),
-        }
+        Stream::open(self, 0)
     }
 
-    /// A stream that takes up a text at `offset` without knowing what came before. After
-    /// [`warm_up_len`](Self::warm_up_len) bytes it most likely `agrees_with` the true one.
-    pub(crate) fn stream_from(&self, offset: u64) -> Stream {
-        Stream::new(self.clone(), offset)
+    /// Starts a search of text that arrives in pieces, which reports where matches start too. The first call
+    /// compiles the patterns for that.
+    ///
+    /// # Errors
+    ///
+    /// As for [`try_stream`](Self::try_stream).
+    pub fn span_stream(&self) -> Result<SpanStream, Error> {
+        Stream::open(self, 0).inspect(|_| _ = self.compiled().stream_plan(StreamKind::Spans))
     }
 }
 
-impl Stream {
-    fn new(matcher: Matcher, offset: u64) -> Stream {
-        Stream {
-            matcher,
-            offset,
-            progress: None,
-            held: Vec::new(),
-            last_byte: None,
-            spent: Vec::new(),
-            is_stopped: false,
+impl<P: Position> Stream<P> {
+    const KIND: StreamKind = if P::HAS_START {
+        StreamKind::Spans
+    } else {
+        StreamKind::Ends
+    };
+
+    /// A stream that takes up a text at `offset` without knowing what came before. After
+    /// [`warm_up_len`](Self::warm_up_len) bytes it most likely `agrees_with` the true one.
+    pub(crate) fn open(matcher: &Matcher, offset: u64) -> Result<Self, Error> {
+        match matcher.compiled().stream_obstacle() {
+            Some(rule) => Err(Error::cannot_stream(rule)),
+            None => Ok(Stream {
+                matcher: matcher.clone(),
+                state: StreamState::at(offset),
+                position: PhantomData,
+            }),
         }
     }
 
     /// How many bytes have been fed.
     pub fn offset(&self) -> u64 {
-        self.offset
+        self.state.offset
     }
 
     /// Searches the next piece of text. `report` gets each match's pattern, and the offset just past
     /// its end from the start of the stream.
-    pub fn feed(&mut self, bytes: &[u8], mut report: impl FnMut(usize, u64)) {
-        _ = self.feed_until(bytes, |pattern, end| {
-            report(pattern, end);
-            ControlFlow::Continue(())
-        });
+    #[inline]
+    pub fn feed(&mut self, bytes: &[u8], report: impl FnMut(usize, P)) {
+        _ = self.feed_until(bytes, never_breaking(report));
     }
 
     /// As [`feed`](Self::feed), until `report` breaks. The stream has then stopped: it ignores all text and
@@ -140,163 +185,207 @@ impl Stream {
     /// assert_eq!(ends, [2, 1]);
     /// # Ok::<(), fyke::Error>(())
     /// ```
+    #[inline]
     pub fn feed_until(
         &mut self,
         bytes: &[u8],
-        report: impl FnMut(usize, u64) -> ControlFlow<()>,
+        report: impl FnMut(usize, P) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        self.is_stopped = self.is_stopped || self.feed_blocks(bytes, report).is_break();
-        if self.is_stopped {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
+        (self.matcher)
+            .with_scratch(|scratch| advance(scratch, &mut self.state, bytes, Sequel::More, report))
+    }
+
+    /// Ends the text, and reports the matches that were waiting to see what follows.
+    pub fn finish(mut self, report: impl FnMut(usize, P)) {
+        self.end(Sequel::End, report);
+    }
+
+    /// Stops where the text was cut off. Reports the matches that were only waiting for their turn.
+    pub(crate) fn abandon(mut self, report: impl FnMut(usize, P)) {
+        if !self.state.history.is_empty() {
+            self.end(Sequel::CutOff, report);
         }
+    }
+
+    fn end(&mut self, sequel: Sequel, report: impl FnMut(usize, P)) {
+        _ = (self.matcher).with_scratch(|scratch| {
+            advance(
+                scratch,
+                &mut self.state,
+                &[],
+                sequel,
+                never_breaking(report),
+            )
+        });
+    }
+
+    /// As [`feed_until`](Self::feed_until), with the caches of `scratch` in place of the thread's.
+    ///
+    /// # Panics
+    ///
+    /// If `scratch` is not of the stream's matcher, or of a clone of that.
+    #[inline]
+    pub fn feed_with(
+        &mut self,
+        scratch: &mut Scratch,
+        bytes: &[u8],
+        report: impl FnMut(usize, P) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        self.check_scratch(scratch);
+        advance(scratch, &mut self.state, bytes, Sequel::More, report)
+    }
+
+    /// As [`finish`](Self::finish), with the caches of `scratch` and until `report` breaks. The stream is then
+    /// [reset](Self::reset) for another text.
+    ///
+    /// # Panics
+    ///
+    /// As [`feed_with`](Self::feed_with) does.
+    pub fn finish_with(
+        &mut self,
+        scratch: &mut Scratch,
+        report: impl FnMut(usize, P) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        self.check_scratch(scratch);
+        let flow = advance(scratch, &mut self.state, &[], Sequel::End, report);
+        self.reset();
+        flow
+    }
+
+    #[inline]
+    fn check_scratch(&self, scratch: &Scratch) {
+        assert!(
+            std::ptr::eq(scratch.0.compiled(), self.matcher.compiled()),
+            "the scratch is of another matcher"
+        );
     }
 
     /// Starts again at offset zero. Matches that were waiting to see what follows are not reported; to have
     /// them, [`finish`](Self::finish) a clone first.
     pub fn reset(&mut self) {
-        *self = Stream::new(self.matcher.clone(), 0);
+        self.state.reset();
     }
 
-    fn feed_blocks(
-        &mut self,
-        bytes: &[u8],
-        mut report: impl FnMut(usize, u64) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
+    /// The most memory that this stream, or any of its kind and matcher, takes on any text. Its
+    /// [bytes](Self::to_bytes) are never longer either. Most texts need a small part of it.
+    ///
+    /// ```
+    /// assert!(fyke::Matcher::new(r"\bAKIA[A-Z0-9]{16}\b")?.stream().max_bytes() < 300);
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    pub fn max_bytes(&self) -> usize {
+        size_of::<Self>()
+            + StreamState::most_heap_bytes(self.matcher.compiled().stream_plan(Self::KIND))
+    }
+
+    /// The stream's state, for [`from_bytes`](Self::from_bytes). It holds the last few bytes of the text.
+    ///
+    /// These bytes are not stored data. They serve to move a stream to another process, or to put it aside,
+    /// and only the same build of this library with the same patterns and options takes them.
+    ///
+    /// ```
+    /// let matcher = fyke::Matcher::new("heron")?;
+    /// let mut stream = matcher.stream();
+    /// stream.feed(b"a her", |_, _| {});
+    /// let (mut restored, mut ends) = (<fyke::Stream>::from_bytes(&matcher, &stream.to_bytes())?, Vec::new());
+    /// restored.feed(b"on", |_, end| ends.push(end));
+    /// assert_eq!(ends, [7]);
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    pub fn to_bytes(&self) -> Vec<u8> {
+        stream_state::write(
+            &self.state,
+            self.matcher.compiled().stream_fingerprint(Self::KIND),
+        )
+    }
+
+    /// The stream whose [`to_bytes`](Self::to_bytes) gave `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are damaged, or are of another matcher, another kind of stream or another build
+    /// ([`ErrorKind::InvalidData`](crate::ErrorKind::InvalidData)).
+    pub fn from_bytes(matcher: &Matcher, bytes: &[u8]) -> Result<Self, Error> {
+        let mut stream = Self::open(matcher, 0)?;
+        let is_valid = |state: &StreamState| stream.with_caches(|caches| caches.is_valid(state));
+        stream.state = stream_state::read(
+            bytes,
+            matcher.compiled().stream_fingerprint(Self::KIND),
+            is_valid,
+        )?;
+        Ok(stream)
+    }
+
+    fn with_caches<T>(&self, work: impl FnOnce(&mut StreamScratch) -> T) -> T {
+        (self.matcher).with_scratch(|scratch| work(scratch.0.scratch().for_streams(Self::KIND)))
+    }
+
+    /// As [`feed`](Self::feed), for a caller that only counts: it gets patterns with numbers of their matches.
+    pub(crate) fn count(&mut self, bytes: &[u8], mut visit: impl FnMut(usize, u64)) {
         let mut searcher = self.matcher.searcher();
-        let mut rest = bytes;
-        while !rest.is_empty() {
-            let plan = self.matcher.plan();
-            let (safe, longest) = (
-                block_len(plan.regex_count()),
-                block_len(plan.patterns_in_tables()),
-            );
-            let wanted =
-                (searcher.scratch().bytes_for_few_hits).clamp(safe.min(SHORTEST_BLOCK), longest);
-            // Blocks of equal length, since a short last one would leave a longer history than a guess has.
-            let len = match rest.len() {
-                len if len <= wanted => len,
-                len => len.div_ceil(len.div_ceil(wanted)),
-            };
-            let before = (len > safe).then(|| self.clone());
-            let most_hits = if len > safe { MOST_HITS } else { usize::MAX };
-            let ready = self.advance(&mut searcher, &rest[..len], false, most_hits);
-            match (ready, before) {
-                (None, Some(before)) => *self = before,
-                (ready, _) => {
-                    (ready.into_iter().flatten())
-                        .try_for_each(|hit| report(hit.pattern as usize, hit.end))?;
-                    rest = &rest[len..];
-                }
-            }
-            let scratch = searcher.scratch();
-            scratch.bytes_for_few_hits = len.saturating_mul(FEW_HITS) / (scratch.hits.len() + 1);
-        }
-        ControlFlow::Continue(())
-    }
-
-    /// Ends the text, and reports the matches that were waiting to see what follows.
-    pub fn finish(mut self, mut report: impl FnMut(usize, u64)) {
-        if self.is_stopped {
-            return;
-        }
-        let mut searcher = self.matcher.searcher();
-        let ready = self.advance(&mut searcher, &[], true, usize::MAX);
-        ready
-            .into_iter()
-            .flatten()
-            .for_each(|hit| report(hit.pattern as usize, hit.end));
-    }
-
-    /// Stops where the text was cut off. Reports the matches that were only waiting for their turn.
-    pub(crate) fn abandon(mut self, mut report: impl FnMut(usize, u64)) {
-        for hit in std::mem::take(&mut self.held) {
-            if (hit.end < self.offset || !self.is_between_lines()) && self.spend(hit.pattern) {
-                report(hit.pattern as usize, hit.end);
-            }
-        }
-    }
-
-    /// Where each line is searched by itself, none starts after a terminator until more text comes.
-    fn is_between_lines(&self) -> bool {
-        let options = &self.matcher.plan().patterns.options;
-        !options.span_lines && self.last_byte == Some(options.terminator())
+        _ = (searcher.scratch().for_streams(Self::KIND)).feed(
+            &mut self.state,
+            bytes,
+            Sequel::More,
+            &mut |ready| {
+                ready.for_each_count(&mut visit);
+                ControlFlow::Continue(())
+            },
+        );
     }
 
     /// Whether the two will report the same from here on.
-    pub(crate) fn agrees_with(&self, other: &Stream) -> bool {
-        let state = |stream: &Stream| (stream.offset, stream.last_byte);
-        state(self) == state(other)
-            && self.spent == other.spent
-            && (&self.progress, &self.held) == (&other.progress, &other.held)
+    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
+        self.with_caches(|caches| caches.is_same(&self.state, &other.state))
     }
 
-    /// Returns the matches that can be reported now. With more than `most_hits` it returns nothing,
-    /// and the stream means nothing.
-    fn advance<'s>(
-        &mut self,
-        searcher: &'s mut Searcher,
-        block: &[u8],
-        is_end: bool,
-        most_hits: usize,
-    ) -> Option<&'s [Hit]> {
-        let Workspace {
-            engine,
-            hits,
-            order,
-            ..
-        } = searcher.scratch();
-        let piece = Piece {
-            bytes: block,
-            offset: self.offset,
-            is_last: is_end,
-            most_hits,
-        };
-        hits.clear();
-        hits.append(&mut self.held);
-        let progress = (self.progress).get_or_insert_with(|| engine.start_stream(&Handover::START));
-        // Nothing at or past this may be reported yet.
-        let mut frontier = engine.feed(progress, piece, hits);
-        if hits.len() > most_hits {
-            return None;
-        }
-        order.sort(hits, self.matcher.plan().patterns.texts.len());
-
-        let end = piece.end();
-        self.offset = end;
-        self.last_byte = block.last().copied().or(self.last_byte);
-        if self.is_between_lines() {
-            frontier = frontier.min(Hit { end, pattern: 0 });
-        }
-        let ready = hits.partition_point(|hit| *hit < frontier);
-        self.held.extend_from_slice(&hits[ready..]);
-        if self.matcher.plan().patterns.overrides.is_empty() {
-            return Some(&hits[..ready]);
-        }
-        let mut kept = 0;
-        for index in 0..ready {
-            hits[kept] = hits[index];
-            kept += usize::from(self.spend(hits[index].pattern));
-        }
-        Some(&hits[..kept])
-    }
-
-    /// Whether a match of `pattern` is to be reported.
-    fn spend(&mut self, pattern: PatternId) -> bool {
-        let overrides = self.matcher.plan().patterns.overrides_of(pattern as usize);
-        overrides.get(Switch::ReportsOnce) != Some(true)
-            || (self.spent.binary_search(&pattern)).is_err_and(|place| {
-                self.spent.insert(place, pattern);
-                true
-            })
+    pub(crate) fn warm_up_len(&self) -> usize {
+        self.matcher
+            .compiled()
+            .stream_plan(Self::KIND)
+            .warm_up_len()
     }
 }
 
-impl fmt::Debug for Stream {
+impl SpanStream {
+    /// The offset from which on a match may still be under way: none that is reported later starts before it.
+    /// The text before it can be passed on or dropped.
+    ///
+    /// It tries every pattern on the last few bytes, so it is best asked once for a piece. With over 10,000
+    /// keywords it may lie a few bytes early.
+    pub fn pending_from(&self) -> u64 {
+        match self.state.is_stopped {
+            true => self.state.offset,
+            false => self.with_caches(|caches| caches.open_matches(&self.state, |_, _| {})),
+        }
+    }
+}
+
+#[inline]
+fn advance<P: Position>(
+    scratch: &mut Scratch,
+    state: &mut StreamState,
+    bytes: &[u8],
+    sequel: Sequel,
+    mut report: impl FnMut(usize, P) -> ControlFlow<()>,
+) -> ControlFlow<()> {
+    (scratch.0.scratch().for_streams(Stream::<P>::KIND)).feed(state, bytes, sequel, &mut |ready| {
+        ready.for_each(|pattern, span| report(pattern, P::of(span)))
+    })
+}
+
+#[inline]
+fn never_breaking<P>(mut report: impl FnMut(usize, P)) -> impl FnMut(usize, P) -> ControlFlow<()> {
+    move |pattern, position| {
+        report(pattern, position);
+        ControlFlow::Continue(())
+    }
+}
+
+impl<P: Position> fmt::Debug for Stream<P> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.debug_struct("Stream")
-            .field("offset", &self.offset)
+            .field("offset", &self.offset())
             .finish_non_exhaustive()
     }
 }

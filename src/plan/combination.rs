@@ -2,16 +2,18 @@
 
 use std::ops::Range;
 
+use crate::automata::nfa::PatternId;
 use crate::automata::table::Hit;
 use crate::engine::give_up::GiveUp;
-use crate::engine::progress::{FINISHED, Handover, Progress};
 use crate::engine::usage::Usage;
-use crate::engine::{Engine, Match, Piece};
+use crate::engine::{Engine, Match, Which};
 
 pub struct CombinedEngine {
     engines: Vec<Box<dyn Engine>>,
     /// Each engine's next match in the present text, once it has been asked.
     upcoming: Vec<Option<Option<Match>>>,
+    /// In which the engines are asked whether anything matches.
+    order: Vec<usize>,
     prefers_longest: bool,
 }
 
@@ -19,6 +21,7 @@ impl CombinedEngine {
     pub fn new(engines: Vec<Box<dyn Engine>>, prefers_longest: bool) -> CombinedEngine {
         CombinedEngine {
             upcoming: vec![None; engines.len()],
+            order: (0..engines.len()).collect(),
             engines,
             prefers_longest,
         }
@@ -79,18 +82,15 @@ impl Engine for CombinedEngine {
         }
     }
 
-    fn start_stream(&mut self, from: &Handover) -> Progress {
-        let engines = self.engines.iter_mut();
-        Progress::Several(engines.map(|engine| engine.start_stream(from)).collect())
-    }
-
-    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit {
-        let Progress::Several(each) = progress else {
-            unreachable!("an engine is fed the progress that it started")
-        };
-        let engines = self.engines.iter_mut().zip(each);
-        let frontiers = engines.map(|(engine, progress)| engine.feed(progress, piece, hits));
-        frontiers.min().unwrap_or(FINISHED)
+    fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>) {
+        let known = patterns.len();
+        for place in 0..self.engines.len() {
+            self.engines[self.order[place]].match_short(text, which, patterns);
+            if which == Which::Any && patterns.len() > known {
+                // The next text is likely to match in the same way.
+                return self.order.swap(place, place.saturating_sub(1));
+            }
+        }
     }
 
     fn take_give_ups(&mut self, give_ups: &mut Vec<GiveUp>) {

@@ -7,7 +7,9 @@ mod keywords;
 mod partition;
 mod parts;
 mod renumbered;
+mod stream;
 
 pub use explosion::explodes;
 pub use partition::Partition;
 pub use parts::Plan;
+pub use stream::{Sequel, StreamKind, StreamPlan, StreamScratch, StreamState, stream_obstacle};

@@ -14,7 +14,7 @@ use crate::engine::keywords::{KeywordEngine, KeywordSet};
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::engine::rules::{RuleSet, RulesEngine};
 use crate::engine::table::{Group, ShortPlan, Successor, TableEngine};
-use crate::syntax::{Looseness, Options};
+use crate::syntax::Looseness;
 
 /// What all threads share of a search. Each pattern is in one part.
 pub struct Plan {
@@ -28,7 +28,7 @@ pub struct Plan {
     /// The size of the trees that were parsed for it.
     positions: u64,
     /// What each table may take of a thread's memory.
-    cache_bytes: usize,
+    pub cache_bytes: usize,
 }
 
 pub struct TablePart {
@@ -42,8 +42,6 @@ pub struct LoosePart {
     pub rules: Vec<LooseRule>,
     codes: Vec<SharedCode>,
     pub supersets: Plan,
-    /// With `\Z` read as the very end.
-    for_streams: OnceLock<Plan>,
 }
 
 impl LoosePart {
@@ -63,26 +61,9 @@ impl LoosePart {
         Plan::from_parts(patterns, None, partition)
     }
 
-    fn engine(self: &Arc<LoosePart>) -> BacktrackEngine {
-        let (part, patterns) = (self.clone(), self.supersets.patterns.clone());
-        let for_streams = move || {
-            let plan = part.for_streams.get_or_init(|| {
-                let patterns = &part.supersets.patterns;
-                let options = Options {
-                    ignores_final_line_feed: true,
-                    ..patterns.options.clone()
-                };
-                LoosePart::plan(Arc::new(patterns.under(options)), &part.rules)
-            });
-            plan.engine()
-        };
-        BacktrackEngine::new(
-            &self.rules,
-            &self.codes,
-            patterns,
-            self.supersets.engine(),
-            Box::new(for_streams),
-        )
+    fn engine(&self) -> BacktrackEngine {
+        let patterns = self.supersets.patterns.clone();
+        BacktrackEngine::new(&self.rules, &self.codes, patterns, self.supersets.engine())
     }
 }
 
@@ -155,7 +136,6 @@ impl Plan {
                     supersets: LoosePart::plan(patterns.clone(), &rules),
                     codes: Vec::from_iter(rules.iter().map(|_| SharedCode::default())),
                     rules,
-                    for_streams: OnceLock::new(),
                 })
             });
         let whole = Some(partition.branching).filter(|whole| !whole.is_empty());
@@ -226,6 +206,13 @@ impl Plan {
         std::iter::once(self)
             .chain(self.branches.as_deref())
             .chain(supersets)
+    }
+
+    /// The hashed keywords, if they are all that is searched for.
+    pub fn only_keywords(&self) -> Option<Arc<KeywordSet>> {
+        self.keywords
+            .clone()
+            .filter(|set| set.len() == self.patterns.texts.len())
     }
 
     /// How many patterns can end at one byte. Few keywords can, however many there are.
@@ -299,16 +286,6 @@ impl Plan {
         let trees = Vec::from_iter(trees.map(|(_, tree)| tree));
         let filter = || ShortFilter::new(&trees, sample, patterns.tuning.simd);
         patterns.with_stack_for(0..patterns.texts.len() as u32, filter)
-    }
-
-    /// After so many bytes, a stream most likely no longer depends on what came before them.
-    pub fn warm_up_len(&self) -> usize {
-        /// Most tables forget within a line or two.
-        const FOR_TABLES: usize = 1024;
-        // Any table may give way to a rule set.
-        let for_rules = usize::from(self.regex_count() > 0) * self.patterns.tuning.history_bytes;
-        let keywords = self.all().filter_map(|plan| plan.keywords.as_deref());
-        FOR_TABLES + for_rules + keywords.map(KeywordSet::reach).max().unwrap_or(0)
     }
 }
 

@@ -6,9 +6,8 @@ use std::sync::Arc;
 use crate::automata::nfa::PatternId;
 use crate::automata::table::Hit;
 use crate::engine::patterns::PatternSet;
-use crate::engine::progress::{Handover, Progress};
 use crate::engine::usage::{Account, Usage};
-use crate::engine::{Engine, Match, Piece};
+use crate::engine::{Engine, Match, Which};
 
 /// The numbers keep their order, so every ranking does.
 pub struct Renumbered {
@@ -19,15 +18,7 @@ pub struct Renumbered {
 impl Renumbered {
     #[inline]
     fn owner(&self, branch: PatternId) -> PatternId {
-        let owners = self
-            .branches
-            .derived
-            .as_ref()
-            .map(|derived| &derived.owners);
-        owners
-            .and_then(|owners| owners.get(branch as usize))
-            .copied()
-            .unwrap_or(branch)
+        self.branches.owner(branch)
     }
 
     #[inline]
@@ -83,37 +74,10 @@ impl Engine for Renumbered {
             .for_each(|found| *found = self.of_match(*found));
     }
 
-    fn start_stream(&mut self, from: &Handover) -> Progress {
-        Progress::Branches(Box::new(self.engine.start_stream(from)), Vec::new())
-    }
-
-    /// Two branches can end in one place and be certain at different times, so the latest hits are kept.
-    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit {
-        let Progress::Branches(progress, reported) = progress else {
-            unreachable!("an engine is fed the progress that it started")
-        };
-        let known = hits.len();
-        let open = self.engine.feed(progress, piece, hits);
-        if hits.len() > piece.most_hits {
-            return open;
-        }
-        self.renumber(&mut hits[known..]);
-        if !reported.is_empty() {
-            hits.extract_if(known.., |hit| reported.binary_search(hit).is_ok())
-                .for_each(drop);
-        }
-        reported.extend(hits[known..].iter().filter(|hit| hit.end >= open.end));
-        reported.retain(|hit| hit.end >= open.end);
-        reported.sort_unstable();
-        reported.dedup();
-        let open = Hit {
-            pattern: self.owner(open.pattern),
-            ..open
-        };
-        Hit {
-            pattern: open.pattern + PatternId::from(reported.contains(&open)),
-            ..open
-        }
+    fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>) {
+        let known = patterns.len();
+        self.engine.match_short(text, which, patterns);
+        (patterns[known..].iter_mut()).for_each(|pattern| *pattern = self.owner(*pattern));
     }
 
     fn describe(&self, usage: &mut Usage) {

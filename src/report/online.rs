@@ -20,21 +20,33 @@ impl EndSink for EndFormat {
             Self::Json => {
                 out.extend_from_slice(br#"{"type":"match","data":{"path":"#);
                 write_data(name.path, &mut out);
-                out.extend_from_slice(br#","end":"#);
             }
         }
         out
     }
 
     #[inline]
-    fn end(&self, end: u64, pattern_name: &[u8], out: &mut Vec<u8>) {
-        out.extend_from_slice(itoa::Buffer::new().format(end).as_bytes());
+    fn end(&self, start: Option<u64>, end: u64, pattern_name: &[u8], out: &mut Vec<u8>) {
+        let number = |number: u64, out: &mut Vec<u8>| {
+            out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes())
+        };
         match self {
             Self::Text(_) => {
+                if let Some(start) = start {
+                    number(start, out);
+                    out.push(b'\t');
+                }
+                number(end, out);
                 out.push(b'\t');
                 out.extend_from_slice(pattern_name);
             }
             Self::Json => {
+                if let Some(start) = start {
+                    out.extend_from_slice(br#","start":"#);
+                    number(start, out);
+                }
+                out.extend_from_slice(br#","end":"#);
+                number(end, out);
                 out.extend_from_slice(br#","name":"#);
                 write_string(pattern_name, out);
                 out.extend_from_slice(b"}}");

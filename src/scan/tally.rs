@@ -20,6 +20,14 @@ impl Tally {
         }
     }
 
+    pub fn add(&mut self, pattern: usize, count: u64) {
+        if count == 1 {
+            return self.count([pattern]);
+        }
+        self.table.resize(self.table.len().max(pattern + 1), 0);
+        self.table[pattern] += count;
+    }
+
     pub fn merge(&mut self, other: &Self) {
         self.table
             .resize(self.table.len().max(other.table.len()), 0);

@@ -4,7 +4,7 @@
 //! truth table over pairs of kinds, and no engine needs a case for each. Look-around of one character
 //! asks about a class instead.
 
-use super::class::{Class, Unit};
+use super::class::{Class, UNIT_LIMIT, Unit};
 
 /// All that a [`Look`] can tell about a character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -85,6 +85,20 @@ pub struct Peek {
 }
 
 impl Peek {
+    /// Stands in a tree for the [`LookAround`](super::LookAround) of this index. Its class is no character.
+    pub fn placeholder(index: usize) -> Peek {
+        Peek {
+            class: Class::unit(UNIT_LIMIT + index as Unit),
+            is_behind: false,
+            is_negated: false,
+        }
+    }
+
+    pub fn placeholder_index(&self) -> Option<usize> {
+        let &(first, _) = self.class.ranges().first()?;
+        first.checked_sub(UNIT_LIMIT).map(|index| index as usize)
+    }
+
     #[inline]
     pub fn holds(&self, before: Neighbor, after: Neighbor) -> bool {
         let neighbor = if self.is_behind { before } else { after };

@@ -46,6 +46,19 @@ impl Loosening {
     }
 }
 
+/// Look-around of a bounded length beyond one character, which a stream decides by itself.
+#[derive(Clone, Debug)]
+pub enum LookAround {
+    Body {
+        tree: Tree,
+        is_behind: bool,
+        is_negated: bool,
+    },
+    /// `\Z`: the end of the text, or a line feed before it.
+    FinalEnd,
+}
+
+/// With a list for `arounds`, those of bounded length are added to it and get a placeholder in the tree.
 /// `reads_bytes` is that of the pattern's reading. `ends_empty_loops` says whether a loop stops after an
 /// empty turn, as in PCRE and not in an automaton.
 pub fn loosen(
@@ -53,6 +66,7 @@ pub fn loosen(
     options: &Options,
     reads_bytes: bool,
     ends_empty_loops: bool,
+    arounds: Option<&mut Vec<LookAround>>,
 ) -> (Tree, Option<Loosening>) {
     let mut definitions = FxHashMap::default();
     term.any(|node| {
@@ -68,6 +82,7 @@ pub fn loosen(
         is_copied: term.any(|node| matches!(node, Term::Reference(..) | Term::Call(_))),
         definitions,
         groups: FxHashMap::default(),
+        arounds,
         cause: None,
         lead: Some(0),
     };
@@ -75,7 +90,7 @@ pub fn loosen(
     let Some((looseness, feature)) = loosener.cause else {
         return (tree, None);
     };
-    if looseness >= Looseness::Superset {
+    if looseness >= Looseness::Superset && loosener.arounds.is_none() {
         tree = loosener.with_context(term);
     }
     let lead = loosener.lead;
@@ -97,6 +112,7 @@ struct Loosener<'o> {
     is_copied: bool,
     definitions: FxHashMap<GroupId, usize>,
     groups: FxHashMap<GroupId, Tree>,
+    arounds: Option<&'o mut Vec<LookAround>>,
     cause: Option<(Looseness, &'static str)>,
     lead: Option<usize>,
 }
@@ -193,10 +209,16 @@ impl Loosener<'_> {
             Term::FinalEnd if self.options.ignores_final_line_feed => {
                 Tree::Look(Look::new(|_, after| after == CharKind::Edge))
             }
-            Term::FinalEnd => {
+            Term::FinalEnd => self.placeholder(LookAround::FinalEnd).unwrap_or_else(|| {
                 self.loosened(Looseness::FinalEnd, r"\Z", Tree::Look(Look::line_end()))
-            }
+            }),
         }
+    }
+
+    fn placeholder(&mut self, around: LookAround) -> Option<Tree> {
+        let arounds = self.arounds.as_mut()?;
+        arounds.push(around);
+        Some(Tree::Peek(Box::new(Peek::placeholder(arounds.len() - 1))))
     }
 
     fn anything(&self) -> Tree {
@@ -242,11 +264,24 @@ impl Loosener<'_> {
             (Some((Looseness::Budgeted, feature)), _) => {
                 self.loosened(Looseness::Budgeted, feature, Tree::EMPTY)
             }
-            _ => self.loosened(
+            (Some((Looseness::Superset, feature)), _) => {
+                self.loosened(Looseness::Superset, feature, Tree::EMPTY)
+            }
+            _ if body.longest_match().is_none() => self.loosened(
                 Looseness::Superset,
-                "look-around of more than one character",
+                "look-around of unbounded length",
                 Tree::EMPTY,
             ),
+            _ => {
+                let placeholder = self.placeholder(LookAround::Body {
+                    tree: body,
+                    is_behind: around.is_behind,
+                    is_negated: around.is_negated,
+                });
+                let feature = "look-around of more than one character";
+                placeholder
+                    .unwrap_or_else(|| self.loosened(Looseness::Superset, feature, Tree::EMPTY))
+            }
         }
     }
 
@@ -283,6 +318,7 @@ impl Loosener<'_> {
             Tree::Look(look) => Some(Tree::Look(Look::new(|before, after| {
                 look.holds(before, after) != is_negated
             }))),
+            Tree::Peek(peek) if peek.placeholder_index().is_some() => None,
             Tree::Peek(peek) => Some(Tree::Peek(Box::new(Peek {
                 is_negated: peek.is_negated != is_negated,
                 ..Peek::clone(peek)

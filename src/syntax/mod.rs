@@ -30,12 +30,12 @@ pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte, spell};
 pub use error::{NESTING_LIMIT, SyntaxError};
 pub use keyword::as_keyword;
 pub use look::{CharKind, Look, Neighbor, Peek};
-pub use loosen::{Looseness, Loosening};
+pub use loosen::{LookAround, Looseness, Loosening};
 pub use options::{Options, Syntax};
 pub use overrides::{Overrides, Switch};
 pub use parse::{
     Parsed, ParsedTerm, Reading, Source, groups, literal_cases, may_have_groups, parse_loosely,
-    term_of, tree_of,
+    stream_tree_of, term_of, tree_of,
 };
 #[cfg(any(test, feature = "internals"))]
 pub use parse::{parse, parse_term};

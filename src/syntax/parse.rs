@@ -5,7 +5,7 @@ use regex_syntax::hir::{Hir, HirKind};
 use super::class::{Class, raw_byte, units_of};
 use super::error::{SIZE_LIMIT, SyntaxError};
 use super::look::{CharKind, Look};
-use super::loosen::{Loosening, loosen};
+use super::loosen::{LookAround, Loosening, loosen};
 use super::options::{Options, Syntax};
 use super::read::{Form, read};
 use super::spelled::Spelled;
@@ -64,10 +64,22 @@ pub fn parse_loosely(
 
 /// As [`parse_loosely`], for a pattern that has been read under the same options.
 pub fn tree_of(
-    Source(form, spelled): &Source,
+    source: &Source,
     pattern: &[u8],
     options: &Options,
 ) -> Result<(Parsed, Option<Loosening>), SyntaxError> {
+    stream_tree_of(source, pattern, options, None)
+}
+
+/// As [`tree_of`], but look-around of bounded length is added to `arounds`, if they are given, and its
+/// [placeholder](super::look::Peek::placeholder) keeps the tree exact.
+pub fn stream_tree_of(
+    Source(form, spelled): &Source,
+    pattern: &[u8],
+    options: &Options,
+    mut arounds: Option<&mut Vec<LookAround>>,
+) -> Result<(Parsed, Option<Loosening>), SyntaxError> {
+    let known = arounds.as_ref().map_or(0, |arounds| arounds.len());
     let whole = |message: String| SyntaxError {
         span: 0..pattern.len(),
         message,
@@ -95,7 +107,13 @@ pub fn tree_of(
         } => {
             check_size(term.expanded_size())?;
             let reading = reading_of(term, spelled, options);
-            let (tree, loosening) = loosen(term, options, reading.bytes, *ends_empty_loops);
+            let (tree, loosening) = loosen(
+                term,
+                options,
+                reading.bytes,
+                *ends_empty_loops,
+                arounds.as_deref_mut(),
+            );
             // A superset that has taken in look-around has other edges than the pattern.
             let has_own_edges = !loosening.is_some_and(Loosening::is_superset);
             (
@@ -111,8 +129,10 @@ pub fn tree_of(
     };
 
     let terminator = options.terminator();
+    let within_line =
+        |tree: Tree| tree.map_classes(&|class| Tree::Class(class.without(terminator.into())));
     if !options.span_lines && tree.is_satisfiable() {
-        tree = tree.map_classes(&|class| Tree::Class(class.without(terminator.into())));
+        tree = within_line(tree);
         if !tree.is_satisfiable() {
             return Err(whole(
                 "every match would hold a line break, but each line is searched by itself".into(),
@@ -127,6 +147,22 @@ pub fn tree_of(
         tree = tree.spelled_in_bytes();
     }
     check_size(tree.expanded_size())?;
+    for around in arounds.map_or(&mut [][..], |arounds| &mut arounds[known..]) {
+        if let LookAround::Body { tree, .. } = around {
+            let mut body = std::mem::replace(tree, Tree::EMPTY);
+            body = if options.span_lines {
+                body
+            } else {
+                within_line(body)
+            };
+            *tree = if reading.bytes {
+                body.spelled_in_bytes()
+            } else {
+                body
+            };
+            check_size(tree.expanded_size())?;
+        }
+    }
     Ok((Parsed { tree, reading }, loosening))
 }
 

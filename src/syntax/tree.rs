@@ -232,18 +232,22 @@ impl Tree {
         self.clone().trim(End::Front)
     }
 
-    /// Whether [`trim`](Self::trim) may drop anything.
+    /// Whether [`trim`](Self::trim) would drop anything that matters.
     pub fn can_trim(&self, end: End) -> bool {
         match self {
             Tree::Class(_) | Tree::Look(_) | Tree::Peek(_) => false,
             Tree::Repeat(repeat) => repeat.max != Some(repeat.min),
-            Tree::Alternate(branches) => branches.iter().any(|branch| branch.can_trim(end)),
-            Tree::Concat(items) => (if end == End::Front {
-                items.first()
-            } else {
-                items.last()
-            })
-            .is_none_or(|item| item.can_trim(end)),
+            Tree::Alternate(branches) => {
+                (branches.iter()).any(|it| *it == Tree::EMPTY || it.can_trim(end))
+            }
+            Tree::Concat(items) => {
+                let outermost = if end == End::Front {
+                    items.first()
+                } else {
+                    items.last()
+                };
+                outermost.is_some_and(|item| item.can_trim(end))
+            }
         }
     }
 

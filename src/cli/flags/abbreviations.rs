@@ -9,6 +9,7 @@ const KEPT: &[(&str, &str)] = &[
     ("h", "help"),
     ("max-c", "max-count"),
     ("reco", "records"),
+    ("sta", "stats"),
     ("str", "strand"),
     ("v", "version"),
 ];

@@ -10,6 +10,10 @@ pub struct LiveFlags {
     #[arg(long)]
     pub online: bool,
 
+    /// With --online, print START<TAB>END<TAB>NAME, with the leftmost start for each end
+    #[arg(long)]
+    pub starts: bool,
+
     /// Follow the files, or with -r trees, from their end, through rotation and truncation, as tail -F does
     #[arg(long)]
     pub tail: bool,

@@ -99,6 +99,7 @@ fn online(flags: &Flags) -> Result<OnlineMode, Failure> {
         matcher: patterns::matcher_options(flags, true),
         limit: flags.matching.limit(),
         hints: flags.reading.gives_hints(),
+        finds_starts: flags.live.starts,
         format: match flags.lines.json {
             true => EndFormat::Json,
             false => EndFormat::Text(file_names),

@@ -8,14 +8,12 @@ use rustc_hash::FxHashMap;
 
 use super::backtracker::{Backtracker, Wanted};
 use super::dropped_prefix::dropped_len;
-use super::stream;
 use crate::automata::nfa::PatternId;
 use crate::automata::table::Hit;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{content, line_end, line_ending_at};
-use crate::engine::interface::{Engine, Match, Piece};
+use crate::engine::interface::{Engine, Match, Which};
 use crate::engine::patterns::PatternSet;
-use crate::engine::progress::{FinalEndProgress, Handover, Progress};
 use crate::engine::usage::{Account, Usage};
 use crate::syntax::{Looseness, Loosening};
 
@@ -24,9 +22,6 @@ pub struct LooseRule {
     pub pattern: PatternId,
     pub loosening: Loosening,
 }
-
-/// Makes an engine for the same patterns with `\Z` read as the very end.
-pub type StreamEngine = Box<dyn Fn() -> Box<dyn Engine> + Send + Sync>;
 
 /// A rule's backtracker as it is compiled, by the first thread that needs it. Each searches with a sibling.
 #[derive(Clone, Default)]
@@ -69,7 +64,6 @@ pub struct BacktrackEngine {
     /// By ascending pattern.
     rules: Vec<RuleSearch>,
     supersets: Box<dyn Engine>,
-    for_streams: Option<(StreamEngine, Option<Box<dyn Engine>>)>,
     /// The most that a proposal starts before its match. Nothing if whole subjects are tried.
     lead: Option<usize>,
     /// If the only rule's matches are the proposals but for so many bytes at the start.
@@ -92,7 +86,6 @@ impl BacktrackEngine {
         codes: &[SharedCode],
         patterns: Arc<PatternSet>,
         supersets: Box<dyn Engine>,
-        for_streams: StreamEngine,
     ) -> BacktrackEngine {
         let search = |(&rule, code): (_, &SharedCode)| RuleSearch {
             rule,
@@ -126,7 +119,6 @@ impl BacktrackEngine {
             patterns,
             rules: rules.iter().zip(codes).map(search).collect(),
             supersets,
-            for_streams: has(Looseness::FinalEnd).then_some((for_streams, None)),
             lead: lead.filter(|_| !tries_lines),
             proposals: Vec::new(),
             window: ProposedStarts::default(),
@@ -200,14 +192,7 @@ impl BacktrackEngine {
                 ));
                 has_matched = false;
             }
-            let index = self.index_of(proposal.pattern);
-            let is_exact = !self.rules[index].rule.loosening.is_superset();
-            if !(has_matched && is_first_enough)
-                && (is_exact
-                    || self
-                        .search(index, text, 0..usize::MAX, 0, Wanted::First)
-                        .is_some())
-            {
+            if !(has_matched && is_first_enough) && self.confirm(proposal.pattern, text) {
                 has_matched = true;
                 visit(proposal);
             }
@@ -306,9 +291,11 @@ impl BacktrackEngine {
         search.next
     }
 
-    fn for_streams(&mut self) -> Option<&mut dyn Engine> {
-        let (make, engine) = self.for_streams.as_mut()?;
-        Some(&mut **engine.get_or_insert_with(make))
+    /// Whether a pattern whose tree matches the present subject matches it too.
+    fn confirm(&mut self, pattern: PatternId, text: &[u8]) -> bool {
+        let index = self.index_of(pattern);
+        self.rules[index].rule.loosening.looseness == Looseness::Edges
+            || (self.search(index, text, 0..usize::MAX, 0, Wanted::First)).is_some()
     }
 }
 
@@ -428,25 +415,22 @@ impl Engine for BacktrackEngine {
         }));
     }
 
-    /// No stream is started for a superset.
-    fn start_stream(&mut self, from: &Handover) -> Progress {
-        match self.for_streams() {
-            Some(engine) => Progress::FinalEnd(Box::new(FinalEndProgress {
-                automata: engine.start_stream(from),
-                if_last: Vec::new(),
-                reported_at_end: Vec::new(),
-            })),
-            None => self.supersets.start_stream(from),
-        }
-    }
-
-    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit {
-        match (self.for_streams(), progress) {
-            (Some(engine), Progress::FinalEnd(progress)) => {
-                stream::feed(engine, progress, piece, hits)
+    fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>) {
+        let mut kept = patterns.len();
+        self.supersets.match_short(text, Which::All, patterns);
+        patterns[kept..].sort_unstable();
+        self.set_subject(0..text.len());
+        let mut last = None;
+        for place in kept..patterns.len() {
+            let pattern = patterns[place];
+            if last.replace(pattern) != Some(pattern) && self.confirm(pattern, text) {
+                (patterns[kept], kept) = (pattern, kept + 1);
+                if which != Which::All {
+                    break;
+                }
             }
-            (_, progress) => self.supersets.feed(progress, piece, hits),
         }
+        patterns.truncate(kept);
     }
 
     fn take_give_ups(&mut self, give_ups: &mut Vec<GiveUp>) {
@@ -455,8 +439,6 @@ impl Engine for BacktrackEngine {
 
     fn describe(&self, usage: &mut Usage) {
         self.supersets.describe(usage);
-        (self.for_streams.iter().flat_map(|(_, engine)| engine))
-            .for_each(|engine| engine.describe(usage));
         for search in self
             .rules
             .iter()

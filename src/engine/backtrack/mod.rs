@@ -17,7 +17,6 @@ mod guards;
 mod machine;
 mod memo;
 mod registers;
-mod stream;
 mod subject;
 
 pub use backtracker::{Backtracker, Wanted};

@@ -45,12 +45,26 @@ impl Dictionary {
     /// Visits each branch whose literal `cells` start with, and the literal's length.
     #[inline]
     pub fn look_up(&self, cells: &[u8; Literal::LONGEST], mut visit: impl FnMut(usize, usize)) {
-        let bounds = &self.bucket_starts[bucket(cells, self.shift)..][..2];
-        for (literal, branch) in &self.entries[bounds[0] as usize..bounds[1] as usize] {
+        for (literal, branch) in self.bucket_of(cells) {
             if literal.is_prefix_of(cells) {
                 visit(*branch, literal.len());
             }
         }
+    }
+
+    /// Visits each branch whose literal starts as `cells` do, and perhaps a few others.
+    #[inline]
+    pub fn for_each_near(&self, cells: &[u8], visit: impl FnMut(usize)) {
+        self.bucket_of(cells)
+            .iter()
+            .map(|&(_, branch)| branch)
+            .for_each(visit);
+    }
+
+    #[inline]
+    fn bucket_of(&self, cells: &[u8]) -> &[(Literal, usize)] {
+        let bounds = &self.bucket_starts[bucket(cells, self.shift)..][..2];
+        &self.entries[bounds[0] as usize..bounds[1] as usize]
     }
 }
 

@@ -12,6 +12,7 @@ mod tape;
 mod trace;
 mod transcription;
 
+pub use dictionary::Dictionary;
 pub use evaluator::{Evaluator, OverBudget};
 pub use program::{Program, Routine, cost_in_steps, is_suitable};
 pub use tape::Excerpt;

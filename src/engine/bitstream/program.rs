@@ -115,9 +115,8 @@ pub struct Routine {
     pub steps: Box<[Step]>,
     /// How many bit streams a trace of it has, if a trace can tell where its matches end.
     pub slots: Option<usize>,
-    /// Whether it has any assertion, and any that asks about a class.
+    /// Whether it has any assertion.
     pub has_looks: bool,
-    pub has_peeks: bool,
 }
 
 /// Patterns that read the same cells, and share the masks of their classes.
@@ -221,7 +220,6 @@ impl RoutineBuilder<'_> {
             steps,
             slots: Some(self.next_slot).filter(|&slots| slots <= MOST_TRACED && !has_empty_loop),
             has_looks: tree.any(&mut |node| matches!(node, Tree::Look(_) | Tree::Peek(_))),
-            has_peeks: tree.any(&mut |node| matches!(node, Tree::Peek(_))),
         }
     }
 

@@ -30,6 +30,8 @@ const TRIAL: usize = 256 << 10;
 const FIRST_PAUSE: usize = 1 << 20;
 const LONGEST_PAUSE: usize = 64 << 20;
 
+const SHORT_TEXT: usize = 4 << 10;
+
 /// One thread's filter for one group of patterns, or its reasons for having none.
 pub struct Filter {
     trees: Arc<Trees>,
@@ -88,7 +90,15 @@ impl Filter {
     #[inline]
     pub fn begin(&mut self, text: &[u8]) -> Option<&mut Finder> {
         if self.finder.is_none() {
-            self.wait = self.wait.saturating_sub(text.len());
+            // Choosing again takes milliseconds and allocates, which a call on a short text must not.
+            let is_retry = self.pause > FIRST_PAUSE;
+            self.wait = self
+                .wait
+                .saturating_sub(if is_retry && text.len() < SHORT_TEXT {
+                    0
+                } else {
+                    text.len()
+                });
             if self.wait == 0 {
                 self.attempt(text);
             }

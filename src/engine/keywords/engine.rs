@@ -5,14 +5,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::scan::KeywordScan;
-use super::set::{Bounds, KeywordSet};
+use super::set::KeywordSet;
+use crate::automata::nfa::PatternId;
 use crate::automata::table::Hit;
 use crate::engine::haystack::line_end;
-use crate::engine::interface::{Engine, Match, Piece};
+use crate::engine::interface::{Engine, Match, Which};
 use crate::engine::patterns::PatternSet;
-use crate::engine::progress::{FINISHED, Handover, Progress, frontier};
-use crate::engine::usage::{Account, Usage};
-use crate::syntax::utf8::{self, Decoded};
+use crate::engine::usage::Usage;
 
 /// A line's hits are rid of repeats whenever they have grown by this many, or doubled.
 const HITS_BETWEEN_TIDYING: usize = 1024;
@@ -121,60 +120,15 @@ impl Engine for KeywordEngine {
         stopwatch.lap(&mut self.time);
     }
 
-    /// Keywords are never handed a stream that is under way.
-    fn start_stream(&mut self, _from: &Handover) -> Progress {
-        Progress::Keywords(Vec::new())
-    }
-
-    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit {
-        /// Room for an unfinished character after a keyword, and for a whole one before it.
-        const CONTEXT: usize = 8;
-        let Progress::Keywords(tail) = progress else {
-            unreachable!("an engine is fed the progress that it started")
-        };
-        let (mut stopwatch, mut text) = (self.patterns.stopwatch(), std::mem::take(tail));
-        let (base, was_settled) = (
-            piece.offset - text.len() as u64,
-            settled(&text, self.set.bounds),
-        );
-        text.extend_from_slice(piece.bytes);
-        let is_settled = match piece.is_last {
-            true => text.len(),
-            false => settled(&text, self.set.bounds),
-        };
-        self.scan.for_each(&self.set, &text, |_, found| {
-            if found.end > was_settled && found.end <= is_settled {
-                hits.push(Hit {
-                    end: base + found.end as u64,
-                    pattern: found.id,
-                });
-            }
+    fn match_short(&mut self, text: &[u8], _: Which, patterns: &mut Vec<PatternId>) {
+        let mut stopwatch = self.patterns.stopwatch();
+        (self.scan).visit_all(&self.set, text, 0, |found| {
+            patterns.push(found.pattern as PatternId)
         });
-        *tail = text[text.len().saturating_sub(self.set.reach() + CONTEXT)..].to_vec();
         stopwatch.lap(&mut self.time);
-        match piece.is_last {
-            true => FINISHED,
-            false => frontier(base + is_settled as u64, None),
-        }
     }
 
     fn describe(&self, usage: &mut Usage) {
-        usage.note_engine(format!("{} hashed keywords", self.set.len()));
-        usage.note_filter("hashed grams");
-        usage.charge(|| Account::Keywords(self.set.len()), self.time);
+        self.set.describe(self.time, usage);
     }
-}
-
-/// The highest end at which a keyword can be judged without more text.
-fn settled(text: &[u8], bounds: Bounds) -> usize {
-    let is_unfinished = |at: &usize| match bounds {
-        Bounds::Any => false,
-        Bounds::Word { unicode } => {
-            *at == text.len() || unicode && utf8::decode(&text[*at..]) == Decoded::Incomplete
-        }
-        Bounds::Line { crlf, .. } => *at == text.len() || crlf && text[*at..] == *b"\r",
-    };
-    (text.len().saturating_sub(3)..=text.len())
-        .find(is_unfinished)
-        .map_or(text.len(), |at| at.saturating_sub(1))
 }

@@ -10,8 +10,10 @@ mod folding;
 mod index;
 mod scan;
 mod set;
+mod stream;
 
 pub use engine::KeywordEngine;
 pub use folding::Folding;
 pub use index::{Entry, Index};
 pub use set::{Bounds, KeywordSet, Tier};
+pub use stream::KeywordStream;

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::folding::Folding;
 use super::set::{Bounds, KeywordSet};
+use crate::engine::interface::Match;
 use crate::kernel::bitstream::next_set_bit;
 use crate::kernel::cpu::Simd;
 use crate::kernel::hashing::line_hash;
 use crate::kernel::sieve::{OVERREAD, SieveScratch, count_bits};
-use crate::syntax::CharKind;
-use crate::syntax::utf8::{self, Decoded};
+use crate::syntax::utf8;
 
 /// Small enough that the block, its folded copy and the survivors stay in the first-level cache.
 const BLOCK: usize = 4096;
@@ -38,6 +38,8 @@ pub struct KeywordScan {
     /// Pairs of matching offsets, in the block and in the copy, after each change of length.
     shifts: Vec<(usize, usize)>,
     pub found: Vec<Occurrence>,
+    /// The first place where the sieve has passed a prefix, and a keyword could reach the end of the text.
+    first_cut_off: usize,
 }
 
 impl KeywordScan {
@@ -53,12 +55,57 @@ impl KeywordScan {
             copied: None,
             shifts: Vec::new(),
             found: Vec::new(),
+            first_cut_off: usize::MAX,
         }
     }
 
     /// Must be called before each new text.
     pub fn begin(&mut self) {
-        self.block = 0..0;
+        (self.block, self.first_cut_off) = (0..0, usize::MAX);
+    }
+
+    /// Visits every keyword that starts from `from` on, in no order. Returns the first place where more text could
+    /// complete one.
+    #[inline]
+    pub fn visit_all(
+        &mut self,
+        set: &KeywordSet,
+        text: &[u8],
+        mut from: usize,
+        mut visit: impl FnMut(Match),
+    ) -> usize {
+        if set.is_short(&text[from..]) {
+            self.first_cut_off = set.visit_short(text, from, visit);
+        } else {
+            self.begin();
+            while let Some(start) = self.next(set, text, from) {
+                for &Occurrence { end, id } in &self.found {
+                    visit(Match {
+                        start,
+                        end,
+                        pattern: id as usize,
+                    });
+                }
+                from = start + 1;
+            }
+        }
+        self.first_undecided(set, text)
+    }
+
+    #[inline]
+    fn first_undecided(&self, set: &KeywordSet, text: &[u8]) -> usize {
+        if let Bounds::Line { terminator, .. } = set.bounds {
+            let near = text.len().saturating_sub(set.reach() + 1);
+            return match memchr::memrchr(terminator, &text[near..]) {
+                Some(end) => near + end + 1,
+                None if near == 0 => 0,
+                None => text.len(),
+            };
+        }
+        // The last few places have too little text for a tier's shortest keyword, or for a character.
+        let shortest = set.tiers.last().map_or(0, |tier| tier.shortest);
+        let unsieved = (shortest + 1) * set.folding.most_shrinking() - 2;
+        self.first_cut_off.min(text.len().saturating_sub(unsieved))
     }
 
     /// The first place from `at` on where keywords start; they are left in `found`. Within a text,
@@ -68,7 +115,11 @@ impl KeywordScan {
         self.found.clear();
         while at < text.len() {
             if at >= self.block.end {
-                self.load(set, text, at);
+                match set.is_short(&text[at..]) {
+                    true if !self.load_short(set, text, at) => return None,
+                    true => {}
+                    false => self.load(set, text, at),
+                }
             }
             let mut from = self.in_view(at - self.block.start);
             while let Some(place) = next_set_bit(&self.marks, from) {
@@ -99,6 +150,21 @@ impl KeywordScan {
                 .for_each(|&occurrence| visit(start, occurrence));
             at = start + 1;
         }
+    }
+
+    /// Returns whether any place is marked.
+    #[inline]
+    fn load_short(&mut self, set: &KeywordSet, text: &[u8], from: usize) -> bool {
+        (self.block, self.copied) = (from..text.len(), None);
+        self.shifts.clear();
+        self.marks.clear();
+        for tier in &set.tiers {
+            tier.sieve.visit_short(&text[from..], |place, _| {
+                self.marks.resize(self.marks.len().max(place / 64 + 1), 0);
+                self.marks[place / 64] |= 1 << (place % 64);
+            });
+        }
+        !self.marks.is_empty()
     }
 
     fn load(&mut self, set: &KeywordSet, text: &[u8], from: usize) {
@@ -228,16 +294,19 @@ impl KeywordScan {
                     });
                 }
             }
-            Bounds::Word { unicode } if ends_in_word(&text[..start], unicode) => {}
+            bounds if !bounds.allow_start(text, start) => {}
             bounds => {
                 for tier in set.tiers.iter().filter(|tier| tier.shortest <= rest.len()) {
                     let hash = tier.sieve.prefix_hash(rest);
                     if !tier.sieve.may_hold(hash) {
                         continue;
                     }
+                    if start + set.reach() > text.len() {
+                        self.first_cut_off = self.first_cut_off.min(start);
+                    }
                     tier.index.for_each_prefix(&set.bytes, hash, rest, |entry| {
                         let end = end_of(entry.len).min(text.len());
-                        if !matches!(bounds, Bounds::Word { unicode } if starts_with_word(&text[end..], unicode)) {
+                        if bounds.allow_end(text, end) {
                             found.push(Occurrence { end, id: entry.id });
                         }
                     });
@@ -254,19 +323,4 @@ fn in_block(shifts: &[(usize, usize)], place: usize) -> usize {
     later
         .checked_sub(1)
         .map_or(place, |last| shifts[last].0 + place - shifts[last].1)
-}
-
-#[inline]
-fn is_word(character: char, unicode: bool) -> bool {
-    CharKind::of_char(character, b'\n').is_word(unicode)
-}
-
-#[inline]
-fn ends_in_word(text: &[u8], unicode: bool) -> bool {
-    utf8::last_char(text).is_some_and(|character| is_word(character, unicode))
-}
-
-#[inline]
-fn starts_with_word(text: &[u8], unicode: bool) -> bool {
-    matches!(utf8::decode(text), Decoded::Char(character) if is_word(character, unicode))
 }

@@ -1,12 +1,16 @@
 //! The keywords in their tiers, as all threads share them.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::folding::Folding;
 use super::index::{Entry, Index};
+use crate::engine::interface::Match;
+use crate::engine::usage::{Account, Usage};
 use crate::kernel::hashing::{PrefixHash, line_hash};
 use crate::kernel::sieve::Sieve;
-use crate::syntax::{ByteSet, Options};
+use crate::syntax::utf8::{self, Decoded};
+use crate::syntax::{ByteSet, CharKind, Options};
 
 /// The least length in each tier after the first.
 const TIER_STARTS: [u32; 2] = [4, 8];
@@ -45,6 +49,26 @@ impl Bounds {
         (0..0x80).filter(is_barred).collect()
     }
 
+    /// These two are not for lines.
+    #[inline]
+    pub fn allow_start(self, text: &[u8], at: usize) -> bool {
+        !self.bars(|| utf8::last_char(&text[..at]))
+    }
+
+    #[inline]
+    pub fn allow_end(self, text: &[u8], at: usize) -> bool {
+        !self.bars(|| match utf8::decode(&text[at..]) {
+            Decoded::Char(character) => Some(character),
+            _ => None,
+        })
+    }
+
+    #[inline]
+    fn bars(self, neighbor: impl FnOnce() -> Option<char>) -> bool {
+        matches!(self, Bounds::Word { unicode } if neighbor().is_some_and(|it| CharKind::of_char(it, b'\n').is_word(unicode)))
+    }
+
+    #[inline]
     pub fn is_line(self) -> bool {
         matches!(self, Bounds::Line { .. })
     }
@@ -171,7 +195,51 @@ impl KeywordSet {
         self.tiers.iter().map(of_tier).sum()
     }
 
+    /// Whether `text` is sieved as it stands, with no copy and no vectors.
+    #[inline]
+    pub fn is_short(&self, text: &[u8]) -> bool {
+        /// Beyond this, vectors that rule out most places win back the time that they take to start.
+        const SHORT: usize = 256;
+        text.len() <= SHORT && self.folding == Folding::None && !self.bounds.is_line()
+    }
+
+    /// Visits the keywords from `from` on in a text whose rest [is short](Self::is_short), in no order.
+    /// Returns the first place where a prefix has passed the sieve and the text may end too soon for a keyword.
+    #[inline]
+    pub fn visit_short(&self, text: &[u8], from: usize, mut visit: impl FnMut(Match)) -> usize {
+        let mut first_cut_off = usize::MAX;
+        for tier in &self.tiers {
+            tier.sieve.visit_short(&text[from..], |place, hash| {
+                let start = from + place;
+                if self.bounds.allow_start(text, start) {
+                    if start + self.reach() > text.len() {
+                        first_cut_off = first_cut_off.min(start);
+                    }
+                    tier.index
+                        .for_each_prefix(&self.bytes, hash, &text[start..], |entry| {
+                            let (end, pattern) = (start + entry.len as usize, entry.id as usize);
+                            if self.bounds.allow_end(text, end) {
+                                visit(Match {
+                                    start,
+                                    end,
+                                    pattern,
+                                });
+                            }
+                        });
+                }
+            });
+        }
+        first_cut_off
+    }
+
+    pub fn describe(&self, time: Duration, usage: &mut Usage) {
+        usage.note_engine(format!("{} hashed keywords", self.len()));
+        usage.note_filter("hashed grams");
+        usage.charge(|| Account::Keywords(self.len()), time);
+    }
+
     /// The most bytes of text that one keyword can match, with the character after it.
+    #[inline]
     pub fn reach(&self) -> usize {
         self.longest * self.folding.most_shrinking() + 4
     }

@@ -69,6 +69,36 @@ impl Candidates {
         self.watch_list.has_seen(clause)
     }
 
+    /// Appends the rules that require a literal and may match a short text, perhaps some twice.
+    pub fn find_rules(
+        &mut self,
+        set: &RuleSet,
+        text: &[u8],
+        tuning: &Tuning,
+        rules: &mut Vec<RuleId>,
+    ) {
+        let Some(index) = set.index() else { return };
+        let (occurrences, watch_list) = (&mut self.occurrences, &mut self.watch_list);
+        occurrences.clear();
+        (index.table).find(tuning.simd, text, &mut self.scratch, occurrences);
+        watch_list.begin(
+            set,
+            index,
+            text.len(),
+            occurrences.iter().map(|&(_, atom)| atom),
+        );
+        watch_list.begin_line();
+        occurrences.retain(|&(_, atom)| watch_list.is_new_in_line(atom) & watch_list.note(atom));
+        for &(_, atom) in &*occurrences {
+            let watchers = watch_list.watchers(atom).iter();
+            rules.extend(
+                watchers
+                    .filter(|it| watch_list.is_satisfied(it))
+                    .map(|it| it.rule),
+            );
+        }
+    }
+
     /// Finds excerpts that hold every match of the rules that require a literal. A short line is
     /// taken whole, which needs no look at the text.
     pub fn find(&mut self, set: &RuleSet, text: &Haystack, extent_of: ExtentOf, tuning: &Tuning) {

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use super::lines::RuleLines;
 use super::runner::Runner;
 use super::set::{RuleId, RuleSet};
+use super::short::ShortRules;
 use super::spans::SpanSearch;
-use super::stream;
+use crate::automata::nfa::PatternId;
 use crate::automata::table::Hit;
 use crate::engine::haystack::content;
-use crate::engine::interface::{Engine, Match, Piece};
+use crate::engine::interface::{Engine, Match, Which};
 use crate::engine::patterns::PatternSet;
-use crate::engine::progress::{Handover, Progress};
 use crate::engine::usage::Usage;
 
 pub struct RulesEngine {
@@ -21,7 +21,7 @@ pub struct RulesEngine {
     spans: SpanSearch,
     /// The rules that may match the line whose overlapping matches are being found.
     overlapping: Vec<RuleId>,
-    stream_window: Vec<u8>,
+    short: Option<Box<ShortRules>>,
 }
 
 impl RulesEngine {
@@ -31,7 +31,7 @@ impl RulesEngine {
             lines: RuleLines::default(),
             spans: SpanSearch::default(),
             overlapping: Vec::new(),
-            stream_window: Vec::new(),
+            short: None,
         }
     }
 }
@@ -69,6 +69,7 @@ impl Engine for RulesEngine {
 
     fn prepare(&mut self) {
         self.runner.set.index();
+        self.runner.set.for_segments(&self.runner.patterns);
     }
 
     /// Each end needs a start of its own, which only a rule's reverse automaton finds in linear time.
@@ -86,21 +87,12 @@ impl Engine for RulesEngine {
         }
     }
 
-    fn start_stream(&mut self, from: &Handover) -> Progress {
-        Progress::Rules(Box::new(stream::start(&mut self.runner, from)))
-    }
-
-    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit {
-        let Progress::Rules(progress) = progress else {
-            unreachable!("an engine is fed the progress that it started")
-        };
-        stream::feed(
-            &mut self.runner,
-            progress,
-            piece,
-            &mut self.stream_window,
-            hits,
-        )
+    fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>) {
+        let runner = &mut self.runner;
+        let short = self
+            .short
+            .get_or_insert_with(|| Box::new(ShortRules::new(runner)));
+        short.find(runner, text, which, patterns);
     }
 
     fn describe(&self, usage: &mut Usage) {

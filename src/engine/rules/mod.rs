@@ -13,11 +13,14 @@ mod lines;
 mod outline;
 mod runner;
 mod set;
+mod short;
 mod spans;
 mod stream;
+mod triggers;
 mod watch_list;
 
 pub use engine::RulesEngine;
 pub use extent::{Loops, MatchExtent};
 pub use outline::{Atom, Outline, RuleDraft, choose_atoms};
 pub use set::RuleSet;
+pub use stream::{RuleStream, StreamRules};

@@ -11,7 +11,7 @@ use crate::kernel::hashing::word;
 use crate::syntax::{End, Parsed, Tree};
 
 /// More clauses than this rule out few more lines, and their atoms have to be found all the same.
-const MOST_CLAUSES: usize = 3;
+pub const MOST_CLAUSES: usize = 3;
 /// Beyond so many clauses in all, each rule gets fewer, which keeps the atoms' table near 100 MB.
 const CLAUSES_IN_ALL: usize = 60_000;
 /// A string of this length is worth two atoms.
@@ -48,18 +48,12 @@ pub struct Outline {
     pub ending: MatchExtent,
     /// Every match holds an atom of each.
     pub clauses: Vec<Vec<Atom>>,
-    /// The first clause's atom ends within so many bytes of the start of a shortest match.
-    pub lead: Option<u32>,
-    /// So many of the first clauses hold before such a match can have passed a line end.
-    pub first_line_clauses: u32,
 }
 
 /// An outline whose atoms have yet to be chosen.
 pub struct RuleDraft {
     outline: Outline,
     clauses: Vec<Clause>,
-    /// So many of the first items hold no line end.
-    first_line_items: usize,
 }
 
 impl RuleDraft {
@@ -71,20 +65,12 @@ impl RuleDraft {
         let ending = extent(trimmed.items());
         let trimmed = trimmed.trim(End::Back);
         let clauses = required(&trimmed);
-        let lead = clauses.first().map(|first| &trimmed.items()[..first.items]);
-        let is_within_line = |item: &&Tree| extent(std::slice::from_ref(*item)).loops.within_line;
         RuleDraft {
-            first_line_items: match ending.loops.within_line {
-                true => trimmed.items().len(),
-                false => trimmed.items().iter().take_while(is_within_line).count(),
-            },
             outline: Outline {
                 pattern,
                 whole,
                 ending,
                 clauses: Vec::new(),
-                lead: lead.and_then(|items| extent(items).bound()),
-                first_line_clauses: 0,
             },
             clauses,
         }
@@ -105,11 +91,7 @@ pub fn choose_atoms(drafts: Vec<RuleDraft>) -> Vec<Outline> {
     let clauses = drafts.iter().flat_map(|draft| &draft.clauses);
     let sharing = Sharing::of(clauses.flat_map(|clause| &clause.strings));
     let most_clauses = (CLAUSES_IN_ALL / drafts.len().max(1)).clamp(1, MOST_CLAUSES);
-    let complete = |RuleDraft {
-                        outline,
-                        clauses,
-                        first_line_items,
-                    }| {
+    let complete = |RuleDraft { outline, clauses }| {
         let mut choices = Vec::new();
         for clause in &clauses {
             match &clause.strings[..] {
@@ -128,24 +110,16 @@ pub fn choose_atoms(drafts: Vec<RuleDraft>) -> Vec<Outline> {
         });
         let is_wanted = |index: usize| {
             let rank = ranked.iter().position(|&other| other == index).unwrap_or(0);
-            // A stream must know whether a match with a loop can have begun.
-            let leads = index == 0 && outline.lead.is_some() && most_clauses > 1;
-            let leads_loop = leads && outline.ending.bound().is_none();
-            rank == 0
-                || choices[index].shortest >= WORTH_FINDING && (rank < most_clauses || leads_loop)
+            rank == 0 || choices[index].shortest >= WORTH_FINDING && rank < most_clauses
         };
         let wanted = Vec::from_iter((0..choices.len()).map(is_wanted));
-        let lead = outline.lead.filter(|_| wanted.first() == Some(&true));
         let chosen = choices
             .into_iter()
             .zip(wanted)
             .filter(|&(_, wanted)| wanted);
         let chosen = Vec::from_iter(chosen.map(|(choice, _)| choice));
         Outline {
-            first_line_clauses: chosen.partition_point(|choice| choice.items <= first_line_items)
-                as u32,
             clauses: chosen.into_iter().map(|choice| choice.atoms).collect(),
-            lead,
             ..outline
         }
     };
@@ -153,21 +127,19 @@ pub fn choose_atoms(drafts: Vec<RuleDraft>) -> Vec<Outline> {
 }
 
 /// The atoms for a clause.
-struct Choice {
-    atoms: Vec<Atom>,
-    commonness: f64,
+pub struct Choice {
+    pub atoms: Vec<Atom>,
+    pub commonness: f64,
     shortest: usize,
-    /// As in the clause.
-    items: usize,
 }
 
 /// How many strings hold each window, by its hash.
-struct Sharing {
+pub struct Sharing {
     counts: Vec<u16>,
 }
 
 impl Sharing {
-    fn of<'s>(strings: impl Iterator<Item = &'s Vec<u8>> + Clone) -> Sharing {
+    pub fn of<'s>(strings: impl Iterator<Item = &'s Vec<u8>> + Clone) -> Sharing {
         let total: usize = strings.clone().map(Vec::len).sum();
         let mut sharing = Sharing {
             counts: vec![0; 2 * total + 1],
@@ -184,7 +156,11 @@ impl Sharing {
         ((hash * self.counts.len() as u64) >> 32) as usize
     }
 
-    fn choose<'s>(&self, strings: impl IntoIterator<Item = &'s [u8]>, clause: &Clause) -> Choice {
+    pub fn choose<'s>(
+        &self,
+        strings: impl IntoIterator<Item = &'s [u8]>,
+        clause: &Clause,
+    ) -> Choice {
         let count = |window: &&[u8]| self.counts[self.slot(window)];
         let (mut atoms, mut commonness, mut shortest) = (Vec::new(), 0.0, usize::MAX);
         for rarest in strings
@@ -205,7 +181,6 @@ impl Sharing {
             atoms,
             commonness,
             shortest,
-            items: clause.items,
         }
     }
 }

@@ -8,12 +8,13 @@ use rustc_hash::FxHashMap;
 
 use super::extent::{Loops, MatchExtent};
 use super::outline::Outline;
+use super::stream::StreamRules;
 use crate::automata::nfa::Direction;
 use crate::engine::bitstream::{Program, is_suitable};
 use crate::engine::patterns::PatternSet;
 use crate::engine::table::Group;
 use crate::kernel::atoms::{AtomId, AtomTable};
-use crate::syntax::{Reading, Tree};
+use crate::syntax::{End, Reading, Tree};
 
 /// The index of a rule in its set.
 pub type RuleId = u32;
@@ -36,6 +37,14 @@ pub struct Bundle {
     programs: [[OnceLock<Option<Box<Program>>>; 2]; 3],
 }
 
+/// All rules of a set as one program for short texts and streams, without what their matches need not
+/// start with.
+pub struct ForSegments {
+    pub rules: Arc<StreamRules>,
+    /// The first rule that matches every text.
+    pub always_matching: Option<RuleId>,
+}
+
 pub struct RuleSet {
     pub reading: Reading,
     /// By ascending pattern.
@@ -44,9 +53,9 @@ pub struct RuleSet {
     bundles: Vec<Bundle>,
     groups: Vec<OnceLock<Arc<Group>>>,
     index: OnceLock<AtomIndex>,
+    for_segments: OnceLock<ForSegments>,
     /// For each kind of loops, an extent that covers all rules of the kind.
     pub widest_whole: Vec<MatchExtent>,
-    pub widest_ending: Vec<MatchExtent>,
 }
 
 impl RuleSet {
@@ -65,8 +74,8 @@ impl RuleSet {
             bundles: members.map(bundle).collect(),
             groups: rules.map(|_| OnceLock::new()).collect(),
             index: OnceLock::new(),
+            for_segments: OnceLock::new(),
             widest_whole: widest(outlines.iter().map(|outline| &outline.whole)),
-            widest_ending: widest(outlines.iter().map(|outline| &outline.ending)),
             outlines,
         }
     }
@@ -94,6 +103,21 @@ impl RuleSet {
     pub fn index(&self) -> Option<&AtomIndex> {
         let is_needed = self.unindexed().rules.len() < self.len();
         is_needed.then(|| self.index.get_or_init(|| AtomIndex::new(&self.outlines)))
+    }
+
+    pub fn for_segments(&self, patterns: &PatternSet) -> &ForSegments {
+        self.for_segments.get_or_init(|| {
+            let members = || self.outlines.iter().map(|outline| outline.pattern);
+            patterns.with_stack_for(members(), || {
+                let trimmed = |pattern| (pattern, patterns.tree(pattern).trim(End::Front));
+                let trees = Vec::from_iter(members().map(trimmed));
+                let always_matching = trees.iter().position(|(_, tree)| *tree == Tree::EMPTY);
+                ForSegments {
+                    rules: Arc::new(StreamRules::new(&trees, &[], self.reading, patterns)),
+                    always_matching: always_matching.map(|rule| rule as RuleId),
+                }
+            })
+        })
     }
 
     /// The most that the index can take.
@@ -206,6 +230,11 @@ impl AtomIndex {
             clauses,
             atoms,
         }
+    }
+
+    /// How many atoms all clauses have together.
+    pub fn atom_count(&self) -> usize {
+        self.atoms.len()
     }
 
     #[inline]

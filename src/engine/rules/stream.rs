@@ -1,413 +1,400 @@
-//! A rule set on a stream.
+//! A set of rules on a stream.
 //!
-//! The stream keeps as much history as a match in progress can reach back over, and each piece is
-//! searched together with that, so literals choose the rules as they do in a file. Where a rule's match
-//! could outgrow the history, the rule *wakes*: it walks its own table until it can no longer.
+//! Each new byte goes once through an automaton for the rules' [triggers](super::triggers). A rule whose
+//! trigger is found catches up from the history, and then goes on with the text for as long as it has
+//! threads. A rule without a trigger starts everywhere. So does one that needs its line, in a line too long
+//! for the history.
+//!
+//! The state is that of the triggers' automaton, the length of the line so far, and the threads.
 
 use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
 
-use super::extent::MatchExtent;
-use super::runner::{RuleTurn, RuleVisitor, Runner};
-use super::set::{RuleId, RuleSet, Target};
-use crate::automata::nfa::{Direction, PatternId};
-use crate::automata::table::Hit;
-use crate::engine::bitstream::OverBudget;
-use crate::engine::haystack::Haystack;
-use crate::engine::interface::Piece;
-use crate::engine::progress::{FINISHED, Handover, RulesProgress, TableProgress, frontier};
-use crate::kernel::bitstream::has_bit;
-use crate::syntax::utf8::{self, Decoded};
-use crate::syntax::{CharKind, Neighbor, Reading};
+use super::triggers::{Lead, Triggers};
+use crate::automata::nfa::PatternId;
+use crate::engine::haystack::{Haystack, unfinished_len};
+use crate::engine::patterns::PatternSet;
+use crate::engine::segment::{Operation, Outcome, Program, Segment, Sweep, Visitor};
+use crate::engine::stream::{Findings, PartStream, Piece, ThreadPacking};
+use crate::engine::usage::{Account, Stopwatch, Usage};
+use crate::kernel::atoms::{AtomId, AtomScratch};
+use crate::syntax::{LookAround, Reading, Tree};
 
-/// Trimming the history looks at each kind of loop, so after shorter pieces it waits for the history to double.
-const WORTH_TRIMMING: usize = 256;
-/// A symbol that a cut divides is left out of the history.
-const LONGEST_SYMBOL: usize = 4;
+/// The numbers in a state before its threads.
+const HEADER: usize = 2;
+/// With its start, a thread takes so many.
+const THREAD_WITH_START: usize = 3;
 
-pub fn start(runner: &mut Runner, from: &Handover) -> RulesProgress {
-    let set = runner.set.clone();
-    let mut awake = Vec::new();
-    for threads in from.threads.chunk_by(|one, other| one.0 == other.0) {
-        if let Ok(rule) =
-            (set.outlines).binary_search_by_key(&threads[0].0, |outline| outline.pattern)
-        {
-            let own = Handover {
-                behind: from.behind,
-                threads: threads.to_vec(),
-            };
-            awake.push((
-                rule as RuleId,
-                runner.table(rule as RuleId).start_table_stream(&own),
-            ));
-        }
-    }
-    RulesProgress {
-        history: Vec::new(),
-        behind: from.behind,
-        searched: 0,
-        undecided: None,
-        kept: 0,
-        awake,
-    }
+/// What all threads share.
+pub struct StreamRules {
+    pub program: Program,
+    triggers: Triggers,
+    reading: Reading,
+    /// Whether a character must be whole before it is read.
+    pub waits_for_characters: bool,
+    /// The most text that the triggers need.
+    history: usize,
 }
 
-/// `window` is scratch space.
-pub fn feed(
-    runner: &mut Runner,
-    progress: &mut RulesProgress,
-    piece: Piece,
-    window: &mut Vec<u8>,
-    hits: &mut Vec<Hit>,
-) -> Hit {
-    window.clear();
-    window.extend_from_slice(&progress.history);
-    window.extend_from_slice(piece.bytes);
-    let unfinished = match piece.is_last {
-        true => 0,
-        false => unfinished_len(window, runner.set.reading),
-    };
-    let mut search = WindowSearch {
-        text: Haystack {
-            before: progress.behind,
-            after: piece.is_last.then_some(Neighbor::EDGE),
-            ..runner.haystack(&window[..window.len() - unfinished])
-        },
-        most_hits: piece.most_hits,
-        origin: piece.offset - progress.history.len() as u64,
-        undecided: Vec::new(),
-        runner,
-        progress,
-    };
-    search.find_ends(hits);
-    if piece.is_last || hits.len() > piece.most_hits {
-        return FINISHED;
-    }
-    let is_due = window.len() > 2 * search.progress.kept + WORTH_TRIMMING;
-    let is_cheap = (search.runner.set.widest_ending.iter()).all(|extent| extent.loops.within_line);
-    let trims = is_due || is_cheap || piece.bytes.len() >= WORTH_TRIMMING;
-    let first_kept = if trims { search.trim() } else { 0 };
-
-    let WindowSearch {
-        text,
-        origin,
-        mut undecided,
-        ..
-    } = search;
-    undecided.sort_unstable();
-    let open = frontier(origin + text.bytes.len() as u64, undecided.first().copied());
-    progress.history.clear();
-    progress.history.extend_from_slice(&window[first_kept..]);
-    progress
-        .history
-        .shrink_to(2 * progress.history.len() + WORTH_TRIMMING);
-    progress.behind = text.before(first_kept);
-    progress.searched = text.bytes.len() - first_kept;
-    progress.undecided = Some(undecided);
-    if trims {
-        progress.kept = progress.history.len();
-    }
-    open
-}
-
-/// How many bytes at the end of `text` may be the start of a longer symbol.
-fn unfinished_len(text: &[u8], reading: Reading) -> usize {
-    if reading.crlf && text.ends_with(b"\r") {
-        return 1;
-    }
-    let is_cut = |&len: &usize| utf8::decode(&text[text.len() - len..]) == Decoded::Incomplete;
-    let lens = 1..LONGEST_SYMBOL.min(text.len() + 1);
-    lens.filter(|_| !reading.bytes).find(is_cut).unwrap_or(0)
-}
-
-/// The search of the history and a new piece.
-struct WindowSearch<'a, 't> {
-    runner: &'a mut Runner,
-    /// As it was before the piece, but for the awake rules.
-    progress: &'a mut RulesProgress,
-    text: Haystack<'t>,
-    /// Where the text starts in the stream.
-    origin: u64,
-    most_hits: usize,
-    /// The patterns that end at its end only before some characters.
-    undecided: Vec<PatternId>,
-}
-
-impl<'t> WindowSearch<'_, 't> {
-    /// The text from `start` on, for a table.
-    fn piece_from(&self, start: usize) -> Piece<'t> {
-        Piece {
-            bytes: &self.text.bytes[start..],
-            offset: self.origin + start as u64,
-            is_last: self.text.after.is_some(),
-            most_hits: self.most_hits,
+impl StreamRules {
+    /// The trees must come by ascending pattern, and their placeholders stand for `arounds`. It recurses.
+    pub fn new(
+        trees: &[(PatternId, Tree)],
+        arounds: &[LookAround],
+        reading: Reading,
+        patterns: &PatternSet,
+    ) -> StreamRules {
+        let (terminator, tuning) = (patterns.options.terminator(), &patterns.tuning);
+        let program = Program::new(trees, arounds, terminator);
+        let history = tuning.history_for(program.operations.len());
+        StreamRules {
+            triggers: Triggers::new(trees, (reading, terminator), history, tuning),
+            waits_for_characters: !reading.bytes || program.has_unicode_looks(),
+            program,
+            reading,
+            history,
         }
     }
 
-    fn find_ends(&mut self, hits: &mut Vec<Hit>) {
-        let (set, text, first_hit) = (self.runner.set.clone(), self.text, hits.len());
-        let mut ends = NewEnds {
-            set: &set,
-            progress: self.progress,
-            text: &text,
-            origin: self.origin,
-            most_hits: self.most_hits,
-            doubtful: Vec::new(),
-            hits,
-        };
-        self.runner.begin();
-        let reach = |&rule: &RuleId| {
-            (set.outline(rule).ending).start_from(&text, ends.progress.searched, 0)
-        };
-        let first = set.unindexed().rules.iter().map(reach).min().unwrap_or(0);
-        (self.runner).run_unindexed(&text, first..text.bytes.len(), Target::Ends, &mut ends);
-        self.runner
-            .find_candidates(&text, |outline| &outline.ending);
-        self.runner.run_candidates(&text, Target::Ends, &mut ends);
+    pub fn reads_crlf(&self) -> bool {
+        self.reading.crlf
+    }
 
-        let mut unfinished = std::mem::take(&mut self.runner.left_to_tables);
-        for (rule, has_peeks) in ends.doubtful {
-            if !unfinished.contains(&rule)
-                && self.judge_last_position(rule, has_peeks, hits).is_none()
-            {
-                unfinished.push(rule);
+    pub fn most_history(&self) -> usize {
+        match self.triggers.needs_lines {
+            true => self.history,
+            false => self.triggers.longest_lead,
+        }
+    }
+
+    /// The most numbers in the state for an NFA of so many states.
+    pub fn most_words(states: usize, finds_starts: bool) -> usize {
+        HEADER
+            + if finds_starts {
+                THREAD_WITH_START * states
+            } else {
+                ThreadPacking(states).most_words()
             }
+    }
+
+    /// The state in which to go on with threads that stand for all matches in progress, once they are packed.
+    pub fn header_for_threads() -> [u32; HEADER] {
+        [0; HEADER]
+    }
+
+    fn packing(&self) -> ThreadPacking {
+        ThreadPacking(self.program.operations.len())
+    }
+}
+
+pub struct RuleStream {
+    rules: Arc<StreamRules>,
+    patterns: Arc<PatternSet>,
+    finds_starts: bool,
+    sweep: Sweep,
+    atoms: AtomScratch,
+    occurrences: Vec<(usize, AtomId)>,
+    /// For each rule, the index of its last window. It may be that of an earlier piece.
+    last_windows: Vec<u32>,
+    /// The time for the triggers, and for each rule.
+    literals_time: Duration,
+    times: Vec<Duration>,
+}
+
+/// The line that a search has got to.
+struct Line {
+    /// Where rules that need the line start from.
+    start: usize,
+    /// Whether it is too long to keep. Those rules have then been started at all places before `start`.
+    is_long: bool,
+    /// There is no terminator from `start` to here.
+    searched: usize,
+}
+
+impl Line {
+    fn advance(&mut self, text: &Haystack, to: usize) {
+        let ahead = &text.bytes[self.searched.min(to)..to];
+        if let Some(end) = memchr::memrchr(text.terminator, ahead) {
+            (self.start, self.is_long) = (self.searched + end + 1, false);
         }
-        unfinished.retain(|&rule| !is_awake(self.progress, rule));
-        self.walk_awake_rules(hits);
-        for rule in unfinished {
-            if hits.len() > self.most_hits {
-                break;
-            }
-            let pattern = set.outline(rule).pattern;
-            let mut found = hits.split_off(first_hit);
-            found.retain(|hit| hit.pattern != pattern);
-            hits.append(&mut found);
-            let (walked, undecided) = self.wake(rule);
-            let is_new =
-                |hit: &Hit| is_new(self.progress, (hit.end - self.origin) as usize, pattern);
-            hits.extend(walked.into_iter().filter(is_new));
-            self.undecided.extend(undecided);
+        self.searched = self.searched.max(to);
+    }
+
+    /// Where a rule may start whose trigger ends at `end`, in this line.
+    fn window(&self, lead: Lead, first: usize, end: usize) -> Range<usize> {
+        match lead {
+            Lead::Bytes(bytes) => end.saturating_sub(bytes as usize).max(first)..end,
+            Lead::InLine => self.start..end,
+            Lead::LineStart => self.start..end.min(self.start + usize::from(!self.is_long)),
+        }
+    }
+}
+
+impl RuleStream {
+    pub fn new(
+        rules: Arc<StreamRules>,
+        patterns: Arc<PatternSet>,
+        finds_starts: bool,
+    ) -> RuleStream {
+        RuleStream {
+            sweep: Sweep::new(&rules.program, &patterns.tuning, finds_starts),
+            atoms: AtomScratch::default(),
+            occurrences: Vec::new(),
+            last_windows: vec![0; rules.program.entries.len()],
+            literals_time: Duration::ZERO,
+            times: vec![Duration::ZERO; rules.program.entries.len()],
+            rules,
+            patterns,
+            finds_starts,
         }
     }
 
-    /// Reports a rule that ends at the end of the text before some character, if it does before all.
-    /// Returns nothing if bit streams cannot tell.
-    fn judge_last_position(
+    /// Fills the sweep's windows for the new text. Returns the state of the triggers and of the line.
+    fn find_windows(
         &mut self,
-        rule: RuleId,
-        has_peeks: bool,
-        hits: &mut Vec<Hit>,
-    ) -> Option<()> {
-        let (outline, len) = (self.runner.set.outline(rule), self.text.bytes.len());
-        let (pattern, start) = (
-            outline.pattern,
-            outline.ending.start_from(&self.text, len, 0),
+        header: [u32; HEADER],
+        text: &Haystack,
+        new: Range<usize>,
+        piece: &Piece,
+    ) -> [u32; HEADER] {
+        let (triggers, windows) = (&self.rules.triggers, &mut self.sweep.windows);
+        let Some(table) = &triggers.table else {
+            return header;
+        };
+        let (line_len, simd) = (header[1] as usize, self.patterns.tuning.simd);
+        let is_long = line_len > self.rules.history;
+        let mut line = Line {
+            start: new
+                .start
+                .saturating_sub(if is_long { 0 } else { line_len })
+                .max(piece.first),
+            is_long,
+            searched: new.start,
+        };
+        self.occurrences.clear();
+        let state = table.resume(
+            header[0],
+            simd,
+            &text.bytes[new.clone()],
+            &mut self.atoms,
+            &mut self.occurrences,
         );
-        let mut neighbors = CharKind::ALL.map(Neighbor::of_kind).to_vec();
-        if has_peeks {
-            let nfa = (self.runner.set.group(rule)).nfa(&self.runner.patterns, Direction::Forward);
-            neighbors = nfa
-                .upcoming_contexts()
-                .into_iter()
-                .map(|it| nfa.alphabet().neighbor(it))
-                .collect();
-        }
-        let mut holds = 0;
-        for &neighbor in &neighbors {
-            let text = Haystack {
-                after: Some(neighbor),
-                ..self.text
-            };
-            let mut ends_there = EndsAtLast(false);
-            (self
-                .runner
-                .run_one(rule, &text, start..len, &mut ends_there))
-            .then_some(())?;
-            holds += usize::from(ends_there.0);
-        }
-        match holds {
-            0 => {}
-            _ if holds == neighbors.len() => hits.push(Hit {
-                end: self.origin + len as u64,
-                pattern,
-            }),
-            _ => self.undecided.push(pattern),
-        }
-        Some(())
-    }
-
-    fn walk_awake_rules(&mut self, hits: &mut Vec<Hit>) {
-        let mut awake = std::mem::take(&mut self.progress.awake);
-        let piece = self.piece_from(self.progress.searched);
-        for (rule, progress) in &mut awake {
-            if hits.len() > self.most_hits {
-                break;
-            }
-            let table = self.runner.table(*rule);
-            self.undecided
-                .extend(table.feed_whole_symbols(progress, piece, hits));
-        }
-        self.progress.awake = awake;
-    }
-
-    /// Walks a rule's table over the text from `start` on, as if no match had begun before.
-    fn walk_from(
-        &mut self,
-        rule: RuleId,
-        start: usize,
-        hits: &mut Vec<Hit>,
-    ) -> (TableProgress, Option<PatternId>) {
-        let from = Handover {
-            behind: self.text.before(start),
-            threads: Vec::new(),
-        };
-        let (piece, table) = (self.piece_from(start), self.runner.table(rule));
-        let mut progress = table.start_table_stream(&from);
-        let undecided = table.feed_whole_symbols(&mut progress, piece, hits);
-        (progress, undecided)
-    }
-
-    /// Walks a rule's table over all the text. Returns its hits, and its pattern if that is undecided.
-    fn wake(&mut self, rule: RuleId) -> (Vec<Hit>, Option<PatternId>) {
-        let mut hits = Vec::new();
-        let (progress, undecided) = self.walk_from(rule, 0, &mut hits);
-        let place = self
-            .progress
-            .awake
-            .partition_point(|&(other, _)| other < rule);
-        self.progress.awake.insert(place, (rule, progress));
-        (hits, undecided)
-    }
-
-    /// Wakes the rules that need more history than may be kept, lets those sleep that no longer do, and
-    /// returns where the history is to start.
-    fn trim(&mut self) -> usize {
-        let (set, len) = (self.runner.set.clone(), self.text.bytes.len());
-        let most = self.runner.patterns.tuning.history_bytes;
-        let floor = len.saturating_sub(most);
-        // Nothing may depend on the text before the floor, or a guessed stream would differ.
-        let text = Haystack {
-            is_plain: self.text.is_plain
-                || self.runner.haystack(&self.text.bytes[floor..]).is_plain,
-            ..self.text
-        };
-        let last_break = memchr::memrchr(text.terminator, &text.bytes[floor..]);
-        let line_start = last_break.map(|at| floor + at + 1);
-        let start_of = |extent: &MatchExtent| match line_start {
-            Some(start) if extent.loops.within_line => start,
-            _ => extent.start_from(&text, len, floor),
-        };
-        let outgrows = |rule: RuleId| start_of(&set.outline(rule).ending) == floor;
-        let earliest = set.widest_ending.iter().map(start_of).min().unwrap_or(len);
-        let start = self.text.symbol_across(earliest).end;
-
-        self.progress.awake.retain(|&(rule, _)| outgrows(rule));
-        for rule in (0..set.len() as RuleId).take_while(|_| earliest == floor && floor > 0) {
-            let outline = set.outline(rule);
-            // A match that has got so far has passed these clauses.
-            let is_led = outline
-                .lead
-                .is_some_and(|lead| lead as usize + LONGEST_SYMBOL < most);
-            let passed = match line_start {
-                Some(_) if outline.ending.loops.within_line => continue,
-                Some(_) => outline.first_line_clauses.max(is_led.into()),
-                None => is_led.into(),
-            };
-            let clauses = set
-                .index()
-                .into_iter()
-                .flat_map(|index| index.clauses(rule));
-            let may_have_begun = (clauses.take(passed as usize))
-                .all(|clause| self.runner.candidates.has_seen(clause));
-            if may_have_begun && !is_awake(self.progress, rule) && outgrows(rule) {
-                self.wake(rule);
+        for &(last, atom) in &self.occurrences {
+            let end = new.start + last + 1;
+            for &(rule, lead) in triggers.rules_of(atom) {
+                if !matches!(lead, Lead::Bytes(_)) {
+                    line.advance(text, end);
+                }
+                let (window, last) = (
+                    line.window(lead, piece.first, end),
+                    &mut self.last_windows[rule as usize],
+                );
+                match windows.get_mut(*last as usize) {
+                    Some((earlier, same)) if *same == rule && earlier.end >= window.start => {
+                        earlier.end = earlier.end.max(window.end)
+                    }
+                    _ => {
+                        *last = windows.len() as u32;
+                        windows.push((window, rule));
+                    }
+                }
             }
         }
-        // Extents are generous, so most of those rules do as well with the history alone. Within a very
-        // long line few would, and the test would double their cost.
-        if line_start.is_some() && floor > 0 {
-            let mut awake = std::mem::take(&mut self.progress.awake);
-            awake.retain(|(rule, progress)| {
-                self.walk_from(*rule, start, &mut Vec::new()).0 != *progress
-            });
-            self.progress.awake = awake;
+        if triggers.needs_lines {
+            line.advance(text, new.end);
         }
-        start
+        let is_long =
+            triggers.needs_lines && (line.is_long || new.end - line.start > self.rules.history);
+        if is_long && !piece.is_last || piece.lists_open {
+            for &(rule, lead) in &triggers.leads {
+                let window = line.window(lead, piece.first, new.end);
+                if !window.is_empty() && (piece.lists_open || !matches!(lead, Lead::Bytes(_))) {
+                    windows.push((window, rule));
+                }
+            }
+        }
+        windows.sort_unstable_by_key(|(window, _)| window.start);
+        let line_len = if is_long {
+            self.rules.history + 1
+        } else {
+            new.end - line.start
+        };
+        [state, line_len as u32 * u32::from(triggers.needs_lines)]
+    }
+
+    fn load_threads(&mut self, words: &[u32]) {
+        let sweep = &mut self.sweep;
+        let is_sorted = sweep.threads.is_empty() || words.is_empty();
+        if self.finds_starts {
+            for &[thread, low, high] in words.as_chunks::<THREAD_WITH_START>().0 {
+                sweep.threads.push(thread);
+                sweep.starts.push(u64::from(high) << 32 | u64::from(low));
+            }
+        } else {
+            self.rules.packing().unpack(words, &mut sweep.threads);
+        }
+        if !is_sorted {
+            sweep.sort_threads(&self.rules.program);
+        }
+    }
+
+    fn save_threads(&self, words: &mut Vec<u32>) {
+        if !self.finds_starts {
+            return self.rules.packing().pack(&self.sweep.threads, words);
+        }
+        for (&thread, &start) in self.sweep.threads.iter().zip(&self.sweep.starts) {
+            words.extend([thread, start as u32, (start >> 32) as u32]);
+        }
     }
 }
 
-fn is_awake(progress: &RulesProgress, rule: RuleId) -> bool {
-    (progress
-        .awake
-        .binary_search_by_key(&rule, |&(rule, _)| rule))
-    .is_ok()
-}
+impl PartStream for RuleStream {
+    fn feed(&mut self, saved: &[u32], piece: &Piece, state: &mut Vec<u32>, found: &mut Findings) {
+        let (reading, mut stopwatch) = (self.rules.reading, self.patterns.stopwatch());
+        let unfinished = unfinished_len(piece.bytes, self.rules.waits_for_characters, reading.crlf);
+        let whole = &piece.bytes[..piece.bytes.len() - if piece.is_last { 0 } else { unfinished }];
+        let mut text = Haystack::unexamined(whole, reading, self.patterns.options.terminator());
+        text.after = text.after.filter(|_| piece.is_last);
+        let new = piece.new.start.min(whole.len())..piece.new.end.min(whole.len());
+        let (&header, threads) = saved.split_first_chunk().unwrap_or((&[0; HEADER], &[]));
 
-/// Whether no earlier piece has reported a pattern's end at this offset in the window.
-#[inline]
-fn is_new(progress: &RulesProgress, end: usize, pattern: PatternId) -> bool {
-    let was_undecided = || (progress.undecided.as_ref()).is_none_or(|all| all.contains(&pattern));
-    end > progress.searched || end == progress.searched && was_undecided()
-}
-
-struct NewEnds<'a> {
-    set: &'a RuleSet,
-    progress: &'a RulesProgress,
-    text: &'a Haystack<'a>,
-    origin: u64,
-    most_hits: usize,
-    /// The rules that end at the end of the text, at least before some character, and whether each has
-    /// look-around.
-    doubtful: Vec<(RuleId, bool)>,
-    hits: &'a mut Vec<Hit>,
-}
-
-impl RuleVisitor for NewEnds<'_> {
-    fn wants(&self, excerpt: &Range<usize>) -> bool {
-        excerpt.end >= self.progress.searched
-    }
-
-    fn is_done_with_tape(&self) -> bool {
-        self.hits.len() > self.most_hits
-    }
-
-    fn take_turn(&mut self, turn: RuleTurn) -> Result<(), OverBudget> {
-        let evaluator = turn.evaluator;
-        if is_awake(self.progress, turn.rule)
-            || !evaluator.evaluate(turn.program, turn.routine, None, &mut [])?
+        self.sweep.clear();
+        let header = self.find_windows(header, &text, new.clone(), piece);
+        stopwatch.lap(&mut self.literals_time);
+        self.sweep.origin = piece.origin;
+        (
+            self.sweep.evaluator.assume,
+            self.sweep.evaluator.has_assumed,
+        ) = (piece.assume, false);
+        // What ends in the history has been reported: its own trigger was found before.
+        if self
+            .sweep
+            .windows
+            .first()
+            .is_some_and(|(window, _)| window.start < new.start)
         {
-            return Ok(());
+            let history = (piece.first.min(new.start)..new.start, false);
+            (self.sweep).advance(&self.rules.program, &text, history, &[], &mut Ignoring);
         }
-        let pattern = self.set.outline(turn.rule).pattern;
-        let first_new = self.progress.searched
-            + usize::from(!is_new(self.progress, self.progress.searched, pattern));
-        let known = self.hits.len();
-        evaluator.tape.for_each_offset(&evaluator.markers, |end| {
-            if end >= first_new {
-                let end = self.origin + end as u64;
-                self.hits.push(Hit { end, pattern });
+        self.load_threads(threads);
+        let StreamRules {
+            program, triggers, ..
+        } = &*self.rules;
+        let mut reporting = Reporting {
+            program,
+            found,
+            undecided: None,
+            stopwatch,
+            times: &mut self.times,
+        };
+        (self.sweep).advance(
+            program,
+            &text,
+            (new.clone(), true),
+            &triggers.untriggered,
+            &mut reporting,
+        );
+        let undecided = reporting.undecided;
+
+        found.is_complete_to(new.end, undecided);
+        found.has_assumed |= self.sweep.evaluator.has_assumed;
+        let line_len = Some(header[1] as usize).filter(|&len| len <= self.rules.history);
+        found.needs_text_from(
+            new.end
+                .saturating_sub(triggers.longest_lead.max(line_len.unwrap_or(0))),
+        );
+        if piece.lists_open {
+            found.may_start_from = found.may_start_from.min(new.end);
+            for (&thread, &start) in self.sweep.threads.iter().zip(&self.sweep.starts) {
+                if !matches!(program.operations[thread as usize], Operation::Accept) {
+                    found
+                        .open
+                        .push((program.entries[program.rule_of(thread)].0, start));
+                }
             }
-        });
-        let last = self.origin + self.text.bytes.len() as u64;
-        if turn.routine.has_looks
-            && self.text.after.is_none()
-            && self.hits.len() > known
-            && self.hits.pop_if(|hit| hit.end == last).is_some()
-        {
-            self.doubtful.push((turn.rule, turn.routine.has_peeks));
         }
-        Ok(())
+        state.extend(header);
+        self.save_threads(state);
+    }
+
+    fn is_valid(&self, saved: &[u32]) -> bool {
+        let Some(words) = saved.get(HEADER..) else {
+            return saved.is_empty();
+        };
+        let (with_starts, rest) = words.as_chunks::<THREAD_WITH_START>();
+        match self.finds_starts {
+            true => {
+                rest.is_empty()
+                    && self
+                        .rules
+                        .packing()
+                        .can_be(&Vec::from_iter(with_starts.iter().map(|it| it[0])))
+            }
+            false => self.rules.packing().is_valid(words),
+        }
+    }
+
+    fn describe(&self, usage: &mut Usage) {
+        let StreamRules {
+            program, triggers, ..
+        } = &*self.rules;
+        usage.note_engine("bit streams");
+        usage.nfa_states += program.operations.len();
+        if let Some(table) = &triggers.table {
+            usage.note_filter(format!("{} required literals", triggers.atom_count()));
+            usage.table_rows += table.states();
+            usage.table_bytes += table.bytes();
+            usage.charge(|| Account::Literals, self.literals_time);
+        }
+        for (&(pattern, _), &time) in program.entries.iter().zip(&self.times) {
+            usage.charge(
+                || Account::Patterns(vec![self.patterns.owner(pattern)]),
+                time,
+            );
+        }
     }
 }
 
-/// Whether a match ends at the end of an excerpt.
-struct EndsAtLast(bool);
+struct Ignoring;
 
-impl RuleVisitor for EndsAtLast {
-    fn take_turn(&mut self, turn: RuleTurn) -> Result<(), OverBudget> {
-        let last = turn.evaluator.tape.excerpts()[0].last;
-        self.0 = (turn.evaluator).evaluate(turn.program, turn.routine, None, &mut [])?
-            && has_bit(&turn.evaluator.markers, last);
-        Ok(())
+impl Visitor for Ignoring {
+    fn visit(&mut self, _: usize, _: &Segment, _: Outcome) {}
+}
+
+struct Reporting<'a> {
+    program: &'a Program,
+    found: &'a mut Findings,
+    /// The lowest pattern that may yet end at the end of the text.
+    undecided: Option<PatternId>,
+    stopwatch: Stopwatch,
+    times: &'a mut [Duration],
+}
+
+impl Visitor for Reporting<'_> {
+    #[inline]
+    fn visit(&mut self, rule: usize, segment: &Segment, Outcome { ends, is_undecided }: Outcome) {
+        let pattern = self.program.entries[rule].0;
+        self.stopwatch.lap(&mut self.times[rule]);
+        if is_undecided {
+            self.undecided.get_or_insert(pattern);
+        }
+        if ends.is_empty() || self.found.wants_starts {
+            return;
+        }
+        if !segment.is_bytewise {
+            return ends.for_each(|end| self.found.add(segment.offset(end), pattern, || 0));
+        }
+        let (shift, mut carry) = (segment.range.start % 64, 0);
+        for (word, bits) in (segment.range.start / 64..).zip(ends.words().into_iter().chain([0])) {
+            let shifted = bits << shift | std::mem::replace(&mut carry, bits >> 1 >> (63 - shift));
+            if shifted != 0 {
+                self.found.add_ends(word, pattern, shifted);
+            }
+        }
+    }
+
+    fn visit_span(&mut self, rule: usize, start: u64, end: usize) {
+        self.found.add(end, self.program.entries[rule].0, || start);
     }
 }

@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 
+use super::outline::MOST_CLAUSES;
 use super::set::{AtomIndex, RuleId, RuleSet};
 use crate::kernel::atoms::AtomId;
 
@@ -19,6 +20,7 @@ const CHECKED_ATOMS: usize = 4;
 #[derive(Clone, Copy)]
 pub struct WatchingRule {
     pub rule: RuleId,
+    atom: AtomId,
     /// Whether the rule stays within lines.
     pub within_line: bool,
     /// Its other clauses, padded with repeats so that checking them takes no branch.
@@ -37,6 +39,7 @@ struct Sightings {
 #[derive(Default)]
 pub struct WatchList {
     atoms: Vec<Sightings>,
+    /// By the atom that they watch.
     watchers: Vec<WatchingRule>,
     /// The numbers of the present line, and of the line before the present text.
     line: u32,
@@ -82,6 +85,11 @@ impl WatchList {
         *count = count.saturating_add(1);
     }
 
+    #[inline]
+    pub fn is_new_in_line(&self, atom: AtomId) -> bool {
+        self.atoms[atom as usize].line != self.line
+    }
+
     /// Takes note of an atom in the present line. Returns whether any rule watches it.
     #[inline]
     pub fn note(&mut self, atom: AtomId) -> bool {
@@ -124,10 +132,15 @@ impl WatchList {
                 .min();
             (clause.iter().map(count).sum::<u64>(), Reverse(shortest))
         };
-        let (mut watches, mut clauses) = (Vec::new(), Vec::new());
+        // There is room for any choice, so that none but the first allocates.
+        self.watchers.clear();
+        self.watchers.reserve(index.atom_count());
         for (rule, outline) in (0..).zip(&set.outlines) {
-            clauses.clear();
-            clauses.extend(index.clauses(rule));
+            let (mut clauses, mut count) = ([&[][..]; MOST_CLAUSES], 0);
+            for (slot, clause) in clauses.iter_mut().zip(index.clauses(rule)) {
+                (*slot, count) = (clause, count + 1);
+            }
+            let clauses = &mut clauses[..count];
             clauses.sort_by_key(commonness);
             let Some((&rarest, others)) = clauses.split_first() else {
                 continue;
@@ -135,27 +148,26 @@ impl WatchList {
             let checked = others
                 .iter()
                 .filter(|clause| (1..=CHECKED_ATOMS).contains(&clause.len()));
-            watches.extend(rarest.iter().map(|&atom| {
+            self.watchers.extend(rarest.iter().map(|&atom| {
                 let mut clauses = [[atom; CHECKED_ATOMS]; CHECKED_CLAUSES];
                 for (padded, clause) in clauses.iter_mut().zip(checked.clone()) {
                     *padded = std::array::from_fn(|place| clause[place % clause.len()]);
                 }
-                let watcher = WatchingRule {
+                WatchingRule {
                     rule,
+                    atom,
                     within_line: outline.whole.loops.within_line,
                     clauses,
-                };
-                (atom, watcher)
+                }
             }));
         }
-        watches.sort_unstable_by_key(|&(atom, _)| atom);
-        self.watchers = watches.iter().map(|&(_, watcher)| watcher).collect();
+        self.watchers.sort_unstable_by_key(|watcher| watcher.atom);
         let mut start = 0;
         for (atom, sightings) in (0..).zip(&mut self.atoms) {
             let end = start
-                + watches[start..]
+                + self.watchers[start..]
                     .iter()
-                    .take_while(|watch| watch.0 == atom)
+                    .take_while(|watch| watch.atom == atom)
                     .count();
             sightings.watchers = [start as u32, end as u32];
             // Older text counts for less.

@@ -123,14 +123,15 @@ impl Block<'_> {
         let walked = confirmation.walked;
         // A match costs about as much as a proposal whichever way it is found.
         let in_vain = proposals.saturating_sub(reader.hits().len() - reported);
-        let cost = if len < lanes::BLOCK / 16 {
-            cost.max(cost::SINGLE_LANE_BYTE)
-        } else {
-            cost
+        let cost = match len {
+            ..lanes::SHORTEST_IN_LANES => cost.max(cost::SINGLE_LANE_BYTE),
+            _ if len < lanes::BLOCK / 16 => cost.max(cost::FEW_LANES_BYTE),
+            _ => cost,
         };
+        let for_text = cost::FILTERED_TEXT + finder.cost();
         filter.account(
             len,
-            in_vain * cost::PROPOSAL + walked * cost.max(cost::SINGLE_LANE_BYTE),
+            for_text + in_vain * cost::PROPOSAL + walked * cost.max(cost::SINGLE_LANE_BYTE),
             cost,
         );
         Ok(())

@@ -12,9 +12,8 @@ use super::group::{Group, Question};
 use super::search::{RivalCost, TableSearch};
 use crate::automata::nfa::PatternId;
 use crate::automata::table::Hit;
-use crate::engine::interface::{Engine, Match, OVERLAPPING_LATENESS, Piece};
+use crate::engine::interface::{Engine, Match, OVERLAPPING_LATENESS, Which};
 use crate::engine::patterns::PatternSet;
-use crate::engine::progress::{Handover, Progress, TableProgress, frontier};
 use crate::engine::usage::{Account, Usage};
 
 /// Another way to search for a group's patterns.
@@ -90,48 +89,6 @@ impl TableEngine {
         self.is_text_passed_on = true;
         self.replacement().begin_spans(text);
         self.replacement().find_from(text, at)
-    }
-
-    /// Has the replacement go on from the table's `progress`, and then with `piece`.
-    #[cold]
-    fn pass_stream_on(
-        &mut self,
-        progress: &TableProgress,
-        piece: Piece,
-        hits: &mut Vec<Hit>,
-    ) -> (Progress, Hit) {
-        let (handover, unreported) = self.search.hand_over(progress);
-        let pending = progress.state.pending.bytes();
-        let resumed = Piece {
-            bytes: &[pending, piece.bytes].concat(),
-            offset: piece.offset - pending.len() as u64,
-            ..piece
-        };
-        let (mut progress, mut found) = (self.replacement().start_stream(&handover), Vec::new());
-        let open = self.replacement().feed(&mut progress, resumed, &mut found);
-        let first_new = frontier(resumed.offset, unreported);
-        if found.len() <= piece.most_hits {
-            found.retain(|&hit| hit >= first_new);
-        }
-        hits.append(&mut found);
-        (progress, open)
-    }
-
-    /// The methods below are for a rule's own table, which has no successor.
-    pub fn start_table_stream(&mut self, from: &Handover) -> TableProgress {
-        self.search.start_stream(from)
-    }
-
-    /// See [`TableSearch::feed_whole_symbols`].
-    pub fn feed_whole_symbols(
-        &mut self,
-        progress: &mut TableProgress,
-        piece: Piece,
-        hits: &mut Vec<Hit>,
-    ) -> Option<PatternId> {
-        self.ask(Question::Ends, |search| {
-            search.feed_whole_symbols(progress, piece, hits)
-        })?
     }
 
     /// See [`TableSearch::match_from`].
@@ -220,27 +177,14 @@ impl Engine for TableEngine {
         self.replacement().find_overlapping(line, block, found);
     }
 
-    fn start_stream(&mut self, from: &Handover) -> Progress {
-        match self.search.group.is_given_up(Question::Ends) {
-            true => Progress::Replaced(Box::new(self.replacement().start_stream(from))),
-            false => Progress::Table(self.search.start_stream(from)),
+    fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>) {
+        if (self.ask(Question::Short, |search| {
+            search.match_short(text, which, patterns)
+        }))
+        .is_none()
+        {
+            self.replacement().match_short(text, which, patterns);
         }
-    }
-
-    fn feed(&mut self, progress: &mut Progress, piece: Piece, hits: &mut Vec<Hit>) -> Hit {
-        let own = match progress {
-            Progress::Table(own) => own,
-            Progress::Replaced(other) => return self.replacement().feed(other, piece, hits),
-            _ => unreachable!("an engine is fed the progress that it started"),
-        };
-        let known = hits.len();
-        if let Some(open) = self.ask(Question::Ends, |search| search.feed(own, piece, hits)) {
-            return open;
-        }
-        hits.truncate(known);
-        let (other, open) = self.pass_stream_on(own, piece, hits);
-        *progress = Progress::Replaced(Box::new(other));
-        open
     }
 
     fn describe(&self, usage: &mut Usage) {

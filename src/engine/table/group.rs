@@ -23,15 +23,17 @@ pub enum Question {
     Spans,
     /// Every end of every pattern.
     Ends,
+    /// Which patterns match one short text.
+    Short,
 }
 
 pub struct Group {
     /// In ascending order.
     pub patterns: Vec<PatternId>,
     pub reading: Reading,
-    /// Whether its DFA is never built whole. Only then can it take up a stream that is under way.
+    /// Whether its DFA is never built whole.
     is_lazy: bool,
-    given_up: [AtomicBool; 4],
+    given_up: [AtomicBool; 5],
     trees: OnceLock<Arc<Trees>>,
     forward: OnceLock<Arc<Nfa>>,
     backward: OnceLock<Arc<Nfa>>,
@@ -146,7 +148,8 @@ impl Group {
         };
         slot.get_or_init(|| {
             let (trees, nfa) = self.trimmed(patterns, goal).clone();
-            let budget = (!self.is_lazy).then_some(patterns.tuning.budget);
+            let is_lazy = self.is_lazy || goal == Goal::Ends && !patterns.tuning.minimizes_ends;
+            let budget = (!is_lazy).then_some(patterns.tuning.budget);
             Arc::new(Machine::new(trees, nfa, goal, budget))
         })
     }

@@ -13,10 +13,12 @@ mod short_dfa;
 mod short_search;
 mod simulation;
 mod spans;
+mod stream;
 mod walker;
 
 pub use engine::{Successor, TableEngine};
 pub use group::{Complete, Group, Machine};
 pub use short_dfa::CacheFull;
 pub use short_search::{ShortPlan, ShortSearch};
+pub use stream::{FallBack, TableStream};
 pub use walker::block_len;

@@ -13,9 +13,8 @@ use crate::automata::subset::Goal;
 use crate::automata::table::Hit;
 use crate::engine::cost;
 use crate::engine::haystack::{content, is_one_line, line_ending_at};
-use crate::engine::interface::{Match, Piece};
+use crate::engine::interface::{Match, Which};
 use crate::engine::patterns::PatternSet;
-use crate::engine::progress::{FINISHED, Handover, TableProgress, frontier};
 use crate::engine::reach::Reach;
 use crate::engine::usage::Usage;
 
@@ -104,7 +103,7 @@ impl TableSearch {
     }
 
     #[inline]
-    fn walker(&mut self, goal: Goal) -> (&mut Walker, &mut Vec<Hit>) {
+    pub fn walker(&mut self, goal: Goal) -> (&mut Walker, &mut Vec<Hit>) {
         let is_for_lines = goal == Goal::Lines;
         let is_missing = if is_for_lines {
             &self.lines
@@ -329,77 +328,19 @@ impl TableSearch {
         Ok(())
     }
 
-    pub fn start_stream(&mut self, from: &Handover) -> TableProgress {
-        TableProgress {
-            state: self.walker(Goal::Ends).0.state_from(from),
-            is_new: true,
-        }
-    }
-
-    /// Takes the stream on by `piece`, but leaves `progress` as it was on failure.
-    #[inline]
-    pub fn feed(
+    pub fn match_short(
         &mut self,
-        progress: &mut TableProgress,
-        piece: Piece,
-        hits: &mut Vec<Hit>,
-    ) -> Result<Hit, Thrashing> {
-        let walker = self.walk_piece(progress, piece, hits)?;
-        if piece.is_last {
-            return Ok(FINISHED);
-        }
-        *progress = walker.progress();
-        let decoded_to = piece.end() - progress.state.pending.len() as u64;
-        Ok(frontier(decoded_to, walker.undecided()))
-    }
-
-    /// As `feed`, for a piece whose last symbol is known to be whole. Returns the lowest pattern that
-    /// may yet end there.
-    pub fn feed_whole_symbols(
-        &mut self,
-        progress: &mut TableProgress,
-        piece: Piece,
-        hits: &mut Vec<Hit>,
-    ) -> Result<Option<PatternId>, Thrashing> {
-        let walker = self.walk_piece(progress, piece, hits)?;
-        if piece.is_last {
-            return Ok(None);
-        }
-        walker.flush(piece.end(), hits);
-        *progress = walker.progress();
-        Ok(walker.undecided())
-    }
-
-    #[inline]
-    fn walk_piece(
-        &mut self,
-        progress: &TableProgress,
-        piece: Piece,
-        hits: &mut Vec<Hit>,
-    ) -> Result<&mut Walker, Thrashing> {
-        let (walker, _) = self.walker(Goal::Ends);
-        walker.resume(&progress.state);
-        if progress.is_new {
-            walker.report_certain(piece.offset, hits);
-        }
-        walker.feed(piece.bytes, piece.offset, false, hits)?;
-        if piece.is_last {
-            walker.finish(piece.end(), hits);
-        }
-        Ok(walker)
-    }
-
-    /// What another engine needs to go on from `progress`, and the lowest pattern that it is to report
-    /// at the end of the last whole symbol, if any.
-    pub fn hand_over(&mut self, progress: &TableProgress) -> (Handover, Option<PatternId>) {
-        let (walker, _) = self.walker(Goal::Ends);
-        walker.resume(&progress.state);
-        let unreported = if progress.is_new {
-            Some(0)
-        } else {
-            walker.undecided()
-        };
-        (walker.handover(), unreported)
+        text: &[u8],
+        which: Which,
+        patterns: &mut Vec<PatternId>,
+    ) -> Result<(), Thrashing> {
+        let is_one_enough = which == Which::Any || self.group.patterns.len() == 1;
+        let text = self.content(text);
+        let (walker, hits) = self.walker(Goal::Ends);
+        hits.clear();
+        walker.walk_short(text, is_one_enough, hits)?;
+        patterns.extend(hits.iter().map(|hit| hit.pattern));
+        Ok(())
     }
 
     /// Frees the states that were built in vain. It must not be called between two `find_overlapping`

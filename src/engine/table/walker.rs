@@ -13,12 +13,11 @@ use super::simulation::Simulation;
 use crate::automata::cells::Row;
 use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::PatternId;
-use crate::automata::subset::{Goal, Subset};
+use crate::automata::subset::Goal;
 use crate::automata::table::{Backing, Hit, PortableState, Table, WalkState};
 use crate::engine::cost;
 use crate::engine::filter::Filter;
 use crate::engine::patterns::PatternSet;
-use crate::engine::progress::{Handover, TableProgress};
 use crate::engine::usage::Usage;
 use crate::kernel::lanes::{self, Lanes, Walk};
 use crate::syntax::CharKind;
@@ -159,36 +158,61 @@ impl Walker {
         Ok(())
     }
 
-    /// The state in which to take up a stream. With matches in progress, the table must be lazy.
-    pub fn state_from(&mut self, handover: &Handover) -> WalkState {
-        let nfa = &self.machine.nfa;
-        let own = |&(pattern, state)| nfa.state_of(pattern, state);
-        let threads = Vec::from_iter(handover.threads.iter().filter_map(own));
-        let behind = nfa.alphabet().context(handover.behind);
-        if threads.is_empty() {
-            let start = self.table.start(behind);
-            return self.table.walk_state(start);
+    /// Finds some of the patterns that match a short text: all, unless one `is_enough`.
+    #[inline]
+    pub fn walk_short(
+        &mut self,
+        text: &[u8],
+        is_enough: bool,
+        hits: &mut Vec<Hit>,
+    ) -> Result<(), Thrashing> {
+        self.table.report_once(true);
+        self.start(0, hits);
+        self.lanes.stops_at_first = is_enough;
+        let mut outcome = Ok(());
+        if !is_enough || hits.is_empty() {
+            outcome = self.feed(text, 0, true, hits);
         }
-        let subset = Subset {
-            threads,
-            ..Subset::idle(behind)
-        };
-        WalkState {
-            state: PortableState::Subset(Arc::new(subset)),
-            pending: Default::default(),
+        self.lanes.stops_at_first = false;
+        self.table.report_once(false);
+        if outcome.is_ok() && (!is_enough || hits.is_empty()) {
+            self.finish(text.len() as u64, hits);
         }
+        outcome?;
+        // Reports that are dropped as repeats cost too, but there are more of those where these are many.
+        self.spend(hits.len() * cost::REPORT)
     }
 
-    /// The present state of a lazy table, as of the last whole symbol.
-    pub fn handover(&self) -> Handover {
-        let PortableState::Subset(subset) = self.walk_state().state else {
-            unreachable!("only a lazy table gives up a stream")
+    #[inline]
+    pub fn machine(&self) -> &Arc<Machine> {
+        &self.machine
+    }
+
+    #[inline]
+    pub fn row(&self) -> Row {
+        self.row
+    }
+
+    /// Goes to a row that any table of this automaton has had, if it means the same in this one.
+    #[inline]
+    pub fn try_row(&mut self, row: Row, is_right: impl FnOnce(&Table) -> bool) -> bool {
+        self.row = if self.table.cells().holds(row) && is_right(&self.table) {
+            row
+        } else {
+            return false;
         };
-        let own = |&thread| self.machine.nfa.pattern_state(thread);
-        Handover {
-            behind: self.machine.nfa.alphabet().neighbor(subset.behind),
-            threads: subset.threads.iter().map(own).collect(),
-        }
+        true
+    }
+
+    #[inline]
+    pub fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// Charges the allowance, if there is one, for work beside the walk.
+    #[inline]
+    pub fn spend(&mut self, cycles: usize) -> Result<(), Thrashing> {
+        (self.allowance.as_mut()).map_or(Ok(()), |allowance| allowance.spend(cycles as u64))
     }
 
     /// Reports the matches that end at the present place, `offset`, whatever follows.
@@ -203,13 +227,6 @@ impl Walker {
     /// Reads the pending bytes as whole symbols, which end at `offset`.
     pub fn flush(&mut self, offset: u64, hits: &mut Vec<Hit>) {
         self.row = self.table.flush(self.row, offset, hits);
-    }
-
-    pub fn progress(&self) -> TableProgress {
-        TableProgress {
-            state: self.walk_state(),
-            is_new: false,
-        }
     }
 
     /// Frees the rows of a table that has given up.

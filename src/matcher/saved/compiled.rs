@@ -20,7 +20,7 @@ use crate::syntax::{Reading, fold};
 
 /// Raise this with any change to what is written here, to how keywords are hashed and sieved, or to
 /// what a rule's outline means.
-const LAYOUT: u32 = 3;
+const LAYOUT: u32 = 4;
 
 /// Equal for builds that can read each other's compiled parts.
 pub fn build_tag() -> String {

@@ -10,7 +10,6 @@ use crate::engine::patterns::PatternSet;
 /// A hash of the build tag and of the patterns, names and options that saving keeps, so a loaded matcher
 /// has that of the one that was saved. It takes time linear in the patterns, and is no defence against
 /// forgery.
-#[allow(dead_code)]
 pub(crate) fn fingerprint(patterns: &PatternSet) -> u64 {
     let hash = || {
         let mut out = Writer::new(Hashing(DefaultHasher::new()));

@@ -8,6 +8,7 @@ mod definition;
 mod fingerprint;
 mod format;
 mod rules;
+pub mod stream_state;
 #[cfg(test)]
 mod tests;
 mod wire;
@@ -17,7 +18,6 @@ use std::io::{self, BufReader, BufWriter, Read};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-#[allow(unused_imports)]
 pub(crate) use self::fingerprint::fingerprint;
 pub use self::format::write;
 use self::format::{Contents, MAGIC};

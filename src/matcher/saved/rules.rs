@@ -6,12 +6,8 @@ use super::wire::{Reader, Writer, damaged};
 use crate::engine::rules::{Atom, Loops, MatchExtent, Outline};
 use crate::syntax::ByteSet;
 
-const NO_LEAD: u32 = u32::MAX;
-
 pub fn write(out: &mut Writer<impl Write>, outline: &Outline) -> io::Result<()> {
     out.number(outline.pattern)?;
-    out.number(outline.lead.unwrap_or(NO_LEAD))?;
-    out.number(outline.first_line_clauses)?;
     for extent in [&outline.whole, &outline.ending] {
         let loops = &extent.loops;
         for number in [
@@ -36,7 +32,7 @@ pub fn write(out: &mut Writer<impl Write>, outline: &Outline) -> io::Result<()> 
 
 /// Forged extents or atoms can lose matches, but lead nowhere out of bounds.
 pub fn read(input: &mut Reader<impl Read>) -> io::Result<Outline> {
-    let (pattern, lead, first_line_clauses) = (input.number()?, input.number()?, input.number()?);
+    let pattern = input.number()?;
     let (whole, ending) = (read_extent(input)?, read_extent(input)?);
     let mut clauses = Vec::new();
     for _ in 0..input.number()? {
@@ -50,8 +46,6 @@ pub fn read(input: &mut Reader<impl Read>) -> io::Result<Outline> {
         whole,
         ending,
         clauses,
-        first_line_clauses,
-        lead: Some(lead).filter(|&lead| lead != NO_LEAD),
     })
 }
 

@@ -257,18 +257,21 @@ fn a_guessed_stream_agrees_once_it_has_seen_all_that_matters() {
         .build(["<[^>]*>"])
         .unwrap();
     let agrees = |text: &[u8]| {
-        let (mut whole, mut guessed) = (matcher.stream(), matcher.stream_from(4));
+        let (mut whole, mut guessed) = (
+            matcher.stream(),
+            <crate::Stream>::open(&matcher, 4).unwrap(),
+        );
         whole.feed(text, |_, _| {});
         guessed.feed(&text[4..], |_, _| {});
         whole.agrees_with(&guessed)
     };
-    assert!(agrees(b"a<b c> d"));
-    assert!(!agrees(b"a<b c  d"));
+    assert!(agrees(b"a<b c> defghijklm"));
+    assert!(!agrees(b"a<b c  defghijklm"));
 }
 
 #[test]
 fn offsets_go_past_32_bits() {
-    let mut stream = Matcher::new("ab").unwrap().stream_from(1 << 40);
+    let mut stream = <crate::Stream>::open(&Matcher::new("ab").unwrap(), 1 << 40).unwrap();
     let mut ends = Vec::new();
     stream.feed(&b"ab-".repeat(20_000), |_, end| ends.push(end));
     assert!(

@@ -40,7 +40,7 @@ fn a_stream_counts_past_four_gibibytes() {
     let start = u64::from(u32::MAX) - 2;
     for (engine, tuning) in engines() {
         let matcher = compile(&["web", r"eb.{1,9}y\b"], &options, &tuning).unwrap();
-        let (mut stream, mut found) = (matcher.stream_from(start), Vec::new());
+        let (mut stream, mut found) = (<crate::Stream>::open(&matcher, start).unwrap(), Vec::new());
         for piece in [&b"we"[..], b"bay "] {
             stream.feed(piece, |pattern, end| found.push((pattern, end)));
         }

@@ -11,6 +11,7 @@ mod naive_backtracker;
 mod pcre;
 mod properties;
 mod rule_sets;
+mod streams;
 
 pub use self::exhaustive::strings;
 pub use self::generate::{config, keyword, regex as wide_regex, text};

@@ -116,12 +116,7 @@ impl PassageTest {
                 let visit = &mut |_, of_line: &[usize]| ids.extend_from_slice(of_line);
                 by_line.for_each_matching_line(passage, self.terminator, visit);
             }
-            (.., Some(across)) => across.for_each_overlapping(content, &mut |found| {
-                if ids.last() != Some(&found.pattern()) {
-                    ids.push(found.pattern());
-                }
-                ControlFlow::Continue(())
-            }),
+            (.., Some(across)) => across.matching_patterns(content, ids),
             (.., None) => {}
         }
     }

@@ -127,7 +127,8 @@ impl LineSearcher for Searcher {
     }
 
     fn matching_patterns(&mut self, line: &[u8], ids: &mut Vec<usize>) {
-        self.matching_patterns(line, ids);
+        ids.clear();
+        ids.extend_from_slice(self.matching_patterns(line));
     }
 
     fn for_each_matching_line(

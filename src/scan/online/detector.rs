@@ -4,8 +4,9 @@ use std::io;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::chunks::{HELD_OUTPUT, OnlineChunk, OnlineCuts, Pace};
+use super::counts::count;
 use crate::input::{Input, Slice, Stop, is_stop};
-use crate::matcher::{Matcher, Stream};
+use crate::matcher::{Matcher, Position, Stream};
 use crate::pool::Pool;
 use crate::scan::chunker::{Chunker, Text};
 use crate::scan::pause::pause;
@@ -22,6 +23,9 @@ pub struct Detector<'m> {
     pub threads: usize,
     /// The search of an input ends after this many matches.
     pub limit: u64,
+    /// Whether matches are only counted, and without a limit. The output is then that of [`encode_count`](super::counts::encode_count),
+    /// which `encode` must write too.
+    pub only_counts: bool,
     /// Ends a search when raised.
     pub stop: Option<&'m Stop>,
     /// Told the length of each chunk once it is searched.
@@ -62,14 +66,14 @@ impl<E> Ending<E> {
     }
 }
 
-/// Appends a match, given by its pattern and end, to some output.
-pub trait Encode: Fn(&mut Vec<u8>, usize, u64) + Sync {}
-impl<F: Fn(&mut Vec<u8>, usize, u64) + Sync> Encode for F {}
+/// Appends a match to some output. It is given by its pattern, its start if that is found, and its end.
+pub trait Encode: Fn(&mut Vec<u8>, usize, Option<u64>, u64) + Sync {}
+impl<F: Fn(&mut Vec<u8>, usize, Option<u64>, u64) + Sync> Encode for F {}
 
 /// What a worker found from a guessed state.
-struct Guess {
-    start: Stream,
-    end: Stream,
+struct Guess<P: Position> {
+    start: Stream<P>,
+    end: Stream<P>,
     matches: u64,
     output: Vec<u8>,
 }
@@ -78,17 +82,25 @@ impl Detector<'_> {
     /// Has `encode` write each match into a buffer, on any thread, and passes the buffers to `emit`
     /// in order: whole matches only, and before the input is waited for again. It pauses while a
     /// followed file has nothing more.
-    pub async fn search<E: Send>(
+    pub async fn search<P: Position + Send + Sync, E: Send>(
         &self,
         input: &mut Input<'_>,
         encode: impl Encode,
         emit: impl FnMut(&[u8]) -> Result<(), E> + Send,
     ) -> Detection<E> {
         let skipped = input.origin.bom_len as u64;
-        let encode = |output: &mut Vec<u8>, pattern, end| encode(output, pattern, end + skipped);
+        let encode = |output: &mut Vec<u8>, pattern, start: Option<u64>, end| {
+            encode(
+                output,
+                pattern,
+                start.map(|start| start + skipped),
+                end + skipped,
+            )
+        };
         let pace = Pace::new(self.chunk_len);
         let (buffers, outputs) = (Pool::default(), Pool::default());
-        let warm_up = self.matcher.warm_up_len();
+        let stream = self.stream_from::<P>(0);
+        let warm_up = stream.warm_up_len();
         let text = Text::of(&mut input.content);
         let slice = text.file();
         let policy = OnlineCuts {
@@ -97,7 +109,8 @@ impl Detector<'_> {
         };
         let mut chunker = Chunker::new(text, policy, Some(&buffers));
         let mut true_stream = TrueStream {
-            stream: self.matcher.stream(),
+            stream,
+            only_counts: self.only_counts,
             slice,
             encode: &encode,
             output: Emitter {
@@ -180,28 +193,35 @@ impl Detector<'_> {
         true_stream.outcome(end)
     }
 
+    fn stream_from<P: Position>(&self, offset: u64) -> Stream<P> {
+        Stream::open(self.matcher, offset)
+            .expect("the caller has seen that the patterns can be streamed")
+    }
+
     /// `None` if the chunk has more matches than a worker may hold.
-    fn guess(
+    fn guess<P: Position>(
         &self,
         chunk: &OnlineChunk<'_>,
         mut output: Vec<u8>,
         encode: impl Encode,
         pace: &Pace,
-    ) -> Option<Guess> {
+    ) -> Option<Guess<P>> {
         let lead_in = chunk.lead_in();
-        let mut stream = self
-            .matcher
-            .stream_from(chunk.offset - lead_in.len() as u64);
-        stream.feed(lead_in, |_, _| {});
+        let mut stream = self.stream_from::<P>(chunk.offset - lead_in.len() as u64);
+        stream.count(lead_in, |_, _| {});
         let start = stream.clone();
         let mut matches = 0;
         output.clear();
-        stream.feed(chunk.text(), |pattern, end| {
-            matches += 1;
-            if output.len() < HELD_OUTPUT {
-                encode(&mut output, pattern, end);
-            }
-        });
+        match self.only_counts {
+            true => matches = count(&mut stream, chunk.text(), &mut output),
+            false => stream.feed(chunk.text(), |pattern, position| {
+                matches += 1;
+                if output.len() < HELD_OUTPUT {
+                    let (start, end) = position.start_and_end();
+                    encode(&mut output, pattern, start, end);
+                }
+            }),
+        }
         pace.note_output(chunk.text().len(), output.len());
         (output.len() < HELD_OUTPUT).then_some(Guess {
             start,
@@ -213,16 +233,17 @@ impl Detector<'_> {
 }
 
 /// The one stream that has seen, or been shown to agree with, all of the input so far.
-struct TrueStream<'s, N, M> {
-    stream: Stream,
+struct TrueStream<'s, P: Position, N, M> {
+    stream: Stream<P>,
+    only_counts: bool,
     slice: Option<&'s Slice>,
     encode: N,
     output: Emitter<M>,
 }
 
-impl<E, N: Encode, M: FnMut(&[u8]) -> Result<(), E>> TrueStream<'_, N, M> {
+impl<E, P: Position, N: Encode, M: FnMut(&[u8]) -> Result<(), E>> TrueStream<'_, P, N, M> {
     /// Takes over the matches and the end state of a guess that was right.
-    fn adopt(&mut self, guess: &Guess, chunk: &OnlineChunk<'_>) -> ControlFlow<Ending<E>> {
+    fn adopt(&mut self, guess: &Guess<P>, chunk: &OnlineChunk<'_>) -> ControlFlow<Ending<E>> {
         if guess.matches > self.output.limit - self.output.matches {
             return self.scan(chunk.text());
         }
@@ -233,6 +254,10 @@ impl<E, N: Encode, M: FnMut(&[u8]) -> Result<(), E>> TrueStream<'_, N, M> {
 
     fn scan(&mut self, text: &[u8]) -> ControlFlow<Ending<E>> {
         let end = self.stream.offset() + text.len() as u64;
+        if self.only_counts {
+            self.output.pending_matches += count(&mut self.stream, text, &mut self.output.pending);
+            return self.walk(end, |_, _| {});
+        }
         self.walk(end, |stream, found| stream.feed(text, found))
     }
 
@@ -253,22 +278,24 @@ impl<E, N: Encode, M: FnMut(&[u8]) -> Result<(), E>> TrueStream<'_, N, M> {
     fn walk(
         &mut self,
         offset: u64,
-        advance: impl FnOnce(&mut Stream, &mut dyn FnMut(usize, u64)),
+        advance: impl FnOnce(&mut Stream<P>, &mut dyn FnMut(usize, P)),
     ) -> ControlFlow<Ending<E>> {
         let Self {
             stream,
             slice,
             encode,
             output,
+            ..
         } = self;
         let mut flow = Continue(());
         let flush = |output: &mut Emitter<M>| {
             verify(*slice, offset)?;
             output.publish_pending()
         };
-        advance(stream, &mut |pattern, end| {
+        advance(stream, &mut |pattern, position| {
             if flow.is_continue() {
-                encode(&mut output.pending, pattern, end);
+                let (start, end) = position.start_and_end();
+                encode(&mut output.pending, pattern, start, end);
                 output.pending_matches += 1;
                 let is_last = output.matches + output.pending_matches == output.limit;
                 if is_last || output.pending.len() >= OUTPUT_PIECE {

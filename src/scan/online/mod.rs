@@ -6,6 +6,7 @@
 //! was wrong or is of no use. Either way the output is that of one walk, byte by byte.
 
 mod chunks;
+mod counts;
 mod detector;
 mod search;
 #[cfg(test)]

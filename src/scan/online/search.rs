@@ -1,10 +1,12 @@
 //! The online detector as a search of the command.
 
+use std::ops::Range;
 use std::time::Instant;
 
+use super::counts::{decode_counts, encode_count};
 use super::detector::{CHUNK_LEN, Detector, Ending};
 use crate::input::{Content, Input};
-use crate::matcher::Matcher;
+use crate::matcher::{Matcher, Position};
 use crate::scan::hints;
 use crate::scan::outcome::{Outcome, Stats};
 use crate::scan::output::{Note, Output, WriteError};
@@ -18,13 +20,15 @@ pub trait EndSink: Sync {
     fn prefix(&self, name: Name<'_>) -> Vec<u8>;
 
     /// Appends the rest of a match.
-    fn end(&self, end: u64, pattern_name: &[u8], out: &mut Vec<u8>);
+    fn end(&self, start: Option<u64>, end: u64, pattern_name: &[u8], out: &mut Vec<u8>);
 }
 
 /// An online search with its output format.
 pub struct OnlineSearch<S> {
     pub matcher: Matcher,
     pub demand: Demand,
+    /// Whether each match is given with its leftmost start.
+    pub finds_starts: bool,
     /// The most matches reported for one input.
     pub limit: u64,
     /// Whether input that seems to be in another encoding earns a hint.
@@ -64,12 +68,15 @@ impl<S: EndSink> InputSearch for OnlineSearch<S> {
         task: Task<'s>,
         output: &'s mut dyn Output,
     ) -> Searching<'s> {
-        Box::pin(self.search_input(input, task, output))
+        match self.finds_starts && self.demand == Demand::Each {
+            true => Box::pin(self.search_input::<Range<u64>>(input, task, output)),
+            false => Box::pin(self.search_input::<u64>(input, task, output)),
+        }
     }
 }
 
 impl<S: EndSink> OnlineSearch<S> {
-    async fn search_input(
+    async fn search_input<P: Position + Send + Sync>(
         &self,
         mut input: Input<'_>,
         task: Task<'_>,
@@ -82,23 +89,25 @@ impl<S: EndSink> OnlineSearch<S> {
             matcher: &self.matcher,
             threads: task.threads,
             limit: demand.limit(self.limit),
+            only_counts: demand != Demand::Each && demand.limit(self.limit) == u64::MAX,
             stop: task.stop,
             progress: &|len| (task.progress)(len, !origin.is_decoded()),
             chunk_len: CHUNK_LEN,
         };
         let (prefix, mut tally, mut bytes_printed) = (self.sink.prefix(name), Tally::default(), 0);
-        let encode = |out: &mut Vec<u8>, pattern: usize, end| match demand {
+        let encode = |out: &mut Vec<u8>, pattern: usize, start, end| match demand {
             Demand::Each => {
                 out.extend_from_slice(&prefix);
-                self.sink.end(end, self.matcher.pattern_name(pattern), out);
+                self.sink
+                    .end(start, end, self.matcher.pattern_name(pattern), out);
             }
-            Demand::Tally => out.extend(pattern.to_ne_bytes()),
+            Demand::Tally => encode_count(out, pattern, 1),
             Demand::Count | Demand::First => {}
         };
-        let detection = detector.search(&mut input, encode, |encoded| {
-            if demand == Demand::Tally {
-                let patterns = encoded.as_chunks().0.iter();
-                tally.count(patterns.map(|&pattern| usize::from_ne_bytes(pattern)));
+        let detection = detector.search::<P, _>(&mut input, encode, |encoded| {
+            if demand != Demand::Each {
+                let counts = decode_counts(encoded).filter(|_| demand == Demand::Tally);
+                counts.for_each(|(pattern, count)| tally.add(pattern, count));
                 return Ok(());
             }
             bytes_printed += encoded.len() as u64;

@@ -15,7 +15,7 @@ fn matcher(patterns: &[&str]) -> Matcher {
         .unwrap()
 }
 
-fn encode(output: &mut Vec<u8>, pattern: usize, end: u64) {
+fn encode(output: &mut Vec<u8>, pattern: usize, _: Option<u64>, end: u64) {
     output.push(pattern as u8);
     output.extend(end.to_le_bytes());
 }
@@ -25,9 +25,9 @@ const ENCODED_LEN: usize = 9;
 fn byte_by_byte(matcher: &Matcher, text: &[u8]) -> Vec<u8> {
     let (mut stream, mut output) = (matcher.stream(), Vec::new());
     for byte in text.chunks(1) {
-        stream.feed(byte, |pattern, end| encode(&mut output, pattern, end));
+        stream.feed(byte, |pattern, end| encode(&mut output, pattern, None, end));
     }
-    stream.finish(|pattern, end| encode(&mut output, pattern, end));
+    stream.finish(|pattern, end| encode(&mut output, pattern, None, end));
     output
 }
 
@@ -58,6 +58,7 @@ fn detector(matcher: &Matcher, threads: usize, chunk_len: usize) -> Detector<'_>
         matcher,
         threads,
         limit: u64::MAX,
+        only_counts: false,
         stop: None,
         progress: &|_| {},
         chunk_len,
@@ -67,7 +68,7 @@ fn detector(matcher: &Matcher, threads: usize, chunk_len: usize) -> Detector<'_>
 /// The output, and the length of its largest piece.
 fn search(detector: &Detector<'_>, mut input: Input<'_>) -> (Vec<u8>, usize, Ending<()>) {
     let (mut output, mut largest) = (Vec::new(), 0);
-    let outcome = run_to_end(detector.search(&mut input, encode, |piece| {
+    let outcome = run_to_end(detector.search::<u64, _>(&mut input, encode, |piece| {
         output.extend(piece);
         largest = largest.max(piece.len());
         Ok(())
@@ -92,7 +93,7 @@ fn chunks_threads_and_limits_never_change_the_matches() {
         let matcher = matcher(patterns);
         for _ in 0..12 {
             let pieces = ["a", "a", "b", "b", " ", "\n", "\r\n", "é"];
-            let len = random.usize(..3000 + 4 * matcher.warm_up_len());
+            let len = random.usize(..3000 + 4 * matcher.stream().warm_up_len());
             let piece = |_| match random.u32(..2000) {
                 0 => "x",
                 1 => "y",
@@ -139,7 +140,7 @@ fn a_failed_read_is_not_taken_for_the_end_of_the_input() {
     let input = Input::from_reader(b"ab".chain(Failing), &InputOptions::default());
     let (output, _, end) = search(&detector(&matcher, 2, CHUNK_LEN), input);
     let mut expected = Vec::new();
-    encode(&mut expected, 1, 2);
+    encode(&mut expected, 1, None, 2);
     assert_eq!(output, expected);
     assert!(matches!(end, Ending::Unreadable(_)));
 }
@@ -151,7 +152,8 @@ fn a_file_that_shrinks_gives_no_invented_match() {
     std::fs::write(&file, "a".to_owned() + &"b".repeat(4 << 20)).unwrap();
     let mut input = Input::open(file.path(), &InputOptions::default()).unwrap();
     let shrink = |_: &[u8]| file.as_file().set_len((3 << 20) + 100);
-    let outcome = run_to_end(detector(&matcher, 2, CHUNK_LEN).search(&mut input, encode, shrink));
+    let outcome =
+        run_to_end(detector(&matcher, 2, CHUNK_LEN).search::<u64, _>(&mut input, encode, shrink));
     assert_eq!(outcome.matches, 1);
     assert!(matches!(outcome.end, Ending::Unreadable(_)));
 }

@@ -25,6 +25,7 @@ pub const MODES: &[Combination] = &[
     Combination(&[Analyze], ANALYSIS, Only(&[PATTERNS, COMPILING, SMART_CASE, READING, &["--load", "--null-data"]], "")),
 
     // Live streams.
+    Combination(SEARCHES, &["--starts"], Needs(&["--online"], "--online")),
     Combination(SEARCHES, &["--from-start"], Needs(&["--tail"], "--tail")),
     Combination(SEARCHES, &["--tail"], Excludes(&[&["--archives", "--devices"]], "only plain files are followed")),
     Combination(SEARCHES, &["--tail"], RefusedIf(chooses_without_tree, "--tail follows the files that are named; the flags that choose among files need -r")),
@@ -32,7 +33,7 @@ pub const MODES: &[Combination] = &[
     Combination(SEARCHES, &["--tail"], Excludes(&[&["--byte-range", "--files-without-match"]], "a followed file has no end")),
     Combination(SEARCHES, &["--tail"], Excludes(&[&["--heading"]], "the lines of followed files are mixed")),
     Combination(SEARCHES, &["--tail"], RefusedIf(|flags| flags.paths().is_empty() && !recurses(flags) || stdin_operands(flags) > 0, "--tail needs a file to follow; standard input is live without it")),
-    Combination(SEARCHES, &["--online"], Only(&[PATTERNS, SAVING, COMPILING, SMART_CASE, READING, FILES, EVERY_SEARCH, &["--null", "--text", "--tail", "--from-start", "--strip-ansi"]], "")),
+    Combination(SEARCHES, &["--online"], Only(&[PATTERNS, SAVING, COMPILING, SMART_CASE, READING, FILES, EVERY_SEARCH, &["--null", "--text", "--starts", "--tail", "--from-start", "--strip-ansi"]], "")),
     Combination(SEARCHES, &["--online"], Excludes(&[&["--longest"]], "every end of a match is reported")),
 ];
 

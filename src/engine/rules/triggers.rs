@@ -1,0 +1,126 @@
+//! The literals that start rules in a stream.
+//!
+//! A rule's *trigger* is a set of short strings, one of which ends in every match. Where one is found, the
+//! rule is started at all the earlier places from which a match could reach it. That takes the text before
+//! it, so a literal will do only if the match starts a bounded distance before it, or in the same line.
+//! Wang et al., "Hyperscan: a fast multi-pattern regex matcher for modern CPUs" (NSDI 2019), divide
+//! patterns at literals in a similar way.
+
+use super::clauses::{Clause, required};
+use super::extent::MatchExtent;
+use super::outline::{Atom, Sharing};
+use crate::automata::nfa::PatternId;
+use crate::engine::tuning::Tuning;
+use crate::kernel::atoms::{AtomId, AtomTable};
+use crate::syntax::{CharKind, Reading, Tree};
+
+/// A literal that needs its whole line must be so many times rarer than one that does not. In a line that is
+/// too long to keep, its rule has to run on all the text.
+const LINE_PENALTY: f64 = 81.0;
+
+/// Where a match starts, seen from the end of its trigger.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lead {
+    /// At most so many bytes back.
+    Bytes(u32),
+    InLine,
+    LineStart,
+}
+
+#[derive(Default)]
+pub struct Triggers {
+    /// Nothing if no rule has a trigger.
+    pub table: Option<AtomTable>,
+    /// For each atom its range of `rules`, which ends where the next one starts.
+    bounds: Vec<u32>,
+    rules: Vec<(u32, Lead)>,
+    /// Each rule that has a trigger, and the others in ascending order.
+    pub leads: Vec<(u32, Lead)>,
+    pub untriggered: Vec<u32>,
+    /// The longest lead in bytes, and whether any rule needs its line.
+    pub longest_lead: usize,
+    pub needs_lines: bool,
+}
+
+impl Triggers {
+    /// No lead may be longer than `history` bytes.
+    pub fn new(
+        trees: &[(PatternId, Tree)],
+        (reading, terminator): (Reading, u8),
+        history: usize,
+        tuning: &Tuning,
+    ) -> Triggers {
+        let usable = |(_, tree): &(PatternId, Tree)| {
+            let with_lead = |clause: Clause| {
+                let extent = MatchExtent::of(&tree.items()[..clause.items], reading, terminator);
+                let lead = match (extent.bound(), &tree.items()[0]) {
+                    (Some(bytes), _) if bytes as usize <= history => Lead::Bytes(bytes),
+                    _ if !extent.loops.within_line => return None,
+                    (_, Tree::Look(look)) if look.needs_before(CharKind::ends_line) => {
+                        Lead::LineStart
+                    }
+                    _ => Lead::InLine,
+                };
+                Some((clause, lead))
+            };
+            Vec::from_iter(required(tree).into_iter().map_while(with_lead))
+        };
+        let mut clauses = Vec::from_iter(trees.iter().map(usable));
+        if clauses.iter().filter(|it| !it.is_empty()).count() < tuning.fewest_indexed {
+            clauses.iter_mut().for_each(Vec::clear);
+        }
+        let sharing = Sharing::of(
+            clauses
+                .iter()
+                .flatten()
+                .flat_map(|(clause, _)| &clause.strings),
+        );
+        let (mut triggers, mut all) = (Triggers::default(), Vec::<(Atom, u32, Lead)>::new());
+        for (rule, clauses) in (0..).zip(&clauses) {
+            let choices = clauses.iter().map(|(clause, lead)| {
+                let choice = sharing.choose(clause.strings.iter().map(Vec::as_slice), clause);
+                let penalty = if *lead == Lead::InLine {
+                    LINE_PENALTY
+                } else {
+                    1.0
+                };
+                (choice.commonness * penalty, choice.atoms, *lead)
+            });
+            let Some((_, atoms, lead)) = choices.min_by(|one, other| one.0.total_cmp(&other.0))
+            else {
+                triggers.untriggered.push(rule);
+                continue;
+            };
+            all.extend(atoms.into_iter().map(|atom| (atom, rule, lead)));
+            triggers.leads.push((rule, lead));
+            match lead {
+                Lead::Bytes(bytes) => {
+                    triggers.longest_lead = triggers.longest_lead.max(bytes as usize)
+                }
+                Lead::InLine | Lead::LineStart => triggers.needs_lines = true,
+            }
+        }
+        all.sort_unstable_by_key(|&(atom, rule, _)| (atom, rule));
+        let mut atoms = Vec::new();
+        triggers.bounds.push(0);
+        for alike in all.chunk_by(|one, other| one.0 == other.0) {
+            atoms.push(alike[0].0.as_bytes());
+            triggers
+                .rules
+                .extend(alike.iter().map(|&(_, rule, lead)| (rule, lead)));
+            triggers.bounds.push(triggers.rules.len() as u32);
+        }
+        triggers.table = (!atoms.is_empty()).then(|| AtomTable::new(&atoms));
+        triggers
+    }
+
+    pub fn atom_count(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    #[inline]
+    pub fn rules_of(&self, atom: AtomId) -> &[(u32, Lead)] {
+        let bounds = &self.bounds[atom as usize..][..2];
+        &self.rules[bounds[0] as usize..bounds[1] as usize]
+    }
+}

@@ -1,0 +1,218 @@
+//! A group's DFA on a stream.
+//!
+//! A lazy DFA's states differ from thread to thread, so a stream keeps the NFA states that its own stands
+//! for. It keeps its row too, as a hint: if that row stands for the same in the table at hand, nothing has to
+//! be looked up. If the DFA's cache gives up, the stream goes on from those NFA states as a set of rules.
+
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use super::allowance::Thrashing;
+use super::engine::Successor;
+use super::group::{Group, Machine, Question};
+use super::search::{RivalCost, TableSearch};
+use super::walker::Walker;
+use crate::automata::alphabet::LookContext;
+use crate::automata::decoder::Pending;
+use crate::automata::subset::{Goal, Subset};
+use crate::automata::table::{PortableState, Table, WalkState};
+use crate::engine::cost;
+use crate::engine::patterns::PatternSet;
+use crate::engine::stream::{Findings, PartStream, Piece, ThreadPacking};
+use crate::engine::usage::{Account, Usage};
+
+/// The row of a state that is no longer the DFA's. The rest is then the state of the rules.
+const GIVEN_UP: u32 = u32::MAX;
+
+/// Makes the engine for a group's patterns as rules, and a state of it from packed threads.
+pub trait FallBack: Send + Sync {
+    fn stream(&self) -> Box<dyn PartStream>;
+    fn state(&self, threads: &[u32], state: &mut Vec<u32>);
+}
+
+pub struct TableStream {
+    search: TableSearch,
+    fall_back: Arc<dyn FallBack>,
+    rules: OnceLock<Box<dyn PartStream>>,
+    words: Vec<u32>,
+    /// The state that was last looked up. Its memory serves again unless the DFA has kept it.
+    subset: Arc<Subset>,
+    time: Duration,
+}
+
+impl TableStream {
+    /// With no `successor`, the DFA never gives up.
+    pub fn new(
+        group: Arc<Group>,
+        patterns: Arc<PatternSet>,
+        cache_bytes: usize,
+        successor: Option<Arc<dyn Successor>>,
+        fall_back: Arc<dyn FallBack>,
+    ) -> TableStream {
+        let rival = successor.map(|it| Box::new(move || it.cost()) as RivalCost);
+        TableStream {
+            search: TableSearch::new(group, patterns, cache_bytes, rival),
+            fall_back,
+            rules: OnceLock::new(),
+            words: Vec::new(),
+            subset: Arc::new(Subset::idle(LookContext::from_index(0))),
+            time: Duration::ZERO,
+        }
+    }
+
+    fn machine(&self) -> &Machine {
+        self.search.group.machine(&self.search.patterns, Goal::Ends)
+    }
+
+    fn rules(&self) -> &dyn PartStream {
+        &**self.rules.get_or_init(|| self.fall_back.stream())
+    }
+
+    #[inline]
+    fn walk(
+        &mut self,
+        saved: &[u32],
+        piece: &Piece,
+        state: &mut Vec<u32>,
+        found: &mut Findings,
+    ) -> Result<(), Thrashing> {
+        let (walker, hits) = self.search.walker(Goal::Ends);
+        let packing = ThreadPacking(walker.machine().nfa.states().len());
+        hits.clear();
+        match *saved {
+            [row, ref meaning @ ..] => {
+                let is_right = |table: &Table| {
+                    self.words.clear();
+                    write_state(table, row, packing, &mut self.words)
+                        && self.words.iter().eq(meaning)
+                };
+                if !walker.try_row(row, is_right) {
+                    look_up(walker, meaning, packing, &mut self.subset);
+                }
+                if piece.repeats_first {
+                    walker.report_certain(piece.new.start as u64, hits);
+                }
+            }
+            [] => walker.start(piece.new.start as u64, hits),
+        }
+        let end = piece.new.end;
+        walker.feed(
+            &piece.bytes[piece.new.clone()],
+            piece.new.start as u64,
+            false,
+            hits,
+        )?;
+        let mut pending = walker.table().meaning(walker.row()).2.len();
+        if piece.is_last {
+            walker.finish(end as u64, hits);
+        } else if pending > 0 && end < piece.bytes.len() {
+            // The caller has seen that no byte completes them.
+            walker.flush(end as u64, hits);
+            pending = 0;
+        }
+        walker.spend(hits.len() * cost::REPORT)?;
+        hits.iter()
+            .for_each(|hit| found.add(hit.end as usize, hit.pattern, || 0));
+        found.is_complete_to(end - pending, walker.undecided());
+        state.push(walker.row());
+        write_state(walker.table(), walker.row(), packing, state);
+        Ok(())
+    }
+
+    #[cold]
+    fn feed_rules(
+        &mut self,
+        saved: &[u32],
+        piece: &Piece,
+        state: &mut Vec<u32>,
+        found: &mut Findings,
+    ) {
+        self.rules();
+        self.words.clear();
+        let saved = match saved {
+            [GIVEN_UP, own @ ..] => own,
+            [_, _, threads @ ..] => {
+                self.fall_back.state(threads, &mut self.words);
+                &self.words
+            }
+            _ => &[],
+        };
+        state.push(GIVEN_UP);
+        (self.rules.get_mut().expect("made above")).feed(saved, piece, state, found);
+    }
+}
+
+/// Appends a minimal DFA's state, or a lazy one's context and threads. Returns whether that is all that
+/// the row stands for.
+#[inline]
+fn write_state(table: &Table, row: u32, packing: ThreadPacking, words: &mut Vec<u32>) -> bool {
+    let (state, subset, pending) = table.meaning(row);
+    words.push(subset.map_or(state, |subset| subset.behind.index() as u32));
+    subset.inspect(|subset| packing.pack(&subset.threads, words));
+    pending.is_empty()
+}
+
+/// Goes to the state that `write_state` wrote.
+fn look_up(walker: &mut Walker, words: &[u32], packing: ThreadPacking, subset: &mut Arc<Subset>) {
+    let state = match walker.machine().complete {
+        Some(_) => PortableState::Minimal(words[0]),
+        None => {
+            let own = Arc::make_mut(subset);
+            own.behind = LookContext::from_index(words[0]);
+            own.threads.clear();
+            packing.unpack(&words[1..], &mut own.threads);
+            PortableState::Subset(subset.clone())
+        }
+    };
+    walker.resume(&WalkState {
+        state,
+        pending: Pending::default(),
+    });
+}
+
+impl PartStream for TableStream {
+    fn feed(&mut self, saved: &[u32], piece: &Piece, state: &mut Vec<u32>, found: &mut Findings) {
+        if saved.first() != Some(&GIVEN_UP) && !self.search.group.is_given_up(Question::Ends) {
+            let mut stopwatch = self.search.patterns.stopwatch();
+            let outcome = self.walk(saved, piece, state, found);
+            stopwatch.lap(&mut self.time);
+            if outcome.is_ok() {
+                return;
+            }
+            self.search.group.give_up(Question::Ends);
+            self.search.clear_walkers();
+        }
+        self.feed_rules(saved, piece, state, found);
+    }
+
+    fn is_valid(&self, saved: &[u32]) -> bool {
+        let Machine { nfa, complete, .. } = self.machine();
+        match (saved, complete) {
+            ([], _) => true,
+            ([GIVEN_UP, own @ ..], _) => self.rules().is_valid(own),
+            (&[_, state], Some(complete)) => (state as usize) < complete.minimal.len(),
+            (&[_, context, ref threads @ ..], None) => {
+                (context as usize) < nfa.alphabet().contexts().len()
+                    && ThreadPacking(nfa.states().len()).is_valid(threads)
+            }
+            _ => false,
+        }
+    }
+
+    fn is_same(&self, one: &[u32], other: &[u32]) -> bool {
+        let has_given_up = |state: &[u32]| state.first() == Some(&GIVEN_UP);
+        has_given_up(one) == has_given_up(other) && one.get(1..) == other.get(1..)
+    }
+
+    fn describe(&self, usage: &mut Usage) {
+        self.search.describe(usage);
+        let (group, patterns) = (&self.search.group, &self.search.patterns);
+        let mut owners = Vec::from_iter(group.patterns.iter().map(|&it| patterns.owner(it)));
+        owners.dedup();
+        usage.charge(|| Account::Patterns(owners), self.time);
+        if let Some(rules) = self.rules.get() {
+            usage.regroupings += 1;
+            rules.describe(usage);
+        }
+    }
+}
