@@ -257,7 +257,11 @@ impl PatternSet {
         );
         let parsed = match self.derived {
             Some(_) => self.parse_loosely(pattern).ok(),
-            None => (self.with_source(pattern, |source| syntax::stream_tree_of(source, text, &options, Some(arounds)))).flatten().ok(),
+            None => (self.with_source(pattern, |source| {
+                syntax::stream_tree_of(source, text, &options, Some(arounds))
+            }))
+            .flatten()
+            .ok(),
         };
         // A look-around can be too large once it is spelled in bytes.
         let loosening = Loosening {

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::usage::Usage;
 use crate::automata::nfa::{NfaId, PatternId};
+use crate::kernel::bitstream::bits_of;
 
 /// The next bytes of a stream, after its history. Positions count from the start of the history.
 #[derive(Clone)]
@@ -182,11 +183,8 @@ impl ThreadPacking {
         if words.len() < self.most_words() {
             return threads.extend(words.iter().copied());
         }
-        for (first, mut word) in (0..).step_by(32).zip(words.iter().copied()) {
-            while word != 0 {
-                threads.push(first + word.trailing_zeros());
-                word &= word - 1;
-            }
+        for (first, &word) in (0..).step_by(32).zip(words) {
+            threads.extend(bits_of(word.into()).map(|bit| first + bit as NfaId));
         }
     }
 

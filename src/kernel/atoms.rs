@@ -20,7 +20,7 @@ const SHORT_LANE: usize = 64;
 const FULL_LANE: usize = 8;
 const SHORTEST_LANE: usize = 3;
 /// No atom is longer.
-pub const LONGEST_ATOM: usize = 8;
+pub const LONGEST_ATOM: usize = 6;
 /// Rows are one cache line or three, in which letters, digits and common punctuation have columns of their
 /// own. With an even number, the lines of the commonest columns would all compete for the same sets.
 const NARROW_ROW: usize = 16;

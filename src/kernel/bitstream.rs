@@ -270,6 +270,16 @@ pub fn has_bit(words: &[u64], position: usize) -> bool {
     words[position / 64] >> (position % 64) & 1 != 0
 }
 
+/// The set bits of a word, from the lowest up.
+#[inline(always)]
+pub fn bits_of(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then_some(word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        bit
+    })
+}
+
 /// The first set bit from `from` on.
 #[inline]
 pub fn next_set_bit(words: &[u64], from: usize) -> Option<usize> {

@@ -132,6 +132,12 @@ impl Markers {
         ))) & Markers::below(len)
     }
 
+    /// With `HALF`, only the first half. The compiler then leaves out all work on the other.
+    #[inline(always)]
+    pub fn within<const HALF: bool>(self) -> Markers {
+        Markers(self.0, if HALF { 0 } else { self.1 })
+    }
+
     #[inline(always)]
     pub fn is_empty(self) -> bool {
         self.0 | self.1 == 0

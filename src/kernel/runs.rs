@@ -13,13 +13,15 @@ pub struct Runs {
     tables: [FlagTable; 2],
     /// A run of n, shifted by at most n and ANDed with itself, is a run of up to 2n.
     shifts: Vec<u32>,
+    /// Those for a run of up to 16, or zeros. A longer one would leave too few places in a vector.
+    first_shifts: [u8; 4],
 }
 
 impl Runs {
     /// `len` must be from 1 to 64.
     pub fn new(members: ByteSet, len: usize, not_after: ByteSet) -> Runs {
         let lens = std::iter::successors(Some(1), |&have| (have < len).then(|| len.min(2 * have)));
-        let shifts = lens
+        let shifts: Vec<u32> = lens
             .clone()
             .zip(lens.skip(1))
             .map(|(have, next)| (next - have) as u32)
@@ -27,6 +29,7 @@ impl Runs {
 
         Runs {
             tables: [members, not_after].map(FlagTable::of_set),
+            first_shifts: std::array::from_fn(|index| shifts.get(index).map_or(0, |&it| it as u8)),
             shifts,
         }
     }
@@ -40,6 +43,30 @@ impl Runs {
             |V| self.mark_vectors::<V>(text, starts),
             starts.fill(u64::MAX)
         );
+    }
+
+    /// A bit for each place in the first 64 bytes where a run starts, and perhaps for others. Also returns for
+    /// how many places that is known. What stands before a run is not looked at.
+    ///
+    /// # Safety
+    ///
+    /// The CPU must have `V`'s instructions.
+    #[inline(always)]
+    pub unsafe fn in_vector<V: Vector>(&self, text: &[u8]) -> (u64, usize) {
+        if !V::LOOKS_UP_FAST {
+            return (u64::MAX, 64);
+        }
+        // SAFETY: the caller's promise.
+        let mut runs = unsafe {
+            V::load_padded(text)
+                .look_up(V::table(&self.tables[0]))
+                .nonzero()
+        };
+        let mut judged = 64;
+        for shift in self.first_shifts {
+            (runs, judged) = (runs & runs >> shift, judged - usize::from(shift));
+        }
+        (runs, judged)
     }
 
     /// # Safety

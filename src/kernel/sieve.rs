@@ -9,10 +9,11 @@
 //! No pass branches on the text. Nor does one append to a list by a count that depends on a table:
 //! where the CPU may not run a load ahead of a store to an unknown address, that took five times as long.
 
+use super::bitstream::bits_of;
 use super::cpu::Simd;
 use super::hashing::{Bloom, MAX_PREFIX, MULTIPLIERS, PrefixHash, word};
 use super::runs::Runs;
-use super::vector::with_vector;
+use super::vector::{Vector, with_vector};
 use crate::automata::ByteSet;
 
 /// How many bytes past the last start [`Sieve::mark`] may read.
@@ -250,64 +251,57 @@ impl Sieve {
         )
     }
 
-    /// As `mark`, for all of a short text and with no padding. It visits the places and their prefix hashes in ascending order.
+    /// As `mark`, for all of a short text, with no padding and no scratch. It visits the places in ascending
+    /// order, each with its prefix hash.
     #[inline]
-    pub fn visit_short(&self, text: &[u8], visit: impl FnMut(usize, u64)) {
-        match &self.grams {
-            Grams::Sparse(grams) => self.visit_short_by(grams, text, visit),
-            Grams::Dense(grams) => self.visit_short_by(grams, text, visit),
+    pub fn visit_short(&self, simd: Simd, text: &[u8], visit: &mut dyn FnMut(usize, u64)) {
+        if text.len() >= self.shortest {
+            with_vector!(simd, |V| self.visit_vectors::<V>(text, visit));
         }
     }
 
+    /// # Safety
+    ///
+    /// The CPU must have `V`'s instructions.
     #[inline(always)]
-    fn visit_short_by<const SPARSE: bool>(
-        &self,
-        grams: &Bloom<SPARSE>,
-        text: &[u8],
-        mut visit: impl FnMut(usize, u64),
-    ) {
+    unsafe fn visit_vectors<V: Vector>(&self, text: &[u8], visit: &mut dyn FnMut(usize, u64)) {
+        /// With more runs in a vector than this, its grams are tested first.
+        const FEW_RUNS: u32 = 16;
+        let (starts, mut first) = (text.len() + 1 - self.shortest, 0);
+        while first < starts {
+            // SAFETY: the caller's promise.
+            let (runs, judged) = unsafe { self.runs.in_vector::<V>(&text[first..]) };
+            let mut places = runs & u64::MAX >> (64 - judged.min(starts - first));
+            if places.count_ones() > FEW_RUNS {
+                places &= self.by_grams(&text[first..], judged.min(starts - first));
+            }
+            for start in bits_of(places).map(|place| first + place) {
+                let hash = self.prefix_hash(&text[start..]);
+                if self.may_hold(hash) {
+                    visit(start, hash);
+                }
+            }
+            first += judged;
+        }
+    }
+
+    /// A bit for each of the first `starts` places, at most 64, whose gram passes.
+    #[inline(never)]
+    fn by_grams(&self, text: &[u8], starts: usize) -> u64 {
         let GramShape {
             stride, multiplier, ..
         } = self.shape;
-        let starts = (text.len() + 1).saturating_sub(self.shortest);
-        let (last, last_word) = (
-            text.len().saturating_sub(8),
-            word(&text[text.len().saturating_sub(8)..]),
-        );
-        let test = |gram: u64| grams.test(gram.wrapping_mul(multiplier));
-        let mut first = 0;
-        while first < starts {
-            // The first gram ends up in the highest bit.
-            let end = starts.min(first + 64 * stride) + stride - 1;
-            let (mut at, mut survivors, mut count) = (first + stride - 1, 0_u64, 0);
-            while at < end.min(last) {
-                // SAFETY: eight bytes from `last` are in the text, or else it is zero.
-                let gram = unsafe { text.as_ptr().add(at).cast::<[u8; 8]>().read() };
-                (survivors, at, count) = (
-                    2 * survivors + test(u64::from_le_bytes(gram)),
-                    at + stride,
-                    count + 1,
-                );
+        let passes = |first: usize| {
+            let hash = word(&text[first + stride - 1..]).wrapping_mul(multiplier);
+            match &self.grams {
+                Grams::Sparse(grams) => grams.test(hash),
+                Grams::Dense(grams) => grams.test(hash),
             }
-            while at < end {
-                (survivors, at, count) = (
-                    2 * survivors + test(last_word >> (8 * (at - last))),
-                    at + stride,
-                    count + 1,
-                );
-            }
-            while let Some(bit) = survivors.checked_ilog2() {
-                survivors ^= 1 << bit;
-                let from = first + (count - 1 - bit as usize) * stride;
-                for start in from..starts.min(from + stride) {
-                    let hash = self.prefix_hash(&text[start..]);
-                    if self.may_hold(hash) {
-                        visit(start, hash);
-                    }
-                }
-            }
-            first += 64 * stride;
-        }
+        };
+        let firsts = (0..starts)
+            .step_by(stride)
+            .fold(0, |bits, first| bits | passes(first) << first);
+        firsts.wrapping_mul((1 << stride) - 1)
     }
 
     #[inline(always)]

@@ -310,7 +310,7 @@ impl<'t> OverlappingMatches<'t> {
         let mut few = FewMatches::default();
         let has_all = compiled
             .only_keywords()
-            .is_some_and(|set| few.find(set, text));
+            .is_some_and(|set| few.find(set, compiled.plan.patterns.tuning.simd, text));
         OverlappingMatches {
             searcher: (!has_all).then(searcher),
             cursor: OverlappingCursor::new(text),

@@ -5,50 +5,12 @@
 
 use std::ops::ControlFlow;
 
+use super::gathered::GatheredPatterns;
 use super::searcher::Searcher;
 use crate::automata::nfa::PatternId;
 use crate::engine::Which;
 use crate::engine::haystack::is_one_line;
-use crate::plan::{Sequel, StreamKind, StreamState};
-
-/// A set of patterns, gathered in any order.
-#[derive(Default)]
-pub struct Matching {
-    /// Each once. The result, when it has been sorted.
-    pub patterns: Vec<usize>,
-    /// A bit for each pattern of the matcher. All are clear between two searches.
-    bits: Vec<u64>,
-    from_engine: Vec<PatternId>,
-    stream: StreamState,
-}
-
-impl Matching {
-    #[inline]
-    fn add(&mut self, pattern: usize) {
-        let (word, bit) = (&mut self.bits[pattern / 64], 1 << (pattern % 64));
-        if *word & bit == 0 {
-            *word |= bit;
-            self.patterns.push(pattern);
-        }
-    }
-
-    #[inline]
-    fn sort(&mut self) {
-        if self.patterns.len() < self.bits.len() {
-            self.patterns
-                .iter()
-                .for_each(|pattern| self.bits[pattern / 64] = 0);
-            return self.patterns.sort_unstable();
-        }
-        self.patterns.clear();
-        for (first, word) in (0..).step_by(64).zip(&mut self.bits) {
-            while *word != 0 {
-                self.patterns.push(first + word.trailing_zeros() as usize);
-                *word &= *word - 1;
-            }
-        }
-    }
-}
+use crate::plan::{Sequel, StreamKind};
 
 impl Searcher {
     /// Whether the engines' `match_short` takes `text`.
@@ -74,24 +36,24 @@ impl Searcher {
             self.compiled().plan.patterns.texts.len(),
             self.is_short(text),
         );
-        if is_short && self.match_short(text, Which::All).is_empty() {
-            self.scratch().matching.patterns.clear();
-            return &[];
+        let matching = &mut self.scratch().matching;
+        matching.begin(count);
+        if is_short {
+            self.match_short(text, Which::All);
+            let matching = &mut self.scratch().matching;
+            (0..matching.from_engine.len())
+                .for_each(|index| matching.add(matching.from_engine[index] as usize));
+            matching.sort();
+            return &matching.patterns;
         }
-        let mut matching = std::mem::take(&mut self.scratch().matching);
-        matching.patterns.clear();
-        matching.bits.resize(count.div_ceil(64), 0);
-        match is_short {
-            true => (0..matching.from_engine.len())
-                .for_each(|index| matching.add(matching.from_engine[index] as usize)),
-            false => self.match_long(text, count, &mut matching),
-        }
+        let mut matching = std::mem::take(matching);
+        self.match_long(text, count, &mut matching);
         matching.sort();
         self.scratch().matching = matching;
         &self.scratch().matching.patterns
     }
 
-    fn match_long(&mut self, text: &[u8], count: usize, matching: &mut Matching) {
+    fn match_long(&mut self, text: &[u8], count: usize, matching: &mut GatheredPatterns) {
         let mut stream = std::mem::take(&mut matching.stream);
         let mut add = |pattern| {
             matching.add(pattern);

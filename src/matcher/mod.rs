@@ -7,6 +7,7 @@ mod captures;
 pub mod checks;
 pub mod compat;
 mod error;
+mod gathered;
 mod groups;
 mod iter;
 mod matching;

@@ -6,6 +6,7 @@
 use crate::engine::keywords::KeywordSet;
 use crate::engine::table::block_len;
 use crate::engine::{Engine, Match, OVERLAPPING_LATENESS};
+use crate::kernel::cpu::Simd;
 
 #[derive(Default)]
 pub struct Overlapping {
@@ -62,11 +63,12 @@ pub struct FewMatches {
 impl FewMatches {
     /// Returns false if the text is not short, or has too many.
     #[inline]
-    pub fn find(&mut self, set: &KeywordSet, text: &[u8]) -> bool {
+    pub fn find(&mut self, set: &KeywordSet, simd: Simd, text: &[u8]) -> bool {
         if !set.is_short(text) {
             return false;
         }
         set.visit_short(
+            simd,
             text,
             0,
             |Match {

@@ -5,8 +5,8 @@ use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, OnceLock};
 
 use super::error::Error;
+use super::gathered::GatheredPatterns;
 use super::groups::{GroupCodes, GroupFinder, SpareSlots};
-use super::matching::Matching;
 use super::order::{FEW_HITS, HitOrder};
 use super::overlapping::Overlapping;
 use super::per_thread::Home;
@@ -149,7 +149,7 @@ pub struct Workspace {
     pub spare_slots: SpareSlots,
     /// Those of the present call that have been taken from the engine.
     pub give_ups: Vec<GiveUp>,
-    pub matching: Matching,
+    pub matching: GatheredPatterns,
     /// For each kind of stream, once one is fed.
     streams: [Option<Box<StreamScratch>>; 2],
     /// The ends of the lines that a search for overlapping matches has yet to visit, the last first.
@@ -235,7 +235,7 @@ impl Workspace {
             groups: GroupFinder::new(compiled.group_codes.clone()),
             spare_slots: SpareSlots::default(),
             give_ups: Vec::new(),
-            matching: Matching::default(),
+            matching: GatheredPatterns::default(),
             streams: [None, None],
             pending_lines: Vec::new(),
             overlapping: Overlapping::default(),

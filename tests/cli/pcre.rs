@@ -92,9 +92,8 @@ fn past_its_budget_a_rule_is_named_and_the_search_goes_on() {
 fn online_takes_look_around_of_one_character_and_says_why_not_more() {
     fyke(&["--online", r"(?<![\d.])\d\d(?!\d)"], "12 345 .67 89")
         .prints("2\t(?<![\\d.])\\d\\d(?!\\d)\n13\t(?<![\\d.])\\d\\d(?!\\d)\n");
-    fyke(&["--online", "a(?=b+c)"], "abc").fails(
-        "rule 'a(?=b+c)': a stream cannot be searched for look-around of unbounded length",
-    );
+    fyke(&["--online", "a(?=b+c)"], "abc")
+        .fails("rule 'a(?=b+c)': a stream cannot be searched for look-around of unbounded length");
 }
 
 #[test]

@@ -416,12 +416,12 @@ impl Engine for BacktrackEngine {
     }
 
     fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>) {
-        let mut kept = patterns.len();
+        let first = patterns.len();
         self.supersets.match_short(text, Which::All, patterns);
-        patterns[kept..].sort_unstable();
+        patterns[first..].sort_unstable();
         self.set_subject(0..text.len());
-        let mut last = None;
-        for place in kept..patterns.len() {
+        let (mut last, mut kept) = (None, first);
+        for place in first..patterns.len() {
             let pattern = patterns[place];
             if last.replace(pattern) != Some(pattern) && self.confirm(pattern, text) {
                 (patterns[kept], kept) = (pattern, kept + 1);

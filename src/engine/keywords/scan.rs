@@ -75,7 +75,7 @@ impl KeywordScan {
         mut visit: impl FnMut(Match),
     ) -> usize {
         if set.is_short(&text[from..]) {
-            self.first_cut_off = set.visit_short(text, from, visit);
+            self.first_cut_off = set.visit_short(self.simd, text, from, visit);
         } else {
             self.begin();
             while let Some(start) = self.next(set, text, from) {
@@ -159,10 +159,11 @@ impl KeywordScan {
         self.shifts.clear();
         self.marks.clear();
         for tier in &set.tiers {
-            tier.sieve.visit_short(&text[from..], |place, _| {
-                self.marks.resize(self.marks.len().max(place / 64 + 1), 0);
-                self.marks[place / 64] |= 1 << (place % 64);
-            });
+            tier.sieve
+                .visit_short(self.simd, &text[from..], &mut |place, _| {
+                    self.marks.resize(self.marks.len().max(place / 64 + 1), 0);
+                    self.marks[place / 64] |= 1 << (place % 64);
+                });
         }
         !self.marks.is_empty()
     }

@@ -7,6 +7,7 @@ use super::folding::Folding;
 use super::index::{Entry, Index};
 use crate::engine::interface::Match;
 use crate::engine::usage::{Account, Usage};
+use crate::kernel::cpu::Simd;
 use crate::kernel::hashing::{PrefixHash, line_hash};
 use crate::kernel::sieve::Sieve;
 use crate::syntax::utf8::{self, Decoded};
@@ -195,39 +196,47 @@ impl KeywordSet {
         self.tiers.iter().map(of_tier).sum()
     }
 
-    /// Whether `text` is sieved as it stands, with no copy and no vectors.
+    /// Whether `text` is sieved as it stands, with no copy.
     #[inline]
     pub fn is_short(&self, text: &[u8]) -> bool {
-        /// Beyond this, vectors that rule out most places win back the time that they take to start.
-        const SHORT: usize = 256;
+        /// Beyond this, passes that do not branch on the text win back the time that they take to start.
+        const SHORT: usize = 2048;
         text.len() <= SHORT && self.folding == Folding::None && !self.bounds.is_line()
     }
 
     /// Visits the keywords from `from` on in a text whose rest [is short](Self::is_short), in no order.
     /// Returns the first place where a prefix has passed the sieve and the text may end too soon for a keyword.
     #[inline]
-    pub fn visit_short(&self, text: &[u8], from: usize, mut visit: impl FnMut(Match)) -> usize {
+    pub fn visit_short(
+        &self,
+        simd: Simd,
+        text: &[u8],
+        from: usize,
+        mut visit: impl FnMut(Match),
+    ) -> usize {
         let mut first_cut_off = usize::MAX;
         for tier in &self.tiers {
-            tier.sieve.visit_short(&text[from..], |place, hash| {
-                let start = from + place;
-                if self.bounds.allow_start(text, start) {
-                    if start + self.reach() > text.len() {
-                        first_cut_off = first_cut_off.min(start);
+            tier.sieve
+                .visit_short(simd, &text[from..], &mut |place, hash| {
+                    let start = from + place;
+                    if self.bounds.allow_start(text, start) {
+                        if start + self.reach() > text.len() {
+                            first_cut_off = first_cut_off.min(start);
+                        }
+                        tier.index
+                            .for_each_prefix(&self.bytes, hash, &text[start..], |entry| {
+                                let (end, pattern) =
+                                    (start + entry.len as usize, entry.id as usize);
+                                if self.bounds.allow_end(text, end) {
+                                    visit(Match {
+                                        start,
+                                        end,
+                                        pattern,
+                                    });
+                                }
+                            });
                     }
-                    tier.index
-                        .for_each_prefix(&self.bytes, hash, &text[start..], |entry| {
-                            let (end, pattern) = (start + entry.len as usize, entry.id as usize);
-                            if self.bounds.allow_end(text, end) {
-                                visit(Match {
-                                    start,
-                                    end,
-                                    pattern,
-                                });
-                            }
-                        });
-                }
-            });
+                });
         }
         first_cut_off
     }

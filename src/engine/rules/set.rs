@@ -37,14 +37,6 @@ pub struct Bundle {
     programs: [[OnceLock<Option<Box<Program>>>; 2]; 3],
 }
 
-/// All rules of a set as one program for short texts and streams, without what their matches need not
-/// start with.
-pub struct ForSegments {
-    pub rules: Arc<StreamRules>,
-    /// The first rule that matches every text.
-    pub always_matching: Option<RuleId>,
-}
-
 pub struct RuleSet {
     pub reading: Reading,
     /// By ascending pattern.
@@ -53,7 +45,7 @@ pub struct RuleSet {
     bundles: Vec<Bundle>,
     groups: Vec<OnceLock<Arc<Group>>>,
     index: OnceLock<AtomIndex>,
-    for_segments: OnceLock<ForSegments>,
+    for_segments: OnceLock<Arc<StreamRules>>,
     /// For each kind of loops, an extent that covers all rules of the kind.
     pub widest_whole: Vec<MatchExtent>,
 }
@@ -105,17 +97,18 @@ impl RuleSet {
         is_needed.then(|| self.index.get_or_init(|| AtomIndex::new(&self.outlines)))
     }
 
-    pub fn for_segments(&self, patterns: &PatternSet) -> &ForSegments {
+    /// All rules as one program for short texts and streams, without what their matches need not start with.
+    pub fn for_segments(&self, patterns: &PatternSet) -> &Arc<StreamRules> {
         self.for_segments.get_or_init(|| {
             let members = || self.outlines.iter().map(|outline| outline.pattern);
             patterns.with_stack_for(members(), || {
                 let trimmed = |pattern| (pattern, patterns.tree(pattern).trim(End::Front));
-                let trees = Vec::from_iter(members().map(trimmed));
-                let always_matching = trees.iter().position(|(_, tree)| *tree == Tree::EMPTY);
-                ForSegments {
-                    rules: Arc::new(StreamRules::new(&trees, &[], self.reading, patterns)),
-                    always_matching: always_matching.map(|rule| rule as RuleId),
-                }
+                Arc::new(StreamRules::new(
+                    &Vec::from_iter(members().map(trimmed)),
+                    &[],
+                    self.reading,
+                    patterns,
+                ))
             })
         })
     }

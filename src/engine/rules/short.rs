@@ -11,13 +11,16 @@ use super::stream::StreamRules;
 use crate::automata::nfa::PatternId;
 use crate::engine::haystack::{Haystack, content};
 use crate::engine::interface::Which;
-use crate::engine::segment::{Outcome, Segment, Sweep, Visitor};
+use crate::engine::segment::{OneClassRules, Outcome, Segment, Sweep, Visitor};
+use crate::kernel::markers::Markers;
 
 pub struct ShortRules {
     rules: Arc<StreamRules>,
-    always_matching: Option<RuleId>,
     sweep: Sweep,
-    /// The rules that require no literal. Those that have lately been the only one asked for come first.
+    /// The rules that require no literal: those that match every text, those that need one symbol, and the rest.
+    /// Of those, the ones that have lately been the first to match come first.
+    nullable: Vec<usize>,
+    one_class: OneClassRules,
     unindexed: Vec<RuleId>,
     candidates: Vec<RuleId>,
     matching: Matching,
@@ -25,12 +28,19 @@ pub struct ShortRules {
 
 impl ShortRules {
     pub fn new(runner: &Runner) -> ShortRules {
-        let shared = runner.set.for_segments(&runner.patterns);
+        let rules = runner.set.for_segments(&runner.patterns).clone();
+        let (program, mut unindexed) = (&rules.program, runner.set.unindexed().rules.clone());
+        let is_nullable =
+            |rule: &mut RuleId| program.is_accepting(program.entries[*rule as usize].1);
         ShortRules {
-            rules: shared.rules.clone(),
-            always_matching: shared.always_matching,
-            sweep: Sweep::new(&shared.rules.program, &runner.patterns.tuning, false),
-            unindexed: runner.set.unindexed().rules.clone(),
+            nullable: unindexed
+                .extract_if(.., is_nullable)
+                .map(|rule| rule as usize)
+                .collect(),
+            one_class: OneClassRules::extract(program, &mut unindexed),
+            unindexed,
+            sweep: Sweep::new(program, &runner.patterns.tuning, false),
+            rules,
             candidates: Vec::new(),
             matching: Matching(Vec::new()),
         }
@@ -45,8 +55,8 @@ impl ShortRules {
         which: Which,
         patterns: &mut Vec<PatternId>,
     ) {
-        match self.always_matching.filter(|_| which == Which::Any) {
-            Some(rule) => patterns.push(self.rules.program.entries[rule as usize].0),
+        match self.nullable.first().filter(|_| which == Which::Any) {
+            Some(&rule) => patterns.push(self.rules.program.entries[rule].0),
             None => {
                 self.search(runner, text, which);
                 let entries = &self.rules.program.entries;
@@ -64,9 +74,19 @@ impl ShortRules {
         );
         let (program, evaluator) = (&self.rules.program, &mut self.sweep.evaluator);
         let is_one_segment = evaluator.load(&text, 0..text.bytes.len(), true) == text.bytes.len();
+        self.candidates.clear();
+        self.matching.0.extend(&self.nullable);
+        (self.one_class).find(
+            &evaluator.segment,
+            is_one_segment,
+            &mut self.matching.0,
+            &mut self.candidates,
+        );
+        if which == Which::Any && !self.matching.0.is_empty() {
+            return;
+        }
         let mut is_match =
             |&rule: &RuleId| evaluator.is_match(program, &text, program.entries[rule as usize].1);
-        self.candidates.clear();
         if which != Which::Any || !is_one_segment {
             self.candidates.extend_from_slice(&self.unindexed);
         } else if let Some(place) = self.unindexed.iter().position(&mut is_match) {
@@ -79,6 +99,9 @@ impl ShortRules {
             &runner.patterns.tuning,
             &mut self.candidates,
         );
+        if let (Which::Lowest, Some(&lowest)) = (which, self.matching.0.iter().min()) {
+            self.candidates.retain(|&rule| (rule as usize) < lowest);
+        }
         if which == Which::Lowest || !is_one_segment {
             self.candidates.sort_unstable();
             self.candidates.dedup();
@@ -91,9 +114,36 @@ impl ShortRules {
                 .0
                 .extend(matching.take(most).map(|&rule| rule as usize));
         }
+        self.search_segments(&text, which);
+    }
+
+    /// Runs the candidates on a text of several segments, each until it has matched.
+    fn search_segments(&mut self, text: &Haystack, which: Which) {
+        let mut at = 0;
         self.sweep.clear();
-        let all = (0..text.bytes.len(), true);
-        (self.sweep).advance(program, &text, all, &self.candidates, &mut self.matching);
+        while at < text.bytes.len() && !self.candidates.is_empty() {
+            let end = text
+                .symbol_across(text.bytes.len().min(at + Markers::LEN - 1))
+                .start;
+            let (range, known) = ((at..end, end == text.bytes.len()), self.matching.0.len());
+            (self.sweep).advance(
+                &self.rules.program,
+                text,
+                range,
+                &self.candidates,
+                &mut self.matching,
+            );
+            let matched = &mut self.matching.0[known..];
+            matched.sort_unstable();
+            self.candidates.retain(|&rule| match which {
+                Which::Any => matched.is_empty(),
+                Which::Lowest => matched
+                    .first()
+                    .is_none_or(|&lowest| (rule as usize) < lowest),
+                Which::All => matched.binary_search(&(rule as usize)).is_err(),
+            });
+            at = end;
+        }
     }
 }
 

@@ -40,6 +40,8 @@ pub struct Evaluator {
     own: Markers,
     /// The states that have markers and have yet to run, in ascending order.
     waiting: Vec<(NfaId, Markers)>,
+    /// One more than the highest of them, or zero.
+    above_waiting: NfaId,
     /// For each loop, the positions at which it has turned and the number of the run in which it did.
     turns: Vec<(Markers, u64)>,
     runs: u64,
@@ -58,6 +60,7 @@ impl Evaluator {
             last: Markers::NONE,
             own: Markers::NONE,
             waiting: Vec::new(),
+            above_waiting: 0,
             turns: vec![Default::default(); program.slots],
             runs: 0,
             lists: Vec::from_iter((0..program.arounds.len()).map(|_| StateLists::default())),
@@ -86,21 +89,27 @@ impl Evaluator {
         entry: (NfaId, Markers),
         threads: &[NfaId],
     ) -> Outcome {
-        self.evaluate::<true>(program, text, entry, threads)
+        match self.segment.len < Markers::LEN / 2 {
+            true => self.evaluate::<true, true>(program, text, entry, threads),
+            false => self.evaluate::<true, false>(program, text, entry, threads),
+        }
     }
 
     /// Whether the rule whose first state is `entry` matches within the segment.
     #[inline(never)]
     pub fn is_match(&mut self, program: &Program, text: &Haystack, entry: NfaId) -> bool {
-        !self
-            .evaluate::<false>(program, text, (entry, !Markers::NONE), &[])
-            .ends
-            .is_empty()
+        let entry = (entry, !Markers::NONE);
+        let outcome = match self.segment.len < Markers::LEN / 2 {
+            true => self.evaluate::<false, true>(program, text, entry, &[]),
+            false => self.evaluate::<false, false>(program, text, entry, &[]),
+        };
+        !outcome.ends.is_empty()
     }
 
     /// Without `CARRIES`, no threads are noted for the next segment, and it stops at the first ends it finds.
+    /// `HALF` is for a segment that half of the markers suffice for.
     #[inline(always)]
-    fn evaluate<const CARRIES: bool>(
+    fn evaluate<const CARRIES: bool, const HALF: bool>(
         &mut self,
         program: &Program,
         text: &Haystack,
@@ -114,24 +123,33 @@ impl Evaluator {
         }
         for &thread in threads {
             self.waiting.push((thread, Markers::at(0) & self.own));
+            self.above_waiting = thread + 1;
         }
         let (mut state, mut markers) = (entry, starts & self.own);
         loop {
-            let is_next = |waiting: &[(NfaId, _)]| waiting.last().is_none_or(|top| top.0 < state);
-            if markers.is_empty() || !is_next(&self.waiting) {
+            markers = markers.within::<HALF>();
+            if markers.is_empty() || state < self.above_waiting {
                 self.wait(state, markers);
                 let Some(top) = self.waiting.pop() else {
+                    self.above_waiting = 0;
                     outcome.is_undecided &= !outcome.ends.meets(self.last);
                     return outcome;
                 };
-                (state, markers) = top;
-            }
-            if !CARRIES && program.is_accepting(state) {
-                self.waiting.clear();
-                outcome.ends = markers;
-                return outcome;
+                (state, markers) = (top.0, top.1.within::<HALF>());
+                self.above_waiting = self.waiting.last().map_or(0, |next| next.0 + 1);
             }
             (state, markers) = match program.operations[state as usize] {
+                Operation::UpTo { .. }
+                | Operation::Star { .. }
+                | Operation::Loop { .. }
+                | Operation::Split(..)
+                | Operation::Accept
+                    if !CARRIES && program.is_accepting(state) =>
+                {
+                    self.waiting.clear();
+                    (self.above_waiting, outcome.ends) = (0, markers);
+                    return outcome;
+                }
                 Operation::Literal { len, next } => {
                     let starts = match markers.is_sparse() {
                         true => markers & !self.last,
@@ -149,11 +167,12 @@ impl Evaluator {
                     count: 1,
                     next,
                 } => {
-                    let ends = markers.over_one(self.segment.class(program, class));
+                    let ends =
+                        markers.over_one(self.segment.class(program, class).within::<HALF>());
                     self.arrive::<CARRIES>(next, ends)
                 }
                 Operation::Exactly { class, count, next } => {
-                    let members = self.segment.class(program, class);
+                    let members = self.segment.class(program, class).within::<HALF>();
                     if CARRIES {
                         (markers & self.last_run(members, count - 1)).for_each(|position| {
                             (self.threads).push(state - (self.segment.len - position) as NfaId)
@@ -163,7 +182,7 @@ impl Evaluator {
                     self.arrive::<CARRIES>(next, ends)
                 }
                 Operation::UpTo { class, count, next } => {
-                    let members = self.segment.class(program, class);
+                    let members = self.segment.class(program, class).within::<HALF>();
                     if CARRIES {
                         self.carry_optional(
                             state,
@@ -180,7 +199,7 @@ impl Evaluator {
                     (next, ends & self.own)
                 }
                 Operation::Star { class, next } => {
-                    let members = self.segment.class(program, class);
+                    let members = self.segment.class(program, class).within::<HALF>();
                     let ends = markers.over_any(members);
                     if CARRIES && ends.over_one(members).meets(self.last) {
                         self.threads.push(state);
@@ -188,7 +207,7 @@ impl Evaluator {
                     (next, ends & self.own)
                 }
                 Operation::Alternate(index) => {
-                    self.alternate::<CARRIES>(
+                    self.alternate::<CARRIES, HALF>(
                         program,
                         &program.alternations[index as usize],
                         markers,
@@ -238,6 +257,7 @@ impl Evaluator {
         if markers.is_empty() {
             return;
         }
+        self.above_waiting = self.above_waiting.max(state + 1);
         match self.waiting.iter().rposition(|it| it.0 <= state) {
             Some(place) if self.waiting[place].0 == state => self.waiting[place].1 |= markers,
             below => match below.map_or(0, |below| below + 1) {
@@ -288,7 +308,7 @@ impl Evaluator {
             .moved(len)
     }
 
-    fn alternate<const CARRIES: bool>(
+    fn alternate<const CARRIES: bool, const HALF: bool>(
         &mut self,
         program: &Program,
         alternation: &Alternation,
@@ -297,7 +317,7 @@ impl Evaluator {
         (alternation.unlisted.iter()).for_each(|&branch| self.wait(branch, markers));
         let [first, second] = alternation
             .letters
-            .map(|class| self.segment.class(program, class));
+            .map(|class| self.segment.class(program, class).within::<HALF>());
         let past_first = markers.over_one(first);
         if CARRIES && past_first.meets(self.last) {
             let position = self.segment.len - 1;

@@ -13,12 +13,14 @@
 mod alternation;
 mod evaluator;
 mod look_around;
+mod one_class;
 mod program;
 mod starts;
 mod sweep;
 mod text;
 
 pub use evaluator::Outcome;
+pub use one_class::OneClassRules;
 pub use program::{Operation, Program};
 pub use sweep::{Sweep, Visitor};
 pub use text::Segment;

@@ -69,7 +69,8 @@ pub enum Assertion {
 
 /// A class, in the forms that a segment tests.
 pub struct ClassTest {
-    /// Its ASCII members and raw bytes.
+    pub ascii: ByteSet,
+    /// Those and its raw bytes.
     pub bytes: ByteClass,
     pub beyond_ascii: Characters,
 }
@@ -317,6 +318,7 @@ impl Program {
         let dictionary = Dictionary::new(literals);
         let letters = [0, 1].map(|offset| {
             self.classes.push(ClassTest {
+                ascii: dictionary.cells_at(offset),
                 bytes: ByteClass::new(dictionary.cells_at(offset)),
                 beyond_ascii: Characters::None,
             });
@@ -390,6 +392,7 @@ impl ClassTest {
         let characters = class.within(0x80..u32::from(char::MAX) + 1);
         let surrogates = characters.within(0xD800..0xE000).len();
         ClassTest {
+            ascii: class.ascii(),
             bytes: ByteClass::new(class.ascii().union(raw)),
             beyond_ascii: match characters.len() - surrogates {
                 0 => Characters::None,

@@ -124,6 +124,11 @@ impl Segment {
         Markers::range(position(range.start)..position(range.end))
     }
 
+    #[inline]
+    pub fn cells(&self) -> &[u8] {
+        &self.cells[..self.len]
+    }
+
     /// The cells from `position` on.
     #[inline(always)]
     pub fn cells_at<const COUNT: usize>(&self, position: usize) -> &[u8; COUNT] {

@@ -13,9 +13,11 @@ use super::group::{Group, Machine, Question};
 use super::search::{RivalCost, TableSearch};
 use super::walker::Walker;
 use crate::automata::alphabet::LookContext;
+use crate::automata::cells::Row;
 use crate::automata::decoder::Pending;
+use crate::automata::nfa::PatternId;
 use crate::automata::subset::{Goal, Subset};
-use crate::automata::table::{PortableState, Table, WalkState};
+use crate::automata::table::{PortableState, WalkState};
 use crate::engine::cost;
 use crate::engine::patterns::PatternSet;
 use crate::engine::stream::{Findings, PartStream, Piece, ThreadPacking};
@@ -35,6 +37,7 @@ pub struct TableStream {
     fall_back: Arc<dyn FallBack>,
     rules: OnceLock<Box<dyn PartStream>>,
     words: Vec<u32>,
+    saved_rows: SavedRows,
     /// The state that was last looked up. Its memory serves again unless the DFA has kept it.
     subset: Arc<Subset>,
     time: Duration,
@@ -55,6 +58,7 @@ impl TableStream {
             fall_back,
             rules: OnceLock::new(),
             words: Vec::new(),
+            saved_rows: SavedRows::default(),
             subset: Arc::new(Subset::idle(LookContext::from_index(0))),
             time: Duration::ZERO,
         }
@@ -81,10 +85,9 @@ impl TableStream {
         hits.clear();
         match *saved {
             [row, ref meaning @ ..] => {
-                let is_right = |table: &Table| {
-                    self.words.clear();
-                    write_state(table, row, packing, &mut self.words)
-                        && self.words.iter().eq(meaning)
+                let is_right = |walker: &Walker| {
+                    let saved = self.saved_rows.get(walker, row, packing);
+                    saved.pending == 0 && saved.state.iter().eq(meaning)
                 };
                 if !walker.try_row(row, is_right) {
                     look_up(walker, meaning, packing, &mut self.subset);
@@ -102,20 +105,19 @@ impl TableStream {
             false,
             hits,
         )?;
-        let mut pending = walker.table().meaning(walker.row()).2.len();
+        let mut saved = self.saved_rows.get(walker, walker.row(), packing);
         if piece.is_last {
             walker.finish(end as u64, hits);
-        } else if pending > 0 && end < piece.bytes.len() {
+        } else if saved.pending > 0 && end < piece.bytes.len() {
             // The caller has seen that no byte completes them.
             walker.flush(end as u64, hits);
-            pending = 0;
+            saved = self.saved_rows.get(walker, walker.row(), packing);
         }
         walker.spend(hits.len() * cost::REPORT)?;
-        hits.iter()
-            .for_each(|hit| found.add(hit.end as usize, hit.pattern, || 0));
-        found.is_complete_to(end - pending, walker.undecided());
+        (hits.iter()).for_each(|hit| found.add(hit.end as usize, hit.pattern, || 0));
+        found.is_complete_to(end - saved.pending, saved.undecided);
         state.push(walker.row());
-        write_state(walker.table(), walker.row(), packing, state);
+        state.extend_from_slice(saved.state);
         Ok(())
     }
 
@@ -142,17 +144,67 @@ impl TableStream {
     }
 }
 
-/// Appends a minimal DFA's state, or a lazy one's context and threads. Returns whether that is all that
-/// the row stands for.
-#[inline]
-fn write_state(table: &Table, row: u32, packing: ThreadPacking, words: &mut Vec<u32>) -> bool {
-    let (state, subset, pending) = table.meaning(row);
-    words.push(subset.map_or(state, |subset| subset.behind.index() as u32));
-    subset.inspect(|subset| packing.pack(&subset.threads, words));
-    pending.is_empty()
+/// What a stream needs to know of the rows at which pieces have ended. Asking the table would take five loads in
+/// a row, each likely to miss the cache.
+#[derive(Default)]
+struct SavedRows {
+    /// How often the table had been cleared when these were its rows.
+    clears: usize,
+    /// For each row, one more than its place in `words`, or zero.
+    places: Vec<u32>,
+    /// For each: its pending bytes, one more than its undecided pattern or zero, its state's length, and that.
+    words: Vec<u32>,
 }
 
-/// Goes to the state that `write_state` wrote.
+struct SavedRow<'a> {
+    pending: usize,
+    undecided: Option<PatternId>,
+    /// A minimal DFA's state, or a lazy one's context and packed threads.
+    state: &'a [u32],
+}
+
+impl SavedRows {
+    #[inline]
+    fn get(&mut self, walker: &Walker, row: Row, packing: ThreadPacking) -> SavedRow<'_> {
+        let number = walker.table().cells().number(row);
+        let place = match self.places.get(number) {
+            Some(&place @ 1..) if self.clears == walker.clears() => place as usize - 1,
+            _ => self.add(walker, row, packing),
+        };
+        let (&[pending, undecided, len], rest) = self.words[place..]
+            .split_first_chunk()
+            .expect("added above");
+        SavedRow {
+            pending: pending as usize,
+            undecided: undecided.checked_sub(1),
+            state: &rest[..len as usize],
+        }
+    }
+
+    #[cold]
+    fn add(&mut self, walker: &Walker, row: Row, packing: ThreadPacking) -> usize {
+        if std::mem::replace(&mut self.clears, walker.clears()) != walker.clears() {
+            self.places.clear();
+            self.words.clear();
+        }
+        let (table, place) = (walker.table(), self.words.len());
+        let (state, subset, pending) = table.meaning(row);
+        let undecided = table.label(row).undecided.map_or(0, |pattern| pattern + 1);
+        self.words.extend([
+            pending.len() as u32,
+            undecided,
+            0,
+            subset.map_or(state, |it| it.behind.index() as u32),
+        ]);
+        subset.inspect(|subset| packing.pack(&subset.threads, &mut self.words));
+        self.words[place + 2] = (self.words.len() - place - 3) as u32;
+        self.places.resize(table.len(), 0);
+        self.places[table.cells().number(row)] = place as u32 + 1;
+        place
+    }
+}
+
+/// Goes to the state of a [`SavedRow`].
 fn look_up(walker: &mut Walker, words: &[u32], packing: ThreadPacking, subset: &mut Arc<Subset>) {
     let state = match walker.machine().complete {
         Some(_) => PortableState::Minimal(words[0]),

@@ -12,7 +12,6 @@ use super::group::Machine;
 use super::simulation::Simulation;
 use crate::automata::cells::Row;
 use crate::automata::lazy::LazyDfa;
-use crate::automata::nfa::PatternId;
 use crate::automata::subset::Goal;
 use crate::automata::table::{Backing, Hit, PortableState, Table, WalkState};
 use crate::engine::cost;
@@ -195,13 +194,15 @@ impl Walker {
 
     /// Goes to a row that any table of this automaton has had, if it means the same in this one.
     #[inline]
-    pub fn try_row(&mut self, row: Row, is_right: impl FnOnce(&Table) -> bool) -> bool {
-        self.row = if self.table.cells().holds(row) && is_right(&self.table) {
-            row
-        } else {
-            return false;
-        };
-        true
+    pub fn try_row(&mut self, row: Row, is_right: impl FnOnce(&Walker) -> bool) -> bool {
+        let is_usable = self.table.cells().holds(row) && is_right(self);
+        self.row = if is_usable { row } else { self.row };
+        is_usable
+    }
+
+    #[inline]
+    pub fn clears(&self) -> usize {
+        self.clears
     }
 
     #[inline]
@@ -258,11 +259,6 @@ impl Walker {
 
     fn walk_state(&self) -> WalkState {
         self.table.walk_state(self.row)
-    }
-
-    /// The lowest pattern that may yet turn out to end after the last whole symbol.
-    pub fn undecided(&self) -> Option<PatternId> {
-        self.table.label(self.row).undecided
     }
 
     pub fn finish(&mut self, offset: u64, hits: &mut Vec<Hit>) {

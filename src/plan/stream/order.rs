@@ -7,6 +7,7 @@ use std::ops::{ControlFlow, Range};
 
 use crate::automata::nfa::PatternId;
 use crate::engine::stream::{EndMask, Findings, Place};
+use crate::kernel::bitstream::bits_of;
 
 /// Sorts the findings, and leaves each that lies in `wanted` once. Of the matches of a pattern that
 /// `reports_once`, the first is kept if `spend` says that it is the first of all, and no others.
@@ -135,13 +136,4 @@ impl Ready<'_> {
         (self.found.ends.iter())
             .for_each(|mask| visit(mask.pattern as usize, mask.bits.count_ones().into()));
     }
-}
-
-#[inline(always)]
-fn bits_of(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (word != 0).then_some(word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        bit
-    })
 }

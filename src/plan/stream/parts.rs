@@ -17,6 +17,9 @@ use crate::kernel::lanes;
 use crate::plan::parts::Plan;
 use crate::syntax::{LookAround, Looseness, Reading, Switch, Tree};
 
+/// With the set of branches, if its patterns are those.
+pub type PartEngine = (Box<dyn PartStream>, Option<Arc<PatternSet>>);
+
 /// The bytes that are kept before the first place where a match can start: room for a part of a character,
 /// and for a whole one before it.
 const CONTEXT: usize = 8;
@@ -123,10 +126,9 @@ impl StreamPlan {
         for set in &plan.rule_sets {
             match self.kind {
                 StreamKind::Spans => as_rules.extend(set.outlines.iter().map(|it| it.pattern)),
-                StreamKind::Ends => self.add(
-                    Part::Rules(set.for_segments(patterns).rules.clone()),
-                    patterns,
-                ),
+                StreamKind::Ends => {
+                    self.add(Part::Rules(set.for_segments(patterns).clone()), patterns)
+                }
             }
         }
         if let Some(set) = &plan.keywords {
@@ -204,8 +206,8 @@ impl StreamPlan {
         self.parts.push((part, patterns.clone()));
     }
 
-    /// One thread's engine for each part, with the set of branches if its patterns are those.
-    pub fn engines(&self) -> Vec<(Box<dyn PartStream>, Option<Arc<PatternSet>>)> {
+    /// One thread's engine for each part.
+    pub fn engines(&self) -> Vec<PartEngine> {
         let engine = |(part, patterns): &(Part, Arc<PatternSet>)| {
             let (branches, patterns) = (
                 patterns.derived.as_ref().map(|_| patterns.clone()),
