@@ -351,13 +351,15 @@ impl SpanStream {
     /// The offset from which on a match may still be under way: none that is reported later starts before it.
     /// The text before it can be passed on or dropped.
     ///
-    /// It tries every pattern on the last few bytes, so it is best asked once for a piece. With over 10,000
-    /// keywords it may lie a few bytes early.
+    /// It tries every pattern on the last few bytes, so it is best asked once for a piece.
     pub fn pending_from(&self) -> u64 {
-        match self.state.is_stopped {
-            true => self.state.offset,
-            false => self.with_caches(|caches| caches.open_matches(&self.state, |_, _| {})),
+        if self.state.is_stopped {
+            return self.state.offset;
         }
+        let mut listed = u64::MAX;
+        let note = |_, start| listed = listed.min(start);
+        let unlisted = self.with_caches(|caches| caches.open_matches(&self.state, note));
+        listed.min(unlisted)
     }
 }
 

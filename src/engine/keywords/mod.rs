@@ -8,6 +8,7 @@
 mod engine;
 mod folding;
 mod index;
+mod prefixes;
 mod scan;
 mod set;
 mod stream;

@@ -1,6 +1,6 @@
 //! The keywords in their tiers, as all threads share them.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::folding::Folding;
@@ -88,6 +88,8 @@ pub struct KeywordSet {
     pub folding: Folding,
     pub bounds: Bounds,
     pub(super) longest: usize,
+    /// All entries in the order of their keywords, once a stream is asked for its matches in progress.
+    pub(super) sorted: OnceLock<Vec<Entry>>,
 }
 
 impl KeywordSet {
@@ -172,6 +174,7 @@ impl KeywordSet {
             .map(|entry| entry.len);
         KeywordSet {
             longest: lens.max().unwrap_or(0) as usize,
+            sorted: OnceLock::new(),
             bytes,
             tiers,
             folding,

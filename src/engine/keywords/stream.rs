@@ -6,6 +6,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::prefixes::PrefixSearch;
 use super::scan::KeywordScan;
 use super::set::{Bounds, KeywordSet};
 use crate::automata::nfa::PatternId;
@@ -18,6 +19,7 @@ pub struct KeywordStream {
     set: Arc<KeywordSet>,
     patterns: Arc<PatternSet>,
     scan: KeywordScan,
+    prefixes: PrefixSearch,
     time: Duration,
 }
 
@@ -25,6 +27,7 @@ impl KeywordStream {
     pub fn new(set: Arc<KeywordSet>, patterns: Arc<PatternSet>) -> KeywordStream {
         KeywordStream {
             scan: KeywordScan::new(patterns.tuning.simd),
+            prefixes: PrefixSearch::default(),
             time: Duration::ZERO,
             set,
             patterns,
@@ -58,6 +61,9 @@ impl PartStream for KeywordStream {
         open = open.min(undecided).max(first);
         state.push((piece.new.end - open) as u32);
         found.needs_text_from(open);
+        if piece.lists_open {
+            open = self.prefixes.first_open(&self.set, text, open);
+        }
         found.may_start_from = found.may_start_from.min(open);
         found.is_complete_to(*ends.end(), None);
         stopwatch.lap(&mut self.time);

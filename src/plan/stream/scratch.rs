@@ -267,8 +267,8 @@ impl StreamScratch {
         }
     }
 
-    /// For a stream of spans: the offset before which no match starts that has yet to be reported. `visit` gets
-    /// the patterns that are known to have such a match, with its start.
+    /// For a stream of spans: `visit` gets the patterns that are known to have a match that has yet to be reported,
+    /// with its start. Returns the offset before which no other such match starts.
     pub fn open_matches(
         &mut self,
         state: &StreamState,
@@ -293,17 +293,15 @@ impl StreamScratch {
             .spans
             .iter()
             .filter(|(place, _)| *place >= reported);
-        let mut earliest = piece.origin + self.possible.may_start_from.min(piece.new.end) as u64;
         for (pattern, start) in unreported
             .map(|&((_, pattern), start)| (pattern, start))
             .chain(self.possible.open.iter().copied())
         {
             if state.spent.binary_search(&pattern).is_err() {
-                earliest = earliest.min(start);
                 visit(pattern, start);
             }
         }
-        earliest
+        piece.origin + self.possible.may_start_from.min(piece.new.end) as u64
     }
 
     /// Whether a state that comes from outside is safe to go on with.
