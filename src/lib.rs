@@ -7,9 +7,13 @@
 //! | find, capture, replace and split with one regex, as with `regex::bytes` | [`Regex`] |
 //! | move a program over from the regex crate, by changing its imports | the module [`regex`] |
 //! | compile any number of patterns, by default for lines | [`MatcherBuilder`], [`Pattern`] |
-//! | search bytes in memory with them | [`Matcher::is_match`], [`Matcher::find_iter`], [`Matcher::captures_iter`], [`Matcher::matching_patterns`] |
+//! | search bytes in memory with them | [`Matcher::is_match`], [`Matcher::find_iter`], [`Matcher::captures_iter`] |
+//! | tell which patterns match, or the first that does | [`Matcher::matching_patterns`], [`Matcher::first_rule`] |
+//! | search many short texts without allocating | [`Matcher::prepare`], [`Scratch`] |
+//! | tell a spent budget from no match | [`Matcher::try_is_match`] and the other `try_` forms |
 //! | find the matching lines of a file or reader, on all cores | [`Scanner`] |
-//! | detect matches in an endless stream, as they complete | [`Stream`] |
+//! | detect matches in an endless stream, as they complete | [`Stream`], or [`SpanStream`] for their starts too |
+//! | replace matches in text that arrives in pieces | [`Masker`] |
 //! | compile once and search elsewhere | [`Matcher::save`], [`Matcher::to_bytes`] |
 //!
 //! ```
@@ -68,12 +72,17 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
+/// Runs the examples in docs/library.md, which use every feature.
+#[cfg(all(doctest, feature = "cli"))]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;
+
 #[cfg(feature = "encodings")]
 pub use input::{Decoding, Encoding};
 pub use matcher::compat as regex;
 pub use matcher::{
-    CaptureMatches, Captures, Error, ErrorKind, Match, Matcher, MatcherBuilder, Matches, NoExpand,
-    OverlappingMatches, Pattern, Position, Regex, Replacer, Scratch, Span, SpanStream, Stream,
-    Syntax,
+    CaptureMatches, Captures, Error, ErrorKind, Masker, Match, Matcher, MatcherBuilder, Matches,
+    NoExpand, OverlappingMatches, Pattern, Position, Regex, Replacer, Scratch, Span, SpanStream,
+    Stream, Syntax,
 };
 pub use scan::{Line, Scanner};

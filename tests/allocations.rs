@@ -170,3 +170,27 @@ fn the_last_user_of_a_matcher_frees_all_of_it() {
     use_and_drop();
     assert_eq!(measure(use_and_drop).bytes_current, 0);
 }
+
+#[test]
+fn a_masker_needs_no_more_memory_for_a_longer_text() {
+    let rules = [
+        r"(?s)BEGIN.*?END",
+        r"(?<=a\w*)c",
+        r"(\w)\1!",
+        r"\w+@",
+        "aba",
+    ];
+    let matcher = MatcherBuilder::new().span_lines(true).build(rules).unwrap();
+    for piece in ["BEGIN aba c ", "abababababac", "BEGIN x END "] {
+        let peak = |pieces: usize| {
+            let (mut masker, mut out) = (matcher.masker(b"$0").limit(1_000), Vec::new());
+            let feed = |_| {
+                masker.feed(piece.as_bytes(), &mut out);
+                out.clear();
+            };
+            measure(|| (0..pieces).for_each(feed)).bytes_max
+        };
+        let (short, long) = (peak(4_000), peak(40_000));
+        assert!(long <= short + 10_000, "{piece}: {short}, then {long}");
+    }
+}

@@ -36,6 +36,10 @@ enum Cause {
     },
     #[error("pattern {pattern} ran out of its budget for backtracking, so a match may be missing")]
     GaveUp { pattern: usize },
+    #[error(
+        "pattern {pattern} reached the masker's limit or its budget for backtracking, so more than its matches may be masked"
+    )]
+    MaskedUndecided { pattern: usize },
     #[error("the patterns take more than 2 GiB")]
     TooLarge,
     #[error("the patterns need a memory limit of about {0} bytes")]
@@ -70,7 +74,7 @@ pub enum ErrorKind {
     TooLarge,
     /// A pattern is valid, but not for this kind of search.
     Unsupported,
-    /// A pattern ran out of its budget for backtracking.
+    /// A pattern ran out of its budget for backtracking, or reached the limit of a masker.
     GaveUp,
     /// A file could not be read or written.
     Io,
@@ -88,7 +92,7 @@ impl Error {
             Cause::Syntax { .. } | Cause::Refused { .. } => ErrorKind::Syntax,
             Cause::TooLarge | Cause::OverMemoryLimit(_) => ErrorKind::TooLarge,
             Cause::CannotStream { .. } => ErrorKind::Unsupported,
-            Cause::GaveUp { .. } => ErrorKind::GaveUp,
+            Cause::GaveUp { .. } | Cause::MaskedUndecided { .. } => ErrorKind::GaveUp,
             Cause::Io { .. } => ErrorKind::Io,
             Cause::BadFile { .. } | Cause::BadSequence { .. } | Cause::BadStream(_) => {
                 ErrorKind::InvalidData
@@ -112,6 +116,7 @@ impl Error {
             Cause::Syntax { pattern, .. }
             | Cause::Refused { pattern, .. }
             | Cause::CannotStream { pattern, .. }
+            | Cause::MaskedUndecided { pattern }
             | Cause::GaveUp { pattern } => Some(pattern),
             _ => None,
         }
@@ -154,6 +159,10 @@ impl Error {
 
     pub(crate) fn gave_up(pattern: usize) -> Error {
         Error(Box::new(Cause::GaveUp { pattern }))
+    }
+
+    pub(crate) fn masked_undecided(pattern: usize) -> Error {
+        Error(Box::new(Cause::MaskedUndecided { pattern }))
     }
 
     pub(crate) fn over_memory_limit(needed: usize) -> Error {

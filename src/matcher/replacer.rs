@@ -1,4 +1,4 @@
-//! What can stand in for the matches of a [`Regex`](crate::Regex).
+//! What can stand in for the matches of a [`Regex`](crate::Regex) or a [`Masker`](crate::Masker).
 
 use super::captures::Captures;
 

@@ -20,7 +20,7 @@ use crate::engine::keywords::KeywordSet;
 use crate::engine::table::{CacheFull, ShortPlan, ShortSearch, block_len};
 use crate::engine::usage::Usage;
 use crate::engine::{Engine, Match};
-use crate::plan::{Plan, StreamKind, StreamPlan, StreamScratch, stream_obstacle};
+use crate::plan::{MaskPlan, Plan, StreamKind, StreamPlan, StreamScratch, stream_obstacle};
 
 /// What all threads share of a matcher. They only read it.
 pub struct Compiled {
@@ -44,6 +44,7 @@ pub struct Compiled {
     /// For each kind of stream.
     stream_plans: [OnceLock<Arc<StreamPlan>>; 2],
     stream_fingerprints: [OnceLock<u64>; 2],
+    mask_plan: OnceLock<MaskPlan>,
 }
 
 impl Compiled {
@@ -67,6 +68,7 @@ impl Compiled {
             stream_obstacle: OnceLock::new(),
             stream_plans: Default::default(),
             stream_fingerprints: Default::default(),
+            mask_plan: OnceLock::new(),
         }
     }
 
@@ -118,6 +120,10 @@ impl Compiled {
         self.stream_plans[kind as usize].get_or_init(|| Arc::new(StreamPlan::new(&self.plan, kind)))
     }
 
+    pub fn mask_plan(&self) -> &MaskPlan {
+        (self.mask_plan).get_or_init(|| MaskPlan::new(self.plan.patterns.clone()))
+    }
+
     /// Equal for matchers that can go on with each other's streams of this kind.
     pub fn stream_fingerprint(&self, kind: StreamKind) -> u64 {
         *self.stream_fingerprints[kind as usize].get_or_init(|| {
@@ -152,6 +158,7 @@ pub struct Workspace {
     pub matching: GatheredPatterns,
     /// For each kind of stream, once one is fed.
     streams: [Option<Box<StreamScratch>>; 2],
+    mask_prefilter: Option<Box<StreamScratch>>,
     /// The ends of the lines that a search for overlapping matches has yet to visit, the last first.
     pub pending_lines: Vec<usize>,
     overlapping: Overlapping,
@@ -212,6 +219,15 @@ impl Workspace {
         self.streams[kind as usize].get_or_insert_with(new)
     }
 
+    pub fn for_masks(&mut self) -> &mut StreamScratch {
+        let new = || {
+            Box::new(StreamScratch::new(
+                self.compiled.mask_plan().prefilter.clone(),
+            ))
+        };
+        self.mask_prefilter.get_or_insert_with(new)
+    }
+
     /// Adds what has run so far, for `--stats`.
     pub fn describe(&self, usage: &mut Usage) {
         self.streams
@@ -237,6 +253,7 @@ impl Workspace {
             give_ups: Vec::new(),
             matching: GatheredPatterns::default(),
             streams: [None, None],
+            mask_prefilter: None,
             pending_lines: Vec::new(),
             overlapping: Overlapping::default(),
             line_ends: Vec::new(),

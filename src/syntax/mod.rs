@@ -14,6 +14,7 @@ mod overrides;
 mod parse;
 mod pcre;
 pub mod posix;
+mod prefix;
 #[cfg(feature = "cli")]
 pub mod print;
 mod read;
@@ -39,5 +40,6 @@ pub use parse::{
 };
 #[cfg(any(test, feature = "internals"))]
 pub use parse::{parse, parse_term};
+pub use prefix::{CHAR_BYTES, SHORT_LOOK_AHEAD, bytes_behind, prefix_tree};
 pub use term::{Around, CaseFolding, GroupCondition, GroupId, Groups, Term};
 pub use tree::{End, Repeat, Tree};

@@ -13,6 +13,7 @@ mod distance;
 #[cfg(feature = "encodings")]
 mod encodings;
 mod mapping;
+mod masker;
 mod readers;
 mod scanning;
 #[cfg(feature = "sequence")]

@@ -17,7 +17,7 @@ use crate::syntax::{Groups, Options, ParsedTerm, Reading, Term};
 /// A text counts as so much longer than it is, so that a large pattern has room on a short one.
 const HEAD_START: i64 = 64;
 /// A budget grows by so many steps for each byte, so that a long line does not use it up by its length.
-const BUDGET_PER_BYTE: i64 = 100;
+pub const BUDGET_PER_BYTE: i64 = 100;
 
 /// Which of the matches from a start is wanted.
 pub enum Wanted<'w> {
@@ -417,7 +417,7 @@ impl Backtracker {
 
 /// The first place from `at` to `last` where a match might start.
 #[inline]
-fn next_start(code: &Code, text: &Haystack, mut at: usize, last: usize) -> Option<usize> {
+pub fn next_start(code: &Code, text: &Haystack, mut at: usize, last: usize) -> Option<usize> {
     while at <= last {
         let ahead = &text.bytes[at..text.bytes.len().min(last + 1)];
         if code.is_anchored && at > 0 && text.bytes[at - 1] != text.terminator {

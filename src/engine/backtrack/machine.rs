@@ -73,7 +73,7 @@ impl Attempt<'_> {
     }
 
     #[inline(always)]
-    fn step(&mut self, instruction: &Instruction, address: Address, at: usize) -> Resumption {
+    pub fn step(&mut self, instruction: &Instruction, address: Address, at: usize) -> Resumption {
         let (text, classes) = (self.readable, &self.code.classes);
         let next_if = |holds: bool| holds.then_some((address + 1, at));
         let next_at = |at: usize| (address + 1, at);
@@ -184,7 +184,7 @@ impl Attempt<'_> {
     }
 
     #[inline]
-    fn backtrack(&mut self) -> Result<(Address, usize), AttemptEnd> {
+    pub fn backtrack(&mut self) -> Result<(Address, usize), AttemptEnd> {
         loop {
             let next = match self.registers.stack.pop().ok_or(AttemptEnd::Failed)? {
                 StackEntry::Resume(address, at) => Some((address, at)),
@@ -460,7 +460,7 @@ impl Attempt<'_> {
         !self.registers.slots[2 * group..][..2].contains(&UNSET)
     }
 
-    fn text_of(&self, group: GroupId) -> Option<&[u8]> {
+    pub fn text_of(&self, group: GroupId) -> Option<&[u8]> {
         self.text
             .bytes
             .get(self.registers.slots[2 * group]..self.registers.slots[2 * group + 1])

@@ -17,8 +17,11 @@ mod guards;
 mod machine;
 mod memo;
 mod registers;
+mod resumable;
 mod subject;
 
-pub use backtracker::{Backtracker, Wanted};
+pub use backtracker::{BUDGET_PER_BYTE, Backtracker, Wanted};
 pub use engine::{BacktrackEngine, LooseRule, SharedCode};
+pub use machine::AttemptEnd;
 pub use registers::UNSET;
+pub use resumable::{PartialText, Progress, ResumableAttempt, ResumableCode};

@@ -1,0 +1,171 @@
+//! The masker, as the library hands it out.
+
+use std::fmt;
+
+use super::search::Search;
+use crate::matcher::api::Matcher;
+use crate::matcher::error::Error;
+use crate::matcher::replacer::Replacer;
+use crate::plan::Sequel;
+use crate::syntax::{CHAR_BYTES, SHORT_LOOK_AHEAD};
+
+const DEFAULT_LIMIT: u64 = 1 << 20;
+/// Half the limit must be well over the look-ahead that the prefilter leaves out.
+const LEAST_LIMIT: u64 = (4 * CHAR_BYTES * SHORT_LOOK_AHEAD) as u64;
+/// More than any buffer holds, and small enough to calculate with.
+const GREATEST_LIMIT: u64 = 1 << 60;
+/// A piece is copied and searched so much at a time, which bounds the memory for its text and its matches.
+const LONGEST_BLOCK: u64 = 16 << 10;
+
+/// Takes text in any pieces, and gives it back with the matches replaced. It is made by [`Matcher::masker`].
+///
+/// Each pattern is searched by itself, as by [`find_iter`](Matcher::find_iter), so none hides the matches of
+/// another. Empty matches are left alone. Text is held only while some pattern may still match it, and the
+/// output is the same however the text is cut.
+///
+/// ```
+/// let mut masker = fyke::Matcher::new(r"sk-\w{8}")?.masker(b"[key]");
+/// let mut out = Vec::new();
+/// masker.feed(b"use sk-12", &mut out);
+/// assert_eq!(out, b"use ");
+/// masker.feed(b"345678 or ask", &mut out);
+/// assert_eq!(out, b"use [key] or a");
+/// masker.finish(&mut out);
+/// assert_eq!(out, b"use [key] or ask");
+/// # Ok::<(), fyke::Error>(())
+/// ```
+///
+/// Matches that overlap get one replacement together: that of the leftmost, then the longest, then the first
+/// pattern's. Where another match overlaps one of its groups within the match, that group counts as not having
+/// matched, so a template cannot show it. Group 0 is always the match. Offsets count from the start of the text.
+///
+/// ```
+/// let matcher = fyke::MatcherBuilder::new().build([r"(\w+)=\w+", r"\d{4}"])?;
+/// assert_eq!(matcher.masker(b"$1=*").mask(b"pin=ab id1234=cd"), b"pin=* =*");
+/// # Ok::<(), fyke::Error>(())
+/// ```
+///
+/// Where a pattern reaches the [`limit`](Self::limit), or runs out of its
+/// [budget](crate::MatcherBuilder::backtrack_limit), all that it might match there is masked. The replacer then
+/// sees an empty match without groups, and [`check`](Self::check) fails.
+pub struct Masker<R> {
+    matcher: Matcher,
+    replacer: R,
+    limit: u64,
+    search: Search,
+}
+
+impl Matcher {
+    /// Starts to replace matches in text that arrives in pieces. The replacement is a template, text in
+    /// [`NoExpand`](crate::NoExpand), or a function of the captures. The first call compiles the patterns for that.
+    pub fn masker<R: Replacer>(&self, replacement: R) -> Masker<R> {
+        let mut search = Search::default();
+        search.reset(self.compiled().mask_plan());
+        Masker {
+            matcher: self.clone(),
+            replacer: replacement,
+            limit: DEFAULT_LIMIT,
+            search,
+        }
+    }
+}
+
+impl<R: Replacer> Masker<R> {
+    /// How many bytes from its start may be needed to decide a match: 1 MiB by default, and at least 128.
+    /// Look-behind sees at least as far back. A plain string without options of its own may be longer.
+    ///
+    /// No more than that is held back, or twice that if the replacement depends on the captures. While a match
+    /// is undecided, its pattern takes some tens of bytes of memory for each byte.
+    ///
+    /// Past the limit, the text is masked from the match's start. The mask ends with the match if that can be
+    /// found without the masked text, as for `(?s)BEGIN.*?END`. Otherwise, and always with
+    /// [`longest`](crate::MatcherBuilder::longest), back-references or look-around of over one character, it
+    /// goes on to a byte that the pattern cannot match: at most to the end of the line, or of the text where
+    /// matches span lines.
+    ///
+    /// ```
+    /// let mut masker = fyke::Matcher::new(r"\w+@\w+")?.masker(b"*").limit(200);
+    /// let text = format!("a {} b", "x".repeat(300));
+    /// assert_eq!(masker.mask(text.as_bytes()), b"a * b");
+    /// assert!(masker.check().is_err());
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If a text has been begun and not finished.
+    #[must_use]
+    pub fn limit(mut self, bytes: usize) -> Self {
+        assert!(self.search.text.end() == 0, "the masker is within a text");
+        self.limit = (bytes as u64).clamp(LEAST_LIMIT, GREATEST_LIMIT);
+        self
+    }
+
+    /// Takes the next piece of text, and appends to `out` what is certain now. Part of a character at its
+    /// end, or a CR, may wait for what follows.
+    pub fn feed(&mut self, bytes: &[u8], out: &mut Vec<u8>) {
+        self.advance(bytes, Sequel::More, out);
+    }
+
+    /// Ends the text, and appends to `out` what was held. The masker is then ready for another text.
+    pub fn finish(&mut self, out: &mut Vec<u8>) {
+        self.advance(&[], Sequel::End, out);
+    }
+
+    /// [`feed`](Self::feed) and [`finish`](Self::finish) in one call, for a whole text.
+    pub fn mask(&mut self, text: &[u8]) -> Vec<u8> {
+        let mut out = Vec::with_capacity(text.len());
+        self.advance(text, Sequel::End, &mut out);
+        out
+    }
+
+    /// Whether only matches have been masked.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern has reached the limit or run out of its budget since the last call
+    /// ([`ErrorKind::GaveUp`](crate::ErrorKind::GaveUp)).
+    pub fn check(&mut self) -> Result<(), Error> {
+        let pattern = self.search.given_up.take();
+        pattern.map_or(Ok(()), |it| Err(Error::masked_undecided(it as usize)))
+    }
+
+    fn advance(&mut self, mut bytes: &[u8], sequel: Sequel, out: &mut Vec<u8>) {
+        let (plan, search) = (self.matcher.compiled().mask_plan(), &mut self.search);
+        loop {
+            let block;
+            (block, bytes) =
+                bytes.split_at(bytes.len().min(LONGEST_BLOCK.min(self.limit / 2) as usize));
+            let sequel = if bytes.is_empty() {
+                sequel
+            } else {
+                Sequel::More
+            };
+            // The scratch is given back before the replacer runs, which may search with this matcher.
+            self.matcher.with_scratch(|scratch| {
+                search.advance(
+                    plan,
+                    scratch.0.scratch().for_masks(),
+                    block,
+                    sequel,
+                    self.limit,
+                )
+            });
+            (search.output).write(plan, &search.text, search.decided, &mut self.replacer, out);
+            if bytes.is_empty() {
+                break;
+            }
+        }
+        if sequel == Sequel::End {
+            search.reset(plan);
+        }
+    }
+}
+
+impl<R> fmt::Debug for Masker<R> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Masker")
+            .field("limit", &self.limit)
+            .finish_non_exhaustive()
+    }
+}

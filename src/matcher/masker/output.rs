@@ -1,0 +1,164 @@
+//! Puts the matches of all rules in order, merges those that overlap, and writes the masked text.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::buffer::Buffer;
+use crate::automata::nfa::PatternId;
+use crate::engine::backtrack::UNSET;
+use crate::matcher::captures::Captures;
+use crate::matcher::groups::{FoundGroups, SpareSlots};
+use crate::matcher::replacer::Replacer;
+use crate::plan::MaskPlan;
+use crate::syntax::Groups;
+
+/// Why text is masked. Of two masks that start at one place, the lesser is replaced and takes in the other.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reason {
+    /// It carries on undecided text that ends where it starts, and gets no replacement of its own.
+    StillUndecided,
+    /// A rule has given up on it. Where it ends depends on the cuts, since more of it may follow.
+    Undecided,
+    Match {
+        longest_first: Reverse<u64>,
+    },
+}
+
+/// Text to be masked. It is never empty.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Mask {
+    start: u64,
+    reason: Reason,
+    pattern: PatternId,
+    end: u64,
+    /// From group 1 on.
+    groups: Vec<Option<[u64; 2]>>,
+}
+
+#[derive(Default)]
+pub struct Output {
+    masks: BinaryHeap<Reverse<Mask>>,
+    /// All text before this has been written or masked.
+    written: u64,
+    group_names: FxHashMap<Option<PatternId>, Arc<Groups>>,
+    slots: Vec<usize>,
+    spare_slots: SpareSlots,
+}
+
+impl Output {
+    pub fn reset(&mut self) {
+        self.masks.clear();
+        self.written = 0;
+    }
+
+    pub fn add_match(
+        &mut self,
+        pattern: PatternId,
+        span: Range<u64>,
+        groups: Vec<Option<[u64; 2]>>,
+    ) {
+        let longest_first = Reverse(span.end);
+        self.add(pattern, span, Reason::Match { longest_first }, groups);
+    }
+
+    pub fn add(
+        &mut self,
+        pattern: PatternId,
+        Range { start, end }: Range<u64>,
+        reason: Reason,
+        groups: Vec<Option<[u64; 2]>>,
+    ) {
+        if start < end {
+            self.masks.push(Reverse(Mask {
+                start,
+                reason,
+                pattern,
+                end,
+                groups,
+            }));
+        }
+    }
+
+    /// The first offset whose text may yet be written or shown to a replacer.
+    pub fn first_needed(&self) -> u64 {
+        let of_mask = |Reverse(mask): &Reverse<Mask>| {
+            let groups = mask.groups.iter().flatten();
+            groups.fold(mask.start, |first, group| first.min(group[0]))
+        };
+        self.masks.iter().map(of_mask).fold(self.written, u64::min)
+    }
+
+    /// Writes what is certain, given that all masks which start before `decided` have been added.
+    pub fn write(
+        &mut self,
+        plan: &MaskPlan,
+        text: &Buffer,
+        mut decided: u64,
+        replacer: &mut dyn Replacer,
+        out: &mut Vec<u8>,
+    ) {
+        while let Some(Reverse(mask)) = self.masks.peek().filter(|it| it.0.start < decided) {
+            let is_replaced = mask.start >= self.written && mask.reason != Reason::StillUndecided;
+            let is_match = matches!(mask.reason, Reason::Match { .. });
+            // Its groups can be shown only once all that overlaps them is known.
+            if is_replaced && is_match && mask.end > decided && replacer.no_expansion().is_none() {
+                decided = mask.start;
+                break;
+            }
+            let Reverse(mask) = self.masks.pop().expect("it has been seen");
+            if is_replaced {
+                out.extend_from_slice(text.get(self.written..mask.start));
+            }
+            self.written = self.written.max(mask.end);
+            match replacer.no_expansion() {
+                _ if !is_replaced => {}
+                Some(replacement) => out.extend_from_slice(replacement),
+                None => replacer.replace_append(&self.captures(plan, text, mask), out),
+            }
+        }
+        if self.written < decided {
+            out.extend_from_slice(text.get(self.written..decided));
+            self.written = decided;
+        }
+    }
+
+    /// What a replacer sees of a mask: no group that another mask overlaps, and no undecided text.
+    fn captures<'t>(&mut self, plan: &MaskPlan, text: &'t Buffer, mut mask: Mask) -> Captures<'t> {
+        while (self.masks.peek()).is_some_and(|other| other.0.start < mask.end) {
+            let Reverse(other) = self.masks.pop().expect("it has been seen");
+            self.written = self.written.max(other.end);
+            for group in &mut mask.groups {
+                group.take_if(|[start, end]| {
+                    other.start.max(*start) < other.end.min(*end).min(mask.end)
+                });
+            }
+        }
+        let rule = Some(mask.pattern).filter(|&it| !plan.is_keyword(it));
+        let groups = self.group_names.entry(rule).or_insert_with(|| {
+            Arc::new(rule.map_or_else(Groups::default, |it| plan.code(it).groups.clone()))
+        });
+        let whole = match mask.reason {
+            Reason::Match { .. } => [mask.start, mask.end],
+            _ => [mask.start; 2],
+        };
+        self.slots.clear();
+        for group in [Some(whole)].iter().chain(&mask.groups) {
+            let in_buffer = |span: [u64; 2]| span.map(|at| (at - text.start) as usize);
+            self.slots.extend(group.map_or([UNSET; 2], in_buffer));
+        }
+        self.slots.resize(2 * (groups.count + 1), UNSET);
+        let found = FoundGroups {
+            text: &text.bytes,
+            slots: &self.slots,
+            groups,
+        };
+        // Where a `usize` is too small for a long stream, offsets stop growing rather than overflow.
+        let origin = text.start.min(isize::MAX as u64) as usize;
+        let pattern = mask.pattern as usize;
+        Captures::new(&text.bytes, origin, found, pattern, &mut self.spare_slots)
+    }
+}

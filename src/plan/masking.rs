@@ -1,0 +1,84 @@
+//! What all maskers of a pattern set share: a stream that tells where matches may start, and the code that decides.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::keywords::keyword;
+use super::parts::Plan;
+use super::stream::{StreamKind, StreamPlan};
+use crate::automata::nfa::PatternId;
+use crate::engine::backtrack::ResumableCode;
+use crate::engine::patterns::{Derived, PatternList, PatternSet};
+use crate::syntax::{Overrides, Parsed, bytes_behind, prefix_tree};
+
+pub struct MaskPlan {
+    pub patterns: Arc<PatternSet>,
+    /// It finds keywords exactly, and the [prefixes](prefix_tree) of other patterns.
+    pub prefilter: Arc<StreamPlan>,
+    /// The patterns that are not in the prefilter, and are tried at every start.
+    pub unfiltered: Vec<PatternId>,
+    /// The most bytes that bounded look-behind reads, and whether any has no bound.
+    pub behind: usize,
+    pub has_unbounded_look_behind: bool,
+    /// For each pattern that is no keyword.
+    codes: FxHashMap<PatternId, OnceLock<Box<ResumableCode>>>,
+}
+
+impl MaskPlan {
+    pub fn new(patterns: Arc<PatternSet>) -> MaskPlan {
+        let (mut list, mut derived) = (PatternList::default(), Derived::default());
+        let (mut codes, mut unfiltered) = (FxHashMap::default(), Vec::new());
+        let (mut behind, mut has_unbounded_look_behind) = (0, false);
+        for pattern in 0..patterns.texts.len() as PatternId {
+            let keyword = keyword(&patterns, pattern as usize)
+                .filter(|_| patterns.overrides_of(pattern as usize) == Overrides::NONE);
+            let mut prefix = None;
+            if keyword.is_none() {
+                codes.insert(pattern, OnceLock::new());
+                derived.may_be_deep |= patterns.may_nest_deeply([pattern]);
+                let (tree, reading, bound) = patterns.with_term(pattern, |parsed, options| {
+                    let tree = prefix_tree(parsed, options);
+                    (tree, parsed.reading, bytes_behind(&parsed.term))
+                });
+                behind = behind.max(bound.unwrap_or(0));
+                has_unbounded_look_behind |= bound.is_none();
+                let Some(tree) = tree else {
+                    unfiltered.push(pattern);
+                    continue;
+                };
+                prefix = Some(Parsed { tree, reading });
+            }
+            list.push(None, &keyword.unwrap_or_default(), Overrides::NONE);
+            derived.owners.push(pattern);
+            derived.trees.push(prefix);
+        }
+        let mut prefixes = patterns.derive(list, patterns.options.clone(), derived);
+        // A masker lists the matches in progress after each piece. That takes time for each rule, but hardly for
+        // each hashed keyword.
+        (
+            prefixes.tuning.hashed_keywords,
+            prefixes.tuning.keywords_as_rules,
+        ) = (1, 0);
+        let plan = Plan::new(Arc::new(prefixes)).expect("every pattern has parsed");
+        MaskPlan {
+            prefilter: Arc::new(StreamPlan::new(&plan, StreamKind::Spans)),
+            patterns,
+            unfiltered,
+            behind,
+            has_unbounded_look_behind,
+            codes,
+        }
+    }
+
+    #[inline]
+    pub fn is_keyword(&self, pattern: PatternId) -> bool {
+        !self.codes.contains_key(&pattern)
+    }
+
+    /// Of a pattern that is no keyword. It is compiled at its first use.
+    pub fn code(&self, pattern: PatternId) -> &ResumableCode {
+        let compile = || Box::new(self.patterns.with_term(pattern, ResumableCode::new));
+        self.codes[&pattern].get_or_init(compile)
+    }
+}
