@@ -1,4 +1,5 @@
-//! One call for each line, beside the regex crate: what a program pays that embeds the library.
+//! One call for each line or packet, beside the regex and aho-corasick crates: what a program pays that embeds
+//! the library.
 
 #[expect(dead_code, reason = "this benchmark has texts of its own")]
 mod support;
@@ -108,6 +109,124 @@ fn one_pattern(criterion: &mut Criterion, name: &str, pattern: &str, lines: &[St
         .sum());
 }
 
+/// Rules for the log: a word and then one of a few kinds of field. One in fifty has no literal.
+fn rules(count: usize) -> Vec<String> {
+    let shapes = [
+        r"{} \w+ took=\d{4}ms",
+        r"WARN \S+ .*\b{}",
+        r"(?i)\d+ {} [a-z]{8,10} ",
+        r"{} took=1?\d\dms$",
+    ];
+    let rule = |(index, word): (usize, &String)| match index % 50 {
+        49 => format!(r"\b\d{{3}}\.\d\.\d{{2}}\.\d+ [a-z]{{{}}} ", 8 + index / 50),
+        _ => shapes[index % shapes.len()].replace("{}", word),
+    };
+    support::keywords(count)
+        .iter()
+        .enumerate()
+        .map(rule)
+        .collect()
+}
+
+fn rule_set(criterion: &mut Criterion, count: usize, lines: &[String]) {
+    let rules = rules(count);
+    let matcher = fyke::MatcherBuilder::new()
+        .unicode(false)
+        .build(&rules)
+        .unwrap();
+    let theirs = regex::bytes::RegexSetBuilder::new(&rules)
+        .unicode(false)
+        .build()
+        .unwrap();
+    let mut group = criterion.benchmark_group(format!("rules-{count}"));
+    group.throughput(Throughput::Elements(lines.len() as u64));
+    let mut time = |label: &str, answer: &dyn Fn(&[u8]) -> usize| {
+        let sum = || {
+            lines
+                .iter()
+                .map(|line| answer(black_box(line.as_bytes())))
+                .sum::<usize>()
+        };
+        group.bench_function(label, |bencher| bencher.iter(sum));
+        sum()
+    };
+    assert_eq!(
+        time("is_match/Matcher", &|line| matcher.is_match(line).into()),
+        time("is_match/regex crate", &|line| theirs.is_match(line).into())
+    );
+    assert_eq!(
+        time("which/Matcher", &|line| matcher
+            .matching_patterns(line)
+            .len()),
+        time("which/regex crate", &|line| theirs
+            .matches(line)
+            .iter()
+            .count())
+    );
+    time("first_rule/Matcher", &|line| {
+        matcher.first_rule(line).is_some().into()
+    });
+    group.finish();
+    packets(criterion, &format!("rules-{count}"), &matcher, lines);
+}
+
+fn keyword_set(criterion: &mut Criterion, count: usize, lines: &[String]) {
+    // The first words of the list are those that the log is made of.
+    let words = &support::keywords(190 + count)[190..];
+    let matcher = fyke::MatcherBuilder::new()
+        .syntax(fyke::Syntax::Keywords)
+        .build(words)
+        .unwrap();
+    let theirs = aho_corasick::AhoCorasick::new(words).unwrap();
+    let ours = || {
+        lines
+            .iter()
+            .map(|line| matcher.find_overlapping_iter(line.as_bytes()).count())
+            .sum::<usize>()
+    };
+    let theirs = || {
+        lines
+            .iter()
+            .map(|line| theirs.find_overlapping_iter(line).count())
+            .sum::<usize>()
+    };
+    assert_eq!(ours(), theirs());
+    let mut group = criterion.benchmark_group(format!("keywords-{count}"));
+    group.throughput(Throughput::Elements(lines.len() as u64));
+    group.bench_function("Matcher", |bencher| bencher.iter(ours));
+    group.bench_function("aho-corasick", |bencher| bencher.iter(theirs));
+    group.finish();
+    packets(criterion, &format!("keywords-{count}"), &matcher, lines);
+}
+
+/// Times open streams that take turns, each with a stretch of the text.
+fn packets(criterion: &mut Criterion, name: &str, matcher: &fyke::Matcher, lines: &[String]) {
+    const STREAMS: usize = 50;
+    let text = lines.join("\n").into_bytes();
+    let stretches = Vec::from_iter(text.chunks(text.len().div_ceil(STREAMS)));
+    let count = |size: usize| {
+        let (mut streams, mut ends) = (vec![matcher.stream(); STREAMS], 0);
+        for turn in 0..stretches[0].len().div_ceil(size) {
+            for (stream, stretch) in streams.iter_mut().zip(&stretches) {
+                stream.feed(stretch.chunks(size).nth(turn).unwrap_or(&[]), |_, _| {
+                    ends += 1
+                });
+            }
+        }
+        streams
+            .into_iter()
+            .for_each(|stream| stream.finish(|_, _| ends += 1));
+        ends
+    };
+    let mut group = criterion.benchmark_group(format!("{name}/packets"));
+    group.throughput(Throughput::Bytes(text.len() as u64));
+    for size in [64, 1_400] {
+        assert_eq!(count(size), count(text.len()));
+        group.bench_function(size.to_string(), |bencher| bencher.iter(|| count(size)));
+    }
+    group.finish();
+}
+
 fn main() {
     let mut criterion = support::criterion();
     for (lines, patterns) in [
@@ -117,6 +236,10 @@ fn main() {
         for (name, pattern) in patterns {
             one_pattern(&mut criterion, name, pattern, &lines);
         }
+    }
+    for count in [20, 500] {
+        rule_set(&mut criterion, count, &log_lines());
+        keyword_set(&mut criterion, 100 * count, &log_lines());
     }
     criterion.final_summary();
 }

@@ -15,7 +15,8 @@ const TEXTS: [&str; 7] = [
     "id=1 id=22 id=333",
 ];
 
-/// Matchers for lines and for whole texts, of patterns that take tables, groups and backtracking.
+/// Matchers for lines and for whole texts, of patterns that take tables, groups, backtracking, rules and
+/// hashed keywords.
 fn matchers() -> impl Iterator<Item = Matcher> {
     let sets: [&[&str]; 9] = [
         &["heron"],
@@ -28,14 +29,21 @@ fn matchers() -> impl Iterator<Item = Matcher> {
         &[r"id=(\d+)", r"(\d+) (ms)", "heron"],
         &[r"(?<=id=)(\d+)", r"(\w+)(?=@weir)"],
     ];
-    sets.into_iter().flat_map(|set| {
-        [false, true].map(|span_lines| {
-            MatcherBuilder::new()
-                .span_lines(span_lines)
-                .build(set)
-                .unwrap()
+    let rules = (0..120).map(|number| format!(r"(id=|took ){number}\d*( [a-z]+)?"));
+    let rules = rules.chain([r"\w+".into(), r"(\w{3})@\w+\.[a-z]{2,3}\b".into()]);
+    let keywords = (0..400).map(|number| format!("id={number} id={}", 22 * number));
+    let small = sets.map(|set| Vec::from_iter(set.iter().map(|&pattern| pattern.to_owned())));
+    small
+        .into_iter()
+        .chain([rules.collect(), keywords.collect()])
+        .flat_map(|set| {
+            [false, true].map(|span_lines| {
+                MatcherBuilder::new()
+                    .span_lines(span_lines)
+                    .build(&set)
+                    .unwrap()
+            })
         })
-    })
 }
 
 /// The allocations of one round of `search` over the texts, after enough rounds to choose prefilters.
@@ -103,6 +111,21 @@ fn a_matcher_allocates_only_its_results() {
             allocations_once_warm(|text| matcher.matching_patterns(text)),
             matching as u64
         );
+    }
+}
+
+#[test]
+fn a_stream_allocates_nothing() {
+    for matcher in matchers() {
+        let (Ok(mut ends), Ok(mut spans)) = (matcher.try_stream(), matcher.span_stream()) else {
+            continue;
+        };
+        let count = allocations_once_warm(|text| {
+            ends.feed(text, |_, _| ());
+            spans.feed(text, |_, _| ());
+            spans.pending_from()
+        });
+        assert_eq!(count, 0, "{}", matcher.pattern(0).escape_ascii());
     }
 }
 

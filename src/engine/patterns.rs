@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::strings::{Strings, StringsBuilder};
 use super::tuning::Tuning;
@@ -53,8 +53,9 @@ pub struct PatternSet {
     /// Nothing for the patterns as they were given.
     pub derived: Option<Derived>,
     is_timed: Arc<AtomicBool>,
-    /// What the parser made of each pattern, so that groups need no second parse. Empty for a large set.
-    sources: Box<[OnceLock<Source>]>,
+    /// What the parser made of each pattern, so that groups need no second parse. A large set has them only
+    /// while it is being prepared.
+    sources: Mutex<Option<Arc<[OnceLock<Source>]>>>,
     /// How often a tree, a term or an NFA has been made.
     #[cfg(test)]
     pub compilations: std::sync::atomic::AtomicUsize,
@@ -107,9 +108,7 @@ impl PatternSet {
         const MOST_KEPT_BYTES: usize = 16 << 10;
         let is_small = texts.len() < tuning.indexed_rules && texts.bytes().len() <= MOST_KEPT_BYTES;
         let mut set = PatternSet {
-            sources: (0..if is_small { texts.len() } else { 0 })
-                .map(|_| OnceLock::new())
-                .collect(),
+            sources: Mutex::new(is_small.then(|| empty_sources(texts.len()))),
             #[cfg(test)]
             compilations: Default::default(),
             texts,
@@ -218,6 +217,22 @@ impl PatternSet {
             .map_err(|error| BadPattern { pattern, error })
     }
 
+    fn sources(&self) -> MutexGuard<'_, Option<Arc<[OnceLock<Source>]>>> {
+        self.sources.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Does `work`, which compiles the patterns in several ways, and parses each only once for that.
+    pub fn parsing_once(&self, work: impl FnOnce()) {
+        /// The sources of more would take hundreds of megabytes.
+        const MOST_BYTES: usize = 1 << 20;
+        if self.sources().is_some() || self.texts.bytes().len() > MOST_BYTES {
+            return work();
+        }
+        *self.sources() = Some(empty_sources(self.texts.len()));
+        work();
+        *self.sources() = None;
+    }
+
     fn with_source<T>(
         &self,
         pattern: PatternId,
@@ -225,7 +240,8 @@ impl PatternSet {
     ) -> Result<T, SyntaxError> {
         #[cfg(test)]
         self.compilations.fetch_add(1, Relaxed);
-        let slot = self.sources.get(pattern as usize);
+        let sources = self.sources().clone();
+        let slot = sources.as_ref().map(|all| &all[pattern as usize]);
         if let Some(source) = slot.and_then(OnceLock::get) {
             return Ok(work(source));
         }
@@ -348,4 +364,8 @@ impl PatternSet {
     pub fn stopwatch(&self) -> Stopwatch {
         Stopwatch::start(self.is_timed.load(Relaxed))
     }
+}
+
+fn empty_sources(count: usize) -> Arc<[OnceLock<Source>]> {
+    (0..count).map(|_| OnceLock::new()).collect()
 }

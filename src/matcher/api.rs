@@ -374,8 +374,11 @@ impl Matcher {
         saved::read(bytes, bytes.len(), Path::new("the bytes")).map(Matcher::from_plan)
     }
 
-    /// Builds now the automata, indexes and code for groups that searches would build, for all threads. What depends on the text, such
-    /// as the states of a large DFA, is still built as the text needs it.
+    /// Builds now the automata, indexes and code for groups that searches and streams would build, for all
+    /// threads. What depends on the text, such as the states of a large DFA, is still built as the text needs it.
+    ///
+    /// In a set of a hundred regexes or more, a rule is also compiled once more when it is first tried on
+    /// text that is not ASCII, or for an overlapping or anchored match. That takes some 30 µs.
     ///
     /// ```
     /// let matcher = fyke::Matcher::new(r"\w+@\w+")?;
@@ -384,6 +387,13 @@ impl Matcher {
     /// # Ok::<(), fyke::Error>(())
     /// ```
     pub fn prepare(&self) {
+        match self.plan().regex_count() {
+            0 => self.compile_all(),
+            _ => self.patterns().parsing_once(|| self.compile_all()),
+        }
+    }
+
+    fn compile_all(&self) {
         self.with_scratch(|scratch| scratch.0.scratch().engine.prepare());
         if self.compiled().stream_obstacle().is_none() {
             self.compiled().stream_plan(StreamKind::Ends);

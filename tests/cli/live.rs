@@ -116,6 +116,32 @@ fn online_json_has_a_message_for_each_match() {
 }
 
 #[test]
+fn online_starts_are_the_leftmost_for_each_end() {
+    fyke(&with(&WEB, &["--starts"]), "webay").prints("0\t3\tweb\n1\t5\tebay\n");
+    fyke(&["--online", "--starts", "a+|ba"], "\u{feff}baa").prints("3\t5\ta+|ba\n4\t6\ta+|ba\n");
+    fyke(&["--online", "--starts", "-H", "b"], "ab").prints("(standard input)\t1\t2\tb\n");
+    let json = fyke(&["--online", "--starts", "--json", "b+"], "ab")
+        .text()
+        .to_owned();
+    assert!(json.contains(r#""start":1,"end":2"#), "{json}");
+    fyke(&["--starts", "a"], "a").fails("--online");
+}
+
+#[test]
+fn online_starts_reach_back_over_the_chunks_of_other_threads() {
+    let block = format!("BEGIN{}END ", "some text\n".repeat(40_000));
+    let sandbox = Sandbox::new();
+    sandbox.write("text", &block.repeat(5));
+    let ends = (1..=5).map(|blocks| blocks * block.len() - 1);
+    let expected = String::from_iter(ends.map(|end| format!("0\t{end}\t(?s)BEGIN.*END\n")));
+    for threads in ["-j1", "-j3"] {
+        sandbox
+            .fyke(&["--online", "--starts", threads, "(?s)BEGIN.*END", "text"])
+            .prints(&expected);
+    }
+}
+
+#[test]
 fn online_gives_the_same_on_a_file_and_a_pipe_with_any_threads() {
     let text = "web and\n ebay, webay ".repeat(60_000);
     let ends = |word: &'static str| {

@@ -89,7 +89,9 @@ fn past_its_budget_a_rule_is_named_and_the_search_goes_on() {
 }
 
 #[test]
-fn online_takes_look_around_of_one_character_and_says_why_not_more() {
+fn online_takes_look_around_of_bounded_length_and_says_why_not_more() {
+    fyke(&["--online", r"(?<!id=)\b\d+\b(?! ms)"], "id=1 2 ms 3 m 4")
+        .prints("11\t(?<!id=)\\b\\d+\\b(?! ms)\n15\t(?<!id=)\\b\\d+\\b(?! ms)\n");
     fyke(&["--online", r"(?<![\d.])\d\d(?!\d)"], "12 345 .67 89")
         .prints("2\t(?<![\\d.])\\d\\d(?!\\d)\n13\t(?<![\\d.])\\d\\d(?!\\d)\n");
     fyke(&["--online", "a(?=b+c)"], "abc")

@@ -68,8 +68,7 @@ impl Engine for RulesEngine {
     }
 
     fn prepare(&mut self) {
-        self.runner.set.index();
-        self.runner.set.for_segments(&self.runner.patterns);
+        self.runner.set.prepare(&self.runner.patterns);
     }
 
     /// Each end needs a start of its own, which only a rule's reverse automaton finds in linear time.

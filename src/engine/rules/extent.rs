@@ -8,6 +8,8 @@ use crate::syntax::{ByteSet, Class, Reading, Tree};
 
 /// With more sets than this, their union stands for them all.
 const MOST_SETS: usize = 4;
+/// The same where matches span lines. There the union may hold every byte, and reach to the end of the text.
+const MOST_SETS_OVER_LINES: usize = 32;
 
 /// What a rule's unbounded repeats can match. Many rules agree on it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,7 +41,12 @@ impl MatchExtent {
         };
         let [symbols, bytes, count] = survey.sequence(items);
         let mut sets = survey.sets;
-        if sets.len() > MOST_SETS {
+        let most = if survey.within_line {
+            MOST_SETS
+        } else {
+            MOST_SETS_OVER_LINES
+        };
+        if sets.len() > most {
             sets = vec![sets.into_iter().fold(ByteSet::EMPTY, ByteSet::union)];
         }
         sets.sort_unstable();

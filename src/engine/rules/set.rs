@@ -113,6 +113,24 @@ impl RuleSet {
         })
     }
 
+    /// Compiles what searches of ASCII text run. The rules' tables and their programs for other text would
+    /// take as long again and three times the memory, and few are ever used.
+    pub fn prepare(&self, patterns: &PatternSet) {
+        self.index();
+        self.for_segments(patterns);
+        let lines = (!patterns.options.span_lines).then_some(Target::Lines);
+        let ends = patterns.options.prefers_longest().then_some(Target::Ends);
+        for bundle in self
+            .bundles
+            .iter()
+            .filter(|bundle| !bundle.rules.is_empty())
+        {
+            for target in [Target::Starts].into_iter().chain(lines).chain(ends) {
+                self.program(bundle, patterns, target, true);
+            }
+        }
+    }
+
     /// The most that the index can take.
     pub fn most_index_bytes(&self) -> usize {
         let atoms = self

@@ -20,6 +20,10 @@ const LONGEST_WINDOW: usize = 128 << 10;
 /// The words that the bit streams of one window may take: 32 MB, or so many streams of a longer window.
 const MOST_WORDS: usize = 4 << 20;
 const MOST_STREAMS: usize = 16;
+/// Where many rules match, windows are cut to what keeps their streams within so many words, but not below
+/// the shortest.
+const USUAL_WORDS: usize = 256 << 10;
+const SHORTEST_WINDOW: usize = 4 << 10;
 /// The longest match is found by going over all that it might reach. If that is more than this, doing
 /// so for each match could take quadratic time, and the rule's table is asked.
 const LONGEST_LOOK_AHEAD: usize = 2 << 10;
@@ -137,6 +141,8 @@ impl SpanSearch {
         runner.find_candidates(&window, |outline| &outline.whole);
         marking.is_unindexed = false;
         runner.run_candidates(&window, Target::Starts, &mut marking);
+        let affordable = window.bytes.len().saturating_mul(USUAL_WORDS) / (self.streams.len() + 1);
+        self.next_len = self.next_len.min(affordable.max(SHORTEST_WINDOW));
         for index in 0..runner.left_to_tables.len() {
             let rule = runner.left_to_tables[index];
             if self.tables.iter().all(|&(other, _)| other != rule) {

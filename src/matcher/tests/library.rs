@@ -197,7 +197,9 @@ fn a_give_up_fails_the_calls_whose_answer_it_may_change_and_no_others() {
 #[test]
 fn nothing_is_compiled_after_prepare() {
     let keywords = Vec::from_iter((10..70).map(|number| format!("{number}keywords")));
+    let rules = Vec::from_iter((0..120).map(|number| format!(r"(id=|took ){number}\d*( ms)?")));
     let sets = [
+        Vec::from_iter(rules.iter().map(String::as_str)),
         vec![r"(\s*)(\w+)=(\d{1,3})+"],
         vec![r"\s+$"],
         vec![r"^(?:(a|aa)+b|(a+)c)"],
@@ -233,7 +235,13 @@ fn nothing_is_compiled_after_prepare() {
                     matcher.captures_iter(text).count(),
                     matcher.find_iter(text).count()
                 );
-                assert_eq!(matcher.find_overlapping_iter(text).count() > 0, is_match);
+                if patterns.len() < rules.len() {
+                    assert_eq!(matcher.find_overlapping_iter(text).count() > 0, is_match);
+                }
+                matcher
+                    .try_stream()
+                    .into_iter()
+                    .for_each(|mut stream| stream.feed(text, |_, _| ()));
                 assert_eq!(matcher.first_rule(text).is_some(), is_match);
             }
         };

@@ -106,12 +106,14 @@ impl PassageTest {
     /// Replaces `ids` with the patterns that match `passage`, in any order and perhaps many times.
     pub fn matching_patterns(&mut self, passage: &[u8], ids: &mut Vec<usize>) {
         let content = without_line_end(passage, self.terminator, self.crlf);
+        let is_one_line = self.is_one_line(passage);
         ids.clear();
         match (
             self.is_for_lines(passage),
             &mut self.by_line,
             &mut self.across,
         ) {
+            (_, Some(by_line), _) if is_one_line => by_line.matching_patterns(passage, ids),
             (true, Some(by_line), _) => {
                 let visit = &mut |_, of_line: &[usize]| ids.extend_from_slice(of_line);
                 by_line.for_each_matching_line(passage, self.terminator, visit);
