@@ -297,7 +297,7 @@ mod tests {
     #[test]
     fn finds_what_a_scalar_loop_does_up_to_an_unmapped_page() {
         let mut random = fastrand::Rng::with_seed(2);
-        for len in [0, 1, 63, 511, 512, 513, 4159, 4160, 4161, 9_000] {
+        for len in (0..140).chain([511, 512, 513, 4159, 4160, 4161, 9_000]) {
             let mut string = |len, letters: &[u8]| {
                 Vec::from_iter((0..len).map(|_| letters[random.usize(..letters.len())]))
             };

@@ -459,6 +459,16 @@ mod tests {
                     marks.iter().map(|word| word.count_ones()).sum::<u32>() < 25,
                     "{shortest}"
                 );
+                for from in [0, places[1], starts - 1] {
+                    let (short, mut visited) =
+                        (Guarded::new(&text[from..starts - 1 + shortest]), Vec::new());
+                    sieve.visit_short(simd, &short, &mut |at, _| visited.push(from + at));
+                    assert!(visited.is_sorted() && visited.len() < 25, "{shortest}");
+                    assert!(
+                        places.iter().all(|at| *at < from || visited.contains(at)),
+                        "{shortest}"
+                    );
+                }
             }
         }
     }

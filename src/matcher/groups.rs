@@ -68,8 +68,8 @@ pub struct GroupFinder {
     /// Each with the number of the subject that it has.
     backtrackers: FxHashMap<usize, (Box<Backtracker>, u64)>,
     subject: u64,
-    /// The end of the last match in it.
-    last_end: usize,
+    /// Where the search of it went on after the last match.
+    next_start: usize,
     without_groups: Arc<Groups>,
     slots: Vec<usize>,
     /// Positive while matches have lately started right where the search for them did. Nothing unless there is
@@ -154,7 +154,7 @@ impl GroupFinder {
             patterns,
             backtrackers: FxHashMap::default(),
             subject: 0,
-            last_end: 0,
+            next_start: 0,
             without_groups: Arc::default(),
             slots: Vec::new(),
         }
@@ -163,7 +163,7 @@ impl GroupFinder {
     /// Must be called before each new subject, with where the search of it began.
     #[inline]
     pub fn begin(&mut self, search_start: usize) {
-        (self.subject, self.last_end) = (self.subject + 1, search_start);
+        (self.subject, self.next_start) = (self.subject + 1, search_start);
     }
 
     #[inline]
@@ -224,7 +224,11 @@ impl GroupFinder {
 
     /// `subject` is the match's line, or all the text where matches span lines.
     pub fn find<'a>(&'a mut self, subject: &'a [u8], found: Match) -> FoundGroups<'a> {
-        let search_start = std::mem::replace(&mut self.last_end, found.end).min(found.start);
+        let search_start = std::mem::replace(
+            &mut self.next_start,
+            found.end + usize::from(found.start == found.end),
+        )
+        .min(found.start);
         self.slots.clear();
         if self.lacks_groups
             || !self.backtrackers.contains_key(&found.pattern)
@@ -246,13 +250,14 @@ impl GroupFinder {
                 backtracker.begin(text.len());
             }
             let longest = self.patterns.options.prefers_longest();
-            let first = if backtracker.has_keep {
-                search_start
-            } else {
-                found.start
-            };
-            // The search has stepped over an empty match where the last one ended.
-            (first..=found.start.min(first + 1)).any(|first| {
+            let minds_start = backtracker.has_keep || backtracker.has_search_start;
+            // The search may have stepped over an empty match where the last one ended.
+            (search_start..=found.start.min(search_start + 1)).any(|search_start| {
+                let first = if minds_start {
+                    search_start
+                } else {
+                    found.start
+                };
                 backtracker.search(
                     text,
                     first..=found.start,

@@ -83,6 +83,7 @@ pub fn loosen(
         definitions,
         groups: FxHashMap::default(),
         arounds,
+        is_behind: false,
         cause: None,
         lead: Some(0),
     };
@@ -113,6 +114,8 @@ struct Loosener<'o> {
     definitions: FxHashMap<GroupId, usize>,
     groups: FxHashMap<GroupId, Tree>,
     arounds: Option<&'o mut Vec<LookAround>>,
+    /// Whether the innermost look-around is a look-behind.
+    is_behind: bool,
     cause: Option<(Looseness, &'static str)>,
     lead: Option<usize>,
 }
@@ -161,7 +164,9 @@ impl Loosener<'_> {
                 // A run of what matches more than the body may stop too late.
                 let is_exact = self
                     .cause
-                    .is_none_or(|(inner, _)| inner < Looseness::Superset);
+                    .is_none_or(|(inner, _)| inner < Looseness::Superset)
+                    // Look-behind of variable length is matched from right to left, and trees are not.
+                    && (!self.is_behind || tree.longest_match() == Some(tree.shortest_match()));
                 self.cause = self
                     .cause
                     .into_iter()
@@ -256,7 +261,14 @@ impl Loosener<'_> {
         } else {
             End::Back
         };
-        let body = self.tree(&around.body).trim(far_end);
+        let body = match &around.body {
+            // Nothing follows the group that could ask for another of its matches.
+            Term::Atomic(body) if around.is_behind => body,
+            body => body,
+        };
+        let was_behind = std::mem::replace(&mut self.is_behind, around.is_behind);
+        let body = self.tree(body).trim(far_end);
+        self.is_behind = was_behind;
         let inner = std::mem::replace(&mut self.cause, outer);
         let exact = self.peek(&body, around.is_behind, around.is_negated);
         match (inner, exact) {
@@ -352,7 +364,9 @@ impl Loosener<'_> {
             if around.is_negated || trees[index] != Tree::EMPTY {
                 continue;
             }
+            self.is_behind = around.is_behind;
             let body = self.tree(&around.body);
+            self.is_behind = false;
             let is_first = trees[..index].iter().all(|tree| *tree == Tree::EMPTY);
             if !around.is_behind {
                 let rival = Tree::concat(trees[..index].iter().cloned().chain([body]));

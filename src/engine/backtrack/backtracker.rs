@@ -50,6 +50,7 @@ pub struct Backtracker {
     /// Whether the pattern alone decides how a match from a start goes, and nothing outside the match.
     pub is_self_contained: bool,
     pub has_keep: bool,
+    pub has_search_start: bool,
     /// The memory that each text starts with, the most that may be used, and that of the present text.
     least_memory: Memory,
     most_memory: Memory,
@@ -151,6 +152,7 @@ impl Backtracker {
                         || matches!(node, Term::Around(it) if !matches!(it.body, Term::Class(_)))
                 }),
             has_keep: has(|node| *node == Term::Keep),
+            has_search_start: has(|node| *node == Term::SearchStart),
             least_memory: memory,
             most_memory: if is_steered || memory == Memory::Failures {
                 Memory::Failures

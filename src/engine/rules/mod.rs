@@ -9,6 +9,7 @@ mod candidates;
 mod clauses;
 mod engine;
 mod extent;
+mod favourites;
 mod lines;
 mod outline;
 mod runner;

@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::favourites::Favourites;
 use super::runner::Runner;
 use super::set::RuleId;
 use super::stream::StreamRules;
@@ -22,6 +23,7 @@ pub struct ShortRules {
     nullable: Vec<usize>,
     one_class: OneClassRules,
     unindexed: Vec<RuleId>,
+    favourites: Favourites,
     candidates: Vec<RuleId>,
     matching: Matching,
 }
@@ -41,6 +43,7 @@ impl ShortRules {
             unindexed,
             sweep: Sweep::new(program, &runner.patterns.tuning, false),
             rules,
+            favourites: Favourites::default(),
             candidates: Vec::new(),
             matching: Matching(Vec::new()),
         }
@@ -89,6 +92,8 @@ impl ShortRules {
             |&rule: &RuleId| evaluator.is_match(program, &text, program.entries[rule as usize].1);
         if which != Which::Any || !is_one_segment {
             self.candidates.extend_from_slice(&self.unindexed);
+        } else if let Some(rule) = self.favourites.find(|rule| is_match(&rule)) {
+            return self.matching.0.push(rule as usize);
         } else if let Some(place) = self.unindexed.iter().position(&mut is_match) {
             self.matching.0.push(self.unindexed[place] as usize);
             return self.unindexed.swap(place, place / 2);
@@ -105,6 +110,11 @@ impl ShortRules {
         if which == Which::Lowest || !is_one_segment {
             self.candidates.sort_unstable();
             self.candidates.dedup();
+        }
+        if is_one_segment && which == Which::Any {
+            let first = self.candidates.iter().copied().find(|rule| is_match(rule));
+            first.inspect(|&rule| self.favourites.add(rule));
+            return self.matching.0.extend(first.map(|rule| rule as usize));
         }
         if is_one_segment {
             let matching = self.candidates.iter().filter(|rule| is_match(rule));

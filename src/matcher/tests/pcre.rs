@@ -110,6 +110,9 @@ fn the_default_syntax_gains_constructs_and_changes_none() {
         (r"\v(?!x)", "\x0c\x0b", "\x0b"),
         (r"\b{start}\u{41}(?!x)", "BA A", "A"),
         (r"(?<=a.*)c", "c abc", "c"),
+        (r"(?<!(?>\w+))\w", "abc d", "a,d"),
+        (r"(?<=a{1,2}+b?)\w", "ac aab", "c,a,b"),
+        (r"(?<=aa{1,2}+)c", "aac aaac aaaac", "c,c"),
         (r"(?>(?:-(?<=a.))?)-", "-b a-", "-"),
         (r"x(?>(?:-(?<=a.))*)-", "x-", "x-"),
         (r"(?<n>a)|(?<n>b)", "ab", "a,b"),
@@ -121,6 +124,19 @@ fn the_default_syntax_gains_constructs_and_changes_none() {
             "{pattern}"
         );
     }
+}
+
+#[test]
+fn groups_see_where_the_search_went_on_after_an_empty_match() {
+    let groups = |pattern, text: &[u8]| {
+        let all = with(Syntax::Pcre)
+            .build([pattern])
+            .unwrap()
+            .captures_iter(text);
+        Vec::from_iter(all.map(|it| it.get(1).map(|group| group.range())))
+    };
+    assert_eq!(groups(r"(?:\G(a))?", b"ka"), [None, Some(1..2)]);
+    assert_eq!(groups(r"\G(a)|a|", b"aka"), [Some(0..1), Some(2..3)]);
 }
 
 #[test]

@@ -151,6 +151,22 @@ impl Selector {
     ) -> bool {
         let own = &mut self.passage_tests[0];
         if passages.matches.is_some() {
+            // Where most lines will be asked for their patterns, one search of the chunk is quicker.
+            let selected_len = || {
+                passages
+                    .list
+                    .iter()
+                    .map(|it| it.end - it.start)
+                    .sum::<usize>()
+            };
+            if detail == Some(Detail::Patterns)
+                && 2 * selected_len() > chunk.text.len()
+                && let Some(by_line) = own.by_line.as_deref_mut()
+            {
+                self.findings
+                    .collect(by_line, chunk, Detail::Patterns, selected);
+                selected.clear();
+            }
             selected.extend(passages.list.iter().map(|passage| passage.end));
         } else {
             if let Some(by_line) = own.by_line.as_deref_mut()
