@@ -131,7 +131,7 @@ fn online_starts_are_the_leftmost_for_each_end() {
 fn online_starts_reach_back_over_the_chunks_of_other_threads() {
     let block = format!("BEGIN{}END ", "some text\n".repeat(40_000));
     let sandbox = Sandbox::new();
-    sandbox.write("text", &block.repeat(5));
+    sandbox.write("text", block.repeat(5));
     let ends = (1..=5).map(|blocks| blocks * block.len() - 1);
     let expected = String::from_iter(ends.map(|end| format!("0\t{end}\t(?s)BEGIN.*END\n")));
     for threads in ["-j1", "-j3"] {
