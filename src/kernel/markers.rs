@@ -205,6 +205,15 @@ impl Markers {
         )
     }
 
+    /// `distance` must be under 128.
+    #[inline(always)]
+    pub fn moved_back(self, distance: usize) -> Markers {
+        Markers(
+            self.0 >> distance | self.1 << 1 << (127 - distance),
+            self.1 >> distance,
+        )
+    }
+
     /// Where the markers get to over one member of a class.
     #[inline(always)]
     pub fn over_one(self, class: Markers) -> Markers {

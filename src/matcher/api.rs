@@ -377,8 +377,9 @@ impl Matcher {
     /// Builds now the automata, indexes and code for groups that searches and streams would build, for all
     /// threads. What depends on the text, such as the states of a large DFA, is still built as the text needs it.
     ///
-    /// In a set of a hundred regexes or more, a rule is also compiled once more when it is first tried on
-    /// text that is not ASCII, or for an overlapping or anchored match. That takes some 30 µs.
+    /// The first [`span_stream`](Self::span_stream) and [`masker`](Self::masker) compile the patterns once more.
+    /// So is each rule of a large set, when it is first needed for an overlapping or anchored match, or to find
+    /// matches in text that is not ASCII.
     ///
     /// ```
     /// let matcher = fyke::Matcher::new(r"\w+@\w+")?;

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::alternation::Alternation;
-use super::look_around::StateLists;
+use super::look_around::{Opening, SYMBOL_BYTES, StateLists};
 use super::program::{Assertion, LONGEST_LITERAL, Operation, Program};
 use super::text::{Segment, holds_at};
 use crate::automata::nfa::NfaId;
@@ -121,9 +121,8 @@ impl Evaluator {
         if CARRIES && self.segment.len == 0 {
             self.threads.extend_from_slice(threads);
         }
-        for &thread in threads {
-            self.waiting.push((thread, Markers::at(0) & self.own));
-            self.above_waiting = thread + 1;
+        if CARRIES && !threads.is_empty() {
+            self.resume(program, threads);
         }
         let (mut state, mut markers) = (entry, starts & self.own);
         loop {
@@ -248,6 +247,37 @@ impl Evaluator {
                 }
                 Operation::Fail => (state, Markers::NONE),
             };
+        }
+    }
+
+    /// Puts the threads of the segment before at the first position.
+    #[inline(always)]
+    fn resume(&mut self, program: &Program, threads: &[NfaId]) {
+        let (len, mut known_run) = (self.segment.len, None);
+        for &thread in threads {
+            match program.operations[thread as usize] {
+                // A long repeat may have a thread for each copy. They all read the same run, so they move at once.
+                Operation::Exactly {
+                    class,
+                    count: count @ 2..,
+                    next,
+                } if len > 0 => {
+                    let run = match known_run {
+                        Some((known, run)) if known == class => run,
+                        _ => (!self.segment.class(program, class))
+                            .first()
+                            .map_or(len, |it| it.min(len)),
+                    };
+                    known_run = Some((class, run));
+                    if count as usize <= run {
+                        let (next, ends) = self.arrive::<true>(next, Markers::at(count as usize));
+                        self.wait(next, ends);
+                    } else if run == len {
+                        self.threads.push(thread - len as NfaId);
+                    }
+                }
+                _ => self.wait(thread, Markers::at(0) & self.own),
+            }
         }
     }
 
@@ -376,20 +406,28 @@ impl Evaluator {
     ) -> Markers {
         let assertion = &program.assertions[index];
         if let Assertion::Around(around) = *assertion {
-            return markers.filter(|position| {
-                let at = self.segment.offset(position);
-                let mut holds = |assume| {
-                    program
-                        .arounds
-                        .holds(around, text, at, assume, &mut self.lists)
-                };
-                let is_near_end =
-                    text.after.is_none() && at + program.arounds.reach[1] > text.bytes.len();
-                let outcome = holds(self.assume);
-                self.has_assumed =
-                    self.has_assumed || is_near_end && holds(!self.assume) != outcome;
-                outcome
-            });
+            let opening = &program.openings[around];
+            let unmatched = markers & self.lacking(program, opening);
+            let decided = if opening.is_negated {
+                unmatched
+            } else {
+                Markers::NONE
+            };
+            return decided
+                | (markers & !unmatched).filter(|position| {
+                    let at = self.segment.offset(position);
+                    let mut holds = |assume| {
+                        program
+                            .arounds
+                            .holds(around, text, at, assume, &mut self.lists)
+                    };
+                    let is_near_end =
+                        text.after.is_none() && at + program.arounds.reach[1] > text.bytes.len();
+                    let outcome = holds(self.assume);
+                    self.has_assumed =
+                        self.has_assumed || is_near_end && holds(!self.assume) != outcome;
+                    outcome
+                });
         }
         let passing = markers & self.segment.assertion(program, text, index);
         let unsure = markers & self.segment.beside_non_ascii;
@@ -399,6 +437,21 @@ impl Evaluator {
         }
         let holds = |position| holds_at(assertion, text, self.segment.offset(position), false);
         passing & !unsure | unsure.filter(holds)
+    }
+
+    /// The positions at which the segment shows that a look-around's body does not match.
+    fn lacking(&mut self, program: &Program, opening: &Opening) -> Markers {
+        // The last few cells may be the first bytes of a symbol that is still to come.
+        let whole = Markers::below(self.segment.len.saturating_sub(SYMBOL_BYTES));
+        let mut lacking = Markers::NONE;
+        for (distance, &class) in opening.classes.iter().enumerate() {
+            let others = whole & !self.segment.class(program, class);
+            lacking |= match opening.is_behind {
+                true => others.moved(distance + 1),
+                false => others.moved_back(distance),
+            };
+        }
+        lacking
     }
 
     /// Puts the threads from index `first` on in ascending order, without those that others stand for.

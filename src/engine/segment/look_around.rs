@@ -5,10 +5,10 @@
 
 use crate::automata::nfa::{Direction, NfaId, State, Thompson};
 use crate::engine::haystack::Haystack;
-use crate::syntax::{CharKind, LookAround, Neighbor};
+use crate::syntax::{CharKind, Class, LookAround, Neighbor};
 
 /// The longest symbol, in bytes.
-const SYMBOL_BYTES: usize = 4;
+pub const SYMBOL_BYTES: usize = 4;
 
 /// The look-arounds of one program, by the index of their placeholders.
 #[derive(Default)]
@@ -32,6 +32,15 @@ pub struct StateLists {
     waiting: Vec<NfaId>,
     visited: Vec<NfaId>,
     is_visited: Vec<bool>,
+}
+
+/// The first few classes that a body reads. They rule out most positions of a segment at once.
+#[derive(Default)]
+pub struct Opening {
+    /// Their numbers in the program, the nearest first.
+    pub classes: Vec<u32>,
+    pub is_behind: bool,
+    pub is_negated: bool,
 }
 
 impl LookArounds {
@@ -73,6 +82,30 @@ impl LookArounds {
 
     pub fn len(&self) -> usize {
         self.bodies.len()
+    }
+
+    /// One for each look-around. `id_of` numbers a class.
+    pub fn openings(&self, mut id_of: impl FnMut(&Class) -> u32) -> Vec<Opening> {
+        const MOST_CLASSES: usize = 4;
+        let mut opening = |body: &Body| {
+            let (mut state, mut classes) = (body.nfa.entries[0].1, Vec::new());
+            while let State::Take { class, next } = body.nfa.states[state as usize]
+                && classes.len() < MOST_CLASSES
+            {
+                classes.push(id_of(&body.nfa.classes[class as usize]));
+                state = next;
+            }
+            Opening {
+                classes,
+                is_behind: body.is_behind,
+                is_negated: body.is_negated,
+            }
+        };
+        Vec::from_iter(
+            self.bodies
+                .iter()
+                .map(|body| body.as_ref().map(&mut opening).unwrap_or_default()),
+        )
     }
 
     pub fn has_unicode_looks(&self) -> bool {

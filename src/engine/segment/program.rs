@@ -2,7 +2,7 @@
 //! such as the rest of a literal or of a counted repeat.
 
 use super::alternation::{Alternation, FEWEST_LITERALS};
-use super::look_around::LookArounds;
+use super::look_around::{LookArounds, Opening};
 use crate::automata::nfa::{Direction, NfaId, PatternId, State, Thompson};
 use crate::engine::bitstream::Dictionary;
 use crate::kernel::bitstream::{ByteClass, Literal, has_bit};
@@ -97,6 +97,7 @@ pub struct Program {
     pub kinds: [ClassId; 3],
     pub assertions: Vec<Assertion>,
     pub arounds: LookArounds,
+    pub openings: Vec<Opening>,
     /// Each rule's pattern and first state, and its lowest state.
     pub entries: Vec<(PatternId, NfaId)>,
     bases: Vec<NfaId>,
@@ -114,7 +115,9 @@ impl Program {
             Class::unit(terminator.into()),
             Class::unit('\r'.into()),
         ];
+        let arounds = LookArounds::new(arounds);
         let mut program = Program {
+            openings: arounds.openings(|class| nfa.class_id(class)),
             kinds: kinds.map(|class| nfa.class_id(&class)),
             operations: Vec::with_capacity(nfa.states.len()),
             letters: vec![0; nfa.states.len() + LONGEST_LITERAL],
@@ -122,7 +125,7 @@ impl Program {
             accepting: vec![0; nfa.states.len().div_ceil(64)],
             alternations: Vec::new(),
             assertions: Vec::new(),
-            arounds: LookArounds::new(arounds),
+            arounds,
             entries: std::mem::take(&mut nfa.entries),
             bases: Vec::with_capacity(trees.len()),
             slots: 0,

@@ -70,7 +70,7 @@ proptest! {
     /// `answers` compares the stream with the overlapping matches, which backtracking finds.
     #[test]
     fn look_around_holds_in_a_stream_where_it_does_in_a_whole_text(
-        patterns in vec(bounded_look_around(), 1..4), options in options(), text in text(0..40), step in 1..9_usize,
+        patterns in vec(bounded_look_around(), 1..4), options in options(), text in text(0..40), step in prop_oneof![1..9_usize, 9..60_usize],
     ) {
         let cuts = Vec::from_iter((0..text.len()).step_by(step));
         for (engine, tuning) in engines().iter().filter(|(name, _)| name == "minimal" || name.contains("indexed")) {
@@ -100,6 +100,38 @@ proptest! {
                 forged.feed(&text, |pattern, _| assert!(pattern < patterns.len()));
                 forged.finish(|pattern, _| assert!(pattern < patterns.len()));
             }
+        }
+    }
+}
+
+#[test]
+fn a_long_repeat_goes_on_from_every_copy() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let letter = |_| {
+        if random.usize(..900) == 0 {
+            b'-'
+        } else {
+            b"ab"[random.usize(..2)]
+        }
+    };
+    let text = Vec::from_iter((0..6_000).map(letter));
+    let is_match = |it: &[u8]| it[0] == b'a' && it[it.len() - 1] == b'b' && !it.contains(&b'-');
+    for count in [2, 254, 255, 256, 600] {
+        let windows = text.windows(count + 2).zip(0..).filter(|it| is_match(it.0));
+        let expected = Vec::from_iter(windows.map(|(it, start)| start..start + it.len() as u64));
+        let matcher = across_lines(&[&format!("a[ab]{{{count}}}b")]);
+        for size in [1, 254, 700, text.len()] {
+            let (mut ends, mut spans) = (matcher.stream(), matcher.span_stream().unwrap());
+            let (mut found_ends, mut found_spans) = (Vec::new(), Vec::new());
+            for piece in text.chunks(size) {
+                ends.feed(piece, |_, end| found_ends.push(end));
+                spans.feed(piece, |_, span| found_spans.push(span));
+            }
+            assert!(
+                found_ends.into_iter().eq(expected.iter().map(|it| it.end)),
+                "{count}, {size}"
+            );
+            assert!(found_spans == expected, "{count}, {size}");
         }
     }
 }
