@@ -36,8 +36,6 @@ pub struct Tuning {
     pub review_interval: usize,
     /// The most text that a stream keeps for a rule set.
     pub history_bytes: usize,
-    /// Up to this many keywords are searched as rules in a stream that finds starts.
-    pub keywords_as_rules: usize,
     /// The most symbols in a segment, if that is below what its markers can hold.
     pub segment_symbols: usize,
     /// Up to this length, a text that is asked which patterns match is searched as segments.
@@ -145,7 +143,6 @@ impl Tuning {
             most_passes: 2_000,
             review_interval: 1 << 20,
             history_bytes: 1 << 10,
-            keywords_as_rules: 10_000,
             segment_symbols: usize::MAX,
             short_for_sets: 4 << 10,
             minimizes_ends: expected_bytes.is_some(),

@@ -111,7 +111,6 @@ pub fn engines() -> Vec<(String, Tuning)> {
                 indexed_rules: 1,
                 steps_worth_a_table: 0,
                 group_size: 1,
-                keywords_as_rules: 0,
                 short_for_sets: 12,
                 ..plain.clone()
             },

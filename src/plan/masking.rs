@@ -56,10 +56,7 @@ impl MaskPlan {
         let mut prefixes = patterns.derive(list, patterns.options.clone(), derived);
         // A masker lists the matches in progress after each piece. That takes time for each rule, but hardly for
         // each hashed keyword.
-        (
-            prefixes.tuning.hashed_keywords,
-            prefixes.tuning.keywords_as_rules,
-        ) = (1, 0);
+        prefixes.tuning.hashed_keywords = 1;
         let plan = Plan::new(Arc::new(prefixes)).expect("every pattern has parsed");
         MaskPlan {
             prefilter: Arc::new(StreamPlan::new(&plan, StreamKind::Spans)),

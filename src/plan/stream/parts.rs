@@ -132,16 +132,7 @@ impl StreamPlan {
             }
         }
         if let Some(set) = &plan.keywords {
-            // Hashes cannot tell whether the last few bytes are the start of a keyword.
-            match self.kind == StreamKind::Spans && set.len() <= patterns.tuning.keywords_as_rules {
-                true => as_rules.extend(
-                    set.tiers
-                        .iter()
-                        .flat_map(|it| it.index.entries())
-                        .map(|it| it.id),
-                ),
-                false => self.add(Part::Keywords(set.clone()), patterns),
-            }
+            self.add(Part::Keywords(set.clone()), patterns);
         }
         as_rules.sort_unstable();
         let compiled =

@@ -13,12 +13,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::order::{Ready, first_uncertain, select};
-use super::parts::{StreamKind, StreamPlan};
+use super::parts::{PartEngine, StreamKind, StreamPlan};
 use super::state::{StreamState, make_room, of_each_part, store};
 use crate::automata::nfa::PatternId;
 use crate::engine::haystack::{Haystack, unfinished_len};
-use crate::engine::patterns::PatternSet;
-use crate::engine::stream::{Findings, PartStream, Piece, Place};
+use crate::engine::stream::{Findings, Piece, Place};
 use crate::engine::usage::Usage;
 use crate::syntax::{Reading, Switch};
 
@@ -35,11 +34,9 @@ pub enum Sequel {
     CutOff,
 }
 
-type Engines = Vec<(Box<dyn PartStream>, Option<Arc<PatternSet>>)>;
-
 pub struct StreamScratch {
     plan: Arc<StreamPlan>,
-    engines: Engines,
+    engines: Vec<PartEngine>,
     window: Vec<u8>,
     /// The new states, and those after the rest of a piece, which are not kept.
     words: Vec<u32>,
@@ -375,7 +372,7 @@ fn position_of((end, pattern): (u64, PatternId), origin: u64) -> Place {
 /// Takes each part from its state in `saved` through a piece, and replaces `words` with the new states.
 #[inline]
 fn run(
-    engines: &mut Engines,
+    engines: &mut [PartEngine],
     saved: &[u32],
     piece: &Piece,
     words: &mut Vec<u32>,
