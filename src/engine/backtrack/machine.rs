@@ -183,7 +183,7 @@ impl Attempt<'_> {
         self.registers.stack.push(StackEntry::Restore(slot, old));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn backtrack(&mut self) -> Result<(Address, usize), AttemptEnd> {
         loop {
             let next = match self.registers.stack.pop().ok_or(AttemptEnd::Failed)? {
