@@ -378,8 +378,8 @@ impl Matcher {
     /// threads. What depends on the text, such as the states of a large DFA, is still built as the text needs it.
     ///
     /// The first [`span_stream`](Self::span_stream) and [`masker`](Self::masker) compile the patterns once more.
-    /// So is each rule of a large set, when it is first needed for an overlapping or anchored match, or to find
-    /// matches in text that is not ASCII.
+    /// A rule of a large set is compiled again when it is first needed for an overlapping or anchored match, or
+    /// to find matches in text that is not ASCII. So are patterns whose DFA turns out too large for the text.
     ///
     /// ```
     /// let matcher = fyke::Matcher::new(r"\w+@\w+")?;

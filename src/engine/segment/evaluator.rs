@@ -6,13 +6,14 @@
 use std::ops::Range;
 
 use super::alternation::Alternation;
-use super::look_around::{Opening, SYMBOL_BYTES, StateLists};
+use super::look_around::{Opening, StateLists};
 use super::program::{Assertion, LONGEST_LITERAL, Operation, Program};
 use super::text::{Segment, holds_at};
 use crate::automata::nfa::NfaId;
 use crate::engine::haystack::Haystack;
 use crate::engine::tuning::Tuning;
 use crate::kernel::markers::Markers;
+use crate::syntax::CHAR_BYTES;
 
 /// What a run has found.
 #[derive(Clone, Copy, Default)]
@@ -442,7 +443,7 @@ impl Evaluator {
     /// The positions at which the segment shows that a look-around's body does not match.
     fn lacking(&mut self, program: &Program, opening: &Opening) -> Markers {
         // The last few cells may be the first bytes of a symbol that is still to come.
-        let whole = Markers::below(self.segment.len.saturating_sub(SYMBOL_BYTES));
+        let whole = Markers::below(self.segment.len.saturating_sub(CHAR_BYTES));
         let mut lacking = Markers::NONE;
         for (distance, &class) in opening.classes.iter().enumerate() {
             let others = whole & !self.segment.class(program, class);

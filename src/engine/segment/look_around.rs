@@ -5,10 +5,7 @@
 
 use crate::automata::nfa::{Direction, NfaId, State, Thompson};
 use crate::engine::haystack::Haystack;
-use crate::syntax::{CharKind, Class, LookAround, Neighbor};
-
-/// The longest symbol, in bytes.
-pub const SYMBOL_BYTES: usize = 4;
+use crate::syntax::{CHAR_BYTES, CharKind, Class, LookAround, Neighbor};
 
 /// The look-arounds of one program, by the index of their placeholders.
 #[derive(Default)]
@@ -48,7 +45,7 @@ impl LookArounds {
         let (mut all, mut reaches) = (LookArounds::default(), Vec::<[usize; 2]>::new());
         for around in arounds {
             // An assertion at the far end of the body reads one more symbol.
-            let mut reach = [SYMBOL_BYTES; 2];
+            let mut reach = [CHAR_BYTES; 2];
             all.bodies.push(match *around {
                 LookAround::FinalEnd => None,
                 LookAround::Body {
@@ -66,7 +63,7 @@ impl LookArounds {
                         reach = [0, 1].map(|side| reach[side].max(reaches[nested][side]));
                     }
                     reach[usize::from(!is_behind)] +=
-                        SYMBOL_BYTES * tree.longest_match().unwrap_or(0) as usize;
+                        CHAR_BYTES * tree.longest_match().unwrap_or(0) as usize;
                     Some(Body {
                         nfa,
                         is_behind,
