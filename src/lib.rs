@@ -51,7 +51,6 @@ mod automata;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod cores;
 mod engine;
 mod input;
 #[cfg(feature = "internals")]
@@ -60,11 +59,10 @@ pub mod internals;
 #[allow(unsafe_code)]
 mod kernel;
 mod matcher;
-mod parent_core;
 mod plan;
-mod pool;
 #[cfg(feature = "cli")]
 mod report;
+mod runtime;
 mod scan;
 #[cfg(feature = "sequence")]
 pub mod sequence;

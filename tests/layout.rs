@@ -7,10 +7,8 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom layer up.
-const LAYERS: [&str; 17] = [
-    "cores",
-    "parent_core",
-    "pool",
+const LAYERS: [&str; 15] = [
+    "runtime",
     "syntax",
     "automata",
     "kernel",

@@ -47,7 +47,7 @@ pub fn text() -> Vec<u8> {
     text.into_bytes()
 }
 
-/// One pattern for each kind of filter, and one for none.
+/// One pattern for each kind of prefilter, and one for none.
 pub fn regexes() -> Vec<(&'static str, String)> {
     let keywords = keywords(8);
     vec![

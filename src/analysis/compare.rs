@@ -33,7 +33,7 @@ pub fn compare(matcher: &Matcher) -> Result<Comparison, Undecided> {
         parse_across_lines(patterns, 0)?,
         parse_across_lines(patterns, 1)?,
     );
-    if first.tree == second.tree && first.reading.bytes == second.reading.bytes {
+    if first.hir == second.hir && first.reading.bytes == second.reading.bytes {
         return Ok(Comparison {
             relation: Relation::Equal,
             only_in: [None, None],

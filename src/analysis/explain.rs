@@ -5,20 +5,20 @@ use crate::automata::cells::Cells;
 use crate::automata::decoder::byte_classes;
 use crate::automata::subset::Goal;
 use crate::automata::table::{Backing, Table};
-use crate::engine::backtrack::LooseRule;
+use crate::engine::backtrack::BacktrackRule;
 use crate::engine::bitstream::cost_in_steps;
 use crate::engine::cost;
-use crate::engine::filter::{Factor, Filter, Finder, Frequencies};
 use crate::engine::keywords::KeywordSet;
 use crate::engine::patterns::PatternSet;
+use crate::engine::prefilter::{Factor, Finder, Frequencies, Prefilter};
 use crate::engine::rules::RuleSet;
 use crate::engine::table::{Group, Machine};
 use crate::matcher::Matcher;
 use crate::plan::{Plan, explodes};
 use crate::syntax::print::{class_text, quoted};
-use crate::syntax::{ByteSet, CharKind, Class, Looseness, raw_byte};
+use crate::syntax::{ByteSet, CharKind, Class, Inexactness, raw_byte};
 
-/// Stands in for the input, which a search samples to choose its filter.
+/// Stands in for the input, which a search samples to choose its prefilter.
 const PROSE: &str = "The river was low in October 1984, and by 6:30 we had set the first of 12 nets below the \
     weir. A fyke is quite a simple trap: long wings guide each fish through a row of hoops, and it can just \
     swim on, never back. We kept the size and weight of every eel (nearly 750, more than expected).\n";
@@ -39,8 +39,8 @@ pub struct Scan {
     pub patterns: usize,
     pub engine: &'static str,
     pub engine_reason: String,
-    pub filter: &'static str,
-    pub filter_reason: String,
+    pub prefilter: &'static str,
+    pub prefilter_reason: String,
     pub byte_classes: Option<usize>,
     /// Unknown for a lazy table, which grows with the input.
     pub table_states: Option<usize>,
@@ -90,12 +90,16 @@ impl Explanation {
             scan.engine_reason +=
                 "; it reads the patterns loosely, and backtracking decides where they match";
         }
-        for LooseRule { pattern, loosening } in &loose.rules {
-            if loosening.looseness == Looseness::Budgeted {
+        for BacktrackRule {
+            pattern,
+            over_approximation,
+        } in &loose.rules
+        {
+            if over_approximation.inexactness == Inexactness::Budgeted {
                 let name = quoted(plan.patterns.name(*pattern as usize));
                 self.warnings.push(format!(
                     "{name} has {}, which can take more than linear time",
-                    loosening.feature
+                    over_approximation.feature
                 ));
             }
         }
@@ -109,8 +113,8 @@ impl Explanation {
                 engine: "bit streams",
                 engine_reason: "each rule runs by itself, on just the text that holds its literals"
                     .into(),
-                filter: "required literals",
-                filter_reason: format!(
+                prefilter: "required literals",
+                prefilter_reason: format!(
                     "one table finds {} strings in any case",
                     index.atom_lens.len()
                 ),
@@ -127,8 +131,8 @@ impl Explanation {
             engine: "bit streams",
             engine_reason: "each rule runs by itself on all the text, 64 positions at a time"
                 .into(),
-            filter: "none",
-            filter_reason:
+            prefilter: "none",
+            prefilter_reason:
                 "the rules require no literal, or are too few to pay for a pass that finds them"
                     .into(),
             byte_classes: None,
@@ -138,7 +142,7 @@ impl Explanation {
         for pattern in unindexed.iter().map(|&rule| set.outline(rule).pattern) {
             let steps = patterns
                 .parse(pattern)
-                .map_or(0, |parsed| cost_in_steps(&parsed.tree.trimmed()));
+                .map_or(0, |parsed| cost_in_steps(&parsed.hir.trimmed()));
             if steps >= patterns.tuning.steps_worth_a_table {
                 let name = quoted(patterns.name(pattern as usize));
                 self.warnings
@@ -154,7 +158,7 @@ impl Explanation {
             .map(|tier| tier.shortest)
             .min()
             .unwrap_or(0);
-        let (filter, filter_reason) = match set.bounds.is_line() {
+        let (prefilter, prefilter_reason) = match set.bounds.is_line() {
             true => ("hashed lines", "each line is looked up whole".into()),
             false => (
                 "hashed grams",
@@ -172,8 +176,8 @@ impl Explanation {
             engine: "hashed keywords",
             engine_reason: "there are too many plain strings for a table that stays in cache"
                 .into(),
-            filter,
-            filter_reason,
+            prefilter,
+            prefilter_reason,
             byte_classes: None,
             table_states: None,
             table_bytes,
@@ -219,34 +223,34 @@ impl Explanation {
             };
         }
         let engine = machine.name();
-        for (pattern, tree) in machine.trees.iter().filter(|_| machine.complete.is_none()) {
-            if explodes(tree, group.reading, patterns.options.terminator()) {
+        for (pattern, hir) in machine.hirs.iter().filter(|_| machine.complete.is_none()) {
+            if explodes(hir, group.reading, patterns.options.terminator()) {
                 self.warnings.push(format!(
                     "{} can be in progress at many offsets of a long repeat at once, and each combination is a DFA state",
                     quoted(patterns.name(*pattern as usize))
                 ));
             }
         }
-        let (filter, filter_reason) = self.describe_filter(machine, patterns);
+        let (prefilter, prefilter_reason) = self.describe_prefilter(machine, patterns);
         let table = whole_table(machine, patterns);
         self.scans.push(Scan {
             patterns: group.patterns.len(),
             engine,
             engine_reason,
-            filter,
-            filter_reason,
+            prefilter,
+            prefilter_reason,
             byte_classes: Some(byte_classes(machine.nfa.alphabet()).1),
             table_states: table.as_ref().map(Table::len),
             table_bytes: table.as_ref().map(Table::cells).map(Cells::bytes),
         });
     }
 
-    fn describe_filter(
+    fn describe_prefilter(
         &mut self,
         machine: &Machine,
         patterns: &PatternSet,
     ) -> (&'static str, String) {
-        if !Filter::is_possible(machine.nfa.alphabet(), patterns.options.span_lines) {
+        if !Prefilter::is_possible(machine.nfa.alphabet(), patterns.options.span_lines) {
             return (
                 "none",
                 "the patterns read CRLF across lines, or raw bytes beside Unicode word boundaries"
@@ -255,19 +259,19 @@ impl Explanation {
         }
         let mut frequencies = Frequencies::default();
         (0..50).for_each(|_| frequencies.sample(PROSE.as_bytes()));
-        let is_rare = |factor: &Factor| factor.rate * (cost::PROPOSAL as f64) < 1.0;
-        let factor = Factor::of_any(machine.trees.iter().map(|(_, tree)| tree), &frequencies);
+        let is_rare = |factor: &Factor| factor.rate * (cost::CANDIDATE as f64) < 1.0;
+        let factor = Factor::of_any(machine.hirs.iter().map(|(_, hir)| hir), &frequencies);
         let had_factor = factor.is_some();
         let Some(finder) = factor
             .filter(is_rare)
             .and_then(|factor| Finder::new(factor, &frequencies, patterns.tuning.simd))
         else {
-            let lacks_factor = |tree| {
-                !Factor::of_any([tree], &frequencies)
+            let lacks_factor = |hir| {
+                !Factor::of_any([hir], &frequencies)
                     .as_ref()
                     .is_some_and(is_rare)
             };
-            if let Some((pattern, _)) = machine.trees.iter().find(|(_, tree)| lacks_factor(tree)) {
+            if let Some((pattern, _)) = machine.hirs.iter().find(|(_, hir)| lacks_factor(hir)) {
                 let name = quoted(patterns.name(*pattern as usize));
                 self.warnings.push(format!("{name} requires nothing that is rare in prose, so the automaton reads every byte"));
             }

@@ -14,7 +14,7 @@ use crate::automata::subset::Goal;
 use crate::engine::patterns::{PatternList, PatternSet};
 use crate::matcher::{Error, Matcher, Searcher};
 use crate::plan::explodes;
-use crate::syntax::{Options, Parsed, Tree, parse_loosely};
+use crate::syntax::{Hir, Options, Parsed, parse_over_approximated};
 
 /// For one question about one or two rules: some tens of milliseconds.
 const BUDGET: Budget = Budget {
@@ -76,17 +76,18 @@ pub fn lint(matcher: &Matcher) -> Result<Vec<Finding>, Error> {
             })
         };
         let overrides = patterns.overrides_of(number);
-        let parsed = match parse_loosely(text, &overrides.applied_to(&options)).map(exactly) {
-            Ok(Ok(parsed)) => parsed,
-            Ok(Err(why)) => {
-                report(Problem::Undecided(None, why), None);
-                continue;
-            }
-            Err(_) => {
-                report(Problem::MatchesNoLine, None);
-                continue;
-            }
-        };
+        let parsed =
+            match parse_over_approximated(text, &overrides.applied_to(&options)).map(exactly) {
+                Ok(Ok(parsed)) => parsed,
+                Ok(Err(why)) => {
+                    report(Problem::Undecided(None, why), None);
+                    continue;
+                }
+                Err(_) => {
+                    report(Problem::MatchesNoLine, None);
+                    continue;
+                }
+            };
         match examine(&parsed, subject) {
             Ok((None, _)) => report(Problem::MatchesNoLine, None),
             Ok((example, false)) => report(Problem::MatchesEveryLine, example),
@@ -118,8 +119,8 @@ pub fn lint(matcher: &Matcher) -> Result<Vec<Finding>, Error> {
 
 /// A line that the rule selects, and whether there is one that it does not.
 fn examine(rule: &Parsed, subject: Coverage) -> Result<(Option<Vec<u8>>, bool), Undecided> {
-    let [nothing, anything] = [Tree::Alternate(Vec::new()), Tree::EMPTY].map(|tree| Parsed {
-        tree,
+    let [nothing, anything] = [Hir::Alternate(Vec::new()), Hir::EMPTY].map(|hir| Parsed {
+        hir,
         reading: rule.reading,
     });
     let example = Pair::new(rule, &nothing, subject)?.witness(false, BUDGET)?;
@@ -131,9 +132,9 @@ fn examine(rule: &Parsed, subject: Coverage) -> Result<(Option<Vec<u8>>, bool), 
 }
 
 fn blows_up(rule: &Parsed, terminator: u8) -> bool {
-    let tree = rule.tree.trimmed();
-    explodes(&tree, rule.reading, terminator) && {
-        let nfa = Nfa::new(&[(0, tree)], rule.reading, terminator, Direction::Forward);
+    let hir = rule.hir.trimmed();
+    explodes(&hir, rule.reading, terminator) && {
+        let nfa = Nfa::new(&[(0, hir)], rule.reading, terminator, Direction::Forward);
         LazyDfa::new(Arc::new(nfa), Goal::Lines)
             .complete(HARMLESS)
             .is_none()
@@ -209,7 +210,7 @@ impl Pairs<'_> {
     /// A line that `rule` selects and `other` does not.
     fn escape(&self, rule: usize, other: usize) -> Result<Option<Vec<u8>>, Undecided> {
         let (rule, other) = (&self.rules[rule].parsed, &self.rules[other].parsed);
-        if rule.reading == other.reading && rule.tree.trimmed() == other.tree.trimmed() {
+        if rule.reading == other.reading && rule.hir.trimmed() == other.hir.trimmed() {
             return Ok(None);
         }
         Pair::new(rule, other, self.subject)?.witness(false, BUDGET)

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::analysis::algebra::{Language, Undecided, peeks_at_characters};
+use crate::analysis::algebra::{Language, Undecided, has_char_looks};
 use crate::automata::dfa::Dfa;
 use crate::automata::lazy::Budget;
 use crate::automata::nfa::{Direction, Nfa, PatternId};
@@ -10,7 +10,7 @@ use crate::automata::subset::Goal;
 use crate::engine::patterns::PatternSet;
 use crate::engine::table::Complete;
 use crate::matcher::Matcher;
-use crate::syntax::{Loosening, Options, Parsed, Reading, parse_loosely};
+use crate::syntax::{Options, OverApproximation, Parsed, Reading, parse_over_approximated};
 
 /// For an automaton that was asked for by name: about a second, and under 100 MB in all.
 const BUDGET: Budget = Budget {
@@ -29,14 +29,17 @@ pub fn parse_across_lines(patterns: &PatternSet, pattern: usize) -> Result<Parse
     };
     // What parsed within lines can only fail here by growing past the size limit.
     exactly(
-        parse_loosely(patterns.texts.get(pattern), &options).map_err(|_| Undecided::OverBudget)?,
+        parse_over_approximated(patterns.texts.get(pattern), &options)
+            .map_err(|_| Undecided::OverBudget)?,
     )
 }
 
-/// The tree, if it matches just the strings that its pattern does.
-pub fn exactly((parsed, loosening): (Parsed, Option<Loosening>)) -> Result<Parsed, Undecided> {
-    match loosening.filter(|it| it.is_superset()) {
-        Some(loosening) => Err(Undecided::NeedsBacktracking(loosening.feature)),
+/// The HIR, if it matches just the strings that its pattern does.
+pub fn exactly(
+    (parsed, over_approximation): (Parsed, Option<OverApproximation>),
+) -> Result<Parsed, Undecided> {
+    match over_approximation.filter(|it| it.is_superset()) {
+        Some(over_approximation) => Err(Undecided::NeedsBacktracking(over_approximation.feature)),
         None => Ok(parsed),
     }
 }
@@ -57,27 +60,20 @@ impl Union {
             .map(|pattern| parse_across_lines(patterns, pattern))
             .collect::<Result<_, _>>()?;
         let bytes = parsed.iter().any(|parsed| parsed.reading.bytes);
-        if bytes
-            && parsed
-                .iter()
-                .any(|parsed| peeks_at_characters(&parsed.tree))
-        {
+        if bytes && parsed.iter().any(|parsed| has_char_looks(&parsed.hir)) {
             return Err(Undecided::BytesInContext);
         }
-        let trees = parsed
+        let hirs = parsed
             .into_iter()
-            .map(|Parsed { tree, .. }| if bytes { tree.spelled_in_bytes() } else { tree });
-        let trees: Vec<_> = (0 as PatternId..).zip(trees).collect();
-        if trees
-            .iter()
-            .map(|(_, tree)| tree.expanded_size())
-            .sum::<u64>()
+            .map(|Parsed { hir, .. }| if bytes { hir.spelled_in_bytes() } else { hir });
+        let hirs: Vec<_> = (0 as PatternId..).zip(hirs).collect();
+        if hirs.iter().map(|(_, hir)| hir.expanded_size()).sum::<u64>()
             > 2 * MOST_PATTERN_BYTES as u64
         {
             return Err(Undecided::TooMuchText);
         }
         let nfa = Nfa::new(
-            &trees,
+            &hirs,
             Reading { bytes, crlf: false },
             matcher.terminator(),
             Direction::Forward,

@@ -7,7 +7,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use crate::engine::approximate::{ApproximateKeywords, ApproximateScratch};
-use crate::pool::Pool;
+use crate::runtime::pool::Pool;
 
 /// Keywords that a [`MatcherBuilder`](super::MatcherBuilder) has compiled. A clone is cheap, and
 /// threads can share one.

@@ -91,7 +91,7 @@ pub struct Alphabet {
     in_context: Vec<Symbol>,
     /// Each kind's stand-in: kinds that no assertion tells apart share one.
     merged_kinds: [CharKind; CharKind::COUNT],
-    peeked: Vec<Class>,
+    looked_at: Vec<Class>,
     /// One for each context.
     neighbors: Vec<Neighbor>,
 }
@@ -103,7 +103,7 @@ pub struct Distinctions<'a> {
     pub classes: &'a [Class],
     pub looks: &'a [Look],
     /// Those of the classes that look-around asks about.
-    pub peeked: &'a [Class],
+    pub looked_at: &'a [Class],
     /// Some pattern matches the empty string, so it matters where characters start.
     pub nullable: bool,
     pub reading: Reading,
@@ -156,7 +156,7 @@ impl Alphabet {
             examples,
             in_context: Vec::new(),
             merged_kinds,
-            peeked: needs.peeked.to_vec(),
+            looked_at: needs.looked_at.to_vec(),
             neighbors: CharKind::ALL.map(Neighbor::of_kind).to_vec(),
         };
         for symbol in 0..alphabet.examples.len() {
@@ -216,7 +216,7 @@ impl Alphabet {
         let is_alike = |other: &Neighbor| {
             other.kind == kind
                 && self
-                    .peeked
+                    .looked_at
                     .iter()
                     .all(|class| other.is_in(class) == neighbor.is_in(class))
         };

@@ -1,4 +1,4 @@
-//! From trees to automata: ε-NFA, subset construction, minimization and the byte table.
+//! From HIRs to automata: ε-NFA, subset construction, minimization and the byte table.
 
 pub mod alphabet;
 pub mod cells;

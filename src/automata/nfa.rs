@@ -1,6 +1,6 @@
 //! Thompson's ε-NFA over the symbols of an [`Alphabet`].
 //!
-//! Each tree is compiled from its end to its start, given the state that follows it, so that no
+//! Each HIR is compiled from its end to its start, given the state that follows it, so that no
 //! edge but a loop's needs patching.
 
 use std::sync::Arc;
@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alphabet::{Alphabet, Distinctions, LookContext, Symbol};
-use crate::syntax::{Class, Look, Peek, Reading, Repeat, Tree};
+use crate::syntax::{CharLook, Class, Hir, Look, Reading, Repeat};
 
 pub type NfaId = u32;
 pub type PatternId = u32;
@@ -27,8 +27,8 @@ pub enum State {
         next: NfaId,
     },
     /// Look-around of one character, by its index.
-    Peek {
-        peek: u32,
+    CharLook {
+        char_look: u32,
         next: NfaId,
     },
     Accept(PatternId),
@@ -55,13 +55,13 @@ pub struct Nfa {
     alphabet: Arc<Alphabet>,
     direction: Direction,
     has_looks: bool,
-    peeks: Vec<Peek>,
+    char_looks: Vec<CharLook>,
 }
 
 impl Nfa {
     /// `patterns` must come in ascending order.
     pub fn new(
-        patterns: &[(PatternId, Tree)],
+        patterns: &[(PatternId, Hir)],
         reading: Reading,
         terminator: u8,
         direction: Direction,
@@ -70,8 +70,13 @@ impl Nfa {
         let alphabet = Alphabet::new(&Distinctions {
             classes: &builder.classes,
             looks: &builder.looks,
-            peeked: &Vec::from_iter(builder.peeks.iter().map(|peek| peek.class.clone())),
-            nullable: patterns.iter().any(|(_, tree)| tree.is_nullable()),
+            looked_at: &Vec::from_iter(
+                builder
+                    .char_looks
+                    .iter()
+                    .map(|char_look| char_look.class.clone()),
+            ),
+            nullable: patterns.iter().any(|(_, hir)| hir.is_nullable()),
             reading,
             terminator,
         });
@@ -95,8 +100,8 @@ impl Nfa {
             words_per_class,
             alphabet: Arc::new(alphabet),
             direction,
-            has_looks: !builder.looks.is_empty() || !builder.peeks.is_empty(),
-            peeks: builder.peeks,
+            has_looks: !builder.looks.is_empty() || !builder.char_looks.is_empty(),
+            char_looks: builder.char_looks,
         }
     }
 
@@ -130,8 +135,8 @@ impl Nfa {
         &self.alphabet
     }
 
-    pub fn peek(&self, index: u32) -> &Peek {
-        &self.peeks[index as usize]
+    pub fn char_look(&self, index: u32) -> &CharLook {
+        &self.char_looks[index as usize]
     }
 
     /// Whether there is any assertion.
@@ -184,27 +189,27 @@ pub struct Thompson {
     pub classes: Vec<Class>,
     class_ids: FxHashMap<Class, u32>,
     looks: Vec<Look>,
-    pub peeks: Vec<Peek>,
+    pub char_looks: Vec<CharLook>,
     counters: Vec<u32>,
     direction: Direction,
 }
 
 impl Thompson {
     /// `patterns` must come in ascending order.
-    pub fn new(patterns: &[(PatternId, Tree)], direction: Direction) -> Thompson {
+    pub fn new(patterns: &[(PatternId, Hir)], direction: Direction) -> Thompson {
         let mut nfa = Thompson {
             states: Vec::new(),
             entries: Vec::with_capacity(patterns.len()),
             classes: Vec::new(),
             class_ids: FxHashMap::default(),
             looks: Vec::new(),
-            peeks: Vec::new(),
+            char_looks: Vec::new(),
             counters: Vec::new(),
             direction,
         };
-        for (pattern, tree) in patterns {
+        for (pattern, hir) in patterns {
             let accept = nfa.add(State::Accept(*pattern));
-            let entry = nfa.compile(tree, accept);
+            let entry = nfa.compile(hir, accept);
             nfa.entries.push((*pattern, entry));
         }
         nfa
@@ -222,14 +227,14 @@ impl Thompson {
         })
     }
 
-    /// Adds states that match `tree` and then go to `next`. Returns the first.
-    fn compile(&mut self, tree: &Tree, next: NfaId) -> NfaId {
-        match tree {
-            Tree::Class(class) => {
+    /// Adds states that match `hir` and then go to `next`. Returns the first.
+    fn compile(&mut self, hir: &Hir, next: NfaId) -> NfaId {
+        match hir {
+            Hir::Class(class) => {
                 let class = self.class_id(class);
                 self.add(State::Take { class, next })
             }
-            Tree::Look(look) => {
+            Hir::Look(look) => {
                 let look = if self.direction == Direction::Forward {
                     *look
                 } else {
@@ -240,23 +245,23 @@ impl Thompson {
                 }
                 self.add(State::Assert { look, next })
             }
-            Tree::Peek(peek) => {
-                self.class_id(&peek.class);
-                let peek = if self.direction == Direction::Forward {
-                    Peek::clone(peek)
+            Hir::CharLook(char_look) => {
+                self.class_id(&char_look.class);
+                let char_look = if self.direction == Direction::Forward {
+                    CharLook::clone(char_look)
                 } else {
-                    peek.mirrored()
+                    char_look.mirrored()
                 };
-                let known = self.peeks.iter().position(|other| *other == peek);
-                let index = known.unwrap_or(self.peeks.len());
-                self.peeks.extend(known.is_none().then_some(peek));
-                self.add(State::Peek {
-                    peek: index as u32,
+                let known = self.char_looks.iter().position(|other| *other == char_look);
+                let index = known.unwrap_or(self.char_looks.len());
+                self.char_looks.extend(known.is_none().then_some(char_look));
+                self.add(State::CharLook {
+                    char_look: index as u32,
                     next,
                 })
             }
-            Tree::Repeat(repeat) => self.compile_repeat(repeat, next),
-            Tree::Concat(items) => match self.direction {
+            Hir::Repeat(repeat) => self.compile_repeat(repeat, next),
+            Hir::Concat(items) => match self.direction {
                 Direction::Forward => items
                     .iter()
                     .rfold(next, |next, item| self.compile(item, next)),
@@ -264,7 +269,7 @@ impl Thompson {
                     .iter()
                     .fold(next, |next, item| self.compile(item, next)),
             },
-            Tree::Alternate(branches) => {
+            Hir::Alternate(branches) => {
                 let Some((last, others)) = branches.split_last() else {
                     return self.add(State::Fail);
                 };
@@ -286,7 +291,7 @@ impl Thompson {
             }
         };
         // Hashing a large class for each of a million copies would take seconds.
-        let class = if let Tree::Class(class) = &repeat.body {
+        let class = if let Hir::Class(class) = &repeat.body {
             Some(self.class_id(class))
         } else {
             None

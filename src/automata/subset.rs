@@ -155,7 +155,9 @@ impl Explorer {
                 State::Assert { look, next } if look.holds(behind.kind, ahead.kind) => {
                     self.stack.push(next)
                 }
-                State::Peek { peek, next } if self.nfa.peek(peek).holds(behind, ahead) => {
+                State::CharLook { char_look, next }
+                    if self.nfa.char_look(char_look).holds(behind, ahead) =>
+                {
                     self.stack.push(next)
                 }
                 State::Accept(pattern) => {
@@ -164,7 +166,7 @@ impl Explorer {
                         return;
                     }
                 }
-                State::Assert { .. } | State::Peek { .. } | State::Fail => {}
+                State::Assert { .. } | State::CharLook { .. } | State::Fail => {}
             }
         }
     }

@@ -20,11 +20,11 @@ fn nfa(patterns: &[impl AsRef<[u8]>]) -> Arc<Nfa> {
         .iter()
         .map(|pattern| parse(pattern.as_ref(), &Options::default()).unwrap())
         .collect();
-    let trees: Vec<_> = (0..)
-        .zip(parsed.iter().map(|parsed| parsed.tree.clone()))
+    let hirs: Vec<_> = (0..)
+        .zip(parsed.iter().map(|parsed| parsed.hir.clone()))
         .collect();
     Arc::new(Nfa::new(
-        &trees,
+        &hirs,
         parsed[0].reading,
         b'\n',
         Direction::Forward,

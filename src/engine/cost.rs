@@ -1,6 +1,6 @@
 //! The cost model: what each kind of work takes, in cycles of a 3 GHz x86-64 core.
 //!
-//! Engines price their own work with these figures to decide when a filter stays on and when a table
+//! Engines price their own work with these figures to decide when a prefilter stays on and when a table
 //! gives way. They only steer speed, so a figure that is off by half does little harm.
 
 /// A byte of a table walk in all lanes, and in one, where each step waits for the last one's load.
@@ -8,20 +8,20 @@ pub const LANES_BYTE: usize = 2;
 pub const SINGLE_LANE_BYTE: usize = 7;
 /// The same in the few lanes of a short text.
 pub const FEW_LANES_BYTE: usize = 3;
-/// What a filter takes for each text, however short.
-pub const FILTERED_TEXT: usize = 100;
+/// What a prefilter takes for each text, however short.
+pub const PREFILTER_CALL: usize = 100;
 /// A byte of NFA simulation: bit-parallel, and with sets of states.
 pub const BIT_NFA_BYTE: usize = 10;
 pub const SUBSETS_BYTE: usize = 200;
 /// Working out a row of a lazy table, with the cells that text goes on to fill.
 pub const TABLE_ROW: usize = 3_000;
 
-/// A place that a filter's kernel marks, though the factor is not there.
+/// A place that a prefilter's kernel marks, though the factor is not there.
 pub const FALSE_MARK: usize = 50;
 /// A place where the factor is, but no match.
-pub const PROPOSAL: usize = 50;
+pub const CANDIDATE: usize = 50;
 
-/// A byte of looking for the starts of matches without a filter, with the tries that it leads to.
+/// A byte of looking for the starts of matches without a prefilter, with the tries that it leads to.
 pub const UNFILTERED_START_BYTE: usize = 8;
 /// A try of the anchored automaton that finds no match.
 pub const FAILED_TRY: usize = 40;
@@ -41,7 +41,7 @@ pub const ATOMS_BYTE: usize = 3;
 /// What finding spans with bit streams adds for each byte, and for each match.
 pub const TRACED_BYTE: usize = 1;
 pub const TRACED_MATCH: usize = 100;
-/// What a table is taken to save on 1,024 bytes at least, since its filter may skip them all.
+/// What a table is taken to save on 1,024 bytes at least, since its prefilter may skip them all.
 pub const LEAST_SAVING: usize = 256;
 /// What the tables that a large one is divided into take on 1,024 bytes: this much, or this many times less
 /// than its patterns as rules.

@@ -9,8 +9,8 @@ use super::tuning::Tuning;
 use super::usage::Stopwatch;
 use crate::automata::nfa::PatternId;
 use crate::syntax::{
-    self, Groups, LookAround, Looseness, Loosening, Options, Overrides, Parsed, ParsedTerm,
-    Reading, Source, Syntax, SyntaxError, Term, Tree, stack,
+    self, Groups, Hir, Inexactness, LookAround, Options, OverApproximation, Overrides, Parsed,
+    ParsedTerm, Reading, Source, Syntax, SyntaxError, Term, stack,
 };
 
 /// Patterns as they are being gathered.
@@ -56,7 +56,7 @@ pub struct PatternSet {
     /// What the parser made of each pattern, so that groups need no second parse. A large set has them only
     /// while it is being prepared.
     sources: Mutex<Option<Arc<[OnceLock<Source>]>>>,
-    /// How often a tree, a term or an NFA has been made.
+    /// How often an HIR, a term or an NFA has been made.
     #[cfg(test)]
     pub compilations: std::sync::atomic::AtomicUsize,
 }
@@ -67,15 +67,15 @@ pub struct Derived {
     /// The pattern that each is a branch of, in ascending order.
     pub owners: Vec<PatternId>,
     /// Nothing for a keyword, which is its text.
-    pub trees: Vec<Option<Parsed>>,
+    pub hirs: Vec<Option<Parsed>>,
     pub may_be_deep: bool,
 }
 
 impl Drop for Derived {
     /// Dropping recurses too.
     fn drop(&mut self) {
-        let trees = std::mem::take(&mut self.trees);
-        stack::with_room(self.may_be_deep, || drop(trees));
+        let hirs = std::mem::take(&mut self.hirs);
+        stack::with_room(self.may_be_deep, || drop(hirs));
     }
 }
 
@@ -173,7 +173,7 @@ impl PatternSet {
             _ if self
                 .derived
                 .as_ref()
-                .is_some_and(|it| it.trees[pattern].is_none()) =>
+                .is_some_and(|it| it.hirs[pattern].is_none()) =>
             {
                 Cow::Owned(Options {
                     syntax: Syntax::Keywords,
@@ -185,25 +185,26 @@ impl PatternSet {
         }
     }
 
-    /// It recurses, and so does all that walks the tree: see [`with_stack_for`](Self::with_stack_for).
+    /// It recurses, and so does all that walks the hir: see [`with_stack_for`](Self::with_stack_for).
     pub fn parse(&self, pattern: PatternId) -> Result<Parsed, BadPattern> {
-        self.parse_loosely(pattern).map(|(parsed, _)| parsed)
+        self.parse_over_approximated(pattern)
+            .map(|(parsed, _)| parsed)
     }
 
-    /// The tree of a pattern that parsed when the matcher was built. Only a forged file could hold another,
+    /// The HIR of a pattern that parsed when the matcher was built. Only a forged file could hold another,
     /// and that matches nothing.
-    pub fn tree(&self, pattern: PatternId) -> Tree {
-        (self.parse(pattern)).map_or(Tree::Alternate(Vec::new()), |parsed| parsed.tree)
+    pub fn hir(&self, pattern: PatternId) -> Hir {
+        (self.parse(pattern)).map_or(Hir::Alternate(Vec::new()), |parsed| parsed.hir)
     }
 
-    pub fn parse_loosely(
+    pub fn parse_over_approximated(
         &self,
         pattern: PatternId,
-    ) -> Result<(Parsed, Option<Loosening>), BadPattern> {
+    ) -> Result<(Parsed, Option<OverApproximation>), BadPattern> {
         if let Some(parsed) = self
             .derived
             .as_ref()
-            .and_then(|it| it.trees[pattern as usize].clone())
+            .and_then(|it| it.hirs[pattern as usize].clone())
         {
             return Ok((parsed, None));
         }
@@ -211,7 +212,7 @@ impl PatternSet {
             self.texts.get(pattern as usize),
             self.options_of(pattern as usize),
         );
-        let parsed = self.with_source(pattern, |source| syntax::tree_of(source, text, &options));
+        let parsed = self.with_source(pattern, |source| syntax::hir_of(source, text, &options));
         parsed
             .flatten()
             .map_err(|error| BadPattern { pattern, error })
@@ -261,27 +262,27 @@ impl PatternSet {
         syntax::may_have_groups(self.texts.get(pattern), self.options_of(pattern).syntax)
     }
 
-    /// As [`syntax::stream_tree_of`], for a pattern that parsed when the matcher was built.
+    /// As [`syntax::stream_hir_of`], for a pattern that parsed when the matcher was built.
     pub fn parse_for_stream(
         &self,
         pattern: PatternId,
         arounds: &mut Vec<LookAround>,
-    ) -> (Parsed, Option<Loosening>) {
+    ) -> (Parsed, Option<OverApproximation>) {
         let (text, options) = (
             self.texts.get(pattern as usize),
             self.options_of(pattern as usize),
         );
         let parsed = match self.derived {
-            Some(_) => self.parse_loosely(pattern).ok(),
+            Some(_) => self.parse_over_approximated(pattern).ok(),
             None => (self.with_source(pattern, |source| {
-                syntax::stream_tree_of(source, text, &options, Some(arounds))
+                syntax::stream_hir_of(source, text, &options, Some(arounds))
             }))
             .flatten()
             .ok(),
         };
         // A look-around can be too large once it is spelled in bytes.
-        let loosening = Loosening {
-            looseness: Looseness::Superset,
+        let over_approximation = OverApproximation {
+            inexactness: Inexactness::Superset,
             feature: "so large a look-around",
             lead: None,
         };
@@ -291,10 +292,10 @@ impl PatternSet {
         };
         parsed.unwrap_or((
             Parsed {
-                tree: Tree::Alternate(Vec::new()),
+                hir: Hir::Alternate(Vec::new()),
                 reading,
             },
-            Some(loosening),
+            Some(over_approximation),
         ))
     }
 
@@ -340,7 +341,7 @@ impl PatternSet {
             .map_or_else(|| patterns.into_iter().any(is_deep), |it| it.may_be_deep)
     }
 
-    /// Does `work` on a stack that has room for walking the trees of these patterns.
+    /// Does `work` on a stack that has room for walking the HIRs of these patterns.
     pub fn with_stack_for<T: Send>(
         &self,
         patterns: impl IntoIterator<Item = PatternId>,

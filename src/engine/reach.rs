@@ -1,6 +1,6 @@
 //! How far a match can extend: which bytes it may hold, and how many.
 
-use crate::syntax::{ByteSet, Class, Tree};
+use crate::syntax::{ByteSet, Class, Hir};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Reach {
@@ -10,15 +10,15 @@ pub struct Reach {
 }
 
 impl Reach {
-    pub fn of(tree: &Tree) -> Reach {
-        let children = tree.children().iter().map(Reach::of);
-        match tree {
-            Tree::Class(class) => Reach::of_class(class),
-            Tree::Look(_) | Tree::Peek(_) | Tree::Concat(_) => {
+    pub fn of(hir: &Hir) -> Reach {
+        let children = hir.children().iter().map(Reach::of);
+        match hir {
+            Hir::Class(class) => Reach::of_class(class),
+            Hir::Look(_) | Hir::CharLook(_) | Hir::Concat(_) => {
                 children.fold(Reach::default(), Reach::then)
             }
-            Tree::Alternate(_) => children.fold(Reach::default(), Reach::or),
-            Tree::Repeat(repeat) => {
+            Hir::Alternate(_) => children.fold(Reach::default(), Reach::or),
+            Hir::Repeat(repeat) => {
                 let body = Reach::of(&repeat.body);
                 let copies = repeat.max.map_or(usize::MAX, |max| max as usize);
                 Reach {
@@ -70,17 +70,17 @@ impl Reach {
 }
 
 /// The bytes that a match can start with.
-pub fn first_bytes(tree: &Tree) -> ByteSet {
+pub fn first_bytes(hir: &Hir) -> ByteSet {
     let mut first = ByteSet::EMPTY;
-    if let Tree::Class(class) = tree {
+    if let Hir::Class(class) = hir {
         return class
             .bytes_by_length()
             .iter()
             .fold(first, |first, sets| first.union(sets[0]));
     }
-    for child in tree.children() {
+    for child in hir.children() {
         first = first.union(first_bytes(child));
-        if matches!(tree, Tree::Concat(_)) && !child.is_nullable() {
+        if matches!(hir, Hir::Concat(_)) && !child.is_nullable() {
             break;
         }
     }

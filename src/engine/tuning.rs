@@ -2,8 +2,8 @@
 //! every engine with small input.
 
 use crate::automata::lazy::Budget;
-use crate::cores::or_default;
 use crate::kernel::cpu::Simd;
+use crate::runtime::cores::or_default;
 use crate::syntax::Options;
 
 #[derive(Clone, Debug)]
@@ -15,10 +15,10 @@ pub struct Tuning {
     pub cache_bytes: usize,
     pub total_cache_bytes: usize,
     pub bit_parallel: bool,
-    /// How many bytes are walked before a filter is worth building.
-    pub filter_after: usize,
-    /// Filters stay on however badly they do.
-    pub keep_filters: bool,
+    /// How many bytes are walked before a prefilter is worth building.
+    pub prefilter_after: usize,
+    /// Prefilters stay on however badly they do.
+    pub keep_prefilters: bool,
     /// How many steps failed attempts may waste before the reverse automaton looks for starts.
     pub wasted_steps: usize,
     /// From this many on, keywords are hashed rather than made an automaton.
@@ -30,7 +30,7 @@ pub struct Tuning {
     /// Rules without a literal get a table if their bit streams would take this many steps: about as
     /// long as four walks.
     pub steps_worth_a_table: usize,
-    /// After so many passes over a tape, a rule's loops may not turn again, and its table takes over.
+    /// After so many passes over a batch, a rule's loops may not turn again, and its table takes over.
     pub most_passes: usize,
     /// How many bytes a rule set searches between two looks at what each rule costs.
     pub review_interval: usize,
@@ -44,7 +44,7 @@ pub struct Tuning {
     /// length is unknown, that would mostly add to the time of compiling.
     pub minimizes_ends: bool,
     /// The first window in which a rule set looks for the starts of matches.
-    pub first_window: usize,
+    pub first_span_block: usize,
     /// Lines up to this length are searched whole by a rule whose literals they hold.
     pub short_line: usize,
     /// The library searches a text shorter than this with one DFA, if the patterns share a table.
@@ -53,7 +53,7 @@ pub struct Tuning {
     /// times as much for each.
     pub unremembered_steps: i64,
     /// All that a table may ever spend, in cycles, in place of what it earns.
-    pub allowance: Option<u64>,
+    pub cache_budget: Option<u64>,
     pub expected_input: u64,
     /// How many threads compile and search a large set; 0 means one for each core.
     pub threads: usize,
@@ -133,8 +133,8 @@ impl Tuning {
             cache_bytes: 12 << 20,
             total_cache_bytes: 96 << 20,
             bit_parallel: true,
-            filter_after: 48 << 10,
-            keep_filters: false,
+            prefilter_after: 48 << 10,
+            keep_prefilters: false,
             wasted_steps: 256,
             hashed_keywords: 48,
             indexed_rules: 100,
@@ -146,11 +146,11 @@ impl Tuning {
             segment_symbols: usize::MAX,
             short_for_sets: 4 << 10,
             minimizes_ends: expected_bytes.is_some(),
-            first_window: 4 << 10,
+            first_span_block: 4 << 10,
             short_line: 1 << 10,
             short_text: 512,
             unremembered_steps: 32,
-            allowance: None,
+            cache_budget: None,
             threads: 1,
             expected_input: expected_bytes.unwrap_or(Self::USUAL_INPUT),
             group_size: 20_000,

@@ -9,7 +9,7 @@ use crate::automata::nfa::PatternId;
 #[derive(Debug, Default)]
 pub struct Usage {
     pub engines: Vec<String>,
-    pub filters: Vec<String>,
+    pub prefilters: Vec<String>,
     pub nfa_states: usize,
     /// Before and after minimization, over the DFAs that were built whole.
     pub dfa_states: Option<(usize, usize)>,
@@ -37,8 +37,8 @@ impl Usage {
         note(&mut self.engines, name.into());
     }
 
-    pub fn note_filter(&mut self, name: impl Into<String>) {
-        note(&mut self.filters, name.into());
+    pub fn note_prefilter(&mut self, name: impl Into<String>) {
+        note(&mut self.prefilters, name.into());
     }
 
     pub fn charge(&mut self, account: impl FnOnce() -> Account, time: Duration) {
@@ -50,7 +50,7 @@ impl Usage {
     /// Adds another thread's. Sizes are those of the thread that built the most.
     pub fn merge(&mut self, other: Usage) {
         (other.engines.into_iter()).for_each(|name| self.note_engine(name));
-        (other.filters.into_iter()).for_each(|name| self.note_filter(name));
+        (other.prefilters.into_iter()).for_each(|name| self.note_prefilter(name));
         self.nfa_states = self.nfa_states.max(other.nfa_states);
         self.dfa_states = self.dfa_states.max(other.dfa_states);
         (self.table_rows, self.table_bytes) =

@@ -12,7 +12,7 @@ use crate::sequence::format::{Frame, SequenceChunks, read_frame};
 use crate::sequence::syntax::alphabet::{Codes, Letters, SequenceAlphabet};
 use crate::sequence::syntax::{self as motif_syntax, Notation};
 use crate::syntax::posix::{self, Dialect};
-use crate::syntax::{self, Looseness, Options, Syntax};
+use crate::syntax::{self, Inexactness, Options, Syntax};
 
 /// Larger patterns only slow the fuzzer down.
 const LARGEST_PATTERN: u64 = 300;
@@ -81,7 +81,10 @@ pub fn pcre(input: &[u8]) {
                 .map(|found| format!("{found:?}")),
         );
         // What is found within a budget depends on what is asked.
-        let is_bounded = matcher.plan().first_loose(Looseness::Budgeted).is_none();
+        let is_bounded = matcher
+            .plan()
+            .first_backtracked(Inexactness::Budgeted)
+            .is_none();
         is_bounded.then(|| (groups, checks::answers(&matcher, text, &[text.len() / 2])))
     });
     assert_eq!(one, other);
@@ -194,9 +197,8 @@ pub fn saved_matcher(body: &[u8]) {
 }
 
 fn is_small(pattern: &[u8], options: &Options) -> bool {
-    syntax::parse(pattern, options).map_or(true, |parsed| {
-        parsed.tree.expanded_size() <= LARGEST_PATTERN
-    })
+    syntax::parse(pattern, options)
+        .map_or(true, |parsed| parsed.hir.expanded_size() <= LARGEST_PATTERN)
 }
 
 /// Every engine gives the minimal DFA's answers. The input is a byte that picks the engine, a byte of

@@ -24,7 +24,7 @@ pub fn squeezers(mut measure: impl FnMut(&str, Kernel)) {
     }
 }
 
-/// The same for the search of both strands of unwrapped DNA: filter and confirmation.
+/// The same for the search of both strands of unwrapped DNA: prefilter and confirmation.
 ///
 /// # Panics
 /// If a pattern is refused.
@@ -55,7 +55,7 @@ pub fn searchers(
     }
 }
 
-/// Myers' bit vectors over a whole text, with no filter.
+/// Myers' bit vectors over a whole text, with no prefilter.
 pub fn unfiltered(pattern: &[u8], errors: usize) -> impl FnMut(&[u8]) -> usize {
     let symbol = |&letter: &u8| usize::from(SequenceAlphabet::Dna.symbols()[usize::from(letter)]);
     let profile = Profile::new(

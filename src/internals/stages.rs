@@ -35,10 +35,10 @@ pub fn compile(patterns: &[String], mut measure: impl FnMut(&str, &mut dyn FnMut
     measure("parse", &mut || parse().len());
 
     let reading = parse()[0].reading;
-    let trees: Vec<_> = (0..)
-        .zip(parse().into_iter().map(|parsed| parsed.tree))
+    let hirs: Vec<_> = (0..)
+        .zip(parse().into_iter().map(|parsed| parsed.hir))
         .collect();
-    let thompson = || Nfa::new(&trees, reading, b'\n', Direction::Forward);
+    let thompson = || Nfa::new(&hirs, reading, b'\n', Direction::Forward);
     measure("nfa", &mut || thompson().states().len());
 
     let nfa = Arc::new(thompson());
@@ -58,14 +58,14 @@ pub fn compile(patterns: &[String], mut measure: impl FnMut(&str, &mut dyn FnMut
     measure("minimize", &mut || minimize(&dfa).len());
 }
 
-/// Passes `measure` the selection of lines without a filter, and with one for each instruction set.
+/// Passes `measure` the selection of lines without a prefilter, and with one for each instruction set.
 ///
 /// # Panics
 /// If a pattern is refused.
 pub fn select_lines(patterns: &[String], mut measure: impl FnMut(&str, Kernel)) {
     let usual = Tuning::for_input(Some(1 << 30));
     let unfiltered = Tuning {
-        filter_after: usize::MAX,
+        prefilter_after: usize::MAX,
         hashed_keywords: usize::MAX,
         ..usual.clone()
     };

@@ -1,4 +1,4 @@
-//! The portable filter: finds a few literal strings with `memchr` or with `aho-corasick`'s Teddy,
+//! The portable prefilter: finds a few literal strings with `memchr` or with `aho-corasick`'s Teddy,
 //! which bring their own vector code for CPUs that ours does not cover.
 
 use aho_corasick::packed;

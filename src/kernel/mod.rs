@@ -24,7 +24,7 @@ pub mod sieve;
 pub mod vector;
 mod word_bloom;
 
-/// The positions that a filter proposes in one batch of text, a bit each.
+/// The positions that a prefilter proposes in one batch of text, a bit each.
 #[derive(Clone, Debug)]
 pub struct Marks {
     /// A bit for each word that has any set. The other words may hold anything.

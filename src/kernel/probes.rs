@@ -1,4 +1,4 @@
-//! The vector filter: finds where one of a few strings of byte sets may start.
+//! The vector prefilter: finds where one of a few strings of byte sets may start.
 //!
 //! The strings are dealt into eight buckets. A probe is an offset into the strings, with a table
 //! that says for each byte which buckets allow it there. Sixty-four positions at a time, each probe

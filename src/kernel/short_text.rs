@@ -1,4 +1,4 @@
-//! The filter for a text of a few dozen bytes, where setting anything up would cost more than searching.
+//! The prefilter for a text of a few dozen bytes, where setting anything up would cost more than searching.
 //!
 //! Each probe looks up the same vector, and the results are shifted rather than the text.
 

@@ -1,4 +1,4 @@
-//! The hash filter for large keyword sets: finds where one of them may start.
+//! The hash prefilter for large keyword sets: finds where one of them may start.
 //!
 //! Three tests narrow the places down. First, a keyword starts a run of the bytes that keywords
 //! hold, which alone rules out most of a log for a list of digests. Second, where that leaves many:

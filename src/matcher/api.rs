@@ -11,7 +11,7 @@ use super::iter::{MatchCursor, Matches, OverlappingMatches, has_match};
 use super::per_thread::{PerThread, Slot};
 use super::saved;
 use super::scratch::Scratch;
-use super::searcher::{Compiled, Searcher, Workspace};
+use super::searcher::{Compiled, Searcher, ThreadScratch};
 use super::summary::Summary;
 use crate::engine::Match;
 use crate::engine::patterns::{PatternList, PatternSet};
@@ -45,7 +45,7 @@ pub struct Matcher(Arc<Shared>);
 struct Shared {
     compiled: Arc<Compiled>,
     /// The scratch of searches that have finished, warm for the next.
-    idle: PerThread<Workspace>,
+    idle: PerThread<ThreadScratch>,
 }
 
 impl Matcher {
@@ -482,7 +482,7 @@ impl Matcher {
     }
 
     #[inline(always)]
-    fn borrow_searcher(&self) -> (Option<&Slot<Workspace>>, Searcher) {
+    fn borrow_searcher(&self) -> (Option<&Slot<ThreadScratch>>, Searcher) {
         let slot = self.0.idle.slot();
         (
             slot,

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::error::Error;
 use super::groups::{FoundGroups, Slots, SpareSlots};
 use super::iter::{MatchCursor, Matches};
-use super::searcher::{Searcher, Workspace};
+use super::searcher::{Searcher, ThreadScratch};
 use super::template::Template;
 use crate::engine::Match;
 use crate::engine::haystack::{line_end, line_ending_at};
@@ -247,7 +247,7 @@ impl CaptureCursor {
             return None;
         }
         let (
-            Workspace {
+            ThreadScratch {
                 groups,
                 spare_slots,
                 ..
@@ -273,7 +273,7 @@ impl CaptureCursor {
         let is_one_subject =
             searcher.scratch().groups.lacks_groups || self.is_one_subject(text, searcher);
         let terminator = searcher.terminator();
-        let Workspace {
+        let ThreadScratch {
             groups: finder,
             spare_slots,
             ..

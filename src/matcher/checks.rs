@@ -14,15 +14,15 @@ use crate::syntax::{Options, Overrides};
 /// Start, end and pattern.
 pub type Triple = (usize, usize, usize);
 
-/// Thresholds that force each engine and filter, with a name for each.
+/// Thresholds that force each engine and prefilter, with a name for each.
 pub fn engines() -> Vec<(String, Tuning)> {
     let plain = Tuning {
         budget: Budget {
             bytes: 1 << 20,
             work: 40_000,
         },
-        filter_after: usize::MAX,
-        allowance: Some(u64::MAX),
+        prefilter_after: usize::MAX,
+        cache_budget: Some(u64::MAX),
         short_text: 0,
         ..Tuning::for_input(Some(1 << 30))
     };
@@ -37,8 +37,8 @@ pub fn engines() -> Vec<(String, Tuning)> {
         ..lazy.clone()
     };
     let filtered = |tuning: &Tuning, simd| Tuning {
-        filter_after: 0,
-        keep_filters: true,
+        prefilter_after: 0,
+        keep_prefilters: true,
         simd,
         ..tuning.clone()
     };
@@ -56,7 +56,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
     let cramped = Tuning {
         history_bytes: 12,
         segment_symbols: 5,
-        first_window: 1,
+        first_span_block: 1,
         short_line: 2,
         ..indexed.clone()
     };
@@ -69,8 +69,8 @@ pub fn engines() -> Vec<(String, Tuning)> {
         review_interval: 0,
         ..tuning.clone()
     };
-    let regrouping = |allowance| Tuning {
-        allowance: Some(allowance),
+    let regrouping = |cache_budget| Tuning {
+        cache_budget: Some(cache_budget),
         steps_worth_a_table: 0,
         fewest_indexed: 2,
         history_bytes: 6,

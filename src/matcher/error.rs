@@ -5,7 +5,7 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::engine::backtrack::LooseRule;
+use crate::engine::backtrack::BacktrackRule;
 use crate::engine::patterns::{BadPattern, PatternSet};
 
 /// Why a [`Matcher`](crate::matcher::Matcher) could not be built, saved or loaded, or could not search.
@@ -146,10 +146,15 @@ impl Error {
         }))
     }
 
-    pub(crate) fn cannot_stream(LooseRule { pattern, loosening }: LooseRule) -> Error {
+    pub(crate) fn cannot_stream(
+        BacktrackRule {
+            pattern,
+            over_approximation,
+        }: BacktrackRule,
+    ) -> Error {
         Error(Box::new(Cause::CannotStream {
             pattern: pattern as usize,
-            feature: loosening.feature,
+            feature: over_approximation.feature,
         }))
     }
 

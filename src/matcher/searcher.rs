@@ -12,11 +12,11 @@ use super::overlapping::Overlapping;
 use super::per_thread::Home;
 use super::saved::fingerprint;
 use crate::automata::table::Hit;
-use crate::engine::backtrack::LooseRule;
-use crate::engine::filter::ShortFilter;
+use crate::engine::backtrack::BacktrackRule;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{is_one_line, line_end, line_ending_at};
 use crate::engine::keywords::KeywordSet;
+use crate::engine::prefilter::ShortPrefilter;
 use crate::engine::table::{CacheFull, ShortPlan, ShortSearch, block_len};
 use crate::engine::usage::Usage;
 use crate::engine::{Engine, Match};
@@ -31,16 +31,16 @@ pub struct Compiled {
     shortest_text: usize,
     longest_text: usize,
     /// Once enough short texts have been searched to choose it by.
-    short_filter: OnceLock<Option<ShortFilter>>,
+    short_prefilter: OnceLock<Option<ShortPrefilter>>,
     /// The same, if it pays to run it before a searcher is even taken.
-    first_filter: OnceLock<ShortFilter>,
+    first_prefilter: OnceLock<ShortPrefilter>,
     /// If all patterns are hashed keywords.
     only_keywords: Option<Arc<KeywordSet>>,
     regex_count: usize,
     /// Whether the engines tell sooner than `short_plan` does if a short text matches. With many patterns a DFA
     /// waits for memory, and their lanes overlap that.
     pub is_set: bool,
-    stream_obstacle: OnceLock<Option<LooseRule>>,
+    stream_obstacle: OnceLock<Option<BacktrackRule>>,
     /// For each kind of stream.
     stream_plans: [OnceLock<Arc<StreamPlan>>; 2],
     stream_fingerprints: [OnceLock<u64>; 2],
@@ -63,8 +63,8 @@ impl Compiled {
             short_plan,
             shortest_text: *lengths.start(),
             longest_text: *lengths.end(),
-            short_filter: OnceLock::new(),
-            first_filter: OnceLock::new(),
+            short_prefilter: OnceLock::new(),
+            first_prefilter: OnceLock::new(),
             stream_obstacle: OnceLock::new(),
             stream_plans: Default::default(),
             stream_fingerprints: Default::default(),
@@ -81,10 +81,12 @@ impl Compiled {
     /// Whether `text` lacks a literal that every match needs. That takes no searcher either.
     #[inline(always)]
     pub fn rules_out(&self, text: &[u8]) -> bool {
-        self.first_filter.get().is_some_and(|it| it.rules_out(text))
+        self.first_prefilter
+            .get()
+            .is_some_and(|it| it.rules_out(text))
     }
 
-    fn choose_filters(&self, sample: &[Vec<u8>]) {
+    fn choose_prefilters(&self, sample: &[Vec<u8>]) {
         let least_selectivity = match &self.short_plan {
             // Probing costs about a quarter of the least that an engine does.
             None => 25,
@@ -92,14 +94,14 @@ impl Compiled {
             // The search for short texts runs it again, to learn where the candidate is.
             Some(_) => 85,
         };
-        let filter = self
-            .short_filter
-            .get_or_init(|| self.plan.short_filter(sample));
-        if let Some(filter) = filter
+        let prefilter = self
+            .short_prefilter
+            .get_or_init(|| self.plan.short_prefilter(sample));
+        if let Some(prefilter) = prefilter
             .as_ref()
             .filter(|it| it.selectivity >= least_selectivity)
         {
-            self.first_filter.get_or_init(|| filter.clone());
+            self.first_prefilter.get_or_init(|| prefilter.clone());
         }
     }
 
@@ -110,7 +112,7 @@ impl Compiled {
     }
 
     /// The first pattern that no stream can be searched for.
-    pub fn stream_obstacle(&self) -> Option<LooseRule> {
+    pub fn stream_obstacle(&self) -> Option<BacktrackRule> {
         *self
             .stream_obstacle
             .get_or_init(|| stream_obstacle(&self.plan))
@@ -136,7 +138,7 @@ impl Compiled {
 }
 
 /// A thread's mutable memory.
-pub struct Workspace {
+pub struct ThreadScratch {
     /// Held for good, so that no search touches the reference count.
     compiled: Arc<Compiled>,
     pub engine: Box<dyn Engine>,
@@ -164,7 +166,7 @@ pub struct Workspace {
     overlapping: Overlapping,
     line_ends: Vec<usize>,
     patterns: Vec<usize>,
-    /// Short texts to choose a filter by.
+    /// Short texts to choose a prefilter by.
     sample: Vec<Vec<u8>>,
 }
 
@@ -195,9 +197,9 @@ impl Succession {
 
 /// Holds a thread's tables and caches, and hands them back to the matcher when dropped.
 pub struct Searcher {
-    scratch: Option<Box<Workspace>>,
+    scratch: Option<Box<ThreadScratch>>,
     /// Nothing if it is only borrowed for one call.
-    home: Option<Home<Workspace>>,
+    home: Option<Home<ThreadScratch>>,
 }
 
 impl Drop for Searcher {
@@ -212,7 +214,7 @@ impl Drop for Searcher {
     }
 }
 
-impl Workspace {
+impl ThreadScratch {
     #[inline]
     pub fn for_streams(&mut self, kind: StreamKind) -> &mut StreamScratch {
         let new = || Box::new(StreamScratch::new(self.compiled.stream_plan(kind).clone()));
@@ -238,8 +240,8 @@ impl Workspace {
     }
 
     #[cold]
-    fn new(compiled: &Arc<Compiled>) -> Box<Workspace> {
-        Box::new(Workspace {
+    fn new(compiled: &Arc<Compiled>) -> Box<ThreadScratch> {
+        Box::new(ThreadScratch {
             compiled: compiled.clone(),
             engine: compiled.plan.engine(),
             short: compiled.short_plan.clone().map(ShortSearch::new),
@@ -265,22 +267,22 @@ impl Workspace {
 
 impl Searcher {
     #[inline]
-    pub(super) fn new(compiled: &Arc<Compiled>, spare: Option<Box<Workspace>>) -> Searcher {
+    pub(super) fn new(compiled: &Arc<Compiled>, spare: Option<Box<ThreadScratch>>) -> Searcher {
         Searcher {
-            scratch: Some(spare.unwrap_or_else(|| Workspace::new(compiled))),
+            scratch: Some(spare.unwrap_or_else(|| ThreadScratch::new(compiled))),
             home: None,
         }
     }
 
     /// Makes a borrowed searcher a leased one.
     #[inline]
-    pub(super) fn with_home(mut self, home: Option<Home<Workspace>>) -> Searcher {
+    pub(super) fn with_home(mut self, home: Option<Home<ThreadScratch>>) -> Searcher {
         self.home = home;
         self
     }
 
     #[inline]
-    pub(super) fn into_scratch(mut self) -> Box<Workspace> {
+    pub(super) fn into_scratch(mut self) -> Box<ThreadScratch> {
         let scratch = self.scratch.take().expect("taken only on drop");
         // A borrowed searcher holds nothing else, and dropping it is not inlined.
         debug_assert!(self.home.is_none());
@@ -289,7 +291,7 @@ impl Searcher {
     }
 
     #[inline]
-    pub(super) fn scratch(&mut self) -> &mut Workspace {
+    pub(super) fn scratch(&mut self) -> &mut ThreadScratch {
         self.scratch.as_mut().expect("taken only on drop")
     }
 
@@ -325,17 +327,19 @@ impl Searcher {
 
     fn settle(&mut self, text: &[u8]) {
         self.forget_give_ups();
-        if text.len() <= ShortFilter::LONGEST_TEXT && self.compiled().short_filter.get().is_none() {
+        if text.len() <= ShortPrefilter::LONGEST_TEXT
+            && self.compiled().short_prefilter.get().is_none()
+        {
             self.add_to_sample(text);
         }
-        let Workspace {
+        let ThreadScratch {
             compiled,
             short,
             is_settled,
             ..
         } = self.scratch();
-        if let Some((filter, short)) = compiled.short_filter.get().zip(short.as_mut()) {
-            (short.prefilter, *is_settled) = (filter.clone(), true);
+        if let Some((prefilter, short)) = compiled.short_prefilter.get().zip(short.as_mut()) {
+            (short.prefilter, *is_settled) = (prefilter.clone(), true);
         }
     }
 
@@ -346,7 +350,7 @@ impl Searcher {
         text: &[u8],
         search: impl FnOnce(&mut ShortSearch) -> Result<T, CacheFull>,
     ) -> Option<T> {
-        let Workspace {
+        let ThreadScratch {
             short, is_settled, ..
         } = self.scratch();
         let outcome = search(short.as_mut().filter(|it| it.suits(text))?);
@@ -357,14 +361,14 @@ impl Searcher {
 
     #[cold]
     fn add_to_sample(&mut self, text: &[u8]) {
-        /// Searching so many takes about as long as choosing a filter.
+        /// Searching so many takes about as long as choosing a prefilter.
         const SAMPLE_TEXTS: usize = 256;
-        let is_forced = self.compiled().plan.patterns.tuning.keep_filters;
+        let is_forced = self.compiled().plan.patterns.tuning.keep_prefilters;
         let sample = &mut self.scratch().sample;
         sample.push(text.to_vec());
         if sample.len() == SAMPLE_TEXTS || is_forced {
             let sample = std::mem::take(sample);
-            self.compiled().choose_filters(&sample);
+            self.compiled().choose_prefilters(&sample);
         }
     }
 
@@ -412,7 +416,7 @@ impl Searcher {
     /// Whether any of `lines` matches. No bytes are an empty line.
     pub fn is_match(&mut self, lines: &[u8]) -> bool {
         let terminator = [self.terminator()];
-        let Workspace {
+        let ThreadScratch {
             engine, line_ends, ..
         } = self.scratch();
         line_ends.clear();
@@ -430,7 +434,7 @@ impl Searcher {
         const SHORT_LINE: usize = 64;
         let longest = SHORT_LINE * block_len(self.compiled().regex_count);
         let (count, terminator) = (self.compiled().plan.patterns.texts.len(), self.terminator());
-        let Workspace {
+        let ThreadScratch {
             engine,
             hits,
             order,

@@ -307,7 +307,8 @@ impl<P: Position> Stream<P> {
     /// ([`ErrorKind::InvalidData`](crate::ErrorKind::InvalidData)).
     pub fn from_bytes(matcher: &Matcher, bytes: &[u8]) -> Result<Self, Error> {
         let mut stream = Self::open(matcher, 0)?;
-        let is_valid = |state: &StreamState| stream.with_caches(|caches| caches.is_valid(state));
+        let is_valid =
+            |state: &StreamState| stream.with_stream_scratch(|caches| caches.is_valid(state));
         stream.state = stream_state::read(
             bytes,
             matcher.compiled().stream_fingerprint(Self::KIND),
@@ -316,7 +317,7 @@ impl<P: Position> Stream<P> {
         Ok(stream)
     }
 
-    fn with_caches<T>(&self, work: impl FnOnce(&mut StreamScratch) -> T) -> T {
+    fn with_stream_scratch<T>(&self, work: impl FnOnce(&mut StreamScratch) -> T) -> T {
         (self.matcher).with_scratch(|scratch| work(scratch.0.scratch().for_streams(Self::KIND)))
     }
 
@@ -336,7 +337,7 @@ impl<P: Position> Stream<P> {
 
     /// Whether the two will report the same from here on.
     pub(crate) fn agrees_with(&self, other: &Self) -> bool {
-        self.with_caches(|caches| caches.is_same(&self.state, &other.state))
+        self.with_stream_scratch(|caches| caches.is_same(&self.state, &other.state))
     }
 
     pub(crate) fn warm_up_len(&self) -> usize {
@@ -358,7 +359,7 @@ impl SpanStream {
         }
         let mut listed = u64::MAX;
         let note = |_, start| listed = listed.min(start);
-        let unlisted = self.with_caches(|caches| caches.open_matches(&self.state, note));
+        let unlisted = self.with_stream_scratch(|caches| caches.open_matches(&self.state, note));
         listed.min(unlisted)
     }
 }

@@ -68,7 +68,7 @@ impl fmt::Display for Summary<'_> {
             _ => items.join(", "),
         };
         writeln!(out, "engine: {}", list(&usage.engines))?;
-        writeln!(out, "filter: {}", list(&usage.filters))?;
+        writeln!(out, "filter: {}", list(&usage.prefilters))?;
         writeln!(out, "vectors: {}", self.patterns.tuning.simd.level().name())?;
         write!(out, "states: {} NFA", usage.nfa_states)?;
         if let Some((built, minimal)) = usage.dfa_states {

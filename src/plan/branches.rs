@@ -6,41 +6,41 @@
 use crate::automata::nfa::PatternId;
 use crate::engine::patterns::{Derived, PatternList, PatternSet};
 use crate::syntax::fold::{cases, fold_char};
-use crate::syntax::{CharKind, Class, Look, Options, Overrides, Parsed, Syntax, Tree, spell};
+use crate::syntax::{CharKind, Class, Hir, Look, Options, Overrides, Parsed, Syntax, spell};
 
-/// How many branches a tree has. Assertions around an alternation belong to each of its branches.
-pub fn count(tree: &Tree) -> usize {
-    alternation_in(tree).map_or(1, |(_, branches)| branches.iter().map(count).sum())
+/// How many branches an HIR has. Assertions around an alternation belong to each of its branches.
+pub fn count(hir: &Hir) -> usize {
+    alternation_in(hir).map_or(1, |(_, branches)| branches.iter().map(count).sum())
 }
 
-/// The alternation that is all of a tree but for assertions, and its place among the items.
-fn alternation_in(tree: &Tree) -> Option<(usize, &[Tree])> {
-    let is_read = |(_, item): &(usize, &Tree)| !matches!(item, Tree::Look(_) | Tree::Peek(_));
-    let mut read = tree.items().iter().enumerate().filter(is_read);
+/// The alternation that is all of an HIR but for assertions, and its place among the items.
+fn alternation_in(hir: &Hir) -> Option<(usize, &[Hir])> {
+    let is_read = |(_, item): &(usize, &Hir)| !matches!(item, Hir::Look(_) | Hir::CharLook(_));
+    let mut read = hir.items().iter().enumerate().filter(is_read);
     match (read.next()?, read.next()) {
-        ((place, Tree::Alternate(branches)), None) => Some((place, branches)),
+        ((place, Hir::Alternate(branches)), None) => Some((place, branches)),
         _ => None,
     }
 }
 
-fn split(tree: Tree, all: &mut Vec<Tree>) {
-    let Some((place, _)) = alternation_in(&tree) else {
-        return all.push(tree);
+fn split(hir: Hir, all: &mut Vec<Hir>) {
+    let Some((place, _)) = alternation_in(&hir) else {
+        return all.push(hir);
     };
-    let mut before = if let Tree::Concat(items) = tree {
+    let mut before = if let Hir::Concat(items) = hir {
         items
     } else {
-        vec![tree]
+        vec![hir]
     };
     let after = before.split_off(place + 1);
-    let Some(Tree::Alternate(branches)) = before.pop() else {
+    let Some(Hir::Alternate(branches)) = before.pop() else {
         return;
     };
     for branch in branches {
         match before.len() + after.len() {
             0 => split(branch, all),
             _ => split(
-                Tree::concat(
+                Hir::concat(
                     before
                         .iter()
                         .cloned()
@@ -80,14 +80,14 @@ struct WordBranch {
     styles: u16,
 }
 
-/// Whether a tree is a string, under some options.
+/// Whether an HIR is a string, under some options.
 pub fn is_word(parsed: &Parsed, options: &Options) -> bool {
-    word(&parsed.tree, parsed.reading.crlf, options).is_some()
+    word(&parsed.hir, parsed.reading.crlf, options).is_some()
 }
 
-fn word(tree: &Tree, crlf: bool, options: &Options) -> Option<WordBranch> {
-    let (bounds, letters) = match tree.items() {
-        [Tree::Look(start), letters @ .., Tree::Look(end)] => {
+fn word(hir: &Hir, crlf: bool, options: &Options) -> Option<WordBranch> {
+    let (bounds, letters) = match hir.items() {
+        [Hir::Look(start), letters @ .., Hir::Look(end)] => {
             (Some([*start, end.mirrored()]), letters)
         }
         letters => (None, letters),
@@ -95,7 +95,7 @@ fn word(tree: &Tree, crlf: bool, options: &Options) -> Option<WordBranch> {
     // Whether the letters so far fit exact case, any case of ASCII, and any case of Unicode.
     let (mut bytes, mut fits) = (Vec::with_capacity(letters.len()), [true; 3]);
     for letter in letters {
-        let Tree::Class(class) = letter else {
+        let Hir::Class(class) = letter else {
             return None;
         };
         let (unit, len) = (class.ranges().first()?.0, class.len());
@@ -166,16 +166,16 @@ fn has_all_cases(class: &Class, first: u32) -> bool {
 
 /// The set of the branches of `whole`, which are some of `patterns` in ascending order.
 pub fn derive(patterns: &PatternSet, whole: Vec<(PatternId, Parsed)>) -> PatternSet {
-    let (mut branches, mut trees, mut votes) = (Vec::new(), Vec::new(), [0_usize; 12]);
-    for (owner, Parsed { tree, reading }) in whole {
-        split(tree, &mut trees);
-        for tree in trees.drain(..) {
-            let word = word(&tree, reading.crlf, &patterns.options);
+    let (mut branches, mut hirs, mut votes) = (Vec::new(), Vec::new(), [0_usize; 12]);
+    for (owner, Parsed { hir, reading }) in whole {
+        split(hir, &mut hirs);
+        for hir in hirs.drain(..) {
+            let word = word(&hir, reading.crlf, &patterns.options);
             let styles = word.as_ref().map_or(0, |word| word.styles);
             (0..)
                 .zip(&mut votes)
                 .for_each(|(bit, count)| *count += usize::from(styles >> bit & 1));
-            branches.push((owner, Parsed { tree, reading }, word));
+            branches.push((owner, Parsed { hir, reading }, word));
         }
     }
     let ranked = KeywordStyle::all()
@@ -191,7 +191,7 @@ pub fn derive(patterns: &PatternSet, whole: Vec<(PatternId, Parsed)>) -> Pattern
             Overrides::NONE,
         );
         derived.owners.push(owner);
-        derived.trees.push(word.is_none().then_some(parsed));
+        derived.hirs.push(word.is_none().then_some(parsed));
     }
     derived.may_be_deep = patterns.may_nest_deeply(Vec::from_iter(
         derived

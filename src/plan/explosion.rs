@@ -7,15 +7,15 @@ use crate::automata::nfa::{Direction, Nfa};
 use crate::automata::subset::Goal;
 use crate::engine::reach::Reach;
 use crate::syntax::fold::fold_char;
-use crate::syntax::{CharKind, Class, Reading, Tree};
+use crate::syntax::{CharKind, Class, Hir, Reading};
 
 /// Whether a few letters start a match that then stays open to the end of the line, as in `ab.*c`.
-pub fn lingers(tree: &Tree) -> bool {
-    let is_open_ended = |item: &Tree| match item {
-        Tree::Repeat(repeat) => repeat.max.is_none() && Reach::of(&repeat.body).bytes.len() > 128,
+pub fn lingers(hir: &Hir) -> bool {
+    let is_open_ended = |item: &Hir| match item {
+        Hir::Repeat(repeat) => repeat.max.is_none() && Reach::of(&repeat.body).bytes.len() > 128,
         _ => false,
     };
-    let items = tree.items();
+    let items = hir.items();
     items[..items.len().saturating_sub(1)]
         .iter()
         .take(5)
@@ -28,15 +28,15 @@ pub fn lingers(tree: &Tree) -> bool {
 /// Counting its states was rejected: `AKIA[A-Z]{16}` has thousands, which only text full of `AKIA`
 /// reaches. Instead the DFA takes a random walk that avoids going idle, and explodes if most steps
 /// find a new state.
-pub fn explodes(tree: &Tree, reading: Reading, terminator: u8) -> bool {
+pub fn explodes(hir: &Hir, reading: Reading, terminator: u8) -> bool {
     const STEPS: usize = 240;
     /// Fewer make at most a thousand states.
     const FEWEST_WIDE_POSITIONS: u64 = 10;
-    if wide_positions(tree) < FEWEST_WIDE_POSITIONS {
+    if wide_positions(hir) < FEWEST_WIDE_POSITIONS {
         return false;
     }
     let nfa = Arc::new(Nfa::new(
-        &[(0, tree.clone())],
+        &[(0, hir.clone())],
         reading,
         terminator,
         Direction::Forward,
@@ -62,12 +62,12 @@ pub fn explodes(tree: &Tree, reading: Reading, terminator: u8) -> bool {
 }
 
 /// How many positions accept more than one letter.
-fn wide_positions(tree: &Tree) -> u64 {
-    match tree {
-        Tree::Class(class) => (!is_one_letter(class)).into(),
-        Tree::Repeat(repeat) => wide_positions(&repeat.body)
+fn wide_positions(hir: &Hir) -> u64 {
+    match hir {
+        Hir::Class(class) => (!is_one_letter(class)).into(),
+        Hir::Repeat(repeat) => wide_positions(&repeat.body)
             .saturating_mul(repeat.max.unwrap_or(repeat.min).max(1).into()),
-        _ => tree
+        _ => hir
             .children()
             .iter()
             .map(wide_positions)

@@ -10,11 +10,11 @@ use super::stream::{StreamKind, StreamPlan};
 use crate::automata::nfa::PatternId;
 use crate::engine::backtrack::ResumableCode;
 use crate::engine::patterns::{Derived, PatternList, PatternSet};
-use crate::syntax::{Overrides, Parsed, bytes_behind, prefix_tree};
+use crate::syntax::{Overrides, Parsed, bytes_behind, prefix_hir};
 
 pub struct MaskPlan {
     pub patterns: Arc<PatternSet>,
-    /// It finds keywords exactly, and the [prefixes](prefix_tree) of other patterns.
+    /// It finds keywords exactly, and the [prefixes](prefix_hir) of other patterns.
     pub prefilter: Arc<StreamPlan>,
     /// The patterns that are not in the prefilter, and are tried at every start.
     pub unfiltered: Vec<PatternId>,
@@ -37,21 +37,21 @@ impl MaskPlan {
             if keyword.is_none() {
                 codes.insert(pattern, OnceLock::new());
                 derived.may_be_deep |= patterns.may_nest_deeply([pattern]);
-                let (tree, reading, bound) = patterns.with_term(pattern, |parsed, options| {
-                    let tree = prefix_tree(parsed, options);
-                    (tree, parsed.reading, bytes_behind(&parsed.term))
+                let (hir, reading, bound) = patterns.with_term(pattern, |parsed, options| {
+                    let hir = prefix_hir(parsed, options);
+                    (hir, parsed.reading, bytes_behind(&parsed.term))
                 });
                 behind = behind.max(bound.unwrap_or(0));
                 has_unbounded_look_behind |= bound.is_none();
-                let Some(tree) = tree else {
+                let Some(hir) = hir else {
                     unfiltered.push(pattern);
                     continue;
                 };
-                prefix = Some(Parsed { tree, reading });
+                prefix = Some(Parsed { hir, reading });
             }
             list.push(None, &keyword.unwrap_or_default(), Overrides::NONE);
             derived.owners.push(pattern);
-            derived.trees.push(prefix);
+            derived.hirs.push(prefix);
         }
         let mut prefixes = patterns.derive(list, patterns.options.clone(), derived);
         // A masker lists the matches in progress after each piece. That takes time for each rule, but hardly for

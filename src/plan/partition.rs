@@ -11,15 +11,15 @@ use super::branches;
 use super::explosion::{explodes, lingers};
 use super::keywords::{joins_rules, keyword, suits_a_trie};
 use crate::automata::nfa::PatternId;
-use crate::cores::or_default;
-use crate::engine::backtrack::LooseRule;
+use crate::engine::backtrack::BacktrackRule;
 use crate::engine::bitstream::{cost_in_steps, is_suitable};
 use crate::engine::cost;
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::engine::rules::{RuleDraft, RuleSet, choose_atoms};
 use crate::engine::table::Group;
-use crate::parent_core::ParentCore;
-use crate::syntax::{Loosening, Parsed, Reading, Tree, stack};
+use crate::runtime::cores::or_default;
+use crate::runtime::parent_core::ParentCore;
+use crate::syntax::{Hir, OverApproximation, Parsed, Reading, stack};
 
 /// On real text a long pattern's markers die out after about this many steps.
 const USUAL_STEPS: usize = 100;
@@ -42,10 +42,10 @@ pub struct Partition {
     /// Single patterns that only a table can run.
     pub unsuitable: Vec<Group>,
     /// Those that need backtracking.
-    pub loose: Vec<LooseRule>,
+    pub loose: Vec<BacktrackRule>,
     /// Those that are better planned as their branches.
     pub branching: Vec<(PatternId, Parsed)>,
-    /// The size of all the trees, with their repeats written out.
+    /// The size of all the HIRs, with their repeats written out.
     pub positions: u64,
 }
 
@@ -53,12 +53,12 @@ pub struct Partition {
 #[derive(Default)]
 struct Share {
     rules: Vec<RuleDraft>,
-    others: Vec<(PatternId, Tree)>,
+    others: Vec<(PatternId, Hir)>,
 }
 
-/// What becomes of the patterns whose trees are loose.
+/// What becomes of the patterns whose HIRs are loose.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum LooseTrees {
+pub enum OverApproximations {
     SetAside,
     /// The plan is for the automata that propose their matches.
     Taken,
@@ -69,11 +69,11 @@ pub fn divide(
     patterns: &PatternSet,
     members: &[PatternId],
     occasion: Occasion,
-    loose_trees: LooseTrees,
+    over_approximations: OverApproximations,
 ) -> Result<Partition, BadPattern> {
     let (terminator, tuning) = (patterns.options.terminator(), &patterns.tuning);
     let (mut partition, mut shares) = (Partition::default(), BTreeMap::<Reading, Share>::new());
-    let all = sort_in_parallel(patterns, members, occasion, loose_trees)?;
+    let all = sort_in_parallel(patterns, members, occasion, over_approximations)?;
     let splits = pays_to_split(&all, patterns);
     for (pattern, positions, sorted) in all {
         partition.positions += positions;
@@ -85,44 +85,40 @@ pub fn divide(
         };
         match sorted {
             Sorted::Branching(parsed, _) => partition.branching.push((pattern, parsed)),
-            Sorted::Loose(loosening) => partition.loose.push(LooseRule { pattern, loosening }),
-            Sorted::Unsuitable(Parsed { tree, reading }) => (partition.unsuitable)
-                .push(Group::with_trees(vec![(pattern, tree)], reading, patterns)),
+            Sorted::Loose(over_approximation) => partition.loose.push(BacktrackRule {
+                pattern,
+                over_approximation,
+            }),
+            Sorted::Unsuitable(Parsed { hir, reading }) => (partition.unsuitable)
+                .push(Group::with_hirs(vec![(pattern, hir)], reading, patterns)),
             Sorted::Rule(draft, reading) => shares.entry(reading).or_default().rules.push(*draft),
-            Sorted::Other(Parsed { tree, reading }) => shares
+            Sorted::Other(Parsed { hir, reading }) => shares
                 .entry(reading)
                 .or_default()
                 .others
-                .push((pattern, tree)),
+                .push((pattern, hir)),
         }
     }
     for (reading, Share { mut rules, others }) in shares {
-        let mut stream = |(pattern, tree)| {
-            rules.push(RuleDraft::new(
-                pattern,
-                Parsed { tree, reading },
-                terminator,
-            ))
+        let mut stream = |(pattern, hir)| {
+            rules.push(RuleDraft::new(pattern, Parsed { hir, reading }, terminator))
         };
         // One that explodes would take the others in its table with it.
-        let may_share = |(_, tree): &(_, Tree)| {
+        let may_share = |(_, hir): &(_, Hir)| {
             members.len() == 1
                 || occasion == Occasion::Regrouping
-                || !explodes(tree, reading, terminator)
+                || !explodes(hir, reading, terminator)
         };
-        let is_worth_a_table = |trees: &[(PatternId, Tree)]| {
-            let is_smaller = trees.len() < members.len() || occasion != Occasion::Regrouping;
-            let steps = trees
-                .iter()
-                .map(|(_, tree)| usual_steps(tree))
-                .sum::<usize>();
+        let is_worth_a_table = |hirs: &[(PatternId, Hir)]| {
+            let is_smaller = hirs.len() < members.len() || occasion != Occasion::Regrouping;
+            let steps = hirs.iter().map(|(_, hir)| usual_steps(hir)).sum::<usize>();
             occasion == Occasion::SmallSet || is_smaller && steps >= tuning.steps_worth_a_table
         };
         if occasion == Occasion::Regrouping || is_worth_a_table(&others) {
             let (mut sharing, mut explosive) = (Vec::new(), Vec::new());
-            let has_literal = |(pattern, tree): &(PatternId, Tree)| {
+            let has_literal = |(pattern, hir): &(PatternId, Hir)| {
                 let parsed = Parsed {
-                    tree: tree.clone(),
+                    hir: hir.clone(),
                     reading,
                 };
                 RuleDraft::new(*pattern, parsed, terminator).requires_literal()
@@ -146,18 +142,16 @@ pub fn divide(
                 Occasion::Regrouping => members.len().div_ceil(2),
                 _ => usize::MAX,
             };
-            for trees in pack(sharing, most, tuning.group_size) {
-                match (is_worth_a_table(&trees), occasion) {
-                    (false, _) => trees.into_iter().for_each(&mut stream),
+            for hirs in pack(sharing, most, tuning.group_size) {
+                match (is_worth_a_table(&hirs), occasion) {
+                    (false, _) => hirs.into_iter().for_each(&mut stream),
                     (true, Occasion::Regrouping) => {
-                        let members = trees.iter().map(|&(pattern, _)| pattern);
+                        let members = hirs.iter().map(|&(pattern, _)| pattern);
                         partition
                             .groups
                             .push(Group::lazy(members.collect(), reading));
                     }
-                    (true, _) => {
-                        (partition.groups).push(Group::with_trees(trees, reading, patterns))
-                    }
+                    (true, _) => (partition.groups).push(Group::with_hirs(hirs, reading, patterns)),
                 }
             }
         } else {
@@ -182,7 +176,7 @@ fn pays_to_split(all: &[(PatternId, u64, Sorted)], patterns: &PatternSet) -> boo
             continue;
         };
         (branches, total) = (branches + count, total + *positions as usize);
-        shortest = shortest.min(parsed.tree.shortest_match() as usize);
+        shortest = shortest.min(parsed.hir.shortest_match() as usize);
     }
     branches >= patterns.tuning.hashed_keywords
         && !joins_rules(branches, others, &patterns.tuning)
@@ -193,7 +187,7 @@ fn pays_to_split(all: &[(PatternId, u64, Sorted)], patterns: &PatternSet) -> boo
 enum Sorted {
     /// With the number of its branches.
     Branching(Parsed, usize),
-    Loose(Loosening),
+    Loose(OverApproximation),
     Unsuitable(Parsed),
     Rule(Box<RuleDraft>, Reading),
     Other(Parsed),
@@ -204,11 +198,11 @@ fn sort(
     patterns: &PatternSet,
     pattern: PatternId,
     occasion: Occasion,
-    loose_trees: LooseTrees,
+    over_approximations: OverApproximations,
     least_branches: usize,
 ) -> Result<(u64, Sorted), BadPattern> {
-    let (parsed, loosening) = patterns.parse_loosely(pattern)?;
-    let (size, count) = (parsed.tree.expanded_size(), branches::count(&parsed.tree));
+    let (parsed, over_approximation) = patterns.parse_over_approximated(pattern)?;
+    let (size, count) = (parsed.hir.expanded_size(), branches::count(&parsed.hir));
     // A plain keyword has been kept out of the hashed set for a reason.
     let is_word = || {
         count == 1
@@ -217,8 +211,10 @@ fn sort(
     };
     Ok((
         size,
-        match loosening {
-            Some(loosening) if loose_trees == LooseTrees::SetAside => Sorted::Loose(loosening),
+        match over_approximation {
+            Some(over_approximation) if over_approximations == OverApproximations::SetAside => {
+                Sorted::Loose(over_approximation)
+            }
             _ if count >= least_branches.max(patterns.tuning.hashed_keywords)
                 || least_branches <= 1 && is_word() =>
             {
@@ -241,11 +237,11 @@ fn sort_whole(
     if occasion == Occasion::SmallSet {
         return Ok(Sorted::Other(parsed));
     }
-    let (reading, is_trivial) = (parsed.reading, is_trivial(&parsed.tree));
+    let (reading, is_trivial) = (parsed.reading, is_trivial(&parsed.hir));
     let draft = RuleDraft::new(pattern, parsed, patterns.options.terminator());
     Ok(match draft.requires_literal() || is_trivial {
         true => Sorted::Rule(Box::new(draft), reading),
-        // That is rare, and costs less than a copy of every tree would.
+        // That is rare, and costs less than a copy of every HIR would.
         false => Sorted::Other(patterns.parse(pattern)?),
     })
 }
@@ -255,19 +251,27 @@ fn sort_in_parallel(
     patterns: &PatternSet,
     members: &[PatternId],
     occasion: Occasion,
-    loose_trees: LooseTrees,
+    over_approximations: OverApproximations,
 ) -> Result<Vec<(PatternId, u64, Sorted)>, BadPattern> {
     /// Starting a thread takes about as long as parsing a few patterns.
     const LEAST_PER_THREAD: usize = 64;
     let least_branches = match members.len() >= patterns.tuning.hashed_keywords {
-        _ if loose_trees == LooseTrees::Taken || patterns.derived.is_some() => usize::MAX,
+        _ if over_approximations == OverApproximations::Taken || patterns.derived.is_some() => {
+            usize::MAX
+        }
         true => 1,
         false => 2,
     };
     let sort_all = |members: &[PatternId]| -> Result<Vec<_>, BadPattern> {
         let sorted = |&pattern| {
-            sort(patterns, pattern, occasion, loose_trees, least_branches)
-                .map(|(size, sorted)| (pattern, size, sorted))
+            sort(
+                patterns,
+                pattern,
+                occasion,
+                over_approximations,
+                least_branches,
+            )
+            .map(|(size, sorted)| (pattern, size, sorted))
         };
         members.iter().map(sorted).collect()
     };
@@ -299,14 +303,10 @@ fn sort_in_parallel(
     })
 }
 
-/// Cuts `trees` into groups of at most `most`, each closed once it has `group_size` positions.
-fn pack(
-    trees: Vec<(PatternId, Tree)>,
-    most: usize,
-    group_size: u64,
-) -> Vec<Vec<(PatternId, Tree)>> {
+/// Cuts `hirs` into groups of at most `most`, each closed once it has `group_size` positions.
+fn pack(hirs: Vec<(PatternId, Hir)>, most: usize, group_size: u64) -> Vec<Vec<(PatternId, Hir)>> {
     let (mut groups, mut size) = (Vec::<Vec<_>>::new(), 0);
-    for (pattern, tree) in trees {
+    for (pattern, hir) in hirs {
         if groups
             .last()
             .is_none_or(|last| last.len() == most || size >= group_size)
@@ -315,46 +315,42 @@ fn pack(
             size = 0;
         }
         // The DFA needs a state for each combination of such rules that a line has begun.
-        let least = u64::from(lingers(&tree)) * (group_size / LINGERING_PER_GROUP);
-        size += tree.expanded_size().max(least);
+        let least = u64::from(lingers(&hir)) * (group_size / LINGERING_PER_GROUP);
+        size += hir.expanded_size().max(least);
         groups
             .last_mut()
             .expect("pushed above")
-            .push((pattern, tree));
+            .push((pattern, hir));
     }
     groups
 }
 
 /// Whether a pattern needs only a character or two. It will match nearly everywhere, which costs bit
 /// streams little, but has a table report at every byte.
-fn is_trivial(tree: &Tree) -> bool {
+fn is_trivial(hir: &Hir) -> bool {
     const FEW_STEPS: usize = 16;
     const FEW_CHARACTERS: u64 = 2;
-    tree.shortest_match() <= FEW_CHARACTERS && cost_in_steps(&tree.trimmed()) <= FEW_STEPS
+    hir.shortest_match() <= FEW_CHARACTERS && cost_in_steps(&hir.trimmed()) <= FEW_STEPS
 }
 
-fn usual_steps(tree: &Tree) -> usize {
-    cost_in_steps(tree).min(USUAL_STEPS)
+fn usual_steps(hir: &Hir) -> usize {
+    cost_in_steps(hir).min(USUAL_STEPS)
 }
 
-/// About what a rule set of `trees` would take, in cycles for 1,024 bytes.
-pub fn cost_as_rules(
-    trees: &[(PatternId, Tree)],
-    reading: Reading,
-    patterns: &PatternSet,
-) -> usize {
+/// About what a rule set of `hirs` would take, in cycles for 1,024 bytes.
+pub fn cost_as_rules(hirs: &[(PatternId, Hir)], reading: Reading, patterns: &PatternSet) -> usize {
     let (mut steps, mut indexed) = (0, 0);
-    for (pattern, tree) in trees {
+    for (pattern, hir) in hirs {
         let parsed = Parsed {
-            tree: tree.clone(),
+            hir: hir.clone(),
             reading,
         };
-        let is_indexed = trees.len() >= patterns.tuning.fewest_indexed
+        let is_indexed = hirs.len() >= patterns.tuning.fewest_indexed
             && is_suitable(&parsed)
             && RuleDraft::new(*pattern, parsed, patterns.options.terminator()).requires_literal();
         match is_indexed {
             true => indexed += 1,
-            false => steps += usual_steps(tree),
+            false => steps += usual_steps(hir),
         }
     }
     let index = if indexed > 0 {

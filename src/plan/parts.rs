@@ -5,16 +5,16 @@ use std::sync::{Arc, OnceLock};
 use super::branches;
 use super::combination::CombinedEngine;
 use super::keywords::{keyword, split_off_keywords};
-use super::partition::{LooseTrees, Occasion, Partition, cost_as_rules, divide};
+use super::partition::{Occasion, OverApproximations, Partition, cost_as_rules, divide};
 use super::renumbered::Renumbered;
 use crate::engine::Engine;
-use crate::engine::backtrack::{BacktrackEngine, LooseRule, SharedCode};
-use crate::engine::filter::ShortFilter;
+use crate::engine::backtrack::{BacktrackEngine, BacktrackRule, SharedCode};
 use crate::engine::keywords::{KeywordEngine, KeywordSet};
 use crate::engine::patterns::{BadPattern, PatternSet};
+use crate::engine::prefilter::ShortPrefilter;
 use crate::engine::rules::{RuleSet, RulesEngine};
 use crate::engine::table::{Group, ShortPlan, Successor, TableEngine};
-use crate::syntax::Looseness;
+use crate::syntax::Inexactness;
 
 /// What all threads share of a search. Each pattern is in one part.
 pub struct Plan {
@@ -22,10 +22,10 @@ pub struct Plan {
     pub keywords: Option<Arc<KeywordSet>>,
     pub rule_sets: Vec<Arc<RuleSet>>,
     pub tables: Vec<TablePart>,
-    pub loose: Option<Arc<LoosePart>>,
+    pub loose: Option<Arc<BacktrackPart>>,
     /// For the branches of the patterns that were taken apart.
     pub branches: Option<Box<Plan>>,
-    /// The size of the trees that were parsed for it.
+    /// The size of the HIRs that were parsed for it.
     positions: u64,
     /// What each table may take of a thread's memory.
     pub cache_bytes: usize,
@@ -37,15 +37,15 @@ pub struct TablePart {
     pub successor: Option<Arc<dyn Successor>>,
 }
 
-/// The patterns that need backtracking, and the plans for their loose trees.
-pub struct LoosePart {
-    pub rules: Vec<LooseRule>,
+/// The patterns that need backtracking, and the plans for their loose HIRs.
+pub struct BacktrackPart {
+    pub rules: Vec<BacktrackRule>,
     codes: Vec<SharedCode>,
     pub supersets: Plan,
 }
 
-impl LoosePart {
-    fn plan(patterns: Arc<PatternSet>, rules: &[LooseRule]) -> Plan {
+impl BacktrackPart {
+    fn plan(patterns: Arc<PatternSet>, rules: &[BacktrackRule]) -> Plan {
         let (members, tuning) = (
             Vec::from_iter(rules.iter().map(|rule| rule.pattern)),
             &patterns.tuning,
@@ -57,7 +57,7 @@ impl LoosePart {
         } else {
             Occasion::SmallSet
         };
-        let partition = partition_of_trees(&patterns, &members, occasion);
+        let partition = partition_of_hirs(&patterns, &members, occasion);
         Plan::from_parts(patterns, None, partition)
     }
 
@@ -67,9 +67,9 @@ impl LoosePart {
     }
 }
 
-/// For the trees of some patterns, be they exact or not.
-fn partition_of_trees(patterns: &PatternSet, members: &[u32], occasion: Occasion) -> Partition {
-    let divide = || divide(patterns, members, occasion, LooseTrees::Taken);
+/// For the HIRs of some patterns, be they exact or not.
+fn partition_of_hirs(patterns: &PatternSet, members: &[u32], occasion: Occasion) -> Partition {
+    let divide = || divide(patterns, members, occasion, OverApproximations::Taken);
     // Every pattern parsed when the matcher was built; only a forged file could hold another.
     patterns
         .with_stack_for(members.iter().copied(), divide)
@@ -87,7 +87,7 @@ impl Plan {
             false => Occasion::SmallSet,
         };
         let partition = patterns.with_stack_for(others.iter().copied(), || {
-            divide(&patterns, &others, occasion, LooseTrees::SetAside)
+            divide(&patterns, &others, occasion, OverApproximations::SetAside)
         })?;
         Ok(Plan::from_parts(patterns, keywords, partition))
     }
@@ -132,8 +132,8 @@ impl Plan {
         let loose = Some(partition.loose)
             .filter(|rules| !rules.is_empty())
             .map(|rules| {
-                Arc::new(LoosePart {
-                    supersets: LoosePart::plan(patterns.clone(), &rules),
+                Arc::new(BacktrackPart {
+                    supersets: BacktrackPart::plan(patterns.clone(), &rules),
                     codes: Vec::from_iter(rules.iter().map(|_| SharedCode::default())),
                     rules,
                 })
@@ -192,11 +192,11 @@ impl Plan {
         }
     }
 
-    /// The first pattern whose tree is at least so loose.
-    pub fn first_loose(&self, least: Looseness) -> Option<LooseRule> {
+    /// The first pattern whose HIR is at least so loose.
+    pub fn first_backtracked(&self, least: Inexactness) -> Option<BacktrackRule> {
         let mut rules = self.loose.iter().flat_map(|part| &part.rules);
         rules
-            .find(|rule| rule.loosening.looseness >= least)
+            .find(|rule| rule.over_approximation.inexactness >= least)
             .copied()
     }
 
@@ -228,7 +228,7 @@ impl Plan {
 
     /// About what all threads share once everything is compiled, in bytes.
     pub fn shared_bytes(&self) -> usize {
-        /// A position is a node of a tree, and a state or two in an NFA for each direction.
+        /// A position is a node of an HIR, and a state or two in an NFA for each direction.
         const POSITION_BYTES: usize = 96;
         let own = |plan: &Plan| {
             let indexes = plan
@@ -262,8 +262,8 @@ impl Plan {
         ))
     }
 
-    /// A filter for short texts like those of the sample, if every pattern is in a table.
-    pub fn short_filter(&self, sample: &[Vec<u8>]) -> Option<ShortFilter> {
+    /// A prefilter for short texts like those of the sample, if every pattern is in a table.
+    pub fn short_prefilter(&self, sample: &[Vec<u8>]) -> Option<ShortPrefilter> {
         let patterns = &self.patterns;
         let groups = Vec::from_iter(self.all().flat_map(|plan| {
             plan.tables
@@ -280,12 +280,12 @@ impl Plan {
         {
             return None;
         }
-        let trees = groups
+        let hirs = groups
             .iter()
-            .flat_map(|(group, patterns)| group.trees(patterns).iter());
-        let trees = Vec::from_iter(trees.map(|(_, tree)| tree));
-        let filter = || ShortFilter::new(&trees, sample, patterns.tuning.simd);
-        patterns.with_stack_for(0..patterns.texts.len() as u32, filter)
+            .flat_map(|(group, patterns)| group.hirs(patterns).iter());
+        let hirs = Vec::from_iter(hirs.map(|(_, hir)| hir));
+        let prefilter = || ShortPrefilter::new(&hirs, sample, patterns.tuning.simd);
+        patterns.with_stack_for(0..patterns.texts.len() as u32, prefilter)
     }
 }
 
@@ -300,15 +300,15 @@ struct Regrouping {
 
 impl Successor for Regrouping {
     fn cost(&self) -> usize {
-        let trees = self.group.trees(&self.patterns);
-        let estimate = || cost_as_rules(trees, self.group.reading, &self.patterns);
-        *self.cost.get_or_init(|| trees.with_stack(estimate))
+        let hirs = self.group.hirs(&self.patterns);
+        let estimate = || cost_as_rules(hirs, self.group.reading, &self.patterns);
+        *self.cost.get_or_init(|| hirs.with_stack(estimate))
     }
 
     fn engine(&self) -> Box<dyn Engine> {
         let (patterns, members) = (&self.patterns, &self.group.patterns);
         let plan = self.plan.get_or_init(|| {
-            let partition = partition_of_trees(patterns, members, Occasion::Regrouping);
+            let partition = partition_of_hirs(patterns, members, Occasion::Regrouping);
             Plan::within(self.memory, patterns.clone(), None, partition)
         });
         plan.engine()

@@ -165,9 +165,12 @@ pub fn nfa(nfa: &Nfa, labels: &Labels, name: impl Fn(PatternId) -> String) -> St
             State::Assert { look, next } => {
                 graph.edge(from, number(next), &Labels::of_look(look), EPSILON)
             }
-            State::Peek { peek, next } => {
-                graph.edge(from, number(next), &labels.of_peek(nfa.peek(peek)), EPSILON)
-            }
+            State::CharLook { char_look, next } => graph.edge(
+                from,
+                number(next),
+                &labels.of_char_look(nfa.char_look(char_look)),
+                EPSILON,
+            ),
             State::Accept(_) | State::Fail => {}
         }
     }

@@ -1,6 +1,6 @@
 //! The buffers that streams are read into.
 
-use crate::pool::Pool;
+use crate::runtime::pool::Pool;
 
 /// Only a giant line makes a buffer larger than this. Such a buffer is freed, not pooled.
 pub const LARGE_CHUNK: usize = 8 << 20;

@@ -12,7 +12,7 @@ use super::buffer::Buffer;
 pub use super::buffer::LARGE_CHUNK;
 use super::pipeline::{Next, Wait};
 use crate::input::{Content, InputStream, Slice, is_idle, is_stop};
-use crate::pool::Pool;
+use crate::runtime::pool::Pool;
 
 /// A read of less than this, after a wait, has most likely emptied the pipe.
 const TRICKLE: usize = 1 << 10;

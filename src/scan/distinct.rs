@@ -12,8 +12,8 @@ use crossbeam::queue::SegQueue;
 use rustc_hash::FxBuildHasher;
 
 use super::pipeline::lock;
-use crate::cores::or_default;
-use crate::pool::Pool;
+use crate::runtime::cores::or_default;
+use crate::runtime::pool::Pool;
 
 const FEWEST_SLOTS: usize = 64;
 

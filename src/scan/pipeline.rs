@@ -15,10 +15,10 @@ use std::time::Duration;
 
 use crossbeam::thread::Scope;
 
-use crate::cores::or_default;
 use crate::input::threads::permits;
 use crate::input::threads::serial_time::{READING, WRITING};
-use crate::parent_core::ParentCore;
+use crate::runtime::cores::or_default;
+use crate::runtime::parent_core::ParentCore;
 
 /// The most jobs under way for each thread. This bounds memory.
 const JOBS_PER_THREAD: usize = 4;

@@ -71,7 +71,7 @@ impl Class {
         }
     }
 
-    pub fn from_hir(class: &hir::Class) -> Class {
+    pub fn from_regex_hir(class: &hir::Class) -> Class {
         match class {
             hir::Class::Unicode(class) => {
                 Class::of(class.ranges(), |it| (it.start().into(), it.end().into()))
@@ -99,7 +99,7 @@ impl Class {
     /// One of the regex syntax's own classes, such as `\w`.
     pub fn named(name: &'static str) -> Class {
         match regex_syntax::parse(name).map(hir::Hir::into_kind) {
-            Ok(hir::HirKind::Class(class)) => Class::from_hir(&class),
+            Ok(hir::HirKind::Class(class)) => Class::from_regex_hir(&class),
             other => unreachable!("{name} is a class, not {other:?}"),
         }
     }

@@ -78,16 +78,16 @@ impl Neighbor {
 
 /// Look-around of one character.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Peek {
+pub struct CharLook {
     pub class: Class,
     pub is_behind: bool,
     pub is_negated: bool,
 }
 
-impl Peek {
-    /// Stands in a tree for the [`LookAround`](super::LookAround) of this index. Its class is no character.
-    pub fn placeholder(index: usize) -> Peek {
-        Peek {
+impl CharLook {
+    /// Stands in an HIR for the [`LookAround`](super::LookAround) of this index. Its class is no character.
+    pub fn placeholder(index: usize) -> CharLook {
+        CharLook {
             class: Class::unit(UNIT_LIMIT + index as Unit),
             is_behind: false,
             is_negated: false,
@@ -106,8 +106,8 @@ impl Peek {
     }
 
     /// The same for text that is read backwards.
-    pub fn mirrored(&self) -> Peek {
-        Peek {
+    pub fn mirrored(&self) -> CharLook {
+        CharLook {
             is_behind: !self.is_behind,
             ..self.clone()
         }
@@ -148,7 +148,7 @@ impl Look {
 
     /// The meaning of one of the regex syntax's assertions. Where each line is searched by itself,
     /// the text's edges are the line's.
-    pub fn from_hir(look: regex_syntax::hir::Look, by_line: bool) -> Look {
+    pub fn from_regex_hir(look: regex_syntax::hir::Look, by_line: bool) -> Look {
         use regex_syntax::hir::Look as L;
         let unicode = regex_syntax::hir::LookSet::singleton(look).contains_word_unicode();
         let word = |kind: CharKind| kind.is_word(unicode);

@@ -1,4 +1,4 @@
-//! Pattern text to one tree form.
+//! Pattern text to one HIR form.
 
 mod byte_set;
 mod class;
@@ -6,10 +6,11 @@ mod error;
 pub mod fold;
 #[cfg(feature = "cli")]
 pub mod habits;
+mod hir;
 mod keyword;
 mod look;
-mod loosen;
 mod options;
+mod over_approximation;
 mod overrides;
 mod parse;
 mod pcre;
@@ -23,23 +24,22 @@ pub mod rules;
 mod spelled;
 pub mod stack;
 mod term;
-mod tree;
 pub mod utf8;
 
 pub use byte_set::ByteSet;
 pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte, spell};
 pub use error::{NESTING_LIMIT, SyntaxError};
+pub use hir::{End, Hir, Repeat};
 pub use keyword::as_keyword;
-pub use look::{CharKind, Look, Neighbor, Peek};
-pub use loosen::{LookAround, Looseness, Loosening};
+pub use look::{CharKind, CharLook, Look, Neighbor};
 pub use options::{Options, Syntax};
+pub use over_approximation::{Inexactness, LookAround, OverApproximation};
 pub use overrides::{Overrides, Switch};
 pub use parse::{
-    Parsed, ParsedTerm, Reading, Source, groups, literal_cases, may_have_groups, parse_loosely,
-    stream_tree_of, term_of, tree_of,
+    Parsed, ParsedTerm, Reading, Source, groups, hir_of, literal_cases, may_have_groups,
+    parse_over_approximated, stream_hir_of, term_of,
 };
 #[cfg(any(test, feature = "internals"))]
 pub use parse::{parse, parse_term};
-pub use prefix::{CHAR_BYTES, SHORT_LOOK_AHEAD, bytes_behind, prefix_tree};
+pub use prefix::{CHAR_BYTES, SHORT_LOOK_AHEAD, bytes_behind, prefix_hir};
 pub use term::{Around, CaseFolding, GroupCondition, GroupId, Groups, Term};
-pub use tree::{End, Repeat, Tree};

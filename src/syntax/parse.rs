@@ -1,16 +1,16 @@
-//! Pattern text to a [`Tree`], with the options that change its meaning applied.
+//! Pattern text to a [`Hir`], with the options that change its meaning applied.
 
-use regex_syntax::hir::{Hir, HirKind};
+use regex_syntax::hir::{Hir as RegexHir, HirKind};
 
 use super::class::{Class, raw_byte, units_of};
 use super::error::{SIZE_LIMIT, SyntaxError};
+use super::hir::Hir;
 use super::look::{CharKind, Look};
-use super::loosen::{LookAround, Loosening, loosen};
 use super::options::{Options, Syntax};
+use super::over_approximation::{LookAround, OverApproximation, over_approximate};
 use super::read::{Form, read};
 use super::spelled::Spelled;
 use super::term::{Groups, Term};
-use super::tree::Tree;
 
 /// How a pattern reads text. Only patterns that agree on it can share an automaton.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,11 +23,11 @@ pub struct Reading {
 
 #[derive(Clone, Debug)]
 pub struct Parsed {
-    pub tree: Tree,
+    pub hir: Hir,
     pub reading: Reading,
 }
 
-/// A pattern as its parser has left it, from which both its tree and its term are made.
+/// A pattern as its parser has left it, from which both its HIR and its term are made.
 #[derive(Debug)]
 pub struct Source(Form, Spelled);
 
@@ -48,37 +48,37 @@ pub struct ParsedTerm {
     pub ends_empty_loops: bool,
 }
 
-/// The tree may match more than the pattern does; see [`parse_loosely`].
+/// The HIR may match more than the pattern does; see [`parse_over_approximated`].
 #[cfg(any(test, feature = "internals"))]
 pub fn parse(pattern: &[u8], options: &Options) -> Result<Parsed, SyntaxError> {
-    parse_loosely(pattern, options).map(|(parsed, _)| parsed)
+    parse_over_approximated(pattern, options).map(|(parsed, _)| parsed)
 }
 
-/// Also says how the tree differs from the pattern, if it does.
-pub fn parse_loosely(
+/// Also says how the HIR differs from the pattern, if it does.
+pub fn parse_over_approximated(
     pattern: &[u8],
     options: &Options,
-) -> Result<(Parsed, Option<Loosening>), SyntaxError> {
-    tree_of(&Source::read(pattern, options)?, pattern, options)
+) -> Result<(Parsed, Option<OverApproximation>), SyntaxError> {
+    hir_of(&Source::read(pattern, options)?, pattern, options)
 }
 
-/// As [`parse_loosely`], for a pattern that has been read under the same options.
-pub fn tree_of(
+/// As [`parse_over_approximated`], for a pattern that has been read under the same options.
+pub fn hir_of(
     source: &Source,
     pattern: &[u8],
     options: &Options,
-) -> Result<(Parsed, Option<Loosening>), SyntaxError> {
-    stream_tree_of(source, pattern, options, None)
+) -> Result<(Parsed, Option<OverApproximation>), SyntaxError> {
+    stream_hir_of(source, pattern, options, None)
 }
 
-/// As [`tree_of`], but look-around of bounded length is added to `arounds`, if they are given, and its
-/// [placeholder](super::look::Peek::placeholder) keeps the tree exact.
-pub fn stream_tree_of(
+/// As [`hir_of`], but look-around of bounded length is added to `arounds`, if they are given, and its
+/// [placeholder](super::look::CharLook::placeholder) keeps the HIR exact.
+pub fn stream_hir_of(
     Source(form, spelled): &Source,
     pattern: &[u8],
     options: &Options,
     mut arounds: Option<&mut Vec<LookAround>>,
-) -> Result<(Parsed, Option<Loosening>), SyntaxError> {
+) -> Result<(Parsed, Option<OverApproximation>), SyntaxError> {
     let known = arounds.as_ref().map_or(0, |arounds| arounds.len());
     let whole = |message: String| SyntaxError {
         span: 0..pattern.len(),
@@ -90,16 +90,16 @@ pub fn stream_tree_of(
         ))),
         false => Ok(()),
     };
-    let (mut tree, loosening, reading) = match form {
+    let (mut hir, over_approximation, reading) = match form {
         Form::Regular(hir) => {
-            let tree = bounded(from_hir(hir, options), options);
+            let hir = bounded(from_regex_hir(hir, options), options);
             let mut traits = Traits::default();
-            tree.any(&mut |node| match node {
-                Tree::Class(class) => traits.note_class(class),
-                Tree::Look(look) => traits.note_look(*look),
+            hir.any(&mut |node| match node {
+                Hir::Class(class) => traits.note_class(class),
+                Hir::Look(look) => traits.note_look(*look),
                 _ => false,
             });
-            (tree, None, traits.reading(spelled, options))
+            (hir, None, traits.reading(spelled, options))
         }
         Form::Extended {
             term,
@@ -107,7 +107,7 @@ pub fn stream_tree_of(
         } => {
             check_size(term.expanded_size())?;
             let reading = reading_of(term, spelled, options);
-            let (tree, loosening) = loosen(
+            let (hir, over_approximation) = over_approximate(
                 term,
                 options,
                 reading.bytes,
@@ -115,14 +115,14 @@ pub fn stream_tree_of(
                 arounds.as_deref_mut(),
             );
             // A superset that has taken in look-around has other edges than the pattern.
-            let has_own_edges = !loosening.is_some_and(Loosening::is_superset);
+            let has_own_edges = !over_approximation.is_some_and(OverApproximation::is_superset);
             (
                 if has_own_edges {
-                    bounded(tree, options)
+                    bounded(hir, options)
                 } else {
-                    tree
+                    hir
                 },
-                loosening,
+                over_approximation,
                 reading,
             )
         }
@@ -130,40 +130,40 @@ pub fn stream_tree_of(
 
     let terminator = options.terminator();
     let within_line =
-        |tree: Tree| tree.map_classes(&|class| Tree::Class(class.without(terminator.into())));
-    if !options.span_lines && tree.is_satisfiable() {
-        tree = within_line(tree);
-        if !tree.is_satisfiable() {
+        |hir: Hir| hir.map_classes(&|class| Hir::Class(class.without(terminator.into())));
+    if !options.span_lines && hir.is_satisfiable() {
+        hir = within_line(hir);
+        if !hir.is_satisfiable() {
             return Err(whole(
                 "every match would hold a line break, but each line is searched by itself".into(),
             ));
         }
     }
     if reading.bytes
-        && tree.any(
-            &mut |node| matches!(node, Tree::Class(it) if !it.is_ascii() && !it.has_raw_bytes()),
+        && hir.any(
+            &mut |node| matches!(node, Hir::Class(it) if !it.is_ascii() && !it.has_raw_bytes()),
         )
     {
-        tree = tree.spelled_in_bytes();
+        hir = hir.spelled_in_bytes();
     }
-    check_size(tree.expanded_size())?;
+    check_size(hir.expanded_size())?;
     for around in arounds.map_or(&mut [][..], |arounds| &mut arounds[known..]) {
-        if let LookAround::Body { tree, .. } = around {
-            let mut body = std::mem::replace(tree, Tree::EMPTY);
+        if let LookAround::Body { hir, .. } = around {
+            let mut body = std::mem::replace(hir, Hir::EMPTY);
             body = if options.span_lines {
                 body
             } else {
                 within_line(body)
             };
-            *tree = if reading.bytes {
+            *hir = if reading.bytes {
                 body.spelled_in_bytes()
             } else {
                 body
             };
-            check_size(tree.expanded_size())?;
+            check_size(hir.expanded_size())?;
         }
     }
-    Ok((Parsed { tree, reading }, loosening))
+    Ok((Parsed { hir, reading }, over_approximation))
 }
 
 #[cfg(any(test, feature = "internals"))]
@@ -173,7 +173,7 @@ pub fn parse_term(pattern: &[u8], options: &Options) -> Result<ParsedTerm, Synta
 
 pub fn term_of(Source(form, spelled): &Source, options: &Options) -> ParsedTerm {
     let (term, ends_empty_loops) = match form {
-        Form::Regular(hir) => (Term::from_hir(hir, !options.span_lines), false),
+        Form::Regular(hir) => (Term::from_regex_hir(hir, !options.span_lines), false),
         Form::Extended {
             term,
             ends_empty_loops,
@@ -264,24 +264,24 @@ fn reading_of(term: &Term, spelled: &Spelled, options: &Options) -> Reading {
 }
 
 /// Most patterns come this way, and need no [`Term`] to be built first.
-fn from_hir(hir: &Hir, options: &Options) -> Tree {
-    let convert = |hir| from_hir(hir, options);
+fn from_regex_hir(hir: &RegexHir, options: &Options) -> Hir {
+    let convert = |hir| from_regex_hir(hir, options);
     match hir.kind() {
-        HirKind::Empty => Tree::EMPTY,
+        HirKind::Empty => Hir::EMPTY,
         HirKind::Literal(literal) if let [byte] = *literal.0 => {
-            Tree::Class(Class::unit(raw_byte(byte)))
+            Hir::Class(Class::unit(raw_byte(byte)))
         }
         HirKind::Literal(literal) => {
-            Tree::concat(units_of(&literal.0).map(Class::unit).map(Tree::Class))
+            Hir::concat(units_of(&literal.0).map(Class::unit).map(Hir::Class))
         }
-        HirKind::Class(class) => Tree::Class(Class::from_hir(class)),
-        HirKind::Look(look) => Tree::Look(Look::from_hir(*look, !options.span_lines)),
+        HirKind::Class(class) => Hir::Class(Class::from_regex_hir(class)),
+        HirKind::Look(look) => Hir::Look(Look::from_regex_hir(*look, !options.span_lines)),
         HirKind::Repetition(repeat) => {
-            Tree::repeat(convert(&repeat.sub), repeat.min, repeat.max, repeat.greedy)
+            Hir::repeat(convert(&repeat.sub), repeat.min, repeat.max, repeat.greedy)
         }
         HirKind::Capture(capture) => convert(&capture.sub),
-        HirKind::Concat(items) => Tree::concat(items.iter().map(convert)),
-        HirKind::Alternation(branches) => Tree::Alternate(branches.iter().map(convert).collect()),
+        HirKind::Concat(items) => Hir::concat(items.iter().map(convert)),
+        HirKind::Alternation(branches) => Hir::Alternate(branches.iter().map(convert).collect()),
     }
 }
 
@@ -295,9 +295,9 @@ fn bounds(options: &Options) -> Option<Look> {
     }
 }
 
-fn bounded(tree: Tree, options: &Options) -> Tree {
+fn bounded(hir: Hir, options: &Options) -> Hir {
     match bounds(options) {
-        Some(start) => Tree::concat([Tree::Look(start), tree, Tree::Look(start.mirrored())]),
-        None => tree,
+        Some(start) => Hir::concat([Hir::Look(start), hir, Hir::Look(start.mirrored())]),
+        None => hir,
     }
 }

@@ -1,9 +1,9 @@
 //! What a search of text in pieces must know of a pattern: how its matches begin, and how far back it reads.
 
+use super::hir::Hir;
 use super::options::Options;
 use super::parse::ParsedTerm;
 use super::term::Term;
-use super::tree::Tree;
 
 /// A prefix goes on past look-ahead of at most so many characters.
 pub const SHORT_LOOK_AHEAD: usize = 8;
@@ -11,49 +11,49 @@ pub const SHORT_LOOK_AHEAD: usize = 8;
 pub const CHAR_BYTES: usize = 4;
 
 /// A prefilter for the starts of a pattern. It over-approximates the pattern up to the first place where that
-/// reads text which it does not consume. So wherever backtracking matches, the tree does too; and where
-/// backtracking has read far from its start, the tree has matched or has a match in progress.
+/// reads text which it does not consume. So wherever backtracking matches, the HIR does too; and where
+/// backtracking has read far from its start, the HIR has matched or has a match in progress.
 ///
 /// Nothing if every start must be tried. That is so for a pattern with a budget, since the steps that it spends
 /// must not depend on which starts a prefilter has ruled out. It recurses.
-pub fn prefix_tree(parsed: &ParsedTerm, options: &Options) -> Option<Tree> {
+pub fn prefix_hir(parsed: &ParsedTerm, options: &Options) -> Option<Hir> {
     let has_budget = |node: &Term| matches!(node, Term::Reference(..) | Term::Call(_));
     if parsed.term.any(has_budget) {
         return None;
     }
-    let (tree, _) = prefix(&parsed.term, bytes_behind(&parsed.term).is_some());
-    let mut tree = Tree::concat(parsed.bounds.map(Tree::Look).into_iter().chain([tree]));
+    let (hir, _) = prefix(&parsed.term, bytes_behind(&parsed.term).is_some());
+    let mut hir = Hir::concat(parsed.bounds.map(Hir::Look).into_iter().chain([hir]));
     if !options.span_lines {
-        tree = tree.map_classes(&|class| Tree::Class(class.without(options.terminator().into())));
+        hir = hir.map_classes(&|class| Hir::Class(class.without(options.terminator().into())));
     }
     if parsed.reading.bytes {
-        tree = tree.spelled_in_bytes();
+        hir = hir.spelled_in_bytes();
     }
-    (!tree.is_nullable()).then_some(tree)
+    (!hir.is_nullable()).then_some(hir)
 }
 
-/// Also returns whether the tree stands for all of the term.
-fn prefix(term: &Term, has_bounded_look_behind: bool) -> (Tree, bool) {
+/// Also returns whether the HIR stands for all of the term.
+fn prefix(term: &Term, has_bounded_look_behind: bool) -> (Hir, bool) {
     let of = |term| prefix(term, has_bounded_look_behind);
     match term {
-        Term::Class(class) => (Tree::Class(class.clone()), true),
-        Term::Look(look) => (Tree::Look(*look), true),
+        Term::Class(class) => (Hir::Class(class.clone()), true),
+        Term::Look(look) => (Hir::Look(*look), true),
         Term::Concat(_) | Term::Capture(..) | Term::Atomic(_) => {
             let mut is_whole = true;
             let items = term.children().iter().map_while(|item| {
-                let tree;
-                (tree, is_whole) = is_whole.then(|| of(item))?;
-                Some(tree)
+                let hir;
+                (hir, is_whole) = is_whole.then(|| of(item))?;
+                Some(hir)
             });
-            (Tree::concat(items), is_whole)
+            (Hir::concat(items), is_whole)
         }
         Term::Alternate(_) | Term::Conditional(..) => {
             let (branches, are_whole): (_, Vec<_>) = term.children().iter().map(of).unzip();
-            (Tree::Alternate(branches), !are_whole.contains(&false))
+            (Hir::Alternate(branches), !are_whole.contains(&false))
         }
         Term::Repeat(repeat) => match of(&repeat.body) {
-            (body, true) => (Tree::repeat(body, repeat.min, repeat.max, true), true),
-            (body, false) => (Tree::repeat(body, repeat.min.min(1), Some(1), true), false),
+            (body, true) => (Hir::repeat(body, repeat.min, repeat.max, true), true),
+            (body, false) => (Hir::repeat(body, repeat.min.min(1), Some(1), true), false),
         },
         Term::Around(_) => {
             let is_long_ahead = |node: &Term| {
@@ -62,10 +62,10 @@ fn prefix(term: &Term, has_bounded_look_behind: bool) -> (Tree, bool) {
             };
             let skips = |node: &Term| *node == Term::Skip;
             let is_plain = has_bounded_look_behind && !term.any(is_long_ahead) && !term.any(skips);
-            (Tree::EMPTY, is_plain)
+            (Hir::EMPTY, is_plain)
         }
-        Term::Keep | Term::SearchStart | Term::FinalEnd => (Tree::EMPTY, true),
-        Term::Skip | Term::Reference(..) | Term::Call(_) => (Tree::EMPTY, false),
+        Term::Keep | Term::SearchStart | Term::FinalEnd => (Hir::EMPTY, true),
+        Term::Skip | Term::Reference(..) | Term::Call(_) => (Hir::EMPTY, false),
     }
 }
 

@@ -185,7 +185,7 @@ pub fn look_text(look: Look) -> &'static str {
     ];
     match named.into_iter().find(|&(known, _)| {
         [false, true]
-            .map(|by_line| Look::from_hir(known, by_line))
+            .map(|by_line| Look::from_regex_hir(known, by_line))
             .contains(&look)
     }) {
         Some((_, text)) => text,
@@ -216,7 +216,7 @@ pub fn quoted(bytes: &[u8]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::syntax::{Options, Tree, parse};
+    use crate::syntax::{Hir, Options, parse};
 
     #[test]
     fn classes_are_printed_as_they_would_be_written() {
@@ -247,7 +247,7 @@ mod tests {
                 },
             )
             .unwrap();
-            let Tree::Class(class) = parsed.tree else {
+            let Hir::Class(class) = parsed.hir else {
                 panic!("{text} is no class")
             };
             assert_eq!(class_text(&class, parsed.reading.bytes), text);

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use regex_syntax::ast;
-use regex_syntax::hir::{self, Hir, HirKind};
+use regex_syntax::hir::{self, Hir as RegexHir, HirKind};
 
 use super::error::{NESTING_LIMIT, SyntaxError, too_deep};
 use super::look::{CharKind, Look};
@@ -19,7 +19,7 @@ use super::term::Term;
 
 #[derive(Debug)]
 pub enum Form {
-    Regular(Hir),
+    Regular(RegexHir),
     Extended { term: Term, ends_empty_loops: bool },
 }
 
@@ -134,11 +134,11 @@ fn read_regular(regex: &str, options: &Options) -> Result<(Form, Spelled), Rejec
 }
 
 /// Whether a pattern matches the empty string between two bytes of a character.
-fn matches_inside_characters(hir: &Hir) -> bool {
+fn matches_inside_characters(hir: &RegexHir) -> bool {
     match hir.kind() {
         HirKind::Literal(_) | HirKind::Class(_) => false,
         HirKind::Look(look) => {
-            Look::from_hir(*look, false).holds(CharKind::Invalid, CharKind::Invalid)
+            Look::from_regex_hir(*look, false).holds(CharKind::Invalid, CharKind::Invalid)
         }
         HirKind::Repetition(repeat) if repeat.min == 0 => true,
         HirKind::Alternation(branches) => branches.iter().any(matches_inside_characters),

@@ -1,6 +1,6 @@
-//! Room on the stack for deep trees.
+//! Room on the stack for deep HIRs.
 //!
-//! Every stage walks a tree by recursion, and automata are built when a search first needs them, on
+//! Every stage walks an HIR by recursion, and automata are built when a search first needs them, on
 //! whatever thread that is. So where a pattern may be deep, such work switches to a large stack,
 //! on the same thread. Only on CPUs other than x86-64 and 64-bit ARM does it take a thread of its own.
 
@@ -13,7 +13,7 @@ const SHALLOW: usize = 12;
 /// Ample for the nesting limit, also in a build without optimization. Only what is used takes memory.
 const LARGE_STACK: usize = 64 << 20;
 
-/// Never false for a pattern whose tree is deep.
+/// Never false for a pattern whose HIR is deep.
 pub fn may_nest_deeply(pattern: &[u8], syntax: Syntax) -> bool {
     // One repeat may follow each group without making it any deeper than is allowed for.
     let is_large = pattern.len() > 2 * SHALLOW
@@ -86,7 +86,7 @@ pub fn with_room<T: Send>(is_deep: bool, work: impl FnOnce() -> T + Send) -> T {
     result.expect("the work was done")
 }
 
-/// For a thread that has room for any tree.
+/// For a thread that has room for any HIR.
 pub fn large_thread() -> thread::Builder {
     thread::Builder::new().stack_size(LARGE_STACK)
 }

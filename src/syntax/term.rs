@@ -1,11 +1,11 @@
-//! A pattern with all that a [`Tree`](super::tree::Tree) leaves out: its groups, and what only
+//! A pattern with all that a [`Hir`](super::hir::Hir) leaves out: its groups, and what only
 //! backtracking can decide.
 
-use regex_syntax::hir::{Hir, HirKind};
+use regex_syntax::hir::{Hir as RegexHir, HirKind};
 
 use super::class::{Class, raw_byte, units_of};
+use super::hir::Repeat;
 use super::look::Look;
-use super::tree::Repeat;
 
 /// Group 0 is the whole pattern.
 pub type GroupId = usize;
@@ -88,8 +88,8 @@ impl Term {
     pub const NOTHING: Term = Term::Alternate(Vec::new());
 
     /// `by_line` says whether each line is searched by itself.
-    pub fn from_hir(hir: &Hir, by_line: bool) -> Term {
-        let convert = |hir| Term::from_hir(hir, by_line);
+    pub fn from_regex_hir(hir: &RegexHir, by_line: bool) -> Term {
+        let convert = |hir| Term::from_regex_hir(hir, by_line);
         match hir.kind() {
             HirKind::Empty => Term::EMPTY,
             HirKind::Literal(literal) if let [byte] = *literal.0 => {
@@ -98,8 +98,8 @@ impl Term {
             HirKind::Literal(literal) => {
                 Term::concat(units_of(&literal.0).map(Class::unit).map(Term::Class))
             }
-            HirKind::Class(class) => Term::Class(Class::from_hir(class)),
-            HirKind::Look(look) => Term::Look(Look::from_hir(*look, by_line)),
+            HirKind::Class(class) => Term::Class(Class::from_regex_hir(class)),
+            HirKind::Look(look) => Term::Look(Look::from_regex_hir(*look, by_line)),
             HirKind::Repetition(repeat) => {
                 Term::repeat(convert(&repeat.sub), repeat.min, repeat.max, repeat.greedy)
             }

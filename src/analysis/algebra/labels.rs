@@ -3,7 +3,7 @@
 use super::undecided::Undecided;
 use crate::automata::alphabet::{Alphabet, Symbol, SymbolEncoding};
 use crate::syntax::print::{class_text, look_text};
-use crate::syntax::{Class, FIRST_RAW, Look, Peek, Tree};
+use crate::syntax::{CharLook, Class, FIRST_RAW, Hir, Look};
 
 /// The units that each symbol but the end stands for. Some have none that a text can hold.
 pub fn members(alphabet: &Alphabet, bytes: bool) -> Result<Vec<Class>, Undecided> {
@@ -23,8 +23,8 @@ pub fn members(alphabet: &Alphabet, bytes: bool) -> Result<Vec<Class>, Undecided
 }
 
 /// Whether look-around asks about a character that an automaton for bytes sees only a part of.
-pub fn peeks_at_characters(tree: &Tree) -> bool {
-    tree.any(&mut |node| matches!(node, Tree::Peek(peek) if !peek.class.is_ascii() && !peek.class.has_raw_bytes()))
+pub fn has_char_looks(hir: &Hir) -> bool {
+    hir.any(&mut |node| matches!(node, Hir::CharLook(char_look) if !char_look.class.is_ascii() && !char_look.class.has_raw_bytes()))
 }
 
 /// Names for the edges of a drawing.
@@ -64,12 +64,19 @@ impl Labels {
         }
     }
 
-    pub fn of_peek(&self, peek: &Peek) -> String {
+    pub fn of_char_look(&self, char_look: &CharLook) -> String {
         let (negation, side) = (
-            if peek.is_negated { "not " } else { "" },
-            if peek.is_behind { "after" } else { "before" },
+            if char_look.is_negated { "not " } else { "" },
+            if char_look.is_behind {
+                "after"
+            } else {
+                "before"
+            },
         );
-        format!("ε {negation}{side} {}", class_text(&peek.class, self.bytes))
+        format!(
+            "ε {negation}{side} {}",
+            class_text(&char_look.class, self.bytes)
+        )
     }
 
     pub fn of_look(look: Look) -> String {

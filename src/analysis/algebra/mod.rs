@@ -8,7 +8,7 @@ mod undecided;
 mod witness;
 
 pub use elimination::to_regex;
-pub use labels::{Labels, peeks_at_characters};
+pub use labels::{Labels, has_char_looks};
 pub use language::Language;
 pub use undecided::Undecided;
 pub use witness::{Coverage, Pair};

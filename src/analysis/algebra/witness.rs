@@ -10,14 +10,14 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::labels::{members, peeks_at_characters};
+use super::labels::{has_char_looks, members};
 use super::undecided::Undecided;
 use crate::automata::alphabet::{LookContext, Symbol};
 use crate::automata::dfa::StateId;
 use crate::automata::lazy::{Budget, LazyDfa};
 use crate::automata::nfa::{Direction, Nfa, NfaId};
 use crate::automata::subset::{Goal, Stepper, Subset};
-use crate::syntax::{CharKind, Class, Parsed, Reading, Tree, Unit};
+use crate::syntax::{CharKind, Class, Hir, Parsed, Reading, Unit};
 
 /// What the strings are to the patterns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,39 +55,34 @@ const LONGEST_ANTICHAIN: usize = 32;
 impl Pair {
     pub fn new(first: &Parsed, second: &Parsed, subject: Coverage) -> Result<Pair, Undecided> {
         let bytes = first.reading.bytes || second.reading.bytes;
-        if bytes
-            && [first, second]
-                .iter()
-                .any(|it| peeks_at_characters(&it.tree))
-        {
+        if bytes && [first, second].iter().any(|it| has_char_looks(&it.hir)) {
             return Err(Undecided::BytesInContext);
         }
-        let spelled = |tree: Tree| if bytes { tree.spelled_in_bytes() } else { tree };
-        let (trees, goal, terminator) = match subject {
+        let spelled = |hir: Hir| if bytes { hir.spelled_in_bytes() } else { hir };
+        let (hirs, goal, terminator) = match subject {
             Coverage::Whole => (
-                [&first.tree, &second.tree].map(|tree| spelled(tree.clone())),
+                [&first.hir, &second.hir].map(|hir| spelled(hir.clone())),
                 Goal::Anchored,
                 b'\n',
             ),
             Coverage::Line(terminator) => {
-                let anything = Tree::repeat(
-                    Tree::Class(Class::universe(bytes).without(terminator.into())),
+                let anything = Hir::repeat(
+                    Hir::Class(Class::universe(bytes).without(terminator.into())),
                     0,
                     None,
                     true,
                 );
-                let line =
-                    Tree::concat([anything.clone(), spelled(first.tree.trimmed()), anything]);
+                let line = Hir::concat([anything.clone(), spelled(first.hir.trimmed()), anything]);
                 (
-                    [line, spelled(second.tree.trimmed())],
+                    [line, spelled(second.hir.trimmed())],
                     Goal::Lines,
                     terminator,
                 )
             }
         };
-        let trees: Vec<_> = (0..).zip(trees).collect();
+        let hirs: Vec<_> = (0..).zip(hirs).collect();
         let nfa = Nfa::new(
-            &trees,
+            &hirs,
             Reading { bytes, crlf: false },
             terminator,
             Direction::Forward,

@@ -50,7 +50,10 @@ fn as_text(explanation: &Explanation) -> String {
             scan.patterns
         ));
         lines.push(format!("  engine: {}: {}", scan.engine, scan.engine_reason));
-        lines.push(format!("  filter: {}: {}", scan.filter, scan.filter_reason));
+        lines.push(format!(
+            "  filter: {}: {}",
+            scan.prefilter, scan.prefilter_reason
+        ));
         lines.extend(
             scan.byte_classes
                 .map(|classes| format!("  byte classes: {classes}")),
@@ -92,8 +95,8 @@ fn as_json(explanation: &Explanation) -> serde_json::Value {
             "patterns": scan.patterns,
             "engine": scan.engine,
             "engine_reason": scan.engine_reason,
-            "filter": scan.filter,
-            "filter_reason": scan.filter_reason,
+            "filter": scan.prefilter,
+            "filter_reason": scan.prefilter_reason,
             "byte_classes": scan.byte_classes,
             "table_states": scan.table_states,
             "table_bytes": scan.table_bytes,
@@ -108,7 +111,7 @@ fn as_json(explanation: &Explanation) -> serde_json::Value {
         "table_states": total(|scan| scan.table_states),
         "table_bytes": total(|scan| scan.table_bytes),
         "engine": names(|scan| scan.engine),
-        "filter": names(|scan| scan.filter),
+        "filter": names(|scan| scan.prefilter),
         "scans": Vec::from_iter(scans.iter().map(scan_json)),
         "warnings": explanation.warnings,
     })

@@ -15,7 +15,7 @@ pub struct Keyword {
     symbols: Vec<u32>,
     ascii: [u32; 128],
     others: Vec<(CharacterCode, u32)>,
-    /// What the filter sees of each symbol.
+    /// What the prefilter sees of each symbol.
     slots: Vec<Slots>,
     /// Forwards and backwards.
     profiles: [Profile; 2],
@@ -77,7 +77,7 @@ impl Keyword {
         self.symbols.len()
     }
 
-    /// The keyword as a probe of the filter.
+    /// The keyword as a probe of the prefilter.
     pub fn classes(&self) -> Vec<Slots> {
         self.symbols
             .iter()

@@ -1,11 +1,11 @@
-//! Matching with mismatches or edits: a filter proposes places, and each is then confirmed.
+//! Matching with mismatches or edits: a prefilter proposes places, and each is then confirmed.
 //!
-//! The filter knows only sets of bytes, so sequence search uses it too.
+//! The prefilter knows only sets of bytes, so sequence search uses it too.
 
-pub mod filter;
 mod keyword;
 mod options;
 pub mod pieces;
+pub mod prefilter;
 mod search;
 mod seed_table;
 mod seed_words;

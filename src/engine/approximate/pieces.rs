@@ -19,9 +19,9 @@ const EDITS_PER_SUBSTITUTION: f64 = 2.2;
 /// The cycles that a proposed place costs before any letter is compared.
 const CANDIDATE_CYCLES: f64 = 120.0;
 
-/// The search that a filter serves, and the text that it expects.
+/// The search that a prefilter serves, and the text that it expects.
 #[derive(Clone, Copy, Debug)]
-pub struct FilterModel {
+pub struct PrefilterModel {
     pub simd: Simd,
     pub errors: usize,
     pub indels: bool,
@@ -30,7 +30,7 @@ pub struct FilterModel {
     pub common: Slots,
     /// Rare text letters that match so many classes that seeds leave them out.
     pub wild: Slots,
-    /// The letters to be searched, against which the time to build a filter is weighed.
+    /// The letters to be searched, against which the time to build a prefilter is weighed.
     pub expected_input: u64,
 }
 
@@ -50,13 +50,13 @@ pub fn slots(letters: impl IntoIterator<Item = u8>) -> Slots {
 
 /// A pattern with what each position tells about a text.
 pub struct Weighed<'a> {
-    pub model: &'a FilterModel,
+    pub model: &'a PrefilterModel,
     pub classes: &'a [Slots],
     /// The information in each prefix, in bits.
     bits: Vec<f32>,
 }
 
-impl FilterModel {
+impl PrefilterModel {
     /// The chance that a letter of ordinary text is in `class`.
     pub fn share(&self, class: Slots) -> f64 {
         f64::from((class & self.common).count_ones()).max(RARE_LETTER)
@@ -181,7 +181,7 @@ impl Weighed<'_> {
 
     /// Drops the letters of `piece` that cost more to read than they save.
     fn trimmed(&self, piece: &KeywordPiece) -> (f64, KeywordPiece) {
-        let (FilterModel { simd, indels, .. }, errors) = (*self.model, piece.errors);
+        let (PrefilterModel { simd, indels, .. }, errors) = (*self.model, piece.errors);
         let slack = if indels { errors } else { 0 };
         let mut best = (f64::INFINITY, piece.clone());
         for length in errors + 1..=piece.range.len().min(sliced::MAX_SPAN - slack) {

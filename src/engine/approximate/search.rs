@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::fmt;
 use std::ops::{ControlFlow, Range};
 
-use super::filter::{PieceFilter, Proposals};
 use super::keyword::Keyword;
 use super::options::ApproximateOptions;
-use super::pieces::{FilterModel, slots};
+use super::pieces::{PrefilterModel, slots};
+use super::prefilter::{PieceCandidates, PiecePrefilter};
 use super::text::Characters;
 use super::tolerance::RefusedPattern;
 use crate::kernel::sequence::seeds::Packing;
@@ -28,13 +28,13 @@ pub struct ApproximateMatch {
 pub struct ApproximateKeywords {
     options: ApproximateOptions,
     keywords: Vec<Keyword>,
-    filter: PieceFilter,
+    prefilter: PiecePrefilter,
 }
 
 /// One thread's working memory.
 #[derive(Default)]
 pub struct ApproximateScratch {
-    proposals: Proposals,
+    candidates: PieceCandidates,
     found: Vec<ApproximateMatch>,
 }
 
@@ -54,7 +54,7 @@ impl ApproximateKeywords {
             .enumerate()
             .map(compile)
             .collect::<Result<Vec<_>, _>>()?;
-        let model = FilterModel {
+        let model = PrefilterModel {
             simd: options.simd,
             errors: options.tolerance.errors(),
             indels: options.tolerance.has_indels(),
@@ -63,11 +63,12 @@ impl ApproximateKeywords {
             wild: 0,
             expected_input: options.expected_input,
         };
-        let filter = PieceFilter::new(model, keywords.len(), &|probe| keywords[probe].classes());
+        let prefilter =
+            PiecePrefilter::new(model, keywords.len(), &|probe| keywords[probe].classes());
         Ok(ApproximateKeywords {
             options,
             keywords,
-            filter,
+            prefilter,
         })
     }
 
@@ -167,7 +168,7 @@ impl ApproximateKeywords {
         &self,
         text: &Characters,
         base: usize,
-        ApproximateScratch { proposals, found }: &mut ApproximateScratch,
+        ApproximateScratch { candidates, found }: &mut ApproximateScratch,
     ) {
         let (
             bytes,
@@ -181,10 +182,10 @@ impl ApproximateKeywords {
             let is_break = |place: usize| bytes.get(place).is_none_or(|&byte| byte == terminator);
             is_break(place.wrapping_sub(1)) || is_break(place) || starts_crlf(place)
         };
-        for candidate in self.filter.propose(bytes, proposals) {
+        for candidate in self.prefilter.propose(bytes, candidates) {
             let pattern = candidate.probe as usize;
             let keyword = &self.keywords[pattern];
-            self.filter.for_each_window(
+            self.prefilter.for_each_window(
                 candidate,
                 keyword.length(),
                 bytes,
@@ -207,6 +208,6 @@ impl ApproximateKeywords {
 
 impl fmt::Display for ApproximateKeywords {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.filter.fmt(f)
+        self.prefilter.fmt(f)
     }
 }

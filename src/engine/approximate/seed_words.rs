@@ -1,6 +1,6 @@
 //! Spells out the words that a piece of a pattern may turn into.
 
-use super::pieces::FilterModel;
+use super::pieces::PrefilterModel;
 use crate::kernel::sequence::Slots;
 use crate::kernel::sequence::seeds::Packing;
 
@@ -16,19 +16,19 @@ pub fn every_code(packing: Packing) -> u32 {
 
 /// The set of the codes that the letters of `class` are packed to.
 #[inline]
-pub fn codes(model: &FilterModel, class: Slots) -> u32 {
+pub fn codes(model: &PrefilterModel, class: Slots) -> u32 {
     model.packing.codes(class & !model.wild)
 }
 
 pub struct SeedWords<'a> {
-    model: &'a FilterModel,
+    model: &'a PrefilterModel,
     length: usize,
     found: Vec<u64>,
 }
 
 impl<'a> SeedWords<'a> {
     /// For words of `length` letters.
-    pub fn new(model: &'a FilterModel, length: usize) -> Self {
+    pub fn new(model: &'a PrefilterModel, length: usize) -> Self {
         SeedWords {
             model,
             length,

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::pieces::{FilterModel, KeywordPiece, Weighed};
+use super::pieces::{KeywordPiece, PrefilterModel, Weighed};
 use super::seed_table::{SeedLabels, SeedTable};
 use super::seed_words::{SeedWords, codes, every_code, is_single};
 use crate::kernel::sequence::Slots;
@@ -61,14 +61,14 @@ struct Example<'a> {
 
 impl Scheme {
     /// Contexts are of bases, and count mismatches. With many, nearly any would pass.
-    pub fn may_be_dense(model: &FilterModel, length: usize) -> bool {
+    pub fn may_be_dense(model: &PrefilterModel, length: usize) -> bool {
         let counts_mismatches = !model.indels && (1..=sliced::MAX_ERRORS).contains(&model.errors);
         counts_mismatches && model.packing == Packing::Bases && length <= dense_seeds::LONGEST_WORD
     }
 
     /// The cheapest scheme for `probes`, unless the sliced kernel is cheaper still.
     pub fn choose(
-        model: &FilterModel,
+        model: &PrefilterModel,
         probes: &[u32],
         classes_of: &dyn Fn(usize) -> Vec<Slots>,
     ) -> Option<Scheme> {
@@ -153,7 +153,12 @@ impl Scheme {
     }
 
     /// Of the whole set, whose `examples` are cut into `pieces`.
-    fn cost(&self, model: &FilterModel, examples: &[Example], pieces: &[Vec<KeywordPiece>]) -> f64 {
+    fn cost(
+        &self,
+        model: &PrefilterModel,
+        examples: &[Example],
+        pieces: &[Vec<KeywordPiece>],
+    ) -> f64 {
         let (mut cost, mut seeds) = (0.0, 0.0);
         for (example, pieces) in examples.iter().zip(pieces) {
             match self.estimate(&example.pattern, pieces) {
@@ -174,7 +179,7 @@ impl Scheme {
         (cost + self.cost_of_table(model, seeds)) * (memory / MAX_SEEDS as f64).max(1.0).powi(2)
     }
 
-    fn cost_of_table(&self, model: &FilterModel, seeds: f64) -> f64 {
+    fn cost_of_table(&self, model: &PrefilterModel, seeds: f64) -> f64 {
         let Sampling { length, stride, .. } = self.sampling;
         let building = CYCLES_TO_BUILD_A_TABLE / model.expected_input.max(1) as f64;
         building
@@ -188,7 +193,7 @@ impl Scheme {
     /// candidates to expect for each letter of text.
     pub fn build(
         self,
-        model: &FilterModel,
+        model: &PrefilterModel,
         labels: SeedLabels,
         probes: &mut Vec<u32>,
         classes_of: &dyn Fn(usize) -> Vec<Slots>,

@@ -26,7 +26,7 @@ fn decode(text: &[u8], mut visit: impl FnMut(usize, CharacterCode)) {
 
 /// Text that is indexed by character.
 pub struct Characters<'a> {
-    /// A byte for each character, for the filter: ASCII as it is, and else the code's low bits.
+    /// A byte for each character, for the prefilter: ASCII as it is, and else the code's low bits.
     pub bytes: Cow<'a, [u8]>,
     /// Both empty where each character is a byte.
     units: Vec<CharacterCode>,

@@ -231,7 +231,7 @@ impl Backtracker {
             let Some(start) = next_start(self.code(), text, at, last) else {
                 break;
             };
-            // A proposal is most often right about the start.
+            // A candidate is most often right about the start.
             if !is_reset && self.memory == Memory::None && matches!(wanted, Wanted::First) {
                 let mut steps = self.registers.steps_left;
                 let is_found = steps > 0

@@ -31,7 +31,7 @@ pub enum Instruction {
     LoopingClass(ClassId),
     ClassRun(Box<ClassRun>),
     Look(Look),
-    Peek {
+    CharLook {
         class: ClassId,
         is_behind: bool,
         is_negated: bool,

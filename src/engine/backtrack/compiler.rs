@@ -407,7 +407,7 @@ impl<'a> Compiler<'a> {
         } = around;
         if let Term::Class(class) = body {
             let class = self.class(class);
-            self.add(Instruction::Peek {
+            self.add(Instruction::CharLook {
                 class,
                 is_behind,
                 is_negated,

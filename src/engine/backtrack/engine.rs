@@ -15,12 +15,12 @@ use crate::engine::haystack::{content, line_end, line_ending_at};
 use crate::engine::interface::{Engine, Match, Which};
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::{Account, Usage};
-use crate::syntax::{Looseness, Loosening};
+use crate::syntax::{Inexactness, OverApproximation};
 
 #[derive(Clone, Copy)]
-pub struct LooseRule {
+pub struct BacktrackRule {
     pub pattern: PatternId,
-    pub loosening: Loosening,
+    pub over_approximation: OverApproximation,
 }
 
 /// A rule's backtracker as it is compiled, by the first thread that needs it. Each searches with a sibling.
@@ -28,14 +28,14 @@ pub struct LooseRule {
 pub struct SharedCode(Arc<OnceLock<Box<Backtracker>>>);
 
 impl SharedCode {
-    fn backtracker(&self, patterns: &Arc<PatternSet>, rule: LooseRule) -> Box<Backtracker> {
+    fn backtracker(&self, patterns: &Arc<PatternSet>, rule: BacktrackRule) -> Box<Backtracker> {
         let compile = || Box::new(Backtracker::new(patterns.clone(), rule.pattern));
         Box::new(self.0.get_or_init(compile).sibling())
     }
 }
 
 struct RuleSearch {
-    rule: LooseRule,
+    rule: BacktrackRule,
     code: SharedCode,
     backtracker: Option<Box<Backtracker>>,
     /// The number of the subject that the backtracker has, and of the window that `next` is of.
@@ -49,7 +49,7 @@ struct RuleSearch {
 
 /// Where the automata have proposed that matches start.
 #[derive(Default)]
-struct ProposedStarts {
+struct CandidateStarts {
     number: u64,
     /// What backtracking sees: the line with its end, or all the text.
     subject: Range<usize>,
@@ -64,14 +64,14 @@ pub struct BacktrackEngine {
     /// By ascending pattern.
     rules: Vec<RuleSearch>,
     supersets: Box<dyn Engine>,
-    /// The most that a proposal starts before its match. Nothing if whole subjects are tried.
+    /// The most that a candidate starts before its match. Nothing if whole subjects are tried.
     lead: Option<usize>,
-    /// If the only rule's matches are the proposals but for so many bytes at the start.
+    /// If the only rule's matches are the candidates but for so many bytes at the start.
     dropped: Option<usize>,
     /// Each line and rule that is proposed in the present text, the last first.
-    proposals: Vec<Hit>,
-    window: ProposedStarts,
-    /// Where the automata go on looking for proposals.
+    candidates: Vec<Hit>,
+    window: CandidateStarts,
+    /// Where the automata go on looking for candidates.
     proposed_to: usize,
     /// The overlapping matches of the present line that are still to come, the last first.
     overlapping: Vec<Match>,
@@ -82,7 +82,7 @@ pub struct BacktrackEngine {
 
 impl BacktrackEngine {
     pub fn new(
-        rules: &[LooseRule],
+        rules: &[BacktrackRule],
         codes: &[SharedCode],
         patterns: Arc<PatternSet>,
         supersets: Box<dyn Engine>,
@@ -97,19 +97,19 @@ impl BacktrackEngine {
             kept_nothing_at: None,
             time: Duration::ZERO,
         };
-        let has = |looseness| {
+        let has = |inexactness| {
             rules
                 .iter()
-                .any(|rule| rule.loosening.looseness == looseness)
+                .any(|rule| rule.over_approximation.inexactness == inexactness)
         };
         // Lines tell which rules to try. They also keep what a budget is spent on the same for any chunks.
         let tries_lines =
-            !patterns.options.span_lines && (rules.len() > 1 || has(Looseness::Budgeted));
-        let lead = rules
-            .iter()
-            .try_fold(0, |most, rule| Some(rule.loosening.lead?.max(most)));
+            !patterns.options.span_lines && (rules.len() > 1 || has(Inexactness::Budgeted));
+        let lead = rules.iter().try_fold(0, |most, rule| {
+            Some(rule.over_approximation.lead?.max(most))
+        });
         let dropped = match rules {
-            [only] if only.loosening.looseness == Looseness::Edges => {
+            [only] if only.over_approximation.inexactness == Inexactness::Edges => {
                 patterns.with_term(only.pattern, |parsed, _| dropped_len(&parsed.term))
             }
             _ => None,
@@ -120,8 +120,8 @@ impl BacktrackEngine {
             rules: rules.iter().zip(codes).map(search).collect(),
             supersets,
             lead: lead.filter(|_| !tries_lines),
-            proposals: Vec::new(),
-            window: ProposedStarts::default(),
+            candidates: Vec::new(),
+            window: CandidateStarts::default(),
             proposed_to: 0,
             overlapping: Vec::new(),
             leftmost: FxHashMap::default(),
@@ -135,10 +135,11 @@ impl BacktrackEngine {
     }
 
     fn propose_lines(&mut self, text: &[u8]) {
-        self.proposals.clear();
-        self.supersets.match_lines(text, &mut self.proposals);
-        self.proposals.sort_unstable_by(|one, other| other.cmp(one));
-        self.proposals.dedup();
+        self.candidates.clear();
+        self.supersets.match_lines(text, &mut self.candidates);
+        self.candidates
+            .sort_unstable_by(|one, other| other.cmp(one));
+        self.candidates.dedup();
     }
 
     fn set_subject(&mut self, subject: Range<usize>) {
@@ -183,18 +184,18 @@ impl BacktrackEngine {
     fn confirm_lines(&mut self, text: &[u8], is_first_enough: bool, mut visit: impl FnMut(Hit)) {
         self.propose_lines(text);
         let (mut last_end, mut has_matched) = (None, false);
-        while let Some(proposal) = self.proposals.pop() {
-            if last_end.replace(proposal.end) != Some(proposal.end) {
+        while let Some(candidate) = self.candidates.pop() {
+            if last_end.replace(candidate.end) != Some(candidate.end) {
                 self.set_subject(line_ending_at(
                     text,
-                    proposal.end as usize,
+                    candidate.end as usize,
                     self.patterns.options.terminator(),
                 ));
                 has_matched = false;
             }
-            if !(has_matched && is_first_enough) && self.confirm(proposal.pattern, text) {
+            if !(has_matched && is_first_enough) && self.confirm(candidate.pattern, text) {
                 has_matched = true;
-                visit(proposal);
+                visit(candidate);
             }
         }
     }
@@ -209,31 +210,32 @@ impl BacktrackEngine {
         let starts = match self.lead {
             Some(lead) => {
                 self.proposed_to = self.proposed_to.max(from.saturating_sub(lead));
-                let proposal = self.supersets.find_from(text, self.proposed_to)?;
-                self.proposed_to = proposal.start + 1;
-                if !spans_lines && proposal.start >= self.window.subject.end {
-                    let end = line_end(text, proposal.end, terminator);
-                    let start = memchr::memrchr(terminator, &text[..proposal.start])
+                let candidate = self.supersets.find_from(text, self.proposed_to)?;
+                self.proposed_to = candidate.start + 1;
+                if !spans_lines && candidate.start >= self.window.subject.end {
+                    let end = line_end(text, candidate.end, terminator);
+                    let start = memchr::memrchr(terminator, &text[..candidate.start])
                         .map_or(0, |before| before + 1);
                     self.set_subject(start..text.len().min(end + 1));
                 }
                 // Trying all the starts that it covers spares the automata reading it again for each.
-                proposal.start
-                    ..proposal
+                candidate.start
+                    ..candidate
                         .end
-                        .max(proposal.start.saturating_add(lead))
+                        .max(candidate.start.saturating_add(lead))
                         .saturating_add(1)
             }
             None if spans_lines => (self.window.starts.end == 0).then_some(0..usize::MAX)?,
             None => {
                 let earlier = self
-                    .proposals
-                    .partition_point(|proposal| proposal.end >= from as u64);
-                self.proposals.truncate(earlier);
-                let end = self.proposals.last()?.end;
+                    .candidates
+                    .partition_point(|candidate| candidate.end >= from as u64);
+                self.candidates.truncate(earlier);
+                let end = self.candidates.last()?.end;
                 self.window.rules.clear();
-                while let Some(proposal) = self.proposals.pop_if(|proposal| proposal.end == end) {
-                    self.window.rules.push(self.index_of(proposal.pattern));
+                while let Some(candidate) = self.candidates.pop_if(|candidate| candidate.end == end)
+                {
+                    self.window.rules.push(self.index_of(candidate.pattern));
                 }
                 self.set_subject(line_ending_at(text, end as usize, terminator));
                 self.window.subject.start..end as usize + 1
@@ -291,10 +293,10 @@ impl BacktrackEngine {
         search.next
     }
 
-    /// Whether a pattern whose tree matches the present subject matches it too.
+    /// Whether a pattern whose HIR matches the present subject matches it too.
     fn confirm(&mut self, pattern: PatternId, text: &[u8]) -> bool {
         let index = self.index_of(pattern);
-        self.rules[index].rule.loosening.looseness == Looseness::Edges
+        self.rules[index].rule.over_approximation.inexactness == Inexactness::Edges
             || (self.search(index, text, 0..usize::MAX, 0, Wanted::First)).is_some()
     }
 }
@@ -304,7 +306,7 @@ impl Engine for BacktrackEngine {
         match self
             .rules
             .iter()
-            .any(|search| search.rule.loosening.is_superset())
+            .any(|search| search.rule.over_approximation.is_superset())
         {
             true => self.confirm_lines(text, true, |hit| line_ends.push(hit.end as usize)),
             false => self.supersets.select_lines(text, line_ends),

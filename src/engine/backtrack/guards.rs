@@ -87,7 +87,7 @@ fn guard(
                 waiting.extend([at + 1, *target])
             }
             Instruction::Look(_)
-            | Instruction::Peek { .. }
+            | Instruction::CharLook { .. }
             | Instruction::Save(_)
             | Instruction::Close { .. }
             | Instruction::Enter(Enclosure::Atomic, _)

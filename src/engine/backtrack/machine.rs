@@ -91,7 +91,7 @@ impl Attempt<'_> {
                     .after(at)
                     .is_some_and(|after| look.holds(self.text.before(at).kind, after.kind)),
             ),
-            Instruction::Peek {
+            Instruction::CharLook {
                 class,
                 is_behind,
                 is_negated,

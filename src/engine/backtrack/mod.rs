@@ -1,6 +1,6 @@
 //! Backtracking, for captures and for the patterns that no automaton decides.
 //!
-//! Automata for the [loosened](crate::syntax::Loosening) patterns do the scanning, and backtracking
+//! Automata for the [loosened](crate::syntax::OverApproximation) patterns do the scanning, and backtracking
 //! runs only where they match. It first runs without any bookkeeping. If that takes more than a few
 //! steps for each byte, it remembers the outcome of each state at each position, which makes it linear
 //! also with look-around and atomic groups (Fujinami and Hasuo, "Efficient matching with memoization
@@ -21,7 +21,7 @@ mod resumable;
 mod subject;
 
 pub use backtracker::{BUDGET_PER_BYTE, Backtracker, Wanted};
-pub use engine::{BacktrackEngine, LooseRule, SharedCode};
+pub use engine::{BacktrackEngine, BacktrackRule, SharedCode};
 pub use machine::AttemptEnd;
 pub use registers::UNSET;
 pub use resumable::{PartialText, Progress, ResumableAttempt, ResumableCode};

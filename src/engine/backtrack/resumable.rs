@@ -259,7 +259,7 @@ fn needs_more(
         Instruction::Class(_, Forward)
         | Instruction::LoopingClass(_)
         | Instruction::Look(_)
-        | Instruction::Peek {
+        | Instruction::CharLook {
             is_behind: false, ..
         }
         | Instruction::Split(_, Some(_)) => rest.is_empty(),

@@ -1,7 +1,7 @@
 //! Takes markers through a routine.
 
+use super::batch::Batch;
 use super::program::{Alternation, Branch, Counts, Loop, MaskId, Program, Routine, Step};
-use super::tape::Tape;
 use crate::engine::cost;
 use crate::kernel::bitstream::{advance, double_runs, spread};
 use crate::kernel::cpu::Simd;
@@ -13,9 +13,9 @@ const FEW: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct OverBudget;
 
-/// One thread's tape, and its scratch space.
+/// One thread's batch, and its scratch space.
 pub struct Evaluator {
-    pub tape: Tape,
+    pub batch: Batch,
     /// What the last evaluation left.
     pub markers: Vec<u64>,
     /// The passes over the markers that the last evaluation made.
@@ -28,7 +28,7 @@ pub struct Evaluator {
 impl Evaluator {
     pub fn new(simd: Simd, budget: usize) -> Evaluator {
         Evaluator {
-            tape: Tape::new(simd),
+            batch: Batch::new(simd),
             markers: Vec::new(),
             passes: 0,
             budget,
@@ -47,13 +47,13 @@ impl Evaluator {
     ) -> Result<bool, OverBudget> {
         self.markers.clear();
         let everywhere = if start.is_none() { u64::MAX } else { 0 };
-        self.markers.resize(self.tape.words(), everywhere);
+        self.markers.resize(self.batch.words(), everywhere);
         if let Some(start) = start {
             self.markers[start / 64] = 1 << (start % 64);
         }
         let mut evaluation = Evaluation {
             program,
-            tape: &mut self.tape,
+            batch: &mut self.batch,
             spare: &mut self.spare,
             trace,
             passes: 0,
@@ -64,9 +64,9 @@ impl Evaluator {
         outcome
     }
 
-    /// Moves each marker to the end of its line, or of its excerpt if that comes first.
+    /// Moves each marker to the end of its line, or of its window if that comes first.
     pub fn move_to_line_ends(&mut self, program: &Program) {
-        let within_line = self.tape.mask(program, program.within_line);
+        let within_line = self.batch.mask(program, program.within_line);
         spread(&mut self.markers, within_line);
         combine(&mut self.markers, within_line, |word, mask| word & !mask);
     }
@@ -92,7 +92,7 @@ fn combine(words: &mut [u64], others: &[u64], operation: impl Fn(u64, u64) -> u6
 /// Each method moves `markers` over a step, and returns false if none is left; they then hold anything.
 struct Evaluation<'a> {
     program: &'a Program,
-    tape: &'a mut Tape,
+    batch: &'a mut Batch,
     spare: &'a mut Vec<Vec<u64>>,
     trace: &'a mut [u64],
     passes: usize,
@@ -111,7 +111,7 @@ impl Evaluation<'_> {
             self.passes += 1;
             let any = match step {
                 Step::Literal(literal) => {
-                    literal.advance(self.tape.simd(), self.tape.cells(), markers)
+                    literal.advance(self.batch.simd(), self.batch.cells(), markers)
                 }
                 Step::Run {
                     class,
@@ -131,8 +131,8 @@ impl Evaluation<'_> {
 
     #[inline]
     fn run(&mut self, class: MaskId, counts: Counts, markers: &mut [u64], slot: usize) -> bool {
-        let longest = self.tape.len();
-        let mask = self.tape.mask(self.program, class);
+        let longest = self.batch.len();
+        let mask = self.batch.mask(self.program, class);
         if counts.min != counts.max {
             record(self.trace, slot, markers);
             record(self.trace, slot + 1, mask);
@@ -144,7 +144,7 @@ impl Evaluation<'_> {
         } else if !(0..counts.min).all(|_| advance::<false>(markers, mask, 1)) {
             return false;
         }
-        let mask = self.tape.mask(self.program, class);
+        let mask = self.batch.mask(self.program, class);
         match counts.max - counts.min {
             optional if optional >= longest => spread(markers, mask),
             optional @ ..=FEW => _ = (0..optional).all(|_| advance::<true>(markers, mask, 1)),
@@ -155,7 +155,7 @@ impl Evaluation<'_> {
 
     /// Moves by each power of two in `count`.
     fn exactly(&mut self, class: MaskId, count: usize, markers: &mut [u64]) -> bool {
-        let mut runs = copy_of(self.spare, self.tape.mask(self.program, class));
+        let mut runs = copy_of(self.spare, self.batch.mask(self.program, class));
         let mut len = 1;
         let any = loop {
             self.passes += 2;
@@ -174,7 +174,7 @@ impl Evaluation<'_> {
 
     /// Moves that may be left out, by 1, 2, 4 and so on and then by the rest, reach every count.
     fn at_most(&mut self, class: MaskId, count: usize, markers: &mut [u64]) {
-        let mut runs = copy_of(self.spare, self.tape.mask(self.program, class));
+        let mut runs = copy_of(self.spare, self.batch.mask(self.program, class));
         let (mut len, mut rest) = (1, count);
         while len <= rest {
             self.passes += 2;
@@ -198,8 +198,8 @@ impl Evaluation<'_> {
         for &(before, after) in terms {
             self.passes += 2;
             term.fill(u64::MAX);
-            advance::<false>(&mut term, self.tape.mask(self.program, before), 1);
-            let after = self.tape.mask(self.program, after);
+            advance::<false>(&mut term, self.batch.mask(self.program, before), 1);
+            let after = self.batch.mask(self.program, after);
             for ((holds, before), after) in holds.iter_mut().zip(&term).zip(after) {
                 *holds |= before & after;
             }
@@ -283,10 +283,10 @@ impl Evaluation<'_> {
             return;
         };
         // The markers are moved past the first cell, so that the second can be tested in place.
-        advance::<false>(starts, self.tape.mask(self.program, *first), 1);
+        advance::<false>(starts, self.batch.mask(self.program, *first), 1);
         combine(
             starts,
-            self.tape.mask(self.program, *second),
+            self.batch.mask(self.program, *second),
             |word, mask| word & mask,
         );
         let mut looked_up = 0;
@@ -294,7 +294,7 @@ impl Evaluation<'_> {
             while word != 0 {
                 let start = 64 * index + word.trailing_zeros() as usize - 1;
                 (word, looked_up) = (word & (word - 1), looked_up + 1);
-                let cells = self.tape.cells()[start..].first_chunk().expect("padded");
+                let cells = self.batch.cells()[start..].first_chunk().expect("padded");
                 dictionary.look_up(cells, |branch, len| visit(branch, start + len));
             }
         }

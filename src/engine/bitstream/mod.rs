@@ -5,15 +5,15 @@
 //! steps in the logarithm of its count. Only a loop over more than one class takes a step for each
 //! turn, and where that is too many, the caller falls back on a table.
 
+mod batch;
 mod dictionary;
 mod evaluator;
 mod program;
-mod tape;
 mod trace;
 mod transcription;
 
+pub use batch::Window;
 pub use dictionary::Dictionary;
 pub use evaluator::{Evaluator, OverBudget};
 pub use program::{Program, Routine, cost_in_steps, is_suitable};
-pub use tape::Excerpt;
 pub use trace::Trace;

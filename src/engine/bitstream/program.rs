@@ -7,7 +7,7 @@ use super::transcription::{GAP, Transcription};
 use crate::automata::nfa::Direction;
 use crate::kernel::bitstream::{ByteClass, Literal};
 use crate::syntax::{
-    ByteSet, CharKind, Class, Look, Neighbor, Parsed, Peek, Reading, Repeat, Tree,
+    ByteSet, CharKind, CharLook, Class, Hir, Look, Neighbor, Parsed, Reading, Repeat,
 };
 
 /// Evaluation recurses, also on small stacks.
@@ -33,7 +33,7 @@ pub struct MaskRecipe {
 pub enum GapTest {
     /// A bit for each kind.
     Kinds(u8),
-    Peek(Peek),
+    CharLook(CharLook),
 }
 
 impl GapTest {
@@ -41,7 +41,7 @@ impl GapTest {
     pub fn admits(&self, neighbor: Neighbor) -> bool {
         match self {
             GapTest::Kinds(kinds) => kinds >> neighbor.kind as u8 & 1 != 0,
-            GapTest::Peek(peek) => peek.holds(neighbor, neighbor),
+            GapTest::CharLook(char_look) => char_look.holds(neighbor, neighbor),
         }
     }
 }
@@ -131,9 +131,9 @@ pub struct Program {
 }
 
 impl Program {
-    /// The trees must be [suitable](is_suitable). Returns nothing if they need too many cells.
+    /// The HIRs must be [suitable](is_suitable). Returns nothing if they need too many cells.
     pub fn new(
-        trees: &[Tree],
+        hirs: &[Hir],
         reading: Reading,
         terminator: u8,
         direction: Direction,
@@ -141,7 +141,7 @@ impl Program {
     ) -> Option<Program> {
         let transcription = match only_ascii {
             true => None,
-            false => Some(Transcription::new(trees, reading, terminator)?),
+            false => Some(Transcription::new(hirs, reading, terminator)?),
         };
         let mut compiler = RoutineBuilder {
             transcription: transcription.as_ref(),
@@ -151,7 +151,7 @@ impl Program {
             mask_ids: FxHashMap::default(),
             next_slot: 0,
         };
-        let routines = trees.iter().map(|tree| compiler.routine(tree)).collect();
+        let routines = hirs.iter().map(|hir| compiler.routine(hir)).collect();
         let all = if only_ascii {
             ByteSet::ASCII
         } else {
@@ -172,27 +172,27 @@ impl Program {
 pub fn is_suitable(parsed: &Parsed) -> bool {
     // A cell has one kind, but a byte of a character has another on each side.
     let reads_context = || {
-        let mut is_unicode = |node: &Tree| matches!(node, Tree::Look(look) if look.knows_unicode());
-        parsed.reading.bytes && parsed.tree.any(&mut is_unicode)
+        let mut is_unicode = |node: &Hir| matches!(node, Hir::Look(look) if look.knows_unicode());
+        parsed.reading.bytes && parsed.hir.any(&mut is_unicode)
     };
-    !parsed.tree.is_deeper_than(DEEPEST)
+    !parsed.hir.is_deeper_than(DEEPEST)
         && !reads_context()
-        && cost_in_steps(&parsed.tree) <= MOST_STEPS
+        && cost_in_steps(&parsed.hir) <= MOST_STEPS
 }
 
-/// About how many passes over the markers a tree takes, if some marker gets through all of it and
+/// About how many passes over the markers an HIR takes, if some marker gets through all of it and
 /// each loop turns once.
-pub fn cost_in_steps(tree: &Tree) -> usize {
-    match tree {
-        Tree::Class(_) | Tree::Look(_) | Tree::Peek(_) => 1,
-        Tree::Repeat(repeat) => {
+pub fn cost_in_steps(hir: &Hir) -> usize {
+    match hir {
+        Hir::Class(_) | Hir::Look(_) | Hir::CharLook(_) => 1,
+        Hir::Repeat(repeat) => {
             let copies = repeat.max.unwrap_or(repeat.min.saturating_add(1)) as usize;
             match &repeat.body {
-                Tree::Class(_) => 1 + 2 * copies.max(1).ilog2() as usize,
+                Hir::Class(_) => 1 + 2 * copies.max(1).ilog2() as usize,
                 body => copies.saturating_mul(cost_in_steps(body).saturating_add(1)),
             }
         }
-        Tree::Concat(children) | Tree::Alternate(children) => children
+        Hir::Concat(children) | Hir::Alternate(children) => children
             .iter()
             .map(cost_in_steps)
             .fold(1, usize::saturating_add),
@@ -209,34 +209,34 @@ struct RoutineBuilder<'a> {
 }
 
 impl RoutineBuilder<'_> {
-    fn routine(&mut self, tree: &Tree) -> Routine {
+    fn routine(&mut self, hir: &Hir) -> Routine {
         self.next_slot = 0;
-        let steps = self.steps(tree);
+        let steps = self.steps(hir);
         // Which way through such a loop is preferred depends on how an NFA breaks its empty cycle.
-        let has_empty_loop = tree.any(&mut |node| {
-            matches!(node, Tree::Repeat(repeat) if repeat.max.is_none() && repeat.body.is_nullable())
+        let has_empty_loop = hir.any(&mut |node| {
+            matches!(node, Hir::Repeat(repeat) if repeat.max.is_none() && repeat.body.is_nullable())
         });
         Routine {
             steps,
             slots: Some(self.next_slot).filter(|&slots| slots <= MOST_TRACED && !has_empty_loop),
-            has_looks: tree.any(&mut |node| matches!(node, Tree::Look(_) | Tree::Peek(_))),
+            has_looks: hir.any(&mut |node| matches!(node, Hir::Look(_) | Hir::CharLook(_))),
         }
     }
 
-    fn steps(&mut self, tree: &Tree) -> Box<[Step]> {
-        let (mut steps, items) = (Vec::new(), tree.items());
+    fn steps(&mut self, hir: &Hir) -> Box<[Step]> {
+        let (mut steps, items) = (Vec::new(), hir.items());
         for index in 0..items.len() {
             let item = match self.direction {
                 Direction::Forward => &items[index],
                 Direction::Backward => &items[items.len() - 1 - index],
             };
             let step = match item {
-                Tree::Class(class) => self.class(class, steps.last_mut()),
-                Tree::Look(look) => Some(self.look(*look)),
-                Tree::Peek(peek) => Some(self.peek(peek)),
-                Tree::Repeat(repeat) => Some(self.repeat(repeat)),
-                Tree::Concat(_) => Some(self.alternate(std::slice::from_ref(item))),
-                Tree::Alternate(branches) => Some(self.alternate(branches)),
+                Hir::Class(class) => self.class(class, steps.last_mut()),
+                Hir::Look(look) => Some(self.look(*look)),
+                Hir::CharLook(char_look) => Some(self.char_look(char_look)),
+                Hir::Repeat(repeat) => Some(self.repeat(repeat)),
+                Hir::Concat(_) => Some(self.alternate(std::slice::from_ref(item))),
+                Hir::Alternate(branches) => Some(self.alternate(branches)),
             };
             steps.extend(step);
         }
@@ -274,7 +274,7 @@ impl RoutineBuilder<'_> {
         }
     }
 
-    fn alternate(&mut self, branches: &[Tree]) -> Step {
+    fn alternate(&mut self, branches: &[Hir]) -> Step {
         let compile = |branch| Branch {
             steps: self.steps(branch),
             slot: self.take_slots(1),
@@ -310,7 +310,7 @@ impl RoutineBuilder<'_> {
             max: repeat.max.map_or(usize::MAX, |max| max as usize),
             greedy: repeat.greedy,
         };
-        if let Tree::Class(class) = &repeat.body {
+        if let Hir::Class(class) = &repeat.body {
             return self.run(self.cells_of(class), counts);
         }
         // The body's slots count from the start of its copy.
@@ -345,18 +345,18 @@ impl RoutineBuilder<'_> {
         Step::Look(terms.collect())
     }
 
-    fn peek(&mut self, peek: &Peek) -> Step {
-        let members = self.cells_of(&peek.class);
-        let cells = if peek.is_negated {
+    fn char_look(&mut self, char_look: &CharLook) -> Step {
+        let members = self.cells_of(&char_look.class);
+        let cells = if char_look.is_negated {
             ByteSet::ALL.without(members).without(ByteSet::single(GAP))
         } else {
             members
         };
         let (seen, other) = (
-            self.mask(cells, Some(GapTest::Peek(peek.clone()))),
+            self.mask(cells, Some(GapTest::CharLook(char_look.clone()))),
             self.mask_of_kinds(u8::MAX),
         );
-        let is_before = peek.is_behind == (self.direction == Direction::Forward);
+        let is_before = char_look.is_behind == (self.direction == Direction::Forward);
         Step::Look(Box::new([if is_before {
             (seen, other)
         } else {

@@ -6,9 +6,9 @@
 
 use crate::automata::alphabet::{Alphabet, Distinctions, Symbol};
 use crate::syntax::utf8::is_continuation;
-use crate::syntax::{ByteSet, Reading, Tree, UNIT_LIMIT};
+use crate::syntax::{ByteSet, Hir, Reading, UNIT_LIMIT};
 
-/// The cell between two excerpts of a text. It is in no class.
+/// The cell between two windows of a text. It is in no class.
 pub const GAP: u8 = 0xFF;
 const FIRST_SYMBOL: u8 = 0x80;
 
@@ -94,15 +94,15 @@ impl Transcription {
         ))
     }
 
-    /// Returns nothing if the trees tell more characters apart than there are cells.
-    pub fn new(trees: &[Tree], reading: Reading, terminator: u8) -> Option<Transcription> {
+    /// Returns nothing if the HIRs tell more characters apart than there are cells.
+    pub fn new(hirs: &[Hir], reading: Reading, terminator: u8) -> Option<Transcription> {
         let (mut classes, mut looks) = (Vec::new(), Vec::new());
-        for tree in trees {
-            tree.any(&mut |node| {
+        for hir in hirs {
+            hir.any(&mut |node| {
                 let class = match node {
-                    Tree::Class(class) => Some(class),
-                    Tree::Peek(peek) => Some(&peek.class),
-                    Tree::Look(look) if !looks.contains(look) => {
+                    Hir::Class(class) => Some(class),
+                    Hir::CharLook(char_look) => Some(&char_look.class),
+                    Hir::Look(look) if !looks.contains(look) => {
                         looks.push(*look);
                         None
                     }
@@ -118,7 +118,7 @@ impl Transcription {
         let alphabet = Alphabet::new(&Distinctions {
             classes: &classes,
             looks: &looks,
-            peeked: &[],
+            looked_at: &[],
             nullable: true,
             reading,
             terminator,

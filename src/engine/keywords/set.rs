@@ -246,7 +246,7 @@ impl KeywordSet {
 
     pub fn describe(&self, time: Duration, usage: &mut Usage) {
         usage.note_engine(format!("{} hashed keywords", self.len()));
-        usage.note_filter("hashed grams");
+        usage.note_prefilter("hashed grams");
         usage.charge(|| Account::Keywords(self.len()), time);
     }
 

@@ -1,4 +1,4 @@
-//! For each rule, the excerpts of a text that hold all the literals it requires.
+//! For each rule, the windows of a text that hold all the literals it requires.
 
 use std::ops::Range;
 
@@ -10,12 +10,12 @@ use crate::engine::haystack::{Haystack, line_end, line_ending_at};
 use crate::engine::tuning::Tuning;
 use crate::kernel::atoms::{AtomId, AtomScratch};
 
-/// Where excerpts are not whole lines, each stretch of so many bytes has a signature.
+/// Where windows are not whole lines, each stretch of so many bytes has a signature.
 const STRETCH: usize = 128;
 /// The signature of more stretches than this has nearly all bits.
 const MOST_STRETCHES: usize = 16;
 
-/// Which of an outline's extents the excerpts must cover.
+/// Which of an outline's extents the windows must cover.
 pub type ExtentOf = fn(&Outline) -> &MatchExtent;
 
 /// A set of atoms that may hold more than were put in.
@@ -35,7 +35,7 @@ impl AtomBloom {
 }
 
 #[derive(Clone, Default)]
-struct Excerpts {
+struct Windows {
     /// In order, and apart.
     ranges: Vec<Range<usize>>,
     /// Atoms before this offset need no look.
@@ -46,9 +46,9 @@ struct Excerpts {
 
 #[derive(Default)]
 pub struct Candidates {
-    /// The rules that have excerpts, and perhaps a few that have none, in no order.
+    /// The rules that have windows, and perhaps a few that have none, in no order.
     pub rules: Vec<RuleId>,
-    excerpts: Vec<Excerpts>,
+    windows: Vec<Windows>,
     /// The offset of the last byte of each atom in the text.
     occurrences: Vec<(usize, AtomId)>,
     scratch: AtomScratch,
@@ -60,8 +60,8 @@ pub struct Candidates {
 
 impl Candidates {
     #[inline]
-    pub fn excerpts(&self, rule: RuleId) -> &[Range<usize>] {
-        &self.excerpts[rule as usize].ranges
+    pub fn windows(&self, rule: RuleId) -> &[Range<usize>] {
+        &self.windows[rule as usize].ranges
     }
 
     /// Whether an atom of `clause` was in the last text.
@@ -99,16 +99,16 @@ impl Candidates {
         }
     }
 
-    /// Finds excerpts that hold every match of the rules that require a literal. A short line is
+    /// Finds windows that hold every match of the rules that require a literal. A short line is
     /// taken whole, which needs no look at the text.
     pub fn find(&mut self, set: &RuleSet, text: &Haystack, extent_of: ExtentOf, tuning: &Tuning) {
         for rule in self.rules.drain(..) {
-            let excerpts = &mut self.excerpts[rule as usize];
-            excerpts.ranges.clear();
-            excerpts.covered = 0;
+            let windows = &mut self.windows[rule as usize];
+            windows.ranges.clear();
+            windows.covered = 0;
         }
         let Some(index) = set.index() else { return };
-        self.excerpts.resize(set.len(), Excerpts::default());
+        self.windows.resize(set.len(), Windows::default());
         let mut occurrences = std::mem::take(&mut self.occurrences);
         occurrences.clear();
         index
@@ -163,40 +163,40 @@ impl Candidates {
 
     #[inline]
     fn add_line(&mut self, rule: RuleId, line: Range<usize>) {
-        let excerpts = &mut self.excerpts[rule as usize];
-        if excerpts.covered > line.start {
+        let windows = &mut self.windows[rule as usize];
+        if windows.covered > line.start {
             return;
         }
-        if excerpts.ranges.is_empty() {
+        if windows.ranges.is_empty() {
             self.rules.push(rule);
         }
-        excerpts.covered = line.end + 1;
-        excerpts.ranges.push(line);
+        windows.covered = line.end + 1;
+        windows.ranges.push(line);
     }
 
-    /// Makes the rule's excerpts cover all that a match can reach from the byte at `at`.
+    /// Makes the rule's windows cover all that a match can reach from the byte at `at`.
     fn cover(&mut self, rule: RuleId, extent: &MatchExtent, text: &Haystack, at: usize) {
-        let excerpts = &mut self.excerpts[rule as usize];
-        if at < excerpts.covered {
+        let windows = &mut self.windows[rule as usize];
+        if at < windows.covered {
             return;
         }
         // Neither look goes over text that the last range holds, so all of them take linear time.
-        let last_end = excerpts.ranges.last().map(|last| last.end);
+        let last_end = windows.ranges.last().map(|last| last.end);
         let from = at.max(last_end.unwrap_or(0));
         let start = extent.start_from(text, from, last_end.unwrap_or(0));
         let end = extent.end_from(text, from);
-        match excerpts.ranges.last_mut() {
+        match windows.ranges.last_mut() {
             Some(last) if last.end == start => last.end = end,
-            Some(_) => excerpts.ranges.push(start..end),
+            Some(_) => windows.ranges.push(start..end),
             None => {
                 self.rules.push(rule);
-                excerpts.ranges.push(start..end);
+                windows.ranges.push(start..end);
             }
         }
-        (excerpts.covered, excerpts.is_unchecked) = (from + 1, true);
+        (windows.covered, windows.is_unchecked) = (from + 1, true);
     }
 
-    /// Drops the excerpts from `cover` that lack a clause.
+    /// Drops the windows from `cover` that lack a clause.
     fn check_clauses(&mut self, index: &AtomIndex, text_len: usize) {
         let mut signatures = std::mem::take(&mut self.signatures);
         signatures.clear();
@@ -206,9 +206,9 @@ impl Candidates {
         }
         for &rule in &self.rules {
             let is_possible = index.clauses(rule).all(|clause| self.has_seen(clause));
-            let excerpts = &mut self.excerpts[rule as usize];
-            if std::mem::take(&mut excerpts.is_unchecked) {
-                excerpts.ranges.retain(|range| {
+            let windows = &mut self.windows[rule as usize];
+            if std::mem::take(&mut windows.is_unchecked) {
+                windows.ranges.retain(|range| {
                     let nearby = &signatures[range.start / STRETCH..=range.end / STRETCH];
                     let is_nearby = |&atom: &AtomId| nearby.iter().any(|atoms| atoms.has(atom));
                     is_possible

@@ -3,7 +3,7 @@
 //! Literals are in lower case, and are looked for in any case: that costs a few needless evaluations,
 //! where `(?i)` would otherwise double the strings at each letter.
 
-use crate::syntax::{Class, Repeat, Tree, Unit};
+use crate::syntax::{Class, Hir, Repeat, Unit};
 
 /// A class with more members than this, once cases are folded, ends a literal.
 const WIDEST_CLASS: usize = 3;
@@ -22,7 +22,7 @@ pub struct Clause {
     pub strings: Vec<Vec<u8>>,
     /// Or else it holds one of the [`ODD_CASES`].
     pub has_odd_cases: bool,
-    /// The string ends within so many of the tree's first items.
+    /// The string ends within so many of the HIR's first items.
     pub items: usize,
 }
 
@@ -77,13 +77,13 @@ impl Clause {
     }
 }
 
-/// The clauses that all hold in every match of `tree`, by their place in it.
-pub fn required(tree: &Tree) -> Vec<Clause> {
+/// The clauses that all hold in every match of `hir`, by their place in it.
+pub fn required(hir: &Hir) -> Vec<Clause> {
     let (mut clauses, mut open) = (Vec::new(), Clause::empty_string());
     let close = |clauses: &mut Vec<Clause>, clause: Clause, items| {
         clauses.extend((clause.shortest() >= SHORTEST).then_some(Clause { items, ..clause }));
     };
-    for (index, item) in tree.items().iter().enumerate() {
+    for (index, item) in hir.items().iter().enumerate() {
         if let Some(byte) = plain_byte(item) {
             open.strings.iter_mut().for_each(|string| string.push(byte));
         } else if let Some(strings) = all_strings(item) {
@@ -106,14 +106,14 @@ pub fn required(tree: &Tree) -> Vec<Clause> {
             }
         }
     }
-    close(&mut clauses, open, tree.items().len());
+    close(&mut clauses, open, hir.items().len());
     clauses
 }
 
-fn required_within(item: &Tree) -> Vec<Clause> {
+fn required_within(item: &Hir) -> Vec<Clause> {
     match item {
-        Tree::Repeat(repeat) if repeat.min > 0 => required(&repeat.body),
-        Tree::Alternate(branches) => {
+        Hir::Repeat(repeat) if repeat.min > 0 => required(&repeat.body),
+        Hir::Alternate(branches) => {
             let mut any = Clause::of(Vec::new());
             for branch in branches {
                 let rarest = (required(branch).into_iter())
@@ -131,9 +131,9 @@ fn required_within(item: &Tree) -> Vec<Clause> {
 
 /// Most items are one ASCII character, which needs no lists.
 #[inline]
-fn plain_byte(item: &Tree) -> Option<u8> {
+fn plain_byte(item: &Hir) -> Option<u8> {
     match *item {
-        Tree::Class(Class::One([(first, last)])) if first == last && is_spelled(first) => {
+        Hir::Class(Class::One([(first, last)])) if first == last && is_spelled(first) => {
             u8::try_from(first).ok().filter(u8::is_ascii)
         }
         _ => None,
@@ -146,12 +146,12 @@ fn is_spelled(unit: Unit) -> bool {
     unit != Unit::from(b'\n')
 }
 
-/// All the strings that a tree matches, if they are few.
-fn all_strings(tree: &Tree) -> Option<Clause> {
-    match tree {
-        Tree::Class(class) => members(class),
-        Tree::Look(_) | Tree::Peek(_) => Some(Clause::empty_string()),
-        Tree::Concat(items) => items
+/// All the strings that an HIR matches, if they are few.
+fn all_strings(hir: &Hir) -> Option<Clause> {
+    match hir {
+        Hir::Class(class) => members(class),
+        Hir::Look(_) | Hir::CharLook(_) => Some(Clause::empty_string()),
+        Hir::Concat(items) => items
             .iter()
             .try_fold(Clause::empty_string(), |mut all, item| {
                 match plain_byte(item) {
@@ -160,7 +160,7 @@ fn all_strings(tree: &Tree) -> Option<Clause> {
                 }
                 Some(all)
             }),
-        Tree::Alternate(branches) => {
+        Hir::Alternate(branches) => {
             let mut all = Clause::of(Vec::new());
             for branch in branches {
                 all.add_alternatives(all_strings(branch)?);
@@ -169,7 +169,7 @@ fn all_strings(tree: &Tree) -> Option<Clause> {
                 .contains(&all.strings.len())
                 .then_some(all)
         }
-        Tree::Repeat(repeat) => {
+        Hir::Repeat(repeat) => {
             let optional = repeat.max? - repeat.min;
             if optional as usize >= WIDEST_CLASS || repeat.min as usize > MOST_STRINGS {
                 return None;
@@ -184,9 +184,9 @@ fn all_strings(tree: &Tree) -> Option<Clause> {
 }
 
 /// The strings of a few of the copies that a repeat needs.
-fn first_copies(item: &Tree) -> Option<Clause> {
+fn first_copies(item: &Hir) -> Option<Clause> {
     match item {
-        Tree::Repeat(repeat) if repeat.min > 0 => {
+        Hir::Repeat(repeat) if repeat.min > 0 => {
             copies(repeat, repeat.min.min(MOST_STRINGS as u32))
         }
         _ => None,
@@ -234,9 +234,9 @@ mod tests {
     #[test]
     fn clauses_are_as_long_as_a_few_strings_allow() {
         let clauses = |pattern: &str| {
-            let tree = parse(pattern.as_bytes(), &Options::default()).unwrap().tree;
+            let hir = parse(pattern.as_bytes(), &Options::default()).unwrap().hir;
             let text = |clause: Clause| String::from_utf8(clause.strings.join(&b'|')).unwrap();
-            Vec::from_iter(required(&tree).into_iter().map(text))
+            Vec::from_iter(required(&hir).into_iter().map(text))
         };
         assert_eq!(
             clauses(r"Port \d+ is (UP|down)"),

@@ -46,7 +46,8 @@ impl Engine for RulesEngine {
     }
 
     fn begin_spans(&mut self, _text: &[u8]) {
-        self.spans.begin(self.runner.patterns.tuning.first_window);
+        self.spans
+            .begin(self.runner.patterns.tuning.first_span_block);
     }
 
     fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
@@ -77,9 +78,9 @@ impl Engine for RulesEngine {
         if block.start == 0 {
             let text = runner.haystack(content(line, runner.set.reading, &runner.patterns.options));
             runner.find_candidates(&text, |outline| &outline.ending);
-            let has_excerpts = |&&rule: &&RuleId| !runner.candidates.excerpts(rule).is_empty();
+            let has_windows = |&&rule: &&RuleId| !runner.candidates.windows(rule).is_empty();
             self.overlapping.clone_from(&runner.set.unindexed().rules);
-            (self.overlapping).extend(runner.candidates.rules.iter().filter(has_excerpts));
+            (self.overlapping).extend(runner.candidates.rules.iter().filter(has_windows));
         }
         for &rule in &self.overlapping {
             (runner.table(rule)).find_overlapping(line, block.clone(), found);

@@ -4,7 +4,7 @@
 //! the place that as many jumps and runs lead to.
 
 use crate::engine::haystack::Haystack;
-use crate::syntax::{ByteSet, Class, Reading, Tree};
+use crate::syntax::{ByteSet, Class, Hir, Reading};
 
 /// With more sets than this, their union stands for them all.
 const MOST_SETS: usize = 4;
@@ -32,7 +32,7 @@ pub struct MatchExtent {
 
 impl MatchExtent {
     /// Of a match of `items`, one after another.
-    pub fn of(items: &[Tree], reading: Reading, terminator: u8) -> MatchExtent {
+    pub fn of(items: &[Hir], reading: Reading, terminator: u8) -> MatchExtent {
         let mut survey = Survey {
             sets: Vec::new(),
             within_line: true,
@@ -132,16 +132,16 @@ struct Survey {
 }
 
 impl Survey {
-    fn sequence(&mut self, items: &[Tree]) -> Lengths {
+    fn sequence(&mut self, items: &[Hir]) -> Lengths {
         items.iter().fold([0; 3], |sum, item| {
-            let lengths = self.tree(item);
+            let lengths = self.hir(item);
             std::array::from_fn(|index| sum[index].saturating_add(lengths[index]))
         })
     }
 
-    fn tree(&mut self, tree: &Tree) -> Lengths {
-        match tree {
-            Tree::Class(class) => {
+    fn hir(&mut self, hir: &Hir) -> Lengths {
+        match hir {
+            Hir::Class(class) => {
                 let breaks_line = class.contains(self.terminator.into());
                 self.within_line &= !breaks_line;
                 let last = class.ranges().last().map_or(0, |&(_, last)| last);
@@ -152,18 +152,18 @@ impl Survey {
                     0,
                 ]
             }
-            Tree::Look(_) | Tree::Peek(_) => [0; 3],
-            Tree::Concat(items) => self.sequence(items),
-            Tree::Alternate(branches) => branches.iter().fold([0; 3], |most, branch| {
-                let lengths = self.tree(branch);
+            Hir::Look(_) | Hir::CharLook(_) => [0; 3],
+            Hir::Concat(items) => self.sequence(items),
+            Hir::Alternate(branches) => branches.iter().fold([0; 3], |most, branch| {
+                let lengths = self.hir(branch);
                 std::array::from_fn(|index| most[index].max(lengths[index]))
             }),
-            Tree::Repeat(repeat) => match repeat.max {
-                Some(max) => self.tree(&repeat.body).map(|it| it.saturating_mul(max)),
+            Hir::Repeat(repeat) => match repeat.max {
+                Some(max) => self.hir(&repeat.body).map(|it| it.saturating_mul(max)),
                 None => {
                     let mut set = ByteSet::EMPTY;
                     repeat.body.any(&mut |node| {
-                        if let Tree::Class(class) = node {
+                        if let Hir::Class(class) = node {
                             set = set.union(self.bytes_of(class));
                         }
                         false

@@ -16,8 +16,8 @@ use crate::kernel::count::count_byte;
 pub struct RuleLines {
     /// A bit at the end of each line that has been selected.
     selected: Vec<u64>,
-    /// The same on the present tape.
-    selected_on_tape: Vec<u64>,
+    /// The same on the present batch.
+    selected_in_batch: Vec<u64>,
     /// For each rule, how many lines it has selected lately.
     yields: Vec<u32>,
     line_ends: Vec<usize>,
@@ -37,11 +37,13 @@ impl RuleLines {
         let mut selection = LineSelection {
             ends: LineEnds::new(text, &lines),
             search: self,
-            left_on_tape: None,
+            left_in_batch: None,
             has_all: !runner.set.unindexed().rules.is_empty(),
         };
         runner.run_unindexed(&lines, 0..lines.bytes.len(), Target::Lines, &mut selection);
-        if !(selection.has_all && selection.is_done_with_tape() && runner.left_to_tables.is_empty())
+        if !(selection.has_all
+            && selection.is_done_with_batch()
+            && runner.left_to_tables.is_empty())
         {
             runner.find_candidates(&lines, |outline| &outline.ending);
             // A line that one rule has selected is spared the others.
@@ -146,7 +148,7 @@ impl<'t> LineEnds<'t> {
     fn for_each(&mut self, evaluator: &Evaluator, mut visit: impl FnMut(usize)) {
         let terminator = self.lines.terminator;
         evaluator
-            .tape
+            .batch
             .for_each_offset(&evaluator.markers, |offset| {
                 visit(match self.text[offset..] {
                     [next, ..] if next == terminator => offset,
@@ -165,33 +167,33 @@ impl<'t> LineEnds<'t> {
 struct LineSelection<'a> {
     ends: LineEnds<'a>,
     search: &'a mut RuleLines,
-    /// On a tape for several rules, how many lines are not yet selected.
-    left_on_tape: Option<usize>,
-    /// Whether all lines of the earlier such tapes were.
+    /// On a batch for several rules, how many lines are not yet selected.
+    left_in_batch: Option<usize>,
+    /// Whether all lines of the earlier such batches were.
     has_all: bool,
 }
 
 impl RuleVisitor for LineSelection<'_> {
     #[inline]
-    fn wants(&self, excerpt: &Range<usize>) -> bool {
+    fn wants(&self, window: &Range<usize>) -> bool {
         !has_bit(
             &self.search.selected,
-            self.ends.lines.terminator_after(excerpt.end),
+            self.ends.lines.terminator_after(window.end),
         )
     }
 
-    fn begin_tape(&mut self, evaluator: &Evaluator, rules: usize) {
-        self.has_all &= self.left_on_tape.is_none_or(|left| left == 0) && rules > 1;
-        self.left_on_tape = (rules > 1).then(|| {
-            self.search.selected_on_tape.clear();
-            (self.search.selected_on_tape).resize(evaluator.tape.words(), 0);
-            let cells = &evaluator.tape.cells()[..evaluator.tape.len()];
+    fn begin_batch(&mut self, evaluator: &Evaluator, rules: usize) {
+        self.has_all &= self.left_in_batch.is_none_or(|left| left == 0) && rules > 1;
+        self.left_in_batch = (rules > 1).then(|| {
+            self.search.selected_in_batch.clear();
+            (self.search.selected_in_batch).resize(evaluator.batch.words(), 0);
+            let cells = &evaluator.batch.cells()[..evaluator.batch.len()];
             1 + count_byte(cells, self.ends.lines.terminator)
         });
     }
 
-    fn is_done_with_tape(&self) -> bool {
-        self.left_on_tape == Some(0)
+    fn is_done_with_batch(&self) -> bool {
+        self.left_in_batch == Some(0)
     }
 
     #[inline]
@@ -199,16 +201,16 @@ impl RuleVisitor for LineSelection<'_> {
         if !LineEnds::mark(&mut turn)? {
             return Ok(());
         }
-        if self.left_on_tape.is_some() {
+        if self.left_in_batch.is_some() {
             turn.evaluator
-                .keep_unseen(&mut self.search.selected_on_tape);
+                .keep_unseen(&mut self.search.selected_in_batch);
         }
         let mut count = 0;
         self.ends.for_each(turn.evaluator, |end| {
             self.search.selected[end / 64] |= 1 << (end % 64);
             count += 1;
         });
-        self.left_on_tape = self.left_on_tape.map(|left| left.saturating_sub(count));
+        self.left_in_batch = self.left_in_batch.map(|left| left.saturating_sub(count));
         let yielded = &mut self.search.yields[turn.rule as usize];
         *yielded = yielded.saturating_add(count as u32);
         Ok(())

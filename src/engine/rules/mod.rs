@@ -2,7 +2,7 @@
 //!
 //! One automaton for a real rule set has a state for each combination of rules that a line has begun.
 //! Here the rules share only a pass for their literals. Each then runs by itself as bit streams, on
-//! just the excerpts that hold all the literals it requires; one that requires none runs on all text.
+//! just the windows that hold all the literals it requires; one that requires none runs on all text.
 //! So a set costs at most what its rules do one at a time, and usually about what a few of them do.
 
 mod candidates;

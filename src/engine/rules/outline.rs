@@ -8,7 +8,7 @@ use super::extent::MatchExtent;
 use crate::automata::nfa::PatternId;
 use crate::kernel::atoms::LONGEST_ATOM;
 use crate::kernel::hashing::word;
-use crate::syntax::{End, Parsed, Tree};
+use crate::syntax::{End, Hir, Parsed};
 
 /// More clauses than this rule out few more lines, and their atoms have to be found all the same.
 pub const MOST_CLAUSES: usize = 3;
@@ -59,9 +59,9 @@ pub struct RuleDraft {
 impl RuleDraft {
     /// The pattern must suit bit streams.
     pub fn new(pattern: PatternId, parsed: Parsed, terminator: u8) -> RuleDraft {
-        let extent = |items: &[Tree]| MatchExtent::of(items, parsed.reading, terminator);
-        let whole = extent(parsed.tree.items());
-        let trimmed = parsed.tree.trim(End::Front);
+        let extent = |items: &[Hir]| MatchExtent::of(items, parsed.reading, terminator);
+        let whole = extent(parsed.hir.items());
+        let trimmed = parsed.hir.trim(End::Front);
         let ending = extent(trimmed.items());
         let trimmed = trimmed.trim(End::Back);
         let clauses = required(&trimmed);

@@ -1,4 +1,4 @@
-//! Runs rules on their excerpts, a tape at a time, and keeps the tables of those that need one.
+//! Runs rules on their windows, a batch at a time, and keeps the tables of those that need one.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -13,15 +13,15 @@ use crate::engine::patterns::PatternSet;
 use crate::engine::table::TableEngine;
 use crate::engine::usage::{Account, Stopwatch, Usage};
 
-/// A tape of this length and its masks stay in the first-level cache.
-const TAPE_LEN: usize = 8 << 10;
-/// A tape for a longer excerpt would take several times its size in memory.
-const LONGEST_EXCERPT: usize = 4 << 20;
+/// A batch of this length and its masks stay in the first-level cache.
+const BATCH_LEN: usize = 8 << 10;
+/// A batch for a longer window would take several times its size in memory.
+const LONGEST_WINDOW: usize = 4 << 20;
 /// Unless it is ASCII, and for a program with so few masks that they take less memory than its cells.
-const LONGEST_SIMPLE_EXCERPT: usize = 1 << 30;
+const LONGEST_SIMPLE_WINDOW: usize = 1 << 30;
 const FEW_MASKS: usize = 8;
 
-/// One rule's turn on a loaded tape.
+/// One rule's turn on a loaded batch.
 pub struct RuleTurn<'a> {
     pub rule: RuleId,
     pub program: &'a Program,
@@ -29,18 +29,18 @@ pub struct RuleTurn<'a> {
     pub evaluator: &'a mut Evaluator,
 }
 
-/// What is done with the tapes.
+/// What is done with the batches.
 pub trait RuleVisitor {
-    /// Whether an excerpt is still of interest.
-    fn wants(&self, _excerpt: &Range<usize>) -> bool {
+    /// Whether a window is still of interest.
+    fn wants(&self, _window: &Range<usize>) -> bool {
         true
     }
 
-    /// A new tape has been loaded for so many rules.
-    fn begin_tape(&mut self, _evaluator: &Evaluator, _rules: usize) {}
+    /// A new batch has been loaded for so many rules.
+    fn begin_batch(&mut self, _evaluator: &Evaluator, _rules: usize) {}
 
-    /// Whether the rest of the tape's rules can be left out.
-    fn is_done_with_tape(&self) -> bool {
+    /// Whether the rest of the batch's rules can be left out.
+    fn is_done_with_batch(&self) -> bool {
         false
     }
 
@@ -67,7 +67,7 @@ pub struct Runner {
     /// The rules that bit streams could not finish in the present text. Some of their matches may
     /// have been found.
     pub left_to_tables: Vec<RuleId>,
-    batch: Vec<Range<usize>>,
+    batched: Vec<Range<usize>>,
     literals_time: Duration,
 }
 
@@ -78,7 +78,7 @@ impl Runner {
             evaluator: Evaluator::new(patterns.tuning.simd, patterns.tuning.most_passes),
             states: (0..set.len()).map(|_| RuleState::default()).collect(),
             left_to_tables: Vec::new(),
-            batch: Vec::new(),
+            batched: Vec::new(),
             literals_time: Duration::ZERO,
             set,
             patterns,
@@ -92,7 +92,7 @@ impl Runner {
     /// Must be called before each new text.
     pub fn begin(&mut self) {
         self.left_to_tables.clear();
-        self.evaluator.tape.forget_offsets();
+        self.evaluator.batch.forget_offsets();
     }
 
     /// The rule's own table.
@@ -136,18 +136,18 @@ impl Runner {
         let can_cut = set.unindexed().rules.iter().all(within_line);
         let mut start = range.start;
         while start <= range.end {
-            let end = match can_cut && start + TAPE_LEN < range.end {
-                true => line_end(&text.bytes[..range.end], start + TAPE_LEN, text.terminator),
+            let end = match can_cut && start + BATCH_LEN < range.end {
+                true => line_end(&text.bytes[..range.end], start + BATCH_LEN, text.terminator),
                 false => range.end,
             };
-            self.batch.clear();
-            self.batch.push(start..end);
+            self.batched.clear();
+            self.batched.push(start..end);
             self.run_batch(&set, set.unindexed(), text, target, consumer);
             start = end + 1;
         }
     }
 
-    /// Runs each rule that has excerpts on them.
+    /// Runs each rule that has windows on them.
     pub fn run_candidates(
         &mut self,
         text: &Haystack,
@@ -157,37 +157,37 @@ impl Runner {
         let set = self.set.clone();
         for index in 0..self.candidates.rules.len() {
             let (rule, mut taken) = (self.candidates.rules[index], 0);
-            while taken < self.candidates.excerpts(rule).len() {
+            while taken < self.candidates.windows(rule).len() {
                 let mut len = 0;
-                self.batch.clear();
-                for excerpt in &self.candidates.excerpts(rule)[taken..] {
+                self.batched.clear();
+                for window in &self.candidates.windows(rule)[taken..] {
                     taken += 1;
-                    if consumer.wants(excerpt) {
-                        len += excerpt.len();
-                        self.batch.push(excerpt.clone());
+                    if consumer.wants(window) {
+                        len += window.len();
+                        self.batched.push(window.clone());
                     }
-                    if len >= TAPE_LEN {
+                    if len >= BATCH_LEN {
                         break;
                     }
                 }
-                if !self.batch.is_empty() {
+                if !self.batched.is_empty() {
                     self.run_batch(&set, set.alone(rule), text, target, consumer);
                 }
             }
         }
     }
 
-    /// Runs one rule on one excerpt. Returns false if bit streams cannot.
+    /// Runs one rule on one window. Returns false if bit streams cannot.
     pub fn run_one(
         &mut self,
         rule: RuleId,
         text: &Haystack,
-        excerpt: Range<usize>,
+        window: Range<usize>,
         consumer: &mut impl RuleVisitor,
     ) -> bool {
         let (set, left) = (self.set.clone(), std::mem::take(&mut self.left_to_tables));
-        self.batch.clear();
-        self.batch.push(excerpt);
+        self.batched.clear();
+        self.batched.push(window);
         self.run_batch(&set, set.alone(rule), text, Target::Ends, consumer);
         std::mem::replace(&mut self.left_to_tables, left).is_empty()
     }
@@ -201,18 +201,18 @@ impl Runner {
         consumer: &mut impl RuleVisitor,
     ) {
         let mut stopwatch = self.patterns.stopwatch();
-        let only_ascii =
-            text.is_plain || (self.batch.iter()).all(|range| is_ascii(&text.bytes[range.clone()]));
+        let only_ascii = text.is_plain
+            || (self.batched.iter()).all(|range| is_ascii(&text.bytes[range.clone()]));
         let fits = |program: &&Program| {
             // For lines, copying so much would cost as much as walking a table.
             let is_simple =
                 target == Target::Starts && text.is_plain && program.masks.len() <= FEW_MASKS;
             let longest = if is_simple {
-                LONGEST_SIMPLE_EXCERPT
+                LONGEST_SIMPLE_WINDOW
             } else {
-                LONGEST_EXCERPT
+                LONGEST_WINDOW
             };
-            self.batch.iter().all(|range| range.len() <= longest)
+            self.batched.iter().all(|range| range.len() <= longest)
         };
         let Some(program) = set
             .program(bundle, &self.patterns, target, only_ascii)
@@ -223,10 +223,10 @@ impl Runner {
                 .iter()
                 .for_each(|&rule| self.leave_to_table(rule));
         };
-        self.evaluator.tape.load(program, text, &self.batch);
-        consumer.begin_tape(&self.evaluator, bundle.rules.len());
+        self.evaluator.batch.load(program, text, &self.batched);
+        consumer.begin_batch(&self.evaluator, bundle.rules.len());
         for (&rule, routine) in bundle.rules.iter().zip(&program.routines) {
-            if consumer.is_done_with_tape() {
+            if consumer.is_done_with_batch() {
                 break;
             }
             let state = &mut self.states[rule as usize];
@@ -240,7 +240,7 @@ impl Runner {
                 routine,
                 evaluator: &mut self.evaluator,
             });
-            state.work += (self.evaluator.passes * self.evaluator.tape.words()) as u64;
+            state.work += (self.evaluator.passes * self.evaluator.batch.words()) as u64;
             stopwatch.lap(&mut state.time);
             if outcome.is_err() {
                 self.leave_to_table(rule);
@@ -261,7 +261,7 @@ impl Runner {
     pub fn describe(&self, usage: &mut Usage) {
         usage.note_engine("bit streams");
         if let Some(index) = self.set.index() {
-            usage.note_filter(format!("{} required literals", index.atom_lens.len()));
+            usage.note_prefilter(format!("{} required literals", index.atom_lens.len()));
             usage.table_rows += index.table.states();
             usage.table_bytes += index.table.bytes();
         }

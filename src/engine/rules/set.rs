@@ -14,7 +14,7 @@ use crate::engine::bitstream::{Program, is_suitable};
 use crate::engine::patterns::PatternSet;
 use crate::engine::table::Group;
 use crate::kernel::atoms::{AtomId, AtomTable};
-use crate::syntax::{End, Reading, Tree};
+use crate::syntax::{End, Hir, Reading};
 
 /// The index of a rule in its set.
 pub type RuleId = u32;
@@ -28,7 +28,7 @@ pub enum Target {
     Starts,
 }
 
-/// Rules that run on the same excerpts, and so share a program.
+/// Rules that run on the same windows, and so share a program.
 #[derive(Default)]
 pub struct Bundle {
     /// In ascending order.
@@ -102,7 +102,7 @@ impl RuleSet {
         self.for_segments.get_or_init(|| {
             let members = || self.outlines.iter().map(|outline| outline.pattern);
             patterns.with_stack_for(members(), || {
-                let trimmed = |pattern| (pattern, patterns.tree(pattern).trim(End::Front));
+                let trimmed = |pattern| (pattern, patterns.hir(pattern).trim(End::Front));
                 Arc::new(StreamRules::new(
                     &Vec::from_iter(members().map(trimmed)),
                     &[],
@@ -173,22 +173,22 @@ impl RuleSet {
         target: Target,
         only_ascii: bool,
     ) -> Option<Box<Program>> {
-        let tree = |&rule: &RuleId| {
+        let hir = |&rule: &RuleId| {
             // Only a forged file could hold a rule that fails here.
             let parsed = patterns.parse(self.outline(rule).pattern).ok();
-            let tree = parsed.filter(is_suitable)?.tree;
+            let hir = parsed.filter(is_suitable)?.hir;
             Some(match target {
-                Target::Lines => tree.trimmed(),
-                Target::Ends | Target::Starts => tree,
+                Target::Lines => hir.trimmed(),
+                Target::Ends | Target::Starts => hir,
             })
         };
-        let trees: Vec<Tree> = bundle.rules.iter().map(tree).collect::<Option<_>>()?;
+        let hirs: Vec<Hir> = bundle.rules.iter().map(hir).collect::<Option<_>>()?;
         let direction = match target {
             Target::Lines | Target::Ends => Direction::Forward,
             Target::Starts => Direction::Backward,
         };
         let terminator = patterns.options.terminator();
-        Program::new(&trees, self.reading, terminator, direction, only_ascii).map(Box::new)
+        Program::new(&hirs, self.reading, terminator, direction, only_ascii).map(Box::new)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Where a rule set's matches start and end.
 //!
-//! The text is taken a window at a time. Backward bit streams mark every start of every rule in it, a
+//! The text is taken a block at a time. Backward bit streams mark every start of every rule in it, a
 //! heap picks the leftmost, and only that rule's trace is followed to the end.
 
 use std::cmp::Reverse;
@@ -9,15 +9,15 @@ use std::ops::Range;
 
 use super::runner::{RuleTurn, RuleVisitor, Runner};
 use super::set::{RuleId, Target};
-use crate::engine::bitstream::{Evaluator, Excerpt, OverBudget, Trace};
+use crate::engine::bitstream::{Evaluator, OverBudget, Trace, Window};
 use crate::engine::haystack::{Haystack, content};
 use crate::engine::interface::{Engine, Match};
 use crate::kernel::bitstream::last_bit;
 
 /// Windows start short, since a caller may want only the first match. They grow to this, so that each
-/// rule's tape holds many lines.
+/// rule's batch holds many lines.
 const LONGEST_WINDOW: usize = 128 << 10;
-/// The words that the bit streams of one window may take: 32 MB, or so many streams of a longer window.
+/// The words that the bit streams of one block may take: 32 MB, or so many streams of a longer block.
 const MOST_WORDS: usize = 4 << 20;
 const MOST_STREAMS: usize = 16;
 /// Where many rules match, windows are cut to what keeps their streams within so many words, but not below
@@ -28,10 +28,10 @@ const SHORTEST_WINDOW: usize = 4 << 10;
 /// so for each match could take quadratic time, and the rule's table is asked.
 const LONGEST_LOOK_AHEAD: usize = 2 << 10;
 
-/// A rule's starts in one excerpt.
+/// A rule's starts in one window.
 struct Starts {
     rule: RuleId,
-    excerpt: Excerpt,
+    window: Window,
     /// The position of the next one.
     position: usize,
     evaluation: KeptMarkers,
@@ -43,7 +43,7 @@ struct KeptMarkers {
     /// Where its markers lie among the streams. Its trace follows them.
     markers: usize,
     words: usize,
-    tape_len: usize,
+    batch_len: usize,
     /// The routine's place in its program, and which program that is.
     routine: usize,
     is_unindexed: bool,
@@ -54,14 +54,14 @@ struct KeptMarkers {
 #[derive(Default)]
 pub struct SpanSearch {
     /// The part of the text that has been evaluated, and the offset from which its starts are not all known.
-    window: Range<usize>,
+    block: Range<usize>,
     known_to: usize,
     next_len: usize,
     starts: Vec<Starts>,
     streams: Vec<u64>,
     /// The offset of the next start of each of `starts`, with its rule and index.
     upcoming: BinaryHeap<Reverse<(usize, RuleId, usize)>>,
-    /// The starts on the present tape that an earlier rule has.
+    /// The starts on the present batch that an earlier rule has.
     taken: Vec<u64>,
     /// The rules whose tables search this text, with their next match once that is known.
     tables: Vec<(RuleId, Option<Option<Match>>)>,
@@ -70,8 +70,8 @@ pub struct SpanSearch {
 }
 
 impl SpanSearch {
-    pub fn begin(&mut self, first_window: usize) {
-        (self.known_to, self.next_len) = (0, first_window);
+    pub fn begin(&mut self, first_span_block: usize) {
+        (self.known_to, self.next_len) = (0, first_span_block);
         self.upcoming.clear();
         self.tables.clear();
         self.anchored.clear();
@@ -105,7 +105,7 @@ impl SpanSearch {
         None
     }
 
-    /// Marks the starts in a window from `from` on.
+    /// Marks the starts in a block from `from` on.
     fn evaluate_window(&mut self, runner: &mut Runner, whole: &Haystack, text: &[u8], from: usize) {
         let mut last_start = whole.bytes.len().min(from + self.next_len);
         self.next_len = LONGEST_WINDOW.min(4 * self.next_len);
@@ -113,7 +113,7 @@ impl SpanSearch {
             let ends =
                 (runner.set.widest_whole.iter()).map(|extent| extent.end_from(whole, last_start));
             let end = ends.max().unwrap_or(last_start);
-            // What lies beyond the last start is evaluated again with the next window.
+            // What lies beyond the last start is evaluated again with the next block.
             if end == whole.bytes.len() || end - last_start <= last_start - from {
                 break end;
             }
@@ -124,8 +124,8 @@ impl SpanSearch {
         } else {
             last_start
         };
-        self.window = whole.whole_symbols(from..end);
-        let window = whole.part(self.window.clone());
+        self.block = whole.whole_symbols(from..end);
+        let block = whole.part(self.block.clone());
         self.starts.clear();
         self.streams.clear();
         self.upcoming.clear();
@@ -137,11 +137,11 @@ impl SpanSearch {
             routine: 0,
             wants_traces: !longest,
         };
-        runner.run_unindexed(&window, 0..window.bytes.len(), Target::Starts, &mut marking);
-        runner.find_candidates(&window, |outline| &outline.whole);
+        runner.run_unindexed(&block, 0..block.bytes.len(), Target::Starts, &mut marking);
+        runner.find_candidates(&block, |outline| &outline.whole);
         marking.is_unindexed = false;
-        runner.run_candidates(&window, Target::Starts, &mut marking);
-        let affordable = window.bytes.len().saturating_mul(USUAL_WORDS) / (self.streams.len() + 1);
+        runner.run_candidates(&block, Target::Starts, &mut marking);
+        let affordable = block.bytes.len().saturating_mul(USUAL_WORDS) / (self.streams.len() + 1);
         self.next_len = self.next_len.min(affordable.max(SHORTEST_WINDOW));
         for index in 0..runner.left_to_tables.len() {
             let rule = runner.left_to_tables[index];
@@ -160,9 +160,9 @@ impl SpanSearch {
         whole: &Haystack,
         at: usize,
     ) -> Option<Match> {
-        let at = at.saturating_sub(self.window.start);
+        let at = at.saturating_sub(self.block.start);
         let first = self.next_from(runner, at)?;
-        let start = self.window.start + first.0;
+        let start = self.block.start + first.0;
         if start >= self.known_to {
             return None;
         }
@@ -181,7 +181,7 @@ impl SpanSearch {
         Some(best)
     }
 
-    /// Moves on all that lie before `at` in the window, and returns the first.
+    /// Moves on all that lie before `at` in the block, and returns the first.
     #[inline]
     fn next_from(&mut self, runner: &Runner, at: usize) -> Option<(usize, RuleId, usize)> {
         loop {
@@ -190,18 +190,18 @@ impl SpanSearch {
             if *offset >= at {
                 return Some(first.0);
             }
-            let (starts, tape) = (&mut self.starts[*index], &runner.evaluator.tape);
-            let next = (at <= starts.excerpt.end)
-                .then(|| tape.position_from(&starts.excerpt, starts.position, at))
+            let (starts, batch) = (&mut self.starts[*index], &runner.evaluator.batch);
+            let next = (at <= starts.window.end)
+                .then(|| batch.position_from(&starts.window, starts.position, at))
                 .and_then(|from| {
                     starts
                         .evaluation
-                        .start_from(&self.streams, &starts.excerpt, from)
+                        .start_from(&self.streams, &starts.window, from)
                 });
             match next {
                 Some(position) => {
                     (starts.position, *offset) =
-                        (position, tape.offset_of(&starts.excerpt, position));
+                        (position, batch.offset_of(&starts.window, position));
                 }
                 None => drop(PeekMut::pop(first)),
             }
@@ -219,7 +219,7 @@ impl SpanSearch {
     ) -> Match {
         let Starts {
             rule,
-            excerpt,
+            window,
             position,
             evaluation,
         } = self.starts[index];
@@ -242,9 +242,10 @@ impl SpanSearch {
                     words: evaluation.words,
                 };
                 let steps = &program.routines[evaluation.routine].steps;
-                let end = evaluation.tape_len - trace.follow(steps, evaluation.tape_len - position);
+                let end =
+                    evaluation.batch_len - trace.follow(steps, evaluation.batch_len - position);
                 stopwatch.lap(&mut runner.states[rule as usize].time);
-                self.window.start + runner.evaluator.tape.offset_of(&excerpt, end)
+                self.block.start + runner.evaluator.batch.offset_of(&window, end)
             }
             None => self.untraced_end(runner, whole, rule, start),
         };
@@ -287,11 +288,11 @@ impl SpanSearch {
 }
 
 impl KeptMarkers {
-    /// The first position of an excerpt, from `from` on, where a match starts.
+    /// The first position of a window, from `from` on, where a match starts.
     #[inline]
-    fn start_from(&self, streams: &[u64], excerpt: &Excerpt, from: usize) -> Option<usize> {
-        let (lowest, highest) = (self.tape_len - excerpt.last, self.tape_len - from);
-        last_bit::<true>(&streams[self.markers..], lowest, highest).map(|bit| self.tape_len - bit)
+    fn start_from(&self, streams: &[u64], window: &Window, from: usize) -> Option<usize> {
+        let (lowest, highest) = (self.batch_len - window.last, self.batch_len - from);
+        last_bit::<true>(&streams[self.markers..], lowest, highest).map(|bit| self.batch_len - bit)
     }
 }
 
@@ -304,20 +305,20 @@ struct Marking<'a> {
 }
 
 impl RuleVisitor for Marking<'_> {
-    fn begin_tape(&mut self, evaluator: &Evaluator, _rules: usize) {
+    fn begin_batch(&mut self, evaluator: &Evaluator, _rules: usize) {
         self.routine = 0;
         self.search.taken.clear();
-        self.search.taken.resize(evaluator.tape.words(), 0);
+        self.search.taken.resize(evaluator.batch.words(), 0);
     }
 
     fn take_turn(&mut self, turn: RuleTurn) -> Result<(), OverBudget> {
         let (search, evaluator) = (&mut *self.search, turn.evaluator);
-        let (markers, words) = (search.streams.len(), evaluator.tape.words());
+        let (markers, words) = (search.streams.len(), evaluator.batch.words());
         let slots = turn.routine.slots.filter(|_| self.wants_traces);
         let evaluation = KeptMarkers {
             markers,
             words,
-            tape_len: evaluator.tape.len(),
+            batch_len: evaluator.batch.len(),
             routine: self.routine,
             is_unindexed: self.is_unindexed,
             only_ascii: turn.program.transcription.is_none(),
@@ -340,15 +341,15 @@ impl RuleVisitor for Marking<'_> {
                 evaluator.keep_unseen(&mut search.taken);
             }
             kept.copy_from_slice(&evaluator.markers);
-            for &excerpt in evaluator.tape.excerpts() {
+            for &window in evaluator.batch.windows() {
                 if let Some(position) =
-                    evaluation.start_from(&search.streams, &excerpt, excerpt.first)
+                    evaluation.start_from(&search.streams, &window, window.first)
                 {
-                    let offset = evaluator.tape.offset_of(&excerpt, position);
+                    let offset = evaluator.batch.offset_of(&window, position);
                     (search.upcoming).push(Reverse((offset, turn.rule, search.starts.len())));
                     search.starts.push(Starts {
                         rule: turn.rule,
-                        excerpt,
+                        window,
                         position,
                         evaluation,
                     });
@@ -362,19 +363,19 @@ impl RuleVisitor for Marking<'_> {
     }
 }
 
-/// The end of the longest match from the start of an excerpt.
+/// The end of the longest match from the start of a window.
 struct FarthestEnd(usize);
 
 impl RuleVisitor for FarthestEnd {
     fn take_turn(&mut self, turn: RuleTurn) -> Result<(), OverBudget> {
         let evaluator = turn.evaluator;
-        let excerpt = evaluator.tape.excerpts()[0];
-        if evaluator.evaluate(turn.program, turn.routine, Some(excerpt.first), &mut [])?
-            && let Some(last) = last_bit::<true>(&evaluator.markers, excerpt.first, excerpt.last)
+        let window = evaluator.batch.windows()[0];
+        if evaluator.evaluate(turn.program, turn.routine, Some(window.first), &mut [])?
+            && let Some(last) = last_bit::<true>(&evaluator.markers, window.first, window.last)
         {
-            self.0 = evaluator.tape.offset_of(&excerpt, last);
+            self.0 = evaluator.batch.offset_of(&window, last);
         }
-        evaluator.tape.forget_last_offsets();
+        evaluator.batch.forget_last_offsets();
         Ok(())
     }
 }

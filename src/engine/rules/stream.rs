@@ -19,7 +19,7 @@ use crate::engine::segment::{Operation, Outcome, Program, Segment, Sweep, Visito
 use crate::engine::stream::{Findings, PartStream, Piece, ThreadPacking};
 use crate::engine::usage::{Account, Stopwatch, Usage};
 use crate::kernel::atoms::{AtomId, AtomScratch};
-use crate::syntax::{LookAround, Reading, Tree};
+use crate::syntax::{Hir, LookAround, Reading};
 
 /// The numbers in a state before its threads.
 const HEADER: usize = 2;
@@ -38,18 +38,18 @@ pub struct StreamRules {
 }
 
 impl StreamRules {
-    /// The trees must come by ascending pattern, and their placeholders stand for `arounds`. It recurses.
+    /// The HIRs must come by ascending pattern, and their placeholders stand for `arounds`. It recurses.
     pub fn new(
-        trees: &[(PatternId, Tree)],
+        hirs: &[(PatternId, Hir)],
         arounds: &[LookAround],
         reading: Reading,
         patterns: &PatternSet,
     ) -> StreamRules {
         let (terminator, tuning) = (patterns.options.terminator(), &patterns.tuning);
-        let program = Program::new(trees, arounds, terminator);
+        let program = Program::new(hirs, arounds, terminator);
         let history = tuning.history_for(program.operations.len());
         StreamRules {
-            triggers: Triggers::new(trees, (reading, terminator), history, tuning),
+            triggers: Triggers::new(hirs, (reading, terminator), history, tuning),
             waits_for_characters: !reading.bytes || program.has_unicode_looks(),
             program,
             reading,
@@ -342,7 +342,7 @@ impl PartStream for RuleStream {
         usage.note_engine("bit streams");
         usage.nfa_states += program.operations.len();
         if let Some(table) = &triggers.table {
-            usage.note_filter(format!("{} required literals", triggers.atom_count()));
+            usage.note_prefilter(format!("{} required literals", triggers.atom_count()));
             usage.table_rows += table.states();
             usage.table_bytes += table.bytes();
             usage.charge(|| Account::Literals, self.literals_time);

@@ -12,7 +12,7 @@ use super::outline::{Atom, Sharing};
 use crate::automata::nfa::PatternId;
 use crate::engine::tuning::Tuning;
 use crate::kernel::atoms::{AtomId, AtomTable};
-use crate::syntax::{CharKind, Reading, Tree};
+use crate::syntax::{CharKind, Hir, Reading};
 
 /// A literal that needs its whole line must be so many times rarer than one that does not. In a line that is
 /// too long to keep, its rule has to run on all the text.
@@ -45,27 +45,27 @@ pub struct Triggers {
 impl Triggers {
     /// No lead may be longer than `history` bytes.
     pub fn new(
-        trees: &[(PatternId, Tree)],
+        hirs: &[(PatternId, Hir)],
         (reading, terminator): (Reading, u8),
         history: usize,
         tuning: &Tuning,
     ) -> Triggers {
-        let usable = |(_, tree): &(PatternId, Tree)| {
+        let usable = |(_, hir): &(PatternId, Hir)| {
             let with_lead = |clause: Clause| {
-                let extent = MatchExtent::of(&tree.items()[..clause.items], reading, terminator);
-                let lead = match (extent.bound(), &tree.items()[0]) {
+                let extent = MatchExtent::of(&hir.items()[..clause.items], reading, terminator);
+                let lead = match (extent.bound(), &hir.items()[0]) {
                     (Some(bytes), _) if bytes as usize <= history => Lead::Bytes(bytes),
                     _ if !extent.loops.within_line => return None,
-                    (_, Tree::Look(look)) if look.needs_before(CharKind::ends_line) => {
+                    (_, Hir::Look(look)) if look.needs_before(CharKind::ends_line) => {
                         Lead::LineStart
                     }
                     _ => Lead::InLine,
                 };
                 Some((clause, lead))
             };
-            Vec::from_iter(required(tree).into_iter().map_while(with_lead))
+            Vec::from_iter(required(hir).into_iter().map_while(with_lead))
         };
-        let mut clauses = Vec::from_iter(trees.iter().map(usable));
+        let mut clauses = Vec::from_iter(hirs.iter().map(usable));
         if clauses.iter().filter(|it| !it.is_empty()).count() < tuning.fewest_indexed {
             clauses.iter_mut().for_each(Vec::clear);
         }

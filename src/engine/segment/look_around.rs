@@ -49,7 +49,7 @@ impl LookArounds {
             all.bodies.push(match *around {
                 LookAround::FinalEnd => None,
                 LookAround::Body {
-                    ref tree,
+                    ref hir,
                     is_behind,
                     is_negated,
                 } => {
@@ -58,12 +58,16 @@ impl LookArounds {
                     } else {
                         Direction::Forward
                     };
-                    let nfa = Thompson::new(&[(0, tree.clone())], direction);
-                    for nested in nfa.peeks.iter().filter_map(|peek| peek.placeholder_index()) {
+                    let nfa = Thompson::new(&[(0, hir.clone())], direction);
+                    for nested in nfa
+                        .char_looks
+                        .iter()
+                        .filter_map(|char_look| char_look.placeholder_index())
+                    {
                         reach = [0, 1].map(|side| reach[side].max(reaches[nested][side]));
                     }
                     reach[usize::from(!is_behind)] +=
-                        CHAR_BYTES * tree.longest_match().unwrap_or(0) as usize;
+                        CHAR_BYTES * hir.longest_match().unwrap_or(0) as usize;
                     Some(Body {
                         nfa,
                         is_behind,
@@ -167,14 +171,14 @@ impl LookArounds {
                         let unknown = || possible.any(|it| holds(it) == assume) == assume;
                         (after.map_or_else(unknown, holds), next)
                     }
-                    State::Peek { peek, next } => {
-                        let peek = &nfa.peeks[peek as usize];
-                        let holds = match (peek.placeholder_index(), after) {
+                    State::CharLook { char_look, next } => {
+                        let char_look = &nfa.char_looks[char_look as usize];
+                        let holds = match (char_look.placeholder_index(), after) {
                             (Some(nested), _) => self.holds(nested, text, at, assume, inner),
-                            (None, None) if peek.is_behind == *is_behind => assume,
+                            (None, None) if char_look.is_behind == *is_behind => assume,
                             (None, after) => {
                                 let (behind, ahead) = sides(after.unwrap_or(Neighbor::EDGE));
-                                peek.holds(behind, ahead)
+                                char_look.holds(behind, ahead)
                             }
                         };
                         (holds, next)

@@ -6,7 +6,7 @@ use super::look_around::{LookArounds, Opening};
 use crate::automata::nfa::{Direction, NfaId, PatternId, State, Thompson};
 use crate::engine::bitstream::Dictionary;
 use crate::kernel::bitstream::{ByteClass, Literal, has_bit};
-use crate::syntax::{ByteSet, Class, FIRST_RAW, Look, LookAround, Peek, Tree, UNIT_LIMIT};
+use crate::syntax::{ByteSet, CharLook, Class, FIRST_RAW, Hir, Look, LookAround, UNIT_LIMIT};
 
 /// The most symbols that one operation compares, and that it counts exactly.
 pub const LONGEST_LITERAL: usize = 16;
@@ -62,7 +62,7 @@ pub enum Operation {
 #[derive(PartialEq)]
 pub enum Assertion {
     Look(Look),
-    Peek(Peek, ClassId),
+    CharLook(CharLook, ClassId),
     /// The index of a longer look-around.
     Around(usize),
 }
@@ -106,9 +106,9 @@ pub struct Program {
 }
 
 impl Program {
-    /// The trees must come by ascending pattern, and their placeholders stand for `arounds`.
-    pub fn new(trees: &[(PatternId, Tree)], arounds: &[LookAround], terminator: u8) -> Program {
-        let mut nfa = Thompson::new(trees, Direction::Forward);
+    /// The HIRs must come by ascending pattern, and their placeholders stand for `arounds`.
+    pub fn new(hirs: &[(PatternId, Hir)], arounds: &[LookAround], terminator: u8) -> Program {
+        let mut nfa = Thompson::new(hirs, Direction::Forward);
         let word = [(0x30, 0x39), (0x41, 0x5A), (0x5F, 0x5F), (0x61, 0x7A)];
         let kinds = [
             Class::from_ranges(word.into()),
@@ -127,7 +127,7 @@ impl Program {
             assertions: Vec::new(),
             arounds,
             entries: std::mem::take(&mut nfa.entries),
-            bases: Vec::with_capacity(trees.len()),
+            bases: Vec::with_capacity(hirs.len()),
             slots: 0,
         };
         program.add_operations(&mut nfa);
@@ -165,11 +165,11 @@ impl Program {
                     self.assert(Assertion::Look(look), accepts(next), next),
                     accepts(next),
                 ),
-                State::Peek { peek, next } => {
-                    let peek = nfa.peeks[peek as usize].clone();
-                    let class = nfa.class_id(&peek.class);
-                    let assertion = (peek.placeholder_index())
-                        .map_or(Assertion::Peek(peek, class), Assertion::Around);
+                State::CharLook { char_look, next } => {
+                    let char_look = nfa.char_looks[char_look as usize].clone();
+                    let class = nfa.class_id(&char_look.class);
+                    let assertion = (char_look.placeholder_index())
+                        .map_or(Assertion::CharLook(char_look, class), Assertion::Around);
                     (self.assert(assertion, accepts(next), next), accepts(next))
                 }
             };
@@ -264,14 +264,14 @@ impl Program {
         }
     }
 
-    /// Replaces each tree of splits that has many literals among its leaves.
+    /// Replaces each HIR of splits that has many literals among its leaves.
     fn join_alternations(&mut self, states: &[State]) {
         let mut edges_to = vec![0_u8; states.len()];
         let targets = states.iter().flat_map(|state| match *state {
             State::Split(one, other) => [Some(one), Some(other)],
-            State::Take { next, .. } | State::Assert { next, .. } | State::Peek { next, .. } => {
-                [Some(next), None]
-            }
+            State::Take { next, .. }
+            | State::Assert { next, .. }
+            | State::CharLook { next, .. } => [Some(next), None],
             State::Accept(_) | State::Fail => [None, None],
         });
         for target in targets.flatten() {

@@ -166,7 +166,7 @@ impl Segment {
         self.classes[class as usize] = (mask, self.number);
     }
 
-    /// The positions where a look or a peek holds, whatever comes after the text. For a look, cells beyond
+    /// The positions where a look or a one-character look-around holds, whatever comes after the text. For a look, cells beyond
     /// ASCII count as no word characters.
     #[inline(always)]
     pub fn assertion(&mut self, program: &Program, text: &Haystack, index: usize) -> Markers {
@@ -181,14 +181,18 @@ impl Segment {
         let assertion = &program.assertions[index];
         let inside = match assertion {
             Assertion::Look(look) => self.look(program, *look),
-            Assertion::Peek(peek, class) => {
+            Assertion::CharLook(char_look, class) => {
                 let members = self.class(program, *class);
-                let beside = if peek.is_behind {
+                let beside = if char_look.is_behind {
                     members.moved(1)
                 } else {
                     members
                 };
-                if peek.is_negated { !beside } else { beside }
+                if char_look.is_negated {
+                    !beside
+                } else {
+                    beside
+                }
             }
             Assertion::Around(_) => Markers::NONE,
         };
@@ -220,7 +224,7 @@ impl Segment {
     }
 }
 
-/// Whether a look or a peek holds at an offset. Where that depends on text to come, the answer is `assume`.
+/// Whether a look or a one-character look-around holds at an offset. Where that depends on text to come, the answer is `assume`.
 pub fn holds_at(assertion: &Assertion, text: &Haystack, at: usize, assume: bool) -> bool {
     let before = text.before(at);
     match (assertion, text.after(at)) {
@@ -229,8 +233,10 @@ pub fn holds_at(assertion: &Assertion, text: &Haystack, at: usize, assume: bool)
             let mut kinds = CharKind::ALL.into_iter();
             kinds.any(|after| look.holds(before.kind, after) == assume) == assume
         }
-        (Assertion::Peek(peek, _), Some(after)) => peek.holds(before, after),
-        (Assertion::Peek(peek, _), None) if peek.is_behind => peek.holds(before, before),
+        (Assertion::CharLook(char_look, _), Some(after)) => char_look.holds(before, after),
+        (Assertion::CharLook(char_look, _), None) if char_look.is_behind => {
+            char_look.holds(before, before)
+        }
         _ => assume,
     }
 }

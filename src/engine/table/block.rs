@@ -1,6 +1,6 @@
-//! Takes a table walk or a simulation through one block, skipping what a filter rules out.
+//! Takes a table walk or a simulation through one block, skipping what a prefilter rules out.
 //!
-//! With a filter, the automaton starts just before each proposal and runs until it is idle. It never
+//! With a prefilter, the automaton starts just before each candidate and runs until it is idle. It never
 //! goes back, so no byte is walked twice.
 
 use std::ops::Range;
@@ -9,7 +9,7 @@ use crate::automata::alphabet::{Alphabet, LookContext};
 use crate::automata::subset::Goal;
 use crate::automata::table::{Full, Hit, WalkStatus};
 use crate::engine::cost;
-use crate::engine::filter::{Filter, Finder, MAX_LEN};
+use crate::engine::prefilter::{Finder, MAX_LEN, Prefilter};
 use crate::engine::table::group::Machine;
 use crate::engine::table::simulation::Simulation;
 use crate::kernel::lanes::{self, Walk};
@@ -102,11 +102,11 @@ impl Block<'_> {
         self,
         reader: &mut impl BlockReader,
         machine: &Machine,
-        filter: &mut Filter,
+        prefilter: &mut Prefilter,
         cost: usize,
     ) -> Result<(), Full> {
         let len = self.text.len();
-        let Some(finder) = filter.begin(self.text) else {
+        let Some(finder) = prefilter.begin(self.text) else {
             return reader.advance(0..len);
         };
         let reported = reader.hits().len();
@@ -118,27 +118,27 @@ impl Block<'_> {
             at: 0,
             walked: 0,
         };
-        let proposals =
+        let candidates =
             confirmation.run(finder, machine.goal == Goal::Lines && finder.factor().exact)?;
         let walked = confirmation.walked;
-        // A match costs about as much as a proposal whichever way it is found.
-        let in_vain = proposals.saturating_sub(reader.hits().len() - reported);
+        // A match costs about as much as a candidate whichever way it is found.
+        let in_vain = candidates.saturating_sub(reader.hits().len() - reported);
         let cost = match len {
             ..lanes::SHORTEST_IN_LANES => cost.max(cost::SINGLE_LANE_BYTE),
             _ if len < lanes::BLOCK / 16 => cost.max(cost::FEW_LANES_BYTE),
             _ => cost,
         };
-        let for_text = cost::FILTERED_TEXT + finder.cost();
-        filter.account(
+        let for_text = cost::PREFILTER_CALL + finder.cost();
+        prefilter.account(
             len,
-            for_text + in_vain * cost::PROPOSAL + walked * cost.max(cost::SINGLE_LANE_BYTE),
+            for_text + in_vain * cost::CANDIDATE + walked * cost.max(cost::SINGLE_LANE_BYTE),
             cost,
         );
         Ok(())
     }
 }
 
-/// Runs an engine over just the parts of a block that a filter proposes.
+/// Runs an engine over just the parts of a block that a prefilter proposes.
 struct Confirmation<'a, R> {
     block: Block<'a>,
     reader: &'a mut R,
@@ -150,11 +150,11 @@ struct Confirmation<'a, R> {
 }
 
 impl<R: BlockReader> Confirmation<'_, R> {
-    /// Returns the number of proposals. If `exact`, a line that holds one of the strings matches.
+    /// Returns the number of candidates. If `exact`, a line that holds one of the strings matches.
     #[inline]
     fn run(&mut self, finder: &mut Finder, exact: bool) -> Result<usize, Full> {
         let text = self.block.text;
-        let mut proposals = 0;
+        let mut candidates = 0;
         self.settle()?;
         // From here on, a match may have begun whose factor is not wholly in this block.
         let tail = if self.block.is_last {
@@ -162,17 +162,17 @@ impl<R: BlockReader> Confirmation<'_, R> {
         } else {
             text.len().saturating_sub(MAX_LEN + 8)
         };
-        while let Some(proposal) = finder
+        while let Some(candidate) = finder
             .next(text, self.at)
-            .filter(|proposal| proposal.at < tail)
+            .filter(|candidate| candidate.at < tail)
         {
-            proposals += 1;
-            if exact && !proposal.escape && self.accept_line(proposal.at) {
+            candidates += 1;
+            if exact && !candidate.escape && self.accept_line(candidate.at) {
                 continue;
             }
             self.walk(
-                finder.factor().lead.back_from(text, proposal.at, self.at),
-                proposal.at + 1,
+                finder.factor().lead.back_from(text, candidate.at, self.at),
+                candidate.at + 1,
             )?;
             self.settle()?;
         }
@@ -183,7 +183,7 @@ impl<R: BlockReader> Confirmation<'_, R> {
                 text.len(),
             )?;
         }
-        Ok(proposals)
+        Ok(candidates)
     }
 
     /// Walks up to `end`, skipping to `start` first. No match may be in progress before it.

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::allowance::Thrashing;
+use super::cache_budget::CacheGaveUp;
 use super::group::{Group, Question};
 use super::search::{RivalCost, TableSearch};
 use crate::automata::nfa::PatternId;
@@ -56,7 +56,7 @@ impl TableEngine {
     fn ask<T>(
         &mut self,
         question: Question,
-        work: impl FnOnce(&mut TableSearch) -> Result<T, Thrashing>,
+        work: impl FnOnce(&mut TableSearch) -> Result<T, CacheGaveUp>,
     ) -> Option<T> {
         if self.search.group.is_given_up(question) {
             return None;

@@ -9,10 +9,10 @@ use crate::automata::minimize::minimize;
 use crate::automata::nfa::{Direction, Nfa, PatternId};
 use crate::automata::subset::Goal;
 use crate::automata::trie;
+use crate::engine::hirs::Hirs;
 use crate::engine::patterns::PatternSet;
-use crate::engine::trees::Trees;
 use crate::kernel::bit_nfa::{BitNfa, bit_nfa};
-use crate::syntax::{End, Reading, Tree};
+use crate::syntax::{End, Hir, Reading};
 
 /// What a table can be asked.
 #[derive(Clone, Copy)]
@@ -34,11 +34,11 @@ pub struct Group {
     /// Whether its DFA is never built whole.
     is_lazy: bool,
     given_up: [AtomicBool; 5],
-    trees: OnceLock<Arc<Trees>>,
+    hirs: OnceLock<Arc<Hirs>>,
     forward: OnceLock<Arc<Nfa>>,
     backward: OnceLock<Arc<Nfa>>,
     /// For lines and for ends.
-    trimmed: [OnceLock<(Arc<Trees>, Arc<Nfa>)>; 2],
+    trimmed: [OnceLock<(Arc<Hirs>, Arc<Nfa>)>; 2],
     lines: OnceLock<Arc<Machine>>,
     ends: OnceLock<Arc<Machine>>,
 }
@@ -50,7 +50,7 @@ impl Group {
             reading,
             is_lazy: false,
             given_up: Default::default(),
-            trees: OnceLock::new(),
+            hirs: OnceLock::new(),
             forward: OnceLock::new(),
             backward: OnceLock::new(),
             trimmed: Default::default(),
@@ -68,15 +68,15 @@ impl Group {
     }
 
     /// A group whose patterns have been parsed already.
-    pub fn with_trees(
-        trees: Vec<(PatternId, Tree)>,
+    pub fn with_hirs(
+        hirs: Vec<(PatternId, Hir)>,
         reading: Reading,
         patterns: &PatternSet,
     ) -> Group {
-        let group = Group::new(trees.iter().map(|&(pattern, _)| pattern).collect(), reading);
+        let group = Group::new(hirs.iter().map(|&(pattern, _)| pattern).collect(), reading);
         let may_be_deep = patterns.may_nest_deeply(group.patterns.iter().copied());
         Group {
-            trees: OnceLock::from(Arc::new(Trees::new(trees, may_be_deep))),
+            hirs: OnceLock::from(Arc::new(Hirs::new(hirs, may_be_deep))),
             ..group
         }
     }
@@ -90,14 +90,13 @@ impl Group {
         self.given_up[question as usize].store(true, Relaxed);
     }
 
-    pub fn trees(&self, patterns: &PatternSet) -> &Arc<Trees> {
-        self.trees.get_or_init(|| {
+    pub fn hirs(&self, patterns: &PatternSet) -> &Arc<Hirs> {
+        self.hirs.get_or_init(|| {
             let members = || self.patterns.iter().copied();
             // Every pattern parsed when the matcher was built; only a forged file could hold another.
-            let parse = |pattern| Some((pattern, patterns.parse(pattern).ok()?.tree));
-            let trees =
-                patterns.with_stack_for(members(), || members().filter_map(parse).collect());
-            Arc::new(Trees::new(trees, patterns.may_nest_deeply(members())))
+            let parse = |pattern| Some((pattern, patterns.parse(pattern).ok()?.hir));
+            let hirs = patterns.with_stack_for(members(), || members().filter_map(parse).collect());
+            Arc::new(Hirs::new(hirs, patterns.may_nest_deeply(members())))
         })
     }
 
@@ -107,26 +106,26 @@ impl Group {
         } else {
             &self.backward
         };
-        slot.get_or_init(|| self.compile(self.trees(patterns), patterns, direction))
+        slot.get_or_init(|| self.compile(self.hirs(patterns), patterns, direction))
     }
 
-    fn compile(&self, trees: &Trees, patterns: &PatternSet, direction: Direction) -> Arc<Nfa> {
+    fn compile(&self, hirs: &Hirs, patterns: &PatternSet, direction: Direction) -> Arc<Nfa> {
         #[cfg(test)]
         patterns.compilations.fetch_add(1, Relaxed);
         let terminator = patterns.options.terminator();
-        Arc::new(trees.with_stack(|| Nfa::new(trees, self.reading, terminator, direction)))
+        Arc::new(hirs.with_stack(|| Nfa::new(hirs, self.reading, terminator, direction)))
     }
 
-    /// The trees without what `goal` does not need at their ends, and their NFA.
-    fn trimmed(&self, patterns: &PatternSet, goal: Goal) -> &(Arc<Trees>, Arc<Nfa>) {
+    /// The HIRs without what `goal` does not need at their ends, and their NFA.
+    fn trimmed(&self, patterns: &PatternSet, goal: Goal) -> &(Arc<Hirs>, Arc<Nfa>) {
         self.trimmed[usize::from(goal != Goal::Lines)].get_or_init(|| {
-            let whole = self.trees(patterns);
+            let whole = self.hirs(patterns);
             let can_lose =
-                |end| whole.with_stack(|| whole.iter().any(|(_, tree)| tree.can_trim(end)));
-            let trees = match goal {
-                Goal::Lines if can_lose(End::Back) => whole.map(Tree::trimmed),
+                |end| whole.with_stack(|| whole.iter().any(|(_, hir)| hir.can_trim(end)));
+            let hirs = match goal {
+                Goal::Lines if can_lose(End::Back) => whole.map(Hir::trimmed),
                 Goal::Lines => return self.trimmed(patterns, Goal::Ends).clone(),
-                _ if can_lose(End::Front) => whole.map(Tree::trimmed_in_front),
+                _ if can_lose(End::Front) => whole.map(Hir::trimmed_in_front),
                 _ => {
                     return (
                         whole.clone(),
@@ -134,8 +133,8 @@ impl Group {
                     );
                 }
             };
-            let nfa = self.compile(&trees, patterns, Direction::Forward);
-            (Arc::new(trees), nfa)
+            let nfa = self.compile(&hirs, patterns, Direction::Forward);
+            (Arc::new(hirs), nfa)
         })
     }
 
@@ -147,10 +146,10 @@ impl Group {
             &self.ends
         };
         slot.get_or_init(|| {
-            let (trees, nfa) = self.trimmed(patterns, goal).clone();
+            let (hirs, nfa) = self.trimmed(patterns, goal).clone();
             let is_lazy = self.is_lazy || goal == Goal::Ends && !patterns.tuning.minimizes_ends;
             let budget = (!is_lazy).then_some(patterns.tuning.budget);
-            Arc::new(Machine::new(trees, nfa, goal, budget))
+            Arc::new(Machine::new(hirs, nfa, goal, budget))
         })
     }
 
@@ -191,7 +190,7 @@ impl Complete {
 
 /// What all threads share of one forward automaton.
 pub struct Machine {
-    pub trees: Arc<Trees>,
+    pub hirs: Arc<Hirs>,
     pub nfa: Arc<Nfa>,
     pub goal: Goal,
     pub complete: Option<Complete>,
@@ -199,10 +198,10 @@ pub struct Machine {
 }
 
 impl Machine {
-    fn new(trees: Arc<Trees>, nfa: Arc<Nfa>, goal: Goal, budget: Option<Budget>) -> Machine {
+    fn new(hirs: Arc<Hirs>, nfa: Arc<Nfa>, goal: Goal, budget: Option<Budget>) -> Machine {
         let complete = budget.and_then(|budget| Complete::new(&nfa, goal, budget));
         Machine {
-            trees,
+            hirs,
             nfa,
             goal,
             complete,

@@ -1,8 +1,8 @@
 //! Patterns that share a DFA table: one step a byte, however many they are.
 
-mod allowance;
 mod anchored;
 mod block;
+mod cache_budget;
 mod chain;
 mod engine;
 mod group;

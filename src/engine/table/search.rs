@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::allowance::{Allowance, Thrashing};
 use super::anchored::Anchored;
+use super::cache_budget::{CacheBudget, CacheGaveUp};
 use super::group::Group;
 use super::spans::Spans;
 use super::walker::Walker;
@@ -18,7 +18,7 @@ use crate::engine::patterns::PatternSet;
 use crate::engine::reach::Reach;
 use crate::engine::usage::Usage;
 
-/// In less text than this, a filter for the starts of matches does not make up for selecting lines.
+/// In less text than this, a prefilter for the starts of matches does not make up for selecting lines.
 const WORTH_FILTERING: usize = 4096;
 
 /// What another engine would take for the group, in cycles for 1,024 bytes. It is worked out late,
@@ -45,7 +45,7 @@ pub struct TableSearch {
     spans: Option<Box<Spans>>,
     starts: Option<Box<Anchored>>,
     /// For walking the selected lines a second time, to tell the patterns apart.
-    second_walks: Option<Allowance>,
+    second_walks: Option<CacheBudget>,
     hits: Vec<Hit>,
     selected: Vec<usize>,
     scope: Scope,
@@ -75,13 +75,13 @@ impl TableSearch {
     }
 
     /// For work that the rival spares, beyond the table's own `cycles_a_byte`.
-    fn allowance(&self, cycles_a_byte: isize) -> Option<Allowance> {
+    fn cache_budget(&self, cycles_a_byte: isize) -> Option<CacheBudget> {
         let as_rules = self.rival.as_ref()?();
         // Many patterns give way to two smaller tables, which cost far less than all their bit streams.
         let saving = as_rules
             .min(cost::SMALLER_TABLES.max(as_rules / cost::RULES_OVER_TABLES))
             .saturating_add_signed(-1024 * cycles_a_byte);
-        Some(Allowance::new(
+        Some(CacheBudget::new(
             saving.max(cost::LEAST_SAVING),
             &self.patterns.tuning,
         ))
@@ -91,14 +91,14 @@ impl TableSearch {
     fn new_walker(&self, goal: Goal) -> Box<Walker> {
         let machine = self.group.machine(&self.patterns, goal).clone();
         // A DFA that was built whole has no more states to pay for.
-        let allowance = (machine.complete.is_none())
-            .then(|| self.allowance(cost::LANES_BYTE as isize))
+        let cache_budget = (machine.complete.is_none())
+            .then(|| self.cache_budget(cost::LANES_BYTE as isize))
             .flatten();
         Box::new(Walker::new(
             machine,
             &self.patterns,
             self.cache_bytes,
-            allowance,
+            cache_budget,
         ))
     }
 
@@ -126,8 +126,13 @@ impl TableSearch {
     #[inline]
     fn spans(&mut self) -> &mut Spans {
         if self.spans.is_none() {
-            let allowance = self.allowance(-(cost::TRACED_BYTE as isize));
-            let spans = Spans::new(&self.group, &self.patterns, self.cache_bytes / 2, allowance);
+            let cache_budget = self.cache_budget(-(cost::TRACED_BYTE as isize));
+            let spans = Spans::new(
+                &self.group,
+                &self.patterns,
+                self.cache_bytes / 2,
+                cache_budget,
+            );
             self.spans = Some(Box::new(spans));
         }
         self.spans.as_mut().expect("made above")
@@ -143,7 +148,7 @@ impl TableSearch {
         &mut self,
         text: &[u8],
         line_ends: &mut Vec<usize>,
-    ) -> Result<(), Thrashing> {
+    ) -> Result<(), CacheGaveUp> {
         let is_unterminated = !text.ends_with(&[self.patterns.options.terminator()]);
         let (walker, hits) = self.walker(Goal::Lines);
         walker.walk(text, is_unterminated, hits, |hits| {
@@ -151,7 +156,7 @@ impl TableSearch {
         })
     }
 
-    fn select_own(&mut self, text: &[u8]) -> Result<(), Thrashing> {
+    fn select_own(&mut self, text: &[u8]) -> Result<(), CacheGaveUp> {
         let mut selected = std::mem::take(&mut self.selected);
         selected.clear();
         let outcome = self.select_lines(text, &mut selected);
@@ -159,7 +164,7 @@ impl TableSearch {
         outcome
     }
 
-    pub fn match_lines(&mut self, text: &[u8], hits: &mut Vec<Hit>) -> Result<(), Thrashing> {
+    pub fn match_lines(&mut self, text: &[u8], hits: &mut Vec<Hit>) -> Result<(), CacheGaveUp> {
         let terminator = self.patterns.options.terminator();
         let hit = |end: usize, pattern| Hit {
             end: end as u64,
@@ -178,7 +183,7 @@ impl TableSearch {
             self.select_own(text)?;
         }
         if self.second_walks.is_none() {
-            self.second_walks = self.allowance(0);
+            self.second_walks = self.cache_budget(0);
         }
         self.second_walks
             .iter_mut()
@@ -200,10 +205,10 @@ impl TableSearch {
             });
             walker.report_once(false);
             outcome?;
-            if let Some(allowance) = &mut self.second_walks {
+            if let Some(cache_budget) = &mut self.second_walks {
                 let cycles =
                     line.len() * cost::SINGLE_LANE_BYTE + (hits.len() - known) * cost::REPORT;
-                allowance.spend(cycles as u64)?;
+                cache_budget.spend(cycles as u64)?;
             }
         }
         Ok(())
@@ -214,7 +219,7 @@ impl TableSearch {
         let (options, content) = (&self.patterns.options, self.content(text));
         let is_whole = options.span_lines
             || is_one_line(text, options.terminator())
-            || text.len() >= WORTH_FILTERING && self.spans().has_filter_for(text);
+            || text.len() >= WORTH_FILTERING && self.spans().has_prefilter_for(text);
         self.scope = if is_whole {
             self.spans().begin(content);
             Scope::Whole
@@ -234,7 +239,7 @@ impl TableSearch {
     }
 
     #[inline]
-    pub fn find_from(&mut self, text: &[u8], at: usize) -> Result<Option<Match>, Thrashing> {
+    pub fn find_from(&mut self, text: &[u8], at: usize) -> Result<Option<Match>, CacheGaveUp> {
         loop {
             let (line, next) = match &self.scope {
                 Scope::Whole => {
@@ -287,7 +292,7 @@ impl TableSearch {
         line: &[u8],
         block: Range<usize>,
         found: &mut Vec<Match>,
-    ) -> Result<(), Thrashing> {
+    ) -> Result<(), CacheGaveUp> {
         let (text, is_last) = (self.content(line), block.end == line.len());
         let (walker, hits) = self.walker(Goal::Ends);
         hits.clear();
@@ -304,9 +309,9 @@ impl TableSearch {
         }
         for hit in &self.hits {
             let starts = self.starts.get_or_insert_with(|| {
-                let trees = self.group.trees(&self.patterns);
-                let is_unbounded = |(_, tree): &(_, _)| Reach::of(tree).max_len == usize::MAX;
-                let unbounded = trees.with_stack(|| trees.iter().any(is_unbounded));
+                let hirs = self.group.hirs(&self.patterns);
+                let is_unbounded = |(_, hir): &(_, _)| Reach::of(hir).max_len == usize::MAX;
+                let unbounded = hirs.with_stack(|| hirs.iter().any(is_unbounded));
                 let nfa = self.group.nfa(&self.patterns, Direction::Backward);
                 Box::new(Anchored::new(
                     nfa,
@@ -333,7 +338,7 @@ impl TableSearch {
         text: &[u8],
         which: Which,
         patterns: &mut Vec<PatternId>,
-    ) -> Result<(), Thrashing> {
+    ) -> Result<(), CacheGaveUp> {
         let is_one_enough = which == Which::Any || self.group.patterns.len() == 1;
         let text = self.content(text);
         let (walker, hits) = self.walker(Goal::Ends);

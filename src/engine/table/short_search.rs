@@ -11,10 +11,10 @@ use super::group::Group;
 use super::short_dfa::{CacheFull, Run, ShortDfa};
 use crate::automata::nfa::Direction;
 use crate::automata::subset::Goal;
-use crate::engine::filter::ShortFilter;
 use crate::engine::haystack::{content, line_end};
 use crate::engine::interface::Match;
 use crate::engine::patterns::PatternSet;
+use crate::engine::prefilter::ShortPrefilter;
 use crate::engine::reach::Reach;
 use crate::syntax::{CharKind, End};
 
@@ -45,26 +45,26 @@ pub struct ShortPlan {
 
 impl ShortPlan {
     pub fn new(group: Arc<Group>, patterns: Arc<PatternSet>, cache_bytes: usize) -> ShortPlan {
-        let (trees, span_lines) = (group.trees(&patterns), patterns.options.span_lines);
-        let (anchor, shortest, longest) = trees.with_stack(|| {
-            let each = || trees.iter().map(|(_, tree)| tree);
+        let (hirs, span_lines) = (group.hirs(&patterns), patterns.options.span_lines);
+        let (anchor, shortest, longest) = hirs.with_stack(|| {
+            let each = || hirs.iter().map(|(_, hir)| hir);
             let is_edge =
                 |kind: CharKind| kind == CharKind::Edge || !span_lines && kind.ends_line();
-            let [front, back] = [End::Front, End::Back]
-                .map(|end| each().all(|tree| tree.is_anchored(end, is_edge)));
-            let shortest = each().map(|tree| tree.shortest_match()).min();
-            let longest = (front && back).then(|| each().map(|tree| Reach::of(tree).max_len).max());
+            let [front, back] =
+                [End::Front, End::Back].map(|end| each().all(|hir| hir.is_anchored(end, is_edge)));
+            let shortest = each().map(|hir| hir.shortest_match()).min();
+            let longest = (front && back).then(|| each().map(|hir| Reach::of(hir).max_len).max());
             // Reading backwards does not tell which of several patterns is preferred.
             let anchor = front
                 .then_some(End::Front)
-                .or((back && trees.len() == 1).then_some(End::Back));
+                .or((back && hirs.len() == 1).then_some(End::Back));
             (anchor, shortest, longest.flatten().unwrap_or(usize::MAX))
         });
         ShortPlan {
             anchor,
             terminator: (!span_lines).then(|| patterns.options.terminator()),
-            literal: match &trees[..] {
-                [(_, tree)] if !group.reading.crlf || !span_lines => tree.literal().map(Box::from),
+            literal: match &hirs[..] {
+                [(_, hir)] if !group.reading.crlf || !span_lines => hir.literal().map(Box::from),
                 _ => None,
             },
             shortest: shortest
@@ -118,7 +118,7 @@ pub struct ShortSearch {
     backward: Option<Box<ShortDfa>>,
     /// For the longest match from a known start.
     extending: Option<Box<ShortDfa>>,
-    pub prefilter: Option<ShortFilter>,
+    pub prefilter: Option<ShortPrefilter>,
     /// Negative while the prefilter is off.
     prefilter_credit: isize,
     /// Positive while runs that are anchored at the front fail later than the prefilter would.
@@ -291,7 +291,7 @@ impl ShortSearch {
     ) -> Result<Run, CacheFull> {
         if self.late_failures > 0
             && let Some(prefilter) = &self.prefilter
-            && text.len() <= ShortFilter::LONGEST_TEXT
+            && text.len() <= ShortPrefilter::LONGEST_TEXT
         {
             if prefilter.next_candidate(&text[at..]).is_none() {
                 return Ok(Run::at(at));

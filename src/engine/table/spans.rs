@@ -1,6 +1,6 @@
 //! Where one group's matches start and end.
 //!
-//! The next place where a match could start is found cheaply, from the filter and the bytes that a
+//! The next place where a match could start is found cheaply, from the prefilter and the bytes that a
 //! match starts with, and the anchored automaton tries it. That is one pass where guesses are good.
 //! Where failed tries waste too many steps, the reverse automaton runs once over the stretch ahead
 //! and marks exactly the places where matches start.
@@ -10,8 +10,8 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
-use super::allowance::{Allowance, Thrashing};
 use super::anchored::Anchored;
+use super::cache_budget::{CacheBudget, CacheGaveUp};
 use super::group::Group;
 use super::match_queue::MatchQueue;
 use crate::automata::alphabet::Alphabet;
@@ -19,9 +19,9 @@ use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::Direction;
 use crate::automata::subset::Goal;
 use crate::engine::cost;
-use crate::engine::filter::Filter;
 use crate::engine::interface::Match;
 use crate::engine::patterns::PatternSet;
+use crate::engine::prefilter::Prefilter;
 use crate::engine::reach::{Reach, first_bytes};
 use crate::engine::usage::Usage;
 use crate::kernel::bitstream::next_set_bit;
@@ -35,12 +35,12 @@ const WORTH_PROBING: usize = 1024;
 pub struct Spans {
     group: Arc<Group>,
     patterns: Arc<PatternSet>,
-    allowance: Option<Allowance>,
+    cache_budget: Option<CacheBudget>,
     alphabet: Arc<Alphabet>,
     forward: Anchored,
     backward: Option<Box<LazyDfa>>,
     cache_bytes: usize,
-    filter: Filter,
+    prefilter: Prefilter,
     reach: Reach,
     first: [bool; 256],
     nullable: bool,
@@ -53,9 +53,9 @@ pub struct Spans {
     earliest: usize,
     /// The only string that matches, if there is just one pattern and it has just one.
     literal: Option<(memmem::Finder<'static>, usize)>,
-    /// The places from which a match could hold the filter's latest proposal.
+    /// The places from which a match could hold the prefilter's latest candidate.
     proposed: Range<usize>,
-    /// That proposal, if it is sure to be a match of the only pattern.
+    /// That candidate, if it is sure to be a match of the only pattern.
     certain: Option<Match>,
     /// Whether the last match started right where the search for it did.
     was_adjacent: bool,
@@ -74,34 +74,34 @@ impl Spans {
         group: &Arc<Group>,
         patterns: &Arc<PatternSet>,
         cache_bytes: usize,
-        allowance: Option<Allowance>,
+        cache_budget: Option<CacheBudget>,
     ) -> Spans {
-        let (trees, nfa) = (
-            group.trees(patterns),
+        let (hirs, nfa) = (
+            group.hirs(patterns),
             group.nfa(patterns, Direction::Forward),
         );
         let alphabet = nfa.alphabet().clone();
-        let (mut reach, mut first, nullable) = trees.with_stack(|| {
-            let each = || trees.iter().map(|(_, tree)| tree);
+        let (mut reach, mut first, nullable) = hirs.with_stack(|| {
+            let each = || hirs.iter().map(|(_, hir)| hir);
             (
                 each().map(Reach::of).fold(Reach::default(), Reach::or),
                 each().map(first_bytes).fold(ByteSet::EMPTY, ByteSet::union),
-                each().any(|tree| tree.is_nullable()),
+                each().any(|hir| hir.is_nullable()),
             )
         });
-        let (shortest, [is_anchored, ends_anchored], literal) = trees.with_stack(|| {
-            let each = || trees.iter().map(|(_, tree)| tree);
-            let shortest = each().map(|tree| tree.shortest_match()).min();
-            let literal = match &trees[..] {
-                [(pattern, tree)] if !(alphabet.reads_crlf() && patterns.options.span_lines) => {
-                    tree.literal().map(|bytes| (bytes, *pattern as usize))
+        let (shortest, [is_anchored, ends_anchored], literal) = hirs.with_stack(|| {
+            let each = || hirs.iter().map(|(_, hir)| hir);
+            let shortest = each().map(|hir| hir.shortest_match()).min();
+            let literal = match &hirs[..] {
+                [(pattern, hir)] if !(alphabet.reads_crlf() && patterns.options.span_lines) => {
+                    hir.literal().map(|bytes| (bytes, *pattern as usize))
                 }
                 _ => None,
             };
             (
                 shortest.and_then(|len| len.try_into().ok()),
                 [End::Front, End::Back].map(|end| {
-                    each().all(|tree| tree.is_anchored(end, |kind| kind == CharKind::Edge))
+                    each().all(|hir| hir.is_anchored(end, |kind| kind == CharKind::Edge))
                 }),
                 literal,
             )
@@ -126,12 +126,12 @@ impl Spans {
         Spans {
             group: group.clone(),
             patterns: patterns.clone(),
-            allowance,
+            cache_budget,
             forward: Anchored::new(nfa, goal, reach.max_len == usize::MAX, cache_bytes, simd),
             backward: None,
             cache_bytes,
-            filter: Filter::new(
-                trees.clone(),
+            prefilter: Prefilter::new(
+                hirs.clone(),
                 &alphabet,
                 patterns.options.span_lines,
                 &patterns.tuning,
@@ -161,8 +161,8 @@ impl Spans {
     /// Returns the size of the NFA.
     pub fn describe(&self, usage: &mut Usage) -> usize {
         usage.note_engine("lazy DFA for starts and ends");
-        if let Some(finder) = self.filter.finder() {
-            usage.note_filter(finder.name());
+        if let Some(finder) = self.prefilter.finder() {
+            usage.note_prefilter(finder.name());
         }
         self.group
             .nfa(&self.patterns, Direction::Forward)
@@ -173,7 +173,9 @@ impl Spans {
     /// Takes note of bytes that were passed over, since their lines have no match.
     #[inline]
     pub fn skip(&mut self, bytes: usize) {
-        self.allowance.iter_mut().for_each(|it| it.earn_on(bytes));
+        self.cache_budget
+            .iter_mut()
+            .for_each(|it| it.earn_on(bytes));
     }
 
     /// The winning match from `start`, in a text that `is_new` or is the same as last time.
@@ -191,9 +193,9 @@ impl Spans {
         })
     }
 
-    /// Whether a filter would propose the starts in `text`. Patterns that match the empty string have none.
-    pub fn has_filter_for(&mut self, text: &[u8]) -> bool {
-        self.filter.begin(text).is_some()
+    /// Whether a prefilter would propose the starts in `text`. Patterns that match the empty string have none.
+    pub fn has_prefilter_for(&mut self, text: &[u8]) -> bool {
+        self.prefilter.begin(text).is_some()
     }
 
     /// Must be called before each new text.
@@ -202,12 +204,12 @@ impl Spans {
         if let Some(from_end) = &mut self.from_end {
             self.earliest = from_end.start_from_end(text).unwrap_or(usize::MAX);
         }
-        self.filter.account(
+        self.prefilter.account(
             text.len(),
             std::mem::take(&mut self.failed_tries) * cost::FAILED_TRY,
             cost::UNFILTERED_START_BYTE,
         );
-        self.filter.begin(text);
+        self.prefilter.begin(text);
         self.forward.begin();
         self.queue.begin();
         self.certain = None;
@@ -216,7 +218,7 @@ impl Spans {
 
     /// The leftmost match from `at` on. Within a text, `at` must never go down.
     #[inline]
-    pub fn find_from(&mut self, text: &[u8], mut at: usize) -> Result<Option<Match>, Thrashing> {
+    pub fn find_from(&mut self, text: &[u8], mut at: usize) -> Result<Option<Match>, CacheGaveUp> {
         at = at.max(self.earliest);
         if text
             .len()
@@ -226,10 +228,10 @@ impl Spans {
             return Ok(None);
         }
         if let Some((literal, pattern)) = &self.literal {
-            let start = match self.filter.finder_mut().filter(|finder| {
+            let start = match self.prefilter.finder_mut().filter(|finder| {
                 text.len() - at >= WORTH_PROBING && finder.match_len == Some(literal.needle().len())
             }) {
-                Some(finder) => finder.next(text, at).map(|proposal| proposal.at),
+                Some(finder) => finder.next(text, at).map(|candidate| candidate.at),
                 None => literal.find(&text[at..]).map(|distance| at + distance),
             };
             return Ok(start.map(|start| Match {
@@ -258,21 +260,21 @@ impl Spans {
                 return Ok(Some(found));
             }
             let work = self.forward.work();
-            if let Some(allowance) = &self.allowance {
+            if let Some(cache_budget) = &self.cache_budget {
                 self.forward
-                    .limit_work(work + allowance.left() / cost::WORK_UNIT);
+                    .limit_work(work + cache_budget.left() / cost::WORK_UNIT);
             }
             let (outcome, reached) = self.forward.end_from(text, start);
-            if let Some(allowance) = &mut self.allowance {
+            if let Some(cache_budget) = &mut self.cache_budget {
                 let passed = outcome.map_or(start + 1, |(end, _)| end);
                 let steps = cost::FAILED_TRY
                     + (reached - start - self.forward.skipped) * cost::ANCHORED_STEP;
                 let for_states = (self.forward.work() - work) * cost::WORK_UNIT;
                 // A run that was cut off has no outcome to trust.
-                allowance.spend(for_states)?;
-                allowance.earn_on(passed.saturating_sub(at));
-                allowance.earn(outcome.map_or(0, |_| cost::TRACED_MATCH as u64));
-                allowance.spend(steps as u64)?;
+                cache_budget.spend(for_states)?;
+                cache_budget.earn_on(passed.saturating_sub(at));
+                cache_budget.earn(outcome.map_or(0, |_| cost::TRACED_MATCH as u64));
+                cache_budget.spend(steps as u64)?;
             }
             self.was_adjacent = outcome.is_some() && start == search_start;
             if let Some((end, pattern)) = outcome {
@@ -298,7 +300,7 @@ impl Spans {
 
     /// Queues matches in the `len` bytes from `at` on.
     #[inline(never)]
-    fn look_ahead(&mut self, text: &[u8], at: usize, len: usize) -> Result<(), Thrashing> {
+    fn look_ahead(&mut self, text: &[u8], at: usize, len: usize) -> Result<(), CacheGaveUp> {
         let (at, work) = (self.alphabet.boundary_from(text, at), self.forward.work());
         let (mut cycles, mut earned, mut passed) = (0, 0, 0);
         self.queue.fill(at, |found| {
@@ -310,12 +312,12 @@ impl Spans {
             );
             count
         });
-        let Some(allowance) = &mut self.allowance else {
+        let Some(cache_budget) = &mut self.cache_budget else {
             return Ok(());
         };
-        allowance.earn_on(passed);
-        allowance.earn(earned as u64);
-        allowance.spend(cycles as u64 + (self.forward.work() - work) * cost::WORK_UNIT)
+        cache_budget.earn_on(passed);
+        cache_budget.earn(earned as u64);
+        cache_budget.spend(cycles as u64 + (self.forward.work() - work) * cost::WORK_UNIT)
     }
 
     #[inline]
@@ -340,7 +342,7 @@ impl Spans {
                 .position(|&byte| first[usize::from(byte)])
                 .map(|found| range.start + found)
         };
-        let Some(finder) = self.filter.finder_mut() else {
+        let Some(finder) = self.prefilter.finder_mut() else {
             return first_in(at..text.len()).map(|start| self.alphabet.boundary_from(text, start));
         };
         if self.was_adjacent
@@ -351,15 +353,15 @@ impl Spans {
         }
         loop {
             if at >= self.proposed.end {
-                let proposal = match finder.match_len {
+                let candidate = match finder.match_len {
                     Some(_) => finder.next(text, at)?,
                     None => finder.next_likely(text, at)?,
                 };
                 if let [pattern] = self.group.patterns[..]
-                    && !proposal.escape
+                    && !candidate.escape
                     && let Some(len) = finder.match_len
                 {
-                    let (start, pattern) = (proposal.at, pattern as usize);
+                    let (start, pattern) = (candidate.at, pattern as usize);
                     self.certain = Some(Match {
                         start,
                         end: start + len,
@@ -369,7 +371,7 @@ impl Spans {
                     return Some(start);
                 }
                 self.proposed =
-                    finder.factor().lead.back_from(text, proposal.at, at)..proposal.at + 1;
+                    finder.factor().lead.back_from(text, candidate.at, at)..candidate.at + 1;
             }
             match first_in(at.max(self.proposed.start)..self.proposed.end) {
                 Some(start) => return Some(start),
@@ -379,9 +381,9 @@ impl Spans {
     }
 
     /// Marks the starts in a stretch that begins at `from`, unless the reverse automaton needs so many
-    /// new states that failing forwards is cheaper. Then it gets twice the allowance next time.
+    /// new states that failing forwards is cheaper. Then it gets twice the cache budget next time.
     #[cold]
-    fn mark_starts(&mut self, text: &[u8], from: usize) -> Result<(), Thrashing> {
+    fn mark_starts(&mut self, text: &[u8], from: usize) -> Result<(), CacheGaveUp> {
         // No match crosses a byte that none can hold. If matches are bounded, a stretch as long as
         // the bound keeps the passes, which must overlap by it, linear.
         let stretch_end = from.saturating_add(self.reach.max_len.max(256));
@@ -392,8 +394,8 @@ impl Spans {
             .iter()
             .position(|&byte| !self.reach.bytes.contains(byte));
         let end = barrier.map_or(limit, |barrier| from + barrier);
-        if let Some(allowance) = &mut self.allowance {
-            allowance.spend(((end - from) * cost::ANCHORED_STEP) as u64)?;
+        if let Some(cache_budget) = &mut self.cache_budget {
+            cache_budget.spend(((end - from) * cost::ANCHORED_STEP) as u64)?;
         }
         self.marked = from..stretch_end.min(end) + 1;
         self.starts.clear();

@@ -7,7 +7,7 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use super::allowance::Thrashing;
+use super::cache_budget::CacheGaveUp;
 use super::engine::Successor;
 use super::group::{Group, Machine, Question};
 use super::search::{RivalCost, TableSearch};
@@ -79,7 +79,7 @@ impl TableStream {
         piece: &Piece,
         state: &mut Vec<u32>,
         found: &mut Findings,
-    ) -> Result<(), Thrashing> {
+    ) -> Result<(), CacheGaveUp> {
         let (walker, hits) = self.search.walker(Goal::Ends);
         let packing = ThreadPacking(walker.machine().nfa.states().len());
         hits.clear();

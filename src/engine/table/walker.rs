@@ -1,13 +1,13 @@
-//! One thread's walk of one forward automaton, with its filter and its fall-back.
+//! One thread's walk of one forward automaton, with its prefilter and its fall-back.
 //!
 //! Text is taken a block at a time. If a lazy table fills up within a block, the table is cleared
-//! and the block starts again. A table whose states cost more than its allowance gives up. One that has
+//! and the block starts again. A table whose states cost more than its cache budget gives up. One that has
 //! nothing to give way to has the NFA simulated for a while instead.
 
 use std::sync::Arc;
 
-use super::allowance::{Allowance, Thrashing};
 use super::block::{Block, Simulated};
+use super::cache_budget::{CacheBudget, CacheGaveUp};
 use super::group::Machine;
 use super::simulation::Simulation;
 use crate::automata::cells::Row;
@@ -15,8 +15,8 @@ use crate::automata::lazy::LazyDfa;
 use crate::automata::subset::Goal;
 use crate::automata::table::{Backing, Hit, PortableState, Table, WalkState};
 use crate::engine::cost;
-use crate::engine::filter::Filter;
 use crate::engine::patterns::PatternSet;
+use crate::engine::prefilter::Prefilter;
 use crate::engine::usage::Usage;
 use crate::kernel::lanes::{self, Lanes, Walk};
 use crate::syntax::CharKind;
@@ -37,15 +37,15 @@ pub struct Walker {
     table: Table,
     row: Row,
     lanes: Lanes,
-    filter: Filter,
+    prefilter: Prefilter,
     simulation: Option<Box<Simulation>>,
     bit_parallel: bool,
     /// How many more bytes to simulate before the table gets another chance.
     simulate_for: usize,
     bytes_since_clear: usize,
     clears: usize,
-    allowance: Option<Allowance>,
-    /// How much of the table's work the allowance has paid for.
+    cache_budget: Option<CacheBudget>,
+    /// How much of the table's work the cache budget has paid for.
     paid_work: u64,
     has_simulated: bool,
 }
@@ -55,11 +55,11 @@ impl Walker {
         machine: Arc<Machine>,
         patterns: &PatternSet,
         cache_bytes: usize,
-        allowance: Option<Allowance>,
+        cache_budget: Option<CacheBudget>,
     ) -> Walker {
-        let (trees, tuning) = (machine.trees.clone(), &patterns.tuning);
-        let filter = Filter::new(
-            trees,
+        let (hirs, tuning) = (machine.hirs.clone(), &patterns.tuning);
+        let prefilter = Prefilter::new(
+            hirs,
             machine.nfa.alphabet(),
             patterns.options.span_lines,
             tuning,
@@ -79,13 +79,13 @@ impl Walker {
             machine,
             table,
             lanes: Lanes::default(),
-            filter,
+            prefilter,
             simulation: None,
             bit_parallel: tuning.bit_parallel,
             simulate_for: 0,
             bytes_since_clear: 0,
             clears: 0,
-            allowance,
+            cache_budget,
             paid_work: 0,
             has_simulated: false,
         }
@@ -95,7 +95,7 @@ impl Walker {
         if self.machine.goal == Goal::Lines {
             BLOCK
         } else {
-            block_len(self.machine.trees.len())
+            block_len(self.machine.hirs.len())
         }
     }
 
@@ -119,8 +119,8 @@ impl Walker {
                 false => "NFA simulation",
             });
         }
-        if let Some(finder) = self.filter.finder() {
-            usage.note_filter(finder.name());
+        if let Some(finder) = self.prefilter.finder() {
+            usage.note_prefilter(finder.name());
         }
         usage.table_rows += self.table.len();
         usage.table_bytes += self.table.cells().bytes();
@@ -135,7 +135,7 @@ impl Walker {
         is_open: bool,
         hits: &mut Vec<Hit>,
         mut take: impl FnMut(&[Hit]),
-    ) -> Result<(), Thrashing> {
+    ) -> Result<(), CacheGaveUp> {
         let mut hand_over = |hits: &mut Vec<Hit>| {
             if !hits.is_empty() {
                 take(hits);
@@ -164,7 +164,7 @@ impl Walker {
         text: &[u8],
         is_enough: bool,
         hits: &mut Vec<Hit>,
-    ) -> Result<(), Thrashing> {
+    ) -> Result<(), CacheGaveUp> {
         self.table.report_once(true);
         self.start(0, hits);
         self.lanes.stops_at_first = is_enough;
@@ -210,10 +210,11 @@ impl Walker {
         &self.table
     }
 
-    /// Charges the allowance, if there is one, for work beside the walk.
+    /// Charges the cache budget, if there is one, for work beside the walk.
     #[inline]
-    pub fn spend(&mut self, cycles: usize) -> Result<(), Thrashing> {
-        (self.allowance.as_mut()).map_or(Ok(()), |allowance| allowance.spend(cycles as u64))
+    pub fn spend(&mut self, cycles: usize) -> Result<(), CacheGaveUp> {
+        (self.cache_budget.as_mut())
+            .map_or(Ok(()), |cache_budget| cache_budget.spend(cycles as u64))
     }
 
     /// Reports the matches that end at the present place, `offset`, whatever follows.
@@ -233,8 +234,8 @@ impl Walker {
     /// Frees the rows of a table that has given up.
     pub fn free_if_spent(&mut self) {
         if self
-            .allowance
-            .is_some_and(|allowance| allowance.left() == 0)
+            .cache_budget
+            .is_some_and(|cache_budget| cache_budget.left() == 0)
         {
             self.clear_table();
             self.table.shrink();
@@ -273,7 +274,7 @@ impl Walker {
         base: u64,
         is_last: bool,
         hits: &mut Vec<Hit>,
-    ) -> Result<(), Thrashing> {
+    ) -> Result<(), CacheGaveUp> {
         let block = Block {
             text,
             base,
@@ -282,10 +283,10 @@ impl Walker {
         if self.table.is_over_limit() {
             self.clear_table();
         }
-        if let Some(allowance) = &mut self.allowance {
-            allowance.earn_on(text.len());
+        if let Some(cache_budget) = &mut self.cache_budget {
+            cache_budget.earn_on(text.len());
             self.table
-                .limit_work(self.paid_work + allowance.left() / cost::WORK_UNIT);
+                .limit_work(self.paid_work + cache_budget.left() / cost::WORK_UNIT);
         }
         while self.simulate_for == 0 {
             let reported = hits.len();
@@ -298,24 +299,29 @@ impl Walker {
                 hits,
             };
             if block
-                .run(&mut walk, &self.machine, &mut self.filter, cost::LANES_BYTE)
+                .run(
+                    &mut walk,
+                    &self.machine,
+                    &mut self.prefilter,
+                    cost::LANES_BYTE,
+                )
                 .is_ok()
             {
                 self.row = walk.row;
                 self.bytes_since_clear += text.len();
-                // The block is done, so an allowance that this uses up fails the next.
+                // The block is done, so a cache budget that this uses up fails the next.
                 _ = self.pay();
                 return Ok(());
             }
             hits.truncate(reported);
             self.pay()?;
             // One block has filled the cache, so another try would end the same way.
-            if let Some(allowance) = self
-                .allowance
+            if let Some(cache_budget) = self
+                .cache_budget
                 .as_mut()
                 .filter(|_| self.bytes_since_clear == 0)
             {
-                allowance.spend(u64::MAX)?;
+                cache_budget.spend(u64::MAX)?;
             }
             self.clear_table();
         }
@@ -325,12 +331,12 @@ impl Walker {
 
     /// Pays for the states that were built since the last time.
     #[inline]
-    fn pay(&mut self) -> Result<(), Thrashing> {
-        let Some(allowance) = &mut self.allowance else {
+    fn pay(&mut self) -> Result<(), CacheGaveUp> {
+        let Some(cache_budget) = &mut self.cache_budget else {
             return Ok(());
         };
         let unpaid = self.table.work() - std::mem::replace(&mut self.paid_work, self.table.work());
-        allowance.spend(unpaid * cost::WORK_UNIT)
+        cache_budget.spend(unpaid * cost::WORK_UNIT)
     }
 
     #[cold]
@@ -340,7 +346,8 @@ impl Walker {
         self.table.clear();
         self.resume(&walk_state);
         self.clears += 1;
-        if self.machine.complete.is_none() && self.allowance.is_none() && self.simulate_for == 0 {
+        if self.machine.complete.is_none() && self.cache_budget.is_none() && self.simulate_for == 0
+        {
             let cost = simulation_cost(self.simulation());
             // Long enough that trying the table again costs a small share of the time.
             if cost_of_rows > self.bytes_since_clear * cost {
@@ -375,7 +382,7 @@ impl Walker {
             hits,
         };
         block
-            .run(&mut runner, &self.machine, &mut self.filter, cost)
+            .run(&mut runner, &self.machine, &mut self.prefilter, cost)
             .expect("a simulation never fills up");
         self.row = self.table.row_at(&simulation.walk_state());
         self.simulate_for = self.simulate_for.saturating_sub(block.text.len());

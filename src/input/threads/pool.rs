@@ -5,8 +5,8 @@ use std::thread;
 use crossbeam::channel::{Receiver, Select, Sender, TryRecvError, bounded, unbounded};
 
 use super::{permits, serial_time};
-use crate::cores::or_default;
-use crate::parent_core::ParentCore;
+use crate::runtime::cores::or_default;
+use crate::runtime::parent_core::ParentCore;
 
 type Job = Box<dyn FnOnce() + Send>;
 

@@ -32,7 +32,7 @@ pub enum GapPart {
 }
 
 /// A pattern with gaps, and the mismatches that it may have.
-pub struct GapFilter {
+pub struct GapPrefilter {
     pub simd: Simd,
     pub pattern: GapPart,
     pub errors: usize,
@@ -40,7 +40,7 @@ pub struct GapFilter {
     pub longest: usize,
 }
 
-impl GapFilter {
+impl GapPrefilter {
     /// Calls `found` with each start of a match, in order. A match may run over line ends, and over
     /// the end of the text.
     pub fn scan(&self, text: &[u8], mut found: impl FnMut(usize)) {

@@ -1,9 +1,9 @@
 //! The hot loops of sequence search and approximate search.
 //!
-//! [`squeeze`] drops line ends. Two filters then propose places: [`sliced`] runs an error-tolerant
+//! [`squeeze`] drops line ends. Two prefilters then propose places: [`sliced`] runs an error-tolerant
 //! automaton at hundreds of positions at once, for a few patterns, and [`seeds`] looks up short
 //! words in a table, for many. [`dense_seeds`] does so where most words are in the table.
-//! [`myers`] confirms edit distances. [`gaps`] is the filter for patterns of
+//! [`myers`] confirms edit distances. [`gaps`] is the prefilter for patterns of
 //! variable length with mismatches.
 
 pub mod dense_seeds;
@@ -16,7 +16,7 @@ pub mod squeeze;
 pub mod tests;
 
 /// A set of bytes that tells them apart by their low five bits alone, which is enough for letters
-/// and makes case vanish. Other bytes alias letters, so it only serves filters.
+/// and makes case vanish. Other bytes alias letters, so it only serves prefilters.
 pub type Slots = u32;
 
 /// The set of one byte.

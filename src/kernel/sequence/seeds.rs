@@ -98,7 +98,7 @@ impl Seed {
 pub struct Seeds {
     simd: Simd,
     sampling: Sampling,
-    filter: WordBloom,
+    prefilter: WordBloom,
     /// A hash shifted right by this is the number of its bucket.
     shift: u32,
     /// Where each bucket starts in `seeds`.
@@ -115,7 +115,7 @@ impl Seeds {
         let size = size.next_power_of_two().max(FEWEST_BUCKETS);
         let (shift, width) = (32 - size.ilog2(), sampling.packing.width());
         let buckets = sort_into_buckets(&mut seeds, size);
-        let filter = WordBloom::new(
+        let prefilter = WordBloom::new(
             sampling.length * width,
             sampling.stride * width,
             seeds.iter().map(|seed| seed.hash),
@@ -123,7 +123,7 @@ impl Seeds {
         Seeds {
             simd,
             sampling,
-            filter,
+            prefilter,
             shift,
             buckets,
             seeds,
@@ -210,7 +210,7 @@ impl fmt::Display for Seeds {
     }
 }
 
-/// Words that are filtered between two visits to the table, so that the filter's loop has no branch.
+/// Words that are filtered between two visits to the table, so that the prefilter's loop has no branch.
 const BATCH: usize = 2048;
 
 /// # Safety
@@ -224,14 +224,14 @@ unsafe fn scan_vectors<V: Vector>(
     found: &mut dyn FnMut(usize, u32),
 ) {
     let (
-        filter,
+        prefilter,
         Sampling {
             packing,
             length,
             stride,
         },
-    ) = (&table.filter, table.sampling);
-    packed.resize(packed.len().max(BATCH * filter.step / 8 + 128), 0);
+    ) = (&table.prefilter, table.sampling);
+    packed.resize(packed.len().max(BATCH * prefilter.step / 8 + 128), 0);
     // The words that passed, and their buckets' ranges. Gathering these first lets cache misses overlap.
     let mut passed: Vec<(usize, u32, Range<u32>)> = Vec::new();
     for start in (0..text.len()).step_by(BATCH * stride) {
@@ -245,10 +245,10 @@ unsafe fn scan_vectors<V: Vector>(
                 .iter_mut()
                 .enumerate()
             {
-                let bytes = &packed[group * WordBloom::WORDS / 8 * filter.step..];
-                let bits = match filter.step <= WordBloom::MAX_VECTOR_STEP {
-                    true => V::bloom_test(filter, bytes.as_ptr()),
-                    false => filter.test(bytes),
+                let bytes = &packed[group * WordBloom::WORDS / 8 * prefilter.step..];
+                let bits = match prefilter.step <= WordBloom::MAX_VECTOR_STEP {
+                    true => V::bloom_test(prefilter, bytes.as_ptr()),
+                    false => prefilter.test(bytes),
                 };
                 *mask = (bits as u16).to_le_bytes();
             }
@@ -258,7 +258,7 @@ unsafe fn scan_vectors<V: Vector>(
             while mask != 0 {
                 let index = 64 * group + mask.trailing_zeros() as usize;
                 mask &= mask - 1;
-                let hash = filter.hash_at(packed, index);
+                let hash = prefilter.hash_at(packed, index);
                 prefetch(std::ptr::from_ref(&table.buckets[(hash >> table.shift) as usize]).cast());
                 passed.push((index, hash, 0..0));
             }

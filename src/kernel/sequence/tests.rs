@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 use super::dense_seeds::{BEFORE_WORD, BasePlanes, CONTEXT, DenseSeed, DenseSeeds, SeedContext};
-use super::gaps::{GapFilter, GapPart};
+use super::gaps::{GapPart, GapPrefilter};
 use super::myers::{MatchStart, Profile};
 use super::seeds::{Packing, Sampling, Seed, Seeds};
 use super::sliced::{MAX_ERRORS, MAX_SPAN, Planes, Sliced};
@@ -395,8 +395,8 @@ fn gapped_words_start_where_counting_says() {
         });
         let pattern = GapPart::Row(vec![first, GapPart::Gap { min, max }, second]);
         for simd in Simd::available() {
-            let (filter, mut found) = (
-                GapFilter {
+            let (prefilter, mut found) = (
+                GapPrefilter {
                     simd,
                     pattern: pattern.clone(),
                     errors,
@@ -404,7 +404,7 @@ fn gapped_words_start_where_counting_says() {
                 },
                 Vec::new(),
             );
-            filter.scan(&Guarded::new(&text), |start| found.push(start));
+            prefilter.scan(&Guarded::new(&text), |start| found.push(start));
             found.retain(|start| is_inner(start) || is_start(start));
             assert_eq!(found, expected, "{simd:?}, round {round}");
         }

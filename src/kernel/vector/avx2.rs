@@ -225,9 +225,9 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn bloom_test(filter: &WordBloom, packed: *const u8) -> u32 {
-        Self::bloom_test_half(filter, packed)
-            | Self::bloom_test_half(filter, packed.add(filter.step)) << 8
+    unsafe fn bloom_test(prefilter: &WordBloom, packed: *const u8) -> u32 {
+        Self::bloom_test_half(prefilter, packed)
+            | Self::bloom_test_half(prefilter, packed.add(prefilter.step)) << 8
     }
 }
 
@@ -245,26 +245,26 @@ impl Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn bloom_test_half(filter: &WordBloom, packed: *const u8) -> u32 {
-        let bytes = _mm256_broadcastsi128_si256(_mm_loadu_si128(filter.bytes.as_ptr().cast()));
-        let shifts = _mm256_loadu_si256(filter.shifts.as_ptr().cast());
-        let upper = packed.add(filter.step / 2);
+    unsafe fn bloom_test_half(prefilter: &WordBloom, packed: *const u8) -> u32 {
+        let bytes = _mm256_broadcastsi128_si256(_mm_loadu_si128(prefilter.bytes.as_ptr().cast()));
+        let shifts = _mm256_loadu_si256(prefilter.shifts.as_ptr().cast());
+        let upper = packed.add(prefilter.step / 2);
         let first = _mm256_shuffle_epi8(_mm256_loadu2_m128i(upper.cast(), packed.cast()), bytes);
         let second = _mm256_loadu2_m128i(upper.add(4).cast(), packed.add(4).cast());
         let second = _mm256_shuffle_epi8(second, bytes);
         let spill = _mm256_sllv_epi32(second, _mm256_sub_epi32(Self::splat(32), shifts));
         let low = _mm256_or_si256(_mm256_srlv_epi32(first, shifts), spill);
-        let mut word = _mm256_and_si256(low, Self::splat(filter.mask as u32));
-        if filter.mask >> 32 != 0 {
-            let high = _mm256_and_si256(second, Self::splat((filter.mask >> 32) as u32));
+        let mut word = _mm256_and_si256(low, Self::splat(prefilter.mask as u32));
+        if prefilter.mask >> 32 != 0 {
+            let high = _mm256_and_si256(second, Self::splat((prefilter.mask >> 32) as u32));
             word = _mm256_xor_si256(
                 word,
                 _mm256_mullo_epi32(high, Self::splat(WORD_MULTIPLIERS[0])),
             );
         }
         let hash = _mm256_mullo_epi32(word, Self::splat(WORD_MULTIPLIERS[1]));
-        let index = _mm256_srlv_epi32(hash, Self::splat(filter.shift));
-        let bloom = _mm256_i32gather_epi32::<4>(filter.entries.as_ptr().cast(), index);
+        let index = _mm256_srlv_epi32(hash, Self::splat(prefilter.shift));
+        let bloom = _mm256_i32gather_epi32::<4>(prefilter.entries.as_ptr().cast(), index);
         let mixed = _mm256_xor_si256(hash, _mm256_srli_epi32::<10>(hash));
         let one = _mm256_srlv_epi32(bloom, _mm256_and_si256(mixed, Self::splat(31)));
         let other = _mm256_and_si256(_mm256_srli_epi32::<5>(mixed), Self::splat(31));

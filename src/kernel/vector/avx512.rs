@@ -142,8 +142,8 @@ impl Vector for Avx512 {
 
     // The gather sets the pace, so wider registers would gain little.
     #[inline(always)]
-    unsafe fn bloom_test(filter: &WordBloom, packed: *const u8) -> u32 {
-        Avx2::bloom_test(filter, packed)
+    unsafe fn bloom_test(prefilter: &WordBloom, packed: *const u8) -> u32 {
+        Avx2::bloom_test(prefilter, packed)
     }
 
     #[inline(always)]

@@ -65,11 +65,11 @@ pub trait Vector: Copy {
     unsafe fn nonzero_words(words: Self::Words) -> u32;
 
     /// As [`WordBloom::test`], for instruction sets that can gather. 128 bytes must be readable at
-    /// `packed`, and the filter's step must be at most [`WordBloom::MAX_VECTOR_STEP`].
+    /// `packed`, and the prefilter's step must be at most [`WordBloom::MAX_VECTOR_STEP`].
     #[inline(always)]
-    unsafe fn bloom_test(filter: &WordBloom, packed: *const u8) -> u32 {
+    unsafe fn bloom_test(prefilter: &WordBloom, packed: *const u8) -> u32 {
         // SAFETY: the caller's promise.
-        filter.test(unsafe { &*packed.cast::<[u8; 128]>() })
+        prefilter.test(unsafe { &*packed.cast::<[u8; 128]>() })
     }
 
     /// Writes those of the first 64 bytes of `from` whose bit in `dropped` is clear. `to` must have

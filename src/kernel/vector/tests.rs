@@ -85,7 +85,7 @@ unsafe fn check_words<V: Vector>(random: &mut Rng) {
         [(); 2].map(|()| [(); 8].map(|()| random.u64(..) * random.u64(..2)));
     let (mut stored, packed) = ([0; 8], random_bytes(random));
     let hashes = Vec::from_iter((0..2000).map(|_| random.u32(..)));
-    let filter = WordBloom::new(
+    let prefilter = WordBloom::new(
         2 * random.usize(1..=16),
         2 * random.usize(1..=16),
         hashes.into_iter(),
@@ -104,8 +104,8 @@ unsafe fn check_words<V: Vector>(random: &mut Rng) {
         }
         assert_eq!(V::nonzero_words(first) >> V::WORDS, 0);
         assert_eq!(
-            V::bloom_test(&filter, packed.as_ptr()),
-            filter.test(&packed)
+            V::bloom_test(&prefilter, packed.as_ptr()),
+            prefilter.test(&packed)
         );
     }
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::rules;
 use super::wire::{Reader, Writer, damaged};
 use crate::automata::nfa::PatternId;
-use crate::engine::backtrack::LooseRule;
+use crate::engine::backtrack::BacktrackRule;
 use crate::engine::keywords::{Bounds, Entry, Folding, Index, KeywordSet, Tier};
 use crate::engine::patterns::PatternSet;
 use crate::engine::rules::RuleSet;
@@ -103,11 +103,15 @@ pub fn read(input: &mut Reader<impl Read>, patterns: Arc<PatternSet>) -> io::Res
         checked_reading(0, &loose, &patterns)?;
     }
     for pattern in loose {
-        let loosening =
-            patterns.with_stack_for([pattern], || patterns.parse_loosely(pattern).ok()?.1);
-        let loosening =
-            loosening.ok_or_else(|| damaged("a pattern for backtracking is not valid"))?;
-        partition.loose.push(LooseRule { pattern, loosening });
+        let over_approximation = patterns.with_stack_for([pattern], || {
+            patterns.parse_over_approximated(pattern).ok()?.1
+        });
+        let over_approximation =
+            over_approximation.ok_or_else(|| damaged("a pattern for backtracking is not valid"))?;
+        partition.loose.push(BacktrackRule {
+            pattern,
+            over_approximation,
+        });
     }
     let keywords = read_keywords(input, &patterns)?;
     Ok(Plan::from_parts(patterns, keywords, partition))

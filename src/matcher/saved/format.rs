@@ -21,7 +21,7 @@ pub fn write(plan: &Plan, out: impl Write) -> io::Result<()> {
     out.raw(&MAGIC)?;
     out.number(VERSION)?;
     definition::write(&mut out, &plan.patterns)?;
-    // Branches come from trees, which are not saved, so such a plan is always compiled again.
+    // Branches come from HIRs, which are not saved, so such a plan is always compiled again.
     if plan.branches.is_none() {
         out.section(COMPILED, |out| {
             out.bytes(compiled::build_tag().as_bytes())?;

@@ -311,7 +311,7 @@ fn a_state_explosion_falls_back_on_bit_streams_in_bounded_memory() {
     let mut text: Vec<u8> = (0..400_000).map(|_| random.u8(b'0'..=b'1')).collect();
     text.extend(b"1".repeat(31).into_iter().chain(*b"x"));
     let tuning = Tuning {
-        filter_after: usize::MAX,
+        prefilter_after: usize::MAX,
         cache_bytes: 1 << 20,
         ..Tuning::for_input(None)
     };

@@ -98,7 +98,7 @@ proptest! {
         }
     }
 
-    /// After some hundred short texts, a filter takes over from the engines.
+    /// After some hundred short texts, a prefilter takes over from the engines.
     #[test]
     fn short_texts_get_the_same_answers_once_they_are_filtered(pattern in regex(), texts in vec(text(0..40), 150)) {
         let (ours, theirs) = (Regex::new(&pattern).unwrap(), regex::bytes::Regex::new(&pattern).unwrap());

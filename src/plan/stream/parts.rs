@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use crate::automata::alphabet::SymbolEncoding;
 use crate::automata::nfa::PatternId;
 use crate::automata::subset::Goal;
-use crate::engine::backtrack::LooseRule;
+use crate::engine::backtrack::BacktrackRule;
 use crate::engine::keywords::{Bounds, Folding, KeywordSet, KeywordStream};
 use crate::engine::patterns::PatternSet;
 use crate::engine::rules::{RuleStream, StreamRules};
@@ -15,7 +15,7 @@ use crate::engine::stream::PartStream;
 use crate::engine::table::{FallBack, Group, Machine, Successor, TableStream, block_len};
 use crate::kernel::lanes;
 use crate::plan::parts::Plan;
-use crate::syntax::{LookAround, Looseness, Reading, Switch, Tree};
+use crate::syntax::{Hir, Inexactness, LookAround, Reading, Switch};
 
 /// With the set of branches, if its patterns are those.
 pub type PartEngine = (Box<dyn PartStream>, Option<Arc<PatternSet>>);
@@ -62,13 +62,18 @@ pub struct StreamPlan {
 }
 
 /// The first pattern that no stream can be searched for.
-pub fn stream_obstacle(plan: &Plan) -> Option<LooseRule> {
+pub fn stream_obstacle(plan: &Plan) -> Option<BacktrackRule> {
     let (patterns, rules) = (&plan.patterns, &plan.loose.as_ref()?.rules);
-    let mut supersets = rules.iter().filter(|rule| rule.loosening.is_superset());
-    supersets.find_map(|&LooseRule { pattern, .. }| {
+    let mut supersets = rules
+        .iter()
+        .filter(|rule| rule.over_approximation.is_superset());
+    supersets.find_map(|&BacktrackRule { pattern, .. }| {
         let parse = || patterns.parse_for_stream(pattern, &mut Vec::new()).1;
-        let loosening = patterns.with_stack_for([pattern], parse)?;
-        (loosening.looseness >= Looseness::Superset).then_some(LooseRule { pattern, loosening })
+        let over_approximation = patterns.with_stack_for([pattern], parse)?;
+        (over_approximation.inexactness >= Inexactness::Superset).then_some(BacktrackRule {
+            pattern,
+            over_approximation,
+        })
     })
 }
 
@@ -257,16 +262,16 @@ impl StreamPlan {
 /// A set of rules for each way in which these patterns read text. They must ascend. It recurses.
 fn compile(members: &[PatternId], patterns: &PatternSet) -> Vec<StreamRules> {
     let mut arounds = Vec::<LookAround>::new();
-    let mut by_reading = BTreeMap::<Reading, Vec<(PatternId, Tree)>>::new();
+    let mut by_reading = BTreeMap::<Reading, Vec<(PatternId, Hir)>>::new();
     for &pattern in members {
         let (parsed, _) = patterns.parse_for_stream(pattern, &mut arounds);
         by_reading
             .entry(parsed.reading)
             .or_default()
-            .push((pattern, parsed.tree));
+            .push((pattern, parsed.hir));
     }
     let compile =
-        |(reading, trees): (Reading, Vec<_>)| StreamRules::new(&trees, &arounds, reading, patterns);
+        |(reading, hirs): (Reading, Vec<_>)| StreamRules::new(&hirs, &arounds, reading, patterns);
     by_reading.into_iter().map(compile).collect()
 }
 
@@ -285,13 +290,12 @@ impl GroupAsRules {
 
 impl FallBack for GroupAsRules {
     fn stream(&self) -> Box<dyn PartStream> {
-        let rules =
-            self.rules.get_or_init(|| {
-                let trees = &self.machine().trees;
-                Arc::new(trees.with_stack(|| {
-                    StreamRules::new(trees, &[], self.group.reading, &self.patterns)
-                }))
-            });
+        let rules = self.rules.get_or_init(|| {
+            let hirs = &self.machine().hirs;
+            Arc::new(
+                hirs.with_stack(|| StreamRules::new(hirs, &[], self.group.reading, &self.patterns)),
+            )
+        });
         Box::new(RuleStream::new(rules.clone(), self.patterns.clone(), false))
     }
 

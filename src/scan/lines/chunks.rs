@@ -7,7 +7,7 @@ use memchr::memchr;
 
 use super::cutter::{Cutting, LineCuts, LineLabel, LinePart};
 use super::nul_watch::{NulRule, is_text};
-use crate::pool::Pool;
+use crate::runtime::pool::Pool;
 use crate::scan::chunker::{Chunk, Chunker, LARGE_CHUNK, Text};
 use crate::scan::pipeline::{Next, Wait};
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use memchr::{memchr2, memrchr, memrchr2};
 
 use super::nul_watch::{NulRule, NulWatch};
-use crate::cores::or_default;
+use crate::runtime::cores::or_default;
 use crate::scan::chunker::{Beyond, CutPolicy};
 
 /// A chunk of this size stays in a core's L2 cache beside its output.

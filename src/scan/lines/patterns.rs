@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::line_ending_at;
 use crate::matcher::{Match, Matcher, Searcher, Stream};
-use crate::syntax::Looseness;
+use crate::syntax::Inexactness;
 
 /// Compiled patterns, shared by all threads.
 pub trait LinePatterns: Send + Sync {
@@ -85,7 +85,9 @@ impl LinePatterns for Matcher {
     }
 
     fn has_budget(&self) -> bool {
-        self.plan().first_loose(Looseness::Budgeted).is_some()
+        self.plan()
+            .first_backtracked(Inexactness::Budgeted)
+            .is_some()
     }
 
     fn pattern_count(&self) -> usize {

@@ -15,7 +15,7 @@ use super::passage_test::PassagePatterns;
 use super::select::{Query, Selector};
 use crate::input::Slice;
 use crate::kernel::count::count_byte;
-use crate::pool::{Loan, Pool};
+use crate::runtime::pool::{Loan, Pool};
 use crate::scan::chunker::Text;
 use crate::scan::pause::pause;
 use crate::scan::pipeline;

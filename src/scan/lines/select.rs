@@ -2,7 +2,7 @@
 //! by further conditions.
 //!
 //! A line is named by its end: the offset of its terminator, or the text's length if it has none.
-//! A condition has a matcher of its own, since a product automaton would lose the filters of both.
+//! A condition has a matcher of its own, since a product automaton would lose the prefilters of both.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;

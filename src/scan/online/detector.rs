@@ -7,7 +7,7 @@ use super::chunks::{HELD_OUTPUT, OnlineChunk, OnlineCuts, Pace};
 use super::counts::count;
 use crate::input::{Input, Slice, Stop, is_stop};
 use crate::matcher::{Matcher, Position, Stream};
-use crate::pool::Pool;
+use crate::runtime::pool::Pool;
 use crate::scan::chunker::{Chunker, Text};
 use crate::scan::pause::pause;
 use crate::scan::pipeline::{self, Next, Wait};

@@ -1,11 +1,11 @@
-//! Classes of letters as the sets of bytes that the filter reads.
+//! Classes of letters as the sets of bytes that the prefilter reads.
 
 use super::hit::Strand;
 use crate::engine::approximate::pieces::slots;
 use crate::kernel::sequence::Slots;
 use crate::sequence::syntax::alphabet::{LetterSet, Letters, OPPOSITE_SYMBOLS};
 
-/// Turns classes into the filter's sets of bytes.
+/// Turns classes into the prefilter's sets of bytes.
 pub struct ClassSlots {
     /// By strand and symbol.
     by_symbol: [[Slots; 32]; 2],

@@ -94,7 +94,7 @@ impl Motifs {
 
     /// Roughly the most hits to be expected for each letter of ordinary text.
     pub fn density(&self) -> f64 {
-        self.fixed.filter.density()
+        self.fixed.prefilter.density()
             + (self.variable.count() as f64 * REGEX_DENSITY).min(MOST_REGEX_DENSITY)
     }
 }
@@ -106,7 +106,7 @@ impl fmt::Display for Motifs {
             _ => format!("{count} {what}"),
         };
         let parts = [
-            self.fixed.filter.to_string(),
+            self.fixed.prefilter.to_string(),
             counted(self.anchored.words.count(), "anchored words"),
             counted(self.variable.count(), "regexes"),
         ];

@@ -14,7 +14,7 @@ use crate::matcher::{Match, Matcher, MatcherBuilder, Searcher};
 use crate::sequence::syntax::alphabet::SequenceAlphabet;
 use crate::sequence::syntax::{Motif, Notation};
 
-/// Behind a filter, the regex engine is taken to see one letter in this many.
+/// Behind a prefilter, the regex engine is taken to see one letter in this many.
 const FILTERED_SHARE: u64 = 16;
 
 /// Which matches are hits.
@@ -42,7 +42,7 @@ pub struct Expression {
     /// Set if a hit may depend on letters at any distance from it.
     pub crossing: Option<Crossing>,
     pub run: Option<RequiredRun>,
-    /// For a filter, if there is a `crossing` but no `run`.
+    /// For a prefilter, if there is a `crossing` but no `run`.
     pub openings: Vec<Vec<Slots>>,
 }
 

@@ -1,4 +1,4 @@
-//! Words that may lie anywhere, with or without errors: the filter proposes, and each place is
+//! Words that may lie anywhere, with or without errors: the prefilter proposes, and each place is
 //! confirmed.
 
 use std::ops::Range;
@@ -10,7 +10,7 @@ use super::pam::{Pam, PamSide};
 use super::view::StrandView;
 use super::words::{WordList, mismatches};
 use crate::engine::approximate::Tolerance;
-use crate::engine::approximate::filter::{PieceFilter, Proposals};
+use crate::engine::approximate::prefilter::{PieceCandidates, PiecePrefilter};
 use crate::kernel::sequence::myers::MatchStart;
 
 /// A search for words. Each word, with its PAM if there is one, has a probe for each strand.
@@ -19,7 +19,7 @@ pub struct Fixed {
     strands: &'static [Strand],
     tolerance: Tolerance,
     pam: Option<Pam>,
-    pub filter: PieceFilter,
+    pub prefilter: PiecePrefilter,
 }
 
 impl Fixed {
@@ -38,7 +38,11 @@ impl Fixed {
             }
         };
         Fixed {
-            filter: PieceFilter::new(options.model(), words.count() * strands.len(), &classes_of),
+            prefilter: PiecePrefilter::new(
+                options.model(),
+                words.count() * strands.len(),
+                &classes_of,
+            ),
             words,
             strands,
             tolerance: options.tolerance,
@@ -56,8 +60,8 @@ impl Fixed {
     }
 
     /// Appends the hits in `text`, in which each record is a line.
-    pub fn search(&self, text: &[u8], proposals: &mut Proposals, hits: &mut Vec<MotifHit>) {
-        self.for_each_window(text, proposals, |word, window| {
+    pub fn search(&self, text: &[u8], candidates: &mut PieceCandidates, hits: &mut Vec<MotifHit>) {
+        self.for_each_window(text, candidates, |word, window| {
             let pattern = self.words.get(word).pattern;
             let found = |range, distance| hits.push(window.hit(range, pattern, distance));
             match (&self.pam, self.tolerance) {
@@ -72,12 +76,17 @@ impl Fixed {
 
     /// Whether some word keeps one edit distance, within the limit but not 0, for `length` letters.
     /// Whether such a plateau ends in a hit depends on how it began, however far back that was.
-    pub fn has_plateau(&self, text: &[u8], length: usize, proposals: &mut Proposals) -> bool {
+    pub fn has_plateau(
+        &self,
+        text: &[u8],
+        length: usize,
+        candidates: &mut PieceCandidates,
+    ) -> bool {
         let (Tolerance::Edits(limit), None) = (self.tolerance, self.pam) else {
             return false;
         };
         let mut seen = false;
-        self.for_each_window(text, proposals, |word, window| {
+        self.for_each_window(text, candidates, |word, window| {
             let (mut level, mut run) = (0, 0);
             self.words.profiles(word)[0].distances(
                 MatchStart::Anywhere,
@@ -97,14 +106,14 @@ impl Fixed {
     fn for_each_window(
         &self,
         text: &[u8],
-        proposals: &mut Proposals,
+        candidates: &mut PieceCandidates,
         mut visit: impl FnMut(usize, StrandView),
     ) {
         let (alphabet, pam_length) = (self.words.letters.alphabet, self.pam_length());
-        for candidate in self.filter.propose(text, proposals) {
+        for candidate in self.prefilter.propose(text, candidates) {
             let (word, strand) = split_probe(candidate.probe as usize, self.strands);
             let length = self.words.get(word).len() + pam_length;
-            self.filter
+            self.prefilter
                 .for_each_window(candidate, length, text, b'\n', |window| {
                     visit(word, StrandView::new(text, window, strand, alphabet))
                 });

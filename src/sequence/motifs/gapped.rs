@@ -1,6 +1,6 @@
 //! Motifs with mismatches that cannot be spelled out as a few words of one length.
 //!
-//! A kernel marks the places where a match may start, and the motif's tree is then walked from each.
+//! A kernel marks the places where a match may start, and the motif's HIR is then walked from each.
 
 use std::cmp::Reverse;
 
@@ -9,7 +9,7 @@ use super::hit::{MotifHit, Strand};
 use super::options::MotifOptions;
 use super::view::{RecordFinder, StrandView};
 use crate::kernel::sequence::Slots;
-use crate::kernel::sequence::gaps::{GapFilter, GapPart};
+use crate::kernel::sequence::gaps::{GapPart, GapPrefilter};
 use crate::sequence::syntax::Motif;
 use crate::sequence::syntax::alphabet::SequenceAlphabet;
 
@@ -25,7 +25,7 @@ pub struct Gapped {
     motif: Motif,
     is_lazy: bool,
     shortest: usize,
-    filter: GapFilter,
+    prefilter: GapPrefilter,
 }
 
 impl Gapped {
@@ -50,7 +50,7 @@ impl Gapped {
             motif: motif.clone(),
             is_lazy: motif.is_lazy(),
             shortest: motif.length().0,
-            filter: GapFilter {
+            prefilter: GapPrefilter {
                 simd: options.simd,
                 pattern: forward,
                 errors: options.tolerance.errors(),
@@ -83,7 +83,7 @@ impl Gapped {
 
     fn search_up_to(&self, most_letters: usize, text: &[u8], hits: &mut Vec<MotifHit>) {
         let (mut records, mut reached, mut untried) = (RecordFinder::new(text), Vec::new(), 0);
-        self.filter.scan(text, |mark| {
+        self.prefilter.scan(text, |mark| {
             let record = records.around(mark);
             let view = StrandView::new(text, record.clone(), self.strand, self.alphabet);
             let mut try_start = |start| {
@@ -97,7 +97,7 @@ impl Gapped {
                 Strand::Plus => try_start(mark - record.start),
                 // There, the mark is a match's end.
                 Strand::Minus => {
-                    let last = record.end.min(mark + self.filter.longest);
+                    let last = record.end.min(mark + self.prefilter.longest);
                     (untried.max(mark + self.shortest)..=last)
                         .for_each(|place| try_start(record.end - place));
                     untried = last + 1;
@@ -133,7 +133,7 @@ impl Gapped {
                 *place < record.len() && {
                     *wrong += (!class >> record.symbol(*place) & 1) as usize;
                     *place += 1;
-                    *wrong <= self.filter.errors
+                    *wrong <= self.prefilter.errors
                 }
             }),
             Motif::MatchStart => reached.retain(|&(place, _)| place == 0),

@@ -1,12 +1,12 @@
-//! The few words with one of which every match of a motif starts, for a filter to look for.
+//! The few words with one of which every match of a motif starts, for a prefilter to look for.
 
 use super::class_slots::ClassSlots;
 use super::hit::Strand;
-use crate::engine::approximate::pieces::FilterModel;
+use crate::engine::approximate::pieces::PrefilterModel;
 use crate::kernel::sequence::Slots;
 use crate::sequence::syntax::Motif;
 
-/// With more words, the filter is no quicker than the regex engine.
+/// With more words, the prefilter is no quicker than the regex engine.
 const MOST_WORDS: usize = 8;
 /// Further letters make a word no rarer than it needs to be.
 const LONGEST_WORD: usize = 16;
@@ -21,7 +21,7 @@ struct Opening {
 }
 
 /// The words for `motif`, or none unless they are few and rare.
-pub fn find(motif: &Motif, slots: &ClassSlots, model: &FilterModel) -> Vec<Vec<Slots>> {
+pub fn find(motif: &Motif, slots: &ClassSlots, model: &PrefilterModel) -> Vec<Vec<Slots>> {
     let openings = extend(vec![Opening::default()], motif, slots);
     let chance = |opening: &Opening| {
         opening

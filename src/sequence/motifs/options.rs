@@ -2,7 +2,7 @@
 
 use super::hit::Strand;
 use super::pam::Pam;
-use crate::engine::approximate::pieces::{FilterModel, slots};
+use crate::engine::approximate::pieces::{PrefilterModel, slots};
 use crate::engine::approximate::{Tolerance, UNKNOWN_INPUT};
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::seeds::Packing;
@@ -77,8 +77,8 @@ impl MotifOptions {
         }
     }
 
-    pub(super) fn model(&self) -> FilterModel {
-        FilterModel {
+    pub(super) fn model(&self) -> PrefilterModel {
+        PrefilterModel {
             simd: self.simd,
             errors: self.tolerance.errors(),
             indels: self.tolerance.has_indels(),

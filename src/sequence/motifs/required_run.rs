@@ -1,8 +1,8 @@
-//! The letters that every match of a motif holds in a row, for a filter to look for.
+//! The letters that every match of a motif holds in a row, for a prefilter to look for.
 
 use super::class_slots::ClassSlots;
 use super::hit::Strand;
-use crate::engine::approximate::pieces::FilterModel;
+use crate::engine::approximate::pieces::PrefilterModel;
 use crate::kernel::sequence::Slots;
 use crate::sequence::syntax::Motif;
 
@@ -21,7 +21,7 @@ pub struct RequiredRun {
 
 impl RequiredRun {
     /// The run that leaves the least text for the engine, if any is worth having.
-    pub fn find(motif: &Motif, slots: &ClassSlots, model: &FilterModel) -> Option<RequiredRun> {
+    pub fn find(motif: &Motif, slots: &ClassSlots, model: &PrefilterModel) -> Option<RequiredRun> {
         let parts = match motif {
             _ if motif.is_anchored() => return None,
             Motif::Concat(parts) => parts,

@@ -4,7 +4,7 @@ use super::compile::{Motifs, PLATEAU};
 use super::hit::MotifHit;
 use super::variable::VariableScratch;
 use super::{overhang, products};
-use crate::engine::approximate::filter::Proposals;
+use crate::engine::approximate::prefilter::PieceCandidates;
 
 /// How far from the end of a text a place to cut is sought, first cheaply and then in earnest.
 const CUT_WINDOWS: [usize; 4] = [128, 512, 2048, 8192];
@@ -12,7 +12,7 @@ const CUT_WINDOWS: [usize; 4] = [128, 512, 2048, 8192];
 /// Holds the working memory of a search.
 pub struct MotifSearcher<'a> {
     motifs: &'a Motifs,
-    proposals: Proposals,
+    candidates: PieceCandidates,
     engines: VariableScratch,
     /// Of primers.
     sites: Vec<MotifHit>,
@@ -22,7 +22,7 @@ impl<'a> MotifSearcher<'a> {
     pub fn new(motifs: &'a Motifs) -> Self {
         MotifSearcher {
             motifs,
-            proposals: Proposals::default(),
+            candidates: PieceCandidates::default(),
             engines: motifs.variable.scratch(),
             sites: Vec::new(),
         }
@@ -43,11 +43,11 @@ impl<'a> MotifSearcher<'a> {
         } else {
             &mut *hits
         };
-        fixed.search(text, &mut self.proposals, found);
+        fixed.search(text, &mut self.candidates, found);
         anchored.search(text, found);
         overhang::search(&fixed.words, options, text, found);
         overhang::search(&anchored.words, options, text, found);
-        variable.search(&mut self.engines, text, &mut self.proposals, found);
+        variable.search(&mut self.engines, text, &mut self.candidates, found);
         if let Some(longest) = options.longest_product {
             products::join(&mut self.sites, text, longest, options.strands, hits);
         }
@@ -77,7 +77,7 @@ impl<'a> MotifSearcher<'a> {
         let mut found = Vec::new();
         self.motifs.fixed.search(
             &around_origin(margin, length),
-            &mut self.proposals,
+            &mut self.candidates,
             &mut found,
         );
         found.retain(|hit| {
@@ -159,6 +159,6 @@ impl<'a> MotifSearcher<'a> {
     fn has_plateau(&mut self, letters: &[u8]) -> bool {
         self.motifs
             .fixed
-            .has_plateau(letters, PLATEAU, &mut self.proposals)
+            .has_plateau(letters, PLATEAU, &mut self.candidates)
     }
 }

@@ -4,7 +4,7 @@ use super::class_slots::ClassSlots;
 use super::reference::Case;
 use super::*;
 use crate::engine::approximate::Tolerance;
-use crate::engine::approximate::filter::{PieceFilter, Proposals};
+use crate::engine::approximate::prefilter::{PieceCandidates, PiecePrefilter};
 use crate::engine::approximate::seeding::Scheme;
 use crate::kernel::cpu::Simd;
 use crate::kernel::guarded::Guarded;
@@ -171,16 +171,18 @@ fn no_scheme_of_seeds_loses_a_hit() {
             allowance: 3000.0,
             takes_all: true,
         });
-        let filter =
-            PieceFilter::with_schemes(model, case.patterns.len(), &classes_of, |_| scheme.take());
-        if filter.to_string().starts_with("0 seeds") {
+        let prefilter =
+            PiecePrefilter::with_schemes(model, case.patterns.len(), &classes_of, |_| {
+                scheme.take()
+            });
+        if prefilter.to_string().starts_with("0 seeds") {
             continue;
         }
         let (text, hits) = lines_and_hits(&case);
         let mut windows = Vec::new();
-        for candidate in filter.propose(text.as_bytes(), &mut Proposals::default()) {
+        for candidate in prefilter.propose(text.as_bytes(), &mut PieceCandidates::default()) {
             let length = case.patterns[candidate.probe as usize].len();
-            filter.for_each_window(candidate, length, text.as_bytes(), b'\n', |window| {
+            prefilter.for_each_window(candidate, length, text.as_bytes(), b'\n', |window| {
                 windows.push((candidate.probe, window))
             });
         }
@@ -190,7 +192,7 @@ fn no_scheme_of_seeds_loses_a_hit() {
             };
             assert!(
                 windows.iter().any(holds),
-                "{hit:?} of {case:?} with {filter}"
+                "{hit:?} of {case:?} with {prefilter}"
             );
         }
         seeded += 1;

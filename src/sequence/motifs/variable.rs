@@ -2,22 +2,22 @@
 //!
 //! Each strand of each motif has a search of its own, since hits only keep clear of others of the
 //! same kind. Where a bounded motif holds a telling run of letters, the regex engine only sees the
-//! text around the places that the filter finds for that run. Failing that, the same goes for a motif
+//! text around the places that the prefilter finds for that run. Failing that, the same goes for a motif
 //! whose matches all start with one of a few rare words.
 
 use super::crossing::Crossing;
 use super::expression::Expression;
 use super::gapped::Gapped;
 use super::hit::MotifHit;
-use crate::engine::approximate::filter::{PieceFilter, Proposals};
-use crate::engine::approximate::pieces::FilterModel;
+use crate::engine::approximate::pieces::PrefilterModel;
+use crate::engine::approximate::prefilter::{PieceCandidates, PiecePrefilter};
 use crate::matcher::Searcher;
 
 /// A search for expressions, or with mismatches for gapped motifs.
 pub struct Variable {
     expressions: Vec<Expression>,
     /// Its probes are the run or the openings of each expression in turn.
-    filter: PieceFilter,
+    prefilter: PiecePrefilter,
     gapped: Vec<Gapped>,
 }
 
@@ -29,14 +29,18 @@ pub struct VariableScratch {
 }
 
 impl Variable {
-    pub fn new(expressions: Vec<Expression>, gapped: Vec<Gapped>, model: FilterModel) -> Variable {
+    pub fn new(
+        expressions: Vec<Expression>,
+        gapped: Vec<Gapped>,
+        model: PrefilterModel,
+    ) -> Variable {
         let probes = Vec::from_iter(expressions.iter().flat_map(|expression| {
             (expression.run.iter().map(|run| &run.classes)).chain(&expression.openings)
         }));
-        let filter = PieceFilter::new(model, probes.len(), &|probe| probes[probe].clone());
+        let prefilter = PiecePrefilter::new(model, probes.len(), &|probe| probes[probe].clone());
         Variable {
             expressions,
-            filter,
+            prefilter,
             gapped,
         }
     }
@@ -65,13 +69,13 @@ impl Variable {
         &self,
         scratch: &mut VariableScratch,
         text: &[u8],
-        proposals: &mut Proposals,
+        candidates: &mut PieceCandidates,
         hits: &mut Vec<MotifHit>,
     ) {
         self.gapped
             .iter()
             .for_each(|gapped| gapped.search(text, hits));
-        let (mut candidates, mut probes) = (self.filter.propose(text, proposals), 0);
+        let (mut candidates, mut probes) = (self.prefilter.propose(text, candidates), 0);
         for (expression, searcher) in self.expressions.iter().zip(&mut scratch.searchers) {
             let mut search = |window| {
                 expression.search(searcher, text, window, &mut scratch.reverse_strand, hits)

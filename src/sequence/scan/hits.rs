@@ -6,7 +6,7 @@ use super::driver::SequenceScan;
 use super::input::{InputFault, SequenceInput};
 use super::searched::{RecordHit, Searched};
 use super::selection::Selected;
-use crate::pool::Pool;
+use crate::runtime::pool::Pool;
 use crate::scan::search::Demand;
 
 /// The hits of one chunk, as far as they are wanted.

@@ -1,4 +1,4 @@
-//! Sequence motifs (IUPAC codes, regexes over them, PROSITE) to one tree form.
+//! Sequence motifs (IUPAC codes, regexes over them, PROSITE) to one HIR form.
 
 pub mod alphabet;
 #[cfg(feature = "cli")]

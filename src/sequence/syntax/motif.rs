@@ -1,4 +1,4 @@
-//! The tree form of a motif.
+//! The HIR form of a motif.
 
 use std::fmt::Write;
 

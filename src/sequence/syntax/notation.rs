@@ -17,7 +17,7 @@ pub enum Notation {
     Prosite,
 }
 
-/// A motif that is letters alone, as those of large sets are, perhaps with anchors. It needs no tree.
+/// A motif that is letters alone, as those of large sets are, perhaps with anchors. It needs no HIR.
 #[derive(Clone, Copy)]
 pub struct PlainWord<'a> {
     pub letters: &'a [u8],

@@ -7,7 +7,7 @@ use crate::syntax::options::Options;
 use crate::syntax::term::Term;
 
 pub fn text_start(options: &Options) -> Look {
-    Look::from_hir(regex_syntax::hir::Look::Start, !options.span_lines)
+    Look::from_regex_hir(regex_syntax::hir::Look::Start, !options.span_lines)
 }
 
 fn line_feed() -> Term {

@@ -105,7 +105,7 @@ fn within_line(lexer: &Lexer) -> Term {
 /// One of an assertion's two forms: for ASCII words, and for those of Unicode.
 fn word_look(lexer: &Lexer, forms: [hir::Look; 2]) -> Term {
     let is_unicode = lexer.flags.unicode && lexer.flags.unicode_escapes;
-    Term::Look(Look::from_hir(forms[usize::from(is_unicode)], true))
+    Term::Look(Look::from_regex_hir(forms[usize::from(is_unicode)], true))
 }
 
 fn operator(lexer: &mut Lexer, letter: char) -> Term {

@@ -201,7 +201,7 @@ impl<'p> Lexer<'p> {
             .build()
             .translate(text, &ast);
         Some(match hir {
-            Ok(hir) => Ok(Term::from_hir(&hir, !self.options.span_lines)),
+            Ok(hir) => Ok(Term::from_regex_hir(&hir, !self.options.span_lines)),
             Err(error) => self.fail(start, error.kind().to_string()),
         })
     }

@@ -44,7 +44,7 @@ pub fn folded(mut set: CharSet, flags: InlineFlags) -> CharSet {
 
 pub fn class(set: CharSet, flags: InlineFlags) -> Class {
     if flags.unicode {
-        return Class::from_hir(&hir::Class::Unicode(set));
+        return Class::from_regex_hir(&hir::Class::Unicode(set));
     }
     let bytes = set.iter().filter_map(|range| {
         let (first, last) = (u8::try_from(range.start()).ok()?, u8::try_from(range.end()));

@@ -10,10 +10,10 @@ use std::os::unix::fs::FileExt;
 use super::chain::PieceSizes;
 use super::parallel::decompress_in_parallel;
 use super::piece::{Part, Piece, Place};
-use crate::cores::or_default;
 use crate::input::archive::format::{Compression, LONGEST_SIGNATURE};
 use crate::input::options::InputOptions;
 use crate::input::stream::InputStream;
+use crate::runtime::cores::or_default;
 
 /// From so many threads on, any file with blocks to guess is worth them, unless it is small.
 const MANY_THREADS: usize = 4;

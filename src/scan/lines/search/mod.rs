@@ -24,7 +24,7 @@ use super::framing::{self, Framing};
 use super::scan::{Event, LineScan};
 use super::select::Selector;
 use crate::input::{Content, Input};
-use crate::pool::{Loan, Pool};
+use crate::runtime::pool::{Loan, Pool};
 use crate::scan::chunker::Text;
 use crate::scan::distinct::SharedMerger;
 use crate::scan::hints;

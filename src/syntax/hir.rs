@@ -1,23 +1,23 @@
 //! The one form that every pattern syntax is parsed into.
 
 use super::class::{Class, byte_ranges, spell};
-use super::look::{CharKind, Look, Peek};
+use super::look::{CharKind, CharLook, Look};
 
 /// A regular expression, without groups or flags.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Tree {
+pub enum Hir {
     Class(Class),
     Look(Look),
-    Peek(Box<Peek>),
+    CharLook(Box<CharLook>),
     Repeat(Box<Repeat>),
     /// No items: the empty string.
-    Concat(Vec<Tree>),
+    Concat(Vec<Hir>),
     /// In order of preference. No branches: nothing matches.
-    Alternate(Vec<Tree>),
+    Alternate(Vec<Hir>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Repeat<Body = Tree> {
+pub struct Repeat<Body = Hir> {
     pub body: Body,
     pub min: u32,
     pub max: Option<u32>,
@@ -31,31 +31,31 @@ impl<Body> Repeat<Body> {
     }
 }
 
-impl Tree {
-    pub const EMPTY: Tree = Tree::Concat(Vec::new());
+impl Hir {
+    pub const EMPTY: Hir = Hir::Concat(Vec::new());
 
     /// Joins items, so that no concatenation stands directly inside another.
-    pub fn concat(items: impl IntoIterator<Item = Tree>) -> Tree {
+    pub fn concat(items: impl IntoIterator<Item = Hir>) -> Hir {
         let items = items.into_iter();
         let mut flat = Vec::with_capacity(items.size_hint().0);
         for item in items {
             match item {
-                Tree::Concat(inner) => flat.extend(inner),
+                Hir::Concat(inner) => flat.extend(inner),
                 other => flat.push(other),
             }
         }
         if flat.len() == 1 {
             flat.remove(0)
         } else {
-            Tree::Concat(flat)
+            Hir::Concat(flat)
         }
     }
 
-    pub fn repeat(body: Tree, min: u32, max: Option<u32>, greedy: bool) -> Tree {
+    pub fn repeat(body: Hir, min: u32, max: Option<u32>, greedy: bool) -> Hir {
         match (min, max) {
-            (_, Some(0)) => Tree::EMPTY,
+            (_, Some(0)) => Hir::EMPTY,
             (1, Some(1)) => body,
-            _ => Tree::Repeat(Box::new(Repeat {
+            _ => Hir::Repeat(Box::new(Repeat {
                 body,
                 min,
                 max,
@@ -64,24 +64,24 @@ impl Tree {
         }
     }
 
-    /// The items that follow one another at the top of the tree.
-    pub fn items(&self) -> &[Tree] {
+    /// The items that follow one another at the top of the HIR.
+    pub fn items(&self) -> &[Hir] {
         match self {
-            Tree::Concat(items) => items,
+            Hir::Concat(items) => items,
             other => std::slice::from_ref(other),
         }
     }
 
-    pub fn children(&self) -> &[Tree] {
+    pub fn children(&self) -> &[Hir] {
         match self {
-            Tree::Class(_) | Tree::Look(_) | Tree::Peek(_) => &[],
-            Tree::Repeat(repeat) => std::slice::from_ref(&repeat.body),
-            Tree::Concat(children) | Tree::Alternate(children) => children,
+            Hir::Class(_) | Hir::Look(_) | Hir::CharLook(_) => &[],
+            Hir::Repeat(repeat) => std::slice::from_ref(&repeat.body),
+            Hir::Concat(children) | Hir::Alternate(children) => children,
         }
     }
 
     /// Whether `test` holds for this node or one below it.
-    pub fn any(&self, test: &mut impl FnMut(&Tree) -> bool) -> bool {
+    pub fn any(&self, test: &mut impl FnMut(&Hir) -> bool) -> bool {
         test(self) || self.children().iter().any(|child| child.any(test))
     }
 
@@ -103,44 +103,44 @@ impl Tree {
 
     fn can_match_with(&self, usable: &impl Fn(&Class) -> bool) -> bool {
         match self {
-            Tree::Class(class) => usable(class),
-            Tree::Look(_) | Tree::Peek(_) => true,
-            Tree::Repeat(repeat) => repeat.min == 0 || repeat.body.can_match_with(usable),
-            Tree::Concat(items) => items.iter().all(|item| item.can_match_with(usable)),
-            Tree::Alternate(branches) => branches.iter().any(|tree| tree.can_match_with(usable)),
+            Hir::Class(class) => usable(class),
+            Hir::Look(_) | Hir::CharLook(_) => true,
+            Hir::Repeat(repeat) => repeat.min == 0 || repeat.body.can_match_with(usable),
+            Hir::Concat(items) => items.iter().all(|item| item.can_match_with(usable)),
+            Hir::Alternate(branches) => branches.iter().any(|hir| hir.can_match_with(usable)),
         }
     }
 
     /// The number of classes and assertions once every counted repeat is written out.
     pub fn expanded_size(&self) -> u64 {
-        let children = self.children().iter().map(Tree::expanded_size);
+        let children = self.children().iter().map(Hir::expanded_size);
         let size = children.fold(0, u64::saturating_add).max(1);
         match self {
-            Tree::Repeat(repeat) => size.saturating_mul(repeat.copies().into()),
+            Hir::Repeat(repeat) => size.saturating_mul(repeat.copies().into()),
             _ => size,
         }
     }
 
     /// The fewest classes that a match passes.
     pub fn shortest_match(&self) -> u64 {
-        let children = self.children().iter().map(Tree::shortest_match);
+        let children = self.children().iter().map(Hir::shortest_match);
         match self {
-            Tree::Class(_) => 1,
-            Tree::Look(_) | Tree::Peek(_) | Tree::Concat(_) => {
+            Hir::Class(_) => 1,
+            Hir::Look(_) | Hir::CharLook(_) | Hir::Concat(_) => {
                 children.fold(0, u64::saturating_add)
             }
-            Tree::Repeat(repeat) => children.fold(repeat.min.into(), u64::saturating_mul),
-            Tree::Alternate(_) => children.min().unwrap_or(u64::MAX),
+            Hir::Repeat(repeat) => children.fold(repeat.min.into(), u64::saturating_mul),
+            Hir::Alternate(_) => children.min().unwrap_or(u64::MAX),
         }
     }
 
     /// The most classes that a match passes, if there is a bound.
     pub fn longest_match(&self) -> Option<u64> {
-        let mut children = self.children().iter().map(Tree::longest_match);
+        let mut children = self.children().iter().map(Hir::longest_match);
         match self {
-            Tree::Class(_) => Some(1),
-            Tree::Repeat(repeat) => children.next()??.checked_mul(repeat.max?.into()),
-            Tree::Alternate(_) => children.try_fold(0, |most, len| Some(len?.max(most))),
+            Hir::Class(_) => Some(1),
+            Hir::Repeat(repeat) => children.next()??.checked_mul(repeat.max?.into()),
+            Hir::Alternate(_) => children.try_fold(0, |most, len| Some(len?.max(most))),
             _ => children.try_fold(0, |sum, len| len?.checked_add(sum)),
         }
     }
@@ -150,7 +150,7 @@ impl Tree {
         let mut bytes = Vec::new();
         for item in self.items() {
             match *item {
-                Tree::Class(Class::One([(first, last)])) if first == last => {
+                Hir::Class(Class::One([(first, last)])) if first == last => {
                     spell(first, &mut bytes)
                 }
                 _ => return None,
@@ -162,85 +162,85 @@ impl Tree {
     /// Whether every match starts after a kind that `is_edge`, or ends before one.
     pub fn is_anchored(&self, end: End, is_edge: impl Fn(CharKind) -> bool + Copy) -> bool {
         match self {
-            Tree::Look(look) => (if end == End::Front {
+            Hir::Look(look) => (if end == End::Front {
                 *look
             } else {
                 look.mirrored()
             })
             .needs_before(is_edge),
-            Tree::Class(_) | Tree::Peek(_) => false,
-            Tree::Repeat(repeat) => repeat.min > 0 && repeat.body.is_anchored(end, is_edge),
-            Tree::Concat(items) => (if end == End::Front {
+            Hir::Class(_) | Hir::CharLook(_) => false,
+            Hir::Repeat(repeat) => repeat.min > 0 && repeat.body.is_anchored(end, is_edge),
+            Hir::Concat(items) => (if end == End::Front {
                 items.first()
             } else {
                 items.last()
             })
             .is_some_and(|item| item.is_anchored(end, is_edge)),
-            Tree::Alternate(branches) => branches
+            Hir::Alternate(branches) => branches
                 .iter()
                 .all(|branch| branch.is_anchored(end, is_edge)),
         }
     }
 
-    /// The tree with each class that it reads replaced.
-    pub fn map_classes(self, replace: &impl Fn(Class) -> Tree) -> Tree {
-        let each = |trees: Vec<Tree>| trees.into_iter().map(|tree| tree.map_classes(replace));
+    /// The HIR with each class that it reads replaced.
+    pub fn map_classes(self, replace: &impl Fn(Class) -> Hir) -> Hir {
+        let each = |hirs: Vec<Hir>| hirs.into_iter().map(|hir| hir.map_classes(replace));
         match self {
-            Tree::Class(class) => replace(class),
-            Tree::Look(_) | Tree::Peek(_) => self,
-            Tree::Repeat(repeat) => {
+            Hir::Class(class) => replace(class),
+            Hir::Look(_) | Hir::CharLook(_) => self,
+            Hir::Repeat(repeat) => {
                 let Repeat {
                     body,
                     min,
                     max,
                     greedy,
                 } = *repeat;
-                Tree::repeat(body.map_classes(replace), min, max, greedy)
+                Hir::repeat(body.map_classes(replace), min, max, greedy)
             }
-            Tree::Concat(items) => Tree::concat(each(items)),
-            Tree::Alternate(branches) => Tree::Alternate(each(branches).collect()),
+            Hir::Concat(items) => Hir::concat(each(items)),
+            Hir::Alternate(branches) => Hir::Alternate(each(branches).collect()),
         }
     }
 
     /// The same language over bytes: each character becomes its UTF-8 spelling.
-    pub fn spelled_in_bytes(self) -> Tree {
+    pub fn spelled_in_bytes(self) -> Hir {
         self.map_classes(&|class| {
             if class.is_ascii() || class.has_raw_bytes() {
-                return Tree::Class(class);
+                return Hir::Class(class);
             }
             let mut branches = Vec::new();
             class.for_each_spelling(|spelling| {
-                branches.push(Tree::concat(spelling.iter().map(|&(first, last)| {
-                    Tree::Class(Class::from_ranges(byte_ranges(first, last).collect()))
+                branches.push(Hir::concat(spelling.iter().map(|&(first, last)| {
+                    Hir::Class(Class::from_ranges(byte_ranges(first, last).collect()))
                 })));
             });
             if branches.len() == 1 {
                 branches.remove(0)
             } else {
-                Tree::Alternate(branches)
+                Hir::Alternate(branches)
             }
         })
     }
 
-    /// A smaller tree that matches somewhere in exactly the same texts: `.{0,70}a+b*` becomes `a`.
-    pub fn trimmed(&self) -> Tree {
+    /// A smaller HIR that matches somewhere in exactly the same texts: `.{0,70}a+b*` becomes `a`.
+    pub fn trimmed(&self) -> Hir {
         self.clone().trim(End::Front).trim(End::Back)
     }
 
-    /// A smaller tree whose matches end in exactly the same places: `.{0,70}a+b*` becomes `ab*`.
-    pub fn trimmed_in_front(&self) -> Tree {
+    /// A smaller HIR whose matches end in exactly the same places: `.{0,70}a+b*` becomes `ab*`.
+    pub fn trimmed_in_front(&self) -> Hir {
         self.clone().trim(End::Front)
     }
 
     /// Whether [`trim`](Self::trim) would drop anything that matters.
     pub fn can_trim(&self, end: End) -> bool {
         match self {
-            Tree::Class(_) | Tree::Look(_) | Tree::Peek(_) => false,
-            Tree::Repeat(repeat) => repeat.max != Some(repeat.min),
-            Tree::Alternate(branches) => {
-                (branches.iter()).any(|it| *it == Tree::EMPTY || it.can_trim(end))
+            Hir::Class(_) | Hir::Look(_) | Hir::CharLook(_) => false,
+            Hir::Repeat(repeat) => repeat.max != Some(repeat.min),
+            Hir::Alternate(branches) => {
+                (branches.iter()).any(|it| *it == Hir::EMPTY || it.can_trim(end))
             }
-            Tree::Concat(items) => {
+            Hir::Concat(items) => {
                 let outermost = if end == End::Front {
                     items.first()
                 } else {
@@ -252,23 +252,23 @@ impl Tree {
     }
 
     /// Drops what a match need not have at one end.
-    pub fn trim(self, end: End) -> Tree {
+    pub fn trim(self, end: End) -> Hir {
         match self {
-            Tree::Class(_) | Tree::Look(_) | Tree::Peek(_) => self,
-            Tree::Repeat(repeat) => match repeat.min {
+            Hir::Class(_) | Hir::Look(_) | Hir::CharLook(_) => self,
+            Hir::Repeat(repeat) => match repeat.min {
                 1 => repeat.body.trim(end),
-                min => Tree::repeat(repeat.body, min, Some(min), true),
+                min => Hir::repeat(repeat.body, min, Some(min), true),
             },
-            Tree::Alternate(branches) => {
-                let branches: Vec<Tree> = branches.into_iter().map(|tree| tree.trim(end)).collect();
-                if branches.contains(&Tree::EMPTY) {
-                    Tree::EMPTY
+            Hir::Alternate(branches) => {
+                let branches: Vec<Hir> = branches.into_iter().map(|hir| hir.trim(end)).collect();
+                if branches.contains(&Hir::EMPTY) {
+                    Hir::EMPTY
                 } else {
-                    Tree::Alternate(branches)
+                    Hir::Alternate(branches)
                 }
             }
-            Tree::Concat(mut items) => {
-                let outermost_last = |items: &mut Vec<Tree>| {
+            Hir::Concat(mut items) => {
+                let outermost_last = |items: &mut Vec<Hir>| {
                     if end == End::Front {
                         items.reverse();
                     }
@@ -276,13 +276,13 @@ impl Tree {
                 outermost_last(&mut items);
                 while let Some(outermost) = items.pop() {
                     let trimmed = outermost.trim(end);
-                    if trimmed != Tree::EMPTY {
+                    if trimmed != Hir::EMPTY {
                         items.push(trimmed);
                         break;
                     }
                 }
                 outermost_last(&mut items);
-                Tree::concat(items)
+                Hir::concat(items)
             }
         }
     }

@@ -12,7 +12,7 @@ use crate::syntax::ByteSet;
 
 /// A place where the factor occurs.
 #[derive(Clone, Copy, Debug)]
-pub struct Proposal {
+pub struct Candidate {
     pub at: usize,
     /// An escape rather than one of the strings.
     pub escape: bool,
@@ -32,7 +32,7 @@ pub struct Finder {
     pub false_marks: usize,
     /// The marks since the last that was found false.
     streak: usize,
-    /// The length of the match that each proposal is, unless it is an escape.
+    /// The length of the match that each candidate is, unless it is an escape.
     pub match_len: Option<usize>,
 }
 
@@ -98,18 +98,18 @@ impl Finder {
 
     /// The first occurrence from `from` on. Within a text, `from` must pass the last one.
     #[inline]
-    pub fn next(&mut self, text: &[u8], from: usize) -> Option<Proposal> {
+    pub fn next(&mut self, text: &[u8], from: usize) -> Option<Candidate> {
         self.next_mark::<false>(text, from)
     }
 
     /// As [`Finder::next`], but while the marks keep proving true, most are passed on unchecked.
     #[inline]
-    pub fn next_likely(&mut self, text: &[u8], from: usize) -> Option<Proposal> {
+    pub fn next_likely(&mut self, text: &[u8], from: usize) -> Option<Candidate> {
         self.next_mark::<true>(text, from)
     }
 
     #[inline]
-    fn next_mark<const TRUSTS: bool>(&mut self, text: &[u8], from: usize) -> Option<Proposal> {
+    fn next_mark<const TRUSTS: bool>(&mut self, text: &[u8], from: usize) -> Option<Candidate> {
         /// After so many true marks in a row, only one in so many is checked.
         const STREAK: usize = 64;
         const CHECKED: usize = 16;
@@ -117,7 +117,7 @@ impl Finder {
             |factor: &Factor, rest: &[u8]| factor.strings.iter().any(|string| fits(string, rest));
         // No byte stands before the first line.
         if from < self.back && has_string(&self.factor, text) {
-            return Some(Proposal {
+            return Some(Candidate {
                 at: 0,
                 escape: false,
             });
@@ -153,7 +153,7 @@ impl Finder {
                 0
             };
             if confirmed {
-                return Some(Proposal {
+                return Some(Candidate {
                     at: at + self.back,
                     escape,
                 });
@@ -180,7 +180,7 @@ fn match_len(factor: &Factor) -> Option<usize> {
     let [string] = &factor.strings[..] else {
         return None;
     };
-    // Else a match with an escape might start before the proposal, and have the escape within it.
+    // Else a match with an escape might start before the candidate, and have the escape within it.
     let hides_no_escape = factor.escapes[0].is_empty()
         || string
             .iter()
@@ -192,12 +192,12 @@ fn match_len(factor: &Factor) -> Option<usize> {
 fn literal_prefixes(factor: &Factor) -> Option<Vec<Vec<u8>>> {
     let escapes = (!factor.escapes[0].is_empty()).then_some(&factor.escapes[..]);
     let strings = || factor.strings.iter().map(Vec::as_slice).chain(escapes);
-    let allowance = MAX_LITERALS.checked_div(strings().count())?;
+    let most_spellings = MAX_LITERALS.checked_div(strings().count())?;
     let mut literals = Vec::new();
     for string in strings() {
         let mut spellings = vec![Vec::new()];
         for set in string {
-            if spellings.len() * set.len() > allowance {
+            if spellings.len() * set.len() > most_spellings {
                 break;
             }
             let longer = |start: &Vec<u8>| {

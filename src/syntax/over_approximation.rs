@@ -1,24 +1,24 @@
-//! Turns a [`Term`] into a [`Tree`] for the automata.
+//! Turns a [`Term`] into a [`Hir`] for the automata.
 //!
-//! Look-around of one character and most possessive repeats have an exact tree. What has none is
-//! *loosened* to a tree that matches wherever the term does, so that the automata still find the
+//! Look-around of one character and most possessive repeats have an exact HIR. What has none is
+//! *loosened* to an HIR that matches wherever the term does, so that the automata still find the
 //! places, and backtracking decides only there.
 
 use rustc_hash::FxHashMap;
 
 use super::class::Class;
-use super::look::{CharKind, Look, Peek};
+use super::hir::{End, Hir};
+use super::look::{CharKind, CharLook, Look};
 use super::options::Options;
 use super::term::{Around, CaseFolding, GroupId, Term};
-use super::tree::{End, Tree};
 
-/// A reference to a larger group stands for any text, or references to references could double a tree
+/// A reference to a larger group stands for any text, or references to references could double an HIR
 /// at each step.
 const LARGEST_COPY: u64 = 200;
 
-/// How a tree differs from its pattern, from least to most.
+/// How an HIR differs from its pattern, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Looseness {
+pub enum Inexactness {
     /// It matches the same strings, but may give a match other edges.
     Edges,
     /// It also takes any line's end for the last line's.
@@ -30,19 +30,19 @@ pub enum Looseness {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Loosening {
-    pub looseness: Looseness,
+pub struct OverApproximation {
+    pub inexactness: Inexactness,
     /// What in the pattern is the cause, in words.
     pub feature: &'static str,
-    /// A match of the tree starts at most so many bytes before the pattern's. Nothing if it tells only
+    /// A match of the HIR starts at most so many bytes before the pattern's. Nothing if it tells only
     /// the line.
     pub lead: Option<usize>,
 }
 
-impl Loosening {
-    /// Whether the tree matches strings that the pattern does not, beyond its reading of `\Z`.
+impl OverApproximation {
+    /// Whether the HIR matches strings that the pattern does not, beyond its reading of `\Z`.
     pub fn is_superset(self) -> bool {
-        self.looseness >= Looseness::Superset
+        self.inexactness >= Inexactness::Superset
     }
 }
 
@@ -50,7 +50,7 @@ impl Loosening {
 #[derive(Clone, Debug)]
 pub enum LookAround {
     Body {
-        tree: Tree,
+        hir: Hir,
         is_behind: bool,
         is_negated: bool,
     },
@@ -58,16 +58,16 @@ pub enum LookAround {
     FinalEnd,
 }
 
-/// With a list for `arounds`, those of bounded length are added to it and get a placeholder in the tree.
+/// With a list for `arounds`, those of bounded length are added to it and get a placeholder in the HIR.
 /// `reads_bytes` is that of the pattern's reading. `ends_empty_loops` says whether a loop stops after an
 /// empty turn, as in PCRE and not in an automaton.
-pub fn loosen(
+pub fn over_approximate(
     term: &Term,
     options: &Options,
     reads_bytes: bool,
     ends_empty_loops: bool,
     arounds: Option<&mut Vec<LookAround>>,
-) -> (Tree, Option<Loosening>) {
+) -> (Hir, Option<OverApproximation>) {
     let mut definitions = FxHashMap::default();
     term.any(|node| {
         if let Term::Capture(group, _) = node {
@@ -75,7 +75,7 @@ pub fn loosen(
         }
         false
     });
-    let mut loosener = Loosener {
+    let mut approximator = OverApproximator {
         options,
         reads_bytes,
         ends_empty_loops,
@@ -87,96 +87,96 @@ pub fn loosen(
         cause: None,
         lead: Some(0),
     };
-    let mut tree = loosener.tree(term);
-    let Some((looseness, feature)) = loosener.cause else {
-        return (tree, None);
+    let mut hir = approximator.hir(term);
+    let Some((inexactness, feature)) = approximator.cause else {
+        return (hir, None);
     };
-    if looseness >= Looseness::Superset && loosener.arounds.is_none() {
-        tree = loosener.with_context(term);
+    if inexactness >= Inexactness::Superset && approximator.arounds.is_none() {
+        hir = approximator.with_context(term);
     }
-    let lead = loosener.lead;
+    let lead = approximator.lead;
     (
-        tree,
-        Some(Loosening {
-            looseness,
+        hir,
+        Some(OverApproximation {
+            inexactness,
             feature,
             lead,
         }),
     )
 }
 
-struct Loosener<'o> {
+struct OverApproximator<'o> {
     options: &'o Options,
     reads_bytes: bool,
     ends_empty_loops: bool,
-    /// Whether the groups' trees are needed, how many groups have each number, and the trees so far.
+    /// Whether the groups' HIRs are needed, how many groups have each number, and the HIRs so far.
     is_copied: bool,
     definitions: FxHashMap<GroupId, usize>,
-    groups: FxHashMap<GroupId, Tree>,
+    groups: FxHashMap<GroupId, Hir>,
     arounds: Option<&'o mut Vec<LookAround>>,
     /// Whether the innermost look-around is a look-behind.
     is_behind: bool,
-    cause: Option<(Looseness, &'static str)>,
+    cause: Option<(Inexactness, &'static str)>,
     lead: Option<usize>,
 }
 
-impl Loosener<'_> {
-    fn loosened(&mut self, looseness: Looseness, feature: &'static str, tree: Tree) -> Tree {
-        if self.cause.is_none_or(|(known, _)| known < looseness) {
-            self.cause = Some((looseness, feature));
+impl OverApproximator<'_> {
+    fn loosened(&mut self, inexactness: Inexactness, feature: &'static str, hir: Hir) -> Hir {
+        if self.cause.is_none_or(|(known, _)| known < inexactness) {
+            self.cause = Some((inexactness, feature));
         }
-        tree
+        hir
     }
 
-    fn tree(&mut self, term: &Term) -> Tree {
+    fn hir(&mut self, term: &Term) -> Hir {
         match term {
-            Term::Class(class) => Tree::Class(class.clone()),
-            Term::Look(look) => Tree::Look(*look),
-            Term::Concat(items) => Tree::concat(items.iter().map(|item| self.tree(item))),
+            Term::Class(class) => Hir::Class(class.clone()),
+            Term::Look(look) => Hir::Look(*look),
+            Term::Concat(items) => Hir::concat(items.iter().map(|item| self.hir(item))),
             Term::Alternate(branches) => {
-                Tree::Alternate(branches.iter().map(|it| self.tree(it)).collect())
+                Hir::Alternate(branches.iter().map(|it| self.hir(it)).collect())
             }
             Term::Repeat(repeat) => {
-                let tree = Tree::repeat(
-                    self.tree(&repeat.body),
+                let hir = Hir::repeat(
+                    self.hir(&repeat.body),
                     repeat.min,
                     repeat.max,
                     repeat.greedy,
                 );
                 match self.ends_empty_loops && repeat.max.is_none() && repeat.body.is_nullable() {
-                    true => self.loosened(Looseness::Edges, "a loop that can be empty", tree),
-                    false => tree,
+                    true => self.loosened(Inexactness::Edges, "a loop that can be empty", hir),
+                    false => hir,
                 }
             }
             Term::Capture(group, body) => {
-                let tree = self.tree(body);
+                let hir = self.hir(body);
                 if self.is_copied
                     && self.definitions[group] == 1
-                    && tree.expanded_size() <= LARGEST_COPY
+                    && hir.expanded_size() <= LARGEST_COPY
                 {
-                    self.groups.insert(*group, tree.clone());
+                    self.groups.insert(*group, hir.clone());
                 }
-                tree
+                hir
             }
             Term::Atomic(body) => {
                 let outer = self.cause.take();
-                let tree = self.tree(body);
+                let hir = self.hir(body);
                 // A run of what matches more than the body may stop too late.
                 let is_exact = self
                     .cause
-                    .is_none_or(|(inner, _)| inner < Looseness::Superset)
-                    // Look-behind of variable length is matched from right to left, and trees are not.
-                    && (!self.is_behind || tree.longest_match() == Some(tree.shortest_match()));
+                    .is_none_or(|(inner, _)| inner < Inexactness::Superset)
+                    // Look-behind of variable length is matched from right to left, and HIRs are not.
+                    && (!self.is_behind || hir.longest_match() == Some(hir.shortest_match()));
                 self.cause = self
                     .cause
                     .into_iter()
                     .chain(outer)
-                    .max_by_key(|&(looseness, _)| looseness);
-                self.atomic(&tree).filter(|_| is_exact).unwrap_or_else(|| {
+                    .max_by_key(|&(inexactness, _)| inexactness);
+                self.atomic(&hir).filter(|_| is_exact).unwrap_or_else(|| {
                     self.loosened(
-                        Looseness::Superset,
+                        Inexactness::Superset,
                         "an atomic group or possessive repeat",
-                        tree,
+                        hir,
                     )
                 })
             }
@@ -186,22 +186,22 @@ impl Loosener<'_> {
                     ([group], CaseFolding::Exact) => self.groups.get(group).map(without_assertions),
                     _ => None,
                 };
-                let tree = copy.unwrap_or_else(|| self.anything());
-                self.loosened(Looseness::Budgeted, "a back-reference", tree)
+                let hir = copy.unwrap_or_else(|| self.anything());
+                self.loosened(Inexactness::Budgeted, "a back-reference", hir)
             }
             Term::Call(group) => {
-                let tree = self
+                let hir = self
                     .groups
                     .get(group)
                     .cloned()
                     .unwrap_or_else(|| self.anything());
-                self.loosened(Looseness::Budgeted, "recursion", tree)
+                self.loosened(Inexactness::Budgeted, "recursion", hir)
             }
             Term::Conditional(_, branches) => {
-                let either = Tree::Alternate(branches.iter().map(|it| self.tree(it)).collect());
-                self.loosened(Looseness::Superset, "a conditional", either)
+                let either = Hir::Alternate(branches.iter().map(|it| self.hir(it)).collect());
+                self.loosened(Inexactness::Superset, "a conditional", either)
             }
-            Term::Keep => self.loosened(Looseness::Edges, r"\K", Tree::EMPTY),
+            Term::Keep => self.loosened(Inexactness::Edges, r"\K", Hir::EMPTY),
             Term::Skip | Term::SearchStart => {
                 self.lead = None;
                 let feature = if *term == Term::Skip {
@@ -209,52 +209,54 @@ impl Loosener<'_> {
                 } else {
                     r"\G"
                 };
-                self.loosened(Looseness::Superset, feature, Tree::EMPTY)
+                self.loosened(Inexactness::Superset, feature, Hir::EMPTY)
             }
             Term::FinalEnd if self.options.ignores_final_line_feed => {
-                Tree::Look(Look::new(|_, after| after == CharKind::Edge))
+                Hir::Look(Look::new(|_, after| after == CharKind::Edge))
             }
             Term::FinalEnd => self.placeholder(LookAround::FinalEnd).unwrap_or_else(|| {
-                self.loosened(Looseness::FinalEnd, r"\Z", Tree::Look(Look::line_end()))
+                self.loosened(Inexactness::FinalEnd, r"\Z", Hir::Look(Look::line_end()))
             }),
         }
     }
 
-    fn placeholder(&mut self, around: LookAround) -> Option<Tree> {
+    fn placeholder(&mut self, around: LookAround) -> Option<Hir> {
         let arounds = self.arounds.as_mut()?;
         arounds.push(around);
-        Some(Tree::Peek(Box::new(Peek::placeholder(arounds.len() - 1))))
+        Some(Hir::CharLook(Box::new(CharLook::placeholder(
+            arounds.len() - 1,
+        ))))
     }
 
-    fn anything(&self) -> Tree {
-        Tree::repeat(Tree::Class(Class::any(self.reads_bytes)), 0, None, true)
+    fn anything(&self) -> Hir {
+        Hir::repeat(Hir::Class(Class::any(self.reads_bytes)), 0, None, true)
     }
 
-    /// An exact tree for an atomic group around `body`, if there is a simple one.
-    fn atomic(&self, body: &Tree) -> Option<Tree> {
+    /// An exact HIR for an atomic group around `body`, if there is a simple one.
+    fn atomic(&self, body: &Hir) -> Option<Hir> {
         if body.longest_match() == Some(body.shortest_match()) && !self.reads_bytes {
             return Some(body.clone());
         }
-        let Tree::Repeat(repeat) = body else {
-            return matches!(body, Tree::Class(_)).then(|| body.clone());
+        let Hir::Repeat(repeat) = body else {
+            return matches!(body, Hir::Class(_)).then(|| body.clone());
         };
-        let run = |min, max| Tree::repeat(repeat.body.clone(), min, max, true);
+        let run = |min, max| Hir::repeat(repeat.body.clone(), min, max, true);
         let no_more = self
-            .peek(&repeat.body, false, true)
-            .filter(|_| matches!(repeat.body, Tree::Class(_)))?;
+            .char_look(&repeat.body, false, true)
+            .filter(|_| matches!(repeat.body, Hir::Class(_)))?;
         Some(match repeat.max {
             _ if !repeat.greedy || repeat.max == Some(repeat.min) => {
                 run(repeat.min, Some(repeat.min))
             }
-            None => Tree::concat([run(repeat.min, None), no_more]),
-            Some(max) => Tree::Alternate(vec![
+            None => Hir::concat([run(repeat.min, None), no_more]),
+            Some(max) => Hir::Alternate(vec![
                 run(max, Some(max)),
-                Tree::concat([run(repeat.min, Some(max - 1)), no_more]),
+                Hir::concat([run(repeat.min, Some(max - 1)), no_more]),
             ]),
         })
     }
 
-    fn around(&mut self, around: &Around) -> Tree {
+    fn around(&mut self, around: &Around) -> Hir {
         let outer = self.cause.take();
         let far_end = if around.is_behind {
             End::Front
@@ -267,109 +269,109 @@ impl Loosener<'_> {
             body => body,
         };
         let was_behind = std::mem::replace(&mut self.is_behind, around.is_behind);
-        let body = self.tree(body).trim(far_end);
+        let body = self.hir(body).trim(far_end);
         self.is_behind = was_behind;
         let inner = std::mem::replace(&mut self.cause, outer);
-        let exact = self.peek(&body, around.is_behind, around.is_negated);
+        let exact = self.char_look(&body, around.is_behind, around.is_negated);
         match (inner, exact) {
-            (None | Some((Looseness::Edges, _)), Some(tree)) => tree,
-            (Some((Looseness::Budgeted, feature)), _) => {
-                self.loosened(Looseness::Budgeted, feature, Tree::EMPTY)
+            (None | Some((Inexactness::Edges, _)), Some(hir)) => hir,
+            (Some((Inexactness::Budgeted, feature)), _) => {
+                self.loosened(Inexactness::Budgeted, feature, Hir::EMPTY)
             }
-            (Some((Looseness::Superset, feature)), _) => {
-                self.loosened(Looseness::Superset, feature, Tree::EMPTY)
+            (Some((Inexactness::Superset, feature)), _) => {
+                self.loosened(Inexactness::Superset, feature, Hir::EMPTY)
             }
             _ if body.longest_match().is_none() => self.loosened(
-                Looseness::Superset,
+                Inexactness::Superset,
                 "look-around of unbounded length",
-                Tree::EMPTY,
+                Hir::EMPTY,
             ),
             _ => {
                 let placeholder = self.placeholder(LookAround::Body {
-                    tree: body,
+                    hir: body,
                     is_behind: around.is_behind,
                     is_negated: around.is_negated,
                 });
                 let feature = "look-around of more than one character";
                 placeholder
-                    .unwrap_or_else(|| self.loosened(Looseness::Superset, feature, Tree::EMPTY))
+                    .unwrap_or_else(|| self.loosened(Inexactness::Superset, feature, Hir::EMPTY))
             }
         }
     }
 
     /// Look-around for `body` as assertions, if it needs to see only one character.
-    fn peek(&self, body: &Tree, is_behind: bool, is_negated: bool) -> Option<Tree> {
-        let each = |trees: &[Tree], is_conjunction: bool| {
-            let peeks = trees
+    fn char_look(&self, body: &Hir, is_behind: bool, is_negated: bool) -> Option<Hir> {
+        let each = |hirs: &[Hir], is_conjunction: bool| {
+            let char_looks = hirs
                 .iter()
-                .map(|tree| self.peek(tree, is_behind, is_negated));
-            let peeks = peeks.collect::<Option<Vec<_>>>()?;
+                .map(|hir| self.char_look(hir, is_behind, is_negated));
+            let char_looks = char_looks.collect::<Option<Vec<_>>>()?;
             Some(if is_conjunction != is_negated {
-                Tree::concat(peeks)
+                Hir::concat(char_looks)
             } else {
-                Tree::Alternate(peeks)
+                Hir::Alternate(char_looks)
             })
         };
         match body {
-            Tree::Class(class)
+            Hir::Class(class)
                 if self.reads_bytes && !class.is_ascii() && !class.has_raw_bytes() =>
             {
                 None
             }
-            Tree::Class(class) => {
+            Hir::Class(class) => {
                 let class = match self.options.span_lines {
                     true => class.clone(),
                     false => class.clone().without(self.options.terminator().into()),
                 };
-                Some(Tree::Peek(Box::new(Peek {
+                Some(Hir::CharLook(Box::new(CharLook {
                     class,
                     is_behind,
                     is_negated,
                 })))
             }
-            Tree::Look(look) => Some(Tree::Look(Look::new(|before, after| {
+            Hir::Look(look) => Some(Hir::Look(Look::new(|before, after| {
                 look.holds(before, after) != is_negated
             }))),
-            Tree::Peek(peek) if peek.placeholder_index().is_some() => None,
-            Tree::Peek(peek) => Some(Tree::Peek(Box::new(Peek {
-                is_negated: peek.is_negated != is_negated,
-                ..Peek::clone(peek)
+            Hir::CharLook(char_look) if char_look.placeholder_index().is_some() => None,
+            Hir::CharLook(char_look) => Some(Hir::CharLook(Box::new(CharLook {
+                is_negated: char_look.is_negated != is_negated,
+                ..CharLook::clone(char_look)
             }))),
-            Tree::Alternate(branches) => each(branches, false),
-            Tree::Concat(items) => {
+            Hir::Alternate(branches) => each(branches, false),
+            Hir::Concat(items) => {
                 let nearer = match &items[..] {
                     [_, nearer @ ..] if is_behind => nearer,
                     [nearer @ .., _] | nearer => nearer,
                 };
-                let is_zero_width = |item: &Tree| item.longest_match() == Some(0);
+                let is_zero_width = |item: &Hir| item.longest_match() == Some(0);
                 each(items, true).filter(|_| nearer.iter().all(is_zero_width))
             }
-            Tree::Repeat(_) => None,
+            Hir::Repeat(_) => None,
         }
     }
 
-    /// As `tree`, but with the text that look-around asks for, where that rules out more.
-    fn with_context(&mut self, term: &Term) -> Tree {
+    /// As `hir`, but with the text that look-around asks for, where that rules out more.
+    fn with_context(&mut self, term: &Term) -> Hir {
         let items = match term {
             Term::Capture(_, body) if !self.is_copied => return self.with_context(body),
             Term::Alternate(branches) => {
-                return Tree::Alternate(branches.iter().map(|it| self.with_context(it)).collect());
+                return Hir::Alternate(branches.iter().map(|it| self.with_context(it)).collect());
             }
             _ => term.items(),
         };
-        let trees = Vec::from_iter(items.iter().map(|item| self.tree(item)));
-        let (mut best, mut before) = (Tree::concat(trees.clone()), Tree::EMPTY);
+        let hirs = Vec::from_iter(items.iter().map(|item| self.hir(item)));
+        let (mut best, mut before) = (Hir::concat(hirs.clone()), Hir::EMPTY);
         for (index, item) in items.iter().enumerate() {
             let Term::Around(around) = item else { continue };
-            if around.is_negated || trees[index] != Tree::EMPTY {
+            if around.is_negated || hirs[index] != Hir::EMPTY {
                 continue;
             }
             self.is_behind = around.is_behind;
-            let body = self.tree(&around.body);
+            let body = self.hir(&around.body);
             self.is_behind = false;
-            let is_first = trees[..index].iter().all(|tree| *tree == Tree::EMPTY);
+            let is_first = hirs[..index].iter().all(|hir| *hir == Hir::EMPTY);
             if !around.is_behind {
-                let rival = Tree::concat(trees[..index].iter().cloned().chain([body]));
+                let rival = Hir::concat(hirs[..index].iter().cloned().chain([body]));
                 best = std::cmp::max_by_key(rival, best, selectivity);
             } else if is_first && selectivity(&body) > selectivity(&before) {
                 before = body.trim(End::Front);
@@ -383,30 +385,30 @@ impl Loosener<'_> {
             return best;
         }
         self.lead = self.lead.zip(lead).map(|(one, other)| one.max(other));
-        Tree::concat([before, best])
+        Hir::concat([before, best])
     }
 }
 
 /// The text of a group need not fit its assertions where it stands again.
-fn without_assertions(tree: &Tree) -> Tree {
-    let each = || tree.children().iter().map(without_assertions);
-    match tree {
-        Tree::Class(_) => tree.clone(),
-        Tree::Look(_) | Tree::Peek(_) | Tree::Concat(_) => Tree::concat(each()),
-        Tree::Alternate(_) => Tree::Alternate(each().collect()),
-        Tree::Repeat(repeat) => Tree::repeat(Tree::concat(each()), repeat.min, repeat.max, true),
+fn without_assertions(hir: &Hir) -> Hir {
+    let each = || hir.children().iter().map(without_assertions);
+    match hir {
+        Hir::Class(_) => hir.clone(),
+        Hir::Look(_) | Hir::CharLook(_) | Hir::Concat(_) => Hir::concat(each()),
+        Hir::Alternate(_) => Hir::Alternate(each().collect()),
+        Hir::Repeat(repeat) => Hir::repeat(Hir::concat(each()), repeat.min, repeat.max, true),
     }
 }
 
-/// Higher for a tree that less text matches. A letter counts for several wide classes.
-fn selectivity(tree: &Tree) -> u64 {
+/// Higher for an HIR that less text matches. A letter counts for several wide classes.
+fn selectivity(hir: &Hir) -> u64 {
     const CASES_OF_A_LETTER: usize = 3;
-    let children = tree.children().iter().map(selectivity);
-    match tree {
-        Tree::Class(class) if class.len() <= CASES_OF_A_LETTER => 4,
-        Tree::Class(_) => 1,
-        Tree::Repeat(repeat) => children.fold(repeat.min.into(), u64::saturating_mul),
-        Tree::Alternate(_) => children.min().unwrap_or(u64::MAX),
+    let children = hir.children().iter().map(selectivity);
+    match hir {
+        Hir::Class(class) if class.len() <= CASES_OF_A_LETTER => 4,
+        Hir::Class(_) => 1,
+        Hir::Repeat(repeat) => children.fold(repeat.min.into(), u64::saturating_mul),
+        Hir::Alternate(_) => children.min().unwrap_or(u64::MAX),
         _ => children.fold(0, u64::saturating_add),
     }
 }

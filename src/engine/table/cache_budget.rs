@@ -6,20 +6,20 @@
 
 use crate::engine::tuning::Tuning;
 
-/// A table has spent its allowance.
+/// A table has spent its cache budget.
 #[derive(Clone, Copy, Debug)]
-pub struct Thrashing;
+pub struct CacheGaveUp;
 
 /// In cycles.
 #[derive(Clone, Copy)]
-pub struct Allowance {
+pub struct CacheBudget {
     credit: u64,
     /// Long calm must not hide a later storm.
     most: u64,
     per_kilobyte: u64,
 }
 
-impl Allowance {
+impl CacheBudget {
     /// The first credit is this share of what the table could save on all the input.
     const STAKE_DIVISOR: u64 = 8;
     /// From about a millisecond, which no user notices, to a tenth of a second.
@@ -27,18 +27,18 @@ impl Allowance {
     const MOST: u64 = 300_000_000;
 
     /// For a table that saves so many cycles on each 1,024 bytes.
-    pub fn new(per_kilobyte: usize, tuning: &Tuning) -> Allowance {
+    pub fn new(per_kilobyte: usize, tuning: &Tuning) -> CacheBudget {
         let per_kilobyte = per_kilobyte as u64;
         // The divisor suits two threads. Each of many sees less of the input.
         let input = tuning.expected_input / tuning.threads.div_ceil(2).max(1) as u64;
         let stake = (input / 1024).saturating_mul(per_kilobyte) / Self::STAKE_DIVISOR;
         let credit = tuning
-            .allowance
+            .cache_budget
             .unwrap_or(stake.clamp(Self::LEAST, Self::MOST));
-        Allowance {
+        CacheBudget {
             credit,
             most: credit.saturating_mul(2),
-            per_kilobyte: if tuning.allowance.is_some() {
+            per_kilobyte: if tuning.cache_budget.is_some() {
                 0
             } else {
                 per_kilobyte
@@ -61,10 +61,10 @@ impl Allowance {
     }
 
     #[inline]
-    pub fn spend(&mut self, cycles: u64) -> Result<(), Thrashing> {
+    pub fn spend(&mut self, cycles: u64) -> Result<(), CacheGaveUp> {
         self.credit = self.credit.saturating_sub(cycles);
         if self.credit == 0 {
-            Err(Thrashing)
+            Err(CacheGaveUp)
         } else {
             Ok(())
         }

@@ -6,7 +6,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::pieces::FilterModel;
+use super::pieces::PrefilterModel;
 use super::seed_table::{SeedLabels, SeedScratch, SeedTable};
 use super::seeding::Scheme;
 use crate::kernel::sequence::seeds::Packing;
@@ -40,9 +40,9 @@ impl Candidate {
     }
 }
 
-/// A filter for a set of probes.
-pub struct PieceFilter {
-    model: FilterModel,
+/// A prefilter for a set of probes.
+pub struct PiecePrefilter {
+    model: PrefilterModel,
     /// Of each probe; empty where no candidate's width depends on it.
     lengths: Vec<u32>,
     tables: Vec<SeedTable>,
@@ -56,9 +56,9 @@ pub struct PieceFilter {
     density: f64,
 }
 
-/// Working memory for [`PieceFilter::propose`].
+/// Working memory for [`PiecePrefilter::propose`].
 #[derive(Default)]
-pub struct Proposals {
+pub struct PieceCandidates {
     candidates: Vec<Candidate>,
     /// Each probe's latest candidate. An entry is stale unless that candidate names the probe.
     latest: Vec<u32>,
@@ -66,26 +66,26 @@ pub struct Proposals {
     seeds: SeedScratch,
 }
 
-impl PieceFilter {
-    /// A filter for `count` probes, each of which is longer than the model's errors.
+impl PiecePrefilter {
+    /// A prefilter for `count` probes, each of which is longer than the model's errors.
     pub fn new(
-        model: FilterModel,
+        model: PrefilterModel,
         count: usize,
         classes_of: &dyn Fn(usize) -> Vec<Slots>,
-    ) -> PieceFilter {
-        PieceFilter::with_schemes(model, count, classes_of, |left| {
+    ) -> PiecePrefilter {
+        PiecePrefilter::with_schemes(model, count, classes_of, |left| {
             Scheme::choose(&model, left, classes_of)
         })
     }
 
     /// The same, with `choose` to pick each table's scheme for the probes that are left.
     pub fn with_schemes(
-        model: FilterModel,
+        model: PrefilterModel,
         count: usize,
         classes_of: &dyn Fn(usize) -> Vec<Slots>,
         mut choose: impl FnMut(&[u32]) -> Option<Scheme>,
-    ) -> PieceFilter {
-        let mut filter = PieceFilter {
+    ) -> PiecePrefilter {
+        let mut prefilter = PiecePrefilter {
             model,
             lengths: Vec::new(),
             tables: Vec::new(),
@@ -96,38 +96,38 @@ impl PieceFilter {
             density: 0.0,
         };
         if model.indels || model.wild != 0 {
-            filter
+            prefilter
                 .lengths
                 .extend((0..count).map(|probe| classes_of(probe).len() as u32));
         }
         let mut left = Vec::from_iter(0..count as u32);
-        while filter.tables.len() < MAX_TABLES
+        while prefilter.tables.len() < MAX_TABLES
             && !left.is_empty()
             && let Some(scheme) = choose(&left)
         {
-            let (table, density) = scheme.build(&model, filter.labels, &mut left, classes_of);
-            filter.density += density;
-            filter.tables.push(table);
+            let (table, density) = scheme.build(&model, prefilter.labels, &mut left, classes_of);
+            prefilter.density += density;
+            prefilter.tables.push(table);
         }
         if model.wild != 0 {
-            filter
+            prefilter
                 .seeded
                 .extend((0..count as u32).filter(|probe| left.binary_search(probe).is_err()));
             // Every probe hits everywhere in a run of N. Such runs are rare, but fill whole chunks.
-            filter.density += count as f64 * WILD_SHARE;
+            prefilter.density += count as f64 * WILD_SHARE;
         }
         for probe in left {
             let classes = classes_of(probe as usize);
             let pattern = model.weigh(&classes);
             for piece in pattern.sliced().1 {
-                filter
+                prefilter
                     .sliced
                     .add(&classes[piece.range.clone()], piece.errors);
-                filter.pieces.push((probe, piece.range.end as u32));
-                filter.density += pattern.chance(piece.range, piece.errors);
+                prefilter.pieces.push((probe, piece.range.end as u32));
+                prefilter.density += pattern.chance(piece.range, piece.errors);
             }
         }
-        filter
+        prefilter
     }
 
     /// The expected candidates for each letter of ordinary text.
@@ -137,13 +137,13 @@ impl PieceFilter {
 
     /// The candidates in `text`, by probe and then by position. Those of one probe do not overlap;
     /// with indels, neither do the stretches of text that their hits may take up.
-    pub fn propose<'a>(&self, text: &[u8], proposals: &'a mut Proposals) -> &'a [Candidate] {
-        let Proposals {
+    pub fn propose<'a>(&self, text: &[u8], candidates: &'a mut PieceCandidates) -> &'a [Candidate] {
+        let PieceCandidates {
             candidates,
             latest,
             planes,
             seeds,
-        } = proposals;
+        } = candidates;
         candidates.clear();
         let mut add = |probe: u32, first: isize, last: isize| {
             let place = probe as usize % MOST_LATEST;
@@ -257,7 +257,7 @@ fn wild_runs(text: &[u8], wild: Slots) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
-impl fmt::Display for PieceFilter {
+impl fmt::Display for PiecePrefilter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sliced = (!self.pieces.is_empty()).then(|| self.sliced.to_string());
         let parts = Vec::from_iter(self.tables.iter().map(SeedTable::to_string).chain(sliced));

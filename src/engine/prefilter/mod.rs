@@ -1,6 +1,6 @@
-//! Filters propose the places where a match may be, so that an automaton can skip the rest.
+//! Prefilters propose the places where a match may be, so that an automaton can skip the rest.
 //!
-//! A filter is chosen from a sample of the text, and must pay its way: its proposals are priced
+//! A prefilter is chosen from a sample of the text, and must pay its way: its candidates are priced
 //! against walking everything, and where they cost more it is dropped, then tried again later on a
 //! new sample.
 
@@ -16,25 +16,25 @@ use std::sync::Arc;
 pub use factor::{Factor, MAX_LEN};
 pub use finder::Finder;
 pub use frequencies::Frequencies;
-pub use short::ShortFilter;
+pub use short::ShortPrefilter;
 
 use crate::automata::alphabet::{Alphabet, SymbolEncoding};
 use crate::engine::cost;
-use crate::engine::trees::Trees;
+use crate::engine::hirs::Hirs;
 use crate::engine::tuning::Tuning;
 use crate::kernel::cpu::Simd;
 
-/// A filter is judged on this many bytes at a time.
+/// A prefilter is judged on this many bytes at a time.
 const TRIAL: usize = 256 << 10;
-/// The bytes that pass before a dropped filter is tried again. The pause doubles each time.
+/// The bytes that pass before a dropped prefilter is tried again. The pause doubles each time.
 const FIRST_PAUSE: usize = 1 << 20;
 const LONGEST_PAUSE: usize = 64 << 20;
 
 const SHORT_TEXT: usize = 4 << 10;
 
-/// One thread's filter for one group of patterns, or its reasons for having none.
-pub struct Filter {
-    trees: Arc<Trees>,
+/// One thread's prefilter for one group of patterns, or its reasons for having none.
+pub struct Prefilter {
+    hirs: Arc<Hirs>,
     finder: Option<Box<Finder>>,
     sample: Box<Frequencies>,
     /// How many more bytes must pass before the next attempt.
@@ -46,20 +46,20 @@ pub struct Filter {
     keep: bool,
 }
 
-impl Filter {
+impl Prefilter {
     pub fn new(
-        trees: Arc<Trees>,
+        hirs: Arc<Hirs>,
         alphabet: &Alphabet,
         spans_lines: bool,
         tuning: &Tuning,
-    ) -> Filter {
-        let possible = Filter::is_possible(alphabet, spans_lines);
-        Filter {
-            trees,
+    ) -> Prefilter {
+        let possible = Prefilter::is_possible(alphabet, spans_lines);
+        Prefilter {
+            hirs,
             finder: None,
             sample: Box::default(),
             wait: if possible {
-                tuning.filter_after
+                tuning.prefilter_after
             } else {
                 usize::MAX
             },
@@ -67,7 +67,7 @@ impl Filter {
             trial_bytes: 0,
             trial_cost: 0,
             simd: tuning.simd,
-            keep: tuning.keep_filters,
+            keep: tuning.keep_prefilters,
         }
     }
 
@@ -116,11 +116,8 @@ impl Filter {
             return;
         }
         let frequencies = std::mem::take(&mut *self.sample);
-        let trees = self.trees.iter().map(|(_, tree)| tree);
-        let Some(factor) = self
-            .trees
-            .with_stack(|| Factor::of_any(trees, &frequencies))
-        else {
+        let hirs = self.hirs.iter().map(|(_, hir)| hir);
+        let Some(factor) = self.hirs.with_stack(|| Factor::of_any(hirs, &frequencies)) else {
             self.wait = usize::MAX;
             return;
         };
@@ -129,7 +126,7 @@ impl Filter {
         self.pause = (self.pause * 2).min(LONGEST_PAUSE);
     }
 
-    /// Takes the cycles that confirming proposals cost on `bytes` of text, and the cycles a byte
+    /// Takes the cycles that confirming candidates cost on `bytes` of text, and the cycles a byte
     /// that doing without would cost.
     #[inline]
     pub fn account(&mut self, bytes: usize, cost: usize, cost_without: usize) {

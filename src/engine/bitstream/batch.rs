@@ -1,6 +1,6 @@
-//! Excerpts of a text, copied side by side as cells, so that one evaluation serves many lines.
+//! Windows of a text, copied side by side as cells, so that one evaluation serves many lines.
 //!
-//! Each excerpt lies between two gaps. No match can cross a gap, and an assertion sees in it the
+//! Each window lies between two gaps. No match can cross a gap, and an assertion sees in it the
 //! character that stands there in the text.
 
 use std::ops::Range;
@@ -13,30 +13,30 @@ use crate::kernel::bitstream::{self, PADDING};
 use crate::kernel::cpu::Simd;
 use crate::syntax::Neighbor;
 
-/// Where a stretch of the text lies on a tape. Its positions count forwards on any tape.
+/// Where a stretch of the text lies on a batch. Its positions count forwards on any batch.
 #[derive(Clone, Copy)]
-pub struct Excerpt {
+pub struct Window {
     /// The positions before its first cell and after its last.
     pub first: usize,
     pub last: usize,
     /// The offsets of those in the text.
     pub start: usize,
     pub end: usize,
-    /// Where the tape's `offsets` have one for each of its positions, unless each cell is a byte.
+    /// Where the batch's `offsets` have one for each of its positions, unless each cell is a byte.
     offsets: Option<usize>,
 }
 
 const NOT_MADE: usize = usize::MAX;
 
-pub struct Tape {
+pub struct Batch {
     simd: Simd,
     /// Padded, and in the program's direction.
     cells: Vec<u8>,
     len: usize,
-    excerpts: Vec<Excerpt>,
+    windows: Vec<Window>,
     /// Each gap's cell, with what it stands for, if that is known.
     gaps: Vec<(usize, Option<Neighbor>)>,
-    /// Counted from the start of their excerpt. They outlast it, until `forget_offsets`.
+    /// Counted from the start of their window. They outlast it, until `forget_offsets`.
     offsets: Vec<u32>,
     /// The masks that have been asked for, and where each starts.
     masks: Vec<u64>,
@@ -44,13 +44,13 @@ pub struct Tape {
     masks_len: usize,
 }
 
-impl Tape {
-    pub fn new(simd: Simd) -> Tape {
-        Tape {
+impl Batch {
+    pub fn new(simd: Simd) -> Batch {
+        Batch {
             simd,
             cells: Vec::new(),
             len: 0,
-            excerpts: Vec::new(),
+            windows: Vec::new(),
             gaps: Vec::new(),
             offsets: Vec::new(),
             masks: Vec::new(),
@@ -59,10 +59,10 @@ impl Tape {
         }
     }
 
-    /// Replaces the excerpts with `ranges` of `text`, each shorter than 4 GiB.
+    /// Replaces the windows with `ranges` of `text`, each shorter than 4 GiB.
     pub fn load(&mut self, program: &Program, text: &Haystack, ranges: &[Range<usize>]) {
         self.cells.clear();
-        self.excerpts.clear();
+        self.windows.clear();
         self.gaps.clear();
         let has_looks = program.routines.iter().any(|routine| routine.has_looks);
         for range in ranges {
@@ -78,7 +78,7 @@ impl Tape {
                     (last, text.after(range.end)),
                 ]);
             }
-            self.excerpts.push(Excerpt {
+            self.windows.push(Window {
                 first,
                 last,
                 start: range.start,
@@ -143,23 +143,23 @@ impl Tape {
         Some(first_offset)
     }
 
-    /// Frees the offsets of all excerpts so far.
+    /// Frees the offsets of all windows so far.
     pub fn forget_offsets(&mut self) {
         self.offsets.clear();
     }
 
-    /// Frees the offsets of the present excerpts alone.
+    /// Frees the offsets of the present windows alone.
     pub fn forget_last_offsets(&mut self) {
-        if let Some(first) = self.excerpts.iter().find_map(|excerpt| excerpt.offsets) {
+        if let Some(first) = self.windows.iter().find_map(|window| window.offsets) {
             self.offsets.truncate(first);
         }
     }
 
-    pub fn excerpts(&self) -> &[Excerpt] {
-        &self.excerpts
+    pub fn windows(&self) -> &[Window] {
+        &self.windows
     }
 
-    /// The number of cells. On a backward tape, the bit for a position is this less the position.
+    /// The number of cells. On a backward batch, the bit for a position is this less the position.
     pub fn len(&self) -> usize {
         self.len
     }
@@ -177,44 +177,44 @@ impl Tape {
         &self.cells
     }
 
-    /// The offset in the text of one of an excerpt's positions.
+    /// The offset in the text of one of a window's positions.
     #[inline]
-    pub fn offset_of(&self, excerpt: &Excerpt, position: usize) -> usize {
-        let index = position - excerpt.first;
-        let known = excerpt.offsets;
-        excerpt.start + known.map_or(index, |first| self.offsets[first + index] as usize)
+    pub fn offset_of(&self, window: &Window, position: usize) -> usize {
+        let index = position - window.first;
+        let known = window.offsets;
+        window.start + known.map_or(index, |first| self.offsets[first + index] as usize)
     }
 
-    /// An excerpt's first position at or after `offset`, given one that is not after it.
+    /// A window's first position at or after `offset`, given one that is not after it.
     #[inline]
-    pub fn position_from(&self, excerpt: &Excerpt, earlier: usize, offset: usize) -> usize {
-        let distance = offset - self.offset_of(excerpt, earlier);
-        let Some(first) = excerpt.offsets else {
+    pub fn position_from(&self, window: &Window, earlier: usize, offset: usize) -> usize {
+        let distance = offset - self.offset_of(window, earlier);
+        let Some(first) = window.offsets else {
             return earlier + distance;
         };
-        let offsets = &self.offsets[first..=first + excerpt.last - excerpt.first];
-        let ahead = &offsets[earlier - excerpt.first..];
+        let offsets = &self.offsets[first..=first + window.last - window.first];
+        let ahead = &offsets[earlier - window.first..];
         let ahead = &ahead[..ahead.len().min(distance)];
-        earlier + ahead.partition_point(|&at| excerpt.start + (at as usize) < offset)
+        earlier + ahead.partition_point(|&at| window.start + (at as usize) < offset)
     }
 
-    /// Visits the offset in the text of each marker on a forward tape.
+    /// Visits the offset in the text of each marker on a forward batch.
     #[inline]
     pub fn for_each_offset(&self, markers: &[u64], mut visit: impl FnMut(usize)) {
-        let mut excerpts = self.excerpts.iter();
-        let Some(mut excerpt) = excerpts.next() else {
+        let mut windows = self.windows.iter();
+        let Some(mut window) = windows.next() else {
             return;
         };
         for (index, &(mut word)) in markers.iter().enumerate() {
             while word != 0 {
                 let position = 64 * index + word.trailing_zeros() as usize;
                 word &= word - 1;
-                while position > excerpt.last {
-                    let Some(next) = excerpts.next() else { return };
-                    excerpt = next;
+                while position > window.last {
+                    let Some(next) = windows.next() else { return };
+                    window = next;
                 }
-                if position >= excerpt.first {
-                    visit(self.offset_of(excerpt, position));
+                if position >= window.first {
+                    visit(self.offset_of(window, position));
                 }
             }
         }

@@ -9,10 +9,10 @@ use super::placement::Placement;
 use crate::engine::reach::{Reach, first_bytes};
 use crate::kernel::cpu::Simd;
 use crate::kernel::short_text::{PROBES, ShortProbes};
-use crate::syntax::{ByteSet, Class, Tree};
+use crate::syntax::{ByteSet, Class, Hir};
 
 #[derive(Clone)]
-pub struct ShortFilter {
+pub struct ShortPrefilter {
     /// A byte that every match holds. It is the candidate if there are no probes.
     byte: Option<u8>,
     probes: Option<ShortProbes>,
@@ -22,19 +22,19 @@ pub struct ShortFilter {
     pub selectivity: usize,
 }
 
-impl ShortFilter {
+impl ShortPrefilter {
     /// Beyond this length, starting an engine is a small part of a search.
     pub const LONGEST_TEXT: usize = 512;
 
-    /// For a set of trees, and texts like those of the sample. Nothing if they require no byte.
-    pub fn new(trees: &[&Tree], sample: &[Vec<u8>], simd: Simd) -> Option<ShortFilter> {
+    /// For a set of HIRs, and texts like those of the sample. Nothing if they require no byte.
+    pub fn new(hirs: &[&Hir], sample: &[Vec<u8>], simd: Simd) -> Option<ShortPrefilter> {
         let mut frequencies = Frequencies::default();
         frequencies.sample(&sample.concat());
-        let required = match trees {
+        let required = match hirs {
             [only] => rarest_byte(only, &frequencies),
             _ => None,
         };
-        let choice = |byte, probes, lead| ShortFilter {
+        let choice = |byte, probes, lead| ShortPrefilter {
             byte,
             probes,
             lead,
@@ -42,14 +42,14 @@ impl ShortFilter {
         };
         let mut choices =
             Vec::from_iter(required.map(|(byte, lead)| choice(Some(byte), None, lead)));
-        if !trees.iter().any(|tree| tree.is_nullable()) {
-            let first = trees
+        if !hirs.iter().any(|hir| hir.is_nullable()) {
+            let first = hirs
                 .iter()
-                .fold(ByteSet::EMPTY, |all, tree| all.union(first_bytes(tree)));
+                .fold(ByteSet::EMPTY, |all, hir| all.union(first_bytes(hir)));
             let probes = ShortProbes::new(simd, &[(0, first)], [ByteSet::EMPTY; 2]);
             choices.push(choice(None, Some(probes), Reach::default()));
         }
-        if let Some(factor) = Factor::of_any(trees.iter().copied(), &frequencies) {
+        if let Some(factor) = Factor::of_any(hirs.iter().copied(), &frequencies) {
             let best = best_probes(&factor, &frequencies);
             // The sample is small, so a single probe is not trusted.
             for count in best.len().clamp(1, 2)..=best.len() {
@@ -60,7 +60,7 @@ impl ShortFilter {
                 choices.push(choice(None, Some(probes), factor.lead));
             }
         }
-        let cost = |choice: &ShortFilter| {
+        let cost = |choice: &ShortPrefilter| {
             sample
                 .iter()
                 .map(|text| choice.cost_on(text))
@@ -68,7 +68,7 @@ impl ShortFilter {
         };
         let best = choices.into_iter().min_by_key(cost)?;
         let ruled_out = sample.iter().filter(|text| best.rules_out(text)).count();
-        Some(ShortFilter {
+        Some(ShortPrefilter {
             selectivity: 100 * ruled_out / sample.len().max(1),
             ..best
         })
@@ -117,14 +117,14 @@ impl ShortFilter {
     }
 }
 
-/// The rarest ASCII byte at the top of the tree, and what can come before it.
-fn rarest_byte(tree: &Tree, frequencies: &Frequencies) -> Option<(u8, Reach)> {
-    let items = tree.items();
+/// The rarest ASCII byte at the top of the HIR, and what can come before it.
+fn rarest_byte(hir: &Hir, frequencies: &Frequencies) -> Option<(u8, Reach)> {
+    let items = hir.items();
     let bytes = items
         .iter()
         .enumerate()
         .filter_map(|(index, item)| match *item {
-            Tree::Class(Class::One([(first, last @ ..0x80)])) if first == last => {
+            Hir::Class(Class::One([(first, last @ ..0x80)])) if first == last => {
                 Some((index, first as u8))
             }
             _ => None,

@@ -7,7 +7,7 @@
 
 use super::frequencies::Frequencies;
 use crate::engine::reach::Reach;
-use crate::syntax::{ByteSet, Class, Look, Repeat, Tree};
+use crate::syntax::{ByteSet, Class, Hir, Look, Repeat};
 
 pub const MAX_LEN: usize = 32;
 /// How far one stretch may branch.
@@ -27,14 +27,14 @@ pub struct Factor {
     pub at_edge: [bool; 2],
     /// Whatever fits a string is a match.
     pub exact: bool,
-    /// The expected number of proposals for each byte of text.
+    /// The expected number of candidates for each byte of text.
     pub rate: f64,
 }
 
 impl Factor {
-    /// The best factor that serves all of `trees`, if they have one.
+    /// The best factor that serves all of `hirs`, if they have one.
     pub fn of_any<'t>(
-        trees: impl IntoIterator<Item = &'t Tree>,
+        hirs: impl IntoIterator<Item = &'t Hir>,
         frequencies: &Frequencies,
     ) -> Option<Factor> {
         let mut all = Factor {
@@ -42,8 +42,8 @@ impl Factor {
             at_edge: [true; 2],
             ..Factor::default()
         };
-        for tree in trees {
-            let one = Factor::of(tree, frequencies)?;
+        for hir in hirs {
+            let one = Factor::of(hir, frequencies)?;
             for string in one.strings {
                 if !all.strings.contains(&string) {
                     all.strings.push(string);
@@ -61,10 +61,10 @@ impl Factor {
         Some(all)
     }
 
-    fn of(tree: &Tree, frequencies: &Frequencies) -> Option<Factor> {
+    fn of(hir: &Hir, frequencies: &Frequencies) -> Option<Factor> {
         // Enough to choose from, however long the pattern is.
         const MAX_ITEMS: usize = 512;
-        let items = tree.items();
+        let items = hir.items();
         let mut best: Option<Factor> = None;
         let mut lead = Reach::default();
         let mut plain_run = 0;
@@ -83,20 +83,20 @@ impl Factor {
             }
             let after = lead.then(Reach::of(item));
             match item {
-                Tree::Alternate(branches) => {
+                Hir::Alternate(branches) => {
                     offer(
                         Factor::of_any(branches, frequencies),
                         lead,
                         items.len() == 1,
                     );
                 }
-                Tree::Repeat(repeat) if repeat.min > 0 => {
+                Hir::Repeat(repeat) if repeat.min > 0 => {
                     if repeat.max != Some(repeat.min) {
                         let last_copies =
-                            Tree::repeat(repeat.body.clone(), repeat.min, Some(repeat.min), true);
+                            Hir::repeat(repeat.body.clone(), repeat.min, Some(repeat.min), true);
                         offer(Stretch::best(&last_copies, rest, frequencies), after, false);
                     }
-                    if !matches!(repeat.body, Tree::Class(_)) {
+                    if !matches!(repeat.body, Hir::Class(_)) {
                         offer(Factor::of(&repeat.body, frequencies), lead, false);
                     }
                 }
@@ -130,10 +130,10 @@ impl Factor {
 }
 
 /// Whether adding this item to a stretch can only make it rarer.
-fn is_plain(item: &Tree) -> bool {
+fn is_plain(item: &Hir) -> bool {
     match item {
-        Tree::Class(class) => class.is_ascii() || class.len() <= 4,
-        _ => matches!(item, Tree::Look(_) | Tree::Peek(_)),
+        Hir::Class(class) => class.is_ascii() || class.len() <= 4,
+        _ => matches!(item, Hir::Look(_) | Hir::CharLook(_)),
     }
 }
 
@@ -187,7 +187,7 @@ struct Stretch<'f> {
 
 impl Stretch<'_> {
     /// The best factor that starts at `first` and goes on into `rest`.
-    fn best(first: &Tree, rest: &[Tree], frequencies: &Frequencies) -> Option<Factor> {
+    fn best(first: &Hir, rest: &[Hir], frequencies: &Frequencies) -> Option<Factor> {
         let mut stretch = Stretch {
             open: vec![Partial {
                 sets: Vec::new(),
@@ -213,9 +213,9 @@ impl Stretch<'_> {
             stretch.extend(item);
         }
         let ends_line =
-            stretch.closed.is_empty() && rest.last() == Some(&Tree::Look(Look::line_end()));
+            stretch.closed.is_empty() && rest.last() == Some(&Hir::Look(Look::line_end()));
         candidates.extend(stretch.factor(true).map(|factor| factor.at(1, ends_line)));
-        let starts_line = *first == Tree::Look(Look::line_start());
+        let starts_line = *first == Hir::Look(Look::line_start());
         let candidates = candidates
             .into_iter()
             .map(|factor| factor.at(0, starts_line));
@@ -271,20 +271,20 @@ impl Stretch<'_> {
         self.closed.append(&mut self.open);
     }
 
-    fn extend(&mut self, tree: &Tree) {
+    fn extend(&mut self, hir: &Hir) {
         if self.open.is_empty() {
             return;
         }
-        match tree {
-            Tree::Class(class) => self.extend_by_class(class, 1),
-            Tree::Look(_) | Tree::Peek(_) => self.exact = false,
-            Tree::Concat(items) => items.iter().for_each(|item| self.extend(item)),
-            Tree::Alternate(branches) => {
+        match hir {
+            Hir::Class(class) => self.extend_by_class(class, 1),
+            Hir::Look(_) | Hir::CharLook(_) => self.exact = false,
+            Hir::Concat(items) => items.iter().for_each(|item| self.extend(item)),
+            Hir::Alternate(branches) => {
                 self.branch(branches.len(), |stretch, index| {
                     stretch.extend(&branches[index])
                 });
             }
-            Tree::Repeat(repeat) => self.extend_by_repeat(repeat),
+            Hir::Repeat(repeat) => self.extend_by_repeat(repeat),
         }
     }
 
@@ -326,10 +326,10 @@ impl Stretch<'_> {
         }
     }
 
-    fn extend_by_copies(&mut self, body: &Tree, copies: usize) {
+    fn extend_by_copies(&mut self, body: &Hir, copies: usize) {
         match body {
             _ if copies == 0 => {}
-            Tree::Class(class) => self.extend_by_class(class, copies),
+            Hir::Class(class) => self.extend_by_class(class, copies),
             // Nested repeats of what may be empty would multiply the work and add nothing.
             _ if copies > 1 && body.is_nullable() => self.close(),
             _ => (0..copies.min(MAX_LEN + 1)).for_each(|_| self.extend(body)),

@@ -1,0 +1,5 @@
+//! Support for threads, which any other folder may use: how many to start, on which core, and spare buffers.
+
+pub mod cores;
+pub mod parent_core;
+pub mod pool;
