@@ -1,5 +1,7 @@
 //! Ways to reach every engine and ask it everything, for the tests and the fuzz targets.
 
+mod literals;
+
 use std::collections::BTreeSet;
 use std::ops::{ControlFlow, Range};
 
@@ -144,6 +146,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
         };
         (format!("bit streams, {simd:?}"), tuning)
     }));
+    engines.extend(literals::forced(&plain));
     engines
 }
 

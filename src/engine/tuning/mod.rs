@@ -1,6 +1,9 @@
 //! The thresholds between engines. They never change a result, and the tests move them to reach
 //! every engine with small input.
 
+pub mod literals;
+
+use self::literals::LiteralTuning;
 use crate::automata::lazy::Budget;
 use crate::kernel::cpu::Simd;
 use crate::runtime::cores::or_default;
@@ -9,6 +12,7 @@ use crate::syntax::Options;
 #[derive(Clone, Debug)]
 pub struct Tuning {
     pub simd: Simd,
+    pub literals: LiteralTuning,
     /// For each full subset construction.
     pub budget: Budget,
     /// What one thread's lazy automaton may take, and what all of them may together.
@@ -126,6 +130,7 @@ impl Tuning {
         let work = expected_bytes.map_or(100_000, |bytes| bytes / Self::INPUT_BYTES_PER_WORK);
         Tuning {
             simd: Simd::detect(),
+            literals: LiteralTuning::default(),
             budget: Budget {
                 bytes: 8 << 20,
                 work: work.clamp(10_000, 10_000_000),
