@@ -1,18 +1,18 @@
 //! What a pattern set became, and why.
 
 use super::union::Union;
-use crate::automata::cells::Cells;
+use crate::automata::byte_dfa::{Backing, ByteDfa};
 use crate::automata::decoder::byte_classes;
 use crate::automata::subset::Goal;
-use crate::automata::table::{Backing, Table};
+use crate::automata::transitions::TransitionTable;
 use crate::engine::backtrack::BacktrackRule;
 use crate::engine::bitstream::cost_in_steps;
 use crate::engine::cost;
+use crate::engine::dfa::{DfaGroup, SharedDfa};
 use crate::engine::keywords::KeywordSet;
 use crate::engine::patterns::PatternSet;
 use crate::engine::prefilter::{Factor, Finder, Frequencies, Prefilter};
 use crate::engine::rules::RuleSet;
-use crate::engine::table::{Group, Machine};
 use crate::matcher::Matcher;
 use crate::plan::{Plan, explodes};
 use crate::syntax::print::{class_text, quoted};
@@ -71,8 +71,8 @@ impl Explanation {
         plan.rule_sets
             .iter()
             .for_each(|set| self.add_rules(set, &plan.patterns));
-        for table in &plan.tables {
-            self.add_group(&table.group, table.successor.is_some(), &plan.patterns);
+        for table in &plan.dfas {
+            self.add_group(&table.group, table.fallback.is_some(), &plan.patterns);
         }
         if let Some(branches) = &plan.branches {
             let (first, warned) = (self.scans.len(), self.warnings.len());
@@ -83,7 +83,9 @@ impl Explanation {
                 scan.engine_reason += "; each branch of an alternation counts as a pattern";
             }
         }
-        let Some(loose) = &plan.loose else { return };
+        let Some(loose) = &plan.backtracked else {
+            return;
+        };
         let first = self.scans.len();
         self.add_plan(&loose.supersets);
         for scan in &mut self.scans[first..] {
@@ -184,14 +186,14 @@ impl Explanation {
         });
     }
 
-    fn add_group(&mut self, group: &Group, can_regroup: bool, patterns: &PatternSet) {
+    fn add_group(&mut self, group: &DfaGroup, can_regroup: bool, patterns: &PatternSet) {
         let goal = if patterns.options.span_lines {
             Goal::Ends
         } else {
             Goal::Lines
         };
-        let machine = group.machine(patterns, goal);
-        let mut engine_reason = match &machine.complete {
+        let machine = group.shared_dfa(patterns, goal);
+        let mut engine_reason = match &machine.full {
             Some(complete) => {
                 let how = match complete.from_trie {
                     true => "a trie with suffix links",
@@ -213,8 +215,8 @@ impl Explanation {
             }
         };
         if goal == Goal::Lines && group.patterns.len() > 1 {
-            let second = group.machine(patterns, Goal::Ends);
-            engine_reason += &match &second.complete {
+            let second = group.shared_dfa(patterns, Goal::Ends);
+            engine_reason += &match &second.full {
                 Some(complete) => format!(
                     "; a second of {} tells the patterns apart",
                     complete.minimal.len()
@@ -223,7 +225,7 @@ impl Explanation {
             };
         }
         let engine = machine.name();
-        for (pattern, hir) in machine.hirs.iter().filter(|_| machine.complete.is_none()) {
+        for (pattern, hir) in machine.hirs.iter().filter(|_| machine.full.is_none()) {
             if explodes(hir, group.reading, patterns.options.terminator()) {
                 self.warnings.push(format!(
                     "{} can be in progress at many offsets of a long repeat at once, and each combination is a DFA state",
@@ -240,14 +242,17 @@ impl Explanation {
             prefilter,
             prefilter_reason,
             byte_classes: Some(byte_classes(machine.nfa.alphabet()).1),
-            table_states: table.as_ref().map(Table::len),
-            table_bytes: table.as_ref().map(Table::cells).map(Cells::bytes),
+            table_states: table.as_ref().map(ByteDfa::len),
+            table_bytes: table
+                .as_ref()
+                .map(ByteDfa::transitions)
+                .map(TransitionTable::bytes),
         });
     }
 
     fn describe_prefilter(
         &mut self,
-        machine: &Machine,
+        machine: &SharedDfa,
         patterns: &PatternSet,
     ) -> (&'static str, String) {
         if !Prefilter::is_possible(machine.nfa.alphabet(), patterns.options.span_lines) {
@@ -307,9 +312,9 @@ impl Explanation {
 }
 
 /// The table with all rows filled in, if it is of a minimal DFA and fits its cache.
-fn whole_table(machine: &Machine, patterns: &PatternSet) -> Option<Table> {
-    let backing = Backing::Minimal(machine.complete.as_ref()?.minimal.clone());
-    let mut table = Table::new(
+fn whole_table(machine: &SharedDfa, patterns: &PatternSet) -> Option<ByteDfa> {
+    let backing = Backing::Minimal(machine.full.as_ref()?.minimal.clone());
+    let mut table = ByteDfa::new(
         backing,
         machine.nfa.alphabet().clone(),
         machine.goal,

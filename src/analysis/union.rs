@@ -7,8 +7,8 @@ use crate::automata::dfa::Dfa;
 use crate::automata::lazy::Budget;
 use crate::automata::nfa::{Direction, Nfa, PatternId};
 use crate::automata::subset::Goal;
+use crate::engine::dfa::FullDfa;
 use crate::engine::patterns::PatternSet;
-use crate::engine::table::Complete;
 use crate::matcher::Matcher;
 use crate::syntax::{Options, OverApproximation, Parsed, Reading, parse_over_approximated};
 
@@ -90,7 +90,7 @@ impl Union {
 
     /// The minimal DFA that reports every pattern's every end.
     pub fn detector(&self) -> Result<Arc<Dfa>, Undecided> {
-        Complete::new(&self.nfa, Goal::Ends, BUDGET)
+        FullDfa::new(&self.nfa, Goal::Ends, BUDGET)
             .map(|complete| complete.minimal)
             .ok_or(Undecided::OverBudget)
     }

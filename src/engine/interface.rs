@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::give_up::GiveUp;
 use super::usage::Usage;
+use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
-use crate::automata::table::Hit;
 
 /// Where one pattern matched, in bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

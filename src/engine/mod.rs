@@ -5,6 +5,7 @@ pub mod approximate;
 pub mod backtrack;
 pub mod bitstream;
 pub mod cost;
+pub mod dfa;
 pub mod give_up;
 pub mod haystack;
 pub mod hirs;
@@ -17,7 +18,6 @@ pub mod rules;
 pub mod segment;
 pub mod stream;
 pub mod strings;
-pub mod table;
 pub mod tuning;
 pub mod usage;
 

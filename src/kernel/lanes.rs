@@ -12,8 +12,8 @@ use std::ops::Range;
 
 use super::prefetch;
 use crate::automata::CharKind;
-use crate::automata::cells::{Cells, Row, is_special, unfilled_row};
-use crate::automata::table::{Full, Hit, Table, WalkStatus};
+use crate::automata::byte_dfa::{ByteDfa, Full, Hit, WalkStatus};
+use crate::automata::transitions::{ByteStateId, TransitionTable, is_special, unfilled_row};
 
 const LANES: usize = 8;
 /// Not a multiple of 4 KiB, or all lanes would compete for one set of the cache.
@@ -29,22 +29,22 @@ pub const BLOCK: usize = LANES * LONG_LANE;
 #[derive(Default)]
 pub struct Lanes {
     /// For each lane, the offsets at which it arrived in a reporting row, and that row.
-    arrivals: Vec<(u32, Row)>,
+    arrivals: Vec<(u32, ByteStateId)>,
     /// Guesses failed lately, so the text keeps the automaton away from its start.
     guess_current: bool,
     /// The row after each byte of a short text.
-    rows: Vec<Row>,
+    rows: Vec<ByteStateId>,
     /// Whether the walk of a short text may end at any report. Its row then means nothing.
     pub stops_at_first: bool,
 }
 
 /// A walk over one text, which starts `base` bytes into the input.
 pub struct Walk<'a> {
-    pub table: &'a mut Table,
+    pub table: &'a mut ByteDfa,
     pub lanes: &'a mut Lanes,
     pub text: &'a [u8],
     pub base: u64,
-    pub row: Row,
+    pub row: ByteStateId,
     pub hits: &'a mut Vec<Hit>,
 }
 
@@ -78,7 +78,7 @@ impl Walk<'_> {
             let table = &*self.table;
             let mut special = None;
             while at < text.len() && !(SETTLE && table.status(row) != WalkStatus::Busy) {
-                let cell = table.cells().get(row, text[at]);
+                let cell = table.transitions().get(row, text[at]);
                 if is_special(cell) {
                     special = Some(text[at]);
                     break;
@@ -116,7 +116,7 @@ impl Walk<'_> {
         let (mut rows, mut step, mut any) = ([guess; FEW_LANES], 0, 0);
         rows[0] = self.row;
         loop {
-            step = run_short(self.table.cells(), text, step, &mut rows, noted);
+            step = run_short(self.table.transitions(), text, step, &mut rows, noted);
             if step == steps {
                 break;
             }
@@ -176,7 +176,7 @@ impl Walk<'_> {
         };
 
         let mut step = 0;
-        while let Some(stuck) = run(self.table.cells(), block, step, &mut rows, &mut log) {
+        while let Some(stuck) = run(self.table.transitions(), block, step, &mut rows, &mut log) {
             for (lane, row) in rows.iter_mut().enumerate() {
                 if let Some(from) = unfilled_row(*row) {
                     *row = self.table.step(from, block[lane * LANE + stuck])?;
@@ -219,21 +219,21 @@ impl Walk<'_> {
 }
 
 struct Log<'a, const LANE: usize> {
-    arrivals: &'a mut [(u32, Row)],
+    arrivals: &'a mut [(u32, ByteStateId)],
     counts: [usize; LANES],
 }
 
 impl<const LANE: usize> Log<'_, LANE> {
     /// Without a branch for each lane: which of them report is unpredictable.
     #[inline(always)]
-    fn note(&mut self, step: usize, rows: [Row; LANES]) {
+    fn note(&mut self, step: usize, rows: [ByteStateId; LANES]) {
         for (lane, row) in rows.into_iter().enumerate() {
             self.arrivals[lane * (LANE + 1) + self.counts[lane]] = (step as u32, row);
             self.counts[lane] += usize::from(is_special(row));
         }
     }
 
-    fn of(&self, lane: usize) -> &[(u32, Row)] {
+    fn of(&self, lane: usize) -> &[(u32, ByteStateId)] {
         &self.arrivals[lane * (LANE + 1)..][..self.counts[lane]]
     }
 }
@@ -242,11 +242,11 @@ impl<const LANE: usize> Log<'_, LANE> {
 /// step that would lead some lane to a special cell, without taking it, or else the number of steps.
 #[inline(never)]
 fn run_short(
-    cells: &Cells,
+    cells: &TransitionTable,
     text: &[u8],
     mut step: usize,
-    rows: &mut [Row; FEW_LANES],
-    noted: &mut [[Row; FEW_LANES]],
+    rows: &mut [ByteStateId; FEW_LANES],
+    noted: &mut [[ByteStateId; FEW_LANES]],
 ) -> usize {
     let (table, classes, steps) = (cells.as_slice().as_ptr(), cells.classes(), noted.len());
     assert!(text.len() == FEW_LANES * steps && rows.iter().all(|&row| cells.can_read(row)));
@@ -265,20 +265,20 @@ fn run_short(
         if is_special(next.iter().fold(0, |any, row| any | row) as u32) {
             break;
         }
-        (noted[step], current) = (next.map(|row| row as Row), next);
+        (noted[step], current) = (next.map(|row| row as ByteStateId), next);
         step += 1;
     }
-    *rows = current.map(|row| row as Row);
+    *rows = current.map(|row| row as ByteStateId);
     step
 }
 
 /// Steps all lanes from `from` to their ends, or returns the step at which one met an unfilled
 /// cell. `rows` then holds that step's cells.
 fn run<const LANE: usize>(
-    cells: &Cells,
+    cells: &TransitionTable,
     block: &[u8],
     mut from: usize,
-    rows: &mut [Row; LANES],
+    rows: &mut [ByteStateId; LANES],
     log: &mut Log<LANE>,
 ) -> Option<usize> {
     assert!(block.len() == LANES * LANE && rows.iter().all(|&row| cells.holds(row)));
@@ -311,7 +311,7 @@ unsafe fn run_to_special<const LANE: usize>(
     columns: &[*const u32; 256],
     block: *const u8,
     from: usize,
-    rows: &mut [Row; LANES],
+    rows: &mut [ByteStateId; LANES],
 ) -> usize {
     let mut current = rows.map(|row| row as usize);
     // SAFETY: the caller's promise.
@@ -327,7 +327,7 @@ unsafe fn run_to_special<const LANE: usize>(
             }
             prefetch(ahead);
             if is_special(any as u32) || at == last {
-                *rows = current.map(|row| row as Row);
+                *rows = current.map(|row| row as ByteStateId);
                 return at.offset_from_unsigned(block);
             }
             (at, ahead) = (at.add(1), ahead.wrapping_add(LANES));

@@ -4,7 +4,7 @@
 //! longer than finding them did, so they are dealt into buckets by their ends, or else marked in a
 //! matrix of ends and patterns.
 
-use crate::automata::table::Hit;
+use crate::automata::byte_dfa::Hit;
 
 /// Blocks are cut to bring about this many hits, which are then sorted within the second-level cache.
 pub const FEW_HITS: usize = 16 << 10;

@@ -3,8 +3,8 @@
 //! A long line can hold many times more matches than bytes, so all engines advance together a block
 //! at a time, and only the matches that a later block might precede are kept.
 
+use crate::engine::dfa::block_len;
 use crate::engine::keywords::KeywordSet;
-use crate::engine::table::block_len;
 use crate::engine::{Engine, Match, OVERLAPPING_LATENESS};
 use crate::kernel::cpu::Simd;
 

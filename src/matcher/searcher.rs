@@ -11,13 +11,13 @@ use super::order::{FEW_HITS, HitOrder};
 use super::overlapping::Overlapping;
 use super::per_thread::Home;
 use super::saved::fingerprint;
-use crate::automata::table::Hit;
+use crate::automata::byte_dfa::Hit;
 use crate::engine::backtrack::BacktrackRule;
+use crate::engine::dfa::{CacheFull, ShortPlan, ShortScratch, block_len};
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{is_one_line, line_end, line_ending_at};
 use crate::engine::keywords::KeywordSet;
 use crate::engine::prefilter::ShortPrefilter;
-use crate::engine::table::{CacheFull, ShortPlan, ShortSearch, block_len};
 use crate::engine::usage::Usage;
 use crate::engine::{Engine, Match};
 use crate::plan::{MaskPlan, Plan, StreamKind, StreamPlan, StreamScratch, stream_obstacle};
@@ -143,7 +143,7 @@ pub struct ThreadScratch {
     compiled: Arc<Compiled>,
     pub engine: Box<dyn Engine>,
     /// Nothing if the patterns do not suit it, or once its cache has filled up.
-    short: Option<ShortSearch>,
+    short: Option<ShortScratch>,
     /// Whether `short` has its prefilter, so that a call needs nothing else to begin. Patterns that can give up
     /// have no `short`.
     is_settled: bool,
@@ -244,7 +244,7 @@ impl ThreadScratch {
         Box::new(ThreadScratch {
             compiled: compiled.clone(),
             engine: compiled.plan.engine(),
-            short: compiled.short_plan.clone().map(ShortSearch::new),
+            short: compiled.short_plan.clone().map(ShortScratch::new),
             is_settled: false,
             ahead: None,
             hits: Vec::new(),
@@ -348,7 +348,7 @@ impl Searcher {
     pub(super) fn search_short<T>(
         &mut self,
         text: &[u8],
-        search: impl FnOnce(&mut ShortSearch) -> Result<T, CacheFull>,
+        search: impl FnOnce(&mut ShortScratch) -> Result<T, CacheFull>,
     ) -> Option<T> {
         let ThreadScratch {
             short, is_settled, ..
@@ -385,7 +385,7 @@ impl Searcher {
 
     #[inline]
     pub(super) fn forget_give_ups(&mut self) {
-        if self.compiled().plan.loose.is_some() {
+        if self.compiled().plan.backtracked.is_some() {
             self.give_ups().clear();
         }
     }

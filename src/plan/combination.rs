@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
-use crate::automata::table::Hit;
 use crate::engine::give_up::GiveUp;
 use crate::engine::usage::Usage;
 use crate::engine::{Engine, Match, Which};

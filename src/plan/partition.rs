@@ -14,9 +14,9 @@ use crate::automata::nfa::PatternId;
 use crate::engine::backtrack::BacktrackRule;
 use crate::engine::bitstream::{cost_in_steps, is_suitable};
 use crate::engine::cost;
+use crate::engine::dfa::DfaGroup;
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::engine::rules::{RuleDraft, RuleSet, choose_atoms};
-use crate::engine::table::Group;
 use crate::runtime::cores::or_default;
 use crate::runtime::parent_core::ParentCore;
 use crate::syntax::{Hir, OverApproximation, Parsed, Reading, stack};
@@ -38,11 +38,11 @@ pub enum Occasion {
 #[derive(Default)]
 pub struct Partition {
     pub rule_sets: Vec<RuleSet>,
-    pub groups: Vec<Group>,
+    pub groups: Vec<DfaGroup>,
     /// Single patterns that only a table can run.
-    pub unsuitable: Vec<Group>,
+    pub unsuitable: Vec<DfaGroup>,
     /// Those that need backtracking.
-    pub loose: Vec<BacktrackRule>,
+    pub backtracked: Vec<BacktrackRule>,
     /// Those that are better planned as their branches.
     pub branching: Vec<(PatternId, Parsed)>,
     /// The size of all the HIRs, with their repeats written out.
@@ -85,12 +85,12 @@ pub fn divide(
         };
         match sorted {
             Sorted::Branching(parsed, _) => partition.branching.push((pattern, parsed)),
-            Sorted::Loose(over_approximation) => partition.loose.push(BacktrackRule {
+            Sorted::Backtracked(over_approximation) => partition.backtracked.push(BacktrackRule {
                 pattern,
                 over_approximation,
             }),
             Sorted::Unsuitable(Parsed { hir, reading }) => (partition.unsuitable)
-                .push(Group::with_hirs(vec![(pattern, hir)], reading, patterns)),
+                .push(DfaGroup::with_hirs(vec![(pattern, hir)], reading, patterns)),
             Sorted::Rule(draft, reading) => shares.entry(reading).or_default().rules.push(*draft),
             Sorted::Other(Parsed { hir, reading }) => shares
                 .entry(reading)
@@ -149,9 +149,11 @@ pub fn divide(
                         let members = hirs.iter().map(|&(pattern, _)| pattern);
                         partition
                             .groups
-                            .push(Group::lazy(members.collect(), reading));
+                            .push(DfaGroup::lazy(members.collect(), reading));
                     }
-                    (true, _) => (partition.groups).push(Group::with_hirs(hirs, reading, patterns)),
+                    (true, _) => {
+                        (partition.groups).push(DfaGroup::with_hirs(hirs, reading, patterns))
+                    }
                 }
             }
         } else {
@@ -187,7 +189,7 @@ fn pays_to_split(all: &[(PatternId, u64, Sorted)], patterns: &PatternSet) -> boo
 enum Sorted {
     /// With the number of its branches.
     Branching(Parsed, usize),
-    Loose(OverApproximation),
+    Backtracked(OverApproximation),
     Unsuitable(Parsed),
     Rule(Box<RuleDraft>, Reading),
     Other(Parsed),
@@ -213,7 +215,7 @@ fn sort(
         size,
         match over_approximation {
             Some(over_approximation) if over_approximations == OverApproximations::SetAside => {
-                Sorted::Loose(over_approximation)
+                Sorted::Backtracked(over_approximation)
             }
             _ if count >= least_branches.max(patterns.tuning.hashed_keywords)
                 || least_branches <= 1 && is_word() =>

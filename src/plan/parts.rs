@@ -9,11 +9,11 @@ use super::partition::{Occasion, OverApproximations, Partition, cost_as_rules, d
 use super::renumbered::Renumbered;
 use crate::engine::Engine;
 use crate::engine::backtrack::{BacktrackEngine, BacktrackRule, SharedCode};
+use crate::engine::dfa::{DfaEngine, DfaGroup, Fallback, ShortPlan};
 use crate::engine::keywords::{KeywordEngine, KeywordSet};
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::engine::prefilter::ShortPrefilter;
 use crate::engine::rules::{RuleSet, RulesEngine};
-use crate::engine::table::{Group, ShortPlan, Successor, TableEngine};
 use crate::syntax::Inexactness;
 
 /// What all threads share of a search. Each pattern is in one part.
@@ -21,8 +21,8 @@ pub struct Plan {
     pub patterns: Arc<PatternSet>,
     pub keywords: Option<Arc<KeywordSet>>,
     pub rule_sets: Vec<Arc<RuleSet>>,
-    pub tables: Vec<TablePart>,
-    pub loose: Option<Arc<BacktrackPart>>,
+    pub dfas: Vec<DfaPart>,
+    pub backtracked: Option<Arc<BacktrackPart>>,
     /// For the branches of the patterns that were taken apart.
     pub branches: Option<Box<Plan>>,
     /// The size of the HIRs that were parsed for it.
@@ -31,10 +31,10 @@ pub struct Plan {
     pub cache_bytes: usize,
 }
 
-pub struct TablePart {
-    pub group: Arc<Group>,
+pub struct DfaPart {
+    pub group: Arc<DfaGroup>,
     /// Nothing for a pattern that only a table can run.
-    pub successor: Option<Arc<dyn Successor>>,
+    pub fallback: Option<Arc<dyn Fallback>>,
 }
 
 /// The patterns that need backtracking, and the plans for their loose HIRs.
@@ -109,27 +109,27 @@ impl Plan {
         partition: Partition,
     ) -> Plan {
         let share = memory / (partition.groups.len() + partition.unsuitable.len()).max(1);
-        let regrouping = |group: Group| {
+        let regrouping = |group: DfaGroup| {
             let group = Arc::new(group);
-            let successor = Regrouping {
+            let fallback = Regrouping {
                 group: group.clone(),
                 patterns: patterns.clone(),
                 memory: share,
                 cost: OnceLock::new(),
                 plan: OnceLock::new(),
             };
-            TablePart {
+            DfaPart {
                 group,
-                successor: Some(Arc::new(successor)),
+                fallback: Some(Arc::new(fallback)),
             }
         };
-        let alone = |group| TablePart {
+        let alone = |group| DfaPart {
             group: Arc::new(group),
-            successor: None,
+            fallback: None,
         };
         let groups = partition.groups.into_iter().map(regrouping);
-        let tables = Vec::from_iter(groups.chain(partition.unsuitable.into_iter().map(alone)));
-        let loose = Some(partition.loose)
+        let dfas = Vec::from_iter(groups.chain(partition.unsuitable.into_iter().map(alone)));
+        let backtracked = Some(partition.backtracked)
             .filter(|rules| !rules.is_empty())
             .map(|rules| {
                 Arc::new(BacktrackPart {
@@ -147,11 +147,11 @@ impl Plan {
         Plan {
             branches,
             positions: partition.positions,
-            loose,
+            backtracked,
             keywords: keywords.map(Arc::new),
             rule_sets: partition.rule_sets.into_iter().map(Arc::new).collect(),
             cache_bytes: patterns.tuning.cache_within(share),
-            tables,
+            dfas,
             patterns,
         }
     }
@@ -159,12 +159,12 @@ impl Plan {
     /// One thread's engine for all the parts.
     pub fn engine(&self) -> Box<dyn Engine> {
         let (patterns, mut engines) = (|| self.patterns.clone(), Vec::<Box<dyn Engine>>::new());
-        for TablePart { group, successor } in &self.tables {
-            let engine = TableEngine::new(
+        for DfaPart { group, fallback } in &self.dfas {
+            let engine = DfaEngine::new(
                 group.clone(),
                 patterns(),
                 self.cache_bytes,
-                successor.clone(),
+                fallback.clone(),
             );
             engines.push(Box::new(engine));
         }
@@ -180,7 +180,7 @@ impl Plan {
                 branches: plan.patterns.clone(),
             }));
         }
-        if let Some(part) = &self.loose {
+        if let Some(part) = &self.backtracked {
             engines.push(Box::new(part.engine()));
         }
         match engines.len() {
@@ -194,7 +194,7 @@ impl Plan {
 
     /// The first pattern whose HIR is at least so loose.
     pub fn first_backtracked(&self, least: Inexactness) -> Option<BacktrackRule> {
-        let mut rules = self.loose.iter().flat_map(|part| &part.rules);
+        let mut rules = self.backtracked.iter().flat_map(|part| &part.rules);
         rules
             .find(|rule| rule.over_approximation.inexactness >= least)
             .copied()
@@ -202,7 +202,7 @@ impl Plan {
 
     /// This plan and those within it.
     fn all(&self) -> impl Iterator<Item = &Plan> {
-        let supersets = self.loose.iter().map(|part| &part.supersets);
+        let supersets = self.backtracked.iter().map(|part| &part.supersets);
         std::iter::once(self)
             .chain(self.branches.as_deref())
             .chain(supersets)
@@ -218,12 +218,12 @@ impl Plan {
     /// How many patterns can end at one byte. Few keywords can, however many there are.
     pub fn regex_count(&self) -> usize {
         let rule_sets = self.all().flat_map(|plan| &plan.rule_sets);
-        self.patterns_in_tables() + rule_sets.map(|set| set.len()).sum::<usize>()
+        self.patterns_in_dfas() + rule_sets.map(|set| set.len()).sum::<usize>()
     }
 
-    pub fn patterns_in_tables(&self) -> usize {
-        let tables = self.all().flat_map(|plan| &plan.tables);
-        tables.map(|table| table.group.patterns.len()).sum()
+    pub fn patterns_in_dfas(&self) -> usize {
+        let dfas = self.all().flat_map(|plan| &plan.dfas);
+        dfas.map(|part| part.group.patterns.len()).sum()
     }
 
     /// About what all threads share once everything is compiled, in bytes.
@@ -253,8 +253,8 @@ impl Plan {
 
     /// The way to search short texts without the engines, if all patterns share one table.
     pub fn short_plan(&self) -> Option<ShortPlan> {
-        let is_all = |table: &&TablePart| table.group.patterns.len() == self.patterns.texts.len();
-        let group = self.tables.first().filter(is_all)?.group.clone();
+        let is_all = |part: &&DfaPart| part.group.patterns.len() == self.patterns.texts.len();
+        let group = self.dfas.first().filter(is_all)?.group.clone();
         Some(ShortPlan::new(
             group,
             self.patterns.clone(),
@@ -265,11 +265,10 @@ impl Plan {
     /// A prefilter for short texts like those of the sample, if every pattern is in a table.
     pub fn short_prefilter(&self, sample: &[Vec<u8>]) -> Option<ShortPrefilter> {
         let patterns = &self.patterns;
-        let groups = Vec::from_iter(self.all().flat_map(|plan| {
-            plan.tables
-                .iter()
-                .map(|table| (&table.group, &plan.patterns))
-        }));
+        let groups = Vec::from_iter(
+            self.all()
+                .flat_map(|plan| plan.dfas.iter().map(|part| (&part.group, &plan.patterns))),
+        );
         // A factor cannot spell a CRLF that counts as one symbol.
         let reads_crlf =
             patterns.options.span_lines && groups.iter().any(|(group, _)| group.reading.crlf);
@@ -291,14 +290,14 @@ impl Plan {
 
 /// The plan for a table's patterns once it has thrashed.
 struct Regrouping {
-    group: Arc<Group>,
+    group: Arc<DfaGroup>,
     patterns: Arc<PatternSet>,
     memory: usize,
     cost: OnceLock<usize>,
     plan: OnceLock<Plan>,
 }
 
-impl Successor for Regrouping {
+impl Fallback for Regrouping {
     fn cost(&self) -> usize {
         let hirs = self.group.hirs(&self.patterns);
         let estimate = || cost_as_rules(hirs, self.group.reading, &self.patterns);

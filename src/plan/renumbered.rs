@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
-use crate::automata::table::Hit;
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::{Account, Usage};
 use crate::engine::{Engine, Match, Which};

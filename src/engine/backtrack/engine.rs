@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::backtracker::{Backtracker, Wanted};
 use super::dropped_prefix::dropped_len;
+use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
-use crate::automata::table::Hit;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{content, line_end, line_ending_at};
 use crate::engine::interface::{Engine, Match, Which};

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use super::scan::KeywordScan;
 use super::set::KeywordSet;
+use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
-use crate::automata::table::Hit;
 use crate::engine::haystack::line_end;
 use crate::engine::interface::{Engine, Match, Which};
 use crate::engine::patterns::PatternSet;

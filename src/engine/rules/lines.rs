@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::runner::{RuleTurn, RuleVisitor, Runner};
 use super::set::{RuleId, RuleSet, Target};
-use crate::automata::table::Hit;
+use crate::automata::byte_dfa::Hit;
 use crate::engine::bitstream::{Evaluator, OverBudget};
 use crate::engine::cost;
 use crate::engine::haystack::{Haystack, content, line_end};

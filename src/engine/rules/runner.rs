@@ -7,10 +7,10 @@ use std::time::Duration;
 use super::candidates::{Candidates, ExtentOf};
 use super::set::{Bundle, RuleId, RuleSet, Target};
 use crate::engine::bitstream::{Evaluator, OverBudget, Program, Routine};
+use crate::engine::dfa::DfaEngine;
 use crate::engine::haystack::{Haystack, is_ascii, line_end};
 use crate::engine::interface::Engine;
 use crate::engine::patterns::PatternSet;
-use crate::engine::table::TableEngine;
 use crate::engine::usage::{Account, Stopwatch, Usage};
 
 /// A batch of this length and its masks stay in the first-level cache.
@@ -50,7 +50,7 @@ pub trait RuleVisitor {
 /// What a thread knows of one rule.
 #[derive(Default)]
 pub struct RuleState {
-    table: Option<Box<TableEngine>>,
+    table: Option<Box<DfaEngine>>,
     /// The words that its evaluations have passed over.
     pub work: u64,
     /// Whether its table runs in place of its bit streams.
@@ -96,7 +96,7 @@ impl Runner {
     }
 
     /// The rule's own table.
-    pub fn table(&mut self, rule: RuleId) -> &mut TableEngine {
+    pub fn table(&mut self, rule: RuleId) -> &mut DfaEngine {
         self.states[rule as usize].table.get_or_insert_with(|| {
             // Few of a set's rules ever need one.
             let cache_bytes = self
@@ -104,7 +104,7 @@ impl Runner {
                 .tuning
                 .cache_share(self.set.len().div_ceil(16));
             let group = self.set.group(rule).clone();
-            Box::new(TableEngine::new(
+            Box::new(DfaEngine::new(
                 group,
                 self.patterns.clone(),
                 cache_bytes,

@@ -11,8 +11,8 @@ use super::outline::Outline;
 use super::stream::StreamRules;
 use crate::automata::nfa::Direction;
 use crate::engine::bitstream::{Program, is_suitable};
+use crate::engine::dfa::DfaGroup;
 use crate::engine::patterns::PatternSet;
-use crate::engine::table::Group;
 use crate::kernel::atoms::{AtomId, AtomTable};
 use crate::syntax::{End, Hir, Reading};
 
@@ -43,7 +43,7 @@ pub struct RuleSet {
     pub outlines: Vec<Outline>,
     /// Each rule by itself, then all those that require no literal.
     bundles: Vec<Bundle>,
-    groups: Vec<OnceLock<Arc<Group>>>,
+    groups: Vec<OnceLock<Arc<DfaGroup>>>,
     index: OnceLock<AtomIndex>,
     for_segments: OnceLock<Arc<StreamRules>>,
     /// For each kind of loops, an extent that covers all rules of the kind.
@@ -141,9 +141,10 @@ impl RuleSet {
     }
 
     /// The rule as a group for a table of its own.
-    pub fn group(&self, rule: RuleId) -> &Arc<Group> {
+    pub fn group(&self, rule: RuleId) -> &Arc<DfaGroup> {
         let patterns = || vec![self.outline(rule).pattern];
-        self.groups[rule as usize].get_or_init(|| Arc::new(Group::lazy(patterns(), self.reading)))
+        self.groups[rule as usize]
+            .get_or_init(|| Arc::new(DfaGroup::lazy(patterns(), self.reading)))
     }
 
     /// A routine for each of the bundle's rules, unless they are beyond bit streams on such text.

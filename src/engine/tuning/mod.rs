@@ -92,7 +92,7 @@ impl Tuning {
     }
 
     /// Keeps all of a thread's tables within about so many bytes.
-    pub fn limit_tables(&mut self, bytes: usize) {
+    pub fn limit_caches(&mut self, bytes: usize) {
         /// A group may have a table for lines, one for ends, and two for spans.
         const TABLES_PER_GROUP: usize = 4;
         self.total_cache_bytes = self.total_cache_bytes.min(bytes / TABLES_PER_GROUP);
@@ -121,7 +121,7 @@ impl Tuning {
         };
         // The other half is for the compiled patterns.
         if let Some(bytes) = options.memory_limit {
-            tuning.limit_tables(bytes / 2);
+            tuning.limit_caches(bytes / 2);
         }
         tuning
     }

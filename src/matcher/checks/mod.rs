@@ -236,7 +236,7 @@ pub fn answers(matcher: &Matcher, text: &[u8], cuts: &[usize]) -> Answers {
 
     check_streams(matcher, text, cuts, &overlapping);
     let matching = BTreeSet::from_iter(overlapping.iter().map(|&(.., pattern)| pattern));
-    if matcher.plan().loose.is_none() {
+    if matcher.plan().backtracked.is_none() {
         assert!(matcher.matching_patterns(text).iter().eq(&matching));
         let first = matcher.searcher().first_matching_pattern(text);
         assert_eq!(first.as_ref(), matching.first());

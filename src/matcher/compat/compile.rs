@@ -129,7 +129,7 @@ impl Config {
             ..Options::without_lines()
         };
         let mut tuning = Tuning::for_input(None);
-        tuning.limit_tables(self.dfa_size_limit);
+        tuning.limit_caches(self.dfa_size_limit);
         // The syntax is valid, so only a matcher's own limits on size can fail.
         let matcher = Some(list)
             .filter(|list| !list.is_over_limit())

@@ -10,10 +10,10 @@ use super::rules;
 use super::wire::{Reader, Writer, damaged};
 use crate::automata::nfa::PatternId;
 use crate::engine::backtrack::BacktrackRule;
+use crate::engine::dfa::DfaGroup;
 use crate::engine::keywords::{Bounds, Entry, Folding, Index, KeywordSet, Tier};
 use crate::engine::patterns::PatternSet;
 use crate::engine::rules::RuleSet;
-use crate::engine::table::Group;
 use crate::kernel::sieve::{Parts, Sieve};
 use crate::plan::{Partition, Plan};
 use crate::syntax::{Reading, fold};
@@ -35,10 +35,10 @@ const FOLDINGS: [Folding; 3] = [Folding::None, Folding::Ascii, Folding::Unicode]
 
 pub fn write(out: &mut Writer<impl Write>, plan: &Plan) -> io::Result<()> {
     let reading_bits = |reading: Reading| u32::from(reading.bytes) | u32::from(reading.crlf) << 1;
-    out.count(plan.tables.len())?;
-    for table in &plan.tables {
+    out.count(plan.dfas.len())?;
+    for table in &plan.dfas {
         out.number(reading_bits(table.group.reading))?;
-        out.number(table.successor.is_some().into())?;
+        out.number(table.fallback.is_some().into())?;
         out.numbers(&table.group.patterns)?;
     }
     out.count(plan.rule_sets.len())?;
@@ -47,7 +47,7 @@ pub fn write(out: &mut Writer<impl Write>, plan: &Plan) -> io::Result<()> {
         out.count(set.len())?;
         (set.outlines.iter()).try_for_each(|outline| rules::write(out, outline))?;
     }
-    let loose = plan.loose.iter().flat_map(|part| &part.rules);
+    let loose = plan.backtracked.iter().flat_map(|part| &part.rules);
     out.numbers(&Vec::from_iter(loose.map(|rule| rule.pattern)))?;
     out.count(plan.keywords.as_ref().map_or(0, |set| set.tiers.len()))?;
     if let Some(set) = &plan.keywords {
@@ -87,7 +87,7 @@ pub fn read(input: &mut Reader<impl Read>, patterns: Arc<PatternSet>) -> io::Res
             0 => &mut partition.unsuitable,
             _ => &mut partition.groups,
         };
-        groups.push(Group::new(members, reading));
+        groups.push(DfaGroup::new(members, reading));
     }
     for _ in 0..input.number()? {
         let (bits, count) = (input.number()?, input.number()?);
@@ -108,7 +108,7 @@ pub fn read(input: &mut Reader<impl Read>, patterns: Arc<PatternSet>) -> io::Res
         });
         let over_approximation =
             over_approximation.ok_or_else(|| damaged("a pattern for backtracking is not valid"))?;
-        partition.loose.push(BacktrackRule {
+        partition.backtracked.push(BacktrackRule {
             pattern,
             over_approximation,
         });

@@ -336,7 +336,7 @@ fn an_explosive_rule_is_kept_out_of_the_table() {
         ])
         .unwrap();
     let plan = matcher.plan();
-    let tables = Vec::from_iter(plan.tables.iter().map(|table| &table.group.patterns));
+    let tables = Vec::from_iter(plan.dfas.iter().map(|table| &table.group.patterns));
     let rules = plan.rule_sets.iter().flat_map(|set| &set.outlines);
     assert_eq!(tables, [&[0, 2, 3]]);
     assert_eq!(Vec::from_iter(rules.map(|rule| rule.pattern)), [1]);

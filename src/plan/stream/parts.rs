@@ -8,11 +8,11 @@ use crate::automata::alphabet::SymbolEncoding;
 use crate::automata::nfa::PatternId;
 use crate::automata::subset::Goal;
 use crate::engine::backtrack::BacktrackRule;
+use crate::engine::dfa::{DfaGroup, DfaStream, Fallback, SharedDfa, StreamFallback, block_len};
 use crate::engine::keywords::{Bounds, Folding, KeywordSet, KeywordStream};
 use crate::engine::patterns::PatternSet;
 use crate::engine::rules::{RuleStream, StreamRules};
 use crate::engine::stream::PartStream;
-use crate::engine::table::{FallBack, Group, Machine, Successor, TableStream, block_len};
 use crate::kernel::lanes;
 use crate::plan::parts::Plan;
 use crate::syntax::{Hir, Inexactness, LookAround, Reading, Switch};
@@ -34,7 +34,7 @@ pub enum StreamKind {
 enum Part {
     Table {
         rules: Arc<GroupAsRules>,
-        successor: Option<Arc<dyn Successor>>,
+        fallback: Option<Arc<dyn Fallback>>,
         cache_bytes: usize,
     },
     Rules(Arc<StreamRules>),
@@ -63,7 +63,7 @@ pub struct StreamPlan {
 
 /// The first pattern that no stream can be searched for.
 pub fn stream_obstacle(plan: &Plan) -> Option<BacktrackRule> {
-    let (patterns, rules) = (&plan.patterns, &plan.loose.as_ref()?.rules);
+    let (patterns, rules) = (&plan.patterns, &plan.backtracked.as_ref()?.rules);
     let mut supersets = rules
         .iter()
         .filter(|rule| rule.over_approximation.is_superset());
@@ -95,7 +95,7 @@ impl StreamPlan {
             most_history: 0,
             most_words: 0,
             most_spent: (0..patterns.overrides.len()).filter(reports_once).count(),
-            block_len: block_len(plan.patterns_in_tables()),
+            block_len: block_len(plan.patterns_in_dfas()),
         };
         for plan in std::iter::once(plan).chain(plan.branches.as_deref()) {
             stream.add_plan(plan);
@@ -106,9 +106,9 @@ impl StreamPlan {
 
     fn add_plan(&mut self, plan: &Plan) {
         let patterns = &plan.patterns;
-        let loose = plan.loose.iter().flat_map(|part| &part.rules);
+        let loose = plan.backtracked.iter().flat_map(|part| &part.rules);
         let mut as_rules = Vec::from_iter(loose.map(|rule| rule.pattern));
-        for table in &plan.tables {
+        for table in &plan.dfas {
             if self.kind == StreamKind::Spans {
                 as_rules.extend(&table.group.patterns);
                 continue;
@@ -118,11 +118,11 @@ impl StreamPlan {
                 patterns: patterns.clone(),
                 rules: OnceLock::new(),
             });
-            let (successor, cache_bytes) = (table.successor.clone(), plan.cache_bytes);
+            let (fallback, cache_bytes) = (table.fallback.clone(), plan.cache_bytes);
             self.add(
                 Part::Table {
                     rules,
-                    successor,
+                    fallback,
                     cache_bytes,
                 },
                 patterns,
@@ -155,16 +155,16 @@ impl StreamPlan {
         let finds_starts = self.kind == StreamKind::Spans;
         let (characters, crlf, history, words) = match &part {
             Part::Table {
-                rules, successor, ..
+                rules, fallback, ..
             } => {
-                let Machine { nfa, complete, .. } = &**rules.machine();
+                let SharedDfa { nfa, full, .. } = &**rules.machine();
                 let (states, reading) = (nfa.states().len(), rules.group.reading);
-                let may_give_up = complete.is_none() && successor.is_some();
+                let may_give_up = full.is_none() && fallback.is_some();
                 (
                     !reading.bytes || nfa.alphabet().encoding() != SymbolEncoding::Bytes,
                     reading.crlf,
                     usize::from(may_give_up) * patterns.tuning.history_for(states),
-                    1 + StreamRules::most_words(usize::from(complete.is_none()) * states, false),
+                    1 + StreamRules::most_words(usize::from(full.is_none()) * states, false),
                 )
             }
             Part::Rules(rules) => {
@@ -212,15 +212,15 @@ impl StreamPlan {
             let engine: Box<dyn PartStream> = match part {
                 Part::Table {
                     rules,
-                    successor,
+                    fallback,
                     cache_bytes,
                 } => {
-                    let (group, successor) = (rules.group.clone(), successor.clone());
-                    Box::new(TableStream::new(
+                    let (group, fallback) = (rules.group.clone(), fallback.clone());
+                    Box::new(DfaStream::new(
                         group,
                         patterns,
                         *cache_bytes,
-                        successor,
+                        fallback,
                         rules.clone(),
                     ))
                 }
@@ -242,7 +242,7 @@ impl StreamPlan {
         for (part, _) in &self.parts {
             match part {
                 Part::Table { rules, .. } => {
-                    let minimal = rules.machine().complete.as_ref().map(|it| it.minimal.len());
+                    let minimal = rules.machine().full.as_ref().map(|it| it.minimal.len());
                     (&rules.group.patterns, minimal).hash(hasher)
                 }
                 Part::Rules(rules) => rules.program.entries.hash(hasher),
@@ -277,18 +277,18 @@ fn compile(members: &[PatternId], patterns: &PatternSet) -> Vec<StreamRules> {
 
 /// A group's patterns as rules, compiled if its DFA gives up. Their NFA is numbered as the DFA's is.
 struct GroupAsRules {
-    group: Arc<Group>,
+    group: Arc<DfaGroup>,
     patterns: Arc<PatternSet>,
     rules: OnceLock<Arc<StreamRules>>,
 }
 
 impl GroupAsRules {
-    fn machine(&self) -> &Arc<Machine> {
-        self.group.machine(&self.patterns, Goal::Ends)
+    fn machine(&self) -> &Arc<SharedDfa> {
+        self.group.shared_dfa(&self.patterns, Goal::Ends)
     }
 }
 
-impl FallBack for GroupAsRules {
+impl StreamFallback for GroupAsRules {
     fn stream(&self) -> Box<dyn PartStream> {
         let rules = self.rules.get_or_init(|| {
             let hirs = &self.machine().hirs;

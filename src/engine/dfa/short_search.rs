@@ -7,7 +7,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::group::Group;
+use super::group::DfaGroup;
 use super::short_dfa::{CacheFull, Run, ShortDfa};
 use crate::automata::nfa::Direction;
 use crate::automata::subset::Goal;
@@ -29,7 +29,7 @@ const PREFILTER_PAUSE: isize = 1024;
 /// What all threads know of a group before they search.
 #[derive(Clone)]
 pub struct ShortPlan {
-    group: Arc<Group>,
+    group: Arc<DfaGroup>,
     patterns: Arc<PatternSet>,
     cache_bytes: usize,
     /// The end of a line, or of a text whose matches span lines, at which every match lies.
@@ -44,7 +44,7 @@ pub struct ShortPlan {
 }
 
 impl ShortPlan {
-    pub fn new(group: Arc<Group>, patterns: Arc<PatternSet>, cache_bytes: usize) -> ShortPlan {
+    pub fn new(group: Arc<DfaGroup>, patterns: Arc<PatternSet>, cache_bytes: usize) -> ShortPlan {
         let (hirs, span_lines) = (group.hirs(&patterns), patterns.options.span_lines);
         let (anchor, shortest, longest) = hirs.with_stack(|| {
             let each = || hirs.iter().map(|(_, hir)| hir);
@@ -111,7 +111,7 @@ impl ShortPlan {
 }
 
 /// One thread's DFAs, each made when it is first needed.
-pub struct ShortSearch {
+pub struct ShortScratch {
     plan: ShortPlan,
     longest_text: usize,
     forward: Option<Box<ShortDfa>>,
@@ -125,12 +125,12 @@ pub struct ShortSearch {
     late_failures: i32,
 }
 
-impl ShortSearch {
-    pub fn new(plan: ShortPlan) -> ShortSearch {
+impl ShortScratch {
+    pub fn new(plan: ShortPlan) -> ShortScratch {
         // One anchored run is all that the engines could do on a text of any length.
         let is_one_run = plan.anchor.is_some() && plan.patterns.options.span_lines;
         let longest_text = plan.patterns.tuning.short_text;
-        ShortSearch {
+        ShortScratch {
             longest_text: if is_one_run && longest_text > 0 {
                 usize::MAX
             } else {

@@ -12,7 +12,7 @@ use memchr::memmem;
 
 use super::anchored::Anchored;
 use super::cache_budget::{CacheBudget, CacheGaveUp};
-use super::group::Group;
+use super::group::DfaGroup;
 use super::match_queue::MatchQueue;
 use crate::automata::alphabet::Alphabet;
 use crate::automata::lazy::LazyDfa;
@@ -33,7 +33,7 @@ const FIRST_WORK: u64 = 2_000;
 const WORTH_PROBING: usize = 1024;
 
 pub struct Spans {
-    group: Arc<Group>,
+    group: Arc<DfaGroup>,
     patterns: Arc<PatternSet>,
     cache_budget: Option<CacheBudget>,
     alphabet: Arc<Alphabet>,
@@ -71,7 +71,7 @@ pub struct Spans {
 
 impl Spans {
     pub fn new(
-        group: &Arc<Group>,
+        group: &Arc<DfaGroup>,
         patterns: &Arc<PatternSet>,
         cache_bytes: usize,
         cache_budget: Option<CacheBudget>,

@@ -8,43 +8,43 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::cache_budget::CacheGaveUp;
-use super::group::{Group, Question};
-use super::search::{RivalCost, TableSearch};
+use super::group::{DfaGroup, Question};
+use super::scratch::{DfaScratch, RivalCost};
+use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
-use crate::automata::table::Hit;
 use crate::engine::interface::{Engine, Match, OVERLAPPING_LATENESS, Which};
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::{Account, Usage};
 
 /// Another way to search for a group's patterns.
-pub trait Successor: Send + Sync {
+pub trait Fallback: Send + Sync {
     /// About what it takes, in cycles for 1,024 bytes.
     fn cost(&self) -> usize;
 
     fn engine(&self) -> Box<dyn Engine>;
 }
 
-pub struct TableEngine {
-    search: TableSearch,
-    successor: Option<Arc<dyn Successor>>,
+pub struct DfaEngine {
+    search: DfaScratch,
+    fallback: Option<Arc<dyn Fallback>>,
     replacement: Option<Box<dyn Engine>>,
     /// Whether the replacement has the present text, for its spans or its overlapping matches.
     is_text_passed_on: bool,
     time: Duration,
 }
 
-impl TableEngine {
-    /// With no `successor`, a table that thrashes gives way to simulating its NFA.
+impl DfaEngine {
+    /// With no `fallback`, a table that thrashes gives way to simulating its NFA.
     pub fn new(
-        group: Arc<Group>,
+        group: Arc<DfaGroup>,
         patterns: Arc<PatternSet>,
         cache_bytes: usize,
-        successor: Option<Arc<dyn Successor>>,
-    ) -> TableEngine {
-        let rival = (successor.clone()).map(|it| Box::new(move || it.cost()) as RivalCost);
-        TableEngine {
-            search: TableSearch::new(group, patterns, cache_bytes, rival),
-            successor,
+        fallback: Option<Arc<dyn Fallback>>,
+    ) -> DfaEngine {
+        let rival = (fallback.clone()).map(|it| Box::new(move || it.cost()) as RivalCost);
+        DfaEngine {
+            search: DfaScratch::new(group, patterns, cache_bytes, rival),
+            fallback,
             replacement: None,
             is_text_passed_on: false,
             time: Duration::ZERO,
@@ -56,7 +56,7 @@ impl TableEngine {
     fn ask<T>(
         &mut self,
         question: Question,
-        work: impl FnOnce(&mut TableSearch) -> Result<T, CacheGaveUp>,
+        work: impl FnOnce(&mut DfaScratch) -> Result<T, CacheGaveUp>,
     ) -> Option<T> {
         if self.search.group.is_given_up(question) {
             return None;
@@ -74,7 +74,7 @@ impl TableEngine {
     #[inline]
     fn replacement(&mut self) -> &mut dyn Engine {
         let make = || {
-            (self.successor.as_ref())
+            (self.fallback.as_ref())
                 .expect("only a table with one gives up")
                 .engine()
         };
@@ -91,7 +91,7 @@ impl TableEngine {
         self.replacement().find_from(text, at)
     }
 
-    /// See [`TableSearch::match_from`].
+    /// See [`DfaScratch::match_from`].
     pub fn match_from(&mut self, content: &[u8], start: usize, is_new: bool) -> Option<Match> {
         self.ask(Question::Spans, |search| {
             Ok(search.match_from(content, start, is_new))
@@ -104,7 +104,7 @@ impl TableEngine {
     }
 }
 
-impl Engine for TableEngine {
+impl Engine for DfaEngine {
     fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>) {
         let known = line_ends.len();
         if (self.ask(Question::Lines, |search| {
@@ -126,7 +126,7 @@ impl Engine for TableEngine {
     }
 
     fn begin_spans(&mut self, text: &[u8]) {
-        let begin = |search: &mut TableSearch| {
+        let begin = |search: &mut DfaScratch| {
             search.begin_spans(text);
             Ok(())
         };
@@ -159,7 +159,7 @@ impl Engine for TableEngine {
         self.is_text_passed_on &= block.start > 0;
         if !self.is_text_passed_on {
             let work =
-                |search: &mut TableSearch| search.find_overlapping(line, block.clone(), found);
+                |search: &mut DfaScratch| search.find_overlapping(line, block.clone(), found);
             if self.ask(Question::Ends, work).is_some() {
                 return;
             }

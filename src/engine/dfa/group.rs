@@ -27,7 +27,7 @@ pub enum Question {
     Short,
 }
 
-pub struct Group {
+pub struct DfaGroup {
     /// In ascending order.
     pub patterns: Vec<PatternId>,
     pub reading: Reading,
@@ -39,13 +39,13 @@ pub struct Group {
     backward: OnceLock<Arc<Nfa>>,
     /// For lines and for ends.
     trimmed: [OnceLock<(Arc<Hirs>, Arc<Nfa>)>; 2],
-    lines: OnceLock<Arc<Machine>>,
-    ends: OnceLock<Arc<Machine>>,
+    lines: OnceLock<Arc<SharedDfa>>,
+    ends: OnceLock<Arc<SharedDfa>>,
 }
 
-impl Group {
-    pub fn new(patterns: Vec<PatternId>, reading: Reading) -> Group {
-        Group {
+impl DfaGroup {
+    pub fn new(patterns: Vec<PatternId>, reading: Reading) -> DfaGroup {
+        DfaGroup {
             patterns,
             reading,
             is_lazy: false,
@@ -60,10 +60,10 @@ impl Group {
     }
 
     /// A group whose states are only built as the text needs them.
-    pub fn lazy(patterns: Vec<PatternId>, reading: Reading) -> Group {
-        Group {
+    pub fn lazy(patterns: Vec<PatternId>, reading: Reading) -> DfaGroup {
+        DfaGroup {
             is_lazy: true,
-            ..Group::new(patterns, reading)
+            ..DfaGroup::new(patterns, reading)
         }
     }
 
@@ -72,10 +72,10 @@ impl Group {
         hirs: Vec<(PatternId, Hir)>,
         reading: Reading,
         patterns: &PatternSet,
-    ) -> Group {
-        let group = Group::new(hirs.iter().map(|&(pattern, _)| pattern).collect(), reading);
+    ) -> DfaGroup {
+        let group = DfaGroup::new(hirs.iter().map(|&(pattern, _)| pattern).collect(), reading);
         let may_be_deep = patterns.may_nest_deeply(group.patterns.iter().copied());
-        Group {
+        DfaGroup {
             hirs: OnceLock::from(Arc::new(Hirs::new(hirs, may_be_deep))),
             ..group
         }
@@ -139,7 +139,7 @@ impl Group {
     }
 
     /// The automaton for [`Goal::Lines`] or for [`Goal::Ends`].
-    pub fn machine(&self, patterns: &PatternSet, goal: Goal) -> &Arc<Machine> {
+    pub fn shared_dfa(&self, patterns: &PatternSet, goal: Goal) -> &Arc<SharedDfa> {
         let slot = if goal == Goal::Lines {
             &self.lines
         } else {
@@ -149,7 +149,7 @@ impl Group {
             let (hirs, nfa) = self.trimmed(patterns, goal).clone();
             let is_lazy = self.is_lazy || goal == Goal::Ends && !patterns.tuning.minimizes_ends;
             let budget = (!is_lazy).then_some(patterns.tuning.budget);
-            Arc::new(Machine::new(hirs, nfa, goal, budget))
+            Arc::new(SharedDfa::new(hirs, nfa, goal, budget))
         })
     }
 
@@ -159,28 +159,28 @@ impl Group {
         self.nfa(patterns, Direction::Backward);
         self.trimmed(patterns, Goal::Ends);
         if !patterns.options.span_lines {
-            self.machine(patterns, Goal::Lines);
+            self.shared_dfa(patterns, Goal::Lines);
         }
     }
 }
 
 /// A DFA that was built whole.
-pub struct Complete {
+pub struct FullDfa {
     pub minimal: Arc<Dfa>,
     /// The number of states before minimization.
     pub states: usize,
     pub from_trie: bool,
 }
 
-impl Complete {
+impl FullDfa {
     /// Returns nothing if the construction would go over budget.
-    pub fn new(nfa: &Arc<Nfa>, goal: Goal, budget: Budget) -> Option<Complete> {
+    pub fn new(nfa: &Arc<Nfa>, goal: Goal, budget: Budget) -> Option<FullDfa> {
         let keywords = trie::keywords_of(nfa).filter(|_| !goal.is_anchored());
         let dfa = match &keywords {
             Some(keywords) => trie::keyword_dfa(nfa, keywords, goal, budget)?,
             None => LazyDfa::new(nfa.clone(), goal).complete(budget)?,
         };
-        Some(Complete {
+        Some(FullDfa {
             minimal: Arc::new(minimize(&dfa)),
             states: dfa.len(),
             from_trie: keywords.is_some(),
@@ -189,30 +189,30 @@ impl Complete {
 }
 
 /// What all threads share of one forward automaton.
-pub struct Machine {
+pub struct SharedDfa {
     pub hirs: Arc<Hirs>,
     pub nfa: Arc<Nfa>,
     pub goal: Goal,
-    pub complete: Option<Complete>,
+    pub full: Option<FullDfa>,
     bits: OnceLock<Option<Box<dyn BitNfa>>>,
 }
 
-impl Machine {
-    fn new(hirs: Arc<Hirs>, nfa: Arc<Nfa>, goal: Goal, budget: Option<Budget>) -> Machine {
-        let complete = budget.and_then(|budget| Complete::new(&nfa, goal, budget));
-        Machine {
+impl SharedDfa {
+    fn new(hirs: Arc<Hirs>, nfa: Arc<Nfa>, goal: Goal, budget: Option<Budget>) -> SharedDfa {
+        let full = budget.and_then(|budget| FullDfa::new(&nfa, goal, budget));
+        SharedDfa {
             hirs,
             nfa,
             goal,
-            complete,
+            full,
             bits: OnceLock::new(),
         }
     }
 
     /// The kind of DFA, in words.
     pub fn name(&self) -> &'static str {
-        match &self.complete {
-            Some(complete) if complete.from_trie => "minimal keyword DFA",
+        match &self.full {
+            Some(full) if full.from_trie => "minimal keyword DFA",
             Some(_) => "minimal DFA",
             None => "lazy DFA",
         }

@@ -6,12 +6,12 @@
 use std::ops::Range;
 
 use crate::automata::alphabet::{Alphabet, LookContext};
+use crate::automata::byte_dfa::{Full, Hit, WalkStatus};
 use crate::automata::subset::Goal;
-use crate::automata::table::{Full, Hit, WalkStatus};
 use crate::engine::cost;
+use crate::engine::dfa::group::SharedDfa;
+use crate::engine::dfa::simulation::Simulation;
 use crate::engine::prefilter::{Finder, MAX_LEN, Prefilter};
-use crate::engine::table::group::Machine;
-use crate::engine::table::simulation::Simulation;
 use crate::kernel::lanes::{self, Walk};
 use crate::syntax::CharKind;
 
@@ -101,7 +101,7 @@ impl Block<'_> {
     pub fn run(
         self,
         reader: &mut impl BlockReader,
-        machine: &Machine,
+        shared: &SharedDfa,
         prefilter: &mut Prefilter,
         cost: usize,
     ) -> Result<(), Full> {
@@ -113,13 +113,13 @@ impl Block<'_> {
         let mut confirmation = Confirmation {
             block: self,
             reader,
-            alphabet: machine.nfa.alphabet(),
-            has_looks: machine.nfa.has_looks(),
+            alphabet: shared.nfa.alphabet(),
+            has_looks: shared.nfa.has_looks(),
             at: 0,
             walked: 0,
         };
         let candidates =
-            confirmation.run(finder, machine.goal == Goal::Lines && finder.factor().exact)?;
+            confirmation.run(finder, shared.goal == Goal::Lines && finder.factor().exact)?;
         let walked = confirmation.walked;
         // A match costs about as much as a candidate whichever way it is found.
         let in_vain = candidates.saturating_sub(reader.hits().len() - reported);

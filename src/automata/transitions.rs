@@ -5,7 +5,7 @@
 //! A kernel therefore ORs the states of all its lanes and tests one bit. Keeping such rows at one
 //! end of the table was rejected: a lazy table meets its rows in no useful order.
 
-pub type Row = u32;
+pub type ByteStateId = u32;
 
 const CELLS_PER_LINE: usize = 16;
 /// Marks a cell that is not filled in. The rest of the cell is its own row, times two, plus one.
@@ -19,12 +19,12 @@ pub fn is_special(cell: u32) -> bool {
 
 /// The row that an unfilled cell belongs to.
 #[inline]
-pub fn unfilled_row(cell: u32) -> Option<Row> {
+pub fn unfilled_row(cell: u32) -> Option<ByteStateId> {
     (cell & UNFILLED != 0).then_some((cell & !UNFILLED) >> 1)
 }
 
 /// Kernels rely on this: every cell in a byte's column is unfilled or a row that `holds`.
-pub struct Cells {
+pub struct TransitionTable {
     storage: Vec<u32>,
     /// Where in `storage` the first cache line starts.
     origin: usize,
@@ -33,15 +33,15 @@ pub struct Cells {
     stride: usize,
 }
 
-impl Cells {
-    pub fn new(classes: [u8; 256], columns: usize) -> Cells {
+impl TransitionTable {
+    pub fn new(classes: [u8; 256], columns: usize) -> TransitionTable {
         assert!(classes.iter().all(|&class| usize::from(class) < columns));
         // One cell for the row's note, and one to start late.
         let needed = columns + 2;
         let stride = needed
             .next_power_of_two()
             .min(needed.next_multiple_of(CELLS_PER_LINE));
-        Cells {
+        TransitionTable {
             storage: Vec::new(),
             origin: 0,
             classes,
@@ -66,13 +66,13 @@ impl Cells {
 
     /// The rows are numbered in the order of their making.
     #[inline]
-    pub fn number(&self, row: Row) -> usize {
-        (row / self.stride as Row) as usize
+    pub fn number(&self, row: ByteStateId) -> usize {
+        (row / self.stride as ByteStateId) as usize
     }
 
     /// Whether `row` is the id of a row.
     #[inline]
-    pub fn holds(&self, row: Row) -> bool {
+    pub fn holds(&self, row: ByteStateId) -> bool {
         let first = self.number(row) * self.stride;
         // The last cell of the stride is zero just when the row starts on time.
         let starts_late = self
@@ -84,7 +84,7 @@ impl Cells {
 
     /// Whether each byte's column of `row` lies within the table. Any cell there is special or can be read too.
     #[inline]
-    pub fn can_read(&self, row: Row) -> bool {
+    pub fn can_read(&self, row: ByteStateId) -> bool {
         row as usize + self.columns <= self.as_slice().len()
     }
 
@@ -93,7 +93,7 @@ impl Cells {
     }
 
     /// Adds a row of unfilled cells. `note` is the caller's to read back.
-    pub fn add_row(&mut self, special: bool, note: u32) -> Row {
+    pub fn add_row(&mut self, special: bool, note: u32) -> ByteStateId {
         if self.storage.len() + self.stride > self.storage.capacity() {
             self.reallocate();
         }
@@ -102,7 +102,7 @@ impl Cells {
             first + self.stride < (UNFILLED >> 1) as usize,
             "the table's limit is far lower"
         );
-        let row = first as Row + Row::from(special);
+        let row = first as ByteStateId + ByteStateId::from(special);
         self.storage.resize(self.storage.len() + self.stride, 0);
         let cells = &mut self.storage[self.origin..];
         cells[first + self.stride - 1] = special.into();
@@ -127,16 +127,16 @@ impl Cells {
     }
 
     #[inline]
-    pub fn note(&self, row: Row) -> u32 {
+    pub fn note(&self, row: ByteStateId) -> u32 {
         self.as_slice()[row as usize + self.columns] >> 1
     }
 
     #[inline]
-    pub fn get(&self, row: Row, byte: u8) -> u32 {
+    pub fn get(&self, row: ByteStateId, byte: u8) -> u32 {
         self.as_slice()[row as usize + usize::from(self.classes[usize::from(byte)])]
     }
 
-    pub fn set(&mut self, row: Row, byte: u8, target: Row) {
+    pub fn set(&mut self, row: ByteStateId, byte: u8, target: ByteStateId) {
         assert!(self.holds(row) && self.holds(target));
         self.storage[self.origin + row as usize + usize::from(self.classes[usize::from(byte)])] =
             target;
@@ -150,12 +150,12 @@ mod tests {
     #[test]
     fn rows_stay_aligned_and_known_as_the_table_grows() {
         for columns in [1, 2, 6, 14, 15, 30, 256] {
-            let mut cells = Cells::new([0; 256], columns);
-            let rows: Vec<Row> = (0..200)
+            let mut cells = TransitionTable::new([0; 256], columns);
+            let rows: Vec<ByteStateId> = (0..200)
                 .map(|number| cells.add_row(number % 3 == 0, number))
                 .collect();
             assert_eq!(cells.as_slice().as_ptr().addr() % 64, 0);
-            for id in 0..cells.as_slice().len() as Row + 9 {
+            for id in 0..cells.as_slice().len() as ByteStateId + 9 {
                 assert_eq!(
                     cells.holds(id),
                     rows.contains(&id),

@@ -8,12 +8,12 @@ use std::sync::Arc;
 
 use super::block::{Block, Simulated};
 use super::cache_budget::{CacheBudget, CacheGaveUp};
-use super::group::Machine;
+use super::group::SharedDfa;
 use super::simulation::Simulation;
-use crate::automata::cells::Row;
+use crate::automata::byte_dfa::{Backing, ByteDfa, Hit, PortableState, WalkState};
 use crate::automata::lazy::LazyDfa;
 use crate::automata::subset::Goal;
-use crate::automata::table::{Backing, Hit, PortableState, Table, WalkState};
+use crate::automata::transitions::ByteStateId;
 use crate::engine::cost;
 use crate::engine::patterns::PatternSet;
 use crate::engine::prefilter::Prefilter;
@@ -33,9 +33,9 @@ pub fn block_len(patterns: usize) -> usize {
 }
 
 pub struct Walker {
-    machine: Arc<Machine>,
-    table: Table,
-    row: Row,
+    shared: Arc<SharedDfa>,
+    table: ByteDfa,
+    row: ByteStateId,
     lanes: Lanes,
     prefilter: Prefilter,
     simulation: Option<Box<Simulation>>,
@@ -52,31 +52,31 @@ pub struct Walker {
 
 impl Walker {
     pub fn new(
-        machine: Arc<Machine>,
+        shared: Arc<SharedDfa>,
         patterns: &PatternSet,
         cache_bytes: usize,
         cache_budget: Option<CacheBudget>,
     ) -> Walker {
-        let (hirs, tuning) = (machine.hirs.clone(), &patterns.tuning);
+        let (hirs, tuning) = (shared.hirs.clone(), &patterns.tuning);
         let prefilter = Prefilter::new(
             hirs,
-            machine.nfa.alphabet(),
+            shared.nfa.alphabet(),
             patterns.options.span_lines,
             tuning,
         );
-        let backing = match &machine.complete {
-            Some(complete) => Backing::Minimal(complete.minimal.clone()),
-            None => Backing::Lazy(Box::new(LazyDfa::new(machine.nfa.clone(), machine.goal))),
+        let backing = match &shared.full {
+            Some(full) => Backing::Minimal(full.minimal.clone()),
+            None => Backing::Lazy(Box::new(LazyDfa::new(shared.nfa.clone(), shared.goal))),
         };
-        let mut table = Table::new(
+        let mut table = ByteDfa::new(
             backing,
-            machine.nfa.alphabet().clone(),
-            machine.goal,
+            shared.nfa.alphabet().clone(),
+            shared.goal,
             cache_bytes,
         );
         Walker {
             row: table.start(CharKind::Edge),
-            machine,
+            shared,
             table,
             lanes: Lanes::default(),
             prefilter,
@@ -92,10 +92,10 @@ impl Walker {
     }
 
     fn block_len(&self) -> usize {
-        if self.machine.goal == Goal::Lines {
+        if self.shared.goal == Goal::Lines {
             BLOCK
         } else {
-            block_len(self.machine.hirs.len())
+            block_len(self.shared.hirs.len())
         }
     }
 
@@ -104,14 +104,14 @@ impl Walker {
     }
 
     pub fn nfa_states(&self) -> usize {
-        self.machine.nfa.states().len()
+        self.shared.nfa.states().len()
     }
 
     pub fn describe(&self, usage: &mut Usage) {
-        usage.note_engine(self.machine.name());
-        if let Some(complete) = &self.machine.complete {
+        usage.note_engine(self.shared.name());
+        if let Some(full) = &self.shared.full {
             let (built, minimal) = usage.dfa_states.get_or_insert_default();
-            (*built, *minimal) = (*built + complete.states, *minimal + complete.minimal.len());
+            (*built, *minimal) = (*built + full.states, *minimal + full.minimal.len());
         }
         if let Some(simulation) = self.simulation.as_ref().filter(|_| self.has_simulated) {
             usage.note_engine(match simulation.is_bit_parallel() {
@@ -123,7 +123,7 @@ impl Walker {
             usage.note_prefilter(finder.name());
         }
         usage.table_rows += self.table.len();
-        usage.table_bytes += self.table.cells().bytes();
+        usage.table_bytes += self.table.transitions().bytes();
         usage.clears += self.clears;
     }
 
@@ -183,19 +183,19 @@ impl Walker {
     }
 
     #[inline]
-    pub fn machine(&self) -> &Arc<Machine> {
-        &self.machine
+    pub fn shared(&self) -> &Arc<SharedDfa> {
+        &self.shared
     }
 
     #[inline]
-    pub fn row(&self) -> Row {
+    pub fn row(&self) -> ByteStateId {
         self.row
     }
 
     /// Goes to a row that any table of this automaton has had, if it means the same in this one.
     #[inline]
-    pub fn try_row(&mut self, row: Row, is_right: impl FnOnce(&Walker) -> bool) -> bool {
-        let is_usable = self.table.cells().holds(row) && is_right(self);
+    pub fn try_row(&mut self, row: ByteStateId, is_right: impl FnOnce(&Walker) -> bool) -> bool {
+        let is_usable = self.table.transitions().holds(row) && is_right(self);
         self.row = if is_usable { row } else { self.row };
         is_usable
     }
@@ -206,7 +206,7 @@ impl Walker {
     }
 
     #[inline]
-    pub fn table(&self) -> &Table {
+    pub fn table(&self) -> &ByteDfa {
         &self.table
     }
 
@@ -249,7 +249,7 @@ impl Walker {
         self.table.report(self.row, offset, hits);
     }
 
-    /// See [`Table::report_once`].
+    /// See [`ByteDfa::report_once`].
     pub fn report_once(&mut self, once: bool) {
         self.table.report_once(once);
     }
@@ -301,7 +301,7 @@ impl Walker {
             if block
                 .run(
                     &mut walk,
-                    &self.machine,
+                    &self.shared,
                     &mut self.prefilter,
                     cost::LANES_BYTE,
                 )
@@ -346,8 +346,7 @@ impl Walker {
         self.table.clear();
         self.resume(&walk_state);
         self.clears += 1;
-        if self.machine.complete.is_none() && self.cache_budget.is_none() && self.simulate_for == 0
-        {
+        if self.shared.full.is_none() && self.cache_budget.is_none() && self.simulate_for == 0 {
             let cost = simulation_cost(self.simulation());
             // Long enough that trying the table again costs a small share of the time.
             if cost_of_rows > self.bytes_since_clear * cost {
@@ -359,7 +358,7 @@ impl Walker {
 
     fn simulation(&mut self) -> &mut Simulation {
         self.simulation.get_or_insert_with(|| {
-            Box::new(Simulation::new(self.machine.clone(), self.bit_parallel))
+            Box::new(Simulation::new(self.shared.clone(), self.bit_parallel))
         })
     }
 
@@ -382,7 +381,7 @@ impl Walker {
             hits,
         };
         block
-            .run(&mut runner, &self.machine, &mut self.prefilter, cost)
+            .run(&mut runner, &self.shared, &mut self.prefilter, cost)
             .expect("a simulation never fills up");
         self.row = self.table.row_at(&simulation.walk_state());
         self.simulate_for = self.simulate_for.saturating_sub(block.text.len());

@@ -4,14 +4,14 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use crate::automata::alphabet::LookContext;
+use crate::automata::byte_dfa::{Hit, PortableState, WalkState, WalkStatus};
 use crate::automata::decoder::Pending;
 use crate::automata::subset::{Goal, Stepper, Subset};
-use crate::automata::table::{Hit, PortableState, WalkState, WalkStatus};
-use crate::engine::table::group::Machine;
+use crate::engine::dfa::group::SharedDfa;
 use crate::syntax::CharKind;
 
 pub struct Simulation {
-    machine: Arc<Machine>,
+    shared: Arc<SharedDfa>,
     bit_parallel: bool,
     stepper: Stepper,
     current: Subset,
@@ -22,10 +22,10 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    pub fn new(machine: Arc<Machine>, bit_parallel: bool) -> Simulation {
+    pub fn new(shared: Arc<SharedDfa>, bit_parallel: bool) -> Simulation {
         Simulation {
-            stepper: Stepper::new(machine.nfa.clone(), machine.goal),
-            machine,
+            stepper: Stepper::new(shared.nfa.clone(), shared.goal),
+            shared,
             bit_parallel,
             current: Subset::idle(CharKind::Other),
             next: Subset::idle(CharKind::Other),
@@ -35,7 +35,7 @@ impl Simulation {
     }
 
     pub fn is_bit_parallel(&self) -> bool {
-        self.bit_parallel && self.machine.bit_nfa().is_some()
+        self.bit_parallel && self.shared.bit_nfa().is_some()
     }
 
     pub fn resume(&mut self, subset: &Subset, pending: Pending) {
@@ -65,9 +65,9 @@ impl Simulation {
 
     /// Reads `range` of a text that starts `base` bytes into the input.
     pub fn advance(&mut self, text: &[u8], range: Range<usize>, base: u64, hits: &mut Vec<Hit>) {
-        let machine = self.machine.clone();
-        let alphabet = machine.nfa.alphabet();
-        let bits = self.bit_parallel.then(|| machine.bit_nfa()).flatten();
+        let shared = self.shared.clone();
+        let alphabet = shared.nfa.alphabet();
+        let bits = self.bit_parallel.then(|| shared.bit_nfa()).flatten();
         // A symbol that starts before this ends within the range.
         let whole_symbols_end = range.end.saturating_sub(4);
         let mut at = range.start;
@@ -86,7 +86,7 @@ impl Simulation {
                     text,
                     at..whole_symbols_end,
                     &mut |end, pattern| {
-                        match machine.goal {
+                        match shared.goal {
                             Goal::Lines => return ControlFlow::Break(()),
                             _ if reported > 0 => reported -= 1,
                             _ => hits.push(Hit {
@@ -108,7 +108,7 @@ impl Simulation {
                 self.stepper
                     .step(&self.current, self.reported, symbol, &mut self.next);
                 std::mem::swap(&mut self.current, &mut self.next);
-                let late_end = end - machine.goal.lateness(len) as u64;
+                let late_end = end - shared.goal.lateness(len) as u64;
                 hits.extend(self.current.late.iter().map(|&pattern| Hit {
                     end: late_end,
                     pattern,
@@ -120,7 +120,7 @@ impl Simulation {
     }
 
     fn report_certain(&mut self, end: u64, hits: &mut Vec<Hit>) {
-        if self.machine.goal == Goal::Ends {
+        if self.shared.goal == Goal::Ends {
             let certain = self.stepper.verdict(&self.current).certain;
             self.reported = certain.len();
             hits.extend(certain.into_iter().map(|pattern| Hit { end, pattern }));

@@ -8,16 +8,16 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::cache_budget::CacheGaveUp;
-use super::engine::Successor;
-use super::group::{Group, Machine, Question};
-use super::search::{RivalCost, TableSearch};
+use super::engine::Fallback;
+use super::group::{DfaGroup, Question, SharedDfa};
+use super::scratch::{DfaScratch, RivalCost};
 use super::walker::Walker;
 use crate::automata::alphabet::LookContext;
-use crate::automata::cells::Row;
+use crate::automata::byte_dfa::{PortableState, WalkState};
 use crate::automata::decoder::Pending;
 use crate::automata::nfa::PatternId;
 use crate::automata::subset::{Goal, Subset};
-use crate::automata::table::{PortableState, WalkState};
+use crate::automata::transitions::ByteStateId;
 use crate::engine::cost;
 use crate::engine::patterns::PatternSet;
 use crate::engine::stream::{Findings, PartStream, Piece, ThreadPacking};
@@ -27,14 +27,14 @@ use crate::engine::usage::{Account, Usage};
 const GIVEN_UP: u32 = u32::MAX;
 
 /// Makes the engine for a group's patterns as rules, and a state of it from packed threads.
-pub trait FallBack: Send + Sync {
+pub trait StreamFallback: Send + Sync {
     fn stream(&self) -> Box<dyn PartStream>;
     fn state(&self, threads: &[u32], state: &mut Vec<u32>);
 }
 
-pub struct TableStream {
-    search: TableSearch,
-    fall_back: Arc<dyn FallBack>,
+pub struct DfaStream {
+    search: DfaScratch,
+    as_rules: Arc<dyn StreamFallback>,
     rules: OnceLock<Box<dyn PartStream>>,
     words: Vec<u32>,
     saved_rows: SavedRows,
@@ -43,19 +43,19 @@ pub struct TableStream {
     time: Duration,
 }
 
-impl TableStream {
-    /// With no `successor`, the DFA never gives up.
+impl DfaStream {
+    /// With no `fallback`, the DFA never gives up.
     pub fn new(
-        group: Arc<Group>,
+        group: Arc<DfaGroup>,
         patterns: Arc<PatternSet>,
         cache_bytes: usize,
-        successor: Option<Arc<dyn Successor>>,
-        fall_back: Arc<dyn FallBack>,
-    ) -> TableStream {
-        let rival = successor.map(|it| Box::new(move || it.cost()) as RivalCost);
-        TableStream {
-            search: TableSearch::new(group, patterns, cache_bytes, rival),
-            fall_back,
+        fallback: Option<Arc<dyn Fallback>>,
+        as_rules: Arc<dyn StreamFallback>,
+    ) -> DfaStream {
+        let rival = fallback.map(|it| Box::new(move || it.cost()) as RivalCost);
+        DfaStream {
+            search: DfaScratch::new(group, patterns, cache_bytes, rival),
+            as_rules,
             rules: OnceLock::new(),
             words: Vec::new(),
             saved_rows: SavedRows::default(),
@@ -64,12 +64,14 @@ impl TableStream {
         }
     }
 
-    fn machine(&self) -> &Machine {
-        self.search.group.machine(&self.search.patterns, Goal::Ends)
+    fn shared(&self) -> &SharedDfa {
+        self.search
+            .group
+            .shared_dfa(&self.search.patterns, Goal::Ends)
     }
 
     fn rules(&self) -> &dyn PartStream {
-        &**self.rules.get_or_init(|| self.fall_back.stream())
+        &**self.rules.get_or_init(|| self.as_rules.stream())
     }
 
     #[inline]
@@ -81,7 +83,7 @@ impl TableStream {
         found: &mut Findings,
     ) -> Result<(), CacheGaveUp> {
         let (walker, hits) = self.search.walker(Goal::Ends);
-        let packing = ThreadPacking(walker.machine().nfa.states().len());
+        let packing = ThreadPacking(walker.shared().nfa.states().len());
         hits.clear();
         match *saved {
             [row, ref meaning @ ..] => {
@@ -134,7 +136,7 @@ impl TableStream {
         let saved = match saved {
             [GIVEN_UP, own @ ..] => own,
             [_, _, threads @ ..] => {
-                self.fall_back.state(threads, &mut self.words);
+                self.as_rules.state(threads, &mut self.words);
                 &self.words
             }
             _ => &[],
@@ -165,8 +167,8 @@ struct SavedRow<'a> {
 
 impl SavedRows {
     #[inline]
-    fn get(&mut self, walker: &Walker, row: Row, packing: ThreadPacking) -> SavedRow<'_> {
-        let number = walker.table().cells().number(row);
+    fn get(&mut self, walker: &Walker, row: ByteStateId, packing: ThreadPacking) -> SavedRow<'_> {
+        let number = walker.table().transitions().number(row);
         let place = match self.places.get(number) {
             Some(&place @ 1..) if self.clears == walker.clears() => place as usize - 1,
             _ => self.add(walker, row, packing),
@@ -182,7 +184,7 @@ impl SavedRows {
     }
 
     #[cold]
-    fn add(&mut self, walker: &Walker, row: Row, packing: ThreadPacking) -> usize {
+    fn add(&mut self, walker: &Walker, row: ByteStateId, packing: ThreadPacking) -> usize {
         if std::mem::replace(&mut self.clears, walker.clears()) != walker.clears() {
             self.places.clear();
             self.words.clear();
@@ -199,14 +201,14 @@ impl SavedRows {
         subset.inspect(|subset| packing.pack(&subset.threads, &mut self.words));
         self.words[place + 2] = (self.words.len() - place - 3) as u32;
         self.places.resize(table.len(), 0);
-        self.places[table.cells().number(row)] = place as u32 + 1;
+        self.places[table.transitions().number(row)] = place as u32 + 1;
         place
     }
 }
 
 /// Goes to the state of a [`SavedRow`].
 fn look_up(walker: &mut Walker, words: &[u32], packing: ThreadPacking, subset: &mut Arc<Subset>) {
-    let state = match walker.machine().complete {
+    let state = match walker.shared().full {
         Some(_) => PortableState::Minimal(words[0]),
         None => {
             let own = Arc::make_mut(subset);
@@ -222,7 +224,7 @@ fn look_up(walker: &mut Walker, words: &[u32], packing: ThreadPacking, subset: &
     });
 }
 
-impl PartStream for TableStream {
+impl PartStream for DfaStream {
     fn feed(&mut self, saved: &[u32], piece: &Piece, state: &mut Vec<u32>, found: &mut Findings) {
         if saved.first() != Some(&GIVEN_UP) && !self.search.group.is_given_up(Question::Ends) {
             let mut stopwatch = self.search.patterns.stopwatch();
@@ -238,11 +240,11 @@ impl PartStream for TableStream {
     }
 
     fn is_valid(&self, saved: &[u32]) -> bool {
-        let Machine { nfa, complete, .. } = self.machine();
-        match (saved, complete) {
+        let SharedDfa { nfa, full, .. } = self.shared();
+        match (saved, full) {
             ([], _) => true,
             ([GIVEN_UP, own @ ..], _) => self.rules().is_valid(own),
-            (&[_, state], Some(complete)) => (state as usize) < complete.minimal.len(),
+            (&[_, state], Some(full)) => (state as usize) < full.minimal.len(),
             (&[_, context, ref threads @ ..], None) => {
                 (context as usize) < nfa.alphabet().contexts().len()
                     && ThreadPacking(nfa.states().len()).is_valid(threads)

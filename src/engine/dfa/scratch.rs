@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::anchored::Anchored;
 use super::cache_budget::{CacheBudget, CacheGaveUp};
-use super::group::Group;
+use super::group::DfaGroup;
 use super::spans::Spans;
 use super::walker::Walker;
+use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::{Direction, PatternId};
 use crate::automata::subset::Goal;
-use crate::automata::table::Hit;
 use crate::engine::cost;
 use crate::engine::haystack::{content, is_one_line, line_ending_at};
 use crate::engine::interface::{Match, Which};
@@ -35,8 +35,8 @@ enum Scope {
 }
 
 /// Without a rival, no method fails. After a failure, what was appended is to be dropped.
-pub struct TableSearch {
-    pub group: Arc<Group>,
+pub struct DfaScratch {
+    pub group: Arc<DfaGroup>,
     pub patterns: Arc<PatternSet>,
     cache_bytes: usize,
     rival: Option<RivalCost>,
@@ -51,14 +51,14 @@ pub struct TableSearch {
     scope: Scope,
 }
 
-impl TableSearch {
+impl DfaScratch {
     pub fn new(
-        group: Arc<Group>,
+        group: Arc<DfaGroup>,
         patterns: Arc<PatternSet>,
         cache_bytes: usize,
         rival: Option<RivalCost>,
-    ) -> TableSearch {
-        TableSearch {
+    ) -> DfaScratch {
+        DfaScratch {
             group,
             patterns,
             cache_bytes,
@@ -89,13 +89,13 @@ impl TableSearch {
 
     #[cold]
     fn new_walker(&self, goal: Goal) -> Box<Walker> {
-        let machine = self.group.machine(&self.patterns, goal).clone();
+        let shared = self.group.shared_dfa(&self.patterns, goal).clone();
         // A DFA that was built whole has no more states to pay for.
-        let cache_budget = (machine.complete.is_none())
+        let cache_budget = (shared.full.is_none())
             .then(|| self.cache_budget(cost::LANES_BYTE as isize))
             .flatten();
         Box::new(Walker::new(
-            machine,
+            shared,
             &self.patterns,
             self.cache_bytes,
             cache_budget,

@@ -10,12 +10,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alphabet::{Alphabet, LookContext, Symbol};
-use super::cells::{Cells, Row, unfilled_row};
 use super::decoder::{Pending, PendingClass, byte_classes};
 use super::dfa::{Dfa, Label, StateId};
 use super::lazy::LazyDfa;
 use super::nfa::PatternId;
 use super::subset::{Goal, Subset};
+use super::transitions::{ByteStateId, TransitionTable, unfilled_row};
 
 /// The end of a match, or with [`Goal::Lines`] the terminator of a matching line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -88,36 +88,36 @@ const ROW_OVERHEAD: usize = 64;
 /// The work of adding a row and of filling in a cell, in the units of a `Budget`.
 const ROW_WORK: u64 = 60;
 const CELL_WORK: u64 = 10;
-const NO_ROW: Row = Row::MAX;
+const NO_ROW: ByteStateId = ByteStateId::MAX;
 
-pub struct Table {
-    cells: Cells,
+pub struct ByteDfa {
+    cells: TransitionTable,
     backing: Backing,
     alphabet: Arc<Alphabet>,
     goal: Goal,
     meanings: Vec<(StateId, Pending)>,
     /// For each row, whether the end of the text is known to report nothing there.
     ends_silently: Vec<bool>,
-    rows: FxHashMap<(StateId, PendingClass, u32), Row>,
+    rows: FxHashMap<(StateId, PendingClass, u32), ByteStateId>,
     reports: Vec<Reports>,
     report_ids: FxHashMap<Reports, u32>,
     /// While `once` is set, the reports that have been made; each is then made only the first time.
     once: bool,
     made: Vec<u32>,
     is_made: Vec<bool>,
-    starts: Vec<Row>,
+    starts: Vec<ByteStateId>,
     limit: usize,
     /// What filling in rows has cost, beside the automaton's own work, and the most that both may.
     work: u64,
     work_limit: u64,
 }
 
-impl Table {
+impl ByteDfa {
     /// A lazy table stops growing at about `limit` bytes.
-    pub fn new(backing: Backing, alphabet: Arc<Alphabet>, goal: Goal, limit: usize) -> Table {
+    pub fn new(backing: Backing, alphabet: Arc<Alphabet>, goal: Goal, limit: usize) -> ByteDfa {
         let (classes, columns) = byte_classes(&alphabet);
-        Table {
-            cells: Cells::new(classes, columns),
+        ByteDfa {
+            cells: TransitionTable::new(classes, columns),
             starts: vec![NO_ROW; alphabet.contexts().len()],
             backing,
             alphabet,
@@ -137,7 +137,7 @@ impl Table {
     }
 
     #[inline]
-    pub fn cells(&self) -> &Cells {
+    pub fn transitions(&self) -> &TransitionTable {
         &self.cells
     }
 
@@ -199,7 +199,7 @@ impl Table {
 
     /// The row before any byte, after a symbol of the context `behind`. It reports the empty matches there.
     #[inline]
-    pub fn start(&mut self, behind: impl Into<LookContext>) -> Row {
+    pub fn start(&mut self, behind: impl Into<LookContext>) -> ByteStateId {
         let behind = behind.into();
         match self.starts[behind.index()] {
             NO_ROW => self.add_start(behind),
@@ -208,7 +208,7 @@ impl Table {
     }
 
     #[cold]
-    fn add_start(&mut self, behind: LookContext) -> Row {
+    fn add_start(&mut self, behind: LookContext) -> ByteStateId {
         let state = match &mut self.backing {
             Backing::Minimal(dfa) => dfa.starts[behind.index()],
             Backing::Lazy(lazy) => lazy.start(behind),
@@ -225,7 +225,7 @@ impl Table {
     }
 
     #[inline]
-    pub fn step(&mut self, row: Row, byte: u8) -> Result<Row, Full> {
+    pub fn step(&mut self, row: ByteStateId, byte: u8) -> Result<ByteStateId, Full> {
         let cell = self.cells.get(row, byte);
         if unfilled_row(cell).is_some() {
             self.fill(row, byte)
@@ -235,7 +235,7 @@ impl Table {
     }
 
     #[cold]
-    fn fill(&mut self, row: Row, byte: u8) -> Result<Row, Full> {
+    fn fill(&mut self, row: ByteStateId, byte: u8) -> Result<ByteStateId, Full> {
         let is_spent = self.is_over_limit() || self.work() > self.work_limit;
         if matches!(self.backing, Backing::Lazy(_)) && is_spent {
             return Err(Full);
@@ -269,7 +269,7 @@ impl Table {
         (state, reports)
     }
 
-    fn row_for(&mut self, state: StateId, pending: Pending, reports: Reports) -> Row {
+    fn row_for(&mut self, state: StateId, pending: Pending, reports: Reports) -> ByteStateId {
         let report_id = if reports.is_empty() {
             0
         } else {
@@ -299,7 +299,7 @@ impl Table {
     }
 
     #[inline]
-    pub fn status(&self, row: Row) -> WalkStatus {
+    pub fn status(&self, row: ByteStateId) -> WalkStatus {
         [
             WalkStatus::Busy,
             WalkStatus::Idle,
@@ -310,7 +310,7 @@ impl Table {
 
     /// Appends what arriving in `row` at `offset` reports.
     #[inline]
-    pub fn report(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) {
+    pub fn report(&mut self, row: ByteStateId, offset: u64, hits: &mut Vec<Hit>) {
         let id = self.cells.note(row) >> 2;
         if id == 0 || self.once && self.is_repeat(id) {
             return;
@@ -342,7 +342,7 @@ impl Table {
     }
 
     /// Reads the pending bytes, which end at `offset`, as whole symbols. Returns the state after them.
-    fn read_pending(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) -> StateId {
+    fn read_pending(&mut self, row: ByteStateId, offset: u64, hits: &mut Vec<Hit>) -> StateId {
         let (state, mut pending) = self.meanings[self.cells.number(row)];
         let left = pending.flush(&self.alphabet);
         let (state, reports) = self.read(state, &left, 0);
@@ -354,14 +354,14 @@ impl Table {
     }
 
     /// The row after that, for a caller who knows that no byte will complete them.
-    pub fn flush(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) -> Row {
+    pub fn flush(&mut self, row: ByteStateId, offset: u64, hits: &mut Vec<Hit>) -> ByteStateId {
         let state = self.read_pending(row, offset, hits);
         self.row_for(state, Pending::default(), Vec::new())
     }
 
     /// Appends what is still to report if the text ends at `offset`.
     #[inline]
-    pub fn finish(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) {
+    pub fn finish(&mut self, row: ByteStateId, offset: u64, hits: &mut Vec<Hit>) {
         let (number, known) = (self.cells.number(row), hits.len());
         if !self.ends_silently[number] {
             self.read_end(row, offset, hits);
@@ -369,7 +369,7 @@ impl Table {
         }
     }
 
-    fn read_end(&mut self, row: Row, offset: u64, hits: &mut Vec<Hit>) {
+    fn read_end(&mut self, row: ByteStateId, offset: u64, hits: &mut Vec<Hit>) {
         let state = self.read_pending(row, offset, hits);
         let last = self.backing.next(state, self.alphabet.end());
         hits.extend(
@@ -386,7 +386,7 @@ impl Table {
     }
 
     #[inline]
-    pub fn label(&self, row: Row) -> &Label {
+    pub fn label(&self, row: ByteStateId) -> &Label {
         self.backing
             .dfa()
             .label(self.meanings[self.cells.number(row)].0)
@@ -394,7 +394,7 @@ impl Table {
 
     /// What a row stands for, without a copy: its state, the subset of a lazy one, and its pending bytes.
     #[inline]
-    pub fn meaning(&self, row: Row) -> (StateId, Option<&Subset>, Pending) {
+    pub fn meaning(&self, row: ByteStateId) -> (StateId, Option<&Subset>, Pending) {
         let (state, pending) = self.meanings[self.cells.number(row)];
         let subset = match &self.backing {
             Backing::Minimal(_) => None,
@@ -403,7 +403,7 @@ impl Table {
         (state, subset, pending)
     }
 
-    pub fn walk_state(&self, row: Row) -> WalkState {
+    pub fn walk_state(&self, row: ByteStateId) -> WalkState {
         let (state, pending) = self.meanings[self.cells.number(row)];
         let state = match &self.backing {
             Backing::Minimal(_) => PortableState::Minimal(state),
@@ -413,7 +413,7 @@ impl Table {
     }
 
     /// The row for a state from a table of the same automaton.
-    pub fn row_at(&mut self, walk_state: &WalkState) -> Row {
+    pub fn row_at(&mut self, walk_state: &WalkState) -> ByteStateId {
         let state = match (&mut self.backing, &walk_state.state) {
             (Backing::Minimal(_), PortableState::Minimal(state)) => *state,
             (Backing::Lazy(lazy), PortableState::Subset(subset)) => lazy.state_for(subset),
