@@ -18,13 +18,15 @@ const TEXTS: [&str; 7] = [
 /// Matchers for lines and for whole texts, of patterns that take tables, groups, backtracking, rules and
 /// hashed keywords.
 fn matchers() -> impl Iterator<Item = Matcher> {
-    let sets: [&[&str]; 9] = [
+    let sets: [&[&str]; 11] = [
         &["heron"],
         &[r"(?<user>\w+)@(\w+)\.(org|net)"],
         &[r"^(\s*)(.*?)(//.*)?$"],
         &[r"\d+ ms$"],
         &[r"(a|aa)+b|(a+)!"],
         &[r"(?<=id=)\d+"],
+        &[r"(?:(?=(a|aa)+!)a)+(?<!aa)!"],
+        &["a", "a(?=(a*)!).*"],
         &[r"\b(\w+) \1\b"],
         &[r"id=(\d+)", r"(\d+) (ms)", "heron"],
         &[r"(?<=id=)(\d+)", r"(\w+)(?=@weir)"],
@@ -149,6 +151,13 @@ fn any_number_of_threads_keep_their_scratch() {
             .map(|thread| thread.join().unwrap())
     });
     assert_eq!(counts, [0; THREADS]);
+}
+
+#[test]
+fn backtracking_through_a_long_line_takes_little_memory() {
+    let (matcher, line) = (Matcher::new("^((?!zq).)*$").unwrap(), vec![b'z'; 1 << 20]);
+    let peak = measure(|| assert!(matcher.try_is_match(&line).unwrap())).bytes_max;
+    assert!(peak < 6 << 20, "{peak}");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::engine::tuning::Tuning;
+use crate::engine::tuning::backtracking::BacktrackTuning;
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::squeeze::Squeezer;
 use crate::matcher::{Matcher, checks, saved};
@@ -70,7 +71,7 @@ pub fn pcre(input: &[u8]) {
         .find(|(name, _)| name == "indexed")
         .expect("it is listed");
     let remembering = Tuning {
-        unremembered_steps: 0,
+        backtracking: BacktrackTuning::forced(true),
         ..streams.1.clone()
     };
     let [one, other] = [&engines[0].1, &remembering].map(|tuning| {

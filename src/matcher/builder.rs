@@ -122,6 +122,9 @@ impl MatcherBuilder {
     /// The steps that a pattern with back-references or recursion may take on one line: 10,000,000 by
     /// default, and 100 more for each byte of the line. Past that it gives up, and counts as not matching
     /// the rest of the line. [`Matches::check`](crate::Matches::check) tells whether one has.
+    ///
+    /// Any backtracking, which look-around and groups take too, also gives up past 256 MiB for one pattern on
+    /// one thread, or 24 bytes for each of these steps if that is more. That takes a line of megabytes.
     pub fn backtrack_limit(&mut self, steps: u64) -> &mut Self {
         self.options.backtrack_limit = steps;
         self

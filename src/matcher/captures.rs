@@ -241,7 +241,7 @@ impl CaptureCursor {
         searcher: &mut Searcher,
     ) -> Option<Captures<'t>> {
         let (text, at) = (matches.text(), matches.succession.next_start);
-        let steps_a_byte = searcher.compiled().plan.patterns.tuning.unremembered_steps;
+        let steps_a_byte = searcher.tuning().backtracking.steps_before_memo;
         let allowed = steps_a_byte.saturating_mul(text.len() as i64 + 1);
         if self.steps >= allowed || at > text.len() || !self.is_one_subject(text, searcher) {
             return None;
@@ -275,6 +275,7 @@ impl CaptureCursor {
         let terminator = searcher.terminator();
         let ThreadScratch {
             groups: finder,
+            give_ups,
             spare_slots,
             ..
         } = searcher.scratch();
@@ -295,6 +296,7 @@ impl CaptureCursor {
                 end: found.end - origin,
                 ..found
             },
+            give_ups,
         );
         Captures::new(subject, origin, groups, found.pattern, spare_slots)
     }

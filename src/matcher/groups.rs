@@ -223,7 +223,13 @@ impl GroupFinder {
     }
 
     /// `subject` is the match's line, or all the text where matches span lines.
-    pub fn find<'a>(&'a mut self, subject: &'a [u8], found: Match) -> FoundGroups<'a> {
+    /// If the groups are not found within the budget, they are left unset and `give_ups` says so.
+    pub fn find<'a>(
+        &'a mut self,
+        subject: &'a [u8],
+        found: Match,
+        give_ups: &mut Vec<GiveUp>,
+    ) -> FoundGroups<'a> {
         let search_start = std::mem::replace(
             &mut self.next_start,
             found.end + usize::from(found.start == found.end),
@@ -270,7 +276,8 @@ impl GroupFinder {
         let mut steps = self
             .patterns
             .tuning
-            .unremembered_steps
+            .backtracking
+            .steps_before_memo
             .saturating_mul(found.range().len() as i64);
         if !is_replayed
             && found.end <= text.len()
@@ -287,8 +294,10 @@ impl GroupFinder {
                 Wanted::Span(found.start, found.end),
             );
         }
-        // The search itself has reported any that matter.
-        backtracker.give_ups.clear();
+        if !backtracker.give_ups.is_empty() {
+            let matters = backtracker.found.is_empty() && backtracker.groups.count > 0;
+            give_ups.extend(backtracker.give_ups.drain(..).filter(|_| matters));
+        }
         self.slots.extend([found.start, found.end]);
         self.slots.extend(
             backtracker

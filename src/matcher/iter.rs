@@ -21,9 +21,6 @@ struct Batches<'t> {
 }
 
 impl<'t> Batches<'t> {
-    const FIRST: usize = 1 << 10;
-    const LARGEST: usize = 256 << 10;
-
     #[inline]
     fn new(text: &'t [u8], start: usize) -> Batches<'t> {
         Batches {
@@ -48,7 +45,8 @@ impl<'t> Batches<'t> {
                 start..start
             }
         };
-        let wanted = last.end + (2 * last.len()).clamp(Self::FIRST, Self::LARGEST);
+        let tuning = &searcher.tuning().calls;
+        let wanted = last.end + (2 * last.len()).clamp(tuning.first_batch, tuning.largest_batch);
         let end = if wanted >= len {
             len
         } else {
@@ -154,8 +152,6 @@ impl<'t> MatchCursor<'t> {
 
     #[inline(never)]
     fn next_if_short(&mut self, searcher: &mut Searcher) -> Option<Match> {
-        /// The next search reads again what this one read past its match. Only the engines keep that linear.
-        const MOST_OVERSHOOT: usize = 32;
         while self.is_short {
             let ahead = std::mem::take(&mut self.is_ahead).then(|| searcher.scratch().ahead);
             let Some(found) = ahead.or_else(|| self.find_short(searcher)) else {
@@ -163,7 +159,7 @@ impl<'t> MatchCursor<'t> {
                 break;
             };
             let (found, overshoot) = found?;
-            self.is_short = overshoot <= MOST_OVERSHOOT;
+            self.is_short = overshoot <= searcher.tuning().calls.most_overshoot;
             if self.succession.admits(found.start, found.end) {
                 return Some(found);
             }

@@ -43,7 +43,7 @@ impl Overlapping {
         self.found.drain(..self.taken);
         engine.find_overlapping(line, from..to, &mut self.found);
         self.found
-            .sort_by_key(|found| (found.end, found.pattern, found.start));
+            .sort_unstable_by_key(|found| (found.end, found.pattern, found.start));
         // Branches of one pattern can end together.
         self.found.dedup_by_key(|found| (found.end, found.pattern));
         self.at = (to < line.len()).then_some(to);

@@ -134,7 +134,7 @@ impl Scratch {
         }
         let scratch = searcher.scratch();
         let found = match keyword {
-            Some(found) => scratch.groups.find(subject, found),
+            Some(found) => scratch.groups.find(subject, found, &mut scratch.give_ups),
             None => scratch
                 .groups
                 .search_alone(subject, pattern, &mut scratch.give_ups)?,
@@ -149,7 +149,7 @@ impl Scratch {
     }
 
     /// Whether the results of the latest search were complete. For an iterator, call it once the iterator is
-    /// dropped. Only a pattern with back-references or recursion can leave matches out.
+    /// dropped. Matches or groups are left out only past the [budget](crate::MatcherBuilder::backtrack_limit).
     ///
     /// ```
     /// let matcher = fyke::MatcherBuilder::new().backtrack_limit(1_000).build([r"^(a+)+\1(?!a|-b)"])?;

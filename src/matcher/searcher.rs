@@ -18,6 +18,7 @@ use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{is_one_line, line_end, line_ending_at};
 use crate::engine::keywords::KeywordSet;
 use crate::engine::prefilter::ShortPrefilter;
+use crate::engine::tuning::Tuning;
 use crate::engine::usage::Usage;
 use crate::engine::{Engine, Match};
 use crate::plan::{MaskPlan, Plan, StreamKind, StreamPlan, StreamScratch, stream_obstacle};
@@ -87,12 +88,11 @@ impl Compiled {
     }
 
     fn choose_prefilters(&self, sample: &[Vec<u8>]) {
+        let tuning = &self.plan.patterns.tuning.calls;
         let least_selectivity = match &self.short_plan {
-            // Probing costs about a quarter of the least that an engine does.
-            None => 25,
+            None => tuning.selectivity_before_engine,
             Some(plan) if plan.is_anchored() => usize::MAX,
-            // The search for short texts runs it again, to learn where the candidate is.
-            Some(_) => 85,
+            Some(_) => tuning.selectivity_before_dfa,
         };
         let prefilter = self
             .short_prefilter
@@ -301,6 +301,11 @@ impl Searcher {
     }
 
     #[inline]
+    pub(super) fn tuning(&self) -> &Tuning {
+        &self.compiled().plan.patterns.tuning
+    }
+
+    #[inline]
     pub(super) fn spans_lines(&self) -> bool {
         self.compiled().plan.patterns.options.span_lines
     }
@@ -320,6 +325,7 @@ impl Searcher {
     /// The same where [`Compiled::rules_out`] has been asked already.
     #[inline(always)]
     pub(super) fn begin_unfiltered_call(&mut self, text: &[u8]) {
+        self.scratch().give_ups.clear();
         if !self.scratch().is_settled {
             self.settle(text);
         }
@@ -361,12 +367,13 @@ impl Searcher {
 
     #[cold]
     fn add_to_sample(&mut self, text: &[u8]) {
-        /// Searching so many takes about as long as choosing a prefilter.
-        const SAMPLE_TEXTS: usize = 256;
-        let is_forced = self.compiled().plan.patterns.tuning.keep_prefilters;
+        let (wanted, is_forced) = (
+            self.tuning().calls.sample_texts,
+            self.tuning().keep_prefilters,
+        );
         let sample = &mut self.scratch().sample;
         sample.push(text.to_vec());
-        if sample.len() == SAMPLE_TEXTS || is_forced {
+        if sample.len() == wanted || is_forced {
             let sample = std::mem::take(sample);
             self.compiled().choose_prefilters(&sample);
         }
@@ -386,8 +393,9 @@ impl Searcher {
     #[inline]
     pub(super) fn forget_give_ups(&mut self) {
         if self.compiled().plan.backtracked.is_some() {
-            self.give_ups().clear();
+            self.give_ups();
         }
+        self.scratch().give_ups.clear();
     }
 
     /// Fails if a pattern that `matters` has run out of its budget since give-ups were last forgotten.

@@ -163,7 +163,7 @@ pub fn divide(
             rules.iter_mut().for_each(RuleDraft::forget_literals);
         }
         if !rules.is_empty() {
-            (partition.rule_sets).push(RuleSet::new(choose_atoms(rules), reading));
+            (partition.rule_sets).push(RuleSet::new(choose_atoms(rules, &tuning.rules), reading));
         }
     }
     Ok(partition)

@@ -7,7 +7,7 @@ use super::code::Code;
 use super::compiler::{Memory, compile, needs_budget, needs_memo};
 use super::first_way;
 use super::machine::{Attempt, AttemptEnd};
-use super::registers::{Registers, UNSET};
+use super::registers::{MemoryLimits, Registers, UNSET};
 use crate::automata::nfa::PatternId;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{Haystack, line_end, line_ending_at};
@@ -57,6 +57,9 @@ pub struct Backtracker {
     memory: Memory,
     /// The end of the last match. The states on its way count as visited, but have not failed.
     matched_to: usize,
+    /// How many visits the memo has had to forget on the present text. They may be made again, so they count
+    /// against the budget.
+    forgotten: i64,
     registers: Registers,
     /// While this is negative, the first way has failed too often to be tried by itself.
     first_way_credit: i32,
@@ -140,6 +143,7 @@ impl Backtracker {
         let codes: Arc<[OnceLock<Code>; 3]> = Arc::default();
         codes[memory as usize].get_or_init(|| compile(parsed, options, memory, None));
         Backtracker {
+            registers: Registers::new(MemoryLimits::of(&patterns)),
             patterns,
             pattern,
             reading: parsed.reading,
@@ -161,7 +165,7 @@ impl Backtracker {
             },
             memory,
             matched_to: 0,
-            registers: Registers::default(),
+            forgotten: 0,
             first_way_credit: 0,
             budget_end: 0,
             next_start: 0,
@@ -178,7 +182,7 @@ impl Backtracker {
             // Each result counts a reference to them, which other threads must not share.
             groups: Arc::new(Groups::clone(&self.groups)),
             codes: self.codes.clone(),
-            registers: Registers::default(),
+            registers: Registers::new(self.registers.limits),
             found: Vec::new(),
             give_ups: Vec::new(),
             ..*self
@@ -192,14 +196,16 @@ impl Backtracker {
         self.registers.steps_left = self
             .patterns
             .tuning
-            .unremembered_steps
+            .backtracking
+            .steps_before_memo
             .saturating_mul(HEAD_START + len as i64);
         (
             self.memory,
             self.budget_end,
             self.next_start,
             self.matched_to,
-        ) = (self.least_memory, 0, 0, 0);
+            self.forgotten,
+        ) = (self.least_memory, 0, 0, 0, 0);
     }
 
     /// Looks for the leftmost match with one of these `starts`, and leaves its registers in `found`. The
@@ -219,7 +225,7 @@ impl Backtracker {
         );
         // Another pattern's match has ended inside the last one, which may happen again and again.
         if at < std::mem::take(&mut self.matched_to) && self.memory == Memory::Failures {
-            self.registers.memo.clear();
+            self.forget();
             if matches!(wanted, Wanted::First) {
                 self.remember(self.most_memory);
             }
@@ -243,6 +249,16 @@ impl Backtracker {
                 }
                 self.found.clear();
             }
+            if self.memory != Memory::None {
+                self.registers.memo.sweep(start);
+                if self.registers.memo.bytes() > self.registers.limits.bytes / 2 {
+                    self.forget();
+                }
+                if self.forgotten > self.budget(text.bytes.len()) {
+                    self.next_start = self.give_up_text(text, start);
+                    break;
+                }
+            }
             let code = self.codes[self.memory as usize]
                 .get()
                 .expect("compiled when it is chosen");
@@ -250,14 +266,11 @@ impl Backtracker {
                 self.registers.reset(code);
             }
             if code.remembers {
-                self.registers.memo.sweep(start);
                 self.registers.steps_left = i64::MAX;
             } else if self.has_budget && start >= self.budget_end {
                 self.budget_end = line_end(text.bytes, start, text.terminator) + 1;
-                let limit =
-                    i64::try_from(self.patterns.options.backtrack_limit).unwrap_or(i64::MAX);
                 let len = line_ending_at(text.bytes, self.budget_end - 1, text.terminator).len();
-                self.registers.steps_left = limit.saturating_add(BUDGET_PER_BYTE * len as i64);
+                self.registers.steps_left = self.budget(len);
             }
             let readable = match wanted {
                 Wanted::Span(_, end) if code.stays_in_match => &text.bytes[..end],
@@ -292,11 +305,15 @@ impl Backtracker {
                 }
                 is_final
             });
+            self.registers.clear_stack();
             at = match ending {
-                AttemptEnd::OutOfSteps => {
+                AttemptEnd::OutOfSteps | AttemptEnd::OutOfMemory => {
                     is_reset = false;
                     self.found.clear();
-                    self.run_out(text, start)
+                    match ending {
+                        AttemptEnd::OutOfSteps => self.run_out(text, start),
+                        _ => self.give_up_text(text, start),
+                    }
                 }
                 _ if !self.found.is_empty() => {
                     (self.last_start, self.matched_to) = (start, self.found[1]);
@@ -350,6 +367,7 @@ impl Backtracker {
         let ending = attempt.run(start, &mut |_| true);
         std::mem::swap(steps, &mut self.registers.steps_left);
         std::mem::swap(&mut self.found, &mut self.registers.slots);
+        self.registers.clear_stack();
         matches!(ending, AttemptEnd::Accepted)
     }
 
@@ -357,9 +375,9 @@ impl Backtracker {
     /// `found`.
     #[inline]
     pub fn follow_first_way(&mut self, text: &[u8], span: Range<usize>, steps: &mut i64) -> bool {
-        /// What a failure takes of the credit, of which each other call adds one.
-        const FAILURE: i32 = 8;
-        self.first_way_credit = (self.first_way_credit + 1).min(4 * FAILURE);
+        // Each call adds one to the credit. It is capped, so that a run of failures is noticed soon.
+        let failure = self.patterns.tuning.backtracking.first_path_odds;
+        self.first_way_credit = (self.first_way_credit + 1).min(4 * failure);
         let is_worth_trying = self.first_way_credit >= 0 && !self.has_budget;
         let Some(code) = self.codes[Memory::None as usize]
             .get()
@@ -379,7 +397,7 @@ impl Backtracker {
             &mut self.found,
             steps,
         ) else {
-            self.first_way_credit -= FAILURE;
+            self.first_way_credit -= failure;
             return false;
         };
         self.found[1] = end;
@@ -393,17 +411,40 @@ impl Backtracker {
             .expect("compiled when it is chosen")
     }
 
-    /// Gives up the line or starts to remember, and returns the next start to try.
+    /// The steps allowed for so many bytes.
+    fn budget(&self, len: usize) -> i64 {
+        let limit = i64::try_from(self.patterns.options.backtrack_limit).unwrap_or(i64::MAX);
+        limit.saturating_add(BUDGET_PER_BYTE * len as i64)
+    }
+
+    /// Gives up the line or starts to use the memo, and returns the next start to try.
     #[cold]
     fn run_out(&mut self, text: &Haystack, start: usize) -> usize {
         if self.has_budget {
-            let line = line_ending_at(text.bytes, self.budget_end - 1, text.terminator);
-            self.give_ups
-                .push(GiveUp::new(self.pattern, &text.bytes[line]));
+            self.note_give_up(text, start);
             return self.budget_end;
         }
         self.remember(Memory::Failures);
         start
+    }
+
+    /// Gives up the rest of the text, and returns a start past its end.
+    #[cold]
+    fn give_up_text(&mut self, text: &Haystack, start: usize) -> usize {
+        self.registers.memo.clear();
+        self.note_give_up(text, start);
+        usize::MAX
+    }
+
+    fn note_give_up(&mut self, text: &Haystack, start: usize) {
+        let end = line_end(text.bytes, start, text.terminator);
+        let line = &text.bytes[line_ending_at(text.bytes, end, text.terminator)];
+        self.give_ups.push(GiveUp::new(self.pattern, line));
+    }
+
+    fn forget(&mut self) {
+        self.forgotten += self.registers.memo.visits();
+        self.registers.memo.clear();
     }
 
     fn remember(&mut self, memory: Memory) {

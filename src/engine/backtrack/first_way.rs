@@ -2,7 +2,8 @@
 //! line apart into fields it is nearly always the way that matches.
 
 use super::code::{ClassRun, Code, Instruction};
-use super::machine::{BYTES_PER_STEP, passes};
+use super::guards::passes;
+use super::machine::BYTES_PER_STEP;
 use super::subject::after_literal;
 use crate::automata::nfa::Direction;
 use crate::engine::haystack::Haystack;

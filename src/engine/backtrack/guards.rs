@@ -1,21 +1,45 @@
 //! Works out which bytes each way through the code can start with, so that most are never tried.
 
+use rustc_hash::FxHashSet;
+
 use super::code::{Address, Code, Enclosure, FirstBytes, Guard, Instruction};
+use super::subject::ClassTest;
 use crate::automata::nfa::Direction;
 use crate::syntax::{ByteSet, CharKind};
 
 /// A search from each choice looks at no more instructions than this, which keeps compiling linear.
 const MOST_VISITS: usize = 200;
 
+/// Whether a way with this guard may succeed from `at`.
+#[inline(always)]
+pub fn passes(guard: &FirstBytes, text: &[u8], at: usize) -> bool {
+    (guard.as_ref()).is_none_or(|guard| {
+        text.get(at)
+            .map_or(guard.allows_end, |&byte| guard.bytes.contains(byte))
+    })
+}
+
+/// The guard of the way from `address`, for a choice that has none stored.
+pub fn guard_at(code: &Code, address: Address) -> FirstBytes {
+    let mut visited = FxHashSet::default();
+    guard(
+        &code.instructions,
+        &code.classes,
+        address,
+        &mut Vec::new(),
+        MOST_VISITS,
+        |at| visited.insert(at),
+    )
+}
+
 pub fn add_guards(code: &mut Code) {
-    let firsts = Vec::from_iter(code.classes.iter().map(|class| class.first_bytes));
     let mut waiting = Vec::new();
     let mut visited_by = vec![usize::MAX; code.instructions.len()];
     for index in 0..code.instructions.len() {
         let mut guard_of = |instructions: &[Instruction], from| {
             guard(
                 instructions,
-                &firsts,
+                &code.classes,
                 from,
                 &mut waiting,
                 MOST_VISITS,
@@ -30,7 +54,7 @@ pub fn add_guards(code: &mut Code) {
         match &mut code.instructions[index] {
             Instruction::Split(_, guard) => *guard = found,
             Instruction::ClassRun(run) => {
-                let members = firsts[run.class as usize];
+                let members = code.classes[run.class as usize].first_bytes;
                 run.is_possessive = found
                     .as_ref()
                     .is_some_and(|next| next.bytes.without(members) == next.bytes);
@@ -42,7 +66,7 @@ pub fn add_guards(code: &mut Code) {
     let mut is_visited = vec![false; code.instructions.len()];
     code.first = guard(
         &code.instructions,
-        &firsts,
+        &code.classes,
         0,
         &mut waiting,
         usize::MAX,
@@ -52,7 +76,7 @@ pub fn add_guards(code: &mut Code) {
 
 fn guard(
     instructions: &[Instruction],
-    firsts: &[ByteSet],
+    classes: &[ClassTest],
     from: Address,
     waiting: &mut Vec<Address>,
     mut visits: usize,
@@ -69,10 +93,10 @@ fn guard(
         match &instructions[at as usize] {
             Instruction::Literal(literal) => bytes.insert(literal[0]),
             Instruction::Class(class, Direction::Forward) | Instruction::LoopingClass(class) => {
-                bytes = bytes.union(firsts[*class as usize])
+                bytes = bytes.union(classes[*class as usize].first_bytes)
             }
             Instruction::ClassRun(run) => {
-                bytes = bytes.union(firsts[run.class as usize]);
+                bytes = bytes.union(classes[run.class as usize].first_bytes);
                 waiting.extend((run.min == 0).then_some(at + 1));
             }
             // Either terminator may end the line, and so may the CR of a CRLF.

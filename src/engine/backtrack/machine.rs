@@ -1,6 +1,7 @@
 //! Runs [`Code`] from one start.
 
-use super::code::{Address, ClassRun, Code, Enclosure, FirstBytes, Instruction, Join, Slot};
+use super::code::{Address, ClassRun, Code, Enclosure, Instruction, Join, Slot};
+use super::guards::passes;
 use super::memo::{MemoKey, Success};
 use super::registers::{Registers, StackEntry, UNSET};
 use super::subject::{after_literal, len_of_copy, step_back};
@@ -20,19 +21,11 @@ pub enum AttemptEnd {
     /// It has failed, and so have all starts before this.
     Skipped(usize),
     OutOfSteps,
+    OutOfMemory,
 }
 
 /// Where the machine goes on; nothing if it must backtrack.
 type Resumption = Option<(Address, usize)>;
-
-/// Whether a way with this guard may succeed from `at`.
-#[inline(always)]
-pub fn passes(guard: &FirstBytes, text: &[u8], at: usize) -> bool {
-    (guard.as_ref()).is_none_or(|guard| {
-        text.get(at)
-            .map_or(guard.allows_end, |&byte| guard.bytes.contains(byte))
-    })
-}
 
 pub struct Attempt<'a> {
     pub code: &'a Code,
@@ -50,10 +43,19 @@ impl Attempt<'_> {
     pub fn run(&mut self, start: usize, accept: &mut dyn FnMut(&[usize]) -> bool) -> AttemptEnd {
         self.registers.slots[0] = start;
         let (mut address, mut at) = (0, start);
+        // One comparison for each step watches both the steps and the memory.
+        let next_check = |it: &Registers| (it.steps_left - it.limits.compact_at as i64).max(0);
+        let mut check_at = next_check(self.registers);
         loop {
             self.registers.steps_left -= 1;
-            if self.registers.steps_left < 0 {
-                return AttemptEnd::OutOfSteps;
+            if self.registers.steps_left < check_at {
+                if self.registers.steps_left < 0 {
+                    return AttemptEnd::OutOfSteps;
+                }
+                if !self.registers.make_room(self.code, self.readable) {
+                    return AttemptEnd::OutOfMemory;
+                }
+                check_at = next_check(self.registers);
             }
             let instruction = &self.code.instructions[address as usize];
             if let Instruction::Match = instruction {
@@ -204,6 +206,7 @@ impl Attempt<'_> {
                     self.break_off();
                     return Err(AttemptEnd::Skipped(at));
                 }
+                StackEntry::Dropped => return Err(AttemptEnd::OutOfMemory),
                 frame => {
                     self.undo(frame);
                     None
@@ -315,6 +318,7 @@ impl Attempt<'_> {
         {
             (next, last_new) = (class.after(self.readable, at), Some(at));
         }
+        self.registers.steps_left -= (last_new.unwrap_or(floor) - floor) as i64 / BYTES_PER_STEP;
         let success = next
             .filter(|_| join.is_enclosed)
             .and_then(|at| self.registers.memo.success(key, at));
@@ -337,10 +341,10 @@ impl Attempt<'_> {
             groups: tested.fold(0, |bits, &group| {
                 bits << 1 | u16::from(self.has_matched(group))
             }),
-            empty_turns: join
+            empty_iterations: join
                 .loops
                 .iter()
-                .filter(|&&turn| slots[turn as usize] == at)
+                .filter(|&&slot| slots[slot as usize] == at)
                 .count() as u16,
             is_behind: join.is_behind,
         }
@@ -432,7 +436,7 @@ impl Attempt<'_> {
 
     /// Each state on the way leads here, and writes what has been written since.
     fn note_successes(&mut self, base: usize, mut success: Success) {
-        let mut written = Vec::new();
+        let mut written = std::mem::take(&mut self.registers.written);
         for index in (base..self.registers.stack.len()).rev() {
             let frame = self.registers.stack[index];
             if let StackEntry::Restore(slot, _) = frame
@@ -451,9 +455,10 @@ impl Attempt<'_> {
             }
             self.undo(frame);
         }
-        for (slot, value) in written {
+        for (slot, value) in written.drain(..) {
             self.registers.slots[slot as usize] = value;
         }
+        self.registers.written = written;
     }
 
     fn has_matched(&self, group: GroupId) -> bool {

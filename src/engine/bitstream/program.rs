@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::dictionary::{Dictionary, KEY_LEN};
 use super::transcription::{GAP, Transcription};
 use crate::automata::nfa::Direction;
+use crate::engine::tuning::rules::RuleTuning;
 use crate::kernel::bitstream::{ByteClass, Literal};
 use crate::syntax::{
     ByteSet, CharKind, CharLook, Class, Hir, Look, Neighbor, Parsed, Reading, Repeat,
@@ -14,10 +15,6 @@ use crate::syntax::{
 const DEEPEST: usize = 32;
 /// With more steps than this, one table walk is faster on any text that gets far into the pattern.
 const MOST_STEPS: usize = 50_000;
-/// With more bit streams than this to record, the ends of matches are left to a table.
-const MOST_TRACED: usize = 4096;
-/// Fewer branches than this are quicker with a pass each, even where markers are few.
-const WORTH_A_DICTIONARY: usize = 6;
 
 /// The index of a [`MaskRecipe`].
 pub type MaskId = u32;
@@ -138,6 +135,7 @@ impl Program {
         terminator: u8,
         direction: Direction,
         only_ascii: bool,
+        tuning: &RuleTuning,
     ) -> Option<Program> {
         let transcription = match only_ascii {
             true => None,
@@ -145,6 +143,7 @@ impl Program {
         };
         let mut compiler = RoutineBuilder {
             transcription: transcription.as_ref(),
+            tuning,
             terminator,
             direction,
             masks: Vec::new(),
@@ -201,6 +200,7 @@ pub fn cost_in_steps(hir: &Hir) -> usize {
 
 struct RoutineBuilder<'a> {
     transcription: Option<&'a Transcription>,
+    tuning: &'a RuleTuning,
     terminator: u8,
     direction: Direction,
     masks: Vec<MaskRecipe>,
@@ -218,7 +218,8 @@ impl RoutineBuilder<'_> {
         });
         Routine {
             steps,
-            slots: Some(self.next_slot).filter(|&slots| slots <= MOST_TRACED && !has_empty_loop),
+            slots: Some(self.next_slot)
+                .filter(|&slots| slots <= self.tuning.most_traced && !has_empty_loop),
             has_looks: hir.any(&mut |node| matches!(node, Hir::Look(_) | Hir::CharLook(_))),
         }
     }
@@ -289,7 +290,7 @@ impl RoutineBuilder<'_> {
                 _ => unlisted.push(index),
             }
         }
-        if listed.len() < WORTH_A_DICTIONARY {
+        if listed.len() < self.tuning.dictionary_branches {
             unlisted.extend(listed.drain(..).map(|(_, index)| index));
         }
         let dictionary = (!listed.is_empty()).then(|| {

@@ -12,8 +12,6 @@ use crate::kernel::atoms::{AtomId, AtomScratch};
 
 /// Where windows are not whole lines, each stretch of so many bytes has a signature.
 const STRETCH: usize = 128;
-/// The signature of more stretches than this has nearly all bits.
-const MOST_STRETCHES: usize = 16;
 
 /// Which of an outline's extents the windows must cover.
 pub type ExtentOf = fn(&Outline) -> &MatchExtent;
@@ -84,6 +82,7 @@ impl Candidates {
         watch_list.begin(
             set,
             index,
+            &tuning.rules,
             text.len(),
             occurrences.iter().map(|&(_, atom)| atom),
         );
@@ -121,6 +120,7 @@ impl Candidates {
         watch_list.begin(
             set,
             index,
+            &tuning.rules,
             text.bytes.len(),
             occurrences.iter().map(|&(_, atom)| atom),
         );
@@ -157,7 +157,7 @@ impl Candidates {
         }
         (self.occurrences, self.watch_list, self.watched) = (occurrences, watch_list, watched);
         if needs_check {
-            self.check_clauses(index, text.bytes.len());
+            self.check_clauses(index, text.bytes.len(), tuning.rules.longest_checked_window);
         }
     }
 
@@ -196,8 +196,8 @@ impl Candidates {
         (windows.covered, windows.is_unchecked) = (from + 1, true);
     }
 
-    /// Drops the windows from `cover` that lack a clause.
-    fn check_clauses(&mut self, index: &AtomIndex, text_len: usize) {
+    /// Drops the windows from `cover` that lack a required literal, unless they are longer than `longest`.
+    fn check_clauses(&mut self, index: &AtomIndex, text_len: usize, longest: usize) {
         let mut signatures = std::mem::take(&mut self.signatures);
         signatures.clear();
         signatures.resize(text_len / STRETCH + 1, AtomBloom::default());
@@ -212,7 +212,7 @@ impl Candidates {
                     let nearby = &signatures[range.start / STRETCH..=range.end / STRETCH];
                     let is_nearby = |&atom: &AtomId| nearby.iter().any(|atoms| atoms.has(atom));
                     is_possible
-                        && (nearby.len() > MOST_STRETCHES
+                        && (nearby.len() > longest / STRETCH
                             || index
                                 .clauses(rule)
                                 .all(|clause| clause.iter().any(is_nearby)))

@@ -6,8 +6,7 @@
 use super::set::RuleId;
 
 const PLACES: usize = 3;
-/// A match saves about as much time as so many tries take.
-const REWARD: u8 = 6;
+/// The credit is capped, so that a rule that stops matching is noticed soon.
 const MOST_CREDIT: u8 = 48;
 /// A place without credit is still tried on one in so many texts.
 const RETRY_INTERVAL: u8 = 16;
@@ -21,8 +20,9 @@ pub struct Favourites {
 }
 
 impl Favourites {
+    /// A try costs one of a place's credit, and a match earns it the `reward`.
     #[inline]
-    pub fn find(&mut self, mut is_match: impl FnMut(RuleId) -> bool) -> Option<RuleId> {
+    pub fn find(&mut self, reward: u8, mut is_match: impl FnMut(RuleId) -> bool) -> Option<RuleId> {
         self.texts = self.texts.wrapping_add(1);
         let retries = self.texts.is_multiple_of(RETRY_INTERVAL);
         for place in 0..PLACES {
@@ -31,7 +31,7 @@ impl Favourites {
                 continue;
             };
             if is_match(rule) {
-                *credit = MOST_CREDIT.min(*credit + REWARD);
+                *credit = MOST_CREDIT.min(*credit + reward);
                 self.rules.swap(place, place.saturating_sub(1));
                 return Some(rule);
             }

@@ -6,18 +6,15 @@
 use super::clauses::{Clause, ODD_CASES, required};
 use super::extent::MatchExtent;
 use crate::automata::nfa::PatternId;
+use crate::engine::tuning::rules::RuleTuning;
 use crate::kernel::atoms::LONGEST_ATOM;
 use crate::kernel::hashing::word;
 use crate::syntax::{End, Hir, Parsed};
 
 /// More clauses than this rule out few more lines, and their atoms have to be found all the same.
 pub const MOST_CLAUSES: usize = 3;
-/// Beyond so many clauses in all, each rule gets fewer, which keeps the atoms' table near 100 MB.
-const CLAUSES_IN_ALL: usize = 60_000;
 /// A string of this length is worth two atoms.
 const LONG_STRING: usize = 2 * LONGEST_ATOM;
-/// A rule with a rarer clause does without those whose strings are shorter than this.
-const WORTH_FINDING: usize = 3;
 
 /// A short string in lower case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -87,10 +84,10 @@ impl RuleDraft {
 }
 
 /// Completes the outlines of rules that will share a pass for their atoms.
-pub fn choose_atoms(drafts: Vec<RuleDraft>) -> Vec<Outline> {
+pub fn choose_atoms(drafts: Vec<RuleDraft>, tuning: &RuleTuning) -> Vec<Outline> {
     let clauses = drafts.iter().flat_map(|draft| &draft.clauses);
     let sharing = Sharing::of(clauses.flat_map(|clause| &clause.strings));
-    let most_clauses = (CLAUSES_IN_ALL / drafts.len().max(1)).clamp(1, MOST_CLAUSES);
+    let most_clauses = (tuning.most_literals / drafts.len().max(1)).clamp(1, MOST_CLAUSES);
     let complete = |RuleDraft { outline, clauses }| {
         let mut choices = Vec::new();
         for clause in &clauses {
@@ -110,7 +107,8 @@ pub fn choose_atoms(drafts: Vec<RuleDraft>) -> Vec<Outline> {
         });
         let is_wanted = |index: usize| {
             let rank = ranked.iter().position(|&other| other == index).unwrap_or(0);
-            rank == 0 || choices[index].shortest >= WORTH_FINDING && rank < most_clauses
+            rank == 0
+                || choices[index].shortest >= tuning.shortest_extra_literal && rank < most_clauses
         };
         let wanted = Vec::from_iter((0..choices.len()).map(is_wanted));
         let chosen = choices

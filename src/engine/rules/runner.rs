@@ -13,14 +13,6 @@ use crate::engine::interface::Engine;
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::{Account, Stopwatch, Usage};
 
-/// A batch of this length and its masks stay in the first-level cache.
-const BATCH_LEN: usize = 8 << 10;
-/// A batch for a longer window would take several times its size in memory.
-const LONGEST_WINDOW: usize = 4 << 20;
-/// Unless it is ASCII, and for a program with so few masks that they take less memory than its cells.
-const LONGEST_SIMPLE_WINDOW: usize = 1 << 30;
-const FEW_MASKS: usize = 8;
-
 /// One rule's turn on a loaded batch.
 pub struct RuleTurn<'a> {
     pub rule: RuleId,
@@ -131,13 +123,13 @@ impl Runner {
         if self.set.unindexed().rules.is_empty() {
             return;
         }
-        let set = self.set.clone();
+        let (set, batch_len) = (self.set.clone(), self.patterns.tuning.rules.batch_len);
         let within_line = |&rule: &RuleId| set.outline(rule).whole.loops.within_line;
         let can_cut = set.unindexed().rules.iter().all(within_line);
         let mut start = range.start;
         while start <= range.end {
-            let end = match can_cut && start + BATCH_LEN < range.end {
-                true => line_end(&text.bytes[..range.end], start + BATCH_LEN, text.terminator),
+            let end = match can_cut && start + batch_len < range.end {
+                true => line_end(&text.bytes[..range.end], start + batch_len, text.terminator),
                 false => range.end,
             };
             self.batched.clear();
@@ -154,7 +146,7 @@ impl Runner {
         target: Target,
         consumer: &mut impl RuleVisitor,
     ) {
-        let set = self.set.clone();
+        let (set, batch_len) = (self.set.clone(), self.patterns.tuning.rules.batch_len);
         for index in 0..self.candidates.rules.len() {
             let (rule, mut taken) = (self.candidates.rules[index], 0);
             while taken < self.candidates.windows(rule).len() {
@@ -166,7 +158,7 @@ impl Runner {
                         len += window.len();
                         self.batched.push(window.clone());
                     }
-                    if len >= BATCH_LEN {
+                    if len >= batch_len {
                         break;
                     }
                 }
@@ -204,13 +196,14 @@ impl Runner {
         let only_ascii = text.is_plain
             || (self.batched.iter()).all(|range| is_ascii(&text.bytes[range.clone()]));
         let fits = |program: &&Program| {
-            // For lines, copying so much would cost as much as walking a table.
-            let is_simple =
-                target == Target::Starts && text.is_plain && program.masks.len() <= FEW_MASKS;
+            // A mask takes a bit for each byte. For lines, copying so much would cost as much as running a DFA.
+            let is_simple = target == Target::Starts
+                && text.is_plain
+                && program.masks.len() <= u8::BITS as usize;
             let longest = if is_simple {
-                LONGEST_SIMPLE_WINDOW
+                self.patterns.tuning.rules.longest_simple_window
             } else {
-                LONGEST_WINDOW
+                self.patterns.tuning.rules.longest_window
             };
             self.batched.iter().all(|range| range.len() <= longest)
         };

@@ -189,7 +189,15 @@ impl RuleSet {
             Target::Starts => Direction::Backward,
         };
         let terminator = patterns.options.terminator();
-        Program::new(&hirs, self.reading, terminator, direction, only_ascii).map(Box::new)
+        Program::new(
+            &hirs,
+            self.reading,
+            terminator,
+            direction,
+            only_ascii,
+            &patterns.tuning.rules,
+        )
+        .map(Box::new)
     }
 }
 

@@ -88,11 +88,12 @@ impl ShortRules {
         if which == Which::Any && !self.matching.0.is_empty() {
             return;
         }
+        let reward = runner.patterns.tuning.rules.recent_rule_odds;
         let mut is_match =
             |&rule: &RuleId| evaluator.is_match(program, &text, program.entries[rule as usize].1);
         if which != Which::Any || !is_one_segment {
             self.candidates.extend_from_slice(&self.unindexed);
-        } else if let Some(rule) = self.favourites.find(|rule| is_match(&rule)) {
+        } else if let Some(rule) = self.favourites.find(reward, |rule| is_match(&rule)) {
             return self.matching.0.push(rule as usize);
         } else if let Some(place) = self.unindexed.iter().position(&mut is_match) {
             self.matching.0.push(self.unindexed[place] as usize);

@@ -46,7 +46,7 @@ impl StreamRules {
         patterns: &PatternSet,
     ) -> StreamRules {
         let (terminator, tuning) = (patterns.options.terminator(), &patterns.tuning);
-        let program = Program::new(hirs, arounds, terminator);
+        let program = Program::new(hirs, arounds, terminator, &tuning.rules);
         let history = tuning.history_for(program.operations.len());
         StreamRules {
             triggers: Triggers::new(hirs, (reading, terminator), history, tuning),

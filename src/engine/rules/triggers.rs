@@ -14,10 +14,6 @@ use crate::engine::tuning::Tuning;
 use crate::kernel::atoms::{AtomId, AtomTable};
 use crate::syntax::{CharKind, Hir, Reading};
 
-/// A literal that needs its whole line must be so many times rarer than one that does not. In a line that is
-/// too long to keep, its rule has to run on all the text.
-const LINE_PENALTY: f64 = 81.0;
-
 /// Where a match starts, seen from the end of its trigger.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Lead {
@@ -80,7 +76,7 @@ impl Triggers {
             let choices = clauses.iter().map(|(clause, lead)| {
                 let choice = sharing.choose(clause.strings.iter().map(Vec::as_slice), clause);
                 let penalty = if *lead == Lead::InLine {
-                    LINE_PENALTY
+                    tuning.rules.line_penalty
                 } else {
                     1.0
                 };

@@ -7,11 +7,9 @@ use std::cmp::Reverse;
 
 use super::outline::MOST_CLAUSES;
 use super::set::{AtomIndex, RuleId, RuleSet};
+use crate::engine::tuning::rules::RuleTuning;
 use crate::kernel::atoms::AtomId;
 
-/// The rules choose what to watch after so many bytes, and then at ever longer intervals.
-const FIRST_INTERVAL: usize = 4 << 10;
-const LONGEST_INTERVAL: usize = 16 << 20;
 /// So many clauses are checked, of those with at most so many atoms.
 const CHECKED_CLAUSES: usize = 2;
 const CHECKED_ATOMS: usize = 4;
@@ -54,6 +52,7 @@ impl WatchList {
         &mut self,
         set: &RuleSet,
         index: &AtomIndex,
+        tuning: &RuleTuning,
         len: usize,
         atoms: impl Iterator<Item = AtomId>,
     ) {
@@ -67,7 +66,8 @@ impl WatchList {
         self.until_choice = self.until_choice.saturating_sub(len);
         if self.until_choice == 0 {
             atoms.for_each(|atom| self.count(atom));
-            self.interval = (4 * self.interval.max(len)).clamp(FIRST_INTERVAL, LONGEST_INTERVAL);
+            self.interval =
+                (4 * self.interval.max(len)).clamp(tuning.first_recount, tuning.longest_recount);
             self.until_choice = self.interval;
             self.choose(set, index);
         }

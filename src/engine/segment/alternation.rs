@@ -6,9 +6,6 @@
 use crate::automata::nfa::NfaId;
 use crate::engine::bitstream::Dictionary;
 
-/// With fewer literals than this, a step for each is quicker.
-pub const FEWEST_LITERALS: usize = 4;
-
 pub struct Alternation {
     /// Its values are the first states of the branches that start with a literal.
     pub dictionary: Dictionary,

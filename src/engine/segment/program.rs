@@ -1,10 +1,11 @@
 //! An NFA with an operation for each state. An operation passes as many states as it can in one step,
 //! such as the rest of a literal or of a counted repeat.
 
-use super::alternation::{Alternation, FEWEST_LITERALS};
+use super::alternation::Alternation;
 use super::look_around::{LookArounds, Opening};
 use crate::automata::nfa::{Direction, NfaId, PatternId, State, Thompson};
 use crate::engine::bitstream::Dictionary;
+use crate::engine::tuning::rules::RuleTuning;
 use crate::kernel::bitstream::{ByteClass, Literal, has_bit};
 use crate::syntax::{ByteSet, CharLook, Class, FIRST_RAW, Hir, Look, LookAround, UNIT_LIMIT};
 
@@ -107,7 +108,12 @@ pub struct Program {
 
 impl Program {
     /// The HIRs must come by ascending pattern, and their placeholders stand for `arounds`.
-    pub fn new(hirs: &[(PatternId, Hir)], arounds: &[LookAround], terminator: u8) -> Program {
+    pub fn new(
+        hirs: &[(PatternId, Hir)],
+        arounds: &[LookAround],
+        terminator: u8,
+        tuning: &RuleTuning,
+    ) -> Program {
         let mut nfa = Thompson::new(hirs, Direction::Forward);
         let word = [(0x30, 0x39), (0x41, 0x5A), (0x5F, 0x5F), (0x61, 0x7A)];
         let kinds = [
@@ -131,7 +137,7 @@ impl Program {
             slots: 0,
         };
         program.add_operations(&mut nfa);
-        program.join_alternations(&nfa.states);
+        program.join_alternations(&nfa.states, tuning.segment_dictionary_branches);
         program
     }
 
@@ -264,8 +270,8 @@ impl Program {
         }
     }
 
-    /// Replaces each HIR of splits that has many literals among its leaves.
-    fn join_alternations(&mut self, states: &[State]) {
+    /// Replaces each tree of splits that has at least the `fewest` literals among its leaves.
+    fn join_alternations(&mut self, states: &[State], fewest: usize) {
         let mut edges_to = vec![0_u8; states.len()];
         let targets = states.iter().flat_map(|state| match *state {
             State::Split(one, other) => [Some(one), Some(other)],
@@ -292,14 +298,14 @@ impl Program {
                     _ => leaves.push(state),
                 }
             }
-            if leaves.len() >= FEWEST_LITERALS {
-                self.join(root, &mut leaves);
+            if leaves.len() >= fewest {
+                self.join(root, &mut leaves, fewest);
             }
             leaves.clear();
         }
     }
 
-    fn join(&mut self, root: usize, leaves: &mut Vec<NfaId>) {
+    fn join(&mut self, root: usize, leaves: &mut Vec<NfaId>, fewest: usize) {
         leaves.sort_unstable();
         leaves.dedup();
         let literal = |&state: &NfaId| {
@@ -312,7 +318,7 @@ impl Program {
             Some((literal, state as usize))
         };
         let literals = Vec::from_iter(leaves.iter().filter_map(literal));
-        if literals.len() < FEWEST_LITERALS {
+        if literals.len() < fewest {
             return;
         }
         let (listed, unlisted) = leaves

@@ -1,9 +1,15 @@
 //! The thresholds between engines. They never change a result, and the tests move them to reach
 //! every engine with small input.
 
+pub mod backtracking;
+pub mod calls;
 pub mod literals;
+pub mod rules;
 
+use self::backtracking::BacktrackTuning;
+use self::calls::CallTuning;
 use self::literals::LiteralTuning;
+use self::rules::RuleTuning;
 use crate::automata::lazy::Budget;
 use crate::kernel::cpu::Simd;
 use crate::runtime::cores::or_default;
@@ -12,7 +18,10 @@ use crate::syntax::Options;
 #[derive(Clone, Debug)]
 pub struct Tuning {
     pub simd: Simd,
+    pub backtracking: BacktrackTuning,
+    pub calls: CallTuning,
     pub literals: LiteralTuning,
+    pub rules: RuleTuning,
     /// For each full subset construction.
     pub budget: Budget,
     /// What one thread's lazy automaton may take, and what all of them may together.
@@ -53,9 +62,6 @@ pub struct Tuning {
     pub short_line: usize,
     /// The library searches a text shorter than this with one DFA, if the patterns share a table.
     pub short_text: usize,
-    /// Backtracking takes so many steps for each byte before it remembers states, which costs about ten
-    /// times as much for each.
-    pub unremembered_steps: i64,
     /// All that a table may ever spend, in cycles, in place of what it earns.
     pub cache_budget: Option<u64>,
     pub expected_input: u64,
@@ -130,7 +136,10 @@ impl Tuning {
         let work = expected_bytes.map_or(100_000, |bytes| bytes / Self::INPUT_BYTES_PER_WORK);
         Tuning {
             simd: Simd::detect(),
+            backtracking: BacktrackTuning::default(),
+            calls: CallTuning::default(),
             literals: LiteralTuning::default(),
+            rules: RuleTuning::default(),
             budget: Budget {
                 bytes: 8 << 20,
                 work: work.clamp(10_000, 10_000_000),
@@ -154,7 +163,6 @@ impl Tuning {
             first_span_block: 4 << 10,
             short_line: 1 << 10,
             short_text: 512,
-            unremembered_steps: 32,
             cache_budget: None,
             threads: 1,
             expected_input: expected_bytes.unwrap_or(Self::USUAL_INPUT),

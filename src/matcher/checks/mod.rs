@@ -1,6 +1,7 @@
 //! Ways to reach every engine and ask it everything, for the tests and the fuzz targets.
 
 mod literals;
+mod rules;
 
 use std::collections::BTreeSet;
 use std::ops::{ControlFlow, Range};
@@ -9,6 +10,7 @@ use crate::automata::lazy::Budget;
 use crate::engine::haystack::line_ending_at;
 use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
+use crate::engine::tuning::backtracking::BacktrackTuning;
 use crate::kernel::cpu::Simd;
 use crate::matcher::{Error, Matcher, SpanStream, Stream};
 use crate::syntax::{Options, Overrides};
@@ -31,7 +33,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
     let lazy = Tuning {
         budget: Budget { bytes: 0, work: 0 },
         wasted_steps: 0,
-        unremembered_steps: 0,
+        backtracking: BacktrackTuning::forced(true),
         ..plain.clone()
     };
     let bits = Tuning {
@@ -147,6 +149,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
         (format!("bit streams, {simd:?}"), tuning)
     }));
     engines.extend(literals::forced(&plain));
+    engines.extend(rules::forced(&plain));
     engines
 }
 

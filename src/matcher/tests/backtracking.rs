@@ -121,7 +121,7 @@ impl Author {
     }
 }
 
-/// Enough to cover each way of proposing, and backtracking with and without memory.
+/// Enough to cover each source of candidates, and backtracking with and without its memo.
 fn some_engines() -> Vec<(String, Tuning)> {
     let names = [
         "minimal",
@@ -129,6 +129,7 @@ fn some_engines() -> Vec<(String, Tuning)> {
         "filtered lazy",
         "indexed in small pieces",
         "regrouping soon",
+        "rules in tiny batches",
     ];
     engines()
         .into_iter()

@@ -21,8 +21,6 @@ use crate::engine::stream::{Findings, Piece, Place};
 use crate::engine::usage::Usage;
 use crate::syntax::{Reading, Switch};
 
-/// A piece up to this length is copied behind the history. Of a longer one only the start is.
-const COPIED: usize = 4 << 10;
 const NOWHERE: Place = (usize::MAX, 0);
 
 /// What comes after a piece.
@@ -82,7 +80,14 @@ impl StreamScratch {
         }
         state.is_stopped = true;
         let mut window = std::mem::take(&mut self.window);
-        let copied = bytes.len().min(COPIED.max(self.plan.most_history));
+        let copied = bytes.len().min(
+            self.plan
+                .patterns
+                .tuning
+                .calls
+                .copied_of_piece
+                .max(self.plan.most_history),
+        );
         window.clear();
         window.extend_from_slice(&state.history);
         window.extend_from_slice(&bytes[..copied]);

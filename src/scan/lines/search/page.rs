@@ -101,6 +101,7 @@ impl Page<'_> {
                     end,
                     ..found
                 },
+                &mut Vec::new(),
             ),
             &mut self.bytes,
         )

@@ -1,0 +1,39 @@
+//! The thresholds of backtracking.
+
+#[derive(Clone, Debug)]
+pub struct BacktrackTuning {
+    /// So many steps are taken for each byte before the memo is used, which costs about ten times as much
+    /// for each step.
+    pub steps_before_memo: i64,
+    /// A shorter stack fits the second-level cache, and is not worth compacting.
+    pub compact_stack_at: usize,
+    /// The memory that one pattern may take on one thread, unless its budget of steps is raised. Past it, the
+    /// pattern gives up.
+    pub least_memory: usize,
+    /// The most preferred path is tried by itself, with no stack, while it fails less than once in so many calls.
+    pub first_path_odds: i32,
+}
+
+#[cfg(any(test, feature = "internals"))]
+impl BacktrackTuning {
+    /// Uses the memo from the first step, or never, and compacts the stack at every step.
+    pub fn forced(uses_memo: bool) -> BacktrackTuning {
+        BacktrackTuning {
+            steps_before_memo: if uses_memo { 0 } else { 1 << 10 },
+            compact_stack_at: 0,
+            first_path_odds: 1 << 20,
+            ..BacktrackTuning::default()
+        }
+    }
+}
+
+impl Default for BacktrackTuning {
+    fn default() -> BacktrackTuning {
+        BacktrackTuning {
+            steps_before_memo: 32,
+            compact_stack_at: 1 << 15,
+            least_memory: 256 << 20,
+            first_path_odds: 8,
+        }
+    }
+}
