@@ -7,6 +7,7 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 use std::os::fd::{AsFd, BorrowedFd};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -17,13 +18,13 @@ use super::stream::{Layer, Wait};
 
 /// A regular file that is not mapped.
 pub(super) struct FileLayer {
-    file: File,
+    file: Arc<File>,
     /// From the next byte to where the file ended when it was opened.
     expected: Range<u64>,
 }
 
 impl FileLayer {
-    pub fn new(file: File, expected: Range<u64>) -> Self {
+    pub fn new(file: Arc<File>, expected: Range<u64>) -> Self {
         Self { file, expected }
     }
 }

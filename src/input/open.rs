@@ -5,6 +5,7 @@ use std::io::{self, Cursor, IsTerminal, Read, Seek, SeekFrom};
 use std::os::fd::BorrowedFd;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
+use std::sync::Arc;
 
 use rustix::buffer::spare_capacity;
 use rustix::fs::{Mode, OFlags};
@@ -144,7 +145,7 @@ impl Input<'static> {
                 }
             }
         }
-        let bytes = origin.file_offset..metadata.len();
+        let (file, bytes) = (Arc::new(file), origin.file_offset..metadata.len());
         #[cfg(feature = "decompress")]
         if let Some(stream) = super::archive::gzip::open_in_parallel(&file, bytes.clone(), options)
         {
@@ -161,9 +162,12 @@ impl Input<'static> {
         mut origin: Origin,
         options: &InputOptions,
     ) -> Self {
+        #[cfg(feature = "cli")]
         if options.archives {
-            origin.container = Container::sniff(&slice).found();
+            let behind_prefix = || super::archive::locate_zip(&slice).map(|_| Container::Zip);
+            origin.container = Container::sniff(&slice).found().or_else(behind_prefix);
         }
+        let bom_len = origin.container.map_or(bom_len, |_| 0);
         if options.decompress {
             origin.packaging = Packaging::sniff(&slice).found();
         }
@@ -216,17 +220,17 @@ impl<'r> Input<'r> {
         if options.decompress {
             origin.packaging = sniff_stream(&mut stream, Packaging::sniff, eager);
         }
-        if options.archives
-            && let container @ Some(_) = sniff_stream(&mut stream, Container::sniff, eager)
-        {
-            let (content, origin) = (
-                Content::Stream(stream),
-                Origin {
-                    container,
-                    ..origin
-                },
-            );
-            return Self { content, origin };
+        #[cfg(feature = "cli")]
+        if options.archives {
+            use super::archive::{has_zip_behind_prefix, watch_for_zip};
+            origin.container = sniff_stream(&mut stream, Container::sniff, eager).or_else(|| {
+                has_zip_behind_prefix(&mut stream, origin.live).then_some(Container::Zip)
+            });
+            if origin.container.is_some() {
+                let content = Content::Stream(stream);
+                return Self { content, origin };
+            }
+            stream = watch_for_zip(stream);
         }
         let mark = (options.decoding != Decoding::Off)
             .then(|| sniff_stream(&mut stream, |head| sniff(BYTE_ORDER_MARKS, head), false))

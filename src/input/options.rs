@@ -23,6 +23,8 @@ pub struct InputOptions {
     /// grow into a magic number (`B`, `(`) then counts as text at once. No such prefix holds a
     /// line end, so line searches lose nothing by waiting for the rest.
     pub eager: bool,
+    /// Whether what a followed file holds at the start is passed over if it is binary.
+    pub skips_binary: bool,
     /// Makes reads from pipes, terminals and followed files fail once it is raised.
     pub stop: Option<Stop>,
 }
@@ -37,6 +39,7 @@ impl Default for InputOptions {
             map: true,
             threads: 1,
             eager: false,
+            skips_binary: false,
             stop: None,
         }
     }

@@ -35,6 +35,8 @@ pub struct Flaws {
     pub first_malformed: Option<u64>,
     /// A bgzip file ended without the empty block that marks its end.
     pub lacks_end_marker: bool,
+    /// The stream ended in a zip archive that was noticed too late for its members to be read.
+    pub ends_in_zip: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -101,6 +103,8 @@ pub struct InputStream<'r> {
 
 /// The least that is read ahead at a time: a page.
 const LOOK_AHEAD: usize = 4096;
+/// The most: enough to make the system call's cost vanish, and little enough to stay in cache.
+const REFILL: usize = 128 << 10;
 
 impl<'r> InputStream<'r> {
     pub(super) fn new(source: impl Layer + 'r) -> Self {
@@ -135,7 +139,14 @@ impl<'r> InputStream<'r> {
     /// The next bytes, without consuming them: at least `len`, unless the stream ends or fails
     /// first. Waits for them.
     pub fn peek(&mut self, len: usize) -> &[u8] {
-        while self.ahead().len() < len && self.read_ahead(len.max(LOOK_AHEAD), Wait::Yes) {}
+        self.fill(len, Wait::Yes)
+    }
+
+    /// Like [`InputStream::peek`], but it may give fewer bytes rather than wait.
+    pub(super) fn fill(&mut self, len: usize, wait: Wait) -> &[u8] {
+        while self.ahead().len() < len
+            && self.read_ahead(self.ahead().len().clamp(LOOK_AHEAD, REFILL), wait)
+        {}
         self.ahead()
     }
 
@@ -182,8 +193,6 @@ impl<'r> InputStream<'r> {
     /// For a decoder that has used all it can of the bytes ahead: reads more. `Ok(false)` is the
     /// end of input.
     pub(super) fn refill(&mut self, wait: Wait) -> io::Result<bool> {
-        // Large enough to make the system call's cost vanish, small enough to stay in cache.
-        const REFILL: usize = 128 << 10;
         // Small files need not pay for clearing a large buffer.
         let len = (self.ahead.len() * 4).clamp(LOOK_AHEAD, REFILL);
         if self.read_ahead(len, wait) {

@@ -15,11 +15,12 @@ use super::pause::run_to_end;
 use super::pipeline;
 use super::search::{InputSearch, Name, SummarySink, Task, Tick};
 use super::turns::{Turn, Turns};
-use crate::input::members::for_each_member;
-use crate::input::tree::{Opener, TreeWalk, WalkEntry, WalkOptions};
+use crate::input::members::{ArchiveEntry, Member, for_each_entry};
+use crate::input::tree::{Opener, TreeWalk, WalkEntry, WalkOptions, threads_with_descriptors};
 use crate::input::{
     self, Content, FileId, Input, Origin, Slice, Stop, drain_stdin, is_stop, seek_stdin,
 };
+use crate::runtime::cores::or_default;
 
 /// Jobs grow to this many files, so that small files need few hand-overs.
 const MOST_FILES_IN_A_JOB: usize = 32;
@@ -69,6 +70,12 @@ impl Files<'_> {
         output: O,
     ) -> Result<(Outcome, O), WriteError> {
         let turns = Turns::new(output);
+        let provided = match self.is_single {
+            true => 1,
+            false => threads_with_descriptors(or_default(self.threads)),
+        };
+        let threads = provided.max(1);
+        walk.limit_threads(threads);
         let jobs = (0_usize..).map_while(|number| {
             let len = (number / JOBS_PER_GROWTH).clamp(1, MOST_FILES_IN_A_JOB);
             let entries = Vec::from_iter(walk.by_ref().take(len));
@@ -80,12 +87,19 @@ impl Files<'_> {
                 if !self.is_over(&outcome) && !turn.is_abandoned() {
                     outcome += self.search_entry(entry, opener, &mut turn)?;
                 }
+                if provided == 0 {
+                    opener.forget_directory();
+                }
             }
             Ok((turn, outcome))
         };
         let mut total = Outcome::default();
         let flow = pipeline::run(
-            self.threads,
+            if self.is_single {
+                self.threads
+            } else {
+                threads
+            },
             pipeline::each(jobs),
             Opener::default,
             work,
@@ -193,12 +207,9 @@ impl Files<'_> {
         threads: usize,
         output: &mut dyn Output,
     ) -> Result<Outcome, WriteError> {
-        let Some(filter) = self
-            .members
-            .as_ref()
-            .filter(|_| input.origin.container.is_some())
-        else {
-            return run_to_end(self.search_input(input, name, threads, output));
+        let path = Path::new(OsStr::from_bytes(name.path));
+        let Some(filter) = input.origin.container.and(self.members.as_ref()) else {
+            return run_to_end(self.search_input(input, name, threads, around.is_wrapper, output));
         };
         if around.depth == DEEPEST_NESTING {
             let name = name.display();
@@ -209,8 +220,8 @@ impl Files<'_> {
         }
         let nesting = Nesting {
             depth: around.depth + 1,
-            is_chosen: around.is_chosen
-                || filter.verdict_on(OsStr::from_bytes(name.path).as_ref()) == Some(true),
+            is_wrapper: false,
+            is_chosen: around.is_chosen || filter.verdict_on(path) == Some(true),
         };
         let (is_live, mut total, mut written) = (input.origin.live, Outcome::default(), Ok(()));
         let output = if is_live {
@@ -218,20 +229,43 @@ impl Files<'_> {
         } else {
             output
         };
-        let read = for_each_member(input, &mut |member| {
-            let path = [name.path, b"/", member.name()].concat();
-            if filter.admits_member(&path, name.path.len() + 1, nesting.is_chosen) {
-                let is_shown = self.shows_names.unwrap_or(true);
-                let name = Name {
-                    path: &path,
-                    is_shown,
-                };
-                let searched = match member.open(&self.options) {
-                    Ok(input) => self.search_or_enter(input, name, nesting, threads, output),
-                    Err(error) => skip(Note::Unreadable(name.display(), error), output),
-                };
-                written = searched.map(|outcome| total += outcome);
+        let is_shown = self.shows_names.unwrap_or(true);
+        let search = |member: Member<'_>, path: &[u8], nesting, output: &mut dyn Output| {
+            let name = Name { path, is_shown };
+            match member.open(&self.options) {
+                Ok(input) => self.search_or_enter(input, name, nesting, threads, output),
+                Err(error) => skip(Note::Unreadable(name.display(), error), output),
             }
+        };
+        let read = for_each_entry(input, &mut |entry| {
+            let searched = match entry {
+                ArchiveEntry::Member(member) => {
+                    let path = [name.path, b"/", member.name()].concat();
+                    match filter.admits_member(&path, name.path.len() + 1, nesting.is_chosen) {
+                        true => search(member, &path, nesting, output),
+                        false => Ok(Outcome::default()),
+                    }
+                }
+                // The file may have been opened only for its members.
+                ArchiveEntry::Wrapper(_) if !nesting.is_chosen && filter.is_only_entered(path) => {
+                    Ok(Outcome::default())
+                }
+                ArchiveEntry::Wrapper(bytes) => {
+                    let is_wrapper = true;
+                    search(
+                        bytes,
+                        name.path,
+                        Nesting {
+                            is_wrapper,
+                            ..nesting
+                        },
+                        output,
+                    )
+                }
+                ArchiveEntry::Fault(error) => skip(Note::Unreadable(name.display(), error), output),
+                ArchiveEntry::Warning(text) => skip(Note::warning(path, &text), output),
+            };
+            written = searched.map(|outcome| total += outcome);
             if self.options.stop.as_ref().is_some_and(Stop::is_raised) {
                 total += Outcome::never_begun(!is_live);
             }
@@ -249,12 +283,14 @@ impl Files<'_> {
         Ok(total)
     }
 
-    /// Searches an opened input, and writes its summary.
+    /// Searches an opened input, and writes its summary. A wrapper of an archive gets one only if
+    /// something is found in it.
     pub(super) async fn search_input(
         &self,
         input: Input<'_>,
         name: Name<'_>,
         threads: usize,
+        is_wrapper: bool,
         output: &mut dyn Output,
     ) -> Result<Outcome, WriteError> {
         let output = match self.is_unbuffered || input.origin.live {
@@ -269,7 +305,7 @@ impl Files<'_> {
         };
         let mut outcome = self.search.search(input, task, output).await?;
         let summary = self.summary.of_input(name, &outcome);
-        if !summary.is_empty() {
+        if !summary.is_empty() && (outcome.found() || !is_wrapper) {
             output.write(&summary)?;
         }
         if let Some(hint) = outcome.hint.take() {
@@ -312,6 +348,8 @@ struct Nesting {
     depth: usize,
     /// Whether a glob or a type names one of them.
     is_chosen: bool,
+    /// Whether the input is no member, but the bytes around the innermost archive.
+    is_wrapper: bool,
 }
 
 fn skip(note: Note, output: &mut dyn Output) -> Result<Outcome, WriteError> {

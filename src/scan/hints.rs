@@ -69,5 +69,11 @@ pub fn flaws(name: Name<'_>, content: &Content<'_>, origin: &Origin) -> Vec<Note
             hint::NO_END_MARKER
         )));
     }
+    if flaws.ends_in_zip {
+        notes.push(Note::Warning(format!(
+            "{}: warning: it ends in a zip archive, whose members are searched only if it is a file that can be mapped",
+            name.display()
+        )));
+    }
     notes
 }

@@ -186,7 +186,7 @@ async fn search_followed<O: Output>(
         output,
         held: (files.search.demand() == Demand::Count).then(Vec::new),
     };
-    let outcome = files.search_input(input, name, files.threads, &mut shared);
+    let outcome = files.search_input(input, name, files.threads, false, &mut shared);
     Ok((outcome.await?, shared.held.unwrap_or_default()))
 }
 

@@ -154,3 +154,67 @@ fn a_tree_may_be_empty_or_be_read_from_its_start() {
     live.expect("a/log:hit\na/log.1:hit\n");
     signal(live, "TERM").says("a/log.2.gz: a compressed file cannot be followed");
 }
+
+#[test]
+fn a_nul_does_not_end_the_following_of_a_log() {
+    for flags in [
+        &["logs/a"][..],
+        &["-I", "logs/a"],
+        &["--grep", "logs/a"],
+        &["-r", "logs"],
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.write("logs/a", "");
+        let mut live = Live::start(
+            &mut sandbox.command(&[&["--tail", "--from-start", "-h", "hit"], flags].concat()),
+        );
+        append(sandbox.path("logs/a"), "hit 0\n");
+        live.expect("hit 0\n");
+        append(sandbox.path("logs/a"), "x\0\nhit 1\nhit 2\n");
+        live.expect("hit 1\nhit 2\n");
+        rename(&sandbox, "logs/a", "logs/a.1");
+        sandbox.write("logs/a", "\0\nhit 3\n");
+        live.expect("hit 3\n");
+        let outcome = signal(live, "TERM");
+        assert_eq!((outcome.text(), &*outcome.stderr), ("", ""));
+    }
+}
+
+#[test]
+fn skipping_binary_files_passes_over_only_what_they_hold_at_the_start() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "\0\nhit old\n").write("b", "hit text\n");
+    let mut live = follow(&sandbox, &["--from-start", "-I", "hit", "a", "b", "later"]);
+    live.expect("b:hit text\n");
+    append(sandbox.path("a"), "hit new\n");
+    live.expect("a:hit new\n");
+}
+
+#[test]
+fn a_copy_in_another_folder_is_skipped_as_far_as_it_was_read() {
+    let sandbox = Sandbox::new();
+    sandbox.write("logs/app.log", "hit ancient\n");
+    fs::create_dir(sandbox.path("logs/old")).unwrap();
+    let mut live = follow(&sandbox, &["-r", "hit", "logs", "later"]);
+    for (copy, next) in [("app.log.1", 1), ("app-20260101.log", 2), ("app.log", 3)] {
+        let copy = format!("logs/old/{copy}");
+        fs::copy(sandbox.path("logs/app.log"), sandbox.path(&copy)).unwrap();
+        sandbox.write("logs/app.log", format!("hit {next}\n"));
+        live.expect(&format!("logs/app.log:hit {next}\n"));
+        settle(&sandbox, &mut live, &format!("copied{next}"));
+        append(sandbox.path(&copy), "hit unread\n");
+        live.expect(&format!("{copy}:hit unread\n"));
+    }
+}
+
+#[test]
+fn a_log_that_only_starts_like_another_is_read() {
+    let sandbox = Sandbox::new();
+    sandbox.write("logs/one/app.log", "hit banner\n");
+    let mut live = follow(&sandbox, &["-r", "hit", "logs", "later"]);
+    sandbox.write("staged", "hit banner\nhit own\n");
+    rename(&sandbox, "staged", "logs/one/app.log.err");
+    live.expect("logs/one/app.log.err:hit banner\nlogs/one/app.log.err:hit own\n");
+    sandbox.write("logs/two/app.log", "hit banner\n");
+    live.expect("logs/two/app.log:hit banner\n");
+}

@@ -4,6 +4,7 @@
 
 mod analysis;
 mod approximate;
+mod archive_formats;
 mod archives;
 mod captures;
 mod changing_files;
@@ -27,3 +28,4 @@ mod ripgrep;
 mod sequences;
 mod support;
 mod threads;
+mod walks;

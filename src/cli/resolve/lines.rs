@@ -132,7 +132,8 @@ fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions
     LineOptions {
         demand: report.demand(),
         binary: match reading.binary_files {
-            _ if reading.text => Binary::AsText,
+            // One NUL must not end the following of a log.
+            _ if reading.text || flags.live.tail => Binary::AsText,
             _ if reading.skip_binary => Binary::NoMatch,
             Some(BinaryFiles::Text) => Binary::AsText,
             Some(BinaryFiles::WithoutMatch) => Binary::NoMatch,

@@ -17,6 +17,9 @@ pub enum Container {
 
 const ZIPS: &[Signature<Container>] = &[
     (b"PK\x03\x04", b"PK\x03\x04", Container::Zip),
+    // The marks of an archive that was to be split, but fitted in one part.
+    (b"PK\x07\x08PK", b"PK\x07\x08PK", Container::Zip),
+    (b"PK00PK\x03\x04", b"PK00PK\x03\x04", Container::Zip),
     // One without members.
     (b"PK\x05\x06", b"PK\x05\x06", Container::Zip),
 ];
@@ -43,12 +46,17 @@ impl Container {
 
 /// The oldest tar files have no magic number, but all have a checksum.
 pub fn is_tar_header(block: &[u8; TAR_BLOCK]) -> bool {
-    let sum = |bytes: &[u8]| bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>();
     let field = &block[TAR_CHECKSUM];
     let digits = field
         .trim_ascii_start()
         .iter()
         .take_while(|byte| matches!(byte, b'0'..=b'7'));
-    let stated = digits.fold(0, |number, digit| number * 8 + u32::from(digit - b'0'));
-    block.contains(&0) && stated + sum(field) == sum(block) + sum(&[b' '; 8])
+    let stated = digits.fold(0, |number, digit| number * 8 + i32::from(digit - b'0'));
+    let agrees = |value: fn(u8) -> i32| {
+        let sum = |bytes: &[u8]| bytes.iter().map(|&byte| value(byte)).sum::<i32>();
+        stated + sum(field) == sum(block) + sum(&[b' '; 8])
+    };
+    // Some old writers add the bytes up as signed numbers.
+    let is_signed = || stated > 0 && agrees(|byte| byte.cast_signed().into());
+    block.contains(&0) && (agrees(i32::from) || is_signed())
 }

@@ -21,6 +21,7 @@ pub(super) fn resume_gzip(
 ) -> InputStream<'_> {
     InputStream::new(Decompressor {
         produced,
+        has_begun: true,
         ..Decompressor::new(input, Compression::Gzip, threads)
     })
 }
@@ -33,6 +34,8 @@ struct Decompressor<'r> {
     /// Whether the member needs more input. It is not called until that comes, since libzstd
     /// fails after 16 calls that make no progress.
     is_starved: bool,
+    /// Whether a member has begun. No padding comes before that, and lzma may start with a zero.
+    has_begun: bool,
     /// Takes over for as long as the members are bgzip blocks.
     blocks: BlockDecoder,
     produced: u64,
@@ -48,6 +51,7 @@ impl<'r> Decompressor<'r> {
             format,
             member: None,
             is_starved: false,
+            has_begun: false,
             blocks: BlockDecoder::new(threads),
             produced: 0,
             fault: None,
@@ -110,7 +114,7 @@ impl<'r> Decompressor<'r> {
                     Err(detail) => return Err(self.corrupt(&detail)),
                 }
                 // A block after padding is a block too.
-                if self.skip_padding() {
+                if (self.has_begun || self.format != Compression::Lzma) && self.skip_padding() {
                     continue;
                 }
                 if !self.find_member(wait)? {
@@ -118,11 +122,11 @@ impl<'r> Decompressor<'r> {
                     return Ok(0);
                 }
                 self.blocks.awaits_end_marker = false;
-                self.member = Some(Codec::new(self.format)?);
+                (self.member, self.has_begun) = (Some(Codec::new(self.format)?), true);
                 continue;
             };
             if self.is_starved && !self.input.refill(wait)? {
-                return match member.may_end_here() {
+                return match member.may_end_here() && self.input.ahead().is_empty() {
                     true => Ok(0),
                     false => Err(self.cut_short()),
                 };

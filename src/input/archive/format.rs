@@ -5,7 +5,7 @@ use std::fmt;
 use crate::input::signature::{Signature, Sniff, sniff};
 
 /// No signature is longer.
-pub const LONGEST_SIGNATURE: usize = 14;
+pub const LONGEST_SIGNATURE: usize = 15;
 
 /// A compression format that is decoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,28 +35,14 @@ const COMPRESSIONS: &[Signature<Compression>] = &[
     (b"BZh1\x17rE8P\x90", b"BZh9\x17rE8P\x90", Compression::Bzip2),
     (b"\x04\x22\x4d\x18", b"\x04\x22\x4d\x18", Compression::Lz4),
     (b"\x02\x21\x4c\x18", b"\x02\x21\x4c\x18", Compression::Lz4),
-    // lzma has no magic number. These are the usual properties, the dictionary's size, a length
-    // that is unknown or under a terabyte, and the zero that the data starts with.
-    (
-        b"]\0\0\0\0\xff\xff\xff\xff\xff\xff\xff\xff\0",
-        b"]\0\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\0",
-        Compression::Lzma,
-    ),
-    (
-        b"]\0\0\0\0\0\0\0\0\0\0\0\0\0",
-        b"]\0\xff\xff\xff\xff\xff\xff\xff\xff\0\0\0\0",
-        Compression::Lzma,
-    ),
 ];
 
 impl Compression {
     /// The format of an input that starts with `head`.
     pub fn sniff(head: &[u8]) -> Sniff<Self> {
-        match head {
-            &[b']', a, b, c, d, ..] if !is_dictionary_size(u32::from_le_bytes([a, b, c, d])) => {
-                Sniff::Absent
-            }
-            _ => sniff(COMPRESSIONS, head),
+        match (sniff(COMPRESSIONS, head), sniff_lzma(head)) {
+            (Sniff::Absent, lzma) | (Sniff::Undecided, lzma @ Sniff::Found(_)) => lzma,
+            (verdict, _) => verdict,
         }
     }
 
@@ -69,6 +55,43 @@ impl Compression {
             Self::Bzip2 => "bzip2",
             Self::Lz4 => "lz4",
         }
+    }
+}
+
+/// lzma has no magic number. Its header is a byte of properties, the dictionary's size, a length
+/// that is unknown or under a terabyte, and the zero that the data starts with.
+const LZMA_HEADERS: &[Signature<Compression>] = &[
+    (
+        b"\0\0\0\0\0\xff\xff\xff\xff\xff\xff\xff\xff\0",
+        b"\xe0\0\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\0",
+        Compression::Lzma,
+    ),
+    (
+        b"]\0\0\0\0\0\0\0\0\0\0\0\0\0",
+        b"]\0\xff\xff\xff\xff\xff\xff\xff\xff\0\0\0\0",
+        Compression::Lzma,
+    ),
+    // Other binary formats start with small numbers too. So a known length with unusual properties
+    // also needs a dictionary of 64 KiB or more, and data that starts as text does.
+    (
+        b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x04",
+        b"\xe0\0\0\xff\x60\xff\xff\xff\xff\x0f\0\0\0\0\x7f",
+        Compression::Lzma,
+    ),
+];
+
+fn sniff_lzma(head: &[u8]) -> Sniff<Compression> {
+    // liblzma decodes only where the two numbers of literal bits add up to at most 4.
+    let is_decodable = |properties: u8| properties % 9 + properties / 9 % 5 <= 4;
+    match (head, sniff(LZMA_HEADERS, head)) {
+        (&[_, a, b, c, d, ..], _) if !is_dictionary_size(u32::from_le_bytes([a, b, c, d])) => {
+            Sniff::Absent
+        }
+        (&[first, _, _, _, _, 0, 0, 0, 0, 0, ..], _) if first != b']' => Sniff::Absent,
+        // A pipe's first byte or short line must not wait for more.
+        (&[0 | b'\t'..=b'\r' | b' '], _) => Sniff::Absent,
+        (&[first, ..], Sniff::Undecided) if !is_decodable(first) => Sniff::Absent,
+        (_, verdict) => verdict,
     }
 }
 
@@ -102,9 +125,16 @@ const fn packaging(
 
 const PACKAGINGS: &[Signature<Packaging>] = &[
     packaging(b"PK\x03\x04", "zip", "unzip -p"),
+    packaging(b"PK\x07\x08PK", "zip", "unzip -p"),
+    packaging(b"PK00PK\x03\x04", "zip", "unzip -p"),
     packaging(b"7z\xbc\xaf\x27\x1c", "7z", "7z x -so"),
     packaging(b"Rar!\x1a\x07", "rar", "unrar p"),
-    packaging(b"\x1f\x9d\x90", "compress (.Z)", "gzip -dc"),
+    // The third byte gives the longest code, from 9 to 16 bits.
+    (
+        b"\x1f\x9d\x89",
+        b"\x1f\x9d\x90",
+        packaging(b"", "compress (.Z)", "gzip -dc").2,
+    ),
     packaging(b"LZIP\x01", "lzip", "lzip -dc"),
     packaging(b"\x89LZO\0", "lzop", "lzop -dc"),
     packaging(b"\xff\x06\0\0sNaPpY", "snappy", "snzip -dc"),

@@ -8,7 +8,6 @@ use std::io::Read;
 
 use twox_hash::XxHash32;
 
-const MAGIC: u32 = 0x184d_2204;
 const LEGACY_MAGIC: u32 = 0x184c_2102;
 const LEGACY_BLOCK_LEN: usize = 8 << 20;
 /// What a legacy block can grow to, as such blocks are compressed even where that does not pay.
@@ -69,6 +68,17 @@ impl Lz4 {
     /// Takes bytes from `input` until there is text for `output`. The error names a fault.
     pub fn read(&mut self, input: &mut &[u8], output: &mut [u8]) -> Result<usize, String> {
         while self.served == self.decoded && !self.has_ended() {
+            if self.may_end_here() {
+                // Whatever is no block's length ends a legacy frame: padding, or a magic number.
+                match input
+                    .first_chunk()
+                    .map(|&word| u32::from_le_bytes(word) as usize)
+                {
+                    None => break,
+                    Some(1..=LEGACY_PACKED_LEN) => {}
+                    Some(_) => self.next = FramePart::End,
+                }
+            }
             let missing = self.next_len() - self.gathered.len();
             let (taken, rest) = input.split_at(missing.min(input.len()));
             self.gathered.extend_from_slice(taken);
@@ -125,7 +135,10 @@ impl Lz4 {
                 Ok(FramePart::Descriptor)
             }
             FramePart::Descriptor => self.describe(part),
-            FramePart::BlockLen if self.is_legacy => self.announce_legacy_block(last_word),
+            FramePart::BlockLen if self.is_legacy => Ok(FramePart::Block {
+                len: last_word as usize,
+                is_stored: false,
+            }),
             FramePart::BlockLen => self.announce_block(last_word),
             FramePart::Block { len, is_stored } => {
                 let block = &part[..len];
@@ -143,7 +156,7 @@ impl Lz4 {
     }
 
     fn begin(&mut self, magic: u32) -> FramePart {
-        (self.is_legacy, self.total_len) = (magic == LEGACY_MAGIC, 0);
+        self.is_legacy = magic == LEGACY_MAGIC;
         if !self.is_legacy {
             return FramePart::Flags;
         }
@@ -175,17 +188,6 @@ impl Lz4 {
         let (len, is_stored) = ((word & !STORED) as usize, word & STORED != 0);
         check(len <= self.text.len(), "a block is too long")?;
         Ok(FramePart::Block { len, is_stored })
-    }
-
-    fn announce_legacy_block(&mut self, word: u32) -> Result<FramePart, String> {
-        let (len, is_stored) = (word as usize, false);
-        match word {
-            MAGIC | LEGACY_MAGIC => Ok(self.begin(word)),
-            // Padding.
-            0 => Ok(FramePart::End),
-            _ => check(len <= LEGACY_PACKED_LEN, "a block is too long")
-                .map(|()| FramePart::Block { len, is_stored }),
-        }
     }
 
     fn decode(&mut self, block: &[u8], is_stored: bool) -> Result<FramePart, String> {

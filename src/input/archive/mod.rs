@@ -14,6 +14,8 @@ mod format;
 pub(super) mod gzip;
 #[cfg(feature = "decompress")]
 mod lz4;
+#[cfg(feature = "cli")]
+mod zip_end;
 
 pub use container::Container;
 pub(super) use container::{TAR_BLOCK, is_tar_header};
@@ -21,3 +23,5 @@ pub(super) use container::{TAR_BLOCK, is_tar_header};
 pub(super) use decompressor::decompress;
 pub(super) use format::LONGEST_SIGNATURE;
 pub use format::{Compression, Packaging};
+#[cfg(feature = "cli")]
+pub(super) use zip_end::{has_zip_behind_prefix, hold_zip, locate_zip, watch_for_zip};

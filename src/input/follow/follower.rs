@@ -90,8 +90,9 @@ pub(super) fn follow_as(
                 }
             }
             member => {
-                if !following.from_start {
-                    part.skip_to_end(following.terminator, options)?;
+                let may_be_skipped = options.skips_binary && following.terminator != Some(0);
+                if !following.from_start || may_be_skipped && part.is_binary(options)? {
+                    part.skip_to(u64::MAX, following.terminator, options)?;
                 }
                 if let Some(member) = member {
                     member.state(part, options)?;

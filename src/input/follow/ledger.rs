@@ -1,22 +1,27 @@
-//! What the followers of a tree know together, so that no text is read under two names.
+//! What the followers of a tree share, so that no text is read under two names: which files are
+//! being read, and which texts each name has had.
 //!
 //! Rotation gives a log's text a new name in three ways. A renamed file is known by its identity, a
-//! copy by its first bytes, and a compressed one by its format.
+//! copy by its name and its bytes, and a compressed one by its format.
 
 use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
-use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::part::{HEAD_LEN, Part, read_up_to};
+use super::part::Part;
+use super::progress::SharedProgress;
 use super::rescan::rotation_mark;
-use super::trail::open_file;
-use crate::input::archive::Compression;
 use crate::input::file_id::FileId;
-use crate::input::options::InputOptions;
-use crate::input::signature::Sniff;
+
+/// A followed name whose text another file may be a copy of.
+pub(super) struct Original {
+    pub path: PathBuf,
+    pub texts: Vec<SharedProgress>,
+    /// Whether the other is named like its rotation. If not, the two have the same name.
+    pub is_rotation: bool,
+}
 
 /// Clones share it.
 #[derive(Clone, Default)]
@@ -28,8 +33,8 @@ struct LedgerEntries {
     held: HashSet<FileId>,
     /// Those that one had. They stay open, to keep their place and their identity.
     parked: HashMap<FileId, Part>,
-    /// By directory, the followed names, each with how its text starts and how the one before did.
-    names: HashMap<PathBuf, HashMap<OsString, [Vec<u8>; 2]>>,
+    /// By directory, the followed names, each with its latest texts, oldest first.
+    names: HashMap<PathBuf, HashMap<OsString, Vec<SharedProgress>>>,
 }
 
 fn split(path: &Path) -> (&Path, &OsStr) {
@@ -39,9 +44,11 @@ fn split(path: &Path) -> (&Path, &OsStr) {
     )
 }
 
-/// Whether two texts, of which one may be cut short, start alike.
-fn start_alike(one: &[u8], other: &[u8]) -> bool {
-    !one.is_empty() && !other.is_empty() && (one.starts_with(other) || other.starts_with(one))
+/// Whether `name` is as `app.log.1`, `app.log.old` or `app-20261220.log` are to `original`.
+fn is_rotation_of(name: &OsStr, original: &OsStr) -> bool {
+    let suffix = name.as_bytes().strip_prefix(original.as_bytes());
+    matches!(suffix, Some([b'.', ..]))
+        || rotation_mark(original.as_ref(), name.as_bytes()).is_some()
 }
 
 impl Ledger {
@@ -96,67 +103,42 @@ impl Ledger {
         self.entries().parked.retain(|_, part| !part.is_deleted());
     }
 
-    /// Whether `path` is named like a rotation of another followed name.
+    /// Whether `path` is named like a rotation of a followed name beside it.
     pub fn is_rotation(&self, path: &Path) -> bool {
-        !self.originals(path).is_empty()
-    }
-
-    fn originals(&self, path: &Path) -> Vec<(PathBuf, [Vec<u8>; 2])> {
         let ((directory, name), entries) = (split(path), self.entries());
-        let is_original = |original: &OsStr| {
-            let suffix = name.as_bytes().strip_prefix(original.as_bytes());
-            matches!(suffix, Some([b'.', ..]))
-                || rotation_mark(original.as_ref(), name.as_bytes()).is_some()
-        };
-        (entries.names.get(directory).into_iter().flatten())
-            .filter(|(original, _)| is_original(original))
-            .map(|(original, heads)| (directory.join(original), heads.clone()))
-            .collect()
+        let mut beside = entries.names.get(directory).into_iter().flatten();
+        beside.any(|(original, _)| is_rotation_of(name, original))
     }
 
-    /// Notes how the text starts that is being read under the name `path`.
-    pub fn note_head(&self, path: &Path, part: &mut Part) -> io::Result<()> {
-        if part.has_known_head {
-            return Ok(());
-        }
-        let (head, (directory, name), mut entries) = (part.head()?, split(path), self.entries());
-        part.has_known_head = head.len() == HEAD_LEN;
-        let names = entries.names.get_mut(directory);
-        if let Some([latest, before]) = names.and_then(|names| names.get_mut(name))
-            && !latest.starts_with(&head)
-        {
-            if !head.starts_with(latest) {
-                std::mem::swap(latest, before);
+    /// The names, in any directory, that the file at `path` may have been copied from.
+    pub fn originals(&self, path: &Path) -> Vec<Original> {
+        let ((own_directory, name), mut found) = (split(path), Vec::new());
+        for (directory, names) in &self.entries().names {
+            for (original, texts) in names {
+                let is_rotation = is_rotation_of(name, original);
+                if is_rotation || original == name && directory != own_directory {
+                    found.push(Original {
+                        path: directory.join(original),
+                        texts: texts.clone(),
+                        is_rotation,
+                    });
+                }
             }
-            *latest = head;
         }
-        Ok(())
+        found
     }
 
-    /// Whether `part`, which is about to be read from its start, is sure to hold new text.
-    pub fn is_new_text(
-        &self,
-        path: &Path,
-        part: &mut Part,
-        options: &InputOptions,
-    ) -> io::Result<bool> {
-        let head = part.head()?;
-        let may_be_compressed = options.decompress && Compression::sniff(&head) != Sniff::Absent;
-        if head.is_empty() || may_be_compressed || start_alike(&head, &part.copied_from) {
-            return Ok(false);
+    /// Notes that `text` is being read under the name `path`.
+    pub fn note_text(&self, path: &Path, text: &SharedProgress) {
+        /// A copy is seen before its log has been truncated this often.
+        const TEXTS_KEPT: usize = 4;
+        let ((directory, name), mut entries) = (split(path), self.entries());
+        let names = entries.names.get_mut(directory);
+        if let Some(texts) = names.and_then(|names| names.get_mut(name))
+            && !texts.last().is_some_and(|latest| latest.is(text))
+        {
+            texts.drain(..texts.len().saturating_sub(TEXTS_KEPT - 1));
+            texts.push(text.clone());
         }
-        // The original may be cut at any moment, or may not have been read yet.
-        let heads = self
-            .originals(path)
-            .into_iter()
-            .flat_map(|(original, heads)| {
-                let present = open_file(&original).and_then(|file| read_up_to(&file, 0, HEAD_LEN));
-                heads.into_iter().chain(present)
-            });
-        let copied = heads
-            .filter(|other| start_alike(&head, other))
-            .max_by_key(Vec::len);
-        part.copied_from = copied.unwrap_or_default();
-        Ok(part.copied_from.is_empty())
     }
 }

@@ -3,12 +3,14 @@
 //! The streams never wait: one that has nothing to read fails with [`super::is_idle`], and can be
 //! read again. The waiting is done for all of them at once, by [`Watcher::next_due`].
 
+mod copies;
 mod follower;
 mod following;
 mod ledger;
 #[cfg_attr(not(target_os = "linux"), path = "no_notifier.rs")]
 mod notifier;
 mod part;
+mod progress;
 mod rescan;
 #[cfg(test)]
 mod tests;

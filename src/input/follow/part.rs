@@ -3,27 +3,24 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::os::unix::fs::MetadataExt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::progress::{GrowingFile, HEAD_LEN, SharedProgress, read_up_to};
 use super::trail::WatchId;
 use crate::input::archive::{Compression, LONGEST_SIGNATURE};
 use crate::input::encoding::{BYTE_ORDER_MARKS, Decoding, Encoding, foreign_encoding};
 use crate::input::file_id::FileId;
 use crate::input::options::InputOptions;
 use crate::input::signature::{Sniff, sniff};
-use crate::input::stream::{Flaws, InputStream, Layer, Wait};
+use crate::input::stream::{Flaws, InputStream, Wait};
 use crate::input::transcoder::transcode;
 
 /// How far back the start of a half-written line is looked for: longer than any log line.
 const LONGEST_HALF_LINE: u64 = 1 << 20;
-/// How many of the bytes read last are compared again, to notice a file that was cut and has
-/// already grown past our place.
-const FINGERPRINT: usize = 256;
-
-/// How much of its start tells a text from others: several lines, with their times.
-pub(super) const HEAD_LEN: usize = 1 << 10;
+/// How much of a file's start is searched for a NUL, as in a search that does not follow it.
+const BINARY_REACH: usize = 32 << 10;
 
 /// Zeros that are passed in one read: enough to make the cost of the call vanish.
 const HOLE_STEP: usize = 64 << 10;
@@ -45,13 +42,19 @@ pub(super) struct Part {
     last_growth: Instant,
     pub bears_name: bool,
     pub watch_id: Option<WatchId>,
-    /// In a tree: whether the ledger has all of its head, and the head of what it seems to be a copy of.
-    pub has_known_head: bool,
-    pub copied_from: Vec<u8>,
+    opened: Instant,
+    /// Of the text that is being read, or was last.
+    pub progress: Option<SharedProgress>,
+    /// In a tree, the text that it was found to be a copy of.
+    pub copy_of: Option<SharedProgress>,
 }
 
 /// Where the text of a file starts, and the encoding to decode it from.
 type TextStart = (u64, Option<Encoding>);
+
+fn is_wide(encoding: Option<Encoding>) -> bool {
+    [Some(Encoding::UTF_16LE), Some(Encoding::UTF_16BE)].contains(&encoding)
+}
 
 impl Part {
     pub fn new(file: File) -> io::Result<Self> {
@@ -67,8 +70,9 @@ impl Part {
             last_growth: Instant::now(),
             bears_name: false,
             watch_id: None,
-            has_known_head: false,
-            copied_from: Vec::new(),
+            opened: Instant::now(),
+            progress: None,
+            copy_of: None,
         })
     }
 
@@ -103,22 +107,34 @@ impl Part {
         self.last_growth.elapsed()
     }
 
-    /// Passes over what the file holds now, but for a line that has no `terminator` yet.
-    pub fn skip_to_end(
+    /// How long it has been open.
+    pub fn age(&self) -> Duration {
+        self.opened.elapsed()
+    }
+
+    /// Whether it has a NUL near its start that is no part of a character.
+    pub fn is_binary(&self, options: &InputOptions) -> io::Result<bool> {
+        let encoding = self.find_start(options)?.and_then(|(_, encoding)| encoding);
+        Ok(!is_wide(encoding) && read_up_to(&self.file, 0, BINARY_REACH)?.contains(&0))
+    }
+
+    /// Passes over what the file holds before `end`, but for a line that has no `terminator` there.
+    pub fn skip_to(
         &mut self,
+        end: u64,
         terminator: Option<u8>,
         options: &InputOptions,
     ) -> io::Result<()> {
         let Some((start, encoding)) = self.find_start(options)? else {
             return Ok(());
         };
-        let is_wide = [Some(Encoding::UTF_16LE), Some(Encoding::UTF_16BE)].contains(&encoding);
+        let is_wide = is_wide(encoding);
         let terminator = terminator.map(|byte| match is_wide {
             true if encoding == Some(Encoding::UTF_16BE) => vec![0, byte],
             true => vec![byte, 0],
             false => vec![byte],
         });
-        let len = self.file.metadata()?.len().max(start);
+        let len = self.file.metadata()?.len().min(end).max(start);
         let mut place = if is_wide { len & !1 } else { len };
         if let Some(terminator) = terminator {
             let from = place.saturating_sub(LONGEST_HALF_LINE).max(start);
@@ -153,7 +169,7 @@ impl Part {
             },
         };
         if state == Readiness::Truncated {
-            (self.text, self.was_truncated, self.has_known_head) = (None, true, false);
+            (self.text, self.was_truncated) = (None, true);
         }
         if state != Readiness::Dry || self.bears_name {
             self.last_growth = Instant::now();
@@ -223,51 +239,13 @@ impl Part {
     }
 
     fn begin(&mut self, (offset, encoding): TextStart) -> io::Result<()> {
-        let len = offset.min(FINGERPRINT as u64);
-        let bytes = InputStream::new(Growing {
-            file: Arc::clone(&self.file),
-            offset,
-            last_bytes: read_up_to(&self.file, offset - len, len as usize)?,
-        });
+        let bytes = GrowingFile::new(Arc::clone(&self.file), offset)?;
+        self.progress = Some(bytes.progress.clone());
+        let bytes = InputStream::new(bytes);
         self.text = Some(match encoding {
             Some(encoding) => transcode(bytes, encoding),
             None => bytes,
         });
         Ok(())
-    }
-}
-
-pub(super) fn read_up_to(file: &File, offset: u64, len: usize) -> io::Result<Vec<u8>> {
-    let mut bytes = vec![0; len];
-    let len = file.read_at(&mut bytes, offset)?;
-    bytes.truncate(len);
-    Ok(bytes)
-}
-
-/// The bytes of a file that has no end. It never waits, and it ends when the file is truncated.
-struct Growing {
-    file: Arc<File>,
-    offset: u64,
-    /// What was read just before `offset`.
-    last_bytes: Vec<u8>,
-}
-
-impl Layer for Growing {
-    fn read(&mut self, buffer: &mut [u8], _: Wait) -> io::Result<usize> {
-        let len = self.file.read_at(buffer, self.offset)?;
-        // Checked after the read, so that nothing from the middle of new content gets through.
-        let known = self.last_bytes.len();
-        if read_up_to(&self.file, self.offset - known as u64, known)? != self.last_bytes {
-            return Ok(0);
-        }
-        if len == 0 {
-            return Err(ErrorKind::WouldBlock.into());
-        }
-        self.offset += len as u64;
-        self.last_bytes
-            .extend(&buffer[len.saturating_sub(FINGERPRINT)..len]);
-        self.last_bytes
-            .drain(..self.last_bytes.len().saturating_sub(FINGERPRINT));
-        Ok(len)
     }
 }

@@ -4,10 +4,13 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::copies::{Copied, copied};
 use super::ledger::Ledger;
 use super::part::{Part, Readiness};
+use crate::input::archive::Compression;
 use crate::input::file_id::FileId;
 use crate::input::options::InputOptions;
+use crate::input::signature::Sniff;
 
 /// A name like `app.log.1` leaves a file that nobody has seen to the follower of `app.log` for this
 /// long. That one reads the files of a quick rotation in their order.
@@ -17,6 +20,7 @@ const ROTATION_PATIENCE: Duration = Duration::from_millis(200);
 pub(super) struct TreeMember {
     ledger: Ledger,
     path: PathBuf,
+    terminator: Option<u8>,
     /// Whether the name was there when following began, and is being looked at for the first time.
     pub is_original: bool,
     /// The file that bears the name though it is not ours, and since when.
@@ -26,10 +30,11 @@ pub(super) struct TreeMember {
 }
 
 impl TreeMember {
-    pub fn new(ledger: Ledger, path: &Path, is_original: bool) -> Self {
+    pub fn new(ledger: Ledger, path: &Path, terminator: Option<u8>, is_original: bool) -> Self {
         Self {
             ledger,
             path: path.to_owned(),
+            terminator,
             is_original,
             stranger: None,
             is_waiting: false,
@@ -78,13 +83,20 @@ impl TreeMember {
 
     /// As [`Part::state`], but text that a rotation has brought here is never ready.
     pub fn state(&self, part: &mut Part, options: &InputOptions) -> io::Result<Readiness> {
-        let is_vetted = part.has_begun() || self.is_original;
-        if !is_vetted && !self.ledger.is_new_text(&self.path, part, options)? {
-            return Ok(Readiness::Dry);
+        if !part.has_begun() && !self.is_original {
+            let head = part.head()?;
+            if head.is_empty() || options.decompress && Compression::sniff(&head) != Sniff::Absent {
+                return Ok(Readiness::Dry);
+            }
+            match copied(part, &head, || self.ledger.originals(&self.path))? {
+                Copied::Nothing => {}
+                Copied::UpTo(end) => part.skip_to(end, self.terminator, options)?,
+                Copied::All => return Ok(Readiness::Dry),
+            }
         }
         let state = part.state(options)?;
-        if part.bears_name && (state == Readiness::Ready || self.is_original) {
-            self.ledger.note_head(&self.path, part)?;
+        if let Some(text) = part.progress.as_ref().filter(|_| part.bears_name) {
+            self.ledger.note_text(&self.path, text);
         }
         Ok(state)
     }

@@ -80,7 +80,12 @@ impl FollowedTrees {
         options: &InputOptions,
         notify: impl FnMut(Notice) + Send + 'static,
     ) -> io::Result<(usize, Input<'static>)> {
-        let member = TreeMember::new(self.ledger.clone(), path, self.walks == 1);
+        let member = TreeMember::new(
+            self.ledger.clone(),
+            path,
+            following.terminator,
+            self.walks == 1,
+        );
         follow_as(
             Some(member),
             &self.watcher,

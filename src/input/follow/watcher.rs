@@ -7,12 +7,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
-
 use super::notifier::Notifier;
 use super::trail::{Bearers, Change, Trail, WatchId};
 use crate::input::descriptor::poll_readable;
 use crate::input::stop::{Stop, stopped};
+use crate::input::tree::raise_descriptor_limit;
 
 /// How often every name is looked at anyway, since network file systems send no events.
 const SWEEP: Duration = Duration::from_secs(1);
@@ -53,15 +52,7 @@ struct WatchedName {
 impl Watcher {
     /// Also lifts the limit on open files as far as allowed, since each followed file stays open.
     pub fn new() -> Self {
-        let maximum = getrlimit(Resource::Nofile).maximum;
-        // Where this fails, each file beyond the limit is reported.
-        let _ = setrlimit(
-            Resource::Nofile,
-            Rlimit {
-                current: maximum,
-                maximum,
-            },
-        );
+        raise_descriptor_limit();
         let now = Instant::now();
         let board = Mutex::new(Board {
             names: Vec::new(),

@@ -1,13 +1,29 @@
-//! One file of an archive.
+//! What reading a zip or tar file yields: its members, and what is wrong between them.
 
 use std::io;
+use std::ops::ControlFlow;
 
 use crate::input::open::Input;
 use crate::input::options::InputOptions;
 use crate::input::origin::Origin;
 use crate::input::stream::InputStream;
 
-/// A member of which nothing has been read.
+/// One item of an archive.
+pub enum ArchiveEntry<'a> {
+    Member(Member<'a>),
+    /// The bytes before and after a zip archive, such as the script of an executable jar. They have
+    /// no name of their own.
+    Wrapper(Member<'a>),
+    /// Damage after which later members can still be read.
+    Fault(io::Error),
+    /// Something that may have hidden text, but is no error.
+    Warning(String),
+}
+
+/// Is given each entry of an archive, and may end the reading.
+pub type Visitor<'v> = &'v mut dyn FnMut(ArchiveEntry<'_>) -> ControlFlow<()>;
+
+/// A file in an archive, of which nothing has been read.
 pub struct Member<'a> {
     pub(super) name: &'a [u8],
     pub(super) len: u64,

@@ -1,78 +1,89 @@
-//! Reads a tar file from start to end.
+//! Reads a tar file from start to end, and yields the files that GNU tar would extract.
 //!
-//! The tar crate reads the headers. Its own entries cannot be sent to the threads of a search.
+//! It knows the old, ustar, GNU and pax formats, with GNU's sparse files. Like GNU tar, it reports
+//! a damaged header and goes on at the next sound one, and it ignores bytes after the end marker.
+//! Unlike it, it reads further archives there, and warns if the marker is missing.
+//!
+//! The tar crate decodes the fields of a header. Its own entries cannot be sent to the threads of a
+//! search.
 
 use std::io::{self, ErrorKind, Read};
-use std::ops::ControlFlow;
+use std::ops::ControlFlow::{self, Break, Continue};
 
-use tar::{EntryType, GnuExtSparseHeader, Header, PaxExtensions};
+use tar::{GnuExtSparseHeader, GnuHeader, GnuSparseHeader, Header};
 
-use super::member::Member;
+use super::member::{ArchiveEntry, Member, Visitor};
+use super::pax::{Overrides, decimal};
+use super::sparse::{MOST_ZEROS, SparseMap};
 use crate::input::archive::{TAR_BLOCK, is_tar_header};
 use crate::input::stream::{InputStream, Layer, Wait};
 
 /// A long name or a list of attributes is held in memory, and no real one comes near this.
 const LONGEST_EXTENSION: u64 = 16 << 20;
+/// So many blocks of zeros mark the end of an archive.
+const END_MARKER: usize = 2;
 
-pub(super) fn read(
-    stream: &mut InputStream<'_>,
-    visit: &mut dyn FnMut(Member<'_>) -> ControlFlow<()>,
-) -> io::Result<()> {
-    let mut tar = TarReader { stream, offset: 0 };
-    // What the extensions before a header say in its place.
-    let (mut long_name, mut long_len) = (None, None);
-    while let Some(header) = tar.next_header()? {
-        let (kind, start) = (header.entry_type(), tar.offset - TAR_BLOCK as u64);
-        let len = header.entry_size().map_err(|_| corrupt(start))?;
-        match kind {
-            EntryType::GNULongName => {
-                let name = tar.extension(len)?;
-                long_name = name.split(|&byte| byte == 0).next().map(<[u8]>::to_vec);
+pub(super) fn read(stream: &mut InputStream<'_>, visit: Visitor<'_>) -> io::Result<()> {
+    let (mut tar, mut overrides) = (TarReader { stream, offset: 0 }, Overrides::default());
+    // Since the last header: the blocks of zeros, and whether there was any other.
+    let (mut zero_blocks, mut is_lost) = (0, false);
+    loop {
+        let (start, mut header) = (tar.offset, Header::new_old());
+        let ahead = tar.stream.peek(TAR_BLOCK);
+        if ahead.len() < TAR_BLOCK {
+            let is_inside = zero_blocks == 0 && !is_lost;
+            let is_in_header = is_inside && ahead.iter().any(|&byte| byte != 0);
+            // The end may be a decoder's failure.
+            let end = start + io::copy(tar.stream, &mut io::sink())?;
+            if is_in_header {
+                return Err(cut_short(end));
+            } else if is_inside {
+                let _ = visit(ArchiveEntry::Warning(format!(
+                    "tar's end marker is missing, so the archive may be cut short at byte {end}"
+                )));
             }
-            EntryType::XHeader => {
-                for attribute in PaxExtensions::new(&tar.extension(len)?).flatten() {
-                    match attribute.key_bytes() {
-                        b"path" | b"GNU.sparse.name" => {
-                            long_name = Some(attribute.value_bytes().to_vec())
-                        }
-                        b"size" => long_len = attribute.value().ok().and_then(|it| it.parse().ok()),
-                        _ => {}
-                    }
-                }
-            }
-            EntryType::GNULongLink | EntryType::XGlobalHeader => _ = tar.extension(len)?,
-            _ => {
-                let name = long_name
-                    .take()
-                    .unwrap_or_else(|| header.path_bytes().into());
-                let len = long_len.take().unwrap_or(len);
-                tar.skip_sparse_map(&header)?;
-                let end = tar.offset.saturating_add(len);
-                let is_file = kind.is_file() || kind.is_contiguous() || kind.is_gnu_sparse();
-                if is_file && !name.ends_with(b"/") {
-                    let content = Ok(InputStream::new(MemberLayer { tar: &mut tar, end }));
-                    if visit(Member {
-                        name: &name,
-                        len,
-                        content,
-                    })
-                    .is_break()
-                    {
-                        break;
-                    }
-                }
-                tar.finish_member(end)?;
-            }
+            return Ok(());
+        }
+        tar.read_block(header.as_mut_bytes())?;
+        let flow = if *header.as_bytes() == [0; TAR_BLOCK] {
+            zero_blocks += 1;
+            Continue(())
+        } else if is_tar_header(header.as_bytes())
+            && let Some(len) = stated_len(&header)
+        {
+            (zero_blocks, is_lost) = (0, false);
+            tar.entry(&header, len, &mut overrides, visit)?
+        } else if zero_blocks >= END_MARKER || std::mem::replace(&mut is_lost, true) {
+            Continue(())
+        } else {
+            overrides = Overrides::default();
+            visit(match zero_blocks {
+                0 => ArchiveEntry::Fault(corrupt(start)),
+                _ => ArchiveEntry::Warning(format!(
+                    "the bytes from {start} on follow a lone block of zeros, and are no tar header"
+                )),
+            })
+        };
+        if flow.is_break() {
+            return Ok(());
         }
     }
-    Ok(())
+}
+
+/// A volume label leaves the field blank.
+fn stated_len(header: &Header) -> Option<u64> {
+    let is_blank = (header.as_old().size.iter()).all(|byte| matches!(byte, 0 | b' '));
+    header.entry_size().ok().or(is_blank.then_some(0))
 }
 
 fn corrupt(offset: u64) -> io::Error {
-    io::Error::new(
-        ErrorKind::InvalidData,
-        format!("tar data is corrupt at byte {offset}"),
-    )
+    let cause = format!("tar data is corrupt at byte {offset}");
+    io::Error::new(ErrorKind::InvalidData, cause)
+}
+
+fn cut_short(offset: u64) -> io::Error {
+    let cause = format!("tar data is cut short at byte {offset}");
+    io::Error::new(ErrorKind::UnexpectedEof, cause)
 }
 
 struct TarReader<'s, 'r> {
@@ -81,41 +92,137 @@ struct TarReader<'s, 'r> {
 }
 
 impl<'s, 'r> TarReader<'s, 'r> {
-    /// Blocks of zeros mark the end, but `cat` may have put another archive after them.
-    fn next_header(&mut self) -> io::Result<Option<Header>> {
-        let mut header = Header::new_old();
-        while !self.stream.peek(1).is_empty() {
-            let (start, block) = (self.offset, header.as_mut_bytes());
-            self.up_to(start + TAR_BLOCK as u64).read_exact(block)?;
-            if is_tar_header(block) {
-                return Ok(Some(header));
-            } else if *block != [0; TAR_BLOCK] {
-                return Err(corrupt(start));
+    /// Reads all that belongs to `header`, which was just read and states the length `len`.
+    fn entry(
+        &mut self,
+        header: &Header,
+        len: u64,
+        overrides: &mut Overrides,
+        visit: Visitor<'_>,
+    ) -> io::Result<ControlFlow<()>> {
+        let (kind, start) = (header.as_old().linkflag[0], self.offset - TAR_BLOCK as u64);
+        let (end, mut bytes, mut fault) = (self.offset.saturating_add(len), Vec::new(), None);
+        match kind {
+            // A link's long target, attributes of the whole archive, a volume label.
+            b'K' | b'g' | b'V' => {}
+            b'L' | b'x' | b'X' if len > LONGEST_EXTENSION => {
+                fault = Some(io::Error::other(format!(
+                    "the extended tar header at byte {start} is longer than {} MiB, and was skipped",
+                    LONGEST_EXTENSION >> 20
+                )));
+            }
+            // GNU's long name, which one from a pax header outranks.
+            b'L' => {
+                self.up_to(end).read_to_end(&mut bytes)?;
+                bytes.truncate(memchr::memchr(0, &bytes).unwrap_or(bytes.len()));
+                overrides.name.get_or_insert(bytes);
+            }
+            b'x' | b'X' => {
+                self.up_to(end).read_to_end(&mut bytes)?;
+                fault = overrides.read(&bytes).is_none().then(|| corrupt(start));
+            }
+            _ => return self.member(header, len, std::mem::take(overrides), visit),
+        }
+        self.finish_member(end)?;
+        Ok(fault.map_or(Continue(()), |fault| visit(ArchiveEntry::Fault(fault))))
+    }
+
+    fn member(
+        &mut self,
+        header: &Header,
+        len: u64,
+        overrides: Overrides,
+        visit: Visitor<'_>,
+    ) -> io::Result<ControlFlow<()>> {
+        let (kind, start) = (header.as_old().linkflag[0], self.offset - TAR_BLOCK as u64);
+        let name = overrides.sparse_name.or(overrides.name);
+        let name = name.unwrap_or_else(|| header.path_bytes().into());
+        let (mut map, mut is_sound) = (overrides.sparse, true);
+        if let Some(gnu) = header.as_gnu().filter(|_| kind == b'S') {
+            is_sound = self.read_gnu_map(gnu, map.insert(SparseMap::default()))?;
+        }
+        let end = self.offset.saturating_add(match kind {
+            // No data follows a hard link or a directory, whatever length they state.
+            b'1' | b'5' => 0,
+            _ => overrides.len.unwrap_or(len),
+        });
+        // Links, devices, directories and GNU's lists of names. An unknown kind counts as a file.
+        if matches!(kind, b'1'..=b'6' | b'D' | b'N') || name.ends_with(b"/") && end == self.offset {
+            return self.finish_member(end).map(Continue);
+        }
+        if overrides.has_map_in_data {
+            is_sound &= self.read_pax_map(end, map.get_or_insert_default())?;
+        }
+        let stored = end - self.offset;
+        let len = map.as_ref().map_or(stored, |map| map.file_len);
+        let data = InputStream::new(self.up_to(end));
+        let content = match map {
+            Some(map) => map.expand(data, stored).filter(|_| is_sound),
+            None => Some((data, false)),
+        };
+        let warning = matches!(content, Some((_, true))).then(|| {
+            format!(
+                "the holes of {} exceed {} GiB and were shortened, so its offsets are too low",
+                String::from_utf8_lossy(&name),
+                MOST_ZEROS >> 30
+            )
+        });
+        let content = content.map(|(stream, _)| stream).ok_or_else(|| {
+            io::Error::other(format!(
+                "its sparse map, after byte {start}, is corrupt or too long"
+            ))
+        });
+        let name = &name;
+        if visit(ArchiveEntry::Member(Member { name, len, content })).is_break()
+            || warning.is_some_and(|text| visit(ArchiveEntry::Warning(text)).is_break())
+        {
+            return Ok(Break(()));
+        }
+        self.finish_member(end).map(Continue)
+    }
+
+    /// Reads the sparse map in a GNU header and the blocks after it, and says whether it is sound.
+    fn read_gnu_map(&mut self, header: &GnuHeader, map: &mut SparseMap) -> io::Result<bool> {
+        map.file_len = header.real_size().unwrap_or(0);
+        let mut add = |extents: &[GnuSparseHeader]| {
+            let used = extents.iter().filter(|extent| !extent.is_empty());
+            used.flat_map(|extent| [extent.offset(), extent.length()])
+                .all(|number| number.is_ok_and(|number| map.push(number).is_some()))
+        };
+        let (mut is_sound, mut goes_on) = (add(&header.sparse), header.is_extended());
+        while goes_on {
+            let mut block = GnuExtSparseHeader::new();
+            self.read_block(block.as_mut_bytes())?;
+            is_sound &= add(block.sparse());
+            goes_on = block.is_extended();
+        }
+        Ok(is_sound)
+    }
+
+    /// The same for the map at the start of the data that ends at `end`: lines with the number of
+    /// extents, and the offset and length of each, padded to whole blocks.
+    fn read_pax_map(&mut self, end: u64, map: &mut SparseMap) -> io::Result<bool> {
+        let (mut text, mut block, mut left) = (Vec::new(), [0; TAR_BLOCK], None);
+        while end - self.offset >= TAR_BLOCK as u64 && text.len() < TAR_BLOCK {
+            self.read_block(&mut block)?;
+            text.extend(block);
+            while let Some(len) = memchr::memchr(b'\n', &text) {
+                left = match (left, decimal(&text[..len])) {
+                    (None, Some(extents)) => Some(extents.saturating_mul(2)),
+                    (Some(left), Some(number)) if map.push(number).is_some() => Some(left - 1),
+                    _ => return Ok(false),
+                };
+                if left == Some(0) {
+                    return Ok(true);
+                }
+                text.drain(..=len);
             }
         }
-        // The end may be a failure.
-        self.stream.read(&mut [0]).map(|_| None)
+        Ok(false)
     }
 
-    fn extension(&mut self, len: u64) -> io::Result<Vec<u8>> {
-        if len > LONGEST_EXTENSION {
-            return Err(corrupt(self.offset));
-        }
-        let (end, mut bytes) = (self.offset + len, Vec::new());
-        self.up_to(end).read_to_end(&mut bytes)?;
-        self.finish_member(end).map(|()| bytes)
-    }
-
-    fn skip_sparse_map(&mut self, header: &Header) -> io::Result<()> {
-        let is_sparse = header.entry_type().is_gnu_sparse();
-        let mut goes_on = is_sparse && header.as_gnu().is_some_and(|gnu| gnu.is_extended());
-        while goes_on {
-            let mut map = GnuExtSparseHeader::new();
-            self.up_to(self.offset + TAR_BLOCK as u64)
-                .read_exact(map.as_mut_bytes())?;
-            goes_on = map.is_extended();
-        }
-        Ok(())
+    fn read_block(&mut self, block: &mut [u8; TAR_BLOCK]) -> io::Result<()> {
+        self.up_to(self.offset + TAR_BLOCK as u64).read_exact(block)
     }
 
     /// Passes over what is left of the data that ends at `end`, and over its padding.
@@ -143,8 +250,7 @@ impl Layer for MemberLayer<'_, '_, '_> {
         let wanted = (self.end - *offset).min(buffer.len() as u64) as usize;
         let len = stream.read_with(&mut buffer[..wanted], wait)?;
         if len == 0 && wanted > 0 {
-            let cause = format!("tar data is cut short at byte {offset}");
-            return Err(io::Error::new(ErrorKind::UnexpectedEof, cause));
+            return Err(cut_short(*offset));
         }
         *offset += len as u64;
         Ok(len)

@@ -1,50 +1,85 @@
-//! Reads a zip file by the directory at its end. rawzip parses it, and our own decoders unpack.
+//! Reads a zip file by the directory at its end. rawzip parses it, and our own decoders unpack the
+//! members, whose checksums are verified.
 
+use std::borrow::Cow;
 use std::io::{self, ErrorKind, Read};
-use std::ops::ControlFlow;
 
 use flate2::bufread::DeflateDecoder;
-use rawzip::{CompressionMethod, ZipArchive, ZipFileHeaderRecord, ZipSliceArchive};
+use rawzip::extra_fields::ExtraFieldId;
+use rawzip::{CompressionMethod, CreatorSystem, ZipArchive, ZipFileHeaderRecord, ZipSliceArchive};
 
-use super::member::Member;
-use crate::input::archive::{Compression, decompress};
+use super::member::{ArchiveEntry, Member, Visitor};
+use crate::input::archive::{Compression, Container, decompress, locate_zip};
 use crate::input::stream::{InputStream, ReaderLayer};
 
-/// A zip file that cannot be mapped is held in memory, up to as much as one line may take.
-const MOST_HELD: u64 = 256 << 20;
-
-/// All of a zip file that comes from a pipe, a decoder or another archive.
-pub(super) fn hold(stream: InputStream<'_>) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    if stream.take(MOST_HELD + 1).read_to_end(&mut bytes)? as u64 > MOST_HELD {
-        return Err(io::Error::other(format!(
-            "a zip file of over {} MiB is searched only where it can be mapped; unpack it to a file of its own",
-            MOST_HELD >> 20
-        )));
+pub(super) fn read(bytes: &[u8], visit: Visitor<'_>) -> io::Result<()> {
+    let archive = match locate_zip(bytes) {
+        Some(archive) => archive,
+        None => ZipArchive::from_slice(bytes).map_err(corrupt)?,
+    };
+    if wrapper(bytes, &archive).is_some_and(|entry| visit(entry).is_break()) {
+        return Ok(());
     }
-    Ok(bytes)
-}
-
-pub(super) fn read(
-    bytes: &[u8],
-    visit: &mut dyn FnMut(Member<'_>) -> ControlFlow<()>,
-) -> io::Result<()> {
-    let archive = ZipArchive::from_slice(bytes).map_err(corrupt)?;
     for record in archive.entries() {
         let record = record.map_err(corrupt)?;
-        if record.is_dir() || record.mode().is_symlink() {
+        let (name, len) = (&*name_of(&record), record.uncompressed_size_hint());
+        if name.ends_with(b"/") && len == 0 || record.mode().is_symlink() {
             continue;
         }
-        let member = Member {
-            name: record.file_path().as_bytes(),
-            len: record.uncompressed_size_hint(),
-            content: unpack(&archive, &record),
-        };
-        if visit(member).is_break() {
+        let content = unpack(&archive, &record);
+        if visit(ArchiveEntry::Member(Member { name, len, content })).is_break() {
             break;
         }
     }
     Ok(())
+}
+
+/// The entry for those of `bytes` that lie before the first member of `archive` or after its end.
+fn wrapper<'a>(bytes: &'a [u8], archive: &ZipSliceArchive<&'a [u8]>) -> Option<ArchiveEntry<'a>> {
+    let records = archive.entries().map_while(Result::ok);
+    let offsets = records.map(|record| record.local_header_offset());
+    let first = offsets.fold(archive.directory_offset(), u64::min);
+    let base = bytes.len() - archive.get_ref().len();
+    let mut before = &bytes[..base + first as usize];
+    let mut after = bytes.get(base + archive.end_offset() as usize..)?;
+    if after.iter().all(|&byte| byte == 0) {
+        after = &[];
+    }
+    if Container::sniff(before).found() == Some(Container::Zip) && locate_zip(before).is_none() {
+        // Android's tools fill gaps with members that have no name.
+        let has_name = before.get(26..28).is_some_and(|len| len != [0, 0]);
+        if has_name {
+            return Some(ArchiveEntry::Warning(format!(
+                "the zip directory does not list the members before byte {}, so they were not searched",
+                before.len()
+            )));
+        }
+        before = &[];
+    } else if matches!(before, b"PK\x07\x08" | b"PK00") {
+        before = &[];
+    }
+    let len = (before.len() + after.len()) as u64;
+    let (name, content) = (b"", Ok(stream_of(before.chain(after))));
+    (len > 0).then_some(ArchiveEntry::Wrapper(Member { name, len, content }))
+}
+
+/// The member's path, with slashes between its parts.
+fn name_of<'r>(record: &'r ZipFileHeaderRecord<'_>) -> Cow<'r, [u8]> {
+    let stored = record.file_path().as_bytes();
+    // The field holds a version, a checksum of the name that it stands for, and UTF-8.
+    let unicode = record.extra_fields().find_map(|(id, field)| {
+        let field = field.strip_prefix(&[1]);
+        let field = field.filter(|_| id == ExtraFieldId::INFO_ZIP_UNICODE_PATH)?;
+        field.strip_prefix(&crc32fast::hash(stored).to_le_bytes())
+    });
+    let name = unicode.filter(|name| !name.is_empty()).unwrap_or(stored);
+    // Some Windows tools separate by backslashes. Beside slashes from Unix, one is part of a name.
+    let is_unix = record.version_made_by().creator_system() == CreatorSystem::UNIX;
+    if !name.contains(&b'\\') || is_unix && name.contains(&b'/') {
+        return name.into();
+    }
+    let slashed = |&byte| if byte == b'\\' { b'/' } else { byte };
+    name.iter().map(slashed).collect()
 }
 
 fn unpack<'a>(

@@ -239,3 +239,44 @@ fn what_is_not_unpacked_is_named() {
         }
     }
 }
+
+#[test]
+fn lzma_is_known_whatever_its_properties() {
+    let text = sample(3000);
+    for (context, position, alignment) in [(4, 0, 2), (3, 0, 0), (0, 0, 0), (1, 3, 4), (0, 4, 1)] {
+        let mut options = liblzma::stream::LzmaOptions::new_preset(0).unwrap();
+        (options.literal_context_bits(context))
+            .literal_position_bits(position)
+            .position_bits(alignment);
+        let encoder = liblzma::stream::Stream::new_lzma_encoder(&options).unwrap();
+        let mut archive = Vec::new();
+        let mut encoder = liblzma::read::XzEncoder::new_stream(&text[..], encoder);
+        encoder.read_to_end(&mut archive).unwrap();
+        for len in [u64::MAX, text.len() as u64] {
+            archive[5..13].copy_from_slice(&len.to_le_bytes());
+            let input = Input::from_reader(&archive[..], &InputOptions::default());
+            assert!(drain(input) == (text.clone(), None), "{}", archive[0]);
+        }
+    }
+    let numbers = [1_u32 << 24, 256, 0, 0].map(u32::to_le_bytes).concat();
+    assert_eq!(decode(&numbers, &InputOptions::default()), (numbers, None));
+}
+
+#[test]
+fn other_frames_may_follow_a_legacy_lz4_frame() {
+    let block = lz4_flex::compress(b"one ");
+    let legacy = [
+        b"\x02\x21\x4c\x18",
+        &(block.len() as u32).to_le_bytes(),
+        &block[..],
+    ]
+    .concat();
+    // gzip's magic number reads as the length of a block.
+    for &format in &FORMATS[1..] {
+        for between in [&b""[..], b"P*M\x18\x02\0\0\0ab", b"_*M\x18\0\0\0\0"] {
+            let archive = [&legacy, between, &compress(format, b"two"), between].concat();
+            let read = decode(&archive, &InputOptions::default());
+            assert_eq!(read, (b"one two".to_vec(), None), "{format}");
+        }
+    }
+}

@@ -12,7 +12,8 @@ use super::options::WalkOptions;
 
 #[rustfmt::skip]
 const EXTENSIONS: &[&str] = &[
-    "apk", "ear", "egg", "jar", "tar", "tbz", "tbz2", "tgz", "txz", "tzst", "war", "whl", "zip",
+    "aar", "apk", "crate", "ear", "egg", "ipa", "jar", "jmod", "nupkg", "pex", "pyz", "tar", "tbz",
+    "tbz2", "tgz", "tlz", "txz", "tzst", "vsix", "war", "whl", "xpi", "zip",
 ];
 
 fn has_archive_name(path: &Path) -> bool {
@@ -42,19 +43,24 @@ impl WalkOptions {
         self.archives && has_archive_name(path) && self.verdict_on(path) != Some(false)
     }
 
+    /// Whether the globs let the file `path` be opened for its members only.
+    pub fn is_only_entered(&self, path: &Path) -> bool {
+        self.enters_archive(path) && !self.admits(path, false)
+    }
+
+    fn admits(&self, path: &Path, is_directory: bool) -> bool {
+        let name = path.file_name().unwrap_or_default();
+        self.names.admits(name, is_directory) && self.paths.admits(path, is_directory)
+    }
+
     /// `path` is that of a member, from `start` on. `is_chosen` says whether its archive is.
     pub fn admits_member(&self, path: &[u8], start: usize, is_chosen: bool) -> bool {
         let as_path = |bytes| Path::new(OsStr::from_bytes(bytes));
-        let admits = |path: &Path, is_directory| {
-            self.names
-                .admits(path.file_name().unwrap_or_default(), is_directory)
-                && self.paths.admits(path, is_directory)
-        };
         let mut slashes = memchr::memchr_iter(b'/', &path[start..]);
-        slashes.all(|at| admits(as_path(&path[..start + at]), true))
+        slashes.all(|at| self.admits(as_path(&path[..start + at]), true))
             && match is_chosen {
                 true => self.verdict_on(as_path(path)) != Some(false),
-                false => admits(as_path(path), false) || self.enters_archive(as_path(path)),
+                false => self.admits(as_path(path), false) || self.enters_archive(as_path(path)),
             }
     }
 }

@@ -1,7 +1,8 @@
-//! Shell globs, as the C library's `fnmatch` reads them in a UTF-8 locale.
+//! Shell globs, as the C library's `fnmatch` reads them in a UTF-8 locale or in the C locale, and as
+//! git reads them.
 //!
 //! `fnmatch` itself counts characters only where such a locale is installed and set. globset
-//! counts bytes, and knows no `[[:alpha:]]`.
+//! counts bytes, and knows no `[[:alpha:]]`. Matching takes at most the product of the two lengths.
 
 /// A character, or a byte that is part of none.
 type Letter = Result<char, u8>;
@@ -26,8 +27,10 @@ enum GlobPiece {
 #[derive(Clone, Debug)]
 enum SetMember {
     Between(Letter, Letter),
-    Named(fn(char) -> bool),
+    Named(ClassTest),
 }
+
+type ClassTest = fn(char) -> bool;
 
 /// A glob in which `*` and `?` match a slash and a leading dot too.
 #[derive(Clone, Debug)]
@@ -39,48 +42,42 @@ pub(super) struct Glob {
 impl Glob {
     /// Any text is a glob: a `[` that is never closed stands for itself.
     pub fn new(text: &[u8]) -> Self {
-        Self::of_letters(letters(text).collect(), false)
+        Self {
+            pieces: parse(letters(text), false).unwrap_or_default(),
+            is_bytewise: false,
+        }
     }
 
     /// As in the C locale, where each byte is a letter.
     pub fn bytewise(text: &[u8]) -> Self {
-        Self::of_letters(text.chunks(1).flat_map(letters).collect(), true)
-    }
-
-    fn of_letters(text: Vec<Letter>, is_bytewise: bool) -> Self {
-        let set = |is_negated, members| GlobPiece::Set {
-            is_negated,
-            members,
-        };
-        let (mut rest, mut pieces) = (&text[..], Vec::new());
-        loop {
-            let piece;
-            (piece, rest) = match rest {
-                [] => {
-                    return Self {
-                        pieces,
-                        is_bytewise,
-                    };
-                }
-                [Ok('*'), rest @ ..] => (GlobPiece::Star, rest),
-                [Ok('?'), rest @ ..] => (set(true, Vec::new()), rest),
-                [Ok('['), rest @ ..] => {
-                    let is_negated = matches!(rest, [Ok('!' | '^'), ..]);
-                    match parse_set(&rest[usize::from(is_negated)..]) {
-                        Some((members, rest)) => (set(is_negated, members), rest),
-                        None => (GlobPiece::Literal(Ok('[')), rest),
-                    }
-                }
-                [Ok('\\'), letter, rest @ ..] | [letter, rest @ ..] => {
-                    (GlobPiece::Literal(*letter), rest)
-                }
-            };
-            pieces.push(piece);
+        Self {
+            pieces: parse(text.chunks(1).flat_map(letters), false).unwrap_or_default(),
+            is_bytewise: true,
         }
     }
 
+    /// The parts between the slashes of one of git's globs, with `None` for `**`. `None` as a whole
+    /// if the glob is malformed.
+    pub fn git_parts(text: &[u8]) -> Option<Vec<Option<Self>>> {
+        let pieces = parse(text.chunks(1).flat_map(letters), true)?;
+        let parts = pieces.split(|piece| matches!(piece, GlobPiece::Literal(Ok('/'))));
+        let glob = |part: &[GlobPiece]| {
+            let has_only_stars = part.iter().all(|piece| matches!(piece, GlobPiece::Star));
+            (part.len() < 2 || !has_only_stars).then(|| Self {
+                pieces: part.into(),
+                is_bytewise: true,
+            })
+        };
+        Some(parts.map(glob).collect())
+    }
+
     /// Whether all of `name` matches.
-    pub fn matches(&self, mut name: &[u8]) -> bool {
+    pub fn matches(&self, name: &[u8]) -> bool {
+        self.matches_as(name, false)
+    }
+
+    /// The same, perhaps without regard to the case of ASCII letters.
+    pub fn matches_as(&self, mut name: &[u8], ignores_case: bool) -> bool {
         let mut pieces = &self.pieces[..];
         let longest = if self.is_bytewise {
             1
@@ -93,7 +90,9 @@ impl Glob {
             (pieces, name) = match (pieces, split_letter(name, longest)) {
                 ([], None) => return true,
                 ([GlobPiece::Star, pieces @ ..], _) => *after_star.insert((pieces, name)),
-                ([piece, pieces @ ..], Some((letter, name))) if piece.admits(letter) => {
+                ([piece, pieces @ ..], Some((letter, name)))
+                    if piece.admits(letter, ignores_case) =>
+                {
                     (pieces, name)
                 }
                 _ => match after_star
@@ -107,6 +106,37 @@ impl Glob {
     }
 }
 
+/// `None` only if `is_git`, for what git takes to be malformed.
+fn parse(text: impl Iterator<Item = Letter>, is_git: bool) -> Option<Vec<GlobPiece>> {
+    let set = |is_negated, members| GlobPiece::Set {
+        is_negated,
+        members,
+    };
+    let text = Vec::from_iter(text);
+    let (mut rest, mut pieces) = (&text[..], Vec::new());
+    loop {
+        let piece;
+        (piece, rest) = match rest {
+            [] => return Some(pieces),
+            [Ok('*'), rest @ ..] => (GlobPiece::Star, rest),
+            [Ok('?'), rest @ ..] => (set(true, Vec::new()), rest),
+            [Ok('['), rest @ ..] => {
+                let is_negated = matches!(rest, [Ok('!' | '^'), ..]);
+                match parse_set(&rest[usize::from(is_negated)..], is_git) {
+                    Some((members, rest)) => (set(is_negated, members), rest),
+                    None if is_git => return None,
+                    None => (GlobPiece::Literal(Ok('[')), rest),
+                }
+            }
+            [Ok('\\')] if is_git => return None,
+            [Ok('\\'), letter, rest @ ..] | [letter, rest @ ..] => {
+                (GlobPiece::Literal(*letter), rest)
+            }
+        };
+        pieces.push(piece);
+    }
+}
+
 /// The first letter, of at most `longest` bytes, and the rest.
 fn split_letter(bytes: &[u8], longest: usize) -> Option<(Letter, &[u8])> {
     let letter = match *bytes.first()? {
@@ -117,14 +147,20 @@ fn split_letter(bytes: &[u8], longest: usize) -> Option<(Letter, &[u8])> {
 }
 
 impl GlobPiece {
-    fn admits(&self, letter: Letter) -> bool {
+    fn admits(&self, letter: Letter, ignores_case: bool) -> bool {
+        let cases = match letter {
+            Ok(it) if ignores_case => [Ok(it.to_ascii_lowercase()), Ok(it.to_ascii_uppercase())],
+            _ => [letter; 2],
+        };
         let holds = |member: &SetMember| match *member {
-            SetMember::Between(low, high) => (low..=high).contains(&letter),
-            SetMember::Named(test) => letter.is_ok_and(test),
+            // git compares a single member with the small letter only.
+            SetMember::Between(low, high) if low == high => low == cases[0],
+            SetMember::Between(low, high) => cases.iter().any(|it| (low..=high).contains(it)),
+            SetMember::Named(test) => cases.iter().any(|it| it.is_ok_and(test)),
         };
         match self {
             Self::Star => true,
-            Self::Literal(literal) => *literal == letter,
+            Self::Literal(literal) => cases.contains(literal),
             Self::Set {
                 is_negated,
                 members,
@@ -134,7 +170,7 @@ impl GlobPiece {
 }
 
 /// The members up to the closing bracket, and what follows that.
-fn parse_set(mut text: &[Letter]) -> Option<(Vec<SetMember>, &[Letter])> {
+fn parse_set(mut text: &[Letter], is_git: bool) -> Option<(Vec<SetMember>, &[Letter])> {
     let mut members = Vec::new();
     loop {
         if let [Ok(']'), rest @ ..] = text
@@ -143,18 +179,24 @@ fn parse_set(mut text: &[Letter]) -> Option<(Vec<SetMember>, &[Letter])> {
             return Some((members, rest));
         }
         let member;
-        (member, text) = parse_named(text).or_else(|| parse_range(text))?;
+        (member, text) = match parse_named(text) {
+            Some((Some(test), rest)) => (SetMember::Named(test), rest),
+            Some((None, _)) if is_git => return None,
+            Some((None, rest)) => (SetMember::Named(|_| false), rest),
+            None => parse_range(text, is_git)?,
+        };
         members.push(member);
     }
 }
 
-fn parse_named(text: &[Letter]) -> Option<(SetMember, &[Letter])> {
+/// The test of a class such as `[:alpha:]`, if its name is known, and what follows it.
+fn parse_named(text: &[Letter]) -> Option<(Option<ClassTest>, &[Letter])> {
     let text = text.strip_prefix(&[Ok('['), Ok(':')])?;
     let name: String = (text.iter())
         .map_while(|letter| letter.ok().filter(char::is_ascii_lowercase))
         .collect();
     let rest = text[name.len()..].strip_prefix(&[Ok(':'), Ok(']')])?;
-    let test: fn(char) -> bool = match &name[..] {
+    let test: ClassTest = match &name[..] {
         "alnum" => char::is_alphanumeric,
         "alpha" => char::is_alphabetic,
         "blank" => |c| c == ' ' || c == '\t',
@@ -167,26 +209,31 @@ fn parse_named(text: &[Letter]) -> Option<(SetMember, &[Letter])> {
         "space" => char::is_whitespace,
         "upper" => char::is_uppercase,
         "xdigit" => |c| c.is_ascii_hexdigit(),
-        _ => |_| false,
+        _ => return Some((None, rest)),
     };
-    Some((SetMember::Named(test), rest))
+    Some((Some(test), rest))
 }
 
-fn parse_range(text: &[Letter]) -> Option<(SetMember, &[Letter])> {
-    let (low, rest) = parse_range_end(text)?;
+fn parse_range(text: &[Letter], is_git: bool) -> Option<(SetMember, &[Letter])> {
+    let (low, rest) = parse_range_end(text, is_git)?;
     let (high, rest) = match rest {
-        [Ok('-'), next, ..] if *next != Ok(']') => parse_range_end(&rest[1..])?,
+        [Ok('-'), next, ..] if *next != Ok(']') => parse_range_end(&rest[1..], is_git)?,
         _ => (low, rest),
     };
+    // In git, a reversed range holds its first letter.
+    let high = if is_git { high.max(low) } else { high };
     Some((SetMember::Between(low, high), rest))
 }
 
-fn parse_range_end(text: &[Letter]) -> Option<(Letter, &[Letter])> {
+fn parse_range_end(text: &[Letter], is_git: bool) -> Option<(Letter, &[Letter])> {
     match text {
         [Ok('['), Ok('.'), letter, Ok('.'), Ok(']'), rest @ ..]
         | [Ok('['), Ok('='), letter, Ok('='), Ok(']'), rest @ ..]
-        | [Ok('\\'), letter, rest @ ..]
-        | [letter, rest @ ..] => Some((*letter, rest)),
+            if !is_git =>
+        {
+            Some((*letter, rest))
+        }
+        [Ok('\\'), letter, rest @ ..] | [letter, rest @ ..] => Some((*letter, rest)),
         [] => None,
     }
 }

@@ -83,7 +83,7 @@ fn list_into(listing: &mut Listing, directory: &Path, options: &WalkOptions) -> 
         }
     }
     let holds = |wanted: &str| hidden_names.iter().any(|name| name == wanted);
-    listing.rules = DirectoryRules::read(entries.fd()?, holds);
+    listing.rules = DirectoryRules::read(entries.fd()?, on_disk(directory), holds);
     Ok(())
 }
 

@@ -7,7 +7,10 @@
 //! are listed here, ahead of the iterator on other threads once a tree proves large.
 
 mod archives;
+mod descriptors;
 mod filter;
+mod git_config;
+mod git_rules;
 mod glob;
 mod ignores;
 mod listing;
@@ -15,10 +18,12 @@ mod long_path;
 mod opener;
 mod options;
 mod path_filter;
+mod settings_file;
 #[cfg(test)]
 mod tests;
 mod walk;
 
+pub use descriptors::{raise_descriptor_limit, threads_with_descriptors};
 pub use filter::NameFilter;
 pub use opener::Opener;
 pub use options::{Devices, Directories, WalkOptions};

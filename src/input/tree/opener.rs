@@ -21,6 +21,11 @@ pub struct Opener {
 }
 
 impl Opener {
+    /// Closes the directory, for a process that has no descriptor to spare.
+    pub fn forget_directory(&mut self) {
+        *self = Self::default();
+    }
+
     /// Like [`Input::open`], for a path of any length.
     pub fn open(&mut self, path: &Path, options: &InputOptions) -> io::Result<Input<'static>> {
         let bytes = path.as_os_str().as_bytes();

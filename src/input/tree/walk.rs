@@ -96,6 +96,11 @@ impl TreeWalk {
         walk
     }
 
+    /// Lists directories on no more than `threads`. To be called before the first entry is taken.
+    pub fn limit_threads(&mut self, threads: usize) {
+        self.pool = ThreadPool::new(threads);
+    }
+
     fn visit_operand(&mut self, path: PathBuf) -> Option<WalkEntry> {
         if path.as_os_str() == "-" {
             return Some(WalkEntry::Stdin);

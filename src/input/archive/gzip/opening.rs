@@ -6,6 +6,7 @@
 use std::fs::File;
 use std::ops::{Range, RangeInclusive};
 use std::os::unix::fs::FileExt;
+use std::sync::Arc;
 
 use super::chain::PieceSizes;
 use super::parallel::decompress_in_parallel;
@@ -24,7 +25,7 @@ const USUAL_RATIOS: RangeInclusive<f64> = 2.5..=12.0;
 
 /// The text of the `bytes` of `file`, if they are gzip and worth several threads.
 pub fn open_in_parallel(
-    file: &File,
+    file: &Arc<File>,
     bytes: Range<u64>,
     options: &InputOptions,
 ) -> Option<InputStream<'static>> {
@@ -44,7 +45,7 @@ pub fn open_in_parallel(
         MANY_THREADS.. => first_ratio(file, bytes.start).is_some(),
     };
     is_worth_it.then_some(())?;
-    let (file, stop) = (file.try_clone().ok()?, options.stop.clone());
+    let (file, stop) = (Arc::clone(file), options.stop.clone());
     Some(decompress_in_parallel(
         file,
         bytes,
@@ -81,7 +82,7 @@ mod tests {
         let text = sample(4_000_000);
         let is_taken = |archive: &[u8], threads| {
             let (file, bytes) = (file_with(archive).into_file(), 0..archive.len() as u64);
-            open_in_parallel(&file, bytes, &with_threads(threads)).is_some()
+            open_in_parallel(&file.into(), bytes, &with_threads(threads)).is_some()
         };
         let usual = member(&text, 2, text.len());
         assert!(!is_taken(&usual, 4));

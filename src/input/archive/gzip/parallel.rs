@@ -28,13 +28,13 @@ const SPARE_PIECES: usize = 3;
 
 /// The text of the gzip data in the `bytes` of `file`, decoded on `threads` threads.
 pub(super) fn decompress_in_parallel(
-    file: File,
+    file: Arc<File>,
     bytes: Range<u64>,
     threads: usize,
     sizes: PieceSizes,
     stop: Option<Stop>,
 ) -> InputStream<'static> {
-    let (file, mut pool) = (Arc::new(file), ThreadPool::new(threads.min(MOST_PIECES)));
+    let mut pool = ThreadPool::new(threads.min(MOST_PIECES));
     pool.start(1);
     let texts = TextQueue {
         chain: Some(PieceChain::new(file.clone(), bytes.clone(), sizes)),
@@ -105,7 +105,7 @@ impl ParallelGzip {
     fn hand_over(&self) -> io::Result<InputStream<'static>> {
         /// The text between two looks at the stop.
         const STEP: u64 = 16 << 20;
-        let (mut file, member) = (self.file.try_clone()?, &self.member);
+        let (mut file, member) = (Arc::clone(&self.file), &self.member);
         file.seek(SeekFrom::Start(member.offset))?;
         let packed = InputStream::new(FileLayer::new(file, member.offset..self.file_len));
         let mut stream = resume_gzip(packed, member.text_offset, self.threads);

@@ -56,7 +56,7 @@ fn assert_reads_alike(archive: &[u8], sizes: PieceSizes, threads: usize) -> Opti
     let expected = drain(Input::from_reader(archive, &InputOptions::default()));
     let (file, bytes) = (file_with(archive).into_file(), 0..archive.len() as u64);
     let (mut stream, mut text) = (
-        decompress_in_parallel(file, bytes, threads, sizes, None),
+        decompress_in_parallel(file.into(), bytes, threads, sizes, None),
         Vec::new(),
     );
     let error = stream.read_to_end(&mut text).err().map(|it| it.to_string());
