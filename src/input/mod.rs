@@ -52,6 +52,8 @@ mod transcoder;
 #[cfg(feature = "cli")]
 pub mod tree;
 
+#[cfg(feature = "internals")]
+pub use archive::gzip::{PieceSizes, decompress_in_parallel};
 pub use encoding::{Decoding, Encoding};
 pub use file_id::{FileId, is_stdout_null};
 pub use open::{Content, Input, drain_stdin, seek_stdin};

@@ -13,3 +13,5 @@ mod piece;
 mod tests;
 
 pub use opening::open_in_parallel;
+#[cfg(feature = "internals")]
+pub use {chain::PieceSizes, parallel::decompress_in_parallel};

@@ -27,7 +27,7 @@ const MOST_PIECES: usize = 32;
 const SPARE_PIECES: usize = 3;
 
 /// The text of the gzip data in the `bytes` of `file`, decoded on `threads` threads.
-pub(super) fn decompress_in_parallel(
+pub fn decompress_in_parallel(
     file: Arc<File>,
     bytes: Range<u64>,
     threads: usize,
