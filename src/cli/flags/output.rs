@@ -169,6 +169,10 @@ pub struct PrefixFlags {
     #[arg(long)]
     pub column: bool,
 
+    /// Print no column, even with --vimgrep
+    #[arg(long, overrides_with = "column")]
+    pub no_column: bool,
+
     /// Print the byte offset of the line, or with -o of the match
     #[arg(short = 'b', long)]
     pub byte_offset: bool,

@@ -166,7 +166,7 @@ fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions
 
 fn text_style(flags: &Flags, binary: Binary, palette: Palette) -> TextStyle {
     let (lines, prefix) = (&flags.lines, &flags.prefix);
-    let column = prefix.column || lines.vimgrep;
+    let column = (prefix.column || lines.vimgrep) && !prefix.no_column;
     TextStyle {
         is_limited: flags.matching.limit() != u64::MAX && !lines.passthru,
         is_filter: lines.passthru,
@@ -192,7 +192,7 @@ fn text_style(flags: &Flags, binary: Binary, palette: Palette) -> TextStyle {
             && !flags.matching.no_unicode
             && binary != Binary::AsText,
         prefix: Prefix {
-            line_number: (prefix.line_number || column) && !prefix.no_line_number,
+            line_number: (prefix.line_number || column || lines.vimgrep) && !prefix.no_line_number,
             column,
             offset: prefix.byte_offset,
             names: prefix.which,

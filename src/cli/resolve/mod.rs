@@ -63,8 +63,7 @@ fn mode_kind(flags: &Flags) -> ModeKind {
         _ if flags.live.online && only_saves => ModeKind::Save,
         _ if flags.live.online => ModeKind::Online,
         _ if has(SEQUENCES) => ModeKind::Sequences,
-        _ if patterns::tolerance(flags).is_some() => ModeKind::Approximate,
-        _ if only_saves => ModeKind::Save,
+        _ if only_saves && patterns::tolerance(flags).is_none() => ModeKind::Save,
         _ => ModeKind::Lines,
     }
 }

@@ -1,24 +1,12 @@
-//! The groups of modes and flags that rows name, and the tests that several rows share.
+//! The groups of flags that declarations and modes name.
 
-use super::row::ModeKind::{self, Analyze, Approximate, Explain, Lines, Online, Save, Sequences};
-use super::row::Names;
 use crate::cli::flags::{ColorWhen, Flags};
 
-pub const SEARCHES: &[ModeKind] = &[Save, Lines, Approximate, Online, Sequences];
-pub const TEXT_SEARCHES: &[ModeKind] = &[Lines, Approximate, Online];
-pub const ALL: &[ModeKind] = &[
-    Explain,
-    Analyze,
-    Save,
-    Lines,
-    Approximate,
-    Online,
-    Sequences,
-];
+pub type Names = &'static [&'static str];
 
 pub const ANALYSIS: Names = &["--explain", "--compare", "--lint"];
 pub const TOLERANCE: Names = &["--edits", "--mismatches"];
-pub const PATTERNS: Names = &["--regexp", "--file", "--rules"];
+pub const PATTERN_SOURCES: Names = &["--regexp", "--file", "--rules"];
 pub const SAVING: Names = &["--save", "--load"];
 pub const REGEX_SYNTAXES: Names = &["--extended-regexp", "--basic-regexp", "--perl-regexp"];
 pub const PER_FILE: Names = &[
@@ -48,9 +36,6 @@ pub const COMPILING: Names = &[
     "--skip-bad-rules",
 ];
 
-/// It is settled for each set of patterns, so conditions need it again beside a saved matcher.
-pub const SMART_CASE: Names = &["--smart-case"];
-
 /// The flags that choose files.
 #[rustfmt::skip]
 pub const FILES: Names = &[
@@ -58,34 +43,28 @@ pub const FILES: Names = &[
     "--exclude-from", "--exclude-dir", "--gitignore", "--glob", "--type", "--type-not", "--archives",
 ];
 
-/// Flags that shape printed lines. grep lets `-c` and `-l` silence its own, and so do we.
-#[rustfmt::skip]
-pub const OUR_LINE_FLAGS: Names = &[
-    "--overlapping", "--around", "--replace", "--template", "--fields",
-    "--passthru", "--json", "--column", "--which",
-];
-/// The same for ripgrep, which does as grep does.
-pub const RIPGREPS_LINE_FLAGS: Names = &["--vimgrep", "--heading", "--max-columns"];
-pub const GREPS_LINE_FLAGS: Names = &[
-    "--only-matching",
-    "--line-number",
-    "--byte-offset",
-    "--initial-tab",
-];
-
 /// The flags that every kind of search honours.
 #[rustfmt::skip]
 pub const EVERY_SEARCH: Names = &[
     "--count", "--tally", "--files-with-matches", "--files-without-match", "--quiet", "--max-count",
     "--json", "--with-filename", "--no-filename", "--label", "--color", "--line-buffered",
-    "--threads", "--stats", "--no-heading", "--no-line-number",
+    "--threads", "--stats", "--no-heading", "--no-line-number", "--no-column",
+];
+
+/// The flags that ask for a search of sequences.
+#[rustfmt::skip]
+pub const SEQUENCES: Names = &[
+    "--dna", "--protein", "--prosite", "--amplicons", "--pam", "--pam-before", "--ids", "--header",
+];
+
+/// The flags that mean nothing unless sequences are searched.
+#[rustfmt::skip]
+pub const SEQUENCE_DETAILS: Names = &[
+    "--strand", "--circular", "--cut-at-origin", "--ambiguous", "--no-iupac", "--each-line",
+    "--max-length", "--overhang", "--records", "--best", "--split", "--interleaved", "--paired",
+    "--no-mate-check", "--out1", "--out2",
 ];
 
 pub fn forces_color(flags: &Flags) -> bool {
     flags.lines.color == Some(ColorWhen::Always)
-}
-
-pub fn stdin_operands(flags: &Flags) -> usize {
-    let paths = flags.paths();
-    paths.iter().filter(|path| path.as_os_str() == "-").count()
 }

@@ -1,38 +1,54 @@
-//! The one table of which flags go together, so that no flag is silently ignored.
+//! Refuses flags that do not go together, so that none is silently ignored.
 //!
-//! Every mode but the line search lists the flags that it honours. A new flag is thus refused by
-//! those modes until they learn about it. Flags that exclude or override each other in every mode
-//! say so where they are declared, for the sake of the completions.
+//! No list of forbidden pairs exists. Each flag declares what it needs from the rest of the search,
+//! what it gives, and what a search with it lacks. A combination is refused if one flag needs what
+//! another lacks, or what none gives. `lines` has the declarations of a line search, stage by stage,
+//! and `sequences` those of a sequence search.
+//!
+//! Every mode but the line search also lists the flags that it takes, so it refuses a new flag until
+//! it learns about it. Flags that exclude or override each other in every mode say so to clap
+//! instead, where the shell completions can see it.
 
+mod declaration;
 mod groups;
-mod row;
+mod lines;
+mod modes;
+mod need;
 mod sequences;
-mod text;
 
-pub use groups::ANALYSIS;
-use row::Combination;
-pub use row::ModeKind;
-pub use sequences::SEQUENCES;
+use declaration::Declaration;
+pub use groups::{ANALYSIS, SEQUENCES};
+pub use modes::ModeKind;
 
 use crate::cli::flags::Flags;
 use crate::cli::messages::Failure;
 
-/// The first row that is broken gives the message, so rows with a reason come before an `Only`.
-const COMBINATIONS: [&[Combination]; 5] = [
-    text::GENERATE,
-    sequences::EXPECTED,
-    text::MODES,
-    sequences::SEARCH,
-    text::SEARCH,
-];
-
 /// Refuses flags that do not go together in `mode`.
 pub fn check(flags: &Flags, mode: ModeKind) -> Result<(), Failure> {
-    let rows = COMBINATIONS.into_iter().flatten();
-    let mut rows = rows.filter(|Combination(modes, ..)| modes.contains(&mode));
-    match rows.find_map(|row| row.objection(flags)) {
-        Some(message) => Err(Failure::new(message)),
-        None => Ok(()),
+    let declarations = declarations_of(mode).iter().copied().flatten();
+    (modes::foreign_flag(flags, mode))
+        .or_else(|| declaration::unmet_need(declarations, flags))
+        .or_else(|| modes::bad_operands(flags, mode).map(String::from))
+        .map_or(Ok(()), |message| Err(Failure::new(message)))
+}
+
+fn declarations_of(mode: ModeKind) -> &'static [&'static [Declaration]] {
+    use lines::{CONDITIONS, FORMATS, FRAMING, INPUT, LAYOUT, MATCH_POLICY, PATTERNS, SUBJECT};
+    match mode {
+        ModeKind::Generate | ModeKind::List => &[],
+        ModeKind::Explain | ModeKind::Analyze | ModeKind::Save => &[PATTERNS],
+        ModeKind::Sequences => &[sequences::SEARCH, INPUT, CONDITIONS, FORMATS],
+        ModeKind::Lines | ModeKind::Online => &[
+            sequences::IN_TEXT,
+            PATTERNS,
+            INPUT,
+            FRAMING,
+            SUBJECT,
+            CONDITIONS,
+            FORMATS,
+            LAYOUT,
+            MATCH_POLICY,
+        ],
     }
 }
 
@@ -40,23 +56,17 @@ pub fn check(flags: &Flags, mode: ModeKind) -> Result<(), Failure> {
 mod tests {
     use clap::CommandFactory;
 
-    use super::row::Restriction::{Excludes, Needs, Only, RefusedIf};
     use super::*;
 
     #[test]
-    fn every_name_in_the_table_is_a_flag() {
+    fn every_declared_name_is_a_flag() {
         let command = Flags::command();
         let longs = command.get_arguments().filter_map(|flag| flag.get_long());
         let known = Vec::from_iter(longs.map(|long| format!("--{long}")));
-        for Combination(_, names, restriction) in COMBINATIONS.into_iter().flatten() {
-            let others = match *restriction {
-                Only(lists, _) | Excludes(lists, _) => lists.concat(),
-                Needs(others, _) => others.to_vec(),
-                RefusedIf(..) => Vec::new(),
-            };
-            for name in names.iter().chain(&others) {
-                assert!(known.iter().any(|known| known == name), "{name}");
-            }
+        let stages = [ModeKind::Lines, ModeKind::Sequences].map(declarations_of);
+        let declared = stages.concat().into_iter().flatten().map(|it| it.flags);
+        for name in declared.chain(modes::all_lists()).flatten() {
+            assert!(known.iter().any(|known| known == name), "{name}");
         }
     }
 }
