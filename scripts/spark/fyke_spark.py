@@ -195,6 +195,11 @@ def tally_rows(lines: Iterable[bytes]) -> Iterator[tuple[tuple[int, str], int]]:
         yield (index, name.decode(errors="replace")), int(count)
 
 
+def task_threads(cpus: str | None) -> int:
+    """The whole cores in `spark.task.cpus`, which may be a fraction, and at least one."""
+    return max(1, int(float(cpus or 1)))
+
+
 class Search:
     """A compiled pattern set, shipped to the executors together with the fyke binary."""
 
@@ -221,7 +226,7 @@ class Search:
         self._task_bytes = task_bytes
         self._warnings = spark.sparkContext.accumulator(set[str](), WarningSet())
         self._crlf = {"-U", "--binary"}.isdisjoint([*compile_flags, *search_flags])
-        threads = spark.conf.get("spark.task.cpus", "1")
+        threads = task_threads(spark.conf.get("spark.task.cpus", "1"))
         self._search_flags = [*search_flags, "--text", f"--threads={threads}"]
         # A saved matcher has settled its own case, which says nothing about a condition's.
         has_conditions = any(flag.split("=")[0] in ("--and", "--not") for flag in search_flags)

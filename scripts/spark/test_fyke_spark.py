@@ -17,7 +17,16 @@ import zipfile
 from pathlib import Path
 
 import pyspark
-from fyke_spark import FykeError, Search, Task, find_files, has_smart_case, match_rows, plan_tasks
+from fyke_spark import (
+    FykeError,
+    Search,
+    Task,
+    find_files,
+    has_smart_case,
+    match_rows,
+    plan_tasks,
+    task_threads,
+)
 from local_cluster import FYKE, SETTINGS, start_spark
 from pyspark.sql import SparkSession
 
@@ -41,6 +50,10 @@ class PlanTest(unittest.TestCase):
         tasks = list(plan_tasks(files, 10, lambda path: path != "packed"))
         ranges = [Task(("large",), part) for part in [(0, 8), (8, 16), (16, 25)]]
         self.assertEqual(tasks, [Task(("a", "b")), *ranges, Task(("packed",)), Task(("c",))])
+
+    def test_a_task_has_a_thread_for_each_whole_core_and_at_least_one(self) -> None:
+        for cpus, threads in [("0.5", 1), ("1", 1), ("1.5", 1), ("2.0", 2), (" 4 ", 4)]:
+            self.assertEqual(task_threads(cpus), threads, cpus)
 
     def test_the_last_flag_about_case_decides(self) -> None:
         for flags in ["-S", "-i -wS -e -i", "--ignore-case --smart-case", "-Sei"]:

@@ -10,5 +10,5 @@ mod union;
 
 pub use compare::{Relation, compare};
 pub use explain::{Explanation, Scan, explain};
-pub use lint::{Finding, Problem, lint};
+pub use lint::{Finding, Linter, Problem};
 pub use union::Union;

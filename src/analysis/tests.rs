@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use regex::bytes::Regex;
 
-use super::{Problem, Relation, Union, compare, lint};
+use super::{Finding, Linter, Problem, Relation, Union, compare};
 use crate::analysis::algebra::{Undecided, to_regex};
 use crate::matcher::tests::{config, strings, wide_regex};
 use crate::{Matcher, MatcherBuilder};
@@ -38,9 +38,16 @@ fn regex_of(patterns: &[impl AsRef<[u8]>]) -> Option<String> {
     to_regex(&Union::of(&matcher(patterns)).ok()?.language().ok()?, 3_000)
 }
 
+fn lint(matcher: &Matcher) -> Vec<Finding> {
+    let (mut linter, mut findings) = (Linter::new(matcher).unwrap(), Vec::new());
+    for rule in 0..matcher.pattern_count() {
+        assert!(linter.check(rule, &mut findings).is_ok());
+    }
+    findings
+}
+
 fn problems(rules: &[&str]) -> Vec<(usize, Problem)> {
     lint(&matcher(rules))
-        .unwrap()
         .into_iter()
         .map(|finding| (finding.rule, finding.problem))
         .collect()
@@ -98,7 +105,7 @@ proptest! {
         let regexes: Vec<Regex> = rules.iter().map(|rule| Regex::new(rule).unwrap()).collect();
         let selected: Vec<Vec<bool>> = regexes.iter().map(|regex| lines.iter().map(|line| regex.is_match(line)).collect()).collect();
         let within = |one: usize, other: usize| selected[one].iter().zip(&selected[other]).all(|(one, other)| one <= other);
-        let findings = lint(&matcher(&rules)).unwrap();
+        let findings = lint(&matcher(&rules));
         for finding in &findings {
             let rule = finding.rule;
             prop_assert!(finding.example.as_ref().is_none_or(|example| regexes[rule].is_match(example)));

@@ -10,7 +10,7 @@ use crate::engine::approximate::{
 use crate::matcher::Syntax;
 use crate::scan::lines::LinePatterns;
 use crate::scan::lines::approximate::NamedKeywords;
-use crate::syntax::{Overrides, Switch};
+use crate::syntax::{Excerpt, Overrides, Switch};
 
 const REGEX_SYNTAX: &[u8] = br"\.+*?()|[]{}^$";
 
@@ -76,9 +76,9 @@ impl ApproximateMode {
             Tolerance::Edits(_) => "--edits",
             Tolerance::Mismatches(_) => "--mismatches",
         };
-        let text = String::from_utf8_lossy(text);
+        let text = Excerpt::start_of(text);
         let message = format!(
-            "in text, {flag} takes keywords and not regexes; add -F to take this one as it is\n    {text}"
+            "in text, {flag} takes keywords and not regexes; add -F to take this one as it is\n{text}"
         );
         Err(RefusedPattern { pattern, message })
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::messages::{Failure, cause, say};
 use super::patterns::{PatternOptions, Patterns};
 use crate::engine::patterns::PatternList;
-use crate::input::FileId;
+use crate::input::signals;
 use crate::matcher::{Error, Matcher, MatcherBuilder};
 
 /// Where a run's matcher comes from, and where it goes.
@@ -14,8 +14,7 @@ pub struct MatcherOptions {
     pub builder: MatcherBuilder,
     /// A saved matcher, to be used instead of the above.
     pub load: Option<PathBuf>,
-    /// Where the matcher is saved, and the run's inputs, which that must not replace.
-    pub save: Option<(PathBuf, Vec<PathBuf>)>,
+    pub save: Option<PathBuf>,
     pub smart_case: bool,
     /// It replaces that of a loaded matcher.
     pub backtrack_limit: Option<u64>,
@@ -50,7 +49,11 @@ impl MatcherOptions {
                 .0
             }
         };
-        if let Some((path, _)) = &self.save {
+        if let Some(path) = &self.save {
+            // A file is written under another name and renamed, and a signal in between would leave that
+            // behind. A pipe is written in place, and may block for good.
+            let is_pipe = path.metadata().is_ok_and(|it| !it.is_file());
+            let _deferred = (!is_pipe).then(signals::Deferred::new);
             matcher.save(path).map_err(of_file)?;
         }
         if self.is_timed && matcher.pattern_count() > 1 {
@@ -68,6 +71,7 @@ impl MatcherOptions {
         let (options, mut builder) = (matcher.options(), MatcherBuilder::new());
         builder
             .syntax(options.syntax)
+            .as_grep(options.folds_as_grep || options.ascii_digits)
             // The matcher has settled its own smart case, which says nothing about a condition's.
             .ignore_case(options.ignore_case && !self.smart_case)
             .smart_case(self.smart_case)
@@ -84,24 +88,17 @@ impl MatcherOptions {
         builder
     }
 
-    /// Refuses a `--save` that would replace one of the run's own inputs, and `-` for a matcher's file.
+    /// Refuses `-` for a matcher's file.
     fn check_files(&self) -> Result<(), Failure> {
-        let save = self.save.as_ref().map(|(path, _)| path);
-        for (flag, path) in [("--save", save), ("--load", self.load.as_ref())] {
+        for (flag, path) in [
+            ("--save", self.save.as_ref()),
+            ("--load", self.load.as_ref()),
+        ] {
             if path.is_some_and(|path| path == Path::new("-")) {
                 return Err(Failure::new(format_args!(
                     "{flag} needs the name of a file; write ./- for one that is called -"
                 )));
             }
-        }
-        if let Some((path, inputs)) = &self.save
-            && let target @ Some(_) = FileId::of_operand(path)
-            && inputs.iter().any(|it| FileId::of_operand(it) == target)
-        {
-            return Err(Failure::new(format_args!(
-                "{}: --save would replace a file that is to be read",
-                path.display()
-            )));
         }
         Ok(())
     }
@@ -148,18 +145,14 @@ pub fn build(
         Err(error) if error.pattern().is_some() => builder.errors_in(list_without(&[])),
         _ => Vec::new(),
     };
-    problems.extend(
-        errors
-            .iter()
-            .map(|error| placed(error, patterns).to_string()),
-    );
+    problems.extend(errors.iter().map(|error| placed(error, patterns)));
     let skipped = Vec::from_iter(errors.iter().filter_map(Error::pattern));
-    if !problems.is_empty() && (!skips || skipped.len() == patterns.iter().count()) {
+    if !problems.is_empty() && (!skips || skipped.len() == patterns.count()) {
         return Err(Failure::several(&problems));
     }
     problems
         .iter()
-        .for_each(|problem| say(format_args!("warning: skipped {problem}")));
+        .for_each(|problem| problem.say_after("warning: skipped "));
     let matcher = match skipped.is_empty() {
         true => built,
         false => builder.build_list(list_without(&skipped)),

@@ -1,4 +1,7 @@
-//! Standard error and the exit status.
+//! Messages on standard error, and the exit status.
+//!
+//! A message may hold the name of a file, a member or a rule, and so any character. Control
+//! characters are escaped here, so that no name can add a line or send the terminal a command.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -19,36 +22,53 @@ pub enum Status {
     Error = 2,
 }
 
+impl Status {
+    pub fn success_if(is_success: bool) -> Self {
+        if is_success {
+            Self::Success
+        } else {
+            Self::Negative
+        }
+    }
+}
+
 impl From<Status> for ExitCode {
     fn from(status: Status) -> Self {
         Self::from(status as u8)
     }
 }
 
-/// An error that ends the run with status 2; `main` prints it.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Failure(String);
+/// An error that ends the run with status 2; `main` prints it. It holds one message or several, escaped.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}", .0.join("; "))]
+pub struct Failure(Vec<String>);
 
 impl Failure {
+    /// Indented lines may follow the first, to show a pattern.
     pub fn new(message: impl Display) -> Self {
-        Self(message.to_string())
+        Self(vec![escaped_between(message, "\n    ")])
     }
 
-    /// Each starts a line of its own.
-    pub fn several(messages: &[String]) -> Self {
-        Self(messages.join("\nfyke: "))
+    pub fn several(failures: &[Failure]) -> Self {
+        Self(failures.iter().flat_map(|it| it.0.clone()).collect())
     }
 
     /// A failure that concerns the file `name`.
     pub fn in_file(name: impl Display, error: &io::Error) -> Self {
-        Self(format!("{name}: {}", cause(error)))
+        Self(vec![escaped(format_args!("{name}: {}", cause(error)))])
+    }
+
+    /// Prints each of its messages after `lead`.
+    pub fn say_after(&self, lead: &str) {
+        for message in &self.0 {
+            say_plain(format_args!("{}: {lead}{message}", program()));
+        }
     }
 }
 
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
-        Self(cause(&error))
+        Self::new(cause(&error))
     }
 }
 
@@ -72,15 +92,38 @@ pub fn speak_as(program: &'static str) {
     PROGRAM.get_or_init(|| program);
 }
 
-/// Prints `fyke: MESSAGE` on standard error, in one write.
-pub fn say(message: impl Display) {
-    let program = PROGRAM.get().unwrap_or(&"fyke");
-    say_plain(format_args!("{program}: {message}"));
+fn program() -> &'static str {
+    PROGRAM.get().unwrap_or(&"fyke")
 }
 
-/// Prints a line on standard error. If that is closed, there is nobody to tell.
+/// Prints `fyke: MESSAGE` on standard error, as one line and in one write.
+pub fn say(message: impl Display) {
+    say_plain(format_args!("{}: {}", program(), escaped(message)));
+}
+
+/// Prints lines on standard error. If that is closed, there is nobody to tell.
 pub fn say_plain(text: impl Display) {
-    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+    let _ = io::stderr().write_all((escaped_between(text, "\n") + "\n").as_bytes());
+}
+
+/// `text` with an escape such as `\n` or `\x1b` for each character that would end or reorder its line,
+/// or that a terminal would obey.
+pub fn escaped(text: impl Display) -> String {
+    let mut shown = String::new();
+    for character in text.to_string().chars() {
+        match character {
+            '\0'..' ' | '\x7f' => shown += &(character as u8).escape_ascii().to_string(),
+            '\u{80}'..'\u{A0}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => {
+                shown.extend(character.escape_unicode())
+            }
+            _ => shown.push(character),
+        }
+    }
+    shown
+}
+
+fn escaped_between(text: impl Display, kept: &str) -> String {
+    Vec::from_iter(text.to_string().split(kept).map(escaped)).join(kept)
 }
 
 /// Reports the errors that a run outlives, and remembers them for the exit status.

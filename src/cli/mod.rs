@@ -17,6 +17,7 @@ mod listing;
 mod messages;
 mod mode;
 mod online;
+mod overwrite;
 mod pattern_hints;
 mod patterns;
 mod progress;
@@ -31,12 +32,13 @@ use std::process::ExitCode;
 
 use crate::kernel::cpu::ceiling_from_environment;
 use crate::report::stdout::Stdout;
-use messages::{Failure, Status, say};
+use flags::parsing::{NoRun, parse};
+use messages::{Failure, Status, say, say_plain};
 
 /// Runs the command with the arguments of this process.
 pub fn main() -> ExitCode {
     let status = run().unwrap_or_else(|failure| {
-        say(failure);
+        failure.say_after("");
         Status::Error
     });
     crate::input::signals::die_if_caught();
@@ -45,26 +47,27 @@ pub fn main() -> ExitCode {
 
 fn run() -> Result<Status, Failure> {
     crate::input::keep_closed_streams_failing()?;
-    let flags = match flags::parsing::parse(std::env::args_os().collect()) {
+    let flags = match parse(std::env::args_os().collect()) {
         Ok(flags) => flags,
-        Err(error) => return explain_usage(&error),
+        Err(NoRun::Help(topic)) => return help::print(topic.as_deref(), flags::declared()),
+        Err(NoRun::Version(text)) => {
+            return Ok(Stdout::print(text.as_bytes()).map(|()| Status::Success)?);
+        }
+        Err(NoRun::Misuse(text)) => {
+            say_plain(text);
+            return Ok(Status::Error);
+        }
     };
     if flags.general.grep {
         messages::speak_as("grep");
     }
+    flags
+        .hint
+        .filter(|_| flags.general.gives_hints())
+        .into_iter()
+        .for_each(say);
     ceiling_from_environment().map_err(Failure::new)?;
-    resolve::resolve(&flags)?.run()
-}
-
-/// clap reports `--help` and `--version` as errors too.
-fn explain_usage(error: &clap::Error) -> Result<Status, Failure> {
-    if error.use_stderr() {
-        let _ = error.print();
-        return Ok(Status::Error);
-    }
-    let mut text =
-        anstream::AutoStream::new(Vec::new(), anstream::AutoStream::choice(&std::io::stdout()));
-    std::io::Write::write_fmt(&mut text, format_args!("{}", error.render().ansi()))?;
-    Stdout::print(&text.into_inner())?;
-    Ok(Status::Success)
+    let mode = resolve::resolve(&flags)?;
+    resolve::outputs::check(&flags, &mode)?;
+    mode.run()
 }

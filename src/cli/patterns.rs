@@ -1,10 +1,11 @@
 //! Gathers the patterns of `-e`, `-f` and `--rules` in the order given, without copying each.
 
+use std::cell::OnceCell;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use super::messages::Failure;
+use super::messages::{Failure, escaped};
 use super::pattern_hints::{PATTERNS_CHECKED_FOR_HABITS, PatternHints};
 use crate::input::hint::NO_END_MARKER;
 use crate::input::{self, Decoding, list::List};
@@ -52,10 +53,9 @@ impl PatternOptions {
         });
         let sources = sources.collect::<Result<_, Failure>>()?;
         Ok(Patterns {
-            sources,
             bad_lines,
             doubts_blanks: self.doubts_blanks,
-            keeps_line_breaks: self.keeps_line_breaks,
+            ..Patterns::of(sources, self.keeps_line_breaks)
         })
     }
 
@@ -113,7 +113,7 @@ impl PatternOptions {
     fn read_rules(
         &self,
         path: &Path,
-        bad_lines: &mut Vec<String>,
+        bad_lines: &mut Vec<Failure>,
     ) -> Result<Vec<Rule<'static>>, Failure> {
         let list = self.read_list(path)?;
         let file = rules::parse(list.lines(), self.syntax.is_perl_like())
@@ -124,7 +124,7 @@ impl PatternOptions {
         bad_lines.extend(
             file.errors
                 .iter()
-                .map(|error| format!("{}:{error}", path.display())),
+                .map(|error| Failure::new(format_args!("{}:{error}", path.display()))),
         );
         if file.rules.is_empty() && file.errors.is_empty() && !list.text().is_empty() {
             self.hints
@@ -138,9 +138,11 @@ impl PatternOptions {
 pub struct Patterns<'f> {
     sources: Vec<PatternSource<'f>>,
     /// What is wrong with each line of a rule file that is no rule.
-    pub bad_lines: Vec<String>,
+    pub bad_lines: Vec<Failure>,
     pub doubts_blanks: bool,
     keeps_line_breaks: bool,
+    /// For each source, the index past its last pattern. Only messages need them.
+    ends: OnceCell<Vec<usize>>,
 }
 
 pub enum PatternSource<'f> {
@@ -155,12 +157,16 @@ pub type Named<'p> = (Option<&'p str>, &'p [u8]);
 impl<'f> Patterns<'f> {
     /// The value of a flag such as `--and`.
     pub fn typed(text: &'f OsStr) -> Self {
-        let sources = vec![PatternSource::Typed(text)];
+        Self::of(vec![PatternSource::Typed(text)], false)
+    }
+
+    fn of(sources: Vec<PatternSource<'f>>, keeps_line_breaks: bool) -> Self {
         Self {
             sources,
             bad_lines: Vec::new(),
             doubts_blanks: false,
-            keeps_line_breaks: false,
+            keeps_line_breaks,
+            ends: OnceCell::new(),
         }
     }
 
@@ -199,47 +205,42 @@ impl<'f> Patterns<'f> {
         }
     }
 
-    /// `FILE:LINE` of every pattern; nothing for those that were typed.
-    pub fn lines(&self) -> Vec<Option<String>> {
-        let of_source = |source: &PatternSource| -> Vec<Option<String>> {
-            let line = |index: usize| match source {
-                PatternSource::Typed(_) => None,
-                PatternSource::List(path, _) => Some(format!("{}:{}", path.display(), index + 1)),
-                PatternSource::Rules(path, rules) => {
-                    Some(format!("{}:{}", path.display(), rules[index].line))
-                }
-            };
-            (0..source.iter(self.keeps_line_breaks).count())
-                .map(line)
-                .collect()
-        };
-        self.sources.iter().flat_map(of_source).collect()
+    fn ends(&self) -> &[usize] {
+        self.ends.get_or_init(|| {
+            let ends = self.sources.iter().scan(0, |end, source| {
+                *end += source.iter(self.keeps_line_breaks).count();
+                Some(*end)
+            });
+            ends.collect()
+        })
     }
 
-    /// `FILE:LINE` of the pattern at `index`, and the rule's name; nothing for one that was typed.
-    pub fn place(&self, mut index: usize) -> Option<String> {
-        for source in &self.sources {
-            let len = source.iter(self.keeps_line_breaks).count();
-            if index < len {
-                return match source {
-                    PatternSource::Typed(_) => None,
-                    PatternSource::List(path, _) => {
-                        Some(format!("{}:{}", path.display(), index + 1))
-                    }
-                    PatternSource::Rules(path, rules) => {
-                        let Rule { line, name, .. } = &rules[index];
-                        let rule = name.as_ref().map(|name| format!(": rule {name}"));
-                        Some(format!(
-                            "{}:{line}{}",
-                            path.display(),
-                            rule.unwrap_or_default()
-                        ))
-                    }
-                };
+    pub fn count(&self) -> usize {
+        self.ends().last().copied().unwrap_or(0)
+    }
+
+    /// The file and line of the pattern at `index`, and its name; nothing for one that was typed.
+    fn origin(&self, index: usize) -> Option<(&Path, usize, Option<&str>)> {
+        let source = self.ends().partition_point(|&end| end <= index);
+        let index = index - self.ends()[..source].last().unwrap_or(&0);
+        match self.sources.get(source)? {
+            PatternSource::Typed(_) => None,
+            PatternSource::List(path, _) => Some((path, index + 1, None)),
+            PatternSource::Rules(path, rules) => {
+                Some((path, rules[index].line, rules[index].name.as_deref()))
             }
-            index -= len;
         }
-        None
+    }
+
+    /// `FILE:LINE` of the pattern at `index`.
+    pub fn line(&self, index: usize) -> Option<String> {
+        (self.origin(index)).map(|(path, line, _)| format!("{}:{line}", path.display()))
+    }
+
+    /// The same with the rule's name, for a message.
+    pub fn place(&self, index: usize) -> Option<String> {
+        let rule = self.origin(index)?.2.map(|name| format!(": rule {name}"));
+        Some(escaped(self.line(index)? + &rule.unwrap_or_default()))
     }
 }
 

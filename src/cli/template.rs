@@ -1,4 +1,5 @@
-//! Checks the text of `--template` or `--replace` against the patterns' groups.
+//! Checks the text of `--template` or `--replace` for groups that no pattern has, and for escapes
+//! that are not expanded.
 
 use super::messages::Failure;
 use super::pattern_hints::PatternHints;
@@ -10,29 +11,66 @@ pub fn check(
     matcher: &Matcher,
     hints: &PatternHints,
 ) -> Result<(), Failure> {
-    let is_known = |placeholder: &Placeholder| {
-        let has_it = |pattern| placeholder.is_among(&matcher.patterns().groups(pattern));
-        *placeholder == Placeholder::Number(0) || (0..matcher.pattern_count()).any(has_it)
+    let (flag, template) = match replacement {
+        Replacement::Template(template) => ("--template", template.clone()),
+        Replacement::Literal(text) => ("--replace", Template::parse(text)),
     };
-    match replacement {
-        Replacement::Template(template) => match template.placeholders().find(|it| !is_known(it)) {
-            Some(unknown) => Err(Failure::new(format_args!(
-                "--template: no pattern has {}",
-                describe(unknown)
-            ))),
-            None => Ok(()),
-        },
-        Replacement::Literal(text) => {
-            // `$0` is too often a price.
-            let is_group = |it: &&Placeholder| **it != Placeholder::Number(0) && is_known(it);
-            if let Some(group) = Template::parse(text).placeholders().find(is_group) {
-                hints.give(format!(
-                    "--replace prints its text as it is; use --template to fill in {}",
-                    describe(group)
+    // `$0` is always known, and in the text of `--replace` too often a price.
+    let named = || {
+        template
+            .placeholders()
+            .filter(|it| **it != Placeholder::Number(0))
+    };
+    let mut unknown = Vec::from_iter(named());
+    for pattern in 0..matcher.pattern_count() {
+        if unknown.is_empty() {
+            break;
+        }
+        let groups = matcher.patterns().groups(pattern);
+        unknown.retain(|it| !it.is_among(&groups));
+    }
+    match (
+        replacement,
+        unknown.first(),
+        named().find(|it| !unknown.contains(it)),
+    ) {
+        (Replacement::Template(_), Some(group), _) => {
+            let group = describe(group);
+            return Err(Failure::new(format_args!(
+                "--template: no pattern has {group}"
+            )));
+        }
+        (Replacement::Literal(_), _, Some(group)) => hints.give(format!(
+            "--replace prints its text as it is; use --template to fill in {}",
+            describe(group)
+        )),
+        _ => {}
+    }
+    if let Some(hint) = template.texts().find_map(about_backslash) {
+        hints.give(format!("{flag} prints a backslash as it is; {hint}"));
+    }
+    Ok(())
+}
+
+/// What to write in place of the first escape in `text` that other tools would expand.
+fn about_backslash(mut text: &[u8]) -> Option<String> {
+    loop {
+        text = match *text {
+            [] => return None,
+            [b'\\', letter @ (b't' | b'n' | b'r'), ..] => {
+                let letter = char::from(letter);
+                return Some(format!(
+                    r"for the shell to expand \{letter}, quote the text as $'…'"
                 ));
             }
-            Ok(())
-        }
+            [b'\\', digit @ b'1'..=b'9', ..] => {
+                return Some(format!(
+                    "for a group, write ${} in --template",
+                    char::from(digit)
+                ));
+            }
+            [b'\\', b'\\', ref rest @ ..] | [_, ref rest @ ..] => rest,
+        };
     }
 }
 

@@ -24,7 +24,14 @@ pub fn posix(pattern: &[u8]) {
         .into_iter()
         .flat_map(|dialect| [(dialect, true), (dialect, false)])
     {
-        match posix::translate(pattern, dialect, unicode) {
+        match posix::translate(
+            pattern,
+            dialect,
+            &Options {
+                unicode,
+                ..Options::default()
+            },
+        ) {
             // Back-references are beyond that parser.
             Ok(regex) if regex.contains(r"\g") => {}
             Ok(regex) => {

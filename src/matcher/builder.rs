@@ -137,6 +137,14 @@ impl MatcherBuilder {
         self
     }
 
+    /// Case and `\d` mean what they do to GNU grep in the syntax that has been set.
+    #[cfg(feature = "cli")]
+    pub(crate) fn as_grep(&mut self, yes: bool) -> &mut Self {
+        self.options.folds_as_grep = yes && !self.options.syntax.is_perl_like();
+        self.options.ascii_digits = yes && self.options.syntax == Syntax::Pcre;
+        self
+    }
+
     /// How many threads compile and search a large set; 0 means one for each core.
     pub(crate) fn threads(&mut self, threads: usize) -> &mut Self {
         self.threads = Some(threads);

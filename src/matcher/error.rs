@@ -1,12 +1,12 @@
 //! Why a matcher could not be built, saved or loaded, or could not search.
 
-use std::fmt;
 use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::engine::backtrack::BacktrackRule;
 use crate::engine::patterns::{BadPattern, PatternSet};
+use crate::syntax::Excerpt;
 
 /// Why a [`Matcher`](crate::matcher::Matcher) could not be built, saved or loaded, or could not search.
 ///
@@ -23,11 +23,12 @@ pub struct Error(Box<Cause>);
 
 #[derive(Debug, thiserror::Error)]
 enum Cause {
-    #[error("{message}\n{place}")]
+    #[error("{message}\n{excerpt}")]
     Syntax {
         pattern: usize,
         message: String,
-        place: Place,
+        span: Range<usize>,
+        excerpt: Excerpt,
     },
     #[error("a stream cannot be searched for {feature}, since it keeps no text to go back over")]
     CannotStream {
@@ -105,7 +106,7 @@ impl Error {
     /// keywords have none.
     pub fn span(&self) -> Option<Range<usize>> {
         match &*self.0 {
-            Cause::Syntax { place, .. } => Some(place.span.clone()),
+            Cause::Syntax { span, .. } => Some(span.clone()),
             _ => None,
         }
     }
@@ -135,14 +136,11 @@ impl Error {
         BadPattern { pattern, error }: BadPattern,
     ) -> Error {
         let pattern = pattern as usize;
-        let place = Place {
-            text: patterns.texts.get(pattern).to_vec(),
-            span: error.span,
-        };
         Error(Box::new(Cause::Syntax {
             pattern,
             message: error.message,
-            place,
+            excerpt: Excerpt::new(patterns.texts.get(pattern), error.span.clone()),
+            span: error.span,
         }))
     }
 
@@ -206,53 +204,5 @@ impl Error {
             path: path.into(),
             problem,
         }))
-    }
-}
-
-#[derive(Debug)]
-struct Place {
-    text: Vec<u8>,
-    span: Range<usize>,
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        /// A long pattern is cut to this many characters before, in and after the place.
-        const SHOWN: usize = 60;
-        let visible = |range: Range<usize>| -> Vec<char> {
-            let text = String::from_utf8_lossy(self.text.get(range).unwrap_or_default());
-            text.chars()
-                .map(|c| {
-                    if c.is_control() {
-                        char::from_u32(0x2400 + c as u32 % 32).unwrap_or(' ')
-                    } else {
-                        c
-                    }
-                })
-                .collect()
-        };
-        let before = visible(0..self.span.start);
-        let from = visible(self.span.start..self.text.len());
-        let marked = visible(self.span.clone()).len().clamp(1, SHOWN);
-
-        let skipped = before.len().saturating_sub(SHOWN);
-        let before: String = "…"
-            .chars()
-            .take(skipped)
-            .chain(before[skipped..].iter().copied())
-            .collect();
-        let cut = from.len().saturating_sub(marked + SHOWN);
-        let from: String = from[..from.len() - cut]
-            .iter()
-            .copied()
-            .chain("…".chars().take(cut))
-            .collect();
-        let indent = before.chars().count();
-        write!(
-            out,
-            "    {before}{from}\n    {:indent$}{}",
-            "",
-            "^".repeat(marked)
-        )
     }
 }

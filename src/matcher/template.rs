@@ -94,6 +94,11 @@ impl Template {
         self.parts.iter().map(|(_, placeholder)| placeholder)
     }
 
+    /// The plain texts around the placeholders.
+    pub fn texts(&self) -> impl Iterator<Item = &[u8]> {
+        (self.parts.iter().map(|(text, _)| &text[..])).chain([&self.tail[..]])
+    }
+
     /// A group that has not matched, or that this pattern lacks, stands for nothing.
     pub fn expand(&self, found: FoundGroups, out: &mut Vec<u8>) {
         for (before, placeholder) in &self.parts {

@@ -104,7 +104,7 @@ fn word(hir: &Hir, crlf: bool, options: &Options) -> Option<WordBranch> {
         let is_ascii_letter = u8::try_from(unit).is_ok_and(|byte| byte.is_ascii_alphabetic());
         fits[0] &= len == 1;
         fits[1] &= is_ascii_pair || len == 1 && !is_ascii_letter;
-        fits[2] = fits[2] && has_all_cases(class, unit);
+        fits[2] = fits[2] && has_all_cases(class, unit, options.folds_as_grep);
         if fits == [false; 3]
             || [b'\r', b'\n', options.terminator()]
                 .map(u32::from)
@@ -155,13 +155,14 @@ fn word(hir: &Hir, crlf: bool, options: &Options) -> Option<WordBranch> {
 }
 
 /// Whether a class is all the cases of one character.
-fn has_all_cases(class: &Class, first: u32) -> bool {
+fn has_all_cases(class: &Class, first: u32, as_grep: bool) -> bool {
     const MOST_CASES: usize = 4;
     let Some(character) = char::from_u32(first).filter(|_| class.len() <= MOST_CASES) else {
         return false;
     };
-    let is_case = |unit| char::from_u32(unit).map(fold_char) == Some(fold_char(character));
-    class.len() == cases(character) && class.units().all(is_case)
+    let fold = |character| fold_char(character, as_grep);
+    let is_case = |unit| char::from_u32(unit).map(fold) == Some(fold(character));
+    class.len() == cases(character, as_grep) && class.units().all(is_case)
 }
 
 /// The set of the branches of `whole`, which are some of `patterns` in ascending order.

@@ -80,7 +80,7 @@ fn is_one_letter(class: &Class) -> bool {
     const MOST_CASES: usize = 4;
     let mut letters = class
         .units()
-        .map(|unit| char::from_u32(unit).map(fold_char));
+        .map(|unit| char::from_u32(unit).map(|it| fold_char(it, false)));
     let first = letters.next().flatten();
     first.is_some() && class.len() <= MOST_CASES && letters.all(|letter| letter == first)
 }

@@ -21,6 +21,7 @@ pub mod print;
 mod read;
 #[cfg(feature = "cli")]
 pub mod rules;
+pub mod size;
 mod spelled;
 pub mod stack;
 mod term;
@@ -28,7 +29,7 @@ pub mod utf8;
 
 pub use byte_set::ByteSet;
 pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte, spell};
-pub use error::{NESTING_LIMIT, SyntaxError};
+pub use error::{Excerpt, NESTING_LIMIT, SyntaxError};
 pub use hir::{End, Hir, Repeat};
 pub use keyword::as_keyword;
 pub use look::{CharKind, CharLook, Look, Neighbor};

@@ -47,6 +47,10 @@ pub struct Options {
     pub ignores_final_line_feed: bool,
     /// An empty match may lie inside a character, as in `regex::bytes`.
     pub splits_characters: bool,
+    /// Keywords and POSIX patterns ignore case by GNU grep's rule; see [`fold`](super::fold).
+    pub folds_as_grep: bool,
+    /// For PCRE's syntax: `\d` is `[0-9]`, as in GNU grep.
+    pub ascii_digits: bool,
     pub backtrack_limit: u64,
     pub memory_limit: Option<usize>,
     pub expected_input: Option<u64>,
@@ -71,6 +75,8 @@ impl Default for Options {
             properties: None,
             ignores_final_line_feed: false,
             splits_characters: false,
+            folds_as_grep: false,
+            ascii_digits: false,
             backtrack_limit: Options::BACKTRACK_LIMIT,
             memory_limit: None,
             expected_input: None,

@@ -360,23 +360,28 @@ impl OverApproximator<'_> {
             _ => term.items(),
         };
         let hirs = Vec::from_iter(items.iter().map(|item| self.hir(item)));
-        let (mut best, mut before) = (Hir::concat(hirs.clone()), Hir::EMPTY);
-        for (index, item) in items.iter().enumerate() {
+        // The best HIR so far is so many of `hirs`, and then what a look-ahead asks for.
+        let whole = hirs.iter().map(selectivity).fold(0, u64::saturating_add);
+        let (mut best, mut before) = ((whole, hirs.len(), Hir::EMPTY), Hir::EMPTY);
+        let (mut passed, mut is_first) = (0_u64, true);
+        for (index, (item, hir)) in items.iter().zip(&hirs).enumerate() {
+            passed = passed.saturating_add(selectivity(hir));
+            is_first &= *hir == Hir::EMPTY;
             let Term::Around(around) = item else { continue };
-            if around.is_negated || hirs[index] != Hir::EMPTY {
+            if around.is_negated || *hir != Hir::EMPTY {
                 continue;
             }
             self.is_behind = around.is_behind;
             let body = self.hir(&around.body);
             self.is_behind = false;
-            let is_first = hirs[..index].iter().all(|hir| *hir == Hir::EMPTY);
-            if !around.is_behind {
-                let rival = Hir::concat(hirs[..index].iter().cloned().chain([body]));
-                best = std::cmp::max_by_key(rival, best, selectivity);
-            } else if is_first && selectivity(&body) > selectivity(&before) {
+            let rival = passed.saturating_add(selectivity(&body));
+            if !around.is_behind && rival > best.0 {
+                best = (rival, index, body);
+            } else if around.is_behind && is_first && selectivity(&body) > selectivity(&before) {
                 before = body.trim(End::Front);
             }
         }
+        let best = Hir::concat(hirs.into_iter().take(best.1).chain([best.2]));
         // No character is longer than four bytes.
         let lead = before
             .longest_match()

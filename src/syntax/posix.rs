@@ -12,27 +12,37 @@ use std::ops::Range;
 
 use self::cursor::{CharOrByte, Cursor, MAX_COUNT};
 use super::error::SyntaxError;
+use super::fold::cases;
+use super::options::Options;
 
-/// Which of the two POSIX syntaxes a pattern is written in.
+/// Which of grep's syntaxes a pattern is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     /// `grep -G`: `( ) { } | + ?` are operators only after a backslash.
     Basic,
     /// `grep -E`: they are operators only without one.
     Extended,
+    /// `grep -F`: there are no operators.
+    Fixed,
 }
 
 /// Rewrites `pattern` in the default syntax.
 ///
-/// With `unicode` it is read as in a UTF-8 locale. Without, it is read as in the C locale, and the
-/// result must be parsed with Unicode off.
-pub fn translate(pattern: &[u8], dialect: Dialect, unicode: bool) -> Result<String, SyntaxError> {
+/// With `options.unicode` it is read as in a UTF-8 locale, and otherwise as in the C locale. The result
+/// must be parsed under the same options.
+pub fn translate(
+    pattern: &[u8],
+    dialect: Dialect,
+    options: &Options,
+) -> Result<String, SyntaxError> {
     let mut translator = Translator {
         cursor: Cursor {
             pattern,
             at: 0,
-            unicode,
+            // A keyword's characters stand for their bytes either way.
+            unicode: options.unicode || dialect == Dialect::Fixed,
         },
+        folds_as_grep: options.folds_as_grep && options.ignore_case && options.unicode,
         dialect,
         regex: String::with_capacity(pattern.len()),
         groups: 0,
@@ -49,6 +59,10 @@ pub fn translate(pattern: &[u8], dialect: Dialect, unicode: bool) -> Result<Stri
     }
 }
 
+fn has_other_cases_in_grep(char: char) -> bool {
+    cases(char, true) != cases(char, false)
+}
+
 /// What the current branch ends in so far, which decides what `^` and the repeats mean.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Last {
@@ -62,6 +76,7 @@ enum Last {
 struct Translator<'p> {
     cursor: Cursor<'p>,
     dialect: Dialect,
+    folds_as_grep: bool,
     regex: String,
     /// How many groups have been opened, and the number and place of each that is not yet closed.
     groups: usize,
@@ -73,6 +88,9 @@ impl Translator<'_> {
     /// Translates one token, and says whether there was one.
     fn step(&mut self) -> Result<bool, SyntaxError> {
         let start = self.cursor.at;
+        if self.dialect == Dialect::Fixed {
+            return Ok(self.cursor.next().map(|unit| self.literal(unit)).is_some());
+        }
         let escaped = self.cursor.eat("\\");
         let char = match self.cursor.next() {
             Some(CharOrByte::Char(char)) => char,
@@ -109,7 +127,7 @@ impl Translator<'_> {
             '$' if extended || self.at_end_of_basic_branch() => self.assertion("$"),
             '.' => self.push(".", Last::Atom),
             '[' => {
-                let class = bracket::translate(&mut self.cursor, start)?;
+                let class = bracket::translate(&mut self.cursor, start, self.folds_as_grep)?;
                 self.push(&class, Last::Atom);
             }
             _ => self.literal(CharOrByte::Char(char)),
@@ -202,6 +220,9 @@ impl Translator<'_> {
 
     fn literal(&mut self, unit: CharOrByte) {
         match unit {
+            CharOrByte::Char(char) if self.folds_as_grep && has_other_cases_in_grep(char) => {
+                self.regex += &bracket::in_greps_cases(&char.to_string(), false)
+            }
             CharOrByte::Char(_) => unit.escape_into(&mut self.regex),
             CharOrByte::Byte(byte) => self.regex.push_str(&format!(r"(?-u:\x{byte:02X})")),
         }

@@ -4,7 +4,6 @@
 //! what they mean there. Ours reads the rest, and PCRE's syntax.
 
 use std::borrow::Cow;
-use std::fmt::Write;
 
 use regex_syntax::ast;
 use regex_syntax::hir::{self, Hir as RegexHir, HirKind};
@@ -14,6 +13,7 @@ use super::look::{CharKind, Look};
 use super::options::{Options, Syntax};
 use super::pcre::{self, Flavor, Rejection};
 use super::posix::{self, Dialect};
+use super::size;
 use super::spelled::Spelled;
 use super::term::Term;
 
@@ -24,21 +24,23 @@ pub enum Form {
 }
 
 pub fn read(pattern: &[u8], options: &Options) -> Result<(Form, Spelled), SyntaxError> {
-    let posix = |dialect| posix::translate(pattern, dialect, options.unicode).map(Cow::Owned);
+    let whole = |message| SyntaxError {
+        span: 0..pattern.len(),
+        message,
+    };
+    size::check_pattern(pattern, options).map_err(whole)?;
+    let posix = |dialect| posix::translate(pattern, dialect, options).map(Cow::Owned);
     let regex = match options.syntax {
         Syntax::Pcre => return read_pcre(pattern, options),
         Syntax::Regex => regex_text(pattern)?.into(),
-        Syntax::Keywords => escape(pattern).into(),
+        Syntax::Keywords => posix(Dialect::Fixed)?,
         Syntax::PosixBasic => posix(Dialect::Basic)?,
         Syntax::PosixExtended => posix(Dialect::Extended)?,
     };
     // A place in a translated pattern says nothing about the original, so that is marked whole.
     read_default(&regex, options).map_err(|error| match regex.as_bytes() == pattern {
         true => error,
-        false => SyntaxError {
-            span: 0..pattern.len(),
-            ..error
-        },
+        false => whole(error.message),
     })
 }
 
@@ -156,15 +158,4 @@ fn regex_text(pattern: &[u8]) -> Result<&str, SyntaxError> {
             message,
         }
     })
-}
-
-fn escape(keyword: &[u8]) -> String {
-    let mut regex = String::with_capacity(keyword.len());
-    for chunk in keyword.utf8_chunks() {
-        regex_syntax::escape_into(chunk.valid(), &mut regex);
-        for byte in chunk.invalid() {
-            write!(regex, r"(?-u:\x{byte:02X})").expect("a string takes any write");
-        }
-    }
-    regex
 }

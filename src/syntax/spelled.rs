@@ -48,9 +48,7 @@ impl ast::Visitor for Spelled {
             Ast::Group(group) => {
                 self.groups.count += usize::from(group.is_capturing());
                 if let ast::GroupKind::CaptureName { name, .. } = &group.kind {
-                    self.groups
-                        .names
-                        .push((name.name.clone(), name.index as usize));
+                    self.groups.give_name(&name.name, name.index as usize);
                 }
             }
             _ => {}

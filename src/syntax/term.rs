@@ -2,6 +2,8 @@
 //! backtracking can decide.
 
 use regex_syntax::hir::{Hir as RegexHir, HirKind};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::class::{Class, raw_byte, units_of};
 use super::hir::Repeat;
@@ -15,19 +17,29 @@ pub type GroupId = usize;
 pub struct Groups {
     /// Without group 0.
     pub count: usize,
-    /// In the order written. PCRE lets several groups share a name.
+    /// In the order written. PCRE lets several groups share a name. Add to it with [`Groups::give_name`].
     pub names: Vec<(String, GroupId)>,
+    /// The groups of each name, and each group's first place in `names`.
+    bearers: FxHashMap<String, SmallVec<[GroupId; 2]>>,
+    places: FxHashMap<GroupId, usize>,
 }
 
 impl Groups {
+    pub fn give_name(&mut self, name: &str, group: GroupId) {
+        let place = *self.places.entry(group).or_insert(self.names.len());
+        // Only a branch reset names a group twice.
+        if place == self.names.len() || self.named(name).all(|other| other != group) {
+            self.names.push((name.into(), group));
+            self.bearers.entry(name.into()).or_default().push(group);
+        }
+    }
+
     pub fn named(&self, name: &str) -> impl Iterator<Item = GroupId> {
-        let bearers = self.names.iter().filter(move |(other, _)| other == name);
-        bearers.map(|&(_, group)| group)
+        self.bearers.get(name).into_iter().flatten().copied()
     }
 
     pub fn name_of(&self, group: GroupId) -> Option<&str> {
-        let named = self.names.iter().find(|&&(_, other)| other == group);
-        named.map(|(name, _)| name.as_str())
+        Some(&self.names[*self.places.get(&group)?].0)
     }
 }
 
@@ -73,6 +85,7 @@ pub enum CaseFolding {
     Exact,
     AnyAscii,
     Any,
+    AsGrep,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -167,24 +180,24 @@ impl Term {
         }
     }
 
-    /// The first node, this one or one below it, for which `test` holds.
-    pub fn find(&self, test: &mut impl FnMut(&Term) -> bool) -> Option<&Term> {
-        match test(self) {
-            true => Some(self),
-            false => self.children().iter().find_map(|child| child.find(test)),
+    /// Whether `test` holds for this node or one below it. They are tried in the order written.
+    pub fn any<'t>(&'t self, mut test: impl FnMut(&'t Term) -> bool) -> bool {
+        fn walk<'t>(term: &'t Term, test: &mut impl FnMut(&'t Term) -> bool) -> bool {
+            test(term) || term.children().iter().any(|child| walk(child, test))
         }
+        walk(self, &mut test)
     }
 
-    pub fn any(&self, mut test: impl FnMut(&Term) -> bool) -> bool {
-        self.find(&mut test).is_some()
-    }
-
-    /// The pattern of the first group with this number.
-    pub fn group(&self, wanted: GroupId) -> Option<&Term> {
-        match self.find(&mut |term| matches!(term, Term::Capture(group, _) if *group == wanted)) {
-            Some(capture) => capture.children().first(),
-            None => (wanted == 0).then_some(self),
-        }
+    /// For each number, the pattern of the first group that has it.
+    pub fn group_bodies(&self) -> FxHashMap<GroupId, &Term> {
+        let mut bodies = FxHashMap::from_iter([(0, self)]);
+        self.any(|node| {
+            if let Term::Capture(group, body) = node {
+                bodies.entry(*group).or_insert(body);
+            }
+            false
+        });
+        bodies
     }
 
     /// Whether a match may be empty. It is never false if one can.

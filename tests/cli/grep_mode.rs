@@ -114,3 +114,86 @@ fn output_to_dev_null_stops_a_file_early_but_cuts_off_no_writer() {
     live.send("a\n");
     live.wait().prints("a\n");
 }
+
+/// How many lines of `text` grep mode selects in a UTF-8 locale.
+fn count_in_utf8(arguments: &[&str], text: &str) -> String {
+    let mut grep = command(&[&["--grep", "-c"], arguments].concat());
+    run(grep.env("LC_ALL", "C.UTF-8"), text)
+        .text()
+        .trim()
+        .into()
+}
+
+#[test]
+fn only_ascii_digits_are_digits_to_grep() {
+    for (pattern, count) in [
+        (r"^\d+$", "0"),
+        (r"[\d]", "0"),
+        (r"^\D$", "1"),
+        (r"^[^\d]$", "1"),
+        (r"^\w$", "1"),
+        (r"\p{Nd}", "1"),
+    ] {
+        assert_eq!(count_in_utf8(&["-P", pattern], "٣\n"), count, "{pattern}");
+    }
+    assert_eq!(count_in_utf8(&["-P", ".", "--and", r"\d"], "٣\n3\n"), "1");
+    fyke(&["-cP", r"^\d+$"], "٣\n").prints("1\n");
+}
+
+#[test]
+fn letters_are_equal_to_grep_if_their_upper_cases_are() {
+    // Enough for a hashed set of keywords, and for a set of rules.
+    let many = |end: &str| String::from_iter((0..200).map(|number| format!("\nword{number}{end}")));
+    for (pattern, text, count) in [
+        ("IŞIK", "ışık", "1"),
+        ("ışık", "işik", "1"),
+        ("istanbul", "İstanbul", "0"),
+        ("straße", "STRAẞE", "0"),
+        ("STRAẞE", "straße", "0"),
+        ("kelvin", "\u{212A}elvin", "0"),
+        ("\u{212B}ngström", "ångström", "0"),
+        ("STOSS", "ſtoſs", "1"),
+    ] {
+        for (flag, patterns) in [
+            ("-iF", pattern.to_owned()),
+            ("-iwF", pattern.to_owned() + &many("")),
+            ("-iG", format!("^{pattern}x*")),
+            ("-iG", format!("{pattern}x*") + &many("x*y")),
+            ("-iE", pattern.to_owned() + &many("").replace('\n', "|")),
+        ] {
+            let found = count_in_utf8(&[flag, &patterns], text);
+            assert_eq!(found, count, "{flag} {pattern} on {text}");
+        }
+    }
+    for (pattern, text, count) in [
+        ("[h-j]", "ı", "1"),
+        ("[^i]", "ı", "0"),
+        ("[ß]", "ẞ", "0"),
+        ("[^k]", "\u{212A}", "1"),
+        ("[[:upper:]]", "語", "1"),
+        (r"\(.\)\1", "ıI", "1"),
+        (r"\(.\)\1", "ßẞ", "0"),
+    ] {
+        assert_eq!(count_in_utf8(&["-i", pattern], text), count, "{pattern}");
+    }
+    assert_eq!(count_in_utf8(&["-iP", "straße"], "STRAẞE"), "1");
+    fyke(&["-ciF", "straße"], "STRAẞE").prints("1\n");
+}
+
+#[test]
+fn posixly_correct_ends_the_flags_at_the_first_operand() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "a\n").write("-n", "ab\n");
+    shell(&sandbox, "grep a f -n").prints("1:a\n");
+    shell(&sandbox, "POSIXLY_CORRECT= grep -h a f -n").prints("a\nab\n");
+    shell(&sandbox, "POSIXLY_CORRECT=1 grep -e a -c f --help")
+        .is(2, "f:1\n")
+        .says("--help: No such file");
+    run(
+        sandbox
+            .command(&["a", "f", "-n"])
+            .env("POSIXLY_CORRECT", "1"),
+        "",
+    )
+    .prints("1:a\n");
+}

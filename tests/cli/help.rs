@@ -14,21 +14,52 @@ fn without_a_pattern_there_is_a_short_summary() {
 }
 
 #[test]
-fn help_is_grouped_by_task_and_has_examples() {
-    let outcome = fyke(&["--help"], "");
-    assert_eq!(outcome.status, Some(0));
-    for part in ["Patterns:", "Context:", "Examples:", "--no-filename"] {
-        assert!(outcome.text().contains(part), "{part}");
+fn help_is_one_screen_whose_topics_hold_every_flag_once() {
+    let (help, all) = (fyke(&["--help"], ""), fyke(&["--help=all"], ""));
+    assert_eq!((help.status, all.status), (Some(0), Some(0)));
+    assert!(help.text().lines().count() < 24);
+    assert!(help.text().lines().all(|line| line.len() <= 80));
+    let flags = |text: &str| {
+        let is_flag = |line: &&str| line.starts_with("  -") || line.starts_with("      --");
+        let name = |line: &str| line.trim_start().split("  ").next().unwrap().to_owned();
+        Vec::from_iter(text.lines().filter(is_flag).map(name))
+    };
+    let (_, topics) = help.text().split_once("one of these:").unwrap();
+    let mut by_topic = Vec::new();
+    for topic in topics.split_whitespace().take_while(|&it| it != "all") {
+        let page = fyke(&[&format!("--help={topic}")], "");
+        let is_heading = |line: &&str| line.starts_with(char::is_uppercase);
+        let headings = Vec::from_iter(page.text().lines().filter(is_heading));
+        assert!(
+            matches!(headings[..], [only] if only.to_lowercase().starts_with(topic)),
+            "{headings:?}"
+        );
+        by_topic.extend(flags(page.text()));
     }
+    assert!(by_topic.len() > 100);
+    assert_eq!(by_topic, flags(all.text()));
+    fyke(&["--help=colour"], "").fails("no topic is called 'colour'; there are patterns, matching");
+}
+
+#[test]
+fn help_outweighs_the_rest_of_the_line_and_is_whole_for_grep() {
+    let (help, all) = (fyke(&["--help"], ""), fyke(&["--help=all"], ""));
+    fyke(&["-A", "many", "--help", "context", "--frobnicate"], "").prints(help.stdout);
+    fyke(&["--grep", "--help"], "").prints(all.stdout);
+    fyke(&["-e", "--help"], "--help\n").prints("--help\n");
+    fyke(&["--", "--help"], "--help\n").prints("--help\n");
 }
 
 #[test]
 fn help_leads_with_everyday_flags_that_it_also_explains() {
-    let outcome = fyke(&["--help"], "");
-    let (lead, all) = outcome.text().split_once("All flags follow").unwrap();
+    let (help, all) = (fyke(&["--help"], ""), fyke(&["--help=all"], ""));
+    let (lead, all) = (
+        help.text().split_once("For the other flags").unwrap().0,
+        all.text(),
+    );
     let (_, everyday) = lead.split_once("Everyday flags:").unwrap();
     let flags = Vec::from_iter(everyday.split_whitespace().filter(|it| it.starts_with('-')));
-    assert!(lead.lines().count() < 20 && flags.len() > 10);
+    assert!(flags.len() > 10);
     for flag in flags {
         assert!(
             [',', ' ']
@@ -49,7 +80,7 @@ fn every_example_in_the_summary_and_the_help_finds_something() {
         .write("rules.tsv", "post\tPOST\n");
     sandbox.write("book.txt.gz", crate::files::gzip("a net\n"));
     sandbox.write("bundle.min.js", "var apiKey=1");
-    let text = fyke(&[], "").stderr + fyke(&["--help"], "").text();
+    let text = fyke(&[], "").stderr + fyke(&["--help=examples"], "").text();
     let examples = Vec::from_iter(text.lines().filter_map(|line| line.strip_prefix("  fyke ")));
     assert!(examples.len() >= 10);
     for example in examples {
@@ -90,4 +121,25 @@ fn bad_flags_are_named() {
     fyke(&["-A", "many", "a"], "").fails("many");
     fyke(&["-F", "--prosite", "a"], "").fails("cannot be used with");
     fyke(&["a", "-e"], "").fails("--regexp");
+}
+
+#[test]
+fn a_tip_goes_by_meaning_or_by_a_slip_of_the_finger() {
+    let outcome = fyke(&["--follow", "a"], "");
+    outcome.fails("--tail").says("-R");
+    assert!(!outcome.stderr.contains("--color"));
+    fyke(&["--ignore-csae", "a"], "").fails("--ignore-case");
+    assert!(
+        !fyke(&["--one-file-system", "a"], "")
+            .fails("--one-file-system")
+            .stderr
+            .contains("similar")
+    );
+
+    let found = "{\"0\":\"level\"}\n";
+    fyke(&["--field", "level"], "level\n")
+        .is(0, found)
+        .says("--key");
+    fyke(&["-s", "--field", "level"], "level\n").prints(found);
+    fyke(&["--fields", "level"], "level\n").prints(found);
 }

@@ -36,6 +36,8 @@ pub struct Pair {
     symbols: Vec<(Symbol, Unit)>,
     /// For each way that a string can end: whether the first pattern sees a last CR, and the second.
     endings: Vec<[bool; 2]>,
+    /// The memory and steps that the last search took.
+    pub spent: Budget,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -107,6 +109,7 @@ impl Pair {
                 .map(|((_, unit), symbol)| (symbol, unit))
                 .collect(),
             endings,
+            spent: Budget { bytes: 0, work: 0 },
         })
     }
 
@@ -162,9 +165,11 @@ impl Pair {
                         .map(|place| SearchNode(place, visited as u32, unit)),
                 );
             }
-            if nodes.len() * NODE_BYTES + self.second.bytes() > budget.bytes
-                || self.first.work() > budget.work
-            {
+            self.spent = Budget {
+                bytes: nodes.len() * NODE_BYTES + self.second.bytes(),
+                work: self.first.work(),
+            };
+            if self.spent.bytes > budget.bytes || self.spent.work > budget.work {
                 return Err(Undecided::OverBudget);
             }
             visited += 1;

@@ -1,34 +1,27 @@
-//! `--lint`: findings in words, each with the place of its rule.
+//! `--lint`: prints each finding in words, with the place of its rule, as soon as it is known.
 
-use crate::analysis::{self, Finding, Problem};
+use crate::analysis::{Finding, Linter, Problem};
 use crate::cli::compile::{self, MatcherOptions};
-use crate::cli::messages::{Failure, Status};
+use crate::cli::messages::{Failure, Status, escaped, say};
+use crate::report::stdout::Stdout;
 use crate::syntax::print::quoted;
 
-pub fn lint(options: &MatcherOptions) -> Result<(String, Status), Failure> {
+pub fn lint(options: &MatcherOptions) -> Result<Status, Failure> {
     let (matcher, lines) = if options.load.is_some() {
         (options.compile(None)?, Vec::new())
     } else {
-        let (patterns, skips) = (
-            options.patterns.read_leniently()?,
+        let patterns = options.patterns.read_leniently()?;
+        let (matcher, skipped) = compile::build(
+            &options.builder,
+            &patterns,
             options.patterns.skips_bad_rules,
-        );
-        let ((matcher, skipped), mut lines) = (
-            compile::build(&options.builder, &patterns, skips)?,
-            patterns.lines(),
-        );
-        skipped
-            .iter()
-            .rev()
-            .for_each(|&index| drop(lines.remove(index)));
-        (matcher, lines)
+        )?;
+        let kept = (0..patterns.count()).filter(|index| skipped.binary_search(index).is_err());
+        (matcher, kept.map(|index| patterns.line(index)).collect())
     };
-    let place = |rule: usize| {
-        lines
-            .get(rule)
-            .cloned()
-            .flatten()
-            .unwrap_or_else(|| format!("pattern {}", rule + 1))
+    let place = |rule: usize| match lines.get(rule) {
+        Some(Some(line)) => escaped(line),
+        _ => format!("pattern {}", rule + 1),
     };
     let name = |rule| quoted(matcher.pattern_name(rule));
     let other = |rule| format!("{} at {}", name(rule), place(rule));
@@ -64,11 +57,25 @@ pub fn lint(options: &MatcherOptions) -> Result<(String, Status), Failure> {
             name(*rule)
         )
     };
-    let findings = analysis::lint(&matcher).map_err(Failure::new)?;
-    let status = if findings.is_empty() {
-        Status::Success
-    } else {
-        Status::Negative
-    };
-    Ok((findings.iter().map(line).collect(), status))
+    let mut linter = Linter::new(&matcher).map_err(Failure::new)?;
+    let (mut is_clean, mut unchecked) = (true, Vec::new());
+    for rule in 0..matcher.pattern_count() {
+        let mut findings = Vec::new();
+        if linter.check(rule, &mut findings).is_err() {
+            unchecked.push(rule);
+        }
+        if !findings.is_empty() {
+            is_clean = false;
+            Stdout::print(String::from_iter(findings.iter().map(line)).as_bytes())?;
+        }
+    }
+    if let Some(&first) = unchecked.first() {
+        say(format_args!(
+            "--lint: {} of {} rules were not checked in full, as the budget for the run was spent; the first is at {}",
+            unchecked.len(),
+            matcher.pattern_count(),
+            place(first)
+        ));
+    }
+    Ok(Status::success_if(is_clean && unchecked.is_empty()))
 }

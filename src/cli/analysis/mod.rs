@@ -45,7 +45,7 @@ pub fn run(analysis: Analysis, options: &MatcherOptions) -> Result<Status, Failu
         ),
         Analysis::Explain(view, _) => (render(&options.compile(None)?, view)?, Status::Success),
         Analysis::Compare => compare(&options.compile(None)?)?,
-        Analysis::Lint => lint::lint(options)?,
+        Analysis::Lint => return lint::lint(options),
     };
     Stdout::print(text.as_bytes())?;
     Ok(status)
@@ -112,10 +112,6 @@ fn compare(matcher: &Matcher) -> Result<(String, Status), Failure> {
     }
     Ok((
         text,
-        if comparison.relation == Relation::Equal {
-            Status::Success
-        } else {
-            Status::Negative
-        },
+        Status::success_if(comparison.relation == Relation::Equal),
     ))
 }

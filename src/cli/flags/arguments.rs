@@ -10,8 +10,9 @@ use clap::{Arg, Command};
 
 use super::abbreviations::claimant;
 
-/// Spells every value as `--flag=value`, which clap reads in only one way.
-pub fn normalize(command: &Command, arguments: Vec<OsString>) -> Vec<OsString> {
+/// Spells every value as `--flag=value`, which clap reads in only one way. With `is_posix`, the flags of
+/// grep mode end at the first operand.
+pub fn normalize(command: &Command, arguments: Vec<OsString>, is_posix: bool) -> Vec<OsString> {
     let mut normal = Vec::with_capacity(arguments.len());
     let mut arguments = arguments.into_iter();
     normal.extend(arguments.next());
@@ -26,12 +27,16 @@ pub fn normalize(command: &Command, arguments: Vec<OsString>) -> Vec<OsString> {
                 let len = flag.iter().take_while(|&&byte| byte != b'=').count();
                 let (name, value) = flag.split_at(len);
                 let name = claimant(name, is_grep).map_or(name, str::as_bytes);
-                is_grep |= name == b"grep";
+                is_grep |= matches!(name, b"gre" | b"grep");
                 normal.push(OsString::from_vec([b"--", name, value].concat()));
                 value.is_empty() && long_flag(command, name).is_some_and(needs_value)
             }
             [b'-', cluster @ ..] if !cluster.is_empty() => {
                 split_cluster(command, cluster, &mut normal)
+            }
+            _ if is_grep && is_posix => {
+                normal.extend(["--".into(), argument]);
+                break;
             }
             _ => {
                 normal.push(argument);
@@ -45,6 +50,14 @@ pub fn normalize(command: &Command, arguments: Vec<OsString>) -> Vec<OsString> {
     }
     normal.extend(arguments);
     normal
+}
+
+/// The flags among normalized arguments.
+pub fn flags_in(normal: &[OsString]) -> impl Iterator<Item = &[u8]> + Clone {
+    let arguments = normal.iter().skip(1).map(|it| it.as_bytes());
+    arguments
+        .take_while(|it| *it != b"--")
+        .filter(|it| it.starts_with(b"-"))
 }
 
 /// Appends each flag of a cluster on its own, and says whether the last still lacks its value.
@@ -122,6 +135,7 @@ mod tests {
             let normal = super::normalize(
                 &Flags::command(),
                 typed.split(' ').map(Into::into).collect(),
+                false,
             );
             assert_eq!(normal[1..].join(" ".as_ref()), expected);
         }

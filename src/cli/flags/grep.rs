@@ -3,6 +3,8 @@
 use std::ffi::OsString;
 use std::path::Path;
 
+use super::arguments::flags_in;
+
 /// The flags that the program's name stands for.
 pub fn implied_by_name(program: &OsString) -> &'static [&'static str] {
     match Path::new(program)
@@ -24,7 +26,8 @@ pub fn has_rival_syntaxes(arguments: &[OsString]) -> bool {
         &["-G", "--basic-regexp"],
         &["-P", "--perl-regexp"],
     ];
-    let flags = || arguments.iter().skip(1).take_while(|flag| *flag != "--");
-    let is_named = |names: &&[&str]| flags().any(|flag| names.iter().any(|name| flag == name));
+    let is_named = |names: &&[&str]| {
+        flags_in(arguments).any(|flag| names.iter().any(|name| flag == name.as_bytes()))
+    };
     SYNTAXES.into_iter().filter(is_named).count() > 1
 }

@@ -1,7 +1,7 @@
-//! The flags as they were typed, in small groups by task.
+//! The flags as they were typed, in small groups by task. `resolve` turns them into options.
 //!
-//! These structs also produce the help, the manual page and the completions. Only `resolve`
-//! reads them.
+//! These structs also produce the help, the manual page and the completions. The first word of a
+//! group's heading is its topic for `--help=TOPIC`, so those words must differ.
 
 mod abbreviations;
 mod arguments;
@@ -13,12 +13,13 @@ mod output;
 pub mod parsing;
 mod patterns;
 mod sequence;
+mod tips;
 mod values;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{ArgAction, Args, Parser};
+use clap::{ArgAction, Args, Command, CommandFactory, Parser};
 
 pub use files::{BinaryFiles, DirectoryAction, FileFlags, ReadingFlags};
 pub use given::Given;
@@ -36,8 +37,7 @@ use crate::input::is_locale_utf8;
     name = "fyke",
     version,
     override_usage = help::USAGE,
-    help_template = help::TEMPLATE,
-    after_help = help::EXAMPLES,
+    after_help = [help::EXAMPLES, help::EXIT_STATUS].join("\n\n"),
     args_override_self = true,
     infer_long_args = true,
     disable_help_flag = true,
@@ -53,23 +53,23 @@ pub struct Flags {
     pub patterns: PatternFlags,
     #[command(flatten, next_help_heading = "Matching")]
     pub matching: MatchingFlags,
-    #[command(flatten, next_help_heading = "Instead of lines")]
+    #[command(flatten, next_help_heading = "Summaries instead of lines")]
     pub summary: SummaryFlags,
     #[command(flatten, next_help_heading = "Printing lines")]
     pub lines: LineFlags,
-    #[command(flatten, next_help_heading = "Line prefixes")]
+    #[command(flatten, next_help_heading = "Prefixes of lines")]
     pub prefix: PrefixFlags,
     #[command(flatten, next_help_heading = "Context")]
     pub context: ContextFlags,
-    #[command(flatten, next_help_heading = "Choosing files")]
+    #[command(flatten, next_help_heading = "Files to search")]
     pub files: FileFlags,
-    #[command(flatten, next_help_heading = "Reading input")]
+    #[command(flatten, next_help_heading = "Input and its formats")]
     pub reading: ReadingFlags,
     #[command(flatten, next_help_heading = "Live streams")]
     pub live: LiveFlags,
     #[command(flatten, next_help_heading = "Sequences and approximate matches")]
     pub sequence: SequenceFlags,
-    #[command(flatten, next_help_heading = "Looking at patterns")]
+    #[command(flatten, next_help_heading = "Analysis of patterns")]
     pub analysis: AnalysisFlags,
     #[command(flatten, next_help_heading = "General")]
     pub general: GeneralFlags,
@@ -81,6 +81,15 @@ pub struct Flags {
     /// Whether grep is asked for two syntaxes.
     #[arg(skip)]
     pub has_rival_syntaxes: bool,
+
+    /// About a flag that may not mean what its user thinks.
+    #[arg(skip)]
+    pub hint: Option<&'static str>,
+}
+
+/// All flags, as clap describes them.
+pub fn declared() -> Command {
+    Flags::command()
 }
 
 #[derive(Debug, Default, Args)]
@@ -107,9 +116,9 @@ pub struct GeneralFlags {
     #[arg(long, value_name = "KIND")]
     pub generate: Option<help::Generated>,
 
-    /// Print this help
-    #[arg(long, action = ArgAction::Help)]
-    help: (),
+    /// Print a summary that names the topics, or the flags of TOPIC, or with all every flag
+    #[arg(long, value_name = "TOPIC", num_args = 0..=1, require_equals = true)]
+    help: Option<String>,
 
     /// Print the version
     #[arg(short = 'V', long, action = ArgAction::Version)]
@@ -153,6 +162,19 @@ impl Flags {
         paths.iter().map(PathBuf::from).collect()
     }
 
+    /// The files of patterns, names and globs. No output may be one of them.
+    pub fn lists(&self) -> impl Iterator<Item = PathBuf> {
+        let (patterns, sequence) = (&self.patterns, &self.sequence);
+        let lists = [
+            &patterns.file,
+            &patterns.rules,
+            &self.files.exclude_from,
+            &sequence.ids,
+            &sequence.amplicons,
+        ];
+        lists.into_iter().flatten().cloned()
+    }
+
     /// Whether there is neither a pattern nor a file of them.
     pub fn lacks_patterns(&self) -> bool {
         self.operands.is_empty() && self.takes_pattern_operand()
@@ -169,8 +191,6 @@ impl Flags {
 
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
-
     use super::*;
 
     #[test]

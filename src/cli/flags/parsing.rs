@@ -12,7 +12,25 @@ use clap::{
 };
 
 use super::given::Given;
-use super::{Flags, arguments, grep};
+use super::{Flags, arguments, grep, tips};
+
+/// Why a command line starts no run.
+pub enum NoRun {
+    /// With the topic, if one is named.
+    Help(Option<String>),
+    /// These two with the text to print.
+    Version(String),
+    Misuse(String),
+}
+
+impl From<clap::Error> for NoRun {
+    fn from(error: clap::Error) -> Self {
+        match error.use_stderr() {
+            true => Self::Misuse(tips::reworded(error)),
+            false => Self::Version(error.to_string()),
+        }
+    }
+}
 
 type Update = fn(&mut Flags, &mut ArgMatches) -> Result<(), clap::Error>;
 
@@ -52,14 +70,14 @@ fn declare<T: Args>(_field: fn(&Flags) -> &T, command: Command) -> Command {
 }
 
 /// Parses a command line, the program's name included.
-pub fn parse(mut arguments: Vec<OsString>) -> Result<Flags, clap::Error> {
+pub fn parse(mut arguments: Vec<OsString>) -> Result<Flags, NoRun> {
     if let Some(implied) = arguments.first().map(grep::implied_by_name) {
         arguments.splice(1..1, implied.iter().map(OsString::from));
     }
     parse_short(&arguments).map_or_else(|| parse_any(arguments), Ok)
 }
 
-fn parse_any(arguments: Vec<OsString>) -> Result<Flags, clap::Error> {
+fn parse_any(arguments: Vec<OsString>) -> Result<Flags, NoRun> {
     parse_with(
         Flags::command(),
         &[Flags::update_from_arg_matches_mut],
@@ -106,14 +124,20 @@ fn parse_with(
     command: Command,
     updates: &[Update],
     arguments: Vec<OsString>,
-) -> Result<Flags, clap::Error> {
+) -> Result<Flags, NoRun> {
     // Freeing clap's tables takes a few percent of a small search, and the process ends anyway.
     let mut command = ManuallyDrop::new(command.mut_args(without_default));
-    let arguments = arguments::normalize(&command, arguments);
+    let is_posix = std::env::var_os("POSIXLY_CORRECT").is_some();
+    let arguments = arguments::normalize(&command, arguments, is_posix);
+    if let Some(help) = help_among(&arguments) {
+        return Err(help);
+    }
+    let hint = arguments::flags_in(&arguments).find_map(tips::about_abbreviation);
     let has_rival_syntaxes = grep::has_rival_syntaxes(&arguments);
     let mut matches = ManuallyDrop::new(command.try_get_matches_from_mut(arguments)?);
     let mut flags = Flags {
         given: Given::new(&command, &matches),
+        hint,
         ..Flags::default()
     };
     (updates.iter()).try_for_each(|update| update(&mut flags, &mut matches))?;
@@ -122,6 +146,18 @@ fn parse_with(
         flags.take_greps_defaults();
     }
     Ok(flags)
+}
+
+/// `--help` holds whatever else is wrong with the line. In grep mode it lists all flags, since scripts
+/// search its text to learn what their grep can do.
+fn help_among(normal: &[OsString]) -> Option<NoRun> {
+    let mut flags = arguments::flags_in(normal);
+    let is_grep = flags.clone().any(|flag| flag == b"--grep");
+    flags.find_map(|flag| match flag.strip_prefix(b"--help")? {
+        [] => Some(NoRun::Help(is_grep.then(|| "all".into()))),
+        [b'=', topic @ ..] => Some(NoRun::Help(Some(String::from_utf8_lossy(topic).into()))),
+        _ => None,
+    })
 }
 
 /// Has a switch that is not given leave no trace. For clap to store `false` for each, and to look

@@ -2,6 +2,7 @@
 
 mod combinations;
 mod lines;
+pub mod outputs;
 mod patterns;
 mod run;
 mod sequences;

@@ -1,7 +1,5 @@
 //! Resolves the flags that supply patterns and say what they mean.
 
-use std::path::PathBuf;
-
 use crate::cli::compile::MatcherOptions;
 use crate::cli::flags::{Flags, MatchingFlags, PatternFlags};
 use crate::cli::pattern_hints::PatternHints;
@@ -72,6 +70,7 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
     let (reading, mut builder) = (&flags.reading, MatcherBuilder::new());
     builder
         .syntax(flags.patterns.syntax())
+        .as_grep(flags.general.grep)
         .ignore_case(ignore_case)
         .smart_case(smart_case)
         .whole_word(word_regexp)
@@ -90,7 +89,7 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         patterns: pattern_options(flags),
         builder,
         load: load.clone(),
-        save: save.clone().map(|path| (path, files_read(flags))),
+        save: save.clone(),
         smart_case,
         crlf: !reading.binary,
         null_data: reading.null_data,
@@ -98,17 +97,6 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         is_timed: flags.general.stats,
         threads: flags.general.threads(),
     }
-}
-
-fn files_read(flags: &Flags) -> Vec<PathBuf> {
-    let patterns = &flags.patterns;
-    [
-        &flags.paths()[..],
-        &patterns.file,
-        &patterns.rules,
-        &flags.files.exclude_from,
-    ]
-    .concat()
 }
 
 /// The errors that are allowed, if a flag says so.

@@ -71,6 +71,7 @@ pub fn resolve(flags: &Flags) -> Result<SequenceMode, Failure> {
         },
         format,
         route: route(flags),
+        lists: flags.lists().collect(),
     })
 }
 

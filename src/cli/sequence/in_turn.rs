@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use crate::cli::messages::{Failure, Status};
+use crate::cli::overwrite::InputGuard;
 use crate::cli::run::Run;
 use crate::cli::terminal::Terminal;
-use crate::input::{self, FileId, Input, Origin};
+use crate::input::{self, Input, Origin};
 use crate::report::sequence::HitFormat;
 use crate::scan::hints;
 use crate::scan::outcome::Outcome;
@@ -36,14 +37,10 @@ pub struct InputGroups {
 }
 
 impl InputGroups {
-    /// The identities of the inputs, which must not be written to.
-    pub fn guard(&self) -> InputGuard {
-        InputGuard(
-            self.paths
-                .iter()
-                .filter_map(|path| FileId::of_operand(path))
-                .collect(),
-        )
+    /// Guards these inputs and the run's `lists`.
+    pub fn guard(&self, lists: Vec<PathBuf>) -> Result<InputGuard, Failure> {
+        let guard = InputGuard::new(self.paths.iter().cloned().chain(lists));
+        guard.check_stdout().map(|()| guard)
     }
 
     pub fn search(
@@ -119,20 +116,4 @@ fn open(run: &Run, paths: &[PathBuf]) -> Option<(Vec<SequenceInput<'static>>, Ve
         ))
     };
     paths.iter().map(open_one).collect()
-}
-
-/// Keeps outputs from destroying inputs.
-pub struct InputGuard(Vec<FileId>);
-
-impl InputGuard {
-    pub fn check(&self, output: &Path) -> Result<(), Failure> {
-        let id = FileId::of_operand(output).filter(|_| output != Path::new("-"));
-        match id.is_some_and(|id| self.0.contains(&id)) {
-            true => Err(Failure::new(format!(
-                "{}: an input cannot be an output too",
-                output.display()
-            ))),
-            false => Ok(()),
-        }
-    }
 }

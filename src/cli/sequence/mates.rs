@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::in_turn::{InputGuard, RecordFiles};
+use super::in_turn::RecordFiles;
 use crate::cli::messages::Failure;
-use crate::input::FileId;
+use crate::cli::overwrite::{InputGuard, check_apart, refusal};
 use crate::report::stdout::Stdout;
 use crate::scan::search::Name;
 use crate::sequence::scan::selection::Destination;
@@ -66,26 +66,26 @@ struct MateFile {
 impl MateFile {
     /// Creates a file for each mate, unless that would destroy an input.
     fn create_both(paths: [&Path; 2], guard: &InputGuard) -> Result<Vec<MateFile>, Failure> {
-        let identity = |path: &Path| FileId::of_operand(path).filter(|_| path != Path::new("-"));
-        let is_same = |a: &Path, b: &Path| identity(a).is_some() && identity(a) == identity(b);
-        let refuse = |path: &Path, cause| Err(Failure::new(format!("{}: {cause}", path.display())));
+        const SHARED: &str = "each mate needs an output of its own";
         for path in paths {
             guard.check(path)?;
             if path
                 .extension()
                 .is_some_and(|end| end == "zst" || end == "xz" || end == "bz2")
             {
-                return refuse(path, "an output can only be compressed as .gz");
+                return Err(refusal(path, "an output can only be compressed as .gz"));
             }
         }
+        if paths == [Path::new("-"); 2] {
+            return Err(refusal(paths[1], SHARED));
+        }
+        check_apart(paths[1], paths[0], SHARED)?;
         let outputs = paths
             .into_iter()
             .map(MateFile::create)
             .collect::<Result<_, _>>()?;
-        if paths[0] == paths[1] && paths[0] == Path::new("-") || is_same(paths[0], paths[1]) {
-            return refuse(paths[1], "each mate needs an output of its own");
-        }
-        Ok(outputs)
+        // Two names of a new file can only be compared once it exists.
+        check_apart(paths[1], paths[0], SHARED).map(|()| outputs)
     }
 
     fn create(path: &Path) -> Result<MateFile, Failure> {

@@ -31,6 +31,8 @@ pub struct SequenceMode {
     pub options: SequenceOptions,
     pub format: HitFormat,
     pub route: RecordRoute,
+    /// The files that are read beside the inputs.
+    pub lists: Vec<PathBuf>,
 }
 
 /// How inputs are read, and where results go.
@@ -63,11 +65,18 @@ impl SequenceMode {
         };
         let status = match self.route {
             RecordRoute::Stdout => run.search(&search),
-            RecordRoute::Mates(inputs, outputs) => {
-                inputs.search(&run, &search, &mut MateFiles::new(outputs, inputs.guard()))
-            }
+            RecordRoute::Mates(inputs, outputs) => inputs.search(
+                &run,
+                &search,
+                &mut MateFiles::new(outputs, inputs.guard(self.lists)?),
+            ),
             RecordRoute::Split(inputs, folder) => {
-                let mut files = SplitFiles::new(folder, &search.names, inputs.size, inputs.guard());
+                let mut files = SplitFiles::new(
+                    folder,
+                    &search.names,
+                    inputs.size,
+                    inputs.guard(self.lists)?,
+                );
                 inputs.search(&run, &search, &mut files)
             }
         }?;

@@ -6,9 +6,12 @@ use crate::cli::messages::Failure;
 use crate::cli::patterns::{PatternOptions, PatternSource};
 use crate::engine::approximate::RefusedPattern;
 use crate::engine::strings::{Strings, StringsBuilder};
+use crate::input::list::List;
 use crate::sequence::motif_names::MotifNames;
 use crate::sequence::motifs::MotifOptions;
+use crate::sequence::syntax::alphabet::Letters;
 use crate::sequence::syntax::{ListKind, ListedMotif, list};
+use crate::syntax::size;
 
 /// The motifs of a run, and where each came from.
 pub struct MotifList<'f> {
@@ -55,6 +58,7 @@ impl<'f> MotifList<'f> {
                     None
                 }
                 PatternSource::List(path, file) => {
+                    refuse_huge_lines(path, file, &letters)?;
                     // Checking alone is many times as fast as the lossy reading.
                     let text = str::from_utf8(file.text())
                         .map_or_else(|_| String::from_utf8_lossy(file.text()), Into::into);
@@ -141,4 +145,26 @@ impl<'f> MotifList<'f> {
         });
         Failure::new(format!("{place}{name}{}", error.message))
     }
+}
+
+/// Telling a table from a list tries the cells of a line as motifs, which takes long for a huge one.
+fn refuse_huge_lines(path: &Path, file: &List, letters: &Letters) -> Result<(), Failure> {
+    /// Room for a name and further cells beside a plain sequence, which may be longer than a regex.
+    const OTHER_BYTES: usize = 1000;
+    let check = |text: &[u8]| size::check_length(text, size::PARSED_BYTE);
+    if check(file.text()).is_ok() {
+        return Ok(());
+    }
+    for (number, line) in (1..).zip(file.lines()) {
+        let mut others = line.iter().filter(|&&byte| letters.plain_class(byte) == 0);
+        if let Err(cause) = check(line)
+            && others.nth(OTHER_BYTES).is_some()
+        {
+            return Err(Failure::new(format!(
+                "{}:{number}: {cause}",
+                path.display()
+            )));
+        }
+    }
+    Ok(())
 }

@@ -8,8 +8,9 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
-use super::in_turn::{InputGuard, RecordFiles};
+use super::in_turn::RecordFiles;
 use crate::cli::messages::Failure;
+use crate::cli::overwrite::{InputGuard, check_apart_from_stdout};
 use crate::scan::search::Name;
 use crate::sequence::motif_names::{MotifNames, UNASSIGNED};
 use crate::sequence::scan::selection::Destination;
@@ -61,13 +62,12 @@ impl SplitFiles {
         }
     }
 
-    fn path(&self, Destination { side, bin }: Destination) -> PathBuf {
+    fn path(&self, Destination { side, bin }: Destination, extension: &str) -> PathBuf {
         let mate = if self.mates.len() == 1 {
             ""
         } else {
             ["_1", "_2"][side]
         };
-        let extension = self.mates[side].extension.unwrap_or_default();
         self.folder
             .join(format!("{}{mate}.{extension}", self.stems[bin]))
     }
@@ -75,12 +75,22 @@ impl SplitFiles {
     /// Creates all files of one mate, so that none is left over from an earlier run.
     fn create(&mut self, side: usize, extension: &'static str) -> Result<(), Failure> {
         self.mates[side].extension = Some(extension);
-        let mut paths = (0..self.stems.len()).map(|bin| self.path(Destination { side, bin }));
-        paths.clone().try_for_each(|path| self.guard.check(&path))?;
-        paths.try_for_each(|path| match File::create(&path) {
-            Ok(_) => Ok(()),
-            Err(error) => Err(Failure::in_file(path.display(), &error)),
-        })
+        let paths = |side| {
+            Vec::from_iter(
+                (0..self.stems.len()).map(|bin| self.path(Destination { side, bin }, extension)),
+            )
+        };
+        // Those of the other mate too, so that a refusal comes before anything is replaced.
+        for path in (side..self.mates.len()).flat_map(paths) {
+            self.guard.check(&path)?;
+            check_apart_from_stdout(&path)?;
+        }
+        paths(side)
+            .iter()
+            .try_for_each(|path| match File::create(path) {
+                Ok(_) => Ok(()),
+                Err(error) => Err(Failure::in_file(path.display(), &error)),
+            })
     }
 
     /// `first` is the first byte of the first record of an input.
@@ -121,7 +131,8 @@ impl SplitFiles {
             return Ok(());
         }
         self.buffered -= bytes.len();
-        let path = self.path(destination);
+        let extension = self.mates[destination.side].extension;
+        let path = self.path(destination, extension.unwrap_or_default());
         let written = File::options()
             .append(true)
             .open(&path)

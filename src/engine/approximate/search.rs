@@ -11,6 +11,7 @@ use super::prefilter::{PieceCandidates, PiecePrefilter};
 use super::text::Characters;
 use super::tolerance::RefusedPattern;
 use crate::kernel::sequence::seeds::Packing;
+use crate::syntax::{Excerpt, size};
 
 /// Lines are searched about this many bytes at a time, so that a character outside ASCII slows
 /// only its own neighbourhood.
@@ -46,8 +47,9 @@ impl ApproximateKeywords {
         let compile = |(pattern, text)| {
             let refuse = |cause| RefusedPattern {
                 pattern,
-                message: format!("{cause}\n    {}", String::from_utf8_lossy(text)),
+                message: format!("{cause}\n{}", Excerpt::start_of(text)),
             };
+            size::check_length(text, size::PLAIN_LETTER).map_err(refuse)?;
             Keyword::new(text, &options).map_err(refuse)
         };
         let keywords = keywords

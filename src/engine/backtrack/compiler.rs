@@ -1,5 +1,7 @@
 //! Compiles a term to [`Code`].
 
+use std::cell::OnceCell;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -57,6 +59,7 @@ pub fn compile(
         classes: Vec::new(),
         class_ids: FxHashMap::default(),
         slots: group_slots as Slot,
+        group_bodies: OnceCell::new(),
         direction: Forward,
         join: Join {
             is_enclosed: false,
@@ -138,9 +141,15 @@ struct Compiler<'a> {
     /// The calls whose targets have yet to be filled in.
     calls: Vec<(Address, GroupId, Direction)>,
     tested_groups: Vec<GroupId>,
+    group_bodies: OnceCell<FxHashMap<GroupId, &'a Term>>,
 }
 
 impl<'a> Compiler<'a> {
+    fn group(&self, group: GroupId) -> Option<&'a Term> {
+        let bodies = (self.group_bodies).get_or_init(|| self.parsed.term.group_bodies());
+        bodies.get(&group).copied()
+    }
+
     fn whole(&mut self) {
         let bounds = self.parsed.bounds;
         self.instructions.extend(bounds.map(Instruction::Look));
@@ -448,10 +457,7 @@ impl<'a> Compiler<'a> {
             .map(|child| self.fixed_len(child, references));
         let of_group = |group| {
             self.fixed_len(
-                self.parsed
-                    .term
-                    .group(group)
-                    .filter(|_| references < MOST_REFERENCES)?,
+                self.group(group).filter(|_| references < MOST_REFERENCES)?,
                 references + 1,
             )
         };
@@ -483,12 +489,7 @@ impl<'a> Compiler<'a> {
                 .or_insert_with(|| {
                     let start = self.here();
                     self.direction = direction;
-                    self.term(
-                        self.parsed
-                            .term
-                            .group(group)
-                            .unwrap_or(const { &Term::NOTHING }),
-                    );
+                    self.term(self.group(group).unwrap_or(const { &Term::NOTHING }));
                     self.add(Instruction::Return);
                     start
                 });

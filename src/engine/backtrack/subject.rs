@@ -163,7 +163,7 @@ pub fn len_of_copy(
     case: CaseFolding,
     backwards: bool,
 ) -> Option<usize> {
-    if case != CaseFolding::Any {
+    if matches!(case, CaseFolding::Exact | CaseFolding::AnyAscii) {
         let start = if backwards {
             text.len().checked_sub(wanted.len())?
         } else {
@@ -187,7 +187,12 @@ pub fn len_of_copy(
             _ => (None, rest.first()?),
         };
         let len = character.map_or(1, char::len_utf8).min(rest.len());
-        Some((character.map(fold_char).ok_or(*byte), done + len))
+        Some((
+            character
+                .map(|it| fold_char(it, case == CaseFolding::AsGrep))
+                .ok_or(*byte),
+            done + len,
+        ))
     };
     let (mut compared, mut len) = (0, 0);
     while let Some((letter, done)) = next(wanted, compared) {

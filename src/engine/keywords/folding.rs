@@ -12,6 +12,8 @@ pub enum Folding {
     None,
     Ascii,
     Unicode,
+    /// As `Unicode`, by the rule of GNU grep.
+    Grep,
 }
 
 impl Folding {
@@ -19,8 +21,14 @@ impl Folding {
         match (options.ignore_case, options.unicode) {
             (false, _) => Folding::None,
             (true, false) => Folding::Ascii,
+            (true, true) if options.folds_as_grep => Folding::Grep,
             (true, true) => Folding::Unicode,
         }
+    }
+
+    #[inline]
+    pub fn is_unicode(self) -> bool {
+        matches!(self, Folding::Unicode | Folding::Grep)
     }
 
     /// Whether folding plainly changes nothing in `bytes`.
@@ -41,13 +49,13 @@ impl Folding {
             keyword.len() >= back
                 && utf8::decode(&keyword[keyword.len() - back..]) == Decoded::Incomplete
         };
-        self != Folding::Unicode
+        !self.is_unicode()
             || !(keyword.first().copied().is_some_and(utf8::is_continuation) || (1..4).any(is_cut))
     }
 
     /// How many times shorter text can become: the Kelvin sign folds to `k`.
     pub fn most_shrinking(self) -> usize {
-        if self == Folding::Unicode { 3 } else { 1 }
+        if self.is_unicode() { 3 } else { 1 }
     }
 
     /// Appends `text` folded. After each character whose length changes, `shifted` gets the offset
@@ -62,7 +70,7 @@ impl Folding {
         if self == Folding::Ascii || text.is_ascii() {
             return;
         }
-        let resized = fold_in_place(text, &mut folded[base..]);
+        let resized = fold_in_place(text, &mut folded[base..], self == Folding::Grep);
         let Some(&(first, ..)) = resized.first() else {
             return;
         };
@@ -79,8 +87,8 @@ impl Folding {
 
 /// Folds the characters beyond ASCII that keep their length. Returns the others: where each is, its
 /// length, and what it folds to.
-fn fold_in_place(text: &[u8], copy: &mut [u8]) -> Vec<(usize, usize, char)> {
-    let pairs = two_byte_folds();
+fn fold_in_place(text: &[u8], copy: &mut [u8], as_grep: bool) -> Vec<(usize, usize, char)> {
+    let pairs = two_byte_folds(as_grep);
     let mut resized = Vec::new();
     for (index, chunk) in text.chunks(64).enumerate() {
         // One mask for 64 bytes, since a branch for each would be mispredicted at every space.
@@ -99,7 +107,7 @@ fn fold_in_place(text: &[u8], copy: &mut [u8]) -> Vec<(usize, usize, char)> {
             {
                 copy[at..at + 2].copy_from_slice(&pair);
             } else if let Decoded::Char(character) = utf8::decode(&text[at..]) {
-                let (replacement, len) = (fold_char(character), character.len_utf8());
+                let (replacement, len) = (fold_char(character, as_grep), character.len_utf8());
                 if replacement.len_utf8() != len {
                     resized.push((at, len, replacement));
                 } else if replacement != character {
@@ -112,12 +120,12 @@ fn fold_in_place(text: &[u8], copy: &mut [u8]) -> Vec<(usize, usize, char)> {
 }
 
 /// For each character that UTF-8 spells in two bytes, the two that it folds to, or zeros.
-fn two_byte_folds() -> &'static [[u8; 2]; 0x800] {
-    static PAIRS: OnceLock<[[u8; 2]; 0x800]> = OnceLock::new();
-    PAIRS.get_or_init(|| {
+fn two_byte_folds(as_grep: bool) -> &'static [[u8; 2]; 0x800] {
+    static PAIRS: [OnceLock<[[u8; 2]; 0x800]>; 2] = [const { OnceLock::new() }; 2];
+    PAIRS[usize::from(as_grep)].get_or_init(|| {
         std::array::from_fn(|code| {
             let folded = char::from_u32(code as u32)
-                .map(fold_char)
+                .map(|character| fold_char(character, as_grep))
                 .unwrap_or_default();
             folded
                 .encode_utf8(&mut [0; 4])

@@ -1,6 +1,5 @@
 //! Tells whether the end of a text is the start of a keyword. Hashes cannot, so it searches the sorted keywords.
 
-use super::folding::Folding;
 use super::index::Entry;
 use super::set::{Bounds, KeywordSet};
 use crate::engine::haystack::unfinished_len;
@@ -20,7 +19,7 @@ impl PrefixSearch {
     pub fn first_open(&mut self, set: &KeywordSet, text: &[u8], from: usize) -> usize {
         let unfinished = unfinished_len(
             text,
-            set.folding == Folding::Unicode || set.bounds == Bounds::Word { unicode: true },
+            set.folding.is_unicode() || set.bounds == Bounds::Word { unicode: true },
             matches!(set.bounds, Bounds::Line { crlf: true, .. }),
         );
         let end = from.max(text.len() - unfinished);
@@ -37,7 +36,7 @@ impl PrefixSearch {
             let passed = self.shifts.partition_point(|it| it.0 <= start - from);
             let (at, folded_at) = self.shifts[passed - 1];
             let rest = self.folded.get(folded_at + start - from - at..);
-            let is_inside = set.folding == Folding::Unicode && is_continuation(text[start]);
+            let is_inside = set.folding.is_unicode() && is_continuation(text[start]);
             !is_inside && rest.is_some_and(|rest| can_be_completed(set, rest))
         };
         (from..end).filter(is_allowed).find(is_open).unwrap_or(end)

@@ -171,7 +171,7 @@ impl KeywordScan {
     fn load(&mut self, set: &KeywordSet, text: &[u8], from: usize) {
         // Folding needs whole characters.
         let around = |at| {
-            (set.folding == Folding::Unicode && at < text.len())
+            (set.folding.is_unicode() && at < text.len())
                 .then(|| utf8::char_around(text, at))
                 .flatten()
         };

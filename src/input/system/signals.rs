@@ -55,6 +55,37 @@ pub fn die_if_caught() {
     }
 }
 
+/// While it lives, the signals that would end the process wait. It covers only the calling thread.
+pub struct Deferred(libc::sigset_t);
+
+impl Deferred {
+    pub fn new() -> Self {
+        // SAFETY: all zeros is a valid `sigset_t`, and the calls write only to these two.
+        unsafe {
+            let (mut set, mut before) = (mem::zeroed(), mem::zeroed());
+            libc::sigemptyset(&raw mut set);
+            for signal in [
+                libc::SIGINT,
+                libc::SIGTERM,
+                libc::SIGHUP,
+                libc::SIGQUIT,
+                libc::SIGXFSZ,
+            ] {
+                libc::sigaddset(&raw mut set, signal);
+            }
+            libc::pthread_sigmask(libc::SIG_BLOCK, &raw const set, &raw mut before);
+            Self(before)
+        }
+    }
+}
+
+impl Drop for Deferred {
+    fn drop(&mut self) {
+        // SAFETY: the call only reads the mask that `new` was given.
+        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &raw const self.0, ptr::null_mut()) };
+    }
+}
+
 fn caught() -> Option<c_int> {
     Some(CAUGHT.load(SeqCst)).filter(|&signal| signal != 0)
 }

@@ -12,7 +12,7 @@ use super::error::Error;
 use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
 use crate::matcher::api::Matcher;
-use crate::syntax::{NESTING_LIMIT, Options, Overrides};
+use crate::syntax::{NESTING_LIMIT, Options, Overrides, size};
 
 /// Each field but the first is described at the builders' method of the same name.
 #[derive(Clone, Debug)]
@@ -70,6 +70,13 @@ impl Config {
                 self.line_terminator.escape_ascii()
             )));
         }
+        let options = Options {
+            unicode: self.unicode,
+            ignore_case: self.case_insensitive,
+            ..Options::default()
+        };
+        size::check_pattern(pattern.as_bytes(), &options)
+            .map_err(|_| Error::CompiledTooBig(self.size_limit.min(Config::SIZE_LIMIT)))?;
         let ast = ast::parse::ParserBuilder::new()
             // The inline flags can add a level.
             .nest_limit(self.nest_limit.min(NESTING_LIMIT - 1))

@@ -31,7 +31,12 @@ pub fn build_tag() -> String {
     )
 }
 
-const FOLDINGS: [Folding; 3] = [Folding::None, Folding::Ascii, Folding::Unicode];
+const FOLDINGS: [Folding; 4] = [
+    Folding::None,
+    Folding::Ascii,
+    Folding::Unicode,
+    Folding::Grep,
+];
 
 pub fn write(out: &mut Writer<impl Write>, plan: &Plan) -> io::Result<()> {
     let reading_bits = |reading: Reading| u32::from(reading.bytes) | u32::from(reading.crlf) << 1;

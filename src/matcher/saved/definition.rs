@@ -30,7 +30,7 @@ pub const SYNTAXES: [Syntax; 5] = [
 const PROPERTIES: [Option<bool>; 3] = [None, Some(false), Some(true)];
 
 /// The options that are saved as bits, from the lowest up.
-fn switches(options: &mut Options) -> [&mut bool; 13] {
+fn switches(options: &mut Options) -> [&mut bool; 15] {
     // Without `..`, so that a new option does not compile until it is saved.
     let Options {
         ignore_case,
@@ -46,6 +46,8 @@ fn switches(options: &mut Options) -> [&mut bool; 13] {
         reads_bytes,
         ignores_final_line_feed,
         splits_characters,
+        folds_as_grep,
+        ascii_digits,
         // A pattern set has turned this into `ignore_case`.
         smart_case: _,
         // `write` saves these as numbers.
@@ -69,6 +71,8 @@ fn switches(options: &mut Options) -> [&mut bool; 13] {
         reads_bytes,
         ignores_final_line_feed,
         splits_characters,
+        folds_as_grep,
+        ascii_digits,
     ]
 }
 

@@ -61,6 +61,13 @@ fn replace_file(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::
     replace().inspect_err(|_| drop(fs::remove_file(&draft)))
 }
 
+/// Whether the file at `path` starts as a saved matcher does.
+#[cfg(feature = "cli")]
+pub fn is_saved_matcher(path: &Path) -> bool {
+    let mut magic = [0; 8];
+    File::open(path).is_ok_and(|mut file| file.read_exact(&mut magic).is_ok() && magic == MAGIC)
+}
+
 /// The plan is to be run on so many `threads`.
 pub fn load(path: &Path, threads: usize) -> Result<Plan, Error> {
     let file = File::open(path).map_err(|error| Error::io(path, error))?;

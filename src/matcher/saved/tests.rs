@@ -147,6 +147,8 @@ fn every_option_survives_and_shows_in_the_fingerprint() {
             properties: random.bool().then(|| random.bool()),
             ignores_final_line_feed: random.bool(),
             splits_characters: random.bool(),
+            folds_as_grep: random.bool(),
+            ascii_digits: random.bool(),
             backtrack_limit: 1 << (40 * random.u8(..2)),
             memory_limit: random.bool().then_some(1 << 30),
             expected_input: random.bool().then_some(1 << 40),

@@ -9,7 +9,7 @@ use crate::automata::nfa::PatternId;
 use crate::automata::subset::Goal;
 use crate::engine::backtrack::BacktrackRule;
 use crate::engine::dfa::{DfaGroup, DfaStream, Fallback, SharedDfa, StreamFallback, block_len};
-use crate::engine::keywords::{Bounds, Folding, KeywordSet, KeywordStream};
+use crate::engine::keywords::{Bounds, KeywordSet, KeywordStream};
 use crate::engine::patterns::PatternSet;
 use crate::engine::rules::{RuleStream, StreamRules};
 use crate::engine::stream::PartStream;
@@ -189,7 +189,7 @@ impl StreamPlan {
                 )
             }
             Part::Keywords(set) => (
-                set.folding == Folding::Unicode || set.bounds == Bounds::Word { unicode: true },
+                set.folding.is_unicode() || set.bounds == Bounds::Word { unicode: true },
                 matches!(set.bounds, Bounds::Line { crlf: true, .. }),
                 set.reach() + 1,
                 1,

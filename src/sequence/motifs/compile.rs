@@ -13,6 +13,7 @@ use super::words::WordList;
 use crate::engine::approximate::{RefusedPattern, Tolerance};
 use crate::sequence::syntax::alphabet::Letters;
 use crate::sequence::syntax::{self, Motif, Spelling};
+use crate::syntax::{Excerpt, size};
 
 /// The most words that a motif with alternatives is spelled out as, and the most letters in them.
 const MAX_SPELLINGS: usize = 1024;
@@ -130,7 +131,8 @@ struct MotifsBuilder {
 
 impl MotifsBuilder {
     fn add(&mut self, pattern: u32, text: &str) -> Result<(), String> {
-        let refuse = |cause: String| format!("{cause}\n    {text}");
+        let refuse = |cause: String| format!("{cause}\n{}", Excerpt::start_of(text.as_bytes()));
+        size::check_length(text.as_bytes(), size::PLAIN_LETTER).map_err(refuse)?;
         if let Some(word) = syntax::parse_word(text, self.options.notation, &self.letters)
             && self.options.pam.is_none()
         {

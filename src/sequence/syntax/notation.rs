@@ -4,6 +4,7 @@ use super::alphabet::Letters;
 use super::motif::Motif;
 use super::text::{MotifError, MotifText};
 use super::{primer, prosite, regex};
+use crate::syntax::size;
 
 /// The most letters that counted repeats may expand to.
 const MAX_EXPANDED: usize = 1_000_000;
@@ -44,6 +45,8 @@ pub fn parse_word<'a>(
 
 /// Parses one motif. What is none as it stands may be a primer as people write it.
 pub fn parse(pattern: &str, notation: Notation, letters: &Letters) -> Result<Motif, MotifError> {
+    size::check_length(pattern.as_bytes(), size::PARSED_BYTE)
+        .map_err(|cause| MotifText { pattern, letters }.error(cause, 0))?;
     parse_as_written(pattern, notation, letters).or_else(|error| match notation {
         Notation::Prosite => Err(error),
         _ => parse_as_written(&primer::respell(pattern, letters), notation, letters),

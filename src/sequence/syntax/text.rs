@@ -3,30 +3,27 @@
 use std::fmt;
 
 use super::alphabet::{LetterSet, Letters};
+use crate::syntax::Excerpt;
 
 /// Why a motif was refused.
 #[derive(Debug, PartialEq, Eq)]
 pub struct MotifError {
     pub cause: String,
-    pattern: String,
-    /// A byte offset in `pattern`.
-    place: usize,
+    excerpt: Excerpt,
 }
 
 impl MotifError {
     fn new(cause: impl Into<String>, pattern: &str, place: usize) -> MotifError {
         MotifError {
             cause: cause.into(),
-            pattern: pattern.to_owned(),
-            place,
+            excerpt: Excerpt::new(pattern.as_bytes(), place..place),
         }
     }
 }
 
 impl fmt::Display for MotifError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let indent = " ".repeat(self.pattern[..self.place].chars().count());
-        write!(f, "{}\n    {}\n    {indent}^", self.cause, self.pattern)
+        write!(f, "{}\n{}", self.cause, self.excerpt)
     }
 }
 

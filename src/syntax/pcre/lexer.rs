@@ -30,6 +30,8 @@ pub struct InlineFlags {
     /// Whether `\w` and its like reach beyond ASCII, and whether `[:alpha:]` and its like do.
     pub unicode_escapes: bool,
     pub unicode_names: bool,
+    /// `\d` is `[0-9]` whatever those say.
+    pub ascii_digits: bool,
     /// The regex crate's `R`.
     pub crlf: bool,
 }
@@ -63,6 +65,7 @@ impl<'p> Lexer<'p> {
             unicode: options.reads_characters(),
             unicode_escapes: options.unicode && options.properties != Some(false),
             unicode_names: options.unicode && options.properties == Some(true),
+            ascii_digits: options.ascii_digits,
             crlf: false,
         };
         Lexer {

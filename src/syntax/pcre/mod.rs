@@ -14,3 +14,4 @@ mod sets;
 
 pub use lexer::Flavor;
 pub use parser::{Rejection, parse};
+pub use sets::class_set;

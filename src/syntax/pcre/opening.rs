@@ -160,7 +160,7 @@ fn test<'p>(lexer: &mut Lexer<'p>, start: usize) -> Result<Test<'p>, SyntaxError
 
 /// What follows `(?`, as in `(?i-s:`.
 fn flags<'p>(lexer: &mut Lexer<'p>, start: usize) -> Result<Opening<'p>, SyntaxError> {
-    let (mut flags, mut on) = (lexer.flags, true);
+    let (mut flags, mut on, mut is_more) = (lexer.flags, true, lexer.flavor == Flavor::Rust);
     if lexer.eat("^") {
         (flags.ignore_case, flags.multi_line, flags.no_auto_capture) = (false, false, false);
         (flags.dot_all, flags.extended, flags.extended_more) = (false, false, false);
@@ -179,7 +179,8 @@ fn flags<'p>(lexer: &mut Lexer<'p>, start: usize) -> Result<Opening<'p>, SyntaxE
             Some('J') => {}
             Some('U') => flags.ungreedy = on,
             Some('x') => {
-                let is_more = lexer.eat("x") || lexer.flavor == Flavor::Rust;
+                // A further `x` does not undo an `xx` in the same group.
+                is_more |= lexer.eat("x");
                 (flags.extended, flags.extended_more) = (on, on && is_more);
             }
             Some('u') => {

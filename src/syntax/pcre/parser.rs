@@ -226,10 +226,8 @@ impl<'p> Parser<'p> {
         self.opened += 1;
         let (lexer, group) = (&mut self.lexer, self.opened);
         lexer.spelled.groups.count = lexer.spelled.groups.count.max(group);
-        if let Some(name) =
-            name.filter(|name| lexer.spelled.groups.named(name).all(|it| it != group))
-        {
-            lexer.spelled.groups.names.push((name.into(), group));
+        if let Some(name) = name {
+            lexer.spelled.groups.give_name(name, group);
         }
         group
     }
@@ -301,6 +299,7 @@ impl<'p> Parser<'p> {
         let case = match (self.lexer.flags.ignore_case, self.lexer.flags.unicode) {
             (false, _) => CaseFolding::Exact,
             (true, false) => CaseFolding::AnyAscii,
+            (true, true) if self.lexer.options.folds_as_grep => CaseFolding::AsGrep,
             (true, true) => CaseFolding::Any,
         };
         Ok(Term::Reference(self.resolve(name, start, 1)?, case))

@@ -54,7 +54,7 @@ pub fn class(set: CharSet, flags: InlineFlags) -> Class {
 }
 
 /// The set that the regex crate reads a class as.
-fn written(text: &str) -> Option<CharSet> {
+pub fn class_set(text: &str) -> Option<CharSet> {
     match regex_syntax::parse(text).ok()?.into_kind() {
         HirKind::Class(hir::Class::Unicode(set)) => Some(set),
         // A class of one member becomes a literal, and one of none a class of bytes.
@@ -81,8 +81,8 @@ pub fn of_escape(letter: char, flags: InlineFlags) -> Option<CharSet> {
     let index = SETS
         .iter()
         .position(|set| set.0 == letter.to_ascii_lowercase())?;
-    let width = usize::from(flags.unicode_escapes);
-    let set = PARSED[index][width].get_or_init(|| written(SETS[index].1[width]));
+    let width = usize::from(flags.unicode_escapes && !(flags.ascii_digits && SETS[index].0 == 'd'));
+    let set = PARSED[index][width].get_or_init(|| class_set(SETS[index].1[width]));
     Some(negated(set.clone()?, letter.is_ascii_uppercase()))
 }
 
@@ -93,7 +93,7 @@ pub fn of_name(name: &str, flags: InlineFlags) -> Option<CharSet> {
         _ => name,
     };
     regex_syntax::ast::ClassAsciiKind::from_name(name)?;
-    written(&match name {
+    class_set(&match name {
         _ if !flags.unicode_names => format!("[[:{name}:]]"),
         "alnum" => r"[\pL\pN]".into(),
         "alpha" => r"\pL".into(),
@@ -113,7 +113,16 @@ pub fn of_name(name: &str, flags: InlineFlags) -> Option<CharSet> {
 
 /// The set of `\p{name}`, and whether only the regex crate knows that name.
 pub fn of_property(name: &str, flags: InlineFlags) -> Option<(CharSet, bool)> {
-    let own = match &*name.to_ascii_lowercase() {
+    // PCRE ignores these marks in a name.
+    let plain = name.to_ascii_lowercase().replace([' ', '\t', '-', '_'], "");
+    let script = match plain.split_once([':', '=']) {
+        Some(("sc" | "script" | "scx" | "scriptextensions", script)) => script,
+        _ => &plain,
+    };
+    let own = match &*plain {
+        _ if matches!(script, "unknown" | "zzzz") => r"[\p{Cn}\p{Co}]",
+        // UTF-8 has no surrogates.
+        "cs" => r"[^\s\S]",
         "lu" | "ll" | "lt" if flags.ignore_case => r"\p{LC}",
         "l&" => r"\p{LC}",
         "xan" => r"[\pL\pN]",
@@ -124,15 +133,15 @@ pub fn of_property(name: &str, flags: InlineFlags) -> Option<(CharSet, bool)> {
         "ascii" => "[[:ascii:]]",
         _ => {
             let is_long_category =
-                name.len() > 2 && written(&format!(r"\p{{gc={name}}}")).is_some();
+                name.len() > 2 && class_set(&format!(r"\p{{gc={name}}}")).is_some();
             // A script's name covers the characters that it shares with others.
-            let script = written(&format!(r"[\p{{sc={name}}}\p{{scx={name}}}]"));
-            let set = script.or_else(|| written(&format!(r"\p{{{name}}}")))?;
+            let script = class_set(&format!(r"[\p{{sc={name}}}\p{{scx={name}}}]"));
+            let set = script.or_else(|| class_set(&format!(r"\p{{{name}}}")))?;
             return Some((
                 set,
                 is_long_category || name.contains("!=") || name.starts_with("gc"),
             ));
         }
     };
-    Some((written(own)?, false))
+    Some((class_set(own)?, false))
 }

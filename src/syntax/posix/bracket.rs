@@ -1,7 +1,11 @@
 //! Bracket expressions, in which a backslash is an ordinary character.
 
+use regex_syntax::hir::{self, Hir};
+
 use super::cursor::{CharOrByte, Cursor};
 use crate::syntax::error::SyntaxError;
+use crate::syntax::fold::add_cases;
+use crate::syntax::pcre::class_set;
 
 /// Each class in the C locale, and what a UTF-8 locale makes of it.
 const CLASSES: [(&str, &str, &str); 12] = [
@@ -46,7 +50,11 @@ enum Element {
 }
 
 /// Translates the expression whose `[` is at `start` and has been read.
-pub(super) fn translate(cursor: &mut Cursor<'_>, start: usize) -> Result<String, SyntaxError> {
+pub(super) fn translate(
+    cursor: &mut Cursor<'_>,
+    start: usize,
+    folds_as_grep: bool,
+) -> Result<String, SyntaxError> {
     let negated = cursor.eat("^");
     let first = cursor.at;
     let mut members = String::new();
@@ -61,7 +69,13 @@ pub(super) fn translate(cursor: &mut Cursor<'_>, start: usize) -> Result<String,
         only_singles &= !is_range && !matches!(cursor.pattern[item..cursor.at], [b'[', _, ..]);
         let (low, high) = match (low, high) {
             (Element::Class(class), None) => {
-                members.push_str(class);
+                // Under `-i`, grep takes these two for any letter, even one that has no case.
+                let is_cased = matches!(
+                    &cursor.pattern[item..cursor.at],
+                    b"[:lower:]" | b"[:upper:]"
+                );
+                let letters = named_class(b"alpha", true).filter(|_| is_cased && folds_as_grep);
+                members.push_str(letters.unwrap_or(class));
                 continue;
             }
             (Element::Single(unit) | Element::Equivalent(unit), None) => (unit, unit),
@@ -99,15 +113,28 @@ pub(super) fn translate(cursor: &mut Cursor<'_>, start: usize) -> Result<String,
             "a named class needs two pairs of brackets, as in [[:space:]]",
         );
     }
+    let class = || match folds_as_grep {
+        true => in_greps_cases(&members, negated),
+        false => format!("[{}{members}]", if negated { "^" } else { "" }),
+    };
     Ok(
         match (negated, members.is_empty(), stray_bytes.is_empty()) {
             (true, true, _) => ".".to_owned(),
-            (true, false, _) => format!("[^{members}]"),
-            (false, _, true) => format!("[{members}]"),
+            (true, false, _) | (false, _, true) => class(),
             (false, true, false) => format!("(?-u:[{stray_bytes}])"),
-            (false, false, false) => format!("(?:[{members}]|(?-u:[{stray_bytes}]))"),
+            (false, false, false) => format!("(?:{}|(?-u:[{stray_bytes}]))", class()),
         },
     )
+}
+
+/// The class of `members` with grep's other cases written out, in a group that the parser does not fold.
+pub(super) fn in_greps_cases(members: &str, negated: bool) -> String {
+    let mut set = class_set(&format!("[{members}]")).expect("the members are escaped");
+    add_cases(&mut set, true);
+    if negated {
+        set.negate();
+    }
+    format!("(?-i:{})", Hir::class(hir::Class::Unicode(set)))
 }
 
 fn push_member(class: &mut String, unit: CharOrByte) {

@@ -9,7 +9,14 @@ use super::Dialect::{Basic, Extended};
 use super::*;
 
 fn compile(pattern: &[u8], dialect: Dialect, unicode: bool) -> Result<Regex, SyntaxError> {
-    let regex = translate(pattern, dialect, unicode)?;
+    let regex = translate(
+        pattern,
+        dialect,
+        &Options {
+            unicode,
+            ..Options::default()
+        },
+    )?;
     Ok(RegexBuilder::new(&regex)
         .unicode(unicode)
         .build()
@@ -77,7 +84,7 @@ fn errors_mark_the_place_in_the_original() {
         (Extended, r"[:space:]", 0..9, "[[:space:]]"),
     ];
     for (dialect, pattern, span, words) in cases {
-        let error = translate(pattern.as_bytes(), dialect, true).unwrap_err();
+        let error = translate(pattern.as_bytes(), dialect, &Options::default()).unwrap_err();
         assert_eq!(error.span, span, "{pattern}");
         assert!(
             error.message.contains(words),

@@ -62,6 +62,19 @@ pub(super) fn looks_like_csv(line: &[u8]) -> bool {
     })
 }
 
+/// Whether `lines` seem to be CSV: the first starts with a name, or the first few have as many cells each.
+pub(super) fn have_columns<'t>(lines: impl Iterator<Item = &'t [u8]>) -> bool {
+    let lines = Vec::from_iter(lines.take(5));
+    let are_even = |&delimiter: &u8| {
+        let count = |line: &&[u8]| memchr::memchr_iter(delimiter, line).count();
+        count(&lines[0]) > 0 && lines.iter().all(|line| count(line) == count(&lines[0]))
+    };
+    // A regex has commas in its counts and classes.
+    let is_plain = |line: &&[u8]| memchr::memchr2(b'{', b'[', line).is_none();
+    lines.first().is_some_and(|first| looks_like_csv(first))
+        || lines.len() > 1 && lines.iter().all(is_plain) && b",;".iter().any(are_even)
+}
+
 /// Whether `line` came along when the text was copied from Markdown.
 pub(super) fn is_code_fence(line: &[u8]) -> bool {
     line.strip_prefix(b"```")

@@ -85,6 +85,9 @@ impl Doubts {
     }
 }
 
+pub(super) const COLUMNS: &str = "the whole line is one pattern, though it seems to have columns; \
+    --rules reads a table whose header has the columns name and pattern";
+
 pub(super) const QUOTED: &str = "the quotes are part of the pattern; a spreadsheet's quotes are \
     removed only by --rules, below a header with the columns name and pattern";
 

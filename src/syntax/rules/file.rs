@@ -1,13 +1,15 @@
 //! A whole rule file: a table if it has a header, and otherwise a rule on each line.
 
-use super::cells::{DELIMITERS, is_code_fence, looks_like_csv, looks_like_header};
-use super::doubt::{Doubt, Doubts};
+use super::cells::{DELIMITERS, have_columns, is_code_fence, looks_like_csv, looks_like_header};
+use super::doubt::{COLUMNS, Doubt, Doubts};
 use super::line::{is_rule, parse_line};
 use super::rule::{Rule, RuleError};
 use super::table::Header;
 
 /// Titles and an export's details take a few lines. Further down, a rule may be called `name`.
 const MOST_LINES_ABOVE_HEADER: usize = 20;
+/// Up to here, such a rule earns a hint.
+const MOST_LINES_ABOVE_LATE_HEADER: usize = 1_000;
 
 /// What a rule file holds.
 #[derive(Debug)]
@@ -93,7 +95,16 @@ fn read_lines<'t>(
         [(line, _), ..] if all(|text| looks_like_csv(text) && !text.contains(&b'\t')) => {
             doubts.raise(line, "this looks like a row of CSV, but is read as one pattern; put a header with the columns name and pattern above it");
         }
+        [(line, text), ..]
+            if !text.contains(&b'\t') && have_columns(lines.iter().map(|it| it.1)) =>
+        {
+            doubts.raise_faint(line, COLUMNS);
+        }
         _ => {}
+    }
+    let mut searched = lines.iter().take(MOST_LINES_ABOVE_LATE_HEADER);
+    if let Some(&(line, _)) = searched.find(|&&(line, text)| Header::parse(line, text).is_some()) {
+        doubts.raise(line, "this looks like a header, but too many lines lie above it, so it is read as a rule; start those lines with #");
     }
     let has_empty_columns = default_syntax
         && all(|text| text.ends_with(b"\t") && without_end_tabs(text).contains(&b'\t'));

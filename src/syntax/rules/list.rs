@@ -2,8 +2,8 @@
 
 use memchr::{memchr, memchr_iter, memrchr};
 
-use super::cells::{looks_like_csv, looks_like_header};
-use super::doubt::{Doubt, Doubts, may_be_hidden};
+use super::cells::{have_columns, looks_like_header};
+use super::doubt::{COLUMNS, Doubt, Doubts, may_be_hidden};
 
 /// Bytes that are cleared at a time: a few vectors, and a few lines to look at if they are not.
 const BLOCK: usize = 64;
@@ -77,9 +77,6 @@ fn check_line(number: usize, line: &[u8], doubts: &mut Doubts) {
     }
 }
 
-const COLUMNS: &str = "the whole line is one pattern, though it seems to have columns; --rules \
-    reads a table whose header has the columns name and pattern";
-
 fn check_columns(text: &[u8], doubts: &mut Doubts) {
     let lines = text
         .split(|&byte| byte == b'\n')
@@ -91,7 +88,7 @@ fn check_columns(text: &[u8], doubts: &mut Doubts) {
         doubts.raise(1, "this looks like a header, but is read as a pattern; --rules reads a table whose header has the columns name and pattern");
     } else if is_long && (all_end_in(b',') || all_end_in(b';')) {
         doubts.raise(1, "every line ends in a separator, which must match too");
-    } else if looks_like_csv(first) {
+    } else if have_columns(lines) {
         doubts.raise_faint(1, COLUMNS);
     }
 }
