@@ -11,7 +11,7 @@ use crate::engine::cost;
 use crate::engine::dfa::{DfaGroup, SharedDfa};
 use crate::engine::keywords::KeywordSet;
 use crate::engine::patterns::PatternSet;
-use crate::engine::prefilter::{Factor, Finder, Frequencies, Prefilter};
+use crate::engine::prefilter::{Finder, Frequencies, Prefilter, RequiredLiterals};
 use crate::engine::rules::RuleSet;
 use crate::matcher::Matcher;
 use crate::plan::{Plan, explodes};
@@ -264,15 +264,16 @@ impl Explanation {
         }
         let mut frequencies = Frequencies::default();
         (0..50).for_each(|_| frequencies.sample(PROSE.as_bytes()));
-        let is_rare = |factor: &Factor| factor.rate * (cost::CANDIDATE as f64) < 1.0;
-        let factor = Factor::of_any(machine.hirs.iter().map(|(_, hir)| hir), &frequencies);
+        let is_rare = |factor: &RequiredLiterals| factor.rate * (cost::CANDIDATE as f64) < 1.0;
+        let factor =
+            RequiredLiterals::of_any(machine.hirs.iter().map(|(_, hir)| hir), &frequencies);
         let had_factor = factor.is_some();
         let Some(finder) = factor
             .filter(is_rare)
             .and_then(|factor| Finder::new(factor, &frequencies, patterns.tuning.simd))
         else {
             let lacks_factor = |hir| {
-                !Factor::of_any([hir], &frequencies)
+                !RequiredLiterals::of_any([hir], &frequencies)
                     .as_ref()
                     .is_some_and(is_rare)
             };
@@ -287,7 +288,7 @@ impl Explanation {
             };
             return ("none", reason.into());
         };
-        let strings = &finder.factor().strings;
+        let strings = &finder.required().strings;
         let mut shown: Vec<String> = strings
             .iter()
             .take(4)
@@ -299,7 +300,7 @@ impl Explanation {
         } else {
             "vector probes"
         };
-        let unless = if finder.factor().escapes[0].is_empty() {
+        let unless = if finder.required().escapes[0].is_empty() {
             ""
         } else {
             ", or a character beyond ASCII in its place"

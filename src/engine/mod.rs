@@ -4,6 +4,7 @@
 pub mod approximate;
 pub mod backtrack;
 pub mod bitstream;
+pub mod bounds;
 pub mod cost;
 pub mod dfa;
 pub mod give_up;
@@ -11,9 +12,9 @@ pub mod haystack;
 pub mod hirs;
 mod interface;
 pub mod keywords;
+pub mod literals;
 pub mod patterns;
 pub mod prefilter;
-pub mod reach;
 pub mod rules;
 pub mod segment;
 pub mod stream;

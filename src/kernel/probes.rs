@@ -14,7 +14,8 @@ use super::{Marks, prefetch};
 use crate::automata::ByteSet;
 
 /// The numbers of probes that the kernel is compiled for.
-pub const PROBE_COUNTS: [usize; 7] = [1, 2, 3, 4, 6, 8, 12];
+pub const PROBE_COUNTS: [usize; 7] = [1, 2, 3, 4, 6, 8, MAX_PROBES];
+pub const MAX_PROBES: usize = 12;
 /// The most probes that the comparing kernel is compiled for; a literal rarely needs more.
 const MOST_COMPARED: usize = 4;
 /// Every offset is below this.

@@ -5,14 +5,16 @@ use std::sync::Arc;
 use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::{Direction, Nfa};
 use crate::automata::subset::Goal;
-use crate::engine::reach::Reach;
+use crate::engine::bounds::ByteBounds;
 use crate::syntax::fold::fold_char;
 use crate::syntax::{CharKind, Class, Hir, Reading};
 
 /// Whether a few letters start a match that then stays open to the end of the line, as in `ab.*c`.
 pub fn lingers(hir: &Hir) -> bool {
     let is_open_ended = |item: &Hir| match item {
-        Hir::Repeat(repeat) => repeat.max.is_none() && Reach::of(&repeat.body).bytes.len() > 128,
+        Hir::Repeat(repeat) => {
+            repeat.max.is_none() && ByteBounds::of(&repeat.body).bytes.len() > 128
+        }
         _ => false,
     };
     let items = hir.items();

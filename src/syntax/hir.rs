@@ -121,30 +121,6 @@ impl Hir {
         }
     }
 
-    /// The fewest classes that a match passes.
-    pub fn shortest_match(&self) -> u64 {
-        let children = self.children().iter().map(Hir::shortest_match);
-        match self {
-            Hir::Class(_) => 1,
-            Hir::Look(_) | Hir::CharLook(_) | Hir::Concat(_) => {
-                children.fold(0, u64::saturating_add)
-            }
-            Hir::Repeat(repeat) => children.fold(repeat.min.into(), u64::saturating_mul),
-            Hir::Alternate(_) => children.min().unwrap_or(u64::MAX),
-        }
-    }
-
-    /// The most classes that a match passes, if there is a bound.
-    pub fn longest_match(&self) -> Option<u64> {
-        let mut children = self.children().iter().map(Hir::longest_match);
-        match self {
-            Hir::Class(_) => Some(1),
-            Hir::Repeat(repeat) => children.next()??.checked_mul(repeat.max?.into()),
-            Hir::Alternate(_) => children.try_fold(0, |most, len| Some(len?.max(most))),
-            _ => children.try_fold(0, |sum, len| len?.checked_add(sum)),
-        }
-    }
-
     /// The only string that it matches, if that is plain to see and not empty.
     pub fn literal(&self) -> Option<Vec<u8>> {
         let mut bytes = Vec::new();

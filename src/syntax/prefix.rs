@@ -1,6 +1,7 @@
 //! What a search of text in pieces must know of a pattern: how its matches begin, and how far back it reads.
 
 use super::hir::Hir;
+use super::length::Length;
 use super::options::Options;
 use super::parse::ParsedTerm;
 use super::term::Term;
@@ -83,12 +84,5 @@ pub fn bytes_behind(term: &Term) -> Option<usize> {
 
 /// The most characters that a term reads, with those of its look-around.
 fn most_chars(term: &Term) -> Option<usize> {
-    let mut children = term.children().iter().map(most_chars);
-    match term {
-        Term::Class(_) => Some(1),
-        Term::Reference(..) | Term::Call(_) => None,
-        Term::Repeat(repeat) => children.next()??.checked_mul(repeat.max? as usize),
-        Term::Alternate(_) => children.try_fold(0, |most, len| Some(len?.max(most))),
-        _ => children.try_fold(0, |sum, len| len?.checked_add(sum)),
-    }
+    Length::in_chars(term.items()).max()?.try_into().ok()
 }

@@ -118,8 +118,10 @@ impl Block<'_> {
             at: 0,
             walked: 0,
         };
-        let candidates =
-            confirmation.run(finder, shared.goal == Goal::Lines && finder.factor().exact)?;
+        let candidates = confirmation.run(
+            finder,
+            shared.goal == Goal::Lines && finder.required().exact,
+        )?;
         let walked = confirmation.walked;
         // A match costs about as much as a candidate whichever way it is found.
         let in_vain = candidates.saturating_sub(reader.hits().len() - reported);
@@ -171,7 +173,10 @@ impl<R: BlockReader> Confirmation<'_, R> {
                 continue;
             }
             self.walk(
-                finder.factor().lead.back_from(text, candidate.at, self.at),
+                finder
+                    .required()
+                    .lead
+                    .back_from(text, candidate.at, self.at),
                 candidate.at + 1,
             )?;
             self.settle()?;
@@ -179,7 +184,7 @@ impl<R: BlockReader> Confirmation<'_, R> {
         if !self.block.is_last {
             let tail = tail.max(self.at);
             self.walk(
-                finder.factor().lead.back_from(text, tail, self.at),
+                finder.required().lead.back_from(text, tail, self.at),
                 text.len(),
             )?;
         }

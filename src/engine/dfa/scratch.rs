@@ -11,11 +11,11 @@ use super::walker::Walker;
 use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::{Direction, PatternId};
 use crate::automata::subset::Goal;
+use crate::engine::bounds::ByteBounds;
 use crate::engine::cost;
 use crate::engine::haystack::{content, is_one_line, line_ending_at};
 use crate::engine::interface::{Match, Which};
 use crate::engine::patterns::PatternSet;
-use crate::engine::reach::Reach;
 use crate::engine::usage::Usage;
 
 /// In less text than this, a prefilter for the starts of matches does not make up for selecting lines.
@@ -310,7 +310,7 @@ impl DfaScratch {
         for hit in &self.hits {
             let starts = self.starts.get_or_insert_with(|| {
                 let hirs = self.group.hirs(&self.patterns);
-                let is_unbounded = |(_, hir): &(_, _)| Reach::of(hir).max_len == usize::MAX;
+                let is_unbounded = |(_, hir): &(_, _)| ByteBounds::of(hir).max_len == usize::MAX;
                 let unbounded = hirs.with_stack(|| hirs.iter().any(is_unbounded));
                 let nfa = self.group.nfa(&self.patterns, Direction::Backward);
                 Box::new(Anchored::new(

@@ -11,11 +11,11 @@ use super::group::DfaGroup;
 use super::short_dfa::{CacheFull, Run, ShortDfa};
 use crate::automata::nfa::Direction;
 use crate::automata::subset::Goal;
+use crate::engine::bounds::ByteBounds;
 use crate::engine::haystack::{content, line_end};
 use crate::engine::interface::Match;
 use crate::engine::patterns::PatternSet;
 use crate::engine::prefilter::ShortPrefilter;
-use crate::engine::reach::Reach;
 use crate::syntax::{CharKind, End};
 
 /// Larger DFAs are left to the engines, which have other ways to search.
@@ -53,7 +53,8 @@ impl ShortPlan {
             let [front, back] =
                 [End::Front, End::Back].map(|end| each().all(|hir| hir.is_anchored(end, is_edge)));
             let shortest = each().map(|hir| hir.shortest_match()).min();
-            let longest = (front && back).then(|| each().map(|hir| Reach::of(hir).max_len).max());
+            let longest =
+                (front && back).then(|| each().map(|hir| ByteBounds::of(hir).max_len).max());
             // Reading backwards does not tell which of several patterns is preferred.
             let anchor = front
                 .then_some(End::Front)

@@ -18,11 +18,11 @@ use crate::automata::alphabet::Alphabet;
 use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::Direction;
 use crate::automata::subset::Goal;
+use crate::engine::bounds::{ByteBounds, first_bytes};
 use crate::engine::cost;
 use crate::engine::interface::Match;
 use crate::engine::patterns::PatternSet;
 use crate::engine::prefilter::Prefilter;
-use crate::engine::reach::{Reach, first_bytes};
 use crate::engine::usage::Usage;
 use crate::kernel::bitstream::next_set_bit;
 use crate::syntax::{ByteSet, CharKind, End};
@@ -41,7 +41,7 @@ pub struct Spans {
     backward: Option<Box<LazyDfa>>,
     cache_bytes: usize,
     prefilter: Prefilter,
-    reach: Reach,
+    reach: ByteBounds,
     first: [bool; 256],
     nullable: bool,
     /// The fewest bytes in a match, and whether each starts at the text's start.
@@ -84,7 +84,9 @@ impl Spans {
         let (mut reach, mut first, nullable) = hirs.with_stack(|| {
             let each = || hirs.iter().map(|(_, hir)| hir);
             (
-                each().map(Reach::of).fold(Reach::default(), Reach::or),
+                each()
+                    .map(ByteBounds::of)
+                    .fold(ByteBounds::default(), ByteBounds::or),
                 each().map(first_bytes).fold(ByteSet::EMPTY, ByteSet::union),
                 each().any(|hir| hir.is_nullable()),
             )
@@ -112,7 +114,7 @@ impl Spans {
             Box::new(Anchored::new(nfa, Goal::Anchored, false, cache_bytes, simd))
         });
         if alphabet.reads_crlf() && reach.bytes.contains(b'\n') {
-            reach = reach.then(Reach {
+            reach = reach.then(ByteBounds {
                 bytes: ByteSet::single(b'\r'),
                 ..reach
             });
@@ -371,7 +373,7 @@ impl Spans {
                     return Some(start);
                 }
                 self.proposed =
-                    finder.factor().lead.back_from(text, candidate.at, at)..candidate.at + 1;
+                    finder.required().lead.back_from(text, candidate.at, at)..candidate.at + 1;
             }
             match first_in(at.max(self.proposed.start)..self.proposed.end) {
                 Some(start) => return Some(start),

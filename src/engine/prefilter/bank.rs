@@ -3,9 +3,9 @@
 //! The kernel has eight buckets, and a bucket with more than a few strings passes almost anything.
 //! A pass over text in the first-level cache is cheap, so many strings are spread over several.
 
-use super::factor::{Factor, MAX_LEN, fits};
 use super::frequencies::Frequencies;
 use super::placement::Placement;
+use super::required::{MAX_LEN, RequiredLiterals, fits};
 use crate::engine::cost;
 use crate::kernel::Marks;
 use crate::kernel::cpu::{Level, Simd};
@@ -32,7 +32,7 @@ pub struct Bank {
 
 impl Bank {
     /// No banks if the CPU has no vectors.
-    pub fn all_for(factor: &Factor, frequencies: &Frequencies, simd: Simd) -> Vec<Bank> {
+    pub fn all_for(factor: &RequiredLiterals, frequencies: &Frequencies, simd: Simd) -> Vec<Bank> {
         if simd.level() == Level::Portable || factor.strings.is_empty() {
             return Vec::new();
         }
@@ -60,7 +60,7 @@ impl Bank {
     }
 
     /// Whether the byte before a string is probed, which shifts all marks by one. An escape has no such byte.
-    pub fn looks_back(factor: &Factor) -> bool {
+    pub fn looks_back(factor: &RequiredLiterals) -> bool {
         factor.at_edge[0] && factor.escapes[0].is_empty()
     }
 

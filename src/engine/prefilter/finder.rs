@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::bank::Bank;
-use super::factor::{Factor, fits};
 use super::frequencies::Frequencies;
+use super::required::{RequiredLiterals, fits};
 use crate::kernel::Marks;
 use crate::kernel::cpu::Simd;
 use crate::kernel::literals::{Literals, MAX_LITERALS};
@@ -19,7 +19,7 @@ pub struct Candidate {
 }
 
 pub struct Finder {
-    factor: Factor,
+    factor: RequiredLiterals,
     /// Either these are used, or `literals` is.
     banks: Vec<Bank>,
     literals: Option<Literals>,
@@ -37,7 +37,7 @@ pub struct Finder {
 }
 
 impl Finder {
-    pub fn new(factor: Factor, frequencies: &Frequencies, simd: Simd) -> Option<Finder> {
+    pub fn new(factor: RequiredLiterals, frequencies: &Frequencies, simd: Simd) -> Option<Finder> {
         let banks = Bank::all_for(&factor, frequencies, simd);
         let literals = if banks.is_empty() {
             Some(Literals::new(&literal_prefixes(&factor)?)?)
@@ -58,7 +58,7 @@ impl Finder {
         })
     }
 
-    pub fn factor(&self) -> &Factor {
+    pub fn required(&self) -> &RequiredLiterals {
         &self.factor
     }
 
@@ -113,8 +113,9 @@ impl Finder {
         /// After so many true marks in a row, only one in so many is checked.
         const STREAK: usize = 64;
         const CHECKED: usize = 16;
-        let has_string =
-            |factor: &Factor, rest: &[u8]| factor.strings.iter().any(|string| fits(string, rest));
+        let has_string = |factor: &RequiredLiterals, rest: &[u8]| {
+            factor.strings.iter().any(|string| fits(string, rest))
+        };
         // No byte stands before the first line.
         if from < self.back && has_string(&self.factor, text) {
             return Some(Candidate {
@@ -176,7 +177,7 @@ impl Finder {
     }
 }
 
-fn match_len(factor: &Factor) -> Option<usize> {
+fn match_len(factor: &RequiredLiterals) -> Option<usize> {
     let [string] = &factor.strings[..] else {
         return None;
     };
@@ -189,7 +190,7 @@ fn match_len(factor: &Factor) -> Option<usize> {
 }
 
 /// Every way to spell the start of each string and of an escape, as far as that makes few literals.
-fn literal_prefixes(factor: &Factor) -> Option<Vec<Vec<u8>>> {
+fn literal_prefixes(factor: &RequiredLiterals) -> Option<Vec<Vec<u8>>> {
     let escapes = (!factor.escapes[0].is_empty()).then_some(&factor.escapes[..]);
     let strings = || factor.strings.iter().map(Vec::as_slice).chain(escapes);
     let most_spellings = MAX_LITERALS.checked_div(strings().count())?;

@@ -5,17 +5,17 @@
 //! new sample.
 
 mod bank;
-mod factor;
 mod finder;
 mod frequencies;
 mod placement;
+mod required;
 mod short;
 
 use std::sync::Arc;
 
-pub use factor::{Factor, MAX_LEN};
 pub use finder::Finder;
 pub use frequencies::Frequencies;
+pub use required::{MAX_LEN, RequiredLiterals};
 pub use short::ShortPrefilter;
 
 use crate::automata::alphabet::{Alphabet, SymbolEncoding};
@@ -117,7 +117,10 @@ impl Prefilter {
         }
         let frequencies = std::mem::take(&mut *self.sample);
         let hirs = self.hirs.iter().map(|(_, hir)| hir);
-        let Some(factor) = self.hirs.with_stack(|| Factor::of_any(hirs, &frequencies)) else {
+        let Some(factor) = self
+            .hirs
+            .with_stack(|| RequiredLiterals::of_any(hirs, &frequencies))
+        else {
             self.wait = usize::MAX;
             return;
         };

@@ -1,11 +1,11 @@
 //! Deals a factor's strings into the probe kernel's buckets, and ranks the offsets worth probing.
 
-use super::factor::MAX_LEN;
 use super::frequencies::Frequencies;
+use super::required::MAX_LEN;
+use crate::kernel::probes::MAX_PROBES;
 use crate::syntax::ByteSet;
 
 const BUCKETS: usize = 8;
-const MAX_PROBES: usize = 12;
 
 pub struct Placement {
     /// The indices of each bucket's strings.

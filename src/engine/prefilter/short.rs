@@ -3,10 +3,10 @@
 
 use std::ops::Range;
 
-use super::factor::Factor;
 use super::frequencies::Frequencies;
 use super::placement::Placement;
-use crate::engine::reach::{Reach, first_bytes};
+use super::required::RequiredLiterals;
+use crate::engine::bounds::{ByteBounds, first_bytes};
 use crate::kernel::cpu::Simd;
 use crate::kernel::short_text::{PROBES, ShortProbes};
 use crate::syntax::{ByteSet, Class, Hir};
@@ -17,7 +17,7 @@ pub struct ShortPrefilter {
     byte: Option<u8>,
     probes: Option<ShortProbes>,
     /// What can lie between the start of a match and its candidate.
-    lead: Reach,
+    lead: ByteBounds,
     /// How much of the sample it ruled out, in percent.
     pub selectivity: usize,
 }
@@ -47,9 +47,9 @@ impl ShortPrefilter {
                 .iter()
                 .fold(ByteSet::EMPTY, |all, hir| all.union(first_bytes(hir)));
             let probes = ShortProbes::new(simd, &[(0, first)], [ByteSet::EMPTY; 2]);
-            choices.push(choice(None, Some(probes), Reach::default()));
+            choices.push(choice(None, Some(probes), ByteBounds::default()));
         }
-        if let Some(factor) = Factor::of_any(hirs.iter().copied(), &frequencies) {
+        if let Some(factor) = RequiredLiterals::of_any(hirs.iter().copied(), &frequencies) {
             let best = best_probes(&factor, &frequencies);
             // The sample is small, so a single probe is not trusted.
             for count in best.len().clamp(1, 2)..=best.len() {
@@ -118,7 +118,7 @@ impl ShortPrefilter {
 }
 
 /// The rarest ASCII byte at the top of the HIR, and what can come before it.
-fn rarest_byte(hir: &Hir, frequencies: &Frequencies) -> Option<(u8, Reach)> {
+fn rarest_byte(hir: &Hir, frequencies: &Frequencies) -> Option<(u8, ByteBounds)> {
     let items = hir.items();
     let bytes = items
         .iter()
@@ -133,13 +133,13 @@ fn rarest_byte(hir: &Hir, frequencies: &Frequencies) -> Option<(u8, Reach)> {
     let (index, byte) = bytes.min_by(|one, other| chance(one.1).total_cmp(&chance(other.1)))?;
     let lead = items[..index]
         .iter()
-        .map(Reach::of)
-        .fold(Reach::default(), Reach::then);
+        .map(ByteBounds::of)
+        .fold(ByteBounds::default(), ByteBounds::then);
     Some((byte, lead))
 }
 
 /// The most telling offsets in a factor, each with the bytes that any of its strings has there.
-fn best_probes(factor: &Factor, frequencies: &Frequencies) -> Vec<(usize, ByteSet)> {
+fn best_probes(factor: &RequiredLiterals, frequencies: &Frequencies) -> Vec<(usize, ByteSet)> {
     let strings = || factor.strings.iter();
     let at = |offset| strings().fold(ByteSet::EMPTY, |all, string| all.union(string[offset]));
     let merged = Vec::from_iter((0..strings().map(Vec::len).min().unwrap_or(0)).map(at));

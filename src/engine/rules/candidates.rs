@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::extent::MatchExtent;
 use super::outline::Outline;
 use super::set::{AtomIndex, RuleId, RuleSet};
 use super::watch_list::WatchList;
+use crate::engine::bounds::MatchBounds;
 use crate::engine::haystack::{Haystack, line_end, line_ending_at};
 use crate::engine::tuning::Tuning;
 use crate::kernel::atoms::{AtomId, AtomScratch};
@@ -14,7 +14,7 @@ use crate::kernel::atoms::{AtomId, AtomScratch};
 const STRETCH: usize = 128;
 
 /// Which of an outline's extents the windows must cover.
-pub type ExtentOf = fn(&Outline) -> &MatchExtent;
+pub type ExtentOf = fn(&Outline) -> &MatchBounds;
 
 /// A set of atoms that may hold more than were put in.
 #[derive(Clone, Copy, Default)]
@@ -175,7 +175,7 @@ impl Candidates {
     }
 
     /// Makes the rule's windows cover all that a match can reach from the byte at `at`.
-    fn cover(&mut self, rule: RuleId, extent: &MatchExtent, text: &Haystack, at: usize) {
+    fn cover(&mut self, rule: RuleId, extent: &MatchBounds, text: &Haystack, at: usize) {
         let windows = &mut self.windows[rule as usize];
         if at < windows.covered {
             return;

@@ -6,12 +6,11 @@
 //! So a set costs at most what its rules do one at a time, and usually about what a few of them do.
 
 mod candidates;
-mod clauses;
 mod engine;
-mod extent;
 mod favourites;
 mod lines;
 mod outline;
+mod required;
 mod runner;
 mod set;
 mod short;
@@ -21,7 +20,6 @@ mod triggers;
 mod watch_list;
 
 pub use engine::RulesEngine;
-pub use extent::{Loops, MatchExtent};
 pub use outline::{Atom, Outline, RuleDraft, choose_atoms};
 pub use set::RuleSet;
 pub use stream::{RuleStream, StreamRules};

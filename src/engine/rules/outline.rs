@@ -3,9 +3,9 @@
 //! Each clause's strings are cut down to atoms. Of the windows of a string, the one that the fewest
 //! other strings share is taken: what many rules hold is boilerplate, and common in the text too.
 
-use super::clauses::{Clause, ODD_CASES, required};
-use super::extent::MatchExtent;
+use super::required::{Clause, ODD_CASES, required};
 use crate::automata::nfa::PatternId;
+use crate::engine::bounds::MatchBounds;
 use crate::engine::tuning::rules::RuleTuning;
 use crate::kernel::atoms::LONGEST_ATOM;
 use crate::kernel::hashing::word;
@@ -41,8 +41,8 @@ impl Atom {
 pub struct Outline {
     pub pattern: PatternId,
     /// Of whole matches, and of the shortest that end in the same places.
-    pub whole: MatchExtent,
-    pub ending: MatchExtent,
+    pub whole: MatchBounds,
+    pub ending: MatchBounds,
     /// Every match holds an atom of each.
     pub clauses: Vec<Vec<Atom>>,
 }
@@ -56,7 +56,7 @@ pub struct RuleDraft {
 impl RuleDraft {
     /// The pattern must suit bit streams.
     pub fn new(pattern: PatternId, parsed: Parsed, terminator: u8) -> RuleDraft {
-        let extent = |items: &[Hir]| MatchExtent::of(items, parsed.reading, terminator);
+        let extent = |items: &[Hir]| MatchBounds::of(items, parsed.reading, terminator);
         let whole = extent(parsed.hir.items());
         let trimmed = parsed.hir.trim(End::Front);
         let ending = extent(trimmed.items());

@@ -6,11 +6,11 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::extent::{Loops, MatchExtent};
 use super::outline::Outline;
 use super::stream::StreamRules;
 use crate::automata::nfa::Direction;
 use crate::engine::bitstream::{Program, is_suitable};
+use crate::engine::bounds::{Loops, MatchBounds};
 use crate::engine::dfa::DfaGroup;
 use crate::engine::patterns::PatternSet;
 use crate::kernel::atoms::{AtomId, AtomTable};
@@ -47,7 +47,7 @@ pub struct RuleSet {
     index: OnceLock<AtomIndex>,
     for_segments: OnceLock<Arc<StreamRules>>,
     /// For each kind of loops, an extent that covers all rules of the kind.
-    pub widest_whole: Vec<MatchExtent>,
+    pub widest_whole: Vec<MatchBounds>,
 }
 
 impl RuleSet {
@@ -201,13 +201,13 @@ impl RuleSet {
     }
 }
 
-fn widest<'e>(extents: impl Iterator<Item = &'e MatchExtent>) -> Vec<MatchExtent> {
+fn widest<'e>(extents: impl Iterator<Item = &'e MatchBounds>) -> Vec<MatchBounds> {
     let mut by_loops: BTreeMap<&Loops, (u32, u32)> = BTreeMap::new();
     for extent in extents {
         let (symbols, bytes) = by_loops.entry(&extent.loops).or_default();
         (*symbols, *bytes) = (extent.symbols.max(*symbols), extent.bytes.max(*bytes));
     }
-    let extent = |(loops, (symbols, bytes)): (&Loops, _)| MatchExtent {
+    let extent = |(loops, (symbols, bytes)): (&Loops, _)| MatchBounds {
         loops: loops.clone(),
         symbols,
         bytes,

@@ -6,10 +6,10 @@
 //! Wang et al., "Hyperscan: a fast multi-pattern regex matcher for modern CPUs" (NSDI 2019), divide
 //! patterns at literals in a similar way.
 
-use super::clauses::{Clause, required};
-use super::extent::MatchExtent;
 use super::outline::{Atom, Sharing};
+use super::required::{Clause, required};
 use crate::automata::nfa::PatternId;
+use crate::engine::bounds::MatchBounds;
 use crate::engine::tuning::Tuning;
 use crate::kernel::atoms::{AtomId, AtomTable};
 use crate::syntax::{CharKind, Hir, Reading};
@@ -48,7 +48,7 @@ impl Triggers {
     ) -> Triggers {
         let usable = |(_, hir): &(PatternId, Hir)| {
             let with_lead = |clause: Clause| {
-                let extent = MatchExtent::of(&hir.items()[..clause.items], reading, terminator);
+                let extent = MatchBounds::of(&hir.items()[..clause.items], reading, terminator);
                 let lead = match (extent.bound(), &hir.items()[0]) {
                     (Some(bytes), _) if bytes as usize <= history => Lead::Bytes(bytes),
                     _ if !extent.loops.within_line => return None,

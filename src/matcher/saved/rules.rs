@@ -3,7 +3,8 @@
 use std::io::{self, Read, Write};
 
 use super::wire::{Reader, Writer, damaged};
-use crate::engine::rules::{Atom, Loops, MatchExtent, Outline};
+use crate::engine::bounds::{Loops, MatchBounds};
+use crate::engine::rules::{Atom, Outline};
 use crate::syntax::ByteSet;
 
 pub fn write(out: &mut Writer<impl Write>, outline: &Outline) -> io::Result<()> {
@@ -49,8 +50,8 @@ pub fn read(input: &mut Reader<impl Read>) -> io::Result<Outline> {
     })
 }
 
-fn read_extent(input: &mut Reader<impl Read>) -> io::Result<MatchExtent> {
-    Ok(MatchExtent {
+fn read_extent(input: &mut Reader<impl Read>) -> io::Result<MatchBounds> {
+    Ok(MatchBounds {
         symbols: input.number()?,
         bytes: input.number()?,
         loops: Loops {

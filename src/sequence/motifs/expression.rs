@@ -5,9 +5,8 @@ use std::ops::{ControlFlow, Range};
 use super::class_slots::ClassSlots;
 use super::crossing::Crossing;
 use super::hit::{MotifHit, Strand};
-use super::openings;
+use super::literals::{self, RequiredLiteral};
 use super::options::MotifOptions;
-use super::required_run::RequiredRun;
 use super::view::StrandView;
 use crate::kernel::sequence::Slots;
 use crate::matcher::{Match, Matcher, MatcherBuilder, Searcher};
@@ -41,9 +40,9 @@ pub struct Expression {
     matcher: Matcher,
     /// Set if a hit may depend on letters at any distance from it.
     pub crossing: Option<Crossing>,
-    pub run: Option<RequiredRun>,
-    /// For a prefilter, if there is a `crossing` but no `run`.
-    pub openings: Vec<Vec<Slots>>,
+    pub required: Option<RequiredLiteral>,
+    /// For a prefilter, if there is a `crossing` but no `required`.
+    pub prefixes: Vec<Vec<Slots>>,
 }
 
 impl Expression {
@@ -71,11 +70,16 @@ impl Expression {
             HitRule::Disjoint | HitRule::Outermost if !motif.is_lazy() => (Strand::Plus, forward),
             _ => (strand, motif),
         };
-        let run = RequiredRun::find(forward, slots, &options.model());
+        let required = literals::required(forward, slots, &options.model());
         let mut builder = MatcherBuilder::new();
         builder.unicode(false).longest(!motif.is_lazy()).crlf(false);
         builder.expected_input(
-            options.expected_input / if run.is_some() { FILTERED_SHARE } else { 1 },
+            options.expected_input
+                / if required.is_some() {
+                    FILTERED_SHARE
+                } else {
+                    1
+                },
         );
         let matcher = builder
             .build([read.to_regex(options.alphabet)])
@@ -90,8 +94,8 @@ impl Expression {
             })?;
         let is_local = longest.is_some() && rule != HitRule::Disjoint;
         let crossing = (!is_local).then(|| Crossing::new(forward));
-        let openings = match (&crossing, &run) {
-            (Some(_), None) => openings::find(forward, slots, &options.model()),
+        let prefixes = match (&crossing, &required) {
+            (Some(_), None) => literals::prefixes(forward, slots, &options.model()),
             _ => Vec::new(),
         };
         Ok(Expression {
@@ -102,8 +106,8 @@ impl Expression {
             read_on,
             matcher,
             crossing,
-            run,
-            openings,
+            required,
+            prefixes,
         })
     }
 
@@ -148,7 +152,7 @@ impl Expression {
         let lap_from = |start: usize| &letters[start..start + length];
         match (self.rule, found.last().cloned()) {
             (HitRule::All, _) => found.retain(|range| range.len() <= length),
-            // The hit over the origin may not run into itself, and the others make way for it.
+            // The hit over the origin may not required into itself, and the others make way for it.
             (HitRule::Disjoint, Some(Range { start, end })) if end > length => {
                 found.clear();
                 self.for_each_match(searcher, lap_from(start), |range| {

@@ -13,14 +13,13 @@ mod expression;
 mod fixed;
 mod gapped;
 mod hit;
-mod openings;
+mod literals;
 mod options;
 mod overhang;
 mod pam;
 mod products;
 #[cfg(test)]
 pub mod reference;
-mod required_run;
 mod searcher;
 #[cfg(test)]
 mod tests;

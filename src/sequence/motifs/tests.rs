@@ -83,7 +83,7 @@ fn regexes_hit_where_brute_force_says() {
 }
 
 #[test]
-fn repeats_with_rare_openings_hit_where_brute_force_says() {
+fn repeats_with_rare_prefixes_hit_where_brute_force_says() {
     let (mut rng, mut hits) = (Rng::with_seed(8), 0);
     let patterns = [
         "(CA){5,}|(GA){5,}|(AT){5,}",

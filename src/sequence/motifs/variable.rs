@@ -1,9 +1,8 @@
 //! Motifs that cannot be spelled out as a few words.
 //!
 //! Each strand of each motif has a search of its own, since hits only keep clear of others of the
-//! same kind. Where a bounded motif holds a telling run of letters, the regex engine only sees the
-//! text around the places that the prefilter finds for that run. Failing that, the same goes for a motif
-//! whose matches all start with one of a few rare words.
+//! same kind. Where a bounded motif has a rare required literal, the regex engine only sees the windows
+//! around the prefilter's candidates. Failing that, the same goes for a motif with a few rare prefix literals.
 
 use super::crossing::Crossing;
 use super::expression::Expression;
@@ -16,7 +15,7 @@ use crate::matcher::Searcher;
 /// A search for expressions, or with mismatches for gapped motifs.
 pub struct Variable {
     expressions: Vec<Expression>,
-    /// Its probes are the run or the openings of each expression in turn.
+    /// Its probes are the required literal or the prefix literals of each expression in turn.
     prefilter: PiecePrefilter,
     gapped: Vec<Gapped>,
 }
@@ -35,7 +34,8 @@ impl Variable {
         model: PrefilterModel,
     ) -> Variable {
         let probes = Vec::from_iter(expressions.iter().flat_map(|expression| {
-            (expression.run.iter().map(|run| &run.classes)).chain(&expression.openings)
+            (expression.required.iter().map(|required| &required.classes))
+                .chain(&expression.prefixes)
         }));
         let prefilter = PiecePrefilter::new(model, probes.len(), &|probe| probes[probe].clone());
         Variable {
@@ -80,16 +80,16 @@ impl Variable {
             let mut search = |window| {
                 expression.search(searcher, text, window, &mut scratch.reverse_strand, hits)
             };
-            probes += usize::from(expression.run.is_some()) + expression.openings.len();
+            probes += usize::from(expression.required.is_some()) + expression.prefixes.len();
             let own;
             (own, candidates) = candidates
                 .split_at(candidates.partition_point(|next| (next.probe as usize) < probes));
-            match (&expression.run, &expression.crossing) {
-                (Some(run), _) => {
+            match (&expression.required, &expression.crossing) {
+                (Some(required), _) => {
                     let mut window = 0..0;
                     for next in own
                         .iter()
-                        .map(|next| next.window(run.before, run.after, text))
+                        .map(|next| next.window(required.before, required.after, text))
                     {
                         if next.start > window.end {
                             search(window.clone());
@@ -99,7 +99,7 @@ impl Variable {
                     }
                     search(window);
                 }
-                (None, Some(crossing)) if !expression.openings.is_empty() => {
+                (None, Some(crossing)) if !expression.prefixes.is_empty() => {
                     let mut starts = Vec::from_iter(own.iter().map(|next| next.window(0, 1, text)));
                     starts.sort_unstable_by_key(|start| start.start);
                     crossing.for_each_stretch(text, expression.alphabet.symbols(), &starts, search);

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::alphabet::{LetterSet, SequenceAlphabet, complement};
+use crate::syntax::{Length, Node, Shape};
 
 /// A regular expression over classes of symbols.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +22,22 @@ pub enum Motif {
         /// Whether it prefers fewer rounds.
         is_lazy: bool,
     },
+}
+
+impl Node for Motif {
+    type Class = LetterSet;
+
+    fn shape(&self) -> Shape<'_, Motif> {
+        match self {
+            Motif::Class(class) => Shape::Class(class),
+            Motif::MatchStart | Motif::End => Shape::Assertion,
+            Motif::Concat(parts) => Shape::Concat(parts),
+            Motif::Alternation(parts) => Shape::Alternate(parts),
+            Motif::Repeat {
+                motif, min, max, ..
+            } => Shape::Repeat(motif, *min as u64, max.map(|max| max as u64)),
+        }
+    }
 }
 
 /// One way through a motif: a class for each position.
@@ -46,36 +63,15 @@ impl Spelling {
 impl Motif {
     /// The shortest and, if there is one, the longest length of a match.
     pub fn length(&self) -> (usize, Option<usize>) {
-        match self {
-            Motif::Class(_) => (1, Some(1)),
-            Motif::MatchStart | Motif::End => (0, Some(0)),
-            Motif::Concat(parts) => Motif::total_length(parts),
-            Motif::Alternation(parts) => (parts.iter().map(Motif::length))
-                .reduce(|a, b| (a.0.min(b.0), a.1.zip(b.1).map(|(a, b)| a.max(b))))
-                .unwrap_or((0, Some(0))),
-            Motif::Repeat {
-                motif, min, max, ..
-            } => {
-                let (shortest, longest) = motif.length();
-                let longest = match (longest, *max) {
-                    (Some(0), _) | (_, Some(0)) => Some(0),
-                    _ => longest
-                        .zip(*max)
-                        .map(|(length, times)| length.saturating_mul(times)),
-                };
-                (shortest.saturating_mul(*min), longest)
-            }
-        }
+        Motif::total_length(std::slice::from_ref(self))
     }
 
     /// The [`Motif::length`] of `parts` in a row.
     pub fn total_length(parts: &[Motif]) -> (usize, Option<usize>) {
-        parts.iter().map(Motif::length).fold((0, Some(0)), |a, b| {
-            (
-                a.0.saturating_add(b.0),
-                a.1.zip(b.1).map(|(a, b)| a.saturating_add(b)),
-            )
-        })
+        let length = Length::in_chars(parts);
+        let narrow = |letters: u64| letters.try_into().unwrap_or(usize::MAX);
+        let longest = (length.loops == 0).then(|| narrow(length.outside_loops));
+        (narrow(length.min), longest)
     }
 
     /// The number of leaves once counted repeats are written out.

@@ -1,15 +1,16 @@
-//! How many lines a match can reach beyond the one in which it starts.
+//! Bounds on a match's length in lines, which tell how far past its end a chunk of `--multiline` must be read.
 //!
-//! `\s+` takes any number of lines, but only of those that hold nothing else. A line with a byte that
-//! no such loop matches is *solid*, and to pass its end takes another part of the pattern.
+//! `\s+` takes any number of lines, but only of those that hold nothing else. We call a line *solid* if it has a
+//! byte that no such loop matches. To pass the end of a solid line takes another part of the pattern, so a match
+//! ends within as many solid lines as the pattern has parts that match a line break.
 
 use memchr::memchr_iter;
 
 use crate::matcher::Matcher;
-use crate::syntax::{ByteSet, CharKind, Term, as_keyword};
+use crate::syntax::{ByteSet, CharKind, Class, Length, Look, Term, as_keyword, bytes_in};
 
 /// A counted repeat that could hold more line breaks than this is taken for a loop.
-const MOST_COUNTED_BREAKS: usize = 64;
+const MOST_COUNTED_BREAKS: u64 = 64;
 
 #[derive(Clone, Copy, Default)]
 pub struct LineReach {
@@ -44,50 +45,36 @@ impl LineReach {
     }
 
     fn of_pattern(term: &Term, terminator: u8) -> Self {
-        let mut reach = Self::of_term(term, terminator);
-        if reach.breaks > 0 {
-            reach.looks_back |= term.any(|it| *it == Term::Keep);
-            if term.any(|it| matches!(it, Term::Reference(..) | Term::Call(_))) {
-                reach.loop_bytes = (0..=u8::MAX)
-                    .map(ByteSet::single)
-                    .fold(ByteSet::EMPTY, ByteSet::union);
-            }
-        }
-        reach
-    }
-
-    fn of_term(term: &Term, terminator: u8) -> Self {
-        let children = (term.children().iter()).map(|child| Self::of_term(child, terminator));
-        let mut reach = match term {
-            Term::Alternate(_) | Term::Conditional(..) => children.fold(Self::default(), Self::or),
-            _ => children.fold(Self::default(), |before, next| Self {
-                breaks: before.breaks + next.breaks,
-                ..before.or(next)
-            }),
+        let breaks_line = |class: &Class| class.contains(terminator.into());
+        let reads_break = |term: &Term| {
+            term.any(|it| {
+                matches!(it, Term::Class(class) if breaks_line(class)) || *it == Term::FinalEnd
+            })
         };
-        match term {
-            Term::Class(class) => reach.breaks = class.contains(terminator.into()).into(),
-            Term::Look(look) => {
-                reach.minds_edges = look.tells_apart(CharKind::Edge, CharKind::LineBreak)
-            }
-            // It looks past a line break.
-            Term::FinalEnd => reach.breaks = 1,
-            Term::SearchStart | Term::Skip => reach.minds_history = true,
-            Term::Around(around) => reach.looks_back |= around.is_behind && reach.breaks > 0,
-            Term::Repeat(repeat) => {
-                let copies = repeat.max.map_or(usize::MAX, |max| max as usize);
-                reach.breaks = match reach.breaks.saturating_mul(copies) {
-                    breaks @ ..=MOST_COUNTED_BREAKS => breaks,
-                    _ => {
-                        // A CRLF may count as one line break.
-                        reach.loop_bytes = bytes_of(term).union(ByteSet::single(b'\r'));
-                        1 + usize::from(term.any(|it| *it == Term::FinalEnd))
-                    }
-                };
-            }
-            _ => {}
+        let is_edge = |look: &Look| look.tells_apart(CharKind::Edge, CharKind::LineBreak);
+        let mut bounds = Self {
+            minds_edges: term.any(|it| matches!(it, Term::Look(look) if is_edge(look))),
+            minds_history: term.any(|it| matches!(it, Term::SearchStart | Term::Skip)),
+            ..Self::default()
+        };
+        // Otherwise no back-reference or call can hold a line break either.
+        if reads_break(term) {
+            let mut size = |class: &Class| breaks_line(class).into();
+            let length = Length::of(term.items(), &mut size, MOST_COUNTED_BREAKS, &mut |it| {
+                // A CRLF may count as one line break.
+                bounds.loop_bytes = bounds.loop_bytes.union(bytes_in(it, &Class::bytes));
+                bounds.loop_bytes.insert(b'\r');
+            });
+            // `\Z` looks past one more.
+            let looks_past = term.any(|it| *it == Term::FinalEnd);
+            bounds.breaks =
+                (length.outside_loops + length.loops) as usize + usize::from(looks_past);
+            bounds.looks_back = term.any(|it| match it {
+                Term::Around(around) => around.is_behind && reads_break(&around.body),
+                _ => *it == Term::Keep,
+            });
         }
-        reach
+        bounds
     }
 
     fn or(self, other: Self) -> Self {
@@ -120,15 +107,5 @@ impl LineReach {
 
     pub(super) fn is_solid(&self, line: &[u8]) -> bool {
         line.iter().any(|&byte| !self.loop_bytes.contains(byte))
-    }
-}
-
-/// The bytes that the classes in `term` can match.
-fn bytes_of(term: &Term) -> ByteSet {
-    match term {
-        Term::Class(class) => {
-            (class.bytes_by_length().into_iter().flatten()).fold(ByteSet::EMPTY, ByteSet::union)
-        }
-        _ => (term.children().iter().map(bytes_of)).fold(ByteSet::EMPTY, ByteSet::union),
     }
 }
