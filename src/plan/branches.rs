@@ -1,8 +1,10 @@
-//! Takes patterns apart into their branches, so that how a set is spelled does not matter.
+//! Takes large alternations apart into their branches, so that how a set is spelled does not change its speed.
 //!
-//! `a|b`, `(?:a)` beside `(?:b)` and a list of the two are then planned alike. The branches become a pattern
-//! set of their own, in order of preference.
+//! `a|b`, `(?:a)` beside `(?:b)` and a list of the two are then planned alike. The branches become a pattern set of
+//! their own, in order of preference, in which each knows the pattern that owns it. That set gets the options (case,
+//! whole words, whole lines) under which most branches are plain keywords, so that they can be hashed.
 
+use super::explosion::MOST_CASES;
 use crate::automata::nfa::PatternId;
 use crate::engine::patterns::{Derived, PatternList, PatternSet};
 use crate::syntax::fold::{cases, fold_char};
@@ -156,7 +158,6 @@ fn word(hir: &Hir, crlf: bool, options: &Options) -> Option<WordBranch> {
 
 /// Whether a class is all the cases of one character.
 fn has_all_cases(class: &Class, first: u32, as_grep: bool) -> bool {
-    const MOST_CASES: usize = 4;
     let Some(character) = char::from_u32(first).filter(|_| class.len() <= MOST_CASES) else {
         return false;
     };

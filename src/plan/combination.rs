@@ -1,4 +1,7 @@
-//! Several engines as one.
+//! Runs the engines for a plan's parts as one engine, and merges their answers.
+//!
+//! Each engine is asked in turn. For spans, each one's next match is kept until the search has passed its start, so
+//! no engine searches any text twice.
 
 use std::ops::Range;
 
@@ -12,9 +15,12 @@ pub struct CombinedEngine {
     engines: Vec<Box<dyn Engine>>,
     /// Each engine's next match in the present text, once it has been asked.
     upcoming: Vec<Option<Option<Match>>>,
-    /// In which the engines are asked whether anything matches.
+    /// The order in which the engines are asked whether anything matches.
     order: Vec<usize>,
     prefers_longest: bool,
+    /// Scratch for merging the selected lines.
+    earlier_lines: Vec<usize>,
+    later_lines: Vec<usize>,
 }
 
 impl CombinedEngine {
@@ -24,21 +30,39 @@ impl CombinedEngine {
             order: (0..engines.len()).collect(),
             engines,
             prefers_longest,
+            earlier_lines: Vec::new(),
+            later_lines: Vec::new(),
         }
     }
+}
+
+/// Appends the numbers of two ascending lists in order, each once.
+fn append_union(one: &[usize], other: &[usize], union: &mut Vec<usize>) {
+    let (mut in_one, mut in_other) = (0, 0);
+    while let (Some(&left), Some(&right)) = (one.get(in_one), other.get(in_other)) {
+        union.push(left.min(right));
+        in_one += usize::from(left <= right);
+        in_other += usize::from(right <= left);
+    }
+    union.extend_from_slice(&one[in_one..]);
+    union.extend_from_slice(&other[in_other..]);
 }
 
 impl Engine for CombinedEngine {
     fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>) {
         let first = line_ends.len();
         for engine in &mut self.engines {
+            let middle = line_ends.len();
             engine.select_lines(text, line_ends);
-        }
-        if !line_ends[first..].is_sorted_by(|one, other| one < other) {
-            let mut merged = line_ends.split_off(first);
-            merged.sort();
-            merged.dedup();
-            line_ends.append(&mut merged);
+            if first < middle && middle < line_ends.len() {
+                self.earlier_lines.clear();
+                self.earlier_lines
+                    .extend_from_slice(&line_ends[first..middle]);
+                self.later_lines.clear();
+                self.later_lines.extend_from_slice(&line_ends[middle..]);
+                line_ends.truncate(first);
+                append_union(&self.earlier_lines, &self.later_lines, line_ends);
+            }
         }
     }
 

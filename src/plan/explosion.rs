@@ -1,4 +1,6 @@
-//! Which patterns are likely to make a DFA large.
+//! Predicts which patterns will make a DFA large, so that the planner keeps them apart from the others.
+//!
+//! Both tests are heuristics. A wrong answer costs only time, since a DFA whose cache fills up gives up by itself.
 
 use std::sync::Arc;
 
@@ -9,9 +11,12 @@ use crate::engine::bounds::ByteBounds;
 use crate::syntax::fold::fold_char;
 use crate::syntax::{CharKind, Class, Hir, Reading};
 
+/// No character has more cases.
+pub const MOST_CASES: usize = 4;
+
 /// Whether a few letters start a match that then stays open to the end of the line, as in `ab.*c`.
-pub fn lingers(hir: &Hir) -> bool {
-    let is_open_ended = |item: &Hir| match item {
+pub fn is_open_ended(hir: &Hir) -> bool {
+    let is_wide_loop = |item: &Hir| match item {
         Hir::Repeat(repeat) => {
             repeat.max.is_none() && ByteBounds::of(&repeat.body).bytes.len() > 128
         }
@@ -22,14 +27,13 @@ pub fn lingers(hir: &Hir) -> bool {
         .iter()
         .take(5)
         .skip(1)
-        .any(is_open_ended)
+        .any(is_wide_loop)
 }
 
 /// Whether ordinary text is likely to drive a pattern's DFA through very many states.
 ///
-/// Counting its states was rejected: `AKIA[A-Z]{16}` has thousands, which only text full of `AKIA`
-/// reaches. Instead the DFA takes a random walk that avoids going idle, and explodes if most steps
-/// find a new state.
+/// The number of states does not tell: `AKIA[A-Z]{16}` has thousands, which only text full of `AKIA` reaches.
+/// So the DFA reads random symbols that keep a match in progress, and explodes if most steps find a new state.
 pub fn explodes(hir: &Hir, reading: Reading, terminator: u8) -> bool {
     const STEPS: usize = 240;
     /// Fewer make at most a thousand states.
@@ -79,7 +83,6 @@ fn wide_positions(hir: &Hir) -> u64 {
 
 /// Whether a class is one letter, in one or more cases.
 fn is_one_letter(class: &Class) -> bool {
-    const MOST_CASES: usize = 4;
     let mut letters = class
         .units()
         .map(|unit| char::from_u32(unit).map(|it| fold_char(it, false)));

@@ -1,4 +1,7 @@
-//! Which patterns go to the hashed keyword set.
+//! Decides which patterns go to the hashed keyword set.
+//!
+//! A keyword is a pattern that is plainly one string. Enough of them are hashed, unless they are few and short, when
+//! a DFA is faster, or few beside a large set of rules, which finds them in its own pass for literals.
 
 use std::borrow::Cow;
 
@@ -25,19 +28,15 @@ pub fn keyword(patterns: &PatternSet, pattern: usize) -> Option<Cow<'_, [u8]>> {
 
 /// Whether so many keywords cost less among so many rules than in a pass of their own.
 pub fn joins_rules(keywords: usize, rules: usize, tuning: &Tuning) -> bool {
-    const KEYWORDS_PER_RULE: usize = 4;
     rules >= tuning.indexed_rules
-        && keywords <= KEYWORDS_PER_RULE * rules
+        && keywords <= tuning.plan.keywords_per_rule * rules
         && tuning.hashed_keywords > 1
 }
 
 /// Whether keywords of which the `shortest` has so many bytes, and all have the `total`, are better not hashed.
 pub fn suits_a_trie(shortest: usize, total: usize, patterns: &PatternSet) -> bool {
-    /// Keywords this short sieve badly, and this few of them make a table that stays in cache.
-    const SHORT: usize = 4;
-    const SMALL_TRIE: usize = 16_000;
-    shortest <= SHORT
-        && total <= SMALL_TRIE
+    shortest <= patterns.tuning.plan.short_keyword
+        && total <= patterns.tuning.plan.small_trie_bytes
         && !patterns.options.whole_line
         && patterns.tuning.hashed_keywords > 1
 }

@@ -1,4 +1,7 @@
-//! What all maskers of a pattern set share: a stream that tells where matches may start, and the code that decides.
+//! What all maskers of a pattern set share. A masker replaces the matches in a stream.
+//!
+//! It works in two steps. A stream searches for a prefix of each pattern, which tells where a match may start. From
+//! there, backtracking code that can wait for more text decides. A keyword is its own prefix, and needs no code.
 
 use std::sync::{Arc, OnceLock};
 

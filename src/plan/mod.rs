@@ -1,4 +1,8 @@
 //! Decides which engines run for which patterns, and combines their answers.
+//!
+//! `keywords` takes the plain strings, `partition` divides the rest, and `parts` holds the result and makes each
+//! thread's engine from it. `stream` and `masking` derive the plans for text that arrives in pieces. No choice made
+//! here changes a result.
 
 mod branches;
 mod combination;

@@ -1,14 +1,17 @@
-//! Divides regexes between tables and rule sets.
+//! Divides regexes among DFAs, rule sets and backtracking.
 //!
-//! A few patterns share a table, which no other engine beats while its states fit. In a large set, those
-//! that require a literal are indexed by it, and the others get tables only if bit streams would cost
-//! more. A table that thrashes is divided again like a large set, into smaller groups than it was.
+//! A few patterns share a DFA, which is the fastest engine while its states fit its cache. In a large set, each
+//! pattern that requires a literal becomes a *rule*: it runs by itself, as bit streams, only where its literals
+//! occur. The others share DFAs if bit streams would cost more. When a DFA's cache gives up, its patterns are
+//! divided again like a large set, into groups of at most half the size, so the dividing ends.
+//!
+//! The division only changes speed: every pattern lands in exactly one part.
 
 use std::collections::BTreeMap;
 use std::panic::resume_unwind;
 
 use super::branches;
-use super::explosion::{explodes, lingers};
+use super::explosion::{explodes, is_open_ended};
 use super::keywords::{joins_rules, keyword, suits_a_trie};
 use crate::automata::nfa::PatternId;
 use crate::engine::backtrack::BacktrackRule;
@@ -17,21 +20,18 @@ use crate::engine::cost;
 use crate::engine::dfa::DfaGroup;
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::engine::rules::{RuleDraft, RuleSet, choose_atoms};
+use crate::engine::tuning::Tuning;
+use crate::engine::tuning::plan::PlanTuning;
 use crate::runtime::cores::or_default;
 use crate::runtime::parent_core::ParentCore;
 use crate::syntax::{Hir, OverApproximation, Parsed, Reading, stack};
 
-/// On real text a long pattern's markers die out after about this many steps.
-const USUAL_STEPS: usize = 100;
-/// A table has room for about so many patterns that stay open to the end of a line.
-const LINGERING_PER_GROUP: u64 = 32;
-
-/// Why patterns are being divided.
+/// What the patterns to be divided are.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Occasion {
+pub enum SetKind {
     SmallSet,
     LargeSet,
-    /// They shared a table, and it thrashed.
+    /// They shared a DFA, whose cache gave up.
     Regrouping,
 }
 
@@ -39,7 +39,7 @@ pub enum Occasion {
 pub struct Partition {
     pub rule_sets: Vec<RuleSet>,
     pub groups: Vec<DfaGroup>,
-    /// Single patterns that only a table can run.
+    /// Single patterns that only a DFA can run.
     pub unsuitable: Vec<DfaGroup>,
     /// Those that need backtracking.
     pub backtracked: Vec<BacktrackRule>,
@@ -56,11 +56,11 @@ struct Share {
     others: Vec<(PatternId, Hir)>,
 }
 
-/// What becomes of the patterns whose HIRs are loose.
+/// What becomes of the patterns whose HIRs are over-approximations.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum OverApproximations {
     SetAside,
-    /// The plan is for the automata that propose their matches.
+    /// The plan is for the automata that find candidates for their matches.
     Taken,
 }
 
@@ -68,31 +68,35 @@ pub enum OverApproximations {
 pub fn divide(
     patterns: &PatternSet,
     members: &[PatternId],
-    occasion: Occasion,
+    kind: SetKind,
     over_approximations: OverApproximations,
 ) -> Result<Partition, BadPattern> {
     let (terminator, tuning) = (patterns.options.terminator(), &patterns.tuning);
     let (mut partition, mut shares) = (Partition::default(), BTreeMap::<Reading, Share>::new());
-    let all = sort_in_parallel(patterns, members, occasion, over_approximations)?;
+    let all = place_in_parallel(patterns, members, kind, over_approximations)?;
     let splits = pays_to_split(&all, patterns);
-    for (pattern, positions, sorted) in all {
+    for (pattern, positions, placement) in all {
         partition.positions += positions;
-        let sorted = match sorted {
-            Sorted::Branching(parsed, _) if !splits => {
-                sort_whole(patterns, pattern, parsed, occasion)?
+        let placement = match placement {
+            Placement::Branching(parsed, _) if !splits => {
+                place_whole(patterns, pattern, parsed, kind)?
             }
-            sorted => sorted,
+            placement => placement,
         };
-        match sorted {
-            Sorted::Branching(parsed, _) => partition.branching.push((pattern, parsed)),
-            Sorted::Backtracked(over_approximation) => partition.backtracked.push(BacktrackRule {
-                pattern,
-                over_approximation,
-            }),
-            Sorted::Unsuitable(Parsed { hir, reading }) => (partition.unsuitable)
+        match placement {
+            Placement::Branching(parsed, _) => partition.branching.push((pattern, parsed)),
+            Placement::Backtracked(over_approximation) => {
+                partition.backtracked.push(BacktrackRule {
+                    pattern,
+                    over_approximation,
+                })
+            }
+            Placement::Unsuitable(Parsed { hir, reading }) => (partition.unsuitable)
                 .push(DfaGroup::with_hirs(vec![(pattern, hir)], reading, patterns)),
-            Sorted::Rule(draft, reading) => shares.entry(reading).or_default().rules.push(*draft),
-            Sorted::Other(Parsed { hir, reading }) => shares
+            Placement::Rule(draft, reading) => {
+                shares.entry(reading).or_default().rules.push(*draft)
+            }
+            Placement::Other(Parsed { hir, reading }) => shares
                 .entry(reading)
                 .or_default()
                 .others
@@ -100,21 +104,22 @@ pub fn divide(
         }
     }
     for (reading, Share { mut rules, others }) in shares {
-        let mut stream = |(pattern, hir)| {
+        let mut add_rule = |(pattern, hir)| {
             rules.push(RuleDraft::new(pattern, Parsed { hir, reading }, terminator))
         };
-        // One that explodes would take the others in its table with it.
+        // A pattern with very many states would make the DFA give up for the others too.
         let may_share = |(_, hir): &(_, Hir)| {
-            members.len() == 1
-                || occasion == Occasion::Regrouping
-                || !explodes(hir, reading, terminator)
+            members.len() == 1 || kind == SetKind::Regrouping || !explodes(hir, reading, terminator)
         };
-        let is_worth_a_table = |hirs: &[(PatternId, Hir)]| {
-            let is_smaller = hirs.len() < members.len() || occasion != Occasion::Regrouping;
-            let steps = hirs.iter().map(|(_, hir)| usual_steps(hir)).sum::<usize>();
-            occasion == Occasion::SmallSet || is_smaller && steps >= tuning.steps_worth_a_table
+        let is_worth_a_dfa = |hirs: &[(PatternId, Hir)]| {
+            let is_smaller = hirs.len() < members.len() || kind != SetKind::Regrouping;
+            let steps = hirs
+                .iter()
+                .map(|(_, hir)| usual_steps(hir, &tuning.plan))
+                .sum::<usize>();
+            kind == SetKind::SmallSet || is_smaller && steps >= tuning.steps_worth_a_table
         };
-        if occasion == Occasion::Regrouping || is_worth_a_table(&others) {
+        if kind == SetKind::Regrouping || is_worth_a_dfa(&others) {
             let (mut sharing, mut explosive) = (Vec::new(), Vec::new());
             let has_literal = |(pattern, hir): &(PatternId, Hir)| {
                 let parsed = Parsed {
@@ -125,7 +130,7 @@ pub fn divide(
             };
             // Once there is an index of literals anyway, a further rule in it costs next to nothing.
             let is_indexed = |explosive: &[_]| {
-                occasion == Occasion::SmallSet && explosive.len() >= tuning.fewest_indexed
+                kind == SetKind::SmallSet && explosive.len() >= tuning.fewest_indexed
             };
             for other in others {
                 match is_indexed(&explosive) && has_literal(&other) || !may_share(&other) {
@@ -137,15 +142,15 @@ pub fn divide(
                 explosive.extend(sharing.extract_if(.., |other| has_literal(other)));
                 explosive.sort_by_key(|&(pattern, _)| pattern);
             }
-            explosive.into_iter().for_each(&mut stream);
-            let most = match occasion {
-                Occasion::Regrouping => members.len().div_ceil(2),
+            explosive.into_iter().for_each(&mut add_rule);
+            let most = match kind {
+                SetKind::Regrouping => members.len().div_ceil(2),
                 _ => usize::MAX,
             };
-            for hirs in pack(sharing, most, tuning.group_size) {
-                match (is_worth_a_table(&hirs), occasion) {
-                    (false, _) => hirs.into_iter().for_each(&mut stream),
-                    (true, Occasion::Regrouping) => {
+            for hirs in pack(sharing, most, tuning) {
+                match (is_worth_a_dfa(&hirs), kind) {
+                    (false, _) => hirs.into_iter().for_each(&mut add_rule),
+                    (true, SetKind::Regrouping) => {
                         let members = hirs.iter().map(|&(pattern, _)| pattern);
                         partition
                             .groups
@@ -157,7 +162,7 @@ pub fn divide(
                 }
             }
         } else {
-            others.into_iter().for_each(&mut stream);
+            others.into_iter().for_each(&mut add_rule);
         }
         if rules.iter().filter(|rule| rule.requires_literal()).count() < tuning.fewest_indexed {
             rules.iter_mut().for_each(RuleDraft::forget_literals);
@@ -170,10 +175,10 @@ pub fn divide(
 }
 
 /// Whether the branching patterns do better as their branches.
-fn pays_to_split(all: &[(PatternId, u64, Sorted)], patterns: &PatternSet) -> bool {
+fn pays_to_split(all: &[(PatternId, u64, Placement)], patterns: &PatternSet) -> bool {
     let (mut branches, mut others, mut shortest, mut total) = (0, 0, usize::MAX, 0);
-    for (_, positions, sorted) in all {
-        let Sorted::Branching(parsed, count) = sorted else {
+    for (_, positions, placement) in all {
+        let Placement::Branching(parsed, count) = placement else {
             others += 1;
             continue;
         };
@@ -185,8 +190,8 @@ fn pays_to_split(all: &[(PatternId, u64, Sorted)], patterns: &PatternSet) -> boo
         && !suits_a_trie(shortest, total, patterns)
 }
 
-/// What a pattern is, before the others are known.
-enum Sorted {
+/// What becomes of a pattern, as far as that does not depend on the others.
+enum Placement {
     /// With the number of its branches.
     Branching(Parsed, usize),
     Backtracked(OverApproximation),
@@ -195,14 +200,14 @@ enum Sorted {
     Other(Parsed),
 }
 
-/// Also returns the pattern's size. It may count as branching from so many `branches` on.
-fn sort(
+/// Also returns the pattern's size. It may count as branching from `least_branches` on.
+fn place(
     patterns: &PatternSet,
     pattern: PatternId,
-    occasion: Occasion,
+    kind: SetKind,
     over_approximations: OverApproximations,
     least_branches: usize,
-) -> Result<(u64, Sorted), BadPattern> {
+) -> Result<(u64, Placement), BadPattern> {
     let (parsed, over_approximation) = patterns.parse_over_approximated(pattern)?;
     let (size, count) = (parsed.hir.expanded_size(), branches::count(&parsed.hir));
     // A plain keyword has been kept out of the hashed set for a reason.
@@ -215,48 +220,49 @@ fn sort(
         size,
         match over_approximation {
             Some(over_approximation) if over_approximations == OverApproximations::SetAside => {
-                Sorted::Backtracked(over_approximation)
+                Placement::Backtracked(over_approximation)
             }
             _ if count >= least_branches.max(patterns.tuning.hashed_keywords)
                 || least_branches <= 1 && is_word() =>
             {
-                Sorted::Branching(parsed, count)
+                Placement::Branching(parsed, count)
             }
-            _ => sort_whole(patterns, pattern, parsed, occasion)?,
+            _ => place_whole(patterns, pattern, parsed, kind)?,
         },
     ))
 }
 
-fn sort_whole(
+fn place_whole(
     patterns: &PatternSet,
     pattern: PatternId,
     parsed: Parsed,
-    occasion: Occasion,
-) -> Result<Sorted, BadPattern> {
+    kind: SetKind,
+) -> Result<Placement, BadPattern> {
     if !is_suitable(&parsed) {
-        return Ok(Sorted::Unsuitable(parsed));
+        return Ok(Placement::Unsuitable(parsed));
     }
-    if occasion == Occasion::SmallSet {
-        return Ok(Sorted::Other(parsed));
+    if kind == SetKind::SmallSet {
+        return Ok(Placement::Other(parsed));
     }
-    let (reading, is_trivial) = (parsed.reading, is_trivial(&parsed.hir));
+    let (reading, is_trivial) = (
+        parsed.reading,
+        is_trivial(&parsed.hir, &patterns.tuning.plan),
+    );
     let draft = RuleDraft::new(pattern, parsed, patterns.options.terminator());
     Ok(match draft.requires_literal() || is_trivial {
-        true => Sorted::Rule(Box::new(draft), reading),
+        true => Placement::Rule(Box::new(draft), reading),
         // That is rare, and costs less than a copy of every HIR would.
-        false => Sorted::Other(patterns.parse(pattern)?),
+        false => Placement::Other(patterns.parse(pattern)?),
     })
 }
 
 /// Parsing takes most of the time that a large set needs to compile.
-fn sort_in_parallel(
+fn place_in_parallel(
     patterns: &PatternSet,
     members: &[PatternId],
-    occasion: Occasion,
+    kind: SetKind,
     over_approximations: OverApproximations,
-) -> Result<Vec<(PatternId, u64, Sorted)>, BadPattern> {
-    /// Starting a thread takes about as long as parsing a few patterns.
-    const LEAST_PER_THREAD: usize = 64;
+) -> Result<Vec<(PatternId, u64, Placement)>, BadPattern> {
     let least_branches = match members.len() >= patterns.tuning.hashed_keywords {
         _ if over_approximations == OverApproximations::Taken || patterns.derived.is_some() => {
             usize::MAX
@@ -264,41 +270,36 @@ fn sort_in_parallel(
         true => 1,
         false => 2,
     };
-    let sort_all = |members: &[PatternId]| -> Result<Vec<_>, BadPattern> {
-        let sorted = |&pattern| {
-            sort(
-                patterns,
-                pattern,
-                occasion,
-                over_approximations,
-                least_branches,
-            )
-            .map(|(size, sorted)| (pattern, size, sorted))
+    let place_all = |members: &[PatternId]| -> Result<Vec<_>, BadPattern> {
+        let placement = |&pattern| {
+            place(patterns, pattern, kind, over_approximations, least_branches)
+                .map(|(size, placement)| (pattern, size, placement))
         };
-        members.iter().map(sorted).collect()
+        members.iter().map(placement).collect()
     };
-    let threads = if occasion == Occasion::LargeSet {
+    let threads = if kind == SetKind::LargeSet {
         or_default(patterns.tuning.threads)
     } else {
         1
     };
-    let mut shares = members.chunks(members.len().div_ceil(threads).max(LEAST_PER_THREAD));
+    let least = patterns.tuning.plan.patterns_per_thread;
+    let mut shares = members.chunks(members.len().div_ceil(threads).max(least));
     let own = shares.next().unwrap_or_default();
     std::thread::scope(|scope| {
         let start = |share| {
             let parent = ParentCore::here();
-            let sort = move || {
+            let place = move || {
                 parent.leave();
-                sort_all(share)
+                place_all(share)
             };
-            (share, stack::large_thread().spawn_scoped(scope, sort))
+            (share, stack::large_thread().spawn_scoped(scope, place))
         };
         let started = Vec::from_iter(shares.map(start));
-        let mut all = sort_all(own)?;
+        let mut all = place_all(own)?;
         for (share, thread) in started {
             all.extend(match thread {
                 Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic))?,
-                Err(_) => sort_all(share)?,
+                Err(_) => place_all(share)?,
             });
         }
         Ok(all)
@@ -306,7 +307,8 @@ fn sort_in_parallel(
 }
 
 /// Cuts `hirs` into groups of at most `most`, each closed once it has `group_size` positions.
-fn pack(hirs: Vec<(PatternId, Hir)>, most: usize, group_size: u64) -> Vec<Vec<(PatternId, Hir)>> {
+fn pack(hirs: Vec<(PatternId, Hir)>, most: usize, tuning: &Tuning) -> Vec<Vec<(PatternId, Hir)>> {
+    let group_size = tuning.group_size;
     let (mut groups, mut size) = (Vec::<Vec<_>>::new(), 0);
     for (pattern, hir) in hirs {
         if groups
@@ -316,8 +318,8 @@ fn pack(hirs: Vec<(PatternId, Hir)>, most: usize, group_size: u64) -> Vec<Vec<(P
             groups.push(Vec::new());
             size = 0;
         }
-        // The DFA needs a state for each combination of such rules that a line has begun.
-        let least = u64::from(lingers(&hir)) * (group_size / LINGERING_PER_GROUP);
+        let least =
+            u64::from(is_open_ended(&hir)) * (group_size / tuning.plan.open_ended_per_group);
         size += hir.expanded_size().max(least);
         groups
             .last_mut()
@@ -327,16 +329,14 @@ fn pack(hirs: Vec<(PatternId, Hir)>, most: usize, group_size: u64) -> Vec<Vec<(P
     groups
 }
 
-/// Whether a pattern needs only a character or two. It will match nearly everywhere, which costs bit
-/// streams little, but has a table report at every byte.
-fn is_trivial(hir: &Hir) -> bool {
-    const FEW_STEPS: usize = 16;
-    const FEW_CHARACTERS: u64 = 2;
-    hir.shortest_match() <= FEW_CHARACTERS && cost_in_steps(&hir.trimmed()) <= FEW_STEPS
+/// Whether a pattern matches nearly everywhere, and is cheap as bit streams.
+fn is_trivial(hir: &Hir, tuning: &PlanTuning) -> bool {
+    hir.shortest_match() <= tuning.trivial_characters
+        && cost_in_steps(&hir.trimmed()) <= tuning.trivial_steps
 }
 
-fn usual_steps(hir: &Hir) -> usize {
-    cost_in_steps(hir).min(USUAL_STEPS)
+fn usual_steps(hir: &Hir, tuning: &PlanTuning) -> usize {
+    cost_in_steps(hir).min(tuning.usual_steps)
 }
 
 /// About what a rule set of `hirs` would take, in cycles for 1,024 bytes.
@@ -352,7 +352,7 @@ pub fn cost_as_rules(hirs: &[(PatternId, Hir)], reading: Reading, patterns: &Pat
             && RuleDraft::new(*pattern, parsed, patterns.options.terminator()).requires_literal();
         match is_indexed {
             true => indexed += 1,
-            false => steps += usual_steps(hir),
+            false => steps += usual_steps(hir, &patterns.tuning.plan),
         }
     }
     let index = if indexed > 0 {

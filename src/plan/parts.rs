@@ -1,11 +1,15 @@
-//! The parts that a pattern set is searched as, and the engines for them.
+//! The plan of a pattern set: the parts that it is searched as, and the engine for each.
+//!
+//! A [`Plan`] is immutable and shared by all threads. Its parts are hashed keywords, rule sets, groups of patterns
+//! that share a DFA, patterns that need backtracking, and a plan of its own for the branches of large alternations.
+//! Each pattern is in one part. [`Plan::engine`] gives a thread one engine, with its own scratch, for them all.
 
 use std::sync::{Arc, OnceLock};
 
 use super::branches;
 use super::combination::CombinedEngine;
 use super::keywords::{keyword, split_off_keywords};
-use super::partition::{Occasion, OverApproximations, Partition, cost_as_rules, divide};
+use super::partition::{OverApproximations, Partition, SetKind, cost_as_rules, divide};
 use super::renumbered::Renumbered;
 use crate::engine::Engine;
 use crate::engine::backtrack::{BacktrackEngine, BacktrackRule, SharedCode};
@@ -27,17 +31,17 @@ pub struct Plan {
     pub branches: Option<Box<Plan>>,
     /// The size of the HIRs that were parsed for it.
     positions: u64,
-    /// What each table may take of a thread's memory.
+    /// What each DFA may take of a thread's memory.
     pub cache_bytes: usize,
 }
 
 pub struct DfaPart {
     pub group: Arc<DfaGroup>,
-    /// Nothing for a pattern that only a table can run.
+    /// Nothing for a pattern that only a DFA can run.
     pub fallback: Option<Arc<dyn Fallback>>,
 }
 
-/// The patterns that need backtracking, and the plans for their loose HIRs.
+/// The patterns that need backtracking, and the plan for their over-approximations.
 pub struct BacktrackPart {
     pub rules: Vec<BacktrackRule>,
     codes: Vec<SharedCode>,
@@ -52,12 +56,12 @@ impl BacktrackPart {
         );
         let is_large =
             patterns.texts.len() >= tuning.indexed_rules && members.len() >= tuning.fewest_indexed;
-        let occasion = if is_large {
-            Occasion::LargeSet
+        let kind = if is_large {
+            SetKind::LargeSet
         } else {
-            Occasion::SmallSet
+            SetKind::SmallSet
         };
-        let partition = partition_of_hirs(&patterns, &members, occasion);
+        let partition = partition_of_hirs(&patterns, &members, kind);
         Plan::from_parts(patterns, None, partition)
     }
 
@@ -68,8 +72,8 @@ impl BacktrackPart {
 }
 
 /// For the HIRs of some patterns, be they exact or not.
-fn partition_of_hirs(patterns: &PatternSet, members: &[u32], occasion: Occasion) -> Partition {
-    let divide = || divide(patterns, members, occasion, OverApproximations::Taken);
+fn partition_of_hirs(patterns: &PatternSet, members: &[u32], kind: SetKind) -> Partition {
+    let divide = || divide(patterns, members, kind, OverApproximations::Taken);
     // Every pattern parsed when the matcher was built; only a forged file could hold another.
     patterns
         .with_stack_for(members.iter().copied(), divide)
@@ -81,13 +85,12 @@ impl Plan {
         let (keywords, others) = split_off_keywords(&patterns);
         // Short keywords that were kept out of the hashed set are best off in a trie.
         let is_regex = |&&pattern: &&u32| keyword(&patterns, pattern as usize).is_none();
-        let occasion = match others.iter().filter(is_regex).count() >= patterns.tuning.indexed_rules
-        {
-            true => Occasion::LargeSet,
-            false => Occasion::SmallSet,
+        let kind = match others.iter().filter(is_regex).count() >= patterns.tuning.indexed_rules {
+            true => SetKind::LargeSet,
+            false => SetKind::SmallSet,
         };
         let partition = patterns.with_stack_for(others.iter().copied(), || {
-            divide(&patterns, &others, occasion, OverApproximations::SetAside)
+            divide(&patterns, &others, kind, OverApproximations::SetAside)
         })?;
         Ok(Plan::from_parts(patterns, keywords, partition))
     }
@@ -101,7 +104,7 @@ impl Plan {
         Plan::within(memory, patterns, keywords, partition)
     }
 
-    /// The tables share so much `memory` on each thread, and each leaves its share to those that replace it.
+    /// The DFAs share so much `memory` on each thread, and each leaves its share to those that replace it.
     fn within(
         memory: usize,
         patterns: Arc<PatternSet>,
@@ -192,7 +195,7 @@ impl Plan {
         }
     }
 
-    /// The first pattern whose HIR is at least so loose.
+    /// The first pattern whose over-approximation is at least so inexact.
     pub fn first_backtracked(&self, least: Inexactness) -> Option<BacktrackRule> {
         let mut rules = self.backtracked.iter().flat_map(|part| &part.rules);
         rules
@@ -251,7 +254,7 @@ impl Plan {
         self.keywords.is_some() && keyword(&self.patterns, pattern).is_some()
     }
 
-    /// The way to search short texts without the engines, if all patterns share one table.
+    /// The way to search short texts without the engines, if all patterns share one DFA.
     pub fn short_plan(&self) -> Option<ShortPlan> {
         let is_all = |part: &&DfaPart| part.group.patterns.len() == self.patterns.texts.len();
         let group = self.dfas.first().filter(is_all)?.group.clone();
@@ -262,7 +265,7 @@ impl Plan {
         ))
     }
 
-    /// A prefilter for short texts like those of the sample, if every pattern is in a table.
+    /// A prefilter for short texts like those of the sample, if every pattern is in a DFA.
     pub fn short_prefilter(&self, sample: &[Vec<u8>]) -> Option<ShortPrefilter> {
         let patterns = &self.patterns;
         let groups = Vec::from_iter(
@@ -288,7 +291,7 @@ impl Plan {
     }
 }
 
-/// The plan for a table's patterns once it has thrashed.
+/// The plan for a DFA's patterns once its cache has given up.
 struct Regrouping {
     group: Arc<DfaGroup>,
     patterns: Arc<PatternSet>,
@@ -307,7 +310,7 @@ impl Fallback for Regrouping {
     fn engine(&self) -> Box<dyn Engine> {
         let (patterns, members) = (&self.patterns, &self.group.patterns);
         let plan = self.plan.get_or_init(|| {
-            let partition = partition_of_hirs(patterns, members, Occasion::Regrouping);
+            let partition = partition_of_hirs(patterns, members, SetKind::Regrouping);
             Plan::within(self.memory, patterns.clone(), None, partition)
         });
         plan.engine()

@@ -1,4 +1,7 @@
-//! An engine for branches that answers with the patterns they belong to.
+//! Wraps the engine for the branches of alternations, so that it reports the patterns that they belong to.
+//!
+//! Branches are numbered in the order of their patterns, so the match that wins among branches also wins among
+//! patterns.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,7 +12,6 @@ use crate::engine::patterns::PatternSet;
 use crate::engine::usage::{Account, Usage};
 use crate::engine::{Engine, Match, Which};
 
-/// The numbers keep their order, so every ranking does.
 pub struct Renumbered {
     pub engine: Box<dyn Engine>,
     pub branches: Arc<PatternSet>,

@@ -4,11 +4,13 @@
 pub mod backtracking;
 pub mod calls;
 pub mod literals;
+pub mod plan;
 pub mod rules;
 
 use self::backtracking::BacktrackTuning;
 use self::calls::CallTuning;
 use self::literals::LiteralTuning;
+use self::plan::PlanTuning;
 use self::rules::RuleTuning;
 use crate::automata::lazy::Budget;
 use crate::kernel::cpu::Simd;
@@ -21,6 +23,7 @@ pub struct Tuning {
     pub backtracking: BacktrackTuning,
     pub calls: CallTuning,
     pub literals: LiteralTuning,
+    pub plan: PlanTuning,
     pub rules: RuleTuning,
     /// For each full subset construction.
     pub budget: Budget,
@@ -139,6 +142,7 @@ impl Tuning {
             backtracking: BacktrackTuning::default(),
             calls: CallTuning::default(),
             literals: LiteralTuning::default(),
+            plan: PlanTuning::default(),
             rules: RuleTuning::default(),
             budget: Budget {
                 bytes: 8 << 20,

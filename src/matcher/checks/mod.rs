@@ -1,6 +1,7 @@
 //! Ways to reach every engine and ask it everything, for the tests and the fuzz targets.
 
 mod literals;
+mod plan;
 mod rules;
 
 use std::collections::BTreeSet;
@@ -149,6 +150,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
         (format!("bit streams, {simd:?}"), tuning)
     }));
     engines.extend(literals::forced(&plain));
+    engines.extend(plan::forced(&plain));
     engines.extend(rules::forced(&plain));
     engines
 }

@@ -1,0 +1,37 @@
+//! The thresholds by which the planner divides patterns among DFAs, rule sets and hashed keywords.
+
+#[derive(Clone, Debug)]
+pub struct PlanTuning {
+    /// On real text, a long pattern's bit streams are all zero after about this many steps, so it costs no more.
+    pub usual_steps: usize,
+    /// A DFA needs a state for each combination of patterns like `ab.*c` that a line has begun, and has room for
+    /// about so many of them.
+    pub open_ended_per_group: u64,
+    /// A pattern that needs at most so many characters, and so many steps of bit streams, matches nearly
+    /// everywhere. That costs bit streams little, but has a DFA report at every byte.
+    pub trivial_characters: u64,
+    pub trivial_steps: usize,
+    /// Up to so many keywords for each rule of a large set cost less as rules than in a pass of their own.
+    pub keywords_per_rule: usize,
+    /// A keyword this short has the hashed set look at most places. If all keywords together have at most so many
+    /// bytes, their DFA stays in the CPU's cache and is faster.
+    pub short_keyword: usize,
+    pub small_trie_bytes: usize,
+    /// A thread parses at least so many patterns, since starting it takes as long as parsing a few.
+    pub patterns_per_thread: usize,
+}
+
+impl Default for PlanTuning {
+    fn default() -> PlanTuning {
+        PlanTuning {
+            usual_steps: 100,
+            open_ended_per_group: 32,
+            trivial_characters: 2,
+            trivial_steps: 16,
+            keywords_per_rule: 4,
+            short_keyword: 4,
+            small_trie_bytes: 16_000,
+            patterns_per_thread: 64,
+        }
+    }
+}
