@@ -1,4 +1,4 @@
-//! `--files` and `--type-list`: what would be searched, and by what it can be chosen.
+//! `--files`, which prints the names of the files that a search would open, and `--type-list`.
 
 use std::os::unix::ffi::OsStrExt;
 

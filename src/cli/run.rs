@@ -10,7 +10,7 @@ use super::stats::{Figures, SearchStart};
 use super::terminal::Terminal;
 use crate::input::follow::Notice;
 use crate::input::signals::{self, IfIgnored};
-use crate::input::threads::permits;
+use crate::input::threads::controls::limit_threads;
 use crate::input::threads::serial_time::WRITING;
 use crate::input::tree::{Devices, Directories, TreeWalk, WalkOptions};
 use crate::input::{self, FileId};
@@ -77,7 +77,7 @@ pub struct Run {
 
 impl Run {
     pub fn start(options: RunOptions) -> Self {
-        permits::limit(options.threads);
+        limit_threads(options.threads);
         Self {
             started: Instant::now(),
             input_len: total_len(&options.paths).filter(|_| options.tail == TailMode::Off),

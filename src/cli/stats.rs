@@ -3,7 +3,8 @@
 use std::time::{Duration, Instant};
 
 use super::messages::say_plain;
-use crate::input::threads::serial_time::{self, READING, WRITING};
+use crate::input::threads::controls::{process_time, start_clocks};
+use crate::input::threads::serial_time::{READING, WRITING};
 
 /// The clocks when the patterns were compiled.
 pub struct SearchStart {
@@ -13,10 +14,10 @@ pub struct SearchStart {
 
 impl SearchStart {
     pub fn now() -> Self {
-        serial_time::start();
+        start_clocks();
         Self {
             time: Instant::now(),
-            cpu_time: serial_time::of_process(),
+            cpu_time: process_time(),
         }
     }
 
@@ -25,7 +26,7 @@ impl SearchStart {
         Times {
             compile: self.time - started,
             search: self.time.elapsed(),
-            search_cpu: serial_time::of_process().saturating_sub(self.cpu_time),
+            search_cpu: process_time().saturating_sub(self.cpu_time),
         }
     }
 }

@@ -1,7 +1,7 @@
-//! Reading from a file descriptor, with or without waiting.
+//! The lowest layer of a stream: reads a regular file, or a pipe or device with or without waiting.
 //!
-//! The descriptor is never made non-blocking, since other processes share that setting; `poll`
-//! answers instead.
+//! A file that shrinks while it is read gives an error, not an early end. A pipe is never made
+//! non-blocking, since other processes share that setting; `poll` says whether a read would wait.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
@@ -108,16 +108,15 @@ pub(super) fn poll_readable(
     timeout: Option<Duration>,
 ) -> io::Result<bool> {
     let timeout = timeout.and_then(|duration| Timespec::try_from(duration).ok());
-    let stop = stop.map(Stop::descriptor);
     let watch = |descriptor| PollFd::from_borrowed_fd(descriptor, PollFlags::IN);
-    let watched: &mut [PollFd<'_>] = match (stop, descriptor) {
+    let watched: &mut [PollFd<'_>] = match (stop.map(Stop::descriptor), descriptor) {
         (Some(stop), Some(descriptor)) => &mut [watch(stop), watch(descriptor)],
         (Some(only), None) | (None, Some(only)) => &mut [watch(only)],
         (None, None) => &mut [],
     };
     loop {
         match poll(watched, timeout.as_ref()) {
-            Ok(_) if stop.is_some() && !watched[0].revents().is_empty() => return Err(stopped()),
+            Ok(_) if stop.is_some_and(Stop::is_raised) => return Err(stopped()),
             Ok(ready) => return Ok(ready > 0),
             Err(Errno::INTR) => {}
             Err(error) => return Err(error.into()),

@@ -1,4 +1,5 @@
-//! Text encodings, and the byte order marks that announce them.
+//! The public types that name a text encoding, and the byte order marks that announce one. A mark
+//! outranks an encoding that the caller assumes.
 
 use std::fmt;
 
@@ -11,6 +12,7 @@ pub enum Decoding {
     /// A UTF-8 byte order mark is skipped, and UTF-16 with one is decoded.
     Detect,
     /// As `Detect`, and input without a byte order mark is decoded from this encoding.
+    #[cfg_attr(not(feature = "encodings"), allow(dead_code))]
     Assume(Encoding),
     /// The bytes are searched as they are.
     Off,

@@ -1,4 +1,5 @@
-//! Finds an encoding by any of the names that people give it.
+//! Parses the name of an encoding: any label of the WHATWG Encoding Standard, or a common
+//! misspelling of one, such as `latin-1`.
 
 use std::str::FromStr;
 

@@ -1,7 +1,8 @@
-//! Recognises text in an encoding that nobody named, so that an empty result can be explained.
+//! Guesses from the first bytes of an input that it is in an encoding that nobody named. A guess
+//! only explains an empty result; it never changes how input is read.
 
 use super::encoding::Encoding;
-use super::origin::Origin;
+pub use super::strict::{NO_END_MARKER, UTF32, is_utf32};
 
 /// Whether `text` is UTF-8. It may be mapped: a fast validator panics if bytes change under it.
 pub fn is_utf8(text: &[u8]) -> bool {
@@ -19,19 +20,6 @@ pub fn could_be_utf8(piece: &[u8]) -> bool {
         Err(error) => error.error_len().is_none(),
     }
 }
-
-/// Whether the input whose text starts with `head` has the byte order mark of UTF-32. The
-/// little-endian one reads as that of UTF-16, and a NUL.
-pub fn is_utf32(head: &[u8], origin: &Origin) -> bool {
-    match origin.transcoded_from {
-        Some(encoding) => encoding == Encoding::UTF_16LE && head.starts_with(b"\0"),
-        None => head.starts_with(b"\0\0\xfe\xff"),
-    }
-}
-
-/// What is said of such an input.
-pub const UTF32: &str =
-    "is UTF-32, which is not decoded; convert it, as with iconv -f utf-32 -t utf-8";
 
 /// The UTF-16 encoding that an input starting with `head` seems to be in, though it has no byte
 /// order mark.
@@ -86,6 +74,3 @@ fn is_words_between_nuls(sample: &[u8]) -> bool {
         && !pairs.contains(b"\n\0")
         && !pairs.contains(b"\0\n")
 }
-
-/// What is said of a bgzip file that does not end in an empty block.
-pub const NO_END_MARKER: &str = "bgzip's end marker is missing, so the file may be cut short";

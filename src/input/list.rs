@@ -1,4 +1,7 @@
-//! Files of patterns, read like any other input and cut into lines without copying them.
+//! Reads a file of patterns, globs or names into memory and splits it into lines.
+//!
+//! It is decompressed and decoded like any other input. But text that cannot be decoded exactly is
+//! an error here, since a changed pattern would silently match something else.
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -9,7 +12,7 @@ use super::open::{Content, Input};
 use super::options::InputOptions;
 use super::origin::Origin;
 use super::stream::Flaws;
-use super::system::prefer_huge_pages;
+use super::system::huge_pages::prefer_huge_pages;
 
 /// The text of a pattern or rule file.
 pub struct List {

@@ -1,25 +1,27 @@
-//! Bytes from files, pipes and trees, so that the scanners see only two shapes of input.
+//! Turns files, pipes and trees into text, so that a search sees only two shapes of input.
 //!
-//! [`Input::open`], [`Input::stdin`] and [`Input::from_reader`] look at the first bytes, undo
-//! compression and encoding as [`InputOptions`] allow, skip a byte order mark, and give a [`Content`]:
+//! Opening an [`Input`] looks at its first bytes, undoes compression and encoding as
+//! [`InputOptions`] allow, skips a byte order mark, and gives a [`Content`]:
 //!
-//! - a [`Slice`] is the whole text at once: a large file mapped, or a small one read. The bytes
-//!   of a mapped file can change at any time; [`Slice`] says what its readers owe to that.
-//! - an [`InputStream`] is everything else, behind [`std::io::Read`]: pipes, devices, files that
-//!   claim size 0, and all decoded input. Decoding happens inside `read`, so the thread that reads
-//!   decodes while the others scan; gzip files and bgzip blocks go to threads of their own. A cut or corrupt
-//!   archive yields all that could be decoded and then an error. [`InputStream::try_read`] tells
-//!   when input would block, and so when to flush.
+//! - A [`Slice`] is the whole text at once: a large file mapped, or a small one read. The bytes of
+//!   a mapped file can change at any time; [`Slice`] says how to cope with that.
+//! - An [`InputStream`] is everything else: pipes, devices, files that claim size 0, and all decoded
+//!   input. Decoding happens inside `read`, so one thread decodes while the others search.
+//!   [`InputStream::try_read`] tells when input would block, and so when to flush.
 //!
 //! Errors are plain [`std::io::Error`]s that give the cause; the caller adds the name. Opening a
-//! pipe waits for its first byte.
+//! pipe waits for its first byte. All `unsafe` is in `system`.
 //!
-//! Beside these: [`hint`] recognises text in an encoding that nobody named, `list` reads files of
-//! patterns, `members` takes zip and tar files apart, `tree` turns the command's operands into files, `follow` reads logs as they grow, and
-//! a [`Stop`] ends live streams from a signal handler. [`strict`] opens input for the library.
-//! All `unsafe` is in `system`.
+//! The library opens input through [`strict`]. Only the command has `tree`, which turns operands into
+//! files; `archive`, which reads the members of zip and tar files; `follow`, which reads logs as they
+//! grow; and `list`, which reads files of patterns.
 
-mod archive;
+#[cfg(feature = "cli")]
+pub mod archive;
+#[cfg(feature = "cli")]
+mod command;
+#[cfg(feature = "decompress")]
+mod decompress;
 mod descriptor;
 mod encoding;
 #[cfg(feature = "encodings")]
@@ -28,11 +30,11 @@ mod escapes;
 mod file_id;
 #[cfg(feature = "cli")]
 pub mod follow;
+mod formats;
+#[cfg(feature = "cli")]
 pub mod hint;
 #[cfg(feature = "cli")]
 pub mod list;
-#[cfg(feature = "cli")]
-pub mod members;
 mod open;
 mod options;
 mod origin;
@@ -53,14 +55,20 @@ mod transcoder;
 pub mod tree;
 
 #[cfg(feature = "internals")]
-pub use archive::gzip::{PieceSizes, decompress_in_parallel};
-pub use encoding::{Decoding, Encoding};
-pub use file_id::{FileId, is_stdout_null};
-pub use open::{Content, Input, drain_stdin, seek_stdin};
+pub use decompress::gzip::{PieceSizes, decompress_in_parallel};
+pub use encoding::Decoding;
+#[cfg(feature = "encodings")]
+pub use encoding::Encoding;
+pub use open::{Content, Input};
 pub use options::InputOptions;
-pub use origin::Origin;
 pub use slice::Slice;
-pub use stop::{Stop, is_stop};
+pub use stop::is_stop;
 pub use stream::{InputStream, is_idle};
 #[cfg(feature = "cli")]
-pub use system::{is_locale_utf8, keep_closed_streams_failing, signals};
+pub use {
+    command::{drain_stdin, is_stdout_null, seek_stdin},
+    file_id::FileId,
+    origin::Origin,
+    stop::Stop,
+    system::{closed_streams::keep_closed_streams_failing, locale::is_locale_utf8, signals},
+};

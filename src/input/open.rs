@@ -1,7 +1,11 @@
-//! Decides how an input is read: as a slice or a stream, and through which decoders.
+//! Opens an input, and decides from its kind, size and first bytes how it is read.
+//!
+//! A regular file that needs no decoding becomes a slice. All else becomes a stream, with a layer
+//! for each thing to undo, in this order: compression, encoding, escape sequences. A zip or tar
+//! file is left as it is, for its members to be read.
 
 use std::fs::File;
-use std::io::{self, Cursor, IsTerminal, Read, Seek, SeekFrom};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::os::fd::BorrowedFd;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
@@ -11,16 +15,16 @@ use rustix::buffer::spare_capacity;
 use rustix::fs::{Mode, OFlags};
 use rustix::io::{Errno, retry_on_intr};
 
-use super::archive::{Compression, Container, Packaging, TAR_BLOCK};
 use super::descriptor::{FileLayer, LiveLayer};
 use super::encoding::{BYTE_ORDER_MARKS, Decoding, foreign_encoding};
 use super::escapes::without_escapes;
-use super::file_id::{FileId, duplicate};
+use super::file_id::FileId;
+use super::formats::zip_end::{has_zip_behind_prefix, watch_for_zip, zip_base};
+use super::formats::{Compression, Container, Packaging, SNIFF_LEN};
 use super::options::InputOptions;
 use super::origin::Origin;
 use super::signature::{Sniff, sniff};
 use super::slice::Slice;
-use super::stop::Stop;
 use super::stream::{Flaws, InputStream, ReaderLayer, Wait};
 
 /// Below this, copying a file costs less than mapping and unmapping it.
@@ -52,23 +56,6 @@ impl Content<'_> {
     }
 }
 
-/// Leaves a standard input that is a file at `position`, for the next process that reads it.
-/// Offset `n` of undecoded text is at `origin.file_offset + origin.bom_len + n`.
-pub fn seek_stdin(position: u64) -> io::Result<()> {
-    rustix::fs::seek(io::stdin(), rustix::fs::SeekFrom::Start(position))?;
-    Ok(())
-}
-
-/// Reads a pipe on standard input to its end, so that its writer is not cut off.
-pub fn drain_stdin(stop: Option<Stop>) -> io::Result<()> {
-    // A terminal would wait for a second end.
-    if !io::stdin().is_terminal() {
-        let mut pipe = InputStream::new(LiveLayer::new(duplicate(io::stdin())?, stop));
-        io::copy(&mut pipe, &mut io::sink())?;
-    }
-    Ok(())
-}
-
 impl Input<'static> {
     /// Opens a file of any kind. A directory fails with [`io::ErrorKind::IsADirectory`].
     pub fn open(path: &Path, options: &InputOptions) -> io::Result<Self> {
@@ -97,13 +84,12 @@ impl Input<'static> {
         Self::from_file(file?.into(), false, options)
     }
 
-    /// Opens standard input. A file is searched from its current offset, and left at its end.
-    pub fn stdin(options: &InputOptions) -> io::Result<Self> {
-        Self::from_file(duplicate(io::stdin())?, true, options)
-    }
-
     /// `shared` says that others use the file's offset too.
-    fn from_file(mut file: File, shared: bool, options: &InputOptions) -> io::Result<Self> {
+    pub(super) fn from_file(
+        mut file: File,
+        shared: bool,
+        options: &InputOptions,
+    ) -> io::Result<Self> {
         let metadata = file.metadata()?;
         if metadata.is_dir() {
             return Err(Errno::ISDIR.into());
@@ -130,7 +116,7 @@ impl Input<'static> {
             return Ok(Self::from_slice(bytes.into(), bom_len, origin, options));
         }
         if options.map && len > 0 {
-            let mut head = [0; TAR_BLOCK];
+            let mut head = [0; SNIFF_LEN];
             let head_len = file.read_at(&mut head, origin.file_offset)?;
             if let Some(bom_len) = plain_text_start(&head[..head_len], options) {
                 let offset_keeper = shared.then(|| file.try_clone()).transpose()?;
@@ -147,7 +133,8 @@ impl Input<'static> {
         }
         let (file, bytes) = (Arc::new(file), origin.file_offset..metadata.len());
         #[cfg(feature = "decompress")]
-        if let Some(stream) = super::archive::gzip::open_in_parallel(&file, bytes.clone(), options)
+        if let Some(stream) =
+            super::decompress::gzip::open_in_parallel(&file, bytes.clone(), options)
         {
             origin.compression = Some(Compression::Gzip);
             return Ok(Self::from_decompressed(stream, origin, options));
@@ -162,9 +149,8 @@ impl Input<'static> {
         mut origin: Origin,
         options: &InputOptions,
     ) -> Self {
-        #[cfg(feature = "cli")]
         if options.archives {
-            let behind_prefix = || super::archive::locate_zip(&slice).map(|_| Container::Zip);
+            let behind_prefix = || zip_base(&slice).map(|_| Container::Zip);
             origin.container = Container::sniff(&slice).found().or_else(behind_prefix);
         }
         let bom_len = origin.container.map_or(bom_len, |_| 0);
@@ -206,7 +192,7 @@ impl<'r> Input<'r> {
             )
         {
             origin.compression = Some(format);
-            stream = super::archive::decompress(stream, format, options.threads);
+            stream = super::decompress::decompress(stream, format, options.threads);
         }
         Self::from_decompressed(stream, origin, options)
     }
@@ -220,9 +206,7 @@ impl<'r> Input<'r> {
         if options.decompress {
             origin.packaging = sniff_stream(&mut stream, Packaging::sniff, eager);
         }
-        #[cfg(feature = "cli")]
         if options.archives {
-            use super::archive::{has_zip_behind_prefix, watch_for_zip};
             origin.container = sniff_stream(&mut stream, Container::sniff, eager).or_else(|| {
                 has_zip_behind_prefix(&mut stream, origin.live).then_some(Container::Zip)
             });

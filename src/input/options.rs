@@ -1,4 +1,4 @@
-//! What a caller can ask of opening an input.
+//! The settings for opening an input: what is recognised and decoded, and whether files are mapped.
 
 use super::encoding::Decoding;
 use super::stop::Stop;
@@ -18,13 +18,12 @@ pub struct InputOptions {
     /// read as a stream.
     pub map: bool,
     /// Threads that may decode a gzip file or bgzip blocks, the reader's included; 0 means one for each core.
+    #[cfg_attr(not(feature = "decompress"), allow(dead_code))]
     pub threads: usize,
     /// For callers that report before a line ends. A first write of printable text that could
     /// grow into a magic number (`B`, `(`) then counts as text at once. No such prefix holds a
     /// line end, so line searches lose nothing by waiting for the rest.
     pub eager: bool,
-    /// Whether what a followed file holds at the start is passed over if it is binary.
-    pub skips_binary: bool,
     /// Makes reads from pipes, terminals and followed files fail once it is raised.
     pub stop: Option<Stop>,
 }
@@ -39,7 +38,6 @@ impl Default for InputOptions {
             map: true,
             threads: 1,
             eager: false,
-            skips_binary: false,
             stop: None,
         }
     }

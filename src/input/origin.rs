@@ -1,8 +1,9 @@
-//! Where the text of an input came from.
+//! What opening an input found out about it. Searches use this to turn offsets in the text into
+//! offsets in the file, and to word their hints.
 
-use super::archive::{Compression, Container, Packaging};
 use super::encoding::Encoding;
 use super::file_id::FileId;
+use super::formats::{Compression, Container, Packaging};
 
 /// What opening an input found out.
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,6 +14,7 @@ pub struct Origin {
     /// The byte order mark that was skipped, in any encoding; empty if none was.
     pub mark: &'static [u8],
     /// The compression that is being undone.
+    #[cfg_attr(not(feature = "decompress"), allow(dead_code))]
     pub compression: Option<Compression>,
     /// The format that holds files in place of a text, if that was asked about.
     pub container: Option<Container>,
@@ -30,11 +32,4 @@ pub struct Origin {
     pub file_offset: u64,
     /// Whether the input is a pipe, socket, device or followed file, which may never end.
     pub live: bool,
-}
-
-impl Origin {
-    /// Whether offsets in the text differ from offsets in the file by more than a constant.
-    pub fn is_decoded(&self) -> bool {
-        self.compression.is_some() || self.transcoded_from.is_some() || self.is_stripped
-    }
 }

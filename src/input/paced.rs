@@ -1,6 +1,7 @@
-//! The layer of a stream that lets a caller's reader be read while earlier text is searched.
+//! A layer that guesses whether a library caller's reader would block, which `Read` cannot say.
 //!
-//! A reader cannot be asked whether it would block, so that is judged from its last read.
+//! A search reads ahead only while its input is ready, so that no result waits for a silent reader.
+//! Here a reader counts as ready for as long as its reads are large.
 
 use std::io::{self, ErrorKind};
 use std::mem;

@@ -1,4 +1,5 @@
-//! Recognises a format by its first bytes, which may arrive one at a time.
+//! Matches the first bytes of an input against magic numbers. The bytes may arrive one at a time,
+//! so the answer can be "not yet decided"; a reader waits for more only then.
 
 /// What the first bytes of an input say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,4 +1,5 @@
-//! A whole text in memory: read if it is small, otherwise mapped.
+//! The whole text of a file in memory: read if it is small, otherwise mapped. Pages that have been
+//! searched are given back to the system, so resident memory does not grow with the file.
 
 use std::fs::File;
 use std::io;
@@ -23,12 +24,12 @@ const RELEASE_STEP: usize = 8 << 20;
 /// - Never assume that a line end or a match is still where it was found.
 /// - Call [`Slice::verify`] after copying results out and before publishing them.
 pub struct Slice {
-    storage: SliceBytes,
+    pub(super) storage: SliceBytes,
     /// Bytes of the storage that come before the text.
     skipped: usize,
 }
 
-enum SliceBytes {
+pub(super) enum SliceBytes {
     Read(Vec<u8>),
     Mapped {
         mapping: Mapping,
@@ -60,11 +61,6 @@ impl Slice {
 
     pub(super) fn skip(&mut self, len: usize) {
         self.skipped += len;
-    }
-
-    /// Whether its bytes can change.
-    pub fn is_mapped(&self) -> bool {
-        matches!(self.storage, SliceBytes::Mapped { .. })
     }
 
     /// Confirms that the file still reaches to `end`, and that no zeros were read in place of its

@@ -1,9 +1,9 @@
-//! Ends reads that could wait for ever.
+//! A switch that ends reads which could wait for ever, such as those from a silent pipe.
 //!
 //! A signal interrupts one thread, and not always the one that waits. So a waiting read polls a
-//! socket beside its input, and whoever wants it to end writes a byte to the other side.
+//! socket beside its input, and raising the switch writes a byte to the socket's other end.
 
-use std::io::{self, Write};
+use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
@@ -11,42 +11,23 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 /// A switch that, once raised, makes every live stream that holds a clone of it fail.
 #[derive(Clone, Debug)]
-pub struct Stop(Arc<Ends>);
+pub struct Stop(pub(super) Arc<StopState>);
 
 #[derive(Debug)]
-struct Ends {
-    watched: UnixStream,
-    trigger: UnixStream,
-    raised: AtomicBool,
+pub(super) struct StopState {
+    /// The end that is polled, and the end that is written to.
+    pub sockets: [UnixStream; 2],
+    pub raised: AtomicBool,
 }
 
 impl Stop {
-    /// A switch that is not raised.
-    pub fn new() -> io::Result<Self> {
-        let (watched, trigger) = UnixStream::pair()?;
-        trigger.set_nonblocking(true)?;
-        let raised = AtomicBool::new(false);
-        Ok(Self(Arc::new(Ends {
-            watched,
-            trigger,
-            raised,
-        })))
-    }
-
-    /// Raises the switch for good. Safe to call from a signal handler.
-    pub fn raise(&self) {
-        self.0.raised.store(true, SeqCst);
-        // Only a full socket refuses the byte, and then the switch is raised already.
-        let _ = (&self.0.trigger).write(&[0]);
-    }
-
     /// Whether the switch was raised.
     pub fn is_raised(&self) -> bool {
         self.0.raised.load(SeqCst)
     }
 
     pub(super) fn descriptor(&self) -> BorrowedFd<'_> {
-        self.0.watched.as_fd()
+        self.0.sockets[0].as_fd()
     }
 }
 

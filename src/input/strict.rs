@@ -5,13 +5,28 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
-use super::archive::Packaging;
-use super::encoding::Decoding;
-use super::hint;
+use super::encoding::{Decoding, Encoding};
+use super::formats::Packaging;
 use super::open::{Content, Input};
 use super::options::InputOptions;
 use super::origin::Origin;
 use super::paced::paced;
+
+/// What is said of a bgzip file that does not end in an empty block.
+pub const NO_END_MARKER: &str = "bgzip's end marker is missing, so the file may be cut short";
+
+/// Whether the input whose text starts with `head` has the byte order mark of UTF-32. The
+/// little-endian one reads as that of UTF-16, and a NUL.
+pub fn is_utf32(head: &[u8], origin: &Origin) -> bool {
+    match origin.transcoded_from {
+        Some(encoding) => encoding == Encoding::UTF_16LE && head.starts_with(b"\0"),
+        None => head.starts_with(b"\0\0\xfe\xff"),
+    }
+}
+
+/// What is said of such an input.
+pub const UTF32: &str =
+    "is UTF-32, which is not decoded; convert it, as with iconv -f utf-32 -t utf-8";
 
 /// Opens a file, unless its text cannot be decoded as `options` ask.
 pub fn open(path: &Path, options: &InputOptions) -> io::Result<Input<'static>> {
@@ -41,8 +56,8 @@ fn check_start(input: &mut Input<'_>, options: &InputOptions) -> io::Result<()> 
                 "this {name} archive is not decoded; fyke was built without its feature `decompress`"
             ),
         }
-    } else if options.decoding != Decoding::Off && is_utf32(input) {
-        format!("the text {}", hint::UTF32)
+    } else if options.decoding != Decoding::Off && starts_as_utf32(input) {
+        format!("the text {UTF32}")
     } else if let Some(encoding) = input.origin.transcoded_from
         && !cfg!(feature = "encodings")
     {
@@ -53,7 +68,7 @@ fn check_start(input: &mut Input<'_>, options: &InputOptions) -> io::Result<()> 
     Err(io::Error::new(ErrorKind::Unsupported, cause))
 }
 
-fn is_utf32(input: &mut Input<'_>) -> bool {
+fn starts_as_utf32(input: &mut Input<'_>) -> bool {
     let head = match &mut input.content {
         Content::Slice(slice) => &slice[..],
         // A short first line must not wait for the rest of a mark that it cannot be.
@@ -62,17 +77,14 @@ fn is_utf32(input: &mut Input<'_>) -> bool {
             false => return false,
         },
     };
-    hint::is_utf32(head, &input.origin)
+    is_utf32(head, &input.origin)
 }
 
 /// Fails if `content`, which was read to its end, showed signs of damage.
 pub fn check_end(content: &Content<'_>, origin: &Origin) -> io::Result<()> {
     let flaws = content.flaws();
     if flaws.lacks_end_marker {
-        return Err(io::Error::new(
-            ErrorKind::UnexpectedEof,
-            hint::NO_END_MARKER,
-        ));
+        return Err(io::Error::new(ErrorKind::UnexpectedEof, NO_END_MARKER));
     }
     let Some((offset, encoding)) = flaws.first_malformed.zip(origin.transcoded_from) else {
         return Ok(());

@@ -1,4 +1,5 @@
-//! The layer of a stream that turns other encodings into UTF-8.
+//! The layer of a stream that turns other encodings into UTF-8, with encoding_rs. Malformed bytes
+//! become U+FFFD, and the offset of the first is kept, so that it can be reported.
 
 use std::io::{self, Read};
 use std::ops::Range;

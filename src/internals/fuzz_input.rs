@@ -9,10 +9,10 @@ use std::sync::{Arc, LazyLock};
 
 use flate2::bufread::{DeflateDecoder, MultiGzDecoder};
 
-use crate::input::members::{ArchiveEntry, for_each_entry};
+use crate::input::archive::{ArchiveEntry, for_each_entry};
 use crate::input::{Content, Decoding, Input, InputOptions, PieceSizes, decompress_in_parallel};
 use crate::kernel::cpu::Simd;
-use crate::kernel::inflate::{Bits, Codes, Halt, Symbols, Window, find_block};
+use crate::kernel::inflate::{BitReader, Codes, Halt, Symbols, Window, find_block};
 use crate::matcher::Regex;
 use crate::syntax::rules;
 
@@ -46,7 +46,7 @@ impl Read for Pieces<'_> {
 
 /// Our inflater accepts the DEFLATE streams that zlib-rs accepts, and gives the same text.
 pub fn inflate(stream: &[u8]) {
-    let padded = [stream, &[0; Bits::PADDING]].concat();
+    let padded = [stream, &[0; BitReader::PADDING]].concat();
     let mut codes = Codes::boxed();
     let guess = find_block(&padded, 8 * stream.len(), &mut codes);
     assert!(guess.is_none_or(|bit| bit < 8 * stream.len()));
@@ -72,7 +72,7 @@ fn decode_blocks(
     codes: &mut Codes,
     symbols: &mut Symbols,
 ) -> Result<usize, Halt> {
-    let mut bits = Bits::at(bytes, 0)?;
+    let mut bits = BitReader::at(bytes, 0)?;
     symbols.begin_stream();
     loop {
         let is_last = bits.take(1)? == 1;
@@ -85,7 +85,7 @@ fn decode_blocks(
                     .get(start..start + len)
                     .filter(|_| len ^ complement == 0xffff);
                 symbols.append(stored.ok_or(Halt::Invalid)?)?;
-                bits = Bits::at(bytes, 8 * (start + len))?;
+                bits = BitReader::at(bytes, 8 * (start + len))?;
             }
             kind @ (1 | 2) => {
                 if kind == 1 {

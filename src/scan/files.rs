@@ -1,7 +1,8 @@
-//! Searches many inputs at once, and writes their results in the order of the walk.
+//! Searches many files at once, and writes their results in the order of the walk.
 //!
-//! A job is a run of files, each searched on the job's thread. A large file or a pipe waits for
-//! its turn instead, and then has all threads.
+//! A job is a run of files, each searched on the job's thread. A large file or a pipe waits until
+//! all earlier output is written, and then has all threads. The members of an archive are searched
+//! one after another, each like a file.
 
 use std::ffi::OsStr;
 use std::io;
@@ -15,7 +16,7 @@ use super::pause::run_to_end;
 use super::pipeline;
 use super::search::{InputSearch, Name, SummarySink, Task, Tick};
 use super::turns::{Turn, Turns};
-use crate::input::members::{ArchiveEntry, Member, for_each_entry};
+use crate::input::archive::{ArchiveEntry, Member, for_each_entry};
 use crate::input::tree::{Opener, TreeWalk, WalkEntry, WalkOptions, threads_with_descriptors};
 use crate::input::{
     self, Content, FileId, Input, Origin, Slice, Stop, drain_stdin, is_stop, seek_stdin,

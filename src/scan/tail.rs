@@ -1,6 +1,8 @@
-//! `--tail`: each followed file is an endless input, and their searches take turns on one thread.
+//! Runs the searches of `--tail`, one for each followed file, on one thread.
 //!
-//! A search that meets a burst of input starts workers, as any other does.
+//! Each search is a future that pauses when its file has nothing to read, and is resumed when the
+//! watcher reports a change. One that meets a burst of input starts workers, as any other search
+//! does.
 
 use std::collections::BTreeMap;
 use std::os::unix::ffi::OsStrExt;
@@ -14,7 +16,7 @@ use super::output::{Note, Output, WriteError};
 use super::pause::resume;
 use super::pipeline::lock;
 use super::search::{Demand, Name};
-use crate::input::follow::{FollowedTrees, Following, Notice, Watcher, follow};
+use crate::input::follow::{FollowOptions, FollowedTrees, Notice, Watcher, follow};
 use crate::input::tree::{Directories, WalkEntry, WalkOptions};
 use crate::input::{Input, is_stop};
 
@@ -45,7 +47,12 @@ pub fn follow_all<O: Output>(
     let has_trees = !roots.is_empty() || paths.is_empty();
     let mut searches = FollowedSearches {
         files,
-        tail,
+        following: FollowOptions {
+            from_start: tail.from_start,
+            skips_binary: walk.skips_binary,
+            terminator: files.search.terminator(),
+        },
+        notify: tail.notify,
         output: &output,
         trees: has_trees.then(|| FollowedTrees::new(&watcher, roots, walk)),
         watcher,
@@ -70,7 +77,8 @@ type Followed = Result<(Outcome, Vec<u8>), WriteError>;
 /// The searches of a run, by the watcher's keys. Those rise with the order of the files.
 struct FollowedSearches<'a, O> {
     files: &'a Files<'a>,
-    tail: Tail,
+    following: FollowOptions,
+    notify: fn(&Path, Notice),
     output: &'a Mutex<O>,
     watcher: Watcher,
     trees: Option<FollowedTrees>,
@@ -81,12 +89,9 @@ struct FollowedSearches<'a, O> {
 
 impl<O: Output> FollowedSearches<'_, O> {
     fn start(&mut self, path: PathBuf, is_in_tree: bool) -> Result<(), WriteError> {
-        let (files, tail, name) = (self.files, self.tail, path.clone());
-        let notify = move |notice| (tail.notify)(&name, notice);
-        let following = Following {
-            from_start: tail.from_start,
-            terminator: files.search.terminator(),
-        };
+        let (files, following, notify) = (self.files, self.following, self.notify);
+        let name = path.clone();
+        let notify = move |notice| notify(&name, notice);
         let followed = match self.trees.as_ref().filter(|_| is_in_tree) {
             Some(trees) => trees.follow(&path, following, &files.options, notify),
             None => follow(&self.watcher, &path, following, &files.options, notify),

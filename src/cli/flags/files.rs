@@ -158,7 +158,6 @@ impl ReadingFlags {
         input::InputOptions {
             decompress: !self.no_decompress,
             map: !self.no_mmap,
-            skips_binary: self.skip_binary || self.binary_files == Some(BinaryFiles::WithoutMatch),
             decoding: match self.encoding {
                 _ if self.binary => Decoding::Off,
                 Some(encoding) => Decoding::Assume(encoding),

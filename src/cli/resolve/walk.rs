@@ -1,9 +1,10 @@
-//! Resolves the flags that choose files.
+//! Turns the flags that choose files, such as `-r`, `--include` and `-g`, into the options of a
+//! walk.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
-use crate::cli::flags::{DirectoryAction, Flags};
+use crate::cli::flags::{BinaryFiles, DirectoryAction, Flags};
 use crate::cli::messages::Failure;
 use crate::input::list::List;
 use crate::input::tree::{Devices, Directories, NameFilter, PathFilter, WalkOptions};
@@ -46,6 +47,8 @@ pub fn walk_options(flags: &Flags) -> Result<WalkOptions, Failure> {
         names: name_filter(flags)?,
         paths: path_filter(flags)?,
         archives: flags.reading.archives,
+        skips_binary: flags.reading.skip_binary
+            || flags.reading.binary_files == Some(BinaryFiles::WithoutMatch),
         gitignore: files.gitignore,
         threads: flags.general.threads(),
     })

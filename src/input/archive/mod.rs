@@ -1,27 +1,31 @@
-//! Compressed input: recognising it, and decoding it as a layer of a stream.
-//!
-//! The decoders, some of which are C, are built only with the feature `decompress`.
+//! Reads the files inside zip and tar archives, each as an input of its own. Nothing is written to
+//! disk, and no header makes us allocate more than a fixed limit.
 
-#[cfg(feature = "decompress")]
-mod bgzf;
-#[cfg(feature = "decompress")]
-mod codec;
-mod container;
-#[cfg(feature = "decompress")]
-mod decompressor;
-mod format;
-#[cfg(feature = "decompress")]
-pub(super) mod gzip;
-#[cfg(feature = "decompress")]
-mod lz4;
-#[cfg(feature = "cli")]
-mod zip_end;
+mod member;
+mod pax;
+mod sparse;
+mod tar_file;
+mod zip_file;
 
-pub use container::Container;
-pub(super) use container::{TAR_BLOCK, is_tar_header};
-#[cfg(feature = "decompress")]
-pub(super) use decompressor::decompress;
-pub(super) use format::LONGEST_SIGNATURE;
-pub use format::{Compression, Packaging};
-#[cfg(feature = "cli")]
-pub(super) use zip_end::{has_zip_behind_prefix, hold_zip, locate_zip, watch_for_zip};
+use std::io;
+
+pub use member::{ArchiveEntry, Member, Visitor};
+
+use super::formats::Container;
+use super::open::{Content, Input};
+
+/// Visits the entries of the archive `input`, in its order, until `visit` breaks. An error is one
+/// that hides the remaining members.
+pub fn for_each_entry(input: Input<'_>, visit: Visitor<'_>) -> io::Result<()> {
+    match (input.origin.container, input.content) {
+        (Some(Container::Tar), Content::Stream(mut stream)) => tar_file::read(&mut stream, visit),
+        (Some(Container::Zip), Content::Slice(slice)) => zip_file::read(&slice, visit),
+        (Some(Container::Zip), Content::Stream(mut stream)) => {
+            zip_file::read(zip_file::hold(&mut stream)?, visit)
+        }
+        // It was no tar file a moment before.
+        _ => Err(io::Error::other(
+            "the file changed while it was being opened",
+        )),
+    }
+}

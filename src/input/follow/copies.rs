@@ -10,14 +10,14 @@ use std::os::unix::fs::MetadataExt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::ledger::Original;
-use super::part::Part;
+use super::generation::Generation;
 use super::progress::{HEAD_LEN, Progress, fingerprint, read_up_to};
-use super::trail::open_file;
+use super::registry::Original;
+use super::renames::open_file;
 
 /// Two programs may log the same lines under one name in two directories. So such a file counts as
 /// a copy only if the other is truncated or deleted within this time.
-const NAMESAKE_PATIENCE: Duration = Duration::from_secs(2);
+const SAME_NAME_WAIT: Duration = Duration::from_secs(2);
 
 /// How much of a file is old text. Of several verdicts the greatest holds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,15 +28,15 @@ pub(super) enum Copied {
     All,
 }
 
-/// Compares `part`, which starts with `head` and has not been read, with the logs that its name
+/// Compares `generation`, which starts with `head` and has not been read, with the logs that its name
 /// relates it to.
 pub(super) fn copied(
-    part: &mut Part,
+    generation: &mut Generation,
     head: &[u8],
     originals: impl FnOnce() -> Vec<Original>,
 ) -> io::Result<Copied> {
-    let mut verdict = match &part.copy_of {
-        Some(text) => compare(part.file(), head, &text.get())?,
+    let mut verdict = match &generation.copy_of {
+        Some(text) => compare(generation.file(), head, &text.get())?,
         None => Copied::Nothing,
     };
     if verdict == Copied::All {
@@ -46,21 +46,21 @@ pub(super) fn copied(
         // The original may not have been read yet.
         let is_unread = original.is_rotation
             && open_file(&original.path)
-                .and_then(|file| is_start_of(part.file(), head, &file))
+                .and_then(|file| is_start_of(generation.file(), head, &file))
                 .unwrap_or(false);
         for shared in &original.texts {
             let text = shared.get();
-            let found = compare(part.file(), head, &text)?;
+            let found = compare(generation.file(), head, &text)?;
             if found == Copied::Nothing {
                 continue;
             }
             let is_kept = (intact_file(&text)?)
                 .is_some_and(|file| file.metadata().is_ok_and(|it| it.nlink() > 0));
-            let is_recent = (text.ended).is_none_or(|at| at.elapsed() < NAMESAKE_PATIENCE);
+            let is_recent = (text.ended).is_none_or(|at| at.elapsed() < SAME_NAME_WAIT);
             if original.is_rotation || !is_kept && is_recent {
-                part.copy_of = Some(shared.clone());
+                generation.copy_of = Some(shared.clone());
                 verdict = verdict.max(found);
-            } else if is_kept && part.age() < NAMESAKE_PATIENCE {
+            } else if is_kept && generation.age() < SAME_NAME_WAIT {
                 verdict = Copied::All;
             }
         }

@@ -1,7 +1,8 @@
-//! One followed name as a stream.
+//! Reads all the files that have one name in turn, as one stream.
 //!
-//! Every file that bears the name in turn is a [`Part`]. A part stays open for a while after it is
-//! replaced, since its writer may not have noticed yet, and older parts are always served first.
+//! Each such file is a [`Generation`]. It stays open for a while after it is replaced, since its
+//! writer may not have noticed yet. Older generations are always read first, and lines of two are
+//! never joined.
 
 use std::collections::VecDeque;
 use std::fs::{self, File};
@@ -9,14 +10,14 @@ use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use super::following::{Following, Notice};
-use super::part::{Part, Readiness};
+use super::generation::{Generation, Readiness};
+use super::options::{FollowOptions, Notice};
 use super::rescan::{birth, rotations_since};
 use super::tree_member::TreeMember;
 use super::watcher::{Watch, Watcher};
-use crate::input::archive::Compression;
 use crate::input::escapes::without_escapes;
 use crate::input::file_id::FileId;
+use crate::input::formats::Compression;
 use crate::input::open::{Content, Input};
 use crate::input::options::InputOptions;
 use crate::input::origin::Origin;
@@ -24,7 +25,7 @@ use crate::input::stop::{Stop, stopped};
 use crate::input::stream::{Flaws, InputStream, Layer, Wait, idle};
 
 /// How long newer lines wait for the rest of a line in a replaced file.
-const HALF_LINE_PATIENCE: Duration = Duration::from_millis(250);
+const HALF_LINE_WAIT: Duration = Duration::from_millis(250);
 /// A replaced file is closed once it has been silent for this long,
 const RETIRE_AFTER: Duration = Duration::from_secs(60);
 /// or once it is drained and this many have come after it.
@@ -42,7 +43,7 @@ const FILE_TIME_LAG: Duration = Duration::from_millis(20);
 pub fn follow(
     watcher: &Watcher,
     path: &Path,
-    following: Following,
+    following: FollowOptions,
     options: &InputOptions,
     notify: impl FnMut(Notice) + Send + 'static,
 ) -> io::Result<(usize, Input<'static>)> {
@@ -54,7 +55,7 @@ pub(super) fn follow_as(
     member: Option<TreeMember>,
     watcher: &Watcher,
     path: &Path,
-    following: Following,
+    following: FollowOptions,
     options: &InputOptions,
     notify: Box<dyn FnMut(Notice) + Send>,
 ) -> io::Result<(usize, Input<'static>)> {
@@ -66,9 +67,9 @@ pub(super) fn follow_as(
         options: options.clone(),
         notify,
         watch: watcher.add_name(),
-        parts: VecDeque::new(),
+        generations: VecDeque::new(),
         open_line: None,
-        complained: false,
+        has_reported_error: false,
         current_at: None,
         served_in_turn: 0,
         flaws: Flaws::default(),
@@ -78,24 +79,25 @@ pub(super) fn follow_as(
         live: true,
         ..Origin::default()
     };
-    if let Some(part) = follower.parts.back_mut() {
-        origin.file = Some(part.id());
+    if let Some(generation) = follower.generations.back_mut() {
+        origin.file = Some(generation.id());
         match &follower.member {
             Some(member) if !member.is_original => {}
             Some(_)
-                if options.decompress && Compression::sniff(&part.head()?).found().is_some() =>
+                if options.decompress
+                    && Compression::sniff(&generation.head()?).found().is_some() =>
             {
                 if following.from_start {
                     (follower.notify)(Notice::Compressed);
                 }
             }
             member => {
-                let may_be_skipped = options.skips_binary && following.terminator != Some(0);
-                if !following.from_start || may_be_skipped && part.is_binary(options)? {
-                    part.skip_to(u64::MAX, following.terminator, options)?;
+                let may_be_skipped = following.skips_binary && following.terminator != Some(0);
+                if !following.from_start || may_be_skipped && generation.is_binary(options)? {
+                    generation.skip_to(u64::MAX, following.terminator, options)?;
                 }
                 if let Some(member) = member {
-                    member.state(part, options)?;
+                    member.state(generation, options)?;
                 }
             }
         }
@@ -123,11 +125,11 @@ struct Follower {
     notify: Box<dyn FnMut(Notice) + Send>,
     watch: Watch,
     /// Oldest first.
-    parts: VecDeque<Part>,
+    generations: VecDeque<Generation>,
     open_line: Option<OpenLine>,
     /// Whether the user was told that the name cannot be opened.
-    complained: bool,
-    /// When all files that had borne the name were last known to be open.
+    has_reported_error: bool,
+    /// When all files that had had the name were last known to be open.
     current_at: Option<SystemTime>,
     served_in_turn: usize,
     flaws: Flaws,
@@ -135,59 +137,66 @@ struct Follower {
 
 /// A line of which only the beginning was handed out.
 struct OpenLine {
-    part: FileId,
-    /// When it is ended by force, once other parts are waiting.
+    generation: FileId,
+    /// When it is ended by force, once other generations are waiting.
     deadline: Option<Instant>,
 }
 
 impl Follower {
-    /// Opens the files that have borne the name since the last look.
+    /// Opens the files that have had the name since the last look.
     fn adopt_new_files(&mut self) -> io::Result<()> {
         let last_look = self.current_at.replace(SystemTime::now());
-        let bearer = self.parts.iter().find(|part| part.bears_name).map(Part::id);
-        let bearer = bearer.or_else(|| self.member.as_ref()?.foreign_bearer());
+        let named_file = self
+            .generations
+            .iter()
+            .find(|generation| generation.has_name)
+            .map(Generation::id);
+        let named_file = named_file.or_else(|| self.member.as_ref()?.foreign_named_file());
         let id_of = |metadata: io::Result<fs::Metadata>| Some(FileId::of(&metadata.ok()?));
-        if bearer.is_some() && bearer == id_of(fs::metadata(&self.path)) && !self.watch.has_news() {
+        if named_file.is_some()
+            && named_file == id_of(fs::metadata(&self.path))
+            && !self.watch.has_changed()
+        {
             return Ok(());
         }
-        let mut bearers = self.watch.open_bearers(&self.path, bearer.is_some());
-        let current = bearers
+        let mut history = self.watch.open_history(&self.path, named_file.is_some());
+        let current = history
             .current
             .as_ref()
             .ok()
             .and_then(|file| id_of(file.metadata()));
         if let Some(last_look) = last_look
-            && !bearers.is_accounted_for
-            && (current != bearer || bearers.lost_events && current.is_none())
+            && !history.is_accounted_for
+            && (current != named_file || history.lost_events && current.is_none())
         {
             let newest = self
-                .parts
+                .generations
                 .back()
-                .and_then(|part| part.file().metadata().ok());
+                .and_then(|generation| generation.file().metadata().ok());
             let since = (last_look - FILE_TIME_LAG)
                 .max(newest.as_ref().map_or(SystemTime::UNIX_EPOCH, birth));
-            bearers
+            history
                 .earlier
-                .extend(rotations_since(&bearers.target, since));
+                .extend(rotations_since(&history.target, since));
         }
         if self.member.as_ref().is_some_and(TreeMember::is_rotation) {
-            (bearers.earlier, bearers.is_any_gone) = (Vec::new(), false);
+            (history.earlier, history.is_any_gone) = (Vec::new(), false);
         }
-        if bearers.is_any_gone {
+        if history.is_any_gone {
             (self.notify)(Notice::Missed);
         }
-        if bearers.lost_events && current != bearer {
+        if history.lost_events && current != named_file {
             (self.notify)(Notice::LostEvents);
         }
-        self.parts
+        self.generations
             .iter_mut()
-            .for_each(|part| part.bears_name = false);
-        for file in bearers.earlier {
+            .for_each(|generation| generation.has_name = false);
+        for file in history.earlier {
             self.adopt(file, false)?;
         }
         self.is_missing =
-            matches!(&bearers.current, Err(error) if error.kind() == ErrorKind::NotFound);
-        match bearers.current {
+            matches!(&history.current, Err(error) if error.kind() == ErrorKind::NotFound);
+        match history.current {
             Ok(file) => self.adopt(file, true)?,
             Err(_)
                 if self.is_missing
@@ -196,46 +205,50 @@ impl Follower {
                 member.note_absence()
             }
             // Between a rename and the new file, it is normal for the name to be missing.
-            Err(_) if self.is_missing && !self.parts.is_empty() => {}
-            Err(_) if self.complained => {}
+            Err(_) if self.is_missing && !self.generations.is_empty() => {}
+            Err(_) if self.has_reported_error => {}
             Err(error) => {
-                self.complained = true;
+                self.has_reported_error = true;
                 (self.notify)(Notice::Waiting(error));
             }
         }
         Ok(())
     }
 
-    fn adopt(&mut self, file: File, bears_name: bool) -> io::Result<()> {
-        let mut part = Part::new(file)?;
-        match self.parts.iter().position(|held| held.id() == part.id()) {
-            Some(index) if bears_name => part = self.parts.remove(index).unwrap_or(part),
+    fn adopt(&mut self, file: File, has_name: bool) -> io::Result<()> {
+        let mut generation = Generation::new(file)?;
+        match self
+            .generations
+            .iter()
+            .position(|held| held.id() == generation.id())
+        {
+            Some(index) if has_name => {
+                generation = self.generations.remove(index).unwrap_or(generation)
+            }
             Some(_) => return Ok(()),
             None => {
                 if let Some(member) = &mut self.member {
-                    let Some(claimed) = member.claim(part, bears_name) else {
+                    let Some(claimed) = member.claim(generation, has_name) else {
                         return Ok(());
                     };
-                    part = claimed;
+                    generation = claimed;
                 }
-                part.watch_id = self.watch.add_file(part.file());
+                generation.watch_id = self.watch.add_file(generation.file());
             }
         }
-        part.bears_name = bears_name;
-        self.parts.push_back(part);
-        self.complained = false;
+        generation.has_name = has_name;
+        self.generations.push_back(generation);
+        self.has_reported_error = false;
         Ok(())
     }
 
-    /// Whether the oldest part, which is drained, is not expected to grow any more.
+    /// Whether the oldest generation, which is drained, is not expected to grow any more.
     fn is_oldest_done(&self) -> bool {
-        match (self.parts.front(), self.parts.len()) {
+        match (self.generations.front(), self.generations.len()) {
             (None, _) => false,
             // In a tree, the file's new name takes over.
             (Some(only), 1)
-                if self.member.is_some()
-                    && !only.bears_name
-                    && only.silent_for() > RETIRE_AFTER =>
+                if self.member.is_some() && !only.has_name && only.silent_for() > RETIRE_AFTER =>
             {
                 true
             }
@@ -245,10 +258,10 @@ impl Follower {
     }
 
     fn retire_oldest(&mut self) {
-        if let Some(mut part) = self.parts.pop_front() {
-            self.watch.remove_file(part.watch_id.take());
+        if let Some(mut generation) = self.generations.pop_front() {
+            self.watch.remove_file(generation.watch_id.take());
             if let Some(member) = &self.member {
-                member.release(part);
+                member.release(generation);
             }
         }
     }
@@ -259,20 +272,20 @@ impl Follower {
         Some(1)
     }
 
-    /// Reads from the part whose turn it is, if it has anything.
+    /// Reads from the generation whose turn it is, if it has anything.
     fn serve(&mut self, buffer: &mut [u8]) -> io::Result<Option<usize>> {
         // Newest first: what was written to an old file before the writer moved on is then seen
         // no later than what came after.
         let (mut oldest_ready, mut line_owner) = (None, None);
-        for index in (0..self.parts.len()).rev() {
-            let part = &mut self.parts[index];
+        for index in (0..self.generations.len()).rev() {
+            let generation = &mut self.generations[index];
             let owns_line = self
                 .open_line
                 .as_ref()
-                .is_some_and(|line| line.part == part.id());
+                .is_some_and(|line| line.generation == generation.id());
             let mut look = || match &self.member {
-                Some(member) => member.state(part, &self.options),
-                None => part.state(&self.options),
+                Some(member) => member.state(generation, &self.options),
+                None => generation.state(&self.options),
             };
             let mut state = look()?;
             while state == Readiness::Truncated {
@@ -301,35 +314,42 @@ impl Follower {
             return Ok(None);
         };
         match line_owner {
-            None => self.read_part(oldest_ready, buffer, false).map(Some),
+            None => self.read_generation(oldest_ready, buffer, false).map(Some),
             Some((owner, Readiness::Ready)) => self
-                .read_part(owner, buffer, owner != oldest_ready)
+                .read_generation(owner, buffer, owner != oldest_ready)
                 .map(Some),
             // The newest file's writer will finish its line, however long that takes.
-            Some((owner, _)) if owner + 1 == self.parts.len() => Ok(None),
+            Some((owner, _)) if owner + 1 == self.generations.len() => Ok(None),
             Some(_) => {
                 let now = Instant::now();
                 let line = self.open_line.as_mut();
-                let is_due = line.is_some_and(|line| {
-                    *line.deadline.get_or_insert(now + HALF_LINE_PATIENCE) <= now
-                });
+                let is_due = line
+                    .is_some_and(|line| *line.deadline.get_or_insert(now + HALF_LINE_WAIT) <= now);
                 Ok(is_due.then(|| self.end_open_line(buffer)).flatten())
             }
         }
     }
 
-    fn read_part(&mut self, index: usize, buffer: &mut [u8], one_line: bool) -> io::Result<usize> {
-        let part = &mut self.parts[index];
-        let mut text = part.text();
+    fn read_generation(
+        &mut self,
+        index: usize,
+        buffer: &mut [u8],
+        one_line: bool,
+    ) -> io::Result<usize> {
+        let generation = &mut self.generations[index];
+        let mut text = generation.text();
         if one_line && let Some(end) = self.terminator.and_then(|byte| memchr::memchr(byte, text)) {
             text = &text[..=end];
         }
         let len = text.read(buffer)?;
-        part.consume(len);
-        self.flaws.first_malformed = self.flaws.first_malformed.or(part.flaws().first_malformed);
+        generation.consume(len);
+        self.flaws.first_malformed = self
+            .flaws
+            .first_malformed
+            .or(generation.flaws().first_malformed);
         let is_open = self.terminator.is_some_and(|byte| buffer[len - 1] != byte);
         self.open_line = is_open.then(|| OpenLine {
-            part: part.id(),
+            generation: generation.id(),
             deadline: None,
         });
         Ok(len)
@@ -352,7 +372,7 @@ impl Layer for Follower {
             if let Some(member) = self
                 .member
                 .as_ref()
-                .filter(|_| self.is_missing && self.parts.is_empty())
+                .filter(|_| self.is_missing && self.generations.is_empty())
             {
                 member.leave();
                 return Ok(0);
@@ -362,7 +382,10 @@ impl Layer for Follower {
                     .open_line
                     .as_ref()
                     .is_some_and(|line| line.deadline.is_some());
-            let is_unwatched = self.parts.iter().any(|part| part.watch_id.is_none());
+            let is_unwatched = self
+                .generations
+                .iter()
+                .any(|generation| generation.watch_id.is_none());
             self.watch
                 .rest(has_deadline || is_unwatched || matches!(wait, Wait::Until(_)));
             if matches!(wait, Wait::Until(deadline) if deadline <= Instant::now()) {
@@ -383,7 +406,7 @@ impl Layer for Follower {
 
 impl Drop for Follower {
     fn drop(&mut self) {
-        while !self.parts.is_empty() {
+        while !self.generations.is_empty() {
             self.retire_oldest();
         }
     }

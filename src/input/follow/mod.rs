@@ -1,25 +1,27 @@
-//! Follows files by name, through growth, rotation and truncation, each as one endless stream.
+//! `--tail`: follows files by name, through growth, rotation and truncation, each as one endless
+//! stream.
 //!
-//! The streams never wait: one that has nothing to read fails with [`super::is_idle`], and can be
-//! read again. The waiting is done for all of them at once, by [`Watcher::next_due`].
+//! The files that have a name one after another are its *generations*. The streams never wait: one
+//! that has nothing to read fails with [`super::is_idle`], and can be read again. The waiting is
+//! done for all of them at once, by [`Watcher::next_due`].
 
 mod copies;
 mod follower;
-mod following;
-mod ledger;
+mod generation;
 #[cfg_attr(not(target_os = "linux"), path = "no_notifier.rs")]
 mod notifier;
-mod part;
+mod options;
 mod progress;
+mod registry;
+mod renames;
 mod rescan;
 #[cfg(test)]
 mod tests;
-mod trail;
 mod tree_member;
 mod trees;
 mod watcher;
 
 pub use follower::follow;
-pub use following::{Following, Notice};
+pub use options::{FollowOptions, Notice};
 pub use trees::FollowedTrees;
 pub use watcher::Watcher;

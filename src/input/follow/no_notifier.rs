@@ -1,10 +1,10 @@
-//! On systems without inotify nothing can be watched, so the watcher looks again and again.
+//! Stands in for inotify on other systems. It refuses every watch, so that all names are polled.
 
 use std::fs::File;
 use std::os::fd::BorrowedFd;
 use std::path::Path;
 
-use super::trail::{Change, WatchId};
+use super::renames::{Change, WatchId};
 
 pub(super) struct Notifier;
 

@@ -1,4 +1,5 @@
-//! Learns of changes to files and directories from inotify.
+//! Wraps one inotify instance, which reports writes to open files, and names that come and go in
+//! directories. Where the system refuses a watch, the caller gets `None` and must poll.
 
 use std::ffi::OsStr;
 use std::fs::File;
@@ -9,7 +10,7 @@ use std::path::Path;
 
 use rustix::fs::inotify::{self, CreateFlags, ReadFlags, WatchFlags};
 
-use super::trail::{Change, WatchId};
+use super::renames::{Change, WatchId};
 
 /// Room for a hundred events or so, and for one with the longest name.
 const EVENT_BUFFER: usize = 4096;

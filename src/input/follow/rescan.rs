@@ -1,4 +1,5 @@
-//! Finds rotated logs by their names and ages, where no events tell of the renames.
+//! Finds the rotated files of a log by their names, such as `app.log.1`, and their creation times.
+//! This is the fallback where the system sends no rename events, or has dropped some.
 
 use std::cmp::Reverse;
 use std::fs::{self, File, Metadata};
@@ -6,7 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::time::SystemTime;
 
-use super::trail::open_file;
+use super::renames::open_file;
 
 /// `app-2.log` may be another program's log, but `app-261220.log` has a date.
 const DIGITS_IN_A_DATE: usize = 6;

@@ -19,8 +19,9 @@ struct Log {
     watcher: Watcher,
 }
 
-const LINES: Following = Following {
+const LINES: FollowOptions = FollowOptions {
     from_start: false,
+    skips_binary: false,
     terminator: Some(b'\n'),
 };
 
@@ -34,7 +35,7 @@ fn append(path: &Path, bytes: impl AsRef<[u8]>) {
 }
 
 impl Log {
-    fn follow(content: Option<&[u8]>, following: Following) -> Self {
+    fn follow(content: Option<&[u8]>, following: FollowOptions) -> Self {
         let directory = TempDir::new().unwrap();
         let path = directory.path().join("log");
         if let Some(content) = content {
@@ -44,7 +45,7 @@ impl Log {
     }
 
     /// Follows the name `log` in `directory`.
-    fn follow_in(directory: TempDir, following: Following) -> Self {
+    fn follow_in(directory: TempDir, following: FollowOptions) -> Self {
         let (path, watcher) = (directory.path().join("log"), Watcher::new());
         let ((sender, notices), stop) = (channel(), Stop::new().unwrap());
         let options = InputOptions {
@@ -125,15 +126,16 @@ fn following_starts_at_the_unfinished_line() {
     Log::follow(Some(b"old\n"), LINES).yields("");
     Log::follow(
         Some(b"old\n"),
-        Following {
+        FollowOptions {
             from_start: true,
+            skips_binary: false,
             ..LINES
         },
     )
     .yields("old\n");
     Log::follow(
         Some(b"old\nhalf"),
-        Following {
+        FollowOptions {
             terminator: None,
             ..LINES
         },
@@ -304,8 +306,9 @@ fn a_deleted_file_is_read_to_its_end_and_closed() {
 #[test]
 fn a_busy_file_gives_way_to_the_others() {
     let (directory, watcher) = (TempDir::new().unwrap(), Watcher::new());
-    let following = Following {
+    let following = FollowOptions {
         from_start: true,
+        skips_binary: false,
         ..LINES
     };
     let mut streams = [20 << 20, 1].map(|len| {

@@ -1,102 +1,113 @@
 //! What a followed name does differently because it was found in a tree.
+//!
+//! There, a rotated log turns up again under another name that is followed too. So a name claims
+//! each file in the shared [`Registry`] before it reads it, and skips compressed files and copied
+//! text.
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::copies::{Copied, copied};
-use super::ledger::Ledger;
-use super::part::{Part, Readiness};
-use crate::input::archive::Compression;
+use super::generation::{Generation, Readiness};
+use super::registry::Registry;
 use crate::input::file_id::FileId;
+use crate::input::formats::Compression;
 use crate::input::options::InputOptions;
 use crate::input::signature::Sniff;
 
 /// A name like `app.log.1` leaves a file that nobody has seen to the follower of `app.log` for this
 /// long. That one reads the files of a quick rotation in their order.
-const ROTATION_PATIENCE: Duration = Duration::from_millis(200);
+const ROTATION_WAIT: Duration = Duration::from_millis(200);
 
-/// One name's side of the [`Ledger`].
+/// One name's side of the [`Registry`].
 pub(super) struct TreeMember {
-    ledger: Ledger,
+    registry: Registry,
     path: PathBuf,
     terminator: Option<u8>,
     /// Whether the name was there when following began, and is being looked at for the first time.
     pub is_original: bool,
-    /// The file that bears the name though it is not ours, and since when.
-    stranger: Option<(FileId, Instant)>,
+    /// The file that has the name though it is not ours, and since when.
+    foreign_file: Option<(FileId, Instant)>,
     /// Whether that file is being left to another name for a while.
     pub is_waiting: bool,
 }
 
 impl TreeMember {
-    pub fn new(ledger: Ledger, path: &Path, terminator: Option<u8>, is_original: bool) -> Self {
+    pub fn new(registry: Registry, path: &Path, terminator: Option<u8>, is_original: bool) -> Self {
         Self {
-            ledger,
+            registry,
             path: path.to_owned(),
             terminator,
             is_original,
-            stranger: None,
+            foreign_file: None,
             is_waiting: false,
         }
     }
 
-    /// The file that bore the name at the last look, if another follower has it.
-    pub fn foreign_bearer(&self) -> Option<FileId> {
-        self.stranger
+    /// The file that had the name at the last look, if another follower has it.
+    pub fn foreign_named_file(&self) -> Option<FileId> {
+        self.foreign_file
             .map(|(id, _)| id)
-            .filter(|&id| self.ledger.is_held(id))
+            .filter(|&id| self.registry.is_held(id))
     }
 
     /// Whether the files that pass through the name belong to another.
     pub fn is_rotation(&self) -> bool {
-        !self.is_original && self.ledger.is_rotation(&self.path)
+        !self.is_original && self.registry.is_rotation(&self.path)
     }
 
-    /// The part to read a file by, if that is for this name to do.
-    pub fn claim(&mut self, fresh: Part, bears_name: bool) -> Option<Part> {
+    /// The generation to read a file by, if that is for this name to do.
+    pub fn claim(&mut self, fresh: Generation, has_name: bool) -> Option<Generation> {
         let id = fresh.id();
-        let known = self.stranger.filter(|&(stranger, _)| stranger == id);
+        let known = self
+            .foreign_file
+            .filter(|&(foreign_file, _)| foreign_file == id);
         let since = known.map_or_else(Instant::now, |(_, since)| since);
         let waits =
-            since.elapsed() < ROTATION_PATIENCE && !self.ledger.is_held(id) && self.is_rotation();
-        let part = (!waits).then(|| self.ledger.claim(fresh)).flatten();
-        if bears_name {
-            (self.stranger, self.is_waiting) = (part.is_none().then_some((id, since)), waits);
+            since.elapsed() < ROTATION_WAIT && !self.registry.is_held(id) && self.is_rotation();
+        let generation = (!waits).then(|| self.registry.claim(fresh)).flatten();
+        if has_name {
+            (self.foreign_file, self.is_waiting) =
+                (generation.is_none().then_some((id, since)), waits);
         }
-        part
+        generation
     }
 
-    /// Says that no file bears the name.
+    /// Says that no file has the name.
     pub fn note_absence(&mut self) {
-        (self.stranger, self.is_waiting) = (None, false);
+        (self.foreign_file, self.is_waiting) = (None, false);
     }
 
-    pub fn release(&self, part: Part) {
-        self.ledger.park(part);
+    pub fn release(&self, generation: Generation) {
+        self.registry.park(generation);
     }
 
     /// Lets the name be found again.
     pub fn leave(&self) {
-        self.ledger.remove_name(&self.path);
+        self.registry.remove_name(&self.path);
     }
 
-    /// As [`Part::state`], but text that a rotation has brought here is never ready.
-    pub fn state(&self, part: &mut Part, options: &InputOptions) -> io::Result<Readiness> {
-        if !part.has_begun() && !self.is_original {
-            let head = part.head()?;
+    /// As [`Generation::state`], but text that a rotation has brought here is never ready.
+    pub fn state(
+        &self,
+        generation: &mut Generation,
+        options: &InputOptions,
+    ) -> io::Result<Readiness> {
+        if !generation.has_begun() && !self.is_original {
+            let head = generation.head()?;
             if head.is_empty() || options.decompress && Compression::sniff(&head) != Sniff::Absent {
-                return Ok(Readiness::Dry);
+                return Ok(Readiness::Idle);
             }
-            match copied(part, &head, || self.ledger.originals(&self.path))? {
+            match copied(generation, &head, || self.registry.originals(&self.path))? {
                 Copied::Nothing => {}
-                Copied::UpTo(end) => part.skip_to(end, self.terminator, options)?,
-                Copied::All => return Ok(Readiness::Dry),
+                Copied::UpTo(end) => generation.skip_to(end, self.terminator, options)?,
+                Copied::All => return Ok(Readiness::Idle),
             }
         }
-        let state = part.state(options)?;
-        if let Some(text) = part.progress.as_ref().filter(|_| part.bears_name) {
-            self.ledger.note_text(&self.path, text);
+        let state = generation.state(options)?;
+        if let Some(text) = generation.progress.as_ref().filter(|_| generation.has_name) {
+            self.registry.note_text(&self.path, text);
         }
         Ok(state)
     }

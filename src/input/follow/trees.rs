@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::follower::follow_as;
-use super::following::{Following, Notice};
-use super::ledger::Ledger;
+use super::options::{FollowOptions, Notice};
+use super::registry::Registry;
 use super::tree_member::TreeMember;
 use super::watcher::{Watch, Watcher};
 use crate::input::open::Input;
@@ -22,7 +22,7 @@ pub struct FollowedTrees {
     options: Arc<WalkOptions>,
     watcher: Watcher,
     watch: Watch,
-    ledger: Ledger,
+    registry: Registry,
     walks: u64,
     /// The paths that a fault was told of.
     faulty: HashSet<PathBuf>,
@@ -41,7 +41,7 @@ impl FollowedTrees {
             }),
             watcher: watcher.clone(),
             watch: watcher.add_name(),
-            ledger: Ledger::default(),
+            registry: Registry::default(),
             walks: 0,
             faulty: HashSet::new(),
         }
@@ -57,10 +57,10 @@ impl FollowedTrees {
         let (mut entries, directories) =
             TreeWalk::with_directories(self.roots.clone(), self.options.clone());
         self.watch.watch_tree(&directories);
-        self.ledger.close_deleted();
+        self.registry.close_deleted();
         self.walks += 1;
         entries.retain(|entry| match entry {
-            WalkEntry::InTree(path) | WalkEntry::Operand(path) => self.ledger.add_name(path),
+            WalkEntry::InTree(path) | WalkEntry::Operand(path) => self.registry.add_name(path),
             // Files come and go.
             WalkEntry::Failed(_, error) if error.kind() == ErrorKind::NotFound => false,
             WalkEntry::Failed(path, _) | WalkEntry::Warning(path, _) => {
@@ -76,12 +76,12 @@ impl FollowedTrees {
     pub fn follow(
         &self,
         path: &Path,
-        following: Following,
+        following: FollowOptions,
         options: &InputOptions,
         notify: impl FnMut(Notice) + Send + 'static,
     ) -> io::Result<(usize, Input<'static>)> {
         let member = TreeMember::new(
-            self.ledger.clone(),
+            self.registry.clone(),
             path,
             following.terminator,
             self.walks == 1,

@@ -1,4 +1,7 @@
-//! Watches all followed names at once, and says which of them is to be read next.
+//! Waits for changes to all followed names at once, and says which of them is to be read next.
+//!
+//! Each name has a key. Events from inotify put keys in a queue, each at most once, so that a busy
+//! file cannot starve the others. All names are also queued once a second, in case no event comes.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::fs::File;
@@ -8,26 +11,26 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::notifier::Notifier;
-use super::trail::{Bearers, Change, Trail, WatchId};
+use super::renames::{Change, NameHistory, RenameLog, WatchId};
 use crate::input::descriptor::poll_readable;
 use crate::input::stop::{Stop, stopped};
 use crate::input::tree::raise_descriptor_limit;
 
 /// How often every name is looked at anyway, since network file systems send no events.
-const SWEEP: Duration = Duration::from_secs(1);
+const SWEEP_INTERVAL: Duration = Duration::from_secs(1);
 /// The same for names that are not fully watched, or have a deadline. People do not notice it.
-const QUICK_SWEEP: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// The one source of events for any number of followed names. Clones share it.
 #[derive(Clone)]
-pub struct Watcher(Arc<WatcherParts>);
+pub struct Watcher(Arc<WatcherState>);
 
-struct WatcherParts {
+struct WatcherState {
     notifier: Notifier,
-    board: Mutex<Board>,
+    table: Mutex<WatchTable>,
 }
 
-struct Board {
+struct WatchTable {
     /// By key; `None` once a name is no longer followed.
     names: Vec<Option<WatchedName>>,
     /// The keys that hold each watch, once for each hold.
@@ -40,11 +43,11 @@ struct Board {
 
 #[derive(Default)]
 struct WatchedName {
-    trail: Trail,
+    renames: RenameLog,
     /// The holds on its directories.
     directories: Vec<WatchId>,
     is_due: bool,
-    is_hurried: bool,
+    is_polled: bool,
     /// Whether it stands for trees, to which every new name in their directories matters.
     is_tree: bool,
 }
@@ -54,16 +57,16 @@ impl Watcher {
     pub fn new() -> Self {
         raise_descriptor_limit();
         let now = Instant::now();
-        let board = Mutex::new(Board {
+        let table = Mutex::new(WatchTable {
             names: Vec::new(),
             holders: HashMap::new(),
             due: VecDeque::new(),
             last_sweep: now,
-            next_sweep: now + SWEEP,
+            next_sweep: now + SWEEP_INTERVAL,
         });
-        Self(Arc::new(WatcherParts {
+        Self(Arc::new(WatcherState {
             notifier: Notifier::new(),
-            board,
+            table,
         }))
     }
 
@@ -73,26 +76,26 @@ impl Watcher {
             if stop.is_some_and(Stop::is_raised) {
                 return Err(stopped());
             }
-            let mut board = self.board();
-            board.take_events(&self.0.notifier);
-            let patience = board.sweep_if_time();
-            while let Some(key) = board.due.pop_front() {
-                if let Some(name) = &mut board.names[key] {
+            let mut table = self.table();
+            table.take_events(&self.0.notifier);
+            let timeout = table.sweep_if_time();
+            while let Some(key) = table.due.pop_front() {
+                if let Some(name) = &mut table.names[key] {
                     name.is_due = false;
                     return Ok(key);
                 }
             }
-            drop(board);
-            poll_readable(self.0.notifier.descriptor(), stop, Some(patience))?;
+            drop(table);
+            poll_readable(self.0.notifier.descriptor(), stop, Some(timeout))?;
         }
     }
 
     /// Adds a name, which is due at once.
     pub(super) fn add_name(&self) -> Watch {
-        let mut board = self.board();
-        let key = board.names.len();
-        board.names.push(Some(WatchedName::default()));
-        board.make_due(key);
+        let mut table = self.table();
+        let key = table.names.len();
+        table.names.push(Some(WatchedName::default()));
+        table.make_due(key);
         Watch {
             watcher: self.clone(),
             key,
@@ -100,19 +103,19 @@ impl Watcher {
     }
 
     /// Poison can be ignored, since the panic ends the run.
-    fn board(&self) -> MutexGuard<'_, Board> {
-        self.0.board.lock().unwrap_or_else(PoisonError::into_inner)
+    fn table(&self) -> MutexGuard<'_, WatchTable> {
+        self.0.table.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Behaves as if the system had dropped the events that are waiting.
     #[cfg(test)]
     pub(super) fn lose_events(&self) {
         self.0.notifier.drain(|_, _| {});
-        self.board().deliver(-1, Change::Overflow);
+        self.table().deliver(-1, Change::Overflow);
     }
 }
 
-impl Board {
+impl WatchTable {
     fn name(&mut self, key: usize) -> &mut WatchedName {
         self.names[key]
             .as_mut()
@@ -136,7 +139,7 @@ impl Board {
         };
         for key in keys {
             if let Some(name) = &mut self.names[key]
-                && (name.trail.apply(watch, change)
+                && (name.renames.apply(watch, change)
                     || matches!(change, Change::Content)
                     || name.is_tree && matches!(change, Change::Arrived(..)))
             {
@@ -149,15 +152,15 @@ impl Board {
     fn sweep_if_time(&mut self) -> Duration {
         let now = Instant::now();
         if now >= self.next_sweep {
-            let is_full = now >= self.last_sweep + SWEEP;
+            let is_full = now >= self.last_sweep + SWEEP_INTERVAL;
             if is_full {
                 self.last_sweep = now;
             }
-            self.next_sweep = self.last_sweep + SWEEP;
+            self.next_sweep = self.last_sweep + SWEEP_INTERVAL;
             for key in 0..self.names.len() {
                 if self.names[key]
                     .as_ref()
-                    .is_some_and(|name| is_full || name.is_hurried)
+                    .is_some_and(|name| is_full || name.is_polled)
                 {
                     self.make_due(key);
                 }
@@ -185,7 +188,7 @@ impl Board {
     fn retrace(&mut self, key: usize, path: &Path, notifier: &Notifier) {
         let name = self.name(key);
         let mut added = Vec::new();
-        name.trail.retrace(path, |directory| {
+        name.renames.retrace(path, |directory| {
             let watch = notifier.watch_directory(directory);
             if let Some(new) = watch.filter(|watch| !name.directories.contains(watch)) {
                 name.directories.push(new);
@@ -201,10 +204,12 @@ impl Board {
     /// Lets go of the directories that the name no longer leads through.
     fn settle(&mut self, key: usize, notifier: &Notifier) {
         let WatchedName {
-            trail, directories, ..
+            renames,
+            directories,
+            ..
         } = self.name(key);
-        trail.settle();
-        let is_unused = |watch: &mut WatchId| trail.watches().all(|used| used != Some(*watch));
+        renames.settle();
+        let is_unused = |watch: &mut WatchId| renames.watches().all(|used| used != Some(*watch));
         for watch in Vec::from_iter(directories.extract_if(.., is_unused)) {
             self.release(watch, key, notifier);
         }
@@ -218,25 +223,25 @@ pub(super) struct Watch {
 }
 
 impl Watch {
-    /// Whether events say that the name has changed hands.
-    pub fn has_news(&self) -> bool {
-        self.watcher.board().name(self.key).trail.has_news
+    /// Whether events say that the name has passed to another file.
+    pub fn has_changed(&self) -> bool {
+        self.watcher.table().name(self.key).renames.has_changed
     }
 
-    /// Opens the files that have borne the name `path` since the last call.
-    pub fn open_bearers(&self, path: &Path, had_bearer: bool) -> Bearers {
-        let (mut board, notifier) = (self.watcher.board(), &self.watcher.0.notifier);
-        board.take_events(notifier);
+    /// Opens the files that have had the name `path` since the last call.
+    pub fn open_history(&self, path: &Path, had_file: bool) -> NameHistory {
+        let (mut table, notifier) = (self.watcher.table(), &self.watcher.0.notifier);
+        table.take_events(notifier);
         loop {
-            board.retrace(self.key, path, notifier);
-            let trail = &mut board.name(self.key).trail;
-            trail.has_news = false;
-            let bearers = trail.open_bearers(path, had_bearer);
+            table.retrace(self.key, path, notifier);
+            let renames = &mut table.name(self.key).renames;
+            renames.has_changed = false;
+            let history = renames.open_history(path, had_file);
             // If the names moved meanwhile, we may have opened the wrong files.
-            board.take_events(notifier);
-            if !board.name(self.key).trail.has_news {
-                board.settle(self.key, notifier);
-                return bearers;
+            table.take_events(notifier);
+            if !table.name(self.key).renames.has_changed {
+                table.settle(self.key, notifier);
+                return history;
             }
         }
     }
@@ -244,63 +249,63 @@ impl Watch {
     /// Watches `directories` for new names, and no others. Asks for another turn if one was not
     /// watched before, since a name may have come unseen.
     pub fn watch_tree(&self, directories: &[PathBuf]) {
-        let (mut board, notifier) = (self.watcher.board(), &self.watcher.0.notifier);
+        let (mut table, notifier) = (self.watcher.table(), &self.watcher.0.notifier);
         let wanted = HashSet::<WatchId>::from_iter(
             directories
                 .iter()
                 .filter_map(|it| notifier.watch_directory(it)),
         );
-        let name = board.name(self.key);
+        let name = table.name(self.key);
         name.is_tree = true;
         let held = HashSet::from_iter(std::mem::replace(
             &mut name.directories,
             wanted.iter().copied().collect(),
         ));
         for &watch in wanted.difference(&held) {
-            board.hold(watch, self.key);
-            board.make_due(self.key);
+            table.hold(watch, self.key);
+            table.make_due(self.key);
         }
         for &watch in held.difference(&wanted) {
-            board.release(watch, self.key, notifier);
+            table.release(watch, self.key, notifier);
         }
     }
 
     pub fn add_file(&self, file: &File) -> Option<WatchId> {
         let watch = self.watcher.0.notifier.watch_file(file)?;
-        self.watcher.board().hold(watch, self.key);
+        self.watcher.table().hold(watch, self.key);
         Some(watch)
     }
 
     pub fn remove_file(&self, watch: Option<WatchId>) {
         if let Some(watch) = watch {
             self.watcher
-                .board()
+                .table()
                 .release(watch, self.key, &self.watcher.0.notifier);
         }
     }
 
-    /// Says that all is read for now. `is_hurried` asks for a turn soon, even if no event comes.
-    pub fn rest(&self, is_hurried: bool) {
-        let mut board = self.watcher.board();
-        let name = board.name(self.key);
-        name.is_hurried = is_hurried || name.trail.watches().any(|watch| watch.is_none());
-        if name.is_hurried {
-            board.next_sweep = board.next_sweep.min(Instant::now() + QUICK_SWEEP);
+    /// Says that all is read for now. `is_polled` asks for a turn soon, even if no event comes.
+    pub fn rest(&self, is_polled: bool) {
+        let mut table = self.watcher.table();
+        let name = table.name(self.key);
+        name.is_polled = is_polled || name.renames.watches().any(|watch| watch.is_none());
+        if name.is_polled {
+            table.next_sweep = table.next_sweep.min(Instant::now() + POLL_INTERVAL);
         }
     }
 
     /// Asks for another turn, after the names that are due now.
     pub fn queue_again(&self) {
-        self.watcher.board().make_due(self.key);
+        self.watcher.table().make_due(self.key);
     }
 }
 
 impl Drop for Watch {
     fn drop(&mut self) {
-        let mut board = self.watcher.board();
-        let name = board.names[self.key].take();
+        let mut table = self.watcher.table();
+        let name = table.names[self.key].take();
         for watch in name.into_iter().flat_map(|name| name.directories) {
-            board.release(watch, self.key, &self.watcher.0.notifier);
+            table.release(watch, self.key, &self.watcher.0.notifier);
         }
     }
 }

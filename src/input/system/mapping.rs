@@ -1,4 +1,5 @@
-//! A file in the address space, which stays readable whatever happens to the file.
+//! Maps a file into memory, with a guard that keeps every address readable even if the file
+//! shrinks.
 
 use std::fs::File;
 use std::ops::Range;

@@ -1,7 +1,9 @@
 use lz4_flex::frame::BlockMode;
 
 use super::*;
-use crate::input::archive::LONGEST_SIGNATURE;
+
+/// No signature is longer.
+const LONGEST_SIGNATURE: usize = 15;
 
 #[test]
 fn every_member_is_read_even_empty_or_padded_ones() {

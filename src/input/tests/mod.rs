@@ -10,7 +10,7 @@ use std::io::{self, Read, Write};
 use lz4_flex::frame::{BlockSize, FrameEncoder, FrameInfo};
 use tempfile::NamedTempFile;
 
-use super::archive::Compression;
+use super::formats::Compression;
 use super::stream::{Layer, Wait};
 use super::*;
 

@@ -1,7 +1,9 @@
-//! Threads that work ahead of a reader, and what all threads of the command share.
+//! What the threads of a search share: a limit on how many are busy, a pool for decoders and for the
+//! walk of a tree, and clocks for the work that cannot be shared.
 
+#[cfg(feature = "cli")]
+pub mod controls;
 pub mod permits;
-mod pool;
+#[cfg(feature = "decompress")]
+pub(super) mod pool;
 pub mod serial_time;
-
-pub(super) use pool::{PendingJob, ThreadPool};

@@ -6,14 +6,7 @@
 
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
-static PERMITS: OnceLock<Permits> = OnceLock::new();
-
-/// From now on at most `threads` are busy, the caller included. 0 sets no limit.
-pub fn limit(threads: usize) {
-    if let Some(others) = threads.checked_sub(1) {
-        PERMITS.get_or_init(|| Permits::new(others));
-    }
-}
+pub(super) static PERMITS: OnceLock<Permits> = OnceLock::new();
 
 /// Does `work` on a thread that holds no permit, once there is one.
 pub fn busy<T>(work: impl FnOnce() -> T) -> T {
@@ -53,11 +46,13 @@ impl Drop for Idle {
     }
 }
 
-struct Permits {
+#[derive(Default)]
+pub(super) struct Permits {
     counts: Mutex<Counts>,
     freed: Condvar,
 }
 
+#[derive(Default)]
 struct Counts {
     free: usize,
     /// Saves a system call for each release while nobody waits.
@@ -65,13 +60,6 @@ struct Counts {
 }
 
 impl Permits {
-    fn new(free: usize) -> Self {
-        Self {
-            counts: Mutex::new(Counts { free, waiting: 0 }),
-            freed: Condvar::new(),
-        }
-    }
-
     fn counts(&self) -> MutexGuard<'_, Counts> {
         self.counts.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -92,7 +80,7 @@ impl Permits {
         is_free
     }
 
-    fn release(&self) {
+    pub(super) fn release(&self) {
         let mut counts = self.counts();
         counts.free += 1;
         let is_awaited = counts.waiting > 0;
@@ -112,7 +100,8 @@ mod tests {
 
     #[test]
     fn no_more_threads_are_busy_than_there_are_permits() {
-        let (permits, busy) = (Permits::new(3), AtomicUsize::new(0));
+        let (permits, busy) = (Permits::default(), AtomicUsize::new(0));
+        (0..3).for_each(|_| permits.release());
         let work = || {
             for _ in 0..200 {
                 if !permits.try_acquire() {

@@ -1,4 +1,5 @@
-//! A few threads that work ahead of a reader who wants the results in an order of its own.
+//! A thread pool whose results are awaited one by one, in an order that the caller chooses. The
+//! caller runs queued jobs while it waits, so the pool makes progress even without threads.
 
 use std::thread;
 
@@ -79,7 +80,8 @@ impl ThreadPool {
         while !pending.is_done()
             && let Ok(job) = self.queue.try_recv()
         {
-            serial_time::exempt(job);
+            let ((), time) = serial_time::measure(job);
+            serial_time::EXEMPT.set(serial_time::EXEMPT.get() + time);
         }
         pending.0.recv().expect("a job of the pool panicked")
     }

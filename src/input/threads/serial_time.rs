@@ -7,7 +7,7 @@ use std::time::Duration;
 use rustix::time::{ClockId, clock_gettime};
 
 /// Reading a CPU clock is a system call.
-static IS_WANTED: AtomicBool = AtomicBool::new(false);
+pub(super) static IS_WANTED: AtomicBool = AtomicBool::new(false);
 
 /// Reading, decoding and cutting the input.
 pub static READING: SerialTime = SerialTime(AtomicU64::new(0));
@@ -15,29 +15,12 @@ pub static READING: SerialTime = SerialTime(AtomicU64::new(0));
 pub static WRITING: SerialTime = SerialTime(AtomicU64::new(0));
 
 thread_local! {
-    /// How long this thread has spent in [`exempt`].
-    static EXEMPT: Cell<Duration> = const { Cell::new(Duration::ZERO) };
-}
-
-/// Starts to keep time.
-pub fn start() {
-    IS_WANTED.store(true, Relaxed);
-}
-
-/// The CPU time of all threads so far.
-pub fn of_process() -> Duration {
-    read(ClockId::ProcessCPUTime)
-}
-
-/// Does `work`, which any other thread might have done, off the clock.
-pub fn exempt<T>(work: impl FnOnce() -> T) -> T {
-    let (result, time) = measure(work);
-    EXEMPT.set(EXEMPT.get() + time);
-    result
+    /// How long this thread has spent on jobs of a pool, which any other thread might have done.
+    pub(super) static EXEMPT: Cell<Duration> = const { Cell::new(Duration::ZERO) };
 }
 
 /// A sum in nanoseconds.
-pub struct SerialTime(AtomicU64);
+pub struct SerialTime(pub(super) AtomicU64);
 
 impl SerialTime {
     pub fn add<T>(&self, work: impl FnOnce() -> T) -> T {
@@ -47,13 +30,10 @@ impl SerialTime {
         }
         result
     }
-
-    pub fn total(&self) -> Duration {
-        Duration::from_nanos(self.0.load(Relaxed))
-    }
 }
 
-fn measure<T>(work: impl FnOnce() -> T) -> (T, Duration) {
+/// Does `work`, and gives the CPU time that it took if time is being kept.
+pub(super) fn measure<T>(work: impl FnOnce() -> T) -> (T, Duration) {
     let now = || read(ClockId::ThreadCPUTime).saturating_sub(EXEMPT.get());
     let started = IS_WANTED.load(Relaxed).then(now);
     let result = work();
@@ -61,6 +41,6 @@ fn measure<T>(work: impl FnOnce() -> T) -> (T, Duration) {
     (result, time.unwrap_or_default())
 }
 
-fn read(clock: ClockId) -> Duration {
+pub(super) fn read(clock: ClockId) -> Duration {
     clock_gettime(clock).try_into().unwrap_or_default()
 }

@@ -7,7 +7,7 @@ use std::io;
 
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
-use crate::input::file_id::duplicate;
+use crate::input::command::duplicate;
 
 /// A thread holds a directory and a file in it. The third is its share of what the walk holds.
 const FOR_A_THREAD: usize = 3;

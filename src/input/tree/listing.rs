@@ -1,4 +1,5 @@
-//! Reads one directory: the system calls of a walk, which can be made on any thread.
+//! Lists one directory: its children that the filters admit, sorted by name, and its ignore files.
+//! These are nearly all the system calls of a walk, and any thread can make them.
 
 use std::ffi::{CStr, OsStr};
 use std::fs::File;

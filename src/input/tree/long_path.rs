@@ -1,4 +1,5 @@
-//! Opens paths that the system will not resolve in one call.
+//! Opens a directory whose path is too long, or passes too many links, for one system call, by
+//! opening a few of its names at a time.
 
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};

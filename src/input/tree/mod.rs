@@ -8,13 +8,13 @@
 
 mod archives;
 mod descriptors;
-mod filter;
 mod git_config;
 mod git_rules;
 mod glob;
 mod ignores;
 mod listing;
 mod long_path;
+mod name_filter;
 mod opener;
 mod options;
 mod path_filter;
@@ -24,7 +24,7 @@ mod tests;
 mod walk;
 
 pub use descriptors::{raise_descriptor_limit, threads_with_descriptors};
-pub use filter::NameFilter;
+pub use name_filter::NameFilter;
 pub use opener::Opener;
 pub use options::{Devices, Directories, WalkOptions};
 pub use path_filter::{PathFilter, file_types};

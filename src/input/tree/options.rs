@@ -1,6 +1,7 @@
-//! Which files a walk is to yield.
+//! The settings of a walk: what is done with directories, devices and links, and the filters that
+//! choose among files.
 
-use super::filter::NameFilter;
+use super::name_filter::NameFilter;
 use super::path_filter::PathFilter;
 
 /// What is done with an operand that is a directory (`-d`).
@@ -44,6 +45,8 @@ pub struct WalkOptions {
     pub archives: bool,
     /// Whether `.gitignore`, `.ignore` and git's excludes apply inside trees, and `.git` is skipped.
     pub gitignore: bool,
+    /// Whether what a followed file holds at the start is passed over if it is binary.
+    pub skips_binary: bool,
     /// Threads that may list directories, the caller's included; 0 means one for each core.
     pub threads: usize,
 }

@@ -1,4 +1,7 @@
-//! The iterator over operands and their trees.
+//! Iterates over the operands and their trees, depth first.
+//!
+//! It keeps a stack of listed directories and holds no descriptor between entries. In a large tree,
+//! other threads list the next subdirectories ahead of it; the order does not depend on them.
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
@@ -9,7 +12,7 @@ use super::ignores::Ignores;
 use super::listing::{Child, Listing, list, on_disk};
 use super::options::{Devices, Directories, WalkOptions};
 use crate::input::file_id::FileId;
-use crate::input::threads::{PendingJob, ThreadPool};
+use crate::input::threads::pool::{PendingJob, ThreadPool};
 
 /// One item of a walk.
 #[derive(Debug)]

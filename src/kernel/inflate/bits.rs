@@ -1,4 +1,5 @@
-//! Reads DEFLATE's bits, the lowest of each byte first.
+//! DEFLATE's bit reader, which takes the lowest bit of each byte first. It refills a 64-bit buffer
+//! with one unaligned load, and so needs padding after its input.
 
 /// Why decoding does not go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,7 +11,7 @@ pub enum Halt {
 
 /// A place in some bytes.
 #[derive(Clone, Copy)]
-pub struct Bits<'a> {
+pub struct BitReader<'a> {
     /// From the first byte that is not counted in `held`.
     rest: &'a [u8],
     len: usize,
@@ -19,7 +20,7 @@ pub struct Bits<'a> {
     held: u32,
 }
 
-impl<'a> Bits<'a> {
+impl<'a> BitReader<'a> {
     /// So many bytes must follow the last that is to be read.
     pub const PADDING: usize = 16;
 

@@ -1,6 +1,9 @@
-//! The Huffman codes of a block, and the header that gives them.
+//! Builds the two canonical Huffman codes of a DEFLATE block from its header.
+//!
+//! Short codewords are decoded by one look-up in a table. Longer ones, which are rare, are found by
+//! counting the codewords of each length. A header that zlib would refuse is refused.
 
-use super::bits::{Bits, Halt};
+use super::bits::{BitReader, Halt};
 
 const LONGEST_CODE: usize = 15;
 const END_OF_BLOCK: usize = 256;
@@ -13,12 +16,12 @@ const LENGTH_ORDER: [usize; 19] = [
     16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
 ];
 
-/// What a code stands for. From the lowest bit up: a byte for its length with its extra bits, a byte for its
+/// An entry of a decoding table: what a codeword stands for. From the lowest bit up: a byte for its length with its extra bits, a byte for its
 /// own length, and its least value. The top two bits of the second byte are flags.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Meaning(u32);
+pub(super) struct Entry(u32);
 
-impl Meaning {
+impl Entry {
     const COPY: u32 = 1 << 15;
     const RARE: u32 = 1 << 14;
     /// Takes no bits, and has the value 0.
@@ -80,14 +83,14 @@ impl Meaning {
     }
 
     #[inline(always)]
-    pub fn take_literal(self, bits: &mut Bits<'_>) -> u16 {
+    pub fn take_literal(self, bits: &mut BitReader<'_>) -> u16 {
         bits.skip(self.0);
         (self.0 >> 16) as u16
     }
 
     /// Takes the code and its extra bits, and gives the value.
     #[inline(always)]
-    pub fn take_value(self, bits: &mut Bits<'_>) -> usize {
+    pub fn take_value(self, bits: &mut BitReader<'_>) -> usize {
         let (all, own) = (self.0 & 63, (self.0 >> 8) & 63);
         let extra = (bits.peek() & !(u64::MAX << all)) >> own;
         bits.skip(self.0);
@@ -97,22 +100,22 @@ impl Meaning {
 
 /// A canonical code, with a table of `SLOTS` for its shorter words.
 pub(super) struct Code<const SLOTS: usize> {
-    table: [Meaning; SLOTS],
+    table: [Entry; SLOTS],
     counts: [u16; LONGEST_CODE + 1],
     /// In the order of the words.
-    meanings: [Meaning; MOST_CODES],
+    entries: [Entry; MOST_CODES],
 }
 
 impl<const SLOTS: usize> Code<SLOTS> {
     const EMPTY: Self = Self {
-        table: [Meaning::INVALID; SLOTS],
+        table: [Entry::INVALID; SLOTS],
         counts: [0; LONGEST_CODE + 1],
-        meanings: [Meaning::INVALID; MOST_CODES],
+        entries: [Entry::INVALID; MOST_CODES],
     };
 
     /// Gives a word of each length in `lens` to the symbols from 0 on. Only a code of at most one bit
     /// may leave words unused.
-    fn set(&mut self, lens: &[u8], meaning: impl Fn(usize) -> Meaning) -> Result<(), Halt> {
+    fn set(&mut self, lens: &[u8], entry: impl Fn(usize) -> Entry) -> Result<(), Halt> {
         self.counts = [0; LONGEST_CODE + 1];
         (lens.iter()).for_each(|&len| self.counts[usize::from(len)] += 1);
         let (mut starts, mut words, mut space) = ([0; LONGEST_CODE + 1], 0, 0);
@@ -126,41 +129,41 @@ impl<const SLOTS: usize> Code<SLOTS> {
         }
         for (symbol, &len) in lens.iter().enumerate().filter(|(_, len)| **len > 0) {
             let next = &mut starts[usize::from(len)];
-            self.meanings[*next] = meaning(symbol).with_code_len(len.into());
+            self.entries[*next] = entry(symbol).with_code_len(len.into());
             *next += 1;
         }
-        // Bits come lowest first, so the table for one more bit starts as two copies of the last.
-        let (mut meanings, mut word) = (self.meanings.iter(), 0_u32);
-        self.table[0] = Meaning::INVALID;
+        // BitReader come lowest first, so the table for one more bit starts as two copies of the last.
+        let (mut entries, mut word) = (self.entries.iter(), 0_u32);
+        self.table[0] = Entry::INVALID;
         for len in 1..=SLOTS.ilog2() {
             self.table.copy_within(..1 << (len - 1), 1 << (len - 1));
             word <<= 1;
-            for &meaning in meanings.by_ref().take(self.counts[len as usize].into()) {
-                self.table[(word.reverse_bits() >> (32 - len)) as usize] = meaning;
+            for &entry in entries.by_ref().take(self.counts[len as usize].into()) {
+                self.table[(word.reverse_bits() >> (32 - len)) as usize] = entry;
                 word += 1;
             }
         }
         Ok(())
     }
 
-    /// The meaning of the word at the start of `bits`. That of a long word is rare.
+    /// The entry of the word at the start of `bits`. That of a long word is rare.
     #[inline(always)]
-    pub fn look_up(&self, bits: u64) -> Meaning {
+    pub fn look_up(&self, bits: u64) -> Entry {
         self.table[bits as usize % SLOTS]
     }
 
-    /// The meaning of a word of any length.
+    /// The entry of a word of any length.
     #[cold]
-    pub fn search(&self, bits: u64) -> Meaning {
+    pub fn search(&self, bits: u64) -> Entry {
         let (mut rank, mut shorter) = (0, 0);
         for (bit, &count) in self.counts[1..].iter().enumerate() {
             rank = 2 * rank + (bits >> bit) as usize % 2;
             if rank < count.into() {
-                return self.meanings[shorter + rank];
+                return self.entries[shorter + rank];
             }
             (rank, shorter) = (rank - usize::from(count), shorter + usize::from(count));
         }
-        Meaning::INVALID
+        Entry::INVALID
     }
 }
 
@@ -191,7 +194,7 @@ impl Codes {
     }
 
     /// Reads the header of a dynamic block, after its type.
-    pub fn read(&mut self, bits: &mut Bits<'_>) -> Result<(), Halt> {
+    pub fn read(&mut self, bits: &mut BitReader<'_>) -> Result<(), Halt> {
         let (literals, distances) = (257 + bits.take(5)?, 1 + bits.take(5)?);
         if literals > MOST_LITERAL_CODES || distances > MOST_DISTANCE_CODES {
             return Err(Halt::Invalid);
@@ -221,23 +224,23 @@ impl Codes {
     }
 
     fn set(&mut self, literals: &[u8], distances: &[u8]) -> Result<(), Halt> {
-        self.distances.set(distances, Meaning::of_distance)?;
+        self.distances.set(distances, Entry::of_distance)?;
         // A word of n bits stands for about one symbol in 2ⁿ.
         let whole = 1_u32 << LONGEST_CODE;
         let share = (literals[..END_OF_BLOCK].iter()).map(|&len| (whole >> len) % whole);
         self.literal_share = 100 * share.sum::<u32>() / whole;
-        self.literals.set(literals, Meaning::of_literal)
+        self.literals.set(literals, Entry::of_literal)
     }
 }
 
-fn read_length_code(bits: &mut Bits<'_>) -> Result<Code<128>, Halt> {
+fn read_length_code(bits: &mut BitReader<'_>) -> Result<Code<128>, Halt> {
     let (mut lens, mut code) = ([0; LENGTH_ORDER.len()], Code::EMPTY);
     for &symbol in &LENGTH_ORDER[..4 + bits.take(4)?] {
         lens[symbol] = bits.take(3)? as u8;
     }
-    code.set(&lens, |symbol| Meaning::new(symbol, 0))?;
+    code.set(&lens, |symbol| Entry::new(symbol, 0))?;
     // This code may leave no word unused.
-    match code.table.contains(&Meaning::INVALID) {
+    match code.table.contains(&Entry::INVALID) {
         true => Err(Halt::Invalid),
         false => Ok(code),
     }

@@ -1,6 +1,10 @@
-//! Guesses where a block starts.
+//! Finds the first bit of some bytes at which a dynamic DEFLATE block could start.
+//!
+//! Bit operations on a word rule out most positions, a table checks the code for code lengths at
+//! the rest, and only then is the whole header parsed. A find may be a chance match, so the caller
+//! must confirm it.
 
-use super::bits::Bits;
+use super::bits::BitReader;
 use super::codes::Codes;
 
 /// How many positions one word of input can judge.
@@ -30,7 +34,7 @@ pub fn find_block(bytes: &[u8], end: usize, codes: &mut Codes) -> Option<usize> 
             let offset = likely.trailing_zeros() as usize;
             likely &= likely - 1;
             if has_complete_length_code(ahead >> (offset + 13))
-                && let Ok(mut bits) = Bits::at(bytes, start + offset + 3)
+                && let Ok(mut bits) = BitReader::at(bytes, start + offset + 3)
                 && codes.read(&mut bits).is_ok()
             {
                 return Some(start + offset).filter(|&found| found < end);

@@ -1,9 +1,13 @@
-//! Decodes blocks to symbols, and turns those into bytes once the text before them is known.
+//! The hot loop of the inflater: decodes DEFLATE blocks to 16-bit symbols, and turns those into
+//! bytes once the text before them is known.
+//!
+//! The output buffer starts with a marker for each place of the unknown window, so a copy from
+//! there is an ordinary copy.
 
 use std::hint::select_unpredictable;
 
-use super::bits::{Bits, Halt};
-use super::codes::{Codes, Meaning};
+use super::bits::{BitReader, Halt};
+use super::codes::{Codes, Entry};
 use crate::kernel::cpu::Simd;
 use crate::kernel::vector::with_vector;
 
@@ -64,7 +68,12 @@ impl Symbols {
     }
 
     /// Decodes to the end of a block. Once exhausted, it can go on from where `bits` are left.
-    pub fn decode(&mut self, simd: Simd, codes: &Codes, bits: &mut Bits<'_>) -> Result<(), Halt> {
+    pub fn decode(
+        &mut self,
+        simd: Simd,
+        codes: &Codes,
+        bits: &mut BitReader<'_>,
+    ) -> Result<(), Halt> {
         macro_rules! with_bit_instructions {
             ($decode:expr) => {
                 with_vector!(simd, |_V| $decode, $decode)
@@ -84,7 +93,7 @@ impl Symbols {
     fn decode_block<const IS_NEAR: bool, const EXPECTS_LITERALS: bool>(
         &mut self,
         codes: &Codes,
-        place: &mut Bits<'_>,
+        place: &mut BitReader<'_>,
     ) -> Result<(), Halt> {
         let (buffer, floor) = (&mut self.buffer[..], self.floor);
         let (mut bits, mut end) = (*place, self.end);
@@ -114,7 +123,7 @@ impl Symbols {
             }
             let (value, is_copy) = (first.take_value(&mut bits), first.is_copy());
             let second = codes.distances.look_up(bits.peek());
-            let mut second = select_unpredictable(is_copy, second, Meaning::NOTHING);
+            let mut second = select_unpredictable(is_copy, second, Entry::NOTHING);
             if second.is_rare() {
                 second = codes.distances.search(bits.peek());
                 if second.is_rare() {

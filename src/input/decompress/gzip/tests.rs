@@ -8,9 +8,9 @@ use flate2::{Compression, GzBuilder};
 
 use super::chain::{PieceChain, PieceSizes};
 use super::parallel::decompress_in_parallel;
-use super::piece::{Part, Piece, Place};
+use super::piece::{Part, Piece, Position};
 use crate::input::tests::{bgzip, drain, file_with, sample, with_threads};
-use crate::input::threads::ThreadPool;
+use crate::input::threads::pool::ThreadPool;
 use crate::input::{Input, InputOptions};
 
 const SMALL: PieceSizes = PieceSizes {
@@ -134,7 +134,7 @@ fn a_guess_starts_where_the_piece_before_it_ends() {
     let (file, mut piece) = (file_with(&archive).into_file(), Piece::new(60_000, 3_000));
     let (bit, part) = (0, Part::Header);
     for cut in (100..archive.len() as u64 - 2_000).step_by(97) {
-        piece.decode(&file, 0..cut, Some(Place { bit, part }));
+        piece.decode(&file, 0..cut, Some(Position { bit, part }));
         let end = piece.extent.take().unwrap().end;
         piece.decode(&file, cut..cut + 2_000, None);
         assert_eq!(piece.extent.take().unwrap().start, end);

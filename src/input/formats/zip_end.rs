@@ -8,7 +8,6 @@
 use std::io;
 
 use memchr::memmem;
-use rawzip::{ZipArchive, ZipSliceArchive};
 
 use crate::input::stream::{Flaws, InputStream, Layer, Wait};
 
@@ -22,35 +21,27 @@ const ZIP64_RECORDS_LEN: usize = 56 + 20;
 /// How far into a stream the first member is looked for: past any script and most stubs.
 const LONGEST_PREFIX: usize = 1 << 20;
 /// A zip file that cannot be mapped is held in memory, up to as much as one line may take.
-const MOST_HELD: usize = 256 << 20;
+pub const MOST_HELD: usize = 256 << 20;
 
-/// The archive at the end of `bytes`, if there is one with a member.
-pub fn locate_zip(bytes: &[u8]) -> Option<ZipSliceArchive<&[u8]>> {
+/// The place from which the offsets of the archive at the end of `bytes` count, if there is one with
+/// a member. It is not 0 if a prefix was put before a finished archive.
+pub fn zip_base(bytes: &[u8]) -> Option<usize> {
     let from = bytes.len().saturating_sub(END_REACH);
     let end = from + memmem::rfind(&bytes[from..], END_RECORD)?;
-    let open = |base: usize| {
-        let archive = ZipArchive::from_slice(&bytes[base..]).ok()?;
-        let first = archive.entries().next()?.ok()?.wayfinder();
-        archive.get_entry(first).ok()?;
-        Some(archive)
+    let number = |at: usize, len: usize| {
+        let mut word = [0; 8];
+        word[..len].copy_from_slice(bytes.get(at..at + len)?);
+        usize::try_from(u64::from_le_bytes(word)).ok()
     };
-    base_offset(bytes, end).and_then(open).or_else(|| open(0))
-}
-
-/// The place from which the archive's offsets count, given that of its end record. It is not 0 if a
-/// prefix was put before a finished archive.
-fn base_offset(bytes: &[u8], end: usize) -> Option<usize> {
-    let word = |at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
-    match end.checked_sub(ZIP64_RECORDS_LEN) {
-        Some(record) if bytes[record..].starts_with(b"PK\x06\x06") => {
-            let stated = u64::from_le_bytes(*bytes[end - 12..].first_chunk()?);
-            record.checked_sub(stated.try_into().ok()?)
+    // Where the directory ends, and its stated length and offset.
+    let (end, len, offset) = match end.checked_sub(ZIP64_RECORDS_LEN) {
+        Some(at) if bytes[at..].starts_with(b"PK\x06\x06") => {
+            (at, number(at + 40, 8)?, number(at + 48, 8)?)
         }
-        // The directory's length, and its stated offset.
-        _ => end
-            .checked_sub(word(end + 12)?)?
-            .checked_sub(word(end + 16)?),
-    }
+        _ => (end, number(end + 12, 4)?, number(end + 16, 4)?),
+    };
+    let start = end.checked_sub(len)?;
+    (start.checked_sub(offset)).filter(|_| bytes[start..].starts_with(b"PK\x01\x02"))
 }
 
 /// Whether `stream` ends in a zip archive. It waits for a live stream only if that starts as a
@@ -66,20 +57,7 @@ pub fn has_zip_behind_prefix(stream: &mut InputStream<'_>, is_live: bool) -> boo
         return false;
     }
     let bytes = stream.fill(MOST_HELD + 1, Wait::Yes);
-    bytes.len() <= MOST_HELD && locate_zip(bytes).is_some()
-}
-
-/// All of a zip file that comes from a pipe, a decoder or another archive.
-pub fn hold_zip<'s>(stream: &'s mut InputStream<'_>) -> io::Result<&'s [u8]> {
-    if stream.fill(MOST_HELD + 1, Wait::Yes).len() > MOST_HELD {
-        return Err(io::Error::other(format!(
-            "a zip file of over {} MiB is searched only where it can be mapped; unpack it to a file of its own",
-            MOST_HELD >> 20
-        )));
-    }
-    // The end may be a failure.
-    stream.refill(Wait::Yes)?;
-    Ok(stream.ahead())
+    bytes.len() <= MOST_HELD && zip_base(bytes).is_some()
 }
 
 /// `input` as it is, but with [`Flaws::ends_in_zip`] set at its end if that is so.

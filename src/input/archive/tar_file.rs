@@ -15,7 +15,7 @@ use tar::{GnuExtSparseHeader, GnuHeader, GnuSparseHeader, Header};
 use super::member::{ArchiveEntry, Member, Visitor};
 use super::pax::{Overrides, decimal};
 use super::sparse::{MOST_ZEROS, SparseMap};
-use crate::input::archive::{TAR_BLOCK, is_tar_header};
+use crate::input::formats::container::{TAR_BLOCK, is_tar_header};
 use crate::input::stream::{InputStream, Layer, Wait};
 
 /// A long name or a list of attributes is held in memory, and no real one comes near this.

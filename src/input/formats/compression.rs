@@ -1,11 +1,9 @@
-//! The formats of archives, and how each is recognised.
+//! The signatures of the compression formats that are decoded, and of the formats that are only
+//! named in a hint. Each is long enough that no plausible text has it.
 
 use std::fmt;
 
 use crate::input::signature::{Signature, Sniff, sniff};
-
-/// No signature is longer.
-pub const LONGEST_SIGNATURE: usize = 15;
 
 /// A compression format that is decoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,10 +1,14 @@
-//! The layer of a stream that undoes compression, member after member.
+//! The ordinary, sequential decoder: the layer of a stream that undoes compression.
+//!
+//! It decodes one member or frame after another, each in the format that its magic number names,
+//! and skips zeros between them. Any other bytes there are an error, so no input is dropped
+//! silently.
 
 use std::io::{self, ErrorKind};
 
 use super::bgzf::BlockDecoder;
 use super::codec::Codec;
-use super::format::Compression;
+use crate::input::formats::Compression;
 use crate::input::signature::Sniff;
 use crate::input::stream::{Flaws, InputStream, Layer, Wait};
 
@@ -75,7 +79,7 @@ impl<'r> Decompressor<'r> {
         self.error(ErrorKind::UnexpectedEof, "is cut short")
     }
 
-    /// Passes over the zeros that tapes and xz pad with, and says whether there were any.
+    /// Passes over the zeros that tape drives and xz pad with, and says whether there were any.
     fn skip_padding(&mut self) -> bool {
         let zeros = self.input.ahead().iter().take_while(|&&byte| byte == 0);
         let len = zeros.count();

@@ -1,8 +1,10 @@
-//! The layer of a stream that resolves the pieces of a gzip file, checks their sums, and serves their text.
+//! The layer of a stream that serves the text of a gzip file whose pieces are decoded in parallel.
+//! It replaces the markers in each piece by bytes of the text before, and verifies each member's
+//! checksum.
 //!
-//! It reports no fault of its own. At the first thing that it does not understand, the file's end included,
-//! the ordinary decoder starts that member again and passes over what was served. So damage reads the same
-//! on any number of threads.
+//! It reports no fault of its own. At the first thing that it does not understand, the file's end
+//! included, the ordinary decoder starts that member again and skips what was served. So damage
+//! reads the same on any number of threads.
 
 use std::collections::VecDeque;
 use std::fs::File;
@@ -14,16 +16,16 @@ use crc32fast::Hasher;
 
 use super::chain::{PieceChain, PieceSizes};
 use super::piece::Piece;
-use crate::input::archive::decompressor::resume_gzip;
+use crate::input::decompress::decompressor::resume_gzip;
 use crate::input::descriptor::{FileLayer, shrank};
 use crate::input::stop::{Stop, stopped};
 use crate::input::stream::{Flaws, InputStream, Layer, Wait};
-use crate::input::threads::{PendingJob, ThreadPool};
+use crate::input::threads::pool::{PendingJob, ThreadPool};
 use crate::kernel::inflate::Window;
 
 /// One thread copies out all text, and more than these could not keep it busier. Each takes about 4 MB.
 const MOST_PIECES: usize = 32;
-/// The pieces beyond one for each thread, so that none runs dry while a piece is served.
+/// The pieces beyond one for each thread, so that none is idle while a piece is served.
 const SPARE_PIECES: usize = 3;
 
 /// The text of the gzip data in the `bytes` of `file`, decoded on `threads` threads.

@@ -1,5 +1,6 @@
-//! One of the files that bear a followed name in turn: its place, its encoding, and whether it was
-//! truncated. It is read and never mapped, since it may shrink at any time.
+//! One of the files that have a followed name in turn. It finds where reading starts and in which
+//! encoding, and starts again when the file is truncated. The file is read and never mapped, since
+//! it may shrink at any time.
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
@@ -8,10 +9,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::progress::{GrowingFile, HEAD_LEN, SharedProgress, read_up_to};
-use super::trail::WatchId;
-use crate::input::archive::{Compression, LONGEST_SIGNATURE};
+use super::renames::WatchId;
 use crate::input::encoding::{BYTE_ORDER_MARKS, Decoding, Encoding, foreign_encoding};
 use crate::input::file_id::FileId;
+use crate::input::formats::{Compression, SNIFF_LEN};
 use crate::input::options::InputOptions;
 use crate::input::signature::{Sniff, sniff};
 use crate::input::stream::{Flaws, InputStream, Wait};
@@ -28,19 +29,19 @@ const HOLE_STEP: usize = 64 << 10;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Readiness {
     Ready,
-    Dry,
-    /// Said once; the part then starts again.
+    Idle,
+    /// Reported once; the generation then starts again.
     Truncated,
 }
 
-pub(super) struct Part {
+pub(super) struct Generation {
     file: Arc<File>,
     id: FileId,
     /// `None` until there are enough bytes to tell the encoding.
     text: Option<InputStream<'static>>,
     was_truncated: bool,
     last_growth: Instant,
-    pub bears_name: bool,
+    pub has_name: bool,
     pub watch_id: Option<WatchId>,
     opened: Instant,
     /// Of the text that is being read, or was last.
@@ -56,7 +57,7 @@ fn is_wide(encoding: Option<Encoding>) -> bool {
     [Some(Encoding::UTF_16LE), Some(Encoding::UTF_16BE)].contains(&encoding)
 }
 
-impl Part {
+impl Generation {
     pub fn new(file: File) -> io::Result<Self> {
         let metadata = file.metadata()?;
         if !metadata.is_file() {
@@ -68,7 +69,7 @@ impl Part {
             text: None,
             was_truncated: false,
             last_growth: Instant::now(),
-            bears_name: false,
+            has_name: false,
             watch_id: None,
             opened: Instant::now(),
             progress: None,
@@ -159,19 +160,19 @@ impl Part {
             self.begin(start)?;
         }
         let state = match &mut self.text {
-            None => Readiness::Dry,
+            None => Readiness::Idle,
             Some(text) if !text.ahead().is_empty() => Readiness::Ready,
             Some(text) => match text.refill(Wait::No) {
                 Ok(true) => Readiness::Ready,
                 Ok(false) => Readiness::Truncated,
-                Err(error) if error.kind() == ErrorKind::WouldBlock => Readiness::Dry,
+                Err(error) if error.kind() == ErrorKind::WouldBlock => Readiness::Idle,
                 Err(error) => return Err(error),
             },
         };
         if state == Readiness::Truncated {
             (self.text, self.was_truncated) = (None, true);
         }
-        if state != Readiness::Dry || self.bears_name {
+        if state != Readiness::Idle || self.has_name {
             self.last_growth = Instant::now();
         }
         Ok(state)
@@ -197,7 +198,7 @@ impl Part {
 
     /// `None` while the file is too short to tell.
     fn find_start(&self, options: &InputOptions) -> io::Result<Option<TextStart>> {
-        let head = read_up_to(&self.file, 0, LONGEST_SIGNATURE)?;
+        let head = read_up_to(&self.file, 0, SNIFF_LEN)?;
         if options.decompress
             && let Some(format) = Compression::sniff(&head).found()
         {

@@ -1,7 +1,8 @@
-//! Decides whether a file is decoded sooner in pieces than by the ordinary decoder.
+//! Decides whether a gzip file is decoded in parallel, from its size, the number of threads and a
+//! trial on its first piece.
 //!
-//! Pieces take up to half as much CPU time again on ordinary text, and up to three times as much on
-//! text that is hardly packed or nearly all repeats.
+//! Parallel decoding takes up to half as much CPU time again on ordinary text, and up to three
+//! times as much on text that is hardly compressed or nearly all repeats.
 
 use std::fs::File;
 use std::ops::{Range, RangeInclusive};
@@ -10,8 +11,8 @@ use std::sync::Arc;
 
 use super::chain::PieceSizes;
 use super::parallel::decompress_in_parallel;
-use super::piece::{Part, Piece, Place};
-use crate::input::archive::format::{Compression, LONGEST_SIGNATURE};
+use super::piece::{Part, Piece, Position};
+use crate::input::formats::{Compression, SNIFF_LEN};
 use crate::input::options::InputOptions;
 use crate::input::stream::InputStream;
 use crate::runtime::cores::or_default;
@@ -33,7 +34,7 @@ pub fn open_in_parallel(
     if !options.decompress || options.threads == 1 || len < SMALLEST_FILE {
         return None;
     }
-    let mut head = [0; LONGEST_SIGNATURE];
+    let mut head = [0; SNIFF_LEN];
     file.read_exact_at(&mut head, bytes.start).ok()?;
     (Compression::sniff(&head).found()? == Compression::Gzip).then_some(())?;
     let threads = or_default(options.threads);
@@ -64,7 +65,7 @@ fn first_ratio(file: &File, start: u64) -> Option<f64> {
         ..
     } = PieceSizes::USUAL;
     let (mut piece, bit, part) = (Piece::new(room, margin), 8 * start, Part::Header);
-    piece.decode(file, start..start + packed, Some(Place { bit, part }));
+    piece.decode(file, start..start + packed, Some(Position { bit, part }));
     let end = piece.extent?.end;
     piece
         .has_reached_guess
@@ -74,7 +75,7 @@ fn first_ratio(file: &File, start: u64) -> Option<f64> {
 #[cfg(all(test, feature = "cli"))]
 mod tests {
     use super::*;
-    use crate::input::archive::gzip::tests::member;
+    use crate::input::decompress::gzip::tests::member;
     use crate::input::tests::{bgzip, file_with, sample, with_threads};
 
     #[test]

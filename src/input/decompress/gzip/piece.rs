@@ -1,12 +1,17 @@
-//! Decodes a stretch of a gzip file, from a known place or from a guess.
+//! Decodes one piece of a gzip file: a range of its bytes, from a known bit position or from a
+//! guessed block start.
+//!
+//! It steps through headers, blocks and trailers (RFC 1952), and stops before the first dynamic
+//! block past its range, which is where the guess for the next piece should start. Its text may
+//! hold markers for bytes that come before it.
 
 use std::fs::File;
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
-use crate::input::archive::bgzf::is_block;
+use crate::input::decompress::bgzf::is_block;
 use crate::kernel::cpu::Simd;
-use crate::kernel::inflate::{Bits, Codes, Halt, Symbols, find_block};
+use crate::kernel::inflate::{BitReader, Codes, Halt, Symbols, find_block};
 
 /// What comes next in the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +26,7 @@ pub enum Part {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Place {
+pub struct Position {
     pub bit: u64,
     pub part: Part,
 }
@@ -36,7 +41,7 @@ pub struct Trailer {
     pub end: u64,
 }
 
-/// A stretch of the file and its text. The buffers go round.
+/// A stretch of the file and its text. The buffers are reused.
 pub struct Piece {
     packed: Vec<u8>,
     /// Of `packed` in the file.
@@ -46,7 +51,7 @@ pub struct Piece {
     pub symbols: Symbols,
     pub trailers: Vec<Trailer>,
     /// `None` if it cannot be decoded here.
-    pub extent: Option<Range<Place>>,
+    pub extent: Option<Range<Position>>,
     /// Whether it ends where a guess would start.
     pub has_reached_guess: bool,
 }
@@ -68,7 +73,7 @@ impl Piece {
 
     /// Decodes from `start`, or else from the first dynamic block that seems to start in `bytes`, up to
     /// the first that starts after them. So where a guess is right, the piece before it ends just there.
-    pub fn decode(&mut self, file: &File, bytes: Range<u64>, start: Option<Place>) {
+    pub fn decode(&mut self, file: &File, bytes: Range<u64>, start: Option<Position>) {
         self.symbols.clear();
         self.trailers.clear();
         self.has_reached_guess = false;
@@ -79,8 +84,8 @@ impl Piece {
         &mut self,
         file: &File,
         bytes: Range<u64>,
-        start: Option<Place>,
-    ) -> Option<Range<Place>> {
+        start: Option<Position>,
+    ) -> Option<Range<Position>> {
         let len = self.read(file, bytes.start..bytes.end + self.margin)?;
         let (base, goal) = (8 * bytes.start, 8 * (bytes.end - bytes.start) as usize);
         let start = start.or_else(|| {
@@ -91,7 +96,7 @@ impl Piece {
                     &mut self.codes,
                 )? as u64;
             let part = Part::Block;
-            Some(Place { bit, part })
+            Some(Position { bit, part })
         })?;
         let (mut at, mut part) = ((start.bit - base) as usize, start.part);
         loop {
@@ -104,7 +109,7 @@ impl Piece {
             }
         }
         let bit = base + at as u64;
-        let end = Place { bit, part };
+        let end = Position { bit, part };
         (end != start && at <= 8 * len).then_some(start..end)
     }
 
@@ -118,7 +123,7 @@ impl Piece {
             match file.read_at(&mut self.packed[len..], offset).ok()? {
                 0 => {
                     self.packed.truncate(len);
-                    self.packed.extend([0; Bits::PADDING]);
+                    self.packed.extend([0; BitReader::PADDING]);
                     break;
                 }
                 read => len += read,
@@ -131,7 +136,7 @@ impl Piece {
     /// codewords does a failure move `at`.
     fn advance(&mut self, at: &mut usize, part: Part, goal: usize) -> Result<Part, Halt> {
         let after_block = |is_last| if is_last { Part::Trailer } else { Part::Block };
-        let mut bits = Bits::at(&self.packed, *at)?;
+        let mut bits = BitReader::at(&self.packed, *at)?;
         match part {
             Part::Header => {
                 *at += 8 * header_len(&self.packed[*at / 8..]).ok_or(Halt::Invalid)?;

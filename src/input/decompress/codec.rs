@@ -1,11 +1,12 @@
-//! The decoders of all compression formats, behind one interface.
+//! Puts the decoders of all compression formats behind one call, which takes what input there is
+//! and fills what room there is. It never reads or waits, so the caller decides when to.
 
 use std::io;
 
 use zstd::stream::raw::Operation;
 
-use super::format::Compression;
 use super::lz4::Lz4;
+use crate::input::formats::Compression;
 
 /// The largest that the format allows.
 const GZIP_WINDOW_LOG: u8 = 15;

@@ -1,8 +1,9 @@
-//! Where the files went that have borne a followed name.
+//! Tracks where the files went that have had a followed name, from the rename events of its
+//! directory.
 //!
-//! A directory's events tell of each rename. So a file that came and left while the reader was busy
-//! or blocked is still found, and read in its turn. A name that is a link is traced to its target,
-//! since that is where a log is rotated.
+//! So a file that came and left while the reader was busy or blocked is still found, and read in
+//! its turn. A name that is a symbolic link is traced to its target, since that is where a log is
+//! rotated.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
@@ -31,7 +32,7 @@ pub(super) enum Change<'n> {
 }
 
 #[derive(PartialEq)]
-enum Whereabouts {
+enum Location {
     Named(OsString),
     /// Between the two halves of a rename. A file that was moved out of the directory stays so.
     Moving(u32),
@@ -45,7 +46,7 @@ struct Hop {
     watch: Option<WatchId>,
     is_occupied: bool,
     /// The files that left the name since the last look, oldest first.
-    departed: Vec<Whereabouts>,
+    departed: Vec<Location>,
 }
 
 impl Hop {
@@ -53,13 +54,13 @@ impl Hop {
         self.directory.join(&self.name)
     }
 
-    /// Says whether `change` concerns the name or a file that bore it.
+    /// Says whether `change` concerns the name or a file that had it.
     fn apply(&mut self, change: Change<'_>) -> bool {
-        let named = |name: &OsStr| Whereabouts::Named(name.to_owned());
+        let named = |name: &OsStr| Location::Named(name.to_owned());
         match change {
             Change::Content | Change::Overflow => true,
             Change::Left(name, cookie) => {
-                let next = cookie.map_or(Whereabouts::Gone, Whereabouts::Moving);
+                let next = cookie.map_or(Location::Gone, Location::Moving);
                 if name != self.name {
                     return !self.departed.is_empty() && self.relocate(&named(name), next);
                 }
@@ -70,26 +71,26 @@ impl Hop {
             Change::Arrived(name, _) if name != self.name && self.departed.is_empty() => false,
             Change::Arrived(name, cookie) => {
                 // A rename replaces whatever had the name.
-                let mut is_moved = self.relocate(&named(name), Whereabouts::Gone);
+                let mut is_moved = self.relocate(&named(name), Location::Gone);
                 if let Some(cookie) = cookie {
-                    is_moved |= self.relocate(&Whereabouts::Moving(cookie), named(name));
+                    is_moved |= self.relocate(&Location::Moving(cookie), named(name));
                 }
                 if name == self.name && std::mem::replace(&mut self.is_occupied, true) {
-                    self.departed.extend(cookie.map(|_| Whereabouts::Gone));
+                    self.departed.extend(cookie.map(|_| Location::Gone));
                 }
                 is_moved || name == self.name
             }
         }
     }
 
-    fn relocate(&mut self, from: &Whereabouts, to: Whereabouts) -> bool {
+    fn relocate(&mut self, from: &Location, to: Location) -> bool {
         let place = self.departed.iter_mut().find(|place| *place == from);
         place.map(|place| *place = to).is_some()
     }
 }
 
-/// The files that have borne a name since it was last looked at.
-pub(super) struct Bearers {
+/// The files that have had a name since it was last looked at.
+pub(super) struct NameHistory {
     /// Those that have left it and were found, oldest first.
     pub earlier: Vec<File>,
     /// Whether one that was never opened is gone.
@@ -105,7 +106,7 @@ pub(super) struct Bearers {
 
 /// What is known of one followed name.
 #[derive(Default)]
-pub(super) struct Trail {
+pub(super) struct RenameLog {
     /// From the name to its target.
     hops: Vec<Hop>,
     /// Hops that a link has stopped leading to, until their departures are taken.
@@ -113,11 +114,11 @@ pub(super) struct Trail {
     /// Whether the target has been watched since the last look.
     was_watched: bool,
     lost_events: bool,
-    /// Whether a name has changed hands since the last look.
-    pub has_news: bool,
+    /// Whether a name has passed to another file since the last look.
+    pub has_changed: bool,
 }
 
-impl Trail {
+impl RenameLog {
     /// Takes in an event of the directory `watch`, and says whether it concerns this name.
     pub fn apply(&mut self, watch: WatchId, change: Change<'_>) -> bool {
         let is_overflow = matches!(change, Change::Overflow);
@@ -127,7 +128,7 @@ impl Trail {
         for hop in hops.filter(|hop| hop.watch == Some(watch)) {
             is_concerned |= hop.apply(change);
         }
-        self.has_news |= is_concerned;
+        self.has_changed |= is_concerned;
         is_concerned
     }
 
@@ -166,16 +167,16 @@ impl Trail {
         self.hops.iter().map(|hop| hop.watch)
     }
 
-    /// `had_bearer` says that the first file to leave a name is open already.
-    pub fn open_bearers(&self, path: &Path, had_bearer: bool) -> Bearers {
+    /// `had_file` says that the first file to leave a name is open already.
+    pub fn open_history(&self, path: &Path, had_file: bool) -> NameHistory {
         let (mut earlier, mut is_any_gone) = (Vec::new(), false);
         // After lost events, the files may be anywhere.
         let hops = self.abandoned.iter().rev().chain(self.hops.iter().rev());
         for hop in hops.filter(|hop| !self.lost_events && !hop.departed.is_empty()) {
-            for place in &hop.departed[usize::from(had_bearer)..] {
+            for place in &hop.departed[usize::from(had_file)..] {
                 let file = match place {
-                    Whereabouts::Named(name) => open_file(&hop.directory.join(name)).ok(),
-                    Whereabouts::Moving(_) | Whereabouts::Gone => None,
+                    Location::Named(name) => open_file(&hop.directory.join(name)).ok(),
+                    Location::Moving(_) | Location::Gone => None,
                 };
                 is_any_gone |= file.is_none();
                 earlier.extend(file);
@@ -186,14 +187,12 @@ impl Trail {
         let target = self.hops.last();
         // Network file systems take watches, and send nothing.
         let saw_it_leave = target.is_some_and(|hop| !hop.departed.is_empty());
-        Bearers {
+        NameHistory {
             earlier,
             is_any_gone,
             current: open_file(path),
             target: target.map_or_else(|| path.to_owned(), Hop::path),
-            is_accounted_for: self.was_watched
-                && !self.lost_events
-                && (saw_it_leave || !had_bearer),
+            is_accounted_for: self.was_watched && !self.lost_events && (saw_it_leave || !had_file),
             lost_events: self.lost_events,
         }
     }

@@ -1,12 +1,16 @@
-//! Has pieces decoded ahead from guesses, and links those that prove right.
+//! Schedules the pieces of a gzip file, and yields them in order.
+//!
+//! Pieces ahead are decoded on a thread pool, each from a guessed block start. One is accepted only
+//! if it starts at the bit where the last accepted piece ends. Otherwise the caller's thread
+//! decodes that stretch again from the known position, so a wrong guess costs only time.
 
 use std::collections::VecDeque;
 use std::fs::File;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::piece::{Part, Piece, Place};
-use crate::input::threads::{PendingJob, ThreadPool};
+use super::piece::{Part, Piece, Position};
+use crate::input::threads::pool::{PendingJob, ThreadPool};
 use crate::kernel::inflate::Codes;
 
 /// After so many pieces in a row that no guess has given, the next stretch is not guessed at. The file is
@@ -40,7 +44,7 @@ pub struct PieceChain {
     file: Arc<File>,
     sizes: PieceSizes,
     /// How far the file has been linked, and the codes in force there.
-    place: Place,
+    place: Position,
     codes: Box<Codes>,
     guesses: VecDeque<(Range<u64>, PendingJob<Piece>)>,
     /// The bytes that are yet to be given to a guess, and how many the next gets.
@@ -56,7 +60,7 @@ impl PieceChain {
         Self {
             file,
             sizes,
-            place: Place {
+            place: Position {
                 bit: 8 * bytes.start,
                 part: Part::Header,
             },

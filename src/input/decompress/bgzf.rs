@@ -1,16 +1,17 @@
-//! bgzip blocks, decoded in parallel.
+//! Decodes bgzip (BGZF, from the SAM specification) on several threads.
 //!
 //! A bgzip file is a series of small gzip members, each with its own length in its header, so they
-//! can be cut apart without being decoded. Whatever is not a whole block is left to the ordinary
-//! decoder, which also words the errors.
+//! can be cut apart without being decoded. Batches of them go to a thread pool, and their text is
+//! served in order. Whatever is not a whole block is left to the ordinary decoder, which also words
+//! the errors.
 
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
 use super::codec::Codec;
-use super::format::Compression;
+use crate::input::formats::Compression;
 use crate::input::stream::{InputStream, Wait};
-use crate::input::threads::{PendingJob, ThreadPool};
+use crate::input::threads::pool::{PendingJob, ThreadPool};
 
 /// Up to and including the block's length.
 const HEADER_LEN: usize = 18;
@@ -58,7 +59,7 @@ fn next_in(bytes: &[u8]) -> NextMember {
     }
 }
 
-/// Some blocks and their text. The buffers go round.
+/// Some blocks and their text. The buffers are reused.
 #[derive(Default)]
 struct BlockRun {
     packed: Vec<u8>,

@@ -10,7 +10,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::part::Part;
+use super::generation::Generation;
 use super::progress::SharedProgress;
 use super::rescan::rotation_mark;
 use crate::input::file_id::FileId;
@@ -25,14 +25,14 @@ pub(super) struct Original {
 
 /// Clones share it.
 #[derive(Clone, Default)]
-pub(super) struct Ledger(Arc<Mutex<LedgerEntries>>);
+pub(super) struct Registry(Arc<Mutex<RegistryEntries>>);
 
 #[derive(Default)]
-struct LedgerEntries {
+struct RegistryEntries {
     /// The files that some follower has.
     held: HashSet<FileId>,
     /// Those that one had. They stay open, to keep their place and their identity.
-    parked: HashMap<FileId, Part>,
+    parked: HashMap<FileId, Generation>,
     /// By directory, the followed names, each with its latest texts, oldest first.
     names: HashMap<PathBuf, HashMap<OsString, Vec<SharedProgress>>>,
 }
@@ -51,9 +51,9 @@ fn is_rotation_of(name: &OsStr, original: &OsStr) -> bool {
         || rotation_mark(original.as_ref(), name.as_bytes()).is_some()
 }
 
-impl Ledger {
+impl Registry {
     /// Poison can be ignored, since the panic ends the run.
-    fn entries(&self) -> MutexGuard<'_, LedgerEntries> {
+    fn entries(&self) -> MutexGuard<'_, RegistryEntries> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -85,22 +85,24 @@ impl Ledger {
         self.entries().held.contains(&id)
     }
 
-    /// The part to read a file by: `fresh` for one that was never seen, and none if it is held.
-    pub fn claim(&self, fresh: Part) -> Option<Part> {
+    /// The generation to read a file by: `fresh` for one that was never seen, and none if it is held.
+    pub fn claim(&self, fresh: Generation) -> Option<Generation> {
         let mut entries = self.entries();
         let is_free = entries.held.insert(fresh.id());
         is_free.then(|| entries.parked.remove(&fresh.id()).unwrap_or(fresh))
     }
 
-    pub fn park(&self, part: Part) {
+    pub fn park(&self, generation: Generation) {
         let mut entries = self.entries();
-        entries.held.remove(&part.id());
-        entries.parked.insert(part.id(), part);
+        entries.held.remove(&generation.id());
+        entries.parked.insert(generation.id(), generation);
     }
 
     /// Closes the parked files that have no name left.
     pub fn close_deleted(&self) {
-        self.entries().parked.retain(|_, part| !part.is_deleted());
+        self.entries()
+            .parked
+            .retain(|_, generation| !generation.is_deleted());
     }
 
     /// Whether `path` is named like a rotation of a followed name beside it.

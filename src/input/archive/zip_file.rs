@@ -9,14 +9,27 @@ use rawzip::extra_fields::ExtraFieldId;
 use rawzip::{CompressionMethod, CreatorSystem, ZipArchive, ZipFileHeaderRecord, ZipSliceArchive};
 
 use super::member::{ArchiveEntry, Member, Visitor};
-use crate::input::archive::{Compression, Container, decompress, locate_zip};
-use crate::input::stream::{InputStream, ReaderLayer};
+use crate::input::decompress::decompress;
+use crate::input::formats::zip_end::{MOST_HELD, zip_base};
+use crate::input::formats::{Compression, Container};
+use crate::input::stream::{InputStream, ReaderLayer, Wait};
+
+/// All of a zip file that comes from a pipe, a decoder or another archive.
+pub(super) fn hold<'s>(stream: &'s mut InputStream<'_>) -> io::Result<&'s [u8]> {
+    if stream.peek(MOST_HELD + 1).len() > MOST_HELD {
+        return Err(io::Error::other(format!(
+            "a zip file of over {} MiB is searched only where it can be mapped; unpack it to a file of its own",
+            MOST_HELD >> 20
+        )));
+    }
+    // The end may be a failure.
+    stream.refill(Wait::Yes)?;
+    Ok(stream.ahead())
+}
 
 pub(super) fn read(bytes: &[u8], visit: Visitor<'_>) -> io::Result<()> {
-    let archive = match locate_zip(bytes) {
-        Some(archive) => archive,
-        None => ZipArchive::from_slice(bytes).map_err(corrupt)?,
-    };
+    let archive =
+        ZipArchive::from_slice(&bytes[zip_base(bytes).unwrap_or(0)..]).map_err(corrupt)?;
     if wrapper(bytes, &archive).is_some_and(|entry| visit(entry).is_break()) {
         return Ok(());
     }
@@ -45,7 +58,7 @@ fn wrapper<'a>(bytes: &'a [u8], archive: &ZipSliceArchive<&'a [u8]>) -> Option<A
     if after.iter().all(|&byte| byte == 0) {
         after = &[];
     }
-    if Container::sniff(before).found() == Some(Container::Zip) && locate_zip(before).is_none() {
+    if Container::sniff(before).found() == Some(Container::Zip) && zip_base(before).is_none() {
         // Android's tools fill gaps with members that have no name.
         let has_name = before.get(26..28).is_some_and(|len| len != [0, 0]);
         if has_name {

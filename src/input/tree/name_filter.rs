@@ -1,4 +1,5 @@
-//! `--include`, `--exclude` and `--exclude-dir`, as GNU grep means them.
+//! `--include`, `--exclude` and `--exclude-dir`, as GNU grep means them: shell globs on base names,
+//! of which the last that matches decides.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;

@@ -1,4 +1,5 @@
-//! The formats that hold many files, and how each is recognised.
+//! Recognises the start of a zip file by its magic number, and that of a tar file by the checksum
+//! of its first header.
 
 use std::ops::Range;
 
