@@ -268,6 +268,7 @@ impl AtomTable {
 fn assign_columns(atoms: &[&[u8]]) -> ([u8; 256], usize) {
     /// The columns among which the rarest bytes are dealt out, if there are too many.
     const SHARED: usize = 8;
+    const MANY_ATOMS: usize = 1 << 16;
     let mut uses = [0_usize; 256];
     for &byte in atoms.iter().copied().flatten() {
         uses[usize::from(byte)] += 1;
@@ -275,10 +276,11 @@ fn assign_columns(atoms: &[&[u8]]) -> ([u8; 256], usize) {
     let mut used = Vec::from_iter((0..256).filter(|&byte| uses[byte] > 0));
     used.sort_by_key(|&byte| std::cmp::Reverse(uses[byte]));
     // One cell is for column 0, and one to start late.
-    let row_len = if used.len() + 2 <= NARROW_ROW {
-        NARROW_ROW
-    } else {
-        WIDEST_ROW
+    let row_len = match used.len() + 2 {
+        ..=NARROW_ROW => NARROW_ROW,
+        // No cache holds such a table, so its size matters more than its alignment.
+        needed if atoms.len() > MANY_ATOMS => needed.next_multiple_of(2).min(WIDEST_ROW),
+        _ => WIDEST_ROW,
     };
     let mut columns = [0; 256];
     for (rank, byte) in used.into_iter().enumerate() {

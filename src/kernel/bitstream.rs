@@ -34,7 +34,14 @@ impl ByteClass {
     #[inline]
     pub fn mark(&self, simd: Simd, text: &[u8], mask: &mut [u64]) {
         let words = &text.as_chunks::<64>().0[..mask.len()];
-        with_vector!(simd, |V| self.mark_vectors::<V>(words, mask));
+        with_vector!(simd, |V| self.mark_vectors::<V>(words, mask, true));
+    }
+
+    /// As `mark`, for the ASCII members alone.
+    #[inline]
+    pub fn mark_ascii(&self, simd: Simd, text: &[u8], mask: &mut [u64]) {
+        let words = &text.as_chunks::<64>().0[..mask.len()];
+        with_vector!(simd, |V| self.mark_vectors::<V>(words, mask, false));
     }
 
     /// How many members `text` starts with.
@@ -70,7 +77,12 @@ impl ByteClass {
     ///
     /// The CPU must have `V`'s instructions.
     #[inline(always)]
-    unsafe fn mark_vectors<V: Vector>(&self, words: &[[u8; 64]], mask: &mut [u64]) {
+    unsafe fn mark_vectors<V: Vector>(
+        &self,
+        words: &[[u8; 64]],
+        mask: &mut [u64],
+        wants_all: bool,
+    ) {
         // SAFETY: the caller's promise, and each word is 64 bytes.
         unsafe {
             let table = V::table(&self.ascii);
@@ -78,7 +90,7 @@ impl ByteClass {
                 let bytes = V::load(word.as_ptr());
                 *bits = bytes.look_up(table).nonzero() & !bytes.non_ascii();
             }
-            if let Some(table) = &self.beyond_ascii {
+            if let Some(table) = self.beyond_ascii.as_ref().filter(|_| wants_all) {
                 let table = V::table(table);
                 for (bits, word) in mask.iter_mut().zip(words) {
                     let bytes = V::load(word.as_ptr());

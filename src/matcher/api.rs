@@ -17,7 +17,7 @@ use crate::engine::Match;
 use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
 use crate::engine::usage::Usage;
-use crate::plan::{Plan, StreamKind};
+use crate::plan::Plan;
 use crate::syntax::{Options, Overrides};
 
 /// A compiled set of patterns. Clones are cheap, and any number of threads may search at once:
@@ -375,11 +375,11 @@ impl Matcher {
     }
 
     /// Builds now the automata, indexes and code for groups that searches and streams would build, for all
-    /// threads. What depends on the text, such as the states of a large DFA, is still built as the text needs it.
+    /// threads, so that no search compiles a pattern. Caches, such as the states of a large DFA, are still filled as
+    /// the text needs them.
     ///
-    /// The first [`span_stream`](Self::span_stream) and [`masker`](Self::masker) compile the patterns once more.
-    /// A rule of a large set is compiled again when it is first needed for an overlapping or anchored match, or
-    /// to find matches in text that is not ASCII. So are patterns whose DFA turns out too large for the text.
+    /// [`span_stream`](Self::span_stream) and [`masker`](Self::masker) compile the patterns in a form of their own,
+    /// when they are first called. Feeding them then compiles nothing.
     ///
     /// ```
     /// let matcher = fyke::Matcher::new(r"\w+@\w+")?;
@@ -396,9 +396,7 @@ impl Matcher {
 
     fn compile_all(&self) {
         self.with_scratch(|scratch| scratch.0.scratch().engine.prepare());
-        if self.compiled().stream_obstacle().is_none() {
-            self.compiled().stream_plan(StreamKind::Ends);
-        }
+        self.compiled().prepare_streams();
         let hashed = self.plan().keywords.as_ref().map_or(0, |set| set.len());
         for pattern in (0..self.pattern_count()).take_while(|_| hashed < self.pattern_count()) {
             // `first_rule` searches for one of several patterns by itself.

@@ -5,6 +5,7 @@ use crate::engine::tuning::Tuning;
 use crate::matcher::api::Matcher;
 use crate::matcher::error::Error;
 use crate::matcher::pattern::Pattern;
+use crate::plan::has_too_many_regexes;
 use crate::syntax::{Options, Overrides, Syntax};
 
 /// Builds a [`Matcher`] from any number of patterns.
@@ -225,7 +226,12 @@ impl MatcherBuilder {
         // the machine, as `threads` does.
         let MatcherBuilder { options, threads } = self;
         let tuning = Tuning::for_options(options, threads.unwrap_or(1));
-        let matcher = Matcher::compile(PatternSet::new(list, options.clone(), tuning))?;
+        let patterns = PatternSet::new(list, options.clone(), tuning);
+        // A saved matcher opens whatever its size, so this is not checked for it.
+        if options.memory_limit.is_none() && has_too_many_regexes(&patterns) {
+            return Err(Error::too_many_regexes());
+        }
+        let matcher = Matcher::compile(patterns)?;
         let half = options.memory_limit.map(|bytes| bytes / 2);
         match half.map(|half| (half, matcher.plan().shared_bytes())) {
             Some((half, needed)) if needed > half => {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::engine::backtrack::BacktrackRule;
 use crate::engine::patterns::{BadPattern, PatternSet};
+use crate::plan::MOST_REGEXES;
 use crate::syntax::Excerpt;
 
 /// Why a [`Matcher`](crate::matcher::Matcher) could not be built, saved or loaded, or could not search.
@@ -43,6 +44,8 @@ enum Cause {
     MaskedUndecided { pattern: usize },
     #[error("the patterns take more than 2 GiB")]
     TooLarge,
+    #[error("more than {MOST_REGEXES} of the patterns are regexes; keywords have no such limit")]
+    TooManyRegexes,
     #[error("the patterns need a memory limit of about {0} bytes")]
     OverMemoryLimit(usize),
     #[error("{}: {error}", path.display())]
@@ -91,7 +94,9 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         match *self.0 {
             Cause::Syntax { .. } | Cause::Refused { .. } => ErrorKind::Syntax,
-            Cause::TooLarge | Cause::OverMemoryLimit(_) => ErrorKind::TooLarge,
+            Cause::TooLarge | Cause::TooManyRegexes | Cause::OverMemoryLimit(_) => {
+                ErrorKind::TooLarge
+            }
             Cause::CannotStream { .. } => ErrorKind::Unsupported,
             Cause::GaveUp { .. } | Cause::MaskedUndecided { .. } => ErrorKind::GaveUp,
             Cause::Io { .. } => ErrorKind::Io,
@@ -186,6 +191,10 @@ impl Error {
 
     pub(crate) fn bad_sequence(offset: usize, problem: String) -> Error {
         Error(Box::new(Cause::BadSequence { offset, problem }))
+    }
+
+    pub(crate) fn too_many_regexes() -> Error {
+        Error(Box::new(Cause::TooManyRegexes))
     }
 
     pub(crate) fn too_large() -> Error {

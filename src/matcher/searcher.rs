@@ -2,6 +2,7 @@
 
 use std::hash::{DefaultHasher, Hasher};
 use std::ops::{ControlFlow, Range};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use super::error::Error;
@@ -46,6 +47,8 @@ pub struct Compiled {
     stream_plans: [OnceLock<Arc<StreamPlan>>; 2],
     stream_fingerprints: [OnceLock<u64>; 2],
     mask_plan: OnceLock<MaskPlan>,
+    /// Set by `prepare`, after which a masker compiles all its code when it is made.
+    is_prepared: AtomicBool,
 }
 
 impl Compiled {
@@ -70,6 +73,7 @@ impl Compiled {
             stream_plans: Default::default(),
             stream_fingerprints: Default::default(),
             mask_plan: OnceLock::new(),
+            is_prepared: AtomicBool::new(false),
         }
     }
 
@@ -123,7 +127,22 @@ impl Compiled {
     }
 
     pub fn mask_plan(&self) -> &MaskPlan {
-        (self.mask_plan).get_or_init(|| MaskPlan::new(self.plan.patterns.clone()))
+        self.mask_plan.get_or_init(|| {
+            let plan = MaskPlan::new(self.plan.patterns.clone());
+            if self.is_prepared.load(Relaxed) {
+                plan.prepare();
+            }
+            plan
+        })
+    }
+
+    /// Compiles the streams of ends, and whatever a masker that exists has left for later.
+    pub fn prepare_streams(&self) {
+        self.is_prepared.store(true, Relaxed);
+        self.mask_plan.get().inspect(|plan| plan.prepare());
+        if self.stream_obstacle().is_none() {
+            self.stream_plan(StreamKind::Ends).prepare();
+        }
     }
 
     /// Equal for matchers that can go on with each other's streams of this kind.

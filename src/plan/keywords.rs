@@ -26,6 +26,22 @@ pub fn keyword(patterns: &PatternSet, pattern: usize) -> Option<Cow<'_, [u8]>> {
         .filter(|keyword| !keyword.is_empty() && is_hashed_alike)
 }
 
+/// Each takes about a kilobyte once it is compiled.
+pub const MOST_REGEXES: usize = 2_000_000;
+
+/// It parses nothing, so a refusal is quick.
+pub fn has_too_many_regexes(patterns: &PatternSet) -> bool {
+    let is_regex = |&pattern: &usize| {
+        as_keyword(
+            patterns.texts.get(pattern),
+            patterns.options_of(pattern).syntax,
+        )
+        .is_none()
+    };
+    let count = patterns.texts.len();
+    count > MOST_REGEXES && (0..count).filter(is_regex).nth(MOST_REGEXES).is_some()
+}
+
 /// Whether so many keywords cost less among so many rules than in a pass of their own.
 pub fn joins_rules(keywords: usize, rules: usize, tuning: &Tuning) -> bool {
     rules >= tuning.indexed_rules

@@ -76,6 +76,12 @@ impl MaskPlan {
         !self.codes.contains_key(&pattern)
     }
 
+    pub fn prepare(&self) {
+        self.codes
+            .keys()
+            .for_each(|&pattern| _ = self.code(pattern));
+    }
+
     /// Of a pattern that is no keyword. It is compiled at its first use.
     pub fn code(&self, pattern: PatternId) -> &ResumableCode {
         let compile = || Box::new(self.patterns.with_term(pattern, ResumableCode::new));

@@ -15,6 +15,7 @@ mod renumbered;
 mod stream;
 
 pub use explosion::explodes;
+pub use keywords::{MOST_REGEXES, has_too_many_regexes};
 pub use masking::MaskPlan;
 pub use partition::Partition;
 pub use parts::Plan;

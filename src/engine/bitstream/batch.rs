@@ -33,6 +33,8 @@ pub struct Batch {
     /// Padded, and in the program's direction.
     cells: Vec<u8>,
     len: usize,
+    /// Whether all windows are ASCII.
+    is_ascii: bool,
     windows: Vec<Window>,
     /// Each gap's cell, with what it stands for, if that is known.
     gaps: Vec<(usize, Option<Neighbor>)>,
@@ -50,6 +52,7 @@ impl Batch {
             simd,
             cells: Vec::new(),
             len: 0,
+            is_ascii: true,
             windows: Vec::new(),
             gaps: Vec::new(),
             offsets: Vec::new(),
@@ -60,7 +63,14 @@ impl Batch {
     }
 
     /// Replaces the windows with `ranges` of `text`, each shorter than 4 GiB.
-    pub fn load(&mut self, program: &Program, text: &Haystack, ranges: &[Range<usize>]) {
+    pub fn load(
+        &mut self,
+        program: &Program,
+        text: &Haystack,
+        ranges: &[Range<usize>],
+        is_ascii: bool,
+    ) {
+        self.is_ascii = is_ascii;
         self.cells.clear();
         self.windows.clear();
         self.gaps.clear();
@@ -104,7 +114,7 @@ impl Batch {
     fn copy(&mut self, program: &Program, text: &Haystack, range: Range<usize>) -> Option<usize> {
         let bytes = &text.bytes[range];
         let has_crlf = || text.reading.crlf && memchr::memchr(b'\r', bytes).is_some();
-        if text.is_plain || (program.transcription.is_none() || is_ascii(bytes)) && !has_crlf() {
+        if text.is_plain || (self.is_ascii || is_ascii(bytes)) && !has_crlf() {
             self.cells.extend_from_slice(bytes);
             return None;
         }
@@ -120,7 +130,7 @@ impl Batch {
             let block = |it: &Transcription| {
                 it.block(&bytes[at..], at, &mut cells[count..], &mut offsets[count..])
             };
-            if let Some((characters, len)) = program.transcription.as_ref().and_then(block) {
+            if let Some((characters, len)) = program.transcription.as_deref().and_then(block) {
                 (at, count) = (at + len, count + characters);
                 continue;
             }
@@ -231,7 +241,10 @@ impl Batch {
                 self.masks.resize(self.masks_len, 0);
             }
             let mask = &mut self.masks[start..self.masks_len];
-            recipe.cells.mark(self.simd, &self.cells, mask);
+            match self.is_ascii {
+                true => recipe.cells.mark_ascii(self.simd, &self.cells, mask),
+                false => recipe.cells.mark(self.simd, &self.cells, mask),
+            }
             if let Some(test) = &recipe.gaps {
                 for &(cell, neighbor) in &self.gaps {
                     mask[cell / 64] |=

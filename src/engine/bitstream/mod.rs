@@ -17,3 +17,4 @@ pub use dictionary::Dictionary;
 pub use evaluator::{Evaluator, OverBudget};
 pub use program::{Program, Routine, cost_in_steps, is_suitable};
 pub use trace::Trace;
+pub use transcription::Transcriptions;

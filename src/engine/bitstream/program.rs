@@ -1,5 +1,7 @@
 //! Patterns as sequences of operations on bit streams.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::dictionary::{Dictionary, KEY_LEN};
@@ -7,9 +9,7 @@ use super::transcription::{GAP, Transcription};
 use crate::automata::nfa::Direction;
 use crate::engine::tuning::rules::RuleTuning;
 use crate::kernel::bitstream::{ByteClass, Literal};
-use crate::syntax::{
-    ByteSet, CharKind, CharLook, Class, Hir, Look, Neighbor, Parsed, Reading, Repeat,
-};
+use crate::syntax::{ByteSet, CharKind, CharLook, Class, Hir, Look, Neighbor, Parsed, Repeat};
 
 /// Evaluation recurses, also on small stacks.
 const DEEPEST: usize = 32;
@@ -123,47 +123,46 @@ pub struct Program {
     /// All cells but the terminator and the gap.
     pub within_line: MaskId,
     /// Nothing if the program is only for ASCII text.
-    pub transcription: Option<Transcription>,
+    pub transcription: Option<Arc<Transcription>>,
+    /// Whether a class is a literal in ASCII text and not here, as `(?i)k` is, which matches the Kelvin sign.
+    pub has_lost_literals: bool,
     pub direction: Direction,
 }
 
 impl Program {
-    /// The HIRs must be [suitable](is_suitable). Returns nothing if they need too many cells.
+    /// The HIRs must be [suitable](is_suitable). Without a transcription, the text must be ASCII.
     pub fn new(
         hirs: &[Hir],
-        reading: Reading,
         terminator: u8,
         direction: Direction,
-        only_ascii: bool,
+        transcription: Option<Arc<Transcription>>,
         tuning: &RuleTuning,
-    ) -> Option<Program> {
-        let transcription = match only_ascii {
-            true => None,
-            false => Some(Transcription::new(hirs, reading, terminator)?),
-        };
+    ) -> Program {
         let mut compiler = RoutineBuilder {
-            transcription: transcription.as_ref(),
+            transcription: transcription.as_deref(),
             tuning,
             terminator,
             direction,
             masks: Vec::new(),
             mask_ids: FxHashMap::default(),
             next_slot: 0,
+            has_lost_literals: false,
         };
         let routines = hirs.iter().map(|hir| compiler.routine(hir)).collect();
-        let all = if only_ascii {
+        let all = if transcription.is_none() {
             ByteSet::ASCII
         } else {
             ByteSet::ALL
         };
         let within_line = compiler.mask(all.without([terminator, GAP].into_iter().collect()), None);
-        Some(Program {
+        Program {
             routines,
+            has_lost_literals: compiler.has_lost_literals,
             masks: compiler.masks,
             within_line,
             transcription,
             direction,
-        })
+        }
     }
 }
 
@@ -206,6 +205,7 @@ struct RoutineBuilder<'a> {
     masks: Vec<MaskRecipe>,
     mask_ids: FxHashMap<(ByteSet, Option<GapTest>), MaskId>,
     next_slot: usize,
+    has_lost_literals: bool,
 }
 
 impl RoutineBuilder<'_> {
@@ -250,6 +250,7 @@ impl RoutineBuilder<'_> {
         let first = cells.iter().next().unwrap_or(GAP);
         let any_case = first.is_ascii_uppercase() && cells.contains(first.to_ascii_lowercase());
         if !first.is_ascii() || cells.len() > 1 + usize::from(any_case) {
+            self.has_lost_literals |= class.ascii().len() == 1 + usize::from(any_case);
             let counts = Counts {
                 min: 1,
                 max: 1,

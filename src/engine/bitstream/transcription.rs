@@ -4,9 +4,13 @@
 //! character becomes 128 plus its symbol in an alphabet of the patterns' classes. A program for ASCII
 //! text alone needs no alphabet, and has more literals, since only there `(?i)k` is just two bytes.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
 use crate::automata::alphabet::{Alphabet, Distinctions, Symbol};
 use crate::syntax::utf8::is_continuation;
-use crate::syntax::{ByteSet, Hir, Reading, UNIT_LIMIT};
+use crate::syntax::{ByteSet, Class, Hir, Look, Reading, UNIT_LIMIT};
 
 /// The cell between two windows of a text. It is in no class.
 pub const GAP: u8 = 0xFF;
@@ -94,30 +98,15 @@ impl Transcription {
         ))
     }
 
-    /// Returns nothing if the HIRs tell more characters apart than there are cells.
-    pub fn new(hirs: &[Hir], reading: Reading, terminator: u8) -> Option<Transcription> {
-        let (mut classes, mut looks) = (Vec::new(), Vec::new());
-        for hir in hirs {
-            hir.any(&mut |node| {
-                let class = match node {
-                    Hir::Class(class) => Some(class),
-                    Hir::CharLook(char_look) => Some(&char_look.class),
-                    Hir::Look(look) if !looks.contains(look) => {
-                        looks.push(*look);
-                        None
-                    }
-                    _ => None,
-                };
-                let class = class
-                    .filter(|it| !it.is_ascii())
-                    .map(|it| it.within(0x80..UNIT_LIMIT));
-                classes.extend(class.filter(|it| !classes.contains(it)));
-                false
-            });
-        }
+    fn new(
+        classes: &[Class],
+        looks: &[Look],
+        reading: Reading,
+        terminator: u8,
+    ) -> Option<Transcription> {
         let alphabet = Alphabet::new(&Distinctions {
-            classes: &classes,
-            looks: &looks,
+            classes,
+            looks,
             looked_at: &[],
             nullable: true,
             reading,
@@ -143,5 +132,50 @@ impl Transcription {
     pub fn cells_where(&self, test: impl Fn(Symbol) -> bool) -> ByteSet {
         let symbols = (0..self.alphabet.end()).filter(|&symbol| test(symbol));
         symbols.map(|symbol| FIRST_SYMBOL + symbol as u8).collect()
+    }
+}
+
+/// The classes beyond ASCII, and the assertions.
+type Needs = (Vec<Class>, Vec<Look>);
+
+/// The transcriptions of one rule set. Most rules tell the same few characters apart, and so share one.
+#[derive(Default)]
+pub struct Transcriptions(Mutex<FxHashMap<Needs, Option<Arc<Transcription>>>>);
+
+impl Transcriptions {
+    /// Returns nothing if the HIRs tell more characters apart than there are cells.
+    pub fn get(
+        &self,
+        hirs: &[Hir],
+        reading: Reading,
+        terminator: u8,
+    ) -> Option<Arc<Transcription>> {
+        let (mut classes, mut looks) = (Vec::new(), Vec::new());
+        for hir in hirs {
+            hir.any(&mut |node| {
+                let class = match node {
+                    Hir::Class(class) => Some(class),
+                    Hir::CharLook(char_look) => Some(&char_look.class),
+                    Hir::Look(look) if !looks.contains(look) => {
+                        looks.push(*look);
+                        None
+                    }
+                    _ => None,
+                };
+                let class = class
+                    .filter(|it| !it.is_ascii())
+                    .map(|it| it.within(0x80..UNIT_LIMIT));
+                classes.extend(class.filter(|it| !classes.contains(it)));
+                false
+            });
+        }
+        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let new = |(classes, looks): &Needs| {
+            Transcription::new(classes, looks, reading, terminator).map(Arc::new)
+        };
+        known
+            .entry((classes, looks))
+            .or_insert_with_key(new)
+            .clone()
     }
 }

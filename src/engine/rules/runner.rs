@@ -216,7 +216,9 @@ impl Runner {
                 .iter()
                 .for_each(|&rule| self.leave_to_table(rule));
         };
-        self.evaluator.batch.load(program, text, &self.batched);
+        self.evaluator
+            .batch
+            .load(program, text, &self.batched, only_ascii);
         consumer.begin_batch(&self.evaluator, bundle.rules.len());
         for (&rule, routine) in bundle.rules.iter().zip(&program.routines) {
             if consumer.is_done_with_batch() {

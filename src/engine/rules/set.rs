@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::outline::Outline;
 use super::stream::StreamRules;
 use crate::automata::nfa::Direction;
-use crate::engine::bitstream::{Program, is_suitable};
+use crate::engine::bitstream::{Program, Transcriptions, is_suitable};
 use crate::engine::bounds::{Loops, MatchBounds};
 use crate::engine::dfa::DfaGroup;
 use crate::engine::patterns::PatternSet;
@@ -34,16 +34,27 @@ pub struct Bundle {
     /// In ascending order.
     pub rules: Vec<RuleId>,
     /// By target, and by whether it is only for ASCII text.
-    programs: [[OnceLock<Option<Box<Program>>>; 2]; 3],
+    programs: [[OnceLock<Option<Arc<Program>>>; 2]; 3],
+    group: OnceLock<Arc<DfaGroup>>,
+}
+
+impl Bundle {
+    fn of(rules: Vec<RuleId>) -> Bundle {
+        Bundle {
+            rules,
+            ..Bundle::default()
+        }
+    }
 }
 
 pub struct RuleSet {
     pub reading: Reading,
     /// By ascending pattern.
     pub outlines: Vec<Outline>,
-    /// Each rule by itself, then all those that require no literal.
-    bundles: Vec<Bundle>,
-    groups: Vec<OnceLock<Arc<DfaGroup>>>,
+    /// Each rule by itself, once it is needed.
+    alone: Vec<OnceLock<Box<Bundle>>>,
+    unindexed: Bundle,
+    transcriptions: Transcriptions,
     index: OnceLock<AtomIndex>,
     for_segments: OnceLock<Arc<StreamRules>>,
     /// For each kind of loops, an extent that covers all rules of the kind.
@@ -52,19 +63,14 @@ pub struct RuleSet {
 
 impl RuleSet {
     pub fn new(mut outlines: Vec<Outline>, reading: Reading) -> RuleSet {
-        outlines.sort_by_key(|outline| outline.pattern);
+        outlines.sort_unstable_by_key(|outline| outline.pattern);
         let rules = 0..outlines.len() as RuleId;
         let is_unindexed = |&rule: &RuleId| outlines[rule as usize].clauses.is_empty();
-        let members = (rules.clone().map(|rule| vec![rule]))
-            .chain([rules.clone().filter(is_unindexed).collect()]);
-        let bundle = |rules| Bundle {
-            rules,
-            ..Bundle::default()
-        };
         RuleSet {
             reading,
-            bundles: members.map(bundle).collect(),
-            groups: rules.map(|_| OnceLock::new()).collect(),
+            unindexed: Bundle::of(rules.clone().filter(is_unindexed).collect()),
+            alone: rules.map(|_| OnceLock::new()).collect(),
+            transcriptions: Transcriptions::default(),
             index: OnceLock::new(),
             for_segments: OnceLock::new(),
             widest_whole: widest(outlines.iter().map(|outline| &outline.whole)),
@@ -83,12 +89,12 @@ impl RuleSet {
 
     #[inline]
     pub fn alone(&self, rule: RuleId) -> &Bundle {
-        &self.bundles[rule as usize]
+        self.alone[rule as usize].get_or_init(|| Box::new(Bundle::of(vec![rule])))
     }
 
     /// The rules that run on all text.
     pub fn unindexed(&self) -> &Bundle {
-        &self.bundles[self.len()]
+        &self.unindexed
     }
 
     /// Nothing if no rule requires a literal.
@@ -113,21 +119,35 @@ impl RuleSet {
         })
     }
 
-    /// Compiles what searches of ASCII text run. The rules' tables and their programs for other text would
-    /// take as long again and three times the memory, and few are ever used.
+    /// Compiles all that any search may run.
     pub fn prepare(&self, patterns: &PatternSet) {
         self.index();
         self.for_segments(patterns);
         let lines = (!patterns.options.span_lines).then_some(Target::Lines);
         let ends = patterns.options.prefers_longest().then_some(Target::Ends);
-        for bundle in self
-            .bundles
-            .iter()
-            .filter(|bundle| !bundle.rules.is_empty())
-        {
-            for target in [Target::Starts].into_iter().chain(lines).chain(ends) {
-                self.program(bundle, patterns, target, true);
+        let prepare = |bundle: &Bundle, target: Target| {
+            self.program(bundle, patterns, target, false);
+            // The program for any text serves ASCII as well, and mostly as fast.
+            let [any_text, ascii] = &bundle.programs[target as usize];
+            match any_text
+                .get()
+                .into_iter()
+                .flatten()
+                .find(|it| !it.has_lost_literals)
+            {
+                Some(program) => _ = ascii.set(Some(program.clone())),
+                None => _ = self.program(bundle, patterns, target, true),
             }
+        };
+        let targets = || lines.into_iter().chain([Target::Starts]);
+        if !self.unindexed.rules.is_empty() {
+            targets().for_each(|target| prepare(&self.unindexed, target));
+        }
+        for (rule, outline) in (0..).zip(&self.outlines) {
+            let own = targets().filter(|_| !outline.clauses.is_empty());
+            own.chain(ends)
+                .for_each(|target| prepare(self.alone(rule), target));
+            self.group(rule).prepare(patterns);
         }
     }
 
@@ -143,7 +163,8 @@ impl RuleSet {
     /// The rule as a group for a table of its own.
     pub fn group(&self, rule: RuleId) -> &Arc<DfaGroup> {
         let patterns = || vec![self.outline(rule).pattern];
-        self.groups[rule as usize]
+        self.alone(rule)
+            .group
             .get_or_init(|| Arc::new(DfaGroup::lazy(patterns(), self.reading)))
     }
 
@@ -173,7 +194,7 @@ impl RuleSet {
         patterns: &PatternSet,
         target: Target,
         only_ascii: bool,
-    ) -> Option<Box<Program>> {
+    ) -> Option<Arc<Program>> {
         let hir = |&rule: &RuleId| {
             // Only a forged file could hold a rule that fails here.
             let parsed = patterns.parse(self.outline(rule).pattern).ok();
@@ -189,15 +210,17 @@ impl RuleSet {
             Target::Starts => Direction::Backward,
         };
         let terminator = patterns.options.terminator();
-        Program::new(
+        let transcription = match only_ascii {
+            true => None,
+            false => Some(self.transcriptions.get(&hirs, self.reading, terminator)?),
+        };
+        Some(Arc::new(Program::new(
             &hirs,
-            self.reading,
             terminator,
             direction,
-            only_ascii,
+            transcription,
             &patterns.tuning.rules,
-        )
-        .map(Box::new)
+        )))
     }
 }
 

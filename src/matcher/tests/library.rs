@@ -197,7 +197,9 @@ fn a_give_up_fails_the_calls_whose_answer_it_may_change_and_no_others() {
 #[test]
 fn nothing_is_compiled_after_prepare() {
     let keywords = Vec::from_iter((10..70).map(|number| format!("{number}keywords")));
-    let rules = Vec::from_iter((0..120).map(|number| format!(r"(id=|took ){number}\d*( ms)?")));
+    let rules =
+        Vec::from_iter((0..120).map(|number| format!(r"(id=|(?i:took) ){number}\d*( ms)?")));
+    let rules = [rules, vec![r"\w=[89]".into(), r"id=1\d".into()]].concat();
     let sets = [
         Vec::from_iter(rules.iter().map(String::as_str)),
         vec![r"(\s*)(\w+)=(\d{1,3})+"],
@@ -210,6 +212,7 @@ fn nothing_is_compiled_after_prepare() {
     let texts = [
         "  id=12345 took 7 ms ".into(),
         "42keywords id=1".into(),
+        "цапля took 7 ms, \u{212A}ey=8".into(),
         "a".repeat(60) + "c",
     ];
     for (patterns, span_lines) in sets.iter().flat_map(|set| [(set, false), (set, true)]) {
@@ -218,6 +221,7 @@ fn nothing_is_compiled_after_prepare() {
             .build(patterns)
             .unwrap();
         matcher.prepare();
+        let (mut masker, mut spans) = (matcher.masker(b"#"), matcher.span_stream());
         let compilations = || {
             matcher
                 .patterns()
@@ -235,8 +239,11 @@ fn nothing_is_compiled_after_prepare() {
                     matcher.captures_iter(text).count(),
                     matcher.find_iter(text).count()
                 );
-                if patterns.len() < rules.len() {
-                    assert_eq!(matcher.find_overlapping_iter(text).count() > 0, is_match);
+                assert_eq!(matcher.find_overlapping_iter(text).count() > 0, is_match);
+                assert!(matcher.find_anchored(text, 0).is_none() || is_match);
+                assert_eq!(masker.mask(text) != text, is_match);
+                if let Ok(spans) = &mut spans {
+                    spans.feed(text, |_, _| ());
                 }
                 matcher
                     .try_stream()

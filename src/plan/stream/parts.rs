@@ -202,6 +202,20 @@ impl StreamPlan {
         self.parts.push((part, patterns.clone()));
     }
 
+    /// Compiles what takes over from a DFA that gives up.
+    pub fn prepare(&self) {
+        for (part, _) in &self.parts {
+            if let Part::Table {
+                rules,
+                fallback: Some(_),
+                ..
+            } = part
+            {
+                rules.rules();
+            }
+        }
+    }
+
     /// One thread's engine for each part.
     pub fn engines(&self) -> Vec<PartEngine> {
         let engine = |(part, patterns): &(Part, Arc<PatternSet>)| {
@@ -283,6 +297,15 @@ struct GroupAsRules {
 }
 
 impl GroupAsRules {
+    fn rules(&self) -> &Arc<StreamRules> {
+        self.rules.get_or_init(|| {
+            let hirs = &self.machine().hirs;
+            Arc::new(
+                hirs.with_stack(|| StreamRules::new(hirs, &[], self.group.reading, &self.patterns)),
+            )
+        })
+    }
+
     fn machine(&self) -> &Arc<SharedDfa> {
         self.group.shared_dfa(&self.patterns, Goal::Ends)
     }
@@ -290,13 +313,11 @@ impl GroupAsRules {
 
 impl StreamFallback for GroupAsRules {
     fn stream(&self) -> Box<dyn PartStream> {
-        let rules = self.rules.get_or_init(|| {
-            let hirs = &self.machine().hirs;
-            Arc::new(
-                hirs.with_stack(|| StreamRules::new(hirs, &[], self.group.reading, &self.patterns)),
-            )
-        });
-        Box::new(RuleStream::new(rules.clone(), self.patterns.clone(), false))
+        Box::new(RuleStream::new(
+            self.rules().clone(),
+            self.patterns.clone(),
+            false,
+        ))
     }
 
     fn state(&self, threads: &[u32], state: &mut Vec<u32>) {
