@@ -80,7 +80,19 @@ impl Nfa {
             reading,
             terminator,
         });
+        Nfa::over(Arc::new(alphabet), builder)
+    }
 
+    /// The automaton that reads the other way. `patterns` must be those that this one was made of.
+    pub fn reversed(&self, patterns: &[(PatternId, Hir)]) -> Nfa {
+        let direction = match self.direction {
+            Direction::Forward => Direction::Backward,
+            Direction::Backward => Direction::Forward,
+        };
+        Nfa::over(self.alphabet.clone(), Thompson::new(patterns, direction))
+    }
+
+    fn over(alphabet: Arc<Alphabet>, builder: Thompson) -> Nfa {
         let words_per_class = alphabet.len().div_ceil(64);
         let mut class_bits = vec![0; builder.classes.len() * words_per_class];
         for (class, bits) in builder
@@ -88,6 +100,14 @@ impl Nfa {
             .iter()
             .zip(class_bits.chunks_mut(words_per_class))
         {
+            // Most classes are one ASCII character, which is a symbol by itself.
+            if let [(unit @ ..0x80, last)] = *class.ranges()
+                && unit == last
+                && let Some(symbol) = alphabet.symbol_of_byte(unit as u8)
+            {
+                bits[symbol as usize / 64] |= 1 << (symbol % 64);
+                continue;
+            }
             for (symbol, &example) in alphabet.examples().iter().enumerate() {
                 bits[symbol / 64] |= u64::from(class.contains(example)) << (symbol % 64);
             }
@@ -98,8 +118,8 @@ impl Nfa {
             counters: builder.counters,
             class_bits,
             words_per_class,
-            alphabet: Arc::new(alphabet),
-            direction,
+            alphabet,
+            direction: builder.direction,
             has_looks: !builder.looks.is_empty() || !builder.char_looks.is_empty(),
             char_looks: builder.char_looks,
         }

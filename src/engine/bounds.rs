@@ -4,6 +4,8 @@
 //! [`MatchBounds`] cuts a window around a rule's literal, and follows each loop by itself. Both get their
 //! numbers from [`Length`]. A window may be too wide, never too narrow.
 
+use smallvec::SmallVec;
+
 use crate::engine::haystack::Haystack;
 use crate::syntax::{ByteSet, Class, Hir, Length, Reading, bytes_in};
 
@@ -80,7 +82,7 @@ pub struct Loops {
     /// The most loops that one match passes through.
     pub count: u32,
     /// The bytes of each, sorted.
-    pub sets: Vec<ByteSet>,
+    pub sets: SmallVec<[ByteSet; 1]>,
 }
 
 /// A match is a bounded number of symbols and a few runs of its loops' bytes. So it cannot get past the place
@@ -133,7 +135,7 @@ impl MatchBounds {
             loops: Loops {
                 within_line,
                 count: narrow(in_bytes.loops),
-                sets,
+                sets: SmallVec::from_slice(&sets),
             },
             symbols: narrow(Length::in_chars(items).outside_loops),
             bytes: narrow(in_bytes.outside_loops),

@@ -1,8 +1,7 @@
-//! Puts the hits of several engines and rules in order.
+//! Sorts the hits of several engines and rules by end, and then by pattern.
 //!
-//! Each rule's hits come in a run of their own, and there may be tens for each byte. Comparing would take
-//! longer than finding them did, so they are dealt into buckets by their ends, or else marked in a
-//! matrix of ends and patterns.
+//! Each rule's hits come in a run of their own, and there may be tens for each byte. Comparing so many would take
+//! longer than finding them did, so dense hits are marked in a bit matrix of ends and patterns, and read back from it.
 
 use crate::automata::byte_dfa::Hit;
 
@@ -17,8 +16,6 @@ const WIDEST_ROW: usize = 32;
 /// Scratch space for sorting.
 #[derive(Default)]
 pub struct HitOrder {
-    places: Vec<usize>,
-    dealt: Vec<Hit>,
     /// For each end, the number of its row from 1, or 0 if it has none.
     rows: Vec<u32>,
     /// A row has a bit for each pattern.
@@ -31,26 +28,14 @@ impl HitOrder {
         if hits.is_sorted_by(|one, other| one < other) {
             return;
         }
-        if hits.len() < FEW {
-            hits.sort_unstable();
-            return hits.dedup();
-        }
         let bounds = |(first, last): (u64, u64), hit: &Hit| (first.min(hit.end), last.max(hit.end));
         let (first, last) = hits.iter().fold((u64::MAX, 0), bounds);
         let words = pattern_count.div_ceil(64);
-        if words <= WIDEST_ROW && last - first < (DENSE * hits.len() as u64).min(u32::MAX.into()) {
+        let is_dense = last - first < (DENSE * hits.len() as u64).min(u32::MAX.into());
+        if hits.len() >= FEW && words <= WIDEST_ROW && is_dense {
             return self.sort_by_matrix(hits, first, last, words);
         }
-        self.deal(hits, first, last);
-        hits.clear();
-        let mut start = 0;
-        for &end in &self.places {
-            let bucket = &mut self.dealt[std::mem::replace(&mut start, end)..end];
-            if bucket.len() > 1 {
-                bucket.sort_unstable();
-            }
-        }
-        hits.extend_from_slice(&self.dealt[..start]);
+        hits.sort_unstable();
         hits.dedup();
     }
 
@@ -78,27 +63,6 @@ impl HitOrder {
                     bits &= bits - 1;
                 }
             }
-        }
-    }
-
-    /// Copies the hits to about as many buckets, and leaves where each of those ends in `places`.
-    fn deal(&mut self, hits: &[Hit], first: u64, last: u64) {
-        let shift = ((last - first) / hits.len() as u64).max(1).ilog2();
-        let bucket = |end: u64| ((end - first) >> shift) as usize;
-        self.places.clear();
-        self.places.resize(bucket(last) + 1, 0);
-        for hit in hits {
-            self.places[bucket(hit.end)] += 1;
-        }
-        let mut total = 0;
-        for place in &mut self.places {
-            total += std::mem::replace(place, total);
-        }
-        self.dealt.resize(self.dealt.len().max(hits.len()), hits[0]);
-        for &hit in hits {
-            let place = &mut self.places[bucket(hit.end)];
-            self.dealt[*place] = hit;
-            *place += 1;
         }
     }
 }

@@ -93,9 +93,7 @@ pub fn divide(
             }
             Placement::Unsuitable(Parsed { hir, reading }) => (partition.unsuitable)
                 .push(DfaGroup::with_hirs(vec![(pattern, hir)], reading, patterns)),
-            Placement::Rule(draft, reading) => {
-                shares.entry(reading).or_default().rules.push(*draft)
-            }
+            Placement::Rule(draft, reading) => shares.entry(reading).or_default().rules.push(draft),
             Placement::Other(Parsed { hir, reading }) => shares
                 .entry(reading)
                 .or_default()
@@ -196,7 +194,7 @@ enum Placement {
     Branching(Parsed, usize),
     Backtracked(OverApproximation),
     Unsuitable(Parsed),
-    Rule(Box<RuleDraft>, Reading),
+    Rule(RuleDraft, Reading),
     Other(Parsed),
 }
 
@@ -250,7 +248,7 @@ fn place_whole(
     );
     let draft = RuleDraft::new(pattern, parsed, patterns.options.terminator());
     Ok(match draft.requires_literal() || is_trivial {
-        true => Placement::Rule(Box::new(draft), reading),
+        true => Placement::Rule(draft, reading),
         // That is rare, and costs less than a copy of every HIR would.
         false => Placement::Other(patterns.parse(pattern)?),
     })

@@ -106,7 +106,11 @@ impl DfaGroup {
         } else {
             &self.backward
         };
-        slot.get_or_init(|| self.compile(self.hirs(patterns), patterns, direction))
+        let hirs = || self.hirs(patterns);
+        slot.get_or_init(|| match self.forward.get() {
+            Some(forward) => Arc::new(hirs().with_stack(|| forward.reversed(hirs()))),
+            None => self.compile(hirs(), patterns, direction),
+        })
     }
 
     fn compile(&self, hirs: &Hirs, patterns: &PatternSet, direction: Direction) -> Arc<Nfa> {

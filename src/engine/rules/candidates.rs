@@ -3,34 +3,15 @@
 use std::ops::Range;
 
 use super::outline::Outline;
-use super::set::{AtomIndex, RuleId, RuleSet};
+use super::set::{RuleId, RuleSet};
 use super::watch_list::WatchList;
 use crate::engine::bounds::MatchBounds;
 use crate::engine::haystack::{Haystack, line_end, line_ending_at};
 use crate::engine::tuning::Tuning;
 use crate::kernel::atoms::{AtomId, AtomScratch};
 
-/// Where windows are not whole lines, each stretch of so many bytes has a signature.
-const STRETCH: usize = 128;
-
 /// Which of an outline's extents the windows must cover.
 pub type ExtentOf = fn(&Outline) -> &MatchBounds;
-
-/// A set of atoms that may hold more than were put in.
-#[derive(Clone, Copy, Default)]
-struct AtomBloom([u64; 16]);
-
-impl AtomBloom {
-    #[inline]
-    fn insert(&mut self, atom: AtomId) {
-        self.0[atom as usize / 64 % 16] |= 1 << (atom % 64);
-    }
-
-    #[inline]
-    fn has(&self, atom: AtomId) -> bool {
-        self.0[atom as usize / 64 % 16] >> (atom % 64) & 1 != 0
-    }
-}
 
 #[derive(Clone, Default)]
 struct Windows {
@@ -38,19 +19,16 @@ struct Windows {
     ranges: Vec<Range<usize>>,
     /// Atoms before this offset need no look.
     covered: usize,
-    /// Whether some ranges have yet to be checked for the other clauses.
-    is_unchecked: bool,
 }
 
 #[derive(Default)]
 pub struct Candidates {
-    /// The rules that have windows, and perhaps a few that have none, in no order.
+    /// The rules that have windows, in no order.
     pub rules: Vec<RuleId>,
     windows: Vec<Windows>,
     /// The offset of the last byte of each atom in the text.
     occurrences: Vec<(usize, AtomId)>,
     scratch: AtomScratch,
-    signatures: Vec<AtomBloom>,
     watch_list: WatchList,
     /// The occurrences in the present line that some rule watches.
     watched: Vec<(usize, AtomId)>,
@@ -60,11 +38,6 @@ impl Candidates {
     #[inline]
     pub fn windows(&self, rule: RuleId) -> &[Range<usize>] {
         &self.windows[rule as usize].ranges
-    }
-
-    /// Whether an atom of `clause` was in the last text.
-    pub fn has_seen(&self, clause: &[AtomId]) -> bool {
-        self.watch_list.has_seen(clause)
     }
 
     /// Appends the rules that require a literal and may match a short text, perhaps some twice.
@@ -124,7 +97,7 @@ impl Candidates {
             text.bytes.len(),
             occurrences.iter().map(|&(_, atom)| atom),
         );
-        let (mut rest, mut needs_check) = (&occurrences[..], false);
+        let mut rest = &occurrences[..];
         while let Some(&(first, _)) = rest.first() {
             let end = line_end(text.bytes, first, text.terminator);
             watch_list.begin_line();
@@ -150,15 +123,11 @@ impl Candidates {
                             continue;
                         }
                     }
-                    needs_check = true;
                     self.cover(watcher.rule, extent_of(set.outline(watcher.rule)), text, at);
                 }
             }
         }
         (self.occurrences, self.watch_list, self.watched) = (occurrences, watch_list, watched);
-        if needs_check {
-            self.check_clauses(index, text.bytes.len(), tuning.rules.longest_checked_window);
-        }
     }
 
     #[inline]
@@ -193,32 +162,6 @@ impl Candidates {
                 windows.ranges.push(start..end);
             }
         }
-        (windows.covered, windows.is_unchecked) = (from + 1, true);
-    }
-
-    /// Drops the windows from `cover` that lack a required literal, unless they are longer than `longest`.
-    fn check_clauses(&mut self, index: &AtomIndex, text_len: usize, longest: usize) {
-        let mut signatures = std::mem::take(&mut self.signatures);
-        signatures.clear();
-        signatures.resize(text_len / STRETCH + 1, AtomBloom::default());
-        for &(at, atom) in &self.occurrences {
-            signatures[at / STRETCH].insert(atom);
-        }
-        for &rule in &self.rules {
-            let is_possible = index.clauses(rule).all(|clause| self.has_seen(clause));
-            let windows = &mut self.windows[rule as usize];
-            if std::mem::take(&mut windows.is_unchecked) {
-                windows.ranges.retain(|range| {
-                    let nearby = &signatures[range.start / STRETCH..=range.end / STRETCH];
-                    let is_nearby = |&atom: &AtomId| nearby.iter().any(|atoms| atoms.has(atom));
-                    is_possible
-                        && (nearby.len() > longest / STRETCH
-                            || index
-                                .clauses(rule)
-                                .all(|clause| clause.iter().any(is_nearby)))
-                });
-            }
-        }
-        self.signatures = signatures;
+        windows.covered = from + 1;
     }
 }

@@ -78,9 +78,8 @@ impl Engine for RulesEngine {
         if block.start == 0 {
             let text = runner.haystack(content(line, runner.set.reading, &runner.patterns.options));
             runner.find_candidates(&text, |outline| &outline.ending);
-            let has_windows = |&&rule: &&RuleId| !runner.candidates.windows(rule).is_empty();
             self.overlapping.clone_from(&runner.set.unindexed().rules);
-            (self.overlapping).extend(runner.candidates.rules.iter().filter(has_windows));
+            self.overlapping.extend(&runner.candidates.rules);
         }
         for &rule in &self.overlapping {
             (runner.table(rule)).find_overlapping(line, block.clone(), found);

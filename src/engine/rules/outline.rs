@@ -61,7 +61,8 @@ impl RuleDraft {
         let trimmed = parsed.hir.trim(End::Front);
         let ending = extent(trimmed.items());
         let trimmed = trimmed.trim(End::Back);
-        let clauses = required(&trimmed);
+        // A copy has no spare capacity, which adds up over a million rules.
+        let clauses = required(&trimmed).clone();
         RuleDraft {
             outline: Outline {
                 pattern,
@@ -117,7 +118,7 @@ pub fn choose_atoms(drafts: Vec<RuleDraft>, tuning: &RuleTuning) -> Vec<Outline>
             .filter(|&(_, wanted)| wanted);
         let chosen = Vec::from_iter(chosen.map(|(choice, _)| choice));
         Outline {
-            clauses: chosen.into_iter().map(|choice| choice.atoms).collect(),
+            clauses: chosen.iter().map(|choice| choice.atoms.clone()).collect(),
             ..outline
         }
     };

@@ -39,9 +39,8 @@ pub struct WatchList {
     atoms: Vec<Sightings>,
     /// By the atom that they watch.
     watchers: Vec<WatchingRule>,
-    /// The numbers of the present line, and of the line before the present text.
+    /// The number of the present line.
     line: u32,
-    line_before_text: u32,
     until_choice: usize,
     interval: usize,
 }
@@ -62,7 +61,6 @@ impl WatchList {
             self.atoms.iter_mut().for_each(|atom| atom.line = 0);
             self.line = 0;
         }
-        self.line_before_text = self.line;
         self.until_choice = self.until_choice.saturating_sub(len);
         if self.until_choice == 0 {
             atoms.for_each(|atom| self.count(atom));
@@ -115,11 +113,6 @@ impl WatchList {
                 .fold(false, |any, &atom| any | is_in_line(atom))
         };
         watcher.clauses.iter().all(holds)
-    }
-
-    /// Whether an atom of `clause` has been noted in the present text.
-    pub fn has_seen(&self, clause: &[AtomId]) -> bool {
-        (clause.iter()).any(|&atom| self.atoms[atom as usize].line > self.line_before_text)
     }
 
     #[cold]

@@ -18,8 +18,6 @@ pub struct RuleTuning {
     pub most_literals: usize,
     /// A shorter literal is so common that a rule is indexed by it only if it has no better one.
     pub shortest_extra_literal: usize,
-    /// A window longer than this holds nearly every literal, so it is not checked for a rule's other ones.
-    pub longest_checked_window: usize,
     /// Each rule's rarest literal is chosen after so many bytes, and then at ever longer intervals.
     pub first_recount: usize,
     pub longest_recount: usize,
@@ -42,7 +40,6 @@ impl Default for RuleTuning {
             segment_dictionary_branches: 4,
             most_literals: 60_000,
             shortest_extra_literal: 3,
-            longest_checked_window: 2 << 10,
             first_recount: 4 << 10,
             longest_recount: 16 << 20,
             recent_rule_odds: 6,

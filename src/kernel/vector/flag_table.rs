@@ -26,17 +26,19 @@ impl FlagTable {
 
     /// With a flag for each high nibble, both forms are exact within ASCII and within the rest.
     pub fn of_set(set: ByteSet) -> FlagTable {
-        FlagTable::new(&std::array::from_fn(|byte| {
-            u8::from(set.contains(byte as u8)) << (byte >> 4 & 7)
-        }))
+        FlagTable::of_flags(set.iter().map(|byte| (byte.into(), 1 << (byte >> 4 & 7))))
     }
 
     pub fn new(flags: &[u8; 256]) -> FlagTable {
+        FlagTable::of_flags(flags.iter().copied().enumerate())
+    }
+
+    fn of_flags(flags: impl Iterator<Item = (usize, u8)>) -> FlagTable {
         let mut table = FlagTable {
             by_ascii: [0; 128],
             by_nibble: [[0; 16]; 2],
         };
-        for (byte, &flags) in flags.iter().enumerate() {
+        for (byte, flags) in flags {
             table.by_ascii[byte & 127] |= flags;
             table.by_nibble[0][byte & 15] |= flags;
             table.by_nibble[1][byte >> 4] |= flags;

@@ -23,7 +23,6 @@ pub fn forced(plain: &Tuning) -> Vec<(String, Tuning)> {
             segment_dictionary_branches: 1,
             most_literals: 0,
             shortest_extra_literal: 0,
-            longest_checked_window: 0,
             first_recount: 0,
             longest_recount: 0,
             recent_rule_odds: 0,

@@ -57,7 +57,7 @@ fn read_extent(input: &mut Reader<impl Read>) -> io::Result<MatchBounds> {
         loops: Loops {
             count: input.number()?,
             within_line: input.number()? != 0,
-            sets: input.array(ByteSet::from_le_bytes)?,
+            sets: input.array(ByteSet::from_le_bytes)?.into(),
         },
     })
 }
