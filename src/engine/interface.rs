@@ -1,4 +1,6 @@
-//! The questions that every engine answers.
+//! The trait that the engines for a whole text implement, and the match that they return.
+//!
+//! Every engine gives the same answers for the same patterns, so a plan is free to choose by speed alone.
 
 use std::ops::Range;
 

@@ -1,4 +1,9 @@
-//! The ways to search, a folder for each. All answer through [`Engine`].
+//! The search engines, a folder for each, and what they share.
+//!
+//! Four implement [`Engine`], through which a plan asks its questions: `dfa`, `keywords`, `rules` and `backtrack`.
+//! `bitstream` and `segment` are the bit-parallel evaluators that `rules` runs on, and `prefilter` finds candidates for
+//! `dfa`. `approximate` answers other questions, and is called directly. Streams have a trait of their own, in `stream`.
+//! Each engine has a compiled part that all threads share, and scratch for each thread.
 
 #[cfg(feature = "approximate")]
 pub mod approximate;

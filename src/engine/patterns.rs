@@ -1,4 +1,8 @@
-//! The patterns as they were given, from which everything else can be rebuilt.
+//! The patterns as they were given: their texts, names and options.
+//!
+//! No parsed form is kept for a large set, since that would take a hundred times the memory of the text. An engine
+//! that compiles a pattern asks for it to be parsed again, as an HIR (the form that automata are built from) or as
+//! a term (the form for backtracking, with groups and look-around).
 
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};

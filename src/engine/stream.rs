@@ -1,8 +1,9 @@
-//! What the engines for streams have in common.
+//! The interface of the engines for streams, whose text arrives in pieces.
 //!
-//! A matcher's patterns are divided into *parts*. A stream keeps a few numbers for each part, and the last
-//! few bytes of its text, the *history*. None of that points into a thread's caches, so any thread can go
-//! on with it.
+//! A matcher's patterns are divided into *parts*, each with one engine. Between two pieces a stream keeps a few
+//! numbers for each part, and the last few bytes of its text, the *history*. The numbers are mostly the active
+//! states of an NFA, its *threads*, as in a Pike VM. None of that points into a cache, so a stream can be copied,
+//! saved, or fed by another operating system thread.
 
 use std::ops::Range;
 

@@ -1,4 +1,5 @@
-//! What the engines of a search have run on, and where their time went.
+//! The figures that `--stats` prints: which engines ran, how large their automata grew, and which patterns the
+//! time went to. Each thread gathers its own, and they are merged at the end.
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -16,7 +17,7 @@ pub struct Usage {
     pub table_rows: usize,
     pub table_bytes: usize,
     pub clears: usize,
-    /// How many tables gave way to smaller groups.
+    /// How many DFAs gave way to smaller groups.
     pub regroupings: usize,
     pub times: BTreeMap<Account, Duration>,
 }

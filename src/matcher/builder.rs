@@ -104,8 +104,8 @@ impl MatcherBuilder {
         self
     }
 
-    /// About the most memory that the compiled patterns and one thread's tables take together. Patterns
-    /// that need over half of it are refused. The tables make do with the rest, at some cost in speed. The
+    /// About the most memory that the compiled patterns and one thread's DFAs take together. Patterns
+    /// that need over half of it are refused. The DFAs make do with the rest, at some cost in speed. The
     /// buffers of a search, which follow its longest line or match, do not count. A saved matcher keeps the
     /// limit.
     ///

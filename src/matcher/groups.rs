@@ -1,4 +1,7 @@
-//! Finds the groups of a match that has been found already.
+//! Finds the groups of a match that an automaton has found.
+//!
+//! Automata give only a match's start and end, so the pattern is run again on just that span, by backtracking. Its
+//! code is compiled when it is first needed, and shared by all threads.
 
 use std::sync::{Arc, OnceLock};
 
@@ -281,7 +284,7 @@ impl GroupFinder {
             .saturating_mul(found.range().len() as i64);
         if !is_replayed
             && found.end <= text.len()
-            && !(backtracker.follow_first_way(text, found.range(), &mut steps)
+            && !(backtracker.follow_first_path(text, found.range(), &mut steps)
                 && backtracker.found[..2] == [found.start, found.end])
         {
             let first = if backtracker.has_keep { 0 } else { found.start };

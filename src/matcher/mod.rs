@@ -1,4 +1,7 @@
-//! The public API, and saved matchers.
+//! The public API: matchers, their builder, scratch, iterators, streams and the masker, and saved matchers.
+//!
+//! Nothing here matches by itself. A call borrows its thread's scratch, cuts the text into batches of lines, and asks
+//! the engines that the plan has chosen.
 
 mod api;
 mod builder;

@@ -1,4 +1,6 @@
-//! One thread's means of searching with a matcher.
+//! The two halves of a matcher: [`Compiled`], which all threads share and only read, and [`ThreadScratch`], which is
+//! one thread's mutable memory. A [`Searcher`] is such scratch on loan from the matcher, with the searches that
+//! the library and the command are built on.
 
 use std::hash::{DefaultHasher, Hasher};
 use std::ops::{ControlFlow, Range};
@@ -214,7 +216,7 @@ impl Succession {
     }
 }
 
-/// Holds a thread's tables and caches, and hands them back to the matcher when dropped.
+/// Holds a thread's scratch, and hands it back to the matcher when dropped.
 pub struct Searcher {
     scratch: Option<Box<ThreadScratch>>,
     /// Nothing if it is only borrowed for one call.

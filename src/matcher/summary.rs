@@ -9,7 +9,7 @@ use crate::engine::usage::{Account, Usage};
 /// How many accounts are named, and how much of each name is shown.
 const COSTLIEST: usize = 10;
 const LONGEST_NAME: usize = 100;
-/// How many of the patterns that share a table are named.
+/// How many of the patterns that share a DFA are named.
 const NAMES_OF_A_GROUP: usize = 3;
 
 /// Displays as lines of `name: value`. Searchers count only once they are dropped.

@@ -1,11 +1,16 @@
-//! One thread's search for one pattern: which starts are tried, and with which code.
+//! One thread's backtracking search for one pattern: which starts are tried, with which code, and when it gives up.
+//!
+//! A pattern is compiled in up to three forms, which differ in what their memo keeps. Each text starts with the
+//! form that keeps least, which is fastest, and moves on to the next if that takes too many steps. A pattern with
+//! back-references or recursion cannot use a memo, and gives up on a line when its budget of steps is spent. Any
+//! pattern gives up on the rest of the text when it runs out of memory. Each give-up is listed in `give_ups`.
 
 use std::ops::{Range, RangeInclusive};
 use std::sync::{Arc, OnceLock};
 
 use super::code::Code;
-use super::compiler::{Memory, compile, needs_budget, needs_memo};
-use super::first_way;
+use super::compiler::{MemoKind, compile, needs_budget, needs_memo};
+use super::first_path;
 use super::machine::{Attempt, AttemptEnd};
 use super::registers::{MemoryLimits, Registers, UNSET};
 use crate::automata::nfa::PatternId;
@@ -44,25 +49,25 @@ pub struct Backtracker {
     pattern: PatternId,
     pub reading: Reading,
     pub groups: Arc<Groups>,
-    /// For each kind of memory, once it is needed. Siblings share them.
+    /// For each kind of memo, once it is needed. Siblings share them.
     codes: Arc<[OnceLock<Code>; 3]>,
     has_budget: bool,
     /// Whether the pattern alone decides how a match from a start goes, and nothing outside the match.
     pub is_self_contained: bool,
     pub has_keep: bool,
     pub has_search_start: bool,
-    /// The memory that each text starts with, the most that may be used, and that of the present text.
-    least_memory: Memory,
-    most_memory: Memory,
-    memory: Memory,
+    /// The kind of memo that each text starts with, the fullest that may be used, and that of the present text.
+    first_memo: MemoKind,
+    fullest_memo: MemoKind,
+    memo_kind: MemoKind,
     /// The end of the last match. The states on its way count as visited, but have not failed.
     matched_to: usize,
     /// How many visits the memo has had to forget on the present text. They may be made again, so they count
     /// against the budget.
     forgotten: i64,
     registers: Registers,
-    /// While this is negative, the first way has failed too often to be tried by itself.
-    first_way_credit: i32,
+    /// While this is negative, the first path has failed too often to be tried by itself.
+    first_path_credit: i32,
     /// With a budget, the steps that are left are for the starts before this.
     budget_end: usize,
     /// The first start that has not been ruled out.
@@ -89,23 +94,23 @@ impl Backtracker {
         pattern: PatternId,
         only_finds_groups: bool,
     ) {
-        let lacks = |it: &Backtracker, memory| {
-            let is_needed = match memory {
-                Memory::None => false,
-                Memory::Failures => !it.has_budget,
+        let lacks = |it: &Backtracker, memo_kind| {
+            let is_needed = match memo_kind {
+                MemoKind::None => false,
+                MemoKind::Failures => !it.has_budget,
                 // Only a search that goes on after a match needs it.
-                Memory::Successes => {
+                MemoKind::Successes => {
                     !it.has_budget
-                        && it.most_memory == memory
+                        && it.fullest_memo == memo_kind
                         && !(only_finds_groups && it.is_self_contained)
                 }
             };
-            is_needed && it.codes[memory as usize].get().is_none()
+            is_needed && it.codes[memo_kind as usize].get().is_none()
         };
-        let kinds = [Memory::Failures, Memory::Successes];
+        let kinds = [MemoKind::Failures, MemoKind::Successes];
         if slot
             .get()
-            .is_some_and(|it| !kinds.into_iter().any(|memory| lacks(it, memory)))
+            .is_some_and(|it| !kinds.into_iter().any(|memo_kind| lacks(it, memo_kind)))
         {
             return;
         }
@@ -113,9 +118,9 @@ impl Backtracker {
             let it = slot.get_or_init(|| {
                 Box::new(Backtracker::of(patterns.clone(), pattern, parsed, options))
             });
-            for memory in kinds.into_iter().filter(|&memory| lacks(it, memory)) {
-                it.codes[memory as usize]
-                    .get_or_init(|| compile(parsed, options, memory, Some(it.code())));
+            for memo_kind in kinds.into_iter().filter(|&memo_kind| lacks(it, memo_kind)) {
+                it.codes[memo_kind as usize]
+                    .get_or_init(|| compile(parsed, options, memo_kind, Some(it.code())));
             }
         });
     }
@@ -134,14 +139,14 @@ impl Backtracker {
             )
         });
         let has = |test: fn(&Term) -> bool| !is_plain && parsed.term.any(test);
-        let memory = if needs_memo(parsed) {
-            Memory::Failures
+        let memo_kind = if needs_memo(parsed) {
+            MemoKind::Failures
         } else {
-            Memory::None
+            MemoKind::None
         };
         let is_steered = has(|node| matches!(node, Term::Skip | Term::SearchStart));
         let codes: Arc<[OnceLock<Code>; 3]> = Arc::default();
-        codes[memory as usize].get_or_init(|| compile(parsed, options, memory, None));
+        codes[memo_kind as usize].get_or_init(|| compile(parsed, options, memo_kind, None));
         Backtracker {
             registers: Registers::new(MemoryLimits::of(&patterns)),
             patterns,
@@ -157,16 +162,16 @@ impl Backtracker {
                 }),
             has_keep: has(|node| *node == Term::Keep),
             has_search_start: has(|node| *node == Term::SearchStart),
-            least_memory: memory,
-            most_memory: if is_steered || memory == Memory::Failures {
-                Memory::Failures
+            first_memo: memo_kind,
+            fullest_memo: if is_steered || memo_kind == MemoKind::Failures {
+                MemoKind::Failures
             } else {
-                Memory::Successes
+                MemoKind::Successes
             },
-            memory,
+            memo_kind,
             matched_to: 0,
             forgotten: 0,
-            first_way_credit: 0,
+            first_path_credit: 0,
             budget_end: 0,
             next_start: 0,
             found: Vec::new(),
@@ -200,12 +205,12 @@ impl Backtracker {
             .steps_before_memo
             .saturating_mul(HEAD_START + len as i64);
         (
-            self.memory,
+            self.memo_kind,
             self.budget_end,
             self.next_start,
             self.matched_to,
             self.forgotten,
-        ) = (self.least_memory, 0, 0, 0, 0);
+        ) = (self.first_memo, 0, 0, 0, 0);
     }
 
     /// Looks for the leftmost match with one of these `starts`, and leaves its registers in `found`. The
@@ -224,10 +229,10 @@ impl Backtracker {
             text.bytes.len().min(*starts.end()),
         );
         // Another pattern's match has ended inside the last one, which may happen again and again.
-        if at < std::mem::take(&mut self.matched_to) && self.memory == Memory::Failures {
+        if at < std::mem::take(&mut self.matched_to) && self.memo_kind == MemoKind::Failures {
             self.forget();
             if matches!(wanted, Wanted::First) {
-                self.remember(self.most_memory);
+                self.remember(self.fullest_memo);
             }
         }
         self.registers.memo.start_search(at);
@@ -238,10 +243,10 @@ impl Backtracker {
                 break;
             };
             // A candidate is most often right about the start.
-            if !is_reset && self.memory == Memory::None && matches!(wanted, Wanted::First) {
+            if !is_reset && self.memo_kind == MemoKind::None && matches!(wanted, Wanted::First) {
                 let mut steps = self.registers.steps_left;
                 let is_found = steps > 0
-                    && self.follow_first_way(text.bytes, start..text.bytes.len(), &mut steps);
+                    && self.follow_first_path(text.bytes, start..text.bytes.len(), &mut steps);
                 self.registers.steps_left = steps;
                 if is_found {
                     (self.last_start, self.matched_to) = (start, self.found[1]);
@@ -249,7 +254,7 @@ impl Backtracker {
                 }
                 self.found.clear();
             }
-            if self.memory != Memory::None {
+            if self.memo_kind != MemoKind::None {
                 self.registers.memo.sweep(start);
                 if self.registers.memo.bytes() > self.registers.limits.bytes / 2 {
                     self.forget();
@@ -259,7 +264,7 @@ impl Backtracker {
                     break;
                 }
             }
-            let code = self.codes[self.memory as usize]
+            let code = self.codes[self.memo_kind as usize]
                 .get()
                 .expect("compiled when it is chosen");
             if !std::mem::replace(&mut is_reset, true) {
@@ -347,12 +352,12 @@ impl Backtracker {
         let text = &Haystack::unexamined(text, self.reading, self.patterns.options.terminator());
         let is_possible = self.is_self_contained
             && !self.has_budget
-            && self.least_memory == Memory::None
+            && self.first_memo == MemoKind::None
             && next_start(self.code(), text, start, start).is_some();
-        if !is_possible || self.follow_first_way(text.bytes, start..text.bytes.len(), steps) {
+        if !is_possible || self.follow_first_path(text.bytes, start..text.bytes.len(), steps) {
             return is_possible;
         }
-        let Some(code) = self.codes[Memory::None as usize].get() else {
+        let Some(code) = self.codes[MemoKind::None as usize].get() else {
             return false;
         };
         self.registers.reset(code);
@@ -371,15 +376,15 @@ impl Backtracker {
         matches!(ending, AttemptEnd::Accepted)
     }
 
-    /// Whether the most preferred way from the start of `span` leads to a match within it, which is then in
+    /// Whether the most preferred path from the start of `span` leads to a match within it, which is then in
     /// `found`.
     #[inline]
-    pub fn follow_first_way(&mut self, text: &[u8], span: Range<usize>, steps: &mut i64) -> bool {
+    pub fn follow_first_path(&mut self, text: &[u8], span: Range<usize>, steps: &mut i64) -> bool {
         // Each call adds one to the credit. It is capped, so that a run of failures is noticed soon.
         let failure = self.patterns.tuning.backtracking.first_path_odds;
-        self.first_way_credit = (self.first_way_credit + 1).min(4 * failure);
-        let is_worth_trying = self.first_way_credit >= 0 && !self.has_budget;
-        let Some(code) = self.codes[Memory::None as usize]
+        self.first_path_credit = (self.first_path_credit + 1).min(4 * failure);
+        let is_worth_trying = self.first_path_credit >= 0 && !self.has_budget;
+        let Some(code) = self.codes[MemoKind::None as usize]
             .get()
             .filter(|_| is_worth_trying)
         else {
@@ -389,7 +394,7 @@ impl Backtracker {
         self.found.clear();
         self.found.resize(code.slots, UNSET);
         self.found[0] = span.start;
-        let Some(end) = first_way::follow(
+        let Some(end) = first_path::follow(
             code,
             text,
             &text.bytes[..span.end],
@@ -397,7 +402,7 @@ impl Backtracker {
             &mut self.found,
             steps,
         ) else {
-            self.first_way_credit -= failure;
+            self.first_path_credit -= failure;
             return false;
         };
         self.found[1] = end;
@@ -406,7 +411,7 @@ impl Backtracker {
 
     #[inline]
     fn code(&self) -> &Code {
-        self.codes[self.memory as usize]
+        self.codes[self.memo_kind as usize]
             .get()
             .expect("compiled when it is chosen")
     }
@@ -424,7 +429,7 @@ impl Backtracker {
             self.note_give_up(text, start);
             return self.budget_end;
         }
-        self.remember(Memory::Failures);
+        self.remember(MemoKind::Failures);
         start
     }
 
@@ -447,14 +452,14 @@ impl Backtracker {
         self.registers.memo.clear();
     }
 
-    fn remember(&mut self, memory: Memory) {
+    fn remember(&mut self, memo_kind: MemoKind) {
         let compile = || {
             self.patterns.with_term(self.pattern, |parsed, options| {
-                compile(parsed, options, memory, Some(self.code()))
+                compile(parsed, options, memo_kind, Some(self.code()))
             })
         };
-        self.codes[memory as usize].get_or_init(compile);
-        self.memory = memory;
+        self.codes[memo_kind as usize].get_or_init(compile);
+        self.memo_kind = memo_kind;
     }
 }
 

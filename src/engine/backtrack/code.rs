@@ -1,4 +1,7 @@
-//! A pattern as instructions for backtracking.
+//! The instructions that a pattern is compiled to for backtracking, much like those of a PCRE or a Pike VM program.
+//!
+//! Positions, such as the ends of groups, are kept in registers, or *slots*. An *enclosure* is look-around or an atomic
+//! group. A *guard* is the set of bytes that a branch can start with.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -13,7 +16,7 @@ pub type Address = u32;
 pub type Slot = u32;
 pub type ClassId = u32;
 
-/// What must come next for a way to succeed. Nothing if anything may.
+/// What must come next for a branch to succeed. Nothing if anything may.
 pub type FirstBytes = Option<Box<Guard>>;
 
 pub struct Guard {
@@ -27,7 +30,7 @@ pub enum Instruction {
     Literal(Box<[u8]>),
     Class(ClassId, Direction),
     /// A forward class that is the first branch of a greedy loop, as in `(?:[^"\\]|\\.)*`. The most preferred
-    /// way takes all its members in a row.
+    /// path takes all its members in a row.
     LoopingClass(ClassId),
     ClassRun(Box<ClassRun>),
     Look(Look),
@@ -48,9 +51,9 @@ pub enum Instruction {
         opened: Slot,
         direction: Direction,
     },
-    /// Jumps if the position is that in the register: a loop's turn was empty.
+    /// Jumps if the position is that in the register: a loop's iteration was empty.
     ExitIfAt(Slot, Address),
-    /// Starts a part of which only the first way to match counts. The address is after its `Leave`.
+    /// Starts a part of which only the first path to match counts. The address is after its `Leave`.
     Enter(Enclosure, Address),
     Leave,
     /// Goes back so many characters, for look-behind that is matched forwards.
@@ -63,7 +66,7 @@ pub enum Instruction {
     Skip,
     SearchStart,
     FinalEnd,
-    /// A place that several ways lead to, where outcomes are remembered.
+    /// A place that several paths lead to, where outcomes are remembered.
     Join(Box<Join>),
     Fail,
     Match,
@@ -96,7 +99,7 @@ pub struct Join {
     pub is_enclosed: bool,
     /// Whether it lies in look-behind, where a later match can come back to it.
     pub is_behind: bool,
-    /// The registers of the loops around it, which stop if their turn is still empty.
+    /// The registers of the loops around it, which stop if their iteration is still empty.
     pub loops: Vec<Slot>,
 }
 
@@ -106,7 +109,7 @@ pub struct Code {
     /// Whether it has joins.
     pub remembers: bool,
     pub slots: usize,
-    /// The registers of the groups, from 1 on, and of where they opened and where loops turned. A call
+    /// The registers of the groups, from 1 on, and of where they opened and where loops began an iteration. A call
     /// leaves them as it found them.
     pub private_slots: Range<usize>,
     /// It has the number of the innermost call.

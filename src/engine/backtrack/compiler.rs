@@ -1,4 +1,7 @@
-//! Compiles a term to [`Code`].
+//! Compiles a parsed pattern, with its groups, look-around and back-references, to [`Code`] for backtracking.
+//!
+//! Branches are preferred in the same order as in the pattern's NFA, so both find the same match. If the code is to
+//! use a memo, a `Join` instruction is put wherever several paths meet.
 
 use std::cell::OnceCell;
 
@@ -29,9 +32,9 @@ pub fn needs_memo(parsed: &ParsedTerm) -> bool {
     !parsed.ends_empty_loops && !needs_budget(&parsed.term) && parsed.term.any(is_empty_loop)
 }
 
-/// Which outcomes of states are remembered.
+/// Which outcomes of states the memo keeps.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Memory {
+pub enum MemoKind {
     None,
     /// Successes too, but only inside enclosures.
     Failures,
@@ -39,15 +42,15 @@ pub enum Memory {
     Successes,
 }
 
-/// Every kind of memory meets the same classes in the same order, so it can take them from `other` code for the
+/// The code for every kind of memo meets the same classes in the same order, so it can take them from `other` code for the
 /// same pattern.
 pub fn compile(
     parsed: &ParsedTerm,
     options: &Options,
-    memory: Memory,
+    memo_kind: MemoKind,
     other: Option<&Code>,
 ) -> Code {
-    let remembers = memory != Memory::None;
+    let remembers = memo_kind != MemoKind::None;
     let has_budget = needs_budget(&parsed.term);
     let group_slots = 2 * (parsed.groups.count + 1);
     let mut compiler = Compiler {
@@ -69,8 +72,8 @@ pub fn compile(
         calls: Vec::new(),
         tested_groups: Vec::new(),
     };
-    match memory {
-        Memory::Successes => compiler.enclose(Enclosure::Atomic, Compiler::whole),
+    match memo_kind {
+        MemoKind::Successes => compiler.enclose(Enclosure::Atomic, Compiler::whole),
         _ => compiler.whole(),
     }
     compiler.add(Instruction::Match);
@@ -330,7 +333,7 @@ impl<'a> Compiler<'a> {
         if let (Term::Class(class), Forward) = (body, self.direction)
             && (greedy || !is_remembered_loop)
         {
-            // A remembered run reads something, so that no loop around it is still in an empty turn.
+            // A remembered run reads something, so that no loop around it is still in an empty iteration.
             let skip = (is_remembered_loop && min == 0).then(|| self.choice(self.here() + 1, true));
             let run = ClassRun {
                 class: self.class(class),
@@ -359,7 +362,7 @@ impl<'a> Compiler<'a> {
         self.meet(exits);
     }
 
-    /// In the shape of the NFA's loops, so that both prefer the same ways.
+    /// In the shape of the NFA's loops, so that both prefer the same paths.
     fn endless(&mut self, body: &'a Term, min: u32, greedy: bool) {
         let (is_nullable, mut exits) = (body.is_nullable(), Vec::new());
         if min == 0 && !is_nullable {
@@ -381,14 +384,15 @@ impl<'a> Compiler<'a> {
         exits.extend((min == 0).then(|| self.choice(self.here() + 1, greedy)));
         let start = self.here();
         self.join();
-        let checks_turns = self.parsed.ends_empty_loops || self.has_budget || self.join.is_enclosed;
-        let turn = (is_nullable && checks_turns).then(|| self.new_slot());
-        self.instructions.extend(turn.map(Instruction::Save));
-        self.join.loops.extend(turn);
+        let checks_iterations =
+            self.parsed.ends_empty_loops || self.has_budget || self.join.is_enclosed;
+        let iteration = (is_nullable && checks_iterations).then(|| self.new_slot());
+        self.instructions.extend(iteration.map(Instruction::Save));
+        self.join.loops.extend(iteration);
         self.term(body);
-        if let Some(turn) = turn {
+        if let Some(iteration) = iteration {
             self.join.loops.pop();
-            exits.push(self.add(Instruction::ExitIfAt(turn, LATER)));
+            exits.push(self.add(Instruction::ExitIfAt(iteration, LATER)));
         }
         exits.push(self.choice(start, greedy));
         self.meet(exits);

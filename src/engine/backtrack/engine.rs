@@ -1,4 +1,8 @@
-//! One thread's engine for the patterns that were loosened: automata propose, and backtracking decides.
+//! The [`Engine`] for patterns that need backtracking, such as those with look-around or back-references.
+//!
+//! Another engine searches for a regular over-approximation of each pattern, which matches wherever the pattern does
+//! and perhaps elsewhere. Its matches are the candidates, and a backtracker confirms them. Where it is known how far
+//! before a match its candidate can start, only those starts are tried, and otherwise the candidate's whole line.
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -47,7 +51,7 @@ struct RuleSearch {
     time: Duration,
 }
 
-/// Where the automata have proposed that matches start.
+/// Where the over-approximations say that matches may start.
 #[derive(Default)]
 struct CandidateStarts {
     number: u64,
@@ -68,11 +72,11 @@ pub struct BacktrackEngine {
     lead: Option<usize>,
     /// If the only rule's matches are the candidates but for so many bytes at the start.
     dropped: Option<usize>,
-    /// Each line and rule that is proposed in the present text, the last first.
+    /// Each line and rule that is a candidate in the present text, the last first.
     candidates: Vec<Hit>,
     window: CandidateStarts,
     /// Where the automata go on looking for candidates.
-    proposed_to: usize,
+    searched_to: usize,
     /// The overlapping matches of the present line that are still to come, the last first.
     overlapping: Vec<Match>,
     /// The leftmost start for each end and pattern, while those matches are gathered.
@@ -122,7 +126,7 @@ impl BacktrackEngine {
             lead: lead.filter(|_| !tries_lines),
             candidates: Vec::new(),
             window: CandidateStarts::default(),
-            proposed_to: 0,
+            searched_to: 0,
             overlapping: Vec::new(),
             leftmost: FxHashMap::default(),
             give_ups: Vec::new(),
@@ -134,7 +138,7 @@ impl BacktrackEngine {
             .partition_point(|search| search.rule.pattern < pattern)
     }
 
-    fn propose_lines(&mut self, text: &[u8]) {
+    fn find_candidate_lines(&mut self, text: &[u8]) {
         self.candidates.clear();
         self.supersets.match_lines(text, &mut self.candidates);
         self.candidates
@@ -182,7 +186,7 @@ impl BacktrackEngine {
 
     /// Visits the lines and patterns that match, but only each line's first if `is_first_enough`.
     fn confirm_lines(&mut self, text: &[u8], is_first_enough: bool, mut visit: impl FnMut(Hit)) {
-        self.propose_lines(text);
+        self.find_candidate_lines(text);
         let (mut last_end, mut has_matched) = (None, false);
         while let Some(candidate) = self.candidates.pop() {
             if last_end.replace(candidate.end) != Some(candidate.end) {
@@ -209,9 +213,9 @@ impl BacktrackEngine {
         self.window.number += 1;
         let starts = match self.lead {
             Some(lead) => {
-                self.proposed_to = self.proposed_to.max(from.saturating_sub(lead));
-                let candidate = self.supersets.find_from(text, self.proposed_to)?;
-                self.proposed_to = candidate.start + 1;
+                self.searched_to = self.searched_to.max(from.saturating_sub(lead));
+                let candidate = self.supersets.find_from(text, self.searched_to)?;
+                self.searched_to = candidate.start + 1;
                 if !spans_lines && candidate.start >= self.window.subject.end {
                     let end = line_end(text, candidate.end, terminator);
                     let start = memchr::memrchr(terminator, &text[..candidate.start])
@@ -323,7 +327,7 @@ impl Engine for BacktrackEngine {
         }
         let spans_lines = self.patterns.options.span_lines;
         self.set_subject(0..if spans_lines { text.len() } else { 0 });
-        (self.window.starts, self.proposed_to) = (0..0, 0);
+        (self.window.starts, self.searched_to) = (0..0, 0);
         self.window.rules.clear();
         self.rules
             .iter_mut()
@@ -334,8 +338,10 @@ impl Engine for BacktrackEngine {
         match self.lead.is_some() || spans_lines {
             true => self.window.rules.extend(0..self.rules.len()),
             // No bytes are an empty line.
-            false if text.is_empty() => self.propose_lines(&[self.patterns.options.terminator()]),
-            false => self.propose_lines(text),
+            false if text.is_empty() => {
+                self.find_candidate_lines(&[self.patterns.options.terminator()])
+            }
+            false => self.find_candidate_lines(text),
         }
     }
 

@@ -1,4 +1,6 @@
-//! Works out which bytes each way through the code can start with, so that most are never tried.
+//! Computes the *guard* of each choice in a pattern's backtracking code: the bytes that its branch can start with.
+//!
+//! A branch whose guard lacks the next byte is never tried. A guard may hold too many bytes, never too few.
 
 use rustc_hash::FxHashSet;
 
@@ -10,7 +12,7 @@ use crate::syntax::{ByteSet, CharKind};
 /// A search from each choice looks at no more instructions than this, which keeps compiling linear.
 const MOST_VISITS: usize = 200;
 
-/// Whether a way with this guard may succeed from `at`.
+/// Whether a branch with this guard may succeed from `at`.
 #[inline(always)]
 pub fn passes(guard: &FirstBytes, text: &[u8], at: usize) -> bool {
     (guard.as_ref()).is_none_or(|guard| {
@@ -19,7 +21,7 @@ pub fn passes(guard: &FirstBytes, text: &[u8], at: usize) -> bool {
     })
 }
 
-/// The guard of the way from `address`, for a choice that has none stored.
+/// The guard of the branch from `address`, for a choice that has none stored.
 pub fn guard_at(code: &Code, address: Address) -> FirstBytes {
     let mut visited = FxHashSet::default();
     guard(

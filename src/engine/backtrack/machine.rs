@@ -1,4 +1,9 @@
-//! Runs [`Code`] from one start.
+//! The backtracking machine: runs a pattern's [`Code`] from one start.
+//!
+//! It follows the most preferred branch of each choice, and pushes the other on a stack, along with the old value of
+//! each register that it writes. On a failure it pops back to the last choice. Look-around and atomic groups are
+//! *enclosures*: once one has matched, the choices inside it are dropped. If the code has `Join` instructions, a memo
+//! keeps a state from being tried twice at one position.
 
 use super::code::{Address, ClassRun, Code, Enclosure, Instruction, Join, Slot};
 use super::guards::passes;
@@ -37,7 +42,7 @@ pub struct Attempt<'a> {
 }
 
 impl Attempt<'_> {
-    /// Tries the ways to match from `start` in order of preference, until `accept` takes the registers of
+    /// Tries the paths to match from `start` in order of preference, until `accept` takes the registers of
     /// one. After a failure they are as they were.
     #[inline]
     pub fn run(&mut self, start: usize, accept: &mut dyn FnMut(&[usize]) -> bool) -> AttemptEnd {
@@ -330,7 +335,7 @@ impl Attempt<'_> {
             bound: floor,
             at,
         }));
-        self.take_known_way(success)
+        self.take_known_success(success)
     }
 
     fn key(&self, join: &Join, address: Address, at: usize) -> MemoKey {
@@ -356,13 +361,13 @@ impl Attempt<'_> {
             (self.registers.stack).extend(join.is_enclosed.then_some(StackEntry::Trying(key, at)));
             return Some((address + 1, at));
         }
-        self.take_known_way(
+        self.take_known_success(
             join.is_enclosed
                 .then(|| self.registers.memo.success(key, at))??,
         )
     }
 
-    fn take_known_way(&mut self, success: Success) -> Resumption {
+    fn take_known_success(&mut self, success: Success) -> Resumption {
         let mut rest = success.writes;
         while let Some(index) = rest {
             let (slot, value, next) = self.registers.memo.writes[index as usize];
@@ -393,7 +398,7 @@ impl Attempt<'_> {
         }
     }
 
-    /// The innermost enclosure has matched: drops its other ways, and goes on after it.
+    /// The innermost enclosure has matched: drops its other choices, and goes on after it.
     fn leave(&mut self, success: Success) -> Resumption {
         let stack = &self.registers.stack;
         let base = stack

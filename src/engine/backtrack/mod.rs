@@ -1,18 +1,19 @@
-//! Backtracking, for captures and for the patterns that no automaton decides.
+//! Backtracking, for the groups of a match and for the patterns that no automaton decides.
 //!
-//! Automata for the [loosened](crate::syntax::OverApproximation) patterns do the scanning, and backtracking
-//! runs only where they match. It first runs without any bookkeeping. If that takes more than a few
-//! steps for each byte, it remembers the outcome of each state at each position, which makes it linear
+//! Automata for a regular [over-approximation](crate::syntax::OverApproximation) of such a pattern do the scanning, and
+//! backtracking runs only where they match. It first runs without any bookkeeping. If that takes more than a few
+//! steps for each byte, it keeps a memo of the outcome of each state at each position, which makes it linear
 //! also with look-around and atomic groups (Fujinami and Hasuo, "Efficient matching with memoization
 //! for regexes with look-around and atomic grouping", ESOP 2024). With back-references or recursion an
-//! outcome depends on more than that, and a budget takes the place of memory.
+//! outcome depends on more than that, so they have a budget of steps instead. MemoKind has a limit in either case.
+//! A search that reaches one gives up, and says so.
 
 mod backtracker;
 mod code;
 mod compiler;
 mod dropped_prefix;
 mod engine;
-mod first_way;
+mod first_path;
 mod guards;
 mod machine;
 mod memo;

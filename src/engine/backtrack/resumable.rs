@@ -6,7 +6,7 @@
 
 use super::backtracker::next_start;
 use super::code::{Address, Code, Instruction};
-use super::compiler::{Memory, compile, needs_budget, needs_memo};
+use super::compiler::{MemoKind, compile, needs_budget, needs_memo};
 use super::machine::{Attempt, AttemptEnd};
 use super::registers::{Registers, StackEntry};
 use super::subject::len_of_copy;
@@ -42,12 +42,12 @@ impl ResumableCode {
             ..*parsed
         };
         let has_budget = needs_budget(&parsed.term);
-        let memory = if has_budget {
-            Memory::None
+        let memo_kind = if has_budget {
+            MemoKind::None
         } else {
-            Memory::Failures
+            MemoKind::Failures
         };
-        let code = compile(parsed, options, memory, None);
+        let code = compile(parsed, options, memo_kind, None);
         let mut separators = ByteSet::ASCII;
         let mut can_slide = !has_budget && !needs_memo(parsed) && !options.prefers_longest();
         for instruction in &code.instructions {

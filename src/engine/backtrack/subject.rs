@@ -1,4 +1,5 @@
-//! The text that backtracking reads, a symbol at a time in either direction.
+//! How backtracking reads text: tests of classes, literals and back-references, a character at a time in either
+//! direction. One table look-up decides an ASCII byte, and only other characters are decoded.
 
 use crate::engine::haystack::Haystack;
 use crate::syntax::fold::fold_char;

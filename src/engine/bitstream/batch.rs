@@ -1,11 +1,13 @@
-//! Windows of a text, copied side by side as cells, so that one evaluation serves many lines.
+//! A *batch*: stretches of a text, its *windows*, copied side by side so that one run of a bit-parallel program
+//! serves many lines.
 //!
-//! Each window lies between two gaps. No match can cross a gap, and an assertion sees in it the
-//! character that stands there in the text.
+//! The copy has one byte, a *cell*, for each character. Each window lies between two *gaps*, cells that are in no
+//! class, so no match can cross from one window to the next. An assertion sees in a gap the character that stands there
+//! in the text. The mask of a class, a bit for each cell, is computed when it is first asked for.
 
 use std::ops::Range;
 
-use super::program::{MaskId, Program};
+use super::program::{MaskId, Programs};
 use super::transcription::{GAP, Transcription};
 use crate::automata::nfa::Direction;
 use crate::engine::haystack::{Haystack, is_ascii};
@@ -30,7 +32,7 @@ const NOT_MADE: usize = usize::MAX;
 
 pub struct Batch {
     simd: Simd,
-    /// Padded, and in the program's direction.
+    /// Padded, and in the programs' direction.
     cells: Vec<u8>,
     len: usize,
     /// Whether all windows are ASCII.
@@ -65,7 +67,7 @@ impl Batch {
     /// Replaces the windows with `ranges` of `text`, each shorter than 4 GiB.
     pub fn load(
         &mut self,
-        program: &Program,
+        programs: &Programs,
         text: &Haystack,
         ranges: &[Range<usize>],
         is_ascii: bool,
@@ -74,12 +76,12 @@ impl Batch {
         self.cells.clear();
         self.windows.clear();
         self.gaps.clear();
-        let has_looks = program.routines.iter().any(|routine| routine.has_looks);
+        let has_looks = programs.each.iter().any(|program| program.has_looks);
         for range in ranges {
             let range = text.whole_symbols(range.clone());
             self.cells.push(GAP);
             let first = self.cells.len();
-            let offsets = self.copy(program, text, range.clone());
+            let offsets = self.copy(programs, text, range.clone());
             let last = self.cells.len();
             self.cells.push(GAP);
             if has_looks {
@@ -97,7 +99,7 @@ impl Batch {
             });
         }
         self.len = self.cells.len();
-        if program.direction == Direction::Backward {
+        if programs.direction == Direction::Backward {
             bitstream::reverse(self.simd, &mut self.cells);
             for (cell, _) in &mut self.gaps {
                 *cell = self.len - 1 - *cell;
@@ -106,12 +108,12 @@ impl Batch {
         self.cells.resize(64 * self.words() + PADDING, GAP);
         self.masks_len = 0;
         self.mask_starts.clear();
-        self.mask_starts.resize(program.masks.len(), NOT_MADE);
+        self.mask_starts.resize(programs.masks.len(), NOT_MADE);
     }
 
     /// Appends the cells of `range`. Returns where their offsets start, if they need any.
     #[inline]
-    fn copy(&mut self, program: &Program, text: &Haystack, range: Range<usize>) -> Option<usize> {
+    fn copy(&mut self, programs: &Programs, text: &Haystack, range: Range<usize>) -> Option<usize> {
         let bytes = &text.bytes[range];
         let has_crlf = || text.reading.crlf && memchr::memchr(b'\r', bytes).is_some();
         if text.is_plain || (self.is_ascii || is_ascii(bytes)) && !has_crlf() {
@@ -130,14 +132,14 @@ impl Batch {
             let block = |it: &Transcription| {
                 it.block(&bytes[at..], at, &mut cells[count..], &mut offsets[count..])
             };
-            if let Some((characters, len)) = program.transcription.as_deref().and_then(block) {
+            if let Some((characters, len)) = programs.transcription.as_deref().and_then(block) {
                 (at, count) = (at + len, count + characters);
                 continue;
             }
             let end = bytes.len().min(at + Transcription::BLOCK);
             while at < end {
                 let len;
-                (cells[count], len) = match (bytes[at], &program.transcription) {
+                (cells[count], len) = match (bytes[at], &programs.transcription) {
                     (0x80.., Some(transcription)) => transcription.cell_at(bytes, at),
                     (b'\r', _) if text.reading.crlf && bytes.get(at + 1) == Some(&b'\n') => {
                         (b'\n', 2)
@@ -230,12 +232,12 @@ impl Batch {
         }
     }
 
-    /// One of the program's masks, which is made if it is asked for the first time.
+    /// One of the programs' masks, which is made if it is asked for the first time.
     #[inline]
-    pub fn mask(&mut self, program: &Program, id: MaskId) -> &[u64] {
+    pub fn mask(&mut self, programs: &Programs, id: MaskId) -> &[u64] {
         let words = self.words();
         if self.mask_starts[id as usize] == NOT_MADE {
-            let (recipe, start) = (&program.masks[id as usize], self.masks_len);
+            let (recipe, start) = (&programs.masks[id as usize], self.masks_len);
             (self.mask_starts[id as usize], self.masks_len) = (start, start + words);
             if self.masks.len() < self.masks_len {
                 self.masks.resize(self.masks_len, 0);

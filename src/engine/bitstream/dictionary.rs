@@ -1,7 +1,7 @@
-//! The literals that the branches of a large alternation start with.
+//! A hash table of the literals that the branches of a large alternation start with.
 //!
-//! A pass over the markers for each of hundreds of branches would cost more than looking at each marker.
-//! So the first two cells at a marker choose the few branches that can start there.
+//! Bit-parallel matching takes a pass over the text for each branch. With hundreds of branches it is cheaper to visit
+//! each position where the alternation starts, and to look up the first two characters there.
 
 use crate::kernel::bitstream::Literal;
 use crate::syntax::ByteSet;

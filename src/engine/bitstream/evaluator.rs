@@ -1,7 +1,12 @@
-//! Takes markers through a routine.
+//! Runs a bit-parallel program on a batch of text.
+//!
+//! The *markers* are a bit stream with a bit for each position that the program has matched up to. They start
+//! everywhere, each step moves or drops them with a few operations on whole words, and those that remain are the ends
+//! of matches. A loop runs until it reaches no new position. That may take a pass for each character, so the passes
+//! have a budget, past which the run fails with [`OverBudget`].
 
 use super::batch::Batch;
-use super::program::{Alternation, Branch, Counts, Loop, MaskId, Program, Routine, Step};
+use super::program::{Alternation, Branch, Counts, Loop, MaskId, Program, Programs, Step};
 use crate::engine::cost;
 use crate::kernel::bitstream::{advance, double_runs, spread};
 use crate::kernel::cpu::Simd;
@@ -9,7 +14,7 @@ use crate::kernel::cpu::Simd;
 /// Up to this count, a repeat of a class is quickest one cell at a time.
 const FEW: usize = 4;
 
-/// A loop turned so often that a table would be faster.
+/// A loop ran so often that a DFA would be faster.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct OverBudget;
 
@@ -20,7 +25,7 @@ pub struct Evaluator {
     pub markers: Vec<u64>,
     /// The passes over the markers that the last evaluation made.
     pub passes: usize,
-    /// The passes after which no loop may turn again.
+    /// The passes after which no loop may run again.
     budget: usize,
     spare: Vec<Vec<u64>>,
 }
@@ -37,11 +42,11 @@ impl Evaluator {
     }
 
     /// Leaves a marker at the end of each match that starts at `start`, or anywhere. Returns false if
-    /// there is surely none. `trace` is either empty, or has room for the routine's slots and is zero.
+    /// there is surely none. `trace` is either empty, or has room for the program's slots and is zero.
     pub fn evaluate(
         &mut self,
+        programs: &Programs,
         program: &Program,
-        routine: &Routine,
         start: Option<usize>,
         trace: &mut [u64],
     ) -> Result<bool, OverBudget> {
@@ -52,21 +57,21 @@ impl Evaluator {
             self.markers[start / 64] = 1 << (start % 64);
         }
         let mut evaluation = Evaluation {
-            program,
+            programs,
             batch: &mut self.batch,
             spare: &mut self.spare,
             trace,
             passes: 0,
             budget: self.budget,
         };
-        let outcome = evaluation.steps(&routine.steps, &mut self.markers, 0);
+        let outcome = evaluation.steps(&program.steps, &mut self.markers, 0);
         self.passes = evaluation.passes;
         outcome
     }
 
     /// Moves each marker to the end of its line, or of its window if that comes first.
-    pub fn move_to_line_ends(&mut self, program: &Program) {
-        let within_line = self.batch.mask(program, program.within_line);
+    pub fn move_to_line_ends(&mut self, programs: &Programs) {
+        let within_line = self.batch.mask(programs, programs.within_line);
         spread(&mut self.markers, within_line);
         combine(&mut self.markers, within_line, |word, mask| word & !mask);
     }
@@ -91,7 +96,7 @@ fn combine(words: &mut [u64], others: &[u64], operation: impl Fn(u64, u64) -> u6
 
 /// Each method moves `markers` over a step, and returns false if none is left; they then hold anything.
 struct Evaluation<'a> {
-    program: &'a Program,
+    programs: &'a Programs,
     batch: &'a mut Batch,
     spare: &'a mut Vec<Vec<u64>>,
     trace: &'a mut [u64],
@@ -132,7 +137,7 @@ impl Evaluation<'_> {
     #[inline]
     fn run(&mut self, class: MaskId, counts: Counts, markers: &mut [u64], slot: usize) -> bool {
         let longest = self.batch.len();
-        let mask = self.batch.mask(self.program, class);
+        let mask = self.batch.mask(self.programs, class);
         if counts.min != counts.max {
             record(self.trace, slot, markers);
             record(self.trace, slot + 1, mask);
@@ -144,7 +149,7 @@ impl Evaluation<'_> {
         } else if !(0..counts.min).all(|_| advance::<false>(markers, mask, 1)) {
             return false;
         }
-        let mask = self.batch.mask(self.program, class);
+        let mask = self.batch.mask(self.programs, class);
         match counts.max - counts.min {
             optional if optional >= longest => spread(markers, mask),
             optional @ ..=FEW => _ = (0..optional).all(|_| advance::<true>(markers, mask, 1)),
@@ -155,7 +160,7 @@ impl Evaluation<'_> {
 
     /// Moves by each power of two in `count`.
     fn exactly(&mut self, class: MaskId, count: usize, markers: &mut [u64]) -> bool {
-        let mut runs = copy_of(self.spare, self.batch.mask(self.program, class));
+        let mut runs = copy_of(self.spare, self.batch.mask(self.programs, class));
         let mut len = 1;
         let any = loop {
             self.passes += 2;
@@ -174,7 +179,7 @@ impl Evaluation<'_> {
 
     /// Moves that may be left out, by 1, 2, 4 and so on and then by the rest, reach every count.
     fn at_most(&mut self, class: MaskId, count: usize, markers: &mut [u64]) {
-        let mut runs = copy_of(self.spare, self.batch.mask(self.program, class));
+        let mut runs = copy_of(self.spare, self.batch.mask(self.programs, class));
         let (mut len, mut rest) = (1, count);
         while len <= rest {
             self.passes += 2;
@@ -198,8 +203,8 @@ impl Evaluation<'_> {
         for &(before, after) in terms {
             self.passes += 2;
             term.fill(u64::MAX);
-            advance::<false>(&mut term, self.batch.mask(self.program, before), 1);
-            let after = self.batch.mask(self.program, after);
+            advance::<false>(&mut term, self.batch.mask(self.programs, before), 1);
+            let after = self.batch.mask(self.programs, after);
             for ((holds, before), after) in holds.iter_mut().zip(&term).zip(after) {
                 *holds |= before & after;
             }
@@ -283,10 +288,10 @@ impl Evaluation<'_> {
             return;
         };
         // The markers are moved past the first cell, so that the second can be tested in place.
-        advance::<false>(starts, self.batch.mask(self.program, *first), 1);
+        advance::<false>(starts, self.batch.mask(self.programs, *first), 1);
         combine(
             starts,
-            self.batch.mask(self.program, *second),
+            self.batch.mask(self.programs, *second),
             |word, mask| word & mask,
         );
         let mut looked_up = 0;
@@ -309,7 +314,7 @@ impl Evaluation<'_> {
         base: usize,
     ) -> Result<bool, OverBudget> {
         record(self.trace, base + repeat.slot, markers);
-        // A trace is of a backward routine, which meets the optional copies first.
+        // A trace is of a backward program, which meets the optional copies first.
         let is_traced = !self.trace.is_empty();
         if is_traced {
             self.optional_copies(repeat, markers, base)?;
@@ -332,7 +337,7 @@ impl Evaluation<'_> {
         base: usize,
     ) -> Result<(), OverBudget> {
         let is_unbounded = repeat.counts.max == usize::MAX;
-        // A position need only go on from the turn that first reaches it, unless each copy is traced.
+        // A position need only go on from the iteration that first reaches it, unless each copy is traced.
         let repeats_all = !is_unbounded && !self.trace.is_empty();
         let mut fresh = copy_of(self.spare, markers);
         for turn in 0..repeat.counts.max - repeat.counts.min {

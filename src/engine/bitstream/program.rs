@@ -1,4 +1,8 @@
-//! Patterns as sequences of operations on bit streams.
+//! Compiles an HIR to a bit-parallel *program*: a tree of steps, each of which moves a set of positions, the
+//! *markers*, over a literal, a run of a class, an assertion, an alternation or a loop.
+//!
+//! A program reads *cells*, one byte for each character of the text, and tests a class by its *mask*, a bit for each
+//! cell. It is compiled to run forwards, to find the ends of matches, or backwards, to find their starts.
 
 use std::sync::Arc;
 
@@ -13,7 +17,7 @@ use crate::syntax::{ByteSet, CharKind, CharLook, Class, Hir, Look, Neighbor, Par
 
 /// Evaluation recurses, also on small stacks.
 const DEEPEST: usize = 32;
-/// With more steps than this, one table walk is faster on any text that gets far into the pattern.
+/// With more steps than this, a DFA is faster on any text that gets far into the pattern.
 const MOST_STEPS: usize = 50_000;
 
 /// The index of a [`MaskRecipe`].
@@ -93,7 +97,7 @@ pub struct Loop {
 }
 
 impl Loop {
-    /// How many copies of the body are optional. One serves all turns of an unbounded loop.
+    /// How many copies of the body are optional. One serves all iterations of an unbounded loop.
     pub fn optional_copies(&self) -> usize {
         match self.counts.max {
             usize::MAX => 1,
@@ -108,7 +112,7 @@ impl Loop {
 }
 
 /// One pattern.
-pub struct Routine {
+pub struct Program {
     pub steps: Box<[Step]>,
     /// How many bit streams a trace of it has, if a trace can tell where its matches end.
     pub slots: Option<usize>,
@@ -117,19 +121,19 @@ pub struct Routine {
 }
 
 /// Patterns that read the same cells, and share the masks of their classes.
-pub struct Program {
-    pub routines: Vec<Routine>,
+pub struct Programs {
+    pub each: Vec<Program>,
     pub masks: Vec<MaskRecipe>,
     /// All cells but the terminator and the gap.
     pub within_line: MaskId,
-    /// Nothing if the program is only for ASCII text.
+    /// Nothing if the programs are only for ASCII text.
     pub transcription: Option<Arc<Transcription>>,
     /// Whether a class is a literal in ASCII text and not here, as `(?i)k` is, which matches the Kelvin sign.
     pub has_lost_literals: bool,
     pub direction: Direction,
 }
 
-impl Program {
+impl Programs {
     /// The HIRs must be [suitable](is_suitable). Without a transcription, the text must be ASCII.
     pub fn new(
         hirs: &[Hir],
@@ -137,8 +141,8 @@ impl Program {
         direction: Direction,
         transcription: Option<Arc<Transcription>>,
         tuning: &RuleTuning,
-    ) -> Program {
-        let mut compiler = RoutineBuilder {
+    ) -> Programs {
+        let mut compiler = ProgramBuilder {
             transcription: transcription.as_deref(),
             tuning,
             terminator,
@@ -148,15 +152,15 @@ impl Program {
             next_slot: 0,
             has_lost_literals: false,
         };
-        let routines = hirs.iter().map(|hir| compiler.routine(hir)).collect();
+        let each = hirs.iter().map(|hir| compiler.program(hir)).collect();
         let all = if transcription.is_none() {
             ByteSet::ASCII
         } else {
             ByteSet::ALL
         };
         let within_line = compiler.mask(all.without([terminator, GAP].into_iter().collect()), None);
-        Program {
-            routines,
+        Programs {
+            each,
             has_lost_literals: compiler.has_lost_literals,
             masks: compiler.masks,
             within_line,
@@ -179,7 +183,7 @@ pub fn is_suitable(parsed: &Parsed) -> bool {
 }
 
 /// About how many passes over the markers an HIR takes, if some marker gets through all of it and
-/// each loop turns once.
+/// each loop runs once.
 pub fn cost_in_steps(hir: &Hir) -> usize {
     match hir {
         Hir::Class(_) | Hir::Look(_) | Hir::CharLook(_) => 1,
@@ -197,7 +201,7 @@ pub fn cost_in_steps(hir: &Hir) -> usize {
     }
 }
 
-struct RoutineBuilder<'a> {
+struct ProgramBuilder<'a> {
     transcription: Option<&'a Transcription>,
     tuning: &'a RuleTuning,
     terminator: u8,
@@ -208,15 +212,15 @@ struct RoutineBuilder<'a> {
     has_lost_literals: bool,
 }
 
-impl RoutineBuilder<'_> {
-    fn routine(&mut self, hir: &Hir) -> Routine {
+impl ProgramBuilder<'_> {
+    fn program(&mut self, hir: &Hir) -> Program {
         self.next_slot = 0;
         let steps = self.steps(hir);
-        // Which way through such a loop is preferred depends on how an NFA breaks its empty cycle.
+        // Which path through such a loop is preferred depends on how an NFA breaks its empty cycle.
         let has_empty_loop = hir.any(&mut |node| {
             matches!(node, Hir::Repeat(repeat) if repeat.max.is_none() && repeat.body.is_nullable())
         });
-        Routine {
+        Program {
             steps,
             slots: Some(self.next_slot)
                 .filter(|&slots| slots <= self.tuning.most_traced && !has_empty_loop),

@@ -1,7 +1,7 @@
-//! Finds where the preferred match from a start ends.
+//! Finds where the preferred match from a start ends, which bit-parallel matching does not tell by itself.
 //!
-//! A backward evaluation records, at each choice in the pattern, from which positions each way leads
-//! to a match. So one walk forwards can take the preferred way that does, and never has to go back.
+//! A program that runs backwards records a *trace*: for each choice in the pattern, the positions from which each
+//! branch leads to a match. So one walk forwards can take the most preferred branch that does, and never backtracks.
 
 use super::program::{Counts, Loop, Step};
 use crate::kernel::bitstream::{has_bit, last_bit, next_set_bit};
@@ -65,8 +65,9 @@ impl Trace<'_> {
             at = self.steps(&repeat.body, at, base + repeat.slot_of_copy(copy));
         }
         let is_unbounded = repeat.counts.max == usize::MAX;
-        for turns_left in (0..repeat.counts.max - repeat.counts.min).rev() {
-            let first_slot = base + repeat.slot_of_copy(if is_unbounded { 0 } else { turns_left });
+        for iterations_left in (0..repeat.counts.max - repeat.counts.min).rev() {
+            let first_slot =
+                base + repeat.slot_of_copy(if is_unbounded { 0 } else { iterations_left });
             let goes_on = match repeat.counts.greedy {
                 true => has_bit(self.slot(first_slot + repeat.slots_per_copy - 1), at),
                 false => !has_bit(self.slot(base + repeat.slot), at),

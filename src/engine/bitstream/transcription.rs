@@ -1,8 +1,8 @@
-//! Text as the operations on bit streams read it.
+//! Turns UTF-8 into one byte for each character, a *cell*, so that bit-parallel programs can shift by characters.
 //!
-//! They read *cells*, a byte for each symbol of the text. ASCII stands for itself. Any other
-//! character becomes 128 plus its symbol in an alphabet of the patterns' classes. A program for ASCII
-//! text alone needs no alphabet, and has more literals, since only there `(?i)k` is just two bytes.
+//! ASCII stands for itself. Any other character becomes 128 plus the number of its equivalence class, where
+//! characters are equivalent if no class or assertion of the patterns tells them apart. ASCII text needs no
+//! transcription.
 
 use std::sync::{Arc, Mutex, PoisonError};
 

@@ -1,17 +1,21 @@
-//! For each rule, the windows of a text that hold all the literals it requires.
+//! The prefilter of a rule set: for each rule, the *windows* of a text in which it may match.
+//!
+//! One pass finds the short required literals, or *atoms*, of all rules. An atom that triggers a rule gives it a
+//! window: the whole line if that is short, and otherwise as much text as a match around the atom could span. Every
+//! match lies within one window of its rule. A rule that requires no literal is not handled here.
 
 use std::ops::Range;
 
+use super::block_triggers::BlockTriggers;
 use super::outline::Outline;
 use super::set::{RuleId, RuleSet};
-use super::watch_list::WatchList;
 use crate::engine::bounds::MatchBounds;
 use crate::engine::haystack::{Haystack, line_end, line_ending_at};
 use crate::engine::tuning::Tuning;
 use crate::kernel::atoms::{AtomId, AtomScratch};
 
-/// Which of an outline's extents the windows must cover.
-pub type ExtentOf = fn(&Outline) -> &MatchBounds;
+/// Which of an outline's bounds the windows must cover.
+pub type BoundsOf = fn(&Outline) -> &MatchBounds;
 
 #[derive(Clone, Default)]
 struct Windows {
@@ -29,9 +33,9 @@ pub struct Candidates {
     /// The offset of the last byte of each atom in the text.
     occurrences: Vec<(usize, AtomId)>,
     scratch: AtomScratch,
-    watch_list: WatchList,
-    /// The occurrences in the present line that some rule watches.
-    watched: Vec<(usize, AtomId)>,
+    triggers: BlockTriggers,
+    /// The occurrences in the present line that trigger some rule.
+    trigger_hits: Vec<(usize, AtomId)>,
 }
 
 impl Candidates {
@@ -49,23 +53,23 @@ impl Candidates {
         rules: &mut Vec<RuleId>,
     ) {
         let Some(index) = set.index() else { return };
-        let (occurrences, watch_list) = (&mut self.occurrences, &mut self.watch_list);
+        let (occurrences, triggers) = (&mut self.occurrences, &mut self.triggers);
         occurrences.clear();
         (index.table).find(tuning.simd, text, &mut self.scratch, occurrences);
-        watch_list.begin(
+        triggers.begin(
             set,
             index,
             &tuning.rules,
             text.len(),
             occurrences.iter().map(|&(_, atom)| atom),
         );
-        watch_list.begin_line();
-        occurrences.retain(|&(_, atom)| watch_list.is_new_in_line(atom) & watch_list.note(atom));
+        triggers.begin_line();
+        occurrences.retain(|&(_, atom)| triggers.is_new_in_line(atom) & triggers.note(atom));
         for &(_, atom) in &*occurrences {
-            let watchers = watch_list.watchers(atom).iter();
+            let triggered = triggers.triggered(atom).iter();
             rules.extend(
-                watchers
-                    .filter(|it| watch_list.is_satisfied(it))
+                triggered
+                    .filter(|it| triggers.is_satisfied(it))
                     .map(|it| it.rule),
             );
         }
@@ -73,7 +77,7 @@ impl Candidates {
 
     /// Finds windows that hold every match of the rules that require a literal. A short line is
     /// taken whole, which needs no look at the text.
-    pub fn find(&mut self, set: &RuleSet, text: &Haystack, extent_of: ExtentOf, tuning: &Tuning) {
+    pub fn find(&mut self, set: &RuleSet, text: &Haystack, bounds_of: BoundsOf, tuning: &Tuning) {
         for rule in self.rules.drain(..) {
             let windows = &mut self.windows[rule as usize];
             windows.ranges.clear();
@@ -86,11 +90,11 @@ impl Candidates {
         index
             .table
             .find(tuning.simd, text.bytes, &mut self.scratch, &mut occurrences);
-        let (mut watch_list, mut watched) = (
-            std::mem::take(&mut self.watch_list),
-            std::mem::take(&mut self.watched),
+        let (mut triggers, mut trigger_hits) = (
+            std::mem::take(&mut self.triggers),
+            std::mem::take(&mut self.trigger_hits),
         );
-        watch_list.begin(
+        triggers.begin(
             set,
             index,
             &tuning.rules,
@@ -100,34 +104,40 @@ impl Candidates {
         let mut rest = &occurrences[..];
         while let Some(&(first, _)) = rest.first() {
             let end = line_end(text.bytes, first, text.terminator);
-            watch_list.begin_line();
-            watched.clear();
+            triggers.begin_line();
+            trigger_hits.clear();
             while let Some((&occurrence, later)) =
                 rest.split_first().filter(|(next, _)| next.0 <= end)
             {
-                watched.extend(watch_list.note(occurrence.1).then_some(occurrence));
+                trigger_hits.extend(triggers.note(occurrence.1).then_some(occurrence));
                 rest = later;
             }
             let mut line_start = None;
-            for &(at, atom) in &watched {
-                for watcher in watch_list.watchers(atom) {
-                    if watcher.within_line {
-                        if !watch_list.is_satisfied(watcher) {
+            for &(at, atom) in &trigger_hits {
+                for triggered in triggers.triggered(atom) {
+                    if triggered.within_line {
+                        if !triggers.is_satisfied(triggered) {
                             continue;
                         }
                         let find_start =
                             || line_ending_at(text.bytes, first, text.terminator).start;
                         let line = *line_start.get_or_insert_with(find_start)..end;
                         if line.len() <= tuning.short_line {
-                            self.add_line(watcher.rule, line);
+                            self.add_line(triggered.rule, line);
                             continue;
                         }
                     }
-                    self.cover(watcher.rule, extent_of(set.outline(watcher.rule)), text, at);
+                    self.cover(
+                        triggered.rule,
+                        bounds_of(set.outline(triggered.rule)),
+                        text,
+                        at,
+                    );
                 }
             }
         }
-        (self.occurrences, self.watch_list, self.watched) = (occurrences, watch_list, watched);
+        (self.occurrences, self.triggers, self.trigger_hits) =
+            (occurrences, triggers, trigger_hits);
     }
 
     #[inline]
@@ -144,7 +154,7 @@ impl Candidates {
     }
 
     /// Makes the rule's windows cover all that a match can reach from the byte at `at`.
-    fn cover(&mut self, rule: RuleId, extent: &MatchBounds, text: &Haystack, at: usize) {
+    fn cover(&mut self, rule: RuleId, bounds: &MatchBounds, text: &Haystack, at: usize) {
         let windows = &mut self.windows[rule as usize];
         if at < windows.covered {
             return;
@@ -152,8 +162,8 @@ impl Candidates {
         // Neither look goes over text that the last range holds, so all of them take linear time.
         let last_end = windows.ranges.last().map(|last| last.end);
         let from = at.max(last_end.unwrap_or(0));
-        let start = extent.start_from(text, from, last_end.unwrap_or(0));
-        let end = extent.end_from(text, from);
+        let start = bounds.start_from(text, from, last_end.unwrap_or(0));
+        let end = bounds.end_from(text, from);
         match windows.ranges.last_mut() {
             Some(last) if last.end == start => last.end = end,
             Some(_) => windows.ranges.push(start..end),

@@ -1,10 +1,11 @@
-//! One thread's engine for a rule set.
+//! The [`Engine`] for a set of regexes that run one by one behind a common prefilter. It only passes each
+//! question on: to the search for lines, for spans or for one short text, or to each rule's own lazy DFA.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::lines::RuleLines;
-use super::runner::Runner;
+use super::scratch::RuleScratch;
 use super::set::{RuleId, RuleSet};
 use super::short::ShortRules;
 use super::spans::SpanSearch;
@@ -16,7 +17,7 @@ use crate::engine::patterns::PatternSet;
 use crate::engine::usage::Usage;
 
 pub struct RulesEngine {
-    runner: Runner,
+    scratch: RuleScratch,
     lines: RuleLines,
     spans: SpanSearch,
     /// The rules that may match the line whose overlapping matches are being found.
@@ -27,7 +28,7 @@ pub struct RulesEngine {
 impl RulesEngine {
     pub fn new(set: Arc<RuleSet>, patterns: Arc<PatternSet>) -> RulesEngine {
         RulesEngine {
-            runner: Runner::new(set, patterns),
+            scratch: RuleScratch::new(set, patterns),
             lines: RuleLines::default(),
             spans: SpanSearch::default(),
             overlapping: Vec::new(),
@@ -38,29 +39,29 @@ impl RulesEngine {
 
 impl Engine for RulesEngine {
     fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>) {
-        self.lines.select(&mut self.runner, text, line_ends);
+        self.lines.select(&mut self.scratch, text, line_ends);
     }
 
     fn match_lines(&mut self, text: &[u8], hits: &mut Vec<Hit>) {
-        self.lines.match_lines(&mut self.runner, text, hits);
+        self.lines.match_lines(&mut self.scratch, text, hits);
     }
 
     fn begin_spans(&mut self, _text: &[u8]) {
         self.spans
-            .begin(self.runner.patterns.tuning.first_span_block);
+            .begin(self.scratch.patterns.tuning.first_span_block);
     }
 
     fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
-        self.spans.find_from(&mut self.runner, text, at)
+        self.spans.find_from(&mut self.scratch, text, at)
     }
 
-    /// Bit streams would read all that a match might reach, so each rule's table tries the one start.
+    /// Bit streams would read all that a match might reach, so each rule's DFA tries the one start.
     fn find_anchored(&mut self, text: &[u8], at: usize) -> Option<Match> {
         let (rules, longest) = (
-            0..self.runner.set.len() as RuleId,
-            self.runner.patterns.options.prefers_longest(),
+            0..self.scratch.set.len() as RuleId,
+            self.scratch.patterns.options.prefers_longest(),
         );
-        let mut matches = rules.filter_map(|rule| self.runner.table(rule).find_anchored(text, at));
+        let mut matches = rules.filter_map(|rule| self.scratch.dfa(rule).find_anchored(text, at));
         if longest {
             matches.min_by_key(|found| found.rank(true))
         } else {
@@ -69,32 +70,36 @@ impl Engine for RulesEngine {
     }
 
     fn prepare(&mut self) {
-        self.runner.set.prepare(&self.runner.patterns);
+        self.scratch.set.prepare(&self.scratch.patterns);
     }
 
     /// Each end needs a start of its own, which only a rule's reverse automaton finds in linear time.
     fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>) {
-        let runner = &mut self.runner;
+        let scratch = &mut self.scratch;
         if block.start == 0 {
-            let text = runner.haystack(content(line, runner.set.reading, &runner.patterns.options));
-            runner.find_candidates(&text, |outline| &outline.ending);
-            self.overlapping.clone_from(&runner.set.unindexed().rules);
-            self.overlapping.extend(&runner.candidates.rules);
+            let text = scratch.haystack(content(
+                line,
+                scratch.set.reading,
+                &scratch.patterns.options,
+            ));
+            scratch.find_candidates(&text, |outline| &outline.ending);
+            self.overlapping.clone_from(&scratch.set.unindexed().rules);
+            self.overlapping.extend(&scratch.candidates.rules);
         }
         for &rule in &self.overlapping {
-            (runner.table(rule)).find_overlapping(line, block.clone(), found);
+            (scratch.dfa(rule)).find_overlapping(line, block.clone(), found);
         }
     }
 
     fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>) {
-        let runner = &mut self.runner;
+        let scratch = &mut self.scratch;
         let short = self
             .short
-            .get_or_insert_with(|| Box::new(ShortRules::new(runner)));
-        short.find(runner, text, which, patterns);
+            .get_or_insert_with(|| Box::new(ShortRules::new(scratch)));
+        short.find(scratch, text, which, patterns);
     }
 
     fn describe(&self, usage: &mut Usage) {
-        self.runner.describe(usage);
+        self.scratch.describe(usage);
     }
 }

@@ -1,8 +1,12 @@
-//! Which lines a rule set matches, and with which rules.
+//! Finds the lines that a rule set matches, and if asked, which rules match each.
+//!
+//! Each rule runs as a bit-parallel program on the text around its candidates, and the ends of its matches are moved
+//! to the ends of their lines. Where only the lines are wanted, one that is selected is not searched again. A rule
+//! whose program has cost more than a DFA would is given its own lazy DFA, unless that one's cache has given up before.
 
 use std::ops::Range;
 
-use super::runner::{RuleTurn, RuleVisitor, Runner};
+use super::scratch::{RuleRun, RuleScratch, RuleVisitor};
 use super::set::{RuleId, RuleSet, Target};
 use crate::automata::byte_dfa::Hit;
 use crate::engine::bitstream::{Evaluator, OverBudget};
@@ -23,54 +27,60 @@ pub struct RuleLines {
     line_ends: Vec<usize>,
     /// The bytes searched since the rules' costs were last reviewed.
     unreviewed: usize,
-    /// The rules whose tables have thrashed.
+    /// The rules whose DFAs have given up.
     barred: Vec<RuleId>,
 }
 
 impl RuleLines {
-    pub fn select(&mut self, runner: &mut Runner, text: &[u8], line_ends: &mut Vec<usize>) {
-        let lines = runner.haystack(content(text, runner.set.reading, &runner.patterns.options));
+    pub fn select(&mut self, scratch: &mut RuleScratch, text: &[u8], line_ends: &mut Vec<usize>) {
+        let lines = scratch.haystack(content(
+            text,
+            scratch.set.reading,
+            &scratch.patterns.options,
+        ));
         self.selected.clear();
         self.selected.resize(text.len() / 64 + 1, 0);
-        self.yields.resize(runner.set.len(), 0);
-        runner.begin();
+        self.yields.resize(scratch.set.len(), 0);
+        scratch.begin();
         let mut selection = LineSelection {
             ends: LineEnds::new(text, &lines),
             search: self,
             left_in_batch: None,
-            has_all: !runner.set.unindexed().rules.is_empty(),
+            has_all: !scratch.set.unindexed().rules.is_empty(),
         };
-        runner.run_unindexed(&lines, 0..lines.bytes.len(), Target::Lines, &mut selection);
-        if !(selection.has_all
-            && selection.is_done_with_batch()
-            && runner.left_to_tables.is_empty())
+        scratch.run_unindexed(&lines, 0..lines.bytes.len(), Target::Lines, &mut selection);
+        if !(selection.has_all && selection.is_done_with_batch() && scratch.left_to_dfas.is_empty())
         {
-            runner.find_candidates(&lines, |outline| &outline.ending);
+            scratch.find_candidates(&lines, |outline| &outline.ending);
             // A line that one rule has selected is spared the others.
             let yields = &selection.search.yields;
-            (runner.candidates.rules).sort_unstable_by_key(|&rule| !yields[rule as usize]);
-            runner.run_candidates(&lines, Target::Lines, &mut selection);
+            (scratch.candidates.rules).sort_unstable_by_key(|&rule| !yields[rule as usize]);
+            scratch.run_candidates(&lines, Target::Lines, &mut selection);
         }
-        self.walk_tables(runner, text, |search, _, end| {
+        self.run_dfas(scratch, text, |search, _, end| {
             search.selected[end / 64] |= 1 << (end % 64);
         });
         let next = |from| next_set_bit(&self.selected, from);
         line_ends.extend(std::iter::successors(next(0), |&end| next(end + 1)));
     }
 
-    pub fn match_lines(&mut self, runner: &mut Runner, text: &[u8], hits: &mut Vec<Hit>) {
-        let lines = runner.haystack(content(text, runner.set.reading, &runner.patterns.options));
-        let set = runner.set.clone();
-        runner.begin();
+    pub fn match_lines(&mut self, scratch: &mut RuleScratch, text: &[u8], hits: &mut Vec<Hit>) {
+        let lines = scratch.haystack(content(
+            text,
+            scratch.set.reading,
+            &scratch.patterns.options,
+        ));
+        let set = scratch.set.clone();
+        scratch.begin();
         let mut pairing = LineHits {
             ends: LineEnds::new(text, &lines),
             set: &set,
             hits,
         };
-        runner.run_unindexed(&lines, 0..lines.bytes.len(), Target::Lines, &mut pairing);
-        runner.find_candidates(&lines, |outline| &outline.ending);
-        runner.run_candidates(&lines, Target::Lines, &mut pairing);
-        self.walk_tables(runner, text, |_, rule, end| {
+        scratch.run_unindexed(&lines, 0..lines.bytes.len(), Target::Lines, &mut pairing);
+        scratch.find_candidates(&lines, |outline| &outline.ending);
+        scratch.run_candidates(&lines, Target::Lines, &mut pairing);
+        self.run_dfas(scratch, text, |_, rule, end| {
             hits.push(Hit {
                 end: end as u64,
                 pattern: set.outline(rule).pattern,
@@ -78,21 +88,20 @@ impl RuleLines {
         });
     }
 
-    /// Visits each rule that is left to its table, with each line that it matches.
-    fn walk_tables(
+    /// Visits each rule that is left to its DFA, with each line that it matches.
+    fn run_dfas(
         &mut self,
-        runner: &mut Runner,
+        scratch: &mut RuleScratch,
         text: &[u8],
         mut visit: impl FnMut(&mut RuleLines, RuleId, usize),
     ) {
         let mut line_ends = std::mem::take(&mut self.line_ends);
-        for index in 0..runner.left_to_tables.len() {
-            let rule = runner.left_to_tables[index];
-            let table = runner.table(rule);
+        for index in 0..scratch.left_to_dfas.len() {
+            let rule = scratch.left_to_dfas[index];
+            let table = scratch.dfa(rule);
             line_ends.clear();
             table.select_lines(text, &mut line_ends);
-            if table.has_simulated()
-                && std::mem::take(&mut runner.states[rule as usize].walks_table)
+            if table.has_simulated() && std::mem::take(&mut scratch.states[rule as usize].uses_dfa)
             {
                 self.barred.push(rule);
             }
@@ -100,24 +109,24 @@ impl RuleLines {
         }
         self.line_ends = line_ends;
         self.unreviewed += text.len();
-        if self.unreviewed >= runner.patterns.tuning.review_interval {
-            self.review(runner);
+        if self.unreviewed >= scratch.patterns.tuning.review_interval {
+            self.review(scratch);
         }
     }
 
-    /// Gives a table to each rule whose bit streams cost far more than walking all the text would.
+    /// Gives a DFA to each rule whose bit streams cost far more than walking all the text would.
     #[cold]
-    fn review(&mut self, runner: &mut Runner) {
+    fn review(&mut self, scratch: &mut RuleScratch) {
         let walk = std::mem::take(&mut self.unreviewed) * cost::SINGLE_LANE_BYTE;
-        for (rule, state) in (0..).zip(&mut runner.states) {
+        for (rule, state) in (0..).zip(&mut scratch.states) {
             let cycles = std::mem::take(&mut state.work) * cost::BIT_STREAM_WORD as u64;
-            state.walks_table |= cycles > walk as u64 && !self.barred.contains(&rule);
+            state.uses_dfa |= cycles > walk as u64 && !self.barred.contains(&rule);
         }
         self.yields.iter_mut().for_each(|lines| *lines /= 2);
     }
 }
 
-/// Turns a turn's markers into the ends of lines.
+/// Turns a run's markers into the ends of lines.
 struct LineEnds<'t> {
     text: &'t [u8],
     lines: &'t Haystack<'t>,
@@ -136,10 +145,10 @@ impl<'t> LineEnds<'t> {
 
     /// Leaves a marker at the end of each line that the rule matches. Returns false if there is none.
     #[inline]
-    fn mark(turn: &mut RuleTurn) -> Result<bool, OverBudget> {
-        let any = (turn.evaluator).evaluate(turn.program, turn.routine, None, &mut [])?;
+    fn mark(run: &mut RuleRun) -> Result<bool, OverBudget> {
+        let any = (run.evaluator).evaluate(run.programs, run.program, None, &mut [])?;
         if any {
-            turn.evaluator.move_to_line_ends(turn.program);
+            run.evaluator.move_to_line_ends(run.programs);
         }
         Ok(any)
     }
@@ -197,21 +206,21 @@ impl RuleVisitor for LineSelection<'_> {
     }
 
     #[inline]
-    fn take_turn(&mut self, mut turn: RuleTurn) -> Result<(), OverBudget> {
-        if !LineEnds::mark(&mut turn)? {
+    fn run_rule(&mut self, mut run: RuleRun) -> Result<(), OverBudget> {
+        if !LineEnds::mark(&mut run)? {
             return Ok(());
         }
         if self.left_in_batch.is_some() {
-            turn.evaluator
+            run.evaluator
                 .keep_unseen(&mut self.search.selected_in_batch);
         }
         let mut count = 0;
-        self.ends.for_each(turn.evaluator, |end| {
+        self.ends.for_each(run.evaluator, |end| {
             self.search.selected[end / 64] |= 1 << (end % 64);
             count += 1;
         });
         self.left_in_batch = self.left_in_batch.map(|left| left.saturating_sub(count));
-        let yielded = &mut self.search.yields[turn.rule as usize];
+        let yielded = &mut self.search.yields[run.rule as usize];
         *yielded = yielded.saturating_add(count as u32);
         Ok(())
     }
@@ -225,10 +234,10 @@ struct LineHits<'a> {
 
 impl RuleVisitor for LineHits<'_> {
     #[inline]
-    fn take_turn(&mut self, mut turn: RuleTurn) -> Result<(), OverBudget> {
-        if LineEnds::mark(&mut turn)? {
-            let (pattern, mut last) = (self.set.outline(turn.rule).pattern, None);
-            self.ends.for_each(turn.evaluator, |end| {
+    fn run_rule(&mut self, mut run: RuleRun) -> Result<(), OverBudget> {
+        if LineEnds::mark(&mut run)? {
+            let (pattern, mut last) = (self.set.outline(run.rule).pattern, None);
+            self.ends.for_each(run.evaluator, |end| {
                 if last.replace(end) != Some(end) {
                     let end = end as u64;
                     self.hits.push(Hit { end, pattern });

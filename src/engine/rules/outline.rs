@@ -1,7 +1,9 @@
-//! All that a rule set needs to know of a rule until the text first calls for it.
+//! A rule's *outline*: all that a rule set knows of a regex before compiling it, which is its required literals and
+//! the bounds on its matches' length.
 //!
-//! Each clause's strings are cut down to atoms. Of the windows of a string, the one that the fewest
-//! other strings share is taken: what many rules hold is boilerplate, and common in the text too.
+//! The literals are an AND of clauses, each an OR of strings. The prefilter looks for only a few bytes of each string,
+//! an *atom*. Of a string's substrings, the one that the fewest other strings hold is taken: what many rules hold is
+//! boilerplate, and common in the text too.
 
 use super::required::{Clause, ODD_CASES, required};
 use crate::automata::nfa::PatternId;
@@ -56,10 +58,10 @@ pub struct RuleDraft {
 impl RuleDraft {
     /// The pattern must suit bit streams.
     pub fn new(pattern: PatternId, parsed: Parsed, terminator: u8) -> RuleDraft {
-        let extent = |items: &[Hir]| MatchBounds::of(items, parsed.reading, terminator);
-        let whole = extent(parsed.hir.items());
+        let bounds = |items: &[Hir]| MatchBounds::of(items, parsed.reading, terminator);
+        let whole = bounds(parsed.hir.items());
         let trimmed = parsed.hir.trim(End::Front);
-        let ending = extent(trimmed.items());
+        let ending = bounds(trimmed.items());
         let trimmed = trimmed.trim(End::Back);
         // A copy has no spare capacity, which adds up over a million rules.
         let clauses = required(&trimmed).clone();

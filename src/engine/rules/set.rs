@@ -1,4 +1,8 @@
-//! What all threads share of a rule set: the rules, their atoms, and their programs once compiled.
+//! What all threads share of a set of regexes that run one by one behind a common prefilter.
+//!
+//! At first that is only an outline of each rule: its required literals and the bounds on its length. The automaton
+//! for the literals, each rule's bit-parallel programs and its NFA are compiled when a search first needs them, since
+//! most rules of a large set never have a candidate.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -9,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::outline::Outline;
 use super::stream::StreamRules;
 use crate::automata::nfa::Direction;
-use crate::engine::bitstream::{Program, Transcriptions, is_suitable};
+use crate::engine::bitstream::{Programs, Transcriptions, is_suitable};
 use crate::engine::bounds::{Loops, MatchBounds};
 use crate::engine::dfa::DfaGroup;
 use crate::engine::patterns::PatternSet;
@@ -34,7 +38,7 @@ pub struct Bundle {
     /// In ascending order.
     pub rules: Vec<RuleId>,
     /// By target, and by whether it is only for ASCII text.
-    programs: [[OnceLock<Option<Arc<Program>>>; 2]; 3],
+    programs: [[OnceLock<Option<Arc<Programs>>>; 2]; 3],
     group: OnceLock<Arc<DfaGroup>>,
 }
 
@@ -57,7 +61,7 @@ pub struct RuleSet {
     transcriptions: Transcriptions,
     index: OnceLock<AtomIndex>,
     for_segments: OnceLock<Arc<StreamRules>>,
-    /// For each kind of loops, an extent that covers all rules of the kind.
+    /// For each kind of loops, bounds that cover all rules of the kind.
     pub widest_whole: Vec<MatchBounds>,
 }
 
@@ -160,7 +164,7 @@ impl RuleSet {
         AtomTable::most_bytes(atoms.map(|atom| atom.as_bytes().len()).sum())
     }
 
-    /// The rule as a group for a table of its own.
+    /// The rule as a group for a DFA of its own.
     pub fn group(&self, rule: RuleId) -> &Arc<DfaGroup> {
         let patterns = || vec![self.outline(rule).pattern];
         self.alone(rule)
@@ -168,7 +172,7 @@ impl RuleSet {
             .get_or_init(|| Arc::new(DfaGroup::lazy(patterns(), self.reading)))
     }
 
-    /// A routine for each of the bundle's rules, unless they are beyond bit streams on such text.
+    /// A program for each of the bundle's rules, unless they are beyond bit streams on such text.
     #[inline]
     pub fn program<'b>(
         &self,
@@ -176,7 +180,7 @@ impl RuleSet {
         patterns: &PatternSet,
         target: Target,
         only_ascii: bool,
-    ) -> Option<&'b Program> {
+    ) -> Option<&'b Programs> {
         let slot = &bundle.programs[target as usize][usize::from(only_ascii)];
         let compile = || {
             let members = bundle.rules.iter().map(|&rule| self.outline(rule).pattern);
@@ -194,7 +198,7 @@ impl RuleSet {
         patterns: &PatternSet,
         target: Target,
         only_ascii: bool,
-    ) -> Option<Arc<Program>> {
+    ) -> Option<Arc<Programs>> {
         let hir = |&rule: &RuleId| {
             // Only a forged file could hold a rule that fails here.
             let parsed = patterns.parse(self.outline(rule).pattern).ok();
@@ -214,7 +218,7 @@ impl RuleSet {
             true => None,
             false => Some(self.transcriptions.get(&hirs, self.reading, terminator)?),
         };
-        Some(Arc::new(Program::new(
+        Some(Arc::new(Programs::new(
             &hirs,
             terminator,
             direction,
@@ -224,18 +228,18 @@ impl RuleSet {
     }
 }
 
-fn widest<'e>(extents: impl Iterator<Item = &'e MatchBounds>) -> Vec<MatchBounds> {
+fn widest<'e>(all_bounds: impl Iterator<Item = &'e MatchBounds>) -> Vec<MatchBounds> {
     let mut by_loops: BTreeMap<&Loops, (u32, u32)> = BTreeMap::new();
-    for extent in extents {
-        let (symbols, bytes) = by_loops.entry(&extent.loops).or_default();
-        (*symbols, *bytes) = (extent.symbols.max(*symbols), extent.bytes.max(*bytes));
+    for bounds in all_bounds {
+        let (symbols, bytes) = by_loops.entry(&bounds.loops).or_default();
+        (*symbols, *bytes) = (bounds.symbols.max(*symbols), bounds.bytes.max(*bytes));
     }
-    let extent = |(loops, (symbols, bytes)): (&Loops, _)| MatchBounds {
+    let bounds = |(loops, (symbols, bytes)): (&Loops, _)| MatchBounds {
         loops: loops.clone(),
         symbols,
         bytes,
     };
-    by_loops.into_iter().map(extent).collect()
+    by_loops.into_iter().map(bounds).collect()
 }
 
 /// The rules' clauses, with a number for each different atom.

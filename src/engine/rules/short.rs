@@ -1,12 +1,14 @@
-//! Which rules of a set match one short text.
+//! Finds which rules of a set match one short text, such as a line or a request.
 //!
-//! One pass finds the rules' literals, and each rule that has all it requires runs on the text as
-//! [segments](crate::engine::segment). Most lines are one segment, so a class's mask is computed once.
+//! Copying windows into batches, as the search of a long text does, would cost more than the search. So one pass finds
+//! the rules' required literals, and each rule that has all of its own runs on the text in place, in
+//! [segments](crate::engine::segment) of up to 255 characters. Most lines are one segment, so the mask of a class is
+//! computed once for all rules.
 
 use std::sync::Arc;
 
-use super::favourites::Favourites;
-use super::runner::Runner;
+use super::recent::RecentRules;
+use super::scratch::RuleScratch;
 use super::set::RuleId;
 use super::stream::StreamRules;
 use crate::automata::nfa::PatternId;
@@ -23,15 +25,15 @@ pub struct ShortRules {
     nullable: Vec<usize>,
     one_class: OneClassRules,
     unindexed: Vec<RuleId>,
-    favourites: Favourites,
+    recent: RecentRules,
     candidates: Vec<RuleId>,
     matching: Matching,
 }
 
 impl ShortRules {
-    pub fn new(runner: &Runner) -> ShortRules {
-        let rules = runner.set.for_segments(&runner.patterns).clone();
-        let (program, mut unindexed) = (&rules.program, runner.set.unindexed().rules.clone());
+    pub fn new(scratch: &RuleScratch) -> ShortRules {
+        let rules = scratch.set.for_segments(&scratch.patterns).clone();
+        let (program, mut unindexed) = (&rules.program, scratch.set.unindexed().rules.clone());
         let is_nullable =
             |rule: &mut RuleId| program.is_accepting(program.entries[*rule as usize].1);
         ShortRules {
@@ -41,9 +43,9 @@ impl ShortRules {
                 .collect(),
             one_class: OneClassRules::extract(program, &mut unindexed),
             unindexed,
-            sweep: Sweep::new(program, &runner.patterns.tuning, false),
+            sweep: Sweep::new(program, &scratch.patterns.tuning, false),
             rules,
-            favourites: Favourites::default(),
+            recent: RecentRules::default(),
             candidates: Vec::new(),
             matching: Matching(Vec::new()),
         }
@@ -53,7 +55,7 @@ impl ShortRules {
     #[inline]
     pub fn find(
         &mut self,
-        runner: &mut Runner,
+        scratch: &mut RuleScratch,
         text: &[u8],
         which: Which,
         patterns: &mut Vec<PatternId>,
@@ -61,15 +63,15 @@ impl ShortRules {
         match self.nullable.first().filter(|_| which == Which::Any) {
             Some(&rule) => patterns.push(self.rules.program.entries[rule].0),
             None => {
-                self.search(runner, text, which);
+                self.search(scratch, text, which);
                 let entries = &self.rules.program.entries;
                 patterns.extend(self.matching.0.drain(..).map(|rule| entries[rule].0));
             }
         }
     }
 
-    fn search(&mut self, runner: &mut Runner, text: &[u8], which: Which) {
-        let (set, options) = (&*runner.set, &runner.patterns.options);
+    fn search(&mut self, scratch: &mut RuleScratch, text: &[u8], which: Which) {
+        let (set, options) = (&*scratch.set, &scratch.patterns.options);
         let text = Haystack::unexamined(
             content(text, set.reading, options),
             set.reading,
@@ -88,21 +90,21 @@ impl ShortRules {
         if which == Which::Any && !self.matching.0.is_empty() {
             return;
         }
-        let reward = runner.patterns.tuning.rules.recent_rule_odds;
+        let reward = scratch.patterns.tuning.rules.recent_rule_odds;
         let mut is_match =
             |&rule: &RuleId| evaluator.is_match(program, &text, program.entries[rule as usize].1);
         if which != Which::Any || !is_one_segment {
             self.candidates.extend_from_slice(&self.unindexed);
-        } else if let Some(rule) = self.favourites.find(reward, |rule| is_match(&rule)) {
+        } else if let Some(rule) = self.recent.find(reward, |rule| is_match(&rule)) {
             return self.matching.0.push(rule as usize);
         } else if let Some(place) = self.unindexed.iter().position(&mut is_match) {
             self.matching.0.push(self.unindexed[place] as usize);
             return self.unindexed.swap(place, place / 2);
         }
-        (runner.candidates).find_rules(
+        (scratch.candidates).find_rules(
             set,
             text.bytes,
-            &runner.patterns.tuning,
+            &scratch.patterns.tuning,
             &mut self.candidates,
         );
         if let (Which::Lowest, Some(&lowest)) = (which, self.matching.0.iter().min()) {
@@ -114,7 +116,7 @@ impl ShortRules {
         }
         if is_one_segment && which == Which::Any {
             let first = self.candidates.iter().copied().find(|rule| is_match(rule));
-            first.inspect(|&rule| self.favourites.add(rule));
+            first.inspect(|&rule| self.recent.add(rule));
             return self.matching.0.extend(first.map(|rule| rule as usize));
         }
         if is_one_segment {

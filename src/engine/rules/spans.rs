@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
 use std::ops::Range;
 
-use super::runner::{RuleTurn, RuleVisitor, Runner};
+use super::scratch::{RuleRun, RuleScratch, RuleVisitor};
 use super::set::{RuleId, Target};
 use crate::engine::bitstream::{Evaluator, OverBudget, Trace, Window};
 use crate::engine::haystack::{Haystack, content};
@@ -44,8 +44,8 @@ struct KeptMarkers {
     markers: usize,
     words: usize,
     batch_len: usize,
-    /// The routine's place in its program, and which program that is.
-    routine: usize,
+    /// The program's place in its programs, and which programs that is.
+    program: usize,
     is_unindexed: bool,
     only_ascii: bool,
     is_traced: bool,
@@ -77,22 +77,27 @@ impl SpanSearch {
         self.anchored.clear();
     }
 
-    pub fn find_from(&mut self, runner: &mut Runner, text: &[u8], at: usize) -> Option<Match> {
-        let options = &runner.patterns.options;
+    pub fn find_from(
+        &mut self,
+        scratch: &mut RuleScratch,
+        text: &[u8],
+        at: usize,
+    ) -> Option<Match> {
+        let options = &scratch.patterns.options;
         let (longest, bytes) = (
             options.prefers_longest(),
-            content(text, runner.set.reading, options),
+            content(text, scratch.set.reading, options),
         );
-        let whole = Haystack::unexamined(bytes, runner.set.reading, options.terminator());
+        let whole = Haystack::unexamined(bytes, scratch.set.reading, options.terminator());
         let mut from = at;
         while from <= bytes.len() {
             if from >= self.known_to {
-                self.evaluate_window(runner, &whole, text, from);
+                self.evaluate_window(scratch, &whole, text, from);
             }
-            let found = self.next_in_window(runner, &whole, from);
+            let found = self.next_in_window(scratch, &whole, from);
             let rivals = self.tables.iter_mut().filter_map(|(rule, next)| {
                 if next.is_none_or(|next| next.is_some_and(|next| next.start < at)) {
-                    *next = Some(runner.table(*rule).find_from(text, at));
+                    *next = Some(scratch.dfa(*rule).find_from(text, at));
                 }
                 next.flatten()
             });
@@ -106,12 +111,18 @@ impl SpanSearch {
     }
 
     /// Marks the starts in a block from `from` on.
-    fn evaluate_window(&mut self, runner: &mut Runner, whole: &Haystack, text: &[u8], from: usize) {
+    fn evaluate_window(
+        &mut self,
+        scratch: &mut RuleScratch,
+        whole: &Haystack,
+        text: &[u8],
+        from: usize,
+    ) {
         let mut last_start = whole.bytes.len().min(from + self.next_len);
         self.next_len = LONGEST_WINDOW.min(4 * self.next_len);
         let end = loop {
             let ends =
-                (runner.set.widest_whole.iter()).map(|extent| extent.end_from(whole, last_start));
+                (scratch.set.widest_whole.iter()).map(|bounds| bounds.end_from(whole, last_start));
             let end = ends.max().unwrap_or(last_start);
             // What lies beyond the last start is evaluated again with the next block.
             if end == whole.bytes.len() || end - last_start <= last_start - from {
@@ -129,24 +140,24 @@ impl SpanSearch {
         self.starts.clear();
         self.streams.clear();
         self.upcoming.clear();
-        runner.begin();
-        let longest = runner.patterns.options.prefers_longest();
+        scratch.begin();
+        let longest = scratch.patterns.options.prefers_longest();
         let mut marking = Marking {
             search: self,
             is_unindexed: true,
-            routine: 0,
+            program: 0,
             wants_traces: !longest,
         };
-        runner.run_unindexed(&block, 0..block.bytes.len(), Target::Starts, &mut marking);
-        runner.find_candidates(&block, |outline| &outline.whole);
+        scratch.run_unindexed(&block, 0..block.bytes.len(), Target::Starts, &mut marking);
+        scratch.find_candidates(&block, |outline| &outline.whole);
         marking.is_unindexed = false;
-        runner.run_candidates(&block, Target::Starts, &mut marking);
+        scratch.run_candidates(&block, Target::Starts, &mut marking);
         let affordable = block.bytes.len().saturating_mul(USUAL_WORDS) / (self.streams.len() + 1);
         self.next_len = self.next_len.min(affordable.max(SHORTEST_WINDOW));
-        for index in 0..runner.left_to_tables.len() {
-            let rule = runner.left_to_tables[index];
+        for index in 0..scratch.left_to_dfas.len() {
+            let rule = scratch.left_to_dfas[index];
             if self.tables.iter().all(|&(other, _)| other != rule) {
-                runner.table(rule).begin_spans(text);
+                scratch.dfa(rule).begin_spans(text);
                 self.tables.push((rule, None));
             }
         }
@@ -156,23 +167,23 @@ impl SpanSearch {
     #[inline]
     fn next_in_window(
         &mut self,
-        runner: &mut Runner,
+        scratch: &mut RuleScratch,
         whole: &Haystack,
         at: usize,
     ) -> Option<Match> {
         let at = at.saturating_sub(self.block.start);
-        let first = self.next_from(runner, at)?;
+        let first = self.next_from(scratch, at)?;
         let start = self.block.start + first.0;
         if start >= self.known_to {
             return None;
         }
-        let mut best = self.complete(runner, whole, first.2, start);
-        if runner.patterns.options.prefers_longest() {
+        let mut best = self.complete(scratch, whole, first.2, start);
+        if scratch.patterns.options.prefers_longest() {
             let mut tied = Vec::from_iter(self.upcoming.pop());
             while let Some((_, _, index)) =
-                self.next_from(runner, at).filter(|next| next.0 == first.0)
+                self.next_from(scratch, at).filter(|next| next.0 == first.0)
             {
-                let found = self.complete(runner, whole, index, start);
+                let found = self.complete(scratch, whole, index, start);
                 best = std::cmp::min_by_key(best, found, |found| found.rank(true));
                 tied.extend(self.upcoming.pop());
             }
@@ -183,14 +194,14 @@ impl SpanSearch {
 
     /// Moves on all that lie before `at` in the block, and returns the first.
     #[inline]
-    fn next_from(&mut self, runner: &Runner, at: usize) -> Option<(usize, RuleId, usize)> {
+    fn next_from(&mut self, scratch: &RuleScratch, at: usize) -> Option<(usize, RuleId, usize)> {
         loop {
             let mut first = self.upcoming.peek_mut()?;
             let Reverse((offset, _, index)) = &mut *first;
             if *offset >= at {
                 return Some(first.0);
             }
-            let (starts, batch) = (&mut self.starts[*index], &runner.evaluator.batch);
+            let (starts, batch) = (&mut self.starts[*index], &scratch.evaluator.batch);
             let next = (at <= starts.window.end)
                 .then(|| batch.position_from(&starts.window, starts.position, at))
                 .and_then(|from| {
@@ -212,7 +223,7 @@ impl SpanSearch {
     #[inline]
     fn complete(
         &mut self,
-        runner: &mut Runner,
+        scratch: &mut RuleScratch,
         whole: &Haystack,
         index: usize,
         start: usize,
@@ -223,31 +234,31 @@ impl SpanSearch {
             position,
             evaluation,
         } = self.starts[index];
-        let (set, mut stopwatch) = (&runner.set, runner.stopwatch());
+        let (set, mut stopwatch) = (&scratch.set, scratch.stopwatch());
         let pattern = set.outline(rule).pattern as usize;
         let bundle = match evaluation.is_unindexed {
             true => set.unindexed(),
             false => set.alone(rule),
         };
-        let program = set.program(
+        let programs = set.program(
             bundle,
-            &runner.patterns,
+            &scratch.patterns,
             Target::Starts,
             evaluation.only_ascii,
         );
-        let end = match program.filter(|_| evaluation.is_traced) {
-            Some(program) => {
+        let end = match programs.filter(|_| evaluation.is_traced) {
+            Some(programs) => {
                 let trace = Trace {
                     slots: &self.streams[evaluation.markers + evaluation.words..],
                     words: evaluation.words,
                 };
-                let steps = &program.routines[evaluation.routine].steps;
+                let steps = &programs.each[evaluation.program].steps;
                 let end =
                     evaluation.batch_len - trace.follow(steps, evaluation.batch_len - position);
-                stopwatch.lap(&mut runner.states[rule as usize].time);
-                self.block.start + runner.evaluator.batch.offset_of(&window, end)
+                stopwatch.lap(&mut scratch.states[rule as usize].time);
+                self.block.start + scratch.evaluator.batch.offset_of(&window, end)
             }
-            None => self.untraced_end(runner, whole, rule, start),
+            None => self.untraced_end(scratch, whole, rule, start),
         };
         Match {
             start,
@@ -258,21 +269,21 @@ impl SpanSearch {
 
     fn untraced_end(
         &mut self,
-        runner: &mut Runner,
+        scratch: &mut RuleScratch,
         whole: &Haystack,
         rule: RuleId,
         start: usize,
     ) -> usize {
-        if runner.patterns.options.prefers_longest() {
+        if scratch.patterns.options.prefers_longest() {
             let limit = whole.bytes.len().min(start + LONGEST_LOOK_AHEAD);
             let near = Haystack {
                 bytes: &whole.bytes[..limit],
                 ..*whole
             };
-            let reach = runner.set.outline(rule).whole.end_from(&near, start);
+            let reach = scratch.set.outline(rule).whole.end_from(&near, start);
             let mut farthest = FarthestEnd(start);
             if (reach < limit || limit == whole.bytes.len())
-                && runner.run_one(rule, whole, start..reach, &mut farthest)
+                && scratch.run_one(rule, whole, start..reach, &mut farthest)
             {
                 return farthest.0;
             }
@@ -280,8 +291,8 @@ impl SpanSearch {
         let is_new_text = !self.anchored.contains(&rule);
         self.anchored.extend(is_new_text.then_some(rule));
         // Only text that has changed meanwhile can lack the match.
-        (runner
-            .table(rule)
+        (scratch
+            .dfa(rule)
             .match_from(whole.bytes, start, is_new_text))
         .map_or(start, |it| it.end)
     }
@@ -299,32 +310,32 @@ impl KeptMarkers {
 struct Marking<'a> {
     search: &'a mut SpanSearch,
     is_unindexed: bool,
-    /// The place in its program of the routine whose turn is next.
-    routine: usize,
+    /// The place in its programs of the program whose run is next.
+    program: usize,
     wants_traces: bool,
 }
 
 impl RuleVisitor for Marking<'_> {
     fn begin_batch(&mut self, evaluator: &Evaluator, _rules: usize) {
-        self.routine = 0;
+        self.program = 0;
         self.search.taken.clear();
         self.search.taken.resize(evaluator.batch.words(), 0);
     }
 
-    fn take_turn(&mut self, turn: RuleTurn) -> Result<(), OverBudget> {
-        let (search, evaluator) = (&mut *self.search, turn.evaluator);
+    fn run_rule(&mut self, run: RuleRun) -> Result<(), OverBudget> {
+        let (search, evaluator) = (&mut *self.search, run.evaluator);
         let (markers, words) = (search.streams.len(), evaluator.batch.words());
-        let slots = turn.routine.slots.filter(|_| self.wants_traces);
+        let slots = run.program.slots.filter(|_| self.wants_traces);
         let evaluation = KeptMarkers {
             markers,
             words,
             batch_len: evaluator.batch.len(),
-            routine: self.routine,
+            program: self.program,
             is_unindexed: self.is_unindexed,
-            only_ascii: turn.program.transcription.is_none(),
+            only_ascii: run.programs.transcription.is_none(),
             is_traced: slots.is_some(),
         };
-        self.routine += 1;
+        self.program += 1;
         let needed = markers + (1 + slots.unwrap_or(0)) * words;
         if needed > MOST_WORDS.max(MOST_STREAMS * words) {
             return Err(OverBudget);
@@ -332,7 +343,7 @@ impl RuleVisitor for Marking<'_> {
         search.streams.resize(needed, 0);
         let (kept, trace) = search.streams[markers..].split_at_mut(words);
         let (outcome, known) = (
-            evaluator.evaluate(turn.program, turn.routine, None, trace),
+            evaluator.evaluate(run.programs, run.program, None, trace),
             search.starts.len(),
         );
         if outcome == Ok(true) {
@@ -346,9 +357,9 @@ impl RuleVisitor for Marking<'_> {
                     evaluation.start_from(&search.streams, &window, window.first)
                 {
                     let offset = evaluator.batch.offset_of(&window, position);
-                    (search.upcoming).push(Reverse((offset, turn.rule, search.starts.len())));
+                    (search.upcoming).push(Reverse((offset, run.rule, search.starts.len())));
                     search.starts.push(Starts {
-                        rule: turn.rule,
+                        rule: run.rule,
                         window,
                         position,
                         evaluation,
@@ -367,10 +378,10 @@ impl RuleVisitor for Marking<'_> {
 struct FarthestEnd(usize);
 
 impl RuleVisitor for FarthestEnd {
-    fn take_turn(&mut self, turn: RuleTurn) -> Result<(), OverBudget> {
-        let evaluator = turn.evaluator;
+    fn run_rule(&mut self, run: RuleRun) -> Result<(), OverBudget> {
+        let evaluator = run.evaluator;
         let window = evaluator.batch.windows()[0];
-        if evaluator.evaluate(turn.program, turn.routine, Some(window.first), &mut [])?
+        if evaluator.evaluate(run.programs, run.program, Some(window.first), &mut [])?
             && let Some(last) = last_bit::<true>(&evaluator.markers, window.first, window.last)
         {
             self.0 = evaluator.batch.offset_of(&window, last);

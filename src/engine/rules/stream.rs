@@ -1,17 +1,18 @@
-//! A set of rules on a stream.
+//! Searches a stream for a set of regexes, the *rules*.
 //!
-//! Each new byte goes once through an automaton for the rules' [triggers](super::triggers). A rule whose
-//! trigger is found catches up from the history, and then goes on with the text for as long as it has
-//! threads. A rule without a trigger starts everywhere. So does one that needs its line, in a line too long
+//! Each new byte goes once through an Aho-Corasick automaton for the rules' [triggers](super::stream_triggers): literals
+//! that every match holds. A rule whose trigger is found is started in the *history*, the last few bytes that the
+//! stream has kept, and then follows the text for as long as its NFA has active states, or *threads*. A rule without
+//! a trigger starts at every position. So does one that may start anywhere in its line, if the line is too long
 //! for the history.
 //!
-//! The state is that of the triggers' automaton, the length of the line so far, and the threads.
+//! The saved state is that of the triggers' automaton, the length of the line so far, and the threads.
 
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::triggers::{Lead, Triggers};
+use super::stream_triggers::{Lead, StreamTriggers};
 use crate::automata::nfa::PatternId;
 use crate::engine::haystack::{Haystack, unfinished_len};
 use crate::engine::patterns::PatternSet;
@@ -29,7 +30,7 @@ const THREAD_WITH_START: usize = 3;
 /// What all threads share.
 pub struct StreamRules {
     pub program: Program,
-    triggers: Triggers,
+    triggers: StreamTriggers,
     reading: Reading,
     /// Whether a character must be whole before it is read.
     pub waits_for_characters: bool,
@@ -49,7 +50,7 @@ impl StreamRules {
         let program = Program::new(hirs, arounds, terminator, &tuning.rules);
         let history = tuning.history_for(program.operations.len());
         StreamRules {
-            triggers: Triggers::new(hirs, (reading, terminator), history, tuning),
+            triggers: StreamTriggers::new(hirs, (reading, terminator), history, tuning),
             waits_for_characters: !reading.bytes || program.has_unicode_looks(),
             program,
             reading,

@@ -1,7 +1,7 @@
-//! An alternation of many literals, as one operation.
+//! An alternation of many literals, as one operation of the bit-parallel simulation.
 //!
-//! Trying each branch would cost a step and a class's mask for each. Instead the two symbols at each marker
-//! are looked up, which leaves the few branches that can start there.
+//! Trying each branch would cost a step and a class's mask for each. Instead the two characters at each position
+//! where the alternation starts are looked up, which leaves the few branches that can match there.
 
 use crate::automata::nfa::NfaId;
 use crate::engine::bitstream::Dictionary;

@@ -1,12 +1,13 @@
-//! Runs one rule of a [`Program`] on a [`Segment`].
+//! Runs one rule's NFA on a *segment*, up to 255 characters of text, at all positions at once.
 //!
-//! States are taken from the highest down, which is the order of the NFA's edges. So a state has all its
-//! markers before it runs, and only a loop's body runs more than once.
+//! Each state gets *markers*, a bit for each position at which it is active. The states run from the highest number
+//! down, which is the direction of the NFA's edges. So a state has all its markers before it runs, and only a loop's
+//! body runs more than once. The states that are active at the segment's end, its *threads*, go on in the next one.
 
 use std::ops::Range;
 
 use super::alternation::Alternation;
-use super::look_around::{Opening, StateLists};
+use super::look_around::{FirstClasses, StateLists};
 use super::program::{Assertion, LONGEST_LITERAL, Operation, Program};
 use super::text::{Segment, holds_at};
 use crate::automata::nfa::NfaId;
@@ -43,7 +44,7 @@ pub struct Evaluator {
     waiting: Vec<(NfaId, Markers)>,
     /// One more than the highest of them, or zero.
     above_waiting: NfaId,
-    /// For each loop, the positions at which it has turned and the number of the run in which it did.
+    /// For each loop, the positions at which it has begun an iteration, and the number of the run in which it did.
     turns: Vec<(Markers, u64)>,
     runs: u64,
     lists: Vec<StateLists>,
@@ -407,9 +408,9 @@ impl Evaluator {
     ) -> Markers {
         let assertion = &program.assertions[index];
         if let Assertion::Around(around) = *assertion {
-            let opening = &program.openings[around];
-            let unmatched = markers & self.lacking(program, opening);
-            let decided = if opening.is_negated {
+            let first = &program.first_classes[around];
+            let unmatched = markers & self.lacking(program, first);
+            let decided = if first.is_negated {
                 unmatched
             } else {
                 Markers::NONE
@@ -441,13 +442,13 @@ impl Evaluator {
     }
 
     /// The positions at which the segment shows that a look-around's body does not match.
-    fn lacking(&mut self, program: &Program, opening: &Opening) -> Markers {
+    fn lacking(&mut self, program: &Program, first: &FirstClasses) -> Markers {
         // The last few cells may be the first bytes of a symbol that is still to come.
         let whole = Markers::below(self.segment.len.saturating_sub(CHAR_BYTES));
         let mut lacking = Markers::NONE;
-        for (distance, &class) in opening.classes.iter().enumerate() {
+        for (distance, &class) in first.classes.iter().enumerate() {
             let others = whole & !self.segment.class(program, class);
-            lacking |= match opening.is_behind {
+            lacking |= match first.is_behind {
                 true => others.moved(distance + 1),
                 false => others.moved_back(distance),
             };

@@ -33,7 +33,7 @@ pub struct StateLists {
 
 /// The first few classes that a body reads. They rule out most positions of a segment at once.
 #[derive(Default)]
-pub struct Opening {
+pub struct FirstClasses {
     /// Their numbers in the program, the nearest first.
     pub classes: Vec<u32>,
     pub is_behind: bool,
@@ -86,9 +86,9 @@ impl LookArounds {
     }
 
     /// One for each look-around. `id_of` numbers a class.
-    pub fn openings(&self, mut id_of: impl FnMut(&Class) -> u32) -> Vec<Opening> {
+    pub fn first_classes(&self, mut id_of: impl FnMut(&Class) -> u32) -> Vec<FirstClasses> {
         const MOST_CLASSES: usize = 4;
-        let mut opening = |body: &Body| {
+        let mut first = |body: &Body| {
             let (mut state, mut classes) = (body.nfa.entries[0].1, Vec::new());
             while let State::Take { class, next } = body.nfa.states[state as usize]
                 && classes.len() < MOST_CLASSES
@@ -96,7 +96,7 @@ impl LookArounds {
                 classes.push(id_of(&body.nfa.classes[class as usize]));
                 state = next;
             }
-            Opening {
+            FirstClasses {
                 classes,
                 is_behind: body.is_behind,
                 is_negated: body.is_negated,
@@ -105,7 +105,7 @@ impl LookArounds {
         Vec::from_iter(
             self.bodies
                 .iter()
-                .map(|body| body.as_ref().map(&mut opening).unwrap_or_default()),
+                .map(|body| body.as_ref().map(&mut first).unwrap_or_default()),
         )
     }
 

@@ -8,7 +8,7 @@
 //! The states that are active at the end of a segment, its *threads*, are all that the next one needs.
 //! They are numbered as in [`Nfa`](crate::automata::nfa::Nfa), so a lazy DFA can hand over a stream at
 //! any point. There is no cache to warm, and the work for a segment is bounded by the size of the NFA
-//! times the turns that its loops can take there.
+//! times the iterations that its loops can take there.
 
 mod alternation;
 mod evaluator;

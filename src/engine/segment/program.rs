@@ -1,8 +1,10 @@
-//! An NFA with an operation for each state. An operation passes as many states as it can in one step,
-//! such as the rest of a literal or of a counted repeat.
+//! Compiles rules for bit-parallel simulation: a Thompson NFA with an operation for each state.
+//!
+//! An operation passes as many states as it can in one step, such as the rest of a literal or of a counted repeat.
+//! Every state keeps its own operation all the same, since a stream may be cut in the middle of a literal.
 
 use super::alternation::Alternation;
-use super::look_around::{LookArounds, Opening};
+use super::look_around::{FirstClasses, LookArounds};
 use crate::automata::nfa::{Direction, NfaId, PatternId, State, Thompson};
 use crate::engine::bitstream::Dictionary;
 use crate::engine::tuning::rules::RuleTuning;
@@ -44,7 +46,7 @@ pub enum Operation {
     Split(NfaId, NfaId),
     /// Goes on to each branch of one of the [`Program::alternations`].
     Alternate(u32),
-    /// The end of a turn of a loop. `slot` numbers the loops of one pattern.
+    /// The end of an iteration of a loop. `slot` numbers the loops of one pattern.
     Loop {
         slot: u32,
         body: NfaId,
@@ -98,7 +100,7 @@ pub struct Program {
     pub kinds: [ClassId; 3],
     pub assertions: Vec<Assertion>,
     pub arounds: LookArounds,
-    pub openings: Vec<Opening>,
+    pub first_classes: Vec<FirstClasses>,
     /// Each rule's pattern and first state, and its lowest state.
     pub entries: Vec<(PatternId, NfaId)>,
     bases: Vec<NfaId>,
@@ -123,7 +125,7 @@ impl Program {
         ];
         let arounds = LookArounds::new(arounds);
         let mut program = Program {
-            openings: arounds.openings(|class| nfa.class_id(class)),
+            first_classes: arounds.first_classes(|class| nfa.class_id(class)),
             kinds: kinds.map(|class| nfa.class_id(&class)),
             operations: Vec::with_capacity(nfa.states.len()),
             letters: vec![0; nfa.states.len() + LONGEST_LITERAL],

@@ -1,8 +1,8 @@
-//! Finds the leftmost start of each match and of each thread.
+//! Finds the leftmost start of each match in a stream, and of each NFA state that is active at the end of a segment.
 //!
-//! Markers do not say where they came from. So a rule runs from its starts in ascending order, and whatever
-//! a run reaches first has that start. Most starts lead to nothing new, so they are tried in sets, and only
-//! a set that does is halved.
+//! Bit-parallel simulation has a bit for each position, which does not say where its match began. So a rule runs from
+//! its starts in ascending order, and whatever a run reaches first has that start. Most starts lead to nothing new,
+//! so they are tried in sets, and only a set that does is halved.
 
 use super::evaluator::{Evaluator, Outcome};
 use super::program::Program;

@@ -1,7 +1,7 @@
-//! Takes the rules of a program through a text, a segment at a time.
+//! Takes a set of rules through a text, a *segment* of up to 255 characters at a time.
 //!
-//! A rule runs on a segment only if it has threads from the one before, or may start there. Text where no
-//! rule does either is skipped.
+//! A rule runs on a segment only if it has active NFA states, or *threads*, from the one before, or if one of its
+//! *windows* says that a match may start there. Text where no rule has either is skipped.
 
 use std::ops::Range;
 

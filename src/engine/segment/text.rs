@@ -1,4 +1,7 @@
-//! Up to 255 symbols of a text, one *cell* each, with the masks that have been computed for them.
+//! A *segment*: up to 255 characters of a text, one byte or *cell* each, which bit-parallel simulation reads at once.
+//!
+//! The mask of a class has a bit for each cell in the class. It is computed when a rule first asks for it, and
+//! kept for the other rules.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! The outlines of a rule set, so that loading it parses no rule until the text calls for it.
+//! The outlines of a rule set, so that loading it parses no rule until the text has a candidate for it.
 
 use std::io::{self, Read, Write};
 
@@ -31,7 +31,7 @@ pub fn write(out: &mut Writer<impl Write>, outline: &Outline) -> io::Result<()> 
     Ok(())
 }
 
-/// Forged extents or atoms can lose matches, but lead nowhere out of bounds.
+/// Forged bounds or atoms can lose matches, but lead nowhere out of bounds.
 pub fn read(input: &mut Reader<impl Read>) -> io::Result<Outline> {
     let pattern = input.number()?;
     let (whole, ending) = (read_extent(input)?, read_extent(input)?);

@@ -1,4 +1,7 @@
-//! The parts that a pattern set is searched as in a stream, and the bounds on their state.
+//! The plan for one kind of stream: the *parts* that its patterns are divided into, each with one engine.
+//!
+//! It follows the plan for whole texts, but patterns with look-around, and all regexes if starts are wanted, run as
+//! bit-parallel NFAs. Each part adds to the bounds on a stream's state, so its size is known before any text is fed.
 
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};

@@ -1,11 +1,13 @@
-//! Takes a stream on by one piece.
+//! One thread's scratch for streams, and the step that takes a stream on by one piece of text.
 //!
-//! The piece is put behind the stream's history, and each part searches it from its saved state. Usually the
-//! new states stand at the end of the piece. If that cuts a symbol in two, or comes before a look-ahead is
-//! decided, they are saved from an earlier place, and the rest is searched only for what is certain already.
+//! The piece is put behind the stream's *history*, the last few bytes before it, and the engine of each part of the
+//! patterns searches it from its saved state. Usually the new states stand at the end of the piece. If that cuts a
+//! character in two, or comes before a look-ahead is decided, they are saved from an earlier place, and the rest is
+//! searched only for what is certain already.
 //!
-//! No match is held back. One that must wait for its turn ends in that rest or right where the states stand,
-//! so the next piece finds it again. The stream's *frontier* tells it from those that have been reported.
+//! Matches are reported in order of end and pattern, each once, and none is stored. One that must wait for an
+//! undecided earlier match lies where the next piece searches again, and is found again then. The stream's
+//! *frontier*, the least end and pattern not yet reported, tells it from those that have been.
 
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;

@@ -1,4 +1,5 @@
-//! What a stream keeps between two pieces.
+//! What a stream keeps between two pieces of text: its offset, its last few bytes, and a few numbers for each
+//! engine. It is plain data of a bounded size, and refers to no cache.
 
 use smallvec::{Array, SmallVec};
 

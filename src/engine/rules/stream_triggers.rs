@@ -24,7 +24,7 @@ pub enum Lead {
 }
 
 #[derive(Default)]
-pub struct Triggers {
+pub struct StreamTriggers {
     /// Nothing if no rule has a trigger.
     pub table: Option<AtomTable>,
     /// For each atom its range of `rules`, which ends where the next one starts.
@@ -38,20 +38,20 @@ pub struct Triggers {
     pub needs_lines: bool,
 }
 
-impl Triggers {
+impl StreamTriggers {
     /// No lead may be longer than `history` bytes.
     pub fn new(
         hirs: &[(PatternId, Hir)],
         (reading, terminator): (Reading, u8),
         history: usize,
         tuning: &Tuning,
-    ) -> Triggers {
+    ) -> StreamTriggers {
         let usable = |(_, hir): &(PatternId, Hir)| {
             let with_lead = |clause: Clause| {
-                let extent = MatchBounds::of(&hir.items()[..clause.items], reading, terminator);
-                let lead = match (extent.bound(), &hir.items()[0]) {
+                let bounds = MatchBounds::of(&hir.items()[..clause.items], reading, terminator);
+                let lead = match (bounds.bound(), &hir.items()[0]) {
                     (Some(bytes), _) if bytes as usize <= history => Lead::Bytes(bytes),
-                    _ if !extent.loops.within_line => return None,
+                    _ if !bounds.loops.within_line => return None,
                     (_, Hir::Look(look)) if look.needs_before(CharKind::ends_line) => {
                         Lead::LineStart
                     }
@@ -71,7 +71,7 @@ impl Triggers {
                 .flatten()
                 .flat_map(|(clause, _)| &clause.strings),
         );
-        let (mut triggers, mut all) = (Triggers::default(), Vec::<(Atom, u32, Lead)>::new());
+        let (mut triggers, mut all) = (StreamTriggers::default(), Vec::<(Atom, u32, Lead)>::new());
         for (rule, clauses) in (0..).zip(&clauses) {
             let choices = clauses.iter().map(|(clause, lead)| {
                 let choice = sharing.choose(clause.strings.iter().map(Vec::as_slice), clause);

@@ -1,23 +1,27 @@
-//! Runs rules on their windows, a batch at a time, and keeps the tables of those that need one.
+//! One thread's scratch for a rule set, and the loop that confirms the rules which the prefilter triggered.
+//!
+//! The stretches of text around one rule's candidates, its *windows*, are copied into a batch, so that its
+//! bit-parallel program runs over all of them at once. A [`RuleVisitor`] turns each run into lines or spans. A rule
+//! that its program cannot finish is listed in `left_to_dfas`, and the caller runs that rule's own lazy DFA.
 
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::candidates::{Candidates, ExtentOf};
+use super::candidates::{BoundsOf, Candidates};
 use super::set::{Bundle, RuleId, RuleSet, Target};
-use crate::engine::bitstream::{Evaluator, OverBudget, Program, Routine};
+use crate::engine::bitstream::{Evaluator, OverBudget, Program, Programs};
 use crate::engine::dfa::DfaEngine;
 use crate::engine::haystack::{Haystack, is_ascii, line_end};
 use crate::engine::interface::Engine;
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::{Account, Stopwatch, Usage};
 
-/// One rule's turn on a loaded batch.
-pub struct RuleTurn<'a> {
+/// One rule's run on a loaded batch.
+pub struct RuleRun<'a> {
     pub rule: RuleId,
+    pub programs: &'a Programs,
     pub program: &'a Program,
-    pub routine: &'a Routine,
     pub evaluator: &'a mut Evaluator,
 }
 
@@ -36,21 +40,21 @@ pub trait RuleVisitor {
         false
     }
 
-    fn take_turn(&mut self, turn: RuleTurn) -> Result<(), OverBudget>;
+    fn run_rule(&mut self, run: RuleRun) -> Result<(), OverBudget>;
 }
 
 /// What a thread knows of one rule.
 #[derive(Default)]
 pub struct RuleState {
-    table: Option<Box<DfaEngine>>,
+    dfa: Option<Box<DfaEngine>>,
     /// The words that its evaluations have passed over.
     pub work: u64,
-    /// Whether its table runs in place of its bit streams.
-    pub walks_table: bool,
+    /// Whether its DFA runs in place of its bit streams.
+    pub uses_dfa: bool,
     pub time: Duration,
 }
 
-pub struct Runner {
+pub struct RuleScratch {
     pub set: Arc<RuleSet>,
     pub patterns: Arc<PatternSet>,
     pub candidates: Candidates,
@@ -58,18 +62,18 @@ pub struct Runner {
     pub states: Vec<RuleState>,
     /// The rules that bit streams could not finish in the present text. Some of their matches may
     /// have been found.
-    pub left_to_tables: Vec<RuleId>,
+    pub left_to_dfas: Vec<RuleId>,
     batched: Vec<Range<usize>>,
     literals_time: Duration,
 }
 
-impl Runner {
-    pub fn new(set: Arc<RuleSet>, patterns: Arc<PatternSet>) -> Runner {
-        Runner {
+impl RuleScratch {
+    pub fn new(set: Arc<RuleSet>, patterns: Arc<PatternSet>) -> RuleScratch {
+        RuleScratch {
             candidates: Candidates::default(),
             evaluator: Evaluator::new(patterns.tuning.simd, patterns.tuning.most_passes),
             states: (0..set.len()).map(|_| RuleState::default()).collect(),
-            left_to_tables: Vec::new(),
+            left_to_dfas: Vec::new(),
             batched: Vec::new(),
             literals_time: Duration::ZERO,
             set,
@@ -83,13 +87,13 @@ impl Runner {
 
     /// Must be called before each new text.
     pub fn begin(&mut self) {
-        self.left_to_tables.clear();
+        self.left_to_dfas.clear();
         self.evaluator.batch.forget_offsets();
     }
 
-    /// The rule's own table.
-    pub fn table(&mut self, rule: RuleId) -> &mut DfaEngine {
-        self.states[rule as usize].table.get_or_insert_with(|| {
+    /// The rule's own DFA.
+    pub fn dfa(&mut self, rule: RuleId) -> &mut DfaEngine {
+        self.states[rule as usize].dfa.get_or_insert_with(|| {
             // Few of a set's rules ever need one.
             let cache_bytes = self
                 .patterns
@@ -105,10 +109,10 @@ impl Runner {
         })
     }
 
-    pub fn find_candidates(&mut self, text: &Haystack, extent_of: ExtentOf) {
+    pub fn find_candidates(&mut self, text: &Haystack, bounds_of: BoundsOf) {
         let mut stopwatch = self.patterns.stopwatch();
         self.candidates
-            .find(&self.set, text, extent_of, &self.patterns.tuning);
+            .find(&self.set, text, bounds_of, &self.patterns.tuning);
         stopwatch.lap(&mut self.literals_time);
     }
 
@@ -118,7 +122,7 @@ impl Runner {
         text: &Haystack,
         range: Range<usize>,
         target: Target,
-        consumer: &mut impl RuleVisitor,
+        visitor: &mut impl RuleVisitor,
     ) {
         if self.set.unindexed().rules.is_empty() {
             return;
@@ -134,7 +138,7 @@ impl Runner {
             };
             self.batched.clear();
             self.batched.push(start..end);
-            self.run_batch(&set, set.unindexed(), text, target, consumer);
+            self.run_batch(&set, set.unindexed(), text, target, visitor);
             start = end + 1;
         }
     }
@@ -144,7 +148,7 @@ impl Runner {
         &mut self,
         text: &Haystack,
         target: Target,
-        consumer: &mut impl RuleVisitor,
+        visitor: &mut impl RuleVisitor,
     ) {
         let (set, batch_len) = (self.set.clone(), self.patterns.tuning.rules.batch_len);
         for index in 0..self.candidates.rules.len() {
@@ -154,7 +158,7 @@ impl Runner {
                 self.batched.clear();
                 for window in &self.candidates.windows(rule)[taken..] {
                     taken += 1;
-                    if consumer.wants(window) {
+                    if visitor.wants(window) {
                         len += window.len();
                         self.batched.push(window.clone());
                     }
@@ -163,7 +167,7 @@ impl Runner {
                     }
                 }
                 if !self.batched.is_empty() {
-                    self.run_batch(&set, set.alone(rule), text, target, consumer);
+                    self.run_batch(&set, set.alone(rule), text, target, visitor);
                 }
             }
         }
@@ -175,13 +179,13 @@ impl Runner {
         rule: RuleId,
         text: &Haystack,
         window: Range<usize>,
-        consumer: &mut impl RuleVisitor,
+        visitor: &mut impl RuleVisitor,
     ) -> bool {
-        let (set, left) = (self.set.clone(), std::mem::take(&mut self.left_to_tables));
+        let (set, left) = (self.set.clone(), std::mem::take(&mut self.left_to_dfas));
         self.batched.clear();
         self.batched.push(window);
-        self.run_batch(&set, set.alone(rule), text, Target::Ends, consumer);
-        std::mem::replace(&mut self.left_to_tables, left).is_empty()
+        self.run_batch(&set, set.alone(rule), text, Target::Ends, visitor);
+        std::mem::replace(&mut self.left_to_dfas, left).is_empty()
     }
 
     fn run_batch(
@@ -190,16 +194,16 @@ impl Runner {
         bundle: &Bundle,
         text: &Haystack,
         target: Target,
-        consumer: &mut impl RuleVisitor,
+        visitor: &mut impl RuleVisitor,
     ) {
         let mut stopwatch = self.patterns.stopwatch();
         let only_ascii = text.is_plain
             || (self.batched.iter()).all(|range| is_ascii(&text.bytes[range.clone()]));
-        let fits = |program: &&Program| {
+        let fits = |programs: &&Programs| {
             // A mask takes a bit for each byte. For lines, copying so much would cost as much as running a DFA.
             let is_simple = target == Target::Starts
                 && text.is_plain
-                && program.masks.len() <= u8::BITS as usize;
+                && programs.masks.len() <= u8::BITS as usize;
             let longest = if is_simple {
                 self.patterns.tuning.rules.longest_simple_window
             } else {
@@ -207,45 +211,45 @@ impl Runner {
             };
             self.batched.iter().all(|range| range.len() <= longest)
         };
-        let Some(program) = set
+        let Some(programs) = set
             .program(bundle, &self.patterns, target, only_ascii)
             .filter(fits)
         else {
             return bundle
                 .rules
                 .iter()
-                .for_each(|&rule| self.leave_to_table(rule));
+                .for_each(|&rule| self.leave_to_dfa(rule));
         };
         self.evaluator
             .batch
-            .load(program, text, &self.batched, only_ascii);
-        consumer.begin_batch(&self.evaluator, bundle.rules.len());
-        for (&rule, routine) in bundle.rules.iter().zip(&program.routines) {
-            if consumer.is_done_with_batch() {
+            .load(programs, text, &self.batched, only_ascii);
+        visitor.begin_batch(&self.evaluator, bundle.rules.len());
+        for (&rule, program) in bundle.rules.iter().zip(&programs.each) {
+            if visitor.is_done_with_batch() {
                 break;
             }
             let state = &mut self.states[rule as usize];
-            if target == Target::Lines && state.walks_table {
-                self.leave_to_table(rule);
+            if target == Target::Lines && state.uses_dfa {
+                self.leave_to_dfa(rule);
                 continue;
             }
-            let outcome = consumer.take_turn(RuleTurn {
+            let outcome = visitor.run_rule(RuleRun {
                 rule,
+                programs,
                 program,
-                routine,
                 evaluator: &mut self.evaluator,
             });
             state.work += (self.evaluator.passes * self.evaluator.batch.words()) as u64;
             stopwatch.lap(&mut state.time);
             if outcome.is_err() {
-                self.leave_to_table(rule);
+                self.leave_to_dfa(rule);
             }
         }
     }
 
-    fn leave_to_table(&mut self, rule: RuleId) {
-        if let Err(place) = self.left_to_tables.binary_search(&rule) {
-            self.left_to_tables.insert(place, rule);
+    fn leave_to_dfa(&mut self, rule: RuleId) {
+        if let Err(place) = self.left_to_dfas.binary_search(&rule) {
+            self.left_to_dfas.insert(place, rule);
         }
     }
 
@@ -263,7 +267,7 @@ impl Runner {
         usage.charge(|| Account::Literals, self.literals_time);
         for (state, outline) in self.states.iter().zip(&self.set.outlines) {
             usage.charge(|| Account::Patterns(vec![outline.pattern]), state.time);
-            state.table.iter().for_each(|table| table.describe(usage));
+            state.dfa.iter().for_each(|table| table.describe(usage));
         }
     }
 }

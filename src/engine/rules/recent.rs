@@ -1,7 +1,8 @@
-//! The rules that have lately matched most texts.
+//! The few rules of a set that have lately matched most texts.
 //!
-//! To learn whether any rule matches, trying one of these takes a small part of the time that finding the
-//! literals of all rules does. Each is tried only for as long as that pays.
+//! To learn whether any rule matches a short text, trying one of these takes a small part of the time that the
+//! prefilter for all rules does. Each place in the list earns credit by matching and loses it by failing, and is
+//! skipped while it has none.
 
 use super::set::RuleId;
 
@@ -12,14 +13,14 @@ const MOST_CREDIT: u8 = 48;
 const RETRY_INTERVAL: u8 = 16;
 
 #[derive(Default)]
-pub struct Favourites {
+pub struct RecentRules {
     /// A rule moves up by one place when it matches. A new one takes the last.
     rules: [Option<RuleId>; PLACES],
     credits: [u8; PLACES],
     texts: u8,
 }
 
-impl Favourites {
+impl RecentRules {
     /// A try costs one of a place's credit, and a match earns it the `reward`.
     #[inline]
     pub fn find(&mut self, reward: u8, mut is_match: impl FnMut(RuleId) -> bool) -> Option<RuleId> {

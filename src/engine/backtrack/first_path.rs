@@ -1,5 +1,7 @@
-//! Follows only the most preferred way through [`Code`]. That needs no stack, and in patterns that take a
-//! line apart into fields it is nearly always the way that matches.
+//! Follows only the most preferred path through a pattern's backtracking [`Code`], with no stack.
+//!
+//! In a pattern that takes a line apart into fields, that is nearly always the path that matches, and then it is
+//! the match that full backtracking would find. A failure proves nothing, and the caller backtracks.
 
 use super::code::{ClassRun, Code, Instruction};
 use super::guards::passes;
@@ -8,7 +10,7 @@ use super::subject::after_literal;
 use crate::automata::nfa::Direction;
 use crate::engine::haystack::Haystack;
 
-/// Writes the groups to `slots`, and returns the end of the match. Nothing says nothing of the other ways.
+/// Writes the groups to `slots`, and returns the end of the match. Another path may match where this one fails.
 /// Only the `readable` part of the text is matched.
 #[inline(never)]
 pub fn follow(

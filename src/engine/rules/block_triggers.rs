@@ -1,7 +1,9 @@
-//! Which rules each atom calls for.
+//! Which rules each literal triggers, in a search of a whole text.
 //!
-//! A rule *watches* only the atoms of its rarest clause, as counted in the input so far. Where one of
-//! those occurs in a line, the rule's next rarest clauses must hold there too.
+//! A rule's required literals are an AND of clauses, each an OR of short strings, the *atoms*. Only the atoms of its
+//! rarest clause *trigger* the rule. Where one occurs, the rule is a candidate if its next rarest clauses hold in the
+//! same line. The atoms are counted as the search goes, and the rarest clauses are chosen again from time to time.
+//! The choice changes only the speed, since every match holds all clauses.
 
 use std::cmp::Reverse;
 
@@ -14,9 +16,9 @@ use crate::kernel::atoms::AtomId;
 const CHECKED_CLAUSES: usize = 2;
 const CHECKED_ATOMS: usize = 4;
 
-/// A rule that watches an atom.
+/// A rule that an atom triggers.
 #[derive(Clone, Copy)]
-pub struct WatchingRule {
+pub struct TriggeredRule {
     pub rule: RuleId,
     atom: AtomId,
     /// Whether the rule stays within lines.
@@ -26,26 +28,26 @@ pub struct WatchingRule {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Sightings {
+struct AtomStats {
     count: u32,
     /// The number of the last line that held the atom.
     line: u32,
-    /// Where its watchers start and end.
-    watchers: [u32; 2],
+    /// The range of `triggered` that holds its rules.
+    triggered: [u32; 2],
 }
 
 #[derive(Default)]
-pub struct WatchList {
-    atoms: Vec<Sightings>,
-    /// By the atom that they watch.
-    watchers: Vec<WatchingRule>,
+pub struct BlockTriggers {
+    atoms: Vec<AtomStats>,
+    /// By the atom that triggers them.
+    triggered: Vec<TriggeredRule>,
     /// The number of the present line.
     line: u32,
     until_choice: usize,
     interval: usize,
 }
 
-impl WatchList {
+impl BlockTriggers {
     /// Must be called before each new text, with its length and its atoms.
     pub fn begin(
         &mut self,
@@ -56,7 +58,7 @@ impl WatchList {
         atoms: impl Iterator<Item = AtomId>,
     ) {
         self.atoms
-            .resize(index.atom_lens.len(), Sightings::default());
+            .resize(index.atom_lens.len(), AtomStats::default());
         if u32::try_from(len + 1).is_ok_and(|lines| self.line.checked_add(lines).is_none()) {
             self.atoms.iter_mut().for_each(|atom| atom.line = 0);
             self.line = 0;
@@ -88,31 +90,31 @@ impl WatchList {
         self.atoms[atom as usize].line != self.line
     }
 
-    /// Takes note of an atom in the present line. Returns whether any rule watches it.
+    /// Takes note of an atom in the present line. Returns whether it triggers any rule.
     #[inline]
     pub fn note(&mut self, atom: AtomId) -> bool {
         self.count(atom);
-        let sightings = &mut self.atoms[atom as usize];
-        sightings.line = self.line;
-        sightings.watchers[0] < sightings.watchers[1]
+        let stats = &mut self.atoms[atom as usize];
+        stats.line = self.line;
+        stats.triggered[0] < stats.triggered[1]
     }
 
     #[inline]
-    pub fn watchers(&self, atom: AtomId) -> &[WatchingRule] {
-        let [from, to] = self.atoms[atom as usize].watchers;
-        &self.watchers[from as usize..to as usize]
+    pub fn triggered(&self, atom: AtomId) -> &[TriggeredRule] {
+        let [from, to] = self.atoms[atom as usize].triggered;
+        &self.triggered[from as usize..to as usize]
     }
 
-    /// Whether the watcher's other clauses may all hold in the present line.
+    /// Whether the rule's other clauses may all hold in the present line.
     #[inline]
-    pub fn is_satisfied(&self, watcher: &WatchingRule) -> bool {
+    pub fn is_satisfied(&self, triggered: &TriggeredRule) -> bool {
         let is_in_line = |atom: AtomId| self.atoms[atom as usize].line == self.line;
         let holds = |clause: &[AtomId; CHECKED_ATOMS]| {
             clause
                 .iter()
                 .fold(false, |any, &atom| any | is_in_line(atom))
         };
-        watcher.clauses.iter().all(holds)
+        triggered.clauses.iter().all(holds)
     }
 
     #[cold]
@@ -126,8 +128,8 @@ impl WatchList {
             (clause.iter().map(count).sum::<u64>(), Reverse(shortest))
         };
         // There is room for any choice, so that none but the first allocates.
-        self.watchers.clear();
-        self.watchers.reserve(index.atom_count());
+        self.triggered.clear();
+        self.triggered.reserve(index.atom_count());
         for (rule, outline) in (0..).zip(&set.outlines) {
             let (mut clauses, mut count) = ([&[][..]; MOST_CLAUSES], 0);
             for (slot, clause) in clauses.iter_mut().zip(index.clauses(rule)) {
@@ -141,12 +143,12 @@ impl WatchList {
             let checked = others
                 .iter()
                 .filter(|clause| (1..=CHECKED_ATOMS).contains(&clause.len()));
-            self.watchers.extend(rarest.iter().map(|&atom| {
+            self.triggered.extend(rarest.iter().map(|&atom| {
                 let mut clauses = [[atom; CHECKED_ATOMS]; CHECKED_CLAUSES];
                 for (padded, clause) in clauses.iter_mut().zip(checked.clone()) {
                     *padded = std::array::from_fn(|place| clause[place % clause.len()]);
                 }
-                WatchingRule {
+                TriggeredRule {
                     rule,
                     atom,
                     within_line: outline.whole.loops.within_line,
@@ -154,17 +156,18 @@ impl WatchList {
                 }
             }));
         }
-        self.watchers.sort_unstable_by_key(|watcher| watcher.atom);
+        self.triggered
+            .sort_unstable_by_key(|triggered| triggered.atom);
         let mut start = 0;
-        for (atom, sightings) in (0..).zip(&mut self.atoms) {
+        for (atom, stats) in (0..).zip(&mut self.atoms) {
             let end = start
-                + self.watchers[start..]
+                + self.triggered[start..]
                     .iter()
                     .take_while(|watch| watch.atom == atom)
                     .count();
-            sightings.watchers = [start as u32, end as u32];
+            stats.triggered = [start as u32, end as u32];
             // Older text counts for less.
-            sightings.count /= 2;
+            stats.count /= 2;
             start = end;
         }
     }
