@@ -164,7 +164,12 @@ pub fn compile(
     patterns
         .iter()
         .for_each(|pattern| list.push(None, pattern.as_ref(), Overrides::NONE));
-    Matcher::compile(PatternSet::new(list, options.clone(), tuning.clone()))
+    let matcher = Matcher::compile(PatternSet::new(list, options.clone(), tuning.clone()))?;
+    // A prepared rule set runs other programs on ASCII text, so some of them are.
+    if !matcher.plan().rule_sets.is_empty() && matcher.patterns().texts.bytes().len() % 4 == 1 {
+        matcher.prepare();
+    }
+    Ok(matcher)
 }
 
 /// All that can be asked about a text.
