@@ -47,7 +47,7 @@ pub fn main() -> ExitCode {
 
 fn run() -> Result<Status, Failure> {
     crate::input::keep_closed_streams_failing()?;
-    let flags = match parse(std::env::args_os().collect()) {
+    let mut flags = match parse(std::env::args_os().collect()) {
         Ok(flags) => flags,
         Err(NoRun::Help(topic)) => return help::print(topic.as_deref(), flags::declared()),
         Err(NoRun::Version(text)) => {
@@ -67,6 +67,7 @@ fn run() -> Result<Status, Failure> {
         .into_iter()
         .for_each(say);
     ceiling_from_environment().map_err(Failure::new)?;
+    flags.files.listed = resolve::listed_paths(&flags)?;
     let mode = resolve::resolve(&flags)?;
     resolve::outputs::check(&flags, &mode)?;
     mode.run()

@@ -4,6 +4,7 @@
 use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
+use std::os::unix::fs::FileTypeExt;
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::sync::Arc;
@@ -64,6 +65,12 @@ impl FileId {
 
 pub(super) fn duplicate(descriptor: impl AsFd) -> io::Result<File> {
     Ok(descriptor.as_fd().try_clone_to_owned()?.into())
+}
+
+/// Whether standard input is a pipe, a socket or a file, and so no terminal and not `/dev/null`.
+pub fn is_stdin_redirected() -> bool {
+    let kind = duplicate(io::stdin()).and_then(|file| Ok(file.metadata()?.file_type()));
+    kind.is_ok_and(|kind| kind.is_file() || kind.is_fifo() || kind.is_socket())
 }
 
 /// Whether standard output is `/dev/null`.

@@ -3,8 +3,10 @@
 //! It is decompressed and decoded like any other input. But text that cannot be decoded exactly is
 //! an error here, since a changed pattern would silently match something else.
 
+use std::ffi::OsStr;
 use std::io::{self, Read};
-use std::path::Path;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
 
 use super::encoding::Decoding;
 use super::hint;
@@ -92,6 +94,28 @@ impl List {
                 .filter(|_| self.crlf)
                 .unwrap_or(line)
         })
+    }
+
+    /// The paths in a list that was read as bytes. If it holds a NUL, each ends in one; otherwise each
+    /// is a line. `-` names a file here, not standard input.
+    pub fn file_names(&self) -> impl Iterator<Item = PathBuf> {
+        let text = self
+            .text
+            .strip_prefix(b"\xef\xbb\xbf")
+            .unwrap_or(&self.text);
+        let end = if text.contains(&0) { 0 } else { b'\n' };
+        text.split(move |&byte| byte == end)
+            .filter_map(move |name| {
+                match name
+                    .strip_suffix(b"\r")
+                    .filter(|_| end != 0)
+                    .unwrap_or(name)
+                {
+                    b"" => None,
+                    b"-" => Some("./-".into()),
+                    name => Some(OsStr::from_bytes(name).into()),
+                }
+            })
     }
 
     /// The whole decoded text, line ends included.

@@ -66,7 +66,7 @@ pub use stop::is_stop;
 pub use stream::{InputStream, is_idle};
 #[cfg(feature = "cli")]
 pub use {
-    command::{drain_stdin, is_stdout_null, seek_stdin},
+    command::{drain_stdin, is_stdin_redirected, is_stdout_null, seek_stdin},
     file_id::FileId,
     origin::Origin,
     stop::Stop,

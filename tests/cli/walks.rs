@@ -1,8 +1,11 @@
-//! Which files a tree yields: `--gitignore` against git, and under a low limit on open files.
+//! Which files are searched, and in what order: `--gitignore` against git, the limits on depth and
+//! size, `--sort`, `--files-from`, and a low limit on open files.
 
 use std::ffi::OsStr;
+use std::fs::File;
 use std::os::unix::ffi::OsStrExt;
 use std::process::Command;
+use std::time::{Duration, SystemTime};
 
 use crate::support::{Sandbox, has_tool, run};
 
@@ -146,7 +149,7 @@ fn an_ignore_file_that_is_not_read_earns_a_warning() {
     let sandbox = Sandbox::new();
     sandbox.write("rules", "a\n").write("a", "");
     std::os::unix::fs::symlink("rules", sandbox.path(".gitignore")).unwrap();
-    let huge = std::fs::File::create(sandbox.path(".ignore")).unwrap();
+    let huge = File::create(sandbox.path(".ignore")).unwrap();
     huge.set_len(1 << 30).unwrap();
     (sandbox
         .fyke(&["--files", "--gitignore"])
@@ -172,4 +175,96 @@ fn few_descriptors_lose_no_file() {
             .arg(env!("CARGO_BIN_EXE_fyke"));
         run(shell.args(arguments), "").prints(&expected);
     }
+}
+
+/// Files of 2, 1024, 1025 and 2 bytes, each older than the one before.
+fn aged_tree() -> Sandbox {
+    let sandbox = Sandbox::new();
+    for (age, (name, len)) in (1..).zip([("a", 2), ("d/b", 1024), ("d/e/c", 1025), ("d.x", 2)]) {
+        sandbox.write(name, format!("{:len$}", "x"));
+        let time = SystemTime::now() - Duration::from_secs(100 * age);
+        File::open(sandbox.path(name))
+            .unwrap()
+            .set_modified(time)
+            .unwrap();
+    }
+    sandbox
+}
+
+#[test]
+fn depth_size_and_order_are_as_in_ripgrep() {
+    let (sandbox, has_ripgrep) = (aged_tree(), has_tool("rg", "ripgrep"));
+    for (flags, expected) in [
+        ("--max-depth 0 d a", "a"),
+        ("--max-depth 1", "a d.x"),
+        ("--max-depth 1 d", "d/b"),
+        ("--max-depth 2", "a d/b d.x"),
+        ("--max-filesize 1K", "a d/b d.x"),
+        ("--max-filesize 1 d d/e/c", "d/e/c"),
+        ("--sort path", "a d/b d/e/c d.x"),
+        ("--sort modified", "d.x d/e/c d/b a"),
+        ("--sort modified a d", "d/e/c d/b a"),
+    ] {
+        let arguments = Vec::from_iter(["-l", "x"].into_iter().chain(flags.split(' ')));
+        let expected = expected.replace(' ', "\n") + "\n";
+        sandbox.fyke(&arguments).prints(&expected);
+        if has_ripgrep {
+            let mut ripgrep = Command::new("rg");
+            ripgrep
+                .args(["--no-config", "-uu", "--sort=path"])
+                .args(arguments);
+            let output = ripgrep.current_dir(sandbox.path("")).output().unwrap();
+            assert_eq!(output.stdout, expected.as_bytes(), "{flags}");
+        }
+    }
+    sandbox
+        .fyke(&["--files", "--sort=modified", "--max-depth=1"])
+        .prints("d.x\na\n");
+    run(&mut sandbox.command(&["--sort=path", "x"]), "x piped\n").prints("x piped\n");
+    sandbox
+        .fyke(&["--sort=modified", "--tail", "x", "a"])
+        .fails("--sort cannot be used with --tail");
+}
+
+#[test]
+fn a_list_of_files_adds_to_the_operands() {
+    let sandbox = aged_tree();
+    sandbox
+        .write("-", "x")
+        .write("two\nlines", "x")
+        .write("empty", "");
+    let search = |more: &[&str], list: &str| {
+        run(
+            &mut sandbox.command(&[&["--files-from=-", "-c", "x"], more].concat()),
+            list,
+        )
+    };
+    search(&["a"], "d.x\r\n\n-\nd/b").prints("a:1\nd.x:1\n./-:1\nd/b:1\n");
+    search(&["-h"], "a\0two\nlines\0").prints("1\n1\n");
+    search(&["-r"], "d\n").prints("d/b:1\nd/e/c:1\n");
+    search(&[], "gone\na\n")
+        .is(2, "a:1\n")
+        .says("gone: No such file");
+    search(&["-r"], "").is(1, "");
+    search(&["-"], "a\n").fails("--files-from reads standard input");
+    run(&mut sandbox.command(&["--files-from=empty", "x"]), "x\n").is(1, "");
+    sandbox
+        .fyke(&["--files-from=gone", "x"])
+        .fails("gone: No such file");
+
+    sandbox.write("list", "a\n");
+    for target in ["list", "a"] {
+        (sandbox.fyke(&["--files-from=list", "--save", target, "x"])).fails("--save would replace");
+    }
+    let list = File::options()
+        .append(true)
+        .open(sandbox.path("list"))
+        .unwrap();
+    let output = sandbox
+        .command(&["--files-from=list", "x"])
+        .stdout(list)
+        .output()
+        .unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert_eq!(std::fs::read(sandbox.path("list")).unwrap(), b"a\n");
 }

@@ -56,6 +56,26 @@ pub struct FileFlags {
     #[arg(long, value_name = "TYPE")]
     pub type_not: Vec<String>,
 
+    /// Go at most N levels down from each directory that is named; implies -r
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    pub max_depth: Option<usize>,
+
+    /// Skip files of trees that are larger than SIZE; K, M and G are allowed; implies -r
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    pub max_filesize: Option<u64>,
+
+    /// Search files in order of their paths, or oldest first; implies -r
+    #[arg(long, value_name = "KEY")]
+    pub sort: Option<SortKey>,
+
+    /// Also search the files that FILE names, one on each line or ended by NULs; repeatable
+    #[arg(long, value_name = "FILE")]
+    pub files_from: Vec<PathBuf>,
+
+    /// The names in those files, once they have been read.
+    #[arg(skip)]
+    pub listed: Vec<PathBuf>,
+
     /// Print the types and their globs
     #[arg(long)]
     pub type_list: bool,
@@ -82,6 +102,15 @@ pub enum DirectoryAction {
     Read,
     Recurse,
     Skip,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum SortKey {
+    None,
+    Path,
+    Modified,
+    Accessed,
+    Created,
 }
 
 const BINARY: [&str; 3] = ["text", "skip_binary", "binary_files"];

@@ -21,7 +21,7 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Command, CommandFactory, Parser};
 
-pub use files::{BinaryFiles, DirectoryAction, FileFlags, ReadingFlags};
+pub use files::{BinaryFiles, DirectoryAction, FileFlags, ReadingFlags, SortKey};
 pub use given::Given;
 pub use modes::{AnalysisFlags, LiveFlags};
 pub use output::{ColorWhen, ContextFlags, LineFlags, PrefixFlags, SummaryFlags};
@@ -156,10 +156,11 @@ impl Flags {
         }
     }
 
-    /// The operands that name files.
+    /// The operands that name files, and then the names from `--files-from`.
     pub fn paths(&self) -> Vec<PathBuf> {
         let paths = &self.operands[self.pattern_operands()..];
-        paths.iter().map(PathBuf::from).collect()
+        let listed = self.files.listed.iter().cloned();
+        paths.iter().map(PathBuf::from).chain(listed).collect()
     }
 
     /// The files of patterns, names and globs. No output may be one of them.
@@ -169,6 +170,7 @@ impl Flags {
             &patterns.file,
             &patterns.rules,
             &self.files.exclude_from,
+            &self.files.files_from,
             &sequence.ids,
             &sequence.amplicons,
         ];

@@ -11,6 +11,8 @@ mod walk;
 use clap::CommandFactory;
 use combinations::{ANALYSIS, ModeKind, SEQUENCES};
 
+pub use walk::listed_paths;
+
 use super::analysis::{Analysis, View};
 use super::flags::Flags;
 use super::messages::Failure;

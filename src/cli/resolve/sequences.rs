@@ -93,7 +93,7 @@ fn refuse_motif_operand(flags: &Flags) -> Result<(), Failure> {
 
 fn route(flags: &Flags) -> RecordRoute {
     let (sequence, prefix, mut paths) = (&flags.sequence, &flags.prefix, flags.paths());
-    if paths.is_empty() {
+    if paths.is_empty() && flags.files.files_from.is_empty() {
         paths.push("-".into());
     }
     let size = if sequence.paired { 2 } else { 1 };

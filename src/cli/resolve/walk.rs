@@ -2,15 +2,45 @@
 //! walk.
 
 use std::ffi::OsStr;
+use std::fs::Metadata;
 use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
 
-use crate::cli::flags::{BinaryFiles, DirectoryAction, Flags};
+use crate::cli::flags::{BinaryFiles, DirectoryAction, Flags, SortKey};
 use crate::cli::messages::Failure;
 use crate::input::list::List;
 use crate::input::tree::{Devices, Directories, NameFilter, PathFilter, WalkOptions};
+use crate::input::{Decoding, InputOptions, is_stdin_redirected};
 
 /// The flags that mean nothing without a tree.
 const FOR_TREES: &[&str] = &["--glob", "--type", "--type-not", "--files"];
+
+/// The flags that ripgrep's users also give where the input is piped.
+const FOR_TREES_OR_STDIN: &[&str] = &["--max-depth", "--max-filesize", "--sort"];
+
+/// Reads the names in the files of `--files-from`.
+pub fn listed_paths(flags: &Flags) -> Result<Vec<PathBuf>, Failure> {
+    let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
+    if flags.files.files_from.iter().any(is_stdin)
+        && flags.lists().chain(flags.paths()).filter(is_stdin).count() > 1
+    {
+        return Err(Failure::new(
+            "--files-from reads standard input, so nothing else can",
+        ));
+    }
+    // Names are bytes, in whatever encoding the searched text is.
+    let options = InputOptions {
+        decoding: Decoding::Off,
+        ..flags.reading.input_options()
+    };
+    let mut paths = Vec::new();
+    for path in &flags.files.files_from {
+        let list =
+            List::read(path, &options).map_err(|error| Failure::in_file(path.display(), &error))?;
+        paths.extend(list.file_names());
+    }
+    Ok(paths)
+}
 
 pub fn recurses(flags: &Flags) -> bool {
     directories(flags) == Directories::Recurse
@@ -27,6 +57,11 @@ fn directories(flags: &Flags) -> Directories {
         Some(DirectoryAction::Recurse) => Directories::Recurse,
         Some(DirectoryAction::Skip) => Directories::Skip,
         None if given.any(FOR_TREES).is_some() => Directories::Recurse,
+        None if given.any(FOR_TREES_OR_STDIN).is_some()
+            && (!flags.paths().is_empty() || !is_stdin_redirected()) =>
+        {
+            Directories::Recurse
+        }
         Some(DirectoryAction::Read) | None => Directories::Read,
     }
 }
@@ -49,6 +84,16 @@ pub fn walk_options(flags: &Flags) -> Result<WalkOptions, Failure> {
         archives: flags.reading.archives,
         skips_binary: flags.reading.skip_binary
             || flags.reading.binary_files == Some(BinaryFiles::WithoutMatch),
+        max_depth: files.max_depth,
+        max_file_len: files.max_filesize,
+        sort_time: match files.sort {
+            // That is the order of any walk.
+            None | Some(SortKey::None | SortKey::Path) => None,
+            Some(SortKey::Modified) => Some(Metadata::modified),
+            Some(SortKey::Accessed) => Some(Metadata::accessed),
+            Some(SortKey::Created) => Some(Metadata::created),
+        },
+        needs_operands: !files.files_from.is_empty(),
         gitignore: files.gitignore,
         threads: flags.general.threads(),
     })

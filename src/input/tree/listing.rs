@@ -66,6 +66,9 @@ fn list_into(listing: &mut Listing, directory: &Path, options: &WalkOptions) -> 
         }
         let child = match resolve(&entries, entry.file_name(), entry.file_type(), options) {
             Ok(FileType::Directory) => Child::Directory,
+            Ok(FileType::RegularFile) if is_too_large(&entries, entry.file_name(), options) => {
+                continue;
+            }
             Ok(FileType::RegularFile) => Child::File,
             Ok(FileType::Symlink) => continue,
             Ok(_) if options.reads_devices_in_trees() => Child::File,
@@ -103,6 +106,16 @@ fn resolve(
     Ok(FileType::from_raw_mode(
         statat(directory.fd()?, name, flags)?.st_mode,
     ))
+}
+
+/// A file whose size cannot be had is kept, so that opening it reports the cause.
+fn is_too_large(directory: &Dir, name: &CStr, options: &WalkOptions) -> bool {
+    options.max_file_len.is_some_and(|most| {
+        let status = directory
+            .fd()
+            .and_then(|it| statat(it, name, AtFlags::empty()));
+        status.is_ok_and(|status| status.st_size as u64 > most)
+    })
 }
 
 /// Joins with one slash, however many the operand ended in, and with one allocation.

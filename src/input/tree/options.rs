@@ -1,6 +1,10 @@
 //! The settings of a walk: what is done with directories, devices and links, and the filters that
 //! choose among files.
 
+use std::fs::Metadata;
+use std::io;
+use std::time::SystemTime;
+
 use super::name_filter::NameFilter;
 use super::path_filter::PathFilter;
 
@@ -41,6 +45,14 @@ pub struct WalkOptions {
     pub names: NameFilter,
     /// Globs on paths, and types.
     pub paths: PathFilter,
+    /// The most names between an operand and a file of its tree, that file's included.
+    pub max_depth: Option<usize>,
+    /// Larger files of trees are passed over.
+    pub max_file_len: Option<u64>,
+    /// The time by which all files are ordered, oldest first.
+    pub sort_time: Option<fn(&Metadata) -> io::Result<SystemTime>>,
+    /// Whether a walk without operands is empty, since they come from a list.
+    pub needs_operands: bool,
     /// Whether archives are yielded for the sake of members that the globs may choose.
     pub archives: bool,
     /// Whether `.gitignore`, `.ignore` and git's excludes apply inside trees, and `.git` is skipped.

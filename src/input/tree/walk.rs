@@ -58,6 +58,8 @@ pub struct TreeWalk {
     directories_seen: usize,
     /// The directories entered so far, if they are wanted.
     entered: Option<Vec<PathBuf>>,
+    /// All entries, once they have been sorted by time.
+    sorted: Option<vec::IntoIter<WalkEntry>>,
 }
 
 impl TreeWalk {
@@ -89,8 +91,9 @@ impl TreeWalk {
             warnings: VecDeque::new(),
             directories_seen: 0,
             entered,
+            sorted: None,
         };
-        if walk.operands.len() == 0 {
+        if walk.operands.len() == 0 && !walk.options.needs_operands {
             match walk.options.directories {
                 Directories::Recurse => walk.enter_root(Path::new("")),
                 _ => walk.operands = vec![PathBuf::from("-")].into_iter(),
@@ -133,6 +136,9 @@ impl TreeWalk {
     }
 
     fn enter_root(&mut self, root: &Path) {
+        if self.options.max_depth == Some(0) {
+            return;
+        }
         if self.options.gitignore {
             let warn = |path: &Path, fault| {
                 self.warnings
@@ -159,6 +165,9 @@ impl TreeWalk {
                 !ignores.hides(name, is_directory)
                     || self.options.paths.insists_on(path, is_directory)
             });
+        }
+        if self.options.max_depth == Some(self.levels.len() + 1) {
+            (listing.children).retain(|(_, child)| !matches!(child, Child::Directory));
         }
         let failure = listing.failure.map(|error| (name(), Child::Failed(error)));
         listing.children.extend(failure);
@@ -215,12 +224,8 @@ impl TreeWalk {
         self.enter(&path, listing);
         None
     }
-}
 
-impl Iterator for TreeWalk {
-    type Item = WalkEntry;
-
-    fn next(&mut self) -> Option<WalkEntry> {
+    fn next_by_path(&mut self) -> Option<WalkEntry> {
         loop {
             if let Some(warning) = self.warnings.pop_front() {
                 return Some(warning);
@@ -242,5 +247,27 @@ impl Iterator for TreeWalk {
                 return entry;
             }
         }
+    }
+}
+
+impl Iterator for TreeWalk {
+    type Item = WalkEntry;
+
+    fn next(&mut self) -> Option<WalkEntry> {
+        let Some(time_of) = self.options.sort_time else {
+            return self.next_by_path();
+        };
+        if self.sorted.is_none() {
+            let mut entries = Vec::from_iter(std::iter::from_fn(|| self.next_by_path()));
+            // What has no time comes last, and equals stay in the order of their paths.
+            entries.sort_by_cached_key(|entry| match entry {
+                WalkEntry::Operand(path) | WalkEntry::InTree(path) => {
+                    fs::metadata(path).and_then(|it| time_of(&it)).map_err(drop)
+                }
+                _ => Err(()),
+            });
+            self.sorted = Some(entries.into_iter());
+        }
+        self.sorted.as_mut()?.next()
     }
 }

@@ -41,6 +41,7 @@ pub const COMPILING: Names = &[
 pub const FILES: Names = &[
     "--recursive", "--dereference-recursive", "--directories", "--devices", "--include", "--exclude",
     "--exclude-from", "--exclude-dir", "--gitignore", "--glob", "--type", "--type-not", "--archives",
+    "--max-depth", "--max-filesize", "--sort",
 ];
 
 /// The flags that every kind of search honours.
@@ -48,7 +49,7 @@ pub const FILES: Names = &[
 pub const EVERY_SEARCH: Names = &[
     "--count", "--tally", "--files-with-matches", "--files-without-match", "--quiet", "--max-count",
     "--json", "--with-filename", "--no-filename", "--label", "--color", "--line-buffered",
-    "--threads", "--stats", "--no-heading", "--no-line-number", "--no-column",
+    "--threads", "--stats", "--no-heading", "--no-line-number", "--no-column", "--files-from",
 ];
 
 /// The flags that ask for a search of sequences.

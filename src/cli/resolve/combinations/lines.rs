@@ -40,6 +40,7 @@ pub const INPUT: &[Declaration] = &[
         (Neighbours, "lines that belong together may lie on both sides of its ends"),
         (Mates, "a mate may lie outside the range"),
     ]),
+    flags(&["--sort"]).needs(&[FileOrder]),
     flags(STOPPING).needs(&[EarlierResults]),
     flags(&["--tail"]).gives(&[Following]).lacks(&[
         (AnyFile, "only plain files are followed"),

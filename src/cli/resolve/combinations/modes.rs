@@ -47,7 +47,7 @@ const LIST: ModeFlags = ModeFlags {
     reasons: &[(&["--archives"], "it opens no file; -c with --archives names every member")],
     ..mode(&["--type-list", "--files"], &[FILES, READING, &[
         "--grep", "--null", "--color", "--threads", "--label", "--line-buffered", "--smart-case",
-        "--heading", "--no-heading", "--no-line-number", "--no-column",
+        "--heading", "--no-heading", "--no-line-number", "--no-column", "--files-from",
     ]])
 };
 
@@ -138,11 +138,12 @@ pub fn foreign_flag(flags: &Flags, mode: ModeKind) -> Option<String> {
 pub fn bad_operands(flags: &Flags, mode: ModeKind) -> Option<&'static str> {
     let (paths, has_operands) = (flags.paths(), !flags.operands.is_empty());
     let stdins = paths.iter().filter(|path| path.as_os_str() == "-").count();
+    let has_default_tree = recurses(flags) && flags.files.files_from.is_empty();
     let is_paired = flags.sequence.paired;
     Some(match mode {
         ModeKind::Generate if has_operands => "--generate takes no pattern and no file",
         _ if flags.files.type_list && has_operands => "--type-list takes no pattern and no file",
-        _ if flags.live.tail && (paths.is_empty() && !recurses(flags) || stdins > 0) => {
+        _ if flags.live.tail && (paths.is_empty() && !has_default_tree || stdins > 0) => {
             "--tail needs a file to follow; standard input is live without it"
         }
         _ if flags.matching.max_match_bytes == Some(0) => "--max-match-bytes must be 1 or more",
