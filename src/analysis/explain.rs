@@ -268,10 +268,14 @@ impl Explanation {
         let factor =
             RequiredLiterals::of_any(machine.hirs.iter().map(|(_, hir)| hir), &frequencies);
         let had_factor = factor.is_some();
-        let Some(finder) = factor
-            .filter(is_rare)
-            .and_then(|factor| Finder::new(factor, &frequencies, patterns.tuning.simd))
-        else {
+        let Some(finder) = factor.filter(is_rare).and_then(|factor| {
+            Finder::new(
+                factor,
+                &frequencies,
+                patterns.tuning.simd,
+                &patterns.tuning.literals,
+            )
+        }) else {
             let lacks_factor = |hir| {
                 !RequiredLiterals::of_any([hir], &frequencies)
                     .as_ref()

@@ -20,6 +20,21 @@ pub const TABLE_ROW: usize = 3_000;
 pub const FALSE_MARK: usize = 50;
 /// A place where the factor is, but no match.
 pub const CANDIDATE: usize = 50;
+/// One probe of that kernel on 64 bytes.
+pub const PROBE_AVX512: usize = 2;
+pub const PROBE_AVX2: usize = 4;
+pub const PROBE_NEON: usize = 6;
+
+/// The prefilter for short texts: a call of `memchr`, and how far it gets in a cycle.
+pub const MEMCHR_CALL: usize = 25;
+pub const MEMCHR_BYTES_PER_CYCLE: usize = 16;
+/// A call of its probe kernel, each 64 bytes that it loads, and each probe on those.
+pub const SHORT_PROBES_CALL: usize = 15;
+pub const SHORT_VECTOR: usize = 6;
+pub const SHORT_PROBE: usize = 5;
+/// Starting the DFA for one of its candidates, and each place before that where the match may start.
+pub const SHORT_CANDIDATE: usize = 80;
+pub const SHORT_START: usize = 8;
 
 /// A byte of looking for the starts of matches without a prefilter, with the tries that it leads to.
 pub const UNFILTERED_START_BYTE: usize = 8;

@@ -1,4 +1,7 @@
 //! The HIRs of patterns that are compiled together.
+//!
+//! An HIR may be nested so deeply that walking or dropping it would overflow the stack. This list knows whether any
+//! may be, and then does both on a larger one.
 
 use std::ops::Deref;
 

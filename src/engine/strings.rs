@@ -1,4 +1,5 @@
-//! A list of byte strings in one allocation, since there may be millions.
+//! A list of byte strings, such as patterns or their names. There may be millions, so all share one allocation, and
+//! a clone is cheap.
 
 use std::ops::Range;
 use std::sync::Arc;

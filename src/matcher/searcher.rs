@@ -354,7 +354,14 @@ impl Searcher {
 
     fn settle(&mut self, text: &[u8]) {
         self.forget_give_ups();
-        if text.len() <= ShortPrefilter::LONGEST_TEXT
+        if text.len()
+            <= self
+                .compiled()
+                .plan
+                .patterns
+                .tuning
+                .literals
+                .short_prefilter_text
             && self.compiled().short_prefilter.get().is_none()
         {
             self.add_to_sample(text);

@@ -86,12 +86,18 @@ pub fn split_off_keywords(patterns: &PatternSet) -> (Option<KeywordSet>, Vec<Pat
     }
 
     let set = if !escaped && folding.leaves_alone(texts.bytes()) {
-        KeywordSet::new(texts.bytes().clone(), entries, folding, bounds)
+        KeywordSet::new(
+            texts.bytes().clone(),
+            entries,
+            folding,
+            bounds,
+            patterns.tuning.literals,
+        )
     } else {
         let keywords = entries
             .iter()
             .filter_map(|entry| Some((entry.id, keyword(patterns, entry.id as usize)?)));
-        KeywordSet::from_keywords(keywords, total, folding, bounds)
+        KeywordSet::from_keywords(keywords, total, folding, bounds, patterns.tuning.literals)
     };
     (Some(set), others)
 }

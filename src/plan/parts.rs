@@ -286,7 +286,7 @@ impl Plan {
             .iter()
             .flat_map(|(group, patterns)| group.hirs(patterns).iter());
         let hirs = Vec::from_iter(hirs.map(|(_, hir)| hir));
-        let prefilter = || ShortPrefilter::new(&hirs, sample, patterns.tuning.simd);
+        let prefilter = || ShortPrefilter::new(&hirs, sample, &patterns.tuning);
         patterns.with_stack_for(0..patterns.texts.len() as u32, prefilter)
     }
 }

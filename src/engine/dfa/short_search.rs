@@ -292,7 +292,7 @@ impl ShortScratch {
     ) -> Result<Run, CacheFull> {
         if self.late_failures > 0
             && let Some(prefilter) = &self.prefilter
-            && text.len() <= ShortPrefilter::LONGEST_TEXT
+            && text.len() <= prefilter.longest_text
         {
             if prefilter.next_candidate(&text[at..]).is_none() {
                 return Ok(Run::at(at));

@@ -1,4 +1,5 @@
-//! One thread's engine for a keyword set.
+//! Answers the questions of [`Engine`] for a keyword set, on one thread: matching lines, leftmost matches and
+//! overlapping matches. All are read off the occurrences that [`KeywordScan`] finds in the order of their starts.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,9 +13,6 @@ use crate::engine::haystack::line_end;
 use crate::engine::interface::{Engine, Match, Which};
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::Usage;
-
-/// A line's hits are rid of repeats whenever they have grown by this many, or doubled.
-const HITS_BETWEEN_TIDYING: usize = 1024;
 
 pub struct KeywordEngine {
     set: Arc<KeywordSet>,
@@ -63,12 +61,13 @@ impl Engine for KeywordEngine {
             self.patterns.stopwatch(),
             self.patterns.options.terminator(),
         );
-        let (mut end, mut first_of_line, mut tidy_at) = (None, 0, 0);
+        let between_dedups = self.set.tuning.hits_between_dedups;
+        let (mut end, mut first_of_line, mut dedup_at) = (None, 0, 0);
         self.scan.for_each(&self.set, text, |start, occurrence| {
             let end = match end {
                 Some(end) if start <= end => end,
                 _ => {
-                    (first_of_line, tidy_at) = (hits.len(), hits.len() + HITS_BETWEEN_TIDYING);
+                    (first_of_line, dedup_at) = (hits.len(), hits.len() + between_dedups);
                     *end.insert(line_end(text, start, terminator))
                 }
             };
@@ -77,11 +76,11 @@ impl Engine for KeywordEngine {
                 pattern: occurrence.id,
             });
             // A long line may hold the same few keywords millions of times.
-            if hits.len() == tidy_at {
+            if hits.len() == dedup_at {
                 let mut of_line = hits.split_off(first_of_line);
                 of_line.sort_unstable();
                 of_line.dedup();
-                tidy_at = first_of_line + 2 * of_line.len() + HITS_BETWEEN_TIDYING;
+                dedup_at = first_of_line + 2 * of_line.len() + between_dedups;
                 hits.append(&mut of_line);
             }
         });
@@ -103,7 +102,7 @@ impl Engine for KeywordEngine {
 
     fn find_anchored(&mut self, text: &[u8], at: usize) -> Option<Match> {
         self.scan.begin();
-        let near = &text[..text.len().min(at + self.set.reach())];
+        let near = &text[..text.len().min(at + self.set.max_match_len())];
         self.find_from(near, at).filter(|found| found.start == at)
     }
 

@@ -1,4 +1,7 @@
-//! Ignoring case by folding both the keywords and a copy of the text.
+//! Makes a keyword set ignore case, by folding both the keywords and a copy of the text to one case.
+//!
+//! Unicode folding may change a character's length in bytes. Each such place is reported, so that a match in the
+//! copy can be mapped back.
 
 use std::sync::OnceLock;
 

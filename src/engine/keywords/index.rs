@@ -1,9 +1,8 @@
-//! Finds all keywords that a text starts with.
+//! The index of a keyword set: a hash table that finds all keywords that a text starts with.
 //!
-//! Keywords are bucketed by a hash of their first bytes and sorted within a bucket, since a million
-//! URLs may all start alike. The greatest keyword that is not above the text shares the longest
-//! prefix with it, so every keyword that the text starts with is a prefix of that one. Each entry
-//! links to its longest such prefix.
+//! Keywords are bucketed by a hash of their first bytes. A bucket is sorted and searched by halves, since a million
+//! URLs may all start alike. The greatest keyword that is not above the text shares the longest prefix with it, so
+//! every keyword that the text starts with is a prefix of that one. Each entry links to its longest such prefix.
 
 use std::ops::Range;
 
@@ -44,7 +43,7 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn new(bytes: &[u8], unordered: &[Entry], hashes: &[u64]) -> Index {
+    pub fn new(bytes: &[u8], unordered: &[Entry], hashes: &[u64], small_bucket: usize) -> Index {
         let mut index = Index {
             bucket_starts: vec![0; unordered.len() + 1],
             entries: vec![Entry::default(); unordered.len()],
@@ -80,7 +79,7 @@ impl Index {
             }
             fetched = ahead;
             let bucket = &mut index.entries[bounds[0] as usize..bounds[1] as usize];
-            sort(bytes, bucket);
+            sort(bytes, bucket, small_bucket);
             link_prefixes(bytes, bucket, bounds[0]);
         }
         index
@@ -119,11 +118,6 @@ impl Index {
     #[inline]
     fn bucket(&self, hash: u64) -> usize {
         (((hash >> 32) * (self.bucket_starts.len() as u64 - 1)) >> 32) as usize
-    }
-
-    /// Whether look-ups are likely to miss the second-level cache.
-    pub fn is_large(&self) -> bool {
-        self.entries.len() > 10_000
     }
 
     /// Fetches what looking these up will read. One look-up is three misses in a row; here the misses
@@ -193,17 +187,16 @@ fn common_prefix(one: &[u8], other: &[u8]) -> usize {
             .count()
 }
 
-/// A large bucket is sorted eight bytes at a time, so that comparisons do not chase pointers.
-fn sort(bytes: &[u8], bucket: &mut [Entry]) {
-    const SMALL: usize = 32;
-    if bucket.len() <= SMALL {
+/// A bucket that is not `small` is sorted eight bytes at a time, so that comparisons do not chase pointers.
+fn sort(bytes: &[u8], bucket: &mut [Entry], small: usize) {
+    if bucket.len() <= small {
         return bucket.sort_unstable_by_key(|entry| entry.keyword(bytes));
     }
     let mut keyed: Vec<(u64, Entry)> = Vec::new();
     let mut unsorted = vec![(0..bucket.len(), 0)];
     while let Some((range, depth)) = unsorted.pop() {
         let run = &mut bucket[range.clone()];
-        if run.len() <= SMALL || run.iter().all(|entry| entry.len as usize <= depth) {
+        if run.len() <= small || run.iter().all(|entry| entry.len as usize <= depth) {
             run.sort_unstable_by_key(|entry| entry.keyword(bytes));
             continue;
         }

@@ -1,9 +1,9 @@
-//! Large keyword sets, by hashing.
+//! The engine for large sets of plain strings, which works by hashing.
 //!
-//! A million keywords would make a trie of tens of millions of states: gigabytes as a table, and a
-//! cache miss for every byte. Instead a sieve of hashed grams proposes starts, and a hash table of
-//! sorted buckets confirms them. Keywords are kept in tiers by length, so that a few short ones do
-//! not weaken the sieve for the rest.
+//! As a DFA, a million keywords would have tens of millions of states: gigabytes of table, and a cache miss for
+//! every byte. Instead a prefilter that hashes a few bytes at a time finds candidate starts, and a hash table
+//! confirms them. Keywords are kept in tiers by length, so that a few short ones do not weaken the prefilter for
+//! the rest.
 
 mod engine;
 mod folding;

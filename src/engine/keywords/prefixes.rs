@@ -1,11 +1,13 @@
-//! Tells whether the end of a text is the start of a keyword. Hashes cannot, so it searches the sorted keywords.
+//! Tells a stream whether its text ends with the start of a keyword, so that more text could complete a match.
+//!
+//! Hashes cannot tell that, so this is a binary search in all keywords, which are sorted when it is first needed.
 
 use super::index::Entry;
 use super::set::{Bounds, KeywordSet};
 use crate::engine::haystack::unfinished_len;
 use crate::syntax::utf8::is_continuation;
 
-/// One thread's buffers for that.
+/// One thread's scratch.
 #[derive(Default)]
 pub struct PrefixSearch {
     folded: Vec<u8>,

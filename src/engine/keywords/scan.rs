@@ -1,4 +1,9 @@
-//! Walks a text from one keyword occurrence to the next, a block at a time.
+//! One thread's scratch for a keyword set, and the search from one occurrence to the next.
+//!
+//! The text is taken a block at a time. A block is copied if its case must be folded, the prefilter of each tier
+//! marks the candidates in it, and the index confirms them as they are asked for. Folding may change a character's
+//! length, so offsets are mapped between the block and its copy. A short text that needs no folding is searched
+//! where it lies.
 
 use std::ops::Range;
 
@@ -10,9 +15,6 @@ use crate::kernel::cpu::Simd;
 use crate::kernel::hashing::line_hash;
 use crate::kernel::sieve::{OVERREAD, SieveScratch, count_bits};
 use crate::syntax::utf8;
-
-/// Small enough that the block, its folded copy and the survivors stay in the first-level cache.
-const BLOCK: usize = 4096;
 
 /// A keyword that starts at the place that [`KeywordScan::next`] returned.
 #[derive(Clone, Copy, Debug)]
@@ -27,8 +29,7 @@ pub struct KeywordScan {
     block: Range<usize>,
     marks: Vec<u64>,
     hashes: Vec<u64>,
-    /// For how many more blocks every place is marked unsieved. Where short keywords start nearly
-    /// everywhere, most places are skipped with the rest of a matching line.
+    /// For how many more blocks every place is a candidate.
     dense_blocks: u8,
     /// One for each tier.
     scratch: Vec<SieveScratch>,
@@ -38,7 +39,7 @@ pub struct KeywordScan {
     /// Pairs of matching offsets, in the block and in the copy, after each change of length.
     shifts: Vec<(usize, usize)>,
     pub found: Vec<Occurrence>,
-    /// The first place where the sieve has passed a prefix, and a keyword could reach the end of the text.
+    /// The first place where the prefilter has passed a prefix, and a keyword could reach the end of the text.
     first_cut_off: usize,
 }
 
@@ -95,7 +96,7 @@ impl KeywordScan {
     #[inline]
     fn first_undecided(&self, set: &KeywordSet, text: &[u8]) -> usize {
         if let Bounds::Line { terminator, .. } = set.bounds {
-            let near = text.len().saturating_sub(set.reach() + 1);
+            let near = text.len().saturating_sub(set.max_match_len() + 1);
             return match memchr::memrchr(terminator, &text[near..]) {
                 Some(end) => near + end + 1,
                 None if near == 0 => 0,
@@ -104,8 +105,9 @@ impl KeywordScan {
         }
         // The last few places have too little text for a tier's shortest keyword, or for a character.
         let shortest = set.tiers.last().map_or(0, |tier| tier.shortest);
-        let unsieved = (shortest + 1) * set.folding.most_shrinking() - 2;
-        self.first_cut_off.min(text.len().saturating_sub(unsieved))
+        let unfiltered = (shortest + 1) * set.folding.most_shrinking() - 2;
+        self.first_cut_off
+            .min(text.len().saturating_sub(unfiltered))
     }
 
     /// The first place from `at` on where keywords start; they are left in `found`. Within a text,
@@ -176,12 +178,16 @@ impl KeywordScan {
                 .flatten()
         };
         let boundary = |at| around(at).map_or(at, |(start, _)| start);
-        self.block = boundary(from)..boundary(text.len().min(from + BLOCK.max(set.reach())));
+        self.block = boundary(from)
+            ..boundary(
+                text.len()
+                    .min(from + set.tuning.keyword_block.max(set.max_match_len())),
+            );
         self.shifts.clear();
         let mut starts = self.block.len();
         self.copied = (set.folding != Folding::None || self.block.end + OVERREAD > text.len())
             .then(|| {
-                let after = self.block.end..text.len().min(self.block.end + set.reach());
+                let after = self.block.end..text.len().min(self.block.end + set.max_match_len());
                 self.copy.clear();
                 set.folding
                     .append(&text[self.block.clone()], &mut self.copy, |at, len| {
@@ -209,7 +215,7 @@ impl KeywordScan {
             if let [tier] = &set.tiers[..] {
                 tier.sieve
                     .mark_runs(self.simd, view, starts, &mut self.marks);
-                if count_bits(&self.marks) <= starts / 8 {
+                if count_bits(&self.marks) <= starts / set.tuning.dense_runs {
                     return;
                 }
                 self.marks.fill(0);
@@ -229,18 +235,20 @@ impl KeywordScan {
                 marked = tier
                     .sieve
                     .mark(self.simd, view, starts, scratch, &mut self.marks);
-                self.dense_blocks = if marked > starts / 4 { 16 } else { 0 };
+                if marked > starts / set.tuning.dense_candidates {
+                    self.dense_blocks = set.tuning.dense_blocks;
+                }
             }
         }
         if self.dense_blocks > 0 {
             self.marks.fill(u64::MAX);
             self.marks[(starts - 1) / 64] >>= starts.wrapping_neg() % 64;
         }
-        let is_sparse = marked < starts / 16;
+        let is_sparse = marked < starts / set.tuning.sparse_candidates;
         for tier in set
             .tiers
             .iter()
-            .filter(|tier| tier.index.is_large() && is_sparse)
+            .filter(|tier| is_sparse && tier.index.entries().len() > set.tuning.large_index)
         {
             let places = std::iter::successors(next_set_bit(&self.marks, 0), |place| {
                 next_set_bit(&self.marks, place + 1)
@@ -302,7 +310,7 @@ impl KeywordScan {
                     if !tier.sieve.may_hold(hash) {
                         continue;
                     }
-                    if start + set.reach() > text.len() {
+                    if start + set.max_match_len() > text.len() {
                         self.first_cut_off = self.first_cut_off.min(start);
                     }
                     tier.index.for_each_prefix(&set.bytes, hash, rest, |entry| {

@@ -1,4 +1,7 @@
-//! The keywords in their tiers, as all threads share them.
+//! A compiled keyword set, which all threads share.
+//!
+//! Keywords are divided by length into at most three *tiers*. Each has a hash prefilter that finds candidates, and
+//! an index that confirms them. Keywords are stored with their case already folded.
 
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -6,15 +9,13 @@ use std::time::Duration;
 use super::folding::Folding;
 use super::index::{Entry, Index};
 use crate::engine::interface::Match;
+use crate::engine::tuning::literals::LiteralTuning;
 use crate::engine::usage::{Account, Usage};
 use crate::kernel::cpu::Simd;
 use crate::kernel::hashing::{PrefixHash, line_hash};
 use crate::kernel::sieve::Sieve;
 use crate::syntax::utf8::{self, Decoded};
 use crate::syntax::{ByteSet, CharKind, Options};
-
-/// The least length in each tier after the first.
-const TIER_STARTS: [u32; 2] = [4, 8];
 
 /// What must stand around a keyword.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,6 +88,7 @@ pub struct KeywordSet {
     pub tiers: Vec<Tier>,
     pub folding: Folding,
     pub bounds: Bounds,
+    pub(super) tuning: LiteralTuning,
     pub(super) longest: usize,
     /// All entries in the order of their keywords, once a stream is asked for its matches in progress.
     pub(super) sorted: OnceLock<Vec<Entry>>,
@@ -99,11 +101,13 @@ impl KeywordSet {
         entries: Vec<Entry>,
         folding: Folding,
         bounds: Bounds,
+        tuning: LiteralTuning,
     ) -> KeywordSet {
         let tier_of = |entry: &Entry| match bounds {
             // A line is looked up whole, whatever its length.
             Bounds::Line { .. } => 0,
-            _ => TIER_STARTS
+            _ => tuning
+                .tier_starts
                 .iter()
                 .filter(|&&start| entry.len >= start)
                 .count(),
@@ -139,10 +143,10 @@ impl KeywordSet {
             Some(Tier {
                 shortest,
                 sieve,
-                index: Index::new(&bytes, &entries, &hashes),
+                index: Index::new(&bytes, &entries, &hashes, tuning.small_bucket),
             })
         });
-        KeywordSet::from_tiers(tiers.collect(), bytes, folding, bounds)
+        KeywordSet::from_tiers(tiers.collect(), bytes, folding, bounds, tuning)
     }
 
     /// Copies the keywords, each with its id, and folds them. `total_len` need only be a guess.
@@ -151,6 +155,7 @@ impl KeywordSet {
         total_len: usize,
         folding: Folding,
         bounds: Bounds,
+        tuning: LiteralTuning,
     ) -> KeywordSet {
         let mut bytes = Vec::with_capacity(total_len);
         let mut entries = Vec::with_capacity(keywords.size_hint().1.unwrap_or(0));
@@ -159,7 +164,7 @@ impl KeywordSet {
             folding.append(keyword.as_ref(), &mut bytes, |_, _| {});
             Entry::new(start..bytes.len(), id)
         }));
-        KeywordSet::new(Arc::new(bytes), entries, folding, bounds)
+        KeywordSet::new(Arc::new(bytes), entries, folding, bounds, tuning)
     }
 
     pub fn from_tiers(
@@ -167,6 +172,7 @@ impl KeywordSet {
         bytes: Arc<Vec<u8>>,
         folding: Folding,
         bounds: Bounds,
+        tuning: LiteralTuning,
     ) -> KeywordSet {
         let lens = tiers
             .iter()
@@ -179,6 +185,7 @@ impl KeywordSet {
             tiers,
             folding,
             bounds,
+            tuning,
         }
     }
 
@@ -199,16 +206,16 @@ impl KeywordSet {
         self.tiers.iter().map(of_tier).sum()
     }
 
-    /// Whether `text` is sieved as it stands, with no copy.
+    /// Whether `text` is searched as it stands, with no copy.
     #[inline]
     pub fn is_short(&self, text: &[u8]) -> bool {
-        /// Beyond this, passes that do not branch on the text win back the time that they take to start.
-        const SHORT: usize = 2048;
-        text.len() <= SHORT && self.folding == Folding::None && !self.bounds.is_line()
+        text.len() <= self.tuning.short_keyword_text.into()
+            && self.folding == Folding::None
+            && !self.bounds.is_line()
     }
 
     /// Visits the keywords from `from` on in a text whose rest [is short](Self::is_short), in no order.
-    /// Returns the first place where a prefix has passed the sieve and the text may end too soon for a keyword.
+    /// Returns the first place where a prefix has passed the prefilter and the text may end too soon for a keyword.
     #[inline]
     pub fn visit_short(
         &self,
@@ -223,7 +230,7 @@ impl KeywordSet {
                 .visit_short(simd, &text[from..], &mut |place, hash| {
                     let start = from + place;
                     if self.bounds.allow_start(text, start) {
-                        if start + self.reach() > text.len() {
+                        if start + self.max_match_len() > text.len() {
                             first_cut_off = first_cut_off.min(start);
                         }
                         tier.index
@@ -252,7 +259,7 @@ impl KeywordSet {
 
     /// The most bytes of text that one keyword can match, with the character after it.
     #[inline]
-    pub fn reach(&self) -> usize {
+    pub fn max_match_len(&self) -> usize {
         self.longest * self.folding.most_shrinking() + 4
     }
 }

@@ -1,7 +1,8 @@
-//! A keyword set on a stream.
+//! Searches a stream for a keyword set, a piece at a time.
 //!
-//! The state is one number: how far back the first place lies where a keyword may have started that is not
-//! yet decided. That is less than the length of a hashed prefix, unless such a prefix has been found.
+//! The state between pieces is one number: how far back the first place lies where a keyword may have started that
+//! is not yet decided. The next piece is searched from there. That is less than the length of a hashed prefix,
+//! unless such a prefix has been found.
 
 use std::sync::Arc;
 use std::time::Duration;

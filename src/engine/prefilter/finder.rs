@@ -1,16 +1,20 @@
-//! Finds the occurrences of a factor, with the best kernel that the CPU has.
+//! Finds the occurrences of a prefilter's literals in a text, from left to right.
+//!
+//! A kernel marks likely places in a batch of 4 KiB at a time, and each mark is then checked. The kernel is our
+//! vector probes where the CPU has them, and otherwise `memchr` or Teddy on the literals' first bytes.
 
 use std::ops::Range;
 
-use super::bank::Bank;
 use super::frequencies::Frequencies;
+use super::pass::Pass;
 use super::required::{RequiredLiterals, fits};
+use crate::engine::tuning::literals::LiteralTuning;
 use crate::kernel::Marks;
 use crate::kernel::cpu::Simd;
 use crate::kernel::literals::{Literals, MAX_LITERALS};
 use crate::syntax::ByteSet;
 
-/// A place where the factor occurs.
+/// A place where one of the literals or an escape occurs.
 #[derive(Clone, Copy, Debug)]
 pub struct Candidate {
     pub at: usize,
@@ -19,47 +23,54 @@ pub struct Candidate {
 }
 
 pub struct Finder {
-    factor: RequiredLiterals,
+    required: RequiredLiterals,
     /// Either these are used, or `literals` is.
-    banks: Vec<Bank>,
+    passes: Vec<Pass>,
     literals: Option<Literals>,
     /// How far before a string its mark is.
     back: usize,
     marks: Marks,
     /// The part of the text that `marks` is of.
     marked: Range<usize>,
-    /// How often the kernel marked a place where the factor was not.
+    /// How often the kernel marked a place where no literal was.
     pub false_marks: usize,
     /// The marks since the last that was found false.
     streak: usize,
+    trusted_streak: usize,
     /// The length of the match that each candidate is, unless it is an escape.
     pub match_len: Option<usize>,
 }
 
 impl Finder {
-    pub fn new(factor: RequiredLiterals, frequencies: &Frequencies, simd: Simd) -> Option<Finder> {
-        let banks = Bank::all_for(&factor, frequencies, simd);
-        let literals = if banks.is_empty() {
-            Some(Literals::new(&literal_prefixes(&factor)?)?)
+    pub fn new(
+        required: RequiredLiterals,
+        frequencies: &Frequencies,
+        simd: Simd,
+        tuning: &LiteralTuning,
+    ) -> Option<Finder> {
+        let passes = Pass::all_for(&required, frequencies, simd, tuning);
+        let literals = if passes.is_empty() {
+            Some(Literals::new(&literal_prefixes(&required)?)?)
         } else {
             None
         };
-        let back = usize::from(!banks.is_empty() && Bank::looks_back(&factor));
+        let back = usize::from(!passes.is_empty() && Pass::looks_back(&required));
         Some(Finder {
-            match_len: match_len(&factor),
-            factor,
-            banks,
+            match_len: match_len(&required),
+            required,
+            passes,
             literals,
             back,
             marks: Marks::EMPTY,
             marked: 0..0,
             false_marks: 0,
             streak: 0,
+            trusted_streak: tuning.trusted_streak,
         })
     }
 
     pub fn required(&self) -> &RequiredLiterals {
-        &self.factor
+        &self.required
     }
 
     /// The kernel, in words.
@@ -72,22 +83,17 @@ impl Finder {
 
     /// How many offsets the kernel probes; none if it is the portable one.
     pub fn probe_count(&self) -> usize {
-        self.banks.iter().map(Bank::probe_count).sum()
+        self.passes.iter().map(Pass::probe_count).sum()
     }
 
     /// The cycles that marking 64 bytes takes.
     pub fn cost(&self) -> usize {
-        self.banks.iter().map(Bank::cost).sum()
+        self.passes.iter().map(Pass::cost).sum()
     }
 
-    /// Probes more offsets in each bank where that would have paid on the last so many `bytes`. Returns whether any does.
-    pub fn sharpen(&mut self, bytes: usize) -> bool {
-        self.banks
-            .iter_mut()
-            .map(|bank| bank.sharpen(bytes))
-            .filter(|&sharpened| sharpened)
-            .count()
-            > 0
+    /// Probes more offsets in each pass where that would have paid on the last so many `bytes`. Returns whether any does.
+    pub fn add_probes(&mut self, bytes: usize) -> bool {
+        (self.passes.iter_mut()).fold(false, |any, pass| pass.add_probes(bytes) | any)
     }
 
     /// Must be called before each new text.
@@ -110,14 +116,13 @@ impl Finder {
 
     #[inline]
     fn next_mark<const TRUSTS: bool>(&mut self, text: &[u8], from: usize) -> Option<Candidate> {
-        /// After so many true marks in a row, only one in so many is checked.
-        const STREAK: usize = 64;
+        /// In a streak, one mark in so many is checked.
         const CHECKED: usize = 16;
-        let has_string = |factor: &RequiredLiterals, rest: &[u8]| {
-            factor.strings.iter().any(|string| fits(string, rest))
+        let has_string = |required: &RequiredLiterals, rest: &[u8]| {
+            required.strings.iter().any(|string| fits(string, rest))
         };
         // No byte stands before the first line.
-        if from < self.back && has_string(&self.factor, text) {
+        if from < self.back && has_string(&self.required, text) {
             return Some(Candidate {
                 at: 0,
                 escape: false,
@@ -127,7 +132,7 @@ impl Finder {
         while from < text.len() {
             if from >= self.marked.end {
                 // The next batch then has its first probe on whole cache lines.
-                let offset = self.banks.first().map_or(0, Bank::first_offset);
+                let offset = self.passes.first().map_or(0, Pass::first_offset);
                 let excess = (text.as_ptr().addr() + from + offset) % 64;
                 self.marked = from..text.len().min(from + Marks::LEN - excess);
                 self.mark(&text[from..]);
@@ -138,15 +143,20 @@ impl Finder {
             };
             let at = self.marked.start + offset;
             let rest = &text[at..];
-            let escape = !rest[0].is_ascii() && fits(&self.factor.escapes, rest);
-            let confirmed = match &mut self.banks[..] {
+            let escape = !rest[0].is_ascii() && fits(&self.required.escapes, rest);
+            let confirmed = match &mut self.passes[..] {
                 _ if escape => true,
-                _ if TRUSTS && self.streak > STREAK && !self.streak.is_multiple_of(CHECKED) => true,
-                [] => has_string(&self.factor, rest),
-                [bank] => bank.confirms(rest),
-                banks => banks
+                _ if TRUSTS
+                    && self.streak > self.trusted_streak
+                    && !self.streak.is_multiple_of(CHECKED) =>
+                {
+                    true
+                }
+                [] => has_string(&self.required, rest),
+                [pass] => pass.confirms(rest),
+                passes => passes
                     .iter_mut()
-                    .any(|bank| bank.has_marked(offset) && bank.confirms(rest)),
+                    .any(|pass| pass.has_marked(offset) && pass.confirms(rest)),
             };
             self.streak = if confirmed {
                 self.streak.wrapping_add(1)
@@ -170,29 +180,29 @@ impl Finder {
         if let Some(literals) = &self.literals {
             literals.mark(text, &mut self.marks);
         }
-        let is_alone = self.banks.len() == 1;
-        for (number, bank) in self.banks.iter_mut().enumerate() {
-            bank.mark(text, &mut self.marks, number == 0, is_alone);
+        let is_alone = self.passes.len() == 1;
+        for (number, pass) in self.passes.iter_mut().enumerate() {
+            pass.mark(text, &mut self.marks, number == 0, is_alone);
         }
     }
 }
 
-fn match_len(factor: &RequiredLiterals) -> Option<usize> {
-    let [string] = &factor.strings[..] else {
+fn match_len(required: &RequiredLiterals) -> Option<usize> {
+    let [string] = &required.strings[..] else {
         return None;
     };
     // Else a match with an escape might start before the candidate, and have the escape within it.
-    let hides_no_escape = factor.escapes[0].is_empty()
+    let hides_no_escape = required.escapes[0].is_empty()
         || string
             .iter()
             .all(|set| set.without(ByteSet::ASCII).is_empty());
-    (factor.exact && hides_no_escape).then_some(string.len())
+    (required.exact && hides_no_escape).then_some(string.len())
 }
 
 /// Every way to spell the start of each string and of an escape, as far as that makes few literals.
-fn literal_prefixes(factor: &RequiredLiterals) -> Option<Vec<Vec<u8>>> {
-    let escapes = (!factor.escapes[0].is_empty()).then_some(&factor.escapes[..]);
-    let strings = || factor.strings.iter().map(Vec::as_slice).chain(escapes);
+fn literal_prefixes(required: &RequiredLiterals) -> Option<Vec<Vec<u8>>> {
+    let escapes = (!required.escapes[0].is_empty()).then_some(&required.escapes[..]);
+    let strings = || required.strings.iter().map(Vec::as_slice).chain(escapes);
     let most_spellings = MAX_LITERALS.checked_div(strings().count())?;
     let mut literals = Vec::new();
     for string in strings() {

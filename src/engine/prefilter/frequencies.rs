@@ -1,7 +1,8 @@
-//! How common each byte is in the text at hand.
+//! Estimates how common bytes and four-byte strings are, from a sample of the text, so that a prefilter can look
+//! for rare ones.
 //!
-//! A built-in table of English was rejected: it picks the wrong bytes in logs, DNA and every other
-//! script, and a sample costs microseconds.
+//! A built-in table of English would pick the wrong bytes in logs, DNA and every other script, and a sample costs
+//! only microseconds.
 
 use crate::syntax::ByteSet;
 

@@ -1,12 +1,13 @@
-//! Prefilters propose the places where a match may be, so that an automaton can skip the rest.
+//! A prefilter finds candidates, the places where a match may be, so that a DFA can skip the rest of the text.
 //!
-//! A prefilter is chosen from a sample of the text, and must pay its way: its candidates are priced
-//! against walking everything, and where they cost more it is dropped, then tried again later on a
-//! new sample.
+//! It looks for [`RequiredLiterals`], which are chosen by the byte [`Frequencies`] in a sample of the text, with a
+//! vector kernel that a [`Finder`] drives. It misses no match. The DFA reports what confirming the candidates
+//! costs. A prefilter that costs more than it saves is turned off, and tried again later on a new sample. Calls on
+//! one short text each use [`ShortPrefilter`] instead.
 
-mod bank;
 mod finder;
 mod frequencies;
+mod pass;
 mod placement;
 mod required;
 mod short;
@@ -22,17 +23,10 @@ use crate::automata::alphabet::{Alphabet, SymbolEncoding};
 use crate::engine::cost;
 use crate::engine::hirs::Hirs;
 use crate::engine::tuning::Tuning;
+use crate::engine::tuning::literals::LiteralTuning;
 use crate::kernel::cpu::Simd;
 
-/// A prefilter is judged on this many bytes at a time.
-const TRIAL: usize = 256 << 10;
-/// The bytes that pass before a dropped prefilter is tried again. The pause doubles each time.
-const FIRST_PAUSE: usize = 1 << 20;
-const LONGEST_PAUSE: usize = 64 << 20;
-
-const SHORT_TEXT: usize = 4 << 10;
-
-/// One thread's prefilter for one group of patterns, or its reasons for having none.
+/// One thread's prefilter for one group of patterns. It has a finder only while it is turned on.
 pub struct Prefilter {
     hirs: Arc<Hirs>,
     finder: Option<Box<Finder>>,
@@ -40,10 +34,12 @@ pub struct Prefilter {
     /// How many more bytes must pass before the next attempt.
     wait: usize,
     pause: usize,
+    /// The bytes since the finder was last judged, and the cycles spent on their candidates.
     trial_bytes: usize,
     trial_cost: usize,
     simd: Simd,
     keep: bool,
+    tuning: LiteralTuning,
 }
 
 impl Prefilter {
@@ -63,15 +59,16 @@ impl Prefilter {
             } else {
                 usize::MAX
             },
-            pause: FIRST_PAUSE,
+            pause: tuning.literals.first_pause,
             trial_bytes: 0,
             trial_cost: 0,
             simd: tuning.simd,
             keep: tuning.keep_prefilters,
+            tuning: tuning.literals,
         }
     }
 
-    /// A factor cannot spell a CRLF that counts as one symbol, and a walk cannot be taken up inside a
+    /// A literal cannot spell a CRLF that counts as one symbol, and a DFA cannot resume inside a
     /// character whose bytes depend on it.
     pub fn is_possible(alphabet: &Alphabet, spans_lines: bool) -> bool {
         !(spans_lines && alphabet.reads_crlf())
@@ -90,15 +87,10 @@ impl Prefilter {
     #[inline]
     pub fn begin(&mut self, text: &[u8]) -> Option<&mut Finder> {
         if self.finder.is_none() {
-            // Choosing again takes milliseconds and allocates, which a call on a short text must not.
-            let is_retry = self.pause > FIRST_PAUSE;
-            self.wait = self
-                .wait
-                .saturating_sub(if is_retry && text.len() < SHORT_TEXT {
-                    0
-                } else {
-                    text.len()
-                });
+            let is_retry = self.pause > self.tuning.first_pause;
+            if !is_retry || text.len() >= self.tuning.shortest_retry_text {
+                self.wait = self.wait.saturating_sub(text.len());
+            }
             if self.wait == 0 {
                 self.attempt(text);
             }
@@ -110,23 +102,22 @@ impl Prefilter {
 
     #[cold]
     fn attempt(&mut self, text: &[u8]) {
-        const LEAST_SAMPLE: usize = 8 << 10;
         self.sample.sample(text);
-        if self.sample.sampled() < LEAST_SAMPLE && !self.keep {
+        if self.sample.sampled() < self.tuning.least_sample && !self.keep {
             return;
         }
         let frequencies = std::mem::take(&mut *self.sample);
         let hirs = self.hirs.iter().map(|(_, hir)| hir);
-        let Some(factor) = self
+        let Some(required) = self
             .hirs
             .with_stack(|| RequiredLiterals::of_any(hirs, &frequencies))
         else {
             self.wait = usize::MAX;
             return;
         };
-        self.finder = Finder::new(factor, &frequencies, self.simd).map(Box::new);
+        self.finder = Finder::new(required, &frequencies, self.simd, &self.tuning).map(Box::new);
         self.wait = self.pause;
-        self.pause = (self.pause * 2).min(LONGEST_PAUSE);
+        self.pause = (self.pause * 2).min(self.tuning.longest_pause);
     }
 
     /// Takes the cycles that confirming candidates cost on `bytes` of text, and the cycles a byte
@@ -140,15 +131,15 @@ impl Prefilter {
         };
         let (marks_cost, allowed) = (
             finder.false_marks * cost::FALSE_MARK,
-            TRIAL.max(self.trial_bytes) * cost_without,
+            self.tuning.trial_bytes.max(self.trial_bytes) * cost_without,
         );
-        if self.trial_bytes < TRIAL && marks_cost + self.trial_cost <= allowed {
+        if self.trial_bytes < self.tuning.trial_bytes && marks_cost + self.trial_cost <= allowed {
             return;
         }
-        let sharpened = finder.sharpen(self.trial_bytes);
+        let has_more_probes = finder.add_probes(self.trial_bytes);
         finder.false_marks = 0;
         let kernel_cost = self.trial_bytes / 64 * finder.cost();
-        if kernel_cost + self.trial_cost + if sharpened { 0 } else { marks_cost } > allowed
+        if kernel_cost + self.trial_cost + if has_more_probes { 0 } else { marks_cost } > allowed
             && !self.keep
         {
             self.finder = None;

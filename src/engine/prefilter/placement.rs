@@ -1,4 +1,7 @@
-//! Deals a factor's strings into the probe kernel's buckets, and ranks the offsets worth probing.
+//! Shares literals out among the eight buckets of the probe kernel, and ranks the offsets worth probing.
+//!
+//! Both steps are greedy, and aim to let as few positions of the sampled text through as they can. Any outcome is
+//! correct, since a bucket allows at each offset all that its literals do.
 
 use super::frequencies::Frequencies;
 use super::required::MAX_LEN;
@@ -42,7 +45,7 @@ impl Bucket {
 
 impl Placement {
     pub fn new(strings: &[Vec<ByteSet>], frequencies: &Frequencies) -> Placement {
-        let buckets = deal(strings, frequencies);
+        let buckets = assign_buckets(strings, frequencies);
         let width = strings.iter().map(Vec::len).max().unwrap_or(0);
         let mut placement = Placement {
             buckets: Vec::new(),
@@ -88,7 +91,7 @@ impl Placement {
 }
 
 /// Commonest first, each string joins the bucket that it makes the least more likely to pass.
-fn deal(strings: &[Vec<ByteSet>], frequencies: &Frequencies) -> Vec<Bucket> {
+fn assign_buckets(strings: &[Vec<ByteSet>], frequencies: &Frequencies) -> Vec<Bucket> {
     const JUDGED_OFFSETS: usize = 8;
     let empty = Bucket {
         sets: [ByteSet::EMPTY; MAX_LEN],
@@ -113,10 +116,11 @@ fn deal(strings: &[Vec<ByteSet>], frequencies: &Frequencies) -> Vec<Bucket> {
             _ => {
                 // A dozen probes see all of a short string, but only a part of a long one.
                 let passing = |chances: &mut dyn Iterator<Item = f64>| {
-                    let telling = chances.filter(|&chance| chance < 1.0);
-                    let (count, product) = telling.fold((0.0, 1.0), |(count, product), chance| {
-                        (count + 1.0, product * chance)
-                    });
+                    let selective = chances.filter(|&chance| chance < 1.0);
+                    let (count, product) = selective
+                        .fold((0.0, 1.0), |(count, product), chance| {
+                            (count + 1.0, product * chance)
+                        });
                     f64::powf(product, f64::min(1.0, JUDGED_OFFSETS as f64 / count))
                 };
                 passing(&mut bucket.chances_with(string, frequencies))

@@ -1,5 +1,7 @@
-//! The prefilter for short texts: `memchr` for a required byte, a vector of probes for a required literal, or
-//! both. Each choice is priced by running it on a sample of the texts.
+//! The prefilter for calls on one short text each, where setting up the usual one would cost more than the search.
+//!
+//! It is `memchr` for a required byte, vector probes for required literals, or both. Each choice is priced by
+//! running it on a sample of the texts, and the cheapest is kept. It never changes afterwards, so threads share it.
 
 use std::ops::Range;
 
@@ -7,7 +9,8 @@ use super::frequencies::Frequencies;
 use super::placement::Placement;
 use super::required::RequiredLiterals;
 use crate::engine::bounds::{ByteBounds, first_bytes};
-use crate::kernel::cpu::Simd;
+use crate::engine::cost;
+use crate::engine::tuning::Tuning;
 use crate::kernel::short_text::{PROBES, ShortProbes};
 use crate::syntax::{ByteSet, Class, Hir};
 
@@ -20,14 +23,14 @@ pub struct ShortPrefilter {
     lead: ByteBounds,
     /// How much of the sample it ruled out, in percent.
     pub selectivity: usize,
+    /// Longer texts go straight to an engine.
+    pub longest_text: usize,
 }
 
 impl ShortPrefilter {
-    /// Beyond this length, starting an engine is a small part of a search.
-    pub const LONGEST_TEXT: usize = 512;
-
     /// For a set of HIRs, and texts like those of the sample. Nothing if they require no byte.
-    pub fn new(hirs: &[&Hir], sample: &[Vec<u8>], simd: Simd) -> Option<ShortPrefilter> {
+    pub fn new(hirs: &[&Hir], sample: &[Vec<u8>], tuning: &Tuning) -> Option<ShortPrefilter> {
+        let simd = tuning.simd;
         let mut frequencies = Frequencies::default();
         frequencies.sample(&sample.concat());
         let required = match hirs {
@@ -39,6 +42,7 @@ impl ShortPrefilter {
             probes,
             lead,
             selectivity: 0,
+            longest_text: tuning.literals.short_prefilter_text,
         };
         let mut choices =
             Vec::from_iter(required.map(|(byte, lead)| choice(Some(byte), None, lead)));
@@ -49,15 +53,16 @@ impl ShortPrefilter {
             let probes = ShortProbes::new(simd, &[(0, first)], [ByteSet::EMPTY; 2]);
             choices.push(choice(None, Some(probes), ByteBounds::default()));
         }
-        if let Some(factor) = RequiredLiterals::of_any(hirs.iter().copied(), &frequencies) {
-            let best = best_probes(&factor, &frequencies);
+        if let Some(required) = RequiredLiterals::of_any(hirs.iter().copied(), &frequencies) {
+            let best = best_probes(&required, &frequencies);
             // The sample is small, so a single probe is not trusted.
             for count in best.len().clamp(1, 2)..=best.len() {
-                let probes = ShortProbes::new(simd, &best[..count], factor.escapes);
+                let probes = ShortProbes::new(simd, &best[..count], required.escapes);
                 choices.extend(
-                    required.map(|(byte, _)| choice(Some(byte), Some(probes.clone()), factor.lead)),
+                    required
+                        .map(|(byte, _)| choice(Some(byte), Some(probes.clone()), required.lead)),
                 );
-                choices.push(choice(None, Some(probes), factor.lead));
+                choices.push(choice(None, Some(probes), required.lead));
             }
         }
         let cost = |choice: &ShortPrefilter| {
@@ -81,23 +86,27 @@ impl ShortPrefilter {
         for _ in 0..MOST_CANDIDATES {
             let starts = self.next_starts(text, at);
             let passed = starts.as_ref().map_or(text.len(), |starts| starts.end) - at;
-            cycles += self.byte.map_or(0, |_| 25 + passed / 16);
+            cycles += self.byte.map_or(0, |_| {
+                cost::MEMCHR_CALL + passed / cost::MEMCHR_BYTES_PER_CYCLE
+            });
             if let Some(probes) = &self.probes
                 && self.byte.is_none_or(|byte| text[at..].contains(&byte))
             {
-                cycles += 15 + (1 + passed / 64) * (6 + 5 * probes.len());
+                let per_vector = cost::SHORT_VECTOR + cost::SHORT_PROBE * probes.len();
+                cycles += cost::SHORT_PROBES_CALL + (1 + passed / 64) * per_vector;
             }
             let Some(starts) = starts.filter(|starts| starts.end <= text.len()) else {
                 break;
             };
-            (cycles, at) = (cycles + 80 + 8 * starts.len(), starts.end);
+            cycles += cost::SHORT_CANDIDATE + cost::SHORT_START * starts.len();
+            at = starts.end;
         }
         cycles
     }
 
     #[inline(always)]
     pub fn rules_out(&self, text: &[u8]) -> bool {
-        text.len() <= Self::LONGEST_TEXT && self.next_candidate(text).is_none()
+        text.len() <= self.longest_text && self.next_candidate(text).is_none()
     }
 
     #[inline(always)]
@@ -138,9 +147,9 @@ fn rarest_byte(hir: &Hir, frequencies: &Frequencies) -> Option<(u8, ByteBounds)>
     Some((byte, lead))
 }
 
-/// The most telling offsets in a factor, each with the bytes that any of its strings has there.
-fn best_probes(factor: &RequiredLiterals, frequencies: &Frequencies) -> Vec<(usize, ByteSet)> {
-    let strings = || factor.strings.iter();
+/// The most selective offsets, each with the bytes that any of the literals has there.
+fn best_probes(required: &RequiredLiterals, frequencies: &Frequencies) -> Vec<(usize, ByteSet)> {
+    let strings = || required.strings.iter();
     let at = |offset| strings().fold(ByteSet::EMPTY, |all, string| all.union(string[offset]));
     let merged = Vec::from_iter((0..strings().map(Vec::len).min().unwrap_or(0)).map(at));
     let ranked = Placement::new(std::slice::from_ref(&merged), frequencies).probes;

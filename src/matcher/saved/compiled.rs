@@ -180,5 +180,11 @@ fn read_keywords(
             index,
         });
     }
-    Ok(Some(KeywordSet::from_tiers(tiers, bytes, folding, bounds)))
+    Ok(Some(KeywordSet::from_tiers(
+        tiers,
+        bytes,
+        folding,
+        bounds,
+        patterns.tuning.literals,
+    )))
 }

@@ -194,7 +194,7 @@ impl StreamPlan {
             Part::Keywords(set) => (
                 set.folding.is_unicode() || set.bounds == Bounds::Word { unicode: true },
                 matches!(set.bounds, Bounds::Line { crlf: true, .. }),
-                set.reach() + 1,
+                set.max_match_len() + 1,
                 1,
             ),
         };

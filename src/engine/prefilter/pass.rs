@@ -1,21 +1,21 @@
-//! One pass of the probe kernel, for some of a factor's strings.
+//! One pass of the probe kernel over a batch of text, for some of a prefilter's literals.
 //!
-//! The kernel has eight buckets, and a bucket with more than a few strings passes almost anything.
-//! A pass over text in the first-level cache is cheap, so many strings are spread over several.
+//! The kernel *marks* every place where one of them starts, and some others. A pass checks the marks against its
+//! literals, and probes more offsets if too many were false. The kernel has eight buckets, and a bucket with more
+//! than a few literals lets almost anything through. A pass over text in the first-level cache is cheap, so many
+//! literals are spread over several.
 
 use super::frequencies::Frequencies;
 use super::placement::Placement;
 use super::required::{MAX_LEN, RequiredLiterals, fits};
 use crate::engine::cost;
+use crate::engine::tuning::literals::LiteralTuning;
 use crate::kernel::Marks;
 use crate::kernel::cpu::{Level, Simd};
 use crate::kernel::probes::{PROBE_COUNTS, Probes};
 use crate::syntax::ByteSet;
 
-const STRINGS_PER_BANK: usize = 16;
-const MOST_BANKS: usize = 8;
-
-pub struct Bank {
+pub struct Pass {
     strings: Vec<Vec<ByteSet>>,
     /// The only string, if each of its sets is one byte.
     literal: Option<Vec<u8>>,
@@ -30,38 +30,47 @@ pub struct Bank {
     false_marks: usize,
 }
 
-impl Bank {
-    /// No banks if the CPU has no vectors.
-    pub fn all_for(factor: &RequiredLiterals, frequencies: &Frequencies, simd: Simd) -> Vec<Bank> {
-        if simd.level() == Level::Portable || factor.strings.is_empty() {
+impl Pass {
+    /// No passes if the CPU has no vectors.
+    pub fn all_for(
+        required: &RequiredLiterals,
+        frequencies: &Frequencies,
+        simd: Simd,
+        tuning: &LiteralTuning,
+    ) -> Vec<Pass> {
+        if simd.level() == Level::Portable || required.strings.is_empty() {
             return Vec::new();
         }
-        // A short string leaves its bucket blind at the later offsets, so it goes with its like.
-        let mut strings = factor.strings.clone();
+        // A short string leaves its bucket blind at the later offsets, so strings of similar length go together.
+        let mut strings = required.strings.clone();
         strings.sort_by_key(Vec::len);
-        let banks = strings.len().div_ceil(STRINGS_PER_BANK).min(MOST_BANKS);
+        let passes = strings
+            .len()
+            .div_ceil(tuning.literals_per_pass)
+            .min(tuning.most_passes);
         let (edges, mut escapes) = (
-            [Bank::looks_back(factor), factor.at_edge[1]],
-            factor.escapes,
+            [Pass::looks_back(required), required.at_edge[1]],
+            required.escapes,
         );
-        let bank = |strings: &[Vec<ByteSet>]| {
-            Bank::new(
+        let pass = |strings: &[Vec<ByteSet>]| {
+            Pass::new(
                 strings,
                 edges,
                 std::mem::take(&mut escapes),
                 frequencies,
                 simd,
+                tuning.tolerated_survivors,
             )
         };
         strings
-            .chunks(strings.len().div_ceil(banks))
-            .map(bank)
+            .chunks(strings.len().div_ceil(passes))
+            .map(pass)
             .collect()
     }
 
     /// Whether the byte before a string is probed, which shifts all marks by one. An escape has no such byte.
-    pub fn looks_back(factor: &RequiredLiterals) -> bool {
-        factor.at_edge[0] && factor.escapes[0].is_empty()
+    pub fn looks_back(required: &RequiredLiterals) -> bool {
+        required.at_edge[0] && required.escapes[0].is_empty()
     }
 
     fn new(
@@ -70,7 +79,8 @@ impl Bank {
         escapes: [ByteSet; 2],
         frequencies: &Frequencies,
         simd: Simd,
-    ) -> Bank {
+        tolerated_survivors: f64,
+    ) -> Pass {
         // The zero also stands for the end of the text.
         let [before, after] = edges.map(|at_edge| at_edge.then(|| ByteSet::from_iter(*b"\n\r\0")));
         let framed = |string: &Vec<ByteSet>| {
@@ -84,14 +94,17 @@ impl Bank {
         };
         let placement = Placement::new(&Vec::from_iter(strings.iter().map(framed)), frequencies);
 
-        let enough = placement.survival.iter().position(|&share| share < 1e-4);
+        let enough = placement
+            .survival
+            .iter()
+            .position(|&share| share < tolerated_survivors);
         let probe_count = compiled_count(
             enough.map_or(usize::MAX, |last| (last + 1).max(2)),
             &placement,
         );
         let probes = Probes::new(simd, &placement.probes[..probe_count], escapes);
         let only_byte = |set: &ByteSet| set.iter().next().filter(|_| set.len() == 1);
-        Bank {
+        Pass {
             literal: match strings {
                 [string] => string.iter().map(only_byte).collect(),
                 _ => None,
@@ -114,12 +127,12 @@ impl Bank {
 
     /// The cycles that a pass over 64 bytes takes.
     pub fn cost(&self) -> usize {
-        let per_probe = match self.simd.level() {
-            Level::Avx512 => 2,
-            Level::Avx2 => 4,
-            Level::Neon | Level::Portable => 6,
-        };
-        self.probe_count * per_probe
+        self.probe_count
+            * match self.simd.level() {
+                Level::Avx512 => cost::PROBE_AVX512,
+                Level::Avx2 => cost::PROBE_AVX2,
+                Level::Neon | Level::Portable => cost::PROBE_NEON,
+            }
     }
 
     pub fn first_offset(&self) -> usize {
@@ -128,19 +141,19 @@ impl Bank {
 
     /// Probes more offsets if that costs less than the false marks did in the `bytes` since the last call.
     /// Returns whether it does.
-    pub fn sharpen(&mut self, bytes: usize) -> bool {
+    pub fn add_probes(&mut self, bytes: usize) -> bool {
         let count = compiled_count(self.probe_count + 1, &self.placement);
         let added = (count - self.probe_count) * self.cost() / self.probe_count * (bytes / 64);
-        let sharpens = std::mem::take(&mut self.false_marks) * cost::FALSE_MARK > added
+        let pays = std::mem::take(&mut self.false_marks) * cost::FALSE_MARK > added
             && count > self.probe_count;
-        if sharpens {
+        if pays {
             self.probes = Probes::new(self.simd, &self.placement.probes[..count], self.escapes);
             self.probe_count = count;
         }
-        sharpens
+        pays
     }
 
-    /// Marks the first batch of `text` in `marks`: afresh if this is the first bank, else as well.
+    /// Marks the first batch of `text` in `marks`: the first pass overwrites them, and the others add to them.
     #[inline]
     pub fn mark(&mut self, text: &[u8], marks: &mut Marks, is_first: bool, is_alone: bool) {
         if is_alone {
@@ -159,13 +172,13 @@ impl Bank {
         }
     }
 
-    /// Whether this bank is among those that marked a position.
+    /// Whether this pass is among those that marked a position.
     #[inline]
     pub fn has_marked(&self, offset: usize) -> bool {
         self.marks.words[offset / 64] >> (offset % 64) & 1 != 0
     }
 
-    /// Whether `text`, at which this bank made a mark, has one of its strings there.
+    /// Whether `text`, at which this pass made a mark, has one of its strings there.
     #[inline]
     pub fn confirms(&mut self, text: &[u8]) -> bool {
         let confirmed = match &self.strings[..] {
