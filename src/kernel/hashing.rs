@@ -1,4 +1,8 @@
-//! Hashes of keywords and grams, and the sets that hold them.
+//! Hashes of keywords and of their *grams*, which are substrings of up to eight bytes, and the Bloom filters that
+//! hold them.
+//!
+//! They are built for speed and have fixed multipliers, so that saved tables stay valid. A collision costs time,
+//! never a match.
 
 /// A prefix hash covers at most this many bytes.
 pub const MAX_PREFIX: usize = 32;

@@ -9,6 +9,7 @@ pub mod count;
 pub mod cpu;
 #[cfg(test)]
 pub mod guarded;
+pub mod hash_prefilter;
 pub mod hashing;
 #[cfg(feature = "decompress")]
 pub mod inflate;
@@ -20,11 +21,10 @@ pub mod runs;
 #[cfg(feature = "approximate")]
 pub mod sequence;
 pub mod short_text;
-pub mod sieve;
 pub mod vector;
 mod word_bloom;
 
-/// The positions that a prefilter proposes in one batch of text, a bit each.
+/// The positions that a prefilter's kernel lets through in one batch of text, a bit each.
 #[derive(Clone, Debug)]
 pub struct Marks {
     /// A bit for each word that has any set. The other words may hold anything.

@@ -1,6 +1,6 @@
 //! The vector prefilter: finds where one of a few strings of byte sets may start.
 //!
-//! The strings are dealt into eight buckets. A probe is an offset into the strings, with a table
+//! The strings are shared out among eight buckets. A probe is an offset into the strings, with a table
 //! that says for each byte which buckets allow it there. Sixty-four positions at a time, each probe
 //! looks up the text at its offset, and a position survives if some bucket passes every probe. As
 //! the tables hold sets, this one kernel serves literals, case-insensitive ones, alternations and

@@ -1,4 +1,7 @@
 //! Finds where a long enough run of some bytes starts, such as 32 hexadecimal digits.
+//!
+//! A vector look-up gives a bit for each byte of the set, and a few shifts and ANDs leave the bits that start a
+//! run. It is the first test of the prefilter for keyword sets.
 
 use super::cpu::Simd;
 use super::vector::{FlagTable, Vector, with_vector};

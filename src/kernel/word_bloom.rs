@@ -1,4 +1,5 @@
-//! The Bloom filter in front of a table of seeds, and how it reads words from packed text.
+//! The Bloom filter in front of a table of seeds. It tests sixteen words of packed text at a time, with a vector
+//! gather where the CPU has one, and never rules out a word that is a seed.
 
 /// The first mixes a word's upper half into its lower, and the second mixes the result.
 pub const WORD_MULTIPLIERS: [u32; 2] = [0x85EB_CA6B, 0x9E37_79B1];
@@ -9,7 +10,7 @@ pub fn hash(word: u64) -> u32 {
         .wrapping_mul(WORD_MULTIPLIERS[1])
 }
 
-/// The two bits that a hash sets in its entry of the prefilter, which its top bits choose.
+/// The two bits that a hash sets in its entry of the filter, which its top bits choose.
 #[inline(always)]
 fn bits(hash: u32) -> u32 {
     let mixed = hash ^ hash >> 10;
@@ -35,9 +36,9 @@ impl WordBloom {
     /// The longest step at which four words start within 16 bytes.
     pub const MAX_VECTOR_STEP: usize = 32;
 
-    /// A prefilter for words of `width` bits, `step` bits apart. Words of over 32 bits start at bytes.
+    /// A filter for words of `width` bits, `step` bits apart. Words of over 32 bits start at bytes.
     pub fn new(width: usize, step: usize, hashes: impl ExactSizeIterator<Item = u32>) -> WordBloom {
-        /// Up to this many entries (32 KiB), the prefilter is made roomy to let fewer words through.
+        /// Up to this many entries (32 KiB), the filter is made roomy to let fewer words through.
         const IN_L1: usize = 8192;
         const ROOMY: usize = 4;
         /// A kilobyte costs nothing to clear, and a gather takes signed 32-bit indices.
@@ -76,7 +77,7 @@ impl WordBloom {
         let mut passed = 0;
         for index in (0..WordBloom::WORDS).rev() {
             let hash = self.hash_at(packed, index);
-            // SAFETY: the shift leaves a number below the prefilter's size.
+            // SAFETY: the shift leaves a number below the filter's size.
             let entry = unsafe { *self.entries.get_unchecked((hash >> self.shift) as usize) };
             passed = 2 * passed + u32::from(bits(hash) & !entry == 0);
         }

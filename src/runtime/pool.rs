@@ -1,7 +1,8 @@
-//! Keeps buffers and caches for use again, by the same thread where it can.
+//! A pool of buffers and scratch for use again, by the same thread where it can.
 //!
-//! One shared queue alone was rejected: it hands each value to the other core, and in a tree of
-//! small files those cache misses took a twentieth of the time.
+//! Each thread has a slot for the value that it gave back last, and a shared queue takes the rest. The queue alone
+//! would hand each value to another core, and in a tree of small files those cache misses take a twentieth of the
+//! time.
 
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

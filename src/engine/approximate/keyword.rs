@@ -1,4 +1,6 @@
-//! One keyword of an approximate search in text, and the check of the places proposed for it.
+//! One keyword of an approximate search in text, and the confirmation of its candidates.
+//!
+//! Mismatches are counted directly, and edits with Myers' bit vectors. Both go by characters, not bytes.
 
 use std::ops::Range;
 
@@ -77,7 +79,7 @@ impl Keyword {
         self.symbols.len()
     }
 
-    /// The keyword as a probe of the prefilter.
+    /// The keyword as a query of the prefilter.
     pub fn classes(&self) -> Vec<Slots> {
         self.symbols
             .iter()

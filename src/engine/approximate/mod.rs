@@ -1,7 +1,10 @@
-//! Matching with mismatches or edits: a prefilter proposes places, and each is then confirmed.
+//! Matching with mismatches or edits: a prefilter finds candidates, and each is then confirmed.
 //!
-//! The prefilter knows only sets of bytes, so sequence search uses it too.
+//! The prefilter rests on the pigeonhole principle: a match with few errors holds some piece of the pattern with
+//! still fewer (Navarro, "A guided tour to approximate string matching", 2001). It knows only sets of bytes, so
+//! sequence search uses it too. [`ApproximateKeywords`] puts it to work on lines of text.
 
+mod cost;
 mod keyword;
 mod options;
 pub mod pieces;

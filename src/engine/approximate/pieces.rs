@@ -7,17 +7,11 @@
 
 use std::ops::Range;
 
+use super::cost;
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::seeds::Packing;
 use crate::kernel::sequence::sliced::{self, Sliced};
 use crate::kernel::sequence::{Slots, slot};
-
-/// A class without a common letter counts as this much of one, so that it is never thought free.
-const RARE_LETTER: f64 = 0.25;
-/// A place allows about as many insertions as substitutions, and one deletion.
-const EDITS_PER_SUBSTITUTION: f64 = 2.2;
-/// The cycles that a proposed place costs before any letter is compared.
-const CANDIDATE_CYCLES: f64 = 120.0;
 
 /// The search that a prefilter serves, and the text that it expects.
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +42,7 @@ pub fn slots(letters: impl IntoIterator<Item = u8>) -> Slots {
         .fold(0, |set, letter| set | slot(letter))
 }
 
-/// A pattern with what each position tells about a text.
+/// A pattern, with how rare each of its positions is in the text.
 pub struct Weighed<'a> {
     pub model: &'a PrefilterModel,
     pub classes: &'a [Slots],
@@ -59,14 +53,14 @@ pub struct Weighed<'a> {
 impl PrefilterModel {
     /// The chance that a letter of ordinary text is in `class`.
     pub fn share(&self, class: Slots) -> f64 {
-        f64::from((class & self.common).count_ones()).max(RARE_LETTER)
+        f64::from((class & self.common).count_ones()).max(cost::RARE_LETTER)
             / f64::from(self.common.count_ones())
     }
 
     /// The chance that text is within `errors` of a word whose letters match with these `shares`.
     pub fn chance(&self, shares: impl Iterator<Item = f64>, errors: usize) -> f64 {
         let ways = if self.indels {
-            EDITS_PER_SUBSTITUTION
+            cost::EDITS_PER_SUBSTITUTION
         } else {
             1.0
         };
@@ -102,7 +96,7 @@ impl PrefilterModel {
 }
 
 impl Weighed<'_> {
-    /// The cycles that it takes to look into one proposed place.
+    /// The cycles that it takes to confirm one candidate.
     pub fn confirmation_cost(&self) -> f64 {
         let (length, errors) = (self.classes.len(), self.model.errors);
         // Myers' algorithm reads the whole window, while counting mismatches gives up early.
@@ -110,7 +104,7 @@ impl Weighed<'_> {
             true => (length + 2 * errors) * (4 + 8 * length.min(64 + 2 * errors).div_ceil(64)),
             false => 2 * length.min(8 + 2 * errors),
         };
-        CANDIDATE_CYCLES + steps as f64
+        cost::CANDIDATE + steps as f64
     }
 
     /// The chance that `range` of the pattern is found at a position with at most `errors`.
@@ -128,16 +122,15 @@ impl Weighed<'_> {
 
     /// The fewest pieces with at most `most_errors` each, cut so that they are about equally rare.
     pub fn split(&self, most_errors: usize) -> Vec<KeywordPiece> {
-        /// What an error takes from a piece: it has some 50 places and ways to happen.
-        const BITS_PER_ERROR: f32 = 5.5;
         let (length, shares) = (self.classes.len(), self.model.errors + 1);
         let count = shares.div_ceil(most_errors + 1);
-        let even = (self.bits[length] - BITS_PER_ERROR * (shares - count) as f32) / count as f32;
+        let even =
+            (self.bits[length] - cost::BITS_PER_ERROR * (shares - count) as f32) / count as f32;
         let (mut start, mut target, mut shares_left) = (0, 0.0, shares);
         let cut = |left: usize| {
             let share = shares_left.div_ceil(left);
             shares_left -= share;
-            target += even + BITS_PER_ERROR * (share - 1) as f32;
+            target += even + cost::BITS_PER_ERROR * (share - 1) as f32;
             let nearest = self.bits.partition_point(|&bits| bits < target - 1.0);
             let end = if left == 1 {
                 length
@@ -152,7 +145,7 @@ impl Weighed<'_> {
         (1..=count).rev().map(cut).collect()
     }
 
-    /// The most telling stretch of at most `length` letters in `range`.
+    /// The rarest stretch of at most `length` letters in `range`.
     pub fn best_stretch(&self, range: &Range<usize>, length: usize) -> Range<usize> {
         /// Looking further into a long piece would only slow planning.
         const STARTS: usize = 256;

@@ -1,11 +1,13 @@
-//! Proposes the places where the patterns of a set may have hits, and misses none.
+//! The prefilter of approximate search: finds the candidates for a set of queries, and misses no hit.
 //!
-//! The patterns, called *probes* here since a strand or a part of a pattern may be one, are shared
-//! out between tables of seeds and the sliced kernel, by estimated cost.
+//! A *query* is a string of letter classes: a keyword, one strand of a motif, or a motif's required literal. Each
+//! is cut into pieces, and goes by estimated cost to a table of seeds or to the bit-sliced kernel. Candidates that
+//! lie close together are merged.
 
 use std::fmt;
 use std::ops::Range;
 
+use super::cost;
 use super::pieces::PrefilterModel;
 use super::seed_table::{SeedLabels, SeedScratch, SeedTable};
 use super::seeding::Scheme;
@@ -13,21 +15,16 @@ use crate::kernel::sequence::seeds::Packing;
 use crate::kernel::sequence::sliced::{Planes, Sliced};
 use crate::kernel::sequence::{Slots, slot};
 
-/// Sets of very mixed lengths get a table for the long probes, another for shorter ones, and so on.
-const MAX_TABLES: usize = 4;
-
-/// The share of a chunk that is taken to be wild letters, such as N.
-const WILD_SHARE: f64 = 1.0 / 16.0;
 /// Up to this length, calling memchr on a window would cost more than confirming it.
 const SHORT_WINDOW: usize = 16;
-/// The probes of a larger set share these places for their latest candidates.
+/// The queries of a larger set share these places for their latest candidates.
 const MOST_LATEST: usize = 64 << 10;
 
-/// Says that a probe's first letter may line up with a position in `first..=last`. With indels, it
+/// Says that a query's first letter may line up with a position in `first..=last`. With indels, it
 /// does so give or take the errors.
 #[derive(Clone, Copy, Debug)]
 pub struct Candidate {
-    pub probe: u32,
+    pub query: u32,
     pub first: isize,
     pub last: isize,
 }
@@ -40,34 +37,34 @@ impl Candidate {
     }
 }
 
-/// A prefilter for a set of probes.
+/// A prefilter for a set of queries.
 pub struct PiecePrefilter {
     model: PrefilterModel,
-    /// Of each probe; empty where no candidate's width depends on it.
+    /// Of each query; empty where no candidate's width depends on it.
     lengths: Vec<u32>,
     tables: Vec<SeedTable>,
     labels: SeedLabels,
-    /// The probes in the tables, if the model has wild letters.
+    /// The queries in the tables, if the model has wild letters.
     seeded: Vec<u32>,
     sliced: Sliced,
-    /// For each piece in `sliced`, its probe and where in that it ends.
+    /// For each piece in `sliced`, its query and where in that it ends.
     pieces: Vec<(u32, u32)>,
     /// The expected candidates for each letter of text.
     density: f64,
 }
 
-/// Working memory for [`PiecePrefilter::propose`].
+/// Scratch for [`PiecePrefilter::find_candidates`].
 #[derive(Default)]
 pub struct PieceCandidates {
     candidates: Vec<Candidate>,
-    /// Each probe's latest candidate. An entry is stale unless that candidate names the probe.
+    /// Each query's latest candidate. An entry is stale unless that candidate names the query.
     latest: Vec<u32>,
     planes: Planes,
     seeds: SeedScratch,
 }
 
 impl PiecePrefilter {
-    /// A prefilter for `count` probes, each of which is longer than the model's errors.
+    /// A prefilter for `count` queries, each of which is longer than the model's errors.
     pub fn new(
         model: PrefilterModel,
         count: usize,
@@ -78,7 +75,7 @@ impl PiecePrefilter {
         })
     }
 
-    /// The same, with `choose` to pick each table's scheme for the probes that are left.
+    /// The same, with `choose` to pick each table's scheme for the queries that are left.
     pub fn with_schemes(
         model: PrefilterModel,
         count: usize,
@@ -98,10 +95,10 @@ impl PiecePrefilter {
         if model.indels || model.wild != 0 {
             prefilter
                 .lengths
-                .extend((0..count).map(|probe| classes_of(probe).len() as u32));
+                .extend((0..count).map(|query| classes_of(query).len() as u32));
         }
         let mut left = Vec::from_iter(0..count as u32);
-        while prefilter.tables.len() < MAX_TABLES
+        while prefilter.tables.len() < cost::MOST_TABLES
             && !left.is_empty()
             && let Some(scheme) = choose(&left)
         {
@@ -112,18 +109,18 @@ impl PiecePrefilter {
         if model.wild != 0 {
             prefilter
                 .seeded
-                .extend((0..count as u32).filter(|probe| left.binary_search(probe).is_err()));
-            // Every probe hits everywhere in a run of N. Such runs are rare, but fill whole chunks.
-            prefilter.density += count as f64 * WILD_SHARE;
+                .extend((0..count as u32).filter(|query| left.binary_search(query).is_err()));
+            // Every query hits everywhere in a run of N. Such runs are rare, but fill whole chunks.
+            prefilter.density += count as f64 * cost::WILD_SHARE;
         }
-        for probe in left {
-            let classes = classes_of(probe as usize);
+        for query in left {
+            let classes = classes_of(query as usize);
             let pattern = model.weigh(&classes);
             for piece in pattern.sliced().1 {
                 prefilter
                     .sliced
                     .add(&classes[piece.range.clone()], piece.errors);
-                prefilter.pieces.push((probe, piece.range.end as u32));
+                prefilter.pieces.push((query, piece.range.end as u32));
                 prefilter.density += pattern.chance(piece.range, piece.errors);
             }
         }
@@ -135,9 +132,13 @@ impl PiecePrefilter {
         self.density
     }
 
-    /// The candidates in `text`, by probe and then by position. Those of one probe do not overlap;
+    /// The candidates in `text`, by query and then by position. Those of one query do not overlap;
     /// with indels, neither do the stretches of text that their hits may take up.
-    pub fn propose<'a>(&self, text: &[u8], candidates: &'a mut PieceCandidates) -> &'a [Candidate] {
+    pub fn find_candidates<'a>(
+        &self,
+        text: &[u8],
+        candidates: &'a mut PieceCandidates,
+    ) -> &'a [Candidate] {
         let PieceCandidates {
             candidates,
             latest,
@@ -145,12 +146,12 @@ impl PiecePrefilter {
             seeds,
         } = candidates;
         candidates.clear();
-        let mut add = |probe: u32, first: isize, last: isize| {
-            let place = probe as usize % MOST_LATEST;
+        let mut add = |query: u32, first: isize, last: isize| {
+            let place = query as usize % MOST_LATEST;
             if latest.len() <= place {
                 latest.resize(place + 1, 0);
             }
-            let (new, latest) = (Candidate { probe, first, last }, &mut latest[place]);
+            let (new, latest) = (Candidate { query, first, last }, &mut latest[place]);
             if !candidates
                 .get_mut(*latest as usize)
                 .is_some_and(|old| self.absorb(old, &new))
@@ -161,12 +162,12 @@ impl PiecePrefilter {
         };
         self.sliced
             .scan(text, planes, &mut |piece, base, mut ends| {
-                let (probe, end) = self.pieces[piece];
+                let (query, end) = self.pieces[piece];
                 while ends != 0 {
                     let skipped = ends.trailing_zeros();
                     let first = (base + skipped as usize) as isize - end as isize;
                     add(
-                        probe,
+                        query,
                         first,
                         first + (ends >> skipped).trailing_ones() as isize - 1,
                     );
@@ -175,20 +176,20 @@ impl PiecePrefilter {
             });
         for table in &self.tables {
             table.scan(text, seeds, &mut |position, label| {
-                let (probe, offset) = self.labels.parts(label);
+                let (query, offset) = self.labels.parts(label);
                 let first = position as isize - offset as isize;
-                add(probe, first, first);
+                add(query, first, first);
             });
         }
         if !self.seeded.is_empty() {
             for run in wild_runs(text, self.model.wild) {
-                for &probe in &self.seeded {
-                    let before = self.lengths[probe as usize] as isize - 1;
-                    add(probe, run.start as isize - before, run.end as isize - 1);
+                for &query in &self.seeded {
+                    let before = self.lengths[query as usize] as isize - 1;
+                    add(query, run.start as isize - before, run.end as isize - 1);
                 }
             }
         }
-        candidates.sort_by_key(|candidate| (candidate.probe, candidate.first));
+        candidates.sort_by_key(|candidate| (candidate.query, candidate.first));
         candidates.dedup_by(|next, kept| self.absorb(kept, next));
         candidates
     }
@@ -227,14 +228,14 @@ impl PiecePrefilter {
     /// Widens `old` to take in `new`, if they are near enough to be confirmed together.
     #[inline]
     fn absorb(&self, old: &mut Candidate, new: &Candidate) -> bool {
-        if old.probe != new.probe {
+        if old.query != new.query {
             return false;
         }
-        let reach = match self.model.indels {
-            true => self.lengths[new.probe as usize] as isize + 2 * self.model.errors as isize,
+        let max_gap = match self.model.indels {
+            true => self.lengths[new.query as usize] as isize + 2 * self.model.errors as isize,
             false => 1,
         };
-        let near = new.first <= old.last + reach && old.first <= new.last + reach;
+        let near = new.first <= old.last + max_gap && old.first <= new.last + max_gap;
         if near {
             (old.first, old.last) = (old.first.min(new.first), old.last.max(new.last));
         }

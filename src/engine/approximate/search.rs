@@ -1,4 +1,7 @@
-//! Keywords with mismatches or edits in lines of text.
+//! Searches lines of text for keywords with mismatches or edits.
+//!
+//! Some kilobytes of whole lines are taken at a time. The prefilter finds candidates in them, and each keyword
+//! confirms its own. No match leaves its line.
 
 use std::cmp::Reverse;
 use std::fmt;
@@ -32,7 +35,7 @@ pub struct ApproximateKeywords {
     prefilter: PiecePrefilter,
 }
 
-/// One thread's working memory.
+/// One thread's scratch.
 #[derive(Default)]
 pub struct ApproximateScratch {
     candidates: PieceCandidates,
@@ -66,7 +69,7 @@ impl ApproximateKeywords {
             expected_input: options.expected_input,
         };
         let prefilter =
-            PiecePrefilter::new(model, keywords.len(), &|probe| keywords[probe].classes());
+            PiecePrefilter::new(model, keywords.len(), &|query| keywords[query].classes());
         Ok(ApproximateKeywords {
             options,
             keywords,
@@ -184,8 +187,8 @@ impl ApproximateKeywords {
             let is_break = |place: usize| bytes.get(place).is_none_or(|&byte| byte == terminator);
             is_break(place.wrapping_sub(1)) || is_break(place) || starts_crlf(place)
         };
-        for candidate in self.prefilter.propose(bytes, candidates) {
-            let pattern = candidate.probe as usize;
+        for candidate in self.prefilter.find_candidates(bytes, candidates) {
+            let pattern = candidate.query as usize;
             let keyword = &self.keywords[pattern];
             self.prefilter.for_each_window(
                 candidate,

@@ -1,4 +1,5 @@
-//! A table of seeds of either kind, and what its seeds are labelled with.
+//! A table of seeds, the short words that the approximate prefilter looks up. It is sparse, where few words of the
+//! text are seeds, or dense. Each seed has a label, which tells its query and its offset in that.
 
 use std::fmt;
 
@@ -10,7 +11,7 @@ pub enum SeedTable {
     Dense(DenseSeeds),
 }
 
-/// Working memory for [`SeedTable::scan`].
+/// Scratch for [`SeedTable::scan`].
 #[derive(Default)]
 pub struct SeedScratch {
     packed: Vec<u8>,
@@ -36,16 +37,16 @@ impl fmt::Display for SeedTable {
     }
 }
 
-/// Packs a probe and an offset in it into the label of a seed.
+/// Packs a query and an offset in it into the label of a seed.
 #[derive(Clone, Copy)]
 pub struct SeedLabels {
     offset_bits: u32,
 }
 
 impl SeedLabels {
-    pub fn new(probes: usize) -> SeedLabels {
+    pub fn new(queries: usize) -> SeedLabels {
         SeedLabels {
-            offset_bits: (probes as u32 | 1).leading_zeros(),
+            offset_bits: (queries as u32 | 1).leading_zeros(),
         }
     }
 
@@ -53,11 +54,11 @@ impl SeedLabels {
         offset >> self.offset_bits == 0
     }
 
-    pub fn label(self, probe: u32, offset: usize) -> u32 {
-        probe << self.offset_bits | offset as u32
+    pub fn label(self, query: u32, offset: usize) -> u32 {
+        query << self.offset_bits | offset as u32
     }
 
-    /// The probe and the offset.
+    /// The query and the offset.
     #[inline(always)]
     pub fn parts(self, label: u32) -> (u32, usize) {
         (

@@ -1,4 +1,5 @@
-//! Spells out the words that a piece of a pattern may turn into.
+//! Lists the seeds for a piece of a query: every word of a given length that the piece may turn into within its
+//! errors, packed as the text is.
 
 use super::pieces::PrefilterModel;
 use crate::kernel::sequence::Slots;

@@ -1,10 +1,12 @@
-//! Builds a table of seeds for those patterns of a set that it serves best.
+//! Chooses and builds a table of seeds for those queries of a set that it serves best.
 //!
-//! A piece with errors becomes every word within that many errors of it. Longer pieces let the scan
-//! look at every few positions only, with a seed for each offset.
+//! A *seed* is a short word that is looked up exactly. A piece of a query with errors becomes every word within
+//! that many errors of it. Longer pieces let the scan look at every few positions only, with a seed for each
+//! offset. Every [`Scheme`] is priced on a few of the queries, and the cheapest is built; all find the same hits.
 
 use rustc_hash::FxHashMap;
 
+use super::cost;
 use super::pieces::{KeywordPiece, PrefilterModel, Weighed};
 use super::seed_table::{SeedLabels, SeedTable};
 use super::seed_words::{SeedWords, codes, every_code, is_single};
@@ -13,19 +15,7 @@ use crate::kernel::sequence::dense_seeds::{self, DenseSeed, DenseSeeds, SeedCont
 use crate::kernel::sequence::seeds::{Packing, Sampling, Seed, Seeds};
 use crate::kernel::sequence::sliced;
 
-/// Each further error multiplies the seeds by some thirty.
-const MOST_ERRORS: usize = 2;
 const STRIDES: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
-/// The seeds that a table may have, unless that leaves a pattern fewer than [`MIN_ALLOWANCE`].
-/// At 11 bytes each, they take 90 MB.
-const MAX_SEEDS: usize = 8 << 20;
-const MIN_ALLOWANCE: usize = 256;
-const CYCLES_TO_BUILD_A_SEED: f64 = 120.0;
-const CYCLES_TO_BUILD_A_TABLE: f64 = 50_000.0;
-/// Weighing a pattern and cutting it for the sliced kernel.
-const CYCLES_TO_PLAN_PIECES: f64 = 8000.0;
-/// A dense seed takes this many times the memory of a sparse one while its table is built.
-const DENSE_SEED_WEIGHT: f64 = 3.0;
 /// How many patterns of a set stand for it while the sampling is chosen.
 const EXAMPLES: usize = 24;
 
@@ -37,7 +27,7 @@ pub struct Scheme {
     pub is_dense: bool,
     pub most_errors: usize,
     /// The most seeds for one pattern.
-    pub allowance: f64,
+    pub most_seeds: f64,
     /// Whether it takes patterns that the sliced kernel would read faster, as tests want.
     pub takes_all: bool,
 }
@@ -66,21 +56,21 @@ impl Scheme {
         counts_mismatches && model.packing == Packing::Bases && length <= dense_seeds::LONGEST_WORD
     }
 
-    /// The cheapest scheme for `probes`, unless the sliced kernel is cheaper still.
+    /// The cheapest scheme for `queries`, unless the sliced kernel is cheaper still.
     pub fn choose(
         model: &PrefilterModel,
-        probes: &[u32],
+        queries: &[u32],
         classes_of: &dyn Fn(usize) -> Vec<Slots>,
     ) -> Option<Scheme> {
         // An odd step sees both strands, and whatever else alternates in a list.
-        let step = (probes.len() / EXAMPLES) | 1;
+        let step = (queries.len() / EXAMPLES) | 1;
         let samples = Vec::from_iter(
-            probes
+            queries
                 .iter()
                 .step_by(step)
-                .map(|&probe| classes_of(probe as usize)),
+                .map(|&query| classes_of(query as usize)),
         );
-        let weight = probes.len() as f64 / samples.len() as f64;
+        let weight = queries.len() as f64 / samples.len() as f64;
         let shape = |classes: &[Slots]| {
             Vec::from_iter(
                 classes
@@ -112,7 +102,8 @@ impl Scheme {
                 .sum::<f64>(),
             None,
         );
-        let allowance = (MAX_SEEDS / probes.len().max(1)).max(MIN_ALLOWANCE) as f64;
+        let most_seeds =
+            (cost::MOST_SEEDS / queries.len().max(1)).max(cost::LEAST_SEEDS_PER_QUERY) as f64;
         let (packing, longest) = (model.packing, model.packing.longest_word());
         let samplings = (STRIDES.iter().rev()).flat_map(|&stride| {
             (longest / 4..=longest).map(move |length| Sampling {
@@ -126,7 +117,7 @@ impl Scheme {
             .filter(|sampling| Scheme::may_be_dense(model, sampling.length));
         let kinds = (samplings.map(|sampling| (sampling, false)))
             .chain(dense.map(|sampling| (sampling, true)));
-        for most_errors in 0..=model.errors.min(MOST_ERRORS) {
+        for most_errors in 0..=model.errors.min(cost::MOST_SEED_ERRORS) {
             let pieces = Vec::from_iter(
                 examples
                     .iter()
@@ -137,7 +128,7 @@ impl Scheme {
                     sampling,
                     is_dense,
                     most_errors,
-                    allowance,
+                    most_seeds,
                     takes_all: false,
                 };
                 if scheme.cost_of_table(model, 0.0) > best.0 {
@@ -172,16 +163,17 @@ impl Scheme {
         // A table of twice the memory allowed has to be four times as fast.
         let memory = seeds
             * if self.is_dense {
-                DENSE_SEED_WEIGHT
+                cost::DENSE_SEED_WEIGHT
             } else {
                 1.0
             };
-        (cost + self.cost_of_table(model, seeds)) * (memory / MAX_SEEDS as f64).max(1.0).powi(2)
+        (cost + self.cost_of_table(model, seeds))
+            * (memory / cost::MOST_SEEDS as f64).max(1.0).powi(2)
     }
 
     fn cost_of_table(&self, model: &PrefilterModel, seeds: f64) -> f64 {
         let Sampling { length, stride, .. } = self.sampling;
-        let building = CYCLES_TO_BUILD_A_TABLE / model.expected_input.max(1) as f64;
+        let building = cost::BUILDING_A_TABLE / model.expected_input.max(1) as f64;
         building
             + match self.is_dense {
                 true => DenseSeeds::cost(model.simd, length, stride, seeds),
@@ -189,17 +181,15 @@ impl Scheme {
             }
     }
 
-    /// Builds the table, and takes the probes that it covers out of `probes`. Also returns the
+    /// Builds the table, and takes the queries that it covers out of `queries`. Also returns the
     /// candidates to expect for each letter of text.
     pub fn build(
         self,
         model: &PrefilterModel,
         labels: SeedLabels,
-        probes: &mut Vec<u32>,
+        queries: &mut Vec<u32>,
         classes_of: &dyn Fn(usize) -> Vec<Slots>,
     ) -> (SeedTable, f64) {
-        /// No pattern is read by the sliced kernel for less.
-        const NEGLIGIBLE: f64 = 0.01;
         let Sampling { length, stride, .. } = self.sampling;
         let (mut words, mut codes_of) = (SeedWords::new(model, length), Vec::new());
         let (mut sparse, mut dense, mut density) = (Vec::new(), Vec::new(), 0.0);
@@ -211,11 +201,12 @@ impl Scheme {
             let pattern = model.weigh(classes);
             let estimate = self.estimate(&pattern, &pattern.split(self.most_errors))?;
             let fits = (estimate.stretches.iter()).all(|piece| labels.holds(piece.range.end));
-            let pays = || estimate.cost < NEGLIGIBLE || estimate.cost < sliced_cost(&pattern);
+            let pays =
+                || estimate.cost < cost::LEAST_SLICED || estimate.cost < sliced_cost(&pattern);
             (fits && (self.takes_all || pays())).then_some(estimate)
         };
-        probes.retain(|&probe| {
-            let classes = classes_of(probe as usize);
+        queries.retain(|&query| {
+            let classes = classes_of(query as usize);
             codes_of.clear();
             codes_of.extend(classes.iter().map(|&class| codes(model, class)));
             shape.clear();
@@ -236,7 +227,7 @@ impl Scheme {
             density += estimate.density;
             for &KeywordPiece { ref range, errors } in &estimate.stretches {
                 let (piece, label) = (&codes_of[range.clone()], |offset| {
-                    labels.label(probe, range.start + offset)
+                    labels.label(query, range.start + offset)
                 });
                 if self.is_dense {
                     let contexts = Vec::from_iter(
@@ -257,7 +248,7 @@ impl Scheme {
             }
             false
         });
-        probes.shrink_to_fit();
+        queries.shrink_to_fit();
         let table = match self.is_dense {
             true => SeedTable::Dense(DenseSeeds::new(
                 model.simd,
@@ -314,11 +305,11 @@ impl Scheme {
             total.stretches.push(KeywordPiece { range, errors });
         }
         total.cost += total.density * pattern.confirmation_cost();
-        total.cost += total.seeds * CYCLES_TO_BUILD_A_SEED / model.expected_input.max(1) as f64;
-        (total.seeds <= self.allowance.max((pieces.len() * stride) as f64)).then_some(total)
+        total.cost += total.seeds * cost::BUILDING_A_SEED / model.expected_input.max(1) as f64;
+        (total.seeds <= self.most_seeds.max((pieces.len() * stride) as f64)).then_some(total)
     }
 }
 
 fn sliced_cost(pattern: &Weighed) -> f64 {
-    pattern.sliced().0 + CYCLES_TO_PLAN_PIECES / pattern.model.expected_input.max(1) as f64
+    pattern.sliced().0 + cost::PLANNING_PIECES / pattern.model.expected_input.max(1) as f64
 }

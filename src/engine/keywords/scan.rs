@@ -12,8 +12,8 @@ use super::set::{Bounds, KeywordSet};
 use crate::engine::interface::Match;
 use crate::kernel::bitstream::next_set_bit;
 use crate::kernel::cpu::Simd;
+use crate::kernel::hash_prefilter::{HashScratch, OVERREAD, count_bits};
 use crate::kernel::hashing::line_hash;
-use crate::kernel::sieve::{OVERREAD, SieveScratch, count_bits};
 use crate::syntax::utf8;
 
 /// A keyword that starts at the place that [`KeywordScan::next`] returned.
@@ -32,7 +32,7 @@ pub struct KeywordScan {
     /// For how many more blocks every place is a candidate.
     dense_blocks: u8,
     /// One for each tier.
-    scratch: Vec<SieveScratch>,
+    scratch: Vec<HashScratch>,
     /// The block and what follows, if it had to be folded or padded: that many bytes, then padding.
     copy: Vec<u8>,
     copied: Option<usize>,
@@ -161,7 +161,7 @@ impl KeywordScan {
         self.shifts.clear();
         self.marks.clear();
         for tier in &set.tiers {
-            tier.sieve
+            tier.prefilter
                 .visit_short(self.simd, &text[from..], &mut |place, _| {
                     self.marks.resize(self.marks.len().max(place / 64 + 1), 0);
                     self.marks[place / 64] |= 1 << (place % 64);
@@ -213,7 +213,7 @@ impl KeywordScan {
             // Runs find the starts of long enough lines without a branch, but cannot tell them from
             // the places after a byte beyond ASCII, and the portable path has none.
             if let [tier] = &set.tiers[..] {
-                tier.sieve
+                tier.prefilter
                     .mark_runs(self.simd, view, starts, &mut self.marks);
                 if count_bits(&self.marks) <= starts / set.tuning.dense_runs {
                     return;
@@ -227,13 +227,13 @@ impl KeywordScan {
             return;
         }
         self.scratch
-            .resize_with(set.tiers.len(), SieveScratch::default);
+            .resize_with(set.tiers.len(), HashScratch::default);
         self.dense_blocks = self.dense_blocks.saturating_sub(1);
         let mut marked = starts;
         for (tier, scratch) in set.tiers.iter().zip(&mut self.scratch) {
             if self.dense_blocks == 0 {
                 marked = tier
-                    .sieve
+                    .prefilter
                     .mark(self.simd, view, starts, scratch, &mut self.marks);
                 if marked > starts / set.tuning.dense_candidates {
                     self.dense_blocks = set.tuning.dense_blocks;
@@ -255,7 +255,7 @@ impl KeywordScan {
             });
             self.hashes.clear();
             self.hashes
-                .extend(places.map(|place| tier.sieve.prefix_hash(&view[place..])));
+                .extend(places.map(|place| tier.prefilter.prefix_hash(&view[place..])));
             tier.index.prefetch(&set.bytes, &self.hashes);
         }
     }
@@ -292,7 +292,11 @@ impl KeywordScan {
                         line => line,
                     });
                 let hash = line_hash(line);
-                for tier in set.tiers.iter().filter(|tier| tier.sieve.may_hold(hash)) {
+                for tier in set
+                    .tiers
+                    .iter()
+                    .filter(|tier| tier.prefilter.may_hold(hash))
+                {
                     tier.index.for_each_prefix(&set.bytes, hash, line, |entry| {
                         if entry.len as usize == line.len() {
                             found.push(Occurrence {
@@ -306,8 +310,8 @@ impl KeywordScan {
             bounds if !bounds.allow_start(text, start) => {}
             bounds => {
                 for tier in set.tiers.iter().filter(|tier| tier.shortest <= rest.len()) {
-                    let hash = tier.sieve.prefix_hash(rest);
-                    if !tier.sieve.may_hold(hash) {
+                    let hash = tier.prefilter.prefix_hash(rest);
+                    if !tier.prefilter.may_hold(hash) {
                         continue;
                     }
                     if start + set.max_match_len() > text.len() {

@@ -12,8 +12,8 @@ use crate::engine::interface::Match;
 use crate::engine::tuning::literals::LiteralTuning;
 use crate::engine::usage::{Account, Usage};
 use crate::kernel::cpu::Simd;
+use crate::kernel::hash_prefilter::HashPrefilter;
 use crate::kernel::hashing::{PrefixHash, line_hash};
-use crate::kernel::sieve::Sieve;
 use crate::syntax::utf8::{self, Decoded};
 use crate::syntax::{ByteSet, CharKind, Options};
 
@@ -78,7 +78,7 @@ impl Bounds {
 
 pub struct Tier {
     pub shortest: usize,
-    pub sieve: Sieve,
+    pub prefilter: HashPrefilter,
     pub index: Index,
 }
 
@@ -133,7 +133,7 @@ impl KeywordSet {
                 }
             };
             let hashes: Vec<u64> = keywords().map(hash).collect();
-            let sieve = Sieve::new(
+            let prefilter = HashPrefilter::new(
                 keywords(),
                 &hashes,
                 shortest,
@@ -142,7 +142,7 @@ impl KeywordSet {
             );
             Some(Tier {
                 shortest,
-                sieve,
+                prefilter,
                 index: Index::new(&bytes, &entries, &hashes, tuning.small_bucket),
             })
         });
@@ -197,9 +197,11 @@ impl KeywordSet {
     }
 
     pub fn table_bytes(&self) -> usize {
-        let of_tier = |Tier { sieve, index, .. }: &Tier| {
-            size_of_val(sieve.parts().grams)
-                + size_of_val(sieve.parts().prefixes)
+        let of_tier = |Tier {
+                           prefilter, index, ..
+                       }: &Tier| {
+            size_of_val(prefilter.parts().grams)
+                + size_of_val(prefilter.parts().prefixes)
                 + size_of_val(index.bucket_starts())
                 + size_of_val(index.entries())
         };
@@ -226,7 +228,7 @@ impl KeywordSet {
     ) -> usize {
         let mut first_cut_off = usize::MAX;
         for tier in &self.tiers {
-            tier.sieve
+            tier.prefilter
                 .visit_short(simd, &text[from..], &mut |place, hash| {
                     let start = from + place;
                     if self.bounds.allow_start(text, start) {

@@ -53,16 +53,16 @@ impl ShortPrefilter {
             let probes = ShortProbes::new(simd, &[(0, first)], [ByteSet::EMPTY; 2]);
             choices.push(choice(None, Some(probes), ByteBounds::default()));
         }
-        if let Some(required) = RequiredLiterals::of_any(hirs.iter().copied(), &frequencies) {
-            let best = best_probes(&required, &frequencies);
+        if let Some(literals) = RequiredLiterals::of_any(hirs.iter().copied(), &frequencies) {
+            let best = best_probes(&literals, &frequencies);
             // The sample is small, so a single probe is not trusted.
             for count in best.len().clamp(1, 2)..=best.len() {
-                let probes = ShortProbes::new(simd, &best[..count], required.escapes);
+                let probes = ShortProbes::new(simd, &best[..count], literals.escapes);
                 choices.extend(
                     required
-                        .map(|(byte, _)| choice(Some(byte), Some(probes.clone()), required.lead)),
+                        .map(|(byte, _)| choice(Some(byte), Some(probes.clone()), literals.lead)),
                 );
-                choices.push(choice(None, Some(probes), required.lead));
+                choices.push(choice(None, Some(probes), literals.lead));
             }
         }
         let cost = |choice: &ShortPrefilter| {
@@ -148,8 +148,8 @@ fn rarest_byte(hir: &Hir, frequencies: &Frequencies) -> Option<(u8, ByteBounds)>
 }
 
 /// The most selective offsets, each with the bytes that any of the literals has there.
-fn best_probes(required: &RequiredLiterals, frequencies: &Frequencies) -> Vec<(usize, ByteSet)> {
-    let strings = || required.strings.iter();
+fn best_probes(literals: &RequiredLiterals, frequencies: &Frequencies) -> Vec<(usize, ByteSet)> {
+    let strings = || literals.strings.iter();
     let at = |offset| strings().fold(ByteSet::EMPTY, |all, string| all.union(string[offset]));
     let merged = Vec::from_iter((0..strings().map(Vec::len).min().unwrap_or(0)).map(at));
     let ranked = Placement::new(std::slice::from_ref(&merged), frequencies).probes;

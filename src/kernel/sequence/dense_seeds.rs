@@ -65,7 +65,7 @@ pub struct DenseSeeds {
     labels: Vec<u32>,
 }
 
-/// Working memory: the two bits of each letter, after 64 letters of padding.
+/// Scratch: the two bits of each letter, after 64 letters of padding.
 #[derive(Default)]
 pub struct BasePlanes([Vec<[u8; 8]>; 2]);
 

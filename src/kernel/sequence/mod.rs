@@ -1,6 +1,6 @@
 //! The hot loops of sequence search and approximate search.
 //!
-//! [`squeeze`] drops line ends. Two prefilters then propose places: [`sliced`] runs an error-tolerant
+//! [`squeeze`] drops line ends. Two prefilters then find candidates: [`sliced`] runs an error-tolerant
 //! automaton at hundreds of positions at once, for a few patterns, and [`seeds`] looks up short
 //! words in a table, for many. [`dense_seeds`] does so where most words are in the table.
 //! [`myers`] confirms edit distances. [`gaps`] is the prefilter for patterns of

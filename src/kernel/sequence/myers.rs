@@ -1,4 +1,7 @@
-//! Edit distances by Myers' bit vectors, for patterns of any length.
+//! Edit distances between a pattern of any length and a text, with a column of the dynamic program in a few machine
+//! words.
+//!
+//! Myers, "A fast bit-vector algorithm for approximate string matching based on dynamic programming" (JACM 1999).
 
 /// For each text symbol, the pattern positions that it matches.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! Looks up the words of a text in a table of seeds, at a cost that hardly grows with the table.
 //!
 //! DNA is first packed to two bits a letter, so that a word is one load and a shift. A Bloom filter
-//! that fits the cache turns most words away; only the rest reach the table.
+//! that fits the cache rules out most words; only the rest reach the table.
 
 use std::fmt;
 use std::ops::Range;
@@ -150,7 +150,7 @@ impl Seeds {
     }
 
     /// Calls `found(position, label)`, in order, for each sampled word that is a seed, and rarely for
-    /// others. A word may run past the end of the text. `packed` is working memory.
+    /// others. A word may run past the end of the text. `packed` is scratch.
     pub fn scan(&self, text: &[u8], packed: &mut Vec<u8>, found: &mut dyn FnMut(usize, u32)) {
         with_vector!(self.simd, |V| scan_vectors::<V>(self, text, packed, found));
     }

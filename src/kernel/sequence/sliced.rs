@@ -32,7 +32,7 @@ const GROUP: usize = 4;
 #[repr(align(64))]
 struct Plane([u64; BLOCK_LANES + 8]);
 
-/// Working memory for [`Sliced::scan`].
+/// Scratch for [`Sliced::scan`].
 #[derive(Default)]
 pub struct Planes(Vec<Plane>);
 

@@ -14,11 +14,11 @@ use crate::engine::dfa::DfaGroup;
 use crate::engine::keywords::{Bounds, Entry, Folding, Index, KeywordSet, Tier};
 use crate::engine::patterns::PatternSet;
 use crate::engine::rules::RuleSet;
-use crate::kernel::sieve::{Parts, Sieve};
+use crate::kernel::hash_prefilter::{HashPrefilter, Parts};
 use crate::plan::{Partition, Plan};
 use crate::syntax::{Reading, fold};
 
-/// Raise this with any change to what is written here, to how keywords are hashed and sieved, or to
+/// Raise this with any change to what is written here, to how keywords are hashed and prefiltered, or to
 /// what a rule's outline means.
 const LAYOUT: u32 = 4;
 
@@ -65,7 +65,7 @@ pub fn write(out: &mut Writer<impl Write>, plan: &Plan) -> io::Result<()> {
         })?;
         for tier in &set.tiers {
             out.count(tier.shortest)?;
-            let parts = tier.sieve.parts();
+            let parts = tier.prefilter.parts();
             out.array(parts.grams, |word| word.to_le_bytes())?;
             out.array(parts.prefixes, |word| word.to_le_bytes())?;
             out.bytes(&Vec::from_iter(parts.bytes.iter()))?;
@@ -166,8 +166,9 @@ fn read_keywords(
                 prefix,
             }
         })?;
-        let sieve = Sieve::from_parts(parts, entries.len(), shortest as usize, bounds.not_after())
-            .ok_or_else(invalid)?;
+        let prefilter =
+            HashPrefilter::from_parts(parts, entries.len(), shortest as usize, bounds.not_after())
+                .ok_or_else(invalid)?;
         let is_sound = |entry: &Entry| {
             entry.len >= shortest
                 && u64::from(entry.start) + u64::from(entry.len) <= bytes.len() as u64
@@ -176,7 +177,7 @@ fn read_keywords(
         let index = Index::from_parts(bucket_starts, entries, is_sound).ok_or_else(invalid)?;
         tiers.push(Tier {
             shortest: shortest as usize,
-            sieve,
+            prefilter,
             index,
         });
     }

@@ -116,13 +116,13 @@ impl AnchoredWords {
 
     /// Appends the hits in `text`, in which each record is a line.
     pub fn search(&self, text: &[u8], hits: &mut Vec<MotifHit>) {
-        let (mut records, mut batch, mut proposed) = (records(text), Vec::new(), Vec::new());
+        let (mut records, mut batch, mut candidates) = (records(text), Vec::new(), Vec::new());
         while !self.indexes.is_empty() {
             batch.clear();
             batch.extend(records.by_ref().take(BATCH));
             for &strand in self.strands {
-                self.propose(text, &batch, strand, &mut proposed);
-                for (record, word) in proposed.drain(..) {
+                self.find_candidates(text, &batch, strand, &mut candidates);
+                for (record, word) in candidates.drain(..) {
                     let (word, record) = (word as usize, batch[record].clone());
                     let view = StrandView::new(text, record, strand, self.words.letters.alphabet);
                     if let Some((range, distance)) = self.confirm(word, view) {
@@ -137,12 +137,12 @@ impl AnchoredWords {
     }
 
     /// Appends the index of a record in `batch`, and a word that may hit it.
-    fn propose(
+    fn find_candidates(
         &self,
         text: &[u8],
         batch: &[Range<usize>],
         strand: Strand,
-        proposed: &mut Vec<(usize, u32)>,
+        candidates: &mut Vec<(usize, u32)>,
     ) {
         let mut edges = [EdgeText::default(); BATCH];
         for (shape, index) in &self.indexes {
@@ -151,11 +151,11 @@ impl AnchoredWords {
                 index.prepare(*edge);
             }
             for (record, edge) in edges[..batch.len()].iter().enumerate() {
-                index.propose(*edge, |word| proposed.push((record, word)));
+                index.find_candidates(*edge, |word| candidates.push((record, word)));
             }
         }
-        proposed.sort_unstable();
-        proposed.dedup();
+        candidates.sort_unstable();
+        candidates.dedup();
     }
 
     /// At least `span` letters of `record`, lined up with the screens of `shape`. What lies beyond

@@ -228,7 +228,7 @@ impl MotifsBuilder {
                 continue;
             }
             let expression = Expression::new(pattern, strand, motif, &self.slots, options)?;
-            if let (None, Some(longest)) = (&expression.crossing, longest) {
+            if let (None, Some(longest)) = (&expression.nfa, longest) {
                 self.longest_local = self.longest_local.max(longest);
             }
             self.expressions.push(expression);

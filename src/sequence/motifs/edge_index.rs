@@ -1,7 +1,8 @@
 //! Looks up the words that may lie at one known place of a text, such as barcodes.
 //!
 //! With K errors, one of K + 1 pieces of a word has none. So each piece has a table, which the text
-//! at that piece's place leads to a few words, and a screen turns most of those away.
+//! at that piece's place leads to a few words, and a *screen* rules out most of those: the word's
+//! first letters in one integer, which a few instructions compare with the text.
 
 use crate::kernel::prefetch;
 
@@ -174,7 +175,7 @@ impl EdgeIndex {
         (64 - self.known.leading_zeros() as usize).div_ceil(2) + self.slack
     }
 
-    /// Asks for the memory that [`EdgeIndex::propose`] will read, unless letters have moved.
+    /// Asks for the memory that [`EdgeIndex::find_candidates`] will read, unless letters have moved.
     #[inline]
     pub fn prepare(&self, text: EdgeText) {
         for table in &self.tables {
@@ -193,11 +194,11 @@ impl EdgeIndex {
 
     /// Calls `found` with the words that may match `text`, with some of them several times.
     #[inline]
-    pub fn propose(&self, text: EdgeText, mut found: impl FnMut(u32)) {
+    pub fn find_candidates(&self, text: EdgeText, mut found: impl FnMut(u32)) {
         let shifts = 0..2 * self.slack + 1;
         let mut screen = |entries: &[EdgeEntry]| {
             for &EdgeEntry { codes, word } in entries {
-                // A letter that matches nowhere within its reach is an error in any alignment.
+                // A letter that matches nowhere that indels could move it to is an error in any alignment.
                 let screen = Screen {
                     codes,
                     known: self.known,

@@ -3,9 +3,9 @@
 use std::ops::{ControlFlow, Range};
 
 use super::class_slots::ClassSlots;
-use super::crossing::Crossing;
 use super::hit::{MotifHit, Strand};
 use super::literals::{self, RequiredLiteral};
+use super::nfa::MotifNfa;
 use super::options::MotifOptions;
 use super::view::StrandView;
 use crate::kernel::sequence::Slots;
@@ -39,9 +39,9 @@ pub struct Expression {
     read_on: Strand,
     matcher: Matcher,
     /// Set if a hit may depend on letters at any distance from it.
-    pub crossing: Option<Crossing>,
+    pub nfa: Option<MotifNfa>,
     pub required: Option<RequiredLiteral>,
-    /// For a prefilter, if there is a `crossing` but no `required`.
+    /// For a prefilter, if there is a `nfa` but no `required`.
     pub prefixes: Vec<Vec<Slots>>,
 }
 
@@ -93,8 +93,8 @@ impl Expression {
                     .to_owned()
             })?;
         let is_local = longest.is_some() && rule != HitRule::Disjoint;
-        let crossing = (!is_local).then(|| Crossing::new(forward));
-        let prefixes = match (&crossing, &required) {
+        let nfa = (!is_local).then(|| MotifNfa::new(forward));
+        let prefixes = match (&nfa, &required) {
             (Some(_), None) => literals::prefixes(forward, slots, &options.model()),
             _ => Vec::new(),
         };
@@ -105,7 +105,7 @@ impl Expression {
             rule,
             read_on,
             matcher,
-            crossing,
+            nfa,
             required,
             prefixes,
         })
@@ -115,7 +115,7 @@ impl Expression {
         self.matcher.searcher()
     }
 
-    /// Appends the hits in `window`, which no match leaves. `buffer` is working memory.
+    /// Appends the hits in `window`, which no match leaves. `buffer` is scratch.
     pub fn search(
         &self,
         searcher: &mut Searcher,
@@ -124,12 +124,12 @@ impl Expression {
         buffer: &mut Vec<u8>,
         hits: &mut Vec<MotifHit>,
     ) {
-        let (view, mut reach) = (
+        let (view, mut farthest_end) = (
             StrandView::new(text, window, self.read_on, self.alphabet),
             0,
         );
         self.for_each_match(searcher, view.letters(buffer), |range| {
-            if self.is_kept(&range, &mut reach) {
+            if self.is_kept(&range, &mut farthest_end) {
                 hits.push(self.hit(view, range));
             }
         });
@@ -175,14 +175,14 @@ impl Expression {
                 range.start < range.end
             }),
         }
-        let mut reach = found
+        let mut farthest_end = found
             .iter()
             .map(|range| range.end.saturating_sub(length))
             .max()
             .unwrap_or(0);
         for range in found
             .into_iter()
-            .filter(|range| self.is_kept(range, &mut reach))
+            .filter(|range| self.is_kept(range, &mut farthest_end))
         {
             let hit = self.hit(view, range);
             hits.push(hit.moved(hit.start, hit.start % length));
@@ -208,10 +208,10 @@ impl Expression {
         }
     }
 
-    /// `reach` is the furthest end of the matches that start earlier.
-    fn is_kept(&self, range: &Range<usize>, reach: &mut usize) -> bool {
+    /// `farthest_end` is the furthest end of the matches that start earlier.
+    fn is_kept(&self, range: &Range<usize>, farthest_end: &mut usize) -> bool {
         self.rule != HitRule::Outermost
-            || std::mem::replace(reach, range.end.max(*reach)) < range.end
+            || std::mem::replace(farthest_end, range.end.max(*farthest_end)) < range.end
     }
 
     fn hit(&self, view: StrandView, range: Range<usize>) -> MotifHit {

@@ -1,5 +1,7 @@
-//! Words that may lie anywhere, with or without errors: the prefilter proposes, and each place is
-//! confirmed.
+//! Searches for motifs of one length that may lie anywhere, with or without errors.
+//!
+//! The approximate prefilter finds candidates for each word on each strand. A window around each is then confirmed,
+//! by counting mismatches or with Myers' bit vectors.
 
 use std::ops::Range;
 
@@ -13,7 +15,7 @@ use crate::engine::approximate::Tolerance;
 use crate::engine::approximate::prefilter::{PieceCandidates, PiecePrefilter};
 use crate::kernel::sequence::myers::MatchStart;
 
-/// A search for words. Each word, with its PAM if there is one, has a probe for each strand.
+/// A search for words. Each word, with its PAM if there is one, has a query for each strand.
 pub struct Fixed {
     pub words: WordList,
     strands: &'static [Strand],
@@ -25,8 +27,8 @@ pub struct Fixed {
 impl Fixed {
     pub fn new(words: WordList, options: &MotifOptions) -> Fixed {
         let (slots, strands) = (ClassSlots::new(&words.letters), options.searched_strands());
-        let classes_of = |probe: usize| {
-            let (word, strand) = split_probe(probe, strands);
+        let classes_of = |query: usize| {
+            let (word, strand) = split_query(query, strands);
             let pam = options
                 .pam
                 .iter()
@@ -110,8 +112,8 @@ impl Fixed {
         mut visit: impl FnMut(usize, StrandView),
     ) {
         let (alphabet, pam_length) = (self.words.letters.alphabet, self.pam_length());
-        for candidate in self.prefilter.propose(text, candidates) {
-            let (word, strand) = split_probe(candidate.probe as usize, self.strands);
+        for candidate in self.prefilter.find_candidates(text, candidates) {
+            let (word, strand) = split_query(candidate.query as usize, self.strands);
             let length = self.words.get(word).len() + pam_length;
             self.prefilter
                 .for_each_window(candidate, length, text, b'\n', |window| {
@@ -208,9 +210,9 @@ impl Fixed {
     }
 }
 
-/// The word and the strand of a probe. There are one or two `strands`.
+/// The word and the strand of a query. There are one or two `strands`.
 #[inline]
-fn split_probe(probe: usize, strands: &[Strand]) -> (usize, Strand) {
+fn split_query(query: usize, strands: &[Strand]) -> (usize, Strand) {
     let bits = strands.len() - 1;
-    (probe >> bits, strands[probe & bits])
+    (query >> bits, strands[query & bits])
 }

@@ -7,13 +7,13 @@
 mod anchored;
 mod class_slots;
 mod compile;
-mod crossing;
 mod edge_index;
 mod expression;
 mod fixed;
 mod gapped;
 mod hit;
 mod literals;
+mod nfa;
 mod options;
 mod overhang;
 mod pam;

@@ -9,7 +9,7 @@ use crate::engine::approximate::prefilter::PieceCandidates;
 /// How far from the end of a text a place to cut is sought, first cheaply and then in earnest.
 const CUT_WINDOWS: [usize; 4] = [128, 512, 2048, 8192];
 
-/// Holds the working memory of a search.
+/// The motifs with one thread's scratch.
 pub struct MotifSearcher<'a> {
     motifs: &'a Motifs,
     candidates: PieceCandidates,
@@ -99,11 +99,11 @@ impl<'a> MotifSearcher<'a> {
         length: usize,
         hits: &mut Vec<MotifHit>,
     ) {
-        let reach = self.motifs.context - 1;
-        let start = tail.len().saturating_sub(reach);
+        let margin = self.motifs.context - 1;
+        let start = tail.len().saturating_sub(margin);
         let mut found = Vec::new();
         self.search(
-            &[&tail[start..], &head[..reach.min(head.len())]].concat(),
+            &[&tail[start..], &head[..margin.min(head.len())]].concat(),
             &mut found,
         );
         let over_origin = |hit: &MotifHit| {
@@ -126,14 +126,14 @@ impl<'a> MotifSearcher<'a> {
         if latest == 0 || self.has_plateau(&letters[latest.saturating_sub(context)..]) {
             return 0;
         }
-        if self.motifs.variable.crossings().next().is_none() {
+        if self.motifs.variable.nfas().next().is_none() {
             return latest;
         }
         let table = self.motifs.options.alphabet.symbols();
         let longest = self
             .motifs
             .variable
-            .crossings()
+            .nfas()
             .filter_map(|nfa| nfa.longest)
             .max()
             .unwrap_or(0);
@@ -149,7 +149,7 @@ impl<'a> MotifSearcher<'a> {
             let mut crossed = vec![false; symbols.len()];
             self.motifs
                 .variable
-                .crossings()
+                .nfas()
                 .for_each(|nfa| nfa.mark(&symbols, earliest - start, &mut crossed));
             (earliest..=latest).rfind(|place| !crossed[place - start])
         };

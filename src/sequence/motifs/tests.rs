@@ -151,9 +151,9 @@ fn no_scheme_of_seeds_loses_a_hit() {
             case.options.model(),
             Letters::new(case.options.alphabet, case.options.codes),
         );
-        let classes_of = |probe: usize| {
+        let classes_of = |query: usize| {
             let classes = Vec::from_iter(
-                case.patterns[probe]
+                case.patterns[query]
                     .chars()
                     .map(|letter| letters.class(letter).unwrap()),
             );
@@ -168,7 +168,7 @@ fn no_scheme_of_seeds_loses_a_hit() {
             sampling,
             is_dense: rng.bool() && Scheme::may_be_dense(&model, sampling.length),
             most_errors: rng.usize(..3),
-            allowance: 3000.0,
+            most_seeds: 3000.0,
             takes_all: true,
         });
         let prefilter =
@@ -180,15 +180,16 @@ fn no_scheme_of_seeds_loses_a_hit() {
         }
         let (text, hits) = lines_and_hits(&case);
         let mut windows = Vec::new();
-        for candidate in prefilter.propose(text.as_bytes(), &mut PieceCandidates::default()) {
-            let length = case.patterns[candidate.probe as usize].len();
+        for candidate in prefilter.find_candidates(text.as_bytes(), &mut PieceCandidates::default())
+        {
+            let length = case.patterns[candidate.query as usize].len();
             prefilter.for_each_window(candidate, length, text.as_bytes(), b'\n', |window| {
-                windows.push((candidate.probe, window))
+                windows.push((candidate.query, window))
             });
         }
         for hit in hits {
-            let holds = |(probe, window): &(u32, std::ops::Range<usize>)| {
-                *probe == hit.pattern && window.start <= hit.start && hit.end <= window.end
+            let holds = |(query, window): &(u32, std::ops::Range<usize>)| {
+                *query == hit.pattern && window.start <= hit.start && hit.end <= window.end
             };
             assert!(
                 windows.iter().any(holds),

@@ -4,10 +4,10 @@
 //! same kind. Where a bounded motif has a rare required literal, the regex engine only sees the windows
 //! around the prefilter's candidates. Failing that, the same goes for a motif with a few rare prefix literals.
 
-use super::crossing::Crossing;
 use super::expression::Expression;
 use super::gapped::Gapped;
 use super::hit::MotifHit;
+use super::nfa::MotifNfa;
 use crate::engine::approximate::pieces::PrefilterModel;
 use crate::engine::approximate::prefilter::{PieceCandidates, PiecePrefilter};
 use crate::matcher::Searcher;
@@ -15,12 +15,12 @@ use crate::matcher::Searcher;
 /// A search for expressions, or with mismatches for gapped motifs.
 pub struct Variable {
     expressions: Vec<Expression>,
-    /// Its probes are the required literal or the prefix literals of each expression in turn.
+    /// Its queries are the required literal or the prefix literals of each expression in turn.
     prefilter: PiecePrefilter,
     gapped: Vec<Gapped>,
 }
 
-/// One thread's working memory.
+/// One thread's scratch.
 pub struct VariableScratch {
     /// One for each expression.
     searchers: Vec<Searcher>,
@@ -33,11 +33,11 @@ impl Variable {
         gapped: Vec<Gapped>,
         model: PrefilterModel,
     ) -> Variable {
-        let probes = Vec::from_iter(expressions.iter().flat_map(|expression| {
+        let queries = Vec::from_iter(expressions.iter().flat_map(|expression| {
             (expression.required.iter().map(|required| &required.classes))
                 .chain(&expression.prefixes)
         }));
-        let prefilter = PiecePrefilter::new(model, probes.len(), &|probe| probes[probe].clone());
+        let prefilter = PiecePrefilter::new(model, queries.len(), &|query| queries[query].clone());
         Variable {
             expressions,
             prefilter,
@@ -58,10 +58,10 @@ impl Variable {
     }
 
     /// The NFAs of the expressions whose hits depend on letters at any distance.
-    pub fn crossings(&self) -> impl Iterator<Item = &Crossing> {
+    pub fn nfas(&self) -> impl Iterator<Item = &MotifNfa> {
         self.expressions
             .iter()
-            .filter_map(|expression| expression.crossing.as_ref())
+            .filter_map(|expression| expression.nfa.as_ref())
     }
 
     /// Appends the hits in `text`, in which each record is a line.
@@ -75,16 +75,16 @@ impl Variable {
         self.gapped
             .iter()
             .for_each(|gapped| gapped.search(text, hits));
-        let (mut candidates, mut probes) = (self.prefilter.propose(text, candidates), 0);
+        let (mut candidates, mut queries) = (self.prefilter.find_candidates(text, candidates), 0);
         for (expression, searcher) in self.expressions.iter().zip(&mut scratch.searchers) {
             let mut search = |window| {
                 expression.search(searcher, text, window, &mut scratch.reverse_strand, hits)
             };
-            probes += usize::from(expression.required.is_some()) + expression.prefixes.len();
+            queries += usize::from(expression.required.is_some()) + expression.prefixes.len();
             let own;
             (own, candidates) = candidates
-                .split_at(candidates.partition_point(|next| (next.probe as usize) < probes));
-            match (&expression.required, &expression.crossing) {
+                .split_at(candidates.partition_point(|next| (next.query as usize) < queries));
+            match (&expression.required, &expression.nfa) {
                 (Some(required), _) => {
                     let mut window = 0..0;
                     for next in own
@@ -99,10 +99,10 @@ impl Variable {
                     }
                     search(window);
                 }
-                (None, Some(crossing)) if !expression.prefixes.is_empty() => {
+                (None, Some(nfa)) if !expression.prefixes.is_empty() => {
                     let mut starts = Vec::from_iter(own.iter().map(|next| next.window(0, 1, text)));
                     starts.sort_unstable_by_key(|start| start.start);
-                    crossing.for_each_stretch(text, expression.alphabet.symbols(), &starts, search);
+                    nfa.for_each_stretch(text, expression.alphabet.symbols(), &starts, search);
                 }
                 (None, _) => search(0..text.len()),
             }

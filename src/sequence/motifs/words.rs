@@ -77,7 +77,7 @@ impl WordList {
         is_plain: bool,
         [at_start, at_end]: [bool; 2],
     ) -> Result<(), String> {
-        // Each word may have a probe for each strand, and those are numbered in 32 bits too.
+        // Each word may have a query for each strand, and those are numbered in 32 bits too.
         if range.end > i32::MAX as usize {
             return Err(format!(
                 "the patterns have over {} letters in all",

@@ -1,15 +1,16 @@
-//! Finds the places in a text that no match of a motif can cross.
+//! A motif's NFA, which tells where its matches may lie without finding the hits.
 //!
-//! Leftmost-longest hits depend on all that came before, and may be of any length. But at a place
-//! that no match crosses, the search starts afresh: threads may take over there. Only a few hundred
-//! letters at the end of each chunk are examined, so a plain simulation of the NFA will do.
+//! Leftmost-longest hits depend on all that came before, and may be of any length. But at a place that no match
+//! crosses, the search starts afresh, so another thread may take over there. The NFA finds such places, and also
+//! how far the matches from a prefix literal can go. It sees only a small part of the text, so a plain simulation
+//! will do.
 
 use std::ops::Range;
 
 use crate::sequence::syntax::Motif;
 use crate::sequence::syntax::alphabet::LetterSet;
 
-enum CrossingState {
+enum State {
     Accept,
     Letter(LetterSet, usize),
     Fork(Vec<usize>),
@@ -24,17 +25,17 @@ const FOLLOWED_SHARE: usize = 128;
 const ALWAYS_FOLLOWED: usize = 64;
 
 /// An NFA that matches wherever a motif does, and perhaps more: anchors always hold in it.
-pub struct Crossing {
-    states: Vec<CrossingState>,
+pub struct MotifNfa {
+    states: Vec<State>,
     start: usize,
     /// Of a match, if there is a longest.
     pub longest: Option<usize>,
 }
 
-impl Crossing {
-    pub fn new(motif: &Motif) -> Crossing {
-        let mut nfa = Crossing {
-            states: vec![CrossingState::Accept],
+impl MotifNfa {
+    pub fn new(motif: &Motif) -> MotifNfa {
+        let mut nfa = MotifNfa {
+            states: vec![State::Accept],
             start: 0,
             longest: motif.length().1,
         };
@@ -42,7 +43,7 @@ impl Crossing {
         nfa
     }
 
-    fn push(&mut self, state: CrossingState) -> usize {
+    fn push(&mut self, state: State) -> usize {
         self.states.push(state);
         self.states.len() - 1
     }
@@ -50,14 +51,14 @@ impl Crossing {
     /// The state that reads `motif` and goes on to `next`.
     fn compile(&mut self, motif: &Motif, next: usize) -> usize {
         match motif {
-            Motif::Class(class) => self.push(CrossingState::Letter(*class, next)),
+            Motif::Class(class) => self.push(State::Letter(*class, next)),
             Motif::MatchStart | Motif::End => next,
             Motif::Concat(parts) => parts
                 .iter()
                 .rfold(next, |next, part| self.compile(part, next)),
             Motif::Alternation(parts) => {
                 let choices = parts.iter().map(|part| self.compile(part, next)).collect();
-                self.push(CrossingState::Fork(choices))
+                self.push(State::Fork(choices))
             }
             Motif::Repeat {
                 motif, min, max, ..
@@ -65,12 +66,11 @@ impl Crossing {
                 let optional = match max {
                     Some(max) => (*min..*max).fold(next, |rest, _| {
                         let again = self.compile(motif, rest);
-                        self.push(CrossingState::Fork(vec![again, next]))
+                        self.push(State::Fork(vec![again, next]))
                     }),
                     None => {
-                        let fork = self.push(CrossingState::Accept);
-                        self.states[fork] =
-                            CrossingState::Fork(vec![self.compile(motif, fork), next]);
+                        let fork = self.push(State::Accept);
+                        self.states[fork] = State::Fork(vec![self.compile(motif, fork), next]);
                         fork
                     }
                 };
@@ -93,7 +93,7 @@ impl Crossing {
         starts: &[Range<usize>],
         mut visit: impl FnMut(Range<usize>),
     ) {
-        let (mut starts, mut allowance) = (
+        let (mut starts, mut budget) = (
             starts.iter().peekable(),
             text.len() / FOLLOWED_SHARE + ALWAYS_FOLLOWED,
         );
@@ -105,7 +105,7 @@ impl Crossing {
             while place < text.len()
                 && (place == first || place < last_start || !threads.is_empty())
             {
-                if allowance == 0 {
+                if budget == 0 {
                     return visit(first..text.len());
                 }
                 while let Some(next) = starts.next_if(|next| next.start <= place) {
@@ -116,14 +116,14 @@ impl Crossing {
                 while let Some(state) = stack.pop() {
                     match &self.states[state] {
                         _ if std::mem::replace(&mut visited[state], place) == place => {}
-                        CrossingState::Fork(choices) => stack.extend(choices),
-                        CrossingState::Letter(class, next) => threads.extend(
+                        State::Fork(choices) => stack.extend(choices),
+                        State::Letter(class, next) => threads.extend(
                             (class >> symbols[usize::from(text[place])] & 1 == 1).then_some(*next),
                         ),
-                        CrossingState::Accept => {}
+                        State::Accept => {}
                     }
                 }
-                (place, allowance) = (place + 1, allowance - 1);
+                (place, budget) = (place + 1, budget - 1);
             }
             visit(first..place);
             if place == text.len() {
@@ -133,7 +133,7 @@ impl Crossing {
     }
 
     /// Sets `crossed[i]`, for each `i` from `from` on, where a match may hold both `symbols[i - 1]` and
-    /// `symbols[i]`, whatever comes after. Before `from` there are [`Crossing::longest`] symbols, or
+    /// `symbols[i]`, whatever comes after. Before `from` there are [`MotifNfa::longest`] symbols, or
     /// all in which a match that reaches so far can start.
     pub fn mark(&self, symbols: &[u8], from: usize, crossed: &mut [bool]) {
         // Threads are (state, the first place crossed), and kept in the order of that place.
@@ -155,8 +155,8 @@ impl Crossing {
                         continue;
                     }
                     match (&self.states[state], symbols.get(place)) {
-                        (CrossingState::Fork(choices), _) => stack.extend(choices),
-                        (CrossingState::Letter(class, next), Some(symbol)) => {
+                        (State::Fork(choices), _) => stack.extend(choices),
+                        (State::Letter(class, next), Some(symbol)) => {
                             moved.extend((class >> symbol & 1 == 1).then_some((*next, first)));
                         }
                         _ if first >= place => {}

@@ -16,7 +16,7 @@ use super::runs::Runs;
 use super::vector::{Vector, with_vector};
 use crate::automata::ByteSet;
 
-/// How many bytes past the last start [`Sieve::mark`] may read.
+/// How many bytes past the last start [`HashPrefilter::mark`] may read.
 pub const OVERREAD: usize = 144;
 /// Up to this many grams, a sparse table takes no more than 512 KiB.
 const MOST_SPARSE_GRAMS: usize = 10_000;
@@ -35,7 +35,7 @@ enum Grams {
     Dense(Bloom<false>),
 }
 
-/// The tables of a sieve, as they are saved.
+/// The tables of a prefilter, as they are saved.
 pub struct Parts<W> {
     pub grams: W,
     pub prefixes: W,
@@ -44,7 +44,7 @@ pub struct Parts<W> {
 }
 
 #[derive(Clone, Debug)]
-pub struct Sieve {
+pub struct HashPrefilter {
     grams: Grams,
     prefixes: Bloom<false>,
     bytes: ByteSet,
@@ -87,9 +87,9 @@ impl GramShape {
     }
 }
 
-/// Space that [`Sieve::mark`] reuses.
+/// Space that [`HashPrefilter::mark`] reuses.
 #[derive(Default)]
-pub struct SieveScratch {
+pub struct HashScratch {
     starts: Vec<u64>,
     survivors: Vec<u64>,
     places: Vec<u32>,
@@ -97,8 +97,8 @@ pub struct SieveScratch {
     runs_pause: u8,
 }
 
-impl Sieve {
-    /// A sieve for keywords of at least `shortest` bytes, which follow no byte of `not_after`.
+impl HashPrefilter {
+    /// A prefilter for keywords of at least `shortest` bytes, which follow no byte of `not_after`.
     /// `hashes` has their prefix hashes; or, if only `mark_runs` will be used, whatever else the caller
     /// wants to ask `may_hold` about.
     pub fn new<'k>(
@@ -107,7 +107,7 @@ impl Sieve {
         shortest: usize,
         not_after: ByteSet,
         runs_only: bool,
-    ) -> Sieve {
+    ) -> HashPrefilter {
         let shape = GramShape::new(hashes.len(), shortest);
         let count = if runs_only {
             0
@@ -146,7 +146,7 @@ impl Sieve {
         let bytes = (0..=u8::MAX)
             .filter(|&byte| seen[usize::from(byte)])
             .collect();
-        Sieve::assemble(grams, prefixes, bytes, shape, shortest, not_after)
+        HashPrefilter::assemble(grams, prefixes, bytes, shape, shortest, not_after)
     }
 
     /// Returns nothing if a table has no possible size.
@@ -155,7 +155,7 @@ impl Sieve {
         count: usize,
         shortest: usize,
         not_after: ByteSet,
-    ) -> Option<Sieve> {
+    ) -> Option<HashPrefilter> {
         let shape = GramShape::new(count, shortest);
         let grams = match shape.sparse {
             true if parts
@@ -168,7 +168,7 @@ impl Sieve {
             true => Grams::Sparse(Bloom::from_words(parts.grams)?),
             false => Grams::Dense(Bloom::from_words(parts.grams)?),
         };
-        Some(Sieve::assemble(
+        Some(HashPrefilter::assemble(
             grams,
             Bloom::from_words(parts.prefixes)?,
             parts.bytes,
@@ -185,9 +185,9 @@ impl Sieve {
         shape: GramShape,
         shortest: usize,
         not_after: ByteSet,
-    ) -> Sieve {
+    ) -> HashPrefilter {
         let runs = Runs::new(bytes, shortest.clamp(1, MAX_PREFIX), not_after);
-        Sieve {
+        HashPrefilter {
             grams,
             prefixes,
             bytes,
@@ -233,7 +233,7 @@ impl Sieve {
         simd: Simd,
         text: &[u8],
         starts: usize,
-        scratch: &mut SieveScratch,
+        scratch: &mut HashScratch,
         marks: &mut [u64],
     ) -> usize {
         assert!(starts > 0 && starts + OVERREAD <= text.len() && text.len() <= u32::MAX as usize);
@@ -309,7 +309,7 @@ impl Sieve {
         &self,
         text: &[u8],
         starts: usize,
-        scratch: &mut SieveScratch,
+        scratch: &mut HashScratch,
         marks: &mut [u64],
     ) -> usize {
         let stride = self.shape.stride;
@@ -441,14 +441,14 @@ mod tests {
                 .clone()
                 .map(|keyword| PrefixHash::new(shortest).of(keyword))
                 .collect();
-            let sieve = Sieve::new(keywords, &hashes, shortest, ByteSet::EMPTY, false);
+            let prefilter = HashPrefilter::new(keywords, &hashes, shortest, ByteSet::EMPTY, false);
             for simd in Simd::available() {
                 let mut marks = vec![0; starts.div_ceil(64)];
-                sieve.mark(
+                prefilter.mark(
                     simd,
                     &Guarded::new(&text),
                     starts,
-                    &mut SieveScratch::default(),
+                    &mut HashScratch::default(),
                     &mut marks,
                 );
                 assert!(
@@ -462,7 +462,7 @@ mod tests {
                 for from in [0, places[1], starts - 1] {
                     let (short, mut visited) =
                         (Guarded::new(&text[from..starts - 1 + shortest]), Vec::new());
-                    sieve.visit_short(simd, &short, &mut |at, _| visited.push(from + at));
+                    prefilter.visit_short(simd, &short, &mut |at, _| visited.push(from + at));
                     assert!(visited.is_sorted() && visited.len() < 25, "{shortest}");
                     assert!(
                         places.iter().all(|at| *at < from || visited.contains(at)),
