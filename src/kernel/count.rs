@@ -1,4 +1,4 @@
-//! Counting line terminators.
+//! Counts the line terminators in a text, 64 bytes at a time.
 
 use super::cpu::Simd;
 

@@ -1,4 +1,7 @@
-//! Selects records by their names and headers.
+//! Selects sequence records by name: by a list of names, which is kept in a hash table, or by a regex for the
+//! header.
+//!
+//! The table notes which names were seen, so that the missing ones can be reported.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

@@ -1,4 +1,5 @@
-//! What a sequence run does with each input.
+//! The command's sequence search of one input, or of the two of a pair: runs the parallel scan, and writes its hits
+//! or the selected records.
 
 use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};

@@ -1,4 +1,7 @@
-//! Cuts sequence input into chunks, looking only at the bytes around each cut.
+//! Cuts sequence input into chunks for the threads, looking only at the bytes around each cut.
+//!
+//! FASTA is cut anywhere but in a header, and the other formats between records. A cut is a guess: where it proves
+//! wrong, what is left of one chunk is read with the next.
 
 use std::ops::Range;
 

@@ -1,4 +1,5 @@
-//! A chunk of input, and the records that are read from it.
+//! A chunk of sequence input, and the *frame* that is read from it: the letters of its records without line ends,
+//! where each record lies, and the first fault in the format, if there is one.
 
 use std::borrow::Cow;
 use std::io;

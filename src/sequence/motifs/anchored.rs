@@ -1,4 +1,7 @@
-//! Words with `^` or `$`. Only the two ends of each record are looked at.
+//! Searches for motifs of one length that have `^` or `$`, such as barcodes.
+//!
+//! Only the two ends of each record are looked at. Words with the same layout share an [`EdgeIndex`], which gives
+//! the candidates for an end, and each candidate is then confirmed.
 
 use std::ops::Range;
 

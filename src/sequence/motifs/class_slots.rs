@@ -1,4 +1,5 @@
-//! Classes of letters as the sets of bytes that the prefilter reads.
+//! Translates a motif's classes of letters into the sets of bytes that the approximate prefilter reads, for either
+//! strand.
 
 use super::hit::Strand;
 use crate::engine::approximate::pieces::slots;

@@ -1,4 +1,8 @@
 //! Parses a set of motifs, and gives each to the engine that suits it.
+//!
+//! A motif of one length is spelled out as *words*, which are strings of letter classes, if that makes few. Any
+//! other goes to the regex engine, or with mismatches to a bit-parallel search of its own. A motif that no engine
+//! can search with the given options is refused.
 
 use std::fmt;
 
@@ -115,7 +119,7 @@ impl fmt::Display for Motifs {
     }
 }
 
-/// A [`Motifs`] in the making.
+/// Builds a [`Motifs`].
 struct MotifsBuilder {
     options: MotifOptions,
     letters: Letters,

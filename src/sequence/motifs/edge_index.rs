@@ -11,12 +11,12 @@ const FEW_WORDS: usize = 16;
 /// Each letter of a piece that may be any base multiplies its look-ups by four.
 const MOST_WILD_LETTERS: u32 = 3;
 const ENTRIES_PER_LINE: usize = 64 / size_of::<EdgeEntry>();
-/// Beyond so many, the CPU has noticed that a bucket is read in order.
+/// Beyond so many, the hardware prefetches a bucket by itself.
 const PREFETCHED_LINES: usize = 6;
 /// Spreads a piece's bits over the top of a product.
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
-/// Up to 32 letters of a pattern at two bits each, to turn most places away in a few instructions.
+/// Up to 32 letters of a pattern at two bits each, to rule out most places in a few instructions.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Screen {
     pub codes: u64,

@@ -1,4 +1,7 @@
-//! One strand of a motif that goes to the regex engine, and which of its matches are hits.
+//! One strand of a motif that goes to the regex engine.
+//!
+//! The motif is translated to a regex over bytes. Which of its matches are hits depends on its notation and on
+//! whether they all have one length.
 
 use std::ops::{ControlFlow, Range};
 
@@ -41,7 +44,7 @@ pub struct Expression {
     /// Set if a hit may depend on letters at any distance from it.
     pub nfa: Option<MotifNfa>,
     pub required: Option<RequiredLiteral>,
-    /// For a prefilter, if there is a `nfa` but no `required`.
+    /// The prefix literals for a prefilter, if there is an `nfa` but no required literal.
     pub prefixes: Vec<Vec<Slots>>,
 }
 
@@ -152,7 +155,7 @@ impl Expression {
         let lap_from = |start: usize| &letters[start..start + length];
         match (self.rule, found.last().cloned()) {
             (HitRule::All, _) => found.retain(|range| range.len() <= length),
-            // The hit over the origin may not required into itself, and the others make way for it.
+            // The hit over the origin may not overlap itself, and hits that overlap it are dropped.
             (HitRule::Disjoint, Some(Range { start, end })) if end > length => {
                 found.clear();
                 self.for_each_match(searcher, lap_from(start), |range| {

@@ -1,6 +1,7 @@
-//! Motifs with mismatches that cannot be spelled out as a few words of one length.
+//! Searches with mismatches for motifs of variable length, and for others with too many spellings to list.
 //!
-//! A kernel marks the places where a match may start, and the motif's HIR is then walked from each.
+//! A bit-parallel kernel marks the candidate starts. The motif's HIR is then walked from each, keeping the fewest
+//! mismatches for every position that it can have reached.
 
 use std::cmp::Reverse;
 

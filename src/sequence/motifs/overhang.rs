@@ -1,4 +1,7 @@
-//! Words that run off the end of a record, as an adapter does behind a long insert.
+//! Finds motifs that run off the end of a record, as an adapter does behind a long insert.
+//!
+//! The end of each record is compared with every start of the motif that is long enough. The errors allowed shrink
+//! with the overlap.
 
 use std::cmp::Reverse;
 

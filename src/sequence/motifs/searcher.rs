@@ -1,4 +1,6 @@
-//! One thread's use of a [`Motifs`]: the search itself, and where a record may be cut.
+//! Searches letters for compiled [`Motifs`] on one thread, by running each of their engines in turn.
+//!
+//! It also tells where a long record may be cut, so that other threads can search its parts and find the same hits.
 
 use super::compile::{Motifs, PLATEAU};
 use super::hit::MotifHit;

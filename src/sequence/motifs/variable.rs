@@ -1,8 +1,8 @@
-//! Motifs that cannot be spelled out as a few words.
+//! Searches for motifs of variable length, and for others with too many spellings to list.
 //!
-//! Each strand of each motif has a search of its own, since hits only keep clear of others of the
-//! same kind. Where a bounded motif has a rare required literal, the regex engine only sees the windows
-//! around the prefilter's candidates. Failing that, the same goes for a motif with a few rare prefix literals.
+//! Each strand of each motif has a search of its own, since a hit may overlap those of any other. Where a bounded
+//! motif has a rare required literal, the regex engine only sees the windows around the prefilter's candidates.
+//! Failing that, the same goes for a motif with a few rare prefix literals.
 
 use super::expression::Expression;
 use super::gapped::Gapped;

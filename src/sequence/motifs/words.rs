@@ -1,4 +1,6 @@
-//! Spellings of motifs, stored so that a million fit a few dozen megabytes.
+//! A list of *words*. A word is one spelling of a motif of fixed length, with a class of letters for each position.
+//!
+//! Plain words take a byte a letter, so that a million fit a few dozen megabytes.
 
 use std::sync::OnceLock;
 

@@ -1,4 +1,4 @@
-//! What a file of motifs yields.
+//! One entry of a file of motifs, with its name and line, and the error for a file that cannot be read as such.
 
 /// What a file is meant to list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

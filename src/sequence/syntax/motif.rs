@@ -1,4 +1,4 @@
-//! The HIR form of a motif.
+//! The HIR of a sequence motif: a regular expression over classes of letters, which every notation is parsed into.
 
 use std::fmt::Write;
 
