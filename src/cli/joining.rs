@@ -31,11 +31,9 @@ impl Joining {
                     r"\G and (*SKIP) cannot be used where --multiline lets matches span lines: the input is searched in parts",
                 ));
             }
-            Self::Multiline { longest_match } => spanning.map(|(matcher, reach)| Framing::Blocks {
-                matcher: matcher.clone(),
-                reach,
-                longest_match,
-            }),
+            Self::Multiline { longest_match } => {
+                spanning.map(|(matcher, reach)| Framing::blocks(matcher, reach, longest_match))
+            }
             Self::Records(ref start, ref builder) => {
                 let matcher = compile::build(builder, &Patterns::typed(start), false);
                 let named = |failure| Failure::new(format_args!("--record-start: {failure}"));

@@ -12,15 +12,18 @@ use super::messages::{Failure, Status};
 use super::patterns::{PatternOptions, Patterns};
 use super::run::{Run, RunOptions};
 use super::sequence::hint::FastaHint;
+use crate::matcher::Matcher;
 use crate::report::lines::{
-    DistinctCounter, FieldKeys, FieldsFormat, JsonFormat, MatchCounter, PassageFormat, Replacement,
-    TextFormat, TextStyle,
+    DistinctCounter, FieldKeys, FieldsFormat, JsonFormat, MatchCounter, Replacement, TextFormat,
+    TextStyle,
 };
 use crate::report::summary::Report;
+use crate::runtime::cores::or_default;
 use crate::scan::lines::framing::Framing;
 use crate::scan::lines::search::{LineFormat, LineOptions, LineSearch};
 use crate::scan::lines::{Condition, Cutting, LinePatterns, LineScan, NulRule, Query};
 use crate::scan::search::Demand;
+use crate::scan::stray_bytes::StrayBytes;
 
 /// Lines that are only counted are streamed past this length, so that memory stays small.
 const LONGEST_COUNTED_LINE: usize = 2 << 20;
@@ -38,6 +41,8 @@ pub struct LineMode {
     /// Whether, as in grep, a query that plainly selects nothing has no input read.
     pub skips_futile_search: bool,
     pub options: LineOptions,
+    /// Whether a match that stray bytes hide earns a hint.
+    pub seeks_strays: bool,
     pub style: TextStyle,
     /// If these are printed in place of text.
     pub fields: Option<FieldKeys>,
@@ -50,87 +55,70 @@ pub enum Matching {
     Approximate(ApproximateMode),
 }
 
+/// The first four stages of a search, compiled.
+struct Compiled {
+    query: Query,
+    framing: Option<Framing>,
+    /// The query's own patterns, unless they are approximate.
+    exact: Option<Matcher>,
+}
+
 impl LineMode {
     pub fn run(self) -> Result<Status, Failure> {
         self.fasta_hint.into_iter().for_each(FastaHint::offer);
-        let mut run = Run::start(self.run);
-        let (query, framing) =
-            self.matching
-                .query(self.invert, &self.conditions, &self.joining, run.input_len)?;
-        run.options.reads_nothing |= self.skips_futile_search && is_futile(&query);
+        let (mut run, invert) = (Run::start(self.run), self.invert);
+        let Compiled {
+            query,
+            framing,
+            exact,
+        } = (self.matching).compile(invert, &self.conditions, &self.joining, run.input_len)?;
+        let (mut options, mut fields, style) = (self.options, self.fields, self.style);
+        if let Some(matcher) = &exact {
+            run.options.reads_nothing |= self.skips_futile_search && is_futile(matcher, invert);
+            if let Some(replacement) = &style.replacement {
+                super::template::check(replacement, matcher, &self.matching.patterns().hints)?;
+            }
+            fields
+                .iter_mut()
+                .for_each(|it| it.rule |= matcher.has_names());
+            options.hints.strays = self
+                .seeks_strays
+                .then(|| StrayBytes::new(matcher))
+                .flatten();
+        }
+        options.hints.non_ascii_patterns = query.patterns.has_non_ascii_pattern();
+        options.hints.non_ascii_conditions =
+            (query.conditions.iter()).any(|it| it.patterns.has_non_ascii_pattern());
+
+        let report = &mut run.options.summary.report;
+        // As in ripgrep, where matches span lines it is they that are counted.
+        if matches!(framing, Some(Framing::Blocks(_))) && *report == Report::Count && !invert {
+            (*report, options.demand) = (Report::MatchCount, Report::MatchCount.demand());
+            options.binary = options.binary.without_notice();
+        }
         let mut cutting = Cutting {
             longest_line: self.longest_line,
             range: self.range,
             nul_rule: self.nul_rule,
             ..Cutting::new(query.terminator)
         };
-        cutting.fit(query.patterns.pattern_count(), run.options.threads);
-        let (report, mut options) = (&mut run.options.summary.report, self.options);
-        // As in ripgrep, where matches span lines it is they that are counted.
-        if matches!(framing, Some(Framing::Blocks { .. }))
-            && *report == Report::Count
-            && !self.invert
-        {
-            (*report, options.demand) = (Report::MatchCount, Report::MatchCount.demand());
-            options.binary = options.binary.without_notice();
+        if exact.is_some_and(|it| it.pattern_count() >= it.patterns().tuning.indexed_rules) {
+            cutting.chunk_len = cutting.chunk_len.min(share_of_text(run.options.threads));
         }
         if options.demand != Demand::Each && framing.is_none() && query.can_stream() {
             cutting.longest_line = cutting.longest_line.min(LONGEST_COUNTED_LINE);
         }
-        let (patterns, invert, style) = (query.patterns.clone(), self.invert, self.style);
-        if let (Some(replacement), Some(matcher)) = (&style.replacement, patterns.as_matcher()) {
-            super::template::check(replacement, matcher, &self.matching.patterns().hints)?;
-        }
-        let fields = self.fields.zip(patterns.as_matcher().cloned());
-        let (is_numbered, format): (_, Box<dyn LineFormat>) = match *report {
-            Report::FindsAndStats => (
-                cutting.range.is_none(),
-                Box::new(JsonFormat {
-                    patterns,
-                    invert,
-                    overlapping: style.overlapping,
-                }),
-            ),
-            Report::MatchCount => (false, Box::new(MatchCounter)),
-            Report::Distinct => {
-                let template = match style.replacement {
-                    Some(Replacement::Template(template)) => {
-                        patterns.as_matcher().cloned().map(|it| (template, it))
-                    }
-                    _ => None,
-                };
-                (false, Box::new(DistinctCounter { template }))
-            }
-            _ if let Some((mut keys, matcher)) = fields => {
-                keys.rule |= matcher.has_names();
-                (
-                    keys.line_number,
-                    Box::new(FieldsFormat {
-                        matcher,
-                        keys,
-                        overlapping: style.overlapping,
-                    }),
-                )
-            }
-            report => {
-                let is_numbered = report == Report::Finds && style.prefix.line_number;
-                let text = TextFormat {
-                    patterns,
-                    terminator: query.terminator,
-                    invert,
-                    style,
-                };
-                match framing {
-                    None => (is_numbered, Box::new(text)),
-                    Some(_) => (is_numbered, Box::new(PassageFormat(text))),
-                }
-            }
+        let prints_numbers = match report {
+            Report::FindsAndStats => true,
+            Report::Finds => fields.map_or(style.prefix.line_number, |it| it.line_number),
+            _ => false,
         };
         // A line that a pattern gives up on is named by its number.
-        let is_numbered = is_numbered || query.has_budget() && cutting.range.is_none();
-        let scan = LineScan::new(query, cutting, is_numbered);
+        let is_numbered = (prints_numbers || query.has_budget()) && cutting.range.is_none();
+        let format = format(*report, fields, style, &query);
+        let scan = LineScan::new(cutting, is_numbered);
         // The process is about to end, and freeing a large set takes milliseconds.
-        let search = ManuallyDrop::new(LineSearch::new(scan, framing, options, format));
+        let search = ManuallyDrop::new(LineSearch::new(scan, framing, query, options, format));
         let status = run.search(&*search)?;
         // Under `-v`, an empty result shows that the patterns do match.
         Ok(match invert {
@@ -140,16 +128,46 @@ impl LineMode {
     }
 }
 
+/// The output stage.
+fn format(
+    report: Report,
+    fields: Option<FieldKeys>,
+    style: TextStyle,
+    query: &Query,
+) -> Box<dyn LineFormat> {
+    match (report, fields) {
+        (Report::FindsAndStats, _) => Box::new(JsonFormat),
+        (Report::MatchCount | Report::Stats, _) => Box::new(MatchCounter),
+        (Report::Distinct, _) => Box::new(DistinctCounter {
+            template: match style.replacement {
+                Some(Replacement::Template(template)) => Some(template),
+                _ => None,
+            },
+        }),
+        (_, Some(keys)) => Box::new(FieldsFormat(keys)),
+        (_, None) => Box::new(TextFormat {
+            terminator: query.terminator,
+            invert: query.invert,
+            style,
+        }),
+    }
+}
+
+/// The length of a chunk for a set of rules, whose scratch can be many times as large as the chunk.
+fn share_of_text(threads: usize) -> usize {
+    const FOR_ALL_THREADS: usize = 6 << 20;
+    const LEAST: usize = 96 << 10;
+    (FOR_ALL_THREADS / or_default(threads)).max(LEAST)
+}
+
 /// Whether there is no pattern, or lines are to be without a match of empty ones.
-fn is_futile(query: &Query) -> bool {
-    query.patterns.as_matcher().is_some_and(|matcher| {
-        let (count, options) = (matcher.pattern_count(), matcher.options());
-        let are_empty = || (0..count).all(|index| matcher.pattern(index).is_empty());
-        match query.invert {
-            false => count == 0,
-            true => count > 0 && !options.whole_word && !options.whole_line && are_empty(),
-        }
-    })
+fn is_futile(matcher: &Matcher, invert: bool) -> bool {
+    let (count, options) = (matcher.pattern_count(), matcher.options());
+    let are_empty = || (0..count).all(|index| matcher.pattern(index).is_empty());
+    match invert {
+        false => count == 0,
+        true => count > 0 && !options.whole_word && !options.whole_line && are_empty(),
+    }
 }
 
 impl Matching {
@@ -161,13 +179,13 @@ impl Matching {
     }
 
     /// Compiles the patterns and conditions for `input_len` bytes, if that is known.
-    fn query(
+    fn compile(
         &self,
         invert: bool,
         conditions: &[(OsString, bool)],
         joining: &Joining,
         input_len: Option<u64>,
-    ) -> Result<(Query, Option<Framing>), Failure> {
+    ) -> Result<Compiled, Failure> {
         type Compile<'c> = &'c dyn Fn(&Patterns<'_>) -> Result<Arc<dyn LinePatterns>, Failure>;
         let query = |patterns, terminator, compile: Compile<'_>| {
             let condition = |(text, must_match): &(OsString, bool)| {
@@ -193,21 +211,26 @@ impl Matching {
                 let mut builder = options.builder_for_conditions(&matcher, input_len);
                 builder.span_lines(framing.is_some());
                 let terminator = matcher.terminator();
-                let query = query(Arc::new(matcher), terminator, &|patterns| {
+                let query = query(Arc::new(matcher.clone()), terminator, &|patterns| {
                     options.patterns.check_habits(patterns);
                     Ok(Arc::new(
                         by_line_if_possible(compile::build(&builder, patterns, false)?.0)?.0,
                     ))
                 });
-                Ok((query?, framing))
+                Ok(Compiled {
+                    query: query?,
+                    framing,
+                    exact: Some(matcher),
+                })
             }
             Self::Approximate(mode) => {
                 let compile: Compile<'_> = &|patterns| mode.compile(patterns, input_len);
                 let patterns = compile(&mode.patterns.read_for_text()?)?;
-                Ok((
-                    query(patterns, mode.options.terminator, compile)?,
-                    joining.framing(None)?,
-                ))
+                Ok(Compiled {
+                    query: query(patterns, mode.options.terminator, compile)?,
+                    framing: joining.framing(None)?,
+                    exact: None,
+                })
             }
         }
     }

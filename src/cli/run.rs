@@ -121,7 +121,7 @@ impl Run {
             summary: &options.summary,
             progress: &|len, is_stored| progress.iter().for_each(|bar| bar.advance(len, is_stored)),
             is_unbuffered: options.is_unbuffered,
-            ends_at_first_find: self.is_quiet(),
+            ends_at_first_find: options.summary.report == Report::Nothing,
             options: input::InputOptions {
                 threads: decoding_threads,
                 archives: walk.archives,
@@ -185,11 +185,8 @@ impl Run {
             };
             figures.print();
         }
-        Ok(self.errors.status(outcome.found(), self.is_quiet()))
-    }
-
-    fn is_quiet(&self) -> bool {
-        self.options.summary.report == Report::Nothing
+        let is_quiet = matches!(summary.report, Report::Nothing | Report::Stats);
+        Ok(self.errors.status(outcome.found(), is_quiet))
     }
 }
 

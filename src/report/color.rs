@@ -20,12 +20,16 @@ impl Paint {
         }
         self.begin(out);
         out.extend_from_slice(text);
-        out.extend_from_slice(self.end);
+        self.end(out);
     }
 
     /// Turns the colour on, for whatever comes next to turn off.
     pub fn begin(&self, out: &mut Vec<u8>) {
         out.extend_from_slice(&self.start);
+    }
+
+    pub fn end(&self, out: &mut Vec<u8>) {
+        out.extend_from_slice(self.end);
     }
 }
 

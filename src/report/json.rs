@@ -46,7 +46,10 @@ pub fn write_stats(stats: &Stats, out: &mut Vec<u8>) {
         (r#","searches_with_match":"#, stats.searches_with_match),
         (r#","bytes_searched":"#, stats.bytes_searched),
         (r#","bytes_printed":"#, stats.bytes_printed),
-        (r#","matched_lines":"#, stats.matched_lines),
+        (
+            r#","matched_lines":"#,
+            stats.matched_lines + stats.joined_lines,
+        ),
         (r#","matches":"#, stats.matches),
     ] {
         write_number(key, Some(number), out);

@@ -2,6 +2,7 @@
 
 pub mod color;
 pub mod diagram;
+mod escape;
 pub mod file_name;
 mod json;
 pub mod lines;

@@ -1,5 +1,6 @@
 //! What the online detector prints: a line or a JSON message for each match.
 
+use super::escape::write_name;
 use super::file_name::NameStyle;
 use super::json::{write_data, write_string};
 use crate::scan::online::EndSink;
@@ -38,7 +39,7 @@ impl EndSink for EndFormat {
                 }
                 number(end, out);
                 out.push(b'\t');
-                out.extend_from_slice(pattern_name);
+                write_name(pattern_name, out);
             }
             Self::Json => {
                 if let Some(start) = start {

@@ -1,5 +1,6 @@
 //! Sequence hits as BED or JSON Lines.
 
+use super::escape::write_name;
 use super::json;
 use crate::sequence::scan::RecordHit;
 use crate::sequence::search::HitSink;
@@ -25,15 +26,14 @@ impl HitSink for HitFormat {
 #[inline]
 fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &[u8]) {
     // BED has no empty fields.
-    out.extend_from_slice(if found.record.is_empty() {
-        b"."
-    } else {
-        found.record
-    });
+    match found.record {
+        [] => out.push(b'.'),
+        record => write_name(record, out),
+    }
     write_number(out, b"\t", found.base + found.hit.start as u64);
     write_number(out, b"\t", found.base + found.hit.end as u64);
     out.push(b'\t');
-    out.extend_from_slice(pattern);
+    write_name(pattern, out);
     match found.hit.distance {
         digit @ 0..10 => out.extend_from_slice(&[b'\t', b'0' + digit as u8]),
         distance => write_number(out, b"\t", distance.into()),

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::escape::{write_escaped, write_name};
 use super::file_name::NameStyle;
 use super::json;
 use crate::scan::outcome::Outcome;
@@ -14,6 +15,8 @@ pub enum Report {
     Finds,
     /// What is found, and then the run's figures as a JSON message.
     FindsAndStats,
+    /// Only that message.
+    Stats,
     /// A count for each input.
     Count,
     /// A count for each input, of the matches in its selected lines.
@@ -31,7 +34,8 @@ impl Report {
     /// What a search has to find out for this.
     pub fn demand(self) -> Demand {
         match self {
-            Self::Finds | Self::FindsAndStats | Self::MatchCount | Self::Distinct => Demand::Each,
+            Self::Finds | Self::FindsAndStats | Self::Stats => Demand::Each,
+            Self::MatchCount | Self::Distinct => Demand::Each,
             Self::Count => Demand::Count,
             Self::Tally => Demand::Tally,
             Self::NameIfFound | Self::NameIfNotFound | Self::Nothing => Demand::First,
@@ -45,6 +49,8 @@ pub struct SummaryPrinter {
     pub file_names: NameStyle,
     /// Between a file's name and its count.
     pub separator: u8,
+    /// Whether tabs in the texts of `--distinct` are columns that the user's template has made.
+    pub keeps_tabs: bool,
 }
 
 impl SummarySink for SummaryPrinter {
@@ -83,30 +89,37 @@ impl SummaryPrinter {
         elapsed: Duration,
     ) -> Vec<u8> {
         match self.report {
-            Report::FindsAndStats => json::summary(&outcome.stats, elapsed),
-            Report::Tally if !outcome.is_partial => tally_table(search, outcome),
-            Report::Distinct if !outcome.is_partial => table(
-                outcome.distinct.ranked(),
-                search.terminator().unwrap_or(b'\n'),
-            ),
+            Report::FindsAndStats | Report::Stats => json::summary(&outcome.stats, elapsed),
+            Report::Tally if !outcome.is_partial => {
+                let mut out = Vec::new();
+                for (pattern, count) in (0..search.pattern_count()).zip(outcome.tally.counts()) {
+                    write_count(count, &mut out);
+                    write_name(search.pattern_name(pattern), &mut out);
+                    out.push(b'\n');
+                }
+                out
+            }
+            Report::Distinct if !outcome.is_partial => self.distinct_table(search),
             _ => Vec::new(),
         }
     }
-}
 
-/// `COUNT<TAB>NAME` for each pattern, zeros too.
-fn tally_table(search: &dyn InputSearch, outcome: &Outcome) -> Vec<u8> {
-    let names = (0..search.pattern_count()).map(|pattern| search.pattern_name(pattern));
-    table(outcome.tally.counts().zip(names), b'\n')
-}
-
-fn table<'t>(rows: impl IntoIterator<Item = (u64, &'t [u8])>, terminator: u8) -> Vec<u8> {
-    let (mut out, mut digits) = (Vec::new(), itoa::Buffer::new());
-    for (count, text) in rows {
-        out.extend_from_slice(digits.format(count).as_bytes());
-        out.push(b'\t');
-        out.extend_from_slice(text);
-        out.push(terminator);
+    fn distinct_table(&self, search: &dyn InputSearch) -> Vec<u8> {
+        let (mut out, terminator) = (Vec::new(), search.terminator().unwrap_or(b'\n'));
+        let breaks_table = |byte| byte == terminator || byte == b'\t' && !self.keeps_tabs;
+        if let Some(totals) = search.distinct() {
+            totals.for_each_ranked(|count, text| {
+                write_count(count, &mut out);
+                write_escaped(text, breaks_table, &mut out);
+                out.push(terminator);
+            });
+        }
+        out
     }
-    out
+}
+
+/// Appends the first column of a table.
+fn write_count(count: u64, out: &mut Vec<u8>) {
+    out.extend_from_slice(itoa::Buffer::new().format(count).as_bytes());
+    out.push(b'\t');
 }

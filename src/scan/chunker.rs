@@ -138,6 +138,20 @@ impl<'a, L> Chunk<'a, L> {
         &self.bytes()[self.within.clone()]
     }
 
+    /// Where in the input the text ends.
+    pub fn end(&self) -> u64 {
+        self.offset + self.within.len() as u64
+    }
+
+    pub fn without_label(self) -> Chunk<'a, ()> {
+        Chunk {
+            bytes: self.bytes,
+            within: self.within,
+            offset: self.offset,
+            label: (),
+        }
+    }
+
     /// The bytes just before the text; see [`CutPolicy::lead_in_len`].
     pub fn lead_in(&self) -> &[u8] {
         &self.bytes()[..self.within.start]
@@ -232,17 +246,6 @@ impl<'a, P: CutPolicy> Chunker<'a, P> {
         self.offset
     }
 
-    /// Whether it is known that no byte follows.
-    pub fn is_used_up(&self) -> bool {
-        matches!(self.supply, Supply::Whole(bytes) if self.offset == bytes.len() as u64)
-    }
-
-    /// Whether the last [`Next::End`] was only that of what a followed file holds for now. If so,
-    /// chunks can be asked for again.
-    pub fn is_idle(&self) -> bool {
-        matches!(&self.supply, Supply::Fed(ahead) if ahead.is_idle)
-    }
-
     /// The next chunk. An error comes after all that was read before it, and ends the input.
     pub fn next(&mut self, wait: Wait) -> Next<io::Result<Chunk<'a, P::Label>>> {
         let (bytes, within, label) = match &mut self.supply {
@@ -259,7 +262,8 @@ impl<'a, P: CutPolicy> Chunker<'a, P> {
                 let Some((len, label)) = ahead.read_to_cut(&mut self.policy, wait) else {
                     return match ahead.failure.take() {
                         Some(error) => Next::Job(Err(error)),
-                        None if ahead.beyond == Beyond::More && !ahead.is_idle => Next::WouldBlock,
+                        None if ahead.is_idle => Next::Idle,
+                        None if ahead.beyond == Beyond::More => Next::WouldBlock,
                         None => Next::End,
                     };
                 };

@@ -1,7 +1,8 @@
-//! The counts of `--distinct`.
+//! Counts equal texts, for `--distinct`.
 //!
-//! Each chunk has a table, which is then added to the input's. A map with a box for each text took two
-//! fifths of the time in allocating and hashing again, so texts lie in one buffer and keep their hash.
+//! A worker counts the matches of a chunk in a hash table of its own. Once the chunk is consumed, its table
+//! is queued, and the next worker that is free adds it to the totals of the run. Texts lie in one buffer and
+//! keep their hash: a map with a box for each took two fifths of the time in allocating and hashing again.
 
 use std::cmp::Reverse;
 use std::hash::BuildHasher;
@@ -39,46 +40,12 @@ impl Distinct {
         self.add(FxBuildHasher.hash_one(text), text, 1);
     }
 
-    /// Adds the counts of `other`, and leaves that empty.
-    pub fn absorb(&mut self, other: &mut Self) {
-        if other.entries.len() > self.entries.len() {
-            std::mem::swap(self, other);
-        }
-        for entry in &other.entries {
-            self.add(entry.hash, &other.texts[entry.text.clone()], entry.count);
-        }
-        other.clear();
-    }
-
-    /// As [`Distinct::absorb`] where no text is in both. The slots are laid out again only if more is added.
-    fn append(&mut self, other: Self) {
-        let shift = self.texts.len();
-        self.texts.extend(other.texts);
-        self.entries
-            .extend(other.entries.into_iter().map(|it| CountedText {
-                text: shift + it.text.start..shift + it.text.end,
-                ..it
-            }));
-        self.slots.clear();
-    }
-
     pub fn clear(&mut self) {
         if !self.entries.is_empty() {
             self.texts.clear();
             self.entries.clear();
             self.slots.fill(0);
         }
-    }
-
-    /// The most frequent first, and equals in byte order.
-    pub fn ranked(&self) -> Vec<(u64, &[u8])> {
-        let mut all = Vec::from_iter(
-            self.entries
-                .iter()
-                .map(|it| (it.count, &self.texts[it.text.clone()])),
-        );
-        all.sort_unstable_by_key(|&(count, text)| (Reverse(count), text));
-        all
     }
 
     #[inline]
@@ -122,42 +89,38 @@ impl Distinct {
     }
 }
 
-const SHARDS: usize = 32;
-
-/// Has the workers add up the chunks' tables, in shards by hash. One thread alone keeps up with about ten.
-pub struct SharedMerger {
-    accepted: SegQueue<Distinct>,
+/// The counts of all inputs.
+pub struct DistinctTotals {
+    queued: SegQueue<Distinct>,
     emptied: Pool<Distinct>,
-    shards: [Mutex<Distinct>; SHARDS],
+    /// Each has the texts with some first bits of the hash. Their number is a power of two.
+    shards: Vec<Mutex<Distinct>>,
 }
 
-impl SharedMerger {
-    /// The offset in an input from which the shards repay their cost.
-    pub const WORTH_IT_FROM: u64 = 1 << 20;
-
-    /// `None` for so few threads that one can merge for all, which is less work.
-    pub fn for_threads(threads: usize) -> Option<Self> {
-        (or_default(threads) > 4).then(|| Self {
-            accepted: SegQueue::new(),
+impl DistinctTotals {
+    pub fn new(threads: usize) -> Self {
+        // One thread that adds keeps up with about ten that count, and sorting by shard takes time.
+        let shards = if or_default(threads) > 4 { 32 } else { 1 };
+        Self {
+            queued: SegQueue::new(),
             emptied: Pool::default(),
-            shards: Default::default(),
-        })
+            shards: (0..shards).map(|_| Mutex::default()).collect(),
+        }
     }
 
     /// Takes the counts of a chunk, and leaves an empty table.
     pub fn accept(&self, counts: &mut Distinct) {
         if !counts.entries.is_empty() {
-            self.accepted
-                .push(std::mem::replace(counts, self.emptied.take()));
+            (self.queued).push(std::mem::replace(counts, self.emptied.take()));
         }
     }
 
-    /// Merges the counts of one chunk, and says whether any were waiting.
-    pub fn work(&self) -> bool {
-        let Some(mut counts) = self.accepted.pop() else {
+    /// Adds the counts of one chunk, and says whether any were waiting.
+    pub fn merge_next(&self) -> bool {
+        let Some(mut counts) = self.queued.pop() else {
             return false;
         };
-        let shard_of = |it: &CountedText| (it.hash >> (u64::BITS - SHARDS.ilog2())) as usize;
+        let shard_of = |it: &CountedText| (it.hash >> 56) as usize & (self.shards.len() - 1);
         counts.entries.sort_unstable_by_key(shard_of);
         for group in counts.entries.chunk_by(|a, b| shard_of(a) == shard_of(b)) {
             let mut shard = lock(&self.shards[shard_of(&group[0])]);
@@ -170,15 +133,15 @@ impl SharedMerger {
         true
     }
 
-    /// Adds all that was accepted to `total`.
-    pub fn finish(&self, total: &mut Distinct) {
-        if self.accepted.is_empty() && self.shards.iter().all(|it| lock(it).entries.is_empty()) {
-            return;
+    /// Visits each count and its text: the most frequent first, and equals in byte order.
+    pub fn for_each_ranked(&self, mut visit: impl FnMut(u64, &[u8])) {
+        while self.merge_next() {}
+        let (shards, mut all) = (Vec::from_iter(self.shards.iter().map(lock)), Vec::new());
+        for shard in &shards {
+            let entries = shard.entries.iter();
+            all.extend(entries.map(|it| (Reverse(it.count), &shard.texts[it.text.clone()])));
         }
-        self.accept(total);
-        while self.work() {}
-        for shard in &self.shards {
-            total.append(std::mem::take(&mut lock(shard)));
-        }
+        all.sort_unstable();
+        (all.into_iter()).for_each(|(Reverse(count), text)| visit(count, text));
     }
 }

@@ -35,6 +35,19 @@ pub fn wide_characters(name: Name<'_>, head: &[u8], origin: &Origin) -> Option<S
     ))
 }
 
+/// The hint for an input that starts with `head`, if its lines end in CR alone, as on old Macs.
+pub fn bare_carriage_returns(name: Name<'_>, head: &[u8]) -> Option<String> {
+    /// A progress bar is redrawn with CR too, but its line ends sooner than this.
+    const HEAD: usize = 32 << 10;
+    let (_, before_last) = head[..head.len().min(HEAD)].split_last()?;
+    let first = memchr::memchr2(b'\r', b'\n', before_last)?;
+    let has_line_feed = || memchr::memchr(b'\n', &head[first..head.len().min(HEAD)]).is_some();
+    (!has_line_feed()).then(|| {
+        let name = name.display();
+        format!(r"{name}: a CR alone ends no line, so its lines were searched as one; pipe it through tr '\r' '\n'")
+    })
+}
+
 /// The hint for an input that is searched though it is still packed.
 pub fn packed(name: Name<'_>, origin: &Origin) -> Option<String> {
     let (packaging, name) = (origin.packaging?, name.display());

@@ -8,6 +8,7 @@ mod buffer;
 pub mod chunker;
 #[cfg(feature = "cli")]
 pub mod distinct;
+pub mod driver;
 #[cfg(feature = "cli")]
 pub mod files;
 #[cfg(feature = "cli")]

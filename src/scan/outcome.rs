@@ -1,9 +1,8 @@
-//! What searches came to.
+//! The result of a search, apart from what it prints: its counts, and how it ended.
 
 use std::ops::AddAssign;
 use std::time::Duration;
 
-use super::distinct::Distinct;
 use super::tally::Tally;
 
 /// What the search of one input, or of several, came to.
@@ -12,8 +11,6 @@ pub struct Outcome {
     pub stats: Stats,
     /// The lines that each pattern matched.
     pub tally: Tally,
-    /// The matches by their text, if they are counted so.
-    pub distinct: Distinct,
     /// The offset just past the selected line at which the limit was reached.
     pub limit_offset: Option<u64>,
     /// Whether the search was ended by its `Stop`.
@@ -41,8 +38,7 @@ impl Outcome {
 }
 
 impl AddAssign for Outcome {
-    fn add_assign(&mut self, mut other: Self) {
-        self.distinct.absorb(&mut other.distinct);
+    fn add_assign(&mut self, other: Self) {
         self.stats += other.stats;
         self.stopped |= other.stopped;
         self.is_partial |= other.is_partial;
@@ -60,7 +56,9 @@ pub struct Stats {
     pub bytes_printed: u64,
     /// Or hits, records or match ends, where those are what is found.
     pub matched_lines: u64,
-    /// Counted only where that is printed.
+    /// The further lines of selected records and blocks. This and `matches` are counted only where they
+    /// are printed.
+    pub joined_lines: u64,
     pub matches: u64,
 }
 
@@ -72,6 +70,7 @@ impl AddAssign for Stats {
         self.bytes_searched += other.bytes_searched;
         self.bytes_printed += other.bytes_printed;
         self.matched_lines += other.matched_lines;
+        self.joined_lines += other.joined_lines;
         self.matches += other.matches;
     }
 }

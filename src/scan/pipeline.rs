@@ -44,6 +44,8 @@ pub enum Next<J> {
     Job(J),
     /// Nothing yet. Under [`Wait::Yes`] the source is simply asked again.
     WouldBlock,
+    /// No more jobs for now, as in a followed file. It ends this run like [`Next::End`].
+    Idle,
     /// No more jobs; the source is not asked again.
     End,
 }
@@ -53,6 +55,7 @@ impl<J> Next<J> {
         match self {
             Self::Job(job) => Next::Job(convert(job)),
             Self::WouldBlock => Next::WouldBlock,
+            Self::Idle => Next::Idle,
             Self::End => Next::End,
         }
     }
@@ -181,7 +184,7 @@ impl<'p, J, S, R: Send, B: Send> Pipeline<'p, J, S, R, B> {
         let job = loop {
             match (intake.source)(wait) {
                 Next::Job(job) => break job,
-                Next::End => {
+                Next::Idle | Next::End => {
                     intake.ended = true;
                     return None;
                 }

@@ -3,13 +3,12 @@
 use std::io::{self, ErrorKind, Read};
 use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::Arc;
 
 use super::chunker::Text;
-use super::lines::{Cutting, Event, LineScan, Lines, Query, Selector, UndecidedLine};
+use super::lines::{Cutting, Event, LineScan, Lines, Steps, StreamedLine, UndecidedLine};
 use super::pause::run_to_end;
 use crate::input::{Decoding, Input, InputOptions, strict};
-use crate::matcher::Matcher;
+use crate::matcher::{Matcher, Searcher};
 
 /// Finds the lines that a [`Matcher`] matches, on all cores.
 ///
@@ -272,37 +271,29 @@ impl Scanner {
             let cause = "a matcher whose matches may span lines cannot select lines";
             return Err(io::Error::new(ErrorKind::InvalidInput, cause));
         }
-        let query = Query {
-            patterns: Arc::new(self.matcher.clone()),
-            terminator: self.cutting.terminator,
-            invert: false,
-            conditions: Vec::new(),
-        };
-        let scan = LineScan::new(query, self.cutting.clone(), true);
-        let mut undecided = None;
-        let flow = scan.run(
-            text,
-            base,
-            self.threads,
-            |selector, lines| CopiedLines::new(&scan.query, selector, lines),
-            |event| match event {
+        let (matcher, scan) = (&self.matcher, LineScan::new(self.cutting.clone(), true));
+        let (mut undecided, mut long_line) = (None, None);
+        let steps = Steps {
+            threads: self.threads,
+            new_scratch: || matcher.searcher(),
+            work: |searcher: &mut Searcher, lines: &Lines<'_>| {
+                CopiedLines::new(matcher, searcher, lines)
+            },
+            consume: |event: Event<'_, io::Result<CopiedLines>>| match event {
                 Event::Lines(_, Ok(mut found)) => {
                     undecided = undecided.take().or(found.undecided.take());
                     found.lines().try_for_each(&mut on_line).map_break(Ok)
                 }
                 Event::Lines(_, Err(error)) => ControlFlow::Break(Err(error)),
-                Event::LongLine(line) if line.is_selected() => {
-                    ControlFlow::Break(Err(io::Error::new(
-                        ErrorKind::InvalidData,
-                        format!(
-                            "the line at byte {} matches, but is longer than {} bytes",
-                            line.offset, self.cutting.longest_line
-                        ),
-                    )))
+                Event::Fragment(fragment, is_last) => {
+                    match self.skip_fragment(&mut long_line, &fragment, is_last) {
+                        Ok(()) => ControlFlow::Continue(()),
+                        Err(error) => ControlFlow::Break(Err(error)),
+                    }
                 }
-                Event::LongLine(_) => ControlFlow::Continue(()),
             },
-        );
+        };
+        let flow = scan.run(text, base, steps);
         if let ControlFlow::Break(ended) = run_to_end(flow)? {
             return ended.map(ControlFlow::Break);
         }
@@ -312,6 +303,30 @@ impl Scanner {
             ))),
             None => Ok(ControlFlow::Continue(())),
         }
+    }
+
+    /// Searches part of a line that is too long to report, and fails if the line matches.
+    fn skip_fragment(
+        &self,
+        long_line: &mut Option<StreamedLine>,
+        fragment: &Lines<'_>,
+        is_last: bool,
+    ) -> io::Result<()> {
+        let (stream, count) = (
+            || self.matcher.try_stream().ok(),
+            self.matcher.pattern_count(),
+        );
+        let line =
+            long_line.get_or_insert_with(|| StreamedLine::new(stream(), count, fragment.offset));
+        line.feed(fragment, is_last)?;
+        if !line.matched.is_empty() {
+            let (offset, longest) = (line.offset, self.cutting.longest_line);
+            let cause =
+                format!("the line at byte {offset} matches, but is longer than {longest} bytes");
+            return Err(io::Error::new(ErrorKind::InvalidData, cause));
+        }
+        long_line.take_if(|_| is_last);
+        Ok(())
     }
 }
 
@@ -325,9 +340,9 @@ struct CopiedLines {
 }
 
 impl CopiedLines {
-    fn new(query: &Query, selector: &mut Selector, lines: &Lines<'_>) -> io::Result<Self> {
+    fn new(matcher: &Matcher, searcher: &mut Searcher, lines: &Lines<'_>) -> io::Result<Self> {
         let (mut selected, mut bytes, mut cursor) = (Vec::new(), Vec::new(), lines.cursor());
-        selector.select(lines.text, &mut selected);
+        searcher.select_lines(lines.text, &mut selected);
         let copy = |end| {
             let line = cursor.line_ending_at(end);
             bytes.extend_from_slice(line.bytes);
@@ -336,7 +351,8 @@ impl CopiedLines {
         let copied = selected.into_iter().map(copy).collect();
         lines.verify()?;
         let mut undecided = Vec::new();
-        query.note_undecided(selector, lines, &mut undecided);
+        let name = |pattern| matcher.pattern_name(pattern);
+        UndecidedLine::collect(searcher.take_give_ups(), name, lines, &mut undecided);
         Ok(Self {
             bytes,
             lines: copied,

@@ -3,6 +3,7 @@
 
 use std::pin::Pin;
 
+use super::distinct::DistinctTotals;
 use super::outcome::Outcome;
 use super::output::{Output, WriteError};
 use crate::input::{Input, Stop};
@@ -24,6 +25,11 @@ pub trait InputSearch: Sync {
 
     /// The byte that ends a line, unless the search knows no lines.
     fn terminator(&self) -> Option<u8>;
+
+    /// The counts of `--distinct` in all inputs so far.
+    fn distinct(&self) -> Option<&DistinctTotals> {
+        None
+    }
 
     /// Searches `input`. Its faults become notes to `output`.
     fn search<'s>(

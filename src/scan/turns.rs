@@ -11,8 +11,9 @@ use super::output::{Note, Output, WriteError};
 use super::pipeline::lock;
 use crate::input::threads::permits;
 
-/// The most that a worker gathers ahead of its turn.
+/// The most bytes and notes that a worker gathers ahead of its turn.
 const MOST_GATHERED: usize = 1 << 20;
+const MOST_GATHERED_NOTES: usize = 4 << 10;
 
 /// An output that numbered jobs use in turn.
 pub struct Turns<O> {
@@ -121,7 +122,12 @@ impl<'t, O: Output> Turn<'t, O> {
     }
 
     fn gather(&mut self, event: Gathered) -> Result<(), WriteError> {
-        self.events.push((self.bytes.len(), event));
+        if self.events.len() >= MOST_GATHERED_NOTES {
+            self.wait();
+        }
+        if !self.is_abandoned() {
+            self.events.push((self.bytes.len(), event));
+        }
         self.take_output().map(drop)
     }
 }

@@ -125,9 +125,9 @@ pub fn expected(text: &str, units: &[Unit], output: &str, counts_matches: bool) 
                 .for_each(|found| *counts.entry(&text[found]).or_default() += 1);
             let mut counts = Vec::from_iter(counts);
             counts.sort_by_key(|&(_, count)| usize::MAX - count);
-            counts
-                .iter()
-                .for_each(|(text, count)| writeln!(out, "{count}\t{text}").unwrap());
+            counts.iter().for_each(|(text, count)| {
+                writeln!(out, "{count}\t{}", text.replace('\n', r"\n")).unwrap()
+            });
         }
         "--passthru --replace=X" => {
             let copied = matches().fold(0, |copied, found| {

@@ -13,15 +13,20 @@ use crate::engine::approximate::{Anchoring, ApproximateOptions, Tolerance, UNKNO
 use crate::kernel::cpu::Simd;
 use crate::matcher::{MatcherBuilder, Syntax, Template};
 use crate::report::color::Palette;
-use crate::report::file_name::NameStyle;
 use crate::report::lines::{Extent, FieldKeys, Prefix, Replacement, TextStyle};
 use crate::report::summary::Report;
+use crate::scan::distinct::DistinctTotals;
 use crate::scan::lines::framing::Framing;
-use crate::scan::lines::search::{Binary, Context, LineOptions, Surroundings};
+use crate::scan::lines::search::{Binary, Context, Hints, LineOptions, Surroundings};
 use crate::scan::lines::{Cutting, NulRule};
 
 pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
-    let (matching, reading, report) = (&flags.matching, &flags.reading, run::report(flags));
+    let (matching, reading) = (&flags.matching, &flags.reading);
+    let report = match run::report(flags) {
+        // As in ripgrep, all input is searched for the summary. A followed file has no end to wait for.
+        Report::Nothing if flags.lines.json && !flags.live.tail => Report::Stats,
+        report => report,
+    };
     let (palette, is_grep) = (palette(flags), flags.general.grep);
     let options = line_options(flags, report, &palette);
     let style = text_style(flags, options.binary, palette);
@@ -53,6 +58,7 @@ pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
         },
         skips_futile_search: is_grep && report != Report::NameIfNotFound && !flags.lines.passthru,
         options,
+        seeks_strays: flags.general.gives_hints(),
         style,
         fields: flags.lines.fields.then_some(FieldKeys {
             line_number: flags.prefix.line_number,
@@ -129,6 +135,7 @@ fn fasta_hint(flags: &Flags) -> Option<FastaHint> {
 
 fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions {
     let (matching, reading) = (&flags.matching, &flags.reading);
+    let (lines, general) = (&flags.lines, &flags.general);
     LineOptions {
         demand: report.demand(),
         binary: match reading.binary_files {
@@ -142,7 +149,7 @@ fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions
             // JSON can spell any bytes, and a table is made of all input.
             _ if matches!(
                 report,
-                Report::FindsAndStats | Report::MatchCount | Report::Distinct
+                Report::FindsAndStats | Report::Stats | Report::MatchCount | Report::Distinct
             ) =>
             {
                 Binary::AsText
@@ -159,8 +166,16 @@ fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions
             _ => matching.limit(),
         },
         surroundings: surroundings(flags, report, palette),
-        hints: reading.gives_hints(),
-        seeks_strays: flags.general.gives_hints(),
+        overlapping: lines.overlapping,
+        replaces_past_limit: (lines.replace.is_some() || lines.template.is_some())
+            && matching.limit() != u64::MAX
+            && !lines.passthru,
+        distinct: (report == Report::Distinct).then(|| DistinctTotals::new(general.threads())),
+        hints: Hints {
+            on_encoding: reading.gives_hints(),
+            on_line_ends: general.gives_hints() && !reading.binary && !reading.null_data,
+            ..Hints::default()
+        },
     }
 }
 
@@ -168,21 +183,19 @@ fn text_style(flags: &Flags, binary: Binary, palette: Palette) -> TextStyle {
     let (lines, prefix) = (&flags.lines, &flags.prefix);
     let column = (prefix.column || lines.vimgrep) && !prefix.no_column;
     TextStyle {
-        is_limited: flags.matching.limit() != u64::MAX && !lines.passthru,
         is_filter: lines.passthru,
         extent: match lines.around.or(lines.only_matching.then_some(0)) {
             Some(around) => Extent::Matches { around },
             None if lines.vimgrep => Extent::LinePerMatch,
             None => Extent::Line,
         },
-        overlapping: lines.overlapping,
         replacement: match (&lines.template, &lines.replace) {
             (Some(text), _) => Some(Replacement::Template(Template::parse(text.as_bytes()))),
             (_, text) => text
                 .as_ref()
                 .map(|text| Replacement::Literal(text.as_bytes().to_vec())),
         },
-        file_names: NameStyle::new(&palette, prefix.null),
+        file_names: run::name_style(flags, &palette),
         has_headings: prefix.heading && !lines.vimgrep,
         longest_shown: match lines.max_columns {
             None | Some(0) => usize::MAX,

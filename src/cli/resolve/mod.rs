@@ -19,7 +19,6 @@ use super::messages::Failure;
 use super::mode::Mode;
 use super::online::OnlineMode;
 use crate::report::color::Palette;
-use crate::report::file_name::NameStyle;
 use crate::report::online::EndFormat;
 use crate::report::summary::Report;
 
@@ -38,7 +37,7 @@ pub fn resolve(flags: &Flags) -> Result<Mode, Failure> {
     }
     if flags.files.files {
         combinations::check(flags, ModeKind::List)?;
-        let file_names = NameStyle::new(&lines::palette(flags), flags.prefix.null);
+        let file_names = run::name_style(flags, &lines::palette(flags));
         let options = run::resolve(flags, Report::NameIfFound, file_names, b':')?;
         return Ok(Mode::ListFiles(Box::new(options)));
     }
@@ -95,7 +94,7 @@ fn analysis(flags: &Flags, kind: ModeKind) -> Result<Mode, Failure> {
 }
 
 fn online(flags: &Flags) -> Result<OnlineMode, Failure> {
-    let file_names = NameStyle::new(&Palette::default(), flags.prefix.null);
+    let file_names = run::name_style(flags, &Palette::default());
     Ok(OnlineMode {
         run: run::resolve(flags, run::report(flags), file_names.clone(), b'\t')?,
         matcher: patterns::matcher_options(flags, true),

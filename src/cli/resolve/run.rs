@@ -8,6 +8,7 @@ use crate::cli::messages::Failure;
 use crate::cli::run::{RunOptions, TailMode};
 use crate::input::signals::IfIgnored;
 use crate::input::{self, is_stdout_null};
+use crate::report::color::Palette;
 use crate::report::file_name::NameStyle;
 use crate::report::summary::{Report, SummaryPrinter};
 use crate::scan::search::Demand;
@@ -38,6 +39,12 @@ pub fn report(flags: &Flags) -> Report {
 /// grep reads each file only up to its first match if the results go to `/dev/null`.
 fn is_unheard_grep(flags: &Flags) -> bool {
     flags.general.grep && is_stdout_null()
+}
+
+pub fn name_style(flags: &Flags, palette: &Palette) -> NameStyle {
+    let mut style = NameStyle::new(palette, flags.prefix.null);
+    style.is_raw = flags.general.grep;
+    style
 }
 
 /// `separator` stands between a file's name and its count.
@@ -72,6 +79,8 @@ pub fn resolve(
             report,
             file_names,
             separator,
+            keeps_tabs: (flags.lines.template.as_ref())
+                .is_some_and(|it| it.as_encoded_bytes().contains(&b'\t')),
         },
         stdin_name: match &prefix.label {
             Some(label) => label.clone(),
@@ -87,7 +96,7 @@ pub fn resolve(
         shows_progress: !is_grep,
         gives_hints: flags.general.gives_hints(),
         // grep refuses only what could go on for ever.
-        reads_own_output: report == Report::Nothing
+        reads_own_output: matches!(report, Report::Nothing | Report::Stats)
             || is_grep && !live.tail && (report.demand() != Demand::Each || limit <= 1),
         drains_stdin: is_grep
             && report != Report::Nothing

@@ -204,6 +204,33 @@ impl ResumableAttempt {
         }
     }
 
+    /// Whether every attempt that crosses `at` ends within the text, wherever it started. It tries each
+    /// instruction there, and so suits only patterns whose way on depends on no register.
+    pub fn ends_from_any_state(
+        &mut self,
+        code: &ResumableCode,
+        partial: &PartialText,
+        at: usize,
+    ) -> bool {
+        let mut instructions = code.code.instructions.iter().zip(0..);
+        instructions.all(|(instruction, address)| {
+            let inside = match instruction {
+                Instruction::Literal(literal) => literal.len().min(at + 1),
+                _ => 1,
+            };
+            (0..inside.max(1)).all(|back| {
+                self.forget();
+                self.begin(code, at - back);
+                self.address = address;
+                let progress = self.resume(code, partial);
+                matches!(
+                    progress,
+                    Progress::Ended(AttemptEnd::Accepted | AttemptEnd::Failed)
+                )
+            })
+        })
+    }
+
     /// Drops the alternatives before `cut`, and counts positions from `origin`. Those are the least preferred, so
     /// a match that is still found has the right end. Its start and groups are lost, and a failure proves nothing.
     /// Returns false if the pattern does not allow it.

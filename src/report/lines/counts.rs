@@ -1,11 +1,11 @@
-//! The formats that print no line, and leave counts of matches for the summary.
-
-use std::ops::ControlFlow;
+//! The formats that print no line, and only count matches for the summary.
 
 use crate::input::Origin;
-use crate::matcher::{Match, Matcher, Template};
-use crate::scan::lines::search::{LineFormat, LineSink, MatchSink, Page, Role};
-use crate::scan::lines::{Line, Selector};
+use crate::matcher::Template;
+use crate::scan::lines::Line;
+use crate::scan::lines::search::{
+    LineFormat, LineSink, MatchRecord, Matches, Page, Role, SinkNeeds,
+};
 use crate::scan::search::Name;
 
 /// Counts the matches in the selected lines, empty ones too.
@@ -18,74 +18,49 @@ impl LineFormat for MatchCounter {
 }
 
 impl LineSink for MatchCounter {
-    fn line(&self, selector: &mut Selector, line: Line<'_>, _: Role, page: &mut Page) {
-        selector.for_each_match(&line, false, |_| {
-            page.matches += 1;
-            ControlFlow::Continue(())
-        });
+    fn needs(&self) -> SinkNeeds {
+        let with_line_start = false;
+        SinkNeeds::Records { with_line_start }
     }
 
-    fn as_match_sink(&self) -> Option<&dyn MatchSink> {
-        Some(self)
-    }
-}
-
-impl MatchSink for MatchCounter {
-    fn needs_line_start(&self) -> bool {
-        false
+    fn line(&self, line: &Line<'_>, role: Role, matches: &mut Matches<'_>, page: &mut Page) {
+        page.counts.joined_lines += line.joined_lines();
+        self.records(line, role, matches, page);
     }
 
-    fn lone_match(&self, _: &Line<'_>, _: Match, page: &mut Page) {
-        page.matches += 1;
+    fn record(&self, _: &Line<'_>, _: Role, _: MatchRecord<'_>, page: &mut Page) {
+        page.counts.matches += 1;
     }
 }
 
 /// Counts by their text what `-o` would print.
-#[derive(Clone)]
 pub struct DistinctCounter {
-    /// What stands for a match, and the matcher that has its groups.
-    pub template: Option<(Template, Matcher)>,
+    /// What stands for a match.
+    pub template: Option<Template>,
 }
 
 impl LineFormat for DistinctCounter {
     fn sink<'s>(&'s self, _: Name<'s>, _: &Origin) -> Box<dyn LineSink + 's> {
-        Box::new(self.clone())
+        Box::new(self)
     }
 }
 
-impl LineSink for DistinctCounter {
-    fn line(&self, selector: &mut Selector, line: Line<'_>, _: Role, page: &mut Page) {
-        selector.for_each_match(&line, false, |found| {
-            self.lone_match(&line, found, page);
-            ControlFlow::Continue(())
-        });
+impl LineSink for &DistinctCounter {
+    fn needs(&self) -> SinkNeeds {
+        let with_line_start = self.template.is_some();
+        SinkNeeds::Records { with_line_start }
     }
 
-    fn counts_distinct(&self) -> bool {
-        true
-    }
-
-    fn as_match_sink(&self) -> Option<&dyn MatchSink> {
-        Some(self)
-    }
-}
-
-impl MatchSink for DistinctCounter {
-    fn needs_line_start(&self) -> bool {
-        self.template.is_some()
-    }
-
-    fn lone_match(&self, line: &Line<'_>, found: Match, page: &mut Page) {
-        if let Some((template, matcher)) = &self.template {
-            // Nothing is printed, so the page's bytes are free to use.
-            let (groups, text) = page.groups(matcher, line, found);
-            if !groups.is_empty() {
-                template.expand(groups, text);
-                page.distinct.count(&page.bytes);
-                page.bytes.clear();
+    fn record(&self, line: &Line<'_>, _: Role, mut record: MatchRecord<'_>, page: &mut Page) {
+        let (distinct, [text, _]) = (&mut page.counts.distinct, &mut page.spare);
+        if let Some(template) = &self.template {
+            if let Some(fields) = record.fields().filter(|it| !it.is_empty()) {
+                text.clear();
+                template.expand(fields, text);
+                distinct.count(text);
             }
-        } else if !found.range().is_empty() {
-            page.distinct.count(&line.bytes[found.range()]);
+        } else if !record.span.is_empty() {
+            distinct.count(&line.bytes[record.span]);
         }
     }
 }

@@ -1,12 +1,10 @@
 //! `--fields`: a JSON object for each match, with the groups of its pattern as keys.
 
-use std::ops::ControlFlow;
-
 use crate::input::Origin;
-use crate::matcher::{FoundGroups, Match, Matcher};
+use crate::matcher::FoundGroups;
 use crate::report::json::{write_data, write_number, write_string};
-use crate::scan::lines::search::{LineFormat, LineSink, MatchSink, Page, Role};
-use crate::scan::lines::{Line, Selector};
+use crate::scan::lines::Line;
+use crate::scan::lines::search::{LineFormat, LineSink, MatchRecord, Page, Role, SinkNeeds};
 use crate::scan::search::Name;
 
 /// The keys that come before the groups, besides the path.
@@ -17,48 +15,31 @@ pub struct FieldKeys {
     pub rule: bool,
 }
 
-pub struct FieldsFormat {
-    pub matcher: Matcher,
-    pub keys: FieldKeys,
-    pub overlapping: bool,
-}
+pub struct FieldsFormat(pub FieldKeys);
 
 impl LineFormat for FieldsFormat {
     fn sink<'s>(&'s self, name: Name<'s>, _: &Origin) -> Box<dyn LineSink + 's> {
-        Box::new(FieldsSink { format: self, name })
+        Box::new(FieldsSink { keys: self.0, name })
     }
 }
 
 struct FieldsSink<'s> {
-    format: &'s FieldsFormat,
+    keys: FieldKeys,
     name: Name<'s>,
 }
 
 impl LineSink for FieldsSink<'_> {
-    fn line(&self, selector: &mut Selector, line: Line<'_>, _: Role, page: &mut Page) {
-        selector.for_each_match(&line, self.format.overlapping, |found| {
-            page.make_room()?;
-            self.lone_match(&line, found, page);
-            ControlFlow::Continue(())
-        });
+    fn needs(&self) -> SinkNeeds {
+        let with_line_start = true;
+        SinkNeeds::Records { with_line_start }
     }
 
-    fn as_match_sink(&self) -> Option<&dyn MatchSink> {
-        (!self.format.overlapping).then_some(self)
-    }
-}
-
-impl MatchSink for FieldsSink<'_> {
-    fn needs_line_start(&self) -> bool {
-        true
-    }
-
-    fn lone_match(&self, line: &Line<'_>, found: Match, page: &mut Page) {
-        let FieldsFormat { matcher, keys, .. } = self.format;
-        let (groups, out) = page.groups(matcher, line, found);
-        if groups.is_empty() {
+    fn record(&self, line: &Line<'_>, _: Role, mut record: MatchRecord<'_>, page: &mut Page) {
+        let (rule, offset) = (record.rule, line.offset + record.span.start as u64);
+        let Some(groups) = record.fields().filter(|it| !it.is_empty()) else {
             return;
-        }
+        };
+        let (keys, out) = (self.keys, &mut page.printed.bytes);
         let start = out.len();
         if self.name.is_shown {
             write_own_key("path", groups, out);
@@ -70,11 +51,11 @@ impl MatchSink for FieldsSink<'_> {
         }
         if keys.offset {
             write_own_key("offset", groups, out);
-            write_number("", Some(line.offset + found.start() as u64), out);
+            write_number("", Some(offset), out);
         }
         if keys.rule {
             write_own_key("rule", groups, out);
-            write_string(matcher.pattern_name(found.pattern()), out);
+            write_string(rule.name(), out);
         }
         let (names, count) = (&groups.groups.names, groups.groups.count);
         for (name, group) in names {

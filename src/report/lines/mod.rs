@@ -13,6 +13,5 @@ pub use counts::{DistinctCounter, MatchCounter};
 pub use fields::{FieldKeys, FieldsFormat};
 pub use head::Prefix;
 pub use json::JsonFormat;
-pub use passages::PassageFormat;
 pub use style::{Extent, Replacement, TextStyle};
 pub use text::TextFormat;

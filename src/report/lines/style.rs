@@ -25,12 +25,9 @@ pub enum Replacement {
 
 /// How lines look.
 pub struct TextStyle {
-    /// Whether a limit may make context of lines that match.
-    pub is_limited: bool,
     /// Whether every line is printed, so that the output is the input with its replacements.
     pub is_filter: bool,
     pub extent: Extent,
-    pub overlapping: bool,
     pub replacement: Option<Replacement>,
     pub file_names: NameStyle,
     /// Whether a file's name stands above its lines, rather than before each.

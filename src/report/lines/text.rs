@@ -1,23 +1,21 @@
-//! grep's text format: prefixes, then a line or a match.
+//! grep's text format: prefixes, then a line or a match, with colours and replacements.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
 use super::characters::{first_characters, last_characters};
 use super::head::{HeadPrinter, LineHead};
 use super::style::{Extent, Replacement, TextStyle};
 use crate::input::Origin;
 use crate::input::hint::is_utf8;
-use crate::matcher::{Match, Template};
 use crate::report::color::Paint;
-use crate::scan::lines::search::{LineFormat, LineSink, MatchSink, Page, Role};
-use crate::scan::lines::{Detail, Line, LinePatterns, Selector, without_terminator};
+use crate::scan::lines::search::{
+    Detail, LineFormat, LineSink, MatchRecord, Matches, Page, Role, SinkNeeds,
+};
+use crate::scan::lines::{Line, without_terminator};
 use crate::scan::search::Name;
 
-/// Prints the lines of a query as text.
+/// Prints lines as text.
 pub struct TextFormat {
-    /// For their names.
-    pub patterns: Arc<dyn LinePatterns>,
     pub terminator: u8,
     /// Whether the selected lines are those without a match.
     pub invert: bool,
@@ -26,131 +24,161 @@ pub struct TextFormat {
 
 impl LineFormat for TextFormat {
     fn sink<'s>(&'s self, name: Name<'s>, origin: &Origin) -> Box<dyn LineSink + 's> {
-        Box::new(self.text_sink(name, origin))
-    }
-}
-
-impl TextFormat {
-    pub(super) fn text_sink<'s>(&'s self, name: Name<'s>, origin: &Origin) -> TextSink<'s> {
         // As in grep, room for the largest number that this input could need.
         let largest = match origin.stored_len {
             Some(len) if !origin.is_decoded() => len + u64::from(self.style.prefix.line_number),
             _ => i64::MAX as u64,
         };
         let (style, path) = (&self.style, name.is_shown.then_some(name.path));
-        TextSink {
-            format: self,
+        let before_lines = |separator| {
+            let mut out = Vec::new();
+            if let Some(path) = path.filter(|_| !style.has_headings) {
+                out.reserve(path.len() + 1);
+                style.file_names.write(path, separator, &mut out);
+            }
+            out
+        };
+        Box::new(TextSink {
+            terminator: self.terminator,
+            invert: self.invert,
             style,
             heading: path.filter(|_| style.has_headings),
             heads: HeadPrinter {
-                path: path.filter(|_| !style.has_headings),
-                file_names: &style.file_names,
+                paths: HeadPrinter::SEPARATORS.map(before_lines),
                 prefix: &style.prefix,
                 palette: &style.palette,
-                patterns: &*self.patterns,
                 width: match style.prefix.aligned {
                     true => largest.max(1).ilog10() as usize + 1,
                     false => 0,
                 },
             },
-        }
+        })
     }
 }
 
-/// Prints the lines of one input.
+/// Prints the lines of one input. `passages` adds the methods for records and blocks.
 pub(super) struct TextSink<'s> {
-    format: &'s TextFormat,
-    style: &'s TextStyle,
+    pub terminator: u8,
+    invert: bool,
+    pub style: &'s TextStyle,
     heading: Option<&'s [u8]>,
     pub heads: HeadPrinter<'s>,
 }
 
 /// A line that is to be printed whole.
 pub(super) struct ShownLine<'a> {
-    pub line: Line<'a>,
+    pub line: &'a Line<'a>,
     pub role: Role,
-    pub shows_matches: bool,
     /// Whether its matches are their replacements already.
     pub is_replaced: bool,
-    /// From 0.
-    pub column: Option<usize>,
+    /// Whether it goes on where a replaced line end has left the line before it open.
+    pub continues: bool,
+}
+
+impl<'a> ShownLine<'a> {
+    pub fn new(line: &'a Line<'a>, role: Role) -> Self {
+        Self {
+            line,
+            role,
+            is_replaced: false,
+            continues: false,
+        }
+    }
 }
 
 impl LineSink for TextSink<'_> {
-    fn line(&self, selector: &mut Selector, line: Line<'_>, role: Role, page: &mut Page) {
-        let style = self.style;
-        let shows_matches = self.shows_matches(selector, &line, role);
-        if let Extent::Matches { .. } = style.extent {
-            if shows_matches {
-                selector.for_each_match(&line, style.overlapping, |found| {
-                    page.make_room()?;
-                    self.match_line(&line, found, role, page);
-                    ControlFlow::Continue(())
-                });
+    fn needs(&self) -> SinkNeeds {
+        let (prefix, replacement) = (&self.style.prefix, &self.style.replacement);
+        match self.style.extent {
+            Extent::Matches { around } => SinkNeeds::Records {
+                with_line_start: around > 0
+                    || prefix.line_number
+                    || prefix.column
+                    || matches!(replacement, Some(Replacement::Template(_))),
+            },
+            Extent::Line if prefix.names => SinkNeeds::Line(Some(Detail::Patterns)),
+            Extent::Line if self.marks_matches(Role::Selected) => {
+                SinkNeeds::Line(Some(Detail::Matches))
             }
+            Extent::Line | Extent::LinePerMatch => SinkNeeds::Line(None),
+        }
+    }
+
+    fn line(&self, line: &Line<'_>, role: Role, matches: &mut Matches<'_>, page: &mut Page) {
+        page.spare[0].clear();
+        if self.style.prefix.names && role == Role::Selected && self.style.extent == Extent::Line {
+            (self.heads).join_names(matches.rules(line), &mut page.spare[0]);
+        }
+        match self.style.extent {
+            _ if line.is_passage() => self.passage(line, role, matches, page),
+            Extent::Matches { .. } => self.records(line, role, matches, page),
+            Extent::LinePerMatch if matches.are_shown => {
+                self.line_per_match(&ShownLine::new(line, role), None, matches, page)
+            }
+            _ => self.whole_line(&ShownLine::new(line, role), matches, page),
+        }
+    }
+
+    /// Appends a match as a line of its own, unless there is nothing to it.
+    #[inline]
+    fn record(&self, line: &Line<'_>, role: Role, mut record: MatchRecord<'_>, page: &mut Page) {
+        let (style, span) = (self.style, record.span.clone());
+        // Look-around can fill the groups of an empty match.
+        let has_template = matches!(style.replacement, Some(Replacement::Template(_)));
+        let is_empty =
+            span.is_empty() && !(has_template && record.fields().is_some_and(|it| !it.is_empty()));
+        if is_empty || self.withholds(&line.bytes[span.clone()], page) {
             return;
         }
-        page.patterns.clear();
-        let mut shown = ShownLine {
-            line,
+        let (out, [names, _]) = (&mut page.printed.bytes, &mut page.spare);
+        self.heads.join_names([record.rule].into_iter(), names);
+        let head = LineHead {
             role,
-            shows_matches,
-            is_replaced: false,
-            column: None,
+            number: line.number,
+            column: Some(span.start),
+            offset: line.offset + span.start as u64,
+            names,
+            is_before_text: true,
         };
-        if style.extent == Extent::LinePerMatch {
-            return self.line_per_match(selector, shown, page);
+        self.heads.write(&head, out);
+        if span.len() > style.longest_shown {
+            return self.omit(role, 0, out);
         }
-        if style.prefix.names && role == Role::Selected {
-            selector.matching_patterns(&line, &mut page.patterns);
+        let (_, paint) = self.paints(role);
+        if let Extent::Matches {
+            around: count @ 1..,
+        } = style.extent
+        {
+            let rest = &line.bytes[span.end..];
+            let after = rest.strip_suffix(b"\r\n");
+            let after = after.unwrap_or(without_terminator(rest, self.terminator));
+            out.extend_from_slice(last_characters(&line.bytes[..span.start], count));
+            self.write_match(line, record, paint, out);
+            out.extend_from_slice(first_characters(after, count));
+        } else {
+            self.write_match(line, record, paint, out);
         }
-        if style.prefix.column && role == Role::Selected {
-            let first = shown.column.insert(0);
-            selector.for_each_match(&line, false, |found| {
-                *first = found.start();
-                ControlFlow::Break(())
-            });
-        }
-        self.whole_line(selector, &shown, page);
+        out.push(self.terminator);
     }
 
     fn rereads_lines(&self) -> bool {
-        let is_painted = |role| !self.paints(role).1.is_plain();
         self.style.extent != Extent::Line
-            || self.style.replacement.is_some()
-            || is_painted(Role::Selected)
-            || is_painted(Role::Context)
-    }
-
-    fn detail(&self) -> Option<Detail> {
-        let (style, (_, match_paint)) = (self.style, self.paints(Role::Selected));
-        let marks_matches = style.replacement.is_some() || !match_paint.is_plain();
-        match style.extent {
-            Extent::Line if style.prefix.names => Some(Detail::Patterns),
-            Extent::Line if marks_matches && !style.overlapping => Some(Detail::Matches),
-            _ => None,
-        }
+            || self.marks_matches(Role::Selected)
+            || self.marks_matches(Role::Context)
     }
 
     fn is_verbatim(&self, role: Role) -> bool {
-        let (style, (line_paint, match_paint)) = (self.style, self.paints(role));
-        let has_matches = (role == Role::Selected) != self.format.invert;
-        let changes_matches = style.replacement.is_some() || !match_paint.is_plain();
+        let (style, has_matches) = (self.style, (role == Role::Selected) != self.invert);
         style.extent == Extent::Line
-            && line_paint.is_plain()
+            && self.paints(role).0.is_plain()
             && !style.withholds_invalid
             && style.longest_shown == usize::MAX
             && self.heads.is_empty()
-            && !(has_matches && changes_matches)
-    }
-
-    fn as_match_sink(&self) -> Option<&dyn MatchSink> {
-        let prints_matches = matches!(self.style.extent, Extent::Matches { .. });
-        (prints_matches && !self.style.overlapping).then_some(self)
+            && !(has_matches && self.marks_matches(role))
     }
 
     fn input_separator(&self) -> Option<&[u8]> {
-        self.heading.map(|_| &b"\n"[..])
+        self.style.has_headings.then_some(b"\n")
     }
 
     fn opening(&self) -> Vec<u8> {
@@ -162,130 +190,149 @@ impl LineSink for TextSink<'_> {
     }
 }
 
-impl MatchSink for TextSink<'_> {
-    fn needs_line_start(&self) -> bool {
-        let prefix = &self.style.prefix;
-        prefix.line_number
-            || prefix.column
-            || self.template().is_some()
-            || self.style.extent != Extent::Matches { around: 0 }
-    }
-
-    fn lone_match(&self, line: &Line<'_>, found: Match, page: &mut Page) {
-        self.match_line(line, found, Role::Selected, page);
-    }
-}
-
 impl TextSink<'_> {
-    /// Whether the patterns' matches are to be shown in a line.
+    /// Appends a line, with the names in the page's first spare buffer.
     #[inline]
-    pub fn shows_matches(&self, selector: &mut Selector, line: &Line<'_>, role: Role) -> bool {
-        let style = self.style;
-        match role {
-            Role::Selected => !self.format.invert,
-            // A line that only the limit kept from being selected must not give a secret away.
-            Role::Context => {
-                let masks = style.replacement.is_some() && style.is_limited;
-                self.format.invert || masks && selector.meets_conditions(line.bytes)
-            }
-        }
-    }
-
-    /// Appends a line for each match, or once if it shows none.
-    fn line_per_match(&self, selector: &mut Selector, mut shown: ShownLine<'_>, page: &mut Page) {
-        let mut matches = Vec::new();
-        if shown.shows_matches && shown.role == Role::Selected {
-            selector.for_each_match(&shown.line, false, |found| {
-                matches.push(found);
-                ControlFlow::Continue(())
-            });
-        }
-        if matches.is_empty() {
-            return self.whole_line(selector, &shown, page);
-        }
-        for found in matches {
-            if page.make_room().is_break() {
-                return;
-            }
-            shown.column = Some(found.start());
-            page.patterns.clear();
-            page.patterns
-                .extend(self.style.prefix.names.then_some(found.pattern()));
-            self.whole_line(selector, &shown, page);
-        }
-    }
-
-    /// Appends a line, with the names of `page.patterns`.
-    #[inline]
-    pub fn whole_line(&self, selector: &mut Selector, shown: &ShownLine<'_>, page: &mut Page) {
-        let (
-            style,
-            &ShownLine {
-                line,
-                role,
-                shows_matches,
-                is_replaced,
-                column,
-            },
-        ) = (self.style, shown);
-        let content = without_terminator(line.bytes, self.format.terminator);
+    pub fn whole_line(&self, shown: &ShownLine<'_>, matches: &mut Matches<'_>, page: &mut Page) {
+        let (line, mut column) = (shown.line, None);
+        let content = without_terminator(line.bytes, self.terminator);
         if self.withholds(content, page) {
             return;
         }
+        let style = self.style;
+        if style.prefix.column && style.extent == Extent::Line && self.has_column(shown.role) {
+            // A line of a selected passage may hold no part of a match.
+            column = (shown.role == Role::Selected).then_some(0);
+            matches.for_each(line, |record| {
+                column = Some(record.span.start);
+                ControlFlow::Break(())
+            });
+        }
         let head = LineHead {
-            role,
+            role: shown.role,
             number: line.number,
             column,
             offset: line.offset,
-            patterns: &page.patterns,
+            names: &page.spare[0],
             is_before_text: !content.is_empty(),
         };
-        let out = &mut page.bytes;
-        self.heads.write(&head, out);
+        let start = page.printed.bytes.len();
+        self.heads.write(&head, &mut page.printed.bytes);
+        if shown.continues {
+            page.printed.continue_open(line.offset, start);
+        }
+        self.body(shown, column.is_some(), matches, page, Page::make_room);
+    }
+
+    /// Whether the lines in this role are the ones that match. Others show matches only to hide them.
+    pub fn has_column(&self, role: Role) -> bool {
+        (role == Role::Selected) != self.invert
+    }
+
+    /// Appends the line once for each match, or just once if it shows none. For a line of a passage,
+    /// `passed` says how many of its first matches started in an earlier line.
+    pub fn line_per_match(
+        &self,
+        shown: &ShownLine<'_>,
+        passed: Option<usize>,
+        matches: &mut Matches<'_>,
+        page: &mut Page,
+    ) {
+        let (line, role) = (shown.line, shown.role);
+        let content = without_terminator(line.bytes, self.terminator);
+        if !self.has_column(role) {
+            return self.whole_line(shown, matches, page);
+        } else if self.withholds(content, page) {
+            return;
+        }
+        // The text is made once, since to make it for each match would take quadratic time.
+        page.spare[1].clear();
+        std::mem::swap(&mut page.spare[1], &mut page.printed.bytes);
+        self.body(shown, true, matches, page, |_| ControlFlow::Continue(()));
+        std::mem::swap(&mut page.spare[1], &mut page.printed.bytes);
+        let mut count = 0;
+        matches.for_each(line, |record| {
+            count += 1;
+            if count <= passed.unwrap_or(0) {
+                return ControlFlow::Continue(());
+            }
+            page.make_room()?;
+            let (out, [names, text]) = (&mut page.printed.bytes, &mut page.spare);
+            self.heads.join_names([record.rule].into_iter(), names);
+            let head = LineHead {
+                role,
+                number: line.number,
+                column: Some(record.span.start),
+                // As in ripgrep, a match that may span lines has the offset of its line.
+                offset: line.offset + passed.map_or(record.span.start, |_| 0) as u64,
+                names,
+                is_before_text: !content.is_empty(),
+            };
+            self.heads.write(&head, out);
+            out.extend_from_slice(text);
+            ControlFlow::Continue(())
+        });
+        if count == 0 && passed.is_none() {
+            self.whole_line(shown, matches, page);
+        }
+    }
+
+    /// Appends what follows a line's prefixes. `make_room` is called before each match.
+    #[inline]
+    fn body<'d>(
+        &self,
+        shown: &ShownLine<'_>,
+        has_column: bool,
+        matches: &mut Matches<'_>,
+        page: &mut Page<'d>,
+        make_room: impl Fn(&mut Page<'d>) -> ControlFlow<()>,
+    ) {
+        let (style, line, role) = (self.style, shown.line, shown.role);
         if line.bytes.len() > style.longest_shown {
-            let minds_matches =
-                column.is_some() || style.replacement.is_some() || !self.paints(role).1.is_plain();
             let mut count = 0;
-            if shows_matches && minds_matches {
-                selector.for_each_match(&line, false, |_| {
+            if has_column || self.marks_matches(role) {
+                matches.for_each(line, |_| {
                     count += 1;
                     ControlFlow::Continue(())
                 });
             }
-            return self.omit(role, count, out);
+            return self.omit(role, count, &mut page.printed.bytes);
         }
         let (line_paint, match_paint) = self.paints(role);
-        let (replaces, mut written) = (style.replacement.is_some() && !is_replaced, 0);
-        if shows_matches && (replaces || !match_paint.is_plain()) {
-            selector.for_each_match(&line, style.overlapping, |found| {
-                if replaces || !found.range().is_empty() {
-                    line_paint.begin(&mut page.bytes);
-                    page.bytes
-                        .extend_from_slice(&line.bytes[written..found.start()]);
+        let (replaces, mut written) = (style.replacement.is_some() && !shown.is_replaced, 0);
+        if replaces || !match_paint.is_plain() {
+            matches.for_each(line, |record| {
+                let span = record.span.clone();
+                if replaces || !span.is_empty() {
+                    make_room(page)?;
+                    let out = &mut page.printed.bytes;
+                    line_paint.begin(out);
+                    out.extend_from_slice(&line.bytes[written..span.start]);
+                    written = span.end;
                     match replaces {
-                        true => self.write_match(&line, found, match_paint, page),
-                        false => match_paint.apply(&line.bytes[found.range()], &mut page.bytes),
+                        true => self.write_match(line, record, match_paint, out),
+                        false => match_paint.apply(&line.bytes[span], out),
                     }
-                    written = found.end();
                 }
                 ControlFlow::Continue(())
             });
         }
-        let (mut rest, out) = (&content[written..], &mut page.bytes);
+        let content = without_terminator(line.bytes, self.terminator);
+        let (mut rest, out) = (&content[written..], &mut page.printed.bytes);
         if !line_paint.is_plain() && rest != b"\r" && !rest.is_empty() {
             let painted;
             (painted, rest) = rest.split_at(rest.len() - usize::from(rest.ends_with(b"\r")));
             line_paint.apply(painted, out);
         }
         out.extend_from_slice(rest);
-        out.push(self.format.terminator);
+        out.push(self.terminator);
     }
 
     /// Says whether `text` is to be left out, and notes that on `page`.
     #[inline]
     fn withholds(&self, text: &[u8], page: &mut Page) -> bool {
         let is_withheld = self.style.withholds_invalid && !is_utf8(text);
-        page.has_withheld |= is_withheld;
+        page.counts.has_withheld |= is_withheld;
         is_withheld
     }
 
@@ -298,81 +345,35 @@ impl TextSink<'_> {
             _ => format!("line with {matches} matches"),
         };
         out.extend_from_slice(format!("[Omitted long {what}]").as_bytes());
-        out.push(self.format.terminator);
-    }
-
-    #[inline]
-    fn template(&self) -> Option<(&Template, &crate::Matcher)> {
-        match &self.style.replacement {
-            Some(Replacement::Template(template)) => {
-                Some((template, self.format.patterns.as_matcher()?))
-            }
-            _ => None,
-        }
+        out.push(self.terminator);
     }
 
     /// Appends a match, or what replaces it.
     #[inline]
-    pub fn write_match(&self, line: &Line<'_>, found: Match, paint: &Paint, page: &mut Page) {
-        if let Some((template, matcher)) = self.template() {
-            let (groups, out) = page.groups(matcher, line, found);
-            let start = out.len();
-            template.expand(groups, out);
-            if !paint.is_plain() {
-                let expanded = out.split_off(start);
-                paint.apply(&expanded, out);
+    pub fn write_match(
+        &self,
+        line: &Line<'_>,
+        mut record: MatchRecord<'_>,
+        paint: &Paint,
+        out: &mut Vec<u8>,
+    ) {
+        match &self.style.replacement {
+            None => paint.apply(&line.bytes[record.span], out),
+            Some(Replacement::Literal(text)) => paint.apply(text, out),
+            Some(Replacement::Template(template)) => {
+                paint.begin(out);
+                if let Some(fields) = record.fields() {
+                    template.expand(fields, out);
+                }
+                paint.end(out);
             }
-        } else if let Some(Replacement::Literal(text)) = &self.style.replacement {
-            paint.apply(text, &mut page.bytes);
-        } else {
-            paint.apply(&line.bytes[found.range()], &mut page.bytes);
         }
     }
 
-    /// Appends a match in `line` as a line of its own, unless there is nothing to it.
+    /// Whether matches are coloured or replaced in lines of this role.
     #[inline]
-    pub fn match_line(&self, line: &Line<'_>, found: Match, role: Role, page: &mut Page) {
-        let (span, pattern) = (found.range(), found.pattern());
-        // Look-around can fill the groups of an empty match.
-        let is_empty = span.is_empty()
-            && self
-                .template()
-                .is_none_or(|(_, matcher)| page.groups(matcher, line, found).0.is_empty());
-        if is_empty || self.withholds(&line.bytes[span.clone()], page) {
-            return;
-        }
-        let (style, out) = (self.style, &mut page.bytes);
-        let head = LineHead {
-            role,
-            number: line.number,
-            column: style.prefix.column.then_some(span.start),
-            offset: line.offset + span.start as u64,
-            patterns: &[pattern][..usize::from(style.prefix.names)],
-            is_before_text: true,
-        };
-        self.heads.write(&head, out);
-        if span.len() > style.longest_shown {
-            return self.omit(role, 0, out);
-        }
-        let (_, paint) = self.paints(role);
-        match style.extent {
-            Extent::Matches {
-                around: around @ 1..,
-            } => {
-                let after = line.bytes[span.end..].strip_suffix(b"\r\n");
-                let after = after.unwrap_or(without_terminator(
-                    &line.bytes[span.end..],
-                    self.format.terminator,
-                ));
-                page.bytes
-                    .extend_from_slice(last_characters(&line.bytes[..span.start], around));
-                self.write_match(line, found, paint, page);
-                page.bytes
-                    .extend_from_slice(first_characters(after, around));
-            }
-            _ => self.write_match(line, found, paint, page),
-        }
-        page.bytes.push(self.format.terminator);
+    pub fn marks_matches(&self, role: Role) -> bool {
+        self.style.replacement.is_some() || !self.paints(role).1.is_plain()
     }
 
     /// For the line, and for the matches in it.

@@ -87,16 +87,6 @@ impl<'a> LineChunks<'a> {
         Next::End
     }
 
-    /// Whether it is known that no chunk follows.
-    pub fn is_used_up(&self) -> bool {
-        self.chunker.is_used_up()
-    }
-
-    /// As [`Chunker::is_idle`].
-    pub fn is_idle(&self) -> bool {
-        self.chunker.is_idle()
-    }
-
     /// Says whether anything is left.
     fn trim_to_range(&self, chunk: &mut LineChunk<'_>) -> bool {
         if chunk.label.part != LinePart::Whole {

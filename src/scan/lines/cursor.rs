@@ -7,10 +7,9 @@ use std::io;
 use memchr::{memchr, memrchr};
 
 use super::passages::{Passage, Passages};
-use crate::engine::haystack::{line_end, line_ending_at};
 use crate::input::Slice;
 use crate::kernel::count::count_byte;
-use crate::matcher::{Match, Matcher};
+use crate::matcher::Match;
 
 /// A chunk of whole lines; only the input's last line may lack its terminator.
 #[derive(Clone, Copy)]
@@ -41,6 +40,7 @@ pub struct Line<'a> {
     /// Its matches, if they were found with the text around it in view. They may hold its terminator.
     pub matches: Option<&'a [Match]>,
     pub subject: Subject<'a>,
+    pub terminator: u8,
 }
 
 /// The text in which a line's matches were sought, with its offset. Their groups are found there.
@@ -51,33 +51,6 @@ pub enum Subject<'a> {
     Record(&'a [u8], u64),
     /// The text around a block.
     Window(&'a [u8], u64),
-}
-
-impl<'a> Line<'a> {
-    /// The text in which `matcher` found the match at `start` in this line, and its offset.
-    #[inline]
-    pub fn subject_at(&self, start: usize, matcher: &Matcher) -> (&'a [u8], u64) {
-        let terminator = matcher.terminator();
-        match self.subject {
-            Subject::Line => (self.bytes, self.offset),
-            Subject::Window(bytes, offset) => (bytes, offset),
-            Subject::Record(bytes, offset) if matcher.spans_lines() => (
-                without_line_end(bytes, terminator, matcher.options().reads_crlf()),
-                offset,
-            ),
-            Subject::Record(bytes, offset) => {
-                let inside = (self.offset - offset) as usize + start;
-                let line = line_ending_at(bytes, line_end(bytes, inside, terminator), terminator);
-                (&bytes[line.clone()], offset + line.start as u64)
-            }
-        }
-    }
-}
-
-/// As a line's end is no part of the line, that of a record's last line is none of the record.
-pub(super) fn without_line_end(text: &[u8], terminator: u8, crlf: bool) -> &[u8] {
-    let without_crlf = text.strip_suffix(b"\r\n").filter(|_| crlf);
-    without_crlf.unwrap_or(without_terminator(text, terminator))
 }
 
 /// `text` without the terminator that it may end in.
@@ -106,17 +79,12 @@ impl<'a> Lines<'a> {
 /// Moves forward through [`Lines`], keeping the line number.
 pub struct LineCursor<'a> {
     lines: Lines<'a>,
-    at: usize,
-    number: Option<u64>,
+    /// The start of the next line, and its number.
+    pub at: usize,
+    pub number: Option<u64>,
 }
 
 impl<'a> LineCursor<'a> {
-    /// The start of the next line.
-    #[inline]
-    pub fn at(&self) -> usize {
-        self.at
-    }
-
     /// The start of the line that holds `position`, which must not lie behind the cursor.
     #[inline]
     pub fn start_of(&self, position: usize) -> usize {
@@ -148,6 +116,7 @@ impl<'a> LineCursor<'a> {
             number: self.number,
             matches: None,
             subject: Subject::Line,
+            terminator: self.lines.terminator,
         };
         if let Some(passages) = self.lines.passages {
             line.matches = passages.matches_from(self.at);

@@ -5,7 +5,6 @@ use std::ops::Range;
 use memchr::{memchr2, memrchr, memrchr2};
 
 use super::nul_watch::{NulRule, NulWatch};
-use crate::runtime::cores::or_default;
 use crate::scan::chunker::{Beyond, CutPolicy};
 
 /// A chunk of this size stays in a core's L2 cache beside its output.
@@ -26,12 +25,6 @@ pub struct Cutting {
     pub nul_rule: NulRule,
 }
 
-/// From this many patterns on, a worker's scratch can be many times the size of its chunk.
-const MANY_PATTERNS: usize = 100;
-/// With those, all threads together have this much text in hand, though each has no less than this.
-const TEXT_IN_HAND: usize = 6 << 20;
-const LEAST_CHUNK_LEN: usize = 96 << 10;
-
 impl Cutting {
     /// The default for the longest line that is held in memory.
     pub const LONGEST_LINE: usize = 256 << 20;
@@ -44,14 +37,6 @@ impl Cutting {
             longest_line: Self::LONGEST_LINE,
             range: None,
             nul_rule: NulRule::Head,
-        }
-    }
-
-    /// Makes the chunks small enough for so many patterns on so many threads.
-    pub fn fit(&mut self, patterns: usize, threads: usize) {
-        if patterns >= MANY_PATTERNS {
-            let share = (TEXT_IN_HAND / or_default(threads)).max(LEAST_CHUNK_LEN);
-            self.chunk_len = self.chunk_len.min(share);
         }
     }
 }

@@ -1,35 +1,44 @@
 //! Searches input line by line, a chunk on each core.
 //!
-//! [`LineScan`] cuts the input, lets workers turn each chunk of lines into a result, and hands the
-//! results over in order. `search` builds the command's search on that.
+//! [`LineScan`] cuts the input, lets workers turn each chunk of lines into a result, and hands the results
+//! over in order. The library's `Scanner` needs no more. `search` builds the command's search on it.
 
-#[cfg(feature = "cli")]
-pub mod approximate;
 mod chunks;
 mod cursor;
 mod cutter;
+mod long_line;
+mod nul_watch;
+mod passages;
+mod scan;
+mod undecided;
+
+pub use cursor::Lines;
+pub use cutter::Cutting;
+pub use long_line::StreamedLine;
+pub use scan::{Event, LineScan, Steps};
+pub use undecided::UndecidedLine;
+
+#[cfg(feature = "cli")]
+pub mod approximate;
+#[cfg(feature = "cli")]
+mod fields;
+#[cfg(feature = "cli")]
 mod findings;
 #[cfg(feature = "cli")]
 pub mod framing;
-mod long_line;
-mod nul_watch;
-mod passage_test;
-mod passages;
+#[cfg(feature = "cli")]
+mod passage_search;
+#[cfg(feature = "cli")]
 mod patterns;
-mod scan;
 #[cfg(feature = "cli")]
 pub mod search;
+#[cfg(feature = "cli")]
 mod select;
-#[cfg(test)]
-mod tests;
-mod undecided;
 
-pub use cursor::{Line, LineCursor, Lines, Subject, without_terminator};
-pub use cutter::Cutting;
-pub use findings::Detail;
-pub use long_line::LongLine;
-pub use nul_watch::NulRule;
-pub use patterns::LinePatterns;
-pub use scan::{Event, LineScan};
-pub use select::{Condition, Query, Selector};
-pub use undecided::UndecidedLine;
+#[cfg(feature = "cli")]
+pub use {
+    cursor::{Line, without_terminator},
+    nul_watch::NulRule,
+    patterns::LinePatterns,
+    select::{Condition, Query},
+};

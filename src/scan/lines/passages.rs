@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::matcher::Match;
 
 /// Lines that take the place of one.
+#[derive(Clone)]
 pub struct Passage {
     pub start: usize,
     /// The offset of its last terminator, or the text's length if it has none.
@@ -20,8 +21,16 @@ pub struct Passages {
     pub list: Vec<Passage>,
     /// All matches in the chunk, each from the start of its passage, if they made the passages.
     pub matches: Option<Vec<Match>>,
-    /// The offset in the input of a match that is over the limit, and so may be cut short; and the limit.
-    pub overlong_match: Option<(u64, usize)>,
+    pub long_match: Option<LongMatch>,
+}
+
+/// A match in a chunk that is, or may be, longer than `--max-match-bytes`. Offsets are those of the input.
+#[derive(Clone)]
+pub enum LongMatch {
+    /// It was found, and starts here.
+    Found(u64),
+    /// The attempt from the first of `starts`, and perhaps others, needed text past `seen_to`.
+    Open { starts: Range<u64>, seen_to: u64 },
 }
 
 impl Passages {

@@ -2,7 +2,9 @@
 //! all of its flags. The calls are dynamic, but there is one for each chunk or printed line.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
+use super::fields::FieldFinder;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::line_ending_at;
 use crate::matcher::{Match, Matcher, Searcher, Stream};
@@ -15,10 +17,6 @@ pub trait LinePatterns: Send + Sync {
 
     /// For deciding a line too long to hold. Without one, such a line is an error.
     fn stream(&self) -> Option<Stream>;
-
-    fn can_stream(&self) -> bool {
-        self.stream().is_some()
-    }
 
     /// Whether a pattern may give up on a line.
     fn has_budget(&self) -> bool {
@@ -33,13 +31,26 @@ pub trait LinePatterns: Send + Sync {
     /// Whether input in a legacy encoding could hide a match.
     fn has_non_ascii_pattern(&self) -> bool;
 
-    /// The patterns as a matcher, if they are matched exactly.
-    fn as_matcher(&self) -> Option<&Matcher> {
+    /// One thread's means of finding the groups of matches, if the patterns can have any.
+    fn field_finder(&self) -> Option<FieldFinder> {
+        None
+    }
+
+    /// Set if a match may span lines.
+    fn spanning(&self) -> Option<Spanning> {
         None
     }
 
     /// The engine and its size, in words.
     fn describe(&self) -> String;
+}
+
+/// What the search of passages must know about patterns whose matches may span lines.
+pub struct Spanning {
+    /// The same patterns compiled for single lines, unless one of them needs a line break.
+    pub by_line: Option<Arc<dyn LinePatterns>>,
+    /// Whether a CR belongs to the line end after it.
+    pub crlf: bool,
 }
 
 /// Takes matches until it breaks.
@@ -102,8 +113,18 @@ impl LinePatterns for Matcher {
         self.has_non_ascii_pattern()
     }
 
-    fn as_matcher(&self) -> Option<&Matcher> {
-        Some(self)
+    fn field_finder(&self) -> Option<FieldFinder> {
+        Some(FieldFinder::new(self))
+    }
+
+    fn spanning(&self) -> Option<Spanning> {
+        self.spans_lines().then(|| {
+            let by_line = self.rebuilt(|options| options.span_lines = false);
+            Spanning {
+                by_line: by_line.ok().map(|matcher| Arc::new(matcher) as _),
+                crlf: self.options().reads_crlf(),
+            }
+        })
     }
 
     fn describe(&self) -> String {

@@ -1,216 +1,244 @@
-//! Runs a query over the chunks of an input, and hands the results over in order.
+//! Turns the chunks of an input into frames of whole lines, has workers search them, and hands the
+//! results over in order.
 //!
-//! For workers to know line numbers, each first counts its chunk's lines, and passes the sum on to
-//! the worker of the next chunk.
+//! Plain lines are framed here: a frame is its chunk, and the carry between workers is the line number.
+//! `framing` makes frames of records and blocks, and runs them through the same [`FramedInput::run`].
 
+use std::borrow::Cow;
 use std::io;
-use std::ops::ControlFlow;
-use std::sync::{Arc, OnceLock};
+use std::ops::{ControlFlow, Range};
 
 use super::chunks::{LineChunk, LineChunks, is_miscut};
 use super::cursor::Lines;
 use super::cutter::{Cutting, LinePart};
-use super::long_line::LongLine;
-use super::passage_test::PassagePatterns;
-use super::select::{Query, Selector};
+use super::passages::Passages;
 use crate::input::Slice;
 use crate::kernel::count::count_byte;
-use crate::runtime::pool::{Loan, Pool};
-use crate::scan::chunker::Text;
-use crate::scan::pause::pause;
-use crate::scan::pipeline;
+use crate::runtime::pool::Pool;
+use crate::scan::chunker::{Chunk, Text};
+use crate::scan::driver::{Job, Link, Relay, drive};
+use crate::scan::pipeline::{Next, Wait};
 
 /// What the consumer of a scan is handed, in input order.
 pub enum Event<'a, R> {
     /// Lines, and what a worker made of them.
     Lines(Lines<'a>, R),
-    /// A line too long to hold has grown, or has ended.
-    LongLine(&'a LongLine),
+    /// Part of a line that is too long to hold, and whether it is the last.
+    Fragment(Lines<'a>, bool),
 }
 
-/// A search that can be run on any number of inputs, at once too.
+/// The three steps of a search, and the most threads that it may use.
+pub struct Steps<N, W, C> {
+    pub threads: usize,
+    /// Makes one thread's scratch.
+    pub new_scratch: N,
+    /// Searches lines, on any thread.
+    pub work: W,
+    /// Takes the results, on one thread at a time.
+    pub consume: C,
+}
+
+/// How inputs are divided into lines. It serves any number of them, also at once.
 pub struct LineScan {
-    pub query: Query,
     pub cutting: Cutting,
     /// Whether lines are counted.
     pub numbered: bool,
-    /// Empty unless lines are joined.
-    passage_patterns: Vec<PassagePatterns>,
     pub(super) buffers: Pool<Vec<u8>>,
-    selectors: Pool<Selector>,
 }
 
-/// What a worker made of a chunk.
-enum Worked<R> {
-    Lines(R),
-    /// Part of a long line, which is left to the consumer.
-    Fragment,
-    /// Nothing, since the input must be cut again from here.
-    Miscut,
+/// A chunk that was cut on trust and holds a NUL. The scan starts again from it.
+#[derive(Debug, thiserror::Error)]
+#[error("the chunk at byte {offset} must be cut again")]
+struct Miscut {
+    offset: u64,
+    number: u64,
 }
-
-/// The number of the line that a chunk starts with, once the chunks before it are counted.
-type FirstNumber = Arc<OnceLock<u64>>;
 
 impl LineScan {
-    pub fn new(query: Query, cutting: Cutting, numbered: bool) -> Self {
+    pub fn new(cutting: Cutting, numbered: bool) -> Self {
         Self {
-            query,
             cutting,
             numbered,
-            passage_patterns: Vec::new(),
             buffers: Pool::default(),
-            selectors: Pool::default(),
         }
     }
 
-    /// Makes its selectors fit for chunks with passages.
-    pub(super) fn expect_passages(&mut self) {
-        let conditions = self.query.conditions.iter().map(|it| &it.patterns);
-        let all = [&self.query.patterns].into_iter().chain(conditions);
-        self.passage_patterns =
-            Vec::from_iter(all.map(|it| PassagePatterns::new(it, self.query.terminator)));
-    }
-
-    /// For selecting and matching outside a worker.
-    pub fn selector(&self) -> Loan<'_, Selector> {
-        self.selectors.lend(|| {
-            let mut selector = self.query.selector();
-            (selector.passage_tests)
-                .extend(self.passage_patterns.iter().map(PassagePatterns::test));
-            selector
-        })
-    }
-
-    /// The engine and the states that it has built so far.
-    pub fn describe(&self) -> String {
-        // The engine sees only the caches that it has got back.
-        self.selectors.clear();
-        self.query.patterns.describe()
-    }
-
-    /// Scans `text`, whose first byte is at offset `base`, until `consume` breaks. It pauses while
+    /// Scans `text`, whose first byte is at offset `base`, until the consumer breaks. It pauses while
     /// a followed file has nothing more.
-    pub async fn run<R: Send, B: Send>(
+    pub async fn run<S, R: Send, B: Send>(
         &self,
         text: Text<'_>,
         base: u64,
-        threads: usize,
-        work: impl Fn(&mut Selector, &Lines<'_>) -> R + Sync,
-        mut consume: impl FnMut(Event<'_, R>) -> ControlFlow<B> + Send,
+        mut steps: Steps<
+            impl Fn() -> S + Sync,
+            impl Fn(&mut S, &Lines<'_>) -> R + Sync,
+            impl FnMut(Event<'_, R>) -> ControlFlow<B> + Send,
+        >,
     ) -> io::Result<ControlFlow<B>> {
-        let (file, whole) = (text.file(), text.whole());
-        let view = InputView {
-            file,
-            base,
-            terminator: self.cutting.terminator,
-        };
+        let (whole, terminator) = (text.whole(), self.cutting.terminator);
+        let input = FramedInput::new(&text, base, terminator);
         let mut chunks = LineChunks::new(text, base, &self.cutting, &self.buffers);
-        let mut next_number = self.numbered.then(|| FirstNumber::new(1.into()));
-        let mut long_line = None;
+        let mut first_number = 1;
         loop {
-            let mut miscut = None;
-            let source = |wait| {
-                chunks.next(wait).map(|chunk| {
-                    let (chunk, own) = (chunk?, next_number.take());
-                    if own.is_some() && !chunks.is_used_up() {
-                        next_number = Some(FirstNumber::default());
-                    }
-                    io::Result::Ok((chunk, own.map(|own| (own, next_number.clone()))))
-                })
-            };
-            let flow = pipeline::run(
-                threads,
-                source,
-                || self.selector(),
-                |selector, job| {
-                    let (mut chunk, numbers): (
-                        LineChunk<'_>,
-                        Option<(FirstNumber, Option<FirstNumber>)>,
-                    ) = job?;
-                    if chunk.label.splits_at_nuls {
-                        chunk.replace_nuls(view.terminator, &self.buffers);
-                    }
-                    let number = numbers.map(|(own, next)| {
-                        if let Some(next) = next {
-                            let count = count_byte(chunk.text(), view.terminator) as u64;
-                            next.get_or_init(|| own.wait() + count);
-                        }
-                        *own.wait()
-                    });
-                    file.inspect(|file| file.release_finished());
-                    let lines = view.lines(&chunk, number);
-                    let result = match chunk.label.part {
-                        _ if whole.is_some_and(|whole| is_miscut(&chunk, whole)) => Worked::Miscut,
-                        LinePart::Whole => Worked::Lines(work(selector, &lines)),
-                        LinePart::Fragment | LinePart::LastFragment => Worked::Fragment,
-                    };
-                    Ok((chunk, number, result))
-                },
-                |done: io::Result<_>| {
-                    let flow = done.and_then(|(chunk, number, result)| {
-                        let lines = view.lines(&chunk, number);
-                        let flow = match result {
-                            Worked::Miscut => {
-                                miscut = Some((chunk.offset, number));
-                                return Ok(ControlFlow::Break(None));
-                            }
-                            Worked::Lines(result) => consume(Event::Lines(lines, result)),
-                            Worked::Fragment => {
-                                let line = long_line
-                                    .get_or_insert_with(|| LongLine::new(&self.query, &lines));
-                                line.feed(&lines, chunk.label.part == LinePart::LastFragment)?;
-                                let flow = consume(Event::LongLine(line));
-                                long_line.take_if(|line| line.has_ended());
-                                flow
-                            }
-                        };
-                        file.inspect(|file| file.finish_before(end_of(&chunk)));
-                        Ok(flow.map_break(Some))
-                    });
-                    match flow {
-                        Ok(ControlFlow::Continue(())) => ControlFlow::Continue(()),
-                        last => ControlFlow::Break(last),
-                    }
-                },
-            );
-            if let Some(ControlFlow::Break(Some(verdict))) = flow.break_value().transpose()? {
-                return Ok(ControlFlow::Break(verdict));
-            } else if let Some((whole, (offset, number))) = whole.zip(miscut) {
-                chunks.cut_again(whole, offset, &self.cutting);
-                next_number = number.map(|number| FirstNumber::new(number.into()));
-            } else if chunks.is_idle() {
-                pause().await;
-            } else {
-                return Ok(ControlFlow::Continue(()));
+            let frame = |chunk, link| self.frame(chunk, link, whole);
+            let ended =
+                (input.run(|wait| chunks.next(wait), first_number, frame, &mut steps)).await;
+            match (ended.map_err(io::Error::downcast::<Miscut>), whole) {
+                (Ok(flow), _) => return Ok(flow),
+                (Err(Ok(miscut)), Some(whole)) => {
+                    chunks.cut_again(whole, miscut.offset, &self.cutting);
+                    first_number = miscut.number;
+                }
+                (Err(error), _) => return Err(error.map_or_else(|it| it, io::Error::other)),
             }
         }
     }
+
+    fn frame<'a>(
+        &'a self,
+        mut chunk: LineChunk<'a>,
+        link: Link<u64>,
+        whole: Option<&[u8]>,
+    ) -> io::Result<Frame<'a>> {
+        let (label, offset, terminator) = (chunk.label, chunk.offset, self.cutting.terminator);
+        if label.splits_at_nuls {
+            chunk.replace_nuls(terminator, &self.buffers);
+        }
+        let mut number = 0;
+        if self.numbered {
+            let is_last = whole.is_some_and(|whole| chunk.end() == whole.len() as u64);
+            let counted = if is_last { &[] } else { chunk.text() };
+            let count = count_byte(counted, terminator) as u64;
+            number = link.receive()?;
+            link.send(number + count);
+        }
+        if whole.is_some_and(|whole| is_miscut(&chunk, whole)) {
+            return Err(io::Error::other(Miscut { offset, number }));
+        }
+        Ok(Frame {
+            part: label.part,
+            number: self.numbered.then_some(number),
+            early_nul: label.early_nul,
+            ..Frame::of(chunk)
+        })
+    }
 }
 
-/// What it takes to see a chunk as lines of its input.
-struct InputView<'a> {
-    file: Option<&'a Slice>,
+/// Whole lines or passages, or a fragment of a line, inside the *window* of text that a worker can see.
+pub(super) struct Frame<'a> {
+    pub chunk: Chunk<'a, ()>,
+    /// How many bytes after the chunk belong to the window.
+    pub look_ahead: usize,
+    /// The window, if it starts earlier than the chunk's own lead-in.
+    pub wider: Option<Cow<'a, [u8]>>,
+    /// Where the frame's text lies in the window, and where it starts in the input.
+    pub within: Range<usize>,
+    pub offset: u64,
+    pub part: LinePart,
+    pub number: Option<u64>,
+    pub early_nul: Option<u64>,
+    pub passages: Option<Passages>,
+    /// What ends the search after this frame.
+    pub failure: Option<io::Error>,
+}
+
+impl<'a> Frame<'a> {
+    /// A frame of just the chunk's lines.
+    pub fn of<L>(chunk: Chunk<'a, L>) -> Self {
+        let start = chunk.lead_in().len();
+        Self {
+            look_ahead: 0,
+            wider: None,
+            within: start..start + chunk.text().len(),
+            offset: chunk.offset,
+            part: LinePart::Whole,
+            number: None,
+            early_nul: None,
+            passages: None,
+            failure: None,
+            chunk: chunk.without_label(),
+        }
+    }
+
+    pub fn window(&self) -> &[u8] {
+        let own = || self.chunk.with_margins(self.look_ahead);
+        self.wider.as_deref().unwrap_or_else(own)
+    }
+}
+
+/// What it takes to see a frame as lines of its input.
+pub(super) struct FramedInput<'f> {
+    file: Option<&'f Slice>,
+    /// The offset of the text's first byte.
     base: u64,
     terminator: u8,
 }
 
-impl<'a> InputView<'a> {
-    fn lines(&self, chunk: &'a LineChunk<'_>, number: Option<u64>) -> Lines<'a> {
-        Lines {
-            text: chunk.text(),
-            terminator: self.terminator,
-            offset: self.base + chunk.offset,
-            number,
-            early_nul: chunk.label.early_nul.map(|at| self.base + at),
-            passages: None,
-            window: None,
-            file: self.file.map(|file| (file, end_of(chunk))),
+impl<'f> FramedInput<'f> {
+    pub fn new(text: &Text<'f>, base: u64, terminator: u8) -> Self {
+        Self {
+            file: text.file(),
+            base,
+            terminator,
         }
     }
-}
 
-/// Where in the text a chunk ends.
-fn end_of(chunk: &LineChunk<'_>) -> usize {
-    chunk.offset as usize + chunk.text().len()
+    /// Has the workers `frame` each chunk and search it. The first chunk receives `first_carry`.
+    pub async fn run<'a, L, T: Send, S, R: Send, B: Send>(
+        &self,
+        mut chunks: impl FnMut(Wait) -> Next<io::Result<Chunk<'a, L>>> + Send,
+        first_carry: T,
+        frame: impl Fn(Chunk<'a, L>, Link<T>) -> io::Result<Frame<'a>> + Sync,
+        steps: &mut Steps<
+            impl Fn() -> S + Sync,
+            impl Fn(&mut S, &Lines<'_>) -> R + Sync,
+            impl FnMut(Event<'_, R>) -> ControlFlow<B> + Send,
+        >,
+    ) -> io::Result<ControlFlow<B>> {
+        let (mut relay, work, consume) = (Relay::new(first_carry), &steps.work, &mut steps.consume);
+        let source = |wait| {
+            chunks(wait).map(|chunk| {
+                chunk.map(|chunk| Job {
+                    file: self.file,
+                    end: chunk.end(),
+                    chunk: (chunk, relay.next_link()),
+                })
+            })
+        };
+        let search = |scratch: &mut S, (chunk, link)| {
+            let frame = frame(chunk, link)?;
+            let is_whole = frame.part == LinePart::Whole;
+            let result = is_whole.then(|| work(scratch, &self.lines(&frame)));
+            Ok((frame, result))
+        };
+        let hand_over = |(frame, result): (Frame<'a>, Option<R>)| {
+            let event = match result {
+                Some(result) => Event::Lines(self.lines(&frame), result),
+                None => Event::Fragment(self.lines(&frame), frame.part == LinePart::LastFragment),
+            };
+            consume(event).map_break(Ok)?;
+            (frame.failure.map(Err)).map_or(ControlFlow::Continue(()), ControlFlow::Break)
+        };
+        match drive(steps.threads, source, &steps.new_scratch, search, hand_over).await? {
+            ControlFlow::Break(last) => last.map(ControlFlow::Break),
+            ControlFlow::Continue(()) => Ok(ControlFlow::Continue(())),
+        }
+    }
+
+    fn lines<'s>(&'s self, frame: &'s Frame<'_>) -> Lines<'s> {
+        let (window, offset) = (frame.window(), self.base + frame.offset);
+        let passages = frame.passages.as_ref();
+        let are_blocks = passages.is_some_and(|it| it.matches.is_some());
+        let seen_to = frame.chunk.end() as usize + frame.look_ahead;
+        Lines {
+            text: &window[frame.within.clone()],
+            terminator: self.terminator,
+            offset,
+            number: frame.number,
+            early_nul: frame.early_nul.map(|at| self.base + at),
+            passages,
+            window: are_blocks.then(|| (window, offset - frame.within.start as u64)),
+            file: self.file.map(|file| (file, seen_to)),
+        }
+    }
 }

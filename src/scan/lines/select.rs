@@ -11,7 +11,7 @@ use memchr::{memchr_iter, memrchr};
 
 use super::cursor::{Line, Lines, without_terminator};
 use super::findings::{Detail, Findings};
-use super::passage_test::PassageTest;
+use super::passage_search::{PassagePatterns, PassageSearcher};
 use super::passages::Passages;
 use super::patterns::{LinePatterns, LineSearcher};
 use super::undecided::UndecidedLine;
@@ -34,20 +34,26 @@ pub struct Condition {
 }
 
 impl Query {
-    fn all_patterns(&self) -> impl Iterator<Item = &dyn LinePatterns> {
-        std::iter::once(&*self.patterns).chain(self.conditions.iter().map(|it| &*it.patterns))
+    /// The query's own patterns, then those of each condition.
+    pub fn all_patterns(&self) -> impl Iterator<Item = &Arc<dyn LinePatterns>> {
+        std::iter::once(&self.patterns).chain(self.conditions.iter().map(|it| &it.patterns))
+    }
+
+    /// Whether the selected lines are just those that the patterns match.
+    pub fn is_plain(&self) -> bool {
+        !self.invert && self.conditions.is_empty()
     }
 
     /// Whether a line too long to hold can be decided.
     pub fn can_stream(&self) -> bool {
-        self.all_patterns().all(LinePatterns::can_stream)
+        self.all_patterns().all(|it| it.stream().is_some())
     }
 
     pub fn has_budget(&self) -> bool {
-        self.all_patterns().any(LinePatterns::has_budget)
+        self.all_patterns().any(|it| it.has_budget())
     }
 
-    /// Adds those of `lines` that `selector` has given up on since it was last asked, and sorts `all`.
+    /// Adds those of `lines` that `selector` has given up on since it was last asked.
     pub fn note_undecided(
         &self,
         selector: &mut Selector,
@@ -55,20 +61,24 @@ impl Query {
         all: &mut Vec<UndecidedLine>,
     ) {
         let conditions = selector.conditions.iter_mut().map(|(searcher, _)| searcher);
-        for (searcher, patterns) in std::iter::once(&mut selector.searcher)
-            .chain(conditions)
-            .zip(self.all_patterns())
-        {
-            UndecidedLine::collect(&mut **searcher, patterns, lines, all);
+        let searchers = std::iter::once(&mut selector.searcher).chain(conditions);
+        // A budget is spent on a line, whatever passage that is in.
+        let (mut of_passages, passages) = (selector.passage_searchers.iter_mut(), None);
+        let lines = Lines { passages, ..*lines };
+        for (searcher, patterns) in searchers.zip(self.all_patterns()) {
+            let mut give_ups = searcher.take_give_ups();
+            give_ups.extend(
+                of_passages
+                    .next()
+                    .into_iter()
+                    .flat_map(|it| it.take_give_ups()),
+            );
+            UndecidedLine::collect(give_ups, |it| patterns.pattern_name(it), &lines, all);
         }
-        for (test, patterns) in selector.passage_tests.iter_mut().zip(self.all_patterns()) {
-            test.note_undecided(patterns, lines, all);
-        }
-        all.sort_unstable();
-        all.dedup();
     }
 
-    pub fn selector(&self) -> Selector {
+    /// `passage_patterns` is empty unless lines are joined.
+    pub fn selector(&self, passage_patterns: &[PassagePatterns]) -> Selector {
         let conditions = self.conditions.iter();
         Selector {
             searcher: self.patterns.searcher(),
@@ -77,7 +87,7 @@ impl Query {
             conditions: conditions
                 .map(|it| (it.patterns.searcher(), it.must_match))
                 .collect(),
-            passage_tests: Vec::new(),
+            passage_searchers: (passage_patterns.iter().map(PassagePatterns::searcher)).collect(),
             findings: Findings::default(),
             matched: Vec::new(),
             gathered: Vec::new(),
@@ -94,7 +104,7 @@ pub struct Selector {
     invert: bool,
     conditions: Vec<(Box<dyn LineSearcher>, bool)>,
     /// If the search joins lines: for the query's own patterns, then for each condition.
-    pub(super) passage_tests: Vec<PassageTest>,
+    passage_searchers: Vec<PassageSearcher>,
     findings: Findings,
     matched: Vec<usize>,
     /// Copies of the candidate lines, and their ends there.
@@ -149,7 +159,7 @@ impl Selector {
         passages: &Passages,
         selected: &mut Vec<usize>,
     ) -> bool {
-        let own = &mut self.passage_tests[0];
+        let own = &mut self.passage_searchers[0];
         if passages.matches.is_some() {
             // Where most lines will be asked for their patterns, one search of the chunk is quicker.
             let selected_len = || {
@@ -205,7 +215,7 @@ impl Selector {
 
     /// Replaces `ids` with those of the query's own patterns that match `line`, in ascending order.
     pub fn matching_patterns(&mut self, line: &Line<'_>, ids: &mut Vec<usize>) {
-        if let Some(own) = self.passage_tests.first_mut() {
+        if let Some(own) = self.passage_searchers.first_mut() {
             match own
                 .is_one_line(line.bytes)
                 .then(|| self.findings.patterns_of(line))
@@ -238,7 +248,7 @@ impl Selector {
 
     /// Whether `line` would be selected if the query's own patterns allowed it.
     pub fn meets_conditions(&mut self, line: &[u8]) -> bool {
-        if let [_, tests @ ..] = &mut self.passage_tests[..] {
+        if let [_, tests @ ..] = &mut self.passage_searchers[..] {
             let mut tests = tests.iter_mut().zip(&self.conditions);
             return tests.all(|(test, &(_, must_match))| test.is_match(line) == must_match);
         }
@@ -256,7 +266,7 @@ impl Selector {
         overlapping: bool,
         mut visit: impl FnMut(Match) -> ControlFlow<()>,
     ) {
-        if let Some(own) = self.passage_tests.first_mut() {
+        if let Some(own) = self.passage_searchers.first_mut() {
             return match line.matches {
                 Some(known) => _ = known.iter().copied().try_for_each(visit),
                 None => own.for_each_match(line.bytes, &mut visit),

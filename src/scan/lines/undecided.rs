@@ -1,9 +1,11 @@
-//! The lines on which a pattern ran out of its budget.
+//! Finds the lines on which a backtracked pattern gave up, so that they can be reported as errors.
+//!
+//! An engine notes such a line only by its hash, since it may have searched a copy.
 
 use super::cursor::Lines;
-use super::patterns::{LinePatterns, LineSearcher};
 use crate::engine::give_up::GiveUp;
 
+/// A line on which a pattern may have missed a match.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct UndecidedLine {
     pub offset: u64,
@@ -13,52 +15,28 @@ pub struct UndecidedLine {
 }
 
 impl UndecidedLine {
-    /// Appends those of `lines` that `searcher` has given up on since it was last asked.
-    pub(super) fn collect(
-        searcher: &mut dyn LineSearcher,
-        patterns: &dyn LinePatterns,
+    /// Appends those of `lines` that `give_ups` are about.
+    pub fn collect<'n>(
+        mut give_ups: Vec<GiveUp>,
+        pattern_name: impl Fn(usize) -> &'n [u8],
         lines: &Lines<'_>,
         all: &mut Vec<Self>,
     ) {
-        let mut give_ups = searcher.take_give_ups();
+        if give_ups.is_empty() {
+            return;
+        }
         give_ups.sort_unstable();
         give_ups.dedup();
-        let (mut cursor, limit) = (
-            lines.cursor(),
-            if give_ups.is_empty() {
-                0
-            } else {
-                lines.text.len()
-            },
-        );
-        while let Some(line) = cursor.next_before(limit) {
+        let mut cursor = lines.cursor();
+        while let Some(line) = cursor.next_before(lines.text.len()) {
             let hash = GiveUp::hash_of(line.bytes);
             let later = give_ups[give_ups.partition_point(|it| it.line_hash < hash)..].iter();
-            all.extend(
-                later
-                    .take_while(|it| it.line_hash == hash)
-                    .map(|give_up| Self {
-                        offset: line.offset,
-                        number: line.number,
-                        rule: String::from_utf8_lossy(
-                            patterns.pattern_name(give_up.pattern as usize),
-                        )
-                        .into(),
-                    }),
-            );
+            let own = later.take_while(|it| it.line_hash == hash);
+            all.extend(own.map(|give_up| Self {
+                offset: line.offset,
+                number: line.number,
+                rule: String::from_utf8_lossy(pattern_name(give_up.pattern as usize)).into(),
+            }));
         }
-    }
-
-    /// What is said of it, in the input of this name.
-    pub fn message(&self, name: &str) -> String {
-        let place = self
-            .number
-            .map_or(format!(" the line at byte {}", self.offset), |number| {
-                number.to_string()
-            });
-        format!(
-            "{name}:{place}: rule '{}' gave up on this line, and may have missed a match; raise --backtrack-limit",
-            self.rule
-        )
     }
 }

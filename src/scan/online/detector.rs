@@ -9,8 +9,8 @@ use crate::input::{Input, Slice, Stop, is_stop};
 use crate::matcher::{Matcher, Position, Stream};
 use crate::runtime::pool::Pool;
 use crate::scan::chunker::{Chunker, Text};
-use crate::scan::pause::pause;
-use crate::scan::pipeline::{self, Next, Wait};
+use crate::scan::driver::{Job, drive};
+use crate::scan::pipeline::{Next, Wait};
 
 /// The true stream hands on its encoded matches in pieces of about this size.
 const OUTPUT_PIECE: usize = 64 << 10;
@@ -55,15 +55,6 @@ pub enum Ending<E> {
     Unreadable(io::Error),
     /// `emit` failed.
     Refused(E),
-}
-
-impl<E> Ending<E> {
-    fn of_read(error: io::Error) -> Self {
-        match is_stop(&error) {
-            true => Self::Stopped,
-            false => Self::Unreadable(error),
-        }
-    }
 }
 
 /// Appends a match to some output. It is given by its pattern, its start if that is found, and its end.
@@ -124,60 +115,54 @@ impl Detector<'_> {
         if self.limit == 0 {
             return true_stream.outcome(Ending::Complete);
         }
-        let (mut count, mut is_stopped) = (0, false);
-        let flow = loop {
-            let first_offset = chunker.offset();
-            let source = |wait| {
-                if is_stopped {
-                    return Next::End;
-                }
-                is_stopped = self.stop.is_some_and(Stop::is_raised);
-                if is_stopped {
-                    return Next::Job(Err(Ending::Stopped));
-                }
-                chunker.next(wait).map(|chunk| {
-                    let chunk = chunk.map_err(Ending::of_read)?;
-                    // After a wait nothing is under way, so the true state is at hand.
-                    let is_ahead = self.threads != 1
-                        && wait == Wait::No
-                        && chunk.offset > first_offset + warm_up as u64;
-                    let is_guessed = is_ahead && pace.favours_guess(count);
-                    count += 1;
-                    Ok((chunk, is_guessed))
-                })
+        let (mut count, mut first_offset, mut is_stopped) = (0, 0, false);
+        let source = |wait| {
+            is_stopped = self.stop.is_some_and(Stop::is_raised);
+            let next = if is_stopped {
+                Next::End
+            } else {
+                chunker.next(wait)
             };
-            let flow = pipeline::run(
-                self.threads,
-                source,
-                || (),
-                |(), job: Result<(OnlineChunk<'_>, bool), Ending<E>>| {
-                    let (chunk, is_guessed) = job?;
-                    slice.inspect(|slice| slice.release_finished());
-                    let guess =
-                        is_guessed.then(|| self.guess(&chunk, outputs.take(), encode, &pace));
-                    Ok((chunk, guess.flatten()))
-                },
-                |result| {
-                    let (chunk, guess) = result.map_or_else(Break, Continue)?;
-                    match &guess {
-                        Some(guess) if pace.judge(true_stream.stream.agrees_with(&guess.start)) => {
-                            true_stream.adopt(guess, &chunk)?
-                        }
-                        _ => true_stream.scan(chunk.text())?,
-                    }
-                    guess
-                        .into_iter()
-                        .for_each(|guess| outputs.give_back(guess.output));
-                    slice
-                        .inspect(|slice| slice.finish_before(true_stream.stream.offset() as usize));
-                    (self.progress)(chunk.text().len() as u64);
-                    Continue(())
-                },
-            );
-            if flow.is_break() || !chunker.is_idle() {
-                break flow;
+            if let Next::Idle = next {
+                first_offset = chunker.offset();
             }
-            pause().await;
+            next.map(|chunk| {
+                let chunk = chunk?;
+                // After a wait nothing is under way, so the true state is at hand.
+                let is_ahead = self.threads != 1
+                    && wait == Wait::No
+                    && chunk.offset > first_offset + warm_up as u64;
+                let is_guessed = is_ahead && pace.favours_guess(count);
+                count += 1;
+                Ok(Job {
+                    file: slice,
+                    end: chunk.end(),
+                    chunk: (chunk, is_guessed),
+                })
+            })
+        };
+        let work = |(): &mut (), (chunk, is_guessed): (_, bool)| {
+            let guess = is_guessed.then(|| self.guess(&chunk, outputs.take(), encode, &pace));
+            Ok((chunk, guess.flatten()))
+        };
+        let consume = |(chunk, guess): (OnlineChunk<'_>, Option<Guess<P>>)| {
+            match &guess {
+                Some(guess) if pace.judge(true_stream.stream.agrees_with(&guess.start)) => {
+                    true_stream.adopt(guess, &chunk)?
+                }
+                _ => true_stream.scan(chunk.text())?,
+            }
+            guess
+                .into_iter()
+                .for_each(|it| outputs.give_back(it.output));
+            (self.progress)(chunk.text().len() as u64);
+            Continue(())
+        };
+        let flow = match drive(self.threads, source, || (), work, consume).await {
+            Ok(Continue(())) if is_stopped => Break(Ending::Stopped),
+            Ok(flow) => flow,
+            Err(error) if is_stop(&error) => Break(Ending::Stopped),
+            Err(error) => Break(Ending::Unreadable(error)),
         };
         let end = match flow {
             Continue(()) => true_stream

@@ -132,6 +132,7 @@ impl<S: EndSink> OnlineSearch<S> {
                 bytes_searched: detection.bytes,
                 bytes_printed,
                 matched_lines: matches,
+                joined_lines: 0,
                 matches,
             },
             tally,

@@ -5,8 +5,6 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use crossbeam::channel::{Receiver, bounded};
-
 use super::carry::Carry;
 use super::input::{InputFault, InputInfo, SequenceInput};
 use super::sample::InputSample;
@@ -14,7 +12,9 @@ use super::searched::Searched;
 use super::worker::{ChunkJob, Worker};
 use crate::kernel::sequence::squeeze::Squeezer;
 use crate::scan::chunker::Text;
-use crate::scan::pipeline::{self, Next, Wait};
+use crate::scan::driver::{Job, Relay, drive};
+use crate::scan::pause::run_to_end;
+use crate::scan::pipeline::{Next, Wait};
 use crate::sequence::format::SequenceChunks;
 use crate::sequence::motifs::Motifs;
 
@@ -33,8 +33,7 @@ const HITS_PER_CHUNK: f64 = 32_768.0;
 struct JobSource<'a> {
     origin: InputInfo<'a>,
     cutter: SequenceChunks<'a>,
-    /// What the next job will take its carry from.
-    carry: Receiver<Carry>,
+    relay: Relay<Carry>,
     chunks: usize,
     ended: bool,
 }
@@ -49,8 +48,6 @@ impl<'a> JobSource<'a> {
         } else {
             cutter
         };
-        let (first, carry) = bounded(1);
-        let _ = first.send(Carry::default());
         let origin = InputInfo {
             side,
             name: &source.name,
@@ -60,22 +57,25 @@ impl<'a> JobSource<'a> {
         JobSource {
             origin,
             cutter,
-            carry,
+            relay: Relay::new(Carry::default()),
             chunks: 0,
             ended: false,
         }
     }
 
-    fn next(&mut self, wait: Wait) -> Next<ChunkJob<'a>> {
+    fn next(&mut self, wait: Wait) -> Next<io::Result<Job<'a, ChunkJob<'a>>>> {
         self.cutter.next(wait).map(|chunk| {
             (self.chunks, self.ended) = (self.chunks + 1, chunk.end.is_some());
-            let (carry_out, next) = bounded(1);
-            ChunkJob {
-                origin: self.origin,
-                chunk,
-                carry_in: std::mem::replace(&mut self.carry, next),
-                carry_out,
-            }
+            let (origin, link) = (self.origin, self.relay.next_link());
+            Ok(Job {
+                file: origin.slice,
+                end: chunk.offset + chunk.bytes.len() as u64,
+                chunk: ChunkJob {
+                    origin,
+                    chunk,
+                    link,
+                },
+            })
         })
     }
 }
@@ -145,39 +145,27 @@ impl<'m> SequenceScan<'m> {
             let (origin, start) = (job.origin, job.chunk.offset);
             let end = start + job.chunk.bytes.len() as u64;
             if !(self.progress)(end - start, origin.slice.is_some()) {
-                return Some((
-                    None,
-                    Some(origin.failure(None, None, io::ErrorKind::Interrupted.into())),
-                ));
+                let stopped = origin.failure(None, None, io::ErrorKind::Interrupted.into());
+                return Ok((None, Some(stopped)));
             }
             let (searched, failure) = worker.search(job)?;
             records[origin.side].fetch_add(searched.whole_records, Relaxed);
             let result = collect(searched);
-            origin.release(start..end);
-            Some(match origin.verify(end) {
+            Ok(match origin.verify(end) {
                 Ok(()) => (Some(result), failure),
                 Err(failure) => (None, Some(failure)),
             })
         };
-        // A worker gives nothing only after an earlier chunk has failed, which ends the run first.
-        let in_order = |outcome: Option<(Option<R>, Option<InputFault>)>| {
-            let (result, failure) = outcome.unwrap_or_default();
-            result
-                .map_or(ControlFlow::Continue(()), &mut consume)
-                .map_break(Ok)?;
-            failure.map_or(ControlFlow::Continue(()), |failure| {
-                ControlFlow::Break(Err(failure))
-            })
+        let in_order = |(result, failure): (Option<R>, Option<InputFault>)| {
+            let flow = result.map_or(ControlFlow::Continue(()), &mut consume);
+            flow.map_break(Ok)?;
+            (failure.map(Err)).map_or(ControlFlow::Continue(()), ControlFlow::Break)
         };
-        match pipeline::run(
-            threads,
-            source,
-            || Worker::new(self.motifs, &self.squeezer, &self.sample, self.chunk_size),
-            work,
-            in_order,
-        ) {
-            ControlFlow::Continue(()) => Ok(ControlFlow::Continue(())),
-            ControlFlow::Break(stop) => stop.map(ControlFlow::Break),
+        let new_worker = || Worker::new(self.motifs, &self.squeezer, &self.sample, self.chunk_size);
+        match run_to_end(drive(threads, source, new_worker, work, in_order)) {
+            Ok(ControlFlow::Break(stop)) => stop.map(ControlFlow::Break),
+            // A worker fails only after an earlier chunk has had a fault, which ends the run first.
+            Ok(ControlFlow::Continue(())) | Err(_) => Ok(ControlFlow::Continue(())),
         }
     }
 }

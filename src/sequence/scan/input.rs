@@ -6,9 +6,6 @@ use std::ops::Range;
 use crate::input::{Content, Slice};
 use crate::kernel::count::count_byte;
 
-/// Mapped pages are given back in steps of this size, which the workers then share the cost of.
-const RELEASE_STEP: usize = 8 << 20;
-
 /// An input to be searched.
 pub struct SequenceInput<'r> {
     /// For messages, and for a record without a header.
@@ -74,15 +71,6 @@ impl InputInfo<'_> {
             line: lines.map(|lines| skipped as u64 + lines + 1),
             record,
             cause,
-        }
-    }
-
-    /// Gives back the mapped pages that lie well behind `chunk`, if it starts a new step.
-    pub(super) fn release(&self, chunk: Range<u64>) {
-        let [from, to] = [chunk.start, chunk.end]
-            .map(|place| (place as usize / RELEASE_STEP).saturating_sub(1) * RELEASE_STEP);
-        if let Some(slice) = self.slice.filter(|_| from < to) {
-            slice.release(from..to);
         }
     }
 

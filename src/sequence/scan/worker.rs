@@ -4,13 +4,12 @@ use std::borrow::Cow;
 use std::io;
 use std::sync::Mutex;
 
-use crossbeam::channel::{Receiver, Sender};
-
 use super::carry::{Carry, OpenRecord};
 use super::input::{InputFault, InputInfo, shown};
 use super::sample::InputSample;
 use super::searched::Searched;
 use crate::kernel::sequence::squeeze::Squeezer;
+use crate::scan::driver::Link;
 use crate::sequence::format::{FaultCause, Frame, SequenceChunk, SequenceFormat, read_frame};
 use crate::sequence::motifs::{MotifHit, MotifSearcher, Motifs};
 
@@ -24,8 +23,7 @@ const CARRIED_SHARE: usize = 64;
 pub struct ChunkJob<'a> {
     pub origin: InputInfo<'a>,
     pub chunk: SequenceChunk<'a>,
-    pub carry_in: Receiver<Carry>,
-    pub carry_out: Sender<Carry>,
+    pub link: Link<Carry>,
 }
 
 /// One thread's buffers.
@@ -62,19 +60,18 @@ impl<'s> Worker<'s> {
         }
     }
 
-    /// Searches a chunk up to any fault in it. `None` if an earlier chunk had one.
+    /// Searches a chunk up to any fault in it. Fails if an earlier chunk had one.
     pub fn search<'a>(
         &mut self,
         job: ChunkJob<'a>,
-    ) -> Option<(Searched<'_, 'a>, Option<InputFault>)> {
+    ) -> io::Result<(Searched<'_, 'a>, Option<InputFault>)> {
         let ChunkJob {
             origin,
             mut chunk,
-            carry_in,
-            carry_out,
+            link,
         } = job;
         self.read(&chunk);
-        let mut carry = carry_in.recv().ok()?;
+        let mut carry = link.receive()?;
         if !carry.unread.is_empty() {
             chunk.offset -= carry.unread.len() as u64;
             carry.unread.extend_from_slice(&chunk.bytes);
@@ -102,14 +99,15 @@ impl<'s> Worker<'s> {
             let open = (last_name.clone().filter(|_| goes_on))
                 .and_then(|name| self.suspend(name, &mut settled));
             let unread = chunk.bytes[self.frame.bytes..].to_vec();
-            let _ = carry_out.send(Carry {
+            link.send(Carry {
                 lines: carry.lines + self.frame.lines as u64,
                 open,
                 unread,
                 last_name,
             });
+        } else {
+            drop(link);
         }
-        drop(carry_out);
 
         let unfinished = chunk.format.splits_records() && (goes_on || failure.is_some());
         let whole_records = self
@@ -130,7 +128,7 @@ impl<'s> Worker<'s> {
             whole_records,
             hits: &self.hits,
         };
-        Some((searched, failure))
+        Ok((searched, failure))
     }
 
     fn read(&mut self, chunk: &SequenceChunk) {

@@ -79,10 +79,10 @@ pub const MATCH_POLICY: &[Declaration] = &[
     flags(&["--overlapping"]).needs(&[SingleLines, Matches, EachMatch, MatchList]),
 ];
 
-/// Whether a line is selected. Sequence searches share these.
+/// Whether a line is selected.
 #[rustfmt::skip]
 pub const CONDITIONS: &[Declaration] = &[
-    flags(&["--invert-match"]).lacks(&[(Matches, "what it selects has no match")]),
+    flags(&["--invert-match"]).lacks(&[(Matches, "the selected lines have no match")]),
 ];
 
 /// The output formats beside grep's text, which has everything. Sequence searches share these.

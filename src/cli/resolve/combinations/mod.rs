@@ -37,7 +37,7 @@ fn declarations_of(mode: ModeKind) -> &'static [&'static [Declaration]] {
     match mode {
         ModeKind::Generate | ModeKind::List => &[],
         ModeKind::Explain | ModeKind::Analyze | ModeKind::Save => &[PATTERNS],
-        ModeKind::Sequences => &[sequences::SEARCH, INPUT, CONDITIONS, FORMATS],
+        ModeKind::Sequences => &[sequences::SEARCH, INPUT, FORMATS],
         ModeKind::Lines | ModeKind::Online => &[
             sequences::IN_TEXT,
             PATTERNS,

@@ -91,7 +91,8 @@ pub enum Need {
     Mates,
     /// Somewhere for the results of two files of mates to go.
     MateOutputs,
-    PrintedHits,
+    /// Output that need not be a list of hits.
+    OtherOutput,
     WrittenRecords,
     /// A place for a file's name in each result.
     NameColumn,

@@ -12,7 +12,6 @@ const MOTIF_DETAILS: Names = &[
     "--overlapping", "--prosite", "--pam", "--pam-before", "--best", "--split", "--tally",
 ];
 
-const NO_HITS: &str = "no hits are printed";
 const NO_RECORDS: &str = "no records are written";
 
 /// In a search of text, nothing gives this.
@@ -44,9 +43,9 @@ pub const SEARCH: &[Declaration] = &[
     // Records.
     flags(&["--each-line"]).needs(&[LineNumbers]).lacks(&[(Headers, "bare lines have no header")]),
     flags(&["--ids", "--header"]).needs(&[Headers]),
-    flags(&["--records", "--ids", "--header", "--split"]).gives(&[Records, Verdicts]).lacks(&[(PrintedHits, NO_HITS)]),
+    flags(&["--records", "--ids", "--header", "--split"]).needs(&[OtherOutput]).gives(&[Records, Verdicts]),
     flags(&["--best"]).gives(&[Verdicts]),
-    flags(&["--invert-match"]).needs(&[Selection, Records]),
+    flags(&["--invert-match"]).needs(&[Selection, Records]).lacks(&[(Matches, "the selected records have no hit")]),
     flags(STOPPING).needs(&[Selection]),
     flags(&["--quiet", "--out1"]).needs(&[Selection]),
     flags(&["--split"]).gives(&[MateOutputs]).lacks(&[
@@ -55,7 +54,7 @@ pub const SEARCH: &[Declaration] = &[
     ]),
 
     // Pairs.
-    flags(&["--interleaved", "--paired"]).needs(&[Verdicts, Mates]).gives(&[Pairs]).lacks(&[(PrintedHits, NO_HITS)]),
+    flags(&["--interleaved", "--paired"]).needs(&[Verdicts, Mates, OtherOutput]).gives(&[Pairs]),
     flags(&["--paired"]).needs(&[MateOutputs]).lacks(&[(Choice, "it takes exactly two files")]),
     flags(&["--no-mate-check"]).needs(&[Pairs]),
     flags(&["--out1"]).needs(&[WrittenRecords]).gives(&[MateOutputs]),
@@ -66,10 +65,11 @@ pub const SEARCH: &[Declaration] = &[
     flags(&["--no-mmap"]).lacks(&[(Mapping, "the start of a record is sought in the mapped file")]),
 
     // Output.
-    flags(&["--json", "--cut-at-origin"]).needs(&[PrintedHits]),
+    flags(&["--json", "--cut-at-origin"]).lacks(&[(OtherOutput, "no hits are printed")]),
     flags(&["--count", "--tally", "--files-with-matches", "--files-without-match"])
+        .needs(&[OtherOutput])
         .gives(&[MateOutputs])
-        .lacks(&[(PrintedHits, NO_HITS), (WrittenRecords, NO_RECORDS)]),
+        .lacks(&[(WrittenRecords, NO_RECORDS)]),
     flags(&["--quiet"]).gives(&[MateOutputs]).lacks(&[(WrittenRecords, NO_RECORDS)]),
     flags(&["--count", "--json"]).gives(&[NameColumn]),
     flags(&["--with-filename"]).needs(&[NameColumn]),

@@ -128,7 +128,7 @@ pub(super) fn join(text: &[u8], mut matches: Vec<Match>, terminator: u8) -> Pass
     Passages {
         list,
         matches: Some(matches),
-        overlong_match: None,
+        long_match: None,
     }
 }
 

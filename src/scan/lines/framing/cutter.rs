@@ -36,6 +36,8 @@ pub(super) struct FrameLabel {
     pub closes: bool,
     /// Whether even a match over the limit is sure to be whole.
     pub sees_all: bool,
+    /// Whether only the limit ended the look-ahead, so that a match may need more.
+    pub may_be_short: bool,
     /// Whether a line too long to hold comes next, or is in it.
     pub has_long_line: bool,
 }
@@ -186,9 +188,20 @@ impl BlockCuts {
             closes: len == lines.len() && end == len,
             // With free cuts, it would depend on them whether a match is known to be whole.
             sees_all: !self.knows_solid_lines && end - len < self.longest_match,
+            may_be_short: self.may_be_short(&lines[len..end]),
             has_long_line,
         };
         Some((len, label))
+    }
+
+    /// A look-ahead that is shorter than the limit, or lacks its last terminator, has reached the end of
+    /// the input or enough solid lines.
+    fn may_be_short(&self, look_ahead: &[u8]) -> bool {
+        let lines = look_ahead.split_inclusive(|&byte| byte == self.terminator);
+        let solid = lines.filter(|line| self.reach.is_solid(line));
+        look_ahead.len() >= self.longest_match
+            && look_ahead.ends_with(&[self.terminator])
+            && (!self.knows_solid_lines || solid.count() < self.reach.solid_lines())
     }
 
     /// The last cut in `window` that has enough solid lines after it, and where those end.

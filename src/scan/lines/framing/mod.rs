@@ -8,10 +8,10 @@ mod blocks;
 mod cutter;
 mod frame;
 mod line_reach;
+mod long_matches;
 mod open_passage;
 mod records;
-mod run;
 
 pub use frame::Framing;
 pub use line_reach::LineReach;
-pub use run::run;
+pub use long_matches::LongMatchWatch;

@@ -1,70 +1,148 @@
-//! The command's line search: selects lines, and feeds them to a sink with their context.
+//! The command's line search. It has five stages:
 //!
-//! Workers have the sink format their own chunks. Only what depends on earlier chunks is left to
-//! the consumer: the context at a chunk's start, and the one chunk in which `-m` is reached.
+//! | Stage | Decides | Where |
+//! |---|---|---|
+//! | framing | what a line is | `scan` for plain lines, `framing` for records and blocks |
+//! | subject | what the patterns see | the line as `input` delivers it; see [`super::cursor::Subject`] |
+//! | match policy | which matches count | the patterns, and [`Matches`] for overlapping ones |
+//! | conditions | whether a line is selected | `select` |
+//! | output | what is printed | a [`LineSink`], which gets a [`MatchRecord`] for each match |
+//!
+//! Workers run all five on their own chunks. Only what depends on earlier chunks is left to the
+//! consumer: the context at a chunk's start, and the one chunk in which `-m` is reached.
 
 mod consumer;
 mod context;
-mod feeder;
+mod held;
+mod long_line;
 mod options;
 mod page;
+mod printer;
+mod record;
 mod sink;
+mod suspicions;
+#[cfg(test)]
+mod tests;
+mod worker;
 mod writer;
 
 use std::ops::ControlFlow;
 
-use consumer::{Consumer, Halt};
-use feeder::{Batch, EncodingRisk, Feeder};
-pub use options::{Binary, Context, LineOptions, Surroundings};
+use consumer::{Consumer, Halt, Setting};
+pub use options::{Binary, Context, Hints, LineOptions, Surroundings};
 pub use page::Page;
-pub use sink::{LineFormat, LineSink, MatchSink, Role};
+use printer::{LineScratch, Stages};
+pub use record::{MatchRecord, Matches, Rule};
+pub use sink::{LineFormat, LineSink, Role, SinkNeeds};
+use worker::ChunkResult;
+
+pub use super::findings::Detail;
 
 use super::cursor::Lines;
-use super::framing::{self, Framing};
-use super::scan::{Event, LineScan};
-use super::select::Selector;
+use super::framing::Framing;
+use super::passage_search::PassagePatterns;
+use super::scan::{Event, LineScan, Steps};
+use super::select::Query;
 use crate::input::{Content, Input};
 use crate::runtime::pool::{Loan, Pool};
 use crate::scan::chunker::Text;
-use crate::scan::distinct::SharedMerger;
+use crate::scan::distinct::DistinctTotals;
 use crate::scan::hints;
 use crate::scan::outcome::Outcome;
 use crate::scan::output::{Output, WriteError};
 use crate::scan::search::{Demand, InputSearch, Searching, Task};
-use crate::scan::stray_bytes::StrayBytes;
 
 /// A line search with its output format. It may search several inputs at once.
 pub struct LineSearch {
     scan: LineScan,
     framing: Option<Framing>,
+    query: Query,
+    /// For each set of patterns in the query, if lines are joined.
+    passage_patterns: Vec<PassagePatterns>,
     options: LineOptions,
     format: Box<dyn LineFormat>,
-    risk: EncodingRisk,
-    strays: Option<StrayBytes>,
-    batches: Pool<Batch>,
+    scratches: Pool<LineScratch>,
+    results: Pool<ChunkResult>,
 }
 
 impl LineSearch {
     pub fn new(
-        mut scan: LineScan,
+        scan: LineScan,
         framing: Option<Framing>,
+        query: Query,
         options: LineOptions,
         format: Box<dyn LineFormat>,
     ) -> Self {
-        if framing.is_some() {
-            scan.expect_passages();
-        }
+        let joined = query.all_patterns().filter(|_| framing.is_some());
         Self {
-            risk: EncodingRisk::of(&scan.query, &options),
-            strays: (scan.query.patterns.as_matcher())
-                .filter(|_| options.seeks_strays)
-                .and_then(StrayBytes::new),
+            passage_patterns: (joined.map(|it| PassagePatterns::new(it, query.terminator)))
+                .collect(),
             scan,
             framing,
+            query,
             options,
             format,
-            batches: Pool::default(),
+            scratches: Pool::default(),
+            results: Pool::default(),
         }
+    }
+
+    fn scratch(&self) -> Loan<'_, LineScratch> {
+        let selector = || self.query.selector(&self.passage_patterns);
+        (self.scratches).lend(|| LineScratch::new(&self.query, selector()))
+    }
+
+    async fn search_input(
+        &self,
+        mut input: Input<'_>,
+        task: Task<'_>,
+        output: &mut dyn Output,
+    ) -> Result<Outcome, WriteError> {
+        let (origin, new_scratch) = (input.origin, || self.scratch());
+        let sink = self.format.sink(task.name, &origin);
+        let is_mapped = matches!(&input.content, Content::Slice(slice) if slice.is_mapped());
+        let stages = Stages {
+            query: &self.query,
+            options: &self.options,
+            sink: &*sink,
+            copies_lines: is_mapped && sink.rereads_lines(),
+        };
+        let setting = Setting {
+            stages,
+            cutting: &self.scan.cutting,
+            scratch: &|| self.scratch(),
+            task,
+            origin,
+            long_matches: (self.framing.as_ref())
+                .and_then(|it| it.long_match_watch(!stages.needs_any_match())),
+        };
+        let mut consumer = Consumer::new(setting, output);
+        let steps = Steps {
+            threads: task.threads,
+            new_scratch,
+            work: |scratch: &mut Loan<'_, LineScratch>, lines: &Lines<'_>| {
+                self.distinct().map(DistinctTotals::merge_next);
+                let mut result = self.results.lend(ChunkResult::default);
+                result.fill(stages, scratch, lines);
+                result
+            },
+            consume: |event: Event<'_, Loan<'_, ChunkResult>>| {
+                let consumed = match event {
+                    Event::Lines(lines, mut result) => consumer.chunk(&lines, &mut result),
+                    Event::Fragment(fragment, is_last) => consumer.fragment(&fragment, is_last),
+                };
+                (consumed.and_then(|()| consumer.check_if_done()))
+                    .map_or_else(ControlFlow::Break, ControlFlow::Continue)
+            },
+        };
+        let (text, base) = (Text::of(&mut input.content), origin.bom_len as u64);
+        let flow = match &self.framing {
+            None => self.scan.run(text, base, steps).await,
+            // Boxed, so that the future of a plain search stays small.
+            Some(framing) => Box::pin(framing.run(&self.scan, text, base, steps)).await,
+        };
+        let halt = flow.map_or_else(|error| Some(Halt::Read(error)), ControlFlow::break_value);
+        consumer.finish(halt, hints::flaws(task.name, &input.content, &origin))
     }
 }
 
@@ -73,20 +151,22 @@ impl InputSearch for LineSearch {
         match self.framing {
             None => "selected lines",
             Some(Framing::Records(_)) => "selected records",
-            Some(Framing::Blocks { .. }) => "selected blocks of lines",
+            Some(Framing::Blocks(_)) => "selected blocks of lines",
         }
     }
 
     fn pattern_count(&self) -> usize {
-        self.scan.query.patterns.pattern_count()
+        self.query.patterns.pattern_count()
     }
 
     fn pattern_name(&self, pattern: usize) -> &[u8] {
-        self.scan.query.patterns.pattern_name(pattern)
+        self.query.patterns.pattern_name(pattern)
     }
 
     fn describe(&self) -> String {
-        self.scan.describe()
+        // The engine counts only the states of the scratches that it has got back.
+        self.scratches.clear();
+        self.query.patterns.describe()
     }
 
     fn demand(&self) -> Demand {
@@ -94,7 +174,11 @@ impl InputSearch for LineSearch {
     }
 
     fn terminator(&self) -> Option<u8> {
-        Some(self.scan.query.terminator)
+        Some(self.query.terminator)
+    }
+
+    fn distinct(&self) -> Option<&DistinctTotals> {
+        self.options.distinct.as_ref()
     }
 
     fn search<'s>(
@@ -104,67 +188,5 @@ impl InputSearch for LineSearch {
         output: &'s mut dyn Output,
     ) -> Searching<'s> {
         Box::pin(self.search_input(input, task, output))
-    }
-}
-
-impl LineSearch {
-    async fn search_input(
-        &self,
-        mut input: Input<'_>,
-        task: Task<'_>,
-        output: &mut dyn Output,
-    ) -> Result<Outcome, WriteError> {
-        let origin = input.origin;
-        let sink = self.format.sink(task.name, &origin);
-        let is_mapped = matches!(&input.content, Content::Slice(slice) if slice.is_mapped());
-        let merger = (sink.counts_distinct())
-            .then(|| SharedMerger::for_threads(task.threads))
-            .flatten();
-        let feeder = Feeder {
-            scan: &self.scan,
-            options: &self.options,
-            sink: &*sink,
-            risk: self.risk,
-            strays: self.strays.as_ref(),
-            copies_lines: is_mapped && sink.rereads_lines(),
-            merger: merger.as_ref(),
-        };
-        let mut consumer = Consumer::new(&feeder, task, origin, output);
-        let work = |selector: &mut Selector, lines: &Lines<'_>| {
-            let mut batch = self.batches.lend(Batch::default);
-            feeder.work(selector, lines, &mut batch);
-            batch
-        };
-        let consume = |event: Event<'_, Loan<'_, Batch>>| {
-            let result = match event {
-                Event::Lines(lines, mut batch) => consumer.chunk(&lines, &mut batch),
-                Event::LongLine(line) => consumer.long_line(line),
-            };
-            (result.and_then(|()| consumer.check_if_done()))
-                .map_or_else(ControlFlow::Break, ControlFlow::Continue)
-        };
-        let (scan, text, base) = (
-            &self.scan,
-            Text::of(&mut input.content),
-            origin.bom_len as u64,
-        );
-        let flow = match &self.framing {
-            None => scan.run(text, base, task.threads, work, consume).await,
-            // Boxed, so that a plain search has no room to make for it.
-            Some(framing) => {
-                Box::pin(framing::run(
-                    framing,
-                    scan,
-                    text,
-                    base,
-                    task.threads,
-                    work,
-                    consume,
-                ))
-                .await
-            }
-        };
-        let halt = flow.map_or_else(|error| Some(Halt::Read(error)), ControlFlow::break_value);
-        consumer.finish(halt, hints::flaws(task.name, &input.content, &origin))
     }
 }

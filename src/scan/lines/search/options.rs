@@ -1,6 +1,8 @@
-//! Which lines of an input a search hands to its sink.
+//! The settings of a line search: which lines go to the sink, with which matches, and which hints are sought.
 
+use crate::scan::distinct::DistinctTotals;
 use crate::scan::search::Demand;
+use crate::scan::stray_bytes::StrayBytes;
 
 /// What is done with an input that has a NUL in its head.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,10 +46,28 @@ pub struct LineOptions {
     /// The most lines selected in one input.
     pub limit: u64,
     pub surroundings: Surroundings,
-    /// Whether input that seems to be in another encoding earns a hint.
-    pub hints: bool,
-    /// Whether a match that stray bytes hide earns one.
-    pub seeks_strays: bool,
+    /// Whether a sink gets a match for every pattern and end, and not only those that do not overlap.
+    pub overlapping: bool,
+    /// Whether matches are replaced in a line that only the limit kept from being selected. Printed as
+    /// context, it would give away what the replacement is meant to hide.
+    pub replaces_past_limit: bool,
+    /// Set if the sink counts equal texts.
+    pub distinct: Option<DistinctTotals>,
+    pub hints: Hints,
+}
+
+/// What may earn a hint.
+#[derive(Default)]
+pub struct Hints {
+    /// Input that seems to be in another encoding.
+    pub on_encoding: bool,
+    /// Input whose lines end in CR alone.
+    pub on_line_ends: bool,
+    /// Which parts of the query hold non-ASCII text, which input in a legacy encoding cannot match.
+    pub non_ascii_patterns: bool,
+    pub non_ascii_conditions: bool,
+    /// A match that stray bytes hide.
+    pub strays: Option<StrayBytes>,
 }
 
 impl LineOptions {

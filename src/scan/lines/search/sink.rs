@@ -1,11 +1,13 @@
-//! What a line search asks of an output format.
+//! What a line search asks of an output format, which is the last of its stages.
+
+use std::ops::ControlFlow;
 
 use super::page::Page;
+use super::record::{MatchRecord, Matches};
 use crate::input::Origin;
-use crate::matcher::Match;
-use crate::scan::lines::cursor::Line;
+use crate::kernel::count::count_byte;
+use crate::scan::lines::cursor::{Line, Subject, without_terminator};
 use crate::scan::lines::findings::Detail;
-use crate::scan::lines::select::Selector;
 use crate::scan::outcome::Stats;
 use crate::scan::search::Name;
 
@@ -22,36 +24,49 @@ pub enum Role {
     Context,
 }
 
+/// What a sink needs of each selected line. The search skips the work for anything else.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SinkNeeds {
+    /// The line, and perhaps a detail, which is then found for a whole chunk at once.
+    Line(Option<Detail>),
+    /// Only [`LineSink::record`] for each match. One pass over a chunk finds them all, where selecting
+    /// the lines first takes two.
+    Records {
+        /// If not, a match's line may come with earlier lines in front.
+        with_line_start: bool,
+    },
+}
+
 /// Turns the lines of one input into bytes. Workers call it side by side, each with its own page.
 pub trait LineSink: Sync {
-    /// Appends `line` to `page`. `selector` finds the matches in it.
-    fn line(&self, selector: &mut Selector, line: Line<'_>, role: Role, page: &mut Page<'_>);
+    fn needs(&self) -> SinkNeeds;
+
+    /// Appends `line` to `page`.
+    fn line(&self, line: &Line<'_>, role: Role, matches: &mut Matches<'_>, page: &mut Page<'_>) {
+        self.records(line, role, matches, page);
+    }
+
+    /// Appends one match in `line` to `page`.
+    fn record(&self, _line: &Line<'_>, _: Role, _: MatchRecord<'_>, _: &mut Page<'_>) {}
+
+    /// Calls [`LineSink::record`] for each match in `line`.
+    fn records(&self, line: &Line<'_>, role: Role, matches: &mut Matches<'_>, page: &mut Page<'_>) {
+        matches.for_each(line, |record| {
+            page.make_room()?;
+            self.record(line, role, record, page);
+            ControlFlow::Continue(())
+        });
+    }
 
     /// Whether [`LineSink::line`] relies on a line's bytes staying the same, as it does to cut the
-    /// line at its matches or to take it for UTF-8.
+    /// line at its matches or to take it for UTF-8. The bytes of a mapped file can change.
     fn rereads_lines(&self) -> bool {
         true
-    }
-
-    /// Whether it fills [`Page::distinct`].
-    fn counts_distinct(&self) -> bool {
-        false
-    }
-
-    /// What `line` will ask the selector about each selected line.
-    fn detail(&self) -> Option<Detail> {
-        None
     }
 
     /// Whether lines in this role are printed as they are, so that many can be copied at once.
     fn is_verbatim(&self, _: Role) -> bool {
         false
-    }
-
-    /// This sink, if it prints nothing but the matches that do not overlap. One pass over a chunk
-    /// then finds them all, where selecting the lines first takes two.
-    fn as_match_sink(&self) -> Option<&dyn MatchSink> {
-        None
     }
 
     /// What comes between two inputs' lines, in place of the separator of context.
@@ -70,11 +85,19 @@ pub trait LineSink: Sync {
     }
 }
 
-/// Turns matches into bytes.
-pub trait MatchSink {
-    /// If not, the line of a match may come with earlier lines in front, which saves finding its start.
-    fn needs_line_start(&self) -> bool;
+impl Line<'_> {
+    /// Whether the search joins lines, so that this may be several.
+    #[inline]
+    pub fn is_passage(&self) -> bool {
+        !matches!(self.subject, Subject::Line)
+    }
 
-    /// Appends the match `found` in the selected `line`.
-    fn lone_match(&self, line: &Line<'_>, found: Match, page: &mut Page<'_>);
+    /// How many lines follow its first.
+    pub fn joined_lines(&self) -> u64 {
+        let content = without_terminator(self.bytes, self.terminator);
+        count_byte(
+            if self.is_passage() { content } else { &[] },
+            self.terminator,
+        ) as u64
+    }
 }

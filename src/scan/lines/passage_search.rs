@@ -9,13 +9,14 @@ use std::sync::Arc;
 
 use memchr::memchr;
 
-use super::cursor::{Lines, without_line_end, without_terminator};
+use super::cursor::{Lines, without_terminator};
+use super::fields::without_line_end;
 use super::passages::Passages;
 use super::patterns::{LinePatterns, LineSearcher, Visit};
-use super::undecided::UndecidedLine;
+use crate::engine::give_up::GiveUp;
 
 /// One set of patterns, compiled in one or both ways.
-pub(super) struct PassagePatterns {
+pub struct PassagePatterns {
     /// `None` if some pattern needs a line break.
     by_line: Option<Arc<dyn LinePatterns>>,
     /// `None` if no match can span lines.
@@ -26,20 +27,17 @@ pub(super) struct PassagePatterns {
 
 impl PassagePatterns {
     pub fn new(patterns: &Arc<dyn LinePatterns>, terminator: u8) -> Self {
-        let spanning = (patterns.as_matcher()).filter(|matcher| matcher.spans_lines());
+        let spanning = patterns.spanning();
         Self {
-            by_line: match spanning.map(|it| it.rebuilt(|options| options.span_lines = false)) {
-                None => Some(patterns.clone()),
-                Some(rebuilt) => rebuilt.ok().map(|matcher| Arc::new(matcher) as _),
-            },
-            across: spanning.map(|_| patterns.clone()),
+            across: spanning.as_ref().map(|_| patterns.clone()),
             terminator,
-            crlf: spanning.is_some_and(|matcher| matcher.options().reads_crlf()),
+            crlf: spanning.as_ref().is_some_and(|it| it.crlf),
+            by_line: spanning.map_or(Some(patterns.clone()), |it| it.by_line),
         }
     }
 
-    pub fn test(&self) -> PassageTest {
-        PassageTest {
+    pub(super) fn searcher(&self) -> PassageSearcher {
+        PassageSearcher {
             by_line: self.by_line.as_ref().map(|it| it.searcher()),
             across: self.across.as_ref().map(|it| it.searcher()),
             terminator: self.terminator,
@@ -50,7 +48,7 @@ impl PassagePatterns {
 }
 
 /// One thread's side of [`PassagePatterns`].
-pub(super) struct PassageTest {
+pub(super) struct PassageSearcher {
     pub by_line: Option<Box<dyn LineSearcher>>,
     across: Option<Box<dyn LineSearcher>>,
     terminator: u8,
@@ -58,13 +56,13 @@ pub(super) struct PassageTest {
     line_ends: Vec<usize>,
 }
 
-impl PassageTest {
+impl PassageSearcher {
     /// Turns `ends`, the lines that `by_line` matches, into the passages and lone lines that match.
     pub fn widen(&mut self, lines: &Lines<'_>, passages: &Passages, ends: &mut Vec<usize>) {
         if self.by_line.is_none() {
             let mut cursor = lines.cursor();
             while let Some(passage) = cursor.next_before(lines.text.len()) {
-                let end = cursor.at() - usize::from(passage.bytes.ends_with(&[self.terminator]));
+                let end = cursor.at - usize::from(passage.bytes.ends_with(&[self.terminator]));
                 ends.extend(self.is_match(passage.bytes).then_some(end));
             }
             return;
@@ -154,20 +152,8 @@ impl PassageTest {
         self.across.is_none() || self.is_one_line(passage)
     }
 
-    /// Appends the lines that were given up on since the last call.
-    pub fn note_undecided(
-        &mut self,
-        patterns: &dyn LinePatterns,
-        lines: &Lines<'_>,
-        all: &mut Vec<UndecidedLine>,
-    ) {
-        // A budget is spent on a line, whatever passage that is in.
-        let lines = Lines {
-            passages: None,
-            ..*lines
-        };
-        for searcher in self.by_line.iter_mut().chain(&mut self.across) {
-            UndecidedLine::collect(&mut **searcher, patterns, &lines, all);
-        }
+    pub fn take_give_ups(&mut self) -> Vec<GiveUp> {
+        let searchers = self.by_line.iter_mut().chain(&mut self.across);
+        searchers.flat_map(|it| it.take_give_ups()).collect()
     }
 }

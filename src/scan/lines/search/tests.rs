@@ -4,10 +4,12 @@ use std::io::{self, Read};
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
-use super::{Condition, Cutting, Event, LinePatterns, LineScan, Query};
+use super::long_line::LongLine;
 use crate::matcher::Matcher;
 use crate::scan::Scanner;
 use crate::scan::chunker::{Feed, Text};
+use crate::scan::lines::select::Selector;
+use crate::scan::lines::{Condition, Cutting, Event, LinePatterns, LineScan, Lines, Query, Steps};
 use crate::scan::pause::run_to_end;
 use crate::scan::pipeline::Wait;
 
@@ -47,23 +49,22 @@ fn numbered(text: &[u8]) -> impl Iterator<Item = (u64, u64, &[u8])> {
 
 /// The number, offset and length of each selected line, and whether it came in fragments.
 fn selected(
-    scan: &LineScan,
+    (scan, query): (&LineScan, &Query),
     text: Text<'_>,
     threads: usize,
 ) -> Vec<(Option<u64>, u64, usize, bool)> {
-    let mut found = Vec::new();
-    let flow = run_to_end(scan.run(
-        text,
-        0,
+    let (mut found, mut long_line) = (Vec::new(), None);
+    let steps = Steps {
         threads,
-        |selector, lines| {
+        new_scratch: || query.selector(&[]),
+        work: |selector: &mut Selector, lines: &Lines<'_>| {
             let mut ends = Vec::new();
             let (count, _) = selector.count(lines.text, &mut ends);
             selector.select(lines.text, &mut ends);
             assert_eq!(count, ends.len());
             ends
         },
-        |event| {
+        consume: |event: Event<'_, Vec<usize>>| {
             match event {
                 Event::Lines(lines, ends) => {
                     let mut cursor = lines.cursor();
@@ -72,14 +73,19 @@ fn selected(
                         lines.map(|line| (line.number, line.offset, line.bytes.len(), false)),
                     );
                 }
-                Event::LongLine(line) if line.has_ended() && line.is_selected() => {
-                    found.push((line.number, line.offset, line.len as usize, true));
+                Event::Fragment(part, is_last) => {
+                    let line = long_line.get_or_insert_with(|| LongLine::new(query, part.offset));
+                    line.feed(&part, is_last).unwrap();
+                    if let Some(line) = long_line.take_if(|_| is_last).filter(LongLine::is_selected)
+                    {
+                        found.push((part.number, line.offset, line.len as usize, true));
+                    }
                 }
-                Event::LongLine(_) => {}
             }
             ControlFlow::<()>::Continue(())
         },
-    ));
+    };
+    let flow = run_to_end(scan.run(text, 0, steps));
     assert!(flow.unwrap().is_continue());
     found
 }
@@ -135,19 +141,16 @@ fn selection_is_the_same_for_any_chunk_size_thread_count_and_pace() {
             invert: !own.must_match,
             conditions: conditions.collect(),
         };
-        let (scan, threads) = (
-            LineScan::new(query, cutting, is_numbered),
-            random.usize(1..4),
-        );
+        let (scan, threads) = (LineScan::new(cutting, is_numbered), random.usize(1..4));
         let case = format!("{:?} {tests:?} on {}", scan.cutting, text.escape_ascii());
         assert_eq!(
-            selected(&scan, Text::Memory(&text), threads),
+            selected((&scan, &query), Text::Memory(&text), threads),
             expected,
             "{case}"
         );
         let mut pipe = Fitful(&text, random.fork());
         assert_eq!(
-            selected(&scan, Text::Fed(&mut pipe), threads),
+            selected((&scan, &query), Text::Fed(&mut pipe), threads),
             expected,
             "{case}"
         );
