@@ -28,8 +28,8 @@ pub(super) enum Copied {
     All,
 }
 
-/// Compares `generation`, which starts with `head` and has not been read, with the logs that its name
-/// relates it to.
+/// Compares `generation`, which starts with `head` and has not been read, with the logs that its
+/// name relates it to.
 pub(super) fn copied(
     generation: &mut Generation,
     head: &[u8],

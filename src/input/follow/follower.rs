@@ -129,7 +129,7 @@ struct Follower {
     open_line: Option<OpenLine>,
     /// Whether the user was told that the name cannot be opened.
     has_reported_error: bool,
-    /// When all files that had had the name were last known to be open.
+    /// When all generations were last known to be open.
     current_at: Option<SystemTime>,
     served_in_turn: usize,
     flaws: Flaws,
@@ -272,7 +272,7 @@ impl Follower {
         Some(1)
     }
 
-    /// Reads from the generation whose turn it is, if it has anything.
+    /// Reads from the oldest generation that has text, unless a line of another is half read.
     fn serve(&mut self, buffer: &mut [u8]) -> io::Result<Option<usize>> {
         // Newest first: what was written to an old file before the writer moved on is then seen
         // no later than what came after.

@@ -31,7 +31,7 @@ pub(super) struct Registry(Arc<Mutex<RegistryEntries>>);
 struct RegistryEntries {
     /// The files that some follower has.
     held: HashSet<FileId>,
-    /// Those that one had. They stay open, to keep their place and their identity.
+    /// The files that a follower has given up. They stay open, to keep their offset and their inode.
     parked: HashMap<FileId, Generation>,
     /// By directory, the followed names, each with its latest texts, oldest first.
     names: HashMap<PathBuf, HashMap<OsString, Vec<SharedProgress>>>,
@@ -57,7 +57,7 @@ impl Registry {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Says whether the name is new.
+    /// Notes that `path` is followed, and says whether that is new.
     pub fn add_name(&self, path: &Path) -> bool {
         let ((directory, name), mut entries) = (split(path), self.entries());
         let is_new = entries
@@ -85,7 +85,8 @@ impl Registry {
         self.entries().held.contains(&id)
     }
 
-    /// The generation to read a file by: `fresh` for one that was never seen, and none if it is held.
+    /// Takes the right to read the file of `fresh`, unless another follower has it. A file that was
+    /// read before goes on from where it was left.
     pub fn claim(&self, fresh: Generation) -> Option<Generation> {
         let mut entries = self.entries();
         let is_free = entries.held.insert(fresh.id());

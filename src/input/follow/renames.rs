@@ -109,7 +109,7 @@ pub(super) struct NameHistory {
 pub(super) struct RenameLog {
     /// From the name to its target.
     hops: Vec<Hop>,
-    /// Hops that a link has stopped leading to, until their departures are taken.
+    /// Hops that a link has stopped leading to, until the files that left them are opened.
     abandoned: Vec<Hop>,
     /// Whether the target has been watched since the last look.
     was_watched: bool,
@@ -197,7 +197,7 @@ impl RenameLog {
         }
     }
 
-    /// Ends a look: all departures so far are dealt with.
+    /// Forgets the files that have left the name, once the caller has opened them.
     pub fn settle(&mut self) {
         self.abandoned.clear();
         for hop in &mut self.hops {

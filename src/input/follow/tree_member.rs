@@ -20,7 +20,7 @@ use crate::input::signature::Sniff;
 /// long. That one reads the files of a quick rotation in their order.
 const ROTATION_WAIT: Duration = Duration::from_millis(200);
 
-/// One name's side of the [`Registry`].
+/// One name's handle on the [`Registry`].
 pub(super) struct TreeMember {
     registry: Registry,
     path: PathBuf,
@@ -57,7 +57,7 @@ impl TreeMember {
         !self.is_original && self.registry.is_rotation(&self.path)
     }
 
-    /// The generation to read a file by, if that is for this name to do.
+    /// As [`Registry::claim`], but a name like `app.log.1` first gives `app.log` time to claim it.
     pub fn claim(&mut self, fresh: Generation, has_name: bool) -> Option<Generation> {
         let id = fresh.id();
         let known = self

@@ -33,7 +33,7 @@ struct WatcherState {
 struct WatchTable {
     /// By key; `None` once a name is no longer followed.
     names: Vec<Option<WatchedName>>,
-    /// The keys that hold each watch, once for each hold.
+    /// The keys that use each watch. A key is listed as often as it asked for the watch.
     holders: HashMap<WatchId, Vec<usize>>,
     /// The keys that are due, each once.
     due: VecDeque<usize>,
@@ -44,7 +44,7 @@ struct WatchTable {
 #[derive(Default)]
 struct WatchedName {
     renames: RenameLog,
-    /// The holds on its directories.
+    /// The watches on the directories that it leads through.
     directories: Vec<WatchId>,
     is_due: bool,
     is_polled: bool,
@@ -201,7 +201,7 @@ impl WatchTable {
         }
     }
 
-    /// Lets go of the directories that the name no longer leads through.
+    /// Stops watching the directories that the name no longer leads through.
     fn settle(&mut self, key: usize, notifier: &Notifier) {
         let WatchedName {
             renames,
@@ -216,7 +216,7 @@ impl WatchTable {
     }
 }
 
-/// One name's share of a [`Watcher`].
+/// One name's handle on a [`Watcher`]. Dropping it ends the watches that only it uses.
 pub(super) struct Watch {
     watcher: Watcher,
     pub key: usize,
