@@ -89,6 +89,65 @@ fn a_scratch_allocates_nothing() {
     }
 }
 
+/// The allocations of all kinds of search through a scratch, after a few rounds of them.
+fn allocations_on(builder: &MatcherBuilder, patterns: &[String], text: &str) -> u64 {
+    let (mut scratch, text) = (builder.build(patterns).unwrap().scratch(), text.as_bytes());
+    let mut round = || {
+        assert!(scratch.is_match(text));
+        assert!(scratch.find_iter(text).count() > 0);
+        assert!(scratch.find_overlapping_iter(text).count() > 0);
+        assert!(!scratch.matching_patterns(text).is_empty());
+    };
+    // Prefilters are chosen by the first 256 short texts, or by the first 48 KB.
+    (0..if text.len() < 1_000 { 300 } else { 12 }).for_each(|_| round());
+    measure(round).count_total
+}
+
+#[test]
+fn attempts_that_read_far_past_their_matches_allocate_nothing() {
+    let patterns = [r"(?:ab)*c|a".to_owned(), r"(?:ab)+".to_owned()];
+    assert_eq!(
+        allocations_on(&MatcherBuilder::new(), &patterns, &"ab".repeat(25_000)),
+        0
+    );
+}
+
+#[test]
+fn the_longest_match_of_many_rules_allocates_nothing() {
+    let rules = Vec::from_iter((0..120).map(|number| format!(r"id={number}\d*")));
+    assert_eq!(
+        allocations_on(
+            MatcherBuilder::new().longest(true),
+            &rules,
+            "id=1 id=112 id=333"
+        ),
+        0
+    );
+}
+
+#[test]
+fn merging_the_lines_of_several_engines_allocates_nothing() {
+    let keywords = (0..400).map(|number| format!("keyword{number}"));
+    let patterns = Vec::from_iter(keywords.chain([r"\d ms".to_owned()]));
+    assert_eq!(
+        allocations_on(
+            &MatcherBuilder::new(),
+            &patterns,
+            &"keyword1\n7 ms\n".repeat(600)
+        ),
+        0
+    );
+}
+
+#[test]
+fn a_match_in_half_a_line_break_allocates_nothing() {
+    let patterns = [r"a\s".to_owned(), "b".to_owned()];
+    assert_eq!(
+        allocations_on(MatcherBuilder::new().crlf(true), &patterns, "a\r"),
+        0
+    );
+}
+
 #[test]
 fn a_matcher_allocates_only_its_results() {
     for matcher in matchers() {

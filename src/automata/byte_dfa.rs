@@ -1,9 +1,9 @@
-//! The table that the scanner walks: one transition for each byte.
+//! The byte DFA, which scans long text with one transition for each byte.
 //!
-//! A row is a state of the symbol automaton together with the bytes of a character that is not yet
-//! complete. Rows are laid out as the input reaches them, whether the automaton behind is minimal
-//! or lazy: the busy rows lie together, and the rows for the inside of a Unicode class cost nothing
-//! until such a character arrives.
+//! It is derived from a DFA over symbols, minimal or lazy. One of its states is a state of that DFA, the bytes of a
+//! character that is not yet complete, and the matches to report on arrival. States are added as the input reaches them,
+//! so the busy ones lie together in memory, and those for the inside of a Unicode class cost nothing until such a
+//! character arrives. It reports the same matches as the DFA over symbols.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use super::dfa::{Dfa, Label, StateId};
 use super::lazy::LazyDfa;
 use super::nfa::PatternId;
 use super::subset::{Goal, Subset};
-use super::transitions::{ByteStateId, TransitionTable, unfilled_row};
+use super::transitions::{ByteStateId, TransitionTable, unfilled_source};
 
 /// The end of a match, or with [`Goal::Lines`] the terminator of a matching line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,7 +28,7 @@ pub struct Hit {
 #[derive(Clone, Copy, Debug)]
 pub struct Full;
 
-/// A state that means the same in every thread's table, and after a table is cleared.
+/// A state that means the same in every thread's cache, and after a cache is cleared.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct WalkState {
     pub state: PortableState,
@@ -51,7 +51,7 @@ pub enum WalkStatus {
     LineMatched,
 }
 
-/// The automaton behind a table.
+/// The DFA over symbols from which a byte DFA is derived.
 pub enum Backing {
     Minimal(Arc<Dfa>),
     Lazy(Box<LazyDfa>),
@@ -80,25 +80,25 @@ impl Backing {
     }
 }
 
-/// The matches that arriving in a row reports: how many bytes back each ended, and its pattern.
+/// The matches that arriving in a state reports: how many bytes back each ended, and its pattern.
 type Reports = Vec<(u8, PatternId)>;
 
-/// What a row costs beside its cells: its meaning, and a hash table entry.
-const ROW_OVERHEAD: usize = 64;
-/// The work of adding a row and of filling in a cell, in the units of a `Budget`.
-const ROW_WORK: u64 = 60;
-const CELL_WORK: u64 = 10;
-const NO_ROW: ByteStateId = ByteStateId::MAX;
+/// What a state costs beside its transitions: its meaning, and an entry in the map.
+const STATE_OVERHEAD: usize = 64;
+/// The work of adding a state and of filling in a transition, in the units of a `Budget`.
+const STATE_WORK: u64 = 60;
+const TRANSITION_WORK: u64 = 10;
+const NO_STATE: ByteStateId = ByteStateId::MAX;
 
 pub struct ByteDfa {
-    cells: TransitionTable,
+    transitions: TransitionTable,
     backing: Backing,
     alphabet: Arc<Alphabet>,
     goal: Goal,
     meanings: Vec<(StateId, Pending)>,
-    /// For each row, whether the end of the text is known to report nothing there.
+    /// For each state, whether the end of the text is known to report nothing there.
     ends_silently: Vec<bool>,
-    rows: FxHashMap<(StateId, PendingClass, u32), ByteStateId>,
+    ids: FxHashMap<(StateId, PendingClass, u32), ByteStateId>,
     reports: Vec<Reports>,
     report_ids: FxHashMap<Reports, u32>,
     /// While `once` is set, the reports that have been made; each is then made only the first time.
@@ -107,24 +107,24 @@ pub struct ByteDfa {
     is_made: Vec<bool>,
     starts: Vec<ByteStateId>,
     limit: usize,
-    /// What filling in rows has cost, beside the automaton's own work, and the most that both may.
+    /// What filling in states has cost, beside the automaton's own work, and the most that both may.
     work: u64,
     work_limit: u64,
 }
 
 impl ByteDfa {
-    /// A lazy table stops growing at about `limit` bytes.
+    /// A lazy DFA stops growing at about `limit` bytes.
     pub fn new(backing: Backing, alphabet: Arc<Alphabet>, goal: Goal, limit: usize) -> ByteDfa {
         let (classes, columns) = byte_classes(&alphabet);
         ByteDfa {
-            cells: TransitionTable::new(classes, columns),
-            starts: vec![NO_ROW; alphabet.contexts().len()],
+            transitions: TransitionTable::new(classes, columns),
+            starts: vec![NO_STATE; alphabet.contexts().len()],
             backing,
             alphabet,
             goal,
             meanings: Vec::new(),
             ends_silently: Vec::new(),
-            rows: FxHashMap::default(),
+            ids: FxHashMap::default(),
             reports: vec![Vec::new()],
             report_ids: FxHashMap::default(),
             once: false,
@@ -138,7 +138,7 @@ impl ByteDfa {
 
     #[inline]
     pub fn transitions(&self) -> &TransitionTable {
-        &self.cells
+        &self.transitions
     }
 
     pub fn len(&self) -> usize {
@@ -152,7 +152,7 @@ impl ByteDfa {
         } else {
             0
         };
-        self.cells.bytes() + self.len() * ROW_OVERHEAD + lazy
+        self.transitions.bytes() + self.len() * STATE_OVERHEAD + lazy
     }
 
     #[inline]
@@ -160,7 +160,7 @@ impl ByteDfa {
         self.bytes() > self.limit
     }
 
-    /// All work on states and rows so far, in the units of a `Budget`.
+    /// All work on states so far, in the units of a `Budget`.
     #[inline]
     pub fn work(&self) -> u64 {
         match &self.backing {
@@ -169,41 +169,41 @@ impl ByteDfa {
         }
     }
 
-    /// A lazy table counts as full once its work is past `limit`.
+    /// A lazy DFA counts as full once its work is past `limit`.
     #[inline]
     pub fn limit_work(&mut self, limit: u64) {
         self.work_limit = limit;
     }
 
-    /// Gives back the memory of rows that have been cleared.
+    /// Gives back the memory of states that have been cleared.
     pub fn shrink(&mut self) {
-        self.cells.shrink();
+        self.transitions.shrink();
         self.meanings.shrink_to_fit();
-        self.rows.shrink_to_fit();
+        self.ids.shrink_to_fit();
     }
 
-    /// Forgets all rows; their ids mean nothing from here on.
+    /// Forgets all states; their ids mean nothing from here on.
     pub fn clear(&mut self) {
-        self.cells.clear();
+        self.transitions.clear();
         self.meanings.clear();
         self.ends_silently.clear();
-        self.rows.clear();
+        self.ids.clear();
         self.reports.truncate(1);
         self.report_ids.clear();
         self.report_once(self.once);
-        self.starts.fill(NO_ROW);
+        self.starts.fill(NO_STATE);
         if let Backing::Lazy(lazy) = &mut self.backing {
             lazy.clear();
         }
     }
 
-    /// The row before any byte, after a symbol of the context `behind`. It reports the empty matches there.
+    /// The state before any byte, after a symbol of the context `behind`. It reports the empty matches there.
     #[inline]
     pub fn start(&mut self, behind: impl Into<LookContext>) -> ByteStateId {
         let behind = behind.into();
         match self.starts[behind.index()] {
-            NO_ROW => self.add_start(behind),
-            row => row,
+            NO_STATE => self.add_start(behind),
+            id => id,
         }
     }
 
@@ -220,56 +220,62 @@ impl ByteDfa {
             .certain
             .iter()
             .map(|&pattern| (0, pattern));
-        self.starts[behind.index()] = self.row_for(state, Pending::default(), reports.collect());
+        self.starts[behind.index()] = self.id_for(state, Pending::default(), reports.collect());
         self.starts[behind.index()]
     }
 
     #[inline]
-    pub fn step(&mut self, row: ByteStateId, byte: u8) -> Result<ByteStateId, Full> {
-        let cell = self.cells.get(row, byte);
-        if unfilled_row(cell).is_some() {
-            self.fill(row, byte)
+    pub fn step(&mut self, id: ByteStateId, byte: u8) -> Result<ByteStateId, Full> {
+        let next = self.transitions.get(id, byte);
+        if unfilled_source(next).is_some() {
+            self.fill(id, byte)
         } else {
-            Ok(cell)
+            Ok(next)
         }
     }
 
     #[cold]
-    fn fill(&mut self, row: ByteStateId, byte: u8) -> Result<ByteStateId, Full> {
+    fn fill(&mut self, id: ByteStateId, byte: u8) -> Result<ByteStateId, Full> {
         let is_spent = self.is_over_limit() || self.work() > self.work_limit;
         if matches!(self.backing, Backing::Lazy(_)) && is_spent {
             return Err(Full);
         }
-        self.work += CELL_WORK;
-        let (state, mut pending) = self.meanings[self.cells.number(row)];
+        self.work += TRANSITION_WORK;
+        let (state, mut pending) = self.meanings[self.transitions.number(id)];
         let symbols = pending.push(byte, &self.alphabet);
-        let (state, reports) = self.read(state, &symbols, pending.len());
-        let target = self.row_for(state, pending, reports);
-        self.cells.set(row, byte, target);
+        let mut reports = Vec::new();
+        let state = self.read(state, &symbols, pending.len(), |back, pattern| {
+            reports.push((back, pattern))
+        });
+        let target = self.id_for(state, pending, reports);
+        self.transitions.set(id, byte, target);
         Ok(target)
     }
 
-    /// Reads symbols that are followed by `unread` more bytes.
+    /// Reads symbols that are followed by `unread` more bytes. Reports how many bytes back each match ended.
     fn read(
         &mut self,
         mut state: StateId,
         symbols: &[(Symbol, usize)],
         unread: usize,
-    ) -> (StateId, Reports) {
+        mut report: impl FnMut(u8, PatternId),
+    ) -> StateId {
         let mut back = unread + symbols.iter().map(|&(_, len)| len).sum::<usize>();
-        let mut reports = Vec::new();
         for &(symbol, len) in symbols {
             state = self.backing.next(state, symbol);
             back -= len;
             let label = self.backing.dfa().label(state);
             let late = (back + self.goal.lateness(len)) as u8;
-            reports.extend(label.late.iter().map(|&pattern| (late, pattern)));
-            reports.extend(label.certain.iter().map(|&pattern| (back as u8, pattern)));
+            label.late.iter().for_each(|&pattern| report(late, pattern));
+            label
+                .certain
+                .iter()
+                .for_each(|&pattern| report(back as u8, pattern));
         }
-        (state, reports)
+        state
     }
 
-    fn row_for(&mut self, state: StateId, pending: Pending, reports: Reports) -> ByteStateId {
+    fn id_for(&mut self, state: StateId, pending: Pending, reports: Reports) -> ByteStateId {
         let report_id = if reports.is_empty() {
             0
         } else {
@@ -282,7 +288,7 @@ impl ByteDfa {
                 })
         };
         *self
-            .rows
+            .ids
             .entry((state, pending.class(&self.alphabet), report_id))
             .or_insert_with(|| {
                 let status = match self.backing.dfa().label(state).line_matched {
@@ -290,28 +296,28 @@ impl ByteDfa {
                     false if pending.is_empty() && self.backing.is_idle(state) => WalkStatus::Idle,
                     false => WalkStatus::Busy,
                 };
-                self.work += ROW_WORK;
+                self.work += STATE_WORK;
                 self.meanings.push((state, pending));
                 self.ends_silently.push(false);
-                self.cells
-                    .add_row(report_id != 0, report_id << 2 | status as u32)
+                self.transitions
+                    .add_state(report_id != 0, report_id << 2 | status as u32)
             })
     }
 
     #[inline]
-    pub fn status(&self, row: ByteStateId) -> WalkStatus {
+    pub fn status(&self, id: ByteStateId) -> WalkStatus {
         [
             WalkStatus::Busy,
             WalkStatus::Idle,
             WalkStatus::LineMatched,
             WalkStatus::Busy,
-        ][self.cells.note(row) as usize & 3]
+        ][self.transitions.note(id) as usize & 3]
     }
 
-    /// Appends what arriving in `row` at `offset` reports.
+    /// Appends what arriving in the state `id` at `offset` reports.
     #[inline]
-    pub fn report(&mut self, row: ByteStateId, offset: u64, hits: &mut Vec<Hit>) {
-        let id = self.cells.note(row) >> 2;
+    pub fn report(&mut self, id: ByteStateId, offset: u64, hits: &mut Vec<Hit>) {
+        let id = self.transitions.note(id) >> 2;
         if id == 0 || self.once && self.is_repeat(id) {
             return;
         }
@@ -342,35 +348,35 @@ impl ByteDfa {
     }
 
     /// Reads the pending bytes, which end at `offset`, as whole symbols. Returns the state after them.
-    fn read_pending(&mut self, row: ByteStateId, offset: u64, hits: &mut Vec<Hit>) -> StateId {
-        let (state, mut pending) = self.meanings[self.cells.number(row)];
+    fn read_pending(&mut self, id: ByteStateId, offset: u64, hits: &mut Vec<Hit>) -> StateId {
+        let (state, mut pending) = self.meanings[self.transitions.number(id)];
         let left = pending.flush(&self.alphabet);
-        let (state, reports) = self.read(state, &left, 0);
-        hits.extend(reports.iter().map(|&(back, pattern)| Hit {
-            end: offset - u64::from(back),
-            pattern,
-        }));
-        state
+        self.read(state, &left, 0, |back, pattern| {
+            hits.push(Hit {
+                end: offset - u64::from(back),
+                pattern,
+            })
+        })
     }
 
-    /// The row after that, for a caller who knows that no byte will complete them.
-    pub fn flush(&mut self, row: ByteStateId, offset: u64, hits: &mut Vec<Hit>) -> ByteStateId {
-        let state = self.read_pending(row, offset, hits);
-        self.row_for(state, Pending::default(), Vec::new())
+    /// Reads the pending bytes, for a caller who knows that no byte will complete them.
+    pub fn flush(&mut self, id: ByteStateId, offset: u64, hits: &mut Vec<Hit>) -> ByteStateId {
+        let state = self.read_pending(id, offset, hits);
+        self.id_for(state, Pending::default(), Vec::new())
     }
 
     /// Appends what is still to report if the text ends at `offset`.
     #[inline]
-    pub fn finish(&mut self, row: ByteStateId, offset: u64, hits: &mut Vec<Hit>) {
-        let (number, known) = (self.cells.number(row), hits.len());
+    pub fn finish(&mut self, id: ByteStateId, offset: u64, hits: &mut Vec<Hit>) {
+        let (number, known) = (self.transitions.number(id), hits.len());
         if !self.ends_silently[number] {
-            self.read_end(row, offset, hits);
+            self.read_end(id, offset, hits);
             self.ends_silently[number] = hits.len() == known;
         }
     }
 
-    fn read_end(&mut self, row: ByteStateId, offset: u64, hits: &mut Vec<Hit>) {
-        let state = self.read_pending(row, offset, hits);
+    fn read_end(&mut self, id: ByteStateId, offset: u64, hits: &mut Vec<Hit>) {
+        let state = self.read_pending(id, offset, hits);
         let last = self.backing.next(state, self.alphabet.end());
         hits.extend(
             self.backing
@@ -386,16 +392,16 @@ impl ByteDfa {
     }
 
     #[inline]
-    pub fn label(&self, row: ByteStateId) -> &Label {
+    pub fn label(&self, id: ByteStateId) -> &Label {
         self.backing
             .dfa()
-            .label(self.meanings[self.cells.number(row)].0)
+            .label(self.meanings[self.transitions.number(id)].0)
     }
 
-    /// What a row stands for, without a copy: its state, the subset of a lazy one, and its pending bytes.
+    /// What a state stands for, without a copy: the state behind it, the subset of a lazy one, and its pending bytes.
     #[inline]
-    pub fn meaning(&self, row: ByteStateId) -> (StateId, Option<&Subset>, Pending) {
-        let (state, pending) = self.meanings[self.cells.number(row)];
+    pub fn meaning(&self, id: ByteStateId) -> (StateId, Option<&Subset>, Pending) {
+        let (state, pending) = self.meanings[self.transitions.number(id)];
         let subset = match &self.backing {
             Backing::Minimal(_) => None,
             Backing::Lazy(lazy) => Some(&**lazy.subset(state)),
@@ -403,8 +409,8 @@ impl ByteDfa {
         (state, subset, pending)
     }
 
-    pub fn walk_state(&self, row: ByteStateId) -> WalkState {
-        let (state, pending) = self.meanings[self.cells.number(row)];
+    pub fn walk_state(&self, id: ByteStateId) -> WalkState {
+        let (state, pending) = self.meanings[self.transitions.number(id)];
         let state = match &self.backing {
             Backing::Minimal(_) => PortableState::Minimal(state),
             Backing::Lazy(lazy) => PortableState::Subset(lazy.subset(state).clone()),
@@ -412,13 +418,13 @@ impl ByteDfa {
         WalkState { state, pending }
     }
 
-    /// The row for a state from a table of the same automaton.
-    pub fn row_at(&mut self, walk_state: &WalkState) -> ByteStateId {
+    /// The id of a state that may come from another cache.
+    pub fn id_at(&mut self, walk_state: &WalkState) -> ByteStateId {
         let state = match (&mut self.backing, &walk_state.state) {
             (Backing::Minimal(_), PortableState::Minimal(state)) => *state,
             (Backing::Lazy(lazy), PortableState::Subset(subset)) => lazy.state_for(subset),
-            _ => unreachable!("all tables of one automaton have the same backing"),
+            _ => unreachable!("all threads' copies of one DFA have the same backing"),
         };
-        self.row_for(state, walk_state.pending, Vec::new())
+        self.id_for(state, walk_state.pending, Vec::new())
     }
 }

@@ -1,4 +1,7 @@
-//! Turns bytes into symbols one byte at a time, for text that arrives in pieces.
+//! Turns bytes into symbols one byte at a time, for the byte DFA and for text that arrives in pieces.
+//!
+//! The bytes of an unfinished character or CRLF are kept as [`Pending`] until a byte completes them or shows that
+//! they are invalid. The symbols are the same as [`Alphabet::symbol_after`] gives for the whole text.
 
 use super::alphabet::{Alphabet, Symbol, SymbolEncoding};
 use crate::syntax::utf8::{self, Decoded};

@@ -1,4 +1,7 @@
-//! A deterministic automaton over symbols, however it was built.
+//! A DFA over symbols, however it was built: a dense table of transitions, and a label for each state.
+//!
+//! The label tells which matches arriving in the state reports. Equal labels are stored once. A lazy DFA leaves the
+//! transitions that it has not worked out [`UNKNOWN`].
 
 use std::sync::Arc;
 

@@ -1,4 +1,7 @@
-//! The subset construction, one transition at a time, and to its end where the budget allows.
+//! The lazy DFA: the subset construction, one transition at a time, as a search asks for them.
+//!
+//! Each state stands for a set of NFA states, and a map from sets to ids keeps them distinct. Running the construction to
+//! its end, where a budget allows, gives the full DFA. The owner limits the memory by clearing the cache.
 
 use std::sync::Arc;
 
@@ -29,8 +32,6 @@ pub struct LazyDfa {
     ids: FxHashMap<Arc<Subset>, StateId>,
     infos: Vec<StateInfo>,
     scratch: Subset,
-    /// The state that `next_in_passing` reuses.
-    passing: Option<StateId>,
     bytes: usize,
 }
 
@@ -66,7 +67,6 @@ impl LazyDfa {
             ids: FxHashMap::default(),
             infos: Vec::new(),
             scratch: Subset::idle(CharKind::Other),
-            passing: None,
             bytes: 0,
         }
     }
@@ -116,7 +116,6 @@ impl LazyDfa {
         self.subsets.clear();
         self.ids.clear();
         self.infos.clear();
-        self.passing = None;
         self.bytes = 0;
     }
 
@@ -160,24 +159,6 @@ impl LazyDfa {
         }
     }
 
-    /// A step that is not remembered, to a state that the next such step overwrites. Of that state, only
-    /// its info and its subset may be asked. Not for [`Goal::Ends`] or [`Goal::Lines`].
-    pub fn next_in_passing(&mut self, state: StateId, symbol: Symbol) -> StateId {
-        self.stepper
-            .step(&self.subsets[state as usize], 0, symbol, &mut self.scratch);
-        let passing = *self.passing.get_or_insert_with(|| {
-            self.subsets.push(Arc::new(Subset::idle(CharKind::Other)));
-            self.infos.push(StateInfo::of(&self.scratch));
-            self.dfa.add_state(&Label::default())
-        });
-        self.infos[passing as usize] = StateInfo::of(&self.scratch);
-        std::mem::swap(
-            Arc::make_mut(&mut self.subsets[passing as usize]),
-            &mut self.scratch,
-        );
-        passing
-    }
-
     #[inline]
     pub fn info(&self, state: StateId) -> StateInfo {
         self.infos[state as usize]
@@ -198,9 +179,7 @@ impl LazyDfa {
             .step(&self.subsets[state as usize], reported, symbol, &mut to);
         let target = self.state_for(&to);
         self.scratch = to;
-        if Some(state) != self.passing {
-            self.dfa.set(state, symbol, target);
-        }
+        self.dfa.set(state, symbol, target);
         target
     }
 

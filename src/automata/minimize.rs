@@ -1,8 +1,8 @@
-//! Hopcroft's minimization.
+//! Minimizes a DFA (Hopcroft, "An n log n algorithm for minimizing states in a finite automaton", 1971).
 //!
-//! States start out in one block for each label. A block waits in line to be a splitter: for each
-//! symbol, every block that leads into it only in part is split in two. The smaller half of a split
-//! joins the line, so a state is in a splitter at most log n times.
+//! States start out in one block for each label. Each block on a work list serves once as a splitter: for each symbol,
+//! every block of which only some states lead into it is split in two. The smaller half of a split joins the list, so a
+//! state is in a splitter at most log n times.
 
 use super::alphabet::Symbol;
 use super::dfa::{Dfa, StateId, UNKNOWN};

@@ -1,7 +1,7 @@
-//! Thompson's ε-NFA over the symbols of an [`Alphabet`].
+//! Thompson's ε-NFA over the symbols of an [`Alphabet`] ("Regular expression search algorithm", CACM 1968).
 //!
-//! Each HIR is compiled from its end to its start, given the state that follows it, so that no
-//! edge but a loop's needs patching.
+//! Each HIR is compiled from its end to its start, given the state that follows it, so that no edge but a loop's needs
+//! patching. Counted repeats are written out. The first way of each split is the one that the pattern prefers.
 
 use std::sync::Arc;
 

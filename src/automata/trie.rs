@@ -1,4 +1,4 @@
-//! The DFA of a keyword set, in linear time (Aho and Corasick).
+//! The DFA of a keyword set, in linear time (Aho and Corasick, "Efficient string matching", CACM 1975).
 //!
 //! The subset construction would reach one set for each prefix of a keyword: the prefixes that the
 //! text ends with. The longest of them determines the others, so a trie node can stand for the set,

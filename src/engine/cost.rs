@@ -1,9 +1,9 @@
 //! The cost model: what each kind of work takes, in cycles of a 3 GHz x86-64 core.
 //!
-//! Engines price their own work with these figures to decide when a prefilter stays on and when a table
-//! gives way. They only steer speed, so a figure that is off by half does little harm.
+//! Engines price their own work with these figures to decide when a prefilter stays on and when a DFA
+//! gives up. They only steer speed, so a figure that is off by half does little harm.
 
-/// A byte of a table walk in all lanes, and in one, where each step waits for the last one's load.
+/// A byte of a DFA in all lanes, and in one, where each step waits for the last one's load.
 pub const LANES_BYTE: usize = 2;
 pub const SINGLE_LANE_BYTE: usize = 7;
 /// The same in the few lanes of a short text.
@@ -13,8 +13,8 @@ pub const PREFILTER_CALL: usize = 100;
 /// A byte of NFA simulation: bit-parallel, and with sets of states.
 pub const BIT_NFA_BYTE: usize = 10;
 pub const SUBSETS_BYTE: usize = 200;
-/// Working out a row of a lazy table, with the cells that text goes on to fill.
-pub const TABLE_ROW: usize = 3_000;
+/// Working out a state of a lazy byte DFA, with the transitions that text goes on to fill.
+pub const BYTE_STATE: usize = 3_000;
 
 /// A place that a prefilter's kernel marks, though the factor is not there.
 pub const FALSE_MARK: usize = 50;
@@ -36,15 +36,20 @@ pub const SHORT_PROBE: usize = 5;
 pub const SHORT_CANDIDATE: usize = 80;
 pub const SHORT_START: usize = 8;
 
-/// A byte of looking for the starts of matches without a prefilter, with the tries that it leads to.
+/// A byte of looking for the starts of matches without a prefilter, with the attempts that it leads to.
 pub const UNFILTERED_START_BYTE: usize = 8;
-/// A try of the anchored automaton that finds no match.
-pub const FAILED_TRY: usize = 40;
+/// An attempt of the anchored DFA that finds no match.
+pub const FAILED_ATTEMPT: usize = 40;
 /// A step of it, which decodes a symbol and looks it up.
 pub const ANCHORED_STEP: usize = 10;
+/// Not cycles, but the bytes that an accelerated state skips in the time of one step.
+pub const SKIPPED_PER_STEP: usize = 64;
+/// The same for the prefilter of a short text. In lines it counts for more, since it spares looking for the next line.
+pub const PROBED_PER_STEP: usize = 8;
+pub const PROBED_PER_STEP_IN_LINES: usize = 32;
 /// A unit of an automaton's work on new states, as `Budget` counts it.
 pub const WORK_UNIT: u64 = 25;
-/// Handing on a pattern that a table has reported.
+/// Handing on a pattern that a DFA has reported.
 pub const REPORT: usize = 20;
 
 /// One step of a bit-stream program on 64 bytes.
@@ -56,9 +61,9 @@ pub const ATOMS_BYTE: usize = 3;
 /// What finding spans with bit streams adds for each byte, and for each match.
 pub const TRACED_BYTE: usize = 1;
 pub const TRACED_MATCH: usize = 100;
-/// What a table is taken to save on 1,024 bytes at least, since its prefilter may skip them all.
+/// What a DFA is taken to save on 1,024 bytes at least, since its prefilter may skip them all.
 pub const LEAST_SAVING: usize = 256;
-/// What the tables that a large one is divided into take on 1,024 bytes: this much, or this many times less
+/// What the DFAs that a large one is divided into take on 1,024 bytes: this much, or this many times less
 /// than its patterns as rules.
-pub const SMALLER_TABLES: usize = 64 * 1024;
-pub const RULES_OVER_TABLES: usize = 16;
+pub const SMALLER_DFAS: usize = 64 * 1024;
+pub const RULES_OVER_DFAS: usize = 16;

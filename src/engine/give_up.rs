@@ -1,4 +1,7 @@
-//! A line on which a pattern ran out of its budget.
+//! Records a line on which a backtracking pattern ran out of its budget, so that the caller can report it.
+//!
+//! Such a line counts as not matching that pattern, so the answer may be incomplete. A DFA whose cache gives up is
+//! another matter: its fallback still gives the right answer.
 
 use std::hash::BuildHasher;
 
@@ -6,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::automata::nfa::PatternId;
 
-/// Engines are given copies and parts of a text, so a line is known by its content. Equal lines fare alike.
+/// Engines are given copies and parts of a text, so a line is known by its content. Equal lines have equal outcomes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct GiveUp {
     pub line_hash: u64,

@@ -1,4 +1,7 @@
-//! A text as the patterns of one [`Reading`] see it, and the lines in it.
+//! A text to search together with the characters on both sides of it, and ways to find the lines in a text.
+//!
+//! Engines search parts of a text. A [`Haystack`] cuts them only between symbols, and remembers the neighbours of each
+//! part, so that assertions such as `\b` and `^` see what they would in the whole text.
 
 use std::ops::Range;
 

@@ -1,6 +1,6 @@
 //! Finds thousands of short strings, the *atoms*, in one pass and in any case.
 //!
-//! It is an Aho-Corasick automaton as a full table. Its state depends only on the last few bytes, so
+//! It is an Aho-Corasick automaton as a full transition table. Its state depends only on the last few bytes, so
 //! eight lanes can start anywhere. Atoms may end every few bytes, and a branch for each would be
 //! mispredicted: the lanes store every state, and those that report are picked out afterwards.
 //!
@@ -31,8 +31,8 @@ type AtomReport = u32;
 const NO_OUTPUT: AtomReport = AtomReport::MAX;
 
 pub struct AtomTable {
-    /// A state is the index of its row's first cell. One that reports starts a cell late, so it is odd.
-    cells: Vec<u32>,
+    /// A state is the index of its row's first entry. One that reports starts a entry late, so it is odd.
+    transitions: Vec<u32>,
     columns: [u8; 256],
     row_len: usize,
     /// For each row, the longest atom that ends there.
@@ -55,13 +55,13 @@ impl AtomTable {
         let (columns, row_len) = assign_columns(atoms);
         let most_rows = 1 + atoms.iter().map(|atom| atom.len()).sum::<usize>();
         let mut table = AtomTable {
-            cells: Vec::with_capacity(most_rows * row_len),
+            transitions: Vec::with_capacity(most_rows * row_len),
             columns,
             row_len,
             longest: vec![NO_OUTPUT],
             shorter: vec![NO_OUTPUT; atoms.len()],
         };
-        table.cells.resize(row_len, 0);
+        table.transitions.resize(row_len, 0);
         // Shortest first, so that a state is made by an atom that ends in it if there is one.
         let mut growing = Vec::from_iter((0..atoms.len() as AtomId).map(|atom| (atom, 0)));
         growing.sort_by_key(|&(atom, _)| atoms[atom as usize].len());
@@ -69,31 +69,32 @@ impl AtomTable {
             table.add_level(atoms, depth, &mut growing);
             growing.retain(|&(atom, _)| atoms[atom as usize].len() > depth + 1);
         }
-        let last_state = table.cells.len() - row_len + 1;
+        let last_state = table.transitions.len() - row_len + 1;
         assert!(
-            table.cells.iter().copied().max() <= Some(last_state as u32) && last_state < 1 << 31
+            table.transitions.iter().copied().max() <= Some(last_state as u32)
+                && last_state < 1 << 31
         );
         table
     }
 
     /// Takes each of the `growing` atoms from its state one byte further.
     fn add_level(&mut self, atoms: &[&[u8]], depth: usize, growing: &mut [(AtomId, u32)]) {
-        let level_start = self.cells.len() as u32;
+        let level_start = self.transitions.len() as u32;
         // Each new state with that of its longest proper suffix, whose row it starts from.
         let mut added = Vec::new();
         for (atom, state) in growing {
             let bytes = atoms[*atom as usize];
-            let cell = *state as usize + usize::from(self.columns[usize::from(bytes[depth])]);
+            let index = *state as usize + usize::from(self.columns[usize::from(bytes[depth])]);
             let is_last = depth + 1 == bytes.len();
-            if self.cells[cell] < level_start {
-                let suffix = self.cells[cell];
+            if self.transitions[index] < level_start {
+                let suffix = self.transitions[index];
                 let reports = u32::from(is_last) | suffix & 1;
-                self.cells[cell] = (self.longest.len() * self.row_len) as u32 + reports;
+                self.transitions[index] = (self.longest.len() * self.row_len) as u32 + reports;
                 let inherited = self.longest[suffix as usize / self.row_len];
                 self.longest.push(inherited);
-                added.push((self.cells[cell], suffix as usize));
+                added.push((self.transitions[index], suffix as usize));
             }
-            *state = self.cells[cell];
+            *state = self.transitions[index];
             if is_last {
                 let first = &mut self.longest[*state as usize / self.row_len];
                 self.shorter[*atom as usize] = *first;
@@ -101,11 +102,12 @@ impl AtomTable {
             }
         }
         for (state, suffix) in added {
-            self.cells.resize(state as usize, 0);
-            self.cells
+            self.transitions.resize(state as usize, 0);
+            self.transitions
                 .extend_from_within(suffix..suffix + self.row_len - 1);
         }
-        self.cells.resize(self.longest.len() * self.row_len, 0);
+        self.transitions
+            .resize(self.longest.len() * self.row_len, 0);
     }
 
     /// For atoms of this length in all.
@@ -118,7 +120,7 @@ impl AtomTable {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.cells[..])
+        size_of_val(&self.transitions[..])
     }
 
     /// Appends each atom in `text` with the offset of its last byte, in order of that.
@@ -145,7 +147,7 @@ impl AtomTable {
         if scratch.states.is_empty() {
             scratch.states.resize(LANES * LONG_LANE, 0);
         }
-        let is_safe = state as usize + self.row_len <= self.cells.len() + 1;
+        let is_safe = state as usize + self.row_len <= self.transitions.len() + 1;
         let (mut state, mut at) = (if is_safe { state } else { 0 }, 0);
         while at < text.len() {
             let rest = &text[at..];
@@ -200,13 +202,13 @@ impl AtomTable {
         }
     }
 
-    /// `state` must come from a cell, or lie no further in the table than the second cell of the last row.
+    /// `state` must come from a transition, or lie no further in the table than the second entry of the last row.
     #[inline(always)]
     fn step(&self, state: u32, byte: u8) -> u32 {
-        let cell = state as usize + usize::from(self.columns[usize::from(byte)]);
-        // SAFETY: `new` checked that no cell lies beyond the second of the last row, and columns stop
+        let index = state as usize + usize::from(self.columns[usize::from(byte)]);
+        // SAFETY: `new` checked that no transition leads beyond the second entry of the last row, and columns stop
         // one short of a row's length.
-        unsafe { *self.cells.get_unchecked(cell) }
+        unsafe { *self.transitions.get_unchecked(index) }
     }
 
     /// Stores the state after each byte of `text`, and returns their number.
@@ -275,7 +277,7 @@ fn assign_columns(atoms: &[&[u8]]) -> ([u8; 256], usize) {
     }
     let mut used = Vec::from_iter((0..256).filter(|&byte| uses[byte] > 0));
     used.sort_by_key(|&byte| std::cmp::Reverse(uses[byte]));
-    // One cell is for column 0, and one to start late.
+    // One entry is for column 0, and one to start late.
     let row_len = match used.len() + 2 {
         ..=NARROW_ROW => NARROW_ROW,
         // No cache holds such a table, so its size matters more than its alignment.

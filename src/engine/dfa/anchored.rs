@@ -1,347 +1,284 @@
-//! Runs an automaton from a known end of a match to find the other.
+//! Runs an anchored DFA from a known end of a match to find the other. One such run is an *attempt*.
 //!
-//! A run must go on until the automaton dies, which can be far past the match: `.*[^A-Z]|[A-Z]`
-//! reads a whole line of capitals for each of them. So runs that pass over text a second time note
-//! their state at checkpoints, with how they turned out. A later run that reaches a checkpoint in a
-//! noted state has the same future and stops there, which keeps all runs together linear.
+//! An attempt must go on until the DFA dies, which can be far past the match: `.*[^A-Z]|[A-Z]` reads a whole line
+//! of capitals for each of them. So attempts that read text a second time record their state at checkpoints, with
+//! their outcome. A later attempt that reaches a checkpoint in a recorded state has the same future and stops
+//! there. That keeps all attempts on a text together linear (Reps, "Maximal-munch tokenization in linear time",
+//! TOPLAS 1998).
 //!
-//! Where nearly every step makes a new state, the runs go on for a while without keeping states.
+//! A full cache is cleared. Where nearly every step makes a new state, the DFA goes on for a while without
+//! storing any.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::chain::ChainTable;
-use super::quick_run::QuickTable;
-use crate::automata::alphabet::{Alphabet, Symbol};
-use crate::automata::dfa::{StateId, UNKNOWN};
-use crate::automata::lazy::LazyDfa;
+use super::span_dfa::{
+    DIES, ENTRY_SHIFT, LOOPS, MATCHES, SpanDfa, SpanStateId, State, Transition, UNKNOWN,
+};
+use crate::automata::alphabet::Symbol;
 use crate::automata::nfa::{Nfa, PatternId};
-use crate::automata::subset::{Goal, Subset};
+use crate::automata::subset::Goal;
 use crate::engine::cost;
-use crate::engine::interface::Match;
-use crate::kernel::cpu::Simd;
-use crate::syntax::CharKind;
-
-const CHECKPOINT_SPACING: usize = 32;
-/// Room for so many outcomes is kept from text to text. Clearing takes time in proportion to the room.
-const KEPT_OUTCOMES: usize = 1 << 10;
+use crate::engine::tuning::Tuning;
+use crate::engine::tuning::spans::SpanTuning;
 
 /// The far end of the best match, and its pattern.
 pub type BestMatch = Option<(usize, PatternId)>;
 
-pub struct Anchored {
-    dfa: LazyDfa,
-    quick: QuickTable,
-    chain: Option<ChainTable>,
-    /// Steps since the cache was cleared, and how many more are to be taken without it.
-    cached_steps: usize,
-    uncached_steps: usize,
-    alphabet: Arc<Alphabet>,
-    cache_bytes: usize,
-    /// Past this much work on states, a run stops wherever it is.
-    work_limit: u64,
-    /// The bytes that the last run passed a vector at a time.
+pub struct Attempt {
+    pub best: BestMatch,
+    /// How far the DFA read, and how many of those bytes it skipped in accelerated states.
+    pub reached: usize,
     pub skipped: usize,
-    /// Whether a run can be long enough to be worth noting.
-    unbounded: bool,
-    /// From the lowest to the highest place that long runs over this text have passed.
+}
+
+/// A state, and the places in a text at which an attempt was in it.
+type Stretch = (SpanStateId, Range<usize>);
+
+pub struct Anchored {
+    pub dfa: SpanDfa,
+    /// Steps since the cache was cleared, and how many more are to be taken without it.
+    pub cached_steps: usize,
+    uncached_steps: usize,
+    /// Past this much work on states, in the units of a `Budget`, an attempt stops wherever it is. Its outcome then
+    /// means nothing, nor does any later one on that text.
+    pub work_limit: u64,
+    /// Whether matches can be of any length. If not, the attempts are linear without checkpoints.
+    is_unbounded: bool,
+    /// From the lowest to the highest place that long attempts on this text have passed.
     passed: Range<usize>,
     /// The end of the last match in it.
     matched_to: usize,
-    outcomes: FxHashMap<(usize, Arc<Subset>), BestMatch>,
-    checkpoints: Vec<(usize, Arc<Subset>)>,
-    /// Scratch for looking up the start state of one pattern.
-    entry: Subset,
+    /// An accelerated stretch that led to no match. It spares most attempts the checkpoints.
+    dead_end: Stretch,
+    /// By the number of the text, the checkpoint and the state there.
+    outcomes: FxHashMap<(u64, usize, Arc<State>), BestMatch>,
+    text_number: u64,
+    /// Those that the present attempt has passed.
+    checkpoints: Vec<(usize, Arc<State>)>,
+    tuning: SpanTuning,
 }
 
 impl Anchored {
     pub fn new(
         nfa: &Arc<Nfa>,
         goal: Goal,
-        unbounded: bool,
+        is_unbounded: bool,
         cache_bytes: usize,
-        simd: Simd,
+        tuning: &Tuning,
     ) -> Anchored {
         Anchored {
-            dfa: LazyDfa::new(nfa.clone(), goal),
-            quick: QuickTable::new(nfa.alphabet(), simd),
-            chain: None,
+            dfa: SpanDfa::new(nfa, goal, true, cache_bytes, tuning),
             cached_steps: 0,
             uncached_steps: 0,
-            alphabet: nfa.alphabet().clone(),
-            cache_bytes,
             work_limit: u64::MAX,
-            skipped: 0,
-            unbounded,
+            is_unbounded,
             passed: 0..0,
             matched_to: 0,
+            dead_end: (0, 0..0),
             outcomes: FxHashMap::default(),
+            text_number: 0,
             checkpoints: Vec::new(),
-            entry: Subset::idle(CharKind::Other),
+            tuning: tuning.spans,
         }
     }
 
     /// Must be called before each new text.
     #[inline]
     pub fn begin(&mut self) {
-        self.matched_to = 0;
-        self.quick.begin();
+        (self.matched_to, self.dead_end.1) = (0, 0..0);
         if !self.passed.is_empty() {
-            self.passed = 0..0;
-            self.outcomes.clear();
-            self.outcomes.shrink_to(KEPT_OUTCOMES);
-        }
-    }
-
-    /// All work on states so far, in the units of a `Budget`.
-    #[inline]
-    pub fn work(&self) -> u64 {
-        self.dfa.work()
-    }
-
-    /// The outcome of a run that takes the work past `limit` means nothing, nor does any later one.
-    #[inline]
-    pub fn limit_work(&mut self, limit: u64) {
-        self.work_limit = limit;
-    }
-
-    /// The best match that starts at `start`, and how far the automaton read. It must be a forward one.
-    #[inline]
-    pub fn end_from(&mut self, text: &[u8], start: usize) -> (BestMatch, usize) {
-        let (symbol, _) = self.alphabet.symbol_before(text, start);
-        let mut state = self.dfa.start(self.alphabet.sides(symbol).back);
-        if start < self.passed.end || self.uncached_steps > 0 {
-            return self.run::<true>(text, state, start);
-        }
-        let (mut at, mut best, mut skipped, mut settled) = (start, None, 0, 0);
-        loop {
-            let end = self.quick.run(&self.dfa, &self.alphabet, text, state, at);
-            (at, best, skipped) = (end.at, end.best.or(best), skipped + end.skipped);
-            settled += end.settled;
-            let Some(stuck) = end.state.filter(|_| self.dfa.work() <= self.work_limit) else {
-                break;
-            };
-            if self.is_full() {
-                // The careful run knows what to do about that.
-                let (later, reached) = self.run::<true>(text, stuck, at);
-                return (later.or(best), reached);
+            (self.passed, self.text_number) = (0..0, self.text_number + 1);
+            // Clearing takes time in proportion to the map's capacity, so old outcomes stay until they pay for it.
+            if self.outcomes.len() >= self.outcomes.capacity() / 4 {
+                self.outcomes.clear();
             }
-            self.dfa.next(stuck, self.alphabet.symbol_after(text, at).0);
-            state = stuck;
         }
-        self.skipped = skipped;
-        self.cached_steps += at - start;
-        // Only what lies past the match is read again, unless a rival has won and ended inside the last.
+    }
+
+    /// Whether the DFA may read on from `at` with no regard for checkpoints, and add states.
+    #[inline]
+    pub fn can_chain(&self, at: usize) -> bool {
+        at >= self.passed.end && self.uncached_steps == 0 && !self.dfa.is_full()
+    }
+
+    /// The attempt from `start`. The NFA must be a forward one.
+    #[inline]
+    pub fn end_from(&mut self, text: &[u8], start: usize) -> Attempt {
+        let mut state = self.dfa.forward_start(text, start);
+        if start < self.passed.end {
+            return self.run_with_checkpoints::<true>(text, state, start);
+        }
+        let interval = self.dfa.tuning.acceleration_interval;
+        let (mut at, mut next_try, mut skipped) = (start, start + interval, 0);
+        // The end and the flags of the last match, and the longest accelerated stretch.
+        let (mut last, mut longest): (_, Stretch) = ((0, 0), (0, 0..0));
+        loop {
+            let (symbol, len) = self.dfa.alphabet().symbol_after(text, at);
+            let mut step = self.dfa.transition(state, symbol);
+            if step.flags & (UNKNOWN | DIES | LOOPS) != 0 || at >= next_try {
+                if step.flags & UNKNOWN != 0 {
+                    // Clearing the cache changes the ids.
+                    longest.1 = if self.dfa.is_full() { 0..0 } else { longest.1 };
+                    step = self.work_out(state, symbol, at - start);
+                } else if step.flags & DIES == 0 && step.next == state {
+                    if state == self.dead_end.0 && self.dead_end.1.contains(&at) {
+                        break;
+                    }
+                    let loops = self.dfa.accelerate(state, &text[at..]);
+                    if loops > longest.1.len() {
+                        longest = (state, at..at + loops);
+                    }
+                    (at, skipped) = (at + loops.saturating_sub(1), skipped + loops);
+                }
+                if step.flags & DIES != 0 {
+                    last = select_unpredictable(step.flags & MATCHES != 0, (at, step.flags), last);
+                    break;
+                }
+                next_try = at + interval;
+            }
+            last = select_unpredictable(step.flags & MATCHES != 0, (at, step.flags), last);
+            (state, at) = (step.next, at + len);
+        }
+        let best = self.best_match(last);
         let end = best.map_or(start, |(end, _)| end);
+        // Only what lies past the match is read again, unless another engine's match has won and ended inside the last.
         let is_repeated = start < std::mem::replace(&mut self.matched_to, end);
         let overshoot = at - if is_repeated { start } else { end };
-        if self.unbounded
-            && overshoot.min(at - start - skipped + (skipped - settled) / 64)
-                > 2 * CHECKPOINT_SPACING
-        {
-            self.note(start..at, best, true, text.len());
+        let mut skipped_again = skipped;
+        if end < longest.1.start && self.dead_end.1.end <= start {
+            (skipped_again, self.dead_end) = (skipped - longest.1.len(), longest);
         }
-        (best, at)
-    }
-
-    /// Fills `found` with some of the matches from `start` on, of which none may be empty. Returns how many
-    /// they are, and the cycles that its steps took.
-    pub fn find_ahead(
-        &mut self,
-        text: &[u8],
-        start: usize,
-        len: usize,
-        found: &mut [Match],
-    ) -> (usize, usize) {
-        let (mut at, end) = (start, text.len().min(start + len));
-        let (mut count, mut cycles, mut repeated) = (0, 0, 0);
-        let is_usable = start >= self.passed.end && self.uncached_steps == 0 && !self.is_full();
-        while is_usable && at < end && count < found.len() && repeated <= 2 * len {
-            // The chain has stopped at a try that must go back to its match, and the next may do so too.
-            let behind = self
-                .alphabet
-                .sides(self.alphabet.symbol_before(text, at).0)
-                .back;
-            let state = self.dfa.start(behind);
-            let run = self.quick.run(&self.dfa, &self.alphabet, text, state, at);
-            let steps = run.at - at - run.skipped;
-            let next = run.best.map_or(at, |(end, _)| end);
-            let overshoot = (run.at - next).min(steps + (run.skipped - run.settled) / 64);
-            if overshoot > 2 * CHECKPOINT_SPACING {
-                break;
-            }
-            (cycles, repeated) = (
-                cycles + (steps + 1) * cost::SINGLE_LANE_BYTE,
-                repeated + overshoot,
-            );
-            if let Some((end, pattern)) = run.best.filter(|_| run.state.is_none()) {
-                found[count] = Match {
-                    start: at,
-                    end,
-                    pattern: pattern as usize,
-                };
-                (at, count) = (end, count + 1);
-                if run.at > end {
-                    continue;
-                }
-            }
-            let chain = self
-                .chain
-                .get_or_insert_with(|| ChainTable::new(&self.alphabet));
-            let room = self.cache_bytes.saturating_sub(self.quick.bytes());
-            let chained = chain.run(
-                &mut self.dfa,
-                &self.alphabet,
-                (text, at..end),
-                room,
-                &mut found[count..],
-            );
-            cycles +=
-                chained.steps * cost::SINGLE_LANE_BYTE + chained.failed_tries * cost::FAILED_TRY;
-            (count, repeated) = (
-                count + chained.reported,
-                repeated + chained.steps - (chained.at - at).min(chained.steps),
-            );
-            if !chained.must_go_back {
-                break;
-            }
-            at = chained.at;
+        let steps = at - start - skipped + skipped_again / cost::SKIPPED_PER_STEP;
+        if overshoot.min(steps) > 2 * self.tuning.checkpoint_spacing && self.is_unbounded {
+            self.record(start..at, best, true, text.len());
         }
-        self.cached_steps += cycles / cost::SINGLE_LANE_BYTE;
-        (count, cycles)
+        self.cached_steps += at - start;
+        Attempt {
+            best,
+            reached: at,
+            skipped,
+        }
     }
 
-    fn is_full(&self) -> bool {
-        self.dfa.bytes() + self.quick.bytes() + self.chain.as_ref().map_or(0, ChainTable::bytes)
-            > self.cache_bytes
-    }
-
-    /// The leftmost start of a match of `pattern` that ends at `end`. The automaton must be a backward one.
+    /// The leftmost start of a match of `pattern` that ends at `end`. The NFA must be a backward one.
     pub fn start_from(&mut self, text: &[u8], end: usize, pattern: PatternId) -> Option<usize> {
-        let entries = self.dfa.nfa().entries();
-        let (_, entry) = entries[entries
-            .binary_search_by_key(&pattern, |&(pattern, _)| pattern)
-            .ok()?];
-        let (symbol, _) = self.alphabet.symbol_after(text, end);
-        self.entry.behind = self.alphabet.sides(symbol).front;
-        self.entry.threads.clear();
-        self.entry.threads.push(entry);
-        let state = self.dfa.state_for(&self.entry);
-        self.run::<false>(text, state, end)
-            .0
-            .map(|(start, _)| start)
+        let state = self.dfa.backward_start_of(pattern, text, end)?;
+        Some(self.run_with_checkpoints::<false>(text, state, end).best?.0)
     }
 
-    /// The leftmost start of any match that ends at the end of `text`. The automaton must be a backward one.
+    /// The leftmost start of any match that ends at the end of `text`. The NFA must be a backward one.
     pub fn start_from_end(&mut self, text: &[u8]) -> Option<usize> {
-        let state = self
-            .dfa
-            .start(self.alphabet.sides(self.alphabet.end()).front);
-        self.run::<false>(text, state, text.len())
-            .0
-            .map(|(start, _)| start)
+        let state = self.dfa.backward_start(text, text.len());
+        Some(
+            self.run_with_checkpoints::<false>(text, state, text.len())
+                .best?
+                .0,
+        )
     }
 
-    fn run<const FORWARD: bool>(
+    #[inline]
+    fn best_match(&self, (end, flags): (usize, u32)) -> BestMatch {
+        (flags != 0).then(|| (end, self.dfa.pattern((flags >> ENTRY_SHIFT) as usize)))
+    }
+
+    /// It accelerates no state, since that would skip checkpoints.
+    fn run_with_checkpoints<const FORWARD: bool>(
         &mut self,
         text: &[u8],
-        mut state: StateId,
+        mut state: SpanStateId,
         from: usize,
-    ) -> (BestMatch, usize) {
-        let (mut at, mut best) = (from, None);
-        self.skipped = 0;
-        loop {
+    ) -> Attempt {
+        let (mut at, mut last, mut known) = (from, (0, 0), None);
+        let spacing = self.tuning.checkpoint_spacing;
+        while known.is_none() {
             let (symbol, len) = match FORWARD {
-                true => self.alphabet.symbol_after(text, at),
-                false => self.alphabet.symbol_before(text, at),
+                true => self.dfa.alphabet().symbol_after(text, at),
+                false => self.dfa.alphabet().symbol_before(text, at),
             };
-            state = match self.dfa.dfa().next(state, symbol) {
-                UNKNOWN if self.dfa.work() > self.work_limit => break,
-                UNKNOWN => self.work_out(state, symbol, at.abs_diff(from)),
-                known => known,
-            };
-            let info = self.dfa.info(state);
-            if let Some(pattern) = info.matched {
-                best = Some((at, pattern));
+            let mut step = self.dfa.transition(state, symbol);
+            if step.flags & UNKNOWN != 0 {
+                step = self.work_out(state, symbol, at.abs_diff(from));
             }
-            if info.idle {
+            last = select_unpredictable(step.flags & MATCHES != 0, (at, step.flags), last);
+            if step.flags & DIES != 0 {
                 break;
             }
-            let next = if FORWARD { at + len } else { at - len };
-            let is_checkpoint =
-                next < self.passed.end && next / CHECKPOINT_SPACING != at / CHECKPOINT_SPACING;
-            at = next;
-            if is_checkpoint && let Some(known) = self.check_in(at, state) {
-                best = known.or(best);
-                break;
+            let before = at;
+            (state, at) = (step.next, if FORWARD { at + len } else { at - len });
+            if at < self.passed.end && before ^ at >= spacing {
+                known = self.known_outcome(at, state);
             }
         }
-        self.cached_steps += at.abs_diff(from);
-        if self.unbounded && at.abs_diff(from) > CHECKPOINT_SPACING || !self.checkpoints.is_empty()
-        {
-            self.note(from.min(at)..from.max(at), best, FORWARD, text.len());
+        let (best, len) = (known.flatten().or(self.best_match(last)), at.abs_diff(from));
+        self.cached_steps += len;
+        if self.is_unbounded && len > spacing || !self.checkpoints.is_empty() {
+            self.record(from.min(at)..from.max(at), best, FORWARD, text.len());
         }
-        (best, at)
+        Attempt {
+            best,
+            reached: at,
+            skipped: 0,
+        }
     }
 
-    /// A step that the cache does not know, `steps` into a run.
+    /// A transition that the cache does not know, `steps` into an attempt.
     #[cold]
-    fn work_out(&mut self, state: StateId, symbol: Symbol, steps: usize) -> StateId {
+    fn work_out(&mut self, mut state: SpanStateId, symbol: Symbol, steps: usize) -> Transition {
+        if self.dfa.work() > self.work_limit {
+            return Transition {
+                next: state,
+                flags: DIES,
+            };
+        }
         if self.uncached_steps > 0 {
             (self.uncached_steps, self.cached_steps) = (self.uncached_steps - 1, 0);
-            return self.dfa.next_in_passing(state, symbol);
+            return self.dfa.step_uncached(state, symbol);
         }
-        let states = self.dfa.dfa().len();
-        let is_full = self.is_full();
-        if is_full && std::mem::take(&mut self.cached_steps) + steps < 4 * states {
-            self.uncached_steps = 64 * states;
+        if self.dfa.is_full() {
+            let states = self.dfa.len();
+            if std::mem::take(&mut self.cached_steps) + steps < self.tuning.steps_per_state * states
+            {
+                self.uncached_steps = self.tuning.uncached_steps * states;
+            }
+            (state, self.dead_end.1) = (self.dfa.clear_except(state), 0..0);
         }
-        if is_full {
-            self.quick.clear();
-            self.chain = None;
-        }
-        self.dfa
-            .next_within(state, symbol, if is_full { 0 } else { usize::MAX })
+        self.dfa.fill(state, symbol)
     }
 
-    /// How the run that was in this state here turned out, if there was one.
+    /// The outcome of the attempt that was in this state here, if there was one.
     #[cold]
-    fn check_in(&mut self, at: usize, state: StateId) -> Option<BestMatch> {
+    fn known_outcome(&mut self, at: usize, state: SpanStateId) -> Option<BestMatch> {
         if at < self.passed.start {
             return None;
         }
-        let checkpoint = (at, self.dfa.subset(state).clone());
-        let known = self.outcomes.get(&checkpoint).copied();
+        let key = (self.text_number, at, self.dfa.state(state).clone());
+        let known = self.outcomes.get(&key).copied();
         if known.is_none() {
-            self.checkpoints.push(checkpoint);
+            self.checkpoints.push((at, key.2));
         }
         known
     }
 
+    /// Records the outcome of an attempt at the checkpoints that it has passed.
     #[cold]
-    fn note(&mut self, passed: Range<usize>, best: BestMatch, forward: bool, text_len: usize) {
-        let before = if self.passed.is_empty() {
-            passed.clone()
-        } else {
-            self.passed.clone()
+    fn record(&mut self, passed: Range<usize>, best: BestMatch, is_forward: bool, text_len: usize) {
+        self.passed = match self.passed.is_empty() {
+            true => passed,
+            false => self.passed.start.min(passed.start)..self.passed.end.max(passed.end),
         };
-        self.passed = before.start.min(passed.start)..before.end.max(passed.end);
-        // Counted repeats can make every run's states differ; their notes would only fill memory.
+        // Counted repeats can make every attempt's states differ, so that their outcomes only fill memory.
         if self.outcomes.len() > (1 << 16) + text_len / 4 {
             self.outcomes.clear();
         }
-        for checkpoint in self.checkpoints.drain(..) {
-            let lies_ahead = |&(at, _): &(usize, _)| {
-                if forward {
-                    at >= checkpoint.0
-                } else {
-                    at <= checkpoint.0
-                }
-            };
-            let outcome = best.filter(lies_ahead);
-            self.outcomes.insert(checkpoint, outcome);
+        for (at, state) in self.checkpoints.drain(..) {
+            let lies_ahead =
+                |&(end, _): &(usize, _)| if is_forward { end >= at } else { end <= at };
+            self.outcomes
+                .insert((self.text_number, at, state), best.filter(lies_ahead));
         }
     }
 }

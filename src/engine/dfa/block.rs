@@ -1,7 +1,7 @@
-//! Takes a table walk or a simulation through one block, skipping what a prefilter rules out.
+//! Takes a DFA or an NFA simulation through one block of text, and skips what a prefilter rules out.
 //!
-//! With a prefilter, the automaton starts just before each candidate and runs until it is idle. It never
-//! goes back, so no byte is walked twice.
+//! With a prefilter, the automaton starts just before each candidate and runs until it is *idle*: until no match is in
+//! progress. It never goes back, so no byte is read twice, and it reports what it would without the prefilter.
 
 use std::ops::Range;
 
@@ -12,10 +12,11 @@ use crate::engine::cost;
 use crate::engine::dfa::group::SharedDfa;
 use crate::engine::dfa::simulation::Simulation;
 use crate::engine::prefilter::{Finder, MAX_LEN, Prefilter};
+use crate::engine::tuning::dfa::DfaTuning;
 use crate::kernel::lanes::{self, Walk};
 use crate::syntax::CharKind;
 
-/// An engine part-way through a block.
+/// An automaton part-way through a block.
 pub trait BlockReader {
     /// Forgets the matches in progress.
     fn restart(&mut self, behind: LookContext);
@@ -29,7 +30,7 @@ pub trait BlockReader {
 impl BlockReader for Walk<'_> {
     #[inline]
     fn restart(&mut self, behind: LookContext) {
-        self.row = self.table.start(behind);
+        self.state = self.dfa.start(behind);
     }
 
     #[inline]
@@ -44,7 +45,7 @@ impl BlockReader for Walk<'_> {
 
     #[inline]
     fn status(&self) -> WalkStatus {
-        self.table.status(self.row)
+        self.dfa.status(self.state)
     }
 
     #[inline]
@@ -104,6 +105,7 @@ impl Block<'_> {
         shared: &SharedDfa,
         prefilter: &mut Prefilter,
         cost: usize,
+        tuning: &DfaTuning,
     ) -> Result<(), Full> {
         let len = self.text.len();
         let Some(finder) = prefilter.begin(self.text) else {
@@ -117,6 +119,7 @@ impl Block<'_> {
             has_looks: shared.nfa.has_looks(),
             at: 0,
             walked: 0,
+            longest: tuning.longest_confirmation,
         };
         let candidates = confirmation.run(
             finder,
@@ -126,7 +129,7 @@ impl Block<'_> {
         // A match costs about as much as a candidate whichever way it is found.
         let in_vain = candidates.saturating_sub(reader.hits().len() - reported);
         let cost = match len {
-            ..lanes::SHORTEST_IN_LANES => cost.max(cost::SINGLE_LANE_BYTE),
+            _ if len < tuning.shortest_in_lanes => cost.max(cost::SINGLE_LANE_BYTE),
             _ if len < lanes::BLOCK / 16 => cost.max(cost::FEW_LANES_BYTE),
             _ => cost,
         };
@@ -140,7 +143,7 @@ impl Block<'_> {
     }
 }
 
-/// Runs an engine over just the parts of a block that a prefilter proposes.
+/// Runs a reader over just the parts of a block around a prefilter's candidates.
 struct Confirmation<'a, R> {
     block: Block<'a>,
     reader: &'a mut R,
@@ -149,6 +152,8 @@ struct Confirmation<'a, R> {
     /// The reader's state is the true one here.
     at: usize,
     walked: usize,
+    /// The most bytes that one candidate is followed in a single lane.
+    longest: usize,
 }
 
 impl<R: BlockReader> Confirmation<'_, R> {
@@ -211,10 +216,10 @@ impl<R: BlockReader> Confirmation<'_, R> {
     /// Walks on until no match is in progress, or to the end of the block.
     #[inline]
     fn settle(&mut self) -> Result<(), Full> {
-        // Past this, lanes over the whole block are the better bet.
-        const PATIENCE: usize = 2048;
         let len = self.block.text.len();
-        let reached = self.reader.settle(self.at..len.min(self.at + PATIENCE))?;
+        let reached = self
+            .reader
+            .settle(self.at..len.min(self.at + self.longest))?;
         self.walked += reached - self.at;
         self.at = reached;
         match self.reader.status() {

@@ -1,12 +1,21 @@
-//! When a table should give way to another engine.
+//! Decides when a lazy DFA gives up in favour of its fallback, which is another engine for the same patterns.
 //!
-//! A table pays for its states up front and earns that back on each byte. It gets some credit to start
-//! with, and gains what the other engine would have cost. Once it has spent all of that, the other would
-//! have been faster, and at most the first credit is lost.
+//! A DFA pays for its states up front and earns that back on each byte. Its budget starts with some credit, gains what
+//! the fallback would have cost, and pays for each state. Once it is used up, the fallback would have been faster, and
+//! at most the first credit has been lost.
 
+use crate::engine::interface::Engine;
 use crate::engine::tuning::Tuning;
 
-/// A table has spent its cache budget.
+/// Another way to search for a group's patterns.
+pub trait Fallback: Send + Sync {
+    /// About what it takes, in cycles for 1,024 bytes.
+    fn cost(&self) -> usize;
+
+    fn engine(&self) -> Box<dyn Engine>;
+}
+
+/// A DFA has spent its cache budget.
 #[derive(Clone, Copy, Debug)]
 pub struct CacheGaveUp;
 
@@ -14,27 +23,21 @@ pub struct CacheGaveUp;
 #[derive(Clone, Copy)]
 pub struct CacheBudget {
     credit: u64,
-    /// Long calm must not hide a later storm.
+    /// The credit is capped, so that a cache that starts to miss is noticed soon.
     most: u64,
     per_kilobyte: u64,
 }
 
 impl CacheBudget {
-    /// The first credit is this share of what the table could save on all the input.
-    const STAKE_DIVISOR: u64 = 8;
-    /// From about a millisecond, which no user notices, to a tenth of a second.
-    const LEAST: u64 = 3_000_000;
-    const MOST: u64 = 300_000_000;
-
-    /// For a table that saves so many cycles on each 1,024 bytes.
+    /// For a DFA that saves so many cycles on each 1,024 bytes.
     pub fn new(per_kilobyte: usize, tuning: &Tuning) -> CacheBudget {
         let per_kilobyte = per_kilobyte as u64;
         // The divisor suits two threads. Each of many sees less of the input.
         let input = tuning.expected_input / tuning.threads.div_ceil(2).max(1) as u64;
-        let stake = (input / 1024).saturating_mul(per_kilobyte) / Self::STAKE_DIVISOR;
+        let share = (input / 1024).saturating_mul(per_kilobyte) / tuning.dfa.budget_divisor;
         let credit = tuning
             .cache_budget
-            .unwrap_or(stake.clamp(Self::LEAST, Self::MOST));
+            .unwrap_or(share.clamp(tuning.dfa.least_budget, tuning.dfa.most_budget));
         CacheBudget {
             credit,
             most: credit.saturating_mul(2),

@@ -1,146 +1,215 @@
 //! Finds matches that follow closely on each other, as a lexer's do, without a branch for each.
 //!
-//! Where the anchored automaton would die, a cell of this table reports the match and goes on as the next
-//! try does. Only a try that has read too far, and must go back, leaves the loop.
+//! Where an attempt of the anchored DFA dies right after its match, or at its first symbol, the transition is linked
+//! to the first step of the next attempt. A *chain* follows these links and writes the matches to a queue, so
+//! the end of a match costs no mispredicted branch. Only an attempt that has read too far, and must go back,
+//! leaves the loop.
+//!
+//! A chain reads every byte, so it runs only while matches are dense. It finds the same matches as one attempt
+//! after another would, and reads each byte a bounded number of times. No pattern may match the empty string.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
-use crate::automata::alphabet::{Alphabet, LookContext, Symbol};
-use crate::automata::dfa::StateId;
-use crate::automata::lazy::LazyDfa;
+use super::anchored::Anchored;
+use super::span_dfa::{
+    ENTRY_SHIFT, MATCHES, NO_TARGET, REPORTS, RESTARTS, SpanDfa, Transition, UNKNOWN,
+};
+use crate::engine::cost;
 use crate::engine::interface::Match;
+use crate::engine::tuning::spans::SpanTuning;
 
-/// A cell has the next row in its low half, and these flags. Above them is the pattern that has ended.
-type Cell = u64;
-/// A match ends before this symbol, and is the best of its try.
-const REPORTS: Cell = 1 << 32;
-/// A try starts with this symbol.
-const STARTS: Cell = 1 << 33;
-/// A match ends before this symbol, and its try goes on.
-const PASSES_MATCH: Cell = 1 << 34;
-const PATTERN_SHIFT: u32 = 35;
-/// The try has died, and not right after a match.
-const GOES_BACK: Cell = Cell::MAX - 1;
-const UNFILLED: Cell = Cell::MAX;
-
-/// Where a chain has stopped.
-pub struct ChainEnd {
-    /// No match that has not been reported starts before this.
-    pub at: usize,
-    /// Whether the try from there has a match, and has read past it.
-    pub must_go_back: bool,
-    pub reported: usize,
-    pub steps: usize,
-    pub failed_tries: usize,
+/// Matches that were found ahead of the search, and how dense matches have lately been.
+pub struct MatchQueue {
+    slots: Vec<Match>,
+    /// The slots that hold matches yet to be taken, and where the search for the first of them began.
+    next: usize,
+    end: usize,
+    searched_from: usize,
+    /// The matches of the present text that have been found.
+    found: usize,
+    /// The matches since `is_dense` was last decided, and the bytes that were passed for them.
+    recent: usize,
+    recent_bytes: usize,
+    is_dense: bool,
+    tuning: SpanTuning,
 }
 
-/// It has a row for each context between two tries, and then one for each state. No pattern may match the
-/// empty string.
-pub struct ChainTable {
-    cells: Vec<Cell>,
-    symbols: usize,
-    contexts: Vec<LookContext>,
+/// What filling the queue has found and taken.
+pub struct Filling {
+    pub matches: usize,
+    pub bytes: usize,
+    pub cycles: usize,
 }
 
-impl ChainTable {
-    pub fn new(alphabet: &Alphabet) -> ChainTable {
-        let contexts = Vec::from_iter(alphabet.contexts());
-        ChainTable {
-            cells: vec![UNFILLED; contexts.len() * alphabet.len()],
-            symbols: alphabet.len(),
-            contexts,
+impl MatchQueue {
+    pub fn new(tuning: SpanTuning) -> MatchQueue {
+        MatchQueue {
+            slots: Vec::new(),
+            next: 0,
+            end: 0,
+            searched_from: 0,
+            found: 0,
+            recent: 0,
+            recent_bytes: 0,
+            is_dense: false,
+            tuning,
         }
     }
 
-    pub fn bytes(&self) -> usize {
-        size_of_val(&self.cells[..])
+    /// Must be called before each new text.
+    #[inline]
+    pub fn begin(&mut self) {
+        (self.next, self.end, self.found) = (0, 0, 0);
+    }
+
+    /// The leftmost match from `at` on, if it is known.
+    #[inline]
+    pub fn take(&mut self, at: usize) -> Option<Match> {
+        while self.next < self.end && self.searched_from <= at {
+            let found = self.slots[self.next];
+            (self.next, self.searched_from) = (self.next + 1, found.end);
+            if found.start >= at {
+                return Some(found);
+            }
+        }
+        None
+    }
+
+    /// Counts matches that were found by passing so many bytes.
+    #[inline]
+    pub fn count(&mut self, matches: usize, bytes: usize) {
+        self.found += matches;
+        self.recent += matches;
+        self.recent_bytes += bytes;
+        if self.recent >= self.tuning.dense_matches || matches == 0 {
+            self.is_dense =
+                self.recent_bytes < self.tuning.dense_spacing * self.recent && matches > 0;
+            (self.recent, self.recent_bytes) = (0, 0);
+        }
     }
 
     #[inline]
-    fn between_tries(&self, behind: LookContext) -> usize {
-        behind.index() * self.symbols
+    pub fn is_worth_filling(&self) -> bool {
+        self.is_dense && self.next == self.end && self.found > 0
     }
 
-    fn row_of(&mut self, state: StateId) -> usize {
-        let row = (self.contexts.len() + state as usize) * self.symbols;
-        self.cells
-            .resize(self.cells.len().max(row + self.symbols), UNFILLED);
-        row
-    }
-
-    #[cold]
-    fn fill(&mut self, dfa: &mut LazyDfa, alphabet: &Alphabet, row: usize, symbol: Symbol) -> Cell {
-        let (state, starts) = match self.contexts.get(row / self.symbols) {
-            Some(&behind) => (dfa.start(behind), STARTS),
-            None => ((row / self.symbols - self.contexts.len()) as StateId, 0),
+    /// Queues some of the matches from `from` on.
+    pub fn fill(&mut self, anchored: &mut Anchored, text: &[u8], from: usize) -> Filling {
+        let none = Match {
+            start: 0,
+            end: 0,
+            pattern: 0,
         };
-        let next = dfa.next(state, symbol);
-        let info = dfa.info(next);
-        let cell = match info.matched {
-            matched if !info.idle => {
-                self.row_of(next) as Cell | starts | matched.map_or(0, |_| PASSES_MATCH)
+        self.slots.resize(self.tuning.chain_matches, none);
+        // The length grows with the matches so far, since a caller may want only a few.
+        let len =
+            (self.tuning.chain_bytes).min(self.found.saturating_mul(4 * self.tuning.dense_spacing));
+        let (mut at, end) = (from, text.len().min(from + len));
+        let (mut count, mut cycles, mut reread) = (0, 0, 0);
+        while at < end && count < self.slots.len() && reread <= 2 * len && anchored.can_chain(at) {
+            // A chain stops at an attempt that must go back to its match, and the next may have to as well.
+            let attempt = anchored.end_from(text, at);
+            let steps = attempt.reached - at - attempt.skipped;
+            cycles += (steps + 1) * cost::SINGLE_LANE_BYTE;
+            if let Some((end, pattern)) = attempt.best {
+                self.slots[count] = Match {
+                    start: at,
+                    end,
+                    pattern: pattern as usize,
+                };
+                (at, count) = (end, count + 1);
             }
-            _ if starts != 0 => self.between_tries(alphabet.sides(symbol).back) as Cell | starts,
-            Some(pattern) => {
-                let between = self.between_tries(dfa.subset(state).behind);
-                self.fill(dfa, alphabet, between, symbol)
-                    | REPORTS
-                    | Cell::from(pattern) << PATTERN_SHIFT
+            reread += (attempt.reached - at).min(steps + attempt.skipped / cost::SKIPPED_PER_STEP);
+            if attempt.best.is_some() && attempt.reached > at || !anchored.can_chain(at) {
+                continue;
             }
-            None => GOES_BACK,
-        };
-        self.cells[row + symbol as usize] = cell;
-        cell
+            let chain = run_chain(&mut anchored.dfa, text, at..end, &mut self.slots[count..]);
+            anchored.cached_steps += chain.steps;
+            cycles += chain.steps * cost::SINGLE_LANE_BYTE + chain.failures * cost::FAILED_ATTEMPT;
+            count += chain.matches;
+            reread += chain.steps.saturating_sub(chain.at - at);
+            if !chain.must_go_back {
+                break;
+            }
+            at = chain.at;
+        }
+        (self.next, self.end, self.searched_from) = (0, count, from);
+        let bytes = self.slots[..count].last().map_or(0, |last| last.end - from);
+        self.count(count, bytes);
+        Filling {
+            matches: count,
+            bytes,
+            cycles,
+        }
     }
+}
 
-    /// Fills `found` with the matches in a `window` of the text, as far as it gets in a few steps for each
-    /// byte, and with a table and an automaton of `most_bytes`.
-    pub fn run(
-        &mut self,
-        dfa: &mut LazyDfa,
-        alphabet: &Alphabet,
-        (text, window): (&[u8], std::ops::Range<usize>),
-        most_bytes: usize,
-        found: &mut [Match],
-    ) -> ChainEnd {
-        let behind = |at| alphabet.sides(alphabet.symbol_before(text, at).0).back;
-        let (mut at, mut start, mut passed_match) = (window.start, window.start, 0);
-        let (mut reported, mut repeated, mut failed_tries) = (0, 0, 0);
-        let mut row = self.between_tries(behind(at));
-        while at < window.end && reported < found.len() {
-            let (symbol, len) = alphabet.symbol_after(text, at);
-            let mut cell = self.cells[row + symbol as usize];
-            if cell >= GOES_BACK {
-                if cell == UNFILLED && dfa.bytes() + self.bytes() <= most_bytes {
-                    cell = self.fill(dfa, alphabet, row, symbol);
+/// Where a chain has stopped.
+struct ChainEnd {
+    /// No match that has not been reported starts before this.
+    at: usize,
+    /// Whether the attempt from there has a match, and has read past it.
+    must_go_back: bool,
+    matches: usize,
+    steps: usize,
+    /// The attempts that failed after their first symbol.
+    failures: usize,
+}
+
+/// Fills `found` with the matches in a `window` of the text, as far as it gets in a few steps for each byte and
+/// before the cache is full.
+#[inline(never)]
+fn run_chain(
+    dfa: &mut SpanDfa,
+    text: &[u8],
+    window: Range<usize>,
+    found: &mut [Match],
+) -> ChainEnd {
+    let (mut at, mut start, mut last_end) = (window.start, window.start, 0);
+    let (mut matches, mut reread, mut failures) = (0, 0, 0);
+    let mut state = dfa.forward_start(text, at);
+    while at < window.end && matches < found.len() {
+        let (symbol, len) = dfa.alphabet().symbol_after(text, at);
+        let Transition {
+            mut next,
+            mut flags,
+        } = dfa.transition(state, symbol);
+        if flags & NO_TARGET != 0 {
+            if flags & (UNKNOWN | MATCHES | RESTARTS) != 0 {
+                if dfa.is_full() {
+                    break;
                 }
-                if cell >= GOES_BACK {
-                    if cell == UNFILLED || passed_match > start || repeated > 2 * window.len() {
-                        break;
-                    }
-                    start += alphabet.symbol_after(text, start).1.max(1);
-                    (repeated, failed_tries) =
-                        (repeated + at.saturating_sub(start), failed_tries + 1);
-                    (at, row) = (start, self.between_tries(behind(start)));
-                    continue;
-                }
+                Transition { next, flags } = dfa.link(state, symbol);
             }
-            found[reported] = Match {
-                start,
-                end: at,
-                pattern: (cell >> PATTERN_SHIFT) as usize,
-            };
-            reported += usize::from(cell & REPORTS != 0);
-            start = select_unpredictable(cell & STARTS != 0, at, start);
-            passed_match = select_unpredictable(cell & PASSES_MATCH != 0, at, passed_match);
-            (row, at) = (cell as u32 as usize, at + len);
+            if flags & NO_TARGET != 0 {
+                if last_end > start || reread > 2 * window.len() {
+                    break;
+                }
+                start += dfa.alphabet().symbol_after(text, start).1.max(1);
+                (reread, failures) = (reread + at.saturating_sub(start), failures + 1);
+                (at, state) = (start, dfa.forward_start(text, start));
+                continue;
+            }
         }
-        ChainEnd {
-            at: start,
-            must_go_back: at < window.end && passed_match > start && start > window.start,
-            reported,
-            steps: at - window.start + repeated,
-            failed_tries,
-        }
+        found[matches] = Match {
+            start,
+            end: at,
+            pattern: (flags >> ENTRY_SHIFT) as usize,
+        };
+        matches += usize::from(flags & REPORTS != 0);
+        start = select_unpredictable(flags & (RESTARTS | REPORTS) != 0, at, start);
+        last_end = select_unpredictable(flags & MATCHES != 0, at, last_end);
+        (state, at) = (next, at + len);
+    }
+    for found in &mut found[..matches] {
+        found.pattern = dfa.pattern(found.pattern) as usize;
+    }
+    ChainEnd {
+        at: start,
+        must_go_back: at < window.end && last_end > start && start > window.start,
+        matches,
+        steps: at - window.start + reread,
+        failures,
     }
 }

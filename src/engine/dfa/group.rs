@@ -1,4 +1,7 @@
-//! Patterns that share their automata, each compiled when it is first needed.
+//! A group of patterns that share their automata, and those automata.
+//!
+//! A group is immutable and shared by all threads. Each NFA and DFA is compiled when it is first needed. A DFA is built
+//! in full and minimized if that fits a budget; otherwise each thread builds its states lazily from the NFA.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -9,12 +12,13 @@ use crate::automata::minimize::minimize;
 use crate::automata::nfa::{Direction, Nfa, PatternId};
 use crate::automata::subset::Goal;
 use crate::automata::trie;
+use crate::engine::bounds::ByteBounds;
 use crate::engine::hirs::Hirs;
 use crate::engine::patterns::PatternSet;
 use crate::kernel::bit_nfa::{BitNfa, bit_nfa};
-use crate::syntax::{End, Hir, Reading};
+use crate::syntax::{CharKind, End, Hir, Reading};
 
-/// What a table can be asked.
+/// What a group can be asked. Its DFA may give up on each by itself.
 #[derive(Clone, Copy)]
 pub enum Question {
     Lines,
@@ -35,12 +39,11 @@ pub struct DfaGroup {
     is_lazy: bool,
     given_up: [AtomicBool; 5],
     hirs: OnceLock<Arc<Hirs>>,
-    forward: OnceLock<Arc<Nfa>>,
-    backward: OnceLock<Arc<Nfa>>,
-    /// For lines and for ends.
+    /// By direction.
+    nfas: [OnceLock<Arc<Nfa>>; 2],
+    /// These two are for lines and for ends.
     trimmed: [OnceLock<(Arc<Hirs>, Arc<Nfa>)>; 2],
-    lines: OnceLock<Arc<SharedDfa>>,
-    ends: OnceLock<Arc<SharedDfa>>,
+    shared_dfas: [OnceLock<Arc<SharedDfa>>; 2],
 }
 
 impl DfaGroup {
@@ -51,11 +54,9 @@ impl DfaGroup {
             is_lazy: false,
             given_up: Default::default(),
             hirs: OnceLock::new(),
-            forward: OnceLock::new(),
-            backward: OnceLock::new(),
+            nfas: Default::default(),
             trimmed: Default::default(),
-            lines: OnceLock::new(),
-            ends: OnceLock::new(),
+            shared_dfas: Default::default(),
         }
     }
 
@@ -100,14 +101,50 @@ impl DfaGroup {
         })
     }
 
+    /// The fewest bytes in a match.
+    pub fn shortest_match(&self, patterns: &PatternSet) -> usize {
+        let hirs = self.hirs(patterns);
+        let shortest = hirs.with_stack(|| hirs.iter().map(|(_, hir)| hir.shortest_match()).min());
+        shortest
+            .and_then(|len| len.try_into().ok())
+            .unwrap_or(usize::MAX)
+    }
+
+    /// The most bytes in a match, and which they can be.
+    pub fn bounds(&self, patterns: &PatternSet) -> ByteBounds {
+        let hirs = self.hirs(patterns);
+        let each = || hirs.iter().map(|(_, hir)| ByteBounds::of(hir));
+        hirs.with_stack(|| each().fold(ByteBounds::default(), ByteBounds::or))
+    }
+
+    /// Whether every match starts after an edge, and whether every match ends before one.
+    pub fn anchors(
+        &self,
+        patterns: &PatternSet,
+        is_edge: impl Fn(CharKind) -> bool + Copy + Send + Sync,
+    ) -> [bool; 2] {
+        let hirs = self.hirs(patterns);
+        let is_anchored = |end| hirs.iter().all(|(_, hir)| hir.is_anchored(end, is_edge));
+        hirs.with_stack(|| [End::Front, End::Back].map(is_anchored))
+    }
+
+    /// The only string that matches, if the group has one pattern and that has just one.
+    pub fn only_literal(&self, patterns: &PatternSet) -> Option<Vec<u8>> {
+        let hirs = self.hirs(patterns);
+        match &hirs[..] {
+            // A line feed in the pattern would also match a CRLF.
+            _ if self.reading.crlf && patterns.options.span_lines => None,
+            [(_, hir)] => hirs.with_stack(|| hir.literal()),
+            _ => None,
+        }
+    }
+
     pub fn nfa(&self, patterns: &PatternSet, direction: Direction) -> &Arc<Nfa> {
-        let slot = if direction == Direction::Forward {
-            &self.forward
-        } else {
-            &self.backward
-        };
-        let hirs = || self.hirs(patterns);
-        slot.get_or_init(|| match self.forward.get() {
+        let (hirs, forward) = (
+            || self.hirs(patterns),
+            &self.nfas[Direction::Forward as usize],
+        );
+        self.nfas[direction as usize].get_or_init(|| match forward.get() {
             Some(forward) => Arc::new(hirs().with_stack(|| forward.reversed(hirs()))),
             None => self.compile(hirs(), patterns, direction),
         })
@@ -144,12 +181,7 @@ impl DfaGroup {
 
     /// The automaton for [`Goal::Lines`] or for [`Goal::Ends`].
     pub fn shared_dfa(&self, patterns: &PatternSet, goal: Goal) -> &Arc<SharedDfa> {
-        let slot = if goal == Goal::Lines {
-            &self.lines
-        } else {
-            &self.ends
-        };
-        slot.get_or_init(|| {
+        self.shared_dfas[usize::from(goal != Goal::Lines)].get_or_init(|| {
             let (hirs, nfa) = self.trimmed(patterns, goal).clone();
             let is_lazy = self.is_lazy || goal == Goal::Ends && !patterns.tuning.minimizes_ends;
             let budget = (!is_lazy).then_some(patterns.tuning.budget);

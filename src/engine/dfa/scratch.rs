@@ -1,29 +1,25 @@
-//! One thread's automata for one group, each made when it is first needed.
+//! One thread's scratch for one group of patterns: its DFA caches, and the searches that use them.
+//!
+//! Each is made when it is first needed. Selecting lines and finding ends read the text with a `Walker`; starts and
+//! ends together come from a `SpanFinder`. If the group has a fallback, a search fails once its cache budget is used
+//! up, and the caller drops what it has appended. Without one, no search fails.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::anchored::Anchored;
-use super::cache_budget::{CacheBudget, CacheGaveUp};
+use super::cache_budget::{CacheBudget, CacheGaveUp, Fallback};
 use super::group::DfaGroup;
-use super::spans::Spans;
+use super::spans::SpanFinder;
 use super::walker::Walker;
 use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::{Direction, PatternId};
 use crate::automata::subset::Goal;
-use crate::engine::bounds::ByteBounds;
 use crate::engine::cost;
 use crate::engine::haystack::{content, is_one_line, line_ending_at};
 use crate::engine::interface::{Match, Which};
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::Usage;
-
-/// In less text than this, a prefilter for the starts of matches does not make up for selecting lines.
-const WORTH_FILTERING: usize = 4096;
-
-/// What another engine would take for the group, in cycles for 1,024 bytes. It is worked out late,
-/// since most searches never need it.
-pub type RivalCost = Box<dyn Fn() -> usize + Send + Sync>;
 
 /// Where the matches of the present text are looked for.
 enum Scope {
@@ -34,15 +30,15 @@ enum Scope {
     Line(Range<usize>, usize),
 }
 
-/// Without a rival, no method fails. After a failure, what was appended is to be dropped.
 pub struct DfaScratch {
     pub group: Arc<DfaGroup>,
     pub patterns: Arc<PatternSet>,
     cache_bytes: usize,
-    rival: Option<RivalCost>,
-    lines: Option<Box<Walker>>,
-    ends: Option<Box<Walker>>,
-    spans: Option<Box<Spans>>,
+    pub fallback: Option<Arc<dyn Fallback>>,
+    /// For lines and for ends.
+    walkers: [Option<Box<Walker>>; 2],
+    spans: Option<Box<SpanFinder>>,
+    /// For the starts of overlapping matches.
     starts: Option<Box<Anchored>>,
     /// For walking the selected lines a second time, to tell the patterns apart.
     second_walks: Option<CacheBudget>,
@@ -56,15 +52,14 @@ impl DfaScratch {
         group: Arc<DfaGroup>,
         patterns: Arc<PatternSet>,
         cache_bytes: usize,
-        rival: Option<RivalCost>,
+        fallback: Option<Arc<dyn Fallback>>,
     ) -> DfaScratch {
         DfaScratch {
             group,
             patterns,
             cache_bytes,
-            rival,
-            lines: None,
-            ends: None,
+            fallback,
+            walkers: [None, None],
             spans: None,
             starts: None,
             second_walks: None,
@@ -74,12 +69,12 @@ impl DfaScratch {
         }
     }
 
-    /// For work that the rival spares, beyond the table's own `cycles_a_byte`.
+    /// The budget of a search that takes `cycles_a_byte` beside what it pays for. Nothing without a fallback.
     fn cache_budget(&self, cycles_a_byte: isize) -> Option<CacheBudget> {
-        let as_rules = self.rival.as_ref()?();
-        // Many patterns give way to two smaller tables, which cost far less than all their bit streams.
+        let as_rules = self.fallback.as_ref()?.cost();
+        // Many patterns give way to two smaller DFAs, which cost far less than all their bit streams.
         let saving = as_rules
-            .min(cost::SMALLER_TABLES.max(as_rules / cost::RULES_OVER_TABLES))
+            .min(cost::SMALLER_DFAS.max(as_rules / cost::RULES_OVER_DFAS))
             .saturating_add_signed(-1024 * cycles_a_byte);
         Some(CacheBudget::new(
             saving.max(cost::LEAST_SAVING),
@@ -104,30 +99,21 @@ impl DfaScratch {
 
     #[inline]
     pub fn walker(&mut self, goal: Goal) -> (&mut Walker, &mut Vec<Hit>) {
-        let is_for_lines = goal == Goal::Lines;
-        let is_missing = if is_for_lines {
-            &self.lines
-        } else {
-            &self.ends
+        let index = usize::from(goal != Goal::Lines);
+        if self.walkers[index].is_none() {
+            self.walkers[index] = Some(self.new_walker(goal));
         }
-        .is_none();
-        let new = is_missing.then(|| self.new_walker(goal));
-        let slot = if is_for_lines {
-            &mut self.lines
-        } else {
-            &mut self.ends
-        };
         (
-            slot.get_or_insert_with(|| new.expect("made above")),
+            self.walkers[index].as_mut().expect("made above"),
             &mut self.hits,
         )
     }
 
     #[inline]
-    fn spans(&mut self) -> &mut Spans {
+    fn spans(&mut self) -> &mut SpanFinder {
         if self.spans.is_none() {
             let cache_budget = self.cache_budget(-(cost::TRACED_BYTE as isize));
-            let spans = Spans::new(
+            let spans = SpanFinder::new(
                 &self.group,
                 &self.patterns,
                 self.cache_bytes / 2,
@@ -197,10 +183,10 @@ impl DfaScratch {
                 hits.extend(found.iter().map(|found| hit(end, found.pattern)));
                 // A simulation reports each end, and a long line may have millions.
                 if hits.len() - known > line.len().isqrt().max(1024) {
-                    let mut patterns = hits.split_off(known);
-                    patterns.sort_unstable();
-                    patterns.dedup();
-                    hits.append(&mut patterns);
+                    hits[known..].sort_unstable();
+                    let mut last = None;
+                    let is_repeat = |hit: &mut Hit| last.replace(*hit) == Some(*hit);
+                    hits.extract_if(known.., is_repeat).for_each(drop);
                 }
             });
             walker.report_once(false);
@@ -219,7 +205,8 @@ impl DfaScratch {
         let (options, content) = (&self.patterns.options, self.content(text));
         let is_whole = options.span_lines
             || is_one_line(text, options.terminator())
-            || text.len() >= WORTH_FILTERING && self.spans().has_prefilter_for(text);
+            || text.len() >= self.patterns.tuning.spans.lines_first_below
+                && self.spans().has_prefilter_for(text);
         self.scope = if is_whole {
             self.spans().begin(content);
             Scope::Whole
@@ -283,10 +270,6 @@ impl DfaScratch {
         self.spans().match_from(content, start, is_new)
     }
 
-    pub fn prepare(&mut self) {
-        self.group.prepare(&self.patterns);
-    }
-
     pub fn find_overlapping(
         &mut self,
         line: &[u8],
@@ -309,16 +292,14 @@ impl DfaScratch {
         }
         for hit in &self.hits {
             let starts = self.starts.get_or_insert_with(|| {
-                let hirs = self.group.hirs(&self.patterns);
-                let is_unbounded = |(_, hir): &(_, _)| ByteBounds::of(hir).max_len == usize::MAX;
-                let unbounded = hirs.with_stack(|| hirs.iter().any(is_unbounded));
+                let unbounded = self.group.bounds(&self.patterns).max_len == usize::MAX;
                 let nfa = self.group.nfa(&self.patterns, Direction::Backward);
                 Box::new(Anchored::new(
                     nfa,
                     Goal::Anchored,
                     unbounded,
                     self.cache_bytes,
-                    self.patterns.tuning.simd,
+                    &self.patterns.tuning,
                 ))
             });
             let (end, pattern) = (hit.end as usize, hit.pattern as usize);
@@ -349,27 +330,27 @@ impl DfaScratch {
     }
 
     /// Frees the states that were built in vain. It must not be called between two `find_overlapping`
-    /// or `find_from` of one text that the table is to go on with.
+    /// or `find_from` of one text that the DFA is to go on with.
     pub fn clear_walkers(&mut self) {
-        self.lines
+        self.walkers
             .iter_mut()
-            .chain(&mut self.ends)
+            .flatten()
             .for_each(|walker| walker.free_if_spent());
     }
 
     pub fn has_simulated(&self) -> bool {
-        self.lines
+        self.walkers[0]
             .as_ref()
             .is_some_and(|walker| walker.has_simulated())
     }
 
     pub fn describe(&self, usage: &mut Usage) {
-        let walkers = || self.lines.iter().chain(&self.ends);
-        walkers().for_each(|walker| walker.describe(usage));
-        let for_spans = self.spans.iter().map(|spans| spans.describe(usage));
-        usage.nfa_states += (for_spans.collect::<Vec<_>>().into_iter())
-            .chain(walkers().map(|walker| walker.nfa_states()))
-            .max()
-            .unwrap_or(0);
+        let mut nfa_states = 0;
+        for walker in self.walkers.iter().flatten() {
+            walker.describe(usage);
+            nfa_states = nfa_states.max(walker.shared().nfa.states().len());
+        }
+        let for_spans = self.spans.as_ref().map_or(0, |spans| spans.describe(usage));
+        usage.nfa_states += nfa_states.max(for_spans);
     }
 }

@@ -1,30 +1,25 @@
-//! Searches a short text for the patterns of one group.
+//! Searches a short text for a group of patterns that share a DFA.
 //!
-//! The engines take a hundred nanoseconds to start on a text, which is as long as a DFA takes for a line. So
-//! this does without them: the length of the text or the prefilter rules it out, or else one DFA reads it.
-//! A pattern that is anchored at its end is read backwards.
+//! The engines for long texts take a hundred nanoseconds to start on a text, which is as long as a DFA takes for a
+//! line. So this does without them: the length of the text or the prefilter rules it out, or else one DFA reads it
+//! once. A pattern that is anchored at its end is read backwards. If a DFA's cache fills up, the search fails with
+//! [`CacheFull`], and the caller turns to those engines.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::group::DfaGroup;
-use super::short_dfa::{CacheFull, Run, ShortDfa};
+use super::short_run::{CacheFull, Run};
+use super::span_dfa::SpanDfa;
 use crate::automata::nfa::Direction;
 use crate::automata::subset::Goal;
-use crate::engine::bounds::ByteBounds;
+use crate::engine::cost;
 use crate::engine::haystack::{content, line_end};
 use crate::engine::interface::Match;
 use crate::engine::patterns::PatternSet;
 use crate::engine::prefilter::ShortPrefilter;
+use crate::engine::tuning::dfa::DfaTuning;
 use crate::syntax::{CharKind, End};
-
-/// Larger DFAs are left to the engines, which have other ways to search.
-const MOST_CACHE_BYTES: usize = 2 << 20;
-/// The prefilter takes as long as the DFA does for so many bytes.
-const PREFILTER_COST: isize = 12;
-/// What it may lose, in bytes, before it is turned off, and for how many searches it then stays off.
-const PREFILTER_CREDIT: isize = 512;
-const PREFILTER_PAUSE: isize = 1024;
 
 /// What all threads know of a group before they search.
 #[derive(Clone)]
@@ -46,38 +41,27 @@ pub struct ShortPlan {
 impl ShortPlan {
     pub fn new(group: Arc<DfaGroup>, patterns: Arc<PatternSet>, cache_bytes: usize) -> ShortPlan {
         let (hirs, span_lines) = (group.hirs(&patterns), patterns.options.span_lines);
-        let (anchor, shortest, longest) = hirs.with_stack(|| {
-            let each = || hirs.iter().map(|(_, hir)| hir);
-            let is_edge =
-                |kind: CharKind| kind == CharKind::Edge || !span_lines && kind.ends_line();
-            let [front, back] =
-                [End::Front, End::Back].map(|end| each().all(|hir| hir.is_anchored(end, is_edge)));
-            let shortest = each().map(|hir| hir.shortest_match()).min();
-            let longest =
-                (front && back).then(|| each().map(|hir| ByteBounds::of(hir).max_len).max());
-            // Reading backwards does not tell which of several patterns is preferred.
-            let anchor = front
-                .then_some(End::Front)
-                .or((back && hirs.len() == 1).then_some(End::Back));
-            (anchor, shortest, longest.flatten().unwrap_or(usize::MAX))
-        });
+        let is_edge = |kind: CharKind| kind == CharKind::Edge || !span_lines && kind.ends_line();
+        let [front, back] = group.anchors(&patterns, is_edge);
+        let longest = if front && back {
+            group.bounds(&patterns).max_len
+        } else {
+            usize::MAX
+        };
         ShortPlan {
-            anchor,
+            // Reading backwards does not tell which of several patterns is preferred.
+            anchor: (front.then_some(End::Front))
+                .or((back && hirs.len() == 1).then_some(End::Back)),
             terminator: (!span_lines).then(|| patterns.options.terminator()),
-            literal: match &hirs[..] {
-                [(_, hir)] if !group.reading.crlf || !span_lines => hir.literal().map(Box::from),
-                _ => None,
-            },
-            shortest: shortest
-                .and_then(|len| len.try_into().ok())
-                .unwrap_or(usize::MAX),
+            literal: group.only_literal(&patterns).map(Box::from),
+            shortest: group.shortest_match(&patterns),
             // A CRLF may stand for a line feed, or at the end of a line for nothing.
             longest: match (group.reading.crlf, span_lines) {
                 (false, _) => longest,
                 (true, false) => longest.saturating_add(1),
                 (true, true) => longest.saturating_mul(2),
             },
-            cache_bytes: cache_bytes.min(MOST_CACHE_BYTES),
+            cache_bytes: cache_bytes.min(patterns.tuning.dfa.short_cache_bytes),
             group,
             patterns,
         }
@@ -96,18 +80,20 @@ impl ShortPlan {
     }
 
     #[cold]
-    fn dfa(&self, direction: Direction, goal: Goal, is_anchored: bool) -> Box<ShortDfa> {
-        let (nfa, simd) = (
+    fn dfa(&self, direction: Direction, goal: Goal, is_anchored: bool) -> Box<SpanDfa> {
+        let (nfa, tuning) = (
             self.group.nfa(&self.patterns, direction),
-            self.patterns.tuning.simd,
+            &self.patterns.tuning,
         );
-        Box::new(ShortDfa::new(
+        let mut dfa = Box::new(SpanDfa::new(
             nfa,
             goal,
             is_anchored,
             self.cache_bytes,
-            simd,
-        ))
+            tuning,
+        ));
+        dfa.accelerates_at_once = true;
+        dfa
     }
 }
 
@@ -115,15 +101,16 @@ impl ShortPlan {
 pub struct ShortScratch {
     plan: ShortPlan,
     longest_text: usize,
-    forward: Option<Box<ShortDfa>>,
-    backward: Option<Box<ShortDfa>>,
+    forward: Option<Box<SpanDfa>>,
+    backward: Option<Box<SpanDfa>>,
     /// For the longest match from a known start.
-    extending: Option<Box<ShortDfa>>,
+    extending: Option<Box<SpanDfa>>,
     pub prefilter: Option<ShortPrefilter>,
     /// Negative while the prefilter is off.
     prefilter_credit: isize,
     /// Positive while runs that are anchored at the front fail later than the prefilter would.
-    late_failures: i32,
+    late_failures: isize,
+    tuning: DfaTuning,
 }
 
 impl ShortScratch {
@@ -137,12 +124,13 @@ impl ShortScratch {
             } else {
                 longest_text
             },
+            prefilter_credit: plan.patterns.tuning.dfa.short_prefilter_credit,
+            tuning: plan.patterns.tuning.dfa,
             plan,
             forward: None,
             backward: None,
             extending: None,
             prefilter: None,
-            prefilter_credit: PREFILTER_CREDIT,
             late_failures: 0,
         }
     }
@@ -225,7 +213,7 @@ impl ShortScratch {
     }
 
     #[inline]
-    fn forward(&mut self) -> &mut ShortDfa {
+    fn forward(&mut self) -> &mut SpanDfa {
         let plan = &self.plan;
         let make = || {
             plan.dfa(
@@ -238,7 +226,7 @@ impl ShortScratch {
     }
 
     #[inline]
-    fn backward(&mut self) -> &mut ShortDfa {
+    fn backward(&mut self) -> &mut SpanDfa {
         let make = || self.plan.dfa(Direction::Backward, Goal::Anchored, true);
         self.backward.get_or_insert_with(make)
     }
@@ -255,11 +243,12 @@ impl ShortScratch {
                 Some(prefilter) if self.prefilter_credit >= 0 => {
                     let starts = prefilter.next_starts(text, at);
                     let next = starts.as_ref().map_or(text.len(), |starts| starts.start);
-                    let credit = self.prefilter_credit + (next - at) as isize - PREFILTER_COST;
+                    let credit = self.prefilter_credit + (next - at) as isize
+                        - self.tuning.short_prefilter_cost;
                     self.prefilter_credit = if credit < 0 {
-                        -PREFILTER_PAUSE
+                        -self.tuning.short_prefilter_pause
                     } else {
-                        credit.min(PREFILTER_CREDIT)
+                        credit.min(self.tuning.short_prefilter_credit)
                     };
                     let Some(starts) = starts else {
                         return Ok(Run::at(at));
@@ -272,7 +261,9 @@ impl ShortScratch {
                     }
                     (at, idle_from) = (next, Some(starts.end));
                 }
-                _ if self.prefilter_credit == -1 => self.prefilter_credit = PREFILTER_CREDIT / 8,
+                _ if self.prefilter_credit == -1 => {
+                    self.prefilter_credit = self.tuning.short_prefilter_credit / 8
+                }
                 _ => self.prefilter_credit += isize::from(self.prefilter_credit < 0),
             }
             let run = self.forward().forward::<EARLIEST>(text, at, idle_from)?;
@@ -297,7 +288,7 @@ impl ShortScratch {
             if prefilter.next_candidate(&text[at..]).is_none() {
                 return Ok(Run::at(at));
             }
-            self.late_failures -= PREFILTER_COST as i32;
+            self.late_failures -= self.tuning.short_prefilter_cost;
         }
         let terminator = self.plan.terminator;
         while at <= text.len() {
@@ -309,10 +300,16 @@ impl ShortScratch {
                 if run.end().is_some() {
                     return Ok(run);
                 }
-                // The prefilter reads all the text, but spares the search for the next line.
-                let probing = text.len().min(512) / if terminator.is_some() { 32 } else { 8 };
-                let lateness = (run.at - at).min(64) as i32 - probing as i32;
-                self.late_failures = (self.late_failures + lateness).clamp(-256, 256);
+                let probing = text.len()
+                    / match terminator {
+                        Some(_) => cost::PROBED_PER_STEP_IN_LINES,
+                        None => cost::PROBED_PER_STEP,
+                    };
+                // One text, however long, must not decide for many others.
+                let most = self.tuning.short_prefilter_credit / 2;
+                let lateness =
+                    ((run.at - at) as isize).min(most / 4) - (probing as isize).min(most / 4);
+                self.late_failures = (self.late_failures + lateness).min(most).max(-most);
                 at = run.at;
             }
             at = known_end.unwrap_or_else(|| end_of_line(at)) + 1;

@@ -1,4 +1,7 @@
-//! NFA simulation: the subset construction without a cache, for text on which a cache thrashes.
+//! Simulates an NFA, for text on which nearly every step would make a new DFA state.
+//!
+//! It takes the steps of the subset construction without storing their results, as bit vectors if the NFA is small
+//! enough. It can take over from a lazy DFA and hand back to it at any byte, and reports the same matches.
 
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;

@@ -1,19 +1,22 @@
-//! Where one group's matches start and end.
+//! Finds the starts and ends of a group's matches with DFAs.
 //!
-//! The next place where a match could start is found cheaply, from the prefilter and the bytes that a
-//! match starts with, and the anchored automaton tries it. That is one pass where guesses are good.
-//! Where failed tries waste too many steps, the reverse automaton runs once over the stretch ahead
-//! and marks exactly the places where matches start.
+//! The next place where a match could start is found cheaply, from the prefilter and the bytes that a match can start
+//! with, and the anchored DFA makes an attempt from there. Where most attempts succeed or fail at once, that is one
+//! pass over the text. Where failed attempts waste too many steps, a reverse DFA reads the stretch ahead once and marks
+//! exactly the places where matches start. Dense matches are found many at a time by `chain`.
+//!
+//! All the matches of a text take linear time together. With a cache budget, the search fails once bit streams would
+//! have been faster.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use memchr::memmem;
 
-use super::anchored::Anchored;
+use super::anchored::{Anchored, Attempt};
 use super::cache_budget::{CacheBudget, CacheGaveUp};
+use super::chain::MatchQueue;
 use super::group::DfaGroup;
-use super::match_queue::MatchQueue;
 use crate::automata::alphabet::Alphabet;
 use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::Direction;
@@ -23,16 +26,12 @@ use crate::engine::cost;
 use crate::engine::interface::Match;
 use crate::engine::patterns::PatternSet;
 use crate::engine::prefilter::Prefilter;
+use crate::engine::tuning::spans::SpanTuning;
 use crate::engine::usage::Usage;
 use crate::kernel::bitstream::next_set_bit;
-use crate::syntax::{ByteSet, CharKind, End};
+use crate::syntax::{ByteSet, CharKind};
 
-/// The work that a reverse pass may always spend on new states.
-const FIRST_WORK: u64 = 2_000;
-/// In less text than this, `memmem` finds a literal sooner than the probes have marked a batch.
-const WORTH_PROBING: usize = 1024;
-
-pub struct Spans {
+pub struct SpanFinder {
     group: Arc<DfaGroup>,
     patterns: Arc<PatternSet>,
     cache_budget: Option<CacheBudget>,
@@ -41,7 +40,8 @@ pub struct Spans {
     backward: Option<Box<LazyDfa>>,
     cache_bytes: usize,
     prefilter: Prefilter,
-    reach: ByteBounds,
+    bounds: ByteBounds,
+    /// The bytes that a match can start with.
     first: [bool; 256],
     nullable: bool,
     /// The fewest bytes in a match, and whether each starts at the text's start.
@@ -54,7 +54,7 @@ pub struct Spans {
     /// The only string that matches, if there is just one pattern and it has just one.
     literal: Option<(memmem::Finder<'static>, usize)>,
     /// The places from which a match could hold the prefilter's latest candidate.
-    proposed: Range<usize>,
+    candidate_starts: Range<usize>,
     /// That candidate, if it is sure to be a match of the only pattern.
     certain: Option<Match>,
     /// Whether the last match started right where the search for it did.
@@ -63,60 +63,49 @@ pub struct Spans {
     /// The places for which `starts` has a bit each.
     marked: Range<usize>,
     starts: Vec<u64>,
+    /// The steps of failed attempts, beyond those that are free.
     wasted: usize,
-    /// How many times over the usual waste is put up with, since the reverse automaton did worse.
-    patience: usize,
-    failed_tries: usize,
+    /// How many times the usual steps may be wasted, since reverse scans have cost more.
+    waste_factor: usize,
+    failed_attempts: usize,
+    tuning: SpanTuning,
 }
 
-impl Spans {
+impl SpanFinder {
     pub fn new(
         group: &Arc<DfaGroup>,
         patterns: &Arc<PatternSet>,
         cache_bytes: usize,
         cache_budget: Option<CacheBudget>,
-    ) -> Spans {
+    ) -> SpanFinder {
         let (hirs, nfa) = (
             group.hirs(patterns),
             group.nfa(patterns, Direction::Forward),
         );
         let alphabet = nfa.alphabet().clone();
-        let (mut reach, mut first, nullable) = hirs.with_stack(|| {
+        let (mut first, nullable) = hirs.with_stack(|| {
             let each = || hirs.iter().map(|(_, hir)| hir);
             (
-                each()
-                    .map(ByteBounds::of)
-                    .fold(ByteBounds::default(), ByteBounds::or),
                 each().map(first_bytes).fold(ByteSet::EMPTY, ByteSet::union),
                 each().any(|hir| hir.is_nullable()),
             )
         });
-        let (shortest, [is_anchored, ends_anchored], literal) = hirs.with_stack(|| {
-            let each = || hirs.iter().map(|(_, hir)| hir);
-            let shortest = each().map(|hir| hir.shortest_match()).min();
-            let literal = match &hirs[..] {
-                [(pattern, hir)] if !(alphabet.reads_crlf() && patterns.options.span_lines) => {
-                    hir.literal().map(|bytes| (bytes, *pattern as usize))
-                }
-                _ => None,
-            };
-            (
-                shortest.and_then(|len| len.try_into().ok()),
-                [End::Front, End::Back].map(|end| {
-                    each().all(|hir| hir.is_anchored(end, |kind| kind == CharKind::Edge))
-                }),
-                literal,
-            )
-        });
-        let simd = patterns.tuning.simd;
+        let (tuning, mut bounds) = (&patterns.tuning, group.bounds(patterns));
+        let [is_anchored, ends_anchored] = group.anchors(patterns, |kind| kind == CharKind::Edge);
         let from_end = (ends_anchored && !is_anchored).then(|| {
             let nfa = group.nfa(patterns, Direction::Backward);
-            Box::new(Anchored::new(nfa, Goal::Anchored, false, cache_bytes, simd))
+            Box::new(Anchored::new(
+                nfa,
+                Goal::Anchored,
+                false,
+                cache_bytes,
+                tuning,
+            ))
         });
-        if alphabet.reads_crlf() && reach.bytes.contains(b'\n') {
-            reach = reach.then(ByteBounds {
+        if alphabet.reads_crlf() && bounds.bytes.contains(b'\n') {
+            bounds = bounds.then(ByteBounds {
                 bytes: ByteSet::single(b'\r'),
-                ..reach
+                ..bounds
             });
             first.insert(b'\r');
         }
@@ -125,11 +114,11 @@ impl Spans {
         } else {
             Goal::AnchoredFirst
         };
-        Spans {
+        SpanFinder {
             group: group.clone(),
             patterns: patterns.clone(),
             cache_budget,
-            forward: Anchored::new(nfa, goal, reach.max_len == usize::MAX, cache_bytes, simd),
+            forward: Anchored::new(nfa, goal, bounds.max_len == usize::MAX, cache_bytes, tuning),
             backward: None,
             cache_bytes,
             prefilter: Prefilter::new(
@@ -139,24 +128,25 @@ impl Spans {
                 &patterns.tuning,
             ),
             alphabet,
-            reach,
+            bounds,
             first: std::array::from_fn(|byte| first.contains(byte as u8)),
             nullable,
-            shortest: shortest.unwrap_or(usize::MAX),
+            shortest: group.shortest_match(patterns),
             is_anchored,
             from_end,
             earliest: 0,
-            literal: literal
-                .map(|(bytes, pattern)| (memmem::Finder::new(&bytes).into_owned(), pattern)),
-            proposed: 0..0,
+            literal: (group.only_literal(patterns))
+                .map(|bytes| (memmem::Finder::new(&bytes).into_owned(), hirs[0].0 as usize)),
+            candidate_starts: 0..0,
             certain: None,
             was_adjacent: false,
-            queue: MatchQueue::default(),
+            queue: MatchQueue::new(tuning.spans),
             marked: 0..0,
             starts: Vec::new(),
             wasted: 0,
-            patience: 1,
-            failed_tries: 0,
+            waste_factor: 1,
+            failed_attempts: 0,
+            tuning: tuning.spans,
         }
     }
 
@@ -172,7 +162,7 @@ impl Spans {
             .len()
     }
 
-    /// Takes note of bytes that were passed over, since their lines have no match.
+    /// Credits the budget with bytes that were skipped, since their lines have no match.
     #[inline]
     pub fn skip(&mut self, bytes: usize) {
         self.cache_budget
@@ -185,9 +175,9 @@ impl Spans {
         if is_new {
             self.forward.begin();
         }
-        self.forward.limit_work(u64::MAX);
+        self.forward.work_limit = u64::MAX;
         let is_possible = start <= text.len() && self.alphabet.boundary_from(text, start) == start;
-        let (end, pattern) = is_possible.then(|| self.forward.end_from(text, start).0)??;
+        let (end, pattern) = is_possible.then(|| self.forward.end_from(text, start).best)??;
         Some(Match {
             start,
             end,
@@ -195,7 +185,7 @@ impl Spans {
         })
     }
 
-    /// Whether a prefilter would propose the starts in `text`. Patterns that match the empty string have none.
+    /// Whether a prefilter would find candidates for the starts in `text`. Patterns that match the empty string have none.
     pub fn has_prefilter_for(&mut self, text: &[u8]) -> bool {
         self.prefilter.begin(text).is_some()
     }
@@ -208,14 +198,14 @@ impl Spans {
         }
         self.prefilter.account(
             text.len(),
-            std::mem::take(&mut self.failed_tries) * cost::FAILED_TRY,
+            std::mem::take(&mut self.failed_attempts) * cost::FAILED_ATTEMPT,
             cost::UNFILTERED_START_BYTE,
         );
         self.prefilter.begin(text);
         self.forward.begin();
         self.queue.begin();
         self.certain = None;
-        (self.proposed, self.marked, self.wasted) = (0..0, 0..0, 0);
+        (self.candidate_starts, self.marked, self.wasted) = (0..0, 0..0, 0);
     }
 
     /// The leftmost match from `at` on. Within a text, `at` must never go down.
@@ -231,7 +221,8 @@ impl Spans {
         }
         if let Some((literal, pattern)) = &self.literal {
             let start = match self.prefilter.finder_mut().filter(|finder| {
-                text.len() - at >= WORTH_PROBING && finder.match_len == Some(literal.needle().len())
+                text.len() - at >= self.tuning.memmem_below
+                    && finder.match_len == Some(literal.needle().len())
             }) {
                 Some(finder) => finder.next(text, at).map(|candidate| candidate.at),
                 None => literal.find(&text[at..]).map(|distance| at + distance),
@@ -242,12 +233,12 @@ impl Spans {
                 pattern: *pattern,
             }));
         }
-        if let Some(len) = self
-            .queue
-            .window()
-            .filter(|_| !self.nullable && !self.is_anchored && self.from_end.is_none())
+        if self.queue.is_worth_filling()
+            && !self.nullable
+            && !self.is_anchored
+            && self.from_end.is_none()
         {
-            self.look_ahead(text, at, len)?;
+            self.fill_queue(text, at)?;
         }
         if let Some(found) = self.queue.take(at) {
             return Ok(Some(found));
@@ -261,37 +252,29 @@ impl Spans {
             if let Some(found) = self.certain.filter(|found| found.start == start) {
                 return Ok(Some(found));
             }
-            let work = self.forward.work();
-            if let Some(cache_budget) = &self.cache_budget {
-                self.forward
-                    .limit_work(work + cache_budget.left() / cost::WORK_UNIT);
-            }
-            let (outcome, reached) = self.forward.end_from(text, start);
-            if let Some(cache_budget) = &mut self.cache_budget {
-                let passed = outcome.map_or(start + 1, |(end, _)| end);
-                let steps = cost::FAILED_TRY
-                    + (reached - start - self.forward.skipped) * cost::ANCHORED_STEP;
-                let for_states = (self.forward.work() - work) * cost::WORK_UNIT;
-                // A run that was cut off has no outcome to trust.
-                cache_budget.spend(for_states)?;
-                cache_budget.earn_on(passed.saturating_sub(at));
-                cache_budget.earn(outcome.map_or(0, |_| cost::TRACED_MATCH as u64));
-                cache_budget.spend(steps as u64)?;
-            }
+            let work = self.limit_work();
+            let Attempt {
+                best: outcome,
+                reached,
+                skipped,
+            } = self.forward.end_from(text, start);
+            let passed = outcome.map_or(start + 1, |(end, _)| end).saturating_sub(at);
+            let cycles = cost::FAILED_ATTEMPT + (reached - start - skipped) * cost::ANCHORED_STEP;
+            self.settle_budget(work, outcome.is_some().into(), passed, cycles)?;
             self.was_adjacent = outcome.is_some() && start == search_start;
             if let Some((end, pattern)) = outcome {
-                self.queue.watch(1, end - search_start);
+                self.queue.count(1, end - search_start);
                 return Ok(Some(Match {
                     start,
                     end,
                     pattern: pattern as usize,
                 }));
             }
-            // A few steps for each byte passed are cheaper than a second automaton.
-            self.wasted = (self.wasted + reached - start).saturating_sub(3 * (start + 1 - at));
-            self.failed_tries += 1;
+            self.wasted = (self.wasted + reached - start)
+                .saturating_sub(self.tuning.free_steps * (start + 1 - at));
+            self.failed_attempts += 1;
             at = start + 1;
-            if self.wasted / self.patience >= self.patterns.tuning.wasted_steps
+            if self.wasted / self.waste_factor >= self.tuning.wasted_steps
                 && at <= text.len()
                 && !self.is_anchored
             {
@@ -300,26 +283,40 @@ impl Spans {
         }
     }
 
-    /// Queues matches in the `len` bytes from `at` on.
     #[inline(never)]
-    fn look_ahead(&mut self, text: &[u8], at: usize, len: usize) -> Result<(), CacheGaveUp> {
-        let (at, work) = (self.alphabet.boundary_from(text, at), self.forward.work());
-        let (mut cycles, mut earned, mut passed) = (0, 0, 0);
-        self.queue.fill(at, |found| {
-            let count;
-            (count, cycles) = self.forward.find_ahead(text, at, len, found);
-            (earned, passed) = (
-                count * cost::TRACED_MATCH,
-                found[..count].last().map_or(0, |last| last.end - at),
-            );
-            count
-        });
-        let Some(cache_budget) = &mut self.cache_budget else {
+    fn fill_queue(&mut self, text: &[u8], at: usize) -> Result<(), CacheGaveUp> {
+        let (at, work) = (self.alphabet.boundary_from(text, at), self.limit_work());
+        let filling = self.queue.fill(&mut self.forward, text, at);
+        self.settle_budget(work, filling.matches, filling.bytes, filling.cycles)
+    }
+
+    /// Lets attempts build only the states that the budget can pay for. Returns the work on states so far.
+    #[inline]
+    fn limit_work(&mut self) -> u64 {
+        let work = self.forward.dfa.work();
+        if let Some(budget) = &self.cache_budget {
+            self.forward.work_limit = work + budget.left() / cost::WORK_UNIT;
+        }
+        work
+    }
+
+    /// Pays for the states built since `work` and for `cycles` of steps, which found `matches` in `bytes`.
+    #[inline]
+    fn settle_budget(
+        &mut self,
+        work: u64,
+        matches: usize,
+        bytes: usize,
+        cycles: usize,
+    ) -> Result<(), CacheGaveUp> {
+        let Some(budget) = &mut self.cache_budget else {
             return Ok(());
         };
-        cache_budget.earn_on(passed);
-        cache_budget.earn(earned as u64);
-        cache_budget.spend(cycles as u64 + (self.forward.work() - work) * cost::WORK_UNIT)
+        // This comes first, so that an attempt that was cut off always fails the search.
+        budget.spend((self.forward.dfa.work() - work) * cost::WORK_UNIT)?;
+        budget.earn_on(bytes);
+        budget.earn((matches * cost::TRACED_MATCH) as u64);
+        budget.spend(cycles as u64)
     }
 
     #[inline]
@@ -354,7 +351,7 @@ impl Spans {
             return Some(at);
         }
         loop {
-            if at >= self.proposed.end {
+            if at >= self.candidate_starts.end {
                 let candidate = match finder.match_len {
                     Some(_) => finder.next(text, at)?,
                     None => finder.next_likely(text, at)?,
@@ -369,32 +366,33 @@ impl Spans {
                         end: start + len,
                         pattern,
                     });
-                    self.proposed = start..start + 1;
+                    self.candidate_starts = start..start + 1;
                     return Some(start);
                 }
-                self.proposed =
+                self.candidate_starts =
                     finder.required().lead.back_from(text, candidate.at, at)..candidate.at + 1;
             }
-            match first_in(at.max(self.proposed.start)..self.proposed.end) {
+            match first_in(at.max(self.candidate_starts.start)..self.candidate_starts.end) {
                 Some(start) => return Some(start),
-                None => at = self.proposed.end,
+                None => at = self.candidate_starts.end,
             }
         }
     }
 
-    /// Marks the starts in a stretch that begins at `from`, unless the reverse automaton needs so many
-    /// new states that failing forwards is cheaper. Then it gets twice the cache budget next time.
+    /// Marks the starts in a stretch that begins at `from`, unless the reverse DFA needs so many new
+    /// states that failing forwards is cheaper. Then twice as many steps must be wasted before the next scan.
     #[cold]
     fn mark_starts(&mut self, text: &[u8], from: usize) -> Result<(), CacheGaveUp> {
         // No match crosses a byte that none can hold. If matches are bounded, a stretch as long as
         // the bound keeps the passes, which must overlap by it, linear.
-        let stretch_end = from.saturating_add(self.reach.max_len.max(256));
+        let stretch_end =
+            from.saturating_add(self.bounds.max_len.max(self.tuning.shortest_reverse_scan));
         let limit = text
             .len()
-            .min(stretch_end.saturating_add(self.reach.max_len));
+            .min(stretch_end.saturating_add(self.bounds.max_len));
         let barrier = text[from..limit]
             .iter()
-            .position(|&byte| !self.reach.bytes.contains(byte));
+            .position(|&byte| !self.bounds.bytes.contains(byte));
         let end = barrier.map_or(limit, |barrier| from + barrier);
         if let Some(cache_budget) = &mut self.cache_budget {
             cache_budget.spend(((end - from) * cost::ANCHORED_STEP) as u64)?;
@@ -411,10 +409,10 @@ impl Spans {
         let alphabet = nfa.alphabet();
         let mut at = alphabet.boundary_from(text, end);
         let mut state = dfa.start(alphabet.sides(alphabet.symbol_after(text, at).0).front);
-        let work_limit = dfa.work() + FIRST_WORK + (wasted + (end - from) / 4) as u64;
+        let work_limit = dfa.work() + self.tuning.reverse_work + (wasted + (end - from) / 4) as u64;
         while at >= from {
             if dfa.work() > work_limit {
-                (self.marked, self.patience) = (0..0, self.patience.saturating_mul(2));
+                (self.marked, self.waste_factor) = (0..0, self.waste_factor.saturating_mul(2));
                 return Ok(());
             }
             let (symbol, len) = alphabet.symbol_before(text, at);
@@ -427,7 +425,7 @@ impl Spans {
             };
             at = before;
         }
-        self.patience = self.patience.div_ceil(2);
+        self.waste_factor = self.waste_factor.div_ceil(2);
         Ok(())
     }
 }

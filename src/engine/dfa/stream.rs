@@ -1,16 +1,15 @@
-//! A group's DFA on a stream.
+//! Runs a group's DFA on a stream, whose state must mean the same on every thread.
 //!
-//! A lazy DFA's states differ from thread to thread, so a stream keeps the NFA states that its own stands
-//! for. It keeps its row too, as a hint: if that row stands for the same in the table at hand, nothing has to
-//! be looked up. If the DFA's cache gives up, the stream goes on from those NFA states as a set of rules.
+//! A lazy DFA's state ids differ from thread to thread, so a stream saves the NFA states that its DFA state stands for.
+//! It saves the id too, as a hint: if that id stands for the same in the cache at hand, nothing has to be looked up.
+//! If the DFA's cache gives up, the stream goes on from those NFA states as a set of rules, and loses no match.
 
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use super::cache_budget::CacheGaveUp;
-use super::engine::Fallback;
+use super::cache_budget::{CacheGaveUp, Fallback};
 use super::group::{DfaGroup, Question, SharedDfa};
-use super::scratch::{DfaScratch, RivalCost};
+use super::scratch::DfaScratch;
 use super::walker::Walker;
 use crate::automata::alphabet::LookContext;
 use crate::automata::byte_dfa::{PortableState, WalkState};
@@ -23,7 +22,7 @@ use crate::engine::patterns::PatternSet;
 use crate::engine::stream::{Findings, PartStream, Piece, ThreadPacking};
 use crate::engine::usage::{Account, Usage};
 
-/// The row of a state that is no longer the DFA's. The rest is then the state of the rules.
+/// In place of the id, once the DFA has given up. The rest is then the state of the rules.
 const GIVEN_UP: u32 = u32::MAX;
 
 /// Makes the engine for a group's patterns as rules, and a state of it from packed threads.
@@ -33,11 +32,11 @@ pub trait StreamFallback: Send + Sync {
 }
 
 pub struct DfaStream {
-    search: DfaScratch,
+    scratch: DfaScratch,
     as_rules: Arc<dyn StreamFallback>,
     rules: OnceLock<Box<dyn PartStream>>,
     words: Vec<u32>,
-    saved_rows: SavedRows,
+    saved_states: SavedStates,
     /// The state that was last looked up. Its memory serves again unless the DFA has kept it.
     subset: Arc<Subset>,
     time: Duration,
@@ -52,22 +51,21 @@ impl DfaStream {
         fallback: Option<Arc<dyn Fallback>>,
         as_rules: Arc<dyn StreamFallback>,
     ) -> DfaStream {
-        let rival = fallback.map(|it| Box::new(move || it.cost()) as RivalCost);
         DfaStream {
-            search: DfaScratch::new(group, patterns, cache_bytes, rival),
+            scratch: DfaScratch::new(group, patterns, cache_bytes, fallback),
             as_rules,
             rules: OnceLock::new(),
             words: Vec::new(),
-            saved_rows: SavedRows::default(),
+            saved_states: SavedStates::default(),
             subset: Arc::new(Subset::idle(LookContext::from_index(0))),
             time: Duration::ZERO,
         }
     }
 
     fn shared(&self) -> &SharedDfa {
-        self.search
+        self.scratch
             .group
-            .shared_dfa(&self.search.patterns, Goal::Ends)
+            .shared_dfa(&self.scratch.patterns, Goal::Ends)
     }
 
     fn rules(&self) -> &dyn PartStream {
@@ -82,16 +80,16 @@ impl DfaStream {
         state: &mut Vec<u32>,
         found: &mut Findings,
     ) -> Result<(), CacheGaveUp> {
-        let (walker, hits) = self.search.walker(Goal::Ends);
+        let (walker, hits) = self.scratch.walker(Goal::Ends);
         let packing = ThreadPacking(walker.shared().nfa.states().len());
         hits.clear();
         match *saved {
-            [row, ref meaning @ ..] => {
+            [id, ref meaning @ ..] => {
                 let is_right = |walker: &Walker| {
-                    let saved = self.saved_rows.get(walker, row, packing);
+                    let saved = self.saved_states.get(walker, id, packing);
                     saved.pending == 0 && saved.state.iter().eq(meaning)
                 };
-                if !walker.try_row(row, is_right) {
+                if !walker.try_state(id, is_right) {
                     look_up(walker, meaning, packing, &mut self.subset);
                 }
                 if piece.repeats_first {
@@ -107,18 +105,18 @@ impl DfaStream {
             false,
             hits,
         )?;
-        let mut saved = self.saved_rows.get(walker, walker.row(), packing);
+        let mut saved = self.saved_states.get(walker, walker.state(), packing);
         if piece.is_last {
             walker.finish(end as u64, hits);
         } else if saved.pending > 0 && end < piece.bytes.len() {
             // The caller has seen that no byte completes them.
             walker.flush(end as u64, hits);
-            saved = self.saved_rows.get(walker, walker.row(), packing);
+            saved = self.saved_states.get(walker, walker.state(), packing);
         }
         walker.spend(hits.len() * cost::REPORT)?;
         (hits.iter()).for_each(|hit| found.add(hit.end as usize, hit.pattern, || 0));
         found.is_complete_to(end - saved.pending, saved.undecided);
-        state.push(walker.row());
+        state.push(walker.state());
         state.extend_from_slice(saved.state);
         Ok(())
     }
@@ -146,37 +144,37 @@ impl DfaStream {
     }
 }
 
-/// What a stream needs to know of the rows at which pieces have ended. Asking the table would take five loads in
-/// a row, each likely to miss the cache.
+/// What a stream needs to know of the states in which pieces have ended. Asking the DFA would take five
+/// dependent loads, each likely to miss the CPU's cache.
 #[derive(Default)]
-struct SavedRows {
-    /// How often the table had been cleared when these were its rows.
+struct SavedStates {
+    /// How often the cache had been cleared when these were its states.
     clears: usize,
-    /// For each row, one more than its place in `words`, or zero.
+    /// For each state, one more than its place in `words`, or zero.
     places: Vec<u32>,
     /// For each: its pending bytes, one more than its undecided pattern or zero, its state's length, and that.
     words: Vec<u32>,
 }
 
-struct SavedRow<'a> {
+struct SavedState<'a> {
     pending: usize,
     undecided: Option<PatternId>,
     /// A minimal DFA's state, or a lazy one's context and packed threads.
     state: &'a [u32],
 }
 
-impl SavedRows {
+impl SavedStates {
     #[inline]
-    fn get(&mut self, walker: &Walker, row: ByteStateId, packing: ThreadPacking) -> SavedRow<'_> {
-        let number = walker.table().transitions().number(row);
+    fn get(&mut self, walker: &Walker, id: ByteStateId, packing: ThreadPacking) -> SavedState<'_> {
+        let number = walker.dfa().transitions().number(id);
         let place = match self.places.get(number) {
             Some(&place @ 1..) if self.clears == walker.clears() => place as usize - 1,
-            _ => self.add(walker, row, packing),
+            _ => self.add(walker, id, packing),
         };
         let (&[pending, undecided, len], rest) = self.words[place..]
             .split_first_chunk()
             .expect("added above");
-        SavedRow {
+        SavedState {
             pending: pending as usize,
             undecided: undecided.checked_sub(1),
             state: &rest[..len as usize],
@@ -184,14 +182,14 @@ impl SavedRows {
     }
 
     #[cold]
-    fn add(&mut self, walker: &Walker, row: ByteStateId, packing: ThreadPacking) -> usize {
+    fn add(&mut self, walker: &Walker, id: ByteStateId, packing: ThreadPacking) -> usize {
         if std::mem::replace(&mut self.clears, walker.clears()) != walker.clears() {
             self.places.clear();
             self.words.clear();
         }
-        let (table, place) = (walker.table(), self.words.len());
-        let (state, subset, pending) = table.meaning(row);
-        let undecided = table.label(row).undecided.map_or(0, |pattern| pattern + 1);
+        let (dfa, place) = (walker.dfa(), self.words.len());
+        let (state, subset, pending) = dfa.meaning(id);
+        let undecided = dfa.label(id).undecided.map_or(0, |pattern| pattern + 1);
         self.words.extend([
             pending.len() as u32,
             undecided,
@@ -200,13 +198,13 @@ impl SavedRows {
         ]);
         subset.inspect(|subset| packing.pack(&subset.threads, &mut self.words));
         self.words[place + 2] = (self.words.len() - place - 3) as u32;
-        self.places.resize(table.len(), 0);
-        self.places[table.transitions().number(row)] = place as u32 + 1;
+        self.places.resize(dfa.len(), 0);
+        self.places[dfa.transitions().number(id)] = place as u32 + 1;
         place
     }
 }
 
-/// Goes to the state of a [`SavedRow`].
+/// Goes to the state of a [`SavedState`].
 fn look_up(walker: &mut Walker, words: &[u32], packing: ThreadPacking, subset: &mut Arc<Subset>) {
     let state = match walker.shared().full {
         Some(_) => PortableState::Minimal(words[0]),
@@ -226,15 +224,15 @@ fn look_up(walker: &mut Walker, words: &[u32], packing: ThreadPacking, subset: &
 
 impl PartStream for DfaStream {
     fn feed(&mut self, saved: &[u32], piece: &Piece, state: &mut Vec<u32>, found: &mut Findings) {
-        if saved.first() != Some(&GIVEN_UP) && !self.search.group.is_given_up(Question::Ends) {
-            let mut stopwatch = self.search.patterns.stopwatch();
+        if saved.first() != Some(&GIVEN_UP) && !self.scratch.group.is_given_up(Question::Ends) {
+            let mut stopwatch = self.scratch.patterns.stopwatch();
             let outcome = self.walk(saved, piece, state, found);
             stopwatch.lap(&mut self.time);
             if outcome.is_ok() {
                 return;
             }
-            self.search.group.give_up(Question::Ends);
-            self.search.clear_walkers();
+            self.scratch.group.give_up(Question::Ends);
+            self.scratch.clear_walkers();
         }
         self.feed_rules(saved, piece, state, found);
     }
@@ -259,8 +257,8 @@ impl PartStream for DfaStream {
     }
 
     fn describe(&self, usage: &mut Usage) {
-        self.search.describe(usage);
-        let (group, patterns) = (&self.search.group, &self.search.patterns);
+        self.scratch.describe(usage);
+        let (group, patterns) = (&self.scratch.group, &self.scratch.patterns);
         let mut owners = Vec::from_iter(group.patterns.iter().map(|&it| patterns.owner(it)));
         owners.dedup();
         usage.charge(|| Account::Patterns(owners), self.time);

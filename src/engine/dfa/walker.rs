@@ -1,8 +1,8 @@
-//! One thread's walk of one forward automaton, with its prefilter and its fall-back.
+//! Reads text with one forward DFA on one thread, and reports matching lines or the ends of matches.
 //!
-//! Text is taken a block at a time. If a lazy table fills up within a block, the table is cleared
-//! and the block starts again. A table whose states cost more than its cache budget gives up. One that has
-//! nothing to give way to has the NFA simulated for a while instead.
+//! Text is taken a block at a time, and a prefilter skips what it can. If a lazy DFA's cache fills up within a block,
+//! it is cleared and the block starts again. A DFA whose states cost more than its budget gives up, and the caller turns
+//! to its fallback. One without a fallback has its NFA simulated for a while instead, so the time stays linear.
 
 use std::sync::Arc;
 
@@ -17,6 +17,7 @@ use crate::automata::transitions::ByteStateId;
 use crate::engine::cost;
 use crate::engine::patterns::PatternSet;
 use crate::engine::prefilter::Prefilter;
+use crate::engine::tuning::dfa::DfaTuning;
 use crate::engine::usage::Usage;
 use crate::kernel::lanes::{self, Lanes, Walk};
 use crate::syntax::CharKind;
@@ -34,18 +35,18 @@ pub fn block_len(patterns: usize) -> usize {
 
 pub struct Walker {
     shared: Arc<SharedDfa>,
-    table: ByteDfa,
-    row: ByteStateId,
+    dfa: ByteDfa,
+    state: ByteStateId,
     lanes: Lanes,
     prefilter: Prefilter,
     simulation: Option<Box<Simulation>>,
-    bit_parallel: bool,
-    /// How many more bytes to simulate before the table gets another chance.
+    tuning: DfaTuning,
+    /// How many more bytes to simulate before the DFA gets another chance.
     simulate_for: usize,
     bytes_since_clear: usize,
     clears: usize,
     cache_budget: Option<CacheBudget>,
-    /// How much of the table's work the cache budget has paid for.
+    /// How much of the DFA's work the cache budget has paid for.
     paid_work: u64,
     has_simulated: bool,
 }
@@ -68,20 +69,20 @@ impl Walker {
             Some(full) => Backing::Minimal(full.minimal.clone()),
             None => Backing::Lazy(Box::new(LazyDfa::new(shared.nfa.clone(), shared.goal))),
         };
-        let mut table = ByteDfa::new(
+        let mut dfa = ByteDfa::new(
             backing,
             shared.nfa.alphabet().clone(),
             shared.goal,
             cache_bytes,
         );
         Walker {
-            row: table.start(CharKind::Edge),
+            state: dfa.start(CharKind::Edge),
             shared,
-            table,
-            lanes: Lanes::default(),
+            dfa,
+            lanes: Lanes::new(tuning.dfa.shortest_in_lanes),
             prefilter,
             simulation: None,
-            bit_parallel: tuning.bit_parallel,
+            tuning: tuning.dfa,
             simulate_for: 0,
             bytes_since_clear: 0,
             clears: 0,
@@ -103,10 +104,6 @@ impl Walker {
         self.has_simulated
     }
 
-    pub fn nfa_states(&self) -> usize {
-        self.shared.nfa.states().len()
-    }
-
     pub fn describe(&self, usage: &mut Usage) {
         usage.note_engine(self.shared.name());
         if let Some(full) = &self.shared.full {
@@ -122,8 +119,8 @@ impl Walker {
         if let Some(finder) = self.prefilter.finder() {
             usage.note_prefilter(finder.name());
         }
-        usage.table_rows += self.table.len();
-        usage.table_bytes += self.table.transitions().bytes();
+        usage.table_rows += self.dfa.len();
+        usage.table_bytes += self.dfa.transitions().bytes();
         usage.clears += self.clears;
     }
 
@@ -165,7 +162,7 @@ impl Walker {
         is_enough: bool,
         hits: &mut Vec<Hit>,
     ) -> Result<(), CacheGaveUp> {
-        self.table.report_once(true);
+        self.dfa.report_once(true);
         self.start(0, hits);
         self.lanes.stops_at_first = is_enough;
         let mut outcome = Ok(());
@@ -173,7 +170,7 @@ impl Walker {
             outcome = self.feed(text, 0, true, hits);
         }
         self.lanes.stops_at_first = false;
-        self.table.report_once(false);
+        self.dfa.report_once(false);
         if outcome.is_ok() && (!is_enough || hits.is_empty()) {
             self.finish(text.len() as u64, hits);
         }
@@ -188,15 +185,19 @@ impl Walker {
     }
 
     #[inline]
-    pub fn row(&self) -> ByteStateId {
-        self.row
+    pub fn state(&self) -> ByteStateId {
+        self.state
     }
 
-    /// Goes to a row that any table of this automaton has had, if it means the same in this one.
+    /// Goes to a state by the id that it had in any thread's cache, if that means the same in this one.
     #[inline]
-    pub fn try_row(&mut self, row: ByteStateId, is_right: impl FnOnce(&Walker) -> bool) -> bool {
-        let is_usable = self.table.transitions().holds(row) && is_right(self);
-        self.row = if is_usable { row } else { self.row };
+    pub fn try_state(
+        &mut self,
+        state: ByteStateId,
+        is_right: impl FnOnce(&Walker) -> bool,
+    ) -> bool {
+        let is_usable = self.dfa.transitions().holds(state) && is_right(self);
+        self.state = if is_usable { state } else { self.state };
         is_usable
     }
 
@@ -206,8 +207,8 @@ impl Walker {
     }
 
     #[inline]
-    pub fn table(&self) -> &ByteDfa {
-        &self.table
+    pub fn dfa(&self) -> &ByteDfa {
+        &self.dfa
     }
 
     /// Charges the cache budget, if there is one, for work beside the walk.
@@ -219,7 +220,7 @@ impl Walker {
 
     /// Reports the matches that end at the present place, `offset`, whatever follows.
     pub fn report_certain(&self, offset: u64, hits: &mut Vec<Hit>) {
-        let certain = self.table.label(self.row).certain.iter();
+        let certain = self.dfa.label(self.state).certain.iter();
         hits.extend(certain.map(|&pattern| Hit {
             end: offset,
             pattern,
@@ -228,42 +229,42 @@ impl Walker {
 
     /// Reads the pending bytes as whole symbols, which end at `offset`.
     pub fn flush(&mut self, offset: u64, hits: &mut Vec<Hit>) {
-        self.row = self.table.flush(self.row, offset, hits);
+        self.state = self.dfa.flush(self.state, offset, hits);
     }
 
-    /// Frees the rows of a table that has given up.
+    /// Frees the states of a DFA that has given up.
     pub fn free_if_spent(&mut self) {
         if self
             .cache_budget
             .is_some_and(|cache_budget| cache_budget.left() == 0)
         {
-            self.clear_table();
-            self.table.shrink();
+            self.clear_cache();
+            self.dfa.shrink();
         }
     }
 
     /// Goes to the start of a text at `offset`, and reports the empty matches that are certain there.
     #[inline]
     pub fn start(&mut self, offset: u64, hits: &mut Vec<Hit>) {
-        self.row = self.table.start(CharKind::Edge);
-        self.table.report(self.row, offset, hits);
+        self.state = self.dfa.start(CharKind::Edge);
+        self.dfa.report(self.state, offset, hits);
     }
 
     /// See [`ByteDfa::report_once`].
     pub fn report_once(&mut self, once: bool) {
-        self.table.report_once(once);
+        self.dfa.report_once(once);
     }
 
     pub fn resume(&mut self, walk_state: &WalkState) {
-        self.row = self.table.row_at(walk_state);
+        self.state = self.dfa.id_at(walk_state);
     }
 
     fn walk_state(&self) -> WalkState {
-        self.table.walk_state(self.row)
+        self.dfa.walk_state(self.state)
     }
 
     pub fn finish(&mut self, offset: u64, hits: &mut Vec<Hit>) {
-        self.table.finish(self.row, offset, hits);
+        self.dfa.finish(self.state, offset, hits);
     }
 
     /// Walks on over one block, which starts `base` bytes into the input. If `is_last`, only `finish`
@@ -280,22 +281,22 @@ impl Walker {
             base,
             is_last,
         };
-        if self.table.is_over_limit() {
-            self.clear_table();
+        if self.dfa.is_over_limit() {
+            self.clear_cache();
         }
         if let Some(cache_budget) = &mut self.cache_budget {
             cache_budget.earn_on(text.len());
-            self.table
+            self.dfa
                 .limit_work(self.paid_work + cache_budget.left() / cost::WORK_UNIT);
         }
         while self.simulate_for == 0 {
             let reported = hits.len();
             let mut walk = Walk {
-                table: &mut self.table,
+                dfa: &mut self.dfa,
                 lanes: &mut self.lanes,
                 text,
                 base,
-                row: self.row,
+                state: self.state,
                 hits,
             };
             if block
@@ -304,10 +305,11 @@ impl Walker {
                     &self.shared,
                     &mut self.prefilter,
                     cost::LANES_BYTE,
+                    &self.tuning,
                 )
                 .is_ok()
             {
-                self.row = walk.row;
+                self.state = walk.state;
                 self.bytes_since_clear += text.len();
                 // The block is done, so a cache budget that this uses up fails the next.
                 _ = self.pay();
@@ -323,7 +325,7 @@ impl Walker {
             {
                 cache_budget.spend(u64::MAX)?;
             }
-            self.clear_table();
+            self.clear_cache();
         }
         self.simulate(block, hits);
         Ok(())
@@ -335,22 +337,22 @@ impl Walker {
         let Some(cache_budget) = &mut self.cache_budget else {
             return Ok(());
         };
-        let unpaid = self.table.work() - std::mem::replace(&mut self.paid_work, self.table.work());
+        let unpaid = self.dfa.work() - std::mem::replace(&mut self.paid_work, self.dfa.work());
         cache_budget.spend(unpaid * cost::WORK_UNIT)
     }
 
     #[cold]
-    fn clear_table(&mut self) {
+    fn clear_cache(&mut self) {
         let walk_state = self.walk_state();
-        let cost_of_rows = self.table.len() * cost::TABLE_ROW;
-        self.table.clear();
+        let cost_of_states = self.dfa.len() * cost::BYTE_STATE;
+        self.dfa.clear();
         self.resume(&walk_state);
         self.clears += 1;
         if self.shared.full.is_none() && self.cache_budget.is_none() && self.simulate_for == 0 {
             let cost = simulation_cost(self.simulation());
-            // Long enough that trying the table again costs a small share of the time.
-            if cost_of_rows > self.bytes_since_clear * cost {
-                self.simulate_for = 16 * cost_of_rows / cost;
+            // Long enough that trying the DFA again costs a small share of the time.
+            if cost_of_states > self.bytes_since_clear * cost {
+                self.simulate_for = self.tuning.simulation_factor * cost_of_states / cost;
             }
         }
         self.bytes_since_clear = 0;
@@ -358,7 +360,10 @@ impl Walker {
 
     fn simulation(&mut self) -> &mut Simulation {
         self.simulation.get_or_insert_with(|| {
-            Box::new(Simulation::new(self.shared.clone(), self.bit_parallel))
+            Box::new(Simulation::new(
+                self.shared.clone(),
+                self.tuning.bit_parallel,
+            ))
         })
     }
 
@@ -368,22 +373,28 @@ impl Walker {
             pending,
         } = self.walk_state()
         else {
-            unreachable!("only a lazy table gives way to simulation")
+            unreachable!("only a lazy DFA is simulated")
         };
         self.simulation().resume(&subset, pending);
         let Some(simulation) = self.simulation.as_deref_mut() else {
             return;
         };
         let cost = simulation_cost(simulation);
-        let mut runner = Simulated {
+        let mut reader = Simulated {
             simulation,
             block,
             hits,
         };
         block
-            .run(&mut runner, &self.shared, &mut self.prefilter, cost)
+            .run(
+                &mut reader,
+                &self.shared,
+                &mut self.prefilter,
+                cost,
+                &self.tuning,
+            )
             .expect("a simulation never fills up");
-        self.row = self.table.row_at(&simulation.walk_state());
+        self.state = self.dfa.id_at(&simulation.walk_state());
         self.simulate_for = self.simulate_for.saturating_sub(block.text.len());
         self.has_simulated = true;
     }

@@ -48,7 +48,7 @@ impl Engine for RulesEngine {
 
     fn begin_spans(&mut self, _text: &[u8]) {
         self.spans
-            .begin(self.scratch.patterns.tuning.first_span_block);
+            .begin(self.scratch.patterns.tuning.spans.first_block);
     }
 
     fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {

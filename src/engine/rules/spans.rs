@@ -1,7 +1,9 @@
-//! Where a rule set's matches start and end.
+//! Finds the starts and ends of a rule set's matches with bit streams.
 //!
-//! The text is taken a block at a time. Backward bit streams mark every start of every rule in it, a
-//! heap picks the leftmost, and only that rule's trace is followed to the end.
+//! The text is taken a block at a time. Each rule's program runs backwards over the windows that hold its literals, which
+//! marks every start of a match, and records the markers after each step: its *trace*. A heap picks the leftmost start of
+//! all rules, and only that rule's trace is followed forwards to the end of the match. A rule that bit streams cannot
+//! finish is searched with its own DFA, and the better match wins. All the matches of a text take linear time together.
 
 use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
@@ -14,19 +16,8 @@ use crate::engine::haystack::{Haystack, content};
 use crate::engine::interface::{Engine, Match};
 use crate::kernel::bitstream::last_bit;
 
-/// Windows start short, since a caller may want only the first match. They grow to this, so that each
-/// rule's batch holds many lines.
-const LONGEST_WINDOW: usize = 128 << 10;
-/// The words that the bit streams of one block may take: 32 MB, or so many streams of a longer block.
-const MOST_WORDS: usize = 4 << 20;
+/// However long a block is, it may have so many bit streams.
 const MOST_STREAMS: usize = 16;
-/// Where many rules match, windows are cut to what keeps their streams within so many words, but not below
-/// the shortest.
-const USUAL_WORDS: usize = 256 << 10;
-const SHORTEST_WINDOW: usize = 4 << 10;
-/// The longest match is found by going over all that it might reach. If that is more than this, doing
-/// so for each match could take quadratic time, and the rule's table is asked.
-const LONGEST_LOOK_AHEAD: usize = 2 << 10;
 
 /// A rule's starts in one window.
 struct Starts {
@@ -44,7 +35,7 @@ struct KeptMarkers {
     markers: usize,
     words: usize,
     batch_len: usize,
-    /// The program's place in its programs, and which programs that is.
+    /// The program's place among those of its bundle, and which bundle that is.
     program: usize,
     is_unindexed: bool,
     only_ascii: bool,
@@ -61,19 +52,21 @@ pub struct SpanSearch {
     streams: Vec<u64>,
     /// The offset of the next start of each of `starts`, with its rule and index.
     upcoming: BinaryHeap<Reverse<(usize, RuleId, usize)>>,
+    /// Scratch for the entries of `upcoming` that have the same start.
+    tied: Vec<Reverse<(usize, RuleId, usize)>>,
     /// The starts on the present batch that an earlier rule has.
     taken: Vec<u64>,
-    /// The rules whose tables search this text, with their next match once that is known.
-    tables: Vec<(RuleId, Option<Option<Match>>)>,
-    /// The rules whose tables have been told of this text, to find where a match ends.
+    /// The rules whose DFAs search this text, with their next match once that is known.
+    on_dfas: Vec<(RuleId, Option<Option<Match>>)>,
+    /// The rules whose DFAs have been told of this text, to find where a match ends.
     anchored: Vec<RuleId>,
 }
 
 impl SpanSearch {
-    pub fn begin(&mut self, first_span_block: usize) {
-        (self.known_to, self.next_len) = (0, first_span_block);
+    pub fn begin(&mut self, first_block: usize) {
+        (self.known_to, self.next_len) = (0, first_block);
         self.upcoming.clear();
-        self.tables.clear();
+        self.on_dfas.clear();
         self.anchored.clear();
     }
 
@@ -92,16 +85,16 @@ impl SpanSearch {
         let mut from = at;
         while from <= bytes.len() {
             if from >= self.known_to {
-                self.evaluate_window(scratch, &whole, text, from);
+                self.evaluate_block(scratch, &whole, text, from);
             }
-            let found = self.next_in_window(scratch, &whole, from);
-            let rivals = self.tables.iter_mut().filter_map(|(rule, next)| {
+            let found = self.next_in_block(scratch, &whole, from);
+            let of_dfas = self.on_dfas.iter_mut().filter_map(|(rule, next)| {
                 if next.is_none_or(|next| next.is_some_and(|next| next.start < at)) {
                     *next = Some(scratch.dfa(*rule).find_from(text, at));
                 }
                 next.flatten()
             });
-            let best = rivals.chain(found).min_by_key(|found| found.rank(longest));
+            let best = of_dfas.chain(found).min_by_key(|found| found.rank(longest));
             if best.is_some_and(|best| best.start < self.known_to) {
                 return best;
             }
@@ -111,7 +104,7 @@ impl SpanSearch {
     }
 
     /// Marks the starts in a block from `from` on.
-    fn evaluate_window(
+    fn evaluate_block(
         &mut self,
         scratch: &mut RuleScratch,
         whole: &Haystack,
@@ -119,7 +112,8 @@ impl SpanSearch {
         from: usize,
     ) {
         let mut last_start = whole.bytes.len().min(from + self.next_len);
-        self.next_len = LONGEST_WINDOW.min(4 * self.next_len);
+        let tuning = scratch.patterns.tuning.spans;
+        self.next_len = tuning.longest_block.min(4 * self.next_len);
         let end = loop {
             let ends =
                 (scratch.set.widest_whole.iter()).map(|bounds| bounds.end_from(whole, last_start));
@@ -147,25 +141,27 @@ impl SpanSearch {
             is_unindexed: true,
             program: 0,
             wants_traces: !longest,
+            most_words: tuning.most_words,
         };
         scratch.run_unindexed(&block, 0..block.bytes.len(), Target::Starts, &mut marking);
         scratch.find_candidates(&block, |outline| &outline.whole);
         marking.is_unindexed = false;
         scratch.run_candidates(&block, Target::Starts, &mut marking);
-        let affordable = block.bytes.len().saturating_mul(USUAL_WORDS) / (self.streams.len() + 1);
-        self.next_len = self.next_len.min(affordable.max(SHORTEST_WINDOW));
+        let affordable =
+            block.bytes.len().saturating_mul(tuning.usual_words) / (self.streams.len() + 1);
+        self.next_len = self.next_len.min(affordable.max(tuning.shortest_block));
         for index in 0..scratch.left_to_dfas.len() {
             let rule = scratch.left_to_dfas[index];
-            if self.tables.iter().all(|&(other, _)| other != rule) {
+            if self.on_dfas.iter().all(|&(other, _)| other != rule) {
                 scratch.dfa(rule).begin_spans(text);
-                self.tables.push((rule, None));
+                self.on_dfas.push((rule, None));
             }
         }
     }
 
     /// The winning match of those that start from `at` on, and before `known_to`.
     #[inline]
-    fn next_in_window(
+    fn next_in_block(
         &mut self,
         scratch: &mut RuleScratch,
         whole: &Haystack,
@@ -179,15 +175,15 @@ impl SpanSearch {
         }
         let mut best = self.complete(scratch, whole, first.2, start);
         if scratch.patterns.options.prefers_longest() {
-            let mut tied = Vec::from_iter(self.upcoming.pop());
+            self.tied.extend(self.upcoming.pop());
             while let Some((_, _, index)) =
                 self.next_from(scratch, at).filter(|next| next.0 == first.0)
             {
                 let found = self.complete(scratch, whole, index, start);
                 best = std::cmp::min_by_key(best, found, |found| found.rank(true));
-                tied.extend(self.upcoming.pop());
+                self.tied.extend(self.upcoming.pop());
             }
-            self.upcoming.extend(tied);
+            self.upcoming.extend(self.tied.drain(..));
         }
         Some(best)
     }
@@ -275,7 +271,10 @@ impl SpanSearch {
         start: usize,
     ) -> usize {
         if scratch.patterns.options.prefers_longest() {
-            let limit = whole.bytes.len().min(start + LONGEST_LOOK_AHEAD);
+            let limit = whole
+                .bytes
+                .len()
+                .min(start + scratch.patterns.tuning.spans.longest_look_ahead);
             let near = Haystack {
                 bytes: &whole.bytes[..limit],
                 ..*whole
@@ -310,9 +309,10 @@ impl KeptMarkers {
 struct Marking<'a> {
     search: &'a mut SpanSearch,
     is_unindexed: bool,
-    /// The place in its programs of the program whose run is next.
+    /// The place, among those of the bundle, of the program that runs next.
     program: usize,
     wants_traces: bool,
+    most_words: usize,
 }
 
 impl RuleVisitor for Marking<'_> {
@@ -337,7 +337,7 @@ impl RuleVisitor for Marking<'_> {
         };
         self.program += 1;
         let needed = markers + (1 + slots.unwrap_or(0)) * words;
-        if needed > MOST_WORDS.max(MOST_STREAMS * words) {
+        if needed > self.most_words.max(MOST_STREAMS * words) {
             return Err(OverBudget);
         }
         search.streams.resize(needed, 0);

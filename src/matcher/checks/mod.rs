@@ -1,5 +1,9 @@
-//! Ways to reach every engine and ask it everything, for the tests and the fuzz targets.
+//! Ways to reach every engine and ask it everything, for the property tests and the fuzz targets.
+//!
+//! [`engines`] lists thresholds under which small patterns and texts take each path. [`answers`] asks a matcher every
+//! question in every way, checks that the ways agree, and returns the answers to compare with an oracle's.
 
+mod dfa;
 mod literals;
 mod plan;
 mod rules;
@@ -12,6 +16,8 @@ use crate::engine::haystack::line_ending_at;
 use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
 use crate::engine::tuning::backtracking::BacktrackTuning;
+use crate::engine::tuning::dfa::DfaTuning;
+use crate::engine::tuning::spans::SpanTuning;
 use crate::kernel::cpu::Simd;
 use crate::matcher::{Error, Matcher, SpanStream, Stream};
 use crate::syntax::{Options, Overrides};
@@ -33,7 +39,10 @@ pub fn engines() -> Vec<(String, Tuning)> {
     };
     let lazy = Tuning {
         budget: Budget { bytes: 0, work: 0 },
-        wasted_steps: 0,
+        spans: SpanTuning {
+            wasted_steps: 0,
+            ..plain.spans
+        },
         backtracking: BacktrackTuning::forced(true),
         ..plain.clone()
     };
@@ -61,12 +70,15 @@ pub fn engines() -> Vec<(String, Tuning)> {
     let cramped = Tuning {
         history_bytes: 12,
         segment_symbols: 5,
-        first_span_block: 1,
+        spans: SpanTuning {
+            first_block: 1,
+            ..plain.spans
+        },
         short_line: 2,
         ..indexed.clone()
     };
-    // Without a turn for any loop, each rule that has one is left to its own table.
-    let own_tables = |tuning: &Tuning| Tuning {
+    // No loop may repeat in bit streams, so each rule that has one is left to its own DFA.
+    let own_dfas = |tuning: &Tuning| Tuning {
         indexed_rules: 0,
         steps_worth_a_table: usize::MAX,
         most_passes: 0,
@@ -91,17 +103,20 @@ pub fn engines() -> Vec<(String, Tuning)> {
                 ..lazy.clone()
             },
         ),
-        ("bit-parallel".into(), own_tables(&bits)),
+        ("bit-parallel".into(), own_dfas(&bits)),
         (
             "subsets".into(),
             Tuning {
-                bit_parallel: false,
-                ..own_tables(&bits)
+                dfa: DfaTuning {
+                    bit_parallel: false,
+                    ..plain.dfa
+                },
+                ..own_dfas(&bits)
             },
         ),
         (
             "filtered simulation".into(),
-            filtered(&own_tables(&bits), plain.simd),
+            filtered(&own_dfas(&bits), plain.simd),
         ),
         ("indexed".into(), indexed),
         ("indexed in small pieces".into(), cramped),
@@ -149,6 +164,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
         };
         (format!("bit streams, {simd:?}"), tuning)
     }));
+    engines.extend(dfa::forced(&plain));
     engines.extend(literals::forced(&plain));
     engines.extend(plan::forced(&plain));
     engines.extend(rules::forced(&plain));

@@ -74,7 +74,7 @@ proptest! {
 proptest! {
     #![proptest_config(config(300))]
 
-    /// Dense matches are found ahead in chains, and long stays in one state are remembered.
+    /// Dense matches are found ahead in chains, and long runs in an accelerated state are remembered.
     #[test]
     fn dense_matches_agree_with_the_regex_crate(mut patterns in vec(regex(), 1..4), seed: u64, ends_with_any: bool) {
         patterns.extend(ends_with_any.then(|| r"\w".into()));
@@ -87,7 +87,8 @@ proptest! {
         let either = Vec::from_iter(patterns.iter().map(|pattern| format!("(?m:{pattern})"))).join("|");
         let oracle = regex::bytes::Regex::new(&either).unwrap();
         let expected = Vec::from_iter(oracle.find_iter(&text).map(|found| found.range()).filter(|range| !range.is_empty()));
-        let names = ["minimal", "small cache", "divided", "filtered lazy", "regrouping soon", "indexed in small pieces"];
+        let names = ["minimal", "small cache", "eager DFA", "eager DFA, small cache",
+            "divided", "filtered lazy", "regrouping soon", "indexed in small pieces"];
         for (engine, tuning) in engines().iter().filter(|(name, _)| names.contains(&name.as_str())) {
             let matcher = compile(&patterns, &options, tuning).unwrap();
             let found = matcher.find_iter(&text).map(|found| found.range()).filter(|range| !range.is_empty());
