@@ -1,4 +1,6 @@
-//! How the whole-string languages of two patterns relate.
+//! Decides how the sets of strings that two patterns match whole relate: equal, one within the
+//! other, disjoint or overlapping. It searches for a shortest string that only the first matches,
+//! one that only the second does, and if need be one that both do.
 
 use super::union::parse_across_lines;
 use crate::analysis::algebra::{Coverage, Pair, Undecided};

@@ -1,4 +1,6 @@
-//! What a pattern set became, and why.
+//! Describes the plan of a matcher for `--explain`: for each pass over the input, its engine and
+//! prefilter, why they were chosen, and the size of its tables. It builds the automata that a
+//! search would build, and warns of the patterns that will be slow.
 
 use super::union::Union;
 use crate::automata::byte_dfa::{Backing, ByteDfa};
@@ -42,7 +44,7 @@ pub struct Scan {
     pub prefilter: &'static str,
     pub prefilter_reason: String,
     pub byte_classes: Option<usize>,
-    /// Unknown for a lazy table, which grows with the input.
+    /// Unknown for a lazy DFA, which grows with the input.
     pub table_states: Option<usize>,
     pub table_bytes: Option<usize>,
 }
@@ -83,19 +85,19 @@ impl Explanation {
                 scan.engine_reason += "; each branch of an alternation counts as a pattern";
             }
         }
-        let Some(loose) = &plan.backtracked else {
+        let Some(backtracked) = &plan.backtracked else {
             return;
         };
         let first = self.scans.len();
-        self.add_plan(&loose.supersets);
+        self.add_plan(&backtracked.supersets);
         for scan in &mut self.scans[first..] {
             scan.engine_reason +=
-                "; it reads the patterns loosely, and backtracking decides where they match";
+                "; it over-approximates the patterns, and backtracking decides where they match";
         }
         for BacktrackRule {
             pattern,
             over_approximation,
-        } in &loose.rules
+        } in &backtracked.rules
         {
             if over_approximation.inexactness == Inexactness::Budgeted {
                 let name = quoted(plan.patterns.name(*pattern as usize));
@@ -264,28 +266,32 @@ impl Explanation {
         }
         let mut frequencies = Frequencies::default();
         (0..50).for_each(|_| frequencies.sample(PROSE.as_bytes()));
-        let is_rare = |factor: &RequiredLiterals| factor.rate * (cost::CANDIDATE as f64) < 1.0;
-        let factor =
+        let is_rare = |literals: &RequiredLiterals| literals.rate * (cost::CANDIDATE as f64) < 1.0;
+        let literals =
             RequiredLiterals::of_any(machine.hirs.iter().map(|(_, hir)| hir), &frequencies);
-        let had_factor = factor.is_some();
-        let Some(finder) = factor.filter(is_rare).and_then(|factor| {
+        let has_literals = literals.is_some();
+        let Some(finder) = literals.filter(is_rare).and_then(|literals| {
             Finder::new(
-                factor,
+                literals,
                 &frequencies,
                 patterns.tuning.simd,
                 &patterns.tuning.literals,
             )
         }) else {
-            let lacks_factor = |hir| {
+            let lacks_rare_literals = |hir| {
                 !RequiredLiterals::of_any([hir], &frequencies)
                     .as_ref()
                     .is_some_and(is_rare)
             };
-            if let Some((pattern, _)) = machine.hirs.iter().find(|(_, hir)| lacks_factor(hir)) {
+            if let Some((pattern, _)) = machine
+                .hirs
+                .iter()
+                .find(|(_, hir)| lacks_rare_literals(hir))
+            {
                 let name = quoted(patterns.name(*pattern as usize));
                 self.warnings.push(format!("{name} requires nothing that is rare in prose, so the automaton reads every byte"));
             }
-            let reason = if had_factor {
+            let reason = if has_literals {
                 "what every match must hold is too common in prose"
             } else {
                 "no few strings lie in every match"

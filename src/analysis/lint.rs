@@ -10,7 +10,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::union::exactly;
+use super::union::parse_exactly;
 use crate::analysis::algebra::{Coverage, Pair, Undecided};
 use crate::automata::lazy::{Budget, LazyDfa};
 use crate::automata::nfa::{Direction, Nfa};
@@ -18,13 +18,13 @@ use crate::automata::subset::Goal;
 use crate::engine::patterns::{PatternList, PatternSet};
 use crate::matcher::{Error, Matcher, Searcher};
 use crate::plan::explodes;
-use crate::syntax::{Hir, Options, Parsed, parse_over_approximated, size};
+use crate::syntax::{Hir, Options, Parsed};
 
 /// The most for one question about one or two rules, in bytes of states: about a tenth of a second.
 const QUESTION_BUDGET: usize = 16 << 20;
 /// What the run starts with, and what each rule adds.
 const FIRST_BUDGET: usize = 12 * QUESTION_BUDGET;
-const RULE_BUDGET: usize = 512 << 10;
+const RULE_BUDGET: usize = 1 << 20;
 /// What a step of the search and the set-up of a question count as.
 const STEP_BYTES: usize = 4;
 const SET_UP_BYTES: usize = 8 << 10;
@@ -91,13 +91,8 @@ impl Linter {
         let mut list = PatternList::default();
         for (number, text) in patterns.texts.iter().enumerate() {
             let overrides = patterns.overrides_of(number);
-            let options = overrides.applied_to(&options);
-            let rule = match parse_over_approximated(text, &options) {
-                Ok(rule) => exactly(rule).map_err(|why| Problem::Undecided(None, why)),
-                // A keyword in a hashed set has never been parsed.
-                Err(_) if size::check_pattern(text, &options).is_err() => {
-                    Err(Problem::Undecided(None, Undecided::TooMuchText))
-                }
+            let rule = match parse_exactly(text, &overrides.applied_to(&options)) {
+                Ok(rule) => rule.map_err(|why| Problem::Undecided(None, why)),
                 Err(_) => Err(Problem::MatchesNoLine),
             };
             if rule.is_ok() {

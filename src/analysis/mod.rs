@@ -1,4 +1,8 @@
-//! What can be said about a matcher's patterns without any text.
+//! Answers questions about a matcher's patterns without searching any text: how they will be run
+//! (`--explain`), how two relate (`--compare`), and which are useless or costly (`--lint`).
+//!
+//! The exact answers need automata that can grow exponentially. So each question has a budget, and
+//! past it the answer is "undecided", never a guess.
 
 pub mod algebra;
 mod compare;

@@ -1,4 +1,5 @@
-//! A matcher's patterns as one automaton, free to match line breaks.
+//! Builds one NFA for all of a matcher's patterns, for the state counts, drawings and regex of
+//! `--explain`. The patterns may match line breaks there, and each must have an exact HIR.
 
 use std::sync::Arc;
 
@@ -10,7 +11,7 @@ use crate::automata::subset::Goal;
 use crate::engine::dfa::FullDfa;
 use crate::engine::patterns::PatternSet;
 use crate::matcher::Matcher;
-use crate::syntax::{Options, OverApproximation, Parsed, Reading, parse_over_approximated};
+use crate::syntax::{Options, Parsed, Reading, Source, SyntaxError, hir_of, size};
 
 /// For an automaton that was asked for by name: about a second, and under 100 MB in all.
 const BUDGET: Budget = Budget {
@@ -28,20 +29,26 @@ pub fn parse_across_lines(patterns: &PatternSet, pattern: usize) -> Result<Parse
         ..patterns.options_of(pattern).into_owned()
     };
     // What parsed within lines can only fail here by growing past the size limit.
-    exactly(
-        parse_over_approximated(patterns.texts.get(pattern), &options)
-            .map_err(|_| Undecided::OverBudget)?,
-    )
+    parse_exactly(patterns.texts.get(pattern), &options).unwrap_or(Err(Undecided::OverBudget))
 }
 
-/// The HIR, if it matches just the strings that its pattern does.
-pub fn exactly(
-    (parsed, over_approximation): (Parsed, Option<OverApproximation>),
-) -> Result<Parsed, Undecided> {
-    match over_approximation.filter(|it| it.is_superset()) {
-        Some(over_approximation) => Err(Undecided::NeedsBacktracking(over_approximation.feature)),
-        None => Ok(parsed),
+/// The HIR of a pattern that is valid, if it matches just the strings that the pattern does.
+pub fn parse_exactly(
+    text: &[u8],
+    options: &Options,
+) -> Result<Result<Parsed, Undecided>, SyntaxError> {
+    // A keyword in a hashed set has never been parsed.
+    if size::check_pattern(text, options).is_err() {
+        return Ok(Err(Undecided::TooMuchText));
     }
+    Ok(
+        match hir_of(&Source::read(text, options)?, text, options)? {
+            (_, Some(cause)) if cause.is_superset() => {
+                Err(Undecided::NeedsBacktracking(cause.feature))
+            }
+            (parsed, _) => Ok(parsed),
+        },
+    )
 }
 
 /// All of a matcher's patterns in one NFA.

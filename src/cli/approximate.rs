@@ -30,12 +30,11 @@ impl ApproximateMode {
             expected_input: input_len.unwrap_or(self.options.expected_input),
             ..self.options
         };
-        let is_caseless = |(overrides, _): (Overrides, _)| {
+        let is_caseless = |(_, overrides): (_, Overrides)| {
             overrides.get(Switch::IgnoreCase).is_some() && !options.ignore_case
         };
         if let Some(place) = patterns
-            .overrides()
-            .zip(patterns.iter())
+            .entries()
             .position(is_caseless)
             .and_then(|index| patterns.place(index))
         {

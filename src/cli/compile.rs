@@ -1,4 +1,6 @@
-//! Makes matchers: compiled or loaded, and perhaps saved.
+//! Makes the matcher of a run: compiles the patterns or loads a saved matcher, and saves it if
+//! `--save` asks for that. Every bad pattern is reported with its file and line, not only the
+//! first.
 
 use std::path::{Path, PathBuf};
 
@@ -125,9 +127,7 @@ pub fn build(
     let mut first_blank = None;
     let mut list_without = |skipped: &[usize]| {
         let mut list = PatternList::default();
-        for (index, ((name, text), overrides)) in
-            patterns.iter().zip(patterns.overrides()).enumerate()
-        {
+        for (index, ((name, text), overrides)) in patterns.entries().enumerate() {
             if text.is_empty() && first_blank.is_none() && patterns.doubts_blanks {
                 first_blank = patterns.place(index);
             }

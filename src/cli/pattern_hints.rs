@@ -1,4 +1,6 @@
-//! Hints about patterns that are valid, but may not mean what was meant.
+//! Hints about patterns that are valid, but may not mean what was meant. A likely mistake is
+//! pointed out at once. What is often meant is held back, and mentioned only if the search finds
+//! nothing.
 
 use std::cell::RefCell;
 use std::path::Path;

@@ -1,4 +1,6 @@
-//! Gathers the patterns of `-e`, `-f` and `--rules` in the order given, without copying each.
+//! Gathers the patterns of `-e`, `-f` and `--rules` in the order given, and knows the file and line
+//! of each for messages. The patterns of a list stay slices of its text, since there may be
+//! millions.
 
 use std::cell::OnceCell;
 use std::ffi::{OsStr, OsString};
@@ -175,27 +177,13 @@ impl<'f> Patterns<'f> {
         &self.sources
     }
 
-    /// All patterns, in the order given.
-    pub fn iter(&self) -> impl Iterator<Item = Named<'_>> {
-        self.sources
-            .iter()
-            .flat_map(|source| source.iter(self.keeps_line_breaks))
+    /// All patterns in the order given, each with the options of its own.
+    pub fn entries(&self) -> impl Iterator<Item = (Named<'_>, Overrides)> {
+        (self.sources.iter()).flat_map(|source| source.iter(self.keeps_line_breaks))
     }
 
-    /// The options of each pattern's own.
-    pub fn overrides(&self) -> impl Iterator<Item = Overrides> {
-        let of_source = |(index, source): (usize, &'_ PatternSource)| -> Vec<Overrides> {
-            match source {
-                PatternSource::Rules(_, rules) => rules.iter().map(|rule| rule.overrides).collect(),
-                _ if index + 1 == self.sources.len() => Vec::new(),
-                _ => vec![Overrides::NONE; source.iter(self.keeps_line_breaks).count()],
-            }
-        };
-        self.sources
-            .iter()
-            .enumerate()
-            .flat_map(of_source)
-            .chain(std::iter::repeat(Overrides::NONE))
+    pub fn iter(&self) -> impl Iterator<Item = Named<'_>> {
+        self.entries().map(|(named, _)| named)
     }
 
     fn without_bad_lines(self) -> Result<Self, Failure> {
@@ -245,8 +233,11 @@ impl<'f> Patterns<'f> {
 }
 
 impl PatternSource<'_> {
-    fn iter(&self, keeps_line_breaks: bool) -> Box<dyn Iterator<Item = Named<'_>> + '_> {
-        let unnamed = |text| (None, text);
+    fn iter(
+        &self,
+        keeps_line_breaks: bool,
+    ) -> Box<dyn Iterator<Item = (Named<'_>, Overrides)> + '_> {
+        let unnamed = |text| ((None, text), Overrides::NONE);
         match self {
             Self::Typed(text) if keeps_line_breaks => {
                 Box::new([unnamed(text.as_bytes())].into_iter())
@@ -259,7 +250,7 @@ impl PatternSource<'_> {
             Self::Rules(_, rules) => Box::new(
                 rules
                     .iter()
-                    .map(|rule| (rule.name.as_deref(), &*rule.pattern)),
+                    .map(|rule| ((rule.name.as_deref(), &*rule.pattern), rule.overrides)),
             ),
         }
     }

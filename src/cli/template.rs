@@ -18,7 +18,9 @@ pub fn check(
     // `$0` is always known, and in the text of `--replace` too often a price.
     let named = || {
         template
-            .placeholders()
+            .parts
+            .iter()
+            .map(|(_, it)| it)
             .filter(|it| **it != Placeholder::Number(0))
     };
     let mut unknown = Vec::from_iter(named());
@@ -27,7 +29,10 @@ pub fn check(
             break;
         }
         let groups = matcher.patterns().groups(pattern);
-        unknown.retain(|it| !it.is_among(&groups));
+        unknown.retain(|it| match it {
+            Placeholder::Number(group) => *group > groups.count,
+            Placeholder::Name(name) => groups.named(name).next().is_none(),
+        });
     }
     match (
         replacement,
@@ -46,7 +51,12 @@ pub fn check(
         )),
         _ => {}
     }
-    if let Some(hint) = template.texts().find_map(about_backslash) {
+    let mut texts = template
+        .parts
+        .iter()
+        .map(|(text, _)| text)
+        .chain([&template.tail]);
+    if let Some(hint) = texts.find_map(|text| about_backslash(text)) {
         hints.give(format!("{flag} prints a backslash as it is; {hint}"));
     }
     Ok(())

@@ -1,4 +1,6 @@
-//! Where a search's results end up: standard output, and notes on standard error.
+//! The [`Output`] of the command: results go to standard output, and notes to standard error.
+//! Results are flushed before each note, so that the two keep their order where they share a
+//! terminal.
 
 use super::messages::{Errors, Failure, say};
 use super::progress::ProgressDisplay;

@@ -3,21 +3,12 @@
 use std::ops::Range;
 
 use super::groups::FoundGroups;
-use crate::syntax::{GroupId, Groups};
+use crate::syntax::GroupId;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Placeholder {
     Number(GroupId),
     Name(String),
-}
-
-impl Placeholder {
-    pub fn is_among(&self, groups: &Groups) -> bool {
-        match self {
-            Placeholder::Number(group) => *group <= groups.count,
-            Placeholder::Name(name) => groups.named(name).next().is_some(),
-        }
-    }
 }
 
 /// A part of a template's text.
@@ -69,8 +60,8 @@ fn leading_name(text: &[u8]) -> Option<(&str, usize)> {
 #[derive(Clone, Debug)]
 pub struct Template {
     /// Each with the text before it.
-    parts: Vec<(Vec<u8>, Placeholder)>,
-    tail: Vec<u8>,
+    pub parts: Vec<(Vec<u8>, Placeholder)>,
+    pub tail: Vec<u8>,
 }
 
 impl Template {
@@ -88,15 +79,6 @@ impl Template {
             parts.push((std::mem::take(&mut tail), placeholder));
         }
         Template { parts, tail }
-    }
-
-    pub fn placeholders(&self) -> impl Iterator<Item = &Placeholder> {
-        self.parts.iter().map(|(_, placeholder)| placeholder)
-    }
-
-    /// The plain texts around the placeholders.
-    pub fn texts(&self) -> impl Iterator<Item = &[u8]> {
-        (self.parts.iter().map(|(text, _)| &text[..])).chain([&self.tail[..]])
     }
 
     /// A group that has not matched, or that this pattern lacks, stands for nothing.

@@ -1,4 +1,7 @@
-//! Sets of characters and raw bytes.
+//! Character classes, as sorted ranges of units.
+//!
+//! A unit is a Unicode code point or a raw byte beyond ASCII. Raw bytes are numbered after the last
+//! code point, so that one type serves patterns that read characters and patterns that read bytes.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -72,28 +75,16 @@ impl Class {
     }
 
     pub fn from_regex_hir(class: &hir::Class) -> Class {
-        match class {
-            hir::Class::Unicode(class) => {
-                Class::of(class.ranges(), |it| (it.start().into(), it.end().into()))
-            }
-            hir::Class::Bytes(class) if class.is_ascii() => {
-                Class::of(class.ranges(), |it| (it.start().into(), it.end().into()))
-            }
-            hir::Class::Bytes(class) => Class::from_ranges(
-                class
-                    .iter()
-                    .flat_map(|range| byte_ranges(range.start(), range.end()))
-                    .collect(),
-            ),
-        }
-    }
-
-    /// As `from_ranges`, with no allocation but the one that is kept.
-    fn of<T>(ranges: &[T], convert: impl Fn(&T) -> (Unit, Unit)) -> Class {
-        match ranges {
-            [range] => Class::One([convert(range)]),
-            _ => Class::Many(ranges.iter().map(convert).collect()),
-        }
+        Class::from_ranges(match class {
+            hir::Class::Unicode(class) => class
+                .iter()
+                .map(|it| (it.start().into(), it.end().into()))
+                .collect(),
+            hir::Class::Bytes(class) => class
+                .iter()
+                .flat_map(|it| byte_ranges(it.start(), it.end()))
+                .collect(),
+        })
     }
 
     /// One of the regex syntax's own classes, such as `\w`.
@@ -195,7 +186,8 @@ impl Class {
     }
 
     /// For each length of spelling from one byte to four, the bytes that can stand at each position.
-    /// Those after the first are only approximate for large classes, which keeps this quick.
+    /// Those after the first are only approximate for large classes: spelling `\w` out would double the
+    /// instructions of a search of a megabyte.
     pub fn bytes_by_length(&self) -> [[ByteSet; 4]; 4] {
         const LIMITS: [Unit; 5] = [0, 0x80, 0x800, 0x1_0000, 0x11_0000];
         let mut sets = [[ByteSet::EMPTY; 4]; 4];

@@ -1,4 +1,5 @@
-//! What can be wrong with a pattern, and the limits that it must keep to.
+//! Errors in patterns: what is wrong and where, how a message shows the place, and the limits on
+//! nesting and expanded size.
 
 use std::fmt;
 use std::ops::Range;

@@ -1,4 +1,9 @@
-//! The one form that every pattern syntax is parsed into.
+//! The HIR (high-level intermediate representation): a regular expression as a tree of classes,
+//! assertions, repeats, concatenations and alternations.
+//!
+//! Automata, prefilters and plans are all made from it, whatever the pattern's syntax was. Flags
+//! have been applied and groups dropped. Its methods recurse, so a deep one needs the room that
+//! [`stack`](super::stack) gives.
 
 use super::class::{Class, byte_ranges, spell};
 use super::look::{CharKind, CharLook, Look};

@@ -1,4 +1,9 @@
-//! Recognises patterns that are plain strings, without parsing them: a list may hold millions.
+//! Recognises patterns that are plain strings, without parsing them, since a list may hold
+//! millions.
+//!
+//! It undoes simple escapes, as in `example\.org`; parsing such a list would take thirteen times
+//! the instructions. A pattern that it passes over may still be a plain string, and is then parsed
+//! as usual.
 
 use std::borrow::Cow;
 

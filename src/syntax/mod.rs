@@ -1,4 +1,10 @@
-//! Pattern text to one HIR form.
+//! Parses patterns. Every syntax ends in the same two trees.
+//!
+//! `read` picks the parser and yields a [`Term`], which keeps groups, look-around and
+//! back-references and is what backtracking runs. `over_approximation` lowers that to a [`Hir`]
+//! (high-level intermediate representation), the plain regular expression that automata are built
+//! from. `parse` applies the options, such as `-w`, and the limits. The other modules are the parts
+//! of these trees, analyses of them, and the formats of pattern files.
 
 mod byte_set;
 mod class;
@@ -41,10 +47,11 @@ pub use options::{Options, Syntax};
 pub use over_approximation::{Inexactness, LookAround, OverApproximation};
 pub use overrides::{Overrides, Switch};
 pub use parse::{
-    Parsed, ParsedTerm, Reading, Source, groups, hir_of, literal_cases, may_have_groups,
-    parse_over_approximated, stream_hir_of, term_of,
+    Parsed, ParsedTerm, Reading, groups, hir_of, literal_cases, may_have_groups, stream_hir_of,
+    term_of,
 };
 #[cfg(any(test, feature = "internals"))]
 pub use parse::{parse, parse_term};
 pub use prefix::{CHAR_BYTES, SHORT_LOOK_AHEAD, bytes_behind, prefix_hir};
+pub use read::Source;
 pub use term::{Around, CaseFolding, GroupCondition, GroupId, Groups, Term};

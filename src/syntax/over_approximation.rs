@@ -1,8 +1,9 @@
-//! Turns a [`Term`] into a [`Hir`] for the automata.
+//! Lowers a [`Term`] to a [`Hir`], from which automata can be built.
 //!
-//! Look-around of one character and most possessive repeats have an exact HIR. What has none is
-//! *loosened* to an HIR that matches wherever the term does, so that the automata still find the
-//! places, and backtracking decides only there.
+//! A regular pattern has an exact HIR, and so have look-around of one character and most possessive
+//! repeats. Any other construct is over-approximated: it is replaced by something regular that
+//! matches at least the same text, such as a copy of the group for a back-reference. So the
+//! automata miss no match, and backtracking confirms the candidates that they find.
 
 use rustc_hash::FxHashMap;
 
@@ -60,7 +61,7 @@ pub enum LookAround {
 
 /// With a list for `arounds`, those of bounded length are added to it and get a placeholder in the HIR.
 /// `reads_bytes` is that of the pattern's reading. `ends_empty_loops` says whether a loop stops after an
-/// empty turn, as in PCRE and not in an automaton.
+/// empty iteration, as in PCRE and not in an automaton.
 pub fn over_approximate(
     term: &Term,
     options: &Options,
@@ -68,18 +69,21 @@ pub fn over_approximate(
     ends_empty_loops: bool,
     arounds: Option<&mut Vec<LookAround>>,
 ) -> (Hir, Option<OverApproximation>) {
+    let is_copied = term.any(|node| matches!(node, Term::Reference(..) | Term::Call(_)));
     let mut definitions = FxHashMap::default();
-    term.any(|node| {
-        if let Term::Capture(group, _) = node {
-            *definitions.entry(*group).or_default() += 1;
-        }
-        false
-    });
+    if is_copied {
+        term.any(|node| {
+            if let Term::Capture(group, _) = node {
+                *definitions.entry(*group).or_default() += 1;
+            }
+            false
+        });
+    }
     let mut approximator = OverApproximator {
         options,
         reads_bytes,
         ends_empty_loops,
-        is_copied: term.any(|node| matches!(node, Term::Reference(..) | Term::Call(_))),
+        is_copied,
         definitions,
         groups: FxHashMap::default(),
         arounds,
@@ -121,7 +125,8 @@ struct OverApproximator<'o> {
 }
 
 impl OverApproximator<'_> {
-    fn loosened(&mut self, inexactness: Inexactness, feature: &'static str, hir: Hir) -> Hir {
+    /// Notes why `hir` is not exact, and passes it on.
+    fn inexact(&mut self, inexactness: Inexactness, feature: &'static str, hir: Hir) -> Hir {
         if self.cause.is_none_or(|(known, _)| known < inexactness) {
             self.cause = Some((inexactness, feature));
         }
@@ -144,7 +149,7 @@ impl OverApproximator<'_> {
                     repeat.greedy,
                 );
                 match self.ends_empty_loops && repeat.max.is_none() && repeat.body.is_nullable() {
-                    true => self.loosened(Inexactness::Edges, "a loop that can be empty", hir),
+                    true => self.inexact(Inexactness::Edges, "a loop that can be empty", hir),
                     false => hir,
                 }
             }
@@ -173,7 +178,7 @@ impl OverApproximator<'_> {
                     .chain(outer)
                     .max_by_key(|&(inexactness, _)| inexactness);
                 self.atomic(&hir).filter(|_| is_exact).unwrap_or_else(|| {
-                    self.loosened(
+                    self.inexact(
                         Inexactness::Superset,
                         "an atomic group or possessive repeat",
                         hir,
@@ -187,7 +192,7 @@ impl OverApproximator<'_> {
                     _ => None,
                 };
                 let hir = copy.unwrap_or_else(|| self.anything());
-                self.loosened(Inexactness::Budgeted, "a back-reference", hir)
+                self.inexact(Inexactness::Budgeted, "a back-reference", hir)
             }
             Term::Call(group) => {
                 let hir = self
@@ -195,13 +200,13 @@ impl OverApproximator<'_> {
                     .get(group)
                     .cloned()
                     .unwrap_or_else(|| self.anything());
-                self.loosened(Inexactness::Budgeted, "recursion", hir)
+                self.inexact(Inexactness::Budgeted, "recursion", hir)
             }
             Term::Conditional(_, branches) => {
                 let either = Hir::Alternate(branches.iter().map(|it| self.hir(it)).collect());
-                self.loosened(Inexactness::Superset, "a conditional", either)
+                self.inexact(Inexactness::Superset, "a conditional", either)
             }
-            Term::Keep => self.loosened(Inexactness::Edges, r"\K", Hir::EMPTY),
+            Term::Keep => self.inexact(Inexactness::Edges, r"\K", Hir::EMPTY),
             Term::Skip | Term::SearchStart => {
                 self.lead = None;
                 let feature = if *term == Term::Skip {
@@ -209,13 +214,13 @@ impl OverApproximator<'_> {
                 } else {
                     r"\G"
                 };
-                self.loosened(Inexactness::Superset, feature, Hir::EMPTY)
+                self.inexact(Inexactness::Superset, feature, Hir::EMPTY)
             }
             Term::FinalEnd if self.options.ignores_final_line_feed => {
                 Hir::Look(Look::new(|_, after| after == CharKind::Edge))
             }
             Term::FinalEnd => self.placeholder(LookAround::FinalEnd).unwrap_or_else(|| {
-                self.loosened(Inexactness::FinalEnd, r"\Z", Hir::Look(Look::line_end()))
+                self.inexact(Inexactness::FinalEnd, r"\Z", Hir::Look(Look::line_end()))
             }),
         }
     }
@@ -276,12 +281,12 @@ impl OverApproximator<'_> {
         match (inner, exact) {
             (None | Some((Inexactness::Edges, _)), Some(hir)) => hir,
             (Some((Inexactness::Budgeted, feature)), _) => {
-                self.loosened(Inexactness::Budgeted, feature, Hir::EMPTY)
+                self.inexact(Inexactness::Budgeted, feature, Hir::EMPTY)
             }
             (Some((Inexactness::Superset, feature)), _) => {
-                self.loosened(Inexactness::Superset, feature, Hir::EMPTY)
+                self.inexact(Inexactness::Superset, feature, Hir::EMPTY)
             }
-            _ if body.longest_match().is_none() => self.loosened(
+            _ if body.longest_match().is_none() => self.inexact(
                 Inexactness::Superset,
                 "look-around of unbounded length",
                 Hir::EMPTY,
@@ -294,7 +299,7 @@ impl OverApproximator<'_> {
                 });
                 let feature = "look-around of more than one character";
                 placeholder
-                    .unwrap_or_else(|| self.loosened(Inexactness::Superset, feature, Hir::EMPTY))
+                    .unwrap_or_else(|| self.inexact(Inexactness::Superset, feature, Hir::EMPTY))
             }
         }
     }

@@ -1,4 +1,6 @@
-//! The options that one pattern has apart from the others of its set.
+//! The options that one pattern has of its own, such as the flags of a Hyperscan rule. They
+//! override those of its set, and are packed into 32 bits because a set may have millions of
+//! patterns.
 
 use super::options::{Options, Syntax};
 

@@ -1,7 +1,8 @@
-//! POSIX basic and extended regular expressions, rewritten in the default syntax.
+//! Translates grep's syntaxes (POSIX basic, POSIX extended and fixed strings) to the default
+//! syntax.
 //!
-//! Translating text to text leaves one parser, one set of limits and one case folding for every
-//! syntax. Where POSIX leaves a form undefined, it means what it means to GNU grep 3.8.
+//! Translating text to text leaves one parser and one set of limits for them all. Where POSIX
+//! leaves a form undefined, it means what it means to GNU grep 3.8.
 
 mod bracket;
 mod cursor;

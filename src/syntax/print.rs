@@ -1,4 +1,5 @@
-//! Classes, assertions and strings as text for people and for other tools.
+//! Writes classes and assertions back in regex syntax, and quotes strings, for `--explain`,
+//! `--compare` and `--lint`. The set operations on classes that only these need are here too.
 
 use std::fmt::Write;
 use std::sync::OnceLock;

@@ -1,7 +1,8 @@
-//! Chooses the parser for a pattern.
+//! Parses the text of a pattern into a [`Term`], with the parser that its syntax calls for.
 //!
-//! The regex crate's parser reads all that it can of the default syntax, so those patterns mean just
-//! what they mean there. Ours reads the rest, and PCRE's syntax.
+//! The regex crate's parser reads all that it can of the default syntax, so those patterns mean
+//! just what they mean there. Ours reads the rest, and PCRE's syntax. Keywords and POSIX patterns
+//! are first translated to the default syntax.
 
 use std::borrow::Cow;
 
@@ -17,47 +18,65 @@ use super::size;
 use super::spelled::Spelled;
 use super::term::Term;
 
+/// The regex crate's parser takes time quadratic in the number of named groups, and ours does not.
+const MANY_NAMES: usize = 2_000;
+
+/// A pattern as its parser has left it, from which its HIR and its backtracking program are made.
 #[derive(Debug)]
-pub enum Form {
-    Regular(RegexHir),
-    Extended { term: Term, ends_empty_loops: bool },
+pub struct Source {
+    pub(super) term: Term,
+    pub(super) spelled: Spelled,
+    /// Whether a loop stops after an empty iteration, as in PCRE.
+    pub(super) ends_empty_loops: bool,
 }
 
-pub fn read(pattern: &[u8], options: &Options) -> Result<(Form, Spelled), SyntaxError> {
-    let whole = |message| SyntaxError {
-        span: 0..pattern.len(),
-        message,
-    };
-    size::check_pattern(pattern, options).map_err(whole)?;
-    let posix = |dialect| posix::translate(pattern, dialect, options).map(Cow::Owned);
-    let regex = match options.syntax {
-        Syntax::Pcre => return read_pcre(pattern, options),
-        Syntax::Regex => regex_text(pattern)?.into(),
-        Syntax::Keywords => posix(Dialect::Fixed)?,
-        Syntax::PosixBasic => posix(Dialect::Basic)?,
-        Syntax::PosixExtended => posix(Dialect::Extended)?,
-    };
-    // A place in a translated pattern says nothing about the original, so that is marked whole.
-    read_default(&regex, options).map_err(|error| match regex.as_bytes() == pattern {
-        true => error,
-        false => whole(error.message),
-    })
+impl Source {
+    pub fn read(pattern: &[u8], options: &Options) -> Result<Source, SyntaxError> {
+        let whole = |message| SyntaxError {
+            span: 0..pattern.len(),
+            message,
+        };
+        size::check_pattern(pattern, options).map_err(whole)?;
+        let posix = |dialect| posix::translate(pattern, dialect, options).map(Cow::Owned);
+        let regex = match options.syntax {
+            Syntax::Pcre => return read_pcre(pattern, options),
+            Syntax::Regex => regex_text(pattern)?.into(),
+            Syntax::Keywords => posix(Dialect::Fixed)?,
+            Syntax::PosixBasic => posix(Dialect::Basic)?,
+            Syntax::PosixExtended => posix(Dialect::Extended)?,
+        };
+        // A place in a translated pattern says nothing about the original, so that is marked whole.
+        read_default(&regex, options).map_err(|error| match regex.as_bytes() == pattern {
+            true => error,
+            false => whole(error.message),
+        })
+    }
 }
 
-fn read_default(regex: &str, options: &Options) -> Result<(Form, Spelled), SyntaxError> {
+fn read_default(regex: &str, options: &Options) -> Result<Source, SyntaxError> {
+    let with_ours = || {
+        let (term, spelled, _) = pcre::parse(regex.as_bytes(), Flavor::Rust, options)?;
+        Ok::<_, Rejection>(Source {
+            term,
+            spelled,
+            ends_empty_loops: false,
+        })
+    };
+    let names = || regex.matches("(?<").count() + regex.matches("(?P<").count();
+    if regex.len() > MANY_NAMES
+        && names() > MANY_NAMES
+        && !options.splits_characters
+        && let Ok(source) = with_ours()
+    {
+        return Ok(source);
+    }
     let first = match read_regular(regex, options) {
         Ok(regular) => return Ok(regular),
         Err(first) if first.is_refusal => return Err(first.error),
         Err(first) => first.error,
     };
-    match pcre::parse(regex.as_bytes(), Flavor::Rust, options) {
-        Ok((term, spelled, _)) => Ok((
-            Form::Extended {
-                term,
-                ends_empty_loops: false,
-            },
-            spelled,
-        )),
+    match with_ours() {
+        Ok(source) => Ok(source),
         // The parser that got further has the better message.
         Err(second)
             if second.is_refusal
@@ -71,7 +90,7 @@ fn read_default(regex: &str, options: &Options) -> Result<(Form, Spelled), Synta
 }
 
 /// A pattern that PCRE rejects means what it does in the regex crate, if it is valid there.
-fn read_pcre(pattern: &[u8], options: &Options) -> Result<(Form, Spelled), SyntaxError> {
+fn read_pcre(pattern: &[u8], options: &Options) -> Result<Source, SyntaxError> {
     if options.reads_characters() {
         regex_text(pattern)?;
     }
@@ -81,19 +100,17 @@ fn read_pcre(pattern: &[u8], options: &Options) -> Result<(Form, Spelled), Synta
         | Err(Rejection {
             is_refusal: false, ..
         }) if let Some(regular) = as_regular() => Ok(regular),
-        Ok((term, spelled, _)) => Ok((
-            Form::Extended {
-                term,
-                ends_empty_loops: true,
-            },
+        Ok((term, spelled, _)) => Ok(Source {
+            term,
             spelled,
-        )),
+            ends_empty_loops: true,
+        }),
         Err(rejection) => Err(rejection.error),
     }
 }
 
 /// An error has no message if it is about something that our parser knows.
-fn read_regular(regex: &str, options: &Options) -> Result<(Form, Spelled), Rejection> {
+fn read_regular(regex: &str, options: &Options) -> Result<Source, Rejection> {
     let reject = |span: &ast::Span, message, is_refusal| Rejection {
         error: SyntaxError {
             span: span.start.offset..span.end.offset,
@@ -125,14 +142,18 @@ fn read_regular(regex: &str, options: &Options) -> Result<(Form, Spelled), Rejec
             let is_final = *error.kind() != hir::ErrorKind::UnicodePropertyNotFound;
             reject(error.span(), error.kind().to_string(), is_final)
         })?;
-    let splits_characters = options.splits_characters && matches_inside_characters(&hir);
-    Ok((
-        Form::Regular(hir),
-        Spelled {
-            splits_characters,
-            ..Spelled::of(&ast)
-        },
-    ))
+    let spelled = Spelled {
+        splits_characters: options.splits_characters && matches_inside_characters(&hir),
+        ..Spelled::of(&ast)
+    };
+    // For a long pattern, it takes the most memory of all forms.
+    drop(ast);
+    let term = Term::from_regex_hir(&hir, !options.span_lines);
+    Ok(Source {
+        term,
+        spelled,
+        ends_empty_loops: false,
+    })
 }
 
 /// Whether a pattern matches the empty string between two bytes of a character.

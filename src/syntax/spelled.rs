@@ -1,4 +1,8 @@
-//! What a pattern spells out itself, as opposed to what its classes include.
+//! Facts about how a pattern is written, which its tree no longer shows.
+//!
+//! Smart case asks whether it has an upper-case literal, and CRLF handling whether it names a CR. A
+//! class such as `\w` or `\s` that merely includes one does not count. The names of the groups are
+//! gathered in the same pass.
 
 use regex_syntax::ast::{self, Ast};
 

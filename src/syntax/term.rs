@@ -1,11 +1,12 @@
-//! A pattern with all that a [`Hir`](super::hir::Hir) leaves out: its groups, and what only
-//! backtracking can decide.
+//! The full syntax tree of a pattern. Beyond what a [`Hir`](super::hir::Hir) has, it keeps the
+//! capturing groups and all that only backtracking can decide: look-around, atomic groups,
+//! back-references, recursion and conditionals.
 
 use regex_syntax::hir::{Hir as RegexHir, HirKind};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::class::{Class, raw_byte, units_of};
+use super::class::{Class, units_of};
 use super::hir::Repeat;
 use super::look::Look;
 
@@ -105,9 +106,6 @@ impl Term {
         let convert = |hir| Term::from_regex_hir(hir, by_line);
         match hir.kind() {
             HirKind::Empty => Term::EMPTY,
-            HirKind::Literal(literal) if let [byte] = *literal.0 => {
-                Term::Class(Class::unit(raw_byte(byte)))
-            }
             HirKind::Literal(literal) => {
                 Term::concat(units_of(&literal.0).map(Class::unit).map(Term::Class))
             }

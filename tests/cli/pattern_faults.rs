@@ -166,15 +166,17 @@ fn very_many_groups_keep_their_names() {
     let groups = String::from_iter((0..GROUPS).map(|it| format!("(?<g{it}>.)")));
     sandbox.write("pattern", format!(r"^{groups}\k<g0>(?&g7)"));
     sandbox.write("text", "a".repeat(GROUPS - 1) + "zab\n");
-    sandbox
-        .fyke(&["-Pf", "pattern", "--template", "$g0$g19999", "text"])
-        .prints("az\n");
+    for flag in ["-f", "-Pf"] {
+        sandbox
+            .fyke(&[flag, "pattern", "--template", "$g0$g19999", "text"])
+            .prints("az\n");
+    }
 }
 
 #[test]
 fn lint_counts_the_rules_that_its_budget_left_unchecked() {
     let sandbox = Sandbox::new();
-    let costly = (0..15).map(|it| {
+    let costly = (0..18).map(|it| {
         format!(
             "{0}[{0}z]{{30}}1\n{0}[{0}z]{{30}}[12]\n",
             char::from(b'b' + it)
@@ -182,8 +184,8 @@ fn lint_counts_the_rules_that_its_budget_left_unchecked() {
     });
     sandbox.write("rules", String::from_iter(costly) + "ERROR\nERROR+\n");
     let outcome = sandbox.fyke(&["--lint", "-f", "rules"]);
-    outcome.says(" of 32 rules were not checked in full");
+    outcome.says(" of 38 rules were not checked in full");
     assert_eq!(outcome.status, Some(1));
     assert!(outcome.text().contains("rules:1: undecided"));
-    assert!(outcome.text().contains("rules:32: duplicate"));
+    assert!(outcome.text().contains("rules:38: duplicate"));
 }

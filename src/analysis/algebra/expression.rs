@@ -1,4 +1,7 @@
-//! Regular expressions that simplify themselves as they are joined.
+//! Regular expressions for state elimination, which turns a DFA back into a regex.
+//!
+//! They are hash-consed, so equal ones share an id. The constructors simplify: an alternation
+//! factors out common prefixes and suffixes, and merges single characters into a class.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;

@@ -1,4 +1,5 @@
-//! What an alphabet's symbols stand for.
+//! Maps the symbols of an automaton's alphabet back to the characters that they stand for, and
+//! writes those as the labels of a drawing.
 
 use super::undecided::Undecided;
 use crate::automata::alphabet::{Alphabet, Symbol, SymbolEncoding};

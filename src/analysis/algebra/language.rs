@@ -1,4 +1,7 @@
-//! The minimal DFA of the strings that patterns match whole.
+//! The minimal DFA of the strings that patterns match whole, with its states in a canonical order.
+//!
+//! In general it comes from the subset construction and minimization. For keywords it is built
+//! directly from the sorted words, which needs far less memory.
 
 use std::sync::Arc;
 

@@ -1,4 +1,5 @@
-//! Questions about the languages of patterns, rather than about a text.
+//! Algorithms on regular languages: the minimal DFA of a language, a regex for a DFA, and the
+//! search for a string that tells two languages apart.
 
 mod elimination;
 mod expression;

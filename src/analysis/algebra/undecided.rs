@@ -1,4 +1,4 @@
-//! Why a question was left open.
+//! The reasons for which an analysis gives no answer, as its messages word them.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Undecided {

@@ -1,4 +1,5 @@
-//! The modes that look at patterns instead of searching with them.
+//! The modes that analyse patterns instead of searching with them: `--explain`, `--compare` and
+//! `--lint`. The answers come from `crate::analysis`, and are put into words here.
 
 mod explain;
 mod lint;

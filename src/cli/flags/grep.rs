@@ -1,4 +1,5 @@
-//! Standing in for GNU grep: the names that ask for it, and what it refuses.
+//! The parts of grep mode that concern the command line: the names `grep`, `egrep` and `fgrep`
+//! imply flags, and two syntax flags are an error.
 
 use std::ffi::OsString;
 use std::path::Path;

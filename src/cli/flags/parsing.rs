@@ -1,10 +1,10 @@
-//! Turns a command line into flags.
+//! Turns a command line into flags, with clap.
 //!
-//! Declaring all flags to clap takes a fifth of a small search. So a line with only short flags, as most
-//! are, is tried with just the groups that have its letters.
+//! Declaring all flags to clap would add an eighth to the time of a small search. So a line with
+//! only short flags, as most are, is first parsed with just the groups that have its letters. The
+//! result is the same either way.
 
 use std::ffi::OsString;
-use std::mem::ManuallyDrop;
 use std::os::unix::ffi::OsStrExt;
 
 use clap::{
@@ -121,12 +121,10 @@ fn parse_short(arguments: &[OsString]) -> Option<Flags> {
 }
 
 fn parse_with(
-    command: Command,
+    mut command: Command,
     updates: &[Update],
     arguments: Vec<OsString>,
 ) -> Result<Flags, NoRun> {
-    // Freeing clap's tables takes a few percent of a small search, and the process ends anyway.
-    let mut command = ManuallyDrop::new(command.mut_args(without_default));
     let is_posix = std::env::var_os("POSIXLY_CORRECT").is_some();
     let arguments = arguments::normalize(&command, arguments, is_posix);
     if let Some(help) = help_among(&arguments) {
@@ -134,7 +132,7 @@ fn parse_with(
     }
     let hint = arguments::flags_in(&arguments).find_map(tips::about_abbreviation);
     let has_rival_syntaxes = grep::has_rival_syntaxes(&arguments);
-    let mut matches = ManuallyDrop::new(command.try_get_matches_from_mut(arguments)?);
+    let mut matches = command.try_get_matches_from_mut(arguments)?;
     let mut flags = Flags {
         given: Given::new(&command, &matches),
         hint,
@@ -158,18 +156,6 @@ fn help_among(normal: &[OsString]) -> Option<NoRun> {
         [b'=', topic @ ..] => Some(NoRun::Help(Some(String::from_utf8_lossy(topic).into()))),
         _ => None,
     })
-}
-
-/// Has a switch that is not given leave no trace. For clap to store `false` for each, and to look
-/// through all of those for every flag, took a fifth of the instructions of a small search.
-fn without_default(flag: Arg) -> Arg {
-    match flag.get_action() {
-        ArgAction::SetTrue => flag
-            .action(ArgAction::Set)
-            .num_args(0)
-            .default_missing_value("true"),
-        _ => flag,
-    }
 }
 
 #[cfg(test)]

@@ -1,4 +1,6 @@
-//! A run whose records go to files of its own. Its inputs are searched in turn, alone or in pairs.
+//! Drives a sequence search whose records go to files, as with `--split` and `--paired`. The inputs
+//! are searched one after another, or two in step for pairs, so that each output has its records in
+//! order.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,6 @@
-//! `--out1` and `--out2`: an output for each mate.
+//! The outputs of `--out1` and `--out2`: a file for each mate of the selected pairs, compressed if
+//! its name ends in `.gz`. Neither is created until the inputs have been opened and both names have
+//! been checked.
 
 use std::fs::File;
 use std::io::{self, Write};

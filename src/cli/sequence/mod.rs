@@ -1,4 +1,6 @@
-//! `--dna` and `--protein`: sequence search as a mode of the command.
+//! The mode of `--dna` and `--protein`: reads the motifs and the wanted names, compiles them, and
+//! runs the search with its results going to standard output, to a file for each mate, or to a file
+//! for each motif.
 
 pub mod hint;
 mod in_turn;

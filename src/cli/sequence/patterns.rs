@@ -59,9 +59,7 @@ impl<'f> MotifList<'f> {
                 }
                 PatternSource::List(path, file) => {
                     refuse_huge_lines(path, file, &letters)?;
-                    // Checking alone is many times as fast as the lossy reading.
-                    let text = str::from_utf8(file.text())
-                        .map_or_else(|_| String::from_utf8_lossy(file.text()), Into::into);
+                    let text = String::from_utf8_lossy(file.text());
                     list::parse(&text, kind, options.notation, &letters, &mut add).map_err(
                         |error| {
                             Failure::new(format!(

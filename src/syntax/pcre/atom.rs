@@ -1,4 +1,5 @@
-//! The items of a pattern that hold no others, and the repeats that follow an item.
+//! Parses the leaves of a PCRE pattern (literals, `.`, anchors, classes and escapes) and the
+//! quantifier that may follow an item.
 
 use regex_syntax::hir;
 

@@ -1,4 +1,5 @@
-//! Classes in brackets.
+//! Parses a bracketed class such as `[^a-z\d]`. PCRE and the regex crate read some of these
+//! differently, so the flavor's own reading is tried first, and the other only if that fails.
 
 use super::escape::{self, Escape};
 use super::lexer::{Flavor, Lexer};

@@ -1,4 +1,5 @@
-//! What follows a backslash.
+//! Parses PCRE's backslash escapes: character codes, named sets, Unicode properties,
+//! back-references and calls. It also reads the names and numbers by which groups are referred to.
 
 use super::lexer::{Flavor, Lexer};
 use super::sets::{self, CharSet};

@@ -1,4 +1,5 @@
-//! The place in a pattern, and the flags that hold there.
+//! The cursor of the PCRE parser: the position in the pattern, the inline flags such as `(?i)` that
+//! hold there, and the reading of single characters, numbers and comments.
 
 use regex_syntax::ast;
 use regex_syntax::hir::translate::TranslatorBuilder;

@@ -1,4 +1,5 @@
-//! What follows an opening parenthesis.
+//! Parses the start of a PCRE group, from `(` up to its body: `(?:`, `(?<name>`, look-around,
+//! conditions, inline flags and verbs. What fyke does not support is refused here by name.
 
 use super::escape::{GroupName, close_delimiter, delimited_name, group_number, word};
 use super::lexer::{Flavor, InlineFlags, Lexer};

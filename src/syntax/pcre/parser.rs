@@ -1,4 +1,8 @@
-//! The structure of a pattern: alternations, groups and repeats.
+//! The recursive-descent parser for the structure of a PCRE pattern: alternations, groups and
+//! repeats.
+//!
+//! A pattern that refers to a group is parsed twice, since the reference may come before the group.
+//! The depth of the recursion is bounded by the nesting limit.
 
 use super::atom::{self, Leaf};
 use super::escape::GroupName;

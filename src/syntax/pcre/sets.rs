@@ -76,6 +76,7 @@ pub fn of_escape(letter: char, flags: InlineFlags) -> Option<CharSet> {
         ('h', [r"[\t\p{Zs}\u180E]"; 2]),
         ('v', [r"[\n-\r\x85\u2028\u2029]"; 2]),
     ];
+    // Parsing them at each use would add a third to the compile time of a set of rules.
     static PARSED: [[OnceLock<Option<CharSet>>; 2]; 5] =
         [const { [const { OnceLock::new() }; 2] }; 5];
     let index = SETS

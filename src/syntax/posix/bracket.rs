@@ -1,4 +1,5 @@
-//! Bracket expressions, in which a backslash is an ordinary character.
+//! Translates a POSIX bracket expression to a class of the default syntax. In it a backslash is an
+//! ordinary character, and the named classes are those of the GNU C library.
 
 use regex_syntax::hir::{self, Hir};
 

@@ -1,4 +1,5 @@
-//! The place in a POSIX pattern.
+//! The cursor of the POSIX translator. It reads characters in a UTF-8 locale and bytes otherwise,
+//! and passes on the bytes that are part of no character.
 
 use crate::syntax::error::SyntaxError;
 

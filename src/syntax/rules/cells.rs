@@ -1,4 +1,5 @@
-//! The marks that a spreadsheet leaves on a line: delimiters, quotes and column names.
+//! Tests for the signs that a line of a pattern file came from a spreadsheet: delimiters, quotes
+//! and column titles.
 
 /// In the order in which they are tried on a header.
 pub(super) const DELIMITERS: [u8; 3] = *b"\t,;";

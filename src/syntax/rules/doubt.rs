@@ -1,4 +1,6 @@
-//! Signs that a line of patterns does not mean what its author saw.
+//! Hints about the lines of a pattern file that are valid but probably mistaken, such as one that
+//! ends in a space or holds an invisible character. Such a hint is called a doubt. It never changes
+//! how the line is read.
 
 use super::cells::{between_quotes, calls_for_quotes, is_code_fence};
 use super::rule::RuleError;

@@ -1,4 +1,8 @@
-//! Doubts about a list of patterns, which may have millions of lines.
+//! Looks for probable mistakes in a plain list of patterns, as given to `-f`.
+//!
+//! A list may have millions of lines, so a vectorised pass first picks the few that hold a suspect
+//! byte, and only those are examined. Without it, compiling a large list of keywords takes a fifth
+//! longer.
 
 use memchr::{memchr, memchr_iter, memrchr};
 

@@ -1,4 +1,5 @@
-//! A pattern with its name and its place.
+//! One rule of a rule file (a pattern with its name, options and line number), and the error for a
+//! line that is no rule.
 
 use std::borrow::Cow;
 use std::fmt;

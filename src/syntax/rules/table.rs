@@ -1,4 +1,7 @@
-//! Rules in a table whose header has the columns `name` and `pattern`.
+//! Reads rules from a CSV or TSV table whose header has the columns `name` and `pattern`.
+//!
+//! The csv crate splits the rows that have quotes. Its result is taken only if writing it back
+//! gives the same bytes, so a malformed quote never changes a pattern unnoticed.
 
 use std::borrow::Cow;
 use std::io::{Cursor, SeekFrom};
