@@ -1,4 +1,5 @@
-//! The default mode: search lines, as grep does.
+//! The default mode, which searches lines as grep does. It compiles the patterns, and puts together the
+//! stages of the search: framing, conditions and output format.
 
 use std::ffi::OsString;
 use std::mem::ManuallyDrop;

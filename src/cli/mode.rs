@@ -1,4 +1,4 @@
-//! What one call of the command does, with all of its options.
+//! The modes of the command. The flags resolve to exactly one, which holds all of its options.
 
 use super::analysis::{self, Analysis};
 use super::compile::MatcherOptions;

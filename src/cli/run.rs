@@ -86,7 +86,7 @@ impl Run {
         }
     }
 
-    /// Comes once the patterns are compiled.
+    /// Starts the clocks of `--stats`, once the patterns are compiled.
     pub fn begin_search(&self) -> Option<SearchStart> {
         self.options.prints_stats.then(SearchStart::now)
     }

@@ -1,4 +1,4 @@
-//! What `--stats` prints.
+//! Measures and prints the figures of `--stats`: counts, times, and the engine that ran.
 
 use std::time::{Duration, Instant};
 

@@ -1,4 +1,4 @@
-//! Automata as Graphviz graphs.
+//! Draws an NFA or a DFA as a Graphviz graph, for `--explain`.
 
 use std::collections::BTreeMap;
 

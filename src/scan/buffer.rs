@@ -1,4 +1,4 @@
-//! The buffers that streams are read into.
+//! The buffers that streams are read into. They are taken from a pool, and go back to it when dropped.
 
 use crate::runtime::pool::Pool;
 

@@ -1,4 +1,4 @@
-//! Explains a search that may have missed matches for the input's encoding or packing.
+//! The hints and warnings about an input whose encoding, line ends or packing may have hidden matches.
 
 use super::output::Note;
 use super::search::Name;

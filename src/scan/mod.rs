@@ -1,8 +1,9 @@
-//! Drives every search: cuts the input, keeps workers and their results in order, and feeds sinks.
+//! Runs every search: cuts the input into chunks, spreads them over threads, and keeps the results in order.
 //!
-//! It knows no output format. `files` opens the inputs of a run and gives each to an
-//! `InputSearch`: that of `lines`, of `online`, or of sequences. A search has a sink turn what it
-//! finds into bytes, on the workers, and writes those to an `Output` in order.
+//! It knows no output format. `files` opens the inputs of a run and gives each to an `InputSearch`: that of
+//! `lines`, of `online`, or of sequences. Each of those cuts its input with a `chunker` and runs the chunks
+//! through the `driver`. A *sink* turns what is found into bytes on the worker threads, and one thread at a
+//! time, the *consumer*, writes those to an `Output`. Output never depends on the threads or the chunks.
 
 mod buffer;
 pub mod chunker;

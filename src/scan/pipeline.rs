@@ -22,7 +22,7 @@ use crate::runtime::parent_core::ParentCore;
 
 /// The most jobs under way for each thread. This bounds memory.
 const JOBS_PER_THREAD: usize = 4;
-/// With many threads, so many more than one for each absorb a slow job as well.
+/// With many threads, this many jobs beyond one for each are enough to keep a slow job from stalling the rest.
 const MOST_WAITING_JOBS: usize = 48;
 
 /// How often a source that would block is asked again while other jobs are still under way.
@@ -69,13 +69,13 @@ pub fn each<J>(mut jobs: impl Iterator<Item = J> + Send) -> impl FnMut(Wait) -> 
 /// Passes every job of `source` through `work` on up to `threads` threads (0: one for each core),
 /// and the results to `consume` in the source's order, until that breaks.
 ///
-/// Each thread makes one state with `new_state`. A thread is started for each job that follows
+/// Each thread makes one scratch with `new_scratch`. A thread is started for each job that follows
 /// another without a wait, so input of one job, or a trickle, stays on the calling thread.
 /// `source` and `consume` run on any of the threads, but on one at a time.
 pub fn run<J, S, R: Send, B: Send>(
     threads: usize,
     source: impl FnMut(Wait) -> Next<J> + Send,
-    new_state: impl Fn() -> S + Sync,
+    new_scratch: impl Fn() -> S + Sync,
     work: impl Fn(&mut S, J) -> R + Sync,
     consume: impl FnMut(R) -> ControlFlow<B> + Send,
 ) -> ControlFlow<B> {
@@ -96,7 +96,7 @@ pub fn run<J, S, R: Send, B: Send>(
             running: 1,
             ended: false,
         }),
-        new_state: &new_state,
+        new_scratch: &new_scratch,
         work: &work,
         consume: Mutex::new(&mut consume),
         order: Mutex::new(Order {
@@ -124,7 +124,7 @@ pub fn run<J, S, R: Send, B: Send>(
 
 struct Pipeline<'a, J, S, R, B> {
     intake: Mutex<Intake<'a, J>>,
-    new_state: &'a (dyn Fn() -> S + Sync),
+    new_scratch: &'a (dyn Fn() -> S + Sync),
     work: &'a (dyn Fn(&mut S, J) -> R + Sync),
     consume: Mutex<&'a mut (dyn FnMut(R) -> ControlFlow<B> + Send)>,
     order: Mutex<Order<R, B>>,
@@ -159,7 +159,7 @@ struct Taken<J> {
 impl<'p, J, S, R: Send, B: Send> Pipeline<'p, J, S, R, B> {
     fn serve<'env>(&'env self, scope: Option<&Scope<'env>>) {
         let _guard = StopOnPanic(&self.order, &self.progress);
-        let mut state = None;
+        let mut scratch = None;
         while let Some(taken) = self.take() {
             if let Some(scope) = scope.filter(|_| taken.start_thread) {
                 // Where the system refuses a thread, the others do its share.
@@ -169,7 +169,7 @@ impl<'p, J, S, R: Send, B: Send> Pipeline<'p, J, S, R, B> {
                     permits::busy(|| self.serve(Some(scope)));
                 });
             }
-            let result = (self.work)(state.get_or_insert_with(self.new_state), taken.job);
+            let result = (self.work)(scratch.get_or_insert_with(self.new_scratch), taken.job);
             self.hand_in(taken.number, result);
         }
     }

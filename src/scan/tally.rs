@@ -1,4 +1,4 @@
-//! The counts of `--tally`.
+//! Counts how many lines, hits or matches each pattern has, for `--tally`.
 
 /// Counts by pattern. They are listed while that is short, since a table for a million patterns
 /// would cost more to clear than a chunk or a small file does to search.

@@ -1,4 +1,6 @@
-//! The formats of a line search: grep's text, ripgrep's JSON, and counts of matches.
+//! The output formats of a line search: grep's text, ripgrep's JSON, `--fields`, and counts of matches.
+//!
+//! Each is a sink that gets lines and the records of their matches. None sees the patterns.
 
 mod characters;
 mod counts;

@@ -1,4 +1,6 @@
-//! The chunks of a line search: whole lines or fragments of a long one, within the range wanted.
+//! Hands out the chunks of a line search: whole lines, or fragments of one that is too long to hold.
+//!
+//! Under `--byte-range`, only the lines that start in the range are handed out.
 
 use std::io;
 use std::ops::Range;

@@ -1,6 +1,7 @@
-//! A chunk of lines, and a cursor that finds their starts and numbers from their ends.
+//! A chunk of lines, and a cursor that finds their starts and numbers.
 //!
-//! To the cursor, a passage is one line.
+//! Engines name a matching line by its end, so a start is sought and lines are counted only for the lines
+//! that are printed. To the cursor a *passage*, which is a record or a block of several lines, is one line.
 
 use std::io;
 

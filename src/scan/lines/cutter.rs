@@ -1,4 +1,5 @@
-//! Where a chunk ends: after its last whole line, or anywhere in a line too long to hold.
+//! Decides where a chunk of a line search ends: after its last whole line, or anywhere in a line that is
+//! too long to hold. In grep mode a chunk also ends where the input turns binary.
 
 use std::ops::Range;
 

@@ -1,7 +1,8 @@
-//! The patterns or the matches of all lines in a chunk, found in one pass.
+//! Finds the matching patterns, or the matches, of all lines in a chunk in one pass, and keeps them until
+//! each line is printed.
 //!
-//! A rule set answers for a chunk several times as fast as for its lines one by one, since each rule
-//! then runs on many lines at once.
+//! A rule set answers for a chunk several times as fast as for its lines one by one, since each rule then
+//! runs on many lines at once.
 
 use std::ops::{ControlFlow, Range};
 

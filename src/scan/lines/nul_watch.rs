@@ -1,4 +1,8 @@
-//! Looks for the NUL that makes an input binary.
+//! Looks for the NUL byte that makes an input binary.
+//!
+//! By default only the first 32 KiB count. In grep mode any NUL does, and to read all of a mapped file on the
+//! one thread that cuts it would be slow. So after a MiB of text, chunks are cut *on trust*: the workers
+//! look for NULs, and the input is cut again from the first chunk that has one.
 
 use memchr::memchr;
 

@@ -1,8 +1,7 @@
-//! Asks one set of patterns about passages.
+//! Searches records and blocks of lines (*passages*) with one set of patterns.
 //!
-//! Matches may span the lines of a passage, so each is searched by itself. That is slow for many
-//! short ones, but most have one line, and for those the same patterns compiled for lines answer a
-//! chunk at a time.
+//! Matches may span the lines of a passage, so each is searched by itself. That is slow for many short ones.
+//! But most have one line, and for those the same patterns, compiled for lines, answer a chunk at a time.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;

@@ -1,4 +1,7 @@
-//! Runs of lines that are selected as one: records, or the lines that matches span.
+//! The *passages* of a chunk: runs of lines that are selected and counted as one.
+//!
+//! A passage is a record (`--record-start`), or a *block*, which is the lines that one match spans under
+//! `--multiline`, with those of other matches that share a line with it.
 
 use std::ops::Range;
 

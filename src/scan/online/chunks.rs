@@ -1,4 +1,5 @@
-//! Cuts input at any byte, and decides which chunks are worth a guess.
+//! Cuts the input of an online search at any byte, and decides which chunks a worker scans from a guessed
+//! state. Both adapt to the input, and neither changes a result.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -9,7 +10,7 @@ use crate::scan::chunker::{Beyond, Chunk, CutPolicy};
 pub const HELD_OUTPUT: usize = 2 << 20;
 /// Chunks shrink by at most this factor, since each repeats the warm-up before it.
 const MOST_SHRINKAGE: u64 = 16;
-/// So many wrong guesses in a row are no accident.
+/// After this many wrong guesses in a row, guessing is taken not to work on this input.
 const MOST_MISSES: usize = 8;
 /// From then on one chunk in this many is guessed, which wastes little and notices a change.
 const RETRY_PERIOD: u64 = 16;
@@ -83,8 +84,8 @@ impl Pace {
         is_right
     }
 
-    /// A pattern such as `(?s)begin.*end` never forgets. Guessing then only burns cores, so it is
-    /// merely tried now and again.
+    /// A pattern such as `(?s)begin.*end` depends on all earlier text, so every guess fails. Guessing is
+    /// then tried only now and again.
     pub fn favours_guess(&self, chunk_number: u64) -> bool {
         self.misses.load(Relaxed) < MOST_MISSES || chunk_number.is_multiple_of(RETRY_PERIOD)
     }

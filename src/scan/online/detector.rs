@@ -1,4 +1,8 @@
-//! Scans chunks from guessed states, and checks each guess against the true stream.
+//! Runs an online search on several threads, by speculation.
+//!
+//! A worker scans its chunk from a state that it guesses from the bytes just before. The consumer has the
+//! *true stream*, which has the state of all input so far. It adopts the worker's matches and end state if
+//! the guess equals its own state, and otherwise scans the chunk itself.
 
 use std::io;
 use std::ops::ControlFlow::{self, Break, Continue};

@@ -1,4 +1,4 @@
-//! The online detector as a search of the command.
+//! Adapts the online detector to the command: formats or counts its matches, and gives its errors and hints.
 
 use std::ops::Range;
 use std::time::Instant;

@@ -1,4 +1,5 @@
-//! What a worker finds out about the records of its chunk, for their selection.
+//! What a worker finds out about the FASTA or FASTQ records of its chunk: whether each has a wanted name,
+//! and which motif hits it best. A record may go on in other chunks, so the consumer joins these verdicts.
 
 use std::borrow::Cow;
 use std::ops::Range;

@@ -1,4 +1,5 @@
-//! What the worker of one chunk hands to the worker of the next.
+//! The carry of a sequence search: what the worker of one chunk hands to the worker of the next, so that
+//! coordinates are right and a hit across the cut is found once.
 
 /// What a chunk needs to know of those before it.
 #[derive(Default)]

@@ -1,4 +1,6 @@
-//! Shares the chunks of one input, or of two, among the workers.
+//! Spreads the chunks of a FASTA or FASTQ input, or of two files of mates, over the workers.
+//!
+//! Chunks are sized so that their hits take little memory, and two inputs are read at the same pace in records.
 
 use std::io;
 use std::ops::ControlFlow;

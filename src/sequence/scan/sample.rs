@@ -1,4 +1,4 @@
-//! What the start of an input looks like, in case it is searched in the wrong way.
+//! Samples the first letters of a sequence input, to give a hint if it seems to be searched in the wrong way.
 
 use crate::kernel::count::count_byte;
 use crate::sequence::format::{SequenceChunk, SequenceFormat};

@@ -1,4 +1,5 @@
-//! What a thread does with one chunk: frame it, exchange carries, search it.
+//! What a thread does with one chunk of sequences: it strips headers and line ends, puts the letters carried
+//! over from the chunk before in front, hands its own last letters on, and searches the result for motifs.
 
 use std::borrow::Cow;
 use std::io;

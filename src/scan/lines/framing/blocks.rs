@@ -1,4 +1,7 @@
-//! Finds the matches that start in a chunk, and the blocks of lines that they span.
+//! Finds the matches that start in a chunk under `--multiline`, and the blocks of lines that they span.
+//!
+//! A match of the chunk before may end in this one, and matches do not overlap. A worker cannot wait to learn
+//! of that, so it searches from the chunk's start, and later repeats only the part that such a match changes.
 
 use std::ops::{ControlFlow, Range};
 

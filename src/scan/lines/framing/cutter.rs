@@ -1,8 +1,10 @@
-//! Where chunks end in a search that joins lines, and how much of what follows comes with them.
+//! Decides where chunks end in a search that joins lines, and how much of the text after a chunk, its
+//! *look-ahead*, comes with it.
 //!
-//! A match that starts in a chunk must end in its look-ahead. Where [`LineReach`] proves that of a few
-//! lines, a cut changes no result and can be anywhere. Other cuts bring as much as the longest match.
-//! They lie on a fixed grid, so that even what becomes of a longer match depends on the input alone.
+//! Under `--multiline`, a match that starts in a chunk must end in its look-ahead. [`LineReach`] can often
+//! prove that a few lines are enough, and then a cut is *free*: it can be anywhere, and changes no result.
+//! Any other cut gets a look-ahead of `--max-match-bytes`. These cuts lie at fixed offsets, the *grid*, so
+//! that what becomes of a longer match does not depend on how the input arrives.
 
 use std::time::Duration;
 
@@ -13,7 +15,7 @@ use crate::scan::chunker::{Beyond, CutPolicy};
 use crate::scan::lines::cutter::{Cutting, LineCuts, LinePart};
 use crate::scan::lines::nul_watch::{NulRule, NulWatch};
 
-/// A record on a live stream ends after this much silence. A logger writes one in far less.
+/// A record on a live stream ends after this much silence. A logger takes far less to write one.
 const SILENCE: Duration = Duration::from_millis(500);
 
 /// The grid's step, in longest matches. The look-ahead is then a fifth of what is searched.

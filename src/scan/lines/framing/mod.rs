@@ -1,8 +1,9 @@
-//! Joins lines into passages ahead of the search: into records, or into the blocks that matches span.
+//! The framing stage of a line search, where it joins lines into *passages*: records for `--record-start`,
+//! and for `--multiline` the *blocks* of lines that matches span.
 //!
-//! Input is still cut at line ends, wherever a passage may be. Each worker frames its chunk as if
-//! none came before. It then takes the open passage of the chunk before, corrects for that, and hands
-//! its own open passage on. Only that hand-over is serial.
+//! Input is still cut at any line end. Each worker frames its chunk as if none came before. It then receives
+//! the passage that the chunk before left open, corrects for that, and hands its own open passage on. Only
+//! that hand-over is serial.
 
 mod blocks;
 mod cutter;

@@ -1,4 +1,4 @@
-//! What a chunk hands on to the next.
+//! The carry between the workers of a search that joins lines: the record or block that a chunk leaves unfinished.
 
 use super::blocks::moved_back;
 use super::cutter::FrameLabel;

@@ -1,4 +1,4 @@
-//! Finds the records in a chunk.
+//! Divides a chunk into records. Each starts at a line that matches the pattern of `--record-start`.
 
 use memchr::memrchr;
 
