@@ -5,6 +5,7 @@ use super::messages::{Failure, Status};
 use super::run::{Run, RunOptions};
 use crate::report::online::EndFormat;
 use crate::scan::online::OnlineSearch;
+use crate::scan::search::any_control_character;
 use crate::scan::stray_bytes::StrayBytes;
 
 pub struct OnlineMode {
@@ -19,7 +20,7 @@ pub struct OnlineMode {
 }
 
 impl OnlineMode {
-    pub fn run(self) -> Result<Status, Failure> {
+    pub fn run(mut self) -> Result<Status, Failure> {
         let run = Run::start(self.run);
         let matcher = self.matcher.compile(run.input_len)?;
         if let Err(error) = matcher.try_stream() {
@@ -27,6 +28,11 @@ impl OnlineMode {
             return Err(Failure::new(format_args!(
                 "--online: rule '{name}': {error}"
             )));
+        }
+        if let EndFormat::Text(_, has_odd_names) = &mut self.format {
+            let patterns = matcher.patterns();
+            *has_odd_names =
+                any_control_character(&[patterns.names.bytes(), patterns.texts.bytes()]);
         }
         let search = OnlineSearch {
             strays: StrayBytes::new(&matcher),

@@ -10,6 +10,15 @@ pub fn write_name(name: &[u8], out: &mut Vec<u8>) {
     write_escaped(name, |byte| byte.is_ascii_control(), out);
 }
 
+/// As [`write_name`], for a loop that has asked once whether any of its names `may_be_odd`.
+#[inline]
+pub fn write_known_name(name: &[u8], may_be_odd: bool, out: &mut Vec<u8>) {
+    match may_be_odd {
+        true => write_name(name, out),
+        false => out.extend_from_slice(name),
+    }
+}
+
 /// Appends `text`, with the bytes escaped that `is_special` picks among the control characters.
 #[inline]
 pub fn write_escaped(text: &[u8], is_special: impl Fn(u8) -> bool, out: &mut Vec<u8>) {

@@ -1,6 +1,6 @@
 //! What the online detector prints: a line or a JSON message for each match.
 
-use super::escape::write_name;
+use super::escape::write_known_name;
 use super::file_name::NameStyle;
 use super::json::{write_data, write_string};
 use crate::scan::online::EndSink;
@@ -8,7 +8,8 @@ use crate::scan::search::Name;
 
 /// How the ends of matches are printed.
 pub enum EndFormat {
-    Text(NameStyle),
+    /// With whether the name of some pattern holds a control character.
+    Text(NameStyle, bool),
     Json,
 }
 
@@ -16,8 +17,10 @@ impl EndSink for EndFormat {
     fn prefix(&self, name: Name<'_>) -> Vec<u8> {
         let mut out = Vec::new();
         match self {
-            Self::Text(file_names) if name.is_shown => file_names.write(name.path, b'\t', &mut out),
-            Self::Text(_) => {}
+            Self::Text(file_names, _) if name.is_shown => {
+                file_names.write(name.path, b'\t', &mut out)
+            }
+            Self::Text(..) => {}
             Self::Json => {
                 out.extend_from_slice(br#"{"type":"match","data":{"path":"#);
                 write_data(name.path, &mut out);
@@ -32,14 +35,14 @@ impl EndSink for EndFormat {
             out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes())
         };
         match self {
-            Self::Text(_) => {
+            Self::Text(_, has_odd_names) => {
                 if let Some(start) = start {
                     number(start, out);
                     out.push(b'\t');
                 }
                 number(end, out);
                 out.push(b'\t');
-                write_name(pattern_name, out);
+                write_known_name(pattern_name, *has_odd_names, out);
             }
             Self::Json => {
                 if let Some(start) = start {

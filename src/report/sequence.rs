@@ -1,6 +1,6 @@
 //! Sequence hits as BED or JSON Lines.
 
-use super::escape::write_name;
+use super::escape::write_known_name;
 use super::json;
 use crate::sequence::scan::RecordHit;
 use crate::sequence::search::HitSink;
@@ -14,9 +14,16 @@ pub enum HitFormat {
 
 impl HitSink for HitFormat {
     #[inline]
-    fn hit(&self, found: &RecordHit, pattern_name: &[u8], file: &[u8], out: &mut Vec<u8>) {
+    fn hit(
+        &self,
+        found: &RecordHit,
+        pattern_name: &[u8],
+        file: &[u8],
+        has_odd_names: bool,
+        out: &mut Vec<u8>,
+    ) {
         match self {
-            Self::Bed => write_bed(out, found, pattern_name),
+            Self::Bed => write_bed(out, found, pattern_name, has_odd_names),
             Self::Json => write_json(out, found, pattern_name, file),
         }
     }
@@ -24,16 +31,16 @@ impl HitSink for HitFormat {
 
 /// Appends BED6 and the matched letters.
 #[inline]
-fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &[u8]) {
+fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &[u8], has_odd_names: bool) {
     // BED has no empty fields.
     match found.record {
         [] => out.push(b'.'),
-        record => write_name(record, out),
+        record => write_known_name(record, has_odd_names, out),
     }
     write_number(out, b"\t", found.base + found.hit.start as u64);
     write_number(out, b"\t", found.base + found.hit.end as u64);
     out.push(b'\t');
-    write_name(pattern, out);
+    write_known_name(pattern, has_odd_names, out);
     match found.hit.distance {
         digit @ 0..10 => out.extend_from_slice(&[b'\t', b'0' + digit as u8]),
         distance => write_number(out, b"\t", distance.into()),

@@ -3,7 +3,9 @@
 //! A slice is cut in place. A stream is read into buffers: full ones from a fast writer, and
 //! whatever has come from a slow one. Nothing downstream can tell the two apart.
 
-use std::borrow::Cow;
+#[cfg(feature = "sequence")]
+mod owned;
+
 use std::io;
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -180,19 +182,6 @@ impl<'a, L> Chunk<'a, L> {
         if let ChunkBytes::Read(buffer) = &mut self.bytes {
             for old in &mut buffer.bytes[self.within.clone()] {
                 *old = if *old == 0 { byte } else { *old };
-            }
-        }
-    }
-
-    /// The text, in a buffer that no pool gets back.
-    pub fn into_text(self) -> Cow<'a, [u8]> {
-        match self.bytes {
-            ChunkBytes::Borrowed(bytes) => Cow::Borrowed(&bytes[self.within]),
-            ChunkBytes::Read(mut buffer) => {
-                let mut bytes = std::mem::take(&mut buffer.bytes);
-                bytes.truncate(self.within.end);
-                bytes.drain(..self.within.start);
-                Cow::Owned(bytes)
             }
         }
     }

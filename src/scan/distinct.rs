@@ -13,10 +13,10 @@ use crossbeam::queue::SegQueue;
 use rustc_hash::FxBuildHasher;
 
 use super::pipeline::lock;
-use crate::runtime::cores::or_default;
 use crate::runtime::pool::Pool;
 
 const FEWEST_SLOTS: usize = 64;
+const SHARDS: usize = 32;
 
 /// How often each text was seen.
 #[derive(Debug, Default)]
@@ -90,24 +90,15 @@ impl Distinct {
 }
 
 /// The counts of all inputs.
+#[derive(Default)]
 pub struct DistinctTotals {
     queued: SegQueue<Distinct>,
     emptied: Pool<Distinct>,
-    /// Each has the texts with some first bits of the hash. Their number is a power of two.
-    shards: Vec<Mutex<Distinct>>,
+    /// Each has the texts with the same first bits of the hash, so that threads seldom wait for a lock.
+    shards: [Mutex<Distinct>; SHARDS],
 }
 
 impl DistinctTotals {
-    pub fn new(threads: usize) -> Self {
-        // One thread that adds keeps up with about ten that count, and sorting by shard takes time.
-        let shards = if or_default(threads) > 4 { 32 } else { 1 };
-        Self {
-            queued: SegQueue::new(),
-            emptied: Pool::default(),
-            shards: (0..shards).map(|_| Mutex::default()).collect(),
-        }
-    }
-
     /// Takes the counts of a chunk, and leaves an empty table.
     pub fn accept(&self, counts: &mut Distinct) {
         if !counts.entries.is_empty() {
@@ -117,10 +108,11 @@ impl DistinctTotals {
 
     /// Adds the counts of one chunk, and says whether any were waiting.
     pub fn merge_next(&self) -> bool {
-        let Some(mut counts) = self.queued.pop() else {
-            return false;
-        };
-        let shard_of = |it: &CountedText| (it.hash >> 56) as usize & (self.shards.len() - 1);
+        self.queued.pop().map(|counts| self.merge(counts)).is_some()
+    }
+
+    fn merge(&self, mut counts: Distinct) {
+        let shard_of = |it: &CountedText| (it.hash >> (u64::BITS - SHARDS.ilog2())) as usize;
         counts.entries.sort_unstable_by_key(shard_of);
         for group in counts.entries.chunk_by(|a, b| shard_of(a) == shard_of(b)) {
             let mut shard = lock(&self.shards[shard_of(&group[0])]);
@@ -130,7 +122,6 @@ impl DistinctTotals {
         }
         counts.clear();
         self.emptied.give_back(counts);
-        true
     }
 
     /// Visits each count and its text: the most frequent first, and equals in byte order.

@@ -13,7 +13,7 @@ use std::path::Path;
 use super::outcome::Outcome;
 use super::output::{Note, Output, Unbuffered, WriteError};
 use super::pause::run_to_end;
-use super::pipeline;
+use super::pipeline::{self, Next};
 use super::search::{InputSearch, Name, SummarySink, Task, Tick};
 use super::turns::{Turn, Turns};
 use crate::input::archive::{ArchiveEntry, Member, for_each_entry};
@@ -77,7 +77,7 @@ impl Files<'_> {
         };
         let threads = provided.max(1);
         walk.limit_threads(threads);
-        let jobs = (0_usize..).map_while(|number| {
+        let mut jobs = (0_usize..).map_while(|number| {
             let len = (number / JOBS_PER_GROWTH).clamp(1, MOST_FILES_IN_A_JOB);
             let entries = Vec::from_iter(walk.by_ref().take(len));
             (!entries.is_empty()).then_some((number, entries))
@@ -101,7 +101,7 @@ impl Files<'_> {
             } else {
                 threads
             },
-            pipeline::each(jobs),
+            move |_| jobs.next().map_or(Next::End, Next::Job),
             Opener::default,
             work,
             |done| {

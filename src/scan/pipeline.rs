@@ -61,11 +61,6 @@ impl<J> Next<J> {
     }
 }
 
-/// The source of an iterator's items, for input that never blocks.
-pub fn each<J>(mut jobs: impl Iterator<Item = J> + Send) -> impl FnMut(Wait) -> Next<J> + Send {
-    move |_| jobs.next().map_or(Next::End, Next::Job)
-}
-
 /// Passes every job of `source` through `work` on up to `threads` threads (0: one for each core),
 /// and the results to `consume` in the source's order, until that breaks.
 ///
@@ -298,6 +293,10 @@ mod tests {
     use std::thread;
 
     use super::*;
+
+    fn each<J>(mut jobs: impl Iterator<Item = J> + Send) -> impl FnMut(Wait) -> Next<J> + Send {
+        move |_| jobs.next().map_or(Next::End, Next::Job)
+    }
 
     fn collect<T: Send>(results: &mut Vec<T>) -> impl FnMut(T) -> ControlFlow<()> + Send {
         |result| {

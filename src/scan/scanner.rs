@@ -279,12 +279,14 @@ impl Scanner {
             work: |searcher: &mut Searcher, lines: &Lines<'_>| {
                 CopiedLines::new(matcher, searcher, lines)
             },
-            consume: |event: Event<'_, io::Result<CopiedLines>>| match event {
-                Event::Lines(_, Ok(mut found)) => {
+            consume: |event: Event<'_, CopiedLines>| match event {
+                Event::Lines(lines, _) if let Err(error) = lines.verify() => {
+                    ControlFlow::Break(Err(error))
+                }
+                Event::Lines(_, mut found) => {
                     undecided = undecided.take().or(found.undecided.take());
                     found.lines().try_for_each(&mut on_line).map_break(Ok)
                 }
-                Event::Lines(_, Err(error)) => ControlFlow::Break(Err(error)),
                 Event::Fragment(fragment, is_last) => {
                     match self.skip_fragment(&mut long_line, &fragment, is_last) {
                         Ok(()) => ControlFlow::Continue(()),
@@ -340,7 +342,7 @@ struct CopiedLines {
 }
 
 impl CopiedLines {
-    fn new(matcher: &Matcher, searcher: &mut Searcher, lines: &Lines<'_>) -> io::Result<Self> {
+    fn new(matcher: &Matcher, searcher: &mut Searcher, lines: &Lines<'_>) -> Self {
         let (mut selected, mut bytes, mut cursor) = (Vec::new(), Vec::new(), lines.cursor());
         searcher.select_lines(lines.text, &mut selected);
         let copy = |end| {
@@ -349,15 +351,14 @@ impl CopiedLines {
             (line.bytes.len(), line.number.unwrap_or(0), line.offset)
         };
         let copied = selected.into_iter().map(copy).collect();
-        lines.verify()?;
         let mut undecided = Vec::new();
         let name = |pattern| matcher.pattern_name(pattern);
         UndecidedLine::collect(searcher.take_give_ups(), name, lines, &mut undecided);
-        Ok(Self {
+        Self {
             bytes,
             lines: copied,
             undecided: undecided.into_iter().next(),
-        })
+        }
     }
 
     fn lines(&self) -> impl Iterator<Item = Line<'_>> {

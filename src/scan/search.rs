@@ -99,3 +99,12 @@ impl Name<'_> {
         String::from_utf8_lossy(self.path).into()
     }
 }
+
+/// Whether any of `texts` holds a control character, which a name in a table must not.
+pub fn any_control_character(texts: &[&[u8]]) -> bool {
+    let has_one = |text: &&[u8]| {
+        text.iter()
+            .fold(false, |any, byte| any | byte.is_ascii_control())
+    };
+    texts.iter().any(has_one)
+}

@@ -13,15 +13,22 @@ use crate::input::{Content, Input, Origin, Stop};
 use crate::scan::hints;
 use crate::scan::outcome::Outcome;
 use crate::scan::output::{Note, Output, WriteError};
-use crate::scan::search::{Demand, InputSearch, Searching, Task};
+use crate::scan::search::{Demand, InputSearch, Searching, Task, any_control_character};
 
 /// Takes results.
 pub type WriteResults<'w, E> = &'w mut (dyn FnMut(Destination, &[u8]) -> Result<(), E> + Send);
 
 /// Turns hits into bytes.
 pub trait HitSink: Sync {
-    /// Appends one line for a hit in `file`.
-    fn hit(&self, found: &RecordHit, pattern_name: &[u8], file: &[u8], out: &mut Vec<u8>);
+    /// Appends one line for a hit in `file`. Unless `has_odd_names`, no name holds a control character.
+    fn hit(
+        &self,
+        found: &RecordHit,
+        pattern_name: &[u8],
+        file: &[u8],
+        has_odd_names: bool,
+        out: &mut Vec<u8>,
+    );
 }
 
 /// The settings of a sequence search, beyond its motifs.
@@ -176,7 +183,12 @@ impl<S: HitSink> SequenceSearch<S> {
         let mut write = |destination, bytes: &[u8]| {
             write(destination, bytes).map_or_else(ControlFlow::Break, ControlFlow::Continue)
         };
-        let print = |found: &RecordHit, out: &mut Vec<u8>| self.print(found, task.name.path, out);
+        // A header's name ends before any control character, but bare letters are named after their file.
+        let (file, names) = (task.name.path, &self.names);
+        let has_odd_names =
+            any_control_character(&[file, names.given.bytes(), names.texts.bytes()]);
+        let print =
+            |found: &RecordHit, out: &mut Vec<u8>| self.print(found, file, has_odd_names, out);
         let scanned = if self.options.records || self.options.picks_best {
             scan.select_records(
                 sources,
@@ -216,7 +228,7 @@ impl<S: HitSink> SequenceSearch<S> {
     }
 
     #[inline]
-    fn print(&self, found: &RecordHit, file: &[u8], out: &mut Vec<u8>) {
+    fn print(&self, found: &RecordHit, file: &[u8], has_odd_names: bool, out: &mut Vec<u8>) {
         let name = self.names.get(found.hit.pattern as usize);
         match self
             .options
@@ -226,8 +238,8 @@ impl<S: HitSink> SequenceSearch<S> {
         {
             Some(parts) => parts
                 .iter()
-                .for_each(|part| self.sink.hit(part, name, file, out)),
-            None => self.sink.hit(found, name, file, out),
+                .for_each(|part| self.sink.hit(part, name, file, has_odd_names, out)),
+            None => self.sink.hit(found, name, file, has_odd_names, out),
         }
     }
 

@@ -86,6 +86,7 @@ fn whatever_the_limit_the_answer_is_right_or_an_error() {
     let patterns = [
         r"(?s)a.*?c", r"(?s)a.*c", r"a[^c]*c", r"a\s+b", r"(?s)a.*?b.*?c|b", r"a(\n.*)*?c", r"(?s)c.{0,30}c",
         r"(?s)a(?!.*?c)", r"a(?=\s*b)", r"(?<=c\s*)b", r"(?s)(?<!c.*)a", r"(?s)c.*\z", r"a\n\n\n\nb",
+        r"a[^b]*?\n[^ ]+?c", r"(?s)ab.*?\bc.*? a",
     ];
     let mut right = 0;
     for seed in 0..200 {

@@ -103,7 +103,7 @@ fn online(flags: &Flags) -> Result<OnlineMode, Failure> {
         finds_starts: flags.live.starts,
         format: match flags.lines.json {
             true => EndFormat::Json,
-            false => EndFormat::Text(file_names),
+            false => EndFormat::Text(file_names, true),
         },
     })
 }

@@ -4,6 +4,9 @@
 //! there with more text. Unlike PCRE's hard partial matching, which stops at the same place, it reads nothing
 //! again. So it takes the same steps however the text is cut, and its outcome is final once it has one.
 
+#[cfg(feature = "cli")]
+mod probe;
+
 use super::backtracker::next_start;
 use super::code::{Address, Code, Instruction};
 use super::compiler::{MemoKind, compile, needs_budget, needs_memo};
@@ -202,33 +205,6 @@ impl ResumableAttempt {
                 Err(ending) => return Progress::Ended(ending),
             };
         }
-    }
-
-    /// Whether every attempt that crosses `at` ends within the text, wherever it started. It tries each
-    /// instruction there, and so suits only patterns whose way on depends on no register.
-    pub fn ends_from_any_state(
-        &mut self,
-        code: &ResumableCode,
-        partial: &PartialText,
-        at: usize,
-    ) -> bool {
-        let mut instructions = code.code.instructions.iter().zip(0..);
-        instructions.all(|(instruction, address)| {
-            let inside = match instruction {
-                Instruction::Literal(literal) => literal.len().min(at + 1),
-                _ => 1,
-            };
-            (0..inside.max(1)).all(|back| {
-                self.forget();
-                self.begin(code, at - back);
-                self.address = address;
-                let progress = self.resume(code, partial);
-                matches!(
-                    progress,
-                    Progress::Ended(AttemptEnd::Accepted | AttemptEnd::Failed)
-                )
-            })
-        })
     }
 
     /// Drops the alternatives before `cut`, and counts positions from `origin`. Those are the least preferred, so

@@ -131,7 +131,9 @@ impl LineSink for TextSink<'_> {
             return;
         }
         let (out, [names, _]) = (&mut page.printed.bytes, &mut page.spare);
-        self.heads.join_names([record.rule].into_iter(), names);
+        if style.prefix.names {
+            self.heads.join_names([record.rule].into_iter(), names);
+        }
         let head = LineHead {
             role,
             number: line.number,
@@ -349,7 +351,7 @@ impl TextSink<'_> {
     }
 
     /// Appends a match, or what replaces it.
-    #[inline]
+    #[inline(always)]
     pub fn write_match(
         &self,
         line: &Line<'_>,

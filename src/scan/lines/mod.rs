@@ -4,10 +4,18 @@
 //! over in order. The library's `Scanner` needs no more. `search` builds the command's search on it.
 
 mod chunks;
+#[cfg_attr(
+    not(feature = "cli"),
+    expect(dead_code, reason = "only the command joins lines")
+)]
 mod cursor;
 mod cutter;
 mod long_line;
 mod nul_watch;
+#[cfg_attr(
+    not(feature = "cli"),
+    expect(dead_code, reason = "only the command joins lines")
+)]
 mod passages;
 mod scan;
 mod undecided;

@@ -4,8 +4,8 @@
 
 use std::io;
 use std::ops::ControlFlow;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
 
 use super::carry::Carry;
 use super::input::{InputFault, InputInfo, SequenceInput};
@@ -94,7 +94,7 @@ pub struct SequenceScan<'m> {
     /// Whether each line of bare letters is a record.
     pub is_by_lines: bool,
     progress: Proceed<'m>,
-    sample: Mutex<InputSample>,
+    pub(super) sample: Mutex<InputSample>,
 }
 
 impl<'m> SequenceScan<'m> {
@@ -113,13 +113,6 @@ impl<'m> SequenceScan<'m> {
             progress,
             sample: Mutex::default(),
         }
-    }
-
-    /// What the start of the input looked like.
-    pub fn into_sample(self) -> InputSample {
-        self.sample
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Passes each chunk of `sources`, once searched, to `collect` on its worker's thread, and the

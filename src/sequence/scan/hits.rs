@@ -8,6 +8,7 @@ use super::searched::{RecordHit, Searched};
 use super::selection::Selected;
 use crate::runtime::pool::Pool;
 use crate::scan::search::Demand;
+use crate::sequence::motifs::MotifHit;
 
 /// The hits of one chunk, as far as they are wanted.
 #[derive(Default)]
@@ -80,5 +81,23 @@ impl SequenceScan<'_> {
             .break_value()
             .flatten();
         Ok(stop.map_or(ControlFlow::Continue(()), ControlFlow::Break))
+    }
+}
+
+impl<'s> RecordHit<'s> {
+    /// The parts before and after the origin of a circle, if the hit runs over it.
+    pub fn cut_at_origin(&self) -> Option<[Self; 2]> {
+        let part = |base, start, letters: &'s [u8]| RecordHit {
+            hit: MotifHit {
+                start,
+                end: start + letters.len(),
+                ..self.hit
+            },
+            base,
+            letters: [letters, b""],
+            record: self.record,
+        };
+        let [before, after] = self.letters;
+        (!after.is_empty()).then(|| [part(self.base, self.hit.start, before), part(0, 0, after)])
     }
 }

@@ -18,6 +18,10 @@ pub struct SequenceInput<'r> {
 /// Why a source was not searched to its end.
 #[derive(Debug)]
 pub struct InputFault {
+    #[cfg_attr(
+        not(feature = "cli"),
+        expect(dead_code, reason = "the library's caller knows its input")
+    )]
     pub source: String,
     /// Counted from 1.
     pub line: Option<u64>,
@@ -27,14 +31,6 @@ pub struct InputFault {
 }
 
 impl InputFault {
-    /// The source and the place in it.
-    pub fn place(&self) -> String {
-        match self.place_within() {
-            Some(within) => format!("{}: {within}", self.source),
-            None => self.source.clone(),
-        }
-    }
-
     /// The record and the line, as far as they are known.
     pub fn place_within(&self) -> Option<String> {
         let line = self.line.map(|line| format!("line {line}"));

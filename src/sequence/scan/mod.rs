@@ -13,6 +13,8 @@ mod driver;
 mod hits;
 mod input;
 #[cfg(feature = "cli")]
+mod messages;
+#[cfg(feature = "cli")]
 mod records;
 mod sample;
 mod searched;

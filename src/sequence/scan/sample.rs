@@ -6,20 +6,16 @@ use crate::sequence::syntax::alphabet::SequenceAlphabet;
 
 /// Chunks are looked at until they have had this many letters.
 const SAMPLE: usize = 64 << 10;
-/// A shorter peptide may well be spelled with the four bases.
-const SHORTEST_DNA: usize = 8;
-/// An input is taken for an alignment if one letter in this many is a gap.
-const LETTERS_PER_GAP: usize = 20;
 
 #[derive(Default)]
 pub struct InputSample {
-    letters: usize,
-    gaps: usize,
+    pub(super) letters: usize,
+    pub(super) gaps: usize,
     /// In protein: which of A, C, G and T were seen, a bit each, and whether any other residue was.
-    bases: u8,
-    has_residues: bool,
+    pub(super) bases: u8,
+    pub(super) has_residues: bool,
     /// Whether bare letters take several lines.
-    joins_lines: bool,
+    pub(super) joins_lines: bool,
 }
 
 impl InputSample {
@@ -53,23 +49,5 @@ impl InputSample {
                 false
             });
         }
-    }
-
-    /// Why the result of a search for motifs may not be what was meant.
-    pub fn doubts(&self, has_found: bool) -> impl Iterator<Item = &'static str> + use<> {
-        let is_dna = !self.has_residues && self.bases == 0b1111 && self.letters >= SHORTEST_DNA;
-        [
-            (is_dna, "this looks like DNA, but is searched as protein; --dna finds hits on both strands"),
-            (
-                !has_found && self.gaps > 0 && self.gaps * LETTERS_PER_GAP >= self.letters,
-                "this looks like an alignment, and no pattern letter matches a gap; remove the gaps first, as with seqkit seq -g",
-            ),
-            (
-                has_found && self.joins_lines,
-                "it has no header, so its lines are read as one sequence; add --each-line if each line is one",
-            ),
-        ]
-        .into_iter()
-        .filter_map(|(applies, doubt)| applies.then_some(doubt))
     }
 }

@@ -12,9 +12,17 @@ pub struct Searched<'w, 'a> {
     pub(super) origin: InputInfo<'a>,
     pub(super) format: SequenceFormat,
     pub(super) bytes: Cow<'a, [u8]>,
+    #[cfg_attr(
+        not(feature = "cli"),
+        expect(dead_code, reason = "only the command selects records")
+    )]
     pub(super) offset: u64,
     pub(super) lines_before: u64,
     /// Whether the input ended well with this chunk.
+    #[cfg_attr(
+        not(feature = "cli"),
+        expect(dead_code, reason = "only the command selects records")
+    )]
     pub(super) ends_input: bool,
     pub(super) frame: &'w Frame,
     /// What came before of the first record.
@@ -35,24 +43,6 @@ pub struct RecordHit<'s> {
     pub base: u64,
     /// The forward strand's letters, and those that follow beyond the origin of a circle.
     pub letters: [&'s [u8]; 2],
-}
-
-impl<'s> RecordHit<'s> {
-    /// The parts before and after the origin of a circle, if the hit runs over it.
-    pub fn cut_at_origin(&self) -> Option<[Self; 2]> {
-        let part = |base, start, letters: &'s [u8]| RecordHit {
-            hit: MotifHit {
-                start,
-                end: start + letters.len(),
-                ..self.hit
-            },
-            base,
-            letters: [letters, b""],
-            record: self.record,
-        };
-        let [before, after] = self.letters;
-        (!after.is_empty()).then(|| [part(self.base, self.hit.start, before), part(0, 0, after)])
-    }
 }
 
 impl Searched<'_, '_> {

@@ -4,11 +4,13 @@ use super::groups::Names;
 use super::need::Need;
 use crate::cli::flags::Flags;
 
+type Test = fn(&Flags) -> bool;
+
 /// Holds for each of `flags`. They never conflict with one another through it.
 pub struct Declaration {
     pub flags: Names,
     /// For what depends on values or operands: a test, and words that follow the flag in a message.
-    condition: Option<(fn(&Flags) -> bool, &'static str)>,
+    condition: Option<(Test, &'static str)>,
     needs: &'static [Need],
     gives: &'static [Need],
     /// Each with the reason that a message gives.
@@ -29,7 +31,7 @@ pub const fn flags(flags: Names) -> Declaration {
 }
 
 impl Declaration {
-    pub const fn when(self, test: fn(&Flags) -> bool, words: &'static str) -> Self {
+    pub const fn when(self, test: Test, words: &'static str) -> Self {
         let condition = Some((test, words));
         Self { condition, ..self }
     }
@@ -47,7 +49,7 @@ impl Declaration {
     }
 
     /// Makes it an output format, which has only what it gives.
-    pub const fn is_format(self, reason: &'static str) -> Self {
+    pub const fn format(self, reason: &'static str) -> Self {
         let format_reason = Some(reason);
         Self {
             format_reason,

@@ -89,17 +89,17 @@ pub const CONDITIONS: &[Declaration] = &[
 #[rustfmt::skip]
 pub const FORMATS: &[Declaration] = &[
     // As in grep and ripgrep, these silence the flags that those programs have.
-    flags(PER_FILE).is_format("no lines are printed").gives(&[Layout, Context, LoneMatches, Positions, FileNames]),
+    flags(PER_FILE).format("no lines are printed").gives(&[Layout, Context, LoneMatches, Positions, FileNames]),
     flags(&["--files-without-match"]).needs(&[End]),
-    flags(&["--tally"]).is_format("it prints one table for all files").needs(&[Matches]),
-    flags(&["--distinct"]).is_format("it prints one table of counts and texts for all files")
+    flags(&["--tally"]).format("it prints one table for all files").needs(&[Matches]),
+    flags(&["--distinct"]).format("it prints one table of counts and texts for all files")
         .needs(&[Matches])
         .gives(&[LoneMatches, Replacing]),
-    flags(&["--fields"]).is_format("only the groups of matches are printed")
+    flags(&["--fields"]).format("only the groups of matches are printed")
         .needs(&[Matches, Regexes])
         .gives(&[LoneMatches, EachMatch, MatchList, Positions, FileNames])
         .lacks(&[(Colour, "it prints JSON")]),
-    flags(&["--json"]).is_format("the schema is fixed")
+    flags(&["--json"]).format("the schema is fixed")
         .gives(&[Context, UnselectedLines, LoneMatches, EachMatch, MatchList, Positions, Columns, FileNames])
         .lacks(&[(Colour, "it prints JSON"), (FreeForm, "the schema is fixed, and each object names its file")]),
     flags(&["--no-filename", "--group-separator"]).needs(&[FreeForm]),

@@ -199,11 +199,9 @@ impl BlockCuts {
     /// A look-ahead that is shorter than the limit, or lacks its last terminator, has reached the end of
     /// the input or enough solid lines.
     fn may_be_short(&self, look_ahead: &[u8]) -> bool {
-        let lines = look_ahead.split_inclusive(|&byte| byte == self.terminator);
-        let solid = lines.filter(|line| self.reach.is_solid(line));
         look_ahead.len() >= self.longest_match
             && look_ahead.ends_with(&[self.terminator])
-            && (!self.knows_solid_lines || solid.count() < self.reach.solid_lines())
+            && !self.reach.ends_within(look_ahead, self.terminator)
     }
 
     /// The last cut in `window` that has enough solid lines after it, and where those end.

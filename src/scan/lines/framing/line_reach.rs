@@ -44,7 +44,7 @@ impl LineReach {
             .fold(Self::default(), Self::or)
     }
 
-    fn of_pattern(term: &Term, terminator: u8) -> Self {
+    pub(super) fn of_pattern(term: &Term, terminator: u8) -> Self {
         let breaks_line = |class: &Class| class.contains(terminator.into());
         let reads_break = |term: &Term| {
             term.any(|it| {
@@ -103,6 +103,13 @@ impl LineReach {
             && (0..=0xbf)
                 .chain(0xc2..=0xf4)
                 .any(|byte| !self.loop_bytes.contains(byte))
+    }
+
+    /// Whether every match that starts before `lines` ends within them.
+    pub(super) fn ends_within(&self, lines: &[u8], terminator: u8) -> bool {
+        let lines = lines.split_inclusive(|&byte| byte == terminator);
+        let mut solid = lines.filter(|line| self.is_solid(line));
+        self.knows_solid_lines() && solid.nth(self.solid_lines() - 1).is_some()
     }
 
     pub(super) fn is_solid(&self, line: &[u8]) -> bool {

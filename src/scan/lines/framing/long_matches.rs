@@ -14,8 +14,10 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use memchr::memmem::Finder;
 use memchr::memrchr;
 
+use super::line_reach::LineReach;
 use crate::engine::backtrack::{
     AttemptEnd, PartialText, Progress, ResumableAttempt, ResumableCode, UNSET,
 };
@@ -34,13 +36,16 @@ const STEPS_PER_BYTE: usize = 256;
 pub struct WindowCheck {
     matcher: Matcher,
     pub longest_match: usize,
-    /// The patterns that can read more than the limit. Most searches never compile them.
+    /// The patterns that can read more than the limit. Most searches never ask for them.
     unbounded: OnceLock<Vec<Unbounded>>,
 }
 
 struct Unbounded {
     pattern: usize,
-    code: ResumableCode,
+    reach: LineReach,
+    code: OnceLock<ResumableCode>,
+    /// Whether it is the only pattern, and one such as `BEGIN.*?END`: see [`is_lazy_chain`].
+    is_lazy_chain: bool,
     /// Whether a match in a window is one in the whole text too, and a stream can follow an attempt.
     is_regular: bool,
 }
@@ -71,27 +76,27 @@ impl WindowCheck {
         }
     }
 
-    fn compile(&self, pattern: usize) -> Option<Unbounded> {
+    fn study(&self, pattern: usize) -> Option<Unbounded> {
         let (patterns, text) = (self.matcher.patterns(), self.matcher.pattern(pattern));
         let keyword = as_keyword(text, patterns.options.syntax);
         if keyword.is_some_and(|it| it.len() * CHAR_BYTES <= self.longest_match) {
             return None;
         }
         patterns.with_term(pattern as u32, |parsed, options| {
-            let terminator = options.terminator().into();
-            let leaves_its_line = parsed.term.any(|term| match term {
-                Term::Class(class) => class.contains(terminator),
-                _ => *term == Term::FinalEnd,
-            });
+            let reach = LineReach::of_pattern(&parsed.term, options.terminator());
             let has_no_bound = parsed.term.any(|term| match term {
                 Term::Repeat(repeat) => repeat.max.is_none(),
                 _ => matches!(term, Term::Reference(..) | Term::Call(_)),
             });
             let most_bytes = (parsed.term.expanded_size()).saturating_mul(CHAR_BYTES as u64);
             let is_long = has_no_bound || most_bytes > self.longest_match as u64;
-            (leaves_its_line && is_long).then(|| Unbounded {
+            (reach.leaves_its_line() && is_long).then(|| Unbounded {
                 pattern,
-                code: ResumableCode::new(parsed, options),
+                reach,
+                code: OnceLock::new(),
+                is_lazy_chain: self.matcher.pattern_count() == 1
+                    && !options.prefers_longest()
+                    && is_lazy_chain(&parsed.term),
                 is_regular: !parsed.term.any(|term| {
                     use Term::{Alternate, Capture, Class, Concat, Look, Repeat};
                     !matches!(
@@ -108,12 +113,16 @@ impl WindowCheck {
         if !window.is_open && !window.is_clipped {
             return None;
         }
-        let compile_all = || {
+        let study_all = || {
             let patterns = 0..self.matcher.pattern_count();
-            patterns.filter_map(|it| self.compile(it)).collect()
+            patterns.filter_map(|it| self.study(it)).collect()
         };
-        let attempts = self.unbounded.get_or_init(compile_all).iter();
-        let attempts = attempts.filter(|it| window.is_open || !it.is_regular);
+        let attempts = self.unbounded.get_or_init(study_all).iter();
+        let (look_ahead, terminator) = (&window.bytes[window.own.end..], self.matcher.terminator());
+        let attempts = attempts.filter(|it| {
+            window.is_clipped && it.reach.looks_back
+                || window.is_open && !it.reach.ends_within(look_ahead, terminator)
+        });
         let attempts = attempts.filter_map(|pattern| {
             Some(OpenAttempt {
                 start: self.first_open(pattern, window)?,
@@ -125,16 +134,22 @@ impl WindowCheck {
 
     /// Repeats the attempts that the search made with one pattern, until one is open.
     fn first_open(&self, unbounded: &Unbounded, window: &SearchedWindow<'_>) -> Option<usize> {
-        let (code, own, mut matches) = (&unbounded.code, &window.own, window.matches);
+        let (patterns, own, mut matches) = (self.matcher.patterns(), &window.own, window.matches);
+        let compile = || patterns.with_term(unbounded.pattern as u32, ResumableCode::new);
+        let code = unbounded.code.get_or_init(compile);
         let partial = PartialText {
             text: Haystack::unexamined(window.bytes, code.reading, self.matcher.terminator()),
             is_complete: !window.is_open,
-            is_clipped: window.is_clipped && !unbounded.is_regular,
+            is_clipped: window.is_clipped && unbounded.reach.looks_back,
             limit: usize::MAX,
             search_start: UNSET,
         };
         let mut attempt = ResumableAttempt::default();
-        if unbounded.is_regular {
+        let mut at = own.start;
+        if unbounded.is_lazy_chain {
+            at = matches.last().map_or(at, |last| last.end);
+            matches = &[];
+        } else if unbounded.is_regular {
             let matched: usize = matches.iter().map(|it| it.range().len()).sum();
             *attempt.steps_left() = (PROBE_STEPS + matched) as i64;
             if attempt.ends_from_any_state(code, &partial, own.end) {
@@ -144,8 +159,15 @@ impl WindowCheck {
         let budget = self.matcher.options().backtrack_limit.min(1 << 60) as i64;
         *attempt.steps_left() = budget + (window.bytes.len() * STEPS_PER_BYTE) as i64;
         attempt.forget();
-        let (mut at, prefers_longest) = (own.start, self.matcher.options().prefers_longest());
-        while let Some(start) = code.next_start(&partial.text, at, own.end.checked_sub(1)?) {
+        let (prefers_longest, prefix) = (
+            patterns.options.prefers_longest(),
+            Finder::new(code.prefix()),
+        );
+        let next_start = |at: usize| {
+            let at = at + prefix.find(window.bytes.get(at..)?)?;
+            code.next_start(&partial.text, at, own.end.checked_sub(1)?)
+        };
+        while let Some(start) = next_start(at) {
             let passed = matches
                 .iter()
                 .take_while(|it| it.end <= start && it.start < start);
@@ -155,6 +177,10 @@ impl WindowCheck {
             let is_outranked = |it: &Match| it.pattern < unbounded.pattern && !prefers_longest;
             if found.is_some_and(|it| it.start < start || is_outranked(it)) {
                 continue;
+            }
+            if unbounded.is_lazy_chain {
+                // This attempt has failed in the window. The stream follows a long one faster.
+                *attempt.steps_left() = PROBE_STEPS as i64;
             }
             attempt.begin(code, start);
             match (attempt.resume(code, &partial), &attempt.found[..]) {
@@ -183,6 +209,17 @@ impl WindowCheck {
              away{consequence}; raise --max-match-bytes",
             self.longest_match
         )
+    }
+}
+
+/// Whether `term` is single characters and lazy loops over one class, in a row. Its attempts finish in the
+/// order in which they start, so only those after a window's last match can be open.
+fn is_lazy_chain(term: &Term) -> bool {
+    match term {
+        Term::Class(_) | Term::Look(_) => true,
+        Term::Concat(_) | Term::Capture(..) => term.children().iter().all(is_lazy_chain),
+        Term::Repeat(it) => !it.greedy && it.max.is_none() && matches!(it.body, Term::Class(_)),
+        _ => false,
     }
 }
 
