@@ -16,7 +16,8 @@ use crate::engine::patterns::PatternSet;
 use crate::engine::prefilter::{Finder, Frequencies, Prefilter, RequiredLiterals};
 use crate::engine::rules::RuleSet;
 use crate::matcher::Matcher;
-use crate::plan::{Plan, explodes};
+use crate::plan::Plan;
+use crate::plan::explosion::explodes;
 use crate::syntax::print::{class_text, quoted};
 use crate::syntax::{ByteSet, CharKind, Class, Inexactness, raw_byte};
 
@@ -147,7 +148,7 @@ impl Explanation {
             let steps = patterns
                 .parse(pattern)
                 .map_or(0, |parsed| cost_in_steps(&parsed.hir.trimmed()));
-            if steps >= patterns.tuning.steps_worth_a_table {
+            if steps >= patterns.tuning.steps_worth_a_dfa {
                 let name = quoted(patterns.name(pattern as usize));
                 self.warnings
                     .push(format!("{name} takes up to {steps} steps on all the text"));
@@ -228,7 +229,12 @@ impl Explanation {
         }
         let engine = machine.name();
         for (pattern, hir) in machine.hirs.iter().filter(|_| machine.full.is_none()) {
-            if explodes(hir, group.reading, patterns.options.terminator()) {
+            if explodes(
+                hir,
+                group.reading,
+                patterns.options.terminator(),
+                &patterns.tuning.plan,
+            ) {
                 self.warnings.push(format!(
                     "{} can be in progress at many offsets of a long repeat at once, and each combination is a DFA state",
                     quoted(patterns.name(*pattern as usize))

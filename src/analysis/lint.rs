@@ -16,8 +16,9 @@ use crate::automata::lazy::{Budget, LazyDfa};
 use crate::automata::nfa::{Direction, Nfa};
 use crate::automata::subset::Goal;
 use crate::engine::patterns::{PatternList, PatternSet};
+use crate::engine::tuning::plan::PlanTuning;
 use crate::matcher::{Error, Matcher, Searcher};
-use crate::plan::explodes;
+use crate::plan::explosion::explodes;
 use crate::syntax::{Hir, Options, Parsed};
 
 /// The most for one question about one or two rules, in bytes of states: about a tenth of a second.
@@ -255,7 +256,7 @@ impl Linter {
 
 fn blows_up(rule: &Parsed, terminator: u8) -> bool {
     let hir = rule.hir.trimmed();
-    explodes(&hir, rule.reading, terminator) && {
+    explodes(&hir, rule.reading, terminator, &PlanTuning::default()) && {
         let nfa = Nfa::new(&[(0, hir)], rule.reading, terminator, Direction::Forward);
         LazyDfa::new(Arc::new(nfa), Goal::Lines)
             .complete(HARMLESS)

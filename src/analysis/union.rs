@@ -8,7 +8,7 @@ use crate::automata::dfa::Dfa;
 use crate::automata::lazy::Budget;
 use crate::automata::nfa::{Direction, Nfa, PatternId};
 use crate::automata::subset::Goal;
-use crate::engine::dfa::FullDfa;
+use crate::engine::dfa::group::FullDfa;
 use crate::engine::patterns::PatternSet;
 use crate::matcher::Matcher;
 use crate::syntax::{Options, Parsed, Reading, Source, SyntaxError, hir_of, size};

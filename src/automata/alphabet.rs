@@ -1,9 +1,9 @@
 //! Groups characters into the *symbols* that the automata read, and decodes text into them.
 //!
 //! A symbol stands for all characters that no class or assertion of the patterns tells apart, so `\b\w{14}` has a
-//! handful of symbols and fifteen states. An automaton over UTF-8 bytes would have hundreds of states for each `\w`, and
-//! would need several bytes of look-ahead for a Unicode `\b` or a CRLF, where this needs one symbol. Any bytes can be
-//! decoded: one that is part of no character is a symbol by itself.
+//! handful of symbols and fifteen states. An automaton over UTF-8 bytes would have hundreds of states for each `\w`,
+//! and would need several bytes of look-ahead for a Unicode `\b` or a CRLF, where this needs one symbol. Any bytes can
+//! be decoded: one that is part of no character is a symbol by itself.
 
 use std::sync::OnceLock;
 

@@ -1,8 +1,8 @@
 //! The byte DFA, which scans long text with one transition for each byte.
 //!
 //! It is derived from a DFA over symbols, minimal or lazy. One of its states is a state of that DFA, the bytes of a
-//! character that is not yet complete, and the matches to report on arrival. States are added as the input reaches them,
-//! so the busy ones lie together in memory, and those for the inside of a Unicode class cost nothing until such a
+//! character that is not yet complete, and the matches to report on arrival. States are added as the input reaches
+//! them, so the busy ones lie together in memory, and those for the inside of a Unicode class cost nothing until such a
 //! character arrives. It reports the same matches as the DFA over symbols.
 
 use std::sync::Arc;

@@ -1,7 +1,7 @@
 //! The lazy DFA: the subset construction, one transition at a time, as a search asks for them.
 //!
-//! Each state stands for a set of NFA states, and a map from sets to ids keeps them distinct. Running the construction to
-//! its end, where a budget allows, gives the full DFA. The owner limits the memory by clearing the cache.
+//! Each state stands for a set of NFA states, and a map from sets to ids keeps them distinct. Running the construction
+//! to its end, where a budget allows, gives the full DFA. The owner limits the memory by clearing the cache.
 
 use std::sync::Arc;
 

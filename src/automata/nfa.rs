@@ -46,7 +46,7 @@ pub enum Direction {
 pub struct Nfa {
     states: Vec<State>,
     /// Each pattern with its first state, by ascending pattern.
-    entries: Vec<(PatternId, NfaId)>,
+    pub entries: Vec<(PatternId, NfaId)>,
     /// For each state before an optional copy of a class, which counted repeat it is in; else zero.
     counters: Vec<u32>,
     /// For each class, one bit for each symbol.
@@ -123,13 +123,6 @@ impl Nfa {
             has_looks: !builder.looks.is_empty() || !builder.char_looks.is_empty(),
             char_looks: builder.char_looks,
         }
-    }
-
-    /// The automaton of one of the patterns, over the alphabet of them all.
-    pub fn only(&self, pattern: PatternId) -> Nfa {
-        let mut nfa = self.clone();
-        nfa.entries.retain(|entry| entry.0 == pattern);
-        nfa
     }
 
     pub fn states(&self) -> &[State] {

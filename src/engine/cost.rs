@@ -16,9 +16,9 @@ pub const SUBSETS_BYTE: usize = 200;
 /// Working out a state of a lazy byte DFA, with the transitions that text goes on to fill.
 pub const BYTE_STATE: usize = 3_000;
 
-/// A place that a prefilter's kernel marks, though the factor is not there.
+/// A place that a prefilter's kernel marks, though the required literal is not there.
 pub const FALSE_MARK: usize = 50;
-/// A place where the factor is, but no match.
+/// A place where the required literal is, but no match.
 pub const CANDIDATE: usize = 50;
 /// One probe of that kernel on 64 bytes.
 pub const PROBE_AVX512: usize = 2;

@@ -8,6 +8,7 @@ use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::{Direction, Nfa};
 use crate::automata::subset::Goal;
 use crate::engine::bounds::ByteBounds;
+use crate::engine::tuning::plan::PlanTuning;
 use crate::syntax::fold::fold_char;
 use crate::syntax::{CharKind, Class, Hir, Reading};
 
@@ -34,11 +35,8 @@ pub fn is_open_ended(hir: &Hir) -> bool {
 ///
 /// The number of states does not tell: `AKIA[A-Z]{16}` has thousands, which only text full of `AKIA` reaches.
 /// So the DFA reads random symbols that keep a match in progress, and explodes if most steps find a new state.
-pub fn explodes(hir: &Hir, reading: Reading, terminator: u8) -> bool {
-    const STEPS: usize = 240;
-    /// Fewer make at most a thousand states.
-    const FEWEST_WIDE_POSITIONS: u64 = 10;
-    if wide_positions(hir) < FEWEST_WIDE_POSITIONS {
+pub fn explodes(hir: &Hir, reading: Reading, terminator: u8, tuning: &PlanTuning) -> bool {
+    if wide_positions(hir) < tuning.fewest_wide_positions {
         return false;
     }
     let nfa = Arc::new(Nfa::new(
@@ -50,8 +48,8 @@ pub fn explodes(hir: &Hir, reading: Reading, terminator: u8) -> bool {
     let symbols = u64::from(nfa.alphabet().end());
     let mut dfa = LazyDfa::new(nfa, Goal::AnyEnd);
     let (mut state, mut seed) = (dfa.start(CharKind::Edge), 1_u64);
-    let mut visited = Vec::with_capacity(STEPS);
-    for _ in 0..STEPS {
+    let mut visited = Vec::with_capacity(tuning.trial_steps);
+    for _ in 0..tuning.trial_steps {
         for _ in 0..4 {
             seed = seed.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1);
             let next = dfa.next(state, ((seed >> 33) % symbols) as u32);
@@ -64,7 +62,7 @@ pub fn explodes(hir: &Hir, reading: Reading, terminator: u8) -> bool {
     }
     visited.sort_unstable();
     visited.dedup();
-    visited.len() > STEPS * 2 / 3
+    visited.len() > tuning.explosive_states
 }
 
 /// How many positions accept more than one letter.

@@ -6,7 +6,7 @@
 
 mod branches;
 mod combination;
-mod explosion;
+pub mod explosion;
 mod keywords;
 mod masking;
 mod partition;
@@ -14,7 +14,6 @@ mod parts;
 mod renumbered;
 mod stream;
 
-pub use explosion::explodes;
 pub use keywords::{MOST_REGEXES, has_too_many_regexes};
 pub use masking::MaskPlan;
 pub use partition::Partition;

@@ -107,7 +107,9 @@ pub fn divide(
         };
         // A pattern with very many states would make the DFA give up for the others too.
         let may_share = |(_, hir): &(_, Hir)| {
-            members.len() == 1 || kind == SetKind::Regrouping || !explodes(hir, reading, terminator)
+            members.len() == 1
+                || kind == SetKind::Regrouping
+                || !explodes(hir, reading, terminator, &tuning.plan)
         };
         let is_worth_a_dfa = |hirs: &[(PatternId, Hir)]| {
             let is_smaller = hirs.len() < members.len() || kind != SetKind::Regrouping;
@@ -115,7 +117,7 @@ pub fn divide(
                 .iter()
                 .map(|(_, hir)| usual_steps(hir, &tuning.plan))
                 .sum::<usize>();
-            kind == SetKind::SmallSet || is_smaller && steps >= tuning.steps_worth_a_table
+            kind == SetKind::SmallSet || is_smaller && steps >= tuning.steps_worth_a_dfa
         };
         if kind == SetKind::Regrouping || is_worth_a_dfa(&others) {
             let (mut sharing, mut explosive) = (Vec::new(), Vec::new());

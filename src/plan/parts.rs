@@ -18,7 +18,6 @@ use crate::engine::keywords::{KeywordEngine, KeywordSet};
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::engine::prefilter::ShortPrefilter;
 use crate::engine::rules::{RuleSet, RulesEngine};
-use crate::syntax::Inexactness;
 
 /// What all threads share of a search. Each pattern is in one part.
 pub struct Plan {
@@ -196,7 +195,8 @@ impl Plan {
     }
 
     /// The first pattern whose over-approximation is at least so inexact.
-    pub fn first_backtracked(&self, least: Inexactness) -> Option<BacktrackRule> {
+    #[cfg(feature = "cli")]
+    pub fn first_backtracked(&self, least: crate::syntax::Inexactness) -> Option<BacktrackRule> {
         let mut rules = self.backtracked.iter().flat_map(|part| &part.rules);
         rules
             .find(|rule| rule.over_approximation.inexactness >= least)
@@ -272,7 +272,7 @@ impl Plan {
             self.all()
                 .flat_map(|plan| plan.dfas.iter().map(|part| (&part.group, &plan.patterns))),
         );
-        // A factor cannot spell a CRLF that counts as one symbol.
+        // A required literal cannot spell a CRLF that counts as one symbol.
         let reads_crlf =
             patterns.options.span_lines && groups.iter().any(|(group, _)| group.reading.crlf);
         if reads_crlf

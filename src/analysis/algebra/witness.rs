@@ -101,9 +101,15 @@ impl Pair {
         if subject != Coverage::Whole && first.reading.crlf != second.reading.crlf {
             endings.push([!first.reading.crlf, !second.reading.crlf]);
         }
+        // The NFA of one of the patterns, over the alphabet of both.
+        let only = |pattern| {
+            let mut nfa = Nfa::clone(&nfa);
+            nfa.entries.retain(|entry| entry.0 == pattern);
+            Arc::new(nfa)
+        };
         Ok(Pair {
-            first: Stepper::new(Arc::new(nfa.only(0)), Goal::Anchored),
-            second: LazyDfa::new(Arc::new(nfa.only(1)), goal),
+            first: Stepper::new(only(0), Goal::Anchored),
+            second: LazyDfa::new(only(1), goal),
             symbols: ranked
                 .into_iter()
                 .map(|((_, unit), symbol)| (symbol, unit))

@@ -163,7 +163,7 @@ impl<R: BlockReader> Confirmation<'_, R> {
         let text = self.block.text;
         let mut candidates = 0;
         self.settle()?;
-        // From here on, a match may have begun whose factor is not wholly in this block.
+        // From here on, a match may have begun whose required literal is not wholly in this block.
         let tail = if self.block.is_last {
             text.len()
         } else {

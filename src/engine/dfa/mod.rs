@@ -12,7 +12,7 @@ mod block;
 mod cache_budget;
 mod chain;
 mod engine;
-mod group;
+pub mod group;
 mod scratch;
 mod short_run;
 mod short_search;
@@ -24,7 +24,7 @@ mod walker;
 
 pub use cache_budget::Fallback;
 pub use engine::DfaEngine;
-pub use group::{DfaGroup, FullDfa, SharedDfa};
+pub use group::{DfaGroup, SharedDfa};
 pub use short_run::CacheFull;
 pub use short_search::{ShortPlan, ShortScratch};
 pub use stream::{DfaStream, StreamFallback};

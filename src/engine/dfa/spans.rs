@@ -185,7 +185,8 @@ impl SpanFinder {
         })
     }
 
-    /// Whether a prefilter would find candidates for the starts in `text`. Patterns that match the empty string have none.
+    /// Whether a prefilter would find candidates for the starts in `text`. Patterns that match the empty string have
+    /// none.
     pub fn has_prefilter_for(&mut self, text: &[u8]) -> bool {
         self.prefilter.begin(text).is_some()
     }

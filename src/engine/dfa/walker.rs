@@ -1,8 +1,8 @@
 //! Reads text with one forward DFA on one thread, and reports matching lines or the ends of matches.
 //!
 //! Text is taken a block at a time, and a prefilter skips what it can. If a lazy DFA's cache fills up within a block,
-//! it is cleared and the block starts again. A DFA whose states cost more than its budget gives up, and the caller turns
-//! to its fallback. One without a fallback has its NFA simulated for a while instead, so the time stays linear.
+//! it is cleared and the block starts again. A DFA whose states cost more than its budget gives up, and the caller
+//! turns to its fallback. One without a fallback has its NFA simulated for a while instead, so the time stays linear.
 
 use std::sync::Arc;
 

@@ -1,9 +1,10 @@
 //! Finds the starts and ends of a rule set's matches with bit streams.
 //!
-//! The text is taken a block at a time. Each rule's program runs backwards over the windows that hold its literals, which
-//! marks every start of a match, and records the markers after each step: its *trace*. A heap picks the leftmost start of
-//! all rules, and only that rule's trace is followed forwards to the end of the match. A rule that bit streams cannot
-//! finish is searched with its own DFA, and the better match wins. All the matches of a text take linear time together.
+//! The text is taken a block at a time. Each rule's program runs backwards over the windows that hold its literals,
+//! which marks every start of a match, and records the markers after each step: its *trace*. A heap picks the leftmost
+//! start of all rules, and only that rule's trace is followed forwards to the end of the match. A rule that bit streams
+//! cannot finish is searched with its own DFA, and the better match wins. All the matches of a text take linear time
+//! together.
 
 use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};

@@ -51,7 +51,7 @@ pub struct Tuning {
     pub fewest_indexed: usize,
     /// Rules without a literal get a DFA if their bit streams would take this many steps: about as
     /// long as four passes of a DFA.
-    pub steps_worth_a_table: usize,
+    pub steps_worth_a_dfa: usize,
     /// After so many passes over a batch, a rule's loops may not repeat again, and its DFA takes over.
     pub most_passes: usize,
     /// How many bytes a rule set searches between two looks at what each rule costs.
@@ -162,7 +162,7 @@ impl Tuning {
             hashed_keywords: 48,
             indexed_rules: 100,
             fewest_indexed: 7,
-            steps_worth_a_table: 300,
+            steps_worth_a_dfa: 300,
             most_passes: 2_000,
             review_interval: 1 << 20,
             history_bytes: 1 << 10,

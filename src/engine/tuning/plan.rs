@@ -7,6 +7,12 @@ pub struct PlanTuning {
     /// A DFA needs a state for each combination of patterns like `ab.*c` that a line has begun, and has room for
     /// about so many of them.
     pub open_ended_per_group: u64,
+    /// A pattern is kept out of a shared DFA if its own reaches more than `explosive_states` in so many steps on
+    /// random text.
+    pub trial_steps: usize,
+    pub explosive_states: usize,
+    /// With fewer positions that accept several letters, a pattern makes at most a thousand states, and is not tried.
+    pub fewest_wide_positions: u64,
     /// A pattern that needs at most so many characters, and so many steps of bit streams, matches nearly
     /// everywhere. That costs bit streams little, but has a DFA report at every byte.
     pub trivial_characters: u64,
@@ -26,6 +32,9 @@ impl Default for PlanTuning {
         PlanTuning {
             usual_steps: 100,
             open_ended_per_group: 32,
+            trial_steps: 240,
+            explosive_states: 160,
+            fewest_wide_positions: 10,
             trivial_characters: 2,
             trivial_steps: 16,
             keywords_per_rule: 4,

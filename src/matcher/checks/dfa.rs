@@ -66,7 +66,7 @@ pub fn forced(plain: &Tuning) -> Vec<(String, Tuning)> {
     };
     let rules = Tuning {
         indexed_rules: 0,
-        steps_worth_a_table: usize::MAX,
+        steps_worth_a_dfa: usize::MAX,
         hashed_keywords: usize::MAX,
         spans: SpanTuning {
             first_block: 2,

@@ -59,7 +59,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
     let streams = Tuning {
         indexed_rules: 0,
         fewest_indexed: usize::MAX,
-        steps_worth_a_table: usize::MAX,
+        steps_worth_a_dfa: usize::MAX,
         hashed_keywords: usize::MAX,
         ..plain.clone()
     };
@@ -80,7 +80,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
     // No loop may repeat in bit streams, so each rule that has one is left to its own DFA.
     let own_dfas = |tuning: &Tuning| Tuning {
         indexed_rules: 0,
-        steps_worth_a_table: usize::MAX,
+        steps_worth_a_dfa: usize::MAX,
         most_passes: 0,
         history_bytes: 0,
         review_interval: 0,
@@ -88,7 +88,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
     };
     let regrouping = |cache_budget| Tuning {
         cache_budget: Some(cache_budget),
-        steps_worth_a_table: 0,
+        steps_worth_a_dfa: 0,
         fewest_indexed: 2,
         history_bytes: 6,
         ..lazy.clone()
@@ -129,7 +129,7 @@ pub fn engines() -> Vec<(String, Tuning)> {
             Tuning {
                 hashed_keywords: 1,
                 indexed_rules: 1,
-                steps_worth_a_table: 0,
+                steps_worth_a_dfa: 0,
                 group_size: 1,
                 short_for_sets: 12,
                 ..plain.clone()

@@ -9,7 +9,7 @@ pub fn forced(plain: &Tuning) -> Vec<(String, Tuning)> {
         hashed_keywords: 2,
         indexed_rules: 1,
         fewest_indexed: 1,
-        steps_worth_a_table: 1,
+        steps_worth_a_dfa: 1,
         threads: 2,
         plan,
         ..plain.clone()
@@ -27,7 +27,18 @@ pub fn forced(plain: &Tuning) -> Vec<(String, Tuning)> {
         patterns_per_thread: 1,
         ..PlanTuning::default()
     };
+    let explosive = Tuning {
+        fewest_indexed: 1,
+        plan: PlanTuning {
+            trial_steps: 6,
+            explosive_states: 3,
+            fewest_wide_positions: 1,
+            ..PlanTuning::default()
+        },
+        ..plain.clone()
+    };
     vec![
+        ("small set, explosive".into(), explosive),
         ("large set, apart".into(), as_large_set(apart)),
         ("large set, as rules".into(), as_large_set(together)),
     ]

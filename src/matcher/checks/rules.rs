@@ -10,7 +10,7 @@ pub fn forced(plain: &Tuning) -> Vec<(String, Tuning)> {
     let tiny = Tuning {
         indexed_rules: 0,
         fewest_indexed: 0,
-        steps_worth_a_table: usize::MAX,
+        steps_worth_a_dfa: usize::MAX,
         hashed_keywords: usize::MAX,
         short_line: 4,
         backtracking: BacktrackTuning::forced(false),
