@@ -213,7 +213,9 @@ impl Generation {
             verdict => verdict.found(),
         };
         let encoding = foreign_encoding(mark, options.decoding);
-        if self.was_truncated && head.iter().all(|&byte| byte == 0) && encoding.is_none() {
+        // No character starts with four zeros.
+        let has_hole = head.iter().take(4).all(|&byte| byte == 0);
+        if self.was_truncated && has_hole && encoding.is_none() {
             return Ok(Some((self.end_of_hole()?, None)));
         }
         Ok(Some((
