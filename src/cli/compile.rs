@@ -4,7 +4,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::messages::{Failure, cause, say};
+use super::messages::{Failure, cause, escaped, say};
 use super::patterns::{PatternOptions, Patterns};
 use crate::engine::patterns::PatternList;
 use crate::input::signals;
@@ -173,7 +173,11 @@ pub fn build(
 
 /// The error names the file itself.
 fn of_file(error: Error) -> Failure {
-    Failure::new(cause(&error))
+    match error.io_error() {
+        Some(_) => Failure::new(escaped(cause(&error))),
+        // It may show a pattern on further lines.
+        None => Failure::new(error),
+    }
 }
 
 fn placed(error: &Error, patterns: &Patterns<'_>) -> Failure {

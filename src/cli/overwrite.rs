@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::messages::Failure;
+use super::messages::{Failure, escaped};
 use crate::input::FileId;
 
 /// Files that a run reads, each with its name.
@@ -61,7 +61,7 @@ pub fn check_apart_from_stdout(output: &Path) -> Result<(), Failure> {
 }
 
 pub fn refusal(path: &Path, cause: &str) -> Failure {
-    Failure::new(format_args!("{}: {cause}", path.display()))
+    Failure::new(format_args!("{}: {cause}", escaped(path.display())))
 }
 
 fn id_of_output(path: &Path) -> Option<FileId> {

@@ -16,6 +16,9 @@ use super::origin::Origin;
 use super::stream::Flaws;
 use super::system::huge_pages::prefer_huge_pages;
 
+/// A list is held whole. This is twice what the patterns in it may take.
+const LONGEST: u64 = 4 << 30;
+
 /// The text of a pattern or rule file.
 pub struct List {
     text: Vec<u8>,
@@ -147,12 +150,23 @@ fn read_all(input: Input<'_>) -> io::Result<(Vec<u8>, Flaws)> {
         Content::Slice(slice) => return Ok((slice.to_vec(), Flaws::default())),
         Content::Stream(stream) => stream,
     };
+    let too_long = || {
+        invalid(format!(
+            "is over the limit of {} GiB for a list",
+            LONGEST >> 30
+        ))
+    };
+    if input.origin.stored_len > Some(LONGEST) {
+        return Err(too_long());
+    }
     let mut text = Vec::new();
     text.try_reserve_exact(input.origin.stored_len.unwrap_or(0) as usize + 1)?;
     // Page faults cost more than the copy. A long list is not mapped instead, because patterns
     // must not change while they are compiled.
     prefer_huge_pages(&mut text);
-    stream.read_to_end(&mut text)?;
+    if (&mut stream).take(LONGEST + 1).read_to_end(&mut text)? as u64 > LONGEST {
+        return Err(too_long());
+    }
     let flaws = stream.flaws();
     match input.origin.transcoded_from {
         // A pattern with a replaced character would silently match something else.

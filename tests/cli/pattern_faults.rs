@@ -189,3 +189,15 @@ fn lint_counts_the_rules_that_its_budget_left_unchecked() {
     assert!(outcome.text().contains("rules:1: undecided"));
     assert!(outcome.text().contains("rules:38: duplicate"));
 }
+
+#[test]
+fn a_huge_list_is_refused_unread() {
+    let sandbox = Sandbox::new();
+    let sparse = std::fs::File::create(sandbox.path("list")).unwrap();
+    sparse.set_len(5 << 30).unwrap();
+    for flag in ["-f", "--rules", "--ids"] {
+        sandbox
+            .fyke(&[flag, "list"])
+            .fails("list: is over the limit of 4 GiB");
+    }
+}
