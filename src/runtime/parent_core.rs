@@ -1,7 +1,8 @@
-//! Gets a new thread onto a core of its own.
+//! Moves a new thread off the core of the thread that started it.
 //!
 //! Linux may start a thread on its parent's core and leave the two there while others idle. In a virtual
-//! machine that lasted up to 30 ms, which is all of many a search.
+//! machine that can last 30 ms, which is longer than many searches take. So a new thread briefly excludes that core
+//! from its affinity, which makes the kernel move it.
 
 /// The core of a thread that starts another.
 #[derive(Clone, Copy)]

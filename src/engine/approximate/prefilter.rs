@@ -15,8 +15,6 @@ use crate::kernel::sequence::seeds::Packing;
 use crate::kernel::sequence::sliced::{Planes, Sliced};
 use crate::kernel::sequence::{Slots, slot};
 
-/// Up to this length, calling memchr on a window would cost more than confirming it.
-const SHORT_WINDOW: usize = 16;
 /// The queries of a larger set share these places for their latest candidates.
 const MOST_LATEST: usize = 64 << 10;
 
@@ -210,12 +208,6 @@ impl PiecePrefilter {
             0
         };
         let Range { mut start, end } = candidate.window(slack, length + slack, text);
-        if end - start <= SHORT_WINDOW && text[start..end].iter().all(|&byte| byte != terminator) {
-            return (start + length <= end + slack)
-                .then_some(start..end)
-                .into_iter()
-                .for_each(visit);
-        }
         while start + length <= end + slack {
             let line = memchr::memchr(terminator, &text[start..end]).unwrap_or(end - start);
             if line + slack >= length {

@@ -8,9 +8,10 @@ use std::ops::Range;
 use super::frequencies::Frequencies;
 use super::pass::Pass;
 use super::required::{RequiredLiterals, fits};
+use crate::engine::cost;
 use crate::engine::tuning::literals::LiteralTuning;
 use crate::kernel::Marks;
-use crate::kernel::cpu::Simd;
+use crate::kernel::cpu::{Level, Simd};
 use crate::kernel::literals::{Literals, MAX_LITERALS};
 use crate::syntax::ByteSet;
 
@@ -27,6 +28,7 @@ pub struct Finder {
     /// Either these are used, or `literals` is.
     passes: Vec<Pass>,
     literals: Option<Literals>,
+    cost: usize,
     /// How far before a string its mark is.
     back: usize,
     marks: Marks,
@@ -55,7 +57,13 @@ impl Finder {
             None
         };
         let back = usize::from(!passes.is_empty() && Pass::looks_back(&required));
+        let per_probe = match simd.level() {
+            Level::Avx512 => cost::PROBE_AVX512,
+            Level::Avx2 => cost::PROBE_AVX2,
+            Level::Neon | Level::Portable => cost::PROBE_NEON,
+        };
         Some(Finder {
+            cost: per_probe * passes.iter().map(Pass::probe_count).sum::<usize>(),
             match_len: match_len(&required),
             required,
             passes,
@@ -88,12 +96,7 @@ impl Finder {
 
     /// The cycles that marking 64 bytes takes.
     pub fn cost(&self) -> usize {
-        self.passes.iter().map(Pass::cost).sum()
-    }
-
-    /// Probes more offsets in each pass where that would have paid on the last so many `bytes`. Returns whether any does.
-    pub fn add_probes(&mut self, bytes: usize) -> bool {
-        (self.passes.iter_mut()).fold(false, |any, pass| pass.add_probes(bytes) | any)
+        self.cost
     }
 
     /// Must be called before each new text.
@@ -144,7 +147,7 @@ impl Finder {
             let at = self.marked.start + offset;
             let rest = &text[at..];
             let escape = !rest[0].is_ascii() && fits(&self.required.escapes, rest);
-            let confirmed = match &mut self.passes[..] {
+            let confirmed = match &self.passes[..] {
                 _ if escape => true,
                 _ if TRUSTS
                     && self.streak > self.trusted_streak
@@ -155,7 +158,7 @@ impl Finder {
                 [] => has_string(&self.required, rest),
                 [pass] => pass.confirms(rest),
                 passes => passes
-                    .iter_mut()
+                    .iter()
                     .any(|pass| pass.has_marked(offset) && pass.confirms(rest)),
             };
             self.streak = if confirmed {

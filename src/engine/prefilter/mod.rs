@@ -129,19 +129,13 @@ impl Prefilter {
         let Some(finder) = &mut self.finder else {
             return;
         };
-        let (marks_cost, allowed) = (
-            finder.false_marks * cost::FALSE_MARK,
-            self.tuning.trial_bytes.max(self.trial_bytes) * cost_without,
-        );
-        if self.trial_bytes < self.tuning.trial_bytes && marks_cost + self.trial_cost <= allowed {
+        let spent = self.trial_cost + finder.false_marks * cost::FALSE_MARK;
+        let allowed = self.tuning.trial_bytes.max(self.trial_bytes) * cost_without;
+        if self.trial_bytes < self.tuning.trial_bytes && spent <= allowed {
             return;
         }
-        let has_more_probes = finder.add_probes(self.trial_bytes);
         finder.false_marks = 0;
-        let kernel_cost = self.trial_bytes / 64 * finder.cost();
-        if kernel_cost + self.trial_cost + if has_more_probes { 0 } else { marks_cost } > allowed
-            && !self.keep
-        {
+        if spent + self.trial_bytes / 64 * finder.cost() > allowed && !self.keep {
             self.finder = None;
         }
         (self.trial_bytes, self.trial_cost) = (0, 0);

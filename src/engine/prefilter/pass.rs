@@ -1,18 +1,16 @@
 //! One pass of the probe kernel over a batch of text, for some of a prefilter's literals.
 //!
-//! The kernel *marks* every place where one of them starts, and some others. A pass checks the marks against its
-//! literals, and probes more offsets if too many were false. The kernel has eight buckets, and a bucket with more
-//! than a few literals lets almost anything through. A pass over text in the first-level cache is cheap, so many
-//! literals are spread over several.
+//! The kernel *marks* every place where one of them starts, and some others, so a pass also checks the marks
+//! against its literals. The kernel has eight buckets, and a bucket with more than a few short literals lets almost
+//! anything through. A pass over text in the first-level cache is cheap, so many literals are spread over several.
 
 use super::frequencies::Frequencies;
 use super::placement::Placement;
 use super::required::{MAX_LEN, RequiredLiterals, fits};
-use crate::engine::cost;
 use crate::engine::tuning::literals::LiteralTuning;
 use crate::kernel::Marks;
 use crate::kernel::cpu::{Level, Simd};
-use crate::kernel::probes::{PROBE_COUNTS, Probes};
+use crate::kernel::probes::{MAX_PROBES, PROBE_COUNTS, Probes};
 use crate::syntax::ByteSet;
 
 pub struct Pass {
@@ -21,13 +19,10 @@ pub struct Pass {
     literal: Option<Vec<u8>>,
     /// How many bytes before a string the probes start.
     back: usize,
-    escapes: [ByteSet; 2],
     placement: Placement,
-    simd: Simd,
     probes: Probes,
     probe_count: usize,
     marks: Marks,
-    false_marks: usize,
 }
 
 impl Pass {
@@ -98,10 +93,10 @@ impl Pass {
             .survival
             .iter()
             .position(|&share| share < tolerated_survivors);
-        let probe_count = compiled_count(
-            enough.map_or(usize::MAX, |last| (last + 1).max(2)),
-            &placement,
-        );
+        let wanted = enough.map_or(MAX_PROBES, |last| (last + 1).max(2));
+        // Up to the next count that the kernel is compiled for, more probes cost nothing.
+        let compiled = PROBE_COUNTS.into_iter().find(|&count| count >= wanted);
+        let probe_count = compiled.unwrap_or(MAX_PROBES).min(placement.probes.len());
         let probes = Probes::new(simd, &placement.probes[..probe_count], escapes);
         let only_byte = |set: &ByteSet| set.iter().next().filter(|_| set.len() == 1);
         Pass {
@@ -111,13 +106,10 @@ impl Pass {
             },
             strings: strings.to_vec(),
             back: edges[0].into(),
-            escapes,
             placement,
-            simd,
             probes,
             probe_count,
             marks: Marks::EMPTY,
-            false_marks: 0,
         }
     }
 
@@ -125,32 +117,8 @@ impl Pass {
         self.probe_count
     }
 
-    /// The cycles that a pass over 64 bytes takes.
-    pub fn cost(&self) -> usize {
-        self.probe_count
-            * match self.simd.level() {
-                Level::Avx512 => cost::PROBE_AVX512,
-                Level::Avx2 => cost::PROBE_AVX2,
-                Level::Neon | Level::Portable => cost::PROBE_NEON,
-            }
-    }
-
     pub fn first_offset(&self) -> usize {
         self.placement.probes[0].0
-    }
-
-    /// Probes more offsets if that costs less than the false marks did in the `bytes` since the last call.
-    /// Returns whether it does.
-    pub fn add_probes(&mut self, bytes: usize) -> bool {
-        let count = compiled_count(self.probe_count + 1, &self.placement);
-        let added = (count - self.probe_count) * self.cost() / self.probe_count * (bytes / 64);
-        let pays = std::mem::take(&mut self.false_marks) * cost::FALSE_MARK > added
-            && count > self.probe_count;
-        if pays {
-            self.probes = Probes::new(self.simd, &self.placement.probes[..count], self.escapes);
-            self.probe_count = count;
-        }
-        pays
     }
 
     /// Marks the first batch of `text` in `marks`: the first pass overwrites them, and the others add to them.
@@ -180,14 +148,12 @@ impl Pass {
 
     /// Whether `text`, at which this pass made a mark, has one of its strings there.
     #[inline]
-    pub fn confirms(&mut self, text: &[u8]) -> bool {
-        let confirmed = match &self.strings[..] {
+    pub fn confirms(&self, text: &[u8]) -> bool {
+        match &self.strings[..] {
             _ if let Some(literal) = &self.literal => text[self.back..].starts_with(literal),
             [string] => fits(string, &text[self.back..]),
             _ => self.bucket_fits(text),
-        };
-        self.false_marks += usize::from(!confirmed);
-        confirmed
+        }
     }
 
     #[inline]
@@ -213,13 +179,4 @@ impl Pass {
         }
         false
     }
-}
-
-/// At least `wanted` probes, and as many more as cost the same, as far as there are that many.
-fn compiled_count(wanted: usize, placement: &Placement) -> usize {
-    PROBE_COUNTS
-        .into_iter()
-        .find(|&count| count >= wanted)
-        .unwrap_or(wanted)
-        .min(placement.probes.len())
 }

@@ -18,7 +18,7 @@ pub struct LiteralTuning {
     pub literals_per_pass: usize,
     /// With more passes than this, the DFA would be quicker, so further literals crowd the buckets instead.
     pub most_passes: usize,
-    /// A pass starts with the fewest probes that this share of positions is expected to survive. Checking that many
+    /// A pass takes the fewest probes that this share of positions is expected to survive. Checking that many
     /// costs far less than another probe.
     pub tolerated_survivors: f64,
     /// After so many true marks in a row, the search for spans checks few of them, since its DFA does so anyway.
