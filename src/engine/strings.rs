@@ -44,6 +44,7 @@ impl Strings {
         &self.bytes[self.range(index)]
     }
 
+    #[cfg(any(test, feature = "cli"))]
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
         (0..self.len()).map(|index| self.get(index))
     }

@@ -21,7 +21,10 @@ pub mod runs;
 #[cfg(feature = "approximate")]
 pub mod sequence;
 pub mod short_text;
+// Each instruction set implements one trait, of which only approximate search uses all.
+#[cfg_attr(not(feature = "approximate"), allow(dead_code))]
 pub mod vector;
+#[cfg_attr(not(feature = "approximate"), allow(dead_code))]
 mod word_bloom;
 
 /// The positions that a prefilter's kernel lets through in one batch of text, a bit each.

@@ -2,6 +2,7 @@
 
 use super::escape::write_known_name;
 use super::json;
+use crate::sequence::Strand;
 use crate::sequence::scan::RecordHit;
 use crate::sequence::search::HitSink;
 
@@ -10,6 +11,10 @@ use crate::sequence::search::HitSink;
 pub enum HitFormat {
     Bed,
     Json,
+}
+
+fn sign(strand: Strand) -> u8 {
+    if strand == Strand::Plus { b'+' } else { b'-' }
 }
 
 impl HitSink for HitFormat {
@@ -45,7 +50,7 @@ fn write_bed(out: &mut Vec<u8>, found: &RecordHit, pattern: &[u8], has_odd_names
         digit @ 0..10 => out.extend_from_slice(&[b'\t', b'0' + digit as u8]),
         distance => write_number(out, b"\t", distance.into()),
     }
-    out.extend_from_slice(&[b'\t', found.hit.strand.sign(), b'\t']);
+    out.extend_from_slice(&[b'\t', sign(found.hit.strand), b'\t']);
     found.hit.strand.read(found.letters, out);
     out.push(b'\n');
 }
@@ -60,7 +65,7 @@ fn write_json(out: &mut Vec<u8>, found: &RecordHit, pattern: &[u8], file: &[u8])
     write_number(out, b",\"end\":", found.base + found.hit.end as u64);
     write_string(out, b",\"pattern\":", pattern);
     write_number(out, b",\"distance\":", found.hit.distance.into());
-    write_string(out, b",\"strand\":", &[found.hit.strand.sign()]);
+    write_string(out, b",\"strand\":", &[sign(found.hit.strand)]);
     out.extend_from_slice(b",\"text\":\"");
     let start = out.len();
     found.hit.strand.read(found.letters, out);

@@ -4,7 +4,6 @@
 //! would hand each value to another core, and in a tree of small files those cache misses take a twentieth of the
 //! time.
 
-use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crossbeam::atomic::AtomicCell;
@@ -31,19 +30,6 @@ impl<T> Default for Pool<T> {
 }
 
 impl<T> Pool<T> {
-    /// A value as it was given back, or else a new one.
-    pub fn take(&self) -> T
-    where
-        T: Default,
-    {
-        self.spare().unwrap_or_default()
-    }
-
-    /// A value as it was given back, or else the one that `make` makes.
-    pub fn take_or(&self, make: impl FnOnce() -> T) -> T {
-        self.spare().unwrap_or_else(make)
-    }
-
     /// Keeps `value` for later.
     pub fn give_back(&self, value: T) {
         if let Some(value) = self.own_slot().swap(Some(value)) {
@@ -51,12 +37,8 @@ impl<T> Pool<T> {
         }
     }
 
-    /// A value that gives itself back.
-    pub fn lend(&self, make: impl FnOnce() -> T) -> Loan<'_, T> {
-        Loan(Some(self.take_or(make)), self)
-    }
-
     /// Drops all spare values.
+    #[cfg(any(test, feature = "cli"))]
     pub fn clear(&self) {
         self.slots.iter().for_each(|slot| drop(slot.take()));
         while self.overflow.pop().is_some() {}
@@ -74,31 +56,6 @@ impl<T> Pool<T> {
     }
 }
 
-/// A value of a [`Pool`], which gets it back on drop.
-pub struct Loan<'p, T>(Option<T>, &'p Pool<T>);
-
-impl<T> Deref for Loan<'_, T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
-        self.0.as_ref().expect("only drop takes the value")
-    }
-}
-
-impl<T> DerefMut for Loan<'_, T> {
-    fn deref_mut(&mut self) -> &mut T {
-        self.0.as_mut().expect("only drop takes the value")
-    }
-}
-
-impl<T> Drop for Loan<'_, T> {
-    fn drop(&mut self) {
-        if let Some(value) = self.0.take() {
-            self.1.give_back(value);
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::Pool;
@@ -109,9 +66,8 @@ mod tests {
         std::thread::scope(|scope| {
             scope.spawn(|| (1..=3).for_each(|value| pool.give_back(value)));
         });
-        assert!(pool.take() > 0 && pool.take() > 0);
+        assert!(pool.spare().is_some() && pool.spare().is_some());
         pool.clear();
-        assert_eq!(*pool.lend(|| 7), 7);
-        assert_eq!(*pool.lend(|| 8), 7);
+        assert_eq!(pool.spare(), None);
     }
 }

@@ -102,7 +102,10 @@ impl DistinctTotals {
     /// Takes the counts of a chunk, and leaves an empty table.
     pub fn accept(&self, counts: &mut Distinct) {
         if !counts.entries.is_empty() {
-            (self.queued).push(std::mem::replace(counts, self.emptied.take()));
+            (self.queued).push(std::mem::replace(
+                counts,
+                self.emptied.spare().unwrap_or_default(),
+            ));
         }
     }
 

@@ -6,10 +6,12 @@
 
 mod cost;
 mod keyword;
+#[cfg(any(test, feature = "cli"))]
+mod lines;
 mod options;
 pub mod pieces;
 pub mod prefilter;
-mod search;
+pub mod search;
 mod seed_table;
 mod seed_words;
 pub mod seeding;
@@ -19,5 +21,5 @@ mod text;
 mod tolerance;
 
 pub use options::{Anchoring, ApproximateOptions, UNKNOWN_INPUT};
-pub use search::{ApproximateKeywords, ApproximateMatch, ApproximateScratch};
+pub use search::{ApproximateKeywords, ApproximateScratch};
 pub use tolerance::{RefusedPattern, Tolerance};

@@ -77,25 +77,6 @@ impl ApproximateKeywords {
         })
     }
 
-    /// Appends where each line of `text` that has an occurrence ends: at its terminator, or with `text`.
-    pub fn select_lines(
-        &self,
-        scratch: &mut ApproximateScratch,
-        text: &[u8],
-        line_ends: &mut Vec<usize>,
-    ) {
-        let mut decided = 0;
-        let _ = self.for_each_block(scratch, text, |found| {
-            for occurrence in found {
-                if occurrence.bytes.start >= decided {
-                    decided = self.line_end(text, occurrence.bytes.end);
-                    line_ends.push(decided);
-                }
-            }
-            ControlFlow::Continue(())
-        });
-    }
-
     /// Visits occurrences that do not overlap: the leftmost, unless a nearer one overlaps it.
     pub fn for_each_match(
         &self,
@@ -119,33 +100,19 @@ impl ApproximateKeywords {
         });
     }
 
-    /// All occurrences in `text`, by start.
-    pub fn occurrences(
-        &self,
-        scratch: &mut ApproximateScratch,
-        text: &[u8],
-    ) -> Vec<ApproximateMatch> {
-        let mut all = Vec::new();
-        let _ = self.for_each_block(scratch, text, |found| {
-            all.extend_from_slice(found);
-            ControlFlow::Continue(())
-        });
-        all
-    }
-
     /// The end of the whole lines from `start` on that are searched together.
     pub fn block_end(&self, text: &[u8], start: usize) -> usize {
         text.len()
             .min(self.line_end(text, text.len().min(start + BLOCK)) + 1)
     }
 
-    fn line_end(&self, text: &[u8], place: usize) -> usize {
+    pub(super) fn line_end(&self, text: &[u8], place: usize) -> usize {
         memchr::memchr(self.options.terminator, &text[place..])
             .map_or(text.len(), |length| place + length)
     }
 
     /// Passes all occurrences to `visit`, some lines at a time, by start and then longest first.
-    fn for_each_block(
+    pub(super) fn for_each_block(
         &self,
         scratch: &mut ApproximateScratch,
         text: &[u8],

@@ -60,8 +60,12 @@ impl RuleDraft {
     pub fn new(pattern: PatternId, parsed: Parsed, terminator: u8) -> RuleDraft {
         let bounds = |items: &[Hir]| MatchBounds::of(items, parsed.reading, terminator);
         let whole = bounds(parsed.hir.items());
+        let can_trim = parsed.hir.can_trim(End::Front);
         let trimmed = parsed.hir.trim(End::Front);
-        let ending = bounds(trimmed.items());
+        let ending = match can_trim {
+            true => bounds(trimmed.items()),
+            false => whole.clone(),
+        };
         let trimmed = trimmed.trim(End::Back);
         // A copy has no spare capacity, which adds up over a million rules.
         let clauses = required(&trimmed).clone();

@@ -4,7 +4,9 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::patterns::{LinePatterns, LineSearcher};
-use crate::engine::approximate::{ApproximateKeywords, ApproximateMatch, ApproximateScratch};
+use crate::engine::approximate::search::{
+    ApproximateKeywords, ApproximateMatch, ApproximateScratch,
+};
 use crate::matcher::{Match, Stream};
 
 /// Compiled keywords, and what output calls them.

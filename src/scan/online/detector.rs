@@ -146,7 +146,8 @@ impl Detector<'_> {
             })
         };
         let work = |(): &mut (), (chunk, is_guessed): (_, bool)| {
-            let guess = is_guessed.then(|| self.guess(&chunk, outputs.take(), encode, &pace));
+            let guess = is_guessed
+                .then(|| self.guess(&chunk, outputs.spare().unwrap_or_default(), encode, &pace));
             Ok((chunk, guess.flatten()))
         };
         let consume = |(chunk, guess): (OnlineChunk<'_>, Option<Guess<P>>)| {

@@ -11,6 +11,7 @@ mod foreign;
 mod frame;
 mod header;
 mod lines;
+#[cfg(feature = "cli")]
 pub mod mate_names;
 #[cfg(test)]
 pub mod tests;

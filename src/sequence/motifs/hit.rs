@@ -12,10 +12,6 @@ pub enum Strand {
 }
 
 impl Strand {
-    pub(crate) fn sign(self) -> u8 {
-        if self == Strand::Plus { b'+' } else { b'-' }
-    }
-
     /// Appends the forward strand's `letters` as they read on this one, in the case that they have.
     #[inline]
     pub(crate) fn read(self, letters: [&[u8]; 2], out: &mut Vec<u8>) {

@@ -16,7 +16,9 @@ mod literals;
 mod nfa;
 mod options;
 mod overhang;
-mod pam;
+// The searches know of a PAM, but only the command can ask for one.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub mod pam;
 mod products;
 #[cfg(test)]
 pub mod reference;
@@ -30,5 +32,4 @@ mod words;
 pub use compile::Motifs;
 pub use hit::{MotifHit, Strand};
 pub use options::MotifOptions;
-pub use pam::{Pam, PamSide};
 pub use searcher::MotifSearcher;

@@ -35,7 +35,7 @@ impl SequenceScan<'_> {
         let collect = |searched: Searched| {
             let mut hits = ChunkHits {
                 count: searched.patterns().len(),
-                text: buffers.take(),
+                text: buffers.spare().unwrap_or_default(),
                 ..ChunkHits::default()
             };
             match demand {

@@ -12,7 +12,8 @@ const MAX_EXPANDED: usize = 1_000_000;
 /// How motifs are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notation {
-    /// Letters only.
+    /// Letters only, which only the command asks for.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     Plain,
     Regex,
     Prosite,

@@ -14,7 +14,7 @@ use super::suspicions::{Suspicions, hint_for_head};
 use super::worker::ChunkResult;
 use super::writer::InputWriter;
 use crate::input::{Origin, Stop, is_stop};
-use crate::runtime::pool::Loan;
+use crate::runtime::loan::Loan;
 use crate::scan::hints;
 use crate::scan::lines::cursor::Lines;
 use crate::scan::lines::cutter::Cutting;
