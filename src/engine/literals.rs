@@ -32,7 +32,7 @@ pub struct Literals<P> {
     pub is_exact: bool,
 }
 
-impl<P> Literals<P> {
+impl<P: Copy + PartialEq> Literals<P> {
     pub fn new(open: Vec<Vec<P>>) -> Self {
         Literals {
             open,
@@ -55,10 +55,7 @@ impl<P> Literals<P> {
     }
 
     /// Without those that start with another, since a search for `AAA` also finds `AAAB`.
-    pub fn minimal(&self) -> impl Iterator<Item = &Vec<P>>
-    where
-        P: PartialEq,
-    {
+    pub fn minimal(&self) -> impl Iterator<Item = &Vec<P>> {
         let is_needed = |longer: &&Vec<P>| {
             !(self.iter()).any(|other| other.len() < longer.len() && longer.starts_with(other))
         };
@@ -67,6 +64,18 @@ impl<P> Literals<P> {
 
     pub fn shortest(&self) -> usize {
         self.iter().map(Vec::len).min().unwrap_or(0)
+    }
+
+    /// One closed literal with which all of these start, unless that is empty.
+    fn common_prefix(self) -> Option<Self> {
+        let first = self.iter().next()?;
+        let shared = |other: &Vec<P>| first.iter().zip(other).take_while(|(a, b)| a == b).count();
+        let len = self.iter().map(shared).min().filter(|&len| len > 0)?;
+        Some(Literals {
+            open: Vec::new(),
+            closed: vec![first[..len].to_vec()],
+            ..self
+        })
     }
 
     fn close(&mut self) {
@@ -88,7 +97,7 @@ impl<P> Literals<P> {
 /// The extractor, for one kind of literal. Its methods recurse as deep as the pattern is nested.
 pub trait Extractor {
     type Node: Node;
-    type Position: Copy;
+    type Position: Copy + PartialEq;
 
     const MAX_LEN: usize = usize::MAX;
     /// Whether closed literals are of no use, so that extraction may stop at the first.
@@ -147,14 +156,13 @@ pub trait Extractor {
             Shape::Class(_) | Shape::Alternate(_) => self.prefixes(node),
             Shape::Assertion => return literals.is_exact = false,
             Shape::Concat(items) => return items.iter().for_each(|it| self.append(literals, it)),
-            Shape::Repeat(body, min, max) => {
-                let body = self.prefixes(body);
-                match body.filter(|body| self.append_copies(literals, body, min)) {
-                    Some(_) if max == Some(min) => return,
-                    Some(body) => self.optional_copies(body, max.map(|max| max - min)),
-                    None => None,
-                }
-            }
+            Shape::Repeat(body, min, max) => match self.prefixes(body) {
+                // Where a copy would make too many literals, what they all start with still fits.
+                Some(body) if !self.append_copies(literals, &body, min) => body.common_prefix(),
+                Some(_) if max == Some(min) => return,
+                Some(body) => self.optional_copies(body, max.map(|max| max - min)),
+                None => None,
+            },
             Shape::Unknown => None,
         };
         if !next.is_some_and(|next| self.cross(literals, &next)) {

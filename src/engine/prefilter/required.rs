@@ -279,3 +279,28 @@ pub fn fits(string: &[ByteSet], text: &[u8]) -> bool {
             .zip(text)
             .all(|(set, &byte)| set.contains(byte))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::{Options, parse};
+
+    /// The first byte of each set, in each prefix literal that no other makes needless.
+    fn prefixes(pattern: &str) -> Vec<String> {
+        let hir = parse(pattern.as_bytes(), &Options::default()).unwrap().hir;
+        let literals = ByteSets(&Frequencies::default()).prefixes(&hir).unwrap();
+        let first = |(set, _): &Position| char::from(set.iter().next().unwrap());
+        let text = |literal: &Vec<Position>| literal.iter().map(first).collect();
+        literals.minimal().map(text).collect()
+    }
+
+    #[test]
+    fn literals_grow_until_they_would_be_too_many_or_too_long() {
+        assert_eq!(prefixes("colou?r"), ["color", "colour"]);
+        assert_eq!(prefixes("ab+c"), ["abc", "abb"]);
+        assert_eq!(prefixes("a{40}b"), ["a".repeat(MAX_LEN)]);
+        let address = prefixes(r"(\.[0-9]{1,3}){3}");
+        assert_eq!(address.len(), 9);
+        assert_eq!((&*address[0], &*address[8]), (".0.0.0", ".000.000.0"));
+    }
+}

@@ -116,3 +116,27 @@ impl LineReach {
         line.iter().any(|&byte| !self.loop_bytes.contains(byte))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::{Options, Syntax, parse_term};
+
+    #[test]
+    fn each_part_that_can_match_a_line_break_counts_once() {
+        let options = Options {
+            syntax: Syntax::Pcre,
+            span_lines: true,
+            ..Options::default()
+        };
+        let breaks = |pattern: &str| {
+            let parsed = parse_term(pattern.as_bytes(), &options).unwrap();
+            LineReach::of_pattern(&parsed.term, b'\n').breaks
+        };
+        assert_eq!(breaks(r"(\w+) \1"), 0);
+        assert_eq!(breaks(r"a\n{3}b|c\nd"), 3);
+        assert_eq!(breaks(r"a\s+b\s{0,500}c(?=\n)"), 3);
+        // The group is never entered but by the call.
+        assert_eq!(breaks(r"(a\nb){0}(?1)"), 1);
+    }
+}
