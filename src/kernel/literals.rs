@@ -9,7 +9,7 @@ use super::Marks;
 /// More than this and Teddy is slower than a table walk.
 pub const MAX_LITERALS: usize = 64;
 
-pub struct Literals {
+pub struct PortableFinder {
     searcher: LiteralFinder,
     longest: usize,
 }
@@ -19,14 +19,14 @@ enum LiteralFinder {
     Few(packed::Searcher),
 }
 
-impl Literals {
+impl PortableFinder {
     /// Returns nothing if this CPU has no fast way to find these.
-    pub fn new(literals: &[Vec<u8>]) -> Option<Literals> {
+    pub fn new(literals: &[Vec<u8>]) -> Option<PortableFinder> {
         let searcher = match literals {
             [only] => LiteralFinder::One(Box::new(memmem::Finder::new(only).into_owned())),
             _ => LiteralFinder::Few(packed::Searcher::new(literals)?),
         };
-        Some(Literals {
+        Some(PortableFinder {
             searcher,
             longest: literals.iter().map(Vec::len).max()?,
         })

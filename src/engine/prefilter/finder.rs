@@ -12,7 +12,7 @@ use crate::engine::cost;
 use crate::engine::tuning::literals::LiteralTuning;
 use crate::kernel::Marks;
 use crate::kernel::cpu::{Level, Simd};
-use crate::kernel::literals::{Literals, MAX_LITERALS};
+use crate::kernel::literals::{MAX_LITERALS, PortableFinder};
 use crate::syntax::ByteSet;
 
 /// A place where one of the literals or an escape occurs.
@@ -25,9 +25,9 @@ pub struct Candidate {
 
 pub struct Finder {
     required: RequiredLiterals,
-    /// Either these are used, or `literals` is.
+    /// Either these are used, or `portable` is.
     passes: Vec<Pass>,
-    literals: Option<Literals>,
+    portable: Option<PortableFinder>,
     cost: usize,
     /// How far before a string its mark is.
     back: usize,
@@ -51,8 +51,8 @@ impl Finder {
         tuning: &LiteralTuning,
     ) -> Option<Finder> {
         let passes = Pass::all_for(&required, frequencies, simd, tuning);
-        let literals = if passes.is_empty() {
-            Some(Literals::new(&literal_prefixes(&required)?)?)
+        let portable = if passes.is_empty() {
+            Some(PortableFinder::new(&literal_prefixes(&required)?)?)
         } else {
             None
         };
@@ -67,7 +67,7 @@ impl Finder {
             match_len: match_len(&required),
             required,
             passes,
-            literals,
+            portable,
             back,
             marks: Marks::EMPTY,
             marked: 0..0,
@@ -180,8 +180,8 @@ impl Finder {
 
     #[inline(never)]
     fn mark(&mut self, text: &[u8]) {
-        if let Some(literals) = &self.literals {
-            literals.mark(text, &mut self.marks);
+        if let Some(portable) = &self.portable {
+            portable.mark(text, &mut self.marks);
         }
         let is_alone = self.passes.len() == 1;
         for (number, pass) in self.passes.iter_mut().enumerate() {
