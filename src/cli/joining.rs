@@ -6,7 +6,7 @@ use super::compile;
 use super::messages::Failure;
 use super::patterns::Patterns;
 use crate::matcher::{Matcher, MatcherBuilder};
-use crate::scan::lines::framing::{Framing, LineReach};
+use crate::scan::lines::framing::{Framing, LineBounds};
 
 /// How the flags ask for lines to be joined.
 pub enum Joining {
@@ -22,17 +22,17 @@ impl Joining {
     /// The framing for the query's own patterns, which `spanning` has if their matches span lines.
     pub fn framing(
         &self,
-        spanning: Option<(&Matcher, LineReach)>,
+        spanning: Option<(&Matcher, LineBounds)>,
     ) -> Result<Option<Framing>, Failure> {
         Ok(match *self {
             Self::Off => None,
-            Self::Multiline { .. } if spanning.is_some_and(|(_, reach)| reach.minds_history) => {
+            Self::Multiline { .. } if spanning.is_some_and(|(_, bounds)| bounds.minds_history) => {
                 return Err(Failure::new(
                     r"\G and (*SKIP) cannot be used where --multiline lets matches span lines: the input is searched in parts",
                 ));
             }
             Self::Multiline { longest_match } => {
-                spanning.map(|(matcher, reach)| Framing::blocks(matcher, reach, longest_match))
+                spanning.map(|(matcher, bounds)| Framing::blocks(matcher, bounds, longest_match))
             }
             Self::Records(ref start, ref builder) => {
                 let matcher = compile::build(builder, &Patterns::typed(start), false);
@@ -43,11 +43,11 @@ impl Joining {
     }
 }
 
-/// `matcher` and its reach if a match can span lines. If none can, it is compiled for lines, which
+/// `matcher` and the bounds on its matches if one can span lines. If none can, it is compiled for lines, which
 /// is faster.
-pub fn by_line_if_possible(matcher: Matcher) -> Result<(Matcher, Option<LineReach>), Failure> {
-    let reach =
-        (matcher.spans_lines().then(|| LineReach::of(&matcher))).filter(LineReach::leaves_its_line);
-    let settled = matcher.rebuilt(|options| options.span_lines = reach.is_some());
-    Ok((settled.map_err(Failure::new)?, reach))
+pub fn by_line_if_possible(matcher: Matcher) -> Result<(Matcher, Option<LineBounds>), Failure> {
+    let bounds = (matcher.spans_lines().then(|| LineBounds::of(&matcher)))
+        .filter(LineBounds::leaves_its_line);
+    let settled = matcher.rebuilt(|options| options.span_lines = bounds.is_some());
+    Ok((settled.map_err(Failure::new)?, bounds))
 }

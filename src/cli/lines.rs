@@ -207,8 +207,8 @@ impl Matching {
         };
         match self {
             Self::Exact(options) => {
-                let (matcher, reach) = by_line_if_possible(options.compile(input_len)?)?;
-                let framing = joining.framing(reach.map(|reach| (&matcher, reach)))?;
+                let (matcher, bounds) = by_line_if_possible(options.compile(input_len)?)?;
+                let framing = joining.framing(bounds.map(|bounds| (&matcher, bounds)))?;
                 let mut builder = options.builder_for_conditions(&matcher, input_len);
                 builder.span_lines(framing.is_some());
                 let terminator = matcher.terminator();

@@ -1,7 +1,7 @@
 //! Decides where chunks end in a search that joins lines, and how much of the text after a chunk, its
 //! *look-ahead*, comes with it.
 //!
-//! Under `--multiline`, a match that starts in a chunk must end in its look-ahead. [`LineReach`] can often
+//! Under `--multiline`, a match that starts in a chunk must end in its look-ahead. [`LineBounds`] can often
 //! prove that a few lines are enough, and then a cut is *free*: it can be anywhere, and changes no result.
 //! Any other cut gets a look-ahead of `--max-match-bytes`. These cuts lie at fixed offsets, the *grid*, so
 //! that what becomes of a longer match does not depend on how the input arrives.
@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use memchr::{memchr, memrchr};
 
-use super::line_reach::LineReach;
+use super::line_bounds::LineBounds;
 use crate::scan::chunker::{Beyond, CutPolicy};
 use crate::scan::lines::cutter::{Cutting, LineCuts, LinePart};
 use crate::scan::lines::nul_watch::{NulRule, NulWatch};
@@ -25,8 +25,8 @@ const GRID_STEP: usize = 4;
 pub(super) const LEAD_IN: usize = 2;
 
 /// How many of the bytes before a chunk come with it.
-pub(super) fn lead_in_len(reach: &LineReach, longest_match: usize) -> usize {
-    LEAD_IN.saturating_add(if reach.looks_back { longest_match } else { 0 })
+pub(super) fn lead_in_len(bounds: &LineBounds, longest_match: usize) -> usize {
+    LEAD_IN.saturating_add(if bounds.looks_back { longest_match } else { 0 })
 }
 
 /// What is known of a chunk when it is cut.
@@ -62,7 +62,7 @@ impl CutPolicy for FrameCuts {
     fn lead_in_len(&self) -> usize {
         match self {
             Self::Records { .. } => 0,
-            Self::Blocks(cuts) => lead_in_len(&cuts.reach, cuts.longest_match),
+            Self::Blocks(cuts) => lead_in_len(&cuts.bounds, cuts.longest_match),
         }
     }
 
@@ -117,7 +117,7 @@ impl FrameCuts {
 }
 
 pub(super) struct BlockCuts {
-    reach: LineReach,
+    bounds: LineBounds,
     knows_solid_lines: bool,
     terminator: u8,
     chunk_len: usize,
@@ -135,12 +135,12 @@ impl BlockCuts {
     pub fn new(
         cutting: &Cutting,
         largest_chunk: usize,
-        reach: LineReach,
+        bounds: LineBounds,
         longest_match: usize,
     ) -> Self {
         Self {
-            reach,
-            knows_solid_lines: reach.knows_solid_lines(),
+            bounds,
+            knows_solid_lines: bounds.knows_solid_lines(),
             terminator: cutting.terminator,
             chunk_len: cutting.chunk_len.min(largest_chunk),
             longest_match,
@@ -170,7 +170,7 @@ impl BlockCuts {
             (lines.len(), lines.len())
         } else if is_all || lines.len() > known {
             let is_worth_trying =
-                self.knows_solid_lines && (is_all || self.reach.is_solid(&lines[known..]));
+                self.knows_solid_lines && (is_all || self.bounds.is_solid(&lines[known..]));
             let free = |len: usize| self.free_cut(&lines[..len.min(to_grid).min(lines.len())]);
             (is_worth_trying
                 .then(|| free(self.chunk_len).or_else(|| free(to_grid)))
@@ -201,16 +201,16 @@ impl BlockCuts {
     fn may_be_short(&self, look_ahead: &[u8]) -> bool {
         look_ahead.len() >= self.longest_match
             && look_ahead.ends_with(&[self.terminator])
-            && !self.reach.ends_within(look_ahead, self.terminator)
+            && !self.bounds.ends_within(look_ahead, self.terminator)
     }
 
     /// The last cut in `window` that has enough solid lines after it, and where those end.
     fn free_cut(&self, window: &[u8]) -> Option<(usize, usize)> {
         let end = memrchr(self.terminator, window)? + 1;
-        let (mut cut, mut wanted) = (end, self.reach.solid_lines());
+        let (mut cut, mut wanted) = (end, self.bounds.solid_lines());
         while wanted > 0 {
             let start = memrchr(self.terminator, &window[..cut - 1])? + 1;
-            wanted -= usize::from(self.reach.is_solid(&window[start..cut]));
+            wanted -= usize::from(self.bounds.is_solid(&window[start..cut]));
             cut = Some(start).filter(|start| end - start <= self.longest_match)?;
         }
         Some((cut, end))
@@ -230,11 +230,11 @@ impl BlockCuts {
         if !self.knows_solid_lines {
             return Some((cut, past_line(farthest - 1)?));
         }
-        let (mut end, mut wanted) = (cut, self.reach.solid_lines());
+        let (mut end, mut wanted) = (cut, self.bounds.solid_lines());
         while wanted > 0 && end < farthest && !(is_all && end == lines.len()) {
             let start = end;
             end = past_line(start)?;
-            wanted -= usize::from(self.reach.is_solid(&lines[start..end]));
+            wanted -= usize::from(self.bounds.is_solid(&lines[start..end]));
         }
         Some((cut, end))
     }

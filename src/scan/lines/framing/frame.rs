@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 
 use super::blocks::{self, Window, moved_back};
 use super::cutter::{BlockCuts, FrameCuts, FrameLabel, LEAD_IN, lead_in_len};
-use super::line_reach::LineReach;
+use super::line_bounds::LineBounds;
 use super::long_matches::{LongMatchWatch, SearchedWindow, WindowCheck};
 use super::open_passage::OpenPassage;
 use super::records;
@@ -32,7 +32,7 @@ pub enum Framing {
 
 pub struct Blocks {
     matcher: Matcher,
-    reach: LineReach,
+    bounds: LineBounds,
     check: WindowCheck,
 }
 
@@ -59,10 +59,10 @@ impl Framing {
     pub const LONGEST_MATCH: usize = 1 << 20;
 
     /// Blocks of the matches of `matcher`. One of more than `longest_match` bytes, at least 1, is an error.
-    pub fn blocks(matcher: &Matcher, reach: LineReach, longest_match: usize) -> Self {
+    pub fn blocks(matcher: &Matcher, bounds: LineBounds, longest_match: usize) -> Self {
         Self::Blocks(Box::new(Blocks {
             matcher: matcher.clone(),
-            reach,
+            bounds,
             check: WindowCheck::new(matcher, longest_match),
         }))
     }
@@ -95,7 +95,7 @@ impl Framing {
             },
             Self::Blocks(it) => {
                 let longest = it.check.longest_match;
-                FrameCuts::Blocks(BlockCuts::new(cutting, largest_chunk, it.reach, longest))
+                FrameCuts::Blocks(BlockCuts::new(cutting, largest_chunk, it.bounds, longest))
             }
         };
         let input = FramedInput::new(&text, base, cutting.terminator);
@@ -129,7 +129,7 @@ impl Framing {
             Self::Records(start) => (divide_records(&chunk, &link, start)?, 0),
             Self::Blocks(it) => (
                 it.divide(&chunk, &link)?,
-                lead_in_len(&it.reach, it.check.longest_match),
+                lead_in_len(&it.bounds, it.check.longest_match),
             ),
         };
         let (mut open, len) = (std::mem::take(&mut division.open), division.closed_len);
@@ -256,7 +256,7 @@ impl Blocks {
             searcher: self.matcher.searcher(),
             bytes: chunk.with_margins(label.look_ahead),
             own: lead_in..lead_in + text.len() + usize::from(is_unterminated),
-            first: match window_offset == 0 && self.reach.looks_back {
+            first: match window_offset == 0 && self.bounds.looks_back {
                 true => 0,
                 false => lead_in.min(LEAD_IN),
             },
@@ -297,7 +297,7 @@ impl Blocks {
             bytes: chunk.with_margins(label.look_ahead),
             own: division.first_start..lead_in + chunk.text().len(),
             matches: &division.matches,
-            is_clipped: self.reach.looks_back && chunk.offset > lead_in as u64,
+            is_clipped: self.bounds.looks_back && chunk.offset > lead_in as u64,
             is_open: label.may_be_short,
         };
         let is_long = |it: &&Match| !label.sees_all && it.range().len() > self.check.longest_match;

@@ -17,7 +17,7 @@ use std::sync::OnceLock;
 use memchr::memmem::Finder;
 use memchr::memrchr;
 
-use super::line_reach::LineReach;
+use super::line_bounds::LineBounds;
 use crate::engine::backtrack::{
     AttemptEnd, PartialText, Progress, ResumableAttempt, ResumableCode, UNSET,
 };
@@ -42,7 +42,7 @@ pub struct WindowCheck {
 
 struct Unbounded {
     pattern: usize,
-    reach: LineReach,
+    bounds: LineBounds,
     code: OnceLock<ResumableCode>,
     /// Whether it is the only pattern, and one such as `BEGIN.*?END`: see [`is_lazy_chain`].
     is_lazy_chain: bool,
@@ -83,16 +83,16 @@ impl WindowCheck {
             return None;
         }
         patterns.with_term(pattern as u32, |parsed, options| {
-            let reach = LineReach::of_pattern(&parsed.term, options.terminator());
+            let bounds = LineBounds::of_pattern(&parsed.term, options.terminator());
             let has_no_bound = parsed.term.any(|term| match term {
                 Term::Repeat(repeat) => repeat.max.is_none(),
                 _ => matches!(term, Term::Reference(..) | Term::Call(_)),
             });
             let most_bytes = (parsed.term.expanded_size()).saturating_mul(CHAR_BYTES as u64);
             let is_long = has_no_bound || most_bytes > self.longest_match as u64;
-            (reach.leaves_its_line() && is_long).then(|| Unbounded {
+            (bounds.leaves_its_line() && is_long).then(|| Unbounded {
                 pattern,
-                reach,
+                bounds,
                 code: OnceLock::new(),
                 is_lazy_chain: self.matcher.pattern_count() == 1
                     && !options.prefers_longest()
@@ -120,8 +120,8 @@ impl WindowCheck {
         let attempts = self.unbounded.get_or_init(study_all).iter();
         let (look_ahead, terminator) = (&window.bytes[window.own.end..], self.matcher.terminator());
         let attempts = attempts.filter(|it| {
-            window.is_clipped && it.reach.looks_back
-                || window.is_open && !it.reach.ends_within(look_ahead, terminator)
+            window.is_clipped && it.bounds.looks_back
+                || window.is_open && !it.bounds.ends_within(look_ahead, terminator)
         });
         let attempts = attempts.filter_map(|pattern| {
             Some(OpenAttempt {
@@ -140,7 +140,7 @@ impl WindowCheck {
         let partial = PartialText {
             text: Haystack::unexamined(window.bytes, code.reading, self.matcher.terminator()),
             is_complete: !window.is_open,
-            is_clipped: window.is_clipped && unbounded.reach.looks_back,
+            is_clipped: window.is_clipped && unbounded.bounds.looks_back,
             limit: usize::MAX,
             search_start: UNSET,
         };

@@ -8,11 +8,11 @@
 mod blocks;
 mod cutter;
 mod frame;
-mod line_reach;
+mod line_bounds;
 mod long_matches;
 mod open_passage;
 mod records;
 
 pub use frame::Framing;
-pub use line_reach::LineReach;
+pub use line_bounds::LineBounds;
 pub use long_matches::LongMatchWatch;

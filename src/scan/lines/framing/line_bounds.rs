@@ -13,7 +13,7 @@ use crate::syntax::{ByteSet, CharKind, Class, Length, Look, Term, as_keyword, by
 const MOST_COUNTED_BREAKS: u64 = 64;
 
 #[derive(Clone, Copy, Default)]
-pub struct LineReach {
+pub struct LineBounds {
     /// The most parts of a pattern that match a line break in turn. A loop is one part.
     breaks: usize,
     /// What those loops can match.
@@ -26,7 +26,7 @@ pub struct LineReach {
     pub minds_history: bool,
 }
 
-impl LineReach {
+impl LineBounds {
     pub fn of(matcher: &Matcher) -> Self {
         let (patterns, terminator) = (matcher.patterns(), matcher.terminator());
         let of_pattern =
@@ -131,7 +131,7 @@ mod tests {
         };
         let breaks = |pattern: &str| {
             let parsed = parse_term(pattern.as_bytes(), &options).unwrap();
-            LineReach::of_pattern(&parsed.term, b'\n').breaks
+            LineBounds::of_pattern(&parsed.term, b'\n').breaks
         };
         assert_eq!(breaks(r"(\w+) \1"), 0);
         assert_eq!(breaks(r"a\n{3}b|c\nd"), 3);
