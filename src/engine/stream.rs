@@ -24,7 +24,7 @@ pub struct Piece<'t> {
     /// Whether the stream ends with the bytes.
     pub is_last: bool,
     /// Whether matches that end at the start of `new` may be unreported.
-    pub repeats_first: bool,
+    pub rechecks_start: bool,
     /// What look-ahead gives if the bytes end before it is decided.
     pub assume: bool,
     /// Whether to list the matches in progress, also those that no literal has shown yet.

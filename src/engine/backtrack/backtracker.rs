@@ -3,7 +3,8 @@
 //! A pattern is compiled in up to three forms, which differ in what their memo keeps. Each text starts with the
 //! form that keeps least, which is fastest, and moves on to the next if that takes too many steps. A pattern with
 //! back-references or recursion cannot use a memo, and gives up on a line when its budget of steps is spent. Any
-//! pattern gives up on the rest of the text when it runs out of memory. Each give-up is listed in `give_ups`.
+//! pattern gives up on the rest of the text when it runs out of memory, or has had to clear its memo too often.
+//! Each give-up is listed in `give_ups`.
 
 use std::ops::{Range, RangeInclusive};
 use std::sync::{Arc, OnceLock};
@@ -19,8 +20,9 @@ use crate::engine::haystack::{Haystack, line_end, line_ending_at};
 use crate::engine::patterns::PatternSet;
 use crate::syntax::{Groups, Options, ParsedTerm, Reading, Term};
 
-/// A text counts as so much longer than it is, so that a large pattern has room on a short one.
-const HEAD_START: i64 = 64;
+/// Added to a text's length when counting the steps allowed without a memo, so that a large pattern gets enough
+/// on a short text.
+const EXTRA_BYTES: i64 = 64;
 /// A budget grows by so many steps for each byte, so that a long line does not use it up by its length.
 pub const BUDGET_PER_BYTE: i64 = 100;
 
@@ -52,7 +54,7 @@ pub struct Backtracker {
     /// For each kind of memo, once it is needed. Siblings share them.
     codes: Arc<[OnceLock<Code>; 3]>,
     has_budget: bool,
-    /// Whether the pattern alone decides how a match from a start goes, and nothing outside the match.
+    /// Whether a match's groups can be found from its span alone. Look-around and atomic groups may read past it.
     pub is_self_contained: bool,
     pub has_keep: bool,
     pub has_search_start: bool,
@@ -68,7 +70,7 @@ pub struct Backtracker {
     registers: Registers,
     /// While this is negative, the first path has failed too often to be tried by itself.
     first_path_credit: i32,
-    /// With a budget, the steps that are left are for the starts before this.
+    /// The end of the line that the present budget of steps is for. A start past it gets a new budget.
     budget_end: usize,
     /// The first start that has not been ruled out.
     next_start: usize,
@@ -144,7 +146,7 @@ impl Backtracker {
         } else {
             MemoKind::None
         };
-        let is_steered = has(|node| matches!(node, Term::Skip | Term::SearchStart));
+        let depends_on_search = has(|node| matches!(node, Term::Skip | Term::SearchStart));
         let codes: Arc<[OnceLock<Code>; 3]> = Arc::default();
         codes[memo_kind as usize].get_or_init(|| compile(parsed, options, memo_kind, None));
         Backtracker {
@@ -155,7 +157,7 @@ impl Backtracker {
             groups: Arc::new(parsed.groups.clone()),
             codes,
             has_budget: needs_budget(&parsed.term),
-            is_self_contained: !is_steered
+            is_self_contained: !depends_on_search
                 && !has(|node| {
                     matches!(node, Term::Keep | Term::Atomic(_))
                         || matches!(node, Term::Around(it) if !matches!(it.body, Term::Class(_)))
@@ -163,7 +165,7 @@ impl Backtracker {
             has_keep: has(|node| *node == Term::Keep),
             has_search_start: has(|node| *node == Term::SearchStart),
             first_memo: memo_kind,
-            fullest_memo: if is_steered || memo_kind == MemoKind::Failures {
+            fullest_memo: if depends_on_search || memo_kind == MemoKind::Failures {
                 MemoKind::Failures
             } else {
                 MemoKind::Successes
@@ -203,7 +205,7 @@ impl Backtracker {
             .tuning
             .backtracking
             .steps_before_memo
-            .saturating_mul(HEAD_START + len as i64);
+            .saturating_mul(EXTRA_BYTES + len as i64);
         (
             self.memo_kind,
             self.budget_end,
@@ -228,7 +230,8 @@ impl Backtracker {
             self.next_start.max(*starts.start()),
             text.bytes.len().min(*starts.end()),
         );
-        // Another pattern's match has ended inside the last one, which may happen again and again.
+        // The search resumes inside this pattern's last match, because another pattern's match won. The memo
+        // takes that match's states for failures, so it must go. A memo of successes keeps repeats of this linear.
         if at < std::mem::take(&mut self.matched_to) && self.memo_kind == MemoKind::Failures {
             self.forget();
             if matches!(wanted, Wanted::First) {
@@ -242,7 +245,7 @@ impl Backtracker {
             let Some(start) = next_start(self.code(), text, at, last) else {
                 break;
             };
-            // A candidate is most often right about the start.
+            // The first start that the caller names mostly matches, so the path that needs no stack is tried first.
             if !is_reset && self.memo_kind == MemoKind::None && matches!(wanted, Wanted::First) {
                 let mut steps = self.registers.steps_left;
                 let is_found = steps > 0

@@ -92,7 +92,7 @@ impl DfaStream {
                 if !walker.try_state(id, is_right) {
                     look_up(walker, meaning, packing, &mut self.subset);
                 }
-                if piece.repeats_first {
+                if piece.rechecks_start {
                     walker.report_certain(piece.new.start as u64, hits);
                 }
             }

@@ -47,7 +47,7 @@ pub trait RuleVisitor {
 #[derive(Default)]
 pub struct RuleState {
     dfa: Option<Box<DfaEngine>>,
-    /// The words that its evaluations have passed over.
+    /// What its program has cost lately: the 64-bit words of each run, times its passes over them.
     pub work: u64,
     /// Whether its DFA runs in place of its bit streams.
     pub uses_dfa: bool,
@@ -109,6 +109,7 @@ impl RuleScratch {
         })
     }
 
+    /// Runs the prefilter. `bounds_of` says how far a rule's window must extend around its literal.
     pub fn find_candidates(&mut self, text: &Haystack, bounds_of: BoundsOf) {
         let mut stopwatch = self.patterns.stopwatch();
         self.candidates
@@ -143,7 +144,7 @@ impl RuleScratch {
         }
     }
 
-    /// Runs each rule that has windows on them.
+    /// Runs each triggered rule on its own windows.
     pub fn run_candidates(
         &mut self,
         text: &Haystack,
@@ -200,7 +201,7 @@ impl RuleScratch {
         let only_ascii = text.is_plain
             || (self.batched.iter()).all(|range| is_ascii(&text.bytes[range.clone()]));
         let fits = |programs: &&Programs| {
-            // A mask takes a bit for each byte. For lines, copying so much would cost as much as running a DFA.
+            // Eight masks take as much memory as the text. To select lines, a DFA is as fast as copying a huge window.
             let is_simple = target == Target::Starts
                 && text.is_plain
                 && programs.masks.len() <= u8::BITS as usize;

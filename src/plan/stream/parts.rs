@@ -59,7 +59,7 @@ pub struct StreamPlan {
     /// The bounds on a state's history, on its numbers, and on its list of patterns that report once.
     pub most_history: usize,
     pub most_words: usize,
-    pub most_spent: usize,
+    pub once_only_patterns: usize,
     /// How much text is searched at once, so that the matches in it fit in memory.
     pub block_len: usize,
 }
@@ -97,7 +97,7 @@ impl StreamPlan {
             ahead: 0,
             most_history: 0,
             most_words: 0,
-            most_spent: (0..patterns.overrides.len()).filter(reports_once).count(),
+            once_only_patterns: (0..patterns.overrides.len()).filter(reports_once).count(),
             block_len: block_len(plan.patterns_in_dfas()),
         };
         for plan in std::iter::once(plan).chain(plan.branches.as_deref()) {

@@ -6,7 +6,8 @@
 //! searched only for what is certain already.
 //!
 //! Matches are reported in order of end and pattern, each once, and none is stored. One that must wait for an
-//! undecided earlier match lies where the next piece searches again, and is found again then. The stream's
+//! undecided earlier match is dropped: it lies in that rest, which is searched again with the next piece.
+//! The stream's
 //! *frontier*, the least end and pattern not yet reported, tells it from those that have been.
 
 use std::ops::{ControlFlow, Range};
@@ -30,7 +31,7 @@ const NOWHERE: Place = (usize::MAX, 0);
 pub enum Sequel {
     More,
     End,
-    /// Nothing, but the text has not ended: what is certain is reported, though it is not its turn.
+    /// The text was cut off. Certain matches are reported, even if an earlier one is undecided.
     CutOff,
 }
 
@@ -38,7 +39,7 @@ pub struct StreamScratch {
     plan: Arc<StreamPlan>,
     engines: Vec<PartEngine>,
     window: Vec<u8>,
-    /// The new states, and those after the rest of a piece, which are not kept.
+    /// The engines' new states, and a place for the states that a search of the undecided rest leaves, which are not kept.
     words: Vec<u32>,
     spare_words: Vec<u32>,
     found: Findings,
@@ -194,7 +195,7 @@ impl StreamScratch {
             self.search_rest(
                 Piece {
                     new: saved_at..text.len(),
-                    repeats_first: true,
+                    rechecks_start: true,
                     ..piece
                 },
                 reported,
@@ -214,7 +215,7 @@ impl StreamScratch {
             .max(reported);
         if !self.found.ends.is_empty() || !self.found.spans.is_empty() {
             let reports_once = |pattern| {
-                plan.most_spent > 0
+                plan.once_only_patterns > 0
                     && plan
                         .patterns
                         .overrides_of(pattern as usize)
@@ -355,7 +356,7 @@ impl StreamScratch {
     }
 }
 
-/// All of a text from where the state stands. Its first `kept` bytes are the history.
+/// The piece that reaches from where the saved states stand to the end of `text`. Its first `kept` bytes are the history.
 #[inline]
 fn piece_of<'t>(state: &StreamState, text: &'t [u8], kept: usize) -> Piece<'t> {
     let new: Range<usize> = kept - state.lag as usize..text.len();
@@ -363,7 +364,7 @@ fn piece_of<'t>(state: &StreamState, text: &'t [u8], kept: usize) -> Piece<'t> {
         bytes: text,
         origin: state.offset - kept as u64,
         first: state.first as usize,
-        repeats_first: state.frontier.0 <= state.offset - u64::from(state.lag),
+        rechecks_start: state.frontier.0 <= state.offset - u64::from(state.lag),
         new,
         is_last: false,
         assume: false,
@@ -403,7 +404,7 @@ fn run(
 /// Takes note that a pattern which reports once has matched. Returns whether that is the first time.
 fn spend(spent: &mut SmallVec<[PatternId; 4]>, pattern: PatternId, plan: &StreamPlan) -> bool {
     spent.binary_search(&pattern).is_err_and(|place| {
-        make_room(spent, spent.len() + 1, plan.most_spent);
+        make_room(spent, spent.len() + 1, plan.once_only_patterns);
         spent.insert(place, pattern);
         true
     })

@@ -65,7 +65,7 @@ impl StreamState {
 
     /// The most bytes that a state of this plan has on the heap.
     pub fn most_heap_bytes(plan: &StreamPlan) -> usize {
-        plan.most_history + size_of::<u32>() * (plan.most_words + plan.most_spent)
+        plan.most_history + size_of::<u32>() * (plan.most_words + plan.once_only_patterns)
     }
 }
 
