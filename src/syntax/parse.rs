@@ -91,7 +91,10 @@ pub fn stream_hir_of(
     let terminator = options.terminator();
     let within_line =
         |hir: Hir| hir.map_classes(&|class| Hir::Class(class.without(terminator.into())));
-    if !options.span_lines && hir.is_satisfiable() {
+    // The copy would add a quarter to the memory that a long literal takes.
+    let mut reads_terminator =
+        |node: &Hir| matches!(node, Hir::Class(it) if it.contains(terminator.into()));
+    if !options.span_lines && hir.any(&mut reads_terminator) && hir.is_satisfiable() {
         hir = within_line(hir);
         if !hir.is_satisfiable() {
             return Err(whole(
