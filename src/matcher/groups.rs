@@ -99,6 +99,7 @@ impl<'a> FoundGroups<'a> {
     }
 
     /// The first group of this name that has matched.
+    #[inline]
     pub fn named(&self, name: &str) -> Option<GroupId> {
         self.groups
             .named(name)

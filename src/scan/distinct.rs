@@ -1,8 +1,8 @@
 //! Counts equal texts, for `--distinct`.
 //!
-//! A worker counts the matches of a chunk in a hash table of its own. Once the chunk is consumed, its table
-//! is queued, and the next worker that is free adds it to the totals of the run. Texts lie in one buffer and
-//! keep their hash: a map with a box for each took two fifths of the time in allocating and hashing again.
+//! A worker counts the matches of a chunk in a hash table of its own, which the consumer adds to the totals
+//! of the run. With many threads it only queues the table, and the next free worker adds it. Texts lie in one
+//! buffer and keep their hash: a map with a box for each took two fifths of the time in allocating and hashing.
 
 use std::cmp::Reverse;
 use std::hash::BuildHasher;
@@ -13,6 +13,7 @@ use crossbeam::queue::SegQueue;
 use rustc_hash::FxBuildHasher;
 
 use super::pipeline::lock;
+use crate::runtime::cores::or_default;
 use crate::runtime::pool::Pool;
 
 const FEWEST_SLOTS: usize = 64;
@@ -45,6 +46,13 @@ impl Distinct {
             self.texts.clear();
             self.entries.clear();
             self.slots.fill(0);
+        }
+    }
+
+    /// Adds `entries` of another table, which has these `texts`.
+    fn add_all(&mut self, entries: &[CountedText], texts: &[u8]) {
+        for entry in entries {
+            self.add(entry.hash, &texts[entry.text.clone()], entry.count);
         }
     }
 
@@ -90,8 +98,9 @@ impl Distinct {
 }
 
 /// The counts of all inputs.
-#[derive(Default)]
 pub struct DistinctTotals {
+    /// Whether the workers add the counts. If not, the consumer adds them all to the first shard.
+    is_shared: bool,
     queued: SegQueue<Distinct>,
     emptied: Pool<Distinct>,
     /// Each has the texts with the same first bits of the hash, so that threads seldom wait for a lock.
@@ -99,14 +108,27 @@ pub struct DistinctTotals {
 }
 
 impl DistinctTotals {
+    pub fn new(threads: usize) -> Self {
+        Self {
+            // One thread that adds keeps up with about ten that count. On two, sharing takes 45% longer.
+            is_shared: or_default(threads) > 4,
+            queued: SegQueue::new(),
+            emptied: Pool::default(),
+            shards: Default::default(),
+        }
+    }
+
     /// Takes the counts of a chunk, and leaves an empty table.
     pub fn accept(&self, counts: &mut Distinct) {
-        if !counts.entries.is_empty() {
-            (self.queued).push(std::mem::replace(
-                counts,
-                self.emptied.spare().unwrap_or_default(),
-            ));
+        if counts.entries.is_empty() {
+            return;
         }
+        if self.is_shared {
+            let empty = self.emptied.spare().unwrap_or_default();
+            return self.queued.push(std::mem::replace(counts, empty));
+        }
+        lock(&self.shards[0]).add_all(&counts.entries, &counts.texts);
+        counts.clear();
     }
 
     /// Adds the counts of one chunk, and says whether any were waiting.
@@ -118,10 +140,7 @@ impl DistinctTotals {
         let shard_of = |it: &CountedText| (it.hash >> (u64::BITS - SHARDS.ilog2())) as usize;
         counts.entries.sort_unstable_by_key(shard_of);
         for group in counts.entries.chunk_by(|a, b| shard_of(a) == shard_of(b)) {
-            let mut shard = lock(&self.shards[shard_of(&group[0])]);
-            for entry in group {
-                shard.add(entry.hash, &counts.texts[entry.text.clone()], entry.count);
-            }
+            lock(&self.shards[shard_of(&group[0])]).add_all(group, &counts.texts);
         }
         counts.clear();
         self.emptied.give_back(counts);

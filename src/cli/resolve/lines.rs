@@ -170,7 +170,7 @@ fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions
         replaces_past_limit: (lines.replace.is_some() || lines.template.is_some())
             && matching.limit() != u64::MAX
             && !lines.passthru,
-        distinct: (report == Report::Distinct).then(DistinctTotals::default),
+        distinct: (report == Report::Distinct).then(|| DistinctTotals::new(general.threads())),
         hints: Hints {
             on_encoding: reading.gives_hints(),
             on_line_ends: general.gives_hints() && !reading.binary && !reading.null_data,
