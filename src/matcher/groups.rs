@@ -99,7 +99,6 @@ impl<'a> FoundGroups<'a> {
     }
 
     /// The first group of this name that has matched.
-    #[inline]
     pub fn named(&self, name: &str) -> Option<GroupId> {
         self.groups
             .named(name)

@@ -21,7 +21,7 @@ pub struct Groups {
     /// In the order written. PCRE lets several groups share a name. Add to it with [`Groups::give_name`].
     pub names: Vec<(String, GroupId)>,
     /// The groups of each name, and each group's first place in `names`.
-    bearers: FxHashMap<String, SmallVec<[GroupId; 2]>>,
+    pub bearers: FxHashMap<String, SmallVec<[GroupId; 2]>>,
     places: FxHashMap<GroupId, usize>,
 }
 

@@ -59,12 +59,13 @@ impl LineSink for FieldsSink<'_> {
         }
         let (names, count) = (&groups.groups.names, groups.groups.count);
         for (name, group) in names {
-            if groups.groups.named(name).next() == Some(*group) {
+            // A look-up by name is slow, and only needed where PCRE lets several groups share one.
+            if groups.groups.bearers.len() == names.len() {
                 write_key(name, out);
-                write_value(
-                    groups.named(name).and_then(|group| groups.bytes(group)),
-                    out,
-                );
+                write_value(groups.bytes(*group), out);
+            } else if groups.groups.named(name).next() == Some(*group) {
+                write_key(name, out);
+                write_value(groups.named(name).and_then(|it| groups.bytes(it)), out);
             }
         }
         for group in (count.min(1)..=count).filter(|_| names.is_empty()) {
@@ -85,9 +86,9 @@ fn write_key(key: &str, out: &mut Vec<u8>) {
 
 /// A key of ours gives way to a group of the same name.
 fn write_own_key(key: &str, found: FoundGroups, out: &mut Vec<u8>) {
-    match found.groups.named(key).next() {
-        Some(_) => write_own_key(&format!("_{key}"), found, out),
-        None => write_key(key, out),
+    match found.groups.names.iter().any(|(name, _)| name == key) {
+        true => write_own_key(&format!("_{key}"), found, out),
+        false => write_key(key, out),
     }
 }
 
