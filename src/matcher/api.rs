@@ -375,8 +375,9 @@ impl Matcher {
     }
 
     /// Builds now the automata, indexes and code for groups that searches and streams would build, for all
-    /// threads, so that no search compiles a pattern. Caches, such as the states of a large DFA, are still filled as
-    /// the text needs them.
+    /// threads, so that searches compile nothing. Caches, such as the states of a large DFA, are still filled as
+    /// the text needs them. Only if a text overflows such a cache are its patterns compiled again, for another
+    /// engine. That is rare, and doing it in advance would double the time of compiling.
     ///
     /// [`span_stream`](Self::span_stream) and [`masker`](Self::masker) compile the patterns in a form of their own,
     /// when they are first called. Feeding them then compiles nothing.

@@ -149,11 +149,6 @@ impl Engine for DfaEngine {
 
     fn prepare(&mut self) {
         self.scratch.group.prepare(&self.scratch.patterns);
-        if let Some(fallback) = &self.scratch.fallback {
-            // What these compile is shared, and stays when this engine is dropped.
-            fallback.cost();
-            fallback.engine().prepare();
-        }
     }
 
     fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>) {

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::frequencies::Frequencies;
 use super::placement::Placement;
 use super::required::RequiredLiterals;
-use crate::engine::bounds::ByteBounds;
+use crate::engine::bounds::{ByteBounds, first_bytes};
 use crate::engine::cost;
 use crate::engine::tuning::Tuning;
 use crate::kernel::short_text::{PROBES, ShortProbes};
@@ -28,7 +28,7 @@ pub struct ShortPrefilter {
 }
 
 impl ShortPrefilter {
-    /// For a set of HIRs, and texts like those of the sample. Nothing if they require no literal.
+    /// For a set of HIRs, and texts like those of the sample. Nothing if they require no byte.
     pub fn new(hirs: &[&Hir], sample: &[Vec<u8>], tuning: &Tuning) -> Option<ShortPrefilter> {
         let simd = tuning.simd;
         let mut frequencies = Frequencies::default();
@@ -46,6 +46,13 @@ impl ShortPrefilter {
         };
         let mut choices =
             Vec::from_iter(required.map(|(byte, lead)| choice(Some(byte), None, lead)));
+        if !hirs.iter().any(|hir| hir.is_nullable()) {
+            let first = hirs
+                .iter()
+                .fold(ByteSet::EMPTY, |all, hir| all.union(first_bytes(hir)));
+            let probes = ShortProbes::new(simd, &[(0, first)], [ByteSet::EMPTY; 2]);
+            choices.push(choice(None, Some(probes), ByteBounds::default()));
+        }
         if let Some(literals) = RequiredLiterals::of_any(hirs.iter().copied(), &frequencies) {
             let best = best_probes(&literals, &frequencies);
             // The sample is small, so a single probe is not trusted.

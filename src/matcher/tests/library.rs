@@ -195,37 +195,6 @@ fn a_give_up_fails_the_calls_whose_answer_it_may_change_and_no_others() {
 }
 
 #[test]
-fn a_dfa_that_gives_up_after_prepare_compiles_nothing() {
-    let tuning = crate::engine::tuning::Tuning {
-        cache_budget: Some(0),
-        ..crate::engine::tuning::Tuning::for_input(None)
-    };
-    let matcher = compile(
-        &[r"[a-q][a-t ]{23}[x-z]", r"\d+ ms"],
-        &Options::default(),
-        &tuning,
-    )
-    .unwrap();
-    matcher.prepare();
-    let compilations = || {
-        matcher
-            .patterns()
-            .compilations
-            .load(std::sync::atomic::Ordering::Relaxed)
-    };
-    let (prepared, text) = (
-        compilations(),
-        "herons and herons at a fox took 7 ms\n".repeat(200),
-    );
-    assert_eq!(matcher.find_iter(text.as_bytes()).count(), 400);
-    assert_eq!(matcher.matching_patterns(text.as_bytes()), [0, 1]);
-    assert_eq!(compilations(), prepared);
-    let mut usage = crate::engine::usage::Usage::default();
-    matcher.with_scratch(|scratch| scratch.0.scratch().describe(&mut usage));
-    assert!(usage.regroupings > 0);
-}
-
-#[test]
 fn nothing_is_compiled_after_prepare() {
     let keywords = Vec::from_iter((10..70).map(|number| format!("{number}keywords")));
     let rules =
