@@ -40,9 +40,6 @@
 //! | `decompress` | `Scanner::decompress`, and compressed sequence files; it needs a C compiler |
 //! | `encodings` | `Scanner::decoding`: UTF-16 and legacy encodings |
 
-// Without the command, the parts of the scanner and input layers that only it uses lie idle.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
 #[cfg(feature = "cli")]
 mod analysis;
 #[cfg(feature = "approximate")]

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alphabet::{Alphabet, Distinctions, LookContext, Symbol};
+use crate::runtime::sort;
 use crate::syntax::{CharLook, Class, Hir, Look, Reading, Repeat};
 
 pub type NfaId = u32;
@@ -186,7 +187,7 @@ impl Nfa {
     pub fn upcoming_contexts(&self) -> Vec<LookContext> {
         let mut contexts =
             Vec::from_iter((0..=self.alphabet.end()).map(|symbol| self.contexts(symbol).0));
-        contexts.sort();
+        sort::ascending(&mut contexts);
         contexts.dedup();
         contexts
     }

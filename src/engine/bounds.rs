@@ -7,6 +7,7 @@
 use smallvec::SmallVec;
 
 use crate::engine::haystack::Haystack;
+use crate::runtime::sort;
 use crate::syntax::{ByteSet, Class, Hir, Length, Reading, bytes_in};
 
 /// With more sets of bytes than this, their union stands for all of a rule's loops.
@@ -129,7 +130,7 @@ impl MatchBounds {
         if sets.len() > most {
             sets = vec![sets.into_iter().fold(ByteSet::EMPTY, ByteSet::union)];
         }
-        sets.sort_unstable();
+        sort::ascending(&mut sets);
         let narrow = |number: u64| number.try_into().unwrap_or(u32::MAX);
         MatchBounds {
             loops: Loops {

@@ -8,6 +8,7 @@
 
 use super::cpu::Simd;
 use super::vector::{Vector, with_vector};
+use crate::runtime::sort;
 
 pub type AtomId = u32;
 
@@ -276,7 +277,7 @@ fn assign_columns(atoms: &[&[u8]]) -> ([u8; 256], usize) {
         uses[usize::from(byte)] += 1;
     }
     let mut used = Vec::from_iter((0..256).filter(|&byte| uses[byte] > 0));
-    used.sort_by_key(|&byte| std::cmp::Reverse(uses[byte]));
+    sort::by_key(&mut used, |&byte| std::cmp::Reverse(uses[byte]));
     // One entry is for column 0, and one to start late.
     let row_len = match used.len() + 2 {
         ..=NARROW_ROW => NARROW_ROW,

@@ -6,17 +6,14 @@ use std::sync::Arc;
 
 use super::captures::{CaptureCursor, CaptureMatches, Captures};
 use super::error::Error;
-use super::groups::GroupFinder;
 use super::iter::{MatchCursor, Matches, OverlappingMatches, has_match};
 use super::per_thread::{PerThread, Slot};
 use super::saved;
 use super::scratch::Scratch;
 use super::searcher::{Compiled, Searcher, ThreadScratch};
-use super::summary::Summary;
 use crate::engine::Match;
 use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
-use crate::engine::usage::Usage;
 use crate::plan::Plan;
 use crate::syntax::{Options, Overrides};
 
@@ -489,10 +486,6 @@ impl Matcher {
         )
     }
 
-    pub(crate) fn group_finder(&self) -> GroupFinder {
-        GroupFinder::new(self.0.compiled.group_codes.clone())
-    }
-
     pub(crate) fn options(&self) -> &Options {
         &self.patterns().options
     }
@@ -505,37 +498,13 @@ impl Matcher {
         self.options().span_lines
     }
 
-    /// The same patterns under other options.
-    pub(crate) fn rebuilt(&self, change: impl FnOnce(&mut Options)) -> Result<Matcher, Error> {
-        let (patterns, mut options) = (self.patterns(), self.options().clone());
-        change(&mut options);
-        if options == *self.options() {
-            return Ok(self.clone());
-        }
-        Matcher::compile(patterns.under(options))
-    }
-
     #[inline]
     pub(super) fn compiled(&self) -> &Compiled {
         &self.0.compiled
     }
 
-    /// From now on, searches note which rules their time goes to, for the [`summary`](Self::summary).
-    pub(crate) fn start_timing(&self) {
-        self.patterns().start_timing();
-    }
-
-    pub(crate) fn summary(&self) -> Summary<'_> {
-        let mut all = Usage::default();
-        self.0.idle.for_each(|scratch| {
-            let mut usage = Usage::default();
-            scratch.describe(&mut usage);
-            all.merge(usage);
-        });
-        Summary {
-            usage: all,
-            patterns: self.patterns(),
-        }
+    pub(super) fn idle(&self) -> &PerThread<ThreadScratch> {
+        &self.0.idle
     }
 
     pub(crate) fn plan(&self) -> &Plan {
@@ -544,14 +513,6 @@ impl Matcher {
 
     pub(crate) fn patterns(&self) -> &PatternSet {
         &self.0.compiled.plan.patterns
-    }
-
-    pub(crate) fn has_names(&self) -> bool {
-        self.patterns().names.len() > 0
-    }
-
-    pub(crate) fn has_non_ascii_pattern(&self) -> bool {
-        !self.patterns().texts.bytes().is_ascii()
     }
 }
 

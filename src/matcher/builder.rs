@@ -22,9 +22,9 @@ use crate::syntax::{Options, Overrides, Syntax};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct MatcherBuilder {
-    options: Options,
+    pub(super) options: Options,
     /// Nothing for the calling thread alone.
-    threads: Option<usize>,
+    pub(super) threads: Option<usize>,
 }
 
 impl MatcherBuilder {
@@ -138,20 +138,6 @@ impl MatcherBuilder {
         self
     }
 
-    /// Case and `\d` mean what they do to GNU grep in the syntax that has been set.
-    #[cfg(feature = "cli")]
-    pub(crate) fn as_grep(&mut self, yes: bool) -> &mut Self {
-        self.options.folds_as_grep = yes && !self.options.syntax.is_perl_like();
-        self.options.ascii_digits = yes && self.options.syntax == Syntax::Pcre;
-        self
-    }
-
-    /// How many threads compile and search a large set; 0 means one for each core.
-    pub(crate) fn threads(&mut self, threads: usize) -> &mut Self {
-        self.threads = Some(threads);
-        self
-    }
-
     /// Compiles the patterns, which are numbered from zero in the order given. With none, nothing
     /// matches.
     ///
@@ -208,14 +194,6 @@ impl MatcherBuilder {
             }
         }
         self.build_list(list)
-    }
-
-    /// The errors of all patterns that have one.
-    pub(crate) fn errors_in(&self, list: PatternList) -> Vec<Error> {
-        let patterns = PatternSet::new(list, self.options.clone(), Tuning::for_input(None));
-        let check = |pattern| patterns.with_stack_for([pattern], || patterns.parse(pattern).err());
-        let bad = (0..patterns.texts.len() as u32).filter_map(check);
-        bad.map(|bad| Error::syntax(&patterns, bad)).collect()
     }
 
     pub(crate) fn build_list(&self, list: PatternList) -> Result<Matcher, Error> {

@@ -177,22 +177,6 @@ impl Error {
         Error(Box::new(Cause::OverMemoryLimit(needed)))
     }
 
-    pub(crate) fn unknown_encoding(label: &str) -> Error {
-        Error(Box::new(Cause::UnknownEncoding(label.into())))
-    }
-
-    pub(crate) fn invalid_option(problem: &'static str) -> Error {
-        Error(Box::new(Cause::InvalidOption(problem)))
-    }
-
-    pub(crate) fn refused(pattern: usize, message: String) -> Error {
-        Error(Box::new(Cause::Refused { pattern, message }))
-    }
-
-    pub(crate) fn bad_sequence(offset: usize, problem: String) -> Error {
-        Error(Box::new(Cause::BadSequence { offset, problem }))
-    }
-
     pub(crate) fn too_many_regexes() -> Error {
         Error(Box::new(Cause::TooManyRegexes))
     }
@@ -213,5 +197,25 @@ impl Error {
             path: path.into(),
             problem,
         }))
+    }
+}
+
+/// The errors of the optional features.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+impl Error {
+    pub(crate) fn unknown_encoding(label: &str) -> Error {
+        Error(Box::new(Cause::UnknownEncoding(label.into())))
+    }
+
+    pub(crate) fn invalid_option(problem: &'static str) -> Error {
+        Error(Box::new(Cause::InvalidOption(problem)))
+    }
+
+    pub(crate) fn refused(pattern: usize, message: String) -> Error {
+        Error(Box::new(Cause::Refused { pattern, message }))
+    }
+
+    pub(crate) fn bad_sequence(offset: usize, problem: String) -> Error {
+        Error(Box::new(Cause::BadSequence { offset, problem }))
     }
 }

@@ -110,6 +110,7 @@ impl<'a> FoundGroups<'a> {
     }
 
     /// Whether neither the match nor any group holds anything.
+    #[cfg(feature = "cli")]
     pub fn is_empty(&self) -> bool {
         (0..self.slots.len() / 2).all(|group| self.range(group).is_none_or(|it| it.is_empty()))
     }

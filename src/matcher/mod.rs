@@ -9,6 +9,11 @@ mod captures;
 #[cfg(any(test, feature = "internals"))]
 pub mod checks;
 pub mod compat;
+#[cfg_attr(
+    not(feature = "cli"),
+    expect(dead_code, reason = "each feature of the library uses only a part")
+)]
+mod crate_api;
 mod error;
 mod gathered;
 mod groups;
@@ -35,7 +40,6 @@ pub use api::Matcher;
 pub use builder::MatcherBuilder;
 pub use captures::{CaptureMatches, Captures, Span};
 pub use error::{Error, ErrorKind};
-pub use groups::{FoundGroups, GroupFinder};
 pub use iter::{Matches, OverlappingMatches};
 pub use masker::Masker;
 pub use pattern::Pattern;
@@ -43,7 +47,11 @@ pub use replacer::{NoExpand, Replacer};
 pub use scratch::Scratch;
 pub use searcher::Searcher;
 pub use stream::{Position, SpanStream, Stream};
-pub use template::{Placeholder, Template};
+#[cfg(feature = "cli")]
+pub use {
+    groups::{FoundGroups, GroupFinder},
+    template::{Placeholder, Template},
+};
 
 pub use crate::engine::Match;
 pub use crate::syntax::Syntax;

@@ -522,42 +522,6 @@ impl Searcher {
         first.map(|end| line_ending_at(text, end, terminator))
     }
 
-    /// Visits the matches that do not overlap, in one line or many.
-    #[inline]
-    pub fn for_each_match(&mut self, text: &[u8], visit: impl FnMut(Match) -> ControlFlow<()>) {
-        self.for_each_match_from(text, 0, visit);
-    }
-
-    /// The same for the matches that start from `start` on. Assertions see the text before it.
-    #[inline]
-    pub fn for_each_match_from(
-        &mut self,
-        text: &[u8],
-        start: usize,
-        mut visit: impl FnMut(Match) -> ControlFlow<()>,
-    ) {
-        let (engine, mut succession) = (&mut self.scratch().engine, Succession::from(start));
-        engine.begin_spans(text);
-        while let Some(found) = engine.find_from(text, succession.next_start) {
-            if succession.admits(found.start, found.end) && visit(found).is_break() {
-                break;
-            }
-        }
-    }
-
-    /// Visits the winning match from each start, though they overlap.
-    #[cfg(feature = "sequence")]
-    pub fn for_each_start(&mut self, text: &[u8], mut visit: impl FnMut(Match) -> ControlFlow<()>) {
-        let (engine, mut at) = (&mut self.scratch().engine, 0);
-        engine.begin_spans(text);
-        while at < text.len()
-            && let Some(found) = engine.find_from(text, at)
-            && visit(found).is_continue()
-        {
-            at = found.start + 1;
-        }
-    }
-
     /// Visits every pattern and end, with its leftmost start, by end and then by pattern.
     pub fn for_each_overlapping(
         &mut self,

@@ -33,8 +33,8 @@ use crate::plan::{Sequel, StreamKind, StreamScratch, StreamState};
 /// ```
 #[derive(Clone)]
 pub struct Stream<P: Position = u64> {
-    matcher: Matcher,
-    state: StreamState,
+    pub(super) matcher: Matcher,
+    pub(super) state: StreamState,
     position: PhantomData<P>,
 }
 
@@ -135,7 +135,7 @@ impl Matcher {
 }
 
 impl<P: Position> Stream<P> {
-    const KIND: StreamKind = if P::HAS_START {
+    pub(super) const KIND: StreamKind = if P::HAS_START {
         StreamKind::Spans
     } else {
         StreamKind::Ends
@@ -200,14 +200,7 @@ impl<P: Position> Stream<P> {
         self.end(Sequel::End, report);
     }
 
-    /// Stops where the text was cut off. Reports the matches that were only waiting for their turn.
-    pub(crate) fn abandon(mut self, report: impl FnMut(usize, P)) {
-        if !self.state.history.is_empty() {
-            self.end(Sequel::CutOff, report);
-        }
-    }
-
-    fn end(&mut self, sequel: Sequel, report: impl FnMut(usize, P)) {
+    pub(super) fn end(&mut self, sequel: Sequel, report: impl FnMut(usize, P)) {
         _ = (self.matcher).with_scratch(|scratch| {
             advance(
                 scratch,
@@ -317,34 +310,8 @@ impl<P: Position> Stream<P> {
         Ok(stream)
     }
 
-    fn with_stream_scratch<T>(&self, work: impl FnOnce(&mut StreamScratch) -> T) -> T {
+    pub(super) fn with_stream_scratch<T>(&self, work: impl FnOnce(&mut StreamScratch) -> T) -> T {
         (self.matcher).with_scratch(|scratch| work(scratch.0.scratch().for_streams(Self::KIND)))
-    }
-
-    /// As [`feed`](Self::feed), for a caller that only counts: it gets patterns with numbers of their matches.
-    pub(crate) fn count(&mut self, bytes: &[u8], mut visit: impl FnMut(usize, u64)) {
-        let mut searcher = self.matcher.searcher();
-        _ = (searcher.scratch().for_streams(Self::KIND)).feed(
-            &mut self.state,
-            bytes,
-            Sequel::More,
-            &mut |ready| {
-                ready.for_each_count(&mut visit);
-                ControlFlow::Continue(())
-            },
-        );
-    }
-
-    /// Whether the two will report the same from here on.
-    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
-        self.with_stream_scratch(|caches| caches.is_same(&self.state, &other.state))
-    }
-
-    pub(crate) fn warm_up_len(&self) -> usize {
-        self.matcher
-            .compiled()
-            .stream_plan(Self::KIND)
-            .warm_up_len()
     }
 }
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::{Account, Usage};
+use crate::runtime::sort;
 
 /// How many accounts are named, and how much of each name is shown.
 const COSTLIEST: usize = 10;
@@ -50,7 +51,7 @@ impl Summary<'_> {
     fn write_costs(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let total: Duration = self.usage.times.values().sum();
         let mut accounts = Vec::from_iter(&self.usage.times);
-        accounts.sort_by_key(|&(_, time)| std::cmp::Reverse(time));
+        sort::by_key(&mut accounts, |&(_, time)| std::cmp::Reverse(time));
         write!(out, "\ncostliest, as shares of the time spent matching:")?;
         for (account, time) in accounts.into_iter().take(COSTLIEST) {
             let share = 100.0 * time.div_duration_f64(total);

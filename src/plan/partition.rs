@@ -24,6 +24,7 @@ use crate::engine::tuning::Tuning;
 use crate::engine::tuning::plan::PlanTuning;
 use crate::runtime::cores::or_default;
 use crate::runtime::parent_core::ParentCore;
+use crate::runtime::sort;
 use crate::syntax::{Hir, OverApproximation, Parsed, Reading, stack};
 
 /// What the patterns to be divided are.
@@ -49,7 +50,7 @@ pub struct Partition {
     pub positions: u64,
 }
 
-/// The patterns of one reading.
+/// The patterns that read text in the same way: as bytes or as characters, and with or without CRLF.
 #[derive(Default)]
 struct Share {
     rules: Vec<RuleDraft>,
@@ -140,7 +141,7 @@ pub fn divide(
             }
             if is_indexed(&explosive) {
                 explosive.extend(sharing.extract_if(.., |other| has_literal(other)));
-                explosive.sort_by_key(|&(pattern, _)| pattern);
+                sort::by_key(&mut explosive, |&(pattern, _)| pattern);
             }
             explosive.into_iter().for_each(&mut add_rule);
             let most = match kind {
@@ -200,7 +201,8 @@ enum Placement {
     Other(Parsed),
 }
 
-/// Also returns the pattern's size. It may count as branching from `least_branches` on.
+/// Also returns the pattern's size. With fewer than `least_branches` it is never split; at 1, even a single word may
+/// be handed to the hashed keywords.
 fn place(
     patterns: &PatternSet,
     pattern: PatternId,
@@ -210,7 +212,7 @@ fn place(
 ) -> Result<(u64, Placement), BadPattern> {
     let (parsed, over_approximation) = patterns.parse_over_approximated(pattern)?;
     let (size, count) = (parsed.hir.expanded_size(), branches::count(&parsed.hir));
-    // A plain keyword has been kept out of the hashed set for a reason.
+    // A plain keyword that gets here was judged better off outside the hashed set, so it is not sent back.
     let is_word = || {
         count == 1
             && branches::is_word(&parsed, &patterns.options)
@@ -251,7 +253,7 @@ fn place_whole(
     let draft = RuleDraft::new(pattern, parsed, patterns.options.terminator());
     Ok(match draft.requires_literal() || is_trivial {
         true => Placement::Rule(draft, reading),
-        // That is rare, and costs less than a copy of every HIR would.
+        // The draft has consumed the HIR. Parsing again is rare, and costs less than a copy of every HIR would.
         false => Placement::Other(patterns.parse(pattern)?),
     })
 }

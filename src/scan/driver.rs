@@ -26,7 +26,7 @@ pub struct Job<'f, C> {
 }
 
 /// Passes each chunk of `source` through `work` on up to `threads` threads, each with a scratch from
-/// `new_scratch`. The results go to `consume` in input order, until that breaks or an error is due.
+/// `new_scratch`. The results go to `consume` in input order, until `consume` breaks or the next result is an error.
 pub async fn drive<'f, C, S, R: Send, B: Send>(
     threads: usize,
     mut source: impl FnMut(Wait) -> Next<io::Result<Job<'f, C>>> + Send,

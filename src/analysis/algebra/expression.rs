@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use crate::runtime::sort;
 use crate::syntax::Class;
 use crate::syntax::print::class_text;
 
@@ -124,7 +125,7 @@ impl Expressions {
                 _ => flat.push(branch),
             }
         }
-        flat.sort_unstable();
+        sort::ascending(&mut flat);
         flat.dedup();
         let flat = self.factored(flat, true);
         let mut flat = self.factored(flat, false);
@@ -140,7 +141,7 @@ impl Expressions {
         if !ranges.is_empty() {
             flat.push(self.class(Class::union(ranges)));
         }
-        flat.sort_unstable();
+        sort::ascending(&mut flat);
         flat.dedup();
         match flat[..] {
             [only] => only,
@@ -270,7 +271,7 @@ impl Printer<'_> {
             Node::Choice(branches) => {
                 let present = branches.iter().filter(|&&branch| branch != EMPTY);
                 let mut texts: Vec<Printed> = present.map(|&branch| self.print(branch)).collect();
-                texts.sort_by(|one, other| one.text.cmp(&other.text));
+                sort::by(&mut texts, |one, other| one.text.cmp(&other.text));
                 let either = match texts.len() {
                     1 => texts.remove(0),
                     _ => Printed {

@@ -16,6 +16,7 @@ use crate::automata::minimize::minimize;
 use crate::automata::nfa::Nfa;
 use crate::automata::subset::Goal;
 use crate::automata::trie::keywords_of;
+use crate::runtime::sort;
 use crate::syntax::{CharKind, Class};
 
 pub struct Language {
@@ -63,7 +64,7 @@ fn of_words(mut words: Vec<Vec<Symbol>>) -> (Vec<LanguageState>, usize) {
     if words.is_empty() {
         return (Vec::new(), 0);
     }
-    words.sort_unstable();
+    sort::ascending(&mut words);
     let mut complete = FxHashMap::<LanguageState, StateId>::default();
     let (mut path, mut nodes) = (vec![LanguageState::default()], 1);
     for (index, word) in words.iter().enumerate() {

@@ -17,6 +17,7 @@ use crate::automata::dfa::StateId;
 use crate::automata::lazy::{Budget, LazyDfa};
 use crate::automata::nfa::{Direction, Nfa, NfaId};
 use crate::automata::subset::{Goal, Stepper, Subset};
+use crate::runtime::sort;
 use crate::syntax::{CharKind, Class, Hir, Parsed, Reading, Unit};
 
 /// What the strings are to the patterns.
@@ -96,7 +97,7 @@ impl Pair {
             .zip(0..)
             .filter_map(|(class, symbol)| Some((class.plainest()?, symbol)))
             .collect();
-        ranked.sort_unstable();
+        sort::ascending(&mut ranked);
         let mut endings = vec![[false; 2]];
         if subject != Coverage::Whole && first.reading.crlf != second.reading.crlf {
             endings.push([!first.reading.crlf, !second.reading.crlf]);

@@ -7,6 +7,7 @@ use serde_json::json;
 use crate::analysis::{self, Explanation, Scan};
 use crate::cli::compile::MatcherOptions;
 use crate::cli::messages::Failure;
+use crate::runtime::sort;
 
 /// Files are not read, but their size sets the compile budget, as it would in a search.
 pub(super) fn describe(
@@ -82,7 +83,7 @@ fn as_json(explanation: &Explanation) -> serde_json::Value {
             .map(field)
             .filter(|&name| name != "none")
             .collect();
-        names.sort_unstable();
+        sort::ascending(&mut names);
         names.dedup();
         if names.is_empty() {
             "none".into()

@@ -6,6 +6,7 @@ use crate::cli::pattern_hints::PatternHints;
 use crate::cli::patterns::{PatternArgument, PatternOptions};
 use crate::engine::approximate::Tolerance;
 use crate::matcher::MatcherBuilder;
+use crate::runtime::sort;
 
 pub fn pattern_options(flags: &Flags) -> PatternOptions {
     let (given, patterns) = (&flags.given, &flags.patterns);
@@ -19,7 +20,7 @@ pub fn pattern_options(flags: &Flags) -> PatternOptions {
     for (at, path) in given.positions("--rules").zip(&patterns.rules) {
         arguments.push((at, PatternArgument::Rules(path.clone())));
     }
-    arguments.sort_by_key(|&(at, _)| at);
+    sort::by_key(&mut arguments, |&(at, _)| at);
     PatternOptions {
         arguments: arguments.into_iter().map(|(_, it)| it).collect(),
         syntax: patterns.syntax(),

@@ -11,6 +11,7 @@ use crate::cli::messages::Failure;
 use crate::input::list::List;
 use crate::input::tree::{Devices, Directories, NameFilter, PathFilter, WalkOptions};
 use crate::input::{Decoding, InputOptions, is_stdin_redirected};
+use crate::runtime::sort;
 
 /// The flags that mean nothing without a tree.
 const FOR_TREES: &[&str] = &["--glob", "--type", "--type-not", "--files"];
@@ -108,7 +109,7 @@ fn path_filter(flags: &Flags) -> Result<PathFilter, Failure> {
         let placed = flags.given.positions(flag).zip(names);
         types.extend(placed.map(|(at, name)| (at, (name.as_str(), is_wanted))));
     }
-    types.sort_unstable();
+    sort::ascending(&mut types);
     let types = Vec::from_iter(types.into_iter().map(|(_, choice)| choice));
     PathFilter::new(&files.glob, &types).map_err(Failure::new)
 }
@@ -142,7 +143,7 @@ fn name_filter(flags: &Flags) -> Result<NameFilter, Failure> {
         }));
     }
     // The last glob that matches a name decides.
-    globs.sort_by_key(|&(at, ..)| at);
+    sort::by_key(&mut globs, |&(at, ..)| at);
     let mut filter = NameFilter::default();
     filter.is_bytewise = flags.general.grep && flags.matching.no_unicode;
     for (_, add, glob) in globs {

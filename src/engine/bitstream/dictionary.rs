@@ -4,6 +4,7 @@
 //! each position where the alternation starts, and to look up the first two characters there.
 
 use crate::kernel::bitstream::Literal;
+use crate::runtime::sort;
 use crate::syntax::ByteSet;
 
 /// So many cells are the key. No literal is shorter.
@@ -24,7 +25,7 @@ impl Dictionary {
         let buckets = (BUCKETS_PER_ENTRY * entries.len()).next_power_of_two();
         let shift = u32::BITS - buckets.ilog2();
         let bucket_of = |(literal, _): &(Literal, usize)| bucket(literal.bytes(), shift);
-        entries.sort_by_key(bucket_of);
+        sort::by_key(&mut entries, bucket_of);
         let start_of = |number| entries.partition_point(|entry| bucket_of(entry) < number) as u32;
         Dictionary {
             bucket_starts: (0..=buckets).map(start_of).collect(),

@@ -7,7 +7,7 @@
 use crate::engine::interface::Engine;
 use crate::engine::tuning::Tuning;
 
-/// Another way to search for a group's patterns.
+/// Another engine for the patterns that share a DFA.
 pub trait Fallback: Send + Sync {
     /// About what it takes, in cycles for 1,024 bytes.
     fn cost(&self) -> usize;
@@ -25,6 +25,7 @@ pub struct CacheBudget {
     credit: u64,
     /// The credit is capped, so that a cache that starts to miss is noticed soon.
     most: u64,
+    /// The cycles earned for each 1,024 bytes. A budget that a test has fixed earns nothing.
     per_kilobyte: u64,
 }
 
@@ -32,7 +33,7 @@ impl CacheBudget {
     /// For a DFA that saves so many cycles on each 1,024 bytes.
     pub fn new(per_kilobyte: usize, tuning: &Tuning) -> CacheBudget {
         let per_kilobyte = per_kilobyte as u64;
-        // The divisor suits two threads. Each of many sees less of the input.
+        // The divisor was tuned on two threads. With more, each sees less of the input, and so gets less credit.
         let input = tuning.expected_input / tuning.threads.div_ceil(2).max(1) as u64;
         let share = (input / 1024).saturating_mul(per_kilobyte) / tuning.dfa.budget_divisor;
         let credit = tuning

@@ -31,15 +31,15 @@ pub struct KeywordScan {
     hashes: Vec<u64>,
     /// For how many more blocks every place is a candidate.
     dense_blocks: u8,
-    /// One for each tier.
+    /// One for each *tier*: the keywords of similar length, which share a prefilter.
     scratch: Vec<HashScratch>,
-    /// The block and what follows, if it had to be folded or padded: that many bytes, then padding.
+    /// The block and what follows, if it had to be folded or padded: `copied` bytes, and then the padding.
     copy: Vec<u8>,
     copied: Option<usize>,
     /// Pairs of matching offsets, in the block and in the copy, after each change of length.
     shifts: Vec<(usize, usize)>,
     pub found: Vec<Occurrence>,
-    /// The first place where the prefilter has passed a prefix, and a keyword could reach the end of the text.
+    /// The first candidate whose keyword may be cut off by the end of the text.
     first_cut_off: usize,
 }
 
@@ -210,8 +210,8 @@ impl KeywordScan {
             &text[self.block.start..text.len().min(self.block.end + OVERREAD)]
         };
         if let Bounds::Line { terminator, .. } = set.bounds {
-            // Runs find the starts of long enough lines without a branch, but cannot tell them from
-            // the places after a byte beyond ASCII, and the portable path has none.
+            // The vector kernel for runs of bytes finds the starts of long enough lines without a branch. It
+            // also marks the place after each byte beyond ASCII, and has no portable version.
             if let [tier] = &set.tiers[..] {
                 tier.prefilter
                     .mark_runs(self.simd, view, starts, &mut self.marks);

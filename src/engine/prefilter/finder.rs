@@ -19,7 +19,8 @@ use crate::syntax::ByteSet;
 #[derive(Clone, Copy, Debug)]
 pub struct Candidate {
     pub at: usize,
-    /// An escape rather than one of the strings.
+    /// Set if this is no literal but an *escape*: a rare case variant that the literals leave out, such as the
+    /// Kelvin sign for `k`. A match may lie anywhere around it.
     pub escape: bool,
 }
 
@@ -39,7 +40,7 @@ pub struct Finder {
     /// The marks since the last that was found false.
     streak: usize,
     trusted_streak: usize,
-    /// The length of the match that each candidate is, unless it is an escape.
+    /// If each literal is a whole match by itself, its length.
     pub match_len: Option<usize>,
 }
 
@@ -105,7 +106,7 @@ impl Finder {
         self.marked = 0..0;
     }
 
-    /// The first occurrence from `from` on. Within a text, `from` must pass the last one.
+    /// The first occurrence from `from` on. Within a text, `from` must lie past the last candidate.
     #[inline]
     pub fn next(&mut self, text: &[u8], from: usize) -> Option<Candidate> {
         self.next_mark::<false>(text, from)
@@ -124,7 +125,7 @@ impl Finder {
         let has_string = |required: &RequiredLiterals, rest: &[u8]| {
             required.strings.iter().any(|string| fits(string, rest))
         };
-        // No byte stands before the first line.
+        // A literal at a line's start is marked at the line break before it, which the first line lacks.
         if from < self.back && has_string(&self.required, text) {
             return Some(Candidate {
                 at: 0,

@@ -11,6 +11,7 @@ use crate::engine::tuning::literals::LiteralTuning;
 use crate::kernel::Marks;
 use crate::kernel::cpu::{Level, Simd};
 use crate::kernel::probes::{MAX_PROBES, PROBE_COUNTS, Probes};
+use crate::runtime::sort;
 use crate::syntax::ByteSet;
 
 pub struct Pass {
@@ -38,7 +39,7 @@ impl Pass {
         }
         // A short string leaves its bucket blind at the later offsets, so strings of similar length go together.
         let mut strings = required.strings.clone();
-        strings.sort_by_key(Vec::len);
+        sort::by_key(&mut strings, Vec::len);
         let passes = strings
             .len()
             .div_ceil(tuning.literals_per_pass)

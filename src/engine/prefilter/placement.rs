@@ -6,6 +6,7 @@
 use super::frequencies::Frequencies;
 use super::required::MAX_LEN;
 use crate::kernel::probes::MAX_PROBES;
+use crate::runtime::sort;
 use crate::syntax::ByteSet;
 
 const BUCKETS: usize = 8;
@@ -108,7 +109,9 @@ fn assign_buckets(strings: &[Vec<ByteSet>], frequencies: &Frequencies) -> Vec<Bu
             .product()
     };
     let chances: Vec<f64> = strings.iter().map(chance).collect();
-    order.sort_by(|&one, &other| chances[other].total_cmp(&chances[one]));
+    sort::by(&mut order, |&one, &other| {
+        chances[other].total_cmp(&chances[one])
+    });
     for index in order {
         let string = &strings[index];
         let harm = |bucket: &Bucket| match strings.len() {

@@ -11,6 +11,7 @@ use crate::engine::bounds::MatchBounds;
 use crate::engine::tuning::rules::RuleTuning;
 use crate::kernel::atoms::LONGEST_ATOM;
 use crate::kernel::hashing::word;
+use crate::runtime::sort;
 use crate::syntax::{End, Hir, Parsed};
 
 /// More clauses than this rule out few more lines, and their atoms have to be found all the same.
@@ -107,7 +108,7 @@ pub fn choose_atoms(drafts: Vec<RuleDraft>, tuning: &RuleTuning) -> Vec<Outline>
             }
         }
         let mut ranked = Vec::from_iter(0..choices.len());
-        ranked.sort_by(|&one, &other| {
+        sort::by(&mut ranked, |&one, &other| {
             choices[one]
                 .commonness
                 .total_cmp(&choices[other].commonness)

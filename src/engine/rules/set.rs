@@ -18,6 +18,7 @@ use crate::engine::bounds::{Loops, MatchBounds};
 use crate::engine::dfa::DfaGroup;
 use crate::engine::patterns::PatternSet;
 use crate::kernel::atoms::{AtomId, AtomTable};
+use crate::runtime::sort;
 use crate::syntax::{End, Hir, Reading};
 
 /// The index of a rule in its set.
@@ -67,7 +68,7 @@ pub struct RuleSet {
 
 impl RuleSet {
     pub fn new(mut outlines: Vec<Outline>, reading: Reading) -> RuleSet {
-        outlines.sort_unstable_by_key(|outline| outline.pattern);
+        sort::by_key(&mut outlines, |outline| outline.pattern);
         let rules = 0..outlines.len() as RuleId;
         let is_unindexed = |&rule: &RuleId| outlines[rule as usize].clauses.is_empty();
         RuleSet {

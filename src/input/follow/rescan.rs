@@ -8,6 +8,7 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use super::renames::open_file;
+use crate::runtime::sort;
 
 /// `app-2.log` may be another program's log, but `app-261220.log` has a date.
 const DIGITS_IN_A_DATE: usize = 6;
@@ -37,7 +38,7 @@ pub(super) fn rotations_since(log: &Path, since: SystemTime) -> Vec<File> {
             found.push(((birth(&metadata), Reverse(number), name), file));
         }
     }
-    found.sort_by(|(one, _), (other, _)| one.cmp(other));
+    sort::by(&mut found, |(one, _), (other, _)| one.cmp(other));
     found.into_iter().map(|(_, file)| file).collect()
 }
 

@@ -4,6 +4,7 @@
 
 use super::cursor::Lines;
 use crate::engine::give_up::GiveUp;
+use crate::runtime::sort;
 
 /// A line on which a pattern may have missed a match.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,7 +26,7 @@ impl UndecidedLine {
         if give_ups.is_empty() {
             return;
         }
-        give_ups.sort_unstable();
+        sort::ascending(&mut give_ups);
         give_ups.dedup();
         let mut cursor = lines.cursor();
         while let Some(line) = cursor.next_before(lines.text.len()) {

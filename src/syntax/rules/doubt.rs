@@ -4,6 +4,7 @@
 
 use super::cells::{between_quotes, calls_for_quotes, is_code_fence};
 use super::rule::RuleError;
+use crate::runtime::sort;
 
 /// A line that is read as it stands, though it was probably meant otherwise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,7 +83,7 @@ impl Doubts {
 
     /// In the order of their lines.
     pub fn into_vec(mut self) -> Vec<Doubt> {
-        self.raised.sort_by_key(|doubt| doubt.line);
+        sort::by_key(&mut self.raised, |doubt| doubt.line);
         self.raised
     }
 }

@@ -1,6 +1,7 @@
 //! Makes frames of whole records or blocks out of chunks that are cut at any line end.
 //!
-//! A worker closes the passage that the chunk before left open, and leaves its own last one open.
+//! A record, or a block of lines that matches join, is a *passage*, and a frame is a chunk's worth of whole
+//! passages. A worker finishes the passage that the chunk before left unfinished, and hands its own last one on.
 
 use std::borrow::Cow;
 use std::io;
@@ -55,7 +56,7 @@ struct Division {
 }
 
 impl Framing {
-    /// The default for the longest match.
+    /// The default limit on a match's length, in bytes.
     pub const LONGEST_MATCH: usize = 1 << 20;
 
     /// Blocks of the matches of `matcher`. One of more than `longest_match` bytes, at least 1, is an error.
@@ -67,6 +68,7 @@ impl Framing {
         }))
     }
 
+    /// `minds_length` says whether the output depends on where a match ends.
     pub fn long_match_watch(&self, minds_length: bool) -> Option<LongMatchWatch<'_>> {
         match self {
             Self::Records(_) => None,

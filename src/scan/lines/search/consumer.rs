@@ -96,7 +96,7 @@ impl<'a> Consumer<'a> {
 
     /// Comes after each chunk, and halts if no more are needed.
     pub fn check_if_done(&mut self) -> Result<(), Halt> {
-        // Lines from before an input turned binary do not settle whether it gets a notice.
+        // The search goes on, since "binary file matches" is said only of a match after the NUL.
         let is_settled = self.outcome.found() && self.options.demand == Demand::First;
         let owes_lines = self.options.passes_all()
             || self.groups.as_ref().is_some_and(ContextGroups::owes_lines);
@@ -106,7 +106,7 @@ impl<'a> Consumer<'a> {
         halt_if_stopped(self.stop(), &mut self.outcome)
     }
 
-    /// The stop to watch. A live stream needs none: it ends itself, after what it has read.
+    /// The signal to stop early. A live stream watches it itself, and first hands over what it has read.
     fn stop(&self) -> Option<&'a Stop> {
         self.setting.task.stop.filter(|_| !self.setting.origin.live)
     }
@@ -129,7 +129,7 @@ impl<'a> Consumer<'a> {
         }
         self.early_nul = lines.early_nul;
         if self.options.skips(lines.early_nul) {
-            // As in grep, whatever came before a late NUL.
+            // As in grep, a NUL anywhere voids the matches that came before it.
             if self.setting.cutting.nul_rule == NulRule::Anywhere {
                 self.outcome.stats.matched_lines = 0;
             }
@@ -173,7 +173,7 @@ impl<'a> Consumer<'a> {
         self.suspicions.add(result.suspicions);
         self.publish(page, count > 0)?;
         (self.writer).close_line_before(lines.offset + lines.text.len() as u64)?;
-        // What lies past the last line that was needed would depend on the chunks.
+        // Give-ups past the last line that was needed are dropped: which were seen depends on the chunks.
         if count == 0 || !options.needs_one_line(lines.early_nul) {
             for line in undecided.iter() {
                 self.report_undecided(line)?;
@@ -310,7 +310,7 @@ impl<'a> Consumer<'a> {
         ))
     }
 
-    /// Reports a match over the limit of `--multiline`, given by its offset and the words for it,
+    /// Reports a match over the limit of `--multiline`, given by its offset and the message for it,
     /// unless it cannot have changed the output.
     fn report_long_match(&mut self, long_match: Option<(u64, String)>) -> Result<(), WriteError> {
         let is_settled = self.setting.stages.needs_any_match() && self.outcome.found();
