@@ -168,3 +168,12 @@ fn all_bad_rules_are_named_and_can_be_skipped() {
         .fyke(&["--skip-bad-rules", "(", "log"])
         .fails("unclosed group");
 }
+
+#[test]
+fn groups_past_the_memory_limit_are_reported() {
+    // The match ends the loop at its first choice, and the loop leaves two more at each `b`.
+    let lines = format!("bc{}\nbcb\n", "b".repeat(4_000_000));
+    fyke(&["-o", "--template", "<$2>", "^(b|c|bd)*(bc).*"], lines)
+        .is(2, "<>\n<bc>\n")
+        .says("gave up on this line");
+}

@@ -52,8 +52,8 @@ pub fn write(out: &mut Writer<impl Write>, plan: &Plan) -> io::Result<()> {
         out.count(set.len())?;
         (set.outlines.iter()).try_for_each(|outline| rules::write(out, outline))?;
     }
-    let loose = plan.backtracked.iter().flat_map(|part| &part.rules);
-    out.numbers(&Vec::from_iter(loose.map(|rule| rule.pattern)))?;
+    let backtracked = plan.backtracked.iter().flat_map(|part| &part.rules);
+    out.numbers(&Vec::from_iter(backtracked.map(|rule| rule.pattern)))?;
     out.count(plan.keywords.as_ref().map_or(0, |set| set.tiers.len()))?;
     if let Some(set) = &plan.keywords {
         out.number(set.folding as u32)?;
@@ -103,11 +103,11 @@ pub fn read(input: &mut Reader<impl Read>, patterns: Arc<PatternSet>) -> io::Res
         let reading = checked_reading(bits, &members, &patterns)?;
         partition.rule_sets.push(RuleSet::new(outlines, reading));
     }
-    let loose = input.numbers()?;
-    if !loose.is_empty() {
-        checked_reading(0, &loose, &patterns)?;
+    let backtracked = input.numbers()?;
+    if !backtracked.is_empty() {
+        checked_reading(0, &backtracked, &patterns)?;
     }
-    for pattern in loose {
+    for pattern in backtracked {
         let over_approximation = patterns.with_stack_for([pattern], || {
             patterns.parse_over_approximated(pattern).ok()?.1
         });

@@ -47,3 +47,14 @@ fn a_stream_counts_past_four_gibibytes() {
         assert_eq!(found, [(0, start + 3), (1, start + 5)], "{engine}");
     }
 }
+
+#[test]
+fn too_many_regexes_are_refused_before_any_is_parsed() {
+    let build = |count| crate::MatcherBuilder::new().build(std::iter::repeat_n("a(", count));
+    let kind = |count| build(count).unwrap_err().kind();
+    assert_eq!(
+        kind(crate::plan::MOST_REGEXES + 1),
+        crate::ErrorKind::TooLarge
+    );
+    assert_eq!(kind(1_000), crate::ErrorKind::Syntax);
+}

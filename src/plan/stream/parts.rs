@@ -109,8 +109,8 @@ impl StreamPlan {
 
     fn add_plan(&mut self, plan: &Plan) {
         let patterns = &plan.patterns;
-        let loose = plan.backtracked.iter().flat_map(|part| &part.rules);
-        let mut as_rules = Vec::from_iter(loose.map(|rule| rule.pattern));
+        let backtracked = plan.backtracked.iter().flat_map(|part| &part.rules);
+        let mut as_rules = Vec::from_iter(backtracked.map(|rule| rule.pattern));
         for table in &plan.dfas {
             if self.kind == StreamKind::Spans {
                 as_rules.extend(&table.group.patterns);
