@@ -194,6 +194,8 @@ fn aged_tree() -> Sandbox {
 #[test]
 fn depth_size_and_order_are_as_in_ripgrep() {
     let (sandbox, has_ripgrep) = (aged_tree(), has_tool("rg", "ripgrep"));
+    let version = Command::new("rg").arg("--version").output();
+    let is_old = version.is_ok_and(|it| it.stdout.as_slice() < b"ripgrep 14".as_slice());
     for (flags, expected) in [
         ("--max-depth 0 d a", "a"),
         ("--max-depth 1", "a d.x"),
@@ -208,7 +210,8 @@ fn depth_size_and_order_are_as_in_ripgrep() {
         let arguments = Vec::from_iter(["-l", "x"].into_iter().chain(flags.split(' ')));
         let expected = expected.replace(' ', "\n") + "\n";
         sandbox.fyke(&arguments).prints(&expected);
-        if has_ripgrep {
+        // Before version 14, ripgrep sorted each directory by itself.
+        if has_ripgrep && !(is_old && flags.contains("modified")) {
             let mut ripgrep = Command::new("rg");
             ripgrep
                 .args(["--no-config", "-uu", "--sort=path"])

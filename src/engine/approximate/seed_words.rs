@@ -46,8 +46,23 @@ impl<'a> SeedWords<'a> {
         stride: usize,
         mut found: impl FnMut(u64, usize),
     ) {
-        for offset in 0..stride {
-            (self.at(codes, offset, errors).iter()).for_each(|&word| found(word, offset));
+        let (width, length) = (self.model.packing.width(), self.length);
+        let are_single = |all: bool, &codes: &u32| all & is_single(codes);
+        if errors > 0 || codes.len() + 1 < length + stride || !codes.iter().fold(true, are_single) {
+            for offset in 0..stride {
+                self.at(codes, offset, errors)
+                    .iter()
+                    .for_each(|&word| found(word, offset));
+            }
+            return;
+        }
+        // Each word of an exact piece is the one before and a letter. That halves the work of compiling k-mers.
+        let mut word = 0;
+        for (place, code) in codes[..length + stride - 1].iter().enumerate() {
+            word = word >> width | u64::from(code.trailing_zeros()) << ((length - 1) * width);
+            if let Some(offset) = (place + 1).checked_sub(length) {
+                found(word, offset);
+            }
         }
     }
 
