@@ -22,4 +22,6 @@ mod tolerance;
 
 pub use options::{Anchoring, ApproximateOptions, UNKNOWN_INPUT};
 pub use search::{ApproximateKeywords, ApproximateScratch};
-pub use tolerance::{RefusedPattern, Tolerance};
+#[cfg(feature = "sequence")]
+pub use tolerance::RefusedPattern;
+pub use tolerance::Tolerance;

@@ -126,6 +126,7 @@ impl PiecePrefilter {
     }
 
     /// The expected candidates for each letter of ordinary text.
+    #[cfg_attr(not(feature = "sequence"), allow(dead_code))]
     pub fn density(&self) -> f64 {
         self.density
     }

@@ -20,6 +20,7 @@ impl Tolerance {
     }
 
     /// How far the errors may move a letter.
+    #[cfg_attr(not(feature = "sequence"), allow(dead_code))]
     pub fn slack(self) -> usize {
         if self.has_indels() { self.errors() } else { 0 }
     }

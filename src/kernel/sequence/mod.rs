@@ -7,10 +7,12 @@
 //! variable length with mismatches.
 
 pub mod dense_seeds;
+#[cfg(feature = "sequence")]
 pub mod gaps;
 pub mod myers;
 pub mod seeds;
 pub mod sliced;
+#[cfg(feature = "sequence")]
 pub mod squeeze;
 #[cfg(test)]
 pub mod tests;

@@ -101,6 +101,7 @@ impl Profile {
 
     /// The fewest edits, up to `limit`, between the pattern and a start of `text`, and the longest
     /// such start.
+    #[cfg_attr(not(feature = "sequence"), allow(dead_code))]
     pub fn nearest_prefix(
         &self,
         limit: usize,
@@ -124,6 +125,7 @@ impl Profile {
     /// Calls `visit(length, distance)` for each prefix of the pattern, with the least distance of an
     /// alignment that ends with `text`.
     #[inline]
+    #[cfg_attr(not(feature = "sequence"), allow(dead_code))]
     pub fn prefix_distances(
         &self,
         start: MatchStart,
