@@ -49,6 +49,8 @@ mod automata;
 #[doc(hidden)]
 pub mod cli;
 mod engine;
+#[cfg(feature = "cli")]
+mod fields;
 mod input;
 #[cfg(feature = "internals")]
 #[doc(hidden)]

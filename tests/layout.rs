@@ -7,7 +7,7 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom layer up.
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 16] = [
     "runtime",
     "syntax",
     "automata",
@@ -17,6 +17,7 @@ const LAYERS: [&str; 15] = [
     "matcher",
     "approximate",
     "analysis",
+    "fields",
     "input",
     "scan",
     "sequence",

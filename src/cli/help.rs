@@ -31,6 +31,7 @@ Everyday flags:
 
   --tally  Count each pattern's lines    --tail  Follow logs as they grow
   --and    Require a further pattern     --dna   Search FASTA or FASTQ
+  --key    Search one field of JSON      --since Keep the lines from a time on
 ";
 
 /// The columns of a small terminal.
@@ -58,6 +59,8 @@ Examples:
       Count the lines that hold any of many keywords.
   fyke POST --and ' 404 ' --not curl app.log
       Several conditions in one pass.
+  fyke --key level -x error --where 'ms > 500' --since 2h app.jsonl
+      Slow errors of the last two hours.
   fyke --rules rules.tsv --tally app.log
       How many lines each rule matches.
   fyke --passthru --replace '***' 'token=\\w+' app.log

@@ -1,16 +1,11 @@
 //! The default mode, which searches lines as grep does. It compiles the patterns, and puts together the
 //! stages of the search: framing, conditions and output format.
 
-use std::ffi::OsString;
 use std::mem::ManuallyDrop;
 use std::ops::Range;
-use std::sync::Arc;
 
-use super::approximate::ApproximateMode;
-use super::compile::{self, MatcherOptions};
-use super::joining::{Joining, by_line_if_possible};
+use super::matching::{Compiled, Matching, Selection};
 use super::messages::{Failure, Status};
-use super::patterns::{PatternOptions, Patterns};
 use super::run::{Run, RunOptions};
 use super::sequence::hint::FastaHint;
 use crate::matcher::Matcher;
@@ -22,7 +17,7 @@ use crate::report::summary::Report;
 use crate::runtime::cores::or_default;
 use crate::scan::lines::framing::Framing;
 use crate::scan::lines::search::{LineFormat, LineOptions, LineSearch};
-use crate::scan::lines::{Condition, Cutting, LinePatterns, LineScan, NulRule, Query};
+use crate::scan::lines::{Cutting, LineScan, NulRule, Query};
 use crate::scan::search::Demand;
 use crate::scan::stray_bytes::StrayBytes;
 
@@ -32,10 +27,7 @@ const LONGEST_COUNTED_LINE: usize = 2 << 20;
 pub struct LineMode {
     pub run: RunOptions,
     pub matching: Matching,
-    pub invert: bool,
-    /// The patterns of `--and` and `--not`, each with whether it must match.
-    pub conditions: Vec<(OsString, bool)>,
-    pub joining: Joining,
+    pub selection: Selection,
     pub longest_line: usize,
     pub range: Option<Range<u64>>,
     pub nul_rule: NulRule,
@@ -50,29 +42,15 @@ pub struct LineMode {
     pub fasta_hint: Option<FastaHint>,
 }
 
-/// How the patterns match.
-pub enum Matching {
-    Exact(MatcherOptions),
-    Approximate(ApproximateMode),
-}
-
-/// The first four stages of a search, compiled.
-struct Compiled {
-    query: Query,
-    framing: Option<Framing>,
-    /// The query's own patterns, unless they are approximate.
-    exact: Option<Matcher>,
-}
-
 impl LineMode {
     pub fn run(self) -> Result<Status, Failure> {
         self.fasta_hint.into_iter().for_each(FastaHint::offer);
-        let (mut run, invert) = (Run::start(self.run), self.invert);
+        let (mut run, invert) = (Run::start(self.run), self.selection.invert);
         let Compiled {
             query,
             framing,
             exact,
-        } = (self.matching).compile(invert, &self.conditions, &self.joining, run.input_len)?;
+        } = self.matching.compile(self.selection, run.input_len)?;
         let (mut options, mut fields, style) = (self.options, self.fields, self.style);
         if let Some(matcher) = &exact {
             run.options.reads_nothing |= self.skips_futile_search && is_futile(matcher, invert);
@@ -106,7 +84,8 @@ impl LineMode {
         if exact.is_some_and(|it| it.pattern_count() >= it.patterns().tuning.indexed_rules) {
             cutting.chunk_len = cutting.chunk_len.min(share_of_text(run.options.threads));
         }
-        if options.demand != Demand::Each && framing.is_none() && query.can_stream() {
+        let can_stream = || framing.is_none() && options.times.is_none() && query.can_stream();
+        if options.demand != Demand::Each && can_stream() {
             cutting.longest_line = cutting.longest_line.min(LONGEST_COUNTED_LINE);
         }
         let prints_numbers = match report {
@@ -114,8 +93,7 @@ impl LineMode {
             Report::Finds => fields.map_or(style.prefix.line_number, |it| it.line_number),
             _ => false,
         };
-        // A line that a pattern gives up on is named by its number.
-        let is_numbered = (prints_numbers || query.has_budget()) && cutting.range.is_none();
+        let is_numbered = (prints_numbers || query.may_name_lines()) && cutting.range.is_none();
         let format = format(*report, fields, style, &query);
         let scan = LineScan::new(cutting, is_numbered);
         // The process is about to end, and freeing a large set takes milliseconds.
@@ -168,71 +146,5 @@ fn is_futile(matcher: &Matcher, invert: bool) -> bool {
     match invert {
         false => count == 0,
         true => count > 0 && !options.whole_word && !options.whole_line && are_empty(),
-    }
-}
-
-impl Matching {
-    fn patterns(&self) -> &PatternOptions {
-        match self {
-            Self::Exact(options) => &options.patterns,
-            Self::Approximate(mode) => &mode.patterns,
-        }
-    }
-
-    /// Compiles the patterns and conditions for `input_len` bytes, if that is known.
-    fn compile(
-        &self,
-        invert: bool,
-        conditions: &[(OsString, bool)],
-        joining: &Joining,
-        input_len: Option<u64>,
-    ) -> Result<Compiled, Failure> {
-        type Compile<'c> = &'c dyn Fn(&Patterns<'_>) -> Result<Arc<dyn LinePatterns>, Failure>;
-        let query = |patterns, terminator, compile: Compile<'_>| {
-            let condition = |(text, must_match): &(OsString, bool)| {
-                compile(&Patterns::typed(text)).map(|patterns| Condition {
-                    patterns,
-                    must_match: *must_match,
-                })
-            };
-            Ok::<_, Failure>(Query {
-                patterns,
-                terminator,
-                invert,
-                conditions: conditions
-                    .iter()
-                    .map(condition)
-                    .collect::<Result<_, Failure>>()?,
-            })
-        };
-        match self {
-            Self::Exact(options) => {
-                let (matcher, bounds) = by_line_if_possible(options.compile(input_len)?)?;
-                let framing = joining.framing(bounds.map(|bounds| (&matcher, bounds)))?;
-                let mut builder = options.builder_for_conditions(&matcher, input_len);
-                builder.span_lines(framing.is_some());
-                let terminator = matcher.terminator();
-                let query = query(Arc::new(matcher.clone()), terminator, &|patterns| {
-                    options.patterns.check_habits(patterns);
-                    Ok(Arc::new(
-                        by_line_if_possible(compile::build(&builder, patterns, false)?.0)?.0,
-                    ))
-                });
-                Ok(Compiled {
-                    query: query?,
-                    framing,
-                    exact: Some(matcher),
-                })
-            }
-            Self::Approximate(mode) => {
-                let compile: Compile<'_> = &|patterns| mode.compile(patterns, input_len);
-                let patterns = compile(&mode.patterns.read_for_text()?)?;
-                Ok(Compiled {
-                    query: query(patterns, mode.options.terminator, compile)?,
-                    framing: joining.framing(None)?,
-                    exact: None,
-                })
-            }
-        }
     }
 }

@@ -9,11 +9,14 @@
 mod analysis;
 mod approximate;
 mod compile;
+mod fields;
 mod flags;
 mod help;
+mod indicators;
 mod joining;
 mod lines;
 mod listing;
+mod matching;
 mod messages;
 mod mode;
 mod online;

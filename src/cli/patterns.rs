@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use super::messages::{Failure, escaped};
 use super::pattern_hints::{PATTERNS_CHECKED_FOR_HABITS, PatternHints};
+use crate::fields::addresses::is_cidr_block;
 use crate::input::hint::NO_END_MARKER;
 use crate::input::{self, Decoding, list::List};
 use crate::matcher::Syntax;
@@ -88,6 +89,16 @@ impl PatternOptions {
             let texts = Vec::from_iter(texts.take(PATTERNS_CHECKED_FOR_HABITS));
             self.hints
                 .about_habits(&texts, |index| patterns.place(index));
+        } else if self.syntax == Syntax::Keywords {
+            let block = patterns
+                .sources()
+                .iter()
+                .find_map(PatternSource::first_cidr_block);
+            block.into_iter().for_each(|block| {
+                self.hints.give(format!(
+                    "-F takes {block} as text; --indicators FILE finds the addresses in a block"
+                ))
+            });
         }
     }
 
@@ -96,7 +107,7 @@ impl PatternOptions {
         self.reading.decoding != Decoding::Off
     }
 
-    fn read_list(&self, path: &Path) -> Result<List, Failure> {
+    pub fn read_list(&self, path: &Path) -> Result<List, Failure> {
         let name = path.display();
         let list =
             List::read(path, &self.reading).map_err(|error| Failure::in_file(&name, &error))?;
@@ -233,6 +244,18 @@ impl<'f> Patterns<'f> {
 }
 
 impl PatternSource<'_> {
+    /// The first pattern that is a CIDR block, among the first few with a slash.
+    fn first_cidr_block(&self) -> Option<String> {
+        if matches!(self, Self::List(_, list) if memchr::memchr(b'/', list.text()).is_none()) {
+            return None;
+        }
+        let texts = self.iter(false).map(|((_, text), _)| text);
+        let mut with_slash =
+            (texts.filter(|text| text.contains(&b'/'))).take(PATTERNS_CHECKED_FOR_HABITS);
+        (with_slash.find(|text| is_cidr_block(text)))
+            .map(|text| String::from_utf8_lossy(text).into())
+    }
+
     fn iter(
         &self,
         keeps_line_breaks: bool,

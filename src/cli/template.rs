@@ -29,10 +29,7 @@ pub fn check(
             break;
         }
         let groups = matcher.patterns().groups(pattern);
-        unknown.retain(|it| match it {
-            Placeholder::Number(group) => *group > groups.count,
-            Placeholder::Name(name) => groups.named(name).next().is_none(),
-        });
+        unknown.retain(|it| !it.is_among(&groups));
     }
     match (
         replacement,

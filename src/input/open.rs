@@ -101,6 +101,7 @@ impl Input<'static> {
             return Ok(Self::from_stream(stream, origin, options));
         }
         origin.file = Some(FileId::of(&metadata));
+        origin.modified = metadata.modified().ok();
         if shared {
             origin.file_offset = file.stream_position()?;
         }

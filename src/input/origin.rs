@@ -1,6 +1,8 @@
 //! What opening an input found out about it. Searches use this to turn offsets in the text into
 //! offsets in the file, and to word their hints.
 
+use std::time::SystemTime;
+
 use super::encoding::Encoding;
 use super::file_id::FileId;
 use super::formats::{Compression, Container, Packaging};
@@ -28,6 +30,9 @@ pub struct Origin {
     pub stored_len: Option<u64>,
     /// The regular file behind the input.
     pub file: Option<FileId>,
+    /// When that file, or the member of an archive, was last changed.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub modified: Option<SystemTime>,
     /// Where in that file the input begins: not 0 for a stdin that was partly read before.
     pub file_offset: u64,
     /// Whether the input is a pipe, socket, device or followed file, which may never end.

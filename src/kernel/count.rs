@@ -1,4 +1,4 @@
-//! Counts the line terminators in a text, 64 bytes at a time.
+//! Counts or lists the line terminators in a text, 64 bytes at a time.
 
 use super::cpu::Simd;
 
@@ -35,6 +35,42 @@ unsafe fn count_vectors<V: super::vector::Vector>(text: &[u8], byte: u8) -> usiz
     }
 }
 
+/// Appends the offset of each `byte` in `text`. For lines of usual length that is twice as fast as memchr.
+#[cfg(any(test, feature = "cli"))]
+pub fn list_with(simd: Simd, text: &[u8], byte: u8, offsets: &mut Vec<usize>) {
+    /// # Safety
+    ///
+    /// The CPU must have `V`'s instructions.
+    #[inline(always)]
+    unsafe fn list_vectors<V: super::vector::Vector>(
+        whole: &[[u8; 64]],
+        byte: u8,
+        offsets: &mut Vec<usize>,
+    ) {
+        /// How far ahead the text is asked for, since the CPU does not look past the end of a page.
+        const PREFETCH_DISTANCE: usize = 2048;
+        for (index, chunk) in whole.iter().enumerate() {
+            super::prefetch(chunk.as_ptr().wrapping_add(PREFETCH_DISTANCE));
+            // SAFETY: the load is of the array.
+            let mut found = unsafe { V::load(chunk.as_ptr()).equal(byte) };
+            while found != 0 {
+                offsets.push(64 * index + found.trailing_zeros() as usize);
+                found &= found - 1;
+            }
+        }
+    }
+    let whole = text.as_chunks().0;
+    let done = super::vector::with_vector!(
+        simd,
+        |V| {
+            list_vectors::<V>(whole, byte, offsets);
+            64 * whole.len()
+        },
+        0
+    );
+    offsets.extend(memchr::memchr_iter(byte, &text[done..]).map(|at| done + at));
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -51,6 +87,13 @@ mod tests {
                     count_with(simd, &Guarded::new(&text), b'\n'),
                     expected,
                     "{simd:?} {len}"
+                );
+                let mut offsets = Vec::new();
+                list_with(simd, &Guarded::new(&text), b'\n', &mut offsets);
+                assert!(
+                    offsets
+                        .into_iter()
+                        .eq((0..len).filter(|&at| text[at] == b'\n'))
                 );
             }
         }

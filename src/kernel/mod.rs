@@ -17,12 +17,16 @@ pub mod lanes;
 pub mod literals;
 pub mod markers;
 pub mod probes;
+#[cfg(feature = "cli")]
+pub mod quotes;
 pub mod runs;
 #[cfg(feature = "approximate")]
 pub mod sequence;
 pub mod short_text;
-// Each instruction set implements one trait, of which only approximate search uses all.
-#[cfg_attr(not(feature = "approximate"), allow(dead_code))]
+#[cfg(feature = "cli")]
+pub mod tokens;
+// Each instruction set implements one trait, of which only sequence search uses all.
+#[cfg_attr(not(feature = "sequence"), allow(dead_code))]
 pub mod vector;
 #[cfg_attr(not(feature = "approximate"), allow(dead_code))]
 mod word_bloom;

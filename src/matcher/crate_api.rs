@@ -67,6 +67,12 @@ impl MatcherBuilder {
         self
     }
 
+    /// See [`Options::read_values`].
+    pub(crate) fn read_values(&mut self) -> &mut Self {
+        self.options.read_values();
+        self
+    }
+
     /// How many threads compile and search a large set; 0 means one for each core.
     pub(crate) fn threads(&mut self, threads: usize) -> &mut Self {
         self.threads = Some(threads);
@@ -83,6 +89,14 @@ impl MatcherBuilder {
 }
 
 impl Searcher {
+    /// The byte that ends a line, if the only pattern is the empty one and so matches every line.
+    #[inline]
+    pub(crate) fn terminator_if_all_match(&self) -> Option<u8> {
+        let PatternSet { texts, options, .. } = &*self.compiled().plan.patterns;
+        let is_empty = texts.len() == 1 && texts.get(0).is_empty();
+        (is_empty && !options.whole_word && !options.whole_line).then(|| options.terminator())
+    }
+
     /// Visits the matches that do not overlap, in one line or many.
     #[inline]
     pub fn for_each_match(&mut self, text: &[u8], visit: impl FnMut(Match) -> ControlFlow<()>) {

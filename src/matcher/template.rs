@@ -3,12 +3,31 @@
 use std::ops::Range;
 
 use super::groups::FoundGroups;
-use crate::syntax::GroupId;
+use crate::syntax::{GroupId, Groups};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Placeholder {
     Number(GroupId),
     Name(String),
+}
+
+impl Placeholder {
+    /// The text of the group, if this pattern has it and it has matched.
+    #[inline]
+    pub fn text_in<'t>(&self, found: FoundGroups<'t>) -> Option<&'t [u8]> {
+        found.bytes(match self {
+            Self::Number(group) => *group,
+            Self::Name(name) => found.named(name)?,
+        })
+    }
+
+    /// Whether a pattern with these groups has this one.
+    pub fn is_among(&self, groups: &Groups) -> bool {
+        match self {
+            Self::Number(group) => *group <= groups.count,
+            Self::Name(name) => groups.named(name).next().is_some(),
+        }
+    }
 }
 
 /// A part of a template's text.
@@ -84,16 +103,8 @@ impl Template {
     /// A group that has not matched, or that this pattern lacks, stands for nothing.
     pub fn expand(&self, found: FoundGroups, out: &mut Vec<u8>) {
         for (before, placeholder) in &self.parts {
-            let group = match placeholder {
-                Placeholder::Number(group) => Some(*group),
-                Placeholder::Name(name) => found.named(name),
-            };
             out.extend_from_slice(before);
-            out.extend_from_slice(
-                group
-                    .and_then(|group| found.bytes(group))
-                    .unwrap_or_default(),
-            );
+            out.extend_from_slice(placeholder.text_in(found).unwrap_or_default());
         }
         out.extend_from_slice(&self.tail);
     }

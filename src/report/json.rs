@@ -77,3 +77,26 @@ fn write_duration(key: &str, time: Duration, out: &mut Vec<u8>) {
         r#"{key}{{"secs":{secs},"nanos":{nanos},"human":"{human:.6}s"}}"#
     );
 }
+
+/// Appends a string, or `null`, or as [`write_data`] what is not UTF-8.
+#[inline]
+pub fn write_value(bytes: Option<&[u8]>, out: &mut Vec<u8>) {
+    let Some(bytes) = bytes else {
+        return out.extend_from_slice(b"null");
+    };
+    // The copy is what gets checked, since mapped bytes can change.
+    out.push(b'"');
+    let start = out.len();
+    out.extend_from_slice(bytes);
+    let is_plain =
+        |all, &byte: &u8| all & (b' '..=b'~').contains(&byte) & (byte != b'"') & (byte != b'\\');
+    if out[start..].iter().fold(true, is_plain) {
+        return out.push(b'"');
+    }
+    let copy = out.split_off(start);
+    out.pop();
+    match str::from_utf8(&copy) {
+        Ok(_) => write_string(&copy, out),
+        Err(_) => write_data(&copy, out),
+    }
+}

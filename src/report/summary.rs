@@ -51,6 +51,8 @@ pub struct SummaryPrinter {
     pub separator: u8,
     /// Whether tabs in the texts of `--distinct` are columns that the user's template has made.
     pub keeps_tabs: bool,
+    /// Whether each row of a table is a JSON object.
+    pub is_json: bool,
 }
 
 impl SummarySink for SummaryPrinter {
@@ -93,6 +95,10 @@ impl SummaryPrinter {
             Report::Tally if !outcome.is_partial => {
                 let mut out = Vec::new();
                 for (pattern, count) in (0..search.pattern_count()).zip(outcome.tally.counts()) {
+                    if self.is_json {
+                        write_json_row(count, "name", search.pattern_name(pattern), &mut out);
+                        continue;
+                    }
                     write_count(count, &mut out);
                     write_name(search.pattern_name(pattern), &mut out);
                     out.push(b'\n');
@@ -109,6 +115,9 @@ impl SummaryPrinter {
         let breaks_table = |byte| byte == terminator || byte == b'\t' && !self.keeps_tabs;
         if let Some(totals) = search.distinct() {
             totals.for_each_ranked(|count, text| {
+                if self.is_json {
+                    return write_json_row(count, "text", text, &mut out);
+                }
                 write_count(count, &mut out);
                 write_escaped(text, breaks_table, &mut out);
                 out.push(terminator);
@@ -116,6 +125,15 @@ impl SummaryPrinter {
         }
         out
     }
+}
+
+fn write_json_row(count: u64, key: &str, text: &[u8], out: &mut Vec<u8>) {
+    json::write_number(r#"{"count":"#, Some(count), out);
+    for part in [",\"", key, "\":"] {
+        out.extend_from_slice(part.as_bytes());
+    }
+    json::write_value(Some(text), out);
+    out.extend_from_slice(b"}\n");
 }
 
 /// Appends the first column of a table.

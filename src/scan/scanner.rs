@@ -275,6 +275,7 @@ impl Scanner {
         let (mut undecided, mut long_line) = (None, None);
         let steps = Steps {
             threads: self.threads,
+            last_time: None,
             new_scratch: || matcher.searcher(),
             work: |searcher: &mut Searcher, lines: &Lines<'_>| {
                 CopiedLines::new(matcher, searcher, lines)

@@ -165,10 +165,24 @@ impl Hir {
 
     /// The HIR with each class that it reads replaced.
     pub fn map_classes(self, replace: &impl Fn(Class) -> Hir) -> Hir {
-        let each = |hirs: Vec<Hir>| hirs.into_iter().map(|hir| hir.map_classes(replace));
-        match self {
+        self.map_leaves(&|leaf| match leaf {
             Hir::Class(class) => replace(class),
-            Hir::Look(_) | Hir::CharLook(_) => self,
+            assertion => assertion,
+        })
+    }
+
+    /// An HIR that matches the same strings wherever they stand, and perhaps more.
+    pub fn without_assertions(self) -> Hir {
+        self.map_leaves(&|leaf| match leaf {
+            Hir::Class(_) => leaf,
+            _ => Hir::EMPTY,
+        })
+    }
+
+    fn map_leaves(self, replace: &impl Fn(Hir) -> Hir) -> Hir {
+        let each = |hirs: Vec<Hir>| hirs.into_iter().map(|hir| hir.map_leaves(replace));
+        match self {
+            Hir::Class(_) | Hir::Look(_) | Hir::CharLook(_) => replace(self),
             Hir::Repeat(repeat) => {
                 let Repeat {
                     body,
@@ -176,7 +190,7 @@ impl Hir {
                     max,
                     greedy,
                 } = *repeat;
-                Hir::repeat(body.map_classes(replace), min, max, greedy)
+                Hir::repeat(body.map_leaves(replace), min, max, greedy)
             }
             Hir::Concat(items) => Hir::concat(each(items)),
             Hir::Alternate(branches) => Hir::Alternate(each(branches).collect()),

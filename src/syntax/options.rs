@@ -51,6 +51,10 @@ pub struct Options {
     pub folds_as_grep: bool,
     /// For PCRE's syntax: `\d` is `[0-9]`, as in GNU grep.
     pub ascii_digits: bool,
+    /// The lines are the values of fields: they end in NUL, and yet `.` and `(?m)` know the line feed.
+    pub reads_values: bool,
+    /// Assertions and look-around always hold. Such a matcher finds where another one could match.
+    pub drops_assertions: bool,
     pub backtrack_limit: u64,
     pub memory_limit: Option<usize>,
     pub expected_input: Option<u64>,
@@ -77,6 +81,8 @@ impl Default for Options {
             splits_characters: false,
             folds_as_grep: false,
             ascii_digits: false,
+            reads_values: false,
+            drops_assertions: false,
             backtrack_limit: Options::BACKTRACK_LIMIT,
             memory_limit: None,
             expected_input: None,
@@ -96,6 +102,18 @@ impl Options {
             crlf: false,
             ..Options::default()
         }
+    }
+
+    /// Makes the patterns see values, at whose ends `^`, `$` and `-x` hold.
+    #[cfg(feature = "cli")]
+    pub fn read_values(&mut self) {
+        (self.reads_values, self.null_data) = (true, true);
+        (self.span_lines, self.multi_line) = (false, false);
+    }
+
+    /// Whether `.` matches a line feed in any syntax but PCRE's, which only minds `dot_all`.
+    pub fn dot_matches_line_feed(&self) -> bool {
+        self.dot_all || self.null_data && !self.reads_values
     }
 
     /// Whether a pattern starts out reading characters.

@@ -74,19 +74,24 @@ pub fn stream_hir_of(
     };
     check_size(source.term.expanded_size())?;
     let reading = reading_of(source, options);
-    let (mut hir, over_approximation) = over_approximate(
+    let (mut hir, mut over_approximation) = over_approximate(
         &source.term,
         options,
         reading.bytes,
         source.ends_empty_loops,
         arounds.as_deref_mut(),
     );
+    if options.drops_assertions {
+        hir = hir.without_assertions();
+    }
     // A superset that has taken in look-around has other edges than the pattern.
     if let Some(start) = bounds(options)
         && !over_approximation.is_some_and(OverApproximation::is_superset)
     {
         hir = Hir::concat([Hir::Look(start), hir, Hir::Look(start.mirrored())]);
     }
+
+    over_approximation.take_if(|_| options.drops_assertions);
 
     let terminator = options.terminator();
     let within_line =

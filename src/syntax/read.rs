@@ -135,7 +135,7 @@ fn read_regular(regex: &str, options: &Options) -> Result<Source, Rejection> {
         .unicode(options.reads_characters())
         .case_insensitive(options.ignore_case)
         .multi_line(options.multi_line)
-        .dot_matches_new_line(options.null_data || options.dot_all)
+        .dot_matches_new_line(options.dot_matches_line_feed())
         .build()
         .translate(regex, &ast)
         .map_err(|error| {
@@ -148,7 +148,7 @@ fn read_regular(regex: &str, options: &Options) -> Result<Source, Rejection> {
     };
     // For a long pattern, it takes the most memory of all forms.
     drop(ast);
-    let term = Term::from_regex_hir(&hir, !options.span_lines);
+    let term = Term::from_regex_hir(&hir, options);
     Ok(Source {
         term,
         spelled,

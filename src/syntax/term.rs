@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::class::{Class, units_of};
 use super::hir::Repeat;
 use super::look::Look;
+use super::options::Options;
 
 /// Group 0 is the whole pattern.
 pub type GroupId = usize;
@@ -102,15 +103,23 @@ impl Term {
     pub const NOTHING: Term = Term::Alternate(Vec::new());
 
     /// `by_line` says whether each line is searched by itself.
-    pub fn from_regex_hir(hir: &RegexHir, by_line: bool) -> Term {
-        let convert = |hir| Term::from_regex_hir(hir, by_line);
+    pub fn from_regex_hir(hir: &RegexHir, options: &Options) -> Term {
+        let convert = |hir| Term::from_regex_hir(hir, options);
         match hir.kind() {
             HirKind::Empty => Term::EMPTY,
             HirKind::Literal(literal) => {
                 Term::concat(units_of(&literal.0).map(Class::unit).map(Term::Class))
             }
             HirKind::Class(class) => Term::Class(Class::from_regex_hir(class)),
-            HirKind::Look(look) => Term::Look(Look::from_regex_hir(*look, by_line)),
+            HirKind::Look(look) => {
+                use regex_syntax::hir::Look::{EndLF, StartLF};
+                let term = Term::Look(Look::from_regex_hir(*look, !options.span_lines));
+                if !(options.reads_values && matches!(look, StartLF | EndLF)) {
+                    return term;
+                }
+                let line_feed = Term::Class(Class::unit('\n'.into()));
+                Term::Alternate(vec![term, Term::around(line_feed, *look == StartLF, false)])
+            }
             HirKind::Repetition(repeat) => {
                 Term::repeat(convert(&repeat.sub), repeat.min, repeat.max, repeat.greedy)
             }

@@ -9,9 +9,11 @@ const KEPT: &[(&str, &str)] = &[
     ("h", "help"),
     ("max-c", "max-count"),
     ("reco", "records"),
+    ("si", "silent"),
     ("sta", "stats"),
     ("str", "strand"),
     ("v", "version"),
+    ("wh", "which"),
 ];
 
 /// GNU grep's long flags, without second names that abbreviate as the first do.

@@ -5,6 +5,7 @@
 
 mod abbreviations;
 mod arguments;
+mod fields;
 mod files;
 mod given;
 mod grep;
@@ -21,6 +22,7 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Command, CommandFactory, Parser};
 
+pub use fields::FieldFlags;
 pub use files::{BinaryFiles, DirectoryAction, FileFlags, ReadingFlags, SortKey};
 pub use given::Given;
 pub use modes::{AnalysisFlags, LiveFlags};
@@ -53,6 +55,8 @@ pub struct Flags {
     pub patterns: PatternFlags,
     #[command(flatten, next_help_heading = "Matching")]
     pub matching: MatchingFlags,
+    #[command(flatten, next_help_heading = "Fields and times of logs")]
+    pub fields: FieldFlags,
     #[command(flatten, next_help_heading = "Summaries instead of lines")]
     pub summary: SummaryFlags,
     #[command(flatten, next_help_heading = "Printing lines")]
@@ -156,6 +160,11 @@ impl Flags {
         }
     }
 
+    /// The first operand, if it is the pattern.
+    pub fn pattern_operand(&self) -> Option<&OsString> {
+        self.operands[..self.pattern_operands()].first()
+    }
+
     /// The operands that name files, and then the names from `--files-from`.
     pub fn paths(&self) -> Vec<PathBuf> {
         let paths = &self.operands[self.pattern_operands()..];
@@ -169,6 +178,7 @@ impl Flags {
         let lists = [
             &patterns.file,
             &patterns.rules,
+            &patterns.indicators,
             &self.files.exclude_from,
             &self.files.files_from,
             &sequence.ids,

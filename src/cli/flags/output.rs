@@ -39,6 +39,13 @@ pub struct SummaryFlags {
     pub quiet: bool,
 }
 
+impl SummaryFlags {
+    /// Whether one table is printed for all inputs.
+    pub fn has_table(&self) -> bool {
+        self.tally || self.distinct
+    }
+}
+
 #[derive(Debug, Default, Args)]
 #[group(skip)]
 pub struct LineFlags {
@@ -79,7 +86,7 @@ pub struct LineFlags {
     #[arg(short = 'M', long, value_name = "N", value_parser = values::size)]
     pub max_columns: Option<u64>,
 
-    /// Print JSON Lines, in ripgrep's schema
+    /// Print JSON Lines: in ripgrep's schema, or the rows of --tally or --distinct
     #[arg(long)]
     pub json: bool,
 

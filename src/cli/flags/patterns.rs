@@ -29,6 +29,10 @@ pub struct PatternFlags {
     #[arg(long, value_name = "FILE")]
     pub rules: Vec<PathBuf>,
 
+    /// Find the addresses, CIDR blocks, ranges, domains and hashes in FILE, as whole tokens; repeatable
+    #[arg(long, value_name = "FILE")]
+    pub indicators: Vec<PathBuf>,
+
     /// Patterns are plain keywords
     #[arg(short = 'F', long, alias = "fixed-regexp", overrides_with_all = SYNTAXES)]
     pub fixed_strings: bool,
@@ -46,7 +50,7 @@ pub struct PatternFlags {
     #[arg(short = 'P', long, overrides_with_all = SYNTAXES)]
     pub perl_regexp: bool,
 
-    /// Warn of rules and patterns that are not valid, and search with the others
+    /// Warn of rules, patterns and indicators that are not valid, and search with the others
     #[arg(long)]
     pub skip_bad_rules: bool,
 
@@ -87,7 +91,7 @@ impl PatternFlags {
     /// Whether a flag supplies the patterns, so that every operand is a file.
     pub fn are_supplied(&self) -> bool {
         let is_listed = !(self.regexp.is_empty() && self.file.is_empty() && self.rules.is_empty());
-        is_listed || self.load.is_some()
+        is_listed || self.load.is_some() || !self.indicators.is_empty()
     }
 }
 

@@ -92,6 +92,6 @@ pub fn reworded(mut error: clap::Error) -> String {
 pub fn about_abbreviation(flag: &[u8]) -> Option<&'static str> {
     (flag == b"--field").then_some(
         "--field is short for --fields, which prints the groups of each match and takes no value; \
-         this release has no --key to search in one field",
+         --key PATH searches in one field",
     )
 }

@@ -2,11 +2,12 @@
 
 use std::os::unix::ffi::OsStrExt;
 
-use super::{patterns, run};
+use super::{fields, patterns, run};
 use crate::cli::approximate::ApproximateMode;
 use crate::cli::flags::{BinaryFiles, Flags};
 use crate::cli::joining::Joining;
-use crate::cli::lines::{LineMode, Matching};
+use crate::cli::lines::LineMode;
+use crate::cli::matching::{Matching, Selection};
 use crate::cli::messages::Failure;
 use crate::cli::sequence::hint::FastaHint;
 use crate::engine::approximate::{Anchoring, ApproximateOptions, Tolerance, UNKNOWN_INPUT};
@@ -24,24 +25,35 @@ pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
     let (matching, reading) = (&flags.matching, &flags.reading);
     let report = match run::report(flags) {
         // As in ripgrep, all input is searched for the summary. A followed file has no end to wait for.
-        Report::Nothing if flags.lines.json && !flags.live.tail => Report::Stats,
+        Report::Nothing if flags.lines.json && !flags.live.tail && !flags.summary.has_table() => {
+            Report::Stats
+        }
         report => report,
     };
     let (palette, is_grep) = (palette(flags), flags.general.grep);
-    let options = line_options(flags, report, &palette);
+    let options = line_options(flags, report, &palette)?;
     let style = text_style(flags, options.binary, palette);
     let tolerance = patterns::tolerance(flags);
     let required = matching.and.iter().map(|text| (text.clone(), true));
     let forbidden = matching.not.iter().map(|text| (text.clone(), false));
+    let reads_values = !flags.fields.key.is_empty();
+    let exact = || patterns::matcher_options(flags, spans_lines(flags) && !reads_values);
+    let kind = match (tolerance, &flags.patterns.indicators[..]) {
+        (Some(tolerance), _) => Matching::Approximate(approximate(flags, tolerance)),
+        (None, []) => Matching::Exact(exact()),
+        (None, paths) => Matching::Indicators(paths.to_vec(), exact()),
+    };
+    fields::doubt_pattern(flags, &kind.patterns().hints);
     Ok(LineMode {
         run: run::resolve(flags, report, style.file_names.clone(), b':')?,
-        matching: match tolerance {
-            Some(tolerance) => Matching::Approximate(approximate(flags, tolerance)),
-            None => Matching::Exact(patterns::matcher_options(flags, spans_lines(flags))),
+        matching: kind,
+        selection: Selection {
+            invert: matching.invert_match,
+            conditions: required.chain(forbidden).collect(),
+            fields: fields::field_options(flags)?,
+            joining: joining(flags),
+            terminator: if reading.null_data { 0 } else { b'\n' },
         },
-        invert: matching.invert_match,
-        conditions: required.chain(forbidden).collect(),
-        joining: joining(flags),
         longest_line: (reading.max_line_bytes).map_or(Cutting::LONGEST_LINE, |len| {
             len.try_into().unwrap_or(usize::MAX)
         }),
@@ -50,15 +62,24 @@ pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
             && options.binary != Binary::AsText
             && flags
                 .given
-                .any(&["--byte-range", "--multiline", "--record-start"])
+                .any(&[
+                    "--byte-range",
+                    "--multiline",
+                    "--record-start",
+                    "--since",
+                    "--until",
+                ])
                 .is_none()
         {
             true => NulRule::Anywhere,
             false => NulRule::Head,
         },
-        skips_futile_search: is_grep && report != Report::NameIfNotFound && !flags.lines.passthru,
+        skips_futile_search: is_grep
+            && !reads_values
+            && report != Report::NameIfNotFound
+            && !flags.lines.passthru,
         options,
-        seeks_strays: flags.general.gives_hints(),
+        seeks_strays: flags.general.gives_hints() && !reads_values,
         style,
         fields: flags.lines.fields.then_some(FieldKeys {
             line_number: flags.prefix.line_number,
@@ -111,6 +132,8 @@ pub fn palette(flags: &Flags) -> Palette {
 
 fn approximate(flags: &Flags, tolerance: Tolerance) -> ApproximateMode {
     let (matching, reading) = (&flags.matching, &flags.reading);
+    // Each value of a key is searched as a line that ends in NUL.
+    let null_data = reading.null_data || !flags.fields.key.is_empty();
     ApproximateMode {
         patterns: patterns::pattern_options(flags),
         options: ApproximateOptions {
@@ -119,8 +142,8 @@ fn approximate(flags: &Flags, tolerance: Tolerance) -> ApproximateMode {
             smart_case: matching.smart_case,
             unicode: !matching.no_unicode,
             anchoring: Anchoring::new(matching.line_regexp, matching.word_regexp),
-            terminator: if reading.null_data { 0 } else { b'\n' },
-            crlf: !reading.binary && !reading.null_data,
+            terminator: if null_data { 0 } else { b'\n' },
+            crlf: !reading.binary && !null_data,
             simd: Simd::detect(),
             expected_input: UNKNOWN_INPUT,
         },
@@ -133,10 +156,10 @@ fn fasta_hint(flags: &Flags) -> Option<FastaHint> {
     FastaHint::new(flags.typed_patterns(), path, flags.reading.input_options())
 }
 
-fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions {
+fn line_options(flags: &Flags, report: Report, palette: &Palette) -> Result<LineOptions, Failure> {
     let (matching, reading) = (&flags.matching, &flags.reading);
     let (lines, general) = (&flags.lines, &flags.general);
-    LineOptions {
+    Ok(LineOptions {
         demand: report.demand(),
         binary: match reading.binary_files {
             // One NUL must not end the following of a log.
@@ -165,6 +188,7 @@ fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions
             }
             _ => matching.limit(),
         },
+        times: fields::time_filter(flags)?,
         surroundings: surroundings(flags, report, palette),
         overlapping: lines.overlapping,
         replaces_past_limit: (lines.replace.is_some() || lines.template.is_some())
@@ -176,7 +200,7 @@ fn line_options(flags: &Flags, report: Report, palette: &Palette) -> LineOptions
             on_line_ends: general.gives_hints() && !reading.binary && !reading.null_data,
             ..Hints::default()
         },
-    }
+    })
 }
 
 fn text_style(flags: &Flags, binary: Binary, palette: Palette) -> TextStyle {

@@ -1,6 +1,7 @@
 //! Resolves the flags, once, into a mode and its options. Nothing else reads them.
 
 mod combinations;
+mod fields;
 mod lines;
 pub mod outputs;
 mod patterns;
@@ -41,6 +42,10 @@ pub fn resolve(flags: &Flags) -> Result<Mode, Failure> {
         let options = run::resolve(flags, Report::NameIfFound, file_names, b':')?;
         return Ok(Mode::ListFiles(Box::new(options)));
     }
+    if flags.lacks_patterns() && flags.fields.select() {
+        let advice = fields::PATTERN_COMES_FIRST;
+        return Err(Failure::new(format_args!("there is no pattern: {advice}")));
+    }
     if flags.lacks_patterns() {
         return Ok(Mode::Usage);
     }
@@ -65,7 +70,9 @@ fn mode_kind(flags: &Flags) -> ModeKind {
         _ if flags.live.online && only_saves => ModeKind::Save,
         _ if flags.live.online => ModeKind::Online,
         _ if has(SEQUENCES) => ModeKind::Sequences,
-        _ if only_saves && patterns::tolerance(flags).is_none() => ModeKind::Save,
+        _ if only_saves && patterns::tolerance(flags).is_none() && !has(&["--indicators"]) => {
+            ModeKind::Save
+        }
         _ => ModeKind::Lines,
     }
 }

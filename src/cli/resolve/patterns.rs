@@ -49,6 +49,8 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         file: _,
         rules: _,
         skip_bad_rules: _,
+        // They are no regexes, and `--save` refuses them.
+        indicators: _,
     } = flags.patterns;
     let MatchingFlags {
         ignore_case,
@@ -84,6 +86,10 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         .span_lines(spans_lines);
     if let Some(steps) = backtrack_limit {
         builder.backtrack_limit(steps);
+    }
+    // The line search would compile the patterns again for values. A matcher is saved without that.
+    if !flags.fields.key.is_empty() && save.is_none() {
+        builder.read_values();
     }
     MatcherOptions {
         backtrack_limit,

@@ -79,6 +79,7 @@ pub fn resolve(
             report,
             file_names,
             separator,
+            is_json: flags.lines.json,
             keeps_tabs: (flags.lines.template.as_ref())
                 .is_some_and(|it| it.as_encoded_bytes().contains(&b'\t')),
         },

@@ -46,7 +46,9 @@ impl Calendar {
     /// `None` if there is no such date.
     #[inline(always)]
     pub fn time_of(&mut self, day: Day, clock: Clock) -> Option<Time> {
-        if self.last_day != Some(day) {
+        if self.last_day.is_none_or(|last| {
+            !(last.day == day.day && last.month == day.month && last.year == day.year)
+        }) {
             self.look_up(day);
         }
         let time = self.time_on(self.date?, clock);

@@ -8,7 +8,13 @@ use super::stamp::Clock;
 pub fn clock_after_hour(text: &mut Cursor, mut hour: u32, needs_seconds: bool) -> Option<Clock> {
     text.byte(b':')?;
     let minute = text.digits::<2>()?;
-    let second = text.attempt(|text| text.byte(b':').and_then(|()| text.digits::<2>()));
+    let second = text.attempt(
+        #[inline(always)]
+        |text| {
+            text.byte(b':')?;
+            text.digits::<2>()
+        },
+    );
     let nanoseconds = match (second, text.0) {
         (Some(_), [b':', ..]) => text.attempt(fraction_after_colon).unwrap_or(0),
         (Some(_), _) => text.fraction(),

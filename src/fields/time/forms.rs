@@ -28,6 +28,48 @@ impl Found<'_> {
 /// The leftmost timestamp whose date exists.
 #[inline(always)]
 pub fn first_timestamp<'a>(text: &'a [u8], calendar: &mut Calendar) -> Option<Found<'a>> {
+    leading_iso(text, calendar).or_else(|| search(text, calendar))
+}
+
+/// `2025-03-14T01:02` and the rest of its time. Read from the left, the commonest form takes half the work.
+#[inline(always)]
+fn leading_iso<'a>(text: &'a [u8], calendar: &mut Calendar) -> Option<Found<'a>> {
+    let [
+        _,
+        _,
+        _,
+        _,
+        b'-',
+        _,
+        _,
+        b'-',
+        _,
+        _,
+        b'T' | b' ',
+        _,
+        _,
+        b':',
+        ..,
+    ] = text
+    else {
+        return None;
+    };
+    let day = Day::new(
+        Some(decimal(&text[..4])?),
+        decimal(&text[5..7])?,
+        decimal(&text[8..10])?,
+    );
+    let mut after = Cursor(&text[13..]);
+    let clock = clock_after_hour(&mut after, decimal(&text[11..13])?, false)?;
+    Some(Found {
+        time: calendar.time_of(day, clock)?,
+        before: Before(&[]),
+        after: after.0,
+    })
+}
+
+#[inline(never)]
+fn search<'a>(text: &'a [u8], calendar: &mut Calendar) -> Option<Found<'a>> {
     let mut anchor = 0;
     loop {
         anchor = next_anchor(text, anchor + 1)?;

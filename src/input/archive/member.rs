@@ -2,11 +2,15 @@
 
 use std::io;
 use std::ops::ControlFlow;
+use std::time::{Duration, UNIX_EPOCH};
 
 use crate::input::open::Input;
 use crate::input::options::InputOptions;
 use crate::input::origin::Origin;
 use crate::input::stream::InputStream;
+
+/// Reproducible archives date their members in 1970 or 1980. This is the start of 1981.
+const LATEST_PLACEHOLDER: u64 = 347_155_200;
 
 /// One item of an archive.
 pub enum ArchiveEntry<'a> {
@@ -27,6 +31,8 @@ pub type Visitor<'v> = &'v mut dyn FnMut(ArchiveEntry<'_>) -> ControlFlow<()>;
 pub struct Member<'a> {
     pub(super) name: &'a [u8],
     pub(super) len: u64,
+    /// In seconds since 1970, if the archive says.
+    pub(super) modified: Option<u64>,
     pub(super) content: io::Result<InputStream<'a>>,
 }
 
@@ -44,6 +50,8 @@ impl<'a> Member<'a> {
     pub fn open(self, options: &InputOptions) -> io::Result<Input<'a>> {
         let origin = Origin {
             stored_len: Some(self.len),
+            modified: (self.modified.filter(|&it| it > LATEST_PLACEHOLDER))
+                .and_then(|it| UNIX_EPOCH.checked_add(Duration::from_secs(it))),
             ..Origin::default()
         };
         Ok(Input::from_stream(self.content?, origin, options))

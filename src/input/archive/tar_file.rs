@@ -172,8 +172,14 @@ impl<'s, 'r> TarReader<'s, 'r> {
                 "its sparse map, after byte {start}, is corrupt or too long"
             ))
         });
-        let name = &name;
-        if visit(ArchiveEntry::Member(Member { name, len, content })).is_break()
+        let (name, modified) = (&name, header.mtime().ok());
+        if visit(ArchiveEntry::Member(Member {
+            name,
+            len,
+            modified,
+            content,
+        }))
+        .is_break()
             || warning.is_some_and(|text| visit(ArchiveEntry::Warning(text)).is_break())
         {
             return Ok(Break(()));

@@ -6,6 +6,7 @@ use std::io::{self, ErrorKind, Read};
 
 use flate2::bufread::DeflateDecoder;
 use rawzip::extra_fields::ExtraFieldId;
+use rawzip::time::UtcDateTime;
 use rawzip::{CompressionMethod, CreatorSystem, ZipArchive, ZipFileHeaderRecord, ZipSliceArchive};
 
 use super::member::{ArchiveEntry, Member, Visitor};
@@ -40,7 +41,15 @@ pub(super) fn read(bytes: &[u8], visit: Visitor<'_>) -> io::Result<()> {
             continue;
         }
         let content = unpack(&archive, &record);
-        if visit(ArchiveEntry::Member(Member { name, len, content })).is_break() {
+        let modified = day_of(&record);
+        if visit(ArchiveEntry::Member(Member {
+            name,
+            len,
+            modified,
+            content,
+        }))
+        .is_break()
+        {
             break;
         }
     }
@@ -73,7 +82,19 @@ fn wrapper<'a>(bytes: &'a [u8], archive: &ZipSliceArchive<&'a [u8]>) -> Option<A
     }
     let len = (before.len() + after.len()) as u64;
     let (name, content) = (b"", Ok(stream_of(before.chain(after))));
-    (len > 0).then_some(ArchiveEntry::Wrapper(Member { name, len, content }))
+    (len > 0).then_some(ArchiveEntry::Wrapper(Member {
+        name,
+        len,
+        modified: None,
+        content,
+    }))
+}
+
+/// The start of the day on which the member was changed, in seconds since 1970.
+fn day_of(record: &ZipFileHeaderRecord<'_>) -> Option<u64> {
+    let date = record.last_modified();
+    let day = UtcDateTime::from_components(date.year(), date.month(), date.day(), 0, 0, 0, 0)?;
+    day.to_unix().try_into().ok()
 }
 
 /// The member's path, with slashes between its parts.

@@ -50,6 +50,9 @@ fn switches(options: &mut Options) -> [&mut bool; 15] {
         ascii_digits,
         // A pattern set has turned this into `ignore_case`.
         smart_case: _,
+        // The command sets these only on copies that it never saves.
+        reads_values: _,
+        drops_assertions: _,
         // `write` saves these as numbers.
         syntax: _,
         properties: _,

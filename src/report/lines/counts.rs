@@ -51,7 +51,7 @@ impl LineSink for &DistinctCounter {
         SinkNeeds::Records { with_line_start }
     }
 
-    fn record(&self, line: &Line<'_>, _: Role, mut record: MatchRecord<'_>, page: &mut Page) {
+    fn record(&self, _: &Line<'_>, _: Role, mut record: MatchRecord<'_>, page: &mut Page) {
         let (distinct, [text, _]) = (&mut page.counts.distinct, &mut page.spare);
         if let Some(template) = &self.template {
             if let Some(fields) = record.fields().filter(|it| !it.is_empty()) {
@@ -60,7 +60,7 @@ impl LineSink for &DistinctCounter {
                 distinct.count(text);
             }
         } else if !record.span.is_empty() {
-            distinct.count(&line.bytes[record.span]);
+            distinct.count(record.text());
         }
     }
 }

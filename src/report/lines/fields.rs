@@ -2,7 +2,7 @@
 
 use crate::input::Origin;
 use crate::matcher::FoundGroups;
-use crate::report::json::{write_data, write_number, write_string};
+use crate::report::json::{write_number, write_string, write_value};
 use crate::scan::lines::Line;
 use crate::scan::lines::search::{LineFormat, LineSink, MatchRecord, Page, Role, SinkNeeds};
 use crate::scan::search::Name;
@@ -89,26 +89,5 @@ fn write_own_key(key: &str, found: FoundGroups, out: &mut Vec<u8>) {
     match found.groups.names.iter().any(|(name, _)| name == key) {
         true => write_own_key(&format!("_{key}"), found, out),
         false => write_key(key, out),
-    }
-}
-
-fn write_value(bytes: Option<&[u8]>, out: &mut Vec<u8>) {
-    let Some(bytes) = bytes else {
-        return out.extend_from_slice(b"null");
-    };
-    // The copy is what gets checked, since mapped bytes can change.
-    out.push(b'"');
-    let start = out.len();
-    out.extend_from_slice(bytes);
-    let is_plain =
-        |all, &byte: &u8| all & (b' '..=b'~').contains(&byte) & (byte != b'"') & (byte != b'\\');
-    if out[start..].iter().fold(true, is_plain) {
-        return out.push(b'"');
-    }
-    let copy = out.split_off(start);
-    out.pop();
-    match str::from_utf8(&copy) {
-        Ok(_) => write_string(&copy, out),
-        Err(_) => write_data(&copy, out),
     }
 }

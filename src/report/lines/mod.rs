@@ -8,6 +8,7 @@ mod fields;
 mod head;
 mod json;
 mod passages;
+mod replaced;
 mod style;
 mod text;
 

@@ -3,11 +3,12 @@
 
 use std::ops::ControlFlow;
 
+use super::replaced::Replaced;
 use super::style::Extent;
 use super::text::{ShownLine, TextSink};
 use crate::matcher::Match;
 use crate::report::color::Paint;
-use crate::scan::lines::search::{LineSink, Matches, Page, Role};
+use crate::scan::lines::search::{LineSink, MatchRecord, Matches, Page, Role};
 use crate::scan::lines::{Line, without_terminator};
 
 /// One line of a passage.
@@ -38,6 +39,7 @@ impl TextSink<'_> {
             return self.replaced(passage, role, matches, page);
         }
         let mut whole_matches = Vec::new();
+        matches.are_settled = true;
         self.for_each_row(passage, &found, |row| {
             page.make_room()?;
             let shown = ShownLine::new(&row.line, role);
@@ -69,23 +71,17 @@ impl TextSink<'_> {
     }
 
     /// Appends the lines that are left once the matches are replaced.
-    fn replaced(&self, passage: &Line<'_>, role: Role, matches: &mut Matches, page: &mut Page) {
-        let (mut text, mut copied, mut replacements) = (Vec::new(), 0, Vec::new());
-        matches.for_each(passage, |record| {
-            let found = record.as_match();
-            text.extend_from_slice(&passage.bytes[copied..found.start()]);
-            let start = text.len();
-            self.write_match(passage, record, &Paint::default(), &mut text);
-            let end = text.len();
-            replacements.push(Match {
-                start,
-                end,
-                ..found
-            });
-            copied = found.end();
-            ControlFlow::Continue(())
-        });
-        text.extend_from_slice(&passage.bytes[copied..]);
+    pub fn replaced(&self, passage: &Line<'_>, role: Role, matches: &mut Matches, page: &mut Page) {
+        let write = |record: MatchRecord<'_>, out: &mut Vec<u8>| {
+            self.write_match(record, &Paint::default(), out)
+        };
+        let Replaced {
+            mut text,
+            spans: replacements,
+            ..
+        } = Replaced::new(passage, matches, write);
+        let is_per_match = self.style.extent == Extent::LinePerMatch && matches.are_in_values();
+        matches.are_settled = true;
         let ends_line = |text: &[u8]| text.ends_with(&[self.terminator]);
         let lost_its_end = ends_line(passage.bytes) && !ends_line(&text);
         if !ends_line(&text) {
@@ -102,7 +98,10 @@ impl TextSink<'_> {
                 continues: row.start == 0 && !replacements.is_empty(),
                 ..ShownLine::new(&row.line, role)
             };
-            self.whole_line(&shown, matches, page);
+            match is_per_match && !row.starting.is_empty() {
+                true => self.line_per_match(&shown, None, matches, page),
+                false => self.whole_line(&shown, matches, page),
+            }
             ControlFlow::Continue(())
         });
         // In a filter, any next line goes on where a line end was replaced. Elsewhere a replaced one does.

@@ -2,11 +2,14 @@
 
 use std::ops::ControlFlow;
 
+use memchr::memrchr;
+
 use super::characters::{first_characters, last_characters};
 use super::head::{HeadPrinter, LineHead};
 use super::style::{Extent, Replacement, TextStyle};
 use crate::input::Origin;
 use crate::input::hint::is_utf8;
+use crate::kernel::count::count_byte;
 use crate::report::color::Paint;
 use crate::scan::lines::search::{
     Detail, LineFormat, LineSink, MatchRecord, Matches, Page, Role, SinkNeeds,
@@ -110,6 +113,12 @@ impl LineSink for TextSink<'_> {
             (self.heads).join_names(matches.rules(line), &mut page.spare[0]);
         }
         match self.style.extent {
+            Extent::Matches { .. } if matches.are_in_values() => {
+                self.records(line, role, matches, page)
+            }
+            _ if matches.are_in_values() && self.style.replacement.is_some() => {
+                self.replaced(line, role, matches, page)
+            }
             _ if line.is_passage() => self.passage(line, role, matches, page),
             Extent::Matches { .. } => self.records(line, role, matches, page),
             Extent::LinePerMatch if matches.are_shown => {
@@ -127,17 +136,23 @@ impl LineSink for TextSink<'_> {
         let has_template = matches!(style.replacement, Some(Replacement::Template(_)));
         let is_empty =
             span.is_empty() && !(has_template && record.fields().is_some_and(|it| !it.is_empty()));
-        if is_empty || self.withholds(&line.bytes[span.clone()], page) {
+        if is_empty || self.withholds(record.text(), page) {
             return;
         }
         let (out, [names, _]) = (&mut page.printed.bytes, &mut page.spare);
         if style.prefix.names {
             self.heads.join_names([record.rule].into_iter(), names);
         }
+        let (number, column) = match record.value {
+            Some(_) if line.is_passage() && (style.prefix.line_number || style.prefix.column) => {
+                place_in_passage(line, span.start)
+            }
+            _ => (line.number, span.start),
+        };
         let head = LineHead {
             role,
-            number: line.number,
-            column: Some(span.start),
+            number,
+            column: Some(column),
             offset: line.offset + span.start as u64,
             names,
             is_before_text: true,
@@ -151,14 +166,15 @@ impl LineSink for TextSink<'_> {
             around: count @ 1..,
         } = style.extent
         {
-            let rest = &line.bytes[span.end..];
+            let (subject, found) = record.as_seen();
+            let rest = &subject.bytes[found.end..];
             let after = rest.strip_suffix(b"\r\n");
-            let after = after.unwrap_or(without_terminator(rest, self.terminator));
-            out.extend_from_slice(last_characters(&line.bytes[..span.start], count));
-            self.write_match(line, record, paint, out);
+            let after = after.unwrap_or(without_terminator(rest, subject.terminator));
+            out.extend_from_slice(last_characters(&subject.bytes[..found.start], count));
+            self.write_match(record, paint, out);
             out.extend_from_slice(first_characters(after, count));
         } else {
-            self.write_match(line, record, paint, out);
+            self.write_match(record, paint, out);
         }
         out.push(self.terminator);
     }
@@ -190,6 +206,17 @@ impl LineSink for TextSink<'_> {
         }
         out
     }
+}
+
+/// The number of the line in `passage` that holds `at`, and how far into that line `at` is.
+fn place_in_passage(passage: &Line<'_>, at: usize) -> (Option<u64>, usize) {
+    let before = &passage.bytes[..at];
+    let lines_before = || count_byte(before, passage.terminator) as u64;
+    let start = memrchr(passage.terminator, before).map_or(0, |end| end + 1);
+    (
+        passage.number.map(|first| first + lines_before()),
+        at - start,
+    )
 }
 
 impl TextSink<'_> {
@@ -312,7 +339,7 @@ impl TextSink<'_> {
                     out.extend_from_slice(&line.bytes[written..span.start]);
                     written = span.end;
                     match replaces {
-                        true => self.write_match(line, record, match_paint, out),
+                        true => self.write_match(record, match_paint, out),
                         false => match_paint.apply(&line.bytes[span], out),
                     }
                 }
@@ -352,15 +379,9 @@ impl TextSink<'_> {
 
     /// Appends a match, or what replaces it.
     #[inline(always)]
-    pub fn write_match(
-        &self,
-        line: &Line<'_>,
-        mut record: MatchRecord<'_>,
-        paint: &Paint,
-        out: &mut Vec<u8>,
-    ) {
+    pub fn write_match(&self, mut record: MatchRecord<'_>, paint: &Paint, out: &mut Vec<u8>) {
         match &self.style.replacement {
-            None => paint.apply(&line.bytes[record.span], out),
+            None => paint.apply(record.text(), out),
             Some(Replacement::Literal(text)) => paint.apply(text, out),
             Some(Replacement::Template(template)) => {
                 paint.begin(out);

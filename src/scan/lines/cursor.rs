@@ -23,6 +23,9 @@ pub struct Lines<'a> {
     pub number: Option<u64>,
     /// The offset of a NUL that makes the input binary.
     pub early_nul: Option<u64>,
+    /// If the search reads times: that of the last line with one before the chunk, and up to its end.
+    pub time_before: Option<i64>,
+    pub time_after: Option<i64>,
     /// `None` unless the search joins lines.
     pub passages: Option<&'a Passages>,
     /// If the passages are blocks: `text` with what lies around it, and the offset of that.
@@ -65,6 +68,37 @@ impl<'a> Lines<'a> {
     /// copying from `text` and publishing the copy.
     pub fn verify(&self) -> io::Result<()> {
         self.file.map_or(Ok(()), |(file, end)| file.verify(end))
+    }
+
+    /// For a cursor that need not count the lines that it passes.
+    pub fn unnumbered(&self) -> Self {
+        Self {
+            number: None,
+            ..*self
+        }
+    }
+
+    /// The number of lines, unless the text is so long that it likely has many more than `some`.
+    #[cfg(feature = "cli")]
+    pub fn count_unless_far_above(&self, some: usize) -> Option<usize> {
+        const LONG_LINE: usize = 1024;
+        let content = without_terminator(self.text, self.terminator);
+        (some * LONG_LINE > content.len()).then(|| count_byte(content, self.terminator) + 1)
+    }
+
+    /// Keeps those of the lines that end at `ends` which pass `test`.
+    #[cfg(feature = "cli")]
+    #[inline]
+    pub fn retain(&self, ends: &mut Vec<usize>, mut test: impl FnMut(&Line<'a>) -> bool) {
+        let are_all = self.count_unless_far_above(ends.len()) == Some(ends.len());
+        let mut cursor = self.cursor();
+        ends.retain(|&end| {
+            // Otherwise it starts where the last has ended.
+            if !are_all {
+                cursor.skip_to(cursor.start_of(end));
+            }
+            test(&cursor.take_to(end))
+        });
     }
 
     /// A cursor at the first line.

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::cursor::{Line, Subject, without_terminator};
+use super::undecided::UndecidedLine;
 use crate::engine::haystack::{line_end, line_ending_at};
 use crate::matcher::{FoundGroups, GroupFinder, Match, Matcher};
 
@@ -17,7 +18,7 @@ pub struct FieldFinder {
     /// Where in the input the last match's subject lies.
     subject: Range<u64>,
     /// The offset and number of each line in which a match's groups were given up on, and its pattern.
-    pub undecided: Vec<(u64, Option<u64>, usize)>,
+    undecided: Vec<(u64, Option<u64>, usize)>,
 }
 
 impl FieldFinder {
@@ -34,6 +35,23 @@ impl FieldFinder {
     /// Must be called before lines of another input are asked about, or the same lines again.
     pub fn forget(&mut self) {
         self.subject = NO_SUBJECT;
+    }
+
+    /// Adds the lines in which groups were given up on since the last call.
+    pub fn note_undecided(
+        &mut self,
+        pattern_name: impl Fn(usize) -> String,
+        all: &mut Vec<UndecidedLine>,
+    ) {
+        all.extend(
+            self.undecided
+                .drain(..)
+                .map(|(offset, number, pattern)| UndecidedLine {
+                    offset,
+                    number,
+                    rule: pattern_name(pattern),
+                }),
+        );
     }
 
     /// The groups of `found`, whose offsets count from the start of `line`.

@@ -29,24 +29,42 @@ pub use undecided::UndecidedLine;
 #[cfg(feature = "cli")]
 pub mod approximate;
 #[cfg(feature = "cli")]
+mod candidates;
+#[cfg(feature = "cli")]
+mod field_filter;
+#[cfg(feature = "cli")]
+mod field_select;
+#[cfg(feature = "cli")]
 mod fields;
 #[cfg(feature = "cli")]
 mod findings;
 #[cfg(feature = "cli")]
 pub mod framing;
 #[cfg(feature = "cli")]
+mod indicators;
+#[cfg(feature = "cli")]
 mod passage_search;
 #[cfg(feature = "cli")]
 mod patterns;
 #[cfg(feature = "cli")]
+mod query;
+#[cfg(feature = "cli")]
 pub mod search;
 #[cfg(feature = "cli")]
 mod select;
+#[cfg(feature = "cli")]
+mod times;
+#[cfg(feature = "cli")]
+mod values;
 
 #[cfg(feature = "cli")]
 pub use {
     cursor::{Line, without_terminator},
+    field_filter::FieldConditions,
+    indicators::IndicatorPatterns,
     nul_watch::NulRule,
     patterns::LinePatterns,
-    select::{Condition, Query},
+    query::{Condition, Query},
+    times::TimeFilter,
+    values::Keys,
 };

@@ -7,6 +7,8 @@ use std::sync::Arc;
 use super::fields::FieldFinder;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::line_ending_at;
+use crate::kernel::count::list_with;
+use crate::kernel::cpu::Simd;
 use crate::matcher::{Match, Matcher, Searcher, Stream};
 use crate::syntax::Inexactness;
 
@@ -51,6 +53,13 @@ pub struct Spanning {
     pub by_line: Option<Arc<dyn LinePatterns>>,
     /// Whether a CR belongs to the line end after it.
     pub crlf: bool,
+}
+
+/// Appends the end of every line.
+pub(super) fn all_line_ends(text: &[u8], terminator: u8, line_ends: &mut Vec<usize>) {
+    list_with(Simd::detect(), text, terminator, line_ends);
+    let is_unterminated = text.last().is_some_and(|&last| last != terminator);
+    line_ends.extend(is_unterminated.then_some(text.len()));
 }
 
 /// Takes matches until it breaks.
@@ -138,7 +147,11 @@ impl LineSearcher for Searcher {
     }
 
     fn select_lines(&mut self, text: &[u8], line_ends: &mut Vec<usize>) {
-        self.select_lines(text, line_ends);
+        // A DFA would read every byte, which takes five times as long.
+        match self.terminator_if_all_match() {
+            Some(terminator) => all_line_ends(text, terminator, line_ends),
+            None => self.select_lines(text, line_ends),
+        }
     }
 
     fn for_each_match(&mut self, text: &[u8], visit: Visit<'_>) {

@@ -27,9 +27,13 @@ pub enum Event<'a, R> {
     Fragment(Lines<'a>, bool),
 }
 
+pub type LastTime<'s> = &'s (dyn Fn(&Lines<'_>) -> Option<i64> + Sync);
+
 /// The three steps of a search, and the most threads that it may use.
-pub struct Steps<N, W, C> {
+pub struct Steps<'s, N, W, C> {
     pub threads: usize,
+    /// If lines are to know the time of those before them: finds the last time in a chunk.
+    pub last_time: Option<LastTime<'s>>,
     /// Makes one thread's scratch.
     pub new_scratch: N,
     /// Searches lines, on any thread.
@@ -70,6 +74,7 @@ impl LineScan {
         text: Text<'_>,
         base: u64,
         mut steps: Steps<
+            '_,
             impl Fn() -> S + Sync,
             impl Fn(&mut S, &Lines<'_>) -> R + Sync,
             impl FnMut(Event<'_, R>) -> ControlFlow<B> + Send,
@@ -138,6 +143,8 @@ pub(super) struct Frame<'a> {
     pub number: Option<u64>,
     pub early_nul: Option<u64>,
     pub passages: Option<Passages>,
+    /// As [`Lines::time_before`] and [`Lines::time_after`].
+    pub times: [Option<i64>; 2],
     /// What ends the search after this frame.
     pub failure: Option<io::Error>,
 }
@@ -155,6 +162,7 @@ impl<'a> Frame<'a> {
             number: None,
             early_nul: None,
             passages: None,
+            times: [None; 2],
             failure: None,
             chunk: chunk.without_label(),
         }
@@ -190,27 +198,42 @@ impl<'f> FramedInput<'f> {
         first_carry: T,
         frame: impl Fn(Chunk<'a, L>, Link<T>) -> io::Result<Frame<'a>> + Sync,
         steps: &mut Steps<
+            '_,
             impl Fn() -> S + Sync,
             impl Fn(&mut S, &Lines<'_>) -> R + Sync,
             impl FnMut(Event<'_, R>) -> ControlFlow<B> + Send,
         >,
     ) -> io::Result<ControlFlow<B>> {
         let (mut relay, work, consume) = (Relay::new(first_carry), &steps.work, &mut steps.consume);
+        let mut time_relay = steps
+            .last_time
+            .map(|last_time| (last_time, Relay::new(None)));
         let source = |wait| {
             chunks(wait).map(|chunk| {
                 chunk.map(|chunk| Job {
                     file: self.file,
                     end: chunk.end(),
-                    chunk: (chunk, relay.next_link()),
+                    chunk: (
+                        chunk,
+                        relay.next_link(),
+                        (time_relay.as_mut())
+                            .map(|(last_time, relay)| (*last_time, relay.next_link())),
+                    ),
                 })
             })
         };
-        let search = |scratch: &mut S, (chunk, link)| {
-            let frame = frame(chunk, link)?;
-            let is_whole = frame.part == LinePart::Whole;
-            let result = is_whole.then(|| work(scratch, &self.lines(&frame)));
-            Ok((frame, result))
-        };
+        let search =
+            |scratch: &mut S, (chunk, link, time_link): (_, _, Option<(LastTime<'_>, Link<_>)>)| {
+                let mut frame = frame(chunk, link)?;
+                if let Some((last_time, link)) = time_link {
+                    let (own, before) = (last_time(&self.lines(&frame)), link.receive()?);
+                    frame.times = [before, own.or(before)];
+                    link.send(own.or(before));
+                }
+                let is_whole = frame.part == LinePart::Whole;
+                let result = is_whole.then(|| work(scratch, &self.lines(&frame)));
+                Ok((frame, result))
+            };
         let hand_over = |(frame, result): (Frame<'a>, Option<R>)| {
             let event = match result {
                 Some(result) => Event::Lines(self.lines(&frame), result),
@@ -236,6 +259,8 @@ impl<'f> FramedInput<'f> {
             offset,
             number: frame.number,
             early_nul: frame.early_nul.map(|at| self.base + at),
+            time_before: frame.times[0],
+            time_after: frame.times[1],
             passages,
             window: are_blocks.then(|| (window, offset - frame.within.start as u64)),
             file: self.file.map(|file| (file, seen_to)),

@@ -5,99 +5,22 @@
 //! A condition has a matcher of its own, since a product automaton would lose the prefilters of both.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
-use memchr::{memchr_iter, memrchr};
+use memchr::memrchr;
 
 use super::cursor::{Line, Lines, without_terminator};
 use super::findings::{Detail, Findings};
 use super::passage_search::{PassagePatterns, PassageSearcher};
 use super::passages::Passages;
-use super::patterns::{LinePatterns, LineSearcher};
-use super::undecided::UndecidedLine;
+use super::patterns::{LineSearcher, all_line_ends};
+use super::query::Query;
+use super::values::Values;
+use crate::engine::give_up::GiveUp;
 use crate::kernel::count::count_byte;
 use crate::matcher::Match;
 
-/// What makes a line selected.
-pub struct Query {
-    pub patterns: Arc<dyn LinePatterns>,
-    pub terminator: u8,
-    /// Whether the lines that `patterns` does not match are the candidates.
-    pub invert: bool,
-    pub conditions: Vec<Condition>,
-}
-
-/// Patterns that a selected line must match, or must not.
-pub struct Condition {
-    pub patterns: Arc<dyn LinePatterns>,
-    pub must_match: bool,
-}
-
-impl Query {
-    /// The query's own patterns, then those of each condition.
-    pub fn all_patterns(&self) -> impl Iterator<Item = &Arc<dyn LinePatterns>> {
-        std::iter::once(&self.patterns).chain(self.conditions.iter().map(|it| &it.patterns))
-    }
-
-    /// Whether the selected lines are just those that the patterns match.
-    pub fn is_plain(&self) -> bool {
-        !self.invert && self.conditions.is_empty()
-    }
-
-    /// Whether a line too long to hold can be decided.
-    pub fn can_stream(&self) -> bool {
-        self.all_patterns().all(|it| it.stream().is_some())
-    }
-
-    pub fn has_budget(&self) -> bool {
-        self.all_patterns().any(|it| it.has_budget())
-    }
-
-    /// Adds those of `lines` that `selector` has given up on since it was last asked.
-    pub fn note_undecided(
-        &self,
-        selector: &mut Selector,
-        lines: &Lines<'_>,
-        all: &mut Vec<UndecidedLine>,
-    ) {
-        let conditions = selector.conditions.iter_mut().map(|(searcher, _)| searcher);
-        let searchers = std::iter::once(&mut selector.searcher).chain(conditions);
-        // A budget is spent on a line, whatever passage that is in.
-        let (mut of_passages, passages) = (selector.passage_searchers.iter_mut(), None);
-        let lines = Lines { passages, ..*lines };
-        for (searcher, patterns) in searchers.zip(self.all_patterns()) {
-            let mut give_ups = searcher.take_give_ups();
-            give_ups.extend(
-                of_passages
-                    .next()
-                    .into_iter()
-                    .flat_map(|it| it.take_give_ups()),
-            );
-            UndecidedLine::collect(give_ups, |it| patterns.pattern_name(it), &lines, all);
-        }
-    }
-
-    /// `passage_patterns` is empty unless lines are joined.
-    pub fn selector(&self, passage_patterns: &[PassagePatterns]) -> Selector {
-        let conditions = self.conditions.iter();
-        Selector {
-            searcher: self.patterns.searcher(),
-            terminator: self.terminator,
-            invert: self.invert,
-            conditions: conditions
-                .map(|it| (it.patterns.searcher(), it.must_match))
-                .collect(),
-            passage_searchers: (passage_patterns.iter().map(PassagePatterns::searcher)).collect(),
-            findings: Findings::default(),
-            matched: Vec::new(),
-            gathered: Vec::new(),
-            gathered_ends: Vec::new(),
-        }
-    }
-}
-
-/// One thread's means of running a [`Query`].
-pub struct Selector {
+/// One thread's means of running the patterns of a [`Query`].
+pub struct LineSelector {
     /// Of the query's own patterns.
     pub searcher: Box<dyn LineSearcher>,
     terminator: u8,
@@ -112,27 +35,55 @@ pub struct Selector {
     gathered_ends: Vec<usize>,
 }
 
-impl Selector {
+impl LineSelector {
+    /// `passage_patterns` is empty unless the patterns see joined lines.
+    pub fn new(query: &Query, passage_patterns: &[PassagePatterns]) -> Self {
+        let conditions = query.conditions.iter();
+        Self {
+            searcher: query.patterns.searcher(),
+            terminator: query.terminator,
+            invert: query.invert,
+            conditions: conditions
+                .map(|it| (it.patterns.searcher(), it.must_match))
+                .collect(),
+            passage_searchers: (passage_patterns.iter().map(PassagePatterns::searcher)).collect(),
+            findings: Findings::default(),
+            matched: Vec::new(),
+            gathered: Vec::new(),
+            gathered_ends: Vec::new(),
+        }
+    }
+
+    /// What the query's own patterns, and then those of each condition, have given up on since the last call.
+    pub fn take_give_ups(&mut self) -> impl Iterator<Item = Vec<GiveUp>> {
+        let conditions = self.conditions.iter_mut().map(|(searcher, _)| searcher);
+        let mut of_passages = self.passage_searchers.iter_mut();
+        (std::iter::once(&mut self.searcher).chain(conditions)).map(move |searcher| {
+            let mut give_ups = searcher.take_give_ups();
+            give_ups.extend(
+                of_passages
+                    .next()
+                    .into_iter()
+                    .flat_map(|it| it.take_give_ups()),
+            );
+            give_ups
+        })
+    }
+
     /// Replaces `selected` with the selected lines of `text`, and says whether the query's own
     /// patterns matched any line.
     pub fn select(&mut self, text: &[u8], selected: &mut Vec<usize>) -> bool {
         selected.clear();
         self.searcher.select_lines(text, selected);
         let any_match = !selected.is_empty();
-        if self.invert {
-            std::mem::swap(selected, &mut self.matched);
-            selected.clear();
-            selected.extend(memchr_iter(self.terminator, text));
-            selected.extend(self.is_unterminated(text).then_some(text.len()));
-            narrow(selected, None, &self.matched, false);
-        }
+        self.apply_inversion(text, None, selected);
         for index in 0..self.conditions.len() {
             self.apply_condition(index, text, selected);
         }
         any_match
     }
 
-    /// Like [`Selector::select`], but keeps a `detail` of the selected lines until `forget_details`.
+    /// Like [`LineSelector::select`], but keeps a `detail` of the selected lines until `forget_details`.
     pub fn select_with(
         &mut self,
         detail: Option<Detail>,
@@ -190,23 +141,51 @@ impl Selector {
             own.widen(chunk, passages, selected);
         }
         let any_match = !selected.is_empty();
-        let mut cursor = Lines {
-            number: None,
-            ..*chunk
-        }
-        .cursor();
-        if self.invert {
-            std::mem::swap(selected, &mut self.matched);
-            selected.clear();
-            let is_last = |&end: &usize| passages.holding(end).is_none_or(|it| it.end == end);
-            selected.extend(memchr_iter(self.terminator, chunk.text).filter(is_last));
-            selected.extend(self.is_unterminated(chunk.text).then_some(chunk.text.len()));
-            narrow(selected, None, &self.matched, false);
-        }
+        let mut cursor = chunk.unnumbered().cursor();
+        self.apply_inversion(chunk.text, Some(passages), selected);
         if !self.conditions.is_empty() {
             selected.retain(|&end| self.meets_conditions(cursor.line_ending_at(end).bytes));
         }
         any_match
+    }
+
+    /// Like [`LineSelector::select`], but the patterns see `values`, which were copied from `chunk`.
+    pub(super) fn select_by_values(
+        &mut self,
+        values: &mut Values,
+        chunk: &Lines<'_>,
+        selected: &mut Vec<usize>,
+    ) -> bool {
+        values.select(&mut *self.searcher, selected);
+        let any_match = !selected.is_empty();
+        self.apply_inversion(chunk.text, chunk.passages, selected);
+        if !self.conditions.is_empty() {
+            values.copy_lines(chunk, selected);
+        }
+        for (searcher, must_match) in &mut self.conditions {
+            values.select(&mut **searcher, &mut self.matched);
+            narrow(selected, None, &self.matched, *must_match);
+        }
+        any_match
+    }
+
+    /// Under `-v`, replaces `selected` with the other lines or passages of `text`.
+    fn apply_inversion(
+        &mut self,
+        text: &[u8],
+        passages: Option<&Passages>,
+        selected: &mut Vec<usize>,
+    ) {
+        if !self.invert {
+            return;
+        }
+        std::mem::swap(selected, &mut self.matched);
+        selected.clear();
+        all_line_ends(text, self.terminator, selected);
+        if let Some(passages) = passages {
+            selected.retain(|&end| passages.holding(end).is_none_or(|it| it.end == end));
+        }
+        narrow(selected, None, &self.matched, false);
     }
 
     pub fn forget_details(&mut self) {
@@ -233,7 +212,7 @@ impl Selector {
         }
     }
 
-    /// Like [`Selector::select`], but gives the number of lines, and `scratch` holds nothing of use.
+    /// Like [`LineSelector::select`], but gives the number of lines, and `scratch` holds nothing of use.
     pub fn count(&mut self, text: &[u8], scratch: &mut Vec<usize>) -> (usize, bool) {
         if !self.invert || !self.conditions.is_empty() {
             let any_match = self.select(text, scratch);
@@ -266,11 +245,12 @@ impl Selector {
         overlapping: bool,
         mut visit: impl FnMut(Match) -> ControlFlow<()>,
     ) {
+        if let Some(known) = line.matches {
+            _ = known.iter().copied().try_for_each(visit);
+            return;
+        }
         if let Some(own) = self.passage_searchers.first_mut() {
-            return match line.matches {
-                Some(known) => _ = known.iter().copied().try_for_each(visit),
-                None => own.for_each_match(line.bytes, &mut visit),
-            };
+            return own.for_each_match(line.bytes, &mut visit);
         }
         if !overlapping && let Some(mut known) = self.findings.matches_in(line, self.terminator) {
             _ = known.try_for_each(visit);
@@ -326,7 +306,12 @@ impl Selector {
 
 /// Keeps the `lines` that are in `matched`, or those that are not. If `matched` refers to copies
 /// of the lines, `copies` has their ends.
-fn narrow(lines: &mut Vec<usize>, copies: Option<&[usize]>, matched: &[usize], keep_matched: bool) {
+pub(super) fn narrow(
+    lines: &mut Vec<usize>,
+    copies: Option<&[usize]>,
+    matched: &[usize],
+    keep_matched: bool,
+) {
     let (mut read, mut kept, mut next) = (0, 0, 0);
     // A merge without branches, which would be mispredicted for every other line.
     while read < lines.len() && next < matched.len() {

@@ -2,7 +2,7 @@
 //!
 //! An engine notes such a line only by its hash, since it may have searched a copy.
 
-use super::cursor::Lines;
+use super::cursor::{Line, Lines};
 use crate::engine::give_up::GiveUp;
 use crate::runtime::sort;
 
@@ -18,9 +18,22 @@ pub struct UndecidedLine {
 impl UndecidedLine {
     /// Appends those of `lines` that `give_ups` are about.
     pub fn collect<'n>(
+        give_ups: Vec<GiveUp>,
+        pattern_name: impl Fn(usize) -> &'n [u8],
+        lines: &Lines<'_>,
+        all: &mut Vec<Self>,
+    ) {
+        let own =
+            &mut |line: &Line<'_>, hashes: &mut Vec<u64>| hashes.push(GiveUp::hash_of(line.bytes));
+        Self::collect_by(give_ups, pattern_name, lines, own, all);
+    }
+
+    /// The same where `subjects_of` appends the hashes of the texts that were searched for a line.
+    pub fn collect_by<'n>(
         mut give_ups: Vec<GiveUp>,
         pattern_name: impl Fn(usize) -> &'n [u8],
         lines: &Lines<'_>,
+        subjects_of: &mut dyn FnMut(&Line<'_>, &mut Vec<u64>),
         all: &mut Vec<Self>,
     ) {
         if give_ups.is_empty() {
@@ -28,11 +41,13 @@ impl UndecidedLine {
         }
         sort::ascending(&mut give_ups);
         give_ups.dedup();
-        let mut cursor = lines.cursor();
+        let (mut cursor, mut hashes) = (lines.cursor(), Vec::new());
         while let Some(line) = cursor.next_before(lines.text.len()) {
-            let hash = GiveUp::hash_of(line.bytes);
-            let later = give_ups[give_ups.partition_point(|it| it.line_hash < hash)..].iter();
-            let own = later.take_while(|it| it.line_hash == hash);
+            subjects_of(&line, &mut hashes);
+            let own = hashes.drain(..).flat_map(|hash| {
+                let later = give_ups[give_ups.partition_point(|it| it.line_hash < hash)..].iter();
+                later.take_while(move |it| it.line_hash == hash)
+            });
             all.extend(own.map(|give_up| Self {
                 offset: line.offset,
                 number: line.number,

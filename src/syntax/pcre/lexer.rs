@@ -58,7 +58,7 @@ impl<'p> Lexer<'p> {
         let flags = InlineFlags {
             ignore_case: options.ignore_case,
             multi_line: options.multi_line && (is_rust || options.span_lines),
-            dot_all: options.dot_all || is_rust && options.null_data,
+            dot_all: options.dot_all || is_rust && options.dot_matches_line_feed(),
             extended: false,
             extended_more: false,
             ungreedy: false,
@@ -205,7 +205,7 @@ impl<'p> Lexer<'p> {
             .build()
             .translate(text, &ast);
         Some(match hir {
-            Ok(hir) => Ok(Term::from_regex_hir(&hir, !self.options.span_lines)),
+            Ok(hir) => Ok(Term::from_regex_hir(&hir, self.options)),
             Err(error) => self.fail(start, error.kind().to_string()),
         })
     }

@@ -19,7 +19,15 @@ pub const PATTERNS: &[Declaration] = &[
     flags(&["--smart-case"]).when(has_no_conditions, " without --and or --not").needs(&[Compilation]),
     flags(SAVING).needs(&[SavedForm]),
     flags(REGEX_SYNTAXES).needs(&[Regexes]),
-    flags(&["--backtrack-limit", "--skip-bad-rules"]).needs(&[Regexes]),
+    flags(&["--backtrack-limit"]).needs(&[Regexes]),
+    flags(&["--skip-bad-rules"]).when(|flags| flags.patterns.indicators.is_empty(), "").needs(&[Regexes]),
+    flags(&["--regexp", "--file", "--rules", "--line-regexp", "--edits", "--mismatches"]).needs(&[FreePatterns]),
+    flags(&["--indicators"]).lacks(&[
+        (FreePatterns, "its entries match as whole tokens; --and and --not take further patterns"),
+        (Regexes, "its entries are no regexes"),
+        (SavedForm, "a list loads as quickly as a saved matcher would"),
+        (LineBreaks, "its entries match within a line"),
+    ]),
     flags(TOLERANCE).lacks(&[
         (Regexes, "in text it takes keywords"),
         (SavedForm, "only exact matchers are saved"),
@@ -38,6 +46,7 @@ pub const INPUT: &[Declaration] = &[
         (Context, "context may lie outside the range"),
         (EarlierResults, "the result depends on the lines outside the range"),
         (Neighbours, "lines that belong together may lie on both sides of its ends"),
+        (EarlierTimes, "a line without a timestamp has that of a line that may lie outside the range"),
         (Mates, "a mate may lie outside the range"),
     ]),
     flags(&["--sort"]).needs(&[FileOrder]),
@@ -58,7 +67,7 @@ const OVER_LINES: &str = "its matches may span lines; --online finds overlapping
 /// What a line is.
 #[rustfmt::skip]
 pub const FRAMING: &[Declaration] = &[
-    flags(&["--multiline"]).needs(&[Neighbours, LineBreaks]).gives(&[Window]).lacks(&[(SingleLines, OVER_LINES)]),
+    flags(&["--multiline"]).needs(&[Neighbours, LineBreaks, RawText]).gives(&[Window]).lacks(&[(SingleLines, OVER_LINES)]),
     flags(&["--record-start"]).needs(&[Neighbours]).lacks(&[
         (SingleLines, OVER_LINES),
         (Window, "a match is as long as its record allows"),
@@ -70,6 +79,7 @@ pub const FRAMING: &[Declaration] = &[
 #[rustfmt::skip]
 pub const SUBJECT: &[Declaration] = &[
     flags(&["--strip-ansi"]).lacks(&[(FileOffsets, "offsets would not be those of the file")]),
+    flags(&["--key"]).lacks(&[(RawText, "a match may span the lines of a value without it; --record-start joins lines")]),
 ];
 
 /// Which matches count.
@@ -83,6 +93,8 @@ pub const MATCH_POLICY: &[Declaration] = &[
 #[rustfmt::skip]
 pub const CONDITIONS: &[Declaration] = &[
     flags(&["--invert-match"]).lacks(&[(Matches, "the selected lines have no match")]),
+    flags(&["--since", "--until"]).needs(&[EarlierTimes]).gives(&[TimeWindow]),
+    flags(&["--time-format"]).needs(&[TimeWindow]),
 ];
 
 /// The output formats beside grep's text, which has everything. Sequence searches share these.
@@ -99,7 +111,8 @@ pub const FORMATS: &[Declaration] = &[
         .needs(&[Matches, Regexes])
         .gives(&[LoneMatches, EachMatch, MatchList, Positions, FileNames])
         .lacks(&[(Colour, "it prints JSON")]),
-    flags(&["--json"]).format("the schema is fixed")
+    flags(&["--json"]).when(|flags| flags.summary.has_table(), "").lacks(&[(Colour, "it prints JSON")]),
+    flags(&["--json"]).when(|flags| !flags.summary.has_table(), "").format("the schema is fixed")
         .gives(&[Context, UnselectedLines, LoneMatches, EachMatch, MatchList, Positions, Columns, FileNames])
         .lacks(&[(Colour, "it prints JSON"), (FreeForm, "the schema is fixed, and each object names its file")]),
     flags(&["--no-filename", "--group-separator"]).needs(&[FreeForm]),

@@ -6,6 +6,8 @@ pub enum Need {
     // From the patterns.
     /// Patterns that are compiled by this run.
     Compilation,
+    /// Patterns that are no threat list, so that they can be mixed, anchored and approximate.
+    FreePatterns,
     /// Regexes, with their groups and their choice among matches.
     Regexes,
     /// A matcher that can be saved or loaded.
@@ -32,6 +34,8 @@ pub enum Need {
     Neighbours,
     Following,
     Online,
+    /// The times of the lines before a line.
+    EarlierTimes,
 
     // From the framing.
     /// Matches that stay within a line.
@@ -39,7 +43,12 @@ pub enum Need {
     /// A bounded stretch of text in which matches may span lines.
     Window,
 
+    // From the subject.
+    /// Patterns that see the lines themselves.
+    RawText,
+
     // From the conditions.
+    TimeWindow,
     /// A match in each selected line.
     Matches,
 
@@ -121,6 +130,7 @@ impl Need {
             Self::Following => "--tail",
             Self::Online => "--online",
             Self::Window => "--multiline",
+            Self::TimeWindow => "--since or --until",
             Self::MatchList => "-o, --around, --json or --fields",
             Self::Sequences => "--dna or --protein",
             Self::Alphabet => "--dna or --protein, to say what its letters are",

@@ -65,7 +65,8 @@ pub const SEARCH: &[Declaration] = &[
     flags(&["--no-mmap"]).lacks(&[(Mapping, "the start of a record is sought in the mapped file")]),
 
     // Output.
-    flags(&["--json", "--cut-at-origin"]).lacks(&[(OtherOutput, "no hits are printed")]),
+    flags(&["--json"]).when(|flags| !flags.summary.tally, "").lacks(&[(OtherOutput, "no hits are printed")]),
+    flags(&["--cut-at-origin"]).lacks(&[(OtherOutput, "no hits are printed")]),
     flags(&["--count", "--tally", "--files-with-matches", "--files-without-match"])
         .needs(&[OtherOutput])
         .gives(&[MateOutputs])

@@ -83,6 +83,7 @@ impl Framing {
         text: Text<'_>,
         base: u64,
         mut steps: Steps<
+            '_,
             impl Fn() -> S + Sync,
             impl Fn(&mut S, &Lines<'_>) -> R + Sync,
             impl FnMut(Event<'_, R>) -> ControlFlow<B> + Send,

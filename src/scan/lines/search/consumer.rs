@@ -11,6 +11,7 @@ use super::options::{Binary, LineOptions, Surroundings};
 use super::page::{Page, Printed};
 use super::printer::{LineScratch, Printer, Stages};
 use super::suspicions::{Suspicions, hint_for_head};
+use super::unreadable::Unreadable;
 use super::worker::ChunkResult;
 use super::writer::InputWriter;
 use crate::input::{Origin, Stop, is_stop};
@@ -72,6 +73,7 @@ pub(super) struct Consumer<'a> {
     /// Whether lines were left unprinted as binary.
     has_withheld: bool,
     suspicions: Suspicions,
+    unreadable: Unreadable,
 }
 
 impl<'a> Consumer<'a> {
@@ -91,6 +93,7 @@ impl<'a> Consumer<'a> {
             early_nul: None,
             has_withheld: false,
             suspicions: Suspicions::default(),
+            unreadable: Unreadable::default(),
         }
     }
 
@@ -178,6 +181,15 @@ impl<'a> Consumer<'a> {
             for line in undecided.iter() {
                 self.report_undecided(line)?;
             }
+            let needed = (result.unparsed).partition_point(|&offset| self.is_before_limit(offset));
+            (self.unreadable).add_unparsed(lines, &result.unparsed[..needed]);
+        } else {
+            self.unreadable = Unreadable::default();
+        }
+        if let Some(filter) = &options.times
+            && let Some(note) = (self.unreadable).add_times(lines, filter, self.setting.task.name)
+        {
+            self.writer.output.note(note)?;
         }
         let long_match = (self.setting.long_matches.as_mut()).and_then(|it| it.observe(lines));
         Ok(self.report_long_match(long_match)?)
@@ -222,7 +234,8 @@ impl<'a> Consumer<'a> {
     /// Takes the next part of a line that is too long to hold.
     pub fn fragment(&mut self, fragment: &Lines<'_>, is_last: bool) -> Result<(), Halt> {
         let (options, early_nul) = (self.options, fragment.early_nul);
-        let new_line = || LongLine::new(self.setting.stages.query, fragment.offset);
+        let stages = self.setting.stages;
+        let new_line = || LongLine::new(stages.query, !stages.parses_lines(), fragment.offset);
         let mut line = self.long_line.take().unwrap_or_else(new_line);
         line.feed(fragment, is_last).map_err(Halt::Read)?;
         self.admit(fragment)?;
@@ -341,7 +354,15 @@ impl<'a> Consumer<'a> {
             self.writer.output.note(Note::Notice(notice))?;
         }
         self.outcome.limit_offset.take_if(|_| options.passes_all());
-        for note in flaws {
+        let times = options.times.as_ref().filter(|_| is_whole);
+        let timeless = times.and_then(|filter| self.unreadable.about_times(filter, name));
+        for note in (self
+            .unreadable
+            .about_unparsed(name)
+            .into_iter()
+            .chain(timeless))
+        .chain(flaws)
+        {
             self.writer.output.note(note)?;
         }
         let (found, stats) = (self.outcome.found(), &mut self.outcome.stats);

@@ -44,6 +44,8 @@ impl CopiedLines {
             offset: self.offset,
             number,
             early_nul: None,
+            time_before: None,
+            time_after: None,
             passages,
             window: are_blocks.then_some((&self.text, self.offset)),
             file: None,

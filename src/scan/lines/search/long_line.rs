@@ -4,7 +4,7 @@ use std::io;
 
 use crate::scan::lines::cursor::Lines;
 use crate::scan::lines::long_line::StreamedLine;
-use crate::scan::lines::select::Query;
+use crate::scan::lines::query::Query;
 
 /// What is known of a line whose bytes are not kept.
 pub struct LongLine {
@@ -17,10 +17,16 @@ pub struct LongLine {
 }
 
 impl LongLine {
-    pub fn new(query: &Query, offset: u64) -> Self {
+    /// Unless the search `can_stream`, feeding the line is an error.
+    pub fn new(query: &Query, can_stream: bool, offset: u64) -> Self {
         let must_match = query.conditions.iter().map(|it| it.must_match);
-        let lines = (query.all_patterns())
-            .map(|it| StreamedLine::new(it.stream(), it.pattern_count(), offset));
+        let lines = (query.all_patterns()).map(|it| {
+            StreamedLine::new(
+                it.stream().filter(|_| can_stream),
+                it.pattern_count(),
+                offset,
+            )
+        });
         Self {
             offset,
             len: 0,

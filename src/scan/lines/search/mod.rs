@@ -3,9 +3,9 @@
 //! | Stage | Decides | Where |
 //! |---|---|---|
 //! | framing | what a line is | `scan` for plain lines, `framing` for records and blocks |
-//! | subject | what the patterns see | the line as `input` delivers it; see [`super::cursor::Subject`] |
+//! | subject | what the patterns see | the line as `input` delivers it, or its `values` under `--key` |
 //! | match policy | which matches count | the patterns, and [`Matches`] for overlapping ones |
-//! | conditions | whether a line is selected | `select` |
+//! | conditions | whether a line is selected | `select`, `field_filter` and `times` |
 //! | output | what is printed | a [`LineSink`], which gets a [`MatchRecord`] for each match |
 //!
 //! Workers run all five on their own chunks. Only what depends on earlier chunks is left to the
@@ -23,6 +23,7 @@ mod sink;
 mod suspicions;
 #[cfg(test)]
 mod tests;
+mod unreadable;
 mod worker;
 mod writer;
 
@@ -39,10 +40,12 @@ use worker::ChunkResult;
 pub use super::findings::Detail;
 
 use super::cursor::Lines;
+use super::field_select::Selector;
 use super::framing::Framing;
 use super::passage_search::PassagePatterns;
+use super::query::Query;
 use super::scan::{Event, LineScan, Steps};
-use super::select::Query;
+use super::times::InputTimes;
 use crate::input::{Content, Input};
 use crate::runtime::loan::Loan;
 use crate::runtime::pool::Pool;
@@ -74,7 +77,9 @@ impl LineSearch {
         options: LineOptions,
         format: Box<dyn LineFormat>,
     ) -> Self {
-        let joined = query.all_patterns().filter(|_| framing.is_some());
+        let joined = query
+            .all_patterns()
+            .filter(|_| framing.is_some() && query.keys.is_none());
         Self {
             passage_patterns: (joined.map(|it| PassagePatterns::new(it, query.terminator)))
                 .collect(),
@@ -89,7 +94,7 @@ impl LineSearch {
     }
 
     fn scratch(&self) -> Loan<'_, LineScratch> {
-        let selector = || self.query.selector(&self.passage_patterns);
+        let selector = || Selector::new(&self.query, &self.passage_patterns);
         (self.scratches).lend(|| LineScratch::new(&self.query, selector()))
     }
 
@@ -102,7 +107,11 @@ impl LineSearch {
         let (origin, new_scratch) = (input.origin, || self.scratch());
         let sink = self.format.sink(task.name, &origin);
         let is_mapped = matches!(&input.content, Content::Slice(slice) if slice.is_mapped());
+        let modified = origin.modified;
+        let times = (self.options.times.as_ref()).map(|filter| InputTimes { filter, modified });
+        let last_time = times.map(|times| move |lines: &Lines<'_>| times.last_in(lines));
         let stages = Stages {
+            times,
             query: &self.query,
             options: &self.options,
             sink: &*sink,
@@ -120,6 +129,7 @@ impl LineSearch {
         let mut consumer = Consumer::new(setting, output);
         let steps = Steps {
             threads: task.threads,
+            last_time: last_time.as_ref().map(|it| it as _),
             new_scratch,
             work: |scratch: &mut Loan<'_, LineScratch>, lines: &Lines<'_>| {
                 self.distinct().map(DistinctTotals::merge_next);

@@ -1,6 +1,7 @@
 //! The settings of a line search: which lines go to the sink, with which matches, and which hints are sought.
 
 use crate::scan::distinct::DistinctTotals;
+use crate::scan::lines::times::TimeFilter;
 use crate::scan::search::Demand;
 use crate::scan::stray_bytes::StrayBytes;
 
@@ -45,6 +46,8 @@ pub struct LineOptions {
     pub binary: Binary,
     /// The most lines selected in one input.
     pub limit: u64,
+    /// Set if lines are selected by their time too.
+    pub times: Option<TimeFilter>,
     pub surroundings: Surroundings,
     /// Whether a sink gets a match for every pattern and end, and not only those that do not overlap.
     pub overlapping: bool,

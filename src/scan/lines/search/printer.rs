@@ -8,8 +8,10 @@ use super::record::{Matches, Recorder};
 use super::sink::{LineSink, Role};
 use crate::matcher::Match;
 use crate::scan::lines::cursor::{Line, Lines, without_terminator};
+use crate::scan::lines::field_select::Selector;
 use crate::scan::lines::fields::FieldFinder;
-use crate::scan::lines::select::{Query, Selector};
+use crate::scan::lines::query::Query;
+use crate::scan::lines::times::InputTimes;
 use crate::scan::lines::undecided::UndecidedLine;
 use crate::scan::search::Demand;
 
@@ -38,13 +40,8 @@ impl LineScratch {
         lines: &Lines<'_>,
         all: &mut Vec<UndecidedLine>,
     ) {
-        query.note_undecided(&mut self.selector, lines, all);
-        let of_fields = self.fields.iter_mut().flat_map(|it| it.undecided.drain(..));
-        all.extend(of_fields.map(|(offset, number, pattern)| UndecidedLine {
-            offset,
-            number,
-            rule: String::from_utf8_lossy(query.patterns.pattern_name(pattern)).into(),
-        }));
+        self.selector.note_undecided(query, lines, all);
+        (self.fields.iter_mut()).for_each(|it| it.note_undecided(|it| query.name_of(it), all));
         all.sort_unstable();
         all.dedup();
     }
@@ -55,15 +52,26 @@ impl LineScratch {
 pub(super) struct Stages<'s> {
     pub query: &'s Query,
     pub options: &'s LineOptions,
+    pub times: Option<InputTimes<'s>>,
     pub sink: &'s dyn LineSink,
     /// Whether the sink gets copies of lines, since it rereads them and they are mapped.
     pub copies_lines: bool,
 }
 
 impl Stages<'_> {
+    /// Whether the selected lines are just those that the patterns match.
+    pub fn is_plain(&self) -> bool {
+        self.query.is_plain() && self.times.is_none()
+    }
+
+    /// Whether a line has to be at hand whole to be decided.
+    pub fn parses_lines(&self) -> bool {
+        self.query.reads_fields() || self.times.is_some()
+    }
+
     /// Whether any match at all settles the output.
     pub fn needs_any_match(&self) -> bool {
-        self.options.demand == Demand::First && self.query.is_plain()
+        self.options.demand == Demand::First && self.is_plain()
     }
 }
 
@@ -98,7 +106,7 @@ impl<'p, 'd> Printer<'p, 'd> {
             Role::Selected => !query.invert,
             Role::Context => {
                 query.invert
-                    || options.replaces_past_limit && scratch.selector.meets_conditions(line.bytes)
+                    || options.replaces_past_limit && scratch.selector.meets_conditions(&line)
             }
         };
         let mut line = line;
@@ -115,6 +123,7 @@ impl<'p, 'd> Printer<'p, 'd> {
             rule_indexes: &mut scratch.rule_indexes,
             overlapping: options.overlapping,
             are_shown,
+            are_settled: false,
         };
         self.stages.sink.line(&line, role, &mut matches, self.page);
     }
@@ -182,7 +191,7 @@ impl<'p, 'd> Printer<'p, 'd> {
             finder: &mut self.scratch.fields,
         };
         let mut current: Option<(Line<'_>, usize)> = None;
-        let searcher = &mut self.scratch.selector.searcher;
+        let searcher = &mut self.scratch.selector.lines.searcher;
         searcher.for_each_match(lines.text, &mut |found| {
             if found.start() > last_end {
                 return ControlFlow::Break(());

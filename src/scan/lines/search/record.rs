@@ -8,9 +8,10 @@ use std::ops::{ControlFlow, Range};
 
 use crate::matcher::{FoundGroups, Match};
 use crate::scan::lines::cursor::Line;
+use crate::scan::lines::field_select::Selector;
 use crate::scan::lines::fields::FieldFinder;
 use crate::scan::lines::patterns::LinePatterns;
-use crate::scan::lines::select::Selector;
+use crate::scan::lines::values::ValueMatch;
 
 /// One of the patterns.
 #[derive(Clone, Copy)]
@@ -31,16 +32,31 @@ pub struct MatchRecord<'r> {
     pub rule: Rule<'r>,
     /// In the line's bytes.
     pub span: Range<usize>,
+    /// Under `--key`, the match in its decoded value.
+    pub value: Option<&'r ValueMatch<'r>>,
     line: &'r Line<'r>,
     finder: &'r mut Option<FieldFinder>,
 }
 
-impl MatchRecord<'_> {
+impl<'r> MatchRecord<'r> {
+    /// The text that the patterns saw, which is the line or a decoded value, and the match in that.
+    #[inline]
+    pub fn as_seen(&self) -> (&'r Line<'r>, Match) {
+        (self.value).map_or((self.line, self.as_match()), |it| (&it.decoded, it.found))
+    }
+
+    /// What was matched, decoded.
+    #[inline]
+    pub fn text(&self) -> &'r [u8] {
+        let (subject, found) = self.as_seen();
+        &subject.bytes[found.range()]
+    }
+
     /// The groups of its pattern. Approximate keywords have none.
     #[inline]
     pub fn fields(&mut self) -> Option<FoundGroups<'_>> {
-        let found = self.as_match();
-        Some(self.finder.as_mut()?.find(self.line, found))
+        let (subject, found) = self.as_seen();
+        Some(self.finder.as_mut()?.find(subject, found))
     }
 
     pub fn as_match(&self) -> Match {
@@ -67,6 +83,7 @@ impl Recorder<'_> {
                 patterns: self.patterns,
             },
             span: found.range(),
+            value: None,
             line,
             finder: self.finder,
         }
@@ -81,6 +98,8 @@ pub struct Matches<'m> {
     pub(super) overlapping: bool,
     /// If not, the line is treated as having none.
     pub are_shown: bool,
+    /// Whether lines come with their matches, as the parts of a line do whose records were already asked for.
+    pub are_settled: bool,
 }
 
 impl Matches<'_> {
@@ -91,10 +110,30 @@ impl Matches<'_> {
         line: &Line<'_>,
         mut visit: impl FnMut(MatchRecord<'_>) -> ControlFlow<()>,
     ) {
-        if self.are_shown {
+        if self.are_shown && self.selector.has_own_matches() && !self.are_settled {
+            self.for_each_with_fields(line, &mut visit);
+        } else if self.are_shown {
             let visit = |found| visit(self.recorder.record(line, found));
-            self.selector.for_each_match(line, self.overlapping, visit);
+            (self.selector.lines).for_each_match(line, self.overlapping, visit);
         }
+    }
+
+    #[inline(never)]
+    fn for_each_with_fields(
+        &mut self,
+        line: &Line<'_>,
+        visit: &mut dyn FnMut(MatchRecord<'_>) -> ControlFlow<()>,
+    ) {
+        (self.selector).for_each_match(line, self.overlapping, &mut |found, value| {
+            let record = self.recorder.record(line, found);
+            visit(MatchRecord { value, ..record })
+        });
+    }
+
+    /// Whether the patterns saw the values of `--key` in place of the line.
+    #[inline]
+    pub fn are_in_values(&self) -> bool {
+        self.selector.reads_values()
     }
 
     /// All rules that match `line`, even where another's match covers theirs, in their order.

@@ -8,7 +8,7 @@ use super::long_line::LongLine;
 use crate::matcher::Matcher;
 use crate::scan::Scanner;
 use crate::scan::chunker::{Feed, Text};
-use crate::scan::lines::select::Selector;
+use crate::scan::lines::select::LineSelector;
 use crate::scan::lines::{Condition, Cutting, Event, LinePatterns, LineScan, Lines, Query, Steps};
 use crate::scan::pause::run_to_end;
 use crate::scan::pipeline::Wait;
@@ -56,8 +56,9 @@ fn selected(
     let (mut found, mut long_line) = (Vec::new(), None);
     let steps = Steps {
         threads,
-        new_scratch: || query.selector(&[]),
-        work: |selector: &mut Selector, lines: &Lines<'_>| {
+        last_time: None,
+        new_scratch: || LineSelector::new(query, &[]),
+        work: |selector: &mut LineSelector, lines: &Lines<'_>| {
             let mut ends = Vec::new();
             let (count, _) = selector.count(lines.text, &mut ends);
             selector.select(lines.text, &mut ends);
@@ -140,6 +141,8 @@ fn selection_is_the_same_for_any_chunk_size_thread_count_and_pace() {
             terminator: b'\n',
             invert: !own.must_match,
             conditions: conditions.collect(),
+            keys: None,
+            on_fields: None,
         };
         let (scan, threads) = (LineScan::new(cutting, is_numbered), random.usize(1..4));
         let case = format!("{:?} {tests:?} on {}", scan.cutting, text.escape_ascii());

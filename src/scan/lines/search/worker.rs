@@ -21,6 +21,8 @@ pub(super) struct ChunkResult {
     pub selected: Vec<usize>,
     pub suspicions: Suspicions,
     pub undecided: Vec<UndecidedLine>,
+    /// The offsets of the lines that could not be parsed.
+    pub unparsed: Vec<u64>,
     pub page: Page<'static>,
     /// Set if the page holds lines with their context.
     pub preformatted: Option<Preformatted>,
@@ -49,22 +51,25 @@ impl ChunkResult {
         scratch: &mut LineScratch,
         lines: &Lines<'_>,
     ) -> bool {
-        let Stages { query, options, .. } = stages;
+        let options = stages.options;
         let (visits, page) = (options.visits_lines(lines.early_nul), &mut self.page);
         let (is_unlimited, are_plain) = (options.limit == u64::MAX, lines.passages.is_none());
         page.clear();
         self.preformatted = None;
-        if !visits && is_unlimited && are_plain {
+        self.unparsed.clear();
+        if !visits && is_unlimited && are_plain && !stages.parses_lines() {
             let any_match;
-            (self.count, any_match) = scratch.selector.count(lines.text, &mut self.selected);
+            (self.count, any_match) = scratch.selector.lines.count(lines.text, &mut self.selected);
             return any_match;
         }
         let detail = match (options.demand, &options.surroundings, stages.sink.needs()) {
+            // Details would be found for many lines that a later test drops.
+            _ if stages.parses_lines() => None,
             (Demand::Tally, ..) => Some(Detail::Patterns),
             _ if !is_unlimited || options.overlapping => None,
             (_, Surroundings::None | Surroundings::All, SinkNeeds::Line(detail)) => detail,
             (Demand::Each, Surroundings::None, SinkNeeds::Records { with_line_start })
-                if are_plain && query.is_plain() =>
+                if are_plain && stages.is_plain() =>
             {
                 let mut printer = Printer::new(stages, scratch, page);
                 self.count = printer.all_records(lines, with_line_start);
@@ -75,7 +80,11 @@ impl ChunkResult {
             }
             _ => None,
         };
-        let any_match = (scratch.selector).select_with(detail, lines, &mut self.selected);
+        let any_match =
+            (scratch.selector).select(detail, lines, &mut self.selected, &mut self.unparsed);
+        if let Some(times) = stages.times {
+            times.narrow(lines, &mut self.selected);
+        }
         self.count = self.selected.len();
         // The consumer formats the chunk in which the limit is passed.
         if visits && self.count as u64 <= options.limit && !page.is_given_up {
@@ -88,7 +97,7 @@ impl ChunkResult {
                 _ => printer.selection(lines, &self.selected),
             }
         }
-        scratch.selector.forget_details();
+        scratch.selector.lines.forget_details();
         any_match
     }
 }

@@ -1,0 +1,122 @@
+//! Makes the text of a record, a block or a line with fields in which the matches are replaced.
+//!
+//! Under `--key` the line stays valid JSON or logfmt: in a string the replacement is escaped and the rest keeps its
+//! spelling, and a value without quotes gets them if it needs them afterwards.
+
+use std::ops::{ControlFlow, Range};
+
+use crate::fields::Spelling;
+use crate::matcher::Match;
+use crate::report::json::write_string;
+use crate::scan::lines::Line;
+use crate::scan::lines::search::{MatchRecord, Matches};
+
+/// A line or passage with its matches replaced.
+#[derive(Default)]
+pub(super) struct Replaced {
+    pub text: Vec<u8>,
+    /// Where in `text` the replacements are.
+    pub spans: Vec<Match>,
+    /// How much of the line has been copied or replaced.
+    copied: usize,
+    open: Option<BareValue>,
+}
+
+/// A value without quotes whose matches are being replaced.
+struct BareValue {
+    raw: Range<usize>,
+    spelling: Spelling,
+    /// Where it starts in the new text, and the index of its first replacement.
+    start: usize,
+    first_span: usize,
+}
+
+impl Replaced {
+    /// `write` appends the replacement of a match.
+    pub fn new(
+        line: &Line<'_>,
+        matches: &mut Matches<'_>,
+        write: impl Fn(MatchRecord<'_>, &mut Vec<u8>),
+    ) -> Self {
+        let mut replaced = Self::default();
+        matches.for_each(line, |record| {
+            replaced.add(line.bytes, record, &write);
+            ControlFlow::Continue(())
+        });
+        replaced.close_value(line.bytes);
+        replaced.copy_to(line.bytes, line.bytes.len());
+        replaced
+    }
+
+    fn add(
+        &mut self,
+        line: &[u8],
+        record: MatchRecord<'_>,
+        write: impl Fn(MatchRecord<'_>, &mut Vec<u8>),
+    ) {
+        let (found, value) = (record.as_match(), record.value);
+        let is_quoted =
+            value.is_some_and(|it| matches!(it.spelling, Spelling::Quoted | Spelling::Escaped));
+        if let Some(value) = value
+            && self.open.as_ref().is_none_or(|open| open.raw != value.raw)
+        {
+            self.close_value(line);
+            self.copy_to(line, value.raw.start);
+            self.open = (!is_quoted).then(|| BareValue {
+                raw: value.raw.clone(),
+                spelling: value.spelling,
+                start: self.text.len(),
+                first_span: self.spans.len(),
+            });
+        }
+        self.copy_to(line, found.start);
+        let start = self.text.len();
+        write(record, &mut self.text);
+        if is_quoted {
+            self.quote_from(start);
+            self.text.pop();
+            self.text.remove(start);
+        }
+        let end = self.text.len();
+        self.spans.push(Match {
+            start,
+            end,
+            ..found
+        });
+        self.copied = found.end;
+    }
+
+    fn copy_to(&mut self, line: &[u8], end: usize) {
+        self.text
+            .extend_from_slice(line.get(self.copied..end).unwrap_or_default());
+        self.copied = self.copied.max(end);
+    }
+
+    fn quote_from(&mut self, start: usize) {
+        let plain = self.text.split_off(start);
+        write_string(&plain, &mut self.text);
+    }
+
+    fn close_value(&mut self, line: &[u8]) {
+        let Some(value) = self.open.take() else {
+            return;
+        };
+        self.copy_to(line, value.raw.end);
+        let text = &self.text[value.start..];
+        let stays_bare = match value.spelling {
+            Spelling::BareJson => {
+                // An object in a record may span lines, but no replacement may start a new one.
+                let breaks = |text| memchr::memchr_iter(b'\n', text).count();
+                breaks(text) <= breaks(&line[value.raw])
+                    && serde_json::from_slice::<serde_json::Value>(text).is_ok()
+            }
+            _ => text.iter().all(|&byte| byte > b' ' && byte != b'"'),
+        };
+        if !stays_bare {
+            self.quote_from(value.start);
+            self.spans.truncate(value.first_span + 1);
+            let whole = &mut self.spans[value.first_span];
+            (whole.start, whole.end) = (value.start, self.text.len());
+        }
+    }
+}
