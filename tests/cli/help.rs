@@ -79,6 +79,10 @@ fn every_example_in_the_summary_and_the_help_finds_something() {
         .write("words.txt", "net\n")
         .write("rules.tsv", "post\tPOST\n");
     sandbox.write("book.txt.gz", crate::files::gzip("a net\n"));
+    sandbox.write(
+        "app.jsonl",
+        r#"{"time":"2100-01-01T00:00Z","level":"error","ms":900}"#,
+    );
     sandbox.write("bundle.min.js", "var apiKey=1");
     let text = fyke(&[], "").stderr + fyke(&["--help=examples"], "").text();
     let examples = Vec::from_iter(text.lines().filter_map(|line| line.strip_prefix("  fyke ")));

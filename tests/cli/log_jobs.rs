@@ -18,7 +18,7 @@ fn distinct_ranks_matches_by_count_and_then_by_bytes() {
     )
     .prints("2\t2b\n1\t1a\n");
     fyke(&["--distinct", "zzz"], text).is(1, "");
-    for flag in ["-v", "-c", "-n", "--tally", "--json", "--online"] {
+    for flag in ["-v", "-c", "-n", "--tally", "--online"] {
         fyke(&["--distinct", flag, "a"], text).fails("cannot be used with");
     }
 }
