@@ -172,7 +172,7 @@ fn parse_as_spelled(text: &[u8]) -> Option<Address> {
 }
 
 /// The IPv4 address with which `text` starts, and its length. No digit follows it.
-#[inline]
+#[inline(always)]
 pub(super) fn leading_ipv4(text: &[u8]) -> Option<(u32, usize)> {
     let mut padded = [0; 20];
     let bytes = text.first_chunk().unwrap_or_else(|| {

@@ -37,35 +37,16 @@ pub fn mark_tokens(simd: Simd, kinds: TokenKinds, text: &[u8], start: usize, mar
     with_vector!(simd, |V| mark_vectors::<V>(kinds, text, start, marks));
 }
 
-/// A bit for each of 64 bytes.
-#[derive(Clone, Copy, Default)]
-struct Classes {
-    digits: u64,
-    hex_letters: u64,
-    alphanumeric: u64,
-    non_ascii: u64,
-    dots: u64,
-    colons: u64,
-}
+/// A bit for each byte of a batch, with one more word before it and one after it.
+type Class = [u64; 66];
 
-/// # Safety
-///
-/// The CPU must have `V`'s instructions.
-#[inline(always)]
-unsafe fn classify<V: Vector>(table: V::Table, text: &[u8], at: usize) -> Classes {
-    // SAFETY: the caller's promise.
-    unsafe {
-        let bytes = V::load_padded(text.get(at..).unwrap_or_default());
-        let (flags, non_ascii) = (bytes.look_up(table), bytes.non_ascii());
-        Classes {
-            digits: flags.bit_plane(0) & !non_ascii,
-            hex_letters: flags.bit_plane(1) & !non_ascii,
-            alphanumeric: flags.nonzero() & !non_ascii,
-            non_ascii,
-            dots: bytes.equal(b'.'),
-            colons: bytes.equal(b':'),
-        }
-    }
+struct Classes {
+    digits: Class,
+    hex_letters: Class,
+    alphanumeric: Class,
+    non_ascii: Class,
+    dots: Class,
+    colons: Class,
 }
 
 /// # Safety
@@ -74,67 +55,126 @@ unsafe fn classify<V: Vector>(table: V::Table, text: &[u8], at: usize) -> Classe
 #[inline(always)]
 unsafe fn mark_vectors<V: Vector>(kinds: TokenKinds, text: &[u8], start: usize, marks: &mut Marks) {
     let blocks = text.len().saturating_sub(start).div_ceil(64).min(64);
+    let mut classes = Classes {
+        digits: [0; _],
+        hex_letters: [0; _],
+        alphanumeric: [0; _],
+        non_ascii: [0; _],
+        dots: [0; _],
+        colons: [0; _],
+    };
     // SAFETY: the caller's promise.
     unsafe {
         let table = V::table(&FLAGS);
-        let mut before = match start.checked_sub(64) {
-            Some(at) => classify::<V>(table, text, at),
-            None => Classes::default(),
-        };
-        let mut here = classify::<V>(table, text, start);
-        let mut occupied = 0;
-        for block in 0..blocks {
-            let next = start + 64 * (block + 1);
-            prefetch(text.as_ptr().wrapping_add(next + Marks::LEN));
-            let after = classify::<V>(table, text, next);
-            let word = mark_block(kinds, before, here, after);
-            marks.words[block] = word;
-            occupied |= u64::from(word != 0) << block;
-            (before, here) = (here, after);
+        for word in usize::from(start == 0)..blocks + 2 {
+            let at = start + 64 * word - 64;
+            prefetch(text.as_ptr().wrapping_add(at + Marks::LEN));
+            let bytes = V::load_padded(text.get(at..).unwrap_or_default());
+            let (flags, non_ascii) = (bytes.look_up(table), bytes.non_ascii());
+            classes.digits[word] = flags.bit_plane(0) & !non_ascii;
+            classes.hex_letters[word] = flags.bit_plane(1) & !non_ascii;
+            classes.alphanumeric[word] = flags.nonzero() & !non_ascii;
+            classes.non_ascii[word] = non_ascii;
+            classes.dots[word] = bytes.equal(b'.');
+            classes.colons[word] = bytes.equal(b':');
         }
-        marks.occupied = occupied;
+    }
+    let words = &mut marks.words[..blocks];
+    words.fill(0);
+    // A short loop for each kind, which the compiler can vectorize.
+    macro_rules! add_marks {
+        ($($kind:ident),*) => {$(
+            if kinds.$kind {
+                for (block, word) in words.iter_mut().enumerate() {
+                    *word |= classes.$kind(block + 1);
+                }
+            }
+        )*};
+    }
+    add_marks!(ipv4, ipv6, hosts, hashes);
+    let occupied = words
+        .iter()
+        .enumerate()
+        .map(|(block, &word)| u64::from(word != 0) << block);
+    marks.occupied = occupied.fold(0, |all, bit| all | bit);
+}
+
+/// The bits of a block and of the next. Unlike a `u128`, it can be vectorized.
+#[derive(Clone, Copy)]
+struct Pair(u64, u64);
+
+impl Pair {
+    /// The bits of `self` that have a bit of `later` at `distance` after them.
+    #[inline(always)]
+    fn before(self, later: Pair, distance: u32) -> Pair {
+        let low = later.0 >> distance | later.1 << (64 - distance);
+        Pair(self.0 & low, self.1 & later.1 >> distance)
     }
 }
 
-#[inline(always)]
-fn mark_block(kinds: TokenKinds, before: Classes, here: Classes, after: Classes) -> u64 {
-    let join = |low: u64, high: u64| u128::from(low) | u128::from(high) << 64;
-    let hex = |classes: Classes| classes.digits | classes.hex_letters;
-    let letters = |classes: Classes| classes.alphanumeric & !classes.digits | classes.non_ascii;
-    let word_starts = !(here.alphanumeric << 1 | before.alphanumeric >> 63);
-    let mut marks = 0;
-    if kinds.ipv4 {
-        let (digits, dots) = (join(here.digits, after.digits), join(here.dots, after.dots));
-        // Where one, two or three digits and then a dot begin.
-        let one = digits & dots >> 1;
-        let two = digits & one >> 1;
-        let three = digits & two >> 1;
-        let octet_before = |rest: u128| one & rest >> 2 | two & rest >> 3 | three & rest >> 4;
-        marks |= octet_before(octet_before(octet_before(digits))) as u64 & word_starts;
+impl Classes {
+    #[inline(always)]
+    fn hex(&self, at: usize) -> u64 {
+        self.digits[at] | self.hex_letters[at]
+    }
 
-        let hex_letters = join(before.hex_letters, here.hex_letters);
-        let pairs = hex_letters & hex_letters << 1;
-        marks |= ((pairs & pairs << 2) >> 63) as u64 & here.colons;
+    #[inline(always)]
+    fn word_starts(&self, at: usize) -> u64 {
+        !(self.alphanumeric[at] << 1 | self.alphanumeric[at - 1] >> 63)
     }
-    if kinds.ipv6 {
-        let colons = join(before.colons, here.colons);
-        let digits = join(hex(before), hex(here));
-        // The carry of the sum runs through the digits that follow a colon.
-        let next_colons = |from: u128| (from << 1).wrapping_add(digits) & colons;
-        let sixth = (0..5).fold(colons, |from, _| next_colons(from));
-        marks |= ((sixth | colons & colons << 1) >> 64) as u64;
-    }
-    if kinds.hosts {
-        marks |= here.dots & (letters(here) >> 1 | letters(after) << 63);
-    }
-    if kinds.hashes {
-        let mut runs = join(hex(here), hex(after));
-        for len in [1, 2, 4, 8, 16] {
-            runs &= runs >> len;
+
+    #[inline(always)]
+    fn ipv4(&self, at: usize) -> u64 {
+        let digits = Pair(self.digits[at], self.digits[at + 1]);
+        // Where one, two or three digits and then a dot begin.
+        let one = digits.before(Pair(self.dots[at], self.dots[at + 1]), 1);
+        let two = digits.before(one, 1);
+        let three = digits.before(two, 1);
+        let mut rest = digits;
+        for _ in 0..3 {
+            let (a, b, c) = (
+                one.before(rest, 2),
+                two.before(rest, 3),
+                three.before(rest, 4),
+            );
+            rest = Pair(a.0 | b.0 | c.0, a.1 | b.1 | c.1);
         }
-        marks |= runs as u64 & word_starts;
+        let mut mapped = self.colons[at];
+        for distance in 1..5 {
+            mapped &=
+                self.hex_letters[at] << distance | self.hex_letters[at - 1] >> (64 - distance);
+        }
+        rest.0 & self.word_starts(at) | mapped
     }
-    marks
+
+    #[inline(always)]
+    fn ipv6(&self, at: usize) -> u64 {
+        let (earlier, colons) = (self.colons[at - 1], self.colons[at]);
+        let mut reached = Pair(earlier, colons);
+        for _ in 0..5 {
+            // The carry of the sum runs through the digits that follow a colon.
+            let low = (reached.0 << 1).wrapping_add(self.hex(at - 1));
+            let carry = (reached.0 | self.hex(at - 1) & !low) >> 63;
+            let high = (reached.1 << 1 | carry).wrapping_add(self.hex(at));
+            reached = Pair(low & earlier, high & colons);
+        }
+        reached.1 | colons & (colons << 1 | earlier >> 63)
+    }
+
+    #[inline(always)]
+    fn hosts(&self, at: usize) -> u64 {
+        let letters = |at: usize| self.alphanumeric[at] & !self.digits[at] | self.non_ascii[at];
+        self.dots[at] & (letters(at) >> 1 | letters(at + 1) << 63)
+    }
+
+    #[inline(always)]
+    fn hashes(&self, at: usize) -> u64 {
+        let mut runs = Pair(self.hex(at), self.hex(at + 1));
+        for doubling in 0..5 {
+            runs = runs.before(runs, 1 << doubling);
+        }
+        runs.0 & self.word_starts(at)
+    }
 }
 
 #[cfg(test)]
