@@ -11,7 +11,7 @@ use memchr::{memchr, memchr_iter};
 use super::json::{opens_object, walk_object};
 use super::logfmt::read_pairs;
 use super::paths::Paths;
-use super::value::Value;
+use super::value::{MOST_VALUES, Value};
 
 /// A line that is neither JSON nor logfmt.
 #[derive(Debug, PartialEq, Eq)]
@@ -36,7 +36,10 @@ pub fn read_values(line: &[u8], paths: &Paths, values: &mut Vec<Value>) -> Resul
 fn read_object(line: &[u8], start: usize, paths: &Paths, values: &mut Vec<Value>) -> bool {
     let end = walk_object(line, start, paths, |value| {
         values.push(value);
-        ControlFlow::Continue(())
+        match values.len() {
+            ..=MOST_VALUES => ControlFlow::Continue(()),
+            _ => ControlFlow::Break(()),
+        }
     });
     let is_blank = |byte: &&u8| matches!(byte, b' ' | b'\t' | b'\r');
     end.is_some_and(|end| {

@@ -3,11 +3,11 @@
 //! Words and quoted text between the pairs are passed over, since many logs have a time or a message in front.
 
 use super::paths::Paths;
-use super::value::{Spelling, Value};
+use super::value::{MOST_VALUES, Spelling, Value};
 use crate::kernel::quotes::find_quote_or_backslash;
 
 /// Appends the values in `line` that `paths` name, and says whether it has any pair. `None` if the quote of a
-/// value is not closed.
+/// value is not closed, or there are too many values.
 pub(super) fn read_pairs(line: &[u8], paths: &Paths, values: &mut Vec<Value>) -> Option<bool> {
     let end_of_run = |from: usize, is_part: fn(u8) -> bool| {
         from + line[from..].iter().take_while(|&&it| is_part(it)).count()
@@ -41,6 +41,7 @@ pub(super) fn read_pairs(line: &[u8], paths: &Paths, values: &mut Vec<Value>) ->
             span,
             spelling,
         }));
+        (values.len() <= MOST_VALUES).then_some(())?;
     }
     Some(has_pair)
 }

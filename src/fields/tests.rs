@@ -9,6 +9,7 @@ use serde_json::{Value as Json, json};
 use super::decimal::Number;
 use super::json::DEEPEST;
 use super::time::TimeReader;
+use super::value::MOST_VALUES;
 use super::{FieldCondition, LineTimes, Paths, fuzz, read_values};
 use crate::matcher::MatcherBuilder;
 
@@ -58,6 +59,15 @@ fn broken_lines_give_no_value() {
     for line in lines {
         assert_eq!(values(line, "a"), None, "{line}");
     }
+}
+
+#[test]
+fn the_number_of_values_has_a_limit() {
+    let array = |count: usize| format!(r#"{{"a":[{}1]}}"#, "1,".repeat(count - 1));
+    assert_eq!(values(&array(MOST_VALUES), "a").unwrap().len(), MOST_VALUES);
+    assert_eq!(values(&array(MOST_VALUES + 1), "a"), None);
+    assert_eq!(values(&array(MOST_VALUES + 1), "b").unwrap().len(), 0);
+    assert_eq!(values(&"a= ".repeat(MOST_VALUES + 1), "a"), None);
 }
 
 #[test]

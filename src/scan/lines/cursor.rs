@@ -23,9 +23,9 @@ pub struct Lines<'a> {
     pub number: Option<u64>,
     /// The offset of a NUL that makes the input binary.
     pub early_nul: Option<u64>,
-    /// If the search reads times: that of the last line with one before the chunk, and up to its end.
+    /// If the search reads times: that of the last line with one before the chunk, and of the last in it.
     pub time_before: Option<i64>,
-    pub time_after: Option<i64>,
+    pub last_time: Option<i64>,
     /// `None` unless the search joins lines.
     pub passages: Option<&'a Passages>,
     /// If the passages are blocks: `text` with what lies around it, and the offset of that.

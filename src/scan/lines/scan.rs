@@ -143,7 +143,7 @@ pub(super) struct Frame<'a> {
     pub number: Option<u64>,
     pub early_nul: Option<u64>,
     pub passages: Option<Passages>,
-    /// As [`Lines::time_before`] and [`Lines::time_after`].
+    /// As [`Lines::time_before`] and [`Lines::last_time`].
     pub times: [Option<i64>; 2],
     /// What ends the search after this frame.
     pub failure: Option<io::Error>,
@@ -227,7 +227,7 @@ impl<'f> FramedInput<'f> {
                 let mut frame = frame(chunk, link)?;
                 if let Some((last_time, link)) = time_link {
                     let (own, before) = (last_time(&self.lines(&frame)), link.receive()?);
-                    frame.times = [before, own.or(before)];
+                    frame.times = [before, own];
                     link.send(own.or(before));
                 }
                 let is_whole = frame.part == LinePart::Whole;
@@ -260,7 +260,7 @@ impl<'f> FramedInput<'f> {
             number: frame.number,
             early_nul: frame.early_nul.map(|at| self.base + at),
             time_before: frame.times[0],
-            time_after: frame.times[1],
+            last_time: frame.times[1],
             passages,
             window: are_blocks.then(|| (window, offset - frame.within.start as u64)),
             file: self.file.map(|file| (file, seen_to)),

@@ -46,6 +46,10 @@ impl InputTimes<'_> {
     /// Keeps the `selected` lines whose time is in the window.
     pub fn narrow(&self, lines: &Lines<'_>, selected: &mut Vec<usize>) {
         let (mut times, mut window) = (self.line_times(), self.filter.window.clone());
+        if lines.last_time.is_none() {
+            let holds = lines.time_before.is_some_and(|time| window.holds(time));
+            return selected.truncate(if holds { usize::MAX } else { 0 });
+        }
         let (mut time, mut read_to) = (lines.time_before, 0);
         lines.unnumbered().retain(selected, |line| {
             let start = (line.offset - lines.offset) as usize;

@@ -184,7 +184,7 @@ impl<'a> Consumer<'a> {
             let needed = (result.unparsed).partition_point(|&offset| self.is_before_limit(offset));
             (self.unreadable).add_unparsed(lines, &result.unparsed[..needed]);
         } else {
-            self.unreadable = Unreadable::default();
+            self.unreadable.forget_unparsed();
         }
         if let Some(filter) = &options.times
             && let Some(note) = (self.unreadable).add_times(lines, filter, self.setting.task.name)

@@ -45,7 +45,7 @@ impl CopiedLines {
             number,
             early_nul: None,
             time_before: None,
-            time_after: None,
+            last_time: None,
             passages,
             window: are_blocks.then_some((&self.text, self.offset)),
             file: None,

@@ -32,6 +32,11 @@ impl Unreadable {
         }
     }
 
+    /// For a search that one line has settled.
+    pub fn forget_unparsed(&mut self) {
+        (self.unparsed, self.first_unparsed) = (0, None);
+    }
+
     pub fn about_unparsed(&self, name: Name<'_>) -> Option<Note> {
         let (name, first) = (name.display(), self.first_unparsed.as_ref()?);
         Some(Note::Warning(match self.unparsed {
@@ -51,7 +56,7 @@ impl Unreadable {
         filter: &TimeFilter,
         name: Name<'_>,
     ) -> Option<Note> {
-        self.has_time |= lines.time_after.is_some();
+        self.has_time |= lines.last_time.is_some();
         let is_first = !self.has_text && !lines.text.trim_ascii().is_empty();
         self.has_text |= is_first;
         (is_first && !self.has_time && filter.is_following).then(|| {
