@@ -193,7 +193,7 @@ fn reads_back_what_jiff_writes() {
             let time =
                 random.i64(utc("1981-01-01T00:00:00")..utc("2060-01-01T00:00:00")) / unit * unit;
             let instant = Timestamp::from_nanosecond(time.into()).unwrap();
-            let written = instant.to_zoned(match form.contains('z') {
+            let written = instant.to_zoned_datetime(match form.contains('z') {
                 true => Offset::from_seconds(random.i32(-48..=56) * 900)
                     .unwrap()
                     .to_time_zone(),

@@ -75,7 +75,8 @@ fn selected(
                     );
                 }
                 Event::Fragment(part, is_last) => {
-                    let line = long_line.get_or_insert_with(|| LongLine::new(query, part.offset));
+                    let line =
+                        long_line.get_or_insert_with(|| LongLine::new(query, true, part.offset));
                     line.feed(&part, is_last).unwrap();
                     if let Some(line) = long_line.take_if(|_| is_last).filter(LongLine::is_selected)
                     {
