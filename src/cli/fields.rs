@@ -86,7 +86,7 @@ fn has_group(matcher: &Matcher, group: &Placeholder) -> bool {
 
 /// Patterns that match a line wherever `matcher` matches a value that stands in it as it is.
 ///
-/// `-w` stays, since no word character touches a value. There are none if a pattern needs a line break.
+/// `-w` stays, since no word character touches a value. `None` if there are many patterns, or one needs a line break.
 fn for_raw_lines(matcher: &Matcher, terminator: u8) -> Option<Arc<dyn LinePatterns>> {
     let (patterns, count) = (matcher.patterns(), matcher.pattern_count());
     let most = match patterns.options.syntax {

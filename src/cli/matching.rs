@@ -34,7 +34,7 @@ pub struct Selection {
     pub terminator: u8,
 }
 
-/// The first four stages of a search, compiled.
+/// All of a search but its output: framing, subject, match policy and conditions.
 pub struct Compiled {
     pub query: Query,
     pub framing: Option<Framing>,

@@ -11,6 +11,9 @@ use crate::matcher::{Matcher, MatcherBuilder};
 
 const OPERATORS: &str = "=, !=, <, <=, >, >=, ~, !~ and in";
 
+const ONE_CONDITION: &str = "one condition is all that fits: repeat --where for AND, use a regex for OR, \
+    or put the value in quotes";
+
 pub struct FieldCondition {
     /// As it was given.
     pub text: String,
@@ -52,6 +55,11 @@ impl FieldCondition {
             "<=" => comparison(Ordering::is_le)?,
             ">" => comparison(Ordering::is_gt)?,
             ">=" => comparison(Ordering::is_ge)?,
+            "~" | "!~"
+                if !is_quoted && has_connective(value) && value.split(' ').any(is_operator) =>
+            {
+                return Err(ONE_CONDITION.into());
+            }
             "~" | "!~" => Test::Regex(builder.build([value]).map_err(|it| it.to_string())?),
             "in" => Test::Addresses(Box::new(AddressSet::parse(value)?)),
             _ => return Err(format!("{operator} is no operator; there are {OPERATORS}")),
@@ -76,7 +84,7 @@ impl FieldCondition {
     #[inline]
     pub fn passes(&self, value: &[u8]) -> Result<bool, GaveUp> {
         Ok(match &self.test {
-            Test::Number(own, accepts) => own.rank(value).is_some_and(accepts),
+            Test::Number(own, accepts) => own.order_of(value).is_some_and(accepts),
             Test::Text(own, accepts) => accepts(value.cmp(own)),
             Test::Regex(matcher) => matcher.try_is_match(value).map_err(|_| GaveUp)?,
             Test::Addresses(set) => set.holds(value),
@@ -131,35 +139,46 @@ fn unquoted(value: &str) -> Option<&str> {
     })
 }
 
+fn is_operator(word: &str) -> bool {
+    !word.is_empty() && word.chars().all(is_operator_sign)
+}
+
+fn has_connective(value: &str) -> bool {
+    let is_connective = |word: &str| ["and", "or", "AND", "OR"].contains(&word);
+    value.contains(' ') && value.split(' ').any(is_connective)
+        || value.contains("&&")
+        || value.contains("||")
+}
+
+/// Whether `value` starts as a number does, and not as a date or a time of day, which sort well as text.
+fn seems_numeric(value: &str) -> bool {
+    let is_date_or_time = matches!(
+        value.as_bytes(),
+        [_, _, _, _, b'-', _, _]
+            | [_, _, _, _, b'-' | b'/', _, _, b'-' | b'/', ..]
+            | [_, _, b':', ..]
+    );
+    let unsigned = value.trim_start_matches(['-', '+', '.', '(']);
+    unsigned.starts_with(|it: char| it.is_ascii_digit()) && !is_date_or_time
+}
+
 fn comparison(value: &str, is_quoted: bool, accepts: fn(Ordering) -> bool) -> Result<Test, String> {
-    let is_number = |text: &str| Decimal::parse(text.as_bytes()).is_some();
-    if is_number(value) {
-        return Ok(Test::Number(Number::new(value.as_bytes()), accepts));
-    }
-    let is_connective = |word: &str| ["and", "or", "AND", "OR", "&&", "||"].contains(&word);
-    let is_sum = || {
-        let mut terms = value
-            .split(['+', '*', ' '])
-            .filter(|it| !["", "-", "/"].contains(it));
-        value.starts_with(|it: char| it.is_ascii_digit()) && terms.all(is_number)
-    };
-    let has_unit =
-        || is_number(value.trim_end_matches(|it: char| it.is_alphabetic() || " %".contains(it)));
-    let cause = match value {
-        _ if is_quoted => None,
-        _ if value.split(' ').any(is_connective) && value.contains(is_operator_sign) => {
-            Some("one condition is all that fits; repeat --where for AND, and use a regex for OR")
+    match value {
+        _ if Decimal::parse(value.as_bytes()).is_some() => {
+            return Ok(Test::Number(Number::new(value.as_bytes()), accepts));
         }
-        _ if value.starts_with(['"', '\'']) => Some("the quotes do not enclose the whole value"),
-        _ if is_equality(accepts) => None,
-        _ if is_sum() => Some("there is no arithmetic"),
-        _ if has_unit() => {
-            Some("a number can have no unit; put the value in quotes to compare it as text")
+        _ if is_quoted => {}
+        _ if has_connective(value) => return Err(ONE_CONDITION.into()),
+        _ if value.starts_with(['"', '\'']) => {
+            return Err("the quotes do not enclose the whole value".into());
         }
-        _ => None,
-    };
-    match cause {
-        Some(cause) => Err(cause.into()),
-        None => Ok(Test::Text(value.as_bytes().into(), accepts)),
+        _ if seems_numeric(value) && !is_equality(accepts) => {
+            return Err(format!(
+                "{value} is no number, which has no unit, separator or arithmetic; put it in quotes to \
+                 compare it as text"
+            ));
+        }
+        _ => {}
     }
+    Ok(Test::Text(value.as_bytes().into(), accepts))
 }

@@ -5,22 +5,22 @@ use std::cmp::Ordering;
 /// A number that many others are compared with.
 pub(super) struct Number {
     text: Box<[u8]>,
-    as_count: Option<u64>,
+    as_u64: Option<u64>,
 }
 
 impl Number {
     pub fn new(text: &[u8]) -> Self {
         Self {
             text: text.into(),
-            as_count: count(text),
+            as_u64: parse_u64(text),
         }
     }
 
     /// How `other` compares with this, if both are numbers.
     #[inline]
-    pub fn rank(&self, other: &[u8]) -> Option<Ordering> {
+    pub fn order_of(&self, other: &[u8]) -> Option<Ordering> {
         // Most fields are counts, for which this takes a fifth of the work.
-        if let Some((other, own)) = count(other).zip(self.as_count) {
+        if let Some((other, own)) = parse_u64(other).zip(self.as_u64) {
             return Some(other.cmp(&own));
         }
         Some(Decimal::parse(other)?.compare(&Decimal::parse(&self.text)?))
@@ -29,7 +29,7 @@ impl Number {
 
 /// The value of 1 to 19 digits.
 #[inline]
-fn count(text: &[u8]) -> Option<u64> {
+fn parse_u64(text: &[u8]) -> Option<u64> {
     (1..=19).contains(&text.len()).then_some(())?;
     (text.iter()).try_fold(0, |count, digit| {
         Some(count * 10 + u64::from(char::from(*digit).to_digit(10)?))

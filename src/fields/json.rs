@@ -13,21 +13,22 @@ use crate::kernel::quotes::find_quote_or_backslash;
 /// Text with more objects and arrays inside one another is not read, since each takes a frame of the stack.
 pub(super) const DEEPEST: usize = 256;
 
-/// Walks the object whose brace is at `start`, and gives the offset past it. `None` if it is malformed, in
+/// Walks the object at `place` whose brace is at `start`, and gives the offset past it. `None` if it is malformed, in
 /// which case values may have been visited all the same, or if `visit` breaks.
 #[inline]
 pub(super) fn walk_object(
     text: &[u8],
     start: usize,
     paths: &Paths,
+    place: &Place,
     visit: impl FnMut(Value) -> ControlFlow<()>,
 ) -> Option<usize> {
-    Walk { text, paths, visit }.object(start + 1, &paths.root(), 1)
+    Walk { text, paths, visit }.object(start + 1, place, 1)
 }
 
-/// Whether an object with a key, or an empty one, could start at `start`.
+/// Whether the brace at `start` is followed by the quote of a key.
 pub(super) fn opens_object(text: &[u8], start: usize) -> bool {
-    matches!(next_token(text, start + 1), Some((b'"' | b'}', _)))
+    matches!(next_token(text, start + 1), Some((b'"', _)))
 }
 
 /// The first byte from `at` on that is no white space, and its offset.

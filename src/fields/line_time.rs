@@ -1,20 +1,22 @@
-//! Finds the time of one line: the value of its time key if it is JSON, and else its first timestamp.
+//! Finds the time of one line: the value of its time key if it is JSON or logfmt, and else its first
+//! timestamp. A timestamp in the prefix before an object comes first.
 
 use std::ops::ControlFlow;
 use std::sync::LazyLock;
 
-use super::json::walk_object;
-use super::line::object_start;
-use super::logfmt::read_pairs;
+use memchr::{memchr, memchr_iter};
+
+use super::json::{opens_object, walk_object};
+use super::logfmt::walk_pairs;
 use super::paths::Paths;
 use super::time::{Time, TimeReader};
-use super::value::{Spelling, Value};
+use super::value::Spelling;
 use crate::kernel::quotes::find_quote_or_backslash;
 
-/// More text before a time is seldom the same twice.
+/// The longest start of an object that is remembered. Longer ones seldom repeat.
 const LONGEST_OPENING: usize = 48;
 
-/// What loggers call the time. Of those that a line has, the first that holds a time counts.
+/// What loggers call the time. The first in a line that holds a time counts.
 #[rustfmt::skip]
 const TIME_KEYS: &[&str] = &[
     "time", "timestamp", "ts", "@timestamp", "@t", "t", "t.$date", "_time", "Time", "Timestamp", "TimeStamp",
@@ -30,7 +32,6 @@ static TIME_PATHS: LazyLock<Paths> = LazyLock::new(|| {
 pub struct LineTimes {
     reader: TimeReader,
     decoded: Vec<u8>,
-    values: Vec<Value>,
     /// What came before the time in the last object, up to its quote. Most logs start every line so, and to
     /// compare it instead of parsing it saves a third of the work.
     opening: Vec<u8>,
@@ -41,7 +42,6 @@ impl LineTimes {
         Self {
             reader,
             decoded: Vec::new(),
-            values: Vec::new(),
             opening: Vec::new(),
         }
     }
@@ -51,7 +51,12 @@ impl LineTimes {
         if line.first() == Some(&b'{') {
             return (self.of_object(line, 0)).or_else(|| self.reader.first_in(line));
         }
-        let Some(start) = object_start(line) else {
+        let is_in_key = |byte: &&u8| byte.is_ascii_alphabetic() || b"_.@".contains(byte);
+        if line.iter().find(|it| !is_in_key(it)) == Some(&b'=') {
+            return self.of_pairs(line).or_else(|| self.reader.first_in(line));
+        }
+        let is_object = |&at: &usize| opens_object(line, at) && !line[..at].ends_with(b"=");
+        let Some(start) = memchr_iter(b'{', line).find(is_object) else {
             return self.reader.first_in(line).or_else(|| self.of_pairs(line));
         };
         (self.reader.first_in(&line[..start]))
@@ -70,7 +75,7 @@ impl LineTimes {
         {
             return Some(time);
         }
-        walk_object(object, 0, &TIME_PATHS, |value| {
+        walk_object(object, 0, &TIME_PATHS, &TIME_PATHS.root, |value| {
             time = self.reader.of_value(value.text(object, &mut self.decoded));
             if time.is_some()
                 && value.spelling == Spelling::Quoted
@@ -83,11 +88,13 @@ impl LineTimes {
         time
     }
 
-    /// For seconds since the epoch, which are known for a time only by their key.
     fn of_pairs(&mut self, line: &[u8]) -> Option<Time> {
-        memchr::memchr(b'=', line)?;
-        self.values.clear();
-        read_pairs(line, &TIME_PATHS, &mut self.values);
-        (self.values.iter()).find_map(|it| self.reader.of_value(it.text(line, &mut self.decoded)))
+        memchr(b'=', line)?;
+        let mut time = None;
+        walk_pairs(line, &TIME_PATHS, |value| {
+            time = self.reader.of_value(value.text(line, &mut self.decoded));
+            time.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+        });
+        time
     }
 }

@@ -11,6 +11,8 @@ pub struct Paths {
     by_first_byte: Box<[PathSet; 256]>,
     /// For each offset, the paths that end there or have a dot there.
     by_key_end: Vec<PathSet>,
+    /// The place of a whole line.
+    pub(super) root: Place,
 }
 
 /// What the paths say about one value.
@@ -50,21 +52,18 @@ impl Paths {
             by_first_byte[usize::from(*text.first().unwrap_or(&0))] |= 1 << index;
         }
         Some(Self {
+            root: Place {
+                entering: !PathSet::MAX.unbounded_shl(texts.len() as u32),
+                ..Place::NOWHERE
+            },
             texts,
             by_first_byte,
             by_key_end,
         })
     }
 
-    /// The place of a whole line.
-    pub(super) fn root(&self) -> Place {
-        Place {
-            entering: !PathSet::MAX.unbounded_shl(self.texts.len() as u32),
-            ..Place::NOWHERE
-        }
-    }
-
-    /// The place of the value that `key` has in the object at `outer`, unless plainly no path leads there.
+    /// The place of the value that `key` has in the object at `outer`. `None` if the key's length or first
+    /// byte rules out every path.
     #[inline(always)]
     pub(super) fn step(&self, outer: &Place, key: &[u8]) -> Option<Place> {
         let mut rest = outer.entering & self.by_key_end.get(outer.offset + key.len())?;
@@ -75,6 +74,7 @@ impl Paths {
     }
 
     /// Keeps those of `paths` that have `key` at `offset`.
+    #[inline(always)]
     fn compare(&self, mut paths: PathSet, offset: usize, key: &[u8]) -> Place {
         let end = offset + key.len();
         let mut inner = Place {

@@ -8,8 +8,8 @@ use serde_json::{Value as Json, json};
 
 use super::decimal::Number;
 use super::json::DEEPEST;
+use super::line::MOST_VALUES;
 use super::time::TimeReader;
-use super::value::MOST_VALUES;
 use super::{FieldCondition, LineTimes, Paths, fuzz, read_values};
 use crate::matcher::MatcherBuilder;
 
@@ -42,6 +42,10 @@ fn values_are_found_in_json_and_logfmt() {
         (r#"b="ends in {" a=1"#, "a", &["1"]),
         ("a.b=1\r\n  a.b=2 \"", "a.b", &["1"]),
         (" \r", "a", &[]),
+        ("{ }\r", "a", &[]),
+        (r#"INFO ctx={} msg="got {}" {"a":1}"#, "a", &["1"]),
+        (r#"{main} got {}, body {"a":1} a=2 said:"x a=3""#, "a", &["1", "2"]),
+        (r#"a={"b": "x a.b=0"} a.b=1"#, "a.b", &["x a.b=0", "1"]),
     ];
     for &(line, path, expected) in cases {
         assert_eq!(values(line, path).expect(line), expected, "{line}");
@@ -54,7 +58,7 @@ fn broken_lines_give_no_value() {
     let lines = [
         r#"{"b":{"a":1}"#, r#""b":{"a":1}}"#, r#"{"a":1}{"a":2}"#, r#"{"a":1,}"#, r#"{"a":01}"#, r#"{"a":1.}"#,
         r#"{"a":"\q"}"#, r#"{"a":"\u12"}"#, r#"{"a":tru}"#, r#"{"a":[1}"#, r#"{a:1}"#, r#"[{"a":1}]"#,
-        r#"F {"b":"x a=1 "#, r#"a=1 b="open"#, "plain words",
+        r#"F {"b":"x a=1 "#, r#"a=1 b="open"#, r#"b=1 {"c":"x a=1 ","d":"#, "plain words",
     ];
     for line in lines {
         assert_eq!(values(line, "a"), None, "{line}");
@@ -144,7 +148,7 @@ fn decimals_compare_exactly() {
         (ascending.iter().enumerate()).flat_map(|(rank, all)| all.iter().map(move |it| (rank, it)))
     };
     let compare = |one: &str, other: &str| -> Option<Ordering> {
-        Number::new(other.as_bytes()).rank(one.as_bytes())
+        Number::new(other.as_bytes()).order_of(one.as_bytes())
     };
     for (rank, one) in ranked() {
         for (other_rank, other) in ranked() {
@@ -169,7 +173,7 @@ fn conditions_hold_or_are_refused_with_a_cause() {
         ("a>9", "10", true), ("a > '9'", "10", true), ("a > 9", "n/a", false), ("a != 9", "n/a", true),
         ("a = 5", "5.0", true), ("a == x y", "x y", true), ("a = x", "X", false), (r#"a = """#, "", true),
         ("a <= -1", "-1", true), ("a>=2025-03-01", "2025-03-14", true), ("a < '9ms'", "10ms", true),
-        (r"a ~ ^x\d or y", "x1 or y", true), ("a !~ x", "axb", false), (r#""a b" = rock and roll"#, "rock and roll", true),
+        (r"a ~ ^x\d or y", "x1 or y", true), ("a !~ x", "axb", false), (r#""a b" = "rock and roll""#, "rock and roll", true),
         ("a in 10.0.0.0/8, ::1", "10.1.2.3", true), ("a in 10.0.0.0/8", "11.1.2.3", false),
     ];
     for (text, value, expected) in cases {
@@ -185,6 +189,8 @@ fn conditions_hold_or_are_refused_with_a_cause() {
         ("", "name"), ("> 5", "name"), ("a", "an operator must follow"), ("a 5", "5 is no operator"),
         ("a => 5", "=> is no operator"), ("a like x", "like is no operator"), ("a >", "a value must follow"),
         ("a = 1 or b = 2", "one condition"), ("a > 1 && a < 5", "one condition"), ("a > 2 * 5", "arithmetic"),
+        ("a > 1,000", "separator"), ("a > 1000/2", "arithmetic"), ("a = x or y", "one condition"),
+        ("a=1&&b=2", "one condition"), ("a ~ x or b = y", "one condition"),
         ("a > 100ms", "unit"), ("a = \"x", "quotes"), ("a ~ (", "unclosed"), ("a in 10.0.0.0/33", "10.0.0.0/33"),
     ];
     for (text, cause) in refusals {
@@ -204,7 +210,8 @@ fn a_line_has_the_time_of_its_key_or_else_its_first() {
         format!(r#"{{"when":"{right}"}}"#),
         format!(r#"{right} stdout F {{"time":"{wrong}"}}"#),
         format!(r#"[pod/a] {{"msg":"{wrong}","time":"{right}"}}"#),
-        "level=info ts=1700000000".into(),
+        format!(r#"level=info ts=1700000000 msg="until {wrong}""#),
+        "INFO ts=1700000000".into(),
     ] {
         // The second time, the start of the line is known.
         for _ in 0..2 {

@@ -7,9 +7,6 @@ use memchr::memchr;
 use super::escapes::{decode, leading_escape};
 use super::paths::PathSet;
 
-/// A line with more values at the paths counts as unparsed, since each takes far more memory than its text.
-pub(super) const MOST_VALUES: usize = 1 << 20;
-
 #[derive(Clone, Debug)]
 pub struct Value {
     /// The paths that name it.

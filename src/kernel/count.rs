@@ -2,6 +2,10 @@
 
 use super::cpu::Simd;
 
+/// How far ahead the text is asked for. These loops are often the first to read it, and the CPU does not look
+/// past the end of a page.
+const PREFETCH_DISTANCE: usize = 2048;
+
 /// How often `byte` occurs in `text`.
 #[inline]
 pub fn count_byte(text: &[u8], byte: u8) -> usize {
@@ -28,6 +32,7 @@ unsafe fn count_vectors<V: super::vector::Vector>(text: &[u8], byte: u8) -> usiz
     // SAFETY: each load is of 64 bytes of `text`.
     unsafe {
         for chunk in whole {
+            super::prefetch(chunk.as_ptr().wrapping_add(PREFETCH_DISTANCE));
             count += V::load(chunk.as_ptr()).equal(byte).count_ones() as usize;
         }
         let uncounted = V::load(last.as_ptr()).equal(byte) & !(u64::MAX >> rest.len());
@@ -47,8 +52,6 @@ pub fn list_with(simd: Simd, text: &[u8], byte: u8, offsets: &mut Vec<usize>) {
         byte: u8,
         offsets: &mut Vec<usize>,
     ) {
-        /// How far ahead the text is asked for, since the CPU does not look past the end of a page.
-        const PREFETCH_DISTANCE: usize = 2048;
         for (index, chunk) in whole.iter().enumerate() {
             super::prefetch(chunk.as_ptr().wrapping_add(PREFETCH_DISTANCE));
             // SAFETY: the load is of the array.

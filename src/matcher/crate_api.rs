@@ -68,6 +68,7 @@ impl MatcherBuilder {
     }
 
     /// See [`Options::read_values`].
+    #[cfg(feature = "cli")]
     pub(crate) fn read_values(&mut self) -> &mut Self {
         self.options.read_values();
         self

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::groups::FoundGroups;
-use crate::syntax::{GroupId, Groups};
+use crate::syntax::GroupId;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Placeholder {
@@ -22,7 +22,8 @@ impl Placeholder {
     }
 
     /// Whether a pattern with these groups has this one.
-    pub fn is_among(&self, groups: &Groups) -> bool {
+    #[cfg(feature = "cli")]
+    pub fn is_among(&self, groups: &crate::syntax::Groups) -> bool {
         match self {
             Self::Number(group) => *group <= groups.count,
             Self::Name(name) => groups.named(name).next().is_some(),

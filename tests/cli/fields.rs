@@ -71,11 +71,17 @@ fn a_replacement_leaves_the_line_valid() {
         (r#"{"a":8081}"#, "^8", "", r#"{"a":"081"}"#),
         (r#"{"a":{"b":"x"}}"#, "x", "y", r#"{"a":{"b":"y"}}"#),
         (r#"{"a":{"b":"x"}}"#, ".+", "*", r#"{"a":"*"}"#),
+        (r#"a="C:\Users" b=1"#, "Users", "", r#"a="C:\\" b=1"#),
         (r#"a=x1 b=x a="x""#, "x", "y z", r#"a="y z1" b=x a="y z""#),
     ];
     for (line, pattern, replacement, expected) in cases {
         fyke(&["--key=a", "--replace", replacement, pattern], line).prints(format!("{expected}\n"));
     }
+    fyke(
+        &["--key=a", "--key=a.b", "--replace=y", "x"],
+        r#"{"a":{"b":"x","c":"x"}}"#,
+    )
+    .prints("{\"a\":{\"b\":\"y\",\"c\":\"y\"}}\n");
     let text = "{\"a\":\"k=\\\"v\\\"\"}\r\nk=1\n";
     fyke(
         &["--key=a", "--passthru", "--template=$2=$1", "(k)=(.*)"],
@@ -100,6 +106,9 @@ fn unparsed_candidates_are_counted_in_one_warning() {
         .says("4 lines could not be parsed");
     fyke(&["-c", "--key=a", "--where=a != 1", "x"], text).says("2 lines could not");
     fyke(&["-cm1", "--key=a", "x"], text).prints("1\n");
+    fyke(&["-c", "--key=a", "-x", "y"], "{\"a\":\"x\0y\"}\n")
+        .is(1, "0\n")
+        .says("1 line could not");
     let long = format!("{{\"a\":\"{}\"}}\n", "x".repeat(3 << 20));
     fyke(&["-c", "--key=a", "^x"], &long).prints("1\n");
     fyke(&["--max-line-bytes=1M", "--key=a", "x"], &long).fails("--max-line-bytes");
@@ -131,6 +140,19 @@ fn conditions_are_about_keys_or_groups() {
         "10.1.1.1 a\n11.0.0.1 b\n0::1 c\n",
     )
     .prints("10.1.1.1 a\n0::1 c\n");
+    fyke(
+        &[
+            "-o",
+            "--overlapping",
+            "--where=1 = 9",
+            "-e",
+            "GET",
+            "-e",
+            r"GET (\d)",
+        ],
+        "GET 9\n",
+    )
+    .prints("GET 9\n");
     fyke(&["-v", "--where=n > 1", pattern], text).fails("n is a group");
     fyke(&["--where=n >> 1", ""], text).fails("--where 'n >> 1': >> is no operator");
 }

@@ -22,7 +22,7 @@ pub fn field_options(flags: &Flags) -> Result<FieldOptions, Failure> {
     if flags.fields.key.iter().any(|key| key.is_empty()) {
         return Err(Failure::new("--key needs the name of a key"));
     }
-    // A condition says all that it means, so the flags for the patterns leave it alone.
+    // `-i`, `-w` and `-x` do not apply to a condition's regex.
     let mut builder = MatcherBuilder::new();
     builder.span_lines(true).multi_line(false).crlf(false);
     builder.unicode(!flags.matching.no_unicode);

@@ -7,6 +7,7 @@ use jiff::civil::{Date, DateTime, date};
 use jiff::tz::{AmbiguousOffset, TimeZone};
 use jiff::{SignedDuration, Timestamp};
 
+use super::cursor::decimal;
 use super::stamp::{Clock, Day, SECOND, SECONDS_PER_DAY, Time, saturated};
 
 const EPOCH: Date = date(1970, 1, 1);
@@ -18,6 +19,8 @@ pub struct Calendar {
     /// No timestamp without a year is later than this.
     latest: Time,
     last_day: Option<Day>,
+    /// Its text, if it was given as `2025-03-14`.
+    last_iso: Option<[u8; 10]>,
     /// What `last_day` stands for, if it exists.
     date: Option<KnownDate>,
     /// If it has no year, what it stands for when `date` would give a time after `latest`.
@@ -38,6 +41,7 @@ impl Calendar {
             zone,
             latest: saturated(file_date.as_nanosecond()).saturating_add(SLACK),
             last_day: None,
+            last_iso: None,
             date: None,
             earlier_date: None,
         }
@@ -46,9 +50,7 @@ impl Calendar {
     /// `None` if there is no such date.
     #[inline(always)]
     pub fn time_of(&mut self, day: Day, clock: Clock) -> Option<Time> {
-        if self.last_day.is_none_or(|last| {
-            !(last.day == day.day && last.month == day.month && last.year == day.year)
-        }) {
+        if self.last_day != Some(day) {
             self.look_up(day);
         }
         let time = self.time_on(self.date?, clock);
@@ -56,6 +58,21 @@ impl Calendar {
             return Some(self.time_on(self.earlier_date?, clock));
         }
         Some(time)
+    }
+
+    /// The same for the text of a date such as `2025-03-14`, which is read only when it changes.
+    #[inline(always)]
+    pub fn time_of_iso(&mut self, text: [u8; 10], clock: Clock) -> Option<Time> {
+        if !matches!(self.last_iso, Some(last) if last == text) {
+            let (year, month, day) = (
+                decimal(&text[..4])?,
+                decimal(&text[5..7])?,
+                decimal(&text[8..])?,
+            );
+            self.look_up(Day::new(Some(year), month, day));
+            self.last_iso = Some(text);
+        }
+        Some(self.time_on(self.date?, clock))
     }
 
     #[inline(always)]
@@ -92,7 +109,7 @@ impl Calendar {
                 (dates.next(), dates.next())
             }
         };
-        self.last_day = Some(day);
+        (self.last_day, self.last_iso) = (Some(day), None);
     }
 
     /// A local time that is skipped or repeated has the offset from before the change.

@@ -34,35 +34,16 @@ pub fn first_timestamp<'a>(text: &'a [u8], calendar: &mut Calendar) -> Option<Fo
 /// `2025-03-14T01:02` and the rest of its time. Read from the left, the commonest form takes half the work.
 #[inline(always)]
 fn leading_iso<'a>(text: &'a [u8], calendar: &mut Calendar) -> Option<Found<'a>> {
-    let [
-        _,
-        _,
-        _,
-        _,
-        b'-',
-        _,
-        _,
-        b'-',
-        _,
-        _,
-        b'T' | b' ',
-        _,
-        _,
-        b':',
-        ..,
-    ] = text
-    else {
-        return None;
-    };
-    let day = Day::new(
-        Some(decimal(&text[..4])?),
-        decimal(&text[5..7])?,
-        decimal(&text[8..10])?,
-    );
+    let head = text.first_chunk::<14>()?;
+    matches!(
+        [head[4], head[7], head[10], head[13]],
+        [b'-', b'-', b'T' | b' ', b':']
+    )
+    .then_some(())?;
     let mut after = Cursor(&text[13..]);
     let clock = clock_after_hour(&mut after, decimal(&text[11..13])?, false)?;
     Some(Found {
-        time: calendar.time_of(day, clock)?,
+        time: calendar.time_of_iso(*text.first_chunk()?, clock)?,
         before: Before(&[]),
         after: after.0,
     })

@@ -61,6 +61,7 @@ impl TimeWindow {
     }
 
     /// Whether `since <= time < until`. Two times of day may span midnight.
+    #[inline]
     pub fn holds(&mut self, time: Time) -> bool {
         if let (Some(Bound::Daily(since)), Some(Bound::Daily(until))) = (self.since, self.until) {
             // The bound that was passed last decides, whatever their zones and order.
@@ -74,6 +75,7 @@ impl TimeWindow {
                 .is_none_or(|until| !self.has_reached(time, until))
     }
 
+    #[inline]
     fn has_reached(&mut self, time: Time, bound: Bound) -> bool {
         match bound {
             Bound::Absolute(bound) => time >= bound,

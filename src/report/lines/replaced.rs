@@ -69,7 +69,20 @@ impl Replaced {
                 first_span: self.spans.len(),
             });
         }
+        let before = line.get(self.copied..found.start).unwrap_or_default();
         self.copy_to(line, found.start);
+        // In logfmt a backslash may stand for itself, and must not come to escape what follows.
+        if is_quoted
+            && before
+                .iter()
+                .rev()
+                .take_while(|&&byte| byte == b'\\')
+                .count()
+                % 2
+                == 1
+        {
+            self.text.push(b'\\');
+        }
         let start = self.text.len();
         write(record, &mut self.text);
         if is_quoted {

@@ -10,8 +10,8 @@ use memchr::memchr;
 use super::cursor::{Line, Lines};
 use super::patterns::{LinePatterns, LineSearcher};
 
-/// Where over half of a chunk's lines were candidates, all lines of so many chunks are parsed unsought.
-const UNSOUGHT_CHUNKS: u32 = 15;
+/// If over half of a chunk's lines are candidates, the prefilter is skipped for this many chunks.
+const CHUNKS_WITHOUT_PREFILTER: u32 = 15;
 
 /// One thread's scratch for finding candidates.
 pub(super) struct Candidates {
@@ -57,12 +57,12 @@ impl Candidates {
             .count_unless_far_above(2 * ends.len())
             .is_some_and(|all| 2 * ends.len() > all)
         {
-            self.chunks_to_skip = UNSOUGHT_CHUNKS;
+            self.chunks_to_skip = CHUNKS_WITHOUT_PREFILTER;
         }
         true
     }
 
-    pub fn include(&mut self, line: &Line<'_>) -> bool {
+    pub fn is_candidate(&mut self, line: &Line<'_>) -> bool {
         self.prefilter.as_mut().is_none_or(|prefilter| {
             self.matched.clear();
             prefilter.select_lines(line.bytes, &mut self.matched);

@@ -21,6 +21,8 @@ pub struct Lines<'a> {
     pub offset: u64,
     /// Of the first line, from 1; `None` if lines are not counted.
     pub number: Option<u64>,
+    /// How many terminators `text` has, if numbering has found that out.
+    pub(super) terminators: Option<usize>,
     /// The offset of a NUL that makes the input binary.
     pub early_nul: Option<u64>,
     /// If the search reads times: that of the last line with one before the chunk, and of the last in it.
@@ -82,8 +84,10 @@ impl<'a> Lines<'a> {
     #[cfg(feature = "cli")]
     pub fn count_unless_far_above(&self, some: usize) -> Option<usize> {
         const LONG_LINE: usize = 1024;
-        let content = without_terminator(self.text, self.terminator);
-        (some * LONG_LINE > content.len()).then(|| count_byte(content, self.terminator) + 1)
+        let count = || count_byte(self.text, self.terminator);
+        let count =
+            (self.terminators).or_else(|| (some * LONG_LINE > self.text.len()).then(count))?;
+        Some(count + usize::from(!self.text.ends_with(&[self.terminator])))
     }
 
     /// Keeps those of the lines that end at `ends` which pass `test`.

@@ -46,7 +46,8 @@ impl FieldFilter {
         }
     }
 
-    /// Replaces `ends` with those of the lines that could meet the conditions on keys, if it finds them.
+    /// Replaces `ends` with those of the lines that could meet the conditions on keys. Returns false
+    /// instead if every line must be tested.
     pub fn find_candidates(&mut self, lines: &Lines<'_>, ends: &mut Vec<usize>) -> bool {
         self.candidates.find(lines, ends)
     }
@@ -66,7 +67,7 @@ impl FieldFilter {
         lines.retain(selected, |line| {
             let content = without_terminator(line.bytes, line.terminator);
             if read_values(content, &conditions.paths, &mut self.values).is_err() {
-                unparsed.extend(self.candidates.include(line).then_some(line.offset));
+                unparsed.extend(self.candidates.is_candidate(line).then_some(line.offset));
             }
             (conditions.on_keys.iter().enumerate()).all(|(index, condition)| {
                 let (path, mut any_passes): (PathSet, _) = (1 << index, None);

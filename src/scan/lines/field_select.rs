@@ -53,6 +53,7 @@ impl Selector {
     pub fn select(
         &mut self,
         detail: Option<Detail>,
+        overlapping: bool,
         chunk: &Lines<'_>,
         selected: &mut Vec<usize>,
         unparsed: &mut Vec<u64>,
@@ -75,7 +76,7 @@ impl Selector {
         if self.tests_groups() {
             chunk.retain(selected, |line| {
                 let mut any = false;
-                self.for_each_match(line, false, &mut |_, _| {
+                self.for_each_match(line, overlapping, &mut |_, _| {
                     any = true;
                     ControlFlow::Break(())
                 });

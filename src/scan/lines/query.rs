@@ -10,7 +10,7 @@ use super::values::Keys;
 pub struct Query {
     pub patterns: Arc<dyn LinePatterns>,
     pub terminator: u8,
-    /// Whether the lines that `patterns` does not match are the candidates.
+    /// Whether the lines that `patterns` does not match take the place of those that it does.
     pub invert: bool,
     pub conditions: Vec<Condition>,
     /// If set, `patterns` and `conditions` see the values of these in place of the line.

@@ -109,13 +109,12 @@ impl LineScan {
         if label.splits_at_nuls {
             chunk.replace_nuls(terminator, &self.buffers);
         }
-        let mut number = 0;
+        let (mut number, mut terminators) = (0, None);
         if self.numbered {
             let is_last = whole.is_some_and(|whole| chunk.end() == whole.len() as u64);
-            let counted = if is_last { &[] } else { chunk.text() };
-            let count = count_byte(counted, terminator) as u64;
+            terminators = (!is_last).then(|| count_byte(chunk.text(), terminator));
             number = link.receive()?;
-            link.send(number + count);
+            link.send(number + terminators.unwrap_or(0) as u64);
         }
         if whole.is_some_and(|whole| is_miscut(&chunk, whole)) {
             return Err(io::Error::other(Miscut { offset, number }));
@@ -123,6 +122,7 @@ impl LineScan {
         Ok(Frame {
             part: label.part,
             number: self.numbered.then_some(number),
+            terminators,
             early_nul: label.early_nul,
             ..Frame::of(chunk)
         })
@@ -141,6 +141,7 @@ pub(super) struct Frame<'a> {
     pub offset: u64,
     pub part: LinePart,
     pub number: Option<u64>,
+    pub terminators: Option<usize>,
     pub early_nul: Option<u64>,
     pub passages: Option<Passages>,
     /// As [`Lines::time_before`] and [`Lines::last_time`].
@@ -160,6 +161,7 @@ impl<'a> Frame<'a> {
             offset: chunk.offset,
             part: LinePart::Whole,
             number: None,
+            terminators: None,
             early_nul: None,
             passages: None,
             times: [None; 2],
@@ -258,6 +260,7 @@ impl<'f> FramedInput<'f> {
             terminator: self.terminator,
             offset,
             number: frame.number,
+            terminators: frame.terminators,
             early_nul: frame.early_nul.map(|at| self.base + at),
             time_before: frame.times[0],
             last_time: frame.times[1],

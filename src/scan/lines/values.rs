@@ -11,6 +11,7 @@ use super::cursor::{Line, Lines, Subject, without_terminator};
 use super::patterns::{LinePatterns, LineSearcher};
 use crate::fields::{Paths, RawOffsets, Spelling, Value, read_values};
 use crate::matcher::Match;
+use crate::runtime::sort;
 
 /// The keys whose values are searched.
 pub struct Keys {
@@ -38,10 +39,11 @@ pub(super) struct Values {
     keys: Arc<Keys>,
     candidates: Candidates,
     /// Those of the last line that was read.
-    places: Vec<Value>,
+    line_values: Vec<Value>,
     text: Vec<u8>,
     /// For each line with values: where they end in `text`, and where the line ends in its chunk.
     owners: Vec<(usize, usize)>,
+    /// Scratch for the ends of lines or of values.
     ends: Vec<usize>,
     raw_offsets: RawOffsets,
 }
@@ -51,7 +53,7 @@ impl Values {
         Self {
             candidates: Candidates::new(keys.prefilter.as_ref()),
             keys,
-            places: Vec::new(),
+            line_values: Vec::new(),
             text: Vec::new(),
             owners: Vec::new(),
             ends: Vec::new(),
@@ -66,7 +68,7 @@ impl Values {
         let are_found = self.candidates.find(lines, &mut ends);
         let mut cursor = lines.unnumbered().cursor();
         let mut add = |line: Line<'_>, end| {
-            if !self.add(line.bytes, line.terminator, end) && self.candidates.include(&line) {
+            if !self.add(line.bytes, line.terminator, end) && self.candidates.is_candidate(&line) {
                 unparsed.push(line.offset);
             }
         };
@@ -106,12 +108,19 @@ impl Values {
     #[inline]
     fn add(&mut self, line: &[u8], terminator: u8, end: usize) -> bool {
         let line = without_terminator(line, terminator);
-        let is_parsed = read_values(line, &self.keys.paths, &mut self.places).is_ok();
-        for value in &self.places {
+        let is_parsed = read_values(line, &self.keys.paths, &mut self.line_values).is_ok();
+        let line_start = self.text.len();
+        for value in &self.line_values {
+            let start = self.text.len();
             value.append_to(line, &mut self.text);
+            // A NUL that is not escaped would cut the value in two.
+            if self.text[start..].contains(&0) {
+                self.text.truncate(line_start);
+                return false;
+            }
             self.text.push(0);
         }
-        if !self.places.is_empty() {
+        if !self.line_values.is_empty() {
             self.owners.push((self.text.len(), end));
         }
         is_parsed
@@ -139,10 +148,13 @@ impl Values {
         visit: VisitInValues<'_>,
     ) {
         let content = without_terminator(line.bytes, line.terminator);
-        _ = read_values(content, &self.keys.paths, &mut self.places);
+        _ = read_values(content, &self.keys.paths, &mut self.line_values);
+        if !self.line_values.is_sorted_by_key(|it| it.span.start) {
+            sort::by_key(&mut self.line_values, |it| it.span.start);
+        }
         let (mut matched_to, mut flow) = (0, ControlFlow::Continue(()));
-        for value in &self.places {
-            // An object is passed over if a value inside it has had matches, since theirs would overlap.
+        for value in &self.line_values {
+            // A value is passed over if the object around it has had matches, since theirs could overlap.
             if value.span.start < matched_to || flow.is_break() {
                 continue;
             }

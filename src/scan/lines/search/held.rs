@@ -43,6 +43,7 @@ impl CopiedLines {
             terminator: self.terminator,
             offset: self.offset,
             number,
+            terminators: None,
             early_nul: None,
             time_before: None,
             last_time: None,

@@ -32,7 +32,7 @@ impl Unreadable {
         }
     }
 
-    /// For a search that one line has settled.
+    /// For `-q` and `-l`, which stop early, so that the count would depend on the chunks.
     pub fn forget_unparsed(&mut self) {
         (self.unparsed, self.first_unparsed) = (0, None);
     }

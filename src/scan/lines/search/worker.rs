@@ -80,8 +80,13 @@ impl ChunkResult {
             }
             _ => None,
         };
-        let any_match =
-            (scratch.selector).select(detail, lines, &mut self.selected, &mut self.unparsed);
+        let any_match = (scratch.selector).select(
+            detail,
+            options.overlapping,
+            lines,
+            &mut self.selected,
+            &mut self.unparsed,
+        );
         if let Some(times) = stages.times {
             times.narrow(lines, &mut self.selected);
         }
