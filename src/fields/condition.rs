@@ -41,7 +41,7 @@ impl FieldCondition {
         let (name, operator, value) = split(text)?;
         let (value, is_quoted) = match unquoted(value) {
             Some(inner) => (inner, true),
-            None if value.is_empty() => {
+            None if value.is_empty() && (operator == "in" || is_operator(operator)) => {
                 return Err(format!(
                     r#"a value must follow {operator}; write "" for an empty one"#
                 ));
