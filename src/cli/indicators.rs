@@ -23,7 +23,7 @@ pub fn read(paths: &[PathBuf], options: &PatternOptions) -> Result<Indicators, F
         let lines = report.bad_lines.iter();
         problems.extend(lines.map(|(line, cause)| format!("{name}:{line}: {}", escaped(cause))));
         if let more @ 1.. = report.bad_count - report.bad_lines.len() {
-            problems.push(format!("{name}: {more} more lines that are no indicators"));
+            problems.push(format!("{name}: {more} more lines are no indicators"));
         }
     }
     let indicators = builder.build();
