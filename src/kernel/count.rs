@@ -40,7 +40,7 @@ unsafe fn count_vectors<V: super::vector::Vector>(text: &[u8], byte: u8) -> usiz
     }
 }
 
-/// Appends the offset of each `byte` in `text`. For lines of usual length that is twice as fast as memchr.
+/// Appends the offset of each `byte` in `text`. Unlike memchr, it does not start anew after each.
 #[cfg(any(test, feature = "cli"))]
 pub fn list_with(simd: Simd, text: &[u8], byte: u8, offsets: &mut Vec<usize>) {
     /// # Safety

@@ -38,6 +38,14 @@ pub fn write_number(key: &str, number: Option<u64>, out: &mut Vec<u8>) {
     );
 }
 
+/// Appends a comma and `key`, which must hold nothing that JSON escapes.
+#[inline]
+pub fn write_key(key: &str, out: &mut Vec<u8>) {
+    for part in [",\"", key, "\":"] {
+        out.extend_from_slice(part.as_bytes());
+    }
+}
+
 /// Appends the member `stats`.
 pub fn write_stats(stats: &Stats, out: &mut Vec<u8>) {
     write_duration(r#","stats":{"elapsed":"#, stats.elapsed, out);

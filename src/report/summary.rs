@@ -129,9 +129,7 @@ impl SummaryPrinter {
 
 fn write_json_row(count: u64, key: &str, text: &[u8], out: &mut Vec<u8>) {
     json::write_number(r#"{"count":"#, Some(count), out);
-    for part in [",\"", key, "\":"] {
-        out.extend_from_slice(part.as_bytes());
-    }
+    json::write_key(key, out);
     json::write_value(Some(text), out);
     out.extend_from_slice(b"}\n");
 }

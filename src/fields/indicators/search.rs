@@ -9,6 +9,7 @@ use super::keys::{KeyTable, domain_sample, hash_sample};
 use super::tokens::{colon_run, hash_at, host_at, ipv6_in, stands_alone};
 use crate::fields::addresses::{Address, leading_ipv4};
 use crate::kernel::Marks;
+use crate::kernel::bitstream::bits_of;
 use crate::kernel::cpu::Simd;
 use crate::kernel::tokens::{TokenKinds, mark_tokens};
 
@@ -112,8 +113,8 @@ impl Indicators {
         let (mut batch, mut resume, mut run_end) = (0, 0, 0);
         while batch < text.len() {
             mark_tokens(simd, kinds, text, batch, &mut marks);
-            for block in set_bits(marks.occupied) {
-                for bit in set_bits(marks.words[block]) {
+            for block in bits_of(marks.occupied) {
+                for bit in bits_of(marks.words[block]) {
                     let mark = batch + 64 * block + bit;
                     let hit = match text[mark] {
                         _ if mark < resume => continue,
@@ -184,12 +185,4 @@ impl Indicators {
             .filter(|&start| start == 0 || host[start - 1] == b'.')
             .flat_map(|start| self.domains.entries(&host[start..], &self.bytes))
     }
-}
-
-fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
-        word &= word - 1;
-        Some(bit)
-    })
 }

@@ -2,7 +2,7 @@
 
 use crate::input::Origin;
 use crate::matcher::FoundGroups;
-use crate::report::json::{write_number, write_string, write_value};
+use crate::report::json::{write_key, write_number, write_string, write_value};
 use crate::scan::lines::Line;
 use crate::scan::lines::search::{LineFormat, LineSink, MatchRecord, Page, Role, SinkNeeds};
 use crate::scan::search::Name;
@@ -74,13 +74,6 @@ impl LineSink for FieldsSink<'_> {
         }
         out[start] = b'{';
         out.extend_from_slice(b"}\n");
-    }
-}
-
-/// With a comma before it. No name holds anything that JSON escapes.
-fn write_key(key: &str, out: &mut Vec<u8>) {
-    for part in [",\"", key, "\":"] {
-        out.extend_from_slice(part.as_bytes());
     }
 }
 
