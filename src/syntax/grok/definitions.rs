@@ -60,19 +60,18 @@ impl Definitions {
         self.by_name.get(name)
     }
 
-    /// The defined name that `name` is most likely a misspelling of.
+    /// The defined name that `name` most likely misspells, shortens or lengthens.
     pub(super) fn nearest(&self, name: &str) -> Option<&str> {
         let name = name.to_ascii_uppercase();
         let most_edits = (name.len() / 3).clamp(1, 3);
-        (self.by_name.keys())
-            // Names that start so are parts of other definitions.
-            .filter(|known| !known.starts_with('_'))
-            .filter(|known| known.len().abs_diff(name.len()) <= most_edits)
-            .map(|known| {
-                let edits = strsim::osa_distance(&name, &known.to_ascii_uppercase());
-                (edits, &**known)
-            })
-            .min()
-            .and_then(|(edits, known)| (edits <= most_edits).then_some(known))
+        let rated = self.by_name.keys().filter_map(|known| {
+            let capitals = known.to_ascii_uppercase();
+            let edits = strsim::osa_distance(&name, &capitals);
+            let is_near =
+                edits <= most_edits || capitals.starts_with(&name) || name.starts_with(&capitals);
+            // Names that start with `_` are parts of other definitions.
+            (is_near && !known.starts_with('_')).then_some((edits, &**known))
+        });
+        rated.min().map(|(_, known)| known)
     }
 }

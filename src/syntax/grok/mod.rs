@@ -13,6 +13,7 @@ mod expand;
 mod field;
 mod groups;
 mod oniguruma;
+mod operator;
 mod reference;
 mod sets;
 mod substitute;

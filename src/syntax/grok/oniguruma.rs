@@ -5,11 +5,14 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::class;
 use super::cursor::{Cursor, Flags, Reach};
 use super::escape::{self, Escape};
 use super::field::Field;
 use super::groups::{Group, Mention, Purpose};
+use super::operator;
 use crate::syntax::SyntaxError;
 
 /// Classes that are written as ranges can take a thousand times the room of their names.
@@ -56,6 +59,7 @@ pub(super) struct Reader<'t> {
     pub piece_ends: Vec<usize>,
     cursor: Cursor<'t>,
     scope_at: &'t dyn Fn(usize) -> Option<usize>,
+    groups_by_scope: FxHashMap<Option<usize>, usize>,
     open: Vec<OpenGroup>,
     /// How many of `open` are not implied.
     depth: usize,
@@ -76,6 +80,7 @@ impl<'t> Reader<'t> {
             piece_ends: Vec::new(),
             cursor: Cursor::new(text),
             scope_at,
+            groups_by_scope: FxHashMap::default(),
             open: Vec::new(),
             depth: 0,
             operand: None,
@@ -88,7 +93,7 @@ impl<'t> Reader<'t> {
     pub fn read(&mut self) -> Result<(), SyntaxError> {
         loop {
             let start = self.cursor.at;
-            if let Some(repeat) = repeat(&mut self.cursor)? {
+            if let Some(repeat) = operator::repeat(&mut self.cursor)? {
                 self.repeat(repeat, start)?;
                 continue;
             }
@@ -228,13 +233,13 @@ impl<'t> Reader<'t> {
         Ok(())
     }
 
-    /// The digits of the escape at `start`, unless they are too many for a group and so octal.
+    /// The digits of the escape at `start`, unless there is no such group and they are octal.
     fn group_number(&mut self, start: usize) -> Option<&'t str> {
         self.cursor.at = start + 1;
         let number = self.cursor.number(10, usize::MAX)? as usize;
-        let scope = (self.scope_at)(start);
-        let mut own = self.groups.iter().filter(|group| group.scope == scope);
-        (number < 10 || own.nth(number - 1).is_some()).then(|| self.cursor.since(start + 1))
+        let groups = self.groups_by_scope.get(&(self.scope_at)(start));
+        let is_group = number < 10 || groups.is_some_and(|&groups| number <= groups);
+        is_group.then(|| self.cursor.since(start + 1))
     }
 
     fn mention(
@@ -269,11 +274,11 @@ impl<'t> Reader<'t> {
         } else if cursor.eat("(") {
             let target = cursor.until(')', start)?.trim_matches(['<', '>', '\'']);
             self.mention(Purpose::Condition, target, start)?
-        } else if let Some(name) = group_name(cursor, start)? {
+        } else if let Some(name) = operator::group_name(cursor, start)? {
             let field = Field::parse(name).or_else(|message| cursor.fail(start, message))?;
             self.capture(field, start)
         } else {
-            let letters = flags(cursor, start)?;
+            let letters = operator::flags(cursor, start)?;
             is_implied = cursor.since(start).ends_with(')');
             Output::Text(format!("(?{letters}:"))
         };
@@ -288,10 +293,12 @@ impl<'t> Reader<'t> {
     }
 
     fn capture(&mut self, field: Field, start: usize) -> Output<'t> {
+        let scope = (self.scope_at)(start);
+        *self.groups_by_scope.entry(scope).or_default() += 1;
         self.groups.push(Group {
             field,
             start,
-            scope: (self.scope_at)(start),
+            scope,
         });
         Output::Opening(self.groups.len() - 1)
     }
@@ -335,73 +342,4 @@ impl<'t> Reader<'t> {
             message: message.into(),
         }
     }
-}
-
-/// Reads the `<name>`, `'name'` or `P<name>` after `(?`, or reads nothing.
-fn group_name<'t>(cursor: &mut Cursor<'t>, start: usize) -> Result<Option<&'t str>, SyntaxError> {
-    cursor.at += usize::from(cursor.rest().starts_with("P<"));
-    match cursor.name(start)? {
-        // The name has run on to the `>` of some later group.
-        Some(name) if name.contains(['(', ')']) => {
-            cursor.at = start + 3;
-            cursor.fail(start, "this group's name is never closed")
-        }
-        name => Ok(name),
-    }
-}
-
-/// Reads flags and the `:` or `)` after them. Returns the letters of those that PCRE must know.
-fn flags(cursor: &mut Cursor, start: usize) -> Result<String, SyntaxError> {
-    let (mut on, mut ignore_case, mut dot_all) = (true, None, None);
-    loop {
-        let place = cursor.at;
-        match cursor.next() {
-            Some(':' | ')') if place > start + 2 => break,
-            Some('-') => on = false,
-            Some('i') => (ignore_case, cursor.flags.ignore_case) = (Some(on), on),
-            // Ruby rejects `s`, but it can only mean what it does in PCRE.
-            Some('m' | 's') => dot_all = Some(on),
-            Some('x') => cursor.flags.extended = on,
-            Some('a') if on => cursor.flags.reach = Reach::Ascii,
-            Some('d') if on => cursor.flags.reach = Reach::Mixed,
-            Some('u') if on => cursor.flags.reach = Reach::Unicode,
-            Some(_) => return cursor.fail(place, "unrecognized flag"),
-            None => return cursor.fail(start, "unclosed group"),
-        }
-    }
-    let letters = |state| {
-        let flags = [(ignore_case, 'i'), (dot_all, 's')].into_iter();
-        String::from_iter(flags.filter(|it| it.0 == Some(state)).map(|it| it.1))
-    };
-    Ok(match (letters(true), letters(false)) {
-        (set, cleared) if cleared.is_empty() => set,
-        (set, cleared) => format!("{set}-{cleared}"),
-    })
-}
-
-/// Reads one repetition operator, or reads nothing. A brace that starts no count is a literal.
-fn repeat(cursor: &mut Cursor) -> Result<Option<String>, SyntaxError> {
-    let start = cursor.at;
-    match cursor.next() {
-        Some('*' | '+' | '?') => {
-            _ = cursor.eat("?") || cursor.eat("+");
-            return Ok(Some(cursor.since(start).into()));
-        }
-        Some('{') => {
-            let min = cursor.number(10, usize::MAX);
-            let is_range = cursor.eat(",");
-            let max = cursor.number(10, usize::MAX);
-            if min.or(max).is_some() && cursor.eat("}") {
-                if min.zip(max).is_some_and(|(min, max)| min > max) {
-                    return cursor.fail(start, "this repeat's least count is above its most");
-                }
-                // The `?` of `{2}?` and the `+` of `{1,2}+` are further repeats.
-                _ = is_range && cursor.eat("?");
-                return Ok(Some(cursor.since(start).replace("{,", "{0,")));
-            }
-        }
-        _ => {}
-    }
-    cursor.at = start;
-    Ok(None)
 }

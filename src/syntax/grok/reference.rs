@@ -12,6 +12,8 @@ pub(super) struct Reference<'t> {
     pub field: &'t str,
     /// Where the pattern after `=` is.
     pub definition: Option<Range<usize>>,
+    /// What stands between the field and the `}`. Logstash skips it.
+    pub surplus: Range<usize>,
 }
 
 /// The first reference in `text` from `at` on. `\%{` starts none.
@@ -58,19 +60,17 @@ fn read(text: &str, start: usize) -> Result<Option<Reference<'_>>, SyntaxError> 
         let end = closing_brace(text.as_bytes(), at + 1);
         (definition, at) = (Some(at + 1..end), end);
     }
-    match text[at..].chars().next() {
-        Some('}') => Ok(Some(Reference {
-            span: start..at + 1,
-            name,
-            field,
-            definition,
-        })),
-        Some(other) => fail(
-            at..at + other.len_utf8(),
-            format!("}} must close %{{{name} here"),
-        ),
-        None => fail(start..at, "this %{ is never closed".into()),
+    let end = at + run(at, |next| !matches!(next, '{' | '}')).len();
+    if !text[end..].starts_with('}') {
+        return fail(start..at, "this %{ is never closed".into());
     }
+    Ok(Some(Reference {
+        span: start..end + 1,
+        name,
+        field,
+        definition,
+        surplus: at..end,
+    }))
 }
 
 /// The first `}` from `at` on that has no `{` of its own, or the end of `text`.
@@ -96,7 +96,8 @@ pub fn looks_like_grok(pattern: &[u8]) -> bool {
         return false;
     };
     while let Ok(Some(reference)) = next(text, at) {
-        if !reference.name.bytes().any(|byte| byte.is_ascii_lowercase()) {
+        let has_lowercase = reference.name.bytes().any(|byte| byte.is_ascii_lowercase());
+        if !has_lowercase && reference.surplus.is_empty() {
             return true;
         }
         at = reference.span.end;

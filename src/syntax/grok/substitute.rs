@@ -155,6 +155,11 @@ impl Substituter<'_> {
             let Some(reference) = reference else {
                 return Ok(());
             };
+            // Logstash's own files have such slips, but in an expression they can be corrected.
+            if source.file_and_line.is_none() && !reference.surplus.is_empty() {
+                let cause = "this is no part of %{NAME:field:type}";
+                return Err(self.result.error(scope, reference.surplus, cause));
+            }
             if let Some(range) = reference.definition.clone() {
                 (self.inline).insert(reference.name.into(), (source.clone(), range));
             }
@@ -196,7 +201,7 @@ impl Substituter<'_> {
             .or_else(|| self.definitions.get(name).map(whole))
             .ok_or_else(|| match self.definitions.nearest(name) {
                 Some(near) => format!("no pattern is named {name}; did you mean {near}?"),
-                None => format!("no pattern is named {name}"),
+                None => format!("no pattern is named {name}; --grok-patterns loads more"),
             })
     }
 
