@@ -135,6 +135,7 @@ pub fn build(
                 list.push(name, text, overrides);
             }
         }
+        list.annotations = patterns.annotations(skipped);
         list
     };
     let (built, mut problems) = (
@@ -181,6 +182,11 @@ fn of_file(error: Error) -> Failure {
 }
 
 fn placed(error: &Error, patterns: &Patterns<'_>) -> Failure {
+    let expansion = error.pattern().and_then(|index| patterns.expansion(index));
+    if let Some((expansion, (span, cause))) = expansion.zip(error.span().zip(error.syntax_cause()))
+    {
+        return Failure::new(format_args!("--grok: {}", expansion.blame(span, cause)));
+    }
     match error.pattern().and_then(|index| patterns.place(index)) {
         Some(place) => Failure::new(format_args!("{place}: {error}")),
         None => Failure::new(error),

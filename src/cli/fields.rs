@@ -5,7 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::sync::Arc;
 
 use super::messages::{Failure, escaped};
-use crate::fields::{FieldCondition, Paths};
+use crate::fields::{FieldCondition, Paths, RulePart, RuleTexts};
 use crate::matcher::{Matcher, MatcherBuilder, Placeholder, Syntax};
 use crate::scan::lines::{FieldConditions, Keys, LinePatterns};
 
@@ -34,10 +34,12 @@ impl FieldOptions {
         })))
     }
 
-    /// A condition is about a group if one of the `exact` patterns has a group of its name.
+    /// A condition is about a group if one of the `exact` patterns has a group of its name. Where one rule counts
+    /// for each line, it may also be about a column.
     pub fn into_conditions(
         self,
         exact: Option<&Matcher>,
+        reads_columns: bool,
         terminator: u8,
         invert: bool,
     ) -> Result<Option<Arc<FieldConditions>>, Failure> {
@@ -45,20 +47,26 @@ impl FieldOptions {
             return Ok(None);
         }
         let (mut on_keys, mut on_groups) = (Vec::new(), Vec::new());
+        let texts = exact.map(|matcher| RuleTexts::new(matcher.clone(), None));
         for condition in self.conditions {
             let name = &condition.name;
-            let group = (name.parse())
-                .map_or_else(|_| Placeholder::Name(name.clone()), Placeholder::Number);
-            match exact.is_some_and(|matcher| has_group(matcher, &group)) {
-                true if invert => {
+            let in_rules = |texts: &RuleTexts| {
+                let mut reference = texts.reference(name);
+                (reference.otherwise).take_if(|it| !reads_columns || *it == RulePart::Name);
+                let is_known =
+                    reference.otherwise.is_some() || has_group(&texts.matcher, &reference.group);
+                (is_known && !reference.is_hashed).then_some(reference)
+            };
+            match texts.as_ref().and_then(in_rules) {
+                Some(_) if invert => {
                     return Err(Failure::new(format_args!(
                         "--where '{}' cannot be used with --invert-match: {name} is a group, and the \
                          selected lines have no match",
                         escaped(&condition.text)
                     )));
                 }
-                true => on_groups.push((group, condition)),
-                false => on_keys.push(condition),
+                Some(reference) => on_groups.push((reference, condition)),
+                None => on_keys.push(condition),
             }
         }
         let required = on_keys.iter().filter_map(FieldCondition::required_text);
@@ -68,6 +76,7 @@ impl FieldOptions {
                 .and_then(|text| keyword(text, terminator)),
             on_keys,
             on_groups,
+            texts,
         })))
     }
 }

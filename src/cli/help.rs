@@ -63,7 +63,9 @@ Examples:
       Slow errors of the last two hours.
   fyke --rules rules.tsv --tally app.log
       How many lines each rule matches.
-  fyke --passthru --replace '***' 'token=\\w+' app.log
+  fyke --grok '%{IP:client} %{WORD:verb}|%{LOGLEVEL:level}' app.log
+      The fields of each line, as JSON.
+  fyke --mask 'token=\\K\\w+' app.log
       Mask secrets.
   fyke --around 40 apiKey bundle.min.js
       Matches in a very long line.";

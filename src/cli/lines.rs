@@ -3,11 +3,14 @@
 
 use std::mem::ManuallyDrop;
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use super::matching::{Compiled, Matching, Selection};
 use super::messages::{Failure, Status};
 use super::run::{Run, RunOptions};
 use super::sequence::hint::FastaHint;
+use super::template::{ReplacementOptions, check_cells};
+use crate::fields::RuleTexts;
 use crate::matcher::Matcher;
 use crate::report::lines::{
     DistinctCounter, FieldKeys, FieldsFormat, JsonFormat, MatchCounter, Replacement, TextFormat,
@@ -36,7 +39,9 @@ pub struct LineMode {
     pub options: LineOptions,
     /// Whether a match that stray bytes hide earns a hint.
     pub seeks_strays: bool,
+    /// It gets its replacement once the patterns are compiled.
     pub style: TextStyle,
+    pub replacement: ReplacementOptions,
     /// If these are printed in place of text.
     pub fields: Option<FieldKeys>,
     pub fasta_hint: Option<FastaHint>,
@@ -51,17 +56,25 @@ impl LineMode {
             framing,
             exact,
         } = self.matching.compile(self.selection, run.input_len)?;
-        let (mut options, mut fields, style) = (self.options, self.fields, self.style);
+        let (mut options, mut fields, mut style) = (self.options, self.fields, self.style);
+        let patterns = self.matching.patterns();
+        let texts = (exact.as_ref().map(|it| self.replacement.texts(it))).transpose()?;
+        style.replacement = self.replacement.compile(texts.as_ref(), &patterns.hints)?;
+        if let Some(texts) = texts
+            .as_ref()
+            .filter(|_| fields.is_some_and(|it| it.columns))
+        {
+            check_cells(texts, 0..texts.matcher.patterns().annotations.columns.len())?;
+        }
+        let first_line = Arc::new(OnceLock::new());
+        let explains_grok = patterns.definitions.get().filter(|_| query.is_plain());
+        options.hints.first_line = explains_grok.map(|_| first_line.clone());
         if let Some(matcher) = &exact {
             run.options.reads_nothing |= self.skips_futile_search && is_futile(matcher, invert);
-            if let Some(replacement) = &style.replacement {
-                super::template::check(replacement, matcher, &self.matching.patterns().hints)?;
-            }
             fields
                 .iter_mut()
                 .for_each(|it| it.rule |= matcher.has_names());
-            options.hints.strays = self
-                .seeks_strays
+            options.hints.strays = (self.seeks_strays && !matcher.options().takes_invalid_bytes)
                 .then(|| StrayBytes::new(matcher))
                 .flatten();
         }
@@ -81,7 +94,10 @@ impl LineMode {
             nul_rule: self.nul_rule,
             ..Cutting::new(query.terminator)
         };
-        if exact.is_some_and(|it| it.pattern_count() >= it.patterns().tuning.indexed_rules) {
+        if exact
+            .as_ref()
+            .is_some_and(|it| it.pattern_count() >= it.patterns().tuning.indexed_rules)
+        {
             cutting.chunk_len = cutting.chunk_len.min(share_of_text(run.options.threads));
         }
         let can_stream = || framing.is_none() && options.times.is_none() && query.can_stream();
@@ -94,15 +110,21 @@ impl LineMode {
             _ => false,
         };
         let is_numbered = (prints_numbers || query.may_name_lines()) && cutting.range.is_none();
-        let format = format(*report, fields, style, &query);
+        let format = format(*report, fields.zip(texts), style, &query);
         let scan = LineScan::new(cutting, is_numbered);
         // The process is about to end, and freeing a large set takes milliseconds.
         let search = ManuallyDrop::new(LineSearch::new(scan, framing, query, options, format));
         let status = run.search(&*search)?;
+        if let (Status::Negative, Some(definitions), Some(matcher), Some((name, line))) =
+            (status, explains_grok, &exact, first_line.get())
+        {
+            let hint = super::grok::about_failure(definitions, matcher, name, line);
+            hint.into_iter().for_each(|it| patterns.hints.give(it));
+        }
         // Under `-v`, an empty result shows that the patterns do match.
         Ok(match invert {
             true => status,
-            false => self.matching.patterns().hints.conclude(status),
+            false => patterns.hints.conclude(status),
         })
     }
 }
@@ -110,7 +132,7 @@ impl LineMode {
 /// The output stage.
 fn format(
     report: Report,
-    fields: Option<FieldKeys>,
+    fields: Option<(FieldKeys, RuleTexts)>,
     style: TextStyle,
     query: &Query,
 ) -> Box<dyn LineFormat> {
@@ -123,7 +145,7 @@ fn format(
                 _ => None,
             },
         }),
-        (_, Some(keys)) => Box::new(FieldsFormat(keys)),
+        (_, Some((keys, texts))) => Box::new(FieldsFormat::new(keys, texts)),
         (_, None) => Box::new(TextFormat {
             terminator: query.terminator,
             invert: query.invert,

@@ -12,7 +12,9 @@ use super::messages::Failure;
 use super::patterns::{PatternOptions, Patterns};
 use crate::matcher::{Matcher, MatcherBuilder};
 use crate::scan::lines::framing::Framing;
-use crate::scan::lines::{Condition, IndicatorPatterns, LinePatterns, Query};
+use crate::scan::lines::{
+    Condition, IndicatorPatterns, LenientPatterns, LinePatterns, MatchPolicy, Query,
+};
 use crate::syntax::Options;
 
 /// How the patterns match.
@@ -26,6 +28,8 @@ pub enum Matching {
 /// What selects a line, besides the patterns and its time.
 pub struct Selection {
     pub invert: bool,
+    /// Only grok expressions stop at their first match.
+    pub policy: MatchPolicy,
     /// The patterns of `--and` and `--not`, each with whether it must match.
     pub conditions: Vec<(OsString, bool)>,
     pub fields: FieldOptions,
@@ -60,12 +64,14 @@ impl Matching {
     ) -> Result<Compiled, Failure> {
         let Selection {
             invert,
+            mut policy,
             conditions,
             fields,
             joining,
             mut terminator,
         } = selection;
-        let reads_values = !fields.keys.is_empty();
+        let (reads_values, reads_columns) =
+            (!fields.keys.is_empty(), policy != MatchPolicy::AnyRule);
         let regexes = |mut builder: MatcherBuilder, is_joined: bool| -> Compile<'_> {
             match reads_values {
                 true => builder.read_values(),
@@ -92,10 +98,23 @@ impl Matching {
                         .map_err(Failure::new)?;
                 }
                 let builder = options.builder_for_conditions(&matcher, input_len);
-                (
-                    Arc::new(exact.insert(matcher).clone()),
-                    regexes(builder, framing.is_some()),
-                )
+                let patterns: Arc<dyn LinePatterns> = match policy {
+                    MatchPolicy::AnyRule => Arc::new(matcher.clone()),
+                    _ if matcher.has_grok() => {
+                        let lenient = matcher.rebuilt(|options| options.takes_invalid_bytes = true);
+                        matcher = lenient.map_err(Failure::new)?;
+                        Arc::new(LenientPatterns(matcher.clone()))
+                    }
+                    _ => {
+                        policy = match matcher.pattern_count() {
+                            1 => MatchPolicy::AnyRule,
+                            _ => MatchPolicy::FirstRule,
+                        };
+                        Arc::new(matcher.clone())
+                    }
+                };
+                exact = Some(matcher);
+                (patterns, regexes(builder, framing.is_some()))
             }
             Self::Approximate(mode) => {
                 let patterns = mode.compile(&mode.patterns.read_for_text()?, input_len)?;
@@ -127,9 +146,10 @@ impl Matching {
             patterns,
             terminator,
             invert,
+            policy,
             conditions: conditions.collect::<Result<_, Failure>>()?,
             keys: fields.keys(exact.as_ref(), terminator)?,
-            on_fields: fields.into_conditions(exact.as_ref(), terminator, invert)?,
+            on_fields: fields.into_conditions(exact.as_ref(), reads_columns, terminator, invert)?,
         };
         Ok(Compiled {
             query,

@@ -5,6 +5,7 @@ use super::compile::MatcherOptions;
 use super::help::{self, Generated};
 use super::lines::LineMode;
 use super::listing;
+use super::mask::MaskMode;
 use super::messages::{Failure, Status, say_plain};
 use super::online::OnlineMode;
 use super::run::RunOptions;
@@ -20,6 +21,7 @@ pub enum Mode {
     /// Only compiles and saves the matcher.
     Save(MatcherOptions),
     Lines(Box<LineMode>),
+    Mask(Box<MaskMode>),
     Online(Box<OnlineMode>),
     Sequences(Box<SequenceMode>),
 }
@@ -37,6 +39,7 @@ impl Mode {
             Self::Analyze(analysis, matcher) => analysis::run(analysis, &matcher),
             Self::Save(matcher) => matcher.compile(None).map(|_| Status::Success),
             Self::Lines(mode) => mode.run(),
+            Self::Mask(mode) => mode.run(),
             Self::Online(mode) => mode.run(),
             Self::Sequences(mode) => mode.run(),
         }

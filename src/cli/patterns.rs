@@ -1,5 +1,5 @@
-//! Gathers the patterns of `-e`, `-f` and `--rules` in the order given, and knows the file and line
-//! of each for messages. The patterns of a list stay slices of its text, since there may be
+//! Gathers the patterns of `-e`, `-f`, `--rules` and `--grok` in the order given, and knows the file and
+//! line of each for messages. The patterns of a list stay slices of its text, since there may be
 //! millions.
 
 use std::cell::OnceCell;
@@ -7,14 +7,19 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::messages::{Failure, escaped};
 use super::pattern_hints::{PATTERNS_CHECKED_FOR_HABITS, PatternHints};
+use crate::engine::annotations::{Annotations, encode_fields};
+use crate::engine::strings::StringsBuilder;
 use crate::fields::addresses::is_cidr_block;
 use crate::input::hint::NO_END_MARKER;
 use crate::input::{self, Decoding, list::List};
 use crate::matcher::Syntax;
-use crate::syntax::Overrides;
+use crate::syntax::grok::{Definitions, Expansion, looks_like_grok};
 use crate::syntax::rules::{self, Rule};
+use crate::syntax::{Overrides, Switch};
 
 /// Where the patterns of a run are to be found.
 pub struct PatternOptions {
@@ -29,9 +34,13 @@ pub struct PatternOptions {
     pub doubts_blanks: bool,
     /// Whether a typed line break is part of its pattern.
     pub keeps_line_breaks: bool,
+    /// The files and folders of `--grok-patterns`, and the definitions once they are read.
+    pub grok_paths: Vec<PathBuf>,
+    pub definitions: OnceCell<Definitions>,
 }
 
 pub enum PatternArgument {
+    Grok(String),
     Typed(OsString),
     List(PathBuf),
     Rules(PathBuf),
@@ -49,8 +58,11 @@ impl PatternOptions {
             Ok(match argument {
                 PatternArgument::Typed(text) => PatternSource::Typed(text),
                 PatternArgument::List(path) => PatternSource::List(path, self.read_list(path)?),
-                PatternArgument::Rules(path) => {
-                    PatternSource::Rules(path, self.read_rules(path, &mut bad_lines)?)
+                PatternArgument::Rules(path) => self.read_rules(path, &mut bad_lines)?,
+                PatternArgument::Grok(expression) => {
+                    let expansion = self.definitions()?.expand(expression);
+                    let named = |error| Failure::new(format_args!("--grok: {error}"));
+                    PatternSource::Grok(expression, Box::new(expansion.map_err(named)?))
                 }
             })
         });
@@ -60,6 +72,14 @@ impl PatternOptions {
             doubts_blanks: self.doubts_blanks,
             ..Patterns::of(sources, self.keeps_line_breaks)
         })
+    }
+
+    fn definitions(&self) -> Result<&Definitions, Failure> {
+        if let Some(definitions) = self.definitions.get() {
+            return Ok(definitions);
+        }
+        let read = super::grok::read_definitions(&self.grok_paths, |path| self.read_list(path))?;
+        Ok(self.definitions.get_or_init(|| read))
     }
 
     /// Like [`PatternOptions::read`] for patterns of text, with the hints that they earn.
@@ -89,6 +109,12 @@ impl PatternOptions {
             let texts = Vec::from_iter(texts.take(PATTERNS_CHECKED_FOR_HABITS));
             self.hints
                 .about_habits(&texts, |index| patterns.place(index));
+            if let Some(index) = texts.iter().position(|text| looks_like_grok(text)) {
+                let place = patterns.place(index).map_or(String::new(), |it| it + ": ");
+                (self.hints).give(format!(
+                    "{place}%{{NAME}} is plain text in a regex; --grok EXPRESSION expands it"
+                ));
+            }
         } else if self.syntax == Syntax::Keywords {
             let block = patterns
                 .sources()
@@ -123,11 +149,11 @@ impl PatternOptions {
         Ok(list)
     }
 
-    fn read_rules(
+    fn read_rules<'f>(
         &self,
-        path: &Path,
+        path: &'f Path,
         bad_lines: &mut Vec<Failure>,
-    ) -> Result<Vec<Rule<'static>>, Failure> {
+    ) -> Result<PatternSource<'f>, Failure> {
         let list = self.read_list(path)?;
         let file = rules::parse(list.lines(), self.syntax.is_perl_like())
             .map_err(|error| Failure::new(format_args!("{}:{error}", path.display())))?;
@@ -143,7 +169,8 @@ impl PatternOptions {
             self.hints
                 .give(format!("{}: the file holds no rule", path.display()));
         }
-        Ok(file.rules.into_iter().map(Rule::into_owned).collect())
+        let rules = file.rules.into_iter().map(Rule::into_owned).collect();
+        Ok(PatternSource::Rules(path, rules, file.columns))
     }
 }
 
@@ -161,7 +188,9 @@ pub struct Patterns<'f> {
 pub enum PatternSource<'f> {
     Typed(&'f OsStr),
     List(&'f Path, List),
-    Rules(&'f Path, Vec<Rule<'static>>),
+    /// With the table's other columns: the place of each among the cells, and its title.
+    Rules(&'f Path, Vec<Rule<'static>>, Vec<(usize, Vec<u8>)>),
+    Grok(&'f str, Box<Expansion>),
 }
 
 /// A pattern's name, if it has one, and its text.
@@ -197,6 +226,64 @@ impl<'f> Patterns<'f> {
         self.entries().map(|(named, _)| named)
     }
 
+    /// Those of the patterns that are not `skipped`. Tables share the columns that have one title.
+    pub fn annotations(&self, skipped: &[usize]) -> Annotations {
+        let (mut titles, mut fields) = (StringsBuilder::default(), StringsBuilder::default());
+        let (mut places, mut columns) = (FxHashMap::default(), Vec::<StringsBuilder>::new());
+        let is_plain = |it: &PatternSource| match it {
+            PatternSource::Rules(_, _, columns) => columns.is_empty(),
+            other => !matches!(other, PatternSource::Grok(..)),
+        };
+        if self.sources.iter().all(is_plain) {
+            return Annotations::default();
+        }
+        let kept = |index| (skipped.binary_search(&index).err()).map(|before| index - before);
+        for (source, &end) in self.sources.iter().zip(self.ends()) {
+            match source {
+                PatternSource::Grok(_, expansion) if let Some(index) = kept(end - 1) => {
+                    fields.set(index, encode_fields(&expansion.fields).as_bytes());
+                }
+                PatternSource::Rules(_, rules, own) => {
+                    let mut seen = FxHashSet::default();
+                    for (cell, title) in own
+                        .iter()
+                        .filter(|it| seen.insert(it.1.to_ascii_lowercase()))
+                    {
+                        let column =
+                            *places.entry(title.to_ascii_lowercase()).or_insert_with(|| {
+                                titles.set(columns.len(), title);
+                                columns.push(StringsBuilder::default());
+                                columns.len() - 1
+                            });
+                        for (index, rule) in (end - rules.len()..).zip(rules) {
+                            let text = rule.cells.as_ref().and_then(|it| it.get(*cell));
+                            if let Some((index, text)) = kept(index).zip(text) {
+                                columns[column].set(index, text);
+                            }
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        Annotations {
+            titles: titles.finish(),
+            columns: columns.into_iter().map(StringsBuilder::finish).collect(),
+            fields: fields.finish(),
+        }
+    }
+
+    /// The expansion that the pattern at `index` is, if it comes from grok.
+    pub fn expansion(&self, index: usize) -> Option<&Expansion> {
+        match self
+            .sources
+            .get(self.ends().partition_point(|&end| end <= index))?
+        {
+            PatternSource::Grok(_, expansion) => Some(expansion),
+            _ => None,
+        }
+    }
+
     fn without_bad_lines(self) -> Result<Self, Failure> {
         match self.bad_lines.is_empty() {
             true => Ok(self),
@@ -223,9 +310,9 @@ impl<'f> Patterns<'f> {
         let source = self.ends().partition_point(|&end| end <= index);
         let index = index - self.ends()[..source].last().unwrap_or(&0);
         match self.sources.get(source)? {
-            PatternSource::Typed(_) => None,
+            PatternSource::Typed(_) | PatternSource::Grok(..) => None,
             PatternSource::List(path, _) => Some((path, index + 1, None)),
-            PatternSource::Rules(path, rules) => {
+            PatternSource::Rules(path, rules, _) => {
                 Some((path, rules[index].line, rules[index].name.as_deref()))
             }
         }
@@ -270,7 +357,11 @@ impl PatternSource<'_> {
                 Box::new(text.as_bytes().split(|&byte| byte == b'\n').map(unnamed))
             }
             Self::List(_, list) => Box::new(list.lines().map(unnamed)),
-            Self::Rules(_, rules) => Box::new(
+            Self::Grok(expression, expansion) => {
+                let named = (Some(*expression), expansion.pattern.as_bytes());
+                Box::new([(named, Overrides::NONE.with(Switch::Pcre, true))].into_iter())
+            }
+            Self::Rules(_, rules, _) => Box::new(
                 rules
                     .iter()
                     .map(|rule| ((rule.name.as_deref(), &*rule.pattern), rule.overrides)),

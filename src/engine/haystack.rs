@@ -165,6 +165,29 @@ pub fn line_ending_at(text: &[u8], end: usize, terminator: u8) -> Range<usize> {
         ..text.len().min(end + 1)
 }
 
+/// Splits lines into those that are not UTF-8, one by one, and the runs of valid lines between them. Each part comes
+/// with whether it is valid.
+pub fn split_by_validity(
+    text: &[u8],
+    terminator: u8,
+) -> impl Iterator<Item = (Range<usize>, bool)> {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        let rest = text.get(at..).filter(|rest| !rest.is_empty())?;
+        let invalid = str::from_utf8(rest).err().map(|error| {
+            let end = line_end(rest, error.valid_up_to(), terminator);
+            line_ending_at(rest, end, terminator)
+        });
+        let (len, is_valid) = match invalid {
+            Some(line) if line.start == 0 => (line.end, false),
+            Some(line) => (line.start, true),
+            None => (rest.len(), true),
+        };
+        at += len;
+        Some((at - len..at, is_valid))
+    })
+}
+
 /// Whether `text` holds at most one line.
 #[inline]
 pub fn is_one_line(text: &[u8], terminator: u8) -> bool {

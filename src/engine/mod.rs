@@ -5,6 +5,7 @@
 //! `dfa`. `approximate` answers other questions, and is called directly. Streams have a trait of their own, in `stream`.
 //! Each engine has a compiled part that all threads share, and scratch for each thread.
 
+pub mod annotations;
 #[cfg(feature = "approximate")]
 pub mod approximate;
 pub mod backtrack;

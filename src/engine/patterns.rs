@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use super::annotations::Annotations;
 use super::strings::{Strings, StringsBuilder};
 use super::tuning::Tuning;
 use super::usage::Stopwatch;
@@ -23,6 +24,7 @@ pub struct PatternList {
     texts: StringsBuilder,
     names: StringsBuilder,
     overrides: Vec<Overrides>,
+    pub annotations: Annotations,
     len: usize,
 }
 
@@ -51,6 +53,7 @@ pub struct PatternSet {
     /// These two may be shorter than `texts`. An empty name is none.
     pub names: Strings,
     pub overrides: Arc<Vec<Overrides>>,
+    pub annotations: Arc<Annotations>,
     /// With smart case settled one way or the other.
     pub options: Options,
     pub tuning: Tuning,
@@ -96,6 +99,7 @@ impl PatternSet {
             list.texts.finish(),
             list.names.finish(),
             Arc::new(list.overrides),
+            Arc::new(list.annotations),
             options,
             tuning,
         )
@@ -105,6 +109,7 @@ impl PatternSet {
         texts: Strings,
         names: Strings,
         overrides: Arc<Vec<Overrides>>,
+        annotations: Arc<Annotations>,
         options: Options,
         tuning: Tuning,
     ) -> PatternSet {
@@ -118,6 +123,7 @@ impl PatternSet {
             texts,
             names,
             overrides,
+            annotations,
             options,
             tuning,
             derived: None,
@@ -154,9 +160,17 @@ impl PatternSet {
             self.texts.clone(),
             self.names.clone(),
             self.overrides.clone(),
+            self.annotations.clone(),
             options,
             self.tuning.clone(),
         )
+    }
+
+    /// A set of just one of these patterns, without its name and annotations.
+    pub fn only(&self, pattern: usize) -> PatternSet {
+        let mut list = PatternList::default();
+        list.push(None, self.texts.get(pattern), self.overrides_of(pattern));
+        PatternSet::new(list, self.options.clone(), self.tuning.clone())
     }
 
     /// The pattern that a branch belongs to. In a set as it was given, that is the pattern itself.
@@ -238,6 +252,14 @@ impl PatternSet {
         *self.sources() = None;
     }
 
+    fn read(&self, pattern: usize) -> Result<Source, SyntaxError> {
+        let mut source = Source::read(self.texts.get(pattern), &self.options_of(pattern))?;
+        if self.annotations.is_grok(pattern) {
+            source.name_groups(&self.annotations.fields_of(pattern));
+        }
+        Ok(source)
+    }
+
     fn with_source<T>(
         &self,
         pattern: PatternId,
@@ -250,10 +272,7 @@ impl PatternSet {
         if let Some(source) = slot.and_then(OnceLock::get) {
             return Ok(work(source));
         }
-        let source = Source::read(
-            self.texts.get(pattern as usize),
-            &self.options_of(pattern as usize),
-        )?;
+        let source = self.read(pattern as usize)?;
         // Dropping a deep one would recurse, on whatever stack the matcher is dropped on.
         Ok(match slot.filter(|_| !self.may_nest_deeply([pattern])) {
             Some(slot) => work(slot.get_or_init(|| source)),
@@ -329,8 +348,11 @@ impl PatternSet {
     }
 
     pub fn groups(&self, pattern: usize) -> Groups {
+        if !self.texts.get(pattern).contains(&b'(') {
+            return Groups::default();
+        }
         self.with_stack_for([pattern as PatternId], || {
-            syntax::groups(self.texts.get(pattern), &self.options_of(pattern))
+            (self.read(pattern).map(Source::into_groups)).unwrap_or_default()
         })
     }
 
@@ -355,9 +377,17 @@ impl PatternSet {
     }
 
     pub fn name(&self, pattern: usize) -> &[u8] {
-        let name = (pattern < self.names.len()).then(|| self.names.get(pattern));
-        name.filter(|name| !name.is_empty())
-            .unwrap_or_else(|| self.texts.get(pattern))
+        match self.names.get_or_empty(pattern) {
+            [] => self.texts.get(pattern),
+            name => name,
+        }
+    }
+
+    /// The name that a rule file gave it. A grok expression is only called by its own text.
+    #[cfg(feature = "cli")]
+    pub fn rule_name(&self, pattern: usize) -> Option<&[u8]> {
+        let name = self.names.get_or_empty(pattern);
+        (!name.is_empty() && !self.annotations.is_grok(pattern)).then_some(name)
     }
 
     /// From now on, the engines note where their time goes.

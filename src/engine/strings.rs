@@ -44,6 +44,15 @@ impl Strings {
         &self.bytes[self.range(index)]
     }
 
+    /// For a list that may be shorter than the patterns that it is about.
+    #[inline]
+    pub fn get_or_empty(&self, index: usize) -> &[u8] {
+        match index < self.len() {
+            true => self.get(index),
+            false => &[],
+        }
+    }
+
     #[cfg(any(test, feature = "cli"))]
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
         (0..self.len()).map(|index| self.get(index))

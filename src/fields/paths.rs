@@ -62,6 +62,11 @@ impl Paths {
         })
     }
 
+    /// What follows the last dot of each.
+    pub fn last_keys(&self) -> impl Iterator<Item = &[u8]> {
+        (self.texts.iter()).filter_map(|text| text.rsplit(|&byte| byte == b'.').next())
+    }
+
     /// The place of the value that `key` has in the object at `outer`. `None` if the key's length or first
     /// byte rules out every path.
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::captures::{CaptureCursor, CaptureMatches, Captures};
 use super::error::Error;
@@ -43,6 +43,8 @@ struct Shared {
     compiled: Arc<Compiled>,
     /// The scratch of searches that have finished, warm for the next.
     idle: PerThread<ThreadScratch>,
+    /// See [`Matcher::each_alone`].
+    each_alone: OnceLock<Option<Box<[Matcher]>>>,
 }
 
 impl Matcher {
@@ -73,6 +75,7 @@ impl Matcher {
     pub(crate) fn from_plan(plan: Plan) -> Matcher {
         Matcher(Arc::new(Shared {
             compiled: Arc::new(Compiled::new(plan)),
+            each_alone: OnceLock::new(),
             idle: PerThread::default(),
         }))
     }
@@ -406,6 +409,22 @@ impl Matcher {
                 self.0.compiled.group_codes.prepare(pattern);
             }
         }
+    }
+
+    /// A matcher for each pattern by itself, if they are so few that a pass over the text for each is quickest.
+    pub(super) fn each_alone(&self) -> Option<&[Matcher]> {
+        const MOST: usize = 8;
+        if self.pattern_count() == 1 {
+            return Some(std::slice::from_ref(self));
+        }
+        let compile = |pattern| {
+            let alone = Matcher::compile(self.patterns().only(pattern)).ok()?;
+            (self.compiled().is_prepared()).then(|| alone.prepare());
+            Some(alone)
+        };
+        let pays = self.pattern_count() <= MOST && self.options().memory_limit.is_none();
+        let compile_all = || pays.then(|| (0..self.pattern_count()).map(compile).collect())?;
+        self.0.each_alone.get_or_init(compile_all).as_deref()
     }
 
     /// Scratch space for one thread to search with.

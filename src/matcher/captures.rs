@@ -114,7 +114,7 @@ impl<'t> Captures<'t> {
     }
 
     #[inline]
-    pub(super) fn found(&self) -> FoundGroups<'_> {
+    pub(crate) fn found(&self) -> FoundGroups<'_> {
         FoundGroups {
             text: self.subject,
             slots: &self.slots.offsets,

@@ -32,6 +32,18 @@ impl Matcher {
         Matcher::compile(patterns.under(options))
     }
 
+    /// A matcher for another pattern, under these options as `change` leaves them.
+    pub(crate) fn with_pattern(
+        &self,
+        pattern: &[u8],
+        change: impl FnOnce(&mut Options),
+    ) -> Result<Matcher, Error> {
+        let mut builder = MatcherBuilder::new();
+        builder.options = self.options().clone();
+        change(&mut builder.options);
+        builder.build([pattern])
+    }
+
     /// From now on, searches note which rules their time goes to, for the [`summary`](Self::summary).
     pub(crate) fn start_timing(&self) {
         self.patterns().start_timing();
@@ -50,8 +62,13 @@ impl Matcher {
         }
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn has_names(&self) -> bool {
-        self.patterns().names.len() > 0
+        (0..self.patterns().names.len()).any(|it| self.patterns().rule_name(it).is_some())
+    }
+
+    pub(crate) fn has_grok(&self) -> bool {
+        self.patterns().annotations.fields.len() > 0
     }
 
     pub(crate) fn has_non_ascii_pattern(&self) -> bool {
@@ -71,6 +88,12 @@ impl MatcherBuilder {
     #[cfg(feature = "cli")]
     pub(crate) fn read_values(&mut self) -> &mut Self {
         self.options.read_values();
+        self
+    }
+
+    /// See [`Options::takes_invalid_bytes`].
+    pub(crate) fn take_invalid_bytes(&mut self, yes: bool) -> &mut Self {
+        self.options.takes_invalid_bytes = yes;
         self
     }
 

@@ -136,6 +136,15 @@ impl Error {
         }
     }
 
+    /// What is wrong at the [`span`](Self::span), without the pattern.
+    #[cfg(feature = "cli")]
+    pub(crate) fn syntax_cause(&self) -> Option<&str> {
+        match &*self.0 {
+            Cause::Syntax { message, .. } => Some(message),
+            _ => None,
+        }
+    }
+
     pub(crate) fn syntax(
         patterns: &PatternSet,
         BadPattern { pattern, error }: BadPattern,

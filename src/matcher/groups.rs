@@ -73,7 +73,7 @@ pub struct GroupFinder {
     subject: u64,
     /// Where the search of it went on after the last match.
     next_start: usize,
-    without_groups: Arc<Groups>,
+    pub(super) without_groups: Arc<Groups>,
     slots: Vec<usize>,
     /// Positive while matches have lately started right where the search for them did. Nothing unless there is
     /// just one pattern, whose first match counts and which may have groups.
@@ -202,10 +202,12 @@ impl GroupFinder {
         })
     }
 
-    /// The leftmost match of one pattern in a line, or in all the text where matches span lines.
+    /// The leftmost match of one pattern from `start` on, in a line or in all the text where matches span lines.
+    /// A start of zero begins a new subject, and later starts must ascend.
     pub fn search_alone<'a>(
         &'a mut self,
         subject: &'a [u8],
+        start: usize,
         pattern: usize,
         give_ups: &mut Vec<GiveUp>,
     ) -> Option<FoundGroups<'a>> {
@@ -214,9 +216,12 @@ impl GroupFinder {
         let options = &self.patterns.options;
         let text = content(subject, backtracker.reading, options);
         *known = 0;
-        backtracker.begin(text.len());
+        if start == 0 {
+            backtracker.begin(text.len());
+        }
         let wanted = Wanted::preferred(options.prefers_longest());
-        let is_found = backtracker.search(text, 0..=text.len(), 0, wanted);
+        let is_found =
+            start <= text.len() && backtracker.search(text, start..=text.len(), start, wanted);
         give_ups.append(&mut backtracker.give_ups);
         let groups = &backtracker.groups;
         is_found.then(|| FoundGroups {

@@ -3,6 +3,7 @@
 //! Nothing here matches by itself. A call borrows its thread's scratch, cuts the text into batches of lines, and asks
 //! the engines that the plan has chosen.
 
+mod alone;
 mod api;
 mod builder;
 mod captures;
@@ -49,8 +50,10 @@ pub use searcher::Searcher;
 pub use stream::{Position, SpanStream, Stream};
 #[cfg(feature = "cli")]
 pub use {
+    alone::VisitGroups,
     groups::{FoundGroups, GroupFinder},
-    template::{Placeholder, Template},
+    masker::{GivenUp, MaskedSpan},
+    template::{Piece, Placeholder, Template, pieces},
 };
 
 pub use crate::engine::Match;

@@ -125,27 +125,13 @@ impl Scratch {
             false => searcher.first_line_matching(text, pattern)?,
         };
         let (origin, subject) = (subject.start, &text[subject]);
-        // Keywords may be too many to compile one by one. A keyword's first end is that of its leftmost match.
-        let mut keyword = None;
-        if searcher.compiled().plan.is_among_keywords(pattern) {
-            let mut all = OverlappingCursor::new(subject);
-            keyword =
-                std::iter::from_fn(|| all.next(searcher)).find(|found| found.pattern == pattern);
-        }
-        let scratch = searcher.scratch();
-        let found = match keyword {
-            Some(found) => scratch.groups.find(subject, found, &mut scratch.give_ups),
-            None => scratch
-                .groups
-                .search_alone(subject, pattern, &mut scratch.give_ups)?,
-        };
-        Some(Captures::new(
-            subject,
-            origin,
-            found,
-            pattern,
-            &mut scratch.spare_slots,
-        ))
+        let (mut spare, mut first) = (std::mem::take(&mut searcher.scratch().spare_slots), None);
+        searcher.for_each_match_of(&[pattern], subject, &mut |_, groups| {
+            first = Some(Captures::new(subject, origin, groups, pattern, &mut spare));
+            std::ops::ControlFlow::Break(())
+        });
+        searcher.scratch().spare_slots = spare;
+        first
     }
 
     /// Whether the results of the latest search were complete. For an iterator, call it once the iterator is

@@ -131,11 +131,15 @@ impl Compiled {
     pub fn mask_plan(&self) -> &MaskPlan {
         self.mask_plan.get_or_init(|| {
             let plan = MaskPlan::new(self.plan.patterns.clone());
-            if self.is_prepared.load(Relaxed) {
+            if self.is_prepared() {
                 plan.prepare();
             }
             plan
         })
+    }
+
+    pub fn is_prepared(&self) -> bool {
+        self.is_prepared.load(Relaxed)
     }
 
     /// Compiles the streams of ends, and whatever a masker that exists has left for later.

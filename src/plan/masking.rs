@@ -11,9 +11,9 @@ use super::keywords::keyword;
 use super::parts::Plan;
 use super::stream::{StreamKind, StreamPlan};
 use crate::automata::nfa::PatternId;
-use crate::engine::backtrack::ResumableCode;
+use crate::engine::backtrack::{ResumableCode, needs_budget};
 use crate::engine::patterns::{Derived, PatternList, PatternSet};
-use crate::syntax::{Overrides, Parsed, bytes_behind, prefix_hir};
+use crate::syntax::{Overrides, Parsed, Term, bytes_behind, prefix_hir};
 
 pub struct MaskPlan {
     pub patterns: Arc<PatternSet>,
@@ -24,6 +24,10 @@ pub struct MaskPlan {
     /// The most bytes that bounded look-behind reads, and whether any has no bound.
     pub behind: usize,
     pub has_unbounded_look_behind: bool,
+    /// Whether some pattern has back-references or recursion.
+    pub has_budget: bool,
+    /// Whether some pattern matches invalid bytes that its automata do not.
+    pub takes_invalid_bytes: bool,
     /// For each pattern that is no keyword.
     codes: FxHashMap<PatternId, OnceLock<Box<ResumableCode>>>,
 }
@@ -33,6 +37,7 @@ impl MaskPlan {
         let (mut list, mut derived) = (PatternList::default(), Derived::default());
         let (mut codes, mut unfiltered) = (FxHashMap::default(), Vec::new());
         let (mut behind, mut has_unbounded_look_behind) = (0, false);
+        let (mut has_budget, mut has_negated_class) = (false, false);
         for pattern in 0..patterns.texts.len() as PatternId {
             let keyword = keyword(&patterns, pattern as usize)
                 .filter(|_| patterns.overrides_of(pattern as usize) == Overrides::NONE);
@@ -42,6 +47,9 @@ impl MaskPlan {
                 derived.may_be_deep |= patterns.may_nest_deeply([pattern]);
                 let (hir, reading, bound) = patterns.with_term(pattern, |parsed, options| {
                     let hir = prefix_hir(parsed, options);
+                    has_budget |= needs_budget(&parsed.term);
+                    has_negated_class |= (parsed.term)
+                        .any(|it| matches!(it, Term::Class(class) if class.is_negated()));
                     (hir, parsed.reading, bytes_behind(&parsed.term))
                 });
                 behind = behind.max(bound.unwrap_or(0));
@@ -63,6 +71,8 @@ impl MaskPlan {
         let plan = Plan::new(Arc::new(prefixes)).expect("every pattern has parsed");
         MaskPlan {
             prefilter: Arc::new(StreamPlan::new(&plan, StreamKind::Spans)),
+            takes_invalid_bytes: has_negated_class && patterns.options.takes_invalid_bytes,
+            has_budget,
             patterns,
             unfiltered,
             behind,

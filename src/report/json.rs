@@ -92,19 +92,47 @@ pub fn write_value(bytes: Option<&[u8]>, out: &mut Vec<u8>) {
     let Some(bytes) = bytes else {
         return out.extend_from_slice(b"null");
     };
-    // The copy is what gets checked, since mapped bytes can change.
-    out.push(b'"');
     let start = out.len();
-    out.extend_from_slice(bytes);
-    let is_plain =
-        |all, &byte: &u8| all & (b' '..=b'~').contains(&byte) & (byte != b'"') & (byte != b'\\');
-    if out[start..].iter().fold(true, is_plain) {
-        return out.push(b'"');
+    if write_ascii(bytes, out).is_none() {
+        out.truncate(start);
+        // The copy is what gets checked, since mapped bytes can change.
+        let copy = bytes.to_vec();
+        match str::from_utf8(&copy) {
+            Ok(_) => write_string(&copy, out),
+            Err(_) => write_data(&copy, out),
+        }
     }
-    let copy = out.split_off(start);
-    out.pop();
-    match str::from_utf8(&copy) {
-        Ok(_) => write_string(&copy, out),
-        Err(_) => write_data(&copy, out),
+}
+
+/// Appends printable ASCII as a string, and fails at any other byte. It takes a word at a time, since most values
+/// are too short for vectors.
+#[inline]
+fn write_ascii(mut text: &[u8], out: &mut Vec<u8>) -> Option<()> {
+    const ONES: u64 = u64::MAX / 0xFF;
+    out.push(b'"');
+    while !text.is_empty() {
+        let (word, len) = match text.first_chunk() {
+            Some(bytes) => (u64::from_le_bytes(*bytes), 8),
+            None => (
+                (text.iter()).rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+                text.len(),
+            ),
+        };
+        let [quotes, backslashes] =
+            b"\"\\".map(|it| (word ^ (ONES * u64::from(it))).wrapping_sub(ONES));
+        let controls = word.wrapping_sub(ONES * 0x20);
+        // Only the lowest mark is exact. The zeros after a short word count as controls.
+        let plain =
+            ((word | quotes | backslashes | controls) & (ONES << 7)).trailing_zeros() as usize / 8;
+        out.extend_from_slice(&word.to_le_bytes());
+        out.truncate(out.len() - 8 + plain);
+        text = &text[plain..];
+        if plain < len {
+            let byte = Some((word >> (8 * plain)) as u8).filter(|it| b"\"\\".contains(it))?;
+            out.extend_from_slice(&[b'\\', byte]);
+            text = &text[1..];
+        }
     }
+    out.push(b'"');
+    Some(())
 }

@@ -1,7 +1,7 @@
 //! Runs every search: cuts the input into chunks, spreads them over threads, and keeps the results in order.
 //!
 //! It knows no output format. `files` opens the inputs of a run and gives each to an `InputSearch`: that of
-//! `lines`, of `online`, or of sequences. Each of those cuts its input with a `chunker` and runs the chunks
+//! `lines`, `mask`, `online` or sequences. Each of those cuts its input with a `chunker` and runs the chunks
 //! through the `driver`. A *sink* turns what is found into bytes on the worker threads, and one thread at a
 //! time, the *consumer*, writes those to an `Output`. Output never depends on the threads or the chunks.
 
@@ -15,6 +15,8 @@ pub mod files;
 #[cfg(feature = "cli")]
 pub mod hints;
 pub mod lines;
+#[cfg(feature = "cli")]
+pub mod mask;
 #[cfg(feature = "cli")]
 pub mod online;
 #[cfg(feature = "cli")]

@@ -116,6 +116,11 @@ impl Class {
             .is_some_and(|&(_, last)| last >= FIRST_RAW)
     }
 
+    /// Whether it is `.`, or names the characters that it leaves out. No other class has a use for the last code point.
+    pub fn is_negated(&self) -> bool {
+        (self.ranges().last()).is_some_and(|&(_, last)| last == Unit::from(char::MAX))
+    }
+
     pub fn len(&self) -> usize {
         self.ranges()
             .iter()

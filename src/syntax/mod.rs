@@ -9,7 +9,10 @@
 mod byte_set;
 mod class;
 mod error;
+mod field;
 pub mod fold;
+#[cfg(feature = "cli")]
+pub mod grok;
 #[cfg(feature = "cli")]
 pub mod habits;
 mod hir;
@@ -38,6 +41,7 @@ pub mod utf8;
 pub use byte_set::ByteSet;
 pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte, spell};
 pub use error::{Excerpt, NESTING_LIMIT, SyntaxError};
+pub use field::{Field, FieldKind};
 pub use hir::{End, Hir, Repeat};
 pub use keyword::as_keyword;
 pub use length::{Length, bytes_in};
@@ -47,8 +51,7 @@ pub use options::{Options, Syntax};
 pub use over_approximation::{Inexactness, LookAround, OverApproximation};
 pub use overrides::{Overrides, Switch};
 pub use parse::{
-    Parsed, ParsedTerm, Reading, groups, hir_of, literal_cases, may_have_groups, stream_hir_of,
-    term_of,
+    Parsed, ParsedTerm, Reading, hir_of, literal_cases, may_have_groups, stream_hir_of, term_of,
 };
 #[cfg(any(test, feature = "internals"))]
 pub use parse::{parse, parse_term};

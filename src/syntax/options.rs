@@ -55,6 +55,9 @@ pub struct Options {
     pub reads_values: bool,
     /// Assertions and look-around always hold. Such a matcher finds where another one could match.
     pub drops_assertions: bool,
+    /// In backtracking, `.` and negated classes match a byte that is part of no character. The automata do not know
+    /// of this, so the caller must leave text with such bytes to backtracking alone.
+    pub takes_invalid_bytes: bool,
     pub backtrack_limit: u64,
     pub memory_limit: Option<usize>,
     pub expected_input: Option<u64>,
@@ -83,6 +86,7 @@ impl Default for Options {
             ascii_digits: false,
             reads_values: false,
             drops_assertions: false,
+            takes_invalid_bytes: false,
             backtrack_limit: Options::BACKTRACK_LIMIT,
             memory_limit: None,
             expected_input: None,

@@ -159,16 +159,6 @@ pub fn may_have_groups(pattern: &[u8], syntax: Syntax) -> bool {
     syntax != Syntax::Keywords && memchr::memchr_iter(b'(', pattern).any(may_capture)
 }
 
-/// The groups of a pattern that parses.
-pub fn groups(pattern: &[u8], options: &Options) -> Groups {
-    match pattern.contains(&b'(') {
-        true => Source::read(pattern, options)
-            .map(|it| it.spelled.groups)
-            .unwrap_or_default(),
-        false => Groups::default(),
-    }
-}
-
 /// Whether the pattern spells out a letter, and whether it spells out an upper-case one.
 pub fn literal_cases(pattern: &[u8], options: &Options) -> (bool, bool) {
     if let Some(keyword) = super::keyword::as_keyword(pattern, options.syntax) {

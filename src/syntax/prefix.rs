@@ -22,7 +22,7 @@ pub fn prefix_hir(parsed: &ParsedTerm, options: &Options) -> Option<Hir> {
     if parsed.term.any(has_budget) {
         return None;
     }
-    let (hir, _) = prefix(&parsed.term, bytes_behind(&parsed.term).is_some());
+    let (hir, _) = prefix(&parsed.term, bytes_behind(&parsed.term).is_some(), options);
     let mut hir = Hir::concat(parsed.bounds.map(Hir::Look).into_iter().chain([hir]));
     if !options.span_lines {
         hir = hir.map_classes(&|class| Hir::Class(class.without(options.terminator().into())));
@@ -34,9 +34,12 @@ pub fn prefix_hir(parsed: &ParsedTerm, options: &Options) -> Option<Hir> {
 }
 
 /// Also returns whether the HIR stands for all of the term.
-fn prefix(term: &Term, has_bounded_look_behind: bool) -> (Hir, bool) {
-    let of = |term| prefix(term, has_bounded_look_behind);
+fn prefix(term: &Term, has_bounded_look_behind: bool, options: &Options) -> (Hir, bool) {
+    let of = |term| prefix(term, has_bounded_look_behind, options);
     match term {
+        Term::Class(class) if options.takes_invalid_bytes && class.is_negated() => {
+            (Hir::EMPTY, false)
+        }
         Term::Class(class) => (Hir::Class(class.clone()), true),
         Term::Look(look) => (Hir::Look(*look), true),
         Term::Concat(_) | Term::Capture(..) | Term::Atomic(_) => {

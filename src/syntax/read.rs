@@ -10,13 +10,14 @@ use regex_syntax::ast;
 use regex_syntax::hir::{self, Hir as RegexHir, HirKind};
 
 use super::error::{NESTING_LIMIT, SyntaxError, too_deep};
+use super::field::Field;
 use super::look::{CharKind, Look};
 use super::options::{Options, Syntax};
 use super::pcre::{self, Flavor, Rejection};
 use super::posix::{self, Dialect};
 use super::size;
 use super::spelled::Spelled;
-use super::term::Term;
+use super::term::{Groups, Term};
 
 /// The regex crate's parser takes time quadratic in the number of named groups, and ours does not.
 const MANY_NAMES: usize = 2_000;
@@ -31,6 +32,22 @@ pub struct Source {
 }
 
 impl Source {
+    /// Names its groups after `fields`. `[source][ip]` is also called `source.ip`, as `--where` spells a path.
+    pub fn name_groups(&mut self, fields: &[Field]) {
+        let groups = &mut self.spelled.groups;
+        for (group, field) in (1..=groups.count).zip(fields) {
+            for name in [&field.name, &field.path().join(".")] {
+                if !name.is_empty() {
+                    groups.give_name(name, group);
+                }
+            }
+        }
+    }
+
+    pub fn into_groups(self) -> Groups {
+        self.spelled.groups
+    }
+
     pub fn read(pattern: &[u8], options: &Options) -> Result<Source, SyntaxError> {
         let whole = |message| SyntaxError {
             span: 0..pattern.len(),

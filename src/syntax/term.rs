@@ -29,7 +29,7 @@ pub struct Groups {
 impl Groups {
     pub fn give_name(&mut self, name: &str, group: GroupId) {
         let place = *self.places.entry(group).or_insert(self.names.len());
-        // Only a branch reset names a group twice.
+        // Only a branch reset or grok names a group twice.
         if place == self.names.len() || self.named(name).all(|other| other != group) {
             self.names.push((name.into(), group));
             self.bearers.entry(name.into()).or_default().push(group);

@@ -142,6 +142,9 @@ fn random_pattern(rng: &mut Rng, depth: usize) -> String {
     }
 }
 
+/// Up to eight rules have a matcher each, and more share one.
+const COUNTS: [usize; 10] = [1, 1, 1, 2, 2, 2, 3, 3, 3, 9];
+
 /// Options, and a few rules that compile under them: together, and each alone.
 fn random_rules(rng: &mut Rng) -> (Matcher, Vec<Matcher>, String) {
     let mut builder = MatcherBuilder::new();
@@ -156,7 +159,7 @@ fn random_rules(rng: &mut Rng) -> (Matcher, Vec<Matcher>, String) {
         .null_data(rng.u8(..20) == 0)
         .longest(rng.u8(..6) == 0)
         .backtrack_limit(20_000);
-    let (mut rules, mut alone, count) = (Vec::new(), Vec::new(), rng.usize(1..4));
+    let (mut rules, mut alone, count) = (Vec::new(), Vec::new(), pick(rng, &COUNTS));
     while rules.len() < count {
         let depth = rng.usize(1..5);
         let rule = random_pattern(rng, depth);

@@ -30,8 +30,14 @@ pub use output::{ColorWhen, ContextFlags, LineFlags, PrefixFlags, SummaryFlags};
 pub use patterns::{MatchingFlags, PatternFlags};
 pub use sequence::{SequenceFlags, Strands};
 
-use super::help;
+use super::{grok, help};
 use crate::input::is_locale_utf8;
+
+/// The outputs that are about each match of a line.
+#[rustfmt::skip]
+pub const MATCH_OUTPUTS: &[&str] = &[
+    "--only-matching", "--around", "--replace", "--template", "--vimgrep", "--json", "--count-matches", "--distinct",
+];
 
 /// Search files and streams for regexes and keyword sets, on all cores.
 #[derive(Debug, Default, Parser)]
@@ -184,7 +190,29 @@ impl Flags {
             &sequence.ids,
             &sequence.amplicons,
         ];
-        lists.into_iter().flatten().cloned()
+        let definitions =
+            (patterns.grok_patterns.iter()).flat_map(|it| grok::files_at(it).unwrap_or_default());
+        (lists.into_iter().flatten().cloned().chain(definitions))
+            .chain(self.lines.hash_key_file.clone())
+    }
+
+    pub fn takes_first_rule(&self) -> bool {
+        self.matching.first_rule || !self.patterns.grok.is_empty()
+    }
+
+    /// Under `--grok`, fields are printed unless a flag asks for another output.
+    pub fn prints_fields(&self) -> bool {
+        #[rustfmt::skip]
+        const OTHERS: &[&str] = &[
+            "--count", "--files-with-matches", "--files-without-match", "--tally", "--invert-match", "--mask",
+            "--after-context", "--before-context", "--context",
+        ];
+        let has_other = || {
+            [MATCH_OUTPUTS, OTHERS]
+                .iter()
+                .any(|it| self.given.any(it).is_some())
+        };
+        self.lines.fields || !self.patterns.grok.is_empty() && !has_other()
     }
 
     /// Whether there is neither a pattern nor a file of them.

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::io::IsTerminal;
+use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
@@ -66,9 +67,17 @@ pub struct LineFlags {
     #[arg(long, value_name = "TEXT")]
     pub replace: Option<OsString>,
 
-    /// As --replace, with $1, $name or ${name} for a group, $0 for the match and $$ for $
+    /// As --replace, with $1, $name or ${name} for a group or column, $0, $rule, and $$ for $
     #[arg(long, value_name = "TEXT", conflicts_with = "replace")]
     pub template: Option<OsString>,
+
+    /// Print all input, and hide whatever any pattern matches; with *** or [NAME] unless told otherwise
+    #[arg(long)]
+    pub mask: bool,
+
+    /// The key for ${0:hash} and ${name:hash}, which print a stable pseudonym
+    #[arg(long, value_name = "FILE")]
+    pub hash_key_file: Option<PathBuf>,
 
     /// Print a JSON object for each match, with its groups as keys
     #[arg(long)]

@@ -130,7 +130,8 @@ fn parse_with(
     if let Some(help) = help_among(&arguments) {
         return Err(help);
     }
-    let hint = arguments::flags_in(&arguments).find_map(tips::about_abbreviation);
+    let hint = (arguments::flags_in(&arguments).find_map(tips::about_abbreviation))
+        .or_else(|| tips::about_second_replace(arguments::flags_in(&arguments)));
     let has_rival_syntaxes = grep::has_rival_syntaxes(&arguments);
     let mut matches = command.try_get_matches_from_mut(arguments)?;
     let mut flags = Flags {

@@ -29,6 +29,14 @@ pub struct PatternFlags {
     #[arg(long, value_name = "FILE")]
     pub rules: Vec<PathBuf>,
 
+    /// Parse lines into JSON with EXPRESSION, in which %{NAME:field} is a named pattern; repeatable
+    #[arg(long, value_name = "EXPRESSION")]
+    pub grok: Vec<String>,
+
+    /// Take further definitions for --grok from a file or folder, as Logstash has them; repeatable
+    #[arg(long, value_name = "PATH", requires = "grok")]
+    pub grok_patterns: Vec<PathBuf>,
+
     /// Find the addresses, CIDR blocks, ranges, domains and hashes in FILE, as whole tokens; repeatable
     #[arg(long, value_name = "FILE")]
     pub indicators: Vec<PathBuf>,
@@ -91,7 +99,7 @@ impl PatternFlags {
     /// Whether a flag supplies the patterns, so that every operand is a file.
     pub fn are_supplied(&self) -> bool {
         let is_listed = !(self.regexp.is_empty() && self.file.is_empty() && self.rules.is_empty());
-        is_listed || self.load.is_some() || !self.indicators.is_empty()
+        is_listed || self.load.is_some() || !self.indicators.is_empty() || !self.grok.is_empty()
     }
 }
 
@@ -124,6 +132,10 @@ pub struct MatchingFlags {
     /// Prefer the longest match at a position to the first alternative
     #[arg(long)]
     pub longest: bool,
+
+    /// Let only the first rule in the list that matches a line count
+    #[arg(long)]
+    pub first_rule: bool,
 
     /// Match bytes; classes, case and word boundaries know only ASCII
     #[arg(long)]

@@ -95,3 +95,13 @@ pub fn about_abbreviation(flag: &[u8]) -> Option<&'static str> {
          --key PATH searches in one field",
     )
 }
+
+/// A hint if a later `--replace` overrides an earlier one, which may have been meant for another pattern.
+pub fn about_second_replace<'a>(flags: impl Iterator<Item = &'a [u8]>) -> Option<&'static str> {
+    let mut names = flags.filter_map(|flag| flag.split(|&byte| byte == b'=').next());
+    let is_replace = |name: &[u8]| name.starts_with(b"--rep") && b"--replace".starts_with(name);
+    (names.any(is_replace) && names.any(is_replace)).then_some(
+        "only the last --replace counts; for a replacement for each rule, use --mask with a table of \
+         --rules that has the column replacement",
+    )
+}

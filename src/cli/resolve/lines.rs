@@ -4,22 +4,23 @@ use std::os::unix::ffi::OsStrExt;
 
 use super::{fields, patterns, run};
 use crate::cli::approximate::ApproximateMode;
-use crate::cli::flags::{BinaryFiles, Flags};
+use crate::cli::flags::{BinaryFiles, Flags, MATCH_OUTPUTS};
 use crate::cli::joining::Joining;
 use crate::cli::lines::LineMode;
 use crate::cli::matching::{Matching, Selection};
 use crate::cli::messages::Failure;
 use crate::cli::sequence::hint::FastaHint;
+use crate::cli::template::ReplacementOptions;
 use crate::engine::approximate::{Anchoring, ApproximateOptions, Tolerance, UNKNOWN_INPUT};
 use crate::kernel::cpu::Simd;
-use crate::matcher::{MatcherBuilder, Syntax, Template};
+use crate::matcher::{MatcherBuilder, Syntax};
 use crate::report::color::Palette;
-use crate::report::lines::{Extent, FieldKeys, Prefix, Replacement, TextStyle};
+use crate::report::lines::{Extent, FieldKeys, Prefix, TextStyle};
 use crate::report::summary::Report;
 use crate::scan::distinct::DistinctTotals;
 use crate::scan::lines::framing::Framing;
 use crate::scan::lines::search::{Binary, Context, Hints, LineOptions, Surroundings};
-use crate::scan::lines::{Cutting, NulRule};
+use crate::scan::lines::{Cutting, MatchPolicy, NulRule};
 
 pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
     let (matching, reading) = (&flags.matching, &flags.reading);
@@ -49,14 +50,13 @@ pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
         matching: kind,
         selection: Selection {
             invert: matching.invert_match,
+            policy: match_policy(flags),
             conditions: required.chain(forbidden).collect(),
             fields: fields::field_options(flags)?,
             joining: joining(flags),
             terminator: if reading.null_data { 0 } else { b'\n' },
         },
-        longest_line: (reading.max_line_bytes).map_or(Cutting::LONGEST_LINE, |len| {
-            len.try_into().unwrap_or(usize::MAX)
-        }),
+        longest_line: longest_line(flags),
         range: reading.byte_range.clone(),
         nul_rule: match is_grep
             && options.binary != Binary::AsText
@@ -81,19 +81,51 @@ pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
         options,
         seeks_strays: flags.general.gives_hints() && !reads_values,
         style,
-        fields: flags.lines.fields.then_some(FieldKeys {
+        replacement: replacement(flags),
+        fields: flags.prints_fields().then_some(FieldKeys {
             line_number: flags.prefix.line_number,
             offset: flags.prefix.byte_offset,
             rule: flags.prefix.which || !flags.patterns.rules.is_empty(),
+            columns: flags.takes_first_rule(),
+            for_every_line: flags.takes_first_rule() || flags.lines.passthru,
         }),
         fasta_hint: fasta_hint(flags).filter(|_| tolerance.is_none()),
     })
 }
 
+fn match_policy(flags: &Flags) -> MatchPolicy {
+    match flags.takes_first_rule() {
+        false => MatchPolicy::AnyRule,
+        true if flags.given.any(MATCH_OUTPUTS).is_some() => MatchPolicy::FirstRule,
+        true => MatchPolicy::FirstMatchOfFirstRule,
+    }
+}
+
+pub fn replacement(flags: &Flags) -> ReplacementOptions {
+    let lines = &flags.lines;
+    let text = lines.template.as_ref().or(lines.replace.as_ref());
+    ReplacementOptions {
+        text: text.map(|it| it.as_bytes().to_vec()),
+        is_template: lines.template.is_some(),
+        key_file: lines.hash_key_file.clone(),
+    }
+}
+
+pub fn longest_line(flags: &Flags) -> usize {
+    (flags.reading.max_line_bytes).map_or(Cutting::LONGEST_LINE, |len| {
+        len.try_into().unwrap_or(usize::MAX)
+    })
+}
+
+pub fn longest_match(flags: &Flags) -> Option<usize> {
+    (flags.matching.max_match_bytes).map(|len| len.try_into().unwrap_or(usize::MAX))
+}
+
 /// Whether the patterns are compiled to match line breaks. No keyword holds one but under `--multiline`.
 fn spans_lines(flags: &Flags) -> bool {
     flags.matching.multiline
-        || flags.matching.record_start.is_some() && !flags.patterns.fixed_strings
+        || flags.matching.record_start.is_some()
+            && (!flags.patterns.fixed_strings || !flags.patterns.grok.is_empty())
 }
 
 fn joining(flags: &Flags) -> Joining {
@@ -112,12 +144,9 @@ fn joining(flags: &Flags) -> Joining {
             .null_data(reading.null_data);
         return Joining::Records(start.clone(), builder);
     }
-    let limit = matching
-        .max_match_bytes
-        .map(|len| len.try_into().unwrap_or(usize::MAX));
     match matching.multiline {
         true => Joining::Multiline {
-            longest_match: limit.unwrap_or(Framing::LONGEST_MATCH),
+            longest_match: longest_match(flags).unwrap_or(Framing::LONGEST_MATCH),
         },
         false => Joining::Off,
     }
@@ -168,7 +197,7 @@ fn line_options(flags: &Flags, report: Report, palette: &Palette) -> Result<Line
             Some(BinaryFiles::Text) => Binary::AsText,
             Some(BinaryFiles::WithoutMatch) => Binary::NoMatch,
             // A filter must not swallow its input.
-            None if flags.lines.passthru || flags.lines.fields => Binary::AsText,
+            None if flags.lines.passthru || flags.prints_fields() => Binary::AsText,
             // JSON can spell any bytes, and a table is made of all input.
             _ if matches!(
                 report,
@@ -213,12 +242,7 @@ fn text_style(flags: &Flags, binary: Binary, palette: Palette) -> TextStyle {
             None if lines.vimgrep => Extent::LinePerMatch,
             None => Extent::Line,
         },
-        replacement: match (&lines.template, &lines.replace) {
-            (Some(text), _) => Some(Replacement::Template(Template::parse(text.as_bytes()))),
-            (_, text) => text
-                .as_ref()
-                .map(|text| Replacement::Literal(text.as_bytes().to_vec())),
-        },
+        replacement: None,
         file_names: run::name_style(flags, &palette),
         has_headings: prefix.heading && !lines.vimgrep,
         longest_shown: match lines.max_columns {

@@ -3,6 +3,7 @@
 mod combinations;
 mod fields;
 mod lines;
+mod mask;
 pub mod outputs;
 mod patterns;
 mod run;
@@ -55,6 +56,7 @@ pub fn resolve(flags: &Flags) -> Result<Mode, Failure> {
         ModeKind::Explain | ModeKind::Analyze => analysis(flags, kind)?,
         ModeKind::Save => Mode::Save(patterns::matcher_options(flags, flags.live.online)),
         ModeKind::Online => Mode::Online(Box::new(online(flags)?)),
+        ModeKind::Mask => Mode::Mask(Box::new(mask::resolve(flags)?)),
         ModeKind::Sequences => Mode::Sequences(Box::new(sequences::resolve(flags)?)),
         _ => Mode::Lines(Box::new(lines::resolve(flags)?)),
     })
@@ -67,6 +69,7 @@ fn mode_kind(flags: &Flags) -> ModeKind {
     match flags.analysis.explain {
         Some(View::Text | View::Json) => ModeKind::Explain,
         _ if has(ANALYSIS) => ModeKind::Analyze,
+        _ if flags.lines.mask => ModeKind::Mask,
         _ if flags.live.online && only_saves => ModeKind::Save,
         _ if flags.live.online => ModeKind::Online,
         _ if has(SEQUENCES) => ModeKind::Sequences,

@@ -47,6 +47,7 @@ fn searched(mode: &Mode, target: &Path) -> impl Iterator<Item = PathBuf> + use<>
     let run = match mode {
         _ if is_saved_matcher(target) => None,
         Mode::Lines(mode) => Some(&mode.run),
+        Mode::Mask(mode) => Some(&mode.run),
         Mode::Online(mode) => Some(&mode.run),
         _ => None,
     };

@@ -20,6 +20,9 @@ pub fn pattern_options(flags: &Flags) -> PatternOptions {
     for (at, path) in given.positions("--rules").zip(&patterns.rules) {
         arguments.push((at, PatternArgument::Rules(path.clone())));
     }
+    for (at, expression) in given.positions("--grok").zip(&patterns.grok) {
+        arguments.push((at, PatternArgument::Grok(expression.clone())));
+    }
     sort::by_key(&mut arguments, |&(at, _)| at);
     PatternOptions {
         arguments: arguments.into_iter().map(|(_, it)| it).collect(),
@@ -29,6 +32,8 @@ pub fn pattern_options(flags: &Flags) -> PatternOptions {
         hints: PatternHints::new(!flags.general.gives_hints(), !patterns.perl_regexp),
         doubts_blanks: !flags.general.grep,
         keeps_line_breaks: flags.matching.multiline,
+        grok_paths: patterns.grok_patterns.clone(),
+        definitions: Default::default(),
     }
 }
 
@@ -48,6 +53,8 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         regexp: _,
         file: _,
         rules: _,
+        grok: _,
+        grok_patterns: _,
         skip_bad_rules: _,
         // They are no regexes, and `--save` refuses them.
         indicators: _,
@@ -62,6 +69,7 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         // It only cancels other flags.
         no_ignore_case: _,
         // These say how one search frames and selects lines. `--save` without a search refuses them.
+        first_rule: _,
         multiline: _,
         max_match_bytes: _,
         record_start: _,
@@ -83,7 +91,8 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         .longest(longest)
         .crlf(!reading.binary)
         .null_data(reading.null_data)
-        .span_lines(spans_lines);
+        .span_lines(spans_lines)
+        .take_invalid_bytes(flags.lines.mask || !flags.patterns.grok.is_empty());
     if let Some(steps) = backtrack_limit {
         builder.backtrack_limit(steps);
     }

@@ -72,7 +72,7 @@ impl<'f> MotifList<'f> {
                     )?;
                     Some(*path)
                 }
-                PatternSource::Rules(path, rules) => {
+                PatternSource::Rules(path, rules, _) => {
                     for rule in rules {
                         let pattern = &String::from_utf8_lossy(rule.pattern.trim_ascii());
                         add(ListedMotif {
@@ -83,6 +83,7 @@ impl<'f> MotifList<'f> {
                     }
                     Some(*path)
                 }
+                PatternSource::Grok(..) => unreachable!("--grok is refused in a sequence search"),
             };
             files.push((path, lines.len()));
         }

@@ -87,7 +87,7 @@ pub fn compile(
         mut tested_groups,
         ..
     } = compiler;
-    let test = |class: &Class| ClassTest::new(class.clone(), has_crlf);
+    let test = |class: &Class| ClassTest::new(class.clone(), has_crlf, options.takes_invalid_bytes);
     debug_assert!(other.is_none_or(|it| {
         it.classes
             .iter()

@@ -22,6 +22,7 @@ mod resumable;
 mod subject;
 
 pub use backtracker::{BUDGET_PER_BYTE, Backtracker, Wanted};
+pub use compiler::needs_budget;
 pub use engine::{BacktrackEngine, BacktrackRule, SharedCode};
 pub use machine::AttemptEnd;
 pub use registers::UNSET;

@@ -22,13 +22,15 @@ pub struct ClassTest {
     by_byte: [Fit; 256],
     /// Whether each member is one byte.
     is_narrow: bool,
+    /// Whether a byte that is part of no character is a member.
+    takes_invalid_bytes: bool,
     /// The ASCII bytes that are not plainly members, if there are at most two.
     stops: Option<[u8; 2]>,
 }
 
 impl ClassTest {
-    /// `has_crlf` says whether a CRLF is one symbol, a line feed.
-    pub fn new(class: Class, has_crlf: bool) -> ClassTest {
+    /// `has_crlf` says whether a CRLF is one symbol, a line feed. `takes_invalid_bytes` is the option of that name.
+    pub fn new(class: Class, has_crlf: bool, takes_invalid_bytes: bool) -> ClassTest {
         let (ascii, has_characters) = (class.ascii(), !class.is_ascii() && !class.has_raw_bytes());
         let minds_crlf = has_crlf && (ascii.contains(b'\r') || ascii.contains(b'\n'));
         let mut by_byte = [Fit::No; 256];
@@ -57,6 +59,7 @@ impl ClassTest {
         let first = outsiders.next().unwrap_or(0x80);
         let stops = [first, outsiders.next().unwrap_or(first)];
         ClassTest {
+            takes_invalid_bytes: takes_invalid_bytes && class.is_negated(),
             class,
             first_bytes,
             by_byte,
@@ -79,7 +82,7 @@ impl ClassTest {
         let (character, len) = match utf8::decode(&text[at..]) {
             _ if text[at..].starts_with(b"\r\n") => ('\n', 2),
             Decoded::Char(character) => (character, character.len_utf8()),
-            _ => return None,
+            _ => return self.takes_invalid_bytes.then_some(at + 1),
         };
         self.class.contains(character.into()).then_some(at + len)
     }
@@ -91,7 +94,10 @@ impl ClassTest {
             Fit::Yes => return Some(at - 1),
             Fit::No => return None,
             Fit::Decode if text[..at].ends_with(b"\r\n") => ('\n', 2),
-            Fit::Decode => utf8::last_char(&text[..at]).map(|it| (it, it.len_utf8()))?,
+            Fit::Decode => match utf8::last_char(&text[..at]) {
+                Some(character) => (character, character.len_utf8()),
+                None => return self.takes_invalid_bytes.then_some(at - 1),
+            },
         };
         at.checked_sub(len)
             .filter(|_| self.class.contains(character.into()))

@@ -1,8 +1,15 @@
 //! The masker, as the library hands it out.
 
 use std::fmt;
+use std::ops::Range;
 
+use memchr::{memchr, memrchr};
+
+use super::lines::WholeLines;
+#[cfg(feature = "cli")]
+use super::output::{GivenUp, MaskedSpan};
 use super::search::Search;
+use crate::engine::haystack::{is_one_line, line_end, split_by_validity};
 use crate::matcher::api::Matcher;
 use crate::matcher::error::Error;
 use crate::matcher::replacer::Replacer;
@@ -16,6 +23,8 @@ const LEAST_LIMIT: u64 = (4 * CHAR_BYTES * SHORT_LOOK_AHEAD) as u64;
 const GREATEST_LIMIT: u64 = 1 << 60;
 /// A piece is copied and searched so much at a time, which bounds the memory for its text and its matches.
 const LONGEST_BLOCK: u64 = 16 << 10;
+/// The same for whole lines, whose engines take longer to start.
+const LONGEST_BATCH: u64 = 128 << 10;
 
 /// Takes text in any pieces, and gives it back with the matches replaced. It is made by [`Matcher::masker`].
 ///
@@ -52,6 +61,8 @@ pub struct Masker<R> {
     matcher: Matcher,
     replacer: R,
     limit: u64,
+    /// Off if the replacer is known to use no group but the match.
+    finds_groups: bool,
     search: Search,
 }
 
@@ -59,13 +70,16 @@ impl Matcher {
     /// Starts to replace matches in text that arrives in pieces. The replacement is a template, text in
     /// [`NoExpand`](crate::NoExpand), or a function of the captures. The first call compiles the patterns for that.
     pub fn masker<R: Replacer>(&self, replacement: R) -> Masker<R> {
-        let mut search = Search::default();
-        search.reset(self.compiled().mask_plan());
+        self.compiled().mask_plan();
+        if !self.spans_lines() {
+            self.each_alone();
+        }
         Masker {
             matcher: self.clone(),
             replacer: replacement,
             limit: DEFAULT_LIMIT,
-            search,
+            finds_groups: true,
+            search: Search::default(),
         }
     }
 }
@@ -126,12 +140,111 @@ impl<R: Replacer> Masker<R> {
     /// If a pattern has reached the limit or run out of its budget since the last call
     /// ([`ErrorKind::GaveUp`](crate::ErrorKind::GaveUp)).
     pub fn check(&mut self) -> Result<(), Error> {
-        let pattern = self.search.given_up.take();
+        let pattern = self.search.output.given_up.take();
         pattern.map_or(Ok(()), |it| Err(Error::masked_undecided(it as usize)))
     }
 
-    fn advance(&mut self, mut bytes: &[u8], sequel: Sequel, out: &mut Vec<u8>) {
+    fn advance(&mut self, bytes: &[u8], sequel: Sequel, out: &mut Vec<u8>) {
+        let lines = self.whole_lines(bytes, sequel);
+        if !lines.is_empty() {
+            if self.is_under_way() {
+                self.stream(&bytes[..lines.start], Sequel::End, out);
+            }
+            self.mask_lines(&bytes[lines.clone()], out);
+        }
+        if lines.is_empty() || lines.end < bytes.len() {
+            self.stream(&bytes[lines.end..], sequel, out);
+        }
+        if sequel == Sequel::End {
+            self.search.pass_to(0);
+        }
+    }
+
+    /// Whether the search that can wait for more text has had some.
+    fn is_under_way(&self) -> bool {
+        self.search.text.end() > self.search.start
+    }
+
+    /// The part of the next piece that is better searched as whole lines.
+    fn whole_lines(&self, bytes: &[u8], sequel: Sequel) -> Range<usize> {
+        /// Less is not worth ending a search that is under way.
+        const LEAST: usize = 256;
+        let (matcher, terminator) = (&self.matcher, self.matcher.terminator());
+        // The two searches count their steps differently, so the cuts would decide whether a budget runs out.
+        let minds_cuts = !self.search.gives_up_lines && matcher.compiled().mask_plan().has_budget;
+        if matcher.spans_lines() || minds_cuts || self.is_under_way() && bytes.len() < LEAST {
+            return 0..0;
+        }
+        let end = match sequel {
+            Sequel::End => bytes.len(),
+            _ => memrchr(terminator, bytes).map_or(0, |last| last + 1),
+        };
+        let start = match self.is_under_way() {
+            true => memchr(terminator, bytes).map_or(end, |first| first + 1),
+            false => 0,
+        };
+        if start < end { start..end } else { 0..0 }
+    }
+
+    fn mask_lines(&mut self, mut lines: &[u8], out: &mut Vec<u8>) {
+        let (terminator, longest) = (self.matcher.terminator(), self.limit / 2);
+        let minds_validity = self.matcher.compiled().mask_plan().takes_invalid_bytes;
+        while !lines.is_empty() {
+            let most = LONGEST_BATCH.min(longest) as usize;
+            let len = match lines.get(..most) {
+                None => lines.len(),
+                Some(head) => {
+                    1 + memrchr(terminator, head)
+                        .unwrap_or_else(|| line_end(lines, most, terminator))
+                }
+            };
+            let batch;
+            (batch, lines) = lines.split_at(len.min(lines.len()));
+            if batch.len() as u64 > longest {
+                self.stream(batch, Sequel::End, out);
+            } else if minds_validity {
+                for (part, is_valid) in split_by_validity(batch, terminator) {
+                    match is_valid {
+                        true => self.mask_batch(&batch[part], out),
+                        false => self.stream(&batch[part], Sequel::End, out),
+                    }
+                }
+            } else {
+                self.mask_batch(batch, out);
+            }
+        }
+    }
+
+    /// Masks whole lines, in which no match can reach the limit.
+    fn mask_batch(&mut self, batch: &[u8], out: &mut Vec<u8>) {
         let (plan, search) = (self.matcher.compiled().mask_plan(), &mut self.search);
+        search.text.bytes.extend_from_slice(batch);
+        let mut lines = WholeLines {
+            text: &search.text,
+            output: &mut search.output,
+            finds_groups: self.finds_groups && self.replacer.no_expansion().is_none(),
+        };
+        if lines.search(&self.matcher) {
+            let end = search.text.end();
+            (search.output).write(plan, &search.text, end, &mut self.replacer, out);
+            return search.pass_to(end);
+        }
+        // Only the other search knows from where on a rule is undecided.
+        search.pass_to(search.start);
+        let terminator = self.matcher.terminator();
+        match is_one_line(batch, terminator) {
+            true => self.stream(batch, Sequel::End, out),
+            false => (batch.split_inclusive(|&byte| byte == terminator))
+                .for_each(|line| self.mask_batch(line, out)),
+        }
+    }
+
+    /// Feeds the search that can wait for more text. [`Sequel::End`] may also be the end of a line.
+    fn stream(&mut self, mut bytes: &[u8], sequel: Sequel, out: &mut Vec<u8>) {
+        let (plan, search) = (self.matcher.compiled().mask_plan(), &mut self.search);
+        if search.text.end() == search.start {
+            search.begin(plan);
+        }
         loop {
             let block;
             (block, bytes) =
@@ -157,7 +270,44 @@ impl<R: Replacer> Masker<R> {
             }
         }
         if sequel == Sequel::End {
-            search.reset(plan);
+            search.pass_to(search.text.end());
+        }
+    }
+}
+
+#[cfg(feature = "cli")]
+impl<R: Replacer> Masker<R> {
+    /// For `--mask`, which cuts only lines that are over the limit: a rule that runs out of its budget masks the
+    /// rest of the line, and the places where rules give up are kept.
+    pub(crate) fn for_command(mut self, finds_groups: bool) -> Self {
+        (self.finds_groups, self.search.gives_up_lines) = (finds_groups, true);
+        self.search.output.give_ups = Some(Vec::new());
+        self
+    }
+
+    /// Moves over the places where rules have given up since the last call, and returns the number of replacements.
+    pub(crate) fn take_findings(&mut self, give_ups: &mut Vec<GivenUp>) -> u64 {
+        let output = &mut self.search.output;
+        (output.give_ups.iter_mut()).for_each(|it| give_ups.append(it));
+        std::mem::take(&mut output.replacements)
+    }
+
+    /// How many bytes have been fed, and neither written nor masked.
+    pub(crate) fn held_len(&self) -> u64 {
+        self.search.text.end() - self.search.output.written
+    }
+
+    /// As [`mask`](Self::mask), but appends to `out`, and to `spans` what was masked if they are given.
+    pub(crate) fn mask_into(
+        &mut self,
+        text: &[u8],
+        out: &mut Vec<u8>,
+        mut spans: Option<&mut Vec<MaskedSpan>>,
+    ) {
+        self.search.output.spans = spans.as_deref_mut().map(std::mem::take);
+        self.advance(text, Sequel::End, out);
+        if let Some((spans, filled)) = spans.zip(self.search.output.spans.take()) {
+            *spans = filled;
         }
     }
 }

@@ -39,22 +39,62 @@ struct Mask {
     groups: Vec<Option<[u64; 2]>>,
 }
 
+/// Where a rule has given up, and masked what it might match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct GivenUp {
+    pub offset: u64,
+    pub pattern: usize,
+    /// Otherwise it has reached the limit.
+    pub is_out_of_budget: bool,
+}
+
+/// Some text that was masked, and where in the output its replacement is.
+#[derive(Clone, Debug)]
+#[cfg_attr(
+    not(feature = "cli"),
+    expect(dead_code, reason = "only the command asks for them")
+)]
+pub struct MaskedSpan {
+    pub text: Range<u64>,
+    pub replacement: Range<usize>,
+}
+
 #[derive(Default)]
 pub struct Output {
+    /// The least pattern that has given up since this was taken.
+    pub given_up: Option<PatternId>,
+    /// These two are kept only if they are set.
+    pub give_ups: Option<Vec<GivenUp>>,
+    pub spans: Option<Vec<MaskedSpan>>,
+    /// How many replacements have been written since this was taken.
+    pub replacements: u64,
     masks: BinaryHeap<Reverse<Mask>>,
     /// All text before this has been written or masked.
-    written: u64,
+    pub written: u64,
     group_names: FxHashMap<Option<PatternId>, Arc<Groups>>,
     slots: Vec<usize>,
     spare_slots: SpareSlots,
 }
 
 impl Output {
-    pub fn reset(&mut self) {
+    /// Drops all masks, and goes on at the offset `start`.
+    pub fn reset(&mut self, start: u64) {
         self.masks.clear();
-        self.written = 0;
+        self.written = start;
     }
 
+    pub fn note_give_up(&mut self, pattern: PatternId, offset: u64, is_out_of_budget: bool) {
+        self.given_up = Some(self.given_up.map_or(pattern, |it| it.min(pattern)));
+        if let Some(all) = &mut self.give_ups {
+            all.push(GivenUp {
+                offset,
+                pattern: pattern as usize,
+                is_out_of_budget,
+            });
+        }
+    }
+
+    #[inline]
     pub fn add_match(
         &mut self,
         pattern: PatternId,
@@ -65,6 +105,7 @@ impl Output {
         self.add(pattern, span, Reason::Match { longest_first }, groups);
     }
 
+    #[inline]
     pub fn add(
         &mut self,
         pattern: PatternId,
@@ -114,10 +155,22 @@ impl Output {
                 out.extend_from_slice(text.get(self.written..mask.start));
             }
             self.written = self.written.max(mask.end);
+            self.replacements += u64::from(is_replaced);
+            let (start, before) = (mask.start, out.len());
             match replacer.no_expansion() {
                 _ if !is_replaced => {}
                 Some(replacement) => out.extend_from_slice(replacement),
                 None => replacer.replace_append(&self.captures(plan, text, mask), out),
+            }
+            match self.spans.as_mut() {
+                Some(spans) if is_replaced => spans.push(MaskedSpan {
+                    text: start..self.written,
+                    replacement: before..out.len(),
+                }),
+                Some(spans) => {
+                    (spans.last_mut().into_iter()).for_each(|it| it.text.end = self.written)
+                }
+                None => {}
             }
         }
         if self.written < decided {

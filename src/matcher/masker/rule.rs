@@ -25,6 +25,8 @@ pub struct Input<'a> {
     pub options: &'a Options,
     pub text: &'a Buffer,
     pub limit: u64,
+    /// Whether a rule that runs out of its budget masks at least the rest of its line.
+    pub gives_up_lines: bool,
 }
 
 impl Input<'_> {
@@ -44,6 +46,8 @@ enum State {
     Sliding,
     /// It masks up to the first separator from this offset on.
     GivingUp(u64),
+    /// The same, but first it masks up to the end of the line that holds this offset.
+    GivingUpLine(u64),
 }
 
 /// The line that the cursor is in.
@@ -76,10 +80,24 @@ pub struct RuleSearch {
     credited: u64,
     /// Whether the undecided text before the cursor has its replacement.
     is_masking: bool,
-    pub has_given_up: bool,
 }
 
 impl RuleSearch {
+    /// A search that begins with the line at the offset `start`.
+    pub fn from(start: u64) -> RuleSearch {
+        RuleSearch {
+            cursor: start,
+            search_start: start,
+            line: Line {
+                start,
+                searched: start,
+                terminator: None,
+            },
+            origin: start,
+            ..RuleSearch::default()
+        }
+    }
+
     /// Returns whether the rule was idle.
     #[inline]
     pub fn add_candidates(&mut self, mut starts: Range<u64>) -> bool {
@@ -103,6 +121,7 @@ impl RuleSearch {
                 State::Seeking => self.seek(input, self.candidates.front()?.clone()),
                 State::Matching | State::Sliding => self.resume(input, output),
                 State::GivingUp(least) => self.give_up(input, least, output),
+                State::GivingUpLine(least) => self.give_up_line(input, least, output),
             };
             if !has_moved {
                 return Some(self.cursor);
@@ -225,10 +244,12 @@ impl RuleSearch {
         match self.attempt.resume(input.code, &partial) {
             Progress::NeedsText => return false,
             Progress::OverLimit => {
-                self.has_given_up = true;
+                if self.state != State::Sliding {
+                    output.note_give_up(input.pattern, self.cursor, false);
+                }
                 self.slide(input, limit, output);
             }
-            Progress::Ended(AttemptEnd::OutOfSteps) => self.credit_budget(),
+            Progress::Ended(AttemptEnd::OutOfSteps) => self.credit_budget(input, output),
             Progress::Ended(_) if !self.attempt.found.is_empty() => self.accept(input, output),
             // One of the alternatives that were dropped may have matched.
             Progress::Ended(_) if self.state == State::Sliding => {
@@ -275,13 +296,32 @@ impl RuleSearch {
     }
 
     /// A line's length is not known in advance, so its bytes add to the budget as they are reached.
-    fn credit_budget(&mut self) {
+    fn credit_budget(&mut self, input: &Input, output: &mut Output) {
         let furthest = self.origin + self.attempt.furthest as u64;
         match (furthest + 1).saturating_sub(self.credited) {
-            0 => (self.state, self.has_given_up) = (State::GivingUp(furthest), true),
+            0 => {
+                output.note_give_up(input.pattern, self.cursor, true);
+                self.state = match input.gives_up_lines {
+                    true => State::GivingUpLine(furthest),
+                    false => State::GivingUp(furthest),
+                };
+            }
             bytes => *self.attempt.steps_left() += BUDGET_PER_BYTE * bytes as i64,
         }
         self.credited = self.credited.max(furthest + 1);
+    }
+
+    /// Masks up to the end of the line that holds `least`. Returns false if it needs more text.
+    fn give_up_line(&mut self, input: &Input, least: u64, output: &mut Output) -> bool {
+        let (end, is_complete) = self.subject_end(input);
+        let from = least.max(self.cursor).min(end);
+        let line_end = memchr::memchr(input.options.terminator(), input.text.get(from..end));
+        if line_end.is_none() && !is_complete {
+            self.mask_to(end, input, output);
+            return false;
+        }
+        self.state = State::GivingUp(line_end.map_or(end, |at| from + at as u64));
+        true
     }
 
     /// Masks up to the first separator from `least` on. Returns false if it needs more text.
@@ -315,7 +355,7 @@ impl RuleSearch {
     pub fn first_needed(&self) -> u64 {
         match self.state {
             State::Matching | State::Sliding => self.origin,
-            State::Seeking | State::GivingUp(_) => self.cursor,
+            State::Seeking | State::GivingUp(_) | State::GivingUpLine(_) => self.cursor,
         }
     }
 }

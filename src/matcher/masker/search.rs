@@ -24,22 +24,28 @@ pub struct Search {
     pub decided: u64,
     /// The length of the buffer when text was last dropped from it.
     trimmed_len: usize,
-    /// The least pattern that has given up since this was taken.
-    pub given_up: Option<PatternId>,
+    /// Where the search began. The prefilter counts from there.
+    pub start: u64,
+    /// Whether a rule that runs out of its budget masks at least the rest of its line.
+    pub gives_up_lines: bool,
 }
 
 impl Search {
-    /// Makes ready for a new text.
-    pub fn reset(&mut self, plan: &MaskPlan) {
+    /// Drops all text and masks. The next byte has the offset `start`, and begins the text or a line.
+    pub fn pass_to(&mut self, start: u64) {
         self.text.bytes.clear();
-        (self.text.start, self.decided, self.trimmed_len) = (0, 0, 0);
-        self.output.reset();
+        (self.start, self.text.start, self.decided, self.trimmed_len) = (start, start, start, 0);
+        self.output.reset(start);
+    }
+
+    /// Must be called before the first block after [`Search::pass_to`].
+    pub fn begin(&mut self, plan: &MaskPlan) {
         self.prefilter.reset();
         self.rules.clear();
         self.active.clear();
         self.keyword_ends.clear();
         for &pattern in &plan.unfiltered {
-            self.add_candidates(pattern, 0..u64::MAX);
+            self.add_candidates(pattern, self.start..u64::MAX);
         }
     }
 
@@ -59,6 +65,7 @@ impl Search {
         let (mut state, end) = (std::mem::take(&mut self.prefilter), self.text.end());
         _ = scratch.feed(&mut state, block, sequel, &mut |ready| {
             ready.for_each(|pattern, span| {
+                let span = self.start + span.start..self.start + span.end;
                 match plan.is_keyword(pattern as PatternId) {
                     true => self.add_keyword(pattern as PatternId, span),
                     false => self.add_candidates(pattern as PatternId, span),
@@ -68,12 +75,13 @@ impl Search {
         });
         let mut decided = end;
         if !self.text.is_last {
+            let first = self.start;
             let unlisted =
                 scratch.open_matches(&state, |pattern, start| match plan.is_keyword(pattern) {
-                    true => decided = decided.min(start),
-                    false => self.add_candidates(pattern, start..end),
+                    true => decided = decided.min(first + start),
+                    false => self.add_candidates(pattern, first + start..end),
                 });
-            decided = decided.min(unlisted);
+            decided = decided.min(first.saturating_add(unlisted));
         }
         self.active.retain(|&pattern| {
             let input = Input {
@@ -82,12 +90,10 @@ impl Search {
                 options: &plan.patterns.options,
                 text: &self.text,
                 limit,
+                gives_up_lines: self.gives_up_lines,
             };
             let rule = self.rules.get_mut(&pattern).expect("it has candidates");
             let undecided = rule.advance(&input, &mut self.output);
-            if std::mem::take(&mut rule.has_given_up) {
-                self.given_up = Some(self.given_up.map_or(pattern, |it| it.min(pattern)));
-            }
             decided = decided.min(undecided.unwrap_or(end));
             undecided.is_some()
         });
@@ -103,7 +109,8 @@ impl Search {
     }
 
     fn add_candidates(&mut self, pattern: PatternId, starts: Range<u64>) {
-        if (self.rules.entry(pattern).or_default()).add_candidates(starts) {
+        let new = || RuleSearch::from(self.start);
+        if (self.rules.entry(pattern).or_insert_with(new)).add_candidates(starts) {
             self.active.push(pattern);
         }
     }

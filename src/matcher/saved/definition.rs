@@ -4,6 +4,7 @@ use std::io::{self, Read, Write};
 use std::sync::Arc;
 
 use super::wire::{Reader, Tag, Writer, damaged, unknown};
+use crate::engine::annotations::Annotations;
 use crate::engine::patterns::PatternSet;
 use crate::engine::strings::Strings;
 use crate::engine::tuning::Tuning;
@@ -13,6 +14,8 @@ const OPTIONS: Tag = *b"OPTS";
 const PATTERNS: Tag = *b"PATS";
 const NAMES: Tag = *b"NAME";
 const OVERRIDES: Tag = *b"EACH";
+const COLUMNS: Tag = *b"COLS";
+const FIELDS: Tag = *b"GROK";
 const MEMORY_LIMIT: Tag = *b"MLIM";
 const EXPECTED_INPUT: Tag = *b"size";
 
@@ -50,9 +53,10 @@ fn switches(options: &mut Options) -> [&mut bool; 15] {
         ascii_digits,
         // A pattern set has turned this into `ignore_case`.
         smart_case: _,
-        // The command sets these only on copies that it never saves.
+        // The command sets these for one search, and a saved matcher is compiled again for them.
         reads_values: _,
         drops_assertions: _,
+        takes_invalid_bytes: _,
         // `write` saves these as numbers.
         syntax: _,
         properties: _,
@@ -98,6 +102,19 @@ pub fn write(out: &mut Writer<impl Write>, patterns: &PatternSet) -> io::Result<
             out.array(&patterns.overrides, |overrides| overrides.0.to_le_bytes())
         })?;
     }
+    let Annotations {
+        titles,
+        columns,
+        fields,
+    } = &*patterns.annotations;
+    if !columns.is_empty() {
+        out.section(COLUMNS, |out| {
+            ([titles].into_iter().chain(columns)).try_for_each(|list| write_list(out, list))
+        })?;
+    }
+    if fields.len() > 0 {
+        out.section(FIELDS, |out| write_list(out, fields))?;
+    }
     if let Some(bytes) = options.memory_limit {
         out.section(MEMORY_LIMIT, |out| out.long(bytes as u64))?;
     }
@@ -133,6 +150,7 @@ pub struct Definition {
     texts: Strings,
     names: Strings,
     overrides: Vec<Overrides>,
+    annotations: Annotations,
     options: Options,
 }
 
@@ -154,6 +172,12 @@ impl Definition {
                     return Err(unknown("an option of a pattern"));
                 }
             }
+            COLUMNS => {
+                self.annotations.titles = read_list(input)?;
+                let columns = (0..self.annotations.titles.len()).map(|_| read_list(input));
+                self.annotations.columns = columns.collect::<io::Result<_>>()?;
+            }
+            FIELDS => self.annotations.fields = read_list(input)?,
             MEMORY_LIMIT => {
                 self.options.memory_limit = Some(input.long()?.try_into().unwrap_or(usize::MAX));
             }
@@ -201,6 +225,7 @@ impl Definition {
             self.texts,
             self.names,
             Arc::new(self.overrides),
+            Arc::new(self.annotations),
             self.options,
             tuning,
         ))

@@ -1,7 +1,7 @@
 //! The formats that print no line, and only count matches for the summary.
 
+use crate::fields::RuleTemplate;
 use crate::input::Origin;
-use crate::matcher::Template;
 use crate::scan::lines::Line;
 use crate::scan::lines::search::{
     LineFormat, LineSink, MatchRecord, Matches, Page, Role, SinkNeeds,
@@ -36,7 +36,7 @@ impl LineSink for MatchCounter {
 /// Counts by their text what `-o` would print.
 pub struct DistinctCounter {
     /// What stands for a match.
-    pub template: Option<Template>,
+    pub template: Option<Box<RuleTemplate>>,
 }
 
 impl LineFormat for DistinctCounter {
@@ -54,9 +54,10 @@ impl LineSink for &DistinctCounter {
     fn record(&self, _: &Line<'_>, _: Role, mut record: MatchRecord<'_>, page: &mut Page) {
         let (distinct, [text, _]) = (&mut page.counts.distinct, &mut page.spare);
         if let Some(template) = &self.template {
+            let rule = record.rule.index;
             if let Some(fields) = record.fields().filter(|it| !it.is_empty()) {
                 text.clear();
-                template.expand(fields, text);
+                template.expand(rule, fields, text);
                 distinct.count(text);
             }
         } else if !record.span.is_empty() {

@@ -5,10 +5,10 @@
 mod characters;
 mod counts;
 mod fields;
+mod grok;
 mod head;
 mod json;
 mod passages;
-mod replaced;
 mod style;
 mod text;
 

@@ -3,12 +3,12 @@
 
 use std::ops::ControlFlow;
 
-use super::replaced::Replaced;
 use super::style::Extent;
 use super::text::{ShownLine, TextSink};
+use crate::fields::Replaced;
 use crate::matcher::Match;
 use crate::report::color::Paint;
-use crate::scan::lines::search::{LineSink, MatchRecord, Matches, Page, Role};
+use crate::scan::lines::search::{LineSink, Matches, Page, Role};
 use crate::scan::lines::{Line, without_terminator};
 
 /// One line of a passage.
@@ -72,14 +72,21 @@ impl TextSink<'_> {
 
     /// Appends the lines that are left once the matches are replaced.
     pub fn replaced(&self, passage: &Line<'_>, role: Role, matches: &mut Matches, page: &mut Page) {
-        let write = |record: MatchRecord<'_>, out: &mut Vec<u8>| {
-            self.write_match(record, &Paint::default(), out)
-        };
+        let mut replaced = Replaced::default();
+        matches.for_each(passage, |record| {
+            let (found, value) = (
+                record.as_match(),
+                record.value.map(|it| (&it.raw, it.spelling)),
+            );
+            let write = |out: &mut Vec<u8>| self.write_match(record, &Paint::default(), out);
+            replaced.add(passage.bytes, found, value, write);
+            ControlFlow::Continue(())
+        });
         let Replaced {
             mut text,
             spans: replacements,
             ..
-        } = Replaced::new(passage, matches, write);
+        } = replaced.finish(passage.bytes);
         let is_per_match = self.style.extent == Extent::LinePerMatch && matches.are_in_values();
         matches.are_settled = true;
         let ends_line = |text: &[u8]| text.ends_with(&[self.terminator]);

@@ -1,7 +1,7 @@
 //! The settings of the text format.
 
 use super::head::Prefix;
-use crate::matcher::Template;
+use crate::fields::RuleTemplate;
 use crate::report::color::Palette;
 use crate::report::file_name::NameStyle;
 
@@ -20,7 +20,7 @@ pub enum Extent {
 /// What is printed in place of a match.
 pub enum Replacement {
     Literal(Vec<u8>),
-    Template(Template),
+    Template(Box<RuleTemplate>),
 }
 
 /// How lines look.

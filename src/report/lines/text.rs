@@ -385,8 +385,9 @@ impl TextSink<'_> {
             Some(Replacement::Literal(text)) => paint.apply(text, out),
             Some(Replacement::Template(template)) => {
                 paint.begin(out);
+                let rule = record.rule.index;
                 if let Some(fields) = record.fields() {
-                    template.expand(fields, out);
+                    template.expand(rule, fields, out);
                 }
                 paint.end(out);
             }

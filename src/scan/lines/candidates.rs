@@ -7,14 +7,14 @@ use std::sync::Arc;
 
 use memchr::memchr;
 
-use super::cursor::{Line, Lines};
+use super::cursor::Lines;
 use super::patterns::{LinePatterns, LineSearcher};
 
 /// If over half of a chunk's lines are candidates, the prefilter is skipped for this many chunks.
 const CHUNKS_WITHOUT_PREFILTER: u32 = 15;
 
 /// One thread's scratch for finding candidates.
-pub(super) struct Candidates {
+pub struct Candidates {
     /// Without one, every line is a candidate.
     prefilter: Option<Box<dyn LineSearcher>>,
     chunks_to_skip: u32,
@@ -62,11 +62,11 @@ impl Candidates {
         true
     }
 
-    pub fn is_candidate(&mut self, line: &Line<'_>) -> bool {
+    pub fn is_candidate(&mut self, line: &[u8]) -> bool {
         self.prefilter.as_mut().is_none_or(|prefilter| {
             self.matched.clear();
-            prefilter.select_lines(line.bytes, &mut self.matched);
-            !self.matched.is_empty() || memchr(b'\\', line.bytes).is_some()
+            prefilter.select_lines(line, &mut self.matched);
+            !self.matched.is_empty() || memchr(b'\\', line).is_some()
         })
     }
 }

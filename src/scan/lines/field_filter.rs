@@ -10,8 +10,10 @@ use super::cursor::{Line, Lines, without_terminator};
 use super::fields::FieldFinder;
 use super::patterns::LinePatterns;
 use super::undecided::UndecidedLine;
-use crate::fields::{FieldCondition, GaveUp, PathSet, Paths, Value, read_values};
-use crate::matcher::{Match, Placeholder};
+use crate::fields::{
+    FieldCondition, GaveUp, PathSet, Paths, Reference, RuleTexts, Value, read_values,
+};
+use crate::matcher::{FoundGroups, Match};
 
 pub struct FieldConditions {
     /// In the order of `paths`.
@@ -19,7 +21,9 @@ pub struct FieldConditions {
     pub paths: Paths,
     /// Matches every line without a backslash that meets `on_keys`.
     pub prefilter: Option<Arc<dyn LinePatterns>>,
-    pub on_groups: Vec<(Placeholder, FieldCondition)>,
+    pub on_groups: Vec<(Reference, FieldCondition)>,
+    /// Set if there are conditions on groups.
+    pub texts: Option<RuleTexts>,
 }
 
 /// One thread's side of [`FieldConditions`].
@@ -67,7 +71,11 @@ impl FieldFilter {
         lines.retain(selected, |line| {
             let content = without_terminator(line.bytes, line.terminator);
             if read_values(content, &conditions.paths, &mut self.values).is_err() {
-                unparsed.extend(self.candidates.is_candidate(line).then_some(line.offset));
+                unparsed.extend(
+                    self.candidates
+                        .is_candidate(line.bytes)
+                        .then_some(line.offset),
+                );
             }
             (conditions.on_keys.iter().enumerate()).all(|(index, condition)| {
                 let (path, mut any_passes): (PathSet, _) = (1 << index, None);
@@ -84,14 +92,23 @@ impl FieldFilter {
     }
 
     /// Whether the groups of `found`, a match in `subject`, meet their conditions. `line` holds `subject`.
-    pub fn admits(&mut self, line: &Line<'_>, subject: &Line<'_>, found: Match) -> bool {
-        let Some(finder) = &mut self.groups else {
+    /// They are sought unless they are `known`.
+    pub fn admits(
+        &mut self,
+        line: &Line<'_>,
+        subject: &Line<'_>,
+        found: Match,
+        known: Option<FoundGroups<'_>>,
+    ) -> bool {
+        let Some((finder, texts)) = self.groups.as_mut().zip(self.conditions.texts.as_ref()) else {
             return true;
         };
-        let groups = finder.find(subject, found);
-        self.conditions.on_groups.iter().all(|(group, condition)| {
-            (group.text_in(groups))
-                .and_then(|text| test(condition, text, line, &mut self.undecided))
+        let groups = known.unwrap_or_else(|| finder.find(subject, found));
+        self.conditions.on_groups.iter().all(|(name, condition)| {
+            self.decoded.clear();
+            (texts.append(name, found.pattern, groups, &mut self.decoded))
+                .then(|| test(condition, &self.decoded, line, &mut self.undecided))
+                .flatten()
                 .is_some_and(|passes| condition.holds(passes))
         })
     }

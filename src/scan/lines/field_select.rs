@@ -1,4 +1,4 @@
-//! Selects lines and lists their matches where fields take part: under `--key`, `--where` or both.
+//! Selects lines and lists their matches where more than the patterns takes part: `--key`, `--where` or `--first-rule`.
 
 use std::ops::ControlFlow;
 
@@ -6,11 +6,12 @@ use super::cursor::{Line, Lines};
 use super::field_filter::FieldFilter;
 use super::findings::Detail;
 use super::passage_search::PassagePatterns;
-use super::query::Query;
+use super::query::{MatchPolicy, Query};
 use super::select::{LineSelector, narrow};
 use super::undecided::UndecidedLine;
-use super::values::{ValueMatch, Values, VisitInValues};
+use super::values::{ValueMatch, Values, VisitInValues, Wanted};
 use crate::engine::give_up::GiveUp;
+use crate::matcher::FoundGroups;
 
 /// One thread's means of running a [`Query`].
 pub struct Selector {
@@ -18,7 +19,10 @@ pub struct Selector {
     pub lines: LineSelector,
     values: Option<Values>,
     filter: Option<FieldFilter>,
+    policy: MatchPolicy,
+    has_one_rule: bool,
     ends: Vec<usize>,
+    ids: Vec<usize>,
 }
 
 impl Selector {
@@ -28,7 +32,10 @@ impl Selector {
             lines: LineSelector::new(query, passage_patterns),
             values: query.keys.clone().map(Values::new),
             filter: (query.on_fields.clone()).map(|it| FieldFilter::new(it, &*query.patterns)),
+            policy: query.policy,
+            has_one_rule: query.patterns.pattern_count() == 1,
             ends: Vec::new(),
+            ids: Vec::new(),
         }
     }
 
@@ -40,7 +47,7 @@ impl Selector {
     /// Whether a line's matches differ from those that the patterns have in its text.
     #[inline]
     pub fn has_own_matches(&self) -> bool {
-        self.reads_values() || self.tests_groups()
+        self.reads_values() || self.tests_groups() || self.policy != MatchPolicy::AnyRule
     }
 
     #[inline]
@@ -76,7 +83,7 @@ impl Selector {
         if self.tests_groups() {
             chunk.retain(selected, |line| {
                 let mut any = false;
-                self.for_each_match(line, overlapping, &mut |_, _| {
+                self.for_each_match(line, overlapping, &mut |_, _, _| {
                     any = true;
                     ControlFlow::Break(())
                 });
@@ -86,46 +93,83 @@ impl Selector {
         any_match
     }
 
-    /// Visits the matches of the query's own patterns in `line` that meet the conditions on groups.
+    /// Visits the matches of the query's own patterns in `line` that count, and meet the conditions on groups.
     pub fn for_each_match(&mut self, line: &Line<'_>, overlapping: bool, visit: VisitInValues<'_>) {
+        let wanted = match self.policy {
+            MatchPolicy::AnyRule if overlapping => Wanted::Overlapping,
+            MatchPolicy::AnyRule => Wanted::Leftmost,
+            _ => match self.first_rule(line) {
+                Some(rule) => Wanted::OfRule(rule),
+                None => return,
+            },
+        };
+        let ends_at_first = self.policy == MatchPolicy::FirstMatchOfFirstRule;
         let mut filter = self.filter.as_mut();
         (filter.iter_mut().flat_map(|it| &mut it.groups)).for_each(|it| it.forget());
-        let mut visit = |in_line, value: Option<&ValueMatch<'_>>| {
-            let (subject, found) = value.map_or((line, in_line), |it| (&it.decoded, it.found));
-            match filter
-                .as_mut()
-                .is_none_or(|it| it.admits(line, subject, found))
-            {
-                true => visit(in_line, value),
-                false => ControlFlow::Continue(()),
+        let mut visit =
+            |in_line, value: Option<&ValueMatch<'_>>, groups: Option<FoundGroups<'_>>| {
+                let (subject, found) = value.map_or((line, in_line), |it| (&it.decoded, it.found));
+                if (filter.as_mut()).is_none_or(|it| it.admits(line, subject, found, groups)) {
+                    visit(in_line, value, groups)?;
+                }
+                match ends_at_first {
+                    true => ControlFlow::Break(()),
+                    false => ControlFlow::Continue(()),
+                }
+            };
+        match (&mut self.values, wanted) {
+            (Some(values), _) => {
+                values.for_each_match(line, &mut *self.lines.searcher, wanted, &mut visit)
             }
-        };
-        match &mut self.values {
-            Some(values) => {
-                values.for_each_match(line, &mut *self.lines.searcher, overlapping, &mut visit)
+            (None, Wanted::OfRule(rule)) => {
+                (self.lines)
+                    .for_each_match_of(rule, line, &mut |it, groups| visit(it, None, Some(groups)))
             }
-            None => (self.lines).for_each_match(line, overlapping, |found| visit(found, None)),
+            (None, _) => (self.lines).for_each_match(line, overlapping, |it| visit(it, None, None)),
         }
     }
 
-    /// Replaces `ids` with those of the query's own patterns that match `line`, in ascending order.
+    /// The only rule that can count in `line`.
+    fn first_rule(&mut self, line: &Line<'_>) -> Option<usize> {
+        if self.has_one_rule {
+            return Some(0);
+        }
+        let mut ids = std::mem::take(&mut self.ids);
+        self.all_matching_patterns(line, &mut ids);
+        self.ids = ids;
+        self.ids.first().copied()
+    }
+
+    /// Replaces `ids` with those of the query's own patterns that count in `line`, in ascending order.
     #[inline]
     pub fn matching_patterns(&mut self, line: &Line<'_>, ids: &mut Vec<usize>) {
-        if !self.has_own_matches() {
-            return self.lines.matching_patterns(line, ids);
+        if !self.tests_groups() {
+            self.all_matching_patterns(line, ids);
+            return ids.truncate(if self.policy == MatchPolicy::AnyRule {
+                usize::MAX
+            } else {
+                1
+            });
         }
         ids.clear();
-        match (self.tests_groups(), &mut self.values) {
-            (false, Some(values)) => {
-                let text = values.copy_line(line.bytes, line.terminator);
-                let add = &mut |_, of_value: &[usize]| ids.extend_from_slice(of_value);
-                self.lines.searcher.for_each_matching_line(text, 0, add);
-            }
-            _ => self.for_each_match(line, false, &mut |found, _| {
-                ids.push(found.pattern);
-                ControlFlow::Continue(())
-            }),
-        }
+        self.for_each_match(line, false, &mut |found, _, _| {
+            ids.push(found.pattern);
+            ControlFlow::Continue(())
+        });
+        ids.sort_unstable();
+        ids.dedup();
+    }
+
+    /// The same before the match policy and the conditions on groups.
+    #[inline]
+    fn all_matching_patterns(&mut self, line: &Line<'_>, ids: &mut Vec<usize>) {
+        let Some(values) = &mut self.values else {
+            return self.lines.matching_patterns(line, ids);
+        };
+        ids.clear();
+        let text = values.copy_line(line.bytes, line.terminator);
+        let add = &mut |_, of_value: &[usize]| ids.extend_from_slice(of_value);
+        self.lines.searcher.for_each_matching_line(text, 0, add);
         ids.sort_unstable();
         ids.dedup();
     }

@@ -43,6 +43,8 @@ pub mod framing;
 #[cfg(feature = "cli")]
 mod indicators;
 #[cfg(feature = "cli")]
+mod invalid_bytes;
+#[cfg(feature = "cli")]
 mod passage_search;
 #[cfg(feature = "cli")]
 mod patterns;
@@ -59,12 +61,14 @@ mod values;
 
 #[cfg(feature = "cli")]
 pub use {
+    candidates::Candidates,
     cursor::{Line, without_terminator},
     field_filter::FieldConditions,
     indicators::IndicatorPatterns,
+    invalid_bytes::LenientPatterns,
     nul_watch::NulRule,
     patterns::LinePatterns,
-    query::{Condition, Query},
+    query::{Condition, MatchPolicy, Query},
     times::TimeFilter,
     values::Keys,
 };

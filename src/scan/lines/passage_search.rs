@@ -13,6 +13,7 @@ use super::fields::without_line_end;
 use super::passages::Passages;
 use super::patterns::{LinePatterns, LineSearcher, Visit};
 use crate::engine::give_up::GiveUp;
+use crate::matcher::VisitGroups;
 
 /// One set of patterns, compiled in one or both ways.
 pub struct PassagePatterns {
@@ -135,6 +136,19 @@ impl PassageSearcher {
                 })
             }
             (.., Some(across)) => across.for_each_match(content, visit),
+            (.., None) => {}
+        }
+    }
+
+    pub fn for_each_match_of(&mut self, rule: usize, passage: &[u8], visit: VisitGroups<'_>) {
+        let content = without_line_end(passage, self.terminator, self.crlf);
+        match (
+            self.is_for_lines(passage),
+            &mut self.by_line,
+            &mut self.across,
+        ) {
+            (true, Some(by_line), _) => by_line.for_each_match_of(rule, passage, visit),
+            (.., Some(across)) => across.for_each_match_of(rule, content, visit),
             (.., None) => {}
         }
     }

@@ -9,7 +9,7 @@ use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::line_ending_at;
 use crate::kernel::count::list_with;
 use crate::kernel::cpu::Simd;
-use crate::matcher::{Match, Matcher, Searcher, Stream};
+use crate::matcher::{Match, Matcher, Searcher, Stream, VisitGroups};
 use crate::syntax::Inexactness;
 
 /// Compiled patterns, shared by all threads.
@@ -55,6 +55,18 @@ pub struct Spanning {
     pub crlf: bool,
 }
 
+impl Spanning {
+    pub(super) fn of(
+        matcher: &Matcher,
+        wrap: fn(Matcher) -> Arc<dyn LinePatterns>,
+    ) -> Option<Self> {
+        matcher.spans_lines().then(|| Self {
+            by_line: (matcher.rebuilt(|options| options.span_lines = false).ok()).map(wrap),
+            crlf: matcher.options().reads_crlf(),
+        })
+    }
+}
+
 /// Appends the end of every line.
 pub(super) fn all_line_ends(text: &[u8], terminator: u8, line_ends: &mut Vec<usize>) {
     list_with(Simd::detect(), text, terminator, line_ends);
@@ -71,6 +83,11 @@ pub trait LineSearcher: Send {
 
     /// `text` is one line or many.
     fn for_each_match(&mut self, text: &[u8], visit: Visit<'_>);
+
+    /// Only regexes and exact keywords are asked this.
+    fn for_each_match_of(&mut self, _rule: usize, _text: &[u8], _: VisitGroups<'_>) {
+        unreachable!("--first-rule is refused with other patterns");
+    }
 
     fn for_each_overlapping(&mut self, line: &[u8], visit: Visit<'_>);
 
@@ -127,13 +144,7 @@ impl LinePatterns for Matcher {
     }
 
     fn spanning(&self) -> Option<Spanning> {
-        self.spans_lines().then(|| {
-            let by_line = self.rebuilt(|options| options.span_lines = false);
-            Spanning {
-                by_line: by_line.ok().map(|matcher| Arc::new(matcher) as _),
-                crlf: self.options().reads_crlf(),
-            }
-        })
+        Spanning::of(self, |by_line| Arc::new(by_line))
     }
 
     fn describe(&self) -> String {
@@ -156,6 +167,10 @@ impl LineSearcher for Searcher {
 
     fn for_each_match(&mut self, text: &[u8], visit: Visit<'_>) {
         self.for_each_match(text, visit);
+    }
+
+    fn for_each_match_of(&mut self, rule: usize, text: &[u8], visit: VisitGroups<'_>) {
+        self.for_each_match_of(&[rule], text, visit);
     }
 
     fn for_each_overlapping(&mut self, line: &[u8], visit: Visit<'_>) {

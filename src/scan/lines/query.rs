@@ -12,10 +12,21 @@ pub struct Query {
     pub terminator: u8,
     /// Whether the lines that `patterns` does not match take the place of those that it does.
     pub invert: bool,
+    pub policy: MatchPolicy,
     pub conditions: Vec<Condition>,
     /// If set, `patterns` and `conditions` see the values of these in place of the line.
     pub keys: Option<Arc<Keys>>,
     pub on_fields: Option<Arc<FieldConditions>>,
+}
+
+/// Which of the matches in a line count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MatchPolicy {
+    AnyRule,
+    /// Those of the first rule that matches the line, as if it were the only one.
+    FirstRule,
+    /// Only the first of those.
+    FirstMatchOfFirstRule,
 }
 
 /// Patterns that a selected line must match, or must not.

@@ -17,7 +17,7 @@ use super::query::Query;
 use super::values::Values;
 use crate::engine::give_up::GiveUp;
 use crate::kernel::count::count_byte;
-use crate::matcher::Match;
+use crate::matcher::{Match, VisitGroups};
 
 /// One thread's means of running the patterns of a [`Query`].
 pub struct LineSelector {
@@ -267,6 +267,14 @@ impl LineSelector {
         match overlapping {
             true => self.searcher.for_each_overlapping(line, visit),
             false => self.searcher.for_each_match(line, visit),
+        }
+    }
+
+    /// Visits the matches that one of the query's own patterns has in `line` by itself.
+    pub fn for_each_match_of(&mut self, rule: usize, line: &Line<'_>, visit: VisitGroups<'_>) {
+        match self.passage_searchers.first_mut() {
+            Some(own) => own.for_each_match_of(rule, line.bytes, visit),
+            None => self.searcher.for_each_match_of(rule, line.bytes, visit),
         }
     }
 

@@ -10,7 +10,7 @@ use super::candidates::Candidates;
 use super::cursor::{Line, Lines, Subject, without_terminator};
 use super::patterns::{LinePatterns, LineSearcher};
 use crate::fields::{Paths, RawOffsets, Spelling, Value, read_values};
-use crate::matcher::Match;
+use crate::matcher::{FoundGroups, Match};
 use crate::runtime::sort;
 
 /// The keys whose values are searched.
@@ -30,9 +30,19 @@ pub struct ValueMatch<'v> {
     pub spelling: Spelling,
 }
 
-/// Takes each match by its span in the line, and under `--key` as the patterns saw it, until it breaks.
+/// Takes each match by its span in the line, and under `--key` as the patterns saw it, until it breaks. Its
+/// groups come with it if they were found on the way.
 pub(super) type VisitInValues<'a> =
-    &'a mut dyn FnMut(Match, Option<&ValueMatch<'_>>) -> ControlFlow<()>;
+    &'a mut dyn FnMut(Match, Option<&ValueMatch<'_>>, Option<FoundGroups<'_>>) -> ControlFlow<()>;
+
+/// Which matches are listed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Wanted {
+    Leftmost,
+    Overlapping,
+    /// Those that this rule has by itself.
+    OfRule(usize),
+}
 
 /// One thread's copies of the values of some lines.
 pub(super) struct Values {
@@ -68,7 +78,9 @@ impl Values {
         let are_found = self.candidates.find(lines, &mut ends);
         let mut cursor = lines.unnumbered().cursor();
         let mut add = |line: Line<'_>, end| {
-            if !self.add(line.bytes, line.terminator, end) && self.candidates.is_candidate(&line) {
+            if !self.add(line.bytes, line.terminator, end)
+                && self.candidates.is_candidate(line.bytes)
+            {
                 unparsed.push(line.offset);
             }
         };
@@ -144,7 +156,7 @@ impl Values {
         &mut self,
         line: &Line<'_>,
         searcher: &mut dyn LineSearcher,
-        overlapping: bool,
+        wanted: Wanted,
         visit: VisitInValues<'_>,
     ) {
         let content = without_terminator(line.bytes, line.terminator);
@@ -170,7 +182,7 @@ impl Values {
                 ..*line
             };
             let mut is_first = true;
-            let each = &mut |found: Match| {
+            let mut each = |found: Match, groups: Option<FoundGroups<'_>>| {
                 if found.end >= decoded.bytes.len() {
                     return ControlFlow::Continue(());
                 }
@@ -189,12 +201,18 @@ impl Values {
                     raw: value.span.clone(),
                     spelling: value.spelling,
                 };
-                flow = visit(in_line, Some(&seen));
+                flow = visit(in_line, Some(&seen), groups);
                 flow
             };
-            match overlapping {
-                true => searcher.for_each_overlapping(decoded.bytes, each),
-                false => searcher.for_each_match(decoded.bytes, each),
+            let text = decoded.bytes;
+            match wanted {
+                Wanted::Leftmost => searcher.for_each_match(text, &mut |it| each(it, None)),
+                Wanted::Overlapping => {
+                    searcher.for_each_overlapping(text, &mut |it| each(it, None))
+                }
+                Wanted::OfRule(rule) => {
+                    searcher.for_each_match_of(rule, text, &mut |it, groups| each(it, Some(groups)))
+                }
             }
         }
     }

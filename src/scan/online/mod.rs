@@ -12,4 +12,5 @@ mod search;
 #[cfg(test)]
 mod tests;
 
+pub(super) use chunks::{OnlineCuts, Pace};
 pub use search::{EndSink, OnlineSearch};

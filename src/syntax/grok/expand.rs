@@ -6,11 +6,11 @@ use std::ops::Range;
 use super::definitions::Definitions;
 use super::error::GrokError;
 use super::escape::write_literal;
-use super::field::Field;
 use super::oniguruma::{Output, Reader};
 use super::reference;
 use super::substitute::Substituted;
 use crate::syntax::SyntaxError;
+use crate::syntax::field::Field;
 
 /// Logstash lets `.` match a line feed, and Oniguruma's `^` and `$` hold at every line.
 const FLAGS: &str = "(?ms)";

@@ -4,7 +4,7 @@
 //! Oniguruma forbids numbers in a regex with named groups, and so in any expression with a field.
 //! Here a number counts the groups written in the same expression or definition.
 
-use super::field::Field;
+use crate::syntax::field::Field;
 
 pub(super) struct Group {
     pub field: Field,

@@ -10,10 +10,10 @@ use rustc_hash::FxHashMap;
 use super::class;
 use super::cursor::{Cursor, Flags, Reach};
 use super::escape::{self, Escape};
-use super::field::Field;
 use super::groups::{Group, Mention, Purpose};
 use super::operator;
 use crate::syntax::SyntaxError;
+use crate::syntax::field::Field;
 
 /// Classes that are written as ranges can take a thousand times the room of their names.
 const CLASS_MEBIBYTES_LIMIT: usize = 8;

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::field::Field;
 use crate::syntax::SyntaxError;
+use crate::syntax::field::Field;
 
 pub(super) struct Reference<'t> {
     pub span: Range<usize>,

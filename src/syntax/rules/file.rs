@@ -15,6 +15,8 @@ const MOST_LINES_ABOVE_LATE_HEADER: usize = 1_000;
 #[derive(Debug)]
 pub struct RuleFile<'t> {
     pub rules: Vec<Rule<'t>>,
+    /// The place among a rule's cells and the title of each column other than the name and the pattern.
+    pub columns: Vec<(usize, Vec<u8>)>,
     pub doubts: Vec<Doubt>,
     /// The lines that are no rules. The others have been read all the same.
     pub errors: Vec<RuleError>,
@@ -35,11 +37,13 @@ pub fn parse<'t>(
     let mut first_lines = filled.iter().take(MOST_LINES_ABOVE_HEADER + 1).enumerate();
     let header =
         first_lines.find_map(|(at, &(line, text))| Some((at, line, Header::parse(line, text)?)));
+    let mut columns = Vec::new();
     let rules = match header {
         Some((at, line, header)) => {
             let (header, rows) = (header?, lines[line..].join(&b'\n'));
             let mut rules = read_above(&header, &filled[..at], default_syntax, &mut doubts);
             rules.extend(header.read_rows(line + 1, &rows, default_syntax, &mut doubts)?);
+            columns = header.others;
             rules
         }
         None => match Header::implied_by_quotes(filled.iter().map(|&(_, text)| text)) {
@@ -52,6 +56,7 @@ pub fn parse<'t>(
     let errors = std::mem::take(&mut doubts.errors);
     Ok(RuleFile {
         rules,
+        columns,
         doubts: doubts.into_vec(),
         errors,
     })

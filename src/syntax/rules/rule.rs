@@ -4,6 +4,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use csv::ByteRecord;
+
 use crate::syntax::overrides::Overrides;
 
 /// One pattern of a rule file.
@@ -15,6 +17,8 @@ pub struct Rule<'t> {
     pub name: Option<Cow<'t, str>>,
     pub pattern: Cow<'t, [u8]>,
     pub overrides: Overrides,
+    /// Its row, if that has more than a name and a pattern.
+    pub cells: Option<ByteRecord>,
 }
 
 impl<'t> Rule<'t> {
@@ -33,6 +37,7 @@ impl<'t> Rule<'t> {
             name: (!name.is_empty()).then_some(name.into()),
             pattern: pattern.map_err(error)?,
             overrides: Overrides::NONE,
+            cells: None,
         })
     }
 
@@ -43,6 +48,7 @@ impl<'t> Rule<'t> {
             name: self.name.map(|name| name.into_owned().into()),
             pattern: self.pattern.into_owned().into(),
             overrides: self.overrides,
+            cells: self.cells,
         }
     }
 }

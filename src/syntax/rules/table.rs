@@ -1,4 +1,4 @@
-//! Reads rules from a CSV or TSV table whose header has the columns `name` and `pattern`.
+//! Reads rules from a CSV or TSV table whose header has the column `pattern`, and `name` or `replacement`.
 //!
 //! The csv crate splits the rows that have quotes. Its result is taken only if writing it back
 //! gives the same bytes, so a malformed quote never changes a pattern unnoticed.
@@ -20,8 +20,10 @@ const READER_BUFFER: usize = 256;
 /// What a table's first row says about the others.
 pub(super) struct Header {
     delimiter: u8,
-    name: usize,
+    name: Option<usize>,
     pattern: usize,
+    /// The other columns that have a title.
+    pub others: Vec<(usize, Vec<u8>)>,
     width: usize,
     /// Whether even titles are quoted, so that needless quotes are no surprise.
     is_quoted: bool,
@@ -40,10 +42,19 @@ impl Header {
                     .map(|(column, _)| column)
             };
             let (mut names, mut patterns) = (columns(b"name"), columns(b"pattern"));
+            let (name, pattern) = (names.next(), patterns.next()?);
+            name.or_else(|| columns(b"replacement").next())?;
+            let is_other = |&(column, title): &(usize, &[u8])| {
+                !title.is_empty() && column != pattern && Some(column) != name
+            };
+            let others = titles(text, delimiter).enumerate().filter(is_other);
             let header = Self {
                 delimiter,
-                name: names.next()?,
-                pattern: patterns.next()?,
+                name,
+                pattern,
+                others: others
+                    .map(|(column, title)| (column, title.into()))
+                    .collect(),
                 width: titles(text, delimiter).count(),
                 is_quoted: text.contains(&b'"'),
                 is_spaced: text.windows(2).any(|pair| pair == [delimiter, b' ']),
@@ -68,8 +79,9 @@ impl Header {
         };
         lines.all(is_quoted).then_some(Self {
             delimiter: b'\t',
-            name: 0,
+            name: Some(0),
             pattern: 1,
+            others: Vec::new(),
             width: 2,
             is_quoted: true,
             is_spaced: false,
@@ -78,7 +90,7 @@ impl Header {
 
     /// Whether the rows are `NAME<TAB>PATTERN`, among which other lines of a rule file may stand.
     pub fn is_as_rule_lines(&self) -> bool {
-        (self.delimiter, self.name, self.pattern) == (b'\t', 0, 1)
+        (self.delimiter, self.name, self.pattern) == (b'\t', Some(0), 1)
     }
 
     /// Reads the rules in `text`, which starts at the line after the header, number `line`.
@@ -169,7 +181,10 @@ impl Header {
         doubts: &mut Doubts,
     ) -> Result<Option<Rule<'r>>, RuleError> {
         let cell = |column| row.cells.get(column).unwrap_or_default();
-        let (name, pattern) = (cell(self.name).trim_ascii(), cell(self.pattern));
+        let (name, pattern) = (
+            self.name.map_or(&[][..], cell).trim_ascii(),
+            cell(self.pattern),
+        );
         let is_filled = |cell: &[u8]| !cell.trim_ascii().is_empty();
         let Some(last) = (0..row.cells.len()).rfind(|&column| is_filled(cell(column))) else {
             return Ok(None);
@@ -202,7 +217,15 @@ impl Header {
             Ok(pattern.into())
         };
         self.check(line, row, pattern, doubts);
-        Rule::new(line, name, checked).map(Some)
+        // People type a space after each delimiter.
+        let trimmed = || row.cells.iter().map(<[u8]>::trim_ascii_start).collect();
+        Ok(Some(Rule {
+            cells: (!self.others.is_empty()).then(|| match self.is_spaced {
+                true => trimmed(),
+                false => row.cells.clone(),
+            }),
+            ..Rule::new(line, name, checked)?
+        }))
     }
 
     fn check(&self, line: usize, row: &TableRow<'_>, pattern: &[u8], doubts: &mut Doubts) {
@@ -231,8 +254,9 @@ pub fn rows(
 ) -> impl Iterator<Item = Result<(usize, ByteRecord), RuleError>> {
     let header = Header {
         delimiter,
-        name: 0,
+        name: None,
         pattern: 0,
+        others: Vec::new(),
         width: 0,
         is_quoted: false,
         is_spaced: false,

@@ -7,6 +7,7 @@ pub type Names = &'static [&'static str];
 pub const ANALYSIS: Names = &["--explain", "--compare", "--lint"];
 pub const TOLERANCE: Names = &["--edits", "--mismatches"];
 pub const PATTERN_SOURCES: Names = &["--regexp", "--file", "--rules"];
+pub const GROK: Names = &["--grok", "--grok-patterns"];
 pub const SAVING: Names = &["--save", "--load"];
 pub const REGEX_SYNTAXES: Names = &["--extended-regexp", "--basic-regexp", "--perl-regexp"];
 pub const PER_FILE: Names = &[

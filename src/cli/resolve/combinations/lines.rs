@@ -6,7 +6,7 @@
 
 use super::declaration::{Declaration, flags};
 use super::groups::*;
-use super::need::Need::*;
+use super::need::Need::{self, *};
 use crate::cli::flags::Flags;
 use crate::cli::resolve::walk::recurses;
 
@@ -14,6 +14,7 @@ use crate::cli::resolve::walk::recurses;
 pub const PATTERNS: &[Declaration] = &[
     flags(&["--load"]).lacks(&[(Compilation, "a saved matcher holds its own patterns and options")]),
     flags(PATTERN_SOURCES).needs(&[Compilation]),
+    flags(&["--grok"]).needs(&[Compilation, FreePatterns, Regexes]),
     flags(COMPILING).needs(&[Compilation]),
     // It is settled for each set of patterns, so conditions need it again beside a saved matcher.
     flags(&["--smart-case"]).when(has_no_conditions, " without --and or --not").needs(&[Compilation]),
@@ -67,7 +68,10 @@ const OVER_LINES: &str = "its matches may span lines; --online finds overlapping
 /// What a line is.
 #[rustfmt::skip]
 pub const FRAMING: &[Declaration] = &[
-    flags(&["--multiline"]).needs(&[Neighbours, LineBreaks, RawText]).gives(&[Window]).lacks(&[(SingleLines, OVER_LINES)]),
+    flags(&["--multiline"]).needs(&[Neighbours, LineBreaks, RawText]).gives(&[Window]).lacks(&[
+        (SingleLines, OVER_LINES),
+        (FixedLines, "the matches of all rules decide which lines belong together; --record-start joins lines"),
+    ]),
     flags(&["--record-start"]).needs(&[Neighbours]).lacks(&[
         (SingleLines, OVER_LINES),
         (Window, "a match is as long as its record allows"),
@@ -82,11 +86,20 @@ pub const SUBJECT: &[Declaration] = &[
     flags(&["--key"]).lacks(&[(RawText, "a match may span the lines of a value without it; --record-start joins lines")]),
 ];
 
+/// What `--mask` has in place of the other stages.
+#[rustfmt::skip]
+pub const MASK: &[Declaration] = &[
+    flags(&["--multiline"]).needs(&[RawText]),
+    flags(&["--color"]).when(forces_color, "=always").needs(&[Colour]),
+    flags(&["--mask"]).lacks(&[(Colour, "all that is not masked passes unchanged")]),
+];
+
 /// Which matches count.
 #[rustfmt::skip]
 pub const MATCH_POLICY: &[Declaration] = &[
     flags(&["--longest"]).needs(&[Regexes]),
-    flags(&["--overlapping"]).needs(&[SingleLines, Matches, EachMatch, MatchList]),
+    flags(&["--overlapping"]).needs(&[SingleLines, Matches, EachMatch, MatchList, AllRules]),
+    flags(&["--first-rule", "--grok"]).needs(&[Regexes, FixedLines]).lacks(&[(AllRules, "only the first rule counts")]),
 ];
 
 /// Whether a line is selected.
@@ -95,6 +108,16 @@ pub const CONDITIONS: &[Declaration] = &[
     flags(&["--invert-match"]).lacks(&[(Matches, "the selected lines have no match")]),
     flags(&["--since", "--until"]).needs(&[EarlierTimes]).gives(&[TimeWindow]),
     flags(&["--time-format"]).needs(&[TimeWindow]),
+];
+
+const FIELDS: &[Need] = &[
+    UnselectedLines,
+    LoneMatches,
+    EachMatch,
+    MatchList,
+    Positions,
+    FileNames,
+    Templates,
 ];
 
 /// The output formats beside grep's text, which has everything. Sequence searches share these.
@@ -109,7 +132,11 @@ pub const FORMATS: &[Declaration] = &[
         .gives(&[LoneMatches, Replacing]),
     flags(&["--fields"]).format("only the groups of matches are printed")
         .needs(&[Matches, Regexes])
-        .gives(&[LoneMatches, EachMatch, MatchList, Positions, FileNames])
+        .gives(FIELDS)
+        .lacks(&[(Colour, "it prints JSON")]),
+    flags(&["--grok"]).when(|flags| flags.prints_fields() && !flags.lines.fields, "")
+        .format("it prints fields unless another output is asked for")
+        .gives(FIELDS)
         .lacks(&[(Colour, "it prints JSON")]),
     flags(&["--json"]).when(|flags| flags.summary.has_table(), "").lacks(&[(Colour, "it prints JSON")]),
     flags(&["--json"]).when(|flags| !flags.summary.has_table(), "").format("the schema is fixed")
@@ -128,7 +155,8 @@ pub const LAYOUT: &[Declaration] = &[
         (Replacing, "text that is to be hidden would be printed"),
     ]),
     flags(&["--replace"]).needs(&[Text, Replacing]),
-    flags(&["--template"]).needs(&[Replacing, Regexes]),
+    flags(&["--template"]).needs(&[Replacing, Regexes]).gives(&[Templates]),
+    flags(&["--hash-key-file"]).needs(&[Templates]),
     flags(&["--passthru"]).needs(&[UnselectedLines]).lacks(&[
         (Context, "every line is printed whole"),
         (LoneMatches, "every line is printed whole"),

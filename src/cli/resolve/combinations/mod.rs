@@ -37,6 +37,7 @@ fn declarations_of(mode: ModeKind) -> &'static [&'static [Declaration]] {
     match mode {
         ModeKind::Generate | ModeKind::List => &[],
         ModeKind::Explain | ModeKind::Analyze | ModeKind::Save => &[PATTERNS],
+        ModeKind::Mask => &[PATTERNS, INPUT, lines::MASK, SUBJECT],
         ModeKind::Sequences => &[sequences::SEARCH, INPUT, FORMATS],
         ModeKind::Lines | ModeKind::Online => &[
             sequences::IN_TEXT,
@@ -63,7 +64,7 @@ mod tests {
         let command = Flags::command();
         let longs = command.get_arguments().filter_map(|flag| flag.get_long());
         let known = Vec::from_iter(longs.map(|long| format!("--{long}")));
-        let stages = [ModeKind::Lines, ModeKind::Sequences].map(declarations_of);
+        let stages = [ModeKind::Lines, ModeKind::Mask, ModeKind::Sequences].map(declarations_of);
         let declared = stages.concat().into_iter().flatten().map(|it| it.flags);
         for name in declared.chain(modes::all_lists()).flatten() {
             assert!(known.iter().any(|known| known == name), "{name}");

@@ -17,6 +17,7 @@ pub enum ModeKind {
     /// `--save` without anything to search.
     Save,
     Lines,
+    Mask,
     Online,
     Sequences,
 }
@@ -55,20 +56,39 @@ const LIST: ModeFlags = ModeFlags {
 const TYPE_LIST: ModeFlags = ModeFlags { reasons: &[], ..LIST };
 
 #[rustfmt::skip]
-const EXPLAIN: ModeFlags = mode(ANALYSIS, &[PATTERN_SOURCES, COMPILING, READING, &[
+const EXPLAIN: ModeFlags = mode(ANALYSIS, &[PATTERN_SOURCES, GROK, COMPILING, READING, &[
     "--smart-case", "--load", "--null-data", "--online", "--grep",
 ]]);
 
 #[rustfmt::skip]
-const ANALYZE: ModeFlags = mode(ANALYSIS, &[PATTERN_SOURCES, COMPILING, READING, &[
+const ANALYZE: ModeFlags = mode(ANALYSIS, &[PATTERN_SOURCES, GROK, COMPILING, READING, &[
     "--smart-case", "--load", "--null-data",
 ]]);
 
 #[rustfmt::skip]
 const SAVE: ModeFlags = ModeFlags {
     circumstance: " without a file to search (name one, or - for standard input)",
-    ..mode(&["--save"], &[PATTERN_SOURCES, SAVING, COMPILING, READING, &[
+    ..mode(&["--save"], &[PATTERN_SOURCES, GROK, SAVING, COMPILING, READING, &[
         "--smart-case", "--null-data", "--threads", "--color", "--online", "--backtrack-limit",
+    ]])
+};
+
+#[rustfmt::skip]
+const MASK: ModeFlags = ModeFlags {
+    reasons: &[
+        (&["--first-rule"], "what any rule matches is hidden"),
+        (&["--record-start"], "--multiline lets matches span lines"),
+        (&["--indicators", "--edits", "--mismatches"], "it takes regexes and exact keywords"),
+        (&["--invert-match", "--and", "--not", "--where", "--since", "--until", "--max-count"],
+            "it prints every line; select lines first, and pipe them into it"),
+        (&["--line-number", "--byte-offset", "--column", "--which", "--only-matching", "--fields", "--json"],
+            "all that is not masked passes unchanged; pipe its output into a search"),
+    ],
+    ..mode(&["--mask"], &[PATTERN_SOURCES, GROK, SAVING, COMPILING, READING, FILES, &[
+        "--replace", "--template", "--hash-key-file", "--passthru", "--key", "--multiline", "--max-match-bytes",
+        "--smart-case", "--backtrack-limit", "--null-data", "--text", "--strip-ansi", "--max-line-bytes", "--tail",
+        "--from-start", "--files-from", "--with-filename", "--no-filename", "--null", "--label", "--color",
+        "--line-buffered", "--threads", "--stats", "--no-heading", "--no-line-number", "--no-column",
     ]])
 };
 
@@ -129,6 +149,7 @@ pub fn foreign_flag(flags: &Flags, mode: ModeKind) -> Option<String> {
         ModeKind::Analyze => &[SEQUENCE_SEARCH, ANALYZE],
         ModeKind::Save => &[SEQUENCE_SEARCH, ONLINE, SAVE],
         ModeKind::Online | ModeKind::Sequences => &[SEQUENCE_SEARCH, ONLINE],
+        ModeKind::Mask => &[MASK],
         ModeKind::Lines => &[],
     };
     modes.iter().find_map(|mode| mode.foreign_flag(flags))
@@ -163,6 +184,7 @@ pub fn all_lists() -> impl Iterator<Item = Names> {
         EXPLAIN,
         ANALYZE,
         SAVE,
+        MASK,
         ONLINE,
         SEQUENCE_SEARCH,
     ];

@@ -40,12 +40,18 @@ pub enum Need {
     // From the framing.
     /// Matches that stay within a line.
     SingleLines,
+    /// Lines that do not depend on the matches in them.
+    FixedLines,
     /// A bounded stretch of text in which matches may span lines.
     Window,
 
     // From the subject.
     /// Patterns that see the lines themselves.
     RawText,
+
+    // From the match policy.
+    /// Matches of all rules that match a line.
+    AllRules,
 
     // From the conditions.
     TimeWindow,
@@ -76,6 +82,8 @@ pub enum Need {
     Colour,
     /// A list of matches in which they may overlap.
     MatchList,
+    /// Text in which groups are filled in.
+    Templates,
 
     // From a sequence search.
     Sequences,
@@ -130,6 +138,7 @@ impl Need {
             Self::Following => "--tail",
             Self::Online => "--online",
             Self::Window => "--multiline",
+            Self::Templates => "--template, --mask or --first-rule --fields",
             Self::TimeWindow => "--since or --until",
             Self::MatchList => "-o, --around, --json or --fields",
             Self::Sequences => "--dna or --protein",

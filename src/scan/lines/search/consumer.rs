@@ -129,6 +129,11 @@ impl<'a> Consumer<'a> {
         let Setting { task, origin, .. } = &self.setting;
         if lines.offset == origin.bom_len as u64 {
             self.outcome.hint = hint_for_head(lines, task.name, origin, self.options);
+            if let Some(kept) = &self.options.hints.first_line
+                && let Some(line) = lines.cursor().next_before(lines.text.len())
+            {
+                kept.get_or_init(|| (task.name.display(), line.bytes.to_vec()));
+            }
         }
         self.early_nul = lines.early_nul;
         if self.options.skips(lines.early_nul) {
@@ -358,7 +363,7 @@ impl<'a> Consumer<'a> {
         let timeless = times.and_then(|filter| self.unreadable.about_times(filter, name));
         for note in (self
             .unreadable
-            .about_unparsed(name)
+            .about_unparsed(name, "")
             .into_iter()
             .chain(timeless))
         .chain(flaws)

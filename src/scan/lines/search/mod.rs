@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | framing | what a line is | `scan` for plain lines, `framing` for records and blocks |
 //! | subject | what the patterns see | the line as `input` delivers it, or its `values` under `--key` |
-//! | match policy | which matches count | the patterns, and [`Matches`] for overlapping ones |
+//! | match policy | which matches count | the patterns, and [`Matches`] for overlapping ones and the first rule |
 //! | conditions | whether a line is selected | `select`, `field_filter` and `times` |
 //! | output | what is printed | a [`LineSink`], which gets a [`MatchRecord`] for each match |
 //!
@@ -35,6 +35,7 @@ pub use page::Page;
 use printer::{LineScratch, Stages};
 pub use record::{MatchRecord, Matches, Rule};
 pub use sink::{LineFormat, LineSink, Role, SinkNeeds};
+pub use unreadable::Unreadable;
 use worker::ChunkResult;
 
 pub use super::findings::Detail;

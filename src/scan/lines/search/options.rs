@@ -1,5 +1,7 @@
 //! The settings of a line search: which lines go to the sink, with which matches, and which hints are sought.
 
+use std::sync::{Arc, OnceLock};
+
 use crate::scan::distinct::DistinctTotals;
 use crate::scan::lines::times::TimeFilter;
 use crate::scan::search::Demand;
@@ -71,6 +73,8 @@ pub struct Hints {
     pub non_ascii_conditions: bool,
     /// A match that stray bytes hide.
     pub strays: Option<StrayBytes>,
+    /// If set, it gets the name of an input and its first line.
+    pub first_line: Option<Arc<OnceLock<(String, Vec<u8>)>>>,
 }
 
 impl LineOptions {

@@ -34,6 +34,8 @@ pub struct MatchRecord<'r> {
     pub span: Range<usize>,
     /// Under `--key`, the match in its decoded value.
     pub value: Option<&'r ValueMatch<'r>>,
+    /// If they were found with the match.
+    groups: Option<FoundGroups<'r>>,
     line: &'r Line<'r>,
     finder: &'r mut Option<FieldFinder>,
 }
@@ -56,7 +58,7 @@ impl<'r> MatchRecord<'r> {
     #[inline]
     pub fn fields(&mut self) -> Option<FoundGroups<'_>> {
         let (subject, found) = self.as_seen();
-        Some(self.finder.as_mut()?.find(subject, found))
+        (self.groups).or_else(|| Some(self.finder.as_mut()?.find(subject, found)))
     }
 
     pub fn as_match(&self) -> Match {
@@ -84,6 +86,7 @@ impl Recorder<'_> {
             },
             span: found.range(),
             value: None,
+            groups: None,
             line,
             finder: self.finder,
         }
@@ -124,9 +127,13 @@ impl Matches<'_> {
         line: &Line<'_>,
         visit: &mut dyn FnMut(MatchRecord<'_>) -> ControlFlow<()>,
     ) {
-        (self.selector).for_each_match(line, self.overlapping, &mut |found, value| {
+        (self.selector).for_each_match(line, self.overlapping, &mut |found, value, groups| {
             let record = self.recorder.record(line, found);
-            visit(MatchRecord { value, ..record })
+            visit(MatchRecord {
+                value,
+                groups,
+                ..record
+            })
         });
     }
 
@@ -136,7 +143,7 @@ impl Matches<'_> {
         self.selector.reads_values()
     }
 
-    /// All rules that match `line`, even where another's match covers theirs, in their order.
+    /// The rules that match `line` and count, even where another's match covers theirs, in their order.
     pub fn rules(&mut self, line: &Line<'_>) -> impl Iterator<Item = Rule<'_>> {
         self.selector.matching_patterns(line, self.rule_indexes);
         let patterns = self.recorder.patterns;

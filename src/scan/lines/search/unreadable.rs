@@ -7,7 +7,7 @@ use crate::scan::output::Note;
 use crate::scan::search::Name;
 
 #[derive(Default)]
-pub(super) struct Unreadable {
+pub struct Unreadable {
     unparsed: usize,
     /// Where the first unparsed line is, in words.
     first_unparsed: Option<String>,
@@ -37,14 +37,15 @@ impl Unreadable {
         (self.unparsed, self.first_unparsed) = (0, None);
     }
 
-    pub fn about_unparsed(&self, name: Name<'_>) -> Option<Note> {
+    /// `outcome` says what became of them, after a comma.
+    pub fn about_unparsed(&self, name: Name<'_>, outcome: &str) -> Option<Note> {
         let (name, first) = (name.display(), self.first_unparsed.as_ref()?);
         Some(Note::Warning(match self.unparsed {
             1 => format!(
-                "{name}: warning: 1 line could not be parsed as JSON or logfmt; it is {first}"
+                "{name}: warning: 1 line could not be parsed as JSON or logfmt{outcome}; it is {first}"
             ),
             count => format!(
-                "{name}: warning: {count} lines could not be parsed as JSON or logfmt; the first is {first}"
+                "{name}: warning: {count} lines could not be parsed as JSON or logfmt{outcome}; the first is {first}"
             ),
         }))
     }

@@ -9,6 +9,7 @@ use super::sink::SinkNeeds;
 use super::suspicions::Suspicions;
 use crate::scan::lines::cursor::Lines;
 use crate::scan::lines::findings::Detail;
+use crate::scan::lines::query::MatchPolicy;
 use crate::scan::lines::undecided::UndecidedLine;
 use crate::scan::search::Demand;
 
@@ -67,6 +68,9 @@ impl ChunkResult {
             _ if stages.parses_lines() => None,
             (Demand::Tally, ..) => Some(Detail::Patterns),
             _ if !is_unlimited || options.overlapping => None,
+            _ if stages.query.policy != MatchPolicy::AnyRule => {
+                (stages.query.patterns.pattern_count() > 1).then_some(Detail::Patterns)
+            }
             (_, Surroundings::None | Surroundings::All, SinkNeeds::Line(detail)) => detail,
             (Demand::Each, Surroundings::None, SinkNeeds::Records { with_line_start })
                 if are_plain && stages.is_plain() =>

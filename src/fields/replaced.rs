@@ -3,17 +3,14 @@
 //! Under `--key` the line stays valid JSON or logfmt: in a string the replacement is escaped and the rest keeps its
 //! spelling, and a value without quotes gets them if it needs them afterwards.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
-use crate::fields::Spelling;
+use super::value::Spelling;
 use crate::matcher::Match;
-use crate::report::json::write_string;
-use crate::scan::lines::Line;
-use crate::scan::lines::search::{MatchRecord, Matches};
 
 /// A line or passage with its matches replaced.
 #[derive(Default)]
-pub(super) struct Replaced {
+pub struct Replaced {
     pub text: Vec<u8>,
     /// Where in `text` the replacements are.
     pub spans: Vec<Match>,
@@ -32,39 +29,23 @@ struct BareValue {
 }
 
 impl Replaced {
-    /// `write` appends the replacement of a match.
-    pub fn new(
-        line: &Line<'_>,
-        matches: &mut Matches<'_>,
-        write: impl Fn(MatchRecord<'_>, &mut Vec<u8>),
-    ) -> Self {
-        let mut replaced = Self::default();
-        matches.for_each(line, |record| {
-            replaced.add(line.bytes, record, &write);
-            ControlFlow::Continue(())
-        });
-        replaced.close_value(line.bytes);
-        replaced.copy_to(line.bytes, line.bytes.len());
-        replaced
-    }
-
-    fn add(
+    /// Takes the next match, and the raw text and spelling of the value that it is in. `write` appends its replacement.
+    pub fn add(
         &mut self,
         line: &[u8],
-        record: MatchRecord<'_>,
-        write: impl Fn(MatchRecord<'_>, &mut Vec<u8>),
+        found: Match,
+        value: Option<(&Range<usize>, Spelling)>,
+        write: impl FnOnce(&mut Vec<u8>),
     ) {
-        let (found, value) = (record.as_match(), record.value);
-        let is_quoted =
-            value.is_some_and(|it| matches!(it.spelling, Spelling::Quoted | Spelling::Escaped));
-        if let Some(value) = value
-            && self.open.as_ref().is_none_or(|open| open.raw != value.raw)
+        let is_quoted = matches!(value, Some((_, Spelling::Quoted | Spelling::Escaped)));
+        if let Some((raw, spelling)) = value
+            && self.open.as_ref().is_none_or(|open| open.raw != *raw)
         {
             self.close_value(line);
-            self.copy_to(line, value.raw.start);
+            self.copy_to(line, raw.start);
             self.open = (!is_quoted).then(|| BareValue {
-                raw: value.raw.clone(),
-                spelling: value.spelling,
+                raw: raw.clone(),
+                spelling,
                 start: self.text.len(),
                 first_span: self.spans.len(),
             });
@@ -84,7 +65,7 @@ impl Replaced {
             self.text.push(b'\\');
         }
         let start = self.text.len();
-        write(record, &mut self.text);
+        write(&mut self.text);
         if is_quoted {
             self.quote_from(start);
             self.text.pop();
@@ -99,6 +80,13 @@ impl Replaced {
         self.copied = found.end;
     }
 
+    /// Comes after the last match.
+    pub fn finish(mut self, line: &[u8]) -> Self {
+        self.close_value(line);
+        self.copy_to(line, line.len());
+        self
+    }
+
     fn copy_to(&mut self, line: &[u8], end: usize) {
         self.text
             .extend_from_slice(line.get(self.copied..end).unwrap_or_default());
@@ -107,7 +95,8 @@ impl Replaced {
 
     fn quote_from(&mut self, start: usize) {
         let plain = self.text.split_off(start);
-        write_string(&plain, &mut self.text);
+        // Writing to a vector cannot fail.
+        _ = serde_json::to_writer(&mut self.text, &String::from_utf8_lossy(&plain));
     }
 
     fn close_value(&mut self, line: &[u8]) {
