@@ -35,7 +35,7 @@ impl FieldOptions {
     }
 
     /// A condition is about a group if one of the `exact` patterns has a group of its name. Where one rule counts
-    /// for each line, it may also be about a column.
+    /// for each line, it may also be about a column or the rule's name.
     pub fn into_conditions(
         self,
         exact: Option<&Matcher>,
@@ -52,7 +52,9 @@ impl FieldOptions {
             let name = &condition.name;
             let in_rules = |texts: &RuleTexts| {
                 let mut reference = texts.reference(name);
-                (reference.otherwise).take_if(|it| !reads_columns || *it == RulePart::Name);
+                (reference.otherwise).take_if(|it| {
+                    !reads_columns || *it == RulePart::Name && !texts.matcher.has_names()
+                });
                 let is_known =
                     reference.otherwise.is_some() || has_group(&texts.matcher, &reference.group);
                 (is_known && !reference.is_hashed).then_some(reference)
@@ -60,7 +62,7 @@ impl FieldOptions {
             match texts.as_ref().and_then(in_rules) {
                 Some(_) if invert => {
                     return Err(Failure::new(format_args!(
-                        "--where '{}' cannot be used with --invert-match: {name} is a group, and the \
+                        "--where '{}' cannot be used with --invert-match: {name} is part of a match, and the \
                          selected lines have no match",
                         escaped(&condition.text)
                     )));

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io;
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::messages::Failure;
@@ -62,7 +63,13 @@ pub fn about_failure(
         let alike = matcher.with_pattern(pattern.as_bytes(), |options| {
             (options.syntax, options.whole_word, options.whole_line) = (Syntax::Pcre, false, false);
         });
-        Some(alike.ok()?.find(line)?.end())
+        // Only backtracking matches bytes that are not UTF-8.
+        let mut end = None;
+        (alike.ok()?.searcher()).for_each_match_of(&[0], line, &mut |found, _| {
+            end = Some(found.end());
+            ControlFlow::Break(())
+        });
+        end
     };
     let patterns = matcher.patterns();
     let expressions = (0..matcher.pattern_count())

@@ -28,7 +28,7 @@ pub enum Matching {
 /// What selects a line, besides the patterns and its time.
 pub struct Selection {
     pub invert: bool,
-    /// Only grok expressions stop at their first match.
+    /// As the flags ask. Without a grok expression among the patterns, every match of the first rule counts.
     pub policy: MatchPolicy,
     /// The patterns of `--and` and `--not`, each with whether it must match.
     pub conditions: Vec<(OsString, bool)>,
@@ -148,7 +148,13 @@ impl Matching {
             invert,
             policy,
             conditions: conditions.collect::<Result<_, Failure>>()?,
-            keys: fields.keys(exact.as_ref(), terminator)?,
+            // A prefilter's automata would miss the lines that only match with an invalid byte.
+            keys: fields.keys(
+                exact
+                    .as_ref()
+                    .filter(|it| !it.options().takes_invalid_bytes),
+                terminator,
+            )?,
             on_fields: fields.into_conditions(exact.as_ref(), reads_columns, terminator, invert)?,
         };
         Ok(Compiled {

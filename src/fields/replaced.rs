@@ -95,8 +95,14 @@ impl Replaced {
 
     fn quote_from(&mut self, start: usize) {
         let plain = self.text.split_off(start);
-        // Writing to a vector cannot fail.
-        _ = serde_json::to_writer(&mut self.text, &String::from_utf8_lossy(&plain));
+        self.text.push(b'"');
+        for chunk in plain.utf8_chunks() {
+            let quoted = serde_json::Value::from(chunk.valid()).to_string();
+            self.text
+                .extend_from_slice(&quoted.as_bytes()[1..quoted.len() - 1]);
+            self.text.extend_from_slice(chunk.invalid());
+        }
+        self.text.push(b'"');
     }
 
     fn close_value(&mut self, line: &[u8]) {

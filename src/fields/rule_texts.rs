@@ -83,7 +83,7 @@ impl RuleTexts {
     ) -> bool {
         let start = out.len();
         match (reference.otherwise).filter(|_| !reference.group.is_among(groups.groups)) {
-            None => match reference.group.text_in(groups) {
+            None => match self.group_text(&reference.group, rule, groups) {
                 Some(text) => out.extend_from_slice(text),
                 None => return false,
             },
@@ -95,6 +95,23 @@ impl RuleTexts {
             self.hash_from(start, out);
         }
         true
+    }
+
+    /// Grok leaves empty fields out, so of several with one name the first with any text counts.
+    #[inline]
+    fn group_text<'t>(
+        &self,
+        group: &Placeholder,
+        rule: usize,
+        groups: FoundGroups<'t>,
+    ) -> Option<&'t [u8]> {
+        match (group, group.text_in(groups)?) {
+            (Placeholder::Name(name), []) if self.matcher.patterns().annotations.is_grok(rule) => {
+                let mut texts = groups.groups.named(name).filter_map(|it| groups.bytes(it));
+                Some(texts.find(|it| !it.is_empty()).unwrap_or_default())
+            }
+            (_, text) => Some(text),
+        }
     }
 
     /// Appends a cell with its groups filled in, and says whether it has any text. As in ua-parser, a cell with

@@ -107,6 +107,34 @@ pub fn rules(file: &[u8]) {
     }
 }
 
+/// The first line is an expression, and the others are definitions. An expansion that parses has a group for each
+/// field, and an error in it can be traced back.
+pub fn grok(input: &[u8]) {
+    let text = String::from_utf8_lossy(input);
+    let (expression, file) = text.split_once('\n').unwrap_or((&text, ""));
+    let mut definitions = syntax::grok::Definitions::built_in();
+    (definitions.add("file", file.as_bytes())).expect("the text is UTF-8");
+    let Ok(expansion) = definitions.expand(expression) else {
+        return;
+    };
+    let options = Options {
+        syntax: Syntax::Pcre,
+        ..Options::default()
+    };
+    syntax::stack::with_room(true, || {
+        match syntax::parse_term(expansion.pattern.as_bytes(), &options) {
+            Ok(parsed) => assert_eq!(parsed.groups.count, expansion.fields.len()),
+            Err(error) => assert!(
+                expansion
+                    .blame(error.span, "cause")
+                    .to_string()
+                    .contains("cause")
+            ),
+        }
+    });
+    definitions.progress(expression, |start| (start.len() % 7 < 5).then_some(0));
+}
+
 /// A PROSITE or IUPAC motif becomes a regex that the engine reads, or an error that can be shown.
 pub fn motif(pattern: &[u8]) {
     let pattern = String::from_utf8_lossy(pattern);

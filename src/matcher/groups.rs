@@ -290,7 +290,7 @@ impl GroupFinder {
             .saturating_mul(found.range().len() as i64);
         if !is_replayed
             && found.end <= text.len()
-            && !(backtracker.follow_first_path(text, found.range(), &mut steps)
+            && !(backtracker.find_directly(text, found.range(), &mut steps)
                 && backtracker.found[..2] == [found.start, found.end])
         {
             let first = if backtracker.has_keep { 0 } else { found.start };

@@ -116,9 +116,11 @@ impl Class {
             .is_some_and(|&(_, last)| last >= FIRST_RAW)
     }
 
-    /// Whether it is `.`, or names the characters that it leaves out. No other class has a use for the last code point.
+    /// Whether it looks like `.` or a negated class: it has the last code point, or as `\P{C}` does, most characters
+    /// with U+FFFD among them.
     pub fn is_negated(&self) -> bool {
-        (self.ranges().last()).is_some_and(|&(_, last)| last == Unit::from(char::MAX))
+        let has = |character: char| self.contains(character.into());
+        has(char::MAX) || has(char::REPLACEMENT_CHARACTER) && self.len() > 0x1_0000
     }
 
     pub fn len(&self) -> usize {

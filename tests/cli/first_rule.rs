@@ -26,6 +26,7 @@ fn only_the_first_rule_counts_in_every_output() {
     first(&["--count-matches"]).prints("4\n");
     first(&["--distinct", "--template=$rule"]).prints("2\tchrome\n1\tedge\n");
     first(&["-c", "--where=family ~ ^Edge"]).prints("1\n");
+    first(&["--where=rule = other"]).prints("curl\n");
     first(&["--overlapping", "-o"]).fails("only the first rule counts");
     first(&["--multiline"]).fails("--record-start joins lines");
 }

@@ -68,6 +68,7 @@ fn other_outputs_and_conditions_see_the_fields() {
     both(&["--where", "n-1 = 9"]).is(1, "");
     both(&["--tally"]).prints("1\t%{IP:[source][ip]} %{INT:n-1}\n1\t%{WORD:word}\n");
     both(&["-o", "--template=${source.ip}$word"]).prints("10.0.0.1\n10.0.0.2\nb\n");
+    grok("%{DATA:a}x%{INT:a}", &["--where=a=2"], "x2").prints("{\"a\":\"2\"}\n");
     both(&["-v"]).prints("-\n");
     both(&["-c"]).prints("2\n");
     both(&["-n", "--which", "--not=a"])
@@ -89,6 +90,8 @@ fn a_byte_that_is_not_utf8_ends_no_field() {
     grok("%{QS:q} %{INT:n}", &[], input).prints(expected);
     grok("%{QS:q} %{INT:n}", &["--grok=never"], input).prints(expected);
     grok("%{QS:q} %{INT:n}", &["-c"], input).prints("3\n");
+    grok("x%{DATA} %{INT:n}", &["--key=k"], b"k=\"x\xe9 1\"").prints("{\"n\":\"1\"}\n");
+    grok("^%{NOTSPACE} %{INT} x", &[], b"a\xe9 1 y").says("but then 'x' fails");
 }
 
 #[test]

@@ -21,6 +21,7 @@ fn nothing_that_a_rule_matches_by_itself_is_left() {
         r"pw=\D+",
         r"pw=\w+\W\w+",
         r"pw=.{10}",
+        r"pw=[^\s\p{C}]+",
     ] {
         for syntax in ["-e", "-Pe"] {
             mask(&[syntax, pattern], b"\xe9 pw=caf\xe9secret\n\xe9").prints(b"\xe9 ***\n\xe9");
@@ -29,6 +30,13 @@ fn nothing_that_a_rule_matches_by_itself_is_left() {
     mask(&["-E", "pw=[^ ]*"], b"pw=\xff\xc3a b").prints("*** b");
     mask(&["[^é]"], "é€".as_bytes()).prints("é***");
     mask(&[r"(?<=pw=)\w+|id=\K\d+"], "pw=a id=12\n").prints("pw=*** id=***\n");
+    let outside = [
+        "--template=<$1>",
+        r"-e(\S+)=\K\w+",
+        r"-e\w+@x",
+        r"-e-(?= (\w+))",
+    ];
+    mask(&outside, "a@x=b c=d - e@x\n").prints("<>=<> c=<c> <> <>\n");
     mask(&["-F", "-eab", "-ebc"], "abc ab\n").prints("*** ***\n");
 }
 
@@ -116,6 +124,12 @@ fn a_line_too_long_to_hold_is_masked_in_pieces() {
 }
 
 #[test]
+fn a_line_with_too_many_masks_to_hold_is_masked_all_the_same() {
+    let outcome = mask(&["--replace=", "-e1", "-e1 "], "1 .".repeat(140_000));
+    assert!(outcome.text() == ".".repeat(140_000));
+}
+
+#[test]
 fn values_are_masked_and_lines_stay_valid() {
     let on = |arguments: &[&str], line: &str| {
         mask(&[&["--key=a", "--key=a.b"], arguments].concat(), line)
@@ -126,9 +140,10 @@ fn values_are_masked_and_lines_stay_valid() {
         .prints("{\"a\":[\"\\\"\",\"\\\"\"]}\r\na=\"\\\"\" c=4\n");
     on(&["-e^s$", r#"-es","#], r#"{"a":{"b":"s"}} "#).prints(r#"{"a":{"b":"***"}} "#);
     on(&["-e^se", "-ecret"], r#"{"a":{"b":"secret"}}"#).prints(r#"{"a":{"b":"******"}}"#);
+    mask(&["--key=a", "1"], b"{\"a\":{\"\xe9\":1}}").prints(b"{\"a\":\"{\\\"\xe9\\\":***}\"}");
     let broken = "a secret\n{\"a\": \"secret\r\n{\"a\":\"other\n";
     (on(&["-x", "secret"], broken).is(0, "a secret\n{\"a\":***\r\n{\"a\":\"other\n"))
-        .says("1 line could not be parsed");
+        .says("2 lines could not be parsed");
 }
 
 #[test]

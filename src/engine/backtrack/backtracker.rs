@@ -11,9 +11,9 @@ use std::sync::{Arc, OnceLock};
 
 use super::code::Code;
 use super::compiler::{MemoKind, compile, needs_budget, needs_memo};
-use super::first_path;
+use super::direct::DirectSearch;
 use super::machine::{Attempt, AttemptEnd};
-use super::registers::{MemoryLimits, Registers, UNSET};
+use super::registers::{MemoryLimits, Registers};
 use crate::automata::nfa::PatternId;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{Haystack, line_end, line_ending_at};
@@ -68,8 +68,7 @@ pub struct Backtracker {
     /// against the budget.
     forgotten: i64,
     registers: Registers,
-    /// While this is negative, the first path has failed too often to be tried by itself.
-    first_path_credit: i32,
+    direct: DirectSearch,
     /// The end of the line that the present budget of steps is for. A start past it gets a new budget.
     budget_end: usize,
     /// The first start that has not been ruled out.
@@ -173,7 +172,7 @@ impl Backtracker {
             memo_kind,
             matched_to: 0,
             forgotten: 0,
-            first_path_credit: 0,
+            direct: DirectSearch::default(),
             budget_end: 0,
             next_start: 0,
             found: Vec::new(),
@@ -190,6 +189,7 @@ impl Backtracker {
             groups: Arc::new(Groups::clone(&self.groups)),
             codes: self.codes.clone(),
             registers: Registers::new(self.registers.limits),
+            direct: DirectSearch::default(),
             found: Vec::new(),
             give_ups: Vec::new(),
             ..*self
@@ -245,11 +245,11 @@ impl Backtracker {
             let Some(start) = next_start(self.code(), text, at, last) else {
                 break;
             };
-            // The first start that the caller names mostly matches, so the path that needs no stack is tried first.
+            // The first start that the caller names mostly matches, so the ways that need no stack are tried first.
             if !is_reset && self.memo_kind == MemoKind::None && matches!(wanted, Wanted::First) {
                 let mut steps = self.registers.steps_left;
                 let is_found = steps > 0
-                    && self.follow_first_path(text.bytes, start..text.bytes.len(), &mut steps);
+                    && self.find_directly(text.bytes, start..text.bytes.len(), &mut steps);
                 self.registers.steps_left = steps;
                 if is_found {
                     (self.last_start, self.matched_to) = (start, self.found[1]);
@@ -357,7 +357,7 @@ impl Backtracker {
             && !self.has_budget
             && self.first_memo == MemoKind::None
             && next_start(self.code(), text, start, start).is_some();
-        if !is_possible || self.follow_first_path(text.bytes, start..text.bytes.len(), steps) {
+        if !is_possible || self.find_directly(text.bytes, start..text.bytes.len(), steps) {
             return is_possible;
         }
         let Some(code) = self.codes[MemoKind::None as usize].get() else {
@@ -379,37 +379,16 @@ impl Backtracker {
         matches!(ending, AttemptEnd::Accepted)
     }
 
-    /// Whether the most preferred path from the start of `span` leads to a match within it, which is then in
-    /// `found`.
+    /// Whether the most preferred match from the start of `span` and within it has been found without backtracking.
+    /// It is then in `found`.
     #[inline]
-    pub fn follow_first_path(&mut self, text: &[u8], span: Range<usize>, steps: &mut i64) -> bool {
-        // Each call adds one to the credit. It is capped, so that a run of failures is noticed soon.
-        let failure = self.patterns.tuning.backtracking.first_path_odds;
-        self.first_path_credit = (self.first_path_credit + 1).min(4 * failure);
-        let is_worth_trying = self.first_path_credit >= 0 && !self.has_budget;
-        let Some(code) = self.codes[MemoKind::None as usize]
-            .get()
-            .filter(|_| is_worth_trying)
-        else {
+    pub fn find_directly(&mut self, text: &[u8], span: Range<usize>, steps: &mut i64) -> bool {
+        let code = self.codes[MemoKind::None as usize].get();
+        let Some(code) = code.filter(|_| !self.has_budget) else {
             return false;
         };
         let text = &Haystack::unexamined(text, self.reading, self.patterns.options.terminator());
-        self.found.clear();
-        self.found.resize(code.slots, UNSET);
-        self.found[0] = span.start;
-        let Some(end) = first_path::follow(
-            code,
-            text,
-            &text.bytes[..span.end],
-            span.start,
-            &mut self.found,
-            steps,
-        ) else {
-            self.first_path_credit -= failure;
-            return false;
-        };
-        self.found[1] = end;
-        true
+        (self.direct).find(code, &self.patterns, text, span, &mut self.found, steps)
     }
 
     #[inline]

@@ -5,12 +5,14 @@
 //! steps for each byte, it keeps a memo of the outcome of each state at each position, which makes it linear
 //! also with look-around and atomic groups (Fujinami and Hasuo, "Efficient matching with memoization
 //! for regexes with look-around and atomic grouping", ESOP 2024). With back-references or recursion an
-//! outcome depends on more than that, so they have a budget of steps instead. MemoKind has a limit in either case.
+//! outcome depends on more than that, so they have a budget of steps instead. Memory has a limit in either case.
 //! A search that reaches one gives up, and says so.
 
 mod backtracker;
+mod capture_dfa;
 mod code;
 mod compiler;
+mod direct;
 mod dropped_prefix;
 mod engine;
 mod first_path;

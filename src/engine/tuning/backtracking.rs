@@ -10,18 +10,23 @@ pub struct BacktrackTuning {
     /// The memory that one pattern may take on one thread, unless its budget of steps is raised. Past it, the
     /// pattern gives up.
     pub least_memory: usize,
-    /// The most preferred path is tried by itself, with no stack, while it fails less than once in so many calls.
-    pub first_path_odds: i32,
+    /// A search that needs no stack is tried while it fails less than once in so many calls.
+    pub direct_odds: i32,
+    /// The DFA for groups is built once the first path has not served so many calls, and may take so many bytes.
+    pub misses_before_dfa: u32,
+    pub dfa_bytes: usize,
 }
 
 #[cfg(any(test, feature = "internals"))]
 impl BacktrackTuning {
-    /// Uses the memo from the first step, or never, and compacts the stack at every step.
+    /// Uses the memo from the first step, or never, compacts the stack at every step, and tries the DFA for groups
+    /// from the first call.
     pub fn forced(uses_memo: bool) -> BacktrackTuning {
         BacktrackTuning {
             steps_before_memo: if uses_memo { 0 } else { 1 << 10 },
             compact_stack_at: 0,
-            first_path_odds: 1 << 20,
+            direct_odds: 0,
+            misses_before_dfa: 0,
             ..BacktrackTuning::default()
         }
     }
@@ -33,7 +38,9 @@ impl Default for BacktrackTuning {
             steps_before_memo: 32,
             compact_stack_at: 1 << 15,
             least_memory: 256 << 20,
-            first_path_odds: 8,
+            direct_odds: 8,
+            misses_before_dfa: 500,
+            dfa_bytes: 2 << 20,
         }
     }
 }

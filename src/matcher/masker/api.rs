@@ -229,7 +229,7 @@ impl<R: Replacer> Masker<R> {
             (search.output).write(plan, &search.text, end, &mut self.replacer, out);
             return search.pass_to(end);
         }
-        // Only the other search knows from where on a rule is undecided.
+        // Only the other search knows from where on a rule is undecided, and writes masks as it goes.
         search.pass_to(search.start);
         let terminator = self.matcher.terminator();
         match is_one_line(batch, terminator) {
@@ -278,10 +278,11 @@ impl<R: Replacer> Masker<R> {
 #[cfg(feature = "cli")]
 impl<R: Replacer> Masker<R> {
     /// For `--mask`, which cuts only lines that are over the limit: a rule that runs out of its budget masks the
-    /// rest of the line, and the places where rules give up are kept.
+    /// rest of the line, no group shows what another rule hides, and the places where rules give up are kept.
     pub(crate) fn for_command(mut self, finds_groups: bool) -> Self {
         (self.finds_groups, self.search.gives_up_lines) = (finds_groups, true);
         self.search.output.give_ups = Some(Vec::new());
+        self.search.output.hides_context = true;
         self
     }
 

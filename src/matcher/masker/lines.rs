@@ -12,6 +12,9 @@ use crate::matcher::api::Matcher;
 use crate::matcher::groups::FoundGroups;
 use crate::matcher::scratch::Scratch;
 
+/// Each takes some 60 bytes.
+const MOST_MASKS: usize = 1 << 18;
+
 pub struct WholeLines<'a> {
     pub text: &'a Buffer,
     pub output: &'a mut Output,
@@ -19,7 +22,8 @@ pub struct WholeLines<'a> {
 }
 
 impl WholeLines<'_> {
-    /// Adds the matches of each pattern. Returns false if one has given up, so that some may be missing.
+    /// Adds the matches of each pattern. Returns false if some may be missing, since a pattern has given up or they are
+    /// too many to hold.
     pub fn search(&mut self, matcher: &Matcher) -> bool {
         let checked = |matcher: &Matcher, search: &mut dyn FnMut(&mut Scratch)| {
             matcher.with_scratch(|scratch| {
@@ -28,13 +32,14 @@ impl WholeLines<'_> {
                 scratch.0.check().is_ok()
             })
         };
-        match matcher.each_alone() {
+        let is_decided = match matcher.each_alone() {
             Some(matchers) => (matchers.iter().enumerate()).all(|(pattern, alone)| {
                 let has_groups = self.finds_groups && alone.patterns().may_have_groups(0);
                 checked(alone, &mut |it| self.search_for(pattern, has_groups, it))
             }),
             None => checked(matcher, &mut |scratch| self.search_by_line(scratch)),
-        }
+        };
+        is_decided && self.output.pending() < MOST_MASKS
     }
 
     /// `scratch` is that of a matcher with just this pattern.
@@ -78,6 +83,9 @@ impl WholeLines<'_> {
 
     #[inline]
     fn add(&mut self, found: Match, groups: Option<FoundGroups>) {
+        if self.output.pending() == MOST_MASKS {
+            return;
+        }
         let offset = |at: usize| self.text.start + at as u64;
         let spans = groups.map_or_else(Vec::new, |groups| {
             let origin = found.start - groups.slots[0];

@@ -66,6 +66,10 @@ pub struct Output {
     /// These two are kept only if they are set.
     pub give_ups: Option<Vec<GivenUp>>,
     pub spans: Option<Vec<MaskedSpan>>,
+    /// Whether a group outside its match is shown only if it is known to hold no masked text.
+    pub hides_context: bool,
+    /// Where the last mask ends.
+    masked_to: u64,
     /// How many replacements have been written since this was taken.
     pub replacements: u64,
     masks: BinaryHeap<Reverse<Mask>>,
@@ -80,7 +84,13 @@ impl Output {
     /// Drops all masks, and goes on at the offset `start`.
     pub fn reset(&mut self, start: u64) {
         self.masks.clear();
-        self.written = start;
+        (self.written, self.masked_to) = (start, start);
+    }
+
+    /// The masks that are yet to be written.
+    #[inline]
+    pub fn pending(&self) -> usize {
+        self.masks.len()
     }
 
     pub fn note_give_up(&mut self, pattern: PatternId, offset: u64, is_out_of_budget: bool) {
@@ -162,6 +172,7 @@ impl Output {
                 Some(replacement) => out.extend_from_slice(replacement),
                 None => replacer.replace_append(&self.captures(plan, text, mask), out),
             }
+            self.masked_to = self.written;
             match self.spans.as_mut() {
                 Some(spans) if is_replaced => spans.push(MaskedSpan {
                     text: start..self.written,
@@ -189,6 +200,10 @@ impl Output {
                     other.start.max(*start) < other.end.min(*end).min(mask.end)
                 });
             }
+        }
+        // What follows the match may yet be masked.
+        for group in mask.groups.iter_mut().filter(|_| self.hides_context) {
+            group.take_if(|[start, end]| *start < self.masked_to || *end > mask.end);
         }
         let rule = Some(mask.pattern).filter(|&it| !plan.is_keyword(it));
         let groups = self.group_names.entry(rule).or_insert_with(|| {

@@ -8,7 +8,7 @@ mod generate;
 mod library;
 mod limits;
 mod naive;
-mod naive_backtracker;
+pub mod naive_backtracker;
 mod pcre;
 mod properties;
 mod rule_sets;

@@ -94,9 +94,10 @@ impl MaskSearch {
             false => Box::pin(self.mask_lines(content, serial, &mut unreadable)).await,
         };
         let mut notes = hints::flaws(task.name, &input.content, &origin);
-        notes.extend(
-            unreadable.about_unparsed(task.name, ", so all that follows the key is masked"),
-        );
+        notes.extend(unreadable.about_unparsed(
+            task.name,
+            ", so what follows the key on such a line is masked if it might match",
+        ));
         writer.finish(halt.err(), masker.held_len(), notes)
     }
 

@@ -49,8 +49,8 @@ impl ValueMasker {
         }
     }
 
-    /// Appends the masked `lines` to `out`, and to `unparsed` the offsets of those that could not be parsed and were
-    /// masked from a key on.
+    /// Appends the masked `lines` to `out`, and to `unparsed` the offsets of those that name a key and could not be
+    /// parsed.
     pub fn mask(
         &mut self,
         lines: &Lines<'_>,
@@ -69,10 +69,13 @@ impl ValueMasker {
             let (place, values) = self.lines[index].clone();
             let line = &copy[place.clone()];
             if values.is_empty() {
-                if let Some(rest) = self.doubtful_rest(line) {
+                let Some(rest) = self.after_key(line) else {
+                    continue;
+                };
+                unparsed.push(lines.offset + place.start as u64);
+                if self.may_match(&line[rest.clone()]) {
                     out.extend_from_slice(&copy[copied..place.start + rest.start]);
                     out.extend_from_slice((&text).no_expansion().unwrap_or(STARS));
-                    unparsed.push(lines.offset + place.start as u64);
                     copied = place.start + rest.end;
                 }
                 continue;
@@ -168,8 +171,8 @@ impl ValueMasker {
         replaced.finish(line).text
     }
 
-    /// In a line that cannot be parsed, what follows the first key that is sought, if a match could be in it.
-    fn doubtful_rest(&mut self, line: &[u8]) -> Option<Range<usize>> {
+    /// In a line that cannot be parsed, what follows the first key that is sought.
+    fn after_key(&self, line: &[u8]) -> Option<Range<usize>> {
         let value_start = |key: &[u8]| {
             memmem::find_iter(line, key).find_map(|at| {
                 let (before, after) = (line[..at].last(), &line[at + key.len()..]);
@@ -179,10 +182,11 @@ impl ValueMasker {
             })
         };
         let start = self.keys.paths.last_keys().filter_map(value_start).min()?;
-        let rest = start..without_terminator(line, b'\r').len().max(start);
-        let bytes = &line[rest.clone()];
-        let may_match = !is_utf8(bytes) || self.candidates.is_candidate(bytes);
-        (may_match && !rest.is_empty()).then_some(rest)
+        Some(start..without_terminator(line, b'\r').len().max(start))
+    }
+
+    fn may_match(&mut self, raw: &[u8]) -> bool {
+        !raw.is_empty() && (!is_utf8(raw) || self.candidates.is_candidate(raw))
     }
 
     /// Moves a give-up from its offset among the values of the last chunk to that of its line in the chunk.
