@@ -8,6 +8,8 @@
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
+use libdeflater::Decompressor;
+
 use super::codec::Codec;
 use crate::input::formats::Compression;
 use crate::input::stream::{InputStream, Wait};
@@ -82,11 +84,19 @@ impl BlockRun {
 
     /// Each block gets only its own bytes and room, so a fault reads the same in any run.
     fn decode_blocks(&mut self) -> Result<(), String> {
-        let mut rest = &self.packed[..];
+        let (mut rest, mut decompressor) = (&self.packed[..], Decompressor::new());
         for &len in &self.block_lens {
             let mut block;
             (block, rest) = rest.split_at(len);
             let limit = self.decoded + ROOM;
+            if let Some(len) = decode_whole(
+                &mut decompressor,
+                block,
+                &mut self.text[self.decoded..limit],
+            ) {
+                self.decoded += len;
+                continue;
+            }
             while !block.is_empty() {
                 let mut codec = Codec::new(Compression::Gzip).map_err(|error| error.to_string())?;
                 let step = codec.step(block, &mut self.text[self.decoded..limit]);
@@ -99,6 +109,15 @@ impl BlockRun {
         }
         Ok(())
     }
+}
+
+/// The length of the text of `block`, unless that is damaged. libdeflate is quicker than the ordinary
+/// decoder, but takes only whole blocks and does not say what is wrong with one.
+fn decode_whole(decompressor: &mut Decompressor, block: &[u8], text: &mut [u8]) -> Option<usize> {
+    let (packed, trailer) = block.get(HEADER_LEN..)?.split_last_chunk::<8>()?;
+    let len = decompressor.deflate_decompress(packed, text).ok()?;
+    let sums = [crc32fast::hash(&text[..len]), len as u32].map(u32::to_le_bytes);
+    (sums.as_flattened() == trailer).then_some(len)
 }
 
 /// Decodes a run of blocks, in order.
