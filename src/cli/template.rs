@@ -140,7 +140,7 @@ pub fn check_cells(
 }
 
 /// What to write in place of the first escape in `text` that other tools would expand.
-fn about_backslash(mut text: &[u8]) -> Option<String> {
+pub fn about_backslash(mut text: &[u8]) -> Option<String> {
     loop {
         text = match *text {
             [] => return None,
@@ -164,6 +164,12 @@ fn about_backslash(mut text: &[u8]) -> Option<String> {
 fn describe(reference: &Reference) -> String {
     match &reference.group {
         Placeholder::Name(name) if reference.otherwise.is_some() => format!("${name}"),
+        group => describe_group(group),
+    }
+}
+
+pub fn describe_group(group: &Placeholder) -> String {
+    match group {
         Placeholder::Number(group) => format!("group {group}"),
         Placeholder::Name(name) => match name.find(|next: char| !next.is_ascii_digit()) {
             Some(len @ 1..) => format!(

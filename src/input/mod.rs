@@ -68,6 +68,7 @@ pub use stream::{InputStream, is_idle};
 pub use {
     command::{drain_stdin, is_stdin_redirected, is_stdout_null, seek_stdin},
     file_id::FileId,
+    open::BAM_MAGIC,
     origin::Origin,
     stop::Stop,
     system::{closed_streams::keep_closed_streams_failing, locale::is_locale_utf8, signals},

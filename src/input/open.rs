@@ -30,6 +30,9 @@ use super::stream::{Flaws, InputStream, ReaderLayer, Wait};
 /// Below this, copying a file costs less than mapping and unmapping it.
 const SMALLEST_MAPPED: u64 = 256 << 10;
 
+/// What BAM starts with, once it is decompressed.
+pub const BAM_MAGIC: &[u8; 4] = b"BAM\x01";
+
 /// An opened input. `'r` is the life of a borrowed reader; files and stdin are `'static`.
 pub struct Input<'r> {
     /// The text, after any byte order mark.
@@ -157,6 +160,7 @@ impl Input<'static> {
         let bom_len = origin.container.map_or(bom_len, |_| 0);
         if options.decompress {
             origin.packaging = Packaging::sniff(&slice).found();
+            origin.is_bam = slice.starts_with(BAM_MAGIC);
         }
         slice.skip(bom_len);
         Self {
@@ -206,6 +210,7 @@ impl<'r> Input<'r> {
         let eager = options.eager && origin.live;
         if options.decompress {
             origin.packaging = sniff_stream(&mut stream, Packaging::sniff, eager);
+            origin.is_bam = stream.ahead().starts_with(BAM_MAGIC);
         }
         if options.archives {
             origin.container = sniff_stream(&mut stream, Container::sniff, eager).or_else(|| {

@@ -22,6 +22,9 @@ pub struct Origin {
     pub container: Option<Container>,
     /// What the text is still packed in, if it is.
     pub packaging: Option<Packaging>,
+    /// Whether the text is BAM, whose bases only a sequence search can read.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub is_bam: bool,
     /// The encoding that is being turned into UTF-8, or would be with the feature `encodings`.
     pub transcoded_from: Option<Encoding>,
     /// Whether escape sequences are being dropped.

@@ -150,6 +150,12 @@ impl<'r> InputStream<'r> {
         self.ahead()
     }
 
+    /// Whether a read would have to wait for a writer.
+    #[cfg(feature = "cli")]
+    pub fn would_block(&mut self) -> bool {
+        self.fill(1, Wait::No).is_empty() && !self.ended
+    }
+
     /// The signs of damage that were met so far.
     pub fn flaws(&self) -> Flaws {
         self.source.flaws()

@@ -50,6 +50,12 @@ pub fn bare_carriage_returns(name: Name<'_>, head: &[u8]) -> Option<String> {
 
 /// The hint for an input that is searched though it is still packed.
 pub fn packed(name: Name<'_>, origin: &Origin) -> Option<String> {
+    if origin.is_bam {
+        let name = name.display();
+        return Some(format!(
+            "{name}: BAM packs its bases, so a search for text cannot find them; add --dna, or pipe it from samtools view"
+        ));
+    }
     let (packaging, name) = (origin.packaging?, name.display());
     let flag = if packaging.name == "zip" {
         "add --archives, or "

@@ -27,11 +27,16 @@
 
 mod api;
 pub(crate) mod format;
+// The searches can translate, but only the command can ask for it.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) mod genetic_code;
 #[cfg(feature = "cli")]
 pub(crate) mod motif_names;
 pub(crate) mod motifs;
 #[cfg(feature = "cli")]
 pub(crate) mod names;
+#[cfg(feature = "cli")]
+pub(crate) mod samples;
 pub(crate) mod scan;
 #[cfg(feature = "cli")]
 pub(crate) mod search;

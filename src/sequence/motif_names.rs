@@ -16,6 +16,12 @@ pub struct MotifNames {
 }
 
 impl MotifNames {
+    /// Whether two motifs have one name.
+    #[inline]
+    pub fn are_same(&self, one: u32, other: u32) -> bool {
+        one == other || self.get(one as usize) == self.get(other as usize)
+    }
+
     /// The name of a motif, or of one of the [`UNASSIGNED`] bins.
     #[inline]
     pub fn get(&self, index: usize) -> &[u8] {

@@ -7,25 +7,32 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use super::motif_names::{MotifNames, UNASSIGNED};
 use super::motifs::Motifs;
 use super::names::WantedNames;
-use super::scan::selection::{Destination, PrintHit, RecordOutput, RecordSelection, Selected};
-use super::scan::{RecordHit, SequenceInput, SequenceScan};
+use super::samples::{IndexSource, Samples};
+use super::scan::selection::{
+    Destination, HitQuorum, PrintHit, RecordOutput, RecordSelection, Selected,
+};
+use super::scan::{HitSelection, RecordHit, SequenceInput, SequenceScan};
 use crate::input::{Content, Input, Origin, Stop};
+use crate::scan::distinct::{Distinct, DistinctTotals};
 use crate::scan::hints;
 use crate::scan::outcome::Outcome;
 use crate::scan::output::{Note, Output, WriteError};
-use crate::scan::search::{Demand, InputSearch, Searching, Task, any_control_character};
+use crate::scan::search::{Demand, InputSearch, Name, Searching, Task, any_control_character};
 
 /// Takes results.
 pub type WriteResults<'w, E> = &'w mut (dyn FnMut(Destination, &[u8]) -> Result<(), E> + Send);
 
+/// Ends each text that a sink prints for `--distinct`. A template cannot hold it.
+pub const TEXT_END: u8 = 0;
+
 /// Turns hits into bytes.
 pub trait HitSink: Sync {
-    /// Appends one line for a hit in `file`. Unless `has_odd_names`, no name holds a control character.
+    /// Appends what stands for a hit in `file`. Unless `has_odd_names`, no name holds a control character.
     fn hit(
         &self,
         found: &RecordHit,
         pattern_name: &[u8],
-        file: &[u8],
+        file: Name<'_>,
         has_odd_names: bool,
         out: &mut Vec<u8>,
     );
@@ -41,6 +48,11 @@ pub struct SequenceOptions {
     pub records: bool,
     /// Whether a selected record needs a hit. It does not if only names are asked for.
     pub needs_hit: bool,
+    pub quorum: HitQuorum,
+    /// The one mate of each pair that is searched, counted from 0.
+    pub mate: Option<usize>,
+    /// Whether a record is written without the barcode that it is given to.
+    pub trims: bool,
     /// Whether each record is given to its one nearest motif.
     pub picks_best: bool,
     /// Whether the records are written by the motif that they are given to.
@@ -53,8 +65,6 @@ pub struct SequenceOptions {
     pub checks_mates: bool,
     /// Whether each line of bare letters is a record.
     pub is_by_lines: bool,
-    /// Whether a hit over the origin of a circle is printed as two.
-    pub cuts_at_origin: bool,
     /// Only the records that start at these offsets are searched.
     pub range: Option<Range<u64>>,
     /// Whether a last record gets the line feed that it lacks even if its file's name is not shown.
@@ -65,7 +75,11 @@ pub struct SequenceOptions {
 pub struct SequenceSearch<S> {
     pub motifs: Motifs,
     pub names: MotifNames,
+    /// Set if the motifs are the indexes of these, which `names` then names.
+    pub samples: Option<Samples>,
     pub wanted: WantedNames,
+    /// Set if the texts of hits are counted instead of printed.
+    pub distinct: Option<DistinctTotals>,
     pub options: SequenceOptions,
     pub sink: S,
     /// Whether some input was not read to its end.
@@ -105,6 +119,10 @@ impl<S: HitSink> InputSearch for SequenceSearch<S> {
         Some(b'\n')
     }
 
+    fn distinct(&self) -> Option<&DistinctTotals> {
+        self.distinct.as_ref()
+    }
+
     fn search<'s>(
         &'s self,
         input: Input<'s>,
@@ -124,39 +142,52 @@ impl<S: HitSink> SequenceSearch<S> {
     ) -> Result<Outcome, WriteError> {
         let name = task.name;
         let Input { content, origin } = input;
-        let range = match (&self.options.range, &content) {
-            (None, _) => 0..usize::MAX,
-            (Some(range), Content::Slice(_)) => range_in_text(range, &origin),
-            (Some(_), Content::Stream(_)) => {
-                let cause =
-                    "--byte-range needs a regular file, in which to seek the start of a record";
-                output.note(Note::Error(format!("{}: {cause}", name.display())))?;
+        let mut source = SequenceInput::of_any_format(name.path.to_vec(), content);
+        if let Some(range) = &self.options.range {
+            let refusal = match source.content() {
+                _ if source.is_converted() => Some("FASTA or FASTQ, not BAM or SAM"),
+                Content::Stream(_) => {
+                    Some("a regular file, in which to seek the start of a record")
+                }
+                Content::Slice(_) => None,
+            };
+            if let Some(need) = refusal {
+                output.note(Note::Error(format!(
+                    "{}: --byte-range needs {need}",
+                    name.display()
+                )))?;
                 return Ok(Outcome::default());
             }
-        };
-        let mut sources = [SequenceInput {
-            name: name.path.to_vec(),
-            content,
-            range,
-        }];
-        let mut mid_line = false;
+            source.range = range_in_text(range, &origin);
+        }
+        let (mut sources, mut mid_line, mut counts) = ([source], false, Distinct::default());
         let mut write = |_, bytes: &[u8]| {
+            if self.distinct.is_some() {
+                let mut start = 0;
+                for end in memchr::memchr_iter(TEXT_END, bytes) {
+                    counts.count(&bytes[std::mem::replace(&mut start, end + 1)..end]);
+                }
+                return Ok(());
+            }
             mid_line = !bytes.ends_with(b"\n");
             output.write(bytes)
         };
         let (mut outcome, notes) =
             self.search_mates(&mut sources, task, origin.live, &mut write)?;
+        self.distinct
+            .iter()
+            .for_each(|totals| totals.accept(&mut counts));
         // The last record of one input must not run into the first of the next.
         if mid_line && (name.is_shown || self.options.ends_last_line) {
             output.write(b"\n")?;
         }
-        for note in hints::flaws(name, &sources[0].content, &origin)
+        for note in hints::flaws(name, sources[0].content(), &origin)
             .into_iter()
             .chain(notes)
         {
             output.note(note)?;
         }
-        outcome.hint = hints::packed(name, &origin);
+        outcome.hint = hints::packed(name, &origin).filter(|_| !origin.is_bam);
         Ok(outcome)
     }
 
@@ -180,15 +211,22 @@ impl<S: HitSink> SequenceSearch<S> {
         };
         let mut scan = SequenceScan::new(&self.motifs, &proceed);
         scan.is_by_lines = self.options.is_by_lines;
+        scan.searched_sides = match &self.samples {
+            Some(samples) if samples.source == IndexSource::Header => [false; 2],
+            _ if sources.len() == 2 => self.searched_mates(),
+            _ => [true; 2],
+        };
         let mut write = |destination, bytes: &[u8]| {
             write(destination, bytes).map_or_else(ControlFlow::Break, ControlFlow::Continue)
         };
         // A header's name ends before any control character, but bare letters are named after their file.
-        let (file, names) = (task.name.path, &self.names);
+        let (file, names) = (task.name, &self.names);
         let has_odd_names =
-            any_control_character(&[file, names.given.bytes(), names.texts.bytes()]);
-        let print =
-            |found: &RecordHit, out: &mut Vec<u8>| self.print(found, file, has_odd_names, out);
+            any_control_character(&[file.path, names.given.bytes(), names.texts.bytes()]);
+        let print = |found: &RecordHit, out: &mut Vec<u8>| {
+            let name = names.get(found.hit.pattern as usize);
+            self.sink.hit(found, name, file, has_odd_names, out)
+        };
         let scanned = if self.options.records || self.options.picks_best {
             scan.select_records(
                 sources,
@@ -198,7 +236,11 @@ impl<S: HitSink> SequenceSearch<S> {
                 write,
             )
         } else {
-            let wanted = (self.options.demand, self.limit());
+            let wanted = HitSelection {
+                demand: self.options.demand,
+                limit: self.limit(),
+                quorum: self.options.quorum,
+            };
             let write = |bytes: &[u8]| write(Destination::default(), bytes);
             scan.find_hits(sources, threads, wanted, print, &mut selected, write)
         };
@@ -227,20 +269,11 @@ impl<S: HitSink> SequenceSearch<S> {
         Ok((outcome, notes))
     }
 
-    #[inline]
-    fn print(&self, found: &RecordHit, file: &[u8], has_odd_names: bool, out: &mut Vec<u8>) {
-        let name = self.names.get(found.hit.pattern as usize);
-        match self
-            .options
-            .cuts_at_origin
-            .then(|| found.cut_at_origin())
-            .flatten()
-        {
-            Some(parts) => parts
-                .iter()
-                .for_each(|part| self.sink.hit(part, name, file, has_odd_names, out)),
-            None => self.sink.hit(found, name, file, has_odd_names, out),
-        }
+    /// Unless a mate is named, one index for each sample is sought in the first.
+    fn searched_mates(&self) -> [bool; 2] {
+        let has_one_place = self.samples.as_ref().is_some_and(|it| !it.spans_mates());
+        let mate = self.options.mate.or(has_one_place.then_some(0));
+        [0, 1].map(|number| mate.is_none_or(|mate| mate == number))
     }
 
     fn limit(&self) -> u64 {
@@ -252,7 +285,11 @@ impl<S: HitSink> SequenceSearch<S> {
         RecordSelection {
             names: &self.wanted,
             needs_hit: options.needs_hit,
-            bins: options.picks_best.then_some(self.names.count as u32),
+            quorum: options.quorum,
+            searched_mates: self.searched_mates(),
+            bins: options.picks_best.then_some(&self.names),
+            samples: self.samples.as_ref(),
+            trims: options.trims,
             invert: options.invert,
             interleaved: options.interleaved,
             checks_mates: options.checks_mates,

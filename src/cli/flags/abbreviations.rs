@@ -3,12 +3,15 @@
 /// Flags that came first, each with the shortest abbreviation that it has always had.
 const KEPT: &[(&str, &str)] = &[
     ("ar", "around"),
+    ("ci", "circular"),
     ("cou", "count"),
     ("di", "directories"),
     ("gr", "group-separator"),
     ("h", "help"),
     ("max-c", "max-count"),
+    ("mi", "mismatches"),
     ("reco", "records"),
+    ("sa", "save"),
     ("si", "silent"),
     ("sta", "stats"),
     ("str", "strand"),

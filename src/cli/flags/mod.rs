@@ -28,7 +28,7 @@ pub use given::Given;
 pub use modes::{AnalysisFlags, LiveFlags};
 pub use output::{ColorWhen, ContextFlags, LineFlags, PrefixFlags, SummaryFlags};
 pub use patterns::{MatchingFlags, PatternFlags};
-pub use sequence::{SequenceFlags, Strands};
+pub use sequence::{IndexPlace, SequenceFlags, Strands};
 
 use super::{grok, help};
 use crate::input::is_locale_utf8;
@@ -194,6 +194,7 @@ impl Flags {
             (patterns.grok_patterns.iter()).flat_map(|it| grok::files_at(it).unwrap_or_default());
         (lists.into_iter().flatten().cloned().chain(definitions))
             .chain(self.lines.hash_key_file.clone())
+            .chain(sequence.samples.clone())
     }
 
     pub fn takes_first_rule(&self) -> bool {

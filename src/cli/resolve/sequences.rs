@@ -4,19 +4,22 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use super::{patterns, run};
-use crate::cli::flags::{Flags, Strands};
+use crate::cli::flags::{Flags, IndexPlace, Strands};
 use crate::cli::messages::Failure;
 use crate::cli::patterns::PatternArgument;
-use crate::cli::sequence::{InputGroups, NameOptions, RecordRoute, SequenceMode};
+use crate::cli::sequence::{InputGroups, NameOptions, RecordRoute, SequenceMode, SheetOptions};
 use crate::engine::approximate::{Tolerance, UNKNOWN_INPUT};
 use crate::kernel::cpu::Simd;
-use crate::matcher::MatcherBuilder;
+use crate::matcher::{MatcherBuilder, Template};
 use crate::report::color::Palette;
 use crate::report::file_name::NameStyle;
-use crate::report::sequence::HitFormat;
+use crate::report::sequence::{HitFormat, HitStyle};
 use crate::report::summary::Report;
+use crate::sequence::genetic_code::GeneticCode;
 use crate::sequence::motifs::pam::{Pam, PamSide};
-use crate::sequence::motifs::{MotifOptions, Strand};
+use crate::sequence::motifs::{MotifOptions, Strand, Translation};
+use crate::sequence::samples::IndexSource;
+use crate::sequence::scan::selection::HitQuorum;
 use crate::sequence::search::SequenceOptions;
 use crate::sequence::syntax::Notation;
 use crate::sequence::syntax::alphabet::{Codes, SequenceAlphabet};
@@ -26,10 +29,10 @@ const DEFAULT_LONGEST_PRODUCT: u32 = 5000;
 
 pub fn resolve(flags: &Flags) -> Result<SequenceMode, Failure> {
     let sequence = &flags.sequence;
-    let (report, format) = match run::report(flags) {
+    let report = match run::report(flags) {
         // JSON of hits is another spelling of them, and has no summary.
-        Report::FindsAndStats => (Report::Finds, HitFormat::Json),
-        report => (report, HitFormat::Bed),
+        Report::FindsAndStats => Report::Finds,
+        report => report,
     };
     let mut patterns = patterns::pattern_options(flags);
     patterns.arguments.extend(
@@ -39,12 +42,21 @@ pub fn resolve(flags: &Flags) -> Result<SequenceMode, Failure> {
             .cloned()
             .map(PatternArgument::List),
     );
-    let needs_hit = !patterns.arguments.is_empty();
+    let needs_hit = !patterns.arguments.is_empty() || sequence.samples.is_some();
     if !needs_hit {
         refuse_motif_operand(flags)?;
     }
     let splits = sequence.split.is_some();
     let has_pairs = sequence.paired || sequence.interleaved;
+    let records = sequence.records || sequence.selects_by_name() || splits || has_pairs;
+    let picks_best = sequence.best || splits || sequence.samples.is_some();
+    let (mut motifs, least_hits) = (motif_options(flags)?, sequence.min_hits.unwrap_or(1));
+    if records && !picks_best && report != Report::Tally {
+        motifs.enough_hits = least_hits as usize;
+    }
+    about_repeated_pams(flags)
+        .into_iter()
+        .for_each(|hint| patterns.hints.give(hint));
     Ok(SequenceMode {
         run: run::resolve(
             flags,
@@ -53,26 +65,78 @@ pub fn resolve(flags: &Flags) -> Result<SequenceMode, Failure> {
             b':',
         )?,
         patterns,
-        motifs: motif_options(flags)?,
+        motifs,
+        sheet: sequence.samples.clone().map(|path| SheetOptions {
+            path,
+            source: match sequence.index_in {
+                Some(IndexPlace::Header) => IndexSource::Header,
+                Some(IndexPlace::Reads) | None => IndexSource::Reads,
+            },
+        }),
+        has_pairs,
         names: name_options(flags),
         options: SequenceOptions {
             demand: report.demand(),
             limit: flags.matching.limit(),
-            records: sequence.records || sequence.selects_by_name() || splits || has_pairs,
+            records,
             needs_hit,
-            picks_best: sequence.best || splits,
+            quorum: HitQuorum {
+                least: least_hits.into(),
+                is_by_place: sequence.kmers.is_some(),
+            },
+            mate: sequence.mate.map(|number| usize::from(number) - 1),
+            trims: sequence.trim,
+            picks_best,
             splits,
             invert: flags.matching.invert_match,
             interleaved: sequence.interleaved,
             checks_mates: !sequence.no_mate_check,
             is_by_lines: sequence.each_line,
-            cuts_at_origin: sequence.cut_at_origin,
             range: flags.reading.byte_range.clone(),
             ends_last_line: flags.prefix.no_filename,
         },
-        format,
+        style: HitStyle {
+            format: hit_format(flags, report),
+            shows_cigar: sequence.cigar,
+            shows_file: flags.prefix.with_filename,
+            cuts_at_origin: sequence.cut_at_origin,
+        },
         route: route(flags),
         lists: flags.lists().collect(),
+    })
+}
+
+fn hit_format(flags: &Flags, report: Report) -> HitFormat {
+    let lines = &flags.lines;
+    let template = (lines.template.as_ref()).map(|text| Template::parse(text.as_encoded_bytes()));
+    match template {
+        _ if report == Report::Distinct => {
+            HitFormat::Counted(template.unwrap_or(Template::parse(b"$0")))
+        }
+        Some(template) => HitFormat::Template(template),
+        None if lines.fields && lines.json => HitFormat::JsonWithGroups,
+        None if lines.fields => HitFormat::Fields,
+        None if lines.json => HitFormat::Json,
+        None => HitFormat::Bed,
+    }
+}
+
+/// The flag for a PAM that was given, its values and its side.
+fn pam_flag(flags: &Flags) -> (&'static str, &[String], PamSide) {
+    match &flags.sequence.pam[..] {
+        [] => ("--pam-before", &flags.sequence.pam_before, PamSide::Before),
+        texts => ("--pam", texts, PamSide::After),
+    }
+}
+
+fn about_repeated_pams(flags: &Flags) -> Option<String> {
+    let (flag, texts, _) = pam_flag(flags);
+    let (last, earlier) = texts.split_last()?;
+    (earlier.iter().any(|text| text != last)).then(|| {
+        format!(
+            "only the last {flag} counts, which is {last}; {flag} {} takes any of them",
+            texts.join(",")
+        )
     })
 }
 
@@ -105,7 +169,11 @@ fn route(flags: &Flags) -> RecordRoute {
         shows_names,
     };
     match &sequence.split {
-        Some(folder) => RecordRoute::Split(inputs, folder.clone()),
+        Some(folder) => RecordRoute::Split {
+            inputs,
+            folder: folder.clone(),
+            compresses: sequence.gzip,
+        },
         None if sequence.paired => {
             let outputs = sequence.out1.clone().zip(sequence.out2.clone());
             RecordRoute::Mates(inputs, outputs.map(Into::into))
@@ -128,16 +196,25 @@ fn name_options(flags: &Flags) -> NameOptions {
 
 fn motif_options(flags: &Flags) -> Result<MotifOptions, Failure> {
     let sequence = &flags.sequence;
-    let pam = (sequence
-        .pam
-        .as_ref()
-        .map(|text| ("--pam", text, PamSide::After)))
-    .or(sequence
-        .pam_before
-        .as_ref()
-        .map(|text| ("--pam-before", text, PamSide::Before)));
-    let is_pcr = !sequence.amplicons.is_empty();
-    let is_dna = sequence.dna || is_pcr || pam.is_some();
+    let (pam_name, pams, side) = pam_flag(flags);
+    let (is_pcr, has_sheet) = (!sequence.amplicons.is_empty(), sequence.samples.is_some());
+    let implies_dna =
+        is_pcr || has_sheet || !pams.is_empty() || sequence.kmers.is_some() && !sequence.protein;
+    let is_dna = (sequence.dna || implies_dna) && sequence.translate.is_none();
+    let strands: &[Strand] = match sequence.strand {
+        Some(Strands::Minus) => &[Strand::Minus],
+        Some(Strands::Plus) => &[Strand::Plus],
+        Some(Strands::Both) | None => &[Strand::Plus, Strand::Minus],
+    };
+    if let Some(table) = sequence
+        .translate
+        .filter(|&it| GeneticCode::of(it).is_none())
+    {
+        let known = GeneticCode::NUMBERS;
+        return Err(Failure::new(format!(
+            "--translate: NCBI has no genetic code {table}; there are {known}"
+        )));
+    }
     let mut options = MotifOptions {
         // Where only names are asked for, protein is the alphabet that takes any letter.
         alphabet: match is_dna {
@@ -150,14 +227,16 @@ fn motif_options(flags: &Flags) -> Result<MotifOptions, Failure> {
             _ => Codes::Included,
         },
         notation: match (sequence.prosite, flags.patterns.fixed_strings) {
+            _ if has_sheet => Notation::Regex,
+            _ if sequence.kmers.is_some() => Notation::Plain,
             (true, _) => Notation::Prosite,
             (_, true) => Notation::Plain,
             _ => Notation::Regex,
         },
-        strands: match sequence.strand {
-            Some(Strands::Minus) => &[Strand::Minus],
-            Some(Strands::Both) | None if is_dna => &[Strand::Plus, Strand::Minus],
-            _ => &[Strand::Plus],
+        strands: if is_dna && !has_sheet {
+            strands
+        } else {
+            &[Strand::Plus]
         },
         tolerance: patterns::tolerance(flags).unwrap_or(Tolerance::Mismatches(0)),
         circular: sequence.circular,
@@ -166,12 +245,18 @@ fn motif_options(flags: &Flags) -> Result<MotifOptions, Failure> {
         overhang: sequence.overhang.map(|letters| letters as usize),
         longest_product: is_pcr
             .then(|| sequence.max_length.unwrap_or(DEFAULT_LONGEST_PRODUCT) as usize),
+        exact_end: sequence.exact_3prime.unwrap_or(0) as usize,
+        kmer_length: sequence.kmers.map(usize::from),
+        enough_hits: usize::MAX,
+        translation: sequence
+            .translate
+            .map(|table| Translation { table, strands }),
         simd: Simd::detect(),
         expected_input: UNKNOWN_INPUT,
     };
-    if let Some((flag, text, side)) = pam {
+    if let Some(text) = pams.last() {
         let parsed = Pam::parse(text, side, &options.letters());
-        options.pam = Some(parsed.map_err(|cause| Failure::new(format!("{flag}: {cause}")))?);
+        options.pam = Some(parsed.map_err(|cause| Failure::new(format!("{pam_name}: {cause}")))?);
     }
     Ok(options)
 }

@@ -9,7 +9,7 @@ use crate::cli::overwrite::InputGuard;
 use crate::cli::run::Run;
 use crate::cli::terminal::Terminal;
 use crate::input::{self, Input, Origin};
-use crate::report::sequence::HitFormat;
+use crate::report::sequence::HitPrinter;
 use crate::scan::hints;
 use crate::scan::outcome::Outcome;
 use crate::scan::output::{Note, Output};
@@ -48,7 +48,7 @@ impl InputGroups {
     pub fn search(
         &self,
         run: &Run,
-        search: &SequenceSearch<HitFormat>,
+        search: &SequenceSearch<HitPrinter>,
         files: &mut dyn RecordFiles,
     ) -> Result<Status, Failure> {
         let (compiled, mut terminal) = (run.begin_search(), Terminal::new(&run.errors, None));
@@ -75,10 +75,10 @@ impl InputGroups {
                     path: &source.name,
                     ..name
                 };
-                let packed = hints::packed(name, origin).map(Note::Hint);
-                hints::flaws(name, &source.content, origin)
+                let packed = hints::packed(name, origin).filter(|_| !origin.is_bam);
+                hints::flaws(name, source.content(), origin)
                     .into_iter()
-                    .chain(packed)
+                    .chain(packed.map(Note::Hint))
             });
             for note in about_sources.chain(notes) {
                 terminal.note(note)?;
@@ -108,14 +108,7 @@ fn open(run: &Run, paths: &[PathBuf]) -> Option<(Vec<SequenceInput<'static>>, Ve
         let opened = opened.inspect_err(|error| run.errors.unreadable(name.display(), error));
         let Input { content, origin } = opened.ok()?;
         let name = name.as_encoded_bytes().into();
-        Some((
-            SequenceInput {
-                name,
-                content,
-                range: 0..usize::MAX,
-            },
-            origin,
-        ))
+        Some((SequenceInput::of_any_format(name, content), origin))
     };
     paths.iter().map(open_one).collect()
 }

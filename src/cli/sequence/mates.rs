@@ -3,12 +3,10 @@
 //! been checked.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
-
+use super::gzip::{self, Compressor};
 use super::in_turn::RecordFiles;
 use crate::cli::messages::Failure;
 use crate::cli::overwrite::{InputGuard, check_apart, refusal};
@@ -16,23 +14,30 @@ use crate::report::stdout::Stdout;
 use crate::scan::search::Name;
 use crate::sequence::scan::selection::Destination;
 
-/// Higher levels would set the pace of the whole run.
-const GZIP_LEVEL: Compression = Compression::new(2);
-
 /// The outputs of the selected pairs. There are none if the pairs are only counted.
 pub struct MateFiles {
     paths: Option<[PathBuf; 2]>,
     guard: InputGuard,
     files: Vec<MateFile>,
+    compressor: Compressor,
 }
 
 impl MateFiles {
-    pub fn new(paths: Option<[PathBuf; 2]>, guard: InputGuard) -> Self {
+    pub fn new(paths: Option<[PathBuf; 2]>, guard: InputGuard, threads: usize) -> Self {
         MateFiles {
             paths,
             guard,
             files: Vec::new(),
+            compressor: Compressor::new(threads),
         }
+    }
+
+    /// Writes the pieces that are ready, or `all`.
+    fn write_compressed(&mut self, all: bool) -> Result<(), Failure> {
+        while let Some((side, bytes)) = self.compressor.take(all) {
+            self.files[side].write(&bytes)?;
+        }
+        Ok(())
     }
 }
 
@@ -44,25 +49,40 @@ impl RecordFiles for MateFiles {
         Ok(())
     }
 
-    fn write(&mut self, destination: Destination, bytes: &[u8]) -> Result<(), Failure> {
-        self.files[destination.side].write(bytes)
+    fn write(
+        &mut self,
+        Destination { side, .. }: Destination,
+        bytes: &[u8],
+    ) -> Result<(), Failure> {
+        let Some(text) = &mut self.files[side].uncompressed else {
+            return self.files[side].write(bytes);
+        };
+        text.extend_from_slice(bytes);
+        if text.len() >= gzip::PIECE {
+            self.compressor.submit(side, std::mem::take(text));
+        }
+        self.write_compressed(false)
     }
 
     fn finish(&mut self) -> Result<(), Failure> {
-        self.files.iter_mut().try_for_each(MateFile::finish)
+        for (side, file) in self.files.iter_mut().enumerate() {
+            match file.uncompressed.take() {
+                Some(text) if text.is_empty() => self.compressor.close(side),
+                Some(text) => self.compressor.submit(side, text),
+                None => {}
+            }
+        }
+        self.write_compressed(true)
     }
-}
-
-enum MateTarget {
-    Stdout,
-    File(File),
-    Gzip(Box<GzEncoder<File>>),
 }
 
 /// Where one mate of each selected pair is written.
 struct MateFile {
     path: PathBuf,
-    target: MateTarget,
+    /// `None` for standard output.
+    file: Option<File>,
+    /// For a compressed file, the text that is too short for a piece as yet.
+    uncompressed: Option<Vec<u8>>,
 }
 
 impl MateFile {
@@ -91,43 +111,20 @@ impl MateFile {
     }
 
     fn create(path: &Path) -> Result<MateFile, Failure> {
-        if path == Path::new("-") {
-            return Ok(MateFile {
-                path: path.into(),
-                target: MateTarget::Stdout,
-            });
-        }
-        let file = File::create(path).map_err(|error| Failure::in_file(path.display(), &error))?;
-        let target = match path.extension() {
-            Some(end) if end == "gz" => {
-                MateTarget::Gzip(Box::new(GzEncoder::new(file, GZIP_LEVEL)))
-            }
-            _ => MateTarget::File(file),
-        };
+        let file = (path != Path::new("-"))
+            .then(|| File::create(path))
+            .transpose();
         Ok(MateFile {
             path: path.into(),
-            target,
+            file: file.map_err(|error| Failure::in_file(path.display(), &error))?,
+            uncompressed: (path.extension().is_some_and(|end| end == "gz")).then(Vec::new),
         })
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), Failure> {
-        let written = match &mut self.target {
-            MateTarget::Stdout => return Ok(Stdout::print(bytes)?),
-            MateTarget::File(file) => file.write_all(bytes),
-            MateTarget::Gzip(encoder) => encoder.write_all(bytes),
+        let Some(file) = &mut self.file else {
+            return Ok(Stdout::print(bytes)?);
         };
-        self.blame(written)
-    }
-
-    fn finish(&mut self) -> Result<(), Failure> {
-        let MateTarget::Gzip(encoder) = &mut self.target else {
-            return Ok(());
-        };
-        let finished = encoder.try_finish();
-        self.blame(finished)
-    }
-
-    fn blame(&self, outcome: io::Result<()>) -> Result<(), Failure> {
-        outcome.map_err(|error| Failure::in_file(self.path.display(), &error))
+        (file.write_all(bytes)).map_err(|error| Failure::in_file(self.path.display(), &error))
     }
 }

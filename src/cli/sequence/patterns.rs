@@ -3,24 +3,29 @@
 use std::path::Path;
 
 use crate::cli::messages::Failure;
+use crate::cli::pattern_hints::PatternHints;
 use crate::cli::patterns::{PatternOptions, PatternSource};
-use crate::engine::approximate::RefusedPattern;
 use crate::engine::strings::{Strings, StringsBuilder};
 use crate::input::list::List;
 use crate::sequence::motif_names::MotifNames;
-use crate::sequence::motifs::MotifOptions;
-use crate::sequence::syntax::alphabet::Letters;
-use crate::sequence::syntax::{ListKind, ListedMotif, list};
+use crate::sequence::motifs::trace::Tracer;
+use crate::sequence::motifs::{MotifOptions, Motifs};
+use crate::sequence::syntax::alphabet::{Letters, SequenceAlphabet};
+use crate::sequence::syntax::{
+    KEEP, ListKind, ListedMotif, Notation, list, may_have_bonds, respell,
+};
 use crate::syntax::size;
 
 /// The motifs of a run, and where each came from.
 pub struct MotifList<'f> {
     texts: Strings,
+    /// The pattern of each text. The alternates of a primer share one.
+    numbers: Vec<u32>,
     names: Strings,
     lines: Vec<u32>,
-    /// Each source's file, and the index past its last motif.
+    /// Each source's file, and the index past its last text.
     files: Vec<(Option<&'f Path>, usize)>,
-    /// How many motifs in a row share a name: two for a pair of primers.
+    /// How many patterns in a row share a name: two for a pair of primers.
     group: usize,
 }
 
@@ -32,28 +37,29 @@ impl<'f> MotifList<'f> {
         };
         let (mut texts, mut names) = (StringsBuilder::default(), StringsBuilder::default());
         let (mut lines, mut files, letters) = (Vec::new(), Vec::new(), options.letters());
+        let mut numbers = Vec::<u32>::new();
         for source in patterns.read()?.sources() {
-            let mut add = |ListedMotif {
-                               name,
-                               pattern,
-                               line,
-                           }: ListedMotif| {
-                if !name.is_empty() && lines.len() % group == 0 {
-                    names.set(lines.len() / group, name.as_bytes());
+            let known = lines.len();
+            let mut add = |motif: ListedMotif| {
+                let number = numbers
+                    .last()
+                    .map_or(0, |last| last + u32::from(!motif.is_alternate));
+                if !motif.name.is_empty()
+                    && !motif.is_alternate
+                    && (number as usize).is_multiple_of(group)
+                {
+                    names.set(number as usize / group, motif.name.as_bytes());
                 }
-                texts.set(lines.len(), pattern.as_bytes());
-                lines.push(line as u32);
+                texts.set(lines.len(), motif.pattern.as_bytes());
+                lines.push(motif.line as u32);
+                numbers.push(number);
             };
             let path = match source {
                 PatternSource::Typed(text) => {
                     // The text may become a column of the output.
                     let text = text.to_string_lossy().replace('\t', " ");
                     for pattern in text.trim_ascii().split('\n').map(str::trim_ascii) {
-                        add(ListedMotif {
-                            name: "",
-                            pattern,
-                            line: 0,
-                        });
+                        add(ListedMotif::new("", pattern, 0));
                     }
                     None
                 }
@@ -70,16 +76,20 @@ impl<'f> MotifList<'f> {
                             ))
                         },
                     )?;
+                    if lines.len() == known && !text.is_empty() {
+                        let cause = "the file has no pattern, only a header or comments";
+                        patterns.hints.give(format!("{}: {cause}", path.display()));
+                    }
                     Some(*path)
                 }
                 PatternSource::Rules(path, rules, _) => {
                     for rule in rules {
                         let pattern = &String::from_utf8_lossy(rule.pattern.trim_ascii());
-                        add(ListedMotif {
-                            name: rule.name.as_deref().unwrap_or_default(),
+                        add(ListedMotif::new(
+                            rule.name.as_deref().unwrap_or_default(),
                             pattern,
-                            line: rule.line,
-                        });
+                            rule.line,
+                        ));
                     }
                     Some(*path)
                 }
@@ -93,56 +103,132 @@ impl<'f> MotifList<'f> {
                 StringsBuilder::LIMIT
             )));
         }
-        Ok(Self {
+        let list = Self {
             texts: texts.finish(),
+            numbers,
             names: names.finish(),
             lines,
             files,
             group,
-        })
+        };
+        list.doubt(options, &patterns.hints);
+        Ok(list)
     }
 
-    pub fn texts(&self) -> impl Iterator<Item = &str> {
+    fn texts(&self) -> impl Iterator<Item = &str> {
         self.texts
             .iter()
             .map(|text| str::from_utf8(text).expect("stored from a str"))
     }
 
-    pub fn into_names(self) -> MotifNames {
-        let count = self.texts.len() / self.group;
+    /// Gives the hints for motifs that may not mean what was meant.
+    fn doubt(&self, options: &MotifOptions, hints: &PatternHints) {
+        if options.alphabet == SequenceAlphabet::Dna
+            && options.notation == Notation::Regex
+            && self.texts.bytes().contains(&b'*')
+            && let Some(index) = self.texts().position(may_have_bonds)
+        {
+            let cause =
+                "* repeats the letter before it; if it marks a phosphorothioate bond, leave it out";
+            hints.give(format!("{}{cause}", self.place(index)));
+        }
+        let Some(length) = options.kmer_length else {
+            return;
+        };
+        let letters = options.letters();
+        let has_kmer = |text: &str| {
+            options
+                .alphabet
+                .kmer_starts(text.as_bytes(), length)
+                .next()
+                .is_some()
+        };
+        let mut barren = (self.texts().enumerate())
+            .filter(|(_, text)| !has_kmer(text) && !has_kmer(&respell(text, &letters)));
+        if let Some((index, _)) = barren.next() {
+            let others = match barren.count() {
+                0 => String::new(),
+                count => format!(", nor have {count} more"),
+            };
+            let cause = format!(
+                "the sequence has no {length} plain letters in a row{others}, and so gives no k-mer"
+            );
+            hints.give(format!("{}{cause}", self.place(index)));
+        }
+    }
+
+    pub fn compile(&self, options: MotifOptions) -> Result<Motifs, Failure> {
+        if let Some(index) = (self.group > 1)
+            .then(|| self.texts().position(|it| it.contains(KEEP)))
+            .flatten()
+        {
+            let cause = "--template '$insert' prints a product without its primers";
+            return Err(Failure::new(format!(
+                "{}a primer cannot have {KEEP}; {cause}",
+                self.place(index)
+            )));
+        }
+        Motifs::numbered(self.numbers.iter().copied().zip(self.texts()), options)
+            .map_err(|error| Failure::new(self.place(error.pattern) + &error.message))
+    }
+
+    pub fn has_names(&self) -> bool {
+        !self.names.bytes().is_empty()
+    }
+
+    /// Whether some motif may have a group.
+    pub fn has_groups(&self) -> bool {
+        self.texts.bytes().contains(&b'(')
+    }
+
+    /// Whether some motif has `\K`.
+    pub fn has_keep(&self) -> bool {
+        memchr::memmem::find(self.texts.bytes(), KEEP.as_bytes()).is_some()
+    }
+
+    pub fn into_tracer(self, options: MotifOptions, aligns: bool) -> Tracer {
+        Tracer::new(self.texts, self.numbers, options, aligns)
+    }
+
+    pub fn names(&self) -> MotifNames {
+        let count = self.numbers.last().map_or(0, |&last| last as usize + 1) / self.group;
         let are_all_named =
             self.names.len() == count && self.names.iter().all(|name| !name.is_empty());
         let texts = if are_all_named {
             Strings::default()
         } else {
-            self.texts
+            self.texts.clone()
         };
         MotifNames {
-            given: self.names,
+            given: self.names.clone(),
             texts,
             count,
         }
     }
 
-    /// Says where the pattern of `error` came from.
-    pub fn blame(&self, error: &RefusedPattern) -> Failure {
-        let (index, line) = (error.pattern / self.group, self.lines[error.pattern]);
+    /// Where the text at `index` came from, as the start of a message.
+    fn place(&self, index: usize) -> String {
+        let (number, line) = (self.numbers[index] as usize, self.lines[index]);
         let file = self
             .files
             .iter()
-            .find(|(_, end)| error.pattern < *end)
+            .find(|(_, end)| index < *end)
             .and_then(|(path, _)| *path);
         let place = file.map_or(String::new(), |path| format!("{}:{line}: ", path.display()));
-        let what = match (self.group, error.pattern % 2) {
+        let what = match (self.group, number % 2) {
             (1, _) => "pattern",
             (_, 0) => "forward primer of",
             _ => "reverse primer of",
         };
-        let name = self.names.iter().nth(index).filter(|name| !name.is_empty());
+        let name = self
+            .names
+            .iter()
+            .nth(number / self.group)
+            .filter(|name| !name.is_empty());
         let name = name.map_or(String::new(), |name| {
             format!("{what} '{}': ", String::from_utf8_lossy(name))
         });
-        Failure::new(format!("{place}{name}{}", error.message))
+        place + &name
     }
 }
 

@@ -8,6 +8,7 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
+use super::gzip::Compressor;
 use super::in_turn::RecordFiles;
 use crate::cli::messages::Failure;
 use crate::cli::overwrite::{InputGuard, check_apart_from_stdout};
@@ -40,13 +41,20 @@ pub struct SplitFiles {
     guard: InputGuard,
     mates: Vec<MateBins>,
     buffered: usize,
+    compressor: Option<Compressor>,
     /// The name of the present input.
     input: String,
 }
 
 impl SplitFiles {
     /// `mates` is 2 if pairs come in two files.
-    pub fn new(folder: PathBuf, names: &MotifNames, mates: usize, guard: InputGuard) -> Self {
+    pub fn new(
+        folder: PathBuf,
+        names: &MotifNames,
+        mates: usize,
+        guard: InputGuard,
+        compressor: Option<Compressor>,
+    ) -> Self {
         let stems = file_stems(names);
         let bins = |_| MateBins {
             buffers: vec![Vec::new(); stems.len()],
@@ -58,6 +66,7 @@ impl SplitFiles {
             stems,
             guard,
             buffered: 0,
+            compressor,
             input: String::new(),
         }
     }
@@ -68,8 +77,9 @@ impl SplitFiles {
         } else {
             ["_1", "_2"][side]
         };
+        let packing = self.compressor.as_ref().map_or("", |_| ".gz");
         self.folder
-            .join(format!("{}{mate}.{extension}", self.stems[bin]))
+            .join(format!("{}{mate}.{extension}{packing}", self.stems[bin]))
     }
 
     /// Creates all files of one mate, so that none is left over from an earlier run.
@@ -105,7 +115,7 @@ impl SplitFiles {
             None => self.create(side, extension),
             Some(known) if known == extension => Ok(()),
             Some(known) => {
-                self.flush_all()?;
+                self.close_all()?;
                 Err(Failure::new(format!(
                     "{}: its format differs from that of the inputs before it, whose records went to .{known} files",
                     self.input
@@ -131,13 +141,45 @@ impl SplitFiles {
             return Ok(());
         }
         self.buffered -= bytes.len();
-        let extension = self.mates[destination.side].extension;
-        let path = self.path(destination, extension.unwrap_or_default());
+        let file = destination.side * self.stems.len() + destination.bin;
+        match &mut self.compressor {
+            Some(compressor) => compressor.submit(file, bytes),
+            None => self.append(file, &bytes)?,
+        }
+        self.append_compressed(false)
+    }
+
+    /// Writes the pieces that are ready, or `all`.
+    fn append_compressed(&mut self, all: bool) -> Result<(), Failure> {
+        while let Some((file, bytes)) = self.compressor.as_mut().and_then(|it| it.take(all)) {
+            self.append(file, &bytes)?;
+        }
+        Ok(())
+    }
+
+    /// `file` counts through the bins of one mate, and then through those of the other.
+    fn append(&self, file: usize, bytes: &[u8]) -> Result<(), Failure> {
+        let (side, bin) = (file / self.stems.len(), file % self.stems.len());
+        let path = self.path(
+            Destination { side, bin },
+            self.mates[side].extension.unwrap_or_default(),
+        );
         let written = File::options()
             .append(true)
             .open(&path)
-            .and_then(|mut file| file.write_all(&bytes));
+            .and_then(|mut file| file.write_all(bytes));
         written.map_err(|error| Failure::in_file(path.display(), &error))
+    }
+
+    fn close_all(&mut self) -> Result<(), Failure> {
+        self.flush_all()?;
+        if let Some(compressor) = &mut self.compressor {
+            let bins = self.stems.len();
+            let is_created = |file: &usize| self.mates[file / bins].extension.is_some();
+            let files = (0..self.mates.len() * bins).filter(is_created);
+            files.for_each(|file| compressor.close(file));
+        }
+        self.append_compressed(true)
     }
 
     fn flush_all(&mut self) -> Result<(), Failure> {
@@ -187,7 +229,7 @@ impl RecordFiles for SplitFiles {
                 self.create(side, if is_fasta { "fa" } else { "fq" })?;
             }
         }
-        self.flush_all()
+        self.close_all()
     }
 }
 

@@ -5,5 +5,5 @@
 pub mod controls;
 pub mod permits;
 #[cfg(feature = "decompress")]
-pub(super) mod pool;
+pub mod pool;
 pub mod serial_time;

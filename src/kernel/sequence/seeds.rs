@@ -303,3 +303,12 @@ unsafe fn pack<V: Vector>(packing: Packing, letters: &[u8], packed: &mut [u8]) {
         packed[blocks.len()] = V::load(last.as_ptr()).pack_bases();
     }
 }
+
+/// The two low bits of each byte, side by side.
+#[inline]
+pub fn gather_pairs(bytes: u64) -> u64 {
+    let pairs = bytes & 0x0303_0303_0303_0303;
+    let nibbles = (pairs | pairs >> 6) & 0x000F_000F_000F_000F;
+    let halves = (nibbles | nibbles >> 12) & 0x0000_00FF_0000_00FF;
+    (halves | halves >> 24) & 0xFFFF
+}

@@ -179,7 +179,7 @@ impl FieldsSink<'_> {
 }
 
 /// The named groups, or else all by their numbers.
-fn write_groups(groups: FoundGroups, out: &mut Vec<u8>) {
+pub fn write_groups(groups: FoundGroups, out: &mut Vec<u8>) {
     let (names, count) = (&groups.groups.names, groups.groups.count);
     for (name, group) in names {
         // A look-up by name is slow, and only needed where PCRE lets several groups share one.
@@ -198,7 +198,7 @@ fn write_groups(groups: FoundGroups, out: &mut Vec<u8>) {
 }
 
 /// A key of ours gives way to a group or column of the same name.
-fn write_own_key(key: &str, is_taken: &dyn Fn(&str) -> bool, out: &mut Vec<u8>) {
+pub fn write_own_key(key: &str, is_taken: &dyn Fn(&str) -> bool, out: &mut Vec<u8>) {
     match is_taken(key) {
         true => write_own_key(&format!("_{key}"), is_taken, out),
         false => write_key(key, out),

@@ -13,7 +13,7 @@ mod style;
 mod text;
 
 pub use counts::{DistinctCounter, MatchCounter};
-pub use fields::{FieldKeys, FieldsFormat};
+pub use fields::{FieldKeys, FieldsFormat, write_groups, write_own_key};
 pub use head::Prefix;
 pub use json::JsonFormat;
 pub use style::{Extent, Replacement, TextStyle};

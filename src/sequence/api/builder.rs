@@ -5,6 +5,7 @@ use super::motif_set::MotifSet;
 use crate::engine::approximate::Tolerance;
 use crate::matcher::Error;
 use crate::sequence::motifs::{MotifOptions, Motifs, Strand};
+use crate::sequence::syntax::KEEP;
 use crate::sequence::syntax::alphabet::{Codes, SequenceAlphabet};
 
 /// Compiles motifs into a [`MotifSet`].
@@ -92,6 +93,11 @@ impl MotifSetBuilder {
             ..self.options
         };
         let motifs = Vec::from_iter(motifs);
+        let keeps = |motif: &dyn AsRef<str>| motif.as_ref().contains(KEEP);
+        if let Some(pattern) = motifs.iter().position(|motif| keeps(motif)) {
+            let cause = format!("{KEEP} is not supported: a hit is the whole match");
+            return Err(Error::refused(pattern, cause));
+        }
         Motifs::new(
             motifs.iter().map(|motif| motif.as_ref().trim_ascii()),
             options,

@@ -63,6 +63,7 @@ impl MotifSet {
                 record: b"",
                 hit,
                 base: 0,
+                following: letters.len() - hit.end,
                 letters: [&letters[hit.start..hit.end], b""],
             };
             Hit::append(&found, &mut hits);

@@ -117,11 +117,7 @@ impl Scanner {
         Input { content, origin }: Input<'_>,
         mut on_hit: impl FnMut(Hit) -> ControlFlow<()> + Send,
     ) -> io::Result<()> {
-        let mut sources = [SequenceInput {
-            name: name.to_vec(),
-            content,
-            range: 0..usize::MAX,
-        }];
+        let mut sources = [SequenceInput::of_text(name.to_vec(), content)];
         let copy = |searched: Searched| {
             let mut hits = Vec::with_capacity(searched.patterns().len());
             searched.for_each_hit(|found| Hit::append(found, &mut hits));
@@ -130,7 +126,7 @@ impl Scanner {
         let report = |hits: Vec<Hit>| hits.into_iter().try_for_each(&mut on_hit);
         let scan = SequenceScan::new(self.motifs.motifs(), &|_, _| true);
         match scan.run(&mut sources, self.reading.threads, copy, report) {
-            Ok(ControlFlow::Continue(())) => strict::check_end(&sources[0].content, &origin),
+            Ok(ControlFlow::Continue(())) => strict::check_end(sources[0].content(), &origin),
             Ok(ControlFlow::Break(())) => Ok(()),
             Err(fault) => Err(as_error(fault)),
         }

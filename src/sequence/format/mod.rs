@@ -4,17 +4,23 @@
 //! side by side. A chunk of FASTA holds whole headers, and one of FASTQ whole records, as far as the
 //! cutter can tell. Where it guessed wrong, the frame says what is left over for the next chunk.
 
+#[cfg(feature = "cli")]
+pub mod alignments;
 mod cutter;
 mod fasta;
 mod fastq;
 mod foreign;
 mod frame;
 mod header;
+#[cfg(feature = "cli")]
+pub mod illumina;
 mod lines;
 #[cfg(feature = "cli")]
 pub mod mate_names;
 #[cfg(test)]
 pub mod tests;
+#[cfg(feature = "cli")]
+pub mod trim;
 
 pub use cutter::SequenceChunks;
 use frame::{Fault, SqueezeFn};

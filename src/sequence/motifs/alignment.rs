@@ -24,7 +24,7 @@ pub enum Operation {
 }
 
 impl Operation {
-    fn pair(is_match: bool) -> Operation {
+    pub fn pair(is_match: bool) -> Operation {
         if is_match {
             Operation::Match
         } else {

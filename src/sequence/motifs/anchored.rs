@@ -9,13 +9,14 @@ use rustc_hash::FxHashMap;
 
 use super::class_slots::ClassSlots;
 use super::edge_index::{EdgeEntry, EdgeIndex, EdgeText, Screen};
+use super::exact_end::ExactEnd;
 use super::hit::{MotifHit, Strand};
 use super::options::MotifOptions;
 use super::view::{StrandView, records};
 use super::words::WordList;
 use crate::engine::approximate::Tolerance;
 use crate::kernel::sequence::myers::MatchStart;
-use crate::kernel::sequence::seeds::Packing;
+use crate::kernel::sequence::seeds::{Packing, gather_pairs};
 use crate::kernel::sequence::{Slots, slot};
 use crate::sequence::syntax::alphabet::LetterSet;
 
@@ -211,6 +212,19 @@ impl AnchoredWords {
                 return Some((start..start + word.len(), distance));
             }
         };
+        if self.words.exact_end > 0 {
+            let exact = ExactEnd {
+                words: &self.words,
+                word: index,
+                text: record,
+                limit,
+            };
+            return match (word.at_start, word.at_end) {
+                (true, true) => exact.spanning(0..length),
+                (true, false) => exact.starting_at(0),
+                _ => exact.ending_at(length),
+            };
+        }
         let [forwards, backwards] = self.words.profiles(index);
         if word.at_start && word.at_end {
             let mut last = word.len();
@@ -239,13 +253,4 @@ fn eight_bytes(text: &[u8], start: isize) -> [u8; 8] {
                 .unwrap_or(0)
         }),
     }
-}
-
-/// The two low bits of each byte, side by side.
-#[inline]
-fn gather_pairs(bytes: u64) -> u64 {
-    let pairs = bytes & 0x0303_0303_0303_0303;
-    let nibbles = (pairs | pairs >> 6) & 0x000F_000F_000F_000F;
-    let halves = (nibbles | nibbles >> 12) & 0x0000_00FF_0000_00FF;
-    (halves | halves >> 24) & 0xFFFF
 }

@@ -143,6 +143,7 @@ impl Expression {
         &self,
         searcher: &mut Searcher,
         laps: &[u8],
+        longest: usize,
         buffer: &mut Vec<u8>,
         hits: &mut Vec<MotifHit>,
     ) {
@@ -152,21 +153,22 @@ impl Expression {
         self.for_each_match(searcher, letters, |range| {
             found.extend((range.start < length).then_some(range))
         });
-        let lap_from = |start: usize| &letters[start..start + length];
-        match (self.rule, found.last().cloned()) {
-            (HitRule::All, _) => found.retain(|range| range.len() <= length),
-            // The hit over the origin may not overlap itself, and hits that overlap it are dropped.
-            (HitRule::Disjoint, Some(Range { start, end })) if end > length => {
-                found.clear();
-                self.for_each_match(searcher, lap_from(start), |range| {
-                    let first = (start + range.start) % length;
-                    found.push(first..first + range.len());
-                });
-            }
+        // The hit over the origin may not overlap itself, and hits that overlap it are dropped.
+        if let (HitRule::Disjoint, Some(Range { start, end })) = (self.rule, found.last().cloned())
+            && end > length
+        {
+            found.clear();
+            self.for_each_match(searcher, &letters[start..start + length], |range| {
+                let first = (start + range.start) % length;
+                found.push(first..first + range.len());
+            });
+        }
+        match self.rule {
+            HitRule::All => found.retain(|range| range.len() <= longest),
             _ => found.retain_mut(|range| {
-                if range.len() > length {
+                if range.len() > longest {
                     range.end = range.start;
-                    searcher.for_each_start(lap_from(range.start), |shorter| {
+                    searcher.for_each_start(&letters[range.start..][..longest], |shorter| {
                         range.end += if shorter.start() == 0 {
                             shorter.end()
                         } else {

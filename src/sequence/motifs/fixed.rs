@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::class_slots::ClassSlots;
+use super::exact_end::ExactEnd;
 use super::hit::{MotifHit, Strand};
 use super::options::MotifOptions;
 use super::pam::{Pam, PamSide};
@@ -14,8 +15,9 @@ use super::words::{WordList, mismatches};
 use crate::engine::approximate::Tolerance;
 use crate::engine::approximate::prefilter::{PieceCandidates, PiecePrefilter};
 use crate::kernel::sequence::myers::MatchStart;
+use crate::sequence::syntax::alphabet::LetterSet;
 
-/// A search for words. Each word, with its PAM if there is one, has a query for each strand.
+/// A search for words. Each word has a query for each strand, and for each PAM if there are any.
 pub struct Fixed {
     pub words: WordList,
     strands: &'static [Strand],
@@ -28,12 +30,9 @@ impl Fixed {
     pub fn new(words: WordList, options: &MotifOptions) -> Fixed {
         let (slots, strands) = (ClassSlots::new(&words.letters), options.searched_strands());
         let classes_of = |query: usize| {
-            let (word, strand) = split_query(query, strands);
-            let pam = options
-                .pam
-                .iter()
-                .flat_map(|pam| pam.classes().iter().copied());
-            match (options.pam.map(|pam| pam.side), words.plain(word)) {
+            let (word, pam, strand) = split_query(query, options.pam.as_ref(), strands);
+            let pam = pam.iter().copied();
+            match (options.pam.as_ref().map(|pam| pam.side), words.plain(word)) {
                 (None, Some(letters)) => slots.of_letters(letters, strand),
                 (Some(PamSide::Before), _) => slots.of(pam.chain(words.classes(word)), strand),
                 _ => slots.of(words.classes(word).chain(pam), strand),
@@ -42,7 +41,7 @@ impl Fixed {
         Fixed {
             prefilter: PiecePrefilter::new(
                 options.model(),
-                words.count() * strands.len(),
+                words.count() * strands.len() * options.pam.map_or(1, |pam| pam.choices().len()),
                 &classes_of,
             ),
             words,
@@ -54,20 +53,20 @@ impl Fixed {
 
     /// The length of the longest word, with its PAM.
     pub fn longest(&self) -> usize {
-        self.words.longest() + self.pam_length()
-    }
-
-    fn pam_length(&self) -> usize {
-        self.pam.as_ref().map_or(0, |pam| pam.classes().len())
+        let pams = self.pam.iter().flat_map(Pam::choices);
+        self.words.longest() + pams.map(<[_]>::len).max().unwrap_or(0)
     }
 
     /// Appends the hits in `text`, in which each record is a line.
     pub fn search(&self, text: &[u8], candidates: &mut PieceCandidates, hits: &mut Vec<MotifHit>) {
-        self.for_each_window(text, candidates, |word, window| {
+        self.for_each_window(text, candidates, |word, choice, window| {
             let pattern = self.words.get(word).pattern;
             let found = |range, distance| hits.push(window.hit(range, pattern, distance));
             match (&self.pam, self.tolerance) {
-                (Some(pam), _) => self.confirm_guide(word, pam, window, found),
+                (Some(pam), _) => self.confirm_guide(word, (choice, pam.side), window, found),
+                (None, Tolerance::Edits(_)) if self.words.exact_end > 0 => {
+                    self.exact_end(word, window).for_each_hit(found)
+                }
                 (None, Tolerance::Edits(limit)) => self.confirm_edits(word, limit, window, found),
                 (None, Tolerance::Mismatches(limit)) => {
                     self.confirm_mismatches(word, limit, window, found)
@@ -84,11 +83,12 @@ impl Fixed {
         length: usize,
         candidates: &mut PieceCandidates,
     ) -> bool {
-        let (Tolerance::Edits(limit), None) = (self.tolerance, self.pam) else {
+        let (Tolerance::Edits(limit), None, 0) = (self.tolerance, &self.pam, self.words.exact_end)
+        else {
             return false;
         };
         let mut seen = false;
-        self.for_each_window(text, candidates, |word, window| {
+        self.for_each_window(text, candidates, |word, _, window| {
             let (mut level, mut run) = (0, 0);
             self.words.profiles(word)[0].distances(
                 MatchStart::Anywhere,
@@ -104,20 +104,21 @@ impl Fixed {
         seen
     }
 
-    /// Calls `visit(word, window)` for stretches of single records that hold all hits.
+    /// Calls `visit(word, PAM, window)` for stretches of single records that hold all hits.
     fn for_each_window(
         &self,
         text: &[u8],
         candidates: &mut PieceCandidates,
-        mut visit: impl FnMut(usize, StrandView),
+        mut visit: impl FnMut(usize, &[LetterSet], StrandView),
     ) {
-        let (alphabet, pam_length) = (self.words.letters.alphabet, self.pam_length());
+        let alphabet = self.words.letters.alphabet;
         for candidate in self.prefilter.find_candidates(text, candidates) {
-            let (word, strand) = split_query(candidate.query as usize, self.strands);
-            let length = self.words.get(word).len() + pam_length;
+            let (word, pam, strand) =
+                split_query(candidate.query as usize, self.pam.as_ref(), self.strands);
+            let length = self.words.get(word).len() + pam.len();
             self.prefilter
                 .for_each_window(candidate, length, text, b'\n', |window| {
-                    visit(word, StrandView::new(text, window, strand, alphabet))
+                    visit(word, pam, StrandView::new(text, window, strand, alphabet))
                 });
         }
     }
@@ -159,29 +160,28 @@ impl Fixed {
     fn confirm_guide(
         &self,
         word: usize,
-        pam: &Pam,
+        (pam, side): (&[LetterSet], PamSide),
         window: StrandView,
         mut found: impl FnMut(Range<usize>, usize),
     ) {
         let (length, limit) = (self.words.get(word).len(), self.tolerance.errors());
-        let shortest = length
-            - if self.tolerance.has_indels() {
-                limit
-            } else {
-                0
-            };
-        let first = if pam.side == PamSide::After {
-            shortest
-        } else {
-            0
-        };
-        for start in first..first + window.len() + 1 - shortest - pam.classes().len() {
-            if mismatches(pam.classes().iter().copied(), window.from(start), 0).is_none() {
+        let shortest = length - self.tolerance.slack();
+        let first = if side == PamSide::After { shortest } else { 0 };
+        for start in first..first + window.len() + 1 - shortest - pam.len() {
+            if mismatches(pam.iter().copied(), window.from(start), 0).is_none() {
                 continue;
             }
-            let end = start + pam.classes().len();
+            let end = start + pam.len();
             let whole = |distance| (distance, length);
-            let nearest = match (self.tolerance.has_indels(), pam.side) {
+            let nearest = match (self.tolerance.has_indels(), side) {
+                (true, _) if self.words.exact_end > 0 => {
+                    let exact = self.exact_end(word, window);
+                    let guide = match side {
+                        PamSide::After => exact.ending_at(start),
+                        PamSide::Before => exact.starting_at(end),
+                    };
+                    guide.map(|(range, distance)| (distance, range.len()))
+                }
                 (true, PamSide::After) => {
                     self.words.profiles(word)[1].nearest_prefix(limit, window.before(start))
                 }
@@ -197,7 +197,7 @@ impl Fixed {
                     .mismatches(word, window.from(end), limit)
                     .map(whole),
             };
-            match (nearest, pam.side) {
+            match (nearest, side) {
                 (Some((distance, letters)), PamSide::After) => {
                     found(start - letters..end, distance)
                 }
@@ -208,11 +208,28 @@ impl Fixed {
             }
         }
     }
+
+    fn exact_end<'a>(&'a self, word: usize, text: StrandView<'a>) -> ExactEnd<'a> {
+        ExactEnd {
+            words: &self.words,
+            word,
+            text,
+            limit: self.tolerance.errors(),
+        }
+    }
 }
 
-/// The word and the strand of a query. There are one or two `strands`.
+/// The word, the PAM and the strand of a query. There are one or two `strands`.
 #[inline]
-fn split_query(query: usize, strands: &[Strand]) -> (usize, Strand) {
+fn split_query<'p>(
+    query: usize,
+    pam: Option<&'p Pam>,
+    strands: &[Strand],
+) -> (usize, &'p [LetterSet], Strand) {
     let bits = strands.len() - 1;
-    (query >> bits, strands[query & bits])
+    let (rest, strand) = (query >> bits, strands[query & bits]);
+    match pam.map(|pam| (pam, pam.choices().len())) {
+        Some((pam, count)) => (rest / count, pam.choice(rest % count), strand),
+        None => (rest, &[], strand),
+    }
 }

@@ -66,9 +66,9 @@ impl Gapped {
     }
 
     /// The same for a circular record that is written out twice. Each hit is found once or twice.
-    pub fn search_circle(&self, laps: &[u8], hits: &mut Vec<MotifHit>) {
+    pub fn search_circle(&self, laps: &[u8], longest: usize, hits: &mut Vec<MotifHit>) {
         let (length, mut found) = (laps.len() / 2, Vec::new());
-        self.search_up_to(length, laps, &mut found);
+        self.search_up_to(longest, laps, &mut found);
         // A start in the second lap, as read on the strand, may lack the room for its best hit.
         let starts_early = |hit: &&MotifHit| match self.strand {
             Strand::Plus => hit.start < length,
@@ -139,6 +139,7 @@ impl Gapped {
             }),
             Motif::MatchStart => reached.retain(|&(place, _)| place == 0),
             Motif::End => reached.retain(|&(place, _)| place == record.len()),
+            Motif::Mark(_) => {}
             Motif::Concat(parts) => self.walk_in_turn(parts.iter(), record, reached),
             Motif::Alternation(parts) => {
                 let before = std::mem::take(reached);
@@ -211,6 +212,8 @@ fn gap_part(motif: &Motif, slots: &ClassSlots, common: Slots) -> GapPart {
                 max,
             },
         },
-        Motif::MatchStart | Motif::End | Motif::Repeat { .. } => GapPart::Row(Vec::new()),
+        Motif::MatchStart | Motif::End | Motif::Mark(_) | Motif::Repeat { .. } => {
+            GapPart::Row(Vec::new())
+        }
     }
 }

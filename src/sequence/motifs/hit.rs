@@ -34,6 +34,8 @@ pub struct MotifHit {
     pub pattern: u32,
     pub strand: Strand,
     pub distance: u32,
+    /// How many letters of the motif lie beyond the end of the record.
+    pub overhang: u32,
 }
 
 impl MotifHit {
@@ -42,6 +44,7 @@ impl MotifHit {
         hits.sort();
         hits.dedup_by_key(|hit| MotifHit {
             distance: 0,
+            overhang: 0,
             ..*hit
         });
     }

@@ -52,7 +52,7 @@ impl MotifNfa {
     fn compile(&mut self, motif: &Motif, next: usize) -> usize {
         match motif {
             Motif::Class(class) => self.push(State::Letter(*class, next)),
-            Motif::MatchStart | Motif::End => next,
+            Motif::MatchStart | Motif::End | Motif::Mark(_) => next,
             Motif::Concat(parts) => parts
                 .iter()
                 .rfold(next, |next, part| self.compile(part, next)),
@@ -136,6 +136,16 @@ impl MotifNfa {
     /// `symbols[i]`, whatever comes after. Before `from` there are [`MotifNfa::longest`] symbols, or
     /// all in which a match that reaches so far can start.
     pub fn mark(&self, symbols: &[u8], from: usize, crossed: &mut [bool]) {
+        self.mark_from(1, symbols, from, crossed);
+    }
+
+    /// The same where a match may hold `symbols[i]`, even as its first.
+    pub fn mark_letters(&self, symbols: &[u8], from: usize, covered: &mut [bool]) {
+        self.mark_from(0, symbols, from, covered);
+    }
+
+    /// Marks each match but for its first `spared` letters.
+    fn mark_from(&self, spared: usize, symbols: &[u8], from: usize, crossed: &mut [bool]) {
         // Threads are (state, the first place crossed), and kept in the order of that place.
         let (begin, mut threads) = match self.longest {
             Some(longest) => (from.saturating_sub(longest), Vec::new()),
@@ -147,7 +157,7 @@ impl MotifNfa {
         let (mut moved, mut stack, mut marked) = (Vec::new(), Vec::new(), 0..0);
         let mut visited = vec![usize::MAX; self.states.len()];
         for place in begin..=symbols.len() {
-            threads.push((self.start, place + 1));
+            threads.push((self.start, place + spared));
             for (state, first) in threads.drain(..) {
                 stack.push(state);
                 while let Some(state) = stack.pop() {

@@ -10,9 +10,19 @@ use crate::kernel::sequence::squeeze::Squeezer;
 use crate::sequence::syntax::Notation;
 use crate::sequence::syntax::alphabet::{Codes, Letters, SequenceAlphabet};
 
+/// How DNA is read as protein.
+#[derive(Clone, Copy, Debug)]
+pub struct Translation {
+    /// NCBI's number for the genetic code. It has one.
+    pub table: u8,
+    /// Each has three frames.
+    pub strands: &'static [Strand],
+}
+
 /// What a set of motifs is to find.
 #[derive(Clone, Copy, Debug)]
 pub struct MotifOptions {
+    /// That of the motifs.
     pub alphabet: SequenceAlphabet,
     pub codes: Codes,
     pub notation: Notation,
@@ -28,6 +38,14 @@ pub struct MotifOptions {
     pub overhang: Option<usize>,
     /// Set if the motifs are pairs of primers, and the hits their products.
     pub longest_product: Option<usize>,
+    /// How many letters at the end of each motif must match without an error.
+    pub exact_end: usize,
+    /// Set if each motif stands for all its stretches of this many letters.
+    pub kmer_length: Option<usize>,
+    /// The search of a record may end once it has hits at so many places.
+    pub enough_hits: usize,
+    /// Set if the text is DNA, whose translation is searched.
+    pub translation: Option<Translation>,
     pub simd: Simd,
     /// Bytes, roughly. It only weighs compile time against search time.
     pub expected_input: u64,
@@ -47,6 +65,10 @@ impl MotifOptions {
             pam: None,
             overhang: None,
             longest_product: None,
+            exact_end: 0,
+            kmer_length: None,
+            enough_hits: usize::MAX,
+            translation: None,
             simd: Simd::detect(),
             expected_input: UNKNOWN_INPUT,
         }
@@ -56,9 +78,19 @@ impl MotifOptions {
         Letters::new(self.alphabet, self.codes)
     }
 
+    pub fn text_alphabet(&self) -> SequenceAlphabet {
+        self.translation
+            .map_or(self.alphabet, |_| SequenceAlphabet::Dna)
+    }
+
+    /// How many letters of the text a letter of a motif stands for.
+    pub fn letter_width(&self) -> usize {
+        self.translation.map_or(1, |_| 3)
+    }
+
     /// Strips white space from a sequence, and stops at a byte that is not of the alphabet.
     pub fn squeezer(&self) -> Squeezer {
-        Squeezer::new(self.simd, |byte| self.alphabet.has(byte))
+        Squeezer::new(self.simd, |byte| self.text_alphabet().has(byte))
     }
 
     /// A product on one strand has a primer on each.

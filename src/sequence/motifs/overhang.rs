@@ -51,8 +51,11 @@ impl Overhang<'_> {
     fn search(&self, hits: &mut Vec<MotifHit>) {
         let Overhang { words, record, .. } = *self;
         let (word, end) = (words.get(self.word), record.len());
-        let mut found = |letters: usize, distance| {
-            hits.push(record.hit(end - letters..end, word.pattern, distance))
+        let mut found = |overlap: usize, letters: usize, distance| {
+            hits.push(MotifHit {
+                overhang: (word.len() - overlap) as u32,
+                ..record.hit(end - letters..end, word.pattern, distance)
+            })
         };
         if !self.tolerance.has_indels() {
             // No start has fewer mismatches than edits, and the edits of all are found at once.
@@ -63,7 +66,7 @@ impl Overhang<'_> {
                     words.mismatches(self.word, record.from(end - overlap), self.allowed(overlap))
                 };
                 if let Some(distance) = fits.then(count).flatten() {
-                    found(overlap, distance);
+                    found(overlap, overlap, distance);
                 }
             });
         }
@@ -76,11 +79,12 @@ impl Overhang<'_> {
         match best {
             // The whole word is an ordinary hit.
             Some((_, _, overlap)) if overlap == word.len() => {}
-            Some((_, Reverse(distance), _)) if word.at_start => found(end, distance),
-            Some((_, Reverse(0), overlap)) => found(overlap, 0),
+            Some((_, Reverse(distance), overlap)) if word.at_start => found(overlap, end, distance),
+            Some((_, Reverse(0), overlap)) => found(overlap, overlap, 0),
             Some((_, Reverse(distance), overlap)) => {
                 let backwards = words.profile(words.classes(self.word).take(overlap).rev());
                 found(
+                    overlap,
                     backwards.longest_prefix(distance, record.before(end)),
                     distance,
                 );

@@ -18,7 +18,7 @@ pub fn join(
     MotifHit::sort(sites);
     let mut records = RecordFinder::new(text);
     let (mut lefts, mut rights) = (Vec::new(), Vec::new());
-    for site in sites.drain(..) {
+    for &site in &*sites {
         match site.strand {
             Strand::Plus => lefts.push((site, records.around(site.start).end)),
             Strand::Minus => rights.push(site),
@@ -51,6 +51,7 @@ pub fn join(
                     pattern: left.pattern / 2,
                     strand,
                     distance: left.distance + right.distance,
+                    overhang: 0,
                 }),
         );
     }

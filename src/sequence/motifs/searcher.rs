@@ -1,12 +1,12 @@
-//! Searches letters for compiled [`Motifs`] on one thread, by running each of their engines in turn.
+//! Searches letters for compiled [`Motifs`] on one thread, as they are or in translation.
 //!
 //! It also tells where a long record may be cut, so that other threads can search its parts and find the same hits.
 
-use super::compile::{Motifs, PLATEAU};
-use super::hit::MotifHit;
-use super::variable::VariableScratch;
-use super::{overhang, products};
-use crate::engine::approximate::prefilter::PieceCandidates;
+use super::compile::Motifs;
+use super::engines::Engines;
+use super::frames::{Translator, for_each_ring};
+use super::hit::{MotifHit, Strand};
+use super::nfa::MotifNfa;
 
 /// How far from the end of a text a place to cut is sought, first cheaply and then in earnest.
 const CUT_WINDOWS: [usize; 4] = [128, 512, 2048, 8192];
@@ -14,81 +14,53 @@ const CUT_WINDOWS: [usize; 4] = [128, 512, 2048, 8192];
 /// The motifs with one thread's scratch.
 pub struct MotifSearcher<'a> {
     motifs: &'a Motifs,
-    candidates: PieceCandidates,
-    engines: VariableScratch,
-    /// Of primers.
-    sites: Vec<MotifHit>,
+    engines: Engines<'a>,
+    translator: Translator,
 }
 
 impl<'a> MotifSearcher<'a> {
     pub fn new(motifs: &'a Motifs) -> Self {
         MotifSearcher {
             motifs,
-            candidates: PieceCandidates::default(),
-            engines: motifs.variable.scratch(),
-            sites: Vec::new(),
+            engines: Engines::new(motifs),
+            translator: Translator::default(),
         }
     }
 
     /// Appends the hits in `text`, in which each record is a line of letters. They still have to be
     /// put in order by [`MotifHit::sort`].
     pub fn search(&mut self, text: &[u8], hits: &mut Vec<MotifHit>) {
-        let Motifs {
-            options,
-            fixed,
-            anchored,
-            variable,
-            ..
-        } = self.motifs;
-        let found = if options.longest_product.is_some() {
-            &mut self.sites
-        } else {
-            &mut *hits
+        let Some((code, strands)) = self.motifs.translation() else {
+            return self.engines.search(text, hits);
         };
-        fixed.search(text, &mut self.candidates, found);
-        anchored.search(text, found);
-        overhang::search(&fixed.words, options, text, found);
-        overhang::search(&anchored.words, options, text, found);
-        variable.search(&mut self.engines, text, &mut self.candidates, found);
-        if let Some(longest) = options.longest_product {
-            products::join(&mut self.sites, text, longest, options.strands, hits);
-        }
+        self.translator
+            .for_each_frame(code, strands, text, |frame| {
+                let known = hits.len();
+                self.engines.search(frame.residues, hits);
+                hits[known..]
+                    .iter_mut()
+                    .for_each(|hit| *hit = frame.in_text(*hit));
+            });
     }
 
     /// The same for one circular record. A hit over the origin ends past the record's length, but is
     /// no longer than the record.
     pub fn search_circle(&mut self, letters: &[u8], hits: &mut Vec<MotifHit>) {
-        let (length, context) = (letters.len(), self.motifs.context);
-        if length == 0 {
-            return;
-        }
-        let around_origin = |margin: usize, between: usize| {
-            let mut ring = letters[length - margin % length..].to_vec();
-            let total = margin + between + margin;
-            while ring.len() < total {
-                ring.extend_from_slice(&letters[..length.min(total - ring.len())]);
-            }
-            ring
+        let Some((code, strands)) = self.motifs.translation() else {
+            return self.engines.search_circle(letters, letters.len(), hits);
         };
-        let margin = context
-            + if self.has_plateau(&around_origin(context, 0)) {
-                length
-            } else {
-                0
-            };
         let mut found = Vec::new();
-        self.motifs.fixed.search(
-            &around_origin(margin, length),
-            &mut self.candidates,
-            &mut found,
-        );
-        found.retain(|hit| {
-            (margin..margin + length).contains(&hit.start) && hit.end - hit.start <= length
+        for_each_ring(code, strands, letters, |frame| {
+            self.engines
+                .search_circle(frame.residues, letters.len() / 3, &mut found);
+            let in_text = found.drain(..).map(|hit| frame.in_text(hit));
+            hits.extend(in_text.map(|hit| hit.moved(hit.start, hit.start % letters.len())));
         });
-        hits.extend(found.iter().map(|hit| hit.moved(margin, 0)));
-        self.motifs
-            .variable
-            .search_circle(&mut self.engines, letters, hits);
+    }
+
+    /// In a PCR, where the primers bound in the text of the last search.
+    pub fn primer_sites(&self) -> &[MotifHit] {
+        &self.engines.sites
     }
 
     /// Appends the hits over the origin of a circle of `length`, in the coordinates of `tail`, its last
@@ -101,7 +73,7 @@ impl<'a> MotifSearcher<'a> {
         length: usize,
         hits: &mut Vec<MotifHit>,
     ) {
-        let margin = self.motifs.context - 1;
+        let margin = self.motifs.context() - 1;
         let start = tail.len().saturating_sub(margin);
         let mut found = Vec::new();
         self.search(
@@ -123,44 +95,70 @@ impl<'a> MotifSearcher<'a> {
     /// do not depend on the rest of the record, and the others only on the text from
     /// [`Motifs::context`] letters before it. 0 if none is found.
     pub fn cut(&mut self, letters: &[u8]) -> usize {
-        let context = self.motifs.context;
+        let context = self.motifs.context();
         let latest = letters.len().saturating_sub(context);
-        if latest == 0 || self.has_plateau(&letters[latest.saturating_sub(context)..]) {
+        if latest == 0 || self.ends_in_plateau(&letters[latest.saturating_sub(context)..]) {
             return 0;
         }
-        if self.motifs.variable.nfas().next().is_none() {
+        let (motifs, width) = (self.motifs, self.motifs.options.letter_width());
+        let Some(longest) = motifs.variable.nfas().map(|nfa| nfa.longest).max() else {
             return latest;
-        }
-        let table = self.motifs.options.alphabet.symbols();
-        let longest = self
-            .motifs
-            .variable
-            .nfas()
-            .filter_map(|nfa| nfa.longest)
-            .max()
-            .unwrap_or(0);
+        };
+        // A frame may start two letters in.
+        let longest = (longest.unwrap_or(0) + 1) * width - 1;
         let free_place = |window: &usize| {
             // A match that is under way at the end rules out as much as its own length.
-            let earliest = latest.saturating_sub(window + longest);
+            let earliest = latest.saturating_sub(window * width + longest);
             let start = earliest.saturating_sub(longest);
-            let symbols = Vec::from_iter(
-                letters[start..]
-                    .iter()
-                    .map(|&letter| table[usize::from(letter)]),
-            );
-            let mut crossed = vec![false; symbols.len()];
-            self.motifs
-                .variable
-                .nfas()
-                .for_each(|nfa| nfa.mark(&symbols, earliest - start, &mut crossed));
+            let crossed = self.crossed_places(&letters[start..], earliest - start);
             (earliest..=latest).rfind(|place| !crossed[place - start])
         };
         CUT_WINDOWS.iter().find_map(free_place).unwrap_or(0)
     }
 
-    fn has_plateau(&mut self, letters: &[u8]) -> bool {
-        self.motifs
-            .fixed
-            .has_plateau(letters, PLATEAU, &mut self.candidates)
+    /// For each of `letters` from `from` on, whether a match may hold both it and the one before.
+    fn crossed_places(&mut self, letters: &[u8], from: usize) -> Vec<bool> {
+        let motifs = self.motifs;
+        let symbol = |&letter: &u8| motifs.options.alphabet.symbols()[usize::from(letter)];
+        let mut crossed = vec![false; letters.len()];
+        let Some((code, strands)) = motifs.translation() else {
+            let symbols = Vec::from_iter(letters.iter().map(symbol));
+            (motifs.variable.nfas()).for_each(|nfa| nfa.mark(&symbols, from, &mut crossed));
+            return crossed;
+        };
+        self.translator
+            .for_each_frame(code, strands, letters, |frame| {
+                let mut symbols = Vec::from_iter(frame.residues.iter().map(symbol));
+                let (mut covered, first) = (vec![false; symbols.len()], frame.first_letter());
+                let from = from.saturating_sub(first) / 3;
+                let mut mark =
+                    |nfa: &MotifNfa, symbols: &[u8]| nfa.mark_letters(symbols, from, &mut covered);
+                match frame.strand {
+                    Strand::Plus => motifs.variable.nfas().for_each(|nfa| mark(nfa, &symbols)),
+                    Strand::Minus => {
+                        symbols.reverse();
+                        motifs
+                            .reversed_nfas
+                            .iter()
+                            .for_each(|nfa| mark(nfa, &symbols));
+                    }
+                }
+                for codon in (0..covered.len()).filter(|&codon| covered[codon]) {
+                    crossed[first + 3 * codon..][..3].fill(true);
+                }
+            });
+        crossed
+    }
+
+    fn ends_in_plateau(&mut self, letters: &[u8]) -> bool {
+        let (motifs, engines) = (self.motifs, &mut self.engines);
+        let Some((code, strands)) = motifs.translation() else {
+            return engines.has_plateau(letters);
+        };
+        let mut seen = false;
+        (self.translator).for_each_frame(code, strands, letters, |frame| {
+            seen |= engines.has_plateau(frame.residues)
+        });
+        seen
     }
 }

@@ -109,20 +109,27 @@ impl Variable {
         }
     }
 
-    /// Appends the hits in the circular record `letters`.
+    /// Appends the hits in the circular record `letters`, which have at most `longest` letters.
     pub fn search_circle(
         &self,
         scratch: &mut VariableScratch,
         letters: &[u8],
+        longest: usize,
         hits: &mut Vec<MotifHit>,
     ) {
         if self.count() > 0 {
             let laps = letters.repeat(2);
             self.gapped
                 .iter()
-                .for_each(|gapped| gapped.search_circle(&laps, hits));
+                .for_each(|gapped| gapped.search_circle(&laps, longest, hits));
             for (expression, searcher) in self.expressions.iter().zip(&mut scratch.searchers) {
-                expression.search_circle(searcher, &laps, &mut scratch.reverse_strand, hits);
+                expression.search_circle(
+                    searcher,
+                    &laps,
+                    longest,
+                    &mut scratch.reverse_strand,
+                    hits,
+                );
             }
         }
     }

@@ -70,6 +70,7 @@ impl<'a> StrandView<'a> {
             pattern,
             strand: self.strand,
             distance: distance as u32,
+            overhang: 0,
         }
     }
 

@@ -36,12 +36,15 @@ pub struct WordList {
     /// Forwards and backwards. Each is built when first needed, which most of a large set never are.
     profiles: OnceLock<Vec<OnceLock<Box<[Profile; 2]>>>>,
     longest: usize,
+    /// How many letters at the end of each word must match without an error.
+    pub exact_end: usize,
 }
 
 impl WordList {
-    pub fn new(letters: Letters) -> WordList {
+    pub fn new(letters: Letters, exact_end: usize) -> WordList {
         WordList {
             letters,
+            exact_end,
             words: Vec::new(),
             plain: Vec::new(),
             classes: Vec::new(),
@@ -59,6 +62,20 @@ impl WordList {
             true,
             [word.at_start, word.at_end],
         )
+    }
+
+    /// Adds the stretches of `length` that begin at `starts` in `letters`, which they share.
+    pub fn add_stretches(
+        &mut self,
+        pattern: u32,
+        letters: &[u8],
+        length: usize,
+        starts: impl Iterator<Item = usize>,
+    ) -> Result<(), String> {
+        let base = self.plain.len();
+        self.plain.extend_from_slice(letters);
+        (starts.map(|start| base + start))
+            .try_for_each(|start| self.add(pattern, start..start + length, true, [false; 2]))
     }
 
     pub fn add_spelling(&mut self, pattern: u32, word: &Spelling) -> Result<(), String> {
@@ -143,22 +160,31 @@ impl WordList {
     pub fn mismatches(
         &self,
         word: usize,
-        symbols: impl Iterator<Item = usize>,
+        mut symbols: impl Iterator<Item = usize>,
         limit: usize,
     ) -> Option<usize> {
-        mismatches(self.classes(word), symbols, limit)
+        if self.exact_end == 0 {
+            return mismatches(self.classes(word), symbols, limit);
+        }
+        let head = self.head_length(word);
+        let wrong = mismatches(self.classes(word).take(head), &mut symbols, limit)?;
+        mismatches(self.classes(word).skip(head), symbols, 0).and(Some(wrong))
     }
 
-    /// For edit distances, forwards and backwards.
+    /// How many letters come before the exact end, and so may have errors.
+    #[inline]
+    pub fn head_length(&self, word: usize) -> usize {
+        self.words[word].len().saturating_sub(self.exact_end)
+    }
+
+    /// For edit distances from the word's head, forwards and backwards. The head is not empty.
     pub fn profiles(&self, word: usize) -> &[Profile; 2] {
         let all = self
             .profiles
             .get_or_init(|| self.words.iter().map(|_| OnceLock::new()).collect());
         all[word].get_or_init(|| {
-            Box::new([
-                self.profile(self.classes(word)),
-                self.profile(self.classes(word).rev()),
-            ])
+            let head = self.classes(word).take(self.head_length(word));
+            Box::new([self.profile(head.clone()), self.profile(head.rev())])
         })
     }
 

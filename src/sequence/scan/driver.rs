@@ -13,7 +13,6 @@ use super::sample::InputSample;
 use super::searched::Searched;
 use super::worker::{ChunkJob, Worker};
 use crate::kernel::sequence::squeeze::Squeezer;
-use crate::scan::chunker::Text;
 use crate::scan::driver::{Job, Relay, drive};
 use crate::scan::pause::run_to_end;
 use crate::scan::pipeline::{Next, Wait};
@@ -42,7 +41,8 @@ struct JobSource<'a> {
 
 impl<'a> JobSource<'a> {
     fn new(side: usize, source: &'a mut SequenceInput<'_>, scan: &SequenceScan) -> Self {
-        let text = Text::of(&mut source.content);
+        let is_converted = source.is_converted();
+        let text = source.records.text();
         let slice = text.file();
         let cutter = SequenceChunks::new(text, source.range.clone(), scan.chunk_size);
         let cutter = if scan.is_by_lines {
@@ -55,6 +55,7 @@ impl<'a> JobSource<'a> {
             name: &source.name,
             slice,
             first_offset: cutter.offset(),
+            is_converted,
         };
         JobSource {
             origin,
@@ -88,11 +89,13 @@ pub type Proceed<'p> = &'p (dyn Fn(u64, bool) -> bool + Sync);
 
 /// Motifs, and how to spread their search over threads.
 pub struct SequenceScan<'m> {
-    motifs: &'m Motifs,
+    pub(super) motifs: &'m Motifs,
     squeezer: Squeezer,
     pub(super) chunk_size: usize,
     /// Whether each line of bare letters is a record.
     pub is_by_lines: bool,
+    /// For each of two sources, whether the motifs are sought in its letters.
+    pub searched_sides: [bool; 2],
     progress: Proceed<'m>,
     pub(super) sample: Mutex<InputSample>,
 }
@@ -110,6 +113,7 @@ impl<'m> SequenceScan<'m> {
             squeezer,
             chunk_size,
             is_by_lines: false,
+            searched_sides: [true; 2],
             progress,
             sample: Mutex::default(),
         }
@@ -143,7 +147,7 @@ impl<'m> SequenceScan<'m> {
                 let stopped = origin.failure(None, None, io::ErrorKind::Interrupted.into());
                 return Ok((None, Some(stopped)));
             }
-            let (searched, failure) = worker.search(job)?;
+            let (searched, failure) = worker.search(job, self.searched_sides[origin.side])?;
             records[origin.side].fetch_add(searched.whole_records, Relaxed);
             let result = collect(searched);
             Ok(match origin.verify(end) {

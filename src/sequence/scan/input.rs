@@ -3,16 +3,73 @@
 use std::io;
 use std::ops::Range;
 
+#[cfg(feature = "cli")]
+use super::alignments::{self, AlignmentFeed};
 use crate::input::{Content, Slice};
 use crate::kernel::count::count_byte;
+use crate::scan::chunker::Text;
 
 /// An input to be searched.
 pub struct SequenceInput<'r> {
     /// For messages, and for a record without a header.
     pub name: Vec<u8>,
-    pub content: Content<'r>,
     /// Only the records whose first byte is in here are searched. Ignored for a stream.
     pub range: Range<usize>,
+    pub(super) records: RecordSource<'r>,
+}
+
+pub(super) enum RecordSource<'r> {
+    Text(Content<'r>),
+    #[cfg(feature = "cli")]
+    Alignments(Box<AlignmentFeed<'r>>),
+}
+
+impl<'r> SequenceInput<'r> {
+    /// All of `content`, which is FASTA, FASTQ or bare letters.
+    pub fn of_text(name: Vec<u8>, content: Content<'r>) -> Self {
+        Self::of(name, RecordSource::Text(content))
+    }
+
+    /// The same if it may be BAM or SAM too.
+    #[cfg(feature = "cli")]
+    pub fn of_any_format(name: Vec<u8>, mut content: Content<'r>) -> Self {
+        let Some(format) = alignments::format_of(&mut content) else {
+            return Self::of_text(name, content);
+        };
+        let feed = AlignmentFeed::new(content, format);
+        Self::of(name, RecordSource::Alignments(Box::new(feed)))
+    }
+
+    fn of(name: Vec<u8>, records: RecordSource<'r>) -> Self {
+        SequenceInput {
+            name,
+            range: 0..usize::MAX,
+            records,
+        }
+    }
+
+    pub fn content(&self) -> &Content<'r> {
+        match &self.records {
+            RecordSource::Text(content) => content,
+            #[cfg(feature = "cli")]
+            RecordSource::Alignments(feed) => feed.content(),
+        }
+    }
+
+    /// Whether the text that is searched is made from the input, and has other lines and offsets.
+    pub fn is_converted(&self) -> bool {
+        !matches!(self.records, RecordSource::Text(_))
+    }
+}
+
+impl RecordSource<'_> {
+    pub(super) fn text(&mut self) -> Text<'_> {
+        match self {
+            Self::Text(content) => Text::of(content),
+            #[cfg(feature = "cli")]
+            Self::Alignments(feed) => Text::Fed(&mut **feed),
+        }
+    }
 }
 
 /// Why a source was not searched to its end.
@@ -48,6 +105,8 @@ pub struct InputInfo<'a> {
     pub(super) slice: Option<&'a Slice>,
     /// Where the first chunk starts.
     pub(super) first_offset: usize,
+    /// See [`SequenceInput::is_converted`].
+    pub(super) is_converted: bool,
 }
 
 impl InputInfo<'_> {
@@ -64,7 +123,7 @@ impl InputInfo<'_> {
         let source = String::from_utf8_lossy(self.name).into();
         InputFault {
             source,
-            line: lines.map(|lines| skipped as u64 + lines + 1),
+            line: (lines.filter(|_| !self.is_converted)).map(|lines| skipped as u64 + lines + 1),
             record,
             cause,
         }

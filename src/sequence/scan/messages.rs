@@ -31,6 +31,10 @@ impl InputSample {
                 "this looks like an alignment, and no pattern letter matches a gap; remove the gaps first, as with seqkit seq -g",
             ),
             (
+                !has_found && self.far_primers.are_found,
+                "some primers face each other, but their product is longer than --max-length allows; raise that to see it",
+            ),
+            (
                 has_found && self.joins_lines,
                 "it has no header, so its lines are read as one sequence; add --each-line if each line is one",
             ),

@@ -6,11 +6,15 @@
 //! chunk before, hands on its own, and only then searches: just the hand-over is serial.
 
 #[cfg(feature = "cli")]
+mod alignments;
+#[cfg(feature = "cli")]
 mod batch;
 mod carry;
 mod driver;
 #[cfg(feature = "cli")]
 mod hits;
+#[cfg(feature = "cli")]
+mod indexes;
 mod input;
 #[cfg(feature = "cli")]
 mod messages;
@@ -20,10 +24,16 @@ mod sample;
 mod searched;
 #[cfg(feature = "cli")]
 pub mod selection;
+#[cfg(feature = "cli")]
+mod side;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
+#[cfg(feature = "cli")]
+mod verdict;
 mod worker;
 
 pub use driver::SequenceScan;
+#[cfg(feature = "cli")]
+pub use hits::HitSelection;
 pub use input::{InputFault, SequenceInput};
 pub use searched::{RecordHit, Searched};

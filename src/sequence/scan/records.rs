@@ -3,20 +3,19 @@
 //! Workers only say which stretches of their chunk belong to which verdict. The consumer joins the
 //! parts of long records, and the mates of a pair, which may lie in different chunks or files.
 
-use std::collections::VecDeque;
-use std::io;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
-use super::batch::{RecordBatch, RecordSpan, RecordVerdict, SearchedText};
+use super::batch::{Lack, RecordBatch};
 use super::driver::SequenceScan;
-use super::input::{InputFault, InputInfo, SequenceInput, shown};
+use super::input::{InputFault, SequenceInput, shown};
 use super::searched::Searched;
 use super::selection::{Destination, RecordOutput, RecordSelection, Selected};
+use super::side::{SelectionEnd, Side};
+use super::verdict::{Cut, Nearest, RecordVerdict};
 use crate::sequence::format::mate_names::are_mates;
-
-/// Selected bytes are passed on once there are this many, and after each chunk.
-const OUTPUT_BUFFER: usize = 128 << 10;
+use crate::sequence::format::trim::write_trimmed;
+use crate::sequence::motifs::MotifHit;
 
 impl SequenceScan<'_> {
     /// Passes the selected records of `sources`, one or two, to `write`, and
@@ -41,9 +40,10 @@ impl SequenceScan<'_> {
             selected,
             write,
             patterns: Vec::new(),
+            trimming: Default::default(),
         };
         let collect =
-            |searched: Searched<'_, 'a>| RecordBatch::new(searched, &selection, mates.len() > 1);
+            |searched: Searched<'_, 'a>| RecordBatch::new(searched, self.motifs, &selection, mates);
         match self.run(sources, threads, collect, |batch| selector.take(batch))? {
             ControlFlow::Continue(()) | ControlFlow::Break(SelectionEnd::Enough) => {
                 Ok(ControlFlow::Continue(()))
@@ -51,98 +51,6 @@ impl SequenceScan<'_> {
             ControlFlow::Break(SelectionEnd::Writer(reason)) => Ok(ControlFlow::Break(reason)),
             ControlFlow::Break(SelectionEnd::Failed(failure)) => Err(failure),
         }
-    }
-}
-
-enum SelectionEnd<B> {
-    Enough,
-    Writer(B),
-    Failed(InputFault),
-}
-
-/// What has arrived of one source and is not yet decided.
-#[derive(Default)]
-struct Side<'a> {
-    pieces: VecDeque<(Arc<SearchedText<'a>>, RecordSpan)>,
-    /// How many of `pieces` end a record.
-    whole: usize,
-    origin: Option<InputInfo<'a>>,
-    ended: bool,
-    output: Vec<u8>,
-    /// The bin of each stretch of the output, and where in that it ends.
-    stretches: Vec<(usize, usize)>,
-    /// Where in the source the output ends.
-    output_end: u64,
-}
-
-impl<'a> Side<'a> {
-    /// How many pieces from `start` on make up one record.
-    fn record_length(&self, start: usize) -> usize {
-        self.pieces
-            .range(start..)
-            .take_while(|(_, piece)| piece.records == 0)
-            .count()
-            + 1
-    }
-
-    fn name(&self, start: usize) -> &[u8] {
-        let (text, piece) = &self.pieces[start];
-        &text.bytes[piece.name.clone()]
-    }
-
-    /// Blames the record that starts with piece `start`.
-    fn failure<B>(&self, start: usize, cause: String) -> SelectionEnd<B> {
-        let (text, piece) = &self.pieces[start];
-        let record = format!("record {}", shown(self.name(start)));
-        let cause = io::Error::new(io::ErrorKind::InvalidData, cause);
-        SelectionEnd::Failed(text.origin.failure(Some(piece.line), Some(record), cause))
-    }
-
-    /// Adds `bytes` to the output. They stand for the source up to offset `end`.
-    fn push<B>(
-        &mut self,
-        bytes: &[u8],
-        end: u64,
-        bin: usize,
-        write: &mut impl FnMut(Destination, &[u8]) -> ControlFlow<B>,
-    ) -> ControlFlow<SelectionEnd<B>> {
-        self.output.extend_from_slice(bytes);
-        self.output_end = end;
-        match self.stretches.last_mut() {
-            Some((last, end)) if *last == bin => *end = self.output.len(),
-            _ => self.stretches.push((bin, self.output.len())),
-        }
-        match self.output.len() {
-            OUTPUT_BUFFER.. => self.flush(write),
-            _ => ControlFlow::Continue(()),
-        }
-    }
-
-    fn flush<B>(
-        &mut self,
-        write: &mut impl FnMut(Destination, &[u8]) -> ControlFlow<B>,
-    ) -> ControlFlow<SelectionEnd<B>> {
-        let Some(origin) = self.origin.filter(|_| !self.output.is_empty()) else {
-            return ControlFlow::Continue(());
-        };
-        let mut start = 0;
-        let flow = match origin.verify(self.output_end) {
-            Ok(()) => self.stretches.iter().try_for_each(|&(bin, end)| {
-                let bytes = &self.output[std::mem::replace(&mut start, end)..end];
-                write(
-                    Destination {
-                        side: origin.side,
-                        bin,
-                    },
-                    bytes,
-                )
-                .map_break(SelectionEnd::Writer)
-            }),
-            Err(failure) => ControlFlow::Break(SelectionEnd::Failed(failure)),
-        };
-        self.output.clear();
-        self.stretches.clear();
-        flow
     }
 }
 
@@ -154,6 +62,8 @@ struct RecordSelector<'a, 's, W> {
     selected: &'s mut Selected,
     write: W,
     patterns: Vec<u32>,
+    /// A record that came in several pieces, and a record that has been trimmed.
+    trimming: [Vec<u8>; 2],
 }
 
 impl<'a, B, W: FnMut(Destination, &[u8]) -> ControlFlow<B>> RecordSelector<'a, '_, W> {
@@ -204,62 +114,150 @@ impl<'a, B, W: FnMut(Destination, &[u8]) -> ControlFlow<B>> RecordSelector<'a, '
 
     /// Decides the next record, run of records or pair.
     fn decide_one(&mut self) -> ControlFlow<SelectionEnd<B>> {
-        let mut lengths = [self.sides[0].record_length(0), 0];
-        let count = self.sides[0].pieces[lengths[0] - 1].1.records;
-        if let [_, side] = *self.mates {
-            let (first, second, start) = (&self.sides[0], &self.sides[side], lengths[side]);
-            if self.selection.checks_mates && !are_mates(first.name(0), second.name(start)) {
-                let other = shown(first.name(0));
-                let cause = format!(
-                    "the mates are out of step: this one is paired with {other}; if only their names differ, add --no-mate-check"
-                );
-                return ControlFlow::Break(second.failure(start, cause));
-            }
-            lengths[side] += second.record_length(start);
-        }
-        // The nearest hit is only printed of single records, which lie on the first side.
-        let (mut verdict, mut nearest_piece) = (RecordVerdict::default(), 0);
-        for (side, length) in self.sides.iter().zip(lengths) {
-            for (place, (_, piece)) in side.pieces.range(..length).enumerate() {
-                nearest_piece = if verdict.join(piece.verdict) {
-                    place
-                } else {
-                    nearest_piece
-                };
-            }
-        }
-        let selection = &self.selection;
+        let mut mates = [Mate::default(), Mate::default()];
+        let mates = &mut mates[..self.mates.len()];
+        self.judge_mates(mates)?;
+        let (selection, mut verdict) = (&self.selection, RecordVerdict::default());
+        mates
+            .iter()
+            .for_each(|mate| _ = verdict.join(mate.verdict, selection.bins));
         let is_selected = verdict.is_match(selection) != selection.invert;
-        let bin = selection.bins.and_then(|motifs| verdict.bin(motifs));
+        let bin = selection.bins.and_then(|names| verdict.bin(names));
+        let count = self.sides[0].pieces[mates[0].pieces.end - 1].1.records;
         self.selected.count += if is_selected { count } else { 0 };
         if let Some(bin) = bin.filter(|_| selection.tallies) {
             self.selected.count_pattern(bin);
         }
-        for (side, length) in self.sides.iter_mut().zip(lengths) {
-            for place in 0..length {
-                let Some((text, piece)) = side.pieces.pop_front() else {
-                    break;
-                };
-                side.whole -= usize::from(piece.records > 0);
-                if is_selected {
-                    self.patterns.extend(&text.patterns[piece.patterns]);
-                }
-                let end = text.offset + piece.bytes.end as u64;
-                let (bytes, bin) = match (selection.output, bin) {
-                    (RecordOutput::Bytes, _) if is_selected => (&text.bytes[piece.bytes], 0),
-                    (RecordOutput::Bins, Some(bin)) => (&text.bytes[piece.bytes], bin),
-                    (RecordOutput::NearestHit(_), _) if is_selected && place == nearest_piece => {
-                        (&text.printed_hits[piece.printed_hit], 0)
-                    }
-                    _ => continue,
-                };
-                if !bytes.is_empty() {
-                    side.push(bytes, end, bin, &mut self.write)?;
-                }
-            }
+        let bin = match selection.output {
+            RecordOutput::Bins => bin,
+            _ => is_selected.then_some(0),
+        };
+        for mate in mates {
+            let cut = self.cut_of(mate, verdict);
+            self.pass_on(mate, bin, cut)?;
         }
         if !self.patterns.is_empty() {
             self.tally();
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Finds the pieces of the next record or pair, and gives each mate its own verdict.
+    #[inline]
+    fn judge_mates(&self, mates: &mut [Mate]) -> ControlFlow<SelectionEnd<B>> {
+        let (selection, mut taken) = (&self.selection, [0; 2]);
+        for (number, mate) in mates.iter_mut().enumerate() {
+            mate.side = self.mates[number];
+            let (side, start) = (&self.sides[mate.side], taken[mate.side]);
+            taken[mate.side] += side.record_length(start);
+            mate.pieces = start..taken[mate.side];
+            if number > 0
+                && selection.checks_mates
+                && !are_mates(self.sides[0].name(0), side.name(start))
+            {
+                let other = shown(self.sides[0].name(0));
+                let cause = format!(
+                    "the mates are out of step: this one is paired with {other}; if only their names differ, add --no-mate-check"
+                );
+                return ControlFlow::Break(side.failure(start, cause));
+            }
+            for (place, (_, piece)) in side.pieces.range(mate.pieces.clone()).enumerate() {
+                if mate.verdict.join(piece.verdict, selection.bins) {
+                    mate.nearest_piece = place;
+                }
+            }
+            mate.verdict = mate.verdict.concluded(selection);
+            match side.pieces[start].1.lack {
+                _ if !selection.searched_mates[number] => mate.verdict.nearest = None,
+                Some(lack) => {
+                    return ControlFlow::Break(side.failure(start, describe(lack).into()));
+                }
+                None => {}
+            }
+        }
+        if let (Some(samples), [first, second]) =
+            (selection.samples.filter(|it| it.spans_mates()), mates)
+        {
+            let hits = [&*first, &*second].map(|mate| self.index_hits(mate));
+            let assignment = samples.assign(hits, self.sides[0].name(0));
+            for (place, mate) in [first, second].into_iter().enumerate() {
+                mate.verdict.nearest = assignment.map(|it| Nearest::of_sample(it, place));
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// They all start with the record, and so come with one piece.
+    fn index_hits(&self, mate: &Mate) -> &[MotifHit] {
+        let mut pieces = self.sides[mate.side].pieces.range(mate.pieces.clone());
+        let with_hits = pieces.find(|(_, piece)| !piece.noted.is_empty());
+        with_hits.map_or(&[], |(text, piece)| {
+            &text.notes.index_hits[piece.noted.clone()]
+        })
+    }
+
+    /// A mate is only trimmed if it has the barcode that the pair is given to.
+    fn cut_of(&self, mate: &Mate, pair: RecordVerdict) -> Cut {
+        let names = self.selection.bins.filter(|_| self.selection.trims);
+        match (names, mate.verdict.nearest, pair.nearest) {
+            (Some(names), Some(own), Some(best))
+                if !best.is_tied && names.are_same(own.pattern, best.pattern) =>
+            {
+                own.cut
+            }
+            _ => Cut::Nothing,
+        }
+    }
+
+    /// Takes the pieces of `mate` off its side, and writes what is wanted of them if they have a `bin`.
+    #[inline]
+    fn pass_on(
+        &mut self,
+        mate: &Mate,
+        bin: Option<usize>,
+        cut: Cut,
+    ) -> ControlFlow<SelectionEnd<B>> {
+        let (side, [whole, trimmed]) = (&mut self.sides[mate.side], &mut self.trimming);
+        let kept = match cut {
+            Cut::Nothing => None,
+            Cut::Before(start) => Some(start..usize::MAX),
+            Cut::From(end) => Some(0..end),
+        };
+        for place in 0..mate.pieces.len() {
+            let Some((text, piece)) = side.pieces.pop_front() else {
+                break;
+            };
+            side.whole -= usize::from(piece.records > 0);
+            let Some(bin) = bin else {
+                continue;
+            };
+            if mate.verdict.nearest.is_some() && !text.notes.patterns.is_empty() {
+                self.patterns.extend(&text.notes.patterns[piece.noted]);
+            }
+            let end = text.offset + piece.bytes.end as u64;
+            let mut bytes = match self.selection.output {
+                RecordOutput::Bytes | RecordOutput::Bins => &text.bytes[piece.bytes],
+                // The nearest hit is only printed of single records.
+                RecordOutput::NearestHit(_) if place == mate.nearest_piece => {
+                    &text.notes.printed_hits[piece.printed_hit]
+                }
+                _ => continue,
+            };
+            if let Some(kept) = kept.clone() {
+                if mate.pieces.len() > 1 {
+                    whole.truncate(if place == 0 { 0 } else { usize::MAX });
+                    whole.extend_from_slice(bytes);
+                    bytes = whole;
+                }
+                trimmed.clear();
+                if place + 1 == mate.pieces.len() {
+                    write_trimmed(bytes, kept, trimmed);
+                }
+                bytes = trimmed;
+            }
+            if !bytes.is_empty() {
+                side.push(bytes, end, bin, &mut self.write)?;
+            }
         }
         ControlFlow::Continue(())
     }
@@ -270,5 +268,25 @@ impl<'a, B, W: FnMut(Destination, &[u8]) -> ControlFlow<B>> RecordSelector<'a, '
         self.patterns
             .drain(..)
             .for_each(|pattern| self.selected.count_pattern(pattern as usize));
+    }
+}
+
+/// One record of those that are decided together.
+#[derive(Default)]
+struct Mate {
+    side: usize,
+    /// Among those of its side.
+    pieces: Range<usize>,
+    verdict: RecordVerdict,
+    /// Which of its pieces has its nearest hit.
+    nearest_piece: usize,
+}
+
+fn describe(lack: Lack) -> &'static str {
+    match lack {
+        Lack::Indexes => {
+            "its header has no index such as 1:N:0:ACGTACGT; for barcodes at the start of the reads, use --index-in reads"
+        }
+        Lack::SecondIndex => "its header has one index, but every sample has two",
     }
 }

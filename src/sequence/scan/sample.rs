@@ -1,11 +1,16 @@
 //! Samples the first letters of a sequence input, to give a hint if it seems to be searched in the wrong way.
 
+use rustc_hash::FxHashMap;
+
 use crate::kernel::count::count_byte;
 use crate::sequence::format::{SequenceChunk, SequenceFormat};
+use crate::sequence::motifs::{MotifHit, MotifOptions, Strand};
 use crate::sequence::syntax::alphabet::SequenceAlphabet;
 
 /// Chunks are looked at until they have had this many letters.
 const SAMPLE: usize = 64 << 10;
+/// Primers are followed in about so many records.
+const MOST_SPANS: usize = 32 << 10;
 
 #[derive(Default)]
 pub struct InputSample {
@@ -16,6 +21,40 @@ pub struct InputSample {
     pub(super) has_residues: bool,
     /// Whether bare letters take several lines.
     pub(super) joins_lines: bool,
+    pub(super) far_primers: FarPrimers,
+}
+
+/// Looks for primers that face each other from too far to give a product. They may lie in different
+/// chunks, which come in any order.
+#[derive(Default)]
+pub struct FarPrimers {
+    /// For a record and a left primer: the first start of that, and the last end of its partner.
+    spans: FxHashMap<(u64, u32), (usize, usize)>,
+    pub(super) are_found: bool,
+}
+
+impl FarPrimers {
+    /// Takes in `sites`, each with a number that stands for its record.
+    pub(super) fn observe(
+        &mut self,
+        sites: impl Iterator<Item = (u64, MotifHit)>,
+        options: &MotifOptions,
+    ) {
+        if self.are_found || self.spans.len() >= MOST_SPANS {
+            return;
+        }
+        for (record, site) in sites {
+            let left = site.pattern ^ u32::from(site.strand == Strand::Minus);
+            let (start, end) = self.spans.entry((record, left)).or_insert((usize::MAX, 0));
+            match site.strand {
+                Strand::Plus => *start = site.start.min(*start),
+                Strand::Minus => *end = site.end.max(*end),
+            }
+            let strand = [Strand::Plus, Strand::Minus][left as usize % 2];
+            self.are_found |= Some(end.saturating_sub(*start)) > options.longest_product
+                && options.strands.contains(&strand);
+        }
+    }
 }
 
 impl InputSample {

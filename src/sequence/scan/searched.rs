@@ -34,6 +34,7 @@ pub struct Searched<'w, 'a> {
 }
 
 /// A hit, ready to be printed.
+#[derive(Clone, Copy)]
 pub struct RecordHit<'s> {
     /// It may lie in a mapped file.
     pub record: &'s [u8],
@@ -41,6 +42,12 @@ pub struct RecordHit<'s> {
     pub hit: MotifHit,
     /// A position in the record, which may be longer than memory is.
     pub base: u64,
+    /// How many letters of the record are known to follow it.
+    #[cfg_attr(
+        not(feature = "cli"),
+        expect(dead_code, reason = "only the command finds groups")
+    )]
+    pub following: usize,
     /// The forward strand's letters, and those that follow beyond the origin of a circle.
     pub letters: [&'s [u8]; 2],
 }
@@ -106,6 +113,7 @@ impl Searched<'_, '_> {
                 record: name,
                 hit: hit.moved(range.start, 0),
                 base,
+                following: range.end - end,
                 letters,
             });
         }

@@ -9,8 +9,10 @@ use super::carry::{Carry, OpenRecord};
 use super::input::{InputFault, InputInfo, shown};
 use super::sample::InputSample;
 use super::searched::Searched;
+use crate::kernel::hashing::line_hash;
 use crate::kernel::sequence::squeeze::Squeezer;
 use crate::scan::driver::Link;
+use crate::scan::pipeline::lock;
 use crate::sequence::format::{FaultCause, Frame, SequenceChunk, SequenceFormat, read_frame};
 use crate::sequence::motifs::{MotifHit, MotifSearcher, Motifs};
 
@@ -65,6 +67,7 @@ impl<'s> Worker<'s> {
     pub fn search<'a>(
         &mut self,
         job: ChunkJob<'a>,
+        seeks_motifs: bool,
     ) -> io::Result<(Searched<'_, 'a>, Option<InputFault>)> {
         let ChunkJob {
             origin,
@@ -83,7 +86,7 @@ impl<'s> Worker<'s> {
             sample.observe(
                 &chunk,
                 &self.frame.letters[HEADROOM..],
-                self.motifs.options().alphabet,
+                self.motifs.options().text_alphabet(),
             );
         }
         self.resume(carry.open, chunk.format, origin);
@@ -116,7 +119,10 @@ impl<'s> Worker<'s> {
             .records
             .len()
             .saturating_sub(usize::from(unfinished));
-        self.find_hits(settled, whole_records);
+        self.hits.clear();
+        if seeks_motifs {
+            self.find_hits(settled, whole_records, &chunk.bytes);
+        }
         let searched = Searched {
             origin,
             format: chunk.format,
@@ -223,16 +229,16 @@ impl<'s> Worker<'s> {
     }
 
     /// Finds the hits that start before `settled` and were not reported with an earlier chunk.
-    fn find_hits(&mut self, settled: usize, whole_records: usize) {
+    fn find_hits(&mut self, settled: usize, whole_records: usize, bytes: &[u8]) {
         let Worker {
             motifs,
+            sample,
             searcher,
             frame,
             continued,
             hits,
             ..
         } = self;
-        hits.clear();
         let (Some(first), Some(last)) = (frame.records.first(), frame.records.last()) else {
             return;
         };
@@ -250,6 +256,11 @@ impl<'s> Worker<'s> {
                 *hit = hit.moved(0, start);
                 unreported.contains(&hit.start)
             });
+            if hits.is_empty() && !searcher.primer_sites().is_empty() {
+                let sites = searcher.primer_sites().iter().map(|it| it.moved(0, start));
+                let sites = sites.map(|site| in_record(site, frame, continued.as_ref(), bytes));
+                lock(sample).far_primers.observe(sites, motifs.options());
+            }
         }
         for (index, record) in frame.records[..if circular { whole_records } else { 0 }]
             .iter()
@@ -291,6 +302,8 @@ impl<'s> Worker<'s> {
             |what: &str, name: &[u8]| (!name.is_empty()).then(|| format!("{what} {}", shown(name)));
         let record = match fault.and_then(|fault| fault.name.clone()) {
             Some(name) => named("record", &chunk.bytes[name]),
+            // The error of BAM or SAM names its record itself.
+            None if origin.is_converted => None,
             None if chunk.format == SequenceFormat::Fastq => {
                 last_name.and_then(|name| named("after record", name))
             }
@@ -306,7 +319,27 @@ impl<'s> Worker<'s> {
         match *cause {
             FaultCause::Layout(ref words) => words.to_string(),
             FaultCause::Cut(place) => format!("the input ends {place}"),
-            FaultCause::Foreign(byte) => self.motifs.options().alphabet.refusal(byte),
+            FaultCause::Foreign(byte) => self.motifs.options().text_alphabet().refusal(byte),
         }
     }
+}
+
+/// A number that stands for the record of `hit`, and the hit in that record's coordinates.
+fn in_record(
+    hit: MotifHit,
+    frame: &Frame,
+    continued: Option<&OpenRecord>,
+    bytes: &[u8],
+) -> (u64, MotifHit) {
+    let index = (frame.records).partition_point(|record| record.letters.end <= hit.start);
+    let record = &frame.records[index];
+    let (name, base) = match continued.filter(|_| index == 0) {
+        Some(open) => (&open.name[..], open.start),
+        None if record.name.is_empty() => (&bytes[record.bytes.clone()], 0),
+        None => (&bytes[record.name.clone()], 0),
+    };
+    (
+        line_hash(name),
+        hit.moved(record.letters.start, base as usize),
+    )
 }

@@ -164,6 +164,19 @@ impl SequenceAlphabet {
         }
     }
 
+    /// Where in `letters` so many in a row stand for one residue each.
+    pub fn kmer_starts(self, letters: &[u8], length: usize) -> impl Iterator<Item = usize> {
+        let (plain, mut run) = (self.set_of(self.common_letters()), 0);
+        letters
+            .iter()
+            .enumerate()
+            .filter_map(move |(place, &letter)| {
+                let is_plain = plain >> self.symbols()[usize::from(letter)] & 1 == 1;
+                run = if is_plain { run + 1 } else { 0 };
+                (run >= length).then(|| place + 1 - length)
+            })
+    }
+
     /// The set of the symbols of `letters`.
     pub fn set_of(self, letters: &[u8]) -> LetterSet {
         let symbols = letters

@@ -13,6 +13,13 @@ const SAMPLED_LINES: usize = 20;
 /// Titles that are mostly bases.
 const FALSE_SEQUENCES: [&str; 3] = ["start", "status", "strand"];
 
+/// What comes before `RNA` or `DNA` in a title. Such words can be read as IUPAC codes.
+#[rustfmt::skip]
+const MOLECULE_KINDS: [&str; 19] = [
+    "", "sg", "g", "cr", "tracr", "sh", "si", "mi", "m", "t", "r", "c", "ss", "ds", "nc", "as", "ng",
+    "ag", "ct",
+];
+
 #[rustfmt::skip]
 pub const SEQUENCE_TITLES: [&str; 18] = [
     "sequence", "sequences", "seq", "pattern", "patterns", "primer", "primers", "oligo", "barcode",
@@ -111,7 +118,7 @@ impl CellReader<'_> {
             .clone()
             .filter(|&letter| is_plain_base(letter) || letter == 'N')
             .count();
-        if !self.is_dna() || plain == 0 || has_word(cell, &FALSE_SEQUENCES) {
+        if !self.is_dna() || plain == 0 || has_word(cell, &FALSE_SEQUENCES) || is_molecule(cell) {
             return 0;
         }
         let length = parse(cell, Notation::Regex, self.letters).map_or(0, |motif| motif.length().0);
@@ -131,8 +138,15 @@ impl CellReader<'_> {
             &FORWARD_TITLES[..4],
             &REVERSE_TITLES[..4],
         ];
-        titles.iter().any(|words| has_word(cell, words))
+        (titles.iter().any(|words| has_word(cell, words)) || is_molecule(cell))
             && cell.split_whitespace().all(|word| self.bases(word) == 0)
+    }
+
+    /// Whether `cell` is bases that could not be a word such as `tag` or `Strain`.
+    pub fn is_sure_sequence(self, cell: &str) -> bool {
+        let is_word = cell.len() <= LONGEST_GROUP && cell.chars().all(char::is_alphabetic);
+        let is_plain = cell.len() > SHORTEST_GROUP && cell.chars().all(is_plain_base);
+        self.bases(cell) > 0 && (!is_word || is_plain)
     }
 
     pub fn is_dna(self) -> bool {
@@ -142,6 +156,21 @@ impl CellReader<'_> {
 
 fn is_plain_base(letter: char) -> bool {
     "ACGTUacgtu".contains(letter)
+}
+
+/// Whether `cell` names a kind of molecule, as `sgRNA` and `cDNAs` do.
+fn is_molecule(cell: &str) -> bool {
+    let is_kind = |word: &str| {
+        let word = word.to_ascii_lowercase();
+        let word = word.strip_suffix('s').unwrap_or(&word);
+        let kind = word.strip_suffix("rna").or(word.strip_suffix("dna"));
+        kind.is_some_and(|kind| MOLECULE_KINDS.contains(&kind))
+    };
+    // In capitals and in threes, the words are the groups of a sequence.
+    let mut words = cell.split_whitespace();
+    cell.len() <= 2 * LONGEST_GROUP
+        && words.clone().any(is_kind)
+        && words.all(|word| is_kind(word) || word.contains(char::is_lowercase))
 }
 
 pub fn is_name_title(cell: &str) -> bool {

@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ListKind {
     Motifs,
-    /// Each row yields its forward primer and then its reverse one, under one name.
+    /// Each pair yields its forward primer and then its reverse one, under one name.
     PrimerPairs,
 }
 
@@ -16,6 +16,19 @@ pub struct ListedMotif<'a> {
     pub pattern: &'a str,
     /// Counted from 1.
     pub line: usize,
+    /// Whether it is another form of the motif before it, as an alternate primer is.
+    pub is_alternate: bool,
+}
+
+impl<'a> ListedMotif<'a> {
+    pub fn new(name: &'a str, pattern: &'a str, line: usize) -> Self {
+        ListedMotif {
+            name,
+            pattern,
+            line,
+            is_alternate: false,
+        }
+    }
 }
 
 /// Why a file of motifs was refused.

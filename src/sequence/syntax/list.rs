@@ -1,4 +1,5 @@
-//! Files of motifs: a plain list, a table, FASTA with a name for each, or PROSITE's own entries.
+//! Files of motifs: a plain list, a table, BED with sequences, FASTA with a name for each, or PROSITE's own
+//! entries.
 
 use std::borrow::Cow;
 
@@ -6,6 +7,7 @@ use super::alphabet::{Letters, SequenceAlphabet};
 use super::cells::CellReader;
 use super::entry::{ListError, ListKind, ListedMotif, is_comment};
 use super::notation::Notation;
+use super::scheme::{self, PrimerScheme};
 use super::table::PrimerTable;
 
 /// Passes on the motifs of a file, whose form is told by its content. There may be millions.
@@ -21,7 +23,7 @@ pub fn parse(
         None => Cow::Borrowed(text),
     };
     let lines = (text.lines().map(str::trim).zip(1..)).filter(|(line, _)| !is_comment(line));
-    let Some((first, line)) = lines.clone().next() else {
+    let Some((first, _)) = lines.clone().next() else {
         return Ok(());
     };
     let is_prosite = notation == Notation::Prosite;
@@ -32,25 +34,35 @@ pub fn parse(
             is_prosite,
         },
     };
-    if kind == ListKind::PrimerPairs && first.starts_with('>') {
-        let cause = "expected a table of name, forward primer and reverse primer, not FASTA".into();
-        return Err(ListError { line, cause });
+    if kind == ListKind::PrimerPairs {
+        let singles = PrimerTable {
+            kind: ListKind::Motifs,
+            ..table
+        };
+        let is_table = !first.starts_with('>') && !scheme::is_bed(lines.clone(), table.cells);
+        if is_table && !singles.has_one_sequence_a_row(&text) {
+            return table.read(&text, found);
+        }
+        let mut scheme = PrimerScheme::default();
+        let read = parse(&text, ListKind::Motifs, notation, letters, &mut |primer| {
+            scheme.add(primer)
+        });
+        return match is_table && !scheme.names_sides() {
+            true => table.read(&text, found),
+            false => read.and_then(|()| scheme.pair(found)),
+        };
+    } else if scheme::is_bed(lines.clone(), table.cells) {
+        scheme::read_bed(lines, table.cells, found)?;
     } else if first.starts_with('>') {
         let has_stops =
             notation == Notation::Regex && letters.alphabet == SequenceAlphabet::Protein;
         fasta(lines, has_stops, found);
-    } else if kind == ListKind::Motifs && is_prosite_entry(first) {
+    } else if is_prosite_entry(first) {
         prosite(lines, found);
     } else if table.is_table(&text, first) {
         table.read(&text, found)?;
     } else {
-        lines.for_each(|(pattern, line)| {
-            found(ListedMotif {
-                name: "",
-                pattern,
-                line,
-            })
-        });
+        lines.for_each(|(pattern, line)| found(ListedMotif::new("", pattern, line)));
     }
     Ok(())
 }
@@ -80,11 +92,7 @@ fn fasta<'a>(
             pattern = pattern.replace('*', r"\*");
         }
         let name = header[1..].split_whitespace().next().unwrap_or_default();
-        found(ListedMotif {
-            name,
-            pattern: &pattern,
-            line,
-        });
+        found(ListedMotif::new(name, &pattern, line));
     }
 }
 
@@ -99,11 +107,7 @@ fn prosite<'a>(lines: impl Iterator<Item = (&'a str, usize)>, found: &mut dyn Fn
         let pattern = String::from_iter(entry.filter_map(|(text, _)| text.strip_prefix("PA   ")));
         if !pattern.is_empty() {
             let name = id.split(';').next().unwrap_or_default();
-            found(ListedMotif {
-                name,
-                pattern: &pattern,
-                line,
-            });
+            found(ListedMotif::new(name, &pattern, line));
         }
     }
 }

@@ -13,6 +13,10 @@ mod primer;
 mod prosite;
 mod regex;
 #[cfg(feature = "cli")]
+pub mod sample_sheet;
+#[cfg(feature = "cli")]
+mod scheme;
+#[cfg(feature = "cli")]
 mod table;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
@@ -22,3 +26,7 @@ mod text;
 pub use entry::{ListKind, ListedMotif};
 pub use motif::{Motif, Spelling};
 pub use notation::{Notation, PlainWord, parse, parse_word};
+pub use primer::respell;
+pub use regex::KEEP;
+#[cfg(feature = "cli")]
+pub use {motif::Slot, notation::parse_with_groups, primer::may_have_bonds};

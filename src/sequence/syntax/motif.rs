@@ -5,6 +5,9 @@ use std::fmt::Write;
 use super::alphabet::{LetterSet, SequenceAlphabet, complement};
 use crate::syntax::{Length, Node, Shape};
 
+/// Group `n` starts at slot `2n` and ends at the next. `\K` is slot 0, the start of the hit.
+pub type Slot = usize;
+
 /// A regular expression over classes of symbols.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Motif {
@@ -13,6 +16,8 @@ pub enum Motif {
     MatchStart,
     /// The end of a record.
     End,
+    /// An edge of a group. It takes no letter, and only a parse that keeps groups makes one.
+    Mark(Slot),
     Concat(Vec<Motif>),
     Alternation(Vec<Motif>),
     Repeat {
@@ -31,6 +36,7 @@ impl Node for Motif {
         match self {
             Motif::Class(class) => Shape::Class(class),
             Motif::MatchStart | Motif::End => Shape::Assertion,
+            Motif::Mark(_) => Shape::Concat(&[]),
             Motif::Concat(parts) => Shape::Concat(parts),
             Motif::Alternation(parts) => Shape::Alternate(parts),
             Motif::Repeat {
@@ -46,6 +52,8 @@ pub struct Spelling {
     pub classes: Vec<LetterSet>,
     pub at_start: bool,
     pub at_end: bool,
+    /// Each mark on the way, and how many classes come before it.
+    pub marks: Vec<(Slot, usize)>,
 }
 
 impl Spelling {
@@ -53,6 +61,8 @@ impl Spelling {
     fn append(&mut self, next: &Spelling) -> bool {
         let possible = (!next.at_start || self.classes.is_empty())
             && (!self.at_end || next.classes.is_empty());
+        let before = self.classes.len();
+        (self.marks).extend(next.marks.iter().map(|&(slot, at)| (slot, before + at)));
         self.classes.extend(&next.classes);
         self.at_start |= next.at_start;
         self.at_end |= next.at_end;
@@ -94,12 +104,22 @@ impl Motif {
     /// Whether the motif names the start or the end of a record.
     pub fn is_anchored(&self) -> bool {
         match self {
-            Motif::Class(_) => false,
+            Motif::Class(_) | Motif::Mark(_) => false,
             Motif::MatchStart | Motif::End => true,
             Motif::Concat(parts) | Motif::Alternation(parts) => {
                 parts.iter().any(Motif::is_anchored)
             }
             Motif::Repeat { motif, .. } => motif.is_anchored(),
+        }
+    }
+
+    /// Whether every match ends with the record.
+    pub fn ends_with_record(&self) -> bool {
+        match self {
+            Motif::End => true,
+            Motif::Concat(parts) => parts.iter().any(Motif::ends_with_record),
+            Motif::Alternation(parts) => parts.iter().all(Motif::ends_with_record),
+            _ => false,
         }
     }
 
@@ -119,23 +139,26 @@ impl Motif {
 
     /// The motif that matches the forward strand where this one matches the reverse strand.
     pub fn reverse_complement(&self) -> Motif {
+        self.reversed(complement)
+    }
+
+    /// The motif from its end to its start, with the `opposite` of each class.
+    pub fn reversed(&self, opposite: fn(LetterSet) -> LetterSet) -> Motif {
+        let reversed = |part: &Motif| part.reversed(opposite);
         match self {
-            Motif::Class(class) => Motif::Class(complement(*class)),
+            Motif::Class(class) => Motif::Class(opposite(*class)),
+            Motif::Mark(slot) => Motif::Mark(*slot),
             Motif::MatchStart => Motif::End,
             Motif::End => Motif::MatchStart,
-            Motif::Concat(parts) => {
-                Motif::Concat(parts.iter().rev().map(Motif::reverse_complement).collect())
-            }
-            Motif::Alternation(parts) => {
-                Motif::Alternation(parts.iter().map(Motif::reverse_complement).collect())
-            }
+            Motif::Concat(parts) => Motif::Concat(parts.iter().rev().map(reversed).collect()),
+            Motif::Alternation(parts) => Motif::Alternation(parts.iter().map(reversed).collect()),
             &Motif::Repeat {
                 ref motif,
                 min,
                 max,
                 is_lazy,
             } => Motif::Repeat {
-                motif: Box::new(motif.reverse_complement()),
+                motif: Box::new(reversed(motif)),
                 min,
                 max,
                 is_lazy,
@@ -157,6 +180,10 @@ impl Motif {
             }],
             Motif::End => vec![Spelling {
                 at_end: true,
+                ..empty
+            }],
+            Motif::Mark(slot) => vec![Spelling {
+                marks: vec![(*slot, 0)],
                 ..empty
             }],
             Motif::Concat(parts) => spell_in_turn(parts.iter(), limit)?,
@@ -187,6 +214,7 @@ impl Motif {
             }
             Motif::MatchStart => "(?m:^)".into(),
             Motif::End => "(?m:$)".into(),
+            Motif::Mark(_) => String::new(),
             Motif::Concat(parts) => each(parts).concat(),
             Motif::Alternation(parts) => format!("(?:{})", each(parts).join("|")),
             Motif::Repeat {

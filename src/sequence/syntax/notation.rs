@@ -4,7 +4,7 @@ use super::alphabet::Letters;
 use super::motif::Motif;
 use super::text::{MotifError, MotifText};
 use super::{primer, prosite, regex};
-use crate::syntax::size;
+use crate::syntax::{Groups, size};
 
 /// The most letters that counted repeats may expand to.
 const MAX_EXPANDED: usize = 1_000_000;
@@ -46,20 +46,55 @@ pub fn parse_word<'a>(
 
 /// Parses one motif. What is none as it stands may be a primer as people write it.
 pub fn parse(pattern: &str, notation: Notation, letters: &Letters) -> Result<Motif, MotifError> {
-    size::check_length(pattern.as_bytes(), size::PARSED_BYTE)
-        .map_err(|cause| MotifText { pattern, letters }.error(cause, 0))?;
-    parse_as_written(pattern, notation, letters).or_else(|error| match notation {
-        Notation::Prosite => Err(error),
-        _ => parse_as_written(&primer::respell(pattern, letters), notation, letters),
+    let source = MotifText {
+        pattern,
+        letters,
+        keeps_groups: false,
+    };
+    in_any_spelling(source, notation, |source| {
+        parse_as_written(source, notation)
     })
 }
 
-fn parse_as_written(
+/// The same, with a mark at each edge of a group.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub fn parse_with_groups(
     pattern: &str,
     notation: Notation,
     letters: &Letters,
-) -> Result<Motif, MotifError> {
-    let source = MotifText { pattern, letters };
+) -> Result<(Motif, Groups), MotifError> {
+    let source = MotifText {
+        pattern,
+        letters,
+        keeps_groups: true,
+    };
+    in_any_spelling(source, notation, |source| {
+        let groups = (notation == Notation::Regex).then(|| regex::groups(source));
+        Ok((
+            parse_as_written(source, notation)?,
+            groups.unwrap_or_default(),
+        ))
+    })
+}
+
+fn in_any_spelling<T>(
+    source: MotifText,
+    notation: Notation,
+    read: impl Fn(MotifText) -> Result<T, MotifError>,
+) -> Result<T, MotifError> {
+    size::check_length(source.pattern.as_bytes(), size::PARSED_BYTE)
+        .map_err(|cause| source.error(cause, 0))?;
+    read(source).or_else(|error| match notation {
+        Notation::Prosite => Err(error),
+        _ => read(MotifText {
+            pattern: &primer::respell(source.pattern, source.letters),
+            ..source
+        }),
+    })
+}
+
+fn parse_as_written(source: MotifText, notation: Notation) -> Result<Motif, MotifError> {
+    let pattern = source.pattern;
     let motif = match notation {
         Notation::Prosite => prosite::parse(source)?,
         Notation::Regex => regex::parse(source)?,

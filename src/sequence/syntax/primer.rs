@@ -6,13 +6,21 @@ use super::alphabet::{Codes, Letters, SequenceAlphabet};
 const PRIMES: [char; 6] = ['\'', '′', '’', '‘', '´', '`'];
 const DASHES: [char; 4] = ['-', '–', '—', '‐'];
 
-/// `text` as a motif: without spaces, the marks of its ends and of a cut, and with IUPAC codes for
-/// inosine and for `(C/T)`.
+/// A supplier's marks for a phosphorothioate bond and for a locked base. In a regex they are repeats.
+const BACKBONE_MARKS: [char; 2] = ['*', '+'];
+
+/// `text` as a motif: without spaces, the marks of its ends, its bonds and its cuts, and with IUPAC
+/// codes for inosine and for `(C/T)`.
 pub fn respell(text: &str, letters: &Letters) -> String {
     if letters.alphabet != SequenceAlphabet::Dna {
         return text.split_whitespace().collect();
     }
-    let compact = String::from_iter(without_end_marks(text).split_whitespace());
+    let bare = without_end_marks(text);
+    let mut compact = String::from_iter(without_cut_offsets(bare).split_whitespace());
+    let is_oligo = |mark: char| mark.is_ascii_alphabetic() || "*+(/)".contains(mark);
+    if bare.len() < text.trim().len() && compact.chars().all(is_oligo) {
+        compact = compact.replace(BACKBONE_MARKS, "");
+    }
     let (mut motif, mut rest) = (String::new(), &compact[..]);
     let has_flags = compact.contains("(?");
     while let Some(first) = rest.chars().next() {
@@ -50,6 +58,40 @@ pub fn without_end_marks(text: &str) -> &str {
         Some((rest, label)) if label.starts_with('3') => rest,
         _ => text,
     }
+}
+
+/// An enzyme's site without the distances to its cuts, which REBASE writes as in `GGTCTC(1/5)` and
+/// `(10/15)ACNNNNGTAYC(12/7)`.
+fn without_cut_offsets(site: &str) -> &str {
+    let is_number = |text: &str| text.trim().parse::<i16>().is_ok();
+    let are_offsets = |text: &str| {
+        (text.split_once('/')).is_some_and(|(top, bottom)| is_number(top) && is_number(bottom))
+    };
+    let site = match site.strip_prefix('(').and_then(|rest| rest.split_once(')')) {
+        Some((offsets, rest)) if are_offsets(offsets) => rest,
+        _ => site,
+    };
+    match site
+        .strip_suffix(')')
+        .and_then(|rest| rest.rsplit_once('('))
+    {
+        Some((rest, offsets)) if are_offsets(offsets) => rest,
+        _ => site,
+    }
+}
+
+/// Whether the stars of `text`, which are read as repeats, look like an oligo's bonds.
+#[cfg(feature = "cli")]
+pub fn may_have_bonds(text: &str) -> bool {
+    /// A shorter motif with one star is more likely a regex.
+    const SHORTEST_OLIGO: usize = 12;
+    let stars = text.matches('*').count();
+    let is_between_bases = |(at, _): (usize, &str)| {
+        text[..at].ends_with(|last| "ACGTUacgtu".contains(last)) && at + 1 < text.len()
+    };
+    (stars > 1 || stars == 1 && text.len() > SHORTEST_OLIGO)
+        && (text.chars()).all(|mark| mark.is_ascii_alphabetic() || "* ".contains(mark))
+        && text.match_indices('*').all(is_between_bases)
 }
 
 /// The bases of a choice such as `(C/T)` at the start of `text`, and what follows it.

@@ -4,17 +4,49 @@
 //! whether a class was negated.
 
 use regex_syntax::ast::{
-    AssertionKind, Ast, ClassSet, ClassSetItem, Flag, Flags, FlagsItem, FlagsItemKind,
+    AssertionKind, Ast, ClassSet, ClassSetItem, Flag, Flags, FlagsItem, FlagsItemKind, GroupKind,
     RepetitionKind, RepetitionRange, Span, parse::Parser,
 };
 
 use super::motif::Motif;
 use super::text::{MotifError, MotifText};
+use crate::syntax::Groups;
+
+/// What comes before it in a motif is left out of the hit.
+pub const KEEP: &str = r"\K";
 
 pub(super) fn parse(source: MotifText) -> Result<Motif, MotifError> {
-    let ast = (Parser::new().parse(source.pattern))
-        .map_err(|error| source.error(error.kind().to_string(), error.span().start.offset))?;
-    translate(source, &ast)
+    translate(source, &ast_of(source)?)
+}
+
+/// regex-syntax refuses `\K`, so it is shown an assertion of the same length.
+fn ast_of(source: MotifText) -> Result<Ast, MotifError> {
+    (Parser::new().parse(&source.pattern.replace(KEEP, r"\b")))
+        .map_err(|error| source.error(error.kind().to_string(), error.span().start.offset))
+}
+
+/// The groups of a pattern that [`parse`] takes.
+pub(super) fn groups(source: MotifText) -> Groups {
+    fn collect(ast: &Ast, groups: &mut Groups) {
+        match ast {
+            Ast::Group(group) => {
+                groups.count += usize::from(group.is_capturing());
+                if let GroupKind::CaptureName { name, .. } = &group.kind {
+                    groups.give_name(&name.name, groups.count);
+                }
+                collect(&group.ast, groups);
+            }
+            Ast::Repetition(repeat) => collect(&repeat.ast, groups),
+            Ast::Alternation(all) => all.asts.iter().for_each(|ast| collect(ast, groups)),
+            Ast::Concat(all) => all.asts.iter().for_each(|ast| collect(ast, groups)),
+            _ => {}
+        }
+    }
+    let mut groups = Groups::default();
+    if let Ok(ast) = ast_of(source) {
+        collect(&ast, &mut groups);
+    }
+    groups
 }
 
 fn translate(source: MotifText, ast: &Ast) -> Result<Motif, MotifError> {
@@ -31,7 +63,11 @@ fn translate(source: MotifText, ast: &Ast) -> Result<Motif, MotifError> {
         Ast::Assertion(assertion) => match assertion.kind {
             AssertionKind::StartLine | AssertionKind::StartText => Motif::MatchStart,
             AssertionKind::EndLine | AssertionKind::EndText => Motif::End,
-            _ => return Err(meaningless(source, ast.span())),
+            _ if !source.pattern[ast.span().start.offset..].starts_with(KEEP) => {
+                return Err(meaningless(source, ast.span()));
+            }
+            _ if source.keeps_groups => Motif::Mark(0),
+            _ => Motif::Concat(Vec::new()),
         },
         Ast::ClassBracketed(class) => {
             let ClassSet::Item(item) = &class.kind else {
@@ -59,7 +95,14 @@ fn translate(source: MotifText, ast: &Ast) -> Result<Motif, MotifError> {
             }
         }
         Ast::Group(group) if group.flags().is_none_or(change_nothing) => {
-            translate(source, &group.ast)?
+            let inner = translate(source, &group.ast)?;
+            match group.capture_index().filter(|_| source.keeps_groups) {
+                Some(number) => {
+                    let slot = 2 * number as usize;
+                    Motif::Concat(vec![Motif::Mark(slot), inner, Motif::Mark(slot + 1)])
+                }
+                None => inner,
+            }
         }
         Ast::Alternation(alternation) => Motif::Alternation(each(&alternation.asts)?),
         Ast::Concat(concat) => {

@@ -42,6 +42,15 @@ pub struct SampleRow {
     /// One or more of A, C, G, T and N, in upper case.
     pub index: String,
     pub second_index: Option<String>,
+    /// `None` unless the row is for just one.
+    pub lane: Option<u32>,
+}
+
+impl SampleRow {
+    /// Whether the row may be for `lane`, which may be unknown.
+    pub fn is_in_lane(&self, lane: Option<u32>) -> bool {
+        self.lane.zip(lane).is_none_or(|(own, other)| own == other)
+    }
 }
 
 /// Why a sheet was refused.
@@ -59,7 +68,8 @@ pub fn read(text: &[u8]) -> Result<Vec<SampleRow>, SheetError> {
     let (skipped, table) = if is_illumina {
         data_section(&lines)?
     } else {
-        (0, &lines[..])
+        let titles = title_lines(&lines);
+        (titles, &lines[titles..])
     };
     let mut rows = rows(table, skipped, is_illumina)?;
     let no_rows = || SheetError {
@@ -77,15 +87,29 @@ pub fn read(text: &[u8]) -> Result<Vec<SampleRow>, SheetError> {
         .iter()
         .map(|row| columns.sample(row).map_err(|cause| row.error(cause)));
     let samples: Vec<SampleRow> = samples.collect::<Result<_, _>>()?;
-    check_distinct(&samples, &rows, columns.lane)?;
+    check_distinct(&samples)?;
     Ok(samples)
+}
+
+/// How many lines of a plain table come before its header, such as a spreadsheet's title.
+fn title_lines(lines: &[&str]) -> usize {
+    let row = |line: &&str| rows(&[line], 0, false).ok()?.pop();
+    let has_index = |row: &Row| row.cells.iter().any(|cell| is_like_index(cell));
+    let is_whole_header =
+        |row: Row| row.column(&INDEX_TITLES).is_some() && row.column(&NAME_TITLES).is_some();
+    (lines.iter().map(row))
+        .take_while(|row| !row.as_ref().is_some_and(has_index))
+        .position(|row| row.is_some_and(is_whole_header))
+        .unwrap_or(0)
 }
 
 /// `Data` for the line `[Data],,,`.
 fn section_name(line: &str) -> Option<&str> {
     let title = line.trim_matches(is_padding);
-    let name = title.strip_prefix('[')?.strip_suffix(']')?;
-    (!name.contains([',', ';', '\t'])).then(|| name.trim())
+    let (name, rest) = title.strip_prefix('[')?.split_once(']')?;
+    // A note may follow the name of the samples' section. Elsewhere that would be a row.
+    let is_data = DATA_SECTIONS.iter().any(|it| it.eq_ignore_ascii_case(name));
+    (is_data || rest.is_empty() && !name.contains([',', ';', '\t'])).then(|| name.trim())
 }
 
 fn is_padding(mark: char) -> bool {
@@ -346,6 +370,7 @@ impl Columns {
             name: name.into(),
             index: index.clone(),
             second_index: second_index.cloned(),
+            lane: self.lane.and_then(|column| row.cell(column).parse().ok()),
         })
     }
 }
@@ -375,34 +400,22 @@ fn indexes(cell: &str, name: &str) -> Result<Vec<String>, String> {
     }
 }
 
-/// Refuses two samples with the same indexes. `rows` are those that `samples` were read from.
-fn check_distinct(
-    samples: &[SampleRow],
-    rows: &[Row],
-    lane: Option<usize>,
-) -> Result<(), SheetError> {
+/// Refuses two samples with the same indexes in one lane.
+fn check_distinct(samples: &[SampleRow]) -> Result<(), SheetError> {
     let mut seen = HashMap::new();
-    for (sample, row) in samples.iter().zip(rows) {
-        let indexes = (&sample.index, &sample.second_index);
-        let (other, other_row) = *seen.entry(indexes).or_insert((sample, row));
-        if other.name == sample.name {
-            continue;
+    for sample in samples {
+        let key = (&sample.index, &sample.second_index, sample.lane);
+        let other = *seen.entry(key).or_insert(sample);
+        if other.name != sample.name {
+            let what = sample.second_index.as_ref().map_or("index", |_| "indexes");
+            return Err(SheetError {
+                line: Some(sample.line),
+                cause: format!(
+                    "sample '{}' has the same {what} as '{}' on line {}",
+                    sample.name, other.name, other.line
+                ),
+            });
         }
-        let what = if sample.second_index.is_some() {
-            "indexes"
-        } else {
-            "index"
-        };
-        let advice = match lane {
-            Some(lane) if row.cell(lane) != other_row.cell(lane) => {
-                "; lanes are not told apart, so give each lane its own sheet"
-            }
-            _ => "",
-        };
-        return Err(row.error(format!(
-            "sample '{}' has the same {what} as '{}' on line {}{advice}",
-            sample.name, other.name, other.line
-        )));
     }
     Ok(())
 }
@@ -540,8 +553,8 @@ Lane,Sample_ID,Sample_Name,I7_Index_ID,index,I5_Index_ID,index2
                 "2: sample 'b' has the same index as 'a' on line 1",
             ),
             (
-                "Lane,Sample,Index\n1,a,ACGT+TTGG\n2,b,ACGT-TTGG",
-                "3: sample 'b' has the same indexes as 'a' on line 2; lanes are not told apart",
+                "Lane,Sample,Index\n1,a,ACGT+TTGG\n1,b,ACGT-TTGG",
+                "3: sample 'b' has the same indexes as 'a' on line 2",
             ),
         ];
         for (text, expected) in cases {

@@ -57,6 +57,12 @@ impl PrimerTable<'_> {
             || self.cells.is_dna() && self.cells.is_title(first)
     }
 
+    /// Whether `text` has but one column of sequences.
+    pub fn has_one_sequence_a_row(self, text: &str) -> bool {
+        let rows = Vec::from_iter(self.rows(text).take(SAMPLED_ROWS).flatten());
+        self.columns(&rows).sequences.len() == 1
+    }
+
     /// Passes on each motif of `text`, whose lines end in line feeds.
     pub fn read(self, text: &str, found: &mut dyn FnMut(ListedMotif)) -> Result<(), ListError> {
         let mut rows = self.rows(text);
@@ -88,13 +94,7 @@ impl PrimerTable<'_> {
             return refuse("the name holds a tab or a line break, which the output cannot show");
         }
         let line = row.line;
-        let mut give = |name: &str, pattern: &str| {
-            found(ListedMotif {
-                name,
-                pattern,
-                line,
-            })
-        };
+        let mut give = |name: &str, pattern: &str| found(ListedMotif::new(name, pattern, line));
         let sequences = columns
             .sequences
             .iter()
@@ -183,7 +183,15 @@ impl PrimerTable<'_> {
         let titled = rows
             .iter()
             .take_while(|row| self.longest_sequence(row) == 0);
-        let mut header = titled.clone().position(is_header);
+        // No motif is called `name`, so the words beside that are titles even if they spell bases.
+        let opens_with_titles = rows.first().is_some_and(|row| {
+            let is_sure_title =
+                |cell: &str| is_name_title(cell) || cell.eq_ignore_ascii_case("sequence");
+            self.cells.is_dna()
+                && row.filled().any(is_sure_title)
+                && !row.filled().any(|cell| self.cells.is_sure_sequence(cell))
+        });
+        let mut header = (titled.clone().position(is_header)).or(opens_with_titles.then_some(0));
         let titles = |words: &[&str]| {
             let has_title =
                 |&column: &usize| header.is_some_and(|at| has_word(rows[at].cell(column), words));

@@ -188,6 +188,12 @@ fn primers_are_read_as_people_write_them() {
         ("G^AATTC", "GAATTC"),
         ("CATG^", "CATG"),
         ("^GAT C", "^GATC"),
+        ("/5Phos/A*C*A*C*TC", "ACACTC"),
+        ("A*C*A CT*C*/3InvdT/", "ACACTC"),
+        ("5'-AC+A+CT*C-3'", "ACACTC"),
+        ("GGTCTC(1/5)", "GGTCTC"),
+        ("(10/15)ACNNNNGTAYC(12/7)", "ACNNNNGTAYC"),
+        ("CCGC (-3/-1)", "CCGC"),
     ] {
         assert_eq!(dna(written), dna(plain), "{written}");
     }
@@ -245,6 +251,27 @@ fn primer_tables_are_read_with_their_names() {
         ("\"515F\" \"GTG YCA GC\"\n", "1 515F=GTG YCA GC"),
         ("\"GTG YCA GC\"\n", "1 =GTG YCA GC"),
         ("Sequence\nGTGYCAGC\n", "2 =GTGYCAGC"),
+        ("name,sgRNA\ng1,GTGYCAGC\n", "2 g1=GTGYCAGC"),
+        ("sgRNA,sequence\ng1,GTGYCAGC\n", "2 g1=GTGYCAGC"),
+        ("Gene\tcrRNA\nTP53\tGUGCCAGC\n", "2 TP53=GUGCCAGC"),
+        ("Guide ID,sgRNA target\ng1,GTGYCAGC\n", "2 g1=GTGYCAGC"),
+        ("gRNA\nGTGYCAGC\n", "2 =GTGYCAGC"),
+        ("id,tag\nt1,GTGYCAGC\n", "2 t1=GTGYCAGC"),
+        ("name DNA\nt1 GTGYCAGC\n", "2 t1=GTGYCAGC"),
+        ("name,sgRNA\n", ""),
+        ("sgRNA,GTGYCAGC\n", "1 sgRNA=GTGYCAGC"),
+        ("sequence,GATC\n", "1 sequence=GATC"),
+        ("BsaI\tGGTCTC(1/5)\n", "1 BsaI=GGTCTC(1/5)"),
+        ("g1\t30\t38\tGTGYCAGCAGCC\t0\t+\n", "1 g1=GTGYCAGCAGCC"),
+        (
+            "chr\tstart\tend\tname\n1\t30\t38\tg1\t0\t+\tTGG\tGTGYCAGC\n",
+            "2 g1=GTGYCAGC",
+        ),
+        ("BsaI GGTCTC(1/5)\n", "1 BsaI=GGTCTC(1/5)"),
+        (
+            "MN908947.3\t30\t38\ts_1_LEFT\t1\t+\tGTGYCAGC\n",
+            "1 s_1_LEFT=GTGYCAGC",
+        ),
         (
             "Well,Sequence,Scale,Purification,Sequence Name\nA1,GTGYCAGC,25nm,STD,515F\n",
             "2 515F=GTGYCAGC",

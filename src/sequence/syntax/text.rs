@@ -32,6 +32,8 @@ impl fmt::Display for MotifError {
 pub struct MotifText<'a> {
     pub pattern: &'a str,
     pub letters: &'a Letters,
+    /// Whether groups and `\K` leave marks in the motif.
+    pub keeps_groups: bool,
 }
 
 impl MotifText<'_> {

@@ -1,32 +1,9 @@
 //! Records by name, and by their nearest pattern.
 
-use std::collections::BTreeMap;
 use std::fs;
 
-use super::{search, search_in, tabs};
+use super::{fastq, files, search, search_in, tabs};
 use crate::support::Sandbox;
-
-fn fastq(reads: &[(&str, &str)]) -> String {
-    let read = |(name, letters): &(&str, &str)| {
-        format!("@{name}\n{letters}\n+\n{}\n", "I".repeat(letters.len()))
-    };
-    reads.iter().map(read).collect()
-}
-
-/// The content of each file in `folder`.
-fn files(sandbox: &Sandbox, folder: &str) -> BTreeMap<String, String> {
-    let entries = fs::read_dir(sandbox.path(folder))
-        .unwrap()
-        .map(Result::unwrap);
-    entries
-        .map(|entry| {
-            (
-                entry.file_name().into_string().unwrap(),
-                fs::read_to_string(entry.path()).unwrap(),
-            )
-        })
-        .collect()
-}
 
 #[test]
 fn listed_names_select_records() {
@@ -205,4 +182,108 @@ fn split_keeps_pairs_and_makes_names_safe() {
         [&written["A_B-3_1.fa"], &written["A_B-3_2.fa"]],
         [">b/1\nGAGA\n", ">b/2\nGGGG\n"]
     );
+}
+
+#[test]
+fn of_equal_errors_the_longer_match_is_best() {
+    search("--dna --best -e ^CTCC -e ^CTCCAG", ">r\nCTCCAGTTTTTTT\n")
+        .prints(tabs("r 0 6 ^CTCCAG 0 + CTCCAG\n"));
+    search(
+        "--dna --best --mismatches 1 -e ^CTCC -e ^CTCCAG",
+        ">r\nCTCCATTTTTTTT\n",
+    )
+    .prints(tabs("r 0 4 ^CTCC 0 + CTCC\n"));
+    for errors in ["--mismatches", "--edits"] {
+        search(
+            &format!("--dna --strand + --best {errors} 1 --overhang 3 --template $pattern -e GATTACAGCCTTAGCA -e CCGAGTCAGGTCATTC"),
+            ">r\nTTGATTACAGGCTTAGCATTCCG\n",
+        )
+        .prints("GATTACAGCCTTAGCA\n");
+    }
+    // An extra letter in the read makes no barcode longer.
+    search(
+        "--dna --strand + --edits 1 --best --tally -e ^ACGTTGCA -e ^ACGATTGG",
+        ">r\nACGATTGCATT\n",
+    )
+    .is(
+        1,
+        tabs("0 ^ACGTTGCA\n0 ^ACGATTGG\n1 ambiguous\n0 unmatched\n"),
+    );
+}
+
+#[test]
+fn a_tie_within_one_name_is_no_tie() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("codes", "A ^ACGTACGT\nA ^ACGTACGA\nB ^TTTTACGA\n")
+        .write("in.fa", ">r\nACGTACGCTTTT\n");
+    search_in(
+        &sandbox,
+        "--dna --strand + --mismatches 1 -f codes --best in.fa",
+    )
+    .prints(tabs("r 0 8 A 1 + ACGTACGC\n"));
+}
+
+#[test]
+fn one_mate_can_be_searched_alone() {
+    let sandbox = Sandbox::new();
+    let (first, second) = (fastq(&[("p", "AAAACGTT")]), fastq(&[("p", "GGGGCCTT")]));
+    sandbox
+        .write("1.fq", &first)
+        .write("2.fq", &second)
+        .write("both.fq", first + &second);
+    for pairs in ["--paired 1.fq 2.fq", "--interleaved both.fq"] {
+        let tally = |more: &str| {
+            search_in(
+                &sandbox,
+                &format!(
+                    "--dna --strand + --mismatches 1 -e ^AAAACC -e ^GGGGCC --tally {more} {pairs}"
+                ),
+            )
+        };
+        let rows = |first, second| tabs(&format!("{first} ^AAAACC\n{second} ^GGGGCC\n"));
+        let rest = tabs("0 ambiguous\n0 unmatched\n");
+        tally("--best").is(0, rows(0, 1) + &rest).says("--mate 1");
+        tally("--best --mate 1").prints(rows(1, 0) + &rest);
+        tally("--best --mate 2").prints(rows(0, 1) + &rest);
+        tally("--records --mate 1").prints(rows(1, 0));
+    }
+}
+
+#[test]
+fn a_barcode_is_cut_from_the_end_that_it_is_at() {
+    let trimmed = |pattern: &str, letters: &str| {
+        let read = format!("@r x\n{letters}\n+\n0123456789\n");
+        search(&format!("--dna --best --records --trim {pattern}"), read)
+    };
+    trimmed("^GACC", "GACCTTTTAA").prints("@r x\nTTTTAA\n+\n456789\n");
+    trimmed("^GACC", "TTTTAAGGTC").prints("@r x\nTTTTAA\n+\n012345\n");
+    trimmed("GACC$", "TTTTAAGACC").prints("@r x\nTTTTAA\n+\n012345\n");
+    trimmed("GACC", "TTGACCTTAA").prints("@r x\nTTAA\n+\n6789\n");
+    trimmed("--edits 1 ^GACTC", "GAACTCTTAA").prints("@r x\nTTAA\n+\n6789\n");
+    let filler = "T".repeat(600_000);
+    search(
+        "--dna --best --records --trim GACCA$",
+        format!(">r\n{filler}GACCA\n"),
+    )
+    .prints(format!(">r\n{filler}\n"));
+}
+
+#[test]
+fn a_record_may_need_several_hits() {
+    let records = ">one\nGACCTT\n>two\nGACCTTGGTC\n";
+    search("--dna --min-hits 2 GACC", records)
+        .prints(tabs("two 0 4 GACC 0 + GACC\ntwo 6 10 GACC 0 - GACC\n"));
+    search("--dna --min-hits 2 -m1 GACC", records).prints(tabs("two 0 4 GACC 0 + GACC\n"));
+    search("--dna --min-hits 2 --records -v GACC", records).prints(">one\nGACCTT\n");
+    search(
+        "--dna --min-hits 2 --records --interleaved --no-mate-check -c GACC",
+        records,
+    )
+    .prints("1\n");
+    search(
+        "--dna --min-hits 3 --records --interleaved --no-mate-check -c GACC",
+        records,
+    )
+    .is(1, "0\n");
 }

@@ -76,9 +76,7 @@ fn other_formats_are_named_with_a_command_that_converts_them() {
         ),
         (b"# STOCKHOLM 1.0\nseqa AC\n", "Stockholm", "seqret"),
         (b" 1 2\nseqa AC\n", "PHYLIP", "seqret"),
-        (b"@HD\tVN:1.6\n", "SAM", "samtools"),
-        (b"r\t4\t*\t0\t0\t*\t*\t0\t0\tAC\tII\n", "SAM", "samtools"),
-        (&gzip(b"BAM\x01\0\0\0\0\0\0\0\0"), "BAM", "samtools"),
+        (&gzip(b"CRAM\x03\0\0\0"), "CRAM", "samtools"),
         (b"\x43\x27\x41\x1a\0\0\0\0", "2bit", "twoBitToFa"),
     ] {
         for alphabet in ["--dna", "--protein"] {
@@ -145,4 +143,41 @@ fn a_hit_over_the_origin_can_be_two_lines() {
     .prints(tabs("p 5 9 GATTACA 0 + GATT\np 0 3 GATTACA 0 + ACA\n"));
     search("--dna --circular --cut-at-origin TGTAATC", plasmid)
         .prints(tabs("p 5 9 TGTAATC 0 - AATC\np 0 3 TGTAATC 0 - TGT\n"));
+}
+
+#[test]
+fn a_title_that_spells_bases_is_a_title() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.fa", ">r\nCGAAAGATTACAGG\n");
+    for header in ["name,sgRNA", "sgRNA,sequence"] {
+        sandbox.write("guides.csv", format!("{header}\r\ng1,GATTACA\r\n"));
+        search_in(&sandbox, "--dna -f guides.csv in.fa").prints(tabs("r 5 12 g1 0 + GATTACA\n"));
+        sandbox.write("guides.csv", format!("{header}\n"));
+        search_in(&sandbox, "--dna -f guides.csv in.fa")
+            .is(1, "")
+            .says("guides.csv: the file has no pattern, only a header");
+        assert_eq!(
+            search_in(&sandbox, "--dna -sf guides.csv in.fa")
+                .is(1, "")
+                .stderr,
+            ""
+        );
+    }
+}
+
+#[test]
+fn a_star_is_a_bond_beside_a_suppliers_marks() {
+    let count =
+        |pattern: &str, record: &str| search(&format!("--dna --strand + -c {pattern}"), record);
+    count("/5Phos/A*C*A*C*TC", ">r\nGGTCGGACACTC\n").prints("1\n");
+    count("A*C*A*C*TC", ">r\nGGTCGGACACTC\n")
+        .is(0, "2\n")
+        .says("phosphorothioate");
+    count("--edits 1 ACACTCTTTCCCTAC*A", "").fails("phosphorothioate");
+    count("GA*C", ">r\nGAAC\n").prints("1\n");
+}
+
+#[test]
+fn an_enzyme_may_come_with_its_cuts() {
+    search("--dna GGTCTC(1/5)", ">r\nAGAGACC\n").prints(tabs("r 1 7 GGTCTC(1/5) 0 - GGTCTC\n"));
 }

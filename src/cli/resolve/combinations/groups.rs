@@ -57,6 +57,7 @@ pub const EVERY_SEARCH: Names = &[
 #[rustfmt::skip]
 pub const SEQUENCES: Names = &[
     "--dna", "--protein", "--prosite", "--amplicons", "--pam", "--pam-before", "--ids", "--header",
+    "--samples", "--kmers", "--translate",
 ];
 
 /// The flags that mean nothing unless sequences are searched.
@@ -64,7 +65,8 @@ pub const SEQUENCES: Names = &[
 pub const SEQUENCE_DETAILS: Names = &[
     "--strand", "--circular", "--cut-at-origin", "--ambiguous", "--no-iupac", "--each-line",
     "--max-length", "--overhang", "--records", "--best", "--split", "--interleaved", "--paired",
-    "--no-mate-check", "--out1", "--out2",
+    "--no-mate-check", "--out1", "--out2", "--mate", "--index-in", "--trim", "--gzip", "--min-hits",
+    "--cigar", "--exact-3prime",
 ];
 
 pub fn forces_color(flags: &Flags) -> bool {

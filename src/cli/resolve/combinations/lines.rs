@@ -139,7 +139,7 @@ pub const FORMATS: &[Declaration] = &[
         .gives(FIELDS)
         .lacks(&[(Colour, "it prints JSON")]),
     flags(&["--json"]).when(|flags| flags.summary.has_table(), "").lacks(&[(Colour, "it prints JSON")]),
-    flags(&["--json"]).when(|flags| !flags.summary.has_table(), "").format("the schema is fixed")
+    flags(&["--json"]).when(is_fixed_json, "").format("the schema is fixed")
         .gives(&[Context, UnselectedLines, LoneMatches, EachMatch, MatchList, Positions, Columns, FileNames])
         .lacks(&[(Colour, "it prints JSON"), (FreeForm, "the schema is fixed, and each object names its file")]),
     flags(&["--no-filename", "--group-separator"]).needs(&[FreeForm]),
@@ -176,6 +176,12 @@ pub const LAYOUT: &[Declaration] = &[
 
 fn has_no_conditions(flags: &Flags) -> bool {
     flags.matching.and.is_empty() && flags.matching.not.is_empty()
+}
+
+/// The hits of a sequence search can have their groups as a further member.
+fn is_fixed_json(flags: &Flags) -> bool {
+    let adds_groups = flags.lines.fields && flags.given.any(SEQUENCES).is_some();
+    !flags.summary.has_table() && !adds_groups
 }
 
 fn has_template_in_lines(flags: &Flags) -> bool {

@@ -109,7 +109,7 @@ const SEQUENCE_SEARCH: ModeFlags = ModeFlags {
         (&["--online"], "it knows no records; hits leave a pipe as soon as their record ends"),
         (&["--tail"], "it follows lines; pipe tail -f into fyke instead"),
         (ANALYSIS, "it looks at patterns for text; --stats shows how motifs are searched"),
-        (&["--only-matching"], "the last column is the matched text"),
+        (&["--only-matching"], "the seventh column is the matched text, and --template '$0' prints it alone"),
         (&["--longest"], "hits are the longest already, unless a repeat is lazy"),
         (&["--and", "--not"], "pipe one search with --records into another instead"),
         (REGEX_SYNTAXES, "motifs are regexes without it"),
@@ -117,6 +117,7 @@ const SEQUENCE_SEARCH: ModeFlags = ModeFlags {
     ..mode(SEQUENCES, &[
         PATTERN_SOURCES, TOLERANCE, READING, FILES, EVERY_SEARCH, SEQUENCES, SEQUENCE_DETAILS,
         &["--fixed-strings", "--ignore-case", "--overlapping", "--invert-match", "--byte-range"],
+        &["--template", "--fields", "--distinct"],
     ])
 };
 

@@ -92,6 +92,24 @@ pub enum Need {
     Motif,
     /// Motifs of the user's choice, and a choice among their hits.
     FreeMotifs,
+    /// Motifs that are bases.
+    Bases,
+    /// Motifs that are searched whole and as they are written.
+    WholeMotifs,
+    /// A number of errors that a hit may have.
+    Errors,
+    /// A motif for each hit, with groups and an alignment.
+    Alignments,
+    /// Any number of hits in a record.
+    HitCounts,
+    /// Patterns that can be the indexes of samples.
+    Indexes,
+    /// Hits that hold the last letters of their motif.
+    LastLetters,
+    /// A strand of the user's choice.
+    FreeStrand,
+    /// Hits that are printed in one piece.
+    WholeHits,
     /// Hits that may be shorter or longer than their motif.
     PartialHits,
     /// Hits that may run off the end of a record.
@@ -99,6 +117,13 @@ pub enum Need {
     Headers,
     /// The selection of whole records.
     Records,
+    /// One motif or sample for each record.
+    Assignment,
+    /// A barcode at an end of the record.
+    Barcodes,
+    /// Records that are written unless they are only counted.
+    RecordOutput,
+    SplitFiles,
     /// A verdict on each record, which its mate can share.
     Verdicts,
     /// A search that may leave records out, and stop early.
@@ -149,8 +174,13 @@ impl Need {
             Self::Verdicts => "--records",
             Self::Pairs => "--paired or --interleaved",
             Self::MateOutputs => "--out1 and --out2, an output for each mate",
-            Self::NameColumn => {
-                "-c here: BED and records have no place for a file's name, but --json has"
+            Self::Errors => "--mismatches or --edits",
+            Self::Assignment => {
+                "--samples, --best or --split: it cuts the barcode that a record is given to"
+            }
+            Self::RecordOutput => "--split or --records: it changes the records that are written",
+            Self::SplitFiles => {
+                "--split; --out1 and --out2 are compressed if their names end in .gz"
             }
             _ => return None,
         })

@@ -7,8 +7,8 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
 use noodles_bam::RecordRef;
 
-use super::detect::BAM_MAGIC;
 use super::read::{Records, damaged, fill, is_primary, located, write_read};
+use crate::input::BAM_MAGIC;
 
 /// The bytes that give a record's length, which does not count them.
 const LENGTH: usize = 4;

@@ -1,6 +1,6 @@
 //! Tells the formats of alignments from each other and from FASTA and FASTQ, by how they start.
 
-pub const BAM_MAGIC: &[u8; 4] = b"BAM\x01";
+use crate::input::BAM_MAGIC;
 
 /// How a SAM header may start, with the tag that the line is sure to have.
 const HEADER_LINES: [(&[u8], Option<&[u8]>); 5] = [
@@ -16,8 +16,6 @@ const HEADER_LINES: [(&[u8], Option<&[u8]>); 5] = [
 pub enum AlignmentFormat {
     Bam,
     Sam,
-    /// Known only so that it can be refused by name.
-    Cram,
 }
 
 impl AlignmentFormat {
@@ -26,7 +24,6 @@ impl AlignmentFormat {
     pub fn detect(start: &[u8]) -> Option<AlignmentFormat> {
         match start {
             _ if start.starts_with(BAM_MAGIC) => Some(AlignmentFormat::Bam),
-            [b'C', b'R', b'A', b'M', 1..=4, ..] => Some(AlignmentFormat::Cram),
             [b'>', ..] => None,
             [b'@', ..] => is_header(start).then_some(AlignmentFormat::Sam),
             _ => is_record(start).then_some(AlignmentFormat::Sam),

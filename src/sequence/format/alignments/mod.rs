@@ -32,19 +32,30 @@ pub struct AsFastq<R> {
 }
 
 impl<R: Read> AsFastq<R> {
-    /// `input` must be at its very start. `None` for CRAM, which cannot be read.
-    pub fn new(input: R, format: AlignmentFormat) -> Option<AsFastq<R>> {
-        Some(AsFastq {
+    /// `input` must be at its very start.
+    pub fn new(input: R, format: AlignmentFormat) -> AsFastq<R> {
+        AsFastq {
             input: BufReader::with_capacity(BATCH, input),
             records: match format {
                 AlignmentFormat::Bam => Box::<BamRecords>::default(),
                 AlignmentFormat::Sam => Box::<SamRecords>::default(),
-                AlignmentFormat::Cram => return None,
             },
             fastq: Vec::new(),
             given: 0,
             failure: None,
-        })
+        }
+    }
+
+    pub fn input(&self) -> &R {
+        self.input.get_ref()
+    }
+
+    /// The input, if the next read has to wait for more of it.
+    pub fn drained_input(&mut self) -> Option<&mut R> {
+        let has_more = self.given < self.fastq.len()
+            || self.failure.is_some()
+            || self.records.starts_whole(self.input.buffer());
+        (!has_more).then(|| self.input.get_mut())
     }
 
     /// Waits for input only while there is nothing to give, so that a slow pipe delays no read.

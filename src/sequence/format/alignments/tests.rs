@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::AlignmentFormat::{self, Bam, Cram, Sam};
+use super::AlignmentFormat::{self, Bam, Sam};
 use super::{AsFastq, BATCH};
 
 /// Name, flag, letters and qualities, as SAM spells them.
@@ -70,7 +70,7 @@ fn converted(bytes: &[u8], format: AlignmentFormat) -> (String, String) {
             is_interrupted: false,
         };
         let mut fastq = Vec::new();
-        let result = AsFastq::new(pipe, format).unwrap().read_to_end(&mut fastq);
+        let result = AsFastq::new(pipe, format).read_to_end(&mut fastq);
         let error = result.err().map(|error| error.to_string());
         (
             String::from_utf8_lossy(&fastq).into_owned(),
@@ -92,7 +92,7 @@ fn assert_fastq(records: &[Fields], expected: &str) {
 fn formats_are_told_by_their_start() {
     let cases = [
         ("BAM\x01", Some(Bam)),
-        ("CRAM\x03\x00", Some(Cram)),
+        ("CRAM\x03\x00", None),
         ("@HD\tVN:1.6\n", Some(Sam)),
         ("@SQ\tLN:9\tSN:c\nrea", Some(Sam)),
         ("@CO\ta note\r\n@HD\tVN:1.6\r\n", Some(Sam)),
@@ -115,7 +115,6 @@ fn formats_are_told_by_their_start() {
             "{start:?}"
         );
     }
-    assert!(AsFastq::new(io::empty(), Cram).is_none());
 }
 
 #[test]

@@ -2,12 +2,13 @@
 
 use fastrand::Rng;
 
-use super::rules::{self, reverse_complement};
+use super::derived;
+use super::rules::reverse_complement;
 use crate::engine::approximate::Tolerance;
 use crate::kernel::cpu::Simd;
 use crate::kernel::sequence::tests::{mutated, random};
 use crate::sequence::motifs::hit::{MotifHit, Strand};
-use crate::sequence::motifs::options::MotifOptions;
+use crate::sequence::motifs::options::{MotifOptions, Translation};
 use crate::sequence::motifs::pam::{Pam, PamSide};
 use crate::sequence::syntax::Notation;
 use crate::sequence::syntax::alphabet::{Codes, SequenceAlphabet};
@@ -208,12 +209,13 @@ impl Case {
             ("NGG", "TGG", PamSide::After),
             ("TTTV", "TTTC", PamSide::Before),
             ("G", "G", PamSide::After),
-        ][rng.usize(..3)];
+            ("NAG,NGG,TG", "TGG", PamSide::After),
+        ][rng.usize(..4)];
         case.options.pam = Some(Pam::parse(text, side, &case.options.letters()).unwrap());
         // A guide that spelled its PAM would lose it.
         case.patterns
             .iter_mut()
-            .for_each(|guide| *guide = guide.replace("NGG", "AGG"));
+            .for_each(|guide| *guide = guide.replace("NGG", "AGG").replace("NAG", "AAG"));
         case.fill(rng, 3, |case, rng, guide| {
             let site = |_| {
                 let (guide, pam) = (
@@ -360,9 +362,107 @@ impl Case {
         case
     }
 
+    /// Words, barcodes, guides or primers, whose last letters allow no error.
+    pub fn of_exact_ends(rng: &mut Rng, round: usize) -> Case {
+        let mut case = match round % 4 {
+            0 => Case::of_barcodes(rng, 3),
+            1 => Case::of_guides(rng, 2),
+            2 => Case::of_primer_pairs(rng),
+            _ => {
+                let mut case = Case::of_short_words(rng, 2, true);
+                case.fill(rng, 3, |case, rng, word| {
+                    (0..3)
+                        .map(|_| case.near(rng, word) + &filler(rng, 20))
+                        .collect()
+                });
+                case
+            }
+        };
+        case.options.exact_end = [1, 1, 2, 3, 5, 12][rng.usize(..6)];
+        if !round.is_multiple_of(4) && rng.usize(..4) == 0 {
+            case.bend(rng);
+        }
+        case
+    }
+
+    /// References that share stretches with each other, with themselves and with the records.
+    pub fn of_references(rng: &mut Rng) -> Case {
+        let mut case = Case::of_short_words(rng, 0, true);
+        let length = [2, 4, 8, 17, 18, 21, 31, 32, 33, 70][rng.usize(..10)];
+        if rng.usize(..5) > 0 || length <= case.options.tolerance.errors() {
+            case.options.tolerance = Tolerance::Mismatches(0);
+        }
+        case.options.kmer_length = Some(length);
+        let source = String::from_utf8(random(rng, b"ACGT", length + 25)).unwrap();
+        let stretch = |rng: &mut Rng| {
+            let part =
+                source[rng.usize(..20)..source.len() - rng.usize(..10).min(length)].to_owned();
+            match rng.usize(..8) {
+                0 => "A".repeat(length + 2),
+                1 => part.to_lowercase().replace('t', "u"),
+                2 => part + "N",
+                3 | 4 => opposite(&part),
+                _ => part,
+            }
+        };
+        let joined = |rng: &mut Rng| String::from_iter((0..rng.usize(1..3)).map(|_| stretch(rng)));
+        case.patterns = (0..rng.usize(1..3)).map(|_| joined(rng)).collect();
+        case.records = (0..3)
+            .map(|_| filler(rng, 40) + &joined(rng) + &filler(rng, 9))
+            .collect();
+        if rng.usize(..4) == 0 && !case.options.tolerance.has_indels() {
+            case.bend(rng);
+        }
+        case
+    }
+
+    /// Motifs of protein, in DNA whose few codons make them common.
+    pub fn of_translations(rng: &mut Rng) -> Case {
+        let (regex, exact) = (Notation::Regex, Tolerance::Mismatches(0));
+        let (pattern, notation, tolerance, is_bendable) = [
+            ("KF", regex, exact, true),
+            ("MKFL", regex, Tolerance::Mismatches(2), true),
+            ("KKFIN", regex, Tolerance::Edits(2), false),
+            ("^[KFMI]", regex, exact, false),
+            ("[KFN]{1,2}$", regex, exact, false),
+            (r"[MI][^*]*\*", regex, exact, false),
+            ("K.{0,3}F", regex, exact, false),
+            ("K.+?[FL]", regex, exact, false),
+            ("KK.{1,4}FF", regex, Tolerance::Mismatches(2), true),
+            ("K-x(0,3)-[FN]", Notation::Prosite, exact, false),
+        ][rng.usize(..10)];
+        let strands = Case::of_short_words(rng, 0, false).options.strands;
+        let record = |rng: &mut Rng| {
+            let length = rng.usize(..25) * rng.usize(..25) + rng.usize(..3);
+            String::from_utf8(random(rng, b"AAAAAATTTTTTaatGGCN", length)).unwrap()
+        };
+        let mut case = Case {
+            options: MotifOptions {
+                alphabet: SequenceAlphabet::Protein,
+                strands: &[Strand::Plus],
+                translation: Some(Translation {
+                    table: 1 + rng.u8(..2),
+                    strands,
+                }),
+                notation,
+                tolerance,
+                ..MotifOptions::for_dna()
+            },
+            patterns: vec![pattern.into()],
+            records: (0..3).map(|_| record(rng)).collect(),
+        };
+        if is_bendable && rng.bool() {
+            case.records
+                .iter_mut()
+                .for_each(|record| record.truncate(rng.usize(..50)));
+            case.bend(rng);
+        }
+        case
+    }
+
     /// The hits in one record, in order.
     pub fn hits(&self, record: &str) -> Vec<MotifHit> {
-        rules::hits(&self.patterns, &self.options, record)
+        derived::hits(&self.patterns, &self.options, record)
     }
 }
 

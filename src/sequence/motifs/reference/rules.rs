@@ -2,12 +2,13 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use crate::kernel::sequence::myers::MatchStart;
 use crate::kernel::sequence::tests::edit_distances;
 use crate::sequence::motifs::hit::{MotifHit, Strand};
 use crate::sequence::motifs::options::MotifOptions;
-use crate::sequence::motifs::pam::{Pam, PamSide};
+use crate::sequence::motifs::pam::PamSide;
 use crate::sequence::syntax::alphabet::{LetterSet, OPPOSITE_LETTERS};
 use crate::sequence::syntax::{Motif, Notation, Spelling, parse};
 
@@ -69,8 +70,10 @@ pub fn hits(patterns: &[String], options: &MotifOptions, record: &str) -> Vec<Mo
                 [forward, reverse] => text.products(forward, reverse),
                 _ => text.matches(&motifs[0]),
             };
-            let mut own = Vec::new();
-            for (start, end, distance) in found {
+            let (mut own, whole) = (Vec::new(), found.into_iter().map(|found| (0, found)));
+            let partial = (options.overhang)
+                .map(|least| text.overhangs(&motifs[0].spellings(1).unwrap()[0], least));
+            for (overhang, (start, end, distance)) in whole.chain(partial.into_iter().flatten()) {
                 let (start, end) = if strand == Strand::Plus {
                     (start, end)
                 } else {
@@ -84,6 +87,7 @@ pub fn hits(patterns: &[String], options: &MotifOptions, record: &str) -> Vec<Mo
                             pattern,
                             strand,
                             distance: distance as u32,
+                            overhang: overhang as u32,
                         }
                         .moved(laps * length, 0),
                     );
@@ -121,17 +125,23 @@ impl ReadStrand<'_> {
         let (options, (shortest, longest)) = (self.options, motif.length());
         let word = || motif.spellings(1).unwrap().remove(0);
         let mut found = match &options.pam {
-            Some(pam) => self.guides(&word().classes, pam),
+            Some(pam) => {
+                let guides = |choice| self.guides(&word().classes, choice, pam.side);
+                pam.choices().flat_map(guides).collect()
+            }
+            None if options.exact_end > 0
+                && options.tolerance.has_indels()
+                && !motif.is_anchored() =>
+            {
+                self.with_exact_end(&word().classes)
+            }
             None if options.tolerance.has_indels() && motif.is_anchored() => {
                 Vec::from_iter(self.anchored(&word()))
             }
             None if options.tolerance.has_indels() => self.minima(&word().classes),
             None if motif.is_lazy() && options.tolerance.errors() == 0 => self.lazy(motif),
-            None => self.best_of_each_start(motif),
+            None => self.sites(motif, false),
         };
-        if let Some(least) = options.overhang {
-            found.extend(self.overhangs(&word(), least));
-        }
         let is_exact = options.tolerance.errors() == 0 && longest != Some(shortest);
         if is_exact && options.notation == Notation::Prosite && !options.overlapping {
             let all = found.clone();
@@ -168,6 +178,16 @@ impl ReadStrand<'_> {
         } else {
             self.symbols.len() - place
         };
+        if self.options.exact_end > 0 {
+            let distance = |letters: usize| {
+                let start = if is_backwards { place - letters } else { place };
+                let is_near = letters.abs_diff(classes.len()) <= self.options.tolerance.errors();
+                let edits =
+                    is_near.then(|| self.edits_before_exact_end(classes, start..start + letters));
+                edits.flatten().unwrap_or(usize::MAX)
+            };
+            return (0..=room.min(2 * classes.len())).map(distance).collect();
+        }
         edit_distances(
             classes.len(),
             room.min(2 * classes.len()),
@@ -193,7 +213,9 @@ impl ReadStrand<'_> {
             } else {
                 place
             };
-            (classes.len(), self.mismatches(classes, start)?)
+            let distance = self.mismatches(classes, start)?;
+            (self.ends_exactly(classes, start + classes.len()))
+                .then_some((classes.len(), distance))?
         };
         let (start, end) = if is_backwards {
             (place - letters, place)
@@ -235,12 +257,38 @@ impl ReadStrand<'_> {
             .collect()
     }
 
-    fn guides(&self, classes: &[LetterSet], pam: &Pam) -> Vec<Found> {
-        let sites = (0..self.symbols.len())
-            .filter(|&start| self.mismatches(pam.classes(), start) == Some(0));
+    fn with_exact_end(&self, classes: &[LetterSet]) -> Vec<Found> {
+        let all = Vec::from_iter(
+            (0..=self.symbols.len()).filter_map(|end| self.nearest(classes, end, true)),
+        );
+        let limit = self.options.tolerance.errors();
+        let is_best = |own: &Found| {
+            all.iter()
+                .all(|it| it.2 >= own.2 || it.1.abs_diff(own.1) > limit)
+        };
+        all.iter().copied().filter(is_best).collect()
+    }
+
+    /// Whether the last letters of a word, as many as must, match those before `end`.
+    fn ends_exactly(&self, classes: &[LetterSet], end: usize) -> bool {
+        let mut last = classes.iter().rev().take(self.options.exact_end).zip(1..);
+        last.all(|(&class, back)| back <= end && self.equal(class, end - back))
+    }
+
+    /// The edits between a word and the letters in `range`, if the exact end needs none.
+    fn edits_before_exact_end(&self, classes: &[LetterSet], range: Range<usize>) -> Option<usize> {
+        let exact = self.options.exact_end.min(classes.len());
+        let (head, letters) = (classes.len() - exact, range.len().checked_sub(exact)?);
+        let equal = |letter: usize, read| self.equal(classes[letter], range.start + read);
+        (self.ends_exactly(classes, range.end) && (head > 0 || letters == 0))
+            .then(|| edit_distances(head, letters, MatchStart::FirstSymbol, equal)[letters])
+    }
+
+    fn guides(&self, classes: &[LetterSet], pam: &[LetterSet], side: PamSide) -> Vec<Found> {
+        let sites = (0..self.symbols.len()).filter(|&start| self.mismatches(pam, start) == Some(0));
         let hit = |start: usize| {
-            let end = start + pam.classes().len();
-            match pam.side {
+            let end = start + pam.len();
+            match side {
                 PamSide::After => self
                     .nearest(classes, start, true)
                     .map(|guide| (guide.0, end, guide.2)),
@@ -252,13 +300,15 @@ impl ReadStrand<'_> {
         sites.filter_map(hit).collect()
     }
 
-    fn overhangs(&self, word: &Spelling, least: usize) -> Vec<Found> {
+    /// Each with the letters that lie beyond the record.
+    fn overhangs(&self, word: &Spelling, least: usize) -> Vec<(usize, Found)> {
         let (tolerance, length) = (self.options.tolerance, word.classes.len());
         let overlaps = (least..=length).filter_map(|overlap| {
             let part = Spelling {
                 classes: word.classes[..overlap].into(),
                 at_start: word.at_start,
                 at_end: true,
+                marks: Vec::new(),
             };
             let found = match tolerance.has_indels() {
                 true => self.anchored(&part)?,
@@ -276,16 +326,32 @@ impl ReadStrand<'_> {
         }
         all.into_iter()
             .filter(|&(overlap, _)| overlap < length)
-            .map(|(_, found)| found)
+            .map(|(overlap, found)| (length - overlap, found))
             .collect()
     }
 
+    /// The hits with mismatches alone, of `motif` or of its reverse complement.
+    fn sites(&self, motif: &Motif, is_opposite: bool) -> Vec<Found> {
+        let read = if is_opposite {
+            &motif.reverse_complement()
+        } else {
+            motif
+        };
+        let mut found = self.best_of_each_start(read);
+        if self.options.exact_end > 0 {
+            let classes = read.spellings(1).unwrap().remove(0).classes;
+            let first = &classes[..self.options.exact_end.min(classes.len())];
+            found.retain(|&(start, end, _)| match is_opposite {
+                true => self.mismatches(first, start) == Some(0),
+                false => self.ends_exactly(&classes, end),
+            });
+        }
+        found
+    }
+
     fn products(&self, forward: &Motif, reverse: &Motif) -> Vec<Found> {
-        let (mut products, rights) = (
-            Vec::new(),
-            self.best_of_each_start(&reverse.reverse_complement()),
-        );
-        for left in self.best_of_each_start(forward) {
+        let (mut products, rights) = (Vec::new(), self.sites(reverse, true));
+        for left in self.sites(forward, false) {
             let faces = |right: &&Found| {
                 left.0 <= right.0
                     && left.1 <= right.1
@@ -351,6 +417,7 @@ impl ReadStrand<'_> {
                     .filter(|(_, wrong)| *wrong <= self.options.tolerance.errors())
                     .collect();
             }
+            Motif::Mark(_) => {}
             Motif::MatchStart => starts.retain(|&(at, _)| at == 0),
             Motif::End => starts.retain(|&(at, _)| at == length),
             Motif::Concat(parts) => {

@@ -1,6 +1,10 @@
+use std::collections::BTreeSet;
+
 use super::*;
 use crate::engine::approximate::Tolerance;
+use crate::scan::search::Demand;
 use crate::sequence::motifs::reference::Case;
+use crate::sequence::scan::{HitSelection, RecordHit};
 
 /// Searches the case's records, written in some layout and cut in several ways. Returns how many
 /// hits there were.
@@ -56,6 +60,106 @@ fn every_job_finds_what_brute_force_does_however_the_input_is_cut() {
         hits[round % 6] += check(&mut rng, &case);
     }
     assert!(hits.iter().all(|&count| count > 150), "{hits:?}");
+}
+
+#[test]
+fn an_exact_end_leaves_what_brute_force_does_however_the_input_is_cut() {
+    let (mut rng, mut hits) = (Rng::with_seed(12), [0; 4]);
+    for round in 0..400 {
+        let case = Case::of_exact_ends(&mut rng, round);
+        hits[round % 4] += check(&mut rng, &case);
+    }
+    assert!(hits.iter().all(|&count| count > 100), "{hits:?}");
+}
+
+#[test]
+fn kmers_hit_as_their_list_does_however_the_input_is_cut() {
+    let (mut rng, mut hits) = (Rng::with_seed(13), 0);
+    for _ in 0..120 {
+        let case = Case::of_references(&mut rng);
+        hits += check(&mut rng, &case);
+    }
+    assert!(hits > 3000, "{hits}");
+}
+
+#[test]
+fn frames_hit_as_their_translations_do_however_the_input_is_cut() {
+    let (mut rng, mut hits) = (Rng::with_seed(14), 0);
+    for _ in 0..300 {
+        let case = Case::of_translations(&mut rng);
+        hits += check(&mut rng, &case);
+    }
+    assert!(hits > 3000, "{hits}");
+}
+
+#[test]
+fn only_records_with_enough_hits_count_however_the_input_is_cut() {
+    let mut rng = Rng::with_seed(15);
+    for round in 0..200 {
+        let (case, least) = (Case::of_references(&mut rng), rng.usize(1..25));
+        let quorum = HitQuorum {
+            least: least as u64,
+            is_by_place: true,
+        };
+        if case.options.tolerance.has_indels() {
+            continue;
+        }
+        let (records, format) = (named(&case.records), any_format(&mut rng));
+        let written = write(&mut rng, &records, format, false);
+        let (mut lines, mut kept) = (String::new(), Vec::<u8>::new());
+        for ((name, letters), bytes) in records.iter().zip(&written) {
+            let hits = case.hits(letters);
+            if BTreeSet::from_iter(hits.iter().map(|hit| hit.start)).len() >= least {
+                lines.extend(hits.iter().map(|hit| format!("{name}:{} ", hit.start)));
+                kept.extend(bytes);
+            }
+        }
+        let compile = |enough_hits| {
+            let options = MotifOptions {
+                enough_hits,
+                ..case.options
+            };
+            Motifs::new(case.patterns.iter().map(String::as_str), options).unwrap()
+        };
+        let (way, text, mut printed) = (Way::random(&mut rng), written.concat(), Vec::new());
+        let print = |found: &RecordHit, out: &mut Vec<u8>| {
+            out.extend(found.record);
+            out.extend(format!(":{} ", found.margins()[0]).bytes());
+        };
+        let wanted = HitSelection {
+            demand: Demand::Each,
+            limit: u64::MAX,
+            quorum,
+        };
+        let write = |bytes: &[u8]| {
+            printed.extend(bytes);
+            ControlFlow::<()>::Continue(())
+        };
+        let (motifs, sources) = (compile(usize::MAX), &mut [way.source(&text, ALL)]);
+        let scan = way.search(&motifs);
+        assert!(
+            scan.find_hits(
+                sources,
+                way.threads,
+                wanted,
+                print,
+                &mut Selected::default(),
+                write
+            )
+            .is_ok()
+        );
+        assert_eq!(
+            String::from_utf8(printed).unwrap(),
+            lines,
+            "{way:?}, round {round}"
+        );
+        let selected = way.records(
+            &compile(least),
+            &[&text],
+            RecordSelection { quorum, ..PRINT },
+        );
+        assert_eq!(selected.unwrap().0[0][0], kept, "{way:?}, round {round}");
+    }
 }
 
 #[test]

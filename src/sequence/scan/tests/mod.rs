@@ -1,19 +1,43 @@
 mod hits;
 mod records;
+mod samples;
 
 use std::ops::{ControlFlow, Range};
 
 use fastrand::Rng;
 
 use super::searched::Searched;
-use super::selection::{Destination, RecordSelection, Selected};
+use super::selection::{Destination, HitQuorum, RecordOutput, RecordSelection, Selected};
 use super::{SequenceInput, SequenceScan};
 use crate::input::{self, Content, Input};
 use crate::sequence::format::SequenceFormat;
 use crate::sequence::format::tests::write;
 use crate::sequence::motifs::{MotifHit, MotifOptions, Motifs};
+use crate::sequence::names::WantedNames;
 
 const ALL: Range<usize> = 0..usize::MAX;
+
+const PRINT: RecordSelection = RecordSelection {
+    names: &WantedNames {
+        list: None,
+        header: None,
+    },
+    needs_hit: true,
+    quorum: HitQuorum {
+        least: 1,
+        is_by_place: false,
+    },
+    searched_mates: [true; 2],
+    bins: None,
+    samples: None,
+    trims: false,
+    invert: false,
+    interleaved: false,
+    checks_mates: true,
+    limit: u64::MAX,
+    output: RecordOutput::Bytes,
+    tallies: false,
+};
 
 /// A record's name, a hit and its forward letters.
 type Row = (String, MotifHit, String);
@@ -51,11 +75,9 @@ impl Way {
             true => Input::from_reader(text, &input::InputOptions::default()).content,
             false => Content::Slice(text.to_vec().into()),
         };
-        SequenceInput {
-            name: b"in".into(),
-            content,
-            range,
-        }
+        let mut source = SequenceInput::of_any_format(b"in".into(), content);
+        source.range = range;
+        source
     }
 
     /// The hits, and the fault in words.
@@ -101,7 +123,7 @@ impl Way {
     ) -> Result<(Written, u64), String> {
         let mut sources = Vec::from_iter(texts.iter().map(|text| self.source(text, ALL)));
         let (mut outputs, mut selected) = (
-            vec![<[Vec<u8>; 2]>::default(); selection.bins.map_or(1, |motifs| motifs as usize + 2)],
+            vec![<[Vec<u8>; 2]>::default(); selection.bins.map_or(1, |names| names.count + 2)],
             Selected::default(),
         );
         let write = |Destination { side, bin }, bytes: &[u8]| {

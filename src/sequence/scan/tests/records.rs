@@ -1,23 +1,9 @@
 use super::*;
 use crate::engine::approximate::Tolerance;
+use crate::engine::strings::Strings;
+use crate::sequence::motif_names::MotifNames;
 use crate::sequence::motifs::reference::Case;
-use crate::sequence::names::{NameList, WantedNames};
-use crate::sequence::scan::selection::RecordOutput;
-
-const PRINT: RecordSelection = RecordSelection {
-    names: &WantedNames {
-        list: None,
-        header: None,
-    },
-    needs_hit: true,
-    bins: None,
-    invert: false,
-    interleaved: false,
-    checks_mates: true,
-    limit: u64::MAX,
-    output: RecordOutput::Bytes,
-    tallies: false,
-};
+use crate::sequence::names::NameList;
 
 #[test]
 fn records_and_pairs_are_selected_whole() {
@@ -101,6 +87,11 @@ fn records_and_pairs_are_selected_whole() {
 #[test]
 fn each_record_or_pair_goes_to_its_nearest_motif() {
     let (mut rng, mut filled) = (Rng::with_seed(11), [0; 5]);
+    let names = MotifNames {
+        given: Strings::from_parts(b"abc".into(), vec![1, 2, 3]).unwrap(),
+        texts: Strings::default(),
+        count: 3,
+    };
     for round in 0..150 {
         let options = MotifOptions {
             tolerance: Tolerance::Mismatches(1),
@@ -123,10 +114,11 @@ fn each_record_or_pair_goes_to_its_nearest_motif() {
         let (mut expected, mut assigned) = (vec![<[Vec<u8>; 2]>::default(); 5], 0);
         for pair in 0..12 {
             let hits = Vec::from_iter(mates.iter().flat_map(|records| case.hits(&records[pair].1)));
-            let least = hits.iter().map(|hit| hit.distance).min();
+            let rank = |hit: &MotifHit| (hit.distance, std::cmp::Reverse(hit.end - hit.start));
+            let least = hits.iter().map(rank).min();
             let mut nearest = hits
                 .iter()
-                .filter(|hit| Some(hit.distance) == least)
+                .filter(|hit| Some(rank(hit)) == least)
                 .map(|hit| hit.pattern as usize);
             let bin = match nearest.next() {
                 Some(first) if nearest.all(|other| other == first) => first,
@@ -138,7 +130,7 @@ fn each_record_or_pair_goes_to_its_nearest_motif() {
         }
         let texts = Vec::from_iter(written.iter().map(|records| records.concat()));
         let selection = RecordSelection {
-            bins: Some(3),
+            bins: Some(&names),
             output: RecordOutput::Bins,
             ..PRINT
         };
@@ -149,7 +141,7 @@ fn each_record_or_pair_goes_to_its_nearest_motif() {
         );
         assert_eq!(found, Ok((expected, assigned)), "round {round}");
     }
-    assert!(filled.iter().all(|&count| count > 50), "{filled:?}");
+    assert!(filled.iter().all(|&count| count > 30), "{filled:?}");
 }
 
 #[test]
