@@ -17,6 +17,7 @@ import corpora
 import peers
 import report
 import scaling
+import sequencing
 import workloads
 from measure import measure
 
@@ -83,6 +84,7 @@ def main() -> int:
     versions = peers.prepare(home, options.fyke, set() if options.scaling else wanted)
     if not (options.patterns or options.lists):
         corpora.build(home)
+        sequencing.build(home)
     cores = sorted(os.sched_getaffinity(0))[: options.cores]
     os.sched_setaffinity(0, cores)
     resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_LIMIT, MEMORY_LIMIT))

@@ -18,6 +18,8 @@ PEERS = {
     "ugrep": ("ugrep", "ugrep --version", "apt-get install ugrep"),
     "hyperscan": ("hscount", "hscount -V", "apt-get install gcc libhyperscan-dev"),
     "seqkit": ("seqkit", "seqkit version", "apt-get install seqkit"),
+    "cutadapt": ("cutadapt", "cutadapt --version", "apt-get install cutadapt"),
+    "bbduk": ("bbduk.sh", "bbduk.sh --version", "apt-get install bbmap"),
     "sassy": ("sassy", "sassy --version", 'RUSTFLAGS="-C target-cpu=native" cargo install sassy'),
 }
 
@@ -40,7 +42,7 @@ def prepare(home: Path, fyke: Path | None, wanted: set[str]) -> dict[str, str]:
     compile_c(folder, "hscount", ["-O2", "-lhs"])
     compile_c(folder, "floor", ["-O3", "-march=native"])
 
-    versions = dict.fromkeys(["fyke", "one-by-one"], version_of("fyke --version"))
+    versions = dict.fromkeys(["fyke", "one-by-one", "fyke-fastq"], version_of("fyke --version"))
     if "filtered" in wanted:
         versions["filtered"] = build_filtered(home)
     for name, (command, ask_version, how_to_get) in PEERS.items():
@@ -71,6 +73,6 @@ def compile_c(folder: Path, name: str, flags: list[str]) -> None:
 
 
 def version_of(command: str) -> str:
-    output = subprocess.run(command.split(), capture_output=True, text=True, check=False).stdout
-    found = re.search(r"\d+\.\d+(\.\d+)?", output)
+    ended = subprocess.run(command.split(), capture_output=True, text=True, check=False)
+    found = re.search(r"\d+\.\d+(\.\d+)?", ended.stdout + ended.stderr)
     return found[0] if found else "unknown"

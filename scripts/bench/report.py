@@ -17,6 +17,9 @@ COLOURS = {
     "hyperscan": "#009e73",
     "seqkit": "#cc79a7",
     "sassy": "#c9a800",
+    "cutadapt": "#8c564b",
+    "bbduk": "#2f4f4f",
+    "fyke-fastq": "#f0a868",
     "filtered": "#7a4fb5",
     "one-by-one": "#f0a868",
 }
