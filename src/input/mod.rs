@@ -64,6 +64,8 @@ pub use options::InputOptions;
 pub use slice::Slice;
 pub use stop::is_stop;
 pub use stream::{InputStream, is_idle};
+#[cfg(feature = "sequence")]
+pub use system::huge_pages::prefer_huge_pages;
 #[cfg(feature = "cli")]
 pub use {
     command::{drain_stdin, is_stdin_redirected, is_stdout_null, seek_stdin},

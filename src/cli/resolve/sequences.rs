@@ -46,6 +46,7 @@ pub fn resolve(flags: &Flags) -> Result<SequenceMode, Failure> {
     if !needs_hit {
         refuse_motif_operand(flags)?;
     }
+    refuse_reference_operand(flags)?;
     let splits = sequence.split.is_some();
     let has_pairs = sequence.paired || sequence.interleaved;
     let records = sequence.records || sequence.selects_by_name() || splits || has_pairs;
@@ -151,6 +152,19 @@ fn refuse_motif_operand(flags: &Flags) -> Result<(), Failure> {
         Some(motif) => Err(Failure::new(format!(
             "{0}: no such file; with --ids or --header, give a motif as -e {0}",
             motif.display()
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// With `--kmers`, a file of references that comes first would be taken for a sequence.
+fn refuse_reference_operand(flags: &Flags) -> Result<(), Failure> {
+    let is_file =
+        |operand: &&OsString| flags.sequence.kmers.is_some() && Path::new(operand).is_file();
+    match flags.pattern_operand().filter(is_file) {
+        Some(path) => Err(Failure::new(format!(
+            "--kmers needs its references from -f, as in -f {} READS",
+            path.display()
         ))),
         None => Ok(()),
     }

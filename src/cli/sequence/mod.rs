@@ -79,6 +79,7 @@ impl SequenceMode {
             Some((samples, motifs)) => (motifs, samples.names(), Some(samples)),
             None => (list.compile(options)?, list.names(), None),
         };
+        list.doubt_references(&options, hints);
         if self.has_pairs
             && self.options.mate.is_none()
             && samples.is_none()

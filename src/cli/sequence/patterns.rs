@@ -111,7 +111,7 @@ impl<'f> MotifList<'f> {
             files,
             group,
         };
-        list.doubt(options, &patterns.hints);
+        list.doubt_stars(options, &patterns.hints);
         Ok(list)
     }
 
@@ -121,8 +121,8 @@ impl<'f> MotifList<'f> {
             .map(|text| str::from_utf8(text).expect("stored from a str"))
     }
 
-    /// Gives the hints for motifs that may not mean what was meant.
-    fn doubt(&self, options: &MotifOptions, hints: &PatternHints) {
+    /// It comes before the motifs are compiled, since it may explain a refusal.
+    fn doubt_stars(&self, options: &MotifOptions, hints: &PatternHints) {
         if options.alphabet == SequenceAlphabet::Dna
             && options.notation == Notation::Regex
             && self.texts.bytes().contains(&b'*')
@@ -132,6 +132,10 @@ impl<'f> MotifList<'f> {
                 "* repeats the letter before it; if it marks a phosphorothioate bond, leave it out";
             hints.give(format!("{}{cause}", self.place(index)));
         }
+    }
+
+    /// Tells of the references that give no k-mer.
+    pub fn doubt_references(&self, options: &MotifOptions, hints: &PatternHints) {
         let Some(length) = options.kmer_length else {
             return;
         };

@@ -45,6 +45,11 @@ pub fn new(
 
 fn check(template: &Template, tracer: &Tracer, hints: &PatternHints) -> Result<(), Failure> {
     for (_, placeholder) in &template.parts {
+        if matches!(placeholder, Placeholder::Name(name) if name.ends_with(":hash")) {
+            return Err(Failure::new(
+                "--template: :hash is for lines of text, not for sequences",
+            ));
+        }
         let is_value =
             matches!(placeholder, Placeholder::Name(name) if HIT_VALUES.contains(&&name[..]));
         if !is_value

@@ -8,6 +8,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::hit::{MotifHit, Strand};
+use crate::input::prefer_huge_pages;
 use crate::kernel::hashing::{Bloom, MULTIPLIERS};
 use crate::kernel::prefetch;
 use crate::kernel::sequence::seeds::gather_pairs;
@@ -92,7 +93,7 @@ impl KmerIndex {
             strands,
             enough_hits,
             filter: (length >= SHORTEST_FILTERED).then(|| seed_filter(&references.letters)),
-            slots: vec![0; size + size / 2 + 1],
+            slots: large_table(size + size / 2 + 1),
             earlier: vec![0; size],
             distinct: 0,
             references,
@@ -306,9 +307,24 @@ impl RecordProgress {
     }
 }
 
+/// With small pages, each look-up in it would miss the TLB too.
+fn large_table(size: usize) -> Vec<u64> {
+    let mut table = Vec::with_capacity(size);
+    prefer_huge_pages(&mut table);
+    table.resize(size, 0);
+    table
+}
+
 fn seed_filter(letters: &[u8]) -> Bloom<false> {
     const HASHES: usize = 4096;
-    let (mut filter, mut hashes) = (Bloom::for_count(letters.len()), Vec::new());
+    /// Sixteen bits or more for each seed let about one in a hundred through by chance.
+    const SEEDS_PER_WORD: usize = 4;
+    const FEWEST_WORDS: usize = 4096;
+    let words = (letters.len() / SEEDS_PER_WORD)
+        .max(FEWEST_WORDS)
+        .next_power_of_two();
+    let mut filter = Bloom::from_words(large_table(words)).expect("a power of two");
+    let mut hashes = Vec::new();
     for first in (0..letters.len()).step_by(HASHES) {
         hashes.clear();
         let places = first..letters.len().min(first + HASHES);

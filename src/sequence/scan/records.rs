@@ -156,9 +156,12 @@ impl<'a, B, W: FnMut(Destination, &[u8]) -> ControlFlow<B>> RecordSelector<'a, '
                 && !are_mates(self.sides[0].name(0), side.name(start))
             {
                 let other = shown(self.sides[0].name(0));
-                let cause = format!(
-                    "the mates are out of step: this one is paired with {other}; if only their names differ, add --no-mate-check"
-                );
+                let advice = match side.origin.is_some_and(|origin| origin.is_converted) {
+                    true => "samtools collate puts mates side by side",
+                    false => "if only their names differ, add --no-mate-check",
+                };
+                let cause =
+                    format!("the mates are out of step: this one is paired with {other}; {advice}");
                 return ControlFlow::Break(side.failure(start, cause));
             }
             for (place, (_, piece)) in side.pieces.range(mate.pieces.clone()).enumerate() {

@@ -49,6 +49,10 @@ fn a_faulty_record_is_named_after_the_hits_before_it() {
         .is(2, tabs("good 0 4 GACC 0 + GACC\n"))
         .says("bad")
         .says("line 4");
+    let sorted = row("a", 65, "GACC", "IIII") + &row("b", 65, "GACC", "IIII");
+    search("--dna --records --interleaved GACC", sorted)
+        .fails("record b/1: the mates are out of step")
+        .says("collate");
     let sandbox = Sandbox::new();
     sandbox.write("in.sam", HEADER);
     search_in(&sandbox, "--dna --byte-range 0:9 GACC in.sam").fails("not BAM or SAM");

@@ -60,6 +60,7 @@ fn a_reference_that_gives_nothing_is_named() {
         .says(
             "refs.fa:3: pattern 'b': the sequence has no 5 plain letters in a row, nor have 1 more",
         );
+    search_in(&sandbox, "--kmers 5 refs.fa in.fa").fails("as in -f refs.fa READS");
     sandbox.write("refs.fa", ">a\nGATTACA\n>b\nGATTAC!\n");
     search_in(&sandbox, "--kmers 5 -f refs.fa in.fa")
         .fails("refs.fa:3: pattern 'b': letter 7: '!' is not");

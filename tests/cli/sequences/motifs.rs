@@ -286,6 +286,7 @@ fn flags_that_mean_nothing_here_are_refused() {
         ("--dna --template $0 --records AC", "no hits are printed"),
         ("--dna --template $0 --json AC", "the schema is fixed"),
         ("--dna --template $0 --fields AC", "only the groups"),
+        ("--dna --template ${0:hash} AC", "not for sequences"),
         ("--dna --template $2 (A)C", "no pattern has group 2"),
         ("--dna --fields --circular --cut-at-origin AC", "as a whole"),
         ("--dna -H --records AC", "no place for a file's name"),
