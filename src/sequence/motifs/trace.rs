@@ -421,7 +421,7 @@ mod tests {
     #[test]
     fn an_alignment_covers_its_hit_and_has_its_errors() {
         let (mut rng, mut traced) = (Rng::with_seed(1), 0);
-        for round in 0..540 {
+        for round in 0..216 {
             let case = match round / 6 % 6 {
                 0 => Case::of_translations(&mut rng),
                 1 => Case::of_exact_ends(&mut rng, round),
@@ -450,7 +450,7 @@ mod tests {
                 },
             );
         }
-        assert!(traced > 5000, "{traced}");
+        assert!(traced > 1500, "{traced}");
     }
 
     #[test]

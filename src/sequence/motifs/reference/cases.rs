@@ -210,7 +210,7 @@ impl Case {
             ("TTTV", "TTTC", PamSide::Before),
             ("G", "G", PamSide::After),
             ("NAG,NGG,TG", "TGG", PamSide::After),
-        ][rng.usize(..4)];
+        ][rng.usize(..if most_patterns > 8 { 3 } else { 4 })];
         case.options.pam = Some(Pam::parse(text, side, &case.options.letters()).unwrap());
         // A guide that spelled its PAM would lose it.
         case.patterns

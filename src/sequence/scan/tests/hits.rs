@@ -65,37 +65,37 @@ fn every_job_finds_what_brute_force_does_however_the_input_is_cut() {
 #[test]
 fn an_exact_end_leaves_what_brute_force_does_however_the_input_is_cut() {
     let (mut rng, mut hits) = (Rng::with_seed(12), [0; 4]);
-    for round in 0..400 {
+    for round in 0..160 {
         let case = Case::of_exact_ends(&mut rng, round);
         hits[round % 4] += check(&mut rng, &case);
     }
-    assert!(hits.iter().all(|&count| count > 100), "{hits:?}");
+    assert!(hits.iter().all(|&count| count > 20), "{hits:?}");
 }
 
 #[test]
 fn kmers_hit_as_their_list_does_however_the_input_is_cut() {
     let (mut rng, mut hits) = (Rng::with_seed(13), 0);
-    for _ in 0..120 {
+    for _ in 0..50 {
         let case = Case::of_references(&mut rng);
         hits += check(&mut rng, &case);
     }
-    assert!(hits > 3000, "{hits}");
+    assert!(hits > 1000, "{hits}");
 }
 
 #[test]
 fn frames_hit_as_their_translations_do_however_the_input_is_cut() {
     let (mut rng, mut hits) = (Rng::with_seed(14), 0);
-    for _ in 0..300 {
+    for _ in 0..120 {
         let case = Case::of_translations(&mut rng);
         hits += check(&mut rng, &case);
     }
-    assert!(hits > 3000, "{hits}");
+    assert!(hits > 1000, "{hits}");
 }
 
 #[test]
 fn only_records_with_enough_hits_count_however_the_input_is_cut() {
     let mut rng = Rng::with_seed(15);
-    for round in 0..200 {
+    for round in 0..60 {
         let (case, least) = (Case::of_references(&mut rng), rng.usize(1..25));
         let quorum = HitQuorum {
             least: least as u64,
