@@ -63,7 +63,7 @@ Examples:
       Slow errors of the last two hours.
   fyke --rules rules.tsv --tally app.log
       How many lines each rule matches.
-  fyke --grok '%{IP:client} %{WORD:verb}|%{LOGLEVEL:level}' app.log
+  fyke --grok '%{WORD:verb} %{INT:status:int}' app.log
       The fields of each line, as JSON.
   fyke --mask 'token=\\K\\w+' app.log
       Mask secrets.

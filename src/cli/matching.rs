@@ -71,7 +71,7 @@ impl Matching {
             mut terminator,
         } = selection;
         let (reads_values, reads_columns) =
-            (!fields.keys.is_empty(), policy != MatchPolicy::AnyRule);
+            (!fields.keys.is_empty(), policy != MatchPolicy::Leftmost);
         let regexes = |mut builder: MatcherBuilder, is_joined: bool| -> Compile<'_> {
             match reads_values {
                 true => builder.read_values(),
@@ -99,7 +99,7 @@ impl Matching {
                 }
                 let builder = options.builder_for_conditions(&matcher, input_len);
                 let patterns: Arc<dyn LinePatterns> = match policy {
-                    MatchPolicy::AnyRule => Arc::new(matcher.clone()),
+                    MatchPolicy::Leftmost => Arc::new(matcher.clone()),
                     _ if matcher.has_grok() => {
                         let lenient = matcher.rebuilt(|options| options.takes_invalid_bytes = true);
                         matcher = lenient.map_err(Failure::new)?;
@@ -107,7 +107,7 @@ impl Matching {
                     }
                     _ => {
                         policy = match matcher.pattern_count() {
-                            1 => MatchPolicy::AnyRule,
+                            1 => MatchPolicy::Leftmost,
                             _ => MatchPolicy::FirstRule,
                         };
                         Arc::new(matcher.clone())

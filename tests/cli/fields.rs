@@ -153,7 +153,7 @@ fn conditions_are_about_keys_or_groups() {
         "GET 9\n",
     )
     .prints("GET 9\n");
-    fyke(&["-v", "--where=n > 1", pattern], text).fails("n is a group");
+    fyke(&["-v", "--where=n > 1", pattern], text).fails("n is part of a match");
     fyke(&["--where=n >> 1", ""], text).fails("--where 'n >> 1': >> is no operator");
 }
 

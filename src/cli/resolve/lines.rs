@@ -95,9 +95,9 @@ pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
 
 fn match_policy(flags: &Flags) -> MatchPolicy {
     match flags.takes_first_rule() {
-        false => MatchPolicy::AnyRule,
+        false => MatchPolicy::Leftmost,
         true if flags.given.any(MATCH_OUTPUTS).is_some() => MatchPolicy::FirstRule,
-        true => MatchPolicy::FirstMatchOfFirstRule,
+        true => MatchPolicy::FirstRuleOnce,
     }
 }
 

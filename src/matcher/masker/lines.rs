@@ -1,5 +1,5 @@
-//! Finds the masks in lines that have arrived whole, with the engines of an ordinary search. That is some ten times
-//! as fast as the search that can wait for more text, and gives the same masks.
+//! Finds the masks in lines that have arrived whole, with the engines of an ordinary search. That is much faster
+//! than the search that can wait for more text, and gives the same masks.
 
 use std::ops::ControlFlow;
 

@@ -151,6 +151,7 @@ fn every_option_survives_and_shows_in_the_fingerprint() {
             ascii_digits: random.bool(),
             reads_values: false,
             drops_assertions: false,
+            takes_invalid_bytes: false,
             backtrack_limit: 1 << (40 * random.u8(..2)),
             memory_limit: random.bool().then_some(1 << 30),
             expected_input: random.bool().then_some(1 << 40),

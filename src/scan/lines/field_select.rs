@@ -47,7 +47,7 @@ impl Selector {
     /// Whether a line's matches differ from those that the patterns have in its text.
     #[inline]
     pub fn has_own_matches(&self) -> bool {
-        self.reads_values() || self.tests_groups() || self.policy != MatchPolicy::AnyRule
+        self.reads_values() || self.tests_groups() || self.policy != MatchPolicy::Leftmost
     }
 
     #[inline]
@@ -96,14 +96,14 @@ impl Selector {
     /// Visits the matches of the query's own patterns in `line` that count, and meet the conditions on groups.
     pub fn for_each_match(&mut self, line: &Line<'_>, overlapping: bool, visit: VisitInValues<'_>) {
         let wanted = match self.policy {
-            MatchPolicy::AnyRule if overlapping => Wanted::Overlapping,
-            MatchPolicy::AnyRule => Wanted::Leftmost,
+            MatchPolicy::Leftmost if overlapping => Wanted::Overlapping,
+            MatchPolicy::Leftmost => Wanted::Leftmost,
             _ => match self.first_rule(line) {
                 Some(rule) => Wanted::OfRule(rule),
                 None => return,
             },
         };
-        let ends_at_first = self.policy == MatchPolicy::FirstMatchOfFirstRule;
+        let ends_at_first = self.policy == MatchPolicy::FirstRuleOnce;
         let mut filter = self.filter.as_mut();
         (filter.iter_mut().flat_map(|it| &mut it.groups)).for_each(|it| it.forget());
         let mut visit =
@@ -145,7 +145,7 @@ impl Selector {
     pub fn matching_patterns(&mut self, line: &Line<'_>, ids: &mut Vec<usize>) {
         if !self.tests_groups() {
             self.all_matching_patterns(line, ids);
-            return ids.truncate(if self.policy == MatchPolicy::AnyRule {
+            return ids.truncate(if self.policy == MatchPolicy::Leftmost {
                 usize::MAX
             } else {
                 1

@@ -22,11 +22,12 @@ pub struct Query {
 /// Which of the matches in a line count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MatchPolicy {
-    AnyRule,
+    /// Those of all rules that do not overlap, from left to right.
+    Leftmost,
     /// Those of the first rule that matches the line, as if it were the only one.
     FirstRule,
     /// Only the first of those.
-    FirstMatchOfFirstRule,
+    FirstRuleOnce,
 }
 
 /// Patterns that a selected line must match, or must not.

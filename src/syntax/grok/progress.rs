@@ -25,6 +25,7 @@ impl Definitions {
     ) -> Option<Progress> {
         let (mut progress, mut matched, mut rest) =
             (Progress::default(), String::new(), expression);
+        let mut names = Vec::new();
         loop {
             let (cuts, _) = first_branch(rest);
             let count =
@@ -32,14 +33,19 @@ impl Definitions {
             let start = cuts[..count].last().copied().unwrap_or(0);
             let failed = &rest[start..*cuts.get(count)?];
             matched += &rest[..start];
-            if progress.inside.is_empty() {
+            if names.is_empty() {
                 progress.matched.clone_from(&matched);
             }
-            let Some((name, body)) = self.sequence_named_by(failed) else {
+            // Names that start so are parts of built-in definitions, which tell a user nothing.
+            if !failed.contains("%{_") || progress.failed.is_empty() {
+                progress.inside.clone_from(&names);
                 (progress.failed, progress.offset) = (failed.into(), end_of(&matched)?);
+            }
+            let Some((name, body)) = self.sequence_named_by(failed) else {
+                progress.inside.retain(|name| !name.starts_with('_'));
                 return Some(progress);
             };
-            progress.inside.push(name.into());
+            names.push(name.into());
             rest = body;
         }
     }
@@ -49,9 +55,7 @@ impl Definitions {
         let is_whole = |it: &reference::Reference| it.span == (0..piece.len());
         let name = reference::next(piece, 0).ok()?.filter(is_whole)?.name;
         let body = &*self.get(name)?.text;
-        // Names that start so are parts of built-in definitions, which tell a user nothing.
-        let tells_more = body.contains("%{") && !body.contains("%{_");
-        (tells_more && first_branch(body).1).then_some((name, body))
+        (body.contains("%{") && first_branch(body).1).then_some((name, body))
     }
 }
 

@@ -7,6 +7,9 @@ use crate::scan::lines::times::TimeFilter;
 use crate::scan::search::Demand;
 use crate::scan::stray_bytes::StrayBytes;
 
+/// Where a line stands, as a message says it, and its text.
+type PlacedLine = (String, Vec<u8>);
+
 /// What is done with an input that has a NUL in its head.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binary {
@@ -74,7 +77,7 @@ pub struct Hints {
     /// A match that stray bytes hide.
     pub strays: Option<StrayBytes>,
     /// If set, it gets the name of an input and its first line.
-    pub first_line: Option<Arc<OnceLock<(String, Vec<u8>)>>>,
+    pub first_line: Option<Arc<OnceLock<PlacedLine>>>,
 }
 
 impl LineOptions {

@@ -144,6 +144,7 @@ fn selection_is_the_same_for_any_chunk_size_thread_count_and_pace() {
             conditions: conditions.collect(),
             keys: None,
             on_fields: None,
+            policy: crate::scan::lines::MatchPolicy::Leftmost,
         };
         let (scan, threads) = (LineScan::new(cutting, is_numbered), random.usize(1..4));
         let case = format!("{:?} {tests:?} on {}", scan.cutting, text.escape_ascii());

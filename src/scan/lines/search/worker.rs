@@ -68,7 +68,7 @@ impl ChunkResult {
             _ if stages.parses_lines() => None,
             (Demand::Tally, ..) => Some(Detail::Patterns),
             _ if !is_unlimited || options.overlapping => None,
-            _ if stages.query.policy != MatchPolicy::AnyRule => {
+            _ if stages.query.policy != MatchPolicy::Leftmost => {
                 (stages.query.patterns.pattern_count() > 1).then_some(Detail::Patterns)
             }
             (_, Surroundings::None | Surroundings::All, SinkNeeds::Line(detail)) => detail,

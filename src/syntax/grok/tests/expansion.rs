@@ -1,6 +1,8 @@
 //! Fields, files of definitions, the places of errors, limits and cuts.
 
 use super::*;
+use crate::syntax::FieldKind;
+use crate::syntax::grok::expand::cuts;
 
 #[test]
 fn fields_keep_their_names_and_types() {
