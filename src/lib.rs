@@ -6,6 +6,7 @@
 //! |---|---|
 //! | find, capture, replace and split with one regex, as with `regex::bytes` | [`Regex`] |
 //! | move a program over from the regex crate, by changing its imports | the module [`regex`] |
+//! | search as Python's `re` does | [`python::Regex`] |
 //! | compile any number of patterns, by default for lines | [`MatcherBuilder`], [`Pattern`] |
 //! | search bytes in memory with them | [`Matcher::is_match`], [`Matcher::find_iter`], [`Matcher::captures_iter`] |
 //! | tell which patterns match, or the first that does | [`Matcher::matching_patterns`], [`Matcher::first_rule`] |
@@ -37,6 +38,7 @@
 //! |---|---|
 //! | `approximate` | the module `approximate`: keywords with mismatches or edits |
 //! | `sequence` | the module `sequence`: motifs in DNA and protein, and in FASTA and FASTQ files |
+//! | `character-names` | `\N{EM DASH}` in Python's syntax |
 //! | `decompress` | `Scanner::decompress`, and compressed sequence files; it needs a C compiler |
 //! | `encodings` | `Scanner::decoding`: UTF-16 and legacy encodings |
 
@@ -77,6 +79,7 @@ struct LibraryPage;
 #[cfg(feature = "encodings")]
 pub use input::{Decoding, Encoding};
 pub use matcher::compat as regex;
+pub use matcher::python;
 pub use matcher::{
     CaptureMatches, Captures, Error, ErrorKind, Masker, Match, Matcher, MatcherBuilder, Matches,
     NoExpand, OverlappingMatches, Pattern, Position, Regex, Replacer, Scratch, Span, SpanStream,

@@ -27,7 +27,7 @@ from fyke_spark import (
     plan_tasks,
     task_threads,
 )
-from local_cluster import FYKE, SETTINGS, start_spark
+from local_cluster import FYKE, REPOSITORY, SETTINGS, start_spark
 from pyspark.sql import SparkSession
 
 RULES = "shell\t\\$\\(reboot\\); 'x'\nerror\tERROR [0-9]+\nerror\tcafé\nnever\tno such text\n"
@@ -97,6 +97,15 @@ class ClusterTest(unittest.TestCase):
         }.items():
             (cls.root / "corpus" / name).write_bytes(content)
         cls.spark = cls.enterClassContext(start_spark())
+
+    def test_the_manual_maps_the_package_over_a_dataframe(self) -> None:
+        page = (REPOSITORY / "docs/cluster.md").read_text(encoding="utf-8")
+        (example,) = (it for it in page.split("```") if it.startswith("python\nimport fyke"))
+        rows = [("é token=a1",), (None,), ("ok",), ("ERROR 7 x",)]
+        names = {"logs": self.spark.createDataFrame(rows, "line string"), "__name__": "__main__"}
+        exec(example.removeprefix("python"), names)  # noqa: S102
+        lines = sorted(row.line for row in names["masked"].collect())
+        self.assertEqual(lines, ["[error] x", "é token=[token]"])
 
     def single_run(self, *flags: str) -> list[bytes]:
         command = [FYKE, "-ra", self.rules, *flags, self.corpus]

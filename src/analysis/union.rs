@@ -81,7 +81,10 @@ impl Union {
         }
         let nfa = Nfa::new(
             &hirs,
-            Reading { bytes, crlf: false },
+            Reading {
+                bytes,
+                ..Reading::BYTES
+            },
             matcher.terminator(),
             Direction::Forward,
         );

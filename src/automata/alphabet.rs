@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use crate::syntax::utf8::{self, Decoded};
+use crate::syntax::utf8;
 use crate::syntax::{
     CharKind, Class, FIRST_RAW, Look, Neighbor, Reading, UNIT_LIMIT, Unit, raw_byte,
 };
@@ -75,6 +75,7 @@ const DIRECT_LIMIT: Unit = 0x800;
 pub struct Alphabet {
     encoding: SymbolEncoding,
     crlf: bool,
+    surrogates: bool,
     terminator: u8,
     /// Runs of units with one symbol: where each starts, and its symbol.
     run_starts: Vec<Unit>,
@@ -146,6 +147,7 @@ impl Alphabet {
         let mut alphabet = Alphabet {
             encoding,
             crlf: needs.reading.crlf,
+            surrogates: needs.reading.surrogates,
             terminator: needs.terminator,
             run_starts,
             run_symbols,
@@ -161,9 +163,7 @@ impl Alphabet {
         };
         for symbol in 0..alphabet.examples.len() {
             let unit = alphabet.examples[symbol];
-            let kind = char::from_u32(unit).map_or(CharKind::Invalid, |c| {
-                CharKind::of_char(c, needs.terminator)
-            });
+            let kind = CharKind::of_unit(unit, needs.terminator);
             let sides = alphabet.sides_of(unit, (kind, kind));
             alphabet.sides.push(sides);
         }
@@ -249,6 +249,10 @@ impl Alphabet {
 
     pub fn reads_crlf(&self) -> bool {
         self.crlf
+    }
+
+    pub fn reads_surrogates(&self) -> bool {
+        self.surrogates
     }
 
     pub fn terminator(&self) -> u8 {
@@ -374,9 +378,9 @@ impl Alphabet {
         if self.crlf && text[at..].starts_with(b"\r\n") {
             return (self.line_break(), 2);
         }
-        match utf8::decode(&text[at..]) {
-            Decoded::Char(character) if self.encoding == SymbolEncoding::Utf8 => {
-                self.symbol_of_char(character)
+        match utf8::first_unit(&text[at..], self.surrogates) {
+            Some((unit, len)) if self.encoding == SymbolEncoding::Utf8 => {
+                (self.symbol_of_char(unit), len)
             }
             _ => (self.symbol_of_lone_byte(text, at), 1),
         }
@@ -402,26 +406,23 @@ impl Alphabet {
                 1 + usize::from(text[..at].ends_with(b"\r\n")),
             );
         }
-        match utf8::last_char(&text[..at]) {
-            Some(character) if self.encoding == SymbolEncoding::Utf8 => {
-                self.symbol_of_char(character)
+        match utf8::last_unit(&text[..at], self.surrogates) {
+            Some((unit, len)) if self.encoding == SymbolEncoding::Utf8 => {
+                (self.symbol_of_char(unit), len)
             }
             _ => (self.symbol_of_lone_byte(text, at - 1), 1),
         }
     }
 
-    fn symbol_of_char(&self, character: char) -> (Symbol, usize) {
+    fn symbol_of_char(&self, unit: Unit) -> Symbol {
         let direct = self.direct.get_or_init(|| {
             let symbols = self
                 .runs()
                 .flat_map(|(first, last, symbol)| (first..=last).map(move |_| symbol));
             symbols.take(DIRECT_LIMIT as usize).collect()
         });
-        let symbol = direct.get(character as usize).copied();
-        (
-            symbol.unwrap_or_else(|| self.symbol_of(character.into())),
-            character.len_utf8(),
-        )
+        let symbol = direct.get(unit as usize).copied();
+        symbol.unwrap_or_else(|| self.symbol_of(unit))
     }
 
     fn symbol_of_lone_byte(&self, text: &[u8], at: usize) -> Symbol {
@@ -446,8 +447,7 @@ impl Alphabet {
         match text.get(at) {
             Some(b'\n') if self.crlf && text[..at].ends_with(b"\r") => at + 1,
             Some(&byte) if self.encoding == SymbolEncoding::Utf8 && utf8::is_continuation(byte) => {
-                utf8::char_around(text, at)
-                    .map_or(at, |(start, character)| start + character.len_utf8())
+                utf8::unit_around(text, at, self.surrogates).map_or(at, |unit| unit.end)
             }
             _ => at,
         }

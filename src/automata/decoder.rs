@@ -4,6 +4,7 @@
 //! they are invalid. The symbols are the same as [`Alphabet::symbol_after`] gives for the whole text.
 
 use super::alphabet::{Alphabet, Symbol, SymbolEncoding};
+use crate::syntax::spell;
 use crate::syntax::utf8::{self, Decoded};
 
 /// The bytes that have arrived but are not yet a symbol: the start of a character, or a CR.
@@ -61,7 +62,8 @@ impl Pending {
             b"\r" => alphabet.reads_crlf(),
             _ => {
                 alphabet.encoding() != SymbolEncoding::Bytes
-                    && utf8::decode(rest) == Decoded::Incomplete
+                    && (utf8::decode(rest) == Decoded::Incomplete
+                        || alphabet.reads_surrogates() && utf8::is_cut_surrogate(rest))
             }
         };
         let ready = (0..self.len()).find(|&at| waits(&self.bytes()[at..]));
@@ -98,6 +100,9 @@ impl Pending {
 
     fn settled(&self, alphabet: &Alphabet) -> Option<PendingClass> {
         let (need, low, high) = utf8::lead_shape(self.bytes[0])?;
+        if self.bytes[0] == 0xED && alphabet.reads_surrogates() {
+            return None;
+        }
         let next = if self.len == 1 {
             (low, high)
         } else {
@@ -133,13 +138,12 @@ pub fn byte_classes(alphabet: &Alphabet) -> ([u8; 256], usize) {
     for byte in UTF8_CUTS.into_iter().chain([b'\r'.into()]) {
         cut[byte] = true;
     }
-    for start in alphabet
-        .runs()
-        .filter_map(|(first, ..)| char::from_u32(first))
-    {
-        for byte in start.encode_utf8(&mut [0; 4]).bytes() {
-            cut[usize::from(byte)..][..2].fill(true);
-        }
+    let mut spellings = Vec::new();
+    for (first, ..) in alphabet.runs().take_while(|run| run.0 <= char::MAX.into()) {
+        spell(first, &mut spellings);
+    }
+    for byte in spellings {
+        cut[usize::from(byte)..][..2].fill(true);
     }
 
     let mut classes = [0; 256];

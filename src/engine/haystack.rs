@@ -70,9 +70,7 @@ impl<'t> Haystack<'t> {
         match self.bytes.get(at) {
             Some(b'\n') if self.reading.crlf && self.bytes[..at].ends_with(b"\r") => at - 1..at + 1,
             Some(&byte) if !self.reading.bytes && utf8::is_continuation(byte) => {
-                utf8::char_around(self.bytes, at).map_or(at..at, |(start, character)| {
-                    start..start + character.len_utf8()
-                })
+                utf8::unit_around(self.bytes, at, self.reading.surrogates).unwrap_or(at..at)
             }
             _ => at..at,
         }
@@ -82,7 +80,7 @@ impl<'t> Haystack<'t> {
     pub fn before(&self, at: usize) -> Neighbor {
         let text = &self.bytes[..at];
         text.last().map_or(self.before, |&byte| {
-            self.neighbor(byte, utf8::last_char(text))
+            self.neighbor(byte, utf8::last_unit(text, self.reading.surrogates))
         })
     }
 
@@ -90,25 +88,26 @@ impl<'t> Haystack<'t> {
     pub fn after(&self, at: usize) -> Option<Neighbor> {
         match self.bytes[at..] {
             [] => self.after,
-            [b'\r', b'\n', ..] if self.reading.crlf => Some(self.neighbor(b'\n', Some('\n'))),
-            [byte, ..] => Some(match utf8::decode(&self.bytes[at..]) {
-                Decoded::Char(character) => self.neighbor(byte, Some(character)),
-                _ => self.neighbor(byte, None),
-            }),
+            [b'\r', b'\n', ..] if self.reading.crlf => Some(self.neighbor(b'\n', Some((0x0A, 2)))),
+            [byte, ..] => {
+                let unit = utf8::first_unit(&self.bytes[at..], self.reading.surrogates);
+                Some(self.neighbor(byte, unit))
+            }
         }
     }
 
-    /// For the nearest byte, and the character that it is the near end of.
+    /// For the nearest byte, and the code point that it is the near end of, with its length.
     #[inline]
-    fn neighbor(&self, byte: u8, character: Option<char>) -> Neighbor {
+    fn neighbor(&self, byte: u8, unit: Option<(Unit, usize)>) -> Neighbor {
+        let unit = unit.map(|(unit, _)| unit);
         Neighbor {
-            kind: character.map_or(CharKind::Invalid, |it| {
-                CharKind::of_char(it, self.terminator)
+            kind: unit.map_or(CharKind::Invalid, |it| {
+                CharKind::of_unit(it, self.terminator)
             }),
             unit: if self.reading.bytes {
                 Some(raw_byte(byte))
             } else {
-                character.map(Unit::from)
+                unit
             },
         }
     }
@@ -133,8 +132,10 @@ pub fn unfinished_len(text: &[u8], of_character: bool, of_crlf: bool) -> usize {
     match text.last() {
         Some(b'\r') => of_crlf.into(),
         Some(0x80..) if of_character => {
-            let is_cut =
-                |&len: &usize| utf8::decode(&text[text.len() - len..]) == Decoded::Incomplete;
+            let is_cut = |&len: &usize| {
+                let end = &text[text.len() - len..];
+                utf8::decode(end) == Decoded::Incomplete || utf8::is_cut_surrogate(end)
+            };
             (1..=text.len().min(3)).find(is_cut).unwrap_or(0)
         }
         _ => 0,

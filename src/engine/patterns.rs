@@ -14,8 +14,8 @@ use super::tuning::Tuning;
 use super::usage::Stopwatch;
 use crate::automata::nfa::PatternId;
 use crate::syntax::{
-    self, Groups, Hir, Inexactness, LookAround, Options, OverApproximation, Overrides, Parsed,
-    ParsedTerm, Reading, Source, Syntax, SyntaxError, Term, stack,
+    self, EmptyLoops, Groups, Hir, Inexactness, LookAround, Options, OverApproximation, Overrides,
+    Parsed, ParsedTerm, Reading, Source, Syntax, SyntaxError, Term, stack,
 };
 
 /// Patterns as they are being gathered.
@@ -309,14 +309,10 @@ impl PatternSet {
             feature: "so large a look-around",
             lead: None,
         };
-        let reading = Reading {
-            bytes: true,
-            crlf: false,
-        };
         parsed.unwrap_or((
             Parsed {
                 hir: Hir::Alternate(Vec::new()),
-                reading,
+                reading: Reading::BYTES,
             },
             Some(over_approximation),
         ))
@@ -337,11 +333,8 @@ impl PatternSet {
                     term: Term::NOTHING,
                     bounds: None,
                     groups: Groups::default(),
-                    reading: Reading {
-                        bytes: true,
-                        crlf: false,
-                    },
-                    ends_empty_loops: false,
+                    reading: Reading::BYTES,
+                    empty_loops: EmptyLoops::AsAutomata,
                 });
             work(&parsed, &options)
         })

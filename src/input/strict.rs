@@ -97,5 +97,8 @@ pub fn check_end(content: &Content<'_>, origin: &Origin) -> io::Result<()> {
 
 /// Puts `place`, such as the name of a file, before the message of `error`.
 pub fn located(place: impl Display, error: io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("{place}: {error}"))
+    #[derive(Debug, thiserror::Error)]
+    #[error("{0}: {1}")]
+    struct Located(String, #[source] io::Error);
+    io::Error::new(error.kind(), Located(place.to_string(), error))
 }

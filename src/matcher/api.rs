@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use super::captures::{CaptureCursor, CaptureMatches, Captures};
 use super::error::Error;
 use super::iter::{MatchCursor, Matches, OverlappingMatches, has_match};
+use super::many_texts::{ForLines, is_match_each};
 use super::per_thread::{PerThread, Slot};
 use super::saved;
 use super::scratch::Scratch;
@@ -45,6 +46,7 @@ struct Shared {
     idle: PerThread<ThreadScratch>,
     /// See [`Matcher::each_alone`].
     each_alone: OnceLock<Option<Box<[Matcher]>>>,
+    for_lines: ForLines<Matcher>,
 }
 
 impl Matcher {
@@ -76,6 +78,7 @@ impl Matcher {
         Matcher(Arc::new(Shared {
             compiled: Arc::new(Compiled::new(plan)),
             each_alone: OnceLock::new(),
+            for_lines: ForLines::new(),
             idle: PerThread::default(),
         }))
     }
@@ -101,6 +104,45 @@ impl Matcher {
     /// If there is no such pattern.
     pub fn pattern_name(&self, index: usize) -> &[u8] {
         self.patterns().name(index)
+    }
+
+    /// The name of each of a pattern's groups, from group 0 on. It parses the pattern again.
+    ///
+    /// ```
+    /// let names = fyke::Matcher::new(r"(\w+)=(?<value>\d+)")?.group_names(0);
+    /// assert_eq!(names, [None, None, Some("value".into())]);
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If there is no such pattern.
+    pub fn group_names(&self, pattern: usize) -> Vec<Option<String>> {
+        let groups = self.patterns().groups(pattern);
+        Vec::from_iter((0..=groups.count).map(|group| groups.name_of(group).map(String::from)))
+    }
+
+    /// A matcher with the same patterns that searches each line by itself, as a [`Scanner`](crate::Scanner) needs it.
+    /// If matches span lines in this one, they are compiled again, with a CRLF as a line end.
+    ///
+    /// ```
+    /// let whole = fyke::MatcherBuilder::new().span_lines(true).build([r"a\sb"])?;
+    /// assert!(whole.is_match(b"a\nb") && !whole.by_line()?.is_match(b"a\nb"));
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If every match of a pattern would hold a line break.
+    pub fn by_line(&self) -> Result<Matcher, Error> {
+        if !self.spans_lines() {
+            return Ok(self.clone());
+        }
+        Matcher::compile(self.patterns().under(Options {
+            span_lines: false,
+            crlf: true,
+            ..self.options().clone()
+        }))
     }
 
     /// Whether any pattern matches anywhere in `text`.
@@ -257,6 +299,28 @@ impl Matcher {
     /// If nothing matched, and a pattern ran out of its budget.
     pub fn try_is_match(&self, text: &[u8]) -> Result<bool, Error> {
         self.with_scratch(|scratch| scratch.try_is_match(text))
+    }
+
+    /// [`try_is_match`](Self::try_is_match) for each of many texts, such as the rows of a column. For short ones that is
+    /// several times as fast. Where matches span lines, it compiles the patterns a second time once that pays.
+    ///
+    /// ```
+    /// assert_eq!(fyke::Matcher::new(r"^\d+$")?.try_is_match_each(&[b"12", b"", b"1 2"])?, [true, false, false]);
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If that fails for any of them.
+    pub fn try_is_match_each(&self, texts: &[&[u8]]) -> Result<Vec<bool>, Error> {
+        let (options, pattern_bytes) = (self.options(), self.patterns().texts.bytes().len());
+        let by_line = match self.spans_lines() {
+            _ if options.null_data => None,
+            false => Some(self),
+            true if options.memory_limit.is_some() => None,
+            true => (self.0.for_lines).get(texts, pattern_bytes, || self.by_line().ok()),
+        };
+        is_match_each(&mut self.scratch(), by_line.map(Matcher::scratch), texts)
     }
 
     /// As [`find`](Self::find), but fails where the answer may be wrong.

@@ -104,6 +104,28 @@ impl MatcherBuilder {
         self
     }
 
+    /// A surrogate in the text is a character, in the three bytes that Python's `surrogatepass` and WTF-8 give it.
+    /// `.` matches it, and so does a class with a range across the surrogates, as most negated ones have. That is always
+    /// so for [`Syntax::Python`], which can also name one.
+    ///
+    /// ```
+    /// let matcher = fyke::MatcherBuilder::new().surrogates(true).build(["^a.b$"])?;
+    /// assert!(matcher.is_match(b"a\xED\xA0\x80b"));
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    pub fn surrogates(&mut self, yes: bool) -> &mut Self {
+        self.options.surrogates = yes;
+        self
+    }
+
+    /// For [`Syntax::Python`]: the release whose meaning counts, such as 12 for Python 3.12. It decides the version of
+    /// Unicode, and before 3.14 there is no `\z`, and `\B` does not match an empty text. The default is 14. Releases
+    /// before 3.10 are read as that one, and those after 3.14 as 3.14.
+    pub fn python_minor(&mut self, minor: u8) -> &mut Self {
+        self.options.python_minor = minor;
+        self
+    }
+
     /// About the most memory that the compiled patterns and one thread's DFAs take together. Patterns
     /// that need over half of it are refused. The DFAs make do with the rest, at some cost in speed. The
     /// buffers of a search, which follow its longest line or match, do not count. A saved matcher keeps the

@@ -122,6 +122,11 @@ impl<'t> Captures<'t> {
         }
     }
 
+    /// The line or text that it was found in.
+    pub(super) fn subject(&self) -> &'t [u8] {
+        self.subject
+    }
+
     /// The group of this number, if there is one and it has matched.
     #[inline]
     pub fn get(&self, group: usize) -> Option<Span<'t>> {
@@ -262,7 +267,7 @@ impl CaptureCursor {
         Some(Captures::new(text, 0, found, 0, spare_slots))
     }
 
-    fn with_groups<'t>(
+    pub fn with_groups<'t>(
         &mut self,
         text: &'t [u8],
         search_start: usize,

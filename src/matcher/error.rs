@@ -42,6 +42,8 @@ enum Cause {
         "pattern {pattern} reached the masker's limit or its budget for backtracking, so more than its matches may be masked"
     )]
     MaskedUndecided { pattern: usize },
+    #[error("rule '{rule}' ran out of its budget on the line at byte {offset}")]
+    GaveUpOnLine { rule: String, offset: u64 },
     #[error("the patterns take more than 2 GiB")]
     TooLarge,
     #[error("more than {MOST_REGEXES} of the patterns are regexes; keywords have no such limit")]
@@ -98,7 +100,9 @@ impl Error {
                 ErrorKind::TooLarge
             }
             Cause::CannotStream { .. } => ErrorKind::Unsupported,
-            Cause::GaveUp { .. } | Cause::MaskedUndecided { .. } => ErrorKind::GaveUp,
+            Cause::GaveUp { .. } | Cause::GaveUpOnLine { .. } | Cause::MaskedUndecided { .. } => {
+                ErrorKind::GaveUp
+            }
             Cause::Io { .. } => ErrorKind::Io,
             Cause::BadFile { .. } | Cause::BadSequence { .. } | Cause::BadStream(_) => {
                 ErrorKind::InvalidData
@@ -176,6 +180,10 @@ impl Error {
 
     pub(crate) fn gave_up(pattern: usize) -> Error {
         Error(Box::new(Cause::GaveUp { pattern }))
+    }
+
+    pub(crate) fn gave_up_on_line(rule: String, offset: u64) -> Error {
+        Error(Box::new(Cause::GaveUpOnLine { rule, offset }))
     }
 
     pub(crate) fn masked_undecided(pattern: usize) -> Error {

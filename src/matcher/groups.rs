@@ -70,6 +70,8 @@ pub struct GroupFinder {
     codes: Arc<GroupCodes>,
     /// Each with the number of the subject that it has.
     backtrackers: FxHashMap<usize, (Box<Backtracker>, u64)>,
+    /// That of [`GroupFinder::search_apart`].
+    apart: Option<Box<Backtracker>>,
     subject: u64,
     /// Where the search of it went on after the last match.
     next_start: usize,
@@ -92,6 +94,17 @@ pub struct FoundGroups<'a> {
 }
 
 impl<'a> FoundGroups<'a> {
+    /// Those of the match that `backtracker` has just found.
+    #[inline]
+    fn of(text: &'a [u8], backtracker: &'a Backtracker) -> FoundGroups<'a> {
+        let groups = &backtracker.groups;
+        FoundGroups {
+            text,
+            slots: &backtracker.found[..2 * (groups.count + 1)],
+            groups,
+        }
+    }
+
     #[inline]
     pub fn range(&self, group: GroupId) -> Option<std::ops::Range<usize>> {
         let &[start, end] = self.slots.as_chunks().0.get(group)?;
@@ -157,6 +170,7 @@ impl GroupFinder {
             codes,
             patterns,
             backtrackers: FxHashMap::default(),
+            apart: None,
             subject: 0,
             next_start: 0,
             without_groups: Arc::default(),
@@ -194,12 +208,7 @@ impl GroupFinder {
         let (backtracker, _) = self.backtrackers.entry(0).or_insert_with(make);
         backtracker.match_at(subject, start, steps).then_some(())?;
         self.adjacency = self.adjacency.map(|it| (it + 1).min(8));
-        let groups = &backtracker.groups;
-        Some(FoundGroups {
-            text: subject,
-            slots: &backtracker.found[..2 * (groups.count + 1)],
-            groups,
-        })
+        Some(FoundGroups::of(subject, backtracker))
     }
 
     /// The leftmost match of one pattern from `start` on, in a line or in all the text where matches span lines.
@@ -223,12 +232,25 @@ impl GroupFinder {
         let is_found =
             start <= text.len() && backtracker.search(text, start..=text.len(), start, wanted);
         give_ups.append(&mut backtracker.give_ups);
-        let groups = &backtracker.groups;
-        is_found.then(|| FoundGroups {
-            text: subject,
-            slots: &backtracker.found[..2 * (groups.count + 1)],
-            groups,
-        })
+        is_found.then(|| FoundGroups::of(subject, backtracker))
+    }
+
+    /// The `wanted` match of the only pattern from just `start`. It has a backtracker of its own, whose memo serves all
+    /// ascending starts in a text, whatever groups are found between them.
+    pub fn search_apart<'a>(
+        &'a mut self,
+        (text, is_new): (&'a [u8], bool),
+        start: usize,
+        wanted: Wanted,
+        give_ups: &mut Vec<GiveUp>,
+    ) -> Option<FoundGroups<'a>> {
+        let backtracker = (self.apart).get_or_insert_with(|| self.codes.backtracker(0).0);
+        if is_new {
+            backtracker.begin(text.len() - start);
+        }
+        let is_found = backtracker.search(text, start..=start, start, wanted);
+        give_ups.append(&mut backtracker.give_ups);
+        is_found.then(|| FoundGroups::of(text, backtracker))
     }
 
     /// `subject` is the match's line, or all the text where matches span lines.

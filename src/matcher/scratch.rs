@@ -112,6 +112,25 @@ impl Scratch {
         std::iter::from_fn(move || cursor.as_mut()?.next(&mut matches, &mut self.0))
     }
 
+    /// The groups of a match that another search has found in `text`, such as an overlapping one.
+    /// [`check`](Self::check) tells whether a budget has kept them from being found.
+    ///
+    /// ```
+    /// let matcher = fyke::Matcher::new(r"(\d)\d")?;
+    /// let last = matcher.find_overlapping_iter(b"123").last().unwrap();
+    /// assert_eq!(&matcher.scratch().captures_of(b"123", last)[1], b"2");
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the match does not lie in the text, or is not of this matcher.
+    pub fn captures_of<'t>(&mut self, text: &'t [u8], found: Match) -> Captures<'t> {
+        assert!(found.end <= text.len(), "the match ends past the text");
+        self.0.forget_give_ups();
+        CaptureCursor::default().with_groups(text, found.start, found, &mut self.0)
+    }
+
     /// As [`Matcher::first_rule`](crate::Matcher::first_rule).
     pub fn first_rule<'t>(&mut self, text: &'t [u8]) -> Option<Captures<'t>> {
         if self.0.compiled().plan.patterns.texts.len() == 1 {

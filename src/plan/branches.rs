@@ -210,6 +210,7 @@ pub fn derive(patterns: &PatternSet, whole: Vec<(PatternId, Parsed)>) -> Pattern
     let longest = patterns.options.prefers_longest();
     let options = Options {
         syntax: Syntax::Regex,
+        surrogates: patterns.options.reads_surrogates(),
         longest,
         ignore_case,
         unicode,

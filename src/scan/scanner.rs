@@ -3,12 +3,14 @@
 use std::io::{self, ErrorKind, Read};
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::chunker::Text;
 use super::lines::{Cutting, Event, LineScan, Lines, Steps, StreamedLine, UndecidedLine};
 use super::pause::run_to_end;
 use crate::input::{Decoding, Input, InputOptions, strict};
-use crate::matcher::{Matcher, Searcher};
+use crate::matcher::{Error, Matcher, Searcher};
 
 /// Finds the lines that a [`Matcher`] matches, on all cores.
 ///
@@ -38,6 +40,7 @@ pub struct Scanner {
     map_files: bool,
     decompress: bool,
     decoding: Decoding,
+    stop: Arc<AtomicBool>,
 }
 
 /// A matching line, as a [`Scanner`] reports it.
@@ -76,12 +79,20 @@ impl Scanner {
             map_files: true,
             decompress: false,
             decoding: Decoding::Off,
+            stop: Arc::default(),
         }
     }
 
     /// Uses at most `threads` threads, the caller's included; 0 means one for each core.
     pub fn threads(&mut self, threads: usize) -> &mut Self {
         self.threads = threads;
+        self
+    }
+
+    /// Once `flag` is set, a scan ends after its present chunk as if the callback had broken. So another thread can end
+    /// one that finds nothing.
+    pub fn stop_when(&mut self, flag: Arc<AtomicBool>) -> &mut Self {
+        self.stop = flag;
         self
     }
 
@@ -173,7 +184,8 @@ impl Scanner {
     ///
     /// A matching line is longer than [`Scanner::max_line_bytes`], or the matcher was built to
     /// match across lines ([`ErrorKind::InvalidInput`]). If a pattern runs out of its
-    /// [budget](crate::MatcherBuilder::backtrack_limit), the scan goes on and fails at its end.
+    /// [budget](crate::MatcherBuilder::backtrack_limit), the scan goes on and fails at its end, with a
+    /// [`fyke::Error`](Error) inside.
     pub fn scan_bytes(
         &self,
         bytes: &[u8],
@@ -281,6 +293,7 @@ impl Scanner {
                 CopiedLines::new(matcher, searcher, lines)
             },
             consume: |event: Event<'_, CopiedLines>| match event {
+                _ if self.stop.load(Relaxed) => ControlFlow::Break(Ok(())),
                 Event::Lines(lines, _) if let Err(error) = lines.verify() => {
                     ControlFlow::Break(Err(error))
                 }
@@ -301,9 +314,9 @@ impl Scanner {
             return ended.map(ControlFlow::Break);
         }
         match undecided {
-            Some(UndecidedLine { offset, rule, .. }) => Err(io::Error::other(format!(
-                "rule '{rule}' ran out of its budget on the line at byte {offset}"
-            ))),
+            Some(UndecidedLine { offset, rule, .. }) => {
+                Err(io::Error::other(Error::gave_up_on_line(rule, offset)))
+            }
             None => Ok(ControlFlow::Continue(())),
         }
     }

@@ -10,6 +10,7 @@ use regex_syntax::hir;
 use regex_syntax::utf8::Utf8Sequences;
 
 use super::byte_set::ByteSet;
+use super::utf8::{SURROGATES, spell_surrogate};
 
 /// What a pattern matches at one position: a code point, or a byte beyond ASCII ([`raw_byte`]).
 pub type Unit = u32;
@@ -33,6 +34,7 @@ pub fn raw_byte(byte: u8) -> Unit {
 pub fn spell(unit: Unit, bytes: &mut Vec<u8>) {
     match char::from_u32(unit) {
         Some(character) => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+        None if SURROGATES.contains(&unit) => bytes.extend(spell_surrogate(unit)),
         None => bytes.push(unit as u8),
     }
 }
@@ -173,9 +175,17 @@ impl Class {
         Class::from_ranges(ranges)
     }
 
-    /// Calls `visit` with byte ranges, one for each position, that together spell every member.
+    /// Calls `visit` with byte ranges, one for each position, that together spell every member but surrogates.
     pub fn for_each_spelling(&self, mut visit: impl FnMut(&[(u8, u8)])) {
-        for &(first, last) in self.ranges() {
+        let past = |unit, next| {
+            if SURROGATES.contains(&unit) {
+                next
+            } else {
+                unit
+            }
+        };
+        let ranges = (self.ranges().iter()).map(|it| (past(it.0, 0xE000), past(it.1, 0xD7FF)));
+        for (first, last) in ranges.filter(|(first, last)| first <= last) {
             let byte = |unit: Unit| unit as u8;
             match (char::from_u32(first), char::from_u32(last)) {
                 (Some(first), Some(last)) if !last.is_ascii() => {
@@ -202,12 +212,17 @@ impl Class {
             sets[0][0] = self.ascii();
             return sets;
         }
-        let add = |spelling: &[(u8, u8)]| {
+        let mut add = |spelling: &[(u8, u8)]| {
             for (set, &(first, last)) in sets[spelling.len() - 1].iter_mut().zip(spelling) {
                 *set = set.union(ByteSet::range(first, last));
             }
         };
         if self.ranges().len() <= 16 || self.has_raw_bytes() {
+            match *self.within(0xD800..0xE000).ranges() {
+                [] => {}
+                [(only, last)] if only == last => add(&spell_surrogate(only).map(|it| (it, it))),
+                _ => add(&[(0xED, 0xED), (0xA0, 0xBF), (0x80, 0xBF)]),
+            }
             self.for_each_spelling(add);
             return sets;
         }

@@ -8,6 +8,8 @@ use std::ops::Range;
 pub const NESTING_LIMIT: u32 = 1_000;
 /// How many positions a pattern may have once its counted repeats are written out.
 pub const SIZE_LIMIT: u64 = 2_000_000;
+/// Each group that a conditional asks about doubles the states that backtracking must remember.
+pub const MOST_TESTED_GROUPS: usize = 16;
 
 /// What is wrong with a pattern, and at which of its bytes.
 #[derive(Clone, Debug, PartialEq, Eq)]

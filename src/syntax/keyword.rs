@@ -15,7 +15,10 @@ pub fn as_keyword(pattern: &[u8], syntax: Syntax) -> Option<Cow<'_, [u8]>> {
     if syntax == Syntax::Keywords {
         return Some(Cow::Borrowed(pattern));
     }
-    if syntax.is_perl_like() && !pattern.is_ascii() && str::from_utf8(pattern).is_err() {
+    // A keyword would ignore case by another rule than Python's.
+    if syntax == Syntax::Python
+        || syntax.is_perl_like() && !pattern.is_ascii() && str::from_utf8(pattern).is_err()
+    {
         return None;
     }
     let is_special = |byte: u8| match byte {

@@ -4,7 +4,7 @@
 //! truth table over pairs of kinds, and no engine needs a case for each. Look-around of one character
 //! asks about a class instead.
 
-use super::class::{Class, UNIT_LIMIT, Unit};
+use super::class::{Class, FIRST_RAW, UNIT_LIMIT, Unit};
 
 /// All that a [`Look`] can tell about a character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,6 +43,16 @@ impl CharKind {
             '\0'..='\x7f' => CharKind::Other,
             _ if regex_syntax::is_word_character(character) => CharKind::UnicodeWord,
             _ => CharKind::Other,
+        }
+    }
+
+    /// A surrogate is no word character, and a raw byte is invalid.
+    #[inline]
+    pub fn of_unit(unit: Unit, terminator: u8) -> CharKind {
+        match char::from_u32(unit) {
+            Some(character) => CharKind::of_char(character, terminator),
+            None if unit < FIRST_RAW => CharKind::Other,
+            None => CharKind::Invalid,
         }
     }
 

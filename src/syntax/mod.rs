@@ -29,6 +29,7 @@ pub mod posix;
 mod prefix;
 #[cfg(feature = "cli")]
 pub mod print;
+pub mod python;
 mod read;
 #[cfg(feature = "cli")]
 pub mod rules;
@@ -57,4 +58,4 @@ pub use parse::{
 pub use parse::{parse, parse_term};
 pub use prefix::{CHAR_BYTES, SHORT_LOOK_AHEAD, bytes_behind, prefix_hir};
 pub use read::Source;
-pub use term::{Around, CaseFolding, GroupCondition, GroupId, Groups, Term};
+pub use term::{Around, CaseFolding, EmptyLoops, GroupCondition, GroupId, Groups, Term};

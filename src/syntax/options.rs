@@ -15,11 +15,15 @@ pub enum Syntax {
     PosixExtended,
     /// The syntax of PCRE2. Matches are leftmost-first unless the longest is asked for.
     Pcre,
+    /// The syntax of Python's `re`, with its meaning: of a `str` pattern, or without Unicode of a `bytes` pattern.
+    /// Matches are leftmost-first unless the longest is asked for. [`python::Regex`](crate::python::Regex) also
+    /// searches as `re` does.
+    Python,
 }
 
 impl Syntax {
     pub(crate) fn is_perl_like(self) -> bool {
-        matches!(self, Syntax::Regex | Syntax::Pcre)
+        matches!(self, Syntax::Regex | Syntax::Pcre | Syntax::Python)
     }
 }
 
@@ -58,6 +62,11 @@ pub struct Options {
     /// In backtracking, `.` and negated classes match a byte that is part of no character. The automata do not know
     /// of this, so the caller must leave text with such bytes to backtracking alone.
     pub takes_invalid_bytes: bool,
+    pub surrogates: bool,
+    /// Backtracking keeps the number of the group that ended last, in the first register after those of the groups.
+    pub notes_last_group: bool,
+    /// For Python's syntax: 12 for Python 3.12.
+    pub python_minor: u8,
     pub backtrack_limit: u64,
     pub memory_limit: Option<usize>,
     pub expected_input: Option<u64>,
@@ -87,6 +96,9 @@ impl Default for Options {
             reads_values: false,
             drops_assertions: false,
             takes_invalid_bytes: false,
+            surrogates: false,
+            notes_last_group: false,
+            python_minor: 14,
             backtrack_limit: Options::BACKTRACK_LIMIT,
             memory_limit: None,
             expected_input: None,
@@ -123,6 +135,10 @@ impl Options {
     /// Whether a pattern starts out reading characters.
     pub fn reads_characters(&self) -> bool {
         self.unicode && !self.reads_bytes
+    }
+
+    pub fn reads_surrogates(&self) -> bool {
+        self.surrogates || self.syntax == Syntax::Python
     }
 
     /// The byte that ends a line.

@@ -11,7 +11,7 @@ use super::class::Class;
 use super::hir::{End, Hir};
 use super::look::{CharKind, CharLook, Look};
 use super::options::Options;
-use super::term::{Around, CaseFolding, GroupId, Term};
+use super::term::{Around, CaseFolding, EmptyLoops, GroupId, Term};
 
 /// A reference to a larger group stands for any text, or references to references could double an HIR
 /// at each step.
@@ -60,13 +60,12 @@ pub enum LookAround {
 }
 
 /// With a list for `arounds`, those of bounded length are added to it and get a placeholder in the HIR.
-/// `reads_bytes` is that of the pattern's reading. `ends_empty_loops` says whether a loop stops after an
-/// empty iteration, as in PCRE and not in an automaton.
+/// `reads_bytes` is that of the pattern's reading.
 pub fn over_approximate(
     term: &Term,
     options: &Options,
     reads_bytes: bool,
-    ends_empty_loops: bool,
+    empty_loops: EmptyLoops,
     arounds: Option<&mut Vec<LookAround>>,
 ) -> (Hir, Option<OverApproximation>) {
     let is_copied = term.any(|node| matches!(node, Term::Reference(..) | Term::Call(_)));
@@ -82,7 +81,7 @@ pub fn over_approximate(
     let mut approximator = OverApproximator {
         options,
         reads_bytes,
-        ends_empty_loops,
+        empty_loops,
         is_copied,
         definitions,
         groups: FxHashMap::default(),
@@ -112,7 +111,7 @@ pub fn over_approximate(
 struct OverApproximator<'o> {
     options: &'o Options,
     reads_bytes: bool,
-    ends_empty_loops: bool,
+    empty_loops: EmptyLoops,
     /// Whether the groups' HIRs are needed, how many groups have each number, and the HIRs so far.
     is_copied: bool,
     definitions: FxHashMap<GroupId, usize>,
@@ -148,7 +147,7 @@ impl OverApproximator<'_> {
                     repeat.max,
                     repeat.greedy,
                 );
-                match self.ends_empty_loops && repeat.max.is_none() && repeat.body.is_nullable() {
+                match self.empty_loops.can_end(repeat) {
                     true => self.inexact(Inexactness::Edges, "a loop that can be empty", hir),
                     false => hir,
                 }

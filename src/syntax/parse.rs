@@ -10,7 +10,7 @@ use super::look::{CharKind, Look};
 use super::options::{Options, Syntax};
 use super::over_approximation::{LookAround, OverApproximation, over_approximate};
 use super::read::Source;
-use super::term::{Groups, Term};
+use super::term::{EmptyLoops, Groups, Term};
 
 /// How a pattern reads text. Only patterns that agree on it can share an automaton.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -19,6 +19,16 @@ pub struct Reading {
     pub bytes: bool,
     /// A CRLF is one line break.
     pub crlf: bool,
+    /// The three bytes of a surrogate are a character.
+    pub surrogates: bool,
+}
+
+impl Reading {
+    pub const BYTES: Reading = Reading {
+        bytes: true,
+        crlf: false,
+        surrogates: false,
+    };
 }
 
 #[derive(Clone, Debug)]
@@ -34,8 +44,7 @@ pub struct ParsedTerm {
     pub bounds: Option<Look>,
     pub groups: Groups,
     pub reading: Reading,
-    /// Whether a loop stops after an empty iteration, as in PCRE.
-    pub ends_empty_loops: bool,
+    pub empty_loops: EmptyLoops,
 }
 
 /// Reads a pattern and makes its HIR, which may match more than the pattern does.
@@ -78,7 +87,7 @@ pub fn stream_hir_of(
         &source.term,
         options,
         reading.bytes,
-        source.ends_empty_loops,
+        source.empty_loops,
         arounds.as_deref_mut(),
     );
     if options.drops_assertions {
@@ -145,13 +154,13 @@ pub fn term_of(source: &Source, options: &Options) -> ParsedTerm {
         term: source.term.clone(),
         bounds: bounds(options),
         groups: source.spelled.groups.clone(),
-        ends_empty_loops: source.ends_empty_loops,
+        empty_loops: source.empty_loops,
     }
 }
 
 /// Never false for a pattern that has a capturing group.
 pub fn may_have_groups(pattern: &[u8], syntax: Syntax) -> bool {
-    let has_flags = matches!(syntax, Syntax::Regex | Syntax::Pcre);
+    let has_flags = syntax.is_perl_like();
     let may_capture = |open: usize| match pattern[open + 1..] {
         [b'?', kind, ..] if has_flags => matches!(kind, b'<' | b'P' | b'\''),
         _ => true,
@@ -187,8 +196,10 @@ fn reading_of(Source { term, spelled, .. }: &Source, options: &Options) -> Readi
         }
         false
     });
+    let bytes = !options.unicode || has_raw_bytes || spelled.splits_characters;
     Reading {
-        bytes: !options.unicode || has_raw_bytes || spelled.splits_characters,
+        bytes,
+        surrogates: options.reads_surrogates() && !bytes,
         crlf: options.reads_crlf() && ends_lines && !sees_carriage_return,
     }
 }

@@ -1,7 +1,7 @@
 //! Parses the text of a pattern into a [`Term`], with the parser that its syntax calls for.
 //!
 //! The regex crate's parser reads all that it can of the default syntax, so those patterns mean
-//! just what they mean there. Ours reads the rest, and PCRE's syntax. Keywords and POSIX patterns
+//! just what they mean there. Ours reads the rest, and PCRE's syntax. Python's has a parser of its own. Keywords and POSIX patterns
 //! are first translated to the default syntax.
 
 use std::borrow::Cow;
@@ -15,9 +15,10 @@ use super::look::{CharKind, Look};
 use super::options::{Options, Syntax};
 use super::pcre::{self, Flavor, Rejection};
 use super::posix::{self, Dialect};
+use super::python;
 use super::size;
 use super::spelled::Spelled;
-use super::term::{Groups, Term};
+use super::term::{EmptyLoops, Groups, Term};
 
 /// The regex crate's parser takes time quadratic in the number of named groups, and ours does not.
 const MANY_NAMES: usize = 2_000;
@@ -27,8 +28,7 @@ const MANY_NAMES: usize = 2_000;
 pub struct Source {
     pub(super) term: Term,
     pub(super) spelled: Spelled,
-    /// Whether a loop stops after an empty iteration, as in PCRE.
-    pub(super) ends_empty_loops: bool,
+    pub(super) empty_loops: EmptyLoops,
 }
 
 impl Source {
@@ -57,6 +57,14 @@ impl Source {
         let posix = |dialect| posix::translate(pattern, dialect, options).map(Cow::Owned);
         let regex = match options.syntax {
             Syntax::Pcre => return read_pcre(pattern, options),
+            Syntax::Python => {
+                let (term, spelled) = python::parse(pattern, options)?;
+                return Ok(Source {
+                    term,
+                    spelled,
+                    empty_loops: EmptyLoops::AsPython,
+                });
+            }
             Syntax::Regex => regex_text(pattern)?.into(),
             Syntax::Keywords => posix(Dialect::Fixed)?,
             Syntax::PosixBasic => posix(Dialect::Basic)?,
@@ -76,7 +84,7 @@ fn read_default(regex: &str, options: &Options) -> Result<Source, SyntaxError> {
         Ok::<_, Rejection>(Source {
             term,
             spelled,
-            ends_empty_loops: false,
+            empty_loops: EmptyLoops::AsAutomata,
         })
     };
     let names = || regex.matches("(?<").count() + regex.matches("(?P<").count();
@@ -120,7 +128,7 @@ fn read_pcre(pattern: &[u8], options: &Options) -> Result<Source, SyntaxError> {
         Ok((term, spelled, _)) => Ok(Source {
             term,
             spelled,
-            ends_empty_loops: true,
+            empty_loops: EmptyLoops::AsPcre,
         }),
         Err(rejection) => Err(rejection.error),
     }
@@ -169,7 +177,7 @@ fn read_regular(regex: &str, options: &Options) -> Result<Source, Rejection> {
     Ok(Source {
         term,
         spelled,
-        ends_empty_loops: false,
+        empty_loops: EmptyLoops::AsAutomata,
     })
 }
 

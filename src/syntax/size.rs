@@ -39,8 +39,8 @@ pub fn check_pattern(pattern: &[u8], options: &Options) -> Result<(), String> {
         _ => 0,
     };
     // The other syntaxes hold each class twice, in regex-syntax's form and in ours.
-    let classes =
-        pattern.windows(2).map(class_cost).sum::<u64>() >> u8::from(syntax == Syntax::Pcre);
+    let classes = pattern.windows(2).map(class_cost).sum::<u64>()
+        >> u8::from(matches!(syntax, Syntax::Pcre | Syntax::Python));
     check_memory(pattern, pattern.len() as u64 * PARSED_BYTE + classes)
 }
 

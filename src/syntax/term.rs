@@ -88,6 +88,31 @@ pub enum CaseFolding {
     AnyAscii,
     Any,
     AsGrep,
+    /// By their lower cases in the Python of this minor version.
+    AsPython(u8),
+}
+
+/// What a repeat does after a copy that has matched the empty string.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EmptyLoops {
+    /// That path is dropped.
+    AsAutomata,
+    /// An unbounded repeat ends.
+    AsPcre,
+    /// Any repeat ends, if the copy was an optional one.
+    AsPython,
+}
+
+impl EmptyLoops {
+    /// Whether an empty copy can end `repeat` where an automaton would try another.
+    pub fn can_end(self, repeat: &Repeat<Term>) -> bool {
+        let has_room = match self {
+            EmptyLoops::AsAutomata => false,
+            EmptyLoops::AsPcre => repeat.max.is_none(),
+            EmptyLoops::AsPython => repeat.max.is_none_or(|max| max - repeat.min > 1),
+        };
+        has_room && repeat.body.is_nullable()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

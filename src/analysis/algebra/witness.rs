@@ -86,7 +86,10 @@ impl Pair {
         let hirs: Vec<_> = (0..).zip(hirs).collect();
         let nfa = Nfa::new(
             &hirs,
-            Reading { bytes, crlf: false },
+            Reading {
+                bytes,
+                ..Reading::BYTES
+            },
             terminator,
             Direction::Forward,
         );

@@ -19,7 +19,7 @@ const PIECES_UNDER_WAY: usize = 4;
 pub struct Compressor {
     pool: ThreadPool,
     under_way: VecDeque<(usize, PendingJob<Vec<u8>>)>,
-    /// For each file up to the last that has, whether it has had a piece.
+    /// Whether each file has been given a piece. Those past the end have not.
     has_piece: Vec<bool>,
 }
 

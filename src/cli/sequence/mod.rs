@@ -122,6 +122,9 @@ impl SequenceMode {
                     inputs.guard(self.lists)?,
                     compressor,
                 );
+                if let Some(hint) = files.about_numbers(&search.names) {
+                    hints.give(hint);
+                }
                 inputs.search(&run, &search, &mut files)
             }
         }?;

@@ -71,6 +71,15 @@ impl SplitFiles {
         }
     }
 
+    /// A hint about the first name whose file has had to take a number.
+    pub fn about_numbers(&self, names: &MotifNames) -> Option<String> {
+        let all = (0..names.count).map(|index| String::from_utf8_lossy(names.get(index)));
+        let (name, stem) = (all.zip(&self.stems)).find(|(name, stem)| safe_stem(name) != **stem)?;
+        Some(format!(
+            "the file of '{name}' is called {stem}, since its name is taken; only --samples gives rows of one name one file"
+        ))
+    }
+
     fn path(&self, Destination { side, bin }: Destination, extension: &str) -> PathBuf {
         let mate = if self.mates.len() == 1 {
             ""

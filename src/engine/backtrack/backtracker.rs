@@ -32,6 +32,8 @@ pub enum Wanted<'w> {
     Longest,
     /// The first with this start and end.
     Span(usize, usize),
+    /// The first that is not empty.
+    NotEmpty,
     /// Each start and end is visited, some more than once, and none is returned.
     All(&'w mut dyn FnMut(usize, usize)),
 }
@@ -242,20 +244,28 @@ impl Backtracker {
         self.found.clear();
         let mut is_reset = false;
         while at <= last {
-            let Some(start) = next_start(self.code(), text, at, last) else {
+            let Some(start) = next_start(self.code(), text, at, last, true) else {
                 break;
             };
             // The first start that the caller names mostly matches, so the ways that need no stack are tried first.
             if !is_reset && self.memo_kind == MemoKind::None && matches!(wanted, Wanted::First) {
                 let mut steps = self.registers.steps_left;
-                let is_found = steps > 0
+                let is_here = steps > 0
                     && self.find_directly(text.bytes, start..text.bytes.len(), &mut steps);
+                let is_later = (!is_here && last == text.bytes.len())
+                    .then(|| self.search_directly(text.bytes, start, &mut steps))
+                    .flatten();
                 self.registers.steps_left = steps;
-                if is_found {
-                    (self.last_start, self.matched_to) = (start, self.found[1]);
+                if is_here || is_later == Some(true) {
+                    self.last_start = if is_here { start } else { self.found[0] };
+                    self.matched_to = self.found[1];
                     return true;
                 }
                 self.found.clear();
+                if is_later == Some(false) {
+                    self.next_start = last + 1;
+                    return false;
+                }
             }
             if self.memo_kind != MemoKind::None {
                 self.registers.memo.sweep(start);
@@ -303,6 +313,7 @@ impl Backtracker {
                         let is_it = slots[..2] == [*start, *end];
                         (is_it, is_it)
                     }
+                    Wanted::NotEmpty => (slots[1] > slots[0], slots[1] > slots[0]),
                     Wanted::All(visit) => {
                         visit(slots[0], slots[1]);
                         (false, false)
@@ -356,7 +367,7 @@ impl Backtracker {
         let is_possible = self.is_self_contained
             && !self.has_budget
             && self.first_memo == MemoKind::None
-            && next_start(self.code(), text, start, start).is_some();
+            && next_start(self.code(), text, start, start, true).is_some();
         if !is_possible || self.find_directly(text.bytes, start..text.bytes.len(), steps) {
             return is_possible;
         }
@@ -389,6 +400,14 @@ impl Backtracker {
         };
         let text = &Haystack::unexamined(text, self.reading, self.patterns.options.terminator());
         (self.direct).find(code, &self.patterns, text, span, &mut self.found, steps)
+    }
+
+    /// See [`DirectSearch::search`].
+    fn search_directly(&mut self, text: &[u8], start: usize, steps: &mut i64) -> Option<bool> {
+        let code = self.codes[MemoKind::None as usize].get();
+        let code = code.filter(|it| !self.has_budget && !self.has_keep && !it.is_anchored)?;
+        let odds = self.patterns.tuning.backtracking.direct_odds;
+        (self.direct).search(code, odds, (text, start), &mut self.found, steps)
     }
 
     #[inline]
@@ -445,16 +464,25 @@ impl Backtracker {
     }
 }
 
-/// The first place from `at` to `last` where a match might start.
+/// The first place from `at` to `last` where a match might start. Unless the text `is_whole`, more may follow.
 #[inline]
-pub fn next_start(code: &Code, text: &Haystack, mut at: usize, last: usize) -> Option<usize> {
+pub fn next_start(
+    code: &Code,
+    text: &Haystack,
+    mut at: usize,
+    last: usize,
+    is_whole: bool,
+) -> Option<usize> {
     while at <= last {
         let ahead = &text.bytes[at..text.bytes.len().min(last + 1)];
         if code.is_anchored && at > 0 && text.bytes[at - 1] != text.terminator {
             at += 1 + memchr::memchr(text.terminator, ahead)?;
             continue;
         }
-        if let Some(first) = code.first.as_ref().filter(|_| !code.is_anchored) {
+        if let Some(finder) = (code.start_finder.as_ref()).filter(|_| is_whole && ahead.len() >= 16)
+        {
+            at += finder.find(&text.bytes[at..], ahead.len())?;
+        } else if let Some(first) = code.first.as_ref().filter(|_| !code.is_anchored) {
             let to_end = (first.allows_end && last >= text.bytes.len()).then_some(ahead.len());
             at += ahead
                 .iter()

@@ -1,4 +1,4 @@
-//! A lazy DFA that finds the match from one start with its groups, in two passes without backtracking.
+//! A lazy DFA that finds a match with its groups, in two passes without backtracking.
 //!
 //! A state is a list of *threads*, places in the backtracking [`Code`], in the order in which backtracking would try
 //! them. The first pass notes the transition that it takes at each byte. Each transition has a *link* for every thread
@@ -25,6 +25,11 @@ const GIVE_UP: StateId = 2;
 /// Each thread stays where it is and saves nothing, without or with a match before the byte.
 const STAY: StateId = 3;
 const STAY_MATCHING: StateId = 4;
+
+/// Two addresses outside the code, for a search from every start. The first thread starts a match at each byte, by way
+/// of the second, and is less preferred than all matches that are under way.
+const SEARCHING: Address = Address::MAX;
+const STARTING: Address = Address::MAX - 1;
 
 /// The first two classes of bytes. The others are those that the code tells apart.
 const EDGE: u8 = 0;
@@ -54,8 +59,8 @@ pub struct CaptureDfa {
     examples: Vec<u8>,
     contexts: Vec<u8>,
     terminator: u8,
-    /// By the class of the byte before.
-    starts: Vec<StateId>,
+    /// By the class of the byte before: for a match from one start, and from any.
+    starts: Vec<[StateId; 2]>,
     states: Vec<State>,
     ids: FxHashMap<State, StateId>,
     /// These two are indexed by a state plus a class. The first link is that of a match before the byte.
@@ -118,7 +123,7 @@ impl CaptureDfa {
             class_of,
             contexts,
             terminator,
-            starts: vec![UNKNOWN; examples.len()],
+            starts: vec![[UNKNOWN; 2]; examples.len()],
             states: Vec::new(),
             ids: FxHashMap::default(),
             // The first row is not used, so that no state has a special id: the kinds of characters alone make five classes.
@@ -134,26 +139,28 @@ impl CaptureDfa {
         })
     }
 
-    /// Writes to `slots` the groups of the most preferred match that starts `span` and ends within it, and returns
-    /// its end. Nothing also if the DFA cannot tell. `read` gets the number of bytes that were read.
+    /// Writes to `slots` the groups of the most preferred match within `span`, and returns its end, unless the DFA
+    /// cannot tell. The match starts the span if it `is_anchored`. `read` gets the number of bytes that were read.
     pub fn find(
         &mut self,
         code: &Code,
         text: &[u8],
-        span: Range<usize>,
+        (span, is_anchored): (Range<usize>, bool),
         slots: &mut [usize],
         read: &mut usize,
-    ) -> Option<usize> {
+    ) -> Option<Option<usize>> {
         let mut count = 0;
-        let is_whole = self.run_forward(code, text, span.clone(), &mut count);
+        let is_whole = self.run_forward(code, text, (span.clone(), is_anchored), &mut count);
         let (trace, links, first_link) =
             (&self.trace[..count], &self.links[..], &self.first_link[..]);
         *read = trace.last().map_or(0, |&(_, at)| at as usize);
         let link_of = |transition: u32, index: u16| {
             links[first_link[transition as usize] as usize + usize::from(index)]
         };
-        let last =
-            is_whole.and_then(|()| trace.iter().rposition(|it| link_of(it.0, 0).source != 0))?;
+        is_whole?;
+        let Some(last) = trace.iter().rposition(|it| link_of(it.0, 0).source != 0) else {
+            return Some(None);
+        };
         self.events.resize(self.events.len().max(last + 1), (0, 0));
         let (events, mut count, mut source) = (&mut self.events[..=last], 0, 0);
         for &(transition, at) in trace[..=last].iter().rev() {
@@ -167,7 +174,7 @@ impl CaptureDfa {
                 slots[slot as usize] = span.start + at as usize;
             }
         }
-        Some(span.start + trace[last].1 as usize)
+        Some(Some(span.start + trace[last].1 as usize))
     }
 
     /// Notes the transitions up to the last that can have a match, and counts them in `count`.
@@ -176,14 +183,17 @@ impl CaptureDfa {
         &mut self,
         code: &Code,
         text: &[u8],
-        span: Range<usize>,
+        (span, is_anchored): (Range<usize>, bool),
         count: &mut usize,
     ) -> Option<()> {
         let class_at = |dfa: &Self, at| {
             text.get(at)
                 .map_or(EDGE, |&it: &u8| dfa.class_of[usize::from(it)])
         };
-        let (mut state, mut at) = (self.start(class_at(self, span.start.wrapping_sub(1)))?, 0);
+        let (mut state, mut at) = (
+            self.start(class_at(self, span.start.wrapping_sub(1)), is_anchored)?,
+            0,
+        );
         let bytes = &text[span.start..span.end.min(span.start + LONGEST_TEXT)];
         self.trace
             .resize(self.trace.len().max(bytes.len() + 1), (0, 0));
@@ -225,12 +235,13 @@ impl CaptureDfa {
     }
 
     #[inline]
-    fn start(&mut self, before: u8) -> Option<StateId> {
-        let index = usize::from(before);
-        if self.starts[index] == UNKNOWN && before != UNREADABLE {
-            self.starts[index] = self.id_of([(0, 0)].into(), before);
+    fn start(&mut self, before: u8, is_anchored: bool) -> Option<StateId> {
+        let (index, kind) = (usize::from(before), usize::from(is_anchored));
+        if self.starts[index][kind] == UNKNOWN && before != UNREADABLE {
+            let first = if is_anchored { 0 } else { SEARCHING };
+            self.starts[index][kind] = self.id_of([(first, 0)].into(), before);
         }
-        Some(self.starts[index]).filter(|&it| it != UNKNOWN)
+        Some(self.starts[index][kind]).filter(|&it| it != UNKNOWN)
     }
 
     fn id_of(&mut self, threads: Box<[Thread]>, before: u8) -> StateId {
@@ -298,6 +309,15 @@ impl CaptureDfa {
                     let link = self.link(source, &path)?;
                     self.links.push(link);
                     threads.push((address, count));
+                    continue;
+                }
+                if address == SEARCHING {
+                    stack.extend(byte.map(|_| ((SEARCHING, 0), true, depth)));
+                    stack.push(((STARTING, 0), false, depth));
+                    continue;
+                } else if address == STARTING {
+                    path.push(0);
+                    stack.push(((0, 0), false, path.len()));
                     continue;
                 }
                 let (pass, take) = (((address + 1, 0), false), ((address + 1, 0), true));
@@ -457,22 +477,27 @@ mod tests {
                 } else {
                     rng.usize(start..=text.len())
                 };
-                let first = Way {
-                    at: start,
-                    groups: vec![None; parsed.groups.count + 1],
-                    kept_from: start,
+                let from = |at| {
+                    let first = Way {
+                        at,
+                        groups: vec![None; parsed.groups.count + 1],
+                        kept_from: at,
+                    };
+                    ways(
+                        &parsed.term,
+                        &Haystack::unexamined(&text, parsed.reading, b'\n'),
+                        first,
+                    )
                 };
-                let all = ways(
-                    &parsed.term,
-                    &Haystack::unexamined(&text, parsed.reading, b'\n'),
-                    first,
-                );
-                let expected = (all.into_iter().find(|way| way.at <= end))
+                let is_anchored = rng.bool();
+                let starts = start..=if is_anchored { start } else { end };
+                let expected = (starts.flat_map(from).find(|way| way.at <= end))
                     .map(|way| (way.kept_from, way.at, way.groups[1..].to_vec()));
                 let mut slots = vec![UNSET; code.slots];
                 slots[0] = start;
                 let actual = dfa
-                    .find(&code, &text, start..end, &mut slots, &mut 0)
+                    .find(&code, &text, (start..end, is_anchored), &mut slots, &mut 0)
+                    .flatten()
                     .map(|end| {
                         let groups = slots.as_chunks().0[1..=parsed.groups.count].iter();
                         (
@@ -503,8 +528,8 @@ mod tests {
         let code = compile(&parsed, &Options::without_lines(), MemoKind::None, None);
         let mut dfa = CaptureDfa::new(&code, b'\n', true, 1 << 20).unwrap();
         let mut end_of =
-            |text: &str, span| dfa.find(&code, text.as_bytes(), span, &mut [0; 8], &mut 0);
-        assert_eq!(end_of("a\nb ", 0..4), Some(3));
+            |text: &str, span| dfa.find(&code, text.as_bytes(), (span, true), &mut [0; 8], &mut 0);
+        assert_eq!(end_of("a\nb ", 0..4), Some(Some(3)));
         let long = "a ".repeat(LONGEST_TEXT);
         for (text, span) in [
             ("a é", 0..4),

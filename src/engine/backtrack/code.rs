@@ -44,6 +44,8 @@ pub enum Instruction {
     Jump(Address),
     /// Puts the position in a register.
     Save(Slot),
+    /// Puts a group's number in a register.
+    SaveGroup(Slot, GroupId),
     /// Sets both registers of a group, from the position and from the register where it opened. Until
     /// then, references see its earlier text.
     Close {
@@ -103,6 +105,55 @@ pub struct Join {
     pub loops: Vec<Slot>,
 }
 
+/// A faster way to the starts of matches than a test of each byte.
+pub enum StartFinder {
+    Literal(Box<memchr::memmem::Finder<'static>>),
+    Bytes([u8; 3]),
+}
+
+impl StartFinder {
+    /// For code whose first guard is known.
+    pub fn of(code: &Code) -> Option<StartFinder> {
+        use Instruction::{CharLook, Literal, Look, Save};
+        let mut reading = (code.instructions.iter())
+            .filter(|it| !matches!(it, Save(_) | Look(_) | CharLook { .. }));
+        if let Some(Literal(literal)) = reading
+            .next()
+            .filter(|it| matches!(it, Literal(it) if it.len() > 1))
+        {
+            return Some(StartFinder::Literal(Box::new(
+                memchr::memmem::Finder::new(literal).into_owned(),
+            )));
+        }
+        let mut bytes = code
+            .first
+            .as_ref()
+            .filter(|it| !it.allows_end)?
+            .bytes
+            .iter();
+        let first = bytes.next()?;
+        let all = [
+            first,
+            bytes.next().unwrap_or(first),
+            bytes.next().unwrap_or(first),
+        ];
+        bytes.next().is_none().then_some(StartFinder::Bytes(all))
+    }
+
+    /// The first of so many `starts` in `text` at which a match may be.
+    #[inline]
+    pub fn find(&self, text: &[u8], starts: usize) -> Option<usize> {
+        match *self {
+            StartFinder::Literal(ref finder) => {
+                finder.find(&text[..text.len().min(starts + finder.needle().len() - 1)])
+            }
+            StartFinder::Bytes([one, two, three]) => {
+                memchr::memchr3(one, two, three, &text[..starts])
+            }
+        }
+    }
+}
+
 pub struct Code {
     pub instructions: Vec<Instruction>,
     pub classes: Arc<[ClassTest]>,
@@ -117,6 +168,7 @@ pub struct Code {
     /// The groups that conditionals ask about.
     pub tested_groups: Vec<GroupId>,
     pub first: FirstBytes,
+    pub start_finder: Option<StartFinder>,
     /// Whether a match can start only where a line does.
     pub is_anchored: bool,
     /// A class that every match starts with a run of. If one start in a run fails, so do the later ones.

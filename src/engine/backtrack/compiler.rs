@@ -9,12 +9,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Address, ClassId, ClassRun, Code, Enclosure, Instruction, Join, Slot};
+use super::code::{
+    Address, ClassId, ClassRun, Code, Enclosure, Instruction, Join, Slot, StartFinder,
+};
 use super::guards::add_guards;
 use super::subject::ClassTest;
 use crate::automata::nfa::Direction::{self, Backward, Forward};
 use crate::syntax::{
-    Around, CharKind, Class, GroupCondition, GroupId, Options, ParsedTerm, Repeat, Term, spell,
+    Around, CharKind, Class, EmptyLoops, GroupCondition, GroupId, Options, ParsedTerm, Repeat,
+    Term, spell,
 };
 
 /// The place of a jump until its target is known.
@@ -29,7 +32,9 @@ pub fn needs_budget(term: &Term) -> bool {
 pub fn needs_memo(parsed: &ParsedTerm) -> bool {
     let is_empty_loop =
         |node: &Term| matches!(node, Term::Repeat(it) if it.max.is_none() && it.body.is_nullable());
-    !parsed.ends_empty_loops && !needs_budget(&parsed.term) && parsed.term.any(is_empty_loop)
+    parsed.empty_loops == EmptyLoops::AsAutomata
+        && !needs_budget(&parsed.term)
+        && parsed.term.any(is_empty_loop)
 }
 
 /// Which outcomes of states the memo keeps.
@@ -61,7 +66,8 @@ pub fn compile(
         instructions: Vec::new(),
         classes: Vec::new(),
         class_ids: FxHashMap::default(),
-        slots: group_slots as Slot,
+        slots: group_slots as Slot + Slot::from(options.notes_last_group),
+        last_group: options.notes_last_group.then_some(group_slots as Slot),
         group_bodies: OnceCell::new(),
         direction: Forward,
         join: Join {
@@ -82,12 +88,11 @@ pub fn compile(
     let Compiler {
         instructions,
         classes,
-        has_crlf,
         slots,
         mut tested_groups,
         ..
     } = compiler;
-    let test = |class: &Class| ClassTest::new(class.clone(), has_crlf, options.takes_invalid_bytes);
+    let test = |class: &Class| ClassTest::new(class.clone(), parsed.reading, options);
     debug_assert!(other.is_none_or(|it| {
         it.classes
             .iter()
@@ -124,8 +129,10 @@ pub fn compile(
         call_slot: slots,
         tested_groups,
         first: None,
+        start_finder: None,
     };
     add_guards(&mut code);
+    code.start_finder = StartFinder::of(&code).filter(|_| !code.is_anchored);
     code
 }
 
@@ -138,6 +145,8 @@ struct Compiler<'a> {
     classes: Vec<&'a Class>,
     class_ids: FxHashMap<&'a Class, ClassId>,
     slots: Slot,
+    /// The register for the number of the group that ended last, if that is kept.
+    last_group: Option<Slot>,
     /// These two describe the present place.
     direction: Direction,
     join: Join,
@@ -272,6 +281,9 @@ impl<'a> Compiler<'a> {
             Term::FinalEnd => Instruction::FinalEnd,
         };
         self.add(instruction);
+        if let (Term::Capture(group, _), Some(slot)) = (term, self.last_group) {
+            self.add(Instruction::SaveGroup(slot, *group));
+        }
     }
 
     fn sequence(&mut self, items: &'a [Term]) {
@@ -350,16 +362,31 @@ impl<'a> Compiler<'a> {
             self.add(Instruction::ClassRun(Box::new(run)));
             return self.meet(skip);
         }
-        let Some(max) = max else {
+        let is_checked = self.parsed.empty_loops == EmptyLoops::AsPython
+            && self.parsed.empty_loops.can_end(repeat);
+        if max.is_none() && !is_checked {
             return self.endless(body, min, greedy);
-        };
+        }
         (0..min).for_each(|_| self.term(body));
-        let exits = Vec::from_iter((min..max).map(|_| {
-            let choice = self.choice(self.here() + 1, greedy);
-            self.term(body);
-            choice
-        }));
+        let Some(max) = max else {
+            return self.endless(body, 0, greedy);
+        };
+        let (iteration, mut exits) = (is_checked.then(|| self.new_slot()), Vec::new());
+        for _ in min..max {
+            exits.push(self.choice(self.here() + 1, greedy));
+            exits.extend(self.iteration(body, iteration));
+        }
         self.meet(exits);
+    }
+
+    /// One copy of a repeat's body. Given a register for its start, it returns a jump that is taken if it was empty.
+    fn iteration(&mut self, body: &'a Term, start: Option<Slot>) -> Option<Address> {
+        self.instructions.extend(start.map(Instruction::Save));
+        self.join.loops.extend(start);
+        self.term(body);
+        let start = start?;
+        self.join.loops.pop();
+        Some(self.add(Instruction::ExitIfAt(start, LATER)))
     }
 
     /// In the shape of the NFA's loops, so that both prefer the same paths.
@@ -384,16 +411,11 @@ impl<'a> Compiler<'a> {
         exits.extend((min == 0).then(|| self.choice(self.here() + 1, greedy)));
         let start = self.here();
         self.join();
-        let checks_iterations =
-            self.parsed.ends_empty_loops || self.has_budget || self.join.is_enclosed;
+        let checks_iterations = self.parsed.empty_loops != EmptyLoops::AsAutomata
+            || self.has_budget
+            || self.join.is_enclosed;
         let iteration = (is_nullable && checks_iterations).then(|| self.new_slot());
-        self.instructions.extend(iteration.map(Instruction::Save));
-        self.join.loops.extend(iteration);
-        self.term(body);
-        if let Some(iteration) = iteration {
-            self.join.loops.pop();
-            exits.push(self.add(Instruction::ExitIfAt(iteration, LATER)));
-        }
+        exits.extend(self.iteration(body, iteration));
         exits.push(self.choice(start, greedy));
         self.meet(exits);
     }

@@ -17,6 +17,7 @@ pub struct DirectSearch {
     /// While one of these is negative, its search has failed too often to be tried.
     first_path_credit: i32,
     dfa_credit: i32,
+    search_credit: i32,
     /// The calls that the first path has not served.
     misses: u32,
     dfa: Option<Box<CaptureDfa>>,
@@ -66,10 +67,31 @@ impl DirectSearch {
         };
         attempt(&mut self.dfa_credit, &mut |slots| {
             let mut read = 0;
-            let end = dfa.find(code, text.bytes, span.clone(), slots, &mut read);
+            let end = dfa.find(code, text.bytes, (span.clone(), true), slots, &mut read);
             *steps -= read as i64;
-            end
+            end.flatten()
         })
+    }
+
+    /// Whether there is a match from `start` on, which is then in `slots`, if the DFA can tell. On rules that start
+    /// with many alternatives, that is several times as fast as a try from each start.
+    pub fn search(
+        &mut self,
+        code: &Code,
+        odds: i32,
+        (text, start): (&[u8], usize),
+        slots: &mut Vec<usize>,
+        steps: &mut i64,
+    ) -> Option<bool> {
+        self.search_credit = (self.search_credit + 1).min(4 * odds);
+        let dfa = (self.dfa.as_deref_mut()).filter(|_| self.search_credit >= 0 && *steps > 0)?;
+        slots.clear();
+        slots.resize(code.slots, UNSET);
+        let mut read = 0;
+        let outcome = dfa.find(code, text, (start..text.len(), false), slots, &mut read);
+        *steps -= read as i64;
+        self.search_credit -= if outcome.is_some() { 0 } else { odds };
+        Some(outcome?.map(|end| slots[1] = end).is_some())
     }
 
     fn note_miss(&mut self, code: &Code, patterns: &PatternSet, text: &Haystack) {

@@ -54,6 +54,13 @@ pub fn follow(
             Instruction::Look(look) => look
                 .holds(text.before(at).kind, text.after(at)?.kind)
                 .then_some(())?,
+            &Instruction::CharLook {
+                class,
+                is_behind,
+                is_negated,
+            } => (code.classes[class as usize].is_beside(text.bytes, at, is_behind) != is_negated)
+                .then_some(())?,
+            Instruction::FinalEnd => matches!(text.bytes[at..], [] | [b'\n']).then_some(())?,
             Instruction::Split([first, second], guard) => {
                 *steps = Some(*steps - 1).filter(|&left| left >= 0)?;
                 let may_pass = passes(guard, readable, at)

@@ -115,6 +115,7 @@ fn guard(
             Instruction::Look(_)
             | Instruction::CharLook { .. }
             | Instruction::Save(_)
+            | Instruction::SaveGroup(..)
             | Instruction::Close { .. }
             | Instruction::Enter(Enclosure::Atomic, _)
             | Instruction::SearchStart

@@ -102,15 +102,9 @@ impl Attempt<'_> {
                 class,
                 is_behind,
                 is_negated,
-            } => {
-                let (class, text) = (&classes[*class as usize], self.text.bytes);
-                let member = if *is_behind {
-                    class.before(text, at)
-                } else {
-                    class.after(text, at)
-                };
-                next_if(member.is_some() != *is_negated)
-            }
+            } => next_if(
+                classes[*class as usize].is_beside(self.text.bytes, at, *is_behind) != *is_negated,
+            ),
             Instruction::Split([first, second], guard) => {
                 if !passes(guard, text, at) {
                     return Some((*second, at));
@@ -121,6 +115,10 @@ impl Attempt<'_> {
             Instruction::Jump(target) => Some((*target, at)),
             Instruction::Save(slot) => {
                 self.write(*slot, at);
+                next_if(true)
+            }
+            Instruction::SaveGroup(slot, group) => {
+                self.write(*slot, *group);
                 next_if(true)
             }
             Instruction::Close {

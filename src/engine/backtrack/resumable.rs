@@ -82,7 +82,7 @@ impl ResumableCode {
 
     /// The first place from `at` to `last` where a match might start.
     pub fn next_start(&self, text: &Haystack, at: usize, last: usize) -> Option<usize> {
-        next_start(&self.code, text, at, last)
+        next_start(&self.code, text, at, last, false)
     }
 }
 
@@ -233,6 +233,7 @@ fn whole_chars(text: &Haystack, at: usize) -> usize {
     let reading = Reading {
         bytes: false,
         crlf: false,
+        ..text.reading
     };
     Haystack { reading, ..*text }.symbol_across(at).start
 }

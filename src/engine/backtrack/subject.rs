@@ -4,7 +4,7 @@
 use crate::engine::haystack::Haystack;
 use crate::syntax::fold::fold_char;
 use crate::syntax::utf8::{self, Decoded};
-use crate::syntax::{ByteSet, CaseFolding, Class};
+use crate::syntax::{ByteSet, CaseFolding, Class, Options, Reading, python};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Fit {
@@ -24,13 +24,14 @@ pub struct ClassTest {
     is_narrow: bool,
     /// Whether a byte that is part of no character is a member.
     takes_invalid_bytes: bool,
+    reads_surrogates: bool,
     /// The ASCII bytes that are not plainly members, if there are at most two.
     stops: Option<[u8; 2]>,
 }
 
 impl ClassTest {
-    /// `has_crlf` says whether a CRLF is one symbol, a line feed. `takes_invalid_bytes` is the option of that name.
-    pub fn new(class: Class, has_crlf: bool, takes_invalid_bytes: bool) -> ClassTest {
+    pub fn new(class: Class, reading: Reading, options: &Options) -> ClassTest {
+        let has_crlf = reading.crlf && options.span_lines;
         let (ascii, has_characters) = (class.ascii(), !class.is_ascii() && !class.has_raw_bytes());
         let minds_crlf = has_crlf && (ascii.contains(b'\r') || ascii.contains(b'\n'));
         let mut by_byte = [Fit::No; 256];
@@ -59,7 +60,8 @@ impl ClassTest {
         let first = outsiders.next().unwrap_or(0x80);
         let stops = [first, outsiders.next().unwrap_or(first)];
         ClassTest {
-            takes_invalid_bytes: takes_invalid_bytes && class.is_negated(),
+            takes_invalid_bytes: options.takes_invalid_bytes && class.is_negated(),
+            reads_surrogates: reading.surrogates,
             class,
             first_bytes,
             by_byte,
@@ -79,28 +81,36 @@ impl ClassTest {
     }
 
     fn decode_after(&self, text: &[u8], at: usize) -> Option<usize> {
-        let (character, len) = match utf8::decode(&text[at..]) {
-            _ if text[at..].starts_with(b"\r\n") => ('\n', 2),
-            Decoded::Char(character) => (character, character.len_utf8()),
-            _ => return self.takes_invalid_bytes.then_some(at + 1),
+        let (unit, len) = match utf8::first_unit(&text[at..], self.reads_surrogates) {
+            _ if text[at..].starts_with(b"\r\n") => ('\n'.into(), 2),
+            Some(decoded) => decoded,
+            None => return self.takes_invalid_bytes.then_some(at + 1),
         };
-        self.class.contains(character.into()).then_some(at + len)
+        self.class.contains(unit).then_some(at + len)
     }
 
     /// The start of a member that ends at `at`.
     #[inline]
     pub fn before(&self, text: &[u8], at: usize) -> Option<usize> {
-        let (character, len) = match self.by_byte[usize::from(*text[..at].last()?)] {
+        let (unit, len) = match self.by_byte[usize::from(*text[..at].last()?)] {
             Fit::Yes => return Some(at - 1),
             Fit::No => return None,
-            Fit::Decode if text[..at].ends_with(b"\r\n") => ('\n', 2),
-            Fit::Decode => match utf8::last_char(&text[..at]) {
-                Some(character) => (character, character.len_utf8()),
+            Fit::Decode if text[..at].ends_with(b"\r\n") => ('\n'.into(), 2),
+            Fit::Decode => match utf8::last_unit(&text[..at], self.reads_surrogates) {
+                Some(decoded) => decoded,
                 None => return self.takes_invalid_bytes.then_some(at - 1),
             },
         };
-        at.checked_sub(len)
-            .filter(|_| self.class.contains(character.into()))
+        at.checked_sub(len).filter(|_| self.class.contains(unit))
+    }
+
+    /// Whether a member ends at `at`, or if not `is_behind` starts there.
+    #[inline]
+    pub fn is_beside(&self, text: &[u8], at: usize, is_behind: bool) -> bool {
+        match is_behind {
+            true => self.before(text, at).is_some(),
+            false => self.after(text, at).is_some(),
+        }
     }
 
     /// Passes at most `most` members. Returns where they end, and how many more it might have passed.
@@ -196,7 +206,10 @@ pub fn len_of_copy(
         let len = character.map_or(1, char::len_utf8).min(rest.len());
         Some((
             character
-                .map(|it| fold_char(it, case == CaseFolding::AsGrep))
+                .map(|it| match case {
+                    CaseFolding::AsPython(minor) => python::lower_case(it, minor),
+                    _ => fold_char(it, case == CaseFolding::AsGrep),
+                })
                 .ok_or(*byte),
             done + len,
         ))

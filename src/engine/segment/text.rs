@@ -9,7 +9,7 @@ use super::program::{Assertion, Characters, ClassId, Program};
 use crate::engine::haystack::{Haystack, is_ascii};
 use crate::kernel::cpu::Simd;
 use crate::kernel::markers::{Cells, Markers};
-use crate::syntax::utf8::{self, Decoded};
+use crate::syntax::utf8;
 use crate::syntax::{CharKind, Look, Unit};
 
 /// One position is left for the end.
@@ -86,11 +86,11 @@ impl Segment {
                 [0..0x80, ..] => 1,
                 _ => {
                     non_ascii |= Markers::at(cell);
-                    match utf8::decode(&bytes[at..]) {
-                        Decoded::Char(character) if !text.reading.bytes => {
+                    match utf8::first_unit(&bytes[at..], text.reading.surrogates) {
+                        Some((unit, len)) if !text.reading.bytes => {
                             self.characters |= Markers::at(cell);
-                            self.units[cell] = character.into();
-                            character.len_utf8()
+                            self.units[cell] = unit;
+                            len
                         }
                         _ => 1,
                     }

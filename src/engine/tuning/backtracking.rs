@@ -39,7 +39,7 @@ impl Default for BacktrackTuning {
             compact_stack_at: 1 << 15,
             least_memory: 256 << 20,
             direct_odds: 8,
-            misses_before_dfa: 500,
+            misses_before_dfa: 200,
             dfa_bytes: 2 << 20,
         }
     }

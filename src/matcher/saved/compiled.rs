@@ -130,7 +130,11 @@ fn checked_reading(bits: u32, members: &[PatternId], patterns: &PatternSet) -> i
             .last()
             .is_some_and(|&last| (last as usize) < patterns.texts.len())
         && (!crlf || patterns.options.reads_crlf());
-    let reading = is_valid.then_some(Reading { bytes, crlf });
+    let reading = is_valid.then_some(Reading {
+        bytes,
+        crlf,
+        surrogates: patterns.options.reads_surrogates() && !bytes,
+    });
     reading.ok_or_else(|| damaged("a group of patterns is not valid"))
 }
 

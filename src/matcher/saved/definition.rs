@@ -16,6 +16,7 @@ const NAMES: Tag = *b"NAME";
 const OVERRIDES: Tag = *b"EACH";
 const COLUMNS: Tag = *b"COLS";
 const FIELDS: Tag = *b"GROK";
+const PYTHON: Tag = *b"PYTH";
 const MEMORY_LIMIT: Tag = *b"MLIM";
 const EXPECTED_INPUT: Tag = *b"size";
 
@@ -23,17 +24,18 @@ const EXPECTED_INPUT: Tag = *b"size";
 pub const MANDATORY: [Tag; 2] = [OPTIONS, PATTERNS];
 
 /// Files hold the items of these two by their index, so new ones go last.
-pub const SYNTAXES: [Syntax; 5] = [
+pub const SYNTAXES: [Syntax; 6] = [
     Syntax::Regex,
     Syntax::Keywords,
     Syntax::PosixBasic,
     Syntax::PosixExtended,
     Syntax::Pcre,
+    Syntax::Python,
 ];
 const PROPERTIES: [Option<bool>; 3] = [None, Some(false), Some(true)];
 
 /// The options that are saved as bits, from the lowest up.
-fn switches(options: &mut Options) -> [&mut bool; 15] {
+fn switches(options: &mut Options) -> [&mut bool; 16] {
     // Without `..`, so that a new option does not compile until it is saved.
     let Options {
         ignore_case,
@@ -51,13 +53,17 @@ fn switches(options: &mut Options) -> [&mut bool; 15] {
         splits_characters,
         folds_as_grep,
         ascii_digits,
+        surrogates,
         // A pattern set has turned this into `ignore_case`.
         smart_case: _,
         // The command sets these for one search, and a saved matcher is compiled again for them.
         reads_values: _,
         drops_assertions: _,
         takes_invalid_bytes: _,
+        // No matcher has this, only backtracking by itself.
+        notes_last_group: _,
         // `write` saves these as numbers.
+        python_minor: _,
         syntax: _,
         properties: _,
         backtrack_limit: _,
@@ -80,6 +86,7 @@ fn switches(options: &mut Options) -> [&mut bool; 15] {
         splits_characters,
         folds_as_grep,
         ascii_digits,
+        surrogates,
     ]
 }
 
@@ -114,6 +121,9 @@ pub fn write(out: &mut Writer<impl Write>, patterns: &PatternSet) -> io::Result<
     }
     if fields.len() > 0 {
         out.section(FIELDS, |out| write_list(out, fields))?;
+    }
+    if options.syntax == Syntax::Python {
+        out.section(PYTHON, |out| out.number(options.python_minor.into()))?;
     }
     if let Some(bytes) = options.memory_limit {
         out.section(MEMORY_LIMIT, |out| out.long(bytes as u64))?;
@@ -178,6 +188,7 @@ impl Definition {
                 self.annotations.columns = columns.collect::<io::Result<_>>()?;
             }
             FIELDS => self.annotations.fields = read_list(input)?,
+            PYTHON => self.options.python_minor = input.number()?.try_into().unwrap_or(u8::MAX),
             MEMORY_LIMIT => {
                 self.options.memory_limit = Some(input.long()?.try_into().unwrap_or(usize::MAX));
             }

@@ -130,8 +130,12 @@ fn another_build_compiles_the_patterns_again() {
 fn every_option_survives_and_shows_in_the_fingerprint() {
     let (mut random, mut seen) = (fastrand::Rng::with_seed(3), Vec::new());
     for _ in 0..300 {
+        let syntax = SYNTAXES[random.usize(..SYNTAXES.len())];
         let options = Options {
-            syntax: SYNTAXES[random.usize(..SYNTAXES.len())],
+            syntax,
+            python_minor: 14 - u8::from(syntax == crate::Syntax::Python && random.bool()),
+            surrogates: random.bool(),
+            notes_last_group: false,
             ignore_case: random.bool(),
             smart_case: random.bool(),
             whole_word: random.bool(),

@@ -347,3 +347,22 @@ fn each_pattern_keeps_its_own_options_when_it_is_saved() {
         assert_eq!(ends, [(0, 1), (1, 5), (2, 7), (4, 7)]);
     }
 }
+
+proptest! {
+    #![proptest_config(config(150))]
+
+    #[test]
+    fn many_texts_get_the_answers_of_each(
+        patterns in vec(regex(), 1..3), options in options(), multi_line: bool, texts in vec(text(0..5), 20),
+    ) {
+        let Ok(matcher) = compile(&patterns, &Options { multi_line, ..options }, &engines()[0].1) else {
+            return Ok(());
+        };
+        // So much text has the matcher for lines compiled.
+        let filler = vec![&[b'-'; 4000][..]; patterns.concat().len() / 4 + 1];
+        matcher.try_is_match_each(&filler).unwrap();
+        let texts = Vec::from_iter(texts.iter().map(Vec::as_slice));
+        let expected = Vec::from_iter(texts.iter().map(|text| matcher.is_match(text)));
+        prop_assert_eq!(matcher.try_is_match_each(&texts).unwrap(), expected);
+    }
+}

@@ -172,6 +172,7 @@ impl StreamScratch {
             let reading = Reading {
                 bytes: !plan.waits_for_characters,
                 crlf: plan.waits_for_crlf,
+                surrogates: true,
             };
             let decided = piece.new.end.saturating_sub(plan.ahead);
             piece.new.end = from.max(

@@ -3,6 +3,8 @@
 use std::io::{self, ErrorKind, Read};
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::hit::Hit;
 use super::messages::without_flags;
@@ -36,6 +38,7 @@ use crate::sequence::scan::{InputFault, Searched, SequenceInput, SequenceScan};
 pub struct Scanner {
     motifs: MotifSet,
     reading: InputOptions,
+    stop: Arc<AtomicBool>,
 }
 
 impl Scanner {
@@ -43,6 +46,7 @@ impl Scanner {
     pub fn new(motifs: &MotifSet) -> Self {
         Self {
             motifs: motifs.clone(),
+            stop: Arc::default(),
             reading: InputOptions {
                 threads: 0,
                 ..InputOptions::default()
@@ -54,6 +58,12 @@ impl Scanner {
     /// and bgzip may be decoded on as many again.
     pub fn threads(&mut self, threads: usize) -> &mut Self {
         self.reading.threads = threads;
+        self
+    }
+
+    /// As [`fyke::Scanner::stop_when`](crate::Scanner::stop_when).
+    pub fn stop_when(&mut self, flag: Arc<AtomicBool>) -> &mut Self {
+        self.stop = flag;
         self
     }
 
@@ -123,7 +133,10 @@ impl Scanner {
             searched.for_each_hit(|found| Hit::append(found, &mut hits));
             hits
         };
-        let report = |hits: Vec<Hit>| hits.into_iter().try_for_each(&mut on_hit);
+        let report = |hits: Vec<Hit>| match self.stop.load(Relaxed) {
+            true => ControlFlow::Break(()),
+            false => hits.into_iter().try_for_each(&mut on_hit),
+        };
         let scan = SequenceScan::new(self.motifs.motifs(), &|_, _| true);
         match scan.run(&mut sources, self.reading.threads, copy, report) {
             Ok(ControlFlow::Continue(())) => strict::check_end(sources[0].content(), &origin),

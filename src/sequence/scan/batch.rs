@@ -260,6 +260,7 @@ impl Judge<'_, '_, '_> {
         };
         if self.searched.offset == 0
             && index == 0
+            && !header.text.is_empty()
             && samples.are_all_longer(split_indexes(header.text))
         {
             samples.saw_short_index.store(true, Relaxed);

@@ -56,7 +56,7 @@ impl SequenceScan<'_> {
 
 struct RecordSelector<'a, 's, W> {
     selection: RecordSelection<'s>,
-    /// The side of each record that is decided together.
+    /// For each of the records that are decided together, its index in `sides`.
     mates: &'static [usize],
     sides: [Side<'a>; 2],
     selected: &'s mut Selected,
@@ -190,7 +190,7 @@ impl<'a, B, W: FnMut(Destination, &[u8]) -> ControlFlow<B>> RecordSelector<'a, '
         ControlFlow::Continue(())
     }
 
-    /// They all start with the record, and so come with one piece.
+    /// The hits of indexes in a mate. They lie at the record's start, so one of its pieces has them all.
     fn index_hits(&self, mate: &Mate) -> &[MotifHit] {
         let mut pieces = self.sides[mate.side].pieces.range(mate.pieces.clone());
         let with_hits = pieces.find(|(_, piece)| !piece.noted.is_empty());
@@ -248,7 +248,9 @@ impl<'a, B, W: FnMut(Destination, &[u8]) -> ControlFlow<B>> RecordSelector<'a, '
             };
             if let Some(kept) = kept.clone() {
                 if mate.pieces.len() > 1 {
-                    whole.truncate(if place == 0 { 0 } else { usize::MAX });
+                    if place == 0 {
+                        whole.clear();
+                    }
                     whole.extend_from_slice(bytes);
                     bytes = whole;
                 }
@@ -288,7 +290,7 @@ struct Mate {
 fn describe(lack: Lack) -> &'static str {
     match lack {
         Lack::Indexes => {
-            "its header has no index such as 1:N:0:ACGTACGT; for barcodes at the start of the reads, use --index-in reads"
+            "its header has no index such as 1:N:0:ACGTACGT; for barcodes at the start of the reads, use --index-in reads, and for the tag of a BAM file, pipe from samtools fastq -T BC"
         }
         Lack::SecondIndex => "its header has one index, but every sample has two",
     }

@@ -68,7 +68,7 @@ impl Nearest {
 pub struct RecordVerdict {
     /// Whether it has a wanted name.
     pub is_named: bool,
-    /// `None` without a hit. Unless records go to bins, it is of any hit.
+    /// `None` without a hit. It is the best hit only where that decides which file the record goes to.
     pub nearest: Option<Nearest>,
     /// Towards the quorum of hits.
     pub votes: u64,

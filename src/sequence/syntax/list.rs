@@ -26,6 +26,15 @@ pub fn parse(
     let Some((first, _)) = lines.clone().next() else {
         return Ok(());
     };
+    if first.starts_with('@')
+        && lines
+            .clone()
+            .nth(2)
+            .is_some_and(|(it, _)| it.starts_with('+'))
+    {
+        let cause = "this is FASTQ; patterns are read from FASTA, which seqkit fq2fa writes".into();
+        return Err(ListError { line: 1, cause });
+    }
     let is_prosite = notation == Notation::Prosite;
     let table = PrimerTable {
         kind,

@@ -19,7 +19,7 @@ pub fn respell(text: &str, letters: &Letters) -> String {
     let mut compact = String::from_iter(without_cut_offsets(bare).split_whitespace());
     let is_oligo = |mark: char| mark.is_ascii_alphabetic() || "*+(/)".contains(mark);
     if bare.len() < text.trim().len() && compact.chars().all(is_oligo) {
-        compact = compact.replace(BACKBONE_MARKS, "");
+        compact = without_sugar_marks(compact.replace(BACKBONE_MARKS, ""));
     }
     let (mut motif, mut rest) = (String::new(), &compact[..]);
     let has_flags = compact.contains("(?");
@@ -39,6 +39,17 @@ pub fn respell(text: &str, letters: &Letters) -> String {
         }
     }
     motif
+}
+
+/// A supplier writes `rA` for RNA and `mA` for a methylated sugar. Among bases in lower case they are IUPAC codes.
+fn without_sugar_marks(oligo: String) -> String {
+    let is_mark = |(at, mark): (usize, &str)| {
+        "mr".contains(mark) && oligo[at + 1..].starts_with(['A', 'C', 'G', 'T', 'U'])
+    };
+    match oligo.match_indices(char::is_lowercase).all(is_mark) {
+        true => oligo.replace(['m', 'r'], ""),
+        false => oligo,
+    }
 }
 
 /// `text` without `5'-` and `-3'`, and without a supplier's labels at its ends, such as `/5Phos/`.

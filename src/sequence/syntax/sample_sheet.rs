@@ -3,6 +3,7 @@
 //! A sample is named by `Sample_ID`, or by `Sample_Name` where that is missing. A plain table needs
 //! no header if its columns are the sample, the index and perhaps a second index.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::alphabet::{Codes, Letters, SequenceAlphabet};
@@ -62,7 +63,13 @@ pub struct SheetError {
 
 /// The samples of a sheet, in its order. There is at least one.
 pub fn read(text: &[u8]) -> Result<Vec<SampleRow>, SheetError> {
-    let text = String::from_utf8_lossy(text).replace("\r\n", "\n");
+    // Excel saves CSV in the code page of Windows. Replacement characters could make two names one.
+    let in_code_page = |_| {
+        encoding_rs::WINDOWS_1252
+            .decode_without_bom_handling(text)
+            .0
+    };
+    let text = (str::from_utf8(text).map_or_else(in_code_page, Cow::from)).replace("\r\n", "\n");
     let lines = Vec::from_iter(text.split(['\n', '\r']));
     let is_illumina = lines.iter().any(|line| section_name(line).is_some());
     let (skipped, table) = if is_illumina {
@@ -78,9 +85,9 @@ pub fn read(text: &[u8]) -> Result<Vec<SampleRow>, SheetError> {
     };
     let has_header = is_illumina || rows.first().is_some_and(Row::is_header);
     let header = (has_header && !rows.is_empty()).then(|| rows.remove(0));
-    let first = rows.first().ok_or_else(no_rows)?;
+    rows.first().ok_or_else(no_rows)?;
     let columns = match &header {
-        Some(header) => Columns::titled(header, (!is_illumina).then_some(first))?,
+        Some(header) => Columns::titled(header, if is_illumina { &[] } else { &rows })?,
         None => Columns::untitled(&rows)?,
     };
     let samples = rows
@@ -95,11 +102,12 @@ pub fn read(text: &[u8]) -> Result<Vec<SampleRow>, SheetError> {
 fn title_lines(lines: &[&str]) -> usize {
     let row = |line: &&str| rows(&[line], 0, false).ok()?.pop();
     let has_index = |row: &Row| row.cells.iter().any(|cell| is_like_index(cell));
-    let is_whole_header =
-        |row: Row| row.column(&INDEX_TITLES).is_some() && row.column(&NAME_TITLES).is_some();
     (lines.iter().map(row))
-        .take_while(|row| !row.as_ref().is_some_and(has_index))
-        .position(|row| row.is_some_and(is_whole_header))
+        .take_while(|row| {
+            !row.as_ref()
+                .is_some_and(|it| has_index(it) && !it.is_whole_header())
+        })
+        .position(|row| row.is_some_and(|it| it.is_whole_header()))
         .unwrap_or(0)
 }
 
@@ -127,6 +135,14 @@ fn data_section<'a>(lines: &'a [&'a str]) -> Result<(usize, &'a [&'a str]), Shee
         cause: "the sheet has no section [Data] or [BCLConvert_Data]".into(),
     })?;
     let rest = &lines[opening + 1..];
+    let name = section_name(lines[opening]).unwrap_or_default();
+    let is_again = |line: &&str| section_name(line).is_some_and(|it| it.eq_ignore_ascii_case(name));
+    if let Some(again) = rest.iter().position(is_again) {
+        return Err(SheetError {
+            line: Some(opening + again + 2),
+            cause: format!("the sheet has a second section [{name}]; put all samples in one"),
+        });
+    }
     let end = rest.iter().position(|line| section_name(line).is_some());
     Ok((opening + 1, &rest[..end.unwrap_or(rest.len())]))
 }
@@ -183,9 +199,7 @@ fn rows(lines: &[&str], skipped: usize, is_illumina: bool) -> Result<Vec<Row>, S
             line,
             cells: titles.map(trimmed).collect(),
         };
-        row.column(&NAME_TITLES)
-            .and(row.column(&INDEX_TITLES))
-            .and(Some(row))
+        row.is_whole_header().then_some(row)
     });
     if !rows.first().is_some_and(Row::is_header) {
         rows.splice(..0, commented);
@@ -193,7 +207,7 @@ fn rows(lines: &[&str], skipped: usize, is_illumina: bool) -> Result<Vec<Row>, S
     Ok(rows)
 }
 
-/// A tab for a row of words without quotes, which is then split at its spaces.
+/// The mark between the cells of `row`. For one without any it is a tab, and `rows` splits the single cell at its spaces.
 fn delimiter(row: &str) -> u8 {
     let cells = CellReader {
         letters: &Letters::new(SequenceAlphabet::Dna, Codes::Included),
@@ -264,12 +278,17 @@ impl Row {
         titles.iter().find_map(find)
     }
 
+    fn is_whole_header(&self) -> bool {
+        self.column(&NAME_TITLES).is_some() && self.column(&INDEX_TITLES).is_some()
+    }
+
     /// A sample may be called `sample`, but then its row has an index.
     fn is_header(&self) -> bool {
-        self.column(&NAME_TITLES)
+        let has_title = self
+            .column(&NAME_TITLES)
             .or(self.column(&INDEX_TITLES))
-            .is_some()
-            && !self.cells.iter().any(|cell| is_like_index(cell))
+            .is_some();
+        self.is_whole_header() || has_title && !self.cells.iter().any(|cell| is_like_index(cell))
     }
 
     fn error(&self, cause: impl Into<String>) -> SheetError {
@@ -286,11 +305,13 @@ struct Columns {
     index: usize,
     second_index: Option<usize>,
     lane: Option<usize>,
+    /// How many there are, up to the last that has a title.
+    count: usize,
 }
 
 impl Columns {
-    /// If there is an `example` of a row, it shows where indexes lie under unknown titles.
-    fn titled(header: &Row, example: Option<&Row>) -> Result<Columns, SheetError> {
+    /// The `examples` of rows, if there are any, show where indexes lie under unknown titles.
+    fn titled(header: &Row, examples: &[Row]) -> Result<Columns, SheetError> {
         let mut names = Vec::from_iter(
             NAME_TITLES
                 .iter()
@@ -300,12 +321,12 @@ impl Columns {
             header.column(&INDEX_TITLES),
             header.column(&SECOND_INDEX_TITLES),
         );
-        if names.is_empty() && example.is_some() && ![index, second_index].contains(&Some(0)) {
+        if names.is_empty() && !examples.is_empty() && ![index, second_index].contains(&Some(0)) {
             names.push(0);
         }
         let mut others = (0..header.cells.len()).filter(|&column| {
             let title = header.cell(column);
-            example.is_some_and(|row| is_like_index(row.cell(column)))
+            examples.iter().any(|row| is_like_index(row.cell(column)))
                 && !names.contains(&column)
                 && ![index, second_index].contains(&Some(column))
                 && !has_word(title, &["id", "name"])
@@ -315,7 +336,15 @@ impl Columns {
         });
         let index = (index.or_else(|| others.next()))
             .ok_or_else(|| header.error("the header has no column 'index'"))?;
-        let second_index = second_index.or_else(|| others.next());
+        // Cells such as `ATAC` and `GATA4` look like bases by chance, so the title must speak of an index too.
+        let speaks_of_index = |&column: &usize| {
+            let title = plain_title(header.cell(column));
+            ["index", "barcode", "i5"]
+                .iter()
+                .any(|it| title.contains(it))
+                || has_word(header.cell(column), &["tag", "bc", "mid", "reverse", "rev"])
+        };
+        let second_index = second_index.or_else(|| others.find(speaks_of_index));
         if names.is_empty() {
             return Err(header.error("the header has no column 'Sample_ID' or 'Sample_Name'"));
         }
@@ -324,6 +353,7 @@ impl Columns {
             index,
             second_index,
             lane: header.column(&["lane"]),
+            count: (header.cells.iter().rposition(|it| !it.is_empty())).map_or(0, |last| last + 1),
         })
     }
 
@@ -339,6 +369,7 @@ impl Columns {
             index: 1,
             second_index: Some(2),
             lane: None,
+            count: 3,
         })
     }
 
@@ -350,6 +381,19 @@ impl Columns {
                 "the name holds a tab or a line break, which the output cannot show".into(),
             );
         }
+        if let Some(cell) = (row.cells.iter().skip(self.count)).find(|it| is_like_index(it)) {
+            return Err(format!(
+                "'{cell}' stands in a column without a title; if it is a second index, title it 'index2'"
+            ));
+        }
+        let lane = self
+            .lane
+            .map(|column| row.cell(column))
+            .filter(|it| !it.is_empty());
+        let not_a_lane = |cell| {
+            format!("the lane '{cell}' of sample '{name}' is no number; give each lane a row")
+        };
+        let lane = lane.map(|cell| cell.parse().map_err(|_| not_a_lane(cell)));
         let second_cell = self.second_index.map_or("", |column| row.cell(column));
         let indexes = [
             indexes(row.cell(self.index), name)?,
@@ -370,7 +414,7 @@ impl Columns {
             name: name.into(),
             index: index.clone(),
             second_index: second_index.cloned(),
-            lane: self.lane.and_then(|column| row.cell(column).parse().ok()),
+            lane: lane.transpose()?,
         })
     }
 }
@@ -402,11 +446,17 @@ fn indexes(cell: &str, name: &str) -> Result<Vec<String>, String> {
 
 /// Refuses two samples with the same indexes in one lane.
 fn check_distinct(samples: &[SampleRow]) -> Result<(), SheetError> {
-    let mut seen = HashMap::new();
+    let mut seen = HashMap::<_, Vec<&SampleRow>>::new();
     for sample in samples {
-        let key = (&sample.index, &sample.second_index, sample.lane);
-        let other = *seen.entry(key).or_insert(sample);
-        if other.name != sample.name {
+        let alike = seen
+            .entry((&sample.index, &sample.second_index))
+            .or_default();
+        if alike.iter().all(|other| other.lane != sample.lane) {
+            alike.push(sample);
+        }
+        let clashes =
+            |other: &&&SampleRow| other.name != sample.name && other.is_in_lane(sample.lane);
+        if let Some(other) = alike.iter().find(clashes) {
             let what = sample.second_index.as_ref().map_or("index", |_| "indexes");
             return Err(SheetError {
                 line: Some(sample.line),
@@ -506,6 +556,26 @@ Lane,Sample_ID,Sample_Name,I7_Index_ID,index,I5_Index_ID,index2
     }
 
     #[test]
+    fn other_columns_are_no_indexes_and_do_not_hide_the_header() {
+        for title in ["assay", "conc", "Contact", "stage"] {
+            for cell in ["ATAC", "GATA4", "12.5"] {
+                assert_eq!(
+                    summary(&format!("sample,index,{title}\na,ACGT,{cell}")),
+                    "2 a ACGT"
+                );
+            }
+        }
+        let late = "sample,i7_seq,i5_revcomp\na,ACGT,\nb,GGGG,AAAA";
+        assert_eq!(summary(late), "2 a ACGT, 3 b GGGG+AAAA");
+    }
+
+    #[test]
+    fn names_in_the_code_page_of_windows_stay_apart() {
+        let rows = read(b"Probe_\xfc,ACGT\nProbe_\xf6,GGGG\n").unwrap();
+        assert_eq!([&rows[0].name, &rows[1].name], ["Probe_ü", "Probe_ö"]);
+    }
+
+    #[test]
     fn errors_name_the_row_and_the_cause() {
         let cases = [
             (
@@ -528,6 +598,22 @@ Lane,Sample_ID,Sample_Name,I7_Index_ID,index,I5_Index_ID,index2
             (
                 "[Data]\nSample_ID,index\n\"a,ACGT",
                 "3: a cell starts with a quote",
+            ),
+            (
+                "Lane,Sample,Index\n1-2,a,ACGT",
+                "2: the lane '1-2' of sample 'a' is no number",
+            ),
+            (
+                "Lane,Sample,Index\n1,a,ACGT\n,b,ACGT",
+                "3: sample 'b' has the same index as 'a'",
+            ),
+            (
+                "sample,index,\na,ACGT,GGGG",
+                "2: 'GGGG' stands in a column without a title",
+            ),
+            (
+                "[Data]\nSample_ID,index\na,ACGT\n[Data]\nb,GGGG",
+                "4: the sheet has a second section [Data]",
             ),
             ("a,ACGT\n,TTGG", "2: the sample's name is empty"),
             (";ACGT\nb;TTGG", "1: the sample's name is empty"),

@@ -149,7 +149,10 @@ impl PrimerScheme {
     /// Passes on the forward primers of each amplicon and then its reverse ones, under its name.
     pub fn pair(&self, found: &mut dyn FnMut(ListedMotif)) -> Result<(), ListError> {
         let (mut amplicons, mut places) = (Vec::new(), FxHashMap::default());
-        for primer in &self.primers {
+        let is_probe = |name: &str| {
+            amplicon_and_side(name).is_none() && name.split('_').skip(1).any(|it| it == "PROBE")
+        };
+        for primer in self.primers.iter().filter(|it| !is_probe(&it.name)) {
             let (amplicon, side) = amplicon_and_side(&primer.name).ok_or_else(|| ListError {
                 line: primer.line,
                 cause: format!(

@@ -189,6 +189,7 @@ fn primers_are_read_as_people_write_them() {
         ("CATG^", "CATG"),
         ("^GAT C", "^GATC"),
         ("/5Phos/A*C*A*C*TC", "ACACTC"),
+        ("/5Phos/mA*mCACrTrC", "ACACTC"),
         ("A*C*A CT*C*/3InvdT/", "ACACTC"),
         ("5'-AC+A+CT*C-3'", "ACACTC"),
         ("GGTCTC(1/5)", "GGTCTC"),

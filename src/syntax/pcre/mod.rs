@@ -12,6 +12,7 @@ mod opening;
 mod parser;
 mod sets;
 
+pub use anchors::text_start;
 pub use lexer::Flavor;
 pub use parser::{Rejection, parse};
 pub use sets::class_set;

@@ -8,13 +8,10 @@ use super::atom::{self, Leaf};
 use super::escape::GroupName;
 use super::lexer::{Flavor, Lexer};
 use super::opening::{self, Opening, Test};
-use crate::syntax::error::{NESTING_LIMIT, SyntaxError, too_deep};
+use crate::syntax::error::{MOST_TESTED_GROUPS, NESTING_LIMIT, SyntaxError, too_deep};
 use crate::syntax::options::Options;
 use crate::syntax::spelled::Spelled;
 use crate::syntax::term::{CaseFolding, GroupCondition, GroupId, Groups, Term};
-
-/// Each group that a conditional asks about doubles the states that backtracking must remember.
-const MOST_TESTED_GROUPS: usize = 16;
 
 /// Look-around as a condition is written out twice, so conditions inside it double at each level.
 const LARGEST_TEST: u64 = 10_000;
