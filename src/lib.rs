@@ -15,6 +15,7 @@
 //! | find the matching lines of a file or reader, on all cores | [`Scanner`] |
 //! | detect matches in an endless stream, as they complete | [`Stream`], or [`SpanStream`] for their starts too |
 //! | replace matches in text that arrives in pieces | [`Masker`] |
+//! | report ids and ends as Hyperscan does, with its limits and combinations | the module [`detect`] |
 //! | compile once and search elsewhere | [`Matcher::save`], [`Matcher::to_bytes`] |
 //!
 //! ```
@@ -50,6 +51,7 @@ mod automata;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+pub mod detect;
 mod engine;
 #[cfg(feature = "cli")]
 mod fields;

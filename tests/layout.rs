@@ -7,7 +7,7 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom layer up.
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "runtime",
     "syntax",
     "automata",
@@ -15,6 +15,7 @@ const LAYERS: [&str; 16] = [
     "engine",
     "plan",
     "matcher",
+    "detect",
     "approximate",
     "analysis",
     "fields",

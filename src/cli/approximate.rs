@@ -1,22 +1,25 @@
-//! `--edits` and `--mismatches` on lines of text: the ordinary line search, with another engine.
+//! `--edits` and `--mismatches` on lines of text: the ordinary line search, with another engine for keywords.
 
 use std::sync::Arc;
 
 use super::messages::Failure;
-use super::patterns::{PatternOptions, Patterns};
+use super::patterns::{Named, PatternOptions, Patterns};
+use super::{compile, rule_reports};
 use crate::engine::approximate::{
     ApproximateKeywords, ApproximateOptions, RefusedPattern, Tolerance,
 };
-use crate::matcher::Syntax;
+use crate::matcher::{MatcherBuilder, Syntax};
 use crate::scan::lines::LinePatterns;
 use crate::scan::lines::approximate::NamedKeywords;
-use crate::syntax::{Excerpt, Overrides, Switch};
+use crate::syntax::{Errors, Overrides, Switch};
 
 const REGEX_SYNTAX: &[u8] = br"\.+*?()|[]{}^$";
 
 pub struct ApproximateMode {
     pub patterns: PatternOptions,
+    /// For keywords, and for regexes.
     pub options: ApproximateOptions,
+    pub builder: MatcherBuilder,
 }
 
 impl ApproximateMode {
@@ -30,21 +33,17 @@ impl ApproximateMode {
             expected_input: input_len.unwrap_or(self.options.expected_input),
             ..self.options
         };
-        let is_caseless = |(_, overrides): (_, Overrides)| {
+        rule_reports::refuse(patterns)?;
+        let is_regex = |((_, text), overrides): (Named<'_>, Overrides)| {
             overrides.get(Switch::IgnoreCase).is_some() && !options.ignore_case
+                || self.patterns.syntax != Syntax::Keywords
+                    && text.iter().any(|byte| REGEX_SYNTAX.contains(byte))
         };
-        if let Some(place) = patterns
-            .entries()
-            .position(is_caseless)
-            .and_then(|index| patterns.place(index))
-        {
-            return Err(Failure::new(format!(
-                "{place}: approximate search ignores case for all keywords or none; use -i"
-            )));
+        if patterns.entries().any(is_regex) {
+            return self.compile_regexes(patterns, input_len);
         }
         let texts = || patterns.iter().map(|(_, text)| text);
-        let compiled = (self.refuse_regexes(texts()))
-            .and_then(|()| ApproximateKeywords::new(texts(), options));
+        let compiled = ApproximateKeywords::new(texts(), options);
         let keywords = compiled.map_err(|RefusedPattern { pattern, message }| {
             match patterns.place(pattern) {
                 Some(place) => Failure::new(format!("{place}: {message}")),
@@ -61,24 +60,23 @@ impl ApproximateMode {
         }))
     }
 
-    fn refuse_regexes<'t>(
+    /// Their errors are built into their automata.
+    fn compile_regexes(
         &self,
-        texts: impl Iterator<Item = &'t [u8]>,
-    ) -> Result<(), RefusedPattern> {
-        let are_keywords = self.patterns.syntax == Syntax::Keywords;
-        let is_regex =
-            |text: &[u8]| !are_keywords && text.iter().any(|byte| REGEX_SYNTAX.contains(byte));
-        let Some((pattern, text)) = texts.enumerate().find(|(_, text)| is_regex(text)) else {
-            return Ok(());
-        };
-        let flag = match self.options.tolerance {
-            Tolerance::Edits(_) => "--edits",
-            Tolerance::Mismatches(_) => "--mismatches",
-        };
-        let text = Excerpt::start_of(text);
-        let message = format!(
-            "in text, {flag} takes keywords and not regexes; add -F to take this one as it is\n{text}"
-        );
-        Err(RefusedPattern { pattern, message })
+        patterns: &Patterns<'_>,
+        input_len: Option<u64>,
+    ) -> Result<Arc<dyn LinePatterns>, Failure> {
+        let (Tolerance::Edits(most) | Tolerance::Mismatches(most)) = self.options.tolerance;
+        let allows_gaps = matches!(self.options.tolerance, Tolerance::Edits(_));
+        let mut builder = self.builder.clone();
+        // Otherwise a match that lacks its last character could win over the whole one.
+        builder
+            .errors(Errors {
+                most: most as u32,
+                allows_gaps,
+            })
+            .longest(true);
+        input_len.inspect(|&len| _ = builder.expected_input(len));
+        Ok(Arc::new(compile::build(&builder, patterns, false)?.0))
     }
 }

@@ -3,9 +3,12 @@
 //! first.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::messages::{Failure, cause, escaped, say};
 use super::patterns::{PatternOptions, Patterns};
+use super::rule_reports;
+use crate::detect::Reports;
 use crate::engine::patterns::PatternList;
 use crate::input::signals;
 use crate::matcher::{Error, Matcher, MatcherBuilder};
@@ -32,7 +35,17 @@ pub struct MatcherOptions {
 impl MatcherOptions {
     /// Makes the matcher for `input_len` bytes, if that is known, and saves it if that is wanted.
     pub fn compile(&self, input_len: Option<u64>) -> Result<Matcher, Failure> {
+        Ok(self.compile_rules(input_len, false)?.0)
+    }
+
+    /// The same, and if the caller `applies_reports`, what the rules say about which of their matches count.
+    pub fn compile_rules(
+        &self,
+        input_len: Option<u64>,
+        applies_reports: bool,
+    ) -> Result<(Matcher, Option<Arc<Reports>>), Failure> {
         self.check_files()?;
+        let mut reports = None;
         let matcher = match &self.load {
             Some(path) => {
                 self.adapt(Matcher::load_for_threads(path, self.threads).map_err(of_file)?)?
@@ -43,12 +56,13 @@ impl MatcherOptions {
                 if let (Some(len), None) = (input_len, &self.save) {
                     builder.expected_input(len);
                 }
-                build(
-                    &builder,
-                    &self.patterns.read_leniently()?,
-                    self.patterns.skips_bad_rules,
-                )?
-                .0
+                let patterns = self.patterns.read_leniently()?;
+                if !applies_reports || self.save.is_some() {
+                    rule_reports::refuse(&patterns)?;
+                }
+                let (matcher, skipped) = build(&builder, &patterns, self.patterns.skips_bad_rules)?;
+                reports = rule_reports::reports(&patterns, &skipped)?;
+                matcher
             }
         };
         if let Some(path) = &self.save {
@@ -61,7 +75,7 @@ impl MatcherOptions {
         if self.is_timed && matcher.pattern_count() > 1 {
             matcher.start_timing();
         }
-        Ok(matcher)
+        Ok((matcher, reports))
     }
 
     /// A builder with the options of `matcher`, which may have been loaded.

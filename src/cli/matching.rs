@@ -13,7 +13,7 @@ use super::patterns::{PatternOptions, Patterns};
 use crate::matcher::{Matcher, MatcherBuilder};
 use crate::scan::lines::framing::Framing;
 use crate::scan::lines::{
-    Condition, IndicatorPatterns, LenientPatterns, LinePatterns, MatchPolicy, Query,
+    Condition, IndicatorPatterns, LenientPatterns, LinePatterns, MatchPolicy, Query, ReportingRules,
 };
 use crate::syntax::Options;
 
@@ -84,10 +84,13 @@ impl Matching {
             })
         };
         let framing;
-        let mut exact = None;
+        let (mut exact, mut has_reports) = (None, false);
         let (patterns, compile): (Arc<dyn LinePatterns>, Compile<'_>) = match self {
             Self::Exact(options) => {
-                let (mut matcher, bounds) = by_line_if_possible(options.compile(input_len)?)?;
+                let is_by_line = policy == MatchPolicy::Leftmost && matches!(joining, Joining::Off);
+                let (matcher, reports) = options.compile_rules(input_len, is_by_line)?;
+                let (mut matcher, bounds) = by_line_if_possible(matcher)?;
+                has_reports = reports.is_some();
                 framing = joining.framing(bounds.map(|bounds| (&matcher, bounds)))?;
                 if options.load.is_some() {
                     terminator = matcher.terminator();
@@ -99,6 +102,9 @@ impl Matching {
                 }
                 let builder = options.builder_for_conditions(&matcher, input_len);
                 let patterns: Arc<dyn LinePatterns> = match policy {
+                    _ if let Some(reports) = reports => {
+                        Arc::new(ReportingRules::new(matcher.clone(), reports))
+                    }
                     MatchPolicy::Leftmost => Arc::new(matcher.clone()),
                     _ if matcher.has_grok() => {
                         let lenient = matcher.rebuilt(|options| options.takes_invalid_bytes = true);
@@ -148,11 +154,11 @@ impl Matching {
             invert,
             policy,
             conditions: conditions.collect::<Result<_, Failure>>()?,
-            // A prefilter's automata would miss the lines that only match with an invalid byte.
+            // A prefilter's automata would miss the lines that only match with an invalid byte, or by a combination.
             keys: fields.keys(
                 exact
                     .as_ref()
-                    .filter(|it| !it.options().takes_invalid_bytes),
+                    .filter(|it| !it.options().takes_invalid_bytes && !has_reports),
                 terminator,
             )?,
             on_fields: fields.into_conditions(exact.as_ref(), reads_columns, terminator, invert)?,

@@ -27,6 +27,7 @@ mod pattern_hints;
 mod patterns;
 mod progress;
 mod resolve;
+mod rule_reports;
 mod run;
 mod sequence;
 mod stats;

@@ -22,7 +22,7 @@ pub struct OnlineMode {
 impl OnlineMode {
     pub fn run(mut self) -> Result<Status, Failure> {
         let run = Run::start(self.run);
-        let matcher = self.matcher.compile(run.input_len)?;
+        let (matcher, reports) = self.matcher.compile_rules(run.input_len, true)?;
         if let Err(error) = matcher.try_stream() {
             let name = String::from_utf8_lossy(matcher.pattern_name(error.pattern().unwrap_or(0)));
             return Err(Failure::new(format_args!(
@@ -37,6 +37,7 @@ impl OnlineMode {
         let search = OnlineSearch {
             strays: StrayBytes::new(&matcher),
             matcher,
+            reports,
             demand: run.options.summary.report.demand(),
             finds_starts: self.finds_starts,
             limit: self.limit,

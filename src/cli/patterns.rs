@@ -226,6 +226,16 @@ impl<'f> Patterns<'f> {
         self.entries().map(|(named, _)| named)
     }
 
+    /// Those that come from rule files, each with its index among all.
+    pub fn rules(&self) -> impl Iterator<Item = (usize, &Rule<'static>)> {
+        (self.sources.iter().enumerate()).flat_map(|(place, source)| match source {
+            PatternSource::Rules(_, rules, _) => {
+                (self.ends()[place] - rules.len()..).zip(&rules[..])
+            }
+            _ => (0..).zip(&[][..]),
+        })
+    }
+
     /// Those of the patterns that are not `skipped`. Tables share the columns that have one title.
     pub fn annotations(&self, skipped: &[usize]) -> Annotations {
         let (mut titles, mut fields) = (StringsBuilder::default(), StringsBuilder::default());

@@ -65,6 +65,13 @@ pub enum Which {
     All,
 }
 
+/// Which ends of each pattern's matches are asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ends {
+    First,
+    All,
+}
+
 /// An engine reports an overlapping match at most this many bytes after its end: two characters.
 pub const OVERLAPPING_LATENESS: usize = 8;
 
@@ -102,6 +109,10 @@ pub trait Engine: Send + Sync {
     /// asked for. The text is one line, or any bytes where matches span lines. It ends any search that
     /// `begin_spans` began.
     fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>);
+
+    /// For such a text, appends ends of matches, in any order and perhaps twice: at least those that are asked for.
+    /// Returns whether it could; if not, a stream must tell.
+    fn find_short_ends(&mut self, text: &[u8], ends: Ends, hits: &mut Vec<Hit>) -> bool;
 
     /// Moves over the lines on which patterns have run out of their budget.
     fn take_give_ups(&mut self, _give_ups: &mut Vec<GiveUp>) {}

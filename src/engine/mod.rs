@@ -28,4 +28,4 @@ pub mod strings;
 pub mod tuning;
 pub mod usage;
 
-pub use interface::{Engine, Match, OVERLAPPING_LATENESS, Which};
+pub use interface::{Ends, Engine, Match, OVERLAPPING_LATENESS, Which};

@@ -353,7 +353,8 @@ impl PatternSet {
     pub fn may_nest_deeply(&self, patterns: impl IntoIterator<Item = PatternId>) -> bool {
         let is_deep = |pattern| {
             let pattern = pattern as usize;
-            stack::may_nest_deeply(self.texts.get(pattern), self.options_of(pattern).syntax)
+            self.options.errors.is_some()
+                || stack::may_nest_deeply(self.texts.get(pattern), self.options_of(pattern).syntax)
         };
         self.derived
             .as_ref()

@@ -569,6 +569,14 @@ impl Matcher {
         )
     }
 
+    /// Whether all patterns are hashed keywords, and `text` is short enough for their search without scratch.
+    #[inline]
+    pub(crate) fn has_only_keywords_for(&self, text: &[u8]) -> bool {
+        self.compiled()
+            .only_keywords()
+            .is_some_and(|set| set.is_short(text))
+    }
+
     pub(crate) fn options(&self) -> &Options {
         &self.patterns().options
     }

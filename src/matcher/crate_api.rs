@@ -97,6 +97,12 @@ impl MatcherBuilder {
         self
     }
 
+    /// See [`Options::errors`].
+    pub(crate) fn errors(&mut self, errors: crate::syntax::Errors) -> &mut Self {
+        self.options.errors = Some(errors);
+        self
+    }
+
     /// How many threads compile and search a large set; 0 means one for each core.
     pub(crate) fn threads(&mut self, threads: usize) -> &mut Self {
         self.threads = Some(threads);

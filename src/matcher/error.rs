@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::engine::backtrack::BacktrackRule;
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::plan::MOST_REGEXES;
-use crate::syntax::Excerpt;
+use crate::syntax::{Excerpt, SyntaxError};
 
 /// Why a [`Matcher`](crate::matcher::Matcher) could not be built, saved or loaded, or could not search.
 ///
@@ -61,7 +61,7 @@ enum Cause {
     UnknownEncoding(String),
     #[error("{0}")]
     InvalidOption(&'static str),
-    /// A motif or an approximate keyword. The message shows it.
+    /// A motif, an approximate keyword, or what a rule says beside its pattern.
     #[error("{message}")]
     Refused { pattern: usize, message: String },
     #[error("byte {offset} of the sequence: {problem}")]
@@ -153,13 +153,43 @@ impl Error {
         patterns: &PatternSet,
         BadPattern { pattern, error }: BadPattern,
     ) -> Error {
-        let pattern = pattern as usize;
+        Error::in_text(
+            pattern as usize,
+            patterns.texts.get(pattern as usize),
+            error,
+        )
+    }
+
+    pub(crate) fn in_text(pattern: usize, text: &[u8], error: SyntaxError) -> Error {
         Error(Box::new(Cause::Syntax {
             pattern,
             message: error.message,
-            excerpt: Excerpt::new(patterns.texts.get(pattern), error.span.clone()),
+            excerpt: Excerpt::new(text, error.span.clone()),
             span: error.span,
         }))
+    }
+
+    /// The same error about the pattern of another `index`, whose `text` was compiled with so many bytes `before` it.
+    pub(crate) fn about(self, index: usize, text: &[u8], before: usize) -> Error {
+        match *self.0 {
+            Cause::Syntax { message, span, .. } => {
+                let [start, end] =
+                    [span.start, span.end].map(|it| it.saturating_sub(before).min(text.len()));
+                Error::in_text(
+                    index,
+                    text,
+                    SyntaxError {
+                        span: start..end,
+                        message,
+                    },
+                )
+            }
+            Cause::CannotStream { feature, .. } => Error(Box::new(Cause::CannotStream {
+                pattern: index,
+                feature,
+            })),
+            other => Error(Box::new(other)),
+        }
     }
 
     pub(crate) fn cannot_stream(

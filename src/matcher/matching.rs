@@ -7,9 +7,10 @@ use std::ops::ControlFlow;
 
 use super::gathered::GatheredPatterns;
 use super::searcher::Searcher;
+use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
-use crate::engine::Which;
 use crate::engine::haystack::is_one_line;
+use crate::engine::{Ends, Which};
 use crate::plan::{Sequel, StreamKind};
 
 impl Searcher {
@@ -27,6 +28,22 @@ impl Searcher {
         scratch.matching.from_engine.clear();
         (scratch.engine).match_short(text, which, &mut scratch.matching.from_engine);
         &scratch.matching.from_engine
+    }
+
+    /// Makes `hits` those ends of matches, in their order and each once. Returns false if the text is not short, or if
+    /// the engines cannot tell.
+    #[inline]
+    pub(crate) fn find_short_ends(&mut self, text: &[u8], ends: Ends, hits: &mut Vec<Hit>) -> bool {
+        hits.clear();
+        if !self.is_short(text)
+            || self.begin_call(text) && !self.scratch().engine.find_short_ends(text, ends, hits)
+        {
+            return false;
+        }
+        // The text is short, so an offset and a pattern fit one number.
+        hits.sort_unstable_by_key(|hit| hit.end << 32 | u64::from(hit.pattern));
+        hits.dedup();
+        true
     }
 
     /// The patterns that match anywhere in `text`, in ascending order. No bytes are an empty line.

@@ -22,7 +22,7 @@ use crate::engine::haystack::{is_one_line, line_end, line_ending_at};
 /// assert_eq!(scratch.find_iter(b"1 and 23").count(), 2);
 /// # Ok::<(), fyke::Error>(())
 /// ```
-pub struct Scratch(pub(super) Searcher);
+pub struct Scratch(pub(crate) Searcher);
 
 impl Scratch {
     /// As [`Matcher::is_match`](crate::Matcher::is_match).

@@ -24,7 +24,7 @@ use crate::engine::prefilter::ShortPrefilter;
 use crate::engine::tuning::Tuning;
 use crate::engine::usage::Usage;
 use crate::engine::{Engine, Match};
-use crate::plan::{MaskPlan, Plan, StreamKind, StreamPlan, StreamScratch, stream_obstacle};
+use crate::plan::{MaskPlan, Plan, StreamKind, StreamPlan, StreamScratch, stream_obstacles};
 
 /// What all threads share of a matcher. They only read it.
 pub struct Compiled {
@@ -121,7 +121,7 @@ impl Compiled {
     pub fn stream_obstacle(&self) -> Option<BacktrackRule> {
         *self
             .stream_obstacle
-            .get_or_init(|| stream_obstacle(&self.plan))
+            .get_or_init(|| stream_obstacles(&self.plan).next())
     }
 
     pub fn stream_plan(&self, kind: StreamKind) -> &Arc<StreamPlan> {

@@ -147,11 +147,24 @@ impl<P: Position> Stream<P> {
         match matcher.compiled().stream_obstacle() {
             Some(rule) => Err(Error::cannot_stream(rule)),
             None => Ok(Stream {
-                matcher: matcher.clone(),
                 state: StreamState::at(offset),
-                position: PhantomData,
+                ..Stream::unchecked(matcher)
             }),
         }
+    }
+
+    /// For a matcher that is known to have no obstacle.
+    pub(crate) fn unchecked(matcher: &Matcher) -> Self {
+        Stream {
+            matcher: matcher.clone(),
+            state: StreamState::at(0),
+            position: PhantomData,
+        }
+    }
+
+    /// No match with an earlier end is still to be reported.
+    pub(crate) fn first_open_end(&self) -> u64 {
+        self.state.frontier.0
     }
 
     /// How many bytes have been fed.
@@ -224,8 +237,7 @@ impl<P: Position> Stream<P> {
         bytes: &[u8],
         report: impl FnMut(usize, P) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        self.check_scratch(scratch);
-        advance(scratch, &mut self.state, bytes, Sequel::More, report)
+        self.advance(scratch, bytes, Sequel::More, report)
     }
 
     /// As [`finish`](Self::finish), with the caches of `scratch` and until `report` breaks. The stream is then
@@ -239,18 +251,24 @@ impl<P: Position> Stream<P> {
         scratch: &mut Scratch,
         report: impl FnMut(usize, P) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        self.check_scratch(scratch);
-        let flow = advance(scratch, &mut self.state, &[], Sequel::End, report);
+        let flow = self.advance(scratch, &[], Sequel::End, report);
         self.reset();
         flow
     }
 
     #[inline]
-    fn check_scratch(&self, scratch: &Scratch) {
+    pub(crate) fn advance(
+        &mut self,
+        scratch: &mut Scratch,
+        bytes: &[u8],
+        sequel: Sequel,
+        report: impl FnMut(usize, P) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         assert!(
             std::ptr::eq(scratch.0.compiled(), self.matcher.compiled()),
             "the scratch is of another matcher"
         );
+        advance(scratch, &mut self.state, bytes, sequel, report)
     }
 
     /// Starts again at offset zero. Matches that were waiting to see what follows are not reported; to have

@@ -9,7 +9,7 @@ use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
 use crate::engine::give_up::GiveUp;
 use crate::engine::usage::Usage;
-use crate::engine::{Engine, Match, Which};
+use crate::engine::{Ends, Engine, Match, Which};
 
 pub struct CombinedEngine {
     engines: Vec<Box<dyn Engine>>,
@@ -104,6 +104,12 @@ impl Engine for CombinedEngine {
         for engine in &mut self.engines {
             engine.find_overlapping(line, block.clone(), found);
         }
+    }
+
+    fn find_short_ends(&mut self, text: &[u8], ends: Ends, hits: &mut Vec<Hit>) -> bool {
+        self.engines
+            .iter_mut()
+            .all(|engine| engine.find_short_ends(text, ends, hits))
     }
 
     fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>) {

@@ -23,7 +23,7 @@ pub fn keyword(patterns: &PatternSet, pattern: usize) -> Option<Cow<'_, [u8]>> {
             usual.unicode,
         );
     as_keyword(patterns.texts.get(pattern), own.syntax)
-        .filter(|keyword| !keyword.is_empty() && is_hashed_alike)
+        .filter(|keyword| !keyword.is_empty() && is_hashed_alike && own.errors.is_none())
 }
 
 /// Each takes about a kilobyte once it is compiled.

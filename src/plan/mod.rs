@@ -18,4 +18,4 @@ pub use keywords::{MOST_REGEXES, has_too_many_regexes};
 pub use masking::MaskPlan;
 pub use partition::Partition;
 pub use parts::Plan;
-pub use stream::{Sequel, StreamKind, StreamPlan, StreamScratch, StreamState, stream_obstacle};
+pub use stream::{Sequel, StreamKind, StreamPlan, StreamScratch, StreamState, stream_obstacles};

@@ -203,6 +203,12 @@ impl Plan {
             .copied()
     }
 
+    /// Whether no pattern looks at more than a character or two past its match.
+    pub fn looks_ahead_briefly(&self) -> bool {
+        let mut rules = self.backtracked.iter().flat_map(|part| &part.rules);
+        rules.all(|rule| rule.is_exact_in_a_line(&self.patterns))
+    }
+
     /// This plan and those within it.
     fn all(&self) -> impl Iterator<Item = &Plan> {
         let supersets = self.backtracked.iter().map(|part| &part.supersets);

@@ -10,7 +10,7 @@ use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::{Account, Usage};
-use crate::engine::{Engine, Match, Which};
+use crate::engine::{Ends, Engine, Match, Which};
 
 pub struct Renumbered {
     pub engine: Box<dyn Engine>,
@@ -74,6 +74,13 @@ impl Engine for Renumbered {
         found[known..]
             .iter_mut()
             .for_each(|found| *found = self.of_match(*found));
+    }
+
+    fn find_short_ends(&mut self, text: &[u8], ends: Ends, hits: &mut Vec<Hit>) -> bool {
+        let known = hits.len();
+        let is_done = self.engine.find_short_ends(text, ends, hits);
+        self.renumber(&mut hits[known..]);
+        is_done
     }
 
     fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>) {

@@ -17,7 +17,9 @@ pub fn as_keyword(pattern: &[u8], syntax: Syntax) -> Option<Cow<'_, [u8]>> {
     }
     // A keyword would ignore case by another rule than Python's.
     if syntax == Syntax::Python
-        || syntax.is_perl_like() && !pattern.is_ascii() && str::from_utf8(pattern).is_err()
+        || matches!(syntax, Syntax::Regex | Syntax::Pcre)
+            && !pattern.is_ascii()
+            && str::from_utf8(pattern).is_err()
     {
         return None;
     }

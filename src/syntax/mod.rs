@@ -8,6 +8,7 @@
 
 mod byte_set;
 mod class;
+mod combination;
 mod error;
 mod field;
 pub mod fold;
@@ -31,16 +32,19 @@ mod prefix;
 pub mod print;
 pub mod python;
 mod read;
+mod reporting;
 #[cfg(feature = "cli")]
 pub mod rules;
 pub mod size;
 mod spelled;
 pub mod stack;
 mod term;
+mod tolerant;
 pub mod utf8;
 
 pub use byte_set::ByteSet;
 pub use class::{Class, FIRST_RAW, UNIT_LIMIT, Unit, raw_byte, spell};
+pub use combination::Combination;
 pub use error::{Excerpt, NESTING_LIMIT, SyntaxError};
 pub use field::{Field, FieldKind};
 pub use hir::{End, Hir, Repeat};
@@ -58,4 +62,6 @@ pub use parse::{
 pub use parse::{parse, parse_term};
 pub use prefix::{CHAR_BYTES, SHORT_LOOK_AHEAD, bytes_behind, prefix_hir};
 pub use read::Source;
+pub use reporting::Reporting;
 pub use term::{Around, CaseFolding, EmptyLoops, GroupCondition, GroupId, Groups, Term};
+pub use tolerant::Errors;

@@ -1,5 +1,7 @@
 //! The settings that decide what patterns mean.
 
+use super::tolerant::Errors;
+
 /// The language that patterns are written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -19,11 +21,17 @@ pub enum Syntax {
     /// Matches are leftmost-first unless the longest is asked for. [`python::Regex`](crate::python::Regex) also
     /// searches as `re` does.
     Python,
+    /// PCRE's syntax as Hyperscan reads it. Matches are leftmost-first unless the longest is asked for. The module
+    /// [`detect`](crate::detect) also reports them as Hyperscan does.
+    Hyperscan,
 }
 
 impl Syntax {
     pub(crate) fn is_perl_like(self) -> bool {
-        matches!(self, Syntax::Regex | Syntax::Pcre | Syntax::Python)
+        matches!(
+            self,
+            Syntax::Regex | Syntax::Pcre | Syntax::Python | Syntax::Hyperscan
+        )
     }
 }
 
@@ -63,6 +71,10 @@ pub struct Options {
     /// of this, so the caller must leave text with such bytes to backtracking alone.
     pub takes_invalid_bytes: bool,
     pub surrogates: bool,
+    /// A pattern that would need backtracking to confirm its matches stands for its over-approximation.
+    pub approximates: bool,
+    /// Those that every pattern may have, unless it has a setting of its own.
+    pub errors: Option<Errors>,
     /// Backtracking keeps the number of the group that ended last, in the first register after those of the groups.
     pub notes_last_group: bool,
     /// For Python's syntax: 12 for Python 3.12.
@@ -97,6 +109,8 @@ impl Default for Options {
             drops_assertions: false,
             takes_invalid_bytes: false,
             surrogates: false,
+            approximates: false,
+            errors: None,
             notes_last_group: false,
             python_minor: 14,
             backtrack_limit: Options::BACKTRACK_LIMIT,

@@ -78,6 +78,15 @@ pub fn over_approximate(
             false
         });
     }
+    // A stream must stand for the same superset as the other searches do.
+    let needs_backtracking = || {
+        let exact = Options {
+            approximates: false,
+            ..options.clone()
+        };
+        let (_, inexact) = over_approximate(term, &exact, reads_bytes, empty_loops, None);
+        inexact.is_some_and(OverApproximation::is_superset)
+    };
     let mut approximator = OverApproximator {
         options,
         reads_bytes,
@@ -85,7 +94,7 @@ pub fn over_approximate(
         is_copied,
         definitions,
         groups: FxHashMap::default(),
-        arounds,
+        arounds: arounds.filter(|_| !options.approximates || !needs_backtracking()),
         is_behind: false,
         cause: None,
         lead: Some(0),
@@ -94,6 +103,9 @@ pub fn over_approximate(
     let Some((inexactness, feature)) = approximator.cause else {
         return (hir, None);
     };
+    if inexactness >= Inexactness::Superset && options.approximates {
+        return (hir, None);
+    }
     if inexactness >= Inexactness::Superset && approximator.arounds.is_none() {
         hir = approximator.with_context(term);
     }

@@ -17,6 +17,7 @@ pub enum Switch {
     ReadsBytes,
     Properties,
     Pcre,
+    Approximates,
 }
 
 /// For each switch, whether it is given in the low half and its value in the high half.
@@ -31,13 +32,17 @@ impl Overrides {
         Overrides(self.0 & !value | given | if on { value } else { 0 })
     }
 
+    pub fn without(self, switch: Switch) -> Overrides {
+        Overrides(self.0 & !(0x1_0001 << switch as u32))
+    }
+
     pub fn get(self, switch: Switch) -> Option<bool> {
         (self.0 >> switch as u32 & 1 != 0).then_some(self.0 >> (16 + switch as u32) & 1 != 0)
     }
 
     /// Whether every bit that is set belongs to a [`Switch`].
     pub fn are_known(self) -> bool {
-        let switches = (2 << Switch::Pcre as u32) - 1;
+        let switches = (2 << Switch::Approximates as u32) - 1;
         self.0 & !(switches | switches << 16) == 0
     }
 
@@ -57,6 +62,7 @@ impl Overrides {
             dot_all: or(Switch::DotAll, options.dot_all),
             reads_bytes: or(Switch::ReadsBytes, options.reads_bytes),
             properties: self.get(Switch::Properties).or(options.properties),
+            approximates: or(Switch::Approximates, options.approximates),
             ..options.clone()
         }
     }

@@ -9,6 +9,7 @@ use std::borrow::Cow;
 use regex_syntax::ast;
 use regex_syntax::hir::{self, Hir as RegexHir, HirKind};
 
+use super::class::Class;
 use super::error::{NESTING_LIMIT, SyntaxError, too_deep};
 use super::field::Field;
 use super::look::{CharKind, Look};
@@ -19,6 +20,7 @@ use super::python;
 use super::size;
 use super::spelled::Spelled;
 use super::term::{EmptyLoops, Groups, Term};
+use super::tolerant::with_errors;
 
 /// The regex crate's parser takes time quadratic in the number of named groups, and ours does not.
 const MANY_NAMES: usize = 2_000;
@@ -48,7 +50,34 @@ impl Source {
         self.spelled.groups
     }
 
+    pub fn term(&self) -> &Term {
+        &self.term
+    }
+
     pub fn read(pattern: &[u8], options: &Options) -> Result<Source, SyntaxError> {
+        let mut source = Source::read_exact(pattern, options)?;
+        if let Some(errors) = source
+            .spelled
+            .errors
+            .or(options.errors)
+            .filter(|it| it.most > 0)
+        {
+            let has_raw_bytes = |node: &Term| matches!(node, Term::Class(it) if it.has_raw_bytes());
+            let any = Class::any(!options.reads_characters() || source.term.any(has_raw_bytes));
+            let pads =
+                options.syntax == Syntax::Hyperscan || options.whole_word || options.whole_line;
+            source.term =
+                with_errors(&source.term, errors, any, pads).map_err(|message| SyntaxError {
+                    span: 0..pattern.len(),
+                    message,
+                })?;
+            // No copy of a loop is preferred for being empty, so automata may decide.
+            source.empty_loops = EmptyLoops::AsAutomata;
+        }
+        Ok(source)
+    }
+
+    fn read_exact(pattern: &[u8], options: &Options) -> Result<Source, SyntaxError> {
         let whole = |message| SyntaxError {
             span: 0..pattern.len(),
             message,
@@ -56,7 +85,7 @@ impl Source {
         size::check_pattern(pattern, options).map_err(whole)?;
         let posix = |dialect| posix::translate(pattern, dialect, options).map(Cow::Owned);
         let regex = match options.syntax {
-            Syntax::Pcre => return read_pcre(pattern, options),
+            Syntax::Pcre | Syntax::Hyperscan => return read_pcre(pattern, options),
             Syntax::Python => {
                 let (term, spelled) = python::parse(pattern, options)?;
                 return Ok(Source {
@@ -119,7 +148,12 @@ fn read_pcre(pattern: &[u8], options: &Options) -> Result<Source, SyntaxError> {
     if options.reads_characters() {
         regex_text(pattern)?;
     }
-    let as_regular = || read_regular(str::from_utf8(pattern).ok()?, options).ok();
+    let as_regular = || {
+        let text = str::from_utf8(pattern)
+            .ok()
+            .filter(|_| options.syntax == Syntax::Pcre)?;
+        read_regular(text, options).ok()
+    };
     match pcre::parse(pattern, Flavor::Pcre, options) {
         Ok((_, _, true))
         | Err(Rejection {

@@ -40,7 +40,7 @@ pub fn check_pattern(pattern: &[u8], options: &Options) -> Result<(), String> {
     };
     // The other syntaxes hold each class twice, in regex-syntax's form and in ours.
     let classes = pattern.windows(2).map(class_cost).sum::<u64>()
-        >> u8::from(matches!(syntax, Syntax::Pcre | Syntax::Python));
+        >> u8::from(syntax.is_perl_like() && syntax != Syntax::Regex);
     check_memory(pattern, pattern.len() as u64 * PARSED_BYTE + classes)
 }
 

@@ -7,6 +7,7 @@
 use regex_syntax::ast::{self, Ast};
 
 use super::term::Groups;
+use super::tolerant::Errors;
 
 #[derive(Clone, Debug, Default)]
 pub struct Spelled {
@@ -16,6 +17,8 @@ pub struct Spelled {
     /// Whether an empty match is to be found inside characters.
     pub splits_characters: bool,
     pub groups: Groups,
+    /// Those that a setting at its start allows.
+    pub errors: Option<Errors>,
 }
 
 impl Spelled {

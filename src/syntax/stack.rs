@@ -22,6 +22,8 @@ pub fn may_nest_deeply(pattern: &[u8], syntax: Syntax) -> bool {
     match syntax {
         Syntax::Keywords => false,
         Syntax::PosixBasic => is_large,
+        // A setting that allows errors makes the HIR deeper than the text.
+        _ if pattern.starts_with(b"(*") => true,
         _ => is_large && !is_plainly_shallow(pattern),
     }
 }

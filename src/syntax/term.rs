@@ -193,6 +193,14 @@ impl Term {
         }))
     }
 
+    /// `\b` for the characters of `word`, or `\B`.
+    pub fn boundary(word: &Class, is_negated: bool) -> Term {
+        let side =
+            |is_behind, is_word: bool| Term::around(Term::Class(word.clone()), is_behind, !is_word);
+        let both = |it| Term::concat([side(true, it), side(false, it == is_negated)]);
+        Term::Alternate(vec![both(true), both(false)])
+    }
+
     /// The items that follow one another at the top.
     pub fn items(&self) -> &[Term] {
         match self {

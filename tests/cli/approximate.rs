@@ -47,8 +47,34 @@ fn an_error_is_one_character_and_never_a_line_end() {
 
 #[test]
 fn only_keywords_that_can_fail_are_taken() {
-    fyke(&["--edits", "1", "a.*b"], "").fails("add -F");
     fyke(&["--edits", "1", "-F", "a.*b"], "a.b\n").prints("a.b\n");
     fyke(&["--edits", "2", "ab"], "").fails("longer than the 2 errors");
-    fyke(&["--edits", "1", "-E", "abc"], "").fails("keywords");
+}
+
+#[test]
+fn regexes_may_have_errors() {
+    let lines = "error 404\neror 40\nerrxr 500\nerror 5x0\r\nERROR 404!\n";
+    for (flags, expected) in [
+        ("--edits 1 -n", "1:error 404\n3:errxr 500\n4:error 5x0\r\n"),
+        ("--edits 2 -c", "4\n"),
+        ("--mismatches 2 -c", "3\n"),
+        (
+            "--edits 1 -oi",
+            "error 404\nerrxr 500\nerror 5x0\nERROR 404\n",
+        ),
+        ("--edits 1 -xic", "4\n"),
+        ("--mismatches 1 -xic", "3\n"),
+        ("--edits 1 -Ec", "3\n"),
+        ("--edits 1 -Pc --not x[0-9]0", "0\n"),
+        (
+            "--edits 1 --tally -e ERROX",
+            "3\terror [0-9]{3}\n1\tERROX\n",
+        ),
+    ] {
+        let arguments =
+            Vec::from_iter(["-e", "error [0-9]{3}"].into_iter().chain(flags.split(' ')));
+        fyke(&arguments, lines).is(i32::from(expected == "0\n"), expected);
+    }
+    fyke(&["--edits", "1", "^ca+fe$"], "caa語e\ncaa\nfe\n").prints("caa語e\n");
+    fyke(&["--edits", "1", r"(a)b\1"], "").fails("cannot have back-references");
 }

@@ -19,6 +19,7 @@ mod grep_mode;
 mod grok;
 mod help;
 mod hints;
+mod hyperscan_rules;
 mod indicators;
 mod input;
 mod json;

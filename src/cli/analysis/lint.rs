@@ -11,6 +11,7 @@ pub fn lint(options: &MatcherOptions) -> Result<Status, Failure> {
         (options.compile(None)?, Vec::new())
     } else {
         let patterns = options.patterns.read_leniently()?;
+        crate::cli::rule_reports::refuse(&patterns)?;
         let (matcher, skipped) = compile::build(
             &options.builder,
             &patterns,

@@ -165,6 +165,7 @@ fn approximate(flags: &Flags, tolerance: Tolerance) -> ApproximateMode {
     let null_data = reading.null_data || !flags.fields.key.is_empty();
     ApproximateMode {
         patterns: patterns::pattern_options(flags),
+        builder: patterns::matcher_options(flags, false).builder,
         options: ApproximateOptions {
             tolerance,
             ignore_case: matching.ignore_case,

@@ -38,7 +38,9 @@ impl<'f> MotifList<'f> {
         let (mut texts, mut names) = (StringsBuilder::default(), StringsBuilder::default());
         let (mut lines, mut files, letters) = (Vec::new(), Vec::new(), options.letters());
         let mut numbers = Vec::<u32>::new();
-        for source in patterns.read()?.sources() {
+        let read = patterns.read()?;
+        crate::cli::rule_reports::refuse(&read)?;
+        for source in read.sources() {
             let known = lines.len();
             let mut add = |motif: ListedMotif| {
                 let number = numbers

@@ -16,15 +16,24 @@ use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{content, line_end, line_ending_at};
-use crate::engine::interface::{Engine, Match, Which};
+use crate::engine::interface::{Ends, Engine, Match, Which};
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::{Account, Usage};
-use crate::syntax::{Inexactness, OverApproximation};
+use crate::syntax::{Inexactness, OverApproximation, Term};
 
 #[derive(Clone, Copy)]
 pub struct BacktrackRule {
     pub pattern: PatternId,
     pub over_approximation: OverApproximation,
+}
+
+impl BacktrackRule {
+    /// Whether its over-approximation has just its ends, in a text without a line break.
+    pub fn is_exact_in_a_line(&self, patterns: &PatternSet) -> bool {
+        let moves_edges = |it: &Term| matches!(it, Term::Around(_) | Term::Atomic(_) | Term::Keep);
+        self.over_approximation.inexactness == Inexactness::FinalEnd
+            && !patterns.with_term(self.pattern, |parsed, _| parsed.term.any(moves_edges))
+    }
 }
 
 /// A rule's backtracker as it is compiled, by the first thread that needs it. Each searches with a sibling.
@@ -48,6 +57,7 @@ struct RuleSearch {
     next: Option<Match>,
     /// The end of the last match, if `\K` left that empty although its try read something.
     kept_nothing_at: Option<usize>,
+    is_exact_in_a_line: Option<bool>,
     time: Duration,
 }
 
@@ -99,6 +109,7 @@ impl BacktrackEngine {
             window: 0,
             next: None,
             kept_nothing_at: None,
+            is_exact_in_a_line: None,
             time: Duration::ZERO,
         };
         let has = |inexactness| {
@@ -421,6 +432,18 @@ impl Engine for BacktrackEngine {
         found.extend(std::iter::from_fn(|| {
             self.overlapping.pop_if(|next| next.end <= block.end)
         }));
+    }
+
+    fn find_short_ends(&mut self, text: &[u8], ends: Ends, hits: &mut Vec<Hit>) -> bool {
+        let (known, mut is_one_line) = (hits.len(), None);
+        self.supersets.find_short_ends(text, ends, hits)
+            && hits[known..].iter().all(|hit| {
+                let index = self.index_of(hit.pattern);
+                let search = &mut self.rules[index];
+                *is_one_line.get_or_insert_with(|| memchr::memchr2(b'\n', b'\r', text).is_none())
+                    && *(search.is_exact_in_a_line)
+                        .get_or_insert_with(|| search.rule.is_exact_in_a_line(&self.patterns))
+            })
     }
 
     fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>) {

@@ -13,7 +13,7 @@ use super::group::{DfaGroup, Question};
 use super::scratch::DfaScratch;
 use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
-use crate::engine::interface::{Engine, Match, OVERLAPPING_LATENESS, Which};
+use crate::engine::interface::{Ends, Engine, Match, OVERLAPPING_LATENESS, Which};
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::{Account, Usage};
 
@@ -173,6 +173,13 @@ impl Engine for DfaEngine {
             }
         }
         self.replacement().find_overlapping(line, block, found);
+    }
+
+    fn find_short_ends(&mut self, text: &[u8], ends: Ends, hits: &mut Vec<Hit>) -> bool {
+        let found = self.ask(Question::Short, |scratch| {
+            scratch.find_short_ends(text, hits)
+        });
+        found.is_some() || self.replacement().find_short_ends(text, ends, hits)
     }
 
     fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>) {

@@ -329,6 +329,23 @@ impl DfaScratch {
         Ok(())
     }
 
+    /// Appends every end of a match in a short text.
+    #[inline]
+    pub fn find_short_ends(
+        &mut self,
+        text: &[u8],
+        found: &mut Vec<Hit>,
+    ) -> Result<(), CacheGaveUp> {
+        let text = self.content(text);
+        let (walker, hits) = self.walker(Goal::Ends);
+        hits.clear();
+        walker.start(0, hits);
+        walker.feed(text, 0, true, hits)?;
+        walker.finish(text.len() as u64, hits);
+        found.extend_from_slice(hits);
+        Ok(())
+    }
+
     /// Frees the states that were built in vain. It must not be called between two `find_overlapping`
     /// or `find_from` of one text that the DFA is to go on with.
     pub fn clear_walkers(&mut self) {

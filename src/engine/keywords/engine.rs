@@ -10,7 +10,7 @@ use super::set::KeywordSet;
 use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
 use crate::engine::haystack::line_end;
-use crate::engine::interface::{Engine, Match, Which};
+use crate::engine::interface::{Ends, Engine, Match, Which};
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::Usage;
 
@@ -117,6 +117,16 @@ impl Engine for KeywordEngine {
             self.next_start = self.scan.next(&self.set, line, start + 1);
         }
         stopwatch.lap(&mut self.time);
+    }
+
+    fn find_short_ends(&mut self, text: &[u8], _: Ends, hits: &mut Vec<Hit>) -> bool {
+        (self.scan).visit_all(&self.set, text, 0, |found| {
+            hits.push(Hit {
+                end: found.end as u64,
+                pattern: found.pattern as PatternId,
+            })
+        });
+        true
     }
 
     fn match_short(&mut self, text: &[u8], _: Which, patterns: &mut Vec<PatternId>) {

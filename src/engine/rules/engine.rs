@@ -12,7 +12,7 @@ use super::spans::SpanSearch;
 use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
 use crate::engine::haystack::content;
-use crate::engine::interface::{Engine, Match, Which};
+use crate::engine::interface::{Ends, Engine, Match, Which};
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::Usage;
 
@@ -89,6 +89,15 @@ impl Engine for RulesEngine {
         for &rule in &self.overlapping {
             (scratch.dfa(rule)).find_overlapping(line, block.clone(), found);
         }
+    }
+
+    fn find_short_ends(&mut self, text: &[u8], ends: Ends, hits: &mut Vec<Hit>) -> bool {
+        let scratch = &mut self.scratch;
+        let short = self
+            .short
+            .get_or_insert_with(|| Box::new(ShortRules::new(scratch)));
+        short.find_ends(scratch, text, ends, hits);
+        true
     }
 
     fn match_short(&mut self, text: &[u8], which: Which, patterns: &mut Vec<PatternId>) {

@@ -11,10 +11,11 @@ use super::recent::RecentRules;
 use super::scratch::RuleScratch;
 use super::set::RuleId;
 use super::stream::StreamRules;
+use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
 use crate::engine::haystack::{Haystack, content};
-use crate::engine::interface::Which;
-use crate::engine::segment::{OneClassRules, Outcome, Segment, Sweep, Visitor};
+use crate::engine::interface::{Ends, Which};
+use crate::engine::segment::{OneClassRules, Outcome, Program, Segment, Sweep, Visitor};
 use crate::kernel::markers::Markers;
 
 pub struct ShortRules {
@@ -130,6 +131,64 @@ impl ShortRules {
         self.search_segments(&text, which);
     }
 
+    /// As [`Engine::find_short_ends`](crate::engine::Engine::find_short_ends).
+    pub fn find_ends(
+        &mut self,
+        scratch: &mut RuleScratch,
+        text: &[u8],
+        ends: Ends,
+        hits: &mut Vec<Hit>,
+    ) {
+        let (set, options) = (&*scratch.set, &scratch.patterns.options);
+        let text = Haystack::unexamined(
+            content(text, set.reading, options),
+            set.reading,
+            options.terminator(),
+        );
+        let (program, evaluator) = (&self.rules.program, &mut self.sweep.evaluator);
+        let (len, mut found) = (
+            text.bytes.len(),
+            FoundEnds {
+                program,
+                ends,
+                hits,
+            },
+        );
+        self.candidates.clone_from(&self.unindexed);
+        (scratch.candidates).find_rules(
+            set,
+            text.bytes,
+            &scratch.patterns.tuning,
+            &mut self.candidates,
+        );
+        match ends {
+            Ends::First => self.nullable.iter().for_each(|&rule| found.add(rule, 0)),
+            Ends::All => self
+                .candidates
+                .extend(self.nullable.iter().map(|&rule| rule as RuleId)),
+        }
+        match ends == Ends::First && text.bytes.is_ascii() {
+            true => {
+                (self.one_class).for_each_first_end(text.bytes, |rule, end| found.add(rule, end))
+            }
+            false => self.candidates.extend(self.one_class.rules()),
+        }
+        if self.candidates.is_empty() {
+            return;
+        } else if ends == Ends::First && evaluator.load(&text, 0..len, true) == len {
+            for &rule in &self.candidates {
+                let position =
+                    evaluator.first_end(program, &text, program.entries[rule as usize].1);
+                position.inspect(|&it| found.add(rule as usize, evaluator.segment.offset(it)));
+            }
+            return;
+        }
+        self.candidates.sort_unstable();
+        self.candidates.dedup();
+        self.sweep.clear();
+        (self.sweep).advance(program, &text, (0..len, true), &self.candidates, &mut found);
+    }
+
     /// Runs the candidates on a text of several segments, each until it has matched.
     fn search_segments(&mut self, text: &Haystack, which: Which) {
         let mut at = 0;
@@ -156,6 +215,34 @@ impl ShortRules {
                 Which::All => matched.binary_search(&(rule as usize)).is_err(),
             });
             at = end;
+        }
+    }
+}
+
+struct FoundEnds<'a> {
+    program: &'a Program,
+    ends: Ends,
+    hits: &'a mut Vec<Hit>,
+}
+
+impl FoundEnds<'_> {
+    #[inline]
+    fn add(&mut self, rule: usize, end: usize) {
+        self.hits.push(Hit {
+            end: end as u64,
+            pattern: self.program.entries[rule].0,
+        });
+    }
+}
+
+impl Visitor for FoundEnds<'_> {
+    #[inline]
+    fn visit(&mut self, rule: usize, segment: &Segment, outcome: Outcome) {
+        let ends = self.ends;
+        let add = |position| self.add(rule, segment.offset(position));
+        match ends {
+            Ends::First => outcome.ends.first().into_iter().for_each(add),
+            Ends::All => outcome.ends.for_each(add),
         }
     }
 }

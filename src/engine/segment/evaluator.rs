@@ -92,8 +92,8 @@ impl Evaluator {
         threads: &[NfaId],
     ) -> Outcome {
         match self.segment.len < Markers::LEN / 2 {
-            true => self.evaluate::<true, true>(program, text, entry, threads),
-            false => self.evaluate::<true, false>(program, text, entry, threads),
+            true => self.evaluate::<true, false, true>(program, text, entry, threads),
+            false => self.evaluate::<true, false, false>(program, text, entry, threads),
         }
     }
 
@@ -102,16 +102,28 @@ impl Evaluator {
     pub fn is_match(&mut self, program: &Program, text: &Haystack, entry: NfaId) -> bool {
         let entry = (entry, !Markers::NONE);
         let outcome = match self.segment.len < Markers::LEN / 2 {
-            true => self.evaluate::<false, true>(program, text, entry, &[]),
-            false => self.evaluate::<false, false>(program, text, entry, &[]),
+            true => self.evaluate::<false, false, true>(program, text, entry, &[]),
+            false => self.evaluate::<false, false, false>(program, text, entry, &[]),
         };
         !outcome.ends.is_empty()
     }
 
-    /// Without `CARRIES`, no threads are noted for the next segment, and it stops at the first ends it finds.
+    /// The position in the segment at which the earliest match of that rule ends.
+    #[inline(never)]
+    pub fn first_end(&mut self, program: &Program, text: &Haystack, entry: NfaId) -> Option<usize> {
+        let entry = (entry, !Markers::NONE);
+        let outcome = match self.segment.len < Markers::LEN / 2 {
+            true => self.evaluate::<false, true, true>(program, text, entry, &[]),
+            false => self.evaluate::<false, true, false>(program, text, entry, &[]),
+        };
+        outcome.ends.first()
+    }
+
+    /// Without `CARRIES`, no threads are noted for the next segment, and it stops at the first ends it finds. With
+    /// `EARLIEST` it then goes on, with the markers before those ends alone.
     /// `HALF` is for a segment that half of the markers suffice for.
     #[inline(always)]
-    fn evaluate<const CARRIES: bool, const HALF: bool>(
+    fn evaluate<const CARRIES: bool, const EARLIEST: bool, const HALF: bool>(
         &mut self,
         program: &Program,
         text: &Haystack,
@@ -147,8 +159,18 @@ impl Evaluator {
                 | Operation::Accept
                     if !CARRIES && program.is_accepting(state) =>
                 {
+                    if EARLIEST && !self.waiting.is_empty() {
+                        outcome.ends |= markers;
+                        let earlier = Markers::below(outcome.ends.first().unwrap_or(0));
+                        self.waiting.retain_mut(|(_, waiting)| {
+                            *waiting = *waiting & earlier;
+                            !waiting.is_empty()
+                        });
+                        markers = Markers::NONE;
+                        continue;
+                    }
                     self.waiting.clear();
-                    (self.above_waiting, outcome.ends) = (0, markers);
+                    (self.above_waiting, outcome.ends) = (0, outcome.ends | markers);
                     return outcome;
                 }
                 Operation::Literal { len, next } => {

@@ -40,6 +40,24 @@ impl OneClassRules {
         own
     }
 
+    pub fn rules(&self) -> &[u32] {
+        &self.rules
+    }
+
+    /// Visits each rule that matches a text of ASCII, with its first end.
+    #[inline]
+    pub fn for_each_first_end(&self, text: &[u8], mut visit: impl FnMut(usize, usize)) {
+        if self.rules.is_empty() {
+            return;
+        }
+        let mut found = 0;
+        for (end, &byte) in (1..).zip(text) {
+            let new = self.by_character[usize::from(byte & 0x7F)] & !found;
+            found |= new;
+            bits_of(new).for_each(|bit| visit(self.rules[bit] as usize, end));
+        }
+    }
+
     /// Appends the rules that match an ASCII character of the segment to `matching`. The others go to `unsettled`,
     /// unless the segment `is_all` of the text and all ASCII.
     #[inline]

@@ -398,8 +398,10 @@ impl Program {
 impl ClassTest {
     fn new(class: &Class) -> ClassTest {
         const SURROGATES: usize = 0x800;
-        let raw = class.within(FIRST_RAW..UNIT_LIMIT);
-        let raw = ByteSet::from_iter(raw.units().map(|unit| unit as u8));
+        let add = |set: ByteSet, &(first, last): &(u32, u32)| {
+            set.union((first..=last).map(|unit| unit as u8).collect())
+        };
+        let raw = (class.within(FIRST_RAW..UNIT_LIMIT).ranges().iter()).fold(ByteSet::EMPTY, add);
         let characters = class.within(0x80..u32::from(char::MAX) + 1);
         let surrogates = characters.within(0xD800..0xE000).len();
         ClassTest {

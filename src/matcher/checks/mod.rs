@@ -12,6 +12,7 @@ use std::collections::BTreeSet;
 use std::ops::{ControlFlow, Range};
 
 use crate::automata::lazy::Budget;
+use crate::engine::Ends;
 use crate::engine::haystack::line_ending_at;
 use crate::engine::patterns::{PatternList, PatternSet};
 use crate::engine::tuning::Tuning;
@@ -253,6 +254,23 @@ fn check_streams(matcher: &Matcher, text: &[u8], cuts: &[usize], overlapping: &[
     }
 }
 
+fn check_short_ends(matcher: &Matcher, text: &[u8], overlapping: &[Triple]) {
+    let (mut searcher, mut hits) = (matcher.searcher(), Vec::new());
+    for ends in [Ends::All, Ends::First] {
+        if matcher.spans_lines() && searcher.find_short_ends(text, ends, &mut hits) {
+            let mut found =
+                Vec::from_iter(hits.iter().map(|it| (it.end as usize, it.pattern as usize)));
+            let mut expected =
+                Vec::from_iter(overlapping.iter().map(|&(_, end, pattern)| (end, pattern)));
+            for list in [&mut found, &mut expected] {
+                let mut seen = BTreeSet::new();
+                list.retain(|it| seen.insert(it.1) || ends == Ends::All);
+            }
+            assert_eq!(found, expected, "the ends in a short text");
+        }
+    }
+}
+
 /// Also checks that the other ways of asking agree.
 pub fn answers(matcher: &Matcher, text: &[u8], cuts: &[usize]) -> Answers {
     let span = |found: crate::matcher::Match| (found.start, found.end, found.pattern);
@@ -261,6 +279,7 @@ pub fn answers(matcher: &Matcher, text: &[u8], cuts: &[usize]) -> Answers {
     assert_eq!(matcher.is_match(text), !matches.is_empty());
 
     check_streams(matcher, text, cuts, &overlapping);
+    check_short_ends(matcher, text, &overlapping);
     let matching = BTreeSet::from_iter(overlapping.iter().map(|&(.., pattern)| pattern));
     if matcher.plan().backtracked.is_none() {
         assert!(matcher.matching_patterns(text).iter().eq(&matching));

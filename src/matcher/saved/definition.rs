@@ -24,18 +24,19 @@ const EXPECTED_INPUT: Tag = *b"size";
 pub const MANDATORY: [Tag; 2] = [OPTIONS, PATTERNS];
 
 /// Files hold the items of these two by their index, so new ones go last.
-pub const SYNTAXES: [Syntax; 6] = [
+pub const SYNTAXES: [Syntax; 7] = [
     Syntax::Regex,
     Syntax::Keywords,
     Syntax::PosixBasic,
     Syntax::PosixExtended,
     Syntax::Pcre,
     Syntax::Python,
+    Syntax::Hyperscan,
 ];
 const PROPERTIES: [Option<bool>; 3] = [None, Some(false), Some(true)];
 
 /// The options that are saved as bits, from the lowest up.
-fn switches(options: &mut Options) -> [&mut bool; 16] {
+fn switches(options: &mut Options) -> [&mut bool; 17] {
     // Without `..`, so that a new option does not compile until it is saved.
     let Options {
         ignore_case,
@@ -54,12 +55,15 @@ fn switches(options: &mut Options) -> [&mut bool; 16] {
         folds_as_grep,
         ascii_digits,
         surrogates,
+        approximates,
         // A pattern set has turned this into `ignore_case`.
         smart_case: _,
         // The command sets these for one search, and a saved matcher is compiled again for them.
         reads_values: _,
         drops_assertions: _,
         takes_invalid_bytes: _,
+        // The command refuses to save a matcher with this.
+        errors: _,
         // No matcher has this, only backtracking by itself.
         notes_last_group: _,
         // `write` saves these as numbers.
@@ -87,6 +91,7 @@ fn switches(options: &mut Options) -> [&mut bool; 16] {
         folds_as_grep,
         ascii_digits,
         surrogates,
+        approximates,
     ]
 }
 

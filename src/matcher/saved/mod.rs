@@ -11,7 +11,7 @@ mod rules;
 pub mod stream_state;
 #[cfg(test)]
 mod tests;
-mod wire;
+pub mod wire;
 
 use std::fs::{self, File};
 use std::io::{self, BufReader, BufWriter, Read};

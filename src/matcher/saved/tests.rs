@@ -135,6 +135,8 @@ fn every_option_survives_and_shows_in_the_fingerprint() {
             syntax,
             python_minor: 14 - u8::from(syntax == crate::Syntax::Python && random.bool()),
             surrogates: random.bool(),
+            approximates: random.bool(),
+            errors: None,
             notes_last_group: false,
             ignore_case: random.bool(),
             smart_case: random.bool(),

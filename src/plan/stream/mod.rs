@@ -9,6 +9,6 @@ mod parts;
 mod scratch;
 mod state;
 
-pub use parts::{StreamKind, StreamPlan, stream_obstacle};
+pub use parts::{StreamKind, StreamPlan, stream_obstacles};
 pub use scratch::{Sequel, StreamScratch};
 pub use state::StreamState;

@@ -64,13 +64,14 @@ pub struct StreamPlan {
     pub block_len: usize,
 }
 
-/// The first pattern that no stream can be searched for.
-pub fn stream_obstacle(plan: &Plan) -> Option<BacktrackRule> {
-    let (patterns, rules) = (&plan.patterns, &plan.backtracked.as_ref()?.rules);
-    let mut supersets = rules
-        .iter()
-        .filter(|rule| rule.over_approximation.is_superset());
-    supersets.find_map(|&BacktrackRule { pattern, .. }| {
+/// The patterns that no stream can be searched for, in ascending order.
+pub fn stream_obstacles(plan: &Plan) -> impl Iterator<Item = BacktrackRule> {
+    let (patterns, rules) = (
+        &plan.patterns,
+        plan.backtracked.iter().flat_map(|it| &it.rules),
+    );
+    let supersets = rules.filter(|rule| rule.over_approximation.is_superset());
+    supersets.filter_map(move |&BacktrackRule { pattern, .. }| {
         let parse = || patterns.parse_for_stream(pattern, &mut Vec::new()).1;
         let over_approximation = patterns.with_stack_for([pattern], parse)?;
         (over_approximation.inexactness >= Inexactness::Superset).then_some(BacktrackRule {
@@ -81,7 +82,7 @@ pub fn stream_obstacle(plan: &Plan) -> Option<BacktrackRule> {
 }
 
 impl StreamPlan {
-    /// The plan must have no [obstacle](stream_obstacle).
+    /// The plan must have no [obstacle](stream_obstacles).
     pub fn new(plan: &Plan, kind: StreamKind) -> StreamPlan {
         let patterns = &plan.patterns;
         let reports_once = |pattern: &usize| {

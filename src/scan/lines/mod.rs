@@ -51,6 +51,8 @@ mod patterns;
 #[cfg(feature = "cli")]
 mod query;
 #[cfg(feature = "cli")]
+mod reporting;
+#[cfg(feature = "cli")]
 pub mod search;
 #[cfg(feature = "cli")]
 mod select;
@@ -69,6 +71,7 @@ pub use {
     nul_watch::NulRule,
     patterns::LinePatterns,
     query::{Condition, MatchPolicy, Query},
+    reporting::ReportingRules,
     times::TimeFilter,
     values::Keys,
 };

@@ -9,8 +9,10 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::chunks::{HELD_OUTPUT, OnlineChunk, OnlineCuts, Pace};
 use super::counts::count;
+use crate::detect::{Event, Progress, Reports};
 use crate::input::{Input, Slice, Stop, is_stop};
 use crate::matcher::{Matcher, Position, Stream};
+use crate::plan::Sequel;
 use crate::runtime::pool::Pool;
 use crate::scan::chunker::{Chunker, Text};
 use crate::scan::driver::{Job, drive};
@@ -23,6 +25,8 @@ const OUTPUT_PIECE: usize = 64 << 10;
 #[derive(Clone)]
 pub struct Detector<'m> {
     pub matcher: &'m Matcher,
+    /// Decides which matches count. That depends on those before, so no chunk is then guessed.
+    pub reports: Option<&'m Reports>,
     /// 0 means one for each core.
     pub threads: usize,
     /// The search of an input ends after this many matches.
@@ -105,6 +109,7 @@ impl Detector<'_> {
         let mut chunker = Chunker::new(text, policy, Some(&buffers));
         let mut true_stream = TrueStream {
             stream,
+            reports: self.reports.map(|it| (it, Progress::default())),
             only_counts: self.only_counts,
             slice,
             encode: &encode,
@@ -134,6 +139,7 @@ impl Detector<'_> {
                 let chunk = chunk?;
                 // After a wait nothing is under way, so the true state is at hand.
                 let is_ahead = self.threads != 1
+                    && self.reports.is_none()
                     && wait == Wait::No
                     && chunk.offset > first_offset + warm_up as u64;
                 let is_guessed = is_ahead && pace.favours_guess(count);
@@ -225,6 +231,7 @@ impl Detector<'_> {
 /// The one stream that has seen, or been shown to agree with, all of the input so far.
 struct TrueStream<'s, P: Position, N, M> {
     stream: Stream<P>,
+    reports: Option<(&'s Reports, Progress)>,
     only_counts: bool,
     slice: Option<&'s Slice>,
     encode: N,
@@ -246,20 +253,20 @@ impl<E, P: Position, N: Encode, M: FnMut(&[u8]) -> Result<(), E>> TrueStream<'_,
         let end = self.stream.offset() + text.len() as u64;
         if self.only_counts {
             self.output.pending_matches += count(&mut self.stream, text, &mut self.output.pending);
-            return self.walk(end, |_, _| {});
+            return self.walk(end, Sequel::More, |_, _| {});
         }
-        self.walk(end, |stream, found| stream.feed(text, found))
+        self.walk(end, Sequel::More, |stream, found| stream.feed(text, found))
     }
 
     fn finish(&mut self) -> ControlFlow<Ending<E>> {
-        self.walk(self.stream.offset(), |stream, found| {
+        self.walk(self.stream.offset(), Sequel::End, |stream, found| {
             stream.clone().finish(found)
         })
     }
 
     /// Where the input is cut off, no assertion is settled: `$` would match half a line.
     fn abandon(&mut self) -> ControlFlow<Ending<E>> {
-        self.walk(self.stream.offset(), |stream, found| {
+        self.walk(self.stream.offset(), Sequel::CutOff, |stream, found| {
             stream.clone().abandon(found)
         })
     }
@@ -268,10 +275,12 @@ impl<E, P: Position, N: Encode, M: FnMut(&[u8]) -> Result<(), E>> TrueStream<'_,
     fn walk(
         &mut self,
         offset: u64,
+        sequel: Sequel,
         advance: impl FnOnce(&mut Stream<P>, &mut dyn FnMut(usize, P)),
     ) -> ControlFlow<Ending<E>> {
         let Self {
             stream,
+            reports,
             slice,
             encode,
             output,
@@ -282,9 +291,8 @@ impl<E, P: Position, N: Encode, M: FnMut(&[u8]) -> Result<(), E>> TrueStream<'_,
             verify(*slice, offset)?;
             output.publish_pending()
         };
-        advance(stream, &mut |pattern, position| {
+        let mut publish = |pattern, start, end| {
             if flow.is_continue() {
-                let (start, end) = position.start_and_end();
                 encode(&mut output.pending, pattern, start, end);
                 output.pending_matches += 1;
                 let is_last = output.matches + output.pending_matches == output.limit;
@@ -292,7 +300,27 @@ impl<E, P: Position, N: Encode, M: FnMut(&[u8]) -> Result<(), E>> TrueStream<'_,
                     flow = flush(output);
                 }
             }
-        });
+        };
+        if let Some((reports, progress)) = reports {
+            let report = &mut |event: Event| {
+                publish(event.id() as usize, event.start().or(Some(0)), event.end());
+                Continue(())
+            };
+            advance(stream, &mut |pattern, position| {
+                let (start, end) = position.start_and_end();
+                _ = reports.add(progress, pattern, start.unwrap_or(0)..end, report);
+            });
+            _ = match sequel {
+                Sequel::End => reports.finish(progress, offset, report),
+                Sequel::More if stream.first_open_end() <= progress.end => Continue(()),
+                _ => reports.flush(progress, report),
+            };
+        } else {
+            advance(stream, &mut |pattern, position| {
+                let (start, end) = position.start_and_end();
+                publish(pattern, start, end);
+            });
+        }
         flow?;
         flush(output)
     }

@@ -1,10 +1,12 @@
 //! Adapts the online detector to the command: formats or counts its matches, and gives its errors and hints.
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::counts::{decode_counts, encode_count};
 use super::detector::{CHUNK_LEN, Detector, Ending};
+use crate::detect::Reports;
 use crate::input::{Content, Input};
 use crate::matcher::{Matcher, Position};
 use crate::scan::hints;
@@ -26,6 +28,8 @@ pub trait EndSink: Sync {
 /// An online search with its output format.
 pub struct OnlineSearch<S> {
     pub matcher: Matcher,
+    /// Set if not every match counts, or rules are combined. Its ids are the patterns' indices.
+    pub reports: Option<Arc<Reports>>,
     pub demand: Demand,
     /// Whether each match is given with its leftmost start.
     pub finds_starts: bool,
@@ -68,7 +72,9 @@ impl<S: EndSink> InputSearch for OnlineSearch<S> {
         task: Task<'s>,
         output: &'s mut dyn Output,
     ) -> Searching<'s> {
-        match self.finds_starts && self.demand == Demand::Each {
+        let needs_lengths =
+            (self.reports.iter()).any(|it| it.rules().any(|rule| rule.min_length > 0));
+        match self.finds_starts && self.demand == Demand::Each || needs_lengths {
             true => Box::pin(self.search_input::<Range<u64>>(input, task, output)),
             false => Box::pin(self.search_input::<u64>(input, task, output)),
         }
@@ -87,19 +93,26 @@ impl<S: EndSink> OnlineSearch<S> {
         let suspicion = self.suspicion(&mut input, name);
         let detector = Detector {
             matcher: &self.matcher,
+            reports: self.reports.as_deref(),
             threads: task.threads,
             limit: demand.limit(self.limit),
-            only_counts: demand != Demand::Each && demand.limit(self.limit) == u64::MAX,
+            only_counts: demand != Demand::Each
+                && demand.limit(self.limit) == u64::MAX
+                && self.reports.is_none(),
             stop: task.stop,
             progress: &|len| (task.progress)(len, !origin.is_decoded()),
             chunk_len: CHUNK_LEN,
         };
         let (prefix, mut tally, mut bytes_printed) = (self.sink.prefix(name), Tally::default(), 0);
-        let encode = |out: &mut Vec<u8>, pattern: usize, start, end| match demand {
+        let encode = |out: &mut Vec<u8>, pattern: usize, start: Option<u64>, end| match demand {
             Demand::Each => {
                 out.extend_from_slice(&prefix);
-                self.sink
-                    .end(start, end, self.matcher.pattern_name(pattern), out);
+                self.sink.end(
+                    start.filter(|_| self.finds_starts),
+                    end,
+                    self.matcher.pattern_name(pattern),
+                    out,
+                );
             }
             Demand::Tally => encode_count(out, pattern, 1),
             Demand::Count | Demand::First => {}

@@ -56,6 +56,7 @@ fn stream_input(text: &[u8]) -> Input<'static> {
 fn detector(matcher: &Matcher, threads: usize, chunk_len: usize) -> Detector<'_> {
     Detector {
         matcher,
+        reports: None,
         threads,
         limit: u64::MAX,
         only_counts: false,

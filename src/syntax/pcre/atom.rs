@@ -114,6 +114,10 @@ fn operator(lexer: &mut Lexer, letter: char) -> Term {
         'A' => Term::Look(anchors::text_start(lexer.options)),
         'z' => Term::Look(anchors::text_start(lexer.options).mirrored()),
         'Z' => anchors::final_end(lexer.options),
+        'b' | 'B' if lexer.flags.as_hyperscan && lexer.flags.unicode_escapes => {
+            let word = sets::of_escape('w', lexer.flags).unwrap_or_else(sets::CharSet::empty);
+            Term::boundary(&sets::class(word, lexer.flags), letter == 'B')
+        }
         'b' => word_look(lexer, [hir::Look::WordAscii, hir::Look::WordUnicode]),
         'B' => word_look(
             lexer,
@@ -138,6 +142,9 @@ fn operator(lexer: &mut Lexer, letter: char) -> Term {
 pub fn counts(lexer: &mut Lexer) -> Result<Option<(u32, Option<u32>)>, SyntaxError> {
     let start = lexer.at;
     let number = |lexer: &mut Lexer| {
+        if lexer.flags.as_hyperscan {
+            return lexer.number(10, usize::MAX);
+        }
         lexer.skip_blanks();
         let number = lexer.number(10, usize::MAX);
         lexer.skip_blanks();
@@ -150,7 +157,8 @@ pub fn counts(lexer: &mut Lexer) -> Result<Option<(u32, Option<u32>)>, SyntaxErr
         Some('{') => {
             let min = number(lexer);
             let max = if lexer.eat(",") { number(lexer) } else { min };
-            (min.or(max).is_some() && lexer.eat("}")).then_some((min.unwrap_or(0), max))
+            let is_count = min.is_some() || max.is_some() && !lexer.flags.as_hyperscan;
+            (is_count && lexer.eat("}")).then_some((min.unwrap_or(0), max))
         }
         _ => None,
     };

@@ -52,7 +52,10 @@ pub fn read<'p>(
             lexer.at -= 1;
             let number = lexer.number(10, usize::MAX).unwrap_or(0);
             let is_reference = |groups| number < 10 || letter >= '8' || number as usize <= groups;
-            if letter != '0' && groups.is_some_and(is_reference) {
+            let is_digit = letter >= '8'
+                && lexer.flags.as_hyperscan
+                && groups.is_some_and(|it| number as usize > it);
+            if letter != '0' && !is_digit && groups.is_some_and(is_reference) {
                 return Ok(Escape::Reference(GroupName::Number(number)));
             }
             lexer.at = start + 1;
@@ -64,6 +67,9 @@ pub fn read<'p>(
         'x' if lexer.eat("{") => braced_number(lexer, start, 16)?,
         'x' => lexer.number(16, 2).unwrap_or(0),
         'N' if lexer.eat("{U+") => braced_number(lexer, start, 16)?,
+        'u' | 'U' if lexer.flags.as_hyperscan => {
+            return lexer.refuse(start, &format!(r"\{letter}"));
+        }
         'u' | 'U' => {
             lexer.is_beyond_pcre = true;
             let len = if letter == 'u' { 4 } else { 8 };
@@ -84,11 +90,23 @@ pub fn read<'p>(
             let name = delimited_name(lexer, start)?;
             return Ok(Escape::Reference(GroupName::Word(name)));
         }
-        'X' => return lexer.refuse(start, r"\X, a grapheme cluster,"),
+        'X' if !lexer.flags.as_hyperscan || groups.is_some() => {
+            return lexer.refuse(start, r"\X, a grapheme cluster,");
+        }
+        'C' if lexer.flags.as_hyperscan && !lexer.flags.unicode && groups.is_some() => {
+            return Ok(Escape::Set(sets::range('\0', '\u{FF}')));
+        }
+        'C' | 'X' | 'A' | 'B' | 'G' | 'K' | 'R' | 'Z' | 'z'
+            if lexer.flags.as_hyperscan && groups.is_none() =>
+        {
+            letter.into()
+        }
         'C' => return lexer.refuse(start, r"\C, a single byte,"),
         'A' | 'B' | 'G' | 'K' | 'N' | 'R' | 'Z' | 'b' | 'z' => return Ok(Escape::Operator(letter)),
         _ if letter.is_ascii_alphabetic() => {
+            let is_itself = lexer.flags.as_hyperscan && !"lLgk".contains(letter);
             let set = sets::of_escape(letter, lexer.flags).map(Escape::Set);
+            let set = set.or(is_itself.then_some(Escape::Code(letter)));
             return set.map_or_else(|| lexer.fail(start, "unrecognized escape sequence"), Ok);
         }
         _ => letter.into(),

@@ -5,7 +5,7 @@ use regex_syntax::ast;
 use regex_syntax::hir::translate::TranslatorBuilder;
 
 use crate::syntax::error::SyntaxError;
-use crate::syntax::options::Options;
+use crate::syntax::options::{Options, Syntax};
 use crate::syntax::spelled::Spelled;
 use crate::syntax::term::Term;
 use crate::syntax::utf8::{self, Decoded};
@@ -35,6 +35,8 @@ pub struct InlineFlags {
     pub ascii_digits: bool,
     /// The regex crate's `R`.
     pub crlf: bool,
+    /// Whether what Hyperscan reads otherwise than PCRE2 has its meaning there.
+    pub as_hyperscan: bool,
 }
 
 pub struct Lexer<'p> {
@@ -55,6 +57,8 @@ pub struct Lexer<'p> {
 impl<'p> Lexer<'p> {
     pub fn new(text: &'p [u8], flavor: Flavor, options: &'p Options) -> Lexer<'p> {
         let is_rust = flavor == Flavor::Rust;
+        let as_hyperscan = options.syntax == Syntax::Hyperscan;
+        let has_properties = options.properties == Some(true) && (options.unicode || as_hyperscan);
         let flags = InlineFlags {
             ignore_case: options.ignore_case,
             multi_line: options.multi_line && (is_rust || options.span_lines),
@@ -64,10 +68,12 @@ impl<'p> Lexer<'p> {
             ungreedy: false,
             no_auto_capture: false,
             unicode: options.reads_characters(),
-            unicode_escapes: options.unicode && options.properties != Some(false),
-            unicode_names: options.unicode && options.properties == Some(true),
+            unicode_escapes: has_properties
+                || options.unicode && options.properties.is_none() && !as_hyperscan,
+            unicode_names: has_properties,
             ascii_digits: options.ascii_digits,
             crlf: false,
+            as_hyperscan,
         };
         Lexer {
             text,

@@ -5,6 +5,7 @@ use super::escape::{GroupName, close_delimiter, delimited_name, group_number, wo
 use super::lexer::{Flavor, InlineFlags, Lexer};
 use crate::syntax::error::SyntaxError;
 use crate::syntax::term::Term;
+use crate::syntax::tolerant::Errors;
 
 pub enum Opening<'p> {
     Capture(Option<&'p str>),
@@ -124,10 +125,29 @@ pub fn read_settings(lexer: &mut Lexer) {
             lexer.flags.unicode = true;
         } else if lexer.eat("(*UCP)") {
             (lexer.flags.unicode_escapes, lexer.flags.unicode_names) = (true, true);
+        } else if let Some(most) = numbered_setting(lexer, "(*EDITS=") {
+            lexer.spelled.errors = Some(Errors {
+                most,
+                allows_gaps: true,
+            });
+        } else if let Some(most) = numbered_setting(lexer, "(*MISMATCHES=") {
+            lexer.spelled.errors = Some(Errors {
+                most,
+                allows_gaps: false,
+            });
         } else if !WITHOUT_EFFECT.iter().any(|setting| lexer.eat(setting)) {
             return;
         }
     }
+}
+
+/// Reads a setting such as `(*EDITS=2)`, or reads nothing.
+fn numbered_setting(lexer: &mut Lexer, opening: &str) -> Option<u32> {
+    let start = lexer.at;
+    let number =
+        (lexer.eat(opening).then(|| lexer.number(10, usize::MAX))?).filter(|_| lexer.eat(")"));
+    lexer.at = if number.is_some() { lexer.at } else { start };
+    number
 }
 
 /// What follows `(?(`.

@@ -27,7 +27,7 @@ pub fn folded(mut set: CharSet, flags: InlineFlags) -> CharSet {
     if flags.ignore_case {
         let limit = range(
             '\0',
-            if flags.unicode || flags.unicode_names {
+            if flags.unicode || flags.unicode_names && !flags.as_hyperscan {
                 char::MAX
             } else {
                 '\x7f'
@@ -69,20 +69,22 @@ pub fn class_set(text: &str) -> Option<CharSet> {
 
 /// The set of `\d`, `\s`, `\w`, `\h` or `\v`, or with a capital letter of its complement.
 pub fn of_escape(letter: char, flags: InlineFlags) -> Option<CharSet> {
-    const SETS: [(char, [&str; 2]); 5] = [
-        ('d', ["[0-9]", r"\d"]),
-        ('s', [r"[\t-\r ]", r"\s"]),
-        ('w', ["[0-9A-Za-z_]", r"\w"]),
-        ('h', [r"[\t\p{Zs}\u180E]"; 2]),
-        ('v', [r"[\n-\r\x85\u2028\u2029]"; 2]),
+    // Each in ASCII, in Unicode, and as Hyperscan has it in Unicode.
+    const SETS: [(char, [&str; 3]); 5] = [
+        ('d', ["[0-9]", r"\d", r"\d"]),
+        ('s', [r"[\t-\r ]", r"\s", r"[\s\u180E]"]),
+        ('w', ["[0-9A-Za-z_]", r"\w", r"[\pL\pN_]"]),
+        ('h', [r"[\t\p{Zs}\u180E]"; 3]),
+        ('v', [r"[\n-\r\x85\u2028\u2029]"; 3]),
     ];
     // Parsing them at each use would add a third to the compile time of a set of rules.
-    static PARSED: [[OnceLock<Option<CharSet>>; 2]; 5] =
-        [const { [const { OnceLock::new() }; 2] }; 5];
+    static PARSED: [[OnceLock<Option<CharSet>>; 3]; 5] =
+        [const { [const { OnceLock::new() }; 3] }; 5];
     let index = SETS
         .iter()
         .position(|set| set.0 == letter.to_ascii_lowercase())?;
     let width = usize::from(flags.unicode_escapes && !(flags.ascii_digits && SETS[index].0 == 'd'));
+    let width = width << u8::from(flags.as_hyperscan);
     let set = PARSED[index][width].get_or_init(|| class_set(SETS[index].1[width]));
     Some(negated(set.clone()?, letter.is_ascii_uppercase()))
 }
@@ -105,6 +107,7 @@ pub fn of_name(name: &str, flags: InlineFlags) -> Option<CharSet> {
         "lower" => r"\p{Ll}".into(),
         "print" => r"[\pL\pM\pN\pP\pS\p{Cf}\p{Zs}]".into(),
         "punct" => r"[\pP[:punct:]]".into(),
+        "space" | "word" if flags.as_hyperscan => return of_escape(name.chars().next()?, flags),
         "space" => r"\s".into(),
         "upper" => r"\p{Lu}".into(),
         "word" => r"\w".into(),
@@ -124,10 +127,11 @@ pub fn of_property(name: &str, flags: InlineFlags) -> Option<(CharSet, bool)> {
         _ if matches!(script, "unknown" | "zzzz") => r"[\p{Cn}\p{Co}]",
         // UTF-8 has no surrogates.
         "cs" => r"[^\s\S]",
-        "lu" | "ll" | "lt" if flags.ignore_case => r"\p{LC}",
+        "lu" | "ll" | "lt" if flags.ignore_case && !flags.as_hyperscan => r"\p{LC}",
         "l&" => r"\p{LC}",
         "xan" => r"[\pL\pN]",
         "xsp" | "xps" => r"[\s\u180E]",
+        "xwd" if flags.as_hyperscan => r"[\pL\pN_]",
         "xwd" => r"[\pL\pN\p{Mn}\p{Pc}]",
         "xuc" => r"[$@`\xA0-\x{10FFFF}]",
         "any" => r"(?s).",
@@ -135,8 +139,9 @@ pub fn of_property(name: &str, flags: InlineFlags) -> Option<(CharSet, bool)> {
         _ => {
             let is_long_category =
                 name.len() > 2 && class_set(&format!(r"\p{{gc={name}}}")).is_some();
-            // A script's name covers the characters that it shares with others.
-            let script = class_set(&format!(r"[\p{{sc={name}}}\p{{scx={name}}}]"));
+            // A script's name covers the characters that it shares with others, but not in Hyperscan.
+            let shared = if flags.as_hyperscan { "sc" } else { "scx" };
+            let script = class_set(&format!(r"[\p{{sc={name}}}\p{{{shared}={name}}}]"));
             let set = script.or_else(|| class_set(&format!(r"\p{{{name}}}")))?;
             return Some((
                 set,

@@ -47,11 +47,9 @@ pub fn sequence(mut items: Vec<Item>) -> Term {
             (Some(after), _) => side(true, after == *is_negated),
             (_, Some(before)) => side(false, before == *is_negated),
             _ => {
-                let both = |it| Term::concat([side(true, it), side(false, it == *is_negated)]);
                 let is_needed = *is_negated && !allowed.holds(CharKind::Edge, CharKind::Edge);
                 let check = is_needed.then_some(Term::Look(*allowed));
-                let either = Term::Alternate(vec![both(true), both(false)]);
-                Term::concat(check.into_iter().chain([either]))
+                Term::concat(check.into_iter().chain([Term::boundary(word, *is_negated)]))
             }
         };
         items[index] = Item::Assertion(term);

@@ -21,15 +21,11 @@ pub(super) fn parse_line<'t>(
     doubts: &mut Doubts,
 ) -> Result<Rule<'t>, RuleError> {
     if let Some((id, regex, flags)) = hyperscan::split(text) {
-        let overrides = match default_syntax {
-            true => hyperscan::options(flags),
-            false => Err("an ID:/regex/flags line cannot be used with -F, -E or -G".to_owned()),
+        let refusal = "an ID:/regex/flags line cannot be used with -F, -E or -G";
+        return match default_syntax {
+            true => hyperscan::rule(line, id, regex, flags),
+            false => Err(RuleError::new(line, id, refusal)),
         };
-        let overrides = overrides.map_err(|message| RuleError::new(line, id, message))?;
-        return Ok(Rule {
-            overrides,
-            ..Rule::new(line, id, Ok(regex.into()))?
-        });
     }
     let Some(tab) = memchr::memchr(b'\t', text) else {
         check_bare(line, text, doubts);

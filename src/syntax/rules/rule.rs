@@ -6,7 +6,9 @@ use std::fmt;
 
 use csv::ByteRecord;
 
+use crate::syntax::combination::Combination;
 use crate::syntax::overrides::Overrides;
+use crate::syntax::reporting::Reporting;
 
 /// One pattern of a rule file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,6 +19,8 @@ pub struct Rule<'t> {
     pub name: Option<Cow<'t, str>>,
     pub pattern: Cow<'t, [u8]>,
     pub overrides: Overrides,
+    /// Set if it is quiet, has limits or is a combination. The id is not filled in.
+    pub reports: Option<Box<(Reporting, Option<Combination>)>>,
     /// Its row, if that has more than a name and a pattern.
     pub cells: Option<ByteRecord>,
 }
@@ -37,6 +41,7 @@ impl<'t> Rule<'t> {
             name: (!name.is_empty()).then_some(name.into()),
             pattern: pattern.map_err(error)?,
             overrides: Overrides::NONE,
+            reports: None,
             cells: None,
         })
     }
@@ -48,6 +53,7 @@ impl<'t> Rule<'t> {
             name: self.name.map(|name| name.into_owned().into()),
             pattern: self.pattern.into_owned().into(),
             overrides: self.overrides,
+            reports: self.reports,
             cells: self.cells,
         }
     }

@@ -41,7 +41,7 @@ fn a_hyperscan_line_has_an_id_a_regex_and_options() {
 
 #[test]
 fn errors_name_line_rule_and_cause() {
-    let cases: [(&[u8], _); 12] = [
+    let cases: [(&[u8], _); 18] = [
         (b"a\tb\nc\td\t", "2: rule 'c': the pattern ends in a tab"),
         (
             b"name,pattern\nslow,\\d{3,} ms",
@@ -60,12 +60,39 @@ fn errors_name_line_rule_and_cause() {
             "2: rule 'a b': the cell holds a line break",
         ),
         (b"name,pattern,Pattern\na,b,c", "1: two columns are called"),
-        (b"ok\n5:/a/iC", "2: rule '5': flag 'C' is not supported"),
+        (b"ok\n5:/1&2/iC", "2: rule '5': a combination takes only"),
+        (
+            b"5:/1&/C",
+            "1: rule '5': at byte 3 of the combination: the id",
+        ),
         (
             b"5:/usr/bin",
             "1: rule '5': flag 'b' is not supported: Hyperscan has no such",
         ),
-        (b"5:/a/i{min_offset=3}", "1: rule '5': extended parameters"),
+        (
+            b"5:/a/{min_offset=3}i",
+            "1: rule '5': the parameters must end",
+        ),
+        (
+            b"5:/a/{offset=3}",
+            "1: rule '5': there is no parameter 'offset'",
+        ),
+        (
+            b"5:/a/{min_length=-1}",
+            "1: rule '5': min_length takes a whole",
+        ),
+        (
+            b"5:/a/{min_offset=1,min_offset=2}",
+            "1: rule '5': min_offset is given twice",
+        ),
+        (
+            b"5:/a/{min_offset=3,max_offset=2}",
+            "1: rule '5': min_offset is greater",
+        ),
+        (
+            b"5:/a/{edit_distance=1,hamming_distance=1}",
+            "1: rule '5': a rule has an edit_distance or",
+        ),
         (b"empty\t", "1: rule 'empty': no pattern"),
         (b"aligned\t\ta", "1: rule 'aligned': one tab"),
         (

@@ -19,7 +19,7 @@ pub const PATTERNS: &[Declaration] = &[
     // It is settled for each set of patterns, so conditions need it again beside a saved matcher.
     flags(&["--smart-case"]).when(has_no_conditions, " without --and or --not").needs(&[Compilation]),
     flags(SAVING).needs(&[SavedForm]),
-    flags(REGEX_SYNTAXES).needs(&[Regexes]),
+    flags(REGEX_SYNTAXES).when(|flags| flags.given.any(TOLERANCE).is_none(), "").needs(&[Regexes]),
     flags(&["--backtrack-limit"]).needs(&[Regexes]),
     flags(&["--skip-bad-rules"]).when(|flags| flags.patterns.indicators.is_empty(), "").needs(&[Regexes]),
     flags(&["--regexp", "--file", "--rules", "--line-regexp", "--edits", "--mismatches"]).needs(&[FreePatterns]),
@@ -30,7 +30,7 @@ pub const PATTERNS: &[Declaration] = &[
         (LineBreaks, "its entries match within a line"),
     ]),
     flags(TOLERANCE).lacks(&[
-        (Regexes, "in text it takes keywords"),
+        (Regexes, "a match with errors has no groups and no order of preference"),
         (SavedForm, "only exact matchers are saved"),
         (LineBreaks, "in text it matches within a line"),
     ]),
