@@ -397,19 +397,17 @@ impl Program {
 
 impl ClassTest {
     fn new(class: &Class) -> ClassTest {
-        const SURROGATES: usize = 0x800;
         let add = |set: ByteSet, &(first, last): &(u32, u32)| {
             set.union((first..=last).map(|unit| unit as u8).collect())
         };
         let raw = (class.within(FIRST_RAW..UNIT_LIMIT).ranges().iter()).fold(ByteSet::EMPTY, add);
         let characters = class.within(0x80..u32::from(char::MAX) + 1);
-        let surrogates = characters.within(0xD800..0xE000).len();
         ClassTest {
             ascii: class.ascii(),
             bytes: ByteClass::new(class.ascii().union(raw)),
-            beyond_ascii: match characters.len() - surrogates {
+            beyond_ascii: match characters.len() {
                 0 => Characters::None,
-                len if len + 0x80 + SURROGATES > char::MAX as usize => Characters::All,
+                len if len + 0x80 > char::MAX as usize => Characters::All,
                 _ => Characters::Some(characters),
             },
         }

@@ -226,7 +226,7 @@ fn an_unknown_section_is_skipped_only_if_it_is_optional() {
 fn sections_that_are_not_valid_are_refused() {
     type Change = fn(&mut Sections);
     let cases: [(Change, &str); 11] = [
-        (|all| all[0].1[0] = 5, "does not know a syntax"),
+        (|all| all[0].1[0] = 99, "does not know a syntax"),
         (|all| all[0].1[7] = 0x80, "does not know an option"),
         (|all| all[0].1[8] = 3, "does not know an option"),
         (|all| all[3].1[5] = 0x80, "know an option of a pattern"),
