@@ -14,7 +14,7 @@ import real_sets
 import rule_sets
 
 PACKAGES = ["dict-gcide", "wamerican-huge", "fortunes-ru", "ragout-examples", "kleborate-examples"]
-PACKAGES += real_sets.PACKAGES
+PACKAGES += ["fortunes-es", *real_sets.PACKAGES]
 SIZE = 400_000_000
 GROWTH_SIZES = [4, 40]
 GROWTH_KEYWORDS = [10, 100, 10_000]
@@ -94,6 +94,8 @@ def build_text(home: Path, data: Path, words: list[str]) -> None:
     (home / "small.txt").write_bytes(english[5_000_000:5_020_000].rpartition(b"\n")[0] + b"\n")
     russian = b"".join(path.read_bytes() for path in sorted(data.glob("games/fortunes/ru/*.u8")))
     write_repeated(home / "russian.txt", russian.decode(errors="ignore").encode(), SIZE // 4)
+    spanish = b"".join(path.read_bytes() for path in sorted(data.glob("games/fortunes/es/*.u8")))
+    write_repeated(home / "spanish.txt", spanish.decode(errors="ignore").encode(), SIZE // 4)
     long_words = [word for word in words if len(word) >= 8]
     write_list(home / "words-1k.txt", rng.sample(long_words, 1_000))
     write_list(home / "words-100k.txt", rng.sample(long_words, 100_000))
@@ -177,7 +179,7 @@ def unpack_packages(folder: Path) -> Path:
 def build(home: Path) -> None:
     """Does nothing if the corpora are there already."""
     shutil.copy(Path(__file__).with_name("rules.txt"), home)
-    done = home / "corpora-complete-3"
+    done = home / "corpora-complete-4"
     if done.exists():
         return
     print(f"building the corpora in {home}", file=sys.stderr)

@@ -90,6 +90,7 @@ impl MatcherOptions {
             .as_grep(options.folds_as_grep || options.ascii_digits)
             // The matcher has settled its own smart case, which says nothing about a condition's.
             .ignore_case(options.ignore_case && !self.smart_case)
+            .ignore_accents(options.ignore_accents)
             .smart_case(self.smart_case)
             .whole_word(options.whole_word)
             .whole_line(options.whole_line)

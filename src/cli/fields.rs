@@ -57,7 +57,7 @@ impl FieldOptions {
                 });
                 let is_known =
                     reference.otherwise.is_some() || has_group(&texts.matcher, &reference.group);
-                (is_known && !reference.is_hashed).then_some(reference)
+                (is_known && !reference.is_hashed && reference.case.is_none()).then_some(reference)
             };
             match texts.as_ref().and_then(in_rules) {
                 Some(_) if invert => {

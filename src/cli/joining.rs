@@ -31,6 +31,13 @@ impl Joining {
                     r"\G and (*SKIP) cannot be used where --multiline lets matches span lines: the input is searched in parts",
                 ));
             }
+            Self::Multiline { .. }
+                if spanning.is_some_and(|(matcher, _)| matcher.options().ignore_accents) =>
+            {
+                return Err(Failure::new(
+                    "--ignore-accents cannot be used where --multiline lets matches span lines; --record-start joins lines",
+                ));
+            }
             Self::Multiline { longest_match } => {
                 spanning.map(|(matcher, bounds)| Framing::blocks(matcher, bounds, longest_match))
             }

@@ -21,6 +21,7 @@ use crate::runtime::cores::or_default;
 use crate::scan::lines::framing::Framing;
 use crate::scan::lines::search::{LineFormat, LineOptions, LineSearch};
 use crate::scan::lines::{Cutting, LineScan, NulRule, Query};
+use crate::scan::near_misses::NearMisses;
 use crate::scan::search::Demand;
 use crate::scan::stray_bytes::StrayBytes;
 
@@ -37,7 +38,7 @@ pub struct LineMode {
     /// Whether, as in grep, a query that plainly selects nothing has no input read.
     pub skips_futile_search: bool,
     pub options: LineOptions,
-    /// Whether a match that stray bytes hide earns a hint.
+    /// Whether a match that stray bytes or a way of writing hide earns a hint.
     pub seeks_strays: bool,
     /// It gets its replacement once the patterns are compiled.
     pub style: TextStyle,
@@ -74,6 +75,8 @@ impl LineMode {
             fields
                 .iter_mut()
                 .for_each(|it| it.rule |= matcher.has_names());
+            options.hints.near_misses =
+                (self.seeks_strays.then(|| NearMisses::new(matcher))).flatten();
             options.hints.strays = (self.seeks_strays && !matcher.options().takes_invalid_bytes)
                 .then(|| StrayBytes::new(matcher))
                 .flatten();
@@ -101,7 +104,7 @@ impl LineMode {
             cutting.chunk_len = cutting.chunk_len.min(share_of_text(run.options.threads));
         }
         let can_stream = || framing.is_none() && options.times.is_none() && query.can_stream();
-        if options.demand != Demand::Each && can_stream() {
+        if options.demand != Demand::Each && !options.tallies_matches && can_stream() {
             cutting.longest_line = cutting.longest_line.min(LONGEST_COUNTED_LINE);
         }
         let prints_numbers = match report {
@@ -110,7 +113,13 @@ impl LineMode {
             _ => false,
         };
         let is_numbered = (prints_numbers || query.may_name_lines()) && cutting.range.is_none();
-        let format = format(*report, fields.zip(texts), style, &query);
+        let format = format(
+            *report,
+            fields.zip(texts),
+            style,
+            &query,
+            self.replacement.around,
+        );
         let scan = LineScan::new(cutting, is_numbered);
         // The process is about to end, and freeing a large set takes milliseconds.
         let search = ManuallyDrop::new(LineSearch::new(scan, framing, query, options, format));
@@ -135,9 +144,10 @@ fn format(
     fields: Option<(FieldKeys, RuleTexts)>,
     style: TextStyle,
     query: &Query,
+    around: Option<usize>,
 ) -> Box<dyn LineFormat> {
     match (report, fields) {
-        (Report::FindsAndStats, _) => Box::new(JsonFormat),
+        (Report::FindsAndStats, _) => Box::new(JsonFormat { around }),
         (Report::MatchCount | Report::Stats, _) => Box::new(MatchCounter),
         (Report::Distinct, _) => Box::new(DistinctCounter {
             template: match style.replacement {

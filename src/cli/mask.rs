@@ -34,6 +34,11 @@ impl MaskMode {
             self.matcher.compile(run.input_len)?,
             !self.fields.keys.is_empty(),
         );
+        if matcher.options().ignore_accents {
+            return Err(Failure::new(
+                "--mask cannot use a matcher that ignores accents",
+            ));
+        }
         let terminator = match self.matcher.load {
             None if !self.matcher.null_data => b'\n',
             _ => matcher.terminator(),

@@ -1,6 +1,5 @@
 //! Compiles the patterns of a line search, of whichever kind, and those of `--and` and `--not`.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -9,7 +8,7 @@ use super::compile::{self, MatcherOptions};
 use super::fields::FieldOptions;
 use super::joining::{Joining, by_line_if_possible};
 use super::messages::Failure;
-use super::patterns::{PatternOptions, Patterns};
+use super::patterns::{PatternArgument, PatternOptions, Patterns};
 use crate::matcher::{Matcher, MatcherBuilder};
 use crate::scan::lines::framing::Framing;
 use crate::scan::lines::{
@@ -30,8 +29,8 @@ pub struct Selection {
     pub invert: bool,
     /// As the flags ask. Without a grok expression among the patterns, every match of the first rule counts.
     pub policy: MatchPolicy,
-    /// The patterns of `--and` and `--not`, each with whether it must match.
-    pub conditions: Vec<(OsString, bool)>,
+    /// The patterns of `--and`, `--not` and `--not-file`, each with whether it must match.
+    pub conditions: Vec<(PatternArgument, bool)>,
     pub fields: FieldOptions,
     pub joining: Joining,
     /// The byte that ends a line of the input, unless a saved matcher says otherwise.
@@ -142,8 +141,12 @@ impl Matching {
                 )
             }
         };
-        let conditions = conditions.iter().map(|&(ref text, must_match)| {
-            compile(&Patterns::typed(text)).map(|patterns| Condition {
+        let conditions = conditions.iter().map(|&(ref argument, must_match)| {
+            let patterns = match argument {
+                PatternArgument::Typed(text) => Patterns::typed(text),
+                list => self.patterns().read_files(std::slice::from_ref(list))?,
+            };
+            compile(&patterns).map(|patterns| Condition {
                 patterns,
                 must_match,
             })

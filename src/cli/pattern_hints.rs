@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::messages::{Status, say};
 use crate::syntax::habits::{bare_class_name, looks_basic};
-use crate::syntax::rules::Doubt;
+use crate::syntax::rules::{Doubt, LOOSE_ACCENT};
 
 /// A habit shows in the first patterns of a list, and a long one would slow the start.
 pub const PATTERNS_CHECKED_FOR_HABITS: usize = 100;
@@ -17,15 +17,17 @@ pub struct PatternHints {
     is_silent: bool,
     /// Whether no flag has named a syntax.
     is_syntax_implied: bool,
+    ignores_accents: bool,
     /// For an empty result.
     held: RefCell<Vec<String>>,
 }
 
 impl PatternHints {
-    pub fn new(is_silent: bool, is_syntax_implied: bool) -> Self {
+    pub fn new(is_silent: bool, is_syntax_implied: bool, ignores_accents: bool) -> Self {
         Self {
             is_silent,
             is_syntax_implied,
+            ignores_accents,
             held: RefCell::default(),
         }
     }
@@ -54,7 +56,10 @@ impl PatternHints {
     }
 
     pub fn about_file(&self, path: &Path, doubts: &[Doubt]) {
-        for doubt in doubts {
+        for doubt in doubts
+            .iter()
+            .filter(|it| !(self.ignores_accents && it.cause == LOOSE_ACCENT))
+        {
             let hint = format!("{}:{}: {}", path.display(), doubt.line, doubt.cause);
             match doubt.is_faint {
                 true => self.hold(hint),

@@ -49,12 +49,16 @@ pub enum PatternArgument {
 impl PatternOptions {
     /// Reads the files among the arguments.
     pub fn read(&self) -> Result<Patterns<'_>, Failure> {
-        self.read_files()?.without_bad_lines()
+        self.read_files(&self.arguments)?.without_bad_lines()
     }
 
-    fn read_files(&self) -> Result<Patterns<'_>, Failure> {
+    /// The same for any arguments, such as that of a condition. It leaves the lines that are no rules to the caller.
+    pub fn read_files<'f>(
+        &self,
+        arguments: &'f [PatternArgument],
+    ) -> Result<Patterns<'f>, Failure> {
         let mut bad_lines = Vec::new();
-        let sources = self.arguments.iter().map(|argument| {
+        let sources = arguments.iter().map(|argument| {
             Ok(match argument {
                 PatternArgument::Typed(text) => PatternSource::Typed(text),
                 PatternArgument::List(path) => PatternSource::List(path, self.read_list(path)?),
@@ -89,7 +93,7 @@ impl PatternOptions {
 
     /// The same, but it leaves the lines that are no rules to the caller.
     pub fn read_leniently(&self) -> Result<Patterns<'_>, Failure> {
-        let patterns = self.read_files()?;
+        let patterns = self.read_files(&self.arguments)?;
         for source in patterns.sources() {
             if let PatternSource::List(path, list) = source
                 && self.doubts_files()

@@ -19,11 +19,18 @@ pub struct ReplacementOptions {
     pub text: Option<Vec<u8>>,
     pub is_template: bool,
     pub key_file: Option<PathBuf>,
+    pub around: Option<usize>,
 }
 
 impl ReplacementOptions {
-    /// Reads the key. A line end after it is no part of it, since editors add and change those.
     pub fn texts(&self, matcher: &Matcher) -> Result<RuleTexts, Failure> {
+        let mut texts = self.texts_with_key(matcher)?;
+        texts.around = self.around;
+        Ok(texts)
+    }
+
+    /// Reads the key. A line end after it is no part of it, since editors add and change those.
+    fn texts_with_key(&self, matcher: &Matcher) -> Result<RuleTexts, Failure> {
         /// A longer file, such as /dev/urandom, is a mistake.
         const LONGEST_KEY: u64 = 64 << 10;
         let Some(path) = &self.key_file else {
@@ -177,6 +184,9 @@ pub fn describe_group(group: &Placeholder) -> String {
                 &name[..len],
                 &name[len..]
             ),
+            _ if name == "before" || name == "after" => {
+                format!("a group named '{name}'; with --around N, it is that side of a match")
+            }
             _ => format!("a group named '{name}'"),
         },
     }

@@ -19,6 +19,7 @@ mod logfmt;
 mod paths;
 mod replaced;
 mod rule_texts;
+mod sides;
 #[cfg(test)]
 mod tests;
 pub mod time;
@@ -30,4 +31,5 @@ pub use line_time::LineTimes;
 pub use paths::{PathSet, Paths};
 pub use replaced::Replaced;
 pub use rule_texts::{Reference, RulePart, RuleTemplate, RuleTexts};
+pub use sides::sides;
 pub use value::{RawOffsets, Spelling, Value};

@@ -1,10 +1,12 @@
 //! What a template or a condition can name of a match: its groups, its rule, and the other cells of that rule's row.
 //!
-//! A cell is a small template too. A group wins over a column of the same name, and a column over `rule`.
+//! A cell is a small template too. A group wins over a column of the same name, and a column over `rule`, `before`
+//! and `after`.
 
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
 
+use super::sides::sides;
 use crate::matcher::{FoundGroups, Matcher, Piece, Placeholder, Template, pieces};
 
 /// Follows a name in braces to ask for a pseudonym.
@@ -16,13 +18,24 @@ pub struct Reference {
     pub group: Placeholder,
     /// What it stands for in a rule that has no such group.
     pub otherwise: Option<RulePart>,
+    /// Changes its case, before any hash.
+    pub case: Option<Case>,
     pub is_hashed: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Case {
+    Lower,
+    Upper,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum RulePart {
     Name,
     Column(usize),
+    /// So many characters before the match, or after it.
+    Before(usize),
+    After(usize),
 }
 
 /// The rules of a search, and the key for pseudonyms.
@@ -30,12 +43,18 @@ pub enum RulePart {
 pub struct RuleTexts {
     pub matcher: Matcher,
     key: Option<Hmac<Sha256>>,
+    /// How many characters `before` and `after` stand for, if they are names at all.
+    pub around: Option<usize>,
 }
 
 impl RuleTexts {
     pub fn new(matcher: Matcher, key: Option<&[u8]>) -> Self {
         let key = key.map(|key| Hmac::new_from_slice(key).expect("HMAC takes a key of any length"));
-        Self { matcher, key }
+        Self {
+            matcher,
+            key,
+            around: None,
+        }
     }
 
     pub fn has_key(&self) -> bool {
@@ -44,16 +63,28 @@ impl RuleTexts {
 
     pub fn reference(&self, name: &str) -> Reference {
         let (name, is_hashed) = (name.strip_suffix(HASH)).map_or((name, false), |it| (it, true));
-        let column = self.matcher.patterns().annotations.column(name);
+        let column_of = |name| self.matcher.patterns().annotations.column(name);
+        let (name, case) = match name.rsplit_once(':').filter(|_| column_of(name).is_none()) {
+            Some((name, "lower")) => (name, Some(Case::Lower)),
+            Some((name, "upper")) => (name, Some(Case::Upper)),
+            _ => (name, None),
+        };
+        let built_in = match name {
+            "rule" => Some(RulePart::Name),
+            "before" => self.around.map(RulePart::Before),
+            "after" => self.around.map(RulePart::After),
+            _ => None,
+        };
         match name.parse() {
             Ok(number) => Reference {
+                case,
                 is_hashed,
                 ..Reference::to_group(Placeholder::Number(number))
             },
             Err(_) => Reference {
                 group: Placeholder::Name(name.into()),
-                otherwise: (column.map(RulePart::Column))
-                    .or((name == "rule").then_some(RulePart::Name)),
+                otherwise: column_of(name).map(RulePart::Column).or(built_in),
+                case,
                 is_hashed,
             },
         }
@@ -90,6 +121,20 @@ impl RuleTexts {
             Some(RulePart::Name) => out.extend_from_slice(self.matcher.pattern_name(rule)),
             Some(RulePart::Column(column)) if self.append_value(column, rule, groups, out) => {}
             Some(RulePart::Column(_)) => return false,
+            Some(side @ (RulePart::Before(count) | RulePart::After(count))) => {
+                let Some(span) = groups.range(0).filter(|it| it.end <= groups.text.len()) else {
+                    return false;
+                };
+                let [before, after] = sides(groups.text, span, self.matcher.terminator(), count);
+                out.extend_from_slice(if side == RulePart::Before(count) {
+                    before
+                } else {
+                    after
+                });
+            }
+        }
+        if let Some(case) = reference.case {
+            case.apply_from(start, out);
         }
         if reference.is_hashed {
             self.hash_from(start, out);
@@ -191,11 +236,30 @@ impl RuleTexts {
     }
 }
 
+impl Case {
+    /// Bytes that are not UTF-8 stay as they are.
+    fn apply_from(self, start: usize, out: &mut Vec<u8>) {
+        match self {
+            Case::Lower if out[start..].is_ascii() => return out[start..].make_ascii_lowercase(),
+            Case::Upper if out[start..].is_ascii() => return out[start..].make_ascii_uppercase(),
+            _ => {}
+        }
+        for chunk in out.split_off(start).utf8_chunks() {
+            let changed = match self {
+                Case::Lower => chunk.valid().to_lowercase(),
+                Case::Upper => chunk.valid().to_uppercase(),
+            };
+            out.extend([changed.as_bytes(), chunk.invalid()].into_iter().flatten());
+        }
+    }
+}
+
 impl Reference {
     fn to_group(group: Placeholder) -> Self {
         Self {
             group,
             otherwise: None,
+            case: None,
             is_hashed: false,
         }
     }

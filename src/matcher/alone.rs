@@ -12,7 +12,64 @@ use crate::engine::Match;
 /// Takes a match and its groups, whose offsets count from the start of the match's line.
 pub type VisitGroups<'a> = &'a mut dyn FnMut(Match, FoundGroups<'_>) -> ControlFlow<()>;
 
+/// Picks from the overlapping matches of keywords, which come by their ends, those that each has by itself.
+#[cfg(feature = "cli")]
+#[derive(Default)]
+pub struct SeparateMatches(rustc_hash::FxHashMap<usize, usize>);
+
+#[cfg(feature = "cli")]
+impl SeparateMatches {
+    #[inline]
+    pub fn admits(&mut self, found: Match) -> bool {
+        let last_end = self.0.entry(found.pattern).or_default();
+        (found.start >= *last_end)
+            .then(|| *last_end = found.end)
+            .is_some()
+    }
+}
+
 impl Searcher {
+    /// Visits a pattern for each match that it has by itself in the lines of `text`. Returns how many lines have any.
+    #[cfg(feature = "cli")]
+    pub fn for_each_occurrence(&mut self, text: &[u8], visit: &mut dyn FnMut(usize)) -> usize {
+        use crate::engine::haystack::{line_end, line_ending_at};
+        let (plan, terminator) = (&self.compiled().plan, self.terminator());
+        let (mut count, mut next_line) = (0, 0);
+        let mut note = |found: Match| {
+            if found.start >= next_line
+                && (found.start < text.len() || !text.ends_with(&[terminator]))
+            {
+                (count, next_line) = (count + 1, line_end(text, found.start, terminator) + 1);
+            }
+            (found.start < next_line).then(|| visit(found.pattern));
+            ControlFlow::Continue(())
+        };
+        if text.is_empty() {
+            return 0;
+        } else if plan.patterns.texts.len() == 1 {
+            self.for_each_match(text, note);
+        } else if plan.only_keywords().is_some() {
+            // No hashed keyword holds a line end, so the lines need not be told apart.
+            let mut separate = SeparateMatches::default();
+            self.begin_overlapping();
+            while let Some(found) = self.next_overlapping(text) {
+                separate.admits(found).then(|| note(found));
+            }
+        } else {
+            let mut lines = Vec::new();
+            self.for_each_matching_line(text, |end, ids| {
+                lines.push((end, smallvec::SmallVec::<[_; 4]>::from(ids)))
+            });
+            for (end, ids) in lines {
+                let line = line_ending_at(text, end, terminator);
+                self.for_each_match_of(&ids, &text[line.clone()], &mut |found, _| {
+                    note(found.moved(line.start))
+                });
+            }
+        }
+        count
+    }
+
     /// Visits the matches of `patterns`, which ascend, in one line or many. Those of one pattern come in order.
     pub fn for_each_match_of(&mut self, patterns: &[usize], text: &[u8], visit: VisitGroups<'_>) {
         let (terminator, mut start) = (self.terminator(), 0);

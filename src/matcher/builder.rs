@@ -45,6 +45,22 @@ impl MatcherBuilder {
         self
     }
 
+    /// Letters match whatever their accents, composed or not, and canonically equal text matches. Offsets are those of
+    /// the text as it is, and a match takes its marks with it.
+    ///
+    /// Such a matcher has no [stream](Matcher::try_stream) and no [masker](Matcher::try_masker).
+    ///
+    /// ```
+    /// let matcher = fyke::MatcherBuilder::new().ignore_accents(true).build(["caf[éè]"])?;
+    /// let found = matcher.find_iter("cafe, cafe\u{301}".as_bytes()).map(|it| it.range());
+    /// assert!(found.eq([0..4, 6..12]));
+    /// # Ok::<(), fyke::Error>(())
+    /// ```
+    pub fn ignore_accents(&mut self, yes: bool) -> &mut Self {
+        self.options.ignore_accents = yes;
+        self
+    }
+
     /// Case is ignored unless some pattern spells out an upper-case letter.
     pub fn smart_case(&mut self, yes: bool) -> &mut Self {
         self.options.smart_case = yes;

@@ -4,7 +4,6 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::engine::backtrack::BacktrackRule;
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::plan::MOST_REGEXES;
 use crate::syntax::{Excerpt, SyntaxError};
@@ -192,16 +191,8 @@ impl Error {
         }
     }
 
-    pub(crate) fn cannot_stream(
-        BacktrackRule {
-            pattern,
-            over_approximation,
-        }: BacktrackRule,
-    ) -> Error {
-        Error(Box::new(Cause::CannotStream {
-            pattern: pattern as usize,
-            feature: over_approximation.feature,
-        }))
+    pub(crate) fn cannot_stream((pattern, feature): (usize, &'static str)) -> Error {
+        Error(Box::new(Cause::CannotStream { pattern, feature }))
     }
 
     pub(crate) fn bad_stream(problem: &'static str) -> Error {

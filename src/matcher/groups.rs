@@ -13,6 +13,7 @@ use crate::engine::backtrack::{Backtracker, UNSET, Wanted};
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::content;
 use crate::engine::patterns::PatternSet;
+use crate::syntax::accents::FoldedText;
 use crate::syntax::{GroupId, Groups};
 
 /// The backtracking code of each pattern, compiled by the first thread that needs it.
@@ -82,6 +83,9 @@ pub struct GroupFinder {
     adjacency: Option<i32>,
     /// Whether there is just one pattern, which has no groups.
     pub lacks_groups: bool,
+    /// Set if accents are ignored: the folded copy of a subject, and the number of that.
+    folded: Option<Box<(FoldedText, u64)>>,
+    restored: Slots,
 }
 
 /// The groups of one match.
@@ -160,16 +164,37 @@ impl SpareSlots {
     }
 }
 
+/// The groups of a match in folded text, with the offsets of the original.
+fn restored(found: FoundGroups, text: &FoldedText) -> Slots {
+    let restore = |&at: &usize| {
+        if at == UNSET {
+            at
+        } else {
+            text.original_offset(at)
+        }
+    };
+    Slots {
+        offsets: found.slots.iter().map(restore).collect(),
+        groups: found.groups.clone(),
+    }
+}
+
 impl GroupFinder {
     pub fn new(codes: Arc<GroupCodes>) -> GroupFinder {
         let patterns = codes.patterns.clone();
-        let is_simple = patterns.texts.len() == 1 && !patterns.options.prefers_longest();
+        let options = &patterns.options;
+        let is_simple =
+            patterns.texts.len() == 1 && !options.prefers_longest() && !options.ignore_accents;
         GroupFinder {
             adjacency: (is_simple && patterns.may_have_groups(0)).then_some(0),
             lacks_groups: patterns.texts.len() == 1 && !patterns.may_have_groups(0),
+            folded: options
+                .ignore_accents
+                .then(|| Box::new((FoldedText::default(), u64::MAX))),
             codes,
             patterns,
             backtrackers: FxHashMap::default(),
+            restored: Slots::default(),
             apart: None,
             subject: 0,
             next_start: 0,
@@ -220,6 +245,42 @@ impl GroupFinder {
         pattern: usize,
         give_ups: &mut Vec<GiveUp>,
     ) -> Option<FoundGroups<'a>> {
+        let Some(mut folded) = self.folded.take() else {
+            return self.search_as_it_is(subject, start, pattern, give_ups);
+        };
+        if start == 0 {
+            folded.0.fold_all(subject);
+            folded.1 = u64::MAX;
+        }
+        let (text, known) = (&folded.0, give_ups.len());
+        let found = self.search_as_it_is(
+            text.of(subject),
+            text.folded_offset(start),
+            pattern,
+            give_ups,
+        );
+        let found = found.map(|it| restored(it, text));
+        (give_ups[known..].iter_mut()).for_each(|it| it.line_hash = GiveUp::hash_of(subject));
+        self.folded = Some(folded);
+        Some(self.keep(subject, found?))
+    }
+
+    fn keep<'a>(&'a mut self, text: &'a [u8], slots: Slots) -> FoundGroups<'a> {
+        self.restored = slots;
+        FoundGroups {
+            text,
+            slots: &self.restored.offsets,
+            groups: &self.restored.groups,
+        }
+    }
+
+    fn search_as_it_is<'a>(
+        &'a mut self,
+        subject: &'a [u8],
+        start: usize,
+        pattern: usize,
+        give_ups: &mut Vec<GiveUp>,
+    ) -> Option<FoundGroups<'a>> {
         let make = || self.codes.backtracker(pattern);
         let (backtracker, known) = self.backtrackers.entry(pattern).or_insert_with(make);
         let options = &self.patterns.options;
@@ -255,7 +316,40 @@ impl GroupFinder {
 
     /// `subject` is the match's line, or all the text where matches span lines.
     /// If the groups are not found within the budget, they are left unset and `give_ups` says so.
+    #[inline]
     pub fn find<'a>(
+        &'a mut self,
+        subject: &'a [u8],
+        found: Match,
+        give_ups: &mut Vec<GiveUp>,
+    ) -> FoundGroups<'a> {
+        let Some(mut folded) = self.folded.take() else {
+            return self.find_as_it_is(subject, found, give_ups);
+        };
+        if std::mem::replace(&mut folded.1, self.subject) != self.subject {
+            folded.0.fold_all(subject);
+            self.next_start = folded.0.folded_offset(self.next_start);
+        }
+        let (text, known) = (&folded.0, give_ups.len());
+        let [start, end] = [found.start, found.end].map(|at| text.folded_offset(at));
+        let slots = restored(
+            self.find_as_it_is(
+                text.of(subject),
+                Match {
+                    start,
+                    end,
+                    ..found
+                },
+                give_ups,
+            ),
+            text,
+        );
+        (give_ups[known..].iter_mut()).for_each(|it| it.line_hash = GiveUp::hash_of(subject));
+        self.folded = Some(folded);
+        self.keep(subject, slots)
+    }
+
+    fn find_as_it_is<'a>(
         &'a mut self,
         subject: &'a [u8],
         found: Match,

@@ -39,6 +39,8 @@ mod template;
 pub mod tests;
 
 pub use self::regex::Regex;
+#[cfg(feature = "cli")]
+pub(crate) use alone::SeparateMatches;
 pub use api::Matcher;
 pub use builder::MatcherBuilder;
 pub use captures::{CaptureMatches, Captures, Span};

@@ -15,7 +15,6 @@ use super::overlapping::Overlapping;
 use super::per_thread::Home;
 use super::saved::fingerprint;
 use crate::automata::byte_dfa::Hit;
-use crate::engine::backtrack::BacktrackRule;
 use crate::engine::dfa::{CacheFull, ShortPlan, ShortScratch, block_len};
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{is_one_line, line_end, line_ending_at};
@@ -24,7 +23,9 @@ use crate::engine::prefilter::ShortPrefilter;
 use crate::engine::tuning::Tuning;
 use crate::engine::usage::Usage;
 use crate::engine::{Engine, Match};
-use crate::plan::{MaskPlan, Plan, StreamKind, StreamPlan, StreamScratch, stream_obstacles};
+use crate::plan::{
+    MaskPlan, Plan, StreamKind, StreamPlan, StreamScratch, WithoutAccents, stream_obstacles,
+};
 
 /// What all threads share of a matcher. They only read it.
 pub struct Compiled {
@@ -44,7 +45,7 @@ pub struct Compiled {
     /// Whether the engines tell sooner than `short_plan` does if a short text matches. With many patterns a DFA
     /// waits for memory, and their lanes overlap that.
     pub is_set: bool,
-    stream_obstacle: OnceLock<Option<BacktrackRule>>,
+    stream_obstacle: OnceLock<Option<(usize, &'static str)>>,
     /// For each kind of stream.
     stream_plans: [OnceLock<Arc<StreamPlan>>; 2],
     stream_fingerprints: [OnceLock<u64>; 2],
@@ -55,13 +56,15 @@ pub struct Compiled {
 
 impl Compiled {
     pub fn new(plan: Plan) -> Compiled {
-        let short_plan = plan.short_plan();
+        // The ways for short texts do not go through the engine, which is what folds the text.
+        let reads_text_as_it_is = !plan.patterns.options.ignore_accents;
+        let short_plan = plan.short_plan().filter(|_| reads_text_as_it_is);
         let lengths = short_plan
             .as_ref()
             .map_or(0..=usize::MAX, ShortPlan::text_lengths);
         Compiled {
             group_codes: Arc::new(GroupCodes::new(plan.patterns.clone())),
-            only_keywords: plan.only_keywords(),
+            only_keywords: plan.only_keywords().filter(|_| reads_text_as_it_is),
             is_set: short_plan.is_none()
                 || plan.patterns.texts.len() >= plan.patterns.tuning.fewest_indexed,
             regex_count: plan.regex_count(),
@@ -69,7 +72,11 @@ impl Compiled {
             short_plan,
             shortest_text: *lengths.start(),
             longest_text: *lengths.end(),
-            short_prefilter: OnceLock::new(),
+            short_prefilter: if reads_text_as_it_is {
+                OnceLock::new()
+            } else {
+                None.into()
+            },
             first_prefilter: OnceLock::new(),
             stream_obstacle: OnceLock::new(),
             stream_plans: Default::default(),
@@ -117,11 +124,15 @@ impl Compiled {
         self.only_keywords.as_deref()
     }
 
-    /// The first pattern that no stream can be searched for.
-    pub fn stream_obstacle(&self) -> Option<BacktrackRule> {
+    /// The first pattern that no stream can be searched for, and what in it is the cause.
+    pub fn stream_obstacle(&self) -> Option<(usize, &'static str)> {
         *self
             .stream_obstacle
-            .get_or_init(|| stream_obstacles(&self.plan).next())
+            .get_or_init(|| match self.plan.patterns.options.ignore_accents {
+                true => Some((0, "a pattern that ignores accents")),
+                false => (stream_obstacles(&self.plan).next())
+                    .map(|it| (it.pattern as usize, it.over_approximation.feature)),
+            })
     }
 
     pub fn stream_plan(&self, kind: StreamKind) -> &Arc<StreamPlan> {
@@ -268,7 +279,13 @@ impl ThreadScratch {
     fn new(compiled: &Arc<Compiled>) -> Box<ThreadScratch> {
         Box::new(ThreadScratch {
             compiled: compiled.clone(),
-            engine: compiled.plan.engine(),
+            engine: match compiled.plan.patterns.options.ignore_accents {
+                true => Box::new(WithoutAccents::new(
+                    compiled.plan.engine(),
+                    &compiled.plan.patterns,
+                )),
+                false => compiled.plan.engine(),
+            },
             short: compiled.short_plan.clone().map(ShortScratch::new),
             is_settled: false,
             ahead: None,

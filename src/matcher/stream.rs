@@ -118,7 +118,7 @@ impl Matcher {
     /// # Errors
     ///
     /// If a pattern needs text that a stream does not keep: for back-references, recursion, conditionals,
-    /// most atomic groups, or look-around of unbounded length.
+    /// most atomic groups, look-around of unbounded length, or to ignore accents.
     pub fn try_stream(&self) -> Result<Stream, Error> {
         Stream::open(self, 0)
     }

@@ -9,6 +9,7 @@ use crate::automata::nfa::PatternId;
 use crate::engine::keywords::{Bounds, Entry, Folding, KeywordSet};
 use crate::engine::patterns::PatternSet;
 use crate::engine::tuning::Tuning;
+use crate::syntax::accents::{fold_string, is_mark};
 use crate::syntax::as_keyword;
 
 /// The string that a pattern matches, if it is plainly just one, not empty, and under the set's options.
@@ -22,8 +23,15 @@ pub fn keyword(patterns: &PatternSet, pattern: usize) -> Option<Cow<'_, [u8]>> {
             usual.whole_line,
             usual.unicode,
         );
-    as_keyword(patterns.texts.get(pattern), own.syntax)
-        .filter(|keyword| !keyword.is_empty() && is_hashed_alike && own.errors.is_none())
+    let keyword = as_keyword(patterns.texts.get(pattern), own.syntax)
+        .filter(|keyword| !keyword.is_empty() && is_hashed_alike && own.errors.is_none())?;
+    if !own.ignore_accents || keyword.is_ascii() {
+        return Some(keyword);
+    }
+    // The parser deals with bytes, and with a mark that follows no letter.
+    let folded = fold_string(keyword);
+    (own.reads_characters() && str::from_utf8(&folded).is_ok_and(|it| !it.contains(is_mark)))
+        .then_some(folded)
 }
 
 /// Each takes about a kilobyte once it is compiled.

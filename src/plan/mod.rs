@@ -13,9 +13,11 @@ mod partition;
 mod parts;
 mod renumbered;
 mod stream;
+mod without_accents;
 
 pub use keywords::{MOST_REGEXES, has_too_many_regexes};
 pub use masking::MaskPlan;
 pub use partition::Partition;
 pub use parts::Plan;
 pub use stream::{Sequel, StreamKind, StreamPlan, StreamScratch, StreamState, stream_obstacles};
+pub use without_accents::WithoutAccents;

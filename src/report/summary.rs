@@ -51,12 +51,13 @@ pub struct SummaryPrinter {
     pub separator: u8,
     /// Whether tabs in the texts of `--distinct` are columns that the user's template has made.
     pub keeps_tabs: bool,
+    pub tallies_each_file: bool,
     /// Whether each row of a table is a JSON object.
     pub is_json: bool,
 }
 
 impl SummarySink for SummaryPrinter {
-    fn of_input(&self, name: Name<'_>, outcome: &Outcome) -> Vec<u8> {
+    fn of_input(&self, search: &dyn InputSearch, name: Name<'_>, outcome: &Outcome) -> Vec<u8> {
         let mut out = Vec::new();
         match self.report {
             _ if outcome.is_partial || outcome.stats.searches == 0 => {}
@@ -69,6 +70,16 @@ impl SummarySink for SummaryPrinter {
                     _ => outcome.stats.matches,
                 };
                 out.extend_from_slice(format!("{count}\n").as_bytes());
+            }
+            Report::Tally if self.tallies_each_file => {
+                outcome.tally.for_each_counted(|pattern, count| {
+                    self.write_tally_row(
+                        Some(name.path),
+                        count,
+                        search.pattern_name(pattern),
+                        &mut out,
+                    )
+                })
             }
             Report::NameIfFound if outcome.found() => {
                 self.file_names.write(name.path, b'\n', &mut out)
@@ -92,16 +103,10 @@ impl SummaryPrinter {
     ) -> Vec<u8> {
         match self.report {
             Report::FindsAndStats | Report::Stats => json::summary(&outcome.stats, elapsed),
-            Report::Tally if !outcome.is_partial => {
+            Report::Tally if !outcome.is_partial && !self.tallies_each_file => {
                 let mut out = Vec::new();
                 for (pattern, count) in (0..search.pattern_count()).zip(outcome.tally.counts()) {
-                    if self.is_json {
-                        write_json_row(count, "name", search.pattern_name(pattern), &mut out);
-                        continue;
-                    }
-                    write_count(count, &mut out);
-                    write_name(search.pattern_name(pattern), &mut out);
-                    out.push(b'\n');
+                    self.write_tally_row(None, count, search.pattern_name(pattern), &mut out);
                 }
                 out
             }
@@ -110,13 +115,25 @@ impl SummaryPrinter {
         }
     }
 
+    fn write_tally_row(&self, path: Option<&[u8]>, count: u64, name: &[u8], out: &mut Vec<u8>) {
+        if self.is_json {
+            return write_json_row(path, count, "name", name, out);
+        } else if let Some(path) = path {
+            write_name(path, out);
+            out.push(b'\t');
+        }
+        write_count(count, out);
+        write_name(name, out);
+        out.push(b'\n');
+    }
+
     fn distinct_table(&self, search: &dyn InputSearch) -> Vec<u8> {
         let (mut out, terminator) = (Vec::new(), search.terminator().unwrap_or(b'\n'));
         let breaks_table = |byte| byte == terminator || byte == b'\t' && !self.keeps_tabs;
         if let Some(totals) = search.distinct() {
             totals.for_each_ranked(|count, text| {
                 if self.is_json {
-                    return write_json_row(count, "text", text, &mut out);
+                    return write_json_row(None, count, "text", text, &mut out);
                 }
                 write_count(count, &mut out);
                 write_escaped(text, breaks_table, &mut out);
@@ -127,10 +144,14 @@ impl SummaryPrinter {
     }
 }
 
-fn write_json_row(count: u64, key: &str, text: &[u8], out: &mut Vec<u8>) {
+fn write_json_row(path: Option<&[u8]>, count: u64, key: &str, text: &[u8], out: &mut Vec<u8>) {
     json::write_number(r#"{"count":"#, Some(count), out);
     json::write_key(key, out);
     json::write_value(Some(text), out);
+    if path.is_some() {
+        json::write_key("path", out);
+        json::write_value(path, out);
+    }
     out.extend_from_slice(b"}\n");
 }
 

@@ -305,7 +305,7 @@ impl Files<'_> {
             progress: self.progress,
         };
         let mut outcome = self.search.search(input, task, output).await?;
-        let summary = self.summary.of_input(name, &outcome);
+        let summary = self.summary.of_input(self.search, name, &outcome);
         if !summary.is_empty() && (outcome.found() || !is_wrapper) {
             output.write(&summary)?;
         }

@@ -18,6 +18,8 @@ pub mod lines;
 #[cfg(feature = "cli")]
 pub mod mask;
 #[cfg(feature = "cli")]
+pub mod near_misses;
+#[cfg(feature = "cli")]
 pub mod online;
 #[cfg(feature = "cli")]
 pub mod outcome;

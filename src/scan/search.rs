@@ -82,7 +82,7 @@ pub struct Task<'a> {
 
 /// Says what is printed once an input has been searched, such as its count or its name.
 pub trait SummarySink: Sync {
-    fn of_input(&self, name: Name<'_>, outcome: &Outcome) -> Vec<u8>;
+    fn of_input(&self, search: &dyn InputSearch, name: Name<'_>, outcome: &Outcome) -> Vec<u8>;
 }
 
 /// What an input is called.

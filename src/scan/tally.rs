@@ -49,6 +49,21 @@ impl Tally {
         all.table.into_iter().chain(std::iter::repeat(0))
     }
 
+    /// Visits the patterns with a count above zero, in order.
+    pub fn for_each_counted(&self, mut visit: impl FnMut(usize, u64)) {
+        if self.table.is_empty() {
+            let mut listed = self.listed.clone();
+            listed.sort_unstable();
+            return listed
+                .chunk_by(|one, other| one == other)
+                .for_each(|run| visit(run[0], run.len() as u64));
+        }
+        let mut all = self.clone();
+        all.fold();
+        (all.table.into_iter().enumerate().filter(|it| it.1 > 0))
+            .for_each(|(pattern, count)| visit(pattern, count));
+    }
+
     fn fold(&mut self) {
         for pattern in self.listed.drain(..) {
             if self.table.len() <= pattern {

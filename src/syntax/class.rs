@@ -11,6 +11,7 @@ use regex_syntax::utf8::Utf8Sequences;
 
 use super::byte_set::ByteSet;
 use super::utf8::{SURROGATES, spell_surrogate};
+use crate::runtime::sort;
 
 /// What a pattern matches at one position: a code point, or a byte beyond ASCII ([`raw_byte`]).
 pub type Unit = u32;
@@ -66,6 +67,18 @@ impl Class {
             true => Class::from_ranges(byte_ranges(0, u8::MAX).collect()),
             false => Class::One([(0, char::MAX.into())]),
         }
+    }
+
+    /// Sorts the ranges and joins those that touch.
+    pub fn union(ranges: impl IntoIterator<Item = (Unit, Unit)>) -> Class {
+        let mut ranges = Vec::from_iter(ranges);
+        sort::ascending(&mut ranges);
+        ranges.dedup_by(|next, kept| {
+            let touches = next.0 <= kept.1 + 1;
+            kept.1 = if touches { kept.1.max(next.1) } else { kept.1 };
+            touches
+        });
+        Class::from_ranges(ranges)
     }
 
     /// `ranges` must be sorted and must not overlap.

@@ -6,6 +6,7 @@
 //! from. `parse` applies the options, such as `-w`, and the limits. The other modules are the parts
 //! of these trees, analyses of them, and the formats of pattern files.
 
+pub mod accents;
 mod byte_set;
 mod class;
 mod combination;
@@ -52,6 +53,7 @@ pub use keyword::as_keyword;
 pub use length::{Length, bytes_in};
 pub use look::{CharKind, CharLook, Look, Neighbor};
 pub use node::{Node, Shape};
+pub use options::Errors;
 pub use options::{Options, Syntax};
 pub use over_approximation::{Inexactness, LookAround, OverApproximation};
 pub use overrides::{Overrides, Switch};
@@ -64,4 +66,3 @@ pub use prefix::{CHAR_BYTES, SHORT_LOOK_AHEAD, bytes_behind, prefix_hir};
 pub use read::Source;
 pub use reporting::Reporting;
 pub use term::{Around, CaseFolding, EmptyLoops, GroupCondition, GroupId, Groups, Term};
-pub use tolerant::Errors;

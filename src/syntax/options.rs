@@ -1,7 +1,5 @@
 //! The settings that decide what patterns mean.
 
-use super::tolerant::Errors;
-
 /// The language that patterns are written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -73,6 +71,8 @@ pub struct Options {
     pub surrogates: bool,
     /// A pattern that would need backtracking to confirm its matches stands for its over-approximation.
     pub approximates: bool,
+    /// Patterns and text are searched without their [accents](super::accents).
+    pub ignore_accents: bool,
     /// Those that every pattern may have, unless it has a setting of its own.
     pub errors: Option<Errors>,
     /// Backtracking keeps the number of the group that ended last, in the first register after those of the groups.
@@ -110,6 +110,7 @@ impl Default for Options {
             takes_invalid_bytes: false,
             surrogates: false,
             approximates: false,
+            ignore_accents: false,
             errors: None,
             notes_last_group: false,
             python_minor: 14,
@@ -168,5 +169,25 @@ impl Options {
     /// Whether the longest of the matches at one start wins, rather than the one written first.
     pub fn prefers_longest(&self) -> bool {
         self.longest || !self.syntax.is_perl_like()
+    }
+}
+
+/// How many errors a match may have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Errors {
+    pub most: u32,
+    /// Whether a character may be missing or added, and not just be another.
+    pub allows_gaps: bool,
+}
+
+impl Errors {
+    /// As PCRE's syntax writes it at the start of a pattern.
+    pub fn as_setting(self) -> String {
+        let name = if self.allows_gaps {
+            "EDITS"
+        } else {
+            "MISMATCHES"
+        };
+        format!("(*{name}={})", self.most)
     }
 }

@@ -7,7 +7,6 @@ use std::sync::OnceLock;
 use regex_syntax::hir;
 
 use super::{Class, FIRST_RAW, Look, UNIT_LIMIT, Unit};
-use crate::runtime::sort;
 
 const SURROGATES: (Unit, Unit) = (0xD800, 0xDFFF);
 
@@ -23,18 +22,6 @@ impl Class {
                 raw,
             ],
         })
-    }
-
-    /// Sorts the ranges and joins those that touch.
-    pub fn union(ranges: impl IntoIterator<Item = (Unit, Unit)>) -> Class {
-        let mut ranges = Vec::from_iter(ranges);
-        sort::ascending(&mut ranges);
-        ranges.dedup_by(|next, kept| {
-            let touches = next.0 <= kept.1 + 1;
-            kept.1 = if touches { kept.1.max(next.1) } else { kept.1 };
-            touches
-        });
-        Class::from_ranges(ranges)
     }
 
     /// The members that `other` lacks.

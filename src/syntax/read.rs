@@ -9,6 +9,7 @@ use std::borrow::Cow;
 use regex_syntax::ast;
 use regex_syntax::hir::{self, Hir as RegexHir, HirKind};
 
+use super::accents::fold_term;
 use super::class::Class;
 use super::error::{NESTING_LIMIT, SyntaxError, too_deep};
 use super::field::Field;
@@ -56,6 +57,13 @@ impl Source {
 
     pub fn read(pattern: &[u8], options: &Options) -> Result<Source, SyntaxError> {
         let mut source = Source::read_exact(pattern, options)?;
+        let whole = |message| SyntaxError {
+            span: 0..pattern.len(),
+            message,
+        };
+        if options.ignore_accents {
+            fold_term(&mut source.term, options).map_err(whole)?;
+        }
         if let Some(errors) = source
             .spelled
             .errors
@@ -66,11 +74,7 @@ impl Source {
             let any = Class::any(!options.reads_characters() || source.term.any(has_raw_bytes));
             let pads =
                 options.syntax == Syntax::Hyperscan || options.whole_word || options.whole_line;
-            source.term =
-                with_errors(&source.term, errors, any, pads).map_err(|message| SyntaxError {
-                    span: 0..pattern.len(),
-                    message,
-                })?;
+            source.term = with_errors(&source.term, errors, any, pads).map_err(whole)?;
             // No copy of a loop is preferred for being empty, so automata may decide.
             source.empty_loops = EmptyLoops::AsAutomata;
         }

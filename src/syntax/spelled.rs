@@ -6,8 +6,8 @@
 
 use regex_syntax::ast::{self, Ast};
 
+use super::options::Errors;
 use super::term::Groups;
-use super::tolerant::Errors;
 
 #[derive(Clone, Debug, Default)]
 pub struct Spelled {

@@ -220,6 +220,17 @@ impl Term {
         }
     }
 
+    pub fn children_mut(&mut self) -> &mut [Term] {
+        match self {
+            Term::Concat(children) | Term::Alternate(children) => children,
+            Term::Repeat(repeat) => std::slice::from_mut(&mut repeat.body),
+            Term::Capture(_, body) | Term::Atomic(body) => std::slice::from_mut(body),
+            Term::Around(around) => std::slice::from_mut(&mut around.body),
+            Term::Conditional(_, branches) => &mut branches[..],
+            _ => &mut [],
+        }
+    }
+
     /// Whether `test` holds for this node or one below it. They are tried in the order written.
     pub fn any<'t>(&'t self, mut test: impl FnMut(&'t Term) -> bool) -> bool {
         fn walk<'t>(term: &'t Term, test: &mut impl FnMut(&'t Term) -> bool) -> bool {

@@ -6,32 +6,13 @@
 
 use super::class::Class;
 use super::hir::Repeat;
+use super::options::Errors;
 use super::term::Term;
 
 /// An automaton of more would search at under a megabyte a second.
 const MOST_NODES: u64 = 500_000;
 /// Each error adds a few levels to the term.
 const MOST_ERRORS: u32 = 100;
-
-/// How many errors a match may have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Errors {
-    pub most: u32,
-    /// Whether a character may be missing or added, and not just be another.
-    pub allows_gaps: bool,
-}
-
-impl Errors {
-    /// As PCRE's syntax writes it at the start of a pattern.
-    pub fn as_setting(self) -> String {
-        let name = if self.allows_gaps {
-            "EDITS"
-        } else {
-            "MISMATCHES"
-        };
-        format!("(*{name}={})", self.most)
-    }
-}
 
 /// `any` is the class of an added or changed character. Unless it `pads`, none is added before or after the match, which
 /// would only make that longer.

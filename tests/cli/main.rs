@@ -8,6 +8,7 @@ mod archive_formats;
 mod archives;
 mod captures;
 mod changing_files;
+mod corpora;
 mod docs;
 mod field_oracles;
 mod fields;

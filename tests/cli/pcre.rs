@@ -151,7 +151,7 @@ fn hyperscan_flags_mean_what_they_mean_there() {
 fn all_bad_rules_are_named_and_can_be_skipped() {
     let sandbox = Sandbox::new();
     sandbox
-        .write("rules", "open\ta(\ngood\tb\n7:/c/Q\nrange\t[z-a]\n")
+        .write("rules", "open\ta(\ngood\tb\n7:/c/X\nrange\t[z-a]\n")
         .write("log", "b\n");
     let outcome = sandbox.fyke(&["--rules", "rules", "log"]);
     outcome

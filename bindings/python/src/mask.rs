@@ -30,6 +30,7 @@ impl Replacements {
         matcher: &fyke::Matcher,
         given: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<Replacements> {
+        matcher.try_masker(&b""[..]).map_err(raise)?;
         let bytes = |text: &Bound<'_, PyAny>| Text::new(text).map(|it| it.bytes().to_vec());
         let count = matcher.pattern_count();
         let texts = match given.map(|it| (it, it.cast::<PyMapping>())) {

@@ -53,7 +53,7 @@ impl From<fyke::Matcher> for Matcher {
 impl Matcher {
     #[new]
     #[pyo3(signature = (
-        patterns, *, syntax = "regex", ignore_case = false, whole_word = false, longest = false, multiline = false,
+        patterns, *, syntax = "regex", ignore_case = false, ignore_accents = false, whole_word = false, longest = false, multiline = false,
         dot_all = false, backtrack_limit = None, memory_limit = None,
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
@@ -61,6 +61,7 @@ impl Matcher {
         patterns: &Bound<'_, PyAny>,
         syntax: &str,
         ignore_case: bool,
+        ignore_accents: bool,
         whole_word: bool,
         longest: bool,
         multiline: bool,
@@ -78,6 +79,7 @@ impl Matcher {
             .crlf(false)
             .multi_line(multiline)
             .ignore_case(ignore_case)
+            .ignore_accents(ignore_accents)
             .whole_word(whole_word)
             .longest(longest);
         if let Some(steps) = backtrack_limit {

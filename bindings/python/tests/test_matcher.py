@@ -135,3 +135,13 @@ def test_a_spent_budget_raises(method):
     assert raised.value.pattern == 1
     with pytest.raises(fyke.BudgetError, match="row 2"):
         matcher.count_each(["x", None, HARD_TEXT])
+
+
+def test_accents_can_be_ignored():
+    matcher = fyke.Matcher(["caf(é)"], ignore_accents=True)
+    found = matcher.find_all("cafe, cafe\u0301, cafè")
+    assert [it.span(1) for it in found] == [(3, 4), (9, 11), (16, 17)]
+    assert matcher.count_each(["café cafe", "tea"]) == [2, 0]
+    for refused in matcher.stream, matcher.masker, lambda: matcher.mask("café"):
+        with pytest.raises(ValueError, match="ignores accents"):
+            refused()

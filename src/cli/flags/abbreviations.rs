@@ -8,6 +8,7 @@ const KEPT: &[(&str, &str)] = &[
     ("di", "directories"),
     ("gr", "group-separator"),
     ("h", "help"),
+    ("ig", "ignore-case"),
     ("max-c", "max-count"),
     ("mi", "mismatches"),
     ("reco", "records"),

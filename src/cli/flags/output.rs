@@ -19,7 +19,7 @@ pub struct SummaryFlags {
     #[arg(long, overrides_with = "count")]
     pub count_matches: bool,
 
-    /// Print COUNT<TAB>NAME for each pattern: the lines that it matches
+    /// Print COUNT<TAB>NAME for each pattern: the lines that it matches, or with --count-matches its matches
     #[arg(long)]
     pub tally: bool,
 
@@ -41,6 +41,11 @@ pub struct SummaryFlags {
 }
 
 impl SummaryFlags {
+    /// Whether `--tally` counts matches, and not lines.
+    pub fn tallies_matches(&self) -> bool {
+        self.tally && self.count_matches && !self.files_with_matches && !self.files_without_match
+    }
+
     /// Whether one table is printed for all inputs.
     pub fn has_table(&self) -> bool {
         self.tally || self.distinct

@@ -137,6 +137,10 @@ pub struct MatchingFlags {
     #[arg(long)]
     pub first_rule: bool,
 
+    /// Match letters whatever their accents, composed or not
+    #[arg(long, conflicts_with = "no_unicode")]
+    pub ignore_accents: bool,
+
     /// Match bytes; classes, case and word boundaries know only ASCII
     #[arg(long)]
     pub no_unicode: bool,
@@ -164,6 +168,10 @@ pub struct MatchingFlags {
     /// Select only lines that do not match PATTERN; repeatable
     #[arg(long, value_name = "PATTERN")]
     pub not: Vec<OsString>,
+
+    /// As --not, with the patterns in FILE, one to a line; repeatable
+    #[arg(long, value_name = "FILE")]
+    pub not_file: Vec<PathBuf>,
 
     /// Stop reading a file after N selected lines
     #[arg(short = 'm', long, value_name = "N", value_parser = super::values::limit)]

@@ -9,6 +9,7 @@ use crate::cli::joining::Joining;
 use crate::cli::lines::LineMode;
 use crate::cli::matching::{Matching, Selection};
 use crate::cli::messages::Failure;
+use crate::cli::patterns::PatternArgument;
 use crate::cli::sequence::hint::FastaHint;
 use crate::cli::template::ReplacementOptions;
 use crate::engine::approximate::{Anchoring, ApproximateOptions, Tolerance, UNKNOWN_INPUT};
@@ -35,8 +36,10 @@ pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
     let options = line_options(flags, report, &palette)?;
     let style = text_style(flags, options.binary, palette);
     let tolerance = patterns::tolerance(flags);
-    let required = matching.and.iter().map(|text| (text.clone(), true));
-    let forbidden = matching.not.iter().map(|text| (text.clone(), false));
+    let required = (matching.and.iter()).map(|text| (PatternArgument::Typed(text.clone()), true));
+    let forbidden = (matching.not.iter().cloned().map(PatternArgument::Typed))
+        .chain(matching.not_file.iter().cloned().map(PatternArgument::List))
+        .map(|argument| (argument, false));
     let reads_values = !flags.fields.key.is_empty();
     let exact = || patterns::matcher_options(flags, spans_lines(flags) && !reads_values);
     let kind = match (tolerance, &flags.patterns.indicators[..]) {
@@ -107,6 +110,7 @@ pub fn replacement(flags: &Flags) -> ReplacementOptions {
     ReplacementOptions {
         text: text.map(|it| it.as_bytes().to_vec()),
         is_template: lines.template.is_some(),
+        around: lines.around,
         key_file: lines.hash_key_file.clone(),
     }
 }
@@ -220,6 +224,7 @@ fn line_options(flags: &Flags, report: Report, palette: &Palette) -> Result<Line
         },
         times: fields::time_filter(flags)?,
         surroundings: surroundings(flags, report, palette),
+        tallies_matches: flags.summary.tallies_matches(),
         overlapping: lines.overlapping,
         replaces_past_limit: (lines.replace.is_some() || lines.template.is_some())
             && matching.limit() != u64::MAX

@@ -29,7 +29,11 @@ pub fn pattern_options(flags: &Flags) -> PatternOptions {
         syntax: patterns.syntax(),
         skips_bad_rules: patterns.skip_bad_rules,
         reading: flags.reading.input_options(),
-        hints: PatternHints::new(!flags.general.gives_hints(), !patterns.perl_regexp),
+        hints: PatternHints::new(
+            !flags.general.gives_hints(),
+            !patterns.perl_regexp,
+            flags.matching.ignore_accents,
+        ),
         doubts_blanks: !flags.general.grep,
         keeps_line_breaks: flags.matching.multiline,
         grok_paths: patterns.grok_patterns.clone(),
@@ -66,6 +70,7 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         line_regexp,
         longest,
         no_unicode,
+        ignore_accents,
         // It only cancels other flags.
         no_ignore_case: _,
         // These say how one search frames and selects lines. `--save` without a search refuses them.
@@ -76,6 +81,7 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         invert_match: _,
         and: _,
         not: _,
+        not_file: _,
         max_count: _,
     } = flags.matching;
     let (reading, mut builder) = (&flags.reading, MatcherBuilder::new());
@@ -83,6 +89,7 @@ pub fn matcher_options(flags: &Flags, spans_lines: bool) -> MatcherOptions {
         .syntax(flags.patterns.syntax())
         .as_grep(flags.general.grep)
         .ignore_case(ignore_case)
+        .ignore_accents(ignore_accents)
         .smart_case(smart_case)
         .whole_word(word_regexp)
         .whole_line(line_regexp)

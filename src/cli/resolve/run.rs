@@ -26,7 +26,7 @@ pub fn report(flags: &Flags) -> Report {
         ),
         (summary.files_without_match, Report::NameIfNotFound),
         (counts_lines, Report::Count),
-        (summary.count_matches, Report::MatchCount),
+        (summary.count_matches && !summary.tally, Report::MatchCount),
         (summary.tally, Report::Tally),
         (summary.distinct, Report::Distinct),
         (flags.lines.json, Report::FindsAndStats),
@@ -79,6 +79,7 @@ pub fn resolve(
             report,
             file_names,
             separator,
+            tallies_each_file: prefix.with_filename && !prefix.no_filename,
             is_json: flags.lines.json,
             keeps_tabs: (flags.lines.template.as_ref())
                 .is_some_and(|it| it.as_encoded_bytes().contains(&b'\t')),

@@ -83,7 +83,7 @@ impl InputGroups {
             for note in about_sources.chain(notes) {
                 terminal.note(note)?;
             }
-            terminal.write(&run.options.summary.of_input(name, &outcome))?;
+            terminal.write(&run.options.summary.of_input(search, name, &outcome))?;
             total += outcome;
         }
         if total.stats.searches == 0 {

@@ -69,18 +69,34 @@ pub struct Masker<R> {
 impl Matcher {
     /// Starts to replace matches in text that arrives in pieces. The replacement is a template, text in
     /// [`NoExpand`](crate::NoExpand), or a function of the captures. The first call compiles the patterns for that.
+    ///
+    /// # Panics
+    ///
+    /// Where [`try_masker`](Self::try_masker) fails.
     pub fn masker<R: Replacer>(&self, replacement: R) -> Masker<R> {
+        (self.try_masker(replacement)).unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    /// The same, for a matcher whose options are not known.
+    ///
+    /// # Errors
+    ///
+    /// If it [ignores accents](crate::MatcherBuilder::ignore_accents).
+    pub fn try_masker<R: Replacer>(&self, replacement: R) -> Result<Masker<R>, Error> {
+        if self.options().ignore_accents {
+            self.try_stream()?;
+        }
         self.compiled().mask_plan();
         if !self.spans_lines() {
             self.each_alone();
         }
-        Masker {
+        Ok(Masker {
             matcher: self.clone(),
             replacer: replacement,
             limit: DEFAULT_LIMIT,
             finds_groups: true,
             search: Search::default(),
-        }
+        })
     }
 }
 

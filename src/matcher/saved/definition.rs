@@ -36,7 +36,7 @@ pub const SYNTAXES: [Syntax; 7] = [
 const PROPERTIES: [Option<bool>; 3] = [None, Some(false), Some(true)];
 
 /// The options that are saved as bits, from the lowest up.
-fn switches(options: &mut Options) -> [&mut bool; 17] {
+fn switches(options: &mut Options) -> [&mut bool; 18] {
     // Without `..`, so that a new option does not compile until it is saved.
     let Options {
         ignore_case,
@@ -56,6 +56,7 @@ fn switches(options: &mut Options) -> [&mut bool; 17] {
         ascii_digits,
         surrogates,
         approximates,
+        ignore_accents,
         // A pattern set has turned this into `ignore_case`.
         smart_case: _,
         // The command sets these for one search, and a saved matcher is compiled again for them.
@@ -92,6 +93,7 @@ fn switches(options: &mut Options) -> [&mut bool; 17] {
         ascii_digits,
         surrogates,
         approximates,
+        ignore_accents,
     ]
 }
 

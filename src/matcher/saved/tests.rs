@@ -136,6 +136,7 @@ fn every_option_survives_and_shows_in_the_fingerprint() {
             python_minor: 14 - u8::from(syntax == crate::Syntax::Python && random.bool()),
             surrogates: random.bool(),
             approximates: random.bool(),
+            ignore_accents: random.bool(),
             errors: None,
             notes_last_group: false,
             ignore_case: random.bool(),

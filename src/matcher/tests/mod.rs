@@ -1,5 +1,6 @@
 //! Every engine against a naive matcher and against the regex crate.
 
+mod accents;
 mod backtrack_limits;
 mod backtracking;
 mod examples;

@@ -2,20 +2,27 @@
 
 use std::ops::ControlFlow;
 
+use crate::fields::sides;
 use crate::input::Origin;
-use crate::report::json::{write_data, write_number, write_stats, write_string};
+use crate::report::json::{write_data, write_key, write_number, write_stats, write_string};
 use crate::scan::lines::Line;
 use crate::scan::lines::search::{Detail, LineFormat, LineSink, Matches, Page, Role, SinkNeeds};
 use crate::scan::outcome::Stats;
 use crate::scan::search::Name;
 
-pub struct JsonFormat;
+pub struct JsonFormat {
+    /// If set, a submatch has so many characters `before` and `after` it too.
+    pub around: Option<usize>,
+}
 
 impl LineFormat for JsonFormat {
     fn sink<'s>(&'s self, name: Name<'s>, _: &Origin) -> Box<dyn LineSink + 's> {
         let mut path = Vec::new();
         write_data(name.path, &mut path);
-        Box::new(JsonSink { path })
+        Box::new(JsonSink {
+            path,
+            around: self.around,
+        })
     }
 }
 
@@ -23,6 +30,7 @@ impl LineFormat for JsonFormat {
 struct JsonSink {
     /// As JSON.
     path: Vec<u8>,
+    around: Option<usize>,
 }
 
 impl LineSink for JsonSink {
@@ -51,13 +59,21 @@ impl LineSink for JsonSink {
         let mut count = 0;
         matches.for_each(line, |record| {
             page.make_room()?;
-            let (span, out) = (record.span, &mut page.printed.bytes);
+            let (span, out) = (record.span.clone(), &mut page.printed.bytes);
             out.extend_from_slice(&br#",{"match":"#[usize::from(count == 0)..]);
             write_data(&line.bytes[span.clone()], out);
             write_number(r#","start":"#, Some(span.start as u64), out);
             write_number(r#","end":"#, Some(span.end as u64), out);
             out.extend_from_slice(br#","name":"#);
             write_string(record.rule.name(), out);
+            if let Some(count) = self.around {
+                let (subject, found) = record.as_seen();
+                let sides = sides(subject.bytes, found.range(), subject.terminator, count);
+                for (key, side) in ["before", "after"].into_iter().zip(sides) {
+                    write_key(key, out);
+                    write_data(side, out);
+                }
+            }
             out.push(b'}');
             count += 1;
             ControlFlow::Continue(())

@@ -2,7 +2,6 @@
 //!
 //! Each is a sink that gets lines and the records of their matches. None sees the patterns.
 
-mod characters;
 mod counts;
 mod fields;
 mod grok;

@@ -4,9 +4,9 @@ use std::ops::ControlFlow;
 
 use memchr::memrchr;
 
-use super::characters::{first_characters, last_characters};
 use super::head::{HeadPrinter, LineHead};
 use super::style::{Extent, Replacement, TextStyle};
+use crate::fields::sides;
 use crate::input::Origin;
 use crate::input::hint::is_utf8;
 use crate::kernel::count::count_byte;
@@ -165,14 +165,13 @@ impl LineSink for TextSink<'_> {
         if let Extent::Matches {
             around: count @ 1..,
         } = style.extent
+            && !has_template
         {
             let (subject, found) = record.as_seen();
-            let rest = &subject.bytes[found.end..];
-            let after = rest.strip_suffix(b"\r\n");
-            let after = after.unwrap_or(without_terminator(rest, subject.terminator));
-            out.extend_from_slice(last_characters(&subject.bytes[..found.start], count));
+            let [before, after] = sides(subject.bytes, found.range(), subject.terminator, count);
+            out.extend_from_slice(before);
             self.write_match(record, paint, out);
-            out.extend_from_slice(first_characters(after, count));
+            out.extend_from_slice(after);
         } else {
             self.write_match(record, paint, out);
         }

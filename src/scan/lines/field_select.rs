@@ -11,7 +11,7 @@ use super::select::{LineSelector, narrow};
 use super::undecided::UndecidedLine;
 use super::values::{ValueMatch, Values, VisitInValues, Wanted};
 use crate::engine::give_up::GiveUp;
-use crate::matcher::FoundGroups;
+use crate::matcher::{FoundGroups, Match};
 
 /// One thread's means of running a [`Query`].
 pub struct Selector {
@@ -103,6 +103,36 @@ impl Selector {
                 None => return,
             },
         };
+        self.for_each_wanted(line, wanted, visit);
+    }
+
+    /// Visits a pattern for each match that it has by itself in `line`, and that counts.
+    pub fn for_each_occurrence(&mut self, line: &Line<'_>, visit: &mut dyn FnMut(usize)) {
+        let count = &mut |found: Match, _: Option<&ValueMatch<'_>>, _: Option<FoundGroups<'_>>| {
+            visit(found.pattern);
+            ControlFlow::Continue(())
+        };
+        if self.policy != MatchPolicy::Leftmost {
+            self.for_each_match(line, false, count);
+        } else if self.tests_groups() || self.values.is_none() && self.lines.matches_across_lines()
+        {
+            let mut ids = Vec::new();
+            self.all_matching_patterns(line, &mut ids);
+            ids.into_iter()
+                .for_each(|rule| self.for_each_wanted(line, Wanted::OfRule(rule), count));
+        } else if let Some(values) = &mut self.values {
+            (self.lines.searcher).for_each_occurrence(
+                values.copy_line(line.bytes, line.terminator),
+                0,
+                visit,
+            );
+        } else {
+            (self.lines.searcher).for_each_occurrence(line.bytes, line.terminator, visit);
+        }
+    }
+
+    fn for_each_wanted(&mut self, line: &Line<'_>, wanted: Wanted, visit: VisitInValues<'_>) {
+        let overlapping = matches!(wanted, Wanted::Overlapping);
         let ends_at_first = self.policy == MatchPolicy::FirstRuleOnce;
         let mut filter = self.filter.as_mut();
         (filter.iter_mut().flat_map(|it| &mut it.groups)).for_each(|it| it.forget());

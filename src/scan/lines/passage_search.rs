@@ -50,7 +50,7 @@ impl PassagePatterns {
 /// One thread's side of [`PassagePatterns`].
 pub(super) struct PassageSearcher {
     pub by_line: Option<Box<dyn LineSearcher>>,
-    across: Option<Box<dyn LineSearcher>>,
+    pub across: Option<Box<dyn LineSearcher>>,
     terminator: u8,
     crlf: bool,
     line_ends: Vec<usize>,

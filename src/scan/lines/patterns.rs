@@ -9,7 +9,7 @@ use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::line_ending_at;
 use crate::kernel::count::list_with;
 use crate::kernel::cpu::Simd;
-use crate::matcher::{Match, Matcher, Searcher, Stream, VisitGroups};
+use crate::matcher::{Match, Matcher, Searcher, SeparateMatches, Stream, VisitGroups};
 use crate::syntax::Inexactness;
 
 /// Compiled patterns, shared by all threads.
@@ -93,6 +93,27 @@ pub trait LineSearcher: Send {
 
     fn matching_patterns(&mut self, line: &[u8], ids: &mut Vec<usize>);
 
+    /// Visits a pattern for each match that it has by itself in `text`. Returns how many lines have any.
+    fn for_each_occurrence(
+        &mut self,
+        text: &[u8],
+        terminator: u8,
+        visit: &mut dyn FnMut(usize),
+    ) -> usize {
+        let (mut line_ends, mut separate) = (Vec::new(), SeparateMatches::default());
+        self.select_lines(text, &mut line_ends);
+        for &end in &line_ends {
+            let line = line_ending_at(text, end, terminator);
+            self.for_each_overlapping(&text[line.clone()], &mut |found| {
+                separate
+                    .admits(found.moved(line.start))
+                    .then(|| visit(found.pattern));
+                ControlFlow::Continue(())
+            });
+        }
+        line_ends.len()
+    }
+
     fn take_give_ups(&mut self) -> Vec<GiveUp> {
         Vec::new()
     }
@@ -171,6 +192,10 @@ impl LineSearcher for Searcher {
 
     fn for_each_match_of(&mut self, rule: usize, text: &[u8], visit: VisitGroups<'_>) {
         self.for_each_match_of(&[rule], text, visit);
+    }
+
+    fn for_each_occurrence(&mut self, text: &[u8], _: u8, visit: &mut dyn FnMut(usize)) -> usize {
+        self.for_each_occurrence(text, visit)
     }
 
     fn for_each_overlapping(&mut self, line: &[u8], visit: Visit<'_>) {

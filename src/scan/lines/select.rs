@@ -188,6 +188,10 @@ impl LineSelector {
         narrow(selected, None, &self.matched, false);
     }
 
+    pub fn matches_across_lines(&self) -> bool {
+        (self.passage_searchers.first()).is_some_and(|it| it.across.is_some())
+    }
+
     pub fn forget_details(&mut self) {
         self.findings.forget();
     }

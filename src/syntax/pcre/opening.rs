@@ -4,8 +4,8 @@
 use super::escape::{GroupName, close_delimiter, delimited_name, group_number, word};
 use super::lexer::{Flavor, InlineFlags, Lexer};
 use crate::syntax::error::SyntaxError;
+use crate::syntax::options::Errors;
 use crate::syntax::term::Term;
-use crate::syntax::tolerant::Errors;
 
 pub enum Opening<'p> {
     Capture(Option<&'p str>),

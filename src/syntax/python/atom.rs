@@ -5,7 +5,7 @@ use super::case::{is_misread, with_cases};
 use super::cursor::Parse;
 use super::escape::{Member, is_octal, number};
 use super::parser::Parser;
-use super::sets::{self, complement, union};
+use super::sets::{self, complement};
 use crate::syntax::class::{Class, Unit};
 use crate::syntax::look::{CharKind, Look};
 use crate::syntax::pcre::text_start;
@@ -135,7 +135,7 @@ impl Parser<'_> {
         }
         let mut all = self.folded(&ranges, start)?.ranges().to_vec();
         all.extend(named.iter().flat_map(Class::ranges));
-        let set = union(all);
+        let set = Class::union(all);
         Ok(if is_negated { complement(&set) } else { set })
     }
 
@@ -146,7 +146,7 @@ impl Parser<'_> {
             self.note(last);
         }
         if !self.flags.ignore_case {
-            return Ok(union(ranges.to_vec()));
+            return Ok(Class::union(ranges.to_vec()));
         }
         let (set, unicode) = (
             with_cases(ranges, self.unicode_version()),

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::sets::{UNICODE_VERSIONS, known_to, unicode_version, union};
+use super::sets::{UNICODE_VERSIONS, known_to, unicode_version};
 use crate::syntax::class::{Class, Unit};
 
 struct Cased {
@@ -92,7 +92,7 @@ pub fn with_cases(ranges: &[(Unit, Unit)], unicode_version: Option<usize>) -> Cl
             }
         }
     }
-    union(all)
+    Class::union(all)
 }
 
 /// Whether Python, ignoring case, may take other characters for `range` than those of `folded`, its whole set. Beyond

@@ -27,17 +27,6 @@ pub fn known_to(version: usize, class: &str) -> Class {
     Class::from_regex_hir(&regex_syntax::hir::Class::Unicode(set))
 }
 
-/// `ranges` may overlap, and be in any order.
-pub fn union(mut ranges: Vec<(Unit, Unit)>) -> Class {
-    ranges.sort_unstable();
-    ranges.dedup_by(|next, last| {
-        let is_joined = next.0 <= last.1 + 1;
-        last.1 = last.1.max(if is_joined { next.1 } else { 0 });
-        is_joined
-    });
-    Class::from_ranges(ranges)
-}
-
 pub fn complement(set: &Class) -> Class {
     let (mut ranges, mut next) = (Vec::new(), 0);
     for &(first, last) in set.ranges().iter().chain([&(LAST + 1, LAST + 1)]) {

@@ -88,6 +88,8 @@ impl Doubts {
     }
 }
 
+pub const LOOSE_ACCENT: &str = "the pattern holds an accent apart from its letter, and most text has the two as one \
+    character; save the file in Unicode's form NFC, or add --ignore-accents";
 pub(super) const COLUMNS: &str = "the whole line is one pattern, though it seems to have columns; \
     --rules reads a table whose header has the columns name and pattern";
 
@@ -104,10 +106,7 @@ fn hidden_character(character: char) -> Option<&'static str> {
         '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}' => {
             "the pattern holds an invisible character, such as a byte order mark"
         }
-        '\u{300}'..='\u{36f}' => {
-            "the pattern holds an accent apart from its letter, and most text has the two as one \
-             character; save the file in Unicode's form NFC"
-        }
+        '\u{300}'..='\u{36f}' => LOOSE_ACCENT,
         _ => return None,
     })
 }

@@ -2,9 +2,9 @@
 
 use super::rule::{Rule, RuleError};
 use crate::syntax::combination::Combination;
+use crate::syntax::options::Errors;
 use crate::syntax::overrides::{Overrides, Switch};
 use crate::syntax::reporting::Reporting;
-use crate::syntax::tolerant::Errors;
 
 /// The id, regex and flags of a line of Hyperscan's form.
 pub(super) fn split(text: &[u8]) -> Option<(&[u8], &[u8], &[u8])> {

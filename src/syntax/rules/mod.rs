@@ -15,7 +15,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use doubt::Doubt;
+pub use doubt::{Doubt, LOOSE_ACCENT};
 pub use file::parse;
 pub use list::doubts_about_list;
 pub use rule::Rule;

@@ -164,7 +164,11 @@ fn split_keeps_pairs_and_makes_names_safe() {
         &sandbox,
         "--dna --strand + -f codes.tsv --paired --split new/out --tally 1.fa 2.fa",
     )
-    .prints("1\t../up\n0\ta b\n1\tA_B\n0\tUnmatched\n1\tambiguous\n0\tunmatched\n");
+    .is(
+        0,
+        "1\t../up\n0\ta b\n1\tA_B\n0\tUnmatched\n1\tambiguous\n0\tunmatched\n",
+    )
+    .says("is called A_B-3");
     let written = files(&sandbox, "new/out");
     let stems = Vec::from_iter(written.keys().filter_map(|name| name.strip_suffix("_2.fa")));
     assert_eq!(

@@ -69,6 +69,7 @@ class Matcher:
         *,
         syntax: Literal["regex", "keywords", "pcre", "python"] = "regex",
         ignore_case: bool = False,
+        ignore_accents: bool = False,
         whole_word: bool = False,
         longest: bool = False,
         multiline: bool = False,

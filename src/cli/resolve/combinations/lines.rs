@@ -16,6 +16,7 @@ pub const PATTERNS: &[Declaration] = &[
     flags(PATTERN_SOURCES).needs(&[Compilation]),
     flags(&["--grok"]).needs(&[Compilation, FreePatterns, Regexes]),
     flags(COMPILING).needs(&[Compilation]),
+    flags(&["--ignore-accents"]).needs(&[Compilation, Regexes]),
     // It is settled for each set of patterns, so conditions need it again beside a saved matcher.
     flags(&["--smart-case"]).when(has_no_conditions, " without --and or --not").needs(&[Compilation]),
     flags(SAVING).needs(&[SavedForm]),
@@ -30,7 +31,7 @@ pub const PATTERNS: &[Declaration] = &[
         (LineBreaks, "its entries match within a line"),
     ]),
     flags(TOLERANCE).lacks(&[
-        (Regexes, "a match with errors has no groups and no order of preference"),
+        (Regexes, "a search with errors has no groups, and fewer ways to match"),
         (SavedForm, "only exact matchers are saved"),
         (LineBreaks, "in text it matches within a line"),
     ]),
@@ -124,9 +125,10 @@ const FIELDS: &[Need] = &[
 #[rustfmt::skip]
 pub const FORMATS: &[Declaration] = &[
     // As in grep and ripgrep, these silence the flags that those programs have.
-    flags(PER_FILE).format("no lines are printed").gives(&[Layout, Context, LoneMatches, Positions, FileNames]),
+    flags(PER_FILE).when(|flags| !flags.summary.tallies_matches(), "").format("no lines are printed").gives(&[Layout, Context, LoneMatches, Positions, FileNames]),
     flags(&["--files-without-match"]).needs(&[End]),
-    flags(&["--tally"]).format("it prints one table for all files").needs(&[Matches]),
+    flags(&["--tally"]).format("it prints a table of counts").needs(&[Matches]).gives(&[FileNames]),
+    flags(&["--count-matches"]).when(|flags| flags.summary.tallies_matches(), " with --tally").needs(&[FixedLines]),
     flags(&["--distinct"]).format("it prints one table of counts and texts for all files")
         .needs(&[Matches])
         .gives(&[LoneMatches, Replacing]),
@@ -150,10 +152,11 @@ pub const FORMATS: &[Declaration] = &[
 #[rustfmt::skip]
 pub const LAYOUT: &[Declaration] = &[
     flags(&["--only-matching"]).needs(&[LoneMatches]).gives(&[MatchList]),
-    flags(&["--around"]).needs(&[Text, Matches, LoneMatches]).gives(&[MatchList]).lacks(&[
-        (Context, "parts of lines are printed"),
-        (Replacing, "text that is to be hidden would be printed"),
-    ]),
+    flags(&["--around"]).needs(&[Matches, LoneMatches]).gives(&[MatchList]).lacks(&[(Context, "parts of lines are printed")]),
+    // A template prints only the sides that it names.
+    flags(&["--around"]).when(|flags| flags.lines.template.is_none() && !(flags.lines.json && is_fixed_json(flags)), "")
+        .needs(&[Text])
+        .lacks(&[(Replacing, "text that is to be hidden would be printed")]),
     flags(&["--replace"]).needs(&[Text, Replacing]),
     flags(&["--template"]).needs(&[Replacing, Regexes]).gives(&[Templates]),
     flags(&["--hash-key-file"]).needs(&[Templates]),
@@ -175,7 +178,9 @@ pub const LAYOUT: &[Declaration] = &[
 ];
 
 fn has_no_conditions(flags: &Flags) -> bool {
-    flags.matching.and.is_empty() && flags.matching.not.is_empty()
+    flags.matching.and.is_empty()
+        && flags.matching.not.is_empty()
+        && flags.matching.not_file.is_empty()
 }
 
 /// The hits of a sequence search can have their groups as a further member.

@@ -69,7 +69,7 @@ const ANALYZE: ModeFlags = mode(ANALYSIS, &[PATTERN_SOURCES, GROK, COMPILING, RE
 const SAVE: ModeFlags = ModeFlags {
     circumstance: " without a file to search (name one, or - for standard input)",
     ..mode(&["--save"], &[PATTERN_SOURCES, GROK, SAVING, COMPILING, READING, &[
-        "--smart-case", "--null-data", "--threads", "--color", "--online", "--backtrack-limit",
+        "--smart-case", "--null-data", "--threads", "--color", "--online", "--backtrack-limit", "--ignore-accents",
     ]])
 };
 
@@ -79,7 +79,7 @@ const MASK: ModeFlags = ModeFlags {
         (&["--first-rule"], "what any rule matches is hidden"),
         (&["--record-start"], "--multiline lets matches span lines"),
         (&["--indicators", "--edits", "--mismatches"], "it takes regexes and exact keywords"),
-        (&["--invert-match", "--and", "--not", "--where", "--since", "--until", "--max-count"],
+        (&["--invert-match", "--and", "--not", "--not-file", "--where", "--since", "--until", "--max-count"],
             "it prints every line; select lines first, and pipe them into it"),
         (&["--line-number", "--byte-offset", "--column", "--which", "--only-matching", "--fields", "--json"],
             "all that is not masked passes unchanged; pipe its output into a search"),
@@ -111,7 +111,7 @@ const SEQUENCE_SEARCH: ModeFlags = ModeFlags {
         (ANALYSIS, "it looks at patterns for text; --stats shows how motifs are searched"),
         (&["--only-matching"], "the seventh column is the matched text, and --template '$0' prints it alone"),
         (&["--longest"], "hits are the longest already, unless a repeat is lazy"),
-        (&["--and", "--not"], "pipe one search with --records into another instead"),
+        (&["--and", "--not", "--not-file"], "pipe one search with --records into another instead"),
         (REGEX_SYNTAXES, "motifs are regexes without it"),
     ],
     ..mode(SEQUENCES, &[

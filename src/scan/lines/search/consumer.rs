@@ -240,7 +240,7 @@ impl<'a> Consumer<'a> {
     pub fn fragment(&mut self, fragment: &Lines<'_>, is_last: bool) -> Result<(), Halt> {
         let (options, early_nul) = (self.options, fragment.early_nul);
         let stages = self.setting.stages;
-        let new_line = || LongLine::new(stages.query, !stages.parses_lines(), fragment.offset);
+        let new_line = || LongLine::new(stages.query, stages.can_stream(), fragment.offset);
         let mut line = self.long_line.take().unwrap_or_else(new_line);
         line.feed(fragment, is_last).map_err(Halt::Read)?;
         self.admit(fragment)?;

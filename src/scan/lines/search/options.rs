@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::scan::distinct::DistinctTotals;
 use crate::scan::lines::times::TimeFilter;
+use crate::scan::near_misses::NearMisses;
 use crate::scan::search::Demand;
 use crate::scan::stray_bytes::StrayBytes;
 
@@ -54,6 +55,8 @@ pub struct LineOptions {
     /// Set if lines are selected by their time too.
     pub times: Option<TimeFilter>,
     pub surroundings: Surroundings,
+    /// Whether a tally counts the matches that each pattern has by itself, and not its lines.
+    pub tallies_matches: bool,
     /// Whether a sink gets a match for every pattern and end, and not only those that do not overlap.
     pub overlapping: bool,
     /// Whether matches are replaced in a line that only the limit kept from being selected. Printed as
@@ -76,6 +79,7 @@ pub struct Hints {
     pub non_ascii_conditions: bool,
     /// A match that stray bytes hide.
     pub strays: Option<StrayBytes>,
+    pub near_misses: Option<NearMisses>,
     /// If set, it gets the name of an input and its first line.
     pub first_line: Option<Arc<OnceLock<PlacedLine>>>,
 }

@@ -69,6 +69,11 @@ impl Stages<'_> {
         self.query.reads_fields() || self.times.is_some()
     }
 
+    /// Whether a stream can tell all that is wanted of a line that is too long to hold.
+    pub fn can_stream(&self) -> bool {
+        !self.parses_lines() && !self.options.tallies_matches
+    }
+
     /// Whether any match at all settles the output.
     pub fn needs_any_match(&self) -> bool {
         self.options.demand == Demand::First && self.is_plain()
@@ -134,8 +139,13 @@ impl<'p, 'd> Printer<'p, 'd> {
         if options.demand == Demand::Tally {
             let (selector, rules) = (&mut self.scratch.selector, &mut self.scratch.rule_indexes);
             for &end in selected {
-                selector.matching_patterns(&cursor.line_ending_at(end), rules);
-                self.page.counts.tally.count(rules.iter().copied());
+                let (line, tally) = (cursor.line_ending_at(end), &mut self.page.counts.tally);
+                if options.tallies_matches {
+                    selector.for_each_occurrence(&line, &mut |pattern| tally.count([pattern]));
+                } else {
+                    selector.matching_patterns(&line, rules);
+                    tally.count(rules.iter().copied());
+                }
             }
         } else if let Surroundings::All = options.surroundings {
             let copies_gaps = sink.is_verbatim(Role::Context);

@@ -4,6 +4,7 @@ use super::options::LineOptions;
 use crate::input::Origin;
 use crate::scan::hints;
 use crate::scan::lines::cursor::Lines;
+use crate::scan::near_misses::NearMiss;
 use crate::scan::search::{Demand, Name};
 use crate::scan::stray_bytes::{HiddenBy, StrayBytes};
 
@@ -16,6 +17,7 @@ pub(super) struct Suspicions {
     is_foreign: bool,
     /// What was seen to hide a match.
     hidden_by: Option<HiddenBy>,
+    near_miss: Option<NearMiss>,
 }
 
 impl Suspicions {
@@ -24,6 +26,13 @@ impl Suspicions {
         let is_suspect = doubts_encoding(any_match, options) && !is_binary;
         Self {
             any_match,
+            near_miss: (options.hints.near_misses.as_ref())
+                .filter(|_| {
+                    !any_match
+                        && !is_binary
+                        && StrayBytes::is_sampled(lines.offset, lines.text.len())
+                })
+                .and_then(|it| it.in_text(lines.text)),
             is_foreign: is_suspect && hints::seems_foreign(lines.text),
             hidden_by: (options.hints.strays.as_ref())
                 .filter(|_| StrayBytes::is_sampled(lines.offset, lines.text.len()))
@@ -34,6 +43,7 @@ impl Suspicions {
     pub fn add(&mut self, other: Self) {
         self.any_match |= other.any_match;
         self.is_foreign |= other.is_foreign;
+        self.near_miss = self.near_miss.or(other.near_miss);
         self.hidden_by = self.hidden_by.or(other.hidden_by);
     }
 
@@ -41,6 +51,8 @@ impl Suspicions {
     pub fn hint(self, name: Name<'_>, origin: &Origin, options: &LineOptions) -> Option<String> {
         if self.is_foreign && doubts_encoding(self.any_match, options) {
             return Some(hints::not_utf8(&name.display()));
+        } else if let Some(near_miss) = self.near_miss.filter(|_| !self.any_match) {
+            return Some(near_miss.hint(&name.display()));
         }
         let strays = options.hints.strays.as_ref()?;
         let hidden_by = strays.verdict(self.hidden_by, origin, self.any_match)?;

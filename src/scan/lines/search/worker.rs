@@ -63,6 +63,19 @@ impl ChunkResult {
             (self.count, any_match) = scratch.selector.lines.count(lines.text, &mut self.selected);
             return any_match;
         }
+        if options.demand == Demand::Tally
+            && options.tallies_matches
+            && is_unlimited
+            && are_plain
+            && stages.is_plain()
+            && stages.query.policy == MatchPolicy::Leftmost
+        {
+            let (searcher, count) = (&mut scratch.selector.lines.searcher, &mut |it| {
+                page.counts.tally.count([it])
+            });
+            self.count = searcher.for_each_occurrence(lines.text, lines.terminator, count);
+            return self.count > 0;
+        }
         let detail = match (options.demand, &options.surroundings, stages.sink.needs()) {
             // Details would be found for many lines that a later test drops.
             _ if stages.parses_lines() => None,

@@ -1,4 +1,18 @@
-//! Counts off characters in text that need not be UTF-8.
+//! The characters on either side of a match, in text that need not be UTF-8.
+
+use std::ops::Range;
+
+/// Up to `count` characters before and after `span`, without the end of the `line`.
+pub fn sides(line: &[u8], span: Range<usize>, terminator: u8, count: usize) -> [&[u8]; 2] {
+    let (before, rest) = (&line[..span.start], &line[span.end..]);
+    let after = rest
+        .strip_suffix(b"\r\n")
+        .or(rest.strip_suffix(&[terminator]));
+    [
+        last_characters(before, count),
+        first_characters(after.unwrap_or(rest), count),
+    ]
+}
 
 /// The lengths of the characters of `text`. A byte that is not UTF-8 counts as one.
 fn character_lengths(mut text: &[u8]) -> impl Iterator<Item = usize> {
@@ -21,12 +35,12 @@ fn reach(count: usize) -> usize {
     count.saturating_add(1).saturating_mul(4)
 }
 
-pub fn first_characters(text: &[u8], count: usize) -> &[u8] {
+fn first_characters(text: &[u8], count: usize) -> &[u8] {
     let near = &text[..text.len().min(reach(count))];
     &near[..character_lengths(near).take(count).sum()]
 }
 
-pub fn last_characters(text: &[u8], count: usize) -> &[u8] {
+fn last_characters(text: &[u8], count: usize) -> &[u8] {
     let near = &text[text.len().saturating_sub(reach(count))..];
     let surplus = character_lengths(near).count().saturating_sub(count);
     &near[character_lengths(near).take(surplus).sum()..]
