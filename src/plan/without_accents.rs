@@ -1,6 +1,7 @@
 //! Wraps the engine for patterns that ignore accents: it searches a folded copy of the text, and its results are given
 //! the offsets of the original. A text that folding does not change is not copied.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -14,12 +15,17 @@ use crate::engine::usage::Usage;
 use crate::engine::{Ends, Engine, Match, OVERLAPPING_LATENESS, Which};
 use crate::kernel::bitstream::{ByteClass, bits_of};
 use crate::kernel::cpu::Simd;
-use crate::syntax::accents::{FoldedText, may_start_a_change};
+use crate::syntax::accents::{FoldedText, fold_string, may_start_a_change};
+
+/// The text is marked in blocks of so many words of 64 bytes.
+const WORDS: usize = 64;
 
 pub struct WithoutAccents {
     engine: Box<dyn Engine>,
     folded: FoldedText,
     first_bytes: ByteClass,
+    /// Few Cyrillic letters change. For each of their first bytes: that, and the second bytes of those that do.
+    cyrillic: [[ByteClass; 2]; 2],
     simd: Simd,
     terminator: u8,
     /// How far the engine has read for overlapping matches.
@@ -35,6 +41,15 @@ impl WithoutAccents {
             first_bytes: ByteClass::new(
                 (0..=u8::MAX).filter(|&it| may_start_a_change(it)).collect(),
             ),
+            cyrillic: [0xD0, 0xD1].map(|first| {
+                let changes =
+                    |&second: &u8| matches!(fold_string([first, second][..].into()), Cow::Owned(_));
+                [
+                    [first].into_iter().collect(),
+                    (0x80..0xC0).filter(changes).collect(),
+                ]
+                .map(ByteClass::new)
+            }),
             simd: patterns.tuning.simd,
             terminator: patterns.options.terminator(),
             read_to: 0,
@@ -43,7 +58,6 @@ impl WithoutAccents {
     }
 
     fn fold(&mut self, text: &[u8]) {
-        const WORDS: usize = 64;
         self.folded.clear();
         for (block, start) in text.chunks(64 * WORDS).zip((0..).step_by(64 * WORDS)) {
             if is_ascii(block) {
@@ -51,6 +65,9 @@ impl WithoutAccents {
             }
             let masks = &mut [0; WORDS][..block.len() / 64];
             self.first_bytes.mark(self.simd, block, masks);
+            if masks.iter().any(|mask| mask.count_ones() > 16) {
+                self.unmark_cyrillic(block, masks);
+            }
             for (&mask, word) in masks.iter().zip((start..).step_by(64)) {
                 bits_of(mask).for_each(|bit| self.folded.fold_at(text, word + bit));
             }
@@ -58,6 +75,20 @@ impl WithoutAccents {
                 .for_each(|at| self.folded.fold_at(text, at));
         }
         self.folded.finish(text);
+    }
+
+    fn unmark_cyrillic(&self, block: &[u8], masks: &mut [u64]) {
+        for classes in &self.cyrillic {
+            let [firsts, seconds] = classes.each_ref().map(|class| {
+                let mut marks = [0; WORDS];
+                class.mark(self.simd, block, &mut marks[..masks.len()]);
+                marks
+            });
+            for (mask, (first, second)) in masks.iter_mut().zip(firsts.into_iter().zip(seconds)) {
+                // The second byte of the last letter is in the next word, so that one stays.
+                *mask &= !first | second >> 1 | 1 << 63;
+            }
+        }
     }
 
     /// Has the engine work on the folded copy of `text`.

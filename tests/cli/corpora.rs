@@ -145,6 +145,11 @@ fn accents_are_ignored_and_stay_in_the_output() {
             .is(i32::from(expected == "0\n"), expected);
     }
     search("--ignore-accents é", b"\xC3\xCC\x81\xA9\n").is(1, "");
+    search(
+        "--ignore-accents --count-matches ещеи",
+        "ещёй же ".repeat(500),
+    )
+    .prints("500\n");
     let endless = format!("{}-b\n", "é".repeat(60));
     search(r"--ignore-accents ^(e+)+\1(?!e|-b)", endless).says(":1: rule");
     for flag in [
