@@ -184,6 +184,9 @@ pub fn describe_group(group: &Placeholder) -> String {
                 &name[..len],
                 &name[len..]
             ),
+            _ if name.contains(':') => format!(
+                "a group named '{name}'; only :lower or :upper, and then :hash, may follow a name"
+            ),
             _ if name == "before" || name == "after" => {
                 format!("a group named '{name}'; with --around N, it is that side of a match")
             }

@@ -334,7 +334,7 @@ impl PatternSet {
                     bounds: None,
                     groups: Groups::default(),
                     reading: Reading::BYTES,
-                    empty_loops: EmptyLoops::AsAutomata,
+                    empty_loops: EmptyLoops::Automata,
                 });
             work(&parsed, &options)
         })

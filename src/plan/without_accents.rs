@@ -17,7 +17,7 @@ use crate::kernel::bitstream::{ByteClass, bits_of};
 use crate::kernel::cpu::Simd;
 use crate::syntax::accents::{FoldedText, fold_string, may_start_a_change};
 
-/// The text is marked in blocks of so many words of 64 bytes.
+/// Characters that may change are found a block at a time, as so many masks with a bit for each of 64 bytes.
 const WORDS: usize = 64;
 
 pub struct WithoutAccents {
@@ -66,7 +66,7 @@ impl WithoutAccents {
             let masks = &mut [0; WORDS][..block.len() / 64];
             self.first_bytes.mark(self.simd, block, masks);
             if masks.iter().any(|mask| mask.count_ones() > 16) {
-                self.unmark_cyrillic(block, masks);
+                self.drop_plain_cyrillic(block, masks);
             }
             for (&mask, word) in masks.iter().zip((start..).step_by(64)) {
                 bits_of(mask).for_each(|bit| self.folded.fold_at(text, word + bit));
@@ -77,12 +77,12 @@ impl WithoutAccents {
         self.folded.finish(text);
     }
 
-    fn unmark_cyrillic(&self, block: &[u8], masks: &mut [u64]) {
+    fn drop_plain_cyrillic(&self, block: &[u8], masks: &mut [u64]) {
         for classes in &self.cyrillic {
             let [firsts, seconds] = classes.each_ref().map(|class| {
-                let mut marks = [0; WORDS];
-                class.mark(self.simd, block, &mut marks[..masks.len()]);
-                marks
+                let mut bits = [0; WORDS];
+                class.mark(self.simd, block, &mut bits[..masks.len()]);
+                bits
             });
             for (mask, (first, second)) in masks.iter_mut().zip(firsts.into_iter().zip(seconds)) {
                 // The second byte of the last letter is in the next word, so that one stays.
@@ -105,7 +105,7 @@ impl WithoutAccents {
         answer
     }
 
-    /// They name their lines by content, which must be that of the original.
+    /// A give-up names its line by a hash, which the caller will look for among the lines of the original.
     #[cold]
     fn restore_give_ups(&mut self, text: &[u8], first: usize) {
         let hashes = |text| {
@@ -187,7 +187,7 @@ impl Engine for WithoutAccents {
             self.fold(line);
             self.read_to = 0;
         }
-        // A few bytes of the copy may stand for any number of the original, so no match may be left for later.
+        // The engine may report a match a few bytes late, and those could be any number in the original. So it reads ahead.
         let end = (self.folded.folded_offset(block.end) + OVERLAPPING_LATENESS)
             .min(self.folded.of(line).len());
         let (start, known) = (std::mem::replace(&mut self.read_to, end), found.len());

@@ -82,8 +82,8 @@ impl NearMisses {
                 .get_or_init(|| matcher.rebuilt(|it| it.whole_word = false).ok());
             let mut found = looser.as_ref()?.find_iter(text).take(MOST_MATCHES);
             (found.any(|it| {
-                String::from_utf8_lossy(&text[it.range()].to_vec())
-                    .contains(is_written_without_spaces)
+                let copy = text[it.range()].to_vec();
+                String::from_utf8_lossy(&copy).contains(is_written_without_spaces)
             }))
             .then_some(NearMiss::NoSpaces)
         };

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use regex_syntax::ast;
 use regex_syntax::hir::{self, Hir as RegexHir, HirKind};
 
-use super::accents::fold_term;
+use super::accents::{fold_ast, fold_term};
 use super::class::Class;
 use super::error::{NESTING_LIMIT, SyntaxError, too_deep};
 use super::field::Field;
@@ -62,7 +62,7 @@ impl Source {
             message,
         };
         if options.ignore_accents {
-            fold_term(&mut source.term, options).map_err(whole)?;
+            fold_term(&mut source.term).map_err(whole)?;
         }
         if let Some(errors) = source
             .spelled
@@ -76,7 +76,7 @@ impl Source {
                 options.syntax == Syntax::Hyperscan || options.whole_word || options.whole_line;
             source.term = with_errors(&source.term, errors, any, pads).map_err(whole)?;
             // No copy of a loop is preferred for being empty, so automata may decide.
-            source.empty_loops = EmptyLoops::AsAutomata;
+            source.empty_loops = EmptyLoops::Automata;
         }
         Ok(source)
     }
@@ -95,7 +95,7 @@ impl Source {
                 return Ok(Source {
                     term,
                     spelled,
-                    empty_loops: EmptyLoops::AsPython,
+                    empty_loops: EmptyLoops::Python,
                 });
             }
             Syntax::Regex => regex_text(pattern)?.into(),
@@ -117,7 +117,7 @@ fn read_default(regex: &str, options: &Options) -> Result<Source, SyntaxError> {
         Ok::<_, Rejection>(Source {
             term,
             spelled,
-            empty_loops: EmptyLoops::AsAutomata,
+            empty_loops: EmptyLoops::Automata,
         })
     };
     let names = || regex.matches("(?<").count() + regex.matches("(?P<").count();
@@ -166,7 +166,7 @@ fn read_pcre(pattern: &[u8], options: &Options) -> Result<Source, SyntaxError> {
         Ok((term, spelled, _)) => Ok(Source {
             term,
             spelled,
-            empty_loops: EmptyLoops::AsPcre,
+            empty_loops: EmptyLoops::Pcre,
         }),
         Err(rejection) => Err(rejection.error),
     }
@@ -184,7 +184,7 @@ fn read_regular(regex: &str, options: &Options) -> Result<Source, Rejection> {
     let mut parser = ast::parse::ParserBuilder::new()
         .nest_limit(NESTING_LIMIT)
         .build();
-    let ast = parser.parse(regex).map_err(|error| match error.kind() {
+    let mut ast = parser.parse(regex).map_err(|error| match error.kind() {
         ast::ErrorKind::NestLimitExceeded(_) => reject(error.span(), too_deep(), true),
         ast::ErrorKind::UnsupportedBackreference
         | ast::ErrorKind::UnsupportedLookAround
@@ -193,6 +193,9 @@ fn read_regular(regex: &str, options: &Options) -> Result<Source, Rejection> {
         | ast::ErrorKind::RepetitionCountDecimalEmpty => reject(error.span(), String::new(), false),
         other => reject(error.span(), other.to_string(), false),
     })?;
+    if options.ignore_accents {
+        fold_ast(&mut ast, &mut !options.reads_characters());
+    }
     let hir = hir::translate::TranslatorBuilder::new()
         .utf8(false)
         .unicode(options.reads_characters())
@@ -215,7 +218,7 @@ fn read_regular(regex: &str, options: &Options) -> Result<Source, Rejection> {
     Ok(Source {
         term,
         spelled,
-        empty_loops: EmptyLoops::AsAutomata,
+        empty_loops: EmptyLoops::Automata,
     })
 }
 

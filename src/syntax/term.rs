@@ -96,20 +96,20 @@ pub enum CaseFolding {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EmptyLoops {
     /// That path is dropped.
-    AsAutomata,
+    Automata,
     /// An unbounded repeat ends.
-    AsPcre,
+    Pcre,
     /// Any repeat ends, if the copy was an optional one.
-    AsPython,
+    Python,
 }
 
 impl EmptyLoops {
     /// Whether an empty copy can end `repeat` where an automaton would try another.
     pub fn can_end(self, repeat: &Repeat<Term>) -> bool {
         let has_room = match self {
-            EmptyLoops::AsAutomata => false,
-            EmptyLoops::AsPcre => repeat.max.is_none(),
-            EmptyLoops::AsPython => repeat.max.is_none_or(|max| max - repeat.min > 1),
+            EmptyLoops::Automata => false,
+            EmptyLoops::Pcre => repeat.max.is_none(),
+            EmptyLoops::Python => repeat.max.is_none_or(|max| max - repeat.min > 1),
         };
         has_room && repeat.body.is_nullable()
     }

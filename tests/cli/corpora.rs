@@ -150,6 +150,22 @@ fn accents_are_ignored_and_stay_in_the_output() {
         "ещёй же ".repeat(500),
     )
     .prints("500\n");
+    for (pattern, text, expected) in [
+        (r"[^\W\d_aeiou]", "ábe", "b\n"),
+        (r"-P [^\Wé]", "ebè", "b\n"),
+        (r"[\w&&[^é]]", "ebè", "b\n"),
+        ("-E [^a-dé]", "ebèx", "x\n"),
+        ("--grok [^a-dé]", "ebèx", "x\n"),
+        ("-P [À-ž]+", "ạqỳ", "ạ\nỳ\n"),
+        ("-i α\u{345}", "ᾳ ι", "ᾳ\n"),
+        ("(?i)İz", "iz", "iz\n"),
+        ("-i (?-i)İ.", "iz Ix", "Ix\n"),
+        ("-iP [^İ]", "ix", "x\n"),
+        (r"\p{Greek}", "`ά", "ά\n"),
+        (r"a\tb", "a\t\u{301}b", "a\t\u{301}b\n"),
+    ] {
+        search(&format!("--ignore-accents -o {pattern}"), text).prints(expected);
+    }
     let endless = format!("{}-b\n", "é".repeat(60));
     search(r"--ignore-accents ^(e+)+\1(?!e|-b)", endless).says(":1: rule");
     for flag in [
@@ -245,5 +261,9 @@ fn a_list_can_forbid_lines() {
     search("-iw --not-file many").prints("a word7x\na eel\n");
     search("--not-file many --not-file few --not-file empty").prints("a WORD7\n");
     search("--not-file bad").fails("bad:2: ");
+    fyke(&["--not-file", "-", "a"], "a\n").fails("standard input");
+    sandbox
+        .fyke(&["-w", "--not-file", "few", "", "text"])
+        .says("-v -f FILE");
     search("--not-file missing").fails("missing");
 }

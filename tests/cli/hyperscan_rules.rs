@@ -59,6 +59,7 @@ fn limits_count_bytes_from_the_start_of_the_line() {
         ("1:/ab/H{min_offset=5,max_offset=5}", "-ob", "6:ab\n12:ab\n"),
         ("1:/ab/8{max_offset=4}", "-c", "3\n"),
         ("1:/a(b+?)/{min_length=4}", "--template $1", "bbb\n"),
+        ("1:/a.*?b/{min_offset=4}", "-o", "ab\nab\nab\nabbb\n"),
         ("1:/abxb/{hamming_distance=1}", "-o", "abbb\n"),
         ("1:/^xabbb/{edit_distance=1}", "", "abbb\n"),
     ] {

@@ -120,8 +120,8 @@ unsafe fn compile_arrays(
     database: NewDatabase,
     error: NewError,
 ) -> c_int {
-    // SAFETY: the caller has promised that.
     compiling(database, error, || {
+        // SAFETY: the caller has promised that.
         compile(&unsafe { arrays.expressions() }?, mode, platform)
     })
 }

@@ -186,8 +186,8 @@ unsafe extern "C" fn hs_clone_scratch(
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn hs_scratch_size(scratch: *const Scratch, size: Option<&mut usize>) -> c_int {
-    // SAFETY: it is the caller's scratch.
     guarded(|| {
+        // SAFETY: it is the caller's scratch.
         unsafe { Scratch::at(scratch) }
             .and(required(size))
             .map(|size| *size = size_of::<Scratch>())

@@ -23,9 +23,9 @@ unsafe extern "C" fn hs_free_database(database: *mut Header) -> c_int {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn hs_database_size(database: *const Header, size: Option<&mut usize>) -> c_int {
-    // SAFETY: it is the caller's database.
     guarded(|| {
         required(size)
+            // SAFETY: it is the caller's database.
             .and_then(|size| unsafe { Database::at(database) }.map(|it| *size = it.bytes.len()))
     })
 }
@@ -124,8 +124,8 @@ unsafe extern "C" fn hs_database_info(
     database: *const Header,
     info: Option<&mut *mut c_char>,
 ) -> c_int {
-    // SAFETY: it is the caller's database.
     describe(info, || {
+        // SAFETY: it is the caller's database.
         unsafe { Database::at(database) }.or(Err(Failure::Invalid))
     })
 }

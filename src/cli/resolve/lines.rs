@@ -47,6 +47,12 @@ pub fn resolve(flags: &Flags) -> Result<LineMode, Failure> {
         (None, []) => Matching::Exact(exact()),
         (None, paths) => Matching::Indicators(paths.to_vec(), exact()),
     };
+    if (matching.word_regexp || matching.line_regexp)
+        && !matching.not_file.is_empty()
+        && flags.typed_patterns().iter().any(|it| it.is_empty())
+    {
+        (kind.patterns().hints).give("under -w or -x, the empty pattern does not select every line; -v -f FILE drops just those on the list".into());
+    }
     fields::doubt_pattern(flags, &kind.patterns().hints);
     Ok(LineMode {
         run: run::resolve(flags, report, style.file_names.clone(), b':')?,

@@ -32,7 +32,7 @@ pub fn needs_budget(term: &Term) -> bool {
 pub fn needs_memo(parsed: &ParsedTerm) -> bool {
     let is_empty_loop =
         |node: &Term| matches!(node, Term::Repeat(it) if it.max.is_none() && it.body.is_nullable());
-    parsed.empty_loops == EmptyLoops::AsAutomata
+    parsed.empty_loops == EmptyLoops::Automata
         && !needs_budget(&parsed.term)
         && parsed.term.any(is_empty_loop)
 }
@@ -362,7 +362,7 @@ impl<'a> Compiler<'a> {
             self.add(Instruction::ClassRun(Box::new(run)));
             return self.meet(skip);
         }
-        let is_checked = self.parsed.empty_loops == EmptyLoops::AsPython
+        let is_checked = self.parsed.empty_loops == EmptyLoops::Python
             && self.parsed.empty_loops.can_end(repeat);
         if max.is_none() && !is_checked {
             return self.endless(body, min, greedy);
@@ -411,7 +411,7 @@ impl<'a> Compiler<'a> {
         exits.extend((min == 0).then(|| self.choice(self.here() + 1, greedy)));
         let start = self.here();
         self.join();
-        let checks_iterations = self.parsed.empty_loops != EmptyLoops::AsAutomata
+        let checks_iterations = self.parsed.empty_loops != EmptyLoops::Automata
             || self.has_budget
             || self.join.is_enclosed;
         let iteration = (is_nullable && checks_iterations).then(|| self.new_slot());

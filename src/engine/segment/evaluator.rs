@@ -163,7 +163,7 @@ impl Evaluator {
                         outcome.ends |= markers;
                         let earlier = Markers::below(outcome.ends.first().unwrap_or(0));
                         self.waiting.retain_mut(|(_, waiting)| {
-                            *waiting = *waiting & earlier;
+                            *waiting &= earlier;
                             !waiting.is_empty()
                         });
                         markers = Markers::NONE;

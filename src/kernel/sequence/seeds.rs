@@ -305,6 +305,7 @@ unsafe fn pack<V: Vector>(packing: Packing, letters: &[u8], packed: &mut [u8]) {
 }
 
 /// The two low bits of each byte, side by side.
+#[cfg(feature = "sequence")]
 #[inline]
 pub fn gather_pairs(bytes: u64) -> u64 {
     let pairs = bytes & 0x0303_0303_0303_0303;

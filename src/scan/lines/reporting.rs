@@ -1,6 +1,6 @@
 //! Rules of which some are quiet, have limits or combine others, as the patterns of a line search.
 //!
-//! Each line is one text to Hyperscan's way of reporting. Only lines on which such a rule matches take that slower way.
+//! A line has the events that Hyperscan would report for it. They are worked out only where such a rule matches.
 
 use std::cmp::Reverse;
 use std::ops::ControlFlow::Continue;
@@ -17,7 +17,7 @@ use crate::matcher::{Match, Matcher, Searcher, Stream};
 
 pub struct ReportingRules {
     matcher: Matcher,
-    /// Its ids are the patterns' indices. A combination has that of a pattern that matches nothing.
+    /// Its ids are the patterns' indices. In the matcher, a pattern that matches nothing stands for each combination.
     reports: Arc<Reports>,
 }
 
@@ -92,14 +92,14 @@ impl ReportingSearcher {
         )
     }
 
-    /// Finds the events of a line, unless they are simply its matches. `ids` gets the patterns that match it.
-    fn is_plain(&mut self, line: &[u8], ids: &mut Vec<usize>) -> bool {
+    /// Finds the events of a line, unless they are simply its matches, and says whether it has. `ids` gets the patterns that match it.
+    fn find_events_if_needed(&mut self, line: &[u8], ids: &mut Vec<usize>) -> bool {
         LineSearcher::matching_patterns(&mut self.searcher, line, ids);
         let is_plain = !self.tries_all_lines && ids.iter().all(|&it| self.reports.is_plain(it));
         if !is_plain {
             self.find_events(line, !ids.is_empty());
         }
-        is_plain
+        !is_plain
     }
 
     fn find_events(&mut self, line: &[u8], has_matches: bool) {
@@ -155,18 +155,23 @@ impl LineSearcher for ReportingSearcher {
         for range in self.candidates(text) {
             let line = &text[range.clone()];
             self.events.clear();
-            let mut add = |found| {
-                all.push(found);
-                Continue(())
-            };
-            if self.is_plain(line, &mut ids) {
-                self.searcher.for_each_match(line, add);
+            if !self.find_events_if_needed(line, &mut ids) {
+                self.searcher.for_each_match(line, |found| {
+                    all.push(found);
+                    Continue(())
+                });
             } else {
-                // A rule without limits has the matches that it prefers, and not just the longest.
-                let is_whole =
-                    |it: usize| !self.reports.of(it).is_quiet && !self.reports.of(it).has_limits();
-                ids.retain(|&it| is_whole(it));
-                (self.searcher).for_each_match_of(&ids, line, &mut |found, _| add(found));
+                // A rule has the matches that it prefers. Only if none of those is within its limits do others count.
+                ids.retain(|&it| !self.reports.of(it).is_quiet);
+                self.searcher
+                    .for_each_match_of(&ids, line, &mut |found, _| {
+                        let limits = self.reports.of(found.pattern);
+                        let is_within = limits.admits_end(found.end as u64)
+                            && found.range().len() as u64 >= limits.min_length;
+                        all.extend(is_within.then_some(found));
+                        Continue(())
+                    });
+                ids.retain(|&rule| all.iter().any(|it| it.pattern == rule));
                 all.extend(
                     self.events
                         .iter()
@@ -194,7 +199,7 @@ impl LineSearcher for ReportingSearcher {
 
     fn matching_patterns(&mut self, line: &[u8], ids: &mut Vec<usize>) {
         self.events.clear();
-        if !self.is_plain(line, ids) {
+        if self.find_events_if_needed(line, ids) {
             ids.clear();
             ids.extend(self.events.iter().map(|event| event.pattern));
             ids.sort_unstable();

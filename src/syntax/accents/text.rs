@@ -38,8 +38,15 @@ impl FoldedText {
         match change {
             Change::To(base) if base.is_ascii() => self.bytes.push(base as u8),
             Change::To(base) => self.push(base),
-            // Without it, a line could vanish, or stray bytes could join into a character.
-            Change::Dropped if self.last().is_none_or(char::is_control) => self.push(character),
+            // A mark stays at the start of a line, which could else vanish, and after stray bytes, which could else join
+            // into a character.
+            Change::Dropped
+                if self
+                    .last()
+                    .is_none_or(|it| matches!(it, '\n' | '\r' | '\0')) =>
+            {
+                self.push(character)
+            }
             Change::Dropped => {}
             _ => bases(character).for_each(|base| self.push_composing(base)),
         }

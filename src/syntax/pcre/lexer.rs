@@ -19,6 +19,8 @@ pub enum Flavor {
 #[derive(Clone, Copy)]
 pub struct InlineFlags {
     pub ignore_case: bool,
+    /// No pattern can change this one.
+    pub ignore_accents: bool,
     pub multi_line: bool,
     pub dot_all: bool,
     /// Whether spaces and comments are skipped, and whether spaces in classes are too.
@@ -61,6 +63,7 @@ impl<'p> Lexer<'p> {
         let has_properties = options.properties == Some(true) && (options.unicode || as_hyperscan);
         let flags = InlineFlags {
             ignore_case: options.ignore_case,
+            ignore_accents: options.ignore_accents,
             multi_line: options.multi_line && (is_rust || options.span_lines),
             dot_all: options.dot_all || is_rust && options.dot_matches_line_feed(),
             extended: false,
@@ -195,12 +198,15 @@ impl<'p> Lexer<'p> {
     pub fn as_rust(&mut self, start: usize) -> Option<Result<Term, SyntaxError>> {
         let (text, flags) = (str::from_utf8(self.since(start)).ok()?, self.flags);
         let mut parser = ast::parse::ParserBuilder::new();
-        let ast = parser
+        let mut ast = parser
             .ignore_whitespace(flags.extended)
             .build()
             .parse(text)
             .ok()?;
         self.spelled.add_literals(&Spelled::of(&ast));
+        if flags.ignore_accents {
+            crate::syntax::accents::fold_ast(&mut ast, &mut !flags.unicode);
+        }
         let hir = TranslatorBuilder::new()
             .utf8(false)
             .unicode(flags.unicode)

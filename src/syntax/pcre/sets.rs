@@ -22,8 +22,19 @@ pub fn negated(mut set: CharSet, is_negated: bool) -> CharSet {
     set
 }
 
-/// With the other cases of its letters, if case is ignored.
+/// Without its accents, and with the other cases of its letters, as far as those are ignored.
 pub fn folded(mut set: CharSet, flags: InlineFlags) -> CharSet {
+    if flags.ignore_accents && flags.unicode {
+        let ranges = set.iter().flat_map(|it| {
+            crate::syntax::accents::fold_range((it.start().into(), it.end().into()))
+        });
+        set = CharSet::new(ranges.filter_map(|(first, last)| {
+            Some(hir::ClassUnicodeRange::new(
+                char::from_u32(first)?,
+                char::from_u32(last)?,
+            ))
+        }));
+    }
     if flags.ignore_case {
         let limit = range(
             '\0',

@@ -145,6 +145,16 @@ impl Parser<'_> {
             self.note(first);
             self.note(last);
         }
+        let without_accents = (self.options.ignore_accents && self.options.reads_characters())
+            .then(|| {
+                Vec::from_iter(
+                    ranges
+                        .iter()
+                        .copied()
+                        .flat_map(crate::syntax::accents::fold_range),
+                )
+            });
+        let ranges = without_accents.as_deref().unwrap_or(ranges);
         if !self.flags.ignore_case {
             return Ok(Class::union(ranges.to_vec()));
         }

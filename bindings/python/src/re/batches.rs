@@ -79,7 +79,7 @@ impl Batches {
     ) -> Batches {
         let text = window.text.clone_ref(py);
         // SAFETY: the bytes stay in place while `text` lives, and it outlives the iterator that borrows them.
-        let bytes: &'static [u8] = unsafe { &*(&raw const *text.bytes()) };
+        let bytes: &'static [u8] = unsafe { &*std::ptr::from_ref(text.bytes()) };
         Batches {
             search: Some(Box::new(Search {
                 matches: regex.captures_iter(bytes, window.range()),

@@ -168,6 +168,15 @@ pub fn bad_operands(flags: &Flags, mode: ModeKind) -> Option<&'static str> {
         _ if flags.live.tail && (paths.is_empty() && !has_default_tree || stdins > 0) => {
             "--tail needs a file to follow; standard input is live without it"
         }
+        _ if flags
+            .matching
+            .not_file
+            .iter()
+            .any(|it| it.as_os_str() == "-")
+            && (paths.is_empty() && !has_default_tree || stdins > 0) =>
+        {
+            "standard input cannot be both the list of --not-file and the text"
+        }
         _ if flags.matching.max_match_bytes == Some(0) => "--max-match-bytes must be 1 or more",
         _ if is_paired && paths.len() != 2 => "--paired needs exactly two files",
         _ if is_paired && stdins == 2 => {
