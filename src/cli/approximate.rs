@@ -17,8 +17,8 @@ const REGEX_SYNTAX: &[u8] = br"\.+*?()|[]{}^$";
 
 pub struct ApproximateMode {
     pub patterns: PatternOptions,
-    /// For keywords, and for regexes.
     pub options: ApproximateOptions,
+    /// The same options, for regexes.
     pub builder: MatcherBuilder,
 }
 

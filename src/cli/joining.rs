@@ -32,7 +32,7 @@ impl Joining {
                 ));
             }
             Self::Multiline { .. }
-                if spanning.is_some_and(|(matcher, _)| matcher.options().ignore_accents) =>
+                if spanning.is_some_and(|(matcher, _)| matcher.ignores_accents()) =>
             {
                 return Err(Failure::new(
                     "--ignore-accents cannot be used where --multiline lets matches span lines; --record-start joins lines",

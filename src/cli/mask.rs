@@ -34,7 +34,7 @@ impl MaskMode {
             self.matcher.compile(run.input_len)?,
             !self.fields.keys.is_empty(),
         );
-        if matcher.options().ignore_accents {
+        if matcher.ignores_accents() {
             return Err(Failure::new(
                 "--mask cannot use a matcher that ignores accents",
             ));

@@ -204,7 +204,7 @@ impl Reports {
         report: &mut impl Report,
     ) -> ControlFlow<()> {
         let (entry, reporting) = (&self.entries[rule], &self.entries[rule].reporting);
-        if !reporting.admits_end(span.end) || span.end - span.start < reporting.min_length {
+        if !reporting.admits(&span) {
             return ControlFlow::Continue(());
         }
         if span.end != progress.end && (!progress.reported.is_empty() || !progress.due.is_empty()) {

@@ -577,6 +577,11 @@ impl Matcher {
             .is_some_and(|set| set.is_short(text))
     }
 
+    /// Whether it was built to [ignore accents](crate::MatcherBuilder::ignore_accents), and so has no stream and no masker.
+    pub fn ignores_accents(&self) -> bool {
+        self.options().ignore_accents
+    }
+
     pub(crate) fn options(&self) -> &Options {
         &self.patterns().options
     }

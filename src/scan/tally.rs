@@ -44,9 +44,7 @@ impl Tally {
 
     /// The count of each pattern in turn, and then zeros without end.
     pub fn counts(&self) -> impl Iterator<Item = u64> {
-        let mut all = self.clone();
-        all.fold();
-        all.table.into_iter().chain(std::iter::repeat(0))
+        self.to_table().into_iter().chain(std::iter::repeat(0))
     }
 
     /// Visits the patterns with a count above zero, in order.
@@ -58,10 +56,18 @@ impl Tally {
                 .chunk_by(|one, other| one == other)
                 .for_each(|run| visit(run[0], run.len() as u64));
         }
+        (self
+            .to_table()
+            .into_iter()
+            .enumerate()
+            .filter(|it| it.1 > 0))
+        .for_each(|(pattern, count)| visit(pattern, count));
+    }
+
+    fn to_table(&self) -> Vec<u64> {
         let mut all = self.clone();
         all.fold();
-        (all.table.into_iter().enumerate().filter(|it| it.1 > 0))
-            .for_each(|(pattern, count)| visit(pattern, count));
+        all.table
     }
 
     fn fold(&mut self) {

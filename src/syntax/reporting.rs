@@ -1,5 +1,7 @@
 //! What a rule of Hyperscan's says about its matches, beyond its pattern.
 
+use std::ops::Range;
+
 /// Which of a rule's matches are reported, and how.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reporting {
@@ -44,6 +46,12 @@ impl Reporting {
 
     pub fn needs_start(&self) -> bool {
         self.has_start || self.min_length > 0
+    }
+
+    /// Whether a match is within its limits.
+    #[inline]
+    pub fn admits(&self, span: &Range<u64>) -> bool {
+        self.admits_end(span.end) && span.end - span.start >= self.min_length
     }
 
     #[inline]

@@ -30,9 +30,11 @@ impl Replacements {
         matcher: &fyke::Matcher,
         given: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<Replacements> {
-        (matcher.try_masker(&b""[..])).map_err(|_| {
-            pyo3::exceptions::PyValueError::new_err("a matcher that ignores accents cannot mask")
-        })?;
+        if matcher.ignores_accents() {
+            return Err(PyValueError::new_err(
+                "a matcher that ignores accents cannot mask",
+            ));
+        }
         let bytes = |text: &Bound<'_, PyAny>| Text::new(text).map(|it| it.bytes().to_vec());
         let count = matcher.pattern_count();
         let texts = match given.map(|it| (it, it.cast::<PyMapping>())) {

@@ -72,12 +72,7 @@ impl ShortRules {
     }
 
     fn search(&mut self, scratch: &mut RuleScratch, text: &[u8], which: Which) {
-        let (set, options) = (&*scratch.set, &scratch.patterns.options);
-        let text = Haystack::unexamined(
-            content(text, set.reading, options),
-            set.reading,
-            options.terminator(),
-        );
+        let (set, text) = (&*scratch.set, haystack(scratch, text));
         let (program, evaluator) = (&self.rules.program, &mut self.sweep.evaluator);
         let is_one_segment = evaluator.load(&text, 0..text.bytes.len(), true) == text.bytes.len();
         self.candidates.clear();
@@ -139,12 +134,7 @@ impl ShortRules {
         ends: Ends,
         hits: &mut Vec<Hit>,
     ) {
-        let (set, options) = (&*scratch.set, &scratch.patterns.options);
-        let text = Haystack::unexamined(
-            content(text, set.reading, options),
-            set.reading,
-            options.terminator(),
-        );
+        let (set, text) = (&*scratch.set, haystack(scratch, text));
         let (program, evaluator) = (&self.rules.program, &mut self.sweep.evaluator);
         let (len, mut found) = (
             text.bytes.len(),
@@ -217,6 +207,17 @@ impl ShortRules {
             at = end;
         }
     }
+}
+
+/// The text without its line end, as the rules read it.
+#[inline]
+fn haystack<'t>(scratch: &RuleScratch, text: &'t [u8]) -> Haystack<'t> {
+    let (reading, options) = (scratch.set.reading, &scratch.patterns.options);
+    Haystack::unexamined(
+        content(text, reading, options),
+        reading,
+        options.terminator(),
+    )
 }
 
 struct FoundEnds<'a> {

@@ -83,7 +83,7 @@ impl Matcher {
     ///
     /// If it [ignores accents](crate::MatcherBuilder::ignore_accents).
     pub fn try_masker<R: Replacer>(&self, replacement: R) -> Result<Masker<R>, Error> {
-        if self.options().ignore_accents {
+        if self.ignores_accents() {
             self.try_stream()?;
         }
         self.compiled().mask_plan();

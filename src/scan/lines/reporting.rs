@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use super::cursor::without_terminator;
 use super::fields::FieldFinder;
+use super::fields::without_line_end;
 use super::patterns::{LinePatterns, LineSearcher, Visit, all_line_ends};
 use crate::detect::{Event, Progress, Reports};
 use crate::engine::give_up::GiveUp;
@@ -103,6 +104,7 @@ impl ReportingSearcher {
     }
 
     fn find_events(&mut self, line: &[u8], has_matches: bool) {
+        self.events.clear();
         let (mut progress, reports, events) =
             (Progress::default(), &*self.reports, &mut self.events);
         let mut add = |event: Event, last: &Range<u64>| {
@@ -130,10 +132,7 @@ impl ReportingSearcher {
                 flow
             });
         }
-        let mut content = without_terminator(line, self.terminator);
-        if self.crlf && content.len() < line.len() {
-            content = content.strip_suffix(b"\r").unwrap_or(content);
-        }
+        let content = without_line_end(line, self.terminator, self.crlf);
         _ = reports.finish(&mut progress, content.len() as u64, &mut |it| {
             add(it, &last)
         });
@@ -154,7 +153,6 @@ impl LineSearcher for ReportingSearcher {
         let (mut ids, mut all) = (Vec::new(), Vec::new());
         for range in self.candidates(text) {
             let line = &text[range.clone()];
-            self.events.clear();
             if !self.find_events_if_needed(line, &mut ids) {
                 self.searcher.for_each_match(line, |found| {
                     all.push(found);
@@ -165,9 +163,8 @@ impl LineSearcher for ReportingSearcher {
                 ids.retain(|&it| !self.reports.of(it).is_quiet);
                 self.searcher
                     .for_each_match_of(&ids, line, &mut |found, _| {
-                        let limits = self.reports.of(found.pattern);
-                        let is_within = limits.admits_end(found.end as u64)
-                            && found.range().len() as u64 >= limits.min_length;
+                        let span = found.start as u64..found.end as u64;
+                        let is_within = self.reports.of(found.pattern).admits(&span);
                         all.extend(is_within.then_some(found));
                         Continue(())
                     });
@@ -192,13 +189,11 @@ impl LineSearcher for ReportingSearcher {
     }
 
     fn for_each_overlapping(&mut self, line: &[u8], visit: Visit<'_>) {
-        self.events.clear();
         self.find_events(line, true);
         _ = self.events.drain(..).try_for_each(visit);
     }
 
     fn matching_patterns(&mut self, line: &[u8], ids: &mut Vec<usize>) {
-        self.events.clear();
         if self.find_events_if_needed(line, ids) {
             ids.clear();
             ids.extend(self.events.iter().map(|event| event.pattern));

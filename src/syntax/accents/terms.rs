@@ -2,7 +2,7 @@
 
 use super::characters::is_mark;
 use super::text::fold_string;
-use crate::syntax::class::{Class, spell, units_of};
+use crate::syntax::class::{Class, Unit, spell, units_of};
 use crate::syntax::term::Term;
 
 /// It fails for a pattern that names bytes beyond ASCII, which folding may take out of the text.
@@ -27,11 +27,7 @@ fn fold(term: &mut Term) {
         {
             *term = Term::EMPTY
         }
-        Term::Class(class) if class.len() == 1 => {
-            let mut bytes = Vec::new();
-            class.units().for_each(|it| spell(it, &mut bytes));
-            *term = literal(bytes);
-        }
+        Term::Class(class) if class.len() == 1 => *term = literal(class.units()),
         Term::Concat(items) => {
             items.iter_mut().for_each(fold);
             *term = compose(&Term::concat(std::mem::take(items)));
@@ -40,7 +36,9 @@ fn fold(term: &mut Term) {
     }
 }
 
-fn literal(bytes: Vec<u8>) -> Term {
+fn literal(units: impl Iterator<Item = Unit>) -> Term {
+    let mut bytes = Vec::new();
+    units.for_each(|it| spell(it, &mut bytes));
     Term::concat(
         units_of(&fold_string(bytes.into()))
             .map(Class::unit)
@@ -61,12 +59,6 @@ fn compose(concat: &Term) -> Term {
         .chunk_by(|one, other| unit(one).and(unit(other)).is_some());
     Term::concat(runs.map(|run| match run {
         [only] => only.clone(),
-        _ => {
-            let mut bytes = Vec::new();
-            run.iter()
-                .filter_map(unit)
-                .for_each(|it| spell(it, &mut bytes));
-            literal(bytes)
-        }
+        _ => literal(run.iter().filter_map(unit)),
     }))
 }
