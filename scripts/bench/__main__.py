@@ -1,120 +1,176 @@
-"""Times fyke beside the peers that are installed, and checks that the answers agree.
+"""Times fyke beside its peers. docs/benchmarking.md is the manual."""
 
-Without patterns it runs the standard workloads, or those that the operands name as globs. With -e
-or -f, the operands are your own files, and the tools count the matching lines of each. It writes
-results.md, results.json and results.svg, and exits 1 if fyke fails or gives another answer.
-"""
-
-import argparse
-import os
-import platform
-import re
-import resource
+import shlex
+import shutil
+import signal
 import sys
+import tempfile
+from argparse import Namespace
 from pathlib import Path
 
 import corpora
+import machine
+import options as command_line
 import peers
 import report
 import scaling
 import sequencing
+import store
+import tables
+import tools
 import workloads
-from measure import measure
+from machine import Invocation
+from measure import LEAST_BYTES_FOR_FLOOR, Setup, measure
+from peers import Peer
+from results import Row
+from tables import UserError
+from tools import Tool
+from workloads import Workload
 
-# Some peers would take all memory on some workloads.
-MEMORY_LIMIT = 8 << 30
 
-
-def parse_arguments() -> argparse.Namespace:
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "fyke-bench"
-    parser = argparse.ArgumentParser("python3 scripts/bench", description=__doc__)
-    add = parser.add_argument
-    add("operands", nargs="*", metavar="WORKLOAD|FILE")
-    add("-e", dest="patterns", action="append", default=[], metavar="PATTERN")
-    add("-f", dest="lists", action="append", default=[], type=Path, metavar="FILE")
-    for letter, meaning in [("F", "keywords"), ("i", "ignore case"), ("w", "whole words")]:
-        add(f"-{letter}", dest="switches", action="append_const", const=letter, help=meaning)
-    add(
-        "--tally", action="store_true", help="time one pass for each -f beside its rules one by one"
+def is_standard(options: Namespace) -> bool:
+    return (
+        not options.is_own and (options.suite or workloads.STANDARD).resolve() == workloads.STANDARD
     )
-    add("--scaling", action="store_true", help="project what many cores would give fyke")
-    add("--cores", type=int, help="give every tool only this many cores")
-    add("--runs", type=int, default=5, help="timed runs of each tool; the median counts")
-    add("--timeout", type=float, default=120, help="seconds for one run")
-    add("--fyke", type=Path, help="the binary to measure, instead of building one")
-    add("--cache", type=Path, default=cache, help="where the corpora are kept")
-    add("--output", type=Path, default=peers.REPOSITORY / "target/bench", help="for the results")
-    options = parser.parse_args()
-    if options.runs < 1 or (options.cores is not None and options.cores < 1):
-        parser.error("--runs and --cores must be at least 1")
-    if options.switches and not (options.patterns or options.lists):
-        parser.error("-F, -i and -w need patterns of your own, from -e or -f")
-    if options.tally and (options.patterns or not options.lists):
-        parser.error("--tally takes its rules from -f")
-    return options
 
 
-def choose_workloads(options: argparse.Namespace) -> list[workloads.Workload]:
-    if not (options.patterns or options.lists):
-        return workloads.standard(options.operands) or sys.exit("no workload has such a name")
-    files = [Path(operand) for operand in options.operands]
-    for file in [*files, *options.lists]:
-        if not file.is_file():
-            sys.exit(f"{file}: no such file")
-    switches = "".join(options.switches or [])
-    chosen = [workloads.custom(options.patterns, options.lists, switches, file) for file in files]
-    if options.tally:
-        chosen = [
-            workloads.tally(rules, switches, file) for rules in options.lists for file in files
-        ]
-    return chosen or sys.exit("name the files to search")
+def load_workloads(options: Namespace, known: dict[str, Peer]) -> list[Workload]:
+    if options.is_own:
+        if not (files := [Path(operand) for operand in options.operands]):
+            raise UserError("name the files to search")
+        return workloads.own(
+            options.switches, options.patterns, options.lists, files, options.tally
+        )
+    if is_standard(options):
+        return workloads.load(workloads.STANDARD, options.cache, known)
+    return workloads.load(options.suite, options.suite.absolute().parent, known)
 
 
-def processor() -> str:
-    found = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    return found[1] if found else platform.machine()
+def find_tools(
+    options: Namespace, chosen: list[Workload], known: dict[str, Peer]
+) -> tuple[dict[str, Tool], dict[str, str]]:
+    """The tools that are there, and for the others the reason."""
+    names = (
+        [] if options.scaling else [n for it in chosen for n in it.tools(known, options.against)]
+    )
+    found, missing = {}, {}
+    for name in dict.fromkeys(["fyke", *names]):
+        # A workload may have a command for a tool that nothing describes.
+        if name not in known and not shutil.which(name):
+            continue
+        peer = known.get(name) or Peer(name, shlex.quote(name))
+        if isinstance(tool := tools.find(peer, options.cache), Tool):
+            found[name] = tool
+        elif peer.is_users and not peer.install:
+            raise UserError(f"the peer {name}: {tool}")
+        else:
+            missing[name] = tool
+            print(f"{name} is left out: {tool}", file=sys.stderr)
+    return found, missing
 
 
-def main() -> int:
-    options = parse_arguments()
-    if sys.platform != "linux":
-        sys.exit("the benchmark reads /proc and sets CPU affinity, so it needs Linux")
-    chosen, home = choose_workloads(options), options.cache.resolve()
-    wanted = {tool for workload in chosen for tool in workload.commands}
-    versions = peers.prepare(home, options.fyke, set() if options.scaling else wanted)
-    if not (options.patterns or options.lists):
-        corpora.build(home)
-        sequencing.build(home)
-    cores = sorted(os.sched_getaffinity(0))[: options.cores]
-    os.sched_setaffinity(0, cores)
-    resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_LIMIT, MEMORY_LIMIT))
+def print_list(chosen: list[Workload], setup: Setup, found: dict[str, Tool]) -> None:
+    for name, tool in found.items():
+        print(f"{name} {tool.version} ({tool.path})")
+    print()
+    for workload in chosen:
+        names = workload.tools(setup.peers, setup.against)
+        absent = {*setup.missing, *workload.left_out}
+        print(f"{workload.name}: {', '.join(it for it in names if it not in absent) or 'no peer'}")
 
-    if options.scaling:
-        print(scaling.TABLE_HEAD)
-        for workload in chosen:
-            print(scaling.table_line(workload, home, options.runs), flush=True)
-        return 0
 
+def print_scaling(chosen: list[Workload], setup: Setup, call: Invocation) -> int:
     rows = []
+    print(scaling.TABLE_HEAD)
+    for workload in chosen:
+        rows.append(scaling.measure(workload, setup, call.cores))
+        print(scaling.table_line(rows[-1], call.cores), flush=True)
+    print(scaling.table_foot(rows, call.cores), report.setting(call, "Setting"), sep="\n\n")
+    return int(any(row.failure for row in rows))
+
+
+def compare(
+    chosen: list[Workload],
+    setup: Setup,
+    kept: list[Row],
+    calls: list[Invocation],
+    order: list[str],
+    output: Path,
+) -> int:
+    """Measures the chosen workloads, and writes their rows with those that are kept."""
+    if len({(call.processor, call.cores, call.fyke_simd) for call in calls}) > 1:
+        raise UserError("--update: the last results are of another processor, --cores or FYKE_SIMD")
+    rows = [row for row in kept if row.name not in {workload.name for workload in chosen}]
+    store.save_unfinished(output, rows, calls)
     print(report.TABLE_HEAD)
     for workload in chosen:
-        rows.append(measure(workload, list(versions), home, options.runs, options.timeout))
+        rows.append(measure(workload, setup))
+        rows[-1].invocation = len(calls) - 1
         print(report.table_line(rows[-1]), flush=True)
+        store.save_unfinished(output, rows, calls)
+    rows.sort(key=lambda row: order.index(row.name))
     print(report.table_foot(rows))
-
-    setting: dict[str, object] = {
-        "processor": processor(),
-        "cores": len(cores),
-        "fyke_simd": os.environ.get("FYKE_SIMD"),
-        "versions": versions,
-    }
-    table = [report.TABLE_HEAD, *map(report.table_line, rows), report.table_foot(rows)]
-    options.output.mkdir(parents=True, exist_ok=True)
-    (options.output / "results.md").write_text("\n".join(table) + "\n", "utf-8")
-    (options.output / "results.json").write_text(report.as_json(rows, setting), "utf-8")
-    (options.output / "results.svg").write_text(report.as_svg(rows), "utf-8")
-    print(f"wrote results.md, results.json and results.svg to {options.output}", file=sys.stderr)
+    store.save(output, rows, calls)
+    print(f"wrote results.md, results.json and results.svg to {output}", file=sys.stderr)
     return int(any(row.agrees is False for row in rows))
+
+
+def run(options: Namespace, links: Path) -> int:
+    if sys.platform != "linux":
+        raise UserError("the benchmark reads /proc and sets CPU affinity, so it needs Linux")
+    kept, calls = store.load(options.output) if options.update else ([], [])
+    if not (options.update or options.scaling or options.list):
+        store.clear(options.output)
+    known = peers.load(options.peers, options.peer, options.cache)
+    suite = load_workloads(options, known)
+    names = [*known, *(tool for workload in suite for tool in workload.commands)]
+    for name in options.against or []:
+        if name not in names:
+            raise UserError(f"--against: unknown peer {name}; {tables.suggestion(name, known)}")
+    chosen = suite if options.is_own else workloads.choose(suite, options.operands)
+    if not chosen:
+        raise UserError("no workload has such a name")
+    if options.update and not options.operands:
+        chosen = [it for it in chosen if it.name not in {row.name for row in kept}]
+
+    tools.set_path(options.fyke, links, options.cache)
+    if chosen and is_standard(options):
+        corpora.build(options.cache)
+        sequencing.build(options.cache)
+    for workload in chosen:
+        workload.check_files()
+    found, missing = find_tools(options, chosen, known)
+    sizes = [(it.folder / it.input).stat().st_size for it in chosen]
+    has_floor = max(sizes, default=0) > LEAST_BYTES_FOR_FLOOR and tools.build_floor(options.cache)
+    setup = Setup(
+        known, missing, options.against, options.cache, options.runs, options.timeout, has_floor
+    )
+    if options.list:
+        print_list(chosen, setup, found)
+        return 0
+
+    machine.confine(options.cores)
+    call = machine.describe(shlex.join(["python3", *sys.argv]), options.timeout, found)
+    if options.scaling:
+        return print_scaling(chosen, setup, call)
+    old, new = [row.name for row in kept], [workload.name for workload in suite]
+    order = old + new if options.is_own else new + old
+    return compare(chosen, setup, kept, [*calls, call] if chosen else calls, order, options.output)
+
+
+def main() -> int | str:
+    options = command_line.parse()
+    # Tools run in sessions of their own, so only an exception here stops them.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
+    try:
+        with tempfile.TemporaryDirectory() as links:
+            return run(options, Path(links))
+    except (UserError, OSError) as error:
+        return str(error)
+    except KeyboardInterrupt:
+        print("\nstopped; --update continues from the rows that were finished", file=sys.stderr)
+        return 130
 
 
 if __name__ == "__main__":

@@ -60,6 +60,7 @@ static size_t scan_file(const char *path) {
     struct stat st;
     int fd = open(path, O_RDONLY);
     if (fd < 0 || fstat(fd, &st)) die("cannot open input");
+    if (!st.st_size) return 0;
     const char *data = mmap(NULL, st.st_size, PROT_READ, MAP_SHARED, fd, 0);
     if (data == MAP_FAILED) die("cannot map input");
     cpu_set_t cores;

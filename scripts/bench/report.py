@@ -1,156 +1,208 @@
-"""The results as a Markdown table, as JSON and as an SVG chart."""
+"""The results as Markdown: a table, and then all that is needed to repeat each row."""
 
-import json
-import math
-import statistics
-from collections.abc import Callable
-from html import escape
+import re
+from collections import Counter
 
-from measure import Result, Row
+import results
+from machine import MEMORY_LIMIT, Invocation
+from ratios import CONFIDENCE, Ratio
+from results import Result, Row
 
-# Told apart without red against green.
-COLOURS = {
-    "fyke": "#d55e00",
-    "rg": "#0072b2",
-    "grep": "#777777",
-    "ugrep": "#56b4e9",
-    "hyperscan": "#009e73",
-    "seqkit": "#cc79a7",
-    "sassy": "#c9a800",
-    "cutadapt": "#8c564b",
-    "bbduk": "#2f4f4f",
-    "fyke-fastq": "#f0a868",
-    "filtered": "#7a4fb5",
-    "one-by-one": "#f0a868",
-}
+TABLE_HEAD = (
+    "| Workload | fyke, ms | Speed-up | Interval | In CPU time | Peers, ms | Floor, ms | fyke, MB |\n"
+    "|---|--:|--:|--:|--:|---|--:|--:|"
+)
+KEY = (
+    "Times are medians of whole processes. The speed-up is over the fastest peer that gave fyke's "
+    f"answer, with a confidence interval of at least {CONFIDENCE:.0%}; one that includes 1 is a tie. "
+    "A time with `*` is of a single run, so its interval has only fyke's spread. A time in brackets "
+    "leaves out compiling. The floor only reads the file."
+)
 
 
-def milliseconds(seconds: float) -> str:
+def printable(text: str) -> str:
+    return "".join(it if it.isprintable() else ascii(it)[1:-1] for it in text)
+
+
+def code(text: str) -> str:
+    ticks = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    return f"{ticks} {printable(text)} {ticks}" if "`" in text else f"`{printable(text)}`"
+
+
+def table_row(cells: list[str]) -> str:
+    return "| " + " | ".join(printable(cell).replace("|", r"\|") for cell in cells) + " |"
+
+
+def milliseconds(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
     return f"{seconds * 1000:,.0f}" if seconds >= 0.01 else f"{seconds * 1000:.1f}"
 
 
-def cell(result: Result, row: Row) -> str:
-    if result.seconds is None:
-        return result.failure
-    text = milliseconds(result.seconds)
-    if result.scan_seconds is not None:
-        text += f" [{milliseconds(result.scan_seconds)}]"
-    return text + ("" if result.answer == row.ours.answer else f", says {result.answer}")
+def megabytes(size: int) -> str:
+    return f"{size / 1e6:.0f}" if size >= 1e6 else f"{size / 1e6:.1f}" if size else ""
+
+
+def figure(value: float) -> str:
+    """With no more digits than a timing can have."""
+    if value < 0.1:
+        return f"{value:.2g}"
+    return f"{value:,.{2 if value < 10 else 1 if value < 100 else 0}f}"
+
+
+def times(value: float | None) -> str:
+    return f"{figure(value)}x" if value else ""
+
+
+def interval(ratio: Ratio | None) -> str:
+    if not ratio:
+        return ""
+    return "–".join(map(figure, ratio.interval)) if ratio.interval else "too few runs"
+
+
+def ratio_text(ratio: Ratio) -> str:
+    return f"tie, {times(ratio.value)}" if ratio.is_tie else times(ratio.value)
 
 
 def verdict(row: Row) -> str:
-    if row.agrees is None:
-        return "unchecked"
-    return f"{row.speedup:.2f}x" if row.speedup else "WRONG"
+    if row.speedup:
+        return ratio_text(row.speedup)
+    if row.speedup_at_least:
+        return f"over {times(row.speedup_at_least)}, unchecked"
+    return {"failed": "fyke failed", "disputed": "answers differ"}.get(row.verdict, row.verdict)
 
 
-def summary(rows: list[Row]) -> dict[str, float | None]:
-    speedups = [row.speedup for row in rows if row.speedup]
-    figures: dict[str, Callable[[list[float]], float]] = {
-        "median": statistics.median,
-        "worst": min,
-        "geometric_mean": statistics.geometric_mean,
-    }
-    return {name: figure(speedups) if speedups else None for name, figure in figures.items()}
+def cell(result: Result, row: Row) -> str:
+    if result.failure:
+        return result.failure.partition(":")[0]
+    if not row.counts(result):
+        return f"says {result.answer}"
+    text = milliseconds(result.seconds) + "*" * (len(result.times) == 1 < len(row.ours.times))
+    return text + (f" [{milliseconds(result.scan_seconds)}]" if result.scan_seconds else "")
 
 
 def table_line(row: Row) -> str:
-    peers = "; ".join(f"{peer.tool} {cell(peer, row)}" for peer in row.peers)
-    floor = milliseconds(row.floor.seconds) if row.floor and row.floor.seconds else ""
-    memory = f"{row.ours.peak_bytes / 1e6:.0f}" if row.ours.peak_bytes else ""
-    return f"| {row.name} | {cell(row.ours, row)} | {verdict(row)} | {peers} | {floor} | {memory} |"
+    return table_row(
+        [
+            row.name,
+            cell(row.ours, row),
+            verdict(row),
+            interval(row.speedup),
+            times(row.cpu_ratio(row.rival) if row.rival else None),
+            "; ".join(f"{peer.tool} {cell(peer, row)}" for peer in row.peers),
+            milliseconds(row.floor.seconds if row.floor else None),
+            megabytes(row.ours.peak_bytes),
+        ]
+    )
 
 
-TABLE_HEAD = "| Workload | fyke, ms | Speed-up | Peers, ms | Floor, ms | fyke, MB |\n"
-TABLE_HEAD += "|---|--:|--:|---|--:|--:|"
+def headline(rows: list[Row]) -> str:
+    """The median and the worst row, and the rows that they leave out."""
+    figures = results.summary(rows)
+    speedups = {row.name: ratio.value for row in rows if (ratio := row.speedup)}
+    sentences = []
+    if len(speedups) > 1:
+        sentences.append(
+            f"Of {len(speedups)} speed-ups, the median is {times(figures['median'])} and the worst "
+            f"{times(figures['worst'])} ({min(speedups, key=speedups.__getitem__)}). "
+            f"Their geometric mean is {times(figures['geometric_mean'])}."
+        )
+    elif speedups:
+        sentences.append(
+            f"The one speed-up, so the median and the worst, is {times(figures['worst'])}."
+        )
+    verdicts = Counter(row.verdict for row in rows)
+    if verdicts["faster"] + verdicts["tie"] + verdicts["slower"]:
+        sentences.append(
+            f"fyke is faster in {verdicts['faster']}, ties in {verdicts['tie']} "
+            f"and is slower in {verdicts['slower']}."
+        )
+    if others := [f"{row.name} ({verdict(row)})" for row in rows if not row.speedup]:
+        sentences.append(f"Not counted: {'; '.join(others)}.")
+    return printable(" ".join(sentences))
+
+
+def notes(row: Row) -> list[str]:
+    """What a reader of the row must know."""
+    found = [
+        f"{it.tool} failed: {code(it.failure)}"
+        for it in row.results
+        if it.failure and not it.cut_off
+    ]
+    if len(row.camps) > 1:
+        camps = [f"{answer} from {', '.join(tools)}" for answer, tools in row.camps.items()]
+        found.append(f"The answers differ: {'; '.join(camps)}.")
+    for peer in row.peers:
+        if peer.difference:
+            found.append(f"First difference: {code(peer.difference)}")
+    found += [f"{tool} is left out: {code(reason)}" for tool, reason in row.left_out.items()]
+    return [printable(note) for note in found]
 
 
 def table_foot(rows: list[Row]) -> str:
-    figures, names = summary(rows), {row.speedup: row.name for row in rows if row.speedup}
-    if not (worst := figures["worst"]):
-        return ""
-    return (
-        f"\nOf {sum(1 for row in rows if row.speedup)} speed-ups, the median is "
-        f"{figures['median']:.2f}x and the worst {worst:.2f}x ({names[worst]}). "
-        f"Their geometric mean is {figures['geometric_mean']:.2f}x."
+    paragraphs = [headline(rows)]
+    if busy := [row for row in rows if row.was_busy]:
+        names = "every row" if len(busy) == len(rows) else ", ".join(row.name for row in busy)
+        paragraphs.append(
+            f"**Warning: the machine was busy** during {printable(names)}. Other work took up to "
+            f"{max(row.busy_share for row in busy):.0%} of the cores, which hurts most the tools "
+            "that use them all."
+        )
+    if items := [f"- {printable(row.name)}: {note}" for row in rows for note in notes(row)]:
+        paragraphs.append("\n".join(items))
+    return "\n" + "\n\n".join(paragraphs)
+
+
+def setting(call: Invocation, title: str) -> str:
+    simd = f" `FYKE_SIMD` was {call.fyke_simd}." if call.fyke_simd else ""
+    machine = (
+        f"Run in {code(call.folder)} at {call.date}, on {call.cores} of the cores of "
+        f"{call.processor} with {call.memory_bytes / 2**30:.0f} GiB, under {call.system}.{simd} "
+        "The locale is `LC_ALL=C` unless a command sets another. A run may take "
+        f"{call.timeout:g} s and {MEMORY_LIMIT >> 30} GiB.\n"
     )
-
-
-def as_json(rows: list[Row], setting: dict[str, object]) -> str:
-    def of_result(result: Result) -> dict[str, object]:
-        return vars(result) | {"seconds": result.seconds, "scan_seconds": result.scan_seconds}
-
-    workloads = [
-        {
-            "name": row.name,
-            "agrees": row.agrees,
-            "speedup": row.speedup,
-            "floor_seconds": row.floor.seconds if row.floor else None,
-            "results": [of_result(result) for result in [row.ours, *row.peers]],
-        }
-        for row in rows
+    lines = [
+        f"## {title}\n\n```text\n{printable(call.command)}\n```\n",
+        machine,
+        "| Tool | Version | Program | SHA-256 |\n|---|---|---|---|",
     ]
-    return json.dumps({**setting, **summary(rows), "workloads": workloads}, indent=1) + "\n"
-
-
-WIDTH, TOP, ROW_HEIGHT = 900, 70, 19
-
-
-def text(x: float, y: float, content: str, anchor: str = "middle", weight: str = "normal") -> str:
-    place = f'x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}" font-weight="{weight}"'
-    return f"<text {place}>{escape(content)}</text>"
-
-
-def dot(x: float, y: float, tool: str) -> str:
-    radius, opacity = (5.5, 1) if tool == "fyke" else (4, 0.85)
-    paint = f'fill="{COLOURS[tool]}" opacity="{opacity}"'
-    return f'<circle cx="{x:.1f}" cy="{y:.0f}" r="{radius}" {paint}/>'
-
-
-def panel(
-    rows: list[Row], title: str, span: tuple[int, int], value: Callable[[Result], float | None]
-) -> list[str]:
-    """One dot for each tool in each row, on a logarithmic axis."""
-    points = [
-        (number, result.tool, math.log10(amount))
-        for number, row in enumerate(rows)
-        for result in [*row.finished_peers, row.ours]
-        if (amount := value(result))
+    lines += [
+        table_row([name, it.version, code(it.path), it.sha256]) for name, it in call.tools.items()
     ]
-    if not points:
-        return []
-    low = math.floor(min(point[2] for point in points))
-    high = max(low + 1, math.ceil(max(point[2] for point in points)))
-
-    def x_of(power: float) -> float:
-        return span[0] + (span[1] - span[0]) * (power - low) / (high - low)
-
-    bottom = TOP + ROW_HEIGHT * len(rows)
-    parts = [text(sum(span) / 2, TOP - 12, title, weight="bold")]
-    for power in range(low, high + 1):
-        parts.append(f'<path d="M{x_of(power):.0f} {TOP}V{bottom}" stroke="#ccc"/>')
-        label = f"{10**power:g}" if power < 3 else f"{10 ** (power - 3)}k"
-        parts.append(text(x_of(power), bottom + 15, label))
-    return parts + [dot(x_of(p), TOP + ROW_HEIGHT * (n + 0.5), tool) for n, tool, p in points]
+    return "\n".join(lines)
 
 
-def as_svg(rows: list[Row]) -> str:
-    height = TOP + ROW_HEIGHT * len(rows) + 28
-    parts = [f'<rect width="{WIDTH}" height="{height}" fill="white"/>']
-    for number, row in enumerate(rows):
-        y = TOP + ROW_HEIGHT * number
-        if number % 2 == 0:
-            parts.append(f'<rect y="{y}" width="{WIDTH}" height="{ROW_HEIGHT}" fill="#f4f4f4"/>')
-        parts += [text(140, y + 14, row.name, "end"), text(640, y + 14, verdict(row), "end")]
-    parts.append(text(640, TOP - 12, "speed-up", "end", "bold"))
-    parts += panel(rows, "time, ms (left is faster)", (160, 560), lambda r: (r.seconds or 0) * 1e3)
-    parts += panel(rows, "peak private memory, MB", (675, 875), lambda r: r.peak_bytes / 1e6)
-    present = {result.tool for row in rows for result in [row.ours, *row.peers]}
-    for number, tool in enumerate(tool for tool in COLOURS if tool in present):
-        x = 165 + 88 * number
-        parts += [dot(x, 20, tool), text(x + 10, 24, tool, "start")]
-    size = f'width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}"'
-    head = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="12">'
+def details(row: Row, origin: str) -> str:
+    files = "; ".join(f"{code(name)} ({size})" for name, size in row.inputs.items())
+    lines = [
+        f"### {printable(row.name)}\n",
+        f"{origin}In {code(row.folder)}, on {files}.\n",
+        "```text",
+    ]
+    lines += [printable(result.command) for result in row.results]
+    lines.append(
+        "```\n\n| Tool | Answer | Runs | ms | CPU ms | MB | Ratio | Interval | In CPU time |"
     )
-    return "\n".join([head, *parts, "</svg>\n"])
+    lines.append("|---|---|--:|--:|--:|--:|--:|--:|--:|")
+    for it in row.results:
+        ratio, bound, counts = row.ratio(it), row.lower_bound(it), row.counts(it)
+        cells = [it.tool, "" if it.failure else str(it.answer), str(len(it.times) or 1)]
+        cells += [cell(it, row) if counts or it.failure else "does not count"]
+        cells += [milliseconds(it.cpu_seconds if counts else None), megabytes(it.peak_bytes)]
+        cells += [ratio_text(ratio) if ratio else f"over {times(bound)}" if bound else ""]
+        lines.append(table_row([*cells, interval(ratio), times(row.cpu_ratio(it))]))
+    if rejected := [pair for peer in row.peers for pair in peer.rejected.items()]:
+        lines.append("\nAlso tried:\n")
+        lines += [f"- {code(command)}: {code(outcome)}" for command, outcome in rejected]
+    return "\n".join(lines)
+
+
+def as_markdown(rows: list[Row], calls: list[Invocation]) -> str:
+    used = sorted({row.invocation for row in rows})
+    parts = ["\n".join([TABLE_HEAD, *map(table_line, rows), table_foot(rows)]), KEY]
+    parts += [
+        setting(calls[it], f"Setting {it + 1}" if len(used) > 1 else "Setting") for it in used
+    ]
+    parts.append("## Workloads")
+    parts += [details(row, f"Setting {row.invocation + 1}. " * (len(used) > 1)) for row in rows]
+    return "\n\n".join(parts) + "\n"
