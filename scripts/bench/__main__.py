@@ -1,5 +1,6 @@
 """Times fyke beside its peers. docs/benchmarking.md is the manual."""
 
+import os
 import shlex
 import shutil
 import signal
@@ -12,6 +13,7 @@ import corpora
 import machine
 import options as command_line
 import peers
+import process
 import report
 import scaling
 import sequencing
@@ -150,6 +152,7 @@ def run(options: Namespace, links: Path) -> int:
         return 0
 
     machine.confine(options.cores)
+    process.adopt_orphans()
     call = machine.describe(shlex.join(["python3", *sys.argv]), options.timeout, found)
     if options.scaling:
         return print_scaling(chosen, setup, call)
@@ -159,6 +162,9 @@ def run(options: Namespace, links: Path) -> int:
 
 
 def main() -> int | str:
+    # Patterns are UTF-8 whatever the locale, and Python encodes arguments by the locale.
+    if sys.getfilesystemencoding() != "utf-8":
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
     options = command_line.parse()
     # Tools run in sessions of their own, so only an exception here stops them.
     for number in (signal.SIGTERM, signal.SIGHUP):
@@ -169,7 +175,8 @@ def main() -> int | str:
     except (UserError, OSError) as error:
         return str(error)
     except KeyboardInterrupt:
-        print("\nstopped; --update continues from the rows that were finished", file=sys.stderr)
+        if (options.output / store.UNFINISHED).exists():
+            print("\nstopped; --update keeps the rows that were finished", file=sys.stderr)
         return 130
 
 

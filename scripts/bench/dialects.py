@@ -47,6 +47,15 @@ RUST_TO_PCRE = {
 }
 # In grep -P, \d is ASCII in every locale.
 UNICODE_DIGITS = {r"\d": r"\p{Nd}", r"\D": r"\P{Nd}"}
+# PCRE's \w has numbers such as ² and lacks some marks. This is Unicode's, but for circled letters.
+WORD_MEMBERS = r"\p{L}\p{M}\p{Nd}\p{Nl}\p{Pc}\x{200c}\x{200d}"
+WORD = f"[{WORD_MEMBERS}]"
+STRICT_WORDS = {
+    r"\w": WORD,
+    r"\W": rf"[^\n{WORD_MEMBERS}]",
+    r"\b": f"(?:(?<={WORD})(?!{WORD})|(?<!{WORD})(?={WORD}))",
+    r"\B": f"(?:(?<={WORD})(?={WORD})|(?<!{WORD})(?!{WORD}))",
+}
 WITHIN_LINE = {r"\s": r"[^\S\n]", r"\W": r"[^\w\n]", r"\D": r"[^\d\n]"}
 LINE_EDGES = {r"\A": "^", r"\z": "$", r"\Z": "$"}
 CONTROLS = {r"\t": "\t", r"\r": "\r", r"\f": "\f"}
@@ -66,6 +75,10 @@ class Target:
     spans_lines: bool = False
     # The engine sees the CR of a CRLF as a part of the line.
     sees_cr: bool = False
+    # Stands in for the empty branch in (a|).
+    empty_branch: str = ""
+    # Spell out what a word is, which is slower than \w.
+    strict_words: bool = False
 
 
 def is_literal(pattern: str) -> bool:
@@ -85,9 +98,16 @@ def members_of(token: str, source: str) -> tuple[str, list[str]]:
     opening = "[^" if token.startswith("[^") else "["
     members = MEMBER.findall(token[len(opening) : -1])
     plain = "".join(member if len(member) == 1 else " " for member in members)
-    if source == "rust" and re.search(r"&&|.--.|~~|\[.", plain):
-        raise Untranslatable("its syntax has no nested classes or operations on them")
+    if source == "rust" and re.search(r"&&|.--.|~~", plain):
+        raise Untranslatable("its syntax has no operations on classes")
     return opening, members
+
+
+def check_nesting(tokens: list[str]) -> None:
+    """In fyke's default syntax a [ in a class opens another, if a ] is left over to close it."""
+    for at, token in enumerate(tokens):
+        if is_class(token) and "[" in members_of(token, "rust")[1] and "]" in tokens[at:]:
+            raise Untranslatable("its syntax has no nested classes")
 
 
 def pcre_escape(token: str, source: str, target: Target) -> str:
@@ -100,6 +120,8 @@ def pcre_class(token: str, source: str, target: Target) -> str:
     opening, members = members_of(token, source)
     if target.unicode or target.spans_lines:
         members = [POSIX_CLASSES.get(member, member) for member in members]
+    if target.strict_words:
+        members = [WORD_MEMBERS if member == r"\w" else member for member in members]
     branches = []
     if target.spans_lines:
         # These are themselves only where they stand, and they may move.
@@ -120,6 +142,8 @@ def pcre_class(token: str, source: str, target: Target) -> str:
 def to_pcre(token: str, source: str, target: Target) -> str:
     if is_class(token):
         return pcre_class(token, source, target)
+    if target.strict_words and token in STRICT_WORDS:
+        return STRICT_WORDS[token]
     if target.spans_lines and token in WITHIN_LINE:
         return WITHIN_LINE[token]
     if source == "rust" and token in RUST_TO_PCRE:
@@ -186,8 +210,15 @@ def to_ere(token: str, source: str) -> str:
 
 def translate(pattern: str, source: str, target: Target) -> str:
     """`source` is "rust" or "pcre"."""
-    parts = []
-    for token in TOKEN.findall(pattern):
+    parts, tokens = [], TOKEN.findall(pattern)
+    if source == "rust" != target.syntax:
+        check_nesting(tokens)
+    for before, token in zip(["(", *tokens], [*tokens, ""]):
+        is_opening = before == "|" or before.startswith("(") and not before.endswith(")")
+        if is_opening and token in ("|", ")", "") and "|" in (before, token):
+            parts.append(target.empty_branch)
+        if not token:
+            break
         token = LINE_EDGES.get(token, token)
         if token == "$" and target.sees_cr:
             parts.append("\r?$" if target.syntax == "ere" else r"\r?$")

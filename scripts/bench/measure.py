@@ -13,6 +13,7 @@ from answers import Reader
 from differences import Finder
 from inputs import Input
 from machine import LoadMeter
+from patterns import Patterns
 from peers import Peer
 from results import Result, Row
 from ways import LeftOut, Speller, Way
@@ -81,9 +82,10 @@ class Contest:
         self.workload, self.setup = workload, setup
         self.source = inputs.inspect(workload.input, workload.folder)
         self.reader = reader_for(workload, self.source)
-        self.speller = workload.question and Speller(
-            workload.question, self.source, workload.folder, setup.cache
-        )
+        self.speller = None
+        if question := workload.question:
+            patterns = Patterns(question, workload.folder, setup.cache)
+            self.speller = Speller(question, self.source, patterns)
 
     def our_way(self) -> Way:
         if self.speller and "fyke" not in self.workload.commands:

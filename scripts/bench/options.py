@@ -3,6 +3,8 @@
 import argparse
 import math
 import os
+import sys
+from itertools import pairwise
 from pathlib import Path
 
 from tools import REPOSITORY
@@ -59,7 +61,11 @@ def make_parser() -> argparse.ArgumentParser:
 
 def parse() -> argparse.Namespace:
     parser = make_parser()
-    options = parser.parse_intermixed_args()
+    # argparse would take a pattern such as -?1 for a flag, so it is marked with a NUL.
+    words = ["\0" + word if before == "-e" else word for before, word in pairwise(sys.argv)]
+    # In Python 3.11, parse_intermixed_args overlooks a "--".
+    options = (parser.parse_args if "--" in words else parser.parse_intermixed_args)(words)
+    options.patterns = [pattern.removeprefix("\0") for pattern in options.patterns]
     options.switches = options.switches or []
     options.is_own = bool(options.patterns or options.lists)
     options.cache = options.cache.resolve()

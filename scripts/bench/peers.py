@@ -25,7 +25,7 @@ KEYS: dict[str, object] = {
     "pipes": bool,
 }
 ENGINE_KEYS: dict[str, object] = {
-    **dict.fromkeys(["syntax", "flag", "unicode_prefix"], str),
+    **dict.fromkeys(["syntax", "flag", "unicode_prefix", "empty_branch"], str),
     **dict.fromkeys(["exact", "one_pattern", "spans_lines"], bool),
 }
 
@@ -38,6 +38,7 @@ class Engine:
     one_pattern: bool = False
     spans_lines: bool = False
     unicode_prefix: str = ""
+    empty_branch: str = ""
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,9 @@ def make(name: str, table: Any, here: Path, cache: Path, known: dict[str, Peer])
     if like is None and not PLACEHOLDER.search(values["command"]):
         like = next((it.name for it in known.values() if it.program == Path(words[0]).name), None)
     base = known[like] if like else Peer(name, "")
+    # A command such as grep -P has chosen its engine.
+    if chosen := [replace(it, flag="") for it in base.engines if it.flag and it.flag in words]:
+        values.setdefault("engines", tuple(chosen))
     # Without a description of its engines, a tool is taken to have grep's flags.
     if not like and "engines" not in values:
         values.setdefault("directory", "-r")

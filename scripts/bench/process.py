@@ -1,6 +1,7 @@
 """Runs one command, and measures its time, CPU time and memory."""
 
 import contextlib
+import ctypes
 import os
 import re
 import shlex
@@ -12,6 +13,9 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+PR_SET_CHILD_SUBREAPER = 36
+# A smaller sample was taken before the program had loaded.
+LEAST_PEAK_BYTES = 64 << 10
 ASSIGNMENT = re.compile(r"[A-Za-z_]\w*=")
 # Double quotes do not hide $ and ` from the shell.
 QUOTED = re.compile(r"""'[^']*'|"(?:\\.|[^"\\$`])*"|\\.""", re.DOTALL)
@@ -57,6 +61,17 @@ def kill_group(process: int) -> None:
         os.killpg(process, signal.SIGKILL)
 
 
+def adopt_orphans() -> None:
+    """Lets us wait for the rest of a killed pipeline, whose CPU time would look like other work."""
+    ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def reap_group(process: int) -> None:
+    with contextlib.suppress(ChildProcessError):
+        while True:
+            os.waitpid(-process, 0)
+
+
 def run(command: str, folder: Path, timeout: float, sample_memory: bool = False) -> Run:
     """Starts a shell only if the command needs one, since that adds a millisecond."""
     shell = ["bash", "-o", "pipefail", "-c", command]
@@ -91,9 +106,12 @@ def run(command: str, folder: Path, timeout: float, sample_memory: bool = False)
             alarm.cancel()
         status = child.returncode = os.waitstatus_to_exitcode(ended[1])
         timed_out = status == -signal.SIGKILL and seconds >= timeout
+        if timed_out:
+            reap_group(child.pid)
         out.seek(0)
         errors.seek(0)
         output = b"" if timed_out else out.read()
         messages = errors.read(1 << 20).decode(errors="replace")
     cpu_seconds = ended[2].ru_utime + ended[2].ru_stime
+    peak = peak if peak >= LEAST_PEAK_BYTES else 0
     return Run(seconds, cpu_seconds, peak, status, timed_out, output, messages)

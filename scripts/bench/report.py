@@ -109,10 +109,10 @@ def headline(rows: list[Row]) -> str:
         )
     elif speedups:
         sentences.append(
-            f"The one speed-up, so the median and the worst, is {times(figures['worst'])}."
+            f"The one speed-up is the median and the worst: {times(figures['worst'])}."
         )
     verdicts = Counter(row.verdict for row in rows)
-    if verdicts["faster"] + verdicts["tie"] + verdicts["slower"]:
+    if verdicts["faster"] + verdicts["tie"] + verdicts["slower"] > 1:
         sentences.append(
             f"fyke is faster in {verdicts['faster']}, ties in {verdicts['tie']} "
             f"and is slower in {verdicts['slower']}."

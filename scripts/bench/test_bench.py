@@ -46,6 +46,8 @@ def test_the_flags_and_keys_of_the_first_release_remain(bench: Bench) -> None:
         (["-Fi", "-e", "(любовь"], TEXT + "(Любовь\n", 1, "C.UTF-8"),
         (["-w", "-e", r"\w{6}", "-e", r"(.)\1"], TEXT, 1, "C.UTF-8"),
         (["-e", "ЛЮБОВЬ"], TEXT, 1, "C"),
+        (["-e", r"m\w", "-e", r"m[\w,]"], "m²\nmé\n", 1, "C.UTF-8"),
+        (["-e", "-?[0-9]", "-e", "--"], TEXT + "--\n", 2, "C"),
     ],
 )
 def test_grep_gets_its_own_syntax_and_the_fastest_locale_that_answers(
@@ -56,10 +58,17 @@ def test_grep_gets_its_own_syntax_and_the_fastest_locale_that_answers(
     assert bench.tools["grep"]["command"].startswith(f"LC_ALL={locale} grep ")
 
 
+def test_the_users_locale_does_not_matter(bench: Bench, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setenv("LC_ALL", "C")
+    monkeypatch.setenv("PYTHONUTF8", "0")
+    bench.write("rules", "любовь\r\n")
+    assert bench.run("--runs=5", "-if", "rules", "log").answers == {"fyke": 1, "grep": 1}
+
+
 def test_a_peer_that_cannot_be_asked_is_left_out_with_the_reason(bench: Bench) -> None:
     bench.run("-e", "[a-z&&[^n]]one", "log")
     assert (bench.status, bench.row["verdict"], bench.answers) == (0, "unchecked", {"fyke": 0})
-    assert "grep is left out: `its syntax has no nested classes" in bench.read("results.md")
+    assert "grep is left out: `its syntax has no operations on classes" in bench.read("results.md")
 
 
 CRLF = b"one\r\nsome one\r\none x\r\nlast one"
@@ -162,6 +171,12 @@ def test_peers_are_added_without_code(bench: Bench, fyke: str) -> None:
     bench.run("--peers=tools/peers.toml", "--peer", old, "-e", "net|[0-9]{4}", "log")
     assert bench.answers == dict.fromkeys(["fyke", "grep", "mine", "like", "old"], 2)
     assert ">mine<" in bench.read("results.svg")
+
+
+def test_a_known_program_gets_its_own_syntax_under_any_name(bench: Bench) -> None:
+    bench.run("--against=", "--peer=posix=grep -E", "--peer=perl=grep -P", "-e", r"\d{4}", "log")
+    assert bench.answers == dict.fromkeys(["fyke", "posix", "perl"], 1)
+    assert "'[0-9]{4}'" in bench.tools["posix"]["command"]
 
 
 def test_a_peer_that_crashes_is_not_taken_to_have_found_nothing(bench: Bench) -> None:

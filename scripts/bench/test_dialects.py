@@ -24,7 +24,7 @@ def selected(command: list[str], pattern: str) -> str:
     r"""
     \d{2} ^\D+$ [\d.]b x[\]\-]y x[\^]y x[\^\-]y x[\\]y x[\[]y x[^\]a-z]y x[^-a]y x[]a]y a\tb a[\t]b
     \x61\u{61} \{"id":\d+\} {"id" (?:a|x)+?\.b (?<first>a)a \<b \b{start}b b\> \Ad\z a[\s.]b a[.\s]b
-    [\s\d]b [[:alpha:]]\W[[:lower:]] a[[:space:]]b x[[:punct:]]y x[\s^]y a[\s-]b
+    [\s\d]b x[^[,][a-z] [[:alpha:]]\W[[:lower:]] a[[:space:]]b x[[:punct:]]y x[\s^]y a[\s-]b
     """.split(),  # noqa: SIM905
 )
 def test_grep_selects_with_the_translation_what_fyke_does(
@@ -39,6 +39,14 @@ def test_grep_selects_with_the_translation_what_fyke_does(
 )
 def test_no_class_matches_a_line_feed(pattern: str, expected: str) -> None:
     assert translate(pattern, "rust", Target("pcre", spans_lines=True)) == expected
+
+
+def test_an_empty_branch_is_filled() -> None:
+    target = Target("pcre", empty_branch="_")
+    assert (
+        translate(r"|(?:|a||[|]|\|)()(?i)(b|)|", "rust", target)
+        == r"_|(?:_|a|_|[|]|\|)()(?i)(b|_)|_"
+    )
 
 
 def test_only_an_anchor_allows_for_a_cr() -> None:
