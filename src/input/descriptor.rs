@@ -4,9 +4,10 @@
 //! non-blocking, since other processes share that setting; `poll` says whether a read would wait.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -14,7 +15,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{Errno, retry_on_intr};
 
 use super::stop::{Stop, stopped};
-use super::stream::{Layer, Wait};
+use super::stream::{DeferredRead, Layer, Wait};
 
 /// A regular file that is not mapped.
 pub(super) struct FileLayer {
@@ -39,6 +40,18 @@ impl Layer for FileLayer {
             return Err(shrank());
         }
         Ok(len)
+    }
+
+    fn defer(&mut self, len: usize) -> Option<DeferredRead> {
+        let (file, start) = (self.file.clone(), self.expected.start);
+        let end = Some(start + len as u64).filter(|&end| end < self.expected.end)?;
+        self.expected.start = (&*file).seek(SeekFrom::Start(end)).ok()?;
+        Some(Box::new(move |buffer| {
+            match file.read_exact_at(buffer, start) {
+                Err(error) if error.kind() == ErrorKind::UnexpectedEof => Err(shrank()),
+                result => result,
+            }
+        }))
     }
 }
 

@@ -4,8 +4,9 @@
 
 use std::io::{self, ErrorKind};
 
-use memchr::memchr;
+use memchr::{memchr, memrchr};
 
+use super::pieces::{PieceDecoder, PieceFormat};
 use super::signature::Sniff;
 use super::stream::{Flaws, InputStream, Layer, Wait};
 
@@ -15,9 +16,10 @@ const BELL: u8 = 0x07;
 /// Room for the address of a hyperlink. A longer sequence counts as malformed.
 const LONGEST_SEQUENCE: usize = 4 << 10;
 
-pub(super) fn without_escapes(input: InputStream<'_>) -> InputStream<'_> {
+pub(super) fn without_escapes(input: InputStream<'_>, threads: usize) -> InputStream<'_> {
     InputStream::new(EscapeStripper {
         input,
+        pieces: PieceDecoder::new(Lines, threads),
         has_ended: false,
         failure: None,
     })
@@ -25,41 +27,59 @@ pub(super) fn without_escapes(input: InputStream<'_>) -> InputStream<'_> {
 
 struct EscapeStripper<'r> {
     input: InputStream<'r>,
+    /// Comes first, for as long as it can cut the input.
+    pieces: Option<PieceDecoder<Lines>>,
     has_ended: bool,
     /// Comes after the bytes before it.
     failure: Option<io::Error>,
 }
 
-impl EscapeStripper<'_> {
-    /// Moves what it can of the bytes ahead to `buffer`, and gives their number.
-    fn strip(&mut self, buffer: &mut [u8]) -> usize {
-        let (ahead, mut filled) = (self.input.ahead(), 0);
-        let mut rest = ahead;
-        while !rest.is_empty() && filled < buffer.len() {
-            let piece = &rest[..rest.len().min(buffer.len() - filled)];
-            if rest[0] == ESCAPE {
-                match sequence_len(&rest[..rest.len().min(LONGEST_SEQUENCE)]) {
-                    Sniff::Found(len) => {
-                        rest = &rest[len..];
-                        continue;
-                    }
-                    Sniff::Undecided if rest.len() < LONGEST_SEQUENCE && !self.has_ended => break,
-                    Sniff::Undecided | Sniff::Absent => {}
-                }
-            }
-            let len = memchr(ESCAPE, &piece[1..]).map_or(piece.len(), |at| at + 1);
-            buffer[filled..][..len].copy_from_slice(&piece[..len]);
-            (rest, filled) = (&rest[len..], filled + len);
-        }
-        self.input.consume(ahead.len() - rest.len());
-        filled
+/// Pieces of whole lines.
+#[derive(Clone, Copy)]
+struct Lines;
+
+impl PieceFormat for Lines {
+    fn cut(self, bytes: &[u8]) -> Option<usize> {
+        Some(memrchr(b'\n', bytes)? + 1)
     }
+
+    fn decode(self, piece: &[u8], text: &mut Vec<u8>) -> Option<usize> {
+        text.resize(text.len().max(piece.len()), 0);
+        Some(strip(piece, true, text).1)
+    }
+}
+
+/// Moves what it can of `bytes` to `buffer`. Gives how many it has consumed, and how many it has produced.
+fn strip(bytes: &[u8], is_last: bool, buffer: &mut [u8]) -> (usize, usize) {
+    let (mut rest, mut filled) = (bytes, 0);
+    while !rest.is_empty() && filled < buffer.len() {
+        let piece = &rest[..rest.len().min(buffer.len() - filled)];
+        if rest[0] == ESCAPE {
+            match sequence_len(&rest[..rest.len().min(LONGEST_SEQUENCE)]) {
+                Sniff::Found(len) => {
+                    rest = &rest[len..];
+                    continue;
+                }
+                Sniff::Undecided if rest.len() < LONGEST_SEQUENCE && !is_last => break,
+                Sniff::Undecided | Sniff::Absent => {}
+            }
+        }
+        let len = memchr(ESCAPE, &piece[1..]).map_or(piece.len(), |at| at + 1);
+        buffer[filled..][..len].copy_from_slice(&piece[..len]);
+        (rest, filled) = (&rest[len..], filled + len);
+    }
+    (bytes.len() - rest.len(), filled)
 }
 
 impl Layer for EscapeStripper<'_> {
     fn read(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize> {
+        if let Some(len) = (self.pieces.as_mut()).and_then(|it| it.read(&mut self.input, buffer)) {
+            return Ok(len);
+        }
+        self.pieces = None;
         loop {
-            let len = self.strip(buffer);
+            let (consumed, len) = strip(self.input.ahead(), self.has_ended, buffer);
+            self.input.consume(consumed);
             if len > 0 {
                 return Ok(len);
             }

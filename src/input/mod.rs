@@ -39,6 +39,7 @@ mod open;
 mod options;
 mod origin;
 mod paced;
+mod pieces;
 mod signature;
 mod slice;
 mod stop;

@@ -234,10 +234,10 @@ impl<'r> Input<'r> {
         }
         #[cfg(feature = "encodings")]
         if let Some(encoding) = origin.transcoded_from {
-            stream = super::transcoder::transcode(stream, encoding);
+            stream = super::transcoder::transcode(stream, encoding, options.threads);
         }
         if options.strip_ansi {
-            (stream, origin.is_stripped) = (without_escapes(stream), true);
+            (stream, origin.is_stripped) = (without_escapes(stream, options.threads), true);
         }
         let content = Content::Stream(stream);
         Self { content, origin }

@@ -5,6 +5,7 @@
 //! pipe holds half a compressed block.
 
 use std::io::{self, ErrorKind, Read};
+use std::ops::Range;
 use std::time::Instant;
 
 /// Whether a read may wait for its input's writer.
@@ -15,11 +16,19 @@ pub(super) enum Wait {
     Until(Instant),
 }
 
+/// Fills a buffer with bytes that were passed over.
+pub(super) type DeferredRead = Box<dyn FnOnce(&mut [u8]) -> io::Result<()> + Send>;
+
 /// One layer of a stream.
 pub(super) trait Layer: Send {
     /// Like [`Read::read`] on a buffer that is not empty, but never `Interrupted`, and
     /// `WouldBlock` where it would have to wait and may not.
     fn read(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<usize>;
+
+    /// Passes over the next `len` bytes, if they are there and any thread can read them later, as in a regular file.
+    fn defer(&mut self, _len: usize) -> Option<DeferredRead> {
+        None
+    }
 
     /// What this layer and those below it have met so far.
     fn flaws(&self) -> Flaws {
@@ -168,6 +177,34 @@ impl<'r> InputStream<'r> {
     pub(super) fn consume(&mut self, len: usize) {
         debug_assert!(len <= self.ahead().len());
         self.start += len;
+    }
+
+    /// Consumes `len` bytes ahead without copying them: they are swapped into `buffer`, at the place that is returned.
+    pub(super) fn take_ahead(&mut self, len: usize, buffer: &mut Vec<u8>) -> Range<usize> {
+        let (taken, rest) = (self.start..self.start + len, &self.ahead()[len..]);
+        buffer.resize(buffer.len().max(rest.len()), 0);
+        buffer[..rest.len()].copy_from_slice(rest);
+        (self.start, self.end) = (0, rest.len());
+        std::mem::swap(&mut self.ahead, buffer);
+        taken
+    }
+
+    /// See [`Layer::defer`]. The bytes are those after all that have been read ahead.
+    pub(super) fn defer(&mut self, len: usize) -> Option<DeferredRead> {
+        (!self.ended).then(|| self.source.defer(len))?
+    }
+
+    /// Drops what has been read ahead, and ends the stream with an error.
+    pub(super) fn fail(&mut self, error: io::Error) {
+        (self.start, self.failure, self.ended) = (self.end, Some(error), true);
+    }
+
+    /// Makes `bytes` the next to be read.
+    pub(super) fn put_back(&mut self, mut bytes: Vec<u8>) {
+        if !bytes.is_empty() {
+            bytes.extend_from_slice(self.ahead());
+            (self.start, self.end, self.ahead) = (0, bytes.len(), bytes);
+        }
     }
 
     /// Reads up to `len` more bytes ahead, and says whether any came. An error is kept for later.

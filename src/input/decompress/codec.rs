@@ -7,6 +7,7 @@ use zstd::stream::raw::Operation;
 
 use super::lz4::Lz4;
 use crate::input::formats::Compression;
+use crate::runtime::cores::or_default;
 
 /// The largest that the format allows.
 const GZIP_WINDOW_LOG: u8 = 15;
@@ -17,6 +18,8 @@ pub(super) enum Codec {
     Zstd(zstd::stream::raw::Decoder<'static>),
     /// xz, or its forerunner.
     Lzma(liblzma::stream::Stream),
+    /// xz, whose blocks liblzma decodes on threads of its own if their headers give their lengths.
+    ParallelXz(liblzma::stream::Stream),
     Lz4(Box<Lz4>),
     Bzip2(bzip2::Decompress),
 }
@@ -62,6 +65,26 @@ impl Codec {
         })
     }
 
+    /// As `new`, for a decoder that may use so many `threads`; 0 means one for each core.
+    pub fn on_threads(format: Compression, threads: usize) -> io::Result<Self> {
+        /// With less, it uses fewer threads. A block of `xz -T0` takes 40 MB.
+        const MOST_BYTES: u64 = 512 << 20;
+        let threads = if format == Compression::Xz {
+            or_default(threads)
+        } else {
+            1
+        };
+        if threads == 1 {
+            return Self::new(format);
+        }
+        let mut builder = liblzma::stream::MtStreamBuilder::new();
+        builder
+            .threads(threads.min(256) as u32)
+            .memlimit_threading(MOST_BYTES)
+            .memlimit_stop(u64::MAX);
+        Ok(Self::ParallelXz(builder.decoder()?))
+    }
+
     pub fn step(&mut self, input: &[u8], output: &mut [u8]) -> DecodeStep {
         match self {
             Self::Gzip(gzip) => counted_step!(
@@ -69,11 +92,16 @@ impl Codec {
                 gzip.decompress(input, output, flate2::FlushDecompress::None),
                 flate2::Status::StreamEnd
             ),
-            Self::Lzma(xz) => counted_step!(
-                xz,
-                xz.process(input, output, liblzma::stream::Action::Run),
-                liblzma::stream::Status::StreamEnd
-            ),
+            Self::Lzma(xz) => xz_step(xz, input, output),
+            // After a call that has filled the output, the first without input does not wait for the threads.
+            Self::ParallelXz(xz) => match xz_step(xz, input, output) {
+                DecodeStep {
+                    consumed: 0,
+                    produced: 0,
+                    ended: Ok(false),
+                } => xz_step(xz, input, output),
+                step => step,
+            },
             Self::Bzip2(bzip2) => counted_step!(
                 bzip2,
                 bzip2.decompress(input, output),
@@ -96,6 +124,14 @@ impl Codec {
     pub fn may_end_here(&self) -> bool {
         matches!(self, Self::Lz4(lz4) if lz4.may_end_here())
     }
+}
+
+fn xz_step(xz: &mut liblzma::stream::Stream, input: &[u8], output: &mut [u8]) -> DecodeStep {
+    counted_step!(
+        xz,
+        xz.process(input, output, liblzma::stream::Action::Run),
+        liblzma::stream::Status::StreamEnd
+    )
 }
 
 /// libzstd does not say what it produced in a call that fails. So it is given only the input it

@@ -8,11 +8,13 @@ use std::io::{self, ErrorKind};
 
 use super::bgzf::BlockDecoder;
 use super::codec::Codec;
+use super::zstd_frames::ZstdFrames;
 use crate::input::formats::Compression;
+use crate::input::pieces::{PIECE, PieceDecoder};
 use crate::input::signature::Sniff;
 use crate::input::stream::{Flaws, InputStream, Layer, Wait};
 
-/// The text of the archive in `input`. bgzip blocks are decoded on up to `threads` threads.
+/// The text of the archive in `input`. The blocks of bgzip and xz and the frames of zstd are decoded on up to `threads` threads.
 pub fn decompress(input: InputStream<'_>, format: Compression, threads: usize) -> InputStream<'_> {
     InputStream::new(Decompressor::new(input, format, threads))
 }
@@ -42,6 +44,9 @@ struct Decompressor<'r> {
     has_begun: bool,
     /// Takes over for as long as the members are bgzip blocks.
     blocks: BlockDecoder,
+    /// The same for zstd's frames after the first, which in most files is the only one.
+    frames: Option<PieceDecoder<ZstdFrames>>,
+    threads: usize,
     produced: u64,
     /// A fault that is reported after the bytes that came before it.
     fault: Option<String>,
@@ -57,6 +62,8 @@ impl<'r> Decompressor<'r> {
             is_starved: false,
             has_begun: false,
             blocks: BlockDecoder::new(threads),
+            frames: PieceDecoder::new(ZstdFrames, threads),
+            threads,
             produced: 0,
             fault: None,
             flaws: Flaws::default(),
@@ -112,6 +119,12 @@ impl<'r> Decompressor<'r> {
                 return Err(self.corrupt(detail));
             }
             let Some(member) = &mut self.member else {
+                if (self.has_begun, self.format) == (true, Compression::Zstd)
+                    && let Some(len) =
+                        (self.frames.as_mut()).and_then(|it| it.read(&mut self.input, buffer))
+                {
+                    return Ok(len);
+                }
                 match self.blocks.read(&mut self.input, buffer, wait)? {
                     Ok(0) => {}
                     Ok(len) => return Ok(len),
@@ -126,7 +139,8 @@ impl<'r> Decompressor<'r> {
                     return Ok(0);
                 }
                 self.blocks.awaits_end_marker = false;
-                (self.member, self.has_begun) = (Some(Codec::new(self.format)?), true);
+                (self.member, self.has_begun) =
+                    (Some(Codec::on_threads(self.format, self.threads)?), true);
                 continue;
             };
             if self.is_starved && !self.input.refill(wait)? {
@@ -134,6 +148,10 @@ impl<'r> Decompressor<'r> {
                     true => Ok(0),
                     false => Err(self.cut_short()),
                 };
+            }
+            // Without input it would wait for its threads, and start no others meanwhile.
+            if matches!(member, Codec::ParallelXz(_)) {
+                self.input.fill(PIECE, Wait::No);
             }
             let step = member.step(self.input.ahead(), buffer);
             self.input.consume(step.consumed);

@@ -8,5 +8,6 @@ mod codec;
 mod decompressor;
 pub(super) mod gzip;
 mod lz4;
+mod zstd_frames;
 
 pub(super) use decompressor::decompress;

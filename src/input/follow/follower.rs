@@ -109,7 +109,7 @@ pub(super) fn follow_as(
     let key = follower.watch.key;
     let mut stream = InputStream::new(follower);
     if options.strip_ansi {
-        (stream, origin.is_stripped) = (without_escapes(stream), true);
+        (stream, origin.is_stripped) = (without_escapes(stream, 1), true);
     }
     let content = Content::Stream(stream);
     Ok((key, Input { content, origin }))

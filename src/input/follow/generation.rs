@@ -246,7 +246,7 @@ impl Generation {
         self.progress = Some(bytes.progress.clone());
         let bytes = InputStream::new(bytes);
         self.text = Some(match encoding {
-            Some(encoding) => transcode(bytes, encoding),
+            Some(encoding) => transcode(bytes, encoding, 1),
             None => bytes,
         });
         Ok(())

@@ -3,7 +3,7 @@
 #[cfg(feature = "cli")]
 pub mod closed_streams;
 mod guard;
-#[cfg(feature = "sequence")]
+#[cfg(any(feature = "decompress", feature = "sequence"))]
 pub mod huge_pages;
 #[cfg(feature = "cli")]
 pub mod locale;

@@ -2,6 +2,7 @@
 
 mod archives;
 mod files;
+mod pieces;
 mod pipes;
 mod text;
 

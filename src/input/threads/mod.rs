@@ -4,6 +4,5 @@
 #[cfg(feature = "cli")]
 pub mod controls;
 pub mod permits;
-#[cfg(feature = "decompress")]
 pub mod pool;
 pub mod serial_time;
