@@ -53,7 +53,7 @@ fn halt_if_stopped(stop: Option<&Stop>, outcome: &mut Outcome) -> Result<(), Hal
 pub(super) struct Setting<'a> {
     pub stages: Stages<'a>,
     pub cutting: &'a Cutting,
-    pub scratch: &'a (dyn Fn() -> Loan<'a, LineScratch> + Sync),
+    pub scratch: &'a (dyn Fn() -> Loan<'a, Box<LineScratch>> + Sync),
     pub task: Task<'a>,
     pub origin: Origin,
     /// Under `--multiline`.

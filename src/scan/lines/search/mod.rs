@@ -66,8 +66,8 @@ pub struct LineSearch {
     passage_patterns: Vec<PassagePatterns>,
     options: LineOptions,
     format: Box<dyn LineFormat>,
-    scratches: Pool<LineScratch>,
-    results: Pool<ChunkResult>,
+    scratches: Pool<Box<LineScratch>>,
+    results: Pool<Box<ChunkResult>>,
 }
 
 impl LineSearch {
@@ -94,9 +94,9 @@ impl LineSearch {
         }
     }
 
-    fn scratch(&self) -> Loan<'_, LineScratch> {
+    fn scratch(&self) -> Loan<'_, Box<LineScratch>> {
         let selector = || Selector::new(&self.query, &self.passage_patterns);
-        (self.scratches).lend(|| LineScratch::new(&self.query, selector()))
+        (self.scratches).lend(|| Box::new(LineScratch::new(&self.query, selector())))
     }
 
     async fn search_input(
@@ -132,13 +132,13 @@ impl LineSearch {
             threads: task.threads,
             last_time: last_time.as_ref().map(|it| it as _),
             new_scratch,
-            work: |scratch: &mut Loan<'_, LineScratch>, lines: &Lines<'_>| {
+            work: |scratch: &mut Loan<'_, Box<LineScratch>>, lines: &Lines<'_>| {
                 self.distinct().map(DistinctTotals::merge_next);
-                let mut result = self.results.lend(ChunkResult::default);
+                let mut result = self.results.lend(Box::default);
                 result.fill(stages, scratch, lines);
                 result
             },
-            consume: |event: Event<'_, Loan<'_, ChunkResult>>| {
+            consume: |event: Event<'_, Loan<'_, Box<ChunkResult>>>| {
                 let consumed = match event {
                     Event::Lines(lines, mut result) => consumer.chunk(&lines, &mut result),
                     Event::Fragment(fragment, is_last) => consumer.fragment(&fragment, is_last),
