@@ -71,6 +71,16 @@ pub fn explain(matcher: &Matcher) -> Explanation {
 impl Explanation {
     fn add_plan(&mut self, plan: &Plan) {
         plan.keywords.iter().for_each(|set| self.add_keywords(set));
+        self.scans.extend(plan.wildcards.iter().map(|set| Scan {
+            patterns: set.patterns.len(),
+            engine: "trie with wildcards",
+            engine_reason: "the patterns are many, and plain strings but for their dots".into(),
+            prefilter: "none",
+            prefilter_reason: "the trie is walked from each byte that a pattern starts with".into(),
+            byte_classes: None,
+            table_states: Some(set.node_count()),
+            table_bytes: Some(set.bytes()),
+        }));
         plan.rule_sets
             .iter()
             .for_each(|set| self.add_rules(set, &plan.patterns));

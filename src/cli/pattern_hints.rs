@@ -6,7 +6,7 @@ use std::cell::RefCell;
 use std::path::Path;
 
 use super::messages::{Status, say};
-use crate::syntax::habits::{bare_class_name, looks_basic};
+use crate::syntax::habits::{bare_class_name, look_like_dotted_names, looks_basic};
 use crate::syntax::rules::{Doubt, LOOSE_ACCENT};
 
 /// A habit shows in the first patterns of a list, and a long one would slow the start.
@@ -78,6 +78,15 @@ impl PatternHints {
             self.give(format!(
                 "{}{name} matches one of its own letters; the class needs two pairs of brackets, as in [{name}]",
                 place(index)
+            ));
+        }
+        if self.is_syntax_implied
+            && patterns.len() == PATTERNS_CHECKED_FOR_HABITS
+            && look_like_dotted_names(patterns)
+        {
+            self.give(format!(
+                "{}a dot in these patterns matches any character; -F takes them as plain strings, and -E as they are",
+                place(0)
             ));
         }
         if let Some(index) = patterns.iter().position(|text| looks_basic(text))

@@ -57,6 +57,49 @@ impl ByteBounds {
     }
 }
 
+/// What can lie between the start of a match and a place in it, as three stretches one after another. Going back from
+/// `Holmes` in `\w+\s+Holmes` then passes one word, where the union of both classes would pass all the sentence.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Lead([ByteBounds; 3]);
+
+impl Lead {
+    pub fn then(self, next: ByteBounds) -> Lead {
+        let Lead([far, middle, near]) = self;
+        match next.max_len {
+            0 => self,
+            _ if next.bytes == near.bytes => Lead([far, middle, near.then(next)]),
+            _ => Lead([far.then(middle), near, next]),
+        }
+    }
+
+    pub fn then_all(self, next: Lead) -> Lead {
+        next.0.into_iter().fold(self, Lead::then)
+    }
+
+    pub fn or(self, other: Lead) -> Lead {
+        Lead(std::array::from_fn(|part| self.0[part].or(other.0[part])))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0[2].max_len == 0
+    }
+
+    /// Whether it is like `(?s).*`, so that going back passes all the text.
+    pub fn can_fill_the_text(&self) -> bool {
+        let is_open = |part: &ByteBounds| ByteSet::ASCII.without(part.bytes).is_empty();
+        self.0
+            .iter()
+            .any(|part| part.max_len == usize::MAX && is_open(part))
+    }
+
+    /// As [`ByteBounds::back_from`].
+    #[inline]
+    pub fn back_from(&self, text: &[u8], end: usize, floor: usize) -> usize {
+        let parts = self.0.iter().rev().take_while(|part| part.max_len > 0);
+        parts.fold(end, |end, part| part.back_from(text, end, floor))
+    }
+}
+
 /// The bytes that a match can start with.
 pub fn first_bytes(hir: &Hir) -> ByteSet {
     let mut first = ByteSet::EMPTY;

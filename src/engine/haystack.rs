@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::syntax::utf8::{self, Decoded};
-use crate::syntax::{CharKind, Neighbor, Options, Reading, Unit, raw_byte};
+use crate::syntax::{CharKind, Look, Neighbor, Options, Reading, Unit, raw_byte};
 
 /// Bytes to search, with what stands around them.
 #[derive(Clone, Copy)]
@@ -94,6 +94,26 @@ impl<'t> Haystack<'t> {
                 Some(self.neighbor(byte, unit))
             }
         }
+    }
+
+    /// Whether an assertion is known to hold at `at`.
+    #[inline(always)]
+    pub fn holds(&self, look: Look, at: usize) -> bool {
+        let plain_kind = |byte: Option<&u8>, edge: Option<Neighbor>| match byte {
+            Some(&byte @ b' '..0x80) => Some(CharKind::of_printable(byte)),
+            Some(_) => None,
+            None => edge.map(|it| it.kind),
+        };
+        let before = plain_kind(self.bytes[..at].last(), Some(self.before));
+        match before.zip(plain_kind(self.bytes.get(at), self.after)) {
+            Some((before, after)) => look.holds(before, after),
+            None => self.holds_between_any(look, at),
+        }
+    }
+
+    #[inline(never)]
+    fn holds_between_any(&self, look: Look, at: usize) -> bool {
+        (self.after(at)).is_some_and(|after| look.holds(self.before(at).kind, after.kind))
     }
 
     /// For the nearest byte, and the code point that it is the near end of, with its length.

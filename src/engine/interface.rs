@@ -42,6 +42,13 @@ impl Match {
         self.pattern
     }
 
+    /// Where the search for the next match starts.
+    #[inline]
+    pub(crate) fn next_start(&self) -> usize {
+        self.end + usize::from(self.start == self.end)
+    }
+
+    #[inline]
     pub(crate) fn moved(self, by: usize) -> Match {
         Match {
             start: self.start + by,
@@ -54,6 +61,92 @@ impl Match {
     pub(crate) fn rank(&self, prefers_longest: bool) -> impl Ord + use<> {
         let end = if prefers_longest { self.end } else { 0 };
         (self.start, std::cmp::Reverse(end), self.pattern)
+    }
+}
+
+/// Successive matches of one text that an engine has found before they were asked for.
+#[derive(Default)]
+pub struct FoundAhead {
+    slots: Vec<Match>,
+    /// The slots that hold matches yet to be taken, and where the search for the first of them began.
+    next: usize,
+    end: usize,
+    searched_from: usize,
+}
+
+impl FoundAhead {
+    /// So many slots to fill.
+    #[inline]
+    pub fn room(&mut self, count: usize) -> &mut [Match] {
+        self.slots.resize(
+            count,
+            Match {
+                start: 0,
+                end: 0,
+                pattern: 0,
+            },
+        );
+        &mut self.slots
+    }
+
+    /// Says that the first `count` slots have the matches from `from` on.
+    #[inline]
+    pub fn hold(&mut self, count: usize, from: usize) {
+        (self.next, self.end, self.searched_from) = (0, count, from);
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.hold(0, 0);
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.next == self.end
+    }
+
+    /// The leftmost match from `at` on, if it is known.
+    #[inline]
+    pub fn take(&mut self, at: usize) -> Option<Match> {
+        while self.next < self.end && self.searched_from <= at {
+            let found = self.slots[self.next];
+            (self.next, self.searched_from) = (self.next + 1, found.next_start());
+            if found.start >= at {
+                return Some(found);
+            }
+        }
+        None
+    }
+
+    /// Whether the engine has searched past `at`, so that it must begin the text again to search from there.
+    #[inline]
+    pub fn is_past(&self, at: usize) -> bool {
+        self.searched_from > at
+    }
+
+    /// Fills up to so many slots with the matches after `first`, as far as `find_from` gives them.
+    #[inline(always)]
+    pub fn fill(
+        &mut self,
+        first: Match,
+        most: usize,
+        mut find_from: impl FnMut(usize) -> Option<Match>,
+    ) {
+        let (mut at, mut count) = (first.next_start(), 0);
+        for slot in self.room(most) {
+            let Some(found) = find_from(at) else { break };
+            (*slot, at, count) = (found, found.next_start(), count + 1);
+        }
+        self.hold(count, first.next_start());
+    }
+
+    /// Replaces the matches of `other` with these, if there are any.
+    #[inline]
+    pub fn move_to(&mut self, other: &mut FoundAhead) {
+        if !self.is_empty() {
+            std::mem::swap(self, other);
+            self.clear();
+        }
     }
 }
 
@@ -92,6 +185,17 @@ pub trait Engine: Send + Sync {
 
     /// The winning match of those that start from `at` on. Within a text, `at` must never go down.
     fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match>;
+
+    /// As `find_from`. It may also hand over later matches, which spares the caller a call for each. Then `at` must
+    /// not lie before the end of the last.
+    fn find_with_later(
+        &mut self,
+        text: &[u8],
+        at: usize,
+        _later: &mut FoundAhead,
+    ) -> Option<Match> {
+        self.find_from(text, at)
+    }
 
     /// The winning match of those that start at `at`. The text is one line, or any bytes where matches span
     /// lines. It ends any search that `begin_spans` began.

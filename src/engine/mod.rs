@@ -1,6 +1,6 @@
 //! The search engines, a folder for each, and what they share.
 //!
-//! Four implement [`Engine`], through which a plan asks its questions: `dfa`, `keywords`, `rules` and `backtrack`.
+//! Five implement [`Engine`], through which a plan asks its questions: `dfa`, `keywords`, `wildcards`, `rules` and `backtrack`.
 //! `bitstream` and `segment` are the bit-parallel evaluators that `rules` runs on, and `prefilter` finds candidates for
 //! `dfa`. `approximate` answers other questions, and is called directly. Streams have a trait of their own, in `stream`.
 //! Each engine has a compiled part that all threads share, and scratch for each thread.
@@ -18,6 +18,7 @@ pub mod haystack;
 pub mod hirs;
 mod interface;
 pub mod keywords;
+mod line_hits;
 pub mod literals;
 pub mod patterns;
 pub mod prefilter;
@@ -27,5 +28,6 @@ pub mod stream;
 pub mod strings;
 pub mod tuning;
 pub mod usage;
+pub mod wildcards;
 
-pub use interface::{Ends, Engine, Match, OVERLAPPING_LATENESS, Which};
+pub use interface::{Ends, Engine, FoundAhead, Match, OVERLAPPING_LATENESS, Which};

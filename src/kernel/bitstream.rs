@@ -6,6 +6,7 @@
 //! parallelism in regular expression matching", PACT 2014).
 
 use super::cpu::Simd;
+use super::instructions::with_instructions;
 use super::vector::{FlagTable, Vector, with_vector};
 use crate::automata::ByteSet;
 
@@ -219,15 +220,75 @@ impl Literal {
 
 /// Turns `text` round.
 pub fn reverse(simd: Simd, text: &mut [u8]) {
+    with_instructions(
+        simd,
+        #[inline(always)]
+        || text.reverse(),
+    );
+}
+
+/// Fills `mirrored` with as many words, in which bit `last - p` is bit `p` of `words`. No later bit may be needed.
+pub fn mirror(simd: Simd, words: &[u64], last: usize, mirrored: &mut Vec<u64>) {
+    #[inline(always)]
+    fn fill(words: &[u64], shift: usize, mirrored: &mut [u64]) {
+        for (to, from) in mirrored.iter_mut().zip(words.iter().rev()) {
+            *to = from.reverse_bits();
+        }
+        for index in 1..mirrored.len() {
+            mirrored[index - 1] =
+                mirrored[index - 1] >> shift | mirrored[index] << 1 << (63 - shift);
+        }
+    }
+    mirrored.clear();
+    // The word of zeros after the others is shifted into the last.
+    mirrored.resize(words.len() + 1, 0);
+    with_instructions(
+        simd,
+        #[inline(always)]
+        || fill(&words[..=last / 64], 63 - last % 64, mirrored),
+    );
+    mirrored.pop();
+}
+
+/// Sets bit `p + 1` for each byte `p` that equals the one `distance` after it, if asked in either case of ASCII. `words`
+/// must be zero, and have room for them all.
+pub fn mark_copies(simd: Simd, text: &[u8], distance: usize, any_case: bool, words: &mut [u64]) {
     /// # Safety
     ///
-    /// None is needed: `V` only picks the instructions that the compiler may use.
+    /// The CPU must have `V`'s instructions.
     #[inline(always)]
-    unsafe fn reverse_with<V: Vector>(text: &mut [u8]) {
-        let _: Option<V> = None;
-        text.reverse();
+    unsafe fn mark_vectors<V: Vector>(
+        [ones, others]: [&[[u8; 64]]; 2],
+        any_case: bool,
+        words: &mut [u64],
+    ) {
+        for (index, (one, other)) in ones.iter().zip(others).enumerate() {
+            let mut differences = [0; 64];
+            for at in 0..64 {
+                let ignored = if any_case & one[at].is_ascii_alphabetic() {
+                    0x20
+                } else {
+                    0
+                };
+                differences[at] = (one[at] ^ other[at]) & !ignored;
+            }
+            // SAFETY: the caller's promise, and the array is 64 bytes.
+            let equal = unsafe { V::load(differences.as_ptr()).equal(0) };
+            (words[index], words[index + 1]) = (words[index] | equal << 1, equal >> 63);
+        }
     }
-    with_vector!(simd, |V| reverse_with::<V>(text), text.reverse());
+    let later = text.get(distance..).unwrap_or_default();
+    let (whole, rest) = later.as_chunks::<64>();
+    with_vector!(simd, |V| mark_vectors::<V>(
+        [text.as_chunks().0, whole],
+        any_case,
+        words
+    ));
+    for at in later.len() - rest.len()..later.len() {
+        let is_equal =
+            text[at] == later[at] || any_case && text[at].eq_ignore_ascii_case(&later[at]);
+        words[(at + 1) / 64] |= u64::from(is_equal) << ((at + 1) % 64);
+    }
 }
 
 /// Moves the markers that `mask` has on by `distance`, and drops the others unless `KEEP`. Returns
@@ -366,6 +427,37 @@ mod tests {
                 for at in 0..64 * words {
                     assert_eq!(has_bit(&mask, at), members.contains(text[at]));
                     assert_eq!(has_bit(&markers, at), is_end(at), "{len} at {at}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn copies_and_mirrors_are_what_a_scalar_loop_gives_up_to_an_unmapped_page() {
+        let mut random = fastrand::Rng::with_seed(4);
+        for len in 0..300 {
+            let text = Guarded::new(&Vec::from_iter(
+                (0..len).map(|_| b"aA@`\xC1\xE1"[random.usize(..6)]),
+            ));
+            let (distance, any_case) = (random.usize(1..140), random.bool());
+            let fold = |at: usize| {
+                text.get(at).map(|it| {
+                    if any_case {
+                        it.to_ascii_lowercase()
+                    } else {
+                        *it
+                    }
+                })
+            };
+            let is_marked =
+                |bit: usize| bit > 0 && bit <= len && fold(bit - 1) == fold(bit - 1 + distance);
+            for simd in Simd::available() {
+                let (mut words, mut mirrored) = (vec![0; len / 64 + 1], Vec::new());
+                mark_copies(simd, &text, distance, any_case, &mut words);
+                mirror(simd, &words, len, &mut mirrored);
+                for bit in 0..64 * words.len() {
+                    assert_eq!(has_bit(&words, bit), is_marked(bit), "{len} at {bit}");
+                    assert_eq!(has_bit(&mirrored, bit), bit <= len && is_marked(len - bit));
                 }
             }
         }

@@ -13,6 +13,7 @@ pub mod hash_prefilter;
 pub mod hashing;
 #[cfg(feature = "decompress")]
 pub mod inflate;
+pub mod instructions;
 pub mod lanes;
 pub mod literals;
 pub mod markers;
@@ -46,6 +47,12 @@ impl Marks {
         occupied: 0,
         words: [0; 64],
     };
+
+    /// The marks in one word of 64 positions.
+    #[inline]
+    pub fn word(&self, index: usize) -> u64 {
+        self.words[index] & (self.occupied >> index & 1).wrapping_neg()
+    }
 
     /// The first marked position from `from` on.
     #[inline]

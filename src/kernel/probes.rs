@@ -22,6 +22,8 @@ const MOST_COMPARED: usize = 4;
 pub const MAX_OFFSET: usize = 32;
 /// What one step may read.
 const WINDOW: usize = 64 + MAX_OFFSET;
+/// So many steps share one branch on a rare first probe.
+const GROUP: usize = 4;
 /// Far enough ahead to reach the next page before the hardware would.
 const PREFETCH_DISTANCE: usize = 2048;
 
@@ -30,13 +32,20 @@ pub struct Probes {
     simd: Simd,
     probes: Vec<(usize, FlagTable)>,
     compares: bool,
+    /// Whether so little passes the first probe that it pays to branch past the others.
+    is_first_rare: bool,
     /// Pairs of bytes beyond ASCII that are marked as well.
     escapes: Option<[FlagTable; 2]>,
 }
 
 impl Probes {
     /// `probes` holds each probe's offset and, for each byte, the buckets that allow it.
-    pub fn new(simd: Simd, probes: &[(usize, [u8; 256])], escapes: [ByteSet; 2]) -> Probes {
+    pub fn new(
+        simd: Simd,
+        probes: &[(usize, [u8; 256])],
+        escapes: [ByteSet; 2],
+        is_first_rare: bool,
+    ) -> Probes {
         let count = PROBE_COUNTS
             .into_iter()
             .find(|&count| count >= probes.len())
@@ -55,6 +64,7 @@ impl Probes {
         Probes {
             simd,
             compares: compared.is_some(),
+            is_first_rare,
             probes: compared.unwrap_or_else(|| {
                 probes
                     .map(|(offset, flags)| (*offset, FlagTable::new(flags)))
@@ -117,11 +127,39 @@ impl Probes {
             let steps = text.len().min(Marks::LEN).div_ceil(64);
             let unpadded = steps.min((text.len() + 64).saturating_sub(WINDOW) / 64);
             let mut occupied = 0;
-            for (step, word) in marks.words[..unpadded].iter_mut().enumerate() {
+            let mut done = 0;
+            if self.is_first_rare && N <= MOST_COMPARED {
+                let first = [probes[0]];
+                for group in marks.words[..unpadded].as_chunks_mut::<GROUP>().0 {
+                    let (windows, mut any) = (text.as_ptr().add(64 * done), 0);
+                    for step in 0..GROUP {
+                        let window = windows.add(64 * step);
+                        prefetch(window.wrapping_add(PREFETCH_DISTANCE));
+                        any |= survivors::<V, 1, COMPARES, ESCAPES>(window, &first, escapes);
+                    }
+                    for (step, word) in group.iter_mut().enumerate().take_while(|_| any != 0) {
+                        *word = survivors::<V, N, COMPARES, ESCAPES>(
+                            windows.add(64 * step),
+                            &probes,
+                            escapes,
+                        );
+                        occupied |= u64::from(*word != 0) << (done + step);
+                    }
+                    done += GROUP;
+                }
+            }
+            for (step, word) in marks.words[..unpadded].iter_mut().enumerate().skip(done) {
                 let window = text.as_ptr().add(64 * step);
                 prefetch(window.wrapping_add(PREFETCH_DISTANCE));
                 *word = survivors::<V, N, COMPARES, ESCAPES>(window, &probes, escapes);
-                occupied |= u64::from(*word != 0) << step;
+            }
+            for first in (0..unpadded)
+                .step_by(V::WORDS)
+                .filter(|first| first + V::WORDS > done)
+            {
+                let words = V::load_words(marks.words[first..][..V::WORDS].as_ptr());
+                let inside = u64::MAX >> (64 - unpadded) & u64::MAX.unbounded_shl(done as u32);
+                occupied |= u64::from(V::nonzero_words(words)) << first & inside;
             }
             for step in unpadded..steps {
                 let mut padded = [0; WINDOW];
@@ -228,7 +266,8 @@ mod tests {
                     occupied: u64::MAX,
                     words: [u64::MAX; 64],
                 };
-                Probes::new(simd, &probes, escapes).mark(&Guarded::new(&text[from..]), &mut marks);
+                Probes::new(simd, &probes, escapes, len % 3 == 0)
+                    .mark(&Guarded::new(&text[from..]), &mut marks);
                 let marked: Vec<usize> =
                     std::iter::successors(marks.next(0), |at| marks.next(at + 1))
                         .map(|at| from + at)

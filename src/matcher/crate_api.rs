@@ -7,6 +7,7 @@ use super::api::Matcher;
 use super::builder::MatcherBuilder;
 use super::error::Error;
 use super::groups::GroupFinder;
+use super::iter::next_match;
 use super::searcher::{Searcher, Succession};
 use super::stream::{Position, Stream};
 use super::summary::Summary;
@@ -141,9 +142,11 @@ impl Searcher {
         start: usize,
         mut visit: impl FnMut(Match) -> ControlFlow<()>,
     ) {
-        let (engine, mut succession) = (&mut self.scratch().engine, Succession::from(start));
+        let (scratch, mut succession) = (self.scratch(), Succession::from(start));
+        let (engine, later) = (&mut *scratch.engine, &mut scratch.later);
         engine.begin_spans(text);
-        while let Some(found) = engine.find_from(text, succession.next_start) {
+        later.clear();
+        while let Some(found) = next_match(engine, text, succession.next_start, later, &mut true) {
             if succession.admits(found.start, found.end) && visit(found).is_break() {
                 break;
             }

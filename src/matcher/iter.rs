@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use super::error::Error;
 use super::overlapping::FewMatches;
-use super::searcher::{Compiled, Searcher, Succession};
+use super::searcher::{Compiled, Searcher, Succession, ThreadScratch};
 use crate::engine::haystack::{line_end, line_ending_at};
-use crate::engine::{Match, Which};
+use crate::engine::{Engine, FoundAhead, Match, Which};
 
 /// A text in batches of whole lines, which grow so that stopping early is cheap. A text whose matches
 /// span lines is one batch.
@@ -78,11 +78,37 @@ fn engine_has_match(searcher: &mut Searcher, text: &[u8]) -> bool {
     false
 }
 
+/// The winning match from `at` on, from `later` if it is there.
+#[inline]
+pub fn next_match(
+    engine: &mut dyn Engine,
+    text: &[u8],
+    at: usize,
+    later: &mut FoundAhead,
+    looks_ahead: &mut bool,
+) -> Option<Match> {
+    if let Some(found) = later.take(at) {
+        return Some(found);
+    }
+    // Python's search after an empty match can end inside one that was found ahead.
+    if later.is_past(at) {
+        *looks_ahead = false;
+        later.clear();
+        engine.begin_spans(text);
+    }
+    match looks_ahead {
+        true => engine.find_with_later(text, at, later),
+        false => engine.find_from(text, at),
+    }
+}
+
 /// How far a search for the matches in a text has got.
 pub struct MatchCursor<'t> {
     batches: Batches<'t>,
-    /// Whether the engine has the current batch.
-    has_batch: bool,
+    /// The start of the current batch, if the engine has that.
+    origin: Option<usize>,
+    /// Whether the engine may find matches before they are asked for.
+    looks_ahead: bool,
     pub succession: Succession,
     /// Whether the search for short texts is still to be asked first.
     is_short: bool,
@@ -99,7 +125,8 @@ impl<'t> MatchCursor<'t> {
         );
         MatchCursor {
             batches: Batches::new(text, start),
-            has_batch: false,
+            origin: None,
+            looks_ahead: true,
             succession: Succession::from(start),
             is_short: true,
             is_ahead: false,
@@ -142,16 +169,24 @@ impl<'t> MatchCursor<'t> {
     }
 
     /// It must be given the same searcher each time.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self, searcher: &mut Searcher) -> Option<Match> {
-        match self.is_short {
-            true => self.next_if_short(searcher),
-            false => self.next_by_engine(searcher),
+        while let Some(origin) = self.origin
+            && let Some(found) = searcher
+                .scratch()
+                .later
+                .take(self.succession.next_start.saturating_sub(origin))
+        {
+            let found = found.moved(origin);
+            if self.succession.admits(found.start, found.end) {
+                return Some(found);
+            }
         }
+        self.search(searcher)
     }
 
     #[inline(never)]
-    fn next_if_short(&mut self, searcher: &mut Searcher) -> Option<Match> {
+    fn search(&mut self, searcher: &mut Searcher) -> Option<Match> {
         while self.is_short {
             let ahead = std::mem::take(&mut self.is_ahead).then(|| searcher.scratch().ahead);
             let Some(found) = ahead.or_else(|| self.find_short(searcher)) else {
@@ -171,12 +206,20 @@ impl<'t> MatchCursor<'t> {
     fn next_by_engine(&mut self, searcher: &mut Searcher) -> Option<Match> {
         let text = self.batches.text;
         loop {
-            if let Some(batch) = self.batches.current.clone().filter(|_| self.has_batch)
+            if let Some(batch) = self
+                .batches
+                .current
+                .clone()
+                .filter(|_| self.origin.is_some())
                 && let at = self.succession.next_start.saturating_sub(batch.start)
-                && let Some(found) = searcher
-                    .scratch()
-                    .engine
-                    .find_from(&text[batch.clone()], at)
+                && let ThreadScratch { engine, later, .. } = searcher.scratch()
+                && let Some(found) = next_match(
+                    &mut **engine,
+                    &text[batch.clone()],
+                    at,
+                    later,
+                    &mut self.looks_ahead,
+                )
             {
                 let found = found.moved(batch.start);
                 if self.succession.admits(found.start, found.end) {
@@ -184,7 +227,8 @@ impl<'t> MatchCursor<'t> {
                 }
             } else {
                 let batch = self.batches.next(searcher);
-                self.has_batch = batch.is_some();
+                self.origin = batch.as_ref().map(|batch| batch.start);
+                searcher.scratch().later.clear();
                 searcher.scratch().engine.begin_spans(&text[batch?]);
             }
         }
@@ -221,7 +265,7 @@ impl Matches<'_> {
 impl Iterator for Matches<'_> {
     type Item = Match;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Match> {
         self.cursor.next(self.searcher.as_mut()?)
     }

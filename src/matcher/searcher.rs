@@ -22,7 +22,7 @@ use crate::engine::keywords::KeywordSet;
 use crate::engine::prefilter::ShortPrefilter;
 use crate::engine::tuning::Tuning;
 use crate::engine::usage::Usage;
-use crate::engine::{Engine, Match};
+use crate::engine::{Engine, FoundAhead, Match};
 use crate::plan::{
     MaskPlan, Plan, StreamKind, StreamPlan, StreamScratch, WithoutAccents, stream_obstacles,
 };
@@ -185,6 +185,8 @@ pub struct ThreadScratch {
     is_settled: bool,
     /// The first answer of `short` for an iterator. It is kept here since iterators are moved about.
     pub ahead: Option<(Match, usize)>,
+    /// The matches that the engine has handed over, of the text that it has.
+    pub later: FoundAhead,
     hits: Vec<Hit>,
     order: HitOrder,
     /// How much text has lately brought [`FEW_HITS`].
@@ -289,6 +291,7 @@ impl ThreadScratch {
             short: compiled.short_plan.clone().map(ShortScratch::new),
             is_settled: false,
             ahead: None,
+            later: FoundAhead::default(),
             hits: Vec::new(),
             order: HitOrder::default(),
             bytes_for_few_hits: usize::MAX,

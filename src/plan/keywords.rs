@@ -1,4 +1,4 @@
-//! Decides which patterns go to the hashed keyword set.
+//! Decides which patterns go to the hashed keyword set, and which to the trie of keywords with wildcards.
 //!
 //! A keyword is a pattern that is plainly one string. Enough of them are hashed, unless they are few and short, when
 //! a DFA is faster, or few beside a large set of rules, which finds them in its own pass for literals.
@@ -8,9 +8,11 @@ use std::borrow::Cow;
 use crate::automata::nfa::PatternId;
 use crate::engine::keywords::{Bounds, Entry, Folding, KeywordSet};
 use crate::engine::patterns::PatternSet;
+use crate::engine::strings::StringsBuilder;
 use crate::engine::tuning::Tuning;
+use crate::engine::wildcards::WildcardSet;
 use crate::syntax::accents::{fold_string, is_mark};
-use crate::syntax::as_keyword;
+use crate::syntax::{Overrides, WILDCARD, as_keyword, as_wildcard_keyword};
 
 /// The string that a pattern matches, if it is plainly just one, not empty, and under the set's options.
 #[inline]
@@ -65,8 +67,44 @@ pub fn suits_a_trie(shortest: usize, total: usize, patterns: &PatternSet) -> boo
         && patterns.tuning.hashed_keywords > 1
 }
 
-/// Returns the hashed keywords, if there are enough, and all other patterns.
-pub fn split_off_keywords(patterns: &PatternSet) -> (Option<KeywordSet>, Vec<PatternId>) {
+/// Takes the keywords with wildcards out of `others`, if their trie is faster than they would be as rules.
+fn split_off_wildcards(patterns: &PatternSet, others: &mut Vec<PatternId>) -> Option<WildcardSet> {
+    let (options, tuning) = (&patterns.options, &patterns.tuning.plan);
+    let is_plain =
+        patterns.derived.is_none() && options.errors.is_none() && !options.ignore_accents;
+    (is_plain && others.len() >= tuning.fewest_vague_wildcards).then_some(())?;
+    let (mut members, mut rest, mut vague) = (Vec::new(), Vec::new(), 0);
+    let (mut keywords, mut keyword) = (StringsBuilder::default(), Vec::new());
+    for &pattern in &*others {
+        if patterns.overrides_of(pattern as usize) != Overrides::NONE
+            || !as_wildcard_keyword(
+                patterns.texts.get(pattern as usize),
+                options.syntax,
+                &mut keyword,
+            )
+        {
+            rest.push(pattern);
+            continue;
+        }
+        if options.ignore_case {
+            keyword.make_ascii_lowercase();
+        }
+        let mut literals = keyword.split(|&byte| byte == WILDCARD);
+        vague += usize::from(literals.all(|it| it.len() <= tuning.short_keyword));
+        keywords.set(members.len(), &keyword);
+        members.push(pattern);
+    }
+    (vague >= tuning.fewest_vague_wildcards || members.len() >= tuning.fewest_wildcards)
+        .then_some(())?;
+    let set = WildcardSet::new(members, keywords.finish(), patterns)?;
+    *others = rest;
+    Some(set)
+}
+
+/// Returns the hashed keywords and those with wildcards, each if there are enough, and all other patterns.
+pub fn split_off_keywords(
+    patterns: &PatternSet,
+) -> (Option<KeywordSet>, Option<WildcardSet>, Vec<PatternId>) {
     let (texts, options) = (&patterns.texts, &patterns.options);
     let has_line_end = |bytes: &[u8]| memchr::memchr2(b'\r', options.terminator(), bytes).is_some();
     let any_has_line_end = has_line_end(texts.bytes());
@@ -86,11 +124,14 @@ pub fn split_off_keywords(patterns: &PatternSet) -> (Option<KeywordSet>, Vec<Pat
             None => others.push(pattern as PatternId),
         }
     }
+    let wildcards = split_off_wildcards(patterns, &mut others);
     if entries.len() < patterns.tuning.hashed_keywords
         || suits_a_trie(shortest, total, patterns)
         || joins_rules(entries.len(), others.len(), &patterns.tuning)
     {
-        return (None, (0..texts.len() as PatternId).collect());
+        others.extend(entries.iter().map(|entry| entry.id));
+        others.sort_unstable();
+        return (None, wildcards, others);
     }
 
     let set = if !escaped && folding.leaves_alone(texts.bytes()) {
@@ -107,5 +148,5 @@ pub fn split_off_keywords(patterns: &PatternSet) -> (Option<KeywordSet>, Vec<Pat
             .filter_map(|entry| Some((entry.id, keyword(patterns, entry.id as usize)?)));
         KeywordSet::from_keywords(keywords, total, folding, bounds, patterns.tuning.literals)
     };
-    (Some(set), others)
+    (Some(set), wildcards, others)
 }

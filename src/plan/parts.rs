@@ -1,6 +1,6 @@
 //! The plan of a pattern set: the parts that it is searched as, and the engine for each.
 //!
-//! A [`Plan`] is immutable and shared by all threads. Its parts are hashed keywords, rule sets, groups of patterns
+//! A [`Plan`] is immutable and shared by all threads. Its parts are hashed keywords, those with wildcards, rule sets, groups of patterns
 //! that share a DFA, patterns that need backtracking, and a plan of its own for the branches of large alternations.
 //! Each pattern is in one part. [`Plan::engine`] gives a thread one engine, with its own scratch, for them all.
 
@@ -18,11 +18,13 @@ use crate::engine::keywords::{KeywordEngine, KeywordSet};
 use crate::engine::patterns::{BadPattern, PatternSet};
 use crate::engine::prefilter::ShortPrefilter;
 use crate::engine::rules::{RuleSet, RulesEngine};
+use crate::engine::wildcards::{WildcardEngine, WildcardSet};
 
 /// What all threads share of a search. Each pattern is in one part.
 pub struct Plan {
     pub patterns: Arc<PatternSet>,
     pub keywords: Option<Arc<KeywordSet>>,
+    pub wildcards: Option<Arc<WildcardSet>>,
     pub rule_sets: Vec<Arc<RuleSet>>,
     pub dfas: Vec<DfaPart>,
     pub backtracked: Option<Arc<BacktrackPart>>,
@@ -81,7 +83,7 @@ fn partition_of_hirs(patterns: &PatternSet, members: &[u32], kind: SetKind) -> P
 
 impl Plan {
     pub fn new(patterns: Arc<PatternSet>) -> Result<Plan, BadPattern> {
-        let (keywords, others) = split_off_keywords(&patterns);
+        let (keywords, wildcards, others) = split_off_keywords(&patterns);
         // Short keywords that were kept out of the hashed set are best off in a trie.
         let is_regex = |&&pattern: &&u32| keyword(&patterns, pattern as usize).is_none();
         let kind = match others.iter().filter(is_regex).count() >= patterns.tuning.indexed_rules {
@@ -91,7 +93,10 @@ impl Plan {
         let partition = patterns.with_stack_for(others.iter().copied(), || {
             divide(&patterns, &others, kind, OverApproximations::SetAside)
         })?;
-        Ok(Plan::from_parts(patterns, keywords, partition))
+        Ok(Plan {
+            wildcards: wildcards.map(Arc::new),
+            ..Plan::from_parts(patterns, keywords, partition)
+        })
     }
 
     pub fn from_parts(
@@ -151,6 +156,7 @@ impl Plan {
             positions: partition.positions,
             backtracked,
             keywords: keywords.map(Arc::new),
+            wildcards: None,
             rule_sets: partition.rule_sets.into_iter().map(Arc::new).collect(),
             cache_bytes: patterns.tuning.cache_within(share),
             dfas,
@@ -175,6 +181,9 @@ impl Plan {
         }
         if let Some(set) = &self.keywords {
             engines.push(Box::new(KeywordEngine::new(set.clone(), patterns())));
+        }
+        if let Some(set) = &self.wildcards {
+            engines.push(Box::new(WildcardEngine::new(set.clone(), patterns())));
         }
         if let Some(plan) = &self.branches {
             engines.push(Box::new(Renumbered {
@@ -248,6 +257,7 @@ impl Plan {
             plan.patterns.texts.bytes().len()
                 + indexes
                 + plan.keywords.as_deref().map_or(0, KeywordSet::table_bytes)
+                + plan.wildcards.as_deref().map_or(0, WildcardSet::bytes)
         };
         (self.positions as usize)
             .saturating_mul(POSITION_BYTES)
@@ -282,6 +292,7 @@ impl Plan {
         let reads_crlf =
             patterns.options.span_lines && groups.iter().any(|(group, _)| group.reading.crlf);
         if reads_crlf
+            || self.wildcards.is_some()
             || self
                 .all()
                 .any(|plan| plan.keywords.is_some() || !plan.rule_sets.is_empty())

@@ -164,6 +164,15 @@ impl Class {
         })
     }
 
+    /// A bit for each member that UTF-8 spells in one or two bytes.
+    pub fn short_members(&self) -> [u64; 32] {
+        let mut words = [0; 32];
+        for unit in self.units().take_while(|&unit| unit < 0x800) {
+            words[unit as usize / 64] |= 1 << (unit % 64);
+        }
+        words
+    }
+
     /// The members in `bounds`.
     pub fn within(&self, bounds: Range<Unit>) -> Class {
         let clip =

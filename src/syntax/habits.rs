@@ -2,6 +2,9 @@
 
 use memchr::memchr_iter;
 
+use super::keyword::{WILDCARD, as_keyword, as_wildcard_keyword};
+use super::options::Syntax;
+
 /// Whether `pattern` reads better in POSIX's basic syntax: it escapes an operator as that syntax
 /// does, and uses none of the bare ones that only the others have.
 pub fn looks_basic(mut pattern: &[u8]) -> bool {
@@ -27,6 +30,21 @@ pub fn looks_basic(mut pattern: &[u8]) -> bool {
             [_, rest @ ..] => rest,
         };
     }
+}
+
+/// Whether all `patterns` are plain strings but for bare dots, and most have one between letters or digits, as
+/// addresses and host names do.
+pub fn look_like_dotted_names(patterns: &[&[u8]]) -> bool {
+    let (mut keyword, mut dotted) = (Vec::new(), 0);
+    let is_inner_dot = |it: &[u8]| {
+        it[1] == WILDCARD && it[0].is_ascii_alphanumeric() && it[2].is_ascii_alphanumeric()
+    };
+    let are_plain = patterns.iter().all(|pattern| {
+        let has_dots = as_wildcard_keyword(pattern, Syntax::Regex, &mut keyword);
+        dotted += usize::from(has_dots && keyword.windows(3).any(is_inner_dot));
+        has_dots || as_keyword(pattern, Syntax::Regex).is_some()
+    });
+    are_plain && 2 * dotted > patterns.len()
 }
 
 /// A name such as `[:space:]` that stands outside brackets, and so is a class of its own letters.

@@ -23,29 +23,56 @@ pub fn as_keyword(pattern: &[u8], syntax: Syntax) -> Option<Cow<'_, [u8]>> {
     {
         return None;
     }
-    let is_special = |byte: u8| match byte {
-        b'\\' | b'.' | b'*' | b'[' | b']' | b'^' | b'$' => true,
-        b'+' | b'?' | b'(' | b')' | b'{' | b'}' | b'|' => syntax != Syntax::PosixBasic,
-        _ => false,
-    };
     if !pattern
         .iter()
-        .fold(false, |seen, &byte| seen | is_special(byte))
+        .fold(false, |seen, &byte| seen | is_special(byte, syntax))
     {
         return Some(Cow::Borrowed(pattern));
     }
     let mut keyword = Vec::with_capacity(pattern.len());
+    unescape(pattern, syntax, None, &mut keyword)?;
+    Some(Cow::Owned(keyword))
+}
+
+/// Stands for a dot in a keyword with wildcards.
+pub const WILDCARD: u8 = 0;
+
+/// Whether `pattern` is a short string of printable ASCII but for dots, of which it has some. That string is then in
+/// `keyword`, with a [`WILDCARD`] for each.
+pub fn as_wildcard_keyword(pattern: &[u8], syntax: Syntax, keyword: &mut Vec<u8>) -> bool {
+    /// As long as a host name can be. A search recurses for each wildcard.
+    const LONGEST: usize = 255;
+    keyword.clear();
+    !matches!(syntax, Syntax::Keywords | Syntax::Python)
+        && pattern.len() <= LONGEST
+        && pattern.iter().all(|byte| matches!(byte, b' '..=b'~'))
+        && unescape(pattern, syntax, Some(WILDCARD), keyword).is_some()
+        && keyword.contains(&WILDCARD)
+}
+
+#[inline]
+fn is_special(byte: u8, syntax: Syntax) -> bool {
+    match byte {
+        b'\\' | b'.' | b'*' | b'[' | b']' | b'^' | b'$' => true,
+        b'+' | b'?' | b'(' | b')' | b'{' | b'}' | b'|' => syntax != Syntax::PosixBasic,
+        _ => false,
+    }
+}
+
+/// Fails at an operator, unless that is a dot and there is a byte for it.
+fn unescape(pattern: &[u8], syntax: Syntax, dot: Option<u8>, keyword: &mut Vec<u8>) -> Option<()> {
     let mut bytes = pattern.iter().copied();
     while let Some(byte) = bytes.next() {
         keyword.push(match byte {
             b'\\' => bytes
                 .next()
-                .filter(|&next| is_special(next) || b"-/".contains(&next))?,
-            _ if is_special(byte) => return None,
+                .filter(|&next| is_special(next, syntax) || b"-/".contains(&next))?,
+            b'.' => dot?,
+            _ if is_special(byte, syntax) => return None,
             _ => byte,
         });
     }
-    Some(Cow::Owned(keyword))
+    Some(())
 }
 
 #[cfg(test)]

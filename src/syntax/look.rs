@@ -46,6 +46,22 @@ impl CharKind {
         }
     }
 
+    /// For ASCII from the space on, without a branch.
+    #[inline(always)]
+    pub fn of_printable(byte: u8) -> CharKind {
+        const KINDS: [CharKind; 128] = {
+            let (mut kinds, mut byte) = ([CharKind::Other; 128], 0_u8);
+            while byte < 128 {
+                if byte.is_ascii_alphanumeric() || byte == b'_' {
+                    kinds[byte as usize] = CharKind::AsciiWord;
+                }
+                byte += 1;
+            }
+            kinds
+        };
+        KINDS[usize::from(byte & 127)]
+    }
+
     /// A surrogate is no word character, and a raw byte is invalid.
     #[inline]
     pub fn of_unit(unit: Unit, terminator: u8) -> CharKind {
@@ -95,7 +111,8 @@ pub struct CharLook {
 }
 
 impl CharLook {
-    /// Stands in an HIR for the [`LookAround`](super::LookAround) of this index. Its class is no character.
+    /// Stands in an HIR for the [`LookAround`](super::LookAround) or the [`Condition`](super::Condition) of this index.
+    /// Its class is no character.
     pub fn placeholder(index: usize) -> CharLook {
         CharLook {
             class: Class::unit(UNIT_LIMIT + index as Unit),

@@ -103,13 +103,11 @@ pub fn stream_hir_of(
     over_approximation.take_if(|_| options.drops_assertions);
 
     let terminator = options.terminator();
-    let within_line =
-        |hir: Hir| hir.map_classes(&|class| Hir::Class(class.without(terminator.into())));
     // The copy would add a quarter to the memory that a long literal takes.
     let mut reads_terminator =
         |node: &Hir| matches!(node, Hir::Class(it) if it.contains(terminator.into()));
     if !options.span_lines && hir.any(&mut reads_terminator) && hir.is_satisfiable() {
-        hir = within_line(hir);
+        hir = within_line(hir, terminator);
         if !hir.is_satisfiable() {
             return Err(whole(
                 "every match would hold a line break, but each line is searched by itself".into(),
@@ -126,21 +124,27 @@ pub fn stream_hir_of(
     check_size(hir.expanded_size())?;
     for around in arounds.map_or(&mut [][..], |arounds| &mut arounds[known..]) {
         if let LookAround::Body { hir, .. } = around {
-            let mut body = std::mem::replace(hir, Hir::EMPTY);
-            body = if options.span_lines {
-                body
-            } else {
-                within_line(body)
-            };
-            *hir = if reading.bytes {
-                body.spelled_in_bytes()
-            } else {
-                body
-            };
+            *hir = as_read(std::mem::replace(hir, Hir::EMPTY), options, reading);
             check_size(hir.expanded_size())?;
         }
     }
     Ok((Parsed { hir, reading }, over_approximation))
+}
+
+fn within_line(hir: Hir, terminator: u8) -> Hir {
+    hir.map_classes(&|class| Hir::Class(class.without(terminator.into())))
+}
+
+/// A part of a pattern as automata read it: within a line unless matches span lines, and in bytes if those are read.
+pub(super) fn as_read(mut hir: Hir, options: &Options, reading: Reading) -> Hir {
+    if !options.span_lines {
+        hir = within_line(hir, options.terminator());
+    }
+    if reading.bytes {
+        hir.spelled_in_bytes()
+    } else {
+        hir
+    }
 }
 
 #[cfg(any(test, feature = "internals"))]

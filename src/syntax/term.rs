@@ -266,6 +266,32 @@ impl Term {
         }
     }
 
+    /// How many symbols each match has, if all have the same. `of_group` says that of a group which is referred to or
+    /// called.
+    pub fn fixed_len(
+        &self,
+        reads_bytes: bool,
+        of_group: &dyn Fn(GroupId) -> Option<usize>,
+    ) -> Option<usize> {
+        let mut lens = (self.children().iter()).map(|child| child.fixed_len(reads_bytes, of_group));
+        match self {
+            Term::Class(class) => {
+                (!reads_bytes || class.is_ascii() || class.has_raw_bytes()).then_some(1)
+            }
+            Term::Concat(_) | Term::Capture(..) | Term::Atomic(_) => lens.sum(),
+            Term::Alternate(_) | Term::Conditional(..) => {
+                lens.reduce(|one, other| one.filter(|_| one == other))?
+            }
+            Term::Repeat(repeat) if repeat.max == Some(repeat.min) => {
+                lens.next()??.checked_mul(repeat.min as usize)
+            }
+            Term::Repeat(_) => None,
+            Term::Reference(groups, _) => of_group(*groups.first().filter(|_| groups.len() == 1)?),
+            Term::Call(group) => of_group(*group),
+            _ => Some(0),
+        }
+    }
+
     /// The number of leaves once every counted repeat is written out.
     pub fn expanded_size(&self) -> u64 {
         let children = self.children().iter().map(Term::expanded_size);

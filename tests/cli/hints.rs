@@ -23,6 +23,36 @@ fn with_text(text: impl AsRef<[u8]>) -> Sandbox {
 }
 
 #[test]
+fn a_long_list_of_addresses_is_told_about_its_dots() {
+    let sandbox = with_text("10.0.7.1\n10x0y7é1\n10.0.7.2\n");
+    sandbox.write(
+        "list",
+        String::from_iter((0..600).map(|it| format!("10.{}.{}.1\n", it / 200, it % 200))),
+    );
+    hints(
+        &sandbox,
+        &["-f", "list", "text"],
+        "10.0.7.1\n10x0y7é1\n",
+        "list:1: a dot in these patterns matches any character",
+    );
+    for (syntax, stdout) in [("-E", "2\n"), ("-F", "1\n")] {
+        assert_eq!(
+            sandbox
+                .fyke(&[syntax, "-cf", "list", "text"])
+                .is(0, stdout)
+                .stderr,
+            ""
+        );
+    }
+    assert!(
+        sandbox
+            .fyke(&["--explain", "-Ef", "list"])
+            .text()
+            .contains("trie with wildcards")
+    );
+}
+
+#[test]
 fn a_doubtful_line_of_a_pattern_file_is_named() {
     let sandbox = with_text("foo\ntimed out\n");
     for (flag, content, stdout, words) in [

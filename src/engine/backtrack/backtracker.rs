@@ -13,7 +13,9 @@ use super::code::Code;
 use super::compiler::{MemoKind, compile, needs_budget, needs_memo};
 use super::direct::DirectSearch;
 use super::machine::{Attempt, AttemptEnd};
+use super::recurrences::Recurrences;
 use super::registers::{MemoryLimits, Registers};
+use super::start_filter::MarkedStarts;
 use crate::automata::nfa::PatternId;
 use crate::engine::give_up::GiveUp;
 use crate::engine::haystack::{Haystack, line_end, line_ending_at};
@@ -71,6 +73,9 @@ pub struct Backtracker {
     forgotten: i64,
     registers: Registers,
     direct: DirectSearch,
+    recurrences: Recurrences,
+    /// Whether a match may hold a line terminator.
+    crosses_lines: bool,
     /// The end of the line that the present budget of steps is for. A start past it gets a new budget.
     budget_end: usize,
     /// The first start that has not been ruled out.
@@ -150,7 +155,12 @@ impl Backtracker {
         let depends_on_search = has(|node| matches!(node, Term::Skip | Term::SearchStart));
         let codes: Arc<[OnceLock<Code>; 3]> = Arc::default();
         codes[memo_kind as usize].get_or_init(|| compile(parsed, options, memo_kind, None));
+        let terminator = options.terminator().into();
         Backtracker {
+            recurrences: Recurrences::default(),
+            crosses_lines: options.span_lines
+                && (parsed.term)
+                    .any(|node| matches!(node, Term::Class(it) if it.contains(terminator))),
             registers: Registers::new(MemoryLimits::of(&patterns)),
             patterns,
             pattern,
@@ -191,6 +201,7 @@ impl Backtracker {
             groups: Arc::new(Groups::clone(&self.groups)),
             codes: self.codes.clone(),
             registers: Registers::new(self.registers.limits),
+            recurrences: Recurrences::default(),
             direct: DirectSearch::default(),
             found: Vec::new(),
             give_ups: Vec::new(),
@@ -201,6 +212,7 @@ impl Backtracker {
     /// Must be called before each new text, with how much of it will be searched.
     #[inline]
     pub fn begin(&mut self, len: usize) {
+        self.recurrences.begin();
         self.registers.memo.clear();
         self.registers.steps_left = self
             .patterns
@@ -220,10 +232,23 @@ impl Backtracker {
     /// Looks for the leftmost match with one of these `starts`, and leaves its registers in `found`. The
     /// text is a line's content, or any bytes where matches span lines. Within it, `search_start` must never
     /// go down, and nor must the starts unless a match has been found since.
+    #[inline]
     pub fn search(
         &mut self,
         text: &[u8],
         starts: RangeInclusive<usize>,
+        search_start: usize,
+        wanted: Wanted,
+    ) -> bool {
+        self.search_among(text, starts, None, search_start, wanted)
+    }
+
+    /// As `search`, where no match can start but at the `marked` places, if any are given, or at `search_start`.
+    pub fn search_among(
+        &mut self,
+        text: &[u8],
+        starts: RangeInclusive<usize>,
+        marked: Option<MarkedStarts>,
         search_start: usize,
         mut wanted: Wanted,
     ) -> bool {
@@ -244,9 +269,16 @@ impl Backtracker {
         self.found.clear();
         let mut is_reset = false;
         while at <= last {
-            let Some(start) = next_start(self.code(), text, at, last, true) else {
-                break;
+            let next = match marked {
+                Some(_) if self.has_search_start && at <= search_start => Some(at),
+                Some(marked) => marked.next(at).filter(|&start| start <= last),
+                None => next_start(self.code(), text, at, last, true),
             };
+            let Some(start) = next else { break };
+            if !text.symbol_across(start).is_empty() {
+                at = start + 1;
+                continue;
+            }
             // The first start that the caller names mostly matches, so the ways that need no stack are tried first.
             if !is_reset && self.memo_kind == MemoKind::None && matches!(wanted, Wanted::First) {
                 let mut steps = self.registers.steps_left;
@@ -289,6 +321,18 @@ impl Backtracker {
                 self.budget_end = line_end(text.bytes, start, text.terminator) + 1;
                 let len = line_ending_at(text.bytes, self.budget_end - 1, text.terminator).len();
                 self.registers.steps_left = self.budget(len);
+            }
+            if let Some(len) = code.recurring_len {
+                let end = if self.crosses_lines {
+                    text.bytes.len()
+                } else {
+                    self.budget_end - 1
+                };
+                let next = self.recurrences.next(&text.bytes[..end], start, len);
+                if next > start {
+                    at = next;
+                    continue;
+                }
             }
             let readable = match wanted {
                 Wanted::Span(_, end) if code.stays_in_match => &text.bytes[..end],

@@ -91,8 +91,19 @@ pub struct ClassRun {
     pub guard: FirstBytes,
     /// Whether giving back can never help, since nothing that follows starts with a member.
     pub is_possessive: bool,
+    /// If a back-reference that minds case comes next.
+    pub next_copy: Option<NextCopy>,
     /// If outcomes are remembered for each of its positions.
     pub join: Option<Join>,
+}
+
+/// The text that must follow a run.
+#[derive(Clone, Copy)]
+pub enum NextCopy {
+    /// That of a group.
+    Of(GroupId),
+    /// That from the position in a register to the end of the run, which is not empty.
+    Since(Slot),
 }
 
 #[derive(Clone)]
@@ -173,6 +184,8 @@ pub struct Code {
     pub is_anchored: bool,
     /// A class that every match starts with a run of. If one start in a run fails, so do the later ones.
     pub leading_run: Option<ClassId>,
+    /// How many bytes at the start of a match must occur again in it, if enough must to rule out most starts.
+    pub recurring_len: Option<usize>,
     /// Whether nothing after a match's end is read but by assertions.
     pub stays_in_match: bool,
 }

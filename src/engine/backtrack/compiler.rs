@@ -13,6 +13,7 @@ use super::code::{
     Address, ClassId, ClassRun, Code, Enclosure, Instruction, Join, Slot, StartFinder,
 };
 use super::guards::add_guards;
+use super::recurrences::recurring_len;
 use super::subject::ClassTest;
 use crate::automata::nfa::Direction::{self, Backward, Forward};
 use crate::syntax::{
@@ -128,6 +129,7 @@ pub fn compile(
         private_slots: 2..slots as usize,
         call_slot: slots,
         tested_groups,
+        recurring_len: has_budget.then(|| recurring_len(&parsed.term)).flatten(),
         first: None,
         start_finder: None,
     };
@@ -354,6 +356,7 @@ impl<'a> Compiler<'a> {
                 greedy,
                 guard: None,
                 is_possessive: false,
+                next_copy: None,
                 join: is_remembered_loop.then(|| Join {
                     loops: Vec::new(),
                     ..self.join.clone()
@@ -477,33 +480,10 @@ impl<'a> Compiler<'a> {
     fn fixed_len(&self, term: &Term, references: usize) -> Option<usize> {
         /// A group may refer to itself.
         const MOST_REFERENCES: usize = 2;
-        let mut lens = term
-            .children()
-            .iter()
-            .map(|child| self.fixed_len(child, references));
-        let of_group = |group| {
-            self.fixed_len(
-                self.group(group).filter(|_| references < MOST_REFERENCES)?,
-                references + 1,
-            )
-        };
-        match term {
-            Term::Class(class) => {
-                (!self.parsed.reading.bytes || class.is_ascii() || class.has_raw_bytes())
-                    .then_some(1)
-            }
-            Term::Concat(_) | Term::Capture(..) | Term::Atomic(_) => lens.sum(),
-            Term::Alternate(_) | Term::Conditional(..) => {
-                lens.reduce(|one, other| one.filter(|_| one == other))?
-            }
-            Term::Repeat(repeat) if repeat.max == Some(repeat.min) => {
-                lens.next()??.checked_mul(repeat.min as usize)
-            }
-            Term::Repeat(_) => None,
-            Term::Reference(groups, _) => of_group(*groups.first().filter(|_| groups.len() == 1)?),
-            Term::Call(group) => of_group(*group),
-            _ => Some(0),
-        }
+        term.fixed_len(self.parsed.reading.bytes, &|group| {
+            let body = self.group(group).filter(|_| references < MOST_REFERENCES)?;
+            self.fixed_len(body, references + 1)
+        })
     }
 
     /// Adds a copy of each group that is called.

@@ -3,15 +3,19 @@
 //! Another engine searches for a regular over-approximation of each pattern, which matches wherever the pattern does
 //! and perhaps elsewhere. Its matches are the candidates, and a backtracker confirms them. Where it is known how far
 //! before a match its candidate can start, only those starts are tried, and otherwise the candidate's whole line.
+//!
+//! Where candidates are dense, a [`StartFilter`](super::start_filter::StartFilter) narrows them down or decides their lines, and a single pattern then
+//! does without the other engine. One with a budget always has its filter, so that it gives up on the same lines
+//! however the text is cut.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::backtracker::{Backtracker, Wanted};
 use super::dropped_prefix::dropped_len;
+use super::rule::{BacktrackRule, RuleSearch, SharedCode};
 use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
 use crate::engine::give_up::GiveUp;
@@ -19,47 +23,7 @@ use crate::engine::haystack::{content, line_end, line_ending_at};
 use crate::engine::interface::{Ends, Engine, Match, Which};
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::{Account, Usage};
-use crate::syntax::{Inexactness, OverApproximation, Term};
-
-#[derive(Clone, Copy)]
-pub struct BacktrackRule {
-    pub pattern: PatternId,
-    pub over_approximation: OverApproximation,
-}
-
-impl BacktrackRule {
-    /// Whether its over-approximation has just its ends, in a text without a line break.
-    pub fn is_exact_in_a_line(&self, patterns: &PatternSet) -> bool {
-        let moves_edges = |it: &Term| matches!(it, Term::Around(_) | Term::Atomic(_) | Term::Keep);
-        self.over_approximation.inexactness == Inexactness::FinalEnd
-            && !patterns.with_term(self.pattern, |parsed, _| parsed.term.any(moves_edges))
-    }
-}
-
-/// A rule's backtracker as it is compiled, by the first thread that needs it. Each searches with a sibling.
-#[derive(Clone, Default)]
-pub struct SharedCode(Arc<OnceLock<Box<Backtracker>>>);
-
-impl SharedCode {
-    fn backtracker(&self, patterns: &Arc<PatternSet>, rule: BacktrackRule) -> Box<Backtracker> {
-        let compile = || Box::new(Backtracker::new(patterns.clone(), rule.pattern));
-        Box::new(self.0.get_or_init(compile).sibling())
-    }
-}
-
-struct RuleSearch {
-    rule: BacktrackRule,
-    code: SharedCode,
-    backtracker: Option<Box<Backtracker>>,
-    /// The number of the subject that the backtracker has, and of the window that `next` is of.
-    subject: u64,
-    window: u64,
-    next: Option<Match>,
-    /// The end of the last match, if `\K` left that empty although its try read something.
-    kept_nothing_at: Option<usize>,
-    is_exact_in_a_line: Option<bool>,
-    time: Duration,
-}
+use crate::syntax::Inexactness;
 
 /// Where the over-approximations say that matches may start.
 #[derive(Default)]
@@ -92,6 +56,11 @@ pub struct BacktrackEngine {
     /// The leftmost start for each end and pattern, while those matches are gathered.
     leftmost: FxHashMap<(usize, usize), usize>,
     give_ups: Vec<GiveUp>,
+    /// The number of the present text of lines. Nothing while single subjects are asked about.
+    text_number: Option<u64>,
+    texts: u64,
+    /// For how many more bytes the only rule's filter finds the candidates.
+    unprobed: usize,
 }
 
 impl BacktrackEngine {
@@ -101,17 +70,7 @@ impl BacktrackEngine {
         patterns: Arc<PatternSet>,
         supersets: Box<dyn Engine>,
     ) -> BacktrackEngine {
-        let search = |(&rule, code): (_, &SharedCode)| RuleSearch {
-            rule,
-            code: code.clone(),
-            backtracker: None,
-            subject: 0,
-            window: 0,
-            next: None,
-            kept_nothing_at: None,
-            is_exact_in_a_line: None,
-            time: Duration::ZERO,
-        };
+        let search = |(&rule, code)| RuleSearch::new(rule, code);
         let has = |inexactness| {
             rules
                 .iter()
@@ -141,6 +100,9 @@ impl BacktrackEngine {
             overlapping: Vec::new(),
             leftmost: FxHashMap::default(),
             give_ups: Vec::new(),
+            text_number: None,
+            texts: 0,
+            unprobed: 0,
         }
     }
 
@@ -149,12 +111,59 @@ impl BacktrackEngine {
             .partition_point(|search| search.rule.pattern < pattern)
     }
 
-    fn find_candidate_lines(&mut self, text: &[u8]) {
+    /// Must be called before each new text of lines.
+    fn begin_text(&mut self) {
+        self.texts += 1;
+        self.text_number = Some(self.texts);
+    }
+
+    /// Makes all of `text` the subject.
+    fn begin_single_subject(&mut self, text: &[u8]) {
+        self.text_number = None;
+        self.set_subject(0..text.len());
+    }
+
+    /// Returns whether all candidates are known to match.
+    fn find_candidate_lines(&mut self, text: &[u8]) -> bool {
         self.candidates.clear();
+        if let Some(is_exact) = self.filter_lines(text) {
+            return is_exact;
+        }
         self.supersets.match_lines(text, &mut self.candidates);
         self.candidates
             .sort_unstable_by(|one, other| other.cmp(one));
         self.candidates.dedup();
+        if self.rules.len() == 1 {
+            /// Finding the lines' true lengths would take a pass over the text.
+            const USUAL_LINE: usize = 64;
+            let tuning = &self.patterns.tuning.backtracking;
+            let is_dense = self.candidates.len() * USUAL_LINE * tuning.dense_share >= text.len();
+            self.unprobed =
+                usize::from(is_dense) * text.len().saturating_mul(tuning.unprobed_texts);
+        }
+        false
+    }
+
+    /// As `find_candidate_lines` by the only rule's filter, if candidates have lately been dense.
+    fn filter_lines(&mut self, text: &[u8]) -> Option<bool> {
+        self.unprobed = self.unprobed.checked_sub(text.len().max(1))?;
+        let (search, patterns) = (&mut self.rules[0], &*self.patterns);
+        let (pattern, mut stopwatch) = (search.rule.pattern, patterns.stopwatch());
+        let (filter, _) =
+            search.filter_for(patterns, (text, self.text_number?), &(0..text.len()))?;
+        let (starts, mut at) = (filter.starts_in(patterns, text, 0..text.len(), true), 0);
+        while let Some(start) = starts.next(at).filter(|_| at < text.len()) {
+            let end = line_end(text, start, patterns.options.terminator());
+            self.candidates.push(Hit {
+                end: end as u64,
+                pattern,
+            });
+            at = text.len().min(end + 1);
+        }
+        self.candidates.reverse();
+        let is_exact = filter.is_exact();
+        stopwatch.lap(&mut search.time);
+        Some(is_exact)
     }
 
     fn set_subject(&mut self, subject: Range<usize>) {
@@ -174,6 +183,11 @@ impl BacktrackEngine {
     ) -> Option<&Backtracker> {
         let (search, patterns) = (&mut self.rules[index], &self.patterns);
         let mut stopwatch = patterns.stopwatch();
+        let line = self.window.subject.clone();
+        let is_dense = (self.text_number)
+            .and_then(|number| Some(search.filter_for(patterns, (text, number), &line)?.1));
+        let marked = (search.filter.as_mut().zip(is_dense))
+            .map(|(filter, is_dense)| filter.starts_in(patterns, text, line, is_dense));
         let make = || search.code.backtracker(patterns, search.rule);
         let backtracker = search.backtracker.get_or_insert_with(make);
         let subject = content(
@@ -186,8 +200,13 @@ impl BacktrackEngine {
         {
             backtracker.begin(subject.len());
         }
-        let is_found =
-            backtracker.search(subject, starts.start..=starts.end - 1, search_start, wanted);
+        let is_found = backtracker.search_among(
+            subject,
+            starts.start..=starts.end - 1,
+            marked,
+            search_start,
+            wanted,
+        );
         stopwatch.lap(&mut search.time);
         if !backtracker.give_ups.is_empty() {
             self.give_ups.append(&mut backtracker.give_ups);
@@ -197,7 +216,10 @@ impl BacktrackEngine {
 
     /// Visits the lines and patterns that match, but only each line's first if `is_first_enough`.
     fn confirm_lines(&mut self, text: &[u8], is_first_enough: bool, mut visit: impl FnMut(Hit)) {
-        self.find_candidate_lines(text);
+        self.begin_text();
+        if self.find_candidate_lines(text) {
+            return self.candidates.drain(..).rev().for_each(visit);
+        }
         let (mut last_end, mut has_matched) = (None, false);
         while let Some(candidate) = self.candidates.pop() {
             if last_end.replace(candidate.end) != Some(candidate.end) {
@@ -310,9 +332,26 @@ impl BacktrackEngine {
 
     /// Whether a pattern whose HIR matches the present subject matches it too.
     fn confirm(&mut self, pattern: PatternId, text: &[u8]) -> bool {
-        let index = self.index_of(pattern);
-        self.rules[index].rule.over_approximation.inexactness == Inexactness::Edges
-            || (self.search(index, text, 0..usize::MAX, 0, Wanted::First)).is_some()
+        let (index, line) = (self.index_of(pattern), self.window.subject.clone());
+        let (search, patterns) = (&mut self.rules[index], &*self.patterns);
+        if search.rule.over_approximation.inexactness == Inexactness::Edges {
+            return true;
+        }
+        let mut stopwatch = patterns.stopwatch();
+        if let Some(number) = self.text_number
+            && let Some((filter, is_dense)) = search.filter_for(patterns, (text, number), &line)
+        {
+            let len = line.len()
+                - usize::from(text[line.clone()].ends_with(&[patterns.options.terminator()]));
+            let first = filter.starts_in(patterns, text, line, is_dense).next(0);
+            let (has_start, is_exact) =
+                (first.is_some_and(|start| start <= len), filter.is_exact());
+            stopwatch.lap(&mut search.time);
+            if is_exact || !has_start {
+                return has_start;
+            }
+        }
+        (self.search(index, text, 0..usize::MAX, 0, Wanted::First)).is_some()
     }
 }
 
@@ -337,6 +376,8 @@ impl Engine for BacktrackEngine {
             return self.supersets.begin_spans(text);
         }
         let spans_lines = self.patterns.options.span_lines;
+        self.begin_text();
+        self.text_number.take_if(|_| spans_lines || text.is_empty());
         self.set_subject(0..if spans_lines { text.len() } else { 0 });
         (self.window.starts, self.searched_to) = (0..0, 0);
         self.window.rules.clear();
@@ -350,9 +391,9 @@ impl Engine for BacktrackEngine {
             true => self.window.rules.extend(0..self.rules.len()),
             // No bytes are an empty line.
             false if text.is_empty() => {
-                self.find_candidate_lines(&[self.patterns.options.terminator()])
+                _ = self.find_candidate_lines(&[self.patterns.options.terminator()])
             }
-            false => self.find_candidate_lines(text),
+            false => _ = self.find_candidate_lines(text),
         }
     }
 
@@ -386,7 +427,7 @@ impl Engine for BacktrackEngine {
 
     fn find_anchored(&mut self, text: &[u8], at: usize) -> Option<Match> {
         let longest = self.patterns.options.prefers_longest();
-        self.set_subject(0..text.len());
+        self.begin_single_subject(text);
         let matches = (0..self.rules.len()).filter_map(|index| {
             let pattern = self.rules[index].rule.pattern as usize;
             let found = &self
@@ -404,7 +445,7 @@ impl Engine for BacktrackEngine {
     fn prepare(&mut self) {
         self.supersets.prepare();
         for search in &self.rules {
-            Backtracker::prepare(&search.code.0, &self.patterns, search.rule.pattern, false);
+            search.code.prepare(&self.patterns, search.rule);
         }
     }
 
@@ -412,7 +453,7 @@ impl Engine for BacktrackEngine {
     fn find_overlapping(&mut self, line: &[u8], block: Range<usize>, found: &mut Vec<Match>) {
         if block.start == 0 {
             let mut all = std::mem::take(&mut self.leftmost);
-            self.set_subject(0..line.len());
+            self.begin_single_subject(line);
             for index in 0..self.rules.len() {
                 let pattern = self.rules[index].rule.pattern as usize;
                 let mut note = |start, end| _ = all.entry((end, pattern)).or_insert(start);
@@ -450,7 +491,7 @@ impl Engine for BacktrackEngine {
         let first = patterns.len();
         self.supersets.match_short(text, Which::All, patterns);
         patterns[first..].sort_unstable();
-        self.set_subject(0..text.len());
+        self.begin_single_subject(text);
         let (mut last, mut kept) = (None, first);
         for place in first..patterns.len() {
             let pattern = patterns[place];
@@ -473,9 +514,16 @@ impl Engine for BacktrackEngine {
         for search in self
             .rules
             .iter()
-            .filter(|search| search.backtracker.is_some())
+            .filter(|search| search.backtracker.is_some() || search.filter.is_some())
         {
-            usage.note_engine("backtracking");
+            search
+                .filter
+                .iter()
+                .for_each(|_| usage.note_engine("bit streams"));
+            search
+                .backtracker
+                .iter()
+                .for_each(|_| usage.note_engine("backtracking"));
             usage.charge(|| Account::Patterns(vec![search.rule.pattern]), search.time);
         }
     }

@@ -4,10 +4,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::code::{Address, Code, Enclosure, FirstBytes, Guard, Instruction};
+use super::code::{Address, Code, Enclosure, FirstBytes, Guard, Instruction, NextCopy};
 use super::subject::ClassTest;
 use crate::automata::nfa::Direction;
-use crate::syntax::{ByteSet, CharKind};
+use crate::syntax::{ByteSet, CaseFolding, CharKind};
 
 /// A search from each choice looks at no more instructions than this, which keeps compiling linear.
 const MOST_VISITS: usize = 200;
@@ -53,6 +53,7 @@ pub fn add_guards(code: &mut Code) {
             Instruction::ClassRun(_) => guard_of(&code.instructions, index as Address + 1),
             _ => continue,
         };
+        let next_copy = next_copy(&code.instructions[index..]);
         match &mut code.instructions[index] {
             Instruction::Split(_, guard) => *guard = found,
             Instruction::ClassRun(run) => {
@@ -60,7 +61,7 @@ pub fn add_guards(code: &mut Code) {
                 run.is_possessive = found
                     .as_ref()
                     .is_some_and(|next| next.bytes.without(members) == next.bytes);
-                run.guard = found;
+                (run.guard, run.next_copy) = (found, next_copy);
             }
             _ => {}
         }
@@ -74,6 +75,32 @@ pub fn add_guards(code: &mut Code) {
         usize::MAX,
         |at| !std::mem::replace(&mut is_visited[at], true),
     );
+}
+
+/// What a back-reference asks for right after the run that `instructions` start with.
+fn next_copy(instructions: &[Instruction]) -> Option<NextCopy> {
+    let (closed, rest) = match instructions {
+        [
+            Instruction::ClassRun(run),
+            Instruction::Close { group, opened, .. },
+            rest @ ..,
+        ] => (Some((*group, (run.min > 0).then_some(*opened))), rest),
+        [Instruction::ClassRun(_), rest @ ..] => (None, rest),
+        _ => return None,
+    };
+    let Instruction::Reference(reference) =
+        rest.iter().find(|it| !matches!(it, Instruction::Save(_)))?
+    else {
+        return None;
+    };
+    let (groups, CaseFolding::Exact, Direction::Forward) = &**reference else {
+        return None;
+    };
+    match (&groups[..], closed) {
+        (&[group], Some((closed, opened))) if group == closed => opened.map(NextCopy::Since),
+        (&[group], _) => Some(NextCopy::Of(group)),
+        _ => None,
+    }
 }
 
 fn guard(

@@ -5,11 +5,11 @@
 //! *enclosures*: once one has matched, the choices inside it are dropped. If the code has `Join` instructions, a memo
 //! keeps a state from being tried twice at one position.
 
-use super::code::{Address, ClassRun, Code, Enclosure, Instruction, Join, Slot};
+use super::code::{Address, ClassRun, Code, Enclosure, Instruction, Join, NextCopy, Slot};
 use super::guards::passes;
 use super::memo::{MemoKey, Success};
 use super::registers::{Registers, StackEntry, UNSET};
-use super::subject::{after_literal, len_of_copy, step_back};
+use super::subject::{after_literal, common_prefix_len, len_of_copy, step_back};
 use crate::automata::nfa::Direction;
 use crate::engine::haystack::Haystack;
 use crate::syntax::{GroupCondition, GroupId};
@@ -93,11 +93,7 @@ impl Attempt<'_> {
                 classes[*class as usize].before(text, at).map(next_at)
             }
             Instruction::ClassRun(run) => self.enter_run(run, address, at),
-            Instruction::Look(look) => next_if(
-                self.text
-                    .after(at)
-                    .is_some_and(|after| look.holds(self.text.before(at).kind, after.kind)),
-            ),
+            Instruction::Look(look) => next_if(self.text.holds(*look, at)),
             Instruction::CharLook {
                 class,
                 is_behind,
@@ -261,8 +257,20 @@ impl Attempt<'_> {
         if !run.greedy && !run.is_possessive {
             return self.leave_run(run, address, run.optional, floor, false);
         }
+        // Each start in a line would pass all the rest of it again.
+        let is_kept = run.next_copy.is_some() && run.optional == usize::MAX;
+        if is_kept
+            && let (known, members) = &self.registers.known_run
+            && *known == run.class
+            && members.contains(&floor)
+        {
+            return self.leave_run(run, address, floor, members.end, false);
+        }
         let (end, _) = class.pass(self.readable, floor, run.optional);
         self.registers.steps_left -= (end - floor) as i64 / BYTES_PER_STEP;
+        if is_kept && class.has_one_reading() {
+            self.registers.known_run = (run.class, floor..end);
+        }
         match run.is_possessive {
             true => Some((address + 1, end)),
             false => self.leave_run(run, address, floor, end, false),
@@ -280,14 +288,33 @@ impl Attempt<'_> {
         mut has_failed: bool,
     ) -> Resumption {
         let (class, mut at) = (&self.code.classes[run.class as usize], from);
+        let copy = run.next_copy.and_then(|copy| self.copy_to_follow(copy));
+        if let Some((first, copy)) = copy
+            && run.greedy
+            && class.ends_before(first)
+        {
+            let last = from.checked_sub(has_failed.into())?;
+            let at = self.last_copy(first, copy, bound, last)?;
+            self.registers
+                .stack
+                .push(StackEntry::ClassRun { address, bound, at });
+            return Some((address + 1, at));
+        }
         let found = loop {
-            if !std::mem::take(&mut has_failed) && passes(&run.guard, self.readable, at) {
+            let may_end = || match copy {
+                Some((first, _)) => self.readable.get(at) == Some(&first),
+                None => passes(&run.guard, self.readable, at),
+            };
+            if !std::mem::take(&mut has_failed) && may_end() {
                 break true;
             }
             match run.greedy {
                 true if at > bound => at = class.give_back(self.readable, at, bound),
                 false
                     if bound > 0
+                        && copy.is_none_or(|(_, (start, end))| {
+                            end.is_some() || 2 * at < start + self.readable.len()
+                        })
                         && let Some(next) = class.after(self.readable, at) =>
                 {
                     (at, bound) = (next, bound - 1)
@@ -302,6 +329,54 @@ impl Attempt<'_> {
                 .push(StackEntry::ClassRun { address, bound, at });
             (address + 1, at)
         })
+    }
+
+    /// The first byte of the text that must follow a run, unless that is empty. With it come where the text starts,
+    /// and where it ends unless that is where the run does.
+    #[inline]
+    fn copy_to_follow(&self, copy: NextCopy) -> Option<(u8, (usize, Option<usize>))> {
+        let slots = &self.registers.slots;
+        Some(match copy {
+            NextCopy::Of(group) => (
+                *self.text_of(group)?.first()?,
+                (slots[2 * group], Some(slots[2 * group + 1])),
+            ),
+            NextCopy::Since(slot) => (
+                *self.readable.get(slots[slot as usize])?,
+                (slots[slot as usize], None),
+            ),
+        })
+    }
+
+    /// The last place from `lowest` to `highest` at which such a copy stands.
+    fn last_copy(
+        &mut self,
+        first: u8,
+        (start, end): (usize, Option<usize>),
+        lowest: usize,
+        highest: usize,
+    ) -> Option<usize> {
+        /// A vector search passes so many bytes in the time of an instruction.
+        const SEARCHED_PER_STEP: usize = 32;
+        let text = self.readable;
+        let room = match end {
+            Some(end) => text.len().checked_sub(end - start)?,
+            None => start + (text.len() - start) / 2,
+        };
+        let stretch = text.get(lowest..=highest.min(room))?;
+        let mut steps = 0;
+        let found = memchr::memrchr_iter(first, stretch)
+            .map(|it| lowest + it)
+            .find(|&at| {
+                let wanted = &self.text.bytes[start..end.unwrap_or(at)];
+                let equal = common_prefix_len(wanted, &text[at..]);
+                steps += 1 + (equal / SEARCHED_PER_STEP) as i64;
+                // The caller then notices that the budget is spent.
+                equal == wanted.len() || steps > self.registers.steps_left
+            });
+        let passed = lowest + stretch.len() - found.unwrap_or(lowest);
+        self.registers.steps_left -= steps + (passed / SEARCHED_PER_STEP) as i64;
+        found
     }
 
     /// Passes members up to one whose outcome is known.

@@ -4,9 +4,11 @@
 //! has a limit. Past that the oldest choices are dropped. They are the least preferred, so a match that
 //! is still found is the right one. An attempt that backtracks as far as them gives up.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::code::{Address, Code, Slot};
+use super::code::{Address, ClassId, Code, Slot};
 use super::guards::{guard_at, passes};
 use super::memo::{Memo, MemoKey};
 use crate::engine::patterns::PatternSet;
@@ -67,6 +69,8 @@ pub struct Registers {
     /// The registers that an enclosure has written, while its success is noted.
     pub written: Vec<(Slot, usize)>,
     pub limits: MemoryLimits,
+    /// A stretch of the text that is all members of this class, and is followed by none.
+    pub known_run: (ClassId, Range<usize>),
     /// The stack's length after it was last compacted.
     compacted_len: usize,
 }
@@ -82,6 +86,7 @@ impl Registers {
     pub fn reset(&mut self, code: &Code) {
         self.slots.clear();
         self.slots.resize(code.slots, UNSET);
+        self.known_run.1 = 0..0;
         self.clear_stack();
     }
 

@@ -1,7 +1,10 @@
 //! How backtracking reads text: tests of classes, literals and back-references, a character at a time in either
 //! direction. One table look-up decides an ASCII byte, and only other characters are decoded.
 
+use std::sync::OnceLock;
+
 use crate::engine::haystack::Haystack;
+use crate::kernel::bitstream::has_bit;
 use crate::syntax::fold::fold_char;
 use crate::syntax::utf8::{self, Decoded};
 use crate::syntax::{ByteSet, CaseFolding, Class, Options, Reading, python};
@@ -20,11 +23,14 @@ pub struct ClassTest {
     /// The bytes that a member can start with, and perhaps a few more.
     pub first_bytes: ByteSet,
     by_byte: [Fit; 256],
+    /// For the characters of two bytes, once one is met.
+    short_members: OnceLock<[u64; 32]>,
     /// Whether each member is one byte.
     is_narrow: bool,
     /// Whether a byte that is part of no character is a member.
     takes_invalid_bytes: bool,
     reads_surrogates: bool,
+    reads_bytes: bool,
     /// The ASCII bytes that are not plainly members, if there are at most two.
     stops: Option<[u8; 2]>,
 }
@@ -62,9 +68,11 @@ impl ClassTest {
         ClassTest {
             takes_invalid_bytes: options.takes_invalid_bytes && class.is_negated(),
             reads_surrogates: reading.surrogates,
+            reads_bytes: reading.bytes,
             class,
             first_bytes,
             by_byte,
+            short_members: OnceLock::new(),
             is_narrow: !has_characters && !minds_crlf,
             stops: outsiders.next().is_none().then_some(stops),
         }
@@ -81,6 +89,13 @@ impl ClassTest {
     }
 
     fn decode_after(&self, text: &[u8], at: usize) -> Option<usize> {
+        if let [lead @ 0xC2..0xE0, next @ 0x80..0xC0, ..] = text[at..] {
+            let code = usize::from(lead & 31) << 6 | usize::from(next & 63);
+            let members = self
+                .short_members
+                .get_or_init(|| self.class.short_members());
+            return has_bit(&members[..], code).then_some(at + 2);
+        }
         let (unit, len) = match utf8::first_unit(&text[at..], self.reads_surrogates) {
             _ if text[at..].starts_with(b"\r\n") => ('\n'.into(), 2),
             Some(decoded) => decoded,
@@ -132,6 +147,18 @@ impl ClassTest {
                 None => return (at, most),
             }
         }
+    }
+
+    /// Whether a run of members that reaches past this byte may surely end just before it.
+    #[inline]
+    pub fn ends_before(&self, byte: u8) -> bool {
+        self.is_narrow || !utf8::is_continuation(byte) && byte != b'\n'
+    }
+
+    /// Whether the rest of a run, from any place in it that a search can reach, is a run with the same end.
+    #[inline]
+    pub fn has_one_reading(&self) -> bool {
+        self.is_narrow || !self.reads_bytes
     }
 
     /// The start of the member that ends at `at`, in a run that starts at `floor`, which is lower.
@@ -187,8 +214,9 @@ pub fn len_of_copy(
             0
         };
         let copy = text.get(start..start + wanted.len())?;
-        let is_equal =
-            copy == wanted || case == CaseFolding::AnyAscii && copy.eq_ignore_ascii_case(wanted);
+        // Most differ at once, which is quicker to see than to call `memcmp`.
+        let is_equal = copy.first() == wanted.first() && copy == wanted
+            || case == CaseFolding::AnyAscii && copy.eq_ignore_ascii_case(wanted);
         return is_equal.then_some(copy.len());
     }
     // Cases of a letter can differ in length.
@@ -219,6 +247,23 @@ pub fn len_of_copy(
         (compared, len) = (done, next(text, len).filter(|copy| copy.0 == letter)?.1);
     }
     Some(len)
+}
+
+#[inline(always)]
+pub fn common_prefix_len(one: &[u8], other: &[u8]) -> usize {
+    let words = one.as_chunks::<8>().0.iter().zip(other.as_chunks().0);
+    let mut len = 0;
+    for (one, other) in words {
+        match u64::from_le_bytes(*one) ^ u64::from_le_bytes(*other) {
+            0 => len += 8,
+            difference => return len + difference.trailing_zeros() as usize / 8,
+        }
+    }
+    len + one[len..]
+        .iter()
+        .zip(&other[len..])
+        .take_while(|(one, other)| one == other)
+        .count()
 }
 
 #[inline(always)]

@@ -13,6 +13,7 @@ use crate::automata::nfa::Direction;
 use crate::engine::haystack::{Haystack, is_ascii};
 use crate::kernel::bitstream::{self, PADDING};
 use crate::kernel::cpu::Simd;
+use crate::kernel::instructions::with_instructions;
 use crate::syntax::Neighbor;
 
 /// Where a stretch of the text lies on a batch. Its positions count forwards on any batch.
@@ -46,6 +47,8 @@ pub struct Batch {
     masks: Vec<u64>,
     mask_starts: Vec<usize>,
     masks_len: usize,
+    /// For each placeholder in the programs, the positions at which it holds.
+    conditions: Vec<Vec<u64>>,
 }
 
 impl Batch {
@@ -61,6 +64,7 @@ impl Batch {
             masks: Vec::new(),
             mask_starts: Vec::new(),
             masks_len: 0,
+            conditions: Vec::new(),
         }
     }
 
@@ -121,6 +125,27 @@ impl Batch {
             return None;
         }
         let (first_cell, first_offset) = (self.cells.len(), self.offsets.len());
+        if let Some(transcription) = programs
+            .transcription
+            .as_ref()
+            .filter(|_| text.reading.bytes && !has_crlf())
+        {
+            self.cells.extend_from_slice(bytes);
+            for (at, block) in (0..)
+                .step_by(64)
+                .zip(self.cells[first_cell..].chunks_mut(64))
+            {
+                let others = (!is_ascii(block))
+                    .then(|| (at..).zip(block))
+                    .into_iter()
+                    .flatten();
+                for (at, cell) in others.filter(|(_, cell)| !cell.is_ascii()) {
+                    *cell = transcription.cell_at(bytes, at).0;
+                }
+            }
+            return None;
+        }
+        let simd = self.simd;
         self.cells.resize(first_cell + bytes.len(), 0);
         self.offsets.resize(first_offset + bytes.len(), 0);
         let (cells, offsets) = (
@@ -129,12 +154,21 @@ impl Batch {
         );
         let (mut at, mut count) = (0, 0);
         while at < bytes.len() {
-            let block = |it: &Transcription| {
-                it.block(&bytes[at..], at, &mut cells[count..], &mut offsets[count..])
-            };
-            if let Some((characters, len)) = programs.transcription.as_deref().and_then(block) {
-                (at, count) = (at + len, count + characters);
-                continue;
+            if let Some(transcription) = programs.transcription.as_deref() {
+                with_instructions(
+                    simd,
+                    #[inline(always)]
+                    || {
+                        while let Some((characters, len)) = transcription.block(
+                            &bytes[at..],
+                            at,
+                            &mut cells[count..],
+                            &mut offsets[count..],
+                        ) {
+                            (at, count) = (at + len, count + characters);
+                        }
+                    },
+                );
             }
             let end = bytes.len().min(at + Transcription::BLOCK);
             while at < end {
@@ -181,6 +215,22 @@ impl Batch {
         self.len / 64 + 1
     }
 
+    pub fn is_ascii(&self) -> bool {
+        self.is_ascii
+    }
+
+    /// Must be called for each of a program's placeholders before that runs.
+    pub fn set_condition(&mut self, index: usize, positions: &[u64]) {
+        if self.conditions.len() <= index {
+            self.conditions.resize_with(index + 1, Vec::new);
+        }
+        positions.clone_into(&mut self.conditions[index]);
+    }
+
+    pub fn condition(&self, index: usize) -> &[u64] {
+        &self.conditions[index]
+    }
+
     pub fn simd(&self) -> Simd {
         self.simd
     }
@@ -195,6 +245,11 @@ impl Batch {
         let index = position - window.first;
         let known = window.offsets;
         window.start + known.map_or(index, |first| self.offsets[first + index] as usize)
+    }
+
+    /// For each of a window's positions, its offset from the window's start. Nothing if each cell is a byte.
+    pub fn offsets(&self, window: &Window) -> Option<&[u32]> {
+        Some(&self.offsets[window.offsets?..][..=window.last - window.first])
     }
 
     /// A window's first position at or after `offset`, given one that is not after it.
@@ -246,6 +301,17 @@ impl Batch {
             match self.is_ascii {
                 true => recipe.cells.mark_ascii(self.simd, &self.cells, mask),
                 false => recipe.cells.mark(self.simd, &self.cells, mask),
+            }
+            for &(index, is_after) in &recipe.conditions {
+                let holds = &self.conditions[index];
+                let pairs = holds.iter().zip(holds.iter().skip(1).chain(&[0]));
+                for (word, (&here, &next)) in mask.iter_mut().zip(pairs) {
+                    *word &= if is_after {
+                        here >> 1 | next << 63
+                    } else {
+                        here
+                    };
+                }
             }
             if let Some(test) = &recipe.gaps {
                 for &(cell, neighbor) in &self.gaps {

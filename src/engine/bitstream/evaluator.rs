@@ -124,6 +124,11 @@ impl Evaluation<'_> {
                     slot,
                 } => self.run(*class, *counts, markers, base + slot),
                 Step::Look(terms) => self.look(terms, markers),
+                Step::Condition(index) => {
+                    combine(markers, self.batch.condition(*index), |word, holds| {
+                        word & holds
+                    })
+                }
                 Step::Alternate(alternation) => self.alternate(alternation, markers, base)?,
                 Step::Loop(repeat) => self.repeat(repeat, markers, base)?,
             };

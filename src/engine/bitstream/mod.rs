@@ -16,7 +16,7 @@ mod program;
 mod trace;
 mod transcription;
 
-pub use batch::Window;
+pub use batch::{Batch, Window};
 pub use dictionary::Dictionary;
 pub use evaluator::{Evaluator, OverBudget};
 pub use program::{Program, Programs, cost_in_steps, is_suitable};

@@ -27,6 +27,8 @@ pub type MaskId = u32;
 pub struct MaskRecipe {
     pub cells: ByteClass,
     pub gaps: Option<GapTest>,
+    /// The placeholders that must hold beside a cell, each with whether that is after it.
+    pub conditions: Vec<(usize, bool)>,
 }
 
 /// Which gaps a mask has, by what they stand for.
@@ -59,6 +61,8 @@ pub enum Step {
     },
     /// An assertion, as pairs of masks: it holds after a cell of the first and before one of the second.
     Look(Box<[(MaskId, MaskId)]>),
+    /// The assertion that a placeholder stands for, whose positions the batch is given.
+    Condition(usize),
     Alternate(Box<Alternation>),
     Loop(Box<Loop>),
 }
@@ -190,7 +194,9 @@ pub fn cost_in_steps(hir: &Hir) -> usize {
         Hir::Repeat(repeat) => {
             let copies = repeat.max.unwrap_or(repeat.min.saturating_add(1)) as usize;
             match &repeat.body {
-                Hir::Class(_) => 1 + 2 * copies.max(1).ilog2() as usize,
+                body if class_with_conditions(body).is_some() => {
+                    body.items().len() + 2 * copies.max(1).ilog2() as usize
+                }
                 body => copies.saturating_mul(cost_in_steps(body).saturating_add(1)),
             }
         }
@@ -199,6 +205,26 @@ pub fn cost_in_steps(hir: &Hir) -> usize {
             .map(cost_in_steps)
             .fold(1, usize::saturating_add),
     }
+}
+
+/// The only class of an HIR whose other items are placeholders, and each of those with whether it comes after the class.
+/// A repeat of such an HIR is a run of one mask.
+fn class_with_conditions(hir: &Hir) -> Option<(&Class, impl Iterator<Item = (usize, bool)>)> {
+    let placeholder = |item: &Hir| match item {
+        Hir::CharLook(char_look) => char_look.placeholder_index(),
+        _ => None,
+    };
+    let items = hir.items().iter().enumerate();
+    let mut others = items
+        .clone()
+        .filter(|(_, item)| placeholder(item).is_none());
+    let ((place, Hir::Class(class)), None) = (others.next()?, others.next()) else {
+        return None;
+    };
+    Some((
+        class,
+        items.filter_map(move |(at, item)| Some((placeholder(item)?, at > place))),
+    ))
 }
 
 struct ProgramBuilder<'a> {
@@ -238,6 +264,9 @@ impl ProgramBuilder<'_> {
             let step = match item {
                 Hir::Class(class) => self.class(class, steps.last_mut()),
                 Hir::Look(look) => Some(self.look(*look)),
+                Hir::CharLook(it) if let Some(index) = it.placeholder_index() => {
+                    Some(Step::Condition(index))
+                }
                 Hir::CharLook(char_look) => Some(self.char_look(char_look)),
                 Hir::Repeat(repeat) => Some(self.repeat(repeat)),
                 Hir::Concat(_) => Some(self.alternate(std::slice::from_ref(item))),
@@ -319,6 +348,21 @@ impl ProgramBuilder<'_> {
         if let Hir::Class(class) = &repeat.body {
             return self.run(self.cells_of(class), counts);
         }
+        if let Some((class, conditions)) = class_with_conditions(&repeat.body) {
+            let is_backward = self.direction == Direction::Backward;
+            self.masks.push(MaskRecipe {
+                cells: ByteClass::new(self.cells_of(class)),
+                gaps: None,
+                conditions: conditions
+                    .map(|(index, is_after)| (index, is_after != is_backward))
+                    .collect(),
+            });
+            return Step::Run {
+                class: self.masks.len() as MaskId - 1,
+                counts,
+                slot: self.take_slots(2),
+            };
+        }
         // The body's slots count from the start of its copy.
         let slot = std::mem::take(&mut self.next_slot);
         let repeat = Loop {
@@ -397,7 +441,11 @@ impl ProgramBuilder<'_> {
             .entry((cells, gaps.clone()))
             .or_insert_with(|| {
                 let cells = ByteClass::new(cells);
-                self.masks.push(MaskRecipe { cells, gaps });
+                self.masks.push(MaskRecipe {
+                    cells,
+                    gaps,
+                    conditions: Vec::new(),
+                });
                 self.masks.len() as MaskId - 1
             })
     }

@@ -32,7 +32,7 @@ impl Trace<'_> {
             Step::Literal(literal) => at - literal.len(),
             Step::Run { counts, .. } if counts.min == counts.max => at - counts.min,
             Step::Run { counts, slot, .. } => self.run(*counts, at, base + slot),
-            Step::Look(_) => at,
+            Step::Look(_) | Step::Condition(_) => at,
             Step::Alternate(alternation) => {
                 let mut branches = alternation.branches.iter();
                 let branch = branches.find(|branch| has_bit(self.slot(base + branch.slot), at));

@@ -45,7 +45,7 @@ impl Transcription {
     /// Transcribes the characters that start in the first `BLOCK` bytes of `text`, if each is of one or two
     /// bytes and none is a CR. Alphabetic scripts mix those too irregularly for a branch. Returns how many
     /// they are, and their length.
-    #[inline]
+    #[inline(always)]
     pub fn block(
         &self,
         text: &[u8],
@@ -58,6 +58,14 @@ impl Transcription {
             cells.first_chunk_mut::<{ Self::BLOCK }>()?,
             offsets.first_chunk_mut::<{ Self::BLOCK }>()?,
         );
+        let plain = bytes.first_chunk::<{ Self::BLOCK }>()?;
+        if plain
+            .iter()
+            .fold(true, |all, &byte| all & byte.is_ascii() & (byte != b'\r'))
+        {
+            (*cells, *offsets) = (*plain, std::array::from_fn(|at| (origin + at) as u32));
+            return Some((Self::BLOCK, Self::BLOCK));
+        }
         let pairs = || bytes.iter().copied().zip(bytes[1..].iter().copied());
         let is_odd = |(byte, next): (u8, u8)| {
             (byte >= 0xE0)
@@ -155,7 +163,7 @@ impl Transcriptions {
             hir.any(&mut |node| {
                 let class = match node {
                     Hir::Class(class) => Some(class),
-                    Hir::CharLook(char_look) => Some(&char_look.class),
+                    Hir::CharLook(it) if it.placeholder_index().is_none() => Some(&it.class),
                     Hir::Look(look) if !looks.contains(look) => {
                         looks.push(*look);
                         None

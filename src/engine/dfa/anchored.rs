@@ -106,7 +106,7 @@ impl Anchored {
     }
 
     /// The attempt from `start`. The NFA must be a forward one.
-    #[inline]
+    #[inline(always)]
     pub fn end_from(&mut self, text: &[u8], start: usize) -> Attempt {
         let mut state = self.dfa.forward_start(text, start);
         if start < self.passed.end {
@@ -125,9 +125,6 @@ impl Anchored {
                     longest.1 = if self.dfa.is_full() { 0..0 } else { longest.1 };
                     step = self.work_out(state, symbol, at - start);
                 } else if step.flags & DIES == 0 && step.next == state {
-                    if state == self.dead_end.0 && self.dead_end.1.contains(&at) {
-                        break;
-                    }
                     let loops = self.dfa.accelerate(state, &text[at..]);
                     if loops > longest.1.len() {
                         longest = (state, at..at + loops);
@@ -142,6 +139,9 @@ impl Anchored {
             }
             last = select_unpredictable(step.flags & MATCHES != 0, (at, step.flags), last);
             (state, at) = (step.next, at + len);
+            if at < self.dead_end.1.end && state == self.dead_end.0 && at >= self.dead_end.1.start {
+                break;
+            }
         }
         let best = self.best_match(last);
         let end = best.map_or(start, |(end, _)| end);

@@ -16,18 +16,16 @@ use super::span_dfa::{
     ENTRY_SHIFT, MATCHES, NO_TARGET, REPORTS, RESTARTS, SpanDfa, Transition, UNKNOWN,
 };
 use crate::engine::cost;
-use crate::engine::interface::Match;
+use crate::engine::interface::{FoundAhead, Match};
 use crate::engine::tuning::spans::SpanTuning;
 
 /// Matches that were found ahead of the search, and how dense matches have lately been.
 pub struct MatchQueue {
-    slots: Vec<Match>,
-    /// The slots that hold matches yet to be taken, and where the search for the first of them began.
-    next: usize,
-    end: usize,
-    searched_from: usize,
+    pub ahead: FoundAhead,
     /// The matches of the present text that have been found.
     found: usize,
+    /// Those since they were last sparse.
+    in_a_row: usize,
     /// The matches since `is_dense` was last decided, and the bytes that were passed for them.
     recent: usize,
     recent_bytes: usize,
@@ -45,11 +43,9 @@ pub struct Filling {
 impl MatchQueue {
     pub fn new(tuning: SpanTuning) -> MatchQueue {
         MatchQueue {
-            slots: Vec::new(),
-            next: 0,
-            end: 0,
-            searched_from: 0,
+            ahead: FoundAhead::default(),
             found: 0,
+            in_a_row: 0,
             recent: 0,
             recent_bytes: 0,
             is_dense: false,
@@ -60,20 +56,8 @@ impl MatchQueue {
     /// Must be called before each new text.
     #[inline]
     pub fn begin(&mut self) {
-        (self.next, self.end, self.found) = (0, 0, 0);
-    }
-
-    /// The leftmost match from `at` on, if it is known.
-    #[inline]
-    pub fn take(&mut self, at: usize) -> Option<Match> {
-        while self.next < self.end && self.searched_from <= at {
-            let found = self.slots[self.next];
-            (self.next, self.searched_from) = (self.next + 1, found.end);
-            if found.start >= at {
-                return Some(found);
-            }
-        }
-        None
+        self.ahead.clear();
+        self.found = 0;
     }
 
     /// Counts matches that were found by passing so many bytes.
@@ -85,35 +69,35 @@ impl MatchQueue {
         if self.recent >= self.tuning.dense_matches || matches == 0 {
             self.is_dense =
                 self.recent_bytes < self.tuning.dense_spacing * self.recent && matches > 0;
+            self.in_a_row = if self.is_dense {
+                self.in_a_row.saturating_add(self.recent)
+            } else {
+                0
+            };
             (self.recent, self.recent_bytes) = (0, 0);
         }
     }
 
     #[inline]
     pub fn is_worth_filling(&self) -> bool {
-        self.is_dense && self.next == self.end && self.found > 0
+        self.is_dense && self.ahead.is_empty() && self.found > 0
     }
 
     /// Queues some of the matches from `from` on.
     pub fn fill(&mut self, anchored: &mut Anchored, text: &[u8], from: usize) -> Filling {
-        let none = Match {
-            start: 0,
-            end: 0,
-            pattern: 0,
-        };
-        self.slots.resize(self.tuning.chain_matches, none);
-        // The length grows with the matches so far, since a caller may want only a few.
-        let len =
-            (self.tuning.chain_bytes).min(self.found.saturating_mul(4 * self.tuning.dense_spacing));
+        let slots = self.ahead.room(self.tuning.chain_matches);
+        // The length grows with the matches so far, since a caller may want only a few, and they may be a cluster.
+        let matches = self.found.saturating_mul(4).min(self.in_a_row / 2 + 1);
+        let len = (self.tuning.chain_bytes).min(matches.saturating_mul(self.tuning.dense_spacing));
         let (mut at, end) = (from, text.len().min(from + len));
         let (mut count, mut cycles, mut reread) = (0, 0, 0);
-        while at < end && count < self.slots.len() && reread <= 2 * len && anchored.can_chain(at) {
+        while at < end && count < slots.len() && reread <= 2 * len && anchored.can_chain(at) {
             // A chain stops at an attempt that must go back to its match, and the next may have to as well.
             let attempt = anchored.end_from(text, at);
             let steps = attempt.reached - at - attempt.skipped;
             cycles += (steps + 1) * cost::SINGLE_LANE_BYTE;
             if let Some((end, pattern)) = attempt.best {
-                self.slots[count] = Match {
+                slots[count] = Match {
                     start: at,
                     end,
                     pattern: pattern as usize,
@@ -124,7 +108,7 @@ impl MatchQueue {
             if attempt.best.is_some() && attempt.reached > at || !anchored.can_chain(at) {
                 continue;
             }
-            let chain = run_chain(&mut anchored.dfa, text, at..end, &mut self.slots[count..]);
+            let chain = run_chain(&mut anchored.dfa, text, at..end, &mut slots[count..]);
             anchored.cached_steps += chain.steps;
             cycles += chain.steps * cost::SINGLE_LANE_BYTE + chain.failures * cost::FAILED_ATTEMPT;
             count += chain.matches;
@@ -134,8 +118,8 @@ impl MatchQueue {
             }
             at = chain.at;
         }
-        (self.next, self.end, self.searched_from) = (0, count, from);
-        let bytes = self.slots[..count].last().map_or(0, |last| last.end - from);
+        let bytes = slots[..count].last().map_or(0, |last| last.end - from);
+        self.ahead.hold(count, from);
         self.count(count, bytes);
         Filling {
             matches: count,

@@ -13,7 +13,7 @@ use super::group::{DfaGroup, Question};
 use super::scratch::DfaScratch;
 use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
-use crate::engine::interface::{Ends, Engine, Match, OVERLAPPING_LATENESS, Which};
+use crate::engine::interface::{Ends, Engine, FoundAhead, Match, OVERLAPPING_LATENESS, Which};
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::{Account, Usage};
 
@@ -77,9 +77,13 @@ impl DfaEngine {
         if let Some(found) = self.ask(Question::Spans, |scratch| scratch.find_from(text, at)) {
             return found;
         }
+        self.pass_text_on(text);
+        self.replacement().find_from(text, at)
+    }
+
+    fn pass_text_on(&mut self, text: &[u8]) {
         self.is_text_passed_on = true;
         self.replacement().begin_spans(text);
-        self.replacement().find_from(text, at)
     }
 
     /// See [`DfaScratch::match_from`].
@@ -134,11 +138,22 @@ impl Engine for DfaEngine {
     fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
         match self.is_text_passed_on {
             true => self.replacement().find_from(text, at),
-            false => self
-                .scratch
-                .take_queued(at)
+            false => (self.scratch.found_ahead())
+                .and_then(|ahead| ahead.take(at))
                 .or_else(|| self.search_from(text, at)),
         }
+    }
+
+    fn find_with_later(&mut self, text: &[u8], at: usize, later: &mut FoundAhead) -> Option<Match> {
+        if !self.is_text_passed_on {
+            let work = |scratch: &mut DfaScratch| scratch.find_with_later(text, at, later);
+            if let Some(found) = self.ask(Question::Spans, work) {
+                return found;
+            }
+            later.clear();
+            self.pass_text_on(text);
+        }
+        self.replacement().find_with_later(text, at, later)
     }
 
     /// One run makes at most one state for each byte, so it needs no budget.

@@ -17,7 +17,7 @@ use crate::automata::nfa::{Direction, PatternId};
 use crate::automata::subset::Goal;
 use crate::engine::cost;
 use crate::engine::haystack::{content, is_one_line, line_ending_at};
-use crate::engine::interface::{Match, Which};
+use crate::engine::interface::{FoundAhead, Match, Which};
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::Usage;
 
@@ -215,14 +215,28 @@ impl DfaScratch {
         };
     }
 
-    /// What `find_from` would return, if that has been found already.
+    /// What `find_from` would return next, as far as that has been found already.
     #[inline]
-    pub fn take_queued(&mut self, at: usize) -> Option<Match> {
-        self.spans
+    pub fn found_ahead(&mut self) -> Option<&mut FoundAhead> {
+        let spans = self
+            .spans
             .as_mut()
-            .filter(|_| matches!(self.scope, Scope::Whole))?
-            .queue
-            .take(at)
+            .filter(|_| matches!(self.scope, Scope::Whole))?;
+        Some(&mut spans.queue.ahead)
+    }
+
+    #[inline]
+    pub fn find_with_later(
+        &mut self,
+        text: &[u8],
+        at: usize,
+        later: &mut FoundAhead,
+    ) -> Result<Option<Match>, CacheGaveUp> {
+        if !matches!(self.scope, Scope::Whole) {
+            return self.find_from(text, at);
+        }
+        let content = self.content(text);
+        self.spans().find_with_later(content, at, later)
     }
 
     #[inline]

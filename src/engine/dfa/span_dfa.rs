@@ -228,6 +228,10 @@ impl SpanDfa {
     /// The state from which to read forwards from `at`.
     #[inline(always)]
     pub fn forward_start(&mut self, text: &[u8], at: usize) -> SpanStateId {
+        // Without assertions, an attempt need not wait for three loads.
+        if let [Some(only)] = self.starts[..] {
+            return only;
+        }
         self.start(
             self.alphabet
                 .sides(self.alphabet.symbol_before(text, at).0)

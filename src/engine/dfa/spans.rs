@@ -23,7 +23,7 @@ use crate::automata::nfa::Direction;
 use crate::automata::subset::Goal;
 use crate::engine::bounds::{ByteBounds, first_bytes};
 use crate::engine::cost;
-use crate::engine::interface::Match;
+use crate::engine::interface::{FoundAhead, Match};
 use crate::engine::patterns::PatternSet;
 use crate::engine::prefilter::Prefilter;
 use crate::engine::tuning::spans::SpanTuning;
@@ -51,12 +51,16 @@ pub struct SpanFinder {
     from_end: Option<Box<Anchored>>,
     /// No match starts before this in the present text.
     earliest: usize,
+    /// Nor does one start from this on.
+    exhausted: usize,
     /// The only string that matches, if there is just one pattern and it has just one.
     literal: Option<(memmem::Finder<'static>, usize)>,
     /// The places from which a match could hold the prefilter's latest candidate.
     candidate_starts: Range<usize>,
-    /// That candidate, if it is sure to be a match of the only pattern.
-    certain: Option<Match>,
+    /// Where the search for the text's first match began, once that has been found.
+    first_start: Option<usize>,
+    /// Where the prefilter's literals are the matches, a stretch after those in the queue in which none starts.
+    passed: Range<usize>,
     /// Whether the last match started right where the search for it did.
     was_adjacent: bool,
     pub queue: MatchQueue,
@@ -69,6 +73,11 @@ pub struct SpanFinder {
     waste_factor: usize,
     failed_attempts: usize,
     tuning: SpanTuning,
+}
+
+/// A caller may want only a few matches, so no more is searched ahead than has been searched.
+fn read_ahead_limit(first_start: usize, at: usize) -> usize {
+    at.saturating_add(at - first_start)
 }
 
 impl SpanFinder {
@@ -135,10 +144,12 @@ impl SpanFinder {
             is_anchored,
             from_end,
             earliest: 0,
+            exhausted: usize::MAX,
             literal: (group.only_literal(patterns))
                 .map(|bytes| (memmem::Finder::new(&bytes).into_owned(), hirs[0].0 as usize)),
             candidate_starts: 0..0,
-            certain: None,
+            first_start: None,
+            passed: 0..0,
             was_adjacent: false,
             queue: MatchQueue::new(tuning.spans),
             marked: 0..0,
@@ -205,32 +216,110 @@ impl SpanFinder {
         self.prefilter.begin(text);
         self.forward.begin();
         self.queue.begin();
-        self.certain = None;
+        (self.first_start, self.passed, self.exhausted) = (None, 0..0, usize::MAX);
         (self.candidate_starts, self.marked, self.wasted) = (0..0, 0..0, 0);
     }
 
     /// The leftmost match from `at` on. Within a text, `at` must never go down.
-    #[inline]
-    pub fn find_from(&mut self, text: &[u8], mut at: usize) -> Result<Option<Match>, CacheGaveUp> {
+    #[inline(never)]
+    pub fn find_from(&mut self, text: &[u8], at: usize) -> Result<Option<Match>, CacheGaveUp> {
+        self.find_before(text, at, usize::MAX)
+    }
+
+    /// As `find_from`, and puts the next matches in `later`.
+    pub fn find_with_later(
+        &mut self,
+        text: &[u8],
+        at: usize,
+        later: &mut FoundAhead,
+    ) -> Result<Option<Match>, CacheGaveUp> {
+        let (first_start, mut outcome) = (self.first_start, Ok(()));
+        let Some(first) = self.find_from(text, at)? else {
+            return Ok(None);
+        };
+        self.first_start.get_or_insert(at);
+        if let Some(first_start) = first_start.filter(|_| self.queue.ahead.is_empty()) {
+            let limit = read_ahead_limit(first_start, first.end);
+            later.fill(
+                first,
+                self.tuning.chain_matches,
+                #[inline(always)]
+                |at| {
+                    // It is quicker to hand over all that a chain has found.
+                    self.queue.ahead.is_empty().then_some(())?;
+                    self.find_before(text, at, limit).unwrap_or_else(|gave_up| {
+                        outcome = Err(gave_up);
+                        None
+                    })
+                },
+            );
+        } else {
+            self.queue.ahead.move_to(later);
+        }
+        outcome.map(|()| Some(first))
+    }
+
+    /// As `find_from`, but it need not find a match that starts from `limit` on.
+    #[inline(always)]
+    fn find_before(
+        &mut self,
+        text: &[u8],
+        mut at: usize,
+        limit: usize,
+    ) -> Result<Option<Match>, CacheGaveUp> {
         at = at.max(self.earliest);
-        if text
-            .len()
-            .checked_sub(at)
-            .is_none_or(|left| left < self.shortest)
+        if at >= limit.min(self.exhausted)
+            || text
+                .len()
+                .checked_sub(at)
+                .is_none_or(|left| left < self.shortest)
         {
             return Ok(None);
         }
-        if let Some((literal, pattern)) = &self.literal {
-            let start = match self.prefilter.finder_mut().filter(|finder| {
-                text.len() - at >= self.tuning.memmem_below
-                    && finder.match_len == Some(literal.needle().len())
-            }) {
-                Some(finder) => finder.next(text, at).map(|candidate| candidate.at),
-                None => literal.find(&text[at..]).map(|distance| at + distance),
+        if let Some(found) = self.queue.ahead.take(at) {
+            return Ok(Some(found));
+        }
+        if let [pattern] = self.group.patterns[..]
+            && let Some(finder) = self
+                .prefilter
+                .finder_mut()
+                .filter(|finder| finder.finds_matches)
+            && (self.literal.is_none() || text.len() - at >= self.tuning.memmem_below)
+        {
+            at = if self.passed.contains(&at) {
+                self.passed.end
+            } else {
+                at
             };
-            return Ok(start.map(|start| Match {
-                start,
-                end: start + literal.needle().len(),
+            let Some(candidate) = finder.next_before(text, at, limit) else {
+                return Ok(self.none_from(text, at, limit));
+            };
+            if !candidate.escape {
+                let (start, end, pattern) =
+                    (candidate.at, candidate.at + candidate.len, pattern as usize);
+                if let Some(first) = self.first_start.filter(|_| self.queue.ahead.is_empty()) {
+                    let slots = self.queue.ahead.room(self.tuning.chain_matches);
+                    let (count, reached) = finder.find_matches(
+                        text,
+                        end..read_ahead_limit(first, end),
+                        pattern,
+                        slots,
+                    );
+                    self.passed = slots[..count].last().map_or(end, |last| last.end)..reached;
+                    self.queue.ahead.hold(count, end);
+                }
+                self.first_start.get_or_insert(at);
+                return Ok(Some(Match {
+                    start,
+                    end,
+                    pattern,
+                }));
+            }
+        } else if let Some((literal, pattern)) = &self.literal {
+            let end = text.len().min(limit.saturating_add(literal.needle().len()));
+            return Ok(literal.find(&text[at..end]).map(|distance| Match {
+                start: at + distance,
+                end: at + distance + literal.needle().len(),
                 pattern: *pattern,
             }));
         }
@@ -240,19 +329,18 @@ impl SpanFinder {
             && self.from_end.is_none()
         {
             self.fill_queue(text, at)?;
-        }
-        if let Some(found) = self.queue.take(at) {
-            return Ok(Some(found));
+            if let Some(found) = self.queue.ahead.take(at) {
+                return Ok(Some(found));
+            }
         }
         let search_start = at;
         loop {
-            let Some(start) = self.next_start(text, at) else {
-                self.skip(text.len().saturating_sub(at));
-                return Ok(None);
+            let Some(start) = self
+                .next_start(text, at, limit)
+                .filter(|&start| start < limit)
+            else {
+                return Ok(self.none_from(text, at, limit));
             };
-            if let Some(found) = self.certain.filter(|found| found.start == start) {
-                return Ok(Some(found));
-            }
             let work = self.limit_work();
             let Attempt {
                 best: outcome,
@@ -282,6 +370,16 @@ impl SpanFinder {
                 self.mark_starts(text, at)?;
             }
         }
+    }
+
+    /// Notes that a search from `at` has found nothing. Unless its `limit` has stopped it, none will.
+    #[inline]
+    fn none_from(&mut self, text: &[u8], at: usize, limit: usize) -> Option<Match> {
+        if limit > text.len() {
+            self.skip(text.len().saturating_sub(at));
+            self.exhausted = at;
+        }
+        None
     }
 
     #[inline(never)]
@@ -320,8 +418,8 @@ impl SpanFinder {
         budget.spend(cycles as u64)
     }
 
-    #[inline]
-    fn next_start(&mut self, text: &[u8], mut at: usize) -> Option<usize> {
+    #[inline(always)]
+    fn next_start(&mut self, text: &[u8], mut at: usize, limit: usize) -> Option<usize> {
         if self.is_anchored || self.from_end.is_some() && at == self.earliest {
             return (at == self.earliest).then_some(at);
         }
@@ -343,7 +441,8 @@ impl SpanFinder {
                 .map(|found| range.start + found)
         };
         let Some(finder) = self.prefilter.finder_mut() else {
-            return first_in(at..text.len()).map(|start| self.alphabet.boundary_from(text, start));
+            return first_in(at..text.len().min(limit))
+                .map(|start| self.alphabet.boundary_from(text, start));
         };
         if self.was_adjacent
             && first_in(at..at + 1).is_some()
@@ -353,23 +452,7 @@ impl SpanFinder {
         }
         loop {
             if at >= self.candidate_starts.end {
-                let candidate = match finder.match_len {
-                    Some(_) => finder.next(text, at)?,
-                    None => finder.next_likely(text, at)?,
-                };
-                if let [pattern] = self.group.patterns[..]
-                    && !candidate.escape
-                    && let Some(len) = finder.match_len
-                {
-                    let (start, pattern) = (candidate.at, pattern as usize);
-                    self.certain = Some(Match {
-                        start,
-                        end: start + len,
-                        pattern,
-                    });
-                    self.candidate_starts = start..start + 1;
-                    return Some(start);
-                }
+                let candidate = finder.next_likely(text, at, limit)?;
                 self.candidate_starts =
                     finder.required().lead.back_from(text, candidate.at, at)..candidate.at + 1;
             }
@@ -391,9 +474,19 @@ impl SpanFinder {
         let limit = text
             .len()
             .min(stretch_end.saturating_add(self.bounds.max_len));
-        let barrier = text[from..limit]
+        // A cluster of failures does not pay for a scan of all the rest.
+        let affordable = self
+            .tuning
+            .least_affordable_scan
+            .max(self.wasted.saturating_mul(8));
+        let within = limit.min(from.saturating_add(affordable));
+        let barrier = text[from..within]
             .iter()
             .position(|&byte| !self.bounds.bytes.contains(byte));
+        if barrier.is_none() && within < limit {
+            self.waste_factor = self.waste_factor.saturating_mul(2);
+            return Ok(());
+        }
         let end = barrier.map_or(limit, |barrier| from + barrier);
         if let Some(cache_budget) = &mut self.cache_budget {
             cache_budget.spend(((end - from) * cost::ANCHORED_STEP) as u64)?;

@@ -11,6 +11,7 @@ use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
 use crate::engine::haystack::line_end;
 use crate::engine::interface::{Ends, Engine, Match, Which};
+use crate::engine::line_hits::LineHits;
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::Usage;
 
@@ -62,27 +63,11 @@ impl Engine for KeywordEngine {
             self.patterns.options.terminator(),
         );
         let between_dedups = self.set.tuning.hits_between_dedups;
-        let (mut end, mut first_of_line, mut dedup_at) = (None, 0, 0);
+        let mut line: Option<LineHits> = None;
         self.scan.for_each(&self.set, text, |start, occurrence| {
-            let end = match end {
-                Some(end) if start <= end => end,
-                _ => {
-                    (first_of_line, dedup_at) = (hits.len(), hits.len() + between_dedups);
-                    *end.insert(line_end(text, start, terminator))
-                }
-            };
-            hits.push(Hit {
-                end: end as u64,
-                pattern: occurrence.id,
-            });
-            // A long line may hold the same few keywords millions of times.
-            if hits.len() == dedup_at {
-                let mut of_line = hits.split_off(first_of_line);
-                of_line.sort_unstable();
-                of_line.dedup();
-                dedup_at = first_of_line + 2 * of_line.len() + between_dedups;
-                hits.append(&mut of_line);
-            }
+            line.take_if(|line| start > line.end);
+            let next = || LineHits::new(hits, line_end(text, start, terminator), between_dedups);
+            line.get_or_insert_with(next).push(hits, occurrence.id);
         });
         stopwatch.lap(&mut self.time);
     }

@@ -9,8 +9,10 @@ use super::frequencies::Frequencies;
 use super::pass::Pass;
 use super::required::{RequiredLiterals, fits};
 use crate::engine::cost;
+use crate::engine::interface::Match;
 use crate::engine::tuning::literals::LiteralTuning;
 use crate::kernel::Marks;
+use crate::kernel::bitstream::bits_of;
 use crate::kernel::cpu::{Level, Simd};
 use crate::kernel::literals::{MAX_LITERALS, PortableFinder};
 use crate::syntax::ByteSet;
@@ -22,6 +24,8 @@ pub struct Candidate {
     /// Set if this is no literal but an *escape*: a rare case variant that the literals leave out, such as the
     /// Kelvin sign for `k`. A match may lie anywhere around it.
     pub escape: bool,
+    /// That of the literal, if it has been compared.
+    pub len: usize,
 }
 
 pub struct Finder {
@@ -40,8 +44,8 @@ pub struct Finder {
     /// The marks since the last that was found false.
     streak: usize,
     trusted_streak: usize,
-    /// If each literal is a whole match by itself, its length.
-    pub match_len: Option<usize>,
+    /// Whether each literal is a whole match by itself, and the only one from its start.
+    pub finds_matches: bool,
 }
 
 impl Finder {
@@ -65,7 +69,7 @@ impl Finder {
         };
         Some(Finder {
             cost: per_probe * passes.iter().map(Pass::probe_count).sum::<usize>(),
-            match_len: match_len(&required),
+            finds_matches: finds_matches(&required),
             required,
             passes,
             portable,
@@ -106,77 +110,137 @@ impl Finder {
         self.marked = 0..0;
     }
 
-    /// The first occurrence from `from` on. Within a text, `from` must lie past the last candidate.
+    /// The first occurrence from `from` on.
     #[inline]
     pub fn next(&mut self, text: &[u8], from: usize) -> Option<Candidate> {
-        self.next_mark::<false>(text, from)
+        self.next_before(text, from, usize::MAX)
     }
 
-    /// As [`Finder::next`], but while the marks keep proving true, most are passed on unchecked.
+    /// The same, but it need not find one from `limit` on.
     #[inline]
-    pub fn next_likely(&mut self, text: &[u8], from: usize) -> Option<Candidate> {
-        self.next_mark::<true>(text, from)
+    pub fn next_before(&mut self, text: &[u8], from: usize, limit: usize) -> Option<Candidate> {
+        self.next_mark::<false>(text, from, limit)
     }
 
+    /// As [`Finder::next_before`], but while the marks keep proving true, most are passed on unchecked.
     #[inline]
-    fn next_mark<const TRUSTS: bool>(&mut self, text: &[u8], from: usize) -> Option<Candidate> {
+    pub fn next_likely(&mut self, text: &[u8], from: usize, limit: usize) -> Option<Candidate> {
+        self.next_mark::<true>(text, from, limit)
+    }
+
+    #[inline(always)]
+    fn next_mark<const TRUSTS: bool>(
+        &mut self,
+        text: &[u8],
+        from: usize,
+        limit: usize,
+    ) -> Option<Candidate> {
         /// In a streak, one mark in so many is checked.
         const CHECKED: usize = 16;
-        let has_string = |required: &RequiredLiterals, rest: &[u8]| {
-            required.strings.iter().any(|string| fits(string, rest))
-        };
         // A literal at a line's start is marked at the line break before it, which the first line lacks.
-        if from < self.back && has_string(&self.required, text) {
+        if from < self.back
+            && let Some(len) = self.required.len_at(text)
+        {
             return Some(Candidate {
                 at: 0,
                 escape: false,
+                len,
             });
         }
         let mut from = from.saturating_sub(self.back);
-        while from < text.len() {
-            if from >= self.marked.end {
-                // The next batch then has its first probe on whole cache lines.
-                let offset = self.passes.first().map_or(0, Pass::first_offset);
-                let excess = (text.as_ptr().addr() + from + offset) % 64;
-                self.marked = from..text.len().min(from + Marks::LEN - excess);
-                self.mark(&text[from..]);
-            }
+        while from < text.len().min(limit) {
+            self.mark_from(text, from);
             let Some(offset) = self.marks.next(from - self.marked.start) else {
                 from = self.marked.end;
                 continue;
             };
             let at = self.marked.start + offset;
-            let rest = &text[at..];
-            let escape = !rest[0].is_ascii() && fits(&self.required.escapes, rest);
-            let confirmed = match &self.passes[..] {
-                _ if escape => true,
-                _ if TRUSTS
-                    && self.streak > self.trusted_streak
-                    && !self.streak.is_multiple_of(CHECKED) =>
-                {
-                    true
-                }
-                [] => has_string(&self.required, rest),
-                [pass] => pass.confirms(rest),
-                passes => passes
-                    .iter()
-                    .any(|pass| pass.has_marked(offset) && pass.confirms(rest)),
-            };
-            self.streak = if confirmed {
-                self.streak.wrapping_add(1)
-            } else {
-                0
-            };
-            if confirmed {
+            let escape = self.is_escape(&text[at..]);
+            let is_trusted =
+                TRUSTS && self.streak > self.trusted_streak && !self.streak.is_multiple_of(CHECKED);
+            if let Some(len) = (escape || is_trusted)
+                .then_some(0)
+                .or_else(|| self.confirm(&text[at..], offset))
+            {
+                self.streak = self.streak.wrapping_add(1);
                 return Some(Candidate {
                     at: at + self.back,
                     escape,
+                    len,
                 });
             }
-            self.false_marks += 1;
-            from = at + 1;
+            (self.streak, self.false_marks, from) = (0, self.false_marks + 1, at + 1);
         }
         None
+    }
+
+    /// If it [finds matches](Self::finds_matches), fills `found` with the successive ones that start within `starts`,
+    /// up to the first escape. Returns how many they are, and up to where no other starts.
+    #[inline(never)]
+    pub fn find_matches(
+        &mut self,
+        text: &[u8],
+        starts: Range<usize>,
+        pattern: usize,
+        found: &mut [Match],
+    ) -> (usize, usize) {
+        let (mut from, mut count) = (starts.start, 0);
+        while from < starts.end.min(text.len()) {
+            self.mark_from(text, from);
+            let origin = self.marked.start;
+            for index in bits_of(self.marks.occupied & u64::MAX << ((from - origin) / 64)) {
+                for offset in bits_of(self.marks.words[index]).map(|bit| 64 * index + bit) {
+                    let start = origin + offset;
+                    if start < from || start >= self.marked.end {
+                        continue;
+                    }
+                    if count == found.len() || self.is_escape(&text[start..]) {
+                        return (count, from);
+                    }
+                    match self.confirm(&text[start..], offset) {
+                        Some(len) => {
+                            found[count] = Match {
+                                start,
+                                end: start + len,
+                                pattern,
+                            };
+                            (from, count) = (start + len, count + 1);
+                        }
+                        None => self.false_marks += 1,
+                    }
+                }
+            }
+            from = from.max(self.marked.end);
+        }
+        (count, from)
+    }
+
+    #[inline(always)]
+    fn is_escape(&self, rest: &[u8]) -> bool {
+        !rest[0].is_ascii() && fits(&self.required.escapes, rest)
+    }
+
+    /// The length of the literal at the mark with this offset, if there is one. `rest` is the text from there.
+    #[inline(always)]
+    fn confirm(&self, rest: &[u8], offset: usize) -> Option<usize> {
+        match &self.passes[..] {
+            [pass] => pass.confirm(rest),
+            [] => self.required.len_at(rest),
+            passes => (passes.iter().filter(|pass| pass.has_marked(offset)))
+                .find_map(|pass| pass.confirm(rest)),
+        }
+    }
+
+    /// Makes the marks cover `from`.
+    #[inline(always)]
+    fn mark_from(&mut self, text: &[u8], from: usize) {
+        if !self.marked.contains(&from) {
+            // The next batch then has its first probe on whole cache lines.
+            let offset = self.passes.first().map_or(0, |pass| pass.first_offset);
+            let excess = (text.as_ptr().addr() + from + offset) % 64;
+            self.marked = from..text.len().min(from + Marks::LEN - excess);
+            self.mark(&text[from..]);
+        }
     }
 
     #[inline(never)]
@@ -191,16 +255,23 @@ impl Finder {
     }
 }
 
-fn match_len(required: &RequiredLiterals) -> Option<usize> {
-    let [string] = &required.strings[..] else {
-        return None;
-    };
-    // Else a match with an escape might start before the candidate, and have the escape within it.
+fn finds_matches(required: &RequiredLiterals) -> bool {
+    let strings = &required.strings[..];
+    // Else a match with an escape might start before the candidate, and have the escape within it or after it.
     let hides_no_escape = required.escapes[0].is_empty()
-        || string
+        || matches!(strings, [only] if only.iter().all(|set| set.without(ByteSet::ASCII).is_empty()));
+    let can_both_fit = |one: &Vec<ByteSet>, other: &Vec<ByteSet>| {
+        one.len() < other.len()
+            && one
+                .iter()
+                .zip(other)
+                .all(|(one, other)| one.without(*other) != *one)
+    };
+    required.exact
+        && hides_no_escape
+        && !strings
             .iter()
-            .all(|set| set.without(ByteSet::ASCII).is_empty());
-    (required.exact && hides_no_escape).then_some(string.len())
+            .any(|one| strings.iter().any(|other| can_both_fit(one, other)))
 }
 
 /// Every way to spell the start of each string and of an escape, as far as that makes few literals.

@@ -9,18 +9,17 @@ use super::placement::Placement;
 use super::required::{MAX_LEN, RequiredLiterals, fits};
 use crate::engine::tuning::literals::LiteralTuning;
 use crate::kernel::Marks;
+use crate::kernel::bitstream::bits_of;
 use crate::kernel::cpu::{Level, Simd};
 use crate::kernel::probes::{MAX_PROBES, PROBE_COUNTS, Probes};
 use crate::runtime::sort;
 use crate::syntax::ByteSet;
 
 pub struct Pass {
-    strings: Vec<Vec<ByteSet>>,
-    /// The only string, if each of its sets is one byte.
-    literal: Option<Vec<u8>>,
+    strings: Vec<MaskedString>,
     /// How many bytes before a string the probes start.
     back: usize,
-    placement: Placement,
+    pub first_offset: usize,
     probes: Probes,
     probe_count: usize,
     marks: Marks,
@@ -98,16 +97,19 @@ impl Pass {
         // Up to the next count that the kernel is compiled for, more probes cost nothing.
         let compiled = PROBE_COUNTS.into_iter().find(|&count| count >= wanted);
         let probe_count = compiled.unwrap_or(MAX_PROBES).min(placement.probes.len());
-        let probes = Probes::new(simd, &placement.probes[..probe_count], escapes);
-        let only_byte = |set: &ByteSet| set.iter().next().filter(|_| set.len() == 1);
+        /// Fewer than one vector in thirty then has a byte that passes.
+        const RARE: f64 = 1e-3;
+        let is_first_rare = placement.survival[0] < RARE;
+        let probes = Probes::new(
+            simd,
+            &placement.probes[..probe_count],
+            escapes,
+            is_first_rare,
+        );
         Pass {
-            literal: match strings {
-                [string] => string.iter().map(only_byte).collect(),
-                _ => None,
-            },
-            strings: strings.to_vec(),
+            strings: strings.iter().map(|sets| MaskedString::new(sets)).collect(),
             back: edges[0].into(),
-            placement,
+            first_offset: placement.probes[0].0,
             probes,
             probe_count,
             marks: Marks::EMPTY,
@@ -116,10 +118,6 @@ impl Pass {
 
     pub fn probe_count(&self) -> usize {
         self.probe_count
-    }
-
-    pub fn first_offset(&self) -> usize {
-        self.placement.probes[0].0
     }
 
     /// Marks the first batch of `text` in `marks`: the first pass overwrites them, and the others add to them.
@@ -131,53 +129,65 @@ impl Pass {
         self.probes.mark(text, &mut self.marks);
         if is_first {
             marks.clone_from(&self.marks);
-        } else if self.marks.occupied != 0 {
+        } else {
+            for index in bits_of(self.marks.occupied) {
+                marks.words[index] = marks.word(index) | self.marks.words[index];
+            }
             marks.occupied |= self.marks.occupied;
-            marks
-                .words
-                .iter_mut()
-                .zip(&self.marks.words)
-                .for_each(|(word, own)| *word |= own);
         }
     }
 
     /// Whether this pass is among those that marked a position.
     #[inline]
     pub fn has_marked(&self, offset: usize) -> bool {
-        self.marks.words[offset / 64] >> (offset % 64) & 1 != 0
+        self.marks.word(offset / 64) >> (offset % 64) & 1 != 0
     }
 
-    /// Whether `text`, at which this pass made a mark, has one of its strings there.
-    #[inline]
-    pub fn confirms(&self, text: &[u8]) -> bool {
-        match &self.strings[..] {
-            _ if let Some(literal) = &self.literal => text[self.back..].starts_with(literal),
-            [string] => fits(string, &text[self.back..]),
-            _ => self.bucket_fits(text),
+    /// If `text`, at which this pass made a mark, has one of its strings there, the length of that.
+    #[inline(always)]
+    pub fn confirm(&self, text: &[u8]) -> Option<usize> {
+        let text = &text[self.back..];
+        let found = self.strings.iter().find(|it| it.starts(text));
+        found.map(|string| string.sets.len())
+    }
+}
+
+/// A string of byte sets that is compared a word at a time, by the bits that the members of each set share.
+struct MaskedString {
+    masks: [u64; MAX_LEN / 8],
+    shared: [u64; MAX_LEN / 8],
+    /// Whether all bytes with those bits are members, as for one letter in both cases.
+    is_exact: bool,
+    sets: Vec<ByteSet>,
+}
+
+impl MaskedString {
+    fn new(sets: &[ByteSet]) -> MaskedString {
+        let (mut masks, mut shared, mut is_exact) = ([0; MAX_LEN / 8], [0; MAX_LEN / 8], true);
+        for (at, set) in sets.iter().enumerate() {
+            let first = set.iter().next().unwrap_or(0);
+            let varying = set.iter().fold(0, |bits, byte| bits | (byte ^ first));
+            masks[at / 8] |= u64::from(!varying) << (at % 8 * 8);
+            shared[at / 8] |= u64::from(first & !varying) << (at % 8 * 8);
+            is_exact &= set.len() == 1 << varying.count_ones();
+        }
+        MaskedString {
+            masks,
+            shared,
+            is_exact,
+            sets: sets.to_vec(),
         }
     }
 
-    #[inline]
-    fn bucket_fits(&self, text: &[u8]) -> bool {
-        let probes = self.placement.probes.iter().take(8);
-        let flags = probes.map(|(offset, flags)| {
-            text.get(*offset)
-                .map_or(0xFF, |&byte| flags[usize::from(byte)])
-        });
-        let mut buckets = flags.fold(
-            u8::MAX >> (8 - self.placement.buckets.len()),
-            |all, flags| all & flags,
-        );
-        while buckets != 0 {
-            let strings = &self.placement.buckets[buckets.trailing_zeros() as usize];
-            if strings
-                .iter()
-                .any(|&index| fits(&self.strings[index], &text[self.back..]))
-            {
-                return true;
-            }
-            buckets &= buckets - 1;
-        }
-        false
+    #[inline(always)]
+    fn starts(&self, text: &[u8]) -> bool {
+        let Some(words) = text.first_chunk::<MAX_LEN>().map(|it| it.as_chunks().0) else {
+            return fits(&self.sets, text);
+        };
+        let difference =
+            |at: usize| u64::from_le_bytes(words[at]) & self.masks[at] ^ self.shared[at];
+        difference(0) == 0
+            && (1..MAX_LEN / 8).fold(0, |any, at| any | difference(at)) == 0
+            && (self.is_exact || fits(&self.sets, text))
     }
 }

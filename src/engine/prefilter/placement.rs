@@ -12,8 +12,6 @@ use crate::syntax::ByteSet;
 const BUCKETS: usize = 8;
 
 pub struct Placement {
-    /// The indices of each bucket's strings.
-    pub buckets: Vec<Vec<usize>>,
     /// Best first: an offset, and for each byte the buckets that allow it there.
     pub probes: Vec<(usize, [u8; 256])>,
     /// For each probe, the share of positions expected to survive it and those before it.
@@ -25,7 +23,7 @@ pub struct Placement {
 struct Bucket {
     sets: [ByteSet; MAX_LEN],
     chances: [f64; MAX_LEN],
-    strings: Vec<usize>,
+    strings: usize,
 }
 
 impl Bucket {
@@ -49,7 +47,6 @@ impl Placement {
         let buckets = assign_buckets(strings, frequencies);
         let width = strings.iter().map(Vec::len).max().unwrap_or(0);
         let mut placement = Placement {
-            buckets: Vec::new(),
             probes: Vec::new(),
             survival: Vec::new(),
         };
@@ -86,7 +83,6 @@ impl Placement {
             placement.probes.push((offset, flags));
             placement.survival.push(total);
         }
-        placement.buckets = buckets.into_iter().map(|bucket| bucket.strings).collect();
         placement
     }
 }
@@ -97,7 +93,7 @@ fn assign_buckets(strings: &[Vec<ByteSet>], frequencies: &Frequencies) -> Vec<Bu
     let empty = Bucket {
         sets: [ByteSet::EMPTY; MAX_LEN],
         chances: [0.0; MAX_LEN],
-        strings: Vec::new(),
+        strings: 0,
     };
     let mut buckets = vec![empty; BUCKETS.min(strings.len())];
     let mut order: Vec<usize> = (0..strings.len()).collect();
@@ -115,7 +111,7 @@ fn assign_buckets(strings: &[Vec<ByteSet>], frequencies: &Frequencies) -> Vec<Bu
     for index in order {
         let string = &strings[index];
         let harm = |bucket: &Bucket| match strings.len() {
-            ..=BUCKETS => bucket.strings.len() as f64,
+            ..=BUCKETS => bucket.strings as f64,
             _ => {
                 // A dozen probes see all of a short string, but only a part of a long one.
                 let passing = |chances: &mut dyn Iterator<Item = f64>| {
@@ -139,7 +135,7 @@ fn assign_buckets(strings: &[Vec<ByteSet>], frequencies: &Frequencies) -> Vec<Bu
         for (offset, set) in bucket.sets.iter_mut().enumerate() {
             *set = set.union(string.get(offset).copied().unwrap_or(ByteSet::ALL));
         }
-        bucket.strings.push(index);
+        bucket.strings += 1;
     }
     buckets
 }

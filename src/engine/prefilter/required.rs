@@ -7,7 +7,7 @@
 //! candidates wherever they stand.
 
 use super::frequencies::Frequencies;
-use crate::engine::bounds::ByteBounds;
+use crate::engine::bounds::{ByteBounds, Lead};
 use crate::engine::literals::{Extractor, Literals};
 use crate::kernel::probes::{MAX_OFFSET, MAX_PROBES};
 use crate::syntax::{ByteSet, Class, Hir, Look};
@@ -26,7 +26,7 @@ pub struct RequiredLiterals {
     /// The first and second bytes of the characters that the strings leave out.
     pub escapes: [ByteSet; 2],
     /// What can lie between the start of a match and its string or escape.
-    pub lead: ByteBounds,
+    pub lead: Lead,
     /// In a match, the string stands at the start of a line, or at its end.
     pub at_edge: [bool; 2],
     /// Whatever fits a string is a match.
@@ -65,17 +65,25 @@ impl RequiredLiterals {
         Some(all)
     }
 
+    /// The length of a string that `text` starts with.
+    pub fn len_at(&self, text: &[u8]) -> Option<usize> {
+        self.strings
+            .iter()
+            .find(|string| fits(string, text))
+            .map(Vec::len)
+    }
+
     fn of(hir: &Hir, frequencies: &Frequencies) -> Option<RequiredLiterals> {
         // Enough to choose from, however long the pattern is.
         const MAX_ITEMS: usize = 512;
         let items = hir.items();
         let mut best: Option<RequiredLiterals> = None;
-        let mut lead = ByteBounds::default();
+        let mut lead = Lead::default();
         let mut plain_run = 0;
         for (index, item) in items.iter().enumerate().take(MAX_ITEMS) {
-            let mut offer = |choice: Option<RequiredLiterals>, lead: ByteBounds, whole: bool| {
+            let mut offer = |choice: Option<RequiredLiterals>, lead: Lead, whole: bool| {
                 let Some(mut choice) = choice else { return };
-                choice.lead = lead.then(choice.lead);
+                choice.lead = lead.then_all(choice.lead);
                 choice.exact &= whole;
                 if best.as_ref().is_none_or(|best| choice.cost() < best.cost()) {
                     best = Some(choice);
@@ -159,8 +167,10 @@ impl RequiredLiterals {
     fn cost(&self) -> f64 {
         let confirming = if self.exact {
             0.5
-        } else if self.lead.max_len == 0 {
+        } else if self.lead.is_empty() {
             0.9
+        } else if self.lead.can_fill_the_text() {
+            1000.0
         } else {
             1.0
         };
@@ -198,7 +208,9 @@ impl ByteSets<'_> {
             // An escape can stand anywhere in a string.
             if !escapes[0].is_empty() {
                 let max_len = sets.len();
-                choice.lead = choice.lead.or(ByteBounds { bytes, max_len });
+                choice.lead = choice
+                    .lead
+                    .or(Lead::default().then(ByteBounds { bytes, max_len }));
             }
             choice.rate += self.chance(literal);
             choice.strings.push(sets);

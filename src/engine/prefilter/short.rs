@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::frequencies::Frequencies;
 use super::placement::Placement;
 use super::required::RequiredLiterals;
-use crate::engine::bounds::{ByteBounds, first_bytes};
+use crate::engine::bounds::{ByteBounds, Lead, first_bytes};
 use crate::engine::cost;
 use crate::engine::tuning::Tuning;
 use crate::kernel::short_text::{PROBES, ShortProbes};
@@ -20,7 +20,7 @@ pub struct ShortPrefilter {
     byte: Option<u8>,
     probes: Option<ShortProbes>,
     /// What can lie between the start of a match and its candidate.
-    lead: ByteBounds,
+    lead: Lead,
     /// How much of the sample it ruled out, in percent.
     pub selectivity: usize,
     /// Longer texts go straight to an engine.
@@ -51,7 +51,7 @@ impl ShortPrefilter {
                 .iter()
                 .fold(ByteSet::EMPTY, |all, hir| all.union(first_bytes(hir)));
             let probes = ShortProbes::new(simd, &[(0, first)], [ByteSet::EMPTY; 2]);
-            choices.push(choice(None, Some(probes), ByteBounds::default()));
+            choices.push(choice(None, Some(probes), Lead::default()));
         }
         if let Some(literals) = RequiredLiterals::of_any(hirs.iter().copied(), &frequencies) {
             let best = best_probes(&literals, &frequencies);
@@ -127,7 +127,7 @@ impl ShortPrefilter {
 }
 
 /// The rarest ASCII byte at the top of the HIR, and what can come before it.
-fn rarest_byte(hir: &Hir, frequencies: &Frequencies) -> Option<(u8, ByteBounds)> {
+fn rarest_byte(hir: &Hir, frequencies: &Frequencies) -> Option<(u8, Lead)> {
     let items = hir.items();
     let bytes = items
         .iter()
@@ -143,7 +143,7 @@ fn rarest_byte(hir: &Hir, frequencies: &Frequencies) -> Option<(u8, ByteBounds)>
     let lead = items[..index]
         .iter()
         .map(ByteBounds::of)
-        .fold(ByteBounds::default(), ByteBounds::then);
+        .fold(Lead::default(), Lead::then);
     Some((byte, lead))
 }
 

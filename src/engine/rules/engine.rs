@@ -12,7 +12,7 @@ use super::spans::SpanSearch;
 use crate::automata::byte_dfa::Hit;
 use crate::automata::nfa::PatternId;
 use crate::engine::haystack::content;
-use crate::engine::interface::{Ends, Engine, Match, Which};
+use crate::engine::interface::{Ends, Engine, FoundAhead, Match, Which};
 use crate::engine::patterns::PatternSet;
 use crate::engine::usage::Usage;
 
@@ -53,6 +53,12 @@ impl Engine for RulesEngine {
 
     fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
         self.spans.find_from(&mut self.scratch, text, at)
+    }
+
+    fn find_with_later(&mut self, text: &[u8], at: usize, later: &mut FoundAhead) -> Option<Match> {
+        let first = self.find_from(text, at)?;
+        self.spans.find_later(&mut self.scratch, text, first, later);
+        Some(first)
     }
 
     /// Bit streams would read all that a match might reach, so each rule's DFA tries the one start.

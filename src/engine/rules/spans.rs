@@ -14,7 +14,7 @@ use super::scratch::{RuleRun, RuleScratch, RuleVisitor};
 use super::set::{RuleId, Target};
 use crate::engine::bitstream::{Evaluator, OverBudget, Trace, Window};
 use crate::engine::haystack::{Haystack, content};
-use crate::engine::interface::{Engine, Match};
+use crate::engine::interface::{Engine, FoundAhead, Match};
 use crate::kernel::bitstream::last_bit;
 
 /// However long a block is, it may have so many bit streams.
@@ -49,6 +49,7 @@ pub struct SpanSearch {
     block: Range<usize>,
     known_to: usize,
     next_len: usize,
+    has_matched: bool,
     starts: Vec<Starts>,
     streams: Vec<u64>,
     /// The offset of the next start of each of `starts`, with its rule and index.
@@ -65,7 +66,7 @@ pub struct SpanSearch {
 
 impl SpanSearch {
     pub fn begin(&mut self, first_block: usize) {
-        (self.known_to, self.next_len) = (0, first_block);
+        (self.known_to, self.next_len, self.has_matched) = (0, first_block, false);
         self.upcoming.clear();
         self.on_dfas.clear();
         self.anchored.clear();
@@ -102,6 +103,34 @@ impl SpanSearch {
             from = self.known_to;
         }
         None
+    }
+
+    /// Puts the matches after `first` in `later`, as far as they are marked already. The first of a text may be the
+    /// only one that is wanted.
+    pub fn find_later(
+        &mut self,
+        scratch: &mut RuleScratch,
+        text: &[u8],
+        first: Match,
+        later: &mut FoundAhead,
+    ) {
+        if std::mem::replace(&mut self.has_matched, true) && self.on_dfas.is_empty() {
+            let (options, most) = (
+                &scratch.patterns.options,
+                scratch.patterns.tuning.spans.chain_matches,
+            );
+            let bytes = content(text, scratch.set.reading, options);
+            let whole = Haystack::unexamined(bytes, scratch.set.reading, options.terminator());
+            later.fill(
+                first,
+                most,
+                #[inline(always)]
+                |at| {
+                    (at < self.known_to).then_some(())?;
+                    self.next_in_block(scratch, &whole, at)
+                },
+            );
+        }
     }
 
     /// Marks the starts in a block from `from` on.
@@ -161,7 +190,7 @@ impl SpanSearch {
     }
 
     /// The winning match of those that start from `at` on, and before `known_to`.
-    #[inline]
+    #[inline(always)]
     fn next_in_block(
         &mut self,
         scratch: &mut RuleScratch,
@@ -190,7 +219,7 @@ impl SpanSearch {
     }
 
     /// Moves on all that lie before `at` in the block, and returns the first.
-    #[inline]
+    #[inline(always)]
     fn next_from(&mut self, scratch: &RuleScratch, at: usize) -> Option<(usize, RuleId, usize)> {
         loop {
             let mut first = self.upcoming.peek_mut()?;
@@ -217,7 +246,7 @@ impl SpanSearch {
     }
 
     /// The match from the next of some `starts`, which is at `start` in the text.
-    #[inline]
+    #[inline(always)]
     fn complete(
         &mut self,
         scratch: &mut RuleScratch,

@@ -15,18 +15,27 @@ pub struct BacktrackTuning {
     /// The DFA for groups is built once the first path has not served so many calls, and may take so many bytes.
     pub misses_before_dfa: u32,
     pub dfa_bytes: usize,
+    /// Bit streams mark the starts in all of a text where more than one byte in so many lies in a candidate's line:
+    /// they are about so many times as fast as backtracking.
+    pub dense_share: usize,
+    /// They are not worth setting up for a shorter text, unless the pattern has a budget.
+    pub shortest_marked_text: usize,
+    /// After a text with dense candidates, they do without the automata for so many times its length.
+    pub unprobed_texts: usize,
 }
 
 #[cfg(any(test, feature = "internals"))]
 impl BacktrackTuning {
     /// Uses the memo from the first step, or never, compacts the stack at every step, and tries the DFA for groups
-    /// from the first call.
+    /// from the first call. Without the memo, bit streams mark the starts in any text.
     pub fn forced(uses_memo: bool) -> BacktrackTuning {
         BacktrackTuning {
             steps_before_memo: if uses_memo { 0 } else { 1 << 10 },
             compact_stack_at: 0,
             direct_odds: 0,
             misses_before_dfa: 0,
+            shortest_marked_text: if uses_memo { usize::MAX } else { 0 },
+            unprobed_texts: 2,
             ..BacktrackTuning::default()
         }
     }
@@ -41,6 +50,9 @@ impl Default for BacktrackTuning {
             direct_odds: 8,
             misses_before_dfa: 200,
             dfa_bytes: 2 << 20,
+            dense_share: 32,
+            shortest_marked_text: 1 << 10,
+            unprobed_texts: 64,
         }
     }
 }

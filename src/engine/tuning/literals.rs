@@ -19,7 +19,7 @@ pub struct LiteralTuning {
     /// With more passes than this, the DFA would be quicker, so further literals crowd the buckets instead.
     pub most_passes: usize,
     /// A pass takes the fewest probes that this share of positions is expected to survive. Checking that many
-    /// costs far less than another probe.
+    /// costs about as much as another probe.
     pub tolerated_survivors: f64,
     /// After so many true marks in a row, the search for spans checks few of them, since its DFA does so anyway.
     pub trusted_streak: usize,
@@ -62,7 +62,7 @@ impl Default for LiteralTuning {
             shortest_retry_text: 4 << 10,
             literals_per_pass: 16,
             most_passes: 8,
-            tolerated_survivors: 1e-4,
+            tolerated_survivors: 5e-4,
             trusted_streak: 64,
             short_prefilter_text: 512,
             tier_starts: [4, 8],

@@ -23,6 +23,11 @@ pub struct PlanTuning {
     /// bytes, their DFA stays in the CPU's cache and is faster.
     pub short_keyword: usize,
     pub small_trie_bytes: usize,
+    /// From so many on, keywords with wildcards get a trie: as rules they would take longer to compile than most
+    /// searches do. It takes fewer of the *vague* ones, whose literals are all as short as a short keyword, since those
+    /// are triggered all the time.
+    pub fewest_wildcards: usize,
+    pub fewest_vague_wildcards: usize,
     /// A thread parses at least so many patterns, since starting it takes as long as parsing a few.
     pub patterns_per_thread: usize,
 }
@@ -40,6 +45,8 @@ impl Default for PlanTuning {
             keywords_per_rule: 4,
             short_keyword: 4,
             small_trie_bytes: 16_000,
+            fewest_wildcards: 20_000,
+            fewest_vague_wildcards: 500,
             patterns_per_thread: 64,
         }
     }

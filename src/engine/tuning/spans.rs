@@ -12,6 +12,8 @@ pub struct SpanTuning {
     /// Once they have taken so many more, the reverse DFA marks the starts in at least `shortest_reverse_scan` bytes.
     pub wasted_steps: usize,
     pub shortest_reverse_scan: usize,
+    /// A longer scan than this waits until the wasted steps are a fair share of it.
+    pub least_affordable_scan: usize,
     /// The work on new states that a reverse scan may always do, in the units of a `Budget`.
     pub reverse_work: u64,
     /// Attempts that read text a second time record their state once in so many bytes, which takes about as long
@@ -51,6 +53,7 @@ impl Default for SpanTuning {
             free_steps: 3,
             wasted_steps: 256,
             shortest_reverse_scan: 256,
+            least_affordable_scan: 4 << 10,
             reverse_work: 2_000,
             checkpoint_spacing: 32,
             steps_per_state: 4,

@@ -37,6 +37,7 @@ pub fn forced(plain: &Tuning) -> Vec<(String, Tuning)> {
             free_steps: 0,
             wasted_steps: 0,
             shortest_reverse_scan: 0,
+            least_affordable_scan: 12,
             reverse_work: 20,
             ..eager.spans
         },

@@ -19,6 +19,8 @@ pub fn forced(plain: &Tuning) -> Vec<(String, Tuning)> {
         trivial_steps: 0,
         keywords_per_rule: 0,
         short_keyword: 0,
+        fewest_wildcards: 1,
+        fewest_vague_wildcards: 1,
         ..PlanTuning::default()
     };
     let together = PlanTuning {

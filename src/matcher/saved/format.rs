@@ -21,8 +21,9 @@ pub fn write(plan: &Plan, out: impl Write) -> io::Result<()> {
     out.raw(&MAGIC)?;
     out.number(VERSION)?;
     definition::write(&mut out, &plan.patterns)?;
-    // Branches come from HIRs, which are not saved, so such a plan is always compiled again.
-    if plan.branches.is_none() {
+    // Branches come from HIRs, which are not saved, so such a plan is always compiled again. So is a trie with
+    // wildcards, which takes little longer to build than to check.
+    if plan.branches.is_none() && plan.wildcards.is_none() {
         out.section(COMPILED, |out| {
             out.bytes(compiled::build_tag().as_bytes())?;
             compiled::write(out, plan)

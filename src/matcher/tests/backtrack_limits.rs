@@ -5,11 +5,12 @@ use crate::engine::tuning::Tuning;
 use crate::syntax::Options;
 use crate::{ErrorKind, Matcher, MatcherBuilder};
 
-/// A matcher whose backtracking has 64 KiB.
+/// A matcher whose backtracking has 64 KiB, and no help from bit streams.
 fn cramped(pattern: &str) -> Matcher {
     let mut tuning = Tuning::for_input(None);
     tuning.backtracking.least_memory = 64 << 10;
     tuning.backtracking.compact_stack_at = 256;
+    tuning.backtracking.shortest_marked_text = usize::MAX;
     let options = Options {
         backtrack_limit: 100,
         ..Options::default()

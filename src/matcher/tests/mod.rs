@@ -13,6 +13,7 @@ pub mod naive_backtracker;
 mod pcre;
 mod properties;
 mod rule_sets;
+mod start_filter;
 mod streams;
 
 pub use self::exhaustive::strings;

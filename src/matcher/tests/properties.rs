@@ -53,6 +53,16 @@ proptest! {
     }
 
     #[test]
+    fn keywords_with_wildcards_agree_with_the_naive_matcher(
+        keywords in vec(vec(prop::sample::select(&["a", "a", "b", "k", "S", " ", ".", ".", r"\."][..]), 1..5), 1..9),
+        options in options(), texts in vec(text(0..40), 2), cuts in cuts(40),
+    ) {
+        let keywords = Vec::from_iter(keywords.iter().map(|pieces| pieces.concat()));
+        let own_lines = keywords.join("\r\n").replace('.', "é").replace('k', "\u{212A}") + "\n" + &keywords.join("\n");
+        check_against_naive(&keywords, &options, &[texts, vec![own_lines.into_bytes()]].concat(), &cuts);
+    }
+
+    #[test]
     fn matches_agree_with_the_regex_crate(pattern in regex(), unicode: bool, texts in vec(text(0..200), 4)) {
         let options = Options { span_lines: true, crlf: false, unicode, ..Options::default() };
         let Ok(oracle) = regex::bytes::RegexBuilder::new(&pattern).multi_line(true).unicode(unicode).build() else {
@@ -73,6 +83,23 @@ proptest! {
 
 proptest! {
     #![proptest_config(config(300))]
+
+    /// The literal of one pattern lies far into its match, which may start before that of an earlier literal.
+    #[test]
+    fn literals_near_and_far_from_the_start_agree_with_the_regex_crate(near in regex(), far in regex(), seed: u64) {
+        prop_assume!(!near.contains("(?-u") && !far.contains("(?-u"));
+        let lead = [r"\w+", ".*", "[^c]+?", "(?s:.{0,50})"][seed as usize % 4];
+        let patterns = [format!("(?m:ab(?:{near}))"), format!("(?m:{lead}ca(?:{far}))"), "b[ac]b$".into()];
+        let (text, options) = (long_text(seed, 1_000), Options::without_lines());
+        let oracle = regex::bytes::Regex::new(&patterns.join("|")).unwrap();
+        for (engine, tuning) in engines().iter().filter(|(name, _)| name.contains("filtered,") || name.contains(", filtered")) {
+            for patterns in [&patterns[..], &[patterns.join("|")]] {
+                let matcher = compile(patterns, &options, tuning).unwrap();
+                let found = matcher.find_iter(&text).map(|found| found.range());
+                prop_assert!(found.eq(oracle.find_iter(&text).map(|found| found.range())), "with {}", engine);
+            }
+        }
+    }
 
     /// Dense matches are found ahead in chains, and long runs in an accelerated state are remembered.
     #[test]

@@ -112,6 +112,7 @@ impl StreamPlan {
         let patterns = &plan.patterns;
         let backtracked = plan.backtracked.iter().flat_map(|part| &part.rules);
         let mut as_rules = Vec::from_iter(backtracked.map(|rule| rule.pattern));
+        as_rules.extend(plan.wildcards.iter().flat_map(|set| &set.patterns));
         for table in &plan.dfas {
             if self.kind == StreamKind::Spans {
                 as_rules.extend(&table.group.patterns);
