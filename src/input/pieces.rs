@@ -72,7 +72,7 @@ impl<F: PieceFormat> PieceDecoder<F> {
                 unread.start += len;
                 return Some(len);
             }
-            let most = (MOST_AHEAD / unread.end.max(1)).min(2 * self.pool.size());
+            let most = (MOST_AHEAD / unread.end.max(1)).min(3 * self.pool.size());
             while self.underway.len() < most && self.submit(input) {}
             let piece = self.pool.wait(self.underway.pop_front()?);
             self.spare.push(std::mem::replace(&mut self.current, piece));

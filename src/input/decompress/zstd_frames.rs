@@ -4,7 +4,6 @@
 use zstd::zstd_safe;
 
 use crate::input::pieces::{PIECE, PieceFormat};
-use crate::input::system::huge_pages::prefer_huge_pages;
 
 /// A piece with more text is left to the ordinary decoder.
 const MOST_TEXT: usize = 64 << 20;
@@ -33,7 +32,6 @@ impl PieceFormat for ZstdFrames {
         rooms.find_map(|room| {
             text.clear();
             text.try_reserve_exact(room).ok()?;
-            prefer_huge_pages(text);
             zstd_safe::decompress(text, piece).ok()
         })
     }

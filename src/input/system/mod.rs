@@ -3,7 +3,7 @@
 #[cfg(feature = "cli")]
 pub mod closed_streams;
 mod guard;
-#[cfg(any(feature = "decompress", feature = "sequence"))]
+#[cfg(feature = "sequence")]
 pub mod huge_pages;
 #[cfg(feature = "cli")]
 pub mod locale;
