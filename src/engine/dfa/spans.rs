@@ -348,7 +348,9 @@ impl SpanFinder {
                 skipped,
             } = self.forward.end_from(text, start);
             let passed = outcome.map_or(start + 1, |(end, _)| end).saturating_sub(at);
-            let cycles = cost::FAILED_ATTEMPT + (reached - start - skipped) * cost::ANCHORED_STEP;
+            let candidate = self.prefilter.finder().map_or(0, |_| cost::CANDIDATE);
+            let steps = reached - start - skipped;
+            let cycles = candidate + cost::FAILED_ATTEMPT + steps * cost::ANCHORED_STEP;
             self.settle_budget(work, outcome.is_some().into(), passed, cycles)?;
             self.was_adjacent = outcome.is_some() && start == search_start;
             if let Some((end, pattern)) = outcome {
