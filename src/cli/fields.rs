@@ -1,7 +1,6 @@
 //! `--key` and `--where`: from the flags and the compiled patterns to the parts of a query.
 
 use std::ffi::OsString;
-use std::os::unix::ffi::OsStrExt;
 use std::sync::Arc;
 
 use super::messages::{Failure, escaped};
@@ -29,7 +28,7 @@ impl FieldOptions {
             return Ok(None);
         }
         Ok(Some(Arc::new(Keys {
-            paths: paths("--key", self.keys.iter().map(|key| key.as_bytes()))?,
+            paths: paths("--key", self.keys.iter().map(|key| key.as_encoded_bytes()))?,
             prefilter: exact.and_then(|matcher| for_raw_lines(matcher, terminator)),
         })))
     }

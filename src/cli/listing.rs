@@ -1,7 +1,5 @@
 //! `--files`, which prints the names of the files that a search would open, and `--type-list`.
 
-use std::os::unix::ffi::OsStrExt;
-
 use super::messages::{Errors, Failure, Status};
 use super::run::RunOptions;
 use super::terminal::Terminal;
@@ -30,7 +28,7 @@ pub fn list_files(options: RunOptions) -> Result<Status, Failure> {
         options
             .summary
             .file_names
-            .write(name.as_bytes(), b'\n', &mut line);
+            .write(name.as_encoded_bytes(), b'\n', &mut line);
         terminal.write(&line)?;
         any = true;
     }

@@ -81,7 +81,10 @@ impl From<WriteError> for Failure {
 /// An error in words, without the number that Rust appends.
 pub fn cause(error: &impl Display) -> String {
     let mut text = error.to_string();
-    text.truncate(text.rfind(" (os error ").unwrap_or(text.len()));
+    if let Some(end) = text.rfind(" (os error ") {
+        // Windows ends its words in a full stop.
+        text.truncate(text[..end].trim_end_matches('.').len());
+    }
     text
 }
 

@@ -52,7 +52,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run() -> Result<Status, Failure> {
-    crate::input::keep_closed_streams_failing()?;
+    crate::input::streams::keep_closed_streams_failing()?;
     let mut flags = match parse(std::env::args_os().collect()) {
         Ok(flags) => flags,
         Err(NoRun::Help(topic)) => return help::print(topic.as_deref(), flags::declared()),
@@ -73,6 +73,7 @@ fn run() -> Result<Status, Failure> {
         .into_iter()
         .for_each(say);
     ceiling_from_environment().map_err(Failure::new)?;
+    resolve::expand_operands(&mut flags)?;
     flags.files.listed = resolve::listed_paths(&flags)?;
     let mode = resolve::resolve(&flags)?;
     resolve::outputs::check(&flags, &mode)?;

@@ -4,7 +4,6 @@
 
 use std::cell::OnceCell;
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -364,12 +363,14 @@ impl PatternSource<'_> {
         let unnamed = |text| ((None, text), Overrides::NONE);
         match self {
             Self::Typed(text) if keeps_line_breaks => {
-                Box::new([unnamed(text.as_bytes())].into_iter())
+                Box::new([unnamed(text.as_encoded_bytes())].into_iter())
             }
             // As in grep, a line break separates patterns.
-            Self::Typed(text) => {
-                Box::new(text.as_bytes().split(|&byte| byte == b'\n').map(unnamed))
-            }
+            Self::Typed(text) => Box::new(
+                text.as_encoded_bytes()
+                    .split(|&byte| byte == b'\n')
+                    .map(unnamed),
+            ),
             Self::List(_, list) => Box::new(list.lines().map(unnamed)),
             Self::Grok(expression, expansion) => {
                 let named = (Some(*expression), expansion.pattern.as_bytes());

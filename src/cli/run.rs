@@ -217,8 +217,8 @@ fn total_len(paths: &[PathBuf]) -> Option<u64> {
     /// Asking about more would delay the first result.
     const FEW: usize = 64;
     let len = |path: &PathBuf| {
-        let metadata = path.metadata().ok().filter(|_| path.as_os_str() != "-")?;
-        (metadata.is_file() && metadata.len() > 0).then_some(metadata.len())
+        let len = input::regular_len(path).ok()??;
+        (len > 0 && path.as_os_str() != "-").then_some(len)
     };
     (1..=FEW)
         .contains(&paths.len())

@@ -1,23 +1,19 @@
-//! What only the command asks of the types of `input`: its standard streams, the identity of its
-//! operands, and a [`Stop`] for its signal handler.
+//! What only the command asks of the types of `input`: its standard streams, and the identity of its
+//! operands.
 
-use std::fs::{File, Metadata};
-use std::io::{self, IsTerminal, Write};
-use std::os::fd::AsFd;
-use std::os::unix::fs::FileTypeExt;
-use std::os::unix::net::UnixStream;
+use std::io::{self, IsTerminal, Seek, SeekFrom};
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use super::descriptor::LiveLayer;
-use super::file_id::FileId;
 use super::open::Input;
 use super::options::InputOptions;
 use super::origin::Origin;
 use super::slice::{Slice, SliceBytes};
-use super::stop::{Stop, StopState};
+use super::stop::Stop;
 use super::stream::InputStream;
+use super::system::files::{status, status_at};
+use super::system::status::{FileId, FileKind, Status};
+use super::system::streams::duplicate;
 
 impl Input<'static> {
     /// Opens standard input. A file is searched from its current offset, and left at its end.
@@ -29,7 +25,7 @@ impl Input<'static> {
 /// Leaves a standard input that is a file at `position`, for the next process that reads it.
 /// Offset `n` of undecoded text is at `origin.file_offset + origin.bom_len + n`.
 pub fn seek_stdin(position: u64) -> io::Result<()> {
-    rustix::fs::seek(io::stdin(), rustix::fs::SeekFrom::Start(position))?;
+    duplicate(io::stdin())?.seek(SeekFrom::Start(position))?;
     Ok(())
 }
 
@@ -46,58 +42,36 @@ pub fn drain_stdin(stop: Option<Stop>) -> io::Result<()> {
 impl FileId {
     /// The regular file that standard output goes to, if it does.
     pub fn of_stdout() -> Option<Self> {
-        Self::if_regular(&duplicate(io::stdout()).ok()?.metadata().ok()?)
+        Self::if_regular(status(&duplicate(io::stdout()).ok()?))
     }
 
     /// The regular file that `path` names, or that standard input comes from for `-`.
     pub fn of_operand(path: &Path) -> Option<Self> {
-        let metadata = match path == Path::new("-") {
-            true => duplicate(io::stdin()).ok()?.metadata(),
-            false => path.metadata(),
-        };
-        Self::if_regular(&metadata.ok()?)
+        Self::if_regular(match path == Path::new("-") {
+            true => status(&duplicate(io::stdin()).ok()?),
+            false => status_at(path),
+        })
     }
 
-    fn if_regular(metadata: &Metadata) -> Option<Self> {
-        metadata.is_file().then(|| Self::of(metadata))
+    fn if_regular(status: io::Result<Status>) -> Option<Self> {
+        Some(status.ok().filter(Status::is_regular)?.id)
     }
 }
 
-pub(super) fn duplicate(descriptor: impl AsFd) -> io::Result<File> {
-    Ok(descriptor.as_fd().try_clone_to_owned()?.into())
+/// The length of `path`, if it is a regular file. On Windows, asking `std` would use up a named pipe.
+pub fn regular_len(path: &Path) -> io::Result<Option<u64>> {
+    status_at(path).map(|status| status.is_regular().then_some(status.len))
+}
+
+/// As `Path::is_file`, for a path that may be a pipe.
+pub fn is_regular(path: &Path) -> bool {
+    matches!(regular_len(path), Ok(Some(_)))
 }
 
 /// Whether standard input is a pipe, a socket or a file, and so no terminal and not `/dev/null`.
 pub fn is_stdin_redirected() -> bool {
-    let kind = duplicate(io::stdin()).and_then(|file| Ok(file.metadata()?.file_type()));
-    kind.is_ok_and(|kind| kind.is_file() || kind.is_fifo() || kind.is_socket())
-}
-
-/// Whether standard output is `/dev/null`.
-pub fn is_stdout_null() -> bool {
-    let id = |metadata: io::Result<Metadata>| metadata.ok().as_ref().map(FileId::of);
-    let stdout = id(duplicate(io::stdout()).and_then(|file| file.metadata()));
-    stdout.is_some() && stdout == id(Path::new("/dev/null").metadata())
-}
-
-impl Stop {
-    /// A switch that is not raised.
-    pub fn new() -> io::Result<Self> {
-        let (watched, trigger) = UnixStream::pair()?;
-        trigger.set_nonblocking(true)?;
-        let raised = AtomicBool::new(false);
-        Ok(Self(Arc::new(StopState {
-            sockets: [watched, trigger],
-            raised,
-        })))
-    }
-
-    /// Raises the switch for good. Safe to call from a signal handler.
-    pub fn raise(&self) {
-        self.0.raised.store(true, SeqCst);
-        // Only a full socket refuses the byte, and then the switch is raised already.
-        let _ = (&self.0.sockets[1]).write(&[0]);
-    }
+    let status = duplicate(io::stdin()).and_then(|file| status(&file));
+    status.is_ok_and(|status| matches!(status.kind, FileKind::Regular | FileKind::Pipe))
 }
 
 impl Origin {

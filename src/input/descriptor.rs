@@ -1,20 +1,17 @@
 //! The lowest layer of a stream: reads a regular file, or a pipe or device with or without waiting.
 //!
-//! A file that shrinks while it is read gives an error, not an early end. A pipe is never made
-//! non-blocking, since other processes share that setting; `poll` says whether a read would wait.
+//! A file that shrinks while it is read gives an error, not an early end.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind};
 use std::ops::Range;
-use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::io::{Errno, retry_on_intr};
-
 use super::stop::{Stop, stopped};
 use super::stream::{Layer, Wait};
+use super::system::files::read_on;
+use super::system::pipe::Pipe;
 
 /// A regular file that is not mapped.
 pub(super) struct FileLayer {
@@ -31,7 +28,7 @@ impl FileLayer {
 
 impl Layer for FileLayer {
     fn read(&mut self, buffer: &mut [u8], _: Wait) -> io::Result<usize> {
-        let len = retry_on_intr(|| rustix::io::read(&self.file, &mut *buffer))?;
+        let len = read_on(&self.file, buffer, self.expected.start)?;
         self.expected.start += len as u64;
         // Files in /sys end early too, but go on claiming the same size.
         let ends_early = len == 0 && !self.expected.is_empty();
@@ -51,7 +48,7 @@ pub(super) fn shrank() -> io::Error {
 
 /// A pipe, socket, terminal or device.
 pub(super) struct LiveLayer {
-    file: File,
+    pipe: Pipe,
     stop: Option<Stop>,
     /// Whether the last read took all that a slow writer had.
     just_drained: bool,
@@ -62,9 +59,8 @@ const TRICKLE: usize = 512;
 
 impl LiveLayer {
     pub fn new(file: File, stop: Option<Stop>) -> Self {
-        enlarge_pipe(&file);
         Self {
-            file,
+            pipe: Pipe::new(file),
             stop,
             just_drained: false,
         }
@@ -82,62 +78,13 @@ impl Layer for LiveLayer {
             Wait::No => Some(Duration::ZERO),
             Wait::Until(deadline) => Some(deadline.saturating_duration_since(Instant::now())),
         };
-        let mut poll_first = timeout.is_some() || self.stop.is_some();
-        loop {
-            if poll_first && !poll_readable(Some(self.file.as_fd()), self.stop.as_ref(), timeout)? {
-                return Err(ErrorKind::WouldBlock.into());
+        match self.pipe.read(buffer, self.stop.as_ref(), timeout)? {
+            Some(len) => {
+                self.just_drained = len < TRICKLE.min(buffer.len());
+                Ok(len)
             }
-            match self.file.read(buffer) {
-                // We were handed a non-blocking descriptor.
-                Err(error) if error.kind() == ErrorKind::WouldBlock => poll_first = true,
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                result => {
-                    return result
-                        .inspect(|&len| self.just_drained = len < TRICKLE.min(buffer.len()));
-                }
-            }
+            None if self.stop.as_ref().is_some_and(Stop::is_raised) => Err(stopped()),
+            None => Err(ErrorKind::WouldBlock.into()),
         }
     }
 }
-
-/// Waits until a read from `descriptor` would return, and says whether that came before `timeout`.
-/// Fails if `stop` is raised.
-pub(super) fn poll_readable(
-    descriptor: Option<BorrowedFd<'_>>,
-    stop: Option<&Stop>,
-    timeout: Option<Duration>,
-) -> io::Result<bool> {
-    let timeout = timeout.and_then(|duration| Timespec::try_from(duration).ok());
-    let watch = |descriptor| PollFd::from_borrowed_fd(descriptor, PollFlags::IN);
-    let watched: &mut [PollFd<'_>] = match (stop.map(Stop::descriptor), descriptor) {
-        (Some(stop), Some(descriptor)) => &mut [watch(stop), watch(descriptor)],
-        (Some(only), None) | (None, Some(only)) => &mut [watch(only)],
-        (None, None) => &mut [],
-    };
-    loop {
-        match poll(watched, timeout.as_ref()) {
-            Ok(_) if stop.is_some_and(Stop::is_raised) => return Err(stopped()),
-            Ok(ready) => return Ok(ready > 0),
-            Err(Errno::INTR) => {}
-            Err(error) => return Err(error.into()),
-        }
-    }
-}
-
-/// A pipe of the default 64 KiB carried 1.0 GB/s from `cat`, and one of 1 MiB 2.6 GB/s.
-#[cfg(any(target_os = "linux", target_os = "android"))]
-fn enlarge_pipe(file: &File) {
-    use rustix::pipe::{fcntl_getpipe_size, fcntl_setpipe_size};
-    let Ok(current) = fcntl_getpipe_size(file) else {
-        return;
-    };
-    // The system may grant less than the usual limit.
-    for size in [1 << 20, 1 << 18] {
-        if size <= current || fcntl_setpipe_size(file, size).is_ok() {
-            return;
-        }
-    }
-}
-
-#[cfg(not(any(target_os = "linux", target_os = "android")))]
-fn enlarge_pipe(_: &File) {}

@@ -3,9 +3,7 @@
 //! It is decompressed and decoded like any other input. But text that cannot be decoded exactly is
 //! an error here, since a changed pattern would silently match something else.
 
-use std::ffi::OsStr;
 use std::io::{self, Read};
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::encoding::Decoding;
@@ -15,6 +13,7 @@ use super::options::InputOptions;
 use super::origin::Origin;
 use super::stream::Flaws;
 use super::system::huge_pages::prefer_huge_pages;
+use super::system::names;
 
 /// A list is held whole. This is twice what the patterns in it may take.
 const LONGEST: u64 = 4 << 30;
@@ -116,7 +115,7 @@ impl List {
                 {
                     b"" => None,
                     b"-" => Some("./-".into()),
-                    name => Some(OsStr::from_bytes(name).into()),
+                    name => Some(names::from_bytes(name).into()),
                 }
             })
     }

@@ -10,7 +10,7 @@
 //!   [`InputStream::try_read`] tells when input would block, and so when to flush.
 //!
 //! Errors are plain [`std::io::Error`]s that give the cause; the caller adds the name. Opening a
-//! pipe waits for its first byte. All `unsafe` is in `system`.
+//! pipe waits for its first byte. All `unsafe`, and all that differs between platforms, is in `system`.
 //!
 //! The library opens input through [`strict`]. Only the command has `tree`, which turns operands into
 //! files; `archive`, which reads the members of zip and tar files; `follow`, which reads logs as they
@@ -27,7 +27,6 @@ mod encoding;
 #[cfg(feature = "encodings")]
 mod encoding_labels;
 mod escapes;
-mod file_id;
 #[cfg(feature = "cli")]
 pub mod follow;
 mod formats;
@@ -68,10 +67,9 @@ pub use stream::{InputStream, is_idle};
 pub use system::huge_pages::prefer_huge_pages;
 #[cfg(feature = "cli")]
 pub use {
-    command::{drain_stdin, is_stdin_redirected, is_stdout_null, seek_stdin},
-    file_id::FileId,
+    command::{drain_stdin, is_regular, is_stdin_redirected, regular_len, seek_stdin},
     open::BAM_MAGIC,
     origin::Origin,
     stop::Stop,
-    system::{closed_streams::keep_closed_streams_failing, locale::is_locale_utf8, signals},
+    system::{locale::is_locale_utf8, names, signals, status::FileId, streams},
 };

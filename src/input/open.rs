@@ -6,19 +6,12 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
-use std::os::fd::BorrowedFd;
-use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::sync::Arc;
-
-use rustix::buffer::spare_capacity;
-use rustix::fs::{Mode, OFlags};
-use rustix::io::{Errno, retry_on_intr};
 
 use super::descriptor::{FileLayer, LiveLayer};
 use super::encoding::{BYTE_ORDER_MARKS, Decoding, foreign_encoding};
 use super::escapes::without_escapes;
-use super::file_id::FileId;
 use super::formats::zip_end::{has_zip_behind_prefix, watch_for_zip, zip_base};
 use super::formats::{Compression, Container, Packaging, SNIFF_LEN};
 use super::options::InputOptions;
@@ -26,6 +19,8 @@ use super::origin::Origin;
 use super::signature::{Sniff, sniff};
 use super::slice::Slice;
 use super::stream::{Flaws, InputStream, ReaderLayer, Wait};
+use super::system::files::{self, Base, ReadAt};
+use super::system::status::FileKind;
 
 /// Below this, copying a file costs less than mapping and unmapping it.
 const SMALLEST_MAPPED: u64 = 256 << 10;
@@ -62,29 +57,16 @@ impl Content<'_> {
 impl Input<'static> {
     /// Opens a file of any kind. A directory fails with [`io::ErrorKind::IsADirectory`].
     pub fn open(path: &Path, options: &InputOptions) -> io::Result<Self> {
-        Self::open_at(rustix::fs::CWD, path, options)
+        Self::open_at(Base::working_directory(), path, options)
     }
 
     pub(super) fn open_at(
-        directory: BorrowedFd<'_>,
+        directory: Base<'_>,
         path: &Path,
         options: &InputOptions,
     ) -> io::Result<Self> {
-        let mut flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NOCTTY;
-        // Opening a named pipe waits for a writer, and no `Stop` could end that. On Linux, `poll`
-        // can do the waiting.
-        flags.set(
-            OFlags::NONBLOCK,
-            cfg!(target_os = "linux") && options.stop.is_some(),
-        );
-        let open =
-            |flags| retry_on_intr(|| rustix::fs::openat(directory, path, flags, Mode::empty()));
-        let file = match open(flags) {
-            // A file server holds a lease on it, and must be waited for.
-            Err(Errno::WOULDBLOCK) => open(flags - OFlags::NONBLOCK),
-            result => result,
-        };
-        Self::from_file(file?.into(), false, options)
+        let file = directory.open(path, options.stop.is_some())?;
+        Self::from_file(file, false, options)
     }
 
     /// `shared` says that others use the file's offset too.
@@ -93,23 +75,23 @@ impl Input<'static> {
         shared: bool,
         options: &InputOptions,
     ) -> io::Result<Self> {
-        let metadata = file.metadata()?;
-        if metadata.is_dir() {
-            return Err(Errno::ISDIR.into());
+        let status = files::status(&file)?;
+        if status.kind == FileKind::Directory {
+            return Err(files::is_a_directory());
         }
         let mut origin = Origin::default();
-        if !metadata.is_file() {
+        if status.kind != FileKind::Regular {
             origin.live = true;
             let stream = InputStream::new(LiveLayer::new(file, options.stop.clone()));
             return Ok(Self::from_stream(stream, origin, options));
         }
-        origin.file = Some(FileId::of(&metadata));
-        origin.modified = metadata.modified().ok();
+        origin.file = Some(status.id);
+        origin.modified = status.modified;
         if shared {
             origin.file_offset = file.stream_position()?;
         }
         // Files in /proc claim size 0 and have content.
-        let len = metadata.len().saturating_sub(origin.file_offset);
+        let len = status.len.saturating_sub(origin.file_offset);
         origin.stored_len = (len > 0).then_some(len);
         if options.map && (1..SMALLEST_MAPPED).contains(&len) {
             let bytes = read_small(&mut file, len as usize)?;
@@ -124,10 +106,10 @@ impl Input<'static> {
             let head_len = file.read_at(&mut head, origin.file_offset)?;
             if let Some(bom_len) = plain_text_start(&head[..head_len], options) {
                 let offset_keeper = shared.then(|| file.try_clone()).transpose()?;
-                match Slice::map(file, origin.file_offset..metadata.len()) {
+                match Slice::map(file, origin.file_offset..status.len) {
                     Ok(slice) => {
                         if let Some(mut file) = offset_keeper {
-                            file.seek(SeekFrom::Start(metadata.len()))?;
+                            file.seek(SeekFrom::Start(status.len))?;
                         }
                         return Ok(Self::from_slice(slice, bom_len, origin, options));
                     }
@@ -135,7 +117,7 @@ impl Input<'static> {
                 }
             }
         }
-        let (file, bytes) = (Arc::new(file), origin.file_offset..metadata.len());
+        let (file, bytes) = (Arc::new(file), origin.file_offset..status.len);
         #[cfg(feature = "decompress")]
         if let Some(stream) =
             super::decompress::gzip::open_in_parallel(&file, bytes.clone(), options)
@@ -247,7 +229,7 @@ impl<'r> Input<'r> {
 /// Reads a file that claims to hold `len` bytes: in one system call, if that is true.
 fn read_small(file: &mut File, len: usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(len + 1);
-    retry_on_intr(|| rustix::io::read(&*file, spare_capacity(&mut bytes)))?;
+    files::read_into(file, &mut bytes)?;
     if bytes.len() != len {
         file.read_to_end(&mut bytes)?;
     }

@@ -4,8 +4,8 @@
 use std::time::SystemTime;
 
 use super::encoding::Encoding;
-use super::file_id::FileId;
 use super::formats::{Compression, Container, Packaging};
+use super::system::status::FileId;
 
 /// What opening an input found out.
 #[derive(Clone, Copy, Debug, Default)]

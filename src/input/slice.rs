@@ -7,7 +7,8 @@ use std::ops::{Deref, Range};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::descriptor::shrank;
-use super::system::Mapping;
+use super::system::files;
+use super::system::mapping::Mapping;
 
 /// Mapped pages are given back in steps of this size, since each step interrupts all threads. That
 /// keeps resident memory small, and hides the cost of unmapping behind the other threads' work: a
@@ -70,7 +71,7 @@ impl Slice {
             return Ok(());
         };
         // The rest of a file's last page reads as zeros without any fault.
-        let len = rustix::fs::fstat(file)?.st_size as u64;
+        let len = files::len(file)?;
         if len >= (self.skipped + end) as u64 && !mapping.is_damaged() {
             Ok(())
         } else if len < mapping.bytes().len() as u64 {

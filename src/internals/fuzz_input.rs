@@ -2,9 +2,8 @@
 //! sequences and rule tables. Each takes any bytes, and panics only at a fault.
 
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, Write};
 use std::ops::ControlFlow;
-use std::os::unix::fs::FileExt;
 use std::sync::{Arc, LazyLock};
 
 use flate2::bufread::{DeflateDecoder, MultiGzDecoder};
@@ -142,10 +141,10 @@ pub fn gzip(input: &[u8]) {
         let is_bgzip = memchr::memmem::find(&archive, b"BC\x02\0").is_some();
         assert!(is_bgzip || whole == expected, "{:?}", expected.1);
     }
-    (FILE
-        .set_len(0)
-        .and_then(|()| FILE.write_all_at(&archive, 0)))
-    .expect("it can be written");
+    let mut file = &**FILE;
+    (file.set_len(0).and_then(|()| file.rewind()))
+        .and_then(|()| file.write_all(&archive))
+        .expect("it can be written");
     let sizes = PieceSizes {
         text: 6_000,
         room: 1_000 + 100 * usize::from(room),

@@ -1,7 +1,9 @@
 //! Test input that ends at an unreadable page, so that a kernel that reads too far crashes.
 
 use memmap2::MmapMut;
-use rustix::mm::{MprotectFlags, mprotect};
+
+/// A multiple of the page size on every system.
+const PAGE: usize = 64 << 10;
 
 pub struct Guarded {
     map: MmapMut,
@@ -10,22 +12,27 @@ pub struct Guarded {
 
 impl Guarded {
     pub fn new(bytes: &[u8]) -> Guarded {
-        let page = rustix::param::page_size();
-        let end = bytes.len().next_multiple_of(page);
-        let mut map = MmapMut::map_anon(end + page).unwrap();
+        let end = bytes.len().next_multiple_of(PAGE);
+        let mut map = MmapMut::map_anon(end + PAGE).unwrap();
         let range = end - bytes.len()..end;
         map[range.clone()].copy_from_slice(bytes);
         // SAFETY: the last page belongs to this mapping, and `deref` leaves it out.
-        unsafe {
-            mprotect(
-                map.as_mut_ptr().add(end).cast(),
-                page,
-                MprotectFlags::empty(),
-            )
-        }
-        .unwrap();
+        assert!(unsafe { forbid(map.as_mut_ptr().add(end).cast()) });
         Guarded { map, range }
     }
+}
+
+#[cfg(unix)]
+unsafe fn forbid(page: *mut std::ffi::c_void) -> bool {
+    // SAFETY: the caller owns the page.
+    unsafe { libc::mprotect(page, PAGE, libc::PROT_NONE) == 0 }
+}
+
+#[cfg(windows)]
+unsafe fn forbid(page: *mut std::ffi::c_void) -> bool {
+    use windows_sys::Win32::System::Memory::{PAGE_NOACCESS, VirtualProtect};
+    // SAFETY: the caller owns the page.
+    unsafe { VirtualProtect(page, PAGE, PAGE_NOACCESS, &mut 0) != 0 }
 }
 
 impl std::ops::Deref for Guarded {

@@ -1,15 +1,12 @@
 //! Standard output, buffered so that large batches are not copied.
 //!
 //! `std::io::Stdout` was rejected: it searches each write for a line end, and hides a closed
-//! descriptor. When the reader of a pipe has gone, the process ends by SIGPIPE as grep does:
-//! quietly, and in a way that shells expect.
+//! descriptor. When the reader of a pipe has gone, the process ends quietly.
 
 use std::thread;
 
-use rustix::event::{PollFd, PollFlags, poll};
-use rustix::io::{Errno, retry_on_intr};
-
 use crate::input::Stop;
+use crate::input::streams::{wait_until_unheard, write_stdout};
 use crate::scan::output::WriteError;
 
 /// Smaller writes are gathered up to this size.
@@ -24,12 +21,7 @@ pub struct Stdout {
 impl Stdout {
     /// Writes `bytes` at once, for output that comes in one piece.
     pub fn print(bytes: &[u8]) -> Result<(), WriteError> {
-        write_all(bytes).map_err(|errno| {
-            if errno == Errno::PIPE {
-                let _ = signal_hook::low_level::emulate_default_handler(libc::SIGPIPE);
-            }
-            WriteError(errno.into())
-        })
+        write_stdout(bytes).map_err(WriteError)
     }
 
     /// Writes `bytes` now or later. They are never split between two flushes.
@@ -52,32 +44,11 @@ impl Stdout {
     }
 }
 
-fn write_all(mut bytes: &[u8]) -> Result<(), Errno> {
-    let stdout = rustix::stdio::stdout();
-    while !bytes.is_empty() {
-        match rustix::io::write(stdout, bytes) {
-            Ok(0) => return Err(Errno::NOSPC),
-            Ok(written) => bytes = &bytes[written..],
-            Err(Errno::INTR) => {}
-            // The parent made the pipe non-blocking. A failure here shows in the next write.
-            Err(Errno::AGAIN) => _ = poll(&mut [PollFd::new(&stdout, PollFlags::OUT)], None),
-            Err(errno) => return Err(errno),
-        }
-    }
-    Ok(())
-}
-
 /// Ends `fyke --tail ... | head -1` when `head` ends, not at a next match that may never come.
 pub fn stop_when_unheard(stop: Stop) {
     // Without the thread, the next write notices.
     let _ = thread::Builder::new().spawn(move || {
-        let stdout = rustix::stdio::stdout();
-        let mut watched = [PollFd::new(&stdout, PollFlags::empty())];
-        let _ = retry_on_intr(|| poll(&mut watched, None));
-        if watched[0]
-            .revents()
-            .intersects(PollFlags::ERR | PollFlags::HUP)
-        {
+        if wait_until_unheard() {
             stop.raise();
         }
     });

@@ -7,7 +7,6 @@
 use std::ffi::OsStr;
 use std::io;
 use std::ops::ControlFlow;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::outcome::Outcome;
@@ -146,12 +145,14 @@ impl Files<'_> {
         };
         let path = path.as_deref();
         let name = Name {
-            path: path.map_or(self.stdin_name, Path::as_os_str).as_bytes(),
+            path: path
+                .map_or(self.stdin_name, Path::as_os_str)
+                .as_encoded_bytes(),
             is_shown: self.shows_names.unwrap_or(is_in_tree),
         };
         // Opening a pipe can block, and reading it cannot be undone.
         let may_be_special = !self.is_single && (!is_in_tree || self.has_devices_in_trees);
-        if may_be_special && !path.is_some_and(Path::is_file) {
+        if may_be_special && !path.is_some_and(input::is_regular) {
             turn.wait();
             turn.flush()?;
         }
@@ -208,7 +209,7 @@ impl Files<'_> {
         threads: usize,
         output: &mut dyn Output,
     ) -> Result<Outcome, WriteError> {
-        let path = Path::new(OsStr::from_bytes(name.path));
+        let path = &*input::names::from_bytes(name.path);
         let Some(filter) = input.origin.container.and(self.members.as_ref()) else {
             return run_to_end(self.search_input(input, name, threads, around.is_wrapper, output));
         };

@@ -5,7 +5,6 @@
 //! does.
 
 use std::collections::BTreeMap;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::pin::Pin;
 use std::sync::{Mutex, PoisonError};
@@ -184,7 +183,7 @@ async fn search_followed<O: Output>(
     output: &Mutex<O>,
 ) -> Followed {
     let name = Name {
-        path: path.as_os_str().as_bytes(),
+        path: path.as_os_str().as_encoded_bytes(),
         is_shown: files.shows_names.unwrap_or(is_in_tree),
     };
     let mut shared = SharedOutput {

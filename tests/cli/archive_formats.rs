@@ -1,7 +1,7 @@
 //! `--archives` on the rarer forms of tar and zip files.
 
 use std::fs::{self, File};
-use std::os::unix::fs::FileExt;
+use std::io::{Seek, SeekFrom, Write};
 use std::process::Command;
 
 use crate::support::{Outcome, Sandbox, fyke, has_tool, run};
@@ -54,11 +54,12 @@ fn tar(entries: &[Vec<u8>]) -> Vec<u8> {
 fn sparse_members_and_labels_read_as_gnu_tar_extracts_them() {
     let sandbox = Sandbox::new();
     sandbox.write("d/z", "hit last\n");
-    let file = File::create(sandbox.path("d/holes")).unwrap();
+    let mut file = File::create(sandbox.path("d/holes")).unwrap();
     // Enough extents for a map of several blocks.
     for extent in 1..60 {
         let text = format!("\nhit {extent}\n");
-        file.write_all_at(text.as_bytes(), extent * 16_384).unwrap();
+        file.seek(SeekFrom::Start(extent * 16_384)).unwrap();
+        file.write_all(text.as_bytes()).unwrap();
     }
     file.set_len(1 << 20).unwrap();
     let script = "cd d; tar -S --hole-detection=raw -H gnu -V label -cf ../gnu holes z

@@ -1,8 +1,7 @@
 //! Every output mode, on a mapped file that is cut or overwritten while it is searched.
 
 use std::fs::File;
-use std::io::Read;
-use std::os::unix::fs::FileExt;
+use std::io::{Read, Seek, Write};
 use std::process::{Child, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
@@ -72,6 +71,7 @@ fn assert_survived(arguments: &str, outcome: &Outcome) {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "a mapped file cannot be cut")]
 fn a_cut_is_an_error_and_nothing_is_invented() {
     // More than the chunks that two threads may have under way.
     const LEN: usize = 6 << 20;
@@ -111,8 +111,10 @@ fn overwriting_in_place_breaks_nothing() {
                 // The same text a few bytes on moves every line end and splits every character.
                 while !is_done.load(Relaxed) {
                     let shift = random.usize(..4);
-                    file.write_all_at(&text.as_bytes()[shift..], 0).unwrap();
-                    file.write_all_at(text.as_bytes(), 0).unwrap();
+                    for shift in [shift, 0] {
+                        (&file).rewind().unwrap();
+                        (&file).write_all(&text.as_bytes()[shift..]).unwrap();
+                    }
                 }
             });
             let output = child.wait_with_output();

@@ -1,13 +1,10 @@
 //! Many files, pipes, and what can go wrong with input and output.
 
-use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{Read, Seek};
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
 
-use crate::support::{Live, Outcome, Sandbox, command, fyke};
+use crate::support::{Live, Outcome, Sandbox, command, fyke, with_slashes};
 
 pub fn gzip(text: &str) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -34,7 +31,8 @@ fn a_tree_is_printed_in_a_stable_order_with_no_files_mixed() {
         expected += &format!("{name}:a needle\n").repeat(lines);
     }
     for threads in ["-j1", "-j2", "-j5"] {
-        assert!(sandbox.fyke(&["-rA1", threads, "needle"]).text() == expected);
+        let outcome = sandbox.fyke(&["-rA1", threads, "needle"]);
+        assert!(with_slashes(&outcome.stdout) == expected.as_bytes());
     }
 }
 
@@ -82,6 +80,8 @@ fn an_unreadable_file_is_reported_and_the_rest_are_searched() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_file_name_need_not_be_utf8() {
+    use std::ffi::OsStr;
+    use std::os::unix::ffi::OsStrExt;
     let sandbox = Sandbox::new();
     sandbox.write(OsStr::from_bytes(b"n\xff"), "x\n");
     sandbox.fyke(&["-r", "x"]).prints(b"n\xff:x\n");
@@ -140,10 +140,14 @@ fn a_closed_pipe_ends_the_search_quietly() {
         .read_exact(&mut [0; 2])
         .unwrap();
     let output = child.wait_with_output().unwrap();
+    assert_eq!(output.stderr, b"");
+    #[cfg(unix)]
     assert_eq!(
-        (output.status.signal(), output.stderr),
-        (Some(libc::SIGPIPE), vec![])
+        std::os::unix::process::ExitStatusExt::signal(&output.status),
+        Some(libc::SIGPIPE)
     );
+    #[cfg(windows)]
+    assert_eq!(output.status.code(), Some(141));
 }
 
 #[test]
@@ -152,6 +156,8 @@ fn a_file_that_shrinks_is_named_and_nothing_is_invented() {
     let mut command = sandbox
         .write("log", "line\n".repeat(8_000_000))
         .command(&["-j2", "", "log"]);
+    // On Windows a mapped file cannot be cut.
+    command.args(cfg!(windows).then_some("--no-mmap"));
     let mut child = command
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())

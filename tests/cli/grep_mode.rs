@@ -1,11 +1,14 @@
 //! Standing in for grep: under its names, in scripts' idioms, and without fyke's own advice.
 
 use std::fs::File;
+#[cfg(unix)]
 use std::os::unix::fs::symlink;
+#[cfg(windows)]
+use std::os::windows::fs::symlink_file as symlink;
 use std::process::Command;
 
 use crate::files::gzip;
-use crate::support::{Live, Outcome, Sandbox, command, fyke, run};
+use crate::support::{Live, NULL, Outcome, Sandbox, command, fyke, run};
 
 /// Runs `script` in a shell where the three names lead to fyke.
 fn shell(sandbox: &Sandbox, script: &str) -> Outcome {
@@ -19,6 +22,7 @@ fn shell(sandbox: &Sandbox, script: &str) -> Outcome {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn the_name_chooses_the_syntax() {
     let sandbox = Sandbox::new();
     sandbox.write("f", "foo\nbar\nfoo|bar\n");
@@ -72,7 +76,7 @@ fn there_are_no_hints_and_nothing_is_decoded() {
 
 #[test]
 fn a_search_that_cannot_select_reads_nothing() {
-    fyke(&["--grep", "-c", "-f", "/dev/null", "missing"], "").is(1, "");
+    fyke(&["--grep", "-c", "-f", NULL, "missing"], "").is(1, "");
     fyke(&["--grep", "-cv", ""], "a\n").is(1, "");
     fyke(&["--grep", "-cvx", ""], "a\n").prints("1\n");
     fyke(&["--grep", "-Lv", ""], "a\n").is(1, "(standard input)\n");
@@ -97,6 +101,7 @@ fn the_output_file_is_searched_where_that_must_end() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn output_to_dev_null_stops_a_file_early_but_cuts_off_no_writer() {
     let sandbox = Sandbox::new();
     shell(&sandbox, "grep -a a /dev/urandom >/dev/null").prints("");
@@ -181,6 +186,7 @@ fn letters_are_equal_to_grep_if_their_upper_cases_are() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn posixly_correct_ends_the_flags_at_the_first_operand() {
     let sandbox = Sandbox::new();
     sandbox.write("f", "a\n").write("-n", "ab\n");

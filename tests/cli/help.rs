@@ -71,6 +71,7 @@ fn help_leads_with_everyday_flags_that_it_also_explains() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn every_example_in_the_summary_and_the_help_finds_something() {
     let sandbox = Sandbox::new();
     sandbox.write("app.log", "POST 404 token=1 timed out\n");

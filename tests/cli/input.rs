@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::process::{Command, Stdio};
 
-use crate::support::{Live, Outcome, Sandbox, command, fyke, has_tool, run};
+use crate::support::{Live, NULL, Outcome, Sandbox, command, fyke, has_tool, run};
 
 fn gzip(text: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
@@ -39,6 +39,7 @@ fn a_file_that_claims_size_zero_is_searched() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn a_named_pipe_is_awaited_until_it_has_a_writer() {
     let sandbox = Sandbox::new();
     assert!(
@@ -162,7 +163,7 @@ fn utf32_is_named_rather_than_misread() {
         fyke(&["--online", "web"], &text)
             .is(1, "")
             .says("is UTF-32");
-        fyke(&["-f", "-", "/dev/null"], &text).fails("is UTF-32");
+        fyke(&["-f", "-", NULL], &text).fails("is UTF-32");
     }
 }
 
@@ -187,6 +188,7 @@ fn bgzip_that_is_cut_between_blocks_earns_a_warning() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn a_closed_stream_is_an_error_once_it_is_used() {
     let sandbox = Sandbox::new();
     sandbox.write("text", "a\n");

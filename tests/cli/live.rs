@@ -3,9 +3,12 @@
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::path::Path;
+#[cfg(unix)]
 use std::process::Command;
 
-use crate::support::{Live, Outcome, Sandbox, command, fyke};
+use crate::support::{Live, Outcome, Sandbox, command, fyke, in_unix_words};
+#[cfg(windows)]
+pub use crate::windows::console::signal;
 
 const WEB: [&str; 5] = ["--online", "-e", "web", "-e", "ebay"];
 
@@ -22,6 +25,7 @@ pub fn append(path: impl AsRef<Path>, text: &str) {
     file.write_all(text.as_bytes()).unwrap();
 }
 
+#[cfg(unix)]
 pub fn signal(live: Live, name: &str) -> Outcome {
     let script = format!("kill -{name} {}", live.child.id());
     assert!(
@@ -250,7 +254,8 @@ pub fn follow(sandbox: &Sandbox, arguments: &[&str]) -> Live {
         stderr.read_exact(&mut byte).unwrap();
         notice.extend(byte);
     }
-    assert!(notice.starts_with(b"fyke: later: No such file or directory; waiting"));
+    let notice = in_unix_words(str::from_utf8(&notice).unwrap());
+    assert!(notice.starts_with("fyke: later: No such file or directory; waiting"));
     live
 }
 

@@ -24,6 +24,7 @@ fn distinct_ranks_matches_by_count_and_then_by_bytes() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn distinct_agrees_with_sort_and_uniq_over_files_and_threads() {
     let (sandbox, mut random) = (Sandbox::new(), fastrand::Rng::with_seed(3));
     for name in ["logs/a", "logs/b"] {

@@ -9,12 +9,15 @@ mod archives;
 mod captures;
 mod changing_files;
 mod corpora;
+#[cfg(unix)]
 mod docs;
+#[cfg(unix)]
 mod field_oracles;
 mod fields;
 mod files;
 mod first_rule;
 mod followed_trees;
+#[cfg(unix)]
 mod gnu_grep;
 mod grep_mode;
 mod grok;
@@ -31,6 +34,7 @@ mod long_matches;
 mod mask;
 mod naive_passages;
 mod output;
+#[cfg(unix)]
 mod overwriting;
 mod passages;
 mod pattern_faults;
@@ -42,3 +46,5 @@ mod support;
 mod threads;
 mod times;
 mod walks;
+#[cfg(windows)]
+mod windows;

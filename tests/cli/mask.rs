@@ -147,6 +147,7 @@ fn values_are_masked_and_lines_stay_valid() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs GNU tar")]
 fn files_archives_and_followed_logs_are_masked() {
     let sandbox = Sandbox::new();
     sandbox

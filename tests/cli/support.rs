@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
@@ -11,7 +11,10 @@ use std::{fs, thread};
 use tempfile::TempDir;
 
 /// Far longer than anything takes; it only turns a hang into a failure.
-const PATIENCE: Duration = Duration::from_secs(60);
+pub const PATIENCE: Duration = Duration::from_secs(60);
+
+/// The device that holds nothing.
+pub const NULL: &str = if cfg!(windows) { "NUL" } else { "/dev/null" };
 
 /// The command with `arguments`, in a plain environment.
 pub fn command(arguments: &[impl AsRef<OsStr>]) -> Command {
@@ -44,17 +47,42 @@ fn spawn(command: &mut Command) -> Child {
 }
 
 /// Whether `tool --version` runs and prints `mark`. If not, the test is to return: it is skipped,
-/// except where `CI=true`.
+/// except on Unix where `CI=true`.
 pub fn has_tool(tool: &str, mark: &str) -> bool {
     let output = Command::new(tool).arg("--version").output();
     let found = output.is_ok_and(|output| String::from_utf8_lossy(&output.stdout).contains(mark));
     if !found {
-        let is_ci = std::env::var("CI").is_ok_and(|value| value == "true");
+        let is_ci = std::env::var("CI").is_ok_and(|value| value == "true") && cfg!(unix);
         assert!(!is_ci, "{tool} ({mark}) is not installed");
         // Past the test harness, which swallows what `eprintln!` prints.
         let _ = writeln!(std::io::stderr(), "skipped: no {tool} ({mark})");
     }
     found
+}
+
+/// Has `messages` say of a missing file what Unix says.
+pub fn in_unix_words(messages: &str) -> String {
+    // Windows has one error for the file, and one for its directory.
+    let codes = if cfg!(windows) { &[2, 3][..] } else { &[] };
+    codes.iter().fold(messages.into(), |text, &code| {
+        let words = std::io::Error::from_raw_os_error(code).to_string();
+        text.replace(
+            words.split('.').next().unwrap(),
+            "No such file or directory",
+        )
+    })
+}
+
+/// `text` with the slash of Unix in place of the system's own.
+pub fn with_slashes(text: &[u8]) -> Vec<u8> {
+    let slash = |&byte: &u8| {
+        if is_separator(byte.into()) {
+            b'/'
+        } else {
+            byte
+        }
+    };
+    text.iter().map(slash).collect()
 }
 
 /// What a run left behind.
@@ -70,7 +98,7 @@ impl From<std::process::Output> for Outcome {
     fn from(output: std::process::Output) -> Self {
         Self {
             stdout: output.stdout,
-            stderr: String::from_utf8_lossy(&output.stderr).into(),
+            stderr: in_unix_words(&String::from_utf8_lossy(&output.stderr)),
             status: output.status.code(),
         }
     }
@@ -82,10 +110,10 @@ impl Outcome {
         str::from_utf8(&self.stdout).unwrap()
     }
 
-    /// Asserts the status and the whole of standard output.
+    /// Asserts the status and the whole of standard output. On Windows, either slash will do.
     #[track_caller]
     pub fn is(&self, status: i32, stdout: impl AsRef<[u8]>) -> &Self {
-        let shown = |bytes: &[u8]| bytes.escape_ascii().to_string();
+        let shown = |bytes: &[u8]| with_slashes(bytes).escape_ascii().to_string();
         assert_eq!(
             (self.status, shown(&self.stdout)),
             (Some(status), shown(stdout.as_ref())),
@@ -162,6 +190,12 @@ pub struct Live {
 
 impl Live {
     pub fn start(command: &mut Command) -> Self {
+        // A console of its own lets it be sent Ctrl-C.
+        #[cfg(windows)]
+        std::os::windows::process::CommandExt::creation_flags(
+            command,
+            windows_sys::Win32::System::Threading::CREATE_NO_WINDOW,
+        );
         let mut child = spawn(command);
         let (mut pipe, (sender, stdout)) = (child.stdout.take().unwrap(), channel());
         thread::spawn(move || {
@@ -197,7 +231,8 @@ impl Live {
             self.unread.extend(bytes);
         }
         let next = Vec::from_iter(self.unread.drain(..expected.len().min(self.unread.len())));
-        assert_eq!(String::from_utf8_lossy(&next), expected);
+        let shown = |bytes| String::from_utf8_lossy(&with_slashes(bytes)).into_owned();
+        assert_eq!(shown(&next), shown(expected.as_bytes()));
     }
 
     /// Closes standard input, and waits for the end.
@@ -221,7 +256,7 @@ impl Live {
         let stderr = std::io::read_to_string(self.child.stderr.take().unwrap()).unwrap();
         Outcome {
             stdout,
-            stderr,
+            stderr: in_unix_words(&stderr),
             status,
         }
     }

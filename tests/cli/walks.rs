@@ -1,9 +1,7 @@
 //! Which files are searched, and in what order: `--gitignore` against git, the limits on depth and
 //! size, `--sort`, `--files-from`, and a low limit on open files.
 
-use std::ffi::OsStr;
 use std::fs::File;
-use std::os::unix::ffi::OsStrExt;
 use std::process::Command;
 use std::time::{Duration, SystemTime};
 
@@ -82,7 +80,10 @@ fn globs_hide_what_they_hide_from_git() {
             check(glob.as_bytes());
         }
     }
-    if cfg!(target_os = "linux") {
+    #[cfg(target_os = "linux")]
+    {
+        use std::ffi::OsStr;
+        use std::os::unix::ffi::OsStrExt;
         sandbox.write(OsStr::from_bytes(b"r/caf\xe9"), "");
         check(b"caf\xe9");
     }
@@ -145,6 +146,7 @@ fn ripgreps_ignore_files_keep_their_braces() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_ignore_file_that_is_not_read_earns_a_warning() {
     let sandbox = Sandbox::new();
     sandbox.write("rules", "a\n").write("a", "");
@@ -159,6 +161,7 @@ fn an_ignore_file_that_is_not_read_earns_a_warning() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn few_descriptors_lose_no_file() {
     let sandbox = Sandbox::new();
     for number in 0..600 {
@@ -183,7 +186,9 @@ fn aged_tree() -> Sandbox {
     for (age, (name, len)) in (1..).zip([("a", 2), ("d/b", 1024), ("d/e/c", 1025), ("d.x", 2)]) {
         sandbox.write(name, format!("{:len$}", "x"));
         let time = SystemTime::now() - Duration::from_secs(100 * age);
-        File::open(sandbox.path(name))
+        File::options()
+            .write(true)
+            .open(sandbox.path(name))
             .unwrap()
             .set_modified(time)
             .unwrap();

@@ -2,7 +2,6 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::ops::ControlFlow;
-use std::os::unix::net::UnixStream;
 use std::time::Duration;
 
 use crate::scanning::{collect, lines_with, log, scan_every_way, scanner};
@@ -33,7 +32,8 @@ fn a_missing_file_gives_the_systems_error() {
     let error = scanner("a")
         .scan_path("no/such/file", collect(&mut Vec::new()))
         .unwrap_err();
-    assert_eq!(error.raw_os_error(), Some(libc::ENOENT));
+    let expected = std::fs::File::open("no/such/file").unwrap_err();
+    assert_eq!(error.raw_os_error(), expected.raw_os_error());
 }
 
 #[test]
@@ -66,10 +66,13 @@ fn a_short_line_is_reported_while_the_writer_is_silent() {
     #[cfg(feature = "encodings")]
     scanners[2].decoding(fyke::Decoding::Detect);
     for scanner in scanners {
-        let (mut writer, reader) = UnixStream::pair().unwrap();
+        let (reader, mut writer) = io::pipe().unwrap();
         let patience = Duration::from_secs(60);
-        reader.set_read_timeout(Some(patience)).unwrap();
         writer.write_all(b"a\n").unwrap();
+        std::thread::spawn(move || {
+            std::thread::sleep(patience);
+            drop(writer);
+        });
         let started = std::time::Instant::now();
         scanner
             .scan_reader(reader, |_| ControlFlow::Break(()))

@@ -7,6 +7,7 @@ use serde_json::json;
 use crate::analysis::{self, Explanation, Scan};
 use crate::cli::compile::MatcherOptions;
 use crate::cli::messages::Failure;
+use crate::input::regular_len;
 use crate::runtime::sort;
 
 /// Files are not read, but their size sets the compile budget, as it would in a search.
@@ -17,13 +18,10 @@ pub(super) fn describe(
 ) -> Result<String, Failure> {
     let mut input_len = (!paths.is_empty()).then_some(0);
     for path in paths {
-        let metadata = (path.as_os_str() != "-")
-            .then(|| path.metadata())
-            .transpose();
-        let metadata = metadata.map_err(|error| Failure::in_file(path.display(), &error))?;
-        let len = metadata
-            .filter(|metadata| metadata.is_file())
-            .map(|metadata| metadata.len());
+        let len = match path.as_os_str() == "-" {
+            true => None,
+            false => regular_len(path).map_err(|error| Failure::in_file(path.display(), &error))?,
+        };
         input_len = input_len.zip(len).map(|(sum, len)| sum + len);
     }
     let matcher = options.compile(input_len)?;

@@ -4,11 +4,11 @@
 //! flag is its value even if it starts with `-`, and the value of `-e=x` is `=x`.
 
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
 use clap::{Arg, Command};
 
 use super::abbreviations::claimant;
+use crate::input::names::from_bytes;
 
 /// Spells every value as `--flag=value`, which clap reads in only one way. With `is_posix`, the flags of
 /// grep mode end at the first operand.
@@ -18,7 +18,7 @@ pub fn normalize(command: &Command, arguments: Vec<OsString>, is_posix: bool) ->
     normal.extend(arguments.next());
     let mut is_grep = false;
     while let Some(argument) = arguments.next() {
-        let awaits_value = match argument.as_bytes() {
+        let awaits_value = match argument.as_encoded_bytes() {
             b"--" => {
                 normal.push(argument);
                 break;
@@ -28,7 +28,11 @@ pub fn normalize(command: &Command, arguments: Vec<OsString>, is_posix: bool) ->
                 let (name, value) = flag.split_at(len);
                 let name = claimant(name, is_grep).map_or(name, str::as_bytes);
                 is_grep |= matches!(name, b"gre" | b"grep");
-                normal.push(OsString::from_vec([b"--", name, value].concat()));
+                normal.push(
+                    from_bytes(&[b"--", name, value].concat())
+                        .as_os_str()
+                        .into(),
+                );
                 value.is_empty() && long_flag(command, name).is_some_and(needs_value)
             }
             [b'-', cluster @ ..] if !cluster.is_empty() => {
@@ -54,7 +58,7 @@ pub fn normalize(command: &Command, arguments: Vec<OsString>, is_posix: bool) ->
 
 /// The flags among normalized arguments.
 pub fn flags_in(normal: &[OsString]) -> impl Iterator<Item = &[u8]> + Clone {
-    let arguments = normal.iter().skip(1).map(|it| it.as_bytes());
+    let arguments = normal.iter().skip(1).map(|it| it.as_encoded_bytes());
     arguments
         .take_while(|it| *it != b"--")
         .filter(|it| it.starts_with(b"-"))
@@ -63,7 +67,7 @@ pub fn flags_in(normal: &[OsString]) -> impl Iterator<Item = &[u8]> + Clone {
 /// Appends each flag of a cluster on its own, and says whether the last still lacks its value.
 fn split_cluster(command: &Command, mut cluster: &[u8], normal: &mut Vec<OsString>) -> bool {
     let joined = |start: &str, rest: &[u8]| {
-        OsString::from_iter([OsStr::new(start), OsStr::from_bytes(rest)])
+        OsString::from_iter([OsStr::new(start), from_bytes(rest).as_os_str()])
     };
     while let [letter, rest @ ..] = cluster {
         let digits = cluster.iter().take_while(|byte| byte.is_ascii_digit());

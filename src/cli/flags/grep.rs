@@ -1,6 +1,8 @@
 //! The parts of grep mode that concern the command line: the names `grep`, `egrep` and `fgrep`
 //! imply flags, and two syntax flags are an error.
 
+use std::borrow::Cow;
+use std::env::consts::EXE_SUFFIX;
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -8,10 +10,19 @@ use super::arguments::flags_in;
 
 /// The flags that the program's name stands for.
 pub fn implied_by_name(program: &OsString) -> &'static [&'static str] {
-    match Path::new(program)
+    let name = Path::new(program)
         .file_name()
-        .and_then(|name| name.to_str())
-    {
+        .and_then(|name| name.to_str());
+    // Where programs have a suffix, the case of their names does not count.
+    let name = name.map(|name| match EXE_SUFFIX {
+        "" => Cow::Borrowed(name),
+        suffix => name
+            .to_lowercase()
+            .trim_end_matches(suffix)
+            .to_owned()
+            .into(),
+    });
+    match name.as_deref() {
         Some("grep") => &["--grep"],
         Some("egrep") => &["--grep", "-E"],
         Some("fgrep") => &["--grep", "-F"],

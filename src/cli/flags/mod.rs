@@ -225,7 +225,8 @@ impl Flags {
         !self.patterns.are_supplied() && !self.sequence.replaces_patterns() && !self.files.files
     }
 
-    fn pattern_operands(&self) -> usize {
+    /// How many of the operands come before the files.
+    pub fn pattern_operands(&self) -> usize {
         usize::from(!self.operands.is_empty() && self.takes_pattern_operand())
     }
 }

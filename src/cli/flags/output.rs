@@ -139,8 +139,7 @@ impl LineFlags {
             ColorWhen::Always => true,
             ColorWhen::Never => false,
             ColorWhen::Auto if is_grep => {
-                std::io::stdout().is_terminal()
-                    && std::env::var_os("TERM").is_some_and(|term| term != "dumb")
+                std::io::stdout().is_terminal() && !crate::input::streams::is_terminal_dumb()
             }
             ColorWhen::Auto => {
                 let stdout = std::io::stdout();

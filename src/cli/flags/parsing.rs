@@ -5,7 +5,6 @@
 //! result is the same either way.
 
 use std::ffi::OsString;
-use std::os::unix::ffi::OsStrExt;
 
 use clap::{
     Arg, ArgAction, ArgMatches, Args, Command, CommandFactory, FromArgMatches, value_parser,
@@ -89,7 +88,7 @@ fn parse_any(arguments: Vec<OsString>) -> Result<Flags, NoRun> {
 fn parse_short(arguments: &[OsString]) -> Option<Flags> {
     let mut letters = Vec::new();
     for argument in arguments.iter().skip(1) {
-        match argument.as_bytes() {
+        match argument.as_encoded_bytes() {
             // It shares the group of `-j`.
             b"--grep" => letters.push(b'j'),
             [b'-', b'-', _, ..] => return None,

@@ -1,7 +1,5 @@
 //! Resolves the flags of a line search, exact or approximate.
 
-use std::os::unix::ffi::OsStrExt;
-
 use super::{fields, patterns, run};
 use crate::cli::approximate::ApproximateMode;
 use crate::cli::flags::{BinaryFiles, Flags, MATCH_OUTPUTS};
@@ -114,7 +112,7 @@ pub fn replacement(flags: &Flags) -> ReplacementOptions {
     let lines = &flags.lines;
     let text = lines.template.as_ref().or(lines.replace.as_ref());
     ReplacementOptions {
-        text: text.map(|it| it.as_bytes().to_vec()),
+        text: text.map(|it| it.as_encoded_bytes().to_vec()),
         is_template: lines.template.is_some(),
         around: lines.around,
         key_file: lines.hash_key_file.clone(),
@@ -291,7 +289,7 @@ fn surroundings(flags: &Flags, report: Report, palette: &Palette) -> Surrounding
         let text = context
             .group_separator
             .as_ref()
-            .map_or(&b"--"[..], |text| text.as_bytes());
+            .map_or(&b"--"[..], |text| text.as_encoded_bytes());
         palette.separator.apply(text, &mut separator);
         separator.push(b'\n');
     }

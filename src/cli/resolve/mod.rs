@@ -9,11 +9,13 @@ mod patterns;
 mod run;
 mod sequences;
 mod walk;
+mod wildcards;
 
 use clap::CommandFactory;
 use combinations::{ANALYSIS, ModeKind, SEQUENCES};
 
 pub use walk::listed_paths;
+pub use wildcards::expand_operands;
 
 use super::analysis::{Analysis, View};
 use super::flags::Flags;

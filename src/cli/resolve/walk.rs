@@ -3,14 +3,13 @@
 
 use std::ffi::OsStr;
 use std::fs::Metadata;
-use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use crate::cli::flags::{BinaryFiles, DirectoryAction, Flags, SortKey};
 use crate::cli::messages::Failure;
 use crate::input::list::List;
 use crate::input::tree::{Devices, Directories, NameFilter, PathFilter, WalkOptions};
-use crate::input::{Decoding, InputOptions, is_stdin_redirected};
+use crate::input::{Decoding, InputOptions, is_stdin_redirected, names};
 use crate::runtime::sort;
 
 /// The flags that mean nothing without a tree.
@@ -29,9 +28,12 @@ pub fn listed_paths(flags: &Flags) -> Result<Vec<PathBuf>, Failure> {
             "--files-from reads standard input, so nothing else can",
         ));
     }
-    // Names are bytes, in whatever encoding the searched text is.
+    // `--encoding` is not about names. Where they are text, a list may be UTF-16, as PowerShell writes it.
     let options = InputOptions {
-        decoding: Decoding::Off,
+        decoding: match names::ARE_BYTES {
+            true => Decoding::Off,
+            false => Decoding::Detect,
+        },
         ..flags.reading.input_options()
     };
     let mut paths = Vec::new();
@@ -138,7 +140,7 @@ fn name_filter(flags: &Flags) -> Result<NameFilter, Failure> {
             (
                 at,
                 NameFilter::exclude as Add,
-                OsStr::from_bytes(line).into(),
+                names::from_bytes(line).as_os_str().into(),
             )
         }));
     }

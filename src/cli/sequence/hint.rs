@@ -47,7 +47,7 @@ fn are_bases(text: &[u8]) -> bool {
 
 fn holds_fasta(path: &Path, options: InputOptions) -> bool {
     // A pipe would lose what is read here.
-    let input = path.is_file().then(|| {
+    let input = crate::input::is_regular(path).then(|| {
         Input::open(
             path,
             &InputOptions {

@@ -12,6 +12,7 @@ use super::gzip::Compressor;
 use super::in_turn::RecordFiles;
 use crate::cli::messages::Failure;
 use crate::cli::overwrite::{InputGuard, check_apart_from_stdout};
+use crate::input::names::is_reserved;
 use crate::scan::search::Name;
 use crate::sequence::motif_names::{MotifNames, UNASSIGNED};
 use crate::sequence::scan::selection::Destination;
@@ -272,6 +273,11 @@ fn safe_stem(name: &str) -> String {
     let safe = safe.trim_start_matches(['.', '-', '_']);
     match &safe[..safe.floor_char_boundary(LONGEST_STEM)] {
         "" => "pattern".into(),
+        // `aux.fq` is a device on Windows.
+        stem if is_reserved(stem) => {
+            let (device, rest) = stem.split_at(stem.find('.').unwrap_or(stem.len()));
+            format!("{device}_{rest}")
+        }
         stem => stem.into(),
     }
 }

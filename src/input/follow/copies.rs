@@ -6,7 +6,6 @@
 
 use std::fs::File;
 use std::io;
-use std::os::unix::fs::MetadataExt;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -14,6 +13,7 @@ use super::generation::Generation;
 use super::progress::{HEAD_LEN, Progress, fingerprint, read_up_to};
 use super::registry::Original;
 use super::renames::open_file;
+use crate::input::system::files::status;
 
 /// Two programs may log the same lines under one name in two directories. So such a file counts as
 /// a copy only if the other is truncated or deleted within this time.
@@ -55,7 +55,7 @@ pub(super) fn copied(
                 continue;
             }
             let is_kept = (intact_file(&text)?)
-                .is_some_and(|file| file.metadata().is_ok_and(|it| it.nlink() > 0));
+                .is_some_and(|file| status(&file).is_ok_and(|it| !it.is_deleted));
             let is_recent = (text.ended).is_none_or(|at| at.elapsed() < SAME_NAME_WAIT);
             if original.is_rotation || !is_kept && is_recent {
                 generation.copy_of = Some(shared.clone());

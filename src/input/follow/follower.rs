@@ -5,24 +5,25 @@
 //! never joined.
 
 use std::collections::VecDeque;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
 use super::generation::{Generation, Readiness};
 use super::options::{FollowOptions, Notice};
-use super::rescan::{birth, rotations_since};
+use super::rescan::rotations_since;
 use super::tree_member::TreeMember;
 use super::watcher::{Watch, Watcher};
 use crate::input::escapes::without_escapes;
-use crate::input::file_id::FileId;
 use crate::input::formats::Compression;
 use crate::input::open::{Content, Input};
 use crate::input::options::InputOptions;
 use crate::input::origin::Origin;
 use crate::input::stop::{Stop, stopped};
 use crate::input::stream::{Flaws, InputStream, Layer, Wait, idle};
+use crate::input::system::files::{status, status_at};
+use crate::input::system::status::{FileId, Status};
 
 /// How long newer lines wait for the rest of a line in a replaced file.
 const HALF_LINE_WAIT: Duration = Duration::from_millis(250);
@@ -152,9 +153,9 @@ impl Follower {
             .find(|generation| generation.has_name)
             .map(Generation::id);
         let named_file = named_file.or_else(|| self.member.as_ref()?.foreign_named_file());
-        let id_of = |metadata: io::Result<fs::Metadata>| Some(FileId::of(&metadata.ok()?));
+        let id_of = |status: io::Result<Status>| Some(status.ok()?.id);
         if named_file.is_some()
-            && named_file == id_of(fs::metadata(&self.path))
+            && named_file == id_of(status_at(&self.path))
             && !self.watch.has_changed()
         {
             return Ok(());
@@ -164,7 +165,7 @@ impl Follower {
             .current
             .as_ref()
             .ok()
-            .and_then(|file| id_of(file.metadata()));
+            .and_then(|file| id_of(status(file)));
         if let Some(last_look) = last_look
             && !history.is_accounted_for
             && (current != named_file || history.lost_events && current.is_none())
@@ -172,9 +173,9 @@ impl Follower {
             let newest = self
                 .generations
                 .back()
-                .and_then(|generation| generation.file().metadata().ok());
+                .and_then(|generation| status(generation.file()).ok());
             let since = (last_look - FILE_TIME_LAG)
-                .max(newest.as_ref().map_or(SystemTime::UNIX_EPOCH, birth));
+                .max(newest.map_or(SystemTime::UNIX_EPOCH, |it| it.birth));
             history
                 .earlier
                 .extend(rotations_since(&history.target, since));

@@ -4,18 +4,18 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::MetadataExt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::progress::{GrowingFile, HEAD_LEN, SharedProgress, read_up_to};
-use super::renames::WatchId;
 use crate::input::encoding::{BYTE_ORDER_MARKS, Decoding, Encoding, foreign_encoding};
-use crate::input::file_id::FileId;
 use crate::input::formats::{Compression, SNIFF_LEN};
 use crate::input::options::InputOptions;
 use crate::input::signature::{Sniff, sniff};
 use crate::input::stream::{Flaws, InputStream, Wait};
+use crate::input::system::changes::WatchId;
+use crate::input::system::files::{start_of_data, status};
+use crate::input::system::status::FileId;
 use crate::input::transcoder::transcode;
 
 /// How far back the start of a half-written line is looked for: longer than any log line.
@@ -59,13 +59,13 @@ fn is_wide(encoding: Option<Encoding>) -> bool {
 
 impl Generation {
     pub fn new(file: File) -> io::Result<Self> {
-        let metadata = file.metadata()?;
-        if !metadata.is_file() {
+        let status = status(&file)?;
+        if !status.is_regular() {
             return Err(io::Error::other("only a regular file can be followed"));
         }
         Ok(Self {
             file: Arc::new(file),
-            id: FileId::of(&metadata),
+            id: status.id,
             text: None,
             was_truncated: false,
             last_growth: Instant::now(),
@@ -98,9 +98,7 @@ impl Generation {
     /// Whether it has lost its last name, so that it takes up its space only for those who have
     /// it open.
     pub fn is_deleted(&self) -> bool {
-        self.file
-            .metadata()
-            .is_ok_and(|metadata| metadata.nlink() == 0)
+        status(&self.file).is_ok_and(|status| status.is_deleted)
     }
 
     /// How long it has neither grown nor been the file of the name.
@@ -227,10 +225,7 @@ impl Generation {
     /// A writer that does not append keeps its offset when its file is cut, which leaves zeros.
     fn end_of_hole(&self) -> io::Result<u64> {
         // A hole can be gigabytes long, and is read only from where the system finds data.
-        #[cfg(target_os = "linux")]
-        let mut offset = rustix::fs::seek(&*self.file, rustix::fs::SeekFrom::Data(0)).unwrap_or(0);
-        #[cfg(not(target_os = "linux"))]
-        let mut offset = 0;
+        let mut offset = start_of_data(&self.file);
         loop {
             let piece = read_up_to(&self.file, offset, HOLE_STEP)?;
             let zeros = piece.iter().take_while(|&&byte| byte == 0).count();

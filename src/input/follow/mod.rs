@@ -8,8 +8,6 @@
 mod copies;
 mod follower;
 mod generation;
-#[cfg_attr(not(target_os = "linux"), path = "no_notifier.rs")]
-mod notifier;
 mod options;
 mod progress;
 mod registry;

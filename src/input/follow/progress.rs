@@ -5,11 +5,11 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::FileExt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Instant;
 
 use crate::input::stream::{Layer, Wait};
+use crate::input::system::files::ReadAt;
 
 /// How many of the bytes read last are compared again, to notice a file that was cut and has
 /// already grown past our place.

@@ -6,14 +6,13 @@
 
 use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::generation::Generation;
 use super::progress::SharedProgress;
 use super::rescan::rotation_mark;
-use crate::input::file_id::FileId;
+use crate::input::system::status::FileId;
 
 /// A followed name whose text another file may be a copy of.
 pub(super) struct Original {
@@ -46,9 +45,11 @@ fn split(path: &Path) -> (&Path, &OsStr) {
 
 /// Whether `name` is as `app.log.1`, `app.log.old` or `app-20261220.log` are to `original`.
 fn is_rotation_of(name: &OsStr, original: &OsStr) -> bool {
-    let suffix = name.as_bytes().strip_prefix(original.as_bytes());
+    let suffix = name
+        .as_encoded_bytes()
+        .strip_prefix(original.as_encoded_bytes());
     matches!(suffix, Some([b'.', ..]))
-        || rotation_mark(original.as_ref(), name.as_bytes()).is_some()
+        || rotation_mark(original.as_ref(), name.as_encoded_bytes()).is_some()
 }
 
 impl Registry {

@@ -8,28 +8,13 @@
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io;
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
+
+use crate::input::system::changes::{Change, WatchId};
+use crate::input::system::files::Base;
 
 /// As many as Linux follows. It ends a loop of links.
 const MOST_LINKS: usize = 40;
-
-/// The system's number for a watched file or directory.
-pub(super) type WatchId = i32;
-
-/// What the system reports about a watched file or directory.
-#[derive(Clone, Copy)]
-#[cfg_attr(not(target_os = "linux"), allow(dead_code))]
-pub(super) enum Change<'n> {
-    /// To the file or directory itself.
-    Content,
-    /// A name has appeared. The two halves of a rename share a cookie.
-    Arrived(&'n OsStr, Option<u32>),
-    /// A name has gone.
-    Left(&'n OsStr, Option<u32>),
-    /// The system has dropped events, of any watch.
-    Overflow,
-}
 
 #[derive(PartialEq)]
 enum Location {
@@ -213,8 +198,5 @@ impl RenameLog {
 
 /// Never waits, even if the name has become a pipe.
 pub(super) fn open_file(path: &Path) -> io::Result<File> {
-    File::options()
-        .read(true)
-        .custom_flags(libc::O_NONBLOCK)
-        .open(path)
+    Base::working_directory().open_at_once(path, true)
 }

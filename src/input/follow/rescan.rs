@@ -2,22 +2,16 @@
 //! This is the fallback where the system sends no rename events, or has dropped some.
 
 use std::cmp::Reverse;
-use std::fs::{self, File, Metadata};
-use std::os::unix::ffi::OsStrExt;
+use std::fs::{self, File};
 use std::path::Path;
 use std::time::SystemTime;
 
 use super::renames::open_file;
+use crate::input::system::files::status;
 use crate::runtime::sort;
 
 /// `app-2.log` may be another program's log, but `app-261220.log` has a date.
 const DIGITS_IN_A_DATE: usize = 6;
-
-/// When a file was made or, where the file system does not record that, last written.
-pub(super) fn birth(metadata: &Metadata) -> SystemTime {
-    let time = metadata.created().or_else(|_| metadata.modified());
-    time.unwrap_or(SystemTime::UNIX_EPOCH)
-}
 
 /// The files beside `log` that are named like its rotations and were born `since`, oldest first.
 pub(super) fn rotations_since(log: &Path, since: SystemTime) -> Vec<File> {
@@ -27,15 +21,15 @@ pub(super) fn rotations_since(log: &Path, since: SystemTime) -> Vec<File> {
     let mut found = Vec::new();
     for entry in entries.into_iter().flatten().flatten() {
         let name = entry.file_name();
-        if let Some(mark) = rotation_mark(log, name.as_bytes())
+        if let Some(mark) = rotation_mark(log, name.as_encoded_bytes())
             && let Ok(file) = open_file(&entry.path())
-            && let Ok(metadata) = file.metadata()
-            && metadata.is_file()
-            && birth(&metadata) >= since
+            && let Ok(status) = status(&file)
+            && status.is_regular()
+            && status.birth >= since
         {
             // File times tick slowly. Among equals, a higher number is older, and a later date newer.
             let number = (mark.len() < DIGITS_IN_A_DATE).then(|| (mark.len(), mark.to_vec()));
-            found.push(((birth(&metadata), Reverse(number), name), file));
+            found.push(((status.birth, Reverse(number), name), file));
         }
     }
     sort::by(&mut found, |(one, _), (other, _)| one.cmp(other));
@@ -51,11 +45,11 @@ pub(super) fn rotation_mark<'n>(log: &Path, name: &'n [u8]) -> Option<&'n [u8]> 
                 .iter()
                 .all(|byte| byte.is_ascii_digit() || b".-_:T".contains(byte))
     };
-    let at_end = name.strip_prefix(log.file_name()?.as_bytes());
+    let at_end = name.strip_prefix(log.file_name()?.as_encoded_bytes());
     at_end.filter(is_mark).or_else(|| {
-        let rest = name.strip_prefix(log.file_stem()?.as_bytes())?;
+        let rest = name.strip_prefix(log.file_stem()?.as_encoded_bytes())?;
         let mark = rest
-            .strip_suffix(log.extension()?.as_bytes())?
+            .strip_suffix(log.extension()?.as_encoded_bytes())?
             .strip_suffix(b".");
         mark.filter(is_mark)
             .filter(|mark| mark[0] == b'.' || mark.len() > DIGITS_IN_A_DATE)

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{Read, Write};
+#[cfg(unix)]
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, channel};
@@ -239,6 +240,7 @@ fn the_watcher_wakes_for_a_line_and_for_a_stop() {
 }
 
 #[test]
+#[cfg(unix)]
 fn rotations_behind_links_are_read_in_order() {
     let directory = TempDir::new().unwrap();
     fs::create_dir(directory.path().join("pods")).unwrap();

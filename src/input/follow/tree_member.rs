@@ -11,10 +11,10 @@ use std::time::{Duration, Instant};
 use super::copies::{Copied, copied};
 use super::generation::{Generation, Readiness};
 use super::registry::Registry;
-use crate::input::file_id::FileId;
 use crate::input::formats::Compression;
 use crate::input::options::InputOptions;
 use crate::input::signature::Sniff;
+use crate::input::system::status::FileId;
 
 /// A name like `app.log.1` leaves a file that nobody has seen to the follower of `app.log` for this
 /// long. That one reads the files of a quick rotation in their order.

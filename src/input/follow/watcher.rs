@@ -10,11 +10,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::notifier::Notifier;
-use super::renames::{Change, NameHistory, RenameLog, WatchId};
-use crate::input::descriptor::poll_readable;
+use super::renames::{NameHistory, RenameLog};
 use crate::input::stop::{Stop, stopped};
-use crate::input::tree::raise_descriptor_limit;
+use crate::input::system::Notifier;
+use crate::input::system::changes::{Change, WatchId};
+use crate::input::system::descriptors::raise_descriptor_limit;
 
 /// How often every name is looked at anyway, since network file systems send no events.
 const SWEEP_INTERVAL: Duration = Duration::from_secs(1);
@@ -86,7 +86,7 @@ impl Watcher {
                 }
             }
             drop(table);
-            poll_readable(self.0.notifier.descriptor(), stop, Some(timeout))?;
+            self.0.notifier.wait(stop, timeout)?;
         }
     }
 

@@ -1,16 +1,31 @@
-//! The system calls that need `unsafe`, behind safe interfaces.
+//! All that differs between platforms, and all `unsafe` outside the kernels, behind safe interfaces.
+//!
+//! `unix` and `windows` offer the same modules with the same items, which are documented in `unix`.
 
 #[cfg(feature = "cli")]
-pub mod closed_streams;
-mod guard;
+pub mod changes;
+#[cfg(feature = "cli")]
+mod if_ignored;
+#[cfg(all(feature = "cli", not(target_os = "linux")))]
+mod no_notifier;
+pub mod status;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
+
+#[cfg(unix)]
+use unix as platform;
+#[cfg(windows)]
+use windows as platform;
+
 #[cfg(feature = "sequence")]
-pub mod huge_pages;
+pub use platform::huge_pages;
+pub use platform::{clocks, files, mapping, pipe, stop};
 #[cfg(feature = "cli")]
-pub mod locale;
-mod mapping;
-#[cfg(feature = "cli")]
-pub mod signals;
-#[cfg(test)]
-mod tests;
+pub use platform::{descriptors, directory, locale, names, signals, streams};
 
-pub use mapping::Mapping;
+#[cfg(all(feature = "cli", not(target_os = "linux")))]
+pub use no_notifier::Notifier;
+#[cfg(all(feature = "cli", target_os = "linux"))]
+pub use unix::notifier::Notifier;

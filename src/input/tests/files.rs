@@ -42,6 +42,7 @@ fn a_directory_is_refused() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_file_that_shrinks_is_an_error_even_if_it_grows_back() {
     let (file, other) = (file_with(&sample(LARGE)), file_with(&sample(LARGE)));
     let (slice, untouched) = (slice_of(&file), slice_of(&other));

@@ -1,16 +1,13 @@
 //! The writer stays open in these tests, so a read that waits needlessly hangs them.
 
 use std::io::PipeWriter;
-use std::os::fd::AsRawFd;
-use std::path::Path;
 
 use super::*;
 
 fn open_pipe(first_write: &[u8], options: &InputOptions) -> (InputStream<'static>, PipeWriter) {
     let (reader, mut writer) = io::pipe().unwrap();
     writer.write_all(first_write).unwrap();
-    let path = format!("/dev/fd/{}", reader.as_raw_fd());
-    let input = Input::open(Path::new(&path), options).unwrap();
+    let input = Input::from_file(streams::duplicate(reader).unwrap(), false, options).unwrap();
     assert!(input.origin.live);
     (stream_of(input), writer)
 }

@@ -4,10 +4,9 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use rustix::time::ClockId;
-
 use super::permits::{PERMITS, Permits};
-use super::serial_time::{IS_WANTED, SerialTime, read};
+use super::serial_time::{IS_WANTED, SerialTime};
+pub use crate::input::system::clocks::process_time;
 
 /// From now on at most `threads` are busy, the caller included. 0 sets no limit.
 pub fn limit_threads(threads: usize) {
@@ -21,11 +20,6 @@ pub fn limit_threads(threads: usize) {
 /// Starts to add up serial time.
 pub fn start_clocks() {
     IS_WANTED.store(true, Relaxed);
-}
-
-/// The CPU time of all threads so far.
-pub fn process_time() -> Duration {
-    read(ClockId::ProcessCPUTime)
 }
 
 impl SerialTime {

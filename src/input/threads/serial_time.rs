@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use rustix::time::{ClockId, clock_gettime};
+use crate::input::system::clocks::thread_time;
 
 /// Reading a CPU clock is a system call.
 pub(super) static IS_WANTED: AtomicBool = AtomicBool::new(false);
@@ -34,13 +34,9 @@ impl SerialTime {
 
 /// Does `work`, and gives the CPU time that it took if time is being kept.
 pub(super) fn measure<T>(work: impl FnOnce() -> T) -> (T, Duration) {
-    let now = || read(ClockId::ThreadCPUTime).saturating_sub(EXEMPT.get());
+    let now = || thread_time().saturating_sub(EXEMPT.get());
     let started = IS_WANTED.load(Relaxed).then(now);
     let result = work();
     let time = started.map(|started| now().saturating_sub(started));
     (result, time.unwrap_or_default())
-}
-
-pub(super) fn read(clock: ClockId) -> Duration {
-    clock_gettime(clock).try_into().unwrap_or_default()
 }

@@ -5,10 +5,10 @@
 //! searched whole, but for what is skipped outright.
 
 use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::options::WalkOptions;
+use crate::input::system::names::from_bytes;
 
 #[rustfmt::skip]
 const EXTENSIONS: &[&str] = &[
@@ -55,12 +55,12 @@ impl WalkOptions {
 
     /// `path` is that of a member, from `start` on. `is_chosen` says whether its archive is.
     pub fn admits_member(&self, path: &[u8], start: usize, is_chosen: bool) -> bool {
-        let as_path = |bytes| Path::new(OsStr::from_bytes(bytes));
+        let whole = from_bytes(path);
         let mut slashes = memchr::memchr_iter(b'/', &path[start..]);
-        slashes.all(|at| self.admits(as_path(&path[..start + at]), true))
+        slashes.all(|at| self.admits(&from_bytes(&path[..start + at]), true))
             && match is_chosen {
-                true => self.verdict_on(as_path(path)) != Some(false),
-                false => self.admits(as_path(path), false) || self.enters_archive(as_path(path)),
+                true => self.verdict_on(&whole) != Some(false),
+                false => self.admits(&whole, false) || self.enters_archive(&whole),
             }
     }
 }

@@ -5,15 +5,12 @@
 //! and then `GIT_CONFIG_COUNT`. The last value counts. git itself is never run.
 
 use std::env::{home_dir, var_os};
-use std::ffi::{OsStr, OsString};
 use std::fs;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-
-use rustix::fs::OFlags;
 
 use super::git_rules::GitRules;
 use super::settings_file::SettingsReader;
+use crate::input::system::names::{from_bytes, from_root, git_system_config};
 
 /// git's limit, which ends a circle of includes.
 const DEEPEST_INCLUDE: usize = 10;
@@ -29,33 +26,30 @@ pub(super) struct GitSettings {
 impl GitSettings {
     /// The settings of the work tree `root`, which `reader` reads in, or those outside any.
     pub fn read(reader: &mut SettingsReader<'_>, root: Option<&Path>) -> Self {
-        let mut pointer = |path: &Path| reader.read(path, OFlags::empty());
+        let mut pointer = |path: &Path| reader.read(path);
         // In a submodule or a linked work tree, `.git` is a file that says where the repository is.
         let own = root.map(|_| {
             let text = pointer(Path::new(".git")).unwrap_or_default();
-            as_path(
+            from_bytes(
                 text.strip_prefix(b"gitdir:")
                     .unwrap_or(b".git")
                     .trim_ascii(),
             )
-            .to_owned()
+            .into_owned()
         });
         let shared = own
             .as_ref()
             .map(|own| match pointer(&own.join("commondir")) {
-                Some(text) => own.join(as_path(text.trim_ascii())),
+                Some(text) => own.join(from_bytes(text.trim_ascii())),
                 None => own.clone(),
             });
         let user_folder = var_os("XDG_CONFIG_HOME").filter(|path| !path.is_empty());
         let user_folder = (user_folder.map(PathBuf::from)).or_else(|| in_home(".config"));
         let in_user_folder = |name| Some(user_folder.as_ref()?.join(name));
         let mut files = Vec::new();
-        if !var_os("GIT_CONFIG_NOSYSTEM").is_some_and(|value| is_true(value.as_bytes())) {
-            files.push(
-                var_os("GIT_CONFIG_SYSTEM")
-                    .unwrap_or("/etc/gitconfig".into())
-                    .into(),
-            );
+        if !var_os("GIT_CONFIG_NOSYSTEM").is_some_and(|value| is_true(value.as_encoded_bytes())) {
+            let named = var_os("GIT_CONFIG_SYSTEM").map(PathBuf::from);
+            files.extend(named.or_else(git_system_config));
         }
         match var_os("GIT_CONFIG_GLOBAL") {
             Some(path) => files.push(path.into()),
@@ -78,7 +72,7 @@ impl GitSettings {
         config.read_environment();
         let (ignores_case, global) = (config.ignores_case, config.excludes_file);
         let paths = [shared.map(|shared| shared.join("info/exclude")), global];
-        let texts = (paths.iter().flatten()).filter_map(|path| reader.read(path, OFlags::empty()));
+        let texts = (paths.iter().flatten()).filter_map(|path| reader.read(path));
         Self {
             excludes: texts.map(|text| GitRules::parse(&text)).collect(),
             ignores_case,
@@ -99,7 +93,7 @@ struct Config<'a, 'd> {
 
 impl Config<'_, '_> {
     fn read_file(&mut self, path: &Path) {
-        let text = self.reader.read(path, OFlags::empty()).unwrap_or_default();
+        let text = self.reader.read(path).unwrap_or_default();
         let (mut rest, mut section) = (text.trim_ascii_start(), Vec::new());
         while let Some(&first) = rest.first() {
             let is_in_key = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'-';
@@ -127,7 +121,11 @@ impl Config<'_, '_> {
             let Some((key, value)) = get("KEY").zip(get("VALUE")) else {
                 break;
             };
-            self.set(key.as_bytes(), value.as_bytes(), Path::new(""));
+            self.set(
+                key.as_encoded_bytes(),
+                value.as_encoded_bytes(),
+                Path::new(""),
+            );
         }
     }
 
@@ -168,27 +166,23 @@ impl Config<'_, '_> {
         let (mut rule, subject) = match kind {
             b"gitdir:" | b"gitdir/i:" => {
                 let glob = match glob {
-                    [b'.', b'/', rest @ ..] => real(folder)?.join(as_path(rest)),
+                    [b'.', b'/', rest @ ..] => real(folder)?.join(from_bytes(rest)),
                     _ => Path::new("**").join(expand_home(glob)),
                 };
-                (glob.into_os_string(), real(repository)?.into_os_string())
+                (from_root(&glob), from_root(&real(repository)?))
             }
             b"onbranch:" => {
-                let head = self.reader.read(repository.join("HEAD"), OFlags::empty())?;
-                let branch = as_path(head.trim_ascii().strip_prefix(b"ref: refs/heads/")?);
-                let rooted = |name| OsString::from(Path::new("/").join(name));
-                (rooted(as_path(glob)), rooted(branch))
+                let head = self.reader.read(repository.join("HEAD"))?;
+                let branch = head.trim_ascii().strip_prefix(b"ref: refs/heads/")?;
+                let rooted = |name| from_root(&Path::new("/").join(from_bytes(name)));
+                (rooted(glob), rooted(branch))
             }
             _ => return None,
         };
-        if rule.as_bytes().ends_with(b"/") {
-            rule.push("**");
+        if rule.ends_with(b"/") {
+            rule.extend(b"**");
         }
-        GitRules::parse(rule.as_bytes()).verdict(
-            &subject.as_bytes()[1..],
-            true,
-            kind == b"gitdir/i:",
-        )
+        GitRules::parse(&rule).verdict(&subject[1..], true, kind == b"gitdir/i:")
     }
 }
 
@@ -231,15 +225,13 @@ fn is_true(value: &[u8]) -> bool {
     )
 }
 
-fn as_path(bytes: &[u8]) -> &Path {
-    Path::new(OsStr::from_bytes(bytes))
-}
-
 fn in_home(path: impl AsRef<Path>) -> Option<PathBuf> {
-    Some(home_dir()?.join(path))
+    // git takes `HOME` first on Windows too.
+    let home = var_os("HOME").filter(|home| !home.is_empty());
+    Some(home.map(PathBuf::from).or_else(home_dir)?.join(path))
 }
 
 fn expand_home(path: &[u8]) -> PathBuf {
-    let below_home = path.strip_prefix(b"~/").map(as_path);
-    (below_home.and_then(in_home)).unwrap_or_else(|| as_path(path).into())
+    let below_home = path.strip_prefix(b"~/").map(from_bytes);
+    (below_home.and_then(in_home)).unwrap_or_else(|| from_bytes(path).into())
 }

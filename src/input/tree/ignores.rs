@@ -7,17 +7,16 @@
 
 use std::ffi::OsStr;
 use std::fs;
-use std::os::fd::{AsFd, BorrowedFd};
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
-use rustix::fs::{AtFlags, CWD, OFlags, statat};
 
 use super::git_config::GitSettings;
 use super::git_rules::GitRules;
-use super::long_path::open_directory;
 use super::settings_file::SettingsReader;
+use crate::input::system::directory::Directory;
+use crate::input::system::files::Base;
+use crate::input::system::names::from_bytes;
 
 /// The rules that one directory adds.
 #[derive(Default)]
@@ -34,13 +33,15 @@ pub(super) struct DirectoryRules {
 
 impl DirectoryRules {
     /// `path` names `directory`. `may_hold` says whether a name in it is worth trying.
-    pub fn read(directory: BorrowedFd<'_>, path: &Path, may_hold: impl Fn(&str) -> bool) -> Self {
+    pub fn read(directory: Base<'_>, path: &Path, may_hold: impl Fn(&str) -> bool) -> Self {
         let faults = Vec::new();
         let mut reader = SettingsReader { directory, faults };
-        let mut read = |name, flags| may_hold(name).then(|| reader.read(name, flags))?;
-        let own = read(".ignore", OFlags::empty());
-        let git = read(".gitignore", OFlags::NOFOLLOW);
-        let is_repository = may_hold(".git") && statat(directory, ".git", AtFlags::empty()).is_ok();
+        let mut read = |name, follows_link| {
+            may_hold(name).then(|| reader.read_as(Path::new(name), follows_link))?
+        };
+        let own = read(".ignore", true);
+        let git = read(".gitignore", false);
+        let is_repository = may_hold(".git") && directory.holds(".git");
         Self {
             own: own.and_then(|text| compile_own(&text, &mut reader.faults)),
             git: git.map(|text| GitRules::parse(&text)),
@@ -80,16 +81,16 @@ impl Ignores {
     /// The rules from above `root`, which is to be entered next. `warn` is told of each fault.
     pub fn above(root: &Path, mut warn: impl FnMut(&Path, String)) -> Self {
         let mut ignores = Self::default();
-        let (directory, faults) = (CWD, Vec::new());
+        let (directory, faults) = (Base::working_directory(), Vec::new());
         let mut reader = SettingsReader { directory, faults };
         ignores.global = GitSettings::read(&mut reader, None);
         (reader.faults.into_iter()).for_each(|fault| warn(root, fault));
         let root = fs::canonicalize(root).unwrap_or_default();
         for directory in Vec::from_iter(root.ancestors().skip(1)).into_iter().rev() {
-            let opened = open_directory(directory.as_os_str().as_bytes());
+            let opened = Directory::open(directory);
             let mut rules = opened.map_or_else(
                 |_| DirectoryRules::default(),
-                |opened| DirectoryRules::read(opened.as_fd(), directory, |_| true),
+                |opened| DirectoryRules::read(opened.base(), directory, |_| true),
             );
             rules
                 .faults
@@ -116,7 +117,7 @@ impl Ignores {
         let name = directory.file_name().unwrap_or_default();
         self.path
             .truncate(self.levels.last().map_or(0, |&(start, _)| start));
-        self.path.extend_from_slice(name.as_bytes());
+        self.path.extend_from_slice(name.as_encoded_bytes());
         self.path.push(b'/');
     }
 
@@ -130,10 +131,9 @@ impl Ignores {
     /// The nearest rule decides, and `.ignore` outranks git's files. Those stop at the root of the
     /// innermost repository, as they do for git.
     pub fn hides(&self, name: &OsStr, is_directory: bool) -> bool {
-        let path = [&self.path, name.as_bytes()].concat();
+        let path = [&self.path, name.as_encoded_bytes()].concat();
         let by_own = |(start, rules): &(usize, DirectoryRules)| {
-            let matched =
-                (rules.own.as_ref()?).matched(OsStr::from_bytes(&path[*start..]), is_directory);
+            let matched = (rules.own.as_ref()?).matched(from_bytes(&path[*start..]), is_directory);
             (!matched.is_none()).then(|| matched.is_ignore())
         };
         let top = (self.levels.iter()).rposition(|(_, rules)| rules.repository.is_some());

@@ -1,18 +1,14 @@
 //! Lists one directory: its children that the filters admit, sorted by name, and its ignore files.
 //! These are nearly all the system calls of a walk, and any thread can make them.
 
-use std::ffi::{CStr, OsStr};
-use std::fs::File;
 use std::io;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use rustix::fs::{AtFlags, Dir, FileType, statat};
-
 use super::ignores::DirectoryRules;
-use super::long_path::open_directory;
 use super::options::WalkOptions;
-use crate::input::file_id::FileId;
+use crate::input::system::directory::Directory;
+use crate::input::system::names::join;
+use crate::input::system::status::{FileId, FileKind};
 
 pub(super) enum Child {
     File,
@@ -50,35 +46,34 @@ pub(super) fn on_disk(directory: &Path) -> &Path {
 }
 
 fn list_into(listing: &mut Listing, directory: &Path, options: &WalkOptions) -> io::Result<()> {
-    let opened = File::from(open_directory(on_disk(directory).as_os_str().as_bytes())?);
+    let opened = Directory::open(on_disk(directory))?;
     if options.follow_links {
-        listing.id = Some(FileId::of(&opened.metadata()?));
+        listing.id = Some(opened.id()?);
     }
-    let (mut entries, mut hidden_names) = (Dir::new(opened)?, Vec::new());
-    while let Some(entry) = entries.read() {
+    let (mut entries, mut hidden_names) = (opened.entries()?, Vec::new());
+    while let Some(entry) = entries.next() {
         let entry = entry?;
-        let name = OsStr::from_bytes(entry.file_name().to_bytes());
+        let name = entry.name();
         if name == "." || name == ".." {
             continue;
         }
-        if options.gitignore && name.as_bytes().starts_with(b".") {
+        if options.gitignore && name.as_encoded_bytes().starts_with(b".") {
             hidden_names.push(name.to_owned());
         }
-        let child = match resolve(&entries, entry.file_name(), entry.file_type(), options) {
-            Ok(FileType::Directory) => Child::Directory,
-            Ok(FileType::RegularFile) if is_too_large(&entries, entry.file_name(), options) => {
-                continue;
-            }
-            Ok(FileType::RegularFile) => Child::File,
-            Ok(FileType::Symlink) => continue,
-            Ok(_) if options.reads_devices_in_trees() => Child::File,
+        // A file whose size cannot be had is kept, so that opening it reports the cause.
+        let exceeds = |most| entries.len_of(&entry).is_ok_and(|len| len > most);
+        let child = match entries.kind_of(&entry, options.follow_links) {
+            Ok(Some(FileKind::Directory)) => Child::Directory,
+            Ok(Some(FileKind::Regular)) if options.max_file_len.is_some_and(exceeds) => continue,
+            Ok(Some(FileKind::Regular)) => Child::File,
+            Ok(Some(_)) if options.reads_devices_in_trees() => Child::File,
             Ok(_) => continue,
             Err(error) => Child::Failed(error),
         };
         let is_directory = matches!(child, Child::Directory);
         let has_fit_name = options.names.admits(name, is_directory);
         if has_fit_name || options.archives {
-            let path = child_path(directory, name);
+            let path = join(directory, name);
             if has_fit_name && options.paths.admits(&path, is_directory)
                 || !is_directory && options.enters_archive(&path)
             {
@@ -87,45 +82,6 @@ fn list_into(listing: &mut Listing, directory: &Path, options: &WalkOptions) -> 
         }
     }
     let holds = |wanted: &str| hidden_names.iter().any(|name| name == wanted);
-    listing.rules = DirectoryRules::read(entries.fd()?, on_disk(directory), holds);
+    listing.rules = DirectoryRules::read(entries.base()?, on_disk(directory), holds);
     Ok(())
-}
-
-/// The type of the child `name`. Some file systems list none.
-fn resolve(
-    directory: &Dir,
-    name: &CStr,
-    listed: FileType,
-    options: &WalkOptions,
-) -> io::Result<FileType> {
-    let flags = match listed {
-        FileType::Symlink | FileType::Unknown if options.follow_links => AtFlags::empty(),
-        FileType::Unknown => AtFlags::SYMLINK_NOFOLLOW,
-        known => return Ok(known),
-    };
-    Ok(FileType::from_raw_mode(
-        statat(directory.fd()?, name, flags)?.st_mode,
-    ))
-}
-
-/// A file whose size cannot be had is kept, so that opening it reports the cause.
-fn is_too_large(directory: &Dir, name: &CStr, options: &WalkOptions) -> bool {
-    options.max_file_len.is_some_and(|most| {
-        let status = directory
-            .fd()
-            .and_then(|it| statat(it, name, AtFlags::empty()));
-        status.is_ok_and(|status| status.st_size as u64 > most)
-    })
-}
-
-/// Joins with one slash, however many the operand ended in, and with one allocation.
-fn child_path(directory: &Path, name: &OsStr) -> PathBuf {
-    let mut parent = directory.as_os_str().as_bytes();
-    while parent.ends_with(b"//") {
-        parent = &parent[..parent.len() - 1];
-    }
-    let mut path = PathBuf::with_capacity(parent.len() + 1 + name.len());
-    path.push(OsStr::from_bytes(parent));
-    path.push(name);
-    path
 }

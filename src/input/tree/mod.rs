@@ -13,7 +13,6 @@ mod git_rules;
 mod glob;
 mod ignores;
 mod listing;
-mod long_path;
 mod name_filter;
 mod opener;
 mod options;
@@ -22,10 +21,12 @@ mod settings_file;
 #[cfg(test)]
 mod tests;
 mod walk;
+mod wildcards;
 
-pub use descriptors::{raise_descriptor_limit, threads_with_descriptors};
+pub use descriptors::threads_with_descriptors;
 pub use name_filter::NameFilter;
 pub use opener::Opener;
 pub use options::{Devices, Directories, WalkOptions};
 pub use path_filter::{PathFilter, file_types};
 pub use walk::{TreeWalk, WalkEntry};
+pub use wildcards::expand_wildcards;

@@ -2,9 +2,9 @@
 //! of which the last that matches decides.
 
 use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 
 use super::glob::Glob;
+use crate::input::system::names::with_slashes;
 
 /// Globs on names, in the order given.
 #[derive(Clone, Debug, Default)]
@@ -29,17 +29,17 @@ impl NameFilter {
     /// Searches files that match. The last file glob that matches a name decides; a name that
     /// none matches is searched unless the first was an `include`.
     pub fn include(&mut self, glob: &OsStr) {
-        self.files.push((self.glob(glob.as_bytes()), true));
+        self.files.push((self.glob(glob.as_encoded_bytes()), true));
     }
 
     /// Skips files that match.
     pub fn exclude(&mut self, glob: &OsStr) {
-        self.files.push((self.glob(glob.as_bytes()), false));
+        self.files.push((self.glob(glob.as_encoded_bytes()), false));
     }
 
     /// Skips directories that match.
     pub fn exclude_dir(&mut self, glob: &OsStr) {
-        let glob = without_trailing_slashes(glob.as_bytes());
+        let glob = without_trailing_slashes(glob.as_encoded_bytes());
         self.directories.push(self.glob(glob));
     }
 
@@ -54,7 +54,7 @@ impl NameFilter {
     pub fn admits(&self, name: &OsStr, is_directory: bool) -> bool {
         if is_directory {
             let mut globs = self.directories.iter();
-            return !globs.any(|glob| matches_a_tail(glob, name.as_bytes()));
+            return !globs.any(|glob| matches_a_tail(glob, name));
         }
         let by_default = || self.files.first().is_none_or(|&(_, includes)| !includes);
         self.verdict(name).unwrap_or_else(by_default)
@@ -62,13 +62,14 @@ impl NameFilter {
 
     /// Whether the last glob that matches the file `name` includes it.
     pub(super) fn verdict(&self, name: &OsStr) -> Option<bool> {
-        let last = (self.files.iter()).rfind(|(glob, _)| matches_a_tail(glob, name.as_bytes()));
+        let last = (self.files.iter()).rfind(|(glob, _)| matches_a_tail(glob, name));
         last.map(|&(_, includes)| includes)
     }
 }
 
 /// Whether `glob` matches all of `name`, or all that follows one of its slashes.
-fn matches_a_tail(glob: &Glob, name: &[u8]) -> bool {
+fn matches_a_tail(glob: &Glob, name: &OsStr) -> bool {
+    let name = &*with_slashes(name);
     let mut slashes = memchr::memchr_iter(b'/', name);
     glob.matches(name) || slashes.any(|slash| glob.matches(&name[slash + 1..]))
 }

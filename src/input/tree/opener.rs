@@ -2,22 +2,20 @@
 //!
 //! That took an eighth off the system calls for a tree of C headers, which is a shallow one.
 
-use std::ffi::OsStr;
 use std::io;
-use std::os::fd::{AsFd, OwnedFd};
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, is_separator};
 
-use super::long_path::{is_beyond_one_call, open_directory};
 use crate::input::open::Input;
 use crate::input::options::InputOptions;
+use crate::input::system::directory::{Directory, is_beyond_one_call};
+use crate::input::system::names::from_bytes;
 
 /// Remembers the directory of the last file. Each worker keeps its own.
 #[derive(Default)]
 pub struct Opener {
     /// With its last slash.
     parent: Vec<u8>,
-    directory: Option<OwnedFd>,
+    directory: Option<Directory>,
 }
 
 impl Opener {
@@ -28,23 +26,23 @@ impl Opener {
 
     /// Like [`Input::open`], for a path of any length.
     pub fn open(&mut self, path: &Path, options: &InputOptions) -> io::Result<Input<'static>> {
-        let bytes = path.as_os_str().as_bytes();
-        let (parent, name) = bytes.split_at(memchr::memrchr(b'/', bytes).map_or(0, |at| at + 1));
+        let bytes = path.as_os_str().as_encoded_bytes();
+        let slash = bytes.iter().rposition(|&byte| is_separator(byte.into()));
+        let (parent, name) = bytes.split_at(slash.map_or(0, |at| at + 1));
         if parent != self.parent {
             // A directory is opened only for its second file, since it may have no other.
             parent.clone_into(&mut self.parent);
             self.directory = None;
         } else if self.directory.is_none() && !parent.is_empty() {
-            self.directory = open_directory(parent).ok();
+            self.directory = Directory::open(&from_bytes(parent)).ok();
         }
-        let open_in = |directory: &OwnedFd| {
-            Input::open_at(directory.as_fd(), OsStr::from_bytes(name).as_ref(), options)
-        };
+        let open_in =
+            |directory: &Directory| Input::open_at(directory.base(), &from_bytes(name), options);
         match &self.directory {
             Some(directory) if !name.is_empty() => open_in(directory),
             _ => match Input::open(path, options) {
                 Err(error) if is_beyond_one_call(&error) && !parent.is_empty() => {
-                    open_in(self.directory.insert(open_directory(parent)?))
+                    open_in(self.directory.insert(Directory::open(&from_bytes(parent))?))
                 }
                 result => result,
             },

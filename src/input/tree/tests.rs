@@ -1,7 +1,8 @@
 //! Walks over small trees.
 
+#[cfg(unix)]
 use std::os::unix::fs::symlink;
-use std::path::Path;
+use std::path::{MAIN_SEPARATOR, Path};
 use std::{fs, io};
 
 use tempfile::TempDir;
@@ -38,7 +39,10 @@ fn walk(root: &TempDir, operands: &[&str], options: WalkOptions) -> String {
         };
         format!("{mark}{}", path.strip_prefix(root).unwrap().display())
     });
-    entries.collect::<Vec<_>>().join(" ")
+    entries
+        .collect::<Vec<_>>()
+        .join(" ")
+        .replace(MAIN_SEPARATOR, "/")
 }
 
 #[test]
@@ -65,6 +69,7 @@ fn the_order_is_the_same_on_any_number_of_threads() {
 }
 
 #[test]
+#[cfg(unix)]
 fn links_in_trees_are_followed_only_on_request_and_never_round_a_loop() {
     let root = tree(&["a/file", "b/other"]);
     for (link, target) in [
@@ -90,6 +95,7 @@ fn links_in_trees_are_followed_only_on_request_and_never_round_a_loop() {
 }
 
 #[test]
+#[cfg(unix)]
 fn special_files_are_read_only_where_named() {
     let root = tree(&["file"]);
     let _socket = std::os::unix::net::UnixListener::bind(root.path().join("socket")).unwrap();
@@ -170,10 +176,7 @@ fn an_opener_finds_each_file_in_its_own_directory() {
     for name in names {
         let path = root.path().join(name);
         let input = opener.open(&path, &Default::default()).unwrap();
-        assert_eq!(
-            input.origin.file,
-            Some(FileId::of(&path.metadata().unwrap()))
-        );
+        assert_eq!(input.origin.file, Some(FileId::of_operand(&path).unwrap()));
     }
     let error = opener
         .open(&root.path().join("a/"), &Default::default())
@@ -249,6 +252,7 @@ fn a_tree_may_be_deeper_than_a_path_can_say() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_chain_of_links_may_be_longer_than_one_call_follows() {
     let root = tree(&["50/file"]);
     for step in 0..50 {

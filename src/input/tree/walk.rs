@@ -11,7 +11,8 @@ use std::{fs, io, vec};
 use super::ignores::Ignores;
 use super::listing::{Child, Listing, list, on_disk};
 use super::options::{Devices, Directories, WalkOptions};
-use crate::input::file_id::FileId;
+use crate::input::system::files::status_at;
+use crate::input::system::status::{FileId, FileKind};
 use crate::input::threads::pool::{PendingJob, ThreadPool};
 
 /// One item of a walk.
@@ -111,20 +112,20 @@ impl TreeWalk {
         if path.as_os_str() == "-" {
             return Some(WalkEntry::Stdin);
         }
-        let metadata = match fs::metadata(&path) {
-            Ok(metadata) => metadata,
+        let kind = match status_at(&path) {
+            Ok(status) => status.kind,
             Err(error) => return Some(WalkEntry::Failed(path, error)),
         };
-        if !self
-            .options
-            .names
-            .admits(path.as_os_str(), metadata.is_dir())
-            && (metadata.is_dir() || !self.options.enters_archive(&path))
+        let is_directory = kind == FileKind::Directory;
+        if !self.options.names.admits(path.as_os_str(), is_directory)
+            && (is_directory || !self.options.enters_archive(&path))
         {
             return None;
         }
         let is_wanted = match self.options.directories {
-            _ if !metadata.is_dir() => metadata.is_file() || self.options.devices != Devices::Skip,
+            _ if !is_directory => {
+                kind == FileKind::Regular || self.options.devices != Devices::Skip
+            }
             Directories::Read => true,
             Directories::Skip => false,
             Directories::Recurse => {

@@ -6,7 +6,6 @@
 
 use std::fs::File;
 use std::ops::{Range, RangeInclusive};
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use super::chain::PieceSizes;
@@ -15,6 +14,7 @@ use super::piece::{Part, Piece, Position};
 use crate::input::formats::{Compression, SNIFF_LEN};
 use crate::input::options::InputOptions;
 use crate::input::stream::InputStream;
+use crate::input::system::files::ReadAt;
 use crate::runtime::cores::or_default;
 
 /// From so many threads on, any file with blocks to guess is worth them, unless it is small.

@@ -7,9 +7,9 @@
 
 use std::fs::File;
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 
 use crate::input::decompress::bgzf::is_block;
+use crate::input::system::files::ReadAt;
 use crate::kernel::cpu::Simd;
 use crate::kernel::inflate::{BitReader, Codes, Halt, Symbols, find_block};
 

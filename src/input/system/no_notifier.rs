@@ -1,12 +1,14 @@
 //! Stands in for inotify on other systems. It refuses every watch, so that all names are polled.
 
 use std::fs::File;
-use std::os::fd::BorrowedFd;
+use std::io;
 use std::path::Path;
+use std::time::Duration;
 
-use super::renames::{Change, WatchId};
+use super::changes::{Change, WatchId};
+use super::platform::stop::{Stop, sleep};
 
-pub(super) struct Notifier;
+pub struct Notifier;
 
 impl Notifier {
     pub fn new() -> Self {
@@ -23,8 +25,8 @@ impl Notifier {
 
     pub fn unwatch(&self, _: WatchId) {}
 
-    pub fn descriptor(&self) -> Option<BorrowedFd<'_>> {
-        None
+    pub fn wait(&self, stop: Option<&Stop>, timeout: Duration) -> io::Result<()> {
+        sleep(stop, timeout)
     }
 
     pub fn drain(&self, _: impl FnMut(WatchId, Change<'_>)) {}

@@ -3,20 +3,23 @@
 
 use std::ffi::OsStr;
 use std::fs::File;
+use std::io;
 use std::mem::MaybeUninit;
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
+use std::time::Duration;
 
 use rustix::fs::inotify::{self, CreateFlags, ReadFlags, WatchFlags};
 
-use super::renames::{Change, WatchId};
+use super::stop::{Stop, poll_readable};
+use crate::input::system::changes::{Change, WatchId};
 
 /// Room for a hundred events or so, and for one with the longest name.
 const EVENT_BUFFER: usize = 4096;
 
 /// `None` where the system grants no more instances.
-pub(super) struct Notifier(Option<OwnedFd>);
+pub struct Notifier(Option<OwnedFd>);
 
 impl Notifier {
     pub fn new() -> Self {
@@ -41,9 +44,9 @@ impl Notifier {
         }
     }
 
-    /// Becomes readable when there are changes.
-    pub fn descriptor(&self) -> Option<BorrowedFd<'_>> {
-        self.0.as_ref().map(AsFd::as_fd)
+    /// Waits for changes, for at most `timeout` or until `stop` is raised.
+    pub fn wait(&self, stop: Option<&Stop>, timeout: Duration) -> io::Result<()> {
+        poll_readable(self.0.as_ref().map(AsFd::as_fd), stop, Some(timeout)).map(drop)
     }
 
     /// Passes on the changes that are waiting.

@@ -10,7 +10,8 @@ use std::{io, mem, ptr};
 
 use signal_hook::low_level::{emulate_default_handler, register};
 
-use crate::input::stop::Stop;
+use super::stop::Stop;
+pub use crate::input::system::if_ignored::IfIgnored;
 
 /// Long enough for a slow reader to take what is left, and short enough to wait for.
 const GRACE_SECONDS: u32 = 3;
@@ -18,16 +19,6 @@ const GRACE_SECONDS: u32 = 3;
 static STOP: OnceLock<Stop> = OnceLock::new();
 /// The signal that came, or 0.
 static CAUGHT: AtomicI32 = AtomicI32::new(0);
-
-/// What becomes of a signal that the parent told us to ignore, as shells do with SIGINT for a
-/// command in the background.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum IfIgnored {
-    /// It stays ignored, as in grep.
-    Respect,
-    /// It is caught anyway, since a signal is the only way to end this search.
-    Catch,
-}
 
 /// From now on, SIGINT and SIGTERM raise the returned switch instead of ending the process. Call
 /// it once the patterns are compiled, and [`die_if_caught`] when the output is written.

@@ -13,7 +13,7 @@ const STEP_BYTES: usize = 1023;
 const STEP_NAMES: usize = 16;
 
 /// Whether `error` may only mean that a path is too long, or passes too many links, for one call.
-pub(super) fn is_beyond_one_call(error: &io::Error) -> bool {
+pub fn is_beyond_one_call(error: &io::Error) -> bool {
     matches!(
         Errno::from_io_error(error),
         Some(Errno::NAMETOOLONG | Errno::LOOP)

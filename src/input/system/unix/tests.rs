@@ -23,7 +23,7 @@ fn in_own_process(name: &str) -> Option<std::process::ExitStatus> {
     const MARK: &str = "FYKE_TEST_IN_OWN_PROCESS";
     std::env::var_os(MARK).is_none().then(|| {
         let mut command = Command::new(std::env::current_exe().unwrap());
-        command.args(["--exact", &format!("input::system::tests::{name}")]);
+        command.args(["--exact", &format!("input::system::unix::tests::{name}")]);
         command.env(MARK, "1").output().unwrap().status
     })
 }

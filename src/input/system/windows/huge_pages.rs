@@ -1,0 +1,3 @@
+//! Large pages need a privilege that users lack, so none are asked for.
+
+pub fn prefer_huge_pages<T>(_: &mut Vec<T>) {}
