@@ -57,8 +57,9 @@ impl ProgressDisplay {
         }
         let total = self.total.filter(|_| was_comparable && is_stored_len);
         let bar = self.bar.get_or_init(|| {
-            let bar = ProgressBar::new(total.unwrap_or(0)).with_style(style(total));
-            bar.with_position(done)
+            ProgressBar::with_draw_target(Some(total.unwrap_or(0)), crate::input::draw_target())
+                .with_style(style(total))
+                .with_position(done)
                 .with_elapsed(self.started.elapsed())
                 .with_finish(ProgressFinish::AndClear)
         });

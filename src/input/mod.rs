@@ -71,5 +71,7 @@ pub use {
     open::BAM_MAGIC,
     origin::Origin,
     stop::Stop,
-    system::{locale::is_locale_utf8, names, signals, status::FileId, streams},
+    system::{
+        locale::is_locale_utf8, names, progress::draw_target, signals, status::FileId, streams,
+    },
 };

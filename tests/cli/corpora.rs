@@ -69,6 +69,7 @@ fn occurrences_follow_keys_conditions_errors_and_the_first_rule() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "no name holds a control character")]
 fn a_tally_with_file_names_has_a_row_for_each_file_and_pattern() {
     let sandbox = Sandbox::new();
     sandbox

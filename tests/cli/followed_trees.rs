@@ -2,12 +2,14 @@
 //!
 //! That something is not printed shows in the next line being another.
 
-use std::fs::{self, File};
-use std::io::Write;
+use std::fs;
 
 use crate::files::gzip;
 use crate::live::{append, follow, signal};
 use crate::support::{Live, Sandbox};
+
+/// Under Wine, and on some file systems of Windows, a deleted file keeps its name while it is open.
+const DELETION_FREES_A_NAME: bool = cfg!(unix);
 
 fn rename(sandbox: &Sandbox, from: &str, to: &str) {
     fs::rename(sandbox.path(from), sandbox.path(to)).unwrap();
@@ -45,7 +47,9 @@ fn new_files_are_read_from_their_start_if_the_globs_choose_them() {
     live.expect("logs/new/deep/c.log:2:hit new\n");
     append(sandbox.path("logs/old.log"), "hit more\n");
     live.expect("logs/old.log:1:hit more\n");
-    fs::remove_dir_all(sandbox.path("logs/new")).unwrap();
+    if DELETION_FREES_A_NAME {
+        fs::remove_dir_all(sandbox.path("logs/new")).unwrap();
+    }
     sandbox.write("logs/new/deep/d.log", "hit again\n");
     live.expect("logs/new/deep/d.log:1:hit again\n");
     let outcome = signal(live, "TERM");
@@ -76,11 +80,12 @@ fn a_rotated_file_is_not_printed_again() {
     rename(&sandbox, "logs/app.log.2", "logs/old/other");
     settle(&sandbox, &mut live, "compressed");
 
-    for (copy, next) in [
-        ("app.log.1", "3"),
-        ("app.log.1", "4"),
-        ("app-20260101.log", "5"),
-    ] {
+    let copy = if DELETION_FREES_A_NAME {
+        "app.log.1"
+    } else {
+        "app.log.3"
+    };
+    for (copy, next) in [(copy, "3"), (copy, "4"), ("app-20260101.log", "5")] {
         fs::copy(
             sandbox.path("logs/app.log"),
             sandbox.path("logs").join(copy),
@@ -105,6 +110,8 @@ fn a_rotated_file_is_not_printed_again() {
 #[test]
 #[cfg(target_os = "linux")]
 fn no_line_is_lost_or_doubled_while_a_busy_log_rotates() {
+    use std::fs::File;
+    use std::io::Write;
     for glob in ["--include=*", "--exclude=log.*"] {
         let sandbox = Sandbox::new();
         sandbox.write("logs/log", "");

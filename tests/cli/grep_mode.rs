@@ -44,6 +44,7 @@ fn outside_grep_mode_the_later_syntax_wins() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "no locale needs to be installed")]
 fn a_locale_that_is_not_installed_means_bytes() {
     let count = |locale| {
         run(

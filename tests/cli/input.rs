@@ -137,6 +137,8 @@ fn a_file_that_shrinks_in_mid_search_is_named_and_nothing_is_invented() {
         let mut command = sandbox
             .write("text", &text)
             .command(&[flags, &["-j2", "text"]].concat());
+        // On Windows a mapped file cannot be cut.
+        command.args(cfg!(windows).then_some("--no-mmap"));
         let mut child = command
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())

@@ -1,10 +1,9 @@
 //! What the output formats make of odd names, line breaks, long lines and large context.
 
-use std::process::Command;
-
-use crate::support::{Sandbox, fyke, run};
+use crate::support::{Sandbox, fyke};
 
 #[test]
+#[cfg_attr(windows, ignore = "no name holds a control character")]
 fn a_name_adds_no_column_and_no_row() {
     let sandbox = Sandbox::new();
     let (name, other) = ("a\tb\nc", "other");
@@ -134,14 +133,14 @@ fn each_match_in_a_long_line_costs_the_same() {
 #[cfg(target_os = "linux")]
 fn context_takes_about_the_memory_of_its_text() {
     let text = "\n".repeat(1_500_000) + "a\n";
-    let mut limited = Command::new("sh");
+    let mut limited = std::process::Command::new("sh");
     limited.args([
         "-c",
         "ulimit -d 80000; exec \"$@\"",
         "sh",
         env!("CARGO_BIN_EXE_fyke"),
     ]);
-    let outcome = run(limited.args(["-j1", "-B5000000", "a"]), &text);
+    let outcome = crate::support::run(limited.args(["-j1", "-B5000000", "a"]), &text);
     assert!(
         outcome.status == Some(0) && outcome.text() == text,
         "{}",

@@ -69,6 +69,7 @@ fn the_librarys_builders_refuse_a_huge_pattern() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "no name holds a control character")]
 fn no_name_in_a_message_adds_a_line_or_commands_the_terminal() {
     let (name, shown) = (
         "a\x1b[2J\n\tb\u{9b}\u{202e}",

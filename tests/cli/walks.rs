@@ -237,10 +237,12 @@ fn depth_size_and_order_are_as_in_ripgrep() {
 #[test]
 fn a_list_of_files_adds_to_the_operands() {
     let sandbox = aged_tree();
-    sandbox
-        .write("-", "x")
-        .write("two\nlines", "x")
-        .write("empty", "");
+    let odd = if cfg!(unix) {
+        "two\nlines"
+    } else {
+        "two words"
+    };
+    sandbox.write("-", "x").write(odd, "x").write("empty", "");
     let search = |more: &[&str], list: &str| {
         run(
             &mut sandbox.command(&[&["--files-from=-", "-c", "x"], more].concat()),
@@ -248,7 +250,7 @@ fn a_list_of_files_adds_to_the_operands() {
         )
     };
     search(&["a"], "d.x\r\n\n-\nd/b").prints("a:1\nd.x:1\n./-:1\nd/b:1\n");
-    search(&["-h"], "a\0two\nlines\0").prints("1\n1\n");
+    search(&["-h"], &format!("a\0{odd}\0")).prints("1\n1\n");
     search(&["-r"], "d\n").prints("d/b:1\nd/e/c:1\n");
     search(&[], "gone\na\n")
         .is(2, "a:1\n")

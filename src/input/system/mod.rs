@@ -23,7 +23,7 @@ use windows as platform;
 pub use platform::huge_pages;
 pub use platform::{clocks, files, mapping, pipe, stop};
 #[cfg(feature = "cli")]
-pub use platform::{descriptors, directory, locale, names, signals, streams};
+pub use platform::{descriptors, directory, locale, names, progress, signals, streams};
 
 #[cfg(all(feature = "cli", not(target_os = "linux")))]
 pub use no_notifier::Notifier;

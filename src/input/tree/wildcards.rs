@@ -12,6 +12,7 @@ use super::listing::on_disk;
 use crate::input::system::directory::Directory;
 use crate::input::system::files::status_at;
 use crate::input::system::names::{from_bytes, join};
+use crate::input::system::status::FileKind;
 use crate::runtime::sort;
 
 /// The paths that `operand` matches, in the order of a walk, or `None` if it has no wildcard.
@@ -51,6 +52,9 @@ fn children(directory: &Path, name: &[u8]) -> io::Result<Vec<PathBuf>> {
         return Ok(vec![join(directory, from_bytes(name).as_os_str())]);
     }
     let (wildcard, mut children) = (Wildcard::new(name), Vec::new());
+    if status_at(on_disk(directory))?.kind != FileKind::Directory {
+        return Ok(children);
+    }
     for entry in Directory::open(on_disk(directory))?.entries()? {
         match entry?.name() {
             name if name == "." || name == ".." || !wildcard.matches(name) => {}

@@ -241,6 +241,7 @@ fn the_last_letters_of_a_primer_can_be_exact() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "no name holds a control character")]
 fn the_name_of_the_file_can_be_the_last_column() {
     let sandbox = Sandbox::new();
     sandbox

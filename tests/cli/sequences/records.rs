@@ -147,7 +147,9 @@ fn split_writes_a_file_for_each_pattern_and_for_the_rest() {
     sandbox.write("c.fa", ">r\nAC\n");
     search_in(&sandbox, &format!("{BARCODES} --split out a.fq c.fa"))
         .fails("c.fa: its format differs");
-    search_in(&sandbox, &format!("{BARCODES} --split a.fq b.fq")).fails("a.fq: File exists");
+    search_in(&sandbox, &format!("{BARCODES} --split a.fq b.fq"))
+        .fails("a.fq: ")
+        .says(" exists");
 }
 
 #[test]

@@ -205,6 +205,7 @@ fn a_faulty_sheet_or_header_is_named() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs gzip")]
 fn compressed_files_hold_what_plain_ones_do() {
     let (mut rng, sandbox) = (Rng::with_seed(25), Sandbox::new());
     sandbox

@@ -1,5 +1,6 @@
 //! Ctrl-C, text, colour and the progress bar, on a console that has no window.
 
+use std::collections::BTreeSet;
 use std::env;
 use std::fs::File;
 use std::io::Write;
@@ -10,8 +11,8 @@ use std::time::{Duration, Instant};
 
 use windows_sys::Win32::Foundation::{STATUS_CONTROL_C_EXIT, TRUE};
 use windows_sys::Win32::System::Console::{
-    AttachConsole, COORD, CTRL_BREAK_EVENT, CTRL_C_EVENT, ENABLE_VIRTUAL_TERMINAL_PROCESSING,
-    FreeConsole, GenerateConsoleCtrlEvent, INPUT_RECORD, KEY_EVENT, ReadConsoleOutputAttribute,
+    AttachConsole, COORD, CTRL_C_EVENT, ENABLE_VIRTUAL_TERMINAL_PROCESSING, FreeConsole,
+    GenerateConsoleCtrlEvent, INPUT_RECORD, KEY_EVENT, ReadConsoleOutputAttribute,
     ReadConsoleOutputCharacterW, SetConsoleCtrlHandler, WriteConsoleInputW,
 };
 use windows_sys::Win32::System::Threading::CREATE_NO_WINDOW;
@@ -61,9 +62,9 @@ fn text_on(screen: &File) -> String {
     String::from_utf16_lossy(&cells[..len as usize])
 }
 
-/// Sends Ctrl-C for `INT`, and otherwise Ctrl-Break. Only a process on the same console can.
-pub fn signal(live: Live, name: &str) -> Outcome {
-    let task = format!("{name} {}", live.child.id());
+/// Sends Ctrl-C, whatever signal is named. Only a process on the same console can.
+pub fn signal(live: Live, _name: &str) -> Outcome {
+    let task = live.child.id().to_string();
     run_again("ctrl_c_ends_a_search_whose_output_is_stuck", &task);
     let outcome = live.wait();
     assert_eq!(
@@ -75,22 +76,16 @@ pub fn signal(live: Live, name: &str) -> Outcome {
     outcome
 }
 
-fn send(task: &str) {
+fn send(process: &str) {
     extern "system" fn ignore(_: u32) -> i32 {
         TRUE
     }
-    let (name, process) = task.split_once(' ').unwrap();
-    let event = if name == "INT" {
-        CTRL_C_EVENT
-    } else {
-        CTRL_BREAK_EVENT
-    };
     // SAFETY: these calls touch no memory, and the handler does nothing.
     unsafe {
         FreeConsole();
         assert_ne!(AttachConsole(process.parse().unwrap()), 0);
         SetConsoleCtrlHandler(Some(ignore), TRUE);
-        assert_ne!(GenerateConsoleCtrlEvent(event, 0), 0);
+        assert_ne!(GenerateConsoleCtrlEvent(CTRL_C_EVENT, 0), 0);
     }
 }
 
@@ -112,7 +107,7 @@ fn ctrl_c_ends_a_search_whose_output_is_stuck() {
     std::io::Read::read_exact(child.stdout.as_mut().unwrap(), &mut [0]).unwrap();
     run_again(
         "ctrl_c_ends_a_search_whose_output_is_stuck",
-        &format!("INT {}", child.id()),
+        &child.id().to_string(),
     );
     assert_eq!(child.wait().unwrap().code(), Some(STATUS_CONTROL_C_EXIT));
 }
@@ -194,7 +189,11 @@ fn the_progress_bar_is_drawn_and_cleared() {
         .stdout(tempfile::tempfile().unwrap())
         .stderr(screen.try_clone().unwrap());
     let (mut child, started) = (command.spawn().unwrap(), Instant::now());
-    while !text_on(&screen).contains("searched") {
+    let mut states = BTreeSet::new();
+    while states.len() < 3 {
+        let text = text_on(&screen);
+        assert!(text.matches("searched").count() <= 1, "{text}");
+        states.extend(text.contains("searched").then_some(text));
         assert!(started.elapsed() < PATIENCE, "{}", text_on(&screen));
         child.stdin.as_ref().unwrap().write_all(b"x\n").unwrap();
         std::thread::sleep(Duration::from_millis(50));

@@ -22,6 +22,8 @@ pub mod names;
 pub mod notifier;
 pub mod pipe;
 #[cfg(feature = "cli")]
+pub mod progress;
+#[cfg(feature = "cli")]
 pub mod signals;
 pub mod stop;
 #[cfg(feature = "cli")]

@@ -16,6 +16,8 @@ pub mod mapping;
 #[cfg(feature = "cli")]
 pub mod names;
 pub mod pipe;
+#[cfg(feature = "cli")]
+pub mod progress;
 mod reserved_names;
 #[cfg(feature = "cli")]
 pub mod signals;
