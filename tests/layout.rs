@@ -167,6 +167,24 @@ fn flags_are_read_only_where_they_are_resolved() {
 }
 
 #[test]
+fn only_the_system_folder_calls_a_platform() {
+    let mut modules = BTreeMap::new();
+    read_modules(Path::new("src"), &Module::new(), &mut modules);
+    let calls = [
+        "std::os::",
+        "rustix::",
+        "libc::",
+        "windows_sys::",
+        "winapi_util::",
+    ];
+    modules.retain(|_, code| calls.iter().any(|call| code.contains(call)));
+    let mut names = Vec::from_iter(modules.keys().map(|module| module.join("::")));
+    names.retain(|name| !name.starts_with("input::system::"));
+    // These lie below `input`, and the first serves only tests.
+    assert_eq!(names, ["kernel::guarded", "runtime::parent_core"]);
+}
+
+#[test]
 fn a_circle_is_found_through_any_spelling_of_a_path() {
     let modules = [
         ("a", "pub use b::B;"),
