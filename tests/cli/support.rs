@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::io::{Read, Write};
-use std::path::{Path, PathBuf, is_separator};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf, is_separator};
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
@@ -132,8 +132,9 @@ impl Outcome {
     /// Asserts that standard error holds `words`.
     #[track_caller]
     pub fn says(&self, words: &str) -> &Self {
+        let slashed = |text: &str| text.replace(MAIN_SEPARATOR, "/");
         assert!(
-            self.stderr.contains(words),
+            slashed(&self.stderr).contains(&slashed(words)),
             "no {words:?} in {:?}",
             self.stderr
         );

@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyMemoryView, PyString};
 use pyo3::{ffi, intern};
 
+#[cfg_attr(windows, link(name = "python3", kind = "raw-dylib"))]
 unsafe extern "C" {
     /// The stable ABI has `PyObject_GetBuffer` only from Python 3.11 on.
     fn PyObject_AsReadBuffer(
