@@ -3,14 +3,14 @@
 //! A file that shrinks while it is read gives an error, not an early end.
 
 use std::fs::File;
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Seek, SeekFrom};
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::stop::{Stop, stopped};
-use super::stream::{Layer, Wait};
-use super::system::files::read_on;
+use super::stream::{DeferredRead, Layer, Wait};
+use super::system::files::{ReadAt, read_on};
 use super::system::pipe::Pipe;
 
 /// A regular file that is not mapped.
@@ -36,6 +36,18 @@ impl Layer for FileLayer {
             return Err(shrank());
         }
         Ok(len)
+    }
+
+    fn defer(&mut self, len: usize) -> Option<DeferredRead> {
+        let (file, start) = (self.file.clone(), self.expected.start);
+        let end = Some(start + len as u64).filter(|&end| end < self.expected.end)?;
+        self.expected.start = (&*file).seek(SeekFrom::Start(end)).ok()?;
+        Some(Box::new(move |buffer| {
+            match file.read_exact_at(buffer, start) {
+                Err(error) if error.kind() == ErrorKind::UnexpectedEof => Err(shrank()),
+                result => result,
+            }
+        }))
     }
 }
 

@@ -38,6 +38,7 @@ mod open;
 mod options;
 mod origin;
 mod paced;
+mod pieces;
 mod signature;
 mod slice;
 mod stop;

@@ -12,9 +12,9 @@ use std::time::{Duration, Instant};
 
 use super::renames::{NameHistory, RenameLog};
 use crate::input::stop::{Stop, stopped};
-use crate::input::system::Notifier;
 use crate::input::system::changes::{Change, WatchId};
 use crate::input::system::descriptors::raise_descriptor_limit;
+use crate::input::system::notifier::Notifier;
 
 /// How often every name is looked at anyway, since network file systems send no events.
 const SWEEP_INTERVAL: Duration = Duration::from_secs(1);

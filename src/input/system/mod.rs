@@ -6,8 +6,6 @@
 pub mod changes;
 #[cfg(feature = "cli")]
 mod if_ignored;
-#[cfg(all(feature = "cli", not(target_os = "linux")))]
-mod no_notifier;
 pub mod status;
 #[cfg(unix)]
 mod unix;
@@ -19,13 +17,8 @@ use unix as platform;
 #[cfg(windows)]
 use windows as platform;
 
-#[cfg(feature = "sequence")]
+#[cfg(any(feature = "decompress", feature = "sequence"))]
 pub use platform::huge_pages;
 pub use platform::{clocks, files, mapping, pipe, stop};
 #[cfg(feature = "cli")]
-pub use platform::{descriptors, directory, locale, names, progress, signals, streams};
-
-#[cfg(all(feature = "cli", not(target_os = "linux")))]
-pub use no_notifier::Notifier;
-#[cfg(all(feature = "cli", target_os = "linux"))]
-pub use unix::notifier::Notifier;
+pub use platform::{descriptors, directory, locale, names, notifier, progress, signals, streams};

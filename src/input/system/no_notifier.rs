@@ -5,8 +5,8 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use super::changes::{Change, WatchId};
-use super::platform::stop::{Stop, sleep};
+use super::stop::{Stop, sleep};
+use crate::input::system::changes::{Change, WatchId};
 
 pub struct Notifier;
 

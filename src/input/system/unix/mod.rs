@@ -9,7 +9,7 @@ pub mod descriptors;
 pub mod directory;
 pub mod files;
 mod guard;
-#[cfg(feature = "sequence")]
+#[cfg(any(feature = "decompress", feature = "sequence"))]
 pub mod huge_pages;
 #[cfg(feature = "cli")]
 pub mod locale;
@@ -18,7 +18,8 @@ mod long_path;
 pub mod mapping;
 #[cfg(feature = "cli")]
 pub mod names;
-#[cfg(all(feature = "cli", target_os = "linux"))]
+#[cfg(feature = "cli")]
+#[cfg_attr(not(target_os = "linux"), path = "../no_notifier.rs")]
 pub mod notifier;
 pub mod pipe;
 #[cfg(feature = "cli")]

@@ -155,7 +155,6 @@ pub fn len(file: &File) -> io::Result<u64> {
 pub trait ReadAt {
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize>;
 
-    #[cfg(feature = "decompress")]
     fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
         // A regular file gives less only at its end.
         match self.read_at(buffer, offset)? == buffer.len() {

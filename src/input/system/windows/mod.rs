@@ -8,13 +8,16 @@ pub mod descriptors;
 #[cfg(feature = "cli")]
 pub mod directory;
 pub mod files;
-#[cfg(feature = "sequence")]
+#[cfg(any(feature = "decompress", feature = "sequence"))]
 pub mod huge_pages;
 #[cfg(feature = "cli")]
 pub mod locale;
 pub mod mapping;
 #[cfg(feature = "cli")]
 pub mod names;
+#[cfg(feature = "cli")]
+#[path = "../no_notifier.rs"]
+pub mod notifier;
 pub mod pipe;
 #[cfg(feature = "cli")]
 pub mod progress;
