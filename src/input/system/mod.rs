@@ -17,7 +17,7 @@ use unix as platform;
 #[cfg(windows)]
 use windows as platform;
 
-#[cfg(any(feature = "decompress", feature = "sequence"))]
+#[cfg(feature = "sequence")]
 pub use platform::huge_pages;
 pub use platform::{clocks, files, mapping, pipe, stop};
 #[cfg(feature = "cli")]

@@ -9,7 +9,7 @@ pub mod descriptors;
 pub mod directory;
 pub mod files;
 mod guard;
-#[cfg(any(feature = "decompress", feature = "sequence"))]
+#[cfg(feature = "sequence")]
 pub mod huge_pages;
 #[cfg(feature = "cli")]
 pub mod locale;

@@ -8,7 +8,7 @@ pub mod descriptors;
 #[cfg(feature = "cli")]
 pub mod directory;
 pub mod files;
-#[cfg(any(feature = "decompress", feature = "sequence"))]
+#[cfg(feature = "sequence")]
 pub mod huge_pages;
 #[cfg(feature = "cli")]
 pub mod locale;
