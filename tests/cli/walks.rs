@@ -1,9 +1,7 @@
 //! Which files are searched, and in what order: `--gitignore` against git, the limits on depth and
 //! size, `--sort`, `--files-from`, and a low limit on open files.
 
-use std::ffi::OsStr;
 use std::fs::File;
-use std::os::unix::ffi::OsStrExt;
 use std::process::Command;
 use std::time::{Duration, SystemTime};
 
@@ -82,7 +80,10 @@ fn globs_hide_what_they_hide_from_git() {
             check(glob.as_bytes());
         }
     }
-    if cfg!(target_os = "linux") {
+    #[cfg(target_os = "linux")]
+    {
+        use std::ffi::OsStr;
+        use std::os::unix::ffi::OsStrExt;
         sandbox.write(OsStr::from_bytes(b"r/caf\xe9"), "");
         check(b"caf\xe9");
     }
@@ -145,6 +146,7 @@ fn ripgreps_ignore_files_keep_their_braces() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_ignore_file_that_is_not_read_earns_a_warning() {
     let sandbox = Sandbox::new();
     sandbox.write("rules", "a\n").write("a", "");
@@ -159,6 +161,7 @@ fn an_ignore_file_that_is_not_read_earns_a_warning() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn few_descriptors_lose_no_file() {
     let sandbox = Sandbox::new();
     for number in 0..600 {
@@ -183,7 +186,9 @@ fn aged_tree() -> Sandbox {
     for (age, (name, len)) in (1..).zip([("a", 2), ("d/b", 1024), ("d/e/c", 1025), ("d.x", 2)]) {
         sandbox.write(name, format!("{:len$}", "x"));
         let time = SystemTime::now() - Duration::from_secs(100 * age);
-        File::open(sandbox.path(name))
+        File::options()
+            .write(true)
+            .open(sandbox.path(name))
             .unwrap()
             .set_modified(time)
             .unwrap();
@@ -232,10 +237,12 @@ fn depth_size_and_order_are_as_in_ripgrep() {
 #[test]
 fn a_list_of_files_adds_to_the_operands() {
     let sandbox = aged_tree();
-    sandbox
-        .write("-", "x")
-        .write("two\nlines", "x")
-        .write("empty", "");
+    let odd = if cfg!(unix) {
+        "two\nlines"
+    } else {
+        "two words"
+    };
+    sandbox.write("-", "x").write(odd, "x").write("empty", "");
     let search = |more: &[&str], list: &str| {
         run(
             &mut sandbox.command(&[&["--files-from=-", "-c", "x"], more].concat()),
@@ -243,7 +250,7 @@ fn a_list_of_files_adds_to_the_operands() {
         )
     };
     search(&["a"], "d.x\r\n\n-\nd/b").prints("a:1\nd.x:1\n./-:1\nd/b:1\n");
-    search(&["-h"], "a\0two\nlines\0").prints("1\n1\n");
+    search(&["-h"], &format!("a\0{odd}\0")).prints("1\n1\n");
     search(&["-r"], "d\n").prints("d/b:1\nd/e/c:1\n");
     search(&[], "gone\na\n")
         .is(2, "a:1\n")
