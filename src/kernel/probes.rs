@@ -205,10 +205,10 @@ unsafe fn survivors<V: Vector, const N: usize, const COMPARES: bool, const ESCAP
         if ESCAPES {
             let first = V::load(window);
             let non_ascii = first.non_ascii();
-            if non_ascii != 0
-                && let leads @ 1.. = non_ascii & first.look_up(escapes[0]).nonzero()
-            {
-                bits |= leads & V::load(window.add(1)).look_up(escapes[1]).nonzero();
+            // A second branch, on the first byte, has LLVM 22 take the AVX2 masks apart bit by bit.
+            if non_ascii != 0 {
+                let second = V::load(window.add(1)).look_up(escapes[1]);
+                bits |= non_ascii & first.look_up(escapes[0]).nonzero() & second.nonzero();
             }
         }
         bits
