@@ -93,7 +93,7 @@ fn a_live_stream_is_held_only_from_an_open_match_on() {
     live.expect("*** three");
     live.send(" BEGIN c\n");
     live.expect(" ");
-    let outcome = signal(live, "INT");
+    let outcome = signal(live, "TERM");
     assert_eq!(outcome.says("the last 8 bytes").text(), "");
 
     let long = format!("a BEGIN{}END b\n", "secret\n".repeat(100));

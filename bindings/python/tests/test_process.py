@@ -58,7 +58,8 @@ def test_another_thread_runs_during_long_work():
 )
 def test_ctrl_c_ends_work_that_would_take_minutes(call):
     program = f"""
-import fyke
+import fyke, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job inherits it as ignored.
 pattern, line = r"(a+)+\\1(?!a|-b)", "a" * 60 + "-b\\n"
 matcher = fyke.Matcher(pattern)
 try:
