@@ -229,7 +229,7 @@ impl Follower {
             Some(_) => return Ok(()),
             None => {
                 if let Some(member) = &mut self.member {
-                    let Some(claimed) = member.claim(generation, has_name) else {
+                    let Some(claimed) = member.claim(generation, has_name, &self.watch) else {
                         return Ok(());
                     };
                     generation = claimed;

@@ -152,6 +152,12 @@ impl RenameLog {
         self.hops.iter().map(|hop| hop.watch)
     }
 
+    /// Whether a file has left the followed name for `name`, and has not been opened there yet.
+    pub fn is_due_at(&self, name: &OsStr) -> bool {
+        let mut places = self.hops.iter().flat_map(|hop| &hop.departed);
+        places.any(|place| matches!(place, Location::Named(it) if it == name))
+    }
+
     /// `had_file` says that the first file to leave a name is open already.
     pub fn open_history(&self, path: &Path, had_file: bool) -> NameHistory {
         let (mut earlier, mut is_any_gone) = (Vec::new(), false);

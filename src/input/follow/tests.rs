@@ -336,3 +336,38 @@ fn a_busy_file_gives_way_to_the_others() {
     }
     assert_eq!(keys, [0, 1, 0]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_stall_does_not_hand_rotated_lines_to_the_new_name() {
+    use crate::input::tree::{Directories, WalkOptions};
+    let (directory, watcher) = (TempDir::new().unwrap(), Watcher::new());
+    let path = |name: &str| directory.path().join(name);
+    let options = WalkOptions {
+        directories: Directories::Recurse,
+        ..WalkOptions::default()
+    };
+    let mut trees = FollowedTrees::new(&watcher, vec![directory.path().into()], options);
+    let mut follow_in_tree = |name: &str| {
+        trees.walk();
+        let followed = trees.follow(&path(name), LINES, &InputOptions::default(), drop);
+        let Content::Stream(stream) = followed.unwrap().1.content else {
+            panic!("a followed file is a stream");
+        };
+        stream
+    };
+    append(&path("log"), "");
+    let log = follow_in_tree("log");
+    for (line, rotation) in [("first\n", "log.2"), ("second\n", "log.1")] {
+        append(&path("log"), line);
+        fs::rename(path("log"), path(rotation)).unwrap();
+    }
+    let rotation = follow_in_tree("log.1");
+    std::thread::sleep(tree_member::ROTATION_WAIT);
+    let texts = [rotation, log].each_mut().map(|stream| {
+        let mut text = Vec::new();
+        assert!(is_idle(&stream.read_to_end(&mut text).unwrap_err()));
+        String::from_utf8(text).unwrap()
+    });
+    assert_eq!(texts, ["", "first\nsecond\n"]);
+}

@@ -11,14 +11,15 @@ use std::time::{Duration, Instant};
 use super::copies::{Copied, copied};
 use super::generation::{Generation, Readiness};
 use super::registry::Registry;
+use super::watcher::Watch;
 use crate::input::formats::Compression;
 use crate::input::options::InputOptions;
 use crate::input::signature::Sniff;
 use crate::input::system::status::FileId;
 
 /// A name like `app.log.1` leaves a file that nobody has seen to the follower of `app.log` for this
-/// long. That one reads the files of a quick rotation in their order.
-const ROTATION_WAIT: Duration = Duration::from_millis(200);
+/// long, and then until it has had its turn. That one reads the files of a quick rotation in their order.
+pub(super) const ROTATION_WAIT: Duration = Duration::from_millis(200);
 
 /// One name's handle on the [`Registry`].
 pub(super) struct TreeMember {
@@ -58,14 +59,20 @@ impl TreeMember {
     }
 
     /// As [`Registry::claim`], but a name like `app.log.1` first gives `app.log` time to claim it.
-    pub fn claim(&mut self, fresh: Generation, has_name: bool) -> Option<Generation> {
+    pub fn claim(
+        &mut self,
+        fresh: Generation,
+        has_name: bool,
+        watch: &Watch,
+    ) -> Option<Generation> {
         let id = fresh.id();
         let known = self
             .foreign_file
             .filter(|&(foreign_file, _)| foreign_file == id);
         let since = known.map_or_else(Instant::now, |(_, since)| since);
-        let waits =
-            since.elapsed() < ROTATION_WAIT && !self.registry.is_held(id) && self.is_rotation();
+        let waits = !self.registry.is_held(id)
+            && self.is_rotation()
+            && (since.elapsed() < ROTATION_WAIT || watch.is_renamed_unseen(&self.path));
         let generation = (!waits).then(|| self.registry.claim(fresh)).flatten();
         if has_name {
             (self.foreign_file, self.is_waiting) =

@@ -228,6 +228,12 @@ impl Watch {
         self.watcher.table().name(self.key).renames.has_changed
     }
 
+    /// Whether the file at `path` came from a name whose follower has yet to see it.
+    pub fn is_renamed_unseen(&self, path: &Path) -> bool {
+        let (table, name) = (self.watcher.table(), path.file_name().unwrap_or_default());
+        (table.names.iter().flatten()).any(|other| other.renames.is_due_at(name))
+    }
+
     /// Opens the files that have had the name `path` since the last call.
     pub fn open_history(&self, path: &Path, had_file: bool) -> NameHistory {
         let (mut table, notifier) = (self.watcher.table(), &self.watcher.0.notifier);
