@@ -27,6 +27,11 @@ const GROUP: usize = 4;
 /// Far enough ahead to reach the next page before the hardware would.
 const PREFETCH_DISTANCE: usize = 2048;
 
+/// How a kernel tests for escapes.
+const NO_ESCAPES: u8 = 0;
+const LOOKED_UP: u8 = 1;
+const COMPARED: u8 = 2;
+
 #[derive(Clone, Debug)]
 pub struct Probes {
     simd: Simd,
@@ -36,6 +41,7 @@ pub struct Probes {
     is_first_rare: bool,
     /// Pairs of bytes beyond ASCII that are marked as well.
     escapes: Option<[FlagTable; 2]>,
+    escape_test: u8,
 }
 
 impl Probes {
@@ -61,6 +67,16 @@ impl Probes {
         let compared = (count <= MOST_COMPARED && is_one_bucket)
             .then(|| compared.collect::<Option<Vec<_>>>())
             .flatten();
+        // Looking them up would take longer than the probes on text that is not ASCII, such as Russian.
+        let compared_escapes = match escapes.map(FlagTable::for_comparing_set) {
+            [Some(first), Some(second)] if compared.is_some() => Some([first, second]),
+            _ => None,
+        };
+        let (escape_test, escapes) = match compared_escapes {
+            _ if escapes[0].is_empty() => (NO_ESCAPES, None),
+            Some(_) => (COMPARED, compared_escapes),
+            None => (LOOKED_UP, Some(escapes.map(FlagTable::of_set))),
+        };
         Probes {
             simd,
             compares: compared.is_some(),
@@ -70,7 +86,8 @@ impl Probes {
                     .map(|(offset, flags)| (*offset, FlagTable::new(flags)))
                     .collect()
             }),
-            escapes: (!escapes[0].is_empty()).then(|| escapes.map(FlagTable::of_set)),
+            escapes,
+            escape_test,
         }
     }
 
@@ -78,21 +95,23 @@ impl Probes {
     /// text count as zero.
     pub fn mark(&self, text: &[u8], marks: &mut Marks) {
         macro_rules! for_count {
-            ($compares:literal: $($count:literal),+) => {
-                match (self.probes.len(), self.escapes.is_some()) {
-                    $(($count, false) => self.mark_with::<$count, $compares, false>(text, marks),
-                      ($count, true) => self.mark_with::<$count, $compares, true>(text, marks),)+
+            ($compares:literal, $escapes:ident: $($count:literal),+) => {
+                match self.probes.len() {
+                    $($count => self.mark_with::<$count, $compares, $escapes>(text, marks),)+
                     _ => unreachable!("the count is one of PROBE_COUNTS"),
                 }
             };
         }
-        match self.compares {
-            true => for_count!(true: 1, 2, 3, 4),
-            false => for_count!(false: 1, 2, 3, 4, 6, 8, 12),
+        match (self.compares, self.escape_test) {
+            (true, NO_ESCAPES) => for_count!(true, NO_ESCAPES: 1, 2, 3, 4),
+            (true, COMPARED) => for_count!(true, COMPARED: 1, 2, 3, 4),
+            (true, _) => for_count!(true, LOOKED_UP: 1, 2, 3, 4),
+            (false, NO_ESCAPES) => for_count!(false, NO_ESCAPES: 1, 2, 3, 4, 6, 8, 12),
+            (false, _) => for_count!(false, LOOKED_UP: 1, 2, 3, 4, 6, 8, 12),
         }
     }
 
-    fn mark_with<const N: usize, const COMPARES: bool, const ESCAPES: bool>(
+    fn mark_with<const N: usize, const COMPARES: bool, const ESCAPES: u8>(
         &self,
         text: &[u8],
         marks: &mut Marks,
@@ -108,7 +127,7 @@ impl Probes {
     ///
     /// The CPU must have `V`'s instructions.
     #[inline(always)]
-    unsafe fn mark_vectors<V: Vector, const N: usize, const COMPARES: bool, const ESCAPES: bool>(
+    unsafe fn mark_vectors<V: Vector, const N: usize, const COMPARES: bool, const ESCAPES: u8>(
         &self,
         text: &[u8],
         marks: &mut Marks,
@@ -153,13 +172,14 @@ impl Probes {
                 prefetch(window.wrapping_add(PREFETCH_DISTANCE));
                 *word = survivors::<V, N, COMPARES, ESCAPES>(window, &probes, escapes);
             }
-            for first in (0..unpadded)
-                .step_by(V::WORDS)
-                .filter(|first| first + V::WORDS > done)
-            {
-                let words = V::load_words(marks.words[first..][..V::WORDS].as_ptr());
-                let inside = u64::MAX >> (64 - unpadded) & u64::MAX.unbounded_shl(done as u32);
-                occupied |= u64::from(V::nonzero_words(words)) << first & inside;
+            if done < unpadded {
+                // A loop of fixed length is unrolled, which saves more than the words beyond the text cost.
+                let mut nonzero = 0;
+                for (index, words) in marks.words.chunks_exact(V::WORDS).enumerate() {
+                    let words = V::load_words(words.as_ptr());
+                    nonzero |= u64::from(V::nonzero_words(words)) << (index * V::WORDS);
+                }
+                occupied |= nonzero & u64::MAX >> (64 - unpadded) & u64::MAX << done;
             }
             for step in unpadded..steps {
                 let mut padded = [0; WINDOW];
@@ -181,7 +201,7 @@ impl Probes {
 /// The CPU must have `V`'s instructions, and 64 bytes must be readable at each probe's offset from
 /// `window`, and at offsets zero and one.
 #[inline(always)]
-unsafe fn survivors<V: Vector, const N: usize, const COMPARES: bool, const ESCAPES: bool>(
+unsafe fn survivors<V: Vector, const N: usize, const COMPARES: bool, const ESCAPES: u8>(
     window: *const u8,
     probes: &[(usize, V::Table); N],
     escapes: [V::Table; 2],
@@ -202,17 +222,37 @@ unsafe fn survivors<V: Vector, const N: usize, const COMPARES: bool, const ESCAP
             }
             all.nonzero()
         };
-        if ESCAPES {
+        if ESCAPES != NO_ESCAPES {
             let first = V::load(window);
-            let non_ascii = first.non_ascii();
-            // A second branch, on the first byte, has LLVM 22 take the AVX2 masks apart bit by bit.
+            let non_ascii = opaque(first.non_ascii());
+            bits = opaque(bits);
             if non_ascii != 0 {
-                let second = V::load(window.add(1)).look_up(escapes[1]);
-                bits |= non_ascii & first.look_up(escapes[0]).nonzero() & second.nonzero();
+                let second = V::load(window.add(1));
+                bits |= opaque(if ESCAPES == COMPARED {
+                    let first = first.differences(escapes[0], None);
+                    second.differences(escapes[1], Some(first)).equal(0)
+                } else {
+                    let second = second.look_up(escapes[1]);
+                    non_ascii & first.look_up(escapes[0]).nonzero() & second.nonzero()
+                });
             }
         }
         bits
     }
+}
+
+/// Hides from the compiler that a mask came from a vector. Where two such meet after a branch, LLVM 22 may take them
+/// apart bit by bit on AVX2, which is eight times as slow.
+#[inline(always)]
+fn opaque(mask: u64) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    let mut mask = mask;
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: the assembly is only a comment.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(reg) mask, options(pure, nomem, nostack, preserves_flags));
+    }
+    mask
 }
 
 #[cfg(test)]

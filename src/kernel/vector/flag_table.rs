@@ -15,7 +15,11 @@ pub struct FlagTable {
 impl FlagTable {
     /// The table for `Vector::differences`, if the flagged bytes are one, or two that differ in a bit.
     pub fn for_comparing(flags: &[u8; 256]) -> Option<FlagTable> {
-        let set = ByteSet::from_iter((0..=u8::MAX).filter(|&byte| flags[usize::from(byte)] != 0));
+        let flagged = (0..=u8::MAX).filter(|&byte| flags[usize::from(byte)] != 0);
+        FlagTable::for_comparing_set(flagged.collect())
+    }
+
+    pub fn for_comparing_set(set: ByteSet) -> Option<FlagTable> {
         let (first, last) = (set.iter().next()?, set.iter().last()?);
         let halves = [first ^ last, last];
         (set.len() <= 2 && halves[0].count_ones() <= 1).then(|| FlagTable {
