@@ -4,7 +4,7 @@
 //! of capitals for each of them. So attempts that read text a second time record their state at checkpoints, with
 //! their outcome. A later attempt that reaches a checkpoint in a recorded state has the same future and stops
 //! there. That keeps all attempts on a text together linear (Reps, "Maximal-munch tokenization in linear time",
-//! TOPLAS 1998).
+//! TOPLAS 1998). Checkpoints are slow, so they are used only once the second readings outweigh the text.
 //!
 //! A full cache is cleared. Where nearly every step makes a new state, the DFA goes on for a while without
 //! storing any.
@@ -50,6 +50,9 @@ pub struct Anchored {
     is_unbounded: bool,
     /// From the lowest to the highest place that long attempts on this text have passed.
     passed: Range<usize>,
+    /// The steps that may yet be taken in there without checkpoints, and up to where the text has paid into them.
+    credit: isize,
+    credited_to: usize,
     /// The end of the last match in it.
     matched_to: usize,
     /// An accelerated stretch that led to no match. It spares most attempts the checkpoints.
@@ -77,6 +80,8 @@ impl Anchored {
             work_limit: u64::MAX,
             is_unbounded,
             passed: 0..0,
+            credit: 0,
+            credited_to: 0,
             matched_to: 0,
             dead_end: (0, 0..0),
             outcomes: FxHashMap::default(),
@@ -92,6 +97,7 @@ impl Anchored {
         (self.matched_to, self.dead_end.1) = (0, 0..0);
         if !self.passed.is_empty() {
             (self.passed, self.text_number) = (0..0, self.text_number + 1);
+            (self.credit, self.credited_to) = (0, 0);
             // Clearing takes time in proportion to the map's capacity, so old outcomes stay until they pay for it.
             if self.outcomes.len() >= self.outcomes.capacity() / 4 {
                 self.outcomes.clear();
@@ -109,7 +115,8 @@ impl Anchored {
     #[inline(always)]
     pub fn end_from(&mut self, text: &[u8], start: usize) -> Attempt {
         let mut state = self.dfa.forward_start(text, start);
-        if start < self.passed.end {
+        let is_second_reading = start < self.passed.end;
+        if is_second_reading && !self.has_credit_at(start) {
             return self.run_with_checkpoints::<true>(text, state, start);
         }
         let interval = self.dfa.tuning.acceleration_interval;
@@ -153,6 +160,9 @@ impl Anchored {
             (skipped_again, self.dead_end) = (skipped - longest.1.len(), longest);
         }
         let steps = at - start - skipped + skipped_again / cost::SKIPPED_PER_STEP;
+        if is_second_reading {
+            self.credit -= steps as isize;
+        }
         if overshoot.min(steps) > 2 * self.tuning.checkpoint_spacing && self.is_unbounded {
             self.record(start..at, best, true, text.len());
         }
@@ -162,6 +172,15 @@ impl Anchored {
             reached: at,
             skipped,
         }
+    }
+
+    #[cold]
+    fn has_credit_at(&mut self, start: usize) -> bool {
+        let advanced = start.saturating_sub(self.credited_to);
+        self.credited_to += advanced;
+        self.credit = (self.credit.saturating_add_unsigned(advanced))
+            .min(self.tuning.steps_without_checkpoints as isize);
+        self.credit > 0
     }
 
     /// The leftmost start of a match of `pattern` that ends at `end`. The NFA must be a backward one.

@@ -17,6 +17,7 @@ mod scratch;
 mod short_run;
 mod short_search;
 mod simulation;
+mod skipper;
 mod span_dfa;
 mod spans;
 mod stream;

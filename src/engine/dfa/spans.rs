@@ -3,7 +3,7 @@
 //! The next place where a match could start is found cheaply, from the prefilter and the bytes that a match can start
 //! with, and the anchored DFA makes an attempt from there. Where most attempts succeed or fail at once, that is one
 //! pass over the text. Where failed attempts waste too many steps, a reverse DFA reads the stretch ahead once and marks
-//! exactly the places where matches start. Dense matches are found many at a time by `chain`.
+//! exactly the places where matches start; before it comes to that, `skipper` may rule them out together. Dense matches are found many at a time by `chain`.
 //!
 //! All the matches of a text take linear time together. With a cache budget, the search fails once bit streams would
 //! have been faster.
@@ -17,6 +17,8 @@ use super::anchored::{Anchored, Attempt};
 use super::cache_budget::{CacheBudget, CacheGaveUp};
 use super::chain::MatchQueue;
 use super::group::DfaGroup;
+use super::skipper::Skipper;
+use super::span_dfa::SpanDfa;
 use crate::automata::alphabet::Alphabet;
 use crate::automata::lazy::LazyDfa;
 use crate::automata::nfa::Direction;
@@ -38,6 +40,7 @@ pub struct SpanFinder {
     alphabet: Arc<Alphabet>,
     forward: Anchored,
     backward: Option<Box<LazyDfa>>,
+    skipper: Skipper,
     cache_bytes: usize,
     prefilter: Prefilter,
     bounds: ByteBounds,
@@ -129,6 +132,7 @@ impl SpanFinder {
             cache_budget,
             forward: Anchored::new(nfa, goal, bounds.max_len == usize::MAX, cache_bytes, tuning),
             backward: None,
+            skipper: Skipper::new(tuning.spans),
             cache_bytes,
             prefilter: Prefilter::new(
                 hirs.clone(),
@@ -215,6 +219,7 @@ impl SpanFinder {
         );
         self.prefilter.begin(text);
         self.forward.begin();
+        self.skipper.begin();
         self.queue.begin();
         (self.first_start, self.passed, self.exhausted) = (None, 0..0, usize::MAX);
         (self.candidate_starts, self.marked, self.wasted) = (0..0, 0..0, 0);
@@ -342,6 +347,13 @@ impl SpanFinder {
                 return Ok(self.none_from(text, at, limit));
             };
             let work = self.limit_work();
+            if self.skipper.is_worth_trying(start)
+                && let Some(next) = self.skip_failures(text, start)
+            {
+                self.settle_budget(work, 0, next - at, (next - start) * cost::SINGLE_LANE_BYTE)?;
+                (at, self.failed_attempts) = (next, self.failed_attempts + 1);
+                continue;
+            }
             let Attempt {
                 best: outcome,
                 reached,
@@ -364,6 +376,7 @@ impl SpanFinder {
             self.wasted = (self.wasted + reached - start)
                 .saturating_sub(self.tuning.free_steps * (start + 1 - at));
             self.failed_attempts += 1;
+            self.skipper.note_failure(steps);
             at = start + 1;
             if self.wasted / self.waste_factor >= self.tuning.wasted_steps
                 && at <= text.len()
@@ -372,6 +385,20 @@ impl SpanFinder {
                 self.mark_starts(text, at)?;
             }
         }
+    }
+
+    /// See [`Skipper::skip`]. Unless matches start with the prefilter's literals, threads would start all over the text
+    /// that the prefilter can skip.
+    #[inline(never)]
+    fn skip_failures(&mut self, text: &[u8], start: usize) -> Option<usize> {
+        self.prefilter
+            .finder()
+            .filter(|finder| finder.required().lead.is_empty() && start >= self.marked.end)?;
+        self.skipper.skip(text, start, || {
+            let nfa = self.group.nfa(&self.patterns, Direction::Forward);
+            let tuning = &self.patterns.tuning;
+            SpanDfa::new(nfa, Goal::AnchoredFirst, false, self.cache_bytes, tuning)
+        })
     }
 
     /// Notes that a search from `at` has found nothing. Unless its `limit` has stopped it, none will.

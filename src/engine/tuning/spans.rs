@@ -16,9 +16,15 @@ pub struct SpanTuning {
     pub least_affordable_scan: usize,
     /// The work on new states that a reverse scan may always do, in the units of a `Budget`.
     pub reverse_work: u64,
+    /// After an attempt has failed in so many steps, an unanchored DFA rules out the next starts together. It reads
+    /// at most `longest_skip` bytes at a time, so that the cache budget sees what it costs.
+    pub long_attempt: usize,
+    pub longest_skip: usize,
     /// Attempts that read text a second time record their state once in so many bytes, which takes about as long
     /// as reading them. It must be a power of two.
     pub checkpoint_spacing: usize,
+    /// They may take a step without checkpoints for each byte that the search has advanced, and so many at a time.
+    pub steps_without_checkpoints: usize,
     /// If a cache has filled up in fewer steps than this for each of its states, the states did not pay. The DFA
     /// then takes `uncached_steps` for each of them without storing any.
     pub steps_per_state: usize,
@@ -55,7 +61,10 @@ impl Default for SpanTuning {
             shortest_reverse_scan: 256,
             least_affordable_scan: 4 << 10,
             reverse_work: 2_000,
+            long_attempt: 64,
+            longest_skip: 16 << 10,
             checkpoint_spacing: 32,
+            steps_without_checkpoints: 16 << 10,
             steps_per_state: 4,
             uncached_steps: 64,
             dense_matches: 16,

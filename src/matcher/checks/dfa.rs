@@ -23,6 +23,7 @@ pub fn forced(plain: &Tuning) -> Vec<(String, Tuning)> {
             lines_first_below: 0,
             memmem_below: 0,
             checkpoint_spacing: 1,
+            steps_without_checkpoints: 0,
             dense_matches: 1,
             chain_bytes: 24,
             chain_matches: 3,
@@ -39,6 +40,9 @@ pub fn forced(plain: &Tuning) -> Vec<(String, Tuning)> {
             shortest_reverse_scan: 0,
             least_affordable_scan: 12,
             reverse_work: 20,
+            long_attempt: 0,
+            longest_skip: 12,
+            steps_without_checkpoints: 4,
             ..eager.spans
         },
         ..eager.clone()
