@@ -118,7 +118,7 @@ pub struct SpanDfa {
     transitions: Vec<Transition>,
     /// For each byte its symbol, or that last column if the symbol depends on the bytes that follow.
     columns: [u32; 256],
-    /// By the context before the first symbol.
+    /// By the context before the first symbol. Without assertions, one serves them all.
     starts: Vec<Option<SpanStateId>>,
     /// The one for the start of a text, once a search has looked it up.
     pub first_start: Option<SpanStateId>,
@@ -156,7 +156,10 @@ impl SpanDfa {
             symbols: alphabet.len() as Symbol,
             transitions: Vec::new(),
             columns: std::array::from_fn(|byte| column(byte).unwrap_or(alphabet.len() as u32)),
-            starts: vec![None; alphabet.contexts().len()],
+            starts: match nfa.has_looks() {
+                true => vec![None; alphabet.contexts().len()],
+                false => vec![None],
+            },
             first_start: None,
             states: Vec::new(),
             ids: FxHashMap::default(),
@@ -270,16 +273,17 @@ impl SpanDfa {
 
     #[inline(always)]
     fn start(&mut self, behind: LookContext) -> SpanStateId {
-        self.starts[behind.index()].unwrap_or_else(|| self.add_start(behind))
+        let index = behind.index().min(self.starts.len() - 1);
+        self.starts[index].unwrap_or_else(|| self.add_start(behind, index))
     }
 
     #[cold]
-    fn add_start(&mut self, behind: LookContext) -> SpanStateId {
+    fn add_start(&mut self, behind: LookContext, index: usize) -> SpanStateId {
         self.target.subset.behind = behind;
         self.target.subset.threads.clear();
         (self.target.oldest, self.target.is_seeking) = (0, true);
         let id = self.id_of_target();
-        *self.starts[behind.index()].insert(id)
+        *self.starts[index].insert(id)
     }
 
     /// Forgets all states but one, and returns its new id.
