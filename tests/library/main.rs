@@ -12,6 +12,7 @@ mod decompression;
 mod distance;
 #[cfg(feature = "encodings")]
 mod encodings;
+mod gaps;
 #[cfg(unix)]
 mod mapping;
 mod masker;

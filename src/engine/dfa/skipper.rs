@@ -12,7 +12,7 @@ pub struct Skipper {
     dfa: Option<Box<SpanDfa>>,
     /// Whether a long attempt has failed, and each pass since then has ruled out its starts.
     is_wanted: bool,
-    /// The cycles of all such attempts.
+    /// The cycles of all long attempts that failed.
     wasted: u64,
     /// In the present text, the next pass starts no earlier than this.
     read_to: usize,
@@ -58,7 +58,7 @@ impl Skipper {
         unanchored: impl FnOnce() -> SpanDfa,
     ) -> Option<usize> {
         let dfa = self.dfa.get_or_insert_with(|| Box::new(unanchored()));
-        dfa.tuning.short_work = self.wasted / cost::WORK_UNIT;
+        dfa.tuning.short_work = self.tuning.skip_work + self.wasted / cost::WORK_UNIT;
         let end = text.len().min(start + self.tuning.longest_skip);
         self.is_wanted = false;
         let Ok(run) = dfa.forward::<true>(&text[..end], start, Some(start)) else {

@@ -2,8 +2,9 @@
 //!
 //! The next place where a match could start is found cheaply, from the prefilter and the bytes that a match can start
 //! with, and the anchored DFA makes an attempt from there. Where most attempts succeed or fail at once, that is one
-//! pass over the text. Where failed attempts waste too many steps, a reverse DFA reads the stretch ahead once and marks
-//! exactly the places where matches start; before it comes to that, `skipper` may rule them out together. Dense matches are found many at a time by `chain`.
+//! pass over the text. After a long failure, `skipper` tries to rule out the next starts together. Where failed attempts
+//! still waste too many steps, a reverse DFA reads the stretch ahead once and marks exactly the places where matches
+//! start. Dense matches are found many at a time by `chain`.
 //!
 //! All the matches of a text take linear time together. With a cache budget, the search fails once bit streams would
 //! have been faster.

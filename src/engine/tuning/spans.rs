@@ -20,6 +20,8 @@ pub struct SpanTuning {
     /// at most `longest_skip` bytes at a time, so that the cache budget sees what it costs.
     pub long_attempt: usize,
     pub longest_skip: usize,
+    /// The work on its states that it may do before attempts have paid for any, in the units of a `Budget`.
+    pub skip_work: u64,
     /// Attempts that read text a second time record their state once in so many bytes, which takes about as long
     /// as reading them. It must be a power of two.
     pub checkpoint_spacing: usize,
@@ -63,6 +65,7 @@ impl Default for SpanTuning {
             reverse_work: 2_000,
             long_attempt: 64,
             longest_skip: 16 << 10,
+            skip_work: 500,
             checkpoint_spacing: 32,
             steps_without_checkpoints: 16 << 10,
             steps_per_state: 4,

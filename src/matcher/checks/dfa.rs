@@ -42,6 +42,7 @@ pub fn forced(plain: &Tuning) -> Vec<(String, Tuning)> {
             reverse_work: 20,
             long_attempt: 0,
             longest_skip: 12,
+            skip_work: 10_000,
             steps_without_checkpoints: 4,
             ..eager.spans
         },
