@@ -8,6 +8,9 @@ use super::span_dfa::SpanDfa;
 use crate::engine::cost;
 use crate::engine::tuning::spans::SpanTuning;
 
+/// States may take one part in so many of the time that attempts have wasted. They may never pay, as for `a.{50}b`.
+const SHARE: u64 = 2;
+
 pub struct Skipper {
     dfa: Option<Box<SpanDfa>>,
     /// Whether a long attempt has failed, and each pass since then has ruled out its starts.
@@ -49,25 +52,24 @@ impl Skipper {
         self.is_wanted && start >= self.read_to
     }
 
-    /// A place after `start` before which no match starts, if one pass finds it.
+    /// The place, from `start` on, before which no match starts, and the cycles that finding it took.
     #[inline(never)]
     pub fn skip(
         &mut self,
         text: &[u8],
         start: usize,
         unanchored: impl FnOnce() -> SpanDfa,
-    ) -> Option<usize> {
+    ) -> (usize, usize) {
         let dfa = self.dfa.get_or_insert_with(|| Box::new(unanchored()));
-        dfa.tuning.short_work = self.tuning.skip_work + self.wasted / cost::WORK_UNIT;
-        let end = text.len().min(start + self.tuning.longest_skip);
-        self.is_wanted = false;
-        let Ok(run) = dfa.forward::<true>(&text[..end], start, Some(start)) else {
-            self.read_to = end;
-            return None;
-        };
-        self.read_to = run.at;
+        dfa.tuning.short_work = self.tuning.skip_work + self.wasted / SHARE / cost::WORK_UNIT;
+        let (end, work) = (text.len().min(start + self.tuning.longest_skip), dfa.work());
+        let run = dfa.forward::<true>(&text[..end], start, Some(start)).ok();
+        self.read_to = run.as_ref().map_or(end, |run| run.at);
+        let steps = run.as_ref().map_or(0, |run| run.at - start);
+        let cycles =
+            steps * cost::SINGLE_LANE_BYTE + ((dfa.work() - work) * cost::WORK_UNIT) as usize;
         // The last character may have been cut.
-        self.is_wanted = run.is_idle && run.at + char::MAX_LEN_UTF8 <= end;
-        self.is_wanted.then_some(run.at)
+        self.is_wanted = run.is_some_and(|run| run.is_idle && run.at + char::MAX_LEN_UTF8 <= end);
+        (if self.is_wanted { self.read_to } else { start }, cycles)
     }
 }

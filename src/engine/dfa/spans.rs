@@ -347,14 +347,13 @@ impl SpanFinder {
             else {
                 return Ok(self.none_from(text, at, limit));
             };
-            let work = self.limit_work();
             if self.skipper.is_worth_trying(start)
-                && let Some(next) = self.skip_failures(text, start)
+                && let Some(next) = self.skip_failures(text, at, start)?
             {
-                self.settle_budget(work, 0, next - at, (next - start) * cost::SINGLE_LANE_BYTE)?;
-                (at, self.failed_attempts) = (next, self.failed_attempts + 1);
+                at = next;
                 continue;
             }
+            let work = self.limit_work();
             let Attempt {
                 best: outcome,
                 reached,
@@ -388,18 +387,29 @@ impl SpanFinder {
         }
     }
 
-    /// See [`Skipper::skip`]. Unless matches start with the prefilter's literals, threads would start all over the text
-    /// that the prefilter can skip.
+    /// Where to go on, if the skipper rules out `start`, which is the first possible one from `at` on.
     #[inline(never)]
-    fn skip_failures(&mut self, text: &[u8], start: usize) -> Option<usize> {
-        self.prefilter
-            .finder()
-            .filter(|finder| finder.required().lead.is_empty() && start >= self.marked.end)?;
-        self.skipper.skip(text, start, || {
+    fn skip_failures(
+        &mut self,
+        text: &[u8],
+        at: usize,
+        start: usize,
+    ) -> Result<Option<usize>, CacheGaveUp> {
+        // Unless matches start with the prefilter's literals, threads would start all over the text that it can skip.
+        let has_prefix = (self.prefilter.finder()).is_some_and(|it| it.required().lead.is_empty());
+        if !has_prefix || start < self.marked.end {
+            return Ok(None);
+        }
+        let (next, cycles) = self.skipper.skip(text, start, || {
             let nfa = self.group.nfa(&self.patterns, Direction::Forward);
             let tuning = &self.patterns.tuning;
             SpanDfa::new(nfa, Goal::AnchoredFirst, false, self.cache_bytes, tuning)
-        })
+        });
+        let next = Some(next).filter(|&next| next > start);
+        self.failed_attempts += usize::from(next.is_some());
+        let passed = next.map_or(0, |next| next - at);
+        self.settle_budget(self.forward.dfa.work(), 0, passed, cycles)?;
+        Ok(next)
     }
 
     /// Notes that a search from `at` has found nothing. Unless its `limit` has stopped it, none will.
