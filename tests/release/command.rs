@@ -6,7 +6,7 @@
 #![cfg(feature = "cli")]
 
 use std::fs::{self, File};
-use std::path::Path;
+use std::path::{MAIN_SEPARATOR, Path};
 use std::process::Command;
 
 use tempfile::TempDir;
@@ -74,7 +74,10 @@ fn replay(transcript: &str) {
     {
         let (arguments, expected) = entry.split_once('\n').unwrap();
         for arguments in spellings(arguments) {
-            assert_eq!(run(&fixtures, &arguments), expected, "fyke {arguments}");
+            // The transcripts are from Unix, and Windows joins paths with a backslash.
+            let [shown, expected] =
+                [&run(&fixtures, &arguments), expected].map(|it| it.replace(MAIN_SEPARATOR, "/"));
+            assert_eq!(shown, expected, "fyke {arguments}");
         }
     }
 }
