@@ -12,6 +12,7 @@
 use super::bitstream::bits_of;
 use super::cpu::Simd;
 use super::hashing::{Bloom, MAX_PREFIX, MULTIPLIERS, PrefixHash, word};
+use super::instructions::with_instructions;
 use super::runs::Runs;
 use super::vector::{Vector, with_vector};
 use crate::automata::ByteSet;
@@ -244,10 +245,10 @@ impl HashPrefilter {
         }
         scratch.starts[(starts - 1) / 64] &= u64::MAX >> (starts.wrapping_neg() % 64);
         // The scalar loops gain from the shifts and bit counts that come with AVX2.
-        with_vector!(
+        with_instructions(
             simd,
-            |_V| self.narrow(text, starts, scratch, marks),
-            self.narrow(text, starts, scratch, marks)
+            #[inline(always)]
+            || self.narrow(text, starts, scratch, marks),
         )
     }
 

@@ -5,6 +5,7 @@
 pub mod atoms;
 pub mod bit_nfa;
 pub mod bitstream;
+pub mod common_prefix;
 pub mod count;
 pub mod cpu;
 #[cfg(test)]

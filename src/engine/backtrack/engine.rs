@@ -516,14 +516,12 @@ impl Engine for BacktrackEngine {
             .iter()
             .filter(|search| search.backtracker.is_some() || search.filter.is_some())
         {
-            search
-                .filter
-                .iter()
-                .for_each(|_| usage.note_engine("bit streams"));
-            search
-                .backtracker
-                .iter()
-                .for_each(|_| usage.note_engine("backtracking"));
+            if search.filter.is_some() {
+                usage.note_engine("bit streams");
+            }
+            if search.backtracker.is_some() {
+                usage.note_engine("backtracking");
+            }
             usage.charge(|| Account::Patterns(vec![search.rule.pattern]), search.time);
         }
     }

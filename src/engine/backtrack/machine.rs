@@ -9,9 +9,10 @@ use super::code::{Address, ClassRun, Code, Enclosure, Instruction, Join, NextCop
 use super::guards::passes;
 use super::memo::{MemoKey, Success};
 use super::registers::{Registers, StackEntry, UNSET};
-use super::subject::{after_literal, common_prefix_len, len_of_copy, step_back};
+use super::subject::{after_literal, len_of_copy, step_back};
 use crate::automata::nfa::Direction;
 use crate::engine::haystack::Haystack;
+use crate::kernel::common_prefix::common_prefix_len;
 use crate::syntax::{GroupCondition, GroupId};
 
 /// Passing so many bytes of a run takes about as long as an instruction.

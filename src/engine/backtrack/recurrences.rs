@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use crate::kernel::bitstream::next_set_bit;
+use crate::kernel::hashing::MULTIPLIERS;
 use crate::syntax::{CaseFolding, Term};
 
 /// Shorter strings recur nearly everywhere, and longer ones tell little more.
@@ -101,11 +102,9 @@ impl Recurrences {
         self.recurs.resize(text.len() / 64 + 1, 0);
         let (slots, mut recent) = (self.seen.len() - 1, 0);
         for (at, bytes) in text.windows(gram).enumerate().rev() {
-            let mixed = word(bytes)
-                .wrapping_mul(0x9E37_79B9_7F4A_7C15)
-                .rotate_left(32)
+            let mixed = word(bytes).wrapping_mul(MULTIPLIERS[0]).rotate_left(32)
                 ^ word(&bytes[gram - WORD..]);
-            let hash = mixed.wrapping_mul(0xD6E8_FEB8_6659_FD93);
+            let hash = mixed.wrapping_mul(MULTIPLIERS[1]);
             let bits = 1 << (hash >> 58) | 1 << (hash >> 52 & 63);
             let seen = &mut self.seen[(hash >> 32) as usize & slots];
             recent = recent << 1 | u64::from(*seen & bits == bits);

@@ -138,9 +138,7 @@ impl Engine for DfaEngine {
     fn find_from(&mut self, text: &[u8], at: usize) -> Option<Match> {
         match self.is_text_passed_on {
             true => self.replacement().find_from(text, at),
-            false => (self.scratch.found_ahead())
-                .and_then(|ahead| ahead.take(at))
-                .or_else(|| self.search_from(text, at)),
+            false => (self.scratch.take_queued(at)).or_else(|| self.search_from(text, at)),
         }
     }
 

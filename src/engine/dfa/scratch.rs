@@ -215,14 +215,14 @@ impl DfaScratch {
         };
     }
 
-    /// What `find_from` would return next, as far as that has been found already.
+    /// What `find_from` would return, if that has been found already.
     #[inline]
-    pub fn found_ahead(&mut self) -> Option<&mut FoundAhead> {
+    pub fn take_queued(&mut self, at: usize) -> Option<Match> {
         let spans = self
             .spans
             .as_mut()
             .filter(|_| matches!(self.scope, Scope::Whole))?;
-        Some(&mut spans.queue.ahead)
+        spans.queue.ahead.take(at)
     }
 
     #[inline]

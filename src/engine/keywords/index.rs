@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use crate::kernel::common_prefix::common_prefix_len;
 use crate::kernel::hashing::word;
 use crate::kernel::prefetch;
 
@@ -154,7 +155,7 @@ impl Index {
         while low < high {
             let middle = low + (high - low) / 2;
             let keyword = self.entries[middle].keyword(bytes);
-            let common = common_prefix(keyword, text);
+            let common = common_prefix_len(keyword, text);
             if keyword.get(common) <= text.get(common) {
                 (nearest, shared, low) = (Some(&self.entries[middle]), common, middle + 1);
             } else {
@@ -168,23 +169,6 @@ impl Index {
             nearest = self.entries.get(entry.prefix as usize);
         }
     }
-}
-
-#[inline]
-fn common_prefix(one: &[u8], other: &[u8]) -> usize {
-    let mut shared = 0;
-    for (one, other) in one.as_chunks().0.iter().zip(other.as_chunks().0) {
-        match u64::from_le_bytes(*one) ^ u64::from_le_bytes(*other) {
-            0 => shared += 8,
-            difference => return shared + difference.trailing_zeros() as usize / 8,
-        }
-    }
-    shared
-        + one[shared..]
-            .iter()
-            .zip(&other[shared..])
-            .take_while(|(one, other)| one == other)
-            .count()
 }
 
 /// A bucket that is not `small` is sorted eight bytes at a time, so that comparisons do not chase pointers.
@@ -217,7 +201,7 @@ fn sort(bytes: &[u8], bucket: &mut [Entry], small: usize) {
 
 fn link_prefixes(bytes: &[u8], bucket: &mut [Entry], first: u32) {
     for number in 1..bucket.len() {
-        let shared = common_prefix(
+        let shared = common_prefix_len(
             bucket[number - 1].keyword(bytes),
             bucket[number].keyword(bytes),
         );

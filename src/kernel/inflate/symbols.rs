@@ -9,7 +9,7 @@ use std::hint::select_unpredictable;
 use super::bits::{BitReader, Halt};
 use super::codes::{Codes, Entry};
 use crate::kernel::cpu::Simd;
-use crate::kernel::vector::with_vector;
+use crate::kernel::instructions::with_instructions;
 
 /// How far back a copy can reach.
 const WINDOW_LEN: usize = 32 << 10;
@@ -74,17 +74,20 @@ impl Symbols {
         codes: &Codes,
         bits: &mut BitReader<'_>,
     ) -> Result<(), Halt> {
-        macro_rules! with_bit_instructions {
-            ($decode:expr) => {
-                with_vector!(simd, |_V| $decode, $decode)
-            };
-        }
         if self.end - self.floor < WINDOW_LEN {
             self.decode_block::<true, false>(codes, bits)
         } else if codes.literal_share >= MOSTLY_LITERALS {
-            with_bit_instructions!(self.decode_block::<false, true>(codes, bits))
+            with_instructions(
+                simd,
+                #[inline(always)]
+                || self.decode_block::<false, true>(codes, bits),
+            )
         } else {
-            with_bit_instructions!(self.decode_block::<false, false>(codes, bits))
+            with_instructions(
+                simd,
+                #[inline(always)]
+                || self.decode_block::<false, false>(codes, bits),
+            )
         }
     }
 

@@ -6,6 +6,7 @@
 
 use super::Slots;
 use crate::kernel::cpu::Simd;
+use crate::kernel::instructions::with_instructions;
 use crate::kernel::vector::{Vector, with_vector};
 
 /// The streams of this many letters stay in L1.
@@ -91,10 +92,10 @@ impl GapBlock<'_> {
                 for errors in (0..streams.len()).rev() {
                     let (equal, fewer) = (&self.planes[plane].1, streams[..errors].last());
                     let (same, out) = (&streams[errors], &mut self.spare[..self.words]);
-                    with_vector!(
+                    with_instructions(
                         self.simd,
-                        |_V| step(same, fewer, equal, out),
-                        step(same, fewer, equal, out)
+                        #[inline(always)]
+                        || step(same, fewer, equal, out),
                     );
                     std::mem::swap(&mut streams[errors], &mut self.spare);
                 }
@@ -134,10 +135,10 @@ impl GapBlock<'_> {
     /// Moves the bits of `stream` down by `distance`, and keeps those of `kept` in place too.
     fn shift(&mut self, stream: &mut Vec<u64>, distance: usize, kept: u64) {
         let (old, out) = (&stream[..], &mut self.spare[..self.words]);
-        with_vector!(
+        with_instructions(
             self.simd,
-            |_V| shift(old, distance, kept, out),
-            shift(old, distance, kept, out)
+            #[inline(always)]
+            || shift(old, distance, kept, out),
         );
         std::mem::swap(stream, &mut self.spare);
     }
